@@ -1,0 +1,32 @@
+// Package sdk defines the proximity oracle: the one interface that geohost's
+// host, its plugins and Go programs share, in-process and across processes.
+//
+// An [Oracle] stands for a set and describes it with [Info]. It answers batches
+// of queries through whichever capability interfaces it implements, such as
+// [NearestOracle] and [KthOracle]. Callers ask through the function of the same
+// name, such as [Kth], which checks the capability and the request first, so an
+// oracle's methods may assume a valid request.
+//
+// A [Plugin] lists kinds of oracles and algorithms; package
+// github.com/geohost/geohost/sdk/plugin serves one from a main function.
+//
+// # Laws
+//
+//  1. Bounds hold: Lower <= truth <= Upper against a float64 linear scan, within
+//     a relative 1e-12. For distances, sums and densities Upper <= (1+eps)*Lower,
+//     and Value lies between. An eps of 0 asks for the exact answer.
+//  2. Distances are plain, never squared. To a ball it is max(|q-c| - r, 0).
+//     Radii are closed: a reported distance used as a radius includes that item.
+//  3. With weights, k is a threshold: the k-th distance is the smallest radius
+//     whose weight reaches [Threshold](k). A row of weight 0 is never a witness,
+//     but is an item like any other. Listings are ordered by distance, then row.
+//  4. The same request gives the same bits, whatever the thread count or vector
+//     unit. Queries share work only within windows of [Window] queries.
+//  5. Bad input is an error that wraps [ErrInvalid], never a panic.
+//  6. Under [Geo] the laws hold for the arc, within a relative 1e-7 or a micrometre.
+//
+// Oracles are safe for concurrent use, stop when their context is cancelled, and
+// neither keep nor change a request's slices. Results belong to the caller; a
+// streamed chunk is valid only until its callback returns. Structs may gain
+// fields, so write their literals with field names.
+package sdk
