@@ -1,0 +1,103 @@
+package kernel
+
+import "unsafe"
+
+// BoxKeys writes the least and the greatest key of each child of nodes.
+func (u Unit) BoxKeys(p *Probe, level *Level, nodes []int32, near, far []float64) {
+	switch {
+	case vectorized && u == AVX512:
+		boxKeysAVX512(p, level, at(nodes), len(nodes), at(near), at(far))
+	case vectorized && u == AVX2:
+		boxKeysAVX2(p, level, at(nodes), len(nodes), at(near), at(far))
+	default:
+		boxKeysGo(p, level, nodes, near, far)
+	}
+}
+
+// SiftBoxes writes to open the n children of nodes that meet the band, and sums
+// the weight of those wholly below it. flat tells that some open child has one
+// key throughout.
+func (u Unit) SiftBoxes(p *Probe, level *Level, nodes, open []int32) (n int, below float64, flat bool) {
+	switch {
+	case vectorized && u == AVX512:
+		return siftBoxesAVX512(p, level, at(nodes), len(nodes), at(open))
+	case vectorized && u == AVX2:
+		return siftBoxesAVX2(p, level, at(nodes), len(nodes), at(open))
+	}
+	return siftBoxesGo(p, level, nodes, open)
+}
+
+// SiftLeaves writes the keys and positions of the n items of the leaves ids that
+// are in the band, and sums the weight of those below it.
+func (u Unit) SiftLeaves(p *Probe, leaves *Leaves, ids []int32, keys []float64, positions []int32) (n int, below float64) {
+	switch {
+	case vectorized && u == AVX512:
+		return siftLeavesAVX512(p, leaves, at(ids), len(ids), at(keys), at(positions))
+	case vectorized && u == AVX2:
+		return siftLeavesAVX2(p, leaves, at(ids), len(ids), at(keys), at(positions))
+	}
+	return siftLeavesGo(p, leaves, ids, keys, positions)
+}
+
+// Narrow copies the n keys from lo to hi, both finite, with their weights, and
+// sums the weight below them and their own. Nil weights are all 1, and not copied.
+func (u Unit) Narrow(keys, weights []float64, lo, hi float64, keptKeys, keptWeights []float64) (n int, below, kept float64) {
+	switch {
+	case vectorized && u == AVX512:
+		return narrowAVX512(at(keys), at(weights), len(keys), lo, hi, at(keptKeys), at(keptWeights))
+	case vectorized && u == AVX2:
+		return narrowAVX2(at(keys), at(weights), len(keys), lo, hi, at(keptKeys), at(keptWeights))
+	}
+	return narrowGo(keys, weights, lo, hi, keptKeys, keptWeights)
+}
+
+// Ranked returns the key that sorting would put at index rank, among at most [Unit.Few] keys.
+func (u Unit) Ranked(keys []float64, rank int) float64 {
+	switch {
+	case vectorized && u == AVX512:
+		return rankedAVX512(at(keys), len(keys), rank)
+	case vectorized && u == AVX2:
+		return rankedAVX2(at(keys), len(keys), rank)
+	}
+	return rankedGo(keys, rank)
+}
+
+// Find returns the first index of a finite key, or -1, and how often it occurs.
+func (u Unit) Find(keys []float64, key float64) (first, count int) {
+	switch {
+	case vectorized && u == AVX512:
+		return findAVX512(at(keys), len(keys), key)
+	case vectorized && u == AVX2:
+		return findAVX2(at(keys), len(keys), key)
+	}
+	return findGo(keys, key)
+}
+
+// Extent returns the least and the greatest of values, which hold no -0. It needs no slack.
+func (u Unit) Extent(values []float64) (lo, hi float64) {
+	switch {
+	case vectorized && u == AVX512 && len(values) >= Lanes:
+		return extentAVX512(at(values), len(values))
+	case vectorized && u == AVX2 && len(values) >= Lanes:
+		return extentAVX2(at(values), len(values))
+	}
+	return extentGo(values)
+}
+
+// Partition copies, in order, the values whose key is under pivot to left and
+// the rest to right, and returns how many went left. It writes only the first
+// len(keys) elements of left, which may therefore overlap the start of values.
+func (u Unit) Partition(keys, values []float64, pivot float64, left, right []float64) int {
+	whole, n := len(keys)&^(Lanes-1), 0
+	switch {
+	case vectorized && u == AVX512:
+		n = partitionAVX512(at(keys), at(values), whole, pivot, at(left), at(right))
+	case vectorized && u == AVX2:
+		n = partitionAVX2(at(keys), at(values), whole, pivot, at(left), at(right))
+	default:
+		whole = 0
+	}
+	return n + partitionGo(keys[whole:], values[whole:], pivot, left[n:], right[whole-n:])
+}
+
+func at[T any](s []T) *T { return unsafe.SliceData(s) }

@@ -1,0 +1,90 @@
+// Package kernel holds the inner loops of the tree in three forms, AVX-512, AVX2
+// and portable Go, that give the same bits.
+//
+// They agree because none fuses a multiply with an add, all add squares in axis
+// order, and all sum weights in [Lanes] separate lanes that fold in one order.
+// Rounding is monotone, so a box's near and far keys bound the computed keys of
+// its items exactly, and pruning needs no tolerance.
+//
+// A key is a squared distance. The kernels check no bounds: every slice that they
+// read in a run or write to must have [Slack] elements of capacity past its use.
+package kernel
+
+//go:generate go run -tags purego ./gen -out kernel_amd64.s -stubs stubs_amd64.go -pkg kernel
+
+import (
+	"fmt"
+	"os"
+	"strings"
+)
+
+const (
+	// Lanes is the number of children of a node.
+	Lanes = 8
+	// LeafSize is the number of items in a leaf.
+	LeafSize = 32
+	// Slack is how far past its data a kernel may read or write.
+	Slack = 32
+)
+
+// Unit is a form of the kernels.
+type Unit uint8
+
+// The units, slowest first.
+const (
+	Portable Unit = iota
+	AVX2
+	AVX512
+)
+
+var unitNames = [...]string{Portable: "portable", AVX2: "avx2", AVX512: "avx512"}
+
+func (u Unit) String() string { return unitNames[u] }
+
+// Choose returns the unit that GEOHOST_KERNEL names, or else the fastest that this processor has.
+func Choose() (Unit, error) {
+	available := Available()
+	name := strings.ToLower(os.Getenv("GEOHOST_KERNEL"))
+	if name == "" || name == "auto" {
+		return available[len(available)-1], nil
+	}
+	for _, unit := range available {
+		if unit.String() == name {
+			return unit, nil
+		}
+	}
+	return Portable, fmt.Errorf("GEOHOST_KERNEL=%q is not a kernel that this processor runs: choose from %v", name, available)
+}
+
+// Probe is a query and a closed band of keys. Assembly reads it by offset.
+type Probe struct {
+	Query []float64
+	// Hi is finite, so that padding, whose key is +Inf, is never in the band.
+	Lo, Hi float64
+}
+
+// Level is one level of a tree. Node i has children Lanes*i to Lanes*i + Lanes-1.
+type Level struct {
+	// Boxes holds, for each node and then each axis, its children's minima and
+	// then their maxima. A missing child has minima +Inf and maxima -Inf.
+	Boxes []float64
+	// Weights holds the weight of each child.
+	Weights []float64
+}
+
+// Leaves holds a tree's items. Leaf i has positions LeafSize*i to LeafSize*i + LeafSize-1.
+type Leaves struct {
+	// Columns holds the coordinate on an axis at axis*Stride + position, padded with +Inf.
+	Columns []float64
+	Stride  int
+	// Weights holds the weight at each position, or is nil where all weigh 1.
+	Weights []float64
+}
+
+// Few returns the most keys that [Unit.Ranked] takes: four vectors.
+func (u Unit) Few() int {
+	if u == AVX512 {
+		return 32
+	}
+	return 16
+}

@@ -1,0 +1,138 @@
+package kernel
+
+import (
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+)
+
+// shapes are the kinds of key that a selection meets: smooth, skewed and tied.
+var shapes = map[string]func(*rand.Rand) float64{
+	"uniform":     (*rand.Rand).Float64,
+	"exponential": func(r *rand.Rand) float64 { return math.Exp(600 * (r.Float64() - 0.5)) },
+	"two values":  func(r *rand.Rand) float64 { return float64(r.IntN(2)) },
+	"small grid":  func(r *rand.Rand) float64 { return float64(r.IntN(9) - 4) },
+}
+
+func draw(r *rand.Rand, n int, shape func(*rand.Rand) float64) []float64 {
+	values := make([]float64, n+Slack)
+	for i := range values {
+		values[i] = shape(r)
+	}
+	return values[:n]
+}
+
+func space[T any](n int) []T { return make([]T, n, n+Slack) }
+
+// sameOnEveryUnit fails unless run gives what it gives on the portable unit.
+func sameOnEveryUnit(t *testing.T, what string, run func(Unit) []any) {
+	t.Helper()
+	want := run(Portable)
+	for _, unit := range Available()[1:] {
+		if got := run(unit); !reflect.DeepEqual(got, want) {
+			t.Fatalf("%s on %v:\n got %v\nwant %v", what, unit, got, want)
+		}
+	}
+}
+
+func TestTreeKernelsAgree(t *testing.T) {
+	t.Logf("units: %v", Available())
+	r := rand.New(rand.NewPCG(1, 1))
+	for trial := range 600 {
+		shape := shapes[[]string{"uniform", "small grid"}[trial%2]]
+		const nodes = 5
+		dim, ids := 1+r.IntN(6), []int32{3, 0, 4, 1}[:r.IntN(5)]
+		lo := float64(r.IntN(3*dim)) * shape(r)
+		p := &Probe{Query: draw(r, dim, shape), Lo: lo, Hi: lo + float64(r.IntN(dim+1))}
+
+		level := &Level{Weights: draw(r, nodes*Lanes, shapes["uniform"])}
+		for range nodes * dim {
+			minima := draw(r, Lanes, shape)
+			level.Boxes = append(level.Boxes, minima...)
+			for _, x := range minima {
+				level.Boxes = append(level.Boxes, x+math.Abs(shape(r))*float64(r.IntN(2)))
+			}
+		}
+		sameOnEveryUnit(t, "boxes", func(u Unit) []any {
+			near, far, open := space[float64](len(ids)*Lanes), space[float64](len(ids)*Lanes), space[int32](nodes*Lanes)
+			u.BoxKeys(p, level, ids, near, far)
+			n, below, flat := u.SiftBoxes(p, level, ids, open)
+			return []any{near, far, open[:n], below, flat}
+		})
+
+		leaves := &Leaves{Stride: nodes * LeafSize, Columns: draw(r, dim*nodes*LeafSize, shape)}
+		if trial%3 == 0 {
+			leaves.Weights = draw(r, leaves.Stride, shapes["uniform"])
+		}
+		sameOnEveryUnit(t, "leaves", func(u Unit) []any {
+			keys, positions := space[float64](leaves.Stride), space[int32](leaves.Stride)
+			n, below := u.SiftLeaves(p, leaves, ids, keys, positions)
+			return []any{keys[:n], positions[:n], below}
+		})
+	}
+}
+
+func TestKeyKernelsAgree(t *testing.T) {
+	r := rand.New(rand.NewPCG(2, 2))
+	for name, shape := range shapes {
+		for n := 1; n < 100; n++ {
+			keys, weights := draw(r, n, shape), draw(r, n, shapes["uniform"])
+			a, b := keys[r.IntN(n)], shape(r)
+			sameOnEveryUnit(t, name, func(u Unit) []any {
+				plain, kept, keptWeights := space[float64](n), space[float64](n), space[float64](n)
+				m, count, keptCount := u.Narrow(keys, nil, min(a, b), max(a, b), plain, nil)
+				w, below, total := u.Narrow(keys, weights, min(a, b), max(a, b), kept, keptWeights)
+				first, found := u.Find(keys, a)
+				absent, none := u.Find(keys, -99)
+				lo, hi := u.Extent(keys)
+				left, right := slices.Clone(weights), space[float64](n)
+				cut := u.Partition(keys, left, a, left, right)
+				return []any{plain[:m], count, keptCount, kept[:w], keptWeights[:w], below, total,
+					first, found, absent, none, lo, hi, left[:cut], right[:n-cut]}
+			})
+		}
+	}
+}
+
+func TestSelectMatchesSorting(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 3))
+	for name, shape := range shapes {
+		for trial := range 300 {
+			n := 1 + r.IntN(1+trial*trial/16)
+			pool := Pool{Keys: draw(r, n, shape)}
+			pool.Lo, pool.Hi = slices.Min(pool.Keys), slices.Max(pool.Keys)+float64(trial%3)
+			expanded := slices.Clone(pool.Keys)
+			if trial%2 == 1 {
+				pool.Weights = draw(r, n, func(r *rand.Rand) float64 { return float64(1 + r.IntN(3)) })
+				for i, weight := range pool.Weights {
+					expanded = append(expanded, slices.Repeat(pool.Keys[i:i+1], int(weight)-1)...)
+				}
+			}
+			slices.Sort(expanded)
+			pool.Total = float64(len(expanded))
+			for _, unit := range Available() {
+				for _, need := range []int{0, 1, 1 + r.IntN(len(expanded)), len(expanded), len(expanded) + 1} {
+					want := expanded[min(max(need, 1), len(expanded))-1]
+					if got := (&Selector{Unit: unit}).Select(pool, float64(need)); got != want {
+						t.Fatalf("%s, %v: rank %d of %d is %v, want %v", name, unit, need, len(expanded), got, want)
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestChoose(t *testing.T) {
+	for _, unit := range Available() {
+		t.Setenv("GEOHOST_KERNEL", unit.String())
+		if got, err := Choose(); got != unit || err != nil {
+			t.Errorf("asked for %v, got %v, %v", unit, got, err)
+		}
+	}
+	t.Setenv("GEOHOST_KERNEL", "mmx")
+	if _, err := Choose(); err == nil {
+		t.Error("an unknown kernel was accepted")
+	}
+}

@@ -1,0 +1,156 @@
+package kernel
+
+import (
+	"math"
+	"slices"
+)
+
+// SumRun is the most weights to sum in one call. A lane then adds 256 terms, so
+// its error is at most 256 * 2^-53 < 3e-14: well inside the 1e-12 that ranks forgive.
+const SumRun = 256 * Lanes
+
+// Sum adds terms that are not negative with an error that does not grow with their number.
+type Sum struct{ sum, lost float64 }
+
+// Add adds x.
+func (s *Sum) Add(x float64) {
+	next := s.sum + x
+	taken := next - s.sum
+	s.lost += (s.sum - (next - taken)) + (x - taken)
+	s.sum = next
+}
+
+// Value returns the sum.
+func (s *Sum) Value() float64 { return s.sum + s.lost }
+
+// Selector finds order statistics. It owns scratch space, so each goroutine needs its own.
+type Selector struct {
+	Unit Unit
+	// Two buffers take turns, so that a round that misses can be run again.
+	keys, weights [2][]float64
+}
+
+// Pool is a multiset of finite keys, all from Lo to Hi.
+type Pool struct {
+	Keys []float64
+	// Weights are positive, or nil where all are 1.
+	Weights []float64
+	Total   float64
+	Lo, Hi  float64
+}
+
+// The ways to choose a round's band, from the fastest on smooth keys to the surest.
+const (
+	byInterpolation = iota
+	bySampledRange
+	bySampledMedian
+)
+
+// weightedFew is the same on every unit, as the rounds decide how weights are rounded.
+const weightedFew = 12
+
+// Select returns the smallest key at which the weight reaches need, or the
+// largest key if it never does. The pool is not empty, and is left unchanged.
+func (s *Selector) Select(pool Pool, need float64) float64 {
+	few := s.Unit.Few()
+	if pool.Weights != nil {
+		few = weightedFew
+	}
+	for turn, way := 0, byInterpolation; len(pool.Keys) > few; turn ^= 1 {
+		if pool.Lo == pool.Hi {
+			return pool.Lo
+		}
+		lo, hi := pool.band(need, way)
+		kept, below := s.narrow(&pool, lo, hi, turn)
+		switch {
+		case below >= need && below > 0:
+			kept, below = s.narrow(&pool, pool.Lo, math.Nextafter(lo, math.Inf(-1)), turn)
+		case below+kept.Total < need:
+			kept, below = s.narrow(&pool, math.Nextafter(hi, math.Inf(1)), pool.Hi, turn)
+		}
+		if len(kept.Keys) == 0 {
+			if below == 0 {
+				return slices.Min(pool.Keys)
+			}
+			return slices.Max(pool.Keys)
+		}
+		if 4*len(kept.Keys) <= len(pool.Keys) {
+			way = byInterpolation
+		} else if way == byInterpolation || 2*len(kept.Keys) > len(pool.Keys) {
+			way = min(way+1, bySampledMedian)
+		}
+		pool, need = kept, need-below
+	}
+	if pool.Weights == nil {
+		return s.Unit.Ranked(pool.Keys, min(max(int(math.Ceil(need)), 1), len(pool.Keys))-1)
+	}
+	return pool.selectFew(need)
+}
+
+// band returns a range of keys that probably holds the answer and little else.
+func (p *Pool) band(need float64, way int) (lo, hi float64) {
+	share := min(max(need/p.Total, 0), 1)
+	// The rank of a given quantile among n smooth keys deviates by at most sqrt(n)/2.
+	spread := func(n int) float64 { return (float64(2.2*math.Sqrt(float64(share*(1-share))*float64(n))) + 2) / float64(n) }
+	if way == byInterpolation {
+		margin, width := spread(len(p.Keys)), p.Hi-p.Lo
+		return min(p.Lo+float64(max(share-margin, 0)*width), p.Hi), min(p.Lo+float64((share+margin)*width), p.Hi)
+	}
+	var space [63]float64
+	sample := space[:min(len(space), len(p.Keys)/16|5)]
+	for i := range sample {
+		sample[i] = p.Keys[(2*i+1)*len(p.Keys)/(2*len(sample))]
+	}
+	slices.Sort(sample)
+	quantile := func(share float64) float64 {
+		return sample[min(max(int(share*float64(len(sample))), 0), len(sample)-1)]
+	}
+	if way == bySampledMedian {
+		return quantile(0.5), quantile(0.5)
+	}
+	margin := float64(0.6 * spread(len(sample)))
+	return quantile(share - margin), quantile(share + margin)
+}
+
+func (s *Selector) narrow(p *Pool, lo, hi float64, turn int) (kept Pool, below float64) {
+	keys := Room(&s.keys[turn], len(p.Keys))
+	if p.Weights == nil {
+		n, below, total := s.Unit.Narrow(p.Keys, nil, lo, hi, keys, nil)
+		return Pool{Keys: keys[:n], Total: total, Lo: lo, Hi: hi}, below
+	}
+	weights := Room(&s.weights[turn], len(p.Keys))
+	var belowSum, keptSum Sum
+	n := 0
+	for from := 0; from < len(p.Keys); from += SumRun {
+		to := min(from+SumRun, len(p.Keys))
+		more, below, total := s.Unit.Narrow(p.Keys[from:to], p.Weights[from:to], lo, hi, keys[n:], weights[n:])
+		n += more
+		belowSum.Add(below)
+		keptSum.Add(total)
+	}
+	return Pool{Keys: keys[:n], Weights: weights[:n], Total: keptSum.Value(), Lo: lo, Hi: hi}, belowSum.Value()
+}
+
+func (p *Pool) selectFew(need float64) float64 {
+	answer, largest := p.Hi, p.Lo
+	for _, key := range p.Keys {
+		reached := 0.0
+		for i, other := range p.Keys {
+			reached += when(other <= key, p.Weights[i])
+		}
+		if reached >= need && key < answer {
+			answer = key
+		}
+		largest = max(largest, key)
+	}
+	return min(answer, largest)
+}
+
+// Room returns the first n elements of *buffer, with [Slack] after them. It
+// replaces a buffer that is too small, and then keeps none of its content.
+func Room[T any](buffer *[]T, n int) []T {
+	if cap(*buffer) < n+Slack {
+		*buffer = make([]T, n+n/8+2*Slack)
+	}
+	return (*buffer)[:n]
+}
