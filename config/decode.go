@@ -1,0 +1,134 @@
+package config
+
+import (
+	"maps"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/geohost/geohost/internal/params"
+	"github.com/geohost/geohost/sdk"
+)
+
+// decodePipeline fills a Pipeline from a parsed tree. Unlike koanf's own decoder
+// it never rounds or coerces, and it knows the path of a key that is wrong.
+func decodePipeline(tree map[string]any) (*Pipeline, error) {
+	var p Pipeline
+	if err := decode(reflect.ValueOf(&p).Elem(), tree, ""); err != nil {
+		return nil, err
+	}
+	return &p, nil
+}
+
+// decode stores node, found at key, in target. A nil node leaves target zero.
+func decode(target reflect.Value, node any, key string) error {
+	if node == nil {
+		return nil
+	}
+	switch target.Kind() {
+	case reflect.Struct, reflect.Map:
+		return decodeMapping(target, node, key)
+	case reflect.Slice:
+		return decodeList(target, node, key)
+	}
+	value, err := scalar(target.Kind(), node)
+	if err != nil {
+		return invalid(key, "%w", err)
+	}
+	target.Set(reflect.ValueOf(value).Convert(target.Type()))
+	return nil
+}
+
+func decodeMapping(target reflect.Value, node any, key string) error {
+	entries, ok := node.(map[string]any)
+	if !ok {
+		return invalid(key, "%w", params.Mismatch("a mapping", node))
+	}
+	if target.Kind() == reflect.Map {
+		target.Set(reflect.MakeMap(target.Type()))
+	}
+	for _, name := range sortedKeys(entries) {
+		if target.Kind() == reflect.Map {
+			entry := reflect.New(target.Type().Elem()).Elem()
+			if err := decode(entry, entries[name], join(key, name)); err != nil {
+				return err
+			}
+			target.SetMapIndex(reflect.ValueOf(name), entry)
+			continue
+		}
+		field, err := fieldNamed(target.Type(), name, key)
+		if err != nil {
+			return err
+		}
+		if err := decode(target.FieldByIndex(field.Index), entries[name], join(key, name)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func decodeList(target reflect.Value, node any, key string) error {
+	items, ok := node.([]any)
+	if !ok {
+		return invalid(key, "%w", params.Mismatch("a list", node))
+	}
+	target.Set(reflect.MakeSlice(target.Type(), len(items), len(items)))
+	for i, item := range items {
+		itemKey := join(key, strconv.Itoa(i))
+		if item == nil {
+			return invalid(itemKey, "is empty")
+		}
+		if err := decode(target.Index(i), item, itemKey); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+var scalarTypes = map[reflect.Kind]sdk.ParamType{
+	reflect.String:  sdk.StringParam,
+	reflect.Int:     sdk.IntParam,
+	reflect.Float64: sdk.FloatParam,
+	reflect.Bool:    sdk.BoolParam,
+}
+
+// scalar converts a leaf. An interface stands for a kind's parameter, whose type
+// only the plugin knows, but which is never nested.
+func scalar(kind reflect.Kind, node any) (any, error) {
+	if kind != reflect.Interface {
+		return params.Convert(scalarTypes[kind], node)
+	}
+	items, isList := node.([]any)
+	if !isList {
+		items = []any{node}
+	}
+	for _, item := range items {
+		if k := reflect.ValueOf(item).Kind(); k == reflect.Map || k == reflect.Slice {
+			return nil, params.Mismatch("a value or a flat list of values", item)
+		}
+	}
+	return node, nil
+}
+
+// fieldNamed returns the field of the struct at key whose own key is name.
+func fieldNamed(t reflect.Type, name, key string) (reflect.StructField, error) {
+	var known []string
+	for field := range t.Fields() {
+		tag, _, _ := strings.Cut(field.Tag.Get("yaml"), ",")
+		if tag == name {
+			return field, nil
+		}
+		known = append(known, tag)
+	}
+	return reflect.StructField{}, invalid(join(key, name), "%w", params.Unknown("key", name, known))
+}
+
+func join(key, name string) string {
+	if key == "" {
+		return name
+	}
+	return key + "." + name
+}
+
+func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }

@@ -1,0 +1,152 @@
+package config
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	koanfmaps "github.com/knadh/koanf/maps"
+	"github.com/knadh/koanf/parsers/json"
+	"github.com/knadh/koanf/parsers/toml/v2"
+	"github.com/knadh/koanf/parsers/yaml"
+	"github.com/knadh/koanf/providers/confmap"
+	"github.com/knadh/koanf/providers/env/v2"
+	"github.com/knadh/koanf/v2"
+
+	"github.com/geohost/geohost/sdk"
+)
+
+const (
+	maxFileSize = 1 << 20
+	envPrefix   = "GEOHOST_"
+)
+
+// notKeys are the variables with our prefix that mean something else.
+var notKeys = []string{"GEOHOST_KERNEL", "GEOHOST_PLUGIN_PATH", "GEOHOST_PLUGIN_COOKIE"}
+
+// Load reads and validates the pipeline at path: TOML or JSON by its extension,
+// else YAML. Later layers win: defaults, the file, GEOHOST_* variables (in which
+// __ nests), then sets, each of the form "jobs.0.with.k=50". Paths in every layer
+// are taken relative to the file. Every error wraps [sdk.ErrInvalid].
+func Load(path string, sets ...string) (*Pipeline, error) {
+	file, err := parseFile(path)
+	if err != nil {
+		return nil, sdk.Errorf(sdk.ErrInvalid, "%w", err)
+	}
+	p, err := layer(file, sets)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.Validate(); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	p.Rebase(filepath.Dir(path))
+	for i, job := range p.Jobs {
+		if job.Out == filepath.Clean(path) {
+			return nil, invalid(fmt.Sprintf("jobs.%d.out", i), "%s is the pipeline itself", path)
+		}
+	}
+	return p, nil
+}
+
+// Rebase puts dir before every relative path in p.
+func (p *Pipeline) Rebase(dir string) {
+	rebased := func(path string) string {
+		if path == "" || path == "-" || filepath.IsAbs(path) {
+			return path
+		}
+		return filepath.Join(dir, path)
+	}
+	for i, path := range p.PluginDirs {
+		p.PluginDirs[i] = rebased(path)
+	}
+	for name, plugin := range p.Plugins {
+		plugin.Dir = rebased(cmp.Or(plugin.Dir, "."))
+		p.Plugins[name] = plugin
+	}
+	for name, data := range p.Data {
+		data.Path = rebased(data.Path)
+		p.Data[name] = data
+	}
+	for i, job := range p.Jobs {
+		p.Jobs[i].Out = rebased(job.Out)
+	}
+}
+
+// parseFile returns the file's tree, already checked against the schema. That
+// blames the right layer, and bounds the depth of what koanf has to flatten.
+func parseFile(path string) (map[string]any, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	content, err := io.ReadAll(io.LimitReader(file, maxFileSize+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(content) > maxFileSize {
+		return nil, fmt.Errorf("%s: a pipeline may be at most 1 MiB", path)
+	}
+	var parser koanf.Parser = yaml.Parser()
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".toml":
+		parser = toml.Parser()
+	case ".json":
+		parser = json.Parser()
+	}
+	tree, err := parser.Unmarshal(bytes.TrimPrefix(content, []byte("\ufeff")))
+	if err == nil {
+		koanfmaps.IntfaceKeysToStrings(tree)
+		_, err = decodePipeline(tree)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return tree, nil
+}
+
+// layer stacks the defaults, the file's tree, the environment and sets.
+func layer(file map[string]any, sets []string) (*Pipeline, error) {
+	k := koanf.New(".")
+	for _, tree := range []map[string]any{{"log_level": "warn"}, file} {
+		if err := k.Load(confmap.Provider(tree, ""), nil); err != nil {
+			return nil, err
+		}
+	}
+	variables := env.Provider("", env.Opt{Prefix: envPrefix, TransformFunc: func(name, value string) (string, any) {
+		if value == "" || slices.Contains(notKeys, name) {
+			return "", nil
+		}
+		return name, value
+	}})
+	if err := k.Load(variables, nil, koanf.WithMergeFunc(mergeVariables)); err != nil {
+		return nil, err
+	}
+	for _, set := range sets {
+		key, text, ok := strings.Cut(set, "=")
+		if !ok {
+			return nil, sdk.Errorf(sdk.ErrInvalid, "--set %q: want key=value, such as jobs.0.with.k=50", set)
+		}
+		merge := func(_, tree map[string]any) error { return override(tree, strings.Split(key, "."), text) }
+		if err := k.Load(confmap.Provider(nil, ""), nil, koanf.WithMergeFunc(merge)); err != nil {
+			return nil, fmt.Errorf("--set: %w", err)
+		}
+	}
+	return decodePipeline(k.Raw())
+}
+
+func mergeVariables(variables, tree map[string]any) error {
+	for _, name := range sortedKeys(variables) {
+		path := strings.Split(strings.ToLower(strings.TrimPrefix(name, envPrefix)), "__")
+		if err := override(tree, path, fmt.Sprint(variables[name])); err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+	}
+	return nil
+}

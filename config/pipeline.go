@@ -1,0 +1,103 @@
+// Package config describes pipelines: which data to read, which oracles to open
+// on it, and which jobs to run on them. [Load] reads one from a file; a Go
+// program may also fill in a [Pipeline] itself. Package host runs it.
+//
+// The yaml tags give each field's key, in YAML, TOML and JSON alike.
+package config
+
+import "github.com/geohost/geohost/sdk"
+
+// Pipeline is a graph of named data and oracles, and the jobs to run on it.
+type Pipeline struct {
+	// Threads caps each plugin's threads; 0 means one for each core.
+	Threads int `yaml:"threads,omitempty"`
+	// LogLevel is trace, debug, info, warn, error or off.
+	LogLevel string `yaml:"log_level,omitempty"`
+	// PluginDirs are searched for plugins before the usual places.
+	PluginDirs []string `yaml:"plugin_dirs,omitempty,flow"`
+
+	Plugins map[string]Plugin `yaml:"plugins,omitempty"`
+	Data    map[string]Data   `yaml:"data,omitempty"`
+	Oracles map[string]Oracle `yaml:"oracles,omitempty"`
+	// Jobs run in order.
+	Jobs []Job `yaml:"jobs,omitempty"`
+}
+
+// Plugin says how to start a plugin that is not simply found by its name.
+type Plugin struct {
+	// Command is the program and its arguments. If it is empty, the plugin is found by name.
+	Command []string `yaml:"command,omitempty,flow"`
+	// Dir is the folder that Command runs in.
+	Dir string `yaml:"dir,omitempty"`
+	// SHA256, if set, is the checksum that the plugin must have, in hexadecimal.
+	SHA256 string `yaml:"sha256,omitempty"`
+}
+
+// Data is a table of points: a file, or points given in place.
+type Data struct {
+	// Path names a file, or is "-" for standard input.
+	Path string `yaml:"path,omitempty"`
+	// Points stands in for a file. Only Cols, Metric and SphereRadius apply to it.
+	Points [][]float64 `yaml:"points,omitempty,flow"`
+
+	// Cols names the coordinates; Drop names columns that are not.
+	Cols []string `yaml:"cols,omitempty,flow"`
+	Drop []string `yaml:"drop,omitempty,flow"`
+	// Keep names columns to copy to the output where these rows are the queries.
+	Keep      []string `yaml:"keep,omitempty,flow"`
+	WeightCol string   `yaml:"weight_col,omitempty"`
+	RadiusCol string   `yaml:"radius_col,omitempty"`
+
+	// Metric is euclidean or geo, or empty to go by the columns' names.
+	Metric       string  `yaml:"metric,omitempty"`
+	SphereRadius float64 `yaml:"sphere_radius,omitempty"`
+
+	// Delimiter and Header settle how a text file is laid out; empty means detect.
+	Delimiter string `yaml:"delimiter,omitempty"`
+	Header    string `yaml:"header,omitempty"`
+}
+
+// Oracle says how to open an oracle: from data, from other oracles, or from nothing.
+type Oracle struct {
+	// Kind is plugin.kind, such as "points.index".
+	Kind string `yaml:"kind"`
+	// Data names an entry of [Pipeline].Data.
+	Data string `yaml:"data,omitempty"`
+	// From names entries of [Pipeline].Oracles.
+	From []string `yaml:"from,omitempty,flow"`
+	// With holds the kind's parameters, as values or as text to parse.
+	With map[string]any `yaml:"with,omitempty,flow"`
+}
+
+// Job yields one table.
+type Job struct {
+	// Op is kth, knn, within, count, or an algorithm's kind.
+	Op string `yaml:"op"`
+	// Oracle names the oracle to ask. From takes its place for an algorithm that takes several.
+	Oracle string   `yaml:"oracle,omitempty"`
+	From   []string `yaml:"from,omitempty,flow"`
+	// Queries names an entry of [Pipeline].Data. By default the oracle's own rows are the queries.
+	Queries string `yaml:"queries,omitempty"`
+	// With holds the op's parameters, as values or as text to parse.
+	With map[string]any `yaml:"with,omitempty,flow"`
+	// Out names the output file. If it is empty or "-", results go to standard output.
+	Out string `yaml:"out,omitempty"`
+	// Format overrides the format that Out's extension implies.
+	Format string `yaml:"format,omitempty"`
+}
+
+// KeyError is an error that one key of a pipeline is to blame for.
+type KeyError struct {
+	// Key is the path to the key, such as "jobs.0.with.k".
+	Key string
+	Err error
+}
+
+func (e *KeyError) Error() string { return e.Key + ": " + e.Err.Error() }
+
+// Unwrap returns e.Err.
+func (e *KeyError) Unwrap() error { return e.Err }
+
+func invalid(key, format string, args ...any) error {
+	return &KeyError{Key: key, Err: sdk.Errorf(sdk.ErrInvalid, format, args...)}
+}

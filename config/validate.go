@@ -1,0 +1,161 @@
+package config
+
+import (
+	"cmp"
+	"encoding/hex"
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/geohost/geohost/internal/params"
+	"github.com/geohost/geohost/sdk"
+)
+
+// Validate checks all that can be known without a plugin or a file: required
+// keys, references and cycles. Its error is a [*KeyError] that wraps [sdk.ErrInvalid].
+func (p *Pipeline) Validate() error {
+	if p.Threads < 0 {
+		return invalid("threads", "%d is negative; 0 uses every core", p.Threads)
+	}
+	err := cmp.Or(
+		checkChoice("log_level", p.LogLevel, "trace", "debug", "info", "warn", "error", "off"),
+		checkEntries("plugins", p.Plugins, checkPlugin),
+		checkEntries("data", p.Data, checkData),
+		checkEntries("oracles", p.Oracles, p.checkOracle),
+		p.checkCycles(),
+	)
+	for i, job := range p.Jobs {
+		err = cmp.Or(err, p.checkJob(fmt.Sprintf("jobs.%d", i), job))
+	}
+	return err
+}
+
+func checkEntries[T any](section string, entries map[string]T, check func(key string, entry T) error) error {
+	for _, name := range sortedKeys(entries) {
+		if name == "" || strings.Contains(name, ".") {
+			return invalid(section, "the name %q must not be empty or hold a dot", name)
+		}
+		if err := check(join(section, name), entries[name]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func checkChoice(key, value string, choices ...string) error {
+	if value != "" && !slices.Contains(choices, value) {
+		return invalid(key, "%w", params.Unknown("value", value, choices))
+	}
+	return nil
+}
+
+func checkPlugin(key string, plugin Plugin) error {
+	if len(plugin.Command) > 0 && plugin.Command[0] == "" {
+		return invalid(key+".command", "names no program")
+	}
+	if sum, err := hex.DecodeString(plugin.SHA256); err != nil || len(sum) != 0 && len(sum) != 32 {
+		return invalid(key+".sha256", "want 64 hexadecimal digits")
+	}
+	return nil
+}
+
+func checkData(key string, data Data) error {
+	switch {
+	case data.Path == "" && len(data.Points) == 0:
+		return invalid(key+".path", "a file is required, or else points")
+	case !(data.SphereRadius >= 0 && data.SphereRadius <= sdk.MaxCoordinate):
+		return invalid(key+".sphere_radius", "%v must be positive and at most %g", data.SphereRadius, sdk.MaxCoordinate)
+	}
+	return cmp.Or(checkChoice(key+".metric", data.Metric, string(sdk.Euclidean), string(sdk.Geo)), checkPoints(key, data))
+}
+
+func checkPoints(key string, data Data) error {
+	if len(data.Points) == 0 {
+		return nil
+	}
+	for field, value := range reflect.ValueOf(data).Fields() {
+		name, _, _ := strings.Cut(field.Tag.Get("yaml"), ",")
+		if !value.IsZero() && !slices.Contains([]string{"points", "cols", "metric", "sphere_radius"}, name) {
+			return invalid(join(key, name), "does not apply to points that are given in place")
+		}
+	}
+	dim := len(data.Points[0])
+	if len(data.Cols) > 0 && len(data.Cols) != dim {
+		return invalid(key+".cols", "%d names for points of dimension %d", len(data.Cols), dim)
+	}
+	for i, point := range data.Points {
+		switch {
+		case dim < 1 || dim > sdk.MaxDim:
+			return invalid(key+".points", "a point needs from 1 to %d coordinates, not %d", sdk.MaxDim, dim)
+		case len(point) != dim:
+			return invalid(key+".points", "point %d has dimension %d, but the first has dimension %d", i, len(point), dim)
+		case slices.ContainsFunc(point, func(x float64) bool { return !(math.Abs(x) <= sdk.MaxCoordinate) }):
+			return invalid(key+".points", "point %d is %v; coordinates must be numbers of size up to %g", i, point, sdk.MaxCoordinate)
+		}
+	}
+	return nil
+}
+
+func (p *Pipeline) checkOracle(key string, oracle Oracle) error {
+	if plugin, kind, _ := strings.Cut(oracle.Kind, "."); plugin == "" || kind == "" {
+		return invalid(key+".kind", "want plugin.kind, such as points.index, got %q", oracle.Kind)
+	}
+	err := checkReferences(key+".from", "oracle", p.Oracles, oracle.From...)
+	if oracle.Data != "" {
+		err = cmp.Or(err, checkReferences(key+".data", "data", p.Data, oracle.Data))
+	}
+	return err
+}
+
+func (p *Pipeline) checkJob(key string, job Job) error {
+	switch {
+	case job.Op == "":
+		return invalid(key+".op", "is required")
+	case job.Oracle != "" && len(job.From) > 0:
+		return invalid(key+".from", "give oracle or from, not both")
+	}
+	err := checkReferences(key+".from", "oracle", p.Oracles, job.From...)
+	if job.Oracle != "" {
+		err = cmp.Or(err, checkReferences(key+".oracle", "oracle", p.Oracles, job.Oracle))
+	}
+	if job.Queries != "" {
+		err = cmp.Or(err, checkReferences(key+".queries", "data", p.Data, job.Queries))
+	}
+	return err
+}
+
+func checkReferences[T any](key, what string, defined map[string]T, names ...string) error {
+	for _, name := range names {
+		if _, ok := defined[name]; !ok {
+			return invalid(key, "%w", params.Unknown(what, name, sortedKeys(defined)))
+		}
+	}
+	return nil
+}
+
+func (p *Pipeline) checkCycles() error {
+	var path []string
+	finished := map[string]bool{} // Present but false while a name is on the path.
+	var visit func(names []string) error
+	visit = func(names []string) error {
+		for _, name := range names {
+			done, seen := finished[name]
+			if done {
+				continue
+			}
+			if seen {
+				cycle := append(path[slices.Index(path, name):], name)
+				return invalid("oracles."+name+".from", "a cycle: %s", strings.Join(cycle, " -> "))
+			}
+			finished[name], path = false, append(path, name)
+			if err := visit(p.Oracles[name].From); err != nil {
+				return err
+			}
+			finished[name], path = true, path[:len(path)-1]
+		}
+		return nil
+	}
+	return visit(sortedKeys(p.Oracles))
+}
