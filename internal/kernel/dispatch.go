@@ -51,8 +51,9 @@ func (u Unit) Narrow(keys, weights []float64, lo, hi float64, keptKeys, keptWeig
 	return narrowGo(keys, weights, lo, hi, keptKeys, keptWeights)
 }
 
-// Ranked returns the key that sorting would put at index rank, among at most [Unit.Few] keys.
-func (u Unit) Ranked(keys []float64, rank int) float64 {
+// Ranked returns the key that sorting would put at index rank, among at most [Unit.Few] keys,
+// and how many are at most that one.
+func (u Unit) Ranked(keys []float64, rank int) (key float64, atMost int) {
 	switch {
 	case vectorized && u == AVX512:
 		return rankedAVX512(at(keys), len(keys), rank)

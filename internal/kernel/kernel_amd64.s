@@ -1274,9 +1274,9 @@ weighted_tail:
 	VZEROUPPER
 	RET
 
-// func rankedAVX2(keys *float64, count int, rank int) (key float64)
-// Requires: AVX, AVX2
-TEXT ·rankedAVX2(SB), NOSPLIT, $0-32
+// func rankedAVX2(keys *float64, count int, rank int) (key float64, atMost int)
+// Requires: AVX, AVX2, POPCNT
+TEXT ·rankedAVX2(SB), NOSPLIT, $0-40
 	MOVQ         keys+0(FP), AX
 	MOVQ         count+8(FP), CX
 	CMPQ         CX, $0x04
@@ -1302,8 +1302,13 @@ vectors1:
 	VCVTSI2SDQ   AX, X1, X1
 	VBROADCASTSD X1, Y1
 	VBROADCASTSD minusInf<>+0(SB), Y3
+	XORL         AX, AX
 	VCMPPD       $0x1d, Y2, Y1, Y1
+	VMOVMSKPD    Y1, CX
+	POPCNTQ      CX, CX
+	ADDQ         CX, AX
 	VBLENDVPD    Y1, Y0, Y3, Y0
+	MOVQ         AX, atMost+32(FP)
 	VEXTRACTF128 $0x01, Y0, X1
 	VMAXPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
@@ -1343,10 +1348,18 @@ vectors2:
 	VCVTSI2SDQ   AX, X1, X1
 	VBROADCASTSD X1, Y1
 	VBROADCASTSD minusInf<>+0(SB), Y5
+	XORL         AX, AX
 	VCMPPD       $0x1d, Y3, Y1, Y3
+	VMOVMSKPD    Y3, CX
+	POPCNTQ      CX, CX
+	ADDQ         CX, AX
 	VBLENDVPD    Y3, Y2, Y5, Y2
 	VCMPPD       $0x1d, Y4, Y1, Y1
+	VMOVMSKPD    Y1, CX
+	POPCNTQ      CX, CX
+	ADDQ         CX, AX
 	VBLENDVPD    Y1, Y0, Y5, Y0
+	MOVQ         AX, atMost+32(FP)
 	VMAXPD       Y0, Y2, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VMAXPD       X0, X1, X1
@@ -1399,14 +1412,28 @@ vectors4:
 	VCVTSI2SDQ   AX, X1, X1
 	VBROADCASTSD X1, Y1
 	VBROADCASTSD minusInf<>+0(SB), Y9
+	XORL         AX, AX
 	VCMPPD       $0x1d, Y3, Y1, Y3
+	VMOVMSKPD    Y3, CX
+	POPCNTQ      CX, CX
+	ADDQ         CX, AX
 	VBLENDVPD    Y3, Y2, Y9, Y2
 	VCMPPD       $0x1d, Y5, Y1, Y3
+	VMOVMSKPD    Y3, CX
+	POPCNTQ      CX, CX
+	ADDQ         CX, AX
 	VBLENDVPD    Y3, Y4, Y9, Y3
 	VCMPPD       $0x1d, Y7, Y1, Y4
+	VMOVMSKPD    Y4, CX
+	POPCNTQ      CX, CX
+	ADDQ         CX, AX
 	VBLENDVPD    Y4, Y6, Y9, Y4
 	VCMPPD       $0x1d, Y8, Y1, Y1
+	VMOVMSKPD    Y1, CX
+	POPCNTQ      CX, CX
+	ADDQ         CX, AX
 	VBLENDVPD    Y1, Y0, Y9, Y0
+	MOVQ         AX, atMost+32(FP)
 	VMAXPD       Y3, Y2, Y1
 	VMAXPD       Y4, Y1, Y1
 	VMAXPD       Y0, Y1, Y0
@@ -2092,9 +2119,9 @@ weighted_tail:
 	VZEROUPPER
 	RET
 
-// func rankedAVX512(keys *float64, count int, rank int) (key float64)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
-TEXT ·rankedAVX512(SB), NOSPLIT, $0-32
+// func rankedAVX512(keys *float64, count int, rank int) (key float64, atMost int)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, POPCNT
+TEXT ·rankedAVX512(SB), NOSPLIT, $0-40
 	MOVQ         keys+0(FP), AX
 	MOVQ         count+8(FP), CX
 	CMPQ         CX, $0x08
@@ -2119,8 +2146,13 @@ vectors1:
 	VCVTSI2SDQ    AX, X3, X3
 	VBROADCASTSD  X3, Z3
 	VBROADCASTSD  minusInf<>+0(SB), Z4
+	XORL          AX, AX
 	VCMPPD        $0x1d, Z0, Z3, K1
+	KMOVB         K1, CX
+	POPCNTQ       CX, CX
+	ADDQ          CX, AX
 	VBLENDMPD     Z1, Z4, K1, Z2
+	MOVQ          AX, atMost+32(FP)
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VMAXPD        Y2, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -2160,10 +2192,18 @@ vectors2:
 	VCVTSI2SDQ    AX, X5, X5
 	VBROADCASTSD  X5, Z5
 	VBROADCASTSD  minusInf<>+0(SB), Z7
+	XORL          AX, AX
 	VCMPPD        $0x1d, Z6, Z5, K1
+	KMOVB         K1, CX
+	POPCNTQ       CX, CX
+	ADDQ          CX, AX
 	VBLENDMPD     Z1, Z7, K1, Z3
 	VCMPPD        $0x1d, Z0, Z5, K1
+	KMOVB         K1, CX
+	POPCNTQ       CX, CX
+	ADDQ          CX, AX
 	VBLENDMPD     Z2, Z7, K1, Z4
+	MOVQ          AX, atMost+32(FP)
 	VMAXPD        Z4, Z3, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VMAXPD        Y0, Y1, Y1
@@ -2214,14 +2254,28 @@ vectors4:
 	VCVTSI2SDQ    AX, X9, X9
 	VBROADCASTSD  X9, Z9
 	VBROADCASTSD  minusInf<>+0(SB), Z13
+	XORL          AX, AX
 	VCMPPD        $0x1d, Z10, Z9, K1
+	KMOVB         K1, CX
+	POPCNTQ       CX, CX
+	ADDQ          CX, AX
 	VBLENDMPD     Z1, Z13, K1, Z5
 	VCMPPD        $0x1d, Z11, Z9, K1
+	KMOVB         K1, CX
+	POPCNTQ       CX, CX
+	ADDQ          CX, AX
 	VBLENDMPD     Z2, Z13, K1, Z6
 	VCMPPD        $0x1d, Z12, Z9, K1
+	KMOVB         K1, CX
+	POPCNTQ       CX, CX
+	ADDQ          CX, AX
 	VBLENDMPD     Z3, Z13, K1, Z7
 	VCMPPD        $0x1d, Z0, Z9, K1
+	KMOVB         K1, CX
+	POPCNTQ       CX, CX
+	ADDQ          CX, AX
 	VBLENDMPD     Z4, Z13, K1, Z8
+	MOVQ          AX, atMost+32(FP)
 	VMAXPD        Z6, Z5, Z0
 	VMAXPD        Z7, Z0, Z0
 	VMAXPD        Z8, Z0, Z0

@@ -113,10 +113,12 @@ func TestSelectMatchesSorting(t *testing.T) {
 			slices.Sort(expanded)
 			pool.Total = float64(len(expanded))
 			for _, unit := range Available() {
-				for _, need := range []int{0, 1, 1 + r.IntN(len(expanded)), len(expanded), len(expanded) + 1} {
-					want := expanded[min(max(need, 1), len(expanded))-1]
-					if got := (&Selector{Unit: unit}).Select(pool, float64(need)); got != want {
-						t.Fatalf("%s, %v: rank %d of %d is %v, want %v", name, unit, need, len(expanded), got, want)
+				for _, need := range []int{1, 1 + r.IntN(len(expanded)), len(expanded), len(expanded) + 1} {
+					want := expanded[min(need, len(expanded))-1]
+					wantAtMost, _ := slices.BinarySearch(expanded, math.Nextafter(want, math.Inf(1)))
+					got, atMost := (&Selector{Unit: unit}).Select(pool, float64(need))
+					if got != want || pool.Weights == nil && atMost != wantAtMost {
+						t.Fatalf("%s, %v: rank %d of %d is %v (%d), want %v (%d)", name, unit, need, len(expanded), got, atMost, want, wantAtMost)
 					}
 				}
 			}

@@ -123,7 +123,7 @@ func narrowGo(keys, weights []float64, lo, hi float64, keptKeys, keptWeights []f
 	return n, belowSum.fold(), keptSum.fold()
 }
 
-func rankedGo(keys []float64, rank int) float64 {
+func rankedGo(keys []float64, rank int) (float64, int) {
 	for _, key := range keys {
 		under, atMost := 0, 0
 		for _, other := range keys {
@@ -131,10 +131,10 @@ func rankedGo(keys []float64, rank int) float64 {
 			atMost += bit(other <= key)
 		}
 		if under <= rank && rank < atMost {
-			return key
+			return key, atMost
 		}
 	}
-	return math.NaN()
+	return math.NaN(), 0
 }
 
 func findGo(keys []float64, key float64) (first, count int) {

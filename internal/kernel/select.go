@@ -50,48 +50,51 @@ const (
 const weightedFew = 12
 
 // Select returns the smallest key at which the weight reaches need, or the
-// largest key if it never does. The pool is not empty, and is left unchanged.
-func (s *Selector) Select(pool Pool, need float64) float64 {
+// largest key if it never does. Without weights it also counts the keys that are
+// at most that one. The pool is not empty, and is left unchanged; need is
+// positive, and whole without weights.
+func (s *Selector) Select(pool Pool, need float64) (key float64, atMost int) {
+	passed := 0.0
 	few := s.Unit.Few()
 	if pool.Weights != nil {
 		few = weightedFew
 	}
 	for turn, way := 0, byInterpolation; len(pool.Keys) > few; turn ^= 1 {
 		if pool.Lo == pool.Hi {
-			return pool.Lo
+			return pool.Lo, int(passed) + len(pool.Keys)
 		}
 		lo, hi := pool.band(need, way)
 		kept, below := s.narrow(&pool, lo, hi, turn)
 		switch {
-		case below >= need && below > 0:
+		case below >= need:
 			kept, below = s.narrow(&pool, pool.Lo, math.Nextafter(lo, math.Inf(-1)), turn)
 		case below+kept.Total < need:
 			kept, below = s.narrow(&pool, math.Nextafter(hi, math.Inf(1)), pool.Hi, turn)
 		}
 		if len(kept.Keys) == 0 {
-			if below == 0 {
-				return slices.Min(pool.Keys)
-			}
-			return slices.Max(pool.Keys)
+			return slices.Max(pool.Keys), int(passed) + len(pool.Keys)
 		}
 		if 4*len(kept.Keys) <= len(pool.Keys) {
 			way = byInterpolation
 		} else if way == byInterpolation || 2*len(kept.Keys) > len(pool.Keys) {
 			way = min(way+1, bySampledMedian)
 		}
-		pool, need = kept, need-below
+		pool, need, passed = kept, need-below, passed+below
 	}
 	if pool.Weights == nil {
-		return s.Unit.Ranked(pool.Keys, min(max(int(math.Ceil(need)), 1), len(pool.Keys))-1)
+		key, atMost = s.Unit.Ranked(pool.Keys, min(int(need), len(pool.Keys))-1)
+		return key, int(passed) + atMost
 	}
-	return pool.selectFew(need)
+	return pool.selectFew(need), 0
 }
 
 // band returns a range of keys that probably holds the answer and little else.
 func (p *Pool) band(need float64, way int) (lo, hi float64) {
 	share := min(max(need/p.Total, 0), 1)
 	// The rank of a given quantile among n smooth keys deviates by at most sqrt(n)/2.
-	spread := func(n int) float64 { return (float64(2.2*math.Sqrt(float64(share*(1-share))*float64(n))) + 2) / float64(n) }
+	spread := func(n int) float64 {
+		return (float64(2.2*math.Sqrt(float64(share*(1-share))*float64(n))) + 2) / float64(n)
+	}
 	if way == byInterpolation {
 		margin, width := spread(len(p.Keys)), p.Hi-p.Lo
 		return min(p.Lo+float64(max(share-margin, 0)*width), p.Hi), min(p.Lo+float64((share+margin)*width), p.Hi)

@@ -17,7 +17,7 @@ func siftLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int, keys *float
 func narrowAVX2(keys *float64, weights *float64, count int, lo float64, hi float64, keptKeys *float64, keptWeights *float64) (n int, below float64, kept float64)
 
 //go:noescape
-func rankedAVX2(keys *float64, count int, rank int) (key float64)
+func rankedAVX2(keys *float64, count int, rank int) (key float64, atMost int)
 
 //go:noescape
 func findAVX2(keys *float64, count int, key float64) (first int, found int)
@@ -41,7 +41,7 @@ func siftLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int, keys *flo
 func narrowAVX512(keys *float64, weights *float64, count int, lo float64, hi float64, keptKeys *float64, keptWeights *float64) (n int, below float64, kept float64)
 
 //go:noescape
-func rankedAVX512(keys *float64, count int, rank int) (key float64)
+func rankedAVX512(keys *float64, count int, rank int) (key float64, atMost int)
 
 //go:noescape
 func findAVX512(keys *float64, count int, key float64) (first int, found int)

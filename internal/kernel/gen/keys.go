@@ -75,7 +75,7 @@ func (u unit) narrow() {
 // ranked counts, for every key at once, the keys under it. The answer is the
 // largest key with at most rank under it.
 func (u unit) ranked() {
-	u.begin("ranked", "func(keys *float64, count, rank int) (key float64)")
+	u.begin("ranked", "func(keys *float64, count, rank int) (key float64, atMost int)")
 	keys, count := param("keys"), param("count")
 	for _, vectors := range []int{1, 2, 4} {
 		label := fmt.Sprint("vectors", vectors)
@@ -97,9 +97,13 @@ func (u unit) ranked() {
 		DECQ(count)
 		JNZ(LabelRef(label))
 		rank, none := u.broadcastInt(param("rank")), u.broadcast(u.minusInf)
+		n := zeroed()
 		for i := range vectors {
-			all[i] = u.choose(u.compare(rank, atLeast, under[i]), all[i], none)
+			early := u.compare(rank, atLeast, under[i])
+			u.selected(early).advance(n)
+			all[i] = u.choose(early, all[i], none)
 		}
+		Store(n, Return("atMost"))
 		storeFloat(u.fold(VMAXPD, all...), "key")
 		end()
 		if vectors < 4 {

@@ -1,0 +1,118 @@
+package index
+
+import (
+	"context"
+	"math"
+
+	"github.com/geohost/geohost/internal/tree"
+	"github.com/geohost/geohost/sdk"
+)
+
+// Kth bounds the k-th distances of a batch, without listing k items.
+func (x *Index) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, error) {
+	if err := req.Check(x.info); err != nil {
+		return sdk.KthResult{}, err
+	}
+	n, mass := req.Queries.Len()*len(req.K), x.tree.Weights()
+	res := sdk.KthResult{Bounds: newBounds(n, req.Eps), Witnesses: sdk.Items{Rows: make([]int64, n)}}
+	var witnesses []int32
+	if req.Geometry {
+		witnesses = make([]int32, n)
+	}
+	err := x.sweep(ctx, req.Queries, mass, func(l *leg) error {
+		l.answers = resize(l.answers, len(l.queries))
+		for j, ranks := range req.K {
+			var trail tree.Trail
+			for i := range l.queries {
+				k := ranks.At(l.aim(i))
+				if err := x.checkReach(mass, k, l.excluded[i]); err != nil {
+					return err
+				}
+				l.answers[i] = l.Kth(k, req.Eps, &trail)
+			}
+			// Scattered in one tight loop, so that the cache misses overlap.
+			for i, answer := range l.answers {
+				at := l.queries[i]*len(req.K) + j
+				res.Value[at], res.Witnesses.Rows[at] = answer.Distance, x.tree.Row(answer.Witness)
+				if req.Eps > 0 {
+					res.Lower[at], res.Upper[at] = answer.Lower, answer.Upper
+				}
+				if req.Geometry {
+					witnesses[at] = answer.Witness
+				}
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return sdk.KthResult{}, err
+	}
+	if req.Geometry {
+		x.describe(&res.Witnesses, witnesses, true)
+	}
+	return res, nil
+}
+
+// checkReach refuses a rank that the mass cannot reach without the excluded item.
+func (x *Index) checkReach(mass *tree.Mass, k float64, excluded int32) error {
+	if sdk.Threshold(k) <= mass.Without(excluded) {
+		return nil
+	}
+	if excluded == tree.None {
+		return sdk.Errorf(sdk.ErrRank, "k = %.15g is out of range: the total weight is %.15g", k, mass.Total())
+	}
+	rest := "the set has %.15g rows"
+	if mass.Weighted() {
+		rest = "the total weight is %.15g"
+	}
+	return sdk.Errorf(sdk.ErrRank, "k = %.15g is out of range: without row %d, "+rest, k, x.tree.Row(excluded), mass.Without(excluded))
+}
+
+// Nearest finds the closest item to each query exactly, whatever eps allows.
+func (x *Index) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.NearestResult, error) {
+	if err := req.Check(x.info); err != nil {
+		return sdk.NearestResult{}, err
+	}
+	bounds, positions := newBounds(req.Queries.Len(), 0), make([]int32, req.Queries.Len())
+	err := x.sweep(ctx, req.Queries, x.tree.Counts(), func(l *leg) error {
+		for i := range l.queries {
+			query := l.aim(i)
+			if err := x.checkReach(x.tree.Counts(), 1, l.excluded[i]); err != nil {
+				return err
+			}
+			nearest := l.Neighbors(1, math.Inf(1), nil)[0]
+			bounds.Value[query], positions[query] = nearest.Distance, nearest.Position
+		}
+		return nil
+	})
+	if err != nil {
+		return sdk.NearestResult{}, err
+	}
+	var items sdk.Items
+	x.describe(&items, positions, true)
+	return sdk.NearestResult{Bounds: bounds, Points: items.Points, Rows: items.Rows}, nil
+}
+
+// Count bounds the weight within a radius of each query, without listing items.
+func (x *Index) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, error) {
+	if err := req.Check(x.info); err != nil {
+		return sdk.Bounds{}, err
+	}
+	return x.count(ctx, req, x.tree.Weights())
+}
+
+func (x *Index) count(ctx context.Context, req sdk.CountRequest, mass *tree.Mass) (sdk.Bounds, error) {
+	res := newBounds(req.Queries.Len(), req.Eps)
+	err := x.sweep(ctx, req.Queries, mass, func(l *leg) error {
+		for i := range l.queries {
+			query := l.aim(i)
+			res.Lower[query], res.Upper[query] = l.Count(req.Radius.At(query), req.Eps)
+			res.Value[query] = res.Upper[query]
+		}
+		return nil
+	})
+	if err != nil {
+		return sdk.Bounds{}, err
+	}
+	return res, nil
+}

@@ -1,0 +1,189 @@
+// Package laws asks an oracle and holds its answers against a linear scan. Each
+// check returns an error that describes the first broken law.
+package laws
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/geohost/geohost/internal/scan"
+	"github.com/geohost/geohost/sdk"
+)
+
+// Judge checks an oracle against the data that it stands for.
+type Judge struct {
+	Oracle sdk.Oracle
+	Set    scan.Set
+	// Stride, if above 1, has only every so many queries of a batch scanned.
+	Stride int
+}
+
+// slack returns how far from a distance the laws let an answer be.
+func (j Judge) slack(distance float64) float64 {
+	if metric := j.Set.Metric.Resolved(); metric.Name == sdk.Geo {
+		const micrometre = 1e-9 / sdk.EarthRadius
+		return max(1e-7*distance, micrometre*metric.SphereRadius)
+	}
+	return 1e-12 * distance
+}
+
+// eachQuery ranks the set for each query that is to be scanned.
+func (j Judge) eachQuery(queries sdk.Queries, check func(i int, ranking scan.Ranking) error) error {
+	for i := 0; i < queries.Len(); i += max(j.Stride, 1) {
+		if err := check(i, j.Set.Rank(queries.Points.At(i), queries.Excluded(i))); err != nil {
+			return fmt.Errorf("query %d at %v, leaving out row %d: %w", i, queries.Points.At(i), queries.Excluded(i), err)
+		}
+	}
+	return nil
+}
+
+// holds checks that answer i brackets the truth within the ratio that the oracle promises.
+func (j Judge) holds(b sdk.Bounds, i int, truth, slack, eps float64) error {
+	ratio := 1 + eps
+	if factor := j.Oracle.Info().Factor; factor != 0 {
+		ratio = factor
+	}
+	value, lower, upper := b.Value[i], b.Lower[i], b.Upper[i]
+	switch {
+	case !(lower <= value && value <= upper):
+		return fmt.Errorf("the value %v is not within its bounds, %v to %v", value, lower, upper)
+	case lower > truth+slack || upper < truth-slack:
+		return fmt.Errorf("the bounds %v to %v miss the truth, %v", lower, upper, truth)
+	case upper > ratio*lower:
+		return fmt.Errorf("the bounds %v to %v are wider than a ratio of %v", lower, upper, ratio)
+	}
+	return nil
+}
+
+func sized(b sdk.Bounds, n int) error {
+	if len(b.Value) != n || len(b.Lower) != n || len(b.Upper) != n {
+		return fmt.Errorf("%d answers with %d and %d bounds, where %d were asked for", len(b.Value), len(b.Lower), len(b.Upper), n)
+	}
+	return nil
+}
+
+// entry looks up item i of an answer, and checks any geometry that came with it.
+func (j Judge) entry(items sdk.Items, i int, query []float64, excluded int64) (scan.Entry, error) {
+	row := items.Rows[i]
+	index, found := j.Set.Index(row)
+	if !found || row == excluded {
+		return scan.Entry{}, fmt.Errorf("row %d is not in the set", row)
+	}
+	entry := j.Set.Entry(query, index)
+	if items.Points.Len() == 0 {
+		return entry, nil
+	}
+	radius := func(radii []float64, i int) float64 {
+		if radii == nil {
+			return 0
+		}
+		return radii[i]
+	}
+	if !slices.Equal(items.Points.At(i), j.Set.Points.At(index)) || radius(items.Radii, i) != radius(j.Set.Radii, index) ||
+		j.Set.Weights != nil && (items.Weights == nil || items.Weights[i] != entry.Weight) {
+		return entry, fmt.Errorf("row %d came with a position, radius or weight that is not its own", row)
+	}
+	return entry, nil
+}
+
+// Kth checks k-th distances and their witnesses.
+func (j Judge) Kth(ctx context.Context, req sdk.KthRequest) error {
+	res, err := sdk.Kth(ctx, j.Oracle, req)
+	if err != nil {
+		return err
+	}
+	if err := sized(res.Bounds, req.Queries.Len()*len(req.K)); err != nil {
+		return err
+	}
+	return j.eachQuery(req.Queries, func(i int, ranking scan.Ranking) error {
+		for r, ranks := range req.K {
+			at, truth := i*len(req.K)+r, ranking.Kth(ranks.At(i))
+			err := j.holds(res.Bounds, at, truth, j.slack(truth), req.Eps)
+			if err == nil && res.Witnesses.Rows[at] != sdk.NoRow {
+				err = j.witness(res.Witnesses, at, req.Queries.Slice(i, i+1), truth, req.Eps)
+			}
+			if err != nil {
+				return fmt.Errorf("k = %v, eps = %v: %w", ranks.At(i), req.Eps, err)
+			}
+		}
+		return nil
+	})
+}
+
+func (j Judge) witness(witnesses sdk.Items, at int, query sdk.Queries, truth, eps float64) error {
+	entry, err := j.entry(witnesses, at, query.Points.At(0), query.Excluded(0))
+	switch {
+	case err != nil:
+		return err
+	case entry.Weight == 0:
+		return fmt.Errorf("the witness, row %d, weighs nothing", entry.Row)
+	case math.Abs(entry.Distance-truth) > eps*truth+2*j.slack(truth):
+		return fmt.Errorf("the witness, row %d, is at %v, not near %v", entry.Row, entry.Distance, truth)
+	}
+	return nil
+}
+
+// Nearest checks closest points.
+func (j Judge) Nearest(ctx context.Context, req sdk.NearestRequest) error {
+	res, err := sdk.Nearest(ctx, j.Oracle, req)
+	if err != nil {
+		return err
+	}
+	if err := sized(res.Bounds, req.Queries.Len()); err != nil {
+		return err
+	}
+	return j.eachQuery(req.Queries, func(i int, ranking scan.Ranking) error {
+		query, point, truth := req.Queries.Points.At(i), res.Points.At(i), ranking[0]
+		if err := j.holds(res.Bounds, i, truth.Distance, j.slack(truth.Distance), req.Eps); err != nil {
+			return err
+		}
+		// A point on a ball's surface is computed, so it is only as exact as its coordinates.
+		blur := 0.0
+		if j.Set.Radii != nil {
+			blur = j.slack(scan.Between(sdk.Metric{}, point, make([]float64, len(point))) + slices.Max(j.Set.Radii) + truth.Distance)
+		}
+		if d := scan.Between(j.Set.Metric, query, point); math.Abs(d-res.Value[i]) > j.slack(d)+blur {
+			return fmt.Errorf("the point %v is at %v, not at %v", point, d, res.Value[i])
+		}
+		if off := j.Set.Rank(point, req.Queries.Excluded(i))[0].Distance; off > j.slack(0)+blur {
+			return fmt.Errorf("the point %v is %v from the set", point, off)
+		}
+		if row := res.Rows[i]; row != sdk.NoRow && req.Eps == 0 && j.slack(0) == 0 && row != truth.Row {
+			return fmt.Errorf("the nearest row is %d, not %d", truth.Row, row)
+		}
+		return nil
+	})
+}
+
+// Count checks weights within radii.
+func (j Judge) Count(ctx context.Context, req sdk.CountRequest) error {
+	res, err := sdk.Count(ctx, j.Oracle, req)
+	if err != nil {
+		return err
+	}
+	if err := sized(res, req.Queries.Len()); err != nil {
+		return err
+	}
+	return j.eachQuery(req.Queries, func(i int, ranking scan.Ranking) error {
+		r := req.Radius.At(i)
+		least, most := ranking.Count(r-j.blur(r))*(1-1e-12), ranking.Count(r+j.blur(r))*(1+1e-12)
+		outer := ranking.Count(r*(1+req.Eps)+j.blur(r*(1+req.Eps))) * (1 + 1e-12)
+		value, lower, upper := res.Value[i], res.Lower[i], res.Upper[i]
+		if !(lower <= value && value <= upper && lower <= most && upper >= least && value >= least && value <= outer) {
+			return fmt.Errorf("r = %v, eps = %v: %v, with bounds %v to %v, but the weight is %v, and %v within (1+eps)r",
+				r, req.Eps, value, lower, upper, ranking.Count(r), ranking.Count(r*(1+req.Eps)))
+		}
+		return nil
+	})
+}
+
+// blur is how near a radius an item may fall on either side: 0 for Euclidean
+// distances, which a scan computes to the same bits.
+func (j Judge) blur(radius float64) float64 {
+	if j.slack(0) == 0 {
+		return 0
+	}
+	return j.slack(radius)
+}

@@ -1,0 +1,64 @@
+// Package parallel spreads independent tasks over the cores.
+package parallel
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// Spans cuts 0..n into spans of a fixed size and calls do on each, from up to
+// GOMAXPROCS goroutines. The spans do not depend on the number of cores, so work
+// that is shared only within a span gives the same result on any machine.
+//
+// It stops early when ctx is cancelled or a call fails, and returns the error of
+// the lowest span that failed. A panic in do becomes an error.
+func Spans(ctx context.Context, n, size int, do func(from, to int) error) error {
+	if n <= size {
+		if err := ctx.Err(); err != nil || n == 0 {
+			return err
+		}
+		return guarded(do, 0, n)
+	}
+	var (
+		next     atomic.Int64
+		workers  sync.WaitGroup
+		mu       sync.Mutex
+		failedAt = n
+		failure  error
+	)
+	for range min(runtime.GOMAXPROCS(0), (n+size-1)/size) {
+		workers.Go(func() {
+			for ctx.Err() == nil {
+				from := int(next.Add(int64(size))) - size
+				if from >= n {
+					return
+				}
+				if err := guarded(do, from, min(from+size, n)); err != nil {
+					next.Add(int64(n))
+					mu.Lock()
+					if from < failedAt {
+						failedAt, failure = from, err
+					}
+					mu.Unlock()
+				}
+			}
+		})
+	}
+	workers.Wait()
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return failure
+}
+
+func guarded(do func(from, to int) error, from, to int) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v", cause)
+		}
+	}()
+	return do(from, to)
+}

@@ -1,0 +1,121 @@
+// Package scan is the reference that every oracle is checked against: a plain
+// linear scan that shares no code with the tree or its kernels.
+package scan
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/geohost/geohost/sdk"
+)
+
+// Set is a data set to scan.
+type Set struct{ sdk.Dataset }
+
+// Entry is one item as a query sees it.
+type Entry struct {
+	Row              int64
+	Distance, Weight float64
+}
+
+// Ranking is every item of a set, in order of distance from a query and then of row.
+type Ranking []Entry
+
+// Between returns the distance between two points.
+func Between(metric sdk.Metric, a, b []float64) float64 {
+	if metric = metric.Resolved(); metric.Name == sdk.Geo {
+		// Vincenty's form for the sphere, which is accurate at every distance.
+		sinA, cosA := math.Sincos(a[0] * math.Pi / 180)
+		sinB, cosB := math.Sincos(b[0] * math.Pi / 180)
+		sinLon, cosLon := math.Sincos(math.Remainder(b[1]-a[1], 360) * math.Pi / 180)
+		across := math.Hypot(cosB*sinLon, float64(cosA*sinB)-float64(sinA*cosB*cosLon))
+		return metric.SphereRadius * math.Atan2(across, sinA*sinB+cosA*cosB*cosLon)
+	}
+	sum := 0.0
+	for axis := range a {
+		sum += float64((a[axis] - b[axis]) * (a[axis] - b[axis]))
+	}
+	return math.Sqrt(sum)
+}
+
+// Entry returns the i-th item as a query sees it.
+func (s Set) Entry(query []float64, i int) Entry {
+	entry := Entry{Row: int64(i), Distance: Between(s.Metric, query, s.Points.At(i)), Weight: 1}
+	if s.Rows != nil {
+		entry.Row = s.Rows[i]
+	}
+	if s.Radii != nil {
+		entry.Distance = max(entry.Distance-s.Radii[i], 0)
+	}
+	if s.Weights != nil {
+		entry.Weight = s.Weights[i]
+	}
+	return entry
+}
+
+// Index returns which item has a row.
+func (s Set) Index(row int64) (i int, found bool) {
+	if s.Rows == nil {
+		return int(row), row >= 0 && row < int64(s.Len())
+	}
+	return slices.BinarySearch(s.Rows, row)
+}
+
+// Rank sorts the items by distance from a query, leaving out one row or [sdk.NoRow].
+func (s Set) Rank(query []float64, excluded int64) Ranking {
+	ranking := make(Ranking, 0, s.Len())
+	for i := range s.Len() {
+		if entry := s.Entry(query, i); entry.Row != excluded {
+			ranking = append(ranking, entry)
+		}
+	}
+	slices.SortFunc(ranking, func(a, b Entry) int {
+		if a.Distance != b.Distance {
+			return cmp.Compare(a.Distance, b.Distance)
+		}
+		return cmp.Compare(a.Row, b.Row)
+	})
+	return ranking
+}
+
+// Kth returns the k-th distance, or +Inf if the weight never reaches k.
+func (r Ranking) Kth(k float64) float64 {
+	var weight kahan
+	for _, entry := range r {
+		if weight.add(entry.Weight) >= sdk.Threshold(k) {
+			return entry.Distance
+		}
+	}
+	return math.Inf(1)
+}
+
+// Count returns the weight within a radius.
+func (r Ranking) Count(radius float64) float64 {
+	var weight kahan
+	for _, entry := range r.Within(radius) {
+		weight.add(entry.Weight)
+	}
+	return weight.sum
+}
+
+// Within returns the items within a radius.
+func (r Ranking) Within(radius float64) Ranking {
+	n, _ := slices.BinarySearchFunc(r, radius, func(entry Entry, radius float64) int {
+		if entry.Distance <= radius {
+			return -1
+		}
+		return 1
+	})
+	return r[:n]
+}
+
+// kahan is a compensated sum.
+type kahan struct{ sum, excess float64 }
+
+func (k *kahan) add(x float64) float64 {
+	x -= k.excess
+	next := k.sum + x
+	k.sum, k.excess = next, (next-k.sum)-x
+	return next
+}

@@ -1,0 +1,171 @@
+package tree
+
+import (
+	"context"
+	"math"
+	"math/bits"
+	"slices"
+	"sync"
+
+	"github.com/geohost/geohost/internal/kernel"
+	"github.com/geohost/geohost/internal/parallel"
+	"github.com/geohost/geohost/sdk"
+)
+
+// taskSize is the number of items that one core takes at a time: their columns fit its cache.
+const taskSize = 1 << 14
+
+// Build copies a checked data set into a tree. The tree depends on the data
+// alone, not on the unit or the number of cores.
+func Build(ctx context.Context, data sdk.Dataset, unit kernel.Unit) (*Tree, error) {
+	t := newTree(data.Points.Dim, data.Points.Len(), unit)
+	t.columns = make([]float64, t.dim*t.stride)
+	b := builder{Tree: t, order: make([]float64, t.size), spare: make([]float64, t.size+kernel.Slack)}
+	if err := b.fill(ctx, data.Points); err != nil {
+		return nil, err
+	}
+	if err := b.arrange(ctx); err != nil {
+		return nil, err
+	}
+	t.rows = make([]int32, t.size)
+	for position, index := range b.order {
+		t.rows[position] = int32(index)
+	}
+	weights := b.gather(data.Weights)
+	if data.Rows != nil {
+		for position, index := range t.rows {
+			t.rows[position] = int32(data.Rows[index])
+		}
+	}
+	return t, t.summarize(ctx, weights)
+}
+
+func newTree(dim, size int, unit kernel.Unit) *Tree {
+	t := &Tree{unit: unit, dim: dim, size: size}
+	// An odd number of cache lines keeps the columns out of each other's cache sets.
+	t.stride = t.leafCount()*leafSize + kernel.Slack + kernel.Lanes
+	t.byRow = sync.OnceValue(t.sortByRow)
+	return t
+}
+
+func (t *Tree) leafCount() int { return (t.size + leafSize - 1) / leafSize }
+
+func (t *Tree) column(axis int) []float64 { return t.columns[axis*t.stride : (axis+1)*t.stride] }
+
+type builder struct {
+	*Tree
+	// order holds each position's index in the data, as a float so that it moves like a column.
+	order []float64
+	// spare is scratch space, of which a span uses its own part.
+	spare []float64
+}
+
+type span struct{ from, to int }
+
+func (b *builder) fill(ctx context.Context, points sdk.Points) error {
+	for axis := range b.dim {
+		padding := b.column(axis)[b.size:]
+		for i := range padding {
+			padding[i] = math.Inf(1)
+		}
+	}
+	return parallel.Spans(ctx, b.size, max(taskSize/b.dim, leafSize), func(from, to int) error {
+		for axis := range b.dim {
+			column, source := b.column(axis)[from:to], points.Coords[from*b.dim+axis:]
+			for i := range column {
+				// Adding 0 turns -0 into 0, on whose order the units disagree.
+				column[i] = source[i*b.dim] + 0
+			}
+		}
+		for i := from; i < to; i++ {
+			b.order[i] = float64(i)
+		}
+		return nil
+	})
+}
+
+// gather returns a column of the data in the order of positions, padded with 0.
+func (b *builder) gather(values []float64) []float64 {
+	if values == nil {
+		return nil
+	}
+	column := make([]float64, b.stride)
+	for position, index := range b.order {
+		column[position] = values[int(index)] + 0
+	}
+	return column
+}
+
+// arrange splits the large spans a round at a time, and finishes each small one on one core.
+func (b *builder) arrange(ctx context.Context) error {
+	selectors := sync.Pool{New: func() any { return &kernel.Selector{Unit: b.unit} }}
+	for spans := []span{{0, b.size}}; len(spans) > 0; {
+		halves := make([]span, 2*len(spans))
+		err := parallel.Spans(ctx, len(spans), 1, func(i, _ int) error {
+			selector := selectors.Get().(*kernel.Selector)
+			defer selectors.Put(selector)
+			if s := spans[i]; s.to-s.from > taskSize {
+				halves[2*i], halves[2*i+1] = b.split(s, selector)
+			} else {
+				b.finish(s, selector)
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		spans = slices.DeleteFunc(halves, func(s span) bool { return s.from == s.to })
+	}
+	return nil
+}
+
+func (b *builder) finish(s span, selector *kernel.Selector) {
+	if s.to-s.from > leafSize {
+		left, right := b.split(s, selector)
+		b.finish(left, selector)
+		b.finish(right, selector)
+	}
+}
+
+// split cuts a span across its widest axis, leaving a power of two of leaves on
+// the left. It is stable, so equal items stay in order of row.
+func (b *builder) split(s span, selector *kernel.Selector) (left, right span) {
+	leftSize := 1 << (bits.Len(uint(s.to-s.from-1)) - 1)
+	left, right = span{s.from, s.from + leftSize}, span{s.from + leftSize, s.to}
+
+	widest, pool := 0, kernel.Pool{Total: float64(s.to - s.from)}
+	for axis := range b.dim {
+		keys := b.column(axis)[s.from:s.to]
+		if lo, hi := b.unit.Extent(keys); hi-lo > pool.Hi-pool.Lo {
+			widest, pool.Keys, pool.Lo, pool.Hi = axis, keys, lo, hi
+		}
+	}
+	if pool.Keys == nil {
+		return left, right
+	}
+	pivot, atMost := selector.Select(pool, float64(leftSize))
+
+	// Keys equal to the pivot go left up to index cut, and right from there on.
+	keys, cut := pool.Keys, len(pool.Keys)
+	for surplus := atMost - leftSize; surplus > 0; {
+		if cut--; keys[cut] == pivot {
+			surplus--
+		}
+	}
+	abovePivot, spare := math.Nextafter(pivot, math.Inf(1)), b.spare[s.from:s.to]
+	move := func(values []float64) {
+		n := b.unit.Partition(keys[:cut], values[:cut], abovePivot, values, spare)
+		if cut < len(keys) {
+			b.unit.Partition(keys[cut:], values[cut:], pivot, values[n:], spare[cut-n:])
+		}
+		copy(values[leftSize:], spare)
+	}
+	move(b.order[s.from:s.to])
+	for axis := range b.dim {
+		if axis != widest {
+			move(b.column(axis)[s.from:s.to])
+		}
+	}
+	move(keys)
+	return left, right
+}

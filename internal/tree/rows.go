@@ -1,0 +1,47 @@
+package tree
+
+import (
+	"cmp"
+	"slices"
+)
+
+// ByRow returns every position, in order of row. The caller must not change it.
+func (t *Tree) ByRow() []int32 { return t.byRow() }
+
+// Position returns the position of a row, or [None].
+func (t *Tree) Position(row int64) int32 {
+	if row < 0 {
+		return None
+	}
+	byRow := t.byRow()
+	if row < int64(t.size) && t.Row(byRow[row]) == row {
+		return byRow[row]
+	}
+	i, found := slices.BinarySearchFunc(byRow, row, func(position int32, row int64) int { return cmp.Compare(t.Row(position), row) })
+	if !found {
+		return None
+	}
+	return byRow[i]
+}
+
+// RowSpan returns one more than the highest row.
+func (t *Tree) RowSpan() int64 { return int64(slices.Max(t.rows[:t.size])) + 1 }
+
+func (t *Tree) sortByRow() []int32 {
+	byRow := make([]int32, t.size)
+	if t.RowSpan() == int64(t.size) {
+		for position, row := range t.rows[:t.size] {
+			byRow[row] = int32(position)
+		}
+		return byRow
+	}
+	pairs := make([]int64, t.size)
+	for position := range pairs {
+		pairs[position] = int64(t.rows[position])<<32 | int64(position)
+	}
+	slices.Sort(pairs)
+	for i, pair := range pairs {
+		byRow[i] = int32(pair)
+	}
+	return byRow
+}

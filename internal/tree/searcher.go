@@ -1,0 +1,72 @@
+package tree
+
+import "github.com/geohost/geohost/internal/kernel"
+
+// Searcher answers queries one at a time. It owns scratch space, so each goroutine needs its own.
+type Searcher struct {
+	*Tree
+	mass *Mass
+	// excluded is the position that the query leaves out, or None.
+	excluded int32
+	probe    kernel.Probe
+	selector kernel.Selector
+
+	// What the last sift found: the weight below the band, and the items and flat subtrees in it.
+	below     kernel.Sum
+	keys      []float64
+	positions []int32
+	flats     []flat
+
+	// Scratch space.
+	frontier           [2][]int32
+	near, far, weighed []float64
+	nearest            shortlist
+	listed, dealt      []Neighbor
+}
+
+// flat is a subtree whose items all have one key, such as a pile of duplicates. It is never opened.
+type flat struct {
+	child
+	key, weight float64
+}
+
+// Searcher returns a searcher that weighs items by mass. Release it when done.
+func (t *Tree) Searcher(mass *Mass) *Searcher {
+	s, _ := t.searchers.Get().(*Searcher)
+	if s == nil {
+		s = &Searcher{Tree: t, selector: kernel.Selector{Unit: t.unit}}
+		s.probe.Query = make([]float64, t.dim)
+	}
+	s.mass = mass
+	return s
+}
+
+// Release lets a later caller use the searcher's scratch space.
+func (s *Searcher) Release() { s.searchers.Put(s) }
+
+// Aim sets the query of the searches that follow, and a position to leave out, or [None].
+func (s *Searcher) Aim(query []float64, excluded int32) {
+	for axis := range s.probe.Query {
+		s.probe.Query[axis] = query[axis]
+	}
+	s.excluded = excluded
+}
+
+// childKeys returns the least and the greatest key of each child of nodes.
+func (s *Searcher) childKeys(level int, nodes []int32) (near, far []float64) {
+	near, far = kernel.Room(&s.near, len(nodes)*fanOut), kernel.Room(&s.far, len(nodes)*fanOut)
+	s.unit.BoxKeys(&s.probe, &s.mass.levels[level], nodes, near, far)
+	return near, far
+}
+
+// root returns the frontier that a descent starts from.
+func (s *Searcher) root() []int32 {
+	nodes := kernel.Room(&s.frontier[s.top()&1], 1)
+	nodes[0] = 0
+	return nodes
+}
+
+// holdsExcluded reports whether a subtree spans the excluded position.
+func (s *Searcher) holdsExcluded(c child) bool {
+	return s.excluded != None && holder(c.level, s.excluded) == c.id
+}

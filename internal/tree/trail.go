@@ -1,0 +1,97 @@
+package tree
+
+import "math"
+
+// Trail remembers the last answer for one rank. The k-th distance moves no more
+// than the query does, so along nearby queries each answer gives the next a
+// narrow band, and with eps > 0 may be the next one's answer.
+//
+// The zero value is ready to use, on one mass of one tree.
+type Trail struct {
+	k    float64
+	goal goal
+
+	// The rest is valid when warm.
+	warm     bool
+	query    []float64
+	excluded int32
+	last     ranked
+	// reach is the square root of last.key, which moves no more than query does.
+	reach float64
+	// drift and stride are running means of how far reach and query move in a step.
+	drift, stride float64
+}
+
+const (
+	// driftCover is the half-width of a band in mean drifts: 2.8 standard
+	// deviations of a normal drift, so one band in 200 misses.
+	driftCover = 3.5
+	// memory is the share of a running mean that each new step takes.
+	memory = 1.0 / 16
+)
+
+// Forget makes the next answer independent of all before it.
+func (t *Trail) Forget() { t.warm = false }
+
+func (t *Trail) prepare(s *Searcher, k float64) {
+	if k != t.k {
+		t.k, t.goal, t.warm = k, s.newGoal(k), false
+	}
+}
+
+// band guesses the next reach. It need not hold: a miss costs time, never correctness.
+func (t *Trail) band(step float64) (lo, hi float64) {
+	width := driftCover * t.drift
+	if step > t.stride {
+		width *= math.Sqrt(step / t.stride)
+	}
+	if !(width < step) {
+		width = step
+	}
+	if t.excluded != None {
+		// Another row is left out now, which may shift the answer by a rank.
+		width += t.drift / 2
+	}
+	return t.reach - width, t.reach + width
+}
+
+func (t *Trail) record(s *Searcher, r ranked, step float64) {
+	reach := math.Sqrt(r.key)
+	if t.warm {
+		t.drift += float64(memory * (math.Abs(reach-t.reach) - t.drift))
+		t.stride += float64(memory * (step - t.stride))
+	} else {
+		// Among evenly spread items, the k-th distance varies by 1/(dim * sqrt(k)) from place to place.
+		t.drift, t.stride = reach/(float64(s.dim)*math.Sqrt(t.goal.items+1)), reach
+		t.query = append(t.query[:0], s.probe.Query...)
+	}
+	for axis, x := range s.probe.Query {
+		t.query[axis] = x
+	}
+	t.warm, t.excluded, t.last, t.reach = true, s.excluded, r, reach
+}
+
+// stepRounding covers the relative error of three computed distances, each under
+// (dim/2 + 2) * 2^-53, when the triangle inequality is applied to them.
+const stepRounding = 3 * (4096/2 + 2) * 0x1p-53
+
+// reuse widens the last answer by the step, if that keeps it within 1+eps.
+func (t *Trail) reuse(s *Searcher, step, eps float64) (Answer, bool) {
+	lower, upper := s.distance(t.last.lo)-step, s.distance(t.last.hi)+step
+	margin := float64(upper * stepRounding)
+	lower, upper = lower-margin, upper+margin
+	if upper > (1+eps)*lower || lower < minTrusted || s.excluded != t.excluded && !t.swapsHarmlessly(s, lower) {
+		return Answer{}, false
+	}
+	return Answer{s.distance(s.key(s.probe.Query, t.last.witness)), lower, upper, t.last.witness}, true
+}
+
+// minTrusted is the distance under which squares underflow and the triangle inequality fails.
+const minTrusted = 1e-140
+
+// swapsHarmlessly reports whether the two excluded items weigh the same and are
+// both nearer than the answer, so that leaving out either gives the same answer.
+func (t *Trail) swapsHarmlessly(s *Searcher, lower float64) bool {
+	return s.excluded != None && t.excluded != None && s.mass.Of(s.excluded) == s.mass.Of(t.excluded) &&
+		s.distance(max(s.key(s.probe.Query, s.excluded), s.key(s.probe.Query, t.excluded))) < lower
+}

@@ -1,0 +1,56 @@
+package points_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/sdk"
+)
+
+// These are for profiling; bench/ holds the comparisons with peers.
+
+func million(shape synth.Shape, dim int) (data sdk.Dataset, queries sdk.Queries) {
+	const n = 1_000_000
+	all := shape.Points(seeded(1), 2*n, dim)
+	return sdk.Dataset{Items: sdk.Items{Points: all.Slice(0, n)}}, sdk.Queries{Points: all.Slice(n, 2*n)}
+}
+
+func BenchmarkBuild(b *testing.B) {
+	for _, dim := range []int{2, 3} {
+		b.Run(fmt.Sprint(dim, "D"), func(b *testing.B) {
+			data, _ := million(synth.Uniform, dim)
+			for b.Loop() {
+				build(b, data)
+			}
+		})
+	}
+}
+
+func BenchmarkKth(b *testing.B) {
+	for _, shape := range []synth.Shape{synth.Uniform, synth.Clustered} {
+		for _, dim := range []int{2, 3} {
+			b.Run(fmt.Sprint(shape.Name, "/", dim, "D"), func(b *testing.B) {
+				data, queries := million(shape, dim)
+				index := build(b, data)
+				for _, c := range []struct{ k, eps float64 }{{1, 0}, {10, 0}, {100, 0}, {1000, 0}, {10000, 0}, {1000, 0.1}, {100000, 0.1}} {
+					b.Run(fmt.Sprintf("k=%v,eps=%v", c.k, c.eps), func(b *testing.B) {
+						for b.Loop() {
+							if _, err := index.Kth(b.Context(), sdk.KthRequest{Queries: queries, K: sdk.Ranks(c.k), Eps: c.eps}); err != nil {
+								b.Fatal(err)
+							}
+						}
+						b.ReportMetric(float64(b.Elapsed())/float64(b.N*queries.Len()), "ns/query")
+					})
+				}
+				b.Run("lone", func(b *testing.B) {
+					for i := 0; b.Loop(); i++ {
+						if _, _, err := index.KthDistance(queries.Points.At(i%queries.Len()), 1000); err != nil {
+							b.Fatal(err)
+						}
+					}
+				})
+			})
+		}
+	}
+}
