@@ -63,6 +63,10 @@ type LoadRequest struct {
 	// Bytes is read-only, aligned to 64 bytes, and valid until the oracle is
 	// closed. It comes from a file, so nothing in it can be trusted.
 	Bytes []byte
+	// Path, unless empty, names a file that holds Bytes from Offset on, a multiple
+	// of 64. A plugin in another process then maps that file instead of a copy.
+	Path   string
+	Offset int64
 }
 
 // AlgorithmKind is a computation that takes oracles and yields a table.

@@ -4,30 +4,131 @@ package launch
 import (
 	"context"
 	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"sync"
+	"time"
 
 	"github.com/hashicorp/go-hclog"
+	goplugin "github.com/hashicorp/go-plugin"
+	"github.com/hashicorp/go-plugin/runner"
 
+	"github.com/geohost/geohost/internal/wire"
 	"github.com/geohost/geohost/sdk"
+)
+
+const (
+	// startTimeout is how long a plugin has to listen and describe itself.
+	startTimeout = 30 * time.Second
+	// exitGrace is how long a plugin has to exit, once told to or once its connection breaks.
+	exitGrace = 500 * time.Millisecond
 )
 
 // Spec says how to start a plugin.
 type Spec struct {
-	Name    string
+	// Name stands for the plugin in messages, and prefixes its kinds.
+	Name string
+	// Command is the program and its arguments. Relative paths start from Dir.
 	Command []string
-	Dir     string
-	SHA256  string
+	// Dir is the plugin's working folder; empty means the host's.
+	Dir string
+	// SHA256, unless empty, is the digest in hex that the plugin's file must have.
+	// That is the program if it is named geohost-plugin-*, else the first argument
+	// that names a file, such as a script, else the program.
+	SHA256 string
+	// Threads is the plugin's GOMAXPROCS; 0 means all cores.
 	Threads int
-	Logger  hclog.Logger
+	// Logger, unless nil, gets the plugin's log under its name.
+	Logger hclog.Logger
 }
 
 // Process is a running plugin.
-type Process struct{ plugin sdk.Plugin }
+type Process struct {
+	child   *child
+	manager *goplugin.Client
+	client  *wire.Client
+	// sockets is a private folder, which go-plugin makes.
+	sockets string
+	close   func() error
+}
 
-// Start starts a plugin.
-func Start(context.Context, Spec) (*Process, error) { return nil, errors.ErrUnsupported }
+// Start starts a plugin and asks what it offers. The context bounds only that:
+// the process runs until [Process.Close], or until the host dies.
+func Start(ctx context.Context, spec Spec) (*Process, error) {
+	program, err := spec.program()
+	if err != nil {
+		return nil, sdk.Errorf(sdk.ErrInvalid, "plugin %q: %w", spec.Name, err)
+	}
+	p := &Process{child: newChild(program, spec)}
+	p.close = sync.OnceValue(p.stop)
+	p.manager = goplugin.NewClient(&goplugin.ClientConfig{
+		HandshakeConfig:  wire.Handshake,
+		Plugins:          goplugin.PluginSet{},
+		AllowedProtocols: []goplugin.Protocol{goplugin.ProtocolGRPC},
+		GRPCDialOptions:  wire.DialOptions(),
+		UnixSocketConfig: &goplugin.UnixSocketConfig{TempDir: socketRoot()},
+		SkipHostEnv:      true,
+		SyncStdout:       p.child.log.writer(),
+		SyncStderr:       p.child.log.writer(),
+		Logger:           hclog.NewNullLogger(),
+		RunnerFunc: func(_ hclog.Logger, handshake *exec.Cmd, sockets string) (runner.Runner, error) {
+			p.sockets, p.child.cmd.Env = sockets, append(p.child.cmd.Env, handshake.Env...)
+			return p.child, nil
+		},
+	})
 
-// Plugin returns what the process offers.
-func (p *Process) Plugin() sdk.Plugin { return p.plugin }
+	starting, cancel := context.WithTimeout(ctx, startTimeout)
+	defer cancel()
+	spare := context.AfterFunc(starting, p.child.kill)
+	err = p.connect(starting, spec.Name)
+	if spare() && err == nil {
+		return p, nil
+	}
+	if ctx.Err() != nil {
+		err = ctx.Err()
+	} else if starting.Err() != nil {
+		err = fmt.Errorf("plugin %q did not start: %w", spec.Name, p.child.log.attach(fmt.Errorf("no answer within %v", startTimeout)))
+	}
+	return nil, errors.Join(err, p.Close())
+}
 
-// Close stops the process.
-func (p *Process) Close() error { return nil }
+func (p *Process) connect(ctx context.Context, name string) error {
+	protocol, err := p.manager.Client()
+	if err != nil {
+		return fmt.Errorf("plugin %q did not start: %w", name, p.child.explainStart(err))
+	}
+	conn := protocol.(*goplugin.GRPCClient).Conn // Only gRPC is allowed.
+	p.client, err = wire.Connect(ctx, wire.Remote{Name: name, Conn: conn, Dir: p.sockets, Explain: p.child.explain})
+	return err
+}
+
+// Plugin returns what the process offers, under the name that it was started by.
+func (p *Process) Plugin() sdk.Plugin { return p.client.Plugin() }
+
+// Close ends the process and its children, and with them its oracles and any
+// calls under way. It may be called again, and from any goroutine.
+func (p *Process) Close() error { return p.close() }
+
+func (p *Process) stop() error {
+	p.child.stop()
+	if p.client != nil {
+		p.client.Close()
+	}
+	p.manager.Kill() // This could hang on a live process; now it only closes the connection.
+	return os.RemoveAll(p.sockets)
+}
+
+// socketRoot returns the temporary folder, or /tmp if a socket's path would not work there.
+func socketRoot() string {
+	// A path may have 103 bytes on macOS, and go-plugin adds up to 38. A bar would split the handshake.
+	const longest = 103 - 38
+	root, err := filepath.Abs(os.TempDir())
+	if runtime.GOOS != "windows" && (err != nil || len(root) > longest || strings.ContainsAny(root, "|\n")) {
+		return "/tmp"
+	}
+	return root
+}

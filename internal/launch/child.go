@@ -1,0 +1,186 @@
+package launch
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/geohost/geohost/internal/wire"
+)
+
+// pipeGrace is how long a dead plugin's own children may hold its output open.
+const pipeGrace = 100 * time.Millisecond
+
+// child runs a plugin's process for go-plugin. It keeps the process's output to
+// itself and passes on only a vetted handshake, because go-plugin panics on an
+// odd log line or a certificate, and hangs on a pipe that stays open.
+type child struct {
+	cmd *exec.Cmd
+	log *pluginLog
+	// kill ends the process group, and may be called at any time.
+	kill context.CancelFunc
+	// lifeline is the process's standard input. It closes if the host dies.
+	lifeline io.Closer
+	// greeted is closed once greeting holds the first line of standard output.
+	greeted  chan struct{}
+	greeting string
+	// exited is closed once the process has ended and all its output is logged.
+	exited chan struct{}
+}
+
+func newChild(program string, spec Spec) *child {
+	life, kill := context.WithCancel(context.Background())
+	c := &child{
+		cmd: exec.CommandContext(life, program, spec.Command[1:]...), log: newPluginLog(spec), kill: kill,
+		greeted: make(chan struct{}), exited: make(chan struct{}),
+	}
+	// Settings meant for a host that is itself a plugin must not reach its own.
+	c.cmd.Env = append(os.Environ(), "PLUGIN_CLIENT_CERT=", "PLUGIN_MULTIPLEX_GRPC=", "PLUGIN_UNIX_SOCKET_GROUP=")
+	if spec.Threads > 0 {
+		c.cmd.Env = append(c.cmd.Env, "GOMAXPROCS="+strconv.Itoa(spec.Threads))
+	}
+	c.cmd.Dir, c.cmd.SysProcAttr, c.cmd.WaitDelay = spec.Dir, ownGroup(), pipeGrace
+	c.cmd.Cancel = func() error { return killGroup(c.cmd.Process) }
+	return c
+}
+
+func (c *child) Start(context.Context) (err error) {
+	stdout, stderr := &lineWriter{take: c.takeOutput}, c.log.writer()
+	c.cmd.Stdout, c.cmd.Stderr = stdout, stderr
+	if c.lifeline, err = c.cmd.StdinPipe(); err != nil {
+		return err
+	}
+	if err := c.cmd.Start(); err != nil {
+		return err
+	}
+	go func() {
+		_ = c.cmd.Wait()             // ProcessState tells how it ended.
+		_ = killGroup(c.cmd.Process) // It fails if no child is left.
+		stdout.flush()
+		stderr.flush()
+		close(c.exited)
+	}()
+	return nil
+}
+
+func (c *child) takeOutput(line string) {
+	if closed(c.greeted) {
+		c.log.take(line)
+		return
+	}
+	c.greeting = line
+	close(c.greeted)
+}
+
+// handshake returns the fields of the greeting up to any certificate, or nil if it is no handshake.
+func (c *child) handshake() []string {
+	if fields := strings.Split(c.greeting, "|"); len(fields) >= 5 {
+		return fields[:5]
+	}
+	return nil
+}
+
+func (c *child) Stdout() io.ReadCloser {
+	r, w := io.Pipe()
+	go func() {
+		select {
+		case <-c.greeted:
+			_, _ = fmt.Fprintln(w, strings.Join(c.handshake(), "|")) // go-plugin reads to the end.
+		case <-c.exited:
+		}
+		_ = w.Close()
+	}()
+	return r
+}
+
+func (*child) Stderr() io.ReadCloser { return io.NopCloser(strings.NewReader("")) }
+
+func (c *child) Wait(context.Context) error {
+	<-c.exited
+	return nil
+}
+
+func (c *child) Kill(context.Context) error {
+	c.kill()
+	return nil
+}
+
+func (c *child) ID() string {
+	if c.cmd.Process == nil {
+		return ""
+	}
+	return strconv.Itoa(c.cmd.Process.Pid)
+}
+
+func (c *child) Name() string                  { return c.cmd.Path }
+func (*child) Diagnose(context.Context) string { return "" }
+
+func (*child) PluginToHost(network, address string) (string, string, error) {
+	return network, address, nil
+}
+
+func (*child) HostToPlugin(network, address string) (string, string, error) {
+	return network, address, nil
+}
+
+// stop cuts the lifeline, kills a process that ignores it, and waits for the end.
+func (c *child) stop() {
+	defer c.kill()
+	if c.cmd.Process == nil {
+		return
+	}
+	_ = c.lifeline.Close() // It is closed already if the process has ended.
+	if !c.awaitExit() {
+		c.kill()
+		<-c.exited
+	}
+}
+
+func (c *child) awaitExit() bool {
+	select {
+	case <-c.exited:
+		return true
+	case <-time.After(exitGrace):
+		return false
+	}
+}
+
+// explain adds the log to a fault. If the connection was lost because the process ended, it says that instead.
+func (c *child) explain(err error, lost bool) error {
+	if lost && c.awaitExit() {
+		err = fmt.Errorf("its process ended (%v)", c.cmd.ProcessState)
+	}
+	return c.log.attach(err)
+}
+
+// explainStart restates why go-plugin could not connect.
+func (c *child) explainStart(err error) error {
+	if c.cmd.Process == nil {
+		return err
+	}
+	c.stop()
+	version := strconv.Itoa(int(wire.Handshake.ProtocolVersion))
+	switch fields := c.handshake(); {
+	case !closed(c.greeted):
+		err = fmt.Errorf("its process ended (%v) before the handshake", c.cmd.ProcessState)
+	case fields == nil:
+		err = fmt.Errorf("it printed %q in place of the handshake", shortened(c.greeting))
+	case fields[1] != version:
+		err = fmt.Errorf("it speaks protocol version %q, but this geohost speaks %q", shortened(fields[1]), version)
+	}
+	return c.log.attach(err)
+}
+
+func closed(signal <-chan struct{}) bool {
+	select {
+	case <-signal:
+		return true
+	default:
+		return false
+	}
+}

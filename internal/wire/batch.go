@@ -1,0 +1,216 @@
+package wire
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"unsafe"
+
+	"github.com/geohost/geohost/internal/wire/pb"
+	"github.com/geohost/geohost/sdk"
+)
+
+// A column's announced size is believed up to trustedBytes, a full window's
+// coordinates. Beyond that, memory is at most trustedGrowth times what has arrived.
+const (
+	trustedBytes  = 32 << 20
+	trustedGrowth = 8
+)
+
+// batch is some named columns, which may differ in length.
+type batch struct {
+	columns sdk.Table
+	// dim is the dimension of those that hold points.
+	dim int
+}
+
+func (s *stream) sendBatch(b batch) error {
+	header := &pb.Batch{Dim: int32(b.dim)}
+	var parts [][]byte
+	for _, column := range b.columns {
+		announced := &pb.Column{Name: text(column.Name), Masked: column.Absent != nil, AbsentText: text(column.AbsentText)}
+		switch cells := column.Cells.(type) {
+		case sdk.Floats:
+			announced.Type, parts = pb.Column_FLOAT64, append(parts, packed(cells))
+		case sdk.Ints:
+			announced.Type, parts = pb.Column_INT64, append(parts, packed(cells))
+		case sdk.Bools:
+			announced.Type, parts = pb.Column_BOOL, append(parts, packed(cells))
+		case sdk.Strings:
+			announced.Type, parts = pb.Column_STRING, append(parts, packedStrings(cells)...)
+		default:
+			return fmt.Errorf("column %q has no cells", column.Name)
+		}
+		if announced.Masked && len(column.Absent) != column.Cells.Len() {
+			return fmt.Errorf("column %q has %d cells, but %d marks of absence", column.Name, column.Cells.Len(), len(column.Absent))
+		}
+		announced.Count = int64(column.Cells.Len())
+		header.Columns, parts = append(header.Columns, announced), append(parts, packed(column.Absent))
+	}
+	return s.sendData(&pb.Frame{Body: &pb.Frame_Batch{Batch: header}}, parts...)
+}
+
+// receiveBatch returns the next batch, which is valid until the one after, or io.EOF.
+func (s *stream) receiveBatch() (batch, error) {
+	frame, err := s.receive()
+	if err != nil {
+		return batch{}, err
+	}
+	header := frame.GetBatch()
+	if header == nil {
+		return batch{}, s.faultf("another frame where a batch was due")
+	}
+	columns := make(sdk.Table, len(header.Columns))
+	copy(columns, s.previous)
+	for i, announced := range header.Columns {
+		if columns[i], err = s.receiveColumn(announced, columns[i].Cells); err != nil {
+			return batch{}, s.missing(fmt.Sprintf("all of column %q", announced.Name), err)
+		}
+	}
+	s.previous = slices.Clone(columns)
+	return batch{columns: columns, dim: int(header.Dim)}, nil
+}
+
+// receiveOnly fills l from the one batch that is left in the stream.
+func (s *stream) receiveOnly(l layout) error {
+	b, err := s.receiveBatch()
+	if err != nil {
+		return s.missing("a batch", err)
+	}
+	if err := l.fill(b); err != nil {
+		return s.faultf("%v", err)
+	}
+	return s.finish()
+}
+
+// receiveEach hands over every batch that is left in the stream.
+func (s *stream) receiveEach(take func(batch) error) error {
+	for {
+		b, err := s.receiveBatch()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err == nil {
+			err = take(b)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func (s *stream) receiveColumn(announced *pb.Column, spare sdk.Cells) (column sdk.Column, err error) {
+	if announced.Count < 0 || announced.Count > math.MaxInt/8 {
+		return column, s.faultf("column %q has %d cells", announced.Name, announced.Count)
+	}
+	n := int(announced.Count)
+	column = sdk.Column{Name: announced.Name, AbsentText: announced.AbsentText}
+	switch announced.Type {
+	case pb.Column_FLOAT64:
+		floats, _ := spare.(sdk.Floats)
+		column.Cells, err = readPacked(s, floats, n)
+	case pb.Column_INT64:
+		ints, _ := spare.(sdk.Ints)
+		column.Cells, err = readPacked(s, ints, n)
+	case pb.Column_BOOL:
+		column.Cells, err = s.readBools(n)
+	case pb.Column_STRING:
+		column.Cells, err = s.readStrings(n)
+	default:
+		err = s.faultf("column %q has the unknown type %d", announced.Name, announced.Type)
+	}
+	if err == nil && announced.Masked {
+		column.Absent, err = s.readBools(n)
+	}
+	return column, err
+}
+
+func (s *stream) readBools(n int) (sdk.Bools, error) {
+	raw, err := readPacked(s, []byte(nil), n)
+	cells := make(sdk.Bools, len(raw))
+	for i, b := range raw {
+		cells[i] = b != 0
+	}
+	return cells, err
+}
+
+func packedStrings(cells sdk.Strings) [][]byte {
+	lengths := make([]int64, len(cells))
+	var joined []byte
+	for i, cell := range cells {
+		lengths[i], joined = int64(len(cell)), append(joined, cell...)
+	}
+	return [][]byte{packed(lengths), joined}
+}
+
+func (s *stream) readStrings(n int) (sdk.Strings, error) {
+	lengths, err := readPacked(s, []int64(nil), n)
+	if err != nil {
+		return nil, err
+	}
+	cells := make(sdk.Strings, n)
+	var raw []byte
+	for i, length := range lengths {
+		if length < 0 || length > math.MaxInt32 {
+			return nil, s.faultf("a string of %d bytes", length)
+		}
+		if raw, err = readPacked(s, raw, int(length)); err != nil {
+			return nil, err
+		}
+		cells[i] = string(raw)
+	}
+	return cells, nil
+}
+
+type fixedSize interface{ float64 | int64 | bool | byte }
+
+var bigEndian = binary.NativeEndian.Uint16([]byte{0, 1}) == 1
+
+// packed returns cells as little-endian bytes, without copying if the machine is little-endian.
+func packed[T fixedSize](cells []T) []byte {
+	if bigEndian {
+		cells = slices.Clone(cells)
+		swapBytes(cells)
+	}
+	return memoryOf(cells)
+}
+
+// readPacked reads n cells straight into their slice, which is spare if that is large enough.
+func readPacked[S ~[]T, T fixedSize](r io.Reader, spare S, n int) (S, error) {
+	cells := spare[:0]
+	if cells == nil {
+		cells = S{}
+	}
+	for have := 0; have < n; have = len(cells) {
+		next := min(n, max(trustedBytes/sizeOf[T](), trustedGrowth*have))
+		if next > cap(cells) {
+			cells = append(make(S, 0, next), cells...)
+		}
+		cells = cells[:next]
+		if _, err := io.ReadFull(r, memoryOf(cells[have:])); err != nil {
+			return nil, err
+		}
+	}
+	if bigEndian {
+		swapBytes(cells)
+	}
+	return cells, nil
+}
+
+func swapBytes[T fixedSize](cells []T) {
+	for cell := range slices.Chunk(memoryOf(cells), sizeOf[T]()) {
+		slices.Reverse(cell)
+	}
+}
+
+func memoryOf[T fixedSize](cells []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(cells))), len(cells)*sizeOf[T]())
+}
+
+func sizeOf[T fixedSize]() int {
+	var cell T
+	return int(unsafe.Sizeof(cell))
+}

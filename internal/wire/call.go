@@ -1,0 +1,83 @@
+package wire
+
+import (
+	"context"
+	"errors"
+	"io"
+	"sync"
+
+	"google.golang.org/grpc"
+
+	"github.com/geohost/geohost/internal/wire/pb"
+	"github.com/geohost/geohost/sdk"
+)
+
+// peer is a process that serves oracles, as its caller sees it.
+type peer struct {
+	// name stands for it in errors.
+	name    string
+	oracles pb.OraclesClient
+	// explain is nil, or as in [Remote].
+	explain func(err error, lost bool) error
+	// proxies holds each open *proxy by handle.
+	proxies sync.Map
+}
+
+// method starts one of the calls that exchange frames.
+type method func(context.Context, ...grpc.CallOption) (grpc.BidiStreamingClient[pb.Frame, pb.Frame], error)
+
+// call sends a header and a batch, and lets read take the answer. Returning early cancels the callee.
+func (p *peer) call(ctx context.Context, start method, header *pb.Frame, request layout, read func(*stream) error) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	raw, err := start(ctx)
+	if err != nil {
+		return p.translate(ctx, err)
+	}
+	s := &stream{end: caller{ClientStream: raw, peer: p, ctx: ctx}}
+	if err = s.send(header); err == nil {
+		err = s.sendBatch(request.batch())
+	}
+	if err == nil {
+		err = raw.CloseSend()
+	}
+	// io.EOF means that the callee has given up, and reading tells why.
+	if err != nil && !errors.Is(err, io.EOF) {
+		return p.translate(ctx, err)
+	}
+	return read(s)
+}
+
+// caller is the end of a stream that asked.
+type caller struct {
+	grpc.ClientStream
+	*peer
+	ctx context.Context
+}
+
+func (c caller) RecvMsg(m any) error {
+	// gRPC would first hand over the frames that it has buffered.
+	if err := c.ctx.Err(); err != nil {
+		return err
+	}
+	err := c.ClientStream.RecvMsg(m)
+	if err == nil || errors.Is(err, io.EOF) {
+		return err
+	}
+	return c.translate(c.ctx, err)
+}
+
+func (c caller) overhear(frame *pb.Frame) {
+	switch body := frame.GetBody().(type) {
+	case *pb.Frame_Note:
+		sdk.Notef(c.ctx, "%s", body.Note)
+	case *pb.Frame_Progress:
+		sdk.Progress(c.ctx, body.Progress.GetStage(), body.Progress.GetDone(), body.Progress.GetTotal())
+	case *pb.Frame_Probes:
+		for handle, total := range body.Probes.GetTotals() {
+			if o, ok := c.proxies.Load(handle); ok {
+				o.(*proxy).noteDirect(total)
+			}
+		}
+	}
+}

@@ -1,0 +1,144 @@
+package wire
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+
+	"github.com/geohost/geohost/sdk"
+)
+
+// listingCheck follows the listing of one window across its chunks.
+type listingCheck struct {
+	info     sdk.Info
+	question question
+	// query has had listed items so far, the last of them at distance and row.
+	query, listed int
+	distance      float64
+	row           int64
+}
+
+func (c *listingCheck) next(l sdk.Listing) error {
+	n := len(l.Query)
+	err := cmp.Or(checkLen("distances", len(l.Distances), n), checkLen("rows", len(l.Items.Rows), n),
+		checkItems(c.info, l.Items, n, c.question.geometry, nil))
+	if err != nil {
+		return err
+	}
+	queries := int64(c.question.queries.Len())
+	for i, query := range l.Query {
+		if query != int64(c.query) {
+			if query < int64(c.query) || query >= queries {
+				return fmt.Errorf("query %d follows query %d of %d", query, c.query, queries)
+			}
+			if err := c.advance(int(query)); err != nil {
+				return err
+			}
+		}
+		distance, row := l.Distances[i], l.Items.Rows[i]
+		if !(distance >= c.distance) || distance == c.distance && c.listed > 0 && row <= c.row && row != sdk.NoRow {
+			return fmt.Errorf("query %d lists row %d, at distance %v, out of order", query, row, distance)
+		}
+		c.listed, c.distance, c.row = c.listed+1, distance, row
+	}
+	return nil
+}
+
+func (c *listingCheck) finish() error { return c.advance(c.question.queries.Len()) }
+
+// advance checks the lists of the queries before next, which are complete.
+func (c *listingCheck) advance(next int) error {
+	q, k := &c.question, c.question.soleK()
+	for ; c.query < next; c.query, c.listed, c.distance = c.query+1, 0, 0 {
+		if q.radius != nil && !ordered(c.distance, sdk.Values(q.radius).At(c.query)) {
+			return fmt.Errorf("query %d lists an item at distance %v, beyond its radius", c.query, c.distance)
+		}
+		if k == nil {
+			continue
+		}
+		available := c.info.Size
+		if q.queries.Excluded(c.query) != sdk.NoRow {
+			available--
+		}
+		want, listed := int64(k.At(c.query)), int64(c.listed)
+		if listed > want || q.radius == nil && listed < min(want, available) {
+			return fmt.Errorf("query %d lists %d items, not %d", c.query, listed, want)
+		}
+	}
+	return nil
+}
+
+// itemsCheck follows an oracle's items across their chunks.
+type itemsCheck struct {
+	info           sdk.Info
+	count, nextRow int64
+}
+
+func (c *itemsCheck) next(it sdk.Items) error {
+	for _, row := range it.Rows {
+		if row < c.nextRow {
+			return fmt.Errorf("row %d is out of order", row)
+		}
+		c.nextRow = row + 1
+	}
+	c.count += int64(it.Len())
+	return checkItems(c.info, it, it.Len(), true, nil)
+}
+
+func (c *itemsCheck) finish() error {
+	if c.info.Size > 0 && c.count != c.info.Size {
+		return fmt.Errorf("%d items, not %d", c.count, c.info.Size)
+	}
+	return nil
+}
+
+// tableCheck follows an algorithm's table across its chunks.
+type tableCheck struct {
+	// indexed tells that the first column indexes so many queries.
+	indexed        bool
+	queries, query int64
+	// first has the names and types of the first chunk.
+	first sdk.Table
+}
+
+func (c *tableCheck) next(t sdk.Table) error {
+	if c.first == nil {
+		c.first = slices.Clone(t)
+	}
+	if !slices.EqualFunc(t, c.first, func(a, b sdk.Column) bool {
+		return a.Name == b.Name && reflect.TypeOf(a.Cells) == reflect.TypeOf(b.Cells)
+	}) {
+		return errors.New("the columns changed within the table")
+	}
+	for _, column := range t {
+		if err := checkLen(column.Name, column.Cells.Len(), t.Len()); err != nil {
+			return err
+		}
+		floats, _ := column.Cells.(sdk.Floats)
+		for i, x := range floats {
+			if math.IsNaN(x) && (column.Absent == nil || !column.Absent[i]) {
+				return fmt.Errorf("NaN in column %q", column.Name)
+			}
+		}
+	}
+	if !c.indexed {
+		return nil
+	}
+	var index sdk.Ints
+	if len(t) > 0 && t[0].Name == "query" {
+		index, _ = t[0].Cells.(sdk.Ints)
+	}
+	if index == nil {
+		return errors.New(`the first column is not "query", of whole numbers`)
+	}
+	for _, query := range index {
+		if query < c.query || query >= c.queries {
+			return fmt.Errorf("query %d follows query %d of %d", query, c.query, c.queries)
+		}
+		c.query = query
+	}
+	return nil
+}

@@ -1,0 +1,242 @@
+package wire
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"sync/atomic"
+	"time"
+
+	"google.golang.org/grpc"
+
+	"github.com/geohost/geohost/internal/wire/pb"
+	"github.com/geohost/geohost/sdk"
+)
+
+// Derive, Check and Close take no context, so a plugin that hangs in them is given up on.
+const (
+	planTimeout  = 30 * time.Second
+	closeTimeout = 2 * time.Second
+)
+
+// Remote is a plugin at the other end of a connection.
+type Remote struct {
+	// Name is what the host calls the plugin, whatever it calls itself.
+	Name string
+	// Conn was dialled with [DialOptions], and stays the caller's to close.
+	Conn grpc.ClientConnInterface
+	// Dir is a private folder, with a short path, for a socket and temporary files.
+	Dir string
+	// Explain, unless nil, adds what is known of the process to an error that is
+	// the plugin's fault. Lost tells that the connection broke.
+	Explain func(err error, lost bool) error
+}
+
+// Client presents a remote plugin as a local one.
+type Client struct {
+	remote  Remote
+	service pb.PluginClient
+	peer    peer
+	lender  lender
+	plugin  sdk.Plugin
+	closed  atomic.Bool
+}
+
+// Connect asks a plugin what it offers.
+func Connect(ctx context.Context, remote Remote) (*Client, error) {
+	c := &Client{
+		remote:  remote,
+		service: pb.NewPluginClient(remote.Conn),
+		peer:    peer{name: fmt.Sprintf("plugin %q", remote.Name), oracles: pb.NewOraclesClient(remote.Conn), explain: remote.Explain},
+		lender:  lender{socket: filepath.Join(remote.Dir, "host")},
+	}
+	description, err := c.service.Describe(ctx, &pb.Empty{})
+	if err != nil {
+		return nil, c.peer.translate(ctx, err)
+	}
+	c.plugin = sdk.Plugin{
+		Name: remote.Name, Version: description.Version, Doc: description.Doc,
+		Oracles:    each(description.Oracles, c.oracleKind),
+		Algorithms: each(description.Algorithms, c.algorithmKind),
+	}
+	return c, nil
+}
+
+// Plugin returns the plugin, whose functions go over the wire. Its oracles have
+// every capability's method, narrowed by their Info, and implement io.Closer.
+func (c *Client) Plugin() sdk.Plugin { return c.plugin }
+
+// Close stops serving inputs to the plugin, which is about to end. Closing its
+// oracles afterwards does nothing.
+func (c *Client) Close() {
+	c.closed.Store(true)
+	c.lender.stop()
+}
+
+func (c *Client) oracleKind(k *pb.OracleKind) sdk.OracleKind {
+	kind := sdk.OracleKind{
+		Name: k.Name, Doc: k.Doc, Params: each(k.Params, paramFromWire), Data: k.Data,
+		Inputs: inputsFromWire(k.Inputs), Offers: capabilitiesFromWire(k.Offers...), FixedRanks: k.FixedRanks,
+		Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) { return c.open(ctx, k.Name, req) },
+	}
+	if k.Derives {
+		kind.Derive = func(params sdk.Params, inputs []sdk.Offer) (sdk.Capability, error) {
+			offer, err := consult(c, c.service.Derive, k.Name, params, inputs)
+			return capabilitiesFromWire(offer.GetCapabilities()...), err
+		}
+	}
+	if k.Loads {
+		kind.Load = func(ctx context.Context, req sdk.LoadRequest) (sdk.Oracle, error) { return c.load(ctx, k.Name, req) }
+	}
+	return kind
+}
+
+func (c *Client) algorithmKind(k *pb.AlgorithmKind) sdk.AlgorithmKind {
+	kind := sdk.AlgorithmKind{
+		Name: k.Name, Doc: k.Doc, Params: each(k.Params, paramFromWire), Inputs: inputsFromWire(k.Inputs), Queries: k.Queries,
+		Run: func(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
+			return c.run(ctx, k, req, emit)
+		},
+	}
+	if k.Checks {
+		kind.Check = func(params sdk.Params, inputs []sdk.Offer) error {
+			_, err := consult(c, c.service.Check, k.Name, params, inputs)
+			return err
+		}
+	}
+	return kind
+}
+
+// consult puts a plan to the plugin.
+func consult[T any](c *Client, ask func(context.Context, *pb.Plan, ...grpc.CallOption) (*T, error),
+	kind string, params sdk.Params, inputs []sdk.Offer,
+) (res *T, err error) {
+	values, err := paramsToWire(params)
+	if err != nil {
+		return nil, err
+	}
+	err = c.within(planTimeout, func(ctx context.Context) (err error) {
+		res, err = ask(ctx, &pb.Plan{Kind: kind, Params: values, Inputs: each(inputs, offerToWire)})
+		return err
+	})
+	return res, err
+}
+
+// within makes a call that has no context of its own.
+func (c *Client) within(timeout time.Duration, call func(context.Context) error) error {
+	ctx, cancel := context.WithTimeout(context.Background(), timeout)
+	defer cancel()
+	err := call(ctx)
+	if err == nil {
+		return nil
+	}
+	if err = c.peer.translate(ctx, err); errors.Is(err, context.DeadlineExceeded) {
+		return c.peer.blame(fmt.Errorf("no answer within %v", timeout), false)
+	}
+	return err
+}
+
+func (c *Client) open(ctx context.Context, kind string, req sdk.OpenRequest) (o sdk.Oracle, err error) {
+	err = scoped(func(undo *cleanup) error {
+		task, err := c.task(kind, req.Params, req.Inputs, undo)
+		if err != nil {
+			return err
+		}
+		task.Metric, task.Columns = metricToWire(req.Data.Metric), each(req.Data.Columns, text)
+		o, err = c.obtain(ctx, c.service.Open, kind, &pb.Frame{Body: &pb.Frame_Task{Task: task}}, itemsLayout(&req.Data.Items), undo)
+		return err
+	})
+	return o, err
+}
+
+func (c *Client) load(ctx context.Context, kind string, req sdk.LoadRequest) (o sdk.Oracle, err error) {
+	err = scoped(func(undo *cleanup) (err error) {
+		if req.Path == "" {
+			req.Offset = 0
+			if req.Path, err = spill(c.remote.Dir, req.Bytes, undo); err != nil {
+				return err
+			}
+		}
+		path, err := filepath.Abs(req.Path) // The plugin may run in another folder.
+		if err != nil {
+			return err
+		}
+		saved := &pb.Saved{Kind: kind, Path: []byte(path), Offset: req.Offset, Length: int64(len(req.Bytes))}
+		o, err = c.obtain(ctx, c.service.Load, kind, &pb.Frame{Body: &pb.Frame_Saved{Saved: saved}}, nil, new(cleanup))
+		return err
+	})
+	return o, err
+}
+
+// obtain makes a call that opens an oracle, which takes over undo.
+func (c *Client) obtain(ctx context.Context, start method, kind string, header *pb.Frame, data layout, undo *cleanup) (sdk.Oracle, error) {
+	var handle *pb.Handle
+	err := c.peer.call(ctx, start, header, data, func(s *stream) error {
+		frame, err := s.receive()
+		if err != nil {
+			return s.missing("a handle", err)
+		}
+		if handle = frame.GetOpened(); handle == nil {
+			return s.faultf("another frame where a handle was due")
+		}
+		undo.add(func() error { return c.closeOracle(handle) })
+		return s.finish()
+	})
+	if err != nil {
+		return nil, err
+	}
+	o, err := c.peer.proxy(ctx, handle.Oracle)
+	if err != nil {
+		return nil, err
+	}
+	o.info.Kind, o.cleanup = c.remote.Name+"."+kind, undo.take()
+	c.peer.proxies.Store(handle.Oracle, o)
+	return o, nil
+}
+
+func (c *Client) closeOracle(handle *pb.Handle) error {
+	c.peer.proxies.Delete(handle.Oracle)
+	if c.closed.Load() {
+		return nil
+	}
+	return c.within(closeTimeout, func(ctx context.Context) error {
+		_, err := c.service.Close(ctx, handle)
+		return err
+	})
+}
+
+func (c *Client) run(ctx context.Context, kind *pb.AlgorithmKind, req sdk.RunRequest, emit func(sdk.Table) error) error {
+	return scoped(func(undo *cleanup) error {
+		task, err := c.task(kind.Name, req.Params, req.Inputs, undo)
+		if err != nil {
+			return err
+		}
+		check := tableCheck{indexed: kind.Queries, queries: int64(req.Queries.Len())}
+		return c.peer.call(ctx, c.service.Run, &pb.Frame{Body: &pb.Frame_Task{Task: task}}, queriesLayout(&req.Queries), func(s *stream) error {
+			return s.receiveEach(func(b batch) error {
+				if err := check.next(b.columns); err != nil {
+					return s.faultf("%s.%s: %v", c.remote.Name, kind.Name, err)
+				}
+				return emit(b.columns)
+			})
+		})
+	})
+}
+
+// task names the plugin's own oracles by handle, and lends it the others until undo runs.
+func (c *Client) task(kind string, params sdk.Params, inputs []sdk.Oracle, undo *cleanup) (*pb.Task, error) {
+	values, err := paramsToWire(params)
+	if err != nil {
+		return nil, err
+	}
+	task := &pb.Task{Kind: kind, Params: values, Inputs: make([]*pb.Input, len(inputs))}
+	for i, o := range inputs {
+		if own, ok := o.(*proxy); ok && own.peer == &c.peer {
+			task.Inputs[i] = &pb.Input{Oracle: own.handle}
+		} else if task.Inputs[i], err = c.lender.lend(o, undo); err != nil {
+			return nil, err
+		}
+	}
+	return task, nil
+}

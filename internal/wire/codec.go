@@ -1,0 +1,92 @@
+package wire
+
+import (
+	"encoding/binary"
+	"sync"
+
+	"google.golang.org/grpc/encoding"
+	protocodec "google.golang.org/grpc/encoding/proto"
+	"google.golang.org/grpc/mem"
+
+	"github.com/geohost/geohost/internal/wire/pb"
+)
+
+// dataTag opens a Frame that holds data: field 1, length-delimited.
+const dataTag = 1<<3 | 2
+
+// codec is gRPC's protobuf codec with a short cut for data frames, which it
+// copies once on each side and never allocates. The bytes sent are the same.
+type codec struct{ encoding.CodecV2 }
+
+func newCodec() codec { return codec{encoding.GetCodecV2(protocodec.Name)} }
+
+// chunk is a data frame to send: parts, joined, hold size <= chunkSize bytes.
+type chunk struct {
+	parts [][]byte
+	size  int
+}
+
+// received is a frame that has arrived. Exactly one field is set.
+type received struct {
+	frame *pb.Frame
+	data  *mem.Reader
+}
+
+func (c codec) Marshal(v any) (mem.BufferSlice, error) {
+	data, ok := v.(chunk)
+	if !ok {
+		return c.CodecV2.Marshal(v)
+	}
+	// The parts must be copied, as gRPC writes them after the sender has moved on.
+	buffer := chunkBuffers.Get(0)
+	*buffer = binary.AppendUvarint(append(*buffer, dataTag), uint64(data.size))
+	for _, part := range data.parts {
+		*buffer = append(*buffer, part...)
+	}
+	if data.size < chunkSize/16 { // Many small frames must not each pin a whole buffer.
+		defer chunkBuffers.Put(buffer)
+		return mem.BufferSlice{mem.Copy(*buffer, mem.DefaultBufferPool())}, nil
+	}
+	return mem.BufferSlice{mem.NewBuffer(buffer, &chunkBuffers)}, nil
+}
+
+func (c codec) Unmarshal(message mem.BufferSlice, v any) error {
+	into, ok := v.(*received)
+	if !ok {
+		return c.CodecV2.Unmarshal(message, v)
+	}
+	reader := message.Reader()
+	if tag, err := reader.ReadByte(); err == nil && tag == dataTag {
+		if size, err := binary.ReadUvarint(reader); err == nil && size == uint64(reader.Remaining()) {
+			into.data = reader
+			return nil
+		}
+	}
+	_ = reader.Close() // It never fails.
+	frame := new(pb.Frame)
+	if err := c.CodecV2.Unmarshal(message, frame); err != nil {
+		return err
+	}
+	if body, ok := frame.Body.(*pb.Frame_Data); ok {
+		into.data = mem.BufferSlice{mem.SliceBuffer(body.Data)}.Reader()
+	} else {
+		into.frame = frame
+	}
+	return nil
+}
+
+// chunkPool recycles buffers for one data frame. Unlike gRPC's pool, it does not clear them.
+type chunkPool struct{ pool sync.Pool }
+
+var chunkBuffers chunkPool
+
+func (p *chunkPool) Get(length int) *[]byte {
+	if buffer, ok := p.pool.Get().(*[]byte); ok {
+		*buffer = (*buffer)[:length]
+		return buffer
+	}
+	buffer := make([]byte, length, 1+binary.MaxVarintLen32+chunkSize)
+	return &buffer
+}
+
+func (p *chunkPool) Put(buffer *[]byte) { p.pool.Put(buffer) }

@@ -1,0 +1,91 @@
+package wire
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"runtime/debug"
+
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/geohost/geohost/sdk"
+)
+
+// errorClasses lists the errors that survive the wire, the narrower first.
+var errorClasses = []struct {
+	class error
+	code  codes.Code
+}{
+	{sdk.ErrRank, codes.OutOfRange},
+	{sdk.ErrUnsupported, codes.Unimplemented},
+	{sdk.ErrInvalid, codes.InvalidArgument},
+	{context.DeadlineExceeded, codes.DeadlineExceeded},
+	{context.Canceled, codes.Canceled},
+}
+
+func guardUnary(ctx context.Context, req any, _ *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (res any, err error) {
+	err = guard(func() (err error) {
+		res, err = handle(ctx, req)
+		return err
+	})
+	return res, err
+}
+
+func guardStream(service any, raw grpc.ServerStream, _ *grpc.StreamServerInfo, handle grpc.StreamHandler) error {
+	return guard(func() error { return handle(service, raw) })
+}
+
+// guard turns a handler's error or panic into a status.
+func guard(handle func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			slog.Debug("recovered from a panic", "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
+			err = status.Error(codes.Internal, text(fmt.Sprint("panic: ", cause)))
+		}
+	}()
+	if err = handle(); err == nil {
+		return nil
+	}
+	for _, entry := range errorClasses {
+		if errors.Is(err, entry.class) {
+			return status.Error(entry.code, text(err.Error()))
+		}
+	}
+	return err
+}
+
+// translate turns the status of a failed call into the error that its caller gets.
+func (p *peer) translate(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	failure := status.Convert(err)
+	switch failure.Code() {
+	case codes.Unavailable:
+		return p.blame(errors.New(failure.Message()), true)
+	case codes.Internal:
+		return p.blame(errors.New(failure.Message()), false)
+	}
+	for _, entry := range errorClasses {
+		// A cancellation that the caller did not ask for is a plain failure.
+		if entry.code == failure.Code() && entry.code != codes.Canceled {
+			return sdk.Errorf(entry.class, "%s", failure.Message())
+		}
+	}
+	return fmt.Errorf("%s: %s", p.name, failure.Message())
+}
+
+// blame names the peer as the cause of err. Lost tells that the connection broke.
+func (p *peer) blame(err error, lost bool) error {
+	if p.explain != nil {
+		err = p.explain(err, lost)
+	}
+	return fmt.Errorf("%s failed: %w", p.name, err)
+}
+
+func (p *peer) faultf(format string, args ...any) error {
+	return p.blame(fmt.Errorf("faulty answer: "+format, args...), false)
+}

@@ -1,0 +1,61 @@
+package wire
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"sync"
+
+	"google.golang.org/grpc"
+
+	"github.com/geohost/geohost/internal/wire/pb"
+	"github.com/geohost/geohost/sdk"
+)
+
+// lender serves to one plugin the inputs that live outside it. It listens only once there is one.
+type lender struct {
+	socket string
+	lent   registry
+
+	mu      sync.Mutex
+	server  *grpc.Server
+	stopped bool
+}
+
+// lend serves o until undo runs.
+func (l *lender) lend(o sdk.Oracle, undo *cleanup) (*pb.Input, error) {
+	if err := l.listen(); err != nil {
+		return nil, fmt.Errorf("serving an input to the plugin: %w", err)
+	}
+	handle := l.lent.add(o, "", new(cleanup))
+	undo.add(func() error { return l.lent.remove(handle) })
+	return &pb.Input{Oracle: handle, Socket: []byte(l.socket)}, nil
+}
+
+func (l *lender) listen() error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.stopped {
+		return errors.New("it has been stopped")
+	}
+	if l.server != nil {
+		return nil
+	}
+	listener, err := net.Listen("unix", l.socket)
+	if err != nil {
+		return err
+	}
+	server := NewServer(nil)
+	pb.RegisterOraclesServer(server, oraclesServer{open: &l.lent})
+	go func() { _ = server.Serve(listener) }() // If it fails, so do the plugin's calls, which report it.
+	l.server = server
+	return nil
+}
+
+func (l *lender) stop() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.stopped = true; l.server != nil {
+		l.server.Stop()
+	}
+}

@@ -1,0 +1,166 @@
+package wire
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"sync"
+	"sync/atomic"
+
+	"github.com/geohost/geohost/internal/wire/pb"
+	"github.com/geohost/geohost/sdk"
+)
+
+// proxy is an oracle in another process.
+type proxy struct {
+	peer   *peer
+	handle string
+	info   sdk.Info
+	// asked counts the queries sent from here, and direct those from within the peer.
+	asked, direct atomic.Int64
+
+	closing sync.Mutex
+	cleanup cleanup
+}
+
+func (p *peer) proxy(ctx context.Context, handle string) (*proxy, error) {
+	described, err := p.oracles.Describe(ctx, &pb.Handle{Oracle: handle})
+	if err != nil {
+		return nil, p.translate(ctx, err)
+	}
+	info := infoFromWire(described)
+	if err := checkInfo(info); err != nil {
+		return nil, p.faultf("its oracle %v", err)
+	}
+	return &proxy{peer: p, handle: handle, info: info}, nil
+}
+
+func (p *proxy) Info() sdk.Info { return p.info }
+
+func (p *proxy) Close() error {
+	p.closing.Lock()
+	defer p.closing.Unlock()
+	return p.cleanup.run()
+}
+
+func (p *proxy) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.NearestResult, error) {
+	a, err := p.bound(ctx, question{capability: sdk.CanNearest, queries: req.Queries, eps: req.Eps})
+	return sdk.NearestResult{Bounds: a.Bounds, Points: a.items.Points, Rows: a.items.Rows}, err
+}
+
+func (p *proxy) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, error) {
+	a, err := p.bound(ctx, question{capability: sdk.CanKth, queries: req.Queries, k: req.K, eps: req.Eps, geometry: req.Geometry})
+	return sdk.KthResult{Bounds: a.Bounds, Witnesses: a.items}, err
+}
+
+func (p *proxy) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, error) {
+	a, err := p.bound(ctx, question{capability: sdk.CanCount, queries: req.Queries, radius: req.Radius, eps: req.Eps})
+	return a.Bounds, err
+}
+
+func (p *proxy) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.Bounds, error) {
+	a, err := p.bound(ctx, question{capability: sdk.CanPowerSums, queries: req.Queries, k: []sdk.Values{req.K}, power: req.Power, eps: req.Eps})
+	return a.Bounds, err
+}
+
+func (p *proxy) Field(ctx context.Context, req sdk.FieldRequest) (sdk.Bounds, error) {
+	a, err := p.bound(ctx, question{capability: sdk.CanField, queries: req.Queries})
+	return a.Bounds, err
+}
+
+func (p *proxy) Neighbors(ctx context.Context, req sdk.NeighborsRequest, emit func(sdk.Listing) error) error {
+	q := question{capability: sdk.CanNeighbors, queries: req.Queries, k: []sdk.Values{req.K}, radius: req.Radius, geometry: req.Geometry}
+	return p.list(ctx, q, emit)
+}
+
+func (p *proxy) Within(ctx context.Context, req sdk.WithinRequest, emit func(sdk.Listing) error) error {
+	return p.list(ctx, question{capability: sdk.CanWithin, queries: req.Queries, radius: req.Radius, geometry: req.Geometry}, emit)
+}
+
+func (p *proxy) Items(ctx context.Context, emit func(sdk.Items) error) error {
+	q, check := question{capability: sdk.CanItems}, itemsCheck{info: p.info}
+	if err := askStream(ctx, p, q, itemsLayout, check.next, emit); err != nil {
+		return err
+	}
+	return p.fault(q, check.finish())
+}
+
+func (p *proxy) Cells(ctx context.Context, emit func(sdk.CellBatch) error) error {
+	check := func(cells sdk.CellBatch) error { return checkCells(p.info, cells) }
+	return askStream(ctx, p, question{capability: sdk.CanCells}, cellsLayout, check, emit)
+}
+
+func (p *proxy) Save(ctx context.Context, w io.Writer) error {
+	return p.ask(ctx, question{capability: sdk.CanSave}, func(s *stream) error {
+		// Hiding w's ReadFrom keeps the buffer in use, and the stream's errors as they are.
+		_, err := io.CopyBuffer(struct{ io.Writer }{w}, s, make([]byte, chunkSize))
+		return err
+	})
+}
+
+func (p *proxy) ask(ctx context.Context, q question, read func(*stream) error) error {
+	p.asked.Add(int64(q.queries.Len()))
+	return p.peer.call(ctx, p.peer.oracles.Ask, q.header(p.handle), q.layout(), read)
+}
+
+// bound asks, window by window, a question that is answered with bounds.
+func (p *proxy) bound(ctx context.Context, q question) (whole answer, err error) {
+	for first, window := range q.windows() {
+		var part answer
+		if err := p.ask(ctx, window, func(s *stream) error { return s.receiveOnly(part.layout()) }); err != nil {
+			return answer{}, err
+		}
+		if err := p.fault(q, checkAnswer(p.info, window, part)); err != nil {
+			return answer{}, err
+		}
+		whole.place(part, first*q.answersPerQuery(), q.queries.Len()*q.answersPerQuery())
+	}
+	return whole, nil
+}
+
+// list asks, window by window, a question that is answered with a listing.
+func (p *proxy) list(ctx context.Context, q question, emit func(sdk.Listing) error) error {
+	for first, window := range q.windows() {
+		check := listingCheck{info: p.info, question: window}
+		err := askStream(ctx, p, window, listingLayout, check.next, func(l sdk.Listing) error {
+			if first > 0 {
+				for i := range l.Query {
+					l.Query[i] += int64(first)
+				}
+			}
+			return emit(l)
+		})
+		if err == nil {
+			err = p.fault(q, check.finish())
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// askStream hands to emit each part of a streamed answer that passes check.
+func askStream[T any](ctx context.Context, p *proxy, q question, layoutOf func(*T) layout, check, emit func(T) error) error {
+	return p.ask(ctx, q, func(s *stream) error {
+		return s.receiveEach(func(b batch) error {
+			var part T
+			err := layoutOf(&part).fill(b)
+			if err == nil {
+				err = check(part)
+			}
+			if err != nil {
+				return p.fault(q, err)
+			}
+			return emit(part)
+		})
+	})
+}
+
+// fault blames the peer for what a check found, if anything.
+func (p *proxy) fault(q question, found error) error {
+	if found == nil {
+		return nil
+	}
+	return p.peer.faultf("%v of %s: %v", q.capability, cmp.Or(p.info.Kind, "an oracle"), found)
+}

@@ -1,0 +1,129 @@
+package wire
+
+import (
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/geohost/geohost/internal/wire/pb"
+	"github.com/geohost/geohost/sdk"
+)
+
+// question is the request of any capability.
+type question struct {
+	capability sdk.Capability
+	queries    sdk.Queries
+	k          []sdk.Values
+	radius     []float64
+	eps, power float64
+	geometry   bool
+}
+
+func (q *question) layout() layout {
+	return append(queriesLayout(&q.queries), layout{{"k", &q.k}, {"radius", &q.radius}}...)
+}
+
+func (q question) header(handle string) *pb.Frame {
+	return &pb.Frame{Body: &pb.Frame_Question{Question: &pb.Question{
+		Oracle: handle, Capability: capabilityToWire(q.capability), Eps: q.eps, Power: q.power, Geometry: q.geometry,
+	}}}
+}
+
+func questionFromWire(h *pb.Question) question {
+	return question{capability: capabilitiesFromWire(h.Capability), eps: h.Eps, power: h.Power, geometry: h.Geometry}
+}
+
+// soleK returns the ranks of a capability that takes one column of them, or nil.
+func (q question) soleK() sdk.Values {
+	if len(q.k) != 1 {
+		return nil
+	}
+	return q.k[0]
+}
+
+// answersPerQuery is the number of results that each query has in an [answer].
+func (q question) answersPerQuery() int { return max(1, len(q.k)) }
+
+// windows cuts q at multiples of [sdk.Window], and yields each part with the index of its first query.
+func (q question) windows() iter.Seq2[int, question] {
+	return func(yield func(int, question) bool) {
+		n, window := q.queries.Len(), sdk.Window(q.queries.Points.Dim)
+		for from := 0; from < n; from += window {
+			to := min(n, from+window)
+			cut := func(values []float64) []float64 {
+				if len(values) != n {
+					return values
+				}
+				return values[from:to]
+			}
+			part := q
+			part.queries, part.radius, part.k = q.queries.Slice(from, to), cut(q.radius), nil
+			for _, k := range q.k {
+				part.k = append(part.k, cut(k))
+			}
+			if !yield(from, part) {
+				return
+			}
+		}
+	}
+}
+
+// answer is the result of any capability that gives bounds.
+type answer struct {
+	sdk.Bounds
+	items sdk.Items
+}
+
+func (a *answer) layout() layout {
+	return append(layout{{"value", &a.Value}, {"lower", &a.Lower}, {"upper", &a.Upper}}, itemsLayout(&a.items)...)
+}
+
+// compact drops the columns that the sdk fills in again for the caller.
+func (a *answer) compact() {
+	if sameSlice(a.Lower, a.Value) && sameSlice(a.Upper, a.Value) {
+		a.Lower, a.Upper = nil, nil
+	}
+	if len(a.items.Rows) == len(a.Value) && !slices.ContainsFunc(a.items.Rows, func(row int64) bool { return row != sdk.NoRow }) {
+		a.items.Rows = nil
+	}
+}
+
+func sameSlice(a, b []float64) bool {
+	return len(a) == len(b) && (len(a) == 0 || &a[0] == &b[0])
+}
+
+// place puts part at index at of an answer of total results. Parts come in
+// order, and may differ in which columns they leave out.
+func (a *answer) place(part answer, at, total int) {
+	if len(part.Value) == total {
+		*a = part
+		return
+	}
+	a.Value = placed(a.Value, part.Value, at, total, 0)
+	if a.Lower == nil && part.Lower != nil {
+		a.Lower, a.Upper = slices.Clone(a.Value), slices.Clone(a.Value)
+	}
+	if a.Lower != nil {
+		if part.Lower == nil {
+			part.Lower, part.Upper = part.Value, part.Value
+		}
+		copy(a.Lower[at:], part.Lower)
+		copy(a.Upper[at:], part.Upper)
+	}
+	whole, dim := &a.items, max(a.items.Points.Dim, part.items.Points.Dim)
+	whole.Points = sdk.Points{Dim: dim, Coords: placed(whole.Points.Coords, part.items.Points.Coords, at*dim, total*dim, math.NaN())}
+	whole.Rows = placed(whole.Rows, part.items.Rows, at, total, sdk.NoRow)
+	whole.Radii = placed(whole.Radii, part.items.Radii, at, total, 0)
+	whole.Weights = placed(whole.Weights, part.items.Weights, at, total, 1)
+}
+
+func placed[T any](whole, part []T, at, total int, absent T) []T {
+	if len(part) == 0 {
+		return whole
+	}
+	if whole == nil {
+		whole = slices.Repeat([]T{absent}, total)
+	}
+	copy(whole[at:], part)
+	return whole
+}

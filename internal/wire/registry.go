@@ -1,0 +1,125 @@
+package wire
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"sync"
+	"sync/atomic"
+
+	"github.com/geohost/geohost/sdk"
+)
+
+// registry holds the oracles that a process serves. The zero value is empty.
+type registry struct {
+	mu      sync.Mutex
+	entries map[string]*entry
+	issued  int
+}
+
+// entry is a served oracle. Its handle, the calls that use it and the oracles
+// built on it each hold it, so nothing is closed or unmapped while in use.
+type entry struct {
+	oracle sdk.Oracle
+	// info is the oracle's, with Kind and Capabilities filled in.
+	info    sdk.Info
+	holders atomic.Int64
+	cleanup cleanup
+	// direct counts the queries from other kinds in this process.
+	direct atomic.Int64
+}
+
+// cleanup lists what to undo, in the order in which it was done.
+type cleanup []func() error
+
+func (c *cleanup) add(undo func() error) { *c = append(*c, undo) }
+
+// take moves the list to a new owner.
+func (c *cleanup) take() (taken cleanup) {
+	taken, *c = *c, nil
+	return taken
+}
+
+func (c *cleanup) run() (err error) {
+	steps := c.take()
+	for i := range steps {
+		err = errors.Join(err, steps[len(steps)-1-i]())
+	}
+	return err
+}
+
+// add serves o under a new handle, and takes over undo. Kind names o unless it names itself.
+func (r *registry) add(o sdk.Oracle, kind string, undo *cleanup) (handle string) {
+	e := &entry{oracle: o, info: o.Info()}
+	e.info.Capabilities = sdk.CapabilitiesOf(o)
+	if e.info.Kind == "" {
+		e.info.Kind = kind
+	}
+	e.holders.Store(1)
+	e.cleanup = undo.take()
+
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.entries == nil {
+		r.entries = map[string]*entry{}
+	}
+	r.issued++
+	handle = strconv.Itoa(r.issued)
+	r.entries[handle] = e
+	return handle
+}
+
+// hold returns an entry, which stays open until undo runs.
+func (r *registry) hold(handle string, undo *cleanup) (*entry, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	e := r.entries[handle]
+	if e == nil {
+		return nil, fmt.Errorf("no oracle %q is open", handle)
+	}
+	e.holders.Add(1)
+	undo.add(e.release)
+	return e, nil
+}
+
+// remove withdraws a handle, if it exists.
+func (r *registry) remove(handle string) error {
+	r.mu.Lock()
+	e := r.entries[handle]
+	delete(r.entries, handle)
+	r.mu.Unlock()
+	if e == nil {
+		return nil
+	}
+	return e.release()
+}
+
+func (e *entry) release() error {
+	if e.holders.Add(-1) > 0 {
+		return nil
+	}
+	return e.cleanup.run()
+}
+
+func (r *registry) directProbes() map[string]int64 {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	totals := map[string]int64{}
+	for handle, e := range r.entries {
+		if total := e.direct.Load(); total > 0 {
+			totals[handle] = total
+		}
+	}
+	return totals
+}
+
+// scoped runs work, and then whatever it has left in its cleanup, even after a panic.
+func scoped(work func(undo *cleanup) error) (err error) {
+	var undo cleanup
+	defer func() {
+		if undoErr := undo.run(); err == nil {
+			err = undoErr
+		}
+	}()
+	return work(&undo)
+}

@@ -1,0 +1,84 @@
+package wire
+
+import (
+	"cmp"
+	"context"
+	"sync"
+	"time"
+
+	"google.golang.org/grpc"
+
+	"github.com/geohost/geohost/internal/wire/pb"
+	"github.com/geohost/geohost/sdk"
+)
+
+// progressInterval is the least time between two reports from the middle of a stage.
+const progressInterval = 50 * time.Millisecond
+
+// reply runs the callee's side of a call. It gives handle the header, a context
+// whose notes and progress reach the caller, and a cleanup to run afterwards.
+func (r *registry) reply(raw grpc.ServerStream, handle func(context.Context, *stream, *pb.Frame, *cleanup) error) error {
+	end := &callee{ServerStream: raw}
+	s := &stream{end: end}
+	defer func() {
+		s.sending.Lock()
+		defer s.sending.Unlock()
+		end.returned = true
+	}()
+	header, err := s.receive()
+	if err != nil {
+		return s.missing("a header", err)
+	}
+	ctx := sdk.WithReporter(raw.Context(), &reporter{stream: s})
+	err = scoped(func(undo *cleanup) error { return handle(ctx, s, header, undo) })
+	if totals := r.directProbes(); len(totals) > 0 {
+		err = cmp.Or(err, s.send(&pb.Frame{Body: &pb.Frame_Probes{Probes: &pb.Probes{Totals: totals}}}))
+	}
+	return err
+}
+
+// callee is the end of a stream that answers.
+type callee struct {
+	grpc.ServerStream
+	// returned stops goroutines that outlive their call from using its stream.
+	returned bool
+}
+
+func (c *callee) SendMsg(m any) error {
+	if c.returned {
+		return context.Canceled
+	}
+	if err := c.Context().Err(); err != nil {
+		return err
+	}
+	return c.ServerStream.SendMsg(m)
+}
+
+func (*callee) overhear(*pb.Frame) {}
+
+func (*callee) faultf(format string, args ...any) error {
+	return sdk.Errorf(sdk.ErrInvalid, "malformed request: "+format, args...)
+}
+
+// reporter passes notes and progress to the caller. It ignores a broken stream,
+// which the call learns of through its context.
+type reporter struct {
+	stream *stream
+	mu     sync.Mutex
+	stage  string
+	sent   time.Time
+}
+
+func (r *reporter) Note(note string) {
+	_ = r.stream.send(&pb.Frame{Body: &pb.Frame_Note{Note: text(note)}})
+}
+
+func (r *reporter) Progress(stage string, done, total int64) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if stage == r.stage && done != total && time.Since(r.sent) < progressInterval {
+		return
+	}
+	r.stage, r.sent = stage, time.Now()
+	_ = r.stream.send(&pb.Frame{Body: &pb.Frame_Progress{Progress: &pb.Progress{Stage: text(stage), Done: done, Total: total}}})
+}

@@ -1,0 +1,96 @@
+package wire
+
+import (
+	"bufio"
+	"context"
+
+	"github.com/geohost/geohost/internal/wire/pb"
+	"github.com/geohost/geohost/sdk"
+)
+
+// oraclesServer answers questions about the oracles of a registry, and can do nothing else.
+type oraclesServer struct {
+	pb.UnimplementedOraclesServer
+	open *registry
+}
+
+func (srv oraclesServer) Describe(_ context.Context, handle *pb.Handle) (info *pb.Info, err error) {
+	err = scoped(func(undo *cleanup) error {
+		e, err := srv.open.hold(handle.Oracle, undo)
+		if err == nil {
+			info = infoToWire(e.info)
+		}
+		return err
+	})
+	return info, err
+}
+
+func (srv oraclesServer) Ask(raw pb.Oracles_AskServer) error {
+	return srv.open.reply(raw, func(ctx context.Context, s *stream, header *pb.Frame, undo *cleanup) error {
+		if header.GetQuestion() == nil {
+			return s.faultf("the first frame is not a question")
+		}
+		e, err := srv.open.hold(header.GetQuestion().Oracle, undo)
+		if err != nil {
+			return err
+		}
+		q := questionFromWire(header.GetQuestion())
+		if err := s.receiveOnly(q.layout()); err != nil {
+			return err
+		}
+		return respond(ctx, s, e.oracle, q)
+	})
+}
+
+// respond puts q to o, and sends what it says.
+func respond(ctx context.Context, s *stream, o sdk.Oracle, q question) error {
+	switch q.capability {
+	case sdk.CanNeighbors:
+		req := sdk.NeighborsRequest{Queries: q.queries, K: q.soleK(), Radius: q.radius, Geometry: q.geometry}
+		return sdk.Neighbors(ctx, o, req, sender(s, listingLayout))
+	case sdk.CanWithin:
+		req := sdk.WithinRequest{Queries: q.queries, Radius: q.radius, Geometry: q.geometry}
+		return sdk.Within(ctx, o, req, sender(s, listingLayout))
+	case sdk.CanItems:
+		return sdk.StreamItems(ctx, o, sender(s, itemsLayout))
+	case sdk.CanCells:
+		return sdk.StreamCells(ctx, o, sender(s, cellsLayout))
+	case sdk.CanSave:
+		w := bufio.NewWriterSize(s, chunkSize)
+		if err := sdk.Save(ctx, o, w); err != nil {
+			return err
+		}
+		return w.Flush()
+	}
+	a, err := bound(ctx, o, q)
+	if err != nil {
+		return err
+	}
+	a.compact()
+	return s.sendBatch(a.layout().batch())
+}
+
+func sender[T any](s *stream, layoutOf func(*T) layout) func(T) error {
+	return func(part T) error { return s.sendBatch(layoutOf(&part).batch()) }
+}
+
+// bound puts to o a question that is answered with bounds.
+func bound(ctx context.Context, o sdk.Oracle, q question) (a answer, err error) {
+	switch q.capability {
+	case sdk.CanNearest:
+		res, err := sdk.Nearest(ctx, o, sdk.NearestRequest{Queries: q.queries, Eps: q.eps})
+		return answer{res.Bounds, sdk.Items{Rows: res.Rows, Points: res.Points}}, err
+	case sdk.CanKth:
+		res, err := sdk.Kth(ctx, o, sdk.KthRequest{Queries: q.queries, K: q.k, Eps: q.eps, Geometry: q.geometry})
+		return answer{res.Bounds, res.Witnesses}, err
+	case sdk.CanCount:
+		a.Bounds, err = sdk.Count(ctx, o, sdk.CountRequest{Queries: q.queries, Radius: q.radius, Eps: q.eps})
+	case sdk.CanPowerSums:
+		a.Bounds, err = sdk.PowerSums(ctx, o, sdk.PowerSumsRequest{Queries: q.queries, K: q.soleK(), Power: q.power, Eps: q.eps})
+	case sdk.CanField:
+		a.Bounds, err = sdk.Field(ctx, o, sdk.FieldRequest{Queries: q.queries})
+	default:
+		err = sdk.Errorf(sdk.ErrUnsupported, "the question asks for an unknown capability")
+	}
+	return a, err
+}
