@@ -1,0 +1,95 @@
+package write
+
+import (
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/geohost/geohost/sdk"
+)
+
+var plainNumber = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
+
+// delimited encodes rows as lines of text under a header, quoted as in RFC 4180.
+type delimited struct {
+	blocks    blockWriter
+	delimiter byte
+}
+
+func newCSV(out sink) encoder { return &delimited{blocks: blockWriter{out: out}, delimiter: ','} }
+
+func (d *delimited) begin(t sdk.Table) error {
+	header := make(sdk.Table, len(t))
+	for i, column := range t {
+		header[i].Cells = sdk.Strings{column.Name}
+	}
+	return d.rows(header)
+}
+
+func (d *delimited) rows(t sdk.Table) error { return d.blocks.write(t, d.appendRows) }
+
+func (d *delimited) end() error { return nil }
+
+func (d *delimited) appendRows(buf []byte, t sdk.Table, from, to int) []byte {
+	// An exact answer equals its bounds, so the latest float's text is worth keeping.
+	var lastBits uint64
+	var lastFrom, lastTo int
+	for row := from; row < to; row++ {
+		lineStart := len(buf)
+		for i := range t {
+			column := &t[i]
+			if i > 0 {
+				buf = append(buf, d.delimiter)
+			}
+			if column.Absent != nil && column.Absent[row] {
+				buf = d.appendText(buf, column.AbsentText)
+				continue
+			}
+			switch cells := column.Cells.(type) {
+			case sdk.Floats:
+				if bits := math.Float64bits(cells[row]); bits == lastBits && lastTo > 0 {
+					buf = append(buf, buf[lastFrom:lastTo]...)
+				} else {
+					lastBits, lastFrom = bits, len(buf)
+					buf = appendFloat(buf, cells[row])
+					lastTo = len(buf)
+				}
+			case sdk.Ints:
+				buf = appendInt(buf, cells[row])
+			case sdk.Bools:
+				buf = strconv.AppendBool(buf, cells[row])
+			case sdk.Strings:
+				buf = d.appendText(buf, cells[row])
+			}
+		}
+		if len(buf) == lineStart {
+			buf = append(buf, `""`...) // readers skip a blank line
+		}
+		buf = append(buf, '\n')
+	}
+	return buf
+}
+
+func (d *delimited) appendText(buf []byte, text string) []byte {
+	if text == "" {
+		return buf
+	}
+	// Unquoted, a leading # or / could pass for a comment.
+	quoted := text[0] == '#' || text[0] == '/' || strings.IndexByte(text, d.delimiter) >= 0 || strings.ContainsAny(text, "\"\r\n")
+	if quoted {
+		buf = append(buf, '"')
+	}
+	if startsLikeFormula(text) {
+		buf = append(buf, '\'')
+	}
+	if !quoted {
+		return append(buf, text...)
+	}
+	return append(append(buf, strings.ReplaceAll(text, `"`, `""`)...), '"')
+}
+
+// startsLikeFormula reports whether a spreadsheet might run text, which is not empty.
+func startsLikeFormula(text string) bool {
+	return strings.IndexByte("=+-@\t\r", text[0]) >= 0 && !plainNumber.MatchString(text)
+}
