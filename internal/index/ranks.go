@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/tree"
 	"github.com/geohost/geohost/sdk"
 )
@@ -14,32 +15,36 @@ func (x *Index) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, err
 		return sdk.KthResult{}, err
 	}
 	n, mass := req.Queries.Len()*len(req.K), x.tree.Weights()
-	res := sdk.KthResult{Bounds: newBounds(n, req.Eps), Witnesses: sdk.Items{Rows: make([]int64, n)}}
+	res := sdk.KthResult{Bounds: newBounds(n, req.Eps), Witnesses: sdk.Items{Rows: bulk.Make[int64](n)}}
 	var witnesses []int32
 	if req.Geometry {
 		witnesses = make([]int32, n)
 	}
 	err := x.sweep(ctx, req.Queries, mass, func(l *leg) error {
-		l.answers = resize(l.answers, len(l.queries))
+		l.answers = resize(l.answers, len(l.run))
 		for j, ranks := range req.K {
 			var trail tree.Trail
-			for i := range l.queries {
+			for i := range l.run {
 				k := ranks.At(l.aim(i))
 				if err := x.checkReach(mass, k, l.excluded[i]); err != nil {
 					return err
 				}
 				l.answers[i] = l.Kth(k, req.Eps, &trail)
 			}
-			// Scattered in one tight loop, so that the cache misses overlap.
-			for i, answer := range l.answers {
-				at := l.queries[i]*len(req.K) + j
-				res.Value[at], res.Witnesses.Rows[at] = answer.Distance, x.tree.Row(answer.Witness)
-				if req.Eps > 0 {
-					res.Lower[at], res.Upper[at] = answer.Lower, answer.Upper
-				}
-				if req.Geometry {
-					witnesses[at] = answer.Witness
-				}
+			// Each column is scattered in one tight loop, so that its cache misses overlap.
+			first, stride := l.start*len(req.K)+j, len(req.K)
+			for i, query := range l.run {
+				res.Value[first+int(query)*stride] = l.answers[i].Distance
+			}
+			for i, query := range l.run {
+				res.Witnesses.Rows[first+int(query)*stride] = x.tree.Row(l.answers[i].Witness)
+			}
+			for i := 0; req.Eps > 0 && i < len(l.run); i++ {
+				at := first + int(l.run[i])*stride
+				res.Lower[at], res.Upper[at] = l.answers[i].Lower, l.answers[i].Upper
+			}
+			for i := 0; req.Geometry && i < len(l.run); i++ {
+				witnesses[first+int(l.run[i])*stride] = l.answers[i].Witness
 			}
 		}
 		return nil
@@ -75,7 +80,7 @@ func (x *Index) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.Neares
 	}
 	bounds, positions := newBounds(req.Queries.Len(), 0), make([]int32, req.Queries.Len())
 	err := x.sweep(ctx, req.Queries, x.tree.Counts(), func(l *leg) error {
-		for i := range l.queries {
+		for i := range l.run {
 			query := l.aim(i)
 			if err := x.checkReach(x.tree.Counts(), 1, l.excluded[i]); err != nil {
 				return err
@@ -104,7 +109,7 @@ func (x *Index) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, er
 func (x *Index) count(ctx context.Context, req sdk.CountRequest, mass *tree.Mass) (sdk.Bounds, error) {
 	res := newBounds(req.Queries.Len(), req.Eps)
 	err := x.sweep(ctx, req.Queries, mass, func(l *leg) error {
-		for i := range l.queries {
+		for i := range l.run {
 			query := l.aim(i)
 			res.Lower[query], res.Upper[query] = l.Count(req.Radius.At(query), req.Eps)
 			res.Value[query] = res.Upper[query]

@@ -39,6 +39,17 @@ func (u Unit) SiftLeaves(p *Probe, leaves *Leaves, ids []int32, keys []float64, 
 	return siftLeavesGo(p, leaves, ids, keys, positions)
 }
 
+// TallyLeaves sums the weight of the items of the leaves ids that are below the band, and of those not above it.
+func (u Unit) TallyLeaves(p *Probe, leaves *Leaves, ids []int32) (below, atMost float64) {
+	switch {
+	case vectorized && u == AVX512:
+		return tallyLeavesAVX512(p, leaves, at(ids), len(ids))
+	case vectorized && u == AVX2:
+		return tallyLeavesAVX2(p, leaves, at(ids), len(ids))
+	}
+	return tallyLeavesGo(p, leaves, ids)
+}
+
 // Narrow copies the n keys from lo to hi, both finite, with their weights, and
 // sums the weight below them and their own. Nil weights are all 1, and not copied.
 func (u Unit) Narrow(keys, weights []float64, lo, hi float64, keptKeys, keptWeights []float64) (n int, below, kept float64) {

@@ -486,27 +486,27 @@ TEXT ·siftLeavesAVX2(SB), NOSPLIT, $0-64
 	MOVQ         8(AX), DX
 	VBROADCASTSD 24(AX), Y0
 	VBROADCASTSD 32(AX), Y1
-	MOVQ         leaves+8(FP), AX
-	VBROADCASTSD one<>+0(SB), Y2
-	MOVQ         ids+16(FP), BX
-	MOVQ         count+24(FP), SI
-	MOVQ         keys+32(FP), DI
-	MOVQ         positions+40(FP), R8
-	XORL         R9, R9
+	MOVQ         keys+32(FP), AX
+	MOVQ         positions+40(FP), BX
+	XORL         SI, SI
+	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
-	VXORPD       Y4, Y4, Y4
-	CMPQ         32(AX), $0x00
+	MOVQ         leaves+8(FP), DI
+	MOVQ         ids+16(FP), R8
+	MOVQ         count+24(FP), R9
+	VBROADCASTSD one<>+0(SB), Y4
+	CMPQ         32(DI), $0x00
 	JNE          with_weights
-	TESTQ        SI, SI
+	TESTQ        R9, R9
 	JZ           plain_done
 
 plain:
-	MOVLQSX      (BX), R10
+	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
 	VMOVD        R10, X5
 	VPBROADCASTD X5, X5
-	MOVQ         (AX), R11
-	MOVQ         24(AX), R12
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
 	LEAQ         (R11)(R10*8), R11
 	VBROADCASTSD (CX), Y6
 	VSUBPD       (R11), Y6, Y7
@@ -543,8 +543,8 @@ plain_axis0:
 
 plain_axis0_done:
 	VCMPPD       $0x11, Y0, Y7, Y10
-	VANDPD       Y2, Y10, Y11
-	VADDPD       Y11, Y3, Y3
+	VANDPD       Y4, Y10, Y11
+	VADDPD       Y11, Y2, Y2
 	VCMPPD       $0x12, Y1, Y7, Y11
 	VANDNPD      Y11, Y10, Y10
 	VMOVMSKPD    Y10, R11
@@ -553,19 +553,19 @@ plain_axis0_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y10
 	VPERMD       Y7, Y10, Y7
-	VMOVUPD      Y7, (DI)(R9*8)
+	VMOVUPD      Y7, (AX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (R8)(R9*4)
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R11, R11
-	ADDQ         R11, R9
+	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y7
-	VANDPD       Y2, Y7, Y10
-	VADDPD       Y10, Y4, Y4
+	VANDPD       Y4, Y7, Y10
+	VADDPD       Y10, Y3, Y3
 	VCMPPD       $0x12, Y1, Y8, Y10
 	VANDNPD      Y10, Y7, Y7
 	VMOVMSKPD    Y7, R11
@@ -574,19 +574,19 @@ plain_axis0_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y8, Y7, Y7
-	VMOVUPD      Y7, (DI)(R9*8)
+	VMOVUPD      Y7, (AX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (R8)(R9*4)
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R11, R11
-	ADDQ         R11, R9
+	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y9, Y7
-	VANDPD       Y2, Y7, Y8
-	VADDPD       Y8, Y3, Y3
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y2, Y2
 	VCMPPD       $0x12, Y1, Y9, Y8
 	VANDNPD      Y8, Y7, Y7
 	VMOVMSKPD    Y7, R11
@@ -595,19 +595,19 @@ plain_axis0_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y9, Y7, Y7
-	VMOVUPD      Y7, (DI)(R9*8)
+	VMOVUPD      Y7, (AX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (R8)(R9*4)
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R11, R11
-	ADDQ         R11, R9
+	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
-	VANDPD       Y2, Y7, Y8
-	VADDPD       Y8, Y4, Y4
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
 	VCMPPD       $0x12, Y1, Y6, Y8
 	VANDNPD      Y8, Y7, Y7
 	VMOVMSKPD    Y7, R11
@@ -616,18 +616,18 @@ plain_axis0_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (DI)(R9*8)
+	VMOVUPD      Y6, (AX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (R8)(R9*4)
+	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R11
-	ADDQ         R11, R9
-	MOVQ         (AX), R11
-	MOVQ         24(AX), R12
+	ADDQ         R11, SI
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
 	LEAQ         128(R11)(R10*8), R11
 	VBROADCASTSD (CX), Y6
 	VSUBPD       (R11), Y6, Y7
@@ -664,8 +664,8 @@ plain_axis16:
 
 plain_axis16_done:
 	VCMPPD       $0x11, Y0, Y7, Y10
-	VANDPD       Y2, Y10, Y11
-	VADDPD       Y11, Y3, Y3
+	VANDPD       Y4, Y10, Y11
+	VADDPD       Y11, Y2, Y2
 	VCMPPD       $0x12, Y1, Y7, Y11
 	VANDNPD      Y11, Y10, Y10
 	VMOVMSKPD    Y10, R10
@@ -674,19 +674,19 @@ plain_axis16_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y10
 	VPERMD       Y7, Y10, Y7
-	VMOVUPD      Y7, (DI)(R9*8)
+	VMOVUPD      Y7, (AX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (R8)(R9*4)
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R10, R10
-	ADDQ         R10, R9
+	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y8, Y7
-	VANDPD       Y2, Y7, Y10
-	VADDPD       Y10, Y4, Y4
+	VANDPD       Y4, Y7, Y10
+	VADDPD       Y10, Y3, Y3
 	VCMPPD       $0x12, Y1, Y8, Y10
 	VANDNPD      Y10, Y7, Y7
 	VMOVMSKPD    Y7, R10
@@ -695,19 +695,19 @@ plain_axis16_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y8, Y7, Y7
-	VMOVUPD      Y7, (DI)(R9*8)
+	VMOVUPD      Y7, (AX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (R8)(R9*4)
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R10, R10
-	ADDQ         R10, R9
+	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y9, Y7
-	VANDPD       Y2, Y7, Y8
-	VADDPD       Y8, Y3, Y3
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y2, Y2
 	VCMPPD       $0x12, Y1, Y9, Y8
 	VANDNPD      Y8, Y7, Y7
 	VMOVMSKPD    Y7, R10
@@ -716,19 +716,19 @@ plain_axis16_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y9, Y7, Y7
-	VMOVUPD      Y7, (DI)(R9*8)
+	VMOVUPD      Y7, (AX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (R8)(R9*4)
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R10, R10
-	ADDQ         R10, R9
+	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
-	VANDPD       Y2, Y7, Y8
-	VADDPD       Y8, Y4, Y4
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
 	VCMPPD       $0x12, Y1, Y6, Y8
 	VANDNPD      Y8, Y7, Y7
 	VMOVMSKPD    Y7, R10
@@ -737,34 +737,34 @@ plain_axis16_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (DI)(R9*8)
+	VMOVUPD      Y6, (AX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X6, X6
-	VMOVDQU      X6, (R8)(R9*4)
+	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R10, R10
-	ADDQ         R10, R9
-	ADDQ         $0x04, BX
-	DECQ         SI
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
 	JNZ          plain
 
 plain_done:
 	JMP finish
 
 with_weights:
-	TESTQ SI, SI
+	TESTQ R9, R9
 	JZ    weighted_done
 
 weighted:
-	MOVLQSX      (BX), R10
+	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
-	VMOVD        R10, X2
-	VPBROADCASTD X2, X2
-	MOVQ         (AX), R11
-	MOVQ         24(AX), R12
+	VMOVD        R10, X4
+	VPBROADCASTD X4, X4
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
 	LEAQ         (R11)(R10*8), R11
 	VBROADCASTSD (CX), Y5
 	VSUBPD       (R11), Y5, Y6
@@ -801,9 +801,9 @@ weighted_axis0:
 
 weighted_axis0_done:
 	VCMPPD       $0x11, Y0, Y6, Y9
-	MOVQ         32(AX), R11
+	MOVQ         32(DI), R11
 	VANDPD       (R11)(R10*8), Y9, Y10
-	VADDPD       Y10, Y3, Y3
+	VADDPD       Y10, Y2, Y2
 	VCMPPD       $0x12, Y1, Y6, Y10
 	VANDNPD      Y10, Y9, Y9
 	VMOVMSKPD    Y9, R11
@@ -812,20 +812,20 @@ weighted_axis0_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y9
 	VPERMD       Y6, Y9, Y6
-	VMOVUPD      Y6, (DI)(R9*8)
+	VMOVUPD      Y6, (AX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X6
-	VPADDD       X2, X6, X6
+	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (R8)(R9*4)
+	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R11
-	ADDQ         R11, R9
+	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y7, Y6
-	MOVQ         32(AX), R11
+	MOVQ         32(DI), R11
 	VANDPD       32(R11)(R10*8), Y6, Y9
-	VADDPD       Y9, Y4, Y4
+	VADDPD       Y9, Y3, Y3
 	VCMPPD       $0x12, Y1, Y7, Y9
 	VANDNPD      Y9, Y6, Y6
 	VMOVMSKPD    Y6, R11
@@ -834,20 +834,20 @@ weighted_axis0_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y7, Y6, Y6
-	VMOVUPD      Y6, (DI)(R9*8)
+	VMOVUPD      Y6, (AX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X2, X6, X6
+	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (R8)(R9*4)
+	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R11
-	ADDQ         R11, R9
+	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y6
-	MOVQ         32(AX), R11
+	MOVQ         32(DI), R11
 	VANDPD       64(R11)(R10*8), Y6, Y7
-	VADDPD       Y7, Y3, Y3
+	VADDPD       Y7, Y2, Y2
 	VCMPPD       $0x12, Y1, Y8, Y7
 	VANDNPD      Y7, Y6, Y6
 	VMOVMSKPD    Y6, R11
@@ -856,20 +856,20 @@ weighted_axis0_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y8, Y6, Y6
-	VMOVUPD      Y6, (DI)(R9*8)
+	VMOVUPD      Y6, (AX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X6
-	VPADDD       X2, X6, X6
+	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (R8)(R9*4)
+	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R11
-	ADDQ         R11, R9
+	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
-	MOVQ         32(AX), R11
+	MOVQ         32(DI), R11
 	VANDPD       96(R11)(R10*8), Y6, Y7
-	VADDPD       Y7, Y4, Y4
+	VADDPD       Y7, Y3, Y3
 	VCMPPD       $0x12, Y1, Y5, Y7
 	VANDNPD      Y7, Y6, Y6
 	VMOVMSKPD    Y6, R11
@@ -878,18 +878,18 @@ weighted_axis0_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (DI)(R9*8)
+	VMOVUPD      Y5, (AX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X5
-	VPADDD       X2, X5, X5
+	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (R8)(R9*4)
+	VMOVDQU      X5, (BX)(SI*4)
 	POPCNTQ      R11, R11
-	ADDQ         R11, R9
-	MOVQ         (AX), R11
-	MOVQ         24(AX), R12
+	ADDQ         R11, SI
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
 	LEAQ         128(R11)(R10*8), R11
 	VBROADCASTSD (CX), Y5
 	VSUBPD       (R11), Y5, Y6
@@ -926,9 +926,9 @@ weighted_axis16:
 
 weighted_axis16_done:
 	VCMPPD       $0x11, Y0, Y6, Y9
-	MOVQ         32(AX), R11
+	MOVQ         32(DI), R11
 	VANDPD       128(R11)(R10*8), Y9, Y10
-	VADDPD       Y10, Y3, Y3
+	VADDPD       Y10, Y2, Y2
 	VCMPPD       $0x12, Y1, Y6, Y10
 	VANDNPD      Y10, Y9, Y9
 	VMOVMSKPD    Y9, R11
@@ -937,20 +937,20 @@ weighted_axis16_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y9
 	VPERMD       Y6, Y9, Y6
-	VMOVUPD      Y6, (DI)(R9*8)
+	VMOVUPD      Y6, (AX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X6
-	VPADDD       X2, X6, X6
+	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (R8)(R9*4)
+	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R11
-	ADDQ         R11, R9
+	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y7, Y6
-	MOVQ         32(AX), R11
+	MOVQ         32(DI), R11
 	VANDPD       160(R11)(R10*8), Y6, Y9
-	VADDPD       Y9, Y4, Y4
+	VADDPD       Y9, Y3, Y3
 	VCMPPD       $0x12, Y1, Y7, Y9
 	VANDNPD      Y9, Y6, Y6
 	VMOVMSKPD    Y6, R11
@@ -959,20 +959,20 @@ weighted_axis16_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y7, Y6, Y6
-	VMOVUPD      Y6, (DI)(R9*8)
+	VMOVUPD      Y6, (AX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X6
-	VPADDD       X2, X6, X6
+	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (R8)(R9*4)
+	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R11
-	ADDQ         R11, R9
+	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y6
-	MOVQ         32(AX), R11
+	MOVQ         32(DI), R11
 	VANDPD       192(R11)(R10*8), Y6, Y7
-	VADDPD       Y7, Y3, Y3
+	VADDPD       Y7, Y2, Y2
 	VCMPPD       $0x12, Y1, Y8, Y7
 	VANDNPD      Y7, Y6, Y6
 	VMOVMSKPD    Y6, R11
@@ -981,20 +981,20 @@ weighted_axis16_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y8, Y6, Y6
-	VMOVUPD      Y6, (DI)(R9*8)
+	VMOVUPD      Y6, (AX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X6
-	VPADDD       X2, X6, X6
+	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (R8)(R9*4)
+	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R11
-	ADDQ         R11, R9
+	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
-	MOVQ         32(AX), R11
+	MOVQ         32(DI), R11
 	VANDPD       224(R11)(R10*8), Y6, Y7
-	VADDPD       Y7, Y4, Y4
+	VADDPD       Y7, Y3, Y3
 	VCMPPD       $0x12, Y1, Y5, Y7
 	VANDNPD      Y7, Y6, Y6
 	VMOVMSKPD    Y6, R10
@@ -1003,29 +1003,340 @@ weighted_axis16_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (DI)(R9*8)
+	VMOVUPD      Y5, (AX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X5
-	VPADDD       X2, X5, X5
+	VPADDD       X4, X5, X5
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X5, X5
-	VMOVDQU      X5, (R8)(R9*4)
+	VMOVDQU      X5, (BX)(SI*4)
 	POPCNTQ      R10, R10
-	ADDQ         R10, R9
-	ADDQ         $0x04, BX
-	DECQ         SI
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
 	JNZ          weighted
 
 weighted_done:
 finish:
-	MOVQ         R9, n+48(FP)
-	VADDPD       Y4, Y3, Y0
+	MOVQ         SI, n+48(FP)
+	VADDPD       Y3, Y2, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
 	VADDPD       X1, X0, X0
 	VMOVSD       X0, below+56(FP)
+	VZEROUPPER
+	RET
+
+// func tallyLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
+// Requires: AVX
+TEXT ·tallyLeavesAVX2(SB), NOSPLIT, $0-48
+	MOVQ         p+0(FP), AX
+	MOVQ         (AX), CX
+	MOVQ         8(AX), DX
+	VBROADCASTSD 24(AX), Y0
+	VBROADCASTSD 32(AX), Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	MOVQ         leaves+8(FP), AX
+	MOVQ         ids+16(FP), BX
+	MOVQ         count+24(FP), SI
+	VBROADCASTSD one<>+0(SB), Y6
+	CMPQ         32(AX), $0x00
+	JNE          with_weights
+	TESTQ        SI, SI
+	JZ           plain_done
+
+plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         (R8)(DI*8), R8
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R8), Y7, Y8
+	VSUBPD       32(R8), Y7, Y9
+	VSUBPD       64(R8), Y7, Y10
+	VSUBPD       96(R8), Y7, Y7
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VMULPD       Y7, Y7, Y7
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          plain_axis0_done
+
+plain_axis0:
+	VBROADCASTSD (CX)(R10*8), Y11
+	VSUBPD       (R8), Y11, Y12
+	VSUBPD       32(R8), Y11, Y13
+	VSUBPD       64(R8), Y11, Y14
+	VSUBPD       96(R8), Y11, Y11
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VMULPD       Y13, Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VMULPD       Y14, Y14, Y14
+	VADDPD       Y14, Y10, Y10
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          plain_axis0
+
+plain_axis0_done:
+	VCMPPD       $0x11, Y0, Y8, Y11
+	VANDPD       Y6, Y11, Y11
+	VADDPD       Y11, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y9, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y9, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y5, Y5
+	VCMPPD       $0x11, Y0, Y10, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y10, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         128(R8)(DI*8), R8
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R8), Y7, Y8
+	VSUBPD       32(R8), Y7, Y9
+	VSUBPD       64(R8), Y7, Y10
+	VSUBPD       96(R8), Y7, Y7
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VMULPD       Y7, Y7, Y7
+	MOVL         $0x00000001, DI
+	CMPQ         DI, DX
+	JGE          plain_axis16_done
+
+plain_axis16:
+	VBROADCASTSD (CX)(DI*8), Y11
+	VSUBPD       (R8), Y11, Y12
+	VSUBPD       32(R8), Y11, Y13
+	VSUBPD       64(R8), Y11, Y14
+	VSUBPD       96(R8), Y11, Y11
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VMULPD       Y13, Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VMULPD       Y14, Y14, Y14
+	VADDPD       Y14, Y10, Y10
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	INCQ         DI
+	CMPQ         DI, DX
+	JLT          plain_axis16
+
+plain_axis16_done:
+	VCMPPD $0x11, Y0, Y8, Y11
+	VANDPD Y6, Y11, Y11
+	VADDPD Y11, Y2, Y2
+	VCMPPD $0x12, Y1, Y8, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y4, Y4
+	VCMPPD $0x11, Y0, Y9, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y3, Y3
+	VCMPPD $0x12, Y1, Y9, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y5, Y5
+	VCMPPD $0x11, Y0, Y10, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y2, Y2
+	VCMPPD $0x12, Y1, Y10, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y4, Y4
+	VCMPPD $0x11, Y0, Y7, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y3, Y3
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD Y6, Y7, Y7
+	VADDPD Y7, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    plain
+
+plain_done:
+	JMP finish
+
+with_weights:
+	TESTQ SI, SI
+	JZ    weighted_done
+
+weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         (R8)(DI*8), R8
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R8), Y6, Y7
+	VSUBPD       32(R8), Y6, Y8
+	VSUBPD       64(R8), Y6, Y9
+	VSUBPD       96(R8), Y6, Y6
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y6, Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          weighted_axis0_done
+
+weighted_axis0:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VSUBPD       (R8), Y10, Y11
+	VSUBPD       32(R8), Y10, Y12
+	VSUBPD       64(R8), Y10, Y13
+	VSUBPD       96(R8), Y10, Y10
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VMULPD       Y13, Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          weighted_axis0
+
+weighted_axis0_done:
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y10
+	VANDPD       (R8)(DI*8), Y10, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       (R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y8, Y7
+	VANDPD       32(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDPD       32(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y9, Y7
+	VANDPD       64(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y2, Y2
+	VCMPPD       $0x12, Y1, Y9, Y7
+	VANDPD       64(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       96(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       96(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         128(R8)(DI*8), R8
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R8), Y6, Y7
+	VSUBPD       32(R8), Y6, Y8
+	VSUBPD       64(R8), Y6, Y9
+	VSUBPD       96(R8), Y6, Y6
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y6, Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          weighted_axis16_done
+
+weighted_axis16:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VSUBPD       (R8), Y10, Y11
+	VSUBPD       32(R8), Y10, Y12
+	VSUBPD       64(R8), Y10, Y13
+	VSUBPD       96(R8), Y10, Y10
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VMULPD       Y13, Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          weighted_axis16
+
+weighted_axis16_done:
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y7, Y10
+	VANDPD 128(R8)(DI*8), Y10, Y10
+	VADDPD Y10, Y2, Y2
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD 128(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y4, Y4
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y8, Y7
+	VANDPD 160(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y3, Y3
+	VCMPPD $0x12, Y1, Y8, Y7
+	VANDPD 160(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y5, Y5
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y9, Y7
+	VANDPD 192(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y2, Y2
+	VCMPPD $0x12, Y1, Y9, Y7
+	VANDPD 192(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y4, Y4
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y6, Y7
+	VANDPD 224(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y3, Y3
+	VCMPPD $0x12, Y1, Y6, Y6
+	VANDPD 224(R8)(DI*8), Y6, Y6
+	VADDPD Y6, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    weighted
+
+weighted_done:
+finish:
+	VADDPD       Y3, Y2, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, below+32(FP)
+	VADDPD       Y5, Y4, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, atMost+40(FP)
 	VZEROUPPER
 	RET
 
@@ -1762,25 +2073,25 @@ TEXT ·siftLeavesAVX512(SB), NOSPLIT, $0-64
 	MOVQ         8(AX), DX
 	VBROADCASTSD 24(AX), Z0
 	VBROADCASTSD 32(AX), Z1
-	MOVQ         leaves+8(FP), AX
-	VBROADCASTSD one<>+0(SB), Z2
-	MOVQ         ids+16(FP), BX
-	MOVQ         count+24(FP), SI
-	MOVQ         keys+32(FP), DI
-	MOVQ         positions+40(FP), R8
-	XORL         R9, R9
-	VXORPD       Z3, Z3, Z3
-	CMPQ         32(AX), $0x00
+	MOVQ         keys+32(FP), AX
+	MOVQ         positions+40(FP), BX
+	XORL         SI, SI
+	VXORPD       Z2, Z2, Z2
+	MOVQ         leaves+8(FP), DI
+	MOVQ         ids+16(FP), R8
+	MOVQ         count+24(FP), R9
+	VBROADCASTSD one<>+0(SB), Z3
+	CMPQ         32(DI), $0x00
 	JNE          with_weights
-	TESTQ        SI, SI
+	TESTQ        R9, R9
 	JZ           plain_done
 
 plain:
-	MOVLQSX      (BX), R10
+	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
 	VPBROADCASTD R10, Y4
-	MOVQ         (AX), R11
-	MOVQ         24(AX), R12
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
 	LEAQ         (R11)(R10*8), R11
 	VBROADCASTSD (CX), Z5
 	VSUBPD       (R11), Z5, Z6
@@ -1817,70 +2128,70 @@ plain_axis0:
 
 plain_axis0_done:
 	VCMPPD        $0x11, Z0, Z6, K1
-	VADDPD        Z2, Z3, K1, Z3
+	VADDPD        Z3, Z2, K1, Z2
 	VCMPPD        $0x12, Z1, Z6, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z6, K1, Z6
-	VMOVUPD       Z6, (DI)(R9*8)
+	VMOVUPD       Z6, (AX)(SI*8)
 	VPADDD        counting<>+0(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (R8)(R9*4)
+	VMOVDQU32     Y6, (BX)(SI*4)
 	POPCNTQ       R10, R10
-	ADDQ          R10, R9
+	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z7, K1
-	VADDPD        Z2, Z3, K1, Z3
+	VADDPD        Z3, Z2, K1, Z2
 	VCMPPD        $0x12, Z1, Z7, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z7, K1, Z6
-	VMOVUPD       Z6, (DI)(R9*8)
+	VMOVUPD       Z6, (AX)(SI*8)
 	VPADDD        counting<>+32(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (R8)(R9*4)
+	VMOVDQU32     Y6, (BX)(SI*4)
 	POPCNTQ       R10, R10
-	ADDQ          R10, R9
+	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z8, K1
-	VADDPD        Z2, Z3, K1, Z3
+	VADDPD        Z3, Z2, K1, Z2
 	VCMPPD        $0x12, Z1, Z8, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z8, K1, Z6
-	VMOVUPD       Z6, (DI)(R9*8)
+	VMOVUPD       Z6, (AX)(SI*8)
 	VPADDD        counting<>+64(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (R8)(R9*4)
+	VMOVDQU32     Y6, (BX)(SI*4)
 	POPCNTQ       R10, R10
-	ADDQ          R10, R9
+	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z5, K1
-	VADDPD        Z2, Z3, K1, Z3
+	VADDPD        Z3, Z2, K1, Z2
 	VCMPPD        $0x12, Z1, Z5, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (DI)(R9*8)
+	VMOVUPD       Z5, (AX)(SI*8)
 	VPADDD        counting<>+96(SB), Y4, Y4
 	VPCOMPRESSD.Z Y4, K1, Y4
-	VMOVDQU32     Y4, (R8)(R9*4)
+	VMOVDQU32     Y4, (BX)(SI*4)
 	POPCNTQ       R10, R10
-	ADDQ          R10, R9
-	ADDQ          $0x04, BX
-	DECQ          SI
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
 	JNZ           plain
 
 plain_done:
 	JMP finish
 
 with_weights:
-	TESTQ SI, SI
+	TESTQ R9, R9
 	JZ    weighted_done
 
 weighted:
-	MOVLQSX      (BX), R10
+	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
-	VPBROADCASTD R10, Y2
-	MOVQ         (AX), R11
-	MOVQ         24(AX), R12
+	VPBROADCASTD R10, Y3
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
 	LEAQ         (R11)(R10*8), R11
 	VBROADCASTSD (CX), Z4
 	VSUBPD       (R11), Z4, Z5
@@ -1917,71 +2228,240 @@ weighted_axis0:
 
 weighted_axis0_done:
 	VCMPPD        $0x11, Z0, Z5, K1
-	MOVQ          32(AX), R11
-	VADDPD        (R11)(R10*8), Z3, K1, Z3
+	MOVQ          32(DI), R11
+	VADDPD        (R11)(R10*8), Z2, K1, Z2
 	VCMPPD        $0x12, Z1, Z5, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (DI)(R9*8)
-	VPADDD        counting<>+0(SB), Y2, Y5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (R8)(R9*4)
+	VMOVDQU32     Y5, (BX)(SI*4)
 	POPCNTQ       R11, R11
-	ADDQ          R11, R9
+	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z6, K1
-	MOVQ          32(AX), R11
-	VADDPD        64(R11)(R10*8), Z3, K1, Z3
+	MOVQ          32(DI), R11
+	VADDPD        64(R11)(R10*8), Z2, K1, Z2
 	VCMPPD        $0x12, Z1, Z6, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z6, K1, Z5
-	VMOVUPD       Z5, (DI)(R9*8)
-	VPADDD        counting<>+32(SB), Y2, Y5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (R8)(R9*4)
+	VMOVDQU32     Y5, (BX)(SI*4)
 	POPCNTQ       R11, R11
-	ADDQ          R11, R9
+	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z7, K1
-	MOVQ          32(AX), R11
-	VADDPD        128(R11)(R10*8), Z3, K1, Z3
+	MOVQ          32(DI), R11
+	VADDPD        128(R11)(R10*8), Z2, K1, Z2
 	VCMPPD        $0x12, Z1, Z7, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z7, K1, Z5
-	VMOVUPD       Z5, (DI)(R9*8)
-	VPADDD        counting<>+64(SB), Y2, Y5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (R8)(R9*4)
+	VMOVDQU32     Y5, (BX)(SI*4)
 	POPCNTQ       R11, R11
-	ADDQ          R11, R9
+	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z4, K1
-	MOVQ          32(AX), R11
-	VADDPD        192(R11)(R10*8), Z3, K1, Z3
+	MOVQ          32(DI), R11
+	VADDPD        192(R11)(R10*8), Z2, K1, Z2
 	VCMPPD        $0x12, Z1, Z4, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z4, K1, Z4
-	VMOVUPD       Z4, (DI)(R9*8)
-	VPADDD        counting<>+96(SB), Y2, Y2
-	VPCOMPRESSD.Z Y2, K1, Y2
-	VMOVDQU32     Y2, (R8)(R9*4)
+	VMOVUPD       Z4, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
 	POPCNTQ       R10, R10
-	ADDQ          R10, R9
-	ADDQ          $0x04, BX
-	DECQ          SI
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
 	JNZ           weighted
 
 weighted_done:
 finish:
-	MOVQ          R9, n+48(FP)
+	MOVQ          SI, n+48(FP)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, below+56(FP)
+	VZEROUPPER
+	RET
+
+// func tallyLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·tallyLeavesAVX512(SB), NOSPLIT, $0-48
+	MOVQ         p+0(FP), AX
+	MOVQ         (AX), CX
+	MOVQ         8(AX), DX
+	VBROADCASTSD 24(AX), Z0
+	VBROADCASTSD 32(AX), Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	MOVQ         leaves+8(FP), AX
+	MOVQ         ids+16(FP), BX
+	MOVQ         count+24(FP), SI
+	VBROADCASTSD one<>+0(SB), Z4
+	CMPQ         32(AX), $0x00
+	JNE          with_weights
+	TESTQ        SI, SI
+	JZ           plain_done
+
+plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         (R8)(DI*8), R8
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R8), Z5, Z6
+	VSUBPD       64(R8), Z5, Z7
+	VSUBPD       128(R8), Z5, Z8
+	VSUBPD       192(R8), Z5, Z5
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z6, Z6, Z6
+	VMULPD       Z7, Z7, Z7
+	VMULPD       Z8, Z8, Z8
+	VMULPD       Z5, Z5, Z5
+	MOVL         $0x00000001, DI
+	CMPQ         DI, DX
+	JGE          plain_axis0_done
+
+plain_axis0:
+	VBROADCASTSD (CX)(DI*8), Z9
+	VSUBPD       (R8), Z9, Z10
+	VSUBPD       64(R8), Z9, Z11
+	VSUBPD       128(R8), Z9, Z12
+	VSUBPD       192(R8), Z9, Z9
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z10, Z10, Z10
+	VADDPD       Z10, Z6, Z6
+	VMULPD       Z11, Z11, Z11
+	VADDPD       Z11, Z7, Z7
+	VMULPD       Z12, Z12, Z12
+	VADDPD       Z12, Z8, Z8
+	VMULPD       Z9, Z9, Z9
+	VADDPD       Z9, Z5, Z5
+	INCQ         DI
+	CMPQ         DI, DX
+	JLT          plain_axis0
+
+plain_axis0_done:
+	VCMPPD $0x11, Z0, Z6, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z6, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z7, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z7, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z8, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z8, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z5, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z5, K1
+	VADDPD Z4, Z3, K1, Z3
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    plain
+
+plain_done:
+	JMP finish
+
+with_weights:
+	TESTQ SI, SI
+	JZ    weighted_done
+
+weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         (R8)(DI*8), R8
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R8), Z4, Z5
+	VSUBPD       64(R8), Z4, Z6
+	VSUBPD       128(R8), Z4, Z7
+	VSUBPD       192(R8), Z4, Z4
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z5, Z5, Z5
+	VMULPD       Z6, Z6, Z6
+	VMULPD       Z7, Z7, Z7
+	VMULPD       Z4, Z4, Z4
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          weighted_axis0_done
+
+weighted_axis0:
+	VBROADCASTSD (CX)(R10*8), Z8
+	VSUBPD       (R8), Z8, Z9
+	VSUBPD       64(R8), Z8, Z10
+	VSUBPD       128(R8), Z8, Z11
+	VSUBPD       192(R8), Z8, Z8
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z9, Z9, Z9
+	VADDPD       Z9, Z5, Z5
+	VMULPD       Z10, Z10, Z10
+	VADDPD       Z10, Z6, Z6
+	VMULPD       Z11, Z11, Z11
+	VADDPD       Z11, Z7, Z7
+	VMULPD       Z8, Z8, Z8
+	VADDPD       Z8, Z4, Z4
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          weighted_axis0
+
+weighted_axis0_done:
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Z0, Z5, K1
+	VADDPD (R8)(DI*8), Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z5, K1
+	VADDPD (R8)(DI*8), Z3, K1, Z3
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Z0, Z6, K1
+	VADDPD 64(R8)(DI*8), Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z6, K1
+	VADDPD 64(R8)(DI*8), Z3, K1, Z3
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Z0, Z7, K1
+	VADDPD 128(R8)(DI*8), Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z7, K1
+	VADDPD 128(R8)(DI*8), Z3, K1, Z3
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Z0, Z4, K1
+	VADDPD 192(R8)(DI*8), Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z4, K1
+	VADDPD 192(R8)(DI*8), Z3, K1, Z3
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    weighted
+
+weighted_done:
+finish:
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, below+32(FP)
 	VEXTRACTF64X4 $0x01, Z3, Y0
 	VADDPD        Y3, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VADDPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
 	VADDPD        X1, X0, X0
-	VMOVSD        X0, below+56(FP)
+	VMOVSD        X0, atMost+40(FP)
 	VZEROUPPER
 	RET
 

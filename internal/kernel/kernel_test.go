@@ -69,7 +69,8 @@ func TestTreeKernelsAgree(t *testing.T) {
 		sameOnEveryUnit(t, "leaves", func(u Unit) []any {
 			keys, positions := space[float64](leaves.Stride), space[int32](leaves.Stride)
 			n, below := u.SiftLeaves(p, leaves, ids, keys, positions)
-			return []any{keys[:n], positions[:n], below}
+			tallied, atMost := u.TallyLeaves(p, leaves, ids)
+			return []any{keys[:n], positions[:n], below, tallied, atMost}
 		})
 	}
 }
@@ -116,7 +117,7 @@ func TestSelectMatchesSorting(t *testing.T) {
 				for _, need := range []int{1, 1 + r.IntN(len(expanded)), len(expanded), len(expanded) + 1} {
 					want := expanded[min(need, len(expanded))-1]
 					wantAtMost, _ := slices.BinarySearch(expanded, math.Nextafter(want, math.Inf(1)))
-					got, atMost := (&Selector{Unit: unit}).Select(pool, float64(need))
+					got, atMost := (&Selector{Unit: unit}).Select(&pool, float64(need))
 					if got != want || pool.Weights == nil && atMost != wantAtMost {
 						t.Fatalf("%s, %v: rank %d of %d is %v (%d), want %v (%d)", name, unit, need, len(expanded), got, atMost, want, wantAtMost)
 					}

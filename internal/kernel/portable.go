@@ -100,6 +100,28 @@ func siftLeavesGo(p *Probe, leaves *Leaves, ids []int32, keys []float64, positio
 	return n, sum.fold()
 }
 
+func tallyLeavesGo(p *Probe, leaves *Leaves, ids []int32) (below, atMost float64) {
+	var belowSum, atMostSum laneSum
+	var leaf [LeafSize]float64
+	lo, hi, belowCount, atMostCount := p.Lo, p.Hi, 0, 0
+	for _, id := range ids {
+		first := int(id) * LeafSize
+		leafKeys(p, leaves, first, &leaf)
+		if leaves.Weights == nil {
+			for _, key := range &leaf {
+				belowCount += bit(key < lo)
+				atMostCount += bit(key <= hi)
+			}
+			continue
+		}
+		for i, weight := range leaves.Weights[first : first+LeafSize] {
+			belowSum[i%Lanes] += when(leaf[i] < lo, weight)
+			atMostSum[i%Lanes] += when(leaf[i] <= hi, weight)
+		}
+	}
+	return belowSum.fold() + float64(belowCount), atMostSum.fold() + float64(atMostCount)
+}
+
 func narrowGo(keys, weights []float64, lo, hi float64, keptKeys, keptWeights []float64) (n int, below, kept float64) {
 	keptKeys, keptWeights = keptKeys[:cap(keptKeys)], keptWeights[:cap(keptWeights)]
 	if weights == nil {

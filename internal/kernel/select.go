@@ -3,6 +3,8 @@ package kernel
 import (
 	"math"
 	"slices"
+
+	"github.com/geohost/geohost/internal/bulk"
 )
 
 // SumRun is the most weights to sum in one call. A lane then adds 256 terms, so
@@ -26,8 +28,9 @@ func (s *Sum) Value() float64 { return s.sum + s.lost }
 // Selector finds order statistics. It owns scratch space, so each goroutine needs its own.
 type Selector struct {
 	Unit Unit
-	// Two buffers take turns, so that a round that misses can be run again.
-	keys, weights [2][]float64
+	// Two pools take turns, so that a round that misses can be run again.
+	kept    [2]Pool
+	weights [2][]float64
 }
 
 // Pool is a multiset of finite keys, all from Lo to Hi.
@@ -53,23 +56,24 @@ const weightedFew = 12
 // largest key if it never does. Without weights it also counts the keys that are
 // at most that one. The pool is not empty, and is left unchanged; need is
 // positive, and whole without weights.
-func (s *Selector) Select(pool Pool, need float64) (key float64, atMost int) {
-	passed := 0.0
+func (s *Selector) Select(pool *Pool, need float64) (key float64, atMost int) {
 	few := s.Unit.Few()
 	if pool.Weights != nil {
 		few = weightedFew
 	}
+	passed := 0.0
 	for turn, way := 0, byInterpolation; len(pool.Keys) > few; turn ^= 1 {
 		if pool.Lo == pool.Hi {
 			return pool.Lo, int(passed) + len(pool.Keys)
 		}
 		lo, hi := pool.band(need, way)
-		kept, below := s.narrow(&pool, lo, hi, turn)
+		below := s.narrow(pool, lo, hi, turn)
+		kept := &s.kept[turn]
 		switch {
 		case below >= need:
-			kept, below = s.narrow(&pool, pool.Lo, math.Nextafter(lo, math.Inf(-1)), turn)
+			below = s.narrow(pool, pool.Lo, math.Nextafter(lo, math.Inf(-1)), turn)
 		case below+kept.Total < need:
-			kept, below = s.narrow(&pool, math.Nextafter(hi, math.Inf(1)), pool.Hi, turn)
+			below = s.narrow(pool, math.Nextafter(hi, math.Inf(1)), pool.Hi, turn)
 		}
 		if len(kept.Keys) == 0 {
 			return slices.Max(pool.Keys), int(passed) + len(pool.Keys)
@@ -115,11 +119,15 @@ func (p *Pool) band(need float64, way int) (lo, hi float64) {
 	return quantile(share - margin), quantile(share + margin)
 }
 
-func (s *Selector) narrow(p *Pool, lo, hi float64, turn int) (kept Pool, below float64) {
-	keys := Room(&s.keys[turn], len(p.Keys))
+// narrow sets kept[turn] to the part of p from lo to hi, and returns the weight below it.
+func (s *Selector) narrow(p *Pool, lo, hi float64, turn int) float64 {
+	kept := &s.kept[turn]
+	keys := Room(&kept.Keys, len(p.Keys))
+	kept.Lo, kept.Hi = lo, hi
 	if p.Weights == nil {
 		n, below, total := s.Unit.Narrow(p.Keys, nil, lo, hi, keys, nil)
-		return Pool{Keys: keys[:n], Total: total, Lo: lo, Hi: hi}, below
+		kept.Keys, kept.Weights, kept.Total = keys[:n], nil, total
+		return below
 	}
 	weights := Room(&s.weights[turn], len(p.Keys))
 	var belowSum, keptSum Sum
@@ -131,7 +139,8 @@ func (s *Selector) narrow(p *Pool, lo, hi float64, turn int) (kept Pool, below f
 		belowSum.Add(below)
 		keptSum.Add(total)
 	}
-	return Pool{Keys: keys[:n], Weights: weights[:n], Total: keptSum.Value(), Lo: lo, Hi: hi}, belowSum.Value()
+	kept.Keys, kept.Weights, kept.Total = keys[:n], weights[:n], keptSum.Value()
+	return belowSum.Value()
 }
 
 func (p *Pool) selectFew(need float64) float64 {
@@ -151,9 +160,9 @@ func (p *Pool) selectFew(need float64) float64 {
 
 // Room returns the first n elements of *buffer, with [Slack] after them. It
 // replaces a buffer that is too small, and then keeps none of its content.
-func Room[T any](buffer *[]T, n int) []T {
+func Room[T int32 | float64](buffer *[]T, n int) []T {
 	if cap(*buffer) < n+Slack {
-		*buffer = make([]T, n+n/8+2*Slack)
+		*buffer = bulk.Make[T](n + n/8 + 2*Slack)
 	}
 	return (*buffer)[:n]
 }

@@ -14,6 +14,9 @@ func siftBoxesAVX2(p *Probe, level *Level, nodes *int32, count int, open *int32)
 func siftLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)
 
 //go:noescape
+func tallyLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
+
+//go:noescape
 func narrowAVX2(keys *float64, weights *float64, count int, lo float64, hi float64, keptKeys *float64, keptWeights *float64) (n int, below float64, kept float64)
 
 //go:noescape
@@ -36,6 +39,9 @@ func siftBoxesAVX512(p *Probe, level *Level, nodes *int32, count int, open *int3
 
 //go:noescape
 func siftLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)
+
+//go:noescape
+func tallyLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
 
 //go:noescape
 func narrowAVX512(keys *float64, weights *float64, count int, lo float64, hi float64, keptKeys *float64, keptWeights *float64) (n int, below float64, kept float64)

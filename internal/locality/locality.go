@@ -3,19 +3,16 @@ package locality
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
 
-	"github.com/geohost/geohost/internal/parallel"
+	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/sdk"
 )
 
 const (
-	// tileSize is about how many points share a tile: few enough that the data around them stays in cache.
-	tileSize = 2048
 	// maxCells keeps the counters of one pass in cache.
-	maxCells = 1 << 13
+	maxCells = 1 << 14
 	// looseRun is the longest run that is left unsorted.
 	looseRun = 8
 	// maxDepth bounds the work on points spread over hundreds of orders of magnitude.
@@ -24,58 +21,106 @@ const (
 	maxAxes = 8
 )
 
-// Order returns the indices of points along a path that snakes through a grid of
-// tiles and, in each, through a finer grid. Every grid fits the box of its own
-// points, so the path adapts to clusters and outliers. It depends on the points alone.
-func Order(ctx context.Context, points sdk.Points) ([]int32, error) {
-	order := make([]int32, points.Len())
-	for i := range order {
-		order[i] = int32(i)
-	}
-	if len(order) <= looseRun {
-		return order, nil
-	}
-	top := sorter{}
-	tiles := top.deal(points, order)
-	return order, parallel.Spans(ctx, len(tiles), 16, func(from, to int) error {
-		var s sorter
-		for _, tile := range tiles[from:to] {
-			s.sort(points, tile, 1)
+// Split divides the indices of points into runs of at most size that each lie
+// close together, by cutting them along grids. Every grid fits the box of its own
+// points, so the runs adapt to clusters and outliers. They depend on the points alone.
+func Split(points sdk.Points, size int) (runs [][]int32) {
+	all := bulk.Make[int32](points.Len())
+	if len(all) <= size {
+		for i := range all {
+			all[i] = int32(i)
 		}
-		return nil
-	})
+		return [][]int32{all}
+	}
+	var s Sorter
+	var split func(points sdk.Points, indices, run []int32, depth int)
+	split = func(part sdk.Points, indices, run []int32, depth int) {
+		from := 0
+		for _, end := range slices.Clone(s.deal(part, indices, run, min(2*len(run)/size+1, maxCells/4), 1)) {
+			switch tile := run[from:end]; {
+			case len(tile) > size && len(tile) < len(run) && depth < maxDepth:
+				split(s.gather(points, tile), s.indices, tile, depth+1)
+			case len(tile) > size:
+				for ; len(tile) > 0; tile = tile[min(size, len(tile)):] {
+					runs = append(runs, tile[:min(size, len(tile))])
+				}
+			case from > 0 && len(runs[len(runs)-1])+len(tile) <= size/2:
+				// A run starts cold, so sparse neighbours share one. They are adjacent in all.
+				last := runs[len(runs)-1]
+				runs[len(runs)-1] = last[:len(last)+len(tile)]
+			case len(tile) > 0:
+				runs = append(runs, tile)
+			}
+			from = int(end)
+		}
+	}
+	split(points, nil, all, 1)
+	return runs
 }
 
-// sorter owns the scratch space of one goroutine.
-type sorter struct {
+// Sorter owns the scratch space of one goroutine.
+type Sorter struct {
 	coords  []float64
 	cells   []uint16
 	indices []int32
 	ends    []int32
 }
 
-func (s *sorter) sort(points sdk.Points, run []int32, depth int) {
-	// Gathering first lets the cache misses overlap.
-	s.coords = slices.Grow(s.coords[:0], len(run)*points.Dim)[:len(run)*points.Dim]
-	for i, index := range run {
-		for axis, x := range points.At(int(index)) {
-			s.coords[i*points.Dim+axis] = x
-		}
+// Sort orders a run along a path that snakes through a fine grid.
+func (s *Sorter) Sort(points sdk.Points, run []int32) { s.sort(points, run, 1) }
+
+func (s *Sorter) sort(points sdk.Points, run []int32, depth int) {
+	if len(run) <= looseRun || depth > maxDepth {
+		return
 	}
-	for _, part := range s.deal(sdk.Points{Dim: points.Dim, Coords: s.coords}, run) {
-		if depth < maxDepth {
-			s.sort(points, part, depth+1)
+	// A tour of random points is shortest with strips that hold about three to a cube.
+	var crowded [][]int32
+	part, from := s.gather(points, run), int32(0)
+	for _, end := range s.deal(part, s.indices, run, min(len(run)/3+1, maxCells/2), 8) {
+		if size := int(end - from); size > looseRun && size < len(run) {
+			crowded = append(crowded, run[from:end])
 		}
+		from = end
+	}
+	for _, cell := range crowded {
+		s.sort(points, cell, depth+1)
 	}
 }
 
-// deal sorts run, whose coordinates are points, by cell, and returns the cells that need sorting in turn.
-func (s *sorter) deal(points sdk.Points, run []int32) (crowded [][]int32) {
-	axes, count := fitGrid(points)
-	if count == 1 {
-		return nil
+// gather copies a run's indices and returns its points, in one tight loop so that the cache misses overlap.
+func (s *Sorter) gather(points sdk.Points, run []int32) sdk.Points {
+	s.indices = append(s.indices[:0], run...)
+	s.coords = Gather(s.coords, points, run)
+	return sdk.Points{Dim: points.Dim, Coords: s.coords}
+}
+
+// Gather returns the coordinates of a run of points, in the space of coords if they fit.
+func Gather(coords []float64, points sdk.Points, run []int32) []float64 {
+	dim := points.Dim
+	coords = slices.Grow(coords[:0], len(run)*dim)[:len(run)*dim]
+	if dim > 4 {
+		for i, index := range run {
+			copy(coords[i*dim:], points.At(int(index)))
+		}
+		return coords
 	}
-	cells := slices.Grow(s.cells[:0], len(run))[:len(run)]
+	for axis := range dim {
+		from, to := points.Coords[axis:], coords[axis:]
+		for i, index := range run {
+			to[i*dim] = from[int(index)*dim]
+		}
+	}
+	return coords
+}
+
+// deal writes to run the indices of points (nil means 0, 1, 2...) in order of
+// their cells in a grid, and returns where each cell ends.
+func (s *Sorter) deal(points sdk.Points, indices, run []int32, wanted, finer int) []int32 {
+	axes, count := fitGrid(points, wanted, finer)
+	if cap(s.cells) < len(run) {
+		s.cells = bulk.Make[uint16](len(run) + len(run)/4)
+	}
+	cells := s.cells[:len(run)]
 	clear(cells)
 	for _, a := range axes {
 		coords := points.Coords[a.index:]
@@ -92,18 +137,18 @@ func (s *sorter) deal(points sdk.Points, run []int32) (crowded [][]int32) {
 		ends[cell+1]++
 	}
 	for cell := range count {
-		size := ends[cell+1]
-		if ends[cell+1] += ends[cell]; size > looseRun {
-			crowded = append(crowded, run[ends[cell]:ends[cell+1]])
-		}
+		ends[cell+1] += ends[cell]
 	}
-	s.indices = append(s.indices[:0], run...)
 	for i, cell := range cells {
-		run[ends[cell]] = s.indices[i]
+		index := int32(i)
+		if indices != nil {
+			index = indices[i]
+		}
+		run[ends[cell]] = index
 		ends[cell]++
 	}
-	s.cells, s.ends = cells, ends
-	return crowded
+	s.ends = ends
+	return ends[:count]
 }
 
 // axis is one direction of a grid.
@@ -112,8 +157,9 @@ type axis struct {
 	min, width, scale float64
 }
 
-// fitGrid cuts the box of points into near-cubic cells, and returns the cut axes and the number of cells.
-func fitGrid(points sdk.Points) (axes []axis, count int) {
+// fitGrid cuts the box of points into about as many near-cubic cells as wanted, each
+// in finer slices, and returns the cut axes and the number of cells.
+func fitGrid(points sdk.Points, wanted, finer int) (axes []axis, count int) {
 	for index := range points.Dim {
 		lo, hi := points.Coords[index], points.Coords[index]
 		for i := index; i < len(points.Coords); i += points.Dim {
@@ -131,11 +177,6 @@ func fitGrid(points sdk.Points) (axes []axis, count int) {
 	axes = axes[:min(len(axes), maxAxes)]
 	if len(axes) == 0 {
 		return nil, 1
-	}
-	// A tour of random points is shortest with strips that hold about three to a cube.
-	wanted, finer := points.Len()/3+1, 8
-	if points.Len() > maxCells {
-		wanted, finer = min(points.Len()/tileSize, maxCells/4), 1
 	}
 	for count = 1; count < wanted; {
 		widest := &axes[0]

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/kernel"
 	"github.com/geohost/geohost/internal/parallel"
 	"github.com/geohost/geohost/sdk"
@@ -19,15 +20,15 @@ const taskSize = 1 << 14
 // alone, not on the unit or the number of cores.
 func Build(ctx context.Context, data sdk.Dataset, unit kernel.Unit) (*Tree, error) {
 	t := newTree(data.Points.Dim, data.Points.Len(), unit)
-	t.columns = make([]float64, t.dim*t.stride)
-	b := builder{Tree: t, order: make([]float64, t.size), spare: make([]float64, t.size+kernel.Slack)}
+	t.columns = bulk.Make[float64](t.dim * t.stride)
+	b := builder{Tree: t, order: bulk.Make[float64](t.size), spare: bulk.Make[float64](t.size + kernel.Slack)}
 	if err := b.fill(ctx, data.Points); err != nil {
 		return nil, err
 	}
 	if err := b.arrange(ctx); err != nil {
 		return nil, err
 	}
-	t.rows = make([]int32, t.size)
+	t.rows = bulk.Make[int32](t.size)
 	for position, index := range b.order {
 		t.rows[position] = int32(index)
 	}
@@ -89,7 +90,7 @@ func (b *builder) gather(values []float64) []float64 {
 	if values == nil {
 		return nil
 	}
-	column := make([]float64, b.stride)
+	column := bulk.Make[float64](b.stride)
 	for position, index := range b.order {
 		column[position] = values[int(index)] + 0
 	}
@@ -143,10 +144,11 @@ func (b *builder) split(s span, selector *kernel.Selector) (left, right span) {
 	if pool.Keys == nil {
 		return left, right
 	}
-	pivot, atMost := selector.Select(pool, float64(leftSize))
+	keys := pool.Keys
+	pivot, atMost := selector.Select(&pool, float64(leftSize))
 
 	// Keys equal to the pivot go left up to index cut, and right from there on.
-	keys, cut := pool.Keys, len(pool.Keys)
+	cut := len(keys)
 	for surplus := atMost - leftSize; surplus > 0; {
 		if cut--; keys[cut] == pivot {
 			surplus--

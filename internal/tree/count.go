@@ -12,26 +12,27 @@ func (s *Searcher) Count(radius, eps float64) (lower, upper float64) {
 	inner := s.limit(radius)
 	if eps == 0 || s.excluded != None && (s.mass.Weighted() || s.key(s.probe.Query, s.excluded) > inner) {
 		// An empty band: all that is not above inner is below it.
-		s.sift(after(inner), inner, 0)
-		return s.below.Value(), s.below.Value()
+		s.siftBoxes(after(inner), inner)
+		weight, _ := s.tally()
+		return weight, weight
 	}
 	outer := s.limit(math.Nextafter(radius*(1+eps), radius))
 
 	// A subtree that reaches past inner but not past outer is left unopened, and
 	// counts towards the upper bound alone.
 	var certain, possible kernel.Sum
-	f := s.beginSift(0, inner, 0)
-	for f.level >= 0 {
+	for s.beginSift(0, inner, 0); s.level >= 0; {
 		s.probe.Lo = after(inner)
-		certain.Add(f.open().below)
+		_, below, _ := s.open()
+		certain.Add(below)
 		s.probe.Lo = after(outer)
-		o := f.open()
-		possible.Add(o.below)
-		f.descend(opening{children: o.children})
+		children, below, _ := s.open()
+		possible.Add(below)
+		s.descend(children, 0, false)
 	}
 	s.probe.Lo = after(inner)
-	f.finish()
+	inLeaves, _ := s.tally()
 	// The excluded item is taken off both sums, though it may be in the upper alone.
-	lower = max(certain.Value()+s.below.Value(), 0)
-	return lower, max(lower, possible.Value()+s.below.Value())
+	lower = max(certain.Value()+inLeaves, 0)
+	return lower, max(lower, possible.Value()+inLeaves)
 }

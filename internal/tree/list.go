@@ -29,7 +29,8 @@ func (s *Searcher) Within(radius float64) []Neighbor { return s.list(s.size, rad
 
 // list returns the first k items within a radius.
 func (s *Searcher) list(k int, radius float64) []Neighbor {
-	s.sift(0, s.limit(radius), 0)
+	s.siftBoxes(0, s.limit(radius))
+	s.collect()
 	s.listed = s.listed[:0]
 	for i, position := range s.positions {
 		s.listed = append(s.listed, Neighbor{s.distance(s.keys[i]), position, s.rows[position]})

@@ -10,19 +10,19 @@ const sumRounding = 2e-13
 // each level's boxes prove a band, and only those in it are opened. It stops as
 // soon as the band's ratio is within 1+eps, after work that does not grow with k.
 func (s *Searcher) narrow(g *goal, eps float64) ranked {
-	f := s.beginSift(0, maxKey, g.need)
-	for f.level >= 0 {
-		f.tighten(g.need)
-		o := f.open()
+	for s.beginSift(0, maxKey, g.need); s.level >= 0; {
+		s.tighten(g.need)
+		children, below, anyFlat := s.open()
 		if eps > 0 && s.within(s.probe.Lo, s.probe.Hi, eps) {
-			if r, ok := f.settle(o.children, eps); ok {
+			if r, ok := s.settle(children, eps); ok {
 				return r
 			}
 		}
-		f.descend(o)
+		s.descend(children, below, anyFlat)
 	}
-	f.finish()
-	return s.pick(s.pool(), max(g.need-s.below.Value(), g.need*sumRounding))
+	s.collect()
+	s.fillPool()
+	return s.pick(max(g.need-s.below.Value(), g.need*sumRounding))
 }
 
 // within reports whether two keys' distances are within a ratio of 1+eps.
@@ -31,13 +31,13 @@ func (s *Searcher) within(lo, hi, eps float64) bool {
 }
 
 // settle looks in the open children for a witness that keeps the band within 1+eps.
-func (f *sifting) settle(children []int32, eps float64) (ranked, bool) {
+func (s *Searcher) settle(children []int32, eps float64) (ranked, bool) {
 	for _, id := range children {
-		witness := int32(int(id) * capacity(f.level))
-		key := f.key(f.probe.Query, witness)
-		lo, hi := min(f.probe.Lo, key), max(f.probe.Hi, key)
-		if witness != f.excluded && f.mass.Of(witness) > 0 && f.within(lo, hi, eps) {
-			return ranked{key, lo, hi, witness}, true
+		witness := int32(int(id) * capacity(s.level))
+		key := s.key(s.probe.Query, witness)
+		lo, hi := min(s.probe.Lo, key), max(s.probe.Hi, key)
+		if witness != s.excluded && s.mass.Of(witness) > 0 && s.within(lo, hi, eps) {
+			return ranked{key, lo, hi, key, witness}, true
 		}
 	}
 	return ranked{}, false
@@ -46,15 +46,15 @@ func (f *sifting) settle(children []int32, eps float64) (ranked, bool) {
 // tighten shrinks the band by what the open nodes' children prove. Were all their
 // items at their boxes' near keys, the answer would be at its lowest, and at their
 // far keys its highest. An answer that was in the band stays in it.
-func (f *sifting) tighten(need float64) {
-	boxes := len(f.nodes) * fanOut
-	room := boxes + len(f.flats)
-	near, far, weights := kernel.Room(&f.near, room), kernel.Room(&f.far, room), kernel.Room(&f.weighed, room)
-	f.unit.BoxKeys(&f.probe, &f.mass.levels[f.level], f.nodes, near, far)
-	for i, node := range f.nodes {
-		copy(weights[i*fanOut:], f.mass.parts(child{f.level + 1, node}))
+func (s *Searcher) tighten(need float64) {
+	boxes := len(s.nodes) * fanOut
+	room := boxes + len(s.flats)
+	near, far, weights := kernel.Room(&s.near, room), kernel.Room(&s.far, room), kernel.Room(&s.weighed, room)
+	s.unit.BoxKeys(&s.probe, &s.mass.levels[s.level], s.nodes, near, far)
+	for i, node := range s.nodes {
+		copy(weights[i*fanOut:], s.mass.parts(child{s.level + 1, node}))
 	}
-	for i, flat := range f.flats {
+	for i, flat := range s.flats {
 		near[boxes+i], far[boxes+i], weights[boxes+i] = flat.key, flat.key, flat.weight
 	}
 	var total kernel.Sum
@@ -68,21 +68,21 @@ func (f *sifting) tighten(need float64) {
 	}
 	// What is in no box yet but may be nearer, and what is in one but left out.
 	var unplaced, leftOut float64
-	if f.detour {
-		unplaced = f.mass.beside(f.excluded, f.level+1)
-	} else if f.excluded != None {
-		leftOut = f.mass.Of(f.excluded)
+	if s.detour {
+		unplaced = s.mass.beside(s.excluded, s.level+1)
+	} else if s.excluded != None {
+		leftOut = s.mass.Of(s.excluded)
 	}
 	reached := func(keys []float64, need float64) float64 {
-		lo, hi := f.unit.Extent(keys)
-		key, _ := f.selector.Select(kernel.Pool{Keys: keys, Weights: weights[:n], Total: total.Value(), Lo: lo, Hi: hi}, need)
-		return min(max(key, f.probe.Lo), f.probe.Hi)
+		lo, hi := s.unit.Extent(keys)
+		key, _ := s.selector.Select(&kernel.Pool{Keys: keys, Weights: weights[:n], Total: total.Value(), Lo: lo, Hi: hi}, need)
+		return min(max(key, s.probe.Lo), s.probe.Hi)
 	}
-	margin, rest := float64(need*sumRounding), need-f.below.Value()
+	margin, rest := float64(need*sumRounding), need-s.below.Value()
 	if most := rest + leftOut + margin; most > 0 && most <= total.Value() {
-		f.probe.Hi = reached(far[:n], most)
+		s.probe.Hi = reached(far[:n], most)
 	}
 	if least := rest - unplaced - margin; least > 0 && n > 0 {
-		f.probe.Lo = reached(near[:n], least)
+		s.probe.Lo = reached(near[:n], least)
 	}
 }

@@ -3,6 +3,8 @@ package tree
 import (
 	"cmp"
 	"slices"
+
+	"github.com/geohost/geohost/internal/bulk"
 )
 
 // ByRow returns every position, in order of row. The caller must not change it.
@@ -28,7 +30,7 @@ func (t *Tree) Position(row int64) int32 {
 func (t *Tree) RowSpan() int64 { return int64(slices.Max(t.rows[:t.size])) + 1 }
 
 func (t *Tree) sortByRow() []int32 {
-	byRow := make([]int32, t.size)
+	byRow := bulk.Make[int32](t.size)
 	if t.RowSpan() == int64(t.size) {
 		for position, row := range t.rows[:t.size] {
 			byRow[row] = int32(position)

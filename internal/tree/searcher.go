@@ -11,11 +11,17 @@ type Searcher struct {
 	probe    kernel.Probe
 	selector kernel.Selector
 
+	// Where a sift has got to: its open nodes of level, or its open leaves once level is -1.
+	level  int
+	nodes  []int32
+	detour bool
+
 	// What the last sift found: the weight below the band, and the items and flat subtrees in it.
 	below     kernel.Sum
 	keys      []float64
 	positions []int32
 	flats     []flat
+	pool      kernel.Pool
 
 	// Scratch space.
 	frontier           [2][]int32
@@ -57,13 +63,6 @@ func (s *Searcher) childKeys(level int, nodes []int32) (near, far []float64) {
 	near, far = kernel.Room(&s.near, len(nodes)*fanOut), kernel.Room(&s.far, len(nodes)*fanOut)
 	s.unit.BoxKeys(&s.probe, &s.mass.levels[level], nodes, near, far)
 	return near, far
-}
-
-// root returns the frontier that a descent starts from.
-func (s *Searcher) root() []int32 {
-	nodes := kernel.Room(&s.frontier[s.top()&1], 1)
-	nodes[0] = 0
-	return nodes
 }
 
 // holdsExcluded reports whether a subtree spans the excluded position.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/parallel"
 )
 
@@ -13,7 +14,7 @@ func (t *Tree) summarize(ctx context.Context, weights []float64) error {
 	for children := t.leafCount(); ; {
 		nodes := (children + fanOut - 1) / fanOut
 		t.levels = append(t.levels, level{
-			boxes:     make([]float64, nodes*t.dim*2*fanOut),
+			boxes:     bulk.Make[float64](nodes * t.dim * 2 * fanOut),
 			lowestRow: make([]int32, nodes*fanOut),
 		})
 		err := parallel.Spans(ctx, nodes*fanOut, taskSize/leafSize, func(from, to int) error {

@@ -16,10 +16,11 @@ type Trail struct {
 	query    []float64
 	excluded int32
 	last     ranked
-	// reach is the square root of last.key, which moves no more than query does.
+	// reach is the square root of last.likely, which moves no more than query does.
 	reach float64
 	// drift and stride are running means of how far reach and query move in a step.
 	drift, stride float64
+	camp          camp
 }
 
 const (
@@ -30,9 +31,6 @@ const (
 	memory = 1.0 / 16
 )
 
-// Forget makes the next answer independent of all before it.
-func (t *Trail) Forget() { t.warm = false }
-
 func (t *Trail) prepare(s *Searcher, k float64) {
 	if k != t.k {
 		t.k, t.goal, t.warm = k, s.newGoal(k), false
@@ -40,7 +38,7 @@ func (t *Trail) prepare(s *Searcher, k float64) {
 }
 
 // band guesses the next reach. It need not hold: a miss costs time, never correctness.
-func (t *Trail) band(step float64) (lo, hi float64) {
+func (t *Trail) band(step, eps float64) (lo, hi float64) {
 	width := driftCover * t.drift
 	if step > t.stride {
 		width *= math.Sqrt(step / t.stride)
@@ -48,15 +46,19 @@ func (t *Trail) band(step float64) (lo, hi float64) {
 	if !(width < step) {
 		width = step
 	}
-	if t.excluded != None {
-		// Another row is left out now, which may shift the answer by a rank.
+	if t.excluded != None || t.last.lo < t.last.hi {
+		// Another row is left out now, or reach is an estimate.
 		width += t.drift / 2
+	}
+	// A band that can be the answer is so much cheaper that it is worth more misses.
+	if fit := 0.99 * t.reach * eps / (2 + eps); width > fit && width < 2*fit {
+		width = fit
 	}
 	return t.reach - width, t.reach + width
 }
 
 func (t *Trail) record(s *Searcher, r ranked, step float64) {
-	reach := math.Sqrt(r.key)
+	reach := math.Sqrt(r.likely)
 	if t.warm {
 		t.drift += float64(memory * (math.Abs(reach-t.reach) - t.drift))
 		t.stride += float64(memory * (step - t.stride))

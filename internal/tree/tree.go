@@ -20,6 +20,8 @@ const (
 	leafSize = kernel.LeafSize
 	// maxKey is above every item's key and below the key of padding.
 	maxKey = math.MaxFloat64
+	// maxReach is above the square root of every item's key, and has a finite square.
+	maxReach = 1e153
 	// noRow is above every row.
 	noRow = math.MaxInt32
 )

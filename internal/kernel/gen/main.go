@@ -23,6 +23,7 @@ func main() {
 		u.boxKeys()
 		u.siftBoxes()
 		u.siftLeaves()
+		u.tallyLeaves()
 		u.narrow()
 		u.ranked()
 		u.find()

@@ -140,24 +140,18 @@ func (u unit) itemKeys(label string, p probe, leaves, first Register, offset int
 	})
 }
 
-func (u unit) siftLeaves() {
-	u.begin("siftLeaves", "func(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)")
-	p, leaves, one := u.loadProbe(), param("leaves"), u.broadcast(u.one)
-	ids, count, keys, positions := param("ids"), param("count"), param("keys"), param("positions")
-	n, below := zeroed(), u.laneSum()
-	sift := func(label string, weightAt func(first Register, offset int) Op) {
+// eachItems runs body on each vector of the items of some leaves, with their keys and weights.
+// enter gets each leaf's first position, and body the vector's offset from it.
+func (u unit) eachItems(p probe, enter func(first GPVirtual), body func(key VecVirtual, weight func() Op, offset int)) {
+	leaves, ids, count, one := param("leaves"), param("ids"), param("count"), u.broadcast(u.one)
+	loop := func(label string, weightAt func(first Register, offset int) Op) {
 		eachID(label, ids, count, func(first GPVirtual) {
 			IMUL3Q(U8(kernel.LeafSize), first, first)
-			firstID := u.broadcastID(first)
+			enter(first)
 			for from := 0; from < kernel.LeafSize; from += leafVectors * u.lanes {
 				for i, key := range u.itemKeys(fmt.Sprint(label, "_axis", from), p, leaves, first, from) {
 					offset := from + i*u.lanes
-					under := u.compare(key, less, p.lo)
-					u.addWhere(under, weightAt(first, offset), below[i%u.parts()])
-					inBand := u.selected(u.without(u.compare(key, atMost, p.hi), under))
-					u.packValues(inBand, key, keys, n)
-					u.packIDs(inBand, firstID, offset, positions, n)
-					inBand.advance(n)
+					body(key, func() Op { return weightAt(first, offset) }, offset)
 				}
 			}
 		})
@@ -165,14 +159,45 @@ func (u unit) siftLeaves() {
 	weightsOffset := unsafe.Offsetof(leavesLayout.Weights)
 	CMPQ(Mem{Base: leaves, Disp: int(weightsOffset)}, Imm(0))
 	JNE(LabelRef("with_weights"))
-	sift("plain", func(Register, int) Op { return one })
+	loop("plain", func(Register, int) Op { return one })
 	JMP(LabelRef("finish"))
 	Label("with_weights")
-	sift("weighted", func(first Register, offset int) Op {
+	loop("weighted", func(first Register, offset int) Op {
 		return Mem{Base: field(leaves, weightsOffset), Index: first, Scale: 8, Disp: 8 * offset}
 	})
 	Label("finish")
+}
+
+// part returns which vector of a lane sum takes the items at an offset.
+func (u unit) part(offset int) int { return offset % kernel.Lanes / u.lanes }
+
+func (u unit) siftLeaves() {
+	u.begin("siftLeaves", "func(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)")
+	p, keys, positions := u.loadProbe(), param("keys"), param("positions")
+	n, below := zeroed(), u.laneSum()
+	var firstID VecVirtual
+	u.eachItems(p, func(first GPVirtual) { firstID = u.broadcastID(first) }, func(key VecVirtual, weight func() Op, offset int) {
+		under := u.compare(key, less, p.lo)
+		u.addWhere(under, weight(), below[u.part(offset)])
+		inBand := u.selected(u.without(u.compare(key, atMost, p.hi), under))
+		u.packValues(inBand, key, keys, n)
+		u.packIDs(inBand, firstID, offset, positions, n)
+		inBand.advance(n)
+	})
 	Store(n, Return("n"))
 	storeFloat(u.fold(VADDPD, below...), "below")
+	end()
+}
+
+func (u unit) tallyLeaves() {
+	u.begin("tallyLeaves", "func(p *Probe, leaves *Leaves, ids *int32, count int) (below, atMost float64)")
+	p, below, within := u.loadProbe(), u.laneSum(), u.laneSum()
+	u.eachItems(p, func(GPVirtual) {}, func(key VecVirtual, weightOf func() Op, offset int) {
+		weight := weightOf()
+		u.addWhere(u.compare(key, less, p.lo), weight, below[u.part(offset)])
+		u.addWhere(u.compare(key, atMost, p.hi), weight, within[u.part(offset)])
+	})
+	storeFloat(u.fold(VADDPD, below...), "below")
+	storeFloat(u.fold(VADDPD, within...), "atMost")
 	end()
 }

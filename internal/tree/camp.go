@@ -1,0 +1,37 @@
+package tree
+
+import "math"
+
+// camp is a few nodes that hold every item within some reach of a centre. Sifts
+// of nearby queries start from them, and skip the levels above.
+type camp struct {
+	centre []float64
+	reach  float64
+	level  int
+	count  int
+	nodes  [campSize]int32
+}
+
+const (
+	campSize = 12
+	// campSteps is how many steps of a trail a camp should serve.
+	campSteps = 6
+)
+
+// cover moves the camp, if need be, so that it holds every item within reach of the query.
+func (c *camp) cover(s *Searcher, reach, stride float64) {
+	if c.centre != nil && (math.Sqrt(squaredGap(s.probe.Query, c.centre))+reach)*(1+stepRounding)+minTrusted < c.reach {
+		return
+	}
+	c.centre = append(c.centre[:0], s.probe.Query...)
+	c.reach = float64(reach*(1+2*stepRounding)) + float64(campSteps*stride) + 2*minTrusted
+	s.probe.Lo, s.probe.Hi = 0, tieLimit(c.reach*c.reach)
+	for s.level, s.nodes = s.top(), rootOnly; s.level > 0; {
+		children, _, _ := s.open()
+		if len(children) > campSize {
+			break
+		}
+		s.level, s.nodes = s.level-1, children
+	}
+	c.level, c.count = s.level, copy(c.nodes[:], s.nodes)
+}
