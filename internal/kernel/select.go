@@ -31,6 +31,7 @@ type Selector struct {
 	// Two pools take turns, so that a round that misses can be run again.
 	kept    [2]Pool
 	weights [2][]float64
+	sample  []float64
 }
 
 // Pool is a multiset of finite keys, all from Lo to Hi.
@@ -62,11 +63,12 @@ func (s *Selector) Select(pool *Pool, need float64) (key float64, atMost int) {
 		few = weightedFew
 	}
 	passed := 0.0
-	for turn, way := 0, byInterpolation; len(pool.Keys) > few; turn ^= 1 {
+	for round, way := 0, byInterpolation; len(pool.Keys) > few; round++ {
+		turn := round & 1
 		if pool.Lo == pool.Hi {
 			return pool.Lo, int(passed) + len(pool.Keys)
 		}
-		lo, hi := pool.band(need, way)
+		lo, hi := s.band(pool, need, way)
 		below := s.narrow(pool, lo, hi, turn)
 		kept := &s.kept[turn]
 		switch {
@@ -78,9 +80,10 @@ func (s *Selector) Select(pool *Pool, need float64) (key float64, atMost int) {
 		if len(kept.Keys) == 0 {
 			return slices.Max(pool.Keys), int(passed) + len(pool.Keys)
 		}
-		if 4*len(kept.Keys) <= len(pool.Keys) {
+		// A first miss leaves the answer near an edge, where interpolation does well.
+		if round == 0 || 2*len(kept.Keys) <= len(pool.Keys) {
 			way = byInterpolation
-		} else if way == byInterpolation || 2*len(kept.Keys) > len(pool.Keys) {
+		} else {
 			way = min(way+1, bySampledMedian)
 		}
 		pool, need, passed = kept, need-below, passed+below
@@ -93,7 +96,7 @@ func (s *Selector) Select(pool *Pool, need float64) (key float64, atMost int) {
 }
 
 // band returns a range of keys that probably holds the answer and little else.
-func (p *Pool) band(need float64, way int) (lo, hi float64) {
+func (s *Selector) band(p *Pool, need float64, way int) (lo, hi float64) {
 	share := min(max(need/p.Total, 0), 1)
 	// The rank of a given quantile among n smooth keys deviates by at most sqrt(n)/2.
 	spread := func(n int) float64 {
@@ -103,19 +106,19 @@ func (p *Pool) band(need float64, way int) (lo, hi float64) {
 		margin, width := spread(len(p.Keys)), p.Hi-p.Lo
 		return min(p.Lo+float64(max(share-margin, 0)*width), p.Hi), min(p.Lo+float64((share+margin)*width), p.Hi)
 	}
-	var space [63]float64
-	sample := space[:min(len(space), len(p.Keys)/16|5)]
+	// Fifteen keys are few enough for Ranked on every unit.
+	sample := Room(&s.sample, 15)
 	for i := range sample {
 		sample[i] = p.Keys[(2*i+1)*len(p.Keys)/(2*len(sample))]
 	}
-	slices.Sort(sample)
 	quantile := func(share float64) float64 {
-		return sample[min(max(int(share*float64(len(sample))), 0), len(sample)-1)]
+		key, _ := s.Unit.Ranked(sample, min(max(int(share*float64(len(sample))), 0), len(sample)-1))
+		return key
 	}
 	if way == bySampledMedian {
 		return quantile(0.5), quantile(0.5)
 	}
-	margin := float64(0.6 * spread(len(sample)))
+	margin := float64(0.4 * spread(len(sample)))
 	return quantile(share - margin), quantile(share + margin)
 }
 
