@@ -1,0 +1,65 @@
+package read
+
+import "github.com/geohost/geohost/sdk"
+
+// Batch is a run of consecutive rows.
+type Batch struct {
+	// Items holds the rows. Nil Rows means First, First+1 and so on.
+	sdk.Items
+	First int64
+	// Kept has one column of text for each of [Layout.Keep].
+	Kept []sdk.Strings
+}
+
+// trustedCoords is how many coordinates are allocated on an estimate alone.
+const trustedCoords = 1 << 23
+
+// reserve makes room for need rows, given that about expected will come.
+//
+// A large estimate is approached in steps of 16, so an allocation stays in
+// proportion to the rows really read, and only a sixteenth of them is copied.
+func (b *Batch) reserve(need, expected int) {
+	dim := b.Points.Dim
+	if need*dim <= cap(b.Points.Coords) {
+		return
+	}
+	for expected > max(32*need, trustedCoords/dim) {
+		expected /= 16
+	}
+	rows := max(need, expected, b.Len()+b.Len()/2)
+	b.Points.Coords = withCapacity(b.Points.Coords, rows*dim)
+	b.Weights, b.Radii = withCapacity(b.Weights, rows), withCapacity(b.Radii, rows)
+	for i, column := range b.Kept {
+		b.Kept[i] = withCapacity(column, rows)
+	}
+}
+
+// withCapacity leaves nil as it is. Unlike slices.Grow, it does not touch the spare memory.
+func withCapacity[T any](s []T, capacity int) []T {
+	if s == nil {
+		return nil
+	}
+	return append(make([]T, 0, capacity), s...)
+}
+
+// appendRows adds rows from to to-1 of src, which has the same columns.
+func (b *Batch) appendRows(src *Batch, from, to int) {
+	b.Points.Coords = append(b.Points.Coords, src.Points.Slice(from, to).Coords...)
+	if b.Weights != nil {
+		b.Weights = append(b.Weights, src.Weights[from:to]...)
+	}
+	if b.Radii != nil {
+		b.Radii = append(b.Radii, src.Radii[from:to]...)
+	}
+	for i := range b.Kept {
+		b.Kept[i] = append(b.Kept[i], src.Kept[i][from:to]...)
+	}
+}
+
+// clear drops the rows and keeps their memory.
+func (b *Batch) clear() {
+	b.Points.Coords, b.Weights, b.Radii = b.Points.Coords[:0], b.Weights[:0], b.Radii[:0]
+	for i := range b.Kept {
+		b.Kept[i] = b.Kept[i][:0]
+	}
+}

@@ -1,0 +1,120 @@
+package read
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/geohost/geohost/sdk"
+)
+
+// headSize covers the magic bytes of any format.
+const headSize = 16
+
+// input is the bytes of a file, a pipe or standard input.
+type input struct {
+	io.Reader
+	name      string // for messages
+	extension string // in lower case, with its dot
+	head      []byte // the first bytes, which Read still yields
+	// file and size are set only for a regular file.
+	file     *os.File
+	size     int64
+	cleanups []func() error
+}
+
+func openInput(ctx context.Context, opts Options) (*input, error) {
+	in := &input{Reader: opts.Stdin, name: "standard input"}
+	if opts.Path != "-" {
+		if err := in.openPath(opts.Path); err != nil {
+			if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+				err = pathErr.Err
+			}
+			return nil, in.unreadable(err)
+		}
+	} else if opts.Stdin == nil {
+		return nil, invalid("there is no standard input to read")
+	}
+	if in.file == nil {
+		in.makeInterruptible(ctx)
+	}
+	head, err := io.ReadAll(io.LimitReader(in.Reader, headSize))
+	if err != nil {
+		err = in.unreadable(err)
+		return nil, cmp.Or(ctx.Err(), err)
+	}
+	in.head, in.Reader = head, io.MultiReader(bytes.NewReader(head), in.Reader)
+	return in, nil
+}
+
+func (in *input) openPath(path string) error {
+	in.name, in.extension = path, strings.ToLower(filepath.Ext(path))
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	in.Reader, in.cleanups = file, append(in.cleanups, file.Close)
+	info, err := file.Stat()
+	switch {
+	case err != nil:
+		return err
+	case info.IsDir():
+		return errors.New("it is a folder")
+	case info.Mode().IsRegular():
+		in.file, in.size = file, info.Size()
+	}
+	return nil
+}
+
+// unreadable closes the input, and says why it cannot be used.
+func (in *input) unreadable(cause error) error {
+	_ = in.close()
+	return sdk.Errorf(sdk.ErrInvalid, "cannot read %s: %w", in.name, cause)
+}
+
+// makeInterruptible lets ctx end a read from a source that has fallen silent.
+func (in *input) makeInterruptible(ctx context.Context) {
+	source := in.Reader
+	reader, writer := io.Pipe()
+	go func() {
+		_, err := io.Copy(writer, source)
+		writer.CloseWithError(err)
+	}()
+	stop := context.AfterFunc(ctx, func() { writer.CloseWithError(ctx.Err()) })
+	in.Reader = reader
+	in.cleanups = append(in.cleanups, func() error {
+		stop()
+		return reader.Close()
+	})
+}
+
+// whole gives random access to an input not yet read, and so its true size.
+// A stream is first copied to a temporary file.
+func (in *input) whole() (*io.SectionReader, error) {
+	if in.file != nil {
+		return io.NewSectionReader(in.file, 0, in.size), nil
+	}
+	spool, err := os.CreateTemp("", "geohost-*")
+	if err != nil {
+		return nil, err
+	}
+	in.cleanups = append(in.cleanups, spool.Close)
+	if os.Remove(spool.Name()) != nil { // not every system can remove an open file
+		in.cleanups = append(in.cleanups, func() error { return os.Remove(spool.Name()) })
+	}
+	size, err := io.Copy(spool, in.Reader)
+	return io.NewSectionReader(spool, 0, size), err
+}
+
+func (in *input) close() (err error) {
+	for _, cleanup := range in.cleanups {
+		err = errors.Join(err, cleanup())
+	}
+	return err
+}

@@ -1,0 +1,131 @@
+package read
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/geohost/geohost/internal/params"
+)
+
+// The roles that [role] gives to geographic names.
+const (
+	latitude  = "latitude"
+	longitude = "longitude"
+)
+
+// role returns latitude or longitude for names such as Lat, lon_deg and
+// pickup_longitude, and any other name in lower case.
+func role(name string) string {
+	name = strings.ToLower(name)
+	words := strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) })
+	for _, word := range slices.Backward(words) {
+		switch word {
+		case "lat", latitude, "decimallatitude":
+			return latitude
+		case "lon", "lng", "long", longitude, "decimallongitude":
+			return longitude
+		case "deg", "degrees", "dd":
+			continue
+		}
+		break
+	}
+	return name
+}
+
+// withRole returns those of the fields whose names have the role.
+func (s schema) withRole(fields []int, wanted string) []int {
+	return filter(fields, func(field int) bool { return role(s.fields[field].name) == wanted })
+}
+
+// namesCoordinates reports whether names include x and y, or latitude and longitude.
+func namesCoordinates(names []string) bool {
+	has := func(wanted string) bool {
+		return slices.ContainsFunc(names, func(name string) bool { return role(name) == wanted })
+	}
+	return has("x") && has("y") || has(latitude) && has(longitude)
+}
+
+// matching returns the fields with exactly this name, or else with it in another letter case.
+func (s schema) matching(name string) []int {
+	var exact, folded []int
+	for i, field := range s.fields {
+		if field.name == name {
+			exact = append(exact, i)
+		} else if strings.EqualFold(field.name, name) {
+			folded = append(folded, i)
+		}
+	}
+	if exact != nil {
+		return exact
+	}
+	return folded
+}
+
+// find returns the field that a user means by a name or a position, given with flag.
+func (s schema) find(flag, column string) (int, error) {
+	if column = strings.TrimSpace(column); column == "" {
+		return 0, invalid("%s: a column's name is empty", flag)
+	}
+	switch found := s.matching(column); {
+	case len(found) == 1:
+		return found[0], nil
+	case len(found) > 1:
+		return 0, invalid("%s: columns %d and %d are both named %q; give a position instead", flag, found[0], found[1], column)
+	}
+	last := len(s.fields) - 1
+	position, err := strconv.Atoi(column)
+	switch {
+	case err == nil && position >= 0 && position <= last:
+		return position, nil
+	case err == nil:
+		return 0, invalid("%s: there is no column %d: positions run from 0 to %d", flag, position, last)
+	case !s.named:
+		return 0, invalid("%s: there is no column %q, as the file has no header: give a position from 0 to %d", flag, column, last)
+	}
+	known := s.labels(s.all())
+	for i := range known {
+		known[i] = printable(known[i])
+	}
+	return 0, invalid("%s: %w", flag, params.Unknown("column", column, known))
+}
+
+func (s schema) findEach(flag string, columns []string) ([]int, error) {
+	var fields []int
+	for _, column := range columns {
+		field, err := s.find(flag, column)
+		if err != nil {
+			return nil, err
+		}
+		if slices.Contains(fields, field) {
+			return nil, invalid("%s: column %q is given twice", flag, column)
+		}
+		fields = append(fields, field)
+	}
+	return fields, nil
+}
+
+// findOptional returns noField for an empty column.
+func (s schema) findOptional(flag, column string) (int, error) {
+	if column == "" {
+		return noField, nil
+	}
+	return s.find(flag, column)
+}
+
+func (s schema) all() []int {
+	fields := make([]int, len(s.fields))
+	for i := range fields {
+		fields[i] = i
+	}
+	return fields
+}
+
+func filter(fields []int, keep func(field int) bool) []int {
+	return slices.DeleteFunc(slices.Clone(fields), func(field int) bool { return !keep(field) })
+}
+
+func without(fields []int, others ...int) []int {
+	return filter(fields, func(field int) bool { return !slices.Contains(others, field) })
+}

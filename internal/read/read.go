@@ -1,0 +1,138 @@
+// Package read loads points from the files that people have.
+//
+// A format (format.go) offers named, typed columns and decodes the chosen ones.
+// Which are chosen (choose.go) and which values are valid (validate.go) is
+// decided once, for all formats.
+package read
+
+import (
+	"context"
+	"errors"
+	"io"
+	"math"
+	"os"
+
+	"github.com/geohost/geohost/sdk"
+)
+
+// Options says what to read. A column is given by name, in any letter case, or by position from 0.
+type Options struct {
+	// Path is the file, or "-" for Stdin.
+	Path  string
+	Stdin io.Reader
+	// Cols are the coordinates, Drop are never taken for coordinates, and Keep are delivered as text.
+	Cols, Drop, Keep     []string
+	WeightCol, RadiusCol string
+	// Metric is inferred from the columns' names if it is empty.
+	Metric       string
+	SphereRadius float64
+	// Delimiter (a character, "tab" or "space") and Header ("yes" or "no") are detected if empty.
+	Delimiter, Header string
+	// Like is set for a file of queries, to the layout of their source. Columns
+	// are then matched by name, else by position; the dimension and metric are
+	// the source's; and weights and radii are not read.
+	Like *Layout
+}
+
+// Reader streams the rows of one file. It is not safe for concurrent use.
+// Errors for bad input wrap [sdk.ErrInvalid], and name the file, line and column.
+type Reader struct {
+	ctx     context.Context
+	input   *input
+	decoder decoder
+	schema  schema
+	chosen  selection
+	layout  Layout
+	rows    int64 // delivered so far
+	err     error // what ended the rows
+}
+
+// Open reads the start of a file and chooses its columns. ctx governs all later
+// reading too. Only a file of queries may have no rows.
+func Open(ctx context.Context, opts Options) (*Reader, error) {
+	in, err := openInput(ctx, opts)
+	if err != nil {
+		return nil, err
+	}
+	r := &Reader{ctx: ctx, input: in}
+	if err := r.start(opts); err != nil {
+		_ = in.close()
+		return nil, r.explain(err)
+	}
+	return r, nil
+}
+
+func (r *Reader) start(opts Options) (err error) {
+	if r.decoder, r.schema, err = openFormat(r.input, opts); err != nil {
+		return err
+	}
+	if len(r.schema.fields) == 0 || r.schema.empty && opts.Like == nil {
+		return invalid("it holds no rows of data")
+	}
+	r.chosen, r.layout, err = choose(r.schema, opts)
+	return err
+}
+
+// Layout returns what was chosen.
+func (r *Reader) Layout() Layout { return r.layout }
+
+// Next returns n rows, or the last few, and then [io.EOF]. The caller owns the batch.
+func (r *Reader) Next(n int) (Batch, error) {
+	if n < 1 {
+		return Batch{}, errors.New("a batch needs at least one row")
+	}
+	batch := r.chosen.newBatch()
+	batch.First = r.rows
+	for batch.Len() < n && r.err == nil {
+		r.err = r.extend(&batch, n)
+	}
+	if r.err != nil && (r.err != io.EOF || batch.Len() == 0) {
+		return Batch{}, r.err
+	}
+	return batch, nil
+}
+
+// All returns the remaining rows, which may be none.
+func (r *Reader) All() (Batch, error) {
+	batch, err := r.Next(math.MaxInt)
+	if err == io.EOF {
+		batch, err = r.chosen.newBatch(), nil
+		batch.First = r.rows
+	}
+	return batch, err
+}
+
+// extend adds a block of valid rows to batch, which may reach n rows.
+func (r *Reader) extend(batch *Batch, n int) error {
+	if err := r.ctx.Err(); err != nil {
+		return err
+	}
+	ready, expected, err := r.decoder.advance(&r.chosen)
+	if err != nil {
+		return r.explain(err)
+	}
+	have := batch.Len()
+	count := min(ready, n-have)
+	if r.rows+int64(count) > sdk.MaxRows {
+		return r.explain(invalid("it has more than the limit of %d rows", sdk.MaxRows))
+	}
+	batch.reserve(have+count, have+min(expected, n-have))
+	if err := r.decoder.take(batch, count); err != nil {
+		return r.explain(err)
+	}
+	if row, bad := r.firstInvalid(batch, have); bad != nil {
+		bad.place = r.decoder.place(row - have)
+		return r.explain(bad)
+	}
+	r.rows += int64(count)
+	return nil
+}
+
+// Close releases the file. It leaves Stdin open.
+func (r *Reader) Close() error {
+	if r.err == os.ErrClosed {
+		return nil
+	}
+	r.err = os.ErrClosed
+	return r.input.close()
+}

@@ -1,0 +1,63 @@
+package read
+
+import (
+	"encoding/binary"
+	"math"
+	"math/bits"
+	"strconv"
+)
+
+// scalar is a type of number in a binary file.
+type scalar struct {
+	kind      byte // 'f' for float, 'i' for signed or 'u' for unsigned
+	size      int  // in bytes: 1, 2, 4 or 8, and for a float 4 or 8
+	bigEndian bool
+}
+
+var nativeFloat64 = scalar{'f', 8, binary.NativeEndian.Uint16([]byte{0, 1}) == 1}
+
+// word returns the value at the start of raw, in the top bits of 64.
+func (s scalar) word(raw []byte) uint64 {
+	var word uint64
+	switch s.size {
+	case 1:
+		word = uint64(raw[0])
+	case 2:
+		word = uint64(binary.LittleEndian.Uint16(raw))
+	case 4:
+		word = uint64(binary.LittleEndian.Uint32(raw))
+	default:
+		word = binary.LittleEndian.Uint64(raw)
+	}
+	if s.bigEndian {
+		return bits.ReverseBytes64(word)
+	}
+	return word << s.spareBits()
+}
+
+func (s scalar) spareBits() int { return 64 - 8*s.size }
+
+// float returns the value at the start of raw.
+func (s scalar) float(raw []byte) float64 {
+	switch word := s.word(raw); {
+	case s.kind == 'i':
+		return float64(int64(word) >> s.spareBits())
+	case s.kind == 'u':
+		return float64(word >> s.spareBits())
+	case s.size == 4:
+		return float64(math.Float32frombits(uint32(word >> 32)))
+	default:
+		return math.Float64frombits(word)
+	}
+}
+
+// text returns the value at the start of raw in its shortest exact form.
+func (s scalar) text(raw []byte) string {
+	switch s.kind {
+	case 'i':
+		return strconv.FormatInt(int64(s.word(raw))>>s.spareBits(), 10)
+	case 'u':
+		return strconv.FormatUint(s.word(raw)>>s.spareBits(), 10)
+	}
+	return strconv.FormatFloat(s.float(raw), 'f', -1, 8*s.size)
+}

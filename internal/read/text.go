@@ -1,0 +1,177 @@
+package read
+
+import (
+	"bytes"
+	"io"
+	"runtime"
+	"slices"
+	"strconv"
+)
+
+const (
+	// blockSize is how much text one task parses.
+	blockSize = 256 << 10
+	// maxHead bounds the search for a header and a first row.
+	maxHead = 4 * maxLine
+)
+
+// textDecoder reads delimited text. It cuts the stream into blocks at record
+// ends, parses a few blocks ahead on all cores, and delivers them in order.
+type textDecoder struct {
+	dialect
+	in    *input
+	width int
+
+	unparsed []byte // read, but not yet in a block
+	line     int    // the number of the line that starts it
+	inputErr error  // what follows it: io.EOF, a failure, or nil for more text
+
+	queue, spare []*textBlock
+	current      *textBlock
+	// The latest take from current was of rows from to to-1.
+	from, to int
+	// The size of the blocks delivered so far.
+	seenBytes, seenRows int64
+}
+
+func openText(in *input, opts Options) (decoder, schema, error) {
+	if opts.Header != "" && opts.Header != "yes" && opts.Header != "no" {
+		return nil, schema{}, invalid("--header must be yes or no, not %q", opts.Header)
+	}
+	d := &textDecoder{in: in, current: &textBlock{}}
+	h, err := d.readHead()
+	if err != nil {
+		return nil, schema{}, err
+	}
+	if opts.Delimiter == "" {
+		h.delimiter = h.detectDelimiter()
+	} else if h.delimiter, err = parseDelimiter(opts.Delimiter); err != nil {
+		return nil, schema{}, err
+	}
+	s, start, err := h.describe(opts.Header)
+	d.dialect, d.width = h.dialect, len(s.fields)
+	d.unparsed, d.line = d.unparsed[start:], 1+h.countLines(h.text[:start])
+	rest := splitter{dialect: d.dialect, text: d.unparsed}
+	if hasRow, malformed := rest.next(); !hasRow && malformed == nil {
+		s.empty = d.inputErr == io.EOF
+	}
+	return d, s, err
+}
+
+// readHead reads at least a block, and on until it has two records.
+func (d *textDecoder) readHead() (*head, error) {
+	h := &head{extension: d.in.extension, dialect: dialect{delimiter: ','}}
+	for size := blockSize; ; size *= 4 {
+		d.fill(size)
+		if size == blockSize {
+			d.unparsed = bytes.TrimPrefix(d.unparsed, []byte("\ufeff"))
+		}
+		h.text, h.lineEnd = d.unparsed, '\n'
+		if bytes.IndexByte(h.text, '\n') < 0 && bytes.IndexByte(h.text, '\r') >= 0 {
+			h.lineEnd = '\r'
+		}
+		switch {
+		case d.inputErr != nil && d.inputErr != io.EOF:
+			return nil, d.inputErr
+		case bytes.IndexByte(h.text[:min(len(h.text), 1024)], 0) >= 0:
+			return nil, invalid("it is neither UTF-8 text nor of a format that geohost reads; save it as CSV in UTF-8, or as .npy")
+		case d.inputErr == io.EOF:
+			return h, nil
+		}
+		whole := bytes.LastIndexByte(h.text, h.lineEnd) + 1
+		if len(h.text)-whole > maxLine+len("\r") {
+			return nil, &fault{h.place(whole), noField, errLongLine.Error()}
+		}
+		h.text = h.text[:whole]
+		if records, _ := h.sample(2); len(records) == 2 || size >= maxHead {
+			return h, nil
+		}
+	}
+}
+
+// fill reads until size bytes are unparsed, or the input ends.
+func (d *textDecoder) fill(size int) {
+	d.unparsed = slices.Grow(d.unparsed, max(0, size-len(d.unparsed)))
+	for len(d.unparsed) < size && d.inputErr == nil {
+		var n int
+		n, d.inputErr = d.in.Read(d.unparsed[len(d.unparsed):size])
+		d.unparsed = d.unparsed[:len(d.unparsed)+n]
+	}
+}
+
+// cut moves the next whole records into block, unless there are none.
+func (d *textDecoder) cut(block *textBlock) bool {
+	for size := blockSize; ; size *= 2 {
+		d.fill(size)
+		end := len(d.unparsed)
+		if d.inputErr != io.EOF {
+			end = d.wholeRecords(d.unparsed)
+		}
+		switch {
+		case end > 0:
+			block.text, d.unparsed = d.unparsed[:end], append(block.text[:0], d.unparsed[end:]...)
+			block.firstLine = d.line
+			d.line += d.countLines(block.text)
+			return true
+		case d.inputErr != nil:
+			return false
+		case len(d.unparsed) > maxLine+len("\r"):
+			problem := errLongLine
+			if d.countLines(d.unparsed) > 0 {
+				problem = errOpenQuote
+			}
+			d.unparsed, d.inputErr = nil, &fault{linePlace(d.line), noField, problem.Error()}
+			return false
+		}
+	}
+}
+
+// parseAhead starts on enough blocks to keep all cores busy. A task waits for
+// nothing, so there is none to stop when the reader closes.
+func (d *textDecoder) parseAhead(chosen *selection) {
+	for len(d.queue) < 2*runtime.GOMAXPROCS(0) {
+		if len(d.spare) == 0 {
+			d.spare = append(d.spare, &textBlock{rows: chosen.newBatch()})
+		}
+		block := d.spare[len(d.spare)-1]
+		if !d.cut(block) {
+			return
+		}
+		d.spare, d.queue = d.spare[:len(d.spare)-1], append(d.queue, block)
+		block.parsed.Go(func() { block.fault = block.parse(d.dialect, d.width, chosen) })
+	}
+}
+
+func (d *textDecoder) advance(chosen *selection) (ready, expected int, err error) {
+	for d.to == len(d.current.offsets) {
+		if d.current.fault != nil {
+			return 0, 0, d.current.fault
+		}
+		if d.parseAhead(chosen); len(d.queue) == 0 {
+			return 0, 0, d.inputErr
+		}
+		if d.current.text != nil {
+			d.spare = append(d.spare, d.current)
+		}
+		d.current, d.queue, d.to = d.queue[0], d.queue[1:], 0
+		d.current.parsed.Wait()
+		d.seenBytes += int64(len(d.current.text))
+		d.seenRows += int64(len(d.current.offsets))
+	}
+	ready = len(d.current.offsets) - d.to
+	// A few percent to spare cost less than moving all the rows near the end.
+	unseen := 1.03 * float64(max(0, d.in.size-d.seenBytes)) * float64(d.seenRows) / float64(d.seenBytes)
+	return ready, ready + int(min(unseen, 1<<30)), nil
+}
+
+func (d *textDecoder) take(dst *Batch, n int) error {
+	d.from, d.to = d.to, d.to+n
+	dst.appendRows(&d.current.rows, d.from, d.to)
+	return nil
+}
+
+func (d *textDecoder) place(i int) string {
+	return d.current.place(d.dialect, d.current.offsets[d.from+i])
+}
+
+func linePlace(line int) string { return "line " + strconv.Itoa(line) }

@@ -1,0 +1,217 @@
+package read
+
+import (
+	"bytes"
+	"math"
+	"slices"
+	"strings"
+)
+
+// sampleCells bounds how much of a file's start decides its header and column types.
+const sampleCells = 1 << 15
+
+// head is the start of a text file, cut at a line end.
+type head struct {
+	text      []byte
+	extension string
+	dialect
+}
+
+// record is a sampled record, with its fields trimmed. It was text[start:end].
+type record struct {
+	fields     []string
+	start, end int
+}
+
+// sample returns up to limit leading records. It stops at a malformed one, and
+// reports that only if it is the first.
+func (h *head) sample(limit int) ([]record, error) {
+	var records []record
+	s := splitter{dialect: h.dialect, text: h.text}
+	for cells := 0; len(records) < limit && (cells < sampleCells || len(records) < 2); cells += len(s.fields) {
+		ok, err := s.next()
+		if err != nil && records == nil {
+			return nil, &fault{h.place(s.start), noField, err.Error()}
+		}
+		if !ok {
+			break
+		}
+		fields := make([]string, len(s.fields))
+		for i, field := range s.fields {
+			fields[i] = string(bytes.TrimSpace(field))
+		}
+		records = append(records, record{fields, s.start, s.end})
+	}
+	return records, nil
+}
+
+func (h *head) place(offset int) string { return linePlace(1 + h.countLines(h.text[:offset])) }
+
+func parseDelimiter(name string) (byte, error) {
+	switch strings.ToLower(name) {
+	case "tab", `\t`:
+		return '\t', nil
+	case "space", "blank":
+		return blanks, nil
+	case "comma":
+		return ',', nil
+	case "semicolon":
+		return ';', nil
+	}
+	if len(name) != 1 || name[0] >= 0x80 || strings.ContainsAny(name, "\"\r\n.+-0123456789") {
+		return 0, invalid("--delimiter %q cannot separate fields: give one character such as a comma, or tab or space", name)
+	}
+	return name[0], nil
+}
+
+// detectDelimiter takes the first candidate that cuts the first two records
+// alike, else the first that cuts the first record at all. Commas come after
+// tabs and semicolons, which seldom stand inside a field.
+func (h *head) detectDelimiter() byte {
+	candidates := []byte{'\t', ';', ',', '|', blanks}
+	if h.extension == ".xyz" {
+		candidates = candidates[1:] // tabs may align columns, or mix with spaces
+	}
+	var uneven []byte
+	for _, delimiter := range candidates {
+		trial := *h
+		trial.delimiter = delimiter
+		records, _ := trial.sample(2) // a wrong delimiter may well give a malformed record
+		switch {
+		case len(records) == 0 || len(records[0].fields) < 2:
+		case len(records[0].fields) == len(records[len(records)-1].fields):
+			return delimiter
+		case delimiter != blanks || h.extension != ".csv" && h.extension != ".tsv":
+			uneven = append(uneven, delimiter)
+		}
+	}
+	return append(uneven, ',')[0]
+}
+
+// describe returns the file's columns and the offset at which its rows start.
+// header is "yes", "no", or "" to detect.
+func (h *head) describe(header string) (s schema, start int, err error) {
+	rows, err := h.sample(sampleCells)
+	if err != nil || len(rows) == 0 {
+		return s, 0, err
+	}
+	first := rows[0]
+	if s.named = header == "yes"; header == "" {
+		if s.named, err = h.isHeader(first, rows[1:]); err != nil {
+			return s, 0, err
+		}
+	}
+	var names []string
+	if s.named {
+		names, start, rows = first.fields, first.end, rows[1:]
+	} else if header == "" {
+		if names = h.commentedHeader(first); names != nil {
+			s.named, start = true, first.start
+		}
+	}
+	s.fields = make([]field, len(first.fields))
+	if h.delimiter != blanks && (len(rows) == 0 || !isNumeric(rows, 0)) {
+		h.labelledWidth = len(s.fields)
+		body := head{text: h.text[start:], dialect: h.dialect}
+		rows, _ = body.sample(sampleCells) // parsing reports a malformed record
+	}
+	for i := range s.fields {
+		if s.named {
+			s.fields[i].name = names[i]
+		}
+		s.fields[i].numeric = isNumeric(rows, i)
+	}
+	// A delimiter at the end of each line makes no column of numbers.
+	last := len(s.fields) - 1
+	if last > 0 && first.fields[last] == "" && !slices.ContainsFunc(rows, func(r record) bool { return r.cell(last) != "" }) {
+		s.fields[last].numeric = false
+	}
+	if h.extension == ".xyz" {
+		s.positionWidth = 3
+	}
+	return s, start, nil
+}
+
+// isHeader judges the first record by what it holds above the numeric columns.
+func (h *head) isHeader(first record, rest []record) (bool, error) {
+	word, numbers := noField, 0
+	for i, cell := range first.fields {
+		switch kind := classify(cell); {
+		case kind == numberCell:
+			numbers++
+		case kind == wordCell && word == noField && len(rest) > 0 && isNumeric(rest, i):
+			word = i
+		}
+	}
+	switch {
+	case numbers == 0:
+		return slices.ContainsFunc(first.fields, func(cell string) bool { return classify(cell) == wordCell }), nil
+	case word == noField:
+		return false, nil
+	case namesCoordinates(first.fields):
+		return true, nil
+	}
+	unclear := notANumber(h.place(first.start), word, first.fields[word])
+	unclear.problem += ", but others on the line are; if the line is a header, give --header yes"
+	return false, unclear
+}
+
+// commentedHeader returns the names in a comment such as "# lon lat" just above
+// the first record, or nil.
+func (h *head) commentedHeader(first record) []string {
+	above := bytes.TrimSpace(h.text[:first.start])
+	comment := head{dialect: h.dialect, text: bytes.TrimLeft(above[bytes.LastIndexByte(above, h.lineEnd)+1:], "#/ \t")}
+	records, _ := comment.sample(1)
+	if len(records) == 0 || len(records[0].fields) != len(first.fields) || !namesCoordinates(records[0].fields) {
+		return nil
+	}
+	return records[0].fields
+}
+
+func (r record) cell(i int) string {
+	if i < len(r.fields) {
+		return r.fields[i]
+	}
+	return ""
+}
+
+// isNumeric reports whether a column has any number, or no word. So a column
+// with gaps or stray words fails at their line, rather than being left out.
+func isNumeric(rows []record, column int) bool {
+	hasWord := false
+	for _, row := range rows {
+		switch classify(row.cell(column)) {
+		case numberCell:
+			return true
+		case wordCell:
+			hasWord = true
+		}
+	}
+	return !hasWord
+}
+
+type cellKind int
+
+const (
+	missingCell cellKind = iota
+	numberCell
+	wordCell
+)
+
+// classify takes numbers joined by a separator, such as 1,5, for a number: they are meant as data.
+func classify(cell string) cellKind {
+	if slices.Contains([]string{"na", "n/a", "null", "none"}, strings.ToLower(cell)) || slices.Contains(spreadsheetErrors, cell) {
+		return missingCell
+	}
+	kind := missingCell
+	for part := range strings.FieldsFuncSeq(cell, func(r rune) bool { return strings.ContainsRune(",; \t", r) }) {
+		x, ok := parseFloat([]byte(part))
+		if !ok {
+			return wordCell
+		}
+		if math.Abs(x) <= math.MaxFloat64 {
+			kind = numberCell
+		}
+	}
+	return kind
+}
