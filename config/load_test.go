@@ -99,7 +99,7 @@ func TestLoadRefuses(t *testing.T) {
 		{file: "jobs: [~]", want: "jobs.0: is empty"},
 		{file: "jobs: [{}]", want: "jobs.0.op: is required"},
 		{file: "jobs: [{op: kth, with: {k: {a: 1}}}]", want: "jobs.0.with.k: want a value or a flat list"},
-		{file: "data: {a: {path: [a]}}", want: "data.a.path: want text, got a list"},
+		{file: "data: {a: {path: [a]}}", want: "data.a.path: want text in quotes, got a list"},
 		{file: "data: {a: }", want: "data.a.path: a file is required"},
 		{file: "data: {a.b: {path: a}}", want: `data: the name "a.b"`},
 		{file: "data: {a: {points: [[1], [1, 2]]}}", want: "data.a.points: point 1 has dimension 2"},

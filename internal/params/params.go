@@ -76,7 +76,7 @@ func Convert(t sdk.ParamType, value any) (any, error) {
 		if text, ok := value.(string); ok {
 			return text, nil
 		}
-		return nil, Mismatch("text", value)
+		return nil, Mismatch("text in quotes", value)
 	}
 	return nil, fmt.Errorf("declared with the unknown type %q", t)
 }

@@ -46,7 +46,7 @@ func TestBindRefuses(t *testing.T) {
 		`seed: want a whole number, got 2.7`:                              {"k": 1, "seed": 2.7},
 		`seed: want a whole number, got 1e+30`:                            {"k": 1, "seed": 1e30},
 		`witness: want true or false, got 1`:                              {"k": 1, "witness": 1},
-		`measure: want text, got a list`:                                  {"k": 1, "measure": []any{"dtm"}},
+		`measure: want text in quotes, got a list`:                        {"k": 1, "measure": []any{"dtm"}},
 		`measure: unknown value "sum"; choose from knn, dtm`:              {"k": 1, "measure": "sum"},
 		`esp: unknown a.b parameter "esp"; did you mean "eps"?`:           {"esp": 1},
 		`K: unknown a.b parameter "K"; did you mean "k"?`:                 {"K": 1},

@@ -1,0 +1,98 @@
+package host
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/internal/read"
+	"github.com/geohost/geohost/sdk"
+)
+
+// source is an entry of the pipeline's data, held whole in memory.
+type source struct {
+	layout    read.Layout
+	rows      read.Batch
+	announced bool
+}
+
+// loadSource reads the named data in the background, at most once.
+func (h *Host) loadSource(name string) *future[*source] {
+	if h.sources[name] == nil {
+		spec := h.pipeline.Data[name]
+		h.sources[name] = begin(func() (*source, error) {
+			if spec.Path == "" {
+				return inlineSource(spec), nil
+			}
+			defer h.clock.start("read " + name)()
+			reader, err := h.openReader(h.life, spec, nil)
+			if err != nil {
+				return nil, err
+			}
+			defer func() { _ = reader.Close() }()
+			rows, err := reader.All()
+			return &source{layout: reader.Layout(), rows: rows}, err
+		})
+	}
+	return h.sources[name]
+}
+
+// source waits for the named data. The first time, it checks the rows and tells
+// the user which columns were chosen.
+func (h *Host) source(ctx context.Context, name string) (*source, error) {
+	sdk.Progress(ctx, "read "+name, 0, 0)
+	src, err := h.loadSource(name).wait(ctx)
+	if err != nil || src.announced {
+		return src, blame("data."+name, err)
+	}
+	spec := h.pipeline.Data[name]
+	label := name
+	if spec.Path != "" {
+		label = describePath(spec.Path)
+		sdk.Notef(ctx, "%s: %v", label, src.layout)
+	}
+	if err := src.dataset(false).Check(); err != nil {
+		return nil, blame("data."+name, fmt.Errorf("%s: %w", label, err))
+	}
+	src.announced = true
+	return src, nil
+}
+
+func (h *Host) openReader(ctx context.Context, spec config.Data, like *read.Layout) (*read.Reader, error) {
+	return read.Open(ctx, read.Options{
+		Path: spec.Path, Stdin: h.options.Stdin, Like: like,
+		Cols: spec.Cols, Drop: spec.Drop, Keep: spec.Keep, WeightCol: spec.WeightCol, RadiusCol: spec.RadiusCol,
+		Metric: spec.Metric, SphereRadius: spec.SphereRadius, Delimiter: spec.Delimiter, Header: spec.Header,
+	})
+}
+
+func inlineSource(spec config.Data) *source {
+	points := sdk.Points{Dim: len(spec.Points[0]), Coords: slices.Concat(spec.Points...)}
+	src := &source{rows: read.Batch{Items: sdk.Items{Points: points}}}
+	src.layout.Dim = points.Dim
+	src.layout.Metric = sdk.Metric{Name: sdk.MetricName(spec.Metric), SphereRadius: spec.SphereRadius}.Resolved()
+	if len(spec.Cols) > 0 {
+		src.layout.Columns = spec.Cols
+	}
+	return src
+}
+
+// dataset returns the rows for opening an oracle. An oracle may change its data,
+// so one in this process needs a private copy.
+func (s *source) dataset(private bool) sdk.Dataset {
+	data := sdk.Dataset{Items: s.rows.Items, Metric: s.layout.Metric, Columns: s.layout.Columns}
+	if private {
+		data.Rows, data.Points.Coords = slices.Clone(data.Rows), slices.Clone(data.Points.Coords)
+		data.Radii, data.Weights = slices.Clone(data.Radii), slices.Clone(data.Weights)
+		data.Columns = slices.Clone(data.Columns)
+	}
+	return data
+}
+
+func describePath(path string) string {
+	if path == "-" {
+		return "standard input"
+	}
+	return path
+}

@@ -1,0 +1,152 @@
+// Package host runs pipelines. It starts the plugins that a pipeline needs,
+// checks the whole pipeline against their kinds, opens each oracle once, streams
+// the jobs' queries and results, and stops the plugins again.
+//
+// Notes and progress go to the [sdk.Reporter] of a call's context. An error that
+// one key of the pipeline is to blame for is a [*config.KeyError].
+package host
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/hashicorp/go-hclog"
+
+	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/sdk"
+)
+
+// Options holds what a host needs beside its pipeline. The zero value is ready for use.
+type Options struct {
+	// Plugins are called in this process, in place of any executables of the same names.
+	Plugins []sdk.Plugin
+	// Stdin and Stdout stand for the path "-". They default to the process's own.
+	Stdin  io.Reader
+	Stdout io.Writer
+	// Logger receives the plugins' logs. By default they are dropped.
+	Logger hclog.Logger
+}
+
+// Host runs one pipeline. Its methods are for one goroutine at a time; the
+// oracles that it hands out are safe for any number.
+type Host struct {
+	pipeline *config.Pipeline
+	options  Options
+
+	// life ends at Close. It bounds the work that goes on between calls.
+	life context.Context
+	end  context.CancelFunc
+
+	plugins map[string]*future[startedPlugin]
+	sources map[string]*future[*source]
+	oracles map[string]*oracleNode
+	// opened holds every oracle after its inputs.
+	opened []*oracleNode
+	clock  clock
+}
+
+// New validates p and returns its host, which starts nothing until it is needed.
+// The caller must close the host, and must not change p before then.
+func New(p *config.Pipeline, options Options) (*Host, error) {
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	if options.Stdin == nil {
+		options.Stdin = os.Stdin
+	}
+	if options.Stdout == nil {
+		options.Stdout = os.Stdout
+	}
+	if options.Logger == nil {
+		options.Logger = hclog.NewNullLogger()
+	}
+	h := &Host{
+		pipeline: p,
+		options:  options,
+		plugins:  map[string]*future[startedPlugin]{},
+		sources:  map[string]*future[*source]{},
+		oracles:  map[string]*oracleNode{},
+	}
+	h.life, h.end = context.WithCancel(context.Background())
+	return h, nil
+}
+
+// Run runs the jobs in order and stops at the first that fails, which leaves no
+// file behind. Every job is checked before any oracle is opened. If Stdout
+// returns [io.ErrClosedPipe], the job that writes there ends without an error.
+func (h *Host) Run(ctx context.Context) (err error) {
+	defer recoverTo(&err)
+	if len(h.pipeline.Jobs) == 0 {
+		return invalid("jobs", "the pipeline has none")
+	}
+	if err := h.checkPaths(); err != nil {
+		return err
+	}
+	for _, spec := range h.pipeline.Jobs {
+		h.prefetchJob(spec)
+	}
+	jobs := make([]*job, len(h.pipeline.Jobs))
+	for i := range jobs {
+		if jobs[i], err = h.planJob(ctx, i); err != nil {
+			return err
+		}
+	}
+	if err := h.checkInputs(jobs); err != nil {
+		return err
+	}
+	for _, j := range jobs {
+		if err := j.createOutput(h.options.Stdout); err != nil {
+			return err
+		}
+		defer j.out.Abort() // It spares an output that was committed.
+	}
+	for _, j := range jobs {
+		if err := h.prepareJob(ctx, j); err != nil {
+			return err
+		}
+	}
+	clear(h.sources) // Only rows that serve as queries stay in memory, held by their jobs.
+	for _, j := range jobs {
+		if err := j.run(ctx, &h.clock); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Oracle opens the pipeline's oracle of that name, unless it is open already.
+// It stays open until the host is closed.
+func (h *Host) Oracle(ctx context.Context, name string) (_ sdk.Oracle, err error) {
+	defer recoverTo(&err)
+	if _, ok := h.pipeline.Oracles[name]; !ok {
+		return nil, invalid("oracles", "none is named %q", name)
+	}
+	h.prefetchOracles([]string{name}, map[string]bool{})
+	node, err := h.planOracle(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	return h.open(ctx, node)
+}
+
+// Plugin returns what the named plugin offers, and starts it if need be.
+func (h *Host) Plugin(ctx context.Context, name string) (sdk.Plugin, error) {
+	started, err := h.startPlugin(name).wait(ctx)
+	return started.Plugin, err
+}
+
+// Close closes the oracles and stops the plugins. It may be called more than once.
+func (h *Host) Close() error {
+	var errs []error
+	for _, node := range slices.Backward(h.opened) {
+		if closer, ok := node.oracle.(io.Closer); ok {
+			errs = append(errs, closer.Close())
+		}
+	}
+	h.opened = nil
+	h.end()
+	return errors.Join(append(errs, h.stopPlugins())...)
+}

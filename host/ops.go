@@ -1,0 +1,139 @@
+package host
+
+import (
+	"context"
+	"slices"
+
+	"github.com/geohost/geohost/sdk"
+)
+
+const (
+	// chunkRows keeps the columns that the host derives small enough for the cache.
+	chunkRows = 1 << 15
+	// maxAnswers bounds one request, so that memory does not grow with the number of ranks.
+	maxAnswers = 1 << 21
+)
+
+// epsOf defaults to the smallest eps that the oracle serves: 0 for an exact one.
+func epsOf(req sdk.RunRequest) float64 {
+	if req.Params.Has("eps") {
+		return req.Params.Float("eps")
+	}
+	return req.Inputs[0].Info().MinEps
+}
+
+// inPieces calls visit on consecutive ranges of at most size that cover 0 to n,
+// and once on an empty range if n is 0.
+func inPieces(n, size int, visit func(from, to int) error) error {
+	for from := 0; ; from += size {
+		to := min(from+size, n)
+		if err := visit(from, to); err != nil || to == n {
+			return err
+		}
+	}
+}
+
+func boundsColumns(name string, b sdk.Bounds, from, to int) sdk.Table {
+	return sdk.Table{
+		{Name: name, Cells: sdk.Floats(b.Value[from:to])},
+		{Name: "lower", Cells: sdk.Floats(b.Lower[from:to])},
+		{Name: "upper", Cells: sdk.Floats(b.Upper[from:to])},
+	}
+}
+
+func neighborColumn(rows []int64) sdk.Column {
+	column := sdk.Column{Name: "neighbor", Cells: sdk.Ints(rows)}
+	if slices.Contains(rows, sdk.NoRow) {
+		column.Absent = make([]bool, len(rows))
+		for i, row := range rows {
+			column.Absent[i] = row == sdk.NoRow
+		}
+	}
+	return column
+}
+
+// counting fills buffer with from, from+1 and so on below to, each repeated so many times.
+func counting(buffer sdk.Ints, from, to, repeat int) sdk.Ints {
+	buffer = buffer[:0]
+	for i := from; i < to; i++ {
+		for range repeat {
+			buffer = append(buffer, int64(i))
+		}
+	}
+	return buffer
+}
+
+func runKth(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
+	ks := req.Params.Floats("k")
+	chunk := max(chunkRows/len(ks), 1)
+	ranks := sdk.Floats(slices.Repeat(ks, min(chunk, req.Queries.Len())))
+	var positions sdk.Ints
+	return inPieces(req.Queries.Len(), max(maxAnswers/len(ks), 1), func(first, end int) error {
+		res, err := sdk.Kth(ctx, req.Inputs[0], sdk.KthRequest{Queries: req.Queries.Slice(first, end), K: sdk.Ranks(ks...), Eps: epsOf(req)})
+		if err != nil {
+			return err
+		}
+		return inPieces(end-first, chunk, func(from, to int) error {
+			positions = counting(positions, first+from, first+to, len(ks))
+			from, to = from*len(ks), to*len(ks)
+			return emit(slices.Concat(
+				sdk.Table{{Name: queryColumn, Cells: positions}, {Name: "k", Cells: ranks[:to-from]}},
+				boundsColumns("distance", res.Bounds, from, to),
+				sdk.Table{neighborColumn(res.Witnesses.Rows[from:to])},
+			))
+		})
+	})
+}
+
+func runCount(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
+	counts, err := sdk.Count(ctx, req.Inputs[0], sdk.CountRequest{Queries: req.Queries, Radius: sdk.Values{req.Params.Float("r")}, Eps: epsOf(req)})
+	if err != nil {
+		return err
+	}
+	var positions sdk.Ints
+	return inPieces(req.Queries.Len(), chunkRows, func(from, to int) error {
+		positions = counting(positions, from, to, 1)
+		return emit(append(sdk.Table{{Name: queryColumn, Cells: positions}}, boundsColumns("count", counts, from, to)...))
+	})
+}
+
+func listingTable(l sdk.Listing) sdk.Table {
+	return sdk.Table{
+		{Name: queryColumn, Cells: sdk.Ints(l.Query)},
+		neighborColumn(l.Items.Rows),
+		{Name: "distance", Cells: sdk.Floats(l.Distances)},
+	}
+}
+
+func runKnn(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
+	ask := sdk.NeighborsRequest{Queries: req.Queries, K: sdk.Values{float64(req.Params.Int("k"))}}
+	if req.Params.Has("r") {
+		ask.Radius = sdk.Values{req.Params.Float("r")}
+	}
+	var ranks sdk.Ints
+	var current, rank int64 // One query's items may span several chunks.
+	list := func(l sdk.Listing) error {
+		ranks = resized(ranks, len(l.Query))
+		for i, query := range l.Query {
+			if query != current {
+				current, rank = query, 0
+			}
+			rank++
+			ranks[i] = rank
+		}
+		return emit(slices.Insert(listingTable(l), 1, sdk.Column{Name: "rank", Cells: ranks}))
+	}
+	if err := sdk.Neighbors(ctx, req.Inputs[0], ask, list); err != nil {
+		return err
+	}
+	return list(sdk.Listing{}) // The header, in case nothing was listed.
+}
+
+func runWithin(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
+	ask := sdk.WithinRequest{Queries: req.Queries, Radius: sdk.Values{req.Params.Float("r")}}
+	list := func(l sdk.Listing) error { return emit(listingTable(l)) }
+	if err := sdk.Within(ctx, req.Inputs[0], ask, list); err != nil {
+		return err
+	}
+	return list(sdk.Listing{}) // The header, in case nothing was listed.
+}

@@ -1,0 +1,179 @@
+package host
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/internal/params"
+	"github.com/geohost/geohost/internal/read"
+	"github.com/geohost/geohost/sdk"
+)
+
+// oracleNode is an entry of the pipeline's oracles that has been checked against its kind.
+type oracleNode struct {
+	name      string
+	spec      config.Oracle
+	kind      sdk.OracleKind
+	inProcess bool
+	params    sdk.Params
+	inputs    []*oracleNode
+	offer     sdk.Offer
+
+	// oracle is set once it is open, and layout too if it was opened from data.
+	oracle sdk.Oracle
+	layout *read.Layout
+}
+
+// origin follows single inputs down to the oracle whose rows these are.
+func (n *oracleNode) origin() *oracleNode {
+	for n.spec.Data == "" && len(n.inputs) == 1 {
+		n = n.inputs[0]
+	}
+	return n
+}
+
+// prefetchOracles starts the plugins and the reading that the oracles will need, all at once.
+func (h *Host) prefetchOracles(names []string, seen map[string]bool) {
+	for _, name := range names {
+		if seen[name] {
+			continue
+		}
+		seen[name] = true
+		spec := h.pipeline.Oracles[name]
+		h.startPlugin(pluginOf(spec.Kind))
+		if spec.Data != "" {
+			h.loadSource(spec.Data)
+		}
+		h.prefetchOracles(spec.From, seen)
+	}
+}
+
+// planOracle checks an oracle and those beneath it, without opening any.
+func (h *Host) planOracle(ctx context.Context, name string) (*oracleNode, error) {
+	if node := h.oracles[name]; node != nil {
+		return node, nil
+	}
+	key, spec := "oracles."+name, h.pipeline.Oracles[name]
+	kind, inProcess, err := h.oracleKind(ctx, spec.Kind)
+	switch {
+	case err != nil:
+		return nil, blame(key+".kind", err)
+	case kind.Open == nil:
+		return nil, invalid(key+".kind", "%s opens only saved files", spec.Kind)
+	case kind.Data && spec.Data == "":
+		return nil, invalid(key+".data", "%s needs data", spec.Kind)
+	case !kind.Data && spec.Data != "":
+		return nil, invalid(key+".data", "%s takes no data", spec.Kind)
+	}
+	node := &oracleNode{name: name, spec: spec, kind: kind, inProcess: inProcess}
+	if node.params, err = params.Bind(spec.Kind, kind.Params, spec.With); err != nil {
+		return nil, blame(key, err)
+	}
+	if node.inputs, err = h.planInputs(ctx, spec.Kind, kind.Inputs, spec.From); err != nil {
+		return nil, blame(key+".from", err)
+	}
+	node.offer = sdk.Offer{Kind: spec.Kind, Capabilities: kind.Offers, FixedRanks: kind.FixedRanks}
+	if kind.Derive != nil {
+		derived, err := kind.Derive(node.params, offersOf(node.inputs))
+		if err != nil {
+			return nil, blame(key, fmt.Errorf("%s: %w", spec.Kind, err))
+		}
+		node.offer.Capabilities &= derived
+	}
+	h.oracles[name] = node
+	return node, nil
+}
+
+// planInputs checks that the named oracles are what the kind or op called user takes.
+func (h *Host) planInputs(ctx context.Context, user string, want sdk.Inputs, names []string) ([]*oracleNode, error) {
+	if len(names) < want.Min || want.Max >= 0 && len(names) > want.Max {
+		return nil, sdk.Errorf(sdk.ErrInvalid, "%s takes %s, not %d", user, countOracles(want), len(names))
+	}
+	nodes := make([]*oracleNode, len(names))
+	for i, name := range names {
+		node, err := h.planOracle(ctx, name)
+		if err != nil {
+			return nil, err
+		}
+		if err := node.require(user, want.Need, node.offer.Capabilities); err != nil {
+			return nil, err
+		}
+		nodes[i] = node
+	}
+	return nodes, nil
+}
+
+func (n *oracleNode) require(user string, need, offered sdk.Capability) error {
+	if offered.Has(need) {
+		return nil
+	}
+	return sdk.Errorf(sdk.ErrUnsupported, "%s needs an oracle that offers %v, but %q (%s) offers %v",
+		user, need&^offered, n.name, n.spec.Kind, offered)
+}
+
+func countOracles(want sdk.Inputs) string {
+	switch {
+	case want.Max < 0:
+		return fmt.Sprintf("%d or more oracles", want.Min)
+	case want.Min != want.Max:
+		return fmt.Sprintf("%d to %d oracles", want.Min, want.Max)
+	case want.Min == 1:
+		return "1 oracle"
+	}
+	return fmt.Sprintf("%d oracles", want.Min)
+}
+
+func offersOf(nodes []*oracleNode) []sdk.Offer {
+	offers := make([]sdk.Offer, len(nodes))
+	for i, node := range nodes {
+		offers[i] = node.offer
+	}
+	return offers
+}
+
+// open opens an oracle after its inputs, at most once.
+func (h *Host) open(ctx context.Context, node *oracleNode) (sdk.Oracle, error) {
+	if node.oracle != nil {
+		return node.oracle, nil
+	}
+	key := "oracles." + node.name
+	inputs, err := h.openInputs(ctx, node.spec.Kind, node.kind.Inputs, node.inputs)
+	if err != nil {
+		return nil, blame(key+".from", err)
+	}
+	req := sdk.OpenRequest{Params: node.params, Inputs: inputs}
+	if node.kind.Data {
+		src, err := h.source(ctx, node.spec.Data)
+		if err != nil {
+			return nil, err
+		}
+		layout := src.layout // A copy, so that the node does not keep the rows alive.
+		node.layout, req.Data = &layout, src.dataset(node.inProcess)
+	}
+	stage := "build " + node.name
+	defer h.clock.start(stage)()
+	sdk.Progress(ctx, stage, 0, 0)
+	oracle, err := node.kind.Open(ctx, req)
+	if err != nil {
+		return nil, blame(key, err)
+	}
+	node.oracle, h.opened = oracle, append(h.opened, node)
+	return oracle, nil
+}
+
+// openInputs opens the oracles, and checks that they offer what their kinds declared.
+func (h *Host) openInputs(ctx context.Context, user string, want sdk.Inputs, nodes []*oracleNode) ([]sdk.Oracle, error) {
+	oracles := make([]sdk.Oracle, len(nodes))
+	for i, node := range nodes {
+		oracle, err := h.open(ctx, node)
+		if err != nil {
+			return nil, err
+		}
+		if err := node.require(user, want.Need, sdk.CapabilitiesOf(oracle)); err != nil {
+			return nil, err
+		}
+		oracles[i] = oracle
+	}
+	return oracles, nil
+}

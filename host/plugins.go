@@ -1,0 +1,105 @@
+package host
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/geohost/geohost/internal/launch"
+	"github.com/geohost/geohost/internal/params"
+	"github.com/geohost/geohost/sdk"
+)
+
+type startedPlugin struct {
+	sdk.Plugin
+	// process is nil for a plugin in this process.
+	process *launch.Process
+}
+
+// startPlugin starts the named plugin in the background, at most once.
+func (h *Host) startPlugin(name string) *future[startedPlugin] {
+	if h.plugins[name] == nil {
+		h.plugins[name] = begin(func() (startedPlugin, error) { return h.launch(name) })
+	}
+	return h.plugins[name]
+}
+
+func (h *Host) launch(name string) (startedPlugin, error) {
+	if i := slices.IndexFunc(h.options.Plugins, func(p sdk.Plugin) bool { return p.Name == name }); i >= 0 {
+		return startedPlugin{Plugin: h.options.Plugins[i]}, nil
+	}
+	defer h.clock.start("start " + name)()
+	entry := h.pipeline.Plugins[name]
+	if len(entry.Command) == 0 {
+		path, err := launch.Finder{Dirs: h.pipeline.PluginDirs}.Find(name)
+		if err != nil {
+			return startedPlugin{}, err
+		}
+		entry.Command = []string{path}
+	}
+	process, err := launch.Start(h.life, launch.Spec{
+		Name: name, Command: entry.Command, Dir: entry.Dir, SHA256: entry.SHA256,
+		Threads: h.pipeline.Threads, Logger: h.options.Logger,
+	})
+	if err != nil {
+		return startedPlugin{}, err
+	}
+	return startedPlugin{Plugin: process.Plugin(), process: process}, nil
+}
+
+// stopPlugins stops them all at once, including any that were still starting.
+func (h *Host) stopPlugins() error {
+	var group errgroup.Group
+	for _, plugin := range h.plugins {
+		group.Go(func() error {
+			<-plugin.done
+			if plugin.value.process == nil {
+				return nil
+			}
+			return plugin.value.process.Close()
+		})
+	}
+	clear(h.plugins)
+	return group.Wait()
+}
+
+func pluginOf(kind string) string {
+	plugin, _, _ := strings.Cut(kind, ".")
+	return plugin
+}
+
+func (h *Host) oracleKind(ctx context.Context, name string) (kind sdk.OracleKind, inProcess bool, err error) {
+	plugin, err := h.startPlugin(pluginOf(name)).wait(ctx)
+	if err != nil {
+		return kind, false, err
+	}
+	kind, err = pick("oracle kind", name, plugin.Oracles, func(k sdk.OracleKind) string { return pluginOf(name) + "." + k.Name })
+	return kind, plugin.process == nil, err
+}
+
+// algorithmKind returns the kind that op names, and the built-in op behind it, if any.
+func (h *Host) algorithmKind(ctx context.Context, name string) (sdk.AlgorithmKind, builtin, error) {
+	if !strings.Contains(name, ".") {
+		op, err := pick("op", name, builtins, func(op builtin) string { return op.name })
+		return op.kind(), op, err
+	}
+	plugin, err := h.Plugin(ctx, pluginOf(name))
+	if err != nil {
+		return sdk.AlgorithmKind{}, builtin{}, err
+	}
+	kind, err := pick("algorithm", name, plugin.Algorithms, func(k sdk.AlgorithmKind) string { return pluginOf(name) + "." + k.Name })
+	return kind, builtin{}, err
+}
+
+func pick[T any](what, name string, options []T, nameOf func(T) string) (none T, err error) {
+	var known []string
+	for _, option := range options {
+		if nameOf(option) == name {
+			return option, nil
+		}
+		known = append(known, nameOf(option))
+	}
+	return none, sdk.Errorf(sdk.ErrInvalid, "%w", params.Unknown(what, name, known))
+}

@@ -1,0 +1,195 @@
+package host
+
+import (
+	"context"
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/geohost/geohost/internal/read"
+	"github.com/geohost/geohost/sdk"
+)
+
+// window is a run of queries that may share work.
+type window struct {
+	read.Batch
+	// keep names the columns of Kept.
+	keep []string
+}
+
+func emptyWindow(dim int, keep []string) window {
+	return window{read.Batch{Items: sdk.Items{Points: sdk.Points{Dim: dim}}}, keep}
+}
+
+// queries is a job's stream of query points.
+type queries struct {
+	// total is their number, or 0 if that is unknown.
+	total int64
+	// each visits windows of exactly [sdk.Window] rows, then the rest. If there
+	// are no rows it visits one empty window, so that the output has its header.
+	each func(ctx context.Context, visit func(window) error) error
+}
+
+// planQueries settles whose rows the queries are.
+func (j *job) planQueries() error {
+	key := j.key + ".queries"
+	if !j.kind.Queries {
+		if j.spec.Queries != "" {
+			return invalid(key, "%s takes no queries", j.spec.Op)
+		}
+		return nil
+	}
+	if len(j.inputs) > 0 {
+		switch first, origin := j.inputs[0], j.inputs[0].origin(); {
+		case origin.spec.Data != "" && (j.spec.Queries == "" || j.spec.Queries == origin.spec.Data):
+			j.own = origin
+		case j.spec.Queries == "" && origin.offer.Capabilities.Has(sdk.CanItems):
+			j.own = origin
+		case j.spec.Queries == "" && first.offer.Capabilities.Has(sdk.CanItems):
+			j.own = first
+		}
+	}
+	switch {
+	case j.own == nil && j.spec.Queries == "":
+		return invalid(key, "required, as %s has no rows to use as queries here", j.spec.Op)
+	case j.own == nil && j.excludeSelf:
+		return invalid(j.key+".with."+excludeSelf.Name, "goes by row, so it needs the source's own rows as the queries, not separate ones")
+	}
+	return nil
+}
+
+func (h *Host) queriesFor(ctx context.Context, j *job) (queries, error) {
+	switch spec := h.pipeline.Data[j.spec.Queries]; {
+	case j.own != nil && j.own.spec.Data != "":
+		src, err := h.source(ctx, j.own.spec.Data)
+		if err != nil {
+			return queries{}, err
+		}
+		return heldQueries(src), nil
+	case j.own != nil:
+		return itemQueries(j.own.oracle), nil
+	case spec.Path != "":
+		return h.fileQueries(j.spec.Queries, j.queryLayout()), nil
+	default:
+		src := inlineSource(spec)
+		if len(j.oracles) == 0 {
+			return heldQueries(src), nil
+		}
+		// A field request holds nothing but queries, so this checks only the points.
+		err := sdk.FieldRequest{Queries: sdk.Queries{Points: src.rows.Points}}.Check(j.oracles[0].Info())
+		return heldQueries(src), blame("data."+j.spec.Queries+".points", err)
+	}
+}
+
+// queryLayout returns the layout that a query file's columns are matched against, or nil.
+func (j *job) queryLayout() *read.Layout {
+	if len(j.inputs) == 0 {
+		return nil
+	}
+	info := j.oracles[0].Info()
+	if layout := j.inputs[0].origin().layout; layout != nil && layout.Dim == info.Dim {
+		return layout
+	}
+	return &read.Layout{Columns: info.Columns, Dim: info.Dim, Metric: info.Metric}
+}
+
+func heldQueries(src *source) queries {
+	all, n := src.rows, src.rows.Len()
+	each := func(_ context.Context, visit func(window) error) error {
+		size := sdk.Window(all.Points.Dim)
+		for from := 0; from < n; from += size {
+			to := min(from+size, n)
+			w := window{keep: src.layout.Keep}
+			w.Points, w.First = all.Points.Slice(from, to), all.First+int64(from)
+			if all.Rows != nil {
+				w.Rows = all.Rows[from:to]
+			}
+			for _, column := range all.Kept {
+				w.Kept = append(w.Kept, column[from:to])
+			}
+			if err := visit(w); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	return queries{total: int64(n), each: each}
+}
+
+func itemQueries(oracle sdk.Oracle) queries {
+	info := oracle.Info()
+	each := func(ctx context.Context, visit func(window) error) error {
+		size := sdk.Window(info.Dim)
+		w := emptyWindow(info.Dim, nil)
+		err := sdk.StreamItems(ctx, oracle, func(items sdk.Items) error {
+			for from := 0; from < items.Len(); {
+				if len(w.Rows) == size {
+					if err := visit(w); err != nil {
+						return err
+					}
+					w.Rows, w.Points.Coords = w.Rows[:0], w.Points.Coords[:0]
+				}
+				to := min(items.Len(), from+size-len(w.Rows))
+				w.Rows = append(w.Rows, items.Rows[from:to]...)
+				w.Points.Coords = append(w.Points.Coords, items.Points.Slice(from, to).Coords...)
+				from = to
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		return visit(w)
+	}
+	return queries{total: info.Size, each: each}
+}
+
+// fileQueries reads one window ahead of the one being answered, and no further.
+func (h *Host) fileQueries(name string, like *read.Layout) queries {
+	key, spec := "data."+name, h.pipeline.Data[name]
+	each := func(ctx context.Context, visit func(window) error) error {
+		ctx, cancel := context.WithCancel(ctx)
+		defer cancel()
+		reader, err := begin(func() (*read.Reader, error) { return h.openReader(ctx, spec, like) }).wait(ctx)
+		if err != nil {
+			return blame(key, err)
+		}
+		layout := reader.Layout()
+		if like != nil && !slices.Equal(layout.Columns, like.Columns) {
+			sdk.Notef(ctx, "%s: %v", describePath(spec.Path), layout)
+		}
+		readWindow := func() (read.Batch, error) { return reader.Next(sdk.Window(layout.Dim)) }
+		next := begin(readWindow)
+		defer func() { // A read may be under way, and may block for good.
+			go func() { <-next.done; _ = reader.Close() }()
+		}()
+		for first := true; ; first = false {
+			batch, err := next.wait(ctx)
+			switch {
+			case errors.Is(err, io.EOF) && first:
+				return visit(emptyWindow(layout.Dim, layout.Keep))
+			case errors.Is(err, io.EOF):
+				return nil
+			case err != nil:
+				return blame(key, err)
+			}
+			next = begin(readWindow)
+			if err := visit(window{batch, layout.Keep}); err != nil {
+				return err
+			}
+		}
+	}
+	return queries{each: each}
+}
+
+// rowNumbers returns the row of every query.
+func (w window) rowNumbers() []int64 {
+	if w.Rows != nil {
+		return w.Rows
+	}
+	rows := make([]int64, w.Len())
+	for i := range rows {
+		rows[i] = w.First + int64(i)
+	}
+	return rows
+}
