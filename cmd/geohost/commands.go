@@ -1,0 +1,82 @@
+package main
+
+import "github.com/geohost/geohost/sdk"
+
+// query describes a command that is shorthand for a pipeline of one job.
+type query struct {
+	op                        string
+	use, short, long, example string
+	flags                     []paramFlag
+}
+
+// paramFlag is a flag that sets one of the job's parameters.
+type paramFlag struct {
+	param           string
+	name, shorthand string
+	kind            sdk.ParamType
+	usage           string
+}
+
+var (
+	radiusFlag   = paramFlag{"r", "radius", "r", sdk.FloatParam, "the `radius`, which is closed"}
+	exactEpsFlag = paramFlag{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed; listings are exact whatever it is"}
+)
+
+var queryCommands = []query{
+	{
+		op:    "kth",
+		use:   "kth SOURCE -k K[,K...]",
+		short: "Distance to the k-th nearest neighbour",
+		long: `Find the distance from each query to its k-th nearest row, without listing k rows.
+With weights, that is the smallest radius that holds a weight of k.
+
+Columns: query, k, distance, lower, upper, neighbor.`,
+		example: `  geohost kth scan.xyz -k 1000 -o distances.npy
+  geohost kth scan.xyz -k 10,100,1000 --eps 0.1 --exclude-self
+  geohost kth towns.csv --cols x,y --weight-col people -k 1e6 --queries sites.csv --keep name`,
+		flags: []paramFlag{
+			{"k", "k", "k", sdk.FloatsParam, "one or more `ranks`, separated by commas"},
+			{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed: upper <= (1+eps) * lower (default 0, exact)"},
+		},
+	},
+	{
+		op:    "knn",
+		use:   "knn SOURCE -k K [-r R]",
+		short: "List the k nearest neighbours",
+		long: `List the k rows nearest to each query, by distance, then row.
+
+Columns: query, rank, neighbor, distance.`,
+		example: `  geohost knn shops.csv -k 3 --at 12.5,40
+  geohost knn atoms.csv -k 8 -r 4.5 --exclude-self -o contacts.csv`,
+		flags: []paramFlag{
+			{"k", "k", "k", sdk.IntParam, "how many `rows` to list"},
+			{"r", "radius", "r", sdk.FloatParam, "end each list at this `radius`"},
+			exactEpsFlag,
+		},
+	},
+	{
+		op:    "within",
+		use:   "within SOURCE -r R",
+		short: "List the neighbours within a radius",
+		long: `List the rows within a radius of each query, by distance, then row.
+
+Columns: query, neighbor, distance.`,
+		example: `  geohost within shops.csv -r 2 --at 12.5,40
+  geohost within atoms.csv -r 1.9 --exclude-self -o bonds.csv`,
+		flags: []paramFlag{radiusFlag, exactEpsFlag},
+	},
+	{
+		op:    "count",
+		use:   "count SOURCE -r R",
+		short: "Count the neighbours within a radius",
+		long: `Count the rows, or sum their weights, within a radius of each query, without listing them.
+
+Columns: query, count, lower, upper.`,
+		example: `  geohost count scan.xyz -r 0.5 -o crowding.npy
+  geohost count towns.csv --cols x,y --weight-col people -r 50 --queries sites.csv`,
+		flags: []paramFlag{
+			radiusFlag,
+			{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed in the radius (default 0, exact)"},
+		},
+	},
+}

@@ -1,0 +1,74 @@
+package main
+
+import (
+	"context"
+	"io"
+	"os"
+	"strconv"
+	"strings"
+	"sync"
+	"unicode"
+
+	"golang.org/x/term"
+)
+
+// console owns the standard streams. Whatever it writes to standard error is
+// plain text, and never collides with the progress bar. It is an [sdk.Reporter].
+type console struct {
+	// results is standard output.
+	results io.Writer
+	quiet   bool
+
+	mu       sync.Mutex
+	messages io.Writer
+	// bar is nil where there is no terminal to draw it on.
+	bar *progressBar
+}
+
+func newConsole(ctx context.Context, stdout, stderr *os.File) *console {
+	c := &console{messages: stderr}
+	c.results = &resultWriter{ctx: ctx, file: stdout, console: c, onTerminal: term.IsTerminal(int(stdout.Fd()))}
+	if term.IsTerminal(int(stderr.Fd())) && os.Getenv("TERM") != "dumb" {
+		c.bar = &progressBar{out: stderr}
+	}
+	return c
+}
+
+// Write writes whole lines to standard error.
+func (c *console) Write(lines []byte) (int, error) {
+	var text strings.Builder
+	for line := range strings.Lines(string(lines)) {
+		text.WriteString(printable(strings.TrimSuffix(line, "\n")) + "\n")
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.bar.erase()
+	_, _ = io.WriteString(c.messages, text.String()) // There is nowhere left to report a failure.
+	return len(lines), nil
+}
+
+// Note writes one line, unless the user asked for quiet.
+func (c *console) Note(text string) {
+	if !c.quiet {
+		_, _ = c.Write([]byte("geohost: " + printable(text)))
+	}
+}
+
+// fail indents an error's further lines, so that text quoted in it cannot pass for a message.
+func (c *console) fail(err error) {
+	message := strings.ReplaceAll(err.Error(), "\t", "  ")
+	_, _ = c.Write([]byte("geohost: " + strings.ReplaceAll(message, "\n", "\n  ")))
+}
+
+// printable escapes whatever a terminal would act on rather than show.
+func printable(text string) string {
+	var safe strings.Builder
+	for _, r := range text {
+		if unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp) {
+			safe.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		} else {
+			safe.WriteRune(r)
+		}
+	}
+	return safe.String()
+}

@@ -1,0 +1,141 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/hashicorp/go-hclog"
+	"github.com/spf13/cobra"
+	"go.yaml.in/yaml/v3"
+
+	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/host"
+	"github.com/geohost/geohost/sdk"
+)
+
+const printConfigUsage = "print the pipeline instead of running it"
+
+func (a *app) runCommand() *cobra.Command {
+	var sets []string
+	var printConfig bool
+	cmd := &cobra.Command{
+		Use:   "run PIPELINE",
+		Short: "Run a pipeline file",
+		Long: `Run the jobs of a pipeline file, in YAML, TOML or JSON.
+
+GEOHOST_* variables override the file, and --set overrides those. A pipeline
+can name programs to start as plugins, and they run with your rights.`,
+		Example: `  geohost run pipeline.yaml
+  geohost run pipeline.yaml --set jobs.0.with.k=50
+  geohost kth scan.xyz -k 1000 --print-config > pipeline.yaml`,
+		Args: oneArgument("PIPELINE"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			p, err := config.Load(args[0], sets...)
+			if err != nil {
+				return err
+			}
+			return a.runOrPrint(cmd, p, printConfig)
+		},
+	}
+	cmd.Flags().StringArrayVar(&sets, "set", nil, "override one key, as `key=value`; may be repeated")
+	cmd.Flags().BoolVar(&printConfig, "print-config", false, printConfigUsage)
+	return cmd
+}
+
+// runOrPrint is the one path by which every job runs.
+func (a *app) runOrPrint(cmd *cobra.Command, p *config.Pipeline, printConfig bool) error {
+	return a.withHost(cmd, p, func(ctx context.Context, h *host.Host) error {
+		if printConfig {
+			return printPipeline(cmd.OutOrStdout(), p)
+		}
+		return h.Run(ctx)
+	})
+}
+
+// printPipeline makes paths absolute, so that the pipeline runs wherever it is saved.
+func printPipeline(w io.Writer, p *config.Pipeline) error {
+	here, err := os.Getwd()
+	if err != nil {
+		return err
+	}
+	p.Rebase(here)
+	var text strings.Builder
+	encoder := yaml.NewEncoder(&text)
+	encoder.SetIndent(2)
+	if err := cmp.Or(encoder.Encode(p), encoder.Close()); err != nil {
+		return err
+	}
+	_, err = io.WriteString(w, text.String())
+	return err
+}
+
+// withHost applies the global flags to p, and calls use with a host that it closes afterwards.
+func (a *app) withHost(cmd *cobra.Command, p *config.Pipeline, use func(context.Context, *host.Host) error) (err error) {
+	began := time.Now()
+	p.PluginDirs = append(a.pluginDirs, p.PluginDirs...)
+	p.LogLevel = cmp.Or(a.logLevel, p.LogLevel)
+	if cmd.Flags().Changed("threads") {
+		p.Threads = a.threads
+	}
+	level := hclog.LevelFromString(cmp.Or(p.LogLevel, "warn"))
+	logger := hclog.New(&hclog.LoggerOptions{Level: level, Output: a.console})
+	h, err := host.New(p, host.Options{Stdin: cmd.InOrStdin(), Stdout: cmd.OutOrStdout(), Logger: logger})
+	if err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, h.Close()) }()
+	// More threads than cores gain nothing, and an absurd number would exhaust memory.
+	if p.Threads > 0 && p.Threads < runtime.GOMAXPROCS(0) {
+		runtime.GOMAXPROCS(p.Threads)
+	}
+
+	stopBar := a.console.showProgress()
+	defer stopBar()
+	if err := use(sdk.WithReporter(cmd.Context(), a.console), h); err != nil || !a.stats {
+		return err
+	}
+	return printStats(a.console, h.Stats(), time.Since(began))
+}
+
+func printStats(w io.Writer, stats host.Stats, total time.Duration) error {
+	var rows [][]string
+	for _, stage := range append(stats.Stages, host.Stage{Name: "total", Time: total}) {
+		rows = append(rows, []string{stage.Name, fmt.Sprintf("%.3f s", stage.Time.Seconds())})
+	}
+	for _, oracle := range stats.Oracles {
+		facts := fmt.Sprintf("%s, %d probes", oracle.Kind, oracle.Probes)
+		if kernel := oracle.Info.Details["kernel"]; kernel != "" {
+			facts += ", kernel " + kernel
+		}
+		rows = append(rows, []string{oracle.Name, facts})
+	}
+	return printTable(w, rows)
+}
+
+// printTable aligns the cells, which may hold any text, and writes them in one call.
+func printTable(w io.Writer, rows [][]string) error {
+	var lines, aligned strings.Builder
+	for _, row := range rows {
+		for i, cell := range row {
+			if i > 0 {
+				lines.WriteByte('\t')
+			}
+			lines.WriteString(printable(cell))
+		}
+		lines.WriteByte('\n')
+	}
+	table := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
+	_, err := io.WriteString(table, lines.String())
+	if err := cmp.Or(err, table.Flush()); err != nil {
+		return err
+	}
+	_, err = io.WriteString(w, aligned.String())
+	return err
+}

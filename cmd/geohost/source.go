@@ -1,0 +1,75 @@
+package main
+
+import (
+	"cmp"
+	"reflect"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/sdk"
+)
+
+// The names in a pipeline that is made from flags.
+const (
+	sourceName  = "source"
+	queriesName = "queries"
+	oracleName  = "oracle"
+)
+
+const sourceHelp = `SOURCE is a data file, or - for standard input. Rows count from 0.`
+
+// sourceFlags holds the flags that describe SOURCE and the oracle to open on it.
+type sourceFlags struct {
+	data config.Data
+	kind string
+	with []string
+}
+
+func (f *sourceFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringSliceVar(&f.data.Cols, "cols", nil, "the coordinate `columns` (default x,y[,z], or lat,lon, or all that are numeric)")
+	flags.StringSliceVar(&f.data.Drop, "drop", nil, "`columns` that are not coordinates")
+	flags.StringVar(&f.data.WeightCol, "weight-col", "", "the `column` of weights")
+	flags.StringVar(&f.data.RadiusCol, "radius-col", "", "the `column` of radii, which makes the rows balls")
+	flags.StringVar(&f.data.Metric, "metric", "", "the `metric`: euclidean or geo (default by the columns' names)")
+	flags.Float64Var(&f.data.SphereRadius, "sphere-radius", 0, "the sphere's `radius` under geo (default the Earth's, in km)")
+	flags.StringVar(&f.data.Delimiter, "delimiter", "", "the `character` between the fields of text files (default detected)")
+	flags.StringVar(&f.data.Header, "header", "", "whether text files start with column names: `yes|no` (default detected)")
+	flags.StringVar(&f.kind, "oracle", "", "the oracle's `kind` (default points.index, or balls.index with --radius-col)")
+	flags.StringArrayVar(&f.with, "with", nil, "a parameter of the oracle's kind, as `key=value`; may be repeated")
+
+	metrics := cobra.FixedCompletions([]string{string(sdk.Euclidean), string(sdk.Geo)}, cobra.ShellCompDirectiveNoFileComp)
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("metric", metrics))
+}
+
+// checkArgs wants SOURCE, which only a kind named by --oracle may do without.
+func (f *sourceFlags) checkArgs(cmd *cobra.Command, args []string) error {
+	if len(args) == 0 && f.kind != "" && reflect.ValueOf(f.data).IsZero() {
+		return nil
+	}
+	return oneArgument("SOURCE")(cmd, args)
+}
+
+// pipeline returns a pipeline with the source and its oracle, and no jobs yet.
+func (f *sourceFlags) pipeline(args []string) (*config.Pipeline, error) {
+	kind := "points.index"
+	if f.data.RadiusCol != "" {
+		kind = "balls.index"
+	}
+	oracle := config.Oracle{Kind: cmp.Or(f.kind, kind), With: map[string]any{}}
+	for _, pair := range f.with {
+		key, value, ok := strings.Cut(pair, "=")
+		if !ok {
+			return nil, usageError("--with: want key=value, got %q", pair)
+		}
+		oracle.With[key] = value
+	}
+	data := map[string]config.Data{}
+	if len(args) > 0 {
+		f.data.Path, oracle.Data = args[0], sourceName
+		data[sourceName] = f.data
+	}
+	return &config.Pipeline{Data: data, Oracles: map[string]config.Oracle{oracleName: oracle}}, nil
+}
