@@ -1,0 +1,135 @@
+package read
+
+import (
+	"encoding/csv"
+	"errors"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/geohost/geohost/sdk"
+)
+
+var sameTwoPoints = map[string]string{
+	"header":             "x,y\n1,2\n3,4\n",
+	"no header":          "1,2\n3,4",
+	"tabs":               "a b\tc,d\n1\t2\n3\t4\n",
+	"semicolons":         "a;b\n1;2\n3;4\n",
+	"blanks":             "  1 \t 2\n3   4  \n",
+	"BOM and CRLF":       "\ufeffx,y\r\n1,2\r\n3,4\r\n",
+	"BOM and no header":  "\ufeff1,2\n3,4\n",
+	"CR":                 "x,y\r1,2\r3,4\r",
+	"padding":            " x , y \n 1 , 2\n+3.,\t.4e1\n",
+	"comments":           "# it's \"open\n\nx,y\n// a,b\n1,2\n  \r\n#5,6\n3,4\n\n",
+	"commented header":   "# y x\n2 1\n4 3\n",
+	"long preamble":      strings.Repeat("# preamble\n", 60_000) + "1,2\n3,4\n",
+	"quotes":             "\"x\",\"y\",n\n\"1\", \"2\" ,\"a,\"\"\nb\"\n3,4,5\" pipe\n",
+	"quotes and blanks":  "\"New York\" 1 2 \n\"Los Angeles\"\t3 4\r\n",
+	"labels like notes":  "colour,a,b\n#ff0000,1,2\n# a note, with, commas\n#112233,3,4\n",
+	"trailing delimiter": "1,2,\n3,4,\n",
+	"numbers as names":   "x,y,2020\n1,2,9\n3,4,9\n",
+}
+
+func TestTextDialects(t *testing.T) {
+	for name, text := range sameTwoPoints {
+		batch, layout, err := load(t, text, Options{})
+		if err != nil || layout.Dim != 2 || !slices.Equal(batch.Points.Coords, []float64{1, 2, 3, 4}) {
+			t.Errorf("%s: got %v, %v, %v", name, batch.Points.Coords, layout, err)
+		}
+	}
+}
+
+func TestOptionsOverrideDetection(t *testing.T) {
+	batch, layout, err := load(t, "7:8\n1:2\n", Options{Delimiter: ":", Header: "yes"})
+	if err != nil || !slices.Equal(layout.Columns, list("7,8")) || !slices.Equal(batch.Points.Coords, []float64{1, 2}) {
+		t.Errorf("got %v, %v, %v", batch.Points.Coords, layout, err)
+	}
+}
+
+func TestRefusedText(t *testing.T) {
+	for _, c := range []struct {
+		text string
+		opts Options
+		want string
+	}{
+		{"", Options{}, "standard input: it holds no rows"},
+		{"x,y\n# none\n", Options{}, "no rows"},
+		{"1\nNaN\n2\n", Options{Path: "f.csv"}, "f.csv: line 2, column 0 (counting from 0): the coordinate is NaN"},
+		{"NaN\n1\n", Options{}, "line 1, column 0"},
+		{"a,b\n1,\n2,\n", Options{}, `line 2, column "b": the cell is empty`},
+		{"a\n1\n\"\"\n", Options{}, `line 3, column "a": the cell is empty`},
+		{"a,b\n\n1,oops\n2,3\n", Options{}, `line 3, column "b": "oops" is not a number`},
+		{"a,b\n1,NA\n", Options{}, `"NA" is not a number`},
+		{"a,b\n1,2\n#N/A,3\n", Options{}, `line 3, column "a"`},
+		{"a;b\n1;2,5\n", Options{}, `"2,5" is not a number`},
+		{"1,oops\n2,3\n", Options{}, "line 1, column 1 (counting from 0): \"oops\" is not a number, but others"},
+		{"a,b\n1,2\n", Options{Header: "no"}, "line 1, column 0"},
+		{"1,2\n3,1e999\n", Options{}, "infinite"},
+		{"1,2\n-2e150,1\n", Options{}, "-2e+150 is outside"},
+		{"a,w\n1,-1\n", Options{WeightCol: "w"}, `column "w": weight -1 is negative`},
+		{"a,r\n1,-1\n", Options{RadiusCol: "r"}, "radius -1 is negative"},
+		{"lat,lon\n120,3\n", Options{}, "swapped"},
+		{"a,b\n1,2\n3\n", Options{}, `line 3, column "b": the line ends after 1`},
+		{"a,b\n1,2\n3,4,5\n", Options{}, "line 3, column 2 (counting from 0): the line has 3 columns"},
+		{"a,b\n1,2\n\"3,4\n", Options{}, "line 3: a quote is opened"},
+		{"a,b\n1,2\n\"3\"4,5\n", Options{}, "line 3: text follows"},
+		{"1,2\n3,4\n\"" + strings.Repeat("5,6\n", maxLine/2), Options{}, "line 3: a quote is opened"},
+		{"1\n2\n" + strings.Repeat("3", maxLine+1) + "\n", Options{}, "line 3: the line is longer"},
+		{strings.Repeat("3", 2*maxLine), Options{}, "line 1: the line is longer"},
+		{strings.Repeat(",", 2*maxFields), Options{}, "65536 columns"},
+		{"1\x00,\x002\x00", Options{}, "UTF-8"},
+		{"1,2", Options{Header: "maybe"}, "--header"},
+		{"1,2", Options{Delimiter: "ab"}, "--delimiter"},
+	} {
+		_, _, err := load(t, c.text, c.opts)
+		wantInvalid(t, err, c.want)
+	}
+}
+
+// checkOutcome holds for any input: a valid set, or an error that blames the input.
+func checkOutcome(t *testing.T, content string) {
+	batch, layout, err := load(t, content, Options{})
+	if err == nil {
+		if err := (sdk.Dataset{Items: batch.Items, Metric: layout.Metric, Columns: layout.Columns}).Check(); err != nil {
+			t.Fatalf("accepted an invalid set: %v", err)
+		}
+	} else if !errors.Is(err, sdk.ErrInvalid) {
+		t.Fatalf("not an ErrInvalid: %v", err)
+	}
+}
+
+func FuzzText(f *testing.F) {
+	for _, text := range sameTwoPoints {
+		f.Add(text[:min(len(text), 100)])
+	}
+	f.Fuzz(checkOutcome)
+}
+
+// FuzzSplitter checks that what encoding/csv writes is read back, wherever the stream is cut.
+func FuzzSplitter(f *testing.F) {
+	f.Add("a\"b", "c,\r\n\"", uint(9))
+	f.Add(" a", "", uint(20))
+	f.Fuzz(func(t *testing.T, a, b string, cut uint) {
+		want := [][]string{{"1", a, b}, {"2", b, a}, {"3", a, a}}
+		var written strings.Builder
+		if err := csv.NewWriter(&written).WriteAll(want); err != nil {
+			t.Fatal(err)
+		}
+		text, d := []byte(written.String()), dialect{delimiter: ',', lineEnd: '\n'}
+		whole := d.wholeRecords(text[:cut%uint(len(text))])
+		var got [][]string
+		for _, block := range [][]byte{text[:whole], text[whole:]} {
+			s := splitter{dialect: d, text: block}
+			for ok, _ := s.next(); ok; ok, _ = s.next() {
+				var fields []string
+				for _, field := range s.fields {
+					fields = append(fields, string(field))
+				}
+				got = append(got, fields)
+			}
+		}
+		if !slices.EqualFunc(got, want, slices.Equal) {
+			t.Fatalf("%q cut at %d gave %q", text, whole, got)
+		}
+	})
+}
