@@ -21,8 +21,8 @@ const (
 	chunkSize = 256 << 10
 	// The flow-control windows are fixed, as gRPC's own start at 64 KiB. They
 	// bound the memory that a slow reader ties up.
-	streamWindow = 16 * chunkSize
-	connWindow   = 4 * streamWindow
+	streamWindow = 4 * chunkSize
+	connWindow   = 16 * streamWindow
 	socketBuffer = 128 << 10
 	maxMessage   = 4 << 20
 )
