@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -142,6 +143,11 @@ func (j *job) answer(ctx context.Context) error {
 	var done int64
 	return j.queries.each(ctx, func(w window) error {
 		req.Queries = sdk.Queries{Points: w.Points}
+		if done > 0 {
+			// The last window and its answers are tens of megabytes. Left to its
+			// own pace, the collector frees them only after the next are allocated.
+			runtime.GC()
+		}
 		if j.excludeSelf {
 			req.Queries.Exclude = w.rowNumbers()
 		}

@@ -11,7 +11,7 @@ const (
 	// chunkRows keeps the columns that the host derives small enough for the cache.
 	chunkRows = 1 << 15
 	// maxAnswers bounds one request, so that memory does not grow with the number of ranks.
-	maxAnswers = 1 << 21
+	maxAnswers = 1 << 20
 )
 
 // epsOf defaults to the smallest eps that the oracle serves: 0 for an exact one.

@@ -25,7 +25,7 @@ const (
 
 // gcPercent keeps garbage small beside the data. The heap is a few large slices
 // without pointers, so collecting often costs next to nothing.
-const gcPercent = 30
+const gcPercent = 10
 
 func main() {
 	if os.Getenv("GOGC") == "" {
