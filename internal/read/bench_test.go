@@ -9,7 +9,7 @@ import (
 // BenchmarkAll loads a million rows of three full-precision coordinates.
 func BenchmarkAll(b *testing.B) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	coords, text := make([]float64, 3e6), []byte("x,y,z\n")
+	coords, text := make([]float64, 3e6), append(make([]byte, 0, 64<<20), "x,y,z\n"...)
 	for i := range coords {
 		coords[i] = rng.Float64()
 		text = append(strconv.AppendFloat(text, coords[i], 'f', -1, 64), ",,\n"[i%3])

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
+	"slices"
 	"strconv"
 )
 
@@ -74,28 +75,44 @@ func shortestDecimal(x float64) (digits uint64, places int) {
 	units, rest := high<<(64-shift)|low>>shift, low&(1<<shift-1)
 	above := units + (rest+halfGap)>>shift
 	below := units + uint64(int64(rest-halfGap)>>shift)
+	digits = units + (rest+1<<(shift-1)-1+units&1)>>shift // ties go to even
 	if tens := above - above%10; tens > below {
-		return tens, places
+		digits = tens
 	}
-	return units + (rest+1<<(shift-1)-1+units&1)>>shift, places // ties go to even
+	return digits, places
 }
 
 // appendDecimal appends digits/10^places, which is not whole, without trailing
 // zeros. digits has 16 or 17 figures.
 func appendDecimal(buf []byte, digits uint64, places int) []byte {
-	var text [24]byte
-	top, middle, bottom := digits/1e16, eightDigits(digits/1e8%1e8), eightDigits(digits%1e8)
-	binary.LittleEndian.PutUint64(text[0:], eightZeros|top<<56)
-	binary.LittleEndian.PutUint64(text[8:], eightZeros|middle)
-	binary.LittleEndian.PutUint64(text[16:], eightZeros|bottom)
-	end := len(text) - bits.LeadingZeros64(bottom)/8
-	if bottom == 0 {
-		end -= bits.LeadingZeros64(middle) / 8
+	const figures, room = 17, 32
+	short := (digits - 1e16) >> 63 // 1 for 16 figures, without a branch
+	digits, places = digits*(1+9*short), places+int(short)
+	upper := digits / 1e8
+	middle, bottom := eightDigits(upper%1e8), eightDigits(digits-1e8*upper)
+
+	// The figures go where the fraction belongs; any whole part then moves left of the point.
+	whole := figures - places
+	start := 1
+	if whole <= 0 {
+		start = len("0.") - whole
 	}
-	point := len(text) - places
-	start := min(8-int(min(top, 1)), point-1)
-	buf = append(append(buf, text[start:point]...), '.')
-	return append(buf, text[point:end]...)
+	buf = slices.Grow(buf, room)
+	text := buf[len(buf) : len(buf)+room]
+	binary.LittleEndian.PutUint64(text, eightZeros)
+	text[start] = '0' + byte(upper/1e8)
+	binary.LittleEndian.PutUint64(text[start+1:], eightZeros|middle)
+	binary.LittleEndian.PutUint64(text[start+9:], eightZeros|bottom)
+	for i := range whole {
+		text[i] = text[i+1]
+	}
+	text[max(whole, 1)] = '.'
+
+	zeros := bits.LeadingZeros64(bottom) / 8
+	if bottom == 0 {
+		zeros += bits.LeadingZeros64(middle) / 8
+	}
+	return buf[:len(buf)+start+figures-zeros]
 }
 
 func appendInt(buf []byte, n int64) []byte {
@@ -111,7 +128,8 @@ func appendInt(buf []byte, n int64) []byte {
 // eightDigits spreads n < 1e8 over eight bytes, its first digit in the lowest.
 // Each step halves every lane at once, dividing by a multiplication and a shift.
 func eightDigits(n uint64) uint64 {
-	fours := n/1e4 | n%1e4<<32
+	high := uint64(uint32(n) / 1e4)
+	fours := high | (n-1e4*high)<<32
 	hundreds := fours * 5243 >> 19 & 0x0000007f0000007f
 	twos := hundreds | (fours-100*hundreds)<<16
 	tens := twos * 103 >> 10 & 0x000f000f000f000f
