@@ -6,11 +6,11 @@ import "unsafe"
 // hugePage is the size of a huge page on common processors.
 const hugePage = 2 << 20
 
-// Make returns n zeroed numbers, on huge pages where the system grants them on
+// Make returns n zeroed values, on huge pages where the system grants them on
 // request. Faulting in small pages can cost more than the work done on them.
-func Make[T uint8 | uint16 | int32 | int64 | float64](n int) []T {
+func Make[T any](n int) []T {
 	column := make([]T, n)
-	if size := n * int(unsafe.Sizeof(T(0))); size >= hugePage {
+	if size := n * int(unsafe.Sizeof(*new(T))); size >= hugePage {
 		adviseHuge(unsafe.Slice((*byte)(unsafe.Pointer(&column[0])), size))
 	}
 	return column

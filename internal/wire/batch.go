@@ -9,6 +9,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/wire/pb"
 	"github.com/geohost/geohost/sdk"
 )
@@ -187,7 +188,7 @@ func readPacked[S ~[]T, T fixedSize](r io.Reader, spare S, n int) (S, error) {
 	for have := 0; have < n; have = len(cells) {
 		next := min(n, max(trustedBytes/sizeOf[T](), trustedGrowth*have))
 		if next > cap(cells) {
-			cells = append(make(S, 0, next), cells...)
+			cells = append(bulk.Make[T](next)[:0], cells...)
 		}
 		cells = cells[:next]
 		if _, err := io.ReadFull(r, memoryOf(cells[have:])); err != nil {
