@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -142,12 +141,8 @@ func (j *job) answer(ctx context.Context) error {
 	labels := labeller{op: j.spec.Op}
 	var done int64
 	return j.queries.each(ctx, func(w window) error {
+		req := req // The window must not outlive this call.
 		req.Queries = sdk.Queries{Points: w.Points}
-		if done > 0 {
-			// The last window and its answers are tens of megabytes. Left to its
-			// own pace, the collector frees them only after the next are allocated.
-			runtime.GC()
-		}
 		if j.excludeSelf {
 			req.Queries.Exclude = w.rowNumbers()
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"runtime"
 	"slices"
 
 	"github.com/geohost/geohost/internal/read"
@@ -172,6 +173,11 @@ func (h *Host) fileQueries(name string, like *read.Layout) queries {
 				return nil
 			case err != nil:
 				return blame(key, err)
+			}
+			if batch.Len() == sdk.Window(layout.Dim) {
+				// The last window and its answers are tens of megabytes. At its own
+				// pace, the collector frees them only after the next are allocated.
+				runtime.GC()
 			}
 			next = begin(readWindow)
 			if err := visit(window{batch, layout.Keep}); err != nil {
