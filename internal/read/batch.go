@@ -1,6 +1,9 @@
 package read
 
-import "github.com/geohost/geohost/sdk"
+import (
+	"github.com/geohost/geohost/internal/bulk"
+	"github.com/geohost/geohost/sdk"
+)
 
 // Batch is a run of consecutive rows.
 type Batch struct {
@@ -39,7 +42,7 @@ func withCapacity[T any](s []T, capacity int) []T {
 	if s == nil {
 		return nil
 	}
-	return append(make([]T, 0, capacity), s...)
+	return append(bulk.Make[T](capacity)[:0], s...)
 }
 
 // appendRows adds rows from to to-1 of src, which has the same columns.

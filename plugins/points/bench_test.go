@@ -54,3 +54,18 @@ func BenchmarkKth(b *testing.B) {
 		}
 	}
 }
+
+// One window of ten million rows has a tenth of the queries to each leaf.
+func BenchmarkSparseWindow(b *testing.B) {
+	data := sdk.Dataset{Items: sdk.Items{Points: synth.Uniform.Points(seeded(1), 10_000_000, 2)}}
+	index, queries := build(b, data), sdk.Queries{Points: data.Points.Slice(0, 1_000_000)}
+	for _, k := range []float64{1, 1000} {
+		b.Run(fmt.Sprint("k=", k), func(b *testing.B) {
+			for b.Loop() {
+				if _, err := index.Kth(b.Context(), sdk.KthRequest{Queries: queries, K: sdk.Ranks(k)}); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}

@@ -1,0 +1,24 @@
+version: "2"
+run:
+  tests: true
+linters:
+  default: standard
+  enable: [errorlint, misspell, nolintlint, revive, unconvert]
+  settings:
+    misspell:
+      # Prose is British, and the names that users type are American.
+      mode: restricted
+    unconvert:
+      # A conversion to float64 stops the compiler from fusing a multiply with an add.
+      fast-math: false
+  exclusions:
+    generated: lax
+    rules:
+      # avo is written to be dot-imported, so that a generator reads like assembly.
+      - path: internal/kernel/gen/
+        text: dot.imports
+formatters:
+  enable: [gofmt]
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

@@ -1,0 +1,80 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+
+	"github.com/geohost/geohost/internal/read"
+	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/internal/write"
+	"github.com/geohost/geohost/sdk"
+)
+
+// workload is a data set and the queries to ask of it.
+type workload struct {
+	name    string
+	data    sdk.Dataset
+	queries sdk.Queries
+}
+
+func seeded() *rand.Rand { return rand.New(rand.NewPCG(1, 0)) }
+
+// generated draws n rows and, from the same distribution, n other points as queries, in random order.
+func generated(shape synth.Shape, n, dim int) workload {
+	all := shape.Points(seeded(), 2*n, dim)
+	return workload{
+		name:    fmt.Sprintf("%s %d-D", shape.Name, dim),
+		data:    sdk.Dataset{Items: sdk.Items{Points: all.Slice(0, n)}},
+		queries: sdk.Queries{Points: all.Slice(n, 2*n)},
+	}
+}
+
+// real reads a data set whose own rows, in file order, are the queries. It returns nil if the file is absent.
+func (s *session) real(name string, opts read.Options) (*workload, error) {
+	opts.Path = filepath.Join(*dataDir, name)
+	if _, err := os.Stat(opts.Path); errors.Is(err, fs.ErrNotExist) {
+		fmt.Printf("\n%s is skipped: it is not in %s.\n", name, *dataDir)
+		return nil, nil
+	}
+	data, err := s.load(opts)
+	return &workload{name, data, sdk.Queries{Points: data.Points}}, err
+}
+
+func (s *session) load(opts read.Options) (sdk.Dataset, error) {
+	reader, err := read.Open(s.ctx, opts)
+	if err != nil {
+		return sdk.Dataset{}, err
+	}
+	batch, err := reader.All()
+	return sdk.Dataset{Items: batch.Items, Metric: reader.Layout().Metric}, errors.Join(err, reader.Close())
+}
+
+// store writes points to a scratch file, in the format that its name implies, and returns the path.
+func (s *session) store(name string, points sdk.Points) (string, error) {
+	table := make(sdk.Table, points.Dim)
+	for axis := range table {
+		table[axis] = sdk.Column{Name: fmt.Sprint("x", axis), Cells: sdk.Floats(column(points, axis))}
+	}
+	path := filepath.Join(s.dir, name)
+	w, err := write.Create(path, "", nil)
+	if err != nil {
+		return "", err
+	}
+	defer w.Abort()
+	if err := w.Write(table); err != nil {
+		return "", err
+	}
+	return path, w.Commit()
+}
+
+func column(points sdk.Points, axis int) []float64 {
+	values := make([]float64, points.Len())
+	for i := range values {
+		values[i] = points.At(i)[axis]
+	}
+	return values
+}

@@ -1,0 +1,75 @@
+// Command bench measures geohost against its peers, on the same data in the same
+// run, checks that their answers agree, and prints Markdown tables.
+//
+// Run it from the repository's root, after `make build`:
+//
+//	go run ./bench [-n ROWS] [SUITE...]
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"os/signal"
+	"slices"
+)
+
+var (
+	rows    = flag.Int("n", 1_000_000, "rows, and queries, in each generated data set")
+	dataDir = flag.String("data", "../shared/data", "folder of the real data sets; those that are absent are skipped")
+	python  = flag.String("python", "/usr/bin/python3", "the Python that has the peers installed")
+	binDir  = flag.String("bin", "bin", "folder of geohost and its plugins")
+	repeats = flag.Int("repeats", 3, "times to run each measurement; the fastest counts")
+)
+
+// suite is one group of measurements.
+type suite struct {
+	name string
+	run  func(*session) error
+}
+
+var suites = []suite{
+	{"kth", kthSuite},
+	{"command", commandSuite},
+}
+
+// session is what the suites share.
+type session struct {
+	ctx context.Context
+	// dir holds scratch files.
+	dir string
+}
+
+func main() {
+	log.SetFlags(0)
+	flag.Parse()
+	if err := run(flag.Args()); err != nil {
+		log.Fatal("bench: ", err)
+	}
+}
+
+func run(names []string) (err error) {
+	for _, name := range names {
+		if !slices.ContainsFunc(suites, func(s suite) bool { return s.name == name }) {
+			return fmt.Errorf("there is no suite %q", name)
+		}
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	defer stop()
+	dir, err := os.MkdirTemp("", "geohost-bench")
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
+	for _, s := range suites {
+		if len(names) == 0 || slices.Contains(names, s.name) {
+			if err := s.run(&session{ctx, dir}); err != nil {
+				return fmt.Errorf("%s: %w", s.name, err)
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,125 @@
+package main
+
+import (
+	"bytes"
+	"encoding/binary"
+	"encoding/json"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+
+	"gonum.org/v1/gonum/spatial/kdtree"
+)
+
+// task asks a peer for rank k of the first so many queries.
+type task struct{ k, queries int }
+
+// timing is a peer's seconds to build, and for each task its seconds and its answers.
+type timing struct {
+	Build   float64   `json:"build"`
+	Seconds []float64 `json:"seconds"`
+	answers [][]float64
+}
+
+// peer is another library, on one thread.
+type peer struct {
+	name string
+	run  func(s *session, w workload, tasks []task) (timing, error)
+}
+
+// pythonPeer runs one of the libraries in peers/library.py.
+func pythonPeer(name string) peer {
+	return peer{name, func(s *session, w workload, tasks []task) (timing, error) {
+		return s.external(w, tasks, *python, "bench/peers/library.py", name)
+	}}
+}
+
+var nanoflann = peer{"nanoflann", func(s *session, w workload, tasks []task) (timing, error) {
+	program := filepath.Join(s.dir, fmt.Sprint("nanoflann", w.data.Points.Dim))
+	if _, err := os.Stat(program); err != nil {
+		_, err := s.output("g++", "-O3", "-march=native", "-DNDEBUG", fmt.Sprint("-DAXES=", w.data.Points.Dim), "-o", program, "bench/peers/nanoflann.cpp")
+		if err != nil {
+			return timing{}, err
+		}
+	}
+	return s.external(w, tasks, program)
+}}
+
+var gonum = peer{"gonum", func(_ *session, w workload, tasks []task) (t timing, err error) {
+	var tree *kdtree.Tree
+	points := make(kdtree.Points, w.data.Len())
+	t.Build, err = fastest(func() error {
+		for i := range points {
+			points[i] = w.data.Points.At(i)
+		}
+		tree = kdtree.New(points, false)
+		return nil
+	})
+	for _, task := range tasks {
+		// It is several times slower than the others, so it gets a tenth of their queries.
+		answers := make([]float64, max(task.queries/10, 1))
+		seconds, _ := fastest(func() error {
+			for i := range answers {
+				keeper := kdtree.NewNKeeper(task.k)
+				tree.NearestSet(keeper, kdtree.Point(w.queries.Points.At(i)))
+				answers[i] = math.Sqrt(keeper.Heap[task.k-1].Dist)
+			}
+			return nil
+		})
+		t.Seconds, t.answers = append(t.Seconds, seconds), append(t.answers, answers)
+	}
+	return t, err
+}}
+
+// external runs a peer as `COMMAND DIR DIM REPEATS K QUERIES...`. It reads data,
+// radii and queries from DIR as raw float64, writes answers0, answers1... there, and prints its timing.
+func (s *session) external(w workload, tasks []task, command ...string) (t timing, err error) {
+	for name, values := range map[string][]float64{"data": w.data.Points.Coords, "radii": w.data.Radii, "queries": w.queries.Points.Coords} {
+		raw, _ := binary.Append(nil, binary.NativeEndian, values)
+		if err := os.WriteFile(filepath.Join(s.dir, name), raw, 0o600); err != nil {
+			return t, err
+		}
+	}
+	command = append(command, s.dir, strconv.Itoa(w.data.Points.Dim), strconv.Itoa(*repeats))
+	for _, task := range tasks {
+		command = append(command, strconv.Itoa(task.k), strconv.Itoa(task.queries))
+	}
+	printed, err := s.output(command...)
+	if err != nil {
+		return t, err
+	}
+	if err := json.Unmarshal(printed, &t); err != nil {
+		return t, err
+	}
+	for i := range tasks {
+		raw, err := os.ReadFile(filepath.Join(s.dir, fmt.Sprint("answers", i)))
+		if err != nil {
+			return t, err
+		}
+		t.answers = append(t.answers, make([]float64, len(raw)/8))
+		if _, err := binary.Decode(raw, binary.NativeEndian, t.answers[i]); err != nil {
+			return t, err
+		}
+	}
+	return t, nil
+}
+
+// perQuery returns a task's microseconds for each query.
+func (t timing) perQuery(task int) float64 {
+	return t.Seconds[task] * 1e6 / float64(len(t.answers[task]))
+}
+
+// output runs a program with its numeric libraries on one thread, and returns what it prints.
+func (s *session) output(command ...string) ([]byte, error) {
+	var stderr bytes.Buffer
+	cmd := exec.CommandContext(s.ctx, command[0], command[1:]...)
+	cmd.Env, cmd.Stderr = append(os.Environ(), "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1"), &stderr
+	printed, err := cmd.Output()
+	if err != nil {
+		return nil, fmt.Errorf("%v: %w\n%s", command, err, &stderr)
+	}
+	return printed, nil
+}

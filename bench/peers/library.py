@@ -1,0 +1,63 @@
+"""Times one Python library for the benchmark; ../peers.go describes the arguments."""
+
+import json
+import math
+import sys
+import time
+from pathlib import Path
+from typing import Any, Callable, TypeVar
+
+import numpy as np
+
+T = TypeVar("T")
+# A library builds over its data, and returns the function that answers rank k of some queries.
+Ask = Callable[[Any, int], Any]
+
+PATIENCE = 3.0
+
+
+def scipy(data: Any) -> Ask:
+    from scipy.spatial import cKDTree
+
+    # Sliding midpoints build twice as fast as the default medians, and query no slower.
+    tree = cKDTree(data, balanced_tree=False, compact_nodes=False)
+    return lambda queries, k: tree.query(queries, k=[k])[0]
+
+
+def pykdtree(data: Any) -> Ask:
+    from pykdtree.kdtree import KDTree
+
+    tree = KDTree(data)
+    return lambda queries, k: tree.query(queries, k=k)[0].reshape(len(queries), k)[:, -1]
+
+
+LIBRARIES: dict[str, Callable[[Any], Ask]] = {"scipy": scipy, "pykdtree": pykdtree}
+
+
+def fastest(repeats: int, run: Callable[[], T]) -> tuple[float, T]:
+    best, began = math.inf, time.perf_counter()
+    while True:
+        start = time.perf_counter()
+        result = run()
+        best, repeats = min(best, time.perf_counter() - start), repeats - 1
+        if repeats == 0 or time.perf_counter() - began > PATIENCE:
+            return best, result
+
+
+def main() -> None:
+    build, folder = LIBRARIES[sys.argv[1]], Path(sys.argv[2])
+    dim, repeats, *tasks = map(int, sys.argv[3:])
+    data = np.fromfile(folder / "data").reshape(-1, dim)
+    queries = np.fromfile(folder / "queries").reshape(-1, dim)
+    build(data[:100])  # imports the library, which is not timed
+    build_seconds, ask = fastest(repeats, lambda: build(data))
+    seconds = []
+    for i, (k, count) in enumerate(zip(tasks[::2], tasks[1::2])):
+        elapsed, answers = fastest(repeats, lambda: ask(queries[:count], k))
+        np.ascontiguousarray(answers, dtype=np.float64).tofile(folder / f"answers{i}")
+        seconds.append(elapsed)
+    print(json.dumps({"build": build_seconds, "seconds": seconds}))
+
+
+if __name__ == "__main__":
+    main()
