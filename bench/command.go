@@ -51,10 +51,18 @@ func commandSuite(s *session) error {
 	return nil
 }
 
-// scipyScript times the script, and checks its answers against geohost's output.
+// scipyScript times the script, and checks its answers against geohost's output. At large k
+// it queries a share of the rows, and the time of the rest is added in proportion.
 func (s *session) scipyScript(in string, k int, ours string) (float64, error) {
 	out := filepath.Join(s.dir, "scipy.npy")
-	seconds, err := s.timeCommand(*python, "bench/peers/scipy_kth.py", in, strconv.Itoa(k), out)
+	var skipped float64
+	seconds, err := fastest(func() error {
+		printed, err := s.output(*python, "bench/peers/scipy_kth.py", in, strconv.Itoa(k), out, strconv.Itoa(max(k/40, 1)))
+		if err == nil {
+			_, err = fmt.Sscan(string(printed), &skipped)
+		}
+		return err
+	})
 	if err != nil {
 		return 0, err
 	}
@@ -66,7 +74,7 @@ func (s *session) scipyScript(in string, k int, ours string) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return seconds, agree("the SciPy script", column(theirs.Points, 0), distances.Points.Coords, 1e-12)
+	return seconds + skipped, agree("the SciPy script", column(theirs.Points, 0), distances.Points.Coords, 1e-12)
 }
 
 func geohost(args ...string) []string {

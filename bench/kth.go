@@ -15,8 +15,8 @@ var (
 	treePeers = []peer{pythonPeer("scipy"), pythonPeer("pykdtree"), nanoflann, gonum}
 )
 
-// peerItems is how many neighbours a peer lists for one measurement, which sets its share of the queries.
-const peerItems = 3_000_000
+// peerWork sets a peer's share of the queries. Its time grows as k, and for some as k squared.
+const peerWork = 2_000_000
 
 // kthSuite measures k-th distances in-process, on one thread.
 func kthSuite(s *session) error {
@@ -42,7 +42,7 @@ func kthSuite(s *session) error {
 func (s *session) compareKth(w workload, peers []peer, ranks []int) error {
 	var tasks []task
 	for _, k := range ranks {
-		tasks = append(tasks, task{min(k, w.data.Len()), min(peerItems/k, w.queries.Len())})
+		tasks = append(tasks, task{min(k, w.data.Len()), min(peerWork/(k+5+k*k/500), w.queries.Len())})
 	}
 	columns, timings := []any{"", "geohost"}, make([]timing, len(peers))
 	for i, p := range peers {

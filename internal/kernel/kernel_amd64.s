@@ -2032,7 +2032,8 @@ axis0:
 axis0_done:
 	IMUL3Q        $0x08, R11, R11
 	VCMPPD        $0x11, Z0, Z4, K1
-	VADDPD        (AX)(R11*8), Z3, K1, Z3
+	VMOVUPD       (AX)(R11*8), Z5
+	VADDPD        Z5, Z3, K1, Z3
 	VPBROADCASTD  R11, Y5
 	VCMPPD        $0x12, Z1, Z6, K2
 	KANDNB        K2, K1, K1
@@ -2229,7 +2230,8 @@ weighted_axis0:
 weighted_axis0_done:
 	VCMPPD        $0x11, Z0, Z5, K1
 	MOVQ          32(DI), R11
-	VADDPD        (R11)(R10*8), Z2, K1, Z2
+	VMOVUPD       (R11)(R10*8), Z8
+	VADDPD        Z8, Z2, K1, Z2
 	VCMPPD        $0x12, Z1, Z5, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
@@ -2242,7 +2244,8 @@ weighted_axis0_done:
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z6, K1
 	MOVQ          32(DI), R11
-	VADDPD        64(R11)(R10*8), Z2, K1, Z2
+	VMOVUPD       64(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
 	VCMPPD        $0x12, Z1, Z6, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
@@ -2255,7 +2258,8 @@ weighted_axis0_done:
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z7, K1
 	MOVQ          32(DI), R11
-	VADDPD        128(R11)(R10*8), Z2, K1, Z2
+	VMOVUPD       128(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
 	VCMPPD        $0x12, Z1, Z7, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
@@ -2268,7 +2272,8 @@ weighted_axis0_done:
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z4, K1
 	MOVQ          32(DI), R11
-	VADDPD        192(R11)(R10*8), Z2, K1, Z2
+	VMOVUPD       192(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
 	VCMPPD        $0x12, Z1, Z4, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
@@ -2422,29 +2427,37 @@ weighted_axis0:
 	JLT          weighted_axis0
 
 weighted_axis0_done:
-	MOVQ   32(AX), R8
-	VCMPPD $0x11, Z0, Z5, K1
-	VADDPD (R8)(DI*8), Z2, K1, Z2
-	VCMPPD $0x12, Z1, Z5, K1
-	VADDPD (R8)(DI*8), Z3, K1, Z3
-	MOVQ   32(AX), R8
-	VCMPPD $0x11, Z0, Z6, K1
-	VADDPD 64(R8)(DI*8), Z2, K1, Z2
-	VCMPPD $0x12, Z1, Z6, K1
-	VADDPD 64(R8)(DI*8), Z3, K1, Z3
-	MOVQ   32(AX), R8
-	VCMPPD $0x11, Z0, Z7, K1
-	VADDPD 128(R8)(DI*8), Z2, K1, Z2
-	VCMPPD $0x12, Z1, Z7, K1
-	VADDPD 128(R8)(DI*8), Z3, K1, Z3
-	MOVQ   32(AX), R8
-	VCMPPD $0x11, Z0, Z4, K1
-	VADDPD 192(R8)(DI*8), Z2, K1, Z2
-	VCMPPD $0x12, Z1, Z4, K1
-	VADDPD 192(R8)(DI*8), Z3, K1, Z3
-	ADDQ   $0x04, BX
-	DECQ   SI
-	JNZ    weighted
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z5, K1
+	VMOVUPD (R8)(DI*8), Z8
+	VADDPD  Z8, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z5, K1
+	VMOVUPD (R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z4
+	VADDPD  Z4, Z3, K1, Z3
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     weighted
 
 weighted_done:
 finish:
@@ -2508,7 +2521,8 @@ plain_tail:
 	VBROADCASTSD  X5, Z5
 	VCMPPD        $0x1e, ramp<>+0(SB), Z5, K1
 	VBROADCASTSD  inf<>+0(SB), Z5
-	VBLENDMPD     (AX)(CX*8), Z5, K1, Z1
+	VMOVUPD       (AX)(CX*8), Z6
+	VBLENDMPD     Z6, Z5, K1, Z1
 	VCMPPD        $0x11, Z0, Z1, K1
 	VADDPD        Z4, Z3, K1, Z3
 	VCMPPD        $0x12, Z2, Z1, K2
@@ -2567,7 +2581,8 @@ weighted_tail:
 	VBROADCASTSD  X4, Z4
 	VCMPPD        $0x1e, ramp<>+0(SB), Z4, K1
 	VBROADCASTSD  inf<>+0(SB), Z4
-	VBLENDMPD     (AX)(R8*8), Z4, K1, Z6
+	VMOVUPD       (AX)(R8*8), Z5
+	VBLENDMPD     Z5, Z4, K1, Z6
 	VMOVUPD       (CX)(R8*8), Z4
 	VCMPPD        $0x11, Z0, Z6, K1
 	VADDPD        Z4, Z3, K1, Z3
@@ -2612,7 +2627,8 @@ TEXT ·rankedAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD one<>+0(SB), Z3
 	VCMPPD       $0x1e, ramp<>+0(SB), Z0, K1
 	VBROADCASTSD inf<>+0(SB), Z0
-	VBLENDMPD    (AX), Z0, K1, Z1
+	VMOVUPD      (AX), Z4
+	VBLENDMPD    Z4, Z0, K1, Z1
 	VXORPD       Z0, Z0, Z0
 
 vectors1:
@@ -2652,11 +2668,13 @@ vectors1_skip:
 	VBROADCASTSD one<>+0(SB), Z5
 	VCMPPD       $0x1e, ramp<>+0(SB), Z0, K1
 	VBROADCASTSD inf<>+0(SB), Z6
-	VBLENDMPD    (AX), Z6, K1, Z1
+	VMOVUPD      (AX), Z7
+	VBLENDMPD    Z7, Z6, K1, Z1
 	VXORPD       Z6, Z6, Z6
 	VCMPPD       $0x1e, ramp<>+64(SB), Z0, K1
 	VBROADCASTSD inf<>+0(SB), Z0
-	VBLENDMPD    64(AX), Z0, K1, Z2
+	VMOVUPD      64(AX), Z7
+	VBLENDMPD    Z7, Z0, K1, Z2
 	VXORPD       Z0, Z0, Z0
 
 vectors2:
@@ -2702,19 +2720,23 @@ vectors2_skip:
 	VBROADCASTSD one<>+0(SB), Z9
 	VCMPPD       $0x1e, ramp<>+0(SB), Z0, K1
 	VBROADCASTSD inf<>+0(SB), Z10
-	VBLENDMPD    (AX), Z10, K1, Z1
+	VMOVUPD      (AX), Z11
+	VBLENDMPD    Z11, Z10, K1, Z1
 	VXORPD       Z10, Z10, Z10
 	VCMPPD       $0x1e, ramp<>+64(SB), Z0, K1
 	VBROADCASTSD inf<>+0(SB), Z11
-	VBLENDMPD    64(AX), Z11, K1, Z2
+	VMOVUPD      64(AX), Z12
+	VBLENDMPD    Z12, Z11, K1, Z2
 	VXORPD       Z11, Z11, Z11
 	VCMPPD       $0x1e, ramp<>+128(SB), Z0, K1
 	VBROADCASTSD inf<>+0(SB), Z12
-	VBLENDMPD    128(AX), Z12, K1, Z3
+	VMOVUPD      128(AX), Z13
+	VBLENDMPD    Z13, Z12, K1, Z3
 	VXORPD       Z12, Z12, Z12
 	VCMPPD       $0x1e, ramp<>+192(SB), Z0, K1
 	VBROADCASTSD inf<>+0(SB), Z0
-	VBLENDMPD    192(AX), Z0, K1, Z4
+	VMOVUPD      192(AX), Z13
+	VBLENDMPD    Z13, Z0, K1, Z4
 	VXORPD       Z0, Z0, Z0
 
 vectors4:
@@ -2805,7 +2827,8 @@ scan_tail:
 	VBROADCASTSD X2, Z2
 	VCMPPD       $0x1e, ramp<>+0(SB), Z2, K1
 	VBROADCASTSD inf<>+0(SB), Z2
-	VBLENDMPD    (DX)(SI*8), Z2, K1, Z1
+	VMOVUPD      (DX)(SI*8), Z3
+	VBLENDMPD    Z3, Z2, K1, Z1
 	VCMPPD       $0x00, Z0, Z1, K1
 	KMOVB        K1, DX
 	POPCNTQ      DX, BX

@@ -23,7 +23,10 @@ func (c *camp) cover(s *Searcher, reach, stride float64) {
 	if c.centre != nil && (math.Sqrt(squaredGap(s.probe.Query, c.centre))+reach)*(1+stepRounding)+minTrusted < c.reach {
 		return
 	}
-	c.centre = append(c.centre[:0], s.probe.Query...)
+	if c.centre == nil {
+		c.centre = private(s.dim)
+	}
+	copy(c.centre, s.probe.Query)
 	c.reach = float64(reach*(1+2*stepRounding)) + float64(campSteps*stride) + 2*minTrusted
 	s.probe.Lo, s.probe.Hi = 0, tieLimit(c.reach*c.reach)
 	for s.level, s.nodes = s.top(), rootOnly; s.level > 0; {

@@ -41,11 +41,14 @@ func (t *Tree) Searcher(mass *Mass) *Searcher {
 	s, _ := t.searchers.Get().(*Searcher)
 	if s == nil {
 		s = &Searcher{Tree: t, selector: kernel.Selector{Unit: t.unit}}
-		s.probe.Query = make([]float64, t.dim)
+		s.probe.Query = private(t.dim)
 	}
 	s.mass = mass
 	return s
 }
+
+// private returns n numbers on cache lines of their own, so that cores that write them do not contend.
+func private(n int) []float64 { return make([]float64, n, (n+15)&^15) }
 
 // Release lets a later caller use the searcher's scratch space.
 func (s *Searcher) Release() { s.searchers.Put(s) }

@@ -65,7 +65,9 @@ func (t *Trail) record(s *Searcher, r ranked, step float64) {
 	} else {
 		// Among evenly spread items, the k-th distance varies by 1/(dim * sqrt(k)) from place to place.
 		t.drift, t.stride = reach/(float64(s.dim)*math.Sqrt(t.goal.items+1)), reach
-		t.query = append(t.query[:0], s.probe.Query...)
+		if t.query == nil {
+			t.query = private(s.dim)
+		}
 	}
 	for axis, x := range s.probe.Query {
 		t.query[axis] = x

@@ -149,11 +149,20 @@ func (u unit) bits(mask Register) GPVirtual {
 	return bits
 }
 
+// unmasked loads an operand that is in memory. A load under an empty mask never
+// fills the TLB, so on a cold page it would take the slow path every time.
+func (u unit) unmasked(operand Op) Op {
+	if IsMem(operand) {
+		return u.load(operand)
+	}
+	return operand
+}
+
 // choose returns yes in the lanes of mask and no elsewhere.
 func (u unit) choose(mask Register, yes Op, no Register) VecVirtual {
 	v := u.vector()
 	if u.wide() {
-		VBLENDMPD(yes, no, mask, v)
+		VBLENDMPD(u.unmasked(yes), no, mask, v)
 	} else {
 		VBLENDVPD(mask, yes, no, v)
 	}
@@ -162,7 +171,7 @@ func (u unit) choose(mask Register, yes Op, no Register) VecVirtual {
 
 func (u unit) addWhere(mask Register, term Op, sum Register) {
 	if u.wide() {
-		VADDPD(term, sum, mask, sum)
+		VADDPD(u.unmasked(term), sum, mask, sum)
 	} else {
 		VADDPD(u.apply(VANDPD, mask, term), sum, sum)
 	}
