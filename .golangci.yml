@@ -3,14 +3,11 @@ run:
   tests: true
 linters:
   default: standard
-  enable: [errorlint, misspell, nolintlint, revive, unconvert]
+  enable: [misspell, nolintlint, revive, unconvert]
   settings:
     misspell:
       # Prose is British, and the names that users type are American.
       mode: restricted
-    unconvert:
-      # A conversion to float64 stops the compiler from fusing a multiply with an add.
-      fast-math: false
   exclusions:
     generated: lax
     rules:

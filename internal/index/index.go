@@ -21,7 +21,7 @@ type Index struct {
 }
 
 // New checks and copies a data set. kind names the index in messages.
-func New(ctx context.Context, kind string, data sdk.Dataset) (*Index, error) {
+func New(ctx context.Context, kind string, data sdk.Dataset, ownership tree.Ownership) (*Index, error) {
 	if err := data.Check(); err != nil {
 		return nil, err
 	}
@@ -41,7 +41,7 @@ func New(ctx context.Context, kind string, data sdk.Dataset) (*Index, error) {
 		Weighted: data.Weights != nil,
 		Details:  map[string]string{"kernel": unit.String()},
 	}
-	t, err := tree.Build(ctx, data, unit)
+	t, err := tree.Build(ctx, data, ownership, unit)
 	if err != nil {
 		return nil, err
 	}

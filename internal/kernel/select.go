@@ -125,24 +125,32 @@ func (s *Selector) band(p *Pool, need float64, way int) (lo, hi float64) {
 // narrow sets kept[turn] to the part of p from lo to hi, and returns the weight below it.
 func (s *Selector) narrow(p *Pool, lo, hi float64, turn int) float64 {
 	kept := &s.kept[turn]
-	keys := Room(&kept.Keys, len(p.Keys))
 	kept.Lo, kept.Hi = lo, hi
-	if p.Weights == nil {
+	if p.Weights == nil && len(p.Keys) <= SumRun {
+		keys := Room(&kept.Keys, len(p.Keys))
 		n, below, total := s.Unit.Narrow(p.Keys, nil, lo, hi, keys, nil)
 		kept.Keys, kept.Weights, kept.Total = keys[:n], nil, total
 		return below
 	}
-	weights := Room(&s.weights[turn], len(p.Keys))
+	// Runs keep the sums accurate, and the room in proportion to what is kept.
+	keys, weights, n := kept.Keys[:0], s.weights[turn][:0], 0
 	var belowSum, keptSum Sum
-	n := 0
 	for from := 0; from < len(p.Keys); from += SumRun {
 		to := min(from+SumRun, len(p.Keys))
-		more, below, total := s.Unit.Narrow(p.Keys[from:to], p.Weights[from:to], lo, hi, keys[n:], weights[n:])
+		var given, room []float64
+		if keys = slices.Grow(keys[:n], to-from+Slack); p.Weights != nil {
+			weights = slices.Grow(weights[:n], to-from+Slack)
+			given, room = p.Weights[from:to], weights[n:]
+		}
+		more, below, total := s.Unit.Narrow(p.Keys[from:to], given, lo, hi, keys[n:], room)
 		n += more
 		belowSum.Add(below)
 		keptSum.Add(total)
 	}
-	kept.Keys, kept.Weights, kept.Total = keys[:n], weights[:n], keptSum.Value()
+	kept.Keys, kept.Weights, kept.Total = keys[:n], nil, keptSum.Value()
+	if p.Weights != nil {
+		s.weights[turn], kept.Weights = weights, weights[:n]
+	}
 	return belowSum.Value()
 }
 

@@ -16,14 +16,31 @@ import (
 // taskSize is the number of items that one core takes at a time: their columns fit its cache.
 const taskSize = 1 << 14
 
+// Ownership says whether a build may overwrite the data's coordinates, which saves it memory.
+type Ownership bool
+
+// The ownerships.
+const (
+	Borrowed Ownership = false
+	Owned    Ownership = true
+)
+
 // Build copies a checked data set into a tree. The tree depends on the data
 // alone, not on the unit or the number of cores.
-func Build(ctx context.Context, data sdk.Dataset, unit kernel.Unit) (*Tree, error) {
+func Build(ctx context.Context, data sdk.Dataset, ownership Ownership, unit kernel.Unit) (*Tree, error) {
 	t := newTree(data.Points.Dim, data.Points.Len(), unit)
 	t.columns = bulk.Make[float64](t.dim * t.stride)
-	b := builder{Tree: t, order: bulk.Make[float64](t.size), spare: bulk.Make[float64](t.size + kernel.Slack)}
+	b := builder{Tree: t}
 	if err := b.fill(ctx, data.Points); err != nil {
 		return nil, err
+	}
+	scratch := data.Points.Coords
+	if need := t.size + spareAt(t.size) + kernel.Slack; ownership == Borrowed || len(scratch) < need {
+		scratch = bulk.Make[float64](need)
+	}
+	b.order, b.spare = scratch[:t.size], scratch[t.size:]
+	for i := range b.order {
+		b.order[i] = float64(i)
 	}
 	if err := b.arrange(ctx); err != nil {
 		return nil, err
@@ -61,6 +78,10 @@ type builder struct {
 	spare []float64
 }
 
+// spareAt returns where the scratch space of a span starts. The span needs half
+// its length, and the sixty-fourth keeps the kernels' slack off the next task's part.
+func spareAt(position int) int { return position/2 + position/64 }
+
 type span struct{ from, to int }
 
 func (b *builder) fill(ctx context.Context, points sdk.Points) error {
@@ -77,9 +98,6 @@ func (b *builder) fill(ctx context.Context, points sdk.Points) error {
 				// Adding 0 turns -0 into 0, on whose order the units disagree.
 				column[i] = source[i*b.dim] + 0
 			}
-		}
-		for i := from; i < to; i++ {
-			b.order[i] = float64(i)
 		}
 		return nil
 	})
@@ -154,7 +172,7 @@ func (b *builder) split(s span, selector *kernel.Selector) (left, right span) {
 			surplus--
 		}
 	}
-	abovePivot, spare := math.Nextafter(pivot, math.Inf(1)), b.spare[s.from:s.to]
+	abovePivot, spare := math.Nextafter(pivot, math.Inf(1)), b.spare[spareAt(s.from):]
 	move := func(values []float64) {
 		n := b.unit.Partition(keys[:cut], values[:cut], abovePivot, values, spare)
 		if cut < len(keys) {

@@ -69,9 +69,7 @@ func (t *Trail) record(s *Searcher, r ranked, step float64) {
 			t.query = private(s.dim)
 		}
 	}
-	for axis, x := range s.probe.Query {
-		t.query[axis] = x
-	}
+	copy(t.query, s.probe.Query)
 	t.warm, t.excluded, t.last, t.reach = true, s.excluded, r, reach
 }
 

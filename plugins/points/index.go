@@ -6,6 +6,7 @@ import (
 	"context"
 
 	"github.com/geohost/geohost/internal/index"
+	"github.com/geohost/geohost/internal/tree"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -23,10 +24,14 @@ type Index struct{ *shared }
 
 // NewIndex builds an index over a copy of data, on all cores.
 func NewIndex(ctx context.Context, data sdk.Dataset) (*Index, error) {
+	return newIndex(ctx, data, tree.Borrowed)
+}
+
+func newIndex(ctx context.Context, data sdk.Dataset, ownership tree.Ownership) (*Index, error) {
 	if data.Radii != nil {
 		return nil, sdk.Errorf(sdk.ErrUnsupported, "points.index takes no radii: balls need balls.index")
 	}
-	built, err := index.New(ctx, "points.index", data)
+	built, err := index.New(ctx, "points.index", data, ownership)
 	if err != nil {
 		return nil, err
 	}

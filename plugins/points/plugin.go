@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/geohost/geohost/internal/index"
+	"github.com/geohost/geohost/internal/tree"
 	"github.com/geohost/geohost/internal/version"
 	"github.com/geohost/geohost/sdk"
 )
@@ -20,7 +21,7 @@ func Plugin() sdk.Plugin {
 			Data:   true,
 			Offers: index.Offers,
 			Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
-				return NewIndex(ctx, req.Data)
+				return newIndex(ctx, req.Data, tree.Owned)
 			},
 		}},
 	}
