@@ -4,6 +4,7 @@ import json
 import math
 import sys
 import time
+from functools import partial
 from pathlib import Path
 from typing import Any, Callable, TypeVar
 
@@ -53,7 +54,7 @@ def main() -> None:
     build_seconds, ask = fastest(repeats, lambda: build(data))
     seconds = []
     for i, (k, count) in enumerate(zip(tasks[::2], tasks[1::2])):
-        elapsed, answers = fastest(repeats, lambda: ask(queries[:count], k))
+        elapsed, answers = fastest(repeats, partial(ask, queries[:count], k))
         np.ascontiguousarray(answers, dtype=np.float64).tofile(folder / f"answers{i}")
         seconds.append(elapsed)
     print(json.dumps({"build": build_seconds, "seconds": seconds}))
