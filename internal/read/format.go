@@ -19,9 +19,9 @@ type format struct {
 }
 
 // formats lists all but delimited text, which is what any other file is taken for.
-var formats = []format{
-	{magic: npyMagic, extensions: []string{".npy"}, open: openNPY},
-}
+var formats = slices.Concat(npyFormats, scanFormats, jsonFormats, parquetFormats)
+
+var npyFormats = []format{{magic: npyMagic, extensions: []string{".npy"}, open: openNPY}}
 
 func openFormat(in *input, opts Options) (decoder, schema, error) {
 	for _, f := range formats {
@@ -57,6 +57,8 @@ type schema struct {
 	// positionWidth, if not 0, says that by the format's convention only so many
 	// leading columns are coordinates.
 	positionWidth int
+	// metric, if set, is what the format itself implies.
+	metric sdk.MetricName
 	// empty is true if there are no rows.
 	empty bool
 }

@@ -28,6 +28,12 @@ type Options struct {
 	SphereRadius float64
 	// Delimiter (a character, "tab" or "space") and Header ("yes" or "no") are detected if empty.
 	Delimiter, Header string
+	// Format names a format by its extension, such as "jsonl", where the name and first bytes do not tell.
+	Format string
+	// Encoding (such as "windows-1252") and Decimal ("." or ",") are detected if empty.
+	Encoding, Decimal string
+	// SkipInvalid drops bad rows, and keeps the numbers of the rest.
+	SkipInvalid bool
 	// Like is set for a file of queries, to the layout of their source. Columns
 	// are then matched by name, else by position; the dimension and metric are
 	// the source's; and weights and radii are not read.
@@ -44,6 +50,7 @@ type Reader struct {
 	chosen  selection
 	layout  Layout
 	rows    int64 // delivered so far
+	skipped int64
 	err     error // what ended the rows
 }
 
@@ -72,6 +79,9 @@ func (r *Reader) start(opts Options) (err error) {
 	r.chosen, r.layout, err = choose(r.schema, opts)
 	return err
 }
+
+// Skipped returns how many rows SkipInvalid has dropped so far.
+func (r *Reader) Skipped() int64 { return r.skipped }
 
 // Layout returns what was chosen.
 func (r *Reader) Layout() Layout { return r.layout }
