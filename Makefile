@@ -7,10 +7,10 @@ export CGO_ENABLED ?= 0
 build:
 	go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/... ./plugins/...
 
-# The five most buried atoms of a protein: those whose 200 nearest atoms are closest.
+# The five towns that must reach furthest, in kilometres, to hold a million people.
 demo: build
-	bin/geohost kth examples/data/atoms.csv -k 200 --exclude-self -o bin/buried.csv
-	@head -n 1 bin/buried.csv; tail -n +2 bin/buried.csv | LC_ALL=C sort -t, -k3,3g | head -n 5
+	bin/geohost kth examples/data/cities.csv --weight-col population -k 1e6 --keep name,country --keep-neighbor name -o bin/reach.tsv
+	@(head -n 1 bin/reach.tsv; tail -n +2 bin/reach.tsv | LC_ALL=C sort -k3,3gr | head -n 5) | cut -f 3,7-
 
 test:
 	go test ./...

@@ -56,11 +56,8 @@ func commandSuite(s *session) error {
 func (s *session) scipyScript(in string, k int, ours string) (float64, error) {
 	out := filepath.Join(s.dir, "scipy.npy")
 	var skipped float64
-	seconds, err := fastest(func() error {
-		printed, err := s.output(*python, "bench/peers/scipy_kth.py", in, strconv.Itoa(k), out, strconv.Itoa(max(k/40, 1)))
-		if err == nil {
-			_, err = fmt.Sscan(string(printed), &skipped)
-		}
+	seconds, err := fastest(func() (err error) {
+		skipped, err = s.script("scipy_kth.py", in, strconv.Itoa(k), out, strconv.Itoa(max(k/40, 1)))
 		return err
 	})
 	if err != nil {

@@ -28,7 +28,7 @@ func generated(shape synth.Shape, n, dim int) workload {
 	all := shape.Points(seeded(), 2*n, dim)
 	return workload{
 		name:    fmt.Sprintf("%s %d-D", shape.Name, dim),
-		data:    sdk.Dataset{Items: sdk.Items{Points: all.Slice(0, n)}},
+		data:    sdk.Dataset{Items: sdk.Items{Points: all.Slice(0, n)}, Metric: shape.Metric},
 		queries: sdk.Queries{Points: all.Slice(n, 2*n)},
 	}
 }
@@ -55,20 +55,28 @@ func (s *session) load(opts read.Options) (sdk.Dataset, error) {
 
 // store writes points to a scratch file, in the format that its name implies, and returns the path.
 func (s *session) store(name string, points sdk.Points) (string, error) {
+	path := filepath.Join(s.dir, name)
+	return path, writeTable(path, tableOf(points))
+}
+
+func tableOf(points sdk.Points) sdk.Table {
 	table := make(sdk.Table, points.Dim)
 	for axis := range table {
 		table[axis] = sdk.Column{Name: fmt.Sprint("x", axis), Cells: sdk.Floats(column(points, axis))}
 	}
-	path := filepath.Join(s.dir, name)
+	return table
+}
+
+func writeTable(path string, table sdk.Table) error {
 	w, err := write.Create(path, "", nil)
 	if err != nil {
-		return "", err
+		return err
 	}
 	defer w.Abort()
 	if err := w.Write(table); err != nil {
-		return "", err
+		return err
 	}
-	return path, w.Commit()
+	return w.Commit()
 }
 
 func column(points sdk.Points, axis int) []float64 {

@@ -34,6 +34,8 @@ type suite struct {
 var suites = []suite{
 	{"kth", kthSuite},
 	{"command", commandSuite},
+	{"geo", geoSuite},
+	{"files", filesSuite},
 }
 
 // session is what the suites share.

@@ -112,6 +112,15 @@ func (t timing) perQuery(task int) float64 {
 	return t.Seconds[task] * 1e6 / float64(len(t.answers[task]))
 }
 
+// script runs one of the Python programs in peers/, and returns the number that it prints.
+func (s *session) script(name string, args ...string) (number float64, err error) {
+	printed, err := s.output(append([]string{*python, "bench/peers/" + name}, args...)...)
+	if err == nil {
+		_, err = fmt.Sscan(string(printed), &number)
+	}
+	return number, err
+}
+
 // output runs a program with its numeric libraries on one thread, and returns what it prints.
 func (s *session) output(command ...string) ([]byte, error) {
 	var stderr bytes.Buffer

@@ -44,17 +44,25 @@ type Data struct {
 	Cols []string `yaml:"cols,omitempty,flow"`
 	Drop []string `yaml:"drop,omitempty,flow"`
 	// Keep names columns to copy to the output where these rows are the queries.
-	Keep      []string `yaml:"keep,omitempty,flow"`
-	WeightCol string   `yaml:"weight_col,omitempty"`
-	RadiusCol string   `yaml:"radius_col,omitempty"`
+	Keep []string `yaml:"keep,omitempty,flow"`
+	// KeepNeighbor names columns to copy where these rows are the neighbours.
+	KeepNeighbor []string `yaml:"keep_neighbor,omitempty,flow"`
+	WeightCol    string   `yaml:"weight_col,omitempty"`
+	RadiusCol    string   `yaml:"radius_col,omitempty"`
 
 	// Metric is euclidean or geo, or empty to go by the columns' names.
 	Metric       string  `yaml:"metric,omitempty"`
 	SphereRadius float64 `yaml:"sphere_radius,omitempty"`
 
-	// Delimiter and Header settle how a text file is laid out; empty means detect.
+	// InputFormat, such as "jsonl", stands in for the file's extension.
+	InputFormat string `yaml:"input_format,omitempty"`
+	// SkipInvalid drops bad rows, and keeps the numbers of the rest.
+	SkipInvalid bool `yaml:"skip_invalid,omitempty"`
+	// Delimiter, Header, Decimal and Encoding settle how a text file is laid out; empty means detect.
 	Delimiter string `yaml:"delimiter,omitempty"`
 	Header    string `yaml:"header,omitempty"`
+	Decimal   string `yaml:"decimal,omitempty"`
+	Encoding  string `yaml:"encoding,omitempty"`
 }
 
 // Oracle says how to open an oracle: from data, from other oracles, or from nothing.

@@ -12,9 +12,12 @@ import (
 
 // source is an entry of the pipeline's data, held whole in memory.
 type source struct {
-	layout    read.Layout
-	rows      read.Batch
-	announced bool
+	layout read.Layout
+	rows   read.Batch
+	// asNeighbor holds the columns that are copied where these rows are the neighbours.
+	asNeighbor rowText
+	skipped    int64
+	announced  bool
 }
 
 // loadSource reads the named data in the background, at most once.
@@ -26,13 +29,22 @@ func (h *Host) loadSource(name string) *future[*source] {
 				return inlineSource(spec), nil
 			}
 			defer h.clock.start("read " + name)()
-			reader, err := h.openReader(h.life, spec, nil)
+			both := spec
+			both.Keep = slices.Concat(spec.Keep, spec.KeepNeighbor)
+			reader, err := h.openReader(h.life, both, nil)
 			if err != nil {
 				return nil, err
 			}
 			defer func() { _ = reader.Close() }()
 			rows, err := reader.All()
-			return &source{layout: reader.Layout(), rows: rows}, err
+			if err != nil {
+				return nil, err
+			}
+			src := &source{layout: reader.Layout(), rows: rows, skipped: reader.Skipped()}
+			own := len(spec.Keep)
+			src.asNeighbor = rowText{rows: rows.Rows, count: rows.Len(), names: src.layout.Keep[own:], columns: rows.Kept[own:]}
+			src.layout.Keep, src.rows.Kept = src.layout.Keep[:own], rows.Kept[:own]
+			return src, nil
 		})
 	}
 	return h.sources[name]
@@ -51,6 +63,7 @@ func (h *Host) source(ctx context.Context, name string) (*source, error) {
 	if spec.Path != "" {
 		label = describePath(spec.Path)
 		sdk.Notef(ctx, "%s: %v", label, src.layout)
+		noteSkipped(ctx, spec.Path, src.skipped)
 	}
 	if err := src.dataset(false).Check(); err != nil {
 		return nil, blame("data."+name, fmt.Errorf("%s: %w", label, err))
@@ -64,7 +77,16 @@ func (h *Host) openReader(ctx context.Context, spec config.Data, like *read.Layo
 		Path: spec.Path, Stdin: h.options.Stdin, Like: like,
 		Cols: spec.Cols, Drop: spec.Drop, Keep: spec.Keep, WeightCol: spec.WeightCol, RadiusCol: spec.RadiusCol,
 		Metric: spec.Metric, SphereRadius: spec.SphereRadius, Delimiter: spec.Delimiter, Header: spec.Header,
+		Format: spec.InputFormat, Encoding: spec.Encoding, Decimal: spec.Decimal, SkipInvalid: spec.SkipInvalid,
 	})
+}
+
+func noteSkipped(ctx context.Context, path string, rows int64) {
+	if rows == 1 {
+		sdk.Notef(ctx, "%s: skipped 1 invalid row", describePath(path))
+	} else if rows > 1 {
+		sdk.Notef(ctx, "%s: skipped %d invalid rows", describePath(path), rows)
+	}
 }
 
 func inlineSource(spec config.Data) *source {

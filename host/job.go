@@ -32,8 +32,9 @@ type job struct {
 	own *oracleNode
 
 	// These are set once the inputs are open.
-	oracles []sdk.Oracle
-	queries queries
+	oracles   []sdk.Oracle
+	queries   queries
+	neighbors rowText
 
 	out     *write.Writer
 	writing time.Duration
@@ -100,6 +101,15 @@ func (h *Host) prepareJob(ctx context.Context, j *job) (err error) {
 			return blame(j.key, err)
 		}
 	}
+	if len(j.inputs) > 0 {
+		if data := j.inputs[0].origin().spec.Data; len(h.pipeline.Data[data].KeepNeighbor) > 0 {
+			src, err := h.source(ctx, data)
+			if err != nil {
+				return err
+			}
+			j.neighbors = src.asNeighbor
+		}
+	}
 	if j.kind.Queries {
 		j.queries, err = h.queriesFor(ctx, j)
 	}
@@ -133,7 +143,7 @@ func (j *job) run(ctx context.Context, clock *clock) error {
 func (j *job) answer(ctx context.Context) error {
 	req := sdk.RunRequest{Params: j.params, Inputs: j.oracles}
 	emit := func(table sdk.Table) error {
-		return j.timeWriting(ctx, func() error { return j.out.Write(table) })
+		return j.timeWriting(ctx, func() error { return j.out.Write(j.neighbors.appendTo(table, "neighbor", "neighbor_")) })
 	}
 	if !j.kind.Queries {
 		return j.kind.Run(ctx, req, emit)

@@ -50,12 +50,49 @@ func (l *labeller) apply(table sdk.Table, w window) (sdk.Table, error) {
 		for i, at := range positions {
 			l.kept[c][i] = w.Kept[c][at]
 		}
-		for slices.ContainsFunc(labelled, func(column sdk.Column) bool { return column.Name == name }) {
-			name = "query_" + name
-		}
-		labelled = append(labelled, sdk.Column{Name: name, Cells: l.kept[c]})
+		labelled = append(labelled, sdk.Column{Name: freeName(labelled, name, "query_"), Cells: l.kept[c]})
 	}
 	return labelled, nil
+}
+
+// freeName adds prefix to name until no column of the table has it.
+func freeName(table sdk.Table, name, prefix string) string {
+	for slices.ContainsFunc(table, func(column sdk.Column) bool { return column.Name == name }) {
+		name = prefix + name
+	}
+	return name
+}
+
+// rowText is columns of a source, as text, to look up by row.
+type rowText struct {
+	// rows ascend, or are nil for 0 to count-1.
+	rows    []int64
+	count   int
+	names   []string
+	columns []sdk.Strings
+}
+
+// appendTo adds the text of the rows that the table's column key refers to, with prefix before each name.
+func (t rowText) appendTo(table sdk.Table, key, prefix string) sdk.Table {
+	at := slices.IndexFunc(table, func(column sdk.Column) bool { return column.Name == key })
+	if at < 0 {
+		return table
+	}
+	rows, isInts := table[at].Cells.(sdk.Ints)
+	for c := 0; isInts && c < len(t.names); c++ {
+		cells, absent := make(sdk.Strings, len(rows)), make([]bool, len(rows))
+		for i, row := range rows {
+			index, found := int(row), row >= 0 && row < int64(t.count)
+			if t.rows != nil {
+				index, found = slices.BinarySearch(t.rows, row)
+			}
+			if absent[i] = !found; found {
+				cells[i] = t.columns[c][index]
+			}
+		}
+		table = append(slices.Clip(table), sdk.Column{Name: freeName(table, prefix+t.names[c], key+"_"), Cells: cells, Absent: absent})
+	}
+	return table
 }
 
 // resized returns a slice of n elements, in s's memory if that is large enough.

@@ -166,6 +166,9 @@ func (h *Host) fileQueries(name string, like *read.Layout) queries {
 		}()
 		for first := true; ; first = false {
 			batch, err := next.wait(ctx)
+			if errors.Is(err, io.EOF) {
+				noteSkipped(ctx, spec.Path, reader.Skipped())
+			}
 			switch {
 			case errors.Is(err, io.EOF) && first:
 				return visit(emptyWindow(layout.Dim, layout.Keep))

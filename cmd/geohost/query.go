@@ -16,11 +16,11 @@ const queryGroup = "queries"
 
 // queryFlags holds the flags that say what to ask and where to write the answers.
 type queryFlags struct {
-	file        string
-	at, keep    []string
-	excludeSelf bool
-	out, format string
-	printConfig bool
+	file                   string
+	at, keep, keepNeighbor []string
+	excludeSelf            bool
+	out, format            string
+	printConfig            bool
 }
 
 func (a *app) queryCommand(q query) *cobra.Command {
@@ -56,8 +56,9 @@ func (f *queryFlags) register(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&f.at, "at", nil, "one query `point`, such as 1,2; may be repeated")
 	flags.BoolVar(&f.excludeSelf, "exclude-self", false, "leave each row out of its own answer")
 	flags.StringSliceVar(&f.keep, "keep", nil, "`columns` of the query rows to copy to the output")
+	flags.StringSliceVar(&f.keepNeighbor, "keep-neighbor", nil, "`columns` of the neighbours' rows to copy to the output")
 	flags.StringVarP(&f.out, "out", "o", "", "output `file`, in the format of its extension (default standard output)")
-	flags.StringVar(&f.format, "format", "", "output `format`, such as csv or npy")
+	flags.StringVar(&f.format, "format", "", "output `format`: csv, tsv, jsonl, parquet or npy")
 	flags.BoolVar(&f.printConfig, "print-config", false, printConfigUsage)
 }
 
@@ -77,12 +78,20 @@ func (f *queryFlags) addJob(p *config.Pipeline, q query, flags *pflag.FlagSet) (
 	}
 
 	source, hasSource := p.Data[sourceName]
+	if source.KeepNeighbor = f.keepNeighbor; hasSource {
+		p.Data[sourceName] = source
+	} else if f.keepNeighbor != nil {
+		return usageError("--keep-neighbor: needs a SOURCE to copy from")
+	}
 	switch {
 	case flags.Changed("queries") && f.at != nil:
 		return usageError("give --queries or --at, not both")
 	case flags.Changed("queries"):
 		job.Queries = queriesName
-		p.Data[queriesName] = config.Data{Path: f.file, Keep: f.keep, Delimiter: source.Delimiter, Header: source.Header}
+		p.Data[queriesName] = config.Data{
+			Path: f.file, Keep: f.keep, SkipInvalid: source.SkipInvalid,
+			Delimiter: source.Delimiter, Header: source.Header, Decimal: source.Decimal, Encoding: source.Encoding,
+		}
 	case f.at != nil:
 		points, err := parsePoints(f.at)
 		if err != nil {

@@ -37,6 +37,10 @@ func (f *sourceFlags) register(cmd *cobra.Command) {
 	flags.Float64Var(&f.data.SphereRadius, "sphere-radius", 0, "the sphere's `radius` under geo (default the Earth's, in km)")
 	flags.StringVar(&f.data.Delimiter, "delimiter", "", "the `character` between the fields of text files (default detected)")
 	flags.StringVar(&f.data.Header, "header", "", "whether text files start with column names: `yes|no` (default detected)")
+	flags.StringVar(&f.data.Decimal, "decimal", "", "the decimal `mark` of text files: . or , (default detected)")
+	flags.StringVar(&f.data.Encoding, "encoding", "", "the `encoding` of text files, such as windows-1250 (default detected)")
+	flags.StringVar(&f.data.InputFormat, "input-format", "", "SOURCE's `format`, such as xyz, where its name does not tell")
+	flags.BoolVar(&f.data.SkipInvalid, "skip-invalid", false, "drop bad rows, and keep the numbers of the rest")
 	flags.StringVar(&f.kind, "oracle", "", "the oracle's `kind` (default points.index, or balls.index with --radius-col)")
 	flags.StringArrayVar(&f.with, "with", nil, "a parameter of the oracle's kind, as `key=value`; may be repeated")
 

@@ -25,9 +25,6 @@ func New(ctx context.Context, kind string, data sdk.Dataset, ownership tree.Owne
 	if err := data.Check(); err != nil {
 		return nil, err
 	}
-	if metric := data.Metric.Resolved(); metric.Name != sdk.Euclidean {
-		return nil, sdk.Errorf(sdk.ErrUnsupported, "%s does not support the %s metric", kind, metric.Name)
-	}
 	unit, err := kernel.Choose()
 	if err != nil {
 		return nil, sdk.Errorf(sdk.ErrInvalid, "%w", err)

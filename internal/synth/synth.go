@@ -4,13 +4,15 @@ package synth
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/geohost/geohost/sdk"
 )
 
 // Shape is a way to scatter points.
 type Shape struct {
-	Name string
+	Name   string
+	Metric sdk.Metric
 	// fill returns a function that writes point i.
 	fill func(r *rand.Rand, n, dim int) func(i int, point []float64)
 }
@@ -24,9 +26,17 @@ func (s Shape) Points(r *rand.Rand, n, dim int) sdk.Points {
 	return points
 }
 
+// Dataset draws n plain rows. Places have two dimensions, whatever dim is.
+func (s Shape) Dataset(r *rand.Rand, n, dim int) sdk.Dataset {
+	if s.Metric.Name == sdk.Geo {
+		dim = 2
+	}
+	return sdk.Dataset{Items: sdk.Items{Points: s.Points(r, n, dim)}, Metric: s.Metric}
+}
+
 // independent makes a shape whose coordinates are drawn one by one.
 func independent(name string, draw func(r *rand.Rand) float64) Shape {
-	return Shape{name, func(r *rand.Rand, _, _ int) func(int, []float64) {
+	return Shape{Name: name, fill: func(r *rand.Rand, _, _ int) func(int, []float64) {
 		return func(_ int, point []float64) {
 			for axis := range point {
 				point[axis] = draw(r)
@@ -37,7 +47,7 @@ func independent(name string, draw func(r *rand.Rand) float64) Shape {
 
 // around makes a shape whose points lie about some centres in the unit cube.
 func around(name string, centres int, spread func(r *rand.Rand) float64) Shape {
-	return Shape{name, func(r *rand.Rand, _, dim int) func(int, []float64) {
+	return Shape{Name: name, fill: func(r *rand.Rand, _, dim int) func(int, []float64) {
 		at, spreads := Uniform.Points(r, centres, dim), make([]float64, centres)
 		for i := range spreads {
 			spreads[i] = spread(r)
@@ -58,7 +68,7 @@ var (
 	// Clustered is a hundred Gaussian clusters whose widths run from 0.0005 to 0.05.
 	Clustered = around("clustered", 100, func(r *rand.Rand) float64 { return 0.05 * math.Pow(0.01, r.Float64()) })
 	// Sphere lies on the unit sphere, so every point is about as far from the centre.
-	Sphere = Shape{"sphere", func(r *rand.Rand, _, _ int) func(int, []float64) {
+	Sphere = Shape{Name: "sphere", fill: func(r *rand.Rand, _, _ int) func(int, []float64) {
 		return func(_ int, point []float64) {
 			norm := 0.0
 			for axis := range point {
@@ -71,7 +81,7 @@ var (
 		}
 	}}
 	// Grid is a lattice of pitch 0.1 in row order: sorted, and full of ties and near ties.
-	Grid = Shape{"grid", func(_ *rand.Rand, n, dim int) func(int, []float64) {
+	Grid = Shape{Name: "grid", fill: func(_ *rand.Rand, n, dim int) func(int, []float64) {
 		side := int(math.Ceil(math.Pow(float64(n), 1/float64(dim))))
 		return func(i int, point []float64) {
 			for axis := range point {
@@ -81,7 +91,10 @@ var (
 	}}
 )
 
-// Shapes lists every shape.
+// All lists the shapes of every metric.
+var All = slices.Concat(Shapes, Places)
+
+// Shapes lists the Euclidean shapes.
 var Shapes = []Shape{
 	Uniform, Clustered, Sphere, Grid,
 	around("piles", 5, func(r *rand.Rand) float64 { return float64(r.IntN(4)/3) / 10 }),
@@ -89,7 +102,7 @@ var Shapes = []Shape{
 	independent("few values", func(r *rand.Rand) float64 { return float64(r.IntN(4) - 1) }),
 	independent("far offset", func(r *rand.Rand) float64 { return 1e9 + r.Float64() }),
 	independent("all scales", func(r *rand.Rand) float64 { return math.Pow(10, 290*r.Float64()-145) * r.NormFloat64() }),
-	{"line", func(r *rand.Rand, _, _ int) func(int, []float64) {
+	{Name: "line", fill: func(r *rand.Rand, _, _ int) func(int, []float64) {
 		return func(_ int, point []float64) {
 			point[0] = r.Float64()
 			point[len(point)/2] = point[0]
@@ -121,7 +134,8 @@ func Weights(r *rand.Rand, n int) []float64 {
 func Dataset(r *rand.Rand, shape Shape, most int) sdk.Dataset {
 	n := min(int(math.Pow(3*float64(most), math.Sqrt(r.Float64()))), most)
 	dim := []int{1, 2, 2, 2, 3, 3, 5, 20}[r.IntN(8)]
-	data := sdk.Dataset{Items: sdk.Items{Points: shape.Points(r, n, dim), Weights: Weights(r, n)}}
+	data := shape.Dataset(r, n, dim)
+	data.Weights = Weights(r, n)
 	if r.IntN(4) == 0 {
 		for row := int64(0); len(data.Rows) < n; row += 1 + r.Int64N(2) {
 			data.Rows = append(data.Rows, row)
@@ -131,7 +145,8 @@ func Dataset(r *rand.Rand, shape Shape, most int) sdk.Dataset {
 }
 
 // Queries draws n queries for a set: its own points, a walk in short steps, and points between and beyond them.
-func Queries(r *rand.Rand, set sdk.Points, n int) sdk.Points {
+func Queries(r *rand.Rand, data sdk.Dataset, n int) sdk.Points {
+	set := data.Points
 	queries := sdk.Points{Dim: set.Dim, Coords: make([]float64, n*set.Dim)}
 	for i := range n {
 		from, to, share := set.At(r.IntN(set.Len())), set.At(r.IntN(set.Len())), 0.0
@@ -145,6 +160,10 @@ func Queries(r *rand.Rand, set sdk.Points, n int) sdk.Points {
 		}
 		for axis := range from {
 			queries.At(i)[axis] = from[axis] + share*(to[axis]-from[axis])
+		}
+		if place := queries.At(i); data.Metric.Name == sdk.Geo && (math.Abs(place[0]) > 90 || place[1] < -180 || place[1] > 360) {
+			// Off the map: take an item's antipode instead.
+			place[0], place[1] = -to[0], math.Mod(to[1]+180, 360)
 		}
 	}
 	return queries

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/geohost/geohost/internal/kernel"
+	"github.com/geohost/geohost/internal/space"
 )
 
 // outcome tells where the answer lies, as seen from a band.
@@ -29,7 +30,7 @@ func (s *Searcher) tryBand(t *Trail, lo, hi, eps float64) (ranked, outcome) {
 	if t.warm {
 		t.camp.cover(s, hi, t.stride)
 	}
-	s.beginSift(lo*lo*(1-keyRounding), tieLimit(hi*hi), g.need)
+	s.beginSift(lo*lo*(1-space.KeyRounding), tieLimit(hi*hi), g.need)
 	if t.warm && !s.detour {
 		s.level, s.nodes = t.camp.level, t.camp.nodes[:t.camp.count]
 	}
@@ -115,7 +116,7 @@ func (s *Searcher) correct(t *Trail, eps float64, missed outcome, floor, ceiling
 			break
 		}
 		// Were the set even, weight would grow as reach^dim. Allow for a dimension fewer, and for chance.
-		growth := math.Log(g.need/weight) / float64(s.dim)
+		growth := math.Log(g.need/weight) / float64(s.space.Dim)
 		doubt := float64(0.6*math.Abs(growth)) + 2*math.Sqrt((math.Abs(growth)+1/g.items)/g.items)
 		lo := min(max(edge*math.Exp(growth-doubt), floor), ceiling)
 		hi := max(min(edge*math.Exp(growth+doubt), ceiling), lo)

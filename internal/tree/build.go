@@ -10,6 +10,7 @@ import (
 	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/kernel"
 	"github.com/geohost/geohost/internal/parallel"
+	"github.com/geohost/geohost/internal/space"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -28,14 +29,18 @@ const (
 // Build copies a checked data set into a tree. The tree depends on the data
 // alone, not on the unit or the number of cores.
 func Build(ctx context.Context, data sdk.Dataset, ownership Ownership, unit kernel.Unit) (*Tree, error) {
-	t := newTree(data.Points.Dim, data.Points.Len(), unit)
+	sp, err := space.Of(data.Metric, data.Points.Dim)
+	if err != nil {
+		return nil, err
+	}
+	t := newTree(sp, data.Points.Len(), unit)
 	t.columns = bulk.Make[float64](t.dim * t.stride)
 	b := builder{Tree: t}
 	if err := b.fill(ctx, data.Points); err != nil {
 		return nil, err
 	}
 	scratch := data.Points.Coords
-	if need := t.size + spareAt(t.size) + kernel.Slack; ownership == Borrowed || len(scratch) < need {
+	if need := t.size + spareAt(t.size) + kernel.Slack; ownership == Borrowed || sp.Geo() || len(scratch) < need {
 		scratch = bulk.Make[float64](need)
 	}
 	b.order, b.spare = scratch[:t.size], scratch[t.size:]
@@ -49,7 +54,10 @@ func Build(ctx context.Context, data sdk.Dataset, ownership Ownership, unit kern
 	for position, index := range b.order {
 		t.rows[position] = int32(index)
 	}
-	weights := b.gather(data.Weights)
+	if t.given = t.columns; sp.Geo() {
+		t.given = b.gather(data.Points.Coords, sp.Dim)
+	}
+	weights := b.gather(data.Weights, 1)
 	if data.Rows != nil {
 		for position, index := range t.rows {
 			t.rows[position] = int32(data.Rows[index])
@@ -58,8 +66,8 @@ func Build(ctx context.Context, data sdk.Dataset, ownership Ownership, unit kern
 	return t, t.summarize(ctx, weights)
 }
 
-func newTree(dim, size int, unit kernel.Unit) *Tree {
-	t := &Tree{unit: unit, dim: dim, size: size}
+func newTree(sp space.Space, size int, unit kernel.Unit) *Tree {
+	t := &Tree{unit: unit, space: sp, dim: sp.Axes(), size: size}
 	// An odd number of cache lines keeps the columns out of each other's cache sets.
 	t.stride = t.leafCount()*leafSize + kernel.Slack + kernel.Lanes
 	t.byRow = sync.OnceValue(t.sortByRow)
@@ -92,8 +100,15 @@ func (b *builder) fill(ctx context.Context, points sdk.Points) error {
 		}
 	}
 	return parallel.Spans(ctx, b.size, max(taskSize/b.dim, leafSize), func(from, to int) error {
+		embedded := points.Slice(from, to)
+		if b.space.Geo() {
+			embedded = sdk.Points{Dim: b.dim, Coords: make([]float64, (to-from)*b.dim)}
+			for i := range to - from {
+				b.space.Embed(embedded.At(i), points.At(from+i))
+			}
+		}
 		for axis := range b.dim {
-			column, source := b.column(axis)[from:to], points.Coords[from*b.dim+axis:]
+			column, source := b.column(axis)[from:to], embedded.Coords[axis:]
 			for i := range column {
 				// Adding 0 turns -0 into 0, on whose order the units disagree.
 				column[i] = source[i*b.dim] + 0
@@ -103,16 +118,18 @@ func (b *builder) fill(ctx context.Context, points sdk.Points) error {
 	})
 }
 
-// gather returns a column of the data in the order of positions, padded with 0.
-func (b *builder) gather(values []float64) []float64 {
+// gather returns values, which has so many for each item, as columns in the order of positions, padded with 0.
+func (b *builder) gather(values []float64, each int) []float64 {
 	if values == nil {
 		return nil
 	}
-	column := bulk.Make[float64](b.stride)
+	columns := bulk.Make[float64](each * b.stride)
 	for position, index := range b.order {
-		column[position] = values[int(index)] + 0
+		for i := range each {
+			columns[i*b.stride+position] = values[int(index)*each+i] + 0
+		}
 	}
-	return column
+	return columns
 }
 
 // arrange splits the large spans a round at a time, and finishes each small one on one core.

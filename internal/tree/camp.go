@@ -1,6 +1,10 @@
 package tree
 
-import "math"
+import (
+	"math"
+
+	"github.com/geohost/geohost/internal/space"
+)
 
 // camp is a few nodes that hold every item within some reach of a centre. Sifts
 // of nearby queries start from them, and skip the levels above.
@@ -20,7 +24,7 @@ const (
 
 // cover moves the camp, if need be, so that it holds every item within reach of the query.
 func (c *camp) cover(s *Searcher, reach, stride float64) {
-	if c.centre != nil && (math.Sqrt(squaredGap(s.probe.Query, c.centre))+reach)*(1+stepRounding)+minTrusted < c.reach {
+	if c.centre != nil && (math.Sqrt(space.SquaredGap(s.probe.Query, c.centre))+reach)*(1+stepRounding)+minTrusted < c.reach {
 		return
 	}
 	if c.centre == nil {

@@ -27,10 +27,10 @@ func (s *Searcher) newGoal(k float64) goal {
 	}
 	g.items = g.need / s.mass.total * float64(s.size)
 	// A sphere around m equal cubes meets about 2d * m^(1-1/d) of them, and 2^d however small it is.
-	dim := float64(min(s.dim, 20))
+	dim := float64(min(s.space.Dim, 20))
 	shell, shrink := 6*dim*math.Pow(g.items/leafSize, 1-1/dim), math.Pow(fanOut, 1/dim-1)
 	for level := range s.levels {
-		g.crowd[level] = 8 + 3<<int(dim) + int(shell)
+		g.crowd[level] = 8 + 3<<min(s.dim, 20) + int(shell)
 		shell *= shrink
 	}
 	return g
@@ -63,15 +63,19 @@ func (s *Searcher) guessReach(g *goal) float64 {
 		}
 		around, nodes[0] = child{level, id}, id
 	}
-	// The radius at which a ball is as large as a cube of side 1: exact in 2-D, 5% over in 3-D.
-	reach, logVolume := 0.0, 0.0
-	axes := 0.0
+	reach, logVolume, axes, thinnest := 0.0, 0.0, 0.0, math.Inf(1)
 	for axis := range s.dim {
 		if box := s.extent(around, axis); box[fanOut] > box[0] {
-			axes, logVolume = axes+1, logVolume+math.Log(box[fanOut]-box[0])
+			side := math.Log(box[fanOut] - box[0])
+			axes, logVolume, thinnest = axes+1, logVolume+side, min(thinnest, side)
 		}
 	}
+	if axes > float64(s.space.Dim) {
+		// The items lie on a surface.
+		axes, logVolume = axes-1, logVolume-thinnest
+	}
 	if weight := s.mass.levels[around.level].Weights[around.id]; axes > 0 && weight > 0 {
+		// The root is the radius of a ball of volume 1, within 1% in 2-D and 3-D.
 		reach = math.Sqrt(0.18+float64(0.068*axes)) * math.Exp((logVolume+math.Log(g.need/weight))/axes)
 	}
 	return reach

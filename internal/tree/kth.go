@@ -2,6 +2,8 @@ package tree
 
 import (
 	"math"
+
+	"github.com/geohost/geohost/internal/space"
 )
 
 // Answer bounds a k-th distance.
@@ -28,7 +30,7 @@ func (s *Searcher) Kth(k, eps float64, trail *Trail) Answer {
 	trail.prepare(s, k)
 	step := math.Inf(1)
 	if trail.warm {
-		step = math.Sqrt(squaredGap(s.probe.Query, trail.query))
+		step = math.Sqrt(space.SquaredGap(s.probe.Query, trail.query))
 	}
 	if eps > 0 && trail.warm {
 		if answer, ok := trail.reuse(s, step, eps); ok {
@@ -38,10 +40,13 @@ func (s *Searcher) Kth(k, eps float64, trail *Trail) Answer {
 	r := s.rank(trail, step, eps)
 	trail.record(s, r, step)
 	if r.lo == r.hi {
-		distance := s.distance(r.key)
+		distance := s.space.Distance(r.key)
 		return Answer{distance, distance, distance, r.witness}
 	}
-	return Answer{s.distance(r.key), s.distance(r.lo), s.distance(r.hi), r.witness}
+	// An arc may be an ulp out of order with its key.
+	lower, upper := s.space.Distance(r.lo), s.space.Distance(r.hi)
+	distance := s.space.Distance(r.key)
+	return Answer{distance, min(lower, distance), max(upper, distance), r.witness}
 }
 
 // rank takes the cheapest way that works: a band guessed from the last answer,
@@ -49,7 +54,7 @@ func (s *Searcher) Kth(k, eps float64, trail *Trail) Answer {
 // query, and at last the narrowing that needs no guess.
 func (s *Searcher) rank(trail *Trail, step, eps float64) ranked {
 	goal := &trail.goal
-	if eps > 0 && goal.settlesEarly(eps, s.dim) {
+	if eps > 0 && goal.settlesEarly(eps, s.space.Dim) {
 		// Half of eps is left for the queries that reuse this answer.
 		return s.narrow(goal, eps/2)
 	}

@@ -1,6 +1,9 @@
 package tree
 
-import "github.com/geohost/geohost/internal/kernel"
+import (
+	"github.com/geohost/geohost/internal/kernel"
+	"github.com/geohost/geohost/internal/space"
+)
 
 // sumRounding covers the difference between two ways to sum the same weights,
 // each within 3e-14 (see kernel.SumRun), with an excluded weight as large again.
@@ -27,7 +30,7 @@ func (s *Searcher) narrow(g *goal, eps float64) ranked {
 
 // within reports whether two keys' distances are within a ratio of 1+eps.
 func (s *Searcher) within(lo, hi, eps float64) bool {
-	return s.distance(hi) <= (1+eps)*s.distance(lo)
+	return s.space.Distance(hi)*(1+space.KeyRounding) <= (1+eps)*s.space.Distance(lo)
 }
 
 // settle looks in the open children for a witness that keeps the band within 1+eps.

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/geohost/geohost/internal/kernel"
+	"github.com/geohost/geohost/internal/space"
 )
 
 // shortlistSize is the largest k for which a best-first search keeps its items in order.
@@ -26,18 +27,27 @@ type shortlist struct {
 	n, k  int
 	// worst is what an item must come before to be listed.
 	worst Neighbor
+	// tied is at or below every key that reports the worst distance.
+	tied float64
 }
 
 // shortlist returns the k nearest items within a radius, for k up to shortlistSize,
 // in order of distance and then row. They are valid until the next search.
 func (s *Searcher) shortlist(k int, radius float64) []Neighbor {
 	list := &s.nearest
-	list.n, list.k, list.worst = 0, k, Neighbor{Distance: radius, row: noRow}
-	s.probe.Lo, s.probe.Hi = 0, tieLimit(s.roughLimit(radius))
+	list.n, list.k = 0, k
+	s.probe.Lo, s.probe.Hi = 0, maxKey
+	s.setWorst(Neighbor{Distance: radius, row: noRow})
 	kernel.Room(&s.keys, leafSize)
 	kernel.Room(&s.positions, leafSize)
 	s.visit(s.top(), 0)
 	return list.items[:list.n]
+}
+
+func (s *Searcher) setWorst(worst Neighbor) {
+	key := s.space.Key(worst.Distance)
+	s.nearest.worst, s.nearest.tied = worst, key*(1-space.KeyRounding)
+	s.probe.Hi = min(s.probe.Hi, tieLimit(key))
 }
 
 // rankSmall finds a small rank among items that weigh 1 each.
@@ -64,7 +74,7 @@ func (s *Searcher) visit(level int, node int32) {
 		}
 		near[c] = math.Inf(1)
 		// Only at the worst distance itself does the row decide.
-		if key >= s.roughLimit(worst.Distance)*(1-keyRounding) && !(Neighbor{Distance: s.distance(key), row: lowest[c]}).before(*worst) {
+		if key >= s.nearest.tied && !(Neighbor{Distance: s.space.Distance(key), row: lowest[c]}).before(*worst) {
 			continue
 		}
 		if id := node*fanOut + int32(c); level == 0 {
@@ -88,7 +98,7 @@ func (s *Searcher) scan(leaf int32) {
 		if key > s.probe.Hi || positions[i] == s.excluded {
 			continue
 		}
-		item := Neighbor{s.distance(key), positions[i], s.rows[positions[i]]}
+		item := Neighbor{s.space.Distance(key), positions[i], s.rows[positions[i]]}
 		if !item.before(list.worst) {
 			continue
 		}
@@ -99,8 +109,7 @@ func (s *Searcher) scan(leaf int32) {
 		}
 		list.items[at] = item
 		if list.n == list.k {
-			list.worst = list.items[list.k-1]
-			s.probe.Hi = min(s.probe.Hi, tieLimit(s.roughLimit(list.worst.Distance)))
+			s.setWorst(list.items[list.k-1])
 		}
 	}
 }

@@ -23,6 +23,8 @@ type Searcher struct {
 	flats     []flat
 	pool      kernel.Pool
 
+	lastRadius, lastLimit float64
+
 	// Scratch space.
 	frontier           [2][]int32
 	near, far, weighed []float64
@@ -55,9 +57,7 @@ func (s *Searcher) Release() { s.searchers.Put(s) }
 
 // Aim sets the query of the searches that follow, and a position to leave out, or [None].
 func (s *Searcher) Aim(query []float64, excluded int32) {
-	for axis := range s.probe.Query {
-		s.probe.Query[axis] = query[axis]
-	}
+	s.space.Embed(s.probe.Query, query)
 	s.excluded = excluded
 }
 

@@ -64,7 +64,7 @@ func (t *Trail) record(s *Searcher, r ranked, step float64) {
 		t.stride += float64(memory * (step - t.stride))
 	} else {
 		// Among evenly spread items, the k-th distance varies by 1/(dim * sqrt(k)) from place to place.
-		t.drift, t.stride = reach/(float64(s.dim)*math.Sqrt(t.goal.items+1)), reach
+		t.drift, t.stride = reach/(float64(s.space.Dim)*math.Sqrt(t.goal.items+1)), reach
 		if t.query == nil {
 			t.query = private(s.dim)
 		}
@@ -79,13 +79,18 @@ const stepRounding = 3 * (4096/2 + 2) * 0x1p-53
 
 // reuse widens the last answer by the step, if that keeps it within 1+eps.
 func (t *Trail) reuse(s *Searcher, step, eps float64) (Answer, bool) {
-	lower, upper := s.distance(t.last.lo)-step, s.distance(t.last.hi)+step
+	if step > t.reach*eps {
+		return Answer{}, false
+	}
+	step = s.space.Distance(step * step)
+	lower, upper := s.space.Distance(t.last.lo)-step, s.space.Distance(t.last.hi)+step
 	margin := float64(upper * stepRounding)
 	lower, upper = lower-margin, upper+margin
 	if upper > (1+eps)*lower || lower < minTrusted || s.excluded != t.excluded && !t.swapsHarmlessly(s, lower) {
 		return Answer{}, false
 	}
-	return Answer{s.distance(s.key(s.probe.Query, t.last.witness)), lower, upper, t.last.witness}, true
+	distance := s.space.Distance(s.key(s.probe.Query, t.last.witness))
+	return Answer{distance, lower, upper, t.last.witness}, lower <= distance && distance <= upper
 }
 
 // minTrusted is the distance under which squares underflow and the triangle inequality fails.
@@ -95,5 +100,5 @@ const minTrusted = 1e-140
 // both nearer than the answer, so that leaving out either gives the same answer.
 func (t *Trail) swapsHarmlessly(s *Searcher, lower float64) bool {
 	return s.excluded != None && t.excluded != None && s.mass.Of(s.excluded) == s.mass.Of(t.excluded) &&
-		s.distance(max(s.key(s.probe.Query, s.excluded), s.key(s.probe.Query, t.excluded))) < lower
+		s.space.Distance(max(s.key(s.probe.Query, s.excluded), s.key(s.probe.Query, t.excluded))) < lower
 }

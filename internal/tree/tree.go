@@ -13,6 +13,7 @@ import (
 	"sync"
 
 	"github.com/geohost/geohost/internal/kernel"
+	"github.com/geohost/geohost/internal/space"
 )
 
 const (
@@ -31,12 +32,16 @@ const None = -1
 
 // Tree is an immutable set of items, each at a position. It is safe for concurrent use.
 type Tree struct {
-	unit      kernel.Unit
+	unit  kernel.Unit
+	space space.Space
+	// dim is the number of axes of the embedded items.
 	dim, size int
 	// columns holds coordinates as kernel.Leaves describes.
 	columns []float64
 	stride  int
 	rows    []int32
+	// given holds the coordinates as they were given, like columns. It is columns unless they were embedded.
+	given []float64
 	// levels[0] has leaves for children, and the last level has one node.
 	levels []level
 
@@ -85,17 +90,21 @@ func (t *Tree) Row(position int32) int64 { return int64(t.rows[position]) }
 
 // AppendPoint appends the coordinates of the item at a position.
 func (t *Tree) AppendPoint(coords []float64, position int32) []float64 {
-	for axis := range t.dim {
-		coords = append(coords, t.columns[axis*t.stride+int(position)])
+	for axis := range t.space.Dim {
+		coords = append(coords, t.given[axis*t.stride+int(position)])
 	}
 	return coords
 }
 
 // Bounds returns the corners of the smallest box that holds every item.
 func (t *Tree) Bounds() (lo, hi []float64) {
-	lo, hi = make([]float64, t.dim), make([]float64, t.dim)
-	for axis := range t.dim {
-		lo[axis], hi[axis] = t.nodeExtent(t.top(), 0, axis)
+	lo, hi = make([]float64, t.space.Dim), make([]float64, t.space.Dim)
+	for axis := range lo {
+		if t.space.Geo() {
+			lo[axis], hi[axis] = t.unit.Extent(t.given[axis*t.stride:][:t.size])
+		} else {
+			lo[axis], hi[axis] = t.nodeExtent(t.top(), 0, axis)
+		}
 	}
 	return lo, hi
 }

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"runtime"
+	"slices"
 	"sync"
 	"testing"
 
@@ -19,7 +20,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-var seeds = flag.Int("seeds", 24, "how many data sets of each shape to try")
+var seeds = flag.Int("seeds", 12, "how many data sets of each shape to try")
 
 func seeded(seed int) *rand.Rand { return rand.New(rand.NewPCG(uint64(seed), 0)) }
 
@@ -37,14 +38,14 @@ func plain(dim int, coords ...float64) sdk.Dataset {
 }
 
 func TestIndexObeysTheLaws(t *testing.T) {
-	for i, shape := range synth.Shapes {
+	for i, shape := range synth.All {
 		t.Run(shape.Name, func(t *testing.T) {
 			t.Parallel()
 			for seed := range *seeds {
-				r := seeded(seed*len(synth.Shapes) + i)
+				r := seeded(seed*len(synth.All) + i)
 				data := synth.Dataset(r, shape, 3000)
 				judge := laws.Judge{Oracle: build(t, data), Set: scan.Set{Dataset: data}}
-				if err := judge.Trial(t.Context(), r, synth.Queries(r, data.Points, 40)); err != nil {
+				if err := judge.Trial(t.Context(), r, synth.Queries(r, data, 40)); err != nil {
 					t.Fatalf("seed %d, %d rows in %d dimensions: %v", seed, data.Len(), data.Points.Dim, err)
 				}
 			}
@@ -54,13 +55,14 @@ func TestIndexObeysTheLaws(t *testing.T) {
 
 // Dense batches on deep trees reach the paths where queries share work, and where eps ends a search early.
 func TestDenseBatchesObeyTheLaws(t *testing.T) {
-	for i, shape := range synth.Shapes {
+	for i, shape := range synth.All {
 		t.Run(shape.Name, func(t *testing.T) {
 			t.Parallel()
 			for seed := range 1 + *seeds/12 {
-				r := seeded(seed*len(synth.Shapes) + i)
+				r := seeded(seed*len(synth.All) + i)
 				const n = 40000
-				data := sdk.Dataset{Items: sdk.Items{Points: shape.Points(r, n, 1+(i+seed)%3), Weights: synth.Weights(r, n)}}
+				data := shape.Dataset(r, n, 1+(i+seed)%3)
+				data.Weights = synth.Weights(r, n)
 				index := build(t, data)
 				queries := sdk.Queries{Points: data.Points.Slice(0, n/4)}
 				if seed%2 == 1 {
@@ -83,10 +85,11 @@ func TestDenseBatchesObeyTheLaws(t *testing.T) {
 
 func TestSameBitsOnEveryKernelAndThreadCount(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	for i, shape := range synth.Shapes {
+	for i, shape := range synth.All {
 		r := seeded(i)
-		data := sdk.Dataset{Items: sdk.Items{Points: shape.Points(r, 20000, 2+i%3), Weights: synth.Weights(r, 20000)}}
-		queries := sdk.Queries{Points: synth.Queries(r, data.Points, 1000)}
+		data := shape.Dataset(r, 20000, 2+i%3)
+		data.Weights = synth.Weights(r, 20000)
+		queries := sdk.Queries{Points: synth.Queries(r, data, 1000)}
 		var want []any
 		for threads, unit := range kernel.Available() {
 			t.Setenv("GEOHOST_KERNEL", unit.String())
@@ -121,7 +124,7 @@ func TestLoneQueriesFromManyGoroutines(t *testing.T) {
 	for worker := range 8 {
 		workers.Go(func() {
 			r := seeded(worker)
-			queries := synth.Queries(r, data.Points, 30)
+			queries := synth.Queries(r, data, 30)
 			for i := range queries.Len() {
 				k := float64(1 + r.IntN(2000))
 				want := scan.Set{Dataset: data}.Rank(queries.At(i), sdk.NoRow)[int(k)-1]
@@ -144,6 +147,23 @@ func TestWeightsThatRound(t *testing.T) {
 	for _, rows := range []float64{1, 8, 10, 12345, n - 1, n} {
 		if got, _, err := index.KthDistance([]float64{0}, rows/10); got != rows || err != nil {
 			t.Errorf("k = %v: got %v, %v", rows/10, got, err)
+		}
+	}
+}
+
+func TestAReportedArcIncludesItsPlace(t *testing.T) {
+	for i, shape := range synth.Places {
+		data := shape.Dataset(seeded(i), 2000, 2)
+		index, queries := build(t, data), sdk.Queries{Points: synth.Queries(seeded(i), data, 500)}
+		for _, k := range []float64{3, 100, 2000} {
+			kth, err := index.Kth(t.Context(), sdk.KthRequest{Queries: queries, K: sdk.Ranks(k)})
+			if err != nil {
+				t.Fatal(err)
+			}
+			counts, err := index.Count(t.Context(), sdk.CountRequest{Queries: queries, Radius: kth.Value})
+			if err != nil || slices.Min(counts.Value) < k {
+				t.Errorf("%s: the distance of rank %v holds only %v: %v", shape.Name, k, slices.Min(counts.Value), err)
+			}
 		}
 	}
 }

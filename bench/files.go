@@ -1,0 +1,56 @@
+package main
+
+import (
+	"fmt"
+	"path/filepath"
+	"strconv"
+
+	"github.com/geohost/geohost/internal/read"
+	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/sdk"
+)
+
+// filesSuite times CSV in and out against pandas, and checks that query files stream.
+func filesSuite(s *session) error {
+	data := synth.Uniform.Points(seeded(), *rows, 3)
+	table, path := tableOf(data), filepath.Join(s.dir, "points.csv")
+	writing, err := fastest(func() error { return writeTable(path, table) })
+	if err != nil {
+		return err
+	}
+	var loaded sdk.Dataset
+	reading, err := fastest(func() (err error) {
+		loaded, err = s.load(read.Options{Path: path})
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if err := agree("the CSV file", loaded.Points.Coords, data.Coords, 0); err != nil {
+		return err
+	}
+	pandas, err := s.script("read_csv.py", path, strconv.Itoa(*repeats))
+	if err != nil {
+		return err
+	}
+	heading(fmt.Sprintf("CSV, %d rows of three columns: ms", *rows), "read", "pandas.read_csv", "lead", "write", "write / read")
+	row(reading*1e3, pandas*1e3, times(pandas/reading), writing*1e3, times(writing/reading))
+
+	heading("Streaming queries from CSV", "queries", "peak MB")
+	source, err := s.store("source.npy", synth.Uniform.Points(seeded(), 10000, 2))
+	if err != nil {
+		return err
+	}
+	for _, n := range []int{2 * *rows, 20 * *rows} {
+		queries, err := s.store("queries.csv", synth.Grid.Points(seeded(), n, 2))
+		if err != nil {
+			return err
+		}
+		peak, err := s.peakBytes(geohost("count", source, "-r", "0.01", "--queries", queries)...)
+		if err != nil {
+			return err
+		}
+		row(n, peak/1e6)
+	}
+	return nil
+}

@@ -1,0 +1,32 @@
+package space
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/geohost/geohost/sdk"
+)
+
+var earth = Space{Dim: 2, Sphere: sdk.EarthRadius}
+
+func TestOnePlaceHasOneEmbedding(t *testing.T) {
+	for _, pair := range [][4]float64{{10, 180, 10, -180}, {-5, 0, -5, 360}, {90, 12, 90, -133}, {-90, 0, -90, 45}, {3, 315, 3, -45}, {3, 200.5, 3, -159.5}} {
+		var a, b [3]float64
+		earth.Embed(a[:], pair[:2])
+		earth.Embed(b[:], pair[2:])
+		if a != b {
+			t.Errorf("%v: %v and %v", pair, a, b)
+		}
+	}
+}
+
+func TestKeysSurviveTheRoundTrip(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	for i := range 200000 {
+		key := []float64{4 * r.Float64(), math.Pow(1e-30, r.Float64()), 4 - math.Pow(1e-15, r.Float64())}[i%3]
+		if back := earth.Key(earth.Distance(key)); back*(1+KeyRounding/2) < key {
+			t.Fatalf("%v came back as %v", key, back)
+		}
+	}
+}
