@@ -89,11 +89,13 @@ func (l *lister) list(ctx context.Context, from, end int, size func(query int) f
 		l.ends, l.found = resize(l.ends, to-from), resize(l.found, total)
 		err := l.sweep(quietly(ctx), l.queries.Slice(from, to), l.tree.Counts(), func(leg *leg) error {
 			var trail tree.Trail
-			for i := range leg.run {
-				query := leg.aim(i)
-				room := l.found[l.starts[query]:l.starts[query+1]]
-				l.ends[query] = l.starts[query] + copy(room, find(leg.Searcher, len(room), l.radius.At(from+query), &trail))
+			take := func(query int, list []tree.Neighbor) {
+				l.ends[query] = l.starts[query] + copy(l.found[l.starts[query]:l.starts[query+1]], list)
 			}
+			k := func(query int) float64 { return size(from + query) }
+			leg.each(k,
+				func(_, query int) { take(query, find(leg.Searcher, int(k(query)), l.radius.At(from+query), &trail)) },
+				func(_, query int) { take(query, leg.ScannedNeighbors(int(k(query)), l.radius.At(from+query))) })
 			return nil
 		})
 		if err != nil {

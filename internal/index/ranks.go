@@ -23,14 +23,13 @@ func (x *Index) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, err
 	err := x.sweep(ctx, req.Queries, mass, func(l *leg) error {
 		l.answers = resize(l.answers, len(l.run))
 		for j, ranks := range req.K {
-			var trail tree.Trail
-			for i := range l.run {
-				k := ranks.At(l.aim(i))
-				if err := x.checkReach(mass, k, l.excluded[i]); err != nil {
-					return err
-				}
-				l.answers[i] = l.Kth(k, req.Eps, &trail)
+			if err := l.checkRanks(x, mass, ranks); err != nil {
+				return err
 			}
+			var trail tree.Trail
+			l.each(ranks.At,
+				func(i, query int) { l.answers[i] = l.Kth(ranks.At(query), req.Eps, &trail) },
+				func(i, query int) { l.answers[i] = l.ScannedKth(ranks.At(query)) })
 			// Each column is scattered in one tight loop, so that its cache misses overlap.
 			first, stride := l.start*len(req.K)+j, len(req.K)
 			for i, query := range l.run {
@@ -80,14 +79,16 @@ func (x *Index) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.Neares
 	}
 	bounds, positions := newBounds(req.Queries.Len(), 0), make([]int32, req.Queries.Len())
 	err := x.sweep(ctx, req.Queries, x.tree.Counts(), func(l *leg) error {
-		for i := range l.run {
-			query := l.aim(i)
-			if err := x.checkReach(x.tree.Counts(), 1, l.excluded[i]); err != nil {
-				return err
-			}
-			nearest := l.Neighbors(1, math.Inf(1), nil)[0]
-			bounds.Value[query], positions[query] = nearest.Distance, nearest.Position
+		one := sdk.Values{1}
+		if err := l.checkRanks(x, x.tree.Counts(), one); err != nil {
+			return err
 		}
+		take := func(query int, list []tree.Neighbor) {
+			bounds.Value[query], positions[query] = list[0].Distance, list[0].Position
+		}
+		l.each(one.At,
+			func(_, query int) { take(query, l.Neighbors(1, math.Inf(1), nil)) },
+			func(_, query int) { take(query, l.ScannedNeighbors(1, math.Inf(1))) })
 		return nil
 	})
 	if err != nil {

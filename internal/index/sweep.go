@@ -2,6 +2,7 @@ package index
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -32,9 +33,32 @@ func (l *leg) aim(i int) int {
 	return l.start + int(l.run[i])
 }
 
+// each calls alone for each query of the leg in turn, or, where the rank is the same for all
+// and the tree does not prune, scanned after one pass over the data for all of them.
+func (l *leg) each(k func(query int) float64, alone, scanned func(i, query int)) {
+	rank := k(l.aim(0))
+	if l.PrefersScan(rank, len(l.run)) && !slices.ContainsFunc(l.run, func(i int32) bool { return k(l.start+int(i)) != rank }) {
+		l.Scan(l.points, l.excluded, rank, func(i int) { scanned(i, l.start+int(l.run[i])) })
+		return
+	}
+	for i := range l.run {
+		alone(i, l.aim(i))
+	}
+}
+
+// checkRanks refuses a rank that the mass cannot reach without a query's excluded item.
+func (l *leg) checkRanks(x *Index, mass *tree.Mass, ranks sdk.Values) error {
+	for i, query := range l.run {
+		if err := x.checkReach(mass, ranks.At(l.start+int(query)), l.excluded[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // legSize balances the cold start of each leg against keeping all cores busy. It
 // depends on the batch alone, as approximate answers depend on where legs begin.
-func legSize(queries, dim int) int { return max(min(queries/32, 8192/dim), 32) }
+func legSize(queries, dim int) int { return max(min(max(queries/32, 4*dim), max(8192/dim, 256)), 32) }
 
 // sweep calls answer on legs that together cover the queries once, on all cores.
 func (x *Index) sweep(ctx context.Context, queries sdk.Queries, mass *tree.Mass, answer func(*leg) error) error {

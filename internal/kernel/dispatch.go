@@ -50,6 +50,27 @@ func (u Unit) TallyLeaves(p *Probe, leaves *Leaves, ids []int32) (below, atMost 
 	return tallyLeavesGo(p, leaves, ids)
 }
 
+// ScreenQueries is how many queries [Unit.Screen] takes.
+const ScreenQueries = 4
+
+// ScreenRounding bounds the relative difference between a key and what Screen finds
+// for it. Each rounds a sum of up to 4,096 squares, within 4,098 * 2^-53.
+const ScreenRounding = 1e-12
+
+// Screen finds roughly the least key of a leaf's points for several queries, given
+// axis by axis. It alone fuses multiplies with adds, and the portable form finds
+// only 0, so it serves to skip work and never decides an answer.
+func (u Unit) Screen(queries []float64, leaves *Leaves, leaf int32, least *[ScreenQueries]float64) {
+	switch {
+	case vectorized && u == AVX512:
+		screenAVX512(at(queries), len(queries)/ScreenQueries, leaves, int(leaf)*LeafSize, &least[0])
+	case vectorized && u == AVX2:
+		screenAVX2(at(queries), len(queries)/ScreenQueries, leaves, int(leaf)*LeafSize, &least[0])
+	default:
+		*least = [ScreenQueries]float64{}
+	}
+}
+
 // Narrow copies the n keys from lo to hi, both finite, with their weights, and
 // sums the weight below them and their own. Nil weights are all 1, and not copied.
 func (u Unit) Narrow(keys, weights []float64, lo, hi float64, keptKeys, keptWeights []float64) (n int, below, kept float64) {

@@ -17,6 +17,9 @@ func siftLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int, keys *float
 func tallyLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
 
 //go:noescape
+func screenAVX2(queries *float64, dim int, leaves *Leaves, first int, least *float64)
+
+//go:noescape
 func narrowAVX2(keys *float64, weights *float64, count int, lo float64, hi float64, keptKeys *float64, keptWeights *float64) (n int, below float64, kept float64)
 
 //go:noescape
@@ -42,6 +45,9 @@ func siftLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int, keys *flo
 
 //go:noescape
 func tallyLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
+
+//go:noescape
+func screenAVX512(queries *float64, dim int, leaves *Leaves, first int, least *float64)
 
 //go:noescape
 func narrowAVX512(keys *float64, weights *float64, count int, lo float64, hi float64, keptKeys *float64, keptWeights *float64) (n int, below float64, kept float64)

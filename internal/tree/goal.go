@@ -19,12 +19,17 @@ type goal struct {
 // maxLevels is enough for sdk.MaxRows items.
 const maxLevels = 9
 
-func (s *Searcher) newGoal(k float64) goal {
-	g := goal{need: sdk.Threshold(k)}
-	if !s.mass.Weighted() {
-		g.need = math.Ceil(g.need)
-		g.small = g.need <= shortlistSize
+// need returns the weight that rank k must reach.
+func (s *Searcher) need(k float64) float64 {
+	if s.mass.Weighted() {
+		return sdk.Threshold(k)
 	}
+	return math.Ceil(sdk.Threshold(k))
+}
+
+func (s *Searcher) newGoal(k float64) goal {
+	g := goal{need: s.need(k)}
+	g.small = !s.mass.Weighted() && g.need <= shortlistSize
 	g.items = g.need / s.mass.total * float64(s.size)
 	// A sphere around m equal cubes meets about 2d * m^(1-1/d) of them, and 2^d however small it is.
 	dim := float64(min(s.space.Dim, 20))

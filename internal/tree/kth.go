@@ -39,6 +39,10 @@ func (s *Searcher) Kth(k, eps float64, trail *Trail) Answer {
 	}
 	r := s.rank(trail, step, eps)
 	trail.record(s, r, step)
+	return s.answer(r)
+}
+
+func (s *Searcher) answer(r ranked) Answer {
 	if r.lo == r.hi {
 		distance := s.space.Distance(r.key)
 		return Answer{distance, distance, distance, r.witness}

@@ -31,6 +31,11 @@ func (s *Searcher) Within(radius float64) []Neighbor { return s.list(s.size, rad
 func (s *Searcher) list(k int, radius float64) []Neighbor {
 	s.siftBoxes(0, s.limit(radius))
 	s.collect()
+	return s.listBand(k, radius)
+}
+
+// listBand returns the first k items of the band.
+func (s *Searcher) listBand(k int, radius float64) []Neighbor {
 	s.listed = s.listed[:0]
 	for i, position := range s.positions {
 		s.listed = append(s.listed, Neighbor{s.space.Distance(s.keys[i]), position, s.rows[position]})

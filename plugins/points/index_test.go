@@ -205,3 +205,15 @@ func TestCancelledContextsStopWork(t *testing.T) {
 		t.Errorf("got %v and %v", buildErr, askErr)
 	}
 }
+
+func TestHighDimensionsScanInBlocks(t *testing.T) {
+	for seed, shape := range []synth.Shape{synth.Uniform, synth.Sphere, synth.Grid, synth.Uniform, synth.Sphere, synth.Uniform} {
+		r := seeded(seed)
+		data := shape.Dataset(r, 2500, 40)
+		data.Weights = synth.Weights(r, data.Len())
+		judge := laws.Judge{Oracle: build(t, data), Set: scan.Set{Dataset: data}, Stride: 3}
+		if err := judge.Trial(t.Context(), r, synth.Queries(r, data, 60)); err != nil {
+			t.Errorf("seed %d: %v", seed, err)
+		}
+	}
+}

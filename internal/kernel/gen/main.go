@@ -24,6 +24,7 @@ func main() {
 		u.siftBoxes()
 		u.siftLeaves()
 		u.tallyLeaves()
+		u.screen()
 		u.narrow()
 		u.ranked()
 		u.find()
