@@ -57,14 +57,29 @@ func (s Space) Embed(embedded, point []float64) {
 	embedded[0], embedded[1], embedded[2] = cosLat*cosLon, cosLat*sinLon, sinLat
 }
 
-// sincosDegrees takes out whole right angles before it rounds, so that one place
+// sincosDegrees takes out whole degrees before it rounds, so that one place
 // has one embedding: at longitude 180 or -180, 0 or 360, or any at a pole.
+// degrees is at least -360.
 func sincosDegrees(degrees float64) (sin, cos float64) {
-	quarters := math.Floor(degrees/90 + 0.5)
-	sin, cos = math.Sincos((degrees - float64(90*quarters)) * (math.Pi / 180))
-	turned := [4]float64{sin, cos, -sin, -cos}
-	return turned[int(quarters)&3], turned[(int(quarters)+1)&3]
+	whole := int(degrees + 360.5)
+	rest := (degrees - float64(whole-360)) * (math.Pi / 180)
+	// Within half a degree, the series' next terms are under 1e-18.
+	square := rest * rest
+	sinRest := rest + rest*square*(-1.0/6+square*(1.0/120-square/5040))
+	cosRestLess1 := square * (-1.0/2 + square*(1.0/24-square/720))
+	sin, cos = sines[whole%360], sines[(whole+90)%360]
+	return sin + (cos*sinRest + sin*cosRestLess1), cos + (cos*cosRestLess1 - sin*sinRest)
 }
+
+// sines holds the sine of each whole degree, exactly at the right angles.
+var sines = func() (table [360]float64) {
+	for degree := range 91 {
+		sine := math.Sin(float64(degree) * (math.Pi / 180))
+		table[180+degree], table[(360-degree)%360] = -sine, -sine
+		table[degree], table[180-degree] = sine, sine
+	}
+	return table
+}()
 
 // Distance returns the distance that a key stands for.
 //

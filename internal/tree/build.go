@@ -100,17 +100,20 @@ func (b *builder) fill(ctx context.Context, points sdk.Points) error {
 		}
 	}
 	return parallel.Spans(ctx, b.size, max(taskSize/b.dim, leafSize), func(from, to int) error {
-		embedded := points.Slice(from, to)
+		// Adding 0 turns -0 into 0, on whose order the units disagree.
 		if b.space.Geo() {
-			embedded = sdk.Points{Dim: b.dim, Coords: make([]float64, (to-from)*b.dim)}
-			for i := range to - from {
-				b.space.Embed(embedded.At(i), points.At(from+i))
+			var embedded [3]float64
+			for i := from; i < to; i++ {
+				b.space.Embed(embedded[:], points.At(i))
+				for axis, x := range embedded {
+					b.columns[axis*b.stride+i] = x + 0
+				}
 			}
+			return nil
 		}
 		for axis := range b.dim {
-			column, source := b.column(axis)[from:to], embedded.Coords[axis:]
+			column, source := b.column(axis)[from:to], points.Coords[from*b.dim+axis:]
 			for i := range column {
-				// Adding 0 turns -0 into 0, on whose order the units disagree.
 				column[i] = source[i*b.dim] + 0
 			}
 		}
@@ -124,8 +127,8 @@ func (b *builder) gather(values []float64, each int) []float64 {
 		return nil
 	}
 	columns := bulk.Make[float64](each * b.stride)
-	for position, index := range b.order {
-		for i := range each {
+	for i := range each {
+		for position, index := range b.order {
 			columns[i*b.stride+position] = values[int(index)*each+i] + 0
 		}
 	}
