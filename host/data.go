@@ -16,7 +16,7 @@ type source struct {
 	rows   read.Batch
 	// asNeighbor holds the columns that are copied where these rows are the neighbours.
 	asNeighbor rowText
-	skipped    int64
+	notes      []string
 	announced  bool
 }
 
@@ -40,7 +40,7 @@ func (h *Host) loadSource(name string) *future[*source] {
 			if err != nil {
 				return nil, err
 			}
-			src := &source{layout: reader.Layout(), rows: rows, skipped: reader.Skipped()}
+			src := &source{layout: reader.Layout(), rows: rows, notes: reader.Notes()}
 			own := len(spec.Keep)
 			src.asNeighbor = rowText{rows: rows.Rows, count: rows.Len(), names: src.layout.Keep[own:], columns: rows.Kept[own:]}
 			src.layout.Keep, src.rows.Kept = src.layout.Keep[:own], rows.Kept[:own]
@@ -63,7 +63,7 @@ func (h *Host) source(ctx context.Context, name string) (*source, error) {
 	if spec.Path != "" {
 		label = describePath(spec.Path)
 		sdk.Notef(ctx, "%s: %v", label, src.layout)
-		noteSkipped(ctx, spec.Path, src.skipped)
+		noteAll(ctx, spec.Path, src.notes)
 	}
 	if err := src.dataset(false).Check(); err != nil {
 		return nil, blame("data."+name, fmt.Errorf("%s: %w", label, err))
@@ -81,11 +81,9 @@ func (h *Host) openReader(ctx context.Context, spec config.Data, like *read.Layo
 	})
 }
 
-func noteSkipped(ctx context.Context, path string, rows int64) {
-	if rows == 1 {
-		sdk.Notef(ctx, "%s: skipped 1 invalid row", describePath(path))
-	} else if rows > 1 {
-		sdk.Notef(ctx, "%s: skipped %d invalid rows", describePath(path), rows)
+func noteAll(ctx context.Context, path string, notes []string) {
+	for _, note := range notes {
+		sdk.Notef(ctx, "%s: %s", describePath(path), note)
 	}
 }
 

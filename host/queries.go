@@ -167,7 +167,7 @@ func (h *Host) fileQueries(name string, like *read.Layout) queries {
 		for first := true; ; first = false {
 			batch, err := next.wait(ctx)
 			if errors.Is(err, io.EOF) {
-				noteSkipped(ctx, spec.Path, reader.Skipped())
+				noteAll(ctx, spec.Path, reader.Notes())
 			}
 			switch {
 			case errors.Is(err, io.EOF) && first:

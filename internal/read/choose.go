@@ -3,6 +3,8 @@ package read
 import (
 	"cmp"
 	"slices"
+	"strings"
+	"sync/atomic"
 
 	"github.com/geohost/geohost/sdk"
 )
@@ -15,7 +17,12 @@ func choose(s schema, opts Options) (selection, Layout, error) {
 	}
 	coords, colsErr := s.findEach("--cols", opts.Cols)
 	dropped, dropErr := s.findEach("--drop", opts.Drop)
-	keep, keepErr := s.findEach("--keep", opts.Keep)
+	var keep []int
+	var keepErr error
+	for _, column := range opts.Keep { // One may be kept twice: for queries and for neighbours.
+		field, err := s.find("--keep", column)
+		keep, keepErr = append(keep, field), cmp.Or(keepErr, err)
+	}
 	weight, weightErr := s.findOptional("--weight-col", opts.WeightCol)
 	radius, radiusErr := s.findOptional("--radius-col", opts.RadiusCol)
 	err := cmp.Or(colsErr, dropErr, keepErr, weightErr, radiusErr)
@@ -52,7 +59,7 @@ func choose(s schema, opts Options) (selection, Layout, error) {
 	if radius != noField {
 		layout.RadiusCol = s.label(radius)
 	}
-	return selection{coords: coords, keep: keep, weight: weight, radius: radius}, layout, nil
+	return selection{coords: coords, keep: keep, weight: weight, radius: radius, skipInvalid: opts.SkipInvalid, guessedEncoding: new(atomic.Bool)}, layout, nil
 }
 
 // defaultCoords picks among the free fields: x, y and z; else latitude and
@@ -64,6 +71,8 @@ func (s schema) defaultCoords(free []int, metric sdk.MetricName) ([]int, error) 
 	var named []int
 	var most int
 	switch {
+	case s.coords != nil:
+		return slices.Clone(s.coords), nil
 	case len(x) > 0 && len(y) > 0 && (metric != sdk.Geo || !hasPlace):
 		named, most = slices.Concat(x, y, z), 2+min(len(z), 1)
 	case hasPlace:
@@ -71,9 +80,8 @@ func (s schema) defaultCoords(free []int, metric sdk.MetricName) ([]int, error) 
 	case s.positionWidth > 0:
 		return filter(free, func(field int) bool { return field < s.positionWidth }), nil
 	default:
-		// Under a header, a column without a name is the index that pandas or R wrote.
 		return filter(free, func(field int) bool {
-			return s.fields[field].numeric && (!s.named || s.fields[field].name != "")
+			return s.fields[field].numeric && !s.isIndex(field)
 		}), nil
 	}
 	if len(named) > most {
@@ -82,12 +90,20 @@ func (s schema) defaultCoords(free []int, metric sdk.MetricName) ([]int, error) 
 	return named, nil
 }
 
+// isIndex reports whether a field holds the row labels that pandas or R wrote.
+func (s schema) isIndex(field int) bool {
+	name := s.fields[field].name
+	return s.named && (name == "" || name == "...1" || strings.HasPrefix(name, "Unnamed: ") || strings.HasPrefix(name, "__index_level_"))
+}
+
 // coordsLike picks the fields that match a source's coordinates: by name, else by position.
 func (s schema) coordsLike(like Layout, free, keep []int) ([]int, error) {
 	var coords []int
 	for _, name := range like.Columns {
 		found := s.matching(name)
-		if found == nil {
+		if s.coords != nil {
+			found = s.withRole(s.coords, role(name))
+		} else if found == nil {
 			found = s.withRole(free, role(name))
 		}
 		if len(found) == 1 && slices.Contains(free, found[0]) && !slices.Contains(coords, found[0]) {

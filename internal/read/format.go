@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"slices"
 	"strconv"
+	"strings"
+	"sync/atomic"
 
 	"github.com/geohost/geohost/sdk"
 )
@@ -18,21 +20,54 @@ type format struct {
 	open       func(in *input, opts Options) (decoder, schema, error)
 }
 
-// formats lists all but delimited text, which is what any other file is taken for.
-var formats = slices.Concat(npyFormats, scanFormats, jsonFormats, parquetFormats)
+// formats lists those that are not text, or not only.
+var formats = []format{
+	{npyMagic, []string{".npy"}, openNPY},
+	{"PAR1", []string{".parquet"}, openParquet},
+	{"LASF", []string{".las"}, openLAS},
+	{"ply\n", []string{".ply"}, openPLY},
+	{"ply\r", nil, openPLY},
+	{"# .PCD", []string{".pcd"}, openPCD},
+	{"", []string{".laz"}, refuse(errLAZ)},
+	{"PK\x03\x04", []string{".xlsx", ".ods"}, refuse(errSpreadsheet)},
+	{"\xd0\xcf\x11\xe0", nil, refuse(errSpreadsheet)},
+}
 
-var npyFormats = []format{{magic: npyMagic, extensions: []string{".npy"}, open: openNPY}}
+var (
+	jsonExtensions = []string{".json", ".jsonl", ".ndjson", ".geojson"}
+	textExtensions = []string{".csv", ".tsv", ".txt", ".xyz"}
+	errSpreadsheet = invalid("it is a spreadsheet or an archive; save the sheet as CSV, as with `libreoffice --headless --convert-to csv FILE`")
+)
+
+func refuse(err error) func(*input, Options) (decoder, schema, error) {
+	return func(*input, Options) (decoder, schema, error) { return nil, schema{}, err }
+}
 
 func openFormat(in *input, opts Options) (decoder, schema, error) {
-	for _, f := range formats {
-		if f.magic != "" && bytes.HasPrefix(in.head, []byte(f.magic)) {
-			return f.open(in, opts)
-		}
+	if err := in.decompress(); err != nil {
+		return nil, schema{}, err
 	}
-	for _, f := range formats {
-		if slices.Contains(f.extensions, in.extension) {
-			return f.open(in, opts)
-		}
+	chosen := slices.IndexFunc(formats, func(f format) bool { return f.magic != "" && bytes.HasPrefix(in.head, []byte(f.magic)) })
+	if opts.Format != "" {
+		chosen, in.extension = -1, "."+strings.ToLower(strings.TrimPrefix(opts.Format, "."))
+	}
+	if chosen < 0 {
+		chosen = slices.IndexFunc(formats, func(f format) bool { return slices.Contains(f.extensions, in.extension) })
+	}
+	if chosen >= 0 {
+		return formats[chosen].open(in, opts)
+	}
+	if err := in.decodeText(opts.Encoding); err != nil {
+		return nil, schema{}, err
+	}
+	switch start := bytes.TrimSpace(in.head); {
+	case slices.Contains(textExtensions, in.extension):
+	case slices.Contains(jsonExtensions, in.extension):
+		return openJSON(in, opts)
+	case opts.Format != "":
+		return nil, schema{}, invalid("--input-format %q is not one of csv, tsv, txt, xyz, npy, parquet, json, jsonl, geojson, ply, pcd and las", opts.Format)
+	case len(start) > 0 && (start[0] == '[' || start[0] == '{'):
+		return openJSON(in, opts)
 	}
 	return openText(in, opts)
 }
@@ -57,8 +92,8 @@ type schema struct {
 	// positionWidth, if not 0, says that by the format's convention only so many
 	// leading columns are coordinates.
 	positionWidth int
-	// metric, if set, is what the format itself implies.
-	metric sdk.MetricName
+	// coords, unless nil, are the fields that the format itself makes the coordinates.
+	coords []int
 	// empty is true if there are no rows.
 	empty bool
 }
@@ -90,6 +125,9 @@ const noField = -1
 type selection struct {
 	coords, keep   []int
 	weight, radius int // or noField
+	skipInvalid    bool
+	// guessedEncoding is set once kept text turns out not to be UTF-8.
+	guessedEncoding *atomic.Bool
 }
 
 // newBatch returns an empty batch in which just the chosen columns are not nil.

@@ -23,7 +23,7 @@ type input struct {
 	name      string // for messages
 	extension string // in lower case, with its dot
 	head      []byte // the first bytes, which Read still yields
-	// file and size are set only for a regular file.
+	// size is set for a regular file, and file too while its bytes are read as they are.
 	file     *os.File
 	size     int64
 	cleanups []func() error
@@ -44,13 +44,23 @@ func openInput(ctx context.Context, opts Options) (*input, error) {
 	if in.file == nil {
 		in.makeInterruptible(ctx)
 	}
-	head, err := io.ReadAll(io.LimitReader(in.Reader, headSize))
-	if err != nil {
+	if err := in.peek(); err != nil {
 		err = in.unreadable(err)
 		return nil, cmp.Or(ctx.Err(), err)
 	}
-	in.head, in.Reader = head, io.MultiReader(bytes.NewReader(head), in.Reader)
 	return in, nil
+}
+
+func (in *input) peek() (err error) {
+	in.head, err = io.ReadAll(io.LimitReader(in.Reader, headSize))
+	in.Reader = io.MultiReader(bytes.NewReader(in.head), in.Reader)
+	return err
+}
+
+// replace makes the input yield a decoded form of itself.
+func (in *input) replace(decoded io.Reader) error {
+	in.Reader, in.file = decoded, nil
+	return in.peek()
 }
 
 func (in *input) openPath(path string) error {

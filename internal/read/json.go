@@ -1,3 +1,103 @@
 package read
 
-var jsonFormats []format
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+)
+
+// sampleRows is how many leading rows of JSON decide its columns.
+const sampleRows = 1000
+
+// jsonRows presents JSON's rows as a table whose columns are the keys of the first rows.
+type jsonRows struct {
+	parser  *jsonParser
+	columns map[string]int
+	// sampled holds the rows read ahead, and err what followed them.
+	sampled [][]jsonCell
+	err     error
+	values  []string
+}
+
+func openJSON(in *input, opts Options) (decoder, schema, error) {
+	j := &jsonRows{parser: newJSONParser(in), columns: map[string]int{}}
+	var names []string
+	add := func(name string) {
+		if _, known := j.columns[name]; !known {
+			j.columns[name], names = len(names), append(names, name)
+		}
+	}
+	for cells := 0; len(j.sampled) < sampleRows && cells < 8*sampleCells && j.err == nil; {
+		var row []jsonCell
+		if row, j.err = j.parser.next(); j.err == nil {
+			j.sampled, cells = append(j.sampled, slices.Clone(row)), cells+len(row)
+			for _, cell := range row {
+				add(cell.key)
+			}
+		}
+	}
+	switch {
+	case j.err != nil && j.err != io.EOF:
+		return nil, schema{}, j.err
+	case len(names) > maxFields:
+		return nil, schema{}, invalid("it has more than the limit of %d columns", maxFields)
+	}
+	// A column that is asked for may first appear further down.
+	for _, name := range slices.Concat(opts.Keep, []string{opts.WeightCol, opts.RadiusCol}) {
+		if j.err == nil && name != "" && !j.parser.arrays && !slices.ContainsFunc(names, func(n string) bool { return strings.EqualFold(n, name) }) {
+			add(name)
+		}
+	}
+	j.values = make([]string, len(names))
+	rows := make([]record, len(j.sampled))
+	for i, row := range j.sampled {
+		j.spread(row)
+		rows[i].fields = slices.Clone(j.values)
+	}
+	s := schema{named: !j.parser.arrays, empty: len(rows) == 0}
+	for i, name := range names {
+		if s.fields = append(s.fields, field{numeric: isNumeric(rows, i) && slices.ContainsFunc(rows, func(r record) bool { return r.cell(i) != "" })}); s.named {
+			s.fields[i].name = name
+		}
+	}
+	if j.parser.geo && len(rows) > 0 {
+		s.coords = []int{j.columns["lon"], j.columns["lat"]}
+	}
+	return &rowDecoder{source: j}, s, nil
+}
+
+// spread lays a row's cells out by column, and reports whether all have one.
+func (j *jsonRows) spread(row []jsonCell) (fits bool) {
+	clear(j.values)
+	fits = true
+	for _, cell := range row {
+		if column, known := j.columns[cell.key]; known {
+			j.values[column] = cell.text
+		} else {
+			fits = false
+		}
+	}
+	return fits
+}
+
+func (j *jsonRows) next() (err error) {
+	var row []jsonCell
+	switch {
+	case len(j.sampled) > 0:
+		row, j.sampled = j.sampled[0], j.sampled[1:]
+	case j.err != nil:
+		return j.err
+	default:
+		row, err = j.parser.next()
+	}
+	if !j.spread(row) && j.parser.arrays {
+		return cmp.Or(err, error(&fault{j.place(j.parser.rows - 1), noField, "it is longer than the rows before it"}))
+	}
+	return err
+}
+
+func (j *jsonRows) number(field int) (float64, bool) { return parseFloat([]byte(j.values[field])) }
+func (j *jsonRows) text(field int) string            { return j.values[field] }
+func (*jsonRows) place(row int) string               { return fmt.Sprint("row ", row) }

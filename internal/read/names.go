@@ -16,7 +16,7 @@ const (
 )
 
 // role returns latitude or longitude for names such as Lat, lon_deg and
-// pickup_longitude, and any other name in lower case.
+// pickup_longitude, and the core of any other name in lower case.
 func role(name string) string {
 	name = strings.ToLower(name)
 	words := strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) })
@@ -31,7 +31,9 @@ func role(name string) string {
 		}
 		break
 	}
-	return name
+	// A nested name such as geometry.x, or one with a unit such as "x (m)".
+	name, _, _ = strings.Cut(strings.ReplaceAll(name, "[", "("), "(")
+	return strings.TrimSpace(name[strings.LastIndexByte(name, '.')+1:])
 }
 
 // withRole returns those of the fields whose names have the role.

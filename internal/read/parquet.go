@@ -1,3 +1,183 @@
 package read
 
-var parquetFormats []format
+import (
+	"fmt"
+	"io"
+	"math"
+	"math/big"
+	"strconv"
+	"strings"
+
+	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/deprecated"
+)
+
+// parquetRows reads the columns that are asked for, a page at a time.
+type parquetRows struct {
+	file    *parquet.File
+	columns []*parquetColumn
+	row     int64
+}
+
+// parquetColumn is a cursor down a leaf column, through all row groups.
+type parquetColumn struct {
+	parquet.LeafColumn
+	unsigned bool
+	// decimal tells that values are whole numbers of 10^-scale.
+	decimal bool
+	scale   int
+
+	group  int
+	pages  parquet.Pages
+	page   parquet.Page
+	reader parquet.ValueReader
+	// values holds those from row first on.
+	values []parquet.Value
+	first  int64
+}
+
+// damaged turns the library's panics, and the cursors' own, into errors.
+func damaged(err *error) {
+	if cause := recover(); cause != nil {
+		*err = invalid("it is damaged or truncated Parquet: %v", cause)
+	}
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func openParquet(in *input, _ Options) (_ decoder, s schema, err error) {
+	section, err := in.whole()
+	if err != nil {
+		return nil, s, err
+	}
+	defer damaged(&err)
+	checkParquetFooter(section)
+	file := must(parquet.OpenFile(section, section.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true)))
+	p := &parquetRows{file: file, row: -1}
+	s = schema{named: true, empty: file.NumRows() == 0}
+	for _, path := range file.Schema().Columns() {
+		leaf, _ := file.Schema().Lookup(path...)
+		if leaf.MaxRepetitionLevel > 0 {
+			continue // A list has no one value for a row.
+		}
+		c, kind := &parquetColumn{LeafColumn: leaf}, leaf.Node.Type()
+		numeric := kind.Kind() >= parquet.Int32 && kind.Kind() <= parquet.Double && kind.Kind() != parquet.Int96
+		if converted := kind.ConvertedType(); converted != nil {
+			c.unsigned = *converted >= deprecated.Uint8 && *converted <= deprecated.Uint64
+			c.decimal = *converted == deprecated.Decimal
+		}
+		if c.decimal {
+			_, _ = fmt.Sscanf(kind.String(), "DECIMAL(%d,%d)", new(int), &c.scale) // Without one, the scale is 0.
+		}
+		isTime := strings.Contains(kind.String(), "TIME") || kind.String() == "DATE"
+		p.columns = append(p.columns, c)
+		s.fields = append(s.fields, field{name: strings.Join(path, "."), numeric: numeric && !isTime || c.decimal})
+	}
+	return parquetDecoder{&rowDecoder{source: p}}, s, nil
+}
+
+// checkParquetFooter refuses a footer longer than the file, which the library would allocate.
+func checkParquetFooter(file *io.SectionReader) {
+	var tail [8]byte
+	must(file.ReadAt(tail[:], max(file.Size()-8, 0)))
+	if string(tail[4:]) != "PAR1" || (scalar{kind: 'u', size: 4}).float(tail[:]) > float64(file.Size()) {
+		panic("its footer is missing")
+	}
+}
+
+type parquetDecoder struct{ *rowDecoder }
+
+func (d parquetDecoder) advance(chosen *selection) (ready, expected int, err error) {
+	defer damaged(&err)
+	return d.rowDecoder.advance(chosen)
+}
+
+func (p *parquetRows) next() error {
+	if p.row++; p.row >= p.file.NumRows() {
+		return io.EOF
+	}
+	return nil
+}
+
+func (p *parquetRows) value(field int) parquet.Value {
+	c := p.columns[field]
+	for p.row >= c.first+int64(len(c.values)) {
+		c.first += int64(len(c.values))
+		c.refill(p.file)
+	}
+	return c.values[p.row-c.first]
+}
+
+func (c *parquetColumn) refill(file *parquet.File) {
+	if c.values == nil {
+		c.values = make([]parquet.Value, 256)
+	}
+	if c.values = c.values[:0]; c.reader != nil {
+		n, err := c.reader.ReadValues(c.values[:cap(c.values)])
+		if c.values = c.values[:n]; n > 0 {
+			return
+		} else if err != io.EOF {
+			panic(fmt.Sprint("a page holds no values: ", err))
+		}
+		parquet.Release(c.page)
+		c.reader = nil
+	}
+	if c.pages == nil {
+		if c.group == len(file.RowGroups()) {
+			panic("it holds fewer rows than it claims")
+		}
+		c.pages, c.group = file.RowGroups()[c.group].ColumnChunks()[c.ColumnIndex].Pages(), c.group+1
+	}
+	page, err := c.pages.ReadPage()
+	if err == io.EOF {
+		c.pages = must[parquet.Pages](nil, c.pages.Close())
+		return
+	}
+	c.page, c.reader = page, must(page, err).Values()
+}
+
+func (p *parquetRows) number(field int) (float64, bool) {
+	switch v := p.value(field); {
+	case v.IsNull():
+		return 0, false
+	case v.Kind() == parquet.Double:
+		return v.Double(), true
+	case v.Kind() == parquet.Float:
+		return float64(v.Float()), true
+	}
+	return parseFloat([]byte(p.text(field)))
+}
+
+func (p *parquetRows) text(field int) string {
+	v, c := p.value(field), p.columns[field]
+	switch {
+	case v.IsNull():
+		return ""
+	case c.decimal:
+		whole := big.NewInt(v.Int64())
+		if v.Kind() == parquet.Int32 {
+			whole.SetInt64(int64(v.Int32()))
+		} else if v.Kind() != parquet.Int64 {
+			raw := v.ByteArray() // big-endian two's complement
+			if whole.SetBytes(raw); len(raw) > 0 && raw[0] > math.MaxInt8 {
+				whole.Sub(whole, new(big.Int).Lsh(big.NewInt(1), uint(8*len(raw))))
+			}
+		}
+		scale := min(max(c.scale, 0), 400)
+		return new(big.Rat).SetFrac(whole, new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(scale)), nil)).FloatString(scale)
+	case c.unsigned && v.Kind() == parquet.Int32:
+		return strconv.FormatUint(uint64(v.Uint32()), 10)
+	case c.unsigned:
+		return strconv.FormatUint(v.Uint64(), 10)
+	case v.Kind() == parquet.Double:
+		return strconv.FormatFloat(v.Double(), 'f', -1, 64)
+	}
+	return v.String()
+}
+
+func (*parquetRows) place(row int) string { return fmt.Sprint("row ", row) }

@@ -8,6 +8,7 @@ package read
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"os"
@@ -80,8 +81,18 @@ func (r *Reader) start(opts Options) (err error) {
 	return err
 }
 
-// Skipped returns how many rows SkipInvalid has dropped so far.
-func (r *Reader) Skipped() int64 { return r.skipped }
+// Notes returns what the user should know about the rows read so far.
+func (r *Reader) Notes() (notes []string) {
+	if r.skipped == 1 {
+		notes = append(notes, "skipped 1 invalid row")
+	} else if r.skipped > 1 {
+		notes = append(notes, fmt.Sprintf("skipped %d invalid rows", r.skipped))
+	}
+	if r.chosen.guessedEncoding.Load() {
+		notes = append(notes, "its text is not UTF-8, and was read as Windows-1252; --encoding names another")
+	}
+	return notes
+}
 
 // Layout returns what was chosen.
 func (r *Reader) Layout() Layout { return r.layout }
@@ -130,7 +141,9 @@ func (r *Reader) extend(batch *Batch, n int) error {
 	if err := r.decoder.take(batch, count); err != nil {
 		return r.explain(err)
 	}
-	if row, bad := r.firstInvalid(batch, have); bad != nil {
+	if r.chosen.skipInvalid {
+		r.dropInvalid(batch, have)
+	} else if row, bad := r.firstInvalid(batch, have); bad != nil {
 		bad.place = r.decoder.place(row - have)
 		return r.explain(bad)
 	}

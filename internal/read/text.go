@@ -43,9 +43,21 @@ func openText(in *input, opts Options) (decoder, schema, error) {
 	if err != nil {
 		return nil, schema{}, err
 	}
-	if opts.Delimiter == "" {
+	if opts.Decimal != "" {
+		if opts.Decimal != "." && opts.Decimal != "," {
+			return nil, schema{}, invalid("--decimal must be . or , not %q", opts.Decimal)
+		}
+		h.decimal, h.decimalGiven = opts.Decimal[0], true
+	}
+	if h.delimiter = h.takeSeparatorLine(); opts.Delimiter != "" {
+		h.delimiter, err = parseDelimiter(opts.Delimiter)
+	} else if h.delimiter == 0 {
 		h.delimiter = h.detectDelimiter()
-	} else if h.delimiter, err = parseDelimiter(opts.Delimiter); err != nil {
+	}
+	if err == nil && opts.Header != "no" {
+		err = h.skipTitle()
+	}
+	if err != nil {
 		return nil, schema{}, err
 	}
 	s, start, err := h.describe(opts.Header)
@@ -63,9 +75,6 @@ func (d *textDecoder) readHead() (*head, error) {
 	h := &head{extension: d.in.extension, dialect: dialect{delimiter: ','}}
 	for size := blockSize; ; size *= 4 {
 		d.fill(size)
-		if size == blockSize {
-			d.unparsed = bytes.TrimPrefix(d.unparsed, []byte("\ufeff"))
-		}
 		h.text, h.lineEnd = d.unparsed, '\n'
 		if bytes.IndexByte(h.text, '\n') < 0 && bytes.IndexByte(h.text, '\r') >= 0 {
 			h.lineEnd = '\r'
@@ -74,7 +83,7 @@ func (d *textDecoder) readHead() (*head, error) {
 		case d.inputErr != nil && d.inputErr != io.EOF:
 			return nil, d.inputErr
 		case bytes.IndexByte(h.text[:min(len(h.text), 1024)], 0) >= 0:
-			return nil, invalid("it is neither UTF-8 text nor of a format that geohost reads; save it as CSV in UTF-8, or as .npy")
+			return nil, invalid("it is neither text nor of a format that geohost reads; save it as CSV, Parquet or .npy")
 		case d.inputErr == io.EOF:
 			return h, nil
 		}

@@ -1,6 +1,7 @@
 package read
 
 import (
+	"bytes"
 	"fmt"
 	"strings"
 	"sync"
@@ -29,46 +30,33 @@ func (b *textBlock) parse(d dialect, width int, chosen *selection) *fault {
 	b.offsets = b.offsets[:0]
 	s := splitter{dialect: d, text: b.text}
 	var kept strings.Builder // kept cells share its memory
+	number := func(field int) (float64, bool) { return d.number(s.fields[field]) }
 	for {
-		switch ok, err := s.next(); {
-		case err != nil:
+		if ok, err := s.next(); err != nil {
 			return &fault{b.place(d, s.start), noField, err.Error()}
-		case !ok:
+		} else if !ok {
 			return nil
+		}
+		for len(s.fields) > width && len(bytes.TrimSpace(s.fields[len(s.fields)-1])) == 0 {
+			s.fields = s.fields[:len(s.fields)-1] // a delimiter at the end of the line
+		}
+		switch {
+		case len(s.fields) == width:
+		case chosen.skipInvalid:
+			s.fields = make([][]byte, width)
 		case len(s.fields) < width:
 			return &fault{b.place(d, s.start), len(s.fields), fmt.Sprintf("the line ends after %d of the %d columns", len(s.fields), width)}
-		case len(s.fields) > width:
+		default:
 			return &fault{b.place(d, s.start), width, fmt.Sprintf("the line has %d columns, but the first has %d", len(s.fields), width)}
 		}
-		if bad := b.addNumbers(s.fields, chosen); bad != noField {
+		if bad := chosen.addNumbers(&b.rows, number); bad != noField {
 			return notANumber(b.place(d, s.start), bad, string(s.fields[bad]))
 		}
 		for i, field := range chosen.keep {
 			start := kept.Len()
 			kept.Write(s.fields[field])
-			b.rows.Kept[i] = append(b.rows.Kept[i], kept.String()[start:])
+			b.rows.Kept[i] = append(b.rows.Kept[i], chosen.legible(kept.String()[start:]))
 		}
 		b.offsets = append(b.offsets, s.start)
 	}
-}
-
-// addNumbers appends a record's numbers. It returns the first chosen field that is none, or noField.
-func (b *textBlock) addNumbers(fields [][]byte, chosen *selection) int {
-	add := func(column *[]float64, field int) bool {
-		x, ok := parseFloat(fields[field])
-		*column = append(*column, x)
-		return ok
-	}
-	for _, field := range chosen.coords {
-		if !add(&b.rows.Points.Coords, field) {
-			return field
-		}
-	}
-	switch {
-	case chosen.weight != noField && !add(&b.rows.Weights, chosen.weight):
-		return chosen.weight
-	case chosen.radius != noField && !add(&b.rows.Radii, chosen.radius):
-		return chosen.radius
-	}
-	return noField
 }

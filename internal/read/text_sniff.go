@@ -14,6 +14,8 @@ const sampleCells = 1 << 15
 type head struct {
 	text      []byte
 	extension string
+	// start is where the table begins, after any title.
+	start int
 	dialect
 }
 
@@ -27,7 +29,7 @@ type record struct {
 // reports that only if it is the first.
 func (h *head) sample(limit int) ([]record, error) {
 	var records []record
-	s := splitter{dialect: h.dialect, text: h.text}
+	s := splitter{dialect: h.dialect, text: h.text, end: h.start}
 	for cells := 0; len(records) < limit && (cells < sampleCells || len(records) < 2); cells += len(s.fields) {
 		ok, err := s.next()
 		if err != nil && records == nil {
@@ -38,7 +40,8 @@ func (h *head) sample(limit int) ([]record, error) {
 		}
 		fields := make([]string, len(s.fields))
 		for i, field := range s.fields {
-			fields[i] = string(bytes.TrimSpace(field))
+			fields[i], _ = fromCodePage(string(field))
+			fields[i] = strings.TrimSpace(fields[i])
 		}
 		records = append(records, record{fields, s.start, s.end})
 	}
@@ -64,28 +67,40 @@ func parseDelimiter(name string) (byte, error) {
 	return name[0], nil
 }
 
-// detectDelimiter takes the first candidate that cuts the first two records
-// alike, else the first that cuts the first record at all. Commas come after
-// tabs and semicolons, which seldom stand inside a field.
+// detectDelimiter takes the first candidate that cuts most records alike, else
+// the first that cuts the first record at all. Commas come after tabs and
+// semicolons, which seldom stand inside a field.
 func (h *head) detectDelimiter() byte {
 	candidates := []byte{'\t', ';', ',', '|', blanks}
 	if h.extension == ".xyz" {
 		candidates = candidates[1:] // tabs may align columns, or mix with spaces
 	}
+	if h.decimal == ',' {
+		candidates = append(slices.DeleteFunc(candidates, func(c byte) bool { return c == ',' }), ';')
+	}
 	var uneven []byte
 	for _, delimiter := range candidates {
 		trial := *h
 		trial.delimiter = delimiter
-		records, _ := trial.sample(2) // a wrong delimiter may well give a malformed record
+		records, _ := trial.sample(preambleRecords) // a wrong delimiter may well give a malformed record
 		switch {
-		case len(records) == 0 || len(records[0].fields) < 2:
-		case len(records[0].fields) == len(records[len(records)-1].fields):
+		case len(records) == 0:
+		case delimiter == ',' && slices.ContainsFunc(records[len(records)-1].fields, joinsNumbers):
+			uneven = append(uneven, delimiter) // decimal commas between blanks
+		case usualWidth(records) > 1 && (len(records) > 1 || len(records[0].fields) > 1):
 			return delimiter
-		case delimiter != blanks || h.extension != ".csv" && h.extension != ".tsv":
+		case len(records[0].fields) > 1 && (delimiter != blanks || h.extension != ".csv" && h.extension != ".tsv"):
 			uneven = append(uneven, delimiter)
 		}
 	}
+	if h.decimal == ',' && !bytes.Contains(h.text, []byte(`"`)) {
+		return append(uneven, ';')[0]
+	}
 	return append(uneven, ',')[0]
+}
+
+func joinsNumbers(cell string) bool {
+	return strings.ContainsAny(cell, " \t") && classify(cell) == numberCell
 }
 
 // describe returns the file's columns and the offset at which its rows start.
@@ -102,14 +117,19 @@ func (h *head) describe(header string) (s schema, start int, err error) {
 		}
 	}
 	var names []string
-	if s.named {
-		names, start, rows = first.fields, first.end, rows[1:]
+	if start = h.start; s.named {
+		names, start, rows = h.fitHeader(first, rows[1:]), first.end, rows[1:]
 	} else if header == "" {
 		if names = h.commentedHeader(first); names != nil {
 			s.named, start = true, first.start
 		}
 	}
-	s.fields = make([]field, len(first.fields))
+	if !h.decimalGiven {
+		h.decimal = h.detectDecimal(rows)
+	}
+	if s.fields = make([]field, len(first.fields)); s.named {
+		s.fields = make([]field, len(names))
+	}
 	if h.delimiter != blanks && (len(rows) == 0 || !isNumeric(rows, 0)) {
 		h.labelledWidth = len(s.fields)
 		body := head{text: h.text[start:], dialect: h.dialect}
@@ -123,7 +143,7 @@ func (h *head) describe(header string) (s schema, start int, err error) {
 	}
 	// A delimiter at the end of each line makes no column of numbers.
 	last := len(s.fields) - 1
-	if last > 0 && first.fields[last] == "" && !slices.ContainsFunc(rows, func(r record) bool { return r.cell(last) != "" }) {
+	if last > 0 && first.cell(last) == "" && !slices.ContainsFunc(rows, func(r record) bool { return r.cell(last) != "" }) {
 		s.fields[last].numeric = false
 	}
 	if h.extension == ".xyz" {
@@ -204,7 +224,7 @@ func classify(cell string) cellKind {
 		return missingCell
 	}
 	kind := missingCell
-	for part := range strings.FieldsFuncSeq(cell, func(r rune) bool { return strings.ContainsRune(",; \t", r) }) {
+	for part := range strings.FieldsFuncSeq(typography.Replace(cell), func(r rune) bool { return strings.ContainsRune(",; \t", r) }) {
 		x, ok := parseFloat([]byte(part))
 		if !ok {
 			return wordCell

@@ -22,7 +22,9 @@ var (
 
 // dialect is how a text file marks its fields and lines.
 type dialect struct {
-	delimiter, lineEnd byte
+	delimiter, lineEnd, decimal byte
+	// decimalGiven tells that the user named the decimal mark, so the other groups digits.
+	decimalGiven bool
 	// labelledWidth is the number of columns if the first holds text, else 0.
 	// A line such as "#ff0000,1,2" is then a row, not a comment.
 	labelledWidth int
@@ -86,6 +88,9 @@ func (s *splitter) ignores(line []byte) bool {
 	switch {
 	case len(line) == 0:
 		return true
+	case line[0] == s.delimiter:
+		// A spreadsheet saves an empty row as its delimiters.
+		return len(bytes.Trim(line, string([]byte{s.delimiter, ' ', '\t'}))) == 0
 	case line[0] != '#':
 		return line[0] == '/' && bytes.HasPrefix(line, []byte("//"))
 	case len(line) > 1 && line[1] != ' ' && s.labelledWidth > 1 && bytes.Count(line, []byte{s.delimiter}) >= s.labelledWidth-1:

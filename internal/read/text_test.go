@@ -61,7 +61,6 @@ func TestRefusedText(t *testing.T) {
 		{"a,b\n\n1,oops\n2,3\n", Options{}, `line 3, column "b": "oops" is not a number`},
 		{"a,b\n1,NA\n", Options{}, `"NA" is not a number`},
 		{"a,b\n1,2\n#N/A,3\n", Options{}, `line 3, column "a"`},
-		{"a;b\n1;2,5\n", Options{}, `"2,5" is not a number`},
 		{"1,oops\n2,3\n", Options{}, "line 1, column 1 (counting from 0): \"oops\" is not a number, but others"},
 		{"a,b\n1,2\n", Options{Header: "no"}, "line 1, column 0"},
 		{"1,2\n3,1e999\n", Options{}, "infinite"},
@@ -76,8 +75,7 @@ func TestRefusedText(t *testing.T) {
 		{"1,2\n3,4\n\"" + strings.Repeat("5,6\n", maxLine/2), Options{}, "line 3: a quote is opened"},
 		{"1\n2\n" + strings.Repeat("3", maxLine+1) + "\n", Options{}, "line 3: the line is longer"},
 		{strings.Repeat("3", 2*maxLine), Options{}, "line 1: the line is longer"},
-		{strings.Repeat(",", 2*maxFields), Options{}, "65536 columns"},
-		{"1\x00,\x002\x00", Options{}, "UTF-8"},
+		{strings.Repeat("1,", 2*maxFields), Options{}, "65536 columns"},
 		{"1,2", Options{Header: "maybe"}, "--header"},
 		{"1,2", Options{Delimiter: "ab"}, "--delimiter"},
 	} {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/geohost/geohost/sdk"
@@ -25,6 +26,9 @@ func notANumber(place string, field int, text string) *fault {
 	if text = strings.TrimSpace(text); text == "" {
 		return &fault{place, field, "the cell is empty, but a number is needed"}
 	}
+	if strings.ContainsAny(text, ".,") && classify(strings.ReplaceAll(text, ".", ",")) == numberCell {
+		return &fault{place, field, fmt.Sprintf("%q is not a number as it stands; check --decimal and --delimiter", clip(text))}
+	}
 	return &fault{place, field, fmt.Sprintf("%q is not a number", clip(text))}
 }
 
@@ -43,7 +47,7 @@ func (r *Reader) explain(err error) error {
 	if f.field < len(r.schema.fields) && r.schema.fields[f.field].name != "" {
 		column = fmt.Sprintf("%q", clip(r.schema.fields[f.field].name))
 	}
-	return invalid("%s: %s, column %s: %s", r.input.name, f.place, column, f.problem)
+	return invalid("%s: %s, column %s: %s (--skip-invalid drops bad rows)", r.input.name, f.place, column, f.problem)
 }
 
 // valueRange holds the values that a column may take.
@@ -73,30 +77,70 @@ func (v valueRange) problem(x float64) string {
 	return fmt.Sprintf("%s %v is outside %g to %g%s", v.noun, x, v.low, v.high, v.hint)
 }
 
-// firstInvalid returns the first row of batch, from row from on, that has a bad
-// value, and its fault without a place; or a nil fault.
-func (r *Reader) firstInvalid(batch *Batch, from int) (int, *fault) {
-	var first *fault
-	end := batch.Len()
-	check := func(values []float64, stride, field int, valid valueRange) {
-		for row := from; row < end; row++ {
-			if x := values[row*stride]; !(x >= valid.low && x <= valid.high) {
-				end, first = row, &fault{field: field, problem: valid.problem(x)}
-			}
-		}
-	}
+// columnCheck is one chosen column of a batch, and the values that it may take.
+type columnCheck struct {
+	values        []float64
+	stride, field int
+	valueRange
+}
+
+func (c *columnCheck) passes(row int) bool {
+	x := c.values[row*c.stride]
+	return x >= c.low && x <= c.high
+}
+
+func (r *Reader) checks(batch *Batch) (checks []columnCheck) {
 	for axis, field := range r.chosen.coords {
 		valid := coordinateRange
 		if r.layout.Metric.Name == sdk.Geo {
 			valid = []valueRange{latitudeRange, longitudeRange}[axis]
 		}
-		check(batch.Points.Coords[axis:], r.layout.Dim, field, valid)
+		checks = append(checks, columnCheck{batch.Points.Coords[axis:], r.layout.Dim, field, valid})
 	}
 	if batch.Weights != nil {
-		check(batch.Weights, 1, r.chosen.weight, weightRange)
+		checks = append(checks, columnCheck{batch.Weights, 1, r.chosen.weight, weightRange})
 	}
 	if batch.Radii != nil {
-		check(batch.Radii, 1, r.chosen.radius, radiusRange)
+		checks = append(checks, columnCheck{batch.Radii, 1, r.chosen.radius, radiusRange})
+	}
+	return checks
+}
+
+// firstInvalid returns the first row of batch, from row from on, that has a bad
+// value, and its fault without a place; or a nil fault.
+func (r *Reader) firstInvalid(batch *Batch, from int) (int, *fault) {
+	var first *fault
+	end := batch.Len()
+	for _, c := range r.checks(batch) {
+		for row := from; row < end; row++ {
+			if !c.passes(row) {
+				end, first = row, &fault{field: c.field, problem: c.problem(c.values[row*c.stride])}
+			}
+		}
 	}
 	return end, first
+}
+
+// dropInvalid removes the rows of batch, from row from on, that have a bad value, and numbers the rest.
+func (r *Reader) dropInvalid(batch *Batch, from int) {
+	checks, kept := r.checks(batch), from
+	for row := from; row < batch.Len(); row++ {
+		if slices.ContainsFunc(checks, func(c columnCheck) bool { return !c.passes(row) }) {
+			r.skipped++
+			continue
+		}
+		for _, c := range checks {
+			c.values[kept*c.stride] = c.values[row*c.stride]
+		}
+		for _, column := range batch.Kept {
+			column[kept] = column[row]
+		}
+		batch.Rows = append(batch.Rows, r.rows+int64(row-from))
+		kept++
+	}
+	batch.Points = batch.Points.Slice(0, kept)
+	batch.Weights, batch.Radii = batch.Weights[:min(kept, len(batch.Weights))], batch.Radii[:min(kept, len(batch.Radii))]
+	for i, column := range batch.Kept {
+		batch.Kept[i] = column[:kept]
+	}
 }

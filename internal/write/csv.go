@@ -19,6 +19,8 @@ type delimited struct {
 
 func newCSV(out sink) encoder { return &delimited{blocks: blockWriter{out: out}, delimiter: ','} }
 
+func newTSV(out sink) encoder { return &delimited{blocks: blockWriter{out: out}, delimiter: '\t'} }
+
 func (d *delimited) begin(t sdk.Table) error {
 	header := make(sdk.Table, len(t))
 	for i, column := range t {

@@ -31,8 +31,11 @@ type format struct {
 
 // formats is keyed by name, which is also the extension.
 var formats = map[string]format{
-	"csv": {newEncoder: newCSV},
-	"npy": {newEncoder: newNPY, patches: true},
+	"csv":     {newEncoder: newCSV},
+	"tsv":     {newEncoder: newTSV},
+	"jsonl":   {newEncoder: newJSONL},
+	"parquet": {newEncoder: newParquet},
+	"npy":     {newEncoder: newNPY, patches: true},
 }
 
 var errClosed = errors.New("the output is already closed")
@@ -122,6 +125,18 @@ func columnNames(t sdk.Table) ([]string, error) {
 		names[i] = column.Name
 	}
 	return names, nil
+}
+
+// distinctNames returns the columns' names, with an underscore after each that is taken already.
+func distinctNames(t sdk.Table) (names []string) {
+	for _, column := range t {
+		name := strings.ToValidUTF8(column.Name, "\ufffd")
+		for name == "" || slices.Contains(names, name) {
+			name += "_"
+		}
+		names = append(names, name)
+	}
+	return names
 }
 
 // Commit completes the output; a file appears only now. On failure it acts as Abort.

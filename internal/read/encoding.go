@@ -1,0 +1,96 @@
+package read
+
+import (
+	"bytes"
+	"compress/gzip"
+	"io"
+	"path/filepath"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// decompress undoes gzip, if the input starts as gzip does.
+func (in *input) decompress() error {
+	if !bytes.HasPrefix(in.head, []byte{0x1f, 0x8b}) {
+		return nil
+	}
+	if in.extension == ".gz" {
+		in.extension = strings.ToLower(filepath.Ext(in.name[:len(in.name)-len(".gz")]))
+	}
+	reader, err := gzip.NewReader(in.Reader)
+	if err != nil {
+		return invalid("its gzip data is damaged or truncated: %v", err)
+	}
+	return in.replace(unzipping{reader})
+}
+
+type unzipping struct{ *gzip.Reader }
+
+func (z unzipping) Read(p []byte) (int, error) {
+	n, err := z.Reader.Read(p)
+	if err != nil && err != io.EOF {
+		err = invalid("its gzip data is damaged or truncated: %w", err)
+	}
+	return n, err
+}
+
+// decodeText makes the input yield UTF-8 without a byte-order mark. A mark
+// overrules name, which may be empty.
+func (in *input) decodeText(name string) error {
+	starts := func(mark string) bool { return bytes.HasPrefix(in.head, []byte(mark)) }
+	// Digits and delimiters in UTF-16 have a zero for every other byte.
+	zeroAt := func(i int) bool {
+		return len(in.head) >= 4 && in.head[i] == 0 && in.head[i+2] == 0 && in.head[1-i] >= '\t'
+	}
+	var from encoding.Encoding
+	switch {
+	case starts("\ufeff"):
+		_, _ = io.CopyN(io.Discard, in.Reader, int64(len("\ufeff"))) // They are in memory.
+		in.head = in.head[len("\ufeff"):]
+		return nil
+	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
+		from = utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case starts("\xff\xfe"), starts("\xfe\xff"), zeroAt(1):
+		from = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case zeroAt(0):
+		from = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	case name == "":
+		return nil
+	default:
+		var err error
+		if from, err = htmlindex.Get(name); err != nil {
+			return invalid("--encoding %q is not known: try utf-8, windows-1252 or shift_jis", name)
+		}
+	}
+	return in.replace(from.NewDecoder().Reader(in.Reader))
+}
+
+// fromCodePage takes bytes that are not UTF-8 for Windows-1252, and reports whether it had to.
+func fromCodePage(text string) (string, bool) {
+	if utf8.ValidString(text) {
+		return text, false
+	}
+	var decoded strings.Builder
+	for i, r := range text {
+		if r == utf8.RuneError && !strings.HasPrefix(text[i:], "\ufffd") {
+			r = charmap.Windows1252.DecodeByte(text[i])
+		}
+		decoded.WriteRune(r)
+	}
+	return decoded.String(), true
+}
+
+// legible returns a kept cell as UTF-8.
+func (s *selection) legible(cell string) string {
+	cell, guessed := fromCodePage(cell)
+	if guessed {
+		s.guessedEncoding.Store(true)
+	}
+	return cell
+}

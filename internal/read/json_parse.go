@@ -1,0 +1,218 @@
+package read
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/transform"
+)
+
+// maxJSONDepth bounds nesting, and so recursion.
+const maxJSONDepth = 32
+
+// jsonCell is a scalar of a row under its path, such as "a.b". Null is empty text.
+type jsonCell struct{ key, text string }
+
+// jsonParser streams the rows of an array of rows, of rows one after another, or of GeoJSON.
+type jsonParser struct {
+	tokens *json.Decoder
+	source *meter
+	// within is the bracket that the list of rows opened with, or 0 outside one.
+	within json.Delim
+	// arrays and geo tell what the rows have turned out to be.
+	arrays, geo bool
+	rows        int
+	cells       []jsonCell
+	// pending holds the further points of a MultiPoint.
+	pending [][]jsonCell
+}
+
+// meter fails once a single row has taken more than a line may.
+type meter struct {
+	io.Reader
+	taken int
+}
+
+func (m *meter) Read(p []byte) (int, error) {
+	if m.taken > maxLine {
+		return 0, invalid("one row is longer than the limit of %d MiB", maxLine>>20)
+	}
+	n, err := m.Reader.Read(p[:min(len(p), blockSize)])
+	m.taken += n
+	return n, err
+}
+
+func newJSONParser(in io.Reader) *jsonParser {
+	p := &jsonParser{source: &meter{Reader: transform.NewReader(in, encoding.UTF8Validator)}}
+	p.tokens = json.NewDecoder(p.source)
+	p.tokens.UseNumber()
+	return p
+}
+
+// next returns a row that lasts until the next call, or io.EOF.
+func (p *jsonParser) next() (row []jsonCell, err error) {
+	for len(p.pending) == 0 && err == nil {
+		p.source.taken, p.cells = 0, p.cells[:0]
+		err = p.step()
+	}
+	if _, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return nil, invalid("row %d, near byte %d: it is not valid JSON: %v", p.rows, p.tokens.InputOffset(), err)
+	} else if errors.Is(err, encoding.ErrInvalidUTF8) {
+		return nil, invalid("it is not UTF-8, as JSON must be: name its encoding with --encoding")
+	} else if err == io.ErrUnexpectedEOF {
+		return nil, truncated(err, fmt.Sprint("row ", p.rows))
+	} else if err != nil {
+		return nil, err
+	}
+	row, p.pending, p.rows = p.pending[0], p.pending[1:], p.rows+1
+	return row, nil
+}
+
+// token returns the next token of a value that is not over.
+func (p *jsonParser) token() (json.Token, error) {
+	token, err := p.tokens.Token()
+	if err == io.EOF {
+		err = io.ErrUnexpectedEOF
+	}
+	return token, err
+}
+
+// step reads a row, or enters or leaves a list of rows.
+func (p *jsonParser) step() error {
+	token, err := p.tokens.Token()
+	switch {
+	case err == io.EOF && p.within != 0:
+		return io.ErrUnexpectedEOF
+	case err != nil:
+		return err
+	case token == json.Delim(']'):
+		collection := p.within == '{'
+		if p.within = 0; collection {
+			_, err = p.members("", 0, false)
+		}
+		return err
+	case token == json.Delim('{'):
+		if entered, err := p.members("", 0, p.within == 0); entered || err != nil {
+			return err
+		}
+		return p.finishObject()
+	case token != json.Delim('['):
+		return invalid("row %d is neither an object nor an array", p.rows)
+	}
+	if p.within == 0 && !p.tokens.More() || p.within == 0 && p.opensValue() {
+		p.within = '['
+		return nil
+	}
+	p.arrays, err = true, p.elements("", 0)
+	p.pending = append(p.pending, p.cells)
+	return err
+}
+
+// opensValue reports whether the next value is an object or an array. More has buffered its first byte.
+func (p *jsonParser) opensValue() bool {
+	var first [1]byte
+	for buffered := p.tokens.Buffered(); ; {
+		if n, _ := buffered.Read(first[:]); n == 0 || first[0] > ' ' {
+			return first[0] == '{' || first[0] == '['
+		}
+	}
+}
+
+// members reads the rest of an object. One that may be a FeatureCollection is left where its features begin.
+func (p *jsonParser) members(prefix string, depth int, mayCollect bool) (entered bool, err error) {
+	for {
+		token, err := p.token()
+		if err != nil || token == json.Delim('}') {
+			return false, err
+		}
+		key := strings.TrimSpace(fmt.Sprint(token))
+		if token, err = p.token(); err != nil {
+			return false, err
+		}
+		if mayCollect && key == "features" && token == json.Delim('[') && (!p.tokens.More() || p.opensValue()) {
+			p.within = '{'
+			return true, nil
+		}
+		if err := p.value(token, prefix+key, depth); err != nil {
+			return false, err
+		}
+	}
+}
+
+func (p *jsonParser) elements(prefix string, depth int) error {
+	for i := 0; ; i++ {
+		token, err := p.token()
+		if err != nil || token == json.Delim(']') {
+			return err
+		}
+		if err := p.value(token, prefix+strconv.Itoa(i), depth); err != nil {
+			return err
+		}
+	}
+}
+
+func (p *jsonParser) value(token json.Token, key string, depth int) (err error) {
+	if p.source.taken += len(key); depth > maxJSONDepth || p.source.taken > 4*maxLine {
+		return invalid("row %d is nested too deeply, or too large", p.rows)
+	}
+	switch token {
+	case json.Delim('{'):
+		_, err = p.members(key+".", depth+1, false)
+	case json.Delim('['):
+		err = p.elements(key+".", depth+1)
+	case nil:
+		p.cells = append(p.cells, jsonCell{key, ""})
+	default:
+		p.cells = append(p.cells, jsonCell{key, fmt.Sprint(token)})
+	}
+	return err
+}
+
+func (p *jsonParser) cell(key string) string {
+	if i := slices.IndexFunc(p.cells, func(cell jsonCell) bool { return cell.key == key }); i >= 0 {
+		return p.cells[i].text
+	}
+	return ""
+}
+
+// finishObject makes a row of an object, or a row of each point if it is GeoJSON.
+func (p *jsonParser) finishObject() error {
+	kind, path := p.cell("type"), "coordinates."
+	if kind == "Feature" {
+		kind, path = p.cell("geometry.type"), "geometry.coordinates."
+	} else if !slices.ContainsFunc(p.cells, func(cell jsonCell) bool { return strings.HasPrefix(cell.key, path) }) || kind == "" {
+		p.pending = append(p.pending, p.cells)
+		return nil
+	}
+	if p.geo = true; kind != "Point" && kind != "MultiPoint" && kind != "" {
+		return invalid("row %d is a %s, but only points are read", p.rows, printable(clip(kind)))
+	}
+	var properties []jsonCell
+	positions := map[string]string{}
+	for _, cell := range p.cells {
+		if name, ok := strings.CutPrefix(cell.key, "properties."); ok && name != "lon" && name != "lat" || cell.key == "id" {
+			properties = append(properties, jsonCell{name, cell.text})
+		} else if index, ok := strings.CutPrefix(cell.key, path); ok {
+			positions[index] = cell.text
+		}
+	}
+	add := func(prefix string) {
+		p.pending = append(p.pending, append([]jsonCell{{"lon", positions[prefix+"0"]}, {"lat", positions[prefix+"1"]}}, properties...))
+	}
+	if kind != "MultiPoint" {
+		add("")
+	}
+	for i := 0; kind == "MultiPoint" && positions[fmt.Sprint(i, ".0")] != ""; i++ {
+		if i*len(properties) > maxLine/8 {
+			return invalid("row %d is too large", p.rows)
+		}
+		add(fmt.Sprint(i, "."))
+	}
+	return nil
+}

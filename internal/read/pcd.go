@@ -1,0 +1,160 @@
+package read
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+func openPCD(in *input, _ Options) (decoder, schema, error) {
+	file, err := openCloud(in)
+	header := map[string][]string{}
+	if err == nil {
+		err = file.header(func(keyword string, words []string) (bool, error) {
+			header[keyword] = words
+			return keyword == "data", nil
+		})
+	}
+	r := &records{cloud: file, what: "points"}
+	var widths []int
+	if err == nil {
+		r.properties, widths, err = pcdProperties(header)
+	}
+	if err == nil {
+		r.count, err = pcdCount(header)
+	}
+	if err != nil {
+		return nil, schema{}, err
+	}
+	switch encoding := strings.ToLower(strings.Join(header["data"], " ")); encoding {
+	case "ascii":
+		r.ascii = true
+	case "binary":
+	case "binary_compressed":
+		if r.cloud, err = unpackPCD(file, widths, r.count); err != nil {
+			return nil, schema{}, err
+		}
+	default:
+		return nil, schema{}, invalid("DATA %q is not ascii, binary or binary_compressed", clip(encoding))
+	}
+	return r.open()
+}
+
+// pcdProperties returns a property for each value of a point, and the bytes of each field.
+func pcdProperties(header map[string][]string) (properties []property, widths []int, err error) {
+	names := slices.Concat(header["fields"], header["columns"])
+	column := func(keyword, usual string) []string {
+		if header[keyword] == nil {
+			return slices.Repeat([]string{usual}, len(names))
+		}
+		return header[keyword]
+	}
+	sizes, types, counts := column("size", "4"), column("type", "F"), column("count", "1")
+	if len(names) == 0 || len(sizes) != len(names) || len(types) != len(names) || len(counts) != len(names) {
+		return nil, nil, invalid("its FIELDS, SIZE, TYPE and COUNT lines do not match")
+	}
+	for i, name := range names {
+		size, _ := strconv.Atoi(sizes[i])
+		count, _ := strconv.Atoi(counts[i])
+		kind := strings.ToLower(types[i])
+		if !slices.Contains([]string{"f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8"}, fmt.Sprint(kind, size)) || len(kind) != 1 ||
+			count < 1 || count > maxFields-len(properties) {
+			return nil, nil, invalid("field %q has a size, type or count that PCD does not allow", clip(name))
+		}
+		for j := range count {
+			p := property{name: name, scalar: scalar{kind: kind[0], size: size}}
+			if count > 1 {
+				p.name = fmt.Sprint(name, "_", j)
+			}
+			properties = append(properties, p)
+		}
+		widths = append(widths, size*count)
+	}
+	return properties, widths, nil
+}
+
+func pcdCount(header map[string][]string) (uint64, error) {
+	factors := header["points"]
+	if factors == nil {
+		factors = slices.Concat(header["width"], header["height"])
+	}
+	count := uint64(1)
+	for _, text := range factors {
+		factor, err := strconv.ParseUint(text, 10, 32)
+		if err != nil || len(factors) > 2 {
+			return 0, invalid("its header claims %q points", clip(text))
+		}
+		count *= factor
+	}
+	if len(factors) == 0 {
+		return 0, invalid("its header does not say how many points it holds")
+	}
+	return count, nil
+}
+
+// unpackPCD returns as plain records the data that is stored field by field and compressed.
+func unpackPCD(file *cloud, widths []int, count uint64) (*cloud, error) {
+	var sizes struct{ Packed, Unpacked uint32 }
+	if err := binary.Read(file, binary.LittleEndian, &sizes); err != nil {
+		return nil, truncated(err, "its header")
+	}
+	if err := file.claim(uint64(sizes.Packed), "compressed bytes", 1); err != nil {
+		return nil, err
+	}
+	record := 0
+	for _, width := range widths {
+		record += width
+	}
+	if count != uint64(sizes.Unpacked)/uint64(record) {
+		return nil, invalid("its header claims %d points, but its data unpacks to %d bytes", count, sizes.Unpacked)
+	}
+	packed := make([]byte, sizes.Packed)
+	if _, err := io.ReadFull(file, packed); err != nil {
+		return nil, truncated(err, "its points")
+	}
+	byField, ok := unpackLZF(packed, int(sizes.Unpacked))
+	if !ok {
+		return nil, invalid("its compressed data is damaged")
+	}
+	byPoint, offset := make([]byte, len(byField)), 0
+	for _, width := range widths {
+		for point := range int(count) {
+			byField = byField[copy(byPoint[point*record+offset:][:width], byField):]
+		}
+		offset += width
+	}
+	section := io.NewSectionReader(bytes.NewReader(byPoint), 0, int64(len(byPoint)))
+	return &cloud{Reader: bufio.NewReader(section), file: section}, nil
+}
+
+// unpackLZF decodes LZF, and reports whether that gave exactly size bytes. It
+// allocates as it goes, so a false size costs nothing.
+func unpackLZF(packed []byte, size int) (out []byte, ok bool) {
+	for len(packed) > 1 && len(out) < size {
+		control := int(packed[0])
+		if packed = packed[1:]; control < 32 { // a run of literal bytes
+			if control >= len(packed) {
+				return nil, false
+			}
+			out, packed = append(out, packed[:control+1]...), packed[control+1:]
+			continue
+		}
+		length := control>>5 + 2 // a copy of earlier output
+		if length == 9 && len(packed) > 1 {
+			length, packed = length+int(packed[0]), packed[1:]
+		}
+		from := len(out) - (control&31<<8 | int(packed[0])) - 1
+		if packed = packed[1:]; from < 0 {
+			return nil, false
+		}
+		for i := range length {
+			out = append(out, out[from+i])
+		}
+	}
+	return out, len(out) == size
+}
