@@ -36,6 +36,7 @@ var suites = []suite{
 	{"command", commandSuite},
 	{"geo", geoSuite},
 	{"files", filesSuite},
+	{"balls", ballsSuite},
 }
 
 // session is what the suites share.

@@ -32,7 +32,17 @@ def pykdtree(data: Any) -> Ask:
     return lambda queries, k: tree.query(queries, k=k)[0].reshape(len(queries), k)[:, -1]
 
 
-LIBRARIES: dict[str, Callable[[Any], Ask]] = {"scipy": scipy, "pykdtree": pykdtree}
+def numpy_balls(data: Any) -> Ask:
+    radii, columns = np.fromfile(Path(sys.argv[2]) / "radii")[: len(data)], np.ascontiguousarray(data.T)
+
+    def kth(query: Any, k: int) -> Any:
+        gaps = np.sqrt(sum((column - x) ** 2 for column, x in zip(columns, query))) - radii
+        return max(np.partition(gaps, k - 1)[k - 1], 0.0)
+
+    return lambda queries, k: [kth(query, k) for query in queries]
+
+
+LIBRARIES: dict[str, Callable[[Any], Ask]] = {"scipy": scipy, "pykdtree": pykdtree, "numpy-balls": numpy_balls}
 
 
 def fastest(repeats: int, run: Callable[[], T]) -> tuple[float, T]:

@@ -36,6 +36,7 @@ func New(ctx context.Context, kind string, data sdk.Dataset, ownership tree.Owne
 		Columns:  data.Columns,
 		Size:     int64(data.Points.Len()),
 		Weighted: data.Weights != nil,
+		Balls:    data.Radii != nil,
 		Details:  map[string]string{"kernel": unit.String()},
 	}
 	t, err := tree.Build(ctx, data, ownership, unit)
@@ -78,9 +79,12 @@ func (x *Index) describe(items *sdk.Items, positions []int32, geometry bool) {
 		return
 	}
 	items.Points = sdk.Points{Dim: x.info.Dim, Coords: slices.Grow(items.Points.Coords[:0], len(positions)*x.info.Dim)}
-	items.Weights = items.Weights[:0]
+	items.Weights, items.Radii = items.Weights[:0], items.Radii[:0]
 	for _, position := range positions {
 		items.Points.Coords = x.tree.AppendPoint(items.Points.Coords, position)
+		if x.info.Balls {
+			items.Radii = append(items.Radii, x.tree.Radius(position))
+		}
 		if x.info.Weighted {
 			items.Weights = append(items.Weights, x.tree.Weights().Of(position))
 		}

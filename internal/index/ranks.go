@@ -72,7 +72,7 @@ func (x *Index) checkReach(mass *tree.Mass, k float64, excluded int32) error {
 	return sdk.Errorf(sdk.ErrRank, "k = %.15g is out of range: without row %d, "+rest, k, x.tree.Row(excluded), mass.Without(excluded))
 }
 
-// Nearest finds the closest item to each query exactly, whatever eps allows.
+// Nearest finds the closest point of the closest item to each query exactly, whatever eps allows.
 func (x *Index) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.NearestResult, error) {
 	if err := req.Check(x.info); err != nil {
 		return sdk.NearestResult{}, err
@@ -96,6 +96,14 @@ func (x *Index) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.Neares
 	}
 	var items sdk.Items
 	x.describe(&items, positions, true)
+	for i, radius := range items.Radii {
+		// From whichever end is nearer, so that the other's size does not blur the point.
+		if point, query := items.Points.At(i), req.Queries.Points.At(i); bounds.Value[i] < radius {
+			x.tree.Space().Toward(point, query, point, bounds.Value[i])
+		} else {
+			x.tree.Space().Toward(point, point, query, radius)
+		}
+	}
 	return sdk.NearestResult{Bounds: bounds, Points: items.Points, Rows: items.Rows}, nil
 }
 

@@ -216,107 +216,448 @@ GLOBL packLanes<>(SB), RODATA|NOPTR, $256
 // func boxKeysAVX2(p *Probe, level *Level, nodes *int32, count int, near *float64, far *float64)
 // Requires: AVX
 TEXT ·boxKeysAVX2(SB), NOSPLIT, $0-48
-	MOVQ         p+0(FP), AX
-	MOVQ         (AX), CX
-	MOVQ         8(AX), DX
-	VBROADCASTSD 24(AX), Y0
-	VBROADCASTSD 32(AX), Y0
-	VXORPD       Y0, Y0, Y0
-	MOVQ         level+8(FP), AX
-	MOVQ         (AX), AX
-	MOVQ         near+32(FP), BX
-	MOVQ         far+40(FP), SI
+	MOVQ         near+32(FP), AX
+	MOVQ         far+40(FP), CX
+	MOVQ         p+0(FP), DX
+	MOVQ         (DX), BX
+	MOVQ         8(DX), SI
+	VBROADCASTSD 24(DX), Y0
+	VBROADCASTSD 32(DX), Y0
+	MOVQ         level+8(FP), DX
+	MOVQ         (DX), DX
 	MOVQ         nodes+16(FP), DI
 	MOVQ         count+24(FP), R8
+	MOVQ         p+0(FP), R9
+	CMPQ         40(R9), $0x00
+	JNE          not_points
 	TESTQ        R8, R8
-	JZ           node_done
+	JZ           points_done
 
-node:
+points:
 	MOVLQSX      (DI), R9
-	MOVQ         R9, R10
-	IMULQ        DX, R10
+	LEAQ         (SI), R10
+	IMULQ        R9, R10
 	IMUL3Q       $0x00000080, R10, R10
-	ADDQ         AX, R10
-	VBROADCASTSD (CX), Y1
-	VMOVUPD      (R10), Y2
-	VSUBPD       Y1, Y2, Y2
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      (R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       64(R10), Y0, Y0
+	ADDQ         $0x00000080, R10
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	VMULPD       Y2, Y2, Y2
+	VMULPD       Y0, Y0, Y0
+	MOVL         $0x00000001, R11
+	CMPQ         R11, SI
+	JGE          points_axis0_false_done
+
+points_axis0_false:
+	VBROADCASTSD (BX)(R11*8), Y1
+	VMOVUPD      (R10), Y3
+	VSUBPD       Y1, Y3, Y3
 	VSUBPD       64(R10), Y1, Y1
 	ADDQ         $0x00000080, R10
-	VMAXPD       Y1, Y2, Y3
-	VMAXPD       Y0, Y3, Y3
-	VMINPD       Y1, Y2, Y1
-	VMULPD       Y3, Y3, Y3
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	VMULPD       Y4, Y4, Y4
+	VADDPD       Y4, Y2, Y2
 	VMULPD       Y1, Y1, Y1
-	MOVL         $0x00000001, R11
-	CMPQ         R11, DX
-	JGE          axis0_done
-
-axis0:
-	VBROADCASTSD (CX)(R11*8), Y2
-	VMOVUPD      (R10), Y4
-	VSUBPD       Y2, Y4, Y4
-	VSUBPD       64(R10), Y2, Y2
-	ADDQ         $0x00000080, R10
-	VMAXPD       Y2, Y4, Y5
-	VMAXPD       Y0, Y5, Y5
-	VMINPD       Y2, Y4, Y2
-	VMULPD       Y5, Y5, Y5
-	VADDPD       Y5, Y3, Y3
-	VMULPD       Y2, Y2, Y2
-	VADDPD       Y2, Y1, Y1
+	VADDPD       Y1, Y0, Y0
 	INCQ         R11
-	CMPQ         R11, DX
-	JLT          axis0
+	CMPQ         R11, SI
+	JLT          points_axis0_false
 
-axis0_done:
-	VMOVUPD      Y3, (BX)
-	VMOVUPD      Y1, (SI)
-	ADDQ         $0x20, BX
-	ADDQ         $0x20, SI
-	IMULQ        DX, R9
-	IMUL3Q       $0x00000080, R9, R9
-	ADDQ         AX, R9
-	VBROADCASTSD (CX), Y1
-	VMOVUPD      32(R9), Y2
-	VSUBPD       Y1, Y2, Y2
-	VSUBPD       96(R9), Y1, Y1
-	ADDQ         $0x00000080, R9
-	VMAXPD       Y1, Y2, Y3
-	VMAXPD       Y0, Y3, Y3
-	VMINPD       Y1, Y2, Y1
-	VMULPD       Y3, Y3, Y3
-	VMULPD       Y1, Y1, Y1
-	MOVL         $0x00000001, R10
-	CMPQ         R10, DX
-	JGE          axis1_done
-
-axis1:
-	VBROADCASTSD (CX)(R10*8), Y2
-	VMOVUPD      32(R9), Y4
-	VSUBPD       Y2, Y4, Y4
-	VSUBPD       96(R9), Y2, Y2
-	ADDQ         $0x00000080, R9
-	VMAXPD       Y2, Y4, Y5
-	VMAXPD       Y0, Y5, Y5
-	VMINPD       Y2, Y4, Y2
-	VMULPD       Y5, Y5, Y5
-	VADDPD       Y5, Y3, Y3
+points_axis0_false_done:
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y0, (CX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	LEAQ         (SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      32(R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       96(R10), Y0, Y0
+	ADDQ         $0x00000080, R10
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
 	VMULPD       Y2, Y2, Y2
-	VADDPD       Y2, Y1, Y1
-	INCQ         R10
-	CMPQ         R10, DX
-	JLT          axis1
+	VMULPD       Y0, Y0, Y0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          points_axis1_false_done
 
-axis1_done:
-	VMOVUPD Y3, (BX)
-	VMOVUPD Y1, (SI)
-	ADDQ    $0x20, BX
-	ADDQ    $0x20, SI
+points_axis1_false:
+	VBROADCASTSD (BX)(R9*8), Y1
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       96(R10), Y1, Y1
+	ADDQ         $0x00000080, R10
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	VMULPD       Y4, Y4, Y4
+	VADDPD       Y4, Y2, Y2
+	VMULPD       Y1, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          points_axis1_false
+
+points_axis1_false_done:
+	VMOVUPD Y2, (AX)
+	VMOVUPD Y0, (CX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
 	ADDQ    $0x04, DI
 	DECQ    R8
-	JNZ     node
+	JNZ     points
 
-node_done:
+points_done:
+	JMP finish
+
+not_points:
+	MOVQ  p+0(FP), R9
+	CMPQ  40(R9), $0x01
+	JNE   not_balls
+	TESTQ R8, R8
+	JZ    balls_done
+
+balls:
+	MOVLQSX      (DI), R9
+	LEAQ         1(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      (R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       64(R10), Y0, Y0
+	ADDQ         $0x00000080, R10
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	VMULPD       Y2, Y2, Y2
+	VMULPD       Y0, Y0, Y0
+	MOVL         $0x00000001, R11
+	CMPQ         R11, SI
+	JGE          balls_axis0_false_done
+
+balls_axis0_false:
+	VBROADCASTSD (BX)(R11*8), Y1
+	VMOVUPD      (R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       64(R10), Y1, Y1
+	ADDQ         $0x00000080, R10
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	VMULPD       Y4, Y4, Y4
+	VADDPD       Y4, Y2, Y2
+	VMULPD       Y1, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	INCQ         R11
+	CMPQ         R11, SI
+	JLT          balls_axis0_false
+
+balls_axis0_false_done:
+	VSQRTPD      Y2, Y2
+	VSUBPD       64(R10), Y2, Y1
+	VXORPD       Y2, Y2, Y2
+	VMAXPD       Y2, Y1, Y1
+	VMULPD       Y1, Y1, Y1
+	VSQRTPD      Y0, Y0
+	VSUBPD       (R10), Y0, Y0
+	VXORPD       Y2, Y2, Y2
+	VMAXPD       Y2, Y0, Y0
+	VMULPD       Y0, Y0, Y0
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y0, (CX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	LEAQ         1(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      32(R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       96(R10), Y0, Y0
+	ADDQ         $0x00000080, R10
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	VMULPD       Y2, Y2, Y2
+	VMULPD       Y0, Y0, Y0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          balls_axis1_false_done
+
+balls_axis1_false:
+	VBROADCASTSD (BX)(R9*8), Y1
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       96(R10), Y1, Y1
+	ADDQ         $0x00000080, R10
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	VMULPD       Y4, Y4, Y4
+	VADDPD       Y4, Y2, Y2
+	VMULPD       Y1, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          balls_axis1_false
+
+balls_axis1_false_done:
+	VSQRTPD Y2, Y2
+	VSUBPD  96(R10), Y2, Y1
+	VXORPD  Y2, Y2, Y2
+	VMAXPD  Y2, Y1, Y1
+	VMULPD  Y1, Y1, Y1
+	VSQRTPD Y0, Y0
+	VSUBPD  32(R10), Y0, Y0
+	VXORPD  Y2, Y2, Y2
+	VMAXPD  Y2, Y0, Y0
+	VMULPD  Y0, Y0, Y0
+	VMOVUPD Y1, (AX)
+	VMOVUPD Y0, (CX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     balls
+
+balls_done:
+	JMP finish
+
+not_balls:
+	TESTQ R8, R8
+	JZ    caps_done
+
+caps:
+	MOVLQSX      (DI), R9
+	LEAQ         2(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      (R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       64(R10), Y0, Y0
+	ADDQ         $0x00000080, R10
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	VMULPD       Y2, Y2, Y2
+	VMULPD       Y0, Y0, Y0
+	MOVL         $0x00000001, R11
+	CMPQ         R11, SI
+	JGE          caps_axis0_false_done
+
+caps_axis0_false:
+	VBROADCASTSD (BX)(R11*8), Y1
+	VMOVUPD      (R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       64(R10), Y1, Y1
+	ADDQ         $0x00000080, R10
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	VMULPD       Y4, Y4, Y4
+	VADDPD       Y4, Y2, Y2
+	VMULPD       Y1, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	INCQ         R11
+	CMPQ         R11, SI
+	JLT          caps_axis0_false
+
+caps_axis0_false_done:
+	LEAQ         2(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y1
+	VXORPD       Y3, Y3, Y3
+	VSUBPD       Y1, Y3, Y1
+	VMOVUPD      (R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       64(R10), Y1, Y1
+	ADDQ         $0x00000080, R10
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	VMULPD       Y4, Y4, Y4
+	VMULPD       Y1, Y1, Y1
+	MOVL         $0x00000001, R11
+	CMPQ         R11, SI
+	JGE          caps_axis0_true_done
+
+caps_axis0_true:
+	VBROADCASTSD (BX)(R11*8), Y3
+	VXORPD       Y5, Y5, Y5
+	VSUBPD       Y3, Y5, Y3
+	VMOVUPD      (R10), Y5
+	VSUBPD       Y3, Y5, Y5
+	VSUBPD       64(R10), Y3, Y3
+	ADDQ         $0x00000080, R10
+	VMAXPD       Y3, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y3, Y5, Y3
+	VMULPD       Y6, Y6, Y6
+	VADDPD       Y6, Y4, Y4
+	VMULPD       Y3, Y3, Y3
+	VADDPD       Y3, Y1, Y1
+	INCQ         R11
+	CMPQ         R11, SI
+	JLT          caps_axis0_true
+
+caps_axis0_true_done:
+	VSQRTPD      Y2, Y2
+	VMULPD       (R10), Y2, Y2
+	VSQRTPD      Y1, Y1
+	VMULPD       192(R10), Y1, Y1
+	VSUBPD       Y1, Y2, Y1
+	VXORPD       Y2, Y2, Y2
+	VMAXPD       Y2, Y1, Y1
+	VMULPD       Y1, Y1, Y1
+	VSQRTPD      Y0, Y0
+	VMULPD       64(R10), Y0, Y0
+	VSQRTPD      Y4, Y4
+	VMULPD       128(R10), Y4, Y2
+	VSUBPD       Y2, Y0, Y0
+	VXORPD       Y2, Y2, Y2
+	VMAXPD       Y2, Y0, Y0
+	VMULPD       Y0, Y0, Y0
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y0, (CX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	LEAQ         2(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      32(R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       96(R10), Y0, Y0
+	ADDQ         $0x00000080, R10
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	VMULPD       Y2, Y2, Y2
+	VMULPD       Y0, Y0, Y0
+	MOVL         $0x00000001, R11
+	CMPQ         R11, SI
+	JGE          caps_axis1_false_done
+
+caps_axis1_false:
+	VBROADCASTSD (BX)(R11*8), Y1
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       96(R10), Y1, Y1
+	ADDQ         $0x00000080, R10
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	VMULPD       Y4, Y4, Y4
+	VADDPD       Y4, Y2, Y2
+	VMULPD       Y1, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	INCQ         R11
+	CMPQ         R11, SI
+	JLT          caps_axis1_false
+
+caps_axis1_false_done:
+	LEAQ         2(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y1
+	VXORPD       Y3, Y3, Y3
+	VSUBPD       Y1, Y3, Y1
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       96(R10), Y1, Y1
+	ADDQ         $0x00000080, R10
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	VMULPD       Y4, Y4, Y4
+	VMULPD       Y1, Y1, Y1
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          caps_axis1_true_done
+
+caps_axis1_true:
+	VBROADCASTSD (BX)(R9*8), Y3
+	VXORPD       Y5, Y5, Y5
+	VSUBPD       Y3, Y5, Y3
+	VMOVUPD      32(R10), Y5
+	VSUBPD       Y3, Y5, Y5
+	VSUBPD       96(R10), Y3, Y3
+	ADDQ         $0x00000080, R10
+	VMAXPD       Y3, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y3, Y5, Y3
+	VMULPD       Y6, Y6, Y6
+	VADDPD       Y6, Y4, Y4
+	VMULPD       Y3, Y3, Y3
+	VADDPD       Y3, Y1, Y1
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          caps_axis1_true
+
+caps_axis1_true_done:
+	VSQRTPD Y2, Y2
+	VMULPD  32(R10), Y2, Y2
+	VSQRTPD Y1, Y1
+	VMULPD  224(R10), Y1, Y1
+	VSUBPD  Y1, Y2, Y1
+	VXORPD  Y2, Y2, Y2
+	VMAXPD  Y2, Y1, Y1
+	VMULPD  Y1, Y1, Y1
+	VSQRTPD Y0, Y0
+	VMULPD  96(R10), Y0, Y0
+	VSQRTPD Y4, Y4
+	VMULPD  160(R10), Y4, Y2
+	VSUBPD  Y2, Y0, Y0
+	VXORPD  Y2, Y2, Y2
+	VMAXPD  Y2, Y0, Y0
+	VMULPD  Y0, Y0, Y0
+	VMOVUPD Y1, (AX)
+	VMOVUPD Y0, (CX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     caps
+
+caps_done:
+finish:
 	VZEROUPPER
 	RET
 
@@ -328,148 +669,561 @@ TEXT ·siftBoxesAVX2(SB), NOSPLIT, $0-57
 	MOVQ         8(AX), DX
 	VBROADCASTSD 24(AX), Y0
 	VBROADCASTSD 32(AX), Y1
-	VXORPD       Y2, Y2, Y2
 	MOVQ         level+8(FP), AX
-	MOVQ         (AX), BX
 	MOVQ         24(AX), AX
-	MOVQ         open+32(FP), SI
+	MOVQ         open+32(FP), BX
+	XORL         SI, SI
 	XORL         DI, DI
-	XORL         R8, R8
+	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
-	VXORPD       Y4, Y4, Y4
+	MOVQ         level+8(FP), R8
+	MOVQ         (R8), R8
 	MOVQ         nodes+16(FP), R9
 	MOVQ         count+24(FP), R10
+	MOVQ         p+0(FP), R11
+	CMPQ         40(R11), $0x00
+	JNE          not_points
 	TESTQ        R10, R10
-	JZ           node_done
+	JZ           points_done
 
-node:
+points:
 	MOVLQSX      (R9), R11
-	MOVQ         R11, R12
-	IMULQ        DX, R12
+	LEAQ         (DX), R12
+	IMULQ        R11, R12
 	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         BX, R12
-	VBROADCASTSD (CX), Y5
-	VMOVUPD      (R12), Y6
-	VSUBPD       Y5, Y6, Y6
-	VSUBPD       64(R12), Y5, Y5
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      (R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       64(R12), Y4, Y4
 	ADDQ         $0x00000080, R12
-	VMAXPD       Y5, Y6, Y7
-	VMAXPD       Y2, Y7, Y7
-	VMINPD       Y5, Y6, Y5
-	VMULPD       Y7, Y7, Y7
-	VMULPD       Y5, Y5, Y5
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y4, Y4, Y4
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          axis0_done
+	JGE          points_axis0_false_done
 
-axis0:
-	VBROADCASTSD (CX)(R13*8), Y6
-	VMOVUPD      (R12), Y8
-	VSUBPD       Y6, Y8, Y8
-	VSUBPD       64(R12), Y6, Y6
+points_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      (R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R12), Y5, Y5
 	ADDQ         $0x00000080, R12
-	VMAXPD       Y6, Y8, Y9
-	VMAXPD       Y2, Y9, Y9
-	VMINPD       Y6, Y8, Y6
-	VMULPD       Y9, Y9, Y9
-	VADDPD       Y9, Y7, Y7
-	VMULPD       Y6, Y6, Y6
-	VADDPD       Y6, Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VMULPD       Y5, Y5, Y5
+	VADDPD       Y5, Y4, Y4
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          axis0
+	JLT          points_axis0_false
 
-axis0_done:
+points_axis0_false_done:
 	IMUL3Q       $0x08, R11, R12
-	VCMPPD       $0x11, Y0, Y5, Y6
-	VANDPD       (AX)(R12*8), Y6, Y8
-	VADDPD       Y8, Y3, Y3
-	VMOVD        R12, X8
-	VPBROADCASTD X8, X8
-	VCMPPD       $0x12, Y1, Y7, Y9
-	VANDNPD      Y9, Y6, Y6
+	VCMPPD       $0x11, Y0, Y4, Y5
+	VANDPD       (AX)(R12*8), Y5, Y7
+	VADDPD       Y7, Y2, Y2
+	VMOVD        R12, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y5, Y5
+	VMOVMSKPD    Y5, R12
+	VPBROADCASTD counting<>+0(SB), X5
+	VPADDD       X7, X5, X5
+	MOVQ         R12, R14
+	LEAQ         packLanes<>+0(SB), R13
+	SHLQ         $0x04, R14
+	VPADDD       (R13)(R14*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R12, R13
+	ADDQ         R13, SI
+	VCMPPD       $0x00, Y4, Y6, Y4
+	VMOVMSKPD    Y4, R13
+	ANDQ         R13, R12
+	ORQ          R12, DI
+	LEAQ         (DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      32(R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       96(R12), Y4, Y4
+	ADDQ         $0x00000080, R12
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y4, Y4, Y4
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          points_axis1_false_done
+
+points_axis1_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      32(R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R12), Y5, Y5
+	ADDQ         $0x00000080, R12
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VMULPD       Y5, Y5, Y5
+	VADDPD       Y5, Y4, Y4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          points_axis1_false
+
+points_axis1_false_done:
+	IMUL3Q       $0x08, R11, R11
+	VCMPPD       $0x11, Y0, Y4, Y5
+	VANDPD       32(AX)(R11*8), Y5, Y7
+	VADDPD       Y7, Y3, Y3
+	VMOVD        R11, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y5, Y5
+	VMOVMSKPD    Y5, R11
+	VPBROADCASTD counting<>+16(SB), X5
+	VPADDD       X7, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R12
+	ADDQ         R12, SI
+	VCMPPD       $0x00, Y4, Y6, Y4
+	VMOVMSKPD    Y4, R12
+	ANDQ         R12, R11
+	ORQ          R11, DI
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          points
+
+points_done:
+	JMP finish
+
+not_points:
+	MOVQ  p+0(FP), R11
+	CMPQ  40(R11), $0x01
+	JNE   not_balls
+	TESTQ R10, R10
+	JZ    balls_done
+
+balls:
+	MOVLQSX      (R9), R11
+	LEAQ         1(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      (R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       64(R12), Y4, Y4
+	ADDQ         $0x00000080, R12
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y4, Y4, Y4
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          balls_axis0_false_done
+
+balls_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      (R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R12), Y5, Y5
+	ADDQ         $0x00000080, R12
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VMULPD       Y5, Y5, Y5
+	VADDPD       Y5, Y4, Y4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          balls_axis0_false
+
+balls_axis0_false_done:
+	VSQRTPD      Y6, Y6
+	VSUBPD       64(R12), Y6, Y5
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VSQRTPD      Y4, Y4
+	VSUBPD       (R12), Y4, Y4
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y4, Y4
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R12
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       (AX)(R12*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VMOVD        R12, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
 	VMOVMSKPD    Y6, R12
 	VPBROADCASTD counting<>+0(SB), X6
-	VPADDD       X8, X6, X6
+	VPADDD       X7, X6, X6
 	MOVQ         R12, R14
 	LEAQ         packLanes<>+0(SB), R13
 	SHLQ         $0x04, R14
 	VPADDD       (R13)(R14*1), X6, X6
-	VMOVDQU      X6, (SI)(DI*4)
+	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R12, R13
-	ADDQ         R13, DI
-	VCMPPD       $0x00, Y5, Y7, Y5
-	VMOVMSKPD    Y5, R13
+	ADDQ         R13, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R13
 	ANDQ         R13, R12
-	ORQ          R12, R8
-	MOVQ         R11, R12
-	IMULQ        DX, R12
+	ORQ          R12, DI
+	LEAQ         1(DX), R12
+	IMULQ        R11, R12
 	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         BX, R12
-	VBROADCASTSD (CX), Y5
-	VMOVUPD      32(R12), Y6
-	VSUBPD       Y5, Y6, Y6
-	VSUBPD       96(R12), Y5, Y5
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      32(R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       96(R12), Y4, Y4
 	ADDQ         $0x00000080, R12
-	VMAXPD       Y5, Y6, Y7
-	VMAXPD       Y2, Y7, Y7
-	VMINPD       Y5, Y6, Y5
-	VMULPD       Y7, Y7, Y7
-	VMULPD       Y5, Y5, Y5
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y4, Y4, Y4
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          axis1_done
+	JGE          balls_axis1_false_done
 
-axis1:
-	VBROADCASTSD (CX)(R13*8), Y6
-	VMOVUPD      32(R12), Y8
-	VSUBPD       Y6, Y8, Y8
-	VSUBPD       96(R12), Y6, Y6
+balls_axis1_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      32(R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R12), Y5, Y5
 	ADDQ         $0x00000080, R12
-	VMAXPD       Y6, Y8, Y9
-	VMAXPD       Y2, Y9, Y9
-	VMINPD       Y6, Y8, Y6
-	VMULPD       Y9, Y9, Y9
-	VADDPD       Y9, Y7, Y7
-	VMULPD       Y6, Y6, Y6
-	VADDPD       Y6, Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VMULPD       Y5, Y5, Y5
+	VADDPD       Y5, Y4, Y4
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          axis1
+	JLT          balls_axis1_false
 
-axis1_done:
+balls_axis1_false_done:
+	VSQRTPD      Y6, Y6
+	VSUBPD       96(R12), Y6, Y5
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VSQRTPD      Y4, Y4
+	VSUBPD       32(R12), Y4, Y4
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y4, Y4
+	VMULPD       Y4, Y4, Y4
 	IMUL3Q       $0x08, R11, R11
-	VCMPPD       $0x11, Y0, Y5, Y6
-	VANDPD       32(AX)(R11*8), Y6, Y8
-	VADDPD       Y8, Y4, Y4
-	VMOVD        R11, X8
-	VPBROADCASTD X8, X8
-	VCMPPD       $0x12, Y1, Y7, Y9
-	VANDNPD      Y9, Y6, Y6
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       32(AX)(R11*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VMOVD        R11, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
 	VMOVMSKPD    Y6, R11
 	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X8, X6, X6
+	VPADDD       X7, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (SI)(DI*4)
+	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R12
-	ADDQ         R12, DI
-	VCMPPD       $0x00, Y5, Y7, Y5
-	VMOVMSKPD    Y5, R12
+	ADDQ         R12, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R12
 	ANDQ         R12, R11
-	ORQ          R11, R8
+	ORQ          R11, DI
 	ADDQ         $0x04, R9
 	DECQ         R10
-	JNZ          node
+	JNZ          balls
 
-node_done:
-	TESTQ        R8, R8
+balls_done:
+	JMP finish
+
+not_balls:
+	TESTQ R10, R10
+	JZ    caps_done
+
+caps:
+	MOVLQSX      (R9), R11
+	LEAQ         2(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      (R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       64(R12), Y4, Y4
+	ADDQ         $0x00000080, R12
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y4, Y4, Y4
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_axis0_false_done
+
+caps_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      (R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R12), Y5, Y5
+	ADDQ         $0x00000080, R12
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VMULPD       Y5, Y5, Y5
+	VADDPD       Y5, Y4, Y4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_axis0_false
+
+caps_axis0_false_done:
+	LEAQ         2(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y5
+	VXORPD       Y7, Y7, Y7
+	VSUBPD       Y5, Y7, Y5
+	VMOVUPD      (R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R12), Y5, Y5
+	ADDQ         $0x00000080, R12
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y5, Y5, Y5
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_axis0_true_done
+
+caps_axis0_true:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VXORPD       Y9, Y9, Y9
+	VSUBPD       Y7, Y9, Y7
+	VMOVUPD      (R12), Y9
+	VSUBPD       Y7, Y9, Y9
+	VSUBPD       64(R12), Y7, Y7
+	ADDQ         $0x00000080, R12
+	VMAXPD       Y7, Y9, Y10
+	VXORPD       Y11, Y11, Y11
+	VMAXPD       Y11, Y10, Y10
+	VMINPD       Y7, Y9, Y7
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMULPD       Y7, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_axis0_true
+
+caps_axis0_true_done:
+	VSQRTPD      Y6, Y6
+	VMULPD       (R12), Y6, Y6
+	VSQRTPD      Y5, Y5
+	VMULPD       192(R12), Y5, Y5
+	VSUBPD       Y5, Y6, Y5
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VSQRTPD      Y4, Y4
+	VMULPD       64(R12), Y4, Y4
+	VSQRTPD      Y8, Y8
+	VMULPD       128(R12), Y8, Y6
+	VSUBPD       Y6, Y4, Y4
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y4, Y4
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R12
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       (AX)(R12*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VMOVD        R12, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R12
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R12, R14
+	LEAQ         packLanes<>+0(SB), R13
+	SHLQ         $0x04, R14
+	VPADDD       (R13)(R14*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R12, R13
+	ADDQ         R13, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R13
+	ANDQ         R13, R12
+	ORQ          R12, DI
+	LEAQ         2(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      32(R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       96(R12), Y4, Y4
+	ADDQ         $0x00000080, R12
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y4, Y4, Y4
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_axis1_false_done
+
+caps_axis1_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      32(R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R12), Y5, Y5
+	ADDQ         $0x00000080, R12
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VMULPD       Y5, Y5, Y5
+	VADDPD       Y5, Y4, Y4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_axis1_false
+
+caps_axis1_false_done:
+	LEAQ         2(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y5
+	VXORPD       Y7, Y7, Y7
+	VSUBPD       Y5, Y7, Y5
+	VMOVUPD      32(R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R12), Y5, Y5
+	ADDQ         $0x00000080, R12
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y5, Y5, Y5
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_axis1_true_done
+
+caps_axis1_true:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VXORPD       Y9, Y9, Y9
+	VSUBPD       Y7, Y9, Y7
+	VMOVUPD      32(R12), Y9
+	VSUBPD       Y7, Y9, Y9
+	VSUBPD       96(R12), Y7, Y7
+	ADDQ         $0x00000080, R12
+	VMAXPD       Y7, Y9, Y10
+	VXORPD       Y11, Y11, Y11
+	VMAXPD       Y11, Y10, Y10
+	VMINPD       Y7, Y9, Y7
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMULPD       Y7, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_axis1_true
+
+caps_axis1_true_done:
+	VSQRTPD      Y6, Y6
+	VMULPD       32(R12), Y6, Y6
+	VSQRTPD      Y5, Y5
+	VMULPD       224(R12), Y5, Y5
+	VSUBPD       Y5, Y6, Y5
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VSQRTPD      Y4, Y4
+	VMULPD       96(R12), Y4, Y4
+	VSQRTPD      Y8, Y8
+	VMULPD       160(R12), Y8, Y6
+	VSUBPD       Y6, Y4, Y4
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y4, Y4
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R11
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       32(AX)(R11*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VMOVD        R11, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R12
+	ADDQ         R12, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R12
+	ANDQ         R12, R11
+	ORQ          R11, DI
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          caps
+
+caps_done:
+finish:
+	TESTQ        DI, DI
 	SETNE        AL
 	MOVB         AL, flat+56(FP)
-	MOVQ         DI, n+40(FP)
-	VADDPD       Y4, Y3, Y0
+	MOVQ         SI, n+40(FP)
+	VADDPD       Y3, Y2, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
@@ -495,12 +1249,15 @@ TEXT ·siftLeavesAVX2(SB), NOSPLIT, $0-64
 	MOVQ         ids+16(FP), R8
 	MOVQ         count+24(FP), R9
 	VBROADCASTSD one<>+0(SB), Y4
+	MOVQ         p+0(FP), R10
+	CMPQ         40(R10), $0x00
+	JNE          not_points
 	CMPQ         32(DI), $0x00
-	JNE          with_weights
+	JNE          points_with_weights
 	TESTQ        R9, R9
-	JZ           plain_done
+	JZ           points_plain_done
 
-plain:
+points_plain:
 	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
 	VMOVD        R10, X5
@@ -520,9 +1277,9 @@ plain:
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          plain_axis0_done
+	JGE          points_plain_axis0_false_done
 
-plain_axis0:
+points_plain_axis0_false:
 	VBROADCASTSD (CX)(R13*8), Y10
 	VSUBPD       (R11), Y10, Y11
 	VSUBPD       32(R11), Y10, Y12
@@ -539,9 +1296,9 @@ plain_axis0:
 	VADDPD       Y10, Y6, Y6
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          plain_axis0
+	JLT          points_plain_axis0_false
 
-plain_axis0_done:
+points_plain_axis0_false_done:
 	VCMPPD       $0x11, Y0, Y7, Y10
 	VANDPD       Y4, Y10, Y11
 	VADDPD       Y11, Y2, Y2
@@ -641,9 +1398,9 @@ plain_axis0_done:
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          plain_axis16_done
+	JGE          points_plain_axis16_false_done
 
-plain_axis16:
+points_plain_axis16_false:
 	VBROADCASTSD (CX)(R10*8), Y10
 	VSUBPD       (R11), Y10, Y11
 	VSUBPD       32(R11), Y10, Y12
@@ -660,9 +1417,9 @@ plain_axis16:
 	VADDPD       Y10, Y6, Y6
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          plain_axis16
+	JLT          points_plain_axis16_false
 
-plain_axis16_done:
+points_plain_axis16_false_done:
 	VCMPPD       $0x11, Y0, Y7, Y10
 	VANDPD       Y4, Y10, Y11
 	VADDPD       Y11, Y2, Y2
@@ -749,16 +1506,16 @@ plain_axis16_done:
 	ADDQ         R10, SI
 	ADDQ         $0x04, R8
 	DECQ         R9
-	JNZ          plain
+	JNZ          points_plain
 
-plain_done:
+points_plain_done:
 	JMP finish
 
-with_weights:
+points_with_weights:
 	TESTQ R9, R9
-	JZ    weighted_done
+	JZ    points_weighted_done
 
-weighted:
+points_weighted:
 	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
 	VMOVD        R10, X4
@@ -778,9 +1535,9 @@ weighted:
 	VMULPD       Y5, Y5, Y5
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          weighted_axis0_done
+	JGE          points_weighted_axis0_false_done
 
-weighted_axis0:
+points_weighted_axis0_false:
 	VBROADCASTSD (CX)(R13*8), Y9
 	VSUBPD       (R11), Y9, Y10
 	VSUBPD       32(R11), Y9, Y11
@@ -797,9 +1554,9 @@ weighted_axis0:
 	VADDPD       Y9, Y5, Y5
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          weighted_axis0
+	JLT          points_weighted_axis0_false
 
-weighted_axis0_done:
+points_weighted_axis0_false_done:
 	VCMPPD       $0x11, Y0, Y6, Y9
 	MOVQ         32(DI), R11
 	VANDPD       (R11)(R10*8), Y9, Y10
@@ -903,9 +1660,9 @@ weighted_axis0_done:
 	VMULPD       Y5, Y5, Y5
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          weighted_axis16_done
+	JGE          points_weighted_axis16_false_done
 
-weighted_axis16:
+points_weighted_axis16_false:
 	VBROADCASTSD (CX)(R13*8), Y9
 	VSUBPD       (R11), Y9, Y10
 	VSUBPD       32(R11), Y9, Y11
@@ -922,9 +1679,9 @@ weighted_axis16:
 	VADDPD       Y9, Y5, Y5
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          weighted_axis16
+	JLT          points_weighted_axis16_false
 
-weighted_axis16_done:
+points_weighted_axis16_false_done:
 	VCMPPD       $0x11, Y0, Y6, Y9
 	MOVQ         32(DI), R11
 	VANDPD       128(R11)(R10*8), Y9, Y10
@@ -1015,9 +1772,1556 @@ weighted_axis16_done:
 	ADDQ         R10, SI
 	ADDQ         $0x04, R8
 	DECQ         R9
-	JNZ          weighted
+	JNZ          points_weighted
 
-weighted_done:
+points_weighted_done:
+	JMP finish
+
+not_points:
+	MOVQ  p+0(FP), R10
+	CMPQ  40(R10), $0x01
+	JNE   not_balls
+	CMPQ  32(DI), $0x00
+	JNE   balls_with_weights
+	TESTQ R9, R9
+	JZ    balls_plain_done
+
+balls_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X5
+	VPBROADCASTD X5, X5
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         (R11)(R10*8), R11
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R11), Y6, Y7
+	VSUBPD       32(R11), Y6, Y8
+	VSUBPD       64(R11), Y6, Y9
+	VSUBPD       96(R11), Y6, Y6
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y6, Y6, Y6
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          balls_plain_axis0_false_done
+
+balls_plain_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y10
+	VSUBPD       (R11), Y10, Y11
+	VSUBPD       32(R11), Y10, Y12
+	VSUBPD       64(R11), Y10, Y13
+	VSUBPD       96(R11), Y10, Y10
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VMULPD       Y13, Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          balls_plain_axis0_false
+
+balls_plain_axis0_false_done:
+	VSQRTPD      Y7, Y7
+	VSUBPD       (R11), Y7, Y7
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y8, Y8
+	VSUBPD       32(R11), Y8, Y8
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSQRTPD      Y9, Y9
+	VSUBPD       64(R11), Y9, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMULPD       Y9, Y9, Y9
+	VSQRTPD      Y6, Y6
+	VSUBPD       96(R11), Y6, Y6
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y10
+	VANDPD       Y4, Y10, Y11
+	VADDPD       Y11, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y11
+	VANDNPD      Y11, Y10, Y10
+	VMOVMSKPD    Y10, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y10
+	VPERMD       Y7, Y10, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y8, Y7
+	VANDPD       Y4, Y7, Y10
+	VADDPD       Y10, Y3, Y3
+	VCMPPD       $0x12, Y1, Y8, Y10
+	VANDNPD      Y10, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y8, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y9, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y9, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y9, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         128(R11)(R10*8), R11
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R11), Y6, Y7
+	VSUBPD       32(R11), Y6, Y8
+	VSUBPD       64(R11), Y6, Y9
+	VSUBPD       96(R11), Y6, Y6
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y6, Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          balls_plain_axis16_false_done
+
+balls_plain_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VSUBPD       (R11), Y10, Y11
+	VSUBPD       32(R11), Y10, Y12
+	VSUBPD       64(R11), Y10, Y13
+	VSUBPD       96(R11), Y10, Y10
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VMULPD       Y13, Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          balls_plain_axis16_false
+
+balls_plain_axis16_false_done:
+	VSQRTPD      Y7, Y7
+	VSUBPD       (R11), Y7, Y7
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y8, Y8
+	VSUBPD       32(R11), Y8, Y8
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSQRTPD      Y9, Y9
+	VSUBPD       64(R11), Y9, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMULPD       Y9, Y9, Y9
+	VSQRTPD      Y6, Y6
+	VSUBPD       96(R11), Y6, Y6
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y10
+	VANDPD       Y4, Y10, Y11
+	VADDPD       Y11, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y11
+	VANDNPD      Y11, Y10, Y10
+	VMOVMSKPD    Y10, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y10
+	VPERMD       Y7, Y10, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y8, Y7
+	VANDPD       Y4, Y7, Y10
+	VADDPD       Y10, Y3, Y3
+	VCMPPD       $0x12, Y1, Y8, Y10
+	VANDNPD      Y10, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y8, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y9, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y9, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y9, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          balls_plain
+
+balls_plain_done:
+	JMP finish
+
+balls_with_weights:
+	TESTQ R9, R9
+	JZ    balls_weighted_done
+
+balls_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X4
+	VPBROADCASTD X4, X4
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         (R11)(R10*8), R11
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R11), Y5, Y6
+	VSUBPD       32(R11), Y5, Y7
+	VSUBPD       64(R11), Y5, Y8
+	VSUBPD       96(R11), Y5, Y5
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y5, Y5, Y5
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          balls_weighted_axis0_false_done
+
+balls_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y9
+	VSUBPD       (R11), Y9, Y10
+	VSUBPD       32(R11), Y9, Y11
+	VSUBPD       64(R11), Y9, Y12
+	VSUBPD       96(R11), Y9, Y9
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y5, Y5
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          balls_weighted_axis0_false
+
+balls_weighted_axis0_false_done:
+	VSQRTPD      Y6, Y6
+	VSUBPD       (R11), Y6, Y6
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y7, Y7
+	VSUBPD       32(R11), Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y8, Y8
+	VSUBPD       64(R11), Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSQRTPD      Y5, Y5
+	VSUBPD       96(R11), Y5, Y5
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y9
+	MOVQ         32(DI), R11
+	VANDPD       (R11)(R10*8), Y9, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y10
+	VANDNPD      Y10, Y9, Y9
+	VMOVMSKPD    Y9, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y9
+	VPERMD       Y6, Y9, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y7, Y6
+	MOVQ         32(DI), R11
+	VANDPD       32(R11)(R10*8), Y6, Y9
+	VADDPD       Y9, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y7, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y8, Y6
+	MOVQ         32(DI), R11
+	VANDPD       64(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y8, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       96(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         128(R11)(R10*8), R11
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R11), Y5, Y6
+	VSUBPD       32(R11), Y5, Y7
+	VSUBPD       64(R11), Y5, Y8
+	VSUBPD       96(R11), Y5, Y5
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y5, Y5, Y5
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          balls_weighted_axis16_false_done
+
+balls_weighted_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Y9
+	VSUBPD       (R11), Y9, Y10
+	VSUBPD       32(R11), Y9, Y11
+	VSUBPD       64(R11), Y9, Y12
+	VSUBPD       96(R11), Y9, Y9
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y5, Y5
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          balls_weighted_axis16_false
+
+balls_weighted_axis16_false_done:
+	VSQRTPD      Y6, Y6
+	VSUBPD       (R11), Y6, Y6
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y7, Y7
+	VSUBPD       32(R11), Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y8, Y8
+	VSUBPD       64(R11), Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSQRTPD      Y5, Y5
+	VSUBPD       96(R11), Y5, Y5
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y9
+	MOVQ         32(DI), R11
+	VANDPD       128(R11)(R10*8), Y9, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y10
+	VANDNPD      Y10, Y9, Y9
+	VMOVMSKPD    Y9, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y9
+	VPERMD       Y6, Y9, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y7, Y6
+	MOVQ         32(DI), R11
+	VANDPD       160(R11)(R10*8), Y6, Y9
+	VADDPD       Y9, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y7, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y8, Y6
+	MOVQ         32(DI), R11
+	VANDPD       192(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y8, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       224(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          balls_weighted
+
+balls_weighted_done:
+	JMP finish
+
+not_balls:
+	CMPQ  32(DI), $0x00
+	JNE   caps_with_weights
+	TESTQ R9, R9
+	JZ    caps_plain_done
+
+caps_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X5
+	VPBROADCASTD X5, X5
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         (R11)(R10*8), R11
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R11), Y6, Y7
+	VSUBPD       32(R11), Y6, Y6
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_plain_axis0_false_done
+
+caps_plain_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R11), Y8, Y9
+	VSUBPD       32(R11), Y8, Y8
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_plain_axis0_false
+
+caps_plain_axis0_false_done:
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         (R11)(R10*8), R11
+	VBROADCASTSD (CX), Y8
+	VADDPD       (R11), Y8, Y9
+	VADDPD       32(R11), Y8, Y8
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y8, Y8, Y8
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_plain_axis0_true_done
+
+caps_plain_axis0_true:
+	VBROADCASTSD (CX)(R13*8), Y10
+	VADDPD       (R11), Y10, Y11
+	VADDPD       32(R11), Y10, Y10
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_plain_axis0_true
+
+caps_plain_axis0_true_done:
+	VSQRTPD      Y7, Y7
+	VMULPD       (R11), Y7, Y7
+	VSQRTPD      Y9, Y9
+	VMULPD       (R11)(R12*8), Y9, Y9
+	VSUBPD       Y9, Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y6, Y6
+	VMULPD       32(R11), Y6, Y6
+	VSQRTPD      Y8, Y8
+	VMULPD       32(R11)(R12*8), Y8, Y8
+	VSUBPD       Y8, Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         64(R11)(R10*8), R11
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R11), Y6, Y7
+	VSUBPD       32(R11), Y6, Y6
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_plain_axis8_false_done
+
+caps_plain_axis8_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R11), Y8, Y9
+	VSUBPD       32(R11), Y8, Y8
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_plain_axis8_false
+
+caps_plain_axis8_false_done:
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         64(R11)(R10*8), R11
+	VBROADCASTSD (CX), Y8
+	VADDPD       (R11), Y8, Y9
+	VADDPD       32(R11), Y8, Y8
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y8, Y8, Y8
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_plain_axis8_true_done
+
+caps_plain_axis8_true:
+	VBROADCASTSD (CX)(R13*8), Y10
+	VADDPD       (R11), Y10, Y11
+	VADDPD       32(R11), Y10, Y10
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_plain_axis8_true
+
+caps_plain_axis8_true_done:
+	VSQRTPD      Y7, Y7
+	VMULPD       (R11), Y7, Y7
+	VSQRTPD      Y9, Y9
+	VMULPD       (R11)(R12*8), Y9, Y9
+	VSUBPD       Y9, Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y6, Y6
+	VMULPD       32(R11), Y6, Y6
+	VSQRTPD      Y8, Y8
+	VMULPD       32(R11)(R12*8), Y8, Y8
+	VSUBPD       Y8, Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         128(R11)(R10*8), R11
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R11), Y6, Y7
+	VSUBPD       32(R11), Y6, Y6
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_plain_axis16_false_done
+
+caps_plain_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R11), Y8, Y9
+	VSUBPD       32(R11), Y8, Y8
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_plain_axis16_false
+
+caps_plain_axis16_false_done:
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         128(R11)(R10*8), R11
+	VBROADCASTSD (CX), Y8
+	VADDPD       (R11), Y8, Y9
+	VADDPD       32(R11), Y8, Y8
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y8, Y8, Y8
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_plain_axis16_true_done
+
+caps_plain_axis16_true:
+	VBROADCASTSD (CX)(R13*8), Y10
+	VADDPD       (R11), Y10, Y11
+	VADDPD       32(R11), Y10, Y10
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_plain_axis16_true
+
+caps_plain_axis16_true_done:
+	VSQRTPD      Y7, Y7
+	VMULPD       (R11), Y7, Y7
+	VSQRTPD      Y9, Y9
+	VMULPD       (R11)(R12*8), Y9, Y9
+	VSUBPD       Y9, Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y6, Y6
+	VMULPD       32(R11), Y6, Y6
+	VSQRTPD      Y8, Y8
+	VMULPD       32(R11)(R12*8), Y8, Y8
+	VSUBPD       Y8, Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         192(R11)(R10*8), R11
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R11), Y6, Y7
+	VSUBPD       32(R11), Y6, Y6
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_plain_axis24_false_done
+
+caps_plain_axis24_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R11), Y8, Y9
+	VSUBPD       32(R11), Y8, Y8
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_plain_axis24_false
+
+caps_plain_axis24_false_done:
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         192(R11)(R10*8), R11
+	VBROADCASTSD (CX), Y8
+	VADDPD       (R11), Y8, Y9
+	VADDPD       32(R11), Y8, Y8
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y8, Y8, Y8
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_plain_axis24_true_done
+
+caps_plain_axis24_true:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VADDPD       (R11), Y10, Y11
+	VADDPD       32(R11), Y10, Y10
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_plain_axis24_true
+
+caps_plain_axis24_true_done:
+	VSQRTPD      Y7, Y7
+	VMULPD       (R11), Y7, Y7
+	VSQRTPD      Y9, Y9
+	VMULPD       (R11)(R12*8), Y9, Y9
+	VSUBPD       Y9, Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y6, Y6
+	VMULPD       32(R11), Y6, Y6
+	VSQRTPD      Y8, Y8
+	VMULPD       32(R11)(R12*8), Y8, Y8
+	VSUBPD       Y8, Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          caps_plain
+
+caps_plain_done:
+	JMP finish
+
+caps_with_weights:
+	TESTQ R9, R9
+	JZ    caps_weighted_done
+
+caps_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X4
+	VPBROADCASTD X4, X4
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         (R11)(R10*8), R11
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R11), Y5, Y6
+	VSUBPD       32(R11), Y5, Y5
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y5, Y5, Y5
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_weighted_axis0_false_done
+
+caps_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R11), Y7, Y8
+	VSUBPD       32(R11), Y7, Y7
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VMULPD       Y7, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_weighted_axis0_false
+
+caps_weighted_axis0_false_done:
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         (R11)(R10*8), R11
+	VBROADCASTSD (CX), Y7
+	VADDPD       (R11), Y7, Y8
+	VADDPD       32(R11), Y7, Y7
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y7, Y7, Y7
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_weighted_axis0_true_done
+
+caps_weighted_axis0_true:
+	VBROADCASTSD (CX)(R13*8), Y9
+	VADDPD       (R11), Y9, Y10
+	VADDPD       32(R11), Y9, Y9
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_weighted_axis0_true
+
+caps_weighted_axis0_true_done:
+	VSQRTPD      Y6, Y6
+	VMULPD       (R11), Y6, Y6
+	VSQRTPD      Y8, Y8
+	VMULPD       (R11)(R12*8), Y8, Y8
+	VSUBPD       Y8, Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y5, Y5
+	VMULPD       32(R11), Y5, Y5
+	VSQRTPD      Y7, Y7
+	VMULPD       32(R11)(R12*8), Y7, Y7
+	VSUBPD       Y7, Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       (R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       32(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         64(R11)(R10*8), R11
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R11), Y5, Y6
+	VSUBPD       32(R11), Y5, Y5
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y5, Y5, Y5
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_weighted_axis8_false_done
+
+caps_weighted_axis8_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R11), Y7, Y8
+	VSUBPD       32(R11), Y7, Y7
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VMULPD       Y7, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_weighted_axis8_false
+
+caps_weighted_axis8_false_done:
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         64(R11)(R10*8), R11
+	VBROADCASTSD (CX), Y7
+	VADDPD       (R11), Y7, Y8
+	VADDPD       32(R11), Y7, Y7
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y7, Y7, Y7
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_weighted_axis8_true_done
+
+caps_weighted_axis8_true:
+	VBROADCASTSD (CX)(R13*8), Y9
+	VADDPD       (R11), Y9, Y10
+	VADDPD       32(R11), Y9, Y9
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_weighted_axis8_true
+
+caps_weighted_axis8_true_done:
+	VSQRTPD      Y6, Y6
+	VMULPD       (R11), Y6, Y6
+	VSQRTPD      Y8, Y8
+	VMULPD       (R11)(R12*8), Y8, Y8
+	VSUBPD       Y8, Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y5, Y5
+	VMULPD       32(R11), Y5, Y5
+	VSQRTPD      Y7, Y7
+	VMULPD       32(R11)(R12*8), Y7, Y7
+	VSUBPD       Y7, Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       64(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       96(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         128(R11)(R10*8), R11
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R11), Y5, Y6
+	VSUBPD       32(R11), Y5, Y5
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y5, Y5, Y5
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_weighted_axis16_false_done
+
+caps_weighted_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R11), Y7, Y8
+	VSUBPD       32(R11), Y7, Y7
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VMULPD       Y7, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_weighted_axis16_false
+
+caps_weighted_axis16_false_done:
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         128(R11)(R10*8), R11
+	VBROADCASTSD (CX), Y7
+	VADDPD       (R11), Y7, Y8
+	VADDPD       32(R11), Y7, Y7
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y7, Y7, Y7
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_weighted_axis16_true_done
+
+caps_weighted_axis16_true:
+	VBROADCASTSD (CX)(R13*8), Y9
+	VADDPD       (R11), Y9, Y10
+	VADDPD       32(R11), Y9, Y9
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_weighted_axis16_true
+
+caps_weighted_axis16_true_done:
+	VSQRTPD      Y6, Y6
+	VMULPD       (R11), Y6, Y6
+	VSQRTPD      Y8, Y8
+	VMULPD       (R11)(R12*8), Y8, Y8
+	VSUBPD       Y8, Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y5, Y5
+	VMULPD       32(R11), Y5, Y5
+	VSQRTPD      Y7, Y7
+	VMULPD       32(R11)(R12*8), Y7, Y7
+	VSUBPD       Y7, Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       128(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       160(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         192(R11)(R10*8), R11
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R11), Y5, Y6
+	VSUBPD       32(R11), Y5, Y5
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y5, Y5, Y5
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_weighted_axis24_false_done
+
+caps_weighted_axis24_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R11), Y7, Y8
+	VSUBPD       32(R11), Y7, Y7
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VMULPD       Y7, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_weighted_axis24_false
+
+caps_weighted_axis24_false_done:
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         192(R11)(R10*8), R11
+	VBROADCASTSD (CX), Y7
+	VADDPD       (R11), Y7, Y8
+	VADDPD       32(R11), Y7, Y7
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y7, Y7, Y7
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_weighted_axis24_true_done
+
+caps_weighted_axis24_true:
+	VBROADCASTSD (CX)(R13*8), Y9
+	VADDPD       (R11), Y9, Y10
+	VADDPD       32(R11), Y9, Y9
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_weighted_axis24_true
+
+caps_weighted_axis24_true_done:
+	VSQRTPD      Y6, Y6
+	VMULPD       (R11), Y6, Y6
+	VSQRTPD      Y8, Y8
+	VMULPD       (R11)(R12*8), Y8, Y8
+	VSUBPD       Y8, Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y5, Y5
+	VMULPD       32(R11), Y5, Y5
+	VSQRTPD      Y7, Y7
+	VMULPD       32(R11)(R12*8), Y7, Y7
+	VSUBPD       Y7, Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       192(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       224(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          caps_weighted
+
+caps_weighted_done:
 finish:
 	MOVQ         SI, n+48(FP)
 	VADDPD       Y3, Y2, Y0
@@ -1045,12 +3349,15 @@ TEXT ·tallyLeavesAVX2(SB), NOSPLIT, $0-48
 	MOVQ         ids+16(FP), BX
 	MOVQ         count+24(FP), SI
 	VBROADCASTSD one<>+0(SB), Y6
+	MOVQ         p+0(FP), DI
+	CMPQ         40(DI), $0x00
+	JNE          not_points
 	CMPQ         32(AX), $0x00
-	JNE          with_weights
+	JNE          points_with_weights
 	TESTQ        SI, SI
-	JZ           plain_done
+	JZ           points_plain_done
 
-plain:
+points_plain:
 	MOVLQSX      (BX), DI
 	IMUL3Q       $0x20, DI, DI
 	MOVQ         (AX), R8
@@ -1068,9 +3375,9 @@ plain:
 	VMULPD       Y7, Y7, Y7
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          plain_axis0_done
+	JGE          points_plain_axis0_false_done
 
-plain_axis0:
+points_plain_axis0_false:
 	VBROADCASTSD (CX)(R10*8), Y11
 	VSUBPD       (R8), Y11, Y12
 	VSUBPD       32(R8), Y11, Y13
@@ -1087,9 +3394,9 @@ plain_axis0:
 	VADDPD       Y11, Y7, Y7
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          plain_axis0
+	JLT          points_plain_axis0_false
 
-plain_axis0_done:
+points_plain_axis0_false_done:
 	VCMPPD       $0x11, Y0, Y8, Y11
 	VANDPD       Y6, Y11, Y11
 	VADDPD       Y11, Y2, Y2
@@ -1129,9 +3436,9 @@ plain_axis0_done:
 	VMULPD       Y7, Y7, Y7
 	MOVL         $0x00000001, DI
 	CMPQ         DI, DX
-	JGE          plain_axis16_done
+	JGE          points_plain_axis16_false_done
 
-plain_axis16:
+points_plain_axis16_false:
 	VBROADCASTSD (CX)(DI*8), Y11
 	VSUBPD       (R8), Y11, Y12
 	VSUBPD       32(R8), Y11, Y13
@@ -1148,9 +3455,9 @@ plain_axis16:
 	VADDPD       Y11, Y7, Y7
 	INCQ         DI
 	CMPQ         DI, DX
-	JLT          plain_axis16
+	JLT          points_plain_axis16_false
 
-plain_axis16_done:
+points_plain_axis16_false_done:
 	VCMPPD $0x11, Y0, Y8, Y11
 	VANDPD Y6, Y11, Y11
 	VADDPD Y11, Y2, Y2
@@ -1177,16 +3484,16 @@ plain_axis16_done:
 	VADDPD Y7, Y5, Y5
 	ADDQ   $0x04, BX
 	DECQ   SI
-	JNZ    plain
+	JNZ    points_plain
 
-plain_done:
+points_plain_done:
 	JMP finish
 
-with_weights:
+points_with_weights:
 	TESTQ SI, SI
-	JZ    weighted_done
+	JZ    points_weighted_done
 
-weighted:
+points_weighted:
 	MOVLQSX      (BX), DI
 	IMUL3Q       $0x20, DI, DI
 	MOVQ         (AX), R8
@@ -1204,9 +3511,9 @@ weighted:
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          weighted_axis0_done
+	JGE          points_weighted_axis0_false_done
 
-weighted_axis0:
+points_weighted_axis0_false:
 	VBROADCASTSD (CX)(R10*8), Y10
 	VSUBPD       (R8), Y10, Y11
 	VSUBPD       32(R8), Y10, Y12
@@ -1223,9 +3530,9 @@ weighted_axis0:
 	VADDPD       Y10, Y6, Y6
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          weighted_axis0
+	JLT          points_weighted_axis0_false
 
-weighted_axis0_done:
+points_weighted_axis0_false_done:
 	MOVQ         32(AX), R8
 	VCMPPD       $0x11, Y0, Y7, Y10
 	VANDPD       (R8)(DI*8), Y10, Y10
@@ -1269,9 +3576,9 @@ weighted_axis0_done:
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          weighted_axis16_done
+	JGE          points_weighted_axis16_false_done
 
-weighted_axis16:
+points_weighted_axis16_false:
 	VBROADCASTSD (CX)(R10*8), Y10
 	VSUBPD       (R8), Y10, Y11
 	VSUBPD       32(R8), Y10, Y12
@@ -1288,9 +3595,9 @@ weighted_axis16:
 	VADDPD       Y10, Y6, Y6
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          weighted_axis16
+	JLT          points_weighted_axis16_false
 
-weighted_axis16_done:
+points_weighted_axis16_false_done:
 	MOVQ   32(AX), R8
 	VCMPPD $0x11, Y0, Y7, Y10
 	VANDPD 128(R8)(DI*8), Y10, Y10
@@ -1321,9 +3628,1068 @@ weighted_axis16_done:
 	VADDPD Y6, Y5, Y5
 	ADDQ   $0x04, BX
 	DECQ   SI
-	JNZ    weighted
+	JNZ    points_weighted
 
-weighted_done:
+points_weighted_done:
+	JMP finish
+
+not_points:
+	MOVQ  p+0(FP), DI
+	CMPQ  40(DI), $0x01
+	JNE   not_balls
+	CMPQ  32(AX), $0x00
+	JNE   balls_with_weights
+	TESTQ SI, SI
+	JZ    balls_plain_done
+
+balls_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         (R8)(DI*8), R8
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R8), Y7, Y8
+	VSUBPD       32(R8), Y7, Y9
+	VSUBPD       64(R8), Y7, Y10
+	VSUBPD       96(R8), Y7, Y7
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VMULPD       Y7, Y7, Y7
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          balls_plain_axis0_false_done
+
+balls_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y11
+	VSUBPD       (R8), Y11, Y12
+	VSUBPD       32(R8), Y11, Y13
+	VSUBPD       64(R8), Y11, Y14
+	VSUBPD       96(R8), Y11, Y11
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VMULPD       Y13, Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VMULPD       Y14, Y14, Y14
+	VADDPD       Y14, Y10, Y10
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          balls_plain_axis0_false
+
+balls_plain_axis0_false_done:
+	VSQRTPD      Y8, Y8
+	VSUBPD       (R8), Y8, Y8
+	VXORPD       Y11, Y11, Y11
+	VMAXPD       Y11, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSQRTPD      Y9, Y9
+	VSUBPD       32(R8), Y9, Y9
+	VXORPD       Y11, Y11, Y11
+	VMAXPD       Y11, Y9, Y9
+	VMULPD       Y9, Y9, Y9
+	VSQRTPD      Y10, Y10
+	VSUBPD       64(R8), Y10, Y10
+	VXORPD       Y11, Y11, Y11
+	VMAXPD       Y11, Y10, Y10
+	VMULPD       Y10, Y10, Y10
+	VSQRTPD      Y7, Y7
+	VSUBPD       96(R8), Y7, Y7
+	VXORPD       Y11, Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y11
+	VANDPD       Y6, Y11, Y11
+	VADDPD       Y11, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y9, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y9, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y5, Y5
+	VCMPPD       $0x11, Y0, Y10, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y10, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         128(R8)(DI*8), R8
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R8), Y7, Y8
+	VSUBPD       32(R8), Y7, Y9
+	VSUBPD       64(R8), Y7, Y10
+	VSUBPD       96(R8), Y7, Y7
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VMULPD       Y7, Y7, Y7
+	MOVL         $0x00000001, DI
+	CMPQ         DI, DX
+	JGE          balls_plain_axis16_false_done
+
+balls_plain_axis16_false:
+	VBROADCASTSD (CX)(DI*8), Y11
+	VSUBPD       (R8), Y11, Y12
+	VSUBPD       32(R8), Y11, Y13
+	VSUBPD       64(R8), Y11, Y14
+	VSUBPD       96(R8), Y11, Y11
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VMULPD       Y13, Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VMULPD       Y14, Y14, Y14
+	VADDPD       Y14, Y10, Y10
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	INCQ         DI
+	CMPQ         DI, DX
+	JLT          balls_plain_axis16_false
+
+balls_plain_axis16_false_done:
+	VSQRTPD Y8, Y8
+	VSUBPD  (R8), Y8, Y8
+	VXORPD  Y11, Y11, Y11
+	VMAXPD  Y11, Y8, Y8
+	VMULPD  Y8, Y8, Y8
+	VSQRTPD Y9, Y9
+	VSUBPD  32(R8), Y9, Y9
+	VXORPD  Y11, Y11, Y11
+	VMAXPD  Y11, Y9, Y9
+	VMULPD  Y9, Y9, Y9
+	VSQRTPD Y10, Y10
+	VSUBPD  64(R8), Y10, Y10
+	VXORPD  Y11, Y11, Y11
+	VMAXPD  Y11, Y10, Y10
+	VMULPD  Y10, Y10, Y10
+	VSQRTPD Y7, Y7
+	VSUBPD  96(R8), Y7, Y7
+	VXORPD  Y11, Y11, Y11
+	VMAXPD  Y11, Y7, Y7
+	VMULPD  Y7, Y7, Y7
+	VCMPPD  $0x11, Y0, Y8, Y11
+	VANDPD  Y6, Y11, Y11
+	VADDPD  Y11, Y2, Y2
+	VCMPPD  $0x12, Y1, Y8, Y8
+	VANDPD  Y6, Y8, Y8
+	VADDPD  Y8, Y4, Y4
+	VCMPPD  $0x11, Y0, Y9, Y8
+	VANDPD  Y6, Y8, Y8
+	VADDPD  Y8, Y3, Y3
+	VCMPPD  $0x12, Y1, Y9, Y8
+	VANDPD  Y6, Y8, Y8
+	VADDPD  Y8, Y5, Y5
+	VCMPPD  $0x11, Y0, Y10, Y8
+	VANDPD  Y6, Y8, Y8
+	VADDPD  Y8, Y2, Y2
+	VCMPPD  $0x12, Y1, Y10, Y8
+	VANDPD  Y6, Y8, Y8
+	VADDPD  Y8, Y4, Y4
+	VCMPPD  $0x11, Y0, Y7, Y8
+	VANDPD  Y6, Y8, Y8
+	VADDPD  Y8, Y3, Y3
+	VCMPPD  $0x12, Y1, Y7, Y7
+	VANDPD  Y6, Y7, Y7
+	VADDPD  Y7, Y5, Y5
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     balls_plain
+
+balls_plain_done:
+	JMP finish
+
+balls_with_weights:
+	TESTQ SI, SI
+	JZ    balls_weighted_done
+
+balls_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         (R8)(DI*8), R8
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R8), Y6, Y7
+	VSUBPD       32(R8), Y6, Y8
+	VSUBPD       64(R8), Y6, Y9
+	VSUBPD       96(R8), Y6, Y6
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y6, Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          balls_weighted_axis0_false_done
+
+balls_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VSUBPD       (R8), Y10, Y11
+	VSUBPD       32(R8), Y10, Y12
+	VSUBPD       64(R8), Y10, Y13
+	VSUBPD       96(R8), Y10, Y10
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VMULPD       Y13, Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          balls_weighted_axis0_false
+
+balls_weighted_axis0_false_done:
+	VSQRTPD      Y7, Y7
+	VSUBPD       (R8), Y7, Y7
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y8, Y8
+	VSUBPD       32(R8), Y8, Y8
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSQRTPD      Y9, Y9
+	VSUBPD       64(R8), Y9, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMULPD       Y9, Y9, Y9
+	VSQRTPD      Y6, Y6
+	VSUBPD       96(R8), Y6, Y6
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y10
+	VANDPD       (R8)(DI*8), Y10, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       (R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y8, Y7
+	VANDPD       32(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDPD       32(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y9, Y7
+	VANDPD       64(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y2, Y2
+	VCMPPD       $0x12, Y1, Y9, Y7
+	VANDPD       64(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       96(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       96(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         128(R8)(DI*8), R8
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R8), Y6, Y7
+	VSUBPD       32(R8), Y6, Y8
+	VSUBPD       64(R8), Y6, Y9
+	VSUBPD       96(R8), Y6, Y6
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y6, Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          balls_weighted_axis16_false_done
+
+balls_weighted_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VSUBPD       (R8), Y10, Y11
+	VSUBPD       32(R8), Y10, Y12
+	VSUBPD       64(R8), Y10, Y13
+	VSUBPD       96(R8), Y10, Y10
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VMULPD       Y13, Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          balls_weighted_axis16_false
+
+balls_weighted_axis16_false_done:
+	VSQRTPD Y7, Y7
+	VSUBPD  (R8), Y7, Y7
+	VXORPD  Y10, Y10, Y10
+	VMAXPD  Y10, Y7, Y7
+	VMULPD  Y7, Y7, Y7
+	VSQRTPD Y8, Y8
+	VSUBPD  32(R8), Y8, Y8
+	VXORPD  Y10, Y10, Y10
+	VMAXPD  Y10, Y8, Y8
+	VMULPD  Y8, Y8, Y8
+	VSQRTPD Y9, Y9
+	VSUBPD  64(R8), Y9, Y9
+	VXORPD  Y10, Y10, Y10
+	VMAXPD  Y10, Y9, Y9
+	VMULPD  Y9, Y9, Y9
+	VSQRTPD Y6, Y6
+	VSUBPD  96(R8), Y6, Y6
+	VXORPD  Y10, Y10, Y10
+	VMAXPD  Y10, Y6, Y6
+	VMULPD  Y6, Y6, Y6
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Y0, Y7, Y10
+	VANDPD  128(R8)(DI*8), Y10, Y10
+	VADDPD  Y10, Y2, Y2
+	VCMPPD  $0x12, Y1, Y7, Y7
+	VANDPD  128(R8)(DI*8), Y7, Y7
+	VADDPD  Y7, Y4, Y4
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Y0, Y8, Y7
+	VANDPD  160(R8)(DI*8), Y7, Y7
+	VADDPD  Y7, Y3, Y3
+	VCMPPD  $0x12, Y1, Y8, Y7
+	VANDPD  160(R8)(DI*8), Y7, Y7
+	VADDPD  Y7, Y5, Y5
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Y0, Y9, Y7
+	VANDPD  192(R8)(DI*8), Y7, Y7
+	VADDPD  Y7, Y2, Y2
+	VCMPPD  $0x12, Y1, Y9, Y7
+	VANDPD  192(R8)(DI*8), Y7, Y7
+	VADDPD  Y7, Y4, Y4
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Y0, Y6, Y7
+	VANDPD  224(R8)(DI*8), Y7, Y7
+	VADDPD  Y7, Y3, Y3
+	VCMPPD  $0x12, Y1, Y6, Y6
+	VANDPD  224(R8)(DI*8), Y6, Y6
+	VADDPD  Y6, Y5, Y5
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     balls_weighted
+
+balls_weighted_done:
+	JMP finish
+
+not_balls:
+	CMPQ  32(AX), $0x00
+	JNE   caps_with_weights
+	TESTQ SI, SI
+	JZ    caps_plain_done
+
+caps_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         (R8)(DI*8), R8
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R8), Y7, Y8
+	VSUBPD       32(R8), Y7, Y7
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y7, Y7, Y7
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_plain_axis0_false_done
+
+caps_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R8), Y9, Y10
+	VSUBPD       32(R8), Y9, Y9
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_plain_axis0_false
+
+caps_plain_axis0_false_done:
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         (R8)(DI*8), R8
+	VBROADCASTSD (CX), Y9
+	VADDPD       (R8), Y9, Y10
+	VADDPD       32(R8), Y9, Y9
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y10, Y10, Y10
+	VMULPD       Y9, Y9, Y9
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_plain_axis0_true_done
+
+caps_plain_axis0_true:
+	VBROADCASTSD (CX)(R10*8), Y11
+	VADDPD       (R8), Y11, Y12
+	VADDPD       32(R8), Y11, Y11
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y10, Y10
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y9, Y9
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_plain_axis0_true
+
+caps_plain_axis0_true_done:
+	VSQRTPD      Y8, Y8
+	VMULPD       (R8), Y8, Y8
+	VSQRTPD      Y10, Y10
+	VMULPD       (R8)(R9*8), Y10, Y10
+	VSUBPD       Y10, Y8, Y8
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSQRTPD      Y7, Y7
+	VMULPD       32(R8), Y7, Y7
+	VSQRTPD      Y9, Y9
+	VMULPD       32(R8)(R9*8), Y9, Y9
+	VSUBPD       Y9, Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         64(R8)(DI*8), R8
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R8), Y7, Y8
+	VSUBPD       32(R8), Y7, Y7
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y7, Y7, Y7
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_plain_axis8_false_done
+
+caps_plain_axis8_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R8), Y9, Y10
+	VSUBPD       32(R8), Y9, Y9
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_plain_axis8_false
+
+caps_plain_axis8_false_done:
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         64(R8)(DI*8), R8
+	VBROADCASTSD (CX), Y9
+	VADDPD       (R8), Y9, Y10
+	VADDPD       32(R8), Y9, Y9
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y10, Y10, Y10
+	VMULPD       Y9, Y9, Y9
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_plain_axis8_true_done
+
+caps_plain_axis8_true:
+	VBROADCASTSD (CX)(R10*8), Y11
+	VADDPD       (R8), Y11, Y12
+	VADDPD       32(R8), Y11, Y11
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y10, Y10
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y9, Y9
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_plain_axis8_true
+
+caps_plain_axis8_true_done:
+	VSQRTPD      Y8, Y8
+	VMULPD       (R8), Y8, Y8
+	VSQRTPD      Y10, Y10
+	VMULPD       (R8)(R9*8), Y10, Y10
+	VSUBPD       Y10, Y8, Y8
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSQRTPD      Y7, Y7
+	VMULPD       32(R8), Y7, Y7
+	VSQRTPD      Y9, Y9
+	VMULPD       32(R8)(R9*8), Y9, Y9
+	VSUBPD       Y9, Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         128(R8)(DI*8), R8
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R8), Y7, Y8
+	VSUBPD       32(R8), Y7, Y7
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y7, Y7, Y7
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_plain_axis16_false_done
+
+caps_plain_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R8), Y9, Y10
+	VSUBPD       32(R8), Y9, Y9
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_plain_axis16_false
+
+caps_plain_axis16_false_done:
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         128(R8)(DI*8), R8
+	VBROADCASTSD (CX), Y9
+	VADDPD       (R8), Y9, Y10
+	VADDPD       32(R8), Y9, Y9
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y10, Y10, Y10
+	VMULPD       Y9, Y9, Y9
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_plain_axis16_true_done
+
+caps_plain_axis16_true:
+	VBROADCASTSD (CX)(R10*8), Y11
+	VADDPD       (R8), Y11, Y12
+	VADDPD       32(R8), Y11, Y11
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y10, Y10
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y9, Y9
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_plain_axis16_true
+
+caps_plain_axis16_true_done:
+	VSQRTPD      Y8, Y8
+	VMULPD       (R8), Y8, Y8
+	VSQRTPD      Y10, Y10
+	VMULPD       (R8)(R9*8), Y10, Y10
+	VSUBPD       Y10, Y8, Y8
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSQRTPD      Y7, Y7
+	VMULPD       32(R8), Y7, Y7
+	VSQRTPD      Y9, Y9
+	VMULPD       32(R8)(R9*8), Y9, Y9
+	VSUBPD       Y9, Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         192(R8)(DI*8), R8
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R8), Y7, Y8
+	VSUBPD       32(R8), Y7, Y7
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y7, Y7, Y7
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_plain_axis24_false_done
+
+caps_plain_axis24_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R8), Y9, Y10
+	VSUBPD       32(R8), Y9, Y9
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_plain_axis24_false
+
+caps_plain_axis24_false_done:
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         192(R8)(DI*8), R8
+	VBROADCASTSD (CX), Y9
+	VADDPD       (R8), Y9, Y10
+	VADDPD       32(R8), Y9, Y9
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y10, Y10, Y10
+	VMULPD       Y9, Y9, Y9
+	MOVL         $0x00000001, DI
+	CMPQ         DI, DX
+	JGE          caps_plain_axis24_true_done
+
+caps_plain_axis24_true:
+	VBROADCASTSD (CX)(DI*8), Y11
+	VADDPD       (R8), Y11, Y12
+	VADDPD       32(R8), Y11, Y11
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y10, Y10
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y9, Y9
+	INCQ         DI
+	CMPQ         DI, DX
+	JLT          caps_plain_axis24_true
+
+caps_plain_axis24_true_done:
+	VSQRTPD Y8, Y8
+	VMULPD  (R8), Y8, Y8
+	VSQRTPD Y10, Y10
+	VMULPD  (R8)(R9*8), Y10, Y10
+	VSUBPD  Y10, Y8, Y8
+	VXORPD  Y10, Y10, Y10
+	VMAXPD  Y10, Y8, Y8
+	VMULPD  Y8, Y8, Y8
+	VSQRTPD Y7, Y7
+	VMULPD  32(R8), Y7, Y7
+	VSQRTPD Y9, Y9
+	VMULPD  32(R8)(R9*8), Y9, Y9
+	VSUBPD  Y9, Y7, Y7
+	VXORPD  Y9, Y9, Y9
+	VMAXPD  Y9, Y7, Y7
+	VMULPD  Y7, Y7, Y7
+	VCMPPD  $0x11, Y0, Y8, Y9
+	VANDPD  Y6, Y9, Y9
+	VADDPD  Y9, Y2, Y2
+	VCMPPD  $0x12, Y1, Y8, Y8
+	VANDPD  Y6, Y8, Y8
+	VADDPD  Y8, Y4, Y4
+	VCMPPD  $0x11, Y0, Y7, Y8
+	VANDPD  Y6, Y8, Y8
+	VADDPD  Y8, Y3, Y3
+	VCMPPD  $0x12, Y1, Y7, Y7
+	VANDPD  Y6, Y7, Y7
+	VADDPD  Y7, Y5, Y5
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     caps_plain
+
+caps_plain_done:
+	JMP finish
+
+caps_with_weights:
+	TESTQ SI, SI
+	JZ    caps_weighted_done
+
+caps_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         (R8)(DI*8), R8
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R8), Y6, Y7
+	VSUBPD       32(R8), Y6, Y6
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_weighted_axis0_false_done
+
+caps_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R8), Y8, Y9
+	VSUBPD       32(R8), Y8, Y8
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_weighted_axis0_false
+
+caps_weighted_axis0_false_done:
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         (R8)(DI*8), R8
+	VBROADCASTSD (CX), Y8
+	VADDPD       (R8), Y8, Y9
+	VADDPD       32(R8), Y8, Y8
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y8, Y8, Y8
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_weighted_axis0_true_done
+
+caps_weighted_axis0_true:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VADDPD       (R8), Y10, Y11
+	VADDPD       32(R8), Y10, Y10
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_weighted_axis0_true
+
+caps_weighted_axis0_true_done:
+	VSQRTPD      Y7, Y7
+	VMULPD       (R8), Y7, Y7
+	VSQRTPD      Y9, Y9
+	VMULPD       (R8)(R9*8), Y9, Y9
+	VSUBPD       Y9, Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y6, Y6
+	VMULPD       32(R8), Y6, Y6
+	VSQRTPD      Y8, Y8
+	VMULPD       32(R8)(R9*8), Y8, Y8
+	VSUBPD       Y8, Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       (R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       (R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       32(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       32(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         64(R8)(DI*8), R8
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R8), Y6, Y7
+	VSUBPD       32(R8), Y6, Y6
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_weighted_axis8_false_done
+
+caps_weighted_axis8_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R8), Y8, Y9
+	VSUBPD       32(R8), Y8, Y8
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_weighted_axis8_false
+
+caps_weighted_axis8_false_done:
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         64(R8)(DI*8), R8
+	VBROADCASTSD (CX), Y8
+	VADDPD       (R8), Y8, Y9
+	VADDPD       32(R8), Y8, Y8
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y8, Y8, Y8
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_weighted_axis8_true_done
+
+caps_weighted_axis8_true:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VADDPD       (R8), Y10, Y11
+	VADDPD       32(R8), Y10, Y10
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_weighted_axis8_true
+
+caps_weighted_axis8_true_done:
+	VSQRTPD      Y7, Y7
+	VMULPD       (R8), Y7, Y7
+	VSQRTPD      Y9, Y9
+	VMULPD       (R8)(R9*8), Y9, Y9
+	VSUBPD       Y9, Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y6, Y6
+	VMULPD       32(R8), Y6, Y6
+	VSQRTPD      Y8, Y8
+	VMULPD       32(R8)(R9*8), Y8, Y8
+	VSUBPD       Y8, Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       64(R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       64(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       96(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       96(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         128(R8)(DI*8), R8
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R8), Y6, Y7
+	VSUBPD       32(R8), Y6, Y6
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_weighted_axis16_false_done
+
+caps_weighted_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R8), Y8, Y9
+	VSUBPD       32(R8), Y8, Y8
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_weighted_axis16_false
+
+caps_weighted_axis16_false_done:
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         128(R8)(DI*8), R8
+	VBROADCASTSD (CX), Y8
+	VADDPD       (R8), Y8, Y9
+	VADDPD       32(R8), Y8, Y8
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y8, Y8, Y8
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_weighted_axis16_true_done
+
+caps_weighted_axis16_true:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VADDPD       (R8), Y10, Y11
+	VADDPD       32(R8), Y10, Y10
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_weighted_axis16_true
+
+caps_weighted_axis16_true_done:
+	VSQRTPD      Y7, Y7
+	VMULPD       (R8), Y7, Y7
+	VSQRTPD      Y9, Y9
+	VMULPD       (R8)(R9*8), Y9, Y9
+	VSUBPD       Y9, Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y6, Y6
+	VMULPD       32(R8), Y6, Y6
+	VSQRTPD      Y8, Y8
+	VMULPD       32(R8)(R9*8), Y8, Y8
+	VSUBPD       Y8, Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       128(R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       128(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       160(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       160(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         192(R8)(DI*8), R8
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R8), Y6, Y7
+	VSUBPD       32(R8), Y6, Y6
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_weighted_axis24_false_done
+
+caps_weighted_axis24_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R8), Y8, Y9
+	VSUBPD       32(R8), Y8, Y8
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_weighted_axis24_false
+
+caps_weighted_axis24_false_done:
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         192(R8)(DI*8), R8
+	VBROADCASTSD (CX), Y8
+	VADDPD       (R8), Y8, Y9
+	VADDPD       32(R8), Y8, Y8
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y8, Y8, Y8
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_weighted_axis24_true_done
+
+caps_weighted_axis24_true:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VADDPD       (R8), Y10, Y11
+	VADDPD       32(R8), Y10, Y10
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_weighted_axis24_true
+
+caps_weighted_axis24_true_done:
+	VSQRTPD Y7, Y7
+	VMULPD  (R8), Y7, Y7
+	VSQRTPD Y9, Y9
+	VMULPD  (R8)(R9*8), Y9, Y9
+	VSUBPD  Y9, Y7, Y7
+	VXORPD  Y9, Y9, Y9
+	VMAXPD  Y9, Y7, Y7
+	VMULPD  Y7, Y7, Y7
+	VSQRTPD Y6, Y6
+	VMULPD  32(R8), Y6, Y6
+	VSQRTPD Y8, Y8
+	VMULPD  32(R8)(R9*8), Y8, Y8
+	VSUBPD  Y8, Y6, Y6
+	VXORPD  Y8, Y8, Y8
+	VMAXPD  Y8, Y6, Y6
+	VMULPD  Y6, Y6, Y6
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Y0, Y7, Y8
+	VANDPD  192(R8)(DI*8), Y8, Y8
+	VADDPD  Y8, Y2, Y2
+	VCMPPD  $0x12, Y1, Y7, Y7
+	VANDPD  192(R8)(DI*8), Y7, Y7
+	VADDPD  Y7, Y4, Y4
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Y0, Y6, Y7
+	VANDPD  224(R8)(DI*8), Y7, Y7
+	VADDPD  Y7, Y3, Y3
+	VCMPPD  $0x12, Y1, Y6, Y6
+	VANDPD  224(R8)(DI*8), Y6, Y6
+	VADDPD  Y6, Y5, Y5
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     caps_weighted
+
+caps_weighted_done:
 finish:
 	VADDPD       Y3, Y2, Y0
 	VEXTRACTF128 $0x01, Y0, X1
@@ -2188,67 +5554,254 @@ test:
 // func boxKeysAVX512(p *Probe, level *Level, nodes *int32, count int, near *float64, far *float64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·boxKeysAVX512(SB), NOSPLIT, $0-48
-	MOVQ         p+0(FP), AX
-	MOVQ         (AX), CX
-	MOVQ         8(AX), DX
-	VBROADCASTSD 24(AX), Z0
-	VBROADCASTSD 32(AX), Z0
-	VXORPD       Z0, Z0, Z0
-	MOVQ         level+8(FP), AX
-	MOVQ         (AX), AX
-	MOVQ         near+32(FP), BX
-	MOVQ         far+40(FP), SI
+	MOVQ         near+32(FP), AX
+	MOVQ         far+40(FP), CX
+	MOVQ         p+0(FP), DX
+	MOVQ         (DX), BX
+	MOVQ         8(DX), SI
+	VBROADCASTSD 24(DX), Z0
+	VBROADCASTSD 32(DX), Z0
+	MOVQ         level+8(FP), DX
+	MOVQ         (DX), DX
 	MOVQ         nodes+16(FP), DI
 	MOVQ         count+24(FP), R8
+	MOVQ         p+0(FP), R9
+	CMPQ         40(R9), $0x00
+	JNE          not_points
 	TESTQ        R8, R8
-	JZ           node_done
+	JZ           points_done
 
-node:
+points:
 	MOVLQSX      (DI), R9
-	IMULQ        DX, R9
-	IMUL3Q       $0x00000080, R9, R9
-	ADDQ         AX, R9
-	VBROADCASTSD (CX), Z1
-	VMOVUPD      (R9), Z2
-	VSUBPD       Z1, Z2, Z2
-	VSUBPD       64(R9), Z1, Z1
-	ADDQ         $0x00000080, R9
-	VMAXPD       Z1, Z2, Z3
-	VMAXPD       Z0, Z3, Z3
-	VMINPD       Z1, Z2, Z1
-	VMULPD       Z3, Z3, Z3
-	VMULPD       Z1, Z1, Z1
-	MOVL         $0x00000001, R10
-	CMPQ         R10, DX
-	JGE          axis0_done
-
-axis0:
-	VBROADCASTSD (CX)(R10*8), Z2
-	VMOVUPD      (R9), Z4
-	VSUBPD       Z2, Z4, Z4
-	VSUBPD       64(R9), Z2, Z2
-	ADDQ         $0x00000080, R9
-	VMAXPD       Z2, Z4, Z5
-	VMAXPD       Z0, Z5, Z5
-	VMINPD       Z2, Z4, Z2
-	VMULPD       Z5, Z5, Z5
-	VADDPD       Z5, Z3, Z3
+	LEAQ         (SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Z0
+	VMOVUPD      (R10), Z1
+	VSUBPD       Z0, Z1, Z1
+	VSUBPD       64(R10), Z0, Z0
+	ADDQ         $0x00000080, R10
+	VMAXPD       Z0, Z1, Z2
+	VXORPD       Z3, Z3, Z3
+	VMAXPD       Z3, Z2, Z2
+	VMINPD       Z0, Z1, Z0
 	VMULPD       Z2, Z2, Z2
-	VADDPD       Z2, Z1, Z1
-	INCQ         R10
-	CMPQ         R10, DX
-	JLT          axis0
+	VMULPD       Z0, Z0, Z0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          points_axis0_false_done
 
-axis0_done:
-	VMOVUPD Z3, (BX)
-	VMOVUPD Z1, (SI)
-	ADDQ    $0x40, BX
-	ADDQ    $0x40, SI
+points_axis0_false:
+	VBROADCASTSD (BX)(R9*8), Z1
+	VMOVUPD      (R10), Z3
+	VSUBPD       Z1, Z3, Z3
+	VSUBPD       64(R10), Z1, Z1
+	ADDQ         $0x00000080, R10
+	VMAXPD       Z1, Z3, Z4
+	VXORPD       Z5, Z5, Z5
+	VMAXPD       Z5, Z4, Z4
+	VMINPD       Z1, Z3, Z1
+	VMULPD       Z4, Z4, Z4
+	VADDPD       Z4, Z2, Z2
+	VMULPD       Z1, Z1, Z1
+	VADDPD       Z1, Z0, Z0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          points_axis0_false
+
+points_axis0_false_done:
+	VMOVUPD Z2, (AX)
+	VMOVUPD Z0, (CX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
 	ADDQ    $0x04, DI
 	DECQ    R8
-	JNZ     node
+	JNZ     points
 
-node_done:
+points_done:
+	JMP finish
+
+not_points:
+	MOVQ  p+0(FP), R9
+	CMPQ  40(R9), $0x01
+	JNE   not_balls
+	TESTQ R8, R8
+	JZ    balls_done
+
+balls:
+	MOVLQSX      (DI), R9
+	LEAQ         1(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Z0
+	VMOVUPD      (R10), Z1
+	VSUBPD       Z0, Z1, Z1
+	VSUBPD       64(R10), Z0, Z0
+	ADDQ         $0x00000080, R10
+	VMAXPD       Z0, Z1, Z2
+	VXORPD       Z3, Z3, Z3
+	VMAXPD       Z3, Z2, Z2
+	VMINPD       Z0, Z1, Z0
+	VMULPD       Z2, Z2, Z2
+	VMULPD       Z0, Z0, Z0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          balls_axis0_false_done
+
+balls_axis0_false:
+	VBROADCASTSD (BX)(R9*8), Z1
+	VMOVUPD      (R10), Z3
+	VSUBPD       Z1, Z3, Z3
+	VSUBPD       64(R10), Z1, Z1
+	ADDQ         $0x00000080, R10
+	VMAXPD       Z1, Z3, Z4
+	VXORPD       Z5, Z5, Z5
+	VMAXPD       Z5, Z4, Z4
+	VMINPD       Z1, Z3, Z1
+	VMULPD       Z4, Z4, Z4
+	VADDPD       Z4, Z2, Z2
+	VMULPD       Z1, Z1, Z1
+	VADDPD       Z1, Z0, Z0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          balls_axis0_false
+
+balls_axis0_false_done:
+	VSQRTPD Z2, Z2
+	VSUBPD  64(R10), Z2, Z1
+	VXORPD  Z2, Z2, Z2
+	VMAXPD  Z2, Z1, Z1
+	VMULPD  Z1, Z1, Z1
+	VSQRTPD Z0, Z0
+	VSUBPD  (R10), Z0, Z0
+	VXORPD  Z2, Z2, Z2
+	VMAXPD  Z2, Z0, Z0
+	VMULPD  Z0, Z0, Z0
+	VMOVUPD Z1, (AX)
+	VMOVUPD Z0, (CX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     balls
+
+balls_done:
+	JMP finish
+
+not_balls:
+	TESTQ R8, R8
+	JZ    caps_done
+
+caps:
+	MOVLQSX      (DI), R9
+	LEAQ         2(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Z0
+	VMOVUPD      (R10), Z1
+	VSUBPD       Z0, Z1, Z1
+	VSUBPD       64(R10), Z0, Z0
+	ADDQ         $0x00000080, R10
+	VMAXPD       Z0, Z1, Z2
+	VXORPD       Z3, Z3, Z3
+	VMAXPD       Z3, Z2, Z2
+	VMINPD       Z0, Z1, Z0
+	VMULPD       Z2, Z2, Z2
+	VMULPD       Z0, Z0, Z0
+	MOVL         $0x00000001, R11
+	CMPQ         R11, SI
+	JGE          caps_axis0_false_done
+
+caps_axis0_false:
+	VBROADCASTSD (BX)(R11*8), Z1
+	VMOVUPD      (R10), Z3
+	VSUBPD       Z1, Z3, Z3
+	VSUBPD       64(R10), Z1, Z1
+	ADDQ         $0x00000080, R10
+	VMAXPD       Z1, Z3, Z4
+	VXORPD       Z5, Z5, Z5
+	VMAXPD       Z5, Z4, Z4
+	VMINPD       Z1, Z3, Z1
+	VMULPD       Z4, Z4, Z4
+	VADDPD       Z4, Z2, Z2
+	VMULPD       Z1, Z1, Z1
+	VADDPD       Z1, Z0, Z0
+	INCQ         R11
+	CMPQ         R11, SI
+	JLT          caps_axis0_false
+
+caps_axis0_false_done:
+	LEAQ         2(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Z1
+	VXORPD       Z3, Z3, Z3
+	VSUBPD       Z1, Z3, Z1
+	VMOVUPD      (R10), Z3
+	VSUBPD       Z1, Z3, Z3
+	VSUBPD       64(R10), Z1, Z1
+	ADDQ         $0x00000080, R10
+	VMAXPD       Z1, Z3, Z4
+	VXORPD       Z5, Z5, Z5
+	VMAXPD       Z5, Z4, Z4
+	VMINPD       Z1, Z3, Z1
+	VMULPD       Z4, Z4, Z4
+	VMULPD       Z1, Z1, Z1
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          caps_axis0_true_done
+
+caps_axis0_true:
+	VBROADCASTSD (BX)(R9*8), Z3
+	VXORPD       Z5, Z5, Z5
+	VSUBPD       Z3, Z5, Z3
+	VMOVUPD      (R10), Z5
+	VSUBPD       Z3, Z5, Z5
+	VSUBPD       64(R10), Z3, Z3
+	ADDQ         $0x00000080, R10
+	VMAXPD       Z3, Z5, Z6
+	VXORPD       Z7, Z7, Z7
+	VMAXPD       Z7, Z6, Z6
+	VMINPD       Z3, Z5, Z3
+	VMULPD       Z6, Z6, Z6
+	VADDPD       Z6, Z4, Z4
+	VMULPD       Z3, Z3, Z3
+	VADDPD       Z3, Z1, Z1
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          caps_axis0_true
+
+caps_axis0_true_done:
+	VSQRTPD Z2, Z2
+	VMULPD  (R10), Z2, Z2
+	VSQRTPD Z1, Z1
+	VMULPD  192(R10), Z1, Z1
+	VSUBPD  Z1, Z2, Z1
+	VXORPD  Z2, Z2, Z2
+	VMAXPD  Z2, Z1, Z1
+	VMULPD  Z1, Z1, Z1
+	VSQRTPD Z0, Z0
+	VMULPD  64(R10), Z0, Z0
+	VSQRTPD Z4, Z4
+	VMULPD  128(R10), Z4, Z2
+	VSUBPD  Z2, Z0, Z0
+	VXORPD  Z2, Z2, Z2
+	VMAXPD  Z2, Z0, Z0
+	VMULPD  Z0, Z0, Z0
+	VMOVUPD Z1, (AX)
+	VMOVUPD Z0, (CX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     caps
+
+caps_done:
+finish:
 	VZEROUPPER
 	RET
 
@@ -2260,85 +5813,298 @@ TEXT ·siftBoxesAVX512(SB), NOSPLIT, $0-57
 	MOVQ         8(AX), DX
 	VBROADCASTSD 24(AX), Z0
 	VBROADCASTSD 32(AX), Z1
-	VXORPD       Z2, Z2, Z2
 	MOVQ         level+8(FP), AX
-	MOVQ         (AX), BX
 	MOVQ         24(AX), AX
-	MOVQ         open+32(FP), SI
+	MOVQ         open+32(FP), BX
+	XORL         SI, SI
 	XORL         DI, DI
-	XORL         R8, R8
-	VXORPD       Z3, Z3, Z3
+	VXORPD       Z2, Z2, Z2
+	MOVQ         level+8(FP), R8
+	MOVQ         (R8), R8
 	MOVQ         nodes+16(FP), R9
 	MOVQ         count+24(FP), R10
+	MOVQ         p+0(FP), R11
+	CMPQ         40(R11), $0x00
+	JNE          not_points
 	TESTQ        R10, R10
-	JZ           node_done
+	JZ           points_done
 
-node:
+points:
 	MOVLQSX      (R9), R11
-	MOVQ         R11, R12
-	IMULQ        DX, R12
+	LEAQ         (DX), R12
+	IMULQ        R11, R12
 	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         BX, R12
-	VBROADCASTSD (CX), Z4
-	VMOVUPD      (R12), Z5
-	VSUBPD       Z4, Z5, Z5
-	VSUBPD       64(R12), Z4, Z4
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Z3
+	VMOVUPD      (R12), Z4
+	VSUBPD       Z3, Z4, Z4
+	VSUBPD       64(R12), Z3, Z3
 	ADDQ         $0x00000080, R12
-	VMAXPD       Z4, Z5, Z6
-	VMAXPD       Z2, Z6, Z6
-	VMINPD       Z4, Z5, Z4
-	VMULPD       Z6, Z6, Z6
-	VMULPD       Z4, Z4, Z4
+	VMAXPD       Z3, Z4, Z5
+	VXORPD       Z6, Z6, Z6
+	VMAXPD       Z6, Z5, Z5
+	VMINPD       Z3, Z4, Z3
+	VMULPD       Z5, Z5, Z5
+	VMULPD       Z3, Z3, Z3
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          axis0_done
+	JGE          points_axis0_false_done
 
-axis0:
-	VBROADCASTSD (CX)(R13*8), Z5
-	VMOVUPD      (R12), Z7
-	VSUBPD       Z5, Z7, Z7
-	VSUBPD       64(R12), Z5, Z5
+points_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z4
+	VMOVUPD      (R12), Z6
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       64(R12), Z4, Z4
 	ADDQ         $0x00000080, R12
-	VMAXPD       Z5, Z7, Z8
-	VMAXPD       Z2, Z8, Z8
-	VMINPD       Z5, Z7, Z5
-	VMULPD       Z8, Z8, Z8
-	VADDPD       Z8, Z6, Z6
-	VMULPD       Z5, Z5, Z5
-	VADDPD       Z5, Z4, Z4
+	VMAXPD       Z4, Z6, Z7
+	VXORPD       Z8, Z8, Z8
+	VMAXPD       Z8, Z7, Z7
+	VMINPD       Z4, Z6, Z4
+	VMULPD       Z7, Z7, Z7
+	VADDPD       Z7, Z5, Z5
+	VMULPD       Z4, Z4, Z4
+	VADDPD       Z4, Z3, Z3
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          axis0
+	JLT          points_axis0_false
 
-axis0_done:
+points_axis0_false_done:
 	IMUL3Q        $0x08, R11, R11
-	VCMPPD        $0x11, Z0, Z4, K1
+	VCMPPD        $0x11, Z0, Z3, K1
+	VMOVUPD       (AX)(R11*8), Z4
+	VADDPD        Z4, Z2, K1, Z2
+	VPBROADCASTD  R11, Y4
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VPADDD        counting<>+0(SB), Y4, Y4
+	VPCOMPRESSD.Z Y4, K1, Y4
+	VMOVDQU32     Y4, (BX)(SI*4)
+	POPCNTQ       R11, R12
+	ADDQ          R12, SI
+	VCMPPD        $0x00, Z3, Z5, K1
+	KMOVB         K1, R12
+	ANDQ          R12, R11
+	ORQ           R11, DI
+	ADDQ          $0x04, R9
+	DECQ          R10
+	JNZ           points
+
+points_done:
+	JMP finish
+
+not_points:
+	MOVQ  p+0(FP), R11
+	CMPQ  40(R11), $0x01
+	JNE   not_balls
+	TESTQ R10, R10
+	JZ    balls_done
+
+balls:
+	MOVLQSX      (R9), R11
+	LEAQ         1(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Z3
+	VMOVUPD      (R12), Z4
+	VSUBPD       Z3, Z4, Z4
+	VSUBPD       64(R12), Z3, Z3
+	ADDQ         $0x00000080, R12
+	VMAXPD       Z3, Z4, Z5
+	VXORPD       Z6, Z6, Z6
+	VMAXPD       Z6, Z5, Z5
+	VMINPD       Z3, Z4, Z3
+	VMULPD       Z5, Z5, Z5
+	VMULPD       Z3, Z3, Z3
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          balls_axis0_false_done
+
+balls_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z4
+	VMOVUPD      (R12), Z6
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       64(R12), Z4, Z4
+	ADDQ         $0x00000080, R12
+	VMAXPD       Z4, Z6, Z7
+	VXORPD       Z8, Z8, Z8
+	VMAXPD       Z8, Z7, Z7
+	VMINPD       Z4, Z6, Z4
+	VMULPD       Z7, Z7, Z7
+	VADDPD       Z7, Z5, Z5
+	VMULPD       Z4, Z4, Z4
+	VADDPD       Z4, Z3, Z3
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          balls_axis0_false
+
+balls_axis0_false_done:
+	VSQRTPD       Z5, Z5
+	VSUBPD        64(R12), Z5, Z4
+	VXORPD        Z5, Z5, Z5
+	VMAXPD        Z5, Z4, Z4
+	VMULPD        Z4, Z4, Z4
+	VSQRTPD       Z3, Z3
+	VSUBPD        (R12), Z3, Z3
+	VXORPD        Z5, Z5, Z5
+	VMAXPD        Z5, Z3, Z3
+	VMULPD        Z3, Z3, Z3
+	IMUL3Q        $0x08, R11, R11
+	VCMPPD        $0x11, Z0, Z3, K1
 	VMOVUPD       (AX)(R11*8), Z5
-	VADDPD        Z5, Z3, K1, Z3
+	VADDPD        Z5, Z2, K1, Z2
 	VPBROADCASTD  R11, Y5
-	VCMPPD        $0x12, Z1, Z6, K2
+	VCMPPD        $0x12, Z1, Z4, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VPADDD        counting<>+0(SB), Y5, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (SI)(DI*4)
+	VMOVDQU32     Y5, (BX)(SI*4)
 	POPCNTQ       R11, R12
-	ADDQ          R12, DI
-	VCMPPD        $0x00, Z4, Z6, K1
+	ADDQ          R12, SI
+	VCMPPD        $0x00, Z3, Z4, K1
 	KMOVB         K1, R12
 	ANDQ          R12, R11
-	ORQ           R11, R8
+	ORQ           R11, DI
 	ADDQ          $0x04, R9
 	DECQ          R10
-	JNZ           node
+	JNZ           balls
 
-node_done:
-	TESTQ         R8, R8
+balls_done:
+	JMP finish
+
+not_balls:
+	TESTQ R10, R10
+	JZ    caps_done
+
+caps:
+	MOVLQSX      (R9), R11
+	LEAQ         2(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Z3
+	VMOVUPD      (R12), Z4
+	VSUBPD       Z3, Z4, Z4
+	VSUBPD       64(R12), Z3, Z3
+	ADDQ         $0x00000080, R12
+	VMAXPD       Z3, Z4, Z5
+	VXORPD       Z6, Z6, Z6
+	VMAXPD       Z6, Z5, Z5
+	VMINPD       Z3, Z4, Z3
+	VMULPD       Z5, Z5, Z5
+	VMULPD       Z3, Z3, Z3
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_axis0_false_done
+
+caps_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z4
+	VMOVUPD      (R12), Z6
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       64(R12), Z4, Z4
+	ADDQ         $0x00000080, R12
+	VMAXPD       Z4, Z6, Z7
+	VXORPD       Z8, Z8, Z8
+	VMAXPD       Z8, Z7, Z7
+	VMINPD       Z4, Z6, Z4
+	VMULPD       Z7, Z7, Z7
+	VADDPD       Z7, Z5, Z5
+	VMULPD       Z4, Z4, Z4
+	VADDPD       Z4, Z3, Z3
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_axis0_false
+
+caps_axis0_false_done:
+	LEAQ         2(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Z4
+	VXORPD       Z6, Z6, Z6
+	VSUBPD       Z4, Z6, Z4
+	VMOVUPD      (R12), Z6
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       64(R12), Z4, Z4
+	ADDQ         $0x00000080, R12
+	VMAXPD       Z4, Z6, Z7
+	VXORPD       Z8, Z8, Z8
+	VMAXPD       Z8, Z7, Z7
+	VMINPD       Z4, Z6, Z4
+	VMULPD       Z7, Z7, Z7
+	VMULPD       Z4, Z4, Z4
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_axis0_true_done
+
+caps_axis0_true:
+	VBROADCASTSD (CX)(R13*8), Z6
+	VXORPD       Z8, Z8, Z8
+	VSUBPD       Z6, Z8, Z6
+	VMOVUPD      (R12), Z8
+	VSUBPD       Z6, Z8, Z8
+	VSUBPD       64(R12), Z6, Z6
+	ADDQ         $0x00000080, R12
+	VMAXPD       Z6, Z8, Z9
+	VXORPD       Z10, Z10, Z10
+	VMAXPD       Z10, Z9, Z9
+	VMINPD       Z6, Z8, Z6
+	VMULPD       Z9, Z9, Z9
+	VADDPD       Z9, Z7, Z7
+	VMULPD       Z6, Z6, Z6
+	VADDPD       Z6, Z4, Z4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_axis0_true
+
+caps_axis0_true_done:
+	VSQRTPD       Z5, Z5
+	VMULPD        (R12), Z5, Z5
+	VSQRTPD       Z4, Z4
+	VMULPD        192(R12), Z4, Z4
+	VSUBPD        Z4, Z5, Z4
+	VXORPD        Z5, Z5, Z5
+	VMAXPD        Z5, Z4, Z4
+	VMULPD        Z4, Z4, Z4
+	VSQRTPD       Z3, Z3
+	VMULPD        64(R12), Z3, Z3
+	VSQRTPD       Z7, Z7
+	VMULPD        128(R12), Z7, Z5
+	VSUBPD        Z5, Z3, Z3
+	VXORPD        Z5, Z5, Z5
+	VMAXPD        Z5, Z3, Z3
+	VMULPD        Z3, Z3, Z3
+	IMUL3Q        $0x08, R11, R11
+	VCMPPD        $0x11, Z0, Z3, K1
+	VMOVUPD       (AX)(R11*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VPBROADCASTD  R11, Y5
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VPADDD        counting<>+0(SB), Y5, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R12
+	ADDQ          R12, SI
+	VCMPPD        $0x00, Z3, Z4, K1
+	KMOVB         K1, R12
+	ANDQ          R12, R11
+	ORQ           R11, DI
+	ADDQ          $0x04, R9
+	DECQ          R10
+	JNZ           caps
+
+caps_done:
+finish:
+	TESTQ         DI, DI
 	SETNE         AL
 	MOVB          AL, flat+56(FP)
-	MOVQ          DI, n+40(FP)
-	VEXTRACTF64X4 $0x01, Z3, Y0
-	VADDPD        Y3, Y0, Y0
+	MOVQ          SI, n+40(FP)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
 	VADDPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
@@ -2363,12 +6129,15 @@ TEXT ·siftLeavesAVX512(SB), NOSPLIT, $0-64
 	MOVQ         ids+16(FP), R8
 	MOVQ         count+24(FP), R9
 	VBROADCASTSD one<>+0(SB), Z3
+	MOVQ         p+0(FP), R10
+	CMPQ         40(R10), $0x00
+	JNE          not_points
 	CMPQ         32(DI), $0x00
-	JNE          with_weights
+	JNE          points_with_weights
 	TESTQ        R9, R9
-	JZ           plain_done
+	JZ           points_plain_done
 
-plain:
+points_plain:
 	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
 	VPBROADCASTD R10, Y4
@@ -2387,9 +6156,9 @@ plain:
 	VMULPD       Z5, Z5, Z5
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          plain_axis0_done
+	JGE          points_plain_axis0_false_done
 
-plain_axis0:
+points_plain_axis0_false:
 	VBROADCASTSD (CX)(R10*8), Z9
 	VSUBPD       (R11), Z9, Z10
 	VSUBPD       64(R11), Z9, Z11
@@ -2406,9 +6175,9 @@ plain_axis0:
 	VADDPD       Z9, Z5, Z5
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          plain_axis0
+	JLT          points_plain_axis0_false
 
-plain_axis0_done:
+points_plain_axis0_false_done:
 	VCMPPD        $0x11, Z0, Z6, K1
 	VADDPD        Z3, Z2, K1, Z2
 	VCMPPD        $0x12, Z1, Z6, K2
@@ -2459,16 +6228,16 @@ plain_axis0_done:
 	ADDQ          R10, SI
 	ADDQ          $0x04, R8
 	DECQ          R9
-	JNZ           plain
+	JNZ           points_plain
 
-plain_done:
+points_plain_done:
 	JMP finish
 
-with_weights:
+points_with_weights:
 	TESTQ R9, R9
-	JZ    weighted_done
+	JZ    points_weighted_done
 
-weighted:
+points_weighted:
 	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
 	VPBROADCASTD R10, Y3
@@ -2487,9 +6256,9 @@ weighted:
 	VMULPD       Z4, Z4, Z4
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          weighted_axis0_done
+	JGE          points_weighted_axis0_false_done
 
-weighted_axis0:
+points_weighted_axis0_false:
 	VBROADCASTSD (CX)(R13*8), Z8
 	VSUBPD       (R11), Z8, Z9
 	VSUBPD       64(R11), Z8, Z10
@@ -2506,9 +6275,9 @@ weighted_axis0:
 	VADDPD       Z8, Z4, Z4
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          weighted_axis0
+	JLT          points_weighted_axis0_false
 
-weighted_axis0_done:
+points_weighted_axis0_false_done:
 	VCMPPD        $0x11, Z0, Z5, K1
 	MOVQ          32(DI), R11
 	VMOVUPD       (R11)(R10*8), Z8
@@ -2567,9 +6336,678 @@ weighted_axis0_done:
 	ADDQ          R10, SI
 	ADDQ          $0x04, R8
 	DECQ          R9
-	JNZ           weighted
+	JNZ           points_weighted
 
-weighted_done:
+points_weighted_done:
+	JMP finish
+
+not_points:
+	MOVQ  p+0(FP), R10
+	CMPQ  40(R10), $0x01
+	JNE   not_balls
+	CMPQ  32(DI), $0x00
+	JNE   balls_with_weights
+	TESTQ R9, R9
+	JZ    balls_plain_done
+
+balls_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y4
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         (R11)(R10*8), R11
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R11), Z5, Z6
+	VSUBPD       64(R11), Z5, Z7
+	VSUBPD       128(R11), Z5, Z8
+	VSUBPD       192(R11), Z5, Z5
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Z6, Z6, Z6
+	VMULPD       Z7, Z7, Z7
+	VMULPD       Z8, Z8, Z8
+	VMULPD       Z5, Z5, Z5
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          balls_plain_axis0_false_done
+
+balls_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z9
+	VSUBPD       (R11), Z9, Z10
+	VSUBPD       64(R11), Z9, Z11
+	VSUBPD       128(R11), Z9, Z12
+	VSUBPD       192(R11), Z9, Z9
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Z10, Z10, Z10
+	VADDPD       Z10, Z6, Z6
+	VMULPD       Z11, Z11, Z11
+	VADDPD       Z11, Z7, Z7
+	VMULPD       Z12, Z12, Z12
+	VADDPD       Z12, Z8, Z8
+	VMULPD       Z9, Z9, Z9
+	VADDPD       Z9, Z5, Z5
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          balls_plain_axis0_false
+
+balls_plain_axis0_false_done:
+	VSQRTPD       Z6, Z6
+	VSUBPD        (R11), Z6, Z6
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z6, Z6
+	VMULPD        Z6, Z6, Z6
+	VSQRTPD       Z7, Z7
+	VSUBPD        64(R11), Z7, Z7
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z7, Z7
+	VMULPD        Z7, Z7, Z7
+	VSQRTPD       Z8, Z8
+	VSUBPD        128(R11), Z8, Z8
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z8, Z8
+	VMULPD        Z8, Z8, Z8
+	VSQRTPD       Z5, Z5
+	VSUBPD        192(R11), Z5, Z5
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VCMPPD        $0x11, Z0, Z6, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z6, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z7, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z8, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z8, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z8, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z5, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y4, Y4
+	VPCOMPRESSD.Z Y4, K1, Y4
+	VMOVDQU32     Y4, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           balls_plain
+
+balls_plain_done:
+	JMP finish
+
+balls_with_weights:
+	TESTQ R9, R9
+	JZ    balls_weighted_done
+
+balls_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y3
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         (R11)(R10*8), R11
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R11), Z4, Z5
+	VSUBPD       64(R11), Z4, Z6
+	VSUBPD       128(R11), Z4, Z7
+	VSUBPD       192(R11), Z4, Z4
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Z5, Z5, Z5
+	VMULPD       Z6, Z6, Z6
+	VMULPD       Z7, Z7, Z7
+	VMULPD       Z4, Z4, Z4
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          balls_weighted_axis0_false_done
+
+balls_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z8
+	VSUBPD       (R11), Z8, Z9
+	VSUBPD       64(R11), Z8, Z10
+	VSUBPD       128(R11), Z8, Z11
+	VSUBPD       192(R11), Z8, Z8
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Z9, Z9, Z9
+	VADDPD       Z9, Z5, Z5
+	VMULPD       Z10, Z10, Z10
+	VADDPD       Z10, Z6, Z6
+	VMULPD       Z11, Z11, Z11
+	VADDPD       Z11, Z7, Z7
+	VMULPD       Z8, Z8, Z8
+	VADDPD       Z8, Z4, Z4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          balls_weighted_axis0_false
+
+balls_weighted_axis0_false_done:
+	VSQRTPD       Z5, Z5
+	VSUBPD        (R11), Z5, Z5
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VSQRTPD       Z6, Z6
+	VSUBPD        64(R11), Z6, Z6
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z6, Z6
+	VMULPD        Z6, Z6, Z6
+	VSQRTPD       Z7, Z7
+	VSUBPD        128(R11), Z7, Z7
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z7, Z7
+	VMULPD        Z7, Z7, Z7
+	VSQRTPD       Z4, Z4
+	VSUBPD        192(R11), Z4, Z4
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z4, Z4
+	VMULPD        Z4, Z4, Z4
+	VCMPPD        $0x11, Z0, Z5, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       (R11)(R10*8), Z8
+	VADDPD        Z8, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z6, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       64(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z6, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       128(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z7, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z4, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       192(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z4, K1, Z4
+	VMOVUPD       Z4, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           balls_weighted
+
+balls_weighted_done:
+	JMP finish
+
+not_balls:
+	CMPQ  32(DI), $0x00
+	JNE   caps_with_weights
+	TESTQ R9, R9
+	JZ    caps_plain_done
+
+caps_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y4
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         (R11)(R10*8), R11
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R11), Z5, Z6
+	VSUBPD       64(R11), Z5, Z5
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Z6, Z6, Z6
+	VMULPD       Z5, Z5, Z5
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_plain_axis0_false_done
+
+caps_plain_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z7
+	VSUBPD       (R11), Z7, Z8
+	VSUBPD       64(R11), Z7, Z7
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Z8, Z8, Z8
+	VADDPD       Z8, Z6, Z6
+	VMULPD       Z7, Z7, Z7
+	VADDPD       Z7, Z5, Z5
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_plain_axis0_false
+
+caps_plain_axis0_false_done:
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         (R11)(R10*8), R11
+	VBROADCASTSD (CX), Z7
+	VADDPD       (R11), Z7, Z8
+	VADDPD       64(R11), Z7, Z7
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Z8, Z8, Z8
+	VMULPD       Z7, Z7, Z7
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_plain_axis0_true_done
+
+caps_plain_axis0_true:
+	VBROADCASTSD (CX)(R13*8), Z9
+	VADDPD       (R11), Z9, Z10
+	VADDPD       64(R11), Z9, Z9
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Z10, Z10, Z10
+	VADDPD       Z10, Z8, Z8
+	VMULPD       Z9, Z9, Z9
+	VADDPD       Z9, Z7, Z7
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_plain_axis0_true
+
+caps_plain_axis0_true_done:
+	VSQRTPD       Z6, Z6
+	VMULPD        (R11), Z6, Z6
+	VSQRTPD       Z8, Z8
+	VMULPD        (R11)(R12*8), Z8, Z8
+	VSUBPD        Z8, Z6, Z6
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z6, Z6
+	VMULPD        Z6, Z6, Z6
+	VSQRTPD       Z5, Z5
+	VMULPD        64(R11), Z5, Z5
+	VSQRTPD       Z7, Z7
+	VMULPD        64(R11)(R12*8), Z7, Z7
+	VSUBPD        Z7, Z5, Z5
+	VXORPD        Z7, Z7, Z7
+	VMAXPD        Z7, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VCMPPD        $0x11, Z0, Z6, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z6, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z5, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y4, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	MOVQ          (DI), R11
+	MOVQ          24(DI), R12
+	LEAQ          128(R11)(R10*8), R11
+	VBROADCASTSD  (CX), Z5
+	VSUBPD        (R11), Z5, Z6
+	VSUBPD        64(R11), Z5, Z5
+	LEAQ          (R11)(R12*8), R11
+	VMULPD        Z6, Z6, Z6
+	VMULPD        Z5, Z5, Z5
+	MOVL          $0x00000001, R13
+	CMPQ          R13, DX
+	JGE           caps_plain_axis16_false_done
+
+caps_plain_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Z7
+	VSUBPD       (R11), Z7, Z8
+	VSUBPD       64(R11), Z7, Z7
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Z8, Z8, Z8
+	VADDPD       Z8, Z6, Z6
+	VMULPD       Z7, Z7, Z7
+	VADDPD       Z7, Z5, Z5
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_plain_axis16_false
+
+caps_plain_axis16_false_done:
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         128(R11)(R10*8), R11
+	VBROADCASTSD (CX), Z7
+	VADDPD       (R11), Z7, Z8
+	VADDPD       64(R11), Z7, Z7
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Z8, Z8, Z8
+	VMULPD       Z7, Z7, Z7
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_plain_axis16_true_done
+
+caps_plain_axis16_true:
+	VBROADCASTSD (CX)(R10*8), Z9
+	VADDPD       (R11), Z9, Z10
+	VADDPD       64(R11), Z9, Z9
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Z10, Z10, Z10
+	VADDPD       Z10, Z8, Z8
+	VMULPD       Z9, Z9, Z9
+	VADDPD       Z9, Z7, Z7
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_plain_axis16_true
+
+caps_plain_axis16_true_done:
+	VSQRTPD       Z6, Z6
+	VMULPD        (R11), Z6, Z6
+	VSQRTPD       Z8, Z8
+	VMULPD        (R11)(R12*8), Z8, Z8
+	VSUBPD        Z8, Z6, Z6
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z6, Z6
+	VMULPD        Z6, Z6, Z6
+	VSQRTPD       Z5, Z5
+	VMULPD        64(R11), Z5, Z5
+	VSQRTPD       Z7, Z7
+	VMULPD        64(R11)(R12*8), Z7, Z7
+	VSUBPD        Z7, Z5, Z5
+	VXORPD        Z7, Z7, Z7
+	VMAXPD        Z7, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VCMPPD        $0x11, Z0, Z6, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z6, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z5, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y4, Y4
+	VPCOMPRESSD.Z Y4, K1, Y4
+	VMOVDQU32     Y4, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           caps_plain
+
+caps_plain_done:
+	JMP finish
+
+caps_with_weights:
+	TESTQ R9, R9
+	JZ    caps_weighted_done
+
+caps_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y3
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         (R11)(R10*8), R11
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R11), Z4, Z5
+	VSUBPD       64(R11), Z4, Z4
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Z5, Z5, Z5
+	VMULPD       Z4, Z4, Z4
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_weighted_axis0_false_done
+
+caps_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z6
+	VSUBPD       (R11), Z6, Z7
+	VSUBPD       64(R11), Z6, Z6
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Z7, Z7, Z7
+	VADDPD       Z7, Z5, Z5
+	VMULPD       Z6, Z6, Z6
+	VADDPD       Z6, Z4, Z4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_weighted_axis0_false
+
+caps_weighted_axis0_false_done:
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         (R11)(R10*8), R11
+	VBROADCASTSD (CX), Z6
+	VADDPD       (R11), Z6, Z7
+	VADDPD       64(R11), Z6, Z6
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Z7, Z7, Z7
+	VMULPD       Z6, Z6, Z6
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_weighted_axis0_true_done
+
+caps_weighted_axis0_true:
+	VBROADCASTSD (CX)(R13*8), Z8
+	VADDPD       (R11), Z8, Z9
+	VADDPD       64(R11), Z8, Z8
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Z9, Z9, Z9
+	VADDPD       Z9, Z7, Z7
+	VMULPD       Z8, Z8, Z8
+	VADDPD       Z8, Z6, Z6
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_weighted_axis0_true
+
+caps_weighted_axis0_true_done:
+	VSQRTPD       Z5, Z5
+	VMULPD        (R11), Z5, Z5
+	VSQRTPD       Z7, Z7
+	VMULPD        (R11)(R12*8), Z7, Z7
+	VSUBPD        Z7, Z5, Z5
+	VXORPD        Z7, Z7, Z7
+	VMAXPD        Z7, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VSQRTPD       Z4, Z4
+	VMULPD        64(R11), Z4, Z4
+	VSQRTPD       Z6, Z6
+	VMULPD        64(R11)(R12*8), Z6, Z6
+	VSUBPD        Z6, Z4, Z4
+	VXORPD        Z6, Z6, Z6
+	VMAXPD        Z6, Z4, Z4
+	VMULPD        Z4, Z4, Z4
+	VCMPPD        $0x11, Z0, Z5, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       (R11)(R10*8), Z6
+	VADDPD        Z6, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z4, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       64(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z4, K1, Z4
+	VMOVUPD       Z4, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y3, Y4
+	VPCOMPRESSD.Z Y4, K1, Y4
+	VMOVDQU32     Y4, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	MOVQ          (DI), R11
+	MOVQ          24(DI), R12
+	LEAQ          128(R11)(R10*8), R11
+	VBROADCASTSD  (CX), Z4
+	VSUBPD        (R11), Z4, Z5
+	VSUBPD        64(R11), Z4, Z4
+	LEAQ          (R11)(R12*8), R11
+	VMULPD        Z5, Z5, Z5
+	VMULPD        Z4, Z4, Z4
+	MOVL          $0x00000001, R13
+	CMPQ          R13, DX
+	JGE           caps_weighted_axis16_false_done
+
+caps_weighted_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Z6
+	VSUBPD       (R11), Z6, Z7
+	VSUBPD       64(R11), Z6, Z6
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Z7, Z7, Z7
+	VADDPD       Z7, Z5, Z5
+	VMULPD       Z6, Z6, Z6
+	VADDPD       Z6, Z4, Z4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_weighted_axis16_false
+
+caps_weighted_axis16_false_done:
+	MOVQ         (DI), R11
+	MOVQ         24(DI), R12
+	LEAQ         128(R11)(R10*8), R11
+	VBROADCASTSD (CX), Z6
+	VADDPD       (R11), Z6, Z7
+	VADDPD       64(R11), Z6, Z6
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Z7, Z7, Z7
+	VMULPD       Z6, Z6, Z6
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          caps_weighted_axis16_true_done
+
+caps_weighted_axis16_true:
+	VBROADCASTSD (CX)(R13*8), Z8
+	VADDPD       (R11), Z8, Z9
+	VADDPD       64(R11), Z8, Z8
+	LEAQ         (R11)(R12*8), R11
+	VMULPD       Z9, Z9, Z9
+	VADDPD       Z9, Z7, Z7
+	VMULPD       Z8, Z8, Z8
+	VADDPD       Z8, Z6, Z6
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          caps_weighted_axis16_true
+
+caps_weighted_axis16_true_done:
+	VSQRTPD       Z5, Z5
+	VMULPD        (R11), Z5, Z5
+	VSQRTPD       Z7, Z7
+	VMULPD        (R11)(R12*8), Z7, Z7
+	VSUBPD        Z7, Z5, Z5
+	VXORPD        Z7, Z7, Z7
+	VMAXPD        Z7, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VSQRTPD       Z4, Z4
+	VMULPD        64(R11), Z4, Z4
+	VSQRTPD       Z6, Z6
+	VMULPD        64(R11)(R12*8), Z6, Z6
+	VSUBPD        Z6, Z4, Z4
+	VXORPD        Z6, Z6, Z6
+	VMAXPD        Z6, Z4, Z4
+	VMULPD        Z4, Z4, Z4
+	VCMPPD        $0x11, Z0, Z5, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       128(R11)(R10*8), Z6
+	VADDPD        Z6, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z4, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       192(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z4, K1, Z4
+	VMOVUPD       Z4, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           caps_weighted
+
+caps_weighted_done:
 finish:
 	MOVQ          SI, n+48(FP)
 	VEXTRACTF64X4 $0x01, Z2, Y0
@@ -2596,12 +7034,15 @@ TEXT ·tallyLeavesAVX512(SB), NOSPLIT, $0-48
 	MOVQ         ids+16(FP), BX
 	MOVQ         count+24(FP), SI
 	VBROADCASTSD one<>+0(SB), Z4
+	MOVQ         p+0(FP), DI
+	CMPQ         40(DI), $0x00
+	JNE          not_points
 	CMPQ         32(AX), $0x00
-	JNE          with_weights
+	JNE          points_with_weights
 	TESTQ        SI, SI
-	JZ           plain_done
+	JZ           points_plain_done
 
-plain:
+points_plain:
 	MOVLQSX      (BX), DI
 	IMUL3Q       $0x20, DI, DI
 	MOVQ         (AX), R8
@@ -2619,9 +7060,9 @@ plain:
 	VMULPD       Z5, Z5, Z5
 	MOVL         $0x00000001, DI
 	CMPQ         DI, DX
-	JGE          plain_axis0_done
+	JGE          points_plain_axis0_false_done
 
-plain_axis0:
+points_plain_axis0_false:
 	VBROADCASTSD (CX)(DI*8), Z9
 	VSUBPD       (R8), Z9, Z10
 	VSUBPD       64(R8), Z9, Z11
@@ -2638,9 +7079,9 @@ plain_axis0:
 	VADDPD       Z9, Z5, Z5
 	INCQ         DI
 	CMPQ         DI, DX
-	JLT          plain_axis0
+	JLT          points_plain_axis0_false
 
-plain_axis0_done:
+points_plain_axis0_false_done:
 	VCMPPD $0x11, Z0, Z6, K1
 	VADDPD Z4, Z2, K1, Z2
 	VCMPPD $0x12, Z1, Z6, K1
@@ -2659,16 +7100,16 @@ plain_axis0_done:
 	VADDPD Z4, Z3, K1, Z3
 	ADDQ   $0x04, BX
 	DECQ   SI
-	JNZ    plain
+	JNZ    points_plain
 
-plain_done:
+points_plain_done:
 	JMP finish
 
-with_weights:
+points_with_weights:
 	TESTQ SI, SI
-	JZ    weighted_done
+	JZ    points_weighted_done
 
-weighted:
+points_weighted:
 	MOVLQSX      (BX), DI
 	IMUL3Q       $0x20, DI, DI
 	MOVQ         (AX), R8
@@ -2686,9 +7127,9 @@ weighted:
 	VMULPD       Z4, Z4, Z4
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          weighted_axis0_done
+	JGE          points_weighted_axis0_false_done
 
-weighted_axis0:
+points_weighted_axis0_false:
 	VBROADCASTSD (CX)(R10*8), Z8
 	VSUBPD       (R8), Z8, Z9
 	VSUBPD       64(R8), Z8, Z10
@@ -2705,9 +7146,9 @@ weighted_axis0:
 	VADDPD       Z8, Z4, Z4
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          weighted_axis0
+	JLT          points_weighted_axis0_false
 
-weighted_axis0_done:
+points_weighted_axis0_false_done:
 	MOVQ    32(AX), R8
 	VCMPPD  $0x11, Z0, Z5, K1
 	VMOVUPD (R8)(DI*8), Z8
@@ -2738,9 +7179,554 @@ weighted_axis0_done:
 	VADDPD  Z4, Z3, K1, Z3
 	ADDQ    $0x04, BX
 	DECQ    SI
-	JNZ     weighted
+	JNZ     points_weighted
 
-weighted_done:
+points_weighted_done:
+	JMP finish
+
+not_points:
+	MOVQ  p+0(FP), DI
+	CMPQ  40(DI), $0x01
+	JNE   not_balls
+	CMPQ  32(AX), $0x00
+	JNE   balls_with_weights
+	TESTQ SI, SI
+	JZ    balls_plain_done
+
+balls_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         (R8)(DI*8), R8
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R8), Z5, Z6
+	VSUBPD       64(R8), Z5, Z7
+	VSUBPD       128(R8), Z5, Z8
+	VSUBPD       192(R8), Z5, Z5
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z6, Z6, Z6
+	VMULPD       Z7, Z7, Z7
+	VMULPD       Z8, Z8, Z8
+	VMULPD       Z5, Z5, Z5
+	MOVL         $0x00000001, DI
+	CMPQ         DI, DX
+	JGE          balls_plain_axis0_false_done
+
+balls_plain_axis0_false:
+	VBROADCASTSD (CX)(DI*8), Z9
+	VSUBPD       (R8), Z9, Z10
+	VSUBPD       64(R8), Z9, Z11
+	VSUBPD       128(R8), Z9, Z12
+	VSUBPD       192(R8), Z9, Z9
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z10, Z10, Z10
+	VADDPD       Z10, Z6, Z6
+	VMULPD       Z11, Z11, Z11
+	VADDPD       Z11, Z7, Z7
+	VMULPD       Z12, Z12, Z12
+	VADDPD       Z12, Z8, Z8
+	VMULPD       Z9, Z9, Z9
+	VADDPD       Z9, Z5, Z5
+	INCQ         DI
+	CMPQ         DI, DX
+	JLT          balls_plain_axis0_false
+
+balls_plain_axis0_false_done:
+	VSQRTPD Z6, Z6
+	VSUBPD  (R8), Z6, Z6
+	VXORPD  Z9, Z9, Z9
+	VMAXPD  Z9, Z6, Z6
+	VMULPD  Z6, Z6, Z6
+	VSQRTPD Z7, Z7
+	VSUBPD  64(R8), Z7, Z7
+	VXORPD  Z9, Z9, Z9
+	VMAXPD  Z9, Z7, Z7
+	VMULPD  Z7, Z7, Z7
+	VSQRTPD Z8, Z8
+	VSUBPD  128(R8), Z8, Z8
+	VXORPD  Z9, Z9, Z9
+	VMAXPD  Z9, Z8, Z8
+	VMULPD  Z8, Z8, Z8
+	VSQRTPD Z5, Z5
+	VSUBPD  192(R8), Z5, Z5
+	VXORPD  Z9, Z9, Z9
+	VMAXPD  Z9, Z5, Z5
+	VMULPD  Z5, Z5, Z5
+	VCMPPD  $0x11, Z0, Z6, K1
+	VADDPD  Z4, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z6, K1
+	VADDPD  Z4, Z3, K1, Z3
+	VCMPPD  $0x11, Z0, Z7, K1
+	VADDPD  Z4, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z7, K1
+	VADDPD  Z4, Z3, K1, Z3
+	VCMPPD  $0x11, Z0, Z8, K1
+	VADDPD  Z4, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z8, K1
+	VADDPD  Z4, Z3, K1, Z3
+	VCMPPD  $0x11, Z0, Z5, K1
+	VADDPD  Z4, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z5, K1
+	VADDPD  Z4, Z3, K1, Z3
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     balls_plain
+
+balls_plain_done:
+	JMP finish
+
+balls_with_weights:
+	TESTQ SI, SI
+	JZ    balls_weighted_done
+
+balls_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         (R8)(DI*8), R8
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R8), Z4, Z5
+	VSUBPD       64(R8), Z4, Z6
+	VSUBPD       128(R8), Z4, Z7
+	VSUBPD       192(R8), Z4, Z4
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z5, Z5, Z5
+	VMULPD       Z6, Z6, Z6
+	VMULPD       Z7, Z7, Z7
+	VMULPD       Z4, Z4, Z4
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          balls_weighted_axis0_false_done
+
+balls_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z8
+	VSUBPD       (R8), Z8, Z9
+	VSUBPD       64(R8), Z8, Z10
+	VSUBPD       128(R8), Z8, Z11
+	VSUBPD       192(R8), Z8, Z8
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z9, Z9, Z9
+	VADDPD       Z9, Z5, Z5
+	VMULPD       Z10, Z10, Z10
+	VADDPD       Z10, Z6, Z6
+	VMULPD       Z11, Z11, Z11
+	VADDPD       Z11, Z7, Z7
+	VMULPD       Z8, Z8, Z8
+	VADDPD       Z8, Z4, Z4
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          balls_weighted_axis0_false
+
+balls_weighted_axis0_false_done:
+	VSQRTPD Z5, Z5
+	VSUBPD  (R8), Z5, Z5
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z5, Z5
+	VMULPD  Z5, Z5, Z5
+	VSQRTPD Z6, Z6
+	VSUBPD  64(R8), Z6, Z6
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z6, Z6
+	VMULPD  Z6, Z6, Z6
+	VSQRTPD Z7, Z7
+	VSUBPD  128(R8), Z7, Z7
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z7, Z7
+	VMULPD  Z7, Z7, Z7
+	VSQRTPD Z4, Z4
+	VSUBPD  192(R8), Z4, Z4
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z4, Z4
+	VMULPD  Z4, Z4, Z4
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z5, K1
+	VMOVUPD (R8)(DI*8), Z8
+	VADDPD  Z8, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z5, K1
+	VMOVUPD (R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z4
+	VADDPD  Z4, Z3, K1, Z3
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     balls_weighted
+
+balls_weighted_done:
+	JMP finish
+
+not_balls:
+	CMPQ  32(AX), $0x00
+	JNE   caps_with_weights
+	TESTQ SI, SI
+	JZ    caps_plain_done
+
+caps_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         (R8)(DI*8), R8
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R8), Z5, Z6
+	VSUBPD       64(R8), Z5, Z5
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z6, Z6, Z6
+	VMULPD       Z5, Z5, Z5
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_plain_axis0_false_done
+
+caps_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z7
+	VSUBPD       (R8), Z7, Z8
+	VSUBPD       64(R8), Z7, Z7
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z8, Z8, Z8
+	VADDPD       Z8, Z6, Z6
+	VMULPD       Z7, Z7, Z7
+	VADDPD       Z7, Z5, Z5
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_plain_axis0_false
+
+caps_plain_axis0_false_done:
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         (R8)(DI*8), R8
+	VBROADCASTSD (CX), Z7
+	VADDPD       (R8), Z7, Z8
+	VADDPD       64(R8), Z7, Z7
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z8, Z8, Z8
+	VMULPD       Z7, Z7, Z7
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_plain_axis0_true_done
+
+caps_plain_axis0_true:
+	VBROADCASTSD (CX)(R10*8), Z9
+	VADDPD       (R8), Z9, Z10
+	VADDPD       64(R8), Z9, Z9
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z10, Z10, Z10
+	VADDPD       Z10, Z8, Z8
+	VMULPD       Z9, Z9, Z9
+	VADDPD       Z9, Z7, Z7
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_plain_axis0_true
+
+caps_plain_axis0_true_done:
+	VSQRTPD      Z6, Z6
+	VMULPD       (R8), Z6, Z6
+	VSQRTPD      Z8, Z8
+	VMULPD       (R8)(R9*8), Z8, Z8
+	VSUBPD       Z8, Z6, Z6
+	VXORPD       Z8, Z8, Z8
+	VMAXPD       Z8, Z6, Z6
+	VMULPD       Z6, Z6, Z6
+	VSQRTPD      Z5, Z5
+	VMULPD       64(R8), Z5, Z5
+	VSQRTPD      Z7, Z7
+	VMULPD       64(R8)(R9*8), Z7, Z7
+	VSUBPD       Z7, Z5, Z5
+	VXORPD       Z7, Z7, Z7
+	VMAXPD       Z7, Z5, Z5
+	VMULPD       Z5, Z5, Z5
+	VCMPPD       $0x11, Z0, Z6, K1
+	VADDPD       Z4, Z2, K1, Z2
+	VCMPPD       $0x12, Z1, Z6, K1
+	VADDPD       Z4, Z3, K1, Z3
+	VCMPPD       $0x11, Z0, Z5, K1
+	VADDPD       Z4, Z2, K1, Z2
+	VCMPPD       $0x12, Z1, Z5, K1
+	VADDPD       Z4, Z3, K1, Z3
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         128(R8)(DI*8), R8
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R8), Z5, Z6
+	VSUBPD       64(R8), Z5, Z5
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z6, Z6, Z6
+	VMULPD       Z5, Z5, Z5
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_plain_axis16_false_done
+
+caps_plain_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Z7
+	VSUBPD       (R8), Z7, Z8
+	VSUBPD       64(R8), Z7, Z7
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z8, Z8, Z8
+	VADDPD       Z8, Z6, Z6
+	VMULPD       Z7, Z7, Z7
+	VADDPD       Z7, Z5, Z5
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_plain_axis16_false
+
+caps_plain_axis16_false_done:
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         128(R8)(DI*8), R8
+	VBROADCASTSD (CX), Z7
+	VADDPD       (R8), Z7, Z8
+	VADDPD       64(R8), Z7, Z7
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z8, Z8, Z8
+	VMULPD       Z7, Z7, Z7
+	MOVL         $0x00000001, DI
+	CMPQ         DI, DX
+	JGE          caps_plain_axis16_true_done
+
+caps_plain_axis16_true:
+	VBROADCASTSD (CX)(DI*8), Z9
+	VADDPD       (R8), Z9, Z10
+	VADDPD       64(R8), Z9, Z9
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z10, Z10, Z10
+	VADDPD       Z10, Z8, Z8
+	VMULPD       Z9, Z9, Z9
+	VADDPD       Z9, Z7, Z7
+	INCQ         DI
+	CMPQ         DI, DX
+	JLT          caps_plain_axis16_true
+
+caps_plain_axis16_true_done:
+	VSQRTPD Z6, Z6
+	VMULPD  (R8), Z6, Z6
+	VSQRTPD Z8, Z8
+	VMULPD  (R8)(R9*8), Z8, Z8
+	VSUBPD  Z8, Z6, Z6
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z6, Z6
+	VMULPD  Z6, Z6, Z6
+	VSQRTPD Z5, Z5
+	VMULPD  64(R8), Z5, Z5
+	VSQRTPD Z7, Z7
+	VMULPD  64(R8)(R9*8), Z7, Z7
+	VSUBPD  Z7, Z5, Z5
+	VXORPD  Z7, Z7, Z7
+	VMAXPD  Z7, Z5, Z5
+	VMULPD  Z5, Z5, Z5
+	VCMPPD  $0x11, Z0, Z6, K1
+	VADDPD  Z4, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z6, K1
+	VADDPD  Z4, Z3, K1, Z3
+	VCMPPD  $0x11, Z0, Z5, K1
+	VADDPD  Z4, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z5, K1
+	VADDPD  Z4, Z3, K1, Z3
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     caps_plain
+
+caps_plain_done:
+	JMP finish
+
+caps_with_weights:
+	TESTQ SI, SI
+	JZ    caps_weighted_done
+
+caps_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         (R8)(DI*8), R8
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R8), Z4, Z5
+	VSUBPD       64(R8), Z4, Z4
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z5, Z5, Z5
+	VMULPD       Z4, Z4, Z4
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_weighted_axis0_false_done
+
+caps_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z6
+	VSUBPD       (R8), Z6, Z7
+	VSUBPD       64(R8), Z6, Z6
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z7, Z7, Z7
+	VADDPD       Z7, Z5, Z5
+	VMULPD       Z6, Z6, Z6
+	VADDPD       Z6, Z4, Z4
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_weighted_axis0_false
+
+caps_weighted_axis0_false_done:
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         (R8)(DI*8), R8
+	VBROADCASTSD (CX), Z6
+	VADDPD       (R8), Z6, Z7
+	VADDPD       64(R8), Z6, Z6
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z7, Z7, Z7
+	VMULPD       Z6, Z6, Z6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_weighted_axis0_true_done
+
+caps_weighted_axis0_true:
+	VBROADCASTSD (CX)(R10*8), Z8
+	VADDPD       (R8), Z8, Z9
+	VADDPD       64(R8), Z8, Z8
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z9, Z9, Z9
+	VADDPD       Z9, Z7, Z7
+	VMULPD       Z8, Z8, Z8
+	VADDPD       Z8, Z6, Z6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_weighted_axis0_true
+
+caps_weighted_axis0_true_done:
+	VSQRTPD      Z5, Z5
+	VMULPD       (R8), Z5, Z5
+	VSQRTPD      Z7, Z7
+	VMULPD       (R8)(R9*8), Z7, Z7
+	VSUBPD       Z7, Z5, Z5
+	VXORPD       Z7, Z7, Z7
+	VMAXPD       Z7, Z5, Z5
+	VMULPD       Z5, Z5, Z5
+	VSQRTPD      Z4, Z4
+	VMULPD       64(R8), Z4, Z4
+	VSQRTPD      Z6, Z6
+	VMULPD       64(R8)(R9*8), Z6, Z6
+	VSUBPD       Z6, Z4, Z4
+	VXORPD       Z6, Z6, Z6
+	VMAXPD       Z6, Z4, Z4
+	VMULPD       Z4, Z4, Z4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Z0, Z5, K1
+	VMOVUPD      (R8)(DI*8), Z6
+	VADDPD       Z6, Z2, K1, Z2
+	VCMPPD       $0x12, Z1, Z5, K1
+	VMOVUPD      (R8)(DI*8), Z5
+	VADDPD       Z5, Z3, K1, Z3
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Z0, Z4, K1
+	VMOVUPD      64(R8)(DI*8), Z5
+	VADDPD       Z5, Z2, K1, Z2
+	VCMPPD       $0x12, Z1, Z4, K1
+	VMOVUPD      64(R8)(DI*8), Z4
+	VADDPD       Z4, Z3, K1, Z3
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         128(R8)(DI*8), R8
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R8), Z4, Z5
+	VSUBPD       64(R8), Z4, Z4
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z5, Z5, Z5
+	VMULPD       Z4, Z4, Z4
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_weighted_axis16_false_done
+
+caps_weighted_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Z6
+	VSUBPD       (R8), Z6, Z7
+	VSUBPD       64(R8), Z6, Z6
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z7, Z7, Z7
+	VADDPD       Z7, Z5, Z5
+	VMULPD       Z6, Z6, Z6
+	VADDPD       Z6, Z4, Z4
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_weighted_axis16_false
+
+caps_weighted_axis16_false_done:
+	MOVQ         (AX), R8
+	MOVQ         24(AX), R9
+	LEAQ         128(R8)(DI*8), R8
+	VBROADCASTSD (CX), Z6
+	VADDPD       (R8), Z6, Z7
+	VADDPD       64(R8), Z6, Z6
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z7, Z7, Z7
+	VMULPD       Z6, Z6, Z6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          caps_weighted_axis16_true_done
+
+caps_weighted_axis16_true:
+	VBROADCASTSD (CX)(R10*8), Z8
+	VADDPD       (R8), Z8, Z9
+	VADDPD       64(R8), Z8, Z8
+	LEAQ         (R8)(R9*8), R8
+	VMULPD       Z9, Z9, Z9
+	VADDPD       Z9, Z7, Z7
+	VMULPD       Z8, Z8, Z8
+	VADDPD       Z8, Z6, Z6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          caps_weighted_axis16_true
+
+caps_weighted_axis16_true_done:
+	VSQRTPD Z5, Z5
+	VMULPD  (R8), Z5, Z5
+	VSQRTPD Z7, Z7
+	VMULPD  (R8)(R9*8), Z7, Z7
+	VSUBPD  Z7, Z5, Z5
+	VXORPD  Z7, Z7, Z7
+	VMAXPD  Z7, Z5, Z5
+	VMULPD  Z5, Z5, Z5
+	VSQRTPD Z4, Z4
+	VMULPD  64(R8), Z4, Z4
+	VSQRTPD Z6, Z6
+	VMULPD  64(R8)(R9*8), Z6, Z6
+	VSUBPD  Z6, Z4, Z4
+	VXORPD  Z6, Z6, Z6
+	VMAXPD  Z6, Z4, Z4
+	VMULPD  Z4, Z4, Z4
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z5, K1
+	VMOVUPD 128(R8)(DI*8), Z6
+	VADDPD  Z6, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z5, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z4
+	VADDPD  Z4, Z3, K1, Z3
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     caps_weighted
+
+caps_weighted_done:
 finish:
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y2, Y0, Y0

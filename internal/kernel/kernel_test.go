@@ -45,7 +45,8 @@ func TestTreeKernelsAgree(t *testing.T) {
 		const nodes = 5
 		dim, ids := 1+r.IntN(6), []int32{3, 0, 4, 1}[:r.IntN(5)]
 		lo := float64(r.IntN(3*dim)) * shape(r)
-		p := &Probe{Query: draw(r, dim, shape), Lo: lo, Hi: lo + float64(r.IntN(dim+1))}
+		p := &Probe{Query: draw(r, dim, shape), Lo: lo, Hi: lo + float64(r.IntN(dim+1)), Shape: Shape(r.IntN(3))}
+		dim += int(p.Shape)
 
 		level := &Level{Weights: draw(r, nodes*Lanes, shapes["uniform"])}
 		for range nodes * dim {

@@ -24,10 +24,22 @@ func when(b bool, x float64) float64 {
 	return math.Float64frombits(math.Float64bits(x) & -uint64(bit(b)))
 }
 
-func childKeys(p *Probe, level *Level, node int32, near, far *[Lanes]float64) {
+func positiveSquared(x float64) float64 {
+	x = when(x > 0, x)
+	return x * x
+}
+
+func ballKey(direct, radius float64) float64 { return positiveSquared(math.Sqrt(direct) - radius) }
+
+func capKey(direct, mirrored, cos, sin float64) float64 {
+	return positiveSquared(float64(math.Sqrt(direct)*cos) - float64(math.Sqrt(mirrored)*sin))
+}
+
+// boxSquares sets the least and greatest squared distances to a node's children from sign times the query.
+func boxSquares(query []float64, sign float64, boxes []float64, near, far *[Lanes]float64) {
 	*near, *far = [Lanes]float64{}, [Lanes]float64{}
-	boxes := level.Boxes[int(node)*2*Lanes*len(p.Query):]
-	for axis, q := range p.Query {
+	for axis, q := range query {
+		q *= sign
 		box := (*[2 * Lanes]float64)(boxes[axis*2*Lanes:])
 		for c := range Lanes {
 			// At most one of these is positive, so the larger, or 0, is a sum.
@@ -36,6 +48,24 @@ func childKeys(p *Probe, level *Level, node int32, near, far *[Lanes]float64) {
 			near[c] += float64(gap * gap)
 			// Squares are not negative, so they order as their bits do.
 			far[c] += math.Float64frombits(max(math.Float64bits(under*under), math.Float64bits(over*over)))
+		}
+	}
+}
+
+func childKeys(p *Probe, level *Level, node int32, near, far *[Lanes]float64) {
+	boxes := level.Boxes[int(node)*2*Lanes*(len(p.Query)+int(p.Shape)):]
+	boxSquares(p.Query, 1, boxes, near, far)
+	switch added := boxes[2*Lanes*len(p.Query):]; p.Shape {
+	case Balls:
+		for c := range Lanes {
+			near[c], far[c] = ballKey(near[c], added[Lanes+c]), ballKey(far[c], added[c])
+		}
+	case Caps:
+		var mirroredNear, mirroredFar [Lanes]float64
+		boxSquares(p.Query, -1, boxes, &mirroredNear, &mirroredFar)
+		for c := range Lanes {
+			near[c] = capKey(near[c], mirroredFar[c], added[c], added[3*Lanes+c])
+			far[c] = capKey(far[c], mirroredNear[c], added[Lanes+c], added[2*Lanes+c])
 		}
 	}
 }
@@ -66,6 +96,12 @@ func siftBoxesGo(p *Probe, level *Level, nodes, open []int32) (n int, below floa
 }
 
 func leafKeys(p *Probe, leaves *Leaves, first int, keys *[LeafSize]float64) {
+	if p.Shape != Points {
+		for i := range keys {
+			keys[i] = p.Key(leaves.Columns[first+i:], leaves.Stride)
+		}
+		return
+	}
 	*keys = [LeafSize]float64{}
 	for axis, q := range p.Query {
 		for i, x := range (*[LeafSize]float64)(leaves.Columns[axis*leaves.Stride+first:]) {

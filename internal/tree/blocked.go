@@ -17,7 +17,7 @@ const (
 // PrefersScan reports whether so many queries like the current one, at rank k,
 // would each read much of the tree, and so had better read it together.
 func (s *Searcher) PrefersScan(k float64, queries int) bool {
-	if s.dim < minBlockedDim || s.dim*s.size <= cachedValues || queries < fanOut || k <= 0 ||
+	if s.dim < minBlockedDim || s.shape != kernel.Points || s.dim*s.size <= cachedValues || queries < fanOut || k <= 0 ||
 		k/s.mass.total*float64(s.size*queries) > maxBlockedItems || sdk.Threshold(k) > s.mass.Without(s.excluded) {
 		return false
 	}

@@ -33,10 +33,10 @@ func Build(ctx context.Context, data sdk.Dataset, ownership Ownership, unit kern
 	if err != nil {
 		return nil, err
 	}
-	t := newTree(sp, data.Points.Len(), unit)
-	t.columns = bulk.Make[float64](t.dim * t.stride)
+	t := newTree(sp, shapeOf(sp, data.Radii), data.Points.Len(), unit)
+	t.columns = bulk.Make[float64](t.axes() * t.stride)
 	b := builder{Tree: t}
-	if err := b.fill(ctx, data.Points); err != nil {
+	if err := b.fill(ctx, data.Points, data.Radii); err != nil {
 		return nil, err
 	}
 	scratch := data.Points.Coords
@@ -57,6 +57,11 @@ func Build(ctx context.Context, data sdk.Dataset, ownership Ownership, unit kern
 	if t.given = t.columns; sp.Geo() {
 		t.given = b.gather(data.Points.Coords, sp.Dim)
 	}
+	if t.shape == kernel.Balls {
+		t.radii = t.column(t.dim)
+	} else {
+		t.radii = b.gather(data.Radii, 1)
+	}
 	weights := b.gather(data.Weights, 1)
 	if data.Rows != nil {
 		for position, index := range t.rows {
@@ -66,12 +71,30 @@ func Build(ctx context.Context, data sdk.Dataset, ownership Ownership, unit kern
 	return t, t.summarize(ctx, weights)
 }
 
-func newTree(sp space.Space, size int, unit kernel.Unit) *Tree {
-	t := &Tree{unit: unit, space: sp, dim: sp.Axes(), size: size}
+// shapeOf takes balls of radius 0 for points, so that they give the same answers to the bit.
+func shapeOf(sp space.Space, radii []float64) kernel.Shape {
+	switch {
+	case !slices.ContainsFunc(radii, func(r float64) bool { return r != 0 }):
+		return kernel.Points
+	case sp.Geo():
+		return kernel.Caps
+	}
+	return kernel.Balls
+}
+
+func newTree(sp space.Space, shape kernel.Shape, size int, unit kernel.Unit) *Tree {
+	t := &Tree{unit: unit, space: sp, shape: shape, dim: sp.Axes(), size: size}
 	// An odd number of cache lines keeps the columns out of each other's cache sets.
 	t.stride = t.leafCount()*leafSize + kernel.Slack + kernel.Lanes
 	t.byRow = sync.OnceValue(t.sortByRow)
 	return t
+}
+
+func (t *Tree) padding(axis int) float64 {
+	if axis < t.dim {
+		return math.Inf(1)
+	}
+	return t.shape.Padding(axis - t.dim)
 }
 
 func (t *Tree) leafCount() int { return (t.size + leafSize - 1) / leafSize }
@@ -82,25 +105,35 @@ type builder struct {
 	*Tree
 	// order holds each position's index in the data, as a float so that it moves like a column.
 	order []float64
-	// spare is scratch space, of which a span uses its own part.
+	// spare is scratch space, of which a task uses its own part.
 	spare []float64
 }
 
-// spareAt returns where the scratch space of a span starts. The span needs half
+// spareAt returns where the scratch space of a task starts. The task needs half
 // its length, and the sixty-fourth keeps the kernels' slack off the next task's part.
 func spareAt(position int) int { return position/2 + position/64 }
 
 type span struct{ from, to int }
 
-func (b *builder) fill(ctx context.Context, points sdk.Points) error {
-	for axis := range b.dim {
+func (b *builder) fill(ctx context.Context, points sdk.Points, radii []float64) error {
+	for axis := range b.axes() {
 		padding := b.column(axis)[b.size:]
 		for i := range padding {
-			padding[i] = math.Inf(1)
+			padding[i] = b.padding(axis)
 		}
 	}
 	return parallel.Spans(ctx, b.size, max(taskSize/b.dim, leafSize), func(from, to int) error {
 		// Adding 0 turns -0 into 0, on whose order the units disagree.
+		for i := from; b.shape == kernel.Balls && i < to; i++ {
+			b.columns[b.dim*b.stride+i] = radii[i] + 0
+		}
+		for i := from; b.shape == kernel.Caps && i < to; i++ {
+			sin, cos := 1.0, 0.0
+			if angle := radii[i] / b.space.Sphere; angle < math.Pi {
+				sin, cos = math.Sincos(angle / 2)
+			}
+			b.columns[b.dim*b.stride+i], b.columns[(b.dim+1)*b.stride+i] = cos, sin+0
+		}
 		if b.space.Geo() {
 			var embedded [3]float64
 			for i := from; i < to; i++ {
@@ -144,9 +177,9 @@ func (b *builder) arrange(ctx context.Context) error {
 			selector := selectors.Get().(*kernel.Selector)
 			defer selectors.Put(selector)
 			if s := spans[i]; s.to-s.from > taskSize {
-				halves[2*i], halves[2*i+1] = b.split(s, selector)
+				halves[2*i], halves[2*i+1] = b.split(s, selector, b.spare[spareAt(s.from):])
 			} else {
-				b.finish(s, selector)
+				b.finish(s, selector, b.spare[spareAt(s.from):])
 			}
 			return nil
 		})
@@ -158,17 +191,17 @@ func (b *builder) arrange(ctx context.Context) error {
 	return nil
 }
 
-func (b *builder) finish(s span, selector *kernel.Selector) {
+func (b *builder) finish(s span, selector *kernel.Selector, spare []float64) {
 	if s.to-s.from > leafSize {
-		left, right := b.split(s, selector)
-		b.finish(left, selector)
-		b.finish(right, selector)
+		left, right := b.split(s, selector, spare)
+		b.finish(left, selector, spare)
+		b.finish(right, selector, spare)
 	}
 }
 
 // split cuts a span across its widest axis, leaving a power of two of leaves on
 // the left. It is stable, so equal items stay in order of row.
-func (b *builder) split(s span, selector *kernel.Selector) (left, right span) {
+func (b *builder) split(s span, selector *kernel.Selector, spare []float64) (left, right span) {
 	leftSize := 1 << (bits.Len(uint(s.to-s.from-1)) - 1)
 	left, right = span{s.from, s.from + leftSize}, span{s.from + leftSize, s.to}
 
@@ -177,6 +210,16 @@ func (b *builder) split(s span, selector *kernel.Selector) (left, right span) {
 		keys := b.column(axis)[s.from:s.to]
 		if lo, hi := b.unit.Extent(keys); hi-lo > pool.Hi-pool.Lo {
 			widest, pool.Keys, pool.Lo, pool.Hi = axis, keys, lo, hi
+		}
+	}
+	if b.shape != kernel.Points {
+		// Cut by size only where most leaves would otherwise hold a ball wider than the span.
+		// A few giants merely widen the boxes above them.
+		sizes := kernel.Pool{Keys: b.column(b.axes() - 1)[s.from:s.to], Total: pool.Total}
+		if sizes.Lo, sizes.Hi = b.unit.Extent(sizes.Keys); sizes.Hi-sizes.Lo > pool.Hi-pool.Lo {
+			if large, _ := selector.Select(&sizes, float64(len(sizes.Keys)-len(sizes.Keys)/leafSize)); large-sizes.Lo > pool.Hi-pool.Lo {
+				widest, pool = b.axes()-1, sizes
+			}
 		}
 	}
 	if pool.Keys == nil {
@@ -192,7 +235,7 @@ func (b *builder) split(s span, selector *kernel.Selector) (left, right span) {
 			surplus--
 		}
 	}
-	abovePivot, spare := math.Nextafter(pivot, math.Inf(1)), b.spare[spareAt(s.from):]
+	abovePivot := math.Nextafter(pivot, math.Inf(1))
 	move := func(values []float64) {
 		n := b.unit.Partition(keys[:cut], values[:cut], abovePivot, values, spare)
 		if cut < len(keys) {
@@ -201,7 +244,7 @@ func (b *builder) split(s span, selector *kernel.Selector) (left, right span) {
 		copy(values[leftSize:], spare)
 	}
 	move(b.order[s.from:s.to])
-	for axis := range b.dim {
+	for axis := range b.axes() {
 		if axis != widest {
 			move(b.column(axis)[s.from:s.to])
 		}

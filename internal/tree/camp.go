@@ -24,14 +24,14 @@ const (
 
 // cover moves the camp, if need be, so that it holds every item within reach of the query.
 func (c *camp) cover(s *Searcher, reach, stride float64) {
-	if c.centre != nil && (math.Sqrt(space.SquaredGap(s.probe.Query, c.centre))+reach)*(1+stepRounding)+minTrusted < c.reach {
+	if c.centre != nil && (math.Sqrt(space.SquaredGap(s.probe.Query, c.centre))+reach)*(1+stepRounding)+s.blur < c.reach {
 		return
 	}
 	if c.centre == nil {
 		c.centre = private(s.dim)
 	}
 	copy(c.centre, s.probe.Query)
-	c.reach = float64(reach*(1+2*stepRounding)) + float64(campSteps*stride) + 2*minTrusted
+	c.reach = float64(reach*(1+2*stepRounding)) + float64(campSteps*stride) + 2*s.blur
 	s.probe.Lo, s.probe.Hi = 0, tieLimit(c.reach*c.reach)
 	for s.level, s.nodes = s.top(), rootOnly; s.level > 0; {
 		children, _, _ := s.open()

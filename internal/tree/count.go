@@ -10,7 +10,7 @@ import (
 // within (1+eps) times the radius.
 func (s *Searcher) Count(radius, eps float64) (lower, upper float64) {
 	inner := s.limit(radius)
-	if eps == 0 || s.excluded != None && (s.mass.Weighted() || s.key(s.probe.Query, s.excluded) > inner) {
+	if eps == 0 || s.excluded != None && (s.mass.Weighted() || s.key(s.excluded) > inner) {
 		// An empty band: all that is not above inner is below it.
 		s.siftBoxes(after(inner), inner)
 		weight, _ := s.tally()

@@ -37,7 +37,7 @@ func (s *Searcher) within(lo, hi, eps float64) bool {
 func (s *Searcher) settle(children []int32, eps float64) (ranked, bool) {
 	for _, id := range children {
 		witness := int32(int(id) * capacity(s.level))
-		key := s.key(s.probe.Query, witness)
+		key := s.key(witness)
 		lo, hi := min(s.probe.Lo, key), max(s.probe.Hi, key)
 		if witness != s.excluded && s.mass.Of(witness) > 0 && s.within(lo, hi, eps) {
 			return ranked{key, lo, hi, key, witness}, true

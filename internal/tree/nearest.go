@@ -57,7 +57,7 @@ func (s *Searcher) rankSmall(k int) ranked {
 	for first > 0 && list[first-1].Distance == list[first].Distance {
 		first--
 	}
-	return exactly(s.key(s.probe.Query, list[first].Position), list[first].Position)
+	return exactly(s.key(list[first].Position), list[first].Position)
 }
 
 // visit searches a node's children, nearest first.

@@ -43,7 +43,7 @@ func (t *Tree) Searcher(mass *Mass) *Searcher {
 	s, _ := t.searchers.Get().(*Searcher)
 	if s == nil {
 		s = &Searcher{Tree: t, selector: kernel.Selector{Unit: t.unit}}
-		s.probe.Query = private(t.dim)
+		s.probe.Query, s.probe.Shape = private(t.dim), t.shape
 	}
 	s.mass = mass
 	return s
@@ -60,6 +60,8 @@ func (s *Searcher) Aim(query []float64, excluded int32) {
 	s.space.Embed(s.probe.Query, query)
 	s.excluded = excluded
 }
+
+func (s *Searcher) key(position int32) float64 { return s.probe.Key(s.columns[position:], s.stride) }
 
 // childKeys returns the least and the greatest key of each child of nodes.
 func (s *Searcher) childKeys(level int, nodes []int32) (near, far []float64) {

@@ -145,12 +145,12 @@ func (s *Searcher) eachCorrection(correct func(position int32, key, weight float
 		return
 	}
 	if !s.detour {
-		correct(s.excluded, s.key(s.probe.Query, s.excluded), -s.mass.Of(s.excluded))
+		correct(s.excluded, s.key(s.excluded), -s.mass.Of(s.excluded))
 		return
 	}
 	for i := range int32(leafSize) {
 		if position := s.excluded&^(leafSize-1) + i; position != s.excluded {
-			correct(position, s.key(s.probe.Query, position), s.mass.Of(position))
+			correct(position, s.key(position), s.mass.Of(position))
 		}
 	}
 }

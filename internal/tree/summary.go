@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/bulk"
+	"github.com/geohost/geohost/internal/kernel"
 	"github.com/geohost/geohost/internal/parallel"
 )
 
@@ -14,7 +15,7 @@ func (t *Tree) summarize(ctx context.Context, weights []float64) error {
 	for children := t.leafCount(); ; {
 		nodes := (children + fanOut - 1) / fanOut
 		t.levels = append(t.levels, level{
-			boxes:     bulk.Make[float64](nodes * t.dim * 2 * fanOut),
+			boxes:     bulk.Make[float64](nodes * t.axes() * 2 * fanOut),
 			lowestRow: make([]int32, nodes*fanOut),
 		})
 		err := parallel.Spans(ctx, nodes*fanOut, taskSize/leafSize, func(from, to int) error {
@@ -30,6 +31,12 @@ func (t *Tree) summarize(ctx context.Context, weights []float64) error {
 			break
 		}
 	}
+	t.blur = minTrusted
+	if t.shape != kernel.Points {
+		// A gap is a difference of two lengths, each as large as the radius, or 2 on the unit sphere.
+		least, most := t.nodeExtent(t.top(), 0, t.dim)
+		t.blur += float64(4*(t.dim+4)) * 0x1p-53 * max(most, -least, 2*float64(t.shape-kernel.Balls))
+	}
 	t.counts = t.newMass(nil)
 	t.weights = t.counts
 	if weights != nil {
@@ -42,9 +49,11 @@ func (t *Tree) summarize(ctx context.Context, weights []float64) error {
 func (t *Tree) describe(c child, exists bool) {
 	from := int(c.id) * leafSize
 	to := min(from+leafSize, t.size)
-	for axis := range t.dim {
+	for axis := range t.axes() {
 		box := t.extent(c, axis)
 		switch {
+		case !exists && axis >= t.dim:
+			box[0], box[fanOut] = t.padding(axis), t.padding(axis)
 		case !exists:
 			box[0], box[fanOut] = math.Inf(1), math.Inf(-1)
 		case c.level == 0:

@@ -84,12 +84,12 @@ func (t *Trail) reuse(s *Searcher, step, eps float64) (Answer, bool) {
 	}
 	step = s.space.Distance(step * step)
 	lower, upper := s.space.Distance(t.last.lo)-step, s.space.Distance(t.last.hi)+step
-	margin := float64(upper * stepRounding)
+	margin := float64(upper*stepRounding) + float64(s.blur*max(s.space.Sphere, 1))
 	lower, upper = lower-margin, upper+margin
-	if upper > (1+eps)*lower || lower < minTrusted || s.excluded != t.excluded && !t.swapsHarmlessly(s, lower) {
+	if upper > (1+eps)*lower || lower <= 0 || s.excluded != t.excluded && !t.swapsHarmlessly(s, lower) {
 		return Answer{}, false
 	}
-	distance := s.space.Distance(s.key(s.probe.Query, t.last.witness))
+	distance := s.space.Distance(s.key(t.last.witness))
 	return Answer{distance, lower, upper, t.last.witness}, lower <= distance && distance <= upper
 }
 
@@ -100,5 +100,5 @@ const minTrusted = 1e-140
 // both nearer than the answer, so that leaving out either gives the same answer.
 func (t *Trail) swapsHarmlessly(s *Searcher, lower float64) bool {
 	return s.excluded != None && t.excluded != None && s.mass.Of(s.excluded) == s.mass.Of(t.excluded) &&
-		s.space.Distance(max(s.key(s.probe.Query, s.excluded), s.key(s.probe.Query, t.excluded))) < lower
+		s.space.Distance(max(s.key(s.excluded), s.key(t.excluded))) < lower
 }

@@ -36,12 +36,17 @@ type Tree struct {
 	space space.Space
 	// dim is the number of axes of the embedded items.
 	dim, size int
+	shape     kernel.Shape
+	// blur bounds the absolute error in the root of a key, where that is not a share of it.
+	blur float64
 	// columns holds coordinates as kernel.Leaves describes.
 	columns []float64
 	stride  int
 	rows    []int32
 	// given holds the coordinates as they were given, like columns. It is columns unless they were embedded.
 	given []float64
+	// radii holds the radii as they were given, or is nil.
+	radii []float64
 	// levels[0] has leaves for children, and the last level has one node.
 	levels []level
 
@@ -71,13 +76,13 @@ func capacity(level int) int { return leafSize << (3 * level) }
 // holder returns the number of the level's child that spans a position.
 func holder(level int, position int32) int32 { return position >> (5 + 3*level) }
 
+// axes returns the number of columns: the coordinates, and then those of the shape.
+func (t *Tree) axes() int { return t.dim + int(t.shape) }
+
 func (t *Tree) top() int { return len(t.levels) - 1 }
 
 // Len returns the number of items.
 func (t *Tree) Len() int { return t.size }
-
-// Unit returns the kernels that the tree runs on.
-func (t *Tree) Unit() kernel.Unit { return t.unit }
 
 // Counts returns the mass in which every item weighs 1.
 func (t *Tree) Counts() *Mass { return t.counts }
@@ -87,6 +92,17 @@ func (t *Tree) Weights() *Mass { return t.weights }
 
 // Row returns the row of the item at a position.
 func (t *Tree) Row(position int32) int64 { return int64(t.rows[position]) }
+
+// Radius returns the radius of the item at a position.
+func (t *Tree) Radius(position int32) float64 {
+	if t.radii == nil {
+		return 0
+	}
+	return t.radii[position]
+}
+
+// Space returns the space that the items lie in.
+func (t *Tree) Space() space.Space { return t.space }
 
 // AppendPoint appends the coordinates of the item at a position.
 func (t *Tree) AppendPoint(coords []float64, position int32) []float64 {
@@ -106,29 +122,24 @@ func (t *Tree) Bounds() (lo, hi []float64) {
 			lo[axis], hi[axis] = t.nodeExtent(t.top(), 0, axis)
 		}
 	}
+	var centre []float64
+	for position := int32(0); t.shape != kernel.Points && int(position) < t.size; position++ {
+		centre = t.AppendPoint(centre[:0], position)
+		t.space.Enclose(lo, hi, centre, max(t.radii[position], 0))
+	}
 	return lo, hi
 }
 
 // extent returns where a child's minimum on an axis is kept; its maximum is fanOut further on.
 func (t *Tree) extent(c child, axis int) []float64 {
-	return t.levels[c.level].boxes[(int(c.id/fanOut)*t.dim+axis)*2*fanOut+int(c.id%fanOut):]
+	return t.levels[c.level].boxes[(int(c.id/fanOut)*t.axes()+axis)*2*fanOut+int(c.id%fanOut):]
 }
 
 func (t *Tree) nodeExtent(level int, node int32, axis int) (lo, hi float64) {
 	box := t.extent(child{level, node * fanOut}, axis)
 	lo, hi = box[0], box[fanOut]
-	for c := 1; c < fanOut; c++ {
+	for c := 1; c < fanOut && t.levels[level].lowestRow[int(node)*fanOut+c] != noRow; c++ {
 		lo, hi = min(lo, box[c]), max(hi, box[fanOut+c])
 	}
 	return lo, hi
-}
-
-// key returns the same bits for one item as the kernels do.
-func (t *Tree) key(query []float64, position int32) float64 {
-	key := 0.0
-	for axis, q := range query {
-		gap := q - t.columns[axis*t.stride+int(position)]
-		key += float64(gap * gap)
-	}
-	return key
 }

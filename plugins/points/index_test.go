@@ -217,3 +217,14 @@ func TestHighDimensionsScanInBlocks(t *testing.T) {
 		}
 	}
 }
+
+// Tasks that run side by side share one scratch array.
+func TestParallelBuildsKeepEveryItem(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(8))
+	data := synth.Uniform.Dataset(seeded(1), 1_000_000, 3)
+	for range 6 {
+		if err := (laws.Judge{Oracle: build(t, data), Set: scan.Set{Dataset: data}}).Items(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+	}
+}

@@ -27,6 +27,8 @@ const (
 type probe struct {
 	query, dim Register
 	lo, hi     VecVirtual
+	// shape is that of the code being written.
+	shape kernel.Shape
 }
 
 func (u unit) loadProbe() probe {
@@ -37,6 +39,41 @@ func (u unit) loadProbe() probe {
 		lo:    u.broadcast(Mem{Base: p, Disp: int(unsafe.Offsetof(probeLayout.Lo))}),
 		hi:    u.broadcast(Mem{Base: p, Disp: int(unsafe.Offsetof(probeLayout.Hi))}),
 	}
+}
+
+// eachShape writes body once for each shape, and runs the one that the probe names.
+func eachShape(p probe, body func(label string, p probe)) {
+	for p.shape = kernel.Points; p.shape <= kernel.Caps; p.shape++ {
+		label := []string{"points", "balls", "caps"}[p.shape]
+		if p.shape < kernel.Caps {
+			CMPQ(Mem{Base: param("p"), Disp: int(unsafe.Offsetof(probeLayout.Shape))}, Imm(uint64(p.shape)))
+			JNE(LabelRef("not_" + label))
+		}
+		body(label, p)
+		if p.shape < kernel.Caps {
+			JMP(LabelRef("finish"))
+			Label("not_" + label)
+		}
+	}
+	Label("finish")
+}
+
+func (u unit) root(v VecVirtual) VecVirtual {
+	VSQRTPD(v, v)
+	return v
+}
+
+func (u unit) positiveSquared(v VecVirtual) VecVirtual {
+	v = u.apply(VMAXPD, v, u.zero())
+	return u.apply(VMULPD, v, v)
+}
+
+func (u unit) ballKey(direct VecVirtual, radius Mem) VecVirtual {
+	return u.positiveSquared(u.apply(VSUBPD, u.root(direct), radius))
+}
+
+func (u unit) capKey(direct, mirrored VecVirtual, cos, sin Mem) VecVirtual {
+	return u.positiveSquared(u.apply(VSUBPD, u.apply(VMULPD, u.root(direct), cos), u.apply(VMULPD, u.root(mirrored), sin)))
 }
 
 // sumSquares returns the sums over all axes of the squares of terms, which gets
@@ -63,57 +100,78 @@ func (u unit) sumSquares(label string, p probe, terms func(q VecVirtual) []VecVi
 }
 
 // childKeys returns the least and greatest keys of one vector of a node's children.
-func (u unit) childKeys(p probe, boxes Register, node GPVirtual, part int, zero VecVirtual) (near, far VecVirtual) {
-	box := copyOf(node)
-	IMULQ(p.dim, box)
-	IMUL3Q(U32(axisBytes), box, box)
-	ADDQ(boxes, box)
-	keys := u.sumSquares(fmt.Sprint("axis", part), p, func(q VecVirtual) []VecVirtual {
-		minima := Mem{Base: box, Disp: part * u.bytes()}
-		under := u.apply(VSUBPD, u.load(minima), q)
-		over := u.apply(VSUBPD, q, minima.Offset(axisBytes/2))
-		ADDQ(U32(axisBytes), box)
-		return []VecVirtual{u.apply(VMAXPD, u.apply(VMAXPD, under, over), zero), u.apply(VMINPD, under, over)}
+func (u unit) childKeys(label string, p probe, boxes Register, node GPVirtual, part int) (near, far VecVirtual) {
+	var box Register
+	squares := func(mirror bool) []VecVirtual {
+		box = GP64()
+		LEAQ(Mem{Base: p.dim, Disp: int(p.shape)}, box)
+		IMULQ(node, box)
+		IMUL3Q(U32(axisBytes), box, box)
+		ADDQ(boxes, box)
+		return u.sumSquares(fmt.Sprintf("%s_axis%d_%t", label, part, mirror), p, func(q VecVirtual) []VecVirtual {
+			if mirror {
+				q = u.apply(VSUBPD, u.zero(), q)
+			}
+			minima := Mem{Base: box, Disp: part * u.bytes()}
+			under := u.apply(VSUBPD, u.load(minima), q)
+			over := u.apply(VSUBPD, q, minima.Offset(axisBytes/2))
+			ADDQ(U32(axisBytes), box)
+			return []VecVirtual{u.apply(VMAXPD, u.apply(VMAXPD, under, over), u.zero()), u.apply(VMINPD, under, over)}
+		})
+	}
+	// added returns the minima (0) or maxima (1) of the first added axis, or those (2, 3) of the second.
+	added := func(i int) Mem { return Mem{Base: box, Disp: i*axisBytes/2 + part*u.bytes()} }
+	switch direct := squares(false); p.shape {
+	case kernel.Balls:
+		return u.ballKey(direct[0], added(1)), u.ballKey(direct[1], added(0))
+	case kernel.Caps:
+		mirrored := squares(true)
+		return u.capKey(direct[0], mirrored[1], added(0), added(3)), u.capKey(direct[1], mirrored[0], added(1), added(2))
+	default:
+		return direct[0], direct[1]
+	}
+}
+
+// eachChildren runs body on each vector of the children of some nodes.
+func (u unit) eachChildren(p probe, body func(node GPVirtual, part int, near, far VecVirtual)) {
+	boxes, nodes, count := field(param("level"), unsafe.Offsetof(levelLayout.Boxes)), param("nodes"), param("count")
+	eachShape(p, func(label string, p probe) {
+		eachID(label, nodes, count, func(node GPVirtual) {
+			for part := range u.parts() {
+				near, far := u.childKeys(label, p, boxes, node, part)
+				body(node, part, near, far)
+			}
+		})
 	})
-	return keys[0], keys[1]
 }
 
 func (u unit) boxKeys() {
 	u.begin("boxKeys", "func(p *Probe, level *Level, nodes *int32, count int, near, far *float64)")
-	p, zero := u.loadProbe(), u.zero()
-	boxes := field(param("level"), unsafe.Offsetof(levelLayout.Boxes))
 	nearOut, farOut := param("near"), param("far")
-	eachID("node", param("nodes"), param("count"), func(node GPVirtual) {
-		for part := range u.parts() {
-			near, far := u.childKeys(p, boxes, node, part, zero)
-			VMOVUPD(near, Mem{Base: nearOut})
-			VMOVUPD(far, Mem{Base: farOut})
-			ADDQ(Imm(uint64(u.bytes())), nearOut)
-			ADDQ(Imm(uint64(u.bytes())), farOut)
-		}
+	u.eachChildren(u.loadProbe(), func(_ GPVirtual, _ int, near, far VecVirtual) {
+		VMOVUPD(near, Mem{Base: nearOut})
+		VMOVUPD(far, Mem{Base: farOut})
+		ADDQ(Imm(uint64(u.bytes())), nearOut)
+		ADDQ(Imm(uint64(u.bytes())), farOut)
 	})
 	end()
 }
 
 func (u unit) siftBoxes() {
 	u.begin("siftBoxes", "func(p *Probe, level *Level, nodes *int32, count int, open *int32) (n int, below float64, flat bool)")
-	p, zero, level := u.loadProbe(), u.zero(), param("level")
-	boxes, weights := field(level, unsafe.Offsetof(levelLayout.Boxes)), field(level, unsafe.Offsetof(levelLayout.Weights))
+	p, weights := u.loadProbe(), field(param("level"), unsafe.Offsetof(levelLayout.Weights))
 	open, n, flats, below := param("open"), zeroed(), zeroed(), u.laneSum()
-	eachID("node", param("nodes"), param("count"), func(node GPVirtual) {
-		for part := range u.parts() {
-			near, far := u.childKeys(p, boxes, node, part, zero)
-			child := GP64()
-			IMUL3Q(U8(kernel.Lanes), node, child)
-			under := u.compare(far, less, p.lo)
-			u.addWhere(under, Mem{Base: weights, Index: child, Scale: 8, Disp: part * u.bytes()}, below[part])
-			first := u.broadcastID(child)
-			opened := u.selected(u.without(u.compare(near, atMost, p.hi), under))
-			u.packIDs(opened, first, part*u.lanes, open, n)
-			opened.advance(n)
-			ANDQ(u.bits(u.compare(near, equal, far)), opened.bits)
-			ORQ(opened.bits, flats)
-		}
+	u.eachChildren(p, func(node GPVirtual, part int, near, far VecVirtual) {
+		child := GP64()
+		IMUL3Q(U8(kernel.Lanes), node, child)
+		under := u.compare(far, less, p.lo)
+		u.addWhere(under, Mem{Base: weights, Index: child, Scale: 8, Disp: part * u.bytes()}, below[part])
+		first := u.broadcastID(child)
+		opened := u.selected(u.without(u.compare(near, atMost, p.hi), under))
+		u.packIDs(opened, first, part*u.lanes, open, n)
+		opened.advance(n)
+		ANDQ(u.bits(u.compare(near, equal, far)), opened.bits)
+		ORQ(opened.bits, flats)
 	})
 	flat := GP8()
 	TESTQ(flats, flats)
@@ -124,32 +182,54 @@ func (u unit) siftBoxes() {
 	end()
 }
 
-// leafVectors is how many vectors of a leaf are computed side by side.
-const leafVectors = 4
-
-// itemKeys returns the keys of leafVectors vectors of items, from position first + offset.
-func (u unit) itemKeys(label string, p probe, leaves, first Register, offset int) []VecVirtual {
-	column, stride := field(leaves, unsafe.Offsetof(leavesLayout.Columns)), field(leaves, unsafe.Offsetof(leavesLayout.Stride))
-	LEAQ(Mem{Base: column, Index: first, Scale: 8, Disp: 8 * offset}, column)
-	return u.sumSquares(label, p, func(q VecVirtual) (terms []VecVirtual) {
-		for i := range leafVectors {
-			terms = append(terms, u.apply(VSUBPD, q, Mem{Base: column, Disp: i * u.bytes()}))
+// itemKeys returns the keys of some vectors of items, from position first + offset.
+func (u unit) itemKeys(label string, p probe, leaves, first Register, offset, vectors int) []VecVirtual {
+	var column, stride Register
+	at := func(i int) Mem { return Mem{Base: column, Disp: i * u.bytes()} }
+	squares := func(mirror bool) []VecVirtual {
+		column, stride = field(leaves, unsafe.Offsetof(leavesLayout.Columns)), field(leaves, unsafe.Offsetof(leavesLayout.Stride))
+		LEAQ(Mem{Base: column, Index: first, Scale: 8, Disp: 8 * offset}, column)
+		return u.sumSquares(fmt.Sprintf("%s_axis%d_%t", label, offset, mirror), p, func(q VecVirtual) (terms []VecVirtual) {
+			op := VSUBPD
+			if mirror {
+				op = VADDPD
+			}
+			for i := range vectors {
+				terms = append(terms, u.apply(op, q, at(i)))
+			}
+			LEAQ(Mem{Base: column, Index: stride, Scale: 8}, column)
+			return terms
+		})
+	}
+	keys := squares(false)
+	switch p.shape {
+	case kernel.Balls:
+		for i := range keys {
+			keys[i] = u.ballKey(keys[i], at(i))
 		}
-		LEAQ(Mem{Base: column, Index: stride, Scale: 8}, column)
-		return terms
-	})
+	case kernel.Caps:
+		for i, mirrored := range squares(true) {
+			keys[i] = u.capKey(keys[i], mirrored, at(i), at(i).Idx(stride, 8))
+		}
+	}
+	return keys
 }
 
 // eachItems runs body on each vector of the items of some leaves, with their keys and weights.
 // enter gets each leaf's first position, and body the vector's offset from it.
 func (u unit) eachItems(p probe, enter func(first GPVirtual), body func(key VecVirtual, weight func() Op, offset int)) {
 	leaves, ids, count, one := param("leaves"), param("ids"), param("count"), u.broadcast(u.one)
-	loop := func(label string, weightAt func(first Register, offset int) Op) {
+	loop := func(label string, p probe, weightAt func(first Register, offset int) Op) {
+		// As many vectors side by side as the registers allow.
+		vectors := 4
+		if p.shape == kernel.Caps {
+			vectors = 2
+		}
 		eachID(label, ids, count, func(first GPVirtual) {
 			IMUL3Q(U8(kernel.LeafSize), first, first)
 			enter(first)
-			for from := 0; from < kernel.LeafSize; from += leafVectors * u.lanes {
-				for i, key := range u.itemKeys(fmt.Sprint(label, "_axis", from), p, leaves, first, from) {
+			for from := 0; from < kernel.LeafSize; from += vectors * u.lanes {
+				for i, key := range u.itemKeys(label, p, leaves, first, from, vectors) {
 					offset := from + i*u.lanes
 					body(key, func() Op { return weightAt(first, offset) }, offset)
 				}
@@ -157,15 +237,16 @@ func (u unit) eachItems(p probe, enter func(first GPVirtual), body func(key VecV
 		})
 	}
 	weightsOffset := unsafe.Offsetof(leavesLayout.Weights)
-	CMPQ(Mem{Base: leaves, Disp: int(weightsOffset)}, Imm(0))
-	JNE(LabelRef("with_weights"))
-	loop("plain", func(Register, int) Op { return one })
-	JMP(LabelRef("finish"))
-	Label("with_weights")
-	loop("weighted", func(first Register, offset int) Op {
-		return Mem{Base: field(leaves, weightsOffset), Index: first, Scale: 8, Disp: 8 * offset}
+	eachShape(p, func(label string, p probe) {
+		CMPQ(Mem{Base: leaves, Disp: int(weightsOffset)}, Imm(0))
+		JNE(LabelRef(label + "_with_weights"))
+		loop(label+"_plain", p, func(Register, int) Op { return one })
+		JMP(LabelRef("finish"))
+		Label(label + "_with_weights")
+		loop(label+"_weighted", p, func(first Register, offset int) Op {
+			return Mem{Base: field(leaves, weightsOffset), Index: first, Scale: 8, Disp: 8 * offset}
+		})
 	})
-	Label("finish")
 }
 
 // part returns which vector of a lane sum takes the items at an offset.
