@@ -37,6 +37,7 @@ var suites = []suite{
 	{"geo", geoSuite},
 	{"files", filesSuite},
 	{"balls", ballsSuite},
+	{"sketch", sketchSuite},
 }
 
 // session is what the suites share.

@@ -35,7 +35,7 @@ type Plugin struct {
 
 // Data is a table of points: a file, or points given in place.
 type Data struct {
-	// Path names a file, or is "-" for standard input.
+	// Path names a file of data or a saved oracle, or is "-" for standard input.
 	Path string `yaml:"path,omitempty"`
 	// Points stands in for a file. Only Cols, Metric and SphereRadius apply to it.
 	Points [][]float64 `yaml:"points,omitempty,flow"`
@@ -67,8 +67,8 @@ type Data struct {
 
 // Oracle says how to open an oracle: from data, from other oracles, or from nothing.
 type Oracle struct {
-	// Kind is plugin.kind, such as "points.index".
-	Kind string `yaml:"kind"`
+	// Kind is plugin.kind, such as "points.index". With Data it defaults to an index, or to the kind of a saved file.
+	Kind string `yaml:"kind,omitempty"`
 	// Data names an entry of [Pipeline].Data.
 	Data string `yaml:"data,omitempty"`
 	// From names entries of [Pipeline].Oracles.
@@ -79,7 +79,7 @@ type Oracle struct {
 
 // Job yields one table.
 type Job struct {
-	// Op is kth, knn, within, count, or an algorithm's kind.
+	// Op is kth, knn, within, count, save, or an algorithm's kind.
 	Op string `yaml:"op"`
 	// Oracle names the oracle to ask. From takes its place for an algorithm that takes several.
 	Oracle string   `yaml:"oracle,omitempty"`

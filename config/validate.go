@@ -99,7 +99,7 @@ func checkPoints(key string, data Data) error {
 }
 
 func (p *Pipeline) checkOracle(key string, oracle Oracle) error {
-	if plugin, kind, _ := strings.Cut(oracle.Kind, "."); plugin == "" || kind == "" {
+	if plugin, kind, _ := strings.Cut(oracle.Kind, "."); (plugin == "" || kind == "") && (oracle.Kind != "" || oracle.Data == "") {
 		return invalid(key+".kind", "want plugin.kind, such as points.index, got %q", oracle.Kind)
 	}
 	err := checkReferences(key+".from", "oracle", p.Oracles, oracle.From...)

@@ -2,6 +2,7 @@ package host
 
 import (
 	"context"
+	"errors"
 
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/sdk"
@@ -32,7 +33,7 @@ type checkedParam struct {
 
 var (
 	ranksParam = checkedParam{
-		sdk.Param{Name: "k", Type: sdk.FloatsParam, Required: true},
+		sdk.Param{Name: "k", Type: sdk.FloatsParam},
 		func(p sdk.Params, in sdk.Info, none sdk.Queries) error {
 			return sdk.KthRequest{Queries: none, K: sdk.Ranks(p.Floats("k")...), Eps: in.MinEps}.Check(in)
 		},
@@ -65,8 +66,14 @@ func (b builtin) kind() sdk.AlgorithmKind {
 		Name:    b.name,
 		Inputs:  sdk.Inputs{Min: 1, Max: 1, Need: b.need},
 		Queries: true,
-		Check:   func(p sdk.Params, _ []sdk.Offer) error { return b.check(p, sdk.Info{}) },
-		Run:     b.run,
+		Check: func(p sdk.Params, inputs []sdk.Offer) error {
+			// Only an oracle of fixed ranks supplies its own.
+			if b.need == sdk.CanKth && !p.Has("k") && !inputs[0].FixedRanks {
+				return &params.Error{Name: "k", Err: errors.New("required by kth")}
+			}
+			return b.check(p, sdk.Info{})
+		},
+		Run: b.run,
 	}
 	for _, p := range b.params {
 		kind.Params = append(kind.Params, p.Param)

@@ -13,6 +13,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/edsrzf/mmap-go"
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/geohost/geohost/config"
@@ -45,6 +46,8 @@ type Host struct {
 	oracles map[string]*oracleNode
 	// opened holds every oracle after its inputs.
 	opened []*oracleNode
+	// mapped holds the saved files that they read.
+	mapped []mmap.MMap
 	clock  clock
 }
 
@@ -101,7 +104,7 @@ func (h *Host) Run(ctx context.Context) (err error) {
 		if err := j.createOutput(h.options.Stdout); err != nil {
 			return err
 		}
-		defer j.out.Abort() // It spares an output that was committed.
+		defer j.abortOutput() // It spares an output that was committed.
 	}
 	for _, j := range jobs {
 		if err := h.prepareJob(ctx, j); err != nil {
@@ -147,6 +150,10 @@ func (h *Host) Close() error {
 		}
 	}
 	h.opened = nil
+	for _, region := range h.mapped {
+		errs = append(errs, region.Unmap())
+	}
+	h.mapped = nil
 	h.end()
 	return errors.Join(append(errs, h.stopPlugins())...)
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/internal/atomicfile"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/internal/write"
 	"github.com/geohost/geohost/sdk"
@@ -37,6 +38,7 @@ type job struct {
 	neighbors rowText
 
 	out     *write.Writer
+	saving  *atomicfile.File
 	writing time.Duration
 }
 
@@ -97,6 +99,9 @@ func (h *Host) prepareJob(ctx context.Context, j *job) (err error) {
 		return blame(j.key+".oracle", err)
 	}
 	if j.builtin.run != nil {
+		if ranks := j.oracles[0].Info().Ranks; j.spec.Op == "kth" && !j.params.Has("k") && len(ranks) > 0 {
+			j.params["k"] = ranks
+		}
 		if err := j.builtin.check(j.params, j.oracles[0].Info()); err != nil {
 			return blame(j.key, err)
 		}
@@ -116,7 +121,18 @@ func (h *Host) prepareJob(ctx context.Context, j *job) (err error) {
 	return err
 }
 
+func (j *job) abortOutput() {
+	if j.saving != nil {
+		j.saving.Abort()
+	} else {
+		j.out.Abort()
+	}
+}
+
 func (j *job) createOutput(stdout io.Writer) (err error) {
+	if j.spec.Op == saveOp {
+		return j.createSaved()
+	}
 	key := j.key + ".out"
 	if isStdout(j.spec.Out) {
 		key = j.key + ".format"
@@ -126,6 +142,10 @@ func (j *job) createOutput(stdout io.Writer) (err error) {
 }
 
 func (j *job) run(ctx context.Context, clock *clock) error {
+	if j.saving != nil {
+		defer clock.start(saveOp)()
+		return blame(j.key, j.save(ctx))
+	}
 	began := time.Now()
 	sdk.Progress(ctx, j.spec.Op, 0, j.queries.total)
 	err := j.answer(ctx)

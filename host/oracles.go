@@ -1,8 +1,11 @@
 package host
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/internal/params"
@@ -19,6 +22,8 @@ type oracleNode struct {
 	params    sdk.Params
 	inputs    []*oracleNode
 	offer     sdk.Offer
+	// saved is the file that it is loaded from, if any.
+	saved string
 
 	// oracle is set once it is open, and layout too if it was opened from data.
 	oracle sdk.Oracle
@@ -41,8 +46,10 @@ func (h *Host) prefetchOracles(names []string, seen map[string]bool) {
 		}
 		seen[name] = true
 		spec := h.pipeline.Oracles[name]
-		h.startPlugin(pluginOf(spec.Kind))
-		if spec.Data != "" {
+		if spec.Kind != "" {
+			h.startPlugin(pluginOf(spec.Kind))
+		}
+		if spec.Data != "" && !h.isSaved(spec.Data) {
 			h.loadSource(spec.Data)
 		}
 		h.prefetchOracles(spec.From, seen)
@@ -54,24 +61,57 @@ func (h *Host) planOracle(ctx context.Context, name string) (*oracleNode, error)
 	if node := h.oracles[name]; node != nil {
 		return node, nil
 	}
-	key, spec := "oracles."+name, h.pipeline.Oracles[name]
+	node, err := h.planSpec(ctx, name, h.pipeline.Oracles[name])
+	h.oracles[name] = node
+	return node, err
+}
+
+// planSpec plans an oracle. One that takes another oracle, but is given data, gets an index of that data or the saved oracle.
+func (h *Host) planSpec(ctx context.Context, name string, spec config.Oracle) (_ *oracleNode, err error) {
+	key, plain := "oracles."+name, ""
+	if spec.Data != "" {
+		if plain, err = h.plainKind(spec.Data); err != nil {
+			return nil, err
+		}
+		spec.Kind = cmp.Or(spec.Kind, plain)
+	}
 	kind, inProcess, err := h.oracleKind(ctx, spec.Kind)
+	node := &oracleNode{name: name, spec: spec, kind: kind, inProcess: inProcess}
+	saved := h.isSaved(spec.Data)
 	switch {
 	case err != nil:
 		return nil, blame(key+".kind", err)
+	case saved && spec.Kind == plain && kind.Load != nil:
+		if len(spec.With) > 0 || len(spec.From) > 0 {
+			return nil, invalid(key, "a saved oracle takes no parameters or inputs")
+		}
+		node.saved, node.spec.Data = h.pipeline.Data[spec.Data].Path, ""
+		node.offer = sdk.Offer{Kind: spec.Kind, Capabilities: kind.Offers, FixedRanks: kind.FixedRanks}
+		return node, nil
 	case kind.Open == nil:
 		return nil, invalid(key+".kind", "%s opens only saved files", spec.Kind)
 	case kind.Data && spec.Data == "":
 		return nil, invalid(key+".data", "%s needs data", spec.Kind)
-	case !kind.Data && spec.Data != "":
+	case saved && (kind.Data || spec.Kind == plain):
+		return nil, invalid(key+".data", "%s cannot open a saved %s", spec.Kind, plain)
+	case !kind.Data && spec.Data != "" && (kind.Inputs.Max == 0 || len(spec.From) > 0 || spec.Kind == plain):
 		return nil, invalid(key+".data", "%s takes no data", spec.Kind)
+	case !kind.Data && spec.Data != "":
+		base, err := h.planSpec(ctx, name+" source", config.Oracle{Data: spec.Data})
+		if err == nil {
+			err = base.require(spec.Kind, kind.Inputs.Need, base.offer.Capabilities)
+		}
+		if err != nil {
+			return nil, err
+		}
+		node.inputs, node.spec.Data = []*oracleNode{base}, ""
+	default:
+		if node.inputs, err = h.planInputs(ctx, spec.Kind, kind.Inputs, spec.From); err != nil {
+			return nil, blame(key+".from", err)
+		}
 	}
-	node := &oracleNode{name: name, spec: spec, kind: kind, inProcess: inProcess}
-	if node.params, err = params.Bind(spec.Kind, kind.Params, spec.With); err != nil {
+	if node.params, err = params.Bind(spec.Kind, kind.Params, h.withInherited(name, kind)); err != nil {
 		return nil, blame(key, err)
-	}
-	if node.inputs, err = h.planInputs(ctx, spec.Kind, kind.Inputs, spec.From); err != nil {
-		return nil, blame(key+".from", err)
 	}
 	node.offer = sdk.Offer{Kind: spec.Kind, Capabilities: kind.Offers, FixedRanks: kind.FixedRanks}
 	if kind.Derive != nil {
@@ -81,8 +121,26 @@ func (h *Host) planOracle(ctx context.Context, name string) (*oracleNode, error)
 		}
 		node.offer.Capabilities &= derived
 	}
-	h.oracles[name] = node
 	return node, nil
+}
+
+// withInherited returns an oracle's parameters. One that it leaves unset comes from
+// the first job on it that sets one of the same name, so a sketch fits its question.
+func (h *Host) withInherited(name string, kind sdk.OracleKind) map[string]any {
+	with := map[string]any{}
+	for _, job := range slices.Backward(h.pipeline.Jobs) {
+		for _, p := range kind.Params {
+			value, set := job.With[p.Name]
+			if list, isList := value.([]float64); isList && len(list) == 1 {
+				value = list[0]
+			}
+			if set && job.Oracle == name {
+				with[p.Name] = value
+			}
+		}
+	}
+	maps.Copy(with, h.pipeline.Oracles[name].With)
+	return with
 }
 
 // planInputs checks that the named oracles are what the kind or op called user takes.
@@ -138,6 +196,15 @@ func (h *Host) open(ctx context.Context, node *oracleNode) (sdk.Oracle, error) {
 		return node.oracle, nil
 	}
 	key := "oracles." + node.name
+	if node.saved != "" {
+		defer h.clock.start("load " + node.name)()
+		oracle, err := h.load(ctx, node)
+		if err != nil {
+			return nil, blame(key, err)
+		}
+		node.oracle, h.opened = oracle, append(h.opened, node)
+		return oracle, nil
+	}
 	inputs, err := h.openInputs(ctx, node.spec.Kind, node.kind.Inputs, node.inputs)
 	if err != nil {
 		return nil, blame(key+".from", err)

@@ -81,6 +81,9 @@ func (h *Host) oracleKind(ctx context.Context, name string) (kind sdk.OracleKind
 
 // algorithmKind returns the kind that op names, and the built-in op behind it, if any.
 func (h *Host) algorithmKind(ctx context.Context, name string) (sdk.AlgorithmKind, builtin, error) {
+	if name == saveOp {
+		return saveKind, builtin{}, nil
+	}
 	if !strings.Contains(name, ".") {
 		op, err := pick("op", name, builtins, func(op builtin) string { return op.name })
 		return op.kind(), op, err

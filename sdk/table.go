@@ -1,5 +1,7 @@
 package sdk
 
+import "strconv"
+
 // Table is a chunk of results: columns of equal length.
 type Table []Column
 
@@ -55,3 +57,21 @@ func (Floats) isCells()  {}
 func (Ints) isCells()    {}
 func (Bools) isCells()   {}
 func (Strings) isCells() {}
+
+// CoordinateColumns returns points as a column for each axis, named as the oracle's are, or else x0, x1 and so on.
+func (in Info) CoordinateColumns(points Points) Table {
+	table := make(Table, in.Dim)
+	for axis := range table {
+		cells := make(Floats, points.Len())
+		for i := range cells {
+			cells[i] = points.At(i)[axis]
+		}
+		table[axis] = Column{Name: "x" + strconv.Itoa(axis), Cells: cells}
+		if axis < len(in.Columns) {
+			table[axis].Name = in.Columns[axis]
+		} else if in.Metric.Name == Geo {
+			table[axis].Name = []string{"lat", "lon"}[axis%2]
+		}
+	}
+	return table
+}

@@ -7,6 +7,8 @@ type query struct {
 	op                        string
 	use, short, long, example string
 	flags                     []paramFlag
+	// whole tells that it works on the whole set, and takes no queries.
+	whole bool
 }
 
 // paramFlag is a flag that sets one of the job's parameters.
@@ -77,6 +79,32 @@ Columns: query, count, lower, upper.`,
 		flags: []paramFlag{
 			radiusFlag,
 			{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed in the radius (default 0, exact)"},
+		},
+	},
+	{
+		op: "points.quorum", whole: true,
+		use:   "quorum SOURCE -k K",
+		short: "Cluster the rows, k at a time, tightest first",
+		long: `Take out the smallest ball that holds k rows, or a weight of k, within a factor
+of 2, again and again. The last cluster has whatever remains.
+
+Columns: cluster, radius, size, the centre's coordinates.`,
+		example: `  geohost quorum scan.xyz -k 1000
+  geohost quorum towns.csv --weight-col people -k 1e7`,
+		flags: []paramFlag{{"k", "k", "k", sdk.FloatParam, "the `rows`, or weight, of each cluster"}},
+	},
+	{
+		op: "save", whole: true,
+		use:   "build SOURCE -o FILE.geo",
+		short: "Save an index or a sketch",
+		long: `Save an oracle as a .geo file, which every command takes as SOURCE with the data
+gone. With -k and no --oracle, it is a sketch: fixed ranks within 1+eps, in a small file.`,
+		example: `  geohost build scan.xyz -o scan.geo
+  geohost build towns.csv --oracle points.sketch --weight-col people -k 1e6,1e7 --eps 0.1 -o reach.geo`,
+		flags: []paramFlag{
+			{"k", "k", "k", sdk.FloatsParam, "the `ranks` that a sketch is to hold"},
+			{"eps", "eps", "", sdk.FloatParam, "a sketch's relative `error` (default 0.1)"},
+			{"max_cells", "max-cells", "", sdk.IntParam, "the most `cells` that a sketch may prove (default 50 million)"},
 		},
 	},
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -76,6 +77,13 @@ func describe(oracle sdk.Oracle) []fact {
 	add(true, "min", info.Min)
 	add(true, "max", info.Max)
 	add(info.Weighted, "weight", info.Weight)
+	add(info.Balls, "balls", true)
+	add(info.Ranks != nil, "k", info.Ranks)
+	add(info.MinRank > 0, "min_k", info.MinRank)
+	add(info.MinEps > 0, "eps", info.MinEps)
+	add(info.Factor > 0 && !math.IsInf(info.Factor, 1), "factor", info.Factor)
+	add(info.Confidence > 0, "confidence", info.Confidence)
+	add(info.Field != "", "field", info.Field)
 	add(true, "capabilities", strings.Split(sdk.CapabilitiesOf(oracle).String(), ", "))
 	for _, name := range slices.Sorted(maps.Keys(info.Details)) {
 		add(!slices.ContainsFunc(facts, func(f fact) bool { return f.name == name }), name, info.Details[name])

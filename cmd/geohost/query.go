@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -46,17 +48,24 @@ func (a *app) queryCommand(q query) *cobra.Command {
 	for _, flag := range q.flags {
 		flag.register(flags)
 	}
-	asked.register(flags)
+	asked.register(flags, q.whole)
 	source.register(cmd)
 	return cmd
 }
 
-func (f *queryFlags) register(flags *pflag.FlagSet) {
+func (f *queryFlags) register(flags *pflag.FlagSet, whole bool) {
+	defer f.registerOutput(flags)
+	if whole {
+		return
+	}
 	flags.StringVar(&f.file, "queries", "", "`file` of query points (default the source's own rows)")
 	flags.StringArrayVar(&f.at, "at", nil, "one query `point`, such as 1,2; may be repeated")
 	flags.BoolVar(&f.excludeSelf, "exclude-self", false, "leave each row out of its own answer")
 	flags.StringSliceVar(&f.keep, "keep", nil, "`columns` of the query rows to copy to the output")
 	flags.StringSliceVar(&f.keepNeighbor, "keep-neighbor", nil, "`columns` of the neighbours' rows to copy to the output")
+}
+
+func (f *queryFlags) registerOutput(flags *pflag.FlagSet) {
 	flags.StringVarP(&f.out, "out", "o", "", "output `file`, in the format of its extension (default standard output)")
 	flags.StringVar(&f.format, "format", "", "output `format`: csv, tsv, jsonl, parquet or npy")
 	flags.BoolVar(&f.printConfig, "print-config", false, printConfigUsage)
@@ -72,6 +81,11 @@ func (f *queryFlags) addJob(p *config.Pipeline, q query, flags *pflag.FlagSet) (
 		if job.With[flag.param], err = params.Convert(flag.kind, flag.text(flags)); err != nil {
 			return usageError("%s: %w", flag, err)
 		}
+	}
+	if q.op == "save" {
+		moveToOracle(p, job.With, flags.Changed("oracle"))
+	} else if q.op == "points.quorum" && p.Data[sourceName].RadiusCol != "" {
+		job.Op = "balls.quorum"
 	}
 	if f.excludeSelf {
 		job.With["exclude_self"] = true
@@ -107,6 +121,22 @@ func (f *queryFlags) addJob(p *config.Pipeline, q query, flags *pflag.FlagSet) (
 	}
 	p.Jobs = append(p.Jobs, job)
 	return nil
+}
+
+// moveToOracle makes the flags of build the oracle's parameters. They ask for a sketch unless a kind was chosen.
+func moveToOracle(p *config.Pipeline, with map[string]any, chosen bool) {
+	oracle := p.Oracles[oracleName]
+	if with["k"] != nil && !chosen {
+		oracle.Kind = strings.Replace(cmp.Or(oracle.Kind, "points.index"), ".index", ".sketch", 1)
+	}
+	for name, value := range with {
+		if list, isList := value.([]float64); isList && len(list) == 1 {
+			value = list[0]
+		}
+		oracle.With[name] = value
+	}
+	clear(with)
+	p.Oracles[oracleName] = oracle
 }
 
 func parsePoints(texts []string) ([][]float64, error) {
@@ -183,6 +213,9 @@ func flagFor(key string, flags []paramFlag) string {
 		return flag
 	}
 	if param, ok := strings.CutPrefix(key, "oracles."+oracleName+".with."); ok {
+		if i := slices.IndexFunc(flags, func(flag paramFlag) bool { return flag.param == param }); i >= 0 {
+			return flags[i].String()
+		}
 		return "--with " + param
 	}
 	for _, flag := range flags {

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/internal/geofile"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -18,7 +19,7 @@ const (
 	oracleName  = "oracle"
 )
 
-const sourceHelp = `SOURCE is a data file, or - for standard input. Rows count from 0.`
+const sourceHelp = `SOURCE is a data file, a saved .geo file, or - for standard input. Rows count from 0.`
 
 // sourceFlags holds the flags that describe SOURCE and the oracle to open on it.
 type sourceFlags struct {
@@ -59,7 +60,9 @@ func (f *sourceFlags) checkArgs(cmd *cobra.Command, args []string) error {
 // pipeline returns a pipeline with the source and its oracle, and no jobs yet.
 func (f *sourceFlags) pipeline(args []string) (*config.Pipeline, error) {
 	kind := "points.index"
-	if f.data.RadiusCol != "" {
+	if len(args) > 0 && geofile.Is(args[0]) {
+		kind = "" // The file names its own.
+	} else if f.data.RadiusCol != "" {
 		kind = "balls.index"
 	}
 	oracle := config.Oracle{Kind: cmp.Or(f.kind, kind), With: map[string]any{}}

@@ -11,7 +11,7 @@ import (
 )
 
 // Offers is what every index can do.
-const Offers = sdk.CanNearest | sdk.CanKth | sdk.CanCount | sdk.CanNeighbors | sdk.CanWithin | sdk.CanItems
+const Offers = sdk.CanNearest | sdk.CanKth | sdk.CanCount | sdk.CanNeighbors | sdk.CanWithin | sdk.CanItems | sdk.CanSave
 
 // Index is an exact oracle over a data set. Its methods check their requests,
 // as Go programs call them directly.
@@ -25,27 +25,33 @@ func New(ctx context.Context, kind string, data sdk.Dataset, ownership tree.Owne
 	if err := data.Check(); err != nil {
 		return nil, err
 	}
-	unit, err := kernel.Choose()
+	unit, err := chooseUnit()
 	if err != nil {
-		return nil, sdk.Errorf(sdk.ErrInvalid, "%w", err)
+		return nil, err
 	}
-	info := sdk.Info{
-		Kind:     kind,
-		Dim:      data.Points.Dim,
-		Metric:   data.Metric.Resolved(),
-		Columns:  data.Columns,
-		Size:     int64(data.Points.Len()),
-		Weighted: data.Weights != nil,
-		Balls:    data.Radii != nil,
-		Details:  map[string]string{"kernel": unit.String()},
-	}
+	info := sdk.Info{Kind: kind, Dim: data.Points.Dim, Metric: data.Metric.Resolved(), Columns: data.Columns, Balls: data.Radii != nil}
 	t, err := tree.Build(ctx, data, ownership, unit)
 	if err != nil {
 		return nil, err
 	}
-	info.RowSpan, info.Weight = t.RowSpan(), t.Weights().Total()
+	return over(t, info, unit), nil
+}
+
+func chooseUnit() (kernel.Unit, error) {
+	unit, err := kernel.Choose()
+	if err != nil {
+		return unit, sdk.Errorf(sdk.ErrInvalid, "%w", err)
+	}
+	return unit, nil
+}
+
+// over completes info from the tree.
+func over(t *tree.Tree, info sdk.Info, unit kernel.Unit) *Index {
+	info.Size, info.RowSpan = int64(t.Len()), t.RowSpan()
+	info.Weight, info.Weighted = t.Weights().Total(), t.Weights().Weighted()
 	info.Min, info.Max = t.Bounds()
-	return &Index{tree: t, info: info}, nil
+	info.Details = map[string]string{"kernel": unit.String()}
+	return &Index{tree: t, info: info}
 }
 
 // Info describes the set.

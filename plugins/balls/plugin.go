@@ -4,6 +4,8 @@ import (
 	"context"
 
 	"github.com/geohost/geohost/internal/index"
+	"github.com/geohost/geohost/internal/quorum"
+	"github.com/geohost/geohost/internal/sketch"
 	"github.com/geohost/geohost/internal/tree"
 	"github.com/geohost/geohost/internal/version"
 	"github.com/geohost/geohost/sdk"
@@ -23,6 +25,10 @@ func Plugin() sdk.Plugin {
 			Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
 				return newIndex(ctx, req.Data, tree.Owned)
 			},
-		}},
+			Load: func(ctx context.Context, req sdk.LoadRequest) (sdk.Oracle, error) {
+				return index.Load(ctx, "balls.index", req.Bytes)
+			},
+		}, sketch.Kind("balls")},
+		Algorithms: []sdk.AlgorithmKind{quorum.Kind()},
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 
 	"github.com/geohost/geohost/internal/index"
+	"github.com/geohost/geohost/internal/quorum"
+	"github.com/geohost/geohost/internal/sketch"
 	"github.com/geohost/geohost/internal/tree"
 	"github.com/geohost/geohost/internal/version"
 	"github.com/geohost/geohost/sdk"
@@ -23,6 +25,21 @@ func Plugin() sdk.Plugin {
 			Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
 				return newIndex(ctx, req.Data, tree.Owned)
 			},
+			Load: func(ctx context.Context, req sdk.LoadRequest) (sdk.Oracle, error) {
+				return index.Load(ctx, "points.index", req.Bytes)
+			},
+		}, sketch.Kind("points"), {
+			Name:       "coarse",
+			Doc:        "n/k balls that answer one rank within a factor of 5, in any dimension.",
+			Params:     []sdk.Param{{Name: "k", Type: sdk.FloatParam, Required: true, Doc: "the rank to hold"}},
+			Inputs:     sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanItems},
+			Offers:     sdk.CanKth | sdk.CanSave,
+			FixedRanks: true,
+			Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
+				return NewCoarse(ctx, req.Inputs[0], req.Params.Float("k"))
+			},
+			Load: loadCoarse,
 		}},
+		Algorithms: []sdk.AlgorithmKind{quorum.Kind()},
 	}
 }

@@ -1,0 +1,173 @@
+// Package geofile reads and writes the container of a saved oracle, which docs/saved-files.md specifies.
+package geofile
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/binary"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"github.com/geohost/geohost/internal/parallel"
+	"github.com/geohost/geohost/sdk"
+)
+
+const (
+	// The magic's first byte is not text, and its line ends show a transfer that changed them.
+	magic   = "\x89GEO\r\n\x1a\n"
+	version = 1
+	// HeaderSize is where the oracle's own bytes start.
+	HeaderSize = 128
+	// blockSize is how many bytes one checksum covers, so that all cores can verify a file.
+	blockSize = 1 << 20
+	// endSize is that of the payload's length and its checksum, which end the file.
+	endSize = 12
+)
+
+type header struct {
+	Magic   [8]byte
+	Version uint32
+	Kind    [HeaderSize - 16]byte
+	Sum     uint32
+}
+
+func checksum(data []byte) uint32 { return crc32.Checksum(data, crc32.MakeTable(crc32.Castagnoli)) }
+
+// Is reports whether path is meant as a saved oracle, by its name or its first bytes.
+func Is(path string) bool {
+	if strings.EqualFold(filepath.Ext(path), ".geo") {
+		return true
+	}
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = file.Close() }()
+	var start [len(magic)]byte
+	_, err = io.ReadFull(file, start[:])
+	return err == nil && string(start[:]) == magic
+}
+
+// summer passes bytes on, and keeps the checksum of each block.
+type summer struct {
+	io.Writer
+	length int64
+	sums   []uint32
+}
+
+func (s *summer) Write(p []byte) (int, error) {
+	for rest := p; len(rest) > 0; {
+		if s.length%blockSize == 0 {
+			s.sums = append(s.sums, 0)
+		}
+		n, last := min(len(rest), int(blockSize-s.length%blockSize)), &s.sums[len(s.sums)-1]
+		*last = crc32.Update(*last, crc32.MakeTable(crc32.Castagnoli), rest[:n])
+		s.length, rest = s.length+int64(n), rest[n:]
+	}
+	return s.Writer.Write(p)
+}
+
+// Write writes a file of a kind around the bytes that save gives.
+func Write(w io.Writer, kind string, save func(io.Writer) error) error {
+	h := header{Magic: [8]byte([]byte(magic)), Version: version}
+	if copy(h.Kind[:], kind) < len(kind) {
+		return sdk.Errorf(sdk.ErrInvalid, "the kind's name, %q, is too long to save", kind)
+	}
+	head, _ := binary.Append(nil, binary.LittleEndian, h) // Its size is fixed.
+	binary.LittleEndian.PutUint32(head[HeaderSize-4:], checksum(head[:HeaderSize-4]))
+	out := bufio.NewWriter(w) // It keeps its first error for Flush.
+	_, _ = out.Write(head)
+	payload := &summer{Writer: out}
+	if err := save(payload); err != nil {
+		return err
+	}
+	end, _ := binary.Append(nil, binary.LittleEndian, payload.sums)
+	end = binary.LittleEndian.AppendUint64(end, uint64(payload.length))
+	_, _ = out.Write(binary.LittleEndian.AppendUint32(end, checksum(end[len(end)-8:])))
+	return out.Flush()
+}
+
+// File is an open saved oracle.
+type File struct {
+	*os.File
+	Kind string
+	// Length is that of the oracle's own bytes.
+	Length int64
+}
+
+// Open checks a file's header and length.
+func Open(path string) (*File, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, sdk.Errorf(sdk.ErrInvalid, "%w", err)
+	}
+	f := &File{File: file}
+	if problem := f.readEnds(); problem != "" {
+		_ = file.Close()
+		return nil, sdk.Errorf(sdk.ErrInvalid, "%s %s", path, problem)
+	}
+	return f, nil
+}
+
+func (f *File) blocks() int64 { return (f.Length + blockSize - 1) / blockSize }
+
+func (f *File) readEnds() (problem string) {
+	var head [HeaderSize]byte
+	var h header
+	n, _ := f.ReadAt(head[:], 0)
+	_, _ = binary.Decode(head[:], binary.LittleEndian, &h) // Its size is fixed.
+	f.Kind = string(bytes.TrimRight(h.Kind[:], "\x00"))
+	switch {
+	case !strings.HasPrefix(magic, string(head[:min(n, len(magic))])):
+		return "is damaged, or is not a file that geohost saved"
+	case n < HeaderSize:
+		return "is truncated"
+	case h.Version > version:
+		return fmt.Sprintf("has format version %d, which is newer than the %d that this geohost reads: upgrade geohost", h.Version, version)
+	case h.Sum != checksum(head[:HeaderSize-4]):
+		return "is damaged: its header fails its checksum"
+	case h.Version < 1 || !regexp.MustCompile(`^[\w-]+\.[\w-]+$`).MatchString(f.Kind):
+		return "is damaged: it names no kind"
+	}
+	var end [endSize]byte
+	size, err := f.Seek(0, io.SeekEnd)
+	if err == nil {
+		_, err = f.ReadAt(end[:], size-endSize)
+	}
+	f.Length = int64(binary.LittleEndian.Uint64(end[:]))
+	if err != nil || binary.LittleEndian.Uint32(end[8:]) != checksum(end[:8]) || f.Length < 0 || f.Length > size ||
+		HeaderSize+f.Length+4*f.blocks()+endSize != size {
+		return "is truncated, or its end is damaged"
+	}
+	return ""
+}
+
+// Verify checks the oracle's own bytes against their checksums.
+func (f *File) Verify(ctx context.Context) error {
+	return parallel.Spans(ctx, int(f.blocks()), 32, func(from, to int) error {
+		block := make([]byte, min(blockSize, f.Length))
+		for i := int64(from); i < int64(to); i++ {
+			var sum [4]byte
+			part := block[:min(blockSize, f.Length-i*blockSize)]
+			_, partErr := f.ReadAt(part, HeaderSize+i*blockSize)
+			_, sumErr := f.ReadAt(sum[:], HeaderSize+f.Length+4*i)
+			if err := cmp.Or(partErr, sumErr); err != nil {
+				return err
+			}
+			if checksum(part) != binary.LittleEndian.Uint32(sum[:]) {
+				return sdk.Errorf(sdk.ErrInvalid, "%s is damaged: it fails its checksum", f.Name())
+			}
+		}
+		return nil
+	})
+}

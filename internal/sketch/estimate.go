@@ -1,0 +1,120 @@
+package sketch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/geohost/geohost/sdk"
+)
+
+// beam is how many cells of each level an estimate follows.
+const beam = 1024
+
+var errBudget = sdk.Errorf(sdk.ErrInvalid, "raise --max-cells (the parameter max_cells)")
+
+func (b *builder) overBudget() error {
+	return fmt.Errorf("%s has outgrown its budget of %d cells: raise k or eps, or %w", b.kind, b.opts.MaxCells, errBudget)
+}
+
+// estimate follows a weighted sample of the cells down, and returns how many
+// the whole build would prove, and how many it examined. It stops past limit.
+func estimate(ctx context.Context, kind string, source sdk.Oracle, opts Options, limit float64) (cells, examined float64, err error) {
+	opts.MaxCells = min(opts.MaxCells, 1<<20)
+	b, err := newBuilder(ctx, kind, source, opts)
+	for rank := 0; err == nil && rank < len(opts.K); rank++ {
+		b.k = opts.K[rank]
+		boxes, weights := slices.Clone([]float64(b.Box)), []float64{1}
+		for len(weights) > 0 && cells <= limit {
+			b.proved = 0
+			parts, coarseness, err := b.examine(ctx, boxes)
+			if errors.Is(err, errBudget) {
+				return math.Inf(1), examined, nil
+			} else if err != nil {
+				return 0, 0, err
+			}
+			// Cells proved from lists count as many, which the closed cells share alike.
+			closed, closedWeight, openWeight := 0.0, 0.0, 0.0
+			for i, p := range parts {
+				if p.state == unproved {
+					openWeight += weights[i]
+				} else if p.state != unreached {
+					closed, closedWeight = closed+1, closedWeight+weights[i]
+				}
+			}
+			cells += closedWeight * float64(b.proved) / max(closed, 1)
+			if examined += float64(len(parts)) + float64(b.proved) - closed; cells+openWeight > limit {
+				return cells + openWeight, examined, nil
+			}
+			boxes, weights = b.thin(boxes, weights, parts, coarseness)
+		}
+	}
+	return cells, examined, err
+}
+
+// thin returns the halves of up to beam of the open cells, chosen evenly by how many cells each may yet become.
+func (b *builder) thin(boxes, weights []float64, parts []part, coarseness []float64) (halves, halfWeights []float64) {
+	scores, total, open := make([]float64, len(parts)), 0.0, 0
+	for i, p := range parts {
+		if p.state == unproved {
+			scores[i] = weights[i] * (math.Pow(coarseness[i], float64(b.Dim)) + 1e-9)
+			total, open = total+scores[i], open+1
+		}
+	}
+	due := 0.5
+	for i, score := range scores {
+		chance := 1.0
+		if open > beam {
+			chance = min(score/total*beam, 1)
+		}
+		if score == 0 {
+			continue
+		}
+		if due += chance; due >= 1 {
+			due--
+			halves = b.box(boxes, i).AppendHalves(halves, b.space.Widest(b.box(boxes, i)))
+			halfWeights = append(halfWeights, weights[i]/chance, weights[i]/chance)
+		}
+	}
+	return halves, halfWeights
+}
+
+// withinBudget tells the user what the build will cost, or refuses it and names options that would fit.
+func withinBudget(ctx context.Context, kind string, source sdk.Oracle, opts Options) (int64, error) {
+	began, budget, in := time.Now(), float64(opts.MaxCells), source.Info()
+	const hopeless = 1e4
+	cells, examined, err := estimate(ctx, kind, source, opts, hopeless*budget)
+	if err != nil {
+		return 0, err
+	}
+	bytes := 8.0
+	if opts.Witness {
+		bytes += float64(48 + 8*in.Dim)
+	}
+	seconds := time.Since(began).Seconds() * max(2*cells/examined, 1)
+	cost := fmt.Sprintf("about %.3g cells, up to %.3g MB and %.2g s", cells, cells*bytes/1e6, seconds)
+	if cells <= budget {
+		sdk.Notef(ctx, "%s will take %s", kind, cost)
+		return int64(cells), nil
+	}
+	if cells > hopeless*budget {
+		cost = "vastly more cells"
+	}
+	advice := "no eps fits, so use an index, points.coarse or points.sample"
+	for opts.Eps < maxEps {
+		// Cells fall as eps^dim while eps is small.
+		factor := min(max(1.1*math.Pow(cells/budget, 1/float64(in.Dim)), 1.5), 8)
+		opts.Eps, _ = strconv.ParseFloat(fmt.Sprintf("%.2g", min(opts.Eps*factor, maxEps)), 64)
+		if cells, _, err = estimate(ctx, kind, source, opts, 100*budget); err != nil {
+			return 0, err
+		} else if cells <= budget {
+			advice = fmt.Sprintf("eps = %v would fit, and a larger k needs fewer cells", opts.Eps)
+			break
+		}
+	}
+	return 0, fmt.Errorf("%s would take %s, over the budget of %d cells: %s; or %w", kind, cost, opts.MaxCells, advice, errBudget)
+}

@@ -1,0 +1,110 @@
+package sketch
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/geohost/geohost/internal/kernel"
+	"github.com/geohost/geohost/internal/space"
+	"github.com/geohost/geohost/sdk"
+)
+
+const (
+	// shortList is the length at which a list is cheaper than more cells.
+	shortList = 12
+	// longList is the longest that is fetched freely, or kept where halving does not shorten it.
+	longList = 256
+	// patience is how many halvings a list gets to lose a quarter of its length.
+	patience = 6
+)
+
+// candidate is an item that may be k-th somewhere in a cell.
+type candidate struct {
+	row                    int64
+	centre                 []float64
+	radius, weight, pooled float64
+}
+
+// pool keeps one of each set of identical items, the lowest row, with the weight of all.
+func pool(items []candidate) (distinct []candidate) {
+	order := func(a, b candidate) int {
+		return cmp.Or(slices.Compare(a.centre, b.centre), cmp.Compare(a.radius, b.radius))
+	}
+	slices.SortFunc(items, func(a, b candidate) int { return cmp.Or(order(a, b), cmp.Compare(a.row, b.row)) })
+	var weight kernel.Sum
+	for i, item := range items {
+		if i == 0 || order(item, items[i-1]) != 0 {
+			distinct, weight = append(distinct, item), kernel.Sum{}
+		}
+		weight.Add(item.weight)
+		distinct[len(distinct)-1].pooled = weight.Value()
+	}
+	return distinct
+}
+
+// stall counts the halvings since a list was last a quarter shorter than length.
+type stall struct{ length, halvings int }
+
+// refine proves a cell from its candidates, without the oracle. need is the weight that they must reach.
+func (b *builder) refine(ctx context.Context, box space.Box, items []candidate, need float64, since stall) (part, error) {
+	if b.proved > 2*b.opts.MaxCells || ctx.Err() != nil {
+		return part{}, cmp.Or(ctx.Err(), b.overBudget())
+	}
+	ranges := make([]entry, 4*len(items))
+	near, far, sorted := ranges[:len(items)], ranges[len(items):2*len(items)], ranges[2*len(items):2*len(items)]
+	for i, item := range items {
+		least, most := b.space.Range(box, item.centre, item.radius)
+		near[i], far[i] = entry{least, item.pooled, int32(i)}, entry{most, item.pooled, int32(i)}
+	}
+	lower, upper := rankOf(append(sorted, near...), need).distance, rankOf(append(sorted, far...), need).distance
+	witness := -1
+	for i := range items {
+		if near[i].distance >= lower && far[i].distance <= upper {
+			witness = i
+		}
+	}
+	if upper <= b.ratio*lower && (witness >= 0 || !b.Witness) {
+		b.proved++
+		return b.byRange(lower, upper, func() int32 { return b.keepCandidate(items[witness]) }), nil
+	}
+	var kept []candidate
+	var nearer kernel.Sum
+	largest := 0.0
+	for i, item := range items {
+		if far[i].distance < lower {
+			nearer.Add(item.pooled)
+		} else if near[i].distance <= upper {
+			kept, largest = append(kept, item), max(largest, item.radius)
+		}
+	}
+	need = max(need-nearer.Value(), 0)
+	if since.halvings++; 4*len(kept) <= 3*since.length {
+		since = stall{length: len(kept)}
+	}
+	// Balls that touch or share an edge, or many dimensions, keep a list long however small the cell.
+	stuck := (since.halvings > patience || b.Dim > 4) && (len(kept) <= longList || largest >= b.space.Radius(box))
+	axis := b.space.Widest(box)
+	if len(kept) <= shortList || stuck || axis < 0 {
+		first := len(b.lists)
+		for _, item := range kept {
+			b.lists = append(b.lists, b.keepCandidate(item))
+		}
+		b.proved += int64(1 + len(kept)/shortList)
+		return b.leaf(rule{need, int32(first), int32(len(kept))}), nil
+	}
+	halves := box.AppendHalves(nil, axis)
+	low, err := b.refine(ctx, b.box(halves, 0), kept, need, since)
+	if err != nil {
+		return part{}, err
+	}
+	high, err := b.refine(ctx, b.box(halves, 1), kept, need, since)
+	return b.join(low, high, axis), err
+}
+
+func (b *builder) keepCandidate(c candidate) int32 {
+	one := sdk.Items{Rows: []int64{c.row}, Points: sdk.Points{Dim: b.Dim, Coords: c.centre}, Radii: []float64{c.radius}, Weights: []float64{c.weight}}
+	item := b.keep(one, 0)
+	b.pooled[item] = c.pooled
+	return item
+}

@@ -1,0 +1,51 @@
+package points
+
+import (
+	"context"
+
+	"github.com/geohost/geohost/internal/quorum"
+	"github.com/geohost/geohost/internal/sketch"
+	"github.com/geohost/geohost/sdk"
+)
+
+// SketchOptions says what a sketch is to hold.
+type SketchOptions struct {
+	// K holds the ranks, which share one diagram.
+	K []float64
+	// Eps is the relative error; 0 means 0.1.
+	Eps float64
+	// Witness keeps an item for each cell, which makes the sketch far larger.
+	Witness bool
+	// MaxCells is the most cells that the build may prove; 0 means 50 million.
+	MaxCells int64
+}
+
+// NewSketch builds an approximate Voronoi diagram of any oracle that offers Kth,
+// Count and Within; Kth alone serves where the distance stays away from 0. The
+// sketch answers its ranks within 1+eps everywhere, without the source, and
+// also implements [sdk.CellsOracle] and [sdk.SaveOracle].
+func NewSketch(ctx context.Context, source sdk.Oracle, opts SketchOptions) (sdk.KthOracle, error) {
+	built, err := sketch.Build(ctx, "points.sketch", source, sketch.Options(opts))
+	if err != nil {
+		return nil, err
+	}
+	return built, nil
+}
+
+// Cluster is a ball, and the rows that were given to it.
+type Cluster struct {
+	Center []float64
+	Radius float64
+	Rows   []int64
+}
+
+// Quorum splits an oracle's items into clusters of weight k, each within a factor
+// of 2 of the smallest among the items left. The last has whatever remains.
+func Quorum(ctx context.Context, source sdk.Oracle, k float64) ([]Cluster, error) {
+	found, err := quorum.Of(ctx, source, k)
+	clusters := make([]Cluster, len(found))
+	for i, c := range found {
+		clusters[i] = Cluster(c)
+	}
+	return clusters, err
+}
