@@ -33,7 +33,7 @@ func sketchSuite(s *session) error {
 	}
 	cases := []sketchCase{
 		{plane, 1000, false}, {large, 10000, false}, {plane, 1000, true}, {weighted, 1000, false}, {disjoint, 1000, false},
-		{generated(synth.Globe, *rows, 2), 1000, false}, {generated(synth.Uniform, *rows, 3), 10000, false},
+		{generated(synth.Globe, *rows, 2), 1000, false}, {generated(synth.Uniform, *rows/10, 3), 1000, false},
 	}
 	if cities, err := s.real("cities.csv", read.Options{Metric: "euclidean"}); err != nil {
 		return err

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/geohost/geohost/internal/saved"
@@ -134,6 +135,9 @@ type builder struct {
 	// blur bounds the error of a distance that is not a share of it.
 	blur float64
 
+	// sampler is set for an estimate.
+	sampler *rand.Rand
+
 	proved, expected int64
 	ruleOf           map[rule]int32
 	itemOf           map[int64]int32
@@ -153,8 +157,7 @@ func newBuilder(ctx context.Context, kind string, source sdk.Oracle, opts Option
 	s := &Sketch{space: sp, description: description{Set: saved.SetOf(in), Ranks: opts.K, Eps: opts.Eps, Witness: opts.Witness, Box: globe}}
 	s.items.Points.Dim = in.Dim
 	b := &builder{Sketch: s, kind: kind, source: source, in: in, opts: opts, ruleOf: map[rule]int32{}, itemOf: map[int64]int32{}}
-	// Proving to a share of eps costs 1/share^dim.
-	if b.ratio, b.blur = 1+opts.Eps*math.Pow(0.5, 1/float64(max(in.Dim, 2))), sp.Sphere*0x1p-48; opts.Witness {
+	if b.ratio, b.blur = 1+opts.Eps*proofShare(in.Dim), sp.Sphere*0x1p-48; opts.Witness {
 		b.ratio = 1 + opts.Eps*(1-1e-4)
 	}
 	if !sp.Geo() {
@@ -185,6 +188,14 @@ func newBuilder(ctx context.Context, kind string, source sdk.Oracle, opts Option
 		b.keep(res.Witnesses, 0)
 	}
 	return b, nil
+}
+
+// proofShare is the share of eps that cells are proved to. A smaller one merges more, and costs 1/share^dim.
+func proofShare(dim int) float64 {
+	if dim <= 2 {
+		return 0.6
+	}
+	return 0.9
 }
 
 func (b *builder) kth(ctx context.Context, points sdk.Points, geometry bool) (sdk.KthResult, error) {

@@ -2,9 +2,9 @@ package sketch
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strconv"
 	"time"
@@ -17,6 +17,9 @@ const beam = 1024
 
 var errBudget = sdk.Errorf(sdk.ErrInvalid, "raise --max-cells (the parameter max_cells)")
 
+// exhausted allows a build twice its budget, as the estimate that let it start may be low.
+func (b *builder) exhausted() bool { return b.sampler == nil && b.proved/2 > b.opts.MaxCells }
+
 func (b *builder) overBudget() error {
 	return fmt.Errorf("%s has outgrown its budget of %d cells: raise k or eps, or %w", b.kind, b.opts.MaxCells, errBudget)
 }
@@ -24,17 +27,14 @@ func (b *builder) overBudget() error {
 // estimate follows a weighted sample of the cells down, and returns how many
 // the whole build would prove, and how many it examined. It stops past limit.
 func estimate(ctx context.Context, kind string, source sdk.Oracle, opts Options, limit float64) (cells, examined float64, err error) {
-	opts.MaxCells = min(opts.MaxCells, 1<<20)
 	b, err := newBuilder(ctx, kind, source, opts)
 	for rank := 0; err == nil && rank < len(opts.K); rank++ {
-		b.k = opts.K[rank]
+		b.k, b.sampler = opts.K[rank], rand.New(rand.NewPCG(1, 1))
 		boxes, weights := slices.Clone([]float64(b.Box)), []float64{1}
 		for len(weights) > 0 && cells <= limit {
 			b.proved = 0
 			parts, coarseness, err := b.examine(ctx, boxes)
-			if errors.Is(err, errBudget) {
-				return math.Inf(1), examined, nil
-			} else if err != nil {
+			if err != nil {
 				return 0, 0, err
 			}
 			// Cells proved from lists count as many, which the closed cells share alike.
@@ -47,7 +47,7 @@ func estimate(ctx context.Context, kind string, source sdk.Oracle, opts Options,
 				}
 			}
 			cells += closedWeight * float64(b.proved) / max(closed, 1)
-			if examined += float64(len(parts)) + float64(b.proved) - closed; cells+openWeight > limit {
+			if examined += float64(len(parts)); cells+openWeight > limit {
 				return cells + openWeight, examined, nil
 			}
 			boxes, weights = b.thin(boxes, weights, parts, coarseness)
@@ -95,7 +95,7 @@ func withinBudget(ctx context.Context, kind string, source sdk.Oracle, opts Opti
 	if opts.Witness {
 		bytes += float64(48 + 8*in.Dim)
 	}
-	seconds := time.Since(began).Seconds() * max(2*cells/examined, 1)
+	seconds := time.Since(began).Seconds() * max(cells/examined, 1)
 	cost := fmt.Sprintf("about %.3g cells, up to %.3g MB and %.2g s", cells, cells*bytes/1e6, seconds)
 	if cells <= budget {
 		sdk.Notef(ctx, "%s will take %s", kind, cost)

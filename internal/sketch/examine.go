@@ -56,7 +56,7 @@ func (b *builder) examine(ctx context.Context, boxes []float64) (parts []part, c
 	if len(suspects) > 0 {
 		err = b.investigate(sdk.WithReporter(ctx, nil), suspects)
 	}
-	if err == nil && b.proved > 2*b.opts.MaxCells {
+	if err == nil && b.exhausted() {
 		err = b.overBudget()
 	}
 	return parts, coarseness, err

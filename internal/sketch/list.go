@@ -48,7 +48,7 @@ type stall struct{ length, halvings int }
 
 // refine proves a cell from its candidates, without the oracle. need is the weight that they must reach.
 func (b *builder) refine(ctx context.Context, box space.Box, items []candidate, need float64, since stall) (part, error) {
-	if b.proved > 2*b.opts.MaxCells || ctx.Err() != nil {
+	if b.exhausted() || ctx.Err() != nil {
 		return part{}, cmp.Or(ctx.Err(), b.overBudget())
 	}
 	ranges := make([]entry, 4*len(items))
@@ -94,6 +94,13 @@ func (b *builder) refine(ctx context.Context, box space.Box, items []candidate, 
 		return b.leaf(rule{need, int32(first), int32(len(kept))}), nil
 	}
 	halves := box.AppendHalves(nil, axis)
+	if b.sampler != nil && b.proved > beam {
+		// An estimate follows one half, and counts it for both.
+		before := b.proved
+		half, err := b.refine(ctx, b.box(halves, b.sampler.IntN(2)), kept, need, since)
+		b.proved += min(b.proved-before, 1<<50)
+		return half, err
+	}
 	low, err := b.refine(ctx, b.box(halves, 0), kept, need, since)
 	if err != nil {
 		return part{}, err
