@@ -38,6 +38,7 @@ var suites = []suite{
 	{"files", filesSuite},
 	{"balls", ballsSuite},
 	{"sketch", sketchSuite},
+	{"density", densitySuite},
 }
 
 // session is what the suites share.

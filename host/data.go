@@ -87,6 +87,11 @@ func noteAll(ctx context.Context, path string, notes []string) {
 	}
 }
 
+// kept returns the columns that are copied where a result is about one of these rows.
+func (s *source) kept() rowText {
+	return rowText{rows: s.rows.Rows, count: s.rows.Len(), names: s.layout.Keep, columns: s.rows.Kept}
+}
+
 func inlineSource(spec config.Data) *source {
 	points := sdk.Points{Dim: len(spec.Points[0]), Coords: slices.Concat(spec.Points...)}
 	src := &source{rows: read.Batch{Items: sdk.Items{Points: points}}}

@@ -33,9 +33,10 @@ type job struct {
 	own *oracleNode
 
 	// These are set once the inputs are open.
-	oracles   []sdk.Oracle
-	queries   queries
-	neighbors rowText
+	oracles []sdk.Oracle
+	queries queries
+	// neighbors and kept hold the source's text for the columns "neighbor" and "id".
+	neighbors, kept rowText
 
 	out     *write.Writer
 	saving  *atomicfile.File
@@ -98,6 +99,11 @@ func (h *Host) prepareJob(ctx context.Context, j *job) (err error) {
 	if j.oracles, err = h.openInputs(ctx, j.spec.Op, j.kind.Inputs, j.inputs); err != nil {
 		return blame(j.key+".oracle", err)
 	}
+	for _, oracle := range j.oracles {
+		if in := oracle.Info(); in.Confidence > 0 && j.spec.Op != saveOp {
+			sdk.Notef(ctx, "answers from %s are probable, not certain: each one's bounds hold with confidence %v", in.Kind, in.Confidence)
+		}
+	}
 	if j.builtin.run != nil {
 		if ranks := j.oracles[0].Info().Ranks; j.spec.Op == "kth" && !j.params.Has("k") && len(ranks) > 0 {
 			j.params["k"] = ranks
@@ -107,12 +113,12 @@ func (h *Host) prepareJob(ctx context.Context, j *job) (err error) {
 		}
 	}
 	if len(j.inputs) > 0 {
-		if data := j.inputs[0].origin().spec.Data; len(h.pipeline.Data[data].KeepNeighbor) > 0 {
+		if data := j.inputs[0].origin().spec.Data; len(h.pipeline.Data[data].KeepNeighbor)+len(h.pipeline.Data[data].Keep) > 0 {
 			src, err := h.source(ctx, data)
 			if err != nil {
 				return err
 			}
-			j.neighbors = src.asNeighbor
+			j.neighbors, j.kept = src.asNeighbor, src.kept()
 		}
 	}
 	if j.kind.Queries {
@@ -163,7 +169,9 @@ func (j *job) run(ctx context.Context, clock *clock) error {
 func (j *job) answer(ctx context.Context) error {
 	req := sdk.RunRequest{Params: j.params, Inputs: j.oracles}
 	emit := func(table sdk.Table) error {
-		return j.timeWriting(ctx, func() error { return j.out.Write(j.neighbors.appendTo(table, "neighbor", "neighbor_")) })
+		return j.timeWriting(ctx, func() error {
+			return j.out.Write(j.kept.appendTo(j.neighbors.appendTo(table, "neighbor", "neighbor_"), "id", ""))
+		})
 	}
 	if !j.kind.Queries {
 		return j.kind.Run(ctx, req, emit)

@@ -42,7 +42,24 @@ def numpy_balls(data: Any) -> Ask:
     return lambda queries, k: [kth(query, k) for query in queries]
 
 
-LIBRARIES: dict[str, Callable[[Any], Ask]] = {"scipy": scipy, "pykdtree": pykdtree, "numpy-balls": numpy_balls}
+def gudhi(data: Any) -> Ask:
+    from gudhi.point_cloud.dtm import DistanceToMeasure
+
+    # Its index belongs to one k, and is built before the clock starts.
+    measures = {k: DistanceToMeasure(k).fit(data) for k in map(int, sys.argv[5::2]) if k <= len(data)}
+    return lambda queries, k: measures[k].transform(queries)
+
+
+def scipy_log_sum(data: Any) -> Ask:
+    from scipy.spatial import cKDTree
+
+    tree = cKDTree(data, balanced_tree=False, compact_nodes=False)
+    return lambda queries, k: np.log1p(tree.query(queries, k=k)[0]).sum(axis=1)
+
+
+LIBRARIES: dict[str, Callable[[Any], Ask]] = {
+    "scipy": scipy, "pykdtree": pykdtree, "numpy-balls": numpy_balls, "gudhi": gudhi, "scipy-log-sum": scipy_log_sum,
+}
 
 
 def fastest(repeats: int, run: Callable[[], T]) -> tuple[float, T]:

@@ -1,6 +1,10 @@
 package main
 
-import "github.com/geohost/geohost/sdk"
+import (
+	"slices"
+
+	"github.com/geohost/geohost/sdk"
+)
 
 // query describes a command that is shorthand for a pipeline of one job.
 type query struct {
@@ -20,6 +24,12 @@ type paramFlag struct {
 }
 
 var (
+	measureFlags = []paramFlag{
+		{"measure", "measure", "", sdk.StringParam, "the density `measure`: knn, dtm or sum (default knn)"},
+		{"power", "power", "", sdk.FloatParam, "the power `p` of dtm or sum (default 2)"},
+		{"f", "f", "", sdk.StringParam, "the rising `function` of x that sum adds up, such as 'log(1+x)'"},
+		{"log", "log", "", sdk.BoolParam, "give natural logarithms, which stay finite in high dimensions"},
+	}
 	radiusFlag   = paramFlag{"r", "radius", "r", sdk.FloatParam, "the `radius`, which is closed"}
 	exactEpsFlag = paramFlag{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed; listings are exact whatever it is"}
 )
@@ -82,6 +92,37 @@ Columns: query, count, lower, upper.`,
 		},
 	},
 	{
+		op:    "density.estimate",
+		use:   "density SOURCE [-k K] [--measure knn|dtm|sum]",
+		short: "Estimate density from the k nearest neighbours",
+		long: `Estimate a measure at each query, with bounds:
+
+  knn   k / (the total weight x the volume of the k-th ball)
+  dtm   the distance to a measure: (the mean of distance^p)^(1/p)
+  sum   the sum of distance^p, or of f(distance)
+
+Columns: query, value, lower, upper.`,
+		example: `  geohost density scan.xyz --measure dtm -k 50 -o outliers.csv
+  geohost density towns.csv --weight-col people --log
+  geohost density scan.xyz --measure sum --f 'log(1+x)' -k 10000 --eps 0.1`,
+		flags: slices.Concat([]paramFlag{
+			{"k", "k", "k", sdk.FloatParam, "the `rank` (default the weight of ceil(sqrt(n)) average rows)"},
+			{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed (default 0, exact)"},
+		}, measureFlags),
+	},
+	{
+		op: "density.cluster", whole: true,
+		use:   "cluster SOURCE --max-size S",
+		short: "Cluster around few centres, with a cap on size",
+		long: `Pick centres among the rows so that, with each row at its nearest centre, no
+cluster has over S rows, or a weight over S.
+
+Columns: id, center (a row), distance.`,
+		example: `  geohost cluster scan.xyz --max-size 1000
+  geohost cluster towns.csv --weight-col people --max-size 3e7 --keep name`,
+		flags: []paramFlag{{"max_size", "max-size", "", sdk.FloatParam, "the most `rows`, or weight, of a cluster"}},
+	},
+	{
 		op: "points.quorum", whole: true,
 		use:   "quorum SOURCE -k K",
 		short: "Cluster the rows, k at a time, tightest first",
@@ -101,10 +142,10 @@ Columns: cluster, radius, size, the centre's coordinates.`,
 gone. With -k and no --oracle, it is a sketch: fixed ranks within 1+eps, in a small file.`,
 		example: `  geohost build scan.xyz -o scan.geo
   geohost build towns.csv --oracle points.sketch --weight-col people -k 1e6,1e7 --eps 0.1 -o reach.geo`,
-		flags: []paramFlag{
+		flags: slices.Concat([]paramFlag{
 			{"k", "k", "k", sdk.FloatsParam, "the `ranks` that a sketch is to hold"},
 			{"eps", "eps", "", sdk.FloatParam, "a sketch's relative `error` (default 0.1)"},
 			{"max_cells", "max-cells", "", sdk.IntParam, "the most `cells` that a sketch may prove (default 50 million)"},
-		},
+		}, measureFlags),
 	},
 }

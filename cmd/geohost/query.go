@@ -56,6 +56,7 @@ func (a *app) queryCommand(q query) *cobra.Command {
 func (f *queryFlags) register(flags *pflag.FlagSet, whole bool) {
 	defer f.registerOutput(flags)
 	if whole {
+		flags.StringSliceVar(&f.keep, "keep", nil, "`columns` to copy to the output, for the rows that it names as id")
 		return
 	}
 	flags.StringVar(&f.file, "queries", "", "`file` of query points (default the source's own rows)")
@@ -126,7 +127,9 @@ func (f *queryFlags) addJob(p *config.Pipeline, q query, flags *pflag.FlagSet) (
 // moveToOracle makes the flags of build the oracle's parameters. They ask for a sketch unless a kind was chosen.
 func moveToOracle(p *config.Pipeline, with map[string]any, chosen bool) {
 	oracle := p.Oracles[oracleName]
-	if with["k"] != nil && !chosen {
+	if with["measure"] != nil && !chosen {
+		oracle.Kind = "density.sketch"
+	} else if with["k"] != nil && !chosen {
 		oracle.Kind = strings.Replace(cmp.Or(oracle.Kind, "points.index"), ".index", ".sketch", 1)
 	}
 	for name, value := range with {

@@ -33,3 +33,12 @@ func Plant(ctx context.Context, data sdk.Dataset) (*tree.Tree, error) {
 	}
 	return tree.Build(ctx, data, tree.Borrowed, unit)
 }
+
+// Cut divides a set into compact groups of at most about a given weight, as indices into it.
+func Cut(ctx context.Context, data sdk.Dataset, weight float64) ([][]int32, error) {
+	unit, err := chooseUnit()
+	if err != nil {
+		return nil, err
+	}
+	return tree.Cut(ctx, data, weight, unit)
+}

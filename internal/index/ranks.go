@@ -130,3 +130,22 @@ func (x *Index) count(ctx context.Context, req sdk.CountRequest, mass *tree.Mass
 	}
 	return res, nil
 }
+
+// PowerSums returns exact sums of powers of the k smallest distances. Squares of
+// Euclidean points cost no more than the k-th distance does; other sums visit k items.
+func (x *Index) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.Bounds, error) {
+	if err := req.Check(x.info); err != nil {
+		return sdk.Bounds{}, err
+	}
+	res := newBounds(req.Queries.Len(), 0)
+	err := x.sweep(ctx, req.Queries, x.tree.Weights(), func(l *leg) error {
+		var trail tree.Trail
+		err := l.checkRanks(x, x.tree.Weights(), req.K)
+		for i := 0; i < len(l.run) && err == nil; i++ {
+			query := l.aim(i)
+			res.Value[query] = l.PowerSum(req.K.At(query), req.Power, l.Kth(req.K.At(query), 0, &trail).Distance)
+		}
+		return err
+	})
+	return res, err
+}

@@ -157,6 +157,31 @@ func (j Judge) Nearest(ctx context.Context, req sdk.NearestRequest) error {
 	})
 }
 
+// PowerSums checks sums of powers.
+func (j Judge) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) error {
+	res, err := sdk.PowerSums(ctx, j.Oracle, req)
+	if err != nil {
+		return err
+	}
+	return j.Sums(req.Queries, res, req.K, req.Eps, func(x float64) float64 { return math.Pow(x, req.Power) })
+}
+
+// Sums checks bounds on the sum of a rising f over the k nearest items.
+func (j Judge) Sums(queries sdk.Queries, res sdk.Bounds, k sdk.Values, eps float64, f func(float64) float64) error {
+	if err := sized(res, queries.Len()); err != nil {
+		return err
+	}
+	return j.eachQuery(queries, func(i int, ranking scan.Ranking) error {
+		// The last item's share is a difference of weights, which is known only to an ulp of k.
+		truth, share := ranking.Sum(k.At(i), f), 4e-16*k.At(i)*f(ranking.Kth(k.At(i)))
+		slack := ranking.Sum(k.At(i), func(x float64) float64 { return f(x + 2*j.slack(x)) }) - truth
+		if math.IsInf(truth+slack, 0) || math.IsNaN(truth+slack) {
+			return nil
+		}
+		return j.holds(res, i, truth, slack+1e-12*truth+share, eps)
+	})
+}
+
 // Count checks weights within radii.
 func (j Judge) Count(ctx context.Context, req sdk.CountRequest) error {
 	res, err := sdk.Count(ctx, j.Oracle, req)

@@ -42,6 +42,13 @@ func (j Judge) Trial(ctx context.Context, r *rand.Rand, points sdk.Points) error
 		{sdk.CanWithin, func() error {
 			return j.Within(ctx, sdk.WithinRequest{Queries: t.queries, Radius: t.radii(), Geometry: geometry})
 		}},
+		{sdk.CanPowerSums, func() error {
+			req := sdk.PowerSumsRequest{Queries: t.queries, K: t.ranks(), Power: []float64{2, 2, 0.5}[r.IntN(3)], Eps: eps}
+			if req.K == nil {
+				return nil
+			}
+			return j.PowerSums(ctx, req)
+		}},
 		{sdk.CanItems, func() error { return j.Items(ctx) }},
 	}
 	for _, check := range checks {

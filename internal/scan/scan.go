@@ -90,6 +90,19 @@ func (r Ranking) Kth(k float64) float64 {
 	return math.Inf(1)
 }
 
+// Sum returns the sum of weight * f(distance) over the k nearest. The k-th counts for whatever makes up k.
+func (r Ranking) Sum(k float64, f func(float64) float64) float64 {
+	var sum, weight kahan
+	kth := r.Kth(k)
+	for _, entry := range r {
+		if entry.Distance < kth && entry.Weight > 0 {
+			sum.add(entry.Weight * f(entry.Distance))
+			weight.add(entry.Weight)
+		}
+	}
+	return sum.add((k - weight.sum) * f(kth))
+}
+
 // Count returns the weight within a radius.
 func (r Ranking) Count(radius float64) float64 {
 	var weight kahan

@@ -25,6 +25,12 @@ type Options struct {
 	MaxCells int64
 }
 
+// plan is all that a build is asked for.
+type plan struct {
+	Options
+	profile Profile
+}
+
 const (
 	defaultEps      = 0.1
 	defaultMaxCells = 50_000_000
@@ -41,11 +47,11 @@ var globe = space.Box{-90, -180, 90, 180}
 func Kind(plugin string) sdk.OracleKind {
 	return sdk.OracleKind{
 		Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
-			opts, err := OptionsOf(req.Params)
+			opts, err := optionsOf(req.Params)
 			if err != nil {
 				return nil, err
 			}
-			return Build(ctx, plugin+".sketch", req.Inputs[0], opts)
+			return Build(ctx, plugin+".sketch", req.Inputs[0], opts, nil)
 		},
 		Load: func(_ context.Context, req sdk.LoadRequest) (sdk.Oracle, error) {
 			return Load(plugin+".sketch", &saved.Reader{Rest: req.Bytes})
@@ -61,8 +67,8 @@ func Kind(plugin string) sdk.OracleKind {
 	}
 }
 
-// OptionsOf reads the parameters of [Kind].
-func OptionsOf(p sdk.Params) (Options, error) {
+// optionsOf reads the parameters of [Kind].
+func optionsOf(p sdk.Params) (Options, error) {
 	opts := Options{K: p.Floats("k"), Eps: p.Float("eps"), Witness: p.Bool("witness"), MaxCells: p.Int("max_cells")}
 	if opts.Eps == 0 {
 		return opts, sdk.Errorf(sdk.ErrInvalid, "eps = 0 is exact, which takes an index: a sketch needs a positive eps")
@@ -70,8 +76,9 @@ func OptionsOf(p sdk.Params) (Options, error) {
 	return opts, nil
 }
 
-// Build sketches the k-th distances of an oracle, which it no longer needs afterwards.
-func Build(ctx context.Context, kind string, source sdk.Oracle, opts Options) (*Sketch, error) {
+// Build sketches the k-th distances of an oracle, or a profile of them unless that is nil. It does not keep the oracle.
+func Build(ctx context.Context, kind string, source sdk.Oracle, options Options, profile Profile) (*Sketch, error) {
+	opts := plan{options, profile}
 	opts.Eps, opts.MaxCells = cmp.Or(opts.Eps, defaultEps), cmp.Or(opts.MaxCells, defaultMaxCells)
 	opts.K = slices.Compact(slices.Sorted(slices.Values(opts.K)))
 	if err := checkOptions(kind, source, opts); err != nil {
@@ -108,7 +115,7 @@ func Build(ctx context.Context, kind string, source sdk.Oracle, opts Options) (*
 	return b.Sketch, b.describe(kind)
 }
 
-func checkOptions(kind string, source sdk.Oracle, opts Options) error {
+func checkOptions(kind string, source sdk.Oracle, opts plan) error {
 	in := source.Info()
 	switch {
 	case !(opts.Eps >= minEps && opts.Eps <= maxEps):
@@ -127,7 +134,7 @@ type builder struct {
 	kind   string
 	source sdk.Oracle
 	in     sdk.Info
-	opts   Options
+	opts   plan
 	// k is the rank being built.
 	k float64
 	// ratio is what a cell is proved to. It is under 1+eps, so that neighbours can merge.
@@ -148,13 +155,13 @@ type rule struct {
 	first, count int32
 }
 
-func newBuilder(ctx context.Context, kind string, source sdk.Oracle, opts Options) (*builder, error) {
+func newBuilder(ctx context.Context, kind string, source sdk.Oracle, opts plan) (*builder, error) {
 	in := source.Info()
 	sp, err := space.Of(in.Metric, in.Dim)
 	if err != nil {
 		return nil, err
 	}
-	s := &Sketch{space: sp, description: description{Set: saved.SetOf(in), Ranks: opts.K, Eps: opts.Eps, Witness: opts.Witness, Box: globe}}
+	s := &Sketch{Profile: opts.profile, space: sp, description: description{Set: saved.SetOf(in), Ranks: opts.K, Eps: opts.Eps, Witness: opts.Witness, Box: globe}}
 	s.items.Points.Dim = in.Dim
 	b := &builder{Sketch: s, kind: kind, source: source, in: in, opts: opts, ruleOf: map[rule]int32{}, itemOf: map[int64]int32{}}
 	if b.ratio, b.blur = 1+opts.Eps*proofShare(in.Dim), sp.Sphere*0x1p-48; opts.Witness {
@@ -165,7 +172,7 @@ func newBuilder(ctx context.Context, kind string, source sdk.Oracle, opts Option
 		s.Centre = bounds.AppendCentre(nil)
 		_, s.Radius = sp.Range(bounds, s.Centre, 0)
 		s.Radius *= 1 + rounding
-		s.Far = s.Radius * (2 + opts.Eps) / opts.Eps * (1 + 1e-4)
+		s.Far = farFor(opts.profile, s.Radius, opts.Eps)
 		s.Box = make(space.Box, 2*in.Dim)
 		for axis, x := range s.Centre {
 			s.Box[axis] = max(math.Nextafter(x-s.Far, math.Inf(-1)), -sdk.MaxCoordinate)

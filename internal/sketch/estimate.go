@@ -26,7 +26,7 @@ func (b *builder) overBudget() error {
 
 // estimate follows a weighted sample of the cells down, and returns how many
 // the whole build would prove, and how many it examined. It stops past limit.
-func estimate(ctx context.Context, kind string, source sdk.Oracle, opts Options, limit float64) (cells, examined float64, err error) {
+func estimate(ctx context.Context, kind string, source sdk.Oracle, opts plan, limit float64) (cells, examined float64, err error) {
 	b, err := newBuilder(ctx, kind, source, opts)
 	for rank := 0; err == nil && rank < len(opts.K); rank++ {
 		b.k, b.sampler = opts.K[rank], rand.New(rand.NewPCG(1, 1))
@@ -84,7 +84,7 @@ func (b *builder) thin(boxes, weights []float64, parts []part, coarseness []floa
 }
 
 // withinBudget tells the user what the build will cost, or refuses it and names options that would fit.
-func withinBudget(ctx context.Context, kind string, source sdk.Oracle, opts Options) (int64, error) {
+func withinBudget(ctx context.Context, kind string, source sdk.Oracle, opts plan) (int64, error) {
 	began, budget, in := time.Now(), float64(opts.MaxCells), source.Info()
 	const hopeless = 1e4
 	cells, examined, err := estimate(ctx, kind, source, opts, hopeless*budget)

@@ -42,10 +42,19 @@ func (b *builder) examine(ctx context.Context, boxes []float64) (parts []part, c
 	if err != nil {
 		return nil, nil, err
 	}
+	slacks, lowers, uppers := make([]float64, len(asked)), make([]float64, len(asked)), make([]float64, len(asked))
+	for j := range asked {
+		slacks[j] = radii[j]*(1+rounding) + res.Upper[j]*rounding + b.blur
+		lowers[j], uppers[j] = res.Lower[j]-slacks[j], res.Upper[j]+slacks[j]
+	}
+	if b.Profile != nil {
+		if lowers, uppers, err = b.Profile.Around(sdk.WithReporter(ctx, nil), centres, slacks, (b.ratio-1)/3); err != nil {
+			return nil, nil, err
+		}
+	}
 	var suspects []suspect
 	for j, i := range asked {
-		slack := radii[j]*(1+rounding) + res.Upper[j]*rounding + b.blur
-		if lower, upper := res.Lower[j]-slack, res.Upper[j]+slack; upper <= b.ratio*lower {
+		if lower, upper, slack := lowers[j], uppers[j], slacks[j]; upper <= b.ratio*lower {
 			parts[i] = b.byRange(lower, upper, func() int32 { return b.keep(res.Witnesses, j) })
 			b.proved++
 		} else if box := b.box(boxes, i); res.Lower[j] <= nearZero*slack || b.space.Widest(box) < 0 {
@@ -101,6 +110,7 @@ func (b *builder) investigate(ctx context.Context, suspects []suspect) error {
 // trySites proves a cell by the ball about its witness that holds weight k. Any
 // item nearer to a query than that ball lies within twice the cell's reach of the
 // witness, so it is enough that those outside the ball weigh less than k.
+// A profile sees every nearer item, so there must be none.
 func (b *builder) trySites(ctx context.Context, suspects []suspect, witnesses sdk.Items) error {
 	own, err := b.kth(ctx, witnesses.Points, false)
 	if err != nil {
@@ -111,7 +121,7 @@ func (b *builder) trySites(ctx context.Context, suspects []suspect, witnesses sd
 	sites := sdk.Points{Dim: b.Dim}
 	for i, s := range suspects {
 		near, far := b.space.Range(s.box, witnesses.Points.At(i), 0)
-		if radius := own.Upper[i]; radius == 0 || near+radius <= b.ratio*(near-radius) {
+		if radius := own.Upper[i]; radius == 0 || b.Profile == nil && near+radius <= b.ratio*(near-radius) {
 			tried, radii = append(tried, i), append(radii, radius, 2*far*(1+rounding)+b.blur)
 			sites.Coords = append(append(sites.Coords, witnesses.Points.At(i)...), witnesses.Points.At(i)...)
 		}
@@ -124,7 +134,7 @@ func (b *builder) trySites(ctx context.Context, suspects []suspect, witnesses sd
 		return err
 	}
 	for j, i := range tried {
-		if inner, outer := counts.Lower[2*j], counts.Upper[2*j+1]; outer*(1+rounding)-inner < sdk.Threshold(b.k) {
+		if inner, outer := counts.Lower[2*j], counts.Upper[2*j+1]; outer <= inner || b.Profile == nil && outer*(1+rounding)-inner < sdk.Threshold(b.k) {
 			*suspects[i].part = b.leaf(rule{own.Upper[i], b.keep(witnesses, i), bySite})
 			b.proved++
 		}

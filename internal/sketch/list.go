@@ -57,7 +57,8 @@ func (b *builder) refine(ctx context.Context, box space.Box, items []candidate, 
 		least, most := b.space.Range(box, item.centre, item.radius)
 		near[i], far[i] = entry{least, item.pooled, int32(i)}, entry{most, item.pooled, int32(i)}
 	}
-	lower, upper := rankOf(append(sorted, near...), need).distance, rankOf(append(sorted, far...), need).distance
+	lower, least := b.measure(append(sorted, near...), need)
+	upper, most := b.measure(append(sorted, far...), need)
 	witness := -1
 	for i := range items {
 		if near[i].distance >= lower && far[i].distance <= upper {
@@ -72,9 +73,10 @@ func (b *builder) refine(ctx context.Context, box space.Box, items []candidate, 
 	var nearer kernel.Sum
 	largest := 0.0
 	for i, item := range items {
-		if far[i].distance < lower {
+		// A profile needs the distances of nearer items too, unless they are 0.
+		if far[i].distance < least.distance && (b.Profile == nil || far[i].distance == 0) {
 			nearer.Add(item.pooled)
-		} else if near[i].distance <= upper {
+		} else if near[i].distance <= most.distance {
 			kept, largest = append(kept, item), max(largest, item.radius)
 		}
 	}

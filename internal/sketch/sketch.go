@@ -62,8 +62,10 @@ type description struct {
 // Sketch answers fixed ranks by one point location. It is safe for concurrent use.
 type Sketch struct {
 	description
-	info  sdk.Info
-	space space.Space
+	// Profile, unless nil, is what the sketch answers in place of the k-th distance. It is not saved.
+	Profile Profile
+	info    sdk.Info
+	space   space.Space
 
 	nodes []node
 	// records holds a rule for each rank of each leaf. It is nil for one rank, where a leaf names its rule.
@@ -129,6 +131,9 @@ type answer struct {
 
 // around answers from a ball that holds weight k, and nearer than which lies less.
 func (s *Sketch) around(distance, radius float64, item int32) answer {
+	if p := s.Profile; p != nil {
+		return answer{p.Uniform(distance), p.Uniform(max(distance-radius, 0)), p.Uniform(distance + radius), item}
+	}
 	return answer{distance, max(distance-radius, 0), distance + radius, item}
 }
 
@@ -152,8 +157,8 @@ func (s *Sketch) answer(query []float64, leaf node, rank int, scratch *[]entry) 
 			entries = append(entries, entry{s.toItem(query, item), s.pooled[item], item})
 		}
 		*scratch = entries
-		kth := rankOf(entries, number)
-		return answer{kth.distance, kth.distance, kth.distance, kth.item}
+		value, kth := s.measure(entries, number)
+		return answer{value, value, value, kth.item}
 	}
 	if s.Witness {
 		a.value = min(max(s.toItem(query, a.item), a.lower), a.upper)
@@ -280,6 +285,11 @@ func (s *Sketch) throughout(box space.Box, leaf node, rank int, scratch *[]entry
 	}
 	if inside && s.references[2*s.rule(leaf, rank)+1] == byValue {
 		return a.lower, a.upper
+	}
+	if s.Profile != nil {
+		// No distance is more than the far side of the set.
+		_, far := s.space.Range(slices.Concat(s.Min, s.Max), box.AppendCentre(nil), 0)
+		return s.Profile.Uniform(0), s.Profile.Uniform(far + s.space.Radius(box))
 	}
 	return max(a.lower-s.space.Radius(box), 0), a.upper + s.space.Radius(box)
 }

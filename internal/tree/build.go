@@ -29,24 +29,11 @@ const (
 // Build copies a checked data set into a tree. The tree depends on the data
 // alone, not on the unit or the number of cores.
 func Build(ctx context.Context, data sdk.Dataset, ownership Ownership, unit kernel.Unit) (*Tree, error) {
-	sp, err := space.Of(data.Metric, data.Points.Dim)
+	b, err := newBuilder(ctx, data, ownership, unit)
 	if err != nil {
 		return nil, err
 	}
-	t := newTree(sp, shapeOf(sp, data.Radii), data.Points.Len(), unit)
-	t.columns = bulk.Make[float64](t.axes() * t.stride)
-	b := builder{Tree: t}
-	if err := b.fill(ctx, data.Points, data.Radii); err != nil {
-		return nil, err
-	}
-	scratch := data.Points.Coords
-	if need := t.size + spareAt(t.size) + kernel.Slack; ownership == Borrowed || sp.Geo() || len(scratch) < need {
-		scratch = bulk.Make[float64](need)
-	}
-	b.order, b.spare = scratch[:t.size], scratch[t.size:]
-	for i := range b.order {
-		b.order[i] = float64(i)
-	}
+	t := b.Tree
 	if err := b.arrange(ctx); err != nil {
 		return nil, err
 	}
@@ -54,8 +41,8 @@ func Build(ctx context.Context, data sdk.Dataset, ownership Ownership, unit kern
 	for position, index := range b.order {
 		t.rows[position] = int32(index)
 	}
-	if t.given = t.columns; sp.Geo() {
-		t.given = b.gather(data.Points.Coords, sp.Dim)
+	if t.given = t.columns; t.space.Geo() {
+		t.given = b.gather(data.Points.Coords, t.space.Dim)
 	}
 	if t.shape == kernel.Balls {
 		t.radii = t.column(t.dim)
@@ -69,6 +56,28 @@ func Build(ctx context.Context, data sdk.Dataset, ownership Ownership, unit kern
 		}
 	}
 	return t, t.summarize(ctx, weights)
+}
+
+func newBuilder(ctx context.Context, data sdk.Dataset, ownership Ownership, unit kernel.Unit) (*builder, error) {
+	sp, err := space.Of(data.Metric, data.Points.Dim)
+	if err != nil {
+		return nil, err
+	}
+	t := newTree(sp, shapeOf(sp, data.Radii), data.Points.Len(), unit)
+	t.columns = bulk.Make[float64](t.axes() * t.stride)
+	b := &builder{Tree: t}
+	if err := b.fill(ctx, data.Points, data.Radii); err != nil {
+		return nil, err
+	}
+	scratch := data.Points.Coords
+	if need := t.size + spareAt(t.size) + kernel.Slack; ownership == Borrowed || sp.Geo() || len(scratch) < need {
+		scratch = bulk.Make[float64](need)
+	}
+	b.order, b.spare = scratch[:t.size], scratch[t.size:]
+	for i := range b.order {
+		b.order[i] = float64(i)
+	}
+	return b, nil
 }
 
 // shapeOf takes balls of radius 0 for points, so that they give the same answers to the bit.
@@ -86,6 +95,7 @@ func newTree(sp space.Space, shape kernel.Shape, size int, unit kernel.Unit) *Tr
 	t := &Tree{unit: unit, space: sp, shape: shape, dim: sp.Axes(), size: size}
 	// An odd number of cache lines keeps the columns out of each other's cache sets.
 	t.stride = t.leafCount()*leafSize + kernel.Slack + kernel.Lanes
+	t.moments = sync.OnceValue(t.sumMoments)
 	t.byRow = sync.OnceValue(t.sortByRow)
 	return t
 }
@@ -202,7 +212,10 @@ func (b *builder) finish(s span, selector *kernel.Selector, spare []float64) {
 // split cuts a span across its widest axis, leaving a power of two of leaves on
 // the left. It is stable, so equal items stay in order of row.
 func (b *builder) split(s span, selector *kernel.Selector, spare []float64) (left, right span) {
-	leftSize := 1 << (bits.Len(uint(s.to-s.from-1)) - 1)
+	return b.splitAt(s, 1<<(bits.Len(uint(s.to-s.from-1))-1), selector, spare)
+}
+
+func (b *builder) splitAt(s span, leftSize int, selector *kernel.Selector, spare []float64) (left, right span) {
 	left, right = span{s.from, s.from + leftSize}, span{s.from + leftSize, s.to}
 
 	widest, pool := 0, kernel.Pool{Total: float64(s.to - s.from)}

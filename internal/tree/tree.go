@@ -53,6 +53,7 @@ type Tree struct {
 	counts, weights *Mass
 
 	byRow     func() []int32
+	moments   func() moments
 	searchers sync.Pool
 }
 

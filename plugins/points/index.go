@@ -17,7 +17,8 @@ type shared = index.Index
 // and eps chosen at query time. It is safe for concurrent use.
 //
 // It implements [sdk.NearestOracle], [sdk.KthOracle], [sdk.CountOracle],
-// [sdk.NeighborsOracle], [sdk.WithinOracle] and [sdk.ItemsOracle], whose methods
+// [sdk.NeighborsOracle], [sdk.WithinOracle], [sdk.PowerSumsOracle],
+// [sdk.ItemsOracle] and [sdk.SaveOracle], whose methods
 // check their requests and use all cores. A batch is several times faster for
 // each query than a lone one, because nearby queries share work.
 type Index struct{ *shared }

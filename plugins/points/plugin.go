@@ -39,6 +39,26 @@ func Plugin() sdk.Plugin {
 				return NewCoarse(ctx, req.Inputs[0], req.Params.Float("k"))
 			},
 			Load: loadCoarse,
+		}, {
+			Name: "sample",
+			Doc:  "A random sample that answers any rank from k up, in any dimension, with probable bounds.",
+			Params: []sdk.Param{
+				{Name: "k", Type: sdk.FloatParam, Required: true, Doc: "the lowest rank to serve"},
+				{Name: "eps", Type: sdk.FloatParam, Default: 0.1, Doc: "the relative error of a rank"},
+				{Name: "confidence", Type: sdk.FloatParam, Default: 0.99, Doc: "the probability that an answer's bounds hold"},
+				{Name: "seed", Type: sdk.IntParam, Default: 0, Doc: "picks the sample"},
+			},
+			Inputs: sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanItems},
+			Offers: sdk.CanKth | sdk.CanCount | sdk.CanSave,
+			Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
+				p := req.Params
+				opts := SampleOptions{K: p.Float("k"), Eps: p.Float("eps"), Confidence: p.Float("confidence"), Seed: uint64(p.Int("seed"))}
+				if err := opts.check(); err != nil {
+					return nil, err
+				}
+				return NewSample(ctx, req.Inputs[0], opts)
+			},
+			Load: loadSample,
 		}},
 		Algorithms: []sdk.AlgorithmKind{quorum.Kind()},
 	}

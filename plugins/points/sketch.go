@@ -25,7 +25,7 @@ type SketchOptions struct {
 // sketch answers its ranks within 1+eps everywhere, without the source, and
 // also implements [sdk.CellsOracle] and [sdk.SaveOracle].
 func NewSketch(ctx context.Context, source sdk.Oracle, opts SketchOptions) (sdk.KthOracle, error) {
-	built, err := sketch.Build(ctx, "points.sketch", source, sketch.Options(opts))
+	built, err := sketch.Build(ctx, "points.sketch", source, sketch.Options(opts), nil)
 	if err != nil {
 		return nil, err
 	}

@@ -1,0 +1,176 @@
+package density
+
+import (
+	"context"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/geohost/geohost/internal/locality"
+	"github.com/geohost/geohost/sdk"
+)
+
+// coresetQueries is how many nearby queries are refined together, which bounds the memory.
+const coresetQueries = 1 << 15
+
+// step is f at the two bounds of one rank's distance.
+type step struct {
+	rank      float64
+	low, high sample
+}
+
+// coreset is the ranks known for one query, from rank 0 up to k. Every term
+// between two of them lies between their values.
+type coreset []step
+
+// byRanks bounds sums from few ranks, halving the gaps between them that are
+// loose. With radii, it bounds them within each radius of the query.
+func (m *measure) byRanks(ctx context.Context, source sdk.Oracle, queries sdk.Queries, radii []float64, eps float64) (sdk.Bounds, error) {
+	if eps == 0 && m.in.Weighted {
+		eps = 1e-12 // Real ranks can be halved for ever, and this is what the laws forgive.
+	}
+	if eps < 2*m.in.MinEps {
+		return sdk.Bounds{}, sdk.Errorf(sdk.ErrUnsupported, "%s is too coarse for this eps", m.in.Kind)
+	}
+	b, runs, done := newBounds(queries.Len()), locality.Split(queries.Points, coresetQueries/8), 0
+	size := coresetQueries
+	if eps < 1e-3 {
+		size = 1 // There may be as many steps as ranks.
+	}
+	for len(runs) > 0 {
+		var batch []int32
+		for ; len(runs) > 0 && len(batch) < size; runs = runs[1:] {
+			batch = append(batch, runs[0]...)
+		}
+		for part := range slices.Chunk(batch, max(min(len(batch), int(1<<22/min(m.K, 4/eps+1))), 1)) {
+			sets, err := m.refine(sdk.WithReporter(ctx, nil), source, queries, part, eps)
+			if err != nil {
+				return b, err
+			}
+			for i, query := range part {
+				lower, upper := m.total(sets[i])
+				if radii != nil {
+					lower, upper = m.total(m.widened(sets[i], radii[query]))
+				}
+				b.Value[query], b.Lower[query], b.Upper[query] = min(max(lower/2+upper/2, lower), upper), lower, upper
+			}
+		}
+		done += len(batch)
+		sdk.Progress(ctx, "density", int64(done), int64(queries.Len()))
+	}
+	return b, m.failure()
+}
+
+// gap bounds the terms above one step, up to the next.
+func (m *measure) gap(from, to step) (lower, upper float64) {
+	width := min(to.rank, m.K) - from.rank
+	if m.in.Weighted {
+		// A rank's distance is that of its threshold, and the last serves up to k.
+		if width = sdk.Threshold(width); to.rank == m.K {
+			width = m.K - sdk.Threshold(from.rank)
+		}
+		return width * from.low.y, width * to.high.y
+	}
+	// Whole ranks: the last term is the step's own.
+	others := to.rank - 1 - from.rank
+	if lower = (width - others) * to.low.y; others > 0 {
+		lower += others * from.low.y
+	}
+	return lower, width * to.high.y
+}
+
+func (m *measure) total(set coreset) (lower, upper float64) {
+	for i := 1; i < len(set); i++ {
+		least, most := m.gap(set[i-1], set[i])
+		lower, upper = lower+least, upper+most
+	}
+	return min(lower, upper), upper
+}
+
+func (m *measure) widened(set coreset, radius float64) coreset {
+	for i := range set {
+		set[i].low.y, set[i].high.y = m.at(max(set[i].low.x-radius, 0)), m.at(set[i].high.x+radius)
+	}
+	return set
+}
+
+// loose appends the middle rank of each gap that is looser than its share of eps.
+func (m *measure) loose(ranks []float64, set coreset, eps float64) []float64 {
+	lower, upper := m.total(set)
+	for i := 1; i < len(set) && upper > (1+eps)*lower; i++ {
+		least, most := m.gap(set[i-1], set[i])
+		middle := (set[i-1].rank + set[i].rank) / 2
+		if !m.in.Weighted {
+			middle = math.Floor(middle)
+		}
+		if most-least > min(eps*max(lower, upper/4), (upper-lower)*0.99)/float64(len(set)-1) && set[i-1].rank < middle && middle < set[i].rank {
+			ranks = append(ranks, middle)
+		}
+	}
+	return ranks
+}
+
+// refine returns a coreset for each query of a batch. Queries that want the same rank ask for it together, and so share work.
+func (m *measure) refine(ctx context.Context, source sdk.Oracle, queries sdk.Queries, batch []int32, eps float64) ([]coreset, error) {
+	top, zero := m.K, sample{0, m.at(0)}
+	if !m.in.Weighted {
+		top = math.Ceil(sdk.Threshold(m.K))
+	}
+	sets, wanted := make([]coreset, len(batch)), map[float64][]int{}
+	for i := range sets {
+		sets[i], wanted[top] = append(make(coreset, 0, 24), step{0, zero, zero}), append(wanted[top], i)
+	}
+	for len(wanted) > 0 && m.failure() == nil {
+		// Rare ranks go in one request, which costs less than a call for each.
+		var rare []int
+		var rareRanks sdk.Values
+		for _, rank := range slices.Sorted(maps.Keys(wanted)) {
+			if askers := wanted[rank]; len(askers) < 128 {
+				rare, rareRanks = append(rare, askers...), append(rareRanks, slices.Repeat(sdk.Values{rank}, len(askers))...)
+			} else if err := m.learn(ctx, source, queries, batch, sets, askers, sdk.Values{rank}); err != nil {
+				return nil, err
+			}
+		}
+		if err := m.learn(ctx, source, queries, batch, sets, rare, rareRanks); err != nil {
+			return nil, err
+		}
+		clear(wanted)
+		var ranks []float64
+		for i, set := range sets {
+			for _, rank := range m.loose(ranks[:0], set, eps) {
+				wanted[rank] = append(wanted[rank], i)
+			}
+		}
+	}
+	return sets, m.failure()
+}
+
+// learn adds a step to the coreset of each asker.
+func (m *measure) learn(ctx context.Context, source sdk.Oracle, queries sdk.Queries, batch []int32, sets []coreset, askers []int, ranks sdk.Values) error {
+	if len(askers) == 0 {
+		return nil
+	}
+	asked := sdk.Queries{Points: sdk.Points{Dim: m.in.Dim}}
+	for _, i := range askers {
+		if asked.Points.Coords = append(asked.Points.Coords, queries.Points.At(int(batch[i]))...); queries.Exclude != nil {
+			asked.Exclude = append(asked.Exclude, queries.Exclude[batch[i]])
+		}
+	}
+	res, err := sdk.Kth(ctx, source, sdk.KthRequest{Queries: asked, K: []sdk.Values{ranks}, Eps: m.in.MinEps})
+	if err != nil {
+		return err
+	}
+	for j, i := range askers {
+		next := step{rank: ranks.At(j), low: sample{res.Lower[j], m.at(res.Lower[j])}}
+		if next.high = next.low; res.Upper[j] != res.Lower[j] {
+			next.high = sample{res.Upper[j], m.at(res.Upper[j])}
+		}
+		at := len(sets[i])
+		for ; sets[i][at-1].rank > next.rank; at-- {
+			m.rises(next.low, sets[i][at-1].high)
+		}
+		m.rises(sets[i][at-1].low, next.high)
+		sets[i] = slices.Insert(sets[i], at, next)
+	}
+	return nil
+}

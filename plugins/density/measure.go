@@ -1,0 +1,230 @@
+// Package density estimates density and clusters a set, over any oracle. It is
+// both a library and, through [Plugin], the executable geohost-plugin-density.
+package density
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+	"sync"
+
+	"github.com/expr-lang/expr"
+
+	"github.com/geohost/geohost/internal/bulk"
+	"github.com/geohost/geohost/sdk"
+)
+
+// Measure names what is estimated from the k nearest items.
+type Measure string
+
+// The measures.
+const (
+	// KNN is k over the total weight times the volume of the k-th ball, or the area of its cap.
+	KNN Measure = "knn"
+	// DTM, the distance to a measure, is the p-th root of the mean of distance^p.
+	DTM Measure = "dtm"
+	// Sum is the sum of f(distance).
+	Sum Measure = "sum"
+)
+
+// Options says what to estimate. In DTM and Sum, the last item counts only as far as it makes up K.
+type Options struct {
+	// Measure defaults to KNN.
+	Measure Measure `json:"measure"`
+	// K defaults to the weight of ceil(sqrt(n)) average rows.
+	K float64 `json:"k"`
+	// Eps is the relative error; 0 is exact.
+	Eps float64 `json:"eps"`
+	// Power is p, and 2 by default. DTM needs at least 1; Sum takes f(x) = x^p.
+	Power float64 `json:"power"`
+	// Expr, such as "log(1+x)", or else F, is the f of Sum. It must not fall or be negative.
+	Expr string                `json:"f"`
+	F    func(float64) float64 `json:"-"`
+	// Log gives the natural logarithm of the value and its bounds. Eps is the error before it.
+	Log bool `json:"log"`
+}
+
+func invalid(format string, args ...any) error { return sdk.Errorf(sdk.ErrInvalid, format, args...) }
+
+// measure is checked options, with their defaults.
+type measure struct {
+	Options
+	in sdk.Info
+	// general tells that f is not a power.
+	general bool
+	// fault holds the first thing found wrong with f.
+	fault struct {
+		sync.Mutex
+		err error
+	}
+}
+
+func (o Options) check() error {
+	switch general := o.Expr != "" || o.F != nil; {
+	case o.Measure != "" && o.Measure != KNN && o.Measure != DTM && o.Measure != Sum:
+		return invalid("unknown measure %q: use knn, dtm or sum", o.Measure)
+	case general && (o.Measure != Sum || o.Power != 0):
+		return invalid("f goes with the measure sum, in place of a power")
+	case o.Power != 0 && o.Measure != DTM && o.Measure != Sum:
+		return invalid("a power goes with the measure dtm or sum")
+	case !(o.Power >= 0 && o.Power <= 1000) || o.Measure == DTM && o.Power != 0 && o.Power < 1:
+		return invalid("power = %v must be positive and at most 1000, and at least 1 for dtm", o.Power)
+	case !(o.Eps >= 0 && o.Eps <= math.MaxFloat64):
+		return invalid("eps = %v must be finite and not negative", o.Eps)
+	}
+	return nil
+}
+
+func newMeasure(o Options, in sdk.Info) (_ *measure, err error) {
+	if err := o.check(); err != nil {
+		return nil, err
+	}
+	m := &measure{Options: o, in: in, general: o.Expr != "" || o.F != nil}
+	if !in.Weighted {
+		m.in.Weight = cmp.Or(in.Weight, float64(in.Size))
+	}
+	if m.Measure = cmp.Or(o.Measure, KNN); m.Measure != KNN && !m.general {
+		m.Power = cmp.Or(o.Power, 2)
+		m.F = func(x float64) float64 { return math.Pow(x, m.Power) }
+	}
+	if m.K == 0 && len(in.Ranks) > 0 {
+		m.K = in.Ranks[0]
+	} else if m.K == 0 && in.Size > 0 {
+		m.K = max(math.Ceil(math.Sqrt(float64(in.Size)))*(m.in.Weight/float64(in.Size)), in.MinRank)
+	}
+	if m.K == 0 || m.Measure == KNN && m.in.Weight == 0 {
+		return nil, sdk.Errorf(sdk.ErrUnsupported, "a default k and the measure knn need a total weight, which %s does not have", in.Kind)
+	}
+	if o.Expr != "" {
+		m.F, err = compile(o.Expr)
+	}
+	return m, err
+}
+
+// String names the measure as [sdk.Info].Field does.
+func (m *measure) String() string {
+	name := fmt.Sprintf("%s, k = %.15g", m.Measure, m.K)
+	if m.general {
+		name += ", f = " + cmp.Or(m.Expr, "a function")
+	} else if m.Measure != KNN {
+		name += fmt.Sprint(", power = ", m.Power)
+	}
+	if m.Log {
+		name += ", log"
+	}
+	return name
+}
+
+// compile allows arithmetic alone, as an expression may come from a saved file.
+func compile(text string) (func(float64) float64, error) {
+	type variables struct {
+		X  float64 `expr:"x"`
+		Pi float64 `expr:"pi"`
+		E  float64 `expr:"e"`
+	}
+	options := []expr.Option{expr.Env(variables{}), expr.AsFloat64(), expr.DisableAllBuiltins(), expr.MaxNodes(200)}
+	for _, name := range []string{"min", "max", "abs", "floor", "ceil"} {
+		options = append(options, expr.EnableBuiltin(name))
+	}
+	for name, f := range map[string]func(float64) float64{
+		"log": math.Log, "log1p": math.Log1p, "log2": math.Log2, "log10": math.Log10, "exp": math.Exp,
+		"sqrt": math.Sqrt, "cbrt": math.Cbrt, "tanh": math.Tanh, "atan": math.Atan, "sin": math.Sin, "cos": math.Cos,
+	} {
+		options = append(options, expr.Function(name, func(args ...any) (any, error) {
+			if whole, ok := args[0].(int); ok {
+				return f(float64(whole)), nil
+			}
+			return f(args[0].(float64)), nil
+		}, f))
+	}
+	program, err := expr.Compile(text, options...)
+	if err != nil {
+		return nil, invalid("f = %q is not an expression in x: %s", text, strings.SplitN(err.Error(), "\n", 2)[0])
+	}
+	return func(x float64) float64 {
+		value, err := expr.Run(program, variables{x, math.Pi, math.E})
+		if y, ok := value.(float64); ok && err == nil {
+			return y
+		}
+		return math.NaN()
+	}, nil
+}
+
+func (m *measure) fail(format string, args ...any) {
+	m.fault.Lock()
+	defer m.fault.Unlock()
+	m.fault.err = cmp.Or(m.fault.err, invalid(format, args...))
+}
+
+func (m *measure) failure() error {
+	m.fault.Lock()
+	defer m.fault.Unlock()
+	return m.fault.err
+}
+
+// at returns f(x), and notes a value that f may not take.
+func (m *measure) at(x float64) float64 {
+	y := m.F(x)
+	if math.IsNaN(y) {
+		m.fail("f fails at x = %v", x)
+	} else if y < 0 {
+		m.fail("f is negative at x = %v, where it is %v", x, y)
+	}
+	return y
+}
+
+// sample is f at a distance.
+type sample struct{ x, y float64 }
+
+// rises notes an f that falls, by more than its rounding, from a to b.
+func (m *measure) rises(a, b sample) {
+	if a.x <= b.x && a.y > b.y*(1+1e-12) {
+		m.fail("f falls from %v at x = %v to %v at x = %v", a.y, a.x, b.y, b.x)
+	}
+}
+
+// epsMargin keeps the rounding of a power, up to 4,096 ulps, from pushing a ratio over 1+eps.
+const epsMargin = 1e-11
+
+// innerEps returns the error of a quantity whose given power is to be within 1+eps.
+func innerEps(eps, power float64) float64 {
+	return min(max(math.Expm1((math.Log1p(eps)-epsMargin)/power), 0), 10)
+}
+
+// logDensity returns the logarithm of KNN at a k-th distance.
+func (m *measure) logDensity(r float64) float64 {
+	if metric := m.in.Metric.Resolved(); metric.Name == sdk.Geo {
+		chord := 2 * metric.SphereRadius * math.Sin(min(r/metric.SphereRadius, math.Pi)/2)
+		return math.Log(m.K/m.in.Weight/math.Pi) - 2*math.Log(chord)
+	}
+	half := float64(m.in.Dim) / 2
+	gamma, _ := math.Lgamma(half + 1)
+	return math.Log(m.K/m.in.Weight) - half*math.Log(math.Pi) + gamma - 2*half*math.Log(r)
+}
+
+// present turns bounds on the k-th distance (for KNN) or on the measure itself into what is reported.
+func (m *measure) present(value, lower, upper float64) (float64, float64, float64) {
+	switch {
+	case m.Measure == KNN && m.Log:
+		value, lower, upper = m.logDensity(value), m.logDensity(upper), m.logDensity(lower)
+	case m.Measure == KNN:
+		value, lower, upper = math.Exp(m.logDensity(value)), math.Exp(m.logDensity(upper)), math.Exp(m.logDensity(lower))
+	case m.Log:
+		value, lower, upper = math.Log(value), math.Log(lower), math.Log(upper)
+	}
+	return value, min(lower, value), max(upper, value)
+}
+
+// mapped applies a function to each answer.
+func mapped(b sdk.Bounds, apply func(value, lower, upper float64) (float64, float64, float64)) sdk.Bounds {
+	out := newBounds(len(b.Value))
+	for i := range b.Value {
+		out.Value[i], out.Lower[i], out.Upper[i] = apply(b.Value[i], b.Lower[i], b.Upper[i])
+	}
+	return out
+}
+
+func newBounds(n int) sdk.Bounds {
+	return sdk.Bounds{Value: bulk.Make[float64](n), Lower: bulk.Make[float64](n), Upper: bulk.Make[float64](n)}
+}

@@ -1,0 +1,124 @@
+package density
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/geohost/geohost/internal/version"
+	"github.com/geohost/geohost/sdk"
+)
+
+// The parameters have no defaults, so that a job on a sketch can be told from one that contradicts it.
+var measureParams = []sdk.Param{
+	{Name: "measure", Type: sdk.StringParam, Choices: []string{string(KNN), string(DTM), string(Sum)}, Doc: "what to estimate; knn by default"},
+	{Name: "k", Type: sdk.FloatParam, Doc: "the rank; the weight of ceil(sqrt(n)) average rows by default"},
+	{Name: "eps", Type: sdk.FloatParam, Doc: "the relative error; 0 by default, and 0.1 for a sketch"},
+	{Name: "power", Type: sdk.FloatParam, Doc: "the power of dtm or sum; 2 by default"},
+	{Name: "f", Type: sdk.StringParam, Doc: "the rising function of x that sum adds up, such as log(1+x)"},
+	{Name: "log", Type: sdk.BoolParam, Doc: "give natural logarithms"},
+}
+
+func optionsOf(p sdk.Params) (Options, error) {
+	opts := Options{Measure: Measure(p.String("measure")), K: p.Float("k"), Eps: p.Float("eps"), Power: p.Float("power"), Expr: p.String("f"), Log: p.Bool("log")}
+	if opts.Measure == "" && opts.Expr != "" {
+		opts.Measure = Sum
+	}
+	switch {
+	case p.Has("k") && !(opts.K > 0):
+		return opts, sdk.Errorf(sdk.ErrRank, "k = %v is out of range: it must be positive", opts.K)
+	case p.Has("power") && opts.Power == 0:
+		return opts, invalid("power = 0 must be positive")
+	case opts.Expr != "":
+		_, err := compile(opts.Expr)
+		return opts, err
+	}
+	return opts, nil
+}
+
+// Plugin returns the kinds of the plugin "density".
+func Plugin() sdk.Plugin {
+	return sdk.Plugin{
+		Name: "density", Version: version.String(), Doc: "Density estimates and size-capped clusters, over any oracle.",
+		Oracles: []sdk.OracleKind{{
+			Name: "sketch", Doc: "One measure at a fixed k and eps, without the data.",
+			Params: append(slices.Clip(measureParams), sdk.Param{Name: "max_cells", Type: sdk.IntParam, Doc: "the most cells that the build may prove; 50 million by default"}),
+			Inputs: sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanKth}, Offers: sdk.CanField | sdk.CanCells | sdk.CanSave, FixedRanks: true,
+			Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
+				opts, err := optionsOf(req.Params)
+				if req.Params.Has("eps") && opts.Eps == 0 {
+					err = invalid("eps = 0 is exact, which takes an index: a sketch needs a positive eps")
+				}
+				if err != nil {
+					return nil, err
+				}
+				return NewSketch(ctx, req.Inputs[0], opts, req.Params.Int("max_cells"))
+			},
+			Load: loadSketch,
+		}},
+		Algorithms: []sdk.AlgorithmKind{{
+			Name: "estimate", Doc: "A density measure at each query, with bounds.",
+			Params: measureParams, Inputs: sdk.Inputs{Min: 1, Max: 1}, Queries: true, Check: checkEstimate, Run: runEstimate,
+		}, {
+			Name: "cluster", Doc: "Centres such that no nearest-centre cluster is over a size.",
+			Params: []sdk.Param{{Name: "max_size", Type: sdk.FloatParam, Required: true, Doc: "the most rows, or weight, of a cluster"}},
+			Inputs: sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanItems},
+			Run: func(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
+				c, err := Cluster(ctx, req.Inputs[0], req.Params.Float("max_size"))
+				if err != nil {
+					return err
+				}
+				return emit(sdk.Table{{Name: "id", Cells: sdk.Ints(c.Rows)}, {Name: "center", Cells: sdk.Ints(c.Centers)}, {Name: "distance", Cells: sdk.Floats(c.Distances)}})
+			},
+		}},
+	}
+}
+
+func checkEstimate(p sdk.Params, inputs []sdk.Offer) error {
+	opts, err := optionsOf(p)
+	switch in := inputs[0]; {
+	case in.Capabilities.Has(sdk.CanField):
+		return err
+	case !in.Capabilities.Has(sdk.CanKth):
+		return sdk.Errorf(sdk.ErrUnsupported, "density.estimate needs an oracle that offers kth or field, but %s offers %v", in.Kind, in.Capabilities)
+	}
+	return cmp.Or(err, opts.check())
+}
+
+func runEstimate(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
+	source := req.Inputs[0]
+	opts, err := optionsOf(req.Params)
+	var b sdk.Bounds
+	switch {
+	case err != nil:
+	case !sdk.CapabilitiesOf(source).Has(sdk.CanField):
+		b, err = Estimate(ctx, source, req.Queries, opts)
+	case !holds(source.Info(), req.Params):
+		err = sdk.Errorf(sdk.ErrUnsupported, "%s cannot answer that: it holds %s, at eps = %v", source.Info().Kind, source.Info().Field, source.Info().MinEps)
+	default:
+		b, err = sdk.Field(ctx, source, sdk.FieldRequest{Queries: req.Queries})
+	}
+	if err != nil {
+		return err
+	}
+	numbers := make(sdk.Ints, len(b.Value))
+	for i := range numbers {
+		numbers[i] = int64(i)
+	}
+	return emit(sdk.Table{
+		{Name: "query", Cells: numbers}, {Name: "value", Cells: sdk.Floats(b.Value)},
+		{Name: "lower", Cells: sdk.Floats(b.Lower)}, {Name: "upper", Cells: sdk.Floats(b.Upper)},
+	})
+}
+
+// holds reports whether a field is what the parameters that were given ask for.
+func holds(in sdk.Info, p sdk.Params) bool {
+	has := func(name, part string) bool {
+		return !p.Has(name) || strings.Contains(", "+in.Field+",", ", "+part+",")
+	}
+	return has("measure", p.String("measure")) && has("k", fmt.Sprintf("k = %.15g", p.Float("k"))) &&
+		has("power", fmt.Sprint("power = ", p.Float("power"))) && has("f", "f = "+p.String("f")) &&
+		(!p.Has("log") || p.Bool("log") == strings.HasSuffix(in.Field, ", log")) && (!p.Has("eps") || p.Float("eps") >= in.MinEps)
+}

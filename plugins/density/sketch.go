@@ -1,0 +1,157 @@
+package density
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/geohost/geohost/internal/saved"
+	"github.com/geohost/geohost/internal/sketch"
+	"github.com/geohost/geohost/internal/space"
+	"github.com/geohost/geohost/sdk"
+)
+
+const sketchKind = "density.sketch"
+
+// field is a sketch of one measure. For KNN its cells hold the k-th distance, and otherwise the measure itself.
+type field struct {
+	*measure
+	cells *sketch.Sketch
+	// source is set only during the build.
+	source sdk.Oracle
+}
+
+// NewSketch fixes a measure, and answers it within 1+eps everywhere without the source.
+// Eps defaults to 0.1, and f must grow slowly: no faster than some power. maxCells
+// bounds the build; 0 means 50 million. The result also implements [sdk.CellsOracle]
+// and, unless f is a Go function, [sdk.SaveOracle].
+func NewSketch(ctx context.Context, source sdk.Oracle, opts Options, maxCells int64) (sdk.FieldOracle, error) {
+	opts.Eps = cmp.Or(opts.Eps, 0.1)
+	m, err := newMeasure(opts, source.Info())
+	if err != nil {
+		return nil, err
+	}
+	f := &field{measure: m, source: source}
+	plan, profile := sketch.Options{K: []float64{m.K}, Eps: innerEps(m.Eps, float64(m.in.Dim)), MaxCells: maxCells}, sketch.Profile(nil)
+	if m.Measure != KNN {
+		plan.Eps, profile = m.Eps, f
+	}
+	if m.general {
+		m.checkGrowth()
+	}
+	if err = m.failure(); err == nil {
+		f.cells, err = sketch.Build(ctx, sketchKind, source, plan, profile)
+	}
+	if f.source = nil; cmp.Or(m.failure(), err) != nil {
+		return nil, cmp.Or(m.failure(), err)
+	}
+	return f, nil
+}
+
+// checkGrowth tries f from a billionth of the set's extent to the largest distance, against x^maxPower.
+func (m *measure) checkGrowth() {
+	const step, maxPower = 1.02, 32
+	extent := space.Space{Dim: m.in.Dim, Sphere: m.in.Metric.Resolved().SphereRadius}.Radius(slices.Concat(m.in.Min, m.in.Max))
+	x := max(cmp.Or(extent, 1)*1e-9, 1e-12)
+	for last := (sample{x, m.at(x)}); last.x < sdk.MaxCoordinate && last.y < 1e290 && m.failure() == nil; {
+		next := sample{last.x * step, m.at(last.x * step)}
+		if m.rises(last, next); next.y > max(last.y*math.Pow(step, maxPower), 1e-290) {
+			m.fail("%s needs a slowly growing f, but %s grows faster than x^%d near x = %.3g", sketchKind, cmp.Or(m.Expr, "this one"), maxPower, last.x)
+		}
+		last = next
+	}
+}
+
+func loadSketch(_ context.Context, req sdk.LoadRequest) (_ sdk.Oracle, err error) {
+	r, f := &saved.Reader{Rest: req.Bytes}, new(field)
+	var opts Options
+	saved.TakeJSON(r, &opts)
+	if f.cells, err = sketch.Load(sketchKind, r); err != nil {
+		return nil, err
+	}
+	if f.measure, err = newMeasure(opts, f.cells.Info()); err != nil || !(opts.K > 0 && opts.Eps > 0) {
+		return nil, saved.Damaged("it names no measure")
+	}
+	if f.Measure != KNN {
+		f.cells.Profile = f
+	}
+	return f, nil
+}
+
+func (f *field) Info() sdk.Info {
+	in := f.cells.Info()
+	in.Field, in.Ranks, in.MinEps = f.String(), []float64{f.K}, f.Eps
+	if f.general && f.Expr == "" {
+		in.Capabilities = sdk.CanField | sdk.CanCells
+	}
+	return in
+}
+
+func (f *field) Field(ctx context.Context, req sdk.FieldRequest) (sdk.Bounds, error) {
+	b, err := f.cells.Measure(ctx, req.Queries)
+	if err := cmp.Or(err, f.failure()); err != nil {
+		return sdk.Bounds{}, err
+	}
+	if f.Measure != KNN && !f.Log {
+		return b, nil
+	}
+	return mapped(b, f.present), nil
+}
+
+func (f *field) Cells(ctx context.Context, emit func(sdk.CellBatch) error) error {
+	return f.cells.Cells(ctx, func(cells sdk.CellBatch) error {
+		b := mapped(sdk.Bounds{Value: cells.Lower, Lower: cells.Lower, Upper: cells.Upper}, f.present)
+		cells.Lower, cells.Upper = b.Lower, b.Upper
+		return emit(cells)
+	})
+}
+
+func (f *field) Save(ctx context.Context, to io.Writer) error {
+	w := &saved.Writer{To: to}
+	if saved.PutJSON(w, f.Options); w.Err != nil {
+		return w.Err
+	}
+	return f.cells.Save(ctx, to)
+}
+
+// Uniform, Of and Around make the measure a [sketch.Profile].
+
+func (f *field) Uniform(distance float64) float64 {
+	if f.Measure == DTM {
+		return distance
+	}
+	return f.K * f.at(distance)
+}
+
+func (f *field) Of(distances, weights []float64) float64 {
+	sum, atZero := 0.0, f.K
+	for i, distance := range distances {
+		if atZero -= weights[i]; weights[i] > 0 {
+			sum += weights[i] * f.at(distance)
+		}
+	}
+	if f.Measure == DTM {
+		return math.Pow(sum/f.K, 1/f.Power)
+	}
+	return sum + max(atZero, 0)*f.at(0)
+}
+
+func (f *field) Around(ctx context.Context, centres sdk.Points, radii []float64, eps float64) (lower, upper []float64, err error) {
+	if f.general || f.Power < 1 {
+		b, err := f.byRanks(ctx, f.source, sdk.Queries{Points: centres}, radii, eps)
+		return b.Lower, b.Upper, err
+	}
+	// A power mean moves no more than the query does.
+	if f.Measure == DTM {
+		eps = innerEps(eps, 1/f.Power)
+	}
+	b, err := f.sums(ctx, f.source, sdk.Queries{Points: centres}, eps)
+	lower, upper = make([]float64, len(b.Value)), make([]float64, len(b.Value))
+	for i := range lower {
+		lower[i] = f.Uniform(max(math.Pow(b.Lower[i]/f.K, 1/f.Power)-radii[i], 0))
+		upper[i] = f.Uniform(math.Pow(b.Upper[i]/f.K, 1/f.Power) + radii[i])
+	}
+	return lower, upper, err
+}

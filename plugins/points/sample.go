@@ -1,0 +1,210 @@
+package points
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+
+	"github.com/geohost/geohost/internal/index"
+	"github.com/geohost/geohost/internal/kernel"
+	"github.com/geohost/geohost/internal/saved"
+	"github.com/geohost/geohost/internal/space"
+	"github.com/geohost/geohost/internal/tree"
+	"github.com/geohost/geohost/sdk"
+)
+
+const sampleKind = "points.sample"
+
+// SampleOptions sizes a sample.
+type SampleOptions struct {
+	// K is the lowest rank to serve.
+	K float64 `json:"k"`
+	// Eps is the relative error of a rank, under 1; 0 means 0.1.
+	Eps float64 `json:"eps"`
+	// Confidence is the probability that any one answer's bounds hold; 0 means 0.99.
+	Confidence float64 `json:"confidence"`
+	Seed       uint64  `json:"seed"`
+}
+
+type sampleDescription struct {
+	saved.Set
+	SampleOptions
+	// Draw is the weight that each draw stands for, or 0 if every row was kept.
+	Draw float64 `json:"draw"`
+}
+
+// sample holds independent draws, by weight, in an index in which each weighs Draw.
+type sample struct {
+	sampleDescription
+	info     sdk.Info
+	index    *index.Index
+	heaviest float64
+}
+
+// doubt returns L such that each side of an answer fails with probability e^-L.
+// Half of what the confidence allows is for a rank, and half for counts at up to 128 radii, as a sum needs.
+func (o SampleOptions) doubt(answers float64) float64 {
+	return math.Log(4 * answers / (1 - o.Confidence))
+}
+
+// NewSample keeps about 3 (n/k) ln(4 / (1-confidence)) / eps^2 of an oracle's items, in any
+// dimension. It answers any rank t from k up by a distance of rank about (1 +- eps)t, with
+// bounds that are probable, not certain. It also implements [sdk.CountOracle] and [sdk.SaveOracle].
+func NewSample(ctx context.Context, source sdk.Oracle, opts SampleOptions) (sdk.KthOracle, error) {
+	opts.Eps, opts.Confidence = cmp.Or(opts.Eps, 0.1), cmp.Or(opts.Confidence, 0.99)
+	in := source.Info()
+	none := sdk.KthRequest{Queries: sdk.Queries{Points: sdk.Points{Dim: in.Dim}}, K: sdk.Ranks(opts.K), Eps: in.MinEps}
+	if err := cmp.Or(opts.check(), none.Check(in)); err != nil {
+		return nil, err
+	}
+	data, err := index.ReadItems(ctx, source)
+	if err != nil {
+		return nil, err
+	}
+	reached, total := make([]float64, data.Len()), kernel.Sum{}
+	for i := range reached {
+		if data.Weights == nil {
+			total.Add(1)
+		} else {
+			total.Add(data.Weights[i])
+		}
+		reached[i] = total.Value()
+	}
+	in.Weight, in.Size = total.Value(), int64(data.Len())
+	d := sampleDescription{Set: saved.SetOf(in), SampleOptions: opts}
+	// By Chernoff's bounds, a ball that expects m draws is off by a share eps with probability e^(-m eps^2 / 3).
+	if draws := math.Ceil(3 * opts.doubt(1) / (opts.Eps * opts.Eps) * in.Weight / opts.K); draws < float64(data.Len()) {
+		d.Draw = in.Weight / draws
+		data.Items = draw(data.Items, reached, int(draws), d.Draw, rand.New(rand.NewPCG(opts.Seed, 0)))
+	} else {
+		sdk.Notef(ctx, "%s would need more draws than there are rows at this k and eps, so it keeps them all", sampleKind)
+	}
+	built, err := index.New(ctx, sampleKind, data, tree.Owned)
+	if err != nil {
+		return nil, err
+	}
+	return openSample(ctx, d, built)
+}
+
+func (o SampleOptions) check() error {
+	if !(o.Eps > 0 && o.Eps < 1 && o.Confidence > 0 && o.Confidence < 1) {
+		return sdk.Errorf(sdk.ErrInvalid, "%s needs an eps and a confidence between 0 and 1, not %v and %v", sampleKind, o.Eps, o.Confidence)
+	}
+	return nil
+}
+
+// draw picks items with replacement. reached holds the running total of their weights.
+func draw(items sdk.Items, reached []float64, draws int, each float64, r *rand.Rand) sdk.Items {
+	times := make([]int32, len(reached))
+	for range draws {
+		i, _ := slices.BinarySearch(reached, (1-r.Float64())*reached[len(reached)-1])
+		times[i]++
+	}
+	kept := sdk.Items{Points: sdk.Points{Dim: items.Points.Dim}}
+	for i, n := range times {
+		if n == 0 {
+			continue
+		}
+		kept.Rows, kept.Weights = append(kept.Rows, items.Rows[i]), append(kept.Weights, float64(n)*each)
+		if kept.Points.Coords = append(kept.Points.Coords, items.Points.At(i)...); items.Radii != nil {
+			kept.Radii = append(kept.Radii, items.Radii[i])
+		}
+	}
+	return kept
+}
+
+func loadSample(ctx context.Context, req sdk.LoadRequest) (sdk.Oracle, error) {
+	r := &saved.Reader{Rest: req.Bytes}
+	var d sampleDescription
+	if saved.TakeJSON(r, &d); r.Err != nil {
+		return nil, r.Err
+	}
+	built, err := index.Load(ctx, sampleKind, r.Rest)
+	if err != nil {
+		return nil, err
+	}
+	return openSample(ctx, d, built)
+}
+
+func openSample(ctx context.Context, d sampleDescription, built *index.Index) (sdk.KthOracle, error) {
+	in, err := d.Info(sampleKind)
+	if err != nil || d.check() != nil || !(d.K > 0 && d.Draw >= 0) || built.Info().Dim != in.Dim || built.Info().Metric != in.Metric {
+		return nil, saved.Damaged("it does not describe a sample")
+	}
+	in.MinRank, in.Factor, in.Confidence = d.K, math.Inf(1), d.Confidence
+	in.Details = map[string]string{"kept": strconv.FormatInt(built.Info().Size, 10), "kernel": built.Info().Details["kernel"]}
+	s := &sample{sampleDescription: d, info: in, index: built}
+	return s, built.Items(ctx, func(items sdk.Items) error {
+		for _, weight := range items.Weights {
+			s.heaviest = max(s.heaviest, weight)
+		}
+		return nil
+	})
+}
+
+func (s *sample) Info() sdk.Info { return s.info }
+
+func (s *sample) Save(ctx context.Context, to io.Writer) error {
+	w := &saved.Writer{To: to}
+	if saved.PutJSON(w, s.sampleDescription); w.Err != nil {
+		return w.Err
+	}
+	return s.index.Save(ctx, to)
+}
+
+// Kth brackets rank t by the sample's ranks (1-eps)t and (1+eps)t. It gives no witness, as none is sure to be near.
+func (s *sample) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, error) {
+	if err := req.Check(s.info); err != nil {
+		return sdk.KthResult{}, err
+	}
+	if s.Draw == 0 {
+		return s.index.Kth(ctx, req)
+	}
+	// Whatever row is left out, the sample reaches this much.
+	reach := s.index.Info().Weight
+	if req.Queries.Exclude != nil {
+		reach -= s.heaviest
+	}
+	var ranks []sdk.Values
+	for _, asked := range req.K {
+		for _, share := range []float64{1, 1 - s.Eps, 1 + s.Eps} {
+			scaled := make(sdk.Values, len(asked))
+			for i, t := range asked {
+				scaled[i] = min(t*share, reach)
+			}
+			ranks = append(ranks, scaled)
+		}
+	}
+	res, err := s.index.Kth(ctx, sdk.KthRequest{Queries: req.Queries, K: ranks})
+	n := len(res.Value) / 3
+	b := sdk.Bounds{Value: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n)}
+	sp, box := space.Space{Dim: s.Dim, Sphere: s.SphereRadius}, slices.Concat(s.Min, s.Max)
+	for i := range n {
+		b.Value[i], b.Lower[i], b.Upper[i] = res.Value[3*i], res.Value[3*i+1], res.Value[3*i+2]
+		if query := i / len(req.K); req.K[i%len(req.K)].At(query)*(1+s.Eps) > reach {
+			_, far := sp.Range(box, req.Queries.Points.At(query), 0)
+			b.Upper[i] = max(far, b.Upper[i])
+		}
+	}
+	return sdk.KthResult{Bounds: b}, err
+}
+
+// Count bounds the weight by Bernstein's inequality.
+func (s *sample) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, error) {
+	req.Eps = 0
+	b, err := s.index.Count(ctx, req)
+	if err != nil || s.Draw == 0 {
+		return b, err
+	}
+	doubt := s.doubt(128) * s.Draw
+	b.Lower, b.Upper = make([]float64, len(b.Value)), make([]float64, len(b.Value))
+	for i, seen := range b.Value {
+		b.Lower[i] = max(seen-math.Sqrt(2*doubt*seen)-doubt, 0)
+		b.Upper[i] = max(min(seen+doubt+math.Sqrt(doubt*(doubt+2*seen)), s.Weight), seen)
+	}
+	return b, nil
+}
