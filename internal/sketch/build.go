@@ -200,7 +200,7 @@ func newBuilder(ctx context.Context, kind string, source sdk.Oracle, opts plan) 
 // proofShare is the share of eps that cells are proved to. A smaller one merges more, and costs 1/share^dim.
 func proofShare(dim int) float64 {
 	if dim <= 2 {
-		return 0.6
+		return 0.55
 	}
 	return 0.9
 }

@@ -21,7 +21,7 @@ type Clustering struct {
 }
 
 // fill is the share of the cap that a first group takes. The rest is room for what it gains when rows go to their nearest centres.
-const fill = 0.8
+const fill = 0.85
 
 // Cluster picks centres among an oracle's points so that, with each row at its
 // nearest centre (the lowest row among ties), no cluster weighs over maxSize.
@@ -53,6 +53,9 @@ func Cluster(ctx context.Context, source sdk.Oracle, maxSize float64) (Clusterin
 		if groups, err = c.assign(ctx, groups, fresh); err == nil {
 			fresh, err = c.relieve(groups)
 		}
+	}
+	if err == nil {
+		err = c.prune(ctx, groups)
 	}
 	if err != nil {
 		return Clustering{}, err
@@ -101,11 +104,16 @@ func (c *clusterer) central(group []int32) (best int32) {
 	return best
 }
 
+// plant builds a tree whose rows index centres, which ascend.
+func (c *clusterer) plant(ctx context.Context, centres []int32) (*tree.Tree, error) {
+	points := sdk.Points{Dim: c.Points.Dim, Coords: locality.Gather(nil, c.Points, centres)}
+	return index.Plant(ctx, sdk.Dataset{Items: sdk.Items{Points: points}, Metric: c.Metric})
+}
+
 // assign moves each item to a fresh centre if that is nearer, and returns the clusters.
 func (c *clusterer) assign(ctx context.Context, groups [][]int32, fresh []int32) ([][]int32, error) {
 	slices.Sort(fresh)
-	centres := sdk.Dataset{Items: sdk.Items{Points: sdk.Points{Dim: c.Points.Dim, Coords: locality.Gather(nil, c.Points, fresh)}}, Metric: c.Metric}
-	t, err := index.Plant(ctx, centres)
+	t, err := c.plant(ctx, fresh)
 	if err != nil {
 		return nil, err
 	}
