@@ -11,7 +11,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// densitySuite measures densities against GUDHI and SciPy, and size-capped clusters, on one thread.
+// densitySuite measures densities against GUDHI and SciPy, on one thread.
 func densitySuite(s *session) error {
 	defer oneThread()()
 	w := generated(synth.Uniform, *rows, 2)
@@ -61,6 +61,13 @@ func densitySuite(s *session) error {
 	}
 	row("the sketch, as % of the coordinates", float64(file.Len())/float64(8*len(w.data.Points.Coords))*100)
 
+	return nil
+}
+
+// clusterSuite measures size-capped clusters on one thread.
+func clusterSuite(s *session) error {
+	defer oneThread()()
+	w := generated(synth.Uniform, *rows, 2)
 	cities, err := s.real("cities.csv", read.Options{})
 	heading("Size-capped clusters", "data", "S", "centres / (n/S)", "time / the index's build")
 	for _, w := range []*workload{&w, cities} {

@@ -39,6 +39,7 @@ var suites = []suite{
 	{"balls", ballsSuite},
 	{"sketch", sketchSuite},
 	{"density", densitySuite},
+	{"cluster", clusterSuite},
 }
 
 // session is what the suites share.

@@ -40,11 +40,14 @@ func Cluster(ctx context.Context, source sdk.Oracle, maxSize float64) (Clusterin
 	if err != nil {
 		return Clustering{}, err
 	}
-	c.centre, c.distance = make([]int32, data.Len()), slices.Repeat([]float64{math.Inf(1)}, data.Len())
+	c.centre, c.distance = make([]int32, data.Len()), make([]float64, data.Len())
 	fresh := make([]int32, len(groups))
 	err = parallel.Spans(ctx, len(groups), 64, func(from, to int) error {
 		for i := from; i < to; i++ {
 			fresh[i] = c.central(groups[i])
+			for _, item := range groups[i] {
+				c.centre[item], c.distance[item] = fresh[i], c.space.Between(c.point(item), c.point(fresh[i]))
+			}
 		}
 		return nil
 	})
@@ -121,19 +124,19 @@ func (c *clusterer) assign(ctx context.Context, groups [][]int32, fresh []int32)
 		s := t.Searcher(t.Counts())
 		defer s.Release()
 		var coords []float64
+		var movable []int32
 		for _, group := range groups[from:to] {
-			if first := group[0]; !math.IsInf(c.distance[first], 1) {
-				// A centre over twice the cluster's radius away takes nothing from it.
-				radius := 0.0
-				for _, item := range group {
-					radius = max(radius, c.distance[item])
-				}
-				if s.Aim(c.point(c.centre[first]), tree.None); len(s.Neighbors(1, 2.001*radius, nil)) == 0 {
-					continue
+			// An item under half way to the nearest fresh centre stays where it is.
+			own, safe := c.centre[group[0]], math.Inf(1)
+			s.Aim(c.point(own), tree.None)
+			for _, found := range s.Neighbors(min(2, len(fresh)), safe, nil) {
+				if fresh[t.Row(found.Position)] != own {
+					safe = min(safe, found.Distance/2.001)
 				}
 			}
-			coords = locality.Gather(coords, c.Points, group)
-			for i, item := range group {
+			movable = slices.DeleteFunc(append(movable[:0], group...), func(item int32) bool { return c.distance[item] < safe })
+			coords = locality.Gather(coords, c.Points, movable)
+			for i, item := range movable {
 				s.Aim(coords[i*c.Points.Dim:][:c.Points.Dim], tree.None)
 				for _, found := range s.Neighbors(1, c.distance[item], nil) {
 					if centre := fresh[t.Row(found.Position)]; found.Distance < c.distance[item] || centre < c.centre[item] {
