@@ -98,7 +98,7 @@ func (s *Sorter) gather(points sdk.Points, run []int32) sdk.Points {
 func Gather(coords []float64, points sdk.Points, run []int32) []float64 {
 	dim := points.Dim
 	coords = slices.Grow(coords[:0], len(run)*dim)[:len(run)*dim]
-	if dim > 4 {
+	if dim > 4 || len(run) == 0 {
 		for i, index := range run {
 			copy(coords[i*dim:], points.At(int(index)))
 		}
