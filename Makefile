@@ -5,7 +5,7 @@ export CGO_ENABLED ?= 0
 .PHONY: build demo test bench generate clean
 
 build:
-	go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/... ./plugins/...
+	go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/... ./plugins/... ./examples/geohost-plugin-fractal
 
 # The five towns that must reach furthest, in kilometres, to hold a million people.
 demo: build

@@ -40,6 +40,7 @@ var suites = []suite{
 	{"sketch", sketchSuite},
 	{"density", densitySuite},
 	{"cluster", clusterSuite},
+	{"probing", probingSuite},
 }
 
 // session is what the suites share.

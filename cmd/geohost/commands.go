@@ -135,6 +135,53 @@ Columns: cluster, radius, size, the centre's coordinates.`,
 		flags: []paramFlag{{"k", "k", "k", sdk.FloatParam, "the `rows`, or weight, of each cluster"}},
 	},
 	{
+		op: "convexhull.kcenter", whole: true,
+		use:   "kcenter SOURCE -k K [--probe]",
+		short: "Pick k centres that cover the set",
+		long: `Pick centres in greedy order: exactly, for points, or else by nearest-point probes
+alone. radius is a proved bound on the distance from the set to the centres so far.
+
+Columns: order, id, radius, probes, the centre's coordinates.`,
+		example: `  geohost kcenter towns.csv -k 20 --keep name
+  geohost kcenter --oracle fractal.sierpinski -k 50`,
+		flags: []paramFlag{
+			{"k", "k", "k", sdk.IntParam, "the most `centres`"},
+			{"radius", "radius", "r", sdk.FloatParam, "stop once the set is covered within this `radius`"},
+			{"probe", "probe", "", sdk.BoolParam, "use probes alone, even for points"},
+			{"max_probes", "max-probes", "", sdk.IntParam, "the most `probes` (default 20k + 1000)"},
+			{"start", "start", "", sdk.IntParam, "the first centre's `row`, when not probing (default 0)"},
+		},
+	},
+	{
+		op: "convexhull.diameter", whole: true,
+		use:   "diameter SOURCE",
+		short: "Bound the greatest distance within the set",
+		long: `Prove bounds on the diameter: within 1+eps in low dimensions, and within 2 beyond.
+
+Columns: lower, upper.`,
+		example: `  geohost diameter scan.xyz --eps 0.001`,
+		flags: []paramFlag{
+			{"eps", "eps", "", sdk.FloatParam, "the relative `error` sought (default 0.01)"},
+			{"max_probes", "max-probes", "", sdk.IntParam, "the most `probes` (default 100000)"},
+		},
+	},
+	{
+		op:    "convexhull.hull",
+		use:   "hull SOURCE --queries FILE",
+		short: "Decide which queries are inside the convex hull",
+		long: `A point of the hull is always inside, and one more than eps x the diameter from it
+is always outside. lower and upper bound the distance to the hull.
+
+Columns: query, inside (true, false or unknown), lower, upper, probes.`,
+		example: `  geohost hull training.csv --queries new.csv
+  geohost hull scan.xyz --at 1,2,3 --proof`,
+		flags: []paramFlag{
+			{"eps", "eps", "", sdk.FloatParam, "the `margin`, as a share of the diameter (default 1e-4)"},
+			{"max_probes", "max-probes", "", sdk.IntParam, "the most `probes` for a query (default 1000 + 20 x dimensions)"},
+			{"proof", "proof", "", sdk.BoolParam, "add the evidence: rows and convex weights, or a half-space"},
+		},
+	},
+	{
 		op: "save", whole: true,
 		use:   "build SOURCE -o FILE.geo",
 		short: "Save an index or a sketch",

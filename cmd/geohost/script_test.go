@@ -25,7 +25,7 @@ func TestScripts(t *testing.T) {
 		t.Fatal(err)
 	}
 	plugins := t.TempDir()
-	build := exec.Command("go", "build", "-o", plugins, "./plugins/.../cmd/...")
+	build := exec.Command("go", "build", "-o", plugins, "./plugins/.../cmd/...", "./examples/geohost-plugin-fractal")
 	build.Dir = repo
 	if output, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)

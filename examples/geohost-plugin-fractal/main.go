@@ -1,0 +1,96 @@
+// Command geohost-plugin-fractal is a custom plugin on the public SDK alone. Its one
+// oracle stands for a set of infinitely many points: Sierpinski's gasket.
+//
+//	go build -o bin/ ./examples/geohost-plugin-fractal
+//	bin/geohost kcenter --oracle fractal.sierpinski -k 50
+package main
+
+import (
+	"context"
+	"math"
+
+	"github.com/geohost/geohost/sdk"
+	"github.com/geohost/geohost/sdk/plugin"
+)
+
+func main() {
+	plugin.Serve(sdk.Plugin{
+		Name: "fractal",
+		Doc:  "Sets with infinitely many points.",
+		Oracles: []sdk.OracleKind{{
+			Name:   "sierpinski",
+			Doc:    "The gasket with corners (0, 0), (1, 0) and (0.5, sqrt(3)/2).",
+			Offers: sdk.CanNearest,
+			Open:   func(context.Context, sdk.OpenRequest) (sdk.Oracle, error) { return gasket{}, nil },
+		}},
+	})
+}
+
+// Points of the plane are complex numbers here.
+var corners = [3]complex128{0, 1, complex(0.5, math.Sqrt(3)/2)}
+
+type gasket struct{}
+
+func (gasket) Info() sdk.Info {
+	return sdk.Info{Dim: 2, Min: []float64{0, 0}, Max: []float64{1, imag(corners[2])}, Columns: []string{"x", "y"}}
+}
+
+// Nearest is exact, so it leaves out the bounds. The set has no rows, so it leaves those out too.
+func (gasket) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.NearestResult, error) {
+	res := sdk.NearestResult{Points: sdk.Points{Dim: 2}}
+	for i := 0; i < req.Queries.Len() && ctx.Err() == nil; i++ {
+		at := req.Queries.Points.At(i)
+		query := complex(at[0], at[1])
+		point := nearest(query)
+		res.Value = append(res.Value, length(point-query))
+		res.Points.Coords = append(res.Points.Coords, real(point), imag(point))
+	}
+	return res, ctx.Err()
+}
+
+// nearest uses that the gasket holds the edges of all its triangles and holes. So
+// the nearest point is on the outer triangle, or on the hole that the query is in.
+func nearest(query complex128) complex128 {
+	triangle := corners
+	if !inside(query, triangle) {
+		return onEdges(query, triangle)
+	}
+	for range 60 {
+		a, b, c := triangle[0], triangle[1], triangle[2]
+		ab, bc, ca := (a+b)/2, (b+c)/2, (c+a)/2
+		switch {
+		case !leftOf(query, ca, ab):
+			triangle = [3]complex128{a, ab, ca}
+		case !leftOf(query, ab, bc):
+			triangle = [3]complex128{ab, b, bc}
+		case !leftOf(query, bc, ca):
+			triangle = [3]complex128{ca, bc, c}
+		default:
+			return onEdges(query, [3]complex128{ab, bc, ca})
+		}
+	}
+	return query // The triangles around it are smaller than float64 can tell.
+}
+
+func leftOf(p, from, to complex128) bool {
+	return real(to-from)*imag(p-from) >= imag(to-from)*real(p-from)
+}
+
+func inside(p complex128, t [3]complex128) bool {
+	return leftOf(p, t[0], t[1]) && leftOf(p, t[1], t[2]) && leftOf(p, t[2], t[0])
+}
+
+// onEdges returns the point of a triangle's edges that is nearest to p.
+func onEdges(p complex128, t [3]complex128) complex128 {
+	best := t[0]
+	for i, from := range t {
+		edge := t[(i+1)%3] - from
+		share := max(0, min(1, real((p-from)/edge)))
+		if point := from + complex(share, 0)*edge; length(point-p) < length(best-p) {
+			best = point
+		}
+	}
+	return best
+}
+
+func length(z complex128) float64 { return math.Hypot(real(z), imag(z)) }

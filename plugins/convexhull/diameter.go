@@ -1,0 +1,150 @@
+package convexhull
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/geohost/geohost/internal/index"
+	"github.com/geohost/geohost/internal/space"
+	"github.com/geohost/geohost/sdk"
+)
+
+// DiameterOptions says how closely a diameter is bounded.
+type DiameterOptions struct {
+	// Eps is the relative error sought; 0 means 0.01.
+	Eps float64
+	// MaxProbes defaults to 100,000.
+	MaxProbes int64
+}
+
+// Diameter returns proved bounds on the greatest distance between two points of the
+// set. They are within 1+eps in low dimensions. Otherwise a note says so, and they
+// are within 2 if the oracle hands over its items.
+func Diameter(ctx context.Context, source sdk.Oracle, opts DiameterOptions) (lower, upper float64, err error) {
+	opts.Eps, opts.MaxProbes = cmp.Or(opts.Eps, 0.01), cmp.Or(opts.MaxProbes, 100_000)
+	if !(opts.Eps > 0 && opts.Eps <= math.MaxFloat64) || opts.MaxProbes < 0 {
+		return 0, 0, invalid("diameter needs a positive eps and a positive number of probes")
+	}
+	in, hasItems := source.Info(), sdk.CapabilitiesOf(source).Has(sdk.CanItems)
+	if in.Metric.Name == sdk.Geo && hasItems && !in.Balls {
+		return byAntipodes(ctx, source)
+	}
+	p, err := newProber(source, "diameter", opts.Eps)
+	if err == nil {
+		lower, upper, err = p.byWidths(ctx, opts)
+	}
+	if err == nil && upper > (1+opts.Eps)*lower && hasItems {
+		var least, most float64
+		least, most, err = byItems(ctx, source)
+		lower, upper = max(lower, least), min(upper, most)
+	}
+	if err == nil && upper > (1+opts.Eps)*lower {
+		sdk.Notef(ctx, "the bounds are within a ratio of %.3g, not 1+eps: that is what %d probes prove in %d dimensions", upper/lower, p.probes, in.Dim)
+	}
+	return lower, max(lower, upper), err
+}
+
+// fan is a box of directions on a face of the cube, with a bound on the distance between any two points along one of them.
+type fan struct {
+	box   space.Box
+	bound float64
+}
+
+// byWidths splits the fans of directions whose bound is too high. A pair of points
+// within an angle a of a direction is at most the width that way, over cos a, apart.
+func (p *prober) byWidths(ctx context.Context, opts DiameterOptions) (lower, upper float64, err error) {
+	dim, slack := p.in.Dim, opts.Eps*p.radius/32
+	if _, lower, err = p.sweep(ctx, slack); err != nil || dim > maxProbeDim && sdk.CapabilitiesOf(p.source).Has(sdk.CanItems) {
+		return lower, 2 * p.radius, err
+	}
+	cube, widths := space.Space{Dim: dim}, 0.0
+	var open []fan
+	for axis := range dim {
+		box := slices.Concat(slices.Repeat([]float64{-1}, dim), slices.Repeat([]float64{1}, dim))
+		box[axis] = 1
+		open = append(open, fan{box, 2 * p.radius})
+	}
+	for round := 0; len(open) > 0 && p.probes+2*int64(len(open)) <= opts.MaxProbes && len(open)*dim < 1<<21; round++ {
+		var directions [][]float64
+		sines := make([]float64, len(open))
+		for i, f := range open {
+			u := f.box.AppendCentre(nil)
+			sines[i] = min(cube.Radius(f.box)/normalize(u), 1)
+			directions = append(directions, u, scaled(u, -1))
+		}
+		found, err := p.probe(ctx, directions, slack)
+		if err != nil {
+			return 0, 0, err
+		}
+		for i := range open {
+			width := 0.0
+			for _, j := range []int{2 * i, 2*i + 1} {
+				width += found[j].offset + p.radius*norm(minus(found[j].normal, directions[j]))
+			}
+			if bound := width / math.Sqrt(1-sines[i]*sines[i]) * (1 + 1e-12); bound < open[i].bound {
+				open[i].bound = bound
+			}
+			if lower = max(lower, cube.Between(found[2*i].point, found[2*i+1].point)); round == 0 {
+				widths = math.Hypot(widths, width) // The first directions are the axes.
+			}
+		}
+		var halves []fan
+		for _, f := range open {
+			if axis := cube.Widest(f.box); f.bound <= (1+opts.Eps)*lower || axis < 0 {
+				upper = max(upper, f.bound)
+			} else {
+				boxes, bound := f.box.AppendHalves(nil, axis), min(f.bound, widths*(1+1e-12))
+				halves = append(halves, fan{boxes[:2*dim], bound}, fan{boxes[2*dim:], bound})
+			}
+		}
+		open = halves
+	}
+	for _, f := range open {
+		upper = max(upper, f.bound)
+	}
+	return lower, upper, nil
+}
+
+// byItems goes to the farthest item a few times. The whole set is within that distance of where it stood.
+func byItems(ctx context.Context, source sdk.Oracle) (lower, upper float64, err error) {
+	data, err := index.ReadItems(ctx, source)
+	if err != nil {
+		return 0, 0, err
+	}
+	if data.Radii == nil {
+		data.Radii = make([]float64, data.Len())
+	}
+	sp, from := space.Space{Dim: data.Points.Dim}, 0
+	upper = math.Inf(1)
+	for range 4 {
+		farthest, reach := from, 0.0
+		for i, radius := range data.Radii {
+			if d := sp.Between(data.Points.At(from), data.Points.At(i)) + radius; d > reach {
+				farthest, reach = i, d
+			}
+		}
+		lower, upper, from = max(lower, reach+data.Radii[from]), min(upper, 2*reach), farthest
+	}
+	return lower, upper, nil
+}
+
+// byAntipodes is exact on a sphere, where the place farthest from another is the one nearest to its antipode.
+func byAntipodes(ctx context.Context, source sdk.Oracle) (lower, upper float64, err error) {
+	data, err := index.ReadItems(ctx, source)
+	if err != nil {
+		return 0, 0, err
+	}
+	opposite, sp := sdk.Points{Dim: 2}, space.Space{Dim: 2, Sphere: data.Metric.SphereRadius}
+	for i := range data.Len() {
+		opposite.Coords = append(opposite.Coords, -data.Points.At(i)[0], math.Mod(data.Points.At(i)[1]+180, 360))
+	}
+	res, err := sdk.Nearest(ctx, source, sdk.NearestRequest{Queries: sdk.Queries{Points: opposite}, Eps: source.Info().MinEps})
+	for i := range res.Value {
+		// Near an antipode an arc is known to a relative 1e-7, which may be much of a small set's size.
+		lower = max(lower, sp.Between(data.Points.At(i), res.Points.At(i)))
+		upper = max(upper, math.Pi*sp.Sphere-res.Lower[i]*(1-1e-7))
+	}
+	return lower, max(lower, upper), err
+}

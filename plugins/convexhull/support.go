@@ -1,0 +1,134 @@
+package convexhull
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/geohost/geohost/internal/space"
+	"github.com/geohost/geohost/sdk"
+)
+
+// prober finds extreme points by asking for the point nearest to a far place.
+//
+// The set lies within radius R of centre. If no point is within L of centre + t*u,
+// every point y has u.(y - centre) <= (R^2 + t^2 - L^2) / 2t, which is tight to R^2/2t.
+type prober struct {
+	source sdk.Oracle
+	in     sdk.Info
+	centre []float64
+	radius float64
+	// rounding is the share of L that is held in doubt.
+	rounding float64
+	probes   int64
+}
+
+// support is a point of the set, and a half-space normal.y <= offset that holds the set. y is measured from the centre.
+type support struct {
+	point, local, normal []float64
+	row                  int64
+	offset               float64
+}
+
+func newProber(source sdk.Oracle, user string, eps float64) (*prober, error) {
+	in := source.Info()
+	if in.Metric.Resolved().Name != sdk.Euclidean {
+		return nil, sdk.Errorf(sdk.ErrUnsupported, "%s needs the euclidean metric, but %s has the %s metric", user, in.Kind, in.Metric.Name)
+	}
+	box := space.Box(slices.Concat(in.Min, in.Max))
+	p := &prober{source: source, in: in, centre: box.AppendCentre(nil)}
+	_, p.radius = space.Space{Dim: in.Dim}.Range(box, p.centre, 0)
+	p.radius *= 1 + 1e-12
+	// The laws allow 1e-12. The smallest eps can afford only the rounding of a float64 distance.
+	p.rounding = max(min(1e-12, eps*eps/256), float64(in.Dim+4)*0x1p-52)
+	return p, sdk.Require(source, sdk.CanNearest)
+}
+
+// sharpest returns the least slack that a half-space can have: R^2/2t + t * doubt at its best t.
+func (p *prober) sharpest() float64 { return p.radius * math.Sqrt(2*(p.rounding+p.in.MinEps)) }
+
+// probe finds a support in each unit direction, with about the slack given.
+func (p *prober) probe(ctx context.Context, directions [][]float64, slack float64) ([]support, error) {
+	// A single point needs only a place that differs from it.
+	t := max(norm(p.centre)*0x1p-20, 1e-100)
+	if p.radius > 0 {
+		t = max(p.radius*(p.radius/max(2*slack, p.sharpest())), p.radius, norm(p.centre)*0x1p-40)
+	}
+	places := sdk.Points{Dim: p.in.Dim}
+	for _, u := range directions {
+		for axis, x := range p.centre {
+			places.Coords = append(places.Coords, max(min(x+t*u[axis], sdk.MaxCoordinate), -sdk.MaxCoordinate))
+		}
+	}
+	res, err := sdk.Nearest(sdk.WithReporter(ctx, nil), p.source, sdk.NearestRequest{Queries: sdk.Queries{Points: places}, Eps: p.in.MinEps})
+	if err != nil {
+		return nil, err
+	}
+	p.probes += int64(len(directions))
+	found := make([]support, len(directions))
+	for i := range found {
+		// The place was rounded, so its own direction and distance are used.
+		normal := minus(places.At(i), p.centre)
+		t, clear := max(normalize(normal), math.SmallestNonzeroFloat64), res.Lower[i]*(1-p.rounding)
+		offset := min((p.radius*p.radius+(t-clear)*(t+clear))/(2*t), p.radius)
+		found[i] = support{res.Points.At(i), minus(res.Points.At(i), p.centre), normal, res.Rows[i], offset}
+	}
+	return found, nil
+}
+
+// sweep probes both ways along the widest side of the box, and then along the
+// pair found. It returns the supports, and a lower bound on the diameter.
+func (p *prober) sweep(ctx context.Context, slack float64) (found []support, diameter float64, err error) {
+	sides, u := minus(p.in.Max, p.in.Min), make([]float64, p.in.Dim)
+	u[slices.Index(sides, slices.Max(sides))] = 1
+	for range 2 {
+		pair, err := p.probe(ctx, [][]float64{u, scaled(u, -1)}, slack)
+		if err != nil {
+			return nil, 0, err
+		}
+		found, u = append(found, pair...), minus(pair[0].point, pair[1].point)
+		if diameter = max(diameter, normalize(u)); diameter == 0 {
+			break
+		}
+	}
+	return found, diameter, nil
+}
+
+func dot(a, b []float64) (sum float64) {
+	if len(a) > 8 {
+		var even, odd float64
+		for i := 1; i < len(a); i += 2 {
+			even, odd = even+a[i-1]*b[i-1], odd+a[i]*b[i]
+		}
+		a, b, sum = a[len(a)&^1:], b[len(a)&^1:], even+odd
+	}
+	for i, x := range a {
+		sum += x * b[i]
+	}
+	return sum
+}
+
+func norm(a []float64) float64 { return math.Sqrt(dot(a, a)) }
+
+// normalize scales a to length 1, unless it is 0, and returns the length that it had.
+func normalize(a []float64) float64 {
+	length := norm(a)
+	for i := 0; i < len(a) && length > 0; i++ {
+		a[i] /= length
+	}
+	return length
+}
+
+// addScaled adds factor times b to a, and returns a.
+func addScaled(a []float64, factor float64, b []float64) []float64 {
+	for i, x := range b {
+		a[i] += factor * x
+	}
+	return a
+}
+
+func minus(a, b []float64) []float64 { return addScaled(slices.Clone(a), -1, b) }
+
+func scaled(a []float64, factor float64) []float64 {
+	return addScaled(make([]float64, len(a)), factor, a)
+}
