@@ -41,6 +41,8 @@ var suites = []suite{
 	{"density", densitySuite},
 	{"cluster", clusterSuite},
 	{"probing", probingSuite},
+	{"wire", wireSuite},
+	{"serve", serveSuite},
 }
 
 // session is what the suites share.

@@ -13,6 +13,8 @@ type Pipeline struct {
 	Threads int `yaml:"threads,omitempty"`
 	// LogLevel is trace, debug, info, warn, error or off.
 	LogLevel string `yaml:"log_level,omitempty"`
+	// PluginTimeout is the seconds that a plugin may stay silent during a call; 0 means 600.
+	PluginTimeout float64 `yaml:"plugin_timeout,omitempty"`
 	// PluginDirs are searched for plugins before the usual places.
 	PluginDirs []string `yaml:"plugin_dirs,omitempty,flow"`
 
@@ -79,7 +81,7 @@ type Oracle struct {
 
 // Job yields one table.
 type Job struct {
-	// Op is kth, knn, within, count, save, or an algorithm's kind.
+	// Op is kth, knn, within, count, save, verify, or an algorithm's kind.
 	Op string `yaml:"op"`
 	// Oracle names the oracle to ask. From takes its place for an algorithm that takes several.
 	Oracle string   `yaml:"oracle,omitempty"`
@@ -88,6 +90,10 @@ type Job struct {
 	Queries string `yaml:"queries,omitempty"`
 	// With holds the op's parameters, as values or as text to parse.
 	With map[string]any `yaml:"with,omitempty,flow"`
+	// Verify is how many answers of the job's oracle to check against a linear scan.
+	Verify int `yaml:"verify,omitempty"`
+	// Against names the entry of [Pipeline].Data to scan. By default it is what the oracle came from.
+	Against string `yaml:"against,omitempty"`
 	// Out names the output file. If it is empty or "-", results go to standard output.
 	Out string `yaml:"out,omitempty"`
 	// Format overrides the format that Out's extension implies.

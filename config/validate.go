@@ -19,6 +19,9 @@ func (p *Pipeline) Validate() error {
 	if p.Threads < 0 {
 		return invalid("threads", "%d is negative; 0 uses every core", p.Threads)
 	}
+	if !(p.PluginTimeout >= 0 && p.PluginTimeout <= 1e9) {
+		return invalid("plugin_timeout", "%v is not a number of seconds", p.PluginTimeout)
+	}
 	err := cmp.Or(
 		checkChoice("log_level", p.LogLevel, "trace", "debug", "info", "warn", "error", "off"),
 		checkEntries("plugins", p.Plugins, checkPlugin),
@@ -111,6 +114,8 @@ func (p *Pipeline) checkOracle(key string, oracle Oracle) error {
 
 func (p *Pipeline) checkJob(key string, job Job) error {
 	switch {
+	case job.Verify < 0:
+		return invalid(key+".verify", "%d is negative", job.Verify)
 	case job.Op == "":
 		return invalid(key+".op", "is required")
 	case job.Oracle != "" && len(job.From) > 0:
@@ -119,6 +124,9 @@ func (p *Pipeline) checkJob(key string, job Job) error {
 	err := checkReferences(key+".from", "oracle", p.Oracles, job.From...)
 	if job.Oracle != "" {
 		err = cmp.Or(err, checkReferences(key+".oracle", "oracle", p.Oracles, job.Oracle))
+	}
+	if job.Against != "" {
+		err = cmp.Or(err, checkReferences(key+".against", "data", p.Data, job.Against))
 	}
 	if job.Queries != "" {
 		err = cmp.Or(err, checkReferences(key+".queries", "data", p.Data, job.Queries))

@@ -11,6 +11,7 @@ import (
 
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/internal/atomicfile"
+	"github.com/geohost/geohost/internal/laws"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/internal/write"
 	"github.com/geohost/geohost/sdk"
@@ -35,6 +36,7 @@ type job struct {
 	// These are set once the inputs are open.
 	oracles []sdk.Oracle
 	queries queries
+	audit   *laws.Audit
 	// neighbors and kept hold the source's text for the columns "neighbor" and "id".
 	neighbors, kept rowText
 
@@ -121,6 +123,11 @@ func (h *Host) prepareJob(ctx context.Context, j *job) (err error) {
 			j.neighbors, j.kept = src.asNeighbor, src.kept()
 		}
 	}
+	if j.spec.Op == verifyOp || j.spec.Verify > 0 {
+		if err := h.prepareVerify(ctx, j); err != nil {
+			return err
+		}
+	}
 	if j.kind.Queries {
 		j.queries, err = h.queriesFor(ctx, j)
 	}
@@ -155,6 +162,9 @@ func (j *job) run(ctx context.Context, clock *clock) error {
 	began := time.Now()
 	sdk.Progress(ctx, j.spec.Op, 0, j.queries.total)
 	err := j.answer(ctx)
+	if err == nil && j.audit != nil {
+		sdk.Notef(ctx, "verified %d of the oracle's answers against a linear scan", j.audit.Checked())
+	}
 	clock.add("run "+j.spec.Op, time.Since(began)-j.writing)
 	if err == nil {
 		err = j.timeWriting(ctx, j.out.Commit)

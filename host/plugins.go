@@ -4,11 +4,13 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/geohost/geohost/internal/launch"
 	"github.com/geohost/geohost/internal/params"
+	"github.com/geohost/geohost/internal/remote"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -30,6 +32,9 @@ func (h *Host) launch(name string) (startedPlugin, error) {
 	if i := slices.IndexFunc(h.options.Plugins, func(p sdk.Plugin) bool { return p.Name == name }); i >= 0 {
 		return startedPlugin{Plugin: h.options.Plugins[i]}, nil
 	}
+	if builtIn := remote.Plugin(); name == builtIn.Name {
+		return startedPlugin{Plugin: builtIn}, nil
+	}
 	defer h.clock.start("start " + name)()
 	entry := h.pipeline.Plugins[name]
 	if len(entry.Command) == 0 {
@@ -41,7 +46,7 @@ func (h *Host) launch(name string) (startedPlugin, error) {
 	}
 	process, err := launch.Start(h.life, launch.Spec{
 		Name: name, Command: entry.Command, Dir: entry.Dir, SHA256: entry.SHA256,
-		Threads: h.pipeline.Threads, Logger: h.options.Logger,
+		Threads: h.pipeline.Threads, Timeout: time.Duration(h.pipeline.PluginTimeout * float64(time.Second)), Logger: h.options.Logger,
 	})
 	if err != nil {
 		return startedPlugin{}, err
@@ -81,8 +86,8 @@ func (h *Host) oracleKind(ctx context.Context, name string) (kind sdk.OracleKind
 
 // algorithmKind returns the kind that op names, and the built-in op behind it, if any.
 func (h *Host) algorithmKind(ctx context.Context, name string) (sdk.AlgorithmKind, builtin, error) {
-	if name == saveOp {
-		return saveKind, builtin{}, nil
+	if kind, ok := map[string]sdk.AlgorithmKind{saveOp: saveKind, verifyOp: verifyKind}[name]; ok {
+		return kind, builtin{}, nil
 	}
 	if !strings.Contains(name, ".") {
 		op, err := pick("op", name, builtins, func(op builtin) string { return op.name })

@@ -182,6 +182,20 @@ Columns: query, inside (true, false or unknown), lower, upper, probes.`,
 		},
 	},
 	{
+		op: "verify", whole: true,
+		use:   "verify SOURCE -k K [--data FILE]",
+		short: "Check an oracle or a saved file against a linear scan",
+		long: `Ask for k-th distances at rows, between them and far away, and scan the data for the
+truth. The status is 1 if a bound is broken. A sketch needs its data.`,
+		example: `  geohost verify scan.xyz -k 1,1000 --eps 0.1
+  geohost verify reach.geo --data towns.csv --weight-col people`,
+		flags: []paramFlag{
+			{"k", "k", "k", sdk.FloatsParam, "one or more `ranks` (default a sketch's own)"},
+			{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed"},
+			{"samples", "samples", "", sdk.IntParam, "the `number` of queries (default 100)"},
+		},
+	},
+	{
 		op: "save", whole: true,
 		use:   "build SOURCE -o FILE.geo",
 		short: "Save an index or a sketch",

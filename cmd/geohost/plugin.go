@@ -15,7 +15,7 @@ import (
 func (a *app) pluginCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "plugin",
-		Short: "List and describe plugins",
+		Short: "List, describe, write and check plugins",
 		Long: `Plugins are executables named geohost-plugin-NAME. They are looked for in
 --plugin-dir, in GEOHOST_PLUGIN_PATH, beside geohost, then on PATH.`,
 		Example: "  geohost plugin list\n  geohost plugin show points",
@@ -31,7 +31,7 @@ func (a *app) pluginCommand() *cobra.Command {
 		Example: "  geohost plugin show points",
 		Args:    oneArgument("NAME"),
 		RunE:    a.showPlugin,
-	})
+	}, a.newPluginCommand(), a.checkPluginCommand())
 	return cmd
 }
 

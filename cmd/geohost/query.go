@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/internal/geofile"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/sdk"
 )
@@ -23,6 +24,8 @@ type queryFlags struct {
 	excludeSelf            bool
 	out, format            string
 	printConfig            bool
+	verify                 int
+	against                string
 }
 
 func (a *app) queryCommand(q query) *cobra.Command {
@@ -49,6 +52,11 @@ func (a *app) queryCommand(q query) *cobra.Command {
 		flag.register(flags)
 	}
 	asked.register(flags, q.whole)
+	if q.op == "verify" {
+		flags.StringVar(&asked.against, "data", "", "the `file` to scan, which the flags for data then describe (default SOURCE's own rows)")
+	} else if q.op != "save" {
+		flags.IntVar(&asked.verify, "verify", 0, verifyUsage)
+	}
 	source.register(cmd)
 	return cmd
 }
@@ -74,7 +82,7 @@ func (f *queryFlags) registerOutput(flags *pflag.FlagSet) {
 
 // addJob completes a pipeline that holds the source and its oracle.
 func (f *queryFlags) addJob(p *config.Pipeline, q query, flags *pflag.FlagSet) (err error) {
-	job := config.Job{Op: q.op, Oracle: oracleName, With: map[string]any{}, Out: f.out, Format: f.format}
+	job := config.Job{Op: q.op, Oracle: oracleName, With: map[string]any{}, Out: f.out, Format: f.format, Verify: f.verify}
 	for _, flag := range q.flags {
 		if !flags.Changed(flag.name) {
 			continue
@@ -92,6 +100,13 @@ func (f *queryFlags) addJob(p *config.Pipeline, q query, flags *pflag.FlagSet) (
 		job.With["exclude_self"] = true
 	}
 
+	if against := p.Data[sourceName]; f.against != "" {
+		if geofile.Is(against.Path) {
+			p.Data[sourceName] = config.Data{Path: against.Path}
+		}
+		against.Path, job.Against = f.against, "reference"
+		p.Data[job.Against] = against
+	}
 	source, hasSource := p.Data[sourceName]
 	if source.KeepNeighbor = f.keepNeighbor; hasSource {
 		p.Data[sourceName] = source
@@ -206,6 +221,7 @@ var irregularFlags = map[string]string{
 	"oracles." + oracleName + ".kind": "",
 	"jobs.0.op":                       "",
 	"jobs.0.oracle":                   "",
+	"jobs.0.against":                  "--data",
 	"jobs.0.out":                      "-o",
 	"jobs.0.queries":                  "--queries or --at",
 }

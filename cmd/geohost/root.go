@@ -18,6 +18,7 @@ type app struct {
 
 	pluginDirs []string
 	threads    int
+	timeout    float64
 	logLevel   string
 	stats      bool
 }
@@ -47,6 +48,7 @@ neighbours, gives bounds with every answer, and runs on any oracle that a plugin
 	flags := root.PersistentFlags()
 	flags.StringArrayVar(&a.pluginDirs, "plugin-dir", nil, "look for plugins in this `folder` first; may be repeated")
 	flags.IntVar(&a.threads, "threads", 0, "threads for each process (default one for each core)")
+	flags.Float64Var(&a.timeout, "plugin-timeout", 0, "`seconds` that a plugin may stay silent during a call (default 600)")
 	flags.StringVar(&a.logLevel, "log-level", "", "plugins' log `level`: trace, debug, info, warn, error or off (default warn)")
 	flags.BoolVar(&a.stats, "stats", false, "report each stage's time, the probes and the vector kernel")
 	flags.BoolVarP(&a.console.quiet, "quiet", "q", false, "leave out notes and the progress bar")
@@ -55,7 +57,7 @@ neighbours, gives bounds with every answer, and runs on any oracle that a plugin
 	for _, query := range queryCommands {
 		root.AddCommand(a.queryCommand(query))
 	}
-	root.AddCommand(a.runCommand(), a.infoCommand(), a.pluginCommand(), versionCommand())
+	root.AddCommand(a.runCommand(), a.serveCommand(), a.infoCommand(), a.pluginCommand(), versionCommand())
 	root.InitDefaultCompletionCmd()
 	for _, cmd := range root.Commands() {
 		if cmd.HasSubCommands() {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"runtime"
+	"slices"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -20,11 +21,15 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-const printConfigUsage = "print the pipeline instead of running it"
+const (
+	printConfigUsage = "print the pipeline instead of running it"
+	verifyUsage      = "check this `number` of answers against a linear scan"
+)
 
 func (a *app) runCommand() *cobra.Command {
 	var sets []string
-	var printConfig bool
+	var printConfig, check bool
+	var verify int
 	cmd := &cobra.Command{
 		Use:   "run PIPELINE",
 		Short: "Run a pipeline file",
@@ -41,10 +46,23 @@ can name programs to start as plugins, and they run with your rights.`,
 			if err != nil {
 				return err
 			}
-			return a.runOrPrint(cmd, p, printConfig)
+			for i := range p.Jobs {
+				if p.Jobs[i].Op != "save" {
+					p.Jobs[i].Verify = cmp.Or(verify, p.Jobs[i].Verify)
+				}
+			}
+			if !check {
+				return a.runOrPrint(cmd, p, printConfig)
+			}
+			return a.withHost(cmd, p, func(ctx context.Context, h *host.Host) error {
+				graph, err := h.Check(ctx)
+				return cmp.Or(err, printTable(cmd.OutOrStdout(), slices.Collect(slices.Chunk(graph, 1))))
+			})
 		},
 	}
 	cmd.Flags().StringArrayVar(&sets, "set", nil, "override one key, as `key=value`; may be repeated")
+	cmd.Flags().BoolVar(&check, "check", false, "validate the pipeline and print its graph, without loading data")
+	cmd.Flags().IntVar(&verify, "verify", 0, verifyUsage)
 	cmd.Flags().BoolVar(&printConfig, "print-config", false, printConfigUsage)
 	return cmd
 }
@@ -80,7 +98,7 @@ func printPipeline(w io.Writer, p *config.Pipeline) error {
 func (a *app) withHost(cmd *cobra.Command, p *config.Pipeline, use func(context.Context, *host.Host) error) (err error) {
 	began := time.Now()
 	p.PluginDirs = append(a.pluginDirs, p.PluginDirs...)
-	p.LogLevel = cmp.Or(a.logLevel, p.LogLevel)
+	p.LogLevel, p.PluginTimeout = cmp.Or(a.logLevel, p.LogLevel), cmp.Or(a.timeout, p.PluginTimeout)
 	if cmd.Flags().Changed("threads") {
 		p.Threads = a.threads
 	}

@@ -16,7 +16,10 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"geohost": main}) }
+// programs are what the test binary stands in for, on PATH.
+var programs = map[string]func(){"geohost": main}
+
+func TestMain(m *testing.M) { testscript.Main(m, programs) }
 
 // TestScripts runs testdata/*.txtar through real plugin processes.
 func TestScripts(t *testing.T) {
@@ -36,10 +39,18 @@ func TestScripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("REPO", repo)
 			env.Setenv("GEOHOST_PLUGIN_PATH", plugins)
-			return nil
+			// Scripts that run go share its caches.
+			settings, err := exec.Command("go", "env", "GOCACHE", "GOMODCACHE", "GOFLAGS").Output()
+			for i, value := range strings.Split(string(settings), "\n")[:3] {
+				env.Setenv([]string{"GOCACHE", "GOMODCACHE", "GOFLAGS"}[i], value)
+			}
+			return err
+		},
+		Condition: func(name string) (bool, error) {
+			return name == "python" && exec.Command("/usr/bin/python3", "-c", "import grpc, grpc_tools.protoc").Run() == nil, nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"refused": refused, "prints": prints, "tally": tally, "generate": generate, "cut": cut,
+			"refused": refused, "prints": prints, "tally": tally, "generate": generate, "cut": cut, "snippets": snippets,
 		},
 	})
 }
@@ -72,6 +83,14 @@ func tally(ts *testscript.TestScript, _ bool, args []string) {
 	}
 	if count != number(ts, args[3]) {
 		ts.Fatalf("got %d rows", count)
+	}
+}
+
+// snippets PAGE DIR writes each Go block of a page of the manual as a file.
+func snippets(ts *testscript.TestScript, _ bool, args []string) {
+	for i, block := range strings.Split(ts.ReadFile(args[0]), "```go\n")[1:] {
+		code, _, _ := strings.Cut(block, "```")
+		ts.Check(os.WriteFile(ts.MkAbs(fmt.Sprintf("%s/snippet%d.go", args[1], i)), []byte(code), 0o600))
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/geohost/geohost/internal/wire"
@@ -31,6 +32,8 @@ type child struct {
 	greeting string
 	// exited is closed once the process has ended and all its output is logged.
 	exited chan struct{}
+	// silence is for how long it sent nothing, if it was ended for that.
+	silence atomic.Int64
 }
 
 func newChild(program string, spec Spec) *child {
@@ -152,7 +155,9 @@ func (c *child) awaitExit() bool {
 
 // explain adds the log to a fault. If the connection was lost because the process ended, it says that instead.
 func (c *child) explain(err error, lost bool) error {
-	if lost && c.awaitExit() {
+	if silence := time.Duration(c.silence.Load()); silence > 0 {
+		err = fmt.Errorf("it hangs: it sent nothing for %v, the limit that --plugin-timeout raises", silence)
+	} else if lost && c.awaitExit() {
 		err = fmt.Errorf("its process ended (%v)", c.cmd.ProcessState)
 	}
 	return c.log.attach(err)

@@ -2,6 +2,7 @@
 package launch
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,6 +17,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 	goplugin "github.com/hashicorp/go-plugin"
 	"github.com/hashicorp/go-plugin/runner"
+	"google.golang.org/grpc"
 
 	"github.com/geohost/geohost/internal/wire"
 	"github.com/geohost/geohost/sdk"
@@ -42,6 +44,8 @@ type Spec struct {
 	SHA256 string
 	// Threads is the plugin's GOMAXPROCS; 0 means all cores.
 	Threads int
+	// Timeout is how long it may stay silent during a call; 0 means 10 minutes.
+	Timeout time.Duration
 	// Logger, unless nil, gets the plugin's log under its name.
 	Logger hclog.Logger
 }
@@ -69,7 +73,7 @@ func Start(ctx context.Context, spec Spec) (*Process, error) {
 		HandshakeConfig:  wire.Handshake,
 		Plugins:          goplugin.PluginSet{},
 		AllowedProtocols: []goplugin.Protocol{goplugin.ProtocolGRPC},
-		GRPCDialOptions:  wire.DialOptions(),
+		GRPCDialOptions:  append(wire.DialOptions(), grpc.WithChainStreamInterceptor(p.child.watch(cmp.Or(spec.Timeout, 10*time.Minute)))),
 		UnixSocketConfig: &goplugin.UnixSocketConfig{TempDir: socketRoot()},
 		SkipHostEnv:      true,
 		SyncStdout:       p.child.log.writer(),
@@ -108,6 +112,9 @@ func (p *Process) connect(ctx context.Context, name string) error {
 
 // Plugin returns what the process offers, under the name that it was started by.
 func (p *Process) Plugin() sdk.Plugin { return p.client.Plugin() }
+
+// Ended returns a channel that is closed once the process has ended.
+func (p *Process) Ended() <-chan struct{} { return p.child.exited }
 
 // Close ends the process and its children, and with them its oracles and any
 // calls under way. It may be called again, and from any goroutine.

@@ -196,7 +196,8 @@ func (j Judge) Count(ctx context.Context, req sdk.CountRequest) error {
 		least, most := ranking.Count(r-j.blur(r))*(1-1e-12), ranking.Count(r+j.blur(r))*(1+1e-12)
 		outer := ranking.Count(r*(1+req.Eps)+j.blur(r*(1+req.Eps))) * (1 + 1e-12)
 		value, lower, upper := res.Value[i], res.Lower[i], res.Upper[i]
-		if !(lower <= value && value <= upper && lower <= most && upper >= least && value >= least && value <= outer) {
+		estimated := j.Oracle.Info().Confidence > 0
+		if !(lower <= value && value <= upper && lower <= most && upper >= least && (estimated || value >= least && value <= outer)) {
 			return fmt.Errorf("r = %v, eps = %v: %v, with bounds %v to %v, but the weight is %v, and %v within (1+eps)r",
 				r, req.Eps, value, lower, upper, ranking.Count(r), ranking.Count(r*(1+req.Eps)))
 		}

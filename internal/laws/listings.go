@@ -37,6 +37,9 @@ func (j Judge) listings(queries sdk.Queries, k, radius sdk.Values, geometry bool
 			if query < last || query >= int64(len(lists)) {
 				return fmt.Errorf("query %d is listed after query %d, of %d", query, last, len(lists))
 			}
+			if last = query; query%int64(max(j.Stride, 1)) != 0 {
+				continue
+			}
 			entry, err := j.entry(chunk.Items, i, queries.Points.At(int(query)), queries.Excluded(int(query)))
 			if err != nil {
 				return fmt.Errorf("query %d: %w", query, err)
@@ -44,7 +47,7 @@ func (j Judge) listings(queries sdk.Queries, k, radius sdk.Values, geometry bool
 			if math.Abs(entry.Distance-chunk.Distances[i]) > j.slack(entry.Distance) {
 				return fmt.Errorf("query %d: row %d is at %v, not %v", query, entry.Row, entry.Distance, chunk.Distances[i])
 			}
-			entry.Distance, last = chunk.Distances[i], query
+			entry.Distance = chunk.Distances[i]
 			lists[query] = append(lists[query], entry)
 		}
 		return nil

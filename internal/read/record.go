@@ -216,7 +216,7 @@ func (r *records) text(field int) string {
 	case r.ascii:
 		return string(r.values[field])
 	default:
-		return p.scalar.text(r.values[field])
+		return p.text(r.values[field])
 	}
 }
 

@@ -36,13 +36,11 @@ const (
 
 // Each rule is a number and two references, whose meaning the second reference gives.
 const (
-	// byValue: the lower bound; the witness, or noItem.
+	// byValue: the lower bound; the witness, if those are kept.
 	byValue = 0
 	// bySite: the radius about an item that holds weight k; that item.
 	bySite = -1
 	// Any positive count is a list: the weight still needed; where its items start in lists.
-
-	noItem = -1
 )
 
 // description is what a sketch saves beside its arrays.

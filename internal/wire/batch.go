@@ -107,6 +107,9 @@ func (s *stream) receiveColumn(announced *pb.Column, spare sdk.Cells) (column sd
 	if announced.Count < 0 || announced.Count > math.MaxInt/8 {
 		return column, s.faultf("column %q has %d cells", announced.Name, announced.Count)
 	}
+	if s.announced += 8*min(announced.Count, sharedRequestBytes) + 1024; s.limited && (s.announced > sharedRequestBytes || announced.Type == pb.Column_STRING) {
+		return column, s.faultf("it is over the limit of %d MiB, or holds text", sharedRequestBytes>>20)
+	}
 	n := int(announced.Count)
 	column = sdk.Column{Name: announced.Name, AbsentText: announced.AbsentText}
 	switch announced.Type {

@@ -38,7 +38,7 @@ func connect(t testing.TB, p sdk.Plugin) *Client {
 	server := NewServer(nil)
 	Register(server, p)
 	go func() { _ = server.Serve(listener) }()
-	conn := must(dialSocket(socket))(t)
+	conn := must(DialSocket(socket))(t)
 	client := must(Connect(t.Context(), Remote{Name: p.Name, Conn: conn, Dir: dir}))(t)
 	t.Cleanup(func() {
 		client.Close()

@@ -2,7 +2,6 @@ package wire
 
 import (
 	"errors"
-	"fmt"
 	"strconv"
 	"sync"
 	"sync/atomic"
@@ -75,7 +74,7 @@ func (r *registry) hold(handle string, undo *cleanup) (*entry, error) {
 	defer r.mu.Unlock()
 	e := r.entries[handle]
 	if e == nil {
-		return nil, fmt.Errorf("no oracle %q is open", handle)
+		return nil, sdk.Errorf(sdk.ErrInvalid, "no oracle %q is open", handle)
 	}
 	e.holders.Add(1)
 	undo.add(e.release)

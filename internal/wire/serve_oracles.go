@@ -12,6 +12,8 @@ import (
 type oraclesServer struct {
 	pb.UnimplementedOraclesServer
 	open *registry
+	// public tells that the clients are strangers.
+	public bool
 }
 
 func (srv oraclesServer) Describe(_ context.Context, handle *pb.Handle) (info *pb.Info, err error) {
@@ -35,7 +37,11 @@ func (srv oraclesServer) Ask(raw pb.Oracles_AskServer) error {
 			return err
 		}
 		q := questionFromWire(header.GetQuestion())
+		s.limited = srv.public
 		if err := s.receiveOnly(q.layout()); err != nil {
+			return err
+		}
+		if err := q.checkPublic(); err != nil && srv.public {
 			return err
 		}
 		return respond(ctx, s, e.oracle, q)

@@ -150,7 +150,7 @@ func (srv pluginServer) inputs(ctx context.Context, list []*pb.Input, undo *clea
 		}
 		if string(input.Socket) != socket {
 			socket = string(input.Socket)
-			conn, err := dialSocket(socket)
+			conn, err := DialSocket(socket)
 			if err != nil {
 				return nil, err
 			}

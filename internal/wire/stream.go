@@ -30,6 +30,9 @@ type stream struct {
 	unread *mem.Reader
 	// previous is the last batch received, whose memory the next one reuses.
 	previous sdk.Table
+	// announced counts the bytes of the columns so far, which must be few if the stream is limited.
+	announced int64
+	limited   bool
 }
 
 func (s *stream) send(frame *pb.Frame) error {

@@ -52,8 +52,8 @@ func DialOptions() []grpc.DialOption {
 	}
 }
 
-// dialSocket dials by itself because a gRPC target is a URL, which not every path fits.
-func dialSocket(path string) (*grpc.ClientConn, error) {
+// DialSocket dials by itself because a gRPC target is a URL, which not every path fits.
+func DialSocket(path string) (*grpc.ClientConn, error) {
 	return grpc.NewClient("passthrough:///localhost", append(DialOptions(),
 		grpc.WithTransportCredentials(insecure.NewCredentials()),
 		grpc.WithContextDialer(func(ctx context.Context, _ string) (net.Conn, error) {

@@ -19,7 +19,7 @@ const (
 // parquetFile encodes a flat table whose columns may all hold nulls.
 type parquetFile struct {
 	out    sink
-	writer *parquet.Writer
+	writer *parquet.GenericWriter[any]
 	batch  []parquet.Row
 }
 
@@ -53,7 +53,7 @@ func (p *parquetFile) begin(t sdk.Table) error {
 		}
 		group.Group[group.names[i]] = parquet.Optional(node)
 	}
-	p.writer = parquet.NewWriter(p.out, parquet.NewSchema("results", group),
+	p.writer = parquet.NewGenericWriter[any](p.out, parquet.NewSchema("results", group),
 		parquet.MaxRowsPerRowGroup(groupRows), parquet.Compression(&parquet.Snappy))
 	return nil
 }

@@ -69,8 +69,8 @@ func (p *prober) probe(ctx context.Context, directions [][]float64, slack float6
 	for i := range found {
 		// The place was rounded, so its own direction and distance are used.
 		normal := minus(places.At(i), p.centre)
-		t, clear := max(normalize(normal), math.SmallestNonzeroFloat64), res.Lower[i]*(1-p.rounding)
-		offset := min((p.radius*p.radius+(t-clear)*(t+clear))/(2*t), p.radius)
+		t, empty := max(normalize(normal), math.SmallestNonzeroFloat64), res.Lower[i]*(1-p.rounding)
+		offset := min((p.radius*p.radius+(t-empty)*(t+empty))/(2*t), p.radius)
 		found[i] = support{res.Points.At(i), minus(res.Points.At(i), p.centre), normal, res.Rows[i], offset}
 	}
 	return found, nil

@@ -59,6 +59,15 @@ func Plugin() sdk.Plugin {
 				return NewSample(ctx, req.Inputs[0], opts)
 			},
 			Load: loadSample,
+		}, {
+			Name:   "union",
+			Doc:    "Several oracles as one set, with their rows numbered one input after another.",
+			Inputs: sdk.Inputs{Min: 1, Max: -1},
+			Offers: index.Offers &^ sdk.CanSave,
+			Derive: func(_ sdk.Params, inputs []sdk.Offer) (sdk.Capability, error) { return unionOffers(inputs) },
+			Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
+				return NewUnion(ctx, req.Inputs...)
+			},
 		}},
 		Algorithms: []sdk.AlgorithmKind{quorum.Kind()},
 	}

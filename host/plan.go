@@ -1,0 +1,57 @@
+package host
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// Check validates the jobs, and every oracle, against the plugins' kinds without
+// reading any data. It returns the pipeline's graph, a line for each oracle and job.
+func (h *Host) Check(ctx context.Context) (graph []string, err error) {
+	defer recoverTo(&err)
+	if err := h.checkPaths(); err != nil {
+		return nil, err
+	}
+	for _, name := range slices.Sorted(maps.Keys(h.pipeline.Oracles)) {
+		node, err := h.planOracle(ctx, name)
+		if err != nil {
+			return nil, err
+		}
+		spec := h.pipeline.Oracles[name]
+		graph = append(graph, fmt.Sprintf("%s -> %s: %s, offering %v", h.sourcesOf(spec.From, spec.Data), name, node.spec.Kind, node.offer.Capabilities))
+	}
+	for i, spec := range h.pipeline.Jobs {
+		if _, err := h.planJob(ctx, i); err != nil {
+			return nil, err
+		}
+		graph = append(graph, fmt.Sprintf("%s -> jobs.%d: %s -> %s", h.sourcesOf(inputsOf(spec), spec.Queries), i, spec.Op, cmp.Or(spec.Out, "standard output")))
+	}
+	return graph, nil
+}
+
+func (h *Host) sourcesOf(oracles []string, data string) string {
+	if data != "" {
+		oracles = append(slices.Clip(oracles), fmt.Sprintf("%s (%s)", data, cmp.Or(h.pipeline.Data[data].Path, "points in place")))
+	}
+	return cmp.Or(strings.Join(oracles, ", "), "nothing")
+}
+
+// Lost returns a channel that is closed once any of the plugins started so far has
+// ended, or the host is closed. The oracles of a plugin that has ended only fail.
+func (h *Host) Lost() <-chan struct{} {
+	lost, lose := context.WithCancel(h.life)
+	for _, plugin := range h.plugins {
+		go func() {
+			if <-plugin.done; plugin.value.process != nil {
+				<-plugin.value.process.Ended()
+				lose()
+			}
+		}()
+	}
+	context.AfterFunc(h.life, lose)
+	return lost.Done()
+}

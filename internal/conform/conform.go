@@ -1,0 +1,214 @@
+// Package conform tries the laws on a kind of oracle, and shrinks the input that breaks one.
+package conform
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/geohost/geohost/internal/index"
+	"github.com/geohost/geohost/internal/laws"
+	"github.com/geohost/geohost/internal/params"
+	"github.com/geohost/geohost/internal/scan"
+	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/internal/tree"
+	"github.com/geohost/geohost/sdk"
+)
+
+// DefaultTrials covers every shape of data, with and without radii.
+const DefaultTrials = 32
+
+// errDeclined marks data that a kind refuses to open, which is its right.
+var errDeclined = errors.New("the kind declines the data")
+
+// trial is one data set and some queries. Its seed draws the ranks and radii.
+type trial struct {
+	kind    sdk.OracleKind
+	with    map[string]any
+	seed    uint64
+	data    sdk.Dataset
+	queries sdk.Points
+}
+
+// Kind runs so many trials, and returns how many the kind accepted, or the smallest failure found.
+func Kind(ctx context.Context, kind sdk.OracleKind, with map[string]any, trials int) (accepted int, err error) {
+	var declined error
+	// A kind that declines most data gets more of it.
+	for seed := 0; accepted < trials && seed < 8*trials && ctx.Err() == nil; seed++ {
+		r := rand.New(rand.NewPCG(uint64(seed), 8))
+		t := trial{kind: kind, with: with, seed: uint64(seed)}
+		shape, dim := synth.All[seed/2*7%len(synth.All)], []int{2, 2, 1, 3}[r.IntN(4)]
+		if kind.FixedRanks {
+			dim = min(dim, 2)
+		}
+		if t.data = shape.Dataset(r, 2+r.IntN(150), dim); r.IntN(3) == 0 {
+			t.data.Weights = slices.Repeat([]float64{1, 0.1, 3, 0}, t.data.Len())[:t.data.Len()]
+		}
+		if seed%2 == 1 {
+			t.data.Radii = synth.Radii(r, t.data)
+		}
+		t.queries = synth.Queries(r, t.data, 12)
+		switch err := t.run(ctx); {
+		case err == nil:
+			accepted++
+		case errors.Is(err, errDeclined):
+			declined = err
+		default:
+			return accepted, t.shrink(ctx, err)
+		}
+	}
+	if accepted == 0 {
+		return 0, cmp.Or(ctx.Err(), fmt.Errorf("no trial could open it: %v", declined))
+	}
+	return accepted, ctx.Err()
+}
+
+// shrink drops queries and rows, many at a time and then fewer, while the trial still fails.
+func (t trial) shrink(ctx context.Context, failure error) error {
+	if !t.kind.Data && t.kind.Inputs.Max == 0 {
+		return failure
+	}
+	try := func(smaller trial) bool {
+		err := smaller.run(ctx)
+		if err == nil || errors.Is(err, errDeclined) || ctx.Err() != nil {
+			return false
+		}
+		t, failure = smaller, err
+		return true
+	}
+	for i := 0; i < t.queries.Len() && t.queries.Len() > 1; i++ {
+		smaller := t
+		smaller.queries = t.queries.Slice(i, i+1)
+		try(smaller)
+	}
+	for count := t.data.Len() / 2; count > 0; count /= 2 {
+		for from := 0; from+count <= t.data.Len() && count < t.data.Len(); {
+			smaller := t
+			smaller.data.Points.Coords = without(t.data.Points.Coords, from*t.queries.Dim, count*t.queries.Dim)
+			smaller.data.Radii, smaller.data.Weights = without(t.data.Radii, from, count), without(t.data.Weights, from, count)
+			if !try(smaller) {
+				from += count
+			}
+		}
+	}
+	return fmt.Errorf("%v\nthe smallest failing input: %d rows in %d dimensions, %s\n  points  %v\n  weights %v\n  radii   %v\n  queries %v",
+		failure, t.data.Len(), t.queries.Dim, t.data.Metric.Resolved().Name, t.data.Points.Coords, t.data.Weights, t.data.Radii, t.queries.Coords)
+}
+
+func without(values []float64, from, count int) []float64 {
+	if values == nil {
+		return nil
+	}
+	return slices.Delete(slices.Clone(values), from, from+count)
+}
+
+func (t trial) open(ctx context.Context) (_ sdk.Oracle, err error) {
+	with, total := map[string]any{}, 0.0
+	for i := range t.data.Len() {
+		total += scan.Set{Dataset: t.data}.Entry(t.queries.At(0), i).Weight
+	}
+	for _, p := range t.kind.Params {
+		if p.Name == "k" && p.Type != sdk.IntParam {
+			with["k"] = total * float64(1+t.seed%4) / 4
+		} else if p.Name == "eps" {
+			with["eps"] = 0.5
+		} else if p.Name == "confidence" {
+			with["confidence"] = 0.9999 // Probable bounds are held to the laws too.
+		}
+	}
+	maps.Copy(with, t.with)
+	req := sdk.OpenRequest{}
+	if req.Params, err = params.Bind(t.kind.Name, t.kind.Params, with); err != nil {
+		return nil, err
+	}
+	// A kind that takes several oracles gets the rows in two parts.
+	parts := min(max(t.kind.Inputs.Min, 1), t.data.Len())
+	if t.kind.Inputs.Max != 1 {
+		parts = min(max(parts, 2), t.data.Len())
+	}
+	for i := 0; t.kind.Inputs.Max != 0 && i < parts; i++ {
+		input, err := index.New(ctx, "the reference index", t.rows(i*t.data.Len()/parts, (i+1)*t.data.Len()/parts), tree.Owned)
+		if err != nil {
+			return nil, err
+		}
+		req.Inputs = append(req.Inputs, input)
+	}
+	if t.kind.Data {
+		req.Data = t.rows(0, t.data.Len())
+	}
+	return t.kind.Open(ctx, req)
+}
+
+// rows returns a copy of some of the data.
+func (t trial) rows(from, to int) sdk.Dataset {
+	part := t.data
+	part.Points.Coords = slices.Clone(t.data.Points.Slice(from, to).Coords)
+	if part.Radii != nil {
+		part.Radii = slices.Clone(part.Radii[from:to])
+	}
+	if part.Weights != nil {
+		part.Weights = slices.Clone(part.Weights[from:to])
+	}
+	return part
+}
+
+func (t trial) run(ctx context.Context) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("it panics: %v", cause)
+		}
+	}()
+	o, err := t.open(ctx)
+	if errors.Is(err, sdk.ErrInvalid) {
+		return fmt.Errorf("%w: %v", errDeclined, err)
+	} else if err != nil {
+		return err
+	}
+	defer closeOracle(o)
+	offered, in, r := sdk.CapabilitiesOf(o), o.Info(), rand.New(rand.NewPCG(t.seed, 9))
+	if missing := t.kind.Offers &^ offered; missing != 0 && t.kind.Derive == nil && in.Capabilities == 0 {
+		return fmt.Errorf("the kind offers %v, but its oracle has no such method", missing)
+	}
+	if !t.kind.Data && t.kind.Inputs.Max == 0 {
+		t.queries = laws.Around(r, in, 40)
+		if !offered.Has(sdk.CanItems) {
+			return laws.Consistent(ctx, o, t.queries)
+		}
+		if t.data, err = index.ReadItems(ctx, o); err != nil {
+			return err
+		}
+	}
+	for i := range t.data.Points.Coords {
+		if x, axis := t.data.Points.Coords[i], i%in.Dim; in.Metric.Name != sdk.Geo && (x < in.Min[axis] || x > in.Max[axis]) {
+			return fmt.Errorf("its box, %v to %v, does not hold row %d", in.Min, in.Max, i/in.Dim)
+		}
+	}
+	judge := laws.Judge{Oracle: o, Set: scan.Set{Dataset: t.data}}
+	if err := cmp.Or(judge.Trial(ctx, r, t.queries), laws.Consistent(ctx, o, t.queries)); err != nil || !offered.Has(sdk.CanSave) {
+		return err
+	}
+	var file bytes.Buffer
+	if err := sdk.Save(ctx, o, &file); err != nil || t.kind.Load == nil {
+		return cmp.Or(err, errors.New("it offers save, but its kind cannot load"))
+	}
+	if judge.Oracle, err = t.kind.Load(ctx, sdk.LoadRequest{Bytes: file.Bytes()}); err == nil {
+		defer closeOracle(judge.Oracle)
+		err = cmp.Or(judge.Trial(ctx, r, t.queries), laws.Consistent(ctx, judge.Oracle, t.queries))
+	}
+	if err != nil {
+		return fmt.Errorf("once saved and loaded: %w", err)
+	}
+	return nil
+}
+
+func closeOracle(o sdk.Oracle) {
+	if closer, ok := o.(io.Closer); ok {
+		_ = closer.Close() // Nothing was written.
+	}
+}

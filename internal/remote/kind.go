@@ -1,0 +1,58 @@
+package remote
+
+import (
+	"context"
+	"crypto/tls"
+
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/credentials"
+	"google.golang.org/grpc/credentials/insecure"
+
+	"github.com/geohost/geohost/internal/version"
+	"github.com/geohost/geohost/internal/wire"
+	"github.com/geohost/geohost/sdk"
+)
+
+// DefaultAddress is where a server listens unless told otherwise.
+const DefaultAddress = "127.0.0.1:7411"
+
+// Plugin returns the plugin "host", which is built in.
+func Plugin() sdk.Plugin {
+	return sdk.Plugin{Name: "host", Version: version.String(), Doc: "What the host offers by itself.", Oracles: []sdk.OracleKind{{
+		Name: "remote", Doc: "An oracle that another geohost serves.", Offers: (sdk.CanSave<<1 - 1) &^ sdk.CanSave, Open: open,
+		Params: []sdk.Param{
+			{Name: "address", Type: sdk.StringParam, Default: DefaultAddress, Doc: "the server's host and port"},
+			{Name: "oracle", Type: sdk.StringParam, Required: true, Doc: "the oracle's name in the server's pipeline"},
+			{Name: "token_file", Type: sdk.StringParam, Doc: "a file that holds the server's token"},
+			{Name: "ca_file", Type: sdk.StringParam, Doc: "the certificate to trust; without one, the system's, and no TLS on loopback"},
+		},
+	}}}
+}
+
+type bearer string
+
+func (b bearer) GetRequestMetadata(context.Context, ...string) (map[string]string, error) {
+	return map[string]string{"authorization": "Bearer " + string(b)}, nil
+}
+
+// RequireTransportSecurity is false for loopback's sake; open always uses TLS elsewhere.
+func (bearer) RequireTransportSecurity() bool { return false }
+
+func open(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
+	address, security := req.Params.String("address"), insecure.NewCredentials()
+	token, err := readToken(req.Params.String("token_file"))
+	if authority := req.Params.String("ca_file"); authority != "" && err == nil {
+		security, err = credentials.NewClientTLSFromFile(authority, "")
+	} else if !isLoopback(address) {
+		security = credentials.NewTLS(&tls.Config{MinVersion: tls.VersionTLS12})
+	}
+	if err != nil {
+		return nil, invalid("%w", err)
+	}
+	conn, err := grpc.NewClient("passthrough:///"+address,
+		append(wire.DialOptions(), grpc.WithTransportCredentials(security), grpc.WithPerRPCCredentials(bearer(token)))...)
+	if err != nil {
+		return nil, invalid("%w", err)
+	}
+	return wire.Borrow(ctx, conn, "the server at "+address, req.Params.String("oracle"))
+}
