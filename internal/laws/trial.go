@@ -14,7 +14,7 @@ import (
 // radii, eps and excluded rows drawn from r.
 func (j Judge) Trial(ctx context.Context, r *rand.Rand, points sdk.Points) error {
 	t := trial{Judge: j, Rand: r, info: j.Oracle.Info(), queries: sdk.Queries{Points: points}}
-	if j.Set.Len() > 1 && t.info.Ranks == nil && r.IntN(2) == 0 {
+	if j.Set.Len() > 1 && t.info.Ranks == nil && t.info.MinRank == 0 && r.IntN(2) == 0 {
 		t.excludeRows()
 	}
 	eps := max([]float64{0, 0, 0.01, 0.3, 2}[r.IntN(5)], t.info.MinEps)
