@@ -41,6 +41,7 @@ var suites = []suite{
 	{"density", densitySuite},
 	{"cluster", clusterSuite},
 	{"probing", probingSuite},
+	{"planar", planarSuite},
 	{"wire", wireSuite},
 	{"serve", serveSuite},
 }

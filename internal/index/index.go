@@ -25,7 +25,7 @@ func New(ctx context.Context, kind string, data sdk.Dataset, ownership tree.Owne
 	if err := data.Check(); err != nil {
 		return nil, err
 	}
-	unit, err := chooseUnit()
+	unit, err := ChooseUnit()
 	if err != nil {
 		return nil, err
 	}
@@ -37,7 +37,8 @@ func New(ctx context.Context, kind string, data sdk.Dataset, ownership tree.Owne
 	return over(t, info, unit), nil
 }
 
-func chooseUnit() (kernel.Unit, error) {
+// ChooseUnit returns the kernels to run on.
+func ChooseUnit() (kernel.Unit, error) {
 	unit, err := kernel.Choose()
 	if err != nil {
 		return unit, sdk.Errorf(sdk.ErrInvalid, "%w", err)

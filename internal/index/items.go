@@ -27,7 +27,7 @@ func ReadItems(ctx context.Context, o sdk.Oracle) (sdk.Dataset, error) {
 
 // Plant builds a tree of its own for an algorithm, on the kernels that an index would use.
 func Plant(ctx context.Context, data sdk.Dataset) (*tree.Tree, error) {
-	unit, err := chooseUnit()
+	unit, err := ChooseUnit()
 	if err != nil {
 		return nil, err
 	}
@@ -36,7 +36,7 @@ func Plant(ctx context.Context, data sdk.Dataset) (*tree.Tree, error) {
 
 // Cut divides a set into compact groups of at most about a given weight, as indices into it.
 func Cut(ctx context.Context, data sdk.Dataset, weight float64) ([][]int32, error) {
-	unit, err := chooseUnit()
+	unit, err := ChooseUnit()
 	if err != nil {
 		return nil, err
 	}

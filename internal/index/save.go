@@ -24,7 +24,7 @@ func Load(ctx context.Context, kind string, bytes []byte) (*Index, error) {
 	var set saved.Set
 	saved.TakeJSON(r, &set)
 	info, err := set.Info(kind)
-	unit, unitErr := chooseUnit()
+	unit, unitErr := ChooseUnit()
 	if err := cmp.Or(r.Err, err, unitErr); err != nil {
 		return nil, err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/geohost/geohost/internal/index"
+	"github.com/geohost/geohost/internal/planar"
 	"github.com/geohost/geohost/internal/quorum"
 	"github.com/geohost/geohost/internal/sketch"
 	"github.com/geohost/geohost/internal/tree"
@@ -59,6 +60,16 @@ func Plugin() sdk.Plugin {
 				return NewSample(ctx, req.Inputs[0], opts)
 			},
 			Load: loadSample,
+		}, {
+			Name:   "planar",
+			Doc:    "Exact listings in the plane in O(k + log n), even from the middle of a ring.",
+			Params: []sdk.Param{{Name: "seed", Type: sdk.IntParam, Default: 0, Doc: "picks the samples, and changes only the time"}},
+			Data:   true,
+			Offers: planar.Offers,
+			Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
+				return NewPlanar(ctx, req.Data, uint64(req.Params.Int("seed")))
+			},
+			Load: func(_ context.Context, req sdk.LoadRequest) (sdk.Oracle, error) { return planar.Load(req.Bytes) },
 		}, {
 			Name:   "union",
 			Doc:    "Several oracles as one set, with their rows numbered one input after another.",

@@ -1,0 +1,101 @@
+package planar
+
+import (
+	"math"
+	"math/big"
+)
+
+// number is an exact real: a sum of floats that do not overlap, smallest first, as
+// in Shewchuk's "Adaptive Precision Floating-Point Arithmetic". Where products of
+// four could overflow or underflow, it is a big.Float instead.
+type number struct {
+	parts []float64
+	big   *big.Float
+}
+
+// bigBits holds any product of four differences of floats, each of at most 2,100 bits, and sums of those.
+const bigBits = 8600
+
+// calculator computes with exact numbers, in space that it reuses.
+type calculator struct {
+	arena []float64
+	wide  bool
+}
+
+// begin starts a computation on some points.
+func (c *calculator) begin(points ...point) {
+	c.arena, c.wide = c.arena[:0], false
+	for _, p := range points {
+		for _, x := range [2]float64{math.Abs(p.x), math.Abs(p.y)} {
+			c.wide = c.wide || x > 0x1p200 || x != 0 && x < 0x1p-200
+		}
+	}
+}
+
+func newBig() *big.Float { return new(big.Float).SetPrec(bigBits) }
+
+func (c *calculator) difference(a, b float64) number {
+	if c.wide {
+		return number{big: newBig().Sub(big.NewFloat(a), big.NewFloat(b))}
+	}
+	from := len(c.arena)
+	c.grow(from, a)
+	c.grow(from, -b)
+	return number{parts: c.arena[from:]}
+}
+
+// grow adds x to the number that fills the arena from an index on.
+func (c *calculator) grow(from int, x float64) {
+	kept := c.arena[:from]
+	for _, part := range c.arena[from:] {
+		sum := x + part
+		taken := sum - x
+		if lost := (x - (sum - taken)) + (part - taken); lost != 0 {
+			kept = append(kept, lost)
+		}
+		x = sum
+	}
+	if c.arena = kept; x != 0 {
+		c.arena = append(kept, x)
+	}
+}
+
+// combine returns a*b + sign*d*e.
+func (c *calculator) combine(a, b number, sign float64, d, e number) number {
+	if c.wide {
+		second := newBig().Mul(d.big, e.big)
+		return number{big: newBig().Add(newBig().Mul(a.big, b.big), second.Mul(second, big.NewFloat(sign)))}
+	}
+	from := len(c.arena)
+	for i, factors := range [2][2]number{{a, b}, {d, e}} {
+		for _, x := range factors[0].parts {
+			for _, y := range factors[1].parts {
+				if i == 1 {
+					y *= sign
+				}
+				product := float64(x * y)
+				c.grow(from, math.FMA(x, y, -product))
+				c.grow(from, product)
+			}
+		}
+	}
+	return number{parts: c.arena[from:]}
+}
+
+func (n number) sign() float64 {
+	if n.big != nil {
+		return float64(n.big.Sign())
+	} else if len(n.parts) == 0 {
+		return 0
+	}
+	return n.parts[len(n.parts)-1]
+}
+
+type vector struct{ x, y number }
+
+func (c *calculator) vector(to, from point) vector {
+	return vector{c.difference(to.x, from.x), c.difference(to.y, from.y)}
+}
+
+func (c *calculator) dot(a, b vector) number   { return c.combine(a.x, b.x, 1, a.y, b.y) }
+func (c *calculator) cross(a, b vector) number { return c.combine(a.x, b.y, -1, a.y, b.x) }

@@ -1,0 +1,268 @@
+package planar
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/geohost/geohost/internal/kernel"
+	"github.com/geohost/geohost/internal/locality"
+	"github.com/geohost/geohost/internal/parallel"
+	"github.com/geohost/geohost/sdk"
+)
+
+const (
+	// margin is over the rounding of two squared distances and a root, 5 half-ulps each
+	// way. So a point whose float64 key is this far under a site's is truly the nearer.
+	margin = 16 * 0x1p-53
+	// leastKey is the key under which squares underflow.
+	leastKey = 0x1p-900
+	// tray is how many candidates are filtered at once.
+	tray = 16 * kernel.LeafSize
+)
+
+type neighbor struct {
+	distance float64
+	item     int32
+}
+
+// wedge is where a query lies in one sample: by a site, between the corners that two triangles stand for.
+type wedge struct {
+	site      int32
+	triangles [2]int32
+}
+
+// searcher owns the scratch space of one goroutine.
+type searcher struct {
+	*Oracle
+	calculator
+	selector  kernel.Selector
+	paths     [2][]wedge
+	columns   [2 * tray]float64
+	keys      []float64
+	kept, ids []int32
+	found     []neighbor
+	scooped   int64
+}
+
+// locate walks, in each sample from the answer in the sparser one, until the ray to the query stays in the site's cell.
+func (s *searcher) locate(hierarchy, depth int, q point) wedge {
+	h, path := &s.hierarchies[hierarchy], &s.paths[hierarchy]
+	for len(*path) <= depth {
+		l, w := &h.levels[len(*path)], wedge{site: frameSize}
+		if len(*path) > 0 {
+			w.site = (*path)[len(*path)-1].site
+		}
+		for l.firstEdge[w.site] < l.firstEdge[w.site+1] && q != pointAt(h.vertices, w.site) {
+			site, first, end := pointAt(h.vertices, w.site), l.firstEdge[w.site], l.firstEdge[w.site+1]
+			exit, beyond := first, pointAt(h.vertices, l.neighbour[first])
+			for edge := first + 1; edge < end; edge++ {
+				if other := pointAt(h.vertices, l.neighbour[edge]); s.sooner(site, q, other, beyond) > 0 {
+					exit, beyond = edge, other
+				}
+			}
+			if s.nearer(q, beyond, site) <= 0 {
+				if w.triangles = [2]int32{l.left[exit], l.left[end-1]}; exit > first {
+					w.triangles[1] = l.left[exit-1]
+				}
+				break
+			}
+			w.site = l.neighbour[exit]
+		}
+		*path = append(*path, w)
+	}
+	return (*path)[depth]
+}
+
+// list returns the k nearest items within a radius, but for an excluded row. It is valid until the next call.
+func (s *searcher) list(q point, k int, radius float64, excluded int64) []neighbor {
+	depth := len(s.hierarchies[0].levels) - 1
+	for sparsity := densest; depth > 0 && sparsity < 2*k && k < s.items.Len(); sparsity *= thinning {
+		depth--
+	}
+	reach := min(radius*radius*(1+margin)+leastKey, math.MaxFloat64)
+	s.paths[0], s.paths[1] = s.paths[0][:0], s.paths[1][:0]
+	if radius < math.MaxFloat64 {
+		// A denser sample is enough if its site is beyond the radius.
+		for depth+1 < len(s.hierarchies[0].levels) && s.bound(0, depth+1, q) >= reach {
+			depth++
+		}
+	}
+	for ; depth >= 0; depth-- {
+		for hierarchy := range s.hierarchies {
+			bound := s.bound(hierarchy, depth, q)
+			if bound < leastKey || bound < reach && k >= s.items.Len() {
+				continue
+			}
+			l := &s.hierarchies[hierarchy].levels[depth]
+			s.keys, s.kept = s.keys[:0], s.kept[:0]
+			for _, t := range s.paths[hierarchy][depth].triangles {
+				s.filter(q, l.scope[l.firstInScope[t]:l.firstInScope[t+1]], min(bound, reach))
+			}
+			if s.rank(k, radius, excluded); bound >= reach || len(s.found) == k && s.found[k-1].distance < math.Sqrt(bound) {
+				return s.found
+			}
+		}
+	}
+	s.keys, s.kept = s.keys[:0], s.kept[:0]
+	for site := 0; site < len(s.sites)/2; {
+		for s.ids = s.ids[:0]; site < len(s.sites)/2 && len(s.ids) < tray; site++ {
+			s.ids = append(s.ids, int32(site))
+		}
+		s.filter(q, s.ids, reach)
+	}
+	s.rank(k, radius, excluded)
+	return s.found
+}
+
+// bound returns the key up to which a sample's scopes hold every point.
+func (s *searcher) bound(hierarchy, depth int, q point) float64 {
+	site := s.locate(hierarchy, depth, q).site
+	if site < frameSize {
+		return 0
+	}
+	return min(q.minus(pointAt(s.hierarchies[hierarchy].vertices, site)).square()*(1-margin), math.MaxFloat64)
+}
+
+var trayLeaves = [...]int32{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15}
+
+// filter keeps the sites whose keys are at most hi.
+func (s *searcher) filter(q point, sites []int32, hi float64) {
+	s.scooped += int64(len(sites))
+	probe, leaves := kernel.Probe{Query: []float64{q.x, q.y}, Hi: hi}, kernel.Leaves{Columns: s.columns[:], Stride: tray}
+	for part := range slices.Chunk(sites, tray) {
+		count, have := (len(part)+kernel.LeafSize-1)/kernel.LeafSize, len(s.keys)
+		for i, site := range part {
+			s.columns[i], s.columns[tray+i] = s.sites[2*site], s.sites[2*site+1]
+		}
+		for i := len(part); i < count*kernel.LeafSize; i++ {
+			s.columns[i] = math.Inf(1)
+		}
+		s.keys, s.kept = slices.Grow(s.keys, tray+kernel.Slack), slices.Grow(s.kept, tray+kernel.Slack)
+		n, _ := s.unit.SiftLeaves(&probe, &leaves, trayLeaves[:count], s.keys[have:], s.kept[have:])
+		s.keys, s.kept = s.keys[:have+n], s.kept[:have+n]
+		for i, at := range s.kept[have:] {
+			s.kept[have+i] = part[at]
+		}
+	}
+}
+
+// rank lists the first k items of the sites kept, each of which may have been kept twice.
+func (s *searcher) rank(k int, radius float64, excluded int64) {
+	hi := math.Inf(1)
+	if enough := 2*k + 1; len(s.keys) > enough {
+		pool := kernel.Pool{Keys: s.keys, Total: float64(len(s.keys))}
+		pool.Lo, pool.Hi = s.unit.Extent(s.keys)
+		hi, _ = s.selector.Select(&pool, float64(enough))
+		hi = hi*(1+margin) + leastKey
+	}
+	s.found = s.found[:0]
+	for i, key := range s.keys {
+		if key > hi || math.Sqrt(key) > radius {
+			continue
+		}
+		members := s.members[s.firstMember[s.kept[i]]:s.firstMember[s.kept[i]+1]]
+		for _, item := range members[:min(len(members), k+1)] {
+			if excluded == sdk.NoRow || s.items.Rows[item] != excluded {
+				s.found = append(s.found, neighbor{math.Sqrt(key), item})
+			}
+		}
+	}
+	slices.SortFunc(s.found, func(a, b neighbor) int {
+		if a.distance < b.distance {
+			return -1
+		} else if a.distance > b.distance {
+			return 1
+		}
+		return int(a.item - b.item)
+	})
+	s.found = slices.Compact(s.found)
+	s.found = s.found[:min(k, len(s.found))]
+}
+
+// blockItems is about how many listed items are held at once.
+const blockItems = 1 << 20
+
+// stream answers blocks of queries, near ones together, and emits their lists in order.
+func (o *Oracle) stream(ctx context.Context, queries sdk.Queries, k, radius sdk.Values, geometry bool, emit func(sdk.Listing) error) error {
+	var chunk sdk.Listing
+	flush := func() error {
+		err := emit(chunk)
+		chunk.Query, chunk.Distances, chunk.Items.Rows, chunk.Items.Points.Coords = chunk.Query[:0], chunk.Distances[:0], chunk.Items.Rows[:0], chunk.Items.Points.Coords[:0]
+		return err
+	}
+	// Blocks grow while the lists prove short.
+	for from, size := 0, max(blockItems/int(min(slices.Max(k), float64(o.items.Len()))), 2); from < queries.Len(); {
+		block := queries.Slice(from, min(from+size, queries.Len()))
+		lists, runs := make([][]neighbor, block.Len()), locality.Split(block.Points, min(max(block.Len()/8, 1), 1024))
+		err := parallel.Spans(ctx, len(runs), 1, func(run, _ int) error {
+			s, all := &searcher{Oracle: o, selector: kernel.Selector{Unit: o.unit}}, []neighbor(nil)
+			new(locality.Sorter).Sort(block.Points, runs[run])
+			for _, i := range runs[run] {
+				list := s.list(pointAt(block.Points.Coords, i), int(k.At(from+int(i))), radius.At(from+int(i)), block.Excluded(int(i)))
+				if len(all)+len(list) > cap(all) {
+					all = make([]neighbor, 0, max(len(list), 4096))
+				}
+				all = append(all, list...)
+				lists[i] = all[len(all)-len(list):]
+			}
+			o.examined.Add(s.scooped)
+			return nil
+		})
+		total := 1
+		for i := 0; i < len(lists) && err == nil; i++ {
+			for _, n := range lists[i] {
+				chunk.Query, chunk.Distances = append(chunk.Query, int64(from+i)), append(chunk.Distances, n.distance)
+				if chunk.Items.Rows = append(chunk.Items.Rows, o.items.Rows[n.item]); geometry {
+					chunk.Items.Points = sdk.Points{Dim: 2, Coords: append(chunk.Items.Points.Coords, o.items.Points.At(int(n.item))...)}
+				}
+			}
+			if total += len(lists[i]); len(chunk.Query) > 1<<14 || i == len(lists)-1 {
+				err = flush()
+			}
+		}
+		if err != nil {
+			return err
+		}
+		from, size = from+len(lists), min(max(blockItems*len(lists)/total, 2), 4*size, blockItems)
+	}
+	return nil
+}
+
+// Neighbors streams the k nearest points of each query.
+func (o *Oracle) Neighbors(ctx context.Context, req sdk.NeighborsRequest, emit func(sdk.Listing) error) error {
+	if err := req.Check(o.info); err != nil || req.Queries.Len() == 0 {
+		return err
+	}
+	for i, row := range req.Queries.Exclude {
+		if req.K.At(i) < float64(o.items.Len()) {
+			continue
+		} else if _, held := slices.BinarySearch(o.items.Rows, row); held {
+			return sdk.Errorf(sdk.ErrRank, "k = %d is out of range: without row %d, the set has %d rows", o.items.Len(), row, o.items.Len()-1)
+		}
+	}
+	if req.Radius == nil {
+		req.Radius = sdk.Values{math.MaxFloat64}
+	}
+	return o.stream(ctx, req.Queries, req.K, req.Radius, req.Geometry, emit)
+}
+
+// Within streams the points within a radius of each query.
+func (o *Oracle) Within(ctx context.Context, req sdk.WithinRequest, emit func(sdk.Listing) error) error {
+	if err := req.Check(o.info); err != nil {
+		return err
+	}
+	return o.stream(ctx, req.Queries, sdk.Values{float64(o.items.Len())}, req.Radius, req.Geometry, emit)
+}
+
+// Nearest finds the closest point to each query exactly.
+func (o *Oracle) Nearest(ctx context.Context, req sdk.NearestRequest) (res sdk.NearestResult, err error) {
+	res.Points.Dim = 2
+	err = cmp.Or(req.Check(o.info), o.Neighbors(ctx, sdk.NeighborsRequest{Queries: req.Queries, K: sdk.Values{1}, Geometry: true}, func(l sdk.Listing) error {
+		res.Value, res.Rows, res.Points.Coords = append(res.Value, l.Distances...), append(res.Rows, l.Items.Rows...), append(res.Points.Coords, l.Items.Points.Coords...)
+		return nil
+	}))
+	res.Lower, res.Upper = res.Value, res.Value
+	return res, err
+}
