@@ -39,10 +39,10 @@ func planarSuite(s *session) error {
 			})
 			return seconds * 1e6 / float64(n), tenth, err
 		}
-		ours, answers, err := list(oracle, *rows/10)
+		ours, answers, err := list(oracle, w.queries.Len())
 		candidates := float64(oracle.Examined()) / asked
 		if w.name != "ring" {
-			slow = *rows / 10
+			slow = w.queries.Len()
 		}
 		tree, treeAnswers, treeErr := list(index, slow)
 		if err := errors.Join(err, treeErr, agree("points.index", treeAnswers, answers, 0)); err != nil {
@@ -50,7 +50,7 @@ func planarSuite(s *session) error {
 		}
 		best := math.Inf(1)
 		for _, p := range treePeers[:3] {
-			t, err := p.run(s, w, []task{{10, slow}})
+			t, err := p.run(s, w, []task{{10, min(slow, *rows/10)}})
 			if err == nil {
 				err = agree(p.name, t.answers[0], answers, 1e-12)
 			}

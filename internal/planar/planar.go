@@ -36,7 +36,8 @@ const (
 	// frameScale puts them so far out that for a query near one, float64 finds all the data equally far.
 	frameScale = 0x1p60
 	// maxRows keeps the scopes, some 4n entries a level, countable in an int32.
-	maxRows = 1 << 26
+	maxRows   = 1 << 26
+	maxLevels = 12
 )
 
 // hierarchy is a run of nested samples, sparsest first. Each has the first so many of vertices, as x and y.
@@ -209,7 +210,7 @@ func Load(bytes []byte) (_ *Oracle, err error) {
 	divides := func(firsts []int32, total int) bool {
 		return len(firsts) > 1 && slices.IsSorted(firsts) && under(firsts, total+1)
 	}
-	sound := d.Dim == 2 && d.Metric == string(sdk.Euclidean) && d.Levels > 0 && d.Levels < 16 && o.items.Rows != nil && sdk.Dataset{Items: o.items}.Check() == nil &&
+	sound := d.Dim == 2 && d.Metric == string(sdk.Euclidean) && d.Levels > 0 && d.Levels <= maxLevels && o.items.Rows != nil && sdk.Dataset{Items: o.items}.Check() == nil &&
 		int64(o.items.Len()) == d.Size && sdk.Dataset{Items: sdk.Items{Points: sdk.Points{Dim: 2, Coords: o.sites}}}.Check() == nil &&
 		len(o.sites) == 2*len(o.firstMember)-2 && divides(o.firstMember, len(o.members)) && under(o.members, o.items.Len())
 	for i := 0; i < len(o.hierarchies) && sound; i++ {

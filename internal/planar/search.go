@@ -29,6 +29,7 @@ type neighbor struct {
 
 // wedge is where a query lies in one sample: by a site, between the corners that two triangles stand for.
 type wedge struct {
+	query     point
 	site      int32
 	triangles [2]int32
 }
@@ -38,7 +39,7 @@ type searcher struct {
 	*Oracle
 	calculator
 	selector  kernel.Selector
-	paths     [2][]wedge
+	wedges    [2][maxLevels]wedge
 	columns   [2 * tray]float64
 	keys      []float64
 	kept, ids []int32
@@ -46,33 +47,46 @@ type searcher struct {
 	scooped   int64
 }
 
-// locate walks, in each sample from the answer in the sparser one, until the ray to the query stays in the site's cell.
+// shortWalk is how many steps from the last query's site are tried before going down the samples.
+const shortWalk = 3
+
+// locate finds the query in one sample: from the last query's site if that is near, or else from the sparser sample's.
 func (s *searcher) locate(hierarchy, depth int, q point) wedge {
-	h, path := &s.hierarchies[hierarchy], &s.paths[hierarchy]
-	for len(*path) <= depth {
-		l, w := &h.levels[len(*path)], wedge{site: frameSize}
-		if len(*path) > 0 {
-			w.site = (*path)[len(*path)-1].site
-		}
-		for l.firstEdge[w.site] < l.firstEdge[w.site+1] && q != pointAt(h.vertices, w.site) {
-			site, first, end := pointAt(h.vertices, w.site), l.firstEdge[w.site], l.firstEdge[w.site+1]
-			exit, beyond := first, pointAt(h.vertices, l.neighbour[first])
-			for edge := first + 1; edge < end; edge++ {
-				if other := pointAt(h.vertices, l.neighbour[edge]); s.sooner(site, q, other, beyond) > 0 {
-					exit, beyond = edge, other
-				}
-			}
-			if s.nearer(q, beyond, site) <= 0 {
-				if w.triangles = [2]int32{l.left[exit], l.left[end-1]}; exit > first {
-					w.triangles[1] = l.left[exit-1]
-				}
-				break
-			}
-			w.site = l.neighbour[exit]
-		}
-		*path = append(*path, w)
+	w := &s.wedges[hierarchy][depth]
+	if w.site >= frameSize && (w.query == q || s.walk(hierarchy, depth, q, shortWalk)) {
+		return *w
 	}
-	return (*path)[depth]
+	if w.site = frameSize; depth > 0 {
+		w.site = s.locate(hierarchy, depth-1, q).site
+	}
+	s.walk(hierarchy, depth, q, math.MaxInt)
+	return *w
+}
+
+// walk moves to nearer sites until the ray to the query stays in the site's cell, and reports whether it got there.
+func (s *searcher) walk(hierarchy, depth int, q point, steps int) bool {
+	h, w := &s.hierarchies[hierarchy], &s.wedges[hierarchy][depth]
+	l := &h.levels[depth]
+	for w.query = q; l.firstEdge[w.site] < l.firstEdge[w.site+1] && q != pointAt(h.vertices, w.site); steps-- {
+		site, first, end := pointAt(h.vertices, w.site), l.firstEdge[w.site], l.firstEdge[w.site+1]
+		exit, beyond := first, pointAt(h.vertices, l.neighbour[first])
+		for edge := first + 1; edge < end; edge++ {
+			if other := pointAt(h.vertices, l.neighbour[edge]); s.sooner(site, q, other, beyond) > 0 {
+				exit, beyond = edge, other
+			}
+		}
+		if s.nearer(q, beyond, site) <= 0 {
+			if w.triangles = [2]int32{l.left[exit], l.left[end-1]}; exit > first {
+				w.triangles[1] = l.left[exit-1]
+			}
+			return true
+		}
+		if w.site = l.neighbour[exit]; steps == 0 {
+			return false
+		}
+	}
+	// The frame has no cells to walk on from, so a short walk that ends there proves nothing.
+	return w.site >= frameSize
 }
 
 // list returns the k nearest items within a radius, but for an excluded row. It is valid until the next call.
@@ -82,7 +96,6 @@ func (s *searcher) list(q point, k int, radius float64, excluded int64) []neighb
 		depth--
 	}
 	reach := min(radius*radius*(1+margin)+leastKey, math.MaxFloat64)
-	s.paths[0], s.paths[1] = s.paths[0][:0], s.paths[1][:0]
 	if radius < math.MaxFloat64 {
 		// A denser sample is enough if its site is beyond the radius.
 		for depth+1 < len(s.hierarchies[0].levels) && s.bound(0, depth+1, q) >= reach {
@@ -97,7 +110,7 @@ func (s *searcher) list(q point, k int, radius float64, excluded int64) []neighb
 			}
 			l := &s.hierarchies[hierarchy].levels[depth]
 			s.keys, s.kept = s.keys[:0], s.kept[:0]
-			for _, t := range s.paths[hierarchy][depth].triangles {
+			for _, t := range s.wedges[hierarchy][depth].triangles {
 				s.filter(q, l.scope[l.firstInScope[t]:l.firstInScope[t+1]], min(bound, reach))
 			}
 			if s.rank(k, radius, excluded); bound >= reach || len(s.found) == k && s.found[k-1].distance < math.Sqrt(bound) {
