@@ -2,7 +2,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
 LDFLAGS := -s -w -X github.com/geohost/geohost/internal/version.release=$(VERSION)
 export CGO_ENABLED ?= 0
 
-.PHONY: build demo test bench generate clean
+.PHONY: dist build demo test bench generate clean
 
 build:
 	go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/... ./plugins/... ./examples/geohost-plugin-fractal
@@ -18,6 +18,10 @@ test:
 # SUITES picks some, such as `make bench SUITES=kth`; docs/performance.md lists them and the peers to install.
 bench: build
 	go run ./bench $(SUITES)
+
+# PLATFORMS picks some, such as `make dist PLATFORMS=linux/amd64`.
+dist:
+	scripts/dist '$(or $(VERSION),devel)' $(PLATFORMS)
 
 generate:
 	go generate ./...

@@ -40,8 +40,10 @@ type job struct {
 	// neighbors and kept hold the source's text for the columns "neighbor" and "id".
 	neighbors, kept rowText
 
-	out     *write.Writer
-	saving  *atomicfile.File
+	out *write.Writer
+	// file stands in for out where the result is no table, and produce fills it.
+	file    *atomicfile.File
+	produce func(context.Context, io.Writer) error
 	writing time.Duration
 }
 
@@ -123,6 +125,9 @@ func (h *Host) prepareJob(ctx context.Context, j *job) (err error) {
 			j.neighbors, j.kept = src.asNeighbor, src.kept()
 		}
 	}
+	if j.produce = j.save; j.spec.Op == plotOp {
+		j.produce = func(ctx context.Context, w io.Writer) error { return h.plot(ctx, j, w) }
+	}
 	if j.spec.Op == verifyOp || j.spec.Verify > 0 {
 		if err := h.prepareVerify(ctx, j); err != nil {
 			return err
@@ -135,16 +140,16 @@ func (h *Host) prepareJob(ctx context.Context, j *job) (err error) {
 }
 
 func (j *job) abortOutput() {
-	if j.saving != nil {
-		j.saving.Abort()
+	if j.file != nil {
+		j.file.Abort()
 	} else {
 		j.out.Abort()
 	}
 }
 
 func (j *job) createOutput(stdout io.Writer) (err error) {
-	if j.spec.Op == saveOp {
-		return j.createSaved()
+	if j.spec.Op == saveOp || j.spec.Op == plotOp {
+		return j.createFile()
 	}
 	key := j.key + ".out"
 	if isStdout(j.spec.Out) {
@@ -155,9 +160,12 @@ func (j *job) createOutput(stdout io.Writer) (err error) {
 }
 
 func (j *job) run(ctx context.Context, clock *clock) error {
-	if j.saving != nil {
-		defer clock.start(saveOp)()
-		return blame(j.key, j.save(ctx))
+	if j.file != nil {
+		defer clock.start(j.spec.Op)()
+		if err := j.produce(ctx, j.file); err != nil {
+			return blame(j.key, err)
+		}
+		return blame(j.key, j.file.Commit())
 	}
 	began := time.Now()
 	sdk.Progress(ctx, j.spec.Op, 0, j.queries.total)

@@ -86,7 +86,7 @@ func (h *Host) oracleKind(ctx context.Context, name string) (kind sdk.OracleKind
 
 // algorithmKind returns the kind that op names, and the built-in op behind it, if any.
 func (h *Host) algorithmKind(ctx context.Context, name string) (sdk.AlgorithmKind, builtin, error) {
-	if kind, ok := map[string]sdk.AlgorithmKind{saveOp: saveKind, verifyOp: verifyKind}[name]; ok {
+	if kind, ok := map[string]sdk.AlgorithmKind{saveOp: saveKind, verifyOp: verifyKind, plotOp: plotKind}[name]; ok {
 		return kind, builtin{}, nil
 	}
 	if !strings.Contains(name, ".") {

@@ -35,7 +35,7 @@ type queries struct {
 func (j *job) planQueries() error {
 	key := j.key + ".queries"
 	if !j.kind.Queries {
-		if j.spec.Queries != "" {
+		if j.spec.Queries != "" && j.spec.Op != plotOp {
 			return invalid(key, "%s takes no queries", j.spec.Op)
 		}
 		return nil

@@ -20,22 +20,20 @@ const saveOp = "save"
 // saveKind describes the op that writes an oracle, rather than a table.
 var saveKind = sdk.AlgorithmKind{Name: saveOp, Inputs: sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanSave}}
 
-func (j *job) createSaved() (err error) {
-	if isStdout(j.spec.Out) {
-		return invalid(j.key+".out", "a file is required, such as index.geo")
+func (j *job) createFile() (err error) {
+	if format := pictureFormat(j); j.spec.Op == plotOp && format != "png" && format != "svg" {
+		return invalid(j.key+".out", "a picture needs a file that ends in .png or .svg")
+	} else if isStdout(j.spec.Out) {
+		return invalid(j.key+".out", "%s needs a file to write", j.spec.Op)
 	}
-	if j.saving, err = atomicfile.Create(j.spec.Out); err != nil {
+	if j.file, err = atomicfile.Create(j.spec.Out); err != nil {
 		return invalid(j.key+".out", "cannot %w", err)
 	}
 	return nil
 }
 
-func (j *job) save(ctx context.Context) error {
-	err := geofile.Write(j.saving, j.inputs[0].spec.Kind, func(w io.Writer) error { return sdk.Save(ctx, j.oracles[0], w) })
-	if err != nil {
-		return err
-	}
-	return j.saving.Commit()
+func (j *job) save(ctx context.Context, to io.Writer) error {
+	return geofile.Write(to, j.inputs[0].spec.Kind, func(w io.Writer) error { return sdk.Save(ctx, j.oracles[0], w) })
 }
 
 // isSaved reports whether the named data is a saved oracle.

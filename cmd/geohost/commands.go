@@ -182,6 +182,28 @@ Columns: query, inside (true, false or unknown), lower, upper, probes.`,
 		},
 	},
 	{
+		op: "plot", whole: true,
+		use:   "plot SOURCE -k K -o map.png",
+		short: "Draw the k-th distance or a density as a heat map",
+		long: `Draw a heat map, with the data on top, as .png or .svg: the k-th distance with -k, a
+density with --measure, or else the distance to the set. 3-D data is sliced or projected.`,
+		example: `  geohost plot towns.csv --weight-col people -k 1e7 -o reach.png
+  geohost plot scan.xyz --measure dtm --project -o outliers.png
+  geohost plot points.csv -k 1000 --oracle points.sketch --cells -o cells.svg`,
+		flags: slices.Concat([]paramFlag{
+			{"k", "k", "k", sdk.FloatParam, "the `rank`"},
+			{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed"},
+			{"title", "title", "", sdk.StringParam, "the picture's `title`"},
+			{"slice", "slice", "", sdk.FloatParam, "the `height` at which 3-D data is cut (default the middle)"},
+			{"project", "project", "", sdk.BoolParam, "show 3-D data from above, by its rows' own values"},
+			{"cells", "cells", "", sdk.BoolParam, "draw a sketch's cells"},
+			{"quorum", "quorum", "", sdk.FloatParam, "draw the quorum balls of this `rank`"},
+			{"kcenter", "kcenter", "", sdk.IntParam, "draw so many `centres`, with their covering radius and probes"},
+			{"cluster", "cluster", "", sdk.FloatParam, "colour the rows by clusters of at most this `size`"},
+			{"hull", "hull", "", sdk.BoolParam, "draw the verdicts of hull on a grid"},
+		}, measureFlags),
+	},
+	{
 		op: "verify", whole: true,
 		use:   "verify SOURCE -k K [--data FILE]",
 		short: "Check an oracle or a saved file against a linear scan",

@@ -54,7 +54,7 @@ func (a *app) queryCommand(q query) *cobra.Command {
 	asked.register(flags, q.whole)
 	if q.op == "verify" {
 		flags.StringVar(&asked.against, "data", "", "the `file` to scan, which the flags for data then describe (default SOURCE's own rows)")
-	} else if q.op != "save" {
+	} else if q.op != "save" && q.op != "plot" {
 		flags.IntVar(&asked.verify, "verify", 0, verifyUsage)
 	}
 	source.register(cmd)

@@ -47,7 +47,7 @@ can name programs to start as plugins, and they run with your rights.`,
 				return err
 			}
 			for i := range p.Jobs {
-				if p.Jobs[i].Op != "save" {
+				if p.Jobs[i].Op != "save" && p.Jobs[i].Op != "plot" {
 					p.Jobs[i].Verify = cmp.Or(verify, p.Jobs[i].Verify)
 				}
 			}

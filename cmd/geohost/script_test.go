@@ -50,7 +50,7 @@ func TestScripts(t *testing.T) {
 			return name == "python" && exec.Command("/usr/bin/python3", "-c", "import grpc, grpc_tools.protoc").Run() == nil, nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"refused": refused, "prints": prints, "tally": tally, "generate": generate, "cut": cut, "snippets": snippets,
+			"refused": refused, "prints": prints, "tally": tally, "generate": generate, "cut": cut, "snippets": snippets, "manual": manual,
 		},
 	})
 }
@@ -91,6 +91,22 @@ func snippets(ts *testscript.TestScript, _ bool, args []string) {
 	for i, block := range strings.Split(ts.ReadFile(args[0]), "```go\n")[1:] {
 		code, _, _ := strings.Cut(block, "```")
 		ts.Check(os.WriteFile(ts.MkAbs(fmt.Sprintf("%s/snippet%d.go", args[1], i)), []byte(code), 0o600))
+	}
+}
+
+// manual runs the commands of the docs' shell blocks that start with geohost.
+func manual(ts *testscript.TestScript, _ bool, _ []string) {
+	pages, err := filepath.Glob(filepath.Join(ts.Getenv("REPO"), "docs", "*.md"))
+	ts.Check(err)
+	for _, page := range append(pages, filepath.Join(ts.Getenv("REPO"), "README.md")) {
+		for _, block := range strings.Split(ts.ReadFile(page), "```sh\n")[1:] {
+			block, _, _ = strings.Cut(block, "```")
+			for line := range strings.Lines(block) {
+				if line = strings.TrimPrefix(line, "bin/"); strings.HasPrefix(line, "geohost ") && ts.Exec("sh", "-c", strings.TrimSpace(line)+" >/dev/null") != nil {
+					ts.Fatalf("%s: %s failed", page, line)
+				}
+			}
+		}
 	}
 }
 
