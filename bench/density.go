@@ -20,7 +20,7 @@ func densitySuite(s *session) error {
 		return err
 	}
 	dtm := density.Options{Measure: density.DTM, K: 1000}
-	sketch, err := density.NewSketch(s.ctx, index, dtm, 0)
+	sketch, err := density.NewSketch(s.ctx, index, density.SketchOptions{Options: dtm})
 	var file bytes.Buffer
 	if err == nil {
 		err = sdk.Save(s.ctx, sketch, &file)

@@ -1,13 +1,11 @@
 package host
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 )
 
 // checkPaths refuses a job whose output would replace an input or another job's output.
@@ -59,8 +57,7 @@ func (h *Host) checkKeep(j *job) error {
 	if j.own != nil {
 		name = j.own.spec.Data
 	}
-	format := cmp.Or(j.spec.Format, strings.TrimPrefix(filepath.Ext(j.spec.Out), "."))
-	if len(h.pipeline.Data[name].Keep) > 0 && strings.EqualFold(format, "npy") {
+	if len(h.pipeline.Data[name].Keep) > 0 && j.format() == "npy" {
 		return invalid("data."+name+".keep", "kept columns are text, but .npy holds only numbers; write .csv instead")
 	}
 	return nil

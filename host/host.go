@@ -113,7 +113,7 @@ func (h *Host) Run(ctx context.Context) (err error) {
 	}
 	clear(h.sources) // Only rows that serve as queries stay in memory, held by their jobs.
 	for _, j := range jobs {
-		if err := j.run(ctx, &h.clock); err != nil {
+		if err := h.runJob(ctx, j); err != nil {
 			return err
 		}
 	}

@@ -84,23 +84,6 @@ func (h *Host) oracleKind(ctx context.Context, name string) (kind sdk.OracleKind
 	return kind, plugin.process == nil, err
 }
 
-// algorithmKind returns the kind that op names, and the built-in op behind it, if any.
-func (h *Host) algorithmKind(ctx context.Context, name string) (sdk.AlgorithmKind, builtin, error) {
-	if kind, ok := map[string]sdk.AlgorithmKind{saveOp: saveKind, verifyOp: verifyKind, plotOp: plotKind}[name]; ok {
-		return kind, builtin{}, nil
-	}
-	if !strings.Contains(name, ".") {
-		op, err := pick("op", name, builtins, func(op builtin) string { return op.name })
-		return op.kind(), op, err
-	}
-	plugin, err := h.Plugin(ctx, pluginOf(name))
-	if err != nil {
-		return sdk.AlgorithmKind{}, builtin{}, err
-	}
-	kind, err := pick("algorithm", name, plugin.Algorithms, func(k sdk.AlgorithmKind) string { return pluginOf(name) + "." + k.Name })
-	return kind, builtin{}, err
-}
-
 func pick[T any](what, name string, options []T, nameOf func(T) string) (none T, err error) {
 	var known []string
 	for _, option := range options {
@@ -110,4 +93,20 @@ func pick[T any](what, name string, options []T, nameOf func(T) string) (none T,
 		known = append(known, nameOf(option))
 	}
 	return none, sdk.Errorf(sdk.ErrInvalid, "%w", params.Unknown(what, name, known))
+}
+
+// Lost returns a channel that is closed once any of the plugins started so far has
+// ended, or the host is closed. The oracles of a plugin that has ended only fail.
+func (h *Host) Lost() <-chan struct{} {
+	lost, lose := context.WithCancel(h.life)
+	for _, plugin := range h.plugins {
+		go func() {
+			if <-plugin.done; plugin.value.process != nil {
+				<-plugin.value.process.Ended()
+				lose()
+			}
+		}()
+	}
+	context.AfterFunc(h.life, lose)
+	return lost.Done()
 }

@@ -34,8 +34,8 @@ type queries struct {
 // planQueries settles whose rows the queries are.
 func (j *job) planQueries() error {
 	key := j.key + ".queries"
-	if !j.kind.Queries {
-		if j.spec.Queries != "" && j.spec.Op != plotOp {
+	if !j.op.Queries {
+		if j.spec.Queries != "" && !j.op.optionalPoints {
 			return invalid(key, "%s takes no queries", j.spec.Op)
 		}
 		return nil

@@ -10,30 +10,17 @@ import (
 	"github.com/edsrzf/mmap-go"
 
 	"github.com/geohost/geohost/config"
-	"github.com/geohost/geohost/internal/atomicfile"
 	"github.com/geohost/geohost/internal/geofile"
 	"github.com/geohost/geohost/sdk"
 )
 
-const saveOp = "save"
-
-// saveKind describes the op that writes an oracle, rather than a table.
-var saveKind = sdk.AlgorithmKind{Name: saveOp, Inputs: sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanSave}}
-
-func (j *job) createFile() (err error) {
-	if format := pictureFormat(j); j.spec.Op == plotOp && format != "png" && format != "svg" {
-		return invalid(j.key+".out", "a picture needs a file that ends in .png or .svg")
-	} else if isStdout(j.spec.Out) {
-		return invalid(j.key+".out", "%s needs a file to write", j.spec.Op)
+func saveOp() op {
+	return op{
+		AlgorithmKind: sdk.AlgorithmKind{Name: "save", Inputs: sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanSave}},
+		produce: func(_ *Host, ctx context.Context, j *job, to io.Writer) error {
+			return geofile.Write(to, j.inputs[0].spec.Kind, func(w io.Writer) error { return sdk.Save(ctx, j.oracles[0], w) })
+		},
 	}
-	if j.file, err = atomicfile.Create(j.spec.Out); err != nil {
-		return invalid(j.key+".out", "cannot %w", err)
-	}
-	return nil
-}
-
-func (j *job) save(ctx context.Context, to io.Writer) error {
-	return geofile.Write(to, j.inputs[0].spec.Kind, func(w io.Writer) error { return sdk.Save(ctx, j.oracles[0], w) })
 }
 
 // isSaved reports whether the named data is a saved oracle.

@@ -13,12 +13,38 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-const verifyOp = "verify"
+// maxSamples bounds the queries of the op verify: one window.
+const maxSamples = 1 << 20
 
-// verifyKind describes the op that checks k-th distances at queries of its own. The job supplies its Run.
-var verifyKind = sdk.AlgorithmKind{
-	Name: verifyOp, Inputs: sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanKth},
-	Params: []sdk.Param{ranksParam.Param, epsParam.Param, {Name: "samples", Type: sdk.IntParam, Default: 100}},
+// verifyOp checks k-th distances at queries of its own.
+func verifyOp() op {
+	o := queryOp("verify", sdk.CanKth, nil, ranksParam, epsParam)
+	o.Params, o.Queries = append(o.Params, sdk.Param{Name: "samples", Type: sdk.IntParam, Default: 100}), false
+	checkRanks := o.prepare
+	o.prepare = func(h *Host, ctx context.Context, j *job) error {
+		if n := j.params.Int("samples"); n < 1 || n > maxSamples {
+			return invalid(j.key+".with.samples", "must be from 1 to %d", maxSamples)
+		}
+		if err := checkRanks(h, ctx, j); err != nil {
+			return err
+		}
+		set, err := h.reference(ctx, j)
+		j.op.Run = func(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
+			return runVerify(ctx, set, req, emit)
+		}
+		return err
+	}
+	return o
+}
+
+func runVerify(ctx context.Context, set scan.Set, req sdk.RunRequest, emit func(sdk.Table) error) error {
+	ranks, n := req.Params.Floats("k"), req.Params.Int("samples")
+	queries := sdk.Queries{Points: synth.Queries(rand.New(rand.NewPCG(1, 1)), set.Dataset, int(n))}
+	judge := laws.Judge{Oracle: req.Inputs[0], Set: set}
+	if err := judge.Kth(ctx, sdk.KthRequest{Queries: queries, K: sdk.Ranks(ranks...), Eps: epsOf(req)}); err != nil {
+		return fmt.Errorf("verifying %s: %w", judge.Oracle.Info().Kind, err)
+	}
+	return emit(sdk.Table{{Name: "verified", Cells: sdk.Ints{n * int64(len(ranks))}}})
 }
 
 // reference returns the data to scan: the job's own, or what its oracle came from.
@@ -44,31 +70,13 @@ func (h *Host) reference(ctx context.Context, j *job) (scan.Set, error) {
 	return scan.Set{Dataset: src.dataset(false)}, nil
 }
 
-// prepareVerify makes the job check its answers.
-func (h *Host) prepareVerify(ctx context.Context, j *job) error {
+// audit makes a job check some of its oracle's answers.
+func (h *Host) audit(ctx context.Context, j *job) error {
 	set, err := h.reference(ctx, j)
 	if err != nil {
 		return err
 	}
-	judge := laws.Judge{Oracle: j.oracles[0], Set: set}
-	if j.spec.Op != verifyOp {
-		j.audit = &laws.Audit{Judge: judge, Samples: j.spec.Verify}
-		j.oracles = []sdk.Oracle{j.audit}
-		return nil
-	}
-	j.kind.Run = func(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
-		ranks, n := req.Params.Floats("k"), req.Params.Int("samples")
-		if ranks == nil {
-			ranks = judge.Oracle.Info().Ranks
-		}
-		if n < 1 || n > 1<<20 {
-			return invalid(j.key+".with.samples", "must be from 1 to %d", 1<<20)
-		}
-		queries := sdk.Queries{Points: synth.Queries(rand.New(rand.NewPCG(1, 1)), set.Dataset, int(n))}
-		if err := judge.Kth(ctx, sdk.KthRequest{Queries: queries, K: sdk.Ranks(ranks...), Eps: epsOf(req)}); err != nil {
-			return fmt.Errorf("verifying %s: %w", j.inputs[0].spec.Kind, err)
-		}
-		return emit(sdk.Table{{Name: "verified", Cells: sdk.Ints{n * int64(len(ranks))}}})
-	}
+	j.audit = &laws.Audit{Judge: laws.Judge{Oracle: j.oracles[0], Set: set}, Samples: j.spec.Verify}
+	j.oracles = []sdk.Oracle{j.audit}
 	return nil
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"slices"
 
+	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -11,17 +12,22 @@ type query struct {
 	op                        string
 	use, short, long, example string
 	flags                     []paramFlag
-	// whole tells that it works on the whole set, and takes no queries.
-	whole bool
+	yields                    yield
+	// adapt, unless nil, changes the pipeline that the flags would give. chosen tells that --oracle was given.
+	adapt func(oracle *config.Oracle, job *config.Job, chosen bool)
 }
 
-// paramFlag is a flag that sets one of the job's parameters.
-type paramFlag struct {
-	param           string
-	name, shorthand string
-	kind            sdk.ParamType
-	usage           string
-}
+// yield is the sort of a command's result, which decides its common flags.
+type yield int
+
+const (
+	perQuery yield = iota // a table about queries
+	perRow                // a table whose column id names rows
+	perSet                // a table about the whole set
+	verdict               // a check against data
+	savedFile
+	pictureFile
+)
 
 var (
 	measureFlags = []paramFlag{
@@ -111,7 +117,7 @@ Columns: query, value, lower, upper.`,
 		}, measureFlags),
 	},
 	{
-		op: "density.cluster", whole: true,
+		op: "density.cluster", yields: perRow,
 		use:   "cluster SOURCE --max-size S",
 		short: "Cluster around few centres, with a cap on size",
 		long: `Pick centres among the rows so that, with each row at its nearest centre, no
@@ -123,7 +129,7 @@ Columns: id, center (a row), distance.`,
 		flags: []paramFlag{{"max_size", "max-size", "", sdk.FloatParam, "the most `rows`, or weight, of a cluster"}},
 	},
 	{
-		op: "points.quorum", whole: true,
+		op: "points.quorum", yields: perSet, adapt: adaptQuorum,
 		use:   "quorum SOURCE -k K",
 		short: "Cluster the rows, k at a time, tightest first",
 		long: `Take out the smallest ball that holds k rows, or a weight of k, within a factor
@@ -135,7 +141,7 @@ Columns: cluster, radius, size, the centre's coordinates.`,
 		flags: []paramFlag{{"k", "k", "k", sdk.FloatParam, "the `rows`, or weight, of each cluster"}},
 	},
 	{
-		op: "convexhull.kcenter", whole: true,
+		op: "convexhull.kcenter", yields: perRow,
 		use:   "kcenter SOURCE -k K [--probe]",
 		short: "Pick k centres that cover the set",
 		long: `Pick centres in greedy order: exactly, for points, or else by nearest-point probes
@@ -153,7 +159,7 @@ Columns: order, id, radius, probes, the centre's coordinates.`,
 		},
 	},
 	{
-		op: "convexhull.diameter", whole: true,
+		op: "convexhull.diameter", yields: perSet,
 		use:   "diameter SOURCE",
 		short: "Bound the greatest distance within the set",
 		long: `Prove bounds on the diameter: within 1+eps in low dimensions, and within 2 beyond.
@@ -182,29 +188,29 @@ Columns: query, inside (true, false or unknown), lower, upper, probes.`,
 		},
 	},
 	{
-		op: "plot", whole: true,
+		op: "plot", yields: pictureFile, adapt: adaptPlot,
 		use:   "plot SOURCE -k K -o map.png",
 		short: "Draw the k-th distance or a density as a heat map",
 		long: `Draw a heat map, with the data on top, as .png or .svg: the k-th distance with -k, a
 density with --measure, or else the distance to the set. 3-D data is sliced or projected.`,
 		example: `  geohost plot towns.csv --weight-col people -k 1e7 -o reach.png
   geohost plot scan.xyz --measure dtm --project -o outliers.png
-  geohost plot points.csv -k 1000 --oracle points.sketch --cells -o cells.svg`,
+  geohost plot points.csv -k 1000 --cells -o cells.svg`,
 		flags: slices.Concat([]paramFlag{
 			{"k", "k", "k", sdk.FloatParam, "the `rank`"},
 			{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed"},
 			{"title", "title", "", sdk.StringParam, "the picture's `title`"},
 			{"slice", "slice", "", sdk.FloatParam, "the `height` at which 3-D data is cut (default the middle)"},
 			{"project", "project", "", sdk.BoolParam, "show 3-D data from above, by its rows' own values"},
-			{"cells", "cells", "", sdk.BoolParam, "draw a sketch's cells"},
+			{"cells", "cells", "", sdk.BoolParam, "draw a sketch's cells; SOURCE is sketched unless it is saved"},
 			{"quorum", "quorum", "", sdk.FloatParam, "draw the quorum balls of this `rank`"},
 			{"kcenter", "kcenter", "", sdk.IntParam, "draw so many `centres`, with their covering radius and probes"},
 			{"cluster", "cluster", "", sdk.FloatParam, "colour the rows by clusters of at most this `size`"},
-			{"hull", "hull", "", sdk.BoolParam, "draw the verdicts of hull on a grid"},
+			{"hull", "hull", "", sdk.BoolParam, "draw the verdicts of hull on a grid, or at --queries or --at"},
 		}, measureFlags),
 	},
 	{
-		op: "verify", whole: true,
+		op: "verify", yields: verdict,
 		use:   "verify SOURCE -k K [--data FILE]",
 		short: "Check an oracle or a saved file against a linear scan",
 		long: `Ask for k-th distances at rows, between them and far away, and scan the data for the
@@ -218,7 +224,7 @@ truth. The status is 1 if a bound is broken. A sketch needs its data.`,
 		},
 	},
 	{
-		op: "save", whole: true,
+		op: "save", yields: savedFile, adapt: adaptBuild,
 		use:   "build SOURCE -o FILE.geo",
 		short: "Save an index or a sketch",
 		long: `Save an oracle as a .geo file, which every command takes as SOURCE with the data

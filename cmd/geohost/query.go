@@ -1,11 +1,6 @@
 package main
 
 import (
-	"cmp"
-	"errors"
-	"slices"
-	"strings"
-
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
@@ -51,32 +46,42 @@ func (a *app) queryCommand(q query) *cobra.Command {
 	for _, flag := range q.flags {
 		flag.register(flags)
 	}
-	asked.register(flags, q.whole)
-	if q.op == "verify" {
-		flags.StringVar(&asked.against, "data", "", "the `file` to scan, which the flags for data then describe (default SOURCE's own rows)")
-	} else if q.op != "save" && q.op != "plot" {
-		flags.IntVar(&asked.verify, "verify", 0, verifyUsage)
-	}
+	asked.register(flags, q.yields)
 	source.register(cmd)
 	return cmd
 }
 
-func (f *queryFlags) register(flags *pflag.FlagSet, whole bool) {
-	defer f.registerOutput(flags)
-	if whole {
-		flags.StringSliceVar(&f.keep, "keep", nil, "`columns` to copy to the output, for the rows that it names as id")
-		return
+func (f *queryFlags) register(flags *pflag.FlagSet, yields yield) {
+	if yields == perQuery || yields == pictureFile {
+		usage := "`file` of query points (default the source's own rows)"
+		if yields == pictureFile {
+			usage = "`file` of points whose hull verdicts are drawn"
+		}
+		flags.StringVar(&f.file, "queries", "", usage)
+		flags.StringArrayVar(&f.at, "at", nil, "one query `point`, such as 1,2; may be repeated")
 	}
-	flags.StringVar(&f.file, "queries", "", "`file` of query points (default the source's own rows)")
-	flags.StringArrayVar(&f.at, "at", nil, "one query `point`, such as 1,2; may be repeated")
-	flags.BoolVar(&f.excludeSelf, "exclude-self", false, "leave each row out of its own answer")
-	flags.StringSliceVar(&f.keep, "keep", nil, "`columns` of the query rows to copy to the output")
-	flags.StringSliceVar(&f.keepNeighbor, "keep-neighbor", nil, "`columns` of the neighbours' rows to copy to the output")
-}
-
-func (f *queryFlags) registerOutput(flags *pflag.FlagSet) {
-	flags.StringVarP(&f.out, "out", "o", "", "output `file`, in the format of its extension (default standard output)")
-	flags.StringVar(&f.format, "format", "", "output `format`: csv, tsv, jsonl, parquet or npy")
+	switch yields {
+	case perQuery:
+		flags.BoolVar(&f.excludeSelf, "exclude-self", false, "leave each row out of its own answer")
+		flags.StringSliceVar(&f.keep, "keep", nil, "`columns` of the query rows to copy to the output")
+		flags.StringSliceVar(&f.keepNeighbor, "keep-neighbor", nil, "`columns` of the neighbours' rows to copy to the output")
+	case perRow:
+		flags.StringSliceVar(&f.keep, "keep", nil, "`columns` to copy to the output, for the rows that it names as id")
+	case verdict:
+		flags.StringVar(&f.against, "data", "", "the `file` to scan, which the flags for data then describe (default SOURCE's own rows)")
+	}
+	switch yields {
+	case savedFile:
+		flags.StringVarP(&f.out, "out", "o", "", "the `file` to write, by convention .geo")
+	case pictureFile:
+		flags.StringVarP(&f.out, "out", "o", "", "the `file` to write: .png or .svg")
+	default:
+		flags.StringVarP(&f.out, "out", "o", "", "output `file`, in the format of its extension (default standard output)")
+		flags.StringVar(&f.format, "format", "", "output `format`: csv, tsv, jsonl, parquet or npy")
+		if yields != verdict {
+			flags.IntVar(&f.verify, "verify", 0, verifyUsage)
+		}
+	}
 	flags.BoolVar(&f.printConfig, "print-config", false, printConfigUsage)
 }
 
@@ -91,10 +96,10 @@ func (f *queryFlags) addJob(p *config.Pipeline, q query, flags *pflag.FlagSet) (
 			return usageError("%s: %w", flag, err)
 		}
 	}
-	if q.op == "save" {
-		moveToOracle(p, job.With, flags.Changed("oracle"))
-	} else if q.op == "points.quorum" && p.Data[sourceName].RadiusCol != "" {
-		job.Op = "balls.quorum"
+	if q.adapt != nil {
+		oracle := p.Oracles[oracleName]
+		q.adapt(&oracle, &job, flags.Changed("oracle"))
+		p.Oracles[oracleName] = oracle
 	}
 	if f.excludeSelf {
 		job.With["exclude_self"] = true
@@ -139,24 +144,6 @@ func (f *queryFlags) addJob(p *config.Pipeline, q query, flags *pflag.FlagSet) (
 	return nil
 }
 
-// moveToOracle makes the flags of build the oracle's parameters. They ask for a sketch unless a kind was chosen.
-func moveToOracle(p *config.Pipeline, with map[string]any, chosen bool) {
-	oracle := p.Oracles[oracleName]
-	if with["measure"] != nil && !chosen {
-		oracle.Kind = "density.sketch"
-	} else if with["k"] != nil && !chosen {
-		oracle.Kind = strings.Replace(cmp.Or(oracle.Kind, "points.index"), ".index", ".sketch", 1)
-	}
-	for name, value := range with {
-		if list, isList := value.([]float64); isList && len(list) == 1 {
-			value = list[0]
-		}
-		oracle.With[name] = value
-	}
-	clear(with)
-	p.Oracles[oracleName] = oracle
-}
-
 func parsePoints(texts []string) ([][]float64, error) {
 	points := make([][]float64, len(texts))
 	for i, text := range texts {
@@ -167,84 +154,4 @@ func parsePoints(texts []string) ([][]float64, error) {
 		points[i] = point.([]float64)
 	}
 	return points, nil
-}
-
-// register takes every value as text, so that flags and pipelines parse numbers alike.
-func (f paramFlag) register(flags *pflag.FlagSet) {
-	switch f.kind {
-	case sdk.BoolParam:
-		flags.BoolP(f.name, f.shorthand, false, f.usage)
-	case sdk.FloatsParam:
-		flags.StringArrayP(f.name, f.shorthand, nil, f.usage)
-	default:
-		flags.StringP(f.name, f.shorthand, "", f.usage)
-	}
-}
-
-func (f paramFlag) text(flags *pflag.FlagSet) string {
-	value := flags.Lookup(f.name).Value
-	if repeated, ok := value.(pflag.SliceValue); ok {
-		return strings.Join(repeated.GetSlice(), ",")
-	}
-	return value.String()
-}
-
-// String returns the flag as users type it.
-func (f paramFlag) String() string {
-	if f.shorthand != "" {
-		return "-" + f.shorthand
-	}
-	return "--" + f.name
-}
-
-func usageError(format string, args ...any) error { return sdk.Errorf(sdk.ErrInvalid, format, args...) }
-
-// nameFlag rewords an error about a key of a pipeline that was made from flags.
-func nameFlag(err error, flags []paramFlag) error {
-	keyed, ok := errors.AsType[*config.KeyError](err)
-	if !ok {
-		return err
-	}
-	if flag := flagFor(keyed.Key, flags); flag != "" {
-		return &config.KeyError{Key: flag, Err: keyed.Err}
-	}
-	return keyed.Err
-}
-
-// irregularFlags holds the keys whose flag is not named after their last part.
-var irregularFlags = map[string]string{
-	"data." + sourceName + ".path":    "SOURCE",
-	"data." + queriesName + ".path":   "--queries",
-	"data." + queriesName + ".points": "--at",
-	"oracles." + oracleName + ".data": "SOURCE",
-	"oracles." + oracleName + ".from": "--oracle",
-	"oracles." + oracleName + ".kind": "",
-	"jobs.0.op":                       "",
-	"jobs.0.oracle":                   "",
-	"jobs.0.against":                  "--data",
-	"jobs.0.out":                      "-o",
-	"jobs.0.queries":                  "--queries or --at",
-}
-
-// flagFor returns the flag that set key, or "" if no one flag did.
-func flagFor(key string, flags []paramFlag) string {
-	if flag, ok := irregularFlags[key]; ok {
-		return flag
-	}
-	if param, ok := strings.CutPrefix(key, "oracles."+oracleName+".with."); ok {
-		if i := slices.IndexFunc(flags, func(flag paramFlag) bool { return flag.param == param }); i >= 0 {
-			return flags[i].String()
-		}
-		return "--with " + param
-	}
-	for _, flag := range flags {
-		if key == "jobs.0.with."+flag.param {
-			return flag.String()
-		}
-	}
-	path := strings.Split(key, ".")
-	if wholeEntry := len(path) == 2; wholeEntry {
-		return ""
-	}
-	return "--" + strings.ReplaceAll(path[len(path)-1], "_", "-")
 }

@@ -3,13 +3,11 @@ package main
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"io"
 	"os"
 	"runtime"
 	"slices"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -47,9 +45,7 @@ can name programs to start as plugins, and they run with your rights.`,
 				return err
 			}
 			for i := range p.Jobs {
-				if p.Jobs[i].Op != "save" && p.Jobs[i].Op != "plot" {
-					p.Jobs[i].Verify = cmp.Or(verify, p.Jobs[i].Verify)
-				}
+				p.Jobs[i].Verify = cmp.Or(verify, p.Jobs[i].Verify)
 			}
 			if !check {
 				return a.runOrPrint(cmd, p, printConfig)
@@ -120,40 +116,4 @@ func (a *app) withHost(cmd *cobra.Command, p *config.Pipeline, use func(context.
 		return err
 	}
 	return printStats(a.console, h.Stats(), time.Since(began))
-}
-
-func printStats(w io.Writer, stats host.Stats, total time.Duration) error {
-	var rows [][]string
-	for _, stage := range append(stats.Stages, host.Stage{Name: "total", Time: total}) {
-		rows = append(rows, []string{stage.Name, fmt.Sprintf("%.3f s", stage.Time.Seconds())})
-	}
-	for _, oracle := range stats.Oracles {
-		facts := fmt.Sprintf("%s, %d probes", oracle.Kind, oracle.Probes)
-		if kernel := oracle.Info.Details["kernel"]; kernel != "" {
-			facts += ", kernel " + kernel
-		}
-		rows = append(rows, []string{oracle.Name, facts})
-	}
-	return printTable(w, rows)
-}
-
-// printTable aligns the cells, which may hold any text, and writes them in one call.
-func printTable(w io.Writer, rows [][]string) error {
-	var lines, aligned strings.Builder
-	for _, row := range rows {
-		for i, cell := range row {
-			if i > 0 {
-				lines.WriteByte('\t')
-			}
-			lines.WriteString(printable(cell))
-		}
-		lines.WriteByte('\n')
-	}
-	table := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
-	_, err := io.WriteString(table, lines.String())
-	if err := cmp.Or(err, table.Flush()); err != nil {
-		return err
-	}
-	_, err = io.WriteString(w, aligned.String())
-	return err
 }

@@ -44,12 +44,18 @@ func (s Space) Toward(point, from, to []float64, distance float64) {
 	sinFrom, cosFrom := sincosDegrees(from[0])
 	sinTo, cosTo := sincosDegrees(to[0])
 	sinLon, cosLon := sincosDegrees(math.Remainder(to[1]-from[1], 360))
-	sinBearing, cosBearing := math.Sincos(math.Atan2(cosTo*sinLon, cosFrom*sinTo-sinFrom*cosTo*cosLon))
+	point[0], point[1] = s.Travel(from, math.Atan2(cosTo*sinLon, cosFrom*sinTo-sinFrom*cosTo*cosLon), distance)
+}
+
+// Travel returns the place at a distance from another, on a bearing in radians east of north.
+func (s Space) Travel(from []float64, bearing, distance float64) (lat, lon float64) {
+	sinFrom, cosFrom := sincosDegrees(from[0])
+	sinBearing, cosBearing := math.Sincos(bearing)
 	sin, cos := math.Sincos(distance / s.Sphere)
 	// The unit vector, with from on longitude 0.
 	x, y, z := cos*cosFrom-sin*cosBearing*sinFrom, sin*sinBearing, cos*sinFrom+sin*cosBearing*cosFrom
-	lon := math.Remainder(from[1]+math.Atan2(y, x)/radiansPerDegree, 360)
-	point[0], point[1] = max(min(math.Atan2(z, math.Hypot(x, y))/radiansPerDegree, 90), -90), lon
+	lat = max(min(math.Atan2(z, math.Hypot(x, y))/radiansPerDegree, 90), -90)
+	return lat, math.Remainder(from[1]+math.Atan2(y, x)/radiansPerDegree, 360)
 }
 
 // Enclose widens the box from lo to hi to hold a ball.

@@ -1,5 +1,7 @@
 // Package balls offers oracles over balls, or caps on a sphere, with or without
 // weights. It is both a library and, through [Plugin], the executable geohost-plugin-balls.
+//
+// To sketch an [Index] or to find its quorum clusters, give it to NewSketch or Quorum of package points.
 package balls
 
 import (
@@ -24,6 +26,10 @@ type Index struct{ *shared }
 // NewIndex builds an index over a copy of data, which must have radii, on all cores.
 func NewIndex(ctx context.Context, data sdk.Dataset) (*Index, error) {
 	return newIndex(ctx, data, tree.Borrowed)
+}
+
+func openIndex(ctx context.Context, data sdk.Dataset) (sdk.Oracle, error) {
+	return newIndex(ctx, data, tree.Owned)
 }
 
 func newIndex(ctx context.Context, data sdk.Dataset, ownership tree.Ownership) (*Index, error) {

@@ -76,7 +76,7 @@ func TestSumsAndTheirSketchesHold(t *testing.T) {
 					continue
 				}
 				var file bytes.Buffer
-				if err := sdk.Save(t.Context(), must(density.NewSketch(t.Context(), source, opts, 0)), &file); err != nil {
+				if err := sdk.Save(t.Context(), must(density.NewSketch(t.Context(), source, density.SketchOptions{Options: opts})), &file); err != nil {
 					t.Fatal(err)
 				}
 				sketch := must(density.Plugin().Oracles[0].Load(t.Context(), sdk.LoadRequest{Bytes: file.Bytes()}))
@@ -98,7 +98,7 @@ func TestDensityAndDTMHoldTheirRatio(t *testing.T) {
 		},
 	} {
 		opts := density.Options{Measure: measure, K: 300, Eps: 0.3}
-		sketch := must(density.NewSketch(t.Context(), index, opts, 0))
+		sketch := must(density.NewSketch(t.Context(), index, density.SketchOptions{Options: opts}))
 		for _, b := range []sdk.Bounds{must(density.Estimate(t.Context(), kthOnly{index}, queries, opts)), must(sketch.Field(t.Context(), sdk.FieldRequest{Queries: queries}))} {
 			for i := range b.Value {
 				if want := truth(scan.Set{Dataset: data}.Rank(queries.Points.At(i), sdk.NoRow)); b.Lower[i] > want*(1+1e-12) || b.Upper[i] < want*(1-1e-12) || b.Upper[i] > 1.3*b.Lower[i] {

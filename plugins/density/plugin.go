@@ -54,7 +54,7 @@ func Plugin() sdk.Plugin {
 				if err != nil {
 					return nil, err
 				}
-				return NewSketch(ctx, req.Inputs[0], opts, req.Params.Int("max_cells"))
+				return NewSketch(ctx, req.Inputs[0], SketchOptions{Options: opts, MaxCells: req.Params.Int("max_cells")})
 			},
 			Load: loadSketch,
 		}},

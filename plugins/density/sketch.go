@@ -23,18 +23,24 @@ type field struct {
 	source sdk.Oracle
 }
 
+// SketchOptions says what a sketch is to hold.
+type SketchOptions struct {
+	// Options is the measure. Its Eps defaults to 0.1, and its f must grow no faster than some power.
+	Options
+	// MaxCells is the most cells that the build may prove; 0 means 50 million.
+	MaxCells int64
+}
+
 // NewSketch fixes a measure, and answers it within 1+eps everywhere without the source.
-// Eps defaults to 0.1, and f must grow slowly: no faster than some power. maxCells
-// bounds the build; 0 means 50 million. The result also implements [sdk.CellsOracle]
-// and, unless f is a Go function, [sdk.SaveOracle].
-func NewSketch(ctx context.Context, source sdk.Oracle, opts Options, maxCells int64) (sdk.FieldOracle, error) {
+// The result also implements [sdk.CellsOracle] and, unless f is a Go function, [sdk.SaveOracle].
+func NewSketch(ctx context.Context, source sdk.Oracle, opts SketchOptions) (sdk.FieldOracle, error) {
 	opts.Eps = cmp.Or(opts.Eps, 0.1)
-	m, err := newMeasure(opts, source.Info())
+	m, err := newMeasure(opts.Options, source.Info())
 	if err != nil {
 		return nil, err
 	}
 	f := &field{measure: m, source: source}
-	plan, profile := sketch.Options{K: []float64{m.K}, Eps: innerEps(m.Eps, float64(m.in.Dim)), MaxCells: maxCells}, sketch.Profile(nil)
+	plan, profile := sketch.Options{K: []float64{m.K}, Eps: innerEps(m.Eps, float64(m.in.Dim)), MaxCells: opts.MaxCells}, sketch.Profile(nil)
 	if m.Measure != KNN {
 		plan.Eps, profile = m.Eps, f
 	}

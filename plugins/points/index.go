@@ -28,6 +28,10 @@ func NewIndex(ctx context.Context, data sdk.Dataset) (*Index, error) {
 	return newIndex(ctx, data, tree.Borrowed)
 }
 
+func openIndex(ctx context.Context, data sdk.Dataset) (sdk.Oracle, error) {
+	return newIndex(ctx, data, tree.Owned)
+}
+
 func newIndex(ctx context.Context, data sdk.Dataset, ownership tree.Ownership) (*Index, error) {
 	if data.Radii != nil {
 		return nil, sdk.Errorf(sdk.ErrUnsupported, "points.index takes no radii: balls need balls.index")

@@ -7,7 +7,6 @@ import (
 	"github.com/geohost/geohost/internal/planar"
 	"github.com/geohost/geohost/internal/quorum"
 	"github.com/geohost/geohost/internal/sketch"
-	"github.com/geohost/geohost/internal/tree"
 	"github.com/geohost/geohost/internal/version"
 	"github.com/geohost/geohost/sdk"
 )
@@ -18,18 +17,7 @@ func Plugin() sdk.Plugin {
 		Name:    "points",
 		Version: version.String(),
 		Doc:     "Oracles over points, with or without weights.",
-		Oracles: []sdk.OracleKind{{
-			Name:   "index",
-			Doc:    "Exact answers in any dimension and linear space, with k and eps chosen at query time.",
-			Data:   true,
-			Offers: index.Offers,
-			Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
-				return newIndex(ctx, req.Data, tree.Owned)
-			},
-			Load: func(ctx context.Context, req sdk.LoadRequest) (sdk.Oracle, error) {
-				return index.Load(ctx, "points.index", req.Bytes)
-			},
-		}, sketch.Kind("points"), {
+		Oracles: []sdk.OracleKind{index.Kind("points", openIndex), sketch.Kind("points"), {
 			Name:       "coarse",
 			Doc:        "n/k balls that answer one rank within a factor of 5, in any dimension.",
 			Params:     []sdk.Param{{Name: "k", Type: sdk.FloatParam, Required: true, Doc: "the rank to hold"}},

@@ -3,7 +3,6 @@ package points
 import (
 	"context"
 
-	"github.com/geohost/geohost/internal/quorum"
 	"github.com/geohost/geohost/internal/sketch"
 	"github.com/geohost/geohost/sdk"
 )
@@ -30,22 +29,4 @@ func NewSketch(ctx context.Context, source sdk.Oracle, opts SketchOptions) (sdk.
 		return nil, err
 	}
 	return built, nil
-}
-
-// Cluster is a ball, and the rows that were given to it.
-type Cluster struct {
-	Center []float64
-	Radius float64
-	Rows   []int64
-}
-
-// Quorum splits an oracle's items into clusters of weight k, each within a factor
-// of 2 of the smallest among the items left. The last has whatever remains.
-func Quorum(ctx context.Context, source sdk.Oracle, k float64) ([]Cluster, error) {
-	found, err := quorum.Of(ctx, source, k)
-	clusters := make([]Cluster, len(found))
-	for i, c := range found {
-		clusters[i] = Cluster(c)
-	}
-	return clusters, err
 }

@@ -39,19 +39,3 @@ func (h *Host) sourcesOf(oracles []string, data string) string {
 	}
 	return cmp.Or(strings.Join(oracles, ", "), "nothing")
 }
-
-// Lost returns a channel that is closed once any of the plugins started so far has
-// ended, or the host is closed. The oracles of a plugin that has ended only fail.
-func (h *Host) Lost() <-chan struct{} {
-	lost, lose := context.WithCancel(h.life)
-	for _, plugin := range h.plugins {
-		go func() {
-			if <-plugin.done; plugin.value.process != nil {
-				<-plugin.value.process.Ended()
-				lose()
-			}
-		}()
-	}
-	context.AfterFunc(h.life, lose)
-	return lost.Done()
-}

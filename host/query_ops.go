@@ -8,20 +8,35 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// builtin is an op of the host's own: it asks one capability of one oracle, and
-// runs as any algorithm with queries does.
-type builtin struct {
-	name   string
-	need   sdk.Capability
-	params []checkedParam
-	run    func(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error
+// queryOps returns the ops that ask one capability of one oracle.
+func queryOps() []op {
+	return []op{
+		queryOp("kth", sdk.CanKth, runKth, ranksParam, epsParam),
+		queryOp("knn", sdk.CanNeighbors, runKnn, rowsParam, radiusParam(false), epsParam),
+		queryOp("within", sdk.CanWithin, runWithin, radiusParam(true), epsParam),
+		queryOp("count", sdk.CanCount, runCount, radiusParam(true), epsParam),
+	}
 }
 
-var builtins = []builtin{
-	{"kth", sdk.CanKth, []checkedParam{ranksParam, epsParam}, runKth},
-	{"knn", sdk.CanNeighbors, []checkedParam{rowsParam, radiusParam(false), epsParam}, runKnn},
-	{"within", sdk.CanWithin, []checkedParam{radiusParam(true), epsParam}, runWithin},
-	{"count", sdk.CanCount, []checkedParam{radiusParam(true), epsParam}, runCount},
+func queryOp(name string, need sdk.Capability, run func(context.Context, sdk.RunRequest, func(sdk.Table) error) error, checked ...checkedParam) op {
+	o := op{AlgorithmKind: sdk.AlgorithmKind{Name: name, Inputs: sdk.Inputs{Min: 1, Max: 1, Need: need}, Queries: true, Run: run}}
+	for _, p := range checked {
+		o.Params = append(o.Params, p.Param)
+	}
+	o.Check = func(p sdk.Params, inputs []sdk.Offer) error {
+		if need == sdk.CanKth && !p.Has("k") && !inputs[0].FixedRanks {
+			return &params.Error{Name: "k", Err: errors.New("required by " + name)}
+		}
+		return checkParams(checked, p, sdk.Info{})
+	}
+	o.prepare = func(_ *Host, _ context.Context, j *job) error {
+		in := j.oracles[0].Info()
+		if need == sdk.CanKth && !j.params.Has("k") && len(in.Ranks) > 0 {
+			j.params["k"] = in.Ranks
+		}
+		return checkParams(checked, j.params, in)
+	}
+	return o
 }
 
 // checkedParam is a parameter with a check of its value. The check builds a
@@ -61,31 +76,11 @@ func radiusParam(required bool) checkedParam {
 	}
 }
 
-func (b builtin) kind() sdk.AlgorithmKind {
-	kind := sdk.AlgorithmKind{
-		Name:    b.name,
-		Inputs:  sdk.Inputs{Min: 1, Max: 1, Need: b.need},
-		Queries: true,
-		Check: func(p sdk.Params, inputs []sdk.Offer) error {
-			// Only an oracle of fixed ranks supplies its own.
-			if b.need == sdk.CanKth && !p.Has("k") && !inputs[0].FixedRanks {
-				return &params.Error{Name: "k", Err: errors.New("required by kth")}
-			}
-			return b.check(p, sdk.Info{})
-		},
-		Run: b.run,
-	}
-	for _, p := range b.params {
-		kind.Params = append(kind.Params, p.Param)
-	}
-	return kind
-}
-
-// check names the first parameter that the oracle cannot serve. With a zero
+// checkParams names the first parameter that the oracle cannot serve. With a zero
 // Info it finds those that no oracle can.
-func (b builtin) check(given sdk.Params, in sdk.Info) error {
+func checkParams(checked []checkedParam, given sdk.Params, in sdk.Info) error {
 	none := sdk.Queries{Points: sdk.Points{Dim: in.Dim}}
-	for _, p := range b.params {
+	for _, p := range checked {
 		if !given.Has(p.Name) {
 			continue
 		}

@@ -1,0 +1,46 @@
+package main
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/geohost/geohost/config"
+)
+
+func adaptQuorum(oracle *config.Oracle, job *config.Job, _ bool) {
+	if strings.HasPrefix(oracle.Kind, "balls.") {
+		job.Op = "balls.quorum"
+	}
+}
+
+// adaptBuild makes the flags the oracle's parameters. They ask for a sketch unless a kind was chosen.
+func adaptBuild(oracle *config.Oracle, job *config.Job, chosen bool) {
+	if !chosen {
+		oracle.Kind = sketchFor(oracle.Kind, job.With)
+	}
+	for name, value := range job.With {
+		if list, isList := value.([]float64); isList && len(list) == 1 {
+			value = list[0]
+		}
+		oracle.With[name] = value
+	}
+	clear(job.With)
+}
+
+// adaptPlot sketches data whose cells are to be drawn. A saved file, which has no kind here, is left as it is.
+func adaptPlot(oracle *config.Oracle, job *config.Job, chosen bool) {
+	if job.With["cells"] == true && !chosen && oracle.Kind != "" {
+		oracle.Kind = sketchFor(oracle.Kind, job.With)
+	}
+}
+
+// sketchFor returns the kind of sketch of an index that the parameters describe, or the index if they describe none.
+func sketchFor(index string, with map[string]any) string {
+	switch {
+	case with["measure"] != nil || with["power"] != nil || with["f"] != nil || with["log"] != nil:
+		return "density.sketch"
+	case with["k"] != nil:
+		return strings.Replace(cmp.Or(index, "points.index"), ".index", ".sketch", 1)
+	}
+	return index
+}

@@ -1,0 +1,120 @@
+package host
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/geohost/geohost/internal/atomicfile"
+	"github.com/geohost/geohost/internal/write"
+	"github.com/geohost/geohost/sdk"
+)
+
+// format returns the name of the output's format, or "" if nothing gives one.
+func (j *job) format() string {
+	return strings.ToLower(cmp.Or(j.spec.Format, strings.TrimPrefix(filepath.Ext(j.spec.Out), ".")))
+}
+
+func (j *job) createOutput(stdout io.Writer) (err error) {
+	key := j.key + ".out"
+	switch {
+	case j.op.produce == nil:
+		if isStdout(j.spec.Out) {
+			key = j.key + ".format"
+		}
+		j.out, err = write.Create(j.spec.Out, j.spec.Format, stdout)
+		return blame(key, err)
+	case j.op.formats != nil && (isStdout(j.spec.Out) || !slices.Contains(j.op.formats, j.format())):
+		return invalid(key, "%s needs a file that ends in .%s", j.spec.Op, strings.Join(j.op.formats, " or ."))
+	case isStdout(j.spec.Out):
+		return invalid(key, "%s needs a file to write", j.spec.Op)
+	}
+	if j.file, err = atomicfile.Create(j.spec.Out); err != nil {
+		return invalid(key, "cannot %w", err)
+	}
+	return nil
+}
+
+func (j *job) abortOutput() {
+	if j.file != nil {
+		j.file.Abort()
+	} else {
+		j.out.Abort()
+	}
+}
+
+// runJob fills a prepared job's output, and commits it.
+func (h *Host) runJob(ctx context.Context, j *job) error {
+	clock := &h.clock
+	if j.file != nil {
+		defer clock.start(j.spec.Op)()
+		if err := j.op.produce(h, ctx, j, j.file); err != nil {
+			return blame(j.key, err)
+		}
+		return blame(j.key, j.file.Commit())
+	}
+	began := time.Now()
+	sdk.Progress(ctx, j.spec.Op, 0, j.queries.total)
+	err := j.answer(ctx)
+	if err == nil && j.audit != nil {
+		sdk.Notef(ctx, "verified %d of the oracle's answers against a linear scan", j.audit.Checked())
+	}
+	clock.add("run "+j.spec.Op, time.Since(began)-j.writing)
+	if err == nil {
+		err = j.timeWriting(ctx, j.out.Commit)
+	}
+	clock.add("write "+j.spec.Op, j.writing)
+	if isStdout(j.spec.Out) && errors.Is(err, io.ErrClosedPipe) {
+		return nil
+	}
+	return blame(j.key, err)
+}
+
+func (j *job) answer(ctx context.Context) error {
+	req := sdk.RunRequest{Params: j.params, Inputs: j.oracles}
+	emit := func(table sdk.Table) error {
+		return j.timeWriting(ctx, func() error {
+			return j.out.Write(j.kept.appendTo(j.neighbors.appendTo(table, "neighbor", "neighbor_"), "id", ""))
+		})
+	}
+	if !j.op.Queries {
+		return j.op.Run(ctx, req, emit)
+	}
+	labels := labeller{op: j.spec.Op}
+	var done int64
+	return j.queries.each(ctx, func(w window) error {
+		req := req // The window must not outlive this call.
+		req.Queries = sdk.Queries{Points: w.Points}
+		if j.excludeSelf {
+			req.Queries.Exclude = w.rowNumbers()
+		}
+		progress := &windowProgress{parent: ctx, stage: j.spec.Op, before: done, size: int64(w.Len()), total: j.queries.total}
+		err := j.op.Run(sdk.WithReporter(ctx, progress), req, func(table sdk.Table) error {
+			labelled, err := labels.apply(table, w)
+			if err != nil {
+				return err
+			}
+			if n := table.Len(); n > 0 {
+				progress.reach(table[0].Cells.(sdk.Ints)[n-1] + 1)
+			}
+			return emit(labelled)
+		})
+		done += progress.size
+		return err
+	})
+}
+
+func (j *job) timeWriting(ctx context.Context, write func() error) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	began := time.Now()
+	err := write()
+	j.writing += time.Since(began)
+	return err
+}

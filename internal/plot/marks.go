@@ -1,0 +1,179 @@
+package plot
+
+import (
+	"context"
+	"fmt"
+	"image/color"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/geohost/geohost/internal/picture"
+	"github.com/geohost/geohost/sdk"
+)
+
+// The marks' colours are those that the heat does not use.
+var (
+	cyan  = color.NRGBA{40, 220, 255, 255}
+	green = color.NRGBA{90, 240, 120, 255}
+	white = color.NRGBA{255, 255, 255, 255}
+	grey  = color.NRGBA{140, 145, 160, 255}
+)
+
+const (
+	// maxCircles is how many balls are drawn, the largest first. The rest are dust.
+	maxCircles = 20_000
+	// slab is the share of a set's height, either side of a slice, whose points are drawn.
+	slab = 0.01
+	// verdictSpacing is the number of pixels between hull verdicts on a grid.
+	verdictSpacing = 16
+)
+
+func (p *painter) add(layers ...picture.Layer) { p.scene.Layers = append(p.scene.Layers, layers...) }
+
+func (p *painter) paintData(ctx context.Context) error {
+	var clusters []float64
+	if p.Params.Has("cluster") {
+		r, err := p.run(ctx, "density.cluster", map[string]any{"max_size": p.Params["cluster"]}, p.Origin, sdk.Points{})
+		if err != nil {
+			return err
+		}
+		clusters = r.column("center")
+	}
+	balls, smallest := picture.Layer{Size: 0.35}, 0.0
+	if len(p.data.Radii) > maxCircles {
+		smallest = slices.Sorted(slices.Values(p.data.Radii))[len(p.data.Radii)-maxCircles-1]
+	}
+	for i := range p.data.Len() {
+		point := p.data.Points.At(i)
+		// A projection's heat already shows the rows.
+		circled := p.data.Radii != nil && p.data.Radii[i] > smallest && !p.projected
+		if circled {
+			balls.Lines = append(balls.Lines, p.circle(point, p.data.Radii[i])...)
+		}
+		inView := p.in.Dim == 2 || p.projected || math.Abs(point[2]-p.depth) <= slab*(p.in.Max[2]-p.in.Min[2])
+		if inView && (clusters != nil || !circled && !p.projected) {
+			p.scene.Dust = append(p.scene.Dust, p.place(point))
+			if clusters != nil {
+				p.scene.Groups = append(p.scene.Groups, int64(clusters[i]))
+			}
+		}
+	}
+	p.add(balls)
+	return nil
+}
+
+func (p *painter) paintCells(ctx context.Context) error {
+	if !p.Params.Bool("cells") {
+		return nil
+	}
+	layer, frame := picture.Layer{Size: 0.2}, p.scene.Frame
+	turns := []float64{0}
+	if p.space.Geo() {
+		turns = []float64{-360, 0, 360}
+	}
+	err := sdk.StreamCells(ctx, p.Oracle, func(cells sdk.CellBatch) error {
+		for i := range cells.Min.Len() {
+			lo, hi := cells.Min.At(i), cells.Max.At(i)
+			if p.in.Dim == 3 && (p.depth < lo[2] || p.depth >= hi[2]) {
+				continue
+			}
+			for _, turn := range turns {
+				a, b := p.upright(lo), p.upright(hi)
+				a.X, b.X = a.X+turn, b.X+turn
+				if b.X > frame.Min.X && a.X < frame.Max.X && b.Y > frame.Min.Y && a.Y < frame.Max.Y {
+					// A cell's other two sides are its neighbours'.
+					layer.Lines = append(layer.Lines, []picture.XY{{X: a.X, Y: min(b.Y, frame.Max.Y)}, a, {X: min(b.X, frame.Max.X), Y: a.Y}})
+				}
+			}
+		}
+		return nil
+	})
+	p.add(layer)
+	return err
+}
+
+func (p *painter) paintQuorum(ctx context.Context) error {
+	if !p.Params.Has("quorum") {
+		return nil
+	}
+	op := "points.quorum"
+	if p.in.Balls {
+		op = "balls.quorum"
+	}
+	r, err := p.run(ctx, op, map[string]any{"k": p.Params["quorum"]}, p.Origin, sdk.Points{})
+	layer := picture.Layer{Name: "quorum balls, k = " + plain(p.Params["quorum"]), Color: cyan, Size: 0.7}
+	for i, radius := range r.column("radius") {
+		layer.Lines = append(layer.Lines, p.circle(r.point(i, p.in.Dim), radius)...)
+	}
+	p.add(layer)
+	return err
+}
+
+// overheard is an oracle that offers Nearest alone, and notes where it is probed.
+type overheard struct {
+	sdk.Oracle
+	mu     sync.Mutex
+	coords []float64
+}
+
+func (o *overheard) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.NearestResult, error) {
+	o.mu.Lock()
+	o.coords = append(o.coords, req.Queries.Points.Coords...)
+	o.mu.Unlock()
+	return sdk.Nearest(ctx, o.Oracle, req)
+}
+
+func (p *painter) paintCentres(ctx context.Context) error {
+	if !p.Params.Has("kcenter") {
+		return nil
+	}
+	probed := &overheard{Oracle: p.Origin}
+	r, err := p.run(ctx, "convexhull.kcenter", map[string]any{"k": p.Params["kcenter"]}, probed, sdk.Points{})
+	radii := r.column("radius")
+	if err != nil || len(radii) == 0 {
+		return err
+	}
+	radius := radii[len(radii)-1]
+	cover := picture.Layer{Name: fmt.Sprintf("covering radius, %.4g", radius), Color: green, Size: 0.7}
+	centres := picture.Layer{Name: fmt.Sprintf("%d centres", len(radii)), Color: green, Size: 3}
+	probes := picture.Layer{Name: fmt.Sprintf("%d probes", len(probed.coords)/p.in.Dim), Color: white, Size: 1.4}
+	for i := range radii {
+		centres.Dots = append(centres.Dots, p.place(r.point(i, p.in.Dim)))
+		cover.Lines = append(cover.Lines, p.circle(r.point(i, p.in.Dim), radius)...)
+	}
+	for point := range slices.Chunk(probed.coords, p.in.Dim) {
+		probes.Dots = append(probes.Dots, p.place(point))
+	}
+	p.add(cover, probes, centres)
+	return nil
+}
+
+func (p *painter) paintHull(ctx context.Context) error {
+	queries := p.Queries
+	if queries.Len() == 0 {
+		if !p.Params.Bool("hull") {
+			return nil
+		}
+		coarse := p.scene.Frame
+		coarse.Width, coarse.Height = coarse.Width/verdictSpacing+1, coarse.Height/verdictSpacing+1
+		queries = p.grid(coarse)
+	}
+	r, err := p.run(ctx, "convexhull.hull", nil, p.Origin, queries)
+	size := min(max(60/math.Sqrt(float64(queries.Len())), 0.8), 4)
+	inside := picture.Layer{Name: "inside the hull", Color: green, Size: size}
+	outside := picture.Layer{Name: "outside the hull", Color: grey, Size: 0.8 * size}
+	unknown := picture.Layer{Name: "unknown", Color: white, Size: size}
+	for i, verdict := range r.column("inside") {
+		layer := &unknown
+		switch verdict {
+		case 1:
+			layer = &inside
+		case 0:
+			layer = &outside
+		}
+		layer.Dots = append(layer.Dots, p.place(queries.At(i)))
+	}
+	p.add(slices.DeleteFunc([]picture.Layer{inside, outside, unknown}, func(l picture.Layer) bool { return l.Dots == nil })...)
+	return err
+}
