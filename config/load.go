@@ -29,11 +29,17 @@ const (
 // notKeys are the variables with our prefix that mean something else.
 var notKeys = []string{"GEOHOST_KERNEL", "GEOHOST_PLUGIN_PATH", "GEOHOST_PLUGIN_COOKIE"}
 
+// dataExtensions are those of the files most likely to be given for a pipeline by mistake.
+var dataExtensions = []string{".geo", ".csv", ".tsv", ".xyz", ".npy", ".parquet"}
+
 // Load reads and validates the pipeline at path: TOML or JSON by its extension,
 // else YAML. Later layers win: defaults, the file, GEOHOST_* variables (in which
 // __ nests), then sets, each of the form "jobs.0.with.k=50". Paths in every layer
 // are taken relative to the file. Every error wraps [sdk.ErrInvalid].
 func Load(path string, sets ...string) (*Pipeline, error) {
+	if slices.Contains(dataExtensions, strings.ToLower(filepath.Ext(path))) {
+		return nil, sdk.Errorf(sdk.ErrInvalid, "%s is data, and not a pipeline; --print-config writes one for any query command", path)
+	}
 	file, err := parseFile(path)
 	if err != nil {
 		return nil, sdk.Errorf(sdk.ErrInvalid, "%w", err)

@@ -5,8 +5,11 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"os"
 	"slices"
 	"strings"
+
+	"github.com/geohost/geohost/sdk"
 )
 
 // Check validates the jobs, and every oracle, against the plugins' kinds without
@@ -15,6 +18,12 @@ func (h *Host) Check(ctx context.Context) (graph []string, err error) {
 	defer recoverTo(&err)
 	if err := h.checkPaths(); err != nil {
 		return nil, err
+	}
+	for _, name := range slices.Sorted(maps.Keys(h.pipeline.Data)) {
+		path := h.pipeline.Data[name].Path
+		if _, err := os.Stat(path); path != "" && path != "-" && os.IsNotExist(err) {
+			sdk.Notef(ctx, "data.%s: %s does not exist yet", name, path)
+		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(h.pipeline.Oracles)) {
 		node, err := h.planOracle(ctx, name)

@@ -3,6 +3,7 @@ package host
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -73,6 +74,11 @@ func (h *Host) planJob(ctx context.Context, i int) (_ *job, err error) {
 			return nil, blame(j.key, err)
 		}
 	}
+	if j.op.foresee != nil {
+		if err := j.op.foresee(j); err != nil {
+			return nil, blame(j.key, err)
+		}
+	}
 	if err := j.planQueries(); err != nil {
 		return nil, err
 	}
@@ -101,6 +107,8 @@ func (h *Host) prepareJob(ctx context.Context, j *job) (err error) {
 	for _, oracle := range j.oracles {
 		if in := oracle.Info(); in.Confidence > 0 {
 			sdk.Notef(ctx, "answers from %s are probable, not certain: each one's bounds hold with confidence %v", in.Kind, in.Confidence)
+		} else if in.Factor > 0 && !math.IsInf(in.Factor, 1) {
+			sdk.Notef(ctx, "answers from %s are within a factor of %v, whatever eps is", in.Kind, in.Factor)
 		}
 	}
 	if j.op.prepare != nil {

@@ -13,6 +13,8 @@ type op struct {
 	sdk.AlgorithmKind
 	// optionalPoints tells that it may be given queries, though it has no row for each.
 	optionalPoints bool
+	// foresee, unless nil, checks a job against its oracles' parameters, before they are opened.
+	foresee func(*job) error
 	// prepare, unless nil, completes a job whose oracles are open.
 	prepare func(*Host, context.Context, *job) error
 	// produce stands in for Run where the result is a file and not a table. It has one of formats, unless that is nil.

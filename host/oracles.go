@@ -38,6 +38,18 @@ func (n *oracleNode) origin() *oracleNode {
 	return n
 }
 
+// foreseen returns the ranks and the eps that an oracle of fixed ranks will hold, as far as its parameters tell.
+func (n *oracleNode) foreseen() sdk.Info {
+	in := sdk.Info{Kind: n.spec.Kind}
+	if n.offer.FixedRanks {
+		in.Ranks, in.MinEps = n.params.Floats("k"), n.params.Float("eps")
+		if k := n.params.Float("k"); k > 0 {
+			in.Ranks = []float64{k}
+		}
+	}
+	return in
+}
+
 // prefetchOracles starts the plugins and the reading that the oracles will need, all at once.
 func (h *Host) prefetchOracles(names []string, seen map[string]bool) {
 	for _, name := range names {
@@ -167,7 +179,7 @@ func (n *oracleNode) require(user string, need, offered sdk.Capability) error {
 		return nil
 	}
 	return sdk.Errorf(sdk.ErrUnsupported, "%s needs an oracle that offers %v, but %q (%s) offers %v",
-		user, need&^offered, n.name, n.spec.Kind, offered)
+		user, need&^offered, cmp.Or(n.saved, n.name), n.spec.Kind, offered)
 }
 
 func countOracles(want sdk.Inputs) string {

@@ -6,6 +6,7 @@ import (
 	"io"
 	"runtime"
 	"slices"
+	"strings"
 
 	"github.com/geohost/geohost/internal/read"
 	"github.com/geohost/geohost/sdk"
@@ -52,7 +53,7 @@ func (j *job) planQueries() error {
 	}
 	switch {
 	case j.own == nil && j.spec.Queries == "":
-		return invalid(key, "required, as %s has no rows to use as queries here", j.spec.Op)
+		return invalid(key, "required, as there are no rows to use as queries")
 	case j.own == nil && j.excludeSelf:
 		return invalid(j.key+".with."+excludeSelf.Name, "goes by row, so it needs the source's own rows as the queries, not separate ones")
 	}
@@ -145,6 +146,8 @@ func itemQueries(oracle sdk.Oracle) queries {
 	return queries{total: info.Size, each: each}
 }
 
+func isHeight(column string) bool { return strings.EqualFold(column, "z") }
+
 // fileQueries reads one window ahead of the one being answered, and no further.
 func (h *Host) fileQueries(name string, like *read.Layout) queries {
 	key, spec := "data."+name, h.pipeline.Data[name]
@@ -156,7 +159,7 @@ func (h *Host) fileQueries(name string, like *read.Layout) queries {
 			return blame(key, err)
 		}
 		layout := reader.Layout()
-		if like != nil && !slices.Equal(layout.Columns, like.Columns) {
+		if like != nil && (!slices.Equal(layout.Columns, like.Columns) || slices.ContainsFunc(layout.Unused, isHeight)) {
 			sdk.Notef(ctx, "%s: %v", describePath(spec.Path), layout)
 		}
 		readWindow := func() (read.Batch, error) { return reader.Next(sdk.Window(layout.Dim)) }

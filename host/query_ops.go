@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/geohost/geohost/internal/params"
+	"github.com/geohost/geohost/internal/remote"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -23,19 +24,25 @@ func queryOp(name string, need sdk.Capability, run func(context.Context, sdk.Run
 	for _, p := range checked {
 		o.Params = append(o.Params, p.Param)
 	}
+	missingK := &params.Error{Name: "k", Err: errors.New("required by " + name)}
 	o.Check = func(p sdk.Params, inputs []sdk.Offer) error {
-		if need == sdk.CanKth && !p.Has("k") && !inputs[0].FixedRanks {
-			return &params.Error{Name: "k", Err: errors.New("required by " + name)}
+		// A remote oracle's ranks are known only once it is open.
+		if need == sdk.CanKth && !p.Has("k") && !inputs[0].FixedRanks && inputs[0].Kind != remote.Kind {
+			return missingK
 		}
 		return checkParams(checked, p, sdk.Info{})
 	}
 	o.prepare = func(_ *Host, _ context.Context, j *job) error {
 		in := j.oracles[0].Info()
-		if need == sdk.CanKth && !j.params.Has("k") && len(in.Ranks) > 0 {
+		if need == sdk.CanKth && !j.params.Has("k") {
+			if len(in.Ranks) == 0 {
+				return missingK
+			}
 			j.params["k"] = in.Ranks
 		}
 		return checkParams(checked, j.params, in)
 	}
+	o.foresee = func(j *job) error { return checkParams(checked, j.params, j.inputs[0].foreseen()) }
 	return o
 }
 

@@ -32,7 +32,9 @@ func (j *job) createOutput(stdout io.Writer) (err error) {
 	case j.op.formats != nil && (isStdout(j.spec.Out) || !slices.Contains(j.op.formats, j.format())):
 		return invalid(key, "%s needs a file that ends in .%s", j.spec.Op, strings.Join(j.op.formats, " or ."))
 	case isStdout(j.spec.Out):
-		return invalid(key, "%s needs a file to write", j.spec.Op)
+		return invalid(key, "a file to write is required")
+	case j.op.formats == nil && write.IsFormat(j.format()):
+		return invalid(key, "a saved oracle is not a table: name it .geo, and not .%s", j.format())
 	}
 	if j.file, err = atomicfile.Create(j.spec.Out); err != nil {
 		return invalid(key, "cannot %w", err)
@@ -61,7 +63,9 @@ func (h *Host) runJob(ctx context.Context, j *job) error {
 	began := time.Now()
 	sdk.Progress(ctx, j.spec.Op, 0, j.queries.total)
 	err := j.answer(ctx)
-	if err == nil && j.audit != nil {
+	if err == nil && j.audit != nil && j.audit.Checked() == 0 {
+		sdk.Notef(ctx, "nothing was verified: %s asked its oracle no queries", j.spec.Op)
+	} else if err == nil && j.audit != nil {
 		sdk.Notef(ctx, "verified %d of the oracle's answers against a linear scan", j.audit.Checked())
 	}
 	clock.add("run "+j.spec.Op, time.Since(began)-j.writing)

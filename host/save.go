@@ -41,7 +41,7 @@ func (h *Host) plainKind(data string) (string, error) {
 	// The options for text may be there for the sake of a file of queries.
 	spec.Path, spec.Delimiter, spec.Header, spec.Decimal, spec.Encoding, spec.SkipInvalid = "", "", "", "", "", false
 	if !reflect.DeepEqual(spec, config.Data{}) {
-		return "", invalid("data."+data, "%s is a saved oracle, which has no columns to choose or keep", h.pipeline.Data[data].Path)
+		return "", invalid("data."+data, "%s is a saved oracle, whose columns and metric are fixed, and which keeps no text", h.pipeline.Data[data].Path)
 	}
 	file, err := geofile.Open(h.pipeline.Data[data].Path)
 	if err != nil {

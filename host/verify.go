@@ -16,11 +16,18 @@ import (
 // maxSamples bounds the queries of the op verify: one window.
 const maxSamples = 1 << 20
 
-// verifyOp checks k-th distances at queries of its own.
+// verifyOp checks k-th distances, or a field, at queries of its own.
 func verifyOp() op {
 	o := queryOp("verify", sdk.CanKth, nil, ranksParam, epsParam)
 	o.Params, o.Queries = append(o.Params, sdk.Param{Name: "samples", Type: sdk.IntParam, Default: 100}), false
-	checkRanks := o.prepare
+	checkKth, checkRanks := o.Check, o.prepare
+	o.Inputs.Need = 0
+	o.Check = func(p sdk.Params, inputs []sdk.Offer) error {
+		if in := inputs[0]; in.Capabilities&(sdk.CanKth|sdk.CanField) == 0 {
+			return sdk.Errorf(sdk.ErrUnsupported, "verify needs an oracle that offers kth or field, but %s offers %v", in.Kind, in.Capabilities)
+		}
+		return checkKth(p, inputs)
+	}
 	o.prepare = func(h *Host, ctx context.Context, j *job) error {
 		if n := j.params.Int("samples"); n < 1 || n > maxSamples {
 			return invalid(j.key+".with.samples", "must be from 1 to %d", maxSamples)
@@ -41,10 +48,16 @@ func runVerify(ctx context.Context, set scan.Set, req sdk.RunRequest, emit func(
 	ranks, n := req.Params.Floats("k"), req.Params.Int("samples")
 	queries := sdk.Queries{Points: synth.Queries(rand.New(rand.NewPCG(1, 1)), set.Dataset, int(n))}
 	judge := laws.Judge{Oracle: req.Inputs[0], Set: set}
-	if err := judge.Kth(ctx, sdk.KthRequest{Queries: queries, K: sdk.Ranks(ranks...), Eps: epsOf(req)}); err != nil {
+	var err error
+	if sdk.CapabilitiesOf(judge.Oracle).Has(sdk.CanKth) {
+		err = judge.Kth(ctx, sdk.KthRequest{Queries: queries, K: sdk.Ranks(ranks...), Eps: epsOf(req)})
+	} else {
+		err = judge.Field(ctx, sdk.FieldRequest{Queries: queries})
+	}
+	if err != nil {
 		return fmt.Errorf("verifying %s: %w", judge.Oracle.Info().Kind, err)
 	}
-	return emit(sdk.Table{{Name: "verified", Cells: sdk.Ints{n * int64(len(ranks))}}})
+	return emit(sdk.Table{{Name: "verified", Cells: sdk.Ints{n * int64(max(len(ranks), 1))}}})
 }
 
 // reference returns the data to scan: the job's own, or what its oracle came from.

@@ -39,7 +39,7 @@ func (req NeighborsRequest) Check(in Info) error {
 		case !(k >= 1 && k <= MaxRows) || k != math.Trunc(k):
 			return Errorf(ErrRank, "k = %s is out of range: a listing needs a whole number of rows, from 1", number(k))
 		case in.Size > 0 && k > float64(in.Size):
-			return Errorf(ErrRank, "k = %s is out of range: the set has %d rows", number(k), in.Size)
+			return Errorf(ErrRank, "k = %s is out of range: the set has %s", number(k), in.rows())
 		}
 	}
 	if req.Radius == nil {
@@ -181,7 +181,7 @@ func checkRanks(in Info, ranks Values, q Queries) error {
 		case in.Weighted && in.Weight > 0 && Threshold(k) > in.Weight:
 			return Errorf(ErrRank, "k = %s is out of range: the total weight is %s", number(k), number(in.Weight))
 		case !in.Weighted && in.Size > 0 && Threshold(k) > float64(in.Size):
-			return Errorf(ErrRank, "k = %s is out of range: the set has %d rows", number(k), in.Size)
+			return Errorf(ErrRank, "k = %s is out of range: the set has %s", number(k), in.rows())
 		case in.Ranks != nil && !slices.Contains(in.Ranks, k):
 			return Errorf(ErrUnsupported, "%s cannot answer k = %s: %s", in.name(), number(k), in.holdings())
 		case k < in.MinRank:
@@ -208,6 +208,13 @@ func checkEps(in Info, eps float64) error {
 		return Errorf(ErrUnsupported, "%s cannot answer eps = %v: %s", in.name(), eps, in.holdings())
 	}
 	return nil
+}
+
+func (in Info) rows() string {
+	if in.Size == 1 {
+		return "1 row"
+	}
+	return fmt.Sprintf("%d rows", in.Size)
 }
 
 func (in Info) holdings() string {

@@ -14,17 +14,18 @@ type query struct {
 	flags                     []paramFlag
 	yields                    yield
 	// adapt, unless nil, changes the pipeline that the flags would give. chosen tells that --oracle was given.
-	adapt func(oracle *config.Oracle, job *config.Job, chosen bool)
+	adapt func(oracle *config.Oracle, job *config.Job, chosen bool) error
 }
 
 // yield is the sort of a command's result, which decides its common flags.
 type yield int
 
 const (
-	perQuery yield = iota // a table about queries
-	perRow                // a table whose column id names rows
-	perSet                // a table about the whole set
-	verdict               // a check against data
+	perQuery    yield = iota // a table about queries
+	perNeighbor              // the same, with a column of neighbours
+	perRow                   // a table whose column id names rows
+	perSet                   // a table about the whole set
+	verdict                  // a check against data
 	savedFile
 	pictureFile
 )
@@ -42,7 +43,7 @@ var (
 
 var queryCommands = []query{
 	{
-		op:    "kth",
+		op: "kth", yields: perNeighbor,
 		use:   "kth SOURCE -k K[,K...]",
 		short: "Distance to the k-th nearest neighbour",
 		long: `Find the distance from each query to its k-th nearest row, without listing k rows.
@@ -58,7 +59,7 @@ Columns: query, k, distance, lower, upper, neighbor.`,
 		},
 	},
 	{
-		op:    "knn",
+		op: "knn", yields: perNeighbor,
 		use:   "knn SOURCE -k K [-r R]",
 		short: "List the k nearest neighbours",
 		long: `List the k rows nearest to each query, by distance, then row.
@@ -73,7 +74,7 @@ Columns: query, rank, neighbor, distance.`,
 		},
 	},
 	{
-		op:    "within",
+		op: "within", yields: perNeighbor,
 		use:   "within SOURCE -r R",
 		short: "List the neighbours within a radius",
 		long: `List the rows within a radius of each query, by distance, then row.
@@ -151,7 +152,7 @@ Columns: order, id, radius, probes, the centre's coordinates.`,
 		example: `  geohost kcenter towns.csv -k 20 --keep name
   geohost kcenter --oracle fractal.sierpinski -k 50`,
 		flags: []paramFlag{
-			{"k", "k", "k", sdk.IntParam, "the most `centres`"},
+			{"k", "k", "k", sdk.IntParam, "the most `centres`; required unless --radius is given"},
 			{"radius", "radius", "r", sdk.FloatParam, "stop once the set is covered within this `radius`"},
 			{"probe", "probe", "", sdk.BoolParam, "use probes alone, even for points"},
 			{"max_probes", "max-probes", "", sdk.IntParam, "the most `probes` (default 20k + 1000)"},
@@ -213,8 +214,8 @@ density with --measure, or else the distance to the set. 3-D data is sliced or p
 		op: "verify", yields: verdict,
 		use:   "verify SOURCE -k K [--data FILE]",
 		short: "Check an oracle or a saved file against a linear scan",
-		long: `Ask for k-th distances at rows, between them and far away, and scan the data for the
-truth. The status is 1 if a bound is broken. A sketch needs its data.`,
+		long: `Ask for k-th distances, or a density sketch's measure, at rows, between them and far away,
+and scan the data for the truth. The status is 1 if a bound is broken. A sketch needs its data.`,
 		example: `  geohost verify scan.xyz -k 1,1000 --eps 0.1
   geohost verify reach.geo --data towns.csv --weight-col people`,
 		flags: []paramFlag{

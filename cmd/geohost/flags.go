@@ -65,6 +65,7 @@ func nameFlag(err error, flags []paramFlag) error {
 var irregularFlags = map[string]string{
 	"data." + sourceName + ".path":    "SOURCE",
 	"data." + queriesName + ".path":   "--queries",
+	"data." + queriesName + ".cols":   "--query-cols",
 	"data." + queriesName + ".points": "--at",
 	"oracles." + oracleName + ".data": "SOURCE",
 	"oracles." + oracleName + ".from": "--oracle",

@@ -14,13 +14,13 @@ const queryGroup = "queries"
 
 // queryFlags holds the flags that say what to ask and where to write the answers.
 type queryFlags struct {
-	file                   string
-	at, keep, keepNeighbor []string
-	excludeSelf            bool
-	out, format            string
-	printConfig            bool
-	verify                 int
-	against                string
+	file                         string
+	at, cols, keep, keepNeighbor []string
+	excludeSelf                  bool
+	out, format                  string
+	printConfig                  bool
+	verify                       int
+	against                      string
 }
 
 func (a *app) queryCommand(q query) *cobra.Command {
@@ -52,23 +52,24 @@ func (a *app) queryCommand(q query) *cobra.Command {
 }
 
 func (f *queryFlags) register(flags *pflag.FlagSet, yields yield) {
-	if yields == perQuery || yields == pictureFile {
+	if yields == perQuery || yields == perNeighbor || yields == pictureFile {
 		usage := "`file` of query points (default the source's own rows)"
 		if yields == pictureFile {
 			usage = "`file` of points whose hull verdicts are drawn"
 		}
 		flags.StringVar(&f.file, "queries", "", usage)
+		flags.StringSliceVar(&f.cols, "query-cols", nil, "the coordinate `columns` of --queries (default the source's, by name or else by position)")
 		flags.StringArrayVar(&f.at, "at", nil, "one query `point`, such as 1,2; may be repeated")
 	}
 	switch yields {
+	case perNeighbor:
+		flags.StringSliceVar(&f.keepNeighbor, "keep-neighbor", nil, "`columns` of the neighbours' rows to copy to the output")
+		fallthrough
 	case perQuery:
 		flags.BoolVar(&f.excludeSelf, "exclude-self", false, "leave each row out of its own answer")
 		flags.StringSliceVar(&f.keep, "keep", nil, "`columns` of the query rows to copy to the output")
-		flags.StringSliceVar(&f.keepNeighbor, "keep-neighbor", nil, "`columns` of the neighbours' rows to copy to the output")
 	case perRow:
 		flags.StringSliceVar(&f.keep, "keep", nil, "`columns` to copy to the output, for the rows that it names as id")
-	case verdict:
-		flags.StringVar(&f.against, "data", "", "the `file` to scan, which the flags for data then describe (default SOURCE's own rows)")
 	}
 	switch yields {
 	case savedFile:
@@ -78,6 +79,7 @@ func (f *queryFlags) register(flags *pflag.FlagSet, yields yield) {
 	default:
 		flags.StringVarP(&f.out, "out", "o", "", "output `file`, in the format of its extension (default standard output)")
 		flags.StringVar(&f.format, "format", "", "output `format`: csv, tsv, jsonl, parquet or npy")
+		flags.StringVar(&f.against, "data", "", "the `file` to verify against, which the flags for data then describe (default SOURCE's own rows)")
 		if yields != verdict {
 			flags.IntVar(&f.verify, "verify", 0, verifyUsage)
 		}
@@ -98,7 +100,9 @@ func (f *queryFlags) addJob(p *config.Pipeline, q query, flags *pflag.FlagSet) (
 	}
 	if q.adapt != nil {
 		oracle := p.Oracles[oracleName]
-		q.adapt(&oracle, &job, flags.Changed("oracle"))
+		if err := q.adapt(&oracle, &job, flags.Changed("oracle")); err != nil {
+			return err
+		}
 		p.Oracles[oracleName] = oracle
 	}
 	if f.excludeSelf {
@@ -121,10 +125,14 @@ func (f *queryFlags) addJob(p *config.Pipeline, q query, flags *pflag.FlagSet) (
 	switch {
 	case flags.Changed("queries") && f.at != nil:
 		return usageError("give --queries or --at, not both")
+	case !flags.Changed("queries") && f.cols != nil:
+		return usageError("--query-cols: needs --queries")
+	case f.against != "" && f.verify == 0 && q.yields != verdict:
+		return usageError("--data: needs --verify")
 	case flags.Changed("queries"):
 		job.Queries = queriesName
 		p.Data[queriesName] = config.Data{
-			Path: f.file, Keep: f.keep, SkipInvalid: source.SkipInvalid,
+			Path: f.file, Cols: f.cols, Keep: f.keep, SkipInvalid: source.SkipInvalid,
 			Delimiter: source.Delimiter, Header: source.Header, Decimal: source.Decimal, Encoding: source.Encoding,
 		}
 	case f.at != nil:

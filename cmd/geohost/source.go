@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"reflect"
 	"strings"
 
@@ -51,7 +52,12 @@ func (f *sourceFlags) register(cmd *cobra.Command) {
 
 // checkArgs wants SOURCE, which only a kind named by --oracle may do without.
 func (f *sourceFlags) checkArgs(cmd *cobra.Command, args []string) error {
-	if len(args) == 0 && f.kind != "" && reflect.ValueOf(f.data).IsZero() {
+	switch {
+	case cmd.Flags().Changed("sphere-radius") && f.data.SphereRadius == 0:
+		return errors.New("--sphere-radius must be positive")
+	case len(args) == 0 && f.kind != "" && f.data.Cols != nil:
+		return errors.New("--cols describes a SOURCE; give --query-cols for the queries")
+	case len(args) == 0 && f.kind != "" && reflect.ValueOf(f.data).IsZero():
 		return nil
 	}
 	return oneArgument("SOURCE")(cmd, args)

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"runtime"
 	"strconv"
 	"strings"
 	"sync/atomic"
@@ -45,7 +46,7 @@ func newChild(program string, spec Spec) *child {
 	// Settings meant for a host that is itself a plugin must not reach its own.
 	c.cmd.Env = append(os.Environ(), "PLUGIN_CLIENT_CERT=", "PLUGIN_MULTIPLEX_GRPC=", "PLUGIN_UNIX_SOCKET_GROUP=")
 	if spec.Threads > 0 {
-		c.cmd.Env = append(c.cmd.Env, "GOMAXPROCS="+strconv.Itoa(spec.Threads))
+		c.cmd.Env = append(c.cmd.Env, "GOMAXPROCS="+strconv.Itoa(min(spec.Threads, max(runtime.NumCPU(), 16)))) // Thousands would stall it.
 	}
 	c.cmd.Dir, c.cmd.SysProcAttr, c.cmd.WaitDelay = spec.Dir, ownGroup(), pipeGrace
 	c.cmd.Cancel = func() error { return killGroup(c.cmd.Process) }

@@ -21,7 +21,7 @@ type Audit struct {
 // Checked returns how many queries have been checked.
 func (a *Audit) Checked() int64 { return a.checked.Load() }
 
-// Info describes the oracle. Fields, cells and saving have nothing to be scanned against.
+// Info describes the oracle.
 func (a *Audit) Info() sdk.Info {
 	in := a.Judge.Oracle.Info()
 	in.Capabilities = sdk.CapabilitiesOf(a.Judge.Oracle)
@@ -44,6 +44,8 @@ func (r replay) PowerSums(context.Context, sdk.PowerSumsRequest) (sdk.Bounds, er
 func (r replay) Nearest(context.Context, sdk.NearestRequest) (sdk.NearestResult, error) {
 	return r.nearest, nil
 }
+
+func (r replay) Field(context.Context, sdk.FieldRequest) (sdk.Bounds, error) { return r.bounds, nil }
 
 // check judges a share of a batch, unless asking it failed or enough have been.
 func (a *Audit) check(err error, queries sdk.Queries, answers replay, judge func(Judge) error) error {
@@ -82,6 +84,12 @@ func (a *Audit) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, er
 func (a *Audit) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.Bounds, error) {
 	res, err := sdk.PowerSums(ctx, a.Judge.Oracle, req)
 	return res, a.check(err, req.Queries, replay{bounds: res}, func(j Judge) error { return j.PowerSums(ctx, req) })
+}
+
+// Field passes on and checks a density measure.
+func (a *Audit) Field(ctx context.Context, req sdk.FieldRequest) (sdk.Bounds, error) {
+	res, err := sdk.Field(ctx, a.Judge.Oracle, req)
+	return res, a.check(err, req.Queries, replay{bounds: res}, func(j Judge) error { return j.Field(ctx, req) })
 }
 
 // Neighbors passes on and checks lists.

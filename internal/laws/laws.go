@@ -33,7 +33,10 @@ func (j Judge) slack(distance float64) float64 {
 func (j Judge) eachQuery(queries sdk.Queries, check func(i int, ranking scan.Ranking) error) error {
 	for i := 0; i < queries.Len(); i += max(j.Stride, 1) {
 		if err := check(i, j.Set.Rank(queries.Points.At(i), queries.Excluded(i))); err != nil {
-			return fmt.Errorf("query %d at %v, leaving out row %d: %w", i, queries.Points.At(i), queries.Excluded(i), err)
+			if row := queries.Excluded(i); row != sdk.NoRow {
+				err = fmt.Errorf("leaving out row %d: %w", row, err)
+			}
+			return fmt.Errorf("query %d at %v: %w", i, queries.Points.At(i), err)
 		}
 	}
 	return nil

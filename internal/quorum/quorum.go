@@ -170,6 +170,9 @@ func Of(ctx context.Context, o sdk.Oracle, k float64) ([]Cluster, error) {
 	if err != nil {
 		return nil, err
 	}
+	if data.Weights != nil && slices.Max(data.Weights) == 0 {
+		return nil, sdk.Errorf(sdk.ErrRank, "k = %.15g is out of range: the total weight is 0", k)
+	}
 	each := k
 	if packing := math.Pow(3, float64(info.Dim)); data.Radii != nil && data.Weights == nil && k > 2*packing {
 		each -= packing

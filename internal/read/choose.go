@@ -15,7 +15,7 @@ func choose(s schema, opts Options) (selection, Layout, error) {
 	if opts.Like != nil {
 		metric, opts.WeightCol, opts.RadiusCol = opts.Like.Metric.Resolved(), "", ""
 	}
-	coords, colsErr := s.findEach("--cols", opts.Cols)
+	coords, colsErr := s.findEach(colsFlag(opts.Like), opts.Cols)
 	dropped, dropErr := s.findEach("--drop", opts.Drop)
 	var keep []int
 	var keepErr error
@@ -37,7 +37,7 @@ func choose(s schema, opts Options) (selection, Layout, error) {
 	case opts.Like != nil:
 		coords, err = s.coordsLike(*opts.Like, free, keep)
 	default:
-		coords, err = s.defaultCoords(free, metric.Name)
+		coords, err = s.defaultCoords(free, metric.Name, nil)
 	}
 	if err == nil {
 		err = s.checkDim(coords, opts.Like)
@@ -62,38 +62,48 @@ func choose(s schema, opts Options) (selection, Layout, error) {
 	return selection{coords: coords, keep: keep, weight: weight, radius: radius, skipInvalid: opts.SkipInvalid, guessedEncoding: new(atomic.Bool)}, layout, nil
 }
 
+// colsFlag returns the flag that names the coordinates of a source, or of queries like one.
+func colsFlag(like *Layout) string {
+	if like != nil {
+		return "--query-cols"
+	}
+	return "--cols"
+}
+
 // defaultCoords picks among the free fields: x, y and z; else latitude and
 // longitude, which come first under the geo metric; else those that are numeric.
-func (s schema) defaultCoords(free []int, metric sdk.MetricName) ([]int, error) {
+func (s schema) defaultCoords(free []int, metric sdk.MetricName, like *Layout) ([]int, error) {
 	x, y, z := s.withRole(free, "x"), s.withRole(free, "y"), s.withRole(free, "z")
 	lat, lon := s.withRole(free, latitude), s.withRole(free, longitude)
 	hasPlace := len(lat) > 0 && len(lon) > 0
+	// Beside latitude and longitude, price.x and price.y are the suffixes of a merge.
+	prefersPlace := hasPlace && (metric == sdk.Geo || len(x) > 0 && strings.Contains(s.fields[x[0]].name, "."))
 	var named []int
 	var most int
 	switch {
 	case s.coords != nil:
 		return slices.Clone(s.coords), nil
-	case len(x) > 0 && len(y) > 0 && (metric != sdk.Geo || !hasPlace):
+	case len(x) > 0 && len(y) > 0 && !prefersPlace:
 		named, most = slices.Concat(x, y, z), 2+min(len(z), 1)
 	case hasPlace:
 		named, most = slices.Sorted(slices.Values(slices.Concat(lat, lon))), 2
 	case s.positionWidth > 0:
-		return filter(free, func(field int) bool { return field < s.positionWidth }), nil
+		return filter(free, func(field int) bool { return field >= s.positionStart && field < s.positionStart+s.positionWidth }), nil
 	default:
 		return filter(free, func(field int) bool {
 			return s.fields[field].numeric && !s.isIndex(field)
 		}), nil
 	}
 	if len(named) > most {
-		return nil, invalid("several columns could be the same coordinate (%s): choose with --cols", abridge(s.labels(named)))
+		return nil, invalid("several columns could be the same coordinate (%s): choose with %s", abridge(s.labels(named)), colsFlag(like))
 	}
 	return named, nil
 }
 
-// isIndex reports whether a field holds the row labels that pandas or R wrote.
+// isIndex reports whether a field holds the row labels of pandas, R or a spreadsheet.
 func (s schema) isIndex(field int) bool {
 	name := s.fields[field].name
-	return s.named && (name == "" || name == "...1" || strings.HasPrefix(name, "Unnamed: ") || strings.HasPrefix(name, "__index_level_"))
+	return s.named && (name == "" || name == "#" || name == "...1" || strings.HasPrefix(name, "Unnamed: ") || strings.HasPrefix(name, "__index_level_"))
 }
 
 // coordsLike picks the fields that match a source's coordinates: by name, else by position.
@@ -113,7 +123,7 @@ func (s schema) coordsLike(like Layout, free, keep []int) ([]int, error) {
 	if len(coords) == like.Dim {
 		return coords, nil
 	}
-	coords, err := s.defaultCoords(free, like.Metric.Name)
+	coords, err := s.defaultCoords(free, like.Metric.Name, &like)
 	if len(coords) > like.Dim {
 		for _, column := range []string{like.WeightCol, like.RadiusCol} {
 			if field, err := s.find("", column); err == nil {
@@ -123,6 +133,14 @@ func (s schema) coordsLike(like Layout, free, keep []int) ([]int, error) {
 	}
 	if len(coords) > like.Dim {
 		coords = without(coords, keep...)
+	}
+	for axis, field := range coords {
+		// Under geo, names put latitude first afterwards.
+		named := slices.IndexFunc(like.Columns, func(name string) bool { return strings.EqualFold(name, s.fields[field].name) })
+		if named >= 0 && named != axis && len(coords) == like.Dim && like.Metric.Name != sdk.Geo {
+			return nil, invalid("its columns (%s) match the source's (%s) neither by name nor by position: choose with --query-cols",
+				abridge(s.labels(coords)), abridge(like.Columns))
+		}
 	}
 	return coords, err
 }
@@ -135,7 +153,7 @@ func (s schema) checkDim(coords []int, like *Layout) error {
 	case len(coords) > sdk.MaxDim:
 		return invalid("%d dimensions are more than the limit of %d", len(coords), sdk.MaxDim)
 	case like != nil && len(coords) != like.Dim:
-		return invalid("the queries have dimension %d (columns %s), but the source has dimension %d",
+		return invalid("the queries have dimension %d (columns %s), but the source has dimension %d: choose with --query-cols",
 			len(coords), abridge(s.labels(coords)), like.Dim)
 	}
 	return nil
@@ -156,6 +174,8 @@ func (s schema) settleMetric(coords []int, metric sdk.Metric) (sdk.Metric, error
 		return metric, err
 	}
 	switch {
+	case metric.Name == sdk.Geo && strings.EqualFold(s.fields[coords[0]].name, "geometry.x"):
+		slices.Reverse(coords) // GeoArrow's x is the longitude.
 	case metric.Name != sdk.Geo && metric.SphereRadius != 0:
 		return metric, invalid("--sphere-radius needs the geo metric: give --metric geo")
 	case metric.Name == sdk.Geo && (slices.Equal(lat, coords[1:]) || slices.Equal(lon, coords[:1])):

@@ -2,6 +2,7 @@ package read
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"io"
 	"path/filepath"
@@ -11,6 +12,7 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
@@ -63,12 +65,26 @@ func (in *input) decodeText(name string) error {
 	case name == "":
 		return nil
 	default:
-		var err error
-		if from, err = htmlindex.Get(name); err != nil {
+		if from = encodingNamed(name); from == nil {
 			return invalid("--encoding %q is not known: try utf-8, windows-1252 or shift_jis", name)
 		}
 	}
 	return in.replace(from.NewDecoder().Reader(in.Reader))
+}
+
+// pythonEncodings holds the names that Python users know, where the registries have others.
+var pythonEncodings = map[string]string{
+	"latin-1": "latin1", "utf-8-sig": "utf-8", "cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5",
+}
+
+// encodingNamed returns nil for an unknown name.
+func encodingNamed(name string) encoding.Encoding {
+	name = cmp.Or(pythonEncodings[strings.ToLower(name)], name)
+	if found, err := htmlindex.Get(name); err == nil {
+		return found
+	}
+	found, _ := ianaindex.IANA.Encoding(name)
+	return found
 }
 
 // fromCodePage takes bytes that are not UTF-8 for Windows-1252, and reports whether it had to.

@@ -29,6 +29,8 @@ var formats = []format{
 	{"ply\r", nil, openPLY},
 	{"# .PCD", []string{".pcd"}, openPCD},
 	{"", []string{".laz"}, refuse(errLAZ)},
+	{"\x89GEO", nil, refuse(errSaved)},
+	{"", []string{".npz"}, refuse(errNPZ)},
 	{"PK\x03\x04", []string{".xlsx", ".ods"}, refuse(errSpreadsheet)},
 	{"\xd0\xcf\x11\xe0", nil, refuse(errSpreadsheet)},
 }
@@ -36,6 +38,8 @@ var formats = []format{
 var (
 	jsonExtensions = []string{".json", ".jsonl", ".ndjson", ".geojson"}
 	textExtensions = []string{".csv", ".tsv", ".txt", ".xyz"}
+	errSaved       = invalid("it is a saved oracle, which can be only a SOURCE, and as a plain file")
+	errNPZ         = invalid("it is an archive of NumPy arrays; unzip it, or save one array with numpy.save")
 	errSpreadsheet = invalid("it is a spreadsheet or an archive; save the sheet as CSV, as with `libreoffice --headless --convert-to csv FILE`")
 )
 
@@ -48,6 +52,9 @@ func openFormat(in *input, opts Options) (decoder, schema, error) {
 		return nil, schema{}, err
 	}
 	chosen := slices.IndexFunc(formats, func(f format) bool { return f.magic != "" && bytes.HasPrefix(in.head, []byte(f.magic)) })
+	if in.extension == ".npz" {
+		chosen = -1 // It starts as any archive does.
+	}
 	if opts.Format != "" {
 		chosen, in.extension = -1, "."+strings.ToLower(strings.TrimPrefix(opts.Format, "."))
 	}
@@ -90,8 +97,8 @@ type schema struct {
 	// named is false where columns have only positions.
 	named bool
 	// positionWidth, if not 0, says that by the format's convention only so many
-	// leading columns are coordinates.
-	positionWidth int
+	// columns, from positionStart on, are coordinates.
+	positionStart, positionWidth int
 	// coords, unless nil, are the fields that the format itself makes the coordinates.
 	coords []int
 	// empty is true if there are no rows.

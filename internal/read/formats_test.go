@@ -13,6 +13,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/deprecated"
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/geohost/geohost/sdk"
@@ -46,25 +48,37 @@ const (
 
 // sameTable holds the points (1.5, -2) and (3, 4), saved in many ways.
 var sameTable = map[string]string{
-	"title":           "Survey of 2024\n\nx,y\n1.5,-2\n3,4\n",
-	"padded title":    "Survey,\nx,y\n1.5,-2\n,\n3,4\n",
-	"title no header": "my two points\n1.5 -2\n3 4\n",
-	"decimal commas":  "x;y\n1,5;-2\n3;4\n",
-	"blanks, commas":  "1,5 -2,0\n3,0 4,0\n",
-	"quoted commas":   "x,y\n\"1,5\",\"-2\"\n3,4\n",
-	"separator line":  "sep=|\nx|y\n1.5|\u22122\n3|4\n",
-	"trailing":        "x,y\n1.5,-2,\n3,4,\n",
-	"pandas":          "Unnamed: 0,a,b\n0,1.5,-2\n1,3,4\n",
-	"R":               "\"a\" \"b\"\n\"1\" 1.5 -2\n\"2\" 3 4\n",
-	"units":           "id,X (m),Y (m)\n7,1.5,-2\n8,3,4\n",
-	"code page":       "x,y,caf\xe9\n1.5,-2,\xe9\n3,4,e\n",
-	"UTF-16":          wide("x\ty\r\n1.5\t-2\r\n3\t4\r\n", unicode.UseBOM),
-	"bare UTF-16":     wide("x,y\n1.5,-2\n3,4\n", unicode.IgnoreBOM),
-	"gzip":            zipped("x,y\n1.5,-2\n3,4\n"),
-	"objects":         `[{"n":"a","at":{"x":1.5,"y":-2}},{"at":{"y":"4","x":3}}]`,
-	"arrays":          "\ufeff [[1.5,-2],\n[3,4]]",
-	"lines":           zipped(`{"x":1.5,"y":-2}` + "\n\n" + `{"x":3,"y":4,"late":1}`),
-	"array lines":     "[1.5,-2]\n[3,4]\n",
+	"title":            "Survey of 2024\n\nx,y\n1.5,-2\n3,4\n",
+	"padded title":     "Survey,\nx,y\n1.5,-2\n,\n3,4\n",
+	"title no header":  "my two points\n1.5 -2\n3 4\n",
+	"decimal commas":   "x;y\n1,5;-2\n3;4\n",
+	"blanks, commas":   "1,5 -2,0\n3,0 4,0\n",
+	"quoted commas":    "x,y\n\"1,5\",\"-2\"\n3,4\n",
+	"separator line":   "sep=|\nx|y\n1.5|\u22122\n3|4\n",
+	"trailing":         "x,y\n1.5,-2,\n3,4,\n",
+	"pandas":           "Unnamed: 0,a,b\n0,1.5,-2\n1,3,4\n",
+	"R":                "\"a\" \"b\"\n\"1\" 1.5 -2\n\"2\" 3 4\n",
+	"units":            "id,X (m),Y (m)\n7,1.5,-2\n8,3,4\n",
+	"code page":        "x,y,caf\xe9\n1.5,-2,\xe9\n3,4,e\n",
+	"UTF-16":           wide("x\ty\r\n1.5\t-2\r\n3\t4\r\n", unicode.UseBOM),
+	"bare UTF-16":      wide("x,y\n1.5,-2\n3,4\n", unicode.IgnoreBOM),
+	"gzip":             zipped("x,y\n1.5,-2\n3,4\n"),
+	"objects":          `[{"n":"a","at":{"x":1.5,"y":-2}},{"at":{"y":"4","x":3}}]`,
+	"arrays":           "\ufeff [[1.5,-2],\n[3,4]]",
+	"lines":            zipped(`{"x":1.5,"y":-2}` + "\n\n" + `{"x":3,"y":4,"late":1}`),
+	"pandas, no names": ",0,1\n0,1.5,-2\n1,3,4\n",
+	"numbered rows":    "#,a,b\n1,1.5,-2\n2,3,4\n",
+	"JSON columns":     `{"a":[1.5,3],"b":[-2,4],"unit":"m"}`,
+	"pandas columns":   `{"y":{"0":-2,"1":4},"x":{"0":1.5,"1":3}}`,
+	"pandas, numbered": `{"0":{"0":1.5,"1":3},"1":{"0":-2,"1":4}}`,
+	"pandas index":     `{"0":{"x":1.5,"y":-2},"1":{"x":3,"y":4}}`,
+	"pandas split":     `{"columns":["y","x"],"index":[0,1],"data":[[-2,1.5],[4,3]]}`,
+	"wrapped arrays":   `{"count":2,"points":[[1.5,-2],[3,4]]}`,
+	"wrapped objects":  `{"schema":[{"name":"x"}],"data":[{"x":1.5,"y":-2},{"x":3,"y":4}]}`,
+	"own features":     `{"features":[[1,2]],"x":1.5,"y":-2} {"x":3,"y":4,"features":[]}`,
+	"own type":         `[{"type":"shop","coordinates":{"lat":1.5,"lon":-2}},{"type":"bar","coordinates":{"lat":3,"lon":4}}]`,
+	"Python's NaN":     `{"x":1.5,"y":-2,"n":NaN,"s":"\"NaN\\"} {"n":-Infinity,"x":3,"y":4}`,
+	"array lines":      "[1.5,-2]\n[3,4]\n",
 	"GeoJSON": `{"features":[{"type":"Feature","properties":{"x":9,"y":9,"lat":9},"geometry":{"type":"Point","coordinates":[-2,1.5,99]}},
 		{"geometry":{"coordinates":[4,3],"type":"Point"},"type":"Feature"}],"type":"FeatureCollection"}`,
 	"MultiPoint": `{"type":"MultiPoint","coordinates":[[-2,1.5],[4,3]]}`,
@@ -110,6 +124,10 @@ func TestWhatCannotBeReadSaysWhy(t *testing.T) {
 		strings.Replace(sameTable["PLY"], "vertex 2", "vertex 4000000000000", 1): "do not fit",
 		strings.Replace(sameTable["LAS"], "\x00\x14\x00", "\x80\x14\x00", 1):     "laszip",
 		"[{\"caf\xe9\":1}]":                                 "--encoding",
+		"0,1\n0.0,0.0\n3.0,4.0\n":                           "--header",
+		`{"a":[1,2],"b":[3]}`:                               "differ in length",
+		`{"a":[[1,2]],"b":[[3,4]]}`:                         "several lists",
+		"\x89GEO\r\n":                                       "saved oracle",
 		"PK\x03\x04....":                                    "as CSV",
 		"PAR1\xff\xff\xff\x7fPAR1":                          "Parquet",
 		"x\ty\n1,234\t5\n":                                  "--decimal",
@@ -126,10 +144,52 @@ func TestSkippingKeepsRowNumbers(t *testing.T) {
 	for _, content := range []string{
 		"x,y,w,n\n1,2,1,a\n,2,1,b\nword,2,1,c\n1,2,-1,d\n1\n5,6,2,\xe9\n",
 		`[{"x":1,"y":2,"w":1,"n":"a"},{"y":2},{"x":"word"},{"x":1,"y":2,"w":-1},{},{"x":5,"y":6,"w":2,"n":"é"}]`,
+		`{"x":1,"y":2,"w":1,"n":"a"} {"x":NaN,"y":2,"w":1} {"x":Infinity,"y":2,"w":1} {} {} {"x":5,"y":6,"w":2,"n":"é"}`,
 	} {
 		got, err := fromStdin(t, content, Options{SkipInvalid: true, WeightCol: "w", Keep: []string{"n"}})
 		if want := "[0 5] [1 2 5 6] [1 2] [[a é]]"; err != nil || fmt.Sprint(got.Rows, got.Points.Coords, got.Weights, got.Kept) != want {
 			t.Errorf("got %+v, %v", got, err)
+		}
+	}
+}
+
+func TestSkippingDropsOtherGeometries(t *testing.T) {
+	got, err := fromStdin(t, `{"type":"LineString","coordinates":[[1,2],[3,4]]} {"type":"Point","coordinates":[5,6]}`, Options{SkipInvalid: true})
+	if err != nil || fmt.Sprint(got.Rows, got.Points.Coords) != "[1] [6 5]" {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
+func TestKeptColumnThatNeverComesIsAnError(t *testing.T) {
+	rows := strings.Repeat(`{"x":1,"y":2}`, 2*sampleRows)
+	_, err := fromStdin(t, rows, Options{Keep: []string{"late"}})
+	wantInvalid(t, err, `no row has a column "late"`)
+	if _, err := fromStdin(t, rows+`{"x":1,"y":2,"late":3}`, Options{Keep: []string{"late"}}); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestParquetTimesAreKeptAsTimes(t *testing.T) {
+	type row struct {
+		X     float64
+		Day   int32            `parquet:"day,date"`
+		At    int64            `parquet:"at,timestamp(microsecond)"`
+		Older deprecated.Int96 `parquet:"older"`
+	}
+	var file bytes.Buffer
+	if err := parquet.Write(&file, []row{{1, 365, 86_400_500_000, deprecated.Int96{2e9, 0, 2440589}}}); err != nil {
+		t.Fatal(err)
+	}
+	got, err := fromStdin(t, file.String(), Options{Keep: list("day,at,older")})
+	if want := "[[1971-01-01] [1970-01-02T00:00:00.5Z] [1970-01-02T00:00:02]]"; err != nil || fmt.Sprint(got.Kept) != want {
+		t.Errorf("got %v, %v", got.Kept, err)
+	}
+}
+
+func TestHalfFloats(t *testing.T) {
+	for word, want := range map[uint16]float64{0x3e00: 1.5, 0xc000: -2, 0x7bff: 65504, 1: 0x1p-24, 0xfc00: math.Inf(-1)} {
+		if got := (scalar{kind: 'f', size: 2}).float([]byte{byte(word), byte(word >> 8)}); got != want {
+			t.Errorf("%#x is %v, want %v", word, got, want)
 		}
 	}
 }

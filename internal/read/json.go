@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strings"
 )
@@ -18,24 +19,24 @@ type jsonRows struct {
 	// sampled holds the rows read ahead, and err what followed them.
 	sampled [][]jsonCell
 	err     error
+	taken   int
 	values  []string
+	// awaited holds the columns that were asked for, and that no row has had yet.
+	awaited map[string]bool
 }
 
 func openJSON(in *input, opts Options) (decoder, schema, error) {
-	j := &jsonRows{parser: newJSONParser(in), columns: map[string]int{}}
+	j := &jsonRows{parser: newJSONParser(in, opts), columns: map[string]int{}, awaited: map[string]bool{}}
+	j.sample()
 	var names []string
 	add := func(name string) {
 		if _, known := j.columns[name]; !known {
 			j.columns[name], names = len(names), append(names, name)
 		}
 	}
-	for cells := 0; len(j.sampled) < sampleRows && cells < 8*sampleCells && j.err == nil; {
-		var row []jsonCell
-		if row, j.err = j.parser.next(); j.err == nil {
-			j.sampled, cells = append(j.sampled, slices.Clone(row)), cells+len(row)
-			for _, cell := range row {
-				add(cell.key)
-			}
+	for _, row := range j.sampled[:min(len(j.sampled), sampleRows)] {
+		for _, cell := range row {
+			add(cell.key)
 		}
 	}
 	switch {
@@ -48,11 +49,12 @@ func openJSON(in *input, opts Options) (decoder, schema, error) {
 	for _, name := range slices.Concat(opts.Keep, []string{opts.WeightCol, opts.RadiusCol}) {
 		if j.err == nil && name != "" && !j.parser.arrays && !slices.ContainsFunc(names, func(n string) bool { return strings.EqualFold(n, name) }) {
 			add(name)
+			j.awaited[name] = true
 		}
 	}
 	j.values = make([]string, len(names))
-	rows := make([]record, len(j.sampled))
-	for i, row := range j.sampled {
+	rows := make([]record, min(len(j.sampled), sampleRows, 8*sampleCells/(len(names)+1)+1))
+	for i, row := range j.sampled[:len(rows)] {
 		j.spread(row)
 		rows[i].fields = slices.Clone(j.values)
 	}
@@ -68,6 +70,23 @@ func openJSON(in *input, opts Options) (decoder, schema, error) {
 	return &rowDecoder{source: j}, s, nil
 }
 
+// sample reads the first rows ahead.
+func (j *jsonRows) sample() {
+	for cells := 0; len(j.sampled) < sampleRows && (cells < 8*sampleCells || len(j.sampled) < 2) && j.err == nil; {
+		var row []jsonCell
+		if row, j.err = j.parser.next(); j.err == nil {
+			j.sampled, cells = append(j.sampled, slices.Clone(row)), cells+len(row)
+		}
+	}
+	if p := j.parser; len(j.sampled) == 1 && j.err == io.EOF && !p.listed && !p.lines && !p.arrays && !p.geo {
+		if rows, positional, err := unfold(j.sampled[0]); err != nil {
+			j.err = err
+		} else if rows != nil {
+			j.sampled, p.arrays = rows, positional
+		}
+	}
+}
+
 // spread lays a row's cells out by column, and reports whether all have one.
 func (j *jsonRows) spread(row []jsonCell) (fits bool) {
 	clear(j.values)
@@ -75,6 +94,7 @@ func (j *jsonRows) spread(row []jsonCell) (fits bool) {
 	for _, cell := range row {
 		if column, known := j.columns[cell.key]; known {
 			j.values[column] = cell.text
+			delete(j.awaited, cell.key)
 		} else {
 			fits = false
 		}
@@ -92,8 +112,11 @@ func (j *jsonRows) next() (err error) {
 	default:
 		row, err = j.parser.next()
 	}
-	if !j.spread(row) && j.parser.arrays {
-		return cmp.Or(err, error(&fault{j.place(j.parser.rows - 1), noField, "it is longer than the rows before it"}))
+	if err == io.EOF && len(j.awaited) > 0 {
+		return invalid("no row has a column %q", slices.Min(slices.Collect(maps.Keys(j.awaited))))
+	}
+	if j.taken++; !j.spread(row) && j.parser.arrays {
+		return cmp.Or(err, error(&fault{j.place(j.taken - 1), noField, "it is longer than the rows before it"}))
 	}
 	return err
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -23,12 +22,16 @@ type jsonCell struct{ key, text string }
 type jsonParser struct {
 	tokens *json.Decoder
 	source *meter
+	// lines tells that the file is JSON Lines by its name.
+	lines, skipInvalid bool
 	// within is the bracket that the list of rows opened with, or 0 outside one.
 	within json.Delim
 	// arrays and geo tell what the rows have turned out to be.
 	arrays, geo bool
-	rows        int
-	cells       []jsonCell
+	// listed tells that the rows came in a list.
+	listed bool
+	rows   int
+	cells  []jsonCell
 	// pending holds the further points of a MultiPoint.
 	pending [][]jsonCell
 }
@@ -48,8 +51,9 @@ func (m *meter) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func newJSONParser(in io.Reader) *jsonParser {
-	p := &jsonParser{source: &meter{Reader: transform.NewReader(in, encoding.UTF8Validator)}}
+func newJSONParser(in *input, opts Options) *jsonParser {
+	p := &jsonParser{lines: in.extension == ".jsonl" || in.extension == ".ndjson", skipInvalid: opts.SkipInvalid}
+	p.source = &meter{Reader: transform.NewReader(in, transform.Chain(encoding.UTF8Validator, new(nonFinite)))}
 	p.tokens = json.NewDecoder(p.source)
 	p.tokens.UseNumber()
 	return p
@@ -105,8 +109,8 @@ func (p *jsonParser) step() error {
 	case token != json.Delim('['):
 		return invalid("row %d is neither an object nor an array", p.rows)
 	}
-	if p.within == 0 && !p.tokens.More() || p.within == 0 && p.opensValue() {
-		p.within = '['
+	if p.within == 0 && (!p.tokens.More() || p.peek() == '{' || p.peek() == '[') {
+		p.within, p.listed = '[', true
 		return nil
 	}
 	p.arrays, err = true, p.elements("", 0)
@@ -114,12 +118,12 @@ func (p *jsonParser) step() error {
 	return err
 }
 
-// opensValue reports whether the next value is an object or an array. More has buffered its first byte.
-func (p *jsonParser) opensValue() bool {
+// peek returns the first byte of the next value, which More has buffered.
+func (p *jsonParser) peek() byte {
 	var first [1]byte
 	for buffered := p.tokens.Buffered(); ; {
 		if n, _ := buffered.Read(first[:]); n == 0 || first[0] > ' ' {
-			return first[0] == '{' || first[0] == '['
+			return first[0]
 		}
 	}
 }
@@ -135,8 +139,8 @@ func (p *jsonParser) members(prefix string, depth int, mayCollect bool) (entered
 		if token, err = p.token(); err != nil {
 			return false, err
 		}
-		if mayCollect && key == "features" && token == json.Delim('[') && (!p.tokens.More() || p.opensValue()) {
-			p.within = '{'
+		if mayCollect && key == "features" && token == json.Delim('[') && p.mayBeCollection() {
+			p.within, p.listed = '{', true
 			return true, nil
 		}
 		if err := p.value(token, prefix+key, depth); err != nil {
@@ -172,47 +176,4 @@ func (p *jsonParser) value(token json.Token, key string, depth int) (err error) 
 		p.cells = append(p.cells, jsonCell{key, fmt.Sprint(token)})
 	}
 	return err
-}
-
-func (p *jsonParser) cell(key string) string {
-	if i := slices.IndexFunc(p.cells, func(cell jsonCell) bool { return cell.key == key }); i >= 0 {
-		return p.cells[i].text
-	}
-	return ""
-}
-
-// finishObject makes a row of an object, or a row of each point if it is GeoJSON.
-func (p *jsonParser) finishObject() error {
-	kind, path := p.cell("type"), "coordinates."
-	if kind == "Feature" {
-		kind, path = p.cell("geometry.type"), "geometry.coordinates."
-	} else if !slices.ContainsFunc(p.cells, func(cell jsonCell) bool { return strings.HasPrefix(cell.key, path) }) || kind == "" {
-		p.pending = append(p.pending, p.cells)
-		return nil
-	}
-	if p.geo = true; kind != "Point" && kind != "MultiPoint" && kind != "" {
-		return invalid("row %d is a %s, but only points are read", p.rows, printable(clip(kind)))
-	}
-	var properties []jsonCell
-	positions := map[string]string{}
-	for _, cell := range p.cells {
-		if name, ok := strings.CutPrefix(cell.key, "properties."); ok && name != "lon" && name != "lat" || cell.key == "id" {
-			properties = append(properties, jsonCell{name, cell.text})
-		} else if index, ok := strings.CutPrefix(cell.key, path); ok {
-			positions[index] = cell.text
-		}
-	}
-	add := func(prefix string) {
-		p.pending = append(p.pending, append([]jsonCell{{"lon", positions[prefix+"0"]}, {"lat", positions[prefix+"1"]}}, properties...))
-	}
-	if kind != "MultiPoint" {
-		add("")
-	}
-	for i := 0; kind == "MultiPoint" && positions[fmt.Sprint(i, ".0")] != ""; i++ {
-		if i*len(properties) > maxLine/8 {
-			return invalid("row %d is too large", p.rows)
-		}
-		add(fmt.Sprint(i, "."))
-	}
-	return nil
 }

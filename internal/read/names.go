@@ -16,24 +16,37 @@ const (
 )
 
 // role returns latitude or longitude for names such as Lat, lon_deg and
-// pickup_longitude, and the core of any other name in lower case.
+// pickupLongitude, and the core of any other name in lower case.
 func role(name string) string {
-	name = strings.ToLower(name)
-	words := strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) })
-	for _, word := range slices.Backward(words) {
+	for _, word := range slices.Backward(wordsOf(name)) {
 		switch word {
 		case "lat", latitude, "decimallatitude":
 			return latitude
 		case "lon", "lng", "long", longitude, "decimallongitude":
 			return longitude
-		case "deg", "degrees", "dd":
+		case "deg", "degree", "degrees", "d", "dd", "dec", "decimal", "wgs":
 			continue
 		}
 		break
 	}
+	name = strings.ToLower(name)
 	// A nested name such as geometry.x, or one with a unit such as "x (m)".
 	name, _, _ = strings.Cut(strings.ReplaceAll(name, "[", "("), "(")
 	return strings.TrimSpace(name[strings.LastIndexByte(name, '.')+1:])
+}
+
+// wordsOf returns a name's runs of letters in lower case. A capital after a small letter starts another.
+func wordsOf(name string) []string {
+	var spaced strings.Builder
+	last := ' '
+	for _, r := range name {
+		if unicode.IsLower(last) && unicode.IsUpper(r) {
+			spaced.WriteByte(' ')
+		}
+		spaced.WriteRune(unicode.ToLower(r))
+		last = r
+	}
+	return strings.FieldsFunc(spaced.String(), func(r rune) bool { return !unicode.IsLetter(r) })
 }
 
 // withRole returns those of the fields whose names have the role.

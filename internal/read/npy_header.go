@@ -22,7 +22,7 @@ var (
 	npyDescr  = regexp.MustCompile(`['"]descr['"]\s*:\s*(\[|['"][^'"]*['"])`)
 	npyOrder  = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
 	npyShape  = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([^)]*)\)`)
-	npyScalar = regexp.MustCompile(`^[<>|=]?(f[48]|[iu][1248])$`)
+	npyScalar = regexp.MustCompile(`^[<>|=]?(f[248]|[iu][1248])$`)
 )
 
 type npyHeader struct {

@@ -27,7 +27,7 @@ func npyFile(descr string, fortran bool, shape string, values any) string {
 
 func TestNPYTypes(t *testing.T) {
 	for descr, values := range map[string]any{
-		"f8": []float64{-1, 2}, "f4": []float32{-1, 2},
+		"f8": []float64{-1, 2}, "f2": []uint16{0xbc00, 0x4000}, "f4": []float32{-1, 2},
 		"i1": []int8{-1, 2}, "i2": []int16{-1, 2}, "i4": []int32{-1, 2}, "i8": []int64{-1, 2},
 		"u1": []uint8{200, 2}, "u2": []uint16{200, 2}, "u4": []uint32{200, 2}, "u8": []uint64{200, 2},
 	} {

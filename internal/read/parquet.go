@@ -7,6 +7,7 @@ import (
 	"math/big"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/deprecated"
@@ -26,6 +27,9 @@ type parquetColumn struct {
 	// decimal tells that values are whole numbers of 10^-scale.
 	decimal bool
 	scale   int
+	// tick, unless 0, tells that values count so long from 1970, and layout is how they are written.
+	tick   time.Duration
+	layout string
 
 	group  int
 	pages  parquet.Pages
@@ -75,10 +79,29 @@ func openParquet(in *input, _ Options) (_ decoder, s schema, err error) {
 			_, _ = fmt.Sscanf(kind.String(), "DECIMAL(%d,%d)", new(int), &c.scale) // Without one, the scale is 0.
 		}
 		isTime := strings.Contains(kind.String(), "TIME") || kind.String() == "DATE"
+		c.tick, c.layout = clockOf(kind.String())
 		p.columns = append(p.columns, c)
 		s.fields = append(s.fields, field{name: strings.Join(path, "."), numeric: numeric && !isTime || c.decimal})
 	}
 	return parquetDecoder{&rowDecoder{source: p}}, s, nil
+}
+
+const localTime = "2006-01-02T15:04:05.999999999"
+
+// clockOf reads a type such as TIMESTAMP(isAdjustedToUTC=true,unit=MICROS). tick is 0 for one that is no date.
+func clockOf(kind string) (tick time.Duration, layout string) {
+	if kind == "DATE" {
+		return 24 * time.Hour, time.DateOnly
+	}
+	if layout = localTime; strings.Contains(kind, "UTC=true") {
+		layout = time.RFC3339Nano
+	}
+	for unit, tick := range map[string]time.Duration{"MILLIS": time.Millisecond, "MICROS": time.Microsecond, "NANOS": time.Nanosecond} {
+		if strings.HasPrefix(kind, "TIMESTAMP") && strings.Contains(kind, unit) {
+			return tick, layout
+		}
+	}
+	return 0, ""
 }
 
 // checkParquetFooter refuses a footer longer than the file, which the library would allocate.
@@ -158,6 +181,15 @@ func (p *parquetRows) text(field int) string {
 	switch {
 	case v.IsNull():
 		return ""
+	case v.Kind() == parquet.Int96: // nanoseconds, and then a Julian day
+		const epoch = 2440588
+		words := v.Int96()
+		return time.Unix((int64(words[2])-epoch)*86400, int64(words[1])<<32|int64(words[0])).UTC().Format(localTime)
+	case c.tick >= time.Second:
+		return time.Unix(int64(v.Int32())*int64(c.tick/time.Second), 0).UTC().Format(c.layout)
+	case c.tick > 0:
+		perSecond := int64(time.Second / c.tick)
+		return time.Unix(v.Int64()/perSecond, v.Int64()%perSecond*int64(c.tick)).UTC().Format(c.layout)
 	case c.decimal:
 		whole := big.NewInt(v.Int64())
 		if v.Kind() == parquet.Int32 {

@@ -50,9 +50,11 @@ type Reader struct {
 	schema  schema
 	chosen  selection
 	layout  Layout
-	rows    int64 // delivered so far
-	skipped int64
-	err     error // what ended the rows
+	// guessedColumns tells that the coordinates are whatever looked numeric.
+	guessedColumns bool
+	rows           int64 // delivered so far
+	skipped        int64
+	err            error // what ended the rows
 }
 
 // Open reads the start of a file and chooses its columns. ctx governs all later
@@ -78,6 +80,7 @@ func (r *Reader) start(opts Options) (err error) {
 		return invalid("it holds no rows of data")
 	}
 	r.chosen, r.layout, err = choose(r.schema, opts)
+	r.guessedColumns = opts.Cols == nil && opts.Like == nil && r.layout.Dim > 1 && !namesCoordinates(r.layout.Columns)
 	return err
 }
 
@@ -87,6 +90,9 @@ func (r *Reader) Notes() (notes []string) {
 		notes = append(notes, "skipped 1 invalid row")
 	} else if r.skipped > 1 {
 		notes = append(notes, fmt.Sprintf("skipped %d invalid rows", r.skipped))
+	}
+	if names := r.layout.Columns; r.layout.Metric.Name == sdk.Geo && names != nil && role(names[0]) == "x" {
+		notes = append(notes, fmt.Sprintf("%[1]s is taken for the latitude, as it comes first; if it is the longitude, give the columns as %[2]s,%[1]s", printable(names[0]), printable(names[1])))
 	}
 	if r.chosen.guessedEncoding.Load() {
 		notes = append(notes, "its text is not UTF-8, and was read as Windows-1252; --encoding names another")
@@ -119,6 +125,9 @@ func (r *Reader) All() (Batch, error) {
 	if err == io.EOF {
 		batch, err = r.chosen.newBatch(), nil
 		batch.First = r.rows
+		if r.skipped > 0 && r.skipped == r.rows {
+			err = r.explain(invalid("every row is invalid; run without --skip-invalid to see why"))
+		}
 	}
 	return batch, err
 }

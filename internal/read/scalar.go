@@ -10,7 +10,7 @@ import (
 // scalar is a type of number in a binary file.
 type scalar struct {
 	kind      byte // 'f' for float, 'i' for signed or 'u' for unsigned
-	size      int  // in bytes: 1, 2, 4 or 8, and for a float 4 or 8
+	size      int  // in bytes: 1, 2, 4 or 8, and for a float at least 2
 	bigEndian bool
 }
 
@@ -44,6 +44,8 @@ func (s scalar) float(raw []byte) float64 {
 		return float64(int64(word) >> s.spareBits())
 	case s.kind == 'u':
 		return float64(word >> s.spareBits())
+	case s.size == 2:
+		return halfFloat(uint16(word >> 48))
 	case s.size == 4:
 		return float64(math.Float32frombits(uint32(word >> 32)))
 	default:
@@ -59,5 +61,19 @@ func (s scalar) text(raw []byte) string {
 	case 'u':
 		return strconv.FormatUint(s.word(raw)>>s.spareBits(), 10)
 	}
-	return strconv.FormatFloat(s.float(raw), 'f', -1, 8*s.size)
+	return strconv.FormatFloat(s.float(raw), 'f', -1, max(8*s.size, 32))
+}
+
+// halfFloat decodes IEEE 754's binary16: a sign, 5 bits of exponent and 10 of fraction.
+func halfFloat(word uint16) float64 {
+	sign, exponent, fraction := 1-2*float64(word>>15), int(word>>10&31), float64(word&1023)
+	switch {
+	case exponent == 0:
+		return sign * math.Ldexp(fraction, -24)
+	case exponent < 31:
+		return sign * math.Ldexp(1024+fraction, exponent-25)
+	case fraction == 0:
+		return math.Inf(int(sign))
+	}
+	return math.NaN()
 }

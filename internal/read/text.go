@@ -49,6 +49,7 @@ func openText(in *input, opts Options) (decoder, schema, error) {
 		}
 		h.decimal, h.decimalGiven = opts.Decimal[0], true
 	}
+	h.takeCountLine()
 	if h.delimiter = h.takeSeparatorLine(); opts.Delimiter != "" {
 		h.delimiter, err = parseDelimiter(opts.Delimiter)
 	} else if h.delimiter == 0 {
@@ -60,7 +61,7 @@ func openText(in *input, opts Options) (decoder, schema, error) {
 	if err != nil {
 		return nil, schema{}, err
 	}
-	s, start, err := h.describe(opts.Header)
+	s, start, err := h.describe(opts)
 	d.dialect, d.width = h.dialect, len(s.fields)
 	d.unparsed, d.line = d.unparsed[start:], 1+h.countLines(h.text[:start])
 	rest := splitter{dialect: d.dialect, text: d.unparsed}

@@ -3,6 +3,7 @@ package read
 import (
 	"bytes"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -17,6 +18,20 @@ func (h *head) takeSeparatorLine() byte {
 		return bare[4]
 	}
 	return 0
+}
+
+// takeCountLine consumes the number of rows that an .xyz or .pts file may start with, and the title that follows it in a molecule's.
+func (h *head) takeCountLine() {
+	lines := bytes.SplitN(h.text, []byte{h.lineEnd}, 4)
+	if _, err := strconv.ParseUint(string(bytes.TrimSpace(lines[0])), 10, 64); err != nil || len(lines) < 3 {
+		return
+	}
+	switch third := bytes.Fields(lines[2]); {
+	case len(third) >= 4 && classify(string(third[0])) == wordCell && classify(string(third[3])) == numberCell:
+		h.start = len(lines[0]) + len(lines[1]) + 2
+	case len(third) >= 3 && len(bytes.Fields(lines[1])) == len(third):
+		h.start = len(lines[0]) + 1
+	}
 }
 
 // usualWidth returns the number of fields that most of the later records have, or 0.
@@ -84,20 +99,4 @@ func (h *head) skipTitle() error {
 	}
 	h.start = records[top].start
 	return nil
-}
-
-// fitHeader gives a header as many names as the rows have fields, where the difference has a known cause.
-func (h *head) fitHeader(header record, rows []record) []string {
-	names, width := header.fields, usualWidth(rows)
-	for len(names) > width && width > 0 && names[len(names)-1] == "" {
-		names = names[:len(names)-1] // a delimiter at the end of the line
-	}
-	if width != len(names)+1 || rows[0].cell(width-1) == "" {
-		return names
-	}
-	// R names no column of row names, which it quotes or counts from 1.
-	if h.text[rows[0].start] == '"' || rows[0].cell(0) == "1" && (len(rows) == 1 || rows[1].cell(0) == "2") {
-		return slices.Insert(names, 0, "")
-	}
-	return names
 }

@@ -104,25 +104,25 @@ func joinsNumbers(cell string) bool {
 }
 
 // describe returns the file's columns and the offset at which its rows start.
-// header is "yes", "no", or "" to detect.
-func (h *head) describe(header string) (s schema, start int, err error) {
+func (h *head) describe(opts Options) (s schema, start int, err error) {
 	rows, err := h.sample(sampleCells)
 	if err != nil || len(rows) == 0 {
 		return s, 0, err
 	}
-	first := rows[0]
+	first, header := rows[0], opts.Header
 	if s.named = header == "yes"; header == "" {
 		if s.named, err = h.isHeader(first, rows[1:]); err != nil {
 			return s, 0, err
 		}
 	}
 	var names []string
-	if start = h.start; s.named {
+	if words, _ := first.census(); header == "" && !s.named || header == "yes" && words == 0 {
+		names = h.commentedHeader(first, slices.Concat(opts.Cols, opts.Drop, opts.Keep, []string{opts.WeightCol, opts.RadiusCol}), s.named)
+	}
+	if start = h.start; names != nil {
+		s.named, start = true, first.start
+	} else if s.named {
 		names, start, rows = h.fitHeader(first, rows[1:]), first.end, rows[1:]
-	} else if header == "" {
-		if names = h.commentedHeader(first); names != nil {
-			s.named, start = true, first.start
-		}
 	}
 	if !h.decimalGiven {
 		h.decimal = h.detectDecimal(rows)
@@ -147,45 +147,11 @@ func (h *head) describe(header string) (s schema, start int, err error) {
 		s.fields[last].numeric = false
 	}
 	if h.extension == ".xyz" {
-		s.positionWidth = 3
-	}
-	return s, start, nil
-}
-
-// isHeader judges the first record by what it holds above the numeric columns.
-func (h *head) isHeader(first record, rest []record) (bool, error) {
-	word, numbers := noField, 0
-	for i, cell := range first.fields {
-		switch kind := classify(cell); {
-		case kind == numberCell:
-			numbers++
-		case kind == wordCell && word == noField && len(rest) > 0 && isNumeric(rest, i):
-			word = i
+		if s.positionWidth = 3; len(s.fields) > 3 && !s.fields[0].numeric {
+			s.positionStart = 1 // An atom's element comes first.
 		}
 	}
-	switch {
-	case numbers == 0:
-		return slices.ContainsFunc(first.fields, func(cell string) bool { return classify(cell) == wordCell }), nil
-	case word == noField:
-		return false, nil
-	case namesCoordinates(first.fields):
-		return true, nil
-	}
-	unclear := notANumber(h.place(first.start), word, first.fields[word])
-	unclear.problem += ", but others on the line are; if the line is a header, give --header yes"
-	return false, unclear
-}
-
-// commentedHeader returns the names in a comment such as "# lon lat" just above
-// the first record, or nil.
-func (h *head) commentedHeader(first record) []string {
-	above := bytes.TrimSpace(h.text[:first.start])
-	comment := head{dialect: h.dialect, text: bytes.TrimLeft(above[bytes.LastIndexByte(above, h.lineEnd)+1:], "#/ \t")}
-	records, _ := comment.sample(1)
-	if len(records) == 0 || len(records[0].fields) != len(first.fields) || !namesCoordinates(records[0].fields) {
-		return nil
-	}
-	return records[0].fields
+	return s, start, nil
 }
 
 func (r record) cell(i int) string {

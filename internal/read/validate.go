@@ -47,7 +47,11 @@ func (r *Reader) explain(err error) error {
 	if f.field < len(r.schema.fields) && r.schema.fields[f.field].name != "" {
 		column = fmt.Sprintf("%q", clip(r.schema.fields[f.field].name))
 	}
-	return invalid("%s: %s, column %s: %s (--skip-invalid drops bad rows)", r.input.name, f.place, column, f.problem)
+	remedy := "--skip-invalid drops bad rows"
+	if r.guessedColumns && slices.Contains(r.chosen.coords, f.field) {
+		remedy += ", and --drop leaves a column out"
+	}
+	return invalid("%s: %s, column %s: %s (%s)", r.input.name, f.place, column, f.problem, remedy)
 }
 
 // valueRange holds the values that a column may take.

@@ -16,6 +16,9 @@ import (
 // DefaultAddress is where a server listens unless told otherwise.
 const DefaultAddress = "127.0.0.1:7411"
 
+// Kind is the full name of the kind that [Plugin] offers.
+const Kind = "host.remote"
+
 // Plugin returns the plugin "host", which is built in.
 func Plugin() sdk.Plugin {
 	return sdk.Plugin{Name: "host", Version: version.String(), Doc: "What the host offers by itself.", Oracles: []sdk.OracleKind{{

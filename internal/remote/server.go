@@ -67,6 +67,9 @@ func readToken(path string) (string, error) {
 
 // Listen checks the options and takes the address. It serves nothing until Run.
 func Listen(opts Options) (_ *Server, err error) {
+	if _, _, err := net.SplitHostPort(opts.Address); err != nil {
+		return nil, invalid("--listen %q needs the form HOST:PORT", opts.Address)
+	}
 	if !isLoopback(opts.Address) && (opts.CertFile == "" || opts.TokenFile == "") {
 		return nil, invalid("%q is not a loopback address and port, so it needs --tls-cert, --tls-key and --token-file", opts.Address)
 	}

@@ -3,7 +3,6 @@ package sketch
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -12,18 +11,6 @@ import (
 	"github.com/geohost/geohost/internal/space"
 	"github.com/geohost/geohost/sdk"
 )
-
-// Options says what a sketch is to hold.
-type Options struct {
-	// K holds the ranks, which share one diagram.
-	K []float64
-	// Eps is the relative error, from 0.000001 to 10; 0 means 0.1.
-	Eps float64
-	// Witness keeps an item for each cell, which makes the sketch far larger.
-	Witness bool
-	// MaxCells is the most cells that the build may prove; 0 means 50 million.
-	MaxCells int64
-}
 
 // plan is all that a build is asked for.
 type plan struct {
@@ -42,39 +29,6 @@ const (
 )
 
 var globe = space.Box{-90, -180, 90, 180}
-
-// Kind returns the kind of sketch that a plugin offers.
-func Kind(plugin string) sdk.OracleKind {
-	return sdk.OracleKind{
-		Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
-			opts, err := optionsOf(req.Params)
-			if err != nil {
-				return nil, err
-			}
-			return Build(ctx, plugin+".sketch", req.Inputs[0], opts, nil)
-		},
-		Load: func(_ context.Context, req sdk.LoadRequest) (sdk.Oracle, error) {
-			return Load(plugin+".sketch", &saved.Reader{Rest: req.Bytes})
-		},
-		Name: "sketch", Doc: "An approximate Voronoi diagram: fixed ranks within 1+eps, without the data.",
-		Inputs: sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanKth}, Offers: Offers, FixedRanks: true,
-		Params: []sdk.Param{
-			{Name: "k", Type: sdk.FloatsParam, Required: true, Doc: "the ranks to hold"},
-			{Name: "eps", Type: sdk.FloatParam, Default: defaultEps, Doc: "the relative error"},
-			{Name: "witness", Type: sdk.BoolParam, Default: false, Doc: "also return an item at about the k-th distance"},
-			{Name: "max_cells", Type: sdk.IntParam, Default: defaultMaxCells, Doc: "the most cells that the build may prove"},
-		},
-	}
-}
-
-// optionsOf reads the parameters of [Kind].
-func optionsOf(p sdk.Params) (Options, error) {
-	opts := Options{K: p.Floats("k"), Eps: p.Float("eps"), Witness: p.Bool("witness"), MaxCells: p.Int("max_cells")}
-	if opts.Eps == 0 {
-		return opts, sdk.Errorf(sdk.ErrInvalid, "eps = 0 is exact, which takes an index: a sketch needs a positive eps")
-	}
-	return opts, nil
-}
 
 // Build sketches the k-th distances of an oracle, or a profile of them unless that is nil. It does not keep the oracle.
 func Build(ctx context.Context, kind string, source sdk.Oracle, options Options, profile Profile) (*Sketch, error) {
@@ -113,20 +67,6 @@ func Build(ctx context.Context, kind string, source sdk.Oracle, options Options,
 		sdk.Notef(ctx, "the sketch, at %d bytes, is larger than the data's %d: an index is the better choice at this k and eps", b.bytes(), data)
 	}
 	return b.Sketch, b.describe(kind)
-}
-
-func checkOptions(kind string, source sdk.Oracle, opts plan) error {
-	in := source.Info()
-	switch {
-	case !(opts.Eps >= minEps && opts.Eps <= maxEps):
-		return sdk.Errorf(sdk.ErrInvalid, "%s needs an eps from %g to %d, not %v", kind, minEps, maxEps, opts.Eps)
-	case in.Dim > maxDim:
-		return sdk.Errorf(sdk.ErrUnsupported, "%s grows as 1/eps^dim, and %d dimensions are too many: use points.coarse or points.sample", kind, in.Dim)
-	case in.Factor != 0 || in.Confidence != 0 || in.MinEps > opts.Eps/2:
-		return sdk.Errorf(sdk.ErrUnsupported, "%s needs certain answers within half its eps, which %s does not give", kind, in.Kind)
-	}
-	none := sdk.KthRequest{Queries: sdk.Queries{Points: sdk.Points{Dim: in.Dim}}, K: sdk.Ranks(opts.K...), Eps: in.MinEps}
-	return cmp.Or(sdk.Require(source, sdk.CanKth), none.Check(in))
 }
 
 type builder struct {
@@ -230,79 +170,6 @@ func valueOr(values []float64, i int, usual float64) float64 {
 	return values[i]
 }
 
-// part is a proved cell. One that is only a range of values may still merge with its sibling.
-type part struct {
-	state        state
-	lower, upper float64
-	node         node
-}
-
-func (p part) isLeaf() bool { return p.state != settled || p.node&leafBit != 0 }
-
-type state uint8
-
-const (
-	unproved state = iota
-	// unreached cells are all far, so that any rule will do.
-	unreached
-	ranged
-	settled
-)
-
-func (b *builder) leaf(r rule) part {
-	index, known := b.ruleOf[r]
-	if !known {
-		index = int32(len(b.numbers))
-		b.ruleOf[r], b.numbers, b.references = index, append(b.numbers, r.number), append(b.references, r.first, r.count)
-	}
-	return part{state: settled, node: leafBit | node(index)}
-}
-
-// byRange returns the part for a range of values that is within the ratio.
-func (b *builder) byRange(lower, upper float64, witness func() int32) part {
-	if !b.Witness {
-		return part{state: ranged, lower: lower, upper: upper}
-	}
-	return b.leaf(rule{b.roundest(lower, upper), witness(), byValue})
-}
-
-// roundest returns the lower bound with the fewest bits that still covers upper, so that many cells share a rule.
-func (b *builder) roundest(lower, upper float64) float64 {
-	for bits := 52; bits > 0; bits-- {
-		if round := math.Float64frombits(math.Float64bits(lower) >> bits << bits); round*(1+b.Eps) >= upper {
-			return round
-		}
-	}
-	return lower
-}
-
-func (b *builder) settle(p part) node {
-	if p.state == settled {
-		return p.node
-	}
-	// A cell that no query reaches takes item 0, which exists if witnesses are kept.
-	return b.leaf(rule{b.roundest(p.lower, p.upper), min(int32(len(b.pooled))-1, 0), byValue}).node
-}
-
-// join makes one part of a cell's halves.
-func (b *builder) join(low, high part, axis int) part {
-	lower, upper := min(low.lower, high.lower), max(low.upper, high.upper)
-	switch {
-	case low.state == unreached && high.isLeaf():
-		return high
-	case low.isLeaf() && (high.state == unreached || low == high):
-		return low
-	case low.state == ranged && high.state == ranged && upper <= lower*(1+b.Eps):
-		return part{state: ranged, lower: lower, upper: upper}
-	}
-	return part{state: settled, node: b.cut(b.settle(low), b.settle(high), axis)}
-}
-
-func (b *builder) cut(low, high node, axis int) node {
-	b.nodes = append(b.nodes, low, high)
-	return node(len(b.nodes)-2)<<axisBits | node(axis)
-}
-
 // prove returns a part for each of some cells, halving those that need it. It
 // goes depth first by batches, so only merged cells stay in memory.
 func (b *builder) prove(ctx context.Context, boxes []float64) ([]part, error) {
@@ -335,29 +202,3 @@ func (b *builder) prove(ctx context.Context, boxes []float64) ([]part, error) {
 }
 
 func (b *builder) box(boxes []float64, i int) space.Box { return boxes[2*b.Dim*i:][:2*b.Dim] }
-
-// overlay builds the common refinement of the ranks' diagrams, which cut a given cell alike.
-func (b *builder) overlay(separate, at []node, known map[string]node) node {
-	cut := slices.IndexFunc(at, func(n node) bool { return n&leafBit == 0 })
-	if cut < 0 {
-		key := fmt.Sprint(at)
-		if known[key] == 0 {
-			known[key] = leafBit | node(len(b.records)/len(at))
-			for _, leaf := range at {
-				b.records = append(b.records, int32(leaf&^leafBit))
-			}
-		}
-		return known[key]
-	}
-	var halves [2]node
-	for side := range halves {
-		below := slices.Clone(at)
-		for i, n := range at {
-			if n&leafBit == 0 {
-				below[i] = separate[int(n>>axisBits)+side]
-			}
-		}
-		halves[side] = b.overlay(separate, below, known)
-	}
-	return b.cut(halves[0], halves[1], int(at[cut]%maxDim))
-}

@@ -96,7 +96,7 @@ func withinBudget(ctx context.Context, kind string, source sdk.Oracle, opts plan
 		bytes += float64(48 + 8*in.Dim)
 	}
 	seconds := time.Since(began).Seconds() * max(cells/examined, 1)
-	cost := fmt.Sprintf("about %.3g cells, up to %.3g MB and %.2g s", cells, cells*bytes/1e6, seconds)
+	cost := fmt.Sprintf("about %s cells, up to %s MB and %s s", roughly(max(cells, 2)), roughly(max(cells*bytes/1e6, 0.1)), roughly(max(seconds, 0.1)))
 	if cells <= budget {
 		sdk.Notef(ctx, "%s will take %s", kind, cost)
 		return int64(cells), nil
@@ -117,4 +117,10 @@ func withinBudget(ctx context.Context, kind string, source sdk.Oracle, opts plan
 		}
 	}
 	return 0, fmt.Errorf("%s would take %s, over the budget of %d cells: %s; or %w", kind, cost, opts.MaxCells, advice, errBudget)
+}
+
+// roughly writes a number to two figures, without an exponent.
+func roughly(x float64) string {
+	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', 1, 64), 64) // It has just been written.
+	return strconv.FormatFloat(x, 'f', -1, 64)
 }

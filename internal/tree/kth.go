@@ -32,6 +32,9 @@ func (s *Searcher) Kth(k, eps float64, trail *Trail) Answer {
 	if trail.warm {
 		step = math.Sqrt(space.SquaredGap(s.probe.Query, trail.query))
 	}
+	if step == 0 && trail.repeats(s) {
+		return s.answer(trail.last)
+	}
 	if eps > 0 && trail.warm {
 		if answer, ok := trail.reuse(s, step, eps); ok {
 			return answer

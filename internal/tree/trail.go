@@ -1,6 +1,9 @@
 package tree
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Trail remembers the last answer for one rank. The k-th distance moves no more
 // than the query does, so along nearby queries each answer gives the next a
@@ -76,6 +79,11 @@ func (t *Trail) record(s *Searcher, r ranked, step float64) {
 // stepRounding covers the relative error of three computed distances, each under
 // (dim/2 + 2) * 2^-53, when the triangle inequality is applied to them.
 const stepRounding = 3 * (4096/2 + 2) * 0x1p-53
+
+// repeats reports whether the last answer is this query's too, as it is among duplicates.
+func (t *Trail) repeats(s *Searcher) bool {
+	return slices.Equal(s.probe.Query, t.query) && (s.excluded == t.excluded || t.swapsHarmlessly(s, s.space.Distance(t.last.lo)))
+}
 
 // reuse widens the last answer by the step, if that keeps it within 1+eps.
 func (t *Trail) reuse(s *Searcher, step, eps float64) (Answer, bool) {

@@ -71,6 +71,12 @@ func Create(path, format string, stdout io.Writer) (*Writer, error) {
 	return &Writer{out: out, encoder: chosen.newEncoder(out)}, nil
 }
 
+// IsFormat reports whether a table can be written in a format of that name.
+func IsFormat(name string) bool {
+	_, known := formats[name]
+	return known
+}
+
 func chooseFormat(path, name string, streams bool) (format, error) {
 	extension := strings.TrimPrefix(filepath.Ext(path), ".")
 	if chosen, ok := formats[strings.ToLower(cmp.Or(name, extension))]; ok {

@@ -177,3 +177,28 @@ func TestHullKnowsItsLimits(t *testing.T) {
 		t.Errorf("a coarse oracle: %v", err)
 	}
 }
+
+func TestVastSetsAreProbed(t *testing.T) {
+	const side = sdk.MaxCoordinate
+	square := sdk.Points{Dim: 2, Coords: []float64{0, 0, side, 0, 0, side, side, side, side / 3, side / 2}}
+	set := open(sdk.Dataset{Items: sdk.Items{Points: square}})
+	queries := sdk.Points{Dim: 2, Coords: append([]float64{-side, side / 2}, square.Coords...)}
+	for i, a := range must(convexhull.Hull(t.Context(), set, queries, convexhull.HullOptions{})) {
+		if i > 0 && a.Verdict != convexhull.Inside || i == 0 && (a.Verdict != convexhull.Outside || a.Lower > side || a.Upper < side*(1-1e-12)) {
+			t.Errorf("query %d: %+v", i, a)
+		}
+	}
+	lower, upper, err := convexhull.Diameter(t.Context(), set, convexhull.DiameterOptions{})
+	if want := math.Sqrt2 * side; err != nil || lower > want*(1+1e-12) || upper < want*(1-1e-12) || upper > 1.01*lower {
+		t.Errorf("got %v to %v, %v", lower, upper, err)
+	}
+}
+
+func TestDiameterOfASmallSite(t *testing.T) {
+	geo, places := sdk.Metric{Name: sdk.Geo}, sdk.Points{Dim: 2, Coords: []float64{48, 2, 48.0001, 2.0001, 48.00005, 2}}
+	want := scan.Between(geo, places.At(0), places.At(1))
+	lower, upper, err := convexhull.Diameter(t.Context(), open(sdk.Dataset{Items: sdk.Items{Points: places}, Metric: geo}), convexhull.DiameterOptions{Eps: 1e-4})
+	if err != nil || lower > want+1e-9 || upper < want-1e-9 || upper > 1.0001*lower {
+		t.Errorf("got %v to %v, %v; want %v", lower, upper, err, want)
+	}
+}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/geohost/geohost/internal/index"
 	"github.com/geohost/geohost/internal/space"
+	"github.com/geohost/geohost/internal/tree"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -29,7 +30,13 @@ func Diameter(ctx context.Context, source sdk.Oracle, opts DiameterOptions) (low
 	}
 	in, hasItems := source.Info(), sdk.CapabilitiesOf(source).Has(sdk.CanItems)
 	if in.Metric.Name == sdk.Geo && hasItems && !in.Balls {
-		return byAntipodes(ctx, source)
+		return onSphere(ctx, source, opts)
+	}
+	if isVast(in) {
+		if source, err = shrunk(ctx, source); err == nil {
+			lower, upper, err = Diameter(ctx, source, opts)
+		}
+		return lower / shrinkage, upper / shrinkage, err
 	}
 	p, err := newProber(source, "diameter", opts.Eps)
 	if err == nil {
@@ -41,7 +48,7 @@ func Diameter(ctx context.Context, source sdk.Oracle, opts DiameterOptions) (low
 		lower, upper = max(lower, least), min(upper, most)
 	}
 	if err == nil && upper > (1+opts.Eps)*lower {
-		sdk.Notef(ctx, "the bounds are within a ratio of %.3g, not 1+eps: that is what %d probes prove in %d dimensions", upper/lower, p.probes, in.Dim)
+		sdk.Notef(ctx, "the bounds are within a ratio of 1 + %.3g, not 1+eps: that is what %d probes prove in %d dimensions", upper/lower-1, p.probes, in.Dim)
 	}
 	return lower, max(lower, upper), err
 }
@@ -130,12 +137,31 @@ func byItems(ctx context.Context, source sdk.Oracle) (lower, upper float64, err 
 	return lower, upper, nil
 }
 
-// byAntipodes is exact on a sphere, where the place farthest from another is the one nearest to its antipode.
-func byAntipodes(ctx context.Context, source sdk.Oracle) (lower, upper float64, err error) {
+// onSphere bounds the diameter of some places. Where antipodes are too coarse, as for a small site, it bounds the longest chord.
+func onSphere(ctx context.Context, source sdk.Oracle, opts DiameterOptions) (lower, upper float64, err error) {
 	data, err := index.ReadItems(ctx, source)
+	if err == nil {
+		lower, upper, err = byAntipodes(ctx, source, data)
+	}
+	if err != nil || upper <= (1+opts.Eps)*lower {
+		return lower, upper, err
+	}
+	sp, vectors := space.Space{Dim: 2, Sphere: data.Metric.SphereRadius}, sdk.Points{Dim: 3, Coords: make([]float64, 3*data.Len())}
+	for i := range data.Len() {
+		sp.Embed(vectors.At(i), data.Points.At(i))
+	}
+	embedded, err := index.New(ctx, source.Info().Kind, sdk.Dataset{Items: sdk.Items{Points: vectors}}, tree.Owned)
 	if err != nil {
 		return 0, 0, err
 	}
+	opts.Eps /= 2 // An arc grows faster than its chord.
+	least, most, err := Diameter(ctx, embedded, opts)
+	lower = max(lower, sp.Distance(least*least))
+	return lower, max(lower, min(upper, sp.Distance(most*most))), err
+}
+
+// byAntipodes uses that on a sphere, the place farthest from another is the one nearest to its antipode.
+func byAntipodes(ctx context.Context, source sdk.Oracle, data sdk.Dataset) (lower, upper float64, err error) {
 	opposite, sp := sdk.Points{Dim: 2}, space.Space{Dim: 2, Sphere: data.Metric.SphereRadius}
 	for i := range data.Len() {
 		opposite.Coords = append(opposite.Coords, -data.Points.At(i)[0], math.Mod(data.Points.At(i)[1]+180, 360))

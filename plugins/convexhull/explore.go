@@ -69,7 +69,7 @@ func explore(ctx context.Context, source sdk.Oracle, opts KCenterOptions) ([]Cen
 	if err != nil {
 		return nil, err
 	}
-	sdk.Notef(ctx, "stopped at %d centres after %d probes: %s", len(e.centres), len(e.voids), reason)
+	sdk.Notef(ctx, "stopped at %s after %s: %s", counted(len(e.centres), "centre"), counted(len(e.voids), "probe"), reason)
 	return e.centres, nil
 }
 
@@ -86,8 +86,10 @@ func (e *explorer) run(ctx context.Context, opts KCenterOptions, floor float64) 
 		switch {
 		case last.Radius <= opts.Radius && opts.Radius > 0:
 			return "the target radius is reached", nil
-		case bound <= floor || top.probed && axis < 0:
+		case bound <= floor:
 			return "the radius is below 1e-9 of the set's extent", nil
+		case top.probed && axis < 0:
+			return "coordinates this large are too coarse to prove a smaller radius", nil
 		case e.cells > maxCells:
 			return "proving a smaller radius would take too many cells", nil
 		case axis >= 0 && (top.probed || e.space.Radius(top.box) > probeShare*bound):

@@ -95,6 +95,9 @@ func Hull(ctx context.Context, source sdk.Oracle, queries sdk.Points, opts HullO
 	if err := cmp.Or(err, sdk.NearestRequest{Queries: sdk.Queries{Points: queries}, Eps: in.MinEps}.Check(in)); err != nil || queries.Len() == 0 {
 		return nil, err
 	}
+	if isVast(in) {
+		return vastHull(ctx, source, queries, opts)
+	}
 	h, answers := &hull{prober: p, opts: opts, known: map[string]bool{}}, make([]Membership, queries.Len())
 	var found []support
 	if found, h.diameter, err = p.sweep(ctx, opts.Eps*p.radius/4); err != nil {

@@ -6,6 +6,7 @@ package convexhull
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/geohost/geohost/internal/index"
@@ -15,13 +16,13 @@ import (
 
 // KCenterOptions says how centres are chosen, and when to stop.
 type KCenterOptions struct {
-	// K is the most centres.
+	// K is the most centres. With a Radius, 0 sets no limit.
 	K int
 	// Radius stops the choice once the set is covered within it.
 	Radius float64
 	// Probe asks for probes even where the oracle hands over its points.
 	Probe bool
-	// MaxProbes defaults to 20 K + 1,000.
+	// MaxProbes defaults to 20 K + 1,000, or to 100,000 without a K.
 	MaxProbes int64
 	// Start is the first centre's row when not probing. 0 means the lowest row.
 	Start int64
@@ -41,9 +42,19 @@ type Center struct {
 
 func invalid(format string, args ...any) error { return sdk.Errorf(sdk.ErrInvalid, format, args...) }
 
+func counted(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
 // KCenter returns the start of a greedy permutation. Points that the oracle hands
 // over get exact farthest-point selection; any other set is probed. A note tells why it stopped.
 func KCenter(ctx context.Context, source sdk.Oracle, opts KCenterOptions) ([]Center, error) {
+	if opts.K == 0 && opts.Radius > 0 {
+		opts.K, opts.MaxProbes = sdk.MaxRows, cmp.Or(opts.MaxProbes, 100_000)
+	}
 	switch {
 	case opts.K < 1 || opts.K > sdk.MaxRows:
 		return nil, sdk.Errorf(sdk.ErrRank, "k = %d is out of range: it must be from 1 to %d", opts.K, sdk.MaxRows)
@@ -79,10 +90,10 @@ func farthestFirst(ctx context.Context, source sdk.Oracle, opts KCenterOptions) 
 		centres, next = append(centres, next), Center{Point: t.AppendPoint(nil, position), Row: t.Row(position)}
 		sdk.Progress(ctx, "kcenter", int64(len(centres)), int64(opts.K))
 		if radius == 0 && len(centres) < opts.K {
-			sdk.Notef(ctx, "stopped at %d centres: there are no more distinct points", len(centres))
+			sdk.Notef(ctx, "stopped at %s: there are no more distinct points", counted(len(centres), "centre"))
 			break
 		} else if radius <= opts.Radius && len(centres) < opts.K {
-			sdk.Notef(ctx, "stopped at %d centres: the target radius is reached", len(centres))
+			sdk.Notef(ctx, "stopped at %s: the target radius is reached", counted(len(centres), "centre"))
 			break
 		}
 	}

@@ -15,9 +15,9 @@ func Plugin() sdk.Plugin {
 	return sdk.Plugin{
 		Name: "convexhull", Version: version.String(), Doc: "Centres, diameters and hulls of any set, through its nearest points.",
 		Algorithms: []sdk.AlgorithmKind{{
-			Name: "kcenter", Doc: "Centres in greedy order, with a proved covering radius.", Inputs: probed, Check: checkPositive, Run: runKCenter,
+			Name: "kcenter", Doc: "Centres in greedy order, with a proved covering radius.", Inputs: probed, Check: checkKCenter, Run: runKCenter,
 			Params: []sdk.Param{
-				{Name: "k", Type: sdk.IntParam, Required: true, Doc: "the most centres"},
+				{Name: "k", Type: sdk.IntParam, Doc: "the most centres; required unless a radius is given"},
 				{Name: "radius", Type: sdk.FloatParam, Doc: "stop once the set is covered within this"},
 				{Name: "probe", Type: sdk.BoolParam, Doc: "use probes alone, even where the points are at hand"},
 				{Name: "max_probes", Type: sdk.IntParam, Doc: "the most probes; 20k + 1,000 by default"},
@@ -49,10 +49,23 @@ func Plugin() sdk.Plugin {
 
 // checkPositive refuses a 0, which the library would take for the default.
 func checkPositive(p sdk.Params, _ []sdk.Offer) error {
-	if p.Has("eps") && !(p.Float("eps") > 0) || p.Has("max_probes") && p.Int("max_probes") <= 0 {
-		return invalid("eps and max_probes must be positive")
+	switch {
+	case p.Has("eps") && !(p.Float("eps") > 0):
+		return invalid("eps = %v must be positive", p.Float("eps"))
+	case p.Has("max_probes") && p.Int("max_probes") <= 0:
+		return invalid("max_probes = %d must be positive", p.Int("max_probes"))
 	}
 	return nil
+}
+
+func checkKCenter(p sdk.Params, inputs []sdk.Offer) error {
+	switch {
+	case !p.Has("k") && !(p.Float("radius") > 0):
+		return invalid("kcenter needs k, or a positive radius")
+	case p.Has("k") && p.Int("k") < 1:
+		return sdk.Errorf(sdk.ErrRank, "k = %d is out of range: it must be positive", p.Int("k"))
+	}
+	return checkPositive(p, inputs)
 }
 
 func runKCenter(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {

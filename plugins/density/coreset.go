@@ -150,12 +150,11 @@ func (m *measure) learn(ctx context.Context, source sdk.Oracle, queries sdk.Quer
 	if len(askers) == 0 {
 		return nil
 	}
-	asked := sdk.Queries{Points: sdk.Points{Dim: m.in.Dim}}
-	for _, i := range askers {
-		if asked.Points.Coords = append(asked.Points.Coords, queries.Points.At(int(batch[i]))...); queries.Exclude != nil {
-			asked.Exclude = append(asked.Exclude, queries.Exclude[batch[i]])
-		}
+	indices := make([]int, len(askers))
+	for j, i := range askers {
+		indices[j] = int(batch[i])
 	}
+	asked := subset(queries, indices)
 	res, err := sdk.Kth(ctx, source, sdk.KthRequest{Queries: asked, K: []sdk.Values{ranks}, Eps: m.in.MinEps})
 	if err != nil {
 		return err

@@ -109,6 +109,29 @@ func TestDensityAndDTMHoldTheirRatio(t *testing.T) {
 	}
 }
 
+func TestPowersBeyondTheRangeOfAFloat(t *testing.T) {
+	for _, scale := range []float64{1e-140, 1e-7, 1e-3, 1e4, 1e140} {
+		index := open(sdk.Dataset{Items: sdk.Items{Points: sdk.Points{Dim: 1, Coords: []float64{scale, 2 * scale}}}})
+		origin := sdk.Queries{Points: sdk.Points{Dim: 1, Coords: []float64{0}}}
+		for _, power := range []float64{3, 50, 150, 1000} {
+			share := 1 + math.Pow(0.5, power)
+			dtm, logSum := 2*scale*math.Pow(share/2, 1/power), power*math.Log(2*scale)+math.Log(share)
+			check := func(what string, b sdk.Bounds, want, width float64) {
+				if slack := 1e-12 * math.Abs(want); b.Lower[0] > want+slack || b.Upper[0] < want-slack || b.Upper[0]-b.Lower[0] > width+slack {
+					t.Errorf("%s at scale %v and power %v: %v to %v, for %v", what, scale, power, b.Lower[0], b.Upper[0], want)
+				}
+			}
+			opts := density.Options{Measure: density.DTM, K: 2, Power: power}
+			check("dtm", must(density.Estimate(t.Context(), index, origin, opts)), dtm, 0)
+			opts.Eps = 0.1
+			check("dtm by ranks", must(density.Estimate(t.Context(), kthOnly{index}, origin, opts)), dtm, 0.1*dtm)
+			sketch := must(density.NewSketch(t.Context(), index, density.SketchOptions{Options: opts}))
+			check("its sketch", must(sketch.Field(t.Context(), sdk.FieldRequest{Queries: origin})), dtm, 0.1*dtm)
+			check("log sum", must(density.Estimate(t.Context(), index, origin, density.Options{Measure: density.Sum, K: 2, Power: power, Log: true})), logSum, 0)
+		}
+	}
+}
+
 func TestLogDensityIsFiniteInHighDimensions(t *testing.T) {
 	data := sdk.Dataset{Items: sdk.Items{Points: sdk.Points{Dim: 100, Coords: make([]float64, 100)}}}
 	query := sdk.Points{Dim: 100, Coords: append(make([]float64, 99), 1e-4)}

@@ -1,12 +1,11 @@
 package density
 
 import (
-	"cmp"
 	"context"
+	"maps"
 	"math"
 	"slices"
 
-	"github.com/geohost/geohost/internal/kernel"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -18,147 +17,106 @@ func Estimate(ctx context.Context, source sdk.Oracle, queries sdk.Queries, opts 
 	if err != nil {
 		return sdk.Bounds{}, err
 	}
-	var b sdk.Bounds
-	if m.Measure == KNN {
-		var res sdk.KthResult
-		eps := innerEps(m.Eps, float64(m.in.Dim))
-		if m.Eps == 0 || m.Eps >= m.in.MinEps && eps < m.in.MinEps && m.in.Factor != 0 {
-			eps = m.in.MinEps
-		}
-		res, err = sdk.Kth(ctx, source, sdk.KthRequest{Queries: queries, K: sdk.Ranks(m.K), Eps: eps})
-		b = res.Bounds
-	} else {
-		b, err = m.estimate(ctx, source, queries, m.Eps)
+	if m.Measure != KNN {
+		return m.estimate(ctx, source, queries, m.Eps, m.Log)
 	}
+	eps := innerEps(m.Eps, float64(m.in.Dim))
+	if least := math.Expm1(float64(m.in.Dim) * math.Log1p(m.in.MinEps)); m.Eps > 0 && m.Eps < least*(1-epsMargin) && m.in.Factor == 0 {
+		return sdk.Bounds{}, sdk.Errorf(sdk.ErrUnsupported, "%s holds distances within eps = %v, and so densities only within %.3g: give a larger eps, or none, or use density.sketch",
+			m.in.Kind, m.in.MinEps, least)
+	}
+	res, err := sdk.Kth(ctx, source, sdk.KthRequest{Queries: queries, K: sdk.Ranks(m.K), Eps: max(eps, m.in.MinEps)})
 	if err != nil {
 		return sdk.Bounds{}, err
 	}
-	return mapped(b, m.present), nil
+	return mapped(res.Bounds, m.present), nil
 }
 
-// estimate bounds DTM or Sum.
-func (m *measure) estimate(ctx context.Context, source sdk.Oracle, queries sdk.Queries, eps float64) (sdk.Bounds, error) {
-	if m.Measure == Sum {
-		return m.sums(ctx, source, queries, eps)
+// estimate bounds DTM or Sum, or its logarithm.
+func (m *measure) estimate(ctx context.Context, source sdk.Oracle, queries sdk.Queries, eps float64, log bool) (sdk.Bounds, error) {
+	if m.Measure == DTM {
+		eps = innerEps(eps, 1/m.Power)
 	}
-	b, err := m.sums(ctx, source, queries, innerEps(eps, 1/m.Power))
-	root := func(sum float64) float64 {
-		if m.Power == 2 {
-			return math.Sqrt(sum / m.K)
-		}
-		return math.Pow(sum/m.K, 1/m.Power)
-	}
-	if err == nil && slices.ContainsFunc(b.Lower, func(sum float64) bool { return math.IsInf(sum, 1) }) {
-		err = invalid("distance^%v overflows: lower the power, or scale the data down", m.Power)
-	}
-	return mapped(b, func(value, lower, upper float64) (float64, float64, float64) {
-		return root(value), root(lower), root(upper)
-	}), err
-}
-
-// sums bounds the sum of f by the cheapest means that the oracle offers.
-func (m *measure) sums(ctx context.Context, source sdk.Oracle, queries sdk.Queries, eps float64) (b sdk.Bounds, err error) {
-	if m.in.Ranks != nil {
-		return b, sdk.Errorf(sdk.ErrUnsupported, "the measure %s needs every rank up to k, but %s holds fixed ranks: use density.sketch", m.Measure, m.in.Kind)
-	}
-	if err := (sdk.KthRequest{Queries: queries, K: sdk.Ranks(m.K), Eps: m.in.MinEps}).Check(m.in); err != nil {
-		return b, err
-	}
-	offered := sdk.CapabilitiesOf(source)
-	// An index sums squares from subtrees, and any other power item by item.
-	quick := m.Power == 2 && !m.in.Balls && m.in.Metric.Name != sdk.Geo
-	switch exact := eps == 0 && m.in.MinEps == 0; {
-	case !m.general && offered.Has(sdk.CanPowerSums) && (quick || exact):
-		return sdk.PowerSums(ctx, source, sdk.PowerSumsRequest{Queries: queries, K: sdk.Values{m.K}, Power: m.Power, Eps: max(eps, m.in.MinEps)})
-	case m.in.MinRank > 0:
-		b, err = m.byCounts(ctx, source, queries)
-	case exact && !m.in.Weighted && offered.Has(sdk.CanNeighbors), exact && offered.Has(sdk.CanWithin):
-		b, err = m.byListing(ctx, source, queries)
-	default:
-		b, err = m.byRanks(ctx, source, queries, nil, eps)
-	}
-	return b, cmp.Or(err, m.failure())
-}
-
-// byListing sums exactly over the items strictly nearer than the k-th, which makes up the rest.
-func (m *measure) byListing(ctx context.Context, source sdk.Oracle, queries sdk.Queries) (sdk.Bounds, error) {
-	kth, err := sdk.Kth(ctx, source, sdk.KthRequest{Queries: queries, K: sdk.Ranks(m.K)})
+	sums, err := m.sums(ctx, source, queries, eps)
 	if err != nil {
 		return sdk.Bounds{}, err
 	}
-	sums, nearer := make([]float64, queries.Len()), make(sdk.Values, queries.Len())
-	for i, distance := range kth.Value {
-		nearer[i] = math.Nextafter(distance, 0)
-	}
-	var sum, weight kernel.Sum
-	current, last := 0, sample{0, m.at(0)}
-	add := func(distance, w float64) {
-		if distance != last.x {
-			next := sample{distance, m.at(distance)}
-			m.rises(last, next)
-			last = next
-		}
-		sum.Add(w * last.y)
-		weight.Add(w)
-	}
-	finishBefore := func(query int) {
-		for ; current < query; current++ {
-			if add(kth.Value[current], max(m.K-weight.Value(), 0)); math.IsInf(last.y, 1) {
-				sums[current] = last.y
-			} else {
-				sums[current] = sum.Value()
-			}
-			sum, weight = kernel.Sum{}, kernel.Sum{}
+	b := newBounds(len(sums.Value))
+	var extreme []int
+	for i := range sums.Value {
+		b.Value[i], b.Lower[i], b.Upper[i] = m.finish(sums.Value[i], 1, log), m.finish(sums.Lower[i], 1, log), m.finish(sums.Upper[i], 1, log)
+		if !m.general && (m.Measure == DTM || log) && !(sums.Lower[i] >= leastSum && sums.Upper[i] <= math.MaxFloat64) {
+			extreme = append(extreme, i)
 		}
 	}
-	take := func(l sdk.Listing) error {
-		for i, query := range l.Query {
-			if finishBefore(int(query)); l.Distances[i] < kth.Value[query] && l.Items.Weights != nil {
-				add(l.Distances[i], l.Items.Weights[i])
-			} else if l.Distances[i] < kth.Value[query] {
-				add(l.Distances[i], 1)
-			}
-		}
-		return m.failure()
-	}
-	if !m.in.Weighted && sdk.CapabilitiesOf(source).Has(sdk.CanNeighbors) {
-		err = sdk.Neighbors(ctx, source, sdk.NeighborsRequest{Queries: queries, K: sdk.Values{math.Ceil(sdk.Threshold(m.K))}}, take)
-	} else {
-		err = sdk.Within(ctx, source, sdk.WithinRequest{Queries: queries, Radius: nearer, Geometry: m.in.Weighted}, take)
-	}
-	finishBefore(queries.Len())
-	return sdk.Bounds{Value: sums, Lower: sums, Upper: sums}, err
-}
-
-// countSteps is how many radii byCounts asks about.
-const countSteps = 64
-
-// byCounts serves an oracle without the low ranks, such as a sample. Each rise of f
-// counts for the weight, up to k, that lies beyond it.
-func (m *measure) byCounts(ctx context.Context, source sdk.Oracle, queries sdk.Queries) (sdk.Bounds, error) {
-	kth, err := sdk.Kth(ctx, source, sdk.KthRequest{Queries: queries, K: sdk.Ranks(m.K), Eps: m.in.MinEps})
-	n := queries.Len()
-	b, last, radii := newBounds(n), make([]sample, n), make(sdk.Values, n)
-	var before sdk.Bounds
-	for step := 0; step <= countSteps && err == nil; step++ {
-		for i := range radii {
-			radii[i] = kth.Upper[i] * float64(step) / countSteps
-		}
-		var counts sdk.Bounds
-		counts, err = sdk.Count(ctx, source, sdk.CountRequest{Queries: queries, Radius: radii, Eps: m.in.MinEps})
-		for i := 0; i < n && err == nil; i++ {
-			next := sample{radii[i], m.at(radii[i])}
-			if step == 0 {
-				b.Value[i], b.Lower[i], b.Upper[i] = m.K*next.y, m.K*next.y, m.K*next.y
-			} else if m.rises(last[i], next); next.y > last[i].y {
-				rise := next.y - last[i].y
-				b.Value[i] += rise * (max(m.K-before.Value[i], 0) + max(m.K-counts.Value[i], 0)) / 2
-				b.Lower[i] += rise * max(m.K-counts.Upper[i], 0)
-				b.Upper[i] += rise * max(m.K-before.Lower[i], 0)
-			}
-			last[i] = next
-		}
-		before = counts
+	err = m.rescale(ctx, source, queries, extreme, eps, log, b)
+	for i, value := range b.Value { // A power or a logarithm may be an ulp out of order.
+		b.Lower[i], b.Upper[i] = min(b.Lower[i], value), max(b.Upper[i], value)
 	}
 	return b, err
+}
+
+// finish turns a sum over distances, measured in a unit, into the measure or its logarithm.
+func (m *measure) finish(sum, unit float64, log bool) float64 {
+	switch {
+	case m.Measure == Sum && log:
+		return math.Log(sum) + m.Power*math.Log(unit)
+	case m.Measure == Sum:
+		return sum
+	case log:
+		return math.Log(m.finish(sum, unit, false))
+	case m.Power == 2:
+		return unit * math.Sqrt(sum/m.K)
+	}
+	return unit * math.Pow(sum/m.K, 1/m.Power)
+}
+
+const (
+	// leastSum is where terms that underflow, each under 1e-307, may start to matter.
+	leastSum = 1e-280
+	// unitSpan is the most powers of 2 by which the k-th terms of queries that share a unit differ.
+	unitSpan = 500
+)
+
+// rescale answers again those queries whose sums left the range of a float64, though their
+// roots or logarithms are ordinary. It measures their distances in units near the k-th.
+func (m *measure) rescale(ctx context.Context, source sdk.Oracle, queries sdk.Queries, extreme []int, eps float64, log bool, b sdk.Bounds) error {
+	if len(extreme) == 0 {
+		return nil
+	}
+	kth, err := sdk.Kth(ctx, source, sdk.KthRequest{Queries: subset(queries, extreme), K: sdk.Ranks(m.K), Eps: m.in.MinEps})
+	if err != nil {
+		return err
+	}
+	byUnit, step := map[float64][]int{}, min(unitSpan/m.Power, 64)
+	for j, i := range extreme {
+		if reach := kth.Upper[j]; reach > 0 {
+			unit := math.Exp2(step * math.Ceil(math.Log2(reach)/step))
+			byUnit[unit] = append(byUnit[unit], i)
+		}
+	}
+	for _, unit := range slices.Sorted(maps.Keys(byUnit)) {
+		scaled := &measure{Options: m.Options, in: m.in, general: true}
+		scaled.F = func(x float64) float64 { return math.Pow(x/unit, m.Power) }
+		sums, err := scaled.sums(ctx, source, subset(queries, byUnit[unit]), eps)
+		if err != nil {
+			return err
+		}
+		for j, i := range byUnit[unit] {
+			b.Value[i], b.Lower[i], b.Upper[i] = m.finish(sums.Value[j], unit, log), m.finish(sums.Lower[j], unit, log), m.finish(sums.Upper[j], unit, log)
+		}
+	}
+	return nil
+}
+
+// subset returns some of the queries.
+func subset(queries sdk.Queries, indices []int) sdk.Queries {
+	part := sdk.Queries{Points: sdk.Points{Dim: queries.Points.Dim}}
+	for _, i := range indices {
+		part.Points.Coords = append(part.Points.Coords, queries.Points.At(i)...)
+		if queries.Exclude != nil {
+			part.Exclude = append(part.Exclude, queries.Exclude[i])
+		}
+	}
+	return part
 }

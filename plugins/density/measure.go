@@ -6,10 +6,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"strings"
 	"sync"
-
-	"github.com/expr-lang/expr"
 
 	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/sdk"
@@ -93,6 +90,9 @@ func newMeasure(o Options, in sdk.Info) (_ *measure, err error) {
 	} else if m.K == 0 && in.Size > 0 {
 		m.K = max(math.Ceil(math.Sqrt(float64(in.Size)))*(m.in.Weight/float64(in.Size)), in.MinRank)
 	}
+	if in.Weighted && in.Size > 0 && in.Weight == 0 {
+		return nil, sdk.Errorf(sdk.ErrRank, "every weight is 0, so there is no k-th nearest row")
+	}
 	if m.K == 0 || m.Measure == KNN && m.in.Weight == 0 {
 		return nil, sdk.Errorf(sdk.ErrUnsupported, "a default k and the measure knn need a total weight, which %s does not have", in.Kind)
 	}
@@ -114,41 +114,6 @@ func (m *measure) String() string {
 		name += ", log"
 	}
 	return name
-}
-
-// compile allows arithmetic alone, as an expression may come from a saved file.
-func compile(text string) (func(float64) float64, error) {
-	type variables struct {
-		X  float64 `expr:"x"`
-		Pi float64 `expr:"pi"`
-		E  float64 `expr:"e"`
-	}
-	options := []expr.Option{expr.Env(variables{}), expr.AsFloat64(), expr.DisableAllBuiltins(), expr.MaxNodes(200)}
-	for _, name := range []string{"min", "max", "abs", "floor", "ceil"} {
-		options = append(options, expr.EnableBuiltin(name))
-	}
-	for name, f := range map[string]func(float64) float64{
-		"log": math.Log, "log1p": math.Log1p, "log2": math.Log2, "log10": math.Log10, "exp": math.Exp,
-		"sqrt": math.Sqrt, "cbrt": math.Cbrt, "tanh": math.Tanh, "atan": math.Atan, "sin": math.Sin, "cos": math.Cos,
-	} {
-		options = append(options, expr.Function(name, func(args ...any) (any, error) {
-			if whole, ok := args[0].(int); ok {
-				return f(float64(whole)), nil
-			}
-			return f(args[0].(float64)), nil
-		}, f))
-	}
-	program, err := expr.Compile(text, options...)
-	if err != nil {
-		return nil, invalid("f = %q is not an expression in x: %s", text, strings.SplitN(err.Error(), "\n", 2)[0])
-	}
-	return func(x float64) float64 {
-		value, err := expr.Run(program, variables{x, math.Pi, math.E})
-		if y, ok := value.(float64); ok && err == nil {
-			return y
-		}
-		return math.NaN()
-	}, nil
 }
 
 func (m *measure) fail(format string, args ...any) {

@@ -38,6 +38,16 @@ func optionsOf(p sdk.Params) (Options, error) {
 	return opts, nil
 }
 
+const sketchOffers = sdk.CanField | sdk.CanCells | sdk.CanSave
+
+func sketchOptionsOf(p sdk.Params) (SketchOptions, error) {
+	opts, err := optionsOf(p)
+	if p.Has("eps") && opts.Eps == 0 {
+		err = invalid("eps = 0 is exact, which takes an index: a sketch needs a positive eps")
+	}
+	return SketchOptions{Options: opts, MaxCells: p.Int("max_cells")}, cmp.Or(err, opts.check())
+}
+
 // Plugin returns the kinds of the plugin "density".
 func Plugin() sdk.Plugin {
 	return sdk.Plugin{
@@ -45,16 +55,17 @@ func Plugin() sdk.Plugin {
 		Oracles: []sdk.OracleKind{{
 			Name: "sketch", Doc: "One measure at a fixed k and eps, without the data.",
 			Params: append(slices.Clip(measureParams), sdk.Param{Name: "max_cells", Type: sdk.IntParam, Doc: "the most cells that the build may prove; 50 million by default"}),
-			Inputs: sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanKth}, Offers: sdk.CanField | sdk.CanCells | sdk.CanSave, FixedRanks: true,
+			Inputs: sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanKth}, Offers: sketchOffers, FixedRanks: true,
 			Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
-				opts, err := optionsOf(req.Params)
-				if req.Params.Has("eps") && opts.Eps == 0 {
-					err = invalid("eps = 0 is exact, which takes an index: a sketch needs a positive eps")
-				}
+				opts, err := sketchOptionsOf(req.Params)
 				if err != nil {
 					return nil, err
 				}
-				return NewSketch(ctx, req.Inputs[0], SketchOptions{Options: opts, MaxCells: req.Params.Int("max_cells")})
+				return NewSketch(ctx, req.Inputs[0], opts)
+			},
+			Derive: func(p sdk.Params, _ []sdk.Offer) (sdk.Capability, error) {
+				_, err := sketchOptionsOf(p)
+				return sketchOffers, err
 			},
 			Load: loadSketch,
 		}},
@@ -83,6 +94,8 @@ func checkEstimate(p sdk.Params, inputs []sdk.Offer) error {
 		return err
 	case !in.Capabilities.Has(sdk.CanKth):
 		return sdk.Errorf(sdk.ErrUnsupported, "density.estimate needs an oracle that offers kth or field, but %s offers %v", in.Kind, in.Capabilities)
+	case in.FixedRanks && opts.Measure != "" && opts.Measure != KNN:
+		return needsEveryRank(opts.Measure, in.Kind)
 	}
 	return cmp.Or(err, opts.check())
 }
@@ -99,6 +112,9 @@ func runEstimate(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) e
 		err = sdk.Errorf(sdk.ErrUnsupported, "%s cannot answer that: it holds %s, at eps = %v", source.Info().Kind, source.Info().Field, source.Info().MinEps)
 	default:
 		b, err = sdk.Field(ctx, source, sdk.FieldRequest{Queries: req.Queries})
+		if err == nil && opts.Log && !isLog(source.Info()) {
+			b = mapped(b, (&measure{Options: Options{Log: true}}).present)
+		}
 	}
 	if err != nil {
 		return err
@@ -113,6 +129,8 @@ func runEstimate(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) e
 	})
 }
 
+func isLog(in sdk.Info) bool { return strings.HasSuffix(in.Field, ", log") }
+
 // holds reports whether a field is what the parameters that were given ask for.
 func holds(in sdk.Info, p sdk.Params) bool {
 	has := func(name, part string) bool {
@@ -120,5 +138,5 @@ func holds(in sdk.Info, p sdk.Params) bool {
 	}
 	return has("measure", p.String("measure")) && has("k", fmt.Sprintf("k = %.15g", p.Float("k"))) &&
 		has("power", fmt.Sprint("power = ", p.Float("power"))) && has("f", "f = "+p.String("f")) &&
-		(!p.Has("log") || p.Bool("log") == strings.HasSuffix(in.Field, ", log")) && (!p.Has("eps") || p.Float("eps") >= in.MinEps)
+		(!p.Has("log") || p.Bool("log") || !isLog(in)) && (!p.Has("eps") || p.Float("eps") >= in.MinEps)
 }

@@ -44,7 +44,7 @@ func NewSketch(ctx context.Context, source sdk.Oracle, opts SketchOptions) (sdk.
 	if m.Measure != KNN {
 		plan.Eps, profile = m.Eps, f
 	}
-	if m.general {
+	if m.Measure == Sum {
 		m.checkGrowth()
 	}
 	if err = m.failure(); err == nil {
@@ -63,7 +63,7 @@ func (m *measure) checkGrowth() {
 	x := max(cmp.Or(extent, 1)*1e-9, 1e-12)
 	for last := (sample{x, m.at(x)}); last.x < sdk.MaxCoordinate && last.y < 1e290 && m.failure() == nil; {
 		next := sample{last.x * step, m.at(last.x * step)}
-		if m.rises(last, next); next.y > max(last.y*math.Pow(step, maxPower), 1e-290) {
+		if m.rises(last, next); next.y > max(last.y*math.Pow(step, maxPower)*(1+epsMargin), 1e-290) {
 			m.fail("%s needs a slowly growing f, but %s grows faster than x^%d near x = %.3g", sketchKind, cmp.Or(m.Expr, "this one"), maxPower, last.x)
 		}
 		last = next
@@ -132,16 +132,21 @@ func (f *field) Uniform(distance float64) float64 {
 }
 
 func (f *field) Of(distances, weights []float64) float64 {
+	// In units of the farthest, no power that matters leaves the range of a float64.
+	unit := 0.0
+	for i := 0; f.Measure == DTM && i < len(distances); i++ {
+		if weights[i] > 0 {
+			unit = max(unit, distances[i])
+		}
+	}
+	unit = cmp.Or(unit, 1)
 	sum, atZero := 0.0, f.K
 	for i, distance := range distances {
 		if atZero -= weights[i]; weights[i] > 0 {
-			sum += weights[i] * f.at(distance)
+			sum += weights[i] * f.at(distance/unit)
 		}
 	}
-	if f.Measure == DTM {
-		return math.Pow(sum/f.K, 1/f.Power)
-	}
-	return sum + max(atZero, 0)*f.at(0)
+	return f.finish(sum+max(atZero, 0)*f.at(0), unit, false)
 }
 
 func (f *field) Around(ctx context.Context, centres sdk.Points, radii []float64, eps float64) (lower, upper []float64, err error) {
@@ -150,14 +155,13 @@ func (f *field) Around(ctx context.Context, centres sdk.Points, radii []float64,
 		return b.Lower, b.Upper, err
 	}
 	// A power mean moves no more than the query does.
-	if f.Measure == DTM {
-		eps = innerEps(eps, 1/f.Power)
+	mean := &measure{Options: f.Options, in: f.in}
+	if mean.Measure == Sum {
+		mean.Measure, eps = DTM, innerEps(eps, f.Power)
 	}
-	b, err := f.sums(ctx, f.source, sdk.Queries{Points: centres}, eps)
-	lower, upper = make([]float64, len(b.Value)), make([]float64, len(b.Value))
-	for i := range lower {
-		lower[i] = f.Uniform(max(math.Pow(b.Lower[i]/f.K, 1/f.Power)-radii[i], 0))
-		upper[i] = f.Uniform(math.Pow(b.Upper[i]/f.K, 1/f.Power) + radii[i])
+	b, err := mean.estimate(ctx, f.source, sdk.Queries{Points: centres}, eps, false)
+	for i := range b.Value {
+		b.Lower[i], b.Upper[i] = f.Uniform(max(b.Lower[i]-radii[i], 0)), f.Uniform(b.Upper[i]+radii[i])
 	}
-	return lower, upper, err
+	return b.Lower, b.Upper, err
 }

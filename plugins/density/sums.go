@@ -1,0 +1,121 @@
+package density
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/geohost/geohost/internal/kernel"
+	"github.com/geohost/geohost/sdk"
+)
+
+// sums bounds the sum of f by the cheapest means that the oracle offers.
+func (m *measure) sums(ctx context.Context, source sdk.Oracle, queries sdk.Queries, eps float64) (b sdk.Bounds, err error) {
+	if m.in.Ranks != nil {
+		return b, needsEveryRank(m.Measure, m.in.Kind)
+	}
+	if err := (sdk.KthRequest{Queries: queries, K: sdk.Ranks(m.K), Eps: m.in.MinEps}).Check(m.in); err != nil {
+		return b, err
+	}
+	offered := sdk.CapabilitiesOf(source)
+	// An index sums squares from subtrees, and any other power item by item.
+	quick := m.Power == 2 && !m.in.Balls && m.in.Metric.Name != sdk.Geo
+	switch exact := eps == 0 && m.in.MinEps == 0; {
+	case !m.general && offered.Has(sdk.CanPowerSums) && (quick || exact):
+		return sdk.PowerSums(ctx, source, sdk.PowerSumsRequest{Queries: queries, K: sdk.Values{m.K}, Power: m.Power, Eps: max(eps, m.in.MinEps)})
+	case m.in.MinRank > 0:
+		b, err = m.byCounts(ctx, source, queries)
+	case exact && !m.in.Weighted && offered.Has(sdk.CanNeighbors), exact && offered.Has(sdk.CanWithin):
+		b, err = m.byListing(ctx, source, queries)
+	default:
+		b, err = m.byRanks(ctx, source, queries, nil, eps)
+	}
+	return b, cmp.Or(err, m.failure())
+}
+
+func needsEveryRank(measure Measure, kind string) error {
+	return sdk.Errorf(sdk.ErrUnsupported, "the measure %s needs every rank up to k, but %s holds fixed ranks: use density.sketch", measure, kind)
+}
+
+// byListing sums exactly over the items strictly nearer than the k-th, which makes up the rest.
+func (m *measure) byListing(ctx context.Context, source sdk.Oracle, queries sdk.Queries) (sdk.Bounds, error) {
+	kth, err := sdk.Kth(ctx, source, sdk.KthRequest{Queries: queries, K: sdk.Ranks(m.K)})
+	if err != nil {
+		return sdk.Bounds{}, err
+	}
+	sums, nearer := make([]float64, queries.Len()), make(sdk.Values, queries.Len())
+	for i, distance := range kth.Value {
+		nearer[i] = math.Nextafter(distance, 0)
+	}
+	var sum, weight kernel.Sum
+	current, last := 0, sample{0, m.at(0)}
+	add := func(distance, w float64) {
+		if distance != last.x {
+			next := sample{distance, m.at(distance)}
+			m.rises(last, next)
+			last = next
+		}
+		sum.Add(w * last.y)
+		weight.Add(w)
+	}
+	finishBefore := func(query int) {
+		for ; current < query; current++ {
+			if add(kth.Value[current], max(m.K-weight.Value(), 0)); math.IsInf(last.y, 1) {
+				sums[current] = last.y
+			} else {
+				sums[current] = sum.Value()
+			}
+			sum, weight = kernel.Sum{}, kernel.Sum{}
+		}
+	}
+	take := func(l sdk.Listing) error {
+		for i, query := range l.Query {
+			if finishBefore(int(query)); l.Distances[i] < kth.Value[query] && l.Items.Weights != nil {
+				add(l.Distances[i], l.Items.Weights[i])
+			} else if l.Distances[i] < kth.Value[query] {
+				add(l.Distances[i], 1)
+			}
+		}
+		return m.failure()
+	}
+	if !m.in.Weighted && sdk.CapabilitiesOf(source).Has(sdk.CanNeighbors) {
+		err = sdk.Neighbors(ctx, source, sdk.NeighborsRequest{Queries: queries, K: sdk.Values{math.Ceil(sdk.Threshold(m.K))}}, take)
+	} else {
+		err = sdk.Within(ctx, source, sdk.WithinRequest{Queries: queries, Radius: nearer, Geometry: m.in.Weighted}, take)
+	}
+	finishBefore(queries.Len())
+	return sdk.Bounds{Value: sums, Lower: sums, Upper: sums}, err
+}
+
+// countSteps is how many radii byCounts asks about.
+const countSteps = 64
+
+// byCounts serves an oracle without the low ranks, such as a sample. Each rise of f
+// counts for the weight, up to k, that lies beyond it.
+func (m *measure) byCounts(ctx context.Context, source sdk.Oracle, queries sdk.Queries) (sdk.Bounds, error) {
+	kth, err := sdk.Kth(ctx, source, sdk.KthRequest{Queries: queries, K: sdk.Ranks(m.K), Eps: m.in.MinEps})
+	n := queries.Len()
+	b, last, radii := newBounds(n), make([]sample, n), make(sdk.Values, n)
+	var before sdk.Bounds
+	for step := 0; step <= countSteps && err == nil; step++ {
+		for i := range radii {
+			radii[i] = kth.Upper[i] * float64(step) / countSteps
+		}
+		var counts sdk.Bounds
+		counts, err = sdk.Count(ctx, source, sdk.CountRequest{Queries: queries, Radius: radii, Eps: m.in.MinEps})
+		for i := 0; i < n && err == nil; i++ {
+			next := sample{radii[i], m.at(radii[i])}
+			if step == 0 {
+				b.Value[i], b.Lower[i], b.Upper[i] = m.K*next.y, m.K*next.y, m.K*next.y
+			} else if m.rises(last[i], next); next.y > last[i].y {
+				rise := next.y - last[i].y
+				b.Value[i] += rise * (max(m.K-before.Value[i], 0) + max(m.K-counts.Value[i], 0)) / 2
+				b.Lower[i] += rise * max(m.K-counts.Upper[i], 0)
+				b.Upper[i] += rise * max(m.K-before.Lower[i], 0)
+			}
+			last[i] = next
+		}
+		before = counts
+	}
+	return b, err
+}
