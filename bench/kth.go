@@ -1,12 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
-	"math"
+	"os"
+	"slices"
 
+	"github.com/geohost/geohost/internal/kernel"
 	"github.com/geohost/geohost/internal/read"
 	"github.com/geohost/geohost/internal/synth"
-	"github.com/geohost/geohost/plugins/points"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -31,110 +33,87 @@ func kthSuite(s *session) error {
 	if building != nil {
 		workloads = append(workloads, *building)
 	}
-	for _, w := range workloads {
-		if err := s.compareKth(w, treePeers, ranks); err != nil {
+	var uniform []*comparison
+	for i, w := range workloads {
+		var tasks []task
+		for _, k := range ranks {
+			tasks = append(tasks, task{min(k, w.data.Len()), min(peerWork/(k+5+k*k/500), w.queries.Len())})
+		}
+		c, err := s.compareKth(w, treePeers, tasks, 1e-12)
+		if err == nil {
+			err = s.variations(c)
+		}
+		if err == nil && i < 2 {
+			uniform, err = append(uniform, c), s.otherKernels(c)
+		}
+		if err != nil {
 			return err
 		}
+	}
+	if *chartFile == "" {
+		return nil
+	}
+	return drawChart(*chartFile, uniform)
+}
+
+// variations measures approximate answers and lone queries, and checks them against exact ones.
+func (s *session) variations(c *comparison) error {
+	at := slices.Index(ranks, 1000)
+	k, exact := c.tasks[at].k, c.exact[at]
+	lone := make([]float64, min(c.queries.Len(), 50_000))
+	seconds, err := fastest(func() (err error) {
+		for i := 0; i < len(lone) && err == nil; i++ {
+			lone[i], _, err = c.index.KthDistance(c.queries.Points.At(i), float64(k))
+		}
+		return err
+	})
+	if err := cmp.Or(err, agree("a lone query", lone, exact, 0)); err != nil {
+		return err
+	}
+	c.report(fmt.Sprintf("k = %d, one at a time", k), seconds*1e6/float64(len(lone)), queryMicros(at))
+
+	for _, k := range []int{k, min(100_000, c.data.Len())} {
+		micros, bounds, err := s.timeKth(c.index, c.queries, k, 0.1)
+		if err != nil {
+			return err
+		}
+		truth, err := sdk.Kth(s.ctx, c.index, sdk.KthRequest{Queries: c.queries.Slice(0, len(lone)), K: sdk.Ranks(float64(k))})
+		if err := cmp.Or(err, bracket(bounds, truth.Value, 0.1)); err != nil {
+			return err
+		}
+		row(fmt.Sprintf("k = %d, eps = 0.1", k), micros)
 	}
 	return nil
 }
 
-func (s *session) compareKth(w workload, peers []peer, ranks []int) error {
-	var tasks []task
-	for _, k := range ranks {
-		tasks = append(tasks, task{min(k, w.data.Len()), min(peerWork/(k+5+k*k/500), w.queries.Len())})
+// otherKernels repeats a comparison on the slower kernels, which must give the same bits.
+func (s *session) otherKernels(c *comparison) (err error) {
+	const variable = "GEOHOST_KERNEL"
+	defer func(before string) { err = cmp.Or(err, os.Setenv(variable, before)) }(os.Getenv(variable))
+	columns := []any{"kernel", "build, ms"}
+	for _, task := range c.tasks {
+		columns = append(columns, fmt.Sprint("k = ", task.k))
 	}
-	columns, timings := []any{"", "geohost"}, make([]timing, len(peers))
-	for i, p := range peers {
-		var err error
-		if timings[i], err = p.run(s, w, tasks); err != nil {
+	heading(c.name+" on other kernels: us a query, and the lead", columns...)
+	units := kernel.Available()
+	for _, unit := range slices.Backward(units[:len(units)-1]) {
+		if err := os.Setenv(variable, unit.String()); err != nil {
 			return err
 		}
-		columns = append(columns, p.name)
-	}
-	heading(fmt.Sprintf("%s, %d rows: us a query", w.name, w.data.Len()), append(columns, "lead over the fastest")...)
-	compare := func(label string, ours float64, theirs func(timing) float64) {
-		cells, best := []any{label, ours}, math.Inf(1)
-		for _, t := range timings {
-			cells, best = append(cells, theirs(t)), min(best, theirs(t))
-		}
-		row(append(cells, times(best/ours))...)
-	}
-
-	var index *points.Index
-	build, err := fastest(func() (err error) {
-		index, err = points.NewIndex(s.ctx, w.data)
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	compare("build, ms", build*1e3, func(t timing) float64 { return t.Build * 1e3 })
-	for i, task := range tasks {
-		exact, answers, err := s.timeKth(index, w.queries, task.k, 0)
+		index, millis, err := s.timeBuild(c.data)
 		if err != nil {
 			return err
 		}
-		for j, t := range timings {
-			if err := agree(peers[j].name, t.answers[i], answers.Value, 1e-12); err != nil {
+		cell := func(ours, theirs float64) string { return fmt.Sprintf("%s (%sx)", figures(ours), figures(theirs/ours)) }
+		cells := []any{unit, cell(millis, c.best(buildMillis))}
+		for i, task := range c.tasks {
+			micros, answers, err := s.timeKth(index, c.queries, task.k, 0)
+			if err := cmp.Or(err, agree(unit.String(), answers.Value, c.exact[i], 0)); err != nil {
 				return err
 			}
+			cells = append(cells, cell(micros, c.best(queryMicros(i))))
 		}
-		theirs := func(t timing) float64 { return t.perQuery(i) }
-		compare(fmt.Sprint("k = ", task.k), exact, theirs)
-		if task.k == 1000 {
-			if err := s.variations(index, w, answers.Value, func(label string, ours float64) { compare(label, ours, theirs) }); err != nil {
-				return err
-			}
-		}
-	}
-	far := min(100_000, w.data.Len())
-	approximate, _, err := s.timeKth(index, w.queries, far, 0.1)
-	row(fmt.Sprintf("k = %d, eps = 0.1", far), approximate)
-	return err
-}
-
-// variations measures k = 1,000 approximately and one query at a time, and checks both against the exact answers.
-func (s *session) variations(index *points.Index, w workload, exact []float64, report func(label string, micros float64)) error {
-	approximate, bounds, err := s.timeKth(index, w.queries, 1000, 0.1)
-	if err != nil {
-		return err
-	}
-	if err := bracket(bounds, exact, 0.1); err != nil {
-		return err
-	}
-	report("k = 1000, eps = 0.1", approximate)
-
-	lone := make([]float64, min(w.queries.Len(), 50_000))
-	seconds, err := fastest(func() (err error) {
-		for i := 0; i < len(lone) && err == nil; i++ {
-			lone[i], _, err = index.KthDistance(w.queries.Points.At(i), 1000)
-		}
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	report("k = 1000, one at a time", seconds*1e6/float64(len(lone)))
-	return agree("a lone query", lone, exact, 0)
-}
-
-// timeKth returns the microseconds that each query of a batch takes, and the answers.
-func (s *session) timeKth(oracle sdk.Oracle, queries sdk.Queries, k int, eps float64) (float64, sdk.Bounds, error) {
-	var res sdk.KthResult
-	seconds, err := fastest(func() (err error) {
-		res, err = sdk.Kth(s.ctx, oracle, sdk.KthRequest{Queries: queries, K: sdk.Ranks(float64(k)), Eps: eps})
-		return err
-	})
-	return seconds * 1e6 / float64(queries.Len()), res.Bounds, err
-}
-
-// bracket fails unless the first bounds hold the exact answers within a ratio of 1+eps.
-func bracket(b sdk.Bounds, exact []float64, eps float64) error {
-	for i, truth := range exact {
-		if !(b.Lower[i] <= truth*(1+1e-9) && truth*(1-1e-9) <= b.Upper[i] && b.Upper[i] <= (1+eps)*b.Lower[i]) {
-			return fmt.Errorf("query %d: the bounds %v to %v do not hold %v within eps = %v", i, b.Lower[i], b.Upper[i], truth, eps)
-		}
+		row(cells...)
 	}
 	return nil
 }

@@ -18,11 +18,12 @@ import (
 )
 
 var (
-	rows    = flag.Int("n", 1_000_000, "rows, and queries, in each generated data set")
-	dataDir = flag.String("data", "../shared/data", "folder of the real data sets; those that are absent are skipped")
-	python  = flag.String("python", "/usr/bin/python3", "the Python that has the peers installed")
-	binDir  = flag.String("bin", "bin", "folder of geohost and its plugins")
-	repeats = flag.Int("repeats", 3, "times to run each measurement; the fastest counts")
+	rows      = flag.Int("n", 1_000_000, "rows, and queries, in each generated data set")
+	dataDir   = flag.String("data", "../shared/data", "folder of the real data sets; those that are absent are skipped")
+	python    = flag.String("python", "/usr/bin/python3", "the Python that has the peers installed")
+	binDir    = flag.String("bin", "bin", "folder of geohost and its plugins")
+	chartFile = flag.String("chart", "", "PNG file for the suite kth to draw time against k in")
+	repeats   = flag.Int("repeats", 3, "times to run each measurement; the fastest counts")
 )
 
 // suite is one group of measurements.
@@ -33,6 +34,7 @@ type suite struct {
 
 var suites = []suite{
 	{"kth", kthSuite},
+	{"dimensions", dimensionsSuite},
 	{"command", commandSuite},
 	{"geo", geoSuite},
 	{"files", filesSuite},

@@ -9,9 +9,12 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/gonum/spatial/kdtree"
+
+	"github.com/geohost/geohost/internal/kernel"
 )
 
 // task asks a peer for rank k of the first so many queries.
@@ -126,6 +129,10 @@ func (s *session) output(command ...string) ([]byte, error) {
 	var stderr bytes.Buffer
 	cmd := exec.CommandContext(s.ctx, command[0], command[1:]...)
 	cmd.Env, cmd.Stderr = append(os.Environ(), "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1"), &stderr
+	if slices.Contains(kernel.Available(), kernel.AVX512) {
+		// An OpenBLAS that is older than the processor would fall back to slow kernels.
+		cmd.Env = append(cmd.Env, "OPENBLAS_CORETYPE=SkylakeX")
+	}
 	printed, err := cmd.Output()
 	if err != nil {
 		return nil, fmt.Errorf("%v: %w\n%s", command, err, &stderr)

@@ -57,8 +57,17 @@ def scipy_log_sum(data: Any) -> Ask:
     return lambda queries, k: np.log1p(tree.query(queries, k=k)[0]).sum(axis=1)
 
 
+def sklearn(algorithm: str, data: Any) -> Ask:
+    from sklearn.neighbors import NearestNeighbors
+
+    index = NearestNeighbors(algorithm=algorithm).fit(data)
+    return lambda queries, k: index.kneighbors(queries, k)[0][:, -1]
+
+
 LIBRARIES: dict[str, Callable[[Any], Ask]] = {
     "scipy": scipy, "pykdtree": pykdtree, "numpy-balls": numpy_balls, "gudhi": gudhi, "scipy-log-sum": scipy_log_sum,
+    "sklearn-kd": partial(sklearn, "kd_tree"), "sklearn-ball": partial(sklearn, "ball_tree"),
+    "sklearn-brute": partial(sklearn, "brute"),
 }
 
 

@@ -9,9 +9,9 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 
+	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -23,14 +23,10 @@ const (
 	exitInterrupted = 130
 )
 
-// gcPercent keeps garbage small beside the data. The heap is a few large slices
-// without pointers, so collecting often costs next to nothing.
-const gcPercent = 10
+const garbagePercent = 10
 
 func main() {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(gcPercent)
-	}
+	bulk.LimitGarbage(garbagePercent)
 	// Once SIGPIPE is caught, a closed pipe is an error from Write, and plugins are stopped in good order.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)

@@ -2,6 +2,7 @@
 package atomicfile
 
 import (
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"io/fs"
@@ -14,14 +15,16 @@ import (
 // maxLinks is how many symbolic links are followed before a loop is assumed.
 const maxLinks = 40
 
-// File gathers content in a hidden file beside its destination, and renames it
+// File gathers content in a nameless or hidden file beside its destination, and renames it
 // on Commit. A stream (see [IsStream]) cannot be replaced, so it is written
 // directly. Errors name the destination, never the hidden file.
 type File struct {
 	file   *os.File
 	path   string
 	target string // path with its links followed; "" for a stream
-	closed bool
+	// hidden is its name meanwhile, which a nameless file takes only in Commit.
+	hidden           string
+	nameless, closed bool
 }
 
 // IsStream reports whether path names a device, a pipe or an open descriptor
@@ -43,7 +46,7 @@ func Create(path string) (*File, error) {
 		// Appending respects a shell's >> behind /dev/stdout.
 		f.file, err = os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
 	} else {
-		f.file, err = createBeside(f.target)
+		err = f.createBeside()
 	}
 	if err != nil {
 		return nil, f.failure("create", err)
@@ -87,25 +90,28 @@ func resolve(path string) (string, error) {
 	return "", syscall.ELOOP
 }
 
-func createBeside(target string) (*os.File, error) {
-	perm := fs.FileMode(0o666)
-	old, err := os.Stat(target)
+func (f *File) createBeside() error {
+	perm, dir := fs.FileMode(0o666), filepath.Dir(f.target)
+	old, err := os.Stat(f.target)
 	replaces := err == nil
 	if replaces {
 		perm = old.Mode().Perm()
 		// A rename would override the protection of the file itself.
-		probe, err := os.OpenFile(target, os.O_WRONLY, 0)
+		probe, err := os.OpenFile(f.target, os.O_WRONLY, 0)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		_ = probe.Close()
 	}
-	hidden := filepath.Join(filepath.Dir(target), ".geohost-"+rand.Text()+".tmp")
-	file, err := os.OpenFile(hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
-	if err == nil && replaces {
-		_ = file.Chmod(perm) // undoes the umask, where the file system has permissions at all
+	f.hidden = filepath.Join(dir, ".geohost-"+rand.Text()+".tmp")
+	f.file, err = createNameless(dir, perm)
+	if f.nameless = err == nil; !f.nameless {
+		f.file, err = os.OpenFile(f.hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
 	}
-	return file, err
+	if err == nil && replaces {
+		_ = f.file.Chmod(perm) // undoes the umask, where the file system has permissions at all
+	}
+	return err
 }
 
 // Write appends p.
@@ -123,9 +129,13 @@ func (f *File) WriteAt(p []byte, offset int64) (int, error) {
 // Commit puts the file in place, or on failure acts as Abort. It does not wait
 // for the disk: the guarantee covers a failed process, not a loss of power.
 func (f *File) Commit() error {
-	err := f.file.Close()
+	var err error
+	if f.nameless {
+		err = giveName(f.file, f.hidden)
+	}
+	err = cmp.Or(err, f.file.Close())
 	if err == nil && f.target != "" {
-		err = os.Rename(f.file.Name(), f.target)
+		err = os.Rename(f.hidden, f.target)
 	}
 	if err != nil {
 		f.Abort()
@@ -142,7 +152,7 @@ func (f *File) Abort() {
 	f.closed = true
 	_ = f.file.Close()
 	if f.target != "" {
-		_ = os.Remove(f.file.Name())
+		_ = os.Remove(f.hidden)
 	}
 }
 

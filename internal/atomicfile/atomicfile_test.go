@@ -53,6 +53,19 @@ func TestOnlyCommitReplaces(t *testing.T) {
 	}
 }
 
+func TestUnfinishedFileHasNoName(t *testing.T) {
+	dir := t.TempDir()
+	trial, err := createNameless(dir, 0o600)
+	if err != nil {
+		t.Skip("this file system has no nameless files: ", err)
+	}
+	must(t, trial.Close())
+	defer started(t, filepath.Join(dir, "out")).Abort()
+	if entries, _ := os.ReadDir(dir); len(entries) > 0 {
+		t.Errorf("a killed process would leave %v", entries)
+	}
+}
+
 func TestLinksAreFollowed(t *testing.T) {
 	t.Chdir(t.TempDir())
 	must(t, os.MkdirAll("a/b", 0o700), os.Symlink("a/b", "short"), os.Symlink("../target", "a/b/link"))

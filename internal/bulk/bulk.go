@@ -1,4 +1,4 @@
-// Package bulk allocates large columns.
+// Package bulk allocates large columns, and paces the collector for them.
 package bulk
 
 import "unsafe"

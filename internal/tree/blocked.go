@@ -1,6 +1,9 @@
 package tree
 
 import (
+	"math"
+	"slices"
+
 	"github.com/geohost/geohost/internal/kernel"
 	"github.com/geohost/geohost/sdk"
 )
@@ -39,9 +42,11 @@ type candidates struct {
 // [Searcher.ScannedNeighbors] give that query's answer for rank k.
 func (s *Searcher) Scan(queries sdk.Points, excluded []int32, k float64, done func(i int)) {
 	need := s.need(k)
-	all := make([]candidates, queries.Len())
+	s.scanned = slices.Grow(s.scanned[:0], queries.Len())[:queries.Len()]
+	all := s.scanned
 	for i := range all {
-		all[i].hi = maxKey
+		s.Aim(queries.At(i), excluded[i])
+		s.seed(&all[i], need)
 	}
 	const group = kernel.ScreenQueries
 	// byAxis holds each group of queries axis by axis.
@@ -69,6 +74,34 @@ func (s *Searcher) Scan(queries sdk.Points, excluded []int32, k float64, done fu
 		s.load(&all[i])
 		done(i)
 	}
+}
+
+// seed bounds a query's answer from the leaves nearest to it, so that the scan admits few others.
+func (s *Searcher) seed(c *candidates, need float64) {
+	const leaves = 2
+	c.keys, c.positions, c.crowd = c.keys[:0], c.positions[:0], 0
+	if c.hi = maxKey; need/s.mass.total*float64(s.size) > leaves*leafSize/2 {
+		return
+	}
+	node := []int32{0}
+	for level := s.top(); level > 0; level-- {
+		near, _ := s.childKeys(level, node)
+		node[0] = node[0]*fanOut + int32(closest((*[fanOut]float64)(near)))
+	}
+	near, _ := s.childKeys(0, node)
+	keys := [fanOut]float64(near)
+	c.crowd = leaves * leafSize
+	for range leaves {
+		if i := closest(&keys); keys[i] <= maxKey {
+			s.admit(c, node[0]*fanOut+int32(i), need)
+			keys[i] = math.Inf(1)
+		}
+	}
+	if len(c.keys) > 0 {
+		s.thin(c, need)
+	}
+	// The scan comes to these leaves again.
+	c.keys, c.positions = c.keys[:0], c.positions[:0]
 }
 
 func (s *Searcher) admit(c *candidates, leaf int32, need float64) {

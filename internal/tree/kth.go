@@ -35,13 +35,25 @@ func (s *Searcher) Kth(k, eps float64, trail *Trail) Answer {
 	if step == 0 && trail.repeats(s) {
 		return s.answer(trail.last)
 	}
+	anchored := false
 	if eps > 0 && trail.warm {
-		if answer, ok := trail.reuse(s, step, eps); ok {
+		anchored = trail.goal.crowd[0] >= minAnchoredShell && trail.anchors.pay(s.probe.Query, trail.reach*eps/(2+eps))
+		answer, ok := trail.reuse(s, step, eps)
+		if !ok && anchored {
+			answer, ok = trail.anchors.reuse(s, eps)
+		}
+		if ok {
 			return answer
 		}
 	}
+	if anchored && !trail.goal.settlesEarly(eps, s.space.Dim) {
+		eps = 0 // All of it is left for the queries that reuse this answer.
+	}
 	r := s.rank(trail, step, eps)
 	trail.record(s, r, step)
+	if anchored {
+		trail.anchors.add(s.probe.Query, trail.known)
+	}
 	return s.answer(r)
 }
 

@@ -73,18 +73,24 @@ func (t *Tree) checkItems(ctx context.Context, weights []float64) error {
 	if t.shape != kernel.Balls {
 		columns = append(columns, column{t.radii, 0, sdk.MaxCoordinate, 0})
 	}
-	return parallel.Spans(ctx, len(columns)+1, 1, func(i, _ int) error {
-		if i == 0 {
+	columns = slices.DeleteFunc(columns, func(c column) bool { return c.values == nil })
+	for _, c := range columns {
+		if slices.ContainsFunc(c.values[t.size:], func(x float64) bool { return x != c.padding }) {
+			return saved.Damaged("its padding is wrong")
+		}
+	}
+	// The rows are one task, so they go first.
+	const part = 1 << 18
+	return parallel.Spans(ctx, 1+(t.size+part-1)/part, 1, func(task, _ int) error {
+		if task == 0 {
 			return t.checkRows()
 		}
-		c := columns[i-1]
-		for _, x := range c.values[:min(t.size, len(c.values))] {
-			if !(x >= c.lo && x <= c.hi) {
-				return saved.Damaged("it holds a number out of range")
+		for _, c := range columns {
+			for _, x := range c.values[(task-1)*part : min(task*part, t.size)] {
+				if !(x >= c.lo && x <= c.hi) {
+					return saved.Damaged("it holds a number out of range")
+				}
 			}
-		}
-		if c.values != nil && slices.ContainsFunc(c.values[t.size:], func(x float64) bool { return x != c.padding }) {
-			return saved.Damaged("its padding is wrong")
 		}
 		return nil
 	})

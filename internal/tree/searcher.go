@@ -28,6 +28,7 @@ type Searcher struct {
 	// Scratch space.
 	frontier           [2][]int32
 	near, far, weighed []float64
+	scanned            []candidates
 	nearest            shortlist
 	listed, dealt      []Neighbor
 }

@@ -117,6 +117,30 @@ func TestSameBitsOnEveryKernelAndThreadCount(t *testing.T) {
 	}
 }
 
+// Queries that lie far closer together than eps of their distance answer from each other's exact answers.
+func TestCrowdedQueriesObeyTheLaws(t *testing.T) {
+	r := seeded(1)
+	data := synth.Uniform.Dataset(r, 20000, 3)
+	queries := sdk.Queries{Points: synth.Uniform.Points(r, 4000, 3)}
+	for i := range queries.Points.Coords {
+		queries.Points.Coords[i] /= 5
+	}
+	for _, weights := range [][]float64{nil, synth.Weights(r, data.Len())} {
+		data.Weights = weights
+		index := build(t, data)
+		judge := laws.Judge{Oracle: index, Set: scan.Set{Dataset: data}, Stride: 61}
+		if err := judge.Kth(t.Context(), sdk.KthRequest{Queries: queries, K: sdk.Ranks(index.Info().Weight / 4), Eps: 0.1}); err != nil {
+			t.Fatal(err)
+		}
+		// These are drawn from few places, and each leaves out another row.
+		queries.Exclude = nil
+		for i := range queries.Len() {
+			queries.Exclude = append(queries.Exclude, int64(i))
+			copy(queries.Points.At(i), queries.Points.At(i%500))
+		}
+	}
+}
+
 func TestLoneQueriesFromManyGoroutines(t *testing.T) {
 	data := sdk.Dataset{Items: sdk.Items{Points: synth.Clustered.Points(seeded(1), 5000, 3)}}
 	index := build(t, data)

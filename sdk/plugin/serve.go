@@ -17,19 +17,17 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
-	"runtime/debug"
 
 	"github.com/hashicorp/go-hclog"
 	goplugin "github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc"
 
+	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/wire"
 	"github.com/geohost/geohost/sdk"
 )
 
-// gcPercent is low because a plugin's heap is mostly large arrays without
-// pointers, which cost the collector nothing to scan but much memory to double.
-const gcPercent = 30
+const garbagePercent = 30
 
 // Serve answers the host's calls, and ends the process when the host finishes
 // or dies. It never returns. Run by hand, it says what the program is and exits
@@ -42,9 +40,7 @@ func Serve(p sdk.Plugin) {
 			"  geohost plugin show %s\n", p.Name, p.Name)
 		os.Exit(2)
 	}
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(gcPercent)
-	}
+	bulk.LimitGarbage(garbagePercent)
 	slog.SetDefault(newLogger(os.Stderr))
 	go func() {
 		// However the lifeline ends, the host is gone.
