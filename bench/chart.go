@@ -23,7 +23,7 @@ var lineColours = []color.Color{
 // decades labels each power of ten in full.
 var decades = plot.TickerFunc(func(lo, hi float64) (ticks []plot.Tick) {
 	for _, tick := range (plot.LogTicks{}).Ticks(lo, hi) {
-		if !tick.IsMinor() {
+		if !tick.IsMinor() && tick.Value >= lo && tick.Value <= hi {
 			ticks = append(ticks, plot.Tick{Value: tick.Value, Label: strconv.FormatFloat(tick.Value, 'f', -1, 32)})
 		}
 	}
@@ -58,7 +58,7 @@ func (c *comparison) panel() (*plot.Plot, error) {
 	p := plot.New()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = fmt.Sprintf("%s, one thread", c.name), "k", "microseconds a query"
 	p.X.Scale, p.Y.Scale, p.X.Tick.Marker, p.Y.Tick.Marker = plot.LogScale{}, plot.LogScale{}, decades, decades
-	p.Y.Min, p.Y.Max, p.Legend.Top, p.Legend.Left, p.Legend.Padding = 0.1, 1e5, true, true, 2
+	p.Y.Min, p.Y.Max, p.Legend.Top, p.Legend.Left, p.Legend.Padding = 0.09, 1.1e5, true, true, 2
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{230}, color.Gray{230}
 	p.Add(grid)

@@ -40,17 +40,21 @@ func TestScripts(t *testing.T) {
 			env.Setenv("REPO", repo)
 			env.Setenv("GEOHOST_PLUGIN_PATH", plugins)
 			// Scripts that run go share its caches.
-			settings, err := exec.Command("go", "env", "GOCACHE", "GOMODCACHE", "GOFLAGS").Output()
-			for i, value := range strings.Split(string(settings), "\n")[:3] {
-				env.Setenv([]string{"GOCACHE", "GOMODCACHE", "GOFLAGS"}[i], value)
+			names := []string{"GOCACHE", "GOMODCACHE", "GOFLAGS", "CGO_ENABLED"}
+			settings, err := exec.Command("go", append([]string{"env"}, names...)...).Output()
+			if err != nil {
+				return err
 			}
-			return err
+			for i, value := range strings.Split(string(settings), "\n")[:len(names)] {
+				env.Setenv(names[i], value)
+			}
+			return nil
 		},
 		Condition: func(name string) (bool, error) {
 			return name == "python" && exec.Command("/usr/bin/python3", "-c", "import grpc, grpc_tools.protoc").Run() == nil, nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"refused": refused, "prints": prints, "tally": tally, "generate": generate, "cut": cut, "snippets": snippets, "manual": manual,
+			"refused": refused, "prints": prints, "tally": tally, "generate": generate, "cut": cut, "snippets": snippets, "manual": manual, "npy": npy,
 		},
 	})
 }
@@ -83,30 +87,6 @@ func tally(ts *testscript.TestScript, _ bool, args []string) {
 	}
 	if count != number(ts, args[3]) {
 		ts.Fatalf("got %d rows", count)
-	}
-}
-
-// snippets PAGE DIR writes each Go block of a page of the manual as a file.
-func snippets(ts *testscript.TestScript, _ bool, args []string) {
-	for i, block := range strings.Split(ts.ReadFile(args[0]), "```go\n")[1:] {
-		code, _, _ := strings.Cut(block, "```")
-		ts.Check(os.WriteFile(ts.MkAbs(fmt.Sprintf("%s/snippet%d.go", args[1], i)), []byte(code), 0o600))
-	}
-}
-
-// manual runs the commands of the docs' shell blocks that start with geohost.
-func manual(ts *testscript.TestScript, _ bool, _ []string) {
-	pages, err := filepath.Glob(filepath.Join(ts.Getenv("REPO"), "docs", "*.md"))
-	ts.Check(err)
-	for _, page := range append(pages, filepath.Join(ts.Getenv("REPO"), "README.md")) {
-		for _, block := range strings.Split(ts.ReadFile(page), "```sh\n")[1:] {
-			block, _, _ = strings.Cut(block, "```")
-			for line := range strings.Lines(block) {
-				if line = strings.TrimPrefix(line, "bin/"); strings.HasPrefix(line, "geohost ") && ts.Exec("sh", "-c", strings.TrimSpace(line)+" >/dev/null") != nil {
-					ts.Fatalf("%s: %s failed", page, line)
-				}
-			}
-		}
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
 
 	"google.golang.org/grpc"
 
@@ -68,9 +69,15 @@ func (srv pluginServer) Open(raw pb.Plugin_OpenServer) error {
 		if req.Inputs, err = srv.inputs(ctx, task.Inputs, undo); err != nil {
 			return err
 		}
+		large := 8*len(req.Data.Points.Coords) > trustedBytes
 		o, err := kind.Open(ctx, req)
 		if err != nil {
 			return err
+		}
+		if large {
+			// The data is probably garbage now. At its own pace, the collector would let the first queries pile on top.
+			req, s.previous = sdk.OpenRequest{}, nil
+			runtime.GC()
 		}
 		return srv.publish(s, kind.Name, o, undo)
 	})
