@@ -2,6 +2,8 @@ package plugin_test
 
 import (
 	"context"
+	"fmt"
+	"log"
 	"math"
 
 	"github.com/geohost/geohost/sdk"
@@ -27,22 +29,35 @@ func (c circle) Nearest(_ context.Context, req sdk.NearestRequest) (sdk.NearestR
 	return res, nil
 }
 
-// The main function of geohost-plugin-shapes, which offers the kind shapes.circle.
-func ExampleServe() {
-	plugin.Serve(sdk.Plugin{
-		Name: "shapes",
-		Oracles: []sdk.OracleKind{{
-			Name:   "circle",
-			Doc:    "A circle about the origin.",
-			Params: []sdk.Param{{Name: "radius", Type: sdk.FloatParam, Default: 1, Doc: "The circle's radius."}},
-			Offers: sdk.CanNearest,
-			Open: func(_ context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
-				radius := req.Params.Float("radius")
-				if radius < 0 {
-					return nil, sdk.Errorf(sdk.ErrInvalid, "radius %v is negative", radius)
-				}
-				return circle(radius), nil
-			},
-		}},
-	})
+// shapes offers the kind shapes.circle.
+var shapes = sdk.Plugin{
+	Name: "shapes",
+	Oracles: []sdk.OracleKind{{
+		Name:   "circle",
+		Doc:    "A circle about the origin.",
+		Params: []sdk.Param{{Name: "radius", Type: sdk.FloatParam, Default: 1, Doc: "The circle's radius."}},
+		Offers: sdk.CanNearest,
+		Open: func(_ context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
+			radius := req.Params.Float("radius")
+			if radius < 0 {
+				return nil, sdk.Errorf(sdk.ErrInvalid, "radius %v is negative", radius)
+			}
+			return circle(radius), nil
+		},
+	}},
+}
+
+// The main function of geohost-plugin-shapes.
+func ExampleServe() { plugin.Serve(shapes) }
+
+// What Serve is given is plain Go, so a test or a program can also call it in its own process.
+func Example() {
+	ctx := context.Background()
+	oracle, err := shapes.Oracles[0].Open(ctx, sdk.OpenRequest{Params: sdk.Params{"radius": 2.0}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	res, err := sdk.Nearest(ctx, oracle, sdk.NearestRequest{Queries: sdk.Queries{Points: sdk.Points{Dim: 2, Coords: []float64{5, 0}}}})
+	fmt.Println(res.Value, res.Points.Coords, err)
+	// Output: [3] [2 0] <nil>
 }
