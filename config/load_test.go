@@ -153,12 +153,16 @@ func FuzzSet(f *testing.F) {
 			}
 			return
 		}
-		printed, err := yaml.Marshal(p)
+		// As --print-config does. With the default indent, the library garbles text that starts with a line end.
+		var printed strings.Builder
+		encoder := yaml.NewEncoder(&printed)
+		encoder.SetIndent(2)
+		err = errors.Join(encoder.Encode(p), encoder.Close())
 		if err == nil {
-			_, err = Load(writeFile(t, "printed.yaml", string(printed)))
+			_, err = Load(writeFile(t, "printed.yaml", printed.String()))
 		}
 		if err != nil {
-			t.Fatalf("%v in\n%s", err, printed)
+			t.Fatalf("%v in\n%s", err, &printed)
 		}
 	})
 }

@@ -39,22 +39,23 @@ func (s *Scene) raster(colours scale) *image.NRGBA {
 				}
 				inked[spot.Y*fine.Width+spot.X] = true
 				under := img.NRGBAAt(spot.X, spot.Y)
-				img.SetNRGBA(spot.X, spot.Y, blend(under, s.ink(i, under), opacity))
+				img.SetNRGBA(spot.X, spot.Y, blend(under, s.ink(i, under, radius >= 1.5), opacity))
 			}
 		}
 	}
 	return img
 }
 
-// ink returns the colour of a grain of dust: its group's, or else one that shows on what is under it.
-func (s *Scene) ink(i int, under color.NRGBA) color.NRGBA {
+// ink returns the colour of a grain of dust: its group's, or white. A large one is dark on the brightest
+// heat, where fine dust of that colour would pass for a change in the heat.
+func (s *Scene) ink(i int, under color.NRGBA, large bool) color.NRGBA {
 	switch {
 	case s.Groups != nil:
 		hash := uint64(s.Groups[i]+1) * 0x9e3779b97f4a7c15
 		hash = (hash ^ hash>>29) * 0xbf58476d1ce4e5b9
 		channel := func(shift int) uint8 { return 80 + uint8(hash>>shift)%176 }
 		return color.NRGBA{channel(56), channel(48), channel(40), 255}
-	case isBright(under, 205):
+	case large && isBright(under, 205):
 		return color.NRGBA{170, 60, 70, 255}
 	}
 	return color.NRGBA{255, 255, 255, 255}

@@ -46,6 +46,7 @@ func TestChosenColumns(t *testing.T) {
 		{"# a b\n1 2", Options{Cols: list("b")}, []float64{2}, "coordinates b"},
 		{"# a b\n1 2", Options{Header: "yes"}, []float64{1, 2}, "coordinates a, b"},
 		{"2\n1 2 3\n4 5 6", Options{Path: "f.xyz"}, []float64{1, 2, 3, 4, 5, 6}, "3-D"},
+		{"2\n1 2 3 9\n4 5 6 9", Options{Path: "f.pts"}, []float64{1, 2, 3, 4, 5, 6}, "3-D"},
 		{"2\nenergy 1 2 3\nO 1 2 3\nH 4 5 6", Options{Path: "f.xyz"}, []float64{1, 2, 3, 4, 5, 6}, "3-D"},
 		{"x,y,caf\x82\n1,2,3", Options{Encoding: "cp437"}, []float64{1, 2}, "café"},
 		{"x,y,caf\xe9\n1,2,3", Options{Encoding: "Latin-1"}, []float64{1, 2}, "café"},

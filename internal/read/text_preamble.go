@@ -23,7 +23,7 @@ func (h *head) takeSeparatorLine() byte {
 // takeCountLine consumes the number of rows that an .xyz or .pts file may start with, and the title that follows it in a molecule's.
 func (h *head) takeCountLine() {
 	lines := bytes.SplitN(h.text, []byte{h.lineEnd}, 4)
-	if _, err := strconv.ParseUint(string(bytes.TrimSpace(lines[0])), 10, 64); err != nil || len(lines) < 3 {
+	if _, err := strconv.ParseUint(string(bytes.TrimSpace(lines[0])), 10, 64); err != nil || len(lines) < 3 || h.extension != ".xyz" && h.extension != ".pts" {
 		return
 	}
 	switch third := bytes.Fields(lines[2]); {

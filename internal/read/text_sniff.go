@@ -146,7 +146,7 @@ func (h *head) describe(opts Options) (s schema, start int, err error) {
 	if last > 0 && first.cell(last) == "" && !slices.ContainsFunc(rows, func(r record) bool { return r.cell(last) != "" }) {
 		s.fields[last].numeric = false
 	}
-	if h.extension == ".xyz" {
+	if h.extension == ".xyz" || h.extension == ".pts" {
 		if s.positionWidth = 3; len(s.fields) > 3 && !s.fields[0].numeric {
 			s.positionStart = 1 // An atom's element comes first.
 		}

@@ -58,12 +58,21 @@ func (s Space) Travel(from []float64, bearing, distance float64) (lat, lon float
 	return lat, math.Remainder(from[1]+math.Atan2(y, x)/radiansPerDegree, 360)
 }
 
+// beyond returns x + radius, rounded up: far from the origin, an ulp of x may be much of a radius.
+func beyond(x, radius float64) float64 {
+	sum := x + radius
+	if sum-x < radius {
+		return math.Nextafter(sum, math.Inf(1))
+	}
+	return sum
+}
+
 // Enclose widens the box from lo to hi to hold a ball.
 func (s Space) Enclose(lo, hi, centre []float64, radius float64) {
 	if !s.Geo() {
 		for axis, x := range centre {
-			if x-radius < lo[axis] || x+radius > hi[axis] {
-				lo[axis], hi[axis] = min(lo[axis], x-radius), max(hi[axis], x+radius)
+			if x-radius <= lo[axis] || x+radius >= hi[axis] {
+				lo[axis], hi[axis] = min(lo[axis], 0-beyond(-x, radius)), max(hi[axis], beyond(x, radius))
 			}
 		}
 		return

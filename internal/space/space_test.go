@@ -30,3 +30,11 @@ func TestKeysSurviveTheRoundTrip(t *testing.T) {
 		}
 	}
 }
+
+func TestBoxHoldsABallFarFromTheOrigin(t *testing.T) {
+	lo, hi := []float64{1e16}, []float64{1e16}
+	Space{Dim: 1}.Enclose(lo, hi, []float64{1e16}, 0.75)
+	if lo[0] != 1e16-2 || hi[0] != 1e16+2 {
+		t.Errorf("got %v to %v", lo, hi)
+	}
+}
