@@ -54,6 +54,8 @@ func (j *job) planQueries() error {
 	switch {
 	case j.own == nil && j.spec.Queries == "":
 		return invalid(key, "required, as there are no rows to use as queries")
+	case j.excludeSelf && len(j.inputs) > 0 && j.inputs[0].offer.FixedRanks && !j.inputs[0].offer.Capabilities.Has(sdk.CanItems):
+		return invalid(j.key+".with."+excludeSelf.Name, "%s keeps no rows, so it cannot leave one out; build it for k+1 instead", j.inputs[0].spec.Kind)
 	case j.own == nil && j.excludeSelf:
 		return invalid(j.key+".with."+excludeSelf.Name, "goes by row, so it needs the source's own rows as the queries, not separate ones")
 	}

@@ -30,7 +30,7 @@ func queryOp(name string, need sdk.Capability, run func(context.Context, sdk.Run
 		if need == sdk.CanKth && !p.Has("k") && !inputs[0].FixedRanks && inputs[0].Kind != remote.Kind {
 			return missingK
 		}
-		return checkParams(checked, p, sdk.Info{})
+		return nil
 	}
 	o.prepare = func(_ *Host, _ context.Context, j *job) error {
 		in := j.oracles[0].Info()
@@ -83,8 +83,8 @@ func radiusParam(required bool) checkedParam {
 	}
 }
 
-// checkParams names the first parameter that the oracle cannot serve. With a zero
-// Info it finds those that no oracle can.
+// checkParams names the first parameter that the oracle cannot serve. With an Info
+// that says nothing, it finds those that no oracle can.
 func checkParams(checked []checkedParam, given sdk.Params, in sdk.Info) error {
 	none := sdk.Queries{Points: sdk.Points{Dim: in.Dim}}
 	for _, p := range checked {

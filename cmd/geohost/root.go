@@ -59,9 +59,15 @@ neighbours, gives bounds with every answer, and runs on any oracle that a plugin
 	}
 	root.AddCommand(a.runCommand(), a.serveCommand(), a.infoCommand(), a.pluginCommand(), versionCommand())
 	root.InitDefaultCompletionCmd()
+	root.InitDefaultHelpCmd()
 	for _, cmd := range root.Commands() {
 		if cmd.HasSubCommands() {
 			refuseUnknownSubcommands(cmd)
+		} else if cmd.Name() == "help" {
+			cmd.Args = func(_ *cobra.Command, topic []string) error {
+				_, _, err := root.Find(topic)
+				return err
+			}
 		}
 	}
 	return root

@@ -64,7 +64,7 @@ func Kind(ctx context.Context, kind sdk.OracleKind, with map[string]any, trials 
 		}
 	}
 	if accepted == 0 {
-		return 0, cmp.Or(ctx.Err(), fmt.Errorf("no trial could open it: %v", declined))
+		return 0, cmp.Or(ctx.Err(), fmt.Errorf("no trial could open it, so check its parameters: %v", declined))
 	}
 	return accepted, ctx.Err()
 }

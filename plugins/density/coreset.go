@@ -150,9 +150,9 @@ func (m *measure) learn(ctx context.Context, source sdk.Oracle, queries sdk.Quer
 	if len(askers) == 0 {
 		return nil
 	}
-	indices := make([]int, len(askers))
+	indices := make([]int32, len(askers))
 	for j, i := range askers {
-		indices[j] = int(batch[i])
+		indices[j] = batch[i]
 	}
 	asked := subset(queries, indices)
 	res, err := sdk.Kth(ctx, source, sdk.KthRequest{Queries: asked, K: []sdk.Values{ranks}, Eps: m.in.MinEps})

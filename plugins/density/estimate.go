@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/geohost/geohost/internal/locality"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -42,11 +43,11 @@ func (m *measure) estimate(ctx context.Context, source sdk.Oracle, queries sdk.Q
 		return sdk.Bounds{}, err
 	}
 	b := newBounds(len(sums.Value))
-	var extreme []int
+	var extreme []int32
 	for i := range sums.Value {
 		b.Value[i], b.Lower[i], b.Upper[i] = m.finish(sums.Value[i], 1, log), m.finish(sums.Lower[i], 1, log), m.finish(sums.Upper[i], 1, log)
 		if !m.general && (m.Measure == DTM || log) && !(sums.Lower[i] >= leastSum && sums.Upper[i] <= math.MaxFloat64) {
-			extreme = append(extreme, i)
+			extreme = append(extreme, int32(i))
 		}
 	}
 	err = m.rescale(ctx, source, queries, extreme, eps, log, b)
@@ -80,7 +81,7 @@ const (
 
 // rescale answers again those queries whose sums left the range of a float64, though their
 // roots or logarithms are ordinary. It measures their distances in units near the k-th.
-func (m *measure) rescale(ctx context.Context, source sdk.Oracle, queries sdk.Queries, extreme []int, eps float64, log bool, b sdk.Bounds) error {
+func (m *measure) rescale(ctx context.Context, source sdk.Oracle, queries sdk.Queries, extreme []int32, eps float64, log bool, b sdk.Bounds) error {
 	if len(extreme) == 0 {
 		return nil
 	}
@@ -88,7 +89,7 @@ func (m *measure) rescale(ctx context.Context, source sdk.Oracle, queries sdk.Qu
 	if err != nil {
 		return err
 	}
-	byUnit, step := map[float64][]int{}, min(unitSpan/m.Power, 64)
+	byUnit, step := map[float64][]int32{}, min(unitSpan/m.Power, 64)
 	for j, i := range extreme {
 		if reach := kth.Upper[j]; reach > 0 {
 			unit := math.Exp2(step * math.Ceil(math.Log2(reach)/step))
@@ -110,13 +111,10 @@ func (m *measure) rescale(ctx context.Context, source sdk.Oracle, queries sdk.Qu
 }
 
 // subset returns some of the queries.
-func subset(queries sdk.Queries, indices []int) sdk.Queries {
-	part := sdk.Queries{Points: sdk.Points{Dim: queries.Points.Dim}}
-	for _, i := range indices {
-		part.Points.Coords = append(part.Points.Coords, queries.Points.At(i)...)
-		if queries.Exclude != nil {
-			part.Exclude = append(part.Exclude, queries.Exclude[i])
-		}
+func subset(queries sdk.Queries, indices []int32) sdk.Queries {
+	part := sdk.Queries{Points: sdk.Points{Dim: queries.Points.Dim, Coords: locality.Gather(nil, queries.Points, indices)}}
+	for i := 0; queries.Exclude != nil && i < len(indices); i++ {
+		part.Exclude = append(part.Exclude, queries.Exclude[indices[i]])
 	}
 	return part
 }
