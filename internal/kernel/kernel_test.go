@@ -26,11 +26,10 @@ func draw(r *rand.Rand, n int, shape func(*rand.Rand) float64) []float64 {
 
 func space[T any](n int) []T { return make([]T, n, n+Slack) }
 
-// sameOnEveryUnit fails unless run gives what it gives on the portable unit.
-func sameOnEveryUnit(t *testing.T, what string, run func(Unit) []any) {
+// sameOnEveryUnit fails unless run gives what the reference does on every unit of this processor.
+func sameOnEveryUnit(t *testing.T, what string, want []any, run func(Unit) []any) {
 	t.Helper()
-	want := run(Portable)
-	for _, unit := range Available()[1:] {
+	for _, unit := range Available() {
 		if got := run(unit); !reflect.DeepEqual(got, want) {
 			t.Fatalf("%s on %v:\n got %v\nwant %v", what, unit, got, want)
 		}
@@ -56,7 +55,7 @@ func TestTreeKernelsAgree(t *testing.T) {
 				level.Boxes = append(level.Boxes, x+math.Abs(shape(r))*float64(r.IntN(2)))
 			}
 		}
-		sameOnEveryUnit(t, "boxes", func(u Unit) []any {
+		sameOnEveryUnit(t, "boxes", referenceBoxes(p, level, ids), func(u Unit) []any {
 			near, far, open := space[float64](len(ids)*Lanes), space[float64](len(ids)*Lanes), space[int32](nodes*Lanes)
 			u.BoxKeys(p, level, ids, near, far)
 			n, below, flat := u.SiftBoxes(p, level, ids, open)
@@ -67,7 +66,7 @@ func TestTreeKernelsAgree(t *testing.T) {
 		if trial%3 == 0 {
 			leaves.Weights = draw(r, leaves.Stride, shapes["uniform"])
 		}
-		sameOnEveryUnit(t, "leaves", func(u Unit) []any {
+		sameOnEveryUnit(t, "leaves", referenceLeaves(p, leaves, ids), func(u Unit) []any {
 			keys, positions := space[float64](leaves.Stride), space[int32](leaves.Stride)
 			n, below := u.SiftLeaves(p, leaves, ids, keys, positions)
 			tallied, atMost := u.TallyLeaves(p, leaves, ids)
@@ -82,17 +81,27 @@ func TestKeyKernelsAgree(t *testing.T) {
 		for n := 1; n < 100; n++ {
 			keys, weights := draw(r, n, shape), draw(r, n, shapes["uniform"])
 			a, b := keys[r.IntN(n)], shape(r)
-			sameOnEveryUnit(t, name, func(u Unit) []any {
+			lo, hi := min(a, b), max(a, b)
+			sameOnEveryUnit(t, name+": Narrow", referenceNarrow(keys, weights, lo, hi), func(u Unit) []any {
 				plain, kept, keptWeights := space[float64](n), space[float64](n), space[float64](n)
-				m, count, keptCount := u.Narrow(keys, nil, min(a, b), max(a, b), plain, nil)
-				w, below, total := u.Narrow(keys, weights, min(a, b), max(a, b), kept, keptWeights)
-				first, found := u.Find(keys, a)
-				absent, none := u.Find(keys, -99)
-				lo, hi := u.Extent(keys)
+				m, count, keptCount := u.Narrow(keys, nil, lo, hi, plain, nil)
+				w, below, total := u.Narrow(keys, weights, lo, hi, kept, keptWeights)
+				return []any{plain[:m], count, keptCount, kept[:w], keptWeights[:w], below, total}
+			})
+			for _, key := range []float64{a, -99} {
+				sameOnEveryUnit(t, name+": Find", referenceFind(keys, key), func(u Unit) []any {
+					first, count := u.Find(keys, key)
+					return []any{first, count}
+				})
+			}
+			sameOnEveryUnit(t, name+": Extent", []any{slices.Min(keys), slices.Max(keys)}, func(u Unit) []any {
+				least, most := u.Extent(keys)
+				return []any{least, most}
+			})
+			sameOnEveryUnit(t, name+": Partition", referencePartition(keys, weights, a), func(u Unit) []any {
 				left, right := slices.Clone(weights), space[float64](n)
 				cut := u.Partition(keys, left, a, left, right)
-				return []any{plain[:m], count, keptCount, kept[:w], keptWeights[:w], below, total,
-					first, found, absent, none, lo, hi, left[:cut], right[:n-cut]}
+				return []any{left[:cut], right[:n-cut]}
 			})
 		}
 	}

@@ -1,0 +1,140 @@
+package kernel
+
+import (
+	"math"
+	"slices"
+)
+
+// This file says what each kernel computes, one number at a time and with no thought
+// for speed. Every unit, the portable one included, must give exactly these bits.
+
+// referenceSum adds up the weights at the indices that keep accepts, in the order
+// that the package promises: index i goes to lane i%8, and lanes 4, 2 and 1 apart are paired.
+func referenceSum(weights []float64, keep func(i int) bool) float64 {
+	lanes := make([]float64, Lanes)
+	for i, weight := range weights {
+		if keep(i) {
+			lanes[i%Lanes] += weight
+		}
+	}
+	for apart := Lanes / 2; apart > 0; apart /= 2 {
+		for lane := range apart {
+			lanes[lane] += lanes[lane+apart]
+		}
+	}
+	return lanes[0]
+}
+
+// referenceSquares returns the least and the greatest squared distance from sign times the query to a box.
+func referenceSquares(query []float64, sign float64, lo, hi []float64) (near, far float64) {
+	for axis, q := range query {
+		q *= sign
+		toNearest := q - min(max(q, lo[axis]), hi[axis])
+		toFarthest := max(math.Abs(q-lo[axis]), math.Abs(q-hi[axis]))
+		near += float64(toNearest * toNearest)
+		far += float64(toFarthest * toFarthest)
+	}
+	return near, far
+}
+
+// referenceKeys returns the least and the greatest key in a box. An item is a box whose corners are equal.
+func referenceKeys(p *Probe, lo, hi []float64) (near, far float64) {
+	dim := len(p.Query)
+	near, far = referenceSquares(p.Query, 1, lo, hi)
+	switch p.Shape {
+	case Points:
+		return near, far
+	case Balls:
+		near, far = math.Sqrt(near)-hi[dim], math.Sqrt(far)-lo[dim]
+	case Caps:
+		mirroredNear, mirroredFar := referenceSquares(p.Query, -1, lo, hi)
+		near = float64(math.Sqrt(near)*lo[dim]) - float64(math.Sqrt(mirroredFar)*hi[dim+1])
+		far = float64(math.Sqrt(far)*hi[dim]) - float64(math.Sqrt(mirroredNear)*lo[dim+1])
+	}
+	near, far = max(near, 0), max(far, 0)
+	return near * near, far * far
+}
+
+// referenceBoxes returns the results of BoxKeys and then those of SiftBoxes.
+func referenceBoxes(p *Probe, level *Level, nodes []int32) []any {
+	axes := len(p.Query) + int(p.Shape)
+	nears, fars, weights, open, flat := []float64{}, []float64{}, []float64{}, []int32{}, false
+	for _, node := range nodes {
+		for lane := range Lanes {
+			var lo, hi []float64
+			for axis := range axes {
+				box := level.Boxes[(int(node)*axes+axis)*2*Lanes:]
+				lo, hi = append(lo, box[lane]), append(hi, box[Lanes+lane])
+			}
+			child := node*Lanes + int32(lane)
+			near, far := referenceKeys(p, lo, hi)
+			nears, fars, weights = append(nears, near), append(fars, far), append(weights, level.Weights[child])
+			if far >= p.Lo && near <= p.Hi {
+				open = append(open, child)
+				flat = flat || near == far
+			}
+		}
+	}
+	below := referenceSum(weights, func(i int) bool { return fars[i] < p.Lo })
+	return []any{nears, fars, open, below, flat}
+}
+
+// referenceLeaves returns the results of SiftLeaves and then those of TallyLeaves.
+func referenceLeaves(p *Probe, leaves *Leaves, ids []int32) []any {
+	var keys, weights []float64
+	keysInBand, positionsInBand := []float64{}, []int32{}
+	for _, id := range ids {
+		for position := int(id) * LeafSize; position < int(id+1)*LeafSize; position++ {
+			var item []float64
+			for axis := range len(p.Query) + int(p.Shape) {
+				item = append(item, leaves.Columns[axis*leaves.Stride+position])
+			}
+			key, _ := referenceKeys(p, item, item)
+			weight := 1.0
+			if leaves.Weights != nil {
+				weight = leaves.Weights[position]
+			}
+			keys, weights = append(keys, key), append(weights, weight)
+			if key >= p.Lo && key <= p.Hi {
+				keysInBand, positionsInBand = append(keysInBand, key), append(positionsInBand, int32(position))
+			}
+		}
+	}
+	below := referenceSum(weights, func(i int) bool { return keys[i] < p.Lo })
+	atMost := referenceSum(weights, func(i int) bool { return keys[i] <= p.Hi })
+	return []any{keysInBand, positionsInBand, below, below, atMost}
+}
+
+// filter returns the values at the indices that keep accepts.
+func filter(values []float64, keep func(i int) bool) []float64 {
+	kept := []float64{}
+	for i, value := range values {
+		if keep(i) {
+			kept = append(kept, value)
+		}
+	}
+	return kept
+}
+
+// referenceNarrow returns the results of Narrow without weights and then with them.
+func referenceNarrow(keys, weights []float64, lo, hi float64) []any {
+	under := func(i int) bool { return keys[i] < lo }
+	inBand := func(i int) bool { return keys[i] >= lo && keys[i] <= hi }
+	kept := filter(keys, inBand)
+	return []any{
+		kept, float64(len(filter(keys, under))), float64(len(kept)),
+		kept, filter(weights, inBand), referenceSum(weights, under), referenceSum(weights, inBand),
+	}
+}
+
+// referenceFind returns the results of Find.
+func referenceFind(keys []float64, key float64) []any {
+	return []any{slices.Index(keys, key), len(filter(keys, func(i int) bool { return keys[i] == key }))}
+}
+
+// referencePartition returns the left and the right side of Partition.
+func referencePartition(keys, values []float64, pivot float64) []any {
+	left := filter(values, func(i int) bool { return keys[i] < pivot })
+	right := filter(values, func(i int) bool { return keys[i] >= pivot })
+	return []any{left, right}
+}
