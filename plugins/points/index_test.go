@@ -91,9 +91,11 @@ func TestSameBitsOnEveryKernelAndThreadCount(t *testing.T) {
 		data.Weights = synth.Weights(r, 20000)
 		queries := sdk.Queries{Points: synth.Queries(r, data, 1000)}
 		var want []any
-		for threads, unit := range kernel.Available() {
+		// The portable kernel runs twice, so that a processor with no other still compares thread counts.
+		for run, unit := range append([]kernel.Unit{kernel.Portable}, kernel.Available()...) {
+			threads := 1 + 2*run
 			t.Setenv("GEOHOST_KERNEL", unit.String())
-			runtime.GOMAXPROCS(1 + 2*threads)
+			runtime.GOMAXPROCS(threads)
 			index := build(t, data)
 			if got := index.Info().Details["kernel"]; got != unit.String() {
 				t.Fatalf("asked for %v, got %s", unit, got)
@@ -111,7 +113,7 @@ func TestSameBitsOnEveryKernelAndThreadCount(t *testing.T) {
 			if want == nil {
 				want = got
 			} else if !reflect.DeepEqual(got, want) {
-				t.Errorf("%s: %v differs from the portable kernel", shape.Name, unit)
+				t.Errorf("%s: %v on %d threads differs from the portable kernel on one", shape.Name, unit, threads)
 			}
 		}
 	}
