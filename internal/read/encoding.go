@@ -13,8 +13,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/ianaindex"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/geohost/geohost/internal/charset"
 )
 
 // decompress undoes gzip, if the input starts as gzip does.
@@ -45,29 +45,20 @@ func (z unzipping) Read(p []byte) (int, error) {
 // decodeText makes the input yield UTF-8 without a byte-order mark. A mark
 // overrules name, which may be empty.
 func (in *input) decodeText(name string) error {
-	starts := func(mark string) bool { return bytes.HasPrefix(in.head, []byte(mark)) }
-	// Digits and delimiters in UTF-16 have a zero for every other byte.
-	zeroAt := func(i int) bool {
-		return len(in.head) >= 4 && in.head[i] == 0 && in.head[i+2] == 0 && in.head[1-i] >= '\t'
-	}
-	var from encoding.Encoding
-	switch {
-	case starts("\ufeff"):
+	if bytes.HasPrefix(in.head, []byte("\ufeff")) {
 		_, _ = io.CopyN(io.Discard, in.Reader, int64(len("\ufeff"))) // They are in memory.
 		in.head = in.head[len("\ufeff"):]
 		return nil
-	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
-		from = utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
-	case starts("\xff\xfe"), starts("\xfe\xff"), zeroAt(1):
-		from = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case zeroAt(0):
-		from = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	case name == "":
+	}
+	from := charset.Wide(in.head)
+	if from == nil && name == "" {
 		return nil
-	default:
-		if from = encodingNamed(name); from == nil {
-			return invalid("--encoding %q is not known: try utf-8, windows-1252 or shift_jis", name)
-		}
+	}
+	if from == nil {
+		from = encodingNamed(name)
+	}
+	if from == nil {
+		return invalid("--encoding %q is not known: try utf-8, windows-1252 or shift_jis", name)
 	}
 	return in.replace(from.NewDecoder().Reader(in.Reader))
 }
