@@ -43,7 +43,7 @@ func decode(target reflect.Value, node any, key string) error {
 func decodeMapping(target reflect.Value, node any, key string) error {
 	entries, ok := node.(map[string]any)
 	if !ok {
-		return invalid(key, "%w", params.Mismatch("a mapping", node))
+		return invalid(key, "%w", params.Mismatch("a mapping", valueOf(node)))
 	}
 	if target.Kind() == reflect.Map {
 		target.Set(reflect.MakeMap(target.Type()))
@@ -71,7 +71,7 @@ func decodeMapping(target reflect.Value, node any, key string) error {
 func decodeList(target reflect.Value, node any, key string) error {
 	items, ok := node.([]any)
 	if !ok {
-		return invalid(key, "%w", params.Mismatch("a list", node))
+		return invalid(key, "%w", params.Mismatch("a list", valueOf(node)))
 	}
 	target.Set(reflect.MakeSlice(target.Type(), len(items), len(items)))
 	for i, item := range items {
@@ -87,7 +87,6 @@ func decodeList(target reflect.Value, node any, key string) error {
 }
 
 var scalarTypes = map[reflect.Kind]sdk.ParamType{
-	reflect.String:  sdk.StringParam,
 	reflect.Int:     sdk.IntParam,
 	reflect.Float64: sdk.FloatParam,
 	reflect.Bool:    sdk.BoolParam,
@@ -96,6 +95,10 @@ var scalarTypes = map[reflect.Kind]sdk.ParamType{
 // scalar converts a leaf. An interface stands for a kind's parameter, whose type
 // only the plugin knows, but which is never nested.
 func scalar(kind reflect.Kind, node any) (any, error) {
+	if kind == reflect.String {
+		return params.Convert(sdk.StringParam, textOf(node))
+	}
+	node = valueOf(node)
 	if kind != reflect.Interface {
 		return params.Convert(scalarTypes[kind], node)
 	}
@@ -109,6 +112,32 @@ func scalar(kind reflect.Kind, node any) (any, error) {
 		}
 	}
 	return node, nil
+}
+
+// textOf returns a leaf as it was written, where that is known, and any other node as it is.
+func textOf(node any) any {
+	switch leaf := node.(type) {
+	case literal:
+		return leaf.Text
+	case int64: // TOML keeps no spelling, but allows no leading zeros.
+		return strconv.FormatInt(leaf, 10)
+	}
+	return node
+}
+
+// valueOf returns a leaf, or a list of them, with each literal replaced by its value.
+func valueOf(node any) any {
+	switch node := node.(type) {
+	case literal:
+		return node.Value
+	case []any:
+		values := make([]any, len(node))
+		for i, item := range node {
+			values[i] = valueOf(item)
+		}
+		return values
+	}
+	return node
 }
 
 // fieldNamed returns the field of the struct at key whose own key is name.

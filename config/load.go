@@ -1,19 +1,12 @@
 package config
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
-	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	koanfmaps "github.com/knadh/koanf/maps"
-	"github.com/knadh/koanf/parsers/json"
-	"github.com/knadh/koanf/parsers/toml/v2"
-	"github.com/knadh/koanf/parsers/yaml"
 	"github.com/knadh/koanf/providers/confmap"
 	"github.com/knadh/koanf/providers/env/v2"
 	"github.com/knadh/koanf/v2"
@@ -21,10 +14,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-const (
-	maxFileSize = 1 << 20
-	envPrefix   = "GEOHOST_"
-)
+const envPrefix = "GEOHOST_"
 
 // notKeys are the variables with our prefix that mean something else.
 var notKeys = []string{"GEOHOST_KERNEL", "GEOHOST_PLUGIN_PATH", "GEOHOST_PLUGIN_COOKIE"}
@@ -82,39 +72,6 @@ func (p *Pipeline) Rebase(dir string) {
 	for i, job := range p.Jobs {
 		p.Jobs[i].Out = rebased(job.Out)
 	}
-}
-
-// parseFile returns the file's tree, already checked against the schema. That
-// blames the right layer, and bounds the depth of what koanf has to flatten.
-func parseFile(path string) (map[string]any, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }()
-	content, err := io.ReadAll(io.LimitReader(file, maxFileSize+1))
-	if err != nil {
-		return nil, err
-	}
-	if len(content) > maxFileSize {
-		return nil, fmt.Errorf("%s: a pipeline may be at most 1 MiB", path)
-	}
-	var parser koanf.Parser = yaml.Parser()
-	switch strings.ToLower(filepath.Ext(path)) {
-	case ".toml":
-		parser = toml.Parser()
-	case ".json":
-		parser = json.Parser()
-	}
-	tree, err := parser.Unmarshal(bytes.TrimPrefix(content, []byte("\ufeff")))
-	if err == nil {
-		koanfmaps.IntfaceKeysToStrings(tree)
-		_, err = decodePipeline(tree)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return tree, nil
 }
 
 // layer stacks the defaults, the file's tree, the environment and sets.

@@ -4,9 +4,6 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
-
-	koanfmaps "github.com/knadh/koanf/maps"
-	"go.yaml.in/yaml/v3"
 )
 
 // override sets the key at path in tree from text. koanf alone would replace a
@@ -81,13 +78,10 @@ func parseText(t reflect.Type, key, text string) (any, error) {
 		}
 		node = items
 	} else if t.Kind() == reflect.Slice || t.Kind() == reflect.Map || t.Kind() == reflect.Struct {
-		var parsed any
-		if err := yaml.Unmarshal([]byte(text), &parsed); err != nil {
+		var err error
+		if node, err = parseYAML([]byte(text)); err != nil {
 			return nil, invalid(key, "%w", err)
 		}
-		wrapper := map[string]any{"": parsed}
-		koanfmaps.IntfaceKeysToStrings(wrapper)
-		node = wrapper[""]
 	}
 	return node, decode(reflect.New(t).Elem(), node, key)
 }
