@@ -144,13 +144,17 @@ func valueOf(node any) any {
 func fieldNamed(t reflect.Type, name, key string) (reflect.StructField, error) {
 	var known []string
 	for field := range t.Fields() {
-		tag, _, _ := strings.Cut(field.Tag.Get("yaml"), ",")
-		if tag == name {
+		if keyOf(field) == name {
 			return field, nil
 		}
-		known = append(known, tag)
+		known = append(known, keyOf(field))
 	}
 	return reflect.StructField{}, invalid(join(key, name), "%w", params.Unknown("key", name, known))
+}
+
+func keyOf(field reflect.StructField) string {
+	key, _, _ := strings.Cut(field.Tag.Get("yaml"), ",")
+	return key
 }
 
 func join(key, name string) string {

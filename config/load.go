@@ -14,11 +14,6 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-const envPrefix = "GEOHOST_"
-
-// notKeys are the variables with our prefix that mean something else.
-var notKeys = []string{"GEOHOST_KERNEL", "GEOHOST_PLUGIN_PATH", "GEOHOST_PLUGIN_COOKIE"}
-
 // dataExtensions are those of the files most likely to be given for a pipeline by mistake.
 var dataExtensions = []string{".geo", ".csv", ".tsv", ".xyz", ".npy", ".parquet"}
 
@@ -83,7 +78,7 @@ func layer(file map[string]any, sets []string) (*Pipeline, error) {
 		}
 	}
 	variables := env.Provider("", env.Opt{Prefix: envPrefix, TransformFunc: func(name, value string) (string, any) {
-		if value == "" || slices.Contains(notKeys, name) {
+		if value == "" || !meansKey(name, value) {
 			return "", nil
 		}
 		return name, value
@@ -102,14 +97,4 @@ func layer(file map[string]any, sets []string) (*Pipeline, error) {
 		}
 	}
 	return decodePipeline(k.Raw())
-}
-
-func mergeVariables(variables, tree map[string]any) error {
-	for _, name := range sortedKeys(variables) {
-		path := strings.Split(strings.ToLower(strings.TrimPrefix(name, envPrefix)), "__")
-		if err := override(tree, path, fmt.Sprint(variables[name])); err != nil {
-			return fmt.Errorf("%s: %w", name, err)
-		}
-	}
-	return nil
 }

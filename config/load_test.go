@@ -66,9 +66,6 @@ func TestFormatsAgree(t *testing.T) {
 }
 
 func TestLaterLayersWin(t *testing.T) {
-	for _, name := range notKeys {
-		t.Setenv(name, "x")
-	}
 	t.Setenv("GEOHOST_THREADS", "3")
 	t.Setenv("GEOHOST_JOBS__0__WITH__K", "7")
 	t.Setenv("GEOHOST_JOBS__0__WITH__EPS", "0.5")

@@ -79,7 +79,7 @@ func checkPoints(key string, data Data) error {
 		return nil
 	}
 	for field, value := range reflect.ValueOf(data).Fields() {
-		name, _, _ := strings.Cut(field.Tag.Get("yaml"), ",")
+		name := keyOf(field)
 		if !value.IsZero() && !slices.Contains([]string{"points", "cols", "metric", "sphere_radius"}, name) {
 			return invalid(join(key, name), "does not apply to points that are given in place")
 		}

@@ -32,6 +32,9 @@ func nearMiss(name string, known []string) string {
 	return best
 }
 
+// WithinOneEdit reports whether a and b are equal but for one slip of the hand at most.
+func WithinOneEdit(a, b string) bool { return edits(a, b) <= 1 }
+
 // edits counts the insertions, deletions, changes and adjacent swaps between a and b.
 func edits(a, b string) int {
 	cost := make([][]int, len(a)+1)
