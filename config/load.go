@@ -1,7 +1,6 @@
 package config
 
 import (
-	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -36,37 +35,14 @@ func Load(path string, sets ...string) (*Pipeline, error) {
 	if err := p.Validate(); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	p.Rebase(filepath.Dir(path))
+	dir, _ := filepath.Split(path)
+	p.Rebase(dir)
 	for i, job := range p.Jobs {
 		if job.Out == filepath.Clean(path) {
 			return nil, invalid(fmt.Sprintf("jobs.%d.out", i), "%s is the pipeline itself", path)
 		}
 	}
 	return p, nil
-}
-
-// Rebase puts dir before every relative path in p.
-func (p *Pipeline) Rebase(dir string) {
-	rebased := func(path string) string {
-		if path == "" || path == "-" || filepath.IsAbs(path) {
-			return path
-		}
-		return filepath.Join(dir, path)
-	}
-	for i, path := range p.PluginDirs {
-		p.PluginDirs[i] = rebased(path)
-	}
-	for name, plugin := range p.Plugins {
-		plugin.Dir = rebased(cmp.Or(plugin.Dir, "."))
-		p.Plugins[name] = plugin
-	}
-	for name, data := range p.Data {
-		data.Path = rebased(data.Path)
-		p.Data[name] = data
-	}
-	for i, job := range p.Jobs {
-		p.Jobs[i].Out = rebased(job.Out)
-	}
 }
 
 // layer stacks the defaults, the file's tree, the environment and sets.
