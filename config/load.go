@@ -10,6 +10,7 @@ import (
 	"github.com/knadh/koanf/providers/env/v2"
 	"github.com/knadh/koanf/v2"
 
+	"github.com/geohost/geohost/internal/atomicfile"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -37,9 +38,10 @@ func Load(path string, sets ...string) (*Pipeline, error) {
 	}
 	dir, _ := filepath.Split(path)
 	p.Rebase(dir)
+	itself := atomicfile.Identify(path)
 	for i, job := range p.Jobs {
-		if job.Out == filepath.Clean(path) {
-			return nil, invalid(fmt.Sprintf("jobs.%d.out", i), "%s is the pipeline itself", path)
+		if job.Out != "-" && atomicfile.Identify(job.Out).Same(itself) {
+			return nil, invalid(fmt.Sprintf("jobs.%d.out", i), "%s is the pipeline itself", job.Out)
 		}
 	}
 	return p, nil

@@ -6,49 +6,64 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+
+	"github.com/geohost/geohost/internal/atomicfile"
+	"github.com/geohost/geohost/internal/params"
 )
 
-// checkPaths refuses a job whose output would replace an input or another job's output.
+// checkPaths refuses a job whose output would replace an input or another job's
+// output. It compares files, not the spellings of their paths.
 func (h *Host) checkPaths() error {
-	written := map[string]int{}
+	inputs := h.inputFiles()
+	var outputs []atomicfile.Identity
 	for i, job := range h.pipeline.Jobs {
+		key, name, output := fmt.Sprintf("jobs.%d.out", i), job.Out, atomicfile.Identify(job.Out)
 		if isStdout(job.Out) {
-			continue
+			name, output = "standard output", atomicfile.IdentifyStream(h.options.Stdout)
 		}
-		key := fmt.Sprintf("jobs.%d.out", i)
-		path, err := filepath.Abs(job.Out)
-		if err != nil {
-			return blame(key, err)
+		for earlier, taken := range outputs {
+			takeTurns := isStdout(job.Out) && isStdout(h.pipeline.Jobs[earlier].Out)
+			if output.Same(taken) && !takeTurns {
+				return invalid(key, "%s is also the output of jobs.%d", name, earlier)
+			}
 		}
-		if earlier, taken := written[path]; taken {
-			return invalid(key, "%s is also the output of jobs.%d", job.Out, earlier)
+		if slices.ContainsFunc(inputs, output.Same) {
+			return invalid(key, "%s is one of the inputs; choose another name", name)
 		}
-		written[path] = i
-		if h.isInput(path) {
-			return invalid(key, "%s is one of the inputs; choose another name", job.Out)
-		}
+		outputs = append(outputs, output)
 	}
 	return nil
 }
 
 func isStdout(path string) bool { return path == "" || path == "-" }
 
-// isInput sees through links, and through standard input that comes from a file.
-func (h *Host) isInput(path string) bool {
-	output, err := os.Stat(path)
-	if err != nil || !output.Mode().IsRegular() {
-		return false
-	}
+// inputFiles returns the data, the files that oracles' parameters name, and those in plugins' commands.
+func (h *Host) inputFiles() (files []atomicfile.Identity) {
 	for _, data := range h.pipeline.Data {
-		input, err := os.Stat(data.Path)
-		if stdin, ok := h.options.Stdin.(*os.File); ok && data.Path == "-" {
-			input, err = stdin.Stat()
-		}
-		if err == nil && os.SameFile(input, output) {
-			return true
+		if data.Path == "-" {
+			files = append(files, atomicfile.IdentifyStream(h.options.Stdin))
+		} else {
+			files = append(files, atomicfile.Identify(data.Path))
 		}
 	}
-	return false
+	for _, oracle := range h.pipeline.Oracles {
+		for _, name := range params.Files(oracle.Kind) {
+			path, _ := oracle.With[name].(string)
+			files = append(files, atomicfile.Identify(path))
+		}
+	}
+	for _, plugin := range h.pipeline.Plugins {
+		for _, word := range plugin.Command {
+			if plugin.Dir != "" && !filepath.IsAbs(word) {
+				word = plugin.Dir + string(filepath.Separator) + word
+			}
+			// Only its existence tells that a word is a path.
+			if _, err := os.Stat(word); err == nil {
+				files = append(files, atomicfile.Identify(word))
+			}
+		}
+	}
+	return files
 }
 
 // checkKeep refuses kept text for a format that holds only numbers.
