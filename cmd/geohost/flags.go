@@ -2,12 +2,15 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -45,6 +48,30 @@ func (f paramFlag) String() string {
 		return "-" + f.shorthand
 	}
 	return "--" + f.name
+}
+
+// decimalFlag reads a whole number as a pipeline does. Alone, pflag takes 010 for octal.
+type decimalFlag struct{ pflag.Value }
+
+func (f decimalFlag) Set(text string) error {
+	if whole, err := params.Convert(sdk.IntParam, text); err == nil {
+		text = fmt.Sprint(whole)
+	}
+	return f.Value.Set(text)
+}
+
+// useDecimalFlags makes a [decimalFlag] of every whole-number flag of cmd and its subcommands.
+func useDecimalFlags(cmd *cobra.Command) {
+	wrap := func(flag *pflag.Flag) {
+		if flag.Value.Type() == "int" {
+			flag.Value = decimalFlag{flag.Value}
+		}
+	}
+	cmd.Flags().VisitAll(wrap)
+	cmd.PersistentFlags().VisitAll(wrap)
+	for _, child := range cmd.Commands() {
+		useDecimalFlags(child)
+	}
 }
 
 func usageError(format string, args ...any) error { return sdk.Errorf(sdk.ErrInvalid, format, args...) }

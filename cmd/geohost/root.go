@@ -58,6 +58,7 @@ neighbours, gives bounds with every answer, and runs on any oracle that a plugin
 		root.AddCommand(a.queryCommand(query))
 	}
 	root.AddCommand(a.runCommand(), a.serveCommand(), a.infoCommand(), a.pluginCommand(), versionCommand())
+	useDecimalFlags(root)
 	root.InitDefaultCompletionCmd()
 	root.InitDefaultHelpCmd()
 	for _, cmd := range root.Commands() {
