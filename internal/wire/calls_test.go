@@ -157,7 +157,7 @@ func TestInputsFromAnywhere(t *testing.T) {
 		{"", source, false, 0},
 	} {
 		relay := must(near.Oracles[1].Open(t.Context(), sdk.OpenRequest{Inputs: []sdk.Oracle{c.input}}))(t)
-		_, direct := seen.(sibling)
+		_, direct := seen.(forwarder)
 		wantEqual(t, "the input", []any{seen.Info().Kind, direct}, []any{c.kind, c.direct})
 		for range 2 {
 			var heard diary

@@ -1,11 +1,6 @@
 package wire
 
-import (
-	"context"
-	"io"
-
-	"github.com/geohost/geohost/sdk"
-)
+import "github.com/geohost/geohost/sdk"
 
 // Probes returns how many queries have been asked of an oracle that a [Client]
 // opened: by the host, by other plugins, and by other kinds in its own process,
@@ -24,50 +19,10 @@ func (p *proxy) noteDirect(total int64) {
 	}
 }
 
-// sibling is an oracle as an input to another kind in its process. It counts the queries.
-type sibling struct{ *entry }
-
-func (s sibling) probed(q sdk.Queries) sdk.Oracle {
-	s.direct.Add(int64(q.Len()))
-	return s.oracle
+// sibling returns an oracle as an input to another kind in its process. It counts the queries.
+func sibling(e *entry) sdk.Oracle {
+	return forwarder{info: e.info, around: func(queries int, call func(sdk.Oracle) error) error {
+		e.direct.Add(int64(queries))
+		return call(e.oracle)
+	}}
 }
-
-func (s sibling) Info() sdk.Info { return s.info }
-
-func (s sibling) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.NearestResult, error) {
-	return sdk.Nearest(ctx, s.probed(req.Queries), req)
-}
-
-func (s sibling) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, error) {
-	return sdk.Kth(ctx, s.probed(req.Queries), req)
-}
-
-func (s sibling) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, error) {
-	return sdk.Count(ctx, s.probed(req.Queries), req)
-}
-
-func (s sibling) Neighbors(ctx context.Context, req sdk.NeighborsRequest, emit func(sdk.Listing) error) error {
-	return sdk.Neighbors(ctx, s.probed(req.Queries), req, emit)
-}
-
-func (s sibling) Within(ctx context.Context, req sdk.WithinRequest, emit func(sdk.Listing) error) error {
-	return sdk.Within(ctx, s.probed(req.Queries), req, emit)
-}
-
-func (s sibling) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.Bounds, error) {
-	return sdk.PowerSums(ctx, s.probed(req.Queries), req)
-}
-
-func (s sibling) Field(ctx context.Context, req sdk.FieldRequest) (sdk.Bounds, error) {
-	return sdk.Field(ctx, s.probed(req.Queries), req)
-}
-
-func (s sibling) Items(ctx context.Context, emit func(sdk.Items) error) error {
-	return sdk.StreamItems(ctx, s.oracle, emit)
-}
-
-func (s sibling) Cells(ctx context.Context, emit func(sdk.CellBatch) error) error {
-	return sdk.StreamCells(ctx, s.oracle, emit)
-}
-
-func (s sibling) Save(ctx context.Context, w io.Writer) error { return sdk.Save(ctx, s.oracle, w) }

@@ -152,7 +152,7 @@ func (srv pluginServer) inputs(ctx context.Context, list []*pb.Input, undo *clea
 			if err != nil {
 				return nil, err
 			}
-			oracles = append(oracles, sibling{e})
+			oracles = append(oracles, sibling(e))
 			continue
 		}
 		if string(input.Socket) != socket {
