@@ -13,10 +13,10 @@ import (
 	"os"
 	"slices"
 
-	"github.com/edsrzf/mmap-go"
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/internal/geofile"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -46,9 +46,9 @@ type Host struct {
 	oracles map[string]*oracleNode
 	// opened holds every oracle after its inputs.
 	opened []*oracleNode
-	// mapped holds the saved files that they read.
-	mapped []mmap.MMap
-	clock  clock
+	// snapshots holds the copies of saved files that plugins in other processes have mapped.
+	snapshots []*geofile.Snapshot
+	clock     clock
 }
 
 // New validates p and returns its host, which starts nothing until it is needed.
@@ -142,6 +142,7 @@ func (h *Host) Plugin(ctx context.Context, name string) (sdk.Plugin, error) {
 }
 
 // Close closes the oracles and stops the plugins. It may be called more than once.
+// A saved oracle refuses calls from then on; one under way gives its right answer or an error.
 func (h *Host) Close() error {
 	var errs []error
 	for _, node := range slices.Backward(h.opened) {
@@ -150,10 +151,11 @@ func (h *Host) Close() error {
 		}
 	}
 	h.opened = nil
-	for _, region := range h.mapped {
-		errs = append(errs, region.Unmap())
-	}
-	h.mapped = nil
 	h.end()
-	return errors.Join(append(errs, h.stopPlugins())...)
+	errs = append(errs, h.stopPlugins())
+	for _, snapshot := range h.snapshots {
+		errs = append(errs, snapshot.Close())
+	}
+	h.snapshots = nil
+	return errors.Join(errs...)
 }

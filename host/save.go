@@ -4,13 +4,12 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"path/filepath"
 	"reflect"
-
-	"github.com/edsrzf/mmap-go"
+	"strings"
 
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/internal/geofile"
+	"github.com/geohost/geohost/internal/wire"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -50,32 +49,38 @@ func (h *Host) plainKind(data string) (string, error) {
 	return file.Kind, file.Close()
 }
 
-// load opens a saved oracle, while its checksums are verified.
+// load opens a saved oracle from a private copy, so that nothing done to its file afterwards can reach it.
 func (h *Host) load(ctx context.Context, node *oracleNode) (sdk.Oracle, error) {
-	file, err := geofile.Open(node.saved)
+	snapshot, err := node.snapshot(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer snapshot.Unlink()
+	oracle, err := node.kind.Load(ctx, sdk.LoadRequest{Bytes: snapshot.Bytes, Path: snapshot.Path})
+	if err != nil && !node.inProcess && strings.Contains(err.Error(), snapshot.Path) {
+		// A plugin in a sandbox may not see that path. Given none, the wire writes the bytes beside the plugin's socket.
+		oracle, err = node.kind.Load(ctx, sdk.LoadRequest{Bytes: snapshot.Bytes})
+	}
+	if err != nil {
+		_ = snapshot.Close()
+		return nil, fmt.Errorf("%s: %w", node.saved, err)
+	}
+	if node.inProcess {
+		return wire.Guard(oracle, snapshot), nil
+	}
+	h.snapshots = append(h.snapshots, snapshot)
+	return oracle, nil
+}
+
+// snapshot copies a saved oracle's file, which must still hold the kind that was planned.
+func (n *oracleNode) snapshot(ctx context.Context) (*geofile.Snapshot, error) {
+	file, err := geofile.Open(n.saved)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	verified := begin(func() (bool, error) { return true, file.Verify(ctx) })
-	req := sdk.LoadRequest{Offset: geofile.HeaderSize}
-	if req.Path, err = filepath.Abs(node.saved); err != nil {
-		return nil, err
+	if file.Kind != n.spec.Kind {
+		return nil, sdk.Errorf(sdk.ErrInvalid, "%s changed from a %s to a %s while it was being opened", n.saved, n.spec.Kind, file.Kind)
 	}
-	region, err := mmap.MapRegion(file.File, int(geofile.HeaderSize+file.Length), mmap.RDONLY, 0, 0)
-	if err != nil {
-		return nil, err
-	}
-	h.mapped, req.Bytes = append(h.mapped, region), region[geofile.HeaderSize:]
-	oracle, loadErr := node.kind.Load(ctx, req)
-	if _, err := verified.wait(ctx); err != nil {
-		if closer, ok := oracle.(io.Closer); ok && loadErr == nil {
-			_ = closer.Close()
-		}
-		return nil, err
-	}
-	if loadErr != nil {
-		return nil, fmt.Errorf("%s: %w", node.saved, loadErr)
-	}
-	return oracle, nil
+	return file.Snapshot(ctx)
 }

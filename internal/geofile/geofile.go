@@ -4,7 +4,6 @@ package geofile
 import (
 	"bufio"
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/binary"
 	"fmt"
@@ -23,8 +22,8 @@ const (
 	// The magic's first byte is not text, and its line ends show a transfer that changed them.
 	magic   = "\x89GEO\r\n\x1a\n"
 	version = 1
-	// HeaderSize is where the oracle's own bytes start.
-	HeaderSize = 128
+	// headerSize is where the oracle's own bytes start.
+	headerSize = 128
 	// blockSize is how many bytes one checksum covers, so that all cores can verify a file.
 	blockSize = 1 << 20
 	// endSize is that of the payload's length and its checksum, which end the file.
@@ -34,7 +33,7 @@ const (
 type header struct {
 	Magic   [8]byte
 	Version uint32
-	Kind    [HeaderSize - 16]byte
+	Kind    [headerSize - 16]byte
 	Sum     uint32
 }
 
@@ -84,7 +83,7 @@ func Write(w io.Writer, kind string, save func(io.Writer) error) error {
 		return sdk.Errorf(sdk.ErrInvalid, "the kind's name, %q, is too long to save", kind)
 	}
 	head, _ := binary.Append(nil, binary.LittleEndian, h) // Its size is fixed.
-	binary.LittleEndian.PutUint32(head[HeaderSize-4:], checksum(head[:HeaderSize-4]))
+	binary.LittleEndian.PutUint32(head[headerSize-4:], checksum(head[:headerSize-4]))
 	out := bufio.NewWriter(w) // It keeps its first error for Flush.
 	_, _ = out.Write(head)
 	payload := &summer{Writer: out}
@@ -103,6 +102,8 @@ type File struct {
 	Kind string
 	// Length is that of the oracle's own bytes.
 	Length int64
+	// sums holds the blocks' checksums, all read at once, so that the blocks that pass belong to one file.
+	sums []byte
 }
 
 // Open checks a file's header and length.
@@ -122,7 +123,7 @@ func Open(path string) (*File, error) {
 func (f *File) blocks() int64 { return (f.Length + blockSize - 1) / blockSize }
 
 func (f *File) readEnds() (problem string) {
-	var head [HeaderSize]byte
+	var head [headerSize]byte
 	var h header
 	n, _ := f.ReadAt(head[:], 0)
 	_, _ = binary.Decode(head[:], binary.LittleEndian, &h) // Its size is fixed.
@@ -130,11 +131,11 @@ func (f *File) readEnds() (problem string) {
 	switch {
 	case !strings.HasPrefix(magic, string(head[:min(n, len(magic))])):
 		return "is damaged, or is not a file that geohost saved"
-	case n < HeaderSize:
+	case n < headerSize:
 		return "is truncated"
 	case h.Version > version:
 		return fmt.Sprintf("has format version %d, which is newer than the %d that this geohost reads: upgrade geohost", h.Version, version)
-	case h.Sum != checksum(head[:HeaderSize-4]):
+	case h.Sum != checksum(head[:headerSize-4]):
 		return "is damaged: its header fails its checksum"
 	case h.Version < 1 || !regexp.MustCompile(`^[\w-]+\.[\w-]+$`).MatchString(f.Kind):
 		return "is damaged: it names no kind"
@@ -146,28 +147,42 @@ func (f *File) readEnds() (problem string) {
 	}
 	f.Length = int64(binary.LittleEndian.Uint64(end[:]))
 	if err != nil || binary.LittleEndian.Uint32(end[8:]) != checksum(end[:8]) || f.Length < 0 || f.Length > size ||
-		HeaderSize+f.Length+4*f.blocks()+endSize != size {
+		headerSize+f.Length+4*f.blocks()+endSize != size {
 		return "is truncated, or its end is damaged"
+	}
+	f.sums = make([]byte, 4*f.blocks())
+	if _, err := f.ReadAt(f.sums, headerSize+f.Length); err != nil {
+		return "is truncated"
 	}
 	return ""
 }
 
-// Verify checks the oracle's own bytes against their checksums.
-func (f *File) Verify(ctx context.Context) error {
-	return parallel.Spans(ctx, int(f.blocks()), 32, func(from, to int) error {
+// copyVerified copies the oracle's own bytes, and checks the very bytes that it writes against their checksums.
+func (f *File) copyVerified(ctx context.Context, to io.WriterAt) error {
+	err := parallel.Spans(ctx, int(f.blocks()), 32, func(first, end int) error {
 		block := make([]byte, min(blockSize, f.Length))
-		for i := int64(from); i < int64(to); i++ {
-			var sum [4]byte
+		for i := int64(first); i < int64(end); i++ {
 			part := block[:min(blockSize, f.Length-i*blockSize)]
-			_, partErr := f.ReadAt(part, HeaderSize+i*blockSize)
-			_, sumErr := f.ReadAt(sum[:], HeaderSize+f.Length+4*i)
-			if err := cmp.Or(partErr, sumErr); err != nil {
-				return err
+			if _, err := f.ReadAt(part, headerSize+i*blockSize); err != nil {
+				return sdk.Errorf(sdk.ErrInvalid, "cannot read %s: %w", f.Name(), err)
 			}
-			if checksum(part) != binary.LittleEndian.Uint32(sum[:]) {
+			if checksum(part) != binary.LittleEndian.Uint32(f.sums[4*i:]) {
 				return sdk.Errorf(sdk.ErrInvalid, "%s is damaged: it fails its checksum", f.Name())
+			}
+			if _, err := to.WriteAt(part, i*blockSize); err != nil {
+				return err
 			}
 		}
 		return nil
 	})
+	if f.changed() {
+		return sdk.Errorf(sdk.ErrInvalid, "%s changed while it was being read", f.Name())
+	}
+	return err
+}
+
+// changed reports whether the file's header or checksums differ from those that Open read.
+func (f *File) changed() bool {
+	now := File{File: f.File}
+	return now.readEnds() != "" || now.Kind != f.Kind || !bytes.Equal(now.sums, f.sums)
 }

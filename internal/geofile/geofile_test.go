@@ -22,7 +22,11 @@ func check(t *testing.T, content []byte) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(f.Verify(t.Context()), f.Close())
+	snapshot, err := f.Snapshot(t.Context())
+	if err == nil {
+		err = snapshot.Close()
+	}
+	return errors.Join(err, f.Close())
 }
 
 func TestDamageIsNamed(t *testing.T) {

@@ -1,0 +1,35 @@
+package wire
+
+import (
+	"io"
+
+	"github.com/geohost/geohost/sdk"
+)
+
+// guarded is an oracle of this process that may be closed while it is in use.
+type guarded struct {
+	forwarder
+	close func() error
+}
+
+func (g guarded) Close() error { return g.close() }
+
+// Guard takes over o, and the memory that it reads. Once the result is closed, it refuses
+// new calls. Calls under way finish, and only after the last are o and then memory closed.
+func Guard(o sdk.Oracle, memory io.Closer) sdk.Oracle {
+	var open registry
+	owned := cleanup{memory.Close}
+	if closer, ok := o.(io.Closer); ok {
+		owned.add(closer.Close)
+	}
+	handle := open.add(o, "", &owned)
+	around := func(_ int, call func(sdk.Oracle) error) error {
+		return scoped(func(undo *cleanup) error {
+			if _, err := open.hold(handle, undo); err != nil {
+				return sdk.Errorf(sdk.ErrInvalid, "the oracle is closed")
+			}
+			return call(o)
+		})
+	}
+	return &guarded{forwarder{open.entries[handle].info, around}, func() error { return open.remove(handle) }}
+}
