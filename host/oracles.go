@@ -10,6 +10,7 @@ import (
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/internal/read"
+	"github.com/geohost/geohost/internal/remote"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -138,6 +139,7 @@ func (h *Host) planSpec(ctx context.Context, name string, spec config.Oracle) (_
 
 // withInherited returns an oracle's parameters. One that it leaves unset comes from
 // the first job on it that sets one of the same name, so a sketch fits its question.
+// A served oracle's timeout comes from the pipeline's timeout for plugins.
 func (h *Host) withInherited(name string, kind sdk.OracleKind) map[string]any {
 	with := map[string]any{}
 	for _, job := range slices.Backward(h.pipeline.Jobs) {
@@ -150,6 +152,9 @@ func (h *Host) withInherited(name string, kind sdk.OracleKind) map[string]any {
 				with[p.Name] = value
 			}
 		}
+	}
+	if h.pipeline.Oracles[name].Kind == remote.Kind && h.pipeline.PluginTimeout > 0 {
+		with["timeout"] = h.pipeline.PluginTimeout
 	}
 	maps.Copy(with, h.pipeline.Oracles[name].With)
 	return with

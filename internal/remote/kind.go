@@ -1,8 +1,11 @@
 package remote
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
+	"slices"
+	"time"
 
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials"
@@ -19,6 +22,12 @@ const DefaultAddress = "127.0.0.1:7411"
 // Kind is the full name of the kind that [Plugin] offers.
 const Kind = "host.remote"
 
+// defaultTimeout, in seconds, outlasts a server's draining, during which it answers no health check.
+const defaultTimeout = float64(drainTime / time.Second)
+
+// longestTimeout, in seconds, is as good as none, and still fits a [time.Duration].
+const longestTimeout = 1e9
+
 // Plugin returns the plugin "host", which is built in.
 func Plugin() sdk.Plugin {
 	return sdk.Plugin{Name: "host", Version: version.String(), Doc: "What the host offers by itself.", Oracles: []sdk.OracleKind{{
@@ -28,6 +37,7 @@ func Plugin() sdk.Plugin {
 			{Name: "oracle", Type: sdk.StringParam, Required: true, Doc: "the oracle's name in the server's pipeline"},
 			{Name: "token_file", Type: sdk.StringParam, Doc: "a file that holds the server's token"},
 			{Name: "ca_file", Type: sdk.StringParam, Doc: "the certificate to trust; without one, the system's, and no TLS on loopback"},
+			{Name: "timeout", Type: sdk.FloatParam, Default: defaultTimeout, Doc: "the seconds that the server may show no sign of life"},
 		},
 	}}}
 }
@@ -42,6 +52,11 @@ func (b bearer) GetRequestMetadata(context.Context, ...string) (map[string]strin
 func (bearer) RequireTransportSecurity() bool { return false }
 
 func open(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
+	seconds := cmp.Or(req.Params.Float("timeout"), defaultTimeout)
+	if !(seconds > 0) {
+		return nil, invalid("timeout must be a positive number of seconds, not %v", seconds)
+	}
+	watch := &watchdog{timeout: time.Duration(min(seconds, longestTimeout) * float64(time.Second))}
 	address, security := req.Params.String("address"), insecure.NewCredentials()
 	token, err := readToken(req.Params.String("token_file"))
 	if authority := req.Params.String("ca_file"); authority != "" && err == nil {
@@ -53,7 +68,7 @@ func open(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
 		return nil, invalid("%w", err)
 	}
 	conn, err := grpc.NewClient("passthrough:///"+address,
-		append(wire.DialOptions(), grpc.WithTransportCredentials(security), grpc.WithPerRPCCredentials(bearer(token)))...)
+		append(slices.Concat(wire.DialOptions(), watch.dialOptions()), grpc.WithTransportCredentials(security), grpc.WithPerRPCCredentials(bearer(token)))...)
 	if err != nil {
 		return nil, invalid("%w", err)
 	}

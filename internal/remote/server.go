@@ -3,31 +3,27 @@ package remote
 
 import (
 	"context"
-	"crypto/subtle"
 	"net"
 	"os"
 	"strings"
 	"time"
 
 	"google.golang.org/grpc"
-	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/health"
 	"google.golang.org/grpc/health/grpc_health_v1"
-	"google.golang.org/grpc/metadata"
 	"google.golang.org/grpc/reflection"
-	"google.golang.org/grpc/status"
 
 	"github.com/geohost/geohost/internal/wire"
 	"github.com/geohost/geohost/sdk"
 )
 
 const (
-	// running requests hold memory; the others wait their turn, up to admitted in all.
-	running, admitted = 16, 256
-	// requestTime keeps a stalled client from holding its place for good.
-	requestTime = 10 * time.Minute
-	drainTime   = 30 * time.Second
+	drainTime = 30 * time.Second
+	// noticeTime lets health watches hear that the server is stopping before they are ended.
+	noticeTime = 100 * time.Millisecond
+	// handshakeTime bounds a connection that never speaks, for which gRPC would wait even when told to stop.
+	handshakeTime = 5 * time.Second
 )
 
 // Options says where to listen. Any address but loopback needs all three files.
@@ -43,8 +39,12 @@ type Server struct {
 	grpc     *grpc.Server
 	health   *health.Server
 	token    string
-	admitted chan struct{}
-	running  chan struct{}
+	// queries and watches hold a token for each stream admitted.
+	queries, watches chan struct{}
+	scheduler        *scheduler
+	// serving bounds the streams of health and reflection, which never end by themselves.
+	serving     context.Context
+	stopServing context.CancelCauseFunc
 }
 
 func invalid(format string, args ...any) error { return sdk.Errorf(sdk.ErrInvalid, format, args...) }
@@ -73,11 +73,16 @@ func Listen(opts Options) (_ *Server, err error) {
 	if !isLoopback(opts.Address) && (opts.CertFile == "" || opts.TokenFile == "") {
 		return nil, invalid("%q is not a loopback address and port, so it needs --tls-cert, --tls-key and --token-file", opts.Address)
 	}
-	s := &Server{health: health.NewServer(), admitted: make(chan struct{}, admitted), running: make(chan struct{}, running)}
+	s := &Server{health: health.NewServer(), scheduler: newScheduler()}
+	s.queries, s.watches = make(chan struct{}, admitted), make(chan struct{}, admitted)
+	s.serving, s.stopServing = context.WithCancelCause(context.Background())
 	if s.token, err = readToken(opts.TokenFile); err != nil {
 		return nil, err
 	}
-	options := []grpc.ServerOption{grpc.ChainUnaryInterceptor(s.guardUnary), grpc.ChainStreamInterceptor(s.guardStream), grpc.MaxConcurrentStreams(admitted)}
+	options := []grpc.ServerOption{
+		grpc.ChainUnaryInterceptor(s.guardUnary), grpc.ChainStreamInterceptor(s.guardStream), grpc.UnknownServiceHandler(refuseUnknown),
+		grpc.MaxConcurrentStreams(admitted), grpc.ConnectionTimeout(handshakeTime),
+	}
 	if opts.CertFile != "" || opts.KeyFile != "" {
 		tls, err := credentials.NewServerTLSFromFile(opts.CertFile, opts.KeyFile)
 		if err != nil {
@@ -107,63 +112,11 @@ func (s *Server) SetHealthy(healthy bool) {
 // Run serves until Drain.
 func (s *Server) Run() error { return s.grpc.Serve(s.Listener) }
 
-// Drain refuses new requests, and lets those under way finish.
+// Drain refuses new requests, lets queries under way finish, and ends all other streams.
 func (s *Server) Drain() {
 	s.SetHealthy(false)
+	time.AfterFunc(noticeTime, func() { s.stopServing(errStopping) })
 	defer time.AfterFunc(drainTime, s.grpc.Stop).Stop()
 	s.grpc.GracefulStop()
 	_ = s.Listener.Close() // It is closed already if Run began.
-}
-
-func (s *Server) authorize(ctx context.Context) error {
-	given := strings.Join(metadata.ValueFromIncomingContext(ctx, "authorization"), "")
-	if s.token != "" && subtle.ConstantTimeCompare([]byte(given), []byte("Bearer "+s.token)) != 1 {
-		return status.Error(codes.Unauthenticated, "the token is missing or wrong")
-	}
-	return nil
-}
-
-func (s *Server) guardUnary(ctx context.Context, req any, info *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (any, error) {
-	if err := s.authorize(ctx); err != nil && info.FullMethod != grpc_health_v1.Health_Check_FullMethodName {
-		return nil, sdk.Errorf(sdk.ErrInvalid, "the token is missing or wrong")
-	}
-	return handle(ctx, req)
-}
-
-func (s *Server) guardStream(srv any, stream grpc.ServerStream, info *grpc.StreamServerInfo, handle grpc.StreamHandler) error {
-	if err := s.authorize(stream.Context()); err != nil {
-		return err
-	}
-	select {
-	case s.admitted <- struct{}{}:
-		defer func() { <-s.admitted }()
-	default:
-		return status.Error(codes.ResourceExhausted, "the server has too many requests; try again")
-	}
-	if !strings.HasPrefix(info.FullMethod, "/geohost.") {
-		return handle(srv, stream)
-	}
-	select {
-	case s.running <- struct{}{}:
-		defer func() { <-s.running }()
-	case <-stream.Context().Done():
-		return stream.Context().Err()
-	}
-	// Returning ends the stream, and with it a handler that waits on its client.
-	done, timer := make(chan error, 1), time.NewTimer(requestTime)
-	defer timer.Stop()
-	go func() {
-		defer func() {
-			if cause := recover(); cause != nil {
-				done <- status.Errorf(codes.Internal, "panic: %v", cause)
-			}
-		}()
-		done <- handle(srv, stream)
-	}()
-	select {
-	case err := <-done:
-		return err
-	case <-timer.C:
-		return status.Error(codes.DeadlineExceeded, "the request took too long")
-	}
 }

@@ -66,6 +66,8 @@ func (p *peer) translate(ctx context.Context, err error) error {
 	switch failure.Code() {
 	case codes.Unavailable:
 		return p.blame(errors.New(failure.Message()), true)
+	case codes.Unauthenticated:
+		return sdk.Errorf(sdk.ErrInvalid, "%s: %s", p.name, failure.Message())
 	case codes.Internal:
 		return p.blame(errors.New(failure.Message()), false)
 	}

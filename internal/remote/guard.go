@@ -1,0 +1,100 @@
+package remote
+
+import (
+	"context"
+	"crypto/subtle"
+	"strings"
+	"time"
+
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/health/grpc_health_v1"
+	"google.golang.org/grpc/metadata"
+	"google.golang.org/grpc/status"
+)
+
+const (
+	// admitted is the most queries that a server holds, running or not, and also the most other streams.
+	admitted = 256
+	// requestTime bounds a request from its first turn on.
+	requestTime = 10 * time.Minute
+)
+
+var (
+	errBusy     = status.Error(codes.ResourceExhausted, "the server has too many requests; try again")
+	errTooLong  = status.Error(codes.DeadlineExceeded, "the request took too long")
+	errStopping = status.Error(codes.Unavailable, "the server is stopping")
+)
+
+// isQuery tells the protocol's methods from those of health and reflection.
+func isQuery(method string) bool { return strings.HasPrefix(method, "/geohost.") }
+
+func (s *Server) authorize(ctx context.Context) error {
+	given := strings.Join(metadata.ValueFromIncomingContext(ctx, "authorization"), "")
+	if s.token != "" && subtle.ConstantTimeCompare([]byte(given), []byte("Bearer "+s.token)) != 1 {
+		return status.Error(codes.Unauthenticated, "the token is missing or wrong")
+	}
+	return nil
+}
+
+func (s *Server) guardUnary(ctx context.Context, req any, info *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (any, error) {
+	if err := s.authorize(ctx); err != nil && info.FullMethod != grpc_health_v1.Health_Check_FullMethodName {
+		return nil, err
+	}
+	return handle(ctx, req)
+}
+
+func (s *Server) guardStream(srv any, stream grpc.ServerStream, info *grpc.StreamServerInfo, handle grpc.StreamHandler) error {
+	if err := s.authorize(stream.Context()); err != nil {
+		return err
+	}
+	// Health watches and reflection stay open at will, so they must not take the places of queries.
+	places := s.watches
+	if isQuery(info.FullMethod) {
+		places = s.queries
+	}
+	select {
+	case places <- struct{}{}:
+		defer func() { <-places }()
+	default:
+		return errBusy
+	}
+	if !isQuery(info.FullMethod) {
+		return runUntil(s.serving, func() error { return handle(srv, stream) })
+	}
+	r := s.scheduler.newRequest(stream)
+	defer s.scheduler.finish(r)
+	if err := s.scheduler.awaitTurn(r); err != nil {
+		return err
+	}
+	defer time.AfterFunc(requestTime, func() { r.cancel(errTooLong) }).Stop()
+	return runUntil(r.ctx, func() error { return handle(srv, r) })
+}
+
+// runUntil runs a stream's handler, but returns ctx's cause as soon as there is one.
+// Returning ends the stream, and with it a handler that waits for its client.
+func runUntil(ctx context.Context, handle func() error) error {
+	done := make(chan error, 1)
+	go func() {
+		defer func() {
+			if cause := recover(); cause != nil {
+				done <- status.Errorf(codes.Internal, "panic: %v", cause)
+			}
+		}()
+		done <- handle()
+	}()
+	select {
+	case err := <-done:
+		if err == nil || ctx.Err() == nil {
+			return err
+		}
+	case <-ctx.Done():
+	}
+	return context.Cause(ctx)
+}
+
+// refuseUnknown handles the methods that a server lacks, so that they too pass the check of the token.
+func refuseUnknown(_ any, stream grpc.ServerStream) error {
+	method, _ := grpc.MethodFromServerStream(stream)
+	return status.Errorf(codes.Unimplemented, "unknown method %q", method)
+}

@@ -1,0 +1,183 @@
+package remote
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+)
+
+const (
+	// maxRunning requests have a turn at once. Up to maxParked more have begun, and so hold
+	// memory, but have given up their turn because their client is slow to send or to read.
+	maxRunning, maxParked = 16, 48
+	// parkAfter is how long a request may spend of one turn waiting for its client, while others want a turn.
+	parkAfter = 100 * time.Millisecond
+	// dropAfter is how long a client must have been still before its request is ended to make room.
+	dropAfter = 2 * time.Second
+)
+
+var errDropped = status.Error(codes.ResourceExhausted, "the client stopped sending or reading, and the server needed the room")
+
+// scheduler shares out turns, so that memory is bounded and yet no client can hold up the others.
+// It takes a turn away only when another request is waiting for one.
+type scheduler struct {
+	// turns holds a token for each request that has a turn.
+	turns chan struct{}
+
+	mu sync.Mutex
+	// begun holds the requests that have had a turn, and have not ended.
+	begun map[*request]struct{}
+}
+
+func newScheduler() *scheduler {
+	return &scheduler{turns: make(chan struct{}, maxRunning), begun: map[*request]struct{}{}}
+}
+
+// request is a stream that tells its scheduler when it waits for its client.
+// It sends or receives one message at a time.
+type request struct {
+	grpc.ServerStream
+	scheduler *scheduler
+	// ctx ends with the request. Its cause is errDropped if the scheduler ended it.
+	ctx    context.Context
+	cancel context.CancelCauseFunc
+
+	// The scheduler's lock guards the rest.
+	hasTurn bool
+	// blockedAt is when the present wait for the client began, or zero. waited sums this turn's earlier waits.
+	blockedAt time.Time
+	waited    time.Duration
+}
+
+// newRequest returns a request without a turn. The caller must finish it.
+func (s *scheduler) newRequest(stream grpc.ServerStream) *request {
+	ctx, cancel := context.WithCancelCause(stream.Context())
+	return &request{ServerStream: stream, scheduler: s, ctx: ctx, cancel: cancel}
+}
+
+func (r *request) Context() context.Context { return r.ctx }
+
+func (r *request) SendMsg(m any) error { return r.exchange(r.ServerStream.SendMsg, m) }
+
+func (r *request) RecvMsg(m any) error { return r.exchange(r.ServerStream.RecvMsg, m) }
+
+// exchange sends or receives a message. If the request loses its turn meanwhile, it waits for another.
+func (r *request) exchange(transfer func(any) error, m any) error {
+	s := r.scheduler
+	s.mu.Lock()
+	r.blockedAt = time.Now()
+	s.mu.Unlock()
+
+	err := transfer(m)
+
+	s.mu.Lock()
+	r.waited += time.Since(r.blockedAt)
+	r.blockedAt = time.Time{}
+	parked := !r.hasTurn
+	s.mu.Unlock()
+	if parked {
+		if ended := s.awaitTurn(r); ended != nil {
+			return ended
+		}
+	}
+	return err
+}
+
+// awaitTurn gives r a turn, in order of arrival, unless r ends first.
+func (s *scheduler) awaitTurn(r *request) error {
+	select {
+	case s.turns <- struct{}{}:
+	default:
+		waiting, stop := context.WithCancel(r.ctx)
+		defer stop()
+		go s.keepReclaiming(waiting)
+		select {
+		case s.turns <- struct{}{}:
+		case <-r.ctx.Done():
+			return context.Cause(r.ctx)
+		}
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if r.ctx.Err() != nil {
+		<-s.turns
+		return context.Cause(r.ctx)
+	}
+	r.hasTurn, r.waited = true, 0
+	s.begun[r] = struct{}{}
+	return nil
+}
+
+func (s *scheduler) keepReclaiming(ctx context.Context) {
+	ticker := time.NewTicker(parkAfter / 2)
+	defer ticker.Stop()
+	for ctx.Err() == nil {
+		s.reclaim()
+		select {
+		case <-ticker.C:
+		case <-ctx.Done():
+		}
+	}
+}
+
+// reclaim frees one turn, if it can, by parking a request that waits for its client.
+// If too many are parked, it first ends the request whose client has been still the longest.
+func (s *scheduler) reclaim() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	var slow, stillest *request
+	parked := 0
+	for r := range s.begun {
+		if !r.hasTurn {
+			parked++
+		}
+		if r.blockedAt.IsZero() {
+			continue
+		}
+		if r.hasTurn && r.waited+time.Since(r.blockedAt) >= parkAfter {
+			slow = r
+		}
+		if stillest == nil || r.blockedAt.Before(stillest.blockedAt) {
+			stillest = r
+		}
+	}
+	if slow == nil {
+		return
+	}
+	if parked >= maxParked {
+		if time.Since(stillest.blockedAt) < dropAfter {
+			return
+		}
+		freesTurn := stillest.hasTurn
+		s.end(stillest, errDropped)
+		if freesTurn {
+			return
+		}
+	}
+	s.takeTurn(slow)
+}
+
+// finish ends r, if it has not ended, and frees its turn.
+func (s *scheduler) finish(r *request) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.end(r, context.Canceled)
+}
+
+// end and takeTurn need the lock.
+func (s *scheduler) end(r *request, cause error) {
+	r.cancel(cause)
+	delete(s.begun, r)
+	s.takeTurn(r)
+}
+
+func (s *scheduler) takeTurn(r *request) {
+	if r.hasTurn {
+		r.hasTurn = false
+		<-s.turns
+	}
+}

@@ -1,0 +1,114 @@
+package remote
+
+import (
+	"context"
+	"errors"
+	"sync/atomic"
+	"time"
+
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/health/grpc_health_v1"
+	"google.golang.org/grpc/status"
+)
+
+// silentTicks is how many parts a watchdog's timeout is counted in. Counting ticks,
+// and not reading the clock, keeps a client that was suspended from blaming the server.
+const silentTicks = 10
+
+var errSilent = errors.New("the server is silent")
+
+// watchdog ends the calls of a connection whose server shows no sign of life. A server that
+// is only busy still answers the health check, so a call may take as long as it needs.
+// gRPC's own pings would not do: by default a server hangs up on more than one in five minutes.
+type watchdog struct {
+	timeout time.Duration
+	// heard counts the messages from the server.
+	heard atomic.Int64
+	// probing tells that a health check is under way.
+	probing atomic.Bool
+}
+
+func (w *watchdog) dialOptions() []grpc.DialOption {
+	return []grpc.DialOption{grpc.WithChainUnaryInterceptor(w.unary), grpc.WithChainStreamInterceptor(w.stream)}
+}
+
+// watch returns a context that ends with ctx, or with errSilent. The caller must end ctx.
+func (w *watchdog) watch(ctx context.Context, conn *grpc.ClientConn) context.Context {
+	ctx, cancel := context.WithCancelCause(ctx)
+	go func() {
+		ticker := time.NewTicker(max(w.timeout/silentTicks, time.Millisecond))
+		defer ticker.Stop()
+		for silent := 0; silent < silentTicks; {
+			before := w.heard.Load()
+			select {
+			case <-ticker.C:
+			case <-ctx.Done():
+				return
+			}
+			if w.heard.Load() != before {
+				silent = 0
+				continue
+			}
+			silent++
+			go w.probe(ctx, conn)
+		}
+		cancel(errSilent)
+	}()
+	return ctx
+}
+
+// probe asks for the server's health. Any reply will do, even a refusal.
+func (w *watchdog) probe(ctx context.Context, conn *grpc.ClientConn) {
+	if !w.probing.CompareAndSwap(false, true) {
+		return
+	}
+	defer w.probing.Store(false)
+	_, err := grpc_health_v1.NewHealthClient(conn).Check(ctx, &grpc_health_v1.HealthCheckRequest{})
+	if ctx.Err() == nil && status.Code(err) != codes.Unavailable {
+		w.heard.Add(1)
+	}
+}
+
+// explain replaces the error of a call that the watchdog ended.
+func (w *watchdog) explain(ctx context.Context, err error) error {
+	if status.Code(err) == codes.Canceled && errors.Is(context.Cause(ctx), errSilent) {
+		return status.Errorf(codes.Unavailable, "no sign of life for %v", w.timeout)
+	}
+	return err
+}
+
+func (w *watchdog) unary(ctx context.Context, method string, req, reply any, conn *grpc.ClientConn, invoke grpc.UnaryInvoker, opts ...grpc.CallOption) error {
+	if !isQuery(method) {
+		return invoke(ctx, method, req, reply, conn, opts...)
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	ctx = w.watch(ctx, conn)
+	return w.explain(ctx, invoke(ctx, method, req, reply, conn, opts...))
+}
+
+// stream relies on the wire, which ends the context of every call that it makes.
+func (w *watchdog) stream(ctx context.Context, desc *grpc.StreamDesc, conn *grpc.ClientConn, method string, start grpc.Streamer, opts ...grpc.CallOption) (grpc.ClientStream, error) {
+	ctx = w.watch(ctx, conn)
+	stream, err := start(ctx, desc, conn, method, opts...)
+	if err != nil {
+		return nil, w.explain(ctx, err)
+	}
+	return watchedStream{stream, w, ctx}, nil
+}
+
+// watchedStream leaves SendMsg alone, which reports only io.EOF once the call has ended.
+type watchedStream struct {
+	grpc.ClientStream
+	watchdog *watchdog
+	ctx      context.Context
+}
+
+func (s watchedStream) RecvMsg(m any) error {
+	err := s.ClientStream.RecvMsg(m)
+	if err == nil {
+		s.watchdog.heard.Add(1)
+	}
+	return s.watchdog.explain(s.ctx, err)
+}
