@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/geohost/geohost/internal/tempdir"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -110,7 +111,7 @@ func (in *input) whole() (*io.SectionReader, error) {
 	if in.file != nil {
 		return io.NewSectionReader(in.file, 0, in.size), nil
 	}
-	spool, err := os.CreateTemp("", "geohost-*")
+	spool, err := tempdir.Create()
 	if err != nil {
 		return nil, err
 	}

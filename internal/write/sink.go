@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+
+	"github.com/geohost/geohost/internal/tempdir"
 )
 
 // sink is where an encoder's bytes go. Abort may follow Commit or itself.
@@ -31,7 +33,7 @@ type spool struct {
 
 // newSpool takes charge of next, even when it fails.
 func newSpool(next sink) (sink, error) {
-	file, err := os.CreateTemp("", "geohost-*")
+	file, err := tempdir.Create()
 	if err != nil {
 		next.Abort()
 		return nil, fmt.Errorf("spooling the output: %w", err)
