@@ -14,6 +14,7 @@ import (
 
 // Check validates the jobs, and every oracle, against the plugins' kinds without
 // reading any data. It returns the pipeline's graph, a line for each oracle and job.
+// A note says which file each pin covers.
 func (h *Host) Check(ctx context.Context) (graph []string, err error) {
 	defer recoverTo(&err)
 	if err := h.checkPaths(); err != nil {
@@ -38,6 +39,9 @@ func (h *Host) Check(ctx context.Context) (graph []string, err error) {
 			return nil, err
 		}
 		graph = append(graph, fmt.Sprintf("%s -> jobs.%d: %s -> %s", h.sourcesOf(inputsOf(spec), spec.Queries), i, spec.Op, cmp.Or(spec.Out, "standard output")))
+	}
+	if err := h.notePins(ctx); err != nil {
+		return nil, err
 	}
 	return graph, nil
 }

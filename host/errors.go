@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/internal/launch"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/sdk"
 )
@@ -23,6 +24,14 @@ func blame(key string, err error) error {
 		return invalid(key+".with."+bad.Name, "%w", bad.Err)
 	}
 	return &config.KeyError{Key: key, Err: err}
+}
+
+// blameEntry ties err to the key of the named plugin's entry that is at fault, if one is.
+func blameEntry(plugin string, err error) error {
+	if bad, ok := errors.AsType[*launch.SpecError](err); ok {
+		return blame("plugins."+plugin+"."+bad.Field, err)
+	}
+	return err
 }
 
 // recoverTo, when deferred, turns a panic into an error, as a fault in a plugin

@@ -20,38 +20,61 @@ type startedPlugin struct {
 	process *launch.Process
 }
 
-// startPlugin starts the named plugin in the background, at most once.
+// startPlugin starts the named plugin in the background, at most once. None starts while a pin protects nothing.
 func (h *Host) startPlugin(name string) *future[startedPlugin] {
 	if h.plugins[name] == nil {
-		h.plugins[name] = begin(func() (startedPlugin, error) { return h.launch(name) })
+		refusal := h.checkPins(name)
+		h.plugins[name] = begin(func() (startedPlugin, error) {
+			if refusal != nil {
+				return startedPlugin{}, refusal
+			}
+			return h.launch(name)
+		})
 	}
 	return h.plugins[name]
 }
 
 func (h *Host) launch(name string) (startedPlugin, error) {
-	if i := slices.IndexFunc(h.options.Plugins, func(p sdk.Plugin) bool { return p.Name == name }); i >= 0 {
-		return startedPlugin{Plugin: h.options.Plugins[i]}, nil
-	}
-	if builtIn := remote.Plugin(); name == builtIn.Name {
-		return startedPlugin{Plugin: builtIn}, nil
+	if plugin, ok := h.builtIn(name); ok {
+		return startedPlugin{Plugin: plugin}, nil
 	}
 	defer h.clock.start("start " + name)()
+	spec, err := h.launchSpec(name)
+	if err != nil {
+		return startedPlugin{}, err
+	}
+	process, err := launch.Start(h.life, spec)
+	if err != nil {
+		return startedPlugin{}, blameEntry(name, err)
+	}
+	return startedPlugin{Plugin: process.Plugin(), process: process}, nil
+}
+
+// builtIn returns the named plugin if it runs in this process.
+func (h *Host) builtIn(name string) (sdk.Plugin, bool) {
+	if i := slices.IndexFunc(h.options.Plugins, func(p sdk.Plugin) bool { return p.Name == name }); i >= 0 {
+		return h.options.Plugins[i], true
+	}
+	if builtIn := remote.Plugin(); name == builtIn.Name {
+		return builtIn, true
+	}
+	return sdk.Plugin{}, false
+}
+
+// launchSpec says how to start the named plugin, which it finds by name unless the pipeline has its command.
+func (h *Host) launchSpec(name string) (launch.Spec, error) {
 	entry := h.pipeline.Plugins[name]
 	if len(entry.Command) == 0 {
 		path, err := launch.Finder{Dirs: h.pipeline.PluginDirs}.Find(name)
 		if err != nil {
-			return startedPlugin{}, err
+			return launch.Spec{}, err
 		}
 		entry.Command = []string{path}
 	}
-	process, err := launch.Start(h.life, launch.Spec{
+	return launch.Spec{
 		Name: name, Command: entry.Command, Dir: entry.Dir, SHA256: entry.SHA256,
 		Threads: h.pipeline.Threads, Timeout: time.Duration(h.pipeline.PluginTimeout * float64(time.Second)), Logger: h.options.Logger,
-	})
-	if err != nil {
-		return startedPlugin{}, err
-	}
-	return startedPlugin{Plugin: process.Plugin(), process: process}, nil
+	}, nil
 }
 
 // stopPlugins stops them all at once, including any that were still starting.
@@ -78,6 +101,10 @@ func pluginOf(kind string) string {
 func (h *Host) oracleKind(ctx context.Context, name string) (kind sdk.OracleKind, inProcess bool, err error) {
 	plugin, err := h.startPlugin(pluginOf(name)).wait(ctx)
 	if err != nil {
+		return kind, false, err
+	}
+	// The plugin's kinds may show that a pinned index will not be needed after all.
+	if err := h.checkPins(pluginOf(name)); err != nil {
 		return kind, false, err
 	}
 	kind, err = pick("oracle kind", name, plugin.Oracles, func(k sdk.OracleKind) string { return pluginOf(name) + "." + k.Name })

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -19,6 +20,7 @@ import (
 	"github.com/hashicorp/go-plugin/runner"
 	"google.golang.org/grpc"
 
+	"github.com/geohost/geohost/internal/tempdir"
 	"github.com/geohost/geohost/internal/wire"
 	"github.com/geohost/geohost/sdk"
 )
@@ -38,9 +40,8 @@ type Spec struct {
 	Command []string
 	// Dir is the plugin's working folder; empty means the host's.
 	Dir string
-	// SHA256, unless empty, is the digest in hex that the plugin's file must have.
-	// That is the program if it is named geohost-plugin-*, else the first argument
-	// that names a file, such as a script, else the program.
+	// SHA256, unless empty, is the digest in hex that the file of the plugin's code must have:
+	// the program, or else the script or program that an interpreter or a launcher is given.
 	SHA256 string
 	// Threads is the plugin's GOMAXPROCS; 0 means all cores.
 	Threads int
@@ -63,9 +64,9 @@ type Process struct {
 // Start starts a plugin and asks what it offers. The context bounds only that:
 // the process runs until [Process.Close], or until the host dies.
 func Start(ctx context.Context, spec Spec) (*Process, error) {
-	program, err := spec.program()
+	program, _, err := spec.resolve()
 	if err != nil {
-		return nil, sdk.Errorf(sdk.ErrInvalid, "plugin %q: %w", spec.Name, err)
+		return nil, err
 	}
 	p := &Process{child: newChild(program, spec)}
 	p.close = sync.OnceValue(p.stop)
@@ -102,6 +103,9 @@ func Start(ctx context.Context, spec Spec) (*Process, error) {
 
 func (p *Process) connect(ctx context.Context, name string) error {
 	protocol, err := p.manager.Client()
+	if failure, ok := errors.AsType[*fs.PathError](err); ok && p.sockets == "" {
+		return sdk.Errorf(sdk.ErrInvalid, "plugin %q did not start: %w", name, tempdir.Unusable(socketRoot(), failure))
+	}
 	if err != nil {
 		return fmt.Errorf("plugin %q did not start: %w", name, p.child.explainStart(err))
 	}

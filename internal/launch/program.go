@@ -1,67 +1,88 @@
 package launch
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
-	"io"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strings"
+
+	"github.com/geohost/geohost/sdk"
 )
 
-// program returns the absolute path of the executable, once the pinned digest has been checked.
-func (s Spec) program() (string, error) {
+// SpecError is a fault in one field of a [Spec]. It wraps [sdk.ErrInvalid].
+type SpecError struct {
+	// Field is "command", "dir" or "sha256", as a pipeline spells it.
+	Field string
+	Err   error
+}
+
+func (e *SpecError) Error() string { return e.Err.Error() }
+
+// Unwrap returns e.Err.
+func (e *SpecError) Unwrap() error { return e.Err }
+
+func (s Spec) fault(field string, err error) error {
+	return &SpecError{Field: field, Err: sdk.Errorf(sdk.ErrInvalid, "plugin %q: %w", s.Name, err)}
+}
+
+// Verify checks the folder, the program and the pin as [Start] does, and starts nothing.
+// It returns the file that the pin covers, if there is a pin. Its error is a [*SpecError].
+func (s Spec) Verify() (pinned string, err error) {
+	_, pinned, err = s.resolve()
+	return pinned, err
+}
+
+// resolve returns the absolute path of the executable, and the file that has the pinned digest.
+func (s Spec) resolve() (program, pinned string, err error) {
+	if err := s.checkDir(); err != nil {
+		return "", "", s.fault("dir", err)
+	}
+	if program, err = s.program(); err != nil {
+		return "", "", s.fault("command", err)
+	}
+	if s.SHA256 == "" {
+		return program, "", nil
+	}
+	if pinned, err = s.checkPin(program); err != nil {
+		return "", "", s.fault("sha256", err)
+	}
+	return program, pinned, nil
+}
+
+// checkDir is needed because starting a process in a bad folder gives an error that names the program.
+func (s Spec) checkDir() error {
+	if s.Dir == "" {
+		return nil
+	}
+	// The final dot makes it fail for a file, and for a folder that may not be entered.
+	_, err := os.Stat(s.Dir + string(filepath.Separator) + ".")
+	if failure, ok := errors.AsType[*fs.PathError](err); ok {
+		return fmt.Errorf("it cannot run in the folder %s: %w", s.Dir, failure.Err)
+	}
+	return err
+}
+
+func (s Spec) program() (path string, err error) {
 	if len(s.Command) == 0 {
 		return "", errors.New("its command is empty")
 	}
-	path, err := s.Command[0], error(nil)
-	if filepath.Base(path) != path {
-		path, err = filepath.Abs(s.inDir(path))
+	path = s.Command[0]
+	if isPath(path) {
+		if path, err = filepath.Abs(s.inDir(path)); err != nil {
+			return "", err
+		}
 	}
-	if err == nil {
-		path, err = exec.LookPath(path)
-	}
-	if err != nil || s.SHA256 == "" {
-		return path, err
-	}
-	return path, checkDigest(s.pinnedFile(path), s.SHA256)
+	return exec.LookPath(path)
 }
+
+// isPath tells a program's path from a bare name, which is looked for on PATH.
+func isPath(program string) bool { return filepath.Base(program) != program }
 
 func (s Spec) inDir(path string) string {
 	if filepath.IsAbs(path) {
 		return path
 	}
 	return filepath.Join(s.Dir, path)
-}
-
-// pinnedFile prefers a script to its interpreter, whose digest says nothing of the plugin.
-func (s Spec) pinnedFile(program string) string {
-	if strings.HasPrefix(filepath.Base(program), executablePrefix) {
-		return program
-	}
-	for _, argument := range s.Command[1:] {
-		if stat, err := os.Stat(s.inDir(argument)); err == nil && stat.Mode().IsRegular() {
-			return s.inDir(argument)
-		}
-	}
-	return program
-}
-
-func checkDigest(path, pinned string) error {
-	file, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	hash := sha256.New()
-	_, err = io.Copy(hash, file)
-	if err := errors.Join(err, file.Close()); err != nil {
-		return err
-	}
-	if digest := hex.EncodeToString(hash.Sum(nil)); !strings.EqualFold(digest, pinned) {
-		return fmt.Errorf("%s has the sha256 %s, but %s is pinned", path, digest, pinned)
-	}
-	return nil
 }
