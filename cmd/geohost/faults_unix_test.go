@@ -93,7 +93,7 @@ func start(t *testing.T, cmd *exec.Cmd) (await func(text string) string) {
 
 func pluginProcess(t *testing.T, dir string) int {
 	text, err := os.ReadFile(filepath.Join(dir, "pid"))
-	pid, _ := strconv.Atoi(string(text))
+	pid, _ := strconv.Atoi(strings.TrimSpace(string(text)))
 	if err != nil || pid <= 0 {
 		t.Fatal("the plugin did not start: ", err)
 	}

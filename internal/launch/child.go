@@ -1,6 +1,7 @@
 package launch
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -33,8 +34,11 @@ type child struct {
 	greeting string
 	// exited is closed once the process has ended and all its output is logged.
 	exited chan struct{}
-	// silence is for how long it sent nothing, if it was ended for that.
-	silence atomic.Int64
+	// sockets is a private folder, which go-plugin makes.
+	sockets  string
+	watchdog *watchdog
+	// hung tells that the process was ended for its silence.
+	hung atomic.Bool
 }
 
 func newChild(program string, spec Spec) *child {
@@ -42,6 +46,7 @@ func newChild(program string, spec Spec) *child {
 	c := &child{
 		cmd: exec.CommandContext(life, program, spec.Command[1:]...), log: newPluginLog(spec), kill: kill,
 		greeted: make(chan struct{}), exited: make(chan struct{}),
+		watchdog: newWatchdog(cmp.Or(spec.Timeout, defaultTimeout)),
 	}
 	// Settings meant for a host that is itself a plugin must not reach its own.
 	c.cmd.Env = append(os.Environ(), "PLUGIN_CLIENT_CERT=", "PLUGIN_MULTIPLEX_GRPC=", "PLUGIN_UNIX_SOCKET_GROUP=")
@@ -59,17 +64,42 @@ func (c *child) Start(context.Context) (err error) {
 	if c.lifeline, err = c.cmd.StdinPipe(); err != nil {
 		return err
 	}
-	if err := c.cmd.Start(); err != nil {
+	started := make(chan error)
+	go func() {
+		if c.run(started) {
+			stdout.flush()
+			stderr.flush()
+			close(c.exited)
+		}
+	}()
+	if err := <-started; err != nil {
 		return err
 	}
 	go func() {
-		_ = c.cmd.Wait()             // ProcessState tells how it ended.
-		_ = killGroup(c.cmd.Process) // It fails if no child is left.
-		stdout.flush()
-		stderr.flush()
-		close(c.exited)
+		if c.watchdog.hangs(c.exited) {
+			c.hung.Store(true)
+			c.kill()
+		}
 	}()
 	return nil
+}
+
+// run starts the process and reports on that. If it started, run returns true once it and its children have ended.
+func (c *child) run(started chan<- error) bool {
+	// Linux ties a process to the thread that started it, so that thread must last.
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	tether := newTether(c.cmd, c.sockets)
+	defer tether.release()
+	if err := c.cmd.Start(); err != nil {
+		started <- err
+		return false
+	}
+	tether.attach(c.cmd.Process)
+	started <- nil
+	_ = c.cmd.Wait()             // ProcessState tells how it ended.
+	_ = killGroup(c.cmd.Process) // It fails if no child is left.
+	return true
 }
 
 func (c *child) takeOutput(line string) {
@@ -145,19 +175,12 @@ func (c *child) stop() {
 	}
 }
 
-func (c *child) awaitExit() bool {
-	select {
-	case <-c.exited:
-		return true
-	case <-time.After(exitGrace):
-		return false
-	}
-}
+func (c *child) awaitExit() bool { return await(c.exited, exitGrace) }
 
 // explain adds the log to a fault. If the connection was lost because the process ended, it says that instead.
 func (c *child) explain(err error, lost bool) error {
-	if silence := time.Duration(c.silence.Load()); silence > 0 {
-		err = fmt.Errorf("it hangs: it sent nothing for %v, the limit that --plugin-timeout raises", silence)
+	if c.hung.Load() {
+		err = fmt.Errorf("it hangs: it sent nothing for %v, the limit that --plugin-timeout raises", c.watchdog.limit)
 	} else if lost && c.awaitExit() {
 		err = fmt.Errorf("its process ended (%v)", c.cmd.ProcessState)
 	}

@@ -2,11 +2,11 @@
 package launch
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -18,7 +18,6 @@ import (
 	"github.com/hashicorp/go-hclog"
 	goplugin "github.com/hashicorp/go-plugin"
 	"github.com/hashicorp/go-plugin/runner"
-	"google.golang.org/grpc"
 
 	"github.com/geohost/geohost/internal/tempdir"
 	"github.com/geohost/geohost/internal/wire"
@@ -28,6 +27,8 @@ import (
 const (
 	// startTimeout is how long a plugin has to listen and describe itself.
 	startTimeout = 30 * time.Second
+	// defaultTimeout is how long a plugin may stay silent during a call.
+	defaultTimeout = 10 * time.Minute
 	// exitGrace is how long a plugin has to exit, once told to or once its connection breaks.
 	exitGrace = 500 * time.Millisecond
 )
@@ -46,6 +47,7 @@ type Spec struct {
 	// Threads is the plugin's GOMAXPROCS; 0 means all cores.
 	Threads int
 	// Timeout is how long it may stay silent during a call; 0 means 10 minutes.
+	// Time in which the host is suspended, or the plugin waits for an input, does not count.
 	Timeout time.Duration
 	// Logger, unless nil, gets the plugin's log under its name.
 	Logger hclog.Logger
@@ -56,8 +58,7 @@ type Process struct {
 	child   *child
 	manager *goplugin.Client
 	client  *wire.Client
-	// sockets is a private folder, which go-plugin makes.
-	sockets string
+	plugin  sdk.Plugin
 	close   func() error
 }
 
@@ -74,19 +75,20 @@ func Start(ctx context.Context, spec Spec) (*Process, error) {
 		HandshakeConfig:  wire.Handshake,
 		Plugins:          goplugin.PluginSet{},
 		AllowedProtocols: []goplugin.Protocol{goplugin.ProtocolGRPC},
-		GRPCDialOptions:  append(wire.DialOptions(), grpc.WithChainStreamInterceptor(p.child.watch(cmp.Or(spec.Timeout, 10*time.Minute)))),
+		GRPCDialOptions:  append(wire.DialOptions(), p.child.watchdog.dialOptions()...),
+		StartTimeout:     math.MaxInt64, // It would run while the host is suspended; startTimeout does not.
 		UnixSocketConfig: &goplugin.UnixSocketConfig{TempDir: socketRoot()},
 		SkipHostEnv:      true,
 		SyncStdout:       p.child.log.writer(),
 		SyncStderr:       p.child.log.writer(),
 		Logger:           hclog.NewNullLogger(),
 		RunnerFunc: func(_ hclog.Logger, handshake *exec.Cmd, sockets string) (runner.Runner, error) {
-			p.sockets, p.child.cmd.Env = sockets, append(p.child.cmd.Env, handshake.Env...)
+			p.child.sockets, p.child.cmd.Env = sockets, append(p.child.cmd.Env, handshake.Env...)
 			return p.child, nil
 		},
 	})
 
-	starting, cancel := context.WithTimeout(ctx, startTimeout)
+	starting, cancel := withAwakeTimeout(ctx, startTimeout)
 	defer cancel()
 	spare := context.AfterFunc(starting, p.child.kill)
 	err = p.connect(starting, spec.Name)
@@ -103,19 +105,24 @@ func Start(ctx context.Context, spec Spec) (*Process, error) {
 
 func (p *Process) connect(ctx context.Context, name string) error {
 	protocol, err := p.manager.Client()
-	if failure, ok := errors.AsType[*fs.PathError](err); ok && p.sockets == "" {
+	if failure, ok := errors.AsType[*fs.PathError](err); ok && p.child.sockets == "" {
 		return sdk.Errorf(sdk.ErrInvalid, "plugin %q did not start: %w", name, tempdir.Unusable(socketRoot(), failure))
 	}
 	if err != nil {
 		return fmt.Errorf("plugin %q did not start: %w", name, p.child.explainStart(err))
 	}
 	conn := protocol.(*goplugin.GRPCClient).Conn // Only gRPC is allowed.
-	p.client, err = wire.Connect(ctx, wire.Remote{Name: name, Conn: conn, Dir: p.sockets, Explain: p.child.explain})
-	return err
+	p.client, err = wire.Connect(ctx, wire.Remote{Name: name, Conn: conn, Dir: p.child.sockets, Explain: p.child.explain})
+	if err != nil {
+		return err
+	}
+	inputs := &inputWatch{watchdog: p.child.watchdog}
+	p.plugin = inputs.wrap(p.client.Plugin())
+	return nil
 }
 
 // Plugin returns what the process offers, under the name that it was started by.
-func (p *Process) Plugin() sdk.Plugin { return p.client.Plugin() }
+func (p *Process) Plugin() sdk.Plugin { return p.plugin }
 
 // Ended returns a channel that is closed once the process has ended.
 func (p *Process) Ended() <-chan struct{} { return p.child.exited }
@@ -130,7 +137,7 @@ func (p *Process) stop() error {
 		p.client.Close()
 	}
 	p.manager.Kill() // This could hang on a live process; now it only closes the connection.
-	return os.RemoveAll(p.sockets)
+	return os.RemoveAll(p.child.sockets)
 }
 
 // socketRoot returns the temporary folder, or /tmp if a socket's path would not work there.

@@ -72,8 +72,8 @@ func wantMention(t *testing.T, got any, wants ...string) {
 
 func wantGone(t *testing.T, p *Process) {
 	t.Helper()
-	if _, err := os.Stat(p.sockets); !errors.Is(err, os.ErrNotExist) || !closed(p.child.exited) {
-		t.Errorf("the process or %s is left", p.sockets)
+	if _, err := os.Stat(p.child.sockets); !errors.Is(err, os.ErrNotExist) || !closed(p.child.exited) {
+		t.Errorf("the process or %s is left", p.child.sockets)
 	}
 }
 
@@ -83,7 +83,7 @@ func TestStartRunClose(t *testing.T) {
 	spec := self(t)
 	spec.Threads, spec.Logger = 3, hclog.New(&hclog.LoggerOptions{Output: &log})
 	p := start(t, spec)
-	if stat, err := os.Stat(p.sockets); err != nil || stat.Mode().Perm() != 0o700 {
+	if stat, err := os.Stat(p.child.sockets); err != nil || stat.Mode().Perm() != 0o700 {
 		t.Errorf("the socket's folder is not private: %v, %v", stat, err)
 	}
 	var threads int64
