@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/geohost/geohost/internal/scan"
+	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -16,8 +17,8 @@ func Radii(r *rand.Rand, data sdk.Dataset) []float64 {
 		scale = 1
 	}
 	kinds := []func() float64{
-		func() float64 { return 3 * scale * math.Pow(1e-12, r.Float64()) },
-		func() float64 { return scale * r.Float64() / math.Sqrt(float64(n)) },
+		func() float64 { return 3 * scale * stablemath.Pow(1e-12, unit(r)) },
+		func() float64 { return scale * unit(r) / math.Sqrt(float64(n)) },
 		func() float64 { return scale * (1e-4 + float64(r.IntN(n+1)/n)) }, // a rare giant
 		func() float64 { return 0.05 },                                    // touching, on a grid
 		func() float64 { return scale * float64(r.IntN(3)) },
@@ -47,7 +48,7 @@ func DisjointBalls(r *rand.Rand, n, dim int) sdk.Dataset {
 		for part := range 1 << dim {
 			corner := make([]float64, dim)
 			for axis := range corner {
-				corner[axis] = c.corner[axis] + float64(part>>axis&1)*c.side/2
+				corner[axis] = c.corner[axis] + float64(float64(part>>axis&1)*c.side/2)
 			}
 			open = append(open, cell{corner, c.side / 2})
 		}
@@ -56,9 +57,9 @@ func DisjointBalls(r *rand.Rand, n, dim int) sdk.Dataset {
 	r.Shuffle(n, func(i, j int) { kept[i], kept[j] = kept[j], kept[i] })
 	data := sdk.Dataset{Items: sdk.Items{Points: sdk.Points{Dim: dim}}}
 	for _, c := range kept {
-		radius := c.side / 4 * (1 + r.Float64())
+		radius := float64(c.side / 4 * (1 + unit(r)))
 		for _, x := range c.corner {
-			data.Points.Coords = append(data.Points.Coords, x+radius+(c.side-2*radius)*r.Float64())
+			data.Points.Coords = append(data.Points.Coords, x+radius+float64((c.side-(radius+radius))*unit(r)))
 		}
 		data.Radii = append(data.Radii, radius)
 	}

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -55,7 +56,7 @@ func around(name string, centres int, spread func(r *rand.Rand) float64) Shape {
 		return func(_ int, point []float64) {
 			centre := r.IntN(centres)
 			for axis := range point {
-				point[axis] = at.At(centre)[axis] + spreads[centre]*r.NormFloat64()
+				point[axis] = at.At(centre)[axis] + float64(spreads[centre]*normal(r))
 			}
 		}
 	}}
@@ -66,14 +67,14 @@ var (
 	// Uniform fills the unit cube.
 	Uniform = independent("uniform", (*rand.Rand).Float64)
 	// Clustered is a hundred Gaussian clusters whose widths run from 0.0005 to 0.05.
-	Clustered = around("clustered", 100, func(r *rand.Rand) float64 { return 0.05 * math.Pow(0.01, r.Float64()) })
+	Clustered = around("clustered", 100, func(r *rand.Rand) float64 { return 0.05 * stablemath.Pow(0.01, unit(r)) })
 	// Sphere lies on the unit sphere, so every point is about as far from the centre.
 	Sphere = Shape{Name: "sphere", fill: func(r *rand.Rand, _, _ int) func(int, []float64) {
 		return func(_ int, point []float64) {
 			norm := 0.0
 			for axis := range point {
-				point[axis] = r.NormFloat64()
-				norm = math.Hypot(norm, point[axis])
+				point[axis] = normal(r)
+				norm = stablemath.Hypot(norm, point[axis])
 			}
 			for axis := range point {
 				point[axis] /= norm
@@ -82,7 +83,7 @@ var (
 	}}
 	// Grid is a lattice of pitch 0.1 in row order: sorted, and full of ties and near ties.
 	Grid = Shape{Name: "grid", fill: func(_ *rand.Rand, n, dim int) func(int, []float64) {
-		side := int(math.Ceil(math.Pow(float64(n), 1/float64(dim))))
+		side := int(math.Ceil(stablemath.Pow(float64(n), 1/float64(dim))))
 		return func(i int, point []float64) {
 			for axis := range point {
 				point[axis], i = float64(i%side)/10, i/side
@@ -100,11 +101,11 @@ var Shapes = []Shape{
 	around("piles", 5, func(r *rand.Rand) float64 { return float64(r.IntN(4)/3) / 10 }),
 	around("one pile", 1, func(*rand.Rand) float64 { return 0 }),
 	independent("few values", func(r *rand.Rand) float64 { return float64(r.IntN(4) - 1) }),
-	independent("far offset", func(r *rand.Rand) float64 { return 1e9 + r.Float64() }),
-	independent("all scales", func(r *rand.Rand) float64 { return math.Pow(10, 290*r.Float64()-145) * r.NormFloat64() }),
+	independent("far offset", func(r *rand.Rand) float64 { return 1e9 + unit(r) }),
+	independent("all scales", func(r *rand.Rand) float64 { return stablemath.Pow(10, between(r, -145, 145)) * normal(r) }),
 	{Name: "line", fill: func(r *rand.Rand, _, _ int) func(int, []float64) {
 		return func(_ int, point []float64) {
-			point[0] = r.Float64()
+			point[0] = unit(r)
 			point[len(point)/2] = point[0]
 		}
 	}},
@@ -117,7 +118,7 @@ func Weights(r *rand.Rand, n int) []float64 {
 		func() float64 { return 0.1 },
 		func() float64 { return float64(r.IntN(4)) },
 		func() float64 { return float64(r.IntN(20) / 19) },
-		func() float64 { return math.Pow(10, 40*r.Float64()-20) },
+		func() float64 { return stablemath.Pow(10, between(r, -20, 20)) },
 	}
 	draw := kinds[r.IntN(len(kinds))]
 	if draw == nil {
@@ -132,7 +133,7 @@ func Weights(r *rand.Rand, n int) []float64 {
 
 // Dataset draws up to most rows of a shape, in 1 to 20 dimensions, at times with weights or skipped rows.
 func Dataset(r *rand.Rand, shape Shape, most int) sdk.Dataset {
-	n := min(int(math.Pow(3*float64(most), math.Sqrt(r.Float64()))), most)
+	n := min(int(stablemath.Pow(3*float64(most), math.Sqrt(unit(r)))), most)
 	dim := []int{1, 2, 2, 2, 3, 3, 5, 20}[r.IntN(8)]
 	data := shape.Dataset(r, n, dim)
 	data.Weights = Weights(r, n)
@@ -154,12 +155,12 @@ func Queries(r *rand.Rand, data sdk.Dataset, n int) sdk.Points {
 		case kind < 3 && i > 0:
 			from, share = queries.At(i-1), 0.002*float64(kind)
 		case kind == 3:
-			share = r.Float64()
+			share = unit(r)
 		case kind == 4:
-			share = -math.Pow(1000, r.Float64()) / 10
+			share = -stablemath.Pow(1000, unit(r)) / 10
 		}
 		for axis := range from {
-			queries.At(i)[axis] = from[axis] + share*(to[axis]-from[axis])
+			queries.At(i)[axis] = from[axis] + float64(share*(to[axis]-from[axis]))
 		}
 		if place := queries.At(i); data.Metric.Name == sdk.Geo && (math.Abs(place[0]) > 90 || place[1] < -180 || place[1] > 360) {
 			// Off the map: take an item's antipode instead.
