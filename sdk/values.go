@@ -118,7 +118,7 @@ type Bounds struct {
 const weightSlack = 1e-12
 
 // Threshold returns the weight that a ball must hold to have rank k.
-func Threshold(k float64) float64 { return k * (1 - weightSlack) }
+func Threshold(k float64) float64 { return float64(k * (1 - weightSlack)) }
 
 // Window returns how many consecutive queries may share work in dim dimensions:
 // 2^20, halved until a window holds at most 2^22 coordinates. Cutting a batch at

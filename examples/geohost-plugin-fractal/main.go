@@ -57,7 +57,7 @@ func nearest(query complex128) complex128 {
 	}
 	for range 60 {
 		a, b, c := triangle[0], triangle[1], triangle[2]
-		ab, bc, ca := (a+b)/2, (b+c)/2, (c+a)/2
+		ab, bc, ca := scaled(a+b, 0.5), scaled(b+c, 0.5), scaled(c+a, 0.5)
 		switch {
 		case !leftOf(query, ca, ab):
 			triangle = [3]complex128{a, ab, ca}
@@ -85,12 +85,28 @@ func onEdges(p complex128, t [3]complex128) complex128 {
 	best := t[0]
 	for i, from := range t {
 		edge := t[(i+1)%3] - from
-		share := max(0, min(1, real((p-from)/edge)))
-		if point := from + complex(share, 0)*edge; length(point-p) < length(best-p) {
+		share := max(0, min(1, dot(p-from, edge)/dot(edge, edge)))
+		if point := from + scaled(edge, share); length(point-p) < length(best-p) {
 			best = point
 		}
 	}
 	return best
 }
 
-func length(z complex128) float64 { return math.Hypot(real(z), imag(z)) }
+// length avoids math.Hypot, whose last digit depends on the processor.
+func length(z complex128) float64 {
+	long, short := max(math.Abs(real(z)), math.Abs(imag(z))), min(math.Abs(real(z)), math.Abs(imag(z)))
+	if long == 0 {
+		return 0
+	}
+	ratio := short / long
+	return long * math.Sqrt(1+float64(ratio*ratio))
+}
+
+// dot, like scaled, converts each product to float64. That stops the compiler from fusing it
+// with a sum, as it would on some processors only, and so answers are the same on all.
+func dot(a, b complex128) float64 { return float64(real(a)*real(b)) + float64(imag(a)*imag(b)) }
+
+func scaled(z complex128, factor float64) complex128 {
+	return complex(float64(real(z)*factor), float64(imag(z)*factor))
+}

@@ -39,7 +39,7 @@ func capKey(direct, mirrored, cos, sin float64) float64 {
 func boxSquares(query []float64, sign float64, boxes []float64, near, far *[Lanes]float64) {
 	*near, *far = [Lanes]float64{}, [Lanes]float64{}
 	for axis, q := range query {
-		q *= sign
+		q = float64(q * sign)
 		box := (*[2 * Lanes]float64)(boxes[axis*2*Lanes:])
 		for c := range Lanes {
 			// At most one of these is positive, so the larger, or 0, is a sum.

@@ -20,7 +20,9 @@ func Around(r *rand.Rand, in sdk.Info, n int) sdk.Points {
 		if in.Metric.Name == sdk.Geo {
 			spread = 1
 		}
-		points.Coords = append(points.Coords, (in.Min[axis]+in.Max[axis])/2+(r.Float64()-0.5)*spread*(in.Max[axis]-in.Min[axis]))
+		middle := float64((in.Min[axis] + in.Max[axis]) / 2)
+		share := (float64(r.Float64()) - 0.5) * spread
+		points.Coords = append(points.Coords, middle+float64(share*(in.Max[axis]-in.Min[axis])))
 	}
 	return points
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/geohost/geohost/internal/scan"
+	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -23,7 +24,7 @@ func (j Judge) Field(ctx context.Context, req sdk.FieldRequest) error {
 		return err
 	}
 	// Logarithms are compared, as a density may be beyond a float64. An error in one is a share of the value.
-	log := math.Log
+	log := stablemath.Log
 	if strings.HasSuffix(in.Field, ", log") {
 		log = func(x float64) float64 { return x }
 	}
@@ -34,7 +35,7 @@ func (j Judge) Field(ctx context.Context, req sdk.FieldRequest) error {
 		case res.Upper[i] == 0 && max(near, far) < -700 || math.IsInf(lower, 1) && max(near, far) > 700:
 		case lower > max(near, far)+rounding || upper < min(near, far)-rounding:
 			return fmt.Errorf("the bounds %v to %v miss the truth, whose logarithm is %v", res.Lower[i], res.Upper[i], truth(ranking, 0))
-		case upper > lower+math.Log1p(in.MinEps)+rounding:
+		case upper > lower+stablemath.Log1p(in.MinEps)+rounding:
 			return fmt.Errorf("the bounds %v to %v are wider than eps = %v allows", res.Lower[i], res.Upper[i], in.MinEps)
 		}
 		return nil
@@ -50,17 +51,17 @@ func (j Judge) measureOf(field string) (func(r scan.Ranking, slacks float64) flo
 		return nil, sdk.Errorf(sdk.ErrUnsupported, "a scan can check the measures knn, dtm and sums of powers, but not %q", field)
 	}
 	return func(r scan.Ranking, slacks float64) float64 {
-		moved := func(x float64) float64 { return max(x+slacks*j.slack(x), 0) }
+		moved := func(x float64) float64 { return max(x+float64(slacks*j.slack(x)), 0) }
 		reach := moved(r.Kth(k))
 		if name == "knn" {
-			return math.Log(k/r.Count(math.Inf(1))) - j.logVolume(reach)
+			return stablemath.Log(k/r.Count(math.Inf(1))) - j.logVolume(reach)
 		}
 		if reach == 0 {
 			return math.Inf(-1)
 		}
-		sum := math.Log(r.Sum(k, func(x float64) float64 { return math.Pow(moved(x)/reach, power) })) + power*math.Log(reach)
+		sum := stablemath.Log(r.Sum(k, func(x float64) float64 { return stablemath.Pow(moved(x)/reach, power) })) + float64(power*stablemath.Log(reach))
 		if name == "dtm" {
-			return (sum - math.Log(k)) / power
+			return (sum - stablemath.Log(k)) / power
 		}
 		return sum
 	}, nil
@@ -70,8 +71,8 @@ func (j Judge) logVolume(radius float64) float64 {
 	dim := float64(j.Set.Points.Dim)
 	if metric := j.Set.Metric.Resolved(); metric.Name == sdk.Geo {
 		// A cap has the area of the disc whose radius is its chord.
-		radius = 2 * metric.SphereRadius * math.Sin(min(radius/metric.SphereRadius, math.Pi)/2)
+		radius = 2 * metric.SphereRadius * stablemath.Sin(min(radius/metric.SphereRadius, math.Pi)/2)
 	}
-	gamma, _ := math.Lgamma(dim/2 + 1)
-	return dim/2*math.Log(math.Pi) - gamma + dim*math.Log(radius)
+	logUnitBall := float64(dim/2*stablemath.Log(math.Pi)) - stablemath.LogHalfFactorial(j.Set.Points.Dim)
+	return logUnitBall + float64(dim*stablemath.Log(radius))
 }

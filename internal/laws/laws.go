@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/scan"
+	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -122,7 +123,7 @@ func (j Judge) witness(witnesses sdk.Items, at int, query sdk.Queries, truth, ep
 		return err
 	case entry.Weight == 0:
 		return fmt.Errorf("the witness, row %d, weighs nothing", entry.Row)
-	case math.Abs(entry.Distance-truth) > eps*truth+2*j.slack(truth):
+	case math.Abs(entry.Distance-truth) > float64(eps*truth)+float64(2*j.slack(truth)):
 		return fmt.Errorf("the witness, row %d, is at %v, not near %v", entry.Row, entry.Distance, truth)
 	}
 	return nil
@@ -166,7 +167,7 @@ func (j Judge) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) error {
 	if err != nil {
 		return err
 	}
-	return j.Sums(req.Queries, res, req.K, req.Eps, func(x float64) float64 { return math.Pow(x, req.Power) })
+	return j.Sums(req.Queries, res, req.K, req.Eps, func(x float64) float64 { return stablemath.Pow(x, req.Power) })
 }
 
 // Sums checks bounds on the sum of a rising f over the k nearest items.
@@ -176,12 +177,12 @@ func (j Judge) Sums(queries sdk.Queries, res sdk.Bounds, k sdk.Values, eps float
 	}
 	return j.eachQuery(queries, func(i int, ranking scan.Ranking) error {
 		// The last item's share is a difference of weights, which is known only to an ulp of k.
-		truth, share := ranking.Sum(k.At(i), f), 4e-16*k.At(i)*f(ranking.Kth(k.At(i)))
+		truth, share := ranking.Sum(k.At(i), f), float64(4e-16*k.At(i)*f(ranking.Kth(k.At(i))))
 		slack := ranking.Sum(k.At(i), func(x float64) float64 { return f(x + 2*j.slack(x)) }) - truth
 		if math.IsInf(truth+slack, 0) || math.IsNaN(truth+slack) {
 			return nil
 		}
-		return j.holds(res, i, truth, slack+1e-12*truth+share, eps)
+		return j.holds(res, i, truth, slack+float64(1e-12*truth)+share, eps)
 	})
 }
 
@@ -197,7 +198,8 @@ func (j Judge) Count(ctx context.Context, req sdk.CountRequest) error {
 	return j.eachQuery(req.Queries, func(i int, ranking scan.Ranking) error {
 		r := req.Radius.At(i)
 		least, most := ranking.Count(r-j.blur(r))*(1-1e-12), ranking.Count(r+j.blur(r))*(1+1e-12)
-		outer := ranking.Count(r*(1+req.Eps)+j.blur(r*(1+req.Eps))) * (1 + 1e-12)
+		widest := float64(r * (1 + req.Eps))
+		outer := ranking.Count(widest+j.blur(widest)) * (1 + 1e-12)
 		value, lower, upper := res.Value[i], res.Lower[i], res.Upper[i]
 		estimated := j.Oracle.Info().Confidence > 0
 		if !(lower <= value && value <= upper && lower <= most && upper >= least && (estimated || value >= least && value <= outer)) {

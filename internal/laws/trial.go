@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/geohost/geohost/internal/scan"
+	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -103,7 +104,7 @@ func (t *trial) values(draw func() float64) sdk.Values {
 
 // upTo draws a whole number from 1 to n, as often small as large, and often n itself.
 func (t *trial) upTo(n int) float64 {
-	return min(math.Floor(math.Pow(1.5*float64(n), t.Float64())), float64(n))
+	return min(math.Floor(stablemath.Pow(1.5*float64(n), t.Float64())), float64(n))
 }
 
 func (t *trial) rowCount() float64 {
@@ -119,7 +120,7 @@ func (t *trial) ranks() sdk.Values {
 		return t.values(func() float64 { return fixed[t.IntN(len(fixed))] })
 	}
 	if t.Set.Weights == nil {
-		return t.values(func() float64 { return max(t.rowCount()-float64(t.IntN(4)/3)/2, t.info.MinRank) })
+		return t.values(func() float64 { return max(t.rowCount()-float64(float64(t.IntN(4)/3)/2), t.info.MinRank) })
 	}
 	// Any row may be left out, so stay within the weight of all but the heaviest.
 	total, heaviest := 0.0, 0.0

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -26,11 +27,11 @@ type Ranking []Entry
 func Between(metric sdk.Metric, a, b []float64) float64 {
 	if metric = metric.Resolved(); metric.Name == sdk.Geo {
 		// Vincenty's form for the sphere, which is accurate at every distance.
-		sinA, cosA := math.Sincos(a[0] * math.Pi / 180)
-		sinB, cosB := math.Sincos(b[0] * math.Pi / 180)
-		sinLon, cosLon := math.Sincos(math.Remainder(b[1]-a[1], 360) * math.Pi / 180)
-		across := math.Hypot(cosB*sinLon, float64(cosA*sinB)-float64(sinA*cosB*cosLon))
-		return metric.SphereRadius * math.Atan2(across, sinA*sinB+cosA*cosB*cosLon)
+		sinA, cosA := stablemath.Sincos(a[0] * math.Pi / 180)
+		sinB, cosB := stablemath.Sincos(b[0] * math.Pi / 180)
+		sinLon, cosLon := stablemath.Sincos(math.Remainder(b[1]-a[1], 360) * math.Pi / 180)
+		across := stablemath.Hypot(cosB*sinLon, float64(cosA*sinB)-float64(sinA*cosB*cosLon))
+		return metric.SphereRadius * stablemath.Atan2(across, float64(sinA*sinB)+float64(cosA*cosB*cosLon))
 	}
 	sum := 0.0
 	for axis := range a {
@@ -96,11 +97,11 @@ func (r Ranking) Sum(k float64, f func(float64) float64) float64 {
 	kth := r.Kth(k)
 	for _, entry := range r {
 		if entry.Distance < kth && entry.Weight > 0 {
-			sum.add(entry.Weight * f(entry.Distance))
+			sum.add(float64(entry.Weight * f(entry.Distance)))
 			weight.add(entry.Weight)
 		}
 	}
-	return sum.add((k - weight.sum) * f(kth))
+	return sum.add(float64((k - weight.sum) * f(kth)))
 }
 
 // Count returns the weight within a radius.

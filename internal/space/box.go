@@ -7,7 +7,7 @@ import "math"
 type Box []float64
 
 // Middle returns where an axis is halved.
-func (b Box) Middle(axis int) float64 { return (b[axis] + b[len(b)/2+axis]) * 0.5 }
+func (b Box) Middle(axis int) float64 { return float64((b[axis] + b[len(b)/2+axis]) * 0.5) }
 
 // AppendCentre appends the box's centre.
 func (b Box) AppendCentre(coords []float64) []float64 {
@@ -74,7 +74,7 @@ func (s Space) Range(b Box, centre []float64, radius float64) (near, far float64
 	if s.Geo() {
 		middle := [2]float64{b.Middle(0), b.Middle(1)}
 		// The least radius makes ToBall as accurate as it can be, which is to a few ulps of the sphere's.
-		distance, reach := s.ToBall(middle[:], centre, math.SmallestNonzeroFloat64), s.Radius(b)+s.Sphere*0x1p-48
+		distance, reach := s.ToBall(middle[:], centre, math.SmallestNonzeroFloat64), s.Radius(b)+float64(s.Sphere*0x1p-48)
 		return max(distance-reach-radius, 0), max(distance+reach-radius, 0)
 	}
 	for axis, x := range centre {

@@ -1,6 +1,10 @@
 package space
 
-import "math"
+import (
+	"math"
+
+	"github.com/geohost/geohost/internal/stablemath"
+)
 
 const radiansPerDegree = math.Pi / 180
 
@@ -23,7 +27,8 @@ func (s Space) ToBall(point, centre []float64, radius float64) float64 {
 		s.Embed(u[:], point)
 		s.Embed(v[:], centre)
 		mirrored := [3]float64{-v[0], -v[1], -v[2]}
-		return max(2*s.Sphere*math.Atan2(math.Sqrt(SquaredGap(u[:], v[:])), math.Sqrt(SquaredGap(u[:], mirrored[:])))-radius, 0)
+		halfAngle := stablemath.Atan2(math.Sqrt(SquaredGap(u[:], v[:])), math.Sqrt(SquaredGap(u[:], mirrored[:])))
+		return max(float64(2*s.Sphere*halfAngle)-radius, 0)
 	}
 	return max(s.Between(point, centre)-radius, 0)
 }
@@ -37,25 +42,27 @@ func (s Space) Toward(point, from, to []float64, distance float64) {
 	if !s.Geo() {
 		share := distance / s.Between(from, to)
 		for axis := range point {
-			point[axis] = from[axis] + share*(to[axis]-from[axis])
+			point[axis] = from[axis] + float64(share*(to[axis]-from[axis]))
 		}
 		return
 	}
 	sinFrom, cosFrom := sincosDegrees(from[0])
 	sinTo, cosTo := sincosDegrees(to[0])
 	sinLon, cosLon := sincosDegrees(math.Remainder(to[1]-from[1], 360))
-	point[0], point[1] = s.Travel(from, math.Atan2(cosTo*sinLon, cosFrom*sinTo-sinFrom*cosTo*cosLon), distance)
+	point[0], point[1] = s.Travel(from, stablemath.Atan2(cosTo*sinLon, float64(cosFrom*sinTo)-float64(sinFrom*cosTo*cosLon)), distance)
 }
 
 // Travel returns the place at a distance from another, on a bearing in radians east of north.
 func (s Space) Travel(from []float64, bearing, distance float64) (lat, lon float64) {
 	sinFrom, cosFrom := sincosDegrees(from[0])
-	sinBearing, cosBearing := math.Sincos(bearing)
-	sin, cos := math.Sincos(distance / s.Sphere)
+	sinBearing, cosBearing := stablemath.Sincos(bearing)
+	sin, cos := stablemath.Sincos(distance / s.Sphere)
 	// The unit vector, with from on longitude 0.
-	x, y, z := cos*cosFrom-sin*cosBearing*sinFrom, sin*sinBearing, cos*sinFrom+sin*cosBearing*cosFrom
-	lat = max(min(math.Atan2(z, math.Hypot(x, y))/radiansPerDegree, 90), -90)
-	return lat, math.Remainder(from[1]+math.Atan2(y, x)/radiansPerDegree, 360)
+	x := float64(cos*cosFrom) - float64(sin*cosBearing*sinFrom)
+	y := sin * sinBearing
+	z := float64(cos*sinFrom) + float64(sin*cosBearing*cosFrom)
+	lat = max(min(stablemath.Atan2(z, stablemath.Hypot(x, y))/radiansPerDegree, 90), -90)
+	return lat, math.Remainder(from[1]+stablemath.Atan2(y, x)/radiansPerDegree, 360)
 }
 
 // beyond returns x + radius, rounded up: far from the origin, an ulp of x may be much of a radius.
@@ -81,7 +88,7 @@ func (s Space) Enclose(lo, hi, centre []float64, radius float64) {
 	lo[0], hi[0] = max(min(lo[0], centre[0]-angle), -90), min(max(hi[0], centre[0]+angle), 90)
 	across := 360.0
 	if edge := math.Abs(centre[0]) + angle; edge < 90 {
-		across = angle / math.Cos(edge*radiansPerDegree)
+		across = angle / stablemath.Cos(edge*radiansPerDegree)
 	}
 	if lo[1], hi[1] = min(lo[1], centre[1]-across), max(hi[1], centre[1]+across); lo[1] < -180 || hi[1] > 360 || hi[1]-lo[1] > 360 {
 		lo[1], hi[1] = -180, 180

@@ -8,6 +8,7 @@ package space
 import (
 	"math"
 
+	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -62,19 +63,19 @@ func (s Space) Embed(embedded, point []float64) {
 // degrees is at least -360.
 func sincosDegrees(degrees float64) (sin, cos float64) {
 	whole := int(degrees + 360.5)
-	rest := (degrees - float64(whole-360)) * (math.Pi / 180)
+	rest := float64((degrees - float64(whole-360)) * radiansPerDegree)
 	// Within half a degree, the series' next terms are under 1e-18.
 	square := rest * rest
-	sinRest := rest + rest*square*(-1.0/6+square*(1.0/120-square/5040))
-	cosRestLess1 := square * (-1.0/2 + square*(1.0/24-square/720))
+	sinRest := rest + float64(rest*square*(-1.0/6+float64(square*(1.0/120-square/5040))))
+	cosRestLess1 := square * (-1.0/2 + float64(square*(1.0/24-square/720)))
 	sin, cos = sines[whole%360], sines[(whole+90)%360]
-	return sin + (cos*sinRest + sin*cosRestLess1), cos + (cos*cosRestLess1 - sin*sinRest)
+	return sin + (float64(cos*sinRest) + float64(sin*cosRestLess1)), cos + (float64(cos*cosRestLess1) - float64(sin*sinRest))
 }
 
 // sines holds the sine of each whole degree, exactly at the right angles.
 var sines = func() (table [360]float64) {
 	for degree := range 91 {
-		sine := math.Sin(float64(degree) * (math.Pi / 180))
+		sine := stablemath.Sin(float64(degree) * (math.Pi / 180))
 		table[180+degree], table[(360-degree)%360] = -sine, -sine
 		table[degree], table[180-degree] = sine, sine
 	}
@@ -89,7 +90,7 @@ func (s Space) Distance(key float64) float64 {
 	if !s.Geo() {
 		return math.Sqrt(key)
 	}
-	return 2 * s.Sphere * math.Asin(min(math.Sqrt(key)/2, 1))
+	return 2 * s.Sphere * stablemath.Asin(min(math.Sqrt(key)/2, 1))
 }
 
 // KeyRounding bounds the relative difference between Key(Distance(key)) and key,
@@ -103,7 +104,7 @@ func (s Space) Key(distance float64) float64 {
 		if distance >= 2*s.Sphere*(math.Pi/2) {
 			return math.Inf(1)
 		}
-		distance = 2 * math.Sin(distance/(2*s.Sphere))
+		distance = 2 * stablemath.Sin(distance/(2*s.Sphere))
 	}
 	return distance * distance
 }

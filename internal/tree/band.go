@@ -5,6 +5,7 @@ import (
 
 	"github.com/geohost/geohost/internal/kernel"
 	"github.com/geohost/geohost/internal/space"
+	"github.com/geohost/geohost/internal/stablemath"
 )
 
 // outcome tells where the answer lies, as seen from a band.
@@ -116,10 +117,10 @@ func (s *Searcher) correct(t *Trail, eps float64, missed outcome, floor, ceiling
 			break
 		}
 		// Were the set even, weight would grow as reach^dim. Allow for a dimension fewer, and for chance.
-		growth := math.Log(g.need/weight) / float64(s.space.Dim)
+		growth := stablemath.Log(g.need/weight) / float64(s.space.Dim)
 		doubt := float64(0.6*math.Abs(growth)) + 2*math.Sqrt((math.Abs(growth)+1/g.items)/g.items)
-		lo := min(max(edge*math.Exp(growth-doubt), floor), ceiling)
-		hi := max(min(edge*math.Exp(growth+doubt), ceiling), lo)
+		lo := min(max(edge*stablemath.Exp(growth-doubt), floor), ceiling)
+		hi := max(min(edge*stablemath.Exp(growth+doubt), ceiling), lo)
 		var r ranked
 		if r, missed = s.tryBand(t, lo, hi, eps); missed == hit {
 			return r

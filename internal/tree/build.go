@@ -11,6 +11,7 @@ import (
 	"github.com/geohost/geohost/internal/kernel"
 	"github.com/geohost/geohost/internal/parallel"
 	"github.com/geohost/geohost/internal/space"
+	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -140,7 +141,7 @@ func (b *builder) fill(ctx context.Context, points sdk.Points, radii []float64) 
 		for i := from; b.shape == kernel.Caps && i < to; i++ {
 			sin, cos := 1.0, 0.0
 			if angle := radii[i] / b.space.Sphere; angle < math.Pi {
-				sin, cos = math.Sincos(angle / 2)
+				sin, cos = stablemath.Sincos(angle / 2)
 			}
 			b.columns[b.dim*b.stride+i], b.columns[(b.dim+1)*b.stride+i] = cos, sin+0
 		}

@@ -3,6 +3,7 @@ package tree
 import (
 	"math"
 
+	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -33,7 +34,7 @@ func (s *Searcher) newGoal(k float64) goal {
 	g.items = g.need / s.mass.total * float64(s.size)
 	// A sphere around m equal cubes meets about 2d * m^(1-1/d) of them, and 2^d however small it is.
 	dim := float64(min(s.space.Dim, 20))
-	shell, shrink := 6*dim*math.Pow(g.items/leafSize, 1-1/dim), math.Pow(fanOut, 1/dim-1)
+	shell, shrink := 6*dim*stablemath.Pow(g.items/leafSize, 1-1/dim), stablemath.Pow(fanOut, 1/dim-1)
 	for level := range s.levels {
 		g.crowd[level] = 8 + 3<<min(s.dim, 20) + int(shell)
 		shell *= shrink
@@ -71,7 +72,7 @@ func (s *Searcher) guessReach(g *goal) float64 {
 	reach, logVolume, axes, thinnest := 0.0, 0.0, 0.0, math.Inf(1)
 	for axis := range s.dim {
 		if box := s.extent(around, axis); box[fanOut] > box[0] {
-			side := math.Log(box[fanOut] - box[0])
+			side := stablemath.Log(box[fanOut] - box[0])
 			axes, logVolume, thinnest = axes+1, logVolume+side, min(thinnest, side)
 		}
 	}
@@ -81,7 +82,7 @@ func (s *Searcher) guessReach(g *goal) float64 {
 	}
 	if weight := s.mass.levels[around.level].Weights[around.id]; axes > 0 && weight > 0 {
 		// The root is the radius of a ball of volume 1, within 1% in 2-D and 3-D.
-		reach = math.Sqrt(0.18+float64(0.068*axes)) * math.Exp((logVolume+math.Log(g.need/weight))/axes)
+		reach = math.Sqrt(0.18+float64(0.068*axes)) * stablemath.Exp((logVolume+stablemath.Log(g.need/weight))/axes)
 	}
 	return reach
 }

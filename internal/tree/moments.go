@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/geohost/geohost/internal/kernel"
+	"github.com/geohost/geohost/internal/stablemath"
 )
 
 // moments holds, for each level and child, its mean less its box's minimum on
@@ -51,9 +52,9 @@ func (s *Searcher) PowerSum(k, power, kth float64) float64 {
 	var sum, weight kernel.Sum
 	add := func(key, w float64) {
 		if weight.Add(w); power == 2 && !s.space.Geo() {
-			sum.Add(w * key)
+			sum.Add(float64(w * key))
 		} else if w > 0 {
-			sum.Add(w * math.Pow(s.space.Distance(key), power))
+			sum.Add(float64(w * stablemath.Pow(s.space.Distance(key), power)))
 		}
 	}
 	var known moments
@@ -98,7 +99,7 @@ func (s *Searcher) PowerSum(k, power, kth float64) float64 {
 			add(keys[i], s.mass.Of(position))
 		}
 	}
-	if total := sum.Value() + max(k-weight.Value(), 0)*math.Pow(kth, power); !math.IsNaN(total) {
+	if total := sum.Value() + float64(max(k-weight.Value(), 0)*stablemath.Pow(kth, power)); !math.IsNaN(total) {
 		return total
 	}
 	return math.Inf(1) // A compensated sum turns an overflow into NaN.

@@ -35,7 +35,8 @@ func (t *Tree) summarize(ctx context.Context, weights []float64) error {
 	if t.shape != kernel.Points {
 		// A gap is a difference of two lengths, each as large as the radius, or 2 on the unit sphere.
 		least, most := t.nodeExtent(t.top(), 0, t.dim)
-		t.blur += float64(4*(t.dim+4)) * 0x1p-53 * max(most, -least, 2*float64(t.shape-kernel.Balls))
+		longest := max(most, -least, 2*float64(t.shape-kernel.Balls))
+		t.blur += float64(float64(4*(t.dim+4)) * 0x1p-53 * longest)
 	}
 	t.counts = t.newMass(nil)
 	t.weights = t.counts

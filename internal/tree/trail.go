@@ -51,7 +51,7 @@ func (t *Trail) band(step, eps float64) (lo, hi float64) {
 	}
 	if t.excluded != None || t.last.lo < t.last.hi {
 		// Another row is left out now, or reach is an estimate.
-		width += t.drift / 2
+		width += float64(t.drift / 2)
 	}
 	// A band that can be the answer is so much cheaper that it is worth more misses.
 	if fit := 0.99 * t.reach * eps / (2 + eps); width > fit && width < 2*fit {

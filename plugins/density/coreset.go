@@ -52,7 +52,7 @@ func (m *measure) byRanks(ctx context.Context, source sdk.Oracle, queries sdk.Qu
 				if radii != nil {
 					lower, upper = m.total(m.widened(sets[i], radii[query]))
 				}
-				b.Value[query], b.Lower[query], b.Upper[query] = min(max(lower/2+upper/2, lower), upper), lower, upper
+				b.Value[query], b.Lower[query], b.Upper[query] = min(max(float64(lower/2)+float64(upper/2), lower), upper), lower, upper
 			}
 		}
 		done += len(batch)
@@ -73,8 +73,8 @@ func (m *measure) gap(from, to step) (lower, upper float64) {
 	}
 	// Whole ranks: the last term is the step's own.
 	others := to.rank - 1 - from.rank
-	if lower = (width - others) * to.low.y; others > 0 {
-		lower += others * from.low.y
+	if lower = float64((width - others) * to.low.y); others > 0 {
+		lower += float64(others * from.low.y)
 	}
 	return lower, width * to.high.y
 }

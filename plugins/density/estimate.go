@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/locality"
+	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -22,7 +23,7 @@ func Estimate(ctx context.Context, source sdk.Oracle, queries sdk.Queries, opts 
 		return m.estimate(ctx, source, queries, m.Eps, m.Log)
 	}
 	eps := innerEps(m.Eps, float64(m.in.Dim))
-	if least := math.Expm1(float64(m.in.Dim) * math.Log1p(m.in.MinEps)); m.Eps > 0 && m.Eps < least*(1-epsMargin) && m.in.Factor == 0 {
+	if least := stablemath.Expm1(float64(m.in.Dim) * stablemath.Log1p(m.in.MinEps)); m.Eps > 0 && m.Eps < least*(1-epsMargin) && m.in.Factor == 0 {
 		return sdk.Bounds{}, sdk.Errorf(sdk.ErrUnsupported, "%s holds distances within eps = %v, and so densities only within %.3g: give a larger eps, or none, or use density.sketch",
 			m.in.Kind, m.in.MinEps, least)
 	}
@@ -61,15 +62,15 @@ func (m *measure) estimate(ctx context.Context, source sdk.Oracle, queries sdk.Q
 func (m *measure) finish(sum, unit float64, log bool) float64 {
 	switch {
 	case m.Measure == Sum && log:
-		return math.Log(sum) + m.Power*math.Log(unit)
+		return stablemath.Log(sum) + float64(m.Power*stablemath.Log(unit))
 	case m.Measure == Sum:
 		return sum
 	case log:
-		return math.Log(m.finish(sum, unit, false))
+		return stablemath.Log(m.finish(sum, unit, false))
 	case m.Power == 2:
 		return unit * math.Sqrt(sum/m.K)
 	}
-	return unit * math.Pow(sum/m.K, 1/m.Power)
+	return unit * stablemath.Pow(sum/m.K, 1/m.Power)
 }
 
 const (
@@ -92,13 +93,13 @@ func (m *measure) rescale(ctx context.Context, source sdk.Oracle, queries sdk.Qu
 	byUnit, step := map[float64][]int32{}, min(unitSpan/m.Power, 64)
 	for j, i := range extreme {
 		if reach := kth.Upper[j]; reach > 0 {
-			unit := math.Exp2(step * math.Ceil(math.Log2(reach)/step))
+			unit := stablemath.Pow(2, step*math.Ceil(stablemath.Log2(reach)/step))
 			byUnit[unit] = append(byUnit[unit], i)
 		}
 	}
 	for _, unit := range slices.Sorted(maps.Keys(byUnit)) {
 		scaled := &measure{Options: m.Options, in: m.in, general: true}
-		scaled.F = func(x float64) float64 { return math.Pow(x/unit, m.Power) }
+		scaled.F = func(x float64) float64 { return stablemath.Pow(x/unit, m.Power) }
 		sums, err := scaled.sums(ctx, source, subset(queries, byUnit[unit]), eps)
 		if err != nil {
 			return err

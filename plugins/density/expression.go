@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/expr-lang/expr"
+	"github.com/geohost/geohost/internal/stablemath"
 )
 
 // compile allows arithmetic alone, as an expression may come from a saved file.
@@ -19,8 +20,8 @@ func compile(text string) (func(float64) float64, error) {
 		options = append(options, expr.EnableBuiltin(name))
 	}
 	for name, f := range map[string]func(float64) float64{
-		"log": math.Log, "log1p": math.Log1p, "log2": math.Log2, "log10": math.Log10, "exp": math.Exp,
-		"sqrt": math.Sqrt, "cbrt": math.Cbrt, "tanh": math.Tanh, "atan": math.Atan, "sin": math.Sin, "cos": math.Cos,
+		"log": stablemath.Log, "log1p": stablemath.Log1p, "log2": stablemath.Log2, "log10": stablemath.Log10, "exp": stablemath.Exp,
+		"sqrt": math.Sqrt, "cbrt": stablemath.Cbrt, "tanh": stablemath.Tanh, "atan": stablemath.Atan, "sin": stablemath.Sin, "cos": stablemath.Cos,
 	} {
 		options = append(options, expr.Function(name, func(args ...any) (any, error) {
 			if whole, ok := args[0].(int); ok {

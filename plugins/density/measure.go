@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/geohost/geohost/internal/bulk"
+	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -50,6 +51,8 @@ type measure struct {
 	in sdk.Info
 	// general tells that f is not a power.
 	general bool
+	// logDensityAtOne is the logarithm of a Euclidean KNN at a k-th distance of 1.
+	logDensityAtOne float64
 	// fault holds the first thing found wrong with f.
 	fault struct {
 		sync.Mutex
@@ -83,7 +86,7 @@ func newMeasure(o Options, in sdk.Info) (_ *measure, err error) {
 	}
 	if m.Measure = cmp.Or(o.Measure, KNN); m.Measure != KNN && !m.general {
 		m.Power = cmp.Or(o.Power, 2)
-		m.F = func(x float64) float64 { return math.Pow(x, m.Power) }
+		m.F = func(x float64) float64 { return stablemath.Pow(x, m.Power) }
 	}
 	if m.K == 0 && len(in.Ranks) > 0 {
 		m.K = in.Ranks[0]
@@ -95,6 +98,11 @@ func newMeasure(o Options, in sdk.Info) (_ *measure, err error) {
 	}
 	if m.K == 0 || m.Measure == KNN && m.in.Weight == 0 {
 		return nil, sdk.Errorf(sdk.ErrUnsupported, "a default k and the measure knn need a total weight, which %s does not have", in.Kind)
+	}
+	if m.Measure == KNN {
+		// The ball of radius 1 has the volume pi^(d/2) / (d/2)!.
+		logPowerOfPi := float64(float64(in.Dim) / 2 * stablemath.Log(math.Pi))
+		m.logDensityAtOne = stablemath.Log(m.K/m.in.Weight) - logPowerOfPi + stablemath.LogHalfFactorial(in.Dim)
 	}
 	if o.Expr != "" {
 		m.F, err = compile(o.Expr)
@@ -154,18 +162,16 @@ const epsMargin = 1e-11
 
 // innerEps returns the error of a quantity whose given power is to be within 1+eps.
 func innerEps(eps, power float64) float64 {
-	return min(max(math.Expm1((math.Log1p(eps)-epsMargin)/power), 0), 10)
+	return min(max(stablemath.Expm1((stablemath.Log1p(eps)-epsMargin)/power), 0), 10)
 }
 
 // logDensity returns the logarithm of KNN at a k-th distance.
 func (m *measure) logDensity(r float64) float64 {
 	if metric := m.in.Metric.Resolved(); metric.Name == sdk.Geo {
-		chord := 2 * metric.SphereRadius * math.Sin(min(r/metric.SphereRadius, math.Pi)/2)
-		return math.Log(m.K/m.in.Weight/math.Pi) - 2*math.Log(chord)
+		chord := 2 * metric.SphereRadius * stablemath.Sin(min(r/metric.SphereRadius, math.Pi)/2)
+		return stablemath.Log(m.K/m.in.Weight/math.Pi) - float64(2*stablemath.Log(chord))
 	}
-	half := float64(m.in.Dim) / 2
-	gamma, _ := math.Lgamma(half + 1)
-	return math.Log(m.K/m.in.Weight) - half*math.Log(math.Pi) + gamma - 2*half*math.Log(r)
+	return m.logDensityAtOne - float64(float64(m.in.Dim)*stablemath.Log(r))
 }
 
 // present turns bounds on the k-th distance (for KNN) or on the measure itself into what is reported.
@@ -174,9 +180,9 @@ func (m *measure) present(value, lower, upper float64) (float64, float64, float6
 	case m.Measure == KNN && m.Log:
 		value, lower, upper = m.logDensity(value), m.logDensity(upper), m.logDensity(lower)
 	case m.Measure == KNN:
-		value, lower, upper = math.Exp(m.logDensity(value)), math.Exp(m.logDensity(upper)), math.Exp(m.logDensity(lower))
+		value, lower, upper = stablemath.Exp(m.logDensity(value)), stablemath.Exp(m.logDensity(upper)), stablemath.Exp(m.logDensity(lower))
 	case m.Log:
-		value, lower, upper = math.Log(value), math.Log(lower), math.Log(upper)
+		value, lower, upper = stablemath.Log(value), stablemath.Log(lower), stablemath.Log(upper)
 	}
 	return value, min(lower, value), max(upper, value)
 }

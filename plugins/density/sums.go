@@ -55,7 +55,7 @@ func (m *measure) byListing(ctx context.Context, source sdk.Oracle, queries sdk.
 			m.rises(last, next)
 			last = next
 		}
-		sum.Add(w * last.y)
+		sum.Add(float64(w * last.y))
 		weight.Add(w)
 	}
 	finishBefore := func(query int) {
@@ -109,9 +109,9 @@ func (m *measure) byCounts(ctx context.Context, source sdk.Oracle, queries sdk.Q
 				b.Value[i], b.Lower[i], b.Upper[i] = m.K*next.y, m.K*next.y, m.K*next.y
 			} else if m.rises(last[i], next); next.y > last[i].y {
 				rise := next.y - last[i].y
-				b.Value[i] += rise * (max(m.K-before.Value[i], 0) + max(m.K-counts.Value[i], 0)) / 2
-				b.Lower[i] += rise * max(m.K-counts.Upper[i], 0)
-				b.Upper[i] += rise * max(m.K-before.Lower[i], 0)
+				b.Value[i] += float64(rise * (max(m.K-before.Value[i], 0) + max(m.K-counts.Value[i], 0)) / 2)
+				b.Lower[i] += float64(rise * max(m.K-counts.Upper[i], 0))
+				b.Upper[i] += float64(rise * max(m.K-before.Lower[i], 0))
 			}
 			last[i] = next
 		}

@@ -13,6 +13,7 @@ import (
 	"github.com/geohost/geohost/internal/kernel"
 	"github.com/geohost/geohost/internal/saved"
 	"github.com/geohost/geohost/internal/space"
+	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/internal/tree"
 	"github.com/geohost/geohost/sdk"
 )
@@ -48,7 +49,7 @@ type sample struct {
 // doubt returns L such that each side of an answer fails with probability e^-L.
 // Half of what the confidence allows is for a rank, and half for counts at up to 128 radii, as a sum needs.
 func (o SampleOptions) doubt(answers float64) float64 {
-	return math.Log(4 * answers / (1 - o.Confidence))
+	return stablemath.Log(4 * answers / (1 - o.Confidence))
 }
 
 // NewSample keeps about 3 (n/k) ln(4 / (1-confidence)) / eps^2 of an oracle's items, in any
@@ -101,7 +102,7 @@ func (o SampleOptions) check() error {
 func draw(items sdk.Items, reached []float64, draws int, each float64, r *rand.Rand) sdk.Items {
 	times := make([]int32, len(reached))
 	for range draws {
-		i, _ := slices.BinarySearch(reached, (1-r.Float64())*reached[len(reached)-1])
+		i, _ := slices.BinarySearch(reached, (1-float64(r.Float64()))*reached[len(reached)-1])
 		times[i]++
 	}
 	kept := sdk.Items{Points: sdk.Points{Dim: items.Points.Dim}}
@@ -200,11 +201,11 @@ func (s *sample) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, e
 	if err != nil || s.Draw == 0 {
 		return b, err
 	}
-	doubt := s.doubt(128) * s.Draw
+	doubt := float64(s.doubt(128) * s.Draw)
 	b.Lower, b.Upper = make([]float64, len(b.Value)), make([]float64, len(b.Value))
 	for i, seen := range b.Value {
 		b.Lower[i] = max(seen-math.Sqrt(2*doubt*seen)-doubt, 0)
-		b.Upper[i] = max(min(seen+doubt+math.Sqrt(doubt*(doubt+2*seen)), s.Weight), seen)
+		b.Upper[i] = max(min(seen+doubt+math.Sqrt(doubt*(doubt+float64(2*seen))), s.Weight), seen)
 	}
 	return b, nil
 }

@@ -92,7 +92,7 @@ func NewUnion(ctx context.Context, inputs ...sdk.Oracle) (sdk.Oracle, error) {
 		return u.merge(ctx)
 	}
 	if u.info.Capabilities.Has(sdk.CanKth) {
-		u.info.MinEps *= 3 + 3*u.inputEps // The search by counts needs room beside the inputs' error.
+		u.info.MinEps *= 3 + float64(3*u.inputEps) // The search by counts needs room beside the inputs' error.
 	}
 	return u, nil
 }
