@@ -8,7 +8,6 @@ import (
 
 	"github.com/geohost/geohost/internal/index"
 	"github.com/geohost/geohost/internal/space"
-	"github.com/geohost/geohost/internal/tree"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -30,7 +29,7 @@ func Diameter(ctx context.Context, source sdk.Oracle, opts DiameterOptions) (low
 	}
 	in, hasItems := source.Info(), sdk.CapabilitiesOf(source).Has(sdk.CanItems)
 	if in.Metric.Name == sdk.Geo && hasItems && !in.Balls {
-		return onSphere(ctx, source, opts)
+		return onSphere(ctx, source, opts.Eps)
 	}
 	if isVast(in) {
 		if source, err = shrunk(ctx, source); err == nil {
@@ -135,42 +134,4 @@ func byItems(ctx context.Context, source sdk.Oracle) (lower, upper float64, err 
 		lower, upper, from = max(lower, reach+data.Radii[from]), min(upper, 2*reach), farthest
 	}
 	return lower, upper, nil
-}
-
-// onSphere bounds the diameter of some places. Where antipodes are too coarse, as for a small site, it bounds the longest chord.
-func onSphere(ctx context.Context, source sdk.Oracle, opts DiameterOptions) (lower, upper float64, err error) {
-	data, err := index.ReadItems(ctx, source)
-	if err == nil {
-		lower, upper, err = byAntipodes(ctx, source, data)
-	}
-	if err != nil || upper <= (1+opts.Eps)*lower {
-		return lower, upper, err
-	}
-	sp, vectors := space.Space{Dim: 2, Sphere: data.Metric.SphereRadius}, sdk.Points{Dim: 3, Coords: make([]float64, 3*data.Len())}
-	for i := range data.Len() {
-		sp.Embed(vectors.At(i), data.Points.At(i))
-	}
-	embedded, err := index.New(ctx, source.Info().Kind, sdk.Dataset{Items: sdk.Items{Points: vectors}}, tree.Owned)
-	if err != nil {
-		return 0, 0, err
-	}
-	opts.Eps /= 2 // An arc grows faster than its chord.
-	least, most, err := Diameter(ctx, embedded, opts)
-	lower = max(lower, sp.Distance(least*least))
-	return lower, max(lower, min(upper, sp.Distance(most*most))), err
-}
-
-// byAntipodes uses that on a sphere, the place farthest from another is the one nearest to its antipode.
-func byAntipodes(ctx context.Context, source sdk.Oracle, data sdk.Dataset) (lower, upper float64, err error) {
-	opposite, sp := sdk.Points{Dim: 2}, space.Space{Dim: 2, Sphere: data.Metric.SphereRadius}
-	for i := range data.Len() {
-		opposite.Coords = append(opposite.Coords, -data.Points.At(i)[0], math.Mod(data.Points.At(i)[1]+180, 360))
-	}
-	res, err := sdk.Nearest(ctx, source, sdk.NearestRequest{Queries: sdk.Queries{Points: opposite}, Eps: source.Info().MinEps})
-	for i := range res.Value {
-		// Near an antipode an arc is known to a relative 1e-7, which may be much of a small set's size.
-		lower = max(lower, sp.Between(data.Points.At(i), res.Points.At(i)))
-		upper = max(upper, math.Pi*sp.Sphere-res.Lower[i]*(1-1e-7))
-	}
-	return lower, max(lower, upper), err
 }

@@ -1,0 +1,193 @@
+package convexhull
+
+import (
+	"context"
+	"math"
+
+	"github.com/geohost/geohost/internal/index"
+	"github.com/geohost/geohost/internal/space"
+	"github.com/geohost/geohost/sdk"
+)
+
+const (
+	// arcRounding bounds the error of an arc, in radians. Each coordinate of a unit vector is within 2^-52, which
+	// moves an arc by under 2^-49, and the ratio of chords and its conversion lose under 8 ulps of pi, or 2^-48.
+	arcRounding = 0x1p-47
+	// exactWork is how many places and pairs the search handles before it settles for 1+eps: some milliseconds' worth.
+	exactWork = 1 << 20
+	// smallGroup is the most places that are compared one by one.
+	smallGroup = 8
+)
+
+// group is some places, as unit vectors, and their box. It is halved only when a search needs that,
+// which for most sets is far less work than building a tree.
+type group struct {
+	places [][3]float64
+	lo, hi [3]float64
+	halves *[2]group
+}
+
+// pairSearch finds the farthest pair of places by branch and bound on pairs of groups.
+//
+// The key of unit vectors a and b is |a-b|^2 / |a+b|^2, the squared tangent of half their
+// angle. It grows with the arc and, unlike the chord, stays accurate near antipodes.
+type pairSearch struct {
+	space space.Space
+	eps   float64
+	work  int
+	// best is the key of a pair found, and enough is the key of 1+eps times its arc.
+	best, enough float64
+	// dropped bounds the keys of the pairs that were not examined.
+	dropped float64
+}
+
+// onSphere bounds the diameter of some places.
+func onSphere(ctx context.Context, source sdk.Oracle, eps float64) (lower, upper float64, err error) {
+	data, err := index.ReadItems(ctx, source)
+	if err != nil {
+		return 0, 0, err
+	}
+	s := pairSearch{space: space.Space{Dim: 2, Sphere: data.Metric.SphereRadius}, eps: eps}
+	places := make([][3]float64, data.Len())
+	for i := range places {
+		s.space.Embed(places[i][:], data.Points.At(i))
+	}
+	all := newGroup(places)
+	if all.lo == all.hi {
+		return 0, 0, nil
+	}
+	s.search(ctx, &all, &all, math.Inf(1))
+	margin := float64(arcRounding * s.space.Sphere)
+	lower, upper = max(s.arc(s.best)-margin, 0), s.arc(max(s.best, s.dropped))+margin
+	if upper > (1+eps)*lower {
+		sdk.Notef(ctx, "the bounds are not within 1+eps: rounding leaves %.2g of each arc in doubt", margin)
+	}
+	return lower, upper, ctx.Err()
+}
+
+func newGroup(places [][3]float64) group {
+	g := group{places: places, lo: places[0], hi: places[0]}
+	for i := range places {
+		for axis, x := range &places[i] {
+			if x < g.lo[axis] {
+				g.lo[axis] = x
+			} else if x > g.hi[axis] {
+				g.hi[axis] = x
+			}
+		}
+	}
+	if g.lo == g.hi {
+		g.places = places[:1]
+	}
+	return g
+}
+
+// widest returns the longest side of the box. A small group is never halved, and has a side of 0.
+func (g *group) widest() (axis int, side float64) {
+	if len(g.places) <= smallGroup {
+		return 0, 0
+	}
+	for i := range g.lo {
+		if g.hi[i]-g.lo[i] > side {
+			axis, side = i, g.hi[i]-g.lo[i]
+		}
+	}
+	return axis, side
+}
+
+// halve cuts the group at the middle of an axis, so that neither half is empty.
+func (g *group) halve(axis int) {
+	middle := min((g.lo[axis]+g.hi[axis])/2, math.Nextafter(g.hi[axis], -2))
+	below := 0
+	for i := range g.places {
+		if g.places[i][axis] <= middle {
+			g.places[below], g.places[i] = g.places[i], g.places[below]
+			below++
+		}
+	}
+	g.halves = &[2]group{newGroup(g.places[:below]), newGroup(g.places[below:])}
+}
+
+// keyBound is at least the key of any place of one group with any of the other, as rounding keeps order.
+func keyBound(a, b *group) float64 {
+	var chord, mirrored float64
+	for axis := range a.lo {
+		far := max(a.hi[axis]-b.lo[axis], b.hi[axis]-a.lo[axis])
+		near := max(a.lo[axis]+b.lo[axis], -(a.hi[axis] + b.hi[axis]), 0)
+		chord += float64(far * far)
+		mirrored += float64(near * near)
+	}
+	return chord / mirrored
+}
+
+// search examines the pairs with a place in each group, whose keys are at most bound.
+func (s *pairSearch) search(ctx context.Context, a, b *group, bound float64) {
+	if bound <= s.best || s.work > exactWork && bound <= s.enough {
+		s.dropped = max(s.dropped, bound)
+		return
+	}
+	axis, side := a.widest()
+	if otherAxis, otherSide := b.widest(); otherSide > side {
+		a, b, axis, side = b, a, otherAxis, otherSide
+	}
+	if side == 0 {
+		s.compare(a.places, b.places)
+		return
+	}
+	if ctx.Err() != nil {
+		return
+	}
+	s.compare(a.places[:1], b.places[:1])
+	if a.halves == nil {
+		a.halve(axis)
+		s.work += len(a.places)
+	}
+	first, second := &a.halves[0], &a.halves[1]
+	if a == b {
+		s.search(ctx, first, second, keyBound(first, second))
+		s.search(ctx, first, first, keyBound(first, first))
+		s.search(ctx, second, second, keyBound(second, second))
+		return
+	}
+	higher, lower := keyBound(first, b), keyBound(second, b)
+	if lower > higher {
+		first, second, higher, lower = second, first, lower, higher
+	}
+	s.search(ctx, first, b, higher)
+	s.search(ctx, second, b, lower)
+}
+
+// compare raises the best key by every pair of a place from each list.
+func (s *pairSearch) compare(these, those [][3]float64) {
+	s.work += len(these) * len(those)
+	best := s.best
+	for _, a := range these {
+		opposite := [3]float64{-a[0], -a[1], -a[2]}
+		for i := range those {
+			best = max(best, space.SquaredGap(a[:], those[i][:])/space.SquaredGap(opposite[:], those[i][:]))
+		}
+	}
+	if best > s.best {
+		// Each bound will move outwards by the rounding, and the conversions here may lose as much again.
+		target := float64((1 + s.eps) * (s.arc(best) - float64(4*arcRounding*s.space.Sphere)))
+		s.best, s.enough = best, s.key(max(target, 0))
+	}
+}
+
+func (s *pairSearch) halfWayRound() float64 { return float64(math.Pi * s.space.Sphere) }
+
+// arc returns the distance that a key stands for, by way of the shorter of its two chords.
+func (s *pairSearch) arc(key float64) float64 {
+	if key <= 1 {
+		return s.space.Distance(4 * key / (1 + key))
+	}
+	return s.halfWayRound() - s.space.Distance(4/(1+key))
+}
+
+// key is the inverse of arc, and +Inf from half way round.
+func (s *pairSearch) key(arc float64) float64 {
+	if arc >= s.halfWayRound() {
+		return math.Inf(1)
+	}
+	return min(s.space.Key(arc), 4) / min(s.space.Key(s.halfWayRound()-arc), 4)
+}
