@@ -31,16 +31,14 @@ func Diameter(ctx context.Context, source sdk.Oracle, opts DiameterOptions) (low
 	if in.Metric.Name == sdk.Geo && hasItems && !in.Balls {
 		return onSphere(ctx, source, opts.Eps)
 	}
-	if isVast(in) {
-		if source, err = shrunk(ctx, source); err == nil {
-			lower, upper, err = Diameter(ctx, source, opts)
-		}
-		return lower / shrinkage, upper / shrinkage, err
-	}
 	p, err := newProber(source, "diameter", opts.Eps)
-	if err == nil {
-		lower, upper, err = p.byWidths(ctx, opts)
+	if err != nil {
+		return 0, 0, err
 	}
+	if f := p.betterFrame(); f != nil {
+		return f.diameter(ctx, source, opts)
+	}
+	lower, upper, err = p.byWidths(ctx, opts)
 	if err == nil && upper > (1+opts.Eps)*lower && hasItems {
 		var least, most float64
 		least, most, err = byItems(ctx, source)
@@ -62,10 +60,12 @@ type fan struct {
 // within an angle a of a direction is at most the width that way, over cos a, apart.
 func (p *prober) byWidths(ctx context.Context, opts DiameterOptions) (lower, upper float64, err error) {
 	dim, slack := p.in.Dim, opts.Eps*p.radius/32
-	if _, lower, err = p.sweep(ctx, slack); err != nil || dim > maxProbeDim && sdk.CapabilitiesOf(p.source).Has(sdk.CanItems) {
+	if _, lower, err = p.sweep(ctx, slack); err != nil || dim > maxProbeDim && p.hasItems {
 		return lower, 2 * p.radius, err
 	}
-	cube, widths := space.Space{Dim: dim}, 0.0
+	cube := space.Space{Dim: dim}
+	// diagonal is the squared diagonal of the box that the first round proves, in units of the radius.
+	diagonal := 0.0
 	var open []fan
 	for axis := range dim {
 		box := slices.Concat(slices.Repeat([]float64{-1}, dim), slices.Repeat([]float64{1}, dim))
@@ -87,13 +87,15 @@ func (p *prober) byWidths(ctx context.Context, opts DiameterOptions) (lower, upp
 		for i := range open {
 			width := 0.0
 			for _, j := range []int{2 * i, 2*i + 1} {
-				width += found[j].offset + p.radius*norm(minus(found[j].normal, directions[j]))
+				width += found[j].offset + float64(p.radius*norm(minus(found[j].normal, directions[j])))
 			}
-			if bound := width / math.Sqrt(1-sines[i]*sines[i]) * (1 + 1e-12); bound < open[i].bound {
+			if bound := width / math.Sqrt(1-float64(sines[i]*sines[i])) * (1 + 1e-12); bound < open[i].bound {
 				open[i].bound = bound
 			}
-			if lower = max(lower, cube.Between(found[2*i].point, found[2*i+1].point)); round == 0 {
-				widths = math.Hypot(widths, width) // The first directions are the axes.
+			lower = max(lower, p.apart(found[2*i].point, found[2*i+1].point))
+			if round == 0 && p.radius > 0 {
+				share := width / p.radius // The first directions are the axes.
+				diagonal += float64(share * share)
 			}
 		}
 		var halves []fan
@@ -101,7 +103,7 @@ func (p *prober) byWidths(ctx context.Context, opts DiameterOptions) (lower, upp
 			if axis := cube.Widest(f.box); f.bound <= (1+opts.Eps)*lower || axis < 0 {
 				upper = max(upper, f.bound)
 			} else {
-				boxes, bound := f.box.AppendHalves(nil, axis), min(f.bound, widths*(1+1e-12))
+				boxes, bound := f.box.AppendHalves(nil, axis), min(f.bound, p.radius*math.Sqrt(diagonal)*(1+1e-12))
 				halves = append(halves, fan{boxes[:2*dim], bound}, fan{boxes[2*dim:], bound})
 			}
 		}
@@ -119,6 +121,8 @@ func byItems(ctx context.Context, source sdk.Oracle) (lower, upper float64, err 
 	if err != nil {
 		return 0, 0, err
 	}
+	// The distance between two points is reported as a scan would report it. A sum with radii is rounded outwards.
+	rounding := roundingOf(data.Points.Dim)
 	if data.Radii == nil {
 		data.Radii = make([]float64, data.Len())
 	}
@@ -133,5 +137,8 @@ func byItems(ctx context.Context, source sdk.Oracle) (lower, upper float64, err 
 		}
 		lower, upper, from = max(lower, reach+data.Radii[from]), min(upper, 2*reach), farthest
 	}
-	return lower, upper, nil
+	if source.Info().Balls {
+		lower *= 1 - rounding
+	}
+	return lower, upper * (1 + rounding), nil
 }

@@ -62,8 +62,11 @@ func explore(ctx context.Context, source sdk.Oracle, opts KCenterOptions) ([]Cen
 	if sp.Geo() {
 		e.rounding, e.blur = 2e-7, sp.Sphere*2e-13
 	}
-	for axis := range in.Dim {
-		e.root.box[axis], e.root.box[in.Dim+axis] = max(in.Min[axis], -sdk.MaxCoordinate), min(in.Max[axis], sdk.MaxCoordinate)
+	// A ball's centre and its radius may each be as large as a coordinate.
+	clamp(e.root.box, 2*sdk.MaxCoordinate)
+	if in.Balls && !sp.Geo() {
+		// The distance to a ball is a difference, so it rounds by a share of the distance to its centre.
+		e.blur = float64(2*roundingOf(in.Dim)*sp.Radius(e.root.box)) + float64(float64(in.Dim)*underflow)
 	}
 	reason, err := e.run(ctx, opts, 2*sp.Radius(e.root.box)*resolution)
 	if err != nil {
@@ -71,6 +74,14 @@ func explore(ctx context.Context, source sdk.Oracle, opts KCenterOptions) ([]Cen
 	}
 	sdk.Notef(ctx, "stopped at %s after %s: %s", counted(len(e.centres), "centre"), counted(len(e.voids), "probe"), reason)
 	return e.centres, nil
+}
+
+// clamp brings every coordinate within a limit of 0, and returns them.
+func clamp(coords []float64, limit float64) []float64 {
+	for i, x := range coords {
+		coords[i] = max(min(x, limit), -limit)
+	}
+	return coords
 }
 
 func (e *explorer) run(ctx context.Context, opts KCenterOptions, floor float64) (reason string, err error) {
@@ -81,7 +92,7 @@ func (e *explorer) run(ctx context.Context, opts KCenterOptions, floor float64) 
 	for ctx.Err() == nil {
 		top, bound := e.root.top(), max(e.root.bound, 0)
 		last := &e.centres[len(e.centres)-1]
-		last.Radius, last.Probes = bound*(1+e.rounding)+e.blur, int64(len(e.voids))
+		last.Radius, last.Probes = float64(bound*(1+e.rounding))+e.blur, int64(len(e.voids))
 		axis := e.space.Widest(top.box)
 		switch {
 		case last.Radius <= opts.Radius && opts.Radius > 0:
@@ -183,7 +194,7 @@ func (e *explorer) clear(c *cell, void int32) {
 }
 
 func (e *explorer) probe(ctx context.Context, c *cell) error {
-	at := sdk.Points{Dim: e.space.Dim, Coords: c.box.AppendCentre(nil)}
+	at := sdk.Points{Dim: e.space.Dim, Coords: clamp(c.box.AppendCentre(nil), sdk.MaxCoordinate)}
 	res, err := sdk.Nearest(sdk.WithReporter(ctx, nil), e.source, sdk.NearestRequest{Queries: sdk.Queries{Points: at}, Eps: e.source.Info().MinEps})
 	if err != nil {
 		return err
@@ -195,7 +206,7 @@ func (e *explorer) probe(ctx context.Context, c *cell) error {
 	if c.probed = true; found.Radius > 0 {
 		e.spare = append(e.spare, found)
 	}
-	e.voids = append(e.voids, Center{Point: at.Coords, Radius: res.Lower[0]*(1-e.rounding) - e.blur})
+	e.voids = append(e.voids, Center{Point: at.Coords, Radius: float64(res.Lower[0]*(1-e.rounding)) - e.blur})
 	e.clear(&e.root, int32(len(e.voids)-1))
 	return nil
 }

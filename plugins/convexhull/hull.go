@@ -27,7 +27,7 @@ type Verdict uint8
 
 // A point of the hull is never Outside, and one more than eps times the diameter from it is never Inside.
 const (
-	// Unknown means that the probes ran out.
+	// Unknown means that the probes ran out, or that an oracle without items has coordinates too coarse to tell.
 	Unknown Verdict = iota
 	Inside
 	Outside
@@ -50,7 +50,8 @@ type Proof struct {
 	Points  [][]float64
 	Rows    []int64
 	Weights []float64
-	// If the query is outside, every point y of the set has Normal.y <= Offset, and the query is Lower beyond.
+	// If the query is outside, every point y of the set has Normal.y <= Offset, and the query is Lower beyond,
+	// less the few ulps by which Offset is rounded up.
 	Normal []float64
 	Offset float64
 }
@@ -79,6 +80,8 @@ type hull struct {
 type inquiry struct {
 	corral
 	*Membership
+	// given is the query in the set's own coordinates.
+	given        []float64
 	wall, latest *support
 	done         bool
 }
@@ -91,13 +94,23 @@ func Hull(ctx context.Context, source sdk.Oracle, queries sdk.Points, opts HullO
 	if !(opts.Eps >= minHullEps && opts.Eps <= 1) || opts.MaxProbes < 0 {
 		return nil, invalid("hull needs an eps from %g to 1, and a positive number of probes", minHullEps)
 	}
-	p, err := newProber(source, "hull", opts.Eps)
+	_, err := newProber(source, "hull", opts.Eps)
 	if err := cmp.Or(err, sdk.NearestRequest{Queries: sdk.Queries{Points: queries}, Eps: in.MinEps}.Check(in)); err != nil || queries.Len() == 0 {
 		return nil, err
 	}
-	if isVast(in) {
-		return vastHull(ctx, source, queries, opts)
+	return decideAll(ctx, source, queries, opts)
+}
+
+// decideAll is [Hull] for a request that has been checked.
+func decideAll(ctx context.Context, source sdk.Oracle, queries sdk.Points, opts HullOptions) ([]Membership, error) {
+	p, err := newProber(source, "hull", opts.Eps)
+	if err != nil {
+		return nil, err
 	}
+	if f := p.betterFrame(); f != nil {
+		return f.hull(ctx, source, queries, opts)
+	}
+	in := p.in
 	h, answers := &hull{prober: p, opts: opts, known: map[string]bool{}}, make([]Membership, queries.Len())
 	var found []support
 	if found, h.diameter, err = p.sweep(ctx, opts.Eps*p.radius/4); err != nil {
@@ -115,6 +128,7 @@ func Hull(ctx context.Context, source sdk.Oracle, queries sdk.Points, opts HullO
 		for i := from; i < min(from+size, len(answers)); i++ {
 			q := &wave[i-from]
 			q.Membership, q.wall, q.latest, q.done = &answers[i], nil, nil, false
+			q.given = queries.At(i)
 			q.start(addScaled(append(q.query[:0], queries.At(i)...), -1, h.centre), h.points[0])
 			open = append(open, q)
 		}
@@ -126,7 +140,7 @@ func Hull(ctx context.Context, source sdk.Oracle, queries sdk.Points, opts HullO
 	return answers, nil
 }
 
-func (h *hull) tolerance() float64 { return h.opts.Eps * h.diameter }
+func (h *hull) tolerance() float64 { return float64(h.opts.Eps * h.diameter) }
 
 func (h *hull) share(found []support) {
 	for i := range found {
@@ -136,7 +150,7 @@ func (h *hull) share(found []support) {
 		}
 		if key := fmt.Sprint(s.point); len(h.points) < maxShared && !h.known[key] {
 			for _, other := range h.points[:min(len(h.points), 64)] {
-				h.diameter = max(h.diameter, math.Sqrt(space.SquaredGap(s.point, other.point)))
+				h.diameter = max(h.diameter, h.apart(s.point, other.point))
 			}
 			h.known[key], h.points, h.coords = true, append(h.points, s), append(h.coords, s.local...)
 		}
@@ -175,7 +189,9 @@ func (h *hull) decide(ctx context.Context, open []*inquiry) error {
 func (h *hull) advance(q *inquiry) {
 	before, dim := q.distance, h.in.Dim
 	// A dot product is within dim ulps of the product of the lengths.
-	rounding := float64(dim+4) * 0x1p-52 * (norm(q.query) + h.radius)
+	rounding := float64(roundingOf(dim) * (norm(q.query) + h.radius))
+	// The weights' sum and their mean each round as much, and the points may be just off the set.
+	margin := float64(2*rounding) + h.pointError
 	try := func(wall *support, normal []float64) {
 		if beyond := dot(normal, q.query) - wall.offset - rounding; beyond > q.Lower {
 			q.Lower, q.wall = beyond, wall
@@ -185,17 +201,18 @@ func (h *hull) advance(q *inquiry) {
 		try(q.latest, q.latest.normal)
 		q.add(q.latest)
 	}
-	q.approach(h.points, h.coords, h.tolerance())
+	q.approach(h.points, h.coords, max(h.tolerance()-margin, margin))
 	// No wall can separate a point that is in the hull of those found.
 	for i := 0; i < len(h.walls) && q.distance > rounding; i++ {
 		try(h.walls[i], h.normals[i*dim:][:dim])
 	}
-	switch q.Upper = max(q.distance, q.Lower); {
+	q.Upper = max(h.upperBound(q, margin), q.Lower)
+	switch {
 	case q.Lower > 0:
 		q.Verdict = Outside
-	case q.distance <= h.tolerance():
+	case q.Upper <= h.tolerance():
 		q.Verdict = Inside
-	case q.Probes < h.opts.MaxProbes && (q.latest == nil || q.distance < before):
+	case q.Probes < h.opts.MaxProbes && q.distance > 0 && (q.latest == nil || q.distance < before):
 		return
 	}
 	if q.done = true; !h.opts.Proof {
@@ -206,6 +223,18 @@ func (h *hull) advance(q *inquiry) {
 		q.Proof.Points, q.Proof.Rows = append(q.Proof.Points, p.point), append(q.Proof.Rows, p.row)
 	}
 	if q.wall != nil {
-		q.Proof.Normal, q.Proof.Offset = q.wall.normal, q.wall.offset+dot(q.wall.normal, h.centre)
+		q.Proof.Normal, q.Proof.Offset = q.wall.normal, shiftedOffset(q.wall.normal, q.wall.offset, h.centre)
 	}
+}
+
+// upperBound returns the distance from a query to the mean of its points, with a margin for rounding. Among
+// items, a distance is left as it is where its rounding is a small share of it, as with any distance in a scan.
+func (h *hull) upperBound(q *inquiry, margin float64) float64 {
+	switch {
+	case h.pointError == 0 && len(q.points) == 1:
+		return math.Sqrt(space.SquaredGap(q.given, q.points[0].point))
+	case h.pointError == 0 && margin <= 1e-14*q.distance:
+		return q.distance
+	}
+	return q.distance + margin
 }

@@ -9,6 +9,12 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
+// underflow bounds what one axis's square, when too small for a float64, takes from a distance.
+const underflow = 0x1p-537
+
+// roundingOf bounds the relative error of a distance or a dot product: an ulp for each axis, and a few for the steps around it.
+func roundingOf(dim int) float64 { return float64(float64(dim+4) * 0x1p-52) }
+
 // prober finds extreme points by asking for the point nearest to a far place.
 //
 // The set lies within radius R of centre. If no point is within L of centre + t*u,
@@ -20,7 +26,11 @@ type prober struct {
 	radius float64
 	// rounding is the share of L that is held in doubt.
 	rounding float64
-	probes   int64
+	// pointError bounds how far from the set a point that the oracle returns may be. It is 0 for an
+	// item, but a point on a ball or on any other shape is computed, and its coordinates are rounded.
+	pointError float64
+	hasItems   bool
+	probes     int64
 }
 
 // support is a point of the set, and a half-space normal.y <= offset that holds the set. y is measured from the centre.
@@ -36,30 +46,42 @@ func newProber(source sdk.Oracle, user string, eps float64) (*prober, error) {
 		return nil, sdk.Errorf(sdk.ErrUnsupported, "%s needs the euclidean metric, but %s has the %s metric", user, in.Kind, in.Metric.Name)
 	}
 	box := space.Box(slices.Concat(in.Min, in.Max))
-	p := &prober{source: source, in: in, centre: box.AppendCentre(nil)}
+	p := &prober{source: source, in: in, centre: box.AppendCentre(nil), hasItems: sdk.CapabilitiesOf(source).Has(sdk.CanItems)}
 	_, p.radius = space.Space{Dim: in.Dim}.Range(box, p.centre, 0)
-	p.radius *= 1 + 1e-12
+	if !slices.Equal(in.Min, in.Max) {
+		p.radius = float64(p.radius*(1+1e-12)) + float64(float64(in.Dim)*underflow)
+	}
+	if p.radius > 0 && (in.Balls || !p.hasItems) {
+		// An ulp of each coordinate, and the rounding of a step that is no longer than the set is wide.
+		p.pointError = float64(0x1p-52*norm(p.centre)) + float64(2*roundingOf(in.Dim)*p.radius)
+	}
 	// The laws allow 1e-12. The smallest eps can afford only the rounding of a float64 distance.
-	p.rounding = max(min(1e-12, eps*eps/256), float64(in.Dim+4)*0x1p-52)
+	p.rounding = max(min(1e-12, eps*eps/256), roundingOf(in.Dim))
 	return p, sdk.Require(source, sdk.CanNearest)
 }
 
 // sharpest returns the least slack that a half-space can have: R^2/2t + t * doubt at its best t.
 func (p *prober) sharpest() float64 { return p.radius * math.Sqrt(2*(p.rounding+p.in.MinEps)) }
 
+// apart returns a lower bound on the diameter, from two points that the oracle returned.
+func (p *prober) apart(a, b []float64) float64 {
+	return max(math.Sqrt(space.SquaredGap(a, b))-float64(2*p.pointError), 0)
+}
+
 // probe finds a support in each unit direction, with about the slack given.
 func (p *prober) probe(ctx context.Context, directions [][]float64, slack float64) ([]support, error) {
 	// A single point needs only a place that differs from it.
 	t := max(norm(p.centre)*0x1p-20, 1e-100)
 	if p.radius > 0 {
-		t = max(p.radius*(p.radius/max(2*slack, p.sharpest())), p.radius, norm(p.centre)*0x1p-40)
+		t = max(p.radius*(p.radius/max(2*slack, p.sharpest())), p.radius, norm(p.centre)*0x1p-40, 0x1p-500)
 	}
 	places := sdk.Points{Dim: p.in.Dim}
 	for _, u := range directions {
 		for axis, x := range p.centre {
-			places.Coords = append(places.Coords, max(min(x+t*u[axis], sdk.MaxCoordinate), -sdk.MaxCoordinate))
+			places.Coords = append(places.Coords, x+float64(t*u[axis]))
 		}
 	}
+	clamp(places.Coords, sdk.MaxCoordinate)
 	res, err := sdk.Nearest(sdk.WithReporter(ctx, nil), p.source, sdk.NearestRequest{Queries: sdk.Queries{Points: places}, Eps: p.in.MinEps})
 	if err != nil {
 		return nil, err
@@ -69,8 +91,10 @@ func (p *prober) probe(ctx context.Context, directions [][]float64, slack float6
 	for i := range found {
 		// The place was rounded, so its own direction and distance are used.
 		normal := minus(places.At(i), p.centre)
-		t, empty := max(normalize(normal), math.SmallestNonzeroFloat64), res.Lower[i]*(1-p.rounding)
-		offset := min((p.radius*p.radius+(t-empty)*(t+empty))/(2*t), p.radius)
+		t, empty := max(normalize(normal), math.SmallestNonzeroFloat64), float64(res.Lower[i]*(1-p.rounding))
+		offset := min(float64(p.radius*(p.radius/(2*t)))+float64((t-empty)*((t+empty)/(2*t))), p.radius)
+		// The normal is rounded, and so is a ball's distance, by a share of the set's size rather than of L.
+		offset += float64(2 * roundingOf(p.in.Dim) * p.radius)
 		found[i] = support{res.Points.At(i), minus(res.Points.At(i), p.centre), normal, res.Rows[i], offset}
 	}
 	return found, nil
@@ -87,23 +111,33 @@ func (p *prober) sweep(ctx context.Context, slack float64) (found []support, dia
 			return nil, 0, err
 		}
 		found, u = append(found, pair...), minus(pair[0].point, pair[1].point)
-		if diameter = max(diameter, normalize(u)); diameter == 0 {
+		diameter = max(diameter, p.apart(pair[0].point, pair[1].point))
+		if normalize(u) == 0 {
 			break
 		}
 	}
 	return found, diameter, nil
 }
 
+// shiftedOffset returns the offset of a half-space that is moved by shift, rounded up so that it still holds the set.
+func shiftedOffset(normal []float64, offset float64, shift []float64) float64 {
+	size := math.Abs(offset)
+	for axis, x := range shift {
+		size += math.Abs(float64(normal[axis] * x))
+	}
+	return offset + dot(normal, shift) + float64(roundingOf(len(shift))/2*size)
+}
+
 func dot(a, b []float64) (sum float64) {
 	if len(a) > 8 {
 		var even, odd float64
 		for i := 1; i < len(a); i += 2 {
-			even, odd = even+a[i-1]*b[i-1], odd+a[i]*b[i]
+			even, odd = even+float64(a[i-1]*b[i-1]), odd+float64(a[i]*b[i])
 		}
 		a, b, sum = a[len(a)&^1:], b[len(a)&^1:], even+odd
 	}
 	for i, x := range a {
-		sum += x * b[i]
+		sum += float64(x * b[i])
 	}
 	return sum
 }
@@ -122,7 +156,7 @@ func normalize(a []float64) float64 {
 // addScaled adds factor times b to a, and returns a.
 func addScaled(a []float64, factor float64, b []float64) []float64 {
 	for i, x := range b {
-		a[i] += factor * x
+		a[i] += float64(factor * x)
 	}
 	return a
 }

@@ -35,7 +35,7 @@ func (c *corral) measure() {
 // approach takes in points of the pool until the query is within tolerance, or none brings it much nearer.
 func (c *corral) approach(pool []*support, coords []float64, tolerance float64) {
 	for dim := len(c.query); c.distance > tolerance; {
-		best, most := -1, dot(c.away, c.query)-c.distance*(c.distance-tolerance/8)
+		best, most := -1, dot(c.away, c.query)-float64(c.distance*(c.distance-float64(tolerance/8)))
 		for i := range pool {
 			if reach := dot(c.away, coords[i*dim:][:dim]); reach > most {
 				best, most = i, reach
@@ -65,7 +65,7 @@ func (c *corral) add(p *support) bool {
 			}
 		}
 		for i, target := range c.target {
-			c.weights[i] = max(c.weights[i]+share*(target-c.weights[i]), 0)
+			c.weights[i] = max(c.weights[i]+float64(share*(target-c.weights[i])), 0)
 		}
 		if first < 0 {
 			break
