@@ -48,12 +48,11 @@ func (c *calculator) difference(a, b float64) number {
 func (c *calculator) grow(from int, x float64) {
 	kept := c.arena[:from]
 	for _, part := range c.arena[from:] {
-		sum := x + part
-		taken := sum - x
-		if lost := (x - (sum - taken)) + (part - taken); lost != 0 {
-			kept = append(kept, lost)
+		sum := exactSum(x, part)
+		if sum.lo != 0 {
+			kept = append(kept, sum.lo)
 		}
-		x = sum
+		x = sum.hi
 	}
 	if c.arena = kept; x != 0 {
 		c.arena = append(kept, x)
@@ -73,9 +72,9 @@ func (c *calculator) combine(a, b number, sign float64, d, e number) number {
 				if i == 1 {
 					y *= sign
 				}
-				product := float64(x * y)
-				c.grow(from, math.FMA(x, y, -product))
-				c.grow(from, product)
+				product := exactProduct(x, y)
+				c.grow(from, product.lo)
+				c.grow(from, product.hi)
 			}
 		}
 	}

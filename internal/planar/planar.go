@@ -122,10 +122,20 @@ func (o *Oracle) findSites() (sites []point) {
 	return sites
 }
 
-func (o *Oracle) sample(ctx context.Context, sites []point, r *rand.Rand) (h hierarchy, err error) {
+// frame returns a triangle far around the data. Its corners lie in directions that no data is
+// likely to follow, as a line that points at one would need exact numbers at every step.
+func (o *Oracle) frame() [frameSize]point {
 	lo, hi := o.info.Min, o.info.Max
 	reach := frameScale * max(hi[0]-lo[0], hi[1]-lo[1], math.Abs(lo[0])*0x1p-53, math.Abs(lo[1])*0x1p-53, 0x1p-500)
-	d := newDelaunay([3]point{{lo[0] - reach, lo[1] - reach}, {lo[0] + reach, lo[1] - reach}, {lo[0], lo[1] + reach}})
+	corners := [frameSize]point{{-0.9371, -0.6113}, {0.9743, -0.4327}, {-0.1193, 0.8929}}
+	for i, direction := range corners {
+		corners[i] = point{lo[0] + float64(reach*direction.x), lo[1] + float64(reach*direction.y)}
+	}
+	return corners
+}
+
+func (o *Oracle) sample(ctx context.Context, sites []point, r *rand.Rand) (h hierarchy, err error) {
+	d := newDelaunay(o.frame())
 	lots, sparsity := make([]float64, len(sites)), float64(densest)
 	for i := range lots {
 		lots[i] = r.Float64()

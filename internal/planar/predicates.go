@@ -9,6 +9,7 @@ func (p point) square() float64     { return float64(p.x*p.x) + float64(p.y*p.y)
 
 // Each predicate returns a number with the exact sign. It computes in floats
 // first, and trusts a result that is beyond the rounding of its terms' sizes.
+// The two that build a triangulation try doubles next, and all end in exact numbers.
 const (
 	// doubt covers the at most 11 roundings on the way to any term below.
 	doubt = 16 * 0x1p-53
@@ -17,14 +18,16 @@ const (
 )
 
 // sure is false for NaN and infinity too.
-func sure(value, size float64) bool { return math.Abs(value) > doubt*size+tiny }
+func sure(value, size float64) bool { return math.Abs(value) > float64(doubt*size)+tiny }
 
 func cross(a, b point) (value, size float64) {
-	return a.x*b.y - a.y*b.x, math.Abs(a.x*b.y) + math.Abs(a.y*b.x)
+	left, right := float64(a.x*b.y), float64(a.y*b.x)
+	return left - right, math.Abs(left) + math.Abs(right)
 }
 
 func dot(a, b point) (value, size float64) {
-	return a.x*b.x + a.y*b.y, math.Abs(a.x*b.x) + math.Abs(a.y*b.y)
+	x, y := float64(a.x*b.x), float64(a.y*b.y)
+	return x + y, math.Abs(x) + math.Abs(y)
 }
 
 // plain reports whether no square of these has underflowed, to be scaled up again by a larger one.
@@ -43,8 +46,19 @@ func (c *calculator) orient(a, b, p point) float64 {
 		return value
 	}
 	c.begin(a, b, p)
+	if value, size := accurateCross(a, b, p); (size == 0 || sure(value, size)) && !c.wide {
+		return value
+	}
 	return c.cross(c.vector(a, p), c.vector(b, p)).sign()
 }
+
+// expand returns a determinant from one column and its cofactors.
+func expand(a, b, c, forA, forB, forC float64) float64 {
+	return float64(a*forA) + float64(b*forB) + float64(c*forC)
+}
+
+// farOff is the ratio of squared distances from which one term of an in-circle determinant has most of its size.
+const farOff = 0x1p40
 
 // inCircle is positive if p is strictly inside the circle through an anticlockwise triangle.
 func (c *calculator) inCircle(a, b, d, p point) float64 {
@@ -56,11 +70,27 @@ func (c *calculator) inCircle(a, b, d, p point) float64 {
 	wu, wuSize := cross(w, u)
 	uv, uvSize := cross(u, v)
 	uu, vv, ww := u.square(), v.square(), w.square()
-	if value := uu*vw + vv*wu + ww*uv; sure(value, uu*vwSize+vv*wuSize+ww*uvSize) && plain(uu, vv, ww) {
+	if value, size := expand(uu, vv, ww, vw, wu, uv), expand(uu, vv, ww, vwSize, wuSize, uvSize); sure(value, size) && plain(uu, vv, ww) {
+		return value
+	}
+	c.begin(a, b, d, p)
+	// Beside a corner of the frame, nearly collinear points leave only their own cross product in doubt.
+	switch {
+	case c.wide:
+	case uu > farOff*(vv+ww):
+		vw, vwSize = accurateCross(b, d, p)
+	case vv > farOff*(ww+uu):
+		wu, wuSize = accurateCross(d, a, p)
+	case ww > farOff*(uu+vv):
+		uv, uvSize = accurateCross(a, b, p)
+	}
+	if value, size := expand(uu, vv, ww, vw, wu, uv), expand(uu, vv, ww, vwSize, wuSize, uvSize); sure(value, size) && !c.wide {
+		return value
+	}
+	if value, certain := inCircleInDoubles(a, b, d, p); certain && !c.wide {
 		return value
 	}
 	// The same determinant, as two products of degree two by two.
-	c.begin(a, b, d, p)
 	ab, ad, pb, pd := c.vector(b, a), c.vector(d, a), c.vector(b, p), c.vector(d, p)
 	return c.combine(c.dot(ab, ad), c.cross(pb, pd), -1, c.cross(ab, ad), c.dot(pb, pd)).sign()
 }
@@ -69,7 +99,7 @@ func (c *calculator) inCircle(a, b, d, p point) float64 {
 func (c *calculator) nearer(q, t, s point) float64 {
 	edge := t.minus(s)
 	along, size := dot(q.minus(s), edge)
-	if value := 2*along - edge.square(); sure(value, 2*size+edge.square()) {
+	if value := float64(2*along) - edge.square(); sure(value, float64(2*size)+edge.square()) {
 		return value
 	}
 	c.begin(q, t, s)
@@ -83,7 +113,7 @@ func (c *calculator) sooner(s, q, t, u point) float64 {
 	alongT, sizeT := dot(ray, toT)
 	alongU, sizeU := dot(ray, toU)
 	tt, uu := toT.square(), toU.square()
-	if value := alongT*uu - alongU*tt; sure(value, sizeT*uu+sizeU*tt) && plain(tt, uu, ray.square()) {
+	if value := float64(alongT*uu) - float64(alongU*tt); sure(value, float64(sizeT*uu)+float64(sizeU*tt)) && plain(tt, uu, ray.square()) {
 		return value
 	}
 	c.begin(s, q, t, u)

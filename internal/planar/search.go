@@ -91,7 +91,7 @@ func (s *searcher) list(q point, k int, radius float64, excluded int64) []neighb
 	for sparsity := densest; depth > 0 && sparsity < 2*k && k < s.items.Len(); sparsity *= thinning {
 		depth--
 	}
-	reach := min(radius*radius*(1+margin)+leastKey, math.MaxFloat64)
+	reach := min(float64(radius*radius*(1+margin))+leastKey, math.MaxFloat64)
 	if radius < math.MaxFloat64 {
 		// A denser sample is enough if its site is beyond the radius.
 		for depth+1 < len(s.hierarchies[0].levels) && s.bound(0, depth+1, q) >= reach {
@@ -164,7 +164,7 @@ func (s *searcher) rank(k int, radius float64, excluded int64) {
 		pool := kernel.Pool{Keys: s.keys, Total: float64(len(s.keys))}
 		pool.Lo, pool.Hi = s.unit.Extent(s.keys)
 		hi, _ = s.selector.Select(&pool, float64(enough))
-		hi = hi*(1+margin) + leastKey
+		hi = float64(hi*(1+margin)) + leastKey
 	}
 	s.found = s.found[:0]
 	for i, key := range s.keys {
