@@ -4,15 +4,12 @@ package quorum
 
 import (
 	"cmp"
-	"container/heap"
 	"context"
-	"math"
 	"slices"
 
 	"github.com/geohost/geohost/internal/index"
-	"github.com/geohost/geohost/internal/kernel"
-	"github.com/geohost/geohost/internal/parallel"
 	"github.com/geohost/geohost/internal/space"
+	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/internal/tree"
 	"github.com/geohost/geohost/sdk"
 )
@@ -35,125 +32,36 @@ func OfPoints(ctx context.Context, data sdk.Dataset, k float64) (full []Cluster,
 	if err != nil {
 		return nil, nil, err
 	}
-	q := &queue{Tree: t, left: t.Removable(), floors: make([]float64, t.Len())}
-	if q.left.Total() >= sdk.Threshold(k) {
-		if err := q.fill(ctx, k); err != nil {
+	left := t.Removable()
+	if left.Total() >= sdk.Threshold(k) {
+		if full, err = takeClusters(ctx, t, left, k); err != nil {
 			return nil, nil, err
 		}
 	}
-	s := t.Searcher(q.left)
-	defer s.Release()
 	var members []int32
-	for taken := 0; q.left.Total() >= sdk.Threshold(k); taken += len(members) {
-		centre, radius, err := q.smallest(ctx, s, k)
-		if err != nil {
-			return nil, nil, err
-		}
-		members = s.Gather(members[:0], k, radius)
-		q.left.Remove(members)
-		full = append(full, Cluster{centre, radius, q.rows(members)})
-		sdk.Progress(ctx, "quorum", int64(taken), int64(t.Len()))
-	}
-	members = members[:0]
+	var point []float64
 	for position := range int32(t.Len()) {
-		if q.left.Of(position) > 0 || t.Weights().Of(position) == 0 {
+		if left.Of(position) > 0 || t.Weights().Of(position) == 0 {
 			members = append(members, position)
 		}
 	}
 	if len(members) > 0 {
-		rest = &Cluster{Center: t.AppendPoint(nil, members[0]), Rows: q.rows(members)}
+		rest = &Cluster{Center: t.AppendPoint(nil, members[0]), Rows: sortedRows(t, members)}
 		for _, position := range members {
-			rest.Radius = max(rest.Radius, t.Space().Between(rest.Center, t.AppendPoint(q.point[:0], position)))
+			point = t.AppendPoint(point[:0], position)
+			rest.Radius = max(rest.Radius, t.Space().Between(rest.Center, point))
 		}
 	}
 	return full, rest, nil
 }
 
-// queue is a lazy heap of leaves. Removal only raises k-th distances, so an old value is still a floor.
-type queue struct {
-	*tree.Tree
-	left   *tree.Mass
-	floors []float64
-	leaves []leaf
-	point  []float64
-}
-
-type leaf struct {
-	first int32
-	floor float64
-}
-
-func (q *queue) Len() int           { return len(q.leaves) }
-func (q *queue) Less(i, j int) bool { return q.leaves[i].floor < q.leaves[j].floor }
-func (q *queue) Swap(i, j int)      { q.leaves[i], q.leaves[j] = q.leaves[j], q.leaves[i] }
-func (q *queue) Push(x any)         { q.leaves = append(q.leaves, x.(leaf)) }
-func (q *queue) Pop() (last any) {
-	last, q.leaves = q.leaves[len(q.leaves)-1], q.leaves[:len(q.leaves)-1]
-	return last
-}
-
-func (q *queue) rows(positions []int32) []int64 {
+func sortedRows(t *tree.Tree, positions []int32) []int64 {
 	rows := make([]int64, len(positions))
 	for i, position := range positions {
-		rows[i] = q.Row(position)
+		rows[i] = t.Row(position)
 	}
 	slices.Sort(rows)
 	return rows
-}
-
-func (q *queue) fill(ctx context.Context, k float64) error {
-	q.point = make([]float64, q.Space().Dim)
-	for first := 0; first < len(q.floors); first += kernel.LeafSize {
-		q.leaves = append(q.leaves, leaf{first: int32(first)})
-	}
-	return parallel.Spans(ctx, len(q.floors), 2048, func(from, to int) error {
-		s := q.Searcher(q.Weights())
-		defer s.Release()
-		var trail tree.Trail
-		var point []float64
-		for position := from; position < to; position++ {
-			point = q.AppendPoint(point[:0], int32(position))
-			s.Aim(point, tree.None)
-			q.floors[position] = s.Kth(k, 0, &trail).Distance
-		}
-		return nil
-	})
-}
-
-// lowest returns the item of a leaf that has the lowest floor, and that floor, which is +Inf if none is left.
-func (q *queue) lowest(first int32) (position int32, floor float64) {
-	floor = math.Inf(1)
-	for i := int(first); i < min(int(first)+kernel.LeafSize, len(q.floors)); i++ {
-		if q.floors[i] < floor && q.left.Of(int32(i)) > 0 {
-			position, floor = int32(i), q.floors[i]
-		}
-	}
-	return position, floor
-}
-
-// smallest returns the item with the least k-th distance, and leaves s aimed at it.
-func (q *queue) smallest(ctx context.Context, s *tree.Searcher, k float64) (centre []float64, radius float64, err error) {
-	for ctx.Err() == nil {
-		top := &q.leaves[0]
-		position, floor := q.lowest(top.first)
-		if floor > top.floor {
-			top.floor = floor
-			heap.Fix(q, 0)
-			continue
-		}
-		centre = q.AppendPoint(centre[:0], position)
-		s.Aim(centre, tree.None)
-		if radius = s.Kth(k, 0, new(tree.Trail)).Distance; radius <= floor {
-			return centre, radius, nil
-		}
-		// The k-th distance moves no more than the query does, so the whole leaf learns from one answer.
-		for i := int(top.first); i < min(int(top.first)+kernel.LeafSize, len(q.floors)); i++ {
-			if q.floors[i] < radius {
-				q.floors[i] = max(q.floors[i], radius-q.Space().Between(centre, q.AppendPoint(q.point[:0], int32(i))))
-			}
-		}
-	}
-	return nil, 0, ctx.Err()
 }
 
 // Of clusters an oracle's items. For points, the last cluster may be short.
@@ -174,7 +82,7 @@ func Of(ctx context.Context, o sdk.Oracle, k float64) ([]Cluster, error) {
 		return nil, sdk.Errorf(sdk.ErrRank, "k = %.15g is out of range: the total weight is 0", k)
 	}
 	each := k
-	if packing := math.Pow(3, float64(info.Dim)); data.Radii != nil && data.Weights == nil && k > 2*packing {
+	if packing := stablemath.Pow(3, float64(info.Dim)); data.Radii != nil && data.Weights == nil && k > 2*packing {
 		each -= packing
 	}
 	clusters, rest, err := OfPoints(ctx, data, each)
