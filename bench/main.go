@@ -44,6 +44,7 @@ var suites = []suite{
 	{"cluster", clusterSuite},
 	{"probing", probingSuite},
 	{"planar", planarSuite},
+	{"cliffs", cliffsSuite},
 	{"wire", wireSuite},
 	{"serve", serveSuite},
 }
