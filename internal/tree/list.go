@@ -79,6 +79,9 @@ func (s *Searcher) trim(k int, worst *Neighbor) {
 	}
 }
 
+// smallBucket is the most items that are quicker to sort by insertion.
+const smallBucket = 12
+
 // sortListed deals the list into as many buckets as it has items, by squared
 // distance, which is about even in low dimensions, and then sorts each bucket.
 func (s *Searcher) sortListed() {
@@ -110,10 +113,16 @@ func (s *Searcher) sortListed() {
 	}
 	from := int32(0)
 	for _, to := range ends[:n] {
-		if to-from > 1 {
+		if to-from > smallBucket {
 			sortNeighbors(dealt[from:to])
 		}
 		from = to
+	}
+	// One pass of insertion finishes the small buckets, as no item leaves its own.
+	for i := 1; i < n; i++ {
+		for j := i; j > 0 && dealt[j].before(dealt[j-1]); j-- {
+			dealt[j], dealt[j-1] = dealt[j-1], dealt[j]
+		}
 	}
 	s.frontier[0], s.listed, s.dealt = ends, dealt, s.listed
 }
