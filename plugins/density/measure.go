@@ -139,12 +139,16 @@ func (m *measure) failure() error {
 // at returns f(x), and notes a value that f may not take.
 func (m *measure) at(x float64) float64 {
 	y := m.F(x)
-	if math.IsNaN(y) {
-		m.fail("f fails at x = %v", x)
-	} else if y < 0 {
-		m.fail("f is negative at x = %v, where it is %v", x, y)
-	}
+	m.checkValue(sample{x, y})
 	return y
+}
+
+func (m *measure) checkValue(s sample) {
+	if math.IsNaN(s.y) {
+		m.fail("f fails at x = %v", s.x)
+	} else if s.y < 0 {
+		m.fail("f is negative at x = %v, where it is %v", s.x, s.y)
+	}
 }
 
 // sample is f at a distance.

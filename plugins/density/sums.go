@@ -3,9 +3,7 @@ package density
 import (
 	"cmp"
 	"context"
-	"math"
 
-	"github.com/geohost/geohost/internal/kernel"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -35,56 +33,6 @@ func (m *measure) sums(ctx context.Context, source sdk.Oracle, queries sdk.Queri
 
 func needsEveryRank(measure Measure, kind string) error {
 	return sdk.Errorf(sdk.ErrUnsupported, "the measure %s needs every rank up to k, but %s holds fixed ranks: use density.sketch", measure, kind)
-}
-
-// byListing sums exactly over the items strictly nearer than the k-th, which makes up the rest.
-func (m *measure) byListing(ctx context.Context, source sdk.Oracle, queries sdk.Queries) (sdk.Bounds, error) {
-	kth, err := sdk.Kth(ctx, source, sdk.KthRequest{Queries: queries, K: sdk.Ranks(m.K)})
-	if err != nil {
-		return sdk.Bounds{}, err
-	}
-	sums, nearer := make([]float64, queries.Len()), make(sdk.Values, queries.Len())
-	for i, distance := range kth.Value {
-		nearer[i] = math.Nextafter(distance, 0)
-	}
-	var sum, weight kernel.Sum
-	current, last := 0, sample{0, m.at(0)}
-	add := func(distance, w float64) {
-		if distance != last.x {
-			next := sample{distance, m.at(distance)}
-			m.rises(last, next)
-			last = next
-		}
-		sum.Add(float64(w * last.y))
-		weight.Add(w)
-	}
-	finishBefore := func(query int) {
-		for ; current < query; current++ {
-			if add(kth.Value[current], max(m.K-weight.Value(), 0)); math.IsInf(last.y, 1) {
-				sums[current] = last.y
-			} else {
-				sums[current] = sum.Value()
-			}
-			sum, weight = kernel.Sum{}, kernel.Sum{}
-		}
-	}
-	take := func(l sdk.Listing) error {
-		for i, query := range l.Query {
-			if finishBefore(int(query)); l.Distances[i] < kth.Value[query] && l.Items.Weights != nil {
-				add(l.Distances[i], l.Items.Weights[i])
-			} else if l.Distances[i] < kth.Value[query] {
-				add(l.Distances[i], 1)
-			}
-		}
-		return m.failure()
-	}
-	if !m.in.Weighted && sdk.CapabilitiesOf(source).Has(sdk.CanNeighbors) {
-		err = sdk.Neighbors(ctx, source, sdk.NeighborsRequest{Queries: queries, K: sdk.Values{math.Ceil(sdk.Threshold(m.K))}}, take)
-	} else {
-		err = sdk.Within(ctx, source, sdk.WithinRequest{Queries: queries, Radius: nearer, Geometry: m.in.Weighted}, take)
-	}
-	finishBefore(queries.Len())
-	return sdk.Bounds{Value: sums, Lower: sums, Upper: sums}, err
 }
 
 // countSteps is how many radii byCounts asks about.
