@@ -55,6 +55,14 @@ func over(t *tree.Tree, info sdk.Info, unit kernel.Unit) *Index {
 	return &Index{tree: t, info: info}
 }
 
+// InProcess reports whether an oracle is an Index, or embeds one, rather than standing for one elsewhere.
+func InProcess(o sdk.Oracle) bool {
+	_, ok := o.(interface{ inProcess() })
+	return ok
+}
+
+func (*Index) inProcess() {}
+
 // Info describes the set.
 func (x *Index) Info() sdk.Info { return x.info }
 

@@ -4,8 +4,10 @@ import (
 	"context"
 	"math"
 
+	"github.com/geohost/geohost/internal/index"
 	"github.com/geohost/geohost/internal/kernel"
 	"github.com/geohost/geohost/internal/parallel"
+	"github.com/geohost/geohost/internal/tree"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -14,6 +16,11 @@ func (m *measure) byListing(ctx context.Context, source sdk.Oracle, queries sdk.
 	kth, err := sdk.Kth(ctx, source, sdk.KthRequest{Queries: queries, K: sdk.Ranks(m.K)})
 	if err != nil {
 		return sdk.Bounds{}, err
+	}
+	if m.worthCopying(source, queries.Len()) {
+		if source, err = copyIndex(ctx, source); err != nil {
+			return sdk.Bounds{}, err
+		}
 	}
 	s := listingSummer{measure: m, kth: kth.Value, sums: make([]float64, queries.Len()), last: sample{0, m.at(0)}}
 	take := func(l sdk.Listing) error { return s.take(ctx, l) }
@@ -28,6 +35,35 @@ func (m *measure) byListing(ctx context.Context, source sdk.Oracle, queries sdk.
 	}
 	s.finishBefore(queries.Len())
 	return sdk.Bounds{Value: s.sums, Lower: s.sums, Upper: s.sums}, err
+}
+
+const (
+	// listedPerCopied is how many listed items cost as much to bring from another process
+	// as one item costs to bring and to index, with a factor of two to spare.
+	listedPerCopied = 8
+	// mostCopied bounds the coordinates of a copy, at 256 MiB.
+	mostCopied = 1 << 25
+)
+
+// worthCopying reports whether source is an index in another process whose items are
+// cheaper to fetch once than to list for every query. Only the bundled indexes are
+// copied, as only their copies are known to give the same answers.
+func (m *measure) worthCopying(source sdk.Oracle, queries int) bool {
+	in := m.in
+	if index.InProcess(source) || in.Kind != "points.index" && in.Kind != "balls.index" || !sdk.CapabilitiesOf(source).Has(sdk.CanItems) {
+		return false
+	}
+	listedShare := float64(queries) * m.K / in.Weight
+	return listedShare >= listedPerCopied && in.Size*int64(in.Dim) <= mostCopied
+}
+
+func copyIndex(ctx context.Context, source sdk.Oracle) (sdk.Oracle, error) {
+	ctx = sdk.WithReporter(ctx, nil)
+	data, err := index.ReadItems(ctx, source)
+	if err != nil {
+		return nil, err
+	}
+	return index.New(ctx, source.Info().Kind, data, tree.Owned)
 }
 
 // listingSummer sums f over each query's items, as the chunks of a listing arrive.
