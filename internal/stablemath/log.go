@@ -92,22 +92,25 @@ func Log2(x float64) float64 {
 // Log10 returns the decimal logarithm of x.
 func Log10(x float64) float64 { return float64(Log(x) * math.Log10E) }
 
-// LogHalfFactorial returns the logarithm of (n/2)!, which is Gamma(n/2 + 1), for an n that
-// is not negative. It takes time in proportion to n.
+// LogHalfFactorial returns the logarithm of (n/2)!, which is Gamma(n/2 + 1), for an n that is not negative.
 func LogHalfFactorial(n int) float64 {
-	// The product is (high + low) * 2^exponent, to twice the precision of a float64.
-	high, low, exponent := 1.0, 0.0, 0
-	if n%2 == 1 {
-		const rounded = 0x1.c5bf891b4ef6bp-1 // (1/2)! is sqrt(pi)/2.
-		high, low = rounded, math.SqrtPi/2-rounded
+	const ofOneHalf, ofThreeHalves = -0.12078223763524522235, 0.28468287047291915963
+	if n == 1 {
+		return ofOneHalf
 	}
-	for twice := n; twice > 1; twice -= 2 {
-		factor := float64(twice) / 2
-		next := float64(high * factor)
-		high, low = next, mulAdd(low, factor, math.FMA(high, factor, -next))
-		if high > 0x1p900 {
-			high, low, exponent = high*0x1p-900, low*0x1p-900, exponent+900
+	if n < 14 {
+		// (n/2)! is 1! or (3/2)! times a product that is exact.
+		product := 1.0
+		for twice := n; twice > 3; twice -= 2 {
+			product *= float64(twice) / 2
 		}
+		return mulAdd(float64(n%2), ofThreeHalves, Log(product))
 	}
-	return mulAdd(float64(exponent), math.Ln2, Log(high)+low/high)
+	// This is Stirling's series, with fdlibm's coefficients.
+	x := mulAdd(float64(n), 0.5, 1)
+	inverse := 1 / x
+	square := inverse * inverse
+	high := horner3(square, -1.63092934096575273989e-3, 8.36339918996282139126e-4, -5.95187557450339963135e-4)
+	tail := horner4(square, high, 7.93650558643019558500e-4, -2.77777777728775536470e-3, 8.33333333333329678849e-2)
+	return mulAdd(x-0.5, Log(x)-1, mulAdd(inverse, tail, 4.18938533204672725052e-1))
 }
