@@ -85,7 +85,7 @@ func onEdges(p complex128, t [3]complex128) complex128 {
 	best := t[0]
 	for i, from := range t {
 		edge := t[(i+1)%3] - from
-		share := max(0, min(1, dot(p-from, edge)/dot(edge, edge)))
+		share := max(0, min(1, along(p-from, edge)))
 		if point := from + scaled(edge, share); length(point-p) < length(best-p) {
 			best = point
 		}
@@ -103,9 +103,17 @@ func length(z complex128) float64 {
 	return long * math.Sqrt(1+float64(ratio*ratio))
 }
 
-// dot, like scaled, converts each product to float64. That stops the compiler from fusing it
-// with a sum, as it would on some processors only, and so answers are the same on all.
-func dot(a, b complex128) float64 { return float64(real(a)*real(b)) + float64(imag(a)*imag(b)) }
+// along returns the multiple of edge that is nearest to z, which is the real part of z/edge.
+//
+// Here and in scaled, each product is converted to float64. That stops the compiler from fusing
+// it with a sum, as it would on some processors only, and so answers are the same on all.
+func along(z, edge complex128) float64 {
+	if math.Abs(real(edge)) < math.Abs(imag(edge)) {
+		z, edge = complex(imag(z), real(z)), complex(imag(edge), real(edge))
+	}
+	slope := imag(edge) / real(edge)
+	return (real(z) + float64(slope*imag(z))) / (real(edge) + float64(slope*imag(edge)))
+}
 
 func scaled(z complex128, factor float64) complex128 {
 	return complex(float64(real(z)*factor), float64(imag(z)*factor))
