@@ -20,8 +20,11 @@ type source struct {
 	announced  bool
 }
 
-// loadSource reads the named data in the background, at most once.
-func (h *Host) loadSource(name string) *future[*source] {
+// loadSource starts to read the named data for an oracle, which will hold a copy of it.
+func (h *Host) loadSource(name string) { h.startReading(name, true) }
+
+// startReading reads the named data in the background, at most once.
+func (h *Host) startReading(name string, copied bool) *future[*source] {
 	if h.sources[name] == nil {
 		spec := h.pipeline.Data[name]
 		h.sources[name] = begin(func() (*source, error) {
@@ -29,9 +32,9 @@ func (h *Host) loadSource(name string) *future[*source] {
 				return inlineSource(spec), nil
 			}
 			defer h.clock.start("read " + name)()
-			both := spec
-			both.Keep = slices.Concat(spec.Keep, spec.KeepNeighbor)
-			reader, err := h.openReader(h.life, both, nil)
+			options := h.readOptions(spec)
+			options.Keep, options.Copied = slices.Concat(spec.Keep, spec.KeepNeighbor), copied
+			reader, err := read.Open(h.life, options)
 			if err != nil {
 				return nil, err
 			}
@@ -54,7 +57,7 @@ func (h *Host) loadSource(name string) *future[*source] {
 // the user which columns were chosen.
 func (h *Host) source(ctx context.Context, name string) (*source, error) {
 	sdk.Progress(ctx, "read "+name, 0, 0)
-	src, err := h.loadSource(name).wait(ctx)
+	src, err := h.startReading(name, false).wait(ctx)
 	if err != nil || src.announced {
 		return src, blame("data."+name, err)
 	}
@@ -73,12 +76,18 @@ func (h *Host) source(ctx context.Context, name string) (*source, error) {
 }
 
 func (h *Host) openReader(ctx context.Context, spec config.Data, like *read.Layout) (*read.Reader, error) {
-	return read.Open(ctx, read.Options{
-		Path: spec.Path, Stdin: h.options.Stdin, Like: like,
+	options := h.readOptions(spec)
+	options.Like = like
+	return read.Open(ctx, options)
+}
+
+func (h *Host) readOptions(spec config.Data) read.Options {
+	return read.Options{
+		Path: spec.Path, Stdin: h.options.Stdin,
 		Cols: spec.Cols, Drop: spec.Drop, Keep: spec.Keep, WeightCol: spec.WeightCol, RadiusCol: spec.RadiusCol,
 		Metric: spec.Metric, SphereRadius: spec.SphereRadius, Delimiter: spec.Delimiter, Header: spec.Header,
 		Format: spec.InputFormat, Encoding: spec.Encoding, Decimal: spec.Decimal, SkipInvalid: spec.SkipInvalid,
-	})
+	}
 }
 
 func noteAll(ctx context.Context, path string, notes []string) {

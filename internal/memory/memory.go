@@ -43,8 +43,12 @@ type Shortage struct {
 }
 
 func (s *Shortage) Error() string {
-	return fmt.Sprintf("at least %s of memory, but only %s is left %s", Size(s.Bytes), Size(s.Free), s.Name)
+	return fmt.Sprintf("at least %s of memory, but only %s is left %s", size(s.Bytes, math.Ceil), size(s.Free, math.Floor), s.Name)
 }
+
+// maxReuse is how much of the heap's freed addresses counts as free. They lie in
+// pieces, which serve small allocations but may not hold a large column.
+const maxReuse = 8 << 20
 
 // Check returns a [*Shortage] if the need cannot be met, even once garbage is collected.
 func Check(need Need) error {
@@ -53,10 +57,9 @@ func Check(need Need) error {
 	}
 	debug.FreeOSMemory()
 	limits := systemLimits()
-	// The heap keeps the addresses of what it has freed, and uses them again.
 	var stats runtime.MemStats
 	runtime.ReadMemStats(&stats)
-	limits.Address.Free = max(limits.Address.Free, int64(stats.HeapIdle))
+	limits.Address.Free = max(limits.Address.Free, min(int64(stats.HeapIdle), maxReuse))
 	return limits.allow(need)
 }
 
@@ -73,14 +76,14 @@ func (l Limits) allow(need Need) error {
 	return nil
 }
 
-// Size writes a number of bytes for people.
-func Size(bytes int64) string {
-	switch size := float64(bytes); {
-	case size >= 1<<40:
-		return fmt.Sprintf("%.2f TiB", size/(1<<40))
-	case size >= 1<<30:
-		return fmt.Sprintf("%.2f GiB", size/(1<<30))
+// size writes a number of bytes for people. A need is rounded up and a supply down, so they never read as equal.
+func size(bytes int64, round func(float64) float64) string {
+	switch x := float64(bytes); {
+	case x >= 1<<40:
+		return fmt.Sprintf("%.2f TiB", round(100*x/(1<<40))/100)
+	case x >= 1<<30:
+		return fmt.Sprintf("%.2f GiB", round(100*x/(1<<30))/100)
 	default:
-		return fmt.Sprintf("%.0f MiB", size/(1<<20))
+		return fmt.Sprintf("%.0f MiB", round(x/(1<<20)))
 	}
 }

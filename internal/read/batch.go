@@ -17,20 +17,25 @@ type Batch struct {
 // trustedCoords is how many coordinates are allocated on an estimate alone.
 const trustedCoords = 1 << 23
 
-// reserve makes room for need rows, given that about expected will come.
+// capacityFor returns the rows to make room for, given that need are at hand and
+// about expected will come; or 0 if there is room already.
 //
 // A large estimate is approached in steps of 16, so an allocation stays in
 // proportion to the rows really read, and only a sixteenth of them is copied.
-func (b *Batch) reserve(need, expected int) {
+func (b *Batch) capacityFor(need, expected int) int {
 	dim := b.Points.Dim
 	if need*dim <= cap(b.Points.Coords) {
-		return
+		return 0
 	}
 	for expected > max(32*need, trustedCoords/dim) {
 		expected /= 16
 	}
-	rows := max(need, expected, b.Len()+b.Len()/2)
-	b.Points.Coords = withCapacity(b.Points.Coords, rows*dim)
+	return max(need, expected, b.Len()+b.Len()/2)
+}
+
+// grow moves the columns to new ones with room for so many rows.
+func (b *Batch) grow(rows int) {
+	b.Points.Coords = withCapacity(b.Points.Coords, rows*b.Points.Dim)
 	b.Weights, b.Radii = withCapacity(b.Weights, rows), withCapacity(b.Radii, rows)
 	for i, column := range b.Kept {
 		b.Kept[i] = withCapacity(column, rows)

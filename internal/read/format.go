@@ -103,6 +103,8 @@ type schema struct {
 	coords []int
 	// empty is true if there are no rows.
 	empty bool
+	// rows is their number if the file states it, and else 0.
+	rows int64
 }
 
 type field struct {

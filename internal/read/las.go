@@ -49,7 +49,7 @@ func openLAS(in *input, _ Options) (decoder, schema, error) {
 	if err == nil {
 		err = p.readHeader()
 	}
-	s := schema{named: true, empty: p.count == 0}
+	s := schema{named: true, empty: p.count == 0, rows: int64(p.count)}
 	for _, name := range []string{"x", "y", "z", "intensity", "classification"} {
 		s.fields = append(s.fields, field{name: name, numeric: true})
 	}

@@ -31,7 +31,7 @@ func openNPY(in *input, _ Options) (decoder, schema, error) {
 	if err != nil {
 		return nil, schema{}, err
 	}
-	s := schema{fields: slices.Repeat([]field{{numeric: true}}, header.width), empty: header.height == 0}
+	s := schema{fields: slices.Repeat([]field{{numeric: true}}, header.width), empty: header.height == 0, rows: int64(header.height)}
 	return &npyDecoder{npyHeader: header, file: file}, s, nil
 }
 

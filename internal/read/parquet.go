@@ -63,7 +63,7 @@ func openParquet(in *input, _ Options) (_ decoder, s schema, err error) {
 	checkParquetFooter(section)
 	file := must(parquet.OpenFile(section, section.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true)))
 	p := &parquetRows{file: file, row: -1}
-	s = schema{named: true, empty: file.NumRows() == 0}
+	s = schema{named: true, empty: file.NumRows() == 0, rows: statedRows(file)}
 	for _, path := range file.Schema().Columns() {
 		leaf, _ := file.Schema().Lookup(path...)
 		if leaf.MaxRepetitionLevel > 0 {
@@ -83,7 +83,19 @@ func openParquet(in *input, _ Options) (_ decoder, s schema, err error) {
 		p.columns = append(p.columns, c)
 		s.fields = append(s.fields, field{name: strings.Join(path, "."), numeric: numeric && !isTime || c.decimal})
 	}
-	return parquetDecoder{&rowDecoder{source: p}}, s, nil
+	return parquetDecoder{&rowDecoder{source: p, count: int(min(s.rows, math.MaxInt32))}}, s, nil
+}
+
+// statedRows returns the file's number of rows if its row groups bear that out, or else 0.
+func statedRows(file *parquet.File) int64 {
+	var rows int64
+	for _, group := range file.RowGroups() {
+		rows += group.NumRows()
+	}
+	if rows != file.NumRows() {
+		return 0
+	}
+	return max(rows, 0)
 }
 
 const localTime = "2006-01-02T15:04:05.999999999"

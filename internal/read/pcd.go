@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/geohost/geohost/internal/memory"
 )
 
 func openPCD(in *input, _ Options) (decoder, schema, error) {
@@ -113,6 +115,13 @@ func unpackPCD(file *cloud, widths []int, count uint64) (*cloud, error) {
 	if count != uint64(sizes.Unpacked)/uint64(record) {
 		return nil, invalid("its header claims %d points, but its data unpacks to %d bytes", count, sizes.Unpacked)
 	}
+	// Even a file of queries is unpacked whole, and then copied point by point.
+	unpacked := min(int64(sizes.Unpacked), maxLZFRatio*int64(sizes.Packed))
+	if size := int64(sizes.Packed) + 2*unpacked; size >= budgetStep {
+		if err := memory.Check(memory.Need{Address: size, Resident: size}); err != nil {
+			return nil, fmt.Errorf("unpacking its %d points needs %w", count, err)
+		}
+	}
 	packed := make([]byte, sizes.Packed)
 	if _, err := io.ReadFull(file, packed); err != nil {
 		return nil, truncated(err, "its points")
@@ -132,9 +141,13 @@ func unpackPCD(file *cloud, widths []int, count uint64) (*cloud, error) {
 	return &cloud{Reader: bufio.NewReader(section), file: section}, nil
 }
 
+// maxLZFRatio bounds how far LZF expands: its longest copy, of 264 bytes, is written in 3.
+const maxLZFRatio = 264 / 3
+
 // unpackLZF decodes LZF, and reports whether that gave exactly size bytes. It
-// allocates as it goes, so a false size costs nothing.
+// allocates no more than packed could yield, whatever size is.
 func unpackLZF(packed []byte, size int) (out []byte, ok bool) {
+	out = make([]byte, 0, min(size, maxLZFRatio*len(packed)))
 	for len(packed) > 1 && len(out) < size {
 		control := int(packed[0])
 		if packed = packed[1:]; control < 32 { // a run of literal bytes

@@ -39,6 +39,8 @@ type Options struct {
 	// are then matched by name, else by position; the dimension and metric are
 	// the source's; and weights and radii are not read.
 	Like *Layout
+	// Copied tells [Reader.All] that a plugin will hold the rows too, so they must fit twice.
+	Copied bool
 }
 
 // Reader streams the rows of one file. It is not safe for concurrent use.
@@ -55,7 +57,12 @@ type Reader struct {
 	rows           int64 // delivered so far
 	skipped        int64
 	err            error // what ended the rows
+	copied         bool
+	// budget is set by All. Batches of a bounded size need none.
+	budget *budget
 }
+
+var errTooManyRows = invalid("it has more than the limit of %d rows", sdk.MaxRows)
 
 // Open reads the start of a file and chooses its columns. ctx governs all later
 // reading too. Only a file of queries may have no rows.
@@ -64,7 +71,7 @@ func Open(ctx context.Context, opts Options) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{ctx: ctx, input: in}
+	r := &Reader{ctx: ctx, input: in, copied: opts.Copied}
 	if err := r.start(opts); err != nil {
 		_ = in.close()
 		return nil, r.explain(err)
@@ -119,8 +126,19 @@ func (r *Reader) Next(n int) (Batch, error) {
 	return batch, nil
 }
 
-// All returns the remaining rows, which may be none.
+// All returns the remaining rows, which may be none. It fails if they do not
+// fit in memory, and does so at once where the file says how many they are.
 func (r *Reader) All() (Batch, error) {
+	r.budget = newBudget(&r.chosen, r.copied)
+	// Any number of rows may turn out to be invalid, and take no memory.
+	if !r.chosen.skipInvalid {
+		if r.schema.rows > sdk.MaxRows {
+			return Batch{}, r.explain(errTooManyRows)
+		}
+		if err := r.budget.admit(int(r.schema.rows - r.rows)); err != nil {
+			return Batch{}, r.explain(err)
+		}
+	}
 	batch, err := r.Next(math.MaxInt)
 	if err == io.EOF {
 		batch, err = r.chosen.newBatch(), nil
@@ -144,9 +162,11 @@ func (r *Reader) extend(batch *Batch, n int) error {
 	have := batch.Len()
 	count := min(ready, n-have)
 	if r.rows+int64(count) > sdk.MaxRows {
-		return r.explain(invalid("it has more than the limit of %d rows", sdk.MaxRows))
+		return r.explain(errTooManyRows)
 	}
-	batch.reserve(have+count, have+min(expected, n-have))
+	if err := r.reserve(batch, have+count, have+min(expected, n-have)); err != nil {
+		return r.explain(err)
+	}
 	if err := r.decoder.take(batch, count); err != nil {
 		return r.explain(err)
 	}
@@ -157,6 +177,25 @@ func (r *Reader) extend(batch *Batch, n int) error {
 		return r.explain(bad)
 	}
 	r.rows += int64(count)
+	if r.budget == nil {
+		return nil
+	}
+	if err := r.budget.spend(batch, have); err != nil {
+		return r.explain(err)
+	}
+	return nil
+}
+
+// reserve makes room in batch for need rows, given that about expected will come.
+func (r *Reader) reserve(batch *Batch, need, expected int) error {
+	rows := batch.capacityFor(need, expected)
+	switch {
+	case rows == 0:
+	case r.budget == nil:
+		batch.grow(rows)
+	default:
+		return r.budget.grow(batch, need, rows)
+	}
 	return nil
 }
 

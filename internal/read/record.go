@@ -229,7 +229,7 @@ func (r *records) place(row int) string {
 
 // open starts on the records as the rows of the file.
 func (r *records) open() (decoder, schema, error) {
-	s := schema{named: true, empty: r.count == 0}
+	s := schema{named: true, empty: r.count == 0, rows: int64(r.count)}
 	for _, p := range r.properties {
 		s.fields = append(s.fields, field{name: p.name, numeric: !p.isList()})
 	}

@@ -22,7 +22,7 @@ const rowBlock = 4096
 // rowDecoder gathers the rows of a source into blocks.
 type rowDecoder struct {
 	source rowSource
-	// count is the number of rows, if the file's size bears it out, or else 0.
+	// count is the number of rows, if the file bears it out, or else 0.
 	count int
 
 	block Batch

@@ -1,0 +1,104 @@
+package read
+
+import (
+	"fmt"
+	"sync"
+	"unsafe"
+
+	"github.com/geohost/geohost/internal/memory"
+)
+
+// budgetStep is how many bytes of rows are read between looks at the free memory.
+// A file that takes less is never weighed, so small commands pay nothing.
+const budgetStep = 8 << 20
+
+// allocating makes a check and the allocation that it allows one step, since files are read at the same time.
+var allocating sync.Mutex
+
+// budget ends the reading of a whole file with an error before memory runs out.
+// It counts only what is certain to be needed, so it passes whatever fits.
+type budget struct {
+	// numberBytes and textBytes are a row's share of the numeric and the kept columns, without the text itself.
+	numberBytes, textBytes int64
+	// copied tells that a plugin will hold the numbers too.
+	copied bool
+	// unweighed is how many bytes have been read since the last look.
+	unweighed int64
+}
+
+func newBudget(chosen *selection, copied bool) *budget {
+	numbers := len(chosen.coords)
+	for _, present := range []bool{chosen.weight != noField, chosen.radius != noField} {
+		if present {
+			numbers++
+		}
+	}
+	return &budget{numberBytes: 8 * int64(numbers), textBytes: int64(unsafe.Sizeof("")) * int64(len(chosen.keep)), copied: copied}
+}
+
+// bytes returns what the reader allocates for so many rows.
+func (b *budget) bytes(rows int) int64 { return int64(rows) * (b.numberBytes + b.textBytes) }
+
+// copyBytes returns what a plugin will allocate for them, at least.
+func (b *budget) copyBytes(rows int) int64 {
+	if !b.copied {
+		return 0
+	}
+	return int64(rows) * b.numberBytes
+}
+
+// admit weighs a file whose number of rows is known, before any is read.
+func (b *budget) admit(rows int) error {
+	size := b.bytes(rows)
+	if size < budgetStep {
+		return nil
+	}
+	if err := memory.Check(memory.Need{Address: size, Resident: size + b.copyBytes(rows)}); err != nil {
+		return fmt.Errorf("its %d rows need %w", rows, err)
+	}
+	return nil
+}
+
+// grow gives batch room for the rows wanted or, if that cannot be had, for fewer but at least need.
+func (b *budget) grow(batch *Batch, need, wanted int) error {
+	if b.bytes(wanted) < budgetStep {
+		batch.grow(wanted)
+		return nil
+	}
+	allocating.Lock()
+	defer allocating.Unlock()
+	if b.bytes(wanted) > memory.Allocatable() {
+		// What is wanted may be only an estimate. An eighth is left for the buffers and the kept text.
+		spare := memory.Allocatable() / 8 * 7
+		least := need + need/16 // Smaller steps would copy the rows too often.
+		wanted = min(wanted, max(least, int(spare/b.bytes(1))))
+	}
+	if err := memory.Check(memory.Need{Address: b.bytes(wanted), Resident: b.bytes(batch.Len())}); err != nil {
+		return outgrown(batch, err)
+	}
+	batch.grow(wanted)
+	return nil
+}
+
+// spend counts the rows of batch from row from on. After each step, it checks that
+// there is room for another, and for the plugin's copy of all that is held.
+func (b *budget) spend(batch *Batch, from int) error {
+	b.unweighed += b.bytes(batch.Len() - from)
+	for _, column := range batch.Kept {
+		for _, cell := range column[from:] {
+			b.unweighed += int64(len(cell))
+		}
+	}
+	if b.unweighed < budgetStep {
+		return nil
+	}
+	b.unweighed = 0
+	if err := memory.Check(memory.Need{Address: budgetStep, Resident: max(budgetStep, b.copyBytes(batch.Len()))}); err != nil {
+		return outgrown(batch, err)
+	}
+	return nil
+}
+
+func outgrown(batch *Batch, shortage error) error {
+	return fmt.Errorf("it is too large: to go on after %d rows needs %w", batch.Len(), shortage)
+}
