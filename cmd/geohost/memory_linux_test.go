@@ -40,7 +40,7 @@ func lasStart(rows uint32) string {
 func TestFilesThatDoNotFitAreRefused(t *testing.T) {
 	const rows = 100_000_000
 	dir := t.TempDir()
-	build := exec.Command("go", "build", "-o", dir, ".", "../../plugins/points/cmd/...")
+	build := exec.Command("go", "build", "-o", dir, "../../plugins/points/cmd/...")
 	if output, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)
 	}
@@ -60,21 +60,21 @@ func TestFilesThatDoNotFitAreRefused(t *testing.T) {
 	// endless writes rows, each with a long name, until the reader leaves.
 	const endless = `{ echo x,y,name; yes 1,2,$(printf %0500d 1); } | `
 	for _, c := range []struct{ command, want string }{
-		{"./geohost kth a.npy -k 1", "a.npy: its 100000000 rows need at least 2.24 GiB of memory, but only"},
-		{"./geohost kth a.npy -k 1 --cols 0,1", "a.npy: its 100000000 rows need at least 1.50 GiB"},
-		{"./geohost info a.las", "a.las: its 100000000 rows need at least 2.24 GiB"},
-		{"./geohost kth a.ply -k 1", "a.ply: its 100000000 rows need at least 1.50 GiB"},
-		{"./geohost kth a.pcd -k 1", "a.pcd: its 100000000 rows need at least 2.24 GiB"},
-		{"./geohost kth packed.pcd -k 1", "packed.pcd: unpacking its 100000000 points needs at least 2.33 GiB"},
-		{"./geohost kth a.parquet -k 1", "a.parquet: its 100000000 rows need at least 1.50 GiB"},
-		{"./geohost kth vast.npy -k 1", "vast.npy: its 2000000000 rows need at least 14.56 TiB"},
-		{"./geohost kth a.npy -k 1 --skip-invalid", "a.npy: it is too large: to go on after"},
-		{endless + "./geohost kth - -k 1 --keep name", "standard input: it is too large: to go on after"},
-		{"./geohost kth fits.npy -k 1 --at 0,3,4", "\n0,1,5,5,5,"},
-		{"./geohost kth small.npy -k 1 --queries a.npy | head -n 2", "\n0,1,0,0,0,0\n"},
+		{"geohost kth a.npy -k 1", "a.npy: its 100000000 rows need at least 2.24 GiB of memory, but only"},
+		{"geohost kth a.npy -k 1 --cols 0,1", "a.npy: its 100000000 rows need at least 1.50 GiB"},
+		{"geohost info a.las", "a.las: its 100000000 rows need at least 2.24 GiB"},
+		{"geohost kth a.ply -k 1", "a.ply: its 100000000 rows need at least 1.50 GiB"},
+		{"geohost kth a.pcd -k 1", "a.pcd: its 100000000 rows need at least 2.24 GiB"},
+		{"geohost kth packed.pcd -k 1", "packed.pcd: unpacking its 100000000 points needs at least 2.33 GiB"},
+		{"geohost kth a.parquet -k 1", "a.parquet: its 100000000 rows need at least 1.50 GiB"},
+		{"geohost kth vast.npy -k 1", "vast.npy: its 2000000000 rows need at least 14.56 TiB"},
+		{"geohost kth a.npy -k 1 --skip-invalid", "a.npy: it is too large: to go on after"},
+		{endless + "geohost kth - -k 1 --keep name", "standard input: it is too large: to go on after"},
+		{"geohost kth fits.npy -k 1 --at 0,3,4", "\n0,1,5,5,5,"},
+		{"geohost kth small.npy -k 1 --queries a.npy | head -n 2", "\n0,1,0,0,0,0\n"},
 	} {
 		cmd := exec.Command("sh", "-c", "ulimit -d 500000 && "+c.command)
-		cmd.Dir, cmd.Env = dir, append(os.Environ(), "GOMAXPROCS=2", "GOGC=")
+		cmd.Dir, cmd.Env = dir, append(os.Environ(), "GEOHOST_PLUGIN_PATH="+dir, "GOMAXPROCS=2", "GOGC=")
 		output, _ := cmd.CombinedOutput()
 		status := exitFailed
 		if strings.HasPrefix(c.want, "\n") {
