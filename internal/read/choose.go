@@ -136,7 +136,7 @@ func (s schema) coordsLike(like Layout, free, keep []int) ([]int, error) {
 	}
 	for axis, field := range coords {
 		// Under geo, names put latitude first afterwards.
-		named := slices.IndexFunc(like.Columns, func(name string) bool { return strings.EqualFold(name, s.fields[field].name) })
+		named := slices.IndexFunc(like.Columns, func(name string) bool { return sameName(name, s.fields[field].name) })
 		if named >= 0 && named != axis && len(coords) == like.Dim && like.Metric.Name != sdk.Geo {
 			return nil, invalid("its columns (%s) match the source's (%s) neither by name nor by position: choose with --query-cols",
 				abridge(s.labels(coords)), abridge(like.Columns))

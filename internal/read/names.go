@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/geohost/geohost/internal/params"
 )
 
@@ -62,13 +64,16 @@ func namesCoordinates(names []string) bool {
 	return has("x") && has("y") || has(latitude) && has(longitude)
 }
 
-// matching returns the fields with exactly this name, or else with it in another letter case.
+// sameName ignores letter case, and whether an accent is stored apart from its letter, as macOS may store it.
+func sameName(a, b string) bool { return strings.EqualFold(norm.NFC.String(a), norm.NFC.String(b)) }
+
+// matching returns the fields with exactly this name, or else those that [sameName] accepts.
 func (s schema) matching(name string) []int {
 	var exact, folded []int
 	for i, field := range s.fields {
 		if field.name == name {
 			exact = append(exact, i)
-		} else if strings.EqualFold(field.name, name) {
+		} else if sameName(field.name, name) {
 			folded = append(folded, i)
 		}
 	}
