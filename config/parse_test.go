@@ -92,6 +92,7 @@ func TestNothingInAFileIsIgnored(t *testing.T) {
 		{"p.yaml", "threads: 1\nthreads: 2", `line 2: mapping key "threads" already defined`},
 		{"p.yaml", "null: 1", `unknown key "null"`},
 		{"p.yaml", "jobs: &a [*a]", "contains itself"},
+		{"p.yaml", "data:\n\ta: {}", "line 2: found character that cannot start any token; indent with spaces"},
 		{"p.yaml", "12", "want a mapping with keys such as data, oracles and jobs, got 12"},
 		{"p.yaml", "threads: 1\n# h\xf6he", "line 2: the byte 0xF6 is not UTF-8"},
 		{"p.json", "{\"data\": {\"h\xf6he\": {}}}", "line 1: the byte 0xF6 is not UTF-8"},

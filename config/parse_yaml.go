@@ -22,7 +22,7 @@ func parseYAML(text []byte) (tree any, err error) {
 			return tree, nil
 		}
 		if err != nil {
-			return nil, err
+			return nil, withHint(err)
 		}
 		// Decoding refuses repeated keys, and aliases that loop or multiply without bound.
 		var content any
@@ -40,6 +40,14 @@ func parseYAML(text []byte) (tree any, err error) {
 			return nil, err
 		}
 	}
+}
+
+// withHint adds the usual causes to the library's least telling error.
+func withHint(err error) error {
+	if strings.Contains(err.Error(), "cannot start any token") {
+		return fmt.Errorf("%w; indent with spaces, not tabs, and quote text that starts with @, %% or `", err)
+	}
+	return err
 }
 
 func yamlTree(node *yaml.Node) (tree any, err error) {
