@@ -2,8 +2,6 @@ package sketch
 
 import (
 	"context"
-	"fmt"
-	"slices"
 
 	"github.com/geohost/geohost/internal/space"
 	"github.com/geohost/geohost/sdk"
@@ -105,101 +103,4 @@ func (b *builder) investigate(ctx context.Context, suspects []suspect) error {
 		}
 	}
 	return nil
-}
-
-// trySites proves a cell by the ball about its witness that holds weight k. Any
-// item nearer to a query than that ball lies within twice the cell's reach of the
-// witness, so it is enough that those outside the ball weigh less than k.
-// A profile sees every nearer item, so there must be none.
-func (b *builder) trySites(ctx context.Context, suspects []suspect, witnesses sdk.Items) error {
-	own, err := b.kth(ctx, witnesses.Points, false)
-	if err != nil {
-		return err
-	}
-	var tried []int
-	var radii sdk.Values
-	sites := sdk.Points{Dim: b.Dim}
-	for i, s := range suspects {
-		near, far := b.space.Range(s.box, witnesses.Points.At(i), 0)
-		if radius := own.Upper[i]; radius == 0 || b.Profile == nil && near+radius <= b.ratio*(near-radius) {
-			tried, radii = append(tried, i), append(radii, radius, 2*far*(1+rounding)+b.blur)
-			sites.Coords = append(append(sites.Coords, witnesses.Points.At(i)...), witnesses.Points.At(i)...)
-		}
-	}
-	if tried == nil {
-		return nil
-	}
-	counts, err := b.count(ctx, sites, radii)
-	if err != nil {
-		return err
-	}
-	for j, i := range tried {
-		if inner, outer := counts.Lower[2*j], counts.Upper[2*j+1]; outer <= inner || b.Profile == nil && outer*(1+rounding)-inner < sdk.Threshold(b.k) {
-			*suspects[i].part = b.leaf(rule{own.Upper[i], b.keep(witnesses, i), bySite})
-			b.proved++
-		}
-	}
-	return nil
-}
-
-// tryLists fetches the items that matter to a cell, where they are few or no smaller cell would have fewer.
-func (b *builder) tryLists(ctx context.Context, suspects []suspect, witnesses sdk.Items) error {
-	reach := make(sdk.Values, len(suspects))
-	for i, s := range suspects {
-		reach[i] = s.upper + 2*s.radius
-	}
-	counts, err := b.count(ctx, b.centresOf(suspects), reach)
-	piles := make([]float64, len(suspects))
-	if err == nil && b.Balls && witnesses.Points.Len() > 0 {
-		var depths sdk.Bounds
-		depths, err = b.count(ctx, witnesses.Points, sdk.Values{0})
-		piles = depths.Upper
-	}
-	if err != nil {
-		return err
-	}
-	average := 1.0
-	if b.Size > 0 && b.Weight > 0 {
-		average = b.Weight / float64(b.Size)
-	}
-	var listed []suspect
-	var radii sdk.Values
-	for i, s := range suspects {
-		few := counts.Upper[i] <= longList*average+2*piles[i]
-		if s.part.state == unproved && (few || valueOr(witnesses.Radii, i, 0) >= s.radius || b.space.Widest(s.box) < 0) {
-			listed, radii = append(listed, s), append(radii, reach[i])
-		}
-	}
-	if listed == nil {
-		return nil
-	}
-	var found []candidate
-	current := int64(0)
-	finish := func() (err error) {
-		if len(found) == 0 {
-			return fmt.Errorf("%s lists nothing within its own k-th distance", b.in.Kind)
-		}
-		*listed[current].part, err = b.refine(ctx, listed[current].box, pool(found), sdk.Threshold(b.k), stall{length: len(found)})
-		found, current = nil, current+1
-		return err
-	}
-	req := sdk.WithinRequest{Queries: sdk.Queries{Points: b.centresOf(listed)}, Radius: radii, Geometry: true}
-	err = sdk.Within(ctx, b.source, req, func(l sdk.Listing) error {
-		coords := slices.Clone(l.Items.Points.Coords)
-		for i, query := range l.Query {
-			for current < query {
-				if err := finish(); err != nil {
-					return err
-				}
-			}
-			if weight := valueOr(l.Items.Weights, i, 1); weight > 0 {
-				found = append(found, candidate{l.Items.Rows[i], coords[i*b.Dim:][:b.Dim], valueOr(l.Items.Radii, i, 0), weight, weight})
-			}
-		}
-		return nil
-	})
-	for err == nil && int(current) < len(listed) {
-		err = finish()
-	}
-	return err
 }

@@ -3,6 +3,7 @@ package sketch
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/geohost/geohost/internal/kernel"
@@ -45,6 +46,68 @@ func pool(items []candidate) (distinct []candidate) {
 
 // stall counts the halvings since a list was last a quarter shorter than length.
 type stall struct{ length, halvings int }
+
+// tryLists fetches the items that matter to a cell, where they are few or no smaller cell would have fewer.
+func (b *builder) tryLists(ctx context.Context, suspects []suspect, witnesses sdk.Items) error {
+	reach := make(sdk.Values, len(suspects))
+	for i, s := range suspects {
+		reach[i] = s.upper + 2*s.radius
+	}
+	counts, err := b.count(ctx, b.centresOf(suspects), reach)
+	piles := make([]float64, len(suspects))
+	if err == nil && b.Balls && witnesses.Points.Len() > 0 {
+		var depths sdk.Bounds
+		depths, err = b.count(ctx, witnesses.Points, sdk.Values{0})
+		piles = depths.Upper
+	}
+	if err != nil {
+		return err
+	}
+	average := 1.0
+	if b.Size > 0 && b.Weight > 0 {
+		average = b.Weight / float64(b.Size)
+	}
+	var listed []suspect
+	var radii sdk.Values
+	for i, s := range suspects {
+		few := counts.Upper[i] <= longList*average+2*piles[i]
+		if s.part.state == unproved && (few || valueOr(witnesses.Radii, i, 0) >= s.radius || b.space.Widest(s.box) < 0) {
+			listed, radii = append(listed, s), append(radii, reach[i])
+		}
+	}
+	if listed == nil {
+		return nil
+	}
+	var found []candidate
+	current := int64(0)
+	finish := func() (err error) {
+		if len(found) == 0 {
+			return fmt.Errorf("%s lists nothing within its own k-th distance", b.in.Kind)
+		}
+		*listed[current].part, err = b.refine(ctx, listed[current].box, pool(found), sdk.Threshold(b.k), stall{length: len(found)})
+		found, current = nil, current+1
+		return err
+	}
+	req := sdk.WithinRequest{Queries: sdk.Queries{Points: b.centresOf(listed)}, Radius: radii, Geometry: true}
+	err = sdk.Within(ctx, b.source, req, func(l sdk.Listing) error {
+		coords := slices.Clone(l.Items.Points.Coords)
+		for i, query := range l.Query {
+			for current < query {
+				if err := finish(); err != nil {
+					return err
+				}
+			}
+			if weight := valueOr(l.Items.Weights, i, 1); weight > 0 {
+				found = append(found, candidate{l.Items.Rows[i], coords[i*b.Dim:][:b.Dim], valueOr(l.Items.Radii, i, 0), weight, weight})
+			}
+		}
+		return nil
+	})
+	for err == nil && int(current) < len(listed) {
+		err = finish()
+	}
+	return err
+}
 
 // refine proves a cell from its candidates, without the oracle. need is the weight that they must reach.
 func (b *builder) refine(ctx context.Context, box space.Box, items []candidate, need float64, since stall) (part, error) {
