@@ -24,9 +24,22 @@
 //     unit. Queries share work only within windows of [Window] queries.
 //  5. Bad input is an error that wraps [ErrInvalid], never a panic.
 //  6. Under [Geo] the laws hold for the arc, within a relative 1e-7 or a micrometre.
+//  7. An item's geometry is the whole item: the point or ball that it is, the same for
+//     every query. An oracle over other shapes gives none; see below.
 //
 // Oracles are safe for concurrent use, stop when their context is cancelled, and
 // neither keep nor change a request's slices. Results belong to the caller; a
 // streamed chunk is valid only until its callback returns. Structs may gain
 // fields, so write their literals with field names.
+//
+// # Geometry
+//
+// The geometry in [Items] says what an item is, not where it is closest to a query.
+// The item is the point or ball given, and its distance from any query follows from
+// that. Sketches and algorithms compute with it in place of the oracle.
+//
+// So an oracle whose items are segments, boxes or other shapes does not offer
+// [ItemsOracle], refuses a listing with geometry by [ErrUnsupported], and gives as a
+// witness nothing, or a point of the set with the row [NoRow]. Closest points belong
+// in [NearestResult].
 package sdk

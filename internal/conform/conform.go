@@ -178,7 +178,7 @@ func (t trial) run(ctx context.Context) (err error) {
 	if !t.kind.Data && t.kind.Inputs.Max == 0 {
 		t.queries = laws.Around(r, in, 40)
 		if !offered.Has(sdk.CanItems) {
-			return laws.Consistent(ctx, o, t.queries)
+			return consistent(ctx, o, t.queries)
 		}
 		if t.data, err = index.ReadItems(ctx, o); err != nil {
 			return err
@@ -190,7 +190,7 @@ func (t trial) run(ctx context.Context) (err error) {
 		}
 	}
 	judge := laws.Judge{Oracle: o, Set: scan.Set{Dataset: t.data}}
-	if err := cmp.Or(judge.Trial(ctx, r, t.queries), laws.Consistent(ctx, o, t.queries)); err != nil || !offered.Has(sdk.CanSave) {
+	if err := cmp.Or(judge.Trial(ctx, r, t.queries), consistent(ctx, o, t.queries)); err != nil || !offered.Has(sdk.CanSave) {
 		return err
 	}
 	var file bytes.Buffer
@@ -199,12 +199,17 @@ func (t trial) run(ctx context.Context) (err error) {
 	}
 	if judge.Oracle, err = t.kind.Load(ctx, sdk.LoadRequest{Bytes: file.Bytes()}); err == nil {
 		defer closeOracle(judge.Oracle)
-		err = cmp.Or(judge.Trial(ctx, r, t.queries), laws.Consistent(ctx, judge.Oracle, t.queries))
+		err = cmp.Or(judge.Trial(ctx, r, t.queries), consistent(ctx, judge.Oracle, t.queries))
 	}
 	if err != nil {
 		return fmt.Errorf("once saved and loaded: %w", err)
 	}
 	return nil
+}
+
+// consistent tries the laws that need no data.
+func consistent(ctx context.Context, o sdk.Oracle, queries sdk.Points) error {
+	return cmp.Or(laws.Consistent(ctx, o, queries), laws.Geometry(ctx, o, queries))
 }
 
 func closeOracle(o sdk.Oracle) {

@@ -4,6 +4,7 @@
 // Kinds that take data or oracles get seeded sets, degenerate ones among them, and
 // are held against a linear scan. A kind may refuse a set with [sdk.ErrInvalid]. One
 // that takes nothing is held against its own items, or else its own other answers.
+// Any geometry that is given for a row must be the same for every query, and at the row's distance.
 package sdktest
 
 import (
