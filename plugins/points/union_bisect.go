@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/geohost/geohost/sdk"
@@ -17,10 +18,18 @@ func countByRanks(ctx context.Context, o sdk.Oracle, req sdk.CountRequest) (sdk.
 		return sdk.Bounds{}, sdk.Errorf(sdk.ErrUnsupported, "%s offers no count, so in a union it must be exact, know its weight and keep all its rows", in.Kind)
 	}
 	counts, ranks := make([]float64, n), make(sdk.Values, n)
-	top := math.Ldexp(1, math.Ilogb(total))
-	for step := top; step >= 1 || in.Weighted && step > top*0x1p-53; step /= 2 {
-		for i := range ranks {
-			ranks[i] = min(counts[i]+step, total)
+	// Real ranks are bisected by their bits, so that a light weight is found as exactly as a heavy one.
+	top := bits.Len64(uint64(total)) - 1
+	if in.Weighted {
+		top = 62
+	}
+	for bit := top; bit >= 0; bit-- {
+		for i, count := range counts {
+			if in.Weighted {
+				ranks[i] = math.Float64frombits(min(math.Float64bits(count)+1<<bit, math.Float64bits(total)))
+			} else {
+				ranks[i] = min(count+math.Ldexp(1, bit), total)
+			}
 		}
 		res, err := sdk.Kth(ctx, o, sdk.KthRequest{Queries: req.Queries, K: []sdk.Values{ranks}})
 		if err != nil {
