@@ -72,9 +72,13 @@ func (s *Sketch) answer(query []float64, leaf node, rank int, scratch *[]entry) 
 	case far >= 0:
 		a = s.around(far, s.Radius, 0)
 	case count == byValue:
-		a = answer{number * (1 + s.Eps/2), number, number * (1 + s.Eps), first}
+		a = answer{number * (1 + float64(s.Eps/2)), number, number * (1 + s.Eps), first}
 	case count == bySite:
-		return s.around(s.toItem(query, first), number, first)
+		a = s.around(s.toItem(query, first), number, first)
+		if s.Profile != nil && number > 0 {
+			a.lower *= 1 - float64(strayShare*s.Eps)
+		}
+		return a
 	default:
 		entries := (*scratch)[:0]
 		for _, item := range s.lists[first : first+count] {

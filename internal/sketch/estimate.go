@@ -3,12 +3,12 @@ package sketch
 import (
 	"context"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"strconv"
 	"time"
 
+	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -26,7 +26,7 @@ func (b *builder) overBudget() error {
 
 // estimate follows a weighted sample of the cells down, and returns how many
 // the whole build would prove, and how many it examined. It stops past limit.
-func estimate(ctx context.Context, kind string, source sdk.Oracle, opts plan, limit float64) (cells, examined float64, err error) {
+func estimate(ctx context.Context, kind string, source *source, opts plan, limit float64) (cells, examined float64, err error) {
 	b, err := newBuilder(ctx, kind, source, opts)
 	for rank := 0; err == nil && rank < len(opts.K); rank++ {
 		b.k, b.sampler = opts.K[rank], rand.New(rand.NewPCG(1, 1))
@@ -61,7 +61,7 @@ func (b *builder) thin(boxes, weights []float64, parts []part, coarseness []floa
 	scores, total, open := make([]float64, len(parts)), 0.0, 0
 	for i, p := range parts {
 		if p.state == unproved {
-			scores[i] = weights[i] * (math.Pow(coarseness[i], float64(b.Dim)) + 1e-9)
+			scores[i] = float64(weights[i] * (stablemath.Pow(coarseness[i], float64(b.Dim)) + 1e-9))
 			total, open = total+scores[i], open+1
 		}
 	}
@@ -84,8 +84,8 @@ func (b *builder) thin(boxes, weights []float64, parts []part, coarseness []floa
 }
 
 // withinBudget tells the user what the build will cost, or refuses it and names options that would fit.
-func withinBudget(ctx context.Context, kind string, source sdk.Oracle, opts plan) (int64, error) {
-	began, budget, in := time.Now(), float64(opts.MaxCells), source.Info()
+func withinBudget(ctx context.Context, kind string, source *source, opts plan) (int64, error) {
+	began, budget, in := time.Now(), float64(opts.MaxCells), source.in
 	const hopeless = 1e4
 	cells, examined, err := estimate(ctx, kind, source, opts, hopeless*budget)
 	if err != nil {
@@ -107,7 +107,7 @@ func withinBudget(ctx context.Context, kind string, source sdk.Oracle, opts plan
 	advice := "no eps fits, so use an index, points.coarse or points.sample"
 	for opts.Eps < maxEps {
 		// Cells fall as eps^dim while eps is small.
-		factor := min(max(1.1*math.Pow(cells/budget, 1/float64(in.Dim)), 1.5), 8)
+		factor := min(max(1.1*stablemath.Pow(cells/budget, 1/float64(in.Dim)), 1.5), 8)
 		opts.Eps, _ = strconv.ParseFloat(fmt.Sprintf("%.2g", min(opts.Eps*factor, maxEps)), 64)
 		if cells, _, err = estimate(ctx, kind, source, opts, 100*budget); err != nil {
 			return 0, err

@@ -2,6 +2,7 @@ package sketch
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/geohost/geohost/internal/space"
 	"github.com/geohost/geohost/sdk"
@@ -40,15 +41,13 @@ func (b *builder) examine(ctx context.Context, boxes []float64) (parts []part, c
 	if err != nil {
 		return nil, nil, err
 	}
-	slacks, lowers, uppers := make([]float64, len(asked)), make([]float64, len(asked)), make([]float64, len(asked))
+	slacks := make([]float64, len(asked))
 	for j := range asked {
-		slacks[j] = radii[j]*(1+rounding) + res.Upper[j]*rounding + b.blur
-		lowers[j], uppers[j] = res.Lower[j]-slacks[j], res.Upper[j]+slacks[j]
+		slacks[j] = float64(radii[j]*(1+rounding)) + float64(res.Upper[j]*rounding) + b.blur
 	}
-	if b.Profile != nil {
-		if lowers, uppers, err = b.Profile.Around(sdk.WithReporter(ctx, nil), centres, slacks, (b.ratio-1)/3); err != nil {
-			return nil, nil, err
-		}
+	lowers, uppers, err := b.around(sdk.WithReporter(ctx, nil), centres, res.Bounds, slacks)
+	if err != nil {
+		return nil, nil, err
 	}
 	var suspects []suspect
 	for j, i := range asked {
@@ -69,6 +68,18 @@ func (b *builder) examine(ctx context.Context, boxes []float64) (parts []part, c
 	return parts, coarseness, err
 }
 
+// around bounds the answer within a radius of each centre, given the k-th distances there.
+func (b *builder) around(ctx context.Context, centres sdk.Points, kth sdk.Bounds, radii []float64) (lowers, uppers []float64, err error) {
+	if b.Profile != nil {
+		return b.Profile.Around(ctx, centres, radii, (b.ratio-1)/3)
+	}
+	lowers, uppers = make([]float64, len(radii)), make([]float64, len(radii))
+	for i, radius := range radii {
+		lowers[i], uppers[i] = kth.Lower[i]-radius, kth.Upper[i]+radius
+	}
+	return lowers, uppers, nil
+}
+
 func (b *builder) centresOf(suspects []suspect) sdk.Points {
 	centres := sdk.Points{Dim: b.Dim}
 	for _, s := range suspects {
@@ -78,7 +89,7 @@ func (b *builder) centresOf(suspects []suspect) sdk.Points {
 }
 
 func (b *builder) count(ctx context.Context, points sdk.Points, radii sdk.Values) (sdk.Bounds, error) {
-	return sdk.Count(ctx, b.source, sdk.CountRequest{Queries: sdk.Queries{Points: points}, Radius: radii, Eps: b.in.MinEps})
+	return sdk.Count(ctx, b.source.oracle, sdk.CountRequest{Queries: sdk.Queries{Points: points}, Radius: radii, Eps: b.in.MinEps})
 }
 
 // investigate tries sites and lists, as far as the oracle allows.
@@ -87,20 +98,49 @@ func (b *builder) investigate(ctx context.Context, suspects []suspect) error {
 	if err != nil {
 		return err
 	}
-	offered, witnessed := sdk.CapabilitiesOf(b.source), res.Witnesses.Points.Len() > 0
-	if witnessed && !b.Balls && offered.Has(sdk.CanCount) {
-		if err := b.trySites(ctx, suspects, res.Witnesses); err != nil {
+	witnesses, offered := res.Witnesses, sdk.CapabilitiesOf(b.source.oracle)
+	// own holds the k-th distance at each witness, if sites can be tried.
+	var own []float64
+	if witnesses.Points.Len() > 0 && offered.Has(sdk.CanCount) {
+		if res, err = b.kth(ctx, witnesses.Points, false); err != nil {
 			return err
 		}
+		own = res.Upper
 	}
-	if offered.Has(sdk.CanCount | sdk.CanWithin) {
-		return b.tryLists(ctx, suspects, res.Witnesses)
+	if own != nil && !b.Balls && b.source.flaw == nil {
+		err = b.trySites(ctx, b.tightSites(suspects, witnesses, own), witnesses)
 	}
-	for _, s := range suspects {
-		if s.part.state == unproved && (s.upper == 0 || s.radius < max(b.Radius, b.space.Sphere)*0x1p-40 || b.space.Widest(s.box) < 0) {
-			return sdk.Errorf(sdk.ErrUnsupported, "%s cannot prove its cells near %v, where the k-th distance falls to 0: that needs count and within, but %s offers %v",
-				b.kind, s.box.AppendCentre(nil), b.in.Kind, offered)
+	listable := offered.Has(sdk.CanCount | sdk.CanWithin)
+	if err == nil && listable && b.source.flaw == nil {
+		err = b.tryLists(ctx, suspects, witnesses)
+	}
+	if err == nil && listable && own != nil && b.source.flaw == nil {
+		err = b.trySites(ctx, b.wideSites(suspects, witnesses, own), witnesses)
+	}
+	if err != nil || listable && b.source.flaw == nil {
+		return err
+	}
+	return b.refuseZeros(suspects, witnesses, own)
+}
+
+// refuseZeros fails where the k-th distance falls to 0 and there are no lists, as halving would never end.
+func (b *builder) refuseZeros(suspects []suspect, witnesses sdk.Items, own []float64) error {
+	for i, s := range suspects {
+		place, atZero := s.box.AppendCentre(nil), own != nil && own[i] == 0
+		b.source.reachesZero = b.source.reachesZero || atZero
+		switch {
+		case b.source.flaw != nil && atZero:
+			place = witnesses.Points.At(i)
+		case s.part.state != unproved:
+			continue
+		case s.upper > 0 && s.radius >= max(b.Radius, b.space.Sphere)*0x1p-40 && b.space.Widest(s.box) >= 0:
+			continue
 		}
+		if b.source.flaw != nil {
+			return b.source.notPointsOrBalls(b.kind, fmt.Sprintf("near %v, where the k-th distance falls to 0", place))
+		}
+		return sdk.Errorf(sdk.ErrUnsupported, "%s cannot prove its cells near %v, where the k-th distance falls to 0: that needs count and within, but %s offers %v",
+			b.kind, place, b.source.name(), sdk.CapabilitiesOf(b.source.oracle))
 	}
 	return nil
 }

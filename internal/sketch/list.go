@@ -51,7 +51,7 @@ type stall struct{ length, halvings int }
 func (b *builder) tryLists(ctx context.Context, suspects []suspect, witnesses sdk.Items) error {
 	reach := make(sdk.Values, len(suspects))
 	for i, s := range suspects {
-		reach[i] = s.upper + 2*s.radius
+		reach[i] = s.upper + float64(2*s.radius)
 	}
 	counts, err := b.count(ctx, b.centresOf(suspects), reach)
 	piles := make([]float64, len(suspects))
@@ -70,7 +70,7 @@ func (b *builder) tryLists(ctx context.Context, suspects []suspect, witnesses sd
 	var listed []suspect
 	var radii sdk.Values
 	for i, s := range suspects {
-		few := counts.Upper[i] <= longList*average+2*piles[i]
+		few := counts.Upper[i] <= float64(longList*average)+float64(2*piles[i])
 		if s.part.state == unproved && (few || valueOr(witnesses.Radii, i, 0) >= s.radius || b.space.Widest(s.box) < 0) {
 			listed, radii = append(listed, s), append(radii, reach[i])
 		}
@@ -78,18 +78,24 @@ func (b *builder) tryLists(ctx context.Context, suspects []suspect, witnesses sd
 	if listed == nil {
 		return nil
 	}
+	if err := b.source.audit(ctx); err != nil || b.source.flaw != nil {
+		return err
+	}
+	b.usedGeometry = true
+	var need kernel.Sum
+	need.Add(sdk.Threshold(b.k))
 	var found []candidate
 	current := int64(0)
 	finish := func() (err error) {
 		if len(found) == 0 {
-			return fmt.Errorf("%s lists nothing within its own k-th distance", b.in.Kind)
+			return fmt.Errorf("%s lists nothing within its own k-th distance", b.source.name())
 		}
-		*listed[current].part, err = b.refine(ctx, listed[current].box, pool(found), sdk.Threshold(b.k), stall{length: len(found)})
+		*listed[current].part, err = b.refine(ctx, listed[current].box, pool(found), need, stall{length: len(found)})
 		found, current = nil, current+1
 		return err
 	}
 	req := sdk.WithinRequest{Queries: sdk.Queries{Points: b.centresOf(listed)}, Radius: radii, Geometry: true}
-	err = sdk.Within(ctx, b.source, req, func(l sdk.Listing) error {
+	err = sdk.Within(ctx, b.source.oracle, req, func(l sdk.Listing) error {
 		coords := slices.Clone(l.Items.Points.Coords)
 		for i, query := range l.Query {
 			for current < query {
@@ -97,6 +103,7 @@ func (b *builder) tryLists(ctx context.Context, suspects []suspect, witnesses sd
 					return err
 				}
 			}
+			b.source.inspect(req.Queries.Points.At(int(query)), l.Items, i, l.Distances[i], l.Distances[i])
 			if weight := valueOr(l.Items.Weights, i, 1); weight > 0 {
 				found = append(found, candidate{l.Items.Rows[i], coords[i*b.Dim:][:b.Dim], valueOr(l.Items.Radii, i, 0), weight, weight})
 			}
@@ -109,8 +116,9 @@ func (b *builder) tryLists(ctx context.Context, suspects []suspect, witnesses sd
 	return err
 }
 
-// refine proves a cell from its candidates, without the oracle. need is the weight that they must reach.
-func (b *builder) refine(ctx context.Context, box space.Box, items []candidate, need float64, since stall) (part, error) {
+// refine proves a cell from its candidates, without the oracle. need is the weight that they must
+// reach. It is a compensated sum, as light weights are taken from it before heavy ones leave a small rest.
+func (b *builder) refine(ctx context.Context, box space.Box, items []candidate, need kernel.Sum, since stall) (part, error) {
 	if b.exhausted() || ctx.Err() != nil {
 		return part{}, cmp.Or(ctx.Err(), b.overBudget())
 	}
@@ -120,8 +128,8 @@ func (b *builder) refine(ctx context.Context, box space.Box, items []candidate, 
 		least, most := b.space.Range(box, item.centre, item.radius)
 		near[i], far[i] = entry{least, item.pooled, int32(i)}, entry{most, item.pooled, int32(i)}
 	}
-	lower, least := b.measure(append(sorted, near...), need)
-	upper, most := b.measure(append(sorted, far...), need)
+	lower, least := b.measure(append(sorted, near...), need.Value())
+	upper, most := b.measure(append(sorted, far...), need.Value())
 	witness := -1
 	for i := range items {
 		if near[i].distance >= lower && far[i].distance <= upper {
@@ -133,17 +141,15 @@ func (b *builder) refine(ctx context.Context, box space.Box, items []candidate, 
 		return b.byRange(lower, upper, func() int32 { return b.keepCandidate(items[witness]) }), nil
 	}
 	var kept []candidate
-	var nearer kernel.Sum
 	largest := 0.0
 	for i, item := range items {
 		// A profile needs the distances of nearer items too, unless they are 0.
 		if far[i].distance < least.distance && (b.Profile == nil || far[i].distance == 0) {
-			nearer.Add(item.pooled)
+			need.Add(-item.pooled)
 		} else if near[i].distance <= most.distance {
 			kept, largest = append(kept, item), max(largest, item.radius)
 		}
 	}
-	need = max(need-nearer.Value(), 0)
 	if since.halvings++; 4*len(kept) <= 3*since.length {
 		since = stall{length: len(kept)}
 	}
@@ -156,7 +162,7 @@ func (b *builder) refine(ctx context.Context, box space.Box, items []candidate, 
 			b.lists = append(b.lists, b.keepCandidate(item))
 		}
 		b.proved += int64(1 + len(kept)/shortList)
-		return b.leaf(rule{need, int32(first), int32(len(kept))}), nil
+		return b.leaf(rule{max(need.Value(), 0), int32(first), int32(len(kept))}), nil
 	}
 	halves := box.AppendHalves(nil, axis)
 	if b.sampler != nil && b.proved > beam {

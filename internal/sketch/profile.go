@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/geohost/geohost/internal/kernel"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -24,14 +25,17 @@ func (s *Sketch) measure(entries []entry, need float64) (float64, entry) {
 		return kth.distance, kth
 	}
 	// need is short of the weight to sum by what a rank forgives.
-	left := need + (s.Ranks[0] - sdk.Threshold(s.Ranks[0]))
+	var left kernel.Sum
+	left.Add(need)
+	left.Add(s.Ranks[0] - sdk.Threshold(s.Ranks[0]))
 	var distances, weights []float64
 	for _, e := range entries {
-		weight := min(e.weight, left)
 		if e == kth {
-			return s.Profile.Of(append(distances, e.distance), append(weights, left)), kth
+			return s.Profile.Of(append(distances, e.distance), append(weights, left.Value())), kth
 		}
-		distances, weights, left = append(distances, e.distance), append(weights, weight), left-weight
+		weight := min(e.weight, left.Value())
+		distances, weights = append(distances, e.distance), append(weights, weight)
+		left.Add(-weight)
 	}
 	return 0, kth
 }
@@ -42,14 +46,33 @@ func farFor(profile Profile, radius, eps float64) float64 {
 	if profile == nil || radius == 0 {
 		return far
 	}
-	// Each step is checked for a ball a step larger, which leaves a margin between the steps.
-	const step = 1.05
-	for distance := far; distance < 200*sdk.MaxCoordinate; distance *= step {
-		if upper := profile.Uniform(distance + step*radius); !math.IsInf(upper, 1) && upper > (1+eps)*profile.Uniform(max(distance-step*radius, 0)) {
+	for distance := far; distance < 200*sdk.MaxCoordinate; distance = float64(distance * step) {
+		if !fitsAt(profile, distance, radius, 1+eps) {
 			far = distance * step
 		}
 	}
 	return far
+}
+
+// step is the ratio between the distances at which a profile is tried.
+const step = 1.05
+
+// fitsAt reports whether a ball at a distance bounds a profile within a ratio. It tries
+// a ball that is a step larger, which leaves a margin between the steps.
+func fitsAt(profile Profile, distance, radius, ratio float64) bool {
+	radius = float64(radius * step)
+	upper := profile.Uniform(distance + radius)
+	return math.IsInf(upper, 1) || !(upper > ratio*profile.Uniform(max(distance-radius, 0)))
+}
+
+// profileFits reports whether a ball bounds a profile within a ratio at all distances from near, which is positive, to far.
+func profileFits(profile Profile, near, far, radius, ratio float64) bool {
+	for distance := near; distance < far*step; distance = float64(distance * step) {
+		if !fitsAt(profile, distance, radius, ratio) {
+			return false
+		}
+	}
+	return true
 }
 
 // Measure answers the sketch's profile, or its first rank.

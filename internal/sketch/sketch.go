@@ -4,6 +4,7 @@
 // Cells are halved until each is proved in one of three ways. By value: the answer
 // moves no more than the query does. By site: a small isolated ball holds weight
 // k. By list: only a few items can be k-th. Far away, the whole set is one site.
+// The last two rest on the items' geometry, which is tested first; see [source].
 package sketch
 
 import (

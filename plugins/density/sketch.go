@@ -7,9 +7,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/geohost/geohost/internal/kernel"
 	"github.com/geohost/geohost/internal/saved"
 	"github.com/geohost/geohost/internal/sketch"
 	"github.com/geohost/geohost/internal/space"
+	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -63,7 +65,7 @@ func (m *measure) checkGrowth() {
 	x := max(cmp.Or(extent, 1)*1e-9, 1e-12)
 	for last := (sample{x, m.at(x)}); last.x < sdk.MaxCoordinate && last.y < 1e290 && m.failure() == nil; {
 		next := sample{last.x * step, m.at(last.x * step)}
-		if m.rises(last, next); next.y > max(last.y*math.Pow(step, maxPower)*(1+epsMargin), 1e-290) {
+		if m.rises(last, next); next.y > max(last.y*stablemath.Pow(step, maxPower)*(1+epsMargin), 1e-290) {
 			m.fail("%s needs a slowly growing f, but %s grows faster than x^%d near x = %.3g", sketchKind, cmp.Or(m.Expr, "this one"), maxPower, last.x)
 		}
 		last = next
@@ -140,13 +142,20 @@ func (f *field) Of(distances, weights []float64) float64 {
 		}
 	}
 	unit = cmp.Or(unit, 1)
-	sum, atZero := 0.0, f.K
+	// Both sums are compensated, so that heavy items do not absorb light ones.
+	var sum, atZero kernel.Sum
+	atZero.Add(f.K)
 	for i, distance := range distances {
-		if atZero -= weights[i]; weights[i] > 0 {
-			sum += weights[i] * f.at(distance/unit)
+		if weights[i] > 0 {
+			atZero.Add(-weights[i])
+			sum.Add(float64(weights[i] * f.at(distance/unit)))
 		}
 	}
-	return f.finish(sum+max(atZero, 0)*f.at(0), unit, false)
+	sum.Add(float64(max(atZero.Value(), 0) * f.at(0)))
+	if math.IsNaN(sum.Value()) {
+		return math.Inf(1) // A compensated sum that overflows is NaN.
+	}
+	return f.finish(sum.Value(), unit, false)
 }
 
 func (f *field) Around(ctx context.Context, centres sdk.Points, radii []float64, eps float64) (lower, upper []float64, err error) {

@@ -23,6 +23,9 @@ type SketchOptions struct {
 // Count and Within; Kth alone serves where the distance stays away from 0. The
 // sketch answers its ranks within 1+eps everywhere, without the source, and
 // also implements [sdk.CellsOracle] and [sdk.SaveOracle].
+//
+// Where the distance falls to 0, the items must be the points or balls that are
+// reported for them; see package sdk. Otherwise the error wraps [sdk.ErrUnsupported].
 func NewSketch(ctx context.Context, source sdk.Oracle, opts SketchOptions) (sdk.KthOracle, error) {
 	built, err := sketch.Build(ctx, "points.sketch", source, sketch.Options(opts), nil)
 	if err != nil {

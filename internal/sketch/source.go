@@ -1,0 +1,207 @@
+package sketch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"path"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/geohost/geohost/internal/space"
+	"github.com/geohost/geohost/sdk"
+)
+
+// source is the oracle that is sketched, with what a build and its estimates learn about it.
+//
+// Proofs by site and by list take an item to be the point or ball that is reported for it. An
+// oracle over segments or boxes can report no such thing, and cannot say so, so it is tested.
+type source struct {
+	oracle sdk.Oracle
+	in     sdk.Info
+	space  space.Space
+	// The ball of radius about centre holds the set. Under geo there is none.
+	centre []float64
+	radius float64
+	// largest bounds the radius of an item.
+	largest float64
+
+	// bundled tells that the oracle is geohost's own index, which needs no test.
+	bundled, audited bool
+	// flaw, once it is not nil, says how the items are not the points or balls that are reported.
+	flaw error
+	// misplaced tells that some item's geometry was not even at its distance from the query.
+	misplaced bool
+
+	// reachesZero tells that the k-th distance is 0 somewhere, and that there are no lists to prove it.
+	reachesZero bool
+	clearances  map[pile]clearance
+}
+
+func newSource(ctx context.Context, oracle sdk.Oracle) (*source, error) {
+	in := oracle.Info()
+	sp, err := space.Of(in.Metric, in.Dim)
+	if err != nil {
+		return nil, err
+	}
+	s := &source{oracle: oracle, in: in, space: sp, bundled: isBundled(oracle), clearances: map[pile]clearance{}}
+	if !sp.Geo() {
+		bounds := space.Box(slices.Concat(in.Min, in.Max))
+		s.centre = bounds.AppendCentre(nil)
+		_, s.radius = sp.Range(bounds, s.centre, 0)
+		s.radius *= 1 + rounding
+	}
+	if !in.Balls {
+		return s, nil
+	}
+	if !sdk.CapabilitiesOf(oracle).Has(sdk.CanItems) {
+		s.largest = max(s.radius, math.Pi*sp.Sphere)
+		return s, nil
+	}
+	return s, sdk.StreamItems(sdk.WithReporter(ctx, nil), oracle, func(items sdk.Items) error {
+		for _, radius := range items.Radii {
+			s.largest = max(s.largest, radius)
+		}
+		return nil
+	})
+}
+
+// isBundled reports whether an oracle is one of geohost's indexes, or the wire's proxy for one.
+// The kind alone would not tell, as a type that embeds an index and changes its answers keeps it.
+func isBundled(oracle sdk.Oracle) bool {
+	if kind := oracle.Info().Kind; kind != "points.index" && kind != "balls.index" {
+		return false
+	}
+	t := reflect.TypeOf(oracle)
+	if t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	module := path.Dir(reflect.TypeFor[sdk.Info]().PkgPath())
+	return strings.HasPrefix(t.PkgPath(), module+"/") && !strings.HasSuffix(t.PkgPath(), "_test")
+}
+
+func (s *source) lists() bool { return sdk.CapabilitiesOf(s.oracle).Has(sdk.CanWithin) }
+
+// tolerance is how far two lawful measurements of one distance may differ. For a ball,
+// the error is a share of the distance to its centre.
+func (s *source) tolerance(distance float64) float64 {
+	if s.space.Geo() {
+		// The laws allow each a relative 1e-7, or a micrometre, which is 1.6e-13 of the sphere's radius.
+		return float64(2e-7*(distance+s.largest)) + float64(4e-13*s.space.Sphere)
+	}
+	return float64(rounding*(distance+s.largest)) + underflow
+}
+
+// inspect notes a flaw unless item i is from lower to upper away from a query.
+func (s *source) inspect(query []float64, items sdk.Items, i int, lower, upper float64) {
+	if s.bundled || s.misplaced {
+		return
+	}
+	radius := valueOr(items.Radii, i, 0)
+	if s.space.Geo() {
+		radius = min(radius, math.Pi*s.space.Sphere) // That covers the sphere.
+	}
+	distance := s.space.ToBall(query, items.Points.At(i), radius)
+	switch tolerance := s.tolerance(distance); {
+	case radius > s.largest:
+		s.flaw = fmt.Errorf("row %d has a radius of %v, which neither the oracle's description nor its items allow", items.Rows[i], radius)
+	case !(distance >= lower-tolerance && distance <= upper+tolerance):
+		s.misplaced = true
+		s.flaw = fmt.Errorf("row %d is said to be %v from %v, but the geometry given for it is %v away", items.Rows[i], upper, query, distance)
+	}
+}
+
+// appendAround appends the points at a distance from a centre, each way along each axis.
+func (s *source) appendAround(coords, centre []float64, distance float64) []float64 {
+	for side := range 2 * s.in.Dim {
+		if s.space.Geo() {
+			lat, lon := s.space.Travel(centre, float64(side)*(math.Pi/2), distance)
+			coords = append(coords, lat, lon)
+			continue
+		}
+		coords = append(coords, centre...)
+		x := &coords[len(coords)-s.in.Dim+side/2]
+		*x = clamped(*x + math.Copysign(distance, float64(side%2)-0.5))
+	}
+	return coords
+}
+
+func clamped(x float64) float64 { return min(max(x, -sdk.MaxCoordinate), sdk.MaxCoordinate) }
+
+// viewpoints returns places such that, of any two points of the set, each is the nearer to one of them.
+//
+// On a sphere those are the ends of three axes. Otherwise, if a and b lie within r of the origin,
+// they differ by at least |a-b|/sqrt(dim) on some axis, and their squared distances from the origin
+// by at most 2r|a-b|. From beyond r*sqrt(dim) along that axis, the first difference decides.
+func (s *source) viewpoints() sdk.Points {
+	if s.space.Geo() {
+		return sdk.Points{Dim: 2, Coords: []float64{90, 0, -90, 0, 0, 0, 0, 180, 0, 90, 0, -90}}
+	}
+	return sdk.Points{Dim: s.in.Dim, Coords: s.appendAround(nil, s.centre, 2*s.radius*math.Sqrt(float64(s.in.Dim)))}
+}
+
+// audit lists the whole set from each viewpoint, once, and notes a flaw unless each item
+// is reported alike from all of them, and at its distance. An item that passes as a point is one.
+func (s *source) audit(ctx context.Context) error {
+	if s.bundled || s.audited || s.flaw != nil {
+		return nil
+	}
+	s.audited = true
+	views := s.viewpoints()
+	digests := make([]uint64, views.Len())
+	// The whole set is within the sum of the viewpoints' distance and its own radius.
+	everything := 4 * (s.radius + s.space.Sphere) * math.Sqrt(float64(s.in.Dim))
+	req := sdk.WithinRequest{Queries: sdk.Queries{Points: views}, Radius: sdk.Values{everything}, Geometry: true}
+	err := sdk.Within(ctx, s.oracle, req, func(l sdk.Listing) error {
+		if l.Items.Points.Len() != len(l.Query) {
+			return sdk.Errorf(sdk.ErrUnsupported, "it lists its items without their geometry")
+		}
+		for i, view := range l.Query {
+			s.inspect(views.At(int(view)), l.Items, i, l.Distances[i], l.Distances[i])
+			digests[view] += digest(l.Items, i)
+		}
+		return nil
+	})
+	switch {
+	case errors.Is(err, sdk.ErrUnsupported):
+		s.flaw = err
+		return nil
+	case err == nil && s.flaw == nil && slices.Min(digests) != slices.Max(digests):
+		s.flaw = errors.New("the geometry given for an item depends on the query")
+	}
+	return err
+}
+
+// digest hashes an item's row and geometry. A sum of digests stands for a set in any order.
+func digest(items sdk.Items, i int) uint64 {
+	// 2^64 over the golden ratio, an odd number whose multiples spread well.
+	const multiplier = 0x9e3779b97f4a7c15
+	hash := uint64(items.Rows[i]+2) * multiplier
+	mix := func(x float64) {
+		if x != 0 { // 0 and -0 are one value.
+			hash ^= math.Float64bits(x)
+		}
+		hash = (hash ^ hash>>32) * multiplier
+		hash ^= hash >> 29
+	}
+	for _, x := range items.Points.At(i) {
+		mix(x)
+	}
+	mix(valueOr(items.Radii, i, 0))
+	mix(valueOr(items.Weights, i, 1))
+	return hash
+}
+
+// notPointsOrBalls is the refusal of a sketch that needs the geometry of a flawed source for something.
+func (s *source) notPointsOrBalls(kind, purpose string) error {
+	return sdk.Errorf(sdk.ErrUnsupported, "%s needs items that are points or balls %s, but those of %s are not: %v", kind, purpose, s.name(), s.flaw)
+}
+
+func (s *source) name() string {
+	if s.in.Kind == "" {
+		return "the oracle"
+	}
+	return s.in.Kind
+}
