@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/geohost/geohost/internal/index"
+	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/space"
 	"github.com/geohost/geohost/sdk"
 )
@@ -43,14 +43,10 @@ type pairSearch struct {
 
 // onSphere bounds the diameter of some places.
 func onSphere(ctx context.Context, source sdk.Oracle, eps float64) (lower, upper float64, err error) {
-	data, err := index.ReadItems(ctx, source)
+	s := pairSearch{space: space.Space{Dim: 2, Sphere: source.Info().Metric.Resolved().SphereRadius}, eps: eps}
+	places, err := readPlaces(ctx, source, s.space)
 	if err != nil {
 		return 0, 0, err
-	}
-	s := pairSearch{space: space.Space{Dim: 2, Sphere: data.Metric.SphereRadius}, eps: eps}
-	places := make([][3]float64, data.Len())
-	for i := range places {
-		s.space.Embed(places[i][:], data.Points.At(i))
 	}
 	all := newGroup(places)
 	if all.lo == all.hi {
@@ -65,14 +61,37 @@ func onSphere(ctx context.Context, source sdk.Oracle, eps float64) (lower, upper
 	return lower, upper, ctx.Err()
 }
 
+// readPlaces returns an oracle's items as unit vectors. It converts each chunk while the oracle prepares the next.
+func readPlaces(ctx context.Context, source sdk.Oracle, sp space.Space) ([][3]float64, error) {
+	const mostOnTrust = 1 << 24
+	places := bulk.Make[[3]float64](int(min(max(source.Info().Size, 0), mostOnTrust)))[:0]
+	err := sdk.StreamItems(ctx, source, func(items sdk.Items) error {
+		if items.Len() == 0 {
+			return nil
+		}
+		if err := (sdk.Dataset{Items: items, Metric: sp.Metric()}).Check(); err != nil {
+			return err
+		}
+		for i := range items.Len() {
+			places = append(places, [3]float64{})
+			sp.Embed(places[len(places)-1][:], items.Points.At(i))
+		}
+		return nil
+	})
+	if err == nil && len(places) == 0 {
+		err = invalid("%s has no items", source.Info().Kind)
+	}
+	return places, err
+}
+
 func newGroup(places [][3]float64) group {
 	g := group{places: places, lo: places[0], hi: places[0]}
 	for i := range places {
-		for axis, x := range &places[i] {
-			if x < g.lo[axis] {
-				g.lo[axis] = x
-			} else if x > g.hi[axis] {
-				g.hi[axis] = x
+		p := &places[i]
+		// Nearly every place is inside the box so far, and this test is far quicker than min and max.
+		if p[0] < g.lo[0] || p[0] > g.hi[0] || p[1] < g.lo[1] || p[1] > g.hi[1] || p[2] < g.lo[2] || p[2] > g.hi[2] {
+			for axis, x := range p {
+				g.lo[axis], g.hi[axis] = min(g.lo[axis], x), max(g.hi[axis], x)
 			}
 		}
 	}
@@ -99,9 +118,10 @@ func (g *group) widest() (axis int, side float64) {
 func (g *group) halve(axis int) {
 	middle := min((g.lo[axis]+g.hi[axis])/2, math.Nextafter(g.hi[axis], -2))
 	below := 0
-	for i := range g.places {
-		if g.places[i][axis] <= middle {
-			g.places[below], g.places[i] = g.places[i], g.places[below]
+	for i, place := range g.places {
+		// Swapping every place leaves no branch to mispredict.
+		g.places[i], g.places[below] = g.places[below], place
+		if place[axis] <= middle {
 			below++
 		}
 	}
