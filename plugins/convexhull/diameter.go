@@ -29,7 +29,7 @@ func Diameter(ctx context.Context, source sdk.Oracle, opts DiameterOptions) (low
 	}
 	in, hasItems := source.Info(), sdk.CapabilitiesOf(source).Has(sdk.CanItems)
 	if in.Metric.Name == sdk.Geo && hasItems && !in.Balls {
-		return onSphere(ctx, source, opts.Eps)
+		return onSphere(ctx, source, opts)
 	}
 	p, err := newProber(source, "diameter", opts.Eps)
 	if err != nil {

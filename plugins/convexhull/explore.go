@@ -20,6 +20,8 @@ const (
 	centreShare = 0.5
 	// resolution is the share of the set's extent under which it counts as covered.
 	resolution = 1e-9
+	// Under geo the laws allow an oracle a relative 1e-7, or a micrometre, which is 1.6e-13 of the Earth's radius.
+	arcDoubt, arcBlur = 2e-7, 2e-13
 )
 
 // cell is a node of a subdivision of the space that may hold points of the set.
@@ -60,7 +62,7 @@ func explore(ctx context.Context, source sdk.Oracle, opts KCenterOptions) ([]Cen
 	}
 	e := &explorer{source: source, space: sp, root: cell{box: slices.Concat(in.Min, in.Max), bound: math.Inf(1)}, rounding: 2e-12}
 	if sp.Geo() {
-		e.rounding, e.blur = 2e-7, sp.Sphere*2e-13
+		e.rounding, e.blur = arcDoubt, sp.Sphere*arcBlur
 	}
 	// A ball's centre and its radius may each be as large as a coordinate.
 	clamp(e.root.box, 2*sdk.MaxCoordinate)

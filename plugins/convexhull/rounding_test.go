@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/geohost/geohost/internal/scan"
+	"github.com/geohost/geohost/internal/synth"
 	"github.com/geohost/geohost/plugins/convexhull"
 	"github.com/geohost/geohost/sdk"
 )
@@ -120,7 +121,7 @@ func TestCentreCoversWholeBalls(t *testing.T) {
 
 func TestDiameterOfPlacesAtEveryScale(t *testing.T) {
 	for _, degrees := range []float64{1e-4, 0.1, 10, 89, 90} {
-		for _, n := range []int{2, 600, 200_000} {
+		for _, n := range []int{2, 600, 100_000, 200_000} {
 			// Places on and inside a parallel, two of which face each other across the pole.
 			r, places := rand.New(rand.NewPCG(1, 1)), sdk.Points{Dim: 2, Coords: []float64{90 - degrees, 10, 90 - degrees, -170}}
 			for i := 2; i < n; i++ {
@@ -131,6 +132,26 @@ func TestDiameterOfPlacesAtEveryScale(t *testing.T) {
 			lower, upper, err := convexhull.Diameter(t.Context(), source, convexhull.DiameterOptions{})
 			if err != nil || lower > want || upper < want || upper > 1.01*lower || n < 1000 && upper > lower+1e-9 {
 				t.Errorf("%d places within %v degrees: %v to %v, for %v: %v", n, degrees, lower, upper, want, err)
+			}
+		}
+	}
+}
+
+// Copies of each place make the set large enough to probe, and leave its diameter as it was.
+func TestDiameterOfManyPlaces(t *testing.T) {
+	for _, shape := range synth.All {
+		if shape.Metric.Name != sdk.Geo {
+			continue
+		}
+		for _, n := range []int{1, 200} {
+			few := shape.Dataset(rand.New(rand.NewPCG(3, 3)), n, 2)
+			many := sdk.Dataset{Items: sdk.Items{Points: sdk.Points{Dim: 2, Coords: slices.Repeat(few.Points.Coords, 160_000/n)}}, Metric: few.Metric}
+			source, want := open(many), widestPair(few)
+			for _, eps := range []float64{0.01, 1e-5} {
+				lower, upper, err := convexhull.Diameter(t.Context(), source, convexhull.DiameterOptions{Eps: eps})
+				if err != nil || lower > want*(1+1e-7) || upper < want*(1-1e-7) || upper > (1+eps)*lower+1e-9 {
+					t.Errorf("%s, %d places, eps %v: %v to %v, for %v: %v", shape.Name, n, eps, lower, upper, want, err)
+				}
 			}
 		}
 	}

@@ -27,7 +27,7 @@ type group struct {
 	halves *[2]group
 }
 
-// pairSearch finds the farthest pair of places by branch and bound on pairs of groups.
+// pairSearch finds the farthest pair of places by branch and bound on pairs of groups, or of regions.
 //
 // The key of unit vectors a and b is |a-b|^2 / |a+b|^2, the squared tangent of half their
 // angle. It grows with the arc and, unlike the chord, stays accurate near antipodes.
@@ -42,23 +42,36 @@ type pairSearch struct {
 }
 
 // onSphere bounds the diameter of some places.
-func onSphere(ctx context.Context, source sdk.Oracle, eps float64) (lower, upper float64, err error) {
-	s := pairSearch{space: space.Space{Dim: 2, Sphere: source.Info().Metric.Resolved().SphereRadius}, eps: eps}
-	places, err := readPlaces(ctx, source, s.space)
-	if err != nil {
+func onSphere(ctx context.Context, source sdk.Oracle, opts DiameterOptions) (lower, upper float64, err error) {
+	in := source.Info()
+	s := pairSearch{space: space.Space{Dim: 2, Sphere: in.Metric.Resolved().SphereRadius}, eps: opts.Eps}
+	settled := false
+	if in.Size >= manyPlaces && sdk.CapabilitiesOf(source).Has(sdk.CanNearest) {
+		upper, settled, err = s.byProbes(ctx, source, opts.MaxProbes)
+	}
+	if err == nil && !settled {
+		upper, err = s.byGroups(ctx, source)
+	}
+	if err != nil || upper == 0 {
 		return 0, 0, err
 	}
-	all := newGroup(places)
-	if all.lo == all.hi {
-		return 0, 0, nil
-	}
-	s.search(ctx, &all, &all, math.Inf(1))
 	margin := float64(arcRounding * s.space.Sphere)
-	lower, upper = max(s.arc(s.best)-margin, 0), s.arc(max(s.best, s.dropped))+margin
-	if upper > (1+eps)*lower {
+	lower, upper = max(s.arc(s.best)-margin, 0), max(upper, s.arc(s.best))+margin
+	if upper > (1+opts.Eps)*lower {
 		sdk.Notef(ctx, "the bounds are not within 1+eps: rounding leaves %.2g of each arc in doubt", margin)
 	}
-	return lower, upper, ctx.Err()
+	return lower, upper, nil
+}
+
+// byGroups reads the places, and returns an upper bound on their diameter.
+func (s *pairSearch) byGroups(ctx context.Context, source sdk.Oracle) (upper float64, err error) {
+	places, err := readPlaces(ctx, source, s.space)
+	if err != nil {
+		return 0, err
+	}
+	all := newGroup(places)
+	s.search(ctx, &all, &all, math.Inf(1))
+	return s.arc(max(s.best, s.dropped)), ctx.Err()
 }
 
 // readPlaces returns an oracle's items as unit vectors. It converts each chunk while the oracle prepares the next.
@@ -128,6 +141,11 @@ func (g *group) halve(axis int) {
 	g.halves = &[2]group{newGroup(g.places[:below]), newGroup(g.places[below:])}
 }
 
+func keyOf(a, b *[3]float64) float64 {
+	opposite := [3]float64{-a[0], -a[1], -a[2]}
+	return space.SquaredGap(a[:], b[:]) / space.SquaredGap(opposite[:], b[:])
+}
+
 // keyBound is at least the key of any place of one group with any of the other, as rounding keeps order.
 func keyBound(a, b *group) float64 {
 	var chord, mirrored float64
@@ -181,10 +199,9 @@ func (s *pairSearch) search(ctx context.Context, a, b *group, bound float64) {
 func (s *pairSearch) compare(these, those [][3]float64) {
 	s.work += len(these) * len(those)
 	best := s.best
-	for _, a := range these {
-		opposite := [3]float64{-a[0], -a[1], -a[2]}
-		for i := range those {
-			best = max(best, space.SquaredGap(a[:], those[i][:])/space.SquaredGap(opposite[:], those[i][:]))
+	for i := range these {
+		for j := range those {
+			best = max(best, keyOf(&these[i], &those[j]))
 		}
 	}
 	if best > s.best {
