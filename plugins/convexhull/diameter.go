@@ -121,8 +121,6 @@ func byItems(ctx context.Context, source sdk.Oracle) (lower, upper float64, err 
 	if err != nil {
 		return 0, 0, err
 	}
-	// The distance between two points is reported as a scan would report it. A sum with radii is rounded outwards.
-	rounding := roundingOf(data.Points.Dim)
 	if data.Radii == nil {
 		data.Radii = make([]float64, data.Len())
 	}
@@ -135,10 +133,14 @@ func byItems(ctx context.Context, source sdk.Oracle) (lower, upper float64, err 
 				farthest, reach = i, d
 			}
 		}
-		lower, upper, from = max(lower, reach+data.Radii[from]), min(upper, 2*reach), farthest
+		// The distance between two points is reported as a scan would report it. A sum with radii is rounded outwards.
+		rounding := 0.0
+		if data.Radii[from]+data.Radii[farthest] > 0 {
+			rounding = roundingOf(sp.Dim)
+		}
+		lower = max(lower, (reach+data.Radii[from])*(1-rounding))
+		upper = min(upper, 2*reach*(1+rounding))
+		from = farthest
 	}
-	if source.Info().Balls {
-		lower *= 1 - rounding
-	}
-	return lower, upper * (1 + rounding), nil
+	return lower, upper, nil
 }
