@@ -28,6 +28,7 @@ type input struct {
 	file     *os.File
 	size     int64
 	cleanups []func() error
+	stamp    stamp
 }
 
 func openInput(ctx context.Context, opts Options) (*input, error) {
@@ -42,6 +43,7 @@ func openInput(ctx context.Context, opts Options) (*input, error) {
 	} else if opts.Stdin == nil {
 		return nil, invalid("there is no standard input to read")
 	}
+	in.stamp = stampOf(in.Reader)
 	if in.file == nil {
 		in.makeInterruptible(ctx)
 	}

@@ -117,8 +117,13 @@ func (r *Reader) Next(n int) (Batch, error) {
 	}
 	batch := r.chosen.newBatch()
 	batch.First = r.rows
+	reading := r.err == nil
 	for batch.Len() < n && r.err == nil {
 		r.err = r.extend(&batch, n)
+	}
+	// A change also explains any bad row or early end that it caused.
+	if err := r.input.stamp.check(); err != nil && reading {
+		r.err = r.explain(err)
 	}
 	if r.err != nil && (r.err != io.EOF || batch.Len() == 0) {
 		return Batch{}, r.err
