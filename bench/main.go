@@ -40,6 +40,7 @@ var suites = []suite{
 	{"files", filesSuite},
 	{"balls", ballsSuite},
 	{"sketch", sketchSuite},
+	{"strays", straysSuite},
 	{"density", densitySuite},
 	{"cluster", clusterSuite},
 	{"probing", probingSuite},

@@ -51,14 +51,11 @@ func sketchSuite(s *session) error {
 			row("SciPy's time for the queries, over that", "", "", "", "", times(scipy.perQuery(0)*float64(*rows)/1e6/build), times(scipy.perQuery(0)/query))
 		}
 	}
-	if err := s.strayRows(); err != nil {
-		return err
-	}
 	return s.savedIndex(large.data.Points)
 }
 
-// strayRows builds a 3-D sketch with and without a few rows that hold a marker for missing values.
-func (s *session) strayRows() error {
+// straysSuite builds a 3-D sketch with and without a few rows that hold a marker for missing values.
+func straysSuite(s *session) error {
 	cases := []struct {
 		name  string
 		rows  int
