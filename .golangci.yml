@@ -12,7 +12,7 @@ linters:
     generated: lax
     rules:
       # avo is written to be dot-imported, so that a generator reads like assembly.
-      - path: internal/kernel/gen/
+      - path: internal/engine/kernel/gen/
         text: dot.imports
 formatters:
   enable: [gofmt]

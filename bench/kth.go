@@ -6,7 +6,7 @@ import (
 	"os"
 	"slices"
 
-	"github.com/geohost/geohost/internal/kernel"
+	"github.com/geohost/geohost/internal/engine/kernel"
 	"github.com/geohost/geohost/internal/read"
 	"github.com/geohost/geohost/internal/synth"
 	"github.com/geohost/geohost/sdk"

@@ -14,7 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/kdtree"
 
-	"github.com/geohost/geohost/internal/kernel"
+	"github.com/geohost/geohost/internal/engine/kernel"
 )
 
 // task asks a peer for rank k of the first so many queries.

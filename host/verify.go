@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	"github.com/geohost/geohost/internal/index"
+	"github.com/geohost/geohost/internal/engine/index"
 	"github.com/geohost/geohost/internal/laws"
 	"github.com/geohost/geohost/internal/scan"
 	"github.com/geohost/geohost/internal/synth"

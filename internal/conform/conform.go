@@ -12,12 +12,12 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/geohost/geohost/internal/index"
+	"github.com/geohost/geohost/internal/engine/index"
+	"github.com/geohost/geohost/internal/engine/tree"
 	"github.com/geohost/geohost/internal/laws"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/internal/scan"
 	"github.com/geohost/geohost/internal/synth"
-	"github.com/geohost/geohost/internal/tree"
 	"github.com/geohost/geohost/sdk"
 )
 

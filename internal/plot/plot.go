@@ -6,7 +6,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/geohost/geohost/internal/index"
+	"github.com/geohost/geohost/internal/engine/index"
 	"github.com/geohost/geohost/internal/picture"
 	"github.com/geohost/geohost/internal/space"
 	"github.com/geohost/geohost/sdk"

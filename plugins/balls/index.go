@@ -7,8 +7,8 @@ package balls
 import (
 	"context"
 
-	"github.com/geohost/geohost/internal/index"
-	"github.com/geohost/geohost/internal/tree"
+	"github.com/geohost/geohost/internal/engine/index"
+	"github.com/geohost/geohost/internal/engine/tree"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -1,9 +1,9 @@
 package balls
 
 import (
-	"github.com/geohost/geohost/internal/index"
-	"github.com/geohost/geohost/internal/quorum"
-	"github.com/geohost/geohost/internal/sketch"
+	"github.com/geohost/geohost/internal/engine/index"
+	"github.com/geohost/geohost/internal/engine/quorum"
+	"github.com/geohost/geohost/internal/engine/sketch"
 	"github.com/geohost/geohost/internal/version"
 	"github.com/geohost/geohost/sdk"
 )

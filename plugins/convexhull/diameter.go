@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/geohost/geohost/internal/index"
+	"github.com/geohost/geohost/internal/engine/index"
 	"github.com/geohost/geohost/internal/space"
 	"github.com/geohost/geohost/sdk"
 )

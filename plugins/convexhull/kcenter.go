@@ -9,8 +9,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/geohost/geohost/internal/index"
-	"github.com/geohost/geohost/internal/tree"
+	"github.com/geohost/geohost/internal/engine/index"
+	"github.com/geohost/geohost/internal/engine/tree"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/geohost/geohost/internal/index"
-	"github.com/geohost/geohost/internal/tree"
+	"github.com/geohost/geohost/internal/engine/index"
+	"github.com/geohost/geohost/internal/engine/tree"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -5,12 +5,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/geohost/geohost/internal/index"
-	"github.com/geohost/geohost/internal/kernel"
-	"github.com/geohost/geohost/internal/locality"
+	"github.com/geohost/geohost/internal/engine/index"
+	"github.com/geohost/geohost/internal/engine/kernel"
+	"github.com/geohost/geohost/internal/engine/locality"
+	"github.com/geohost/geohost/internal/engine/tree"
 	"github.com/geohost/geohost/internal/parallel"
 	"github.com/geohost/geohost/internal/space"
-	"github.com/geohost/geohost/internal/tree"
 	"github.com/geohost/geohost/sdk"
 )
 

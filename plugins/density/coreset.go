@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/geohost/geohost/internal/locality"
+	"github.com/geohost/geohost/internal/engine/locality"
 	"github.com/geohost/geohost/sdk"
 )
 

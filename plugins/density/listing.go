@@ -4,10 +4,10 @@ import (
 	"context"
 	"math"
 
-	"github.com/geohost/geohost/internal/index"
-	"github.com/geohost/geohost/internal/kernel"
+	"github.com/geohost/geohost/internal/engine/index"
+	"github.com/geohost/geohost/internal/engine/kernel"
+	"github.com/geohost/geohost/internal/engine/tree"
 	"github.com/geohost/geohost/internal/parallel"
-	"github.com/geohost/geohost/internal/tree"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/geohost/geohost/internal/tree"
+	"github.com/geohost/geohost/internal/engine/tree"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/geohost/geohost/internal/kernel"
-	"github.com/geohost/geohost/internal/saved"
-	"github.com/geohost/geohost/internal/sketch"
+	"github.com/geohost/geohost/internal/engine/kernel"
+	"github.com/geohost/geohost/internal/engine/saved"
+	"github.com/geohost/geohost/internal/engine/sketch"
 	"github.com/geohost/geohost/internal/space"
 	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"

@@ -8,13 +8,13 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/geohost/geohost/internal/index"
+	"github.com/geohost/geohost/internal/engine/index"
+	"github.com/geohost/geohost/internal/engine/quorum"
+	"github.com/geohost/geohost/internal/engine/saved"
+	"github.com/geohost/geohost/internal/engine/sketch"
+	"github.com/geohost/geohost/internal/engine/tree"
 	"github.com/geohost/geohost/internal/parallel"
-	"github.com/geohost/geohost/internal/quorum"
-	"github.com/geohost/geohost/internal/saved"
-	"github.com/geohost/geohost/internal/sketch"
 	"github.com/geohost/geohost/internal/space"
-	"github.com/geohost/geohost/internal/tree"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -5,8 +5,8 @@ package points
 import (
 	"context"
 
-	"github.com/geohost/geohost/internal/index"
-	"github.com/geohost/geohost/internal/tree"
+	"github.com/geohost/geohost/internal/engine/index"
+	"github.com/geohost/geohost/internal/engine/tree"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -12,7 +12,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/geohost/geohost/internal/kernel"
+	"github.com/geohost/geohost/internal/engine/kernel"
 	"github.com/geohost/geohost/internal/laws"
 	"github.com/geohost/geohost/internal/scan"
 	"github.com/geohost/geohost/internal/synth"

@@ -3,7 +3,7 @@ package points
 import (
 	"context"
 
-	"github.com/geohost/geohost/internal/planar"
+	"github.com/geohost/geohost/plugins/points/internal/planar"
 	"github.com/geohost/geohost/sdk"
 )
 

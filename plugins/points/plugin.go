@@ -3,11 +3,11 @@ package points
 import (
 	"context"
 
-	"github.com/geohost/geohost/internal/index"
-	"github.com/geohost/geohost/internal/planar"
-	"github.com/geohost/geohost/internal/quorum"
-	"github.com/geohost/geohost/internal/sketch"
+	"github.com/geohost/geohost/internal/engine/index"
+	"github.com/geohost/geohost/internal/engine/quorum"
+	"github.com/geohost/geohost/internal/engine/sketch"
 	"github.com/geohost/geohost/internal/version"
+	"github.com/geohost/geohost/plugins/points/internal/planar"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -3,7 +3,7 @@ package points
 import (
 	"context"
 
-	"github.com/geohost/geohost/internal/quorum"
+	"github.com/geohost/geohost/internal/engine/quorum"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -9,12 +9,12 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/geohost/geohost/internal/index"
-	"github.com/geohost/geohost/internal/kernel"
-	"github.com/geohost/geohost/internal/saved"
+	"github.com/geohost/geohost/internal/engine/index"
+	"github.com/geohost/geohost/internal/engine/kernel"
+	"github.com/geohost/geohost/internal/engine/saved"
+	"github.com/geohost/geohost/internal/engine/tree"
 	"github.com/geohost/geohost/internal/space"
 	"github.com/geohost/geohost/internal/stablemath"
-	"github.com/geohost/geohost/internal/tree"
 	"github.com/geohost/geohost/sdk"
 )
 

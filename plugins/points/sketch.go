@@ -3,7 +3,7 @@ package points
 import (
 	"context"
 
-	"github.com/geohost/geohost/internal/sketch"
+	"github.com/geohost/geohost/internal/engine/sketch"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -1,0 +1,107 @@
+// Package index answers the oracle's batches from a tree.
+package index
+
+import (
+	"context"
+	"slices"
+
+	"github.com/geohost/geohost/internal/engine/kernel"
+	"github.com/geohost/geohost/internal/engine/tree"
+	"github.com/geohost/geohost/sdk"
+)
+
+// Offers is what every index can do.
+const Offers = sdk.CanNearest | sdk.CanKth | sdk.CanCount | sdk.CanNeighbors | sdk.CanWithin | sdk.CanPowerSums | sdk.CanItems | sdk.CanSave
+
+// Index is an exact oracle over a data set. Its methods check their requests,
+// as Go programs call them directly.
+type Index struct {
+	tree *tree.Tree
+	info sdk.Info
+}
+
+// New checks and copies a data set. kind names the index in messages.
+func New(ctx context.Context, kind string, data sdk.Dataset, ownership tree.Ownership) (*Index, error) {
+	if err := data.Check(); err != nil {
+		return nil, err
+	}
+	unit, err := ChooseUnit()
+	if err != nil {
+		return nil, err
+	}
+	info := sdk.Info{Kind: kind, Dim: data.Points.Dim, Metric: data.Metric.Resolved(), Columns: data.Columns, Balls: data.Radii != nil}
+	t, err := tree.Build(ctx, data, ownership, unit)
+	if err != nil {
+		return nil, err
+	}
+	return over(t, info, unit), nil
+}
+
+// ChooseUnit returns the kernels to run on.
+func ChooseUnit() (kernel.Unit, error) {
+	unit, err := kernel.Choose()
+	if err != nil {
+		return unit, sdk.Errorf(sdk.ErrInvalid, "%w", err)
+	}
+	return unit, nil
+}
+
+// over completes info from the tree.
+func over(t *tree.Tree, info sdk.Info, unit kernel.Unit) *Index {
+	info.Size, info.RowSpan = int64(t.Len()), t.RowSpan()
+	info.Weight, info.Weighted = t.Weights().Total(), t.Weights().Weighted()
+	info.Min, info.Max = t.Bounds()
+	info.Details = map[string]string{"kernel": unit.String()}
+	return &Index{tree: t, info: info}
+}
+
+// InProcess reports whether an oracle is an Index, or embeds one, rather than standing for one elsewhere.
+func InProcess(o sdk.Oracle) bool {
+	_, ok := o.(interface{ inProcess() })
+	return ok
+}
+
+func (*Index) inProcess() {}
+
+// Info describes the set.
+func (x *Index) Info() sdk.Info { return x.info }
+
+// chunkValues is about how many numbers a streamed chunk holds.
+const chunkValues = 1 << 16
+
+// Items streams the items in order of row.
+func (x *Index) Items(ctx context.Context, emit func(sdk.Items) error) error {
+	var items sdk.Items
+	for positions := range slices.Chunk(x.tree.ByRow(), chunkValues/x.info.Dim) {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		x.describe(&items, positions, true)
+		if err := emit(items); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// describe sets items to those at the given positions, reusing its space.
+func (x *Index) describe(items *sdk.Items, positions []int32, geometry bool) {
+	items.Rows = slices.Grow(items.Rows[:0], len(positions))[:len(positions)]
+	for i, position := range positions {
+		items.Rows[i] = x.tree.Row(position)
+	}
+	if !geometry {
+		return
+	}
+	items.Points = sdk.Points{Dim: x.info.Dim, Coords: slices.Grow(items.Points.Coords[:0], len(positions)*x.info.Dim)}
+	items.Weights, items.Radii = items.Weights[:0], items.Radii[:0]
+	for _, position := range positions {
+		items.Points.Coords = x.tree.AppendPoint(items.Points.Coords, position)
+		if x.info.Balls {
+			items.Radii = append(items.Radii, x.tree.Radius(position))
+		}
+		if x.info.Weighted {
+			items.Weights = append(items.Weights, x.tree.Weights().Of(position))
+		}
+	}
+}

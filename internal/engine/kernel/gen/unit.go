@@ -1,0 +1,282 @@
+package main
+
+import (
+	"math"
+
+	. "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/gotypes"
+	. "github.com/mmcloughlin/avo/operand"
+	. "github.com/mmcloughlin/avo/reg"
+
+	"github.com/geohost/geohost/internal/engine/kernel"
+)
+
+// unit emits the operations in which AVX2 and AVX-512 differ. A mask is an
+// opmask register in AVX-512 and a vector of all-ones lanes in AVX2.
+type unit struct {
+	name  string
+	lanes int
+	tables
+}
+
+// The predicates of VCMPPD.
+const (
+	equal   = 0x00
+	less    = 0x11
+	atMost  = 0x12
+	atLeast = 0x1d
+	greater = 0x1e
+)
+
+type tables struct {
+	one, inf, minusInf Mem
+	// counting holds 0 to LeafSize-1 as int32, and ramp holds the same as float64.
+	counting, ramp Mem
+	// For each 4-bit mask, packFloats holds the VPERMD indices that pack its
+	// lanes to the front, and packLanes holds those lanes' numbers.
+	packFloats, packLanes Mem
+}
+
+func declareTables() (t tables) {
+	float := func(x float64) U64 { return U64(math.Float64bits(x)) }
+	t.one, t.inf, t.minusInf = ConstData("one", float(1)), ConstData("inf", float(math.Inf(1))), ConstData("minusInf", float(math.Inf(-1)))
+	t.counting = GLOBL("counting", RODATA|NOPTR)
+	for i := range kernel.LeafSize {
+		DATA(4*i, U32(i))
+	}
+	t.ramp = GLOBL("ramp", RODATA|NOPTR)
+	for i := range kernel.LeafSize {
+		DATA(8*i, float(float64(i)))
+	}
+	eachPacked := func(put func(slot int, lane uint64)) {
+		for mask := range 16 {
+			var lanes []uint64
+			for lane := range uint64(4) {
+				if mask>>lane&1 != 0 {
+					lanes = append(lanes, lane)
+				}
+			}
+			for i, lane := range append(lanes, 0, 0, 0, 0)[:4] {
+				put(4*mask+i, lane)
+			}
+		}
+	}
+	t.packFloats = GLOBL("packFloats", RODATA|NOPTR)
+	eachPacked(func(slot int, lane uint64) { DATA(8*slot, U64(2*lane|(2*lane+1)<<32)) })
+	t.packLanes = GLOBL("packLanes", RODATA|NOPTR)
+	eachPacked(func(slot int, lane uint64) { DATA(4*slot, U32(lane)) })
+	return t
+}
+
+func (u unit) wide() bool { return u.lanes == kernel.Lanes }
+
+// parts is the number of vectors that make up kernel.Lanes lanes.
+func (u unit) parts() int { return kernel.Lanes / u.lanes }
+
+func (u unit) bytes() int { return 8 * u.lanes }
+
+func (u unit) vector() VecVirtual {
+	if u.wide() {
+		return ZMM()
+	}
+	return YMM()
+}
+
+// apply returns a op b in a new vector.
+func (u unit) apply(op func(...Op), a, b Op) VecVirtual {
+	v := u.vector()
+	op(b, a, v)
+	return v
+}
+
+func (u unit) zero() VecVirtual {
+	v := u.vector()
+	VXORPD(v, v, v)
+	return v
+}
+
+func (u unit) load(from Op) VecVirtual {
+	v := u.vector()
+	VMOVUPD(from, v)
+	return v
+}
+
+func (u unit) broadcast(from Op) VecVirtual {
+	v := u.vector()
+	VBROADCASTSD(from, v)
+	return v
+}
+
+func (u unit) broadcastParam(name string) VecVirtual {
+	x := XMM()
+	VMOVSD(address(Param(name)), x)
+	return u.broadcast(x)
+}
+
+func (u unit) broadcastInt(r Register) VecVirtual {
+	x := XMM()
+	VXORPD(x, x, x)
+	VCVTSI2SDQ(r, x, x)
+	return u.broadcast(x)
+}
+
+func (u unit) compare(a Op, predicate uint64, b Op) Register {
+	var mask Register = YMM()
+	if u.wide() {
+		mask = K()
+	}
+	VCMPPD(U8(predicate), b, a, mask)
+	return mask
+}
+
+// without returns the lanes of a that are not in b.
+func (u unit) without(a, b Register) Register {
+	if u.wide() {
+		mask := K()
+		KANDNB(a, b, mask)
+		return mask
+	}
+	return u.apply(VANDNPD, b, a)
+}
+
+func (u unit) bits(mask Register) GPVirtual {
+	bits := GP64()
+	if u.wide() {
+		KMOVB(mask, bits.As32())
+	} else {
+		VMOVMSKPD(mask, bits.As32())
+	}
+	return bits
+}
+
+// unmasked loads an operand that is in memory. A load under an empty mask never
+// fills the TLB, so on a cold page it would take the slow path every time.
+func (u unit) unmasked(operand Op) Op {
+	if IsMem(operand) {
+		return u.load(operand)
+	}
+	return operand
+}
+
+// choose returns yes in the lanes of mask and no elsewhere.
+func (u unit) choose(mask Register, yes Op, no Register) VecVirtual {
+	v := u.vector()
+	if u.wide() {
+		VBLENDMPD(u.unmasked(yes), no, mask, v)
+	} else {
+		VBLENDVPD(mask, yes, no, v)
+	}
+	return v
+}
+
+func (u unit) addWhere(mask Register, term Op, sum Register) {
+	if u.wide() {
+		VADDPD(u.unmasked(term), sum, mask, sum)
+	} else {
+		VADDPD(u.apply(VANDPD, mask, term), sum, sum)
+	}
+}
+
+// selection is a mask that is ready to pack lanes with.
+type selection struct {
+	mask Register
+	bits GPVirtual
+}
+
+func (u unit) selected(mask Register) selection { return selection{mask, u.bits(mask)} }
+
+func (s selection) advance(n Register) {
+	count := GP64()
+	POPCNTQ(s.bits, count)
+	ADDQ(count, n)
+}
+
+func (s selection) tableRow(table Mem, shift uint64) Mem {
+	row, offset := GP64(), copyOf(s.bits)
+	LEAQ(table, row)
+	SHLQ(Imm(shift), offset)
+	return Mem{Base: row, Index: offset, Scale: 1}
+}
+
+// packValues stores the selected lanes at base[n], and rubbish after them. It
+// packs in a register, because packing to memory is slow on some processors.
+func (u unit) packValues(s selection, values Register, base, n Register) {
+	packed := u.vector()
+	if u.wide() {
+		VCOMPRESSPD_Z(values, s.mask, packed)
+	} else {
+		VPERMD(values, u.load(s.tableRow(u.packFloats, 5)), packed)
+	}
+	VMOVUPD(packed, Mem{Base: base, Index: n, Scale: 8})
+}
+
+// broadcastID spreads an id over as many int32 lanes as a vector has float64 lanes.
+func (u unit) broadcastID(id GPVirtual) VecVirtual {
+	if u.wide() {
+		v := YMM()
+		VPBROADCASTD(id.As32(), v)
+		return v
+	}
+	v := XMM()
+	VMOVD(id.As32(), v)
+	VPBROADCASTD(v, v)
+	return v
+}
+
+// packIDs stores first + offset + lane, for each selected lane, at base[n].
+func (u unit) packIDs(s selection, first VecVirtual, offset int, base, n Register) {
+	to := Mem{Base: base, Index: n, Scale: 4}
+	if u.wide() {
+		ids := YMM()
+		VPADDD(u.counting.Offset(4*offset), first, ids)
+		VPCOMPRESSD_Z(ids, s.mask, ids)
+		VMOVDQU32(ids, to)
+		return
+	}
+	ids := XMM()
+	VPBROADCASTD(u.counting.Offset(4*offset), ids)
+	VPADDD(first, ids, ids)
+	VPADDD(s.tableRow(u.packLanes, 4), ids, ids)
+	VMOVDQU(ids, to)
+}
+
+// laneSum returns the vectors that hold kernel.Lanes running sums.
+func (u unit) laneSum() []VecVirtual {
+	sum := make([]VecVirtual, u.parts())
+	for i := range sum {
+		sum[i] = u.zero()
+	}
+	return sum
+}
+
+// fold reduces vectors to one value, pairing lanes 4 apart, then 2, then 1.
+func (u unit) fold(op func(...Op), vectors ...VecVirtual) Register {
+	v := vectors[0]
+	for _, other := range vectors[1:] {
+		v = u.apply(op, v, other)
+	}
+	quad, pair, single := YMM(), XMM(), XMM()
+	if u.wide() {
+		VEXTRACTF64X4(U8(1), v, quad)
+		op(v.AsY(), quad, quad)
+		VEXTRACTF64X2(U8(1), quad, pair)
+	} else {
+		quad = v
+		VEXTRACTF128(U8(1), quad, pair)
+	}
+	op(quad.AsX(), pair, pair)
+	VUNPCKHPD(pair, pair, single)
+	op(pair, single, single)
+	return single
+}
+
+func storeFloat(value Register, result string) { VMOVSD(value, address(Return(result))) }
+
+// address lets floats move with VMOVSD: avo's own MOVSD would mix SSE into AVX code, which stalls.
+func address(c gotypes.Component) Mem {
+	slot, err := c.Resolve()
+	if err != nil {
+		panic(err)
+	}
+	return slot.Addr
+}

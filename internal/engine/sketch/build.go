@@ -1,0 +1,240 @@
+package sketch
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/geohost/geohost/internal/engine/saved"
+	"github.com/geohost/geohost/internal/space"
+	"github.com/geohost/geohost/sdk"
+)
+
+// plan is all that a build is asked for.
+type plan struct {
+	Options
+	profile Profile
+}
+
+const (
+	defaultEps      = 0.1
+	defaultMaxCells = 50_000_000
+	minEps, maxEps  = 1e-6, 10
+	// rounding covers the error of an oracle's distances and counts. The laws allow each a relative 1e-12, a
+	// proof rests on the difference of at most two, and the rest is for the few operations made here.
+	rounding = 4e-12
+	// ballRounding is the further error of a distance to a ball, as a share of its radius. The distance to the
+	// centre loses at most (dim+3)/2 half-ulps, under 10, at each of two queries; this is 128 of them.
+	ballRounding = 0x1p-46
+	// underflow is the distance under which squares lose digits.
+	underflow = 1e-150
+	// batchCells is how many cells are put to the oracle at once.
+	batchCells = 1 << 14
+)
+
+var globe = space.Box{-90, -180, 90, 180}
+
+// Build sketches the k-th distances of an oracle, or a profile of them unless that is nil. It does not keep the oracle.
+func Build(ctx context.Context, kind string, oracle sdk.Oracle, options Options, profile Profile) (*Sketch, error) {
+	opts := plan{options, profile}
+	opts.Eps, opts.MaxCells = cmp.Or(opts.Eps, defaultEps), cmp.Or(opts.MaxCells, defaultMaxCells)
+	opts.K = slices.Compact(slices.Sorted(slices.Values(opts.K)))
+	if err := checkOptions(kind, oracle, opts); err != nil {
+		return nil, err
+	}
+	source, err := newSource(ctx, oracle)
+	if err != nil {
+		return nil, err
+	}
+	built, err := build(ctx, kind, source, opts)
+	switch {
+	case err == nil:
+		return built, nil
+	case errors.Is(err, errBudget) && source.flaw != nil:
+		return nil, source.notPointsOrBalls(kind, "to stay within its budget")
+	case errors.Is(err, errBudget) && source.reachesZero:
+		return nil, sdk.Errorf(sdk.ErrUnsupported, "%s offers %v, and where the k-th distance falls to 0 a sketch needs count and within, over points or balls: %w",
+			source.name(), sdk.CapabilitiesOf(oracle), err)
+	}
+	return nil, err
+}
+
+func build(ctx context.Context, kind string, source *source, opts plan) (*Sketch, error) {
+	expected, err := withinBudget(ctx, kind, source, opts)
+	if err != nil {
+		return nil, err
+	}
+	b, err := newBuilder(ctx, kind, source, opts)
+	if err != nil {
+		return nil, err
+	}
+	b.expected = expected
+	var roots []node
+	for _, b.k = range opts.K {
+		parts, err := b.prove(ctx, b.Box)
+		if err != nil {
+			return nil, err
+		}
+		roots = append(roots, b.settle(parts[0]))
+	}
+	if b.usedGeometry && source.flaw != nil {
+		return nil, source.notPointsOrBalls(kind, "to prove its cells")
+	}
+	if len(roots) > 1 {
+		separate := b.nodes
+		b.nodes = nil
+		roots[0] = b.overlay(separate, roots, map[string]node{})
+	}
+	if b.nodes = append(b.nodes, roots[0]); len(b.nodes) > maxNodes {
+		return nil, b.overBudget()
+	}
+	if data := 8 * int(b.Size) * b.Dim; b.Size > 0 && b.bytes() > data {
+		sdk.Notef(ctx, "the sketch, at %d bytes, is larger than the data's %d: an index is the better choice at this k and eps", b.bytes(), data)
+	}
+	if err := b.describe(kind); err != nil {
+		return nil, err
+	}
+	return b.Sketch, b.crossCheck(sdk.WithReporter(ctx, nil))
+}
+
+type builder struct {
+	*Sketch
+	kind   string
+	source *source
+	in     sdk.Info
+	opts   plan
+	// k is the rank being built.
+	k float64
+	// ratio is what a cell is proved to. It is under 1+eps, so that neighbours can merge.
+	ratio float64
+	// blur bounds the error of a distance that is not a share of it.
+	blur float64
+
+	// usedGeometry tells that some cell has been proved by a site or a list.
+	usedGeometry bool
+
+	// sampler is set for an estimate.
+	sampler *rand.Rand
+
+	proved, expected int64
+	ruleOf           map[rule]int32
+	itemOf           map[int64]int32
+}
+
+type rule struct {
+	number       float64
+	first, count int32
+}
+
+func newBuilder(ctx context.Context, kind string, source *source, opts plan) (*builder, error) {
+	in, sp := source.in, source.space
+	s := &Sketch{Profile: opts.profile, space: sp, description: description{Set: saved.SetOf(in), Ranks: opts.K, Eps: opts.Eps, Witness: opts.Witness, Box: globe}}
+	s.items.Points.Dim = in.Dim
+	b := &builder{Sketch: s, kind: kind, source: source, in: in, opts: opts, ruleOf: map[rule]int32{}, itemOf: map[int64]int32{}}
+	b.ratio, b.blur = 1+float64(opts.Eps*proofShare(in.Dim)), sp.Sphere*0x1p-48
+	if opts.Witness {
+		b.ratio = 1 + float64(opts.Eps*(1-1e-4))
+	}
+	if !sp.Geo() {
+		s.Centre, s.Radius = source.centre, source.radius
+		s.Far = farFor(opts.profile, s.Radius, opts.Eps)
+		s.Box = make(space.Box, 2*in.Dim)
+		for axis, x := range s.Centre {
+			s.Box[axis] = max(math.Nextafter(x-s.Far, math.Inf(-1)), -sdk.MaxCoordinate)
+			s.Box[in.Dim+axis] = min(math.Nextafter(x+s.Far, math.Inf(1)), sdk.MaxCoordinate)
+		}
+		b.blur = underflow + float64(source.largest*ballRounding)
+	}
+	if opts.Witness {
+		// Item 0 is the witness of far queries.
+		b.k = opts.K[0]
+		res, err := b.kth(ctx, sdk.Points{Dim: in.Dim, Coords: s.Box.AppendCentre(nil)}, true)
+		if err != nil {
+			return nil, err
+		}
+		if res.Witnesses.Points.Len() == 0 {
+			return nil, sdk.Errorf(sdk.ErrUnsupported, "%s cannot keep witnesses, as %s gives none", kind, in.Kind)
+		}
+		b.keep(res.Witnesses, 0)
+	}
+	return b, nil
+}
+
+// proofShare is the share of eps that cells are proved to. A smaller one merges more, and costs 1/share^dim.
+func proofShare(dim int) float64 {
+	if dim <= 2 {
+		return 0.55
+	}
+	return 0.9
+}
+
+func (b *builder) kth(ctx context.Context, points sdk.Points, geometry bool) (sdk.KthResult, error) {
+	req := sdk.KthRequest{Queries: sdk.Queries{Points: points}, K: sdk.Ranks(b.k), Eps: b.in.MinEps, Geometry: geometry}
+	res, err := sdk.Kth(sdk.WithReporter(ctx, nil), b.source.oracle, req)
+	if err != nil || !geometry {
+		return res, err
+	}
+	for i := range res.Witnesses.Points.Len() {
+		b.source.inspect(points.At(i), res.Witnesses, i, float64(res.Lower[i]*(1-req.Eps)), float64(res.Upper[i]*(1+req.Eps)))
+	}
+	if b.Witness && b.source.misplaced {
+		return res, b.source.notPointsOrBalls(b.kind, "to keep witnesses")
+	}
+	return res, nil
+}
+
+// keep adds an item to the sketch, once for each position that is reported for it.
+func (b *builder) keep(items sdk.Items, i int) int32 {
+	item, known := b.itemOf[items.Rows[i]]
+	if !known || items.Rows[i] == sdk.NoRow || !slices.Equal(b.items.Points.At(int(item)), items.Points.At(i)) {
+		item = int32(len(b.pooled))
+		radius, weight := valueOr(items.Radii, i, 0), valueOr(items.Weights, i, 1)
+		b.itemOf[items.Rows[i]], b.pooled = item, append(b.pooled, weight)
+		b.items.Rows, b.items.Points.Coords = append(b.items.Rows, items.Rows[i]), append(b.items.Points.Coords, items.Points.At(i)...)
+		b.items.Radii, b.items.Weights = append(b.items.Radii, radius), append(b.items.Weights, weight)
+	}
+	return item
+}
+
+func valueOr(values []float64, i int, usual float64) float64 {
+	if len(values) == 0 {
+		return usual
+	}
+	return values[i]
+}
+
+// prove returns a part for each of some cells, halving those that need it. It
+// goes depth first by batches, so only merged cells stay in memory.
+func (b *builder) prove(ctx context.Context, boxes []float64) ([]part, error) {
+	parts, _, err := b.examine(ctx, boxes)
+	if err != nil {
+		return nil, err
+	}
+	sdk.Progress(ctx, "sketch", b.proved, max(b.expected, b.proved))
+	var open, axes []int
+	for i, p := range parts {
+		if p.state == unproved {
+			open, axes = append(open, i), append(axes, b.space.Widest(b.box(boxes, i)))
+		}
+	}
+	for from := 0; from < len(open); from += batchCells / 2 {
+		to := min(from+batchCells/2, len(open))
+		halves := make([]float64, 0, 4*b.Dim*(to-from))
+		for i := from; i < to; i++ {
+			halves = b.box(boxes, open[i]).AppendHalves(halves, axes[i])
+		}
+		proved, err := b.prove(ctx, halves)
+		if err != nil {
+			return nil, err
+		}
+		for i := from; i < to; i++ {
+			parts[open[i]] = b.join(proved[2*(i-from)], proved[2*(i-from)+1], axes[i])
+		}
+	}
+	return parts, nil
+}
+
+func (b *builder) box(boxes []float64, i int) space.Box { return boxes[2*b.Dim*i:][:2*b.Dim] }
