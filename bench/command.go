@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/geohost/geohost/internal/read"
+	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/synth"
 )
 

@@ -8,9 +8,9 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/geohost/geohost/internal/read"
+	"github.com/geohost/geohost/internal/format/read"
+	"github.com/geohost/geohost/internal/format/write"
 	"github.com/geohost/geohost/internal/synth"
-	"github.com/geohost/geohost/internal/write"
 	"github.com/geohost/geohost/sdk"
 )
 

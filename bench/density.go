@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/geohost/geohost/internal/read"
+	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/synth"
 	"github.com/geohost/geohost/plugins/density"
 	"github.com/geohost/geohost/plugins/points"

@@ -1,7 +1,7 @@
 package main
 
 import (
-	"github.com/geohost/geohost/internal/read"
+	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/synth"
 )
 

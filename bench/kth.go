@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/engine/kernel"
-	"github.com/geohost/geohost/internal/read"
+	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/synth"
 	"github.com/geohost/geohost/sdk"
 )

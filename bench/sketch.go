@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/geohost/geohost/internal/read"
+	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/synth"
 	"github.com/geohost/geohost/plugins/balls"
 	"github.com/geohost/geohost/plugins/points"

@@ -10,7 +10,7 @@ import (
 	"github.com/knadh/koanf/providers/env/v2"
 	"github.com/knadh/koanf/v2"
 
-	"github.com/geohost/geohost/internal/atomicfile"
+	"github.com/geohost/geohost/internal/format/atomicfile"
 	"github.com/geohost/geohost/sdk"
 )
 

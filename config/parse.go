@@ -12,7 +12,7 @@ import (
 
 	"github.com/knadh/koanf/parsers/toml/v2"
 
-	"github.com/geohost/geohost/internal/charset"
+	"github.com/geohost/geohost/internal/format/charset"
 	"github.com/geohost/geohost/internal/params"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/config"
-	"github.com/geohost/geohost/internal/read"
+	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -7,7 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/geohost/geohost/internal/atomicfile"
+	"github.com/geohost/geohost/internal/format/atomicfile"
 	"github.com/geohost/geohost/internal/params"
 )
 

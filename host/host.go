@@ -16,7 +16,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/geohost/geohost/config"
-	"github.com/geohost/geohost/internal/geofile"
+	"github.com/geohost/geohost/internal/format/geofile"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -9,10 +9,10 @@ import (
 	"time"
 
 	"github.com/geohost/geohost/config"
-	"github.com/geohost/geohost/internal/atomicfile"
+	"github.com/geohost/geohost/internal/format/atomicfile"
+	"github.com/geohost/geohost/internal/format/write"
 	"github.com/geohost/geohost/internal/laws"
 	"github.com/geohost/geohost/internal/params"
-	"github.com/geohost/geohost/internal/write"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/params"
-	"github.com/geohost/geohost/internal/read"
 	"github.com/geohost/geohost/internal/remote"
 	"github.com/geohost/geohost/sdk"
 )

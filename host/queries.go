@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/geohost/geohost/internal/read"
+	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/geohost/geohost/internal/atomicfile"
-	"github.com/geohost/geohost/internal/write"
+	"github.com/geohost/geohost/internal/format/atomicfile"
+	"github.com/geohost/geohost/internal/format/write"
 	"github.com/geohost/geohost/sdk"
 )
 

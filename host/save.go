@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/geohost/geohost/config"
-	"github.com/geohost/geohost/internal/geofile"
+	"github.com/geohost/geohost/internal/format/geofile"
 	"github.com/geohost/geohost/internal/wire"
 	"github.com/geohost/geohost/sdk"
 )

@@ -12,7 +12,7 @@ import (
 
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/host"
-	"github.com/geohost/geohost/internal/geofile"
+	"github.com/geohost/geohost/internal/format/geofile"
 	"github.com/geohost/geohost/sdk"
 )
 

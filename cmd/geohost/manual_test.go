@@ -13,8 +13,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/geohost/geohost/internal/format/write"
 	"github.com/geohost/geohost/internal/synth"
-	"github.com/geohost/geohost/internal/write"
 	"github.com/geohost/geohost/sdk"
 )
 

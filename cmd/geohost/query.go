@@ -5,7 +5,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/geohost/geohost/config"
-	"github.com/geohost/geohost/internal/geofile"
+	"github.com/geohost/geohost/internal/format/geofile"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/sdk"
 )

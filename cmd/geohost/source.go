@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/geohost/geohost/config"
-	"github.com/geohost/geohost/internal/geofile"
+	"github.com/geohost/geohost/internal/format/geofile"
 	"github.com/geohost/geohost/sdk"
 )
 

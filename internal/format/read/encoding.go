@@ -14,7 +14,7 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/ianaindex"
 
-	"github.com/geohost/geohost/internal/charset"
+	"github.com/geohost/geohost/internal/format/charset"
 )
 
 // decompress undoes gzip, if the input starts as gzip does.

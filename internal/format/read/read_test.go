@@ -137,7 +137,7 @@ func TestUnreadablePaths(t *testing.T) {
 }
 
 func TestRealFiles(t *testing.T) {
-	const dir = "../../../shared/data"
+	const dir = "../../../../shared/data"
 	if _, err := os.Stat(dir); err != nil {
 		t.Skip("the real data sets are not beside this checkout")
 	}

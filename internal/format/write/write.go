@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/geohost/geohost/internal/atomicfile"
+	"github.com/geohost/geohost/internal/format/atomicfile"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -195,7 +195,7 @@ func TestHalfFloats(t *testing.T) {
 }
 
 func TestOtherToolsFiles(t *testing.T) {
-	dir := "../../../shared/data/formats"
+	dir := "../../../../shared/data/formats"
 	if _, err := os.Stat(dir); err != nil {
 		t.Skip("other tools' sample files are not part of the project, and are absent")
 	}
