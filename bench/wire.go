@@ -14,8 +14,8 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/geohost/geohost/internal/launch"
-	"github.com/geohost/geohost/internal/remote"
+	"github.com/geohost/geohost/internal/rpc/launch"
+	"github.com/geohost/geohost/internal/rpc/remote"
 	"github.com/geohost/geohost/internal/synth"
 	"github.com/geohost/geohost/plugins/points"
 	"github.com/geohost/geohost/sdk"

@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"github.com/geohost/geohost/config"
-	"github.com/geohost/geohost/internal/launch"
 	"github.com/geohost/geohost/internal/params"
+	"github.com/geohost/geohost/internal/rpc/launch"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -10,7 +10,7 @@ import (
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/params"
-	"github.com/geohost/geohost/internal/remote"
+	"github.com/geohost/geohost/internal/rpc/remote"
 	"github.com/geohost/geohost/sdk"
 )
 

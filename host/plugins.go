@@ -8,9 +8,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/geohost/geohost/internal/launch"
 	"github.com/geohost/geohost/internal/params"
-	"github.com/geohost/geohost/internal/remote"
+	"github.com/geohost/geohost/internal/rpc/launch"
+	"github.com/geohost/geohost/internal/rpc/remote"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"github.com/geohost/geohost/internal/params"
-	"github.com/geohost/geohost/internal/remote"
+	"github.com/geohost/geohost/internal/rpc/remote"
 	"github.com/geohost/geohost/sdk"
 )
 

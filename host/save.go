@@ -9,7 +9,7 @@ import (
 
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/internal/format/geofile"
-	"github.com/geohost/geohost/internal/wire"
+	"github.com/geohost/geohost/internal/rpc/wire"
 	"github.com/geohost/geohost/sdk"
 )
 

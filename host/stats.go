@@ -5,7 +5,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/geohost/geohost/internal/wire"
+	"github.com/geohost/geohost/internal/rpc/wire"
 	"github.com/geohost/geohost/sdk"
 )
 

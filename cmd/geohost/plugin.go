@@ -8,7 +8,7 @@ import (
 
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/host"
-	"github.com/geohost/geohost/internal/launch"
+	"github.com/geohost/geohost/internal/rpc/launch"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/host"
-	"github.com/geohost/geohost/internal/remote"
+	"github.com/geohost/geohost/internal/rpc/remote"
 )
 
 // restartPause keeps a plugin that dies at once from being started in a tight loop.

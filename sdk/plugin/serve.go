@@ -23,7 +23,7 @@ import (
 	"google.golang.org/grpc"
 
 	"github.com/geohost/geohost/internal/bulk"
-	"github.com/geohost/geohost/internal/wire"
+	"github.com/geohost/geohost/internal/rpc/wire"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -18,7 +18,7 @@ import (
 	"testing"
 
 	"github.com/geohost/geohost/internal/conform"
-	"github.com/geohost/geohost/internal/wire"
+	"github.com/geohost/geohost/internal/rpc/wire"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -11,8 +11,8 @@ import (
 	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/credentials/insecure"
 
+	"github.com/geohost/geohost/internal/rpc/wire"
 	"github.com/geohost/geohost/internal/version"
-	"github.com/geohost/geohost/internal/wire"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -61,12 +61,11 @@
 package pb
 
 import (
+	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
+	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 	reflect "reflect"
 	sync "sync"
 	unsafe "unsafe"
-
-	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
-	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 )
 
 const (
@@ -92,6 +91,11 @@ const (
 //	BOUNDS     "value", "lower" and "upper". If all values are exact, leave
 //	           out both "lower" and "upper".
 //	GEOMETRY   "points"; "radii" if the items are balls; "weights" unless all are 1
+//
+// An item's GEOMETRY is the whole item: the point or ball that it is, the same for
+// every query. An oracle over other shapes, such as segments, does not offer ITEMS,
+// refuses a listing with geometry with UNIMPLEMENTED, and gives as a witness nothing,
+// or a point of the set with the row -1. Closest points belong to NEAREST.
 type Capability int32
 
 const (
@@ -2230,7 +2234,7 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\x04Open\x12\x11.geohost.v1.Frame\x1a\x11.geohost.v1.Frame(\x010\x01\x120\n" +
 	"\x04Load\x12\x11.geohost.v1.Frame\x1a\x11.geohost.v1.Frame(\x010\x01\x12/\n" +
 	"\x03Run\x12\x11.geohost.v1.Frame\x1a\x11.geohost.v1.Frame(\x010\x01\x12.\n" +
-	"\x05Close\x12\x12.geohost.v1.Handle\x1a\x11.geohost.v1.EmptyB-Z+github.com/geohost/geohost/internal/wire/pbb\x06proto3"
+	"\x05Close\x12\x12.geohost.v1.Handle\x1a\x11.geohost.v1.EmptyB1Z/github.com/geohost/geohost/internal/rpc/wire/pbb\x06proto3"
 
 var (
 	file_geohost_v1_geohost_proto_rawDescOnce sync.Once

@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/geohost/geohost/internal/remote"
+	"github.com/geohost/geohost/internal/rpc/remote"
 	"github.com/geohost/geohost/internal/synth"
 	"github.com/geohost/geohost/plugins/points"
 	"github.com/geohost/geohost/sdk"

@@ -10,7 +10,7 @@ import (
 	"unsafe"
 
 	"github.com/geohost/geohost/internal/bulk"
-	"github.com/geohost/geohost/internal/wire/pb"
+	"github.com/geohost/geohost/internal/rpc/wire/pb"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -13,7 +13,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/geohost/geohost/internal/wire"
+	"github.com/geohost/geohost/internal/rpc/wire"
 )
 
 // pipeGrace is how long a dead plugin's own children may hold its output open.

@@ -19,8 +19,8 @@ import (
 	goplugin "github.com/hashicorp/go-plugin"
 	"github.com/hashicorp/go-plugin/runner"
 
+	"github.com/geohost/geohost/internal/rpc/wire"
 	"github.com/geohost/geohost/internal/tempdir"
-	"github.com/geohost/geohost/internal/wire"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -4,7 +4,7 @@ import (
 	"bufio"
 	"context"
 
-	"github.com/geohost/geohost/internal/wire/pb"
+	"github.com/geohost/geohost/internal/rpc/wire/pb"
 	"github.com/geohost/geohost/sdk"
 )
 
