@@ -5,7 +5,7 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/internal/verify/synth"
 	"github.com/geohost/geohost/plugins/balls"
 	"github.com/geohost/geohost/plugins/points"
 	"github.com/geohost/geohost/sdk"

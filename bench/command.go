@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/geohost/geohost/internal/format/read"
-	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/internal/verify/synth"
 )
 
 // commandSuite times `geohost kth`, from .npy to .npy on all cores, against a script that does the same with SciPy.

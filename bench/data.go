@@ -10,7 +10,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/format/write"
-	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/internal/verify/synth"
 	"github.com/geohost/geohost/sdk"
 )
 

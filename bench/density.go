@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/format/read"
-	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/internal/verify/synth"
 	"github.com/geohost/geohost/plugins/density"
 	"github.com/geohost/geohost/plugins/points"
 	"github.com/geohost/geohost/sdk"

@@ -2,7 +2,7 @@ package main
 
 import (
 	"github.com/geohost/geohost/internal/format/read"
-	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/internal/verify/synth"
 )
 
 // dimensionsSuite measures k-th distances in 8 and 64 dimensions against each of scikit-learn's methods, on one thread.

@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/geohost/geohost/internal/format/read"
-	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/internal/verify/synth"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -3,7 +3,7 @@ package main
 import (
 	"fmt"
 
-	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/internal/verify/synth"
 	"github.com/geohost/geohost/plugins/points"
 	"github.com/geohost/geohost/sdk"
 )

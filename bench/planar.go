@@ -5,7 +5,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/internal/verify/synth"
 	"github.com/geohost/geohost/plugins/points"
 	"github.com/geohost/geohost/plugins/points/internal/planar"
 	"github.com/geohost/geohost/sdk"

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/geohost/geohost/internal/format/read"
-	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/internal/verify/synth"
 	"github.com/geohost/geohost/plugins/balls"
 	"github.com/geohost/geohost/plugins/points"
 	"github.com/geohost/geohost/sdk"

@@ -16,7 +16,7 @@ import (
 
 	"github.com/geohost/geohost/internal/rpc/launch"
 	"github.com/geohost/geohost/internal/rpc/remote"
-	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/internal/verify/synth"
 	"github.com/geohost/geohost/plugins/points"
 	"github.com/geohost/geohost/sdk"
 )

@@ -11,8 +11,8 @@ import (
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/internal/format/atomicfile"
 	"github.com/geohost/geohost/internal/format/write"
-	"github.com/geohost/geohost/internal/laws"
 	"github.com/geohost/geohost/internal/params"
+	"github.com/geohost/geohost/internal/verify/laws"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -6,8 +6,8 @@ import (
 	"io"
 
 	"github.com/geohost/geohost/internal/params"
-	"github.com/geohost/geohost/internal/picture"
 	"github.com/geohost/geohost/internal/plot"
+	"github.com/geohost/geohost/internal/plot/picture"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -7,9 +7,9 @@ import (
 	"math/rand/v2"
 
 	"github.com/geohost/geohost/internal/engine/index"
-	"github.com/geohost/geohost/internal/laws"
-	"github.com/geohost/geohost/internal/scan"
-	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/internal/verify/laws"
+	"github.com/geohost/geohost/internal/verify/scan"
+	"github.com/geohost/geohost/internal/verify/synth"
 	"github.com/geohost/geohost/sdk"
 )
 

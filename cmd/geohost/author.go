@@ -15,7 +15,7 @@ import (
 
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/host"
-	"github.com/geohost/geohost/internal/conform"
+	"github.com/geohost/geohost/internal/verify/conform"
 	"github.com/geohost/geohost/sdk"
 )
 

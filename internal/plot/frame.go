@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/geohost/geohost/internal/picture"
+	"github.com/geohost/geohost/internal/plot/picture"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/geohost/geohost/internal/picture"
+	"github.com/geohost/geohost/internal/plot/picture"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/geohost/geohost/internal/engine/index"
-	"github.com/geohost/geohost/internal/picture"
+	"github.com/geohost/geohost/internal/plot/picture"
 	"github.com/geohost/geohost/internal/space"
 	"github.com/geohost/geohost/sdk"
 )

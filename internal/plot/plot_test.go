@@ -6,8 +6,8 @@ import (
 	"math"
 	"testing"
 
-	"github.com/geohost/geohost/internal/picture"
 	"github.com/geohost/geohost/internal/plot"
+	"github.com/geohost/geohost/internal/plot/picture"
 	"github.com/geohost/geohost/internal/space"
 	"github.com/geohost/geohost/plugins/balls"
 	"github.com/geohost/geohost/sdk"

@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"github.com/geohost/geohost/internal/engine/kernel"
-	"github.com/geohost/geohost/internal/laws"
-	"github.com/geohost/geohost/internal/scan"
-	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/internal/verify/laws"
+	"github.com/geohost/geohost/internal/verify/scan"
+	"github.com/geohost/geohost/internal/verify/synth"
 	"github.com/geohost/geohost/plugins/balls"
 	"github.com/geohost/geohost/plugins/points"
 	"github.com/geohost/geohost/sdk"

@@ -3,8 +3,8 @@ package balls_test
 import (
 	"testing"
 
-	"github.com/geohost/geohost/internal/laws"
-	"github.com/geohost/geohost/internal/scan"
+	"github.com/geohost/geohost/internal/verify/laws"
+	"github.com/geohost/geohost/internal/verify/scan"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/geohost/geohost/internal/scan"
-	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/internal/verify/scan"
+	"github.com/geohost/geohost/internal/verify/synth"
 	"github.com/geohost/geohost/plugins/balls"
 	"github.com/geohost/geohost/plugins/convexhull"
 	"github.com/geohost/geohost/plugins/points"

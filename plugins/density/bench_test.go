@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/internal/verify/synth"
 	"github.com/geohost/geohost/plugins/density"
 	"github.com/geohost/geohost/plugins/points"
 	"github.com/geohost/geohost/sdk"

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"testing"
 
-	"github.com/geohost/geohost/internal/laws"
-	"github.com/geohost/geohost/internal/scan"
+	"github.com/geohost/geohost/internal/verify/laws"
+	"github.com/geohost/geohost/internal/verify/scan"
 	"github.com/geohost/geohost/plugins/points"
 	"github.com/geohost/geohost/sdk"
 )

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/geohost/geohost/internal/laws"
-	"github.com/geohost/geohost/internal/scan"
+	"github.com/geohost/geohost/internal/verify/laws"
+	"github.com/geohost/geohost/internal/verify/scan"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -17,8 +17,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/geohost/geohost/internal/conform"
 	"github.com/geohost/geohost/internal/rpc/wire"
+	"github.com/geohost/geohost/internal/verify/conform"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/geohost/geohost/internal/scan"
+	"github.com/geohost/geohost/internal/verify/scan"
 	"github.com/geohost/geohost/plugins/density"
 	"github.com/geohost/geohost/plugins/points"
 	"github.com/geohost/geohost/sdk"

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/internal/verify/synth"
 	"github.com/geohost/geohost/plugins/points"
 	"github.com/geohost/geohost/sdk"
 )

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/geohost/geohost/internal/rpc/remote"
-	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/internal/verify/synth"
 	"github.com/geohost/geohost/plugins/points"
 	"github.com/geohost/geohost/sdk"
 	"github.com/geohost/geohost/sdk/sdktest"

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/geohost/geohost/internal/scan"
+	"github.com/geohost/geohost/internal/verify/scan"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -8,7 +8,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/geohost/geohost/internal/scan"
+	"github.com/geohost/geohost/internal/verify/scan"
 	"github.com/geohost/geohost/sdk"
 )
 

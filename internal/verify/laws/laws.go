@@ -8,8 +8,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/geohost/geohost/internal/scan"
 	"github.com/geohost/geohost/internal/stablemath"
+	"github.com/geohost/geohost/internal/verify/scan"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -14,10 +14,10 @@ import (
 
 	"github.com/geohost/geohost/internal/engine/index"
 	"github.com/geohost/geohost/internal/engine/tree"
-	"github.com/geohost/geohost/internal/laws"
 	"github.com/geohost/geohost/internal/params"
-	"github.com/geohost/geohost/internal/scan"
-	"github.com/geohost/geohost/internal/synth"
+	"github.com/geohost/geohost/internal/verify/laws"
+	"github.com/geohost/geohost/internal/verify/scan"
+	"github.com/geohost/geohost/internal/verify/synth"
 	"github.com/geohost/geohost/sdk"
 )
 

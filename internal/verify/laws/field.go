@@ -7,8 +7,8 @@ import (
 	"math"
 	"strings"
 
-	"github.com/geohost/geohost/internal/scan"
 	"github.com/geohost/geohost/internal/stablemath"
+	"github.com/geohost/geohost/internal/verify/scan"
 	"github.com/geohost/geohost/sdk"
 )
 
