@@ -7,7 +7,6 @@ import (
 
 	"github.com/geohost/geohost/internal/verify/synth"
 	"github.com/geohost/geohost/plugins/points"
-	"github.com/geohost/geohost/plugins/points/internal/planar"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -17,7 +16,7 @@ func planarSuite(s *session) error {
 	heading("points.planar, k = 10", "data", "rows", "build, s", "bytes a row", "candidates", "us a query", "points.index", "fastest peer", "lead over it")
 	for _, w := range []workload{ring(*rows / 10), ring(*rows), generated(synth.Uniform, *rows, 2)} {
 		before, began := liveBytes(), time.Now()
-		oracle, err := planar.New(s.ctx, w.data, 0)
+		oracle, err := points.NewPlanar(s.ctx, w.data, 0)
 		build, bytes := time.Since(began).Seconds(), (liveBytes()-before)/float64(w.data.Len())
 		index, indexErr := points.NewIndex(s.ctx, w.data)
 		if err := errors.Join(err, indexErr); err != nil {
@@ -40,7 +39,7 @@ func planarSuite(s *session) error {
 			return seconds * 1e6 / float64(n), tenth, err
 		}
 		ours, answers, err := list(oracle, w.queries.Len())
-		candidates := float64(oracle.Examined()) / asked
+		candidates := float64(oracle.(interface{ Examined() int64 }).Examined()) / asked
 		if w.name != "ring" {
 			slow = w.queries.Len()
 		}
