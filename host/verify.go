@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	"github.com/geohost/geohost/internal/engine/index"
 	"github.com/geohost/geohost/internal/verify/laws"
 	"github.com/geohost/geohost/internal/verify/scan"
 	"github.com/geohost/geohost/internal/verify/synth"
@@ -68,7 +67,7 @@ func (h *Host) reference(ctx context.Context, j *job) (scan.Set, error) {
 	origin := j.inputs[0].origin()
 	name := cmp.Or(j.spec.Against, origin.spec.Data)
 	if name == "" && sdk.CapabilitiesOf(origin.oracle).Has(sdk.CanItems) {
-		data, err := index.ReadItems(ctx, origin.oracle)
+		data, err := sdk.ReadItems(ctx, origin.oracle)
 		return scan.Set{Dataset: data}, err
 	} else if name == "" {
 		return scan.Set{}, invalid(j.key+".against", "required, as %s has no rows to scan", origin.spec.Kind)

@@ -6,7 +6,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/geohost/geohost/internal/engine/index"
 	"github.com/geohost/geohost/internal/plot/picture"
 	"github.com/geohost/geohost/internal/space"
 	"github.com/geohost/geohost/sdk"
@@ -78,7 +77,7 @@ func Scene(ctx context.Context, req Request) (_ *picture.Scene, err error) {
 	case p.in.Dim == 2 && (p.projected || p.Params.Has("slice")):
 		return nil, sdk.Errorf(sdk.ErrInvalid, "a slice or a projection needs 3 dimensions, but the set has 2")
 	case p.projected || sdk.CapabilitiesOf(p.Origin).Has(sdk.CanItems):
-		if p.data, err = index.ReadItems(ctx, p.Origin); err != nil {
+		if p.data, err = sdk.ReadItems(ctx, p.Origin); err != nil {
 			return nil, err
 		}
 	}

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/geohost/geohost/internal/engine/index"
 	"github.com/geohost/geohost/internal/space"
 	"github.com/geohost/geohost/sdk"
 )
@@ -117,7 +116,7 @@ func (p *prober) byWidths(ctx context.Context, opts DiameterOptions) (lower, upp
 
 // byItems goes to the farthest item a few times. The whole set is within that distance of where it stood.
 func byItems(ctx context.Context, source sdk.Oracle) (lower, upper float64, err error) {
-	data, err := index.ReadItems(ctx, source)
+	data, err := sdk.ReadItems(ctx, source)
 	if err != nil {
 		return 0, 0, err
 	}

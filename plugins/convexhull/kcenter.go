@@ -70,7 +70,7 @@ func KCenter(ctx context.Context, source sdk.Oracle, opts KCenterOptions) ([]Cen
 }
 
 func farthestFirst(ctx context.Context, source sdk.Oracle, opts KCenterOptions) (centres []Center, err error) {
-	data, err := index.ReadItems(ctx, source)
+	data, err := sdk.ReadItems(ctx, source)
 	if err != nil {
 		return nil, err
 	}

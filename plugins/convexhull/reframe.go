@@ -59,7 +59,7 @@ func (f *frame) copyOf(ctx context.Context, source sdk.Oracle) (sdk.Oracle, erro
 	if !sdk.CapabilitiesOf(source).Has(sdk.CanItems) {
 		return nil, sdk.Errorf(sdk.ErrUnsupported, "%s reaches past %g, which leaves no room to probe it from outside", source.Info().Kind, vast)
 	}
-	data, err := index.ReadItems(ctx, source)
+	data, err := sdk.ReadItems(ctx, source)
 	if err != nil {
 		return nil, err
 	}

@@ -31,7 +31,7 @@ func Cluster(ctx context.Context, source sdk.Oracle, maxSize float64) (Clusterin
 	} else if !(maxSize > 0) {
 		return Clustering{}, invalid("the size cap, %v, must be positive", maxSize)
 	}
-	data, err := index.ReadItems(ctx, source)
+	data, err := sdk.ReadItems(ctx, source)
 	if err != nil {
 		return Clustering{}, err
 	}

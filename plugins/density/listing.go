@@ -59,7 +59,7 @@ func (m *measure) worthCopying(source sdk.Oracle, queries int) bool {
 
 func copyIndex(ctx context.Context, source sdk.Oracle) (sdk.Oracle, error) {
 	ctx = sdk.WithReporter(ctx, nil)
-	data, err := index.ReadItems(ctx, source)
+	data, err := sdk.ReadItems(ctx, source)
 	if err != nil {
 		return nil, err
 	}

@@ -48,7 +48,7 @@ func NewCoarse(ctx context.Context, source sdk.Oracle, k float64) (sdk.KthOracle
 	if err := (sdk.KthRequest{Queries: sdk.Queries{Points: sdk.Points{Dim: in.Dim}}, K: sdk.Ranks(k), Eps: in.MinEps}).Check(in); err != nil {
 		return nil, err
 	}
-	data, err := index.ReadItems(ctx, source)
+	data, err := sdk.ReadItems(ctx, source)
 	if err != nil {
 		return nil, err
 	}

@@ -62,7 +62,7 @@ func NewSample(ctx context.Context, source sdk.Oracle, opts SampleOptions) (sdk.
 	if err := cmp.Or(opts.check(), none.Check(in)); err != nil {
 		return nil, err
 	}
-	data, err := index.ReadItems(ctx, source)
+	data, err := sdk.ReadItems(ctx, source)
 	if err != nil {
 		return nil, err
 	}

@@ -101,7 +101,7 @@ func (u *union) merge(ctx context.Context) (sdk.Oracle, error) {
 	all := sdk.Dataset{Items: sdk.Items{Points: sdk.Points{Dim: u.info.Dim}}, Metric: u.info.Metric, Columns: u.info.Columns}
 	next := int64(0)
 	for i, o := range u.inputs {
-		data, err := index.ReadItems(ctx, o)
+		data, err := sdk.ReadItems(ctx, o)
 		if err != nil {
 			return nil, err
 		}

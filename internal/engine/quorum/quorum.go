@@ -74,7 +74,7 @@ func Of(ctx context.Context, o sdk.Oracle, k float64) ([]Cluster, error) {
 	if err := (sdk.KthRequest{Queries: sdk.Queries{Points: sdk.Points{Dim: info.Dim}}, K: sdk.Ranks(k), Eps: info.MinEps}).Check(info); err != nil {
 		return nil, err
 	}
-	data, err := index.ReadItems(ctx, o)
+	data, err := sdk.ReadItems(ctx, o)
 	if err != nil {
 		return nil, err
 	}

@@ -180,7 +180,7 @@ func (t trial) run(ctx context.Context) (err error) {
 		if !offered.Has(sdk.CanItems) {
 			return consistent(ctx, o, t.queries)
 		}
-		if t.data, err = index.ReadItems(ctx, o); err != nil {
+		if t.data, err = sdk.ReadItems(ctx, o); err != nil {
 			return err
 		}
 	}
