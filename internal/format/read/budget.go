@@ -10,7 +10,7 @@ import (
 
 // budgetStep is how many bytes of rows are read between looks at the free memory.
 // A file that takes less is never weighed, so small commands pay nothing.
-const budgetStep = 8 << 20
+const budgetStep = largeAllocation
 
 // allocating makes a check and the allocation that it allows one step, since files are read at the same time.
 var allocating sync.Mutex

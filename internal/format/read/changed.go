@@ -36,3 +36,6 @@ func (s stamp) check() error {
 	}
 	return err
 }
+
+// checkUnchanged fails if the input is a file that has been written to since it was opened.
+func (in *input) checkUnchanged() error { return in.stamp.check() }

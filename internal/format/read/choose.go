@@ -9,8 +9,22 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
+// request is what the user asked of a file's columns. The fields mean what those of read.Options do.
+type request struct {
+	Cols, Drop, Keep     []string
+	WeightCol, RadiusCol string
+	Metric               string
+	SphereRadius         float64
+	SkipInvalid          bool
+	Like                 *Layout
+}
+
+// chooser finds columns in a file's schema.
+type chooser struct{ schema }
+
 // choose decides which of a file's columns are read as what, and under which metric.
-func choose(s schema, opts Options) (selection, Layout, error) {
+func choose(offered schema, opts request) (selection, Layout, error) {
+	s := chooser{offered}
 	metric := sdk.Metric{Name: sdk.MetricName(opts.Metric), SphereRadius: opts.SphereRadius}
 	if opts.Like != nil {
 		metric, opts.WeightCol, opts.RadiusCol = opts.Like.Metric.Resolved(), "", ""
@@ -72,7 +86,7 @@ func colsFlag(like *Layout) string {
 
 // defaultCoords picks among the free fields: x, y and z; else latitude and
 // longitude, which come first under the geo metric; else those that are numeric.
-func (s schema) defaultCoords(free []int, metric sdk.MetricName, like *Layout) ([]int, error) {
+func (s chooser) defaultCoords(free []int, metric sdk.MetricName, like *Layout) ([]int, error) {
 	x, y, z := s.withRole(free, "x"), s.withRole(free, "y"), s.withRole(free, "z")
 	lat, lon := s.withRole(free, latitude), s.withRole(free, longitude)
 	hasPlace := len(lat) > 0 && len(lon) > 0
@@ -101,13 +115,13 @@ func (s schema) defaultCoords(free []int, metric sdk.MetricName, like *Layout) (
 }
 
 // isIndex reports whether a field holds the row labels of pandas, R or a spreadsheet.
-func (s schema) isIndex(field int) bool {
+func (s chooser) isIndex(field int) bool {
 	name := s.fields[field].name
 	return s.named && (name == "" || name == "#" || name == "...1" || strings.HasPrefix(name, "Unnamed: ") || strings.HasPrefix(name, "__index_level_"))
 }
 
 // coordsLike picks the fields that match a source's coordinates: by name, else by position.
-func (s schema) coordsLike(like Layout, free, keep []int) ([]int, error) {
+func (s chooser) coordsLike(like Layout, free, keep []int) ([]int, error) {
 	var coords []int
 	for _, name := range like.Columns {
 		found := s.matching(name)
@@ -145,7 +159,7 @@ func (s schema) coordsLike(like Layout, free, keep []int) ([]int, error) {
 	return coords, err
 }
 
-func (s schema) checkDim(coords []int, like *Layout) error {
+func (s chooser) checkDim(coords []int, like *Layout) error {
 	switch {
 	case len(coords) == 0:
 		return invalid("none of its columns (%s) is left to hold numeric coordinates: check --cols, --drop and --delimiter",
@@ -160,7 +174,7 @@ func (s schema) checkDim(coords []int, like *Layout) error {
 }
 
 // settleMetric infers the metric if it has no name, and under geo puts latitude first in coords.
-func (s schema) settleMetric(coords []int, metric sdk.Metric) (sdk.Metric, error) {
+func (s chooser) settleMetric(coords []int, metric sdk.Metric) (sdk.Metric, error) {
 	lat, lon := s.withRole(coords, latitude), s.withRole(coords, longitude)
 	if metric.Name == "" && len(lat) > 0 && len(lon) > 0 {
 		if len(coords) != 2 {

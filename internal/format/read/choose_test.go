@@ -8,8 +8,6 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-func list(names string) []string { return strings.Split(names, ",") }
-
 var (
 	likeAB    = &Layout{Columns: list("a,b"), Dim: 2, WeightCol: "w"}
 	likePlace = &Layout{Columns: list("lat,lon"), Dim: 2, Metric: sdk.Metric{Name: sdk.Geo, SphereRadius: 5}}

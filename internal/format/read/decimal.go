@@ -20,9 +20,6 @@ func lazyPattern(expression string) func() *regexp.Regexp {
 	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
 }
 
-// typography undoes what word processors and spreadsheets do to a number.
-var typography = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " ", "\xa0", " ")
-
 // number parses a cell under the file's decimal mark. It refuses a cell that the other mark would give another value.
 func (d *dialect) number(cell []byte) (float64, bool) {
 	if d.decimal != ',' {

@@ -1,8 +1,6 @@
 package read
 
 import (
-	"bytes"
-	"compress/gzip"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -13,28 +11,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/parquet-go/parquet-go"
-	"github.com/parquet-go/parquet-go/deprecated"
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/geohost/geohost/sdk"
 )
-
-func packed(order binary.ByteOrder, values ...any) string {
-	var out []byte
-	for _, value := range values {
-		out, _ = binary.Append(out, order, value)
-	}
-	return string(out)
-}
-
-func zipped(text string) string {
-	var out bytes.Buffer
-	w := gzip.NewWriter(&out)
-	_, _ = w.Write([]byte(text))
-	_ = w.Close()
-	return out.String()
-}
 
 func wide(text string, mark unicode.BOMPolicy) string {
 	encoded, _ := unicode.UTF16(unicode.LittleEndian, mark).NewEncoder().String(text)
@@ -93,12 +73,6 @@ var sameTable = map[string]string{
 		[]int32{1, -2, 0, 0, 0, 4, 4, 0, 0, 0}),
 }
 
-func fromStdin(t testing.TB, content string, opts Options) (Batch, error) {
-	opts.Path, opts.Stdin = "-", strings.NewReader(content)
-	batch, _, err := loadPath(t, opts)
-	return batch, err
-}
-
 func TestEveryFormGivesTheSameTable(t *testing.T) {
 	for name, content := range sameTable {
 		var opts Options
@@ -149,47 +123,6 @@ func TestSkippingKeepsRowNumbers(t *testing.T) {
 		got, err := fromStdin(t, content, Options{SkipInvalid: true, WeightCol: "w", Keep: []string{"n"}})
 		if want := "[0 5] [1 2 5 6] [1 2] [[a é]]"; err != nil || fmt.Sprint(got.Rows, got.Points.Coords, got.Weights, got.Kept) != want {
 			t.Errorf("got %+v, %v", got, err)
-		}
-	}
-}
-
-func TestSkippingDropsOtherGeometries(t *testing.T) {
-	got, err := fromStdin(t, `{"type":"LineString","coordinates":[[1,2],[3,4]]} {"type":"Point","coordinates":[5,6]}`, Options{SkipInvalid: true})
-	if err != nil || fmt.Sprint(got.Rows, got.Points.Coords) != "[1] [6 5]" {
-		t.Errorf("got %+v, %v", got, err)
-	}
-}
-
-func TestKeptColumnThatNeverComesIsAnError(t *testing.T) {
-	rows := strings.Repeat(`{"x":1,"y":2}`, 2*sampleRows)
-	_, err := fromStdin(t, rows, Options{Keep: []string{"late"}})
-	wantInvalid(t, err, `no row has a column "late"`)
-	if _, err := fromStdin(t, rows+`{"x":1,"y":2,"late":3}`, Options{Keep: []string{"late"}}); err != nil {
-		t.Error(err)
-	}
-}
-
-func TestParquetTimesAreKeptAsTimes(t *testing.T) {
-	type row struct {
-		X     float64
-		Day   int32            `parquet:"day,date"`
-		At    int64            `parquet:"at,timestamp(microsecond)"`
-		Older deprecated.Int96 `parquet:"older"`
-	}
-	var file bytes.Buffer
-	if err := parquet.Write(&file, []row{{1, 365, 86_400_500_000, deprecated.Int96{2e9, 0, 2440589}}}); err != nil {
-		t.Fatal(err)
-	}
-	got, err := fromStdin(t, file.String(), Options{Keep: list("day,at,older")})
-	if want := "[[1971-01-01] [1970-01-02T00:00:00.5Z] [1970-01-02T00:00:02]]"; err != nil || fmt.Sprint(got.Kept) != want {
-		t.Errorf("got %v, %v", got.Kept, err)
-	}
-}
-
-func TestHalfFloats(t *testing.T) {
-	for word, want := range map[uint16]float64{0x3e00: 1.5, 0xc000: -2, 0x7bff: 65504, 1: 0x1p-24, 0xfc00: math.Inf(-1)} {
-		if got := (scalar{kind: 'f', size: 2}).float([]byte{byte(word), byte(word >> 8)}); got != want {
-			t.Errorf("%#x is %v, want %v", word, got, want)
 		}
 	}
 }

@@ -31,16 +31,16 @@ type input struct {
 	stamp    stamp
 }
 
-func openInput(ctx context.Context, opts Options) (*input, error) {
-	in := &input{Reader: opts.Stdin, name: "standard input"}
-	if opts.Path != "-" {
-		if err := in.openPath(opts.Path); err != nil {
+func openInput(ctx context.Context, path string, stdin io.Reader) (*input, error) {
+	in := &input{Reader: stdin, name: "standard input"}
+	if path != "-" {
+		if err := in.openPath(path); err != nil {
 			if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 				err = pathErr.Err
 			}
 			return nil, in.unreadable(err)
 		}
-	} else if opts.Stdin == nil {
+	} else if stdin == nil {
 		return nil, invalid("there is no standard input to read")
 	}
 	in.stamp = stampOf(in.Reader)

@@ -12,6 +12,9 @@ import (
 // sampleRows is how many leading rows of JSON decide its columns.
 const sampleRows = 1000
 
+// jsonSampleCells bounds the cells of those rows, for files with many columns.
+const jsonSampleCells = 1 << 18
+
 // jsonRows presents JSON's rows as a table whose columns are the keys of the first rows.
 type jsonRows struct {
 	parser  *jsonParser
@@ -25,7 +28,7 @@ type jsonRows struct {
 	awaited map[string]bool
 }
 
-func openJSON(in *input, opts Options) (decoder, schema, error) {
+func openJSON(in *input, opts decodeOptions) (decoder, schema, error) {
 	j := &jsonRows{parser: newJSONParser(in, opts), columns: map[string]int{}, awaited: map[string]bool{}}
 	j.sample()
 	var names []string
@@ -46,21 +49,24 @@ func openJSON(in *input, opts Options) (decoder, schema, error) {
 		return nil, schema{}, invalid("it has more than the limit of %d columns", maxFields)
 	}
 	// A column that is asked for may first appear further down.
-	for _, name := range slices.Concat(opts.Keep, []string{opts.WeightCol, opts.RadiusCol}) {
+	for _, name := range opts.Attributes {
 		if j.err == nil && name != "" && !j.parser.arrays && !slices.ContainsFunc(names, func(n string) bool { return strings.EqualFold(n, name) }) {
 			add(name)
 			j.awaited[name] = true
 		}
 	}
 	j.values = make([]string, len(names))
-	rows := make([]record, min(len(j.sampled), sampleRows, 8*sampleCells/(len(names)+1)+1))
+	rows := make([][]string, min(len(j.sampled), sampleRows, jsonSampleCells/(len(names)+1)+1))
 	for i, row := range j.sampled[:len(rows)] {
 		j.spread(row)
-		rows[i].fields = slices.Clone(j.values)
+		rows[i] = slices.Clone(j.values)
 	}
 	s := schema{named: !j.parser.arrays, empty: len(rows) == 0}
 	for i, name := range names {
-		if s.fields = append(s.fields, field{numeric: isNumeric(rows, i) && slices.ContainsFunc(rows, func(r record) bool { return r.cell(i) != "" })}); s.named {
+		hasValue := slices.ContainsFunc(rows, func(row []string) bool { return row[i] != "" })
+		numeric := hasValue && isNumericColumn(len(rows), func(row int) string { return rows[row][i] })
+		s.fields = append(s.fields, field{numeric: numeric})
+		if s.named {
 			s.fields[i].name = name
 		}
 	}
@@ -72,7 +78,7 @@ func openJSON(in *input, opts Options) (decoder, schema, error) {
 
 // sample reads the first rows ahead.
 func (j *jsonRows) sample() {
-	for cells := 0; len(j.sampled) < sampleRows && (cells < 8*sampleCells || len(j.sampled) < 2) && j.err == nil; {
+	for cells := 0; len(j.sampled) < sampleRows && (cells < jsonSampleCells || len(j.sampled) < 2) && j.err == nil; {
 		var row []jsonCell
 		if row, j.err = j.parser.next(); j.err == nil {
 			j.sampled, cells = append(j.sampled, slices.Clone(row)), cells+len(row)
@@ -116,7 +122,7 @@ func (j *jsonRows) next() (err error) {
 		return invalid("no row has a column %q", slices.Min(slices.Collect(maps.Keys(j.awaited))))
 	}
 	if j.taken++; !j.spread(row) && j.parser.arrays {
-		return cmp.Or(err, error(&fault{j.place(j.taken - 1), noField, "it is longer than the rows before it"}))
+		return cmp.Or(err, error(faultAt(j.place(j.taken-1), "it is longer than the rows before it")))
 	}
 	return err
 }

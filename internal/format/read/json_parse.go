@@ -51,7 +51,7 @@ func (m *meter) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func newJSONParser(in *input, opts Options) *jsonParser {
+func newJSONParser(in *input, opts decodeOptions) *jsonParser {
 	p := &jsonParser{lines: in.extension == ".jsonl" || in.extension == ".ndjson", skipInvalid: opts.SkipInvalid}
 	p.source = &meter{Reader: transform.NewReader(in, transform.Chain(encoding.UTF8Validator, new(nonFinite)))}
 	p.tokens = json.NewDecoder(p.source)

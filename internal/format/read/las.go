@@ -43,7 +43,7 @@ type lasPoints struct {
 	record      []byte
 }
 
-func openLAS(in *input, _ Options) (decoder, schema, error) {
+func openLAS(in *input, _ decodeOptions) (decoder, schema, error) {
 	file, err := openCloud(in)
 	p := &lasPoints{cloud: file}
 	if err == nil {

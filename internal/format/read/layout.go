@@ -2,9 +2,6 @@ package read
 
 import (
 	"fmt"
-	"strconv"
-	"strings"
-	"unicode"
 
 	"github.com/geohost/geohost/sdk"
 )
@@ -54,33 +51,11 @@ func (l Layout) String() string {
 	return line
 }
 
-// abridge lists names, leaving out the middle of a long list.
-func abridge(names []string) string {
-	const most = 8
-	var shown []string
-	for i, name := range names {
-		if i < most-2 || i >= len(names)-2 {
-			shown = append(shown, printable(name))
-		} else if i == most-2 {
-			shown = append(shown, "...")
-		}
+// Notes returns what the user should know about a choice that may be the wrong one.
+func (l Layout) Notes() []string {
+	if l.Metric.Name != sdk.Geo || l.Columns == nil || role(l.Columns[0]) != "x" {
+		return nil
 	}
-	return strings.Join(shown, ", ")
-}
-
-// printable makes a name from a file short, and safe for a terminal.
-func printable(name string) string {
-	name = clip(name)
-	if strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsPrint(r) || r == unicode.ReplacementChar }) {
-		return strconv.Quote(name)
-	}
-	return name
-}
-
-func clip(text string) string {
-	const most = 60
-	if short := fmt.Sprintf("%.*s", most, text); len(short) < len(text) {
-		return short + "..."
-	}
-	return text
+	const note = "%[1]s is taken for the latitude, as it comes first; if it is the longitude, give the columns as %[2]s,%[1]s"
+	return []string{fmt.Sprintf(note, printable(l.Columns[0]), printable(l.Columns[1]))}
 }

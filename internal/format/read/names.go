@@ -52,7 +52,7 @@ func wordsOf(name string) []string {
 }
 
 // withRole returns those of the fields whose names have the role.
-func (s schema) withRole(fields []int, wanted string) []int {
+func (s chooser) withRole(fields []int, wanted string) []int {
 	return filter(fields, func(field int) bool { return role(s.fields[field].name) == wanted })
 }
 
@@ -68,7 +68,7 @@ func namesCoordinates(names []string) bool {
 func sameName(a, b string) bool { return strings.EqualFold(norm.NFC.String(a), norm.NFC.String(b)) }
 
 // matching returns the fields with exactly this name, or else those that [sameName] accepts.
-func (s schema) matching(name string) []int {
+func (s chooser) matching(name string) []int {
 	var exact, folded []int
 	for i, field := range s.fields {
 		if field.name == name {
@@ -84,7 +84,7 @@ func (s schema) matching(name string) []int {
 }
 
 // find returns the field that a user means by a name or a position, given with flag.
-func (s schema) find(flag, column string) (int, error) {
+func (s chooser) find(flag, column string) (int, error) {
 	if column = strings.TrimSpace(column); column == "" {
 		return 0, invalid("%s: a column's name is empty", flag)
 	}
@@ -111,7 +111,7 @@ func (s schema) find(flag, column string) (int, error) {
 	return 0, invalid("%s: %w", flag, params.Unknown("column", column, known))
 }
 
-func (s schema) findEach(flag string, columns []string) ([]int, error) {
+func (s chooser) findEach(flag string, columns []string) ([]int, error) {
 	var fields []int
 	for _, column := range columns {
 		field, err := s.find(flag, column)
@@ -127,14 +127,14 @@ func (s schema) findEach(flag string, columns []string) ([]int, error) {
 }
 
 // findOptional returns noField for an empty column.
-func (s schema) findOptional(flag, column string) (int, error) {
+func (s chooser) findOptional(flag, column string) (int, error) {
 	if column == "" {
 		return noField, nil
 	}
 	return s.find(flag, column)
 }
 
-func (s schema) all() []int {
+func (s chooser) all() []int {
 	fields := make([]int, len(s.fields))
 	for i := range fields {
 		fields[i] = i

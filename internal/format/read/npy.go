@@ -22,7 +22,7 @@ type npyDecoder struct {
 	raw      []byte
 }
 
-func openNPY(in *input, _ Options) (decoder, schema, error) {
+func openNPY(in *input, _ decodeOptions) (decoder, schema, error) {
 	file, err := in.whole()
 	if err != nil {
 		return nil, schema{}, err

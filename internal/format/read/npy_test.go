@@ -1,7 +1,6 @@
 package read
 
 import (
-	"encoding/binary"
 	"fmt"
 	"math"
 	"slices"
@@ -10,20 +9,6 @@ import (
 
 	"github.com/geohost/geohost/sdk"
 )
-
-func npyFile(descr string, fortran bool, shape string, values any) string {
-	header := fmt.Sprintf("{'descr': '%s', 'fortran_order': %s, 'shape': (%s), }\n", descr, map[bool]string{false: "False", true: "True"}[fortran], shape)
-	var order binary.ByteOrder = binary.LittleEndian
-	if descr[0] == '>' {
-		order = binary.BigEndian
-	}
-	file := append(binary.LittleEndian.AppendUint16([]byte(npyMagic+"\x01\x00"), uint16(len(header))), header...)
-	file, err := binary.Append(file, order, values)
-	if err != nil {
-		panic(err)
-	}
-	return string(file)
-}
 
 func TestNPYTypes(t *testing.T) {
 	for descr, values := range map[string]any{

@@ -1,6 +1,7 @@
 package read
 
 import (
+	"encoding/binary"
 	"fmt"
 	"io"
 	"math"
@@ -54,7 +55,7 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func openParquet(in *input, _ Options) (_ decoder, s schema, err error) {
+func openParquet(in *input, _ decodeOptions) (_ decoder, s schema, err error) {
 	section, err := in.whole()
 	if err != nil {
 		return nil, s, err
@@ -120,7 +121,7 @@ func clockOf(kind string) (tick time.Duration, layout string) {
 func checkParquetFooter(file *io.SectionReader) {
 	var tail [8]byte
 	must(file.ReadAt(tail[:], max(file.Size()-8, 0)))
-	if string(tail[4:]) != "PAR1" || (scalar{kind: 'u', size: 4}).float(tail[:]) > float64(file.Size()) {
+	if string(tail[4:]) != "PAR1" || int64(binary.LittleEndian.Uint32(tail[:])) > file.Size() {
 		panic("its footer is missing")
 	}
 }

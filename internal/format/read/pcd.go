@@ -1,7 +1,6 @@
 package read
 
 import (
-	"bufio"
 	"bytes"
 	"encoding/binary"
 	"fmt"
@@ -13,7 +12,7 @@ import (
 	"github.com/geohost/geohost/internal/memory"
 )
 
-func openPCD(in *input, _ Options) (decoder, schema, error) {
+func openPCD(in *input, _ decodeOptions) (decoder, schema, error) {
 	file, err := openCloud(in)
 	header := map[string][]string{}
 	if err == nil {
@@ -117,7 +116,7 @@ func unpackPCD(file *cloud, widths []int, count uint64) (*cloud, error) {
 	}
 	// Even a file of queries is unpacked whole, and then copied point by point.
 	unpacked := min(int64(sizes.Unpacked), maxLZFRatio*int64(sizes.Packed))
-	if size := int64(sizes.Packed) + 2*unpacked; size >= budgetStep {
+	if size := int64(sizes.Packed) + 2*unpacked; size >= largeAllocation {
 		if err := memory.Check(memory.Need{Address: size, Resident: size}); err != nil {
 			return nil, fmt.Errorf("unpacking its %d points needs %w", count, err)
 		}
@@ -138,7 +137,7 @@ func unpackPCD(file *cloud, widths []int, count uint64) (*cloud, error) {
 		offset += width
 	}
 	section := io.NewSectionReader(bytes.NewReader(byPoint), 0, int64(len(byPoint)))
-	return &cloud{Reader: bufio.NewReader(section), file: section}, nil
+	return newCloud(section), nil
 }
 
 // maxLZFRatio bounds how far LZF expands: its longest copy, of 264 bytes, is written in 3.

@@ -23,7 +23,7 @@ type plyHeader struct {
 	elements []*records
 }
 
-func openPLY(in *input, _ Options) (decoder, schema, error) {
+func openPLY(in *input, _ decodeOptions) (decoder, schema, error) {
 	file, err := openCloud(in)
 	h := plyHeader{file: file}
 	if err == nil {

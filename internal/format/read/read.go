@@ -16,33 +16,6 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// Options says what to read. A column is given by name, in any letter case, or by position from 0.
-type Options struct {
-	// Path is the file, or "-" for Stdin.
-	Path  string
-	Stdin io.Reader
-	// Cols are the coordinates, Drop are never taken for coordinates, and Keep are delivered as text.
-	Cols, Drop, Keep     []string
-	WeightCol, RadiusCol string
-	// Metric is inferred from the columns' names if it is empty.
-	Metric       string
-	SphereRadius float64
-	// Delimiter (a character, "tab" or "space") and Header ("yes" or "no") are detected if empty.
-	Delimiter, Header string
-	// Format names a format by its extension, such as "jsonl", where the name and first bytes do not tell.
-	Format string
-	// Encoding (such as "windows-1252") and Decimal ("." or ",") are detected if empty.
-	Encoding, Decimal string
-	// SkipInvalid drops bad rows, and keeps the numbers of the rest.
-	SkipInvalid bool
-	// Like is set for a file of queries, to the layout of their source. Columns
-	// are then matched by name, else by position; the dimension and metric are
-	// the source's; and weights and radii are not read.
-	Like *Layout
-	// Copied tells [Reader.All] that a plugin will hold the rows too, so they must fit twice.
-	Copied bool
-}
-
 // Reader streams the rows of one file. It is not safe for concurrent use.
 // Errors for bad input wrap [sdk.ErrInvalid], and name the file, line and column.
 type Reader struct {
@@ -67,7 +40,7 @@ var errTooManyRows = invalid("it has more than the limit of %d rows", sdk.MaxRow
 // Open reads the start of a file and chooses its columns. ctx governs all later
 // reading too. Only a file of queries may have no rows.
 func Open(ctx context.Context, opts Options) (*Reader, error) {
-	in, err := openInput(ctx, opts)
+	in, err := openInput(ctx, opts.Path, opts.Stdin)
 	if err != nil {
 		return nil, err
 	}
@@ -86,7 +59,7 @@ func (r *Reader) start(opts Options) (err error) {
 	if len(r.schema.fields) == 0 || r.schema.empty && opts.Like == nil {
 		return invalid("it holds no rows of data")
 	}
-	r.chosen, r.layout, err = choose(r.schema, opts)
+	r.chosen, r.layout, err = choose(r.schema, opts.request())
 	r.guessedColumns = opts.Cols == nil && opts.Like == nil && r.layout.Dim > 1 && !namesCoordinates(r.layout.Columns)
 	return err
 }
@@ -98,9 +71,7 @@ func (r *Reader) Notes() (notes []string) {
 	} else if r.skipped > 1 {
 		notes = append(notes, fmt.Sprintf("skipped %d invalid rows", r.skipped))
 	}
-	if names := r.layout.Columns; r.layout.Metric.Name == sdk.Geo && names != nil && role(names[0]) == "x" {
-		notes = append(notes, fmt.Sprintf("%[1]s is taken for the latitude, as it comes first; if it is the longitude, give the columns as %[2]s,%[1]s", printable(names[0]), printable(names[1])))
-	}
+	notes = append(notes, r.layout.Notes()...)
 	if r.chosen.guessedEncoding.Load() {
 		notes = append(notes, "its text is not UTF-8, and was read as Windows-1252; --encoding names another")
 	}
@@ -122,7 +93,7 @@ func (r *Reader) Next(n int) (Batch, error) {
 		r.err = r.extend(&batch, n)
 	}
 	// A change also explains any bad row or early end that it caused.
-	if err := r.input.stamp.check(); err != nil && reading {
+	if err := r.input.checkUnchanged(); err != nil && reading {
 		r.err = r.explain(err)
 	}
 	if r.err != nil && (r.err != io.EOF || batch.Len() == 0) {

@@ -11,46 +11,7 @@ import (
 	"strings"
 	"testing"
 	"testing/iotest"
-
-	"github.com/geohost/geohost/sdk"
 )
-
-func tempFile(t testing.TB, name, content string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), name)
-	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	return path
-}
-
-// load reads content from a file named opts.Path, or else from standard input.
-func load(t testing.TB, content string, opts Options) (Batch, Layout, error) {
-	t.Helper()
-	if opts.Path == "" {
-		opts.Path, opts.Stdin = "-", strings.NewReader(content)
-	} else {
-		opts.Path = tempFile(t, opts.Path, content)
-	}
-	return loadPath(t, opts)
-}
-
-func loadPath(t testing.TB, opts Options) (Batch, Layout, error) {
-	t.Helper()
-	r, err := Open(t.Context(), opts)
-	if err != nil {
-		return Batch{}, Layout{}, err
-	}
-	batch, err := r.All()
-	return batch, r.Layout(), errors.Join(err, r.Close())
-}
-
-func wantInvalid(t *testing.T, err error, message string) {
-	t.Helper()
-	if !errors.Is(err, sdk.ErrInvalid) || !strings.Contains(err.Error(), message) {
-		t.Errorf("got error %v, want an ErrInvalid with %q", err, message)
-	}
-}
 
 // manyRows spans several blocks. Row i takes two lines, and is at (i, -i) with weight i/2.
 func manyRows(n int) string {

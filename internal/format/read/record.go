@@ -21,7 +21,12 @@ type cloud struct {
 
 func openCloud(in *input) (*cloud, error) {
 	file, err := in.whole()
-	return &cloud{Reader: bufio.NewReaderSize(file, blockSize), file: file}, err
+	return newCloud(file), err
+}
+
+// newCloud starts at the first byte of file.
+func newCloud(file *io.SectionReader) *cloud {
+	return &cloud{Reader: bufio.NewReaderSize(file, blockSize), file: file}
 }
 
 // left returns how many bytes are unread.
@@ -49,7 +54,7 @@ func (c *cloud) words(words [][]byte) ([][]byte, error) {
 			line = append(line, more...)
 		}
 		if len(line) > maxLine {
-			return nil, &fault{linePlace(c.line + 1), noField, errLongLine.Error()}
+			return nil, faultAt(linePlace(c.line+1), errLongLine.Error())
 		}
 		if err != nil && (err != io.EOF || len(line) == 0) {
 			return nil, err
@@ -73,7 +78,7 @@ func (c *cloud) header(take func(keyword string, rest []string) (last bool, err 
 			rest = append(rest, string(word))
 		}
 		if last, err := take(strings.ToLower(string(words[0])), rest); err != nil {
-			return &fault{linePlace(c.line), noField, err.Error()}
+			return faultAt(linePlace(c.line), err.Error())
 		} else if last {
 			return nil
 		}
@@ -159,18 +164,18 @@ func (r *records) nextLine() (err error) {
 	at := 0
 	for i, p := range r.properties {
 		if at >= len(r.split) {
-			return &fault{linePlace(r.line), noField, "the line has fewer values than the header says"}
+			return faultAt(linePlace(r.line), "the line has fewer values than the header says")
 		}
 		if r.values[i], at = r.split[at], at+1; p.isList() {
 			length, ok := parseFloat(r.values[i])
 			if !ok || !(length >= 0 && length <= float64(len(r.split)-at)) {
-				return &fault{linePlace(r.line), noField, "a list has a wrong length"}
+				return faultAt(linePlace(r.line), "a list has a wrong length")
 			}
 			at += int(length)
 		}
 	}
 	if at < len(r.split) {
-		return &fault{linePlace(r.line), noField, "the line has more values than the header says"}
+		return faultAt(linePlace(r.line), "the line has more values than the header says")
 	}
 	return nil
 }

@@ -1,7 +1,6 @@
 package read
 
 import (
-	"io"
 	"math"
 )
 
@@ -96,12 +95,4 @@ func (s *selection) addNumbers(rows *Batch, number func(field int) (float64, boo
 		rows.Radii = append(rows.Radii, get(s.radius))
 	}
 	return bad
-}
-
-// truncated names an early end of the file as such.
-func truncated(err error, what string) error {
-	if err == io.EOF || err == io.ErrUnexpectedEOF {
-		return invalid("it is truncated: it ends in %s", what)
-	}
-	return err
 }

@@ -5,12 +5,9 @@ import (
 	"io"
 	"runtime"
 	"slices"
-	"strconv"
 )
 
 const (
-	// blockSize is how much text one task parses.
-	blockSize = 256 << 10
 	// maxHead bounds the search for a header and a first row.
 	maxHead = 4 * maxLine
 )
@@ -34,7 +31,7 @@ type textDecoder struct {
 	seenBytes, seenRows int64
 }
 
-func openText(in *input, opts Options) (decoder, schema, error) {
+func openText(in *input, opts decodeOptions) (decoder, schema, error) {
 	if opts.Header != "" && opts.Header != "yes" && opts.Header != "no" {
 		return nil, schema{}, invalid("--header must be yes or no, not %q", opts.Header)
 	}
@@ -90,7 +87,7 @@ func (d *textDecoder) readHead() (*head, error) {
 		}
 		whole := bytes.LastIndexByte(h.text, h.lineEnd) + 1
 		if len(h.text)-whole > maxLine+len("\r") {
-			return nil, &fault{h.place(whole), noField, errLongLine.Error()}
+			return nil, faultAt(h.place(whole), errLongLine.Error())
 		}
 		h.text = h.text[:whole]
 		if records, _ := h.sample(2); len(records) == 2 || size >= maxHead {
@@ -130,7 +127,7 @@ func (d *textDecoder) cut(block *textBlock) bool {
 			if d.countLines(d.unparsed) > 0 {
 				problem = errOpenQuote
 			}
-			d.unparsed, d.inputErr = nil, &fault{linePlace(d.line), noField, problem.Error()}
+			d.unparsed, d.inputErr = nil, faultAt(linePlace(d.line), problem.Error())
 			return false
 		}
 	}
@@ -183,5 +180,3 @@ func (d *textDecoder) take(dst *Batch, n int) error {
 func (d *textDecoder) place(i int) string {
 	return d.current.place(d.dialect, d.current.offsets[d.from+i])
 }
-
-func linePlace(line int) string { return "line " + strconv.Itoa(line) }

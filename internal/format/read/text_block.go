@@ -33,7 +33,7 @@ func (b *textBlock) parse(d dialect, width int, chosen *selection) *fault {
 	number := func(field int) (float64, bool) { return d.number(s.fields[field]) }
 	for {
 		if ok, err := s.next(); err != nil {
-			return &fault{b.place(d, s.start), noField, err.Error()}
+			return faultAt(b.place(d, s.start), err.Error())
 		} else if !ok {
 			return nil
 		}

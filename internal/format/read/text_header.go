@@ -51,7 +51,7 @@ func (h *head) isCountingHeader(first record, rest []record) (bool, error) {
 		return false, nil
 	}
 	if len(names) == 2 {
-		return false, &fault{h.place(first.start), noField, "this may be a point, or the header that pandas gives columns without names: give --header yes or --header no"}
+		return false, faultAt(h.place(first.start), "this may be a point, or the header that pandas gives columns without names: give --header yes or --header no")
 	}
 	return true, nil
 }

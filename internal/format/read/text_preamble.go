@@ -94,7 +94,7 @@ func (h *head) skipTitle() error {
 			return isRow(r) || h.delimiter != blanks && (words+numbers > 1 || r.fields[0] == "")
 		})
 		if row := records[top]; top > 0 && !h.decimalGiven && h.delimiter == ',' && width == 2 && commaDecimal().MatchString(strings.Join(row.fields, ",")) {
-			return &fault{h.place(row.start), noField, "this may be two columns, or one with a decimal comma: give --decimal . or --decimal ,"}
+			return faultAt(h.place(row.start), "this may be two columns, or one with a decimal comma: give --decimal . or --decimal ,")
 		}
 	}
 	h.start = records[top].start

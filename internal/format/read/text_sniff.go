@@ -2,7 +2,6 @@ package read
 
 import (
 	"bytes"
-	"math"
 	"slices"
 	"strings"
 )
@@ -33,7 +32,7 @@ func (h *head) sample(limit int) ([]record, error) {
 	for cells := 0; len(records) < limit && (cells < sampleCells || len(records) < 2); cells += len(s.fields) {
 		ok, err := s.next()
 		if err != nil && records == nil {
-			return nil, &fault{h.place(s.start), noField, err.Error()}
+			return nil, faultAt(h.place(s.start), err.Error())
 		}
 		if !ok {
 			break
@@ -104,7 +103,7 @@ func joinsNumbers(cell string) bool {
 }
 
 // describe returns the file's columns and the offset at which its rows start.
-func (h *head) describe(opts Options) (s schema, start int, err error) {
+func (h *head) describe(opts decodeOptions) (s schema, start int, err error) {
 	rows, err := h.sample(sampleCells)
 	if err != nil || len(rows) == 0 {
 		return s, 0, err
@@ -117,7 +116,7 @@ func (h *head) describe(opts Options) (s schema, start int, err error) {
 	}
 	var names []string
 	if words, _ := first.census(); header == "" && !s.named || header == "yes" && words == 0 {
-		names = h.commentedHeader(first, slices.Concat(opts.Cols, opts.Drop, opts.Keep, []string{opts.WeightCol, opts.RadiusCol}), s.named)
+		names = h.commentedHeader(first, opts.Mentioned, s.named)
 	}
 	if start = h.start; names != nil {
 		s.named, start = true, first.start
@@ -161,43 +160,6 @@ func (r record) cell(i int) string {
 	return ""
 }
 
-// isNumeric reports whether a column has any number, or no word. So a column
-// with gaps or stray words fails at their line, rather than being left out.
 func isNumeric(rows []record, column int) bool {
-	hasWord := false
-	for _, row := range rows {
-		switch classify(row.cell(column)) {
-		case numberCell:
-			return true
-		case wordCell:
-			hasWord = true
-		}
-	}
-	return !hasWord
-}
-
-type cellKind int
-
-const (
-	missingCell cellKind = iota
-	numberCell
-	wordCell
-)
-
-// classify takes numbers joined by a separator, such as 1,5, for a number: they are meant as data.
-func classify(cell string) cellKind {
-	if slices.Contains([]string{"na", "n/a", "null", "none"}, strings.ToLower(cell)) || slices.Contains(spreadsheetErrors, cell) {
-		return missingCell
-	}
-	kind := missingCell
-	for part := range strings.FieldsFuncSeq(typography.Replace(cell), func(r rune) bool { return strings.ContainsRune(",; \t", r) }) {
-		x, ok := parseFloat([]byte(part))
-		if !ok {
-			return wordCell
-		}
-		if math.Abs(x) <= math.MaxFloat64 {
-			kind = numberCell
-		}
-	}
-	return kind
+	return isNumericColumn(len(rows), func(row int) string { return rows[row].cell(column) })
 }

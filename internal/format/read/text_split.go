@@ -8,7 +8,6 @@ import (
 )
 
 const (
-	maxLine = 16 << 20
 	// blanks is the delimiter that stands for any run of spaces and tabs.
 	blanks = ' '
 )
@@ -16,7 +15,6 @@ const (
 var (
 	errOpenQuote  = errors.New("a quote is opened and never closed")
 	errAfterQuote = errors.New(`text follows a closing quote; a quote inside quotes is written ""`)
-	errLongLine   = fmt.Errorf("the line is longer than the limit of %d MiB", maxLine>>20)
 	errManyFields = fmt.Errorf("the line has more than the limit of %d columns", maxFields)
 )
 
@@ -79,9 +77,6 @@ func (s *splitter) step() (isRecord bool, err error) {
 	}
 	return true, err
 }
-
-// spreadsheetErrors look like comments, but stand where a value should.
-var spreadsheetErrors = []string{"#N/A", "#VALUE!", "#DIV/0!", "#REF!", "#NUM!", "#NAME?", "#NULL!"}
 
 func (s *splitter) ignores(line []byte) bool {
 	line = line[s.skipPadding(line, 0):]

@@ -1,13 +1,9 @@
 package read
 
 import (
-	"encoding/csv"
-	"errors"
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/geohost/geohost/sdk"
 )
 
 var sameTwoPoints = map[string]string{
@@ -84,50 +80,9 @@ func TestRefusedText(t *testing.T) {
 	}
 }
 
-// checkOutcome holds for any input: a valid set, or an error that blames the input.
-func checkOutcome(t *testing.T, content string) {
-	batch, layout, err := load(t, content, Options{})
-	if err == nil {
-		if err := (sdk.Dataset{Items: batch.Items, Metric: layout.Metric, Columns: layout.Columns}).Check(); err != nil {
-			t.Fatalf("accepted an invalid set: %v", err)
-		}
-	} else if !errors.Is(err, sdk.ErrInvalid) {
-		t.Fatalf("not an ErrInvalid: %v", err)
-	}
-}
-
 func FuzzText(f *testing.F) {
 	for _, text := range sameTwoPoints {
 		f.Add(text[:min(len(text), 100)])
 	}
 	f.Fuzz(checkOutcome)
-}
-
-// FuzzSplitter checks that what encoding/csv writes is read back, wherever the stream is cut.
-func FuzzSplitter(f *testing.F) {
-	f.Add("a\"b", "c,\r\n\"", uint(9))
-	f.Add(" a", "", uint(20))
-	f.Fuzz(func(t *testing.T, a, b string, cut uint) {
-		want := [][]string{{"1", a, b}, {"2", b, a}, {"3", a, a}}
-		var written strings.Builder
-		if err := csv.NewWriter(&written).WriteAll(want); err != nil {
-			t.Fatal(err)
-		}
-		text, d := []byte(written.String()), dialect{delimiter: ',', lineEnd: '\n'}
-		whole := d.wholeRecords(text[:cut%uint(len(text))])
-		var got [][]string
-		for _, block := range [][]byte{text[:whole], text[whole:]} {
-			s := splitter{dialect: d, text: block}
-			for ok, _ := s.next(); ok; ok, _ = s.next() {
-				var fields []string
-				for _, field := range s.fields {
-					fields = append(fields, string(field))
-				}
-				got = append(got, fields)
-			}
-		}
-		if !slices.EqualFunc(got, want, slices.Equal) {
-			t.Fatalf("%q cut at %d gave %q", text, whole, got)
-		}
-	})
 }

@@ -5,32 +5,9 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/geohost/geohost/sdk"
 )
-
-func invalid(format string, args ...any) error { return sdk.Errorf(sdk.ErrInvalid, format, args...) }
-
-// fault is something wrong at one place in a file.
-type fault struct {
-	place   string
-	field   int // or noField
-	problem string
-}
-
-func (f *fault) Error() string { return f.place + ": " + f.problem }
-
-// notANumber is the fault of a cell that holds text.
-func notANumber(place string, field int, text string) *fault {
-	if text = strings.TrimSpace(text); text == "" {
-		return &fault{place, field, "the cell is empty, but a number is needed"}
-	}
-	if strings.ContainsAny(text, ".,") && classify(strings.ReplaceAll(text, ".", ",")) == numberCell {
-		return &fault{place, field, fmt.Sprintf("%q is not a number as it stands; check --decimal and --delimiter", clip(text))}
-	}
-	return &fault{place, field, fmt.Sprintf("%q is not a number", clip(text))}
-}
 
 // explain puts the file's name to err, and the column's to a fault.
 func (r *Reader) explain(err error) error {

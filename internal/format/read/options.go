@@ -1,0 +1,50 @@
+package read
+
+import (
+	"io"
+	"slices"
+)
+
+// Options says what to read. A column is given by name, in any letter case, or by position from 0.
+type Options struct {
+	// Path is the file, or "-" for Stdin.
+	Path  string
+	Stdin io.Reader
+	// Cols are the coordinates, Drop are never taken for coordinates, and Keep are delivered as text.
+	Cols, Drop, Keep     []string
+	WeightCol, RadiusCol string
+	// Metric is inferred from the columns' names if it is empty.
+	Metric       string
+	SphereRadius float64
+	// Delimiter (a character, "tab" or "space") and Header ("yes" or "no") are detected if empty.
+	Delimiter, Header string
+	// Format names a format by its extension, such as "jsonl", where the name and first bytes do not tell.
+	Format string
+	// Encoding (such as "windows-1252") and Decimal ("." or ",") are detected if empty.
+	Encoding, Decimal string
+	// SkipInvalid drops bad rows, and keeps the numbers of the rest.
+	SkipInvalid bool
+	// Like is set for a file of queries, to the layout of their source. Columns
+	// are then matched by name, else by position; the dimension and metric are
+	// the source's; and weights and radii are not read.
+	Like *Layout
+	// Copied tells [Reader.All] that a plugin will hold the rows too, so they must fit twice.
+	Copied bool
+}
+
+// decoding returns the options that a format sees.
+func (o Options) decoding() decodeOptions {
+	attributes := slices.Concat(o.Keep, []string{o.WeightCol, o.RadiusCol})
+	return decodeOptions{
+		Delimiter: o.Delimiter, Header: o.Header, Decimal: o.Decimal, SkipInvalid: o.SkipInvalid,
+		Mentioned: slices.Concat(o.Cols, o.Drop, attributes), Attributes: attributes,
+	}
+}
+
+// request returns the options that choose columns.
+func (o Options) request() request {
+	return request{
+		Cols: o.Cols, Drop: o.Drop, Keep: o.Keep, WeightCol: o.WeightCol, RadiusCol: o.RadiusCol,
+		Metric: o.Metric, SphereRadius: o.SphereRadius, SkipInvalid: o.SkipInvalid, Like: o.Like,
+	}
+}
