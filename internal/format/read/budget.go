@@ -5,12 +5,13 @@ import (
 	"sync"
 	"unsafe"
 
+	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/memory"
 )
 
 // budgetStep is how many bytes of rows are read between looks at the free memory.
 // A file that takes less is never weighed, so small commands pay nothing.
-const budgetStep = largeAllocation
+const budgetStep = decode.LargeAllocation
 
 // allocating makes a check and the allocation that it allows one step, since files are read at the same time.
 var allocating sync.Mutex
@@ -26,14 +27,14 @@ type budget struct {
 	unweighed int64
 }
 
-func newBudget(chosen *selection, copied bool) *budget {
-	numbers := len(chosen.coords)
-	for _, present := range []bool{chosen.weight != noField, chosen.radius != noField} {
+func newBudget(chosen *decode.Selection, copied bool) *budget {
+	numbers := len(chosen.Coords)
+	for _, present := range []bool{chosen.Weight != decode.NoField, chosen.Radius != decode.NoField} {
 		if present {
 			numbers++
 		}
 	}
-	return &budget{numberBytes: 8 * int64(numbers), textBytes: int64(unsafe.Sizeof("")) * int64(len(chosen.keep)), copied: copied}
+	return &budget{numberBytes: 8 * int64(numbers), textBytes: int64(unsafe.Sizeof("")) * int64(len(chosen.Keep)), copied: copied}
 }
 
 // bytes returns what the reader allocates for so many rows.
@@ -60,9 +61,9 @@ func (b *budget) admit(rows int) error {
 }
 
 // grow gives batch room for the rows wanted or, if that cannot be had, for fewer but at least need.
-func (b *budget) grow(batch *Batch, need, wanted int) error {
+func (b *budget) grow(batch *decode.Batch, need, wanted int) error {
 	if b.bytes(wanted) < budgetStep {
-		batch.grow(wanted)
+		batch.Grow(wanted)
 		return nil
 	}
 	allocating.Lock()
@@ -76,13 +77,13 @@ func (b *budget) grow(batch *Batch, need, wanted int) error {
 	if err := memory.Check(memory.Need{Address: b.bytes(wanted), Resident: b.bytes(batch.Len())}); err != nil {
 		return outgrown(batch, err)
 	}
-	batch.grow(wanted)
+	batch.Grow(wanted)
 	return nil
 }
 
 // spend counts the rows of batch from row from on. After each step, it checks that
 // there is room for another, and for the plugin's copy of all that is held.
-func (b *budget) spend(batch *Batch, from int) error {
+func (b *budget) spend(batch *decode.Batch, from int) error {
 	b.unweighed += b.bytes(batch.Len() - from)
 	for _, column := range batch.Kept {
 		for _, cell := range column[from:] {
@@ -99,6 +100,6 @@ func (b *budget) spend(batch *Batch, from int) error {
 	return nil
 }
 
-func outgrown(batch *Batch, shortage error) error {
+func outgrown(batch *decode.Batch, shortage error) error {
 	return fmt.Errorf("it is too large: to go on after %d rows needs %w", batch.Len(), shortage)
 }

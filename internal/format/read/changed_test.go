@@ -1,4 +1,4 @@
-package read
+package read_test
 
 import (
 	"errors"
@@ -7,6 +7,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/geohost/geohost/internal/format/read"
+	"github.com/geohost/geohost/internal/format/readtest"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -29,22 +31,22 @@ func TestFileThatChangesInPlaceIsRefused(t *testing.T) {
 					t.Fatal(err)
 				}
 			}
-			path := tempFile(t, "a.csv", old)
+			path := readtest.TempFile(t, "a.csv", old)
 			must(os.Chtimes(path, time.Time{}, time.Now().Add(-time.Hour))) // A file system's clock may be coarse.
-			opts := Options{Path: path}
+			opts := read.Options{Path: path}
 			if c.stdin {
 				file, err := os.Open(path)
 				must(err)
 				defer func() { _ = file.Close() }()
-				opts = Options{Path: "-", Stdin: file}
+				opts = read.Options{Path: "-", Stdin: file}
 			}
-			r, err := Open(t.Context(), opts)
+			r, err := read.Open(t.Context(), opts)
 			must(err)
 			defer func() { _ = r.Close() }()
 			_, err = r.Next(1)
 			must(err)
 			if c.renamed {
-				if err := os.Rename(tempFile(t, "b.csv", c.content), path); err != nil {
+				if err := os.Rename(readtest.TempFile(t, "b.csv", c.content), path); err != nil {
 					t.Skip("this system cannot replace an open file: ", err)
 				}
 				rest, err := r.All()

@@ -1,4 +1,4 @@
-package read
+package read_test
 
 import (
 	"encoding/binary"
@@ -13,6 +13,9 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/geohost/geohost/internal/format/las"
+	"github.com/geohost/geohost/internal/format/read"
+	"github.com/geohost/geohost/internal/format/readtest"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -42,10 +45,10 @@ var sameTable = map[string]string{
 	"code page":        "x,y,caf\xe9\n1.5,-2,\xe9\n3,4,e\n",
 	"UTF-16":           wide("x\ty\r\n1.5\t-2\r\n3\t4\r\n", unicode.UseBOM),
 	"bare UTF-16":      wide("x,y\n1.5,-2\n3,4\n", unicode.IgnoreBOM),
-	"gzip":             zipped("x,y\n1.5,-2\n3,4\n"),
+	"gzip":             readtest.Zipped("x,y\n1.5,-2\n3,4\n"),
 	"objects":          `[{"n":"a","at":{"x":1.5,"y":-2}},{"at":{"y":"4","x":3}}]`,
 	"arrays":           "\ufeff [[1.5,-2],\n[3,4]]",
-	"lines":            zipped(`{"x":1.5,"y":-2}` + "\n\n" + `{"x":3,"y":4,"late":1}`),
+	"lines":            readtest.Zipped(`{"x":1.5,"y":-2}` + "\n\n" + `{"x":3,"y":4,"late":1}`),
 	"pandas, no names": ",0,1\n0,1.5,-2\n1,3,4\n",
 	"numbered rows":    "#,a,b\n1,1.5,-2\n2,3,4\n",
 	"JSON columns":     `{"a":[1.5,3],"b":[-2,4],"unit":"m"}`,
@@ -63,23 +66,23 @@ var sameTable = map[string]string{
 		{"geometry":{"coordinates":[4,3],"type":"Point"},"type":"Feature"}],"type":"FeatureCollection"}`,
 	"MultiPoint": `{"type":"MultiPoint","coordinates":[[-2,1.5],[4,3]]}`,
 	"PLY":        fmt.Sprintf(plyHead, "ascii") + "2 0 1\n1.5 -2\n3 4\n",
-	"PLY big":    fmt.Sprintf(plyHead, "binary_big_endian") + packed(binary.BigEndian, uint8(1), int32(0), float32(1.5), -2.0, float32(3), 4.0),
+	"PLY big":    fmt.Sprintf(plyHead, "binary_big_endian") + readtest.Packed(binary.BigEndian, uint8(1), int32(0), float32(1.5), -2.0, float32(3), 4.0),
 	"PCD":        pcdHead + "ascii\n1.5 -2\n3 4\n",
-	"PCD binary": pcdHead + "binary\n" + packed(binary.LittleEndian, []float32{1.5, -2, 3, 4}),
-	"PCD LZF":    pcdHead + "binary_compressed\n" + packed(binary.LittleEndian, []uint32{17, 16}, uint8(15), []float32{1.5, 3, -2, 4}),
-	"LAS": packed(binary.LittleEndian,
-		lasHeader{Signature: [4]byte([]byte("LASF")), Major: 1, Minor: 2, Size: 179, PointsAt: 179, RecordSize: 20, LegacyCount: 2,
+	"PCD binary": pcdHead + "binary\n" + readtest.Packed(binary.LittleEndian, []float32{1.5, -2, 3, 4}),
+	"PCD LZF":    pcdHead + "binary_compressed\n" + readtest.Packed(binary.LittleEndian, []uint32{17, 16}, uint8(15), []float32{1.5, 3, -2, 4}),
+	"LAS": readtest.Packed(binary.LittleEndian,
+		las.Header{Signature: [4]byte([]byte("LASF")), Major: 1, Minor: 2, Size: 179, PointsAt: 179, RecordSize: 20, LegacyCount: 2,
 			Scale: [3]float64{0.5, 1, 1}, Offset: [3]float64{1, 0, 0}},
 		[]int32{1, -2, 0, 0, 0, 4, 4, 0, 0, 0}),
 }
 
 func TestEveryFormGivesTheSameTable(t *testing.T) {
 	for name, content := range sameTable {
-		var opts Options
+		var opts read.Options
 		if name == "LAS" {
 			opts.Drop = []string{"z"}
 		}
-		if got, err := fromStdin(t, content, opts); err != nil || !slices.Equal(got.Points.Coords, []float64{1.5, -2, 3, 4}) {
+		if got, err := readtest.FromStdin(t, content, opts); err != nil || !slices.Equal(got.Points.Coords, []float64{1.5, -2, 3, 4}) {
 			t.Errorf("%s: got %v, %v", name, got.Points, err)
 		}
 	}
@@ -88,8 +91,8 @@ func TestEveryFormGivesTheSameTable(t *testing.T) {
 func TestTruncatedFilesAreRefused(t *testing.T) {
 	for _, name := range []string{"gzip", "objects", "GeoJSON", "PLY big", "PCD binary", "PCD LZF", "LAS"} {
 		content := sameTable[name]
-		_, err := fromStdin(t, content[:len(content)-2], Options{})
-		wantInvalid(t, err, "truncated")
+		_, err := readtest.FromStdin(t, content[:len(content)-2], read.Options{})
+		readtest.WantInvalid(t, err, "truncated")
 	}
 }
 
@@ -109,8 +112,8 @@ func TestWhatCannotBeReadSaysWhy(t *testing.T) {
 		`[{"a":1,"b":2},{"a":"one","b":2}]`:                 `row 1, column "a"`,
 		`{"type":"LineString","coordinates":[[1,2],[3,4]]}`: "only points",
 	} {
-		_, err := fromStdin(t, content, Options{})
-		wantInvalid(t, err, message)
+		_, err := readtest.FromStdin(t, content, read.Options{})
+		readtest.WantInvalid(t, err, message)
 	}
 }
 
@@ -120,7 +123,7 @@ func TestSkippingKeepsRowNumbers(t *testing.T) {
 		`[{"x":1,"y":2,"w":1,"n":"a"},{"y":2},{"x":"word"},{"x":1,"y":2,"w":-1},{},{"x":5,"y":6,"w":2,"n":"é"}]`,
 		`{"x":1,"y":2,"w":1,"n":"a"} {"x":NaN,"y":2,"w":1} {"x":Infinity,"y":2,"w":1} {} {} {"x":5,"y":6,"w":2,"n":"é"}`,
 	} {
-		got, err := fromStdin(t, content, Options{SkipInvalid: true, WeightCol: "w", Keep: []string{"n"}})
+		got, err := readtest.FromStdin(t, content, read.Options{SkipInvalid: true, WeightCol: "w", Keep: []string{"n"}})
 		if want := "[0 5] [1 2 5 6] [1 2] [[a é]]"; err != nil || fmt.Sprint(got.Rows, got.Points.Coords, got.Weights, got.Kept) != want {
 			t.Errorf("got %+v, %v", got, err)
 		}
@@ -154,7 +157,7 @@ func TestOtherToolsFiles(t *testing.T) {
 		"alltypes_plain.parquet":              {8, []float64{4, 0, 0, 0, 0, 0, 0}},
 		"alltypes_plain.snappy.parquet":       {2, []float64{6, 0, 0, 0, 0, 0, 0}},
 	} {
-		got, _, err := loadPath(t, Options{Path: filepath.Join(dir, name)})
+		got, _, err := readtest.LoadPath(t, read.Options{Path: filepath.Join(dir, name)})
 		near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-14*math.Abs(b) }
 		if err != nil || got.Len() != want.rows || !slices.EqualFunc(got.Points.At(0), want.first, near) {
 			t.Errorf("%s: %d rows, starting %v: %v", name, got.Len(), got.Points.Coords[:min(7, len(got.Points.Coords))], err)
@@ -167,7 +170,7 @@ func FuzzFormats(f *testing.F) {
 		f.Add(content, false)
 	}
 	f.Fuzz(func(t *testing.T, content string, skip bool) {
-		got, err := fromStdin(t, content, Options{SkipInvalid: skip})
+		got, err := readtest.FromStdin(t, content, read.Options{SkipInvalid: skip})
 		if err == nil && got.Len() > 0 {
 			err = sdk.Dataset{Items: got.Items}.Check()
 		} else if errors.Is(err, sdk.ErrInvalid) {

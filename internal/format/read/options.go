@@ -3,6 +3,9 @@ package read
 import (
 	"io"
 	"slices"
+
+	"github.com/geohost/geohost/internal/format/columns"
+	"github.com/geohost/geohost/internal/format/decode"
 )
 
 // Options says what to read. A column is given by name, in any letter case, or by position from 0.
@@ -27,23 +30,23 @@ type Options struct {
 	// Like is set for a file of queries, to the layout of their source. Columns
 	// are then matched by name, else by position; the dimension and metric are
 	// the source's; and weights and radii are not read.
-	Like *Layout
+	Like *columns.Layout
 	// Copied tells [Reader.All] that a plugin will hold the rows too, so they must fit twice.
 	Copied bool
 }
 
 // decoding returns the options that a format sees.
-func (o Options) decoding() decodeOptions {
+func (o Options) decoding() decode.Options {
 	attributes := slices.Concat(o.Keep, []string{o.WeightCol, o.RadiusCol})
-	return decodeOptions{
+	return decode.Options{
 		Delimiter: o.Delimiter, Header: o.Header, Decimal: o.Decimal, SkipInvalid: o.SkipInvalid,
 		Mentioned: slices.Concat(o.Cols, o.Drop, attributes), Attributes: attributes,
 	}
 }
 
 // request returns the options that choose columns.
-func (o Options) request() request {
-	return request{
+func (o Options) request() columns.Request {
+	return columns.Request{
 		Cols: o.Cols, Drop: o.Drop, Keep: o.Keep, WeightCol: o.WeightCol, RadiusCol: o.RadiusCol,
 		Metric: o.Metric, SphereRadius: o.SphereRadius, SkipInvalid: o.SkipInvalid, Like: o.Like,
 	}

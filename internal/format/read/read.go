@@ -13,6 +13,8 @@ import (
 	"math"
 	"os"
 
+	"github.com/geohost/geohost/internal/format/columns"
+	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -20,11 +22,11 @@ import (
 // Errors for bad input wrap [sdk.ErrInvalid], and name the file, line and column.
 type Reader struct {
 	ctx     context.Context
-	input   *input
-	decoder decoder
-	schema  schema
-	chosen  selection
-	layout  Layout
+	input   *decode.Input
+	decoder decode.Decoder
+	schema  decode.Schema
+	chosen  decode.Selection
+	layout  columns.Layout
 	// guessedColumns tells that the coordinates are whatever looked numeric.
 	guessedColumns bool
 	rows           int64 // delivered so far
@@ -35,18 +37,18 @@ type Reader struct {
 	budget *budget
 }
 
-var errTooManyRows = invalid("it has more than the limit of %d rows", sdk.MaxRows)
+var errTooManyRows = decode.Invalid("it has more than the limit of %d rows", sdk.MaxRows)
 
 // Open reads the start of a file and chooses its columns. ctx governs all later
 // reading too. Only a file of queries may have no rows.
 func Open(ctx context.Context, opts Options) (*Reader, error) {
-	in, err := openInput(ctx, opts.Path, opts.Stdin)
+	in, err := decode.OpenInput(ctx, opts.Path, opts.Stdin)
 	if err != nil {
 		return nil, err
 	}
 	r := &Reader{ctx: ctx, input: in, copied: opts.Copied}
 	if err := r.start(opts); err != nil {
-		_ = in.close()
+		_ = in.Close()
 		return nil, r.explain(err)
 	}
 	return r, nil
@@ -56,11 +58,11 @@ func (r *Reader) start(opts Options) (err error) {
 	if r.decoder, r.schema, err = openFormat(r.input, opts); err != nil {
 		return err
 	}
-	if len(r.schema.fields) == 0 || r.schema.empty && opts.Like == nil {
-		return invalid("it holds no rows of data")
+	if len(r.schema.Fields) == 0 || r.schema.Empty && opts.Like == nil {
+		return decode.Invalid("it holds no rows of data")
 	}
-	r.chosen, r.layout, err = choose(r.schema, opts.request())
-	r.guessedColumns = opts.Cols == nil && opts.Like == nil && r.layout.Dim > 1 && !namesCoordinates(r.layout.Columns)
+	r.chosen, r.layout, err = columns.Choose(r.schema, opts.request())
+	r.guessedColumns = opts.Cols == nil && opts.Like == nil && r.layout.Dim > 1 && !columns.NamesCoordinates(r.layout.Columns)
 	return err
 }
 
@@ -72,66 +74,66 @@ func (r *Reader) Notes() (notes []string) {
 		notes = append(notes, fmt.Sprintf("skipped %d invalid rows", r.skipped))
 	}
 	notes = append(notes, r.layout.Notes()...)
-	if r.chosen.guessedEncoding.Load() {
+	if r.chosen.GuessedEncoding.Load() {
 		notes = append(notes, "its text is not UTF-8, and was read as Windows-1252; --encoding names another")
 	}
 	return notes
 }
 
 // Layout returns what was chosen.
-func (r *Reader) Layout() Layout { return r.layout }
+func (r *Reader) Layout() columns.Layout { return r.layout }
 
 // Next returns n rows, or the last few, and then [io.EOF]. The caller owns the batch.
-func (r *Reader) Next(n int) (Batch, error) {
+func (r *Reader) Next(n int) (decode.Batch, error) {
 	if n < 1 {
-		return Batch{}, errors.New("a batch needs at least one row")
+		return decode.Batch{}, errors.New("a batch needs at least one row")
 	}
-	batch := r.chosen.newBatch()
+	batch := r.chosen.NewBatch()
 	batch.First = r.rows
 	reading := r.err == nil
 	for batch.Len() < n && r.err == nil {
 		r.err = r.extend(&batch, n)
 	}
 	// A change also explains any bad row or early end that it caused.
-	if err := r.input.checkUnchanged(); err != nil && reading {
+	if err := r.input.CheckUnchanged(); err != nil && reading {
 		r.err = r.explain(err)
 	}
 	if r.err != nil && (r.err != io.EOF || batch.Len() == 0) {
-		return Batch{}, r.err
+		return decode.Batch{}, r.err
 	}
 	return batch, nil
 }
 
 // All returns the remaining rows, which may be none. It fails if they do not
 // fit in memory, and does so at once where the file says how many they are.
-func (r *Reader) All() (Batch, error) {
+func (r *Reader) All() (decode.Batch, error) {
 	r.budget = newBudget(&r.chosen, r.copied)
 	// Any number of rows may turn out to be invalid, and take no memory.
-	if !r.chosen.skipInvalid {
-		if r.schema.rows > sdk.MaxRows {
-			return Batch{}, r.explain(errTooManyRows)
+	if !r.chosen.SkipInvalid {
+		if r.schema.Rows > sdk.MaxRows {
+			return decode.Batch{}, r.explain(errTooManyRows)
 		}
-		if err := r.budget.admit(int(r.schema.rows - r.rows)); err != nil {
-			return Batch{}, r.explain(err)
+		if err := r.budget.admit(int(r.schema.Rows - r.rows)); err != nil {
+			return decode.Batch{}, r.explain(err)
 		}
 	}
 	batch, err := r.Next(math.MaxInt)
 	if err == io.EOF {
-		batch, err = r.chosen.newBatch(), nil
+		batch, err = r.chosen.NewBatch(), nil
 		batch.First = r.rows
 		if r.skipped > 0 && r.skipped == r.rows {
-			err = r.explain(invalid("every row is invalid; run without --skip-invalid to see why"))
+			err = r.explain(decode.Invalid("every row is invalid; run without --skip-invalid to see why"))
 		}
 	}
 	return batch, err
 }
 
 // extend adds a block of valid rows to batch, which may reach n rows.
-func (r *Reader) extend(batch *Batch, n int) error {
+func (r *Reader) extend(batch *decode.Batch, n int) error {
 	if err := r.ctx.Err(); err != nil {
 		return err
 	}
-	ready, expected, err := r.decoder.advance(&r.chosen)
+	ready, expected, err := r.decoder.Advance(&r.chosen)
 	if err != nil {
 		return r.explain(err)
 	}
@@ -143,13 +145,13 @@ func (r *Reader) extend(batch *Batch, n int) error {
 	if err := r.reserve(batch, have+count, have+min(expected, n-have)); err != nil {
 		return r.explain(err)
 	}
-	if err := r.decoder.take(batch, count); err != nil {
+	if err := r.decoder.Take(batch, count); err != nil {
 		return r.explain(err)
 	}
-	if r.chosen.skipInvalid {
+	if r.chosen.SkipInvalid {
 		r.dropInvalid(batch, have)
 	} else if row, bad := r.firstInvalid(batch, have); bad != nil {
-		bad.place = r.decoder.place(row - have)
+		bad.Place = r.decoder.Place(row - have)
 		return r.explain(bad)
 	}
 	r.rows += int64(count)
@@ -163,12 +165,12 @@ func (r *Reader) extend(batch *Batch, n int) error {
 }
 
 // reserve makes room in batch for need rows, given that about expected will come.
-func (r *Reader) reserve(batch *Batch, need, expected int) error {
-	rows := batch.capacityFor(need, expected)
+func (r *Reader) reserve(batch *decode.Batch, need, expected int) error {
+	rows := batch.CapacityFor(need, expected)
 	switch {
 	case rows == 0:
 	case r.budget == nil:
-		batch.grow(rows)
+		batch.Grow(rows)
 	default:
 		return r.budget.grow(batch, need, rows)
 	}
@@ -181,5 +183,5 @@ func (r *Reader) Close() error {
 		return nil
 	}
 	r.err = os.ErrClosed
-	return r.input.close()
+	return r.input.Close()
 }

@@ -6,29 +6,30 @@ import (
 	"math"
 	"slices"
 
+	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/sdk"
 )
 
 // explain puts the file's name to err, and the column's to a fault.
 func (r *Reader) explain(err error) error {
-	f, isFault := err.(*fault)
+	f, isFault := err.(*decode.Fault)
 	switch {
 	case err == io.EOF:
 		return err
 	case !isFault:
-		return fmt.Errorf("%s: %w", r.input.name, err)
-	case f.field == noField:
-		return invalid("%s: %v", r.input.name, f)
+		return fmt.Errorf("%s: %w", r.input.Name, err)
+	case f.Field == decode.NoField:
+		return decode.Invalid("%s: %v", r.input.Name, f)
 	}
-	column := fmt.Sprintf("%d (counting from 0)", f.field)
-	if f.field < len(r.schema.fields) && r.schema.fields[f.field].name != "" {
-		column = fmt.Sprintf("%q", clip(r.schema.fields[f.field].name))
+	column := fmt.Sprintf("%d (counting from 0)", f.Field)
+	if f.Field < len(r.schema.Fields) && r.schema.Fields[f.Field].Name != "" {
+		column = fmt.Sprintf("%q", decode.Clip(r.schema.Fields[f.Field].Name))
 	}
 	remedy := "--skip-invalid drops bad rows"
-	if r.guessedColumns && slices.Contains(r.chosen.coords, f.field) {
+	if r.guessedColumns && slices.Contains(r.chosen.Coords, f.Field) {
 		remedy += ", and --drop leaves a column out"
 	}
-	return invalid("%s: %s, column %s: %s (%s)", r.input.name, f.place, column, f.problem, remedy)
+	return decode.Invalid("%s: %s, column %s: %s (%s)", r.input.Name, f.Place, column, f.Problem, remedy)
 }
 
 // valueRange holds the values that a column may take.
@@ -70,8 +71,8 @@ func (c *columnCheck) passes(row int) bool {
 	return x >= c.low && x <= c.high
 }
 
-func (r *Reader) checks(batch *Batch) (checks []columnCheck) {
-	for axis, field := range r.chosen.coords {
+func (r *Reader) checks(batch *decode.Batch) (checks []columnCheck) {
+	for axis, field := range r.chosen.Coords {
 		valid := coordinateRange
 		if r.layout.Metric.Name == sdk.Geo {
 			valid = []valueRange{latitudeRange, longitudeRange}[axis]
@@ -79,23 +80,23 @@ func (r *Reader) checks(batch *Batch) (checks []columnCheck) {
 		checks = append(checks, columnCheck{batch.Points.Coords[axis:], r.layout.Dim, field, valid})
 	}
 	if batch.Weights != nil {
-		checks = append(checks, columnCheck{batch.Weights, 1, r.chosen.weight, weightRange})
+		checks = append(checks, columnCheck{batch.Weights, 1, r.chosen.Weight, weightRange})
 	}
 	if batch.Radii != nil {
-		checks = append(checks, columnCheck{batch.Radii, 1, r.chosen.radius, radiusRange})
+		checks = append(checks, columnCheck{batch.Radii, 1, r.chosen.Radius, radiusRange})
 	}
 	return checks
 }
 
 // firstInvalid returns the first row of batch, from row from on, that has a bad
 // value, and its fault without a place; or a nil fault.
-func (r *Reader) firstInvalid(batch *Batch, from int) (int, *fault) {
-	var first *fault
+func (r *Reader) firstInvalid(batch *decode.Batch, from int) (int, *decode.Fault) {
+	var first *decode.Fault
 	end := batch.Len()
 	for _, c := range r.checks(batch) {
 		for row := from; row < end; row++ {
 			if !c.passes(row) {
-				end, first = row, &fault{field: c.field, problem: c.problem(c.values[row*c.stride])}
+				end, first = row, &decode.Fault{Field: c.field, Problem: c.problem(c.values[row*c.stride])}
 			}
 		}
 	}
@@ -103,7 +104,7 @@ func (r *Reader) firstInvalid(batch *Batch, from int) (int, *fault) {
 }
 
 // dropInvalid removes the rows of batch, from row from on, that have a bad value, and numbers the rest.
-func (r *Reader) dropInvalid(batch *Batch, from int) {
+func (r *Reader) dropInvalid(batch *decode.Batch, from int) {
 	checks, kept := r.checks(batch), from
 	for row := from; row < batch.Len(); row++ {
 		if slices.ContainsFunc(checks, func(c columnCheck) bool { return !c.passes(row) }) {

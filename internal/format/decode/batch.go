@@ -1,0 +1,73 @@
+package decode
+
+import (
+	"github.com/geohost/geohost/internal/bulk"
+	"github.com/geohost/geohost/sdk"
+)
+
+// Batch is a run of consecutive rows.
+type Batch struct {
+	// Items holds the rows. Nil Rows means First, First+1 and so on.
+	sdk.Items
+	First int64
+	// Kept has one column of text for each of [Layout.Keep].
+	Kept []sdk.Strings
+}
+
+// trustedCoords is how many coordinates are allocated on an estimate alone.
+const trustedCoords = 1 << 23
+
+// CapacityFor returns the rows to make room for, given that need are at hand and
+// about expected will come; or 0 if there is room already.
+//
+// A large estimate is approached in steps of 16, so an allocation stays in
+// proportion to the rows really read, and only a sixteenth of them is copied.
+func (b *Batch) CapacityFor(need, expected int) int {
+	dim := b.Points.Dim
+	if need*dim <= cap(b.Points.Coords) {
+		return 0
+	}
+	for expected > max(32*need, trustedCoords/dim) {
+		expected /= 16
+	}
+	return max(need, expected, b.Len()+b.Len()/2)
+}
+
+// Grow moves the columns to new ones with room for so many rows.
+func (b *Batch) Grow(rows int) {
+	b.Points.Coords = withCapacity(b.Points.Coords, rows*b.Points.Dim)
+	b.Weights, b.Radii = withCapacity(b.Weights, rows), withCapacity(b.Radii, rows)
+	for i, column := range b.Kept {
+		b.Kept[i] = withCapacity(column, rows)
+	}
+}
+
+// withCapacity leaves nil as it is. Unlike slices.Grow, it does not touch the spare memory.
+func withCapacity[T any](s []T, capacity int) []T {
+	if s == nil {
+		return nil
+	}
+	return append(bulk.Make[T](capacity)[:0], s...)
+}
+
+// AppendRows adds rows from to to-1 of src, which has the same columns.
+func (b *Batch) AppendRows(src *Batch, from, to int) {
+	b.Points.Coords = append(b.Points.Coords, src.Points.Slice(from, to).Coords...)
+	if b.Weights != nil {
+		b.Weights = append(b.Weights, src.Weights[from:to]...)
+	}
+	if b.Radii != nil {
+		b.Radii = append(b.Radii, src.Radii[from:to]...)
+	}
+	for i := range b.Kept {
+		b.Kept[i] = append(b.Kept[i], src.Kept[i][from:to]...)
+	}
+}
+
+// Clear drops the rows and keeps their memory.
+func (b *Batch) Clear() {
+	b.Points.Coords, b.Weights, b.Radii = b.Points.Coords[:0], b.Weights[:0], b.Radii[:0]
+	for i := range b.Kept {
+		b.Kept[i] = b.Kept[i][:0]
+	}
+}

@@ -1,0 +1,103 @@
+package decode
+
+import (
+	"bytes"
+	"cmp"
+	"compress/gzip"
+	"io"
+	"path/filepath"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/ianaindex"
+
+	"github.com/geohost/geohost/internal/format/charset"
+)
+
+// Decompress undoes gzip, if the input starts as gzip does.
+func (in *Input) Decompress() error {
+	if !bytes.HasPrefix(in.Head, []byte{0x1f, 0x8b}) {
+		return nil
+	}
+	if in.Extension == ".gz" {
+		in.Extension = strings.ToLower(filepath.Ext(in.Name[:len(in.Name)-len(".gz")]))
+	}
+	reader, err := gzip.NewReader(in.Reader)
+	if err != nil {
+		return Invalid("its gzip data is damaged or truncated: %v", err)
+	}
+	return in.replace(unzipping{reader})
+}
+
+type unzipping struct{ *gzip.Reader }
+
+func (z unzipping) Read(p []byte) (int, error) {
+	n, err := z.Reader.Read(p)
+	if err != nil && err != io.EOF {
+		err = Invalid("its gzip data is damaged or truncated: %w", err)
+	}
+	return n, err
+}
+
+// DecodeText makes the input yield UTF-8 without a byte-order mark. A mark
+// overrules name, which may be empty.
+func (in *Input) DecodeText(name string) error {
+	if bytes.HasPrefix(in.Head, []byte("\ufeff")) {
+		_, _ = io.CopyN(io.Discard, in.Reader, int64(len("\ufeff"))) // They are in memory.
+		in.Head = in.Head[len("\ufeff"):]
+		return nil
+	}
+	from := charset.Wide(in.Head)
+	if from == nil && name == "" {
+		return nil
+	}
+	if from == nil {
+		from = encodingNamed(name)
+	}
+	if from == nil {
+		return Invalid("--encoding %q is not known: try utf-8, windows-1252 or shift_jis", name)
+	}
+	return in.replace(from.NewDecoder().Reader(in.Reader))
+}
+
+// pythonEncodings holds the names that Python users know, where the registries have others.
+var pythonEncodings = map[string]string{
+	"latin-1": "latin1", "utf-8-sig": "utf-8", "cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5",
+}
+
+// encodingNamed returns nil for an unknown name.
+func encodingNamed(name string) encoding.Encoding {
+	name = cmp.Or(pythonEncodings[strings.ToLower(name)], name)
+	if found, err := htmlindex.Get(name); err == nil {
+		return found
+	}
+	found, _ := ianaindex.IANA.Encoding(name)
+	return found
+}
+
+// FromCodePage takes bytes that are not UTF-8 for Windows-1252, and reports whether it had to.
+func FromCodePage(text string) (string, bool) {
+	if utf8.ValidString(text) {
+		return text, false
+	}
+	var decoded strings.Builder
+	for i, r := range text {
+		if r == utf8.RuneError && !strings.HasPrefix(text[i:], "\ufffd") {
+			r = charmap.Windows1252.DecodeByte(text[i])
+		}
+		decoded.WriteRune(r)
+	}
+	return decoded.String(), true
+}
+
+// Legible returns a kept cell as UTF-8.
+func (s *Selection) Legible(cell string) string {
+	cell, guessed := FromCodePage(cell)
+	if guessed {
+		s.GuessedEncoding.Store(true)
+	}
+	return cell
+}

@@ -1,0 +1,78 @@
+package decode
+
+import (
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/geohost/geohost/internal/format/numeral"
+	"github.com/geohost/geohost/sdk"
+)
+
+func Invalid(format string, args ...any) error { return sdk.Errorf(sdk.ErrInvalid, format, args...) }
+
+// Fault is something wrong at one place in a file.
+type Fault struct {
+	Place   string
+	Field   int // or noField
+	Problem string
+}
+
+func (f *Fault) Error() string { return f.Place + ": " + f.Problem }
+
+// NotANumber is the fault of a cell that holds text.
+func NotANumber(place string, field int, text string) *Fault {
+	if text = strings.TrimSpace(text); text == "" {
+		return &Fault{place, field, "the cell is empty, but a number is needed"}
+	}
+	if strings.ContainsAny(text, ".,") && numeral.Classify(strings.ReplaceAll(text, ".", ",")) == numeral.Number {
+		return &Fault{place, field, fmt.Sprintf("%q is not a number as it stands; check --decimal and --delimiter", Clip(text))}
+	}
+	return &Fault{place, field, fmt.Sprintf("%q is not a number", Clip(text))}
+}
+
+// FaultAt returns a fault that concerns no one column.
+func FaultAt(place, problem string) *Fault { return &Fault{place, NoField, problem} }
+
+func LinePlace(line int) string { return "line " + strconv.Itoa(line) }
+
+// Truncated names an early end of the file as such.
+func Truncated(err error, what string) error {
+	if err == io.EOF || err == io.ErrUnexpectedEOF {
+		return Invalid("it is truncated: it ends in %s", what)
+	}
+	return err
+}
+
+// Abridge lists names, leaving out the middle of a long list.
+func Abridge(names []string) string {
+	const most = 8
+	var shown []string
+	for i, name := range names {
+		if i < most-2 || i >= len(names)-2 {
+			shown = append(shown, Printable(name))
+		} else if i == most-2 {
+			shown = append(shown, "...")
+		}
+	}
+	return strings.Join(shown, ", ")
+}
+
+// Printable makes a name from a file short, and safe for a terminal.
+func Printable(name string) string {
+	name = Clip(name)
+	if strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsPrint(r) || r == unicode.ReplacementChar }) {
+		return strconv.Quote(name)
+	}
+	return name
+}
+
+func Clip(text string) string {
+	const most = 60
+	if short := fmt.Sprintf("%.*s", most, text); len(short) < len(text) {
+		return short + "..."
+	}
+	return text
+}

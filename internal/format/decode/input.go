@@ -1,0 +1,133 @@
+package decode
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/geohost/geohost/internal/tempdir"
+	"github.com/geohost/geohost/sdk"
+)
+
+// headSize covers the magic bytes of any format.
+const headSize = 16
+
+// Input is the bytes of a file, a pipe or standard input.
+type Input struct {
+	io.Reader
+	Name      string // for messages
+	Extension string // in lower case, with its dot
+	Head      []byte // the first bytes, which Read still yields
+	// size is set for a regular file, and file too while its bytes are read as they are.
+	file     *os.File
+	Size     int64
+	cleanups []func() error
+	stamp    stamp
+}
+
+func OpenInput(ctx context.Context, path string, stdin io.Reader) (*Input, error) {
+	in := &Input{Reader: stdin, Name: "standard input"}
+	if path != "-" {
+		if err := in.openPath(path); err != nil {
+			if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+				err = pathErr.Err
+			}
+			return nil, in.unreadable(err)
+		}
+	} else if stdin == nil {
+		return nil, Invalid("there is no standard input to read")
+	}
+	in.stamp = stampOf(in.Reader)
+	if in.file == nil {
+		in.makeInterruptible(ctx)
+	}
+	if err := in.peek(); err != nil {
+		err = in.unreadable(err)
+		return nil, cmp.Or(ctx.Err(), err)
+	}
+	return in, nil
+}
+
+func (in *Input) peek() (err error) {
+	in.Head, err = io.ReadAll(io.LimitReader(in.Reader, headSize))
+	in.Reader = io.MultiReader(bytes.NewReader(in.Head), in.Reader)
+	return err
+}
+
+// replace makes the input yield a decoded form of itself.
+func (in *Input) replace(decoded io.Reader) error {
+	in.Reader, in.file = decoded, nil
+	return in.peek()
+}
+
+func (in *Input) openPath(path string) error {
+	in.Name, in.Extension = path, strings.ToLower(filepath.Ext(path))
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	in.Reader, in.cleanups = file, append(in.cleanups, file.Close)
+	info, err := file.Stat()
+	switch {
+	case err != nil:
+		return err
+	case info.IsDir():
+		return errors.New("it is a folder")
+	case info.Mode().IsRegular():
+		in.file, in.Size = file, info.Size()
+	}
+	return nil
+}
+
+// unreadable closes the input, and says why it cannot be used.
+func (in *Input) unreadable(cause error) error {
+	_ = in.Close()
+	return sdk.Errorf(sdk.ErrInvalid, "cannot read %s: %w", in.Name, cause)
+}
+
+// makeInterruptible lets ctx end a read from a source that has fallen silent.
+func (in *Input) makeInterruptible(ctx context.Context) {
+	source := in.Reader
+	reader, writer := io.Pipe()
+	go func() {
+		_, err := io.Copy(writer, source)
+		writer.CloseWithError(err)
+	}()
+	stop := context.AfterFunc(ctx, func() { writer.CloseWithError(ctx.Err()) })
+	in.Reader = reader
+	in.cleanups = append(in.cleanups, func() error {
+		stop()
+		return reader.Close()
+	})
+}
+
+// Whole gives random access to an input not yet read, and so its true size.
+// A stream is first copied to a temporary file.
+func (in *Input) Whole() (*io.SectionReader, error) {
+	if in.file != nil {
+		return io.NewSectionReader(in.file, 0, in.Size), nil
+	}
+	spool, err := tempdir.Create()
+	if err != nil {
+		return nil, err
+	}
+	in.cleanups = append(in.cleanups, spool.Close)
+	if os.Remove(spool.Name()) != nil { // not every system can remove an open file
+		in.cleanups = append(in.cleanups, func() error { return os.Remove(spool.Name()) })
+	}
+	size, err := io.Copy(spool, in.Reader)
+	return io.NewSectionReader(spool, 0, size), err
+}
+
+func (in *Input) Close() (err error) {
+	for _, cleanup := range in.cleanups {
+		err = errors.Join(err, cleanup())
+	}
+	return err
+}

@@ -1,0 +1,72 @@
+package decode
+
+import (
+	"strconv"
+	"sync/atomic"
+
+	"github.com/geohost/geohost/sdk"
+)
+
+// Schema describes the columns that a file offers.
+type Schema struct {
+	Fields []Field
+	// Named is false where columns have only positions.
+	Named bool
+	// PositionWidth, if not 0, says that by the format's convention only so many
+	// columns, from positionStart on, are coordinates.
+	PositionStart, PositionWidth int
+	// Coords, unless nil, are the fields that the format itself makes the coordinates.
+	Coords []int
+	// Empty is true if there are no rows.
+	Empty bool
+	// Rows is their number if the file states it, and else 0.
+	Rows int64
+}
+
+type Field struct {
+	Name    string
+	Numeric bool
+}
+
+// Label returns what a user would type for a field: its name, else its position.
+func (s Schema) Label(field int) string {
+	if name := s.Fields[field].Name; name != "" {
+		return name
+	}
+	return strconv.Itoa(field)
+}
+
+func (s Schema) Labels(fields []int) []string {
+	var labels []string
+	for _, field := range fields {
+		labels = append(labels, s.Label(field))
+	}
+	return labels
+}
+
+const NoField = -1
+
+// Selection says which fields of a schema are read, and as what.
+type Selection struct {
+	Coords, Keep   []int
+	Weight, Radius int // or noField
+	SkipInvalid    bool
+	// GuessedEncoding is set once kept text turns out not to be UTF-8.
+	GuessedEncoding *atomic.Bool
+}
+
+// NewBatch returns an empty batch in which just the chosen columns are not nil.
+func (s *Selection) NewBatch() Batch {
+	var batch Batch
+	batch.Points = sdk.Points{Dim: len(s.Coords), Coords: []float64{}}
+	if s.Weight != NoField {
+		batch.Weights = []float64{}
+	}
+	if s.Radius != NoField {
+		batch.Radii = []float64{}
+	}
+	for range s.Keep {
+		batch.Kept = append(batch.Kept, sdk.Strings{})
+	}
+	return batch
+}

@@ -1,0 +1,71 @@
+package json
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/columns"
+	"github.com/geohost/geohost/internal/format/decode"
+)
+
+func (p *parser) cell(key string) string {
+	if i := slices.IndexFunc(p.cells, func(cell jsonCell) bool { return cell.key == key }); i >= 0 {
+		return p.cells[i].text
+	}
+	return ""
+}
+
+var geometries = []string{"Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon"}
+
+// mayBeCollection reports whether the object read so far, at its key "features", is a FeatureCollection and not a row.
+func (p *parser) mayBeCollection() bool {
+	if kind := p.cell("type"); kind != "" {
+		return kind == "FeatureCollection"
+	}
+	var keys []string
+	for _, cell := range p.cells {
+		keys = append(keys, cell.key)
+	}
+	return !p.lines && !columns.NamesCoordinates(keys) && p.tokens.More() && p.peek() == '{'
+}
+
+// finishObject makes a row of an object, or a row of each point if it is GeoJSON.
+func (p *parser) finishObject() error {
+	kind, path := p.cell("type"), "coordinates."
+	if kind == "Feature" {
+		kind, path = p.cell("geometry.type"), "geometry.coordinates."
+	} else if !slices.ContainsFunc(p.cells, func(cell jsonCell) bool { return strings.HasPrefix(cell.key, path) }) || !slices.Contains(geometries, kind) {
+		p.pending = append(p.pending, p.cells)
+		return nil
+	}
+	if p.geo = true; kind != "Point" && kind != "MultiPoint" && kind != "" {
+		if p.skipInvalid {
+			p.pending = append(p.pending, []jsonCell{{"lon", ""}, {"lat", ""}})
+			return nil
+		}
+		return decode.Invalid("row %d is a %s, but only points are read (--skip-invalid drops the rest)", p.rows, decode.Printable(decode.Clip(kind)))
+	}
+	var properties []jsonCell
+	positions := map[string]string{}
+	for _, cell := range p.cells {
+		if name, ok := strings.CutPrefix(cell.key, "properties."); ok && name != "lon" && name != "lat" || cell.key == "id" {
+			properties = append(properties, jsonCell{name, cell.text})
+		} else if index, ok := strings.CutPrefix(cell.key, path); ok {
+			positions[index] = cell.text
+		}
+	}
+	add := func(prefix string) {
+		p.pending = append(p.pending, append([]jsonCell{{"lon", positions[prefix+"0"]}, {"lat", positions[prefix+"1"]}}, properties...))
+	}
+	if kind != "MultiPoint" {
+		add("")
+	}
+	for i := 0; kind == "MultiPoint" && positions[fmt.Sprint(i, ".0")] != ""; i++ {
+		if i*len(properties) > decode.MaxLine/8 {
+			return decode.Invalid("row %d is too large", p.rows)
+		}
+		add(fmt.Sprint(i, "."))
+	}
+	return nil
+}

@@ -1,0 +1,135 @@
+package json
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/numeral"
+)
+
+// sampleRows is how many leading rows of JSON decide its columns.
+const sampleRows = 1000
+
+// sampleCells bounds the cells of those rows, for files with many columns.
+const sampleCells = 1 << 18
+
+// jsonRows presents JSON's rows as a table whose columns are the keys of the first rows.
+type jsonRows struct {
+	parser  *parser
+	columns map[string]int
+	// sampled holds the rows read ahead, and err what followed them.
+	sampled [][]jsonCell
+	err     error
+	taken   int
+	values  []string
+	// awaited holds the columns that were asked for, and that no row has had yet.
+	awaited map[string]bool
+}
+
+func Open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema, error) {
+	j := &jsonRows{parser: newParser(in, opts), columns: map[string]int{}, awaited: map[string]bool{}}
+	j.sample()
+	var names []string
+	add := func(name string) {
+		if _, known := j.columns[name]; !known {
+			j.columns[name], names = len(names), append(names, name)
+		}
+	}
+	for _, row := range j.sampled[:min(len(j.sampled), sampleRows)] {
+		for _, cell := range row {
+			add(cell.key)
+		}
+	}
+	switch {
+	case j.err != nil && j.err != io.EOF:
+		return nil, decode.Schema{}, j.err
+	case len(names) > decode.MaxFields:
+		return nil, decode.Schema{}, decode.Invalid("it has more than the limit of %d columns", decode.MaxFields)
+	}
+	// A column that is asked for may first appear further down.
+	for _, name := range opts.Attributes {
+		if j.err == nil && name != "" && !j.parser.arrays && !slices.ContainsFunc(names, func(n string) bool { return strings.EqualFold(n, name) }) {
+			add(name)
+			j.awaited[name] = true
+		}
+	}
+	j.values = make([]string, len(names))
+	rows := make([][]string, min(len(j.sampled), sampleRows, sampleCells/(len(names)+1)+1))
+	for i, row := range j.sampled[:len(rows)] {
+		j.spread(row)
+		rows[i] = slices.Clone(j.values)
+	}
+	s := decode.Schema{Named: !j.parser.arrays, Empty: len(rows) == 0}
+	for i, name := range names {
+		hasValue := slices.ContainsFunc(rows, func(row []string) bool { return row[i] != "" })
+		numeric := hasValue && numeral.IsNumericColumn(len(rows), func(row int) string { return rows[row][i] })
+		s.Fields = append(s.Fields, decode.Field{Numeric: numeric})
+		if s.Named {
+			s.Fields[i].Name = name
+		}
+	}
+	if j.parser.geo && len(rows) > 0 {
+		s.Coords = []int{j.columns["lon"], j.columns["lat"]}
+	}
+	return &decode.RowDecoder{Source: j}, s, nil
+}
+
+// sample reads the first rows ahead.
+func (j *jsonRows) sample() {
+	for cells := 0; len(j.sampled) < sampleRows && (cells < sampleCells || len(j.sampled) < 2) && j.err == nil; {
+		var row []jsonCell
+		if row, j.err = j.parser.next(); j.err == nil {
+			j.sampled, cells = append(j.sampled, slices.Clone(row)), cells+len(row)
+		}
+	}
+	if p := j.parser; len(j.sampled) == 1 && j.err == io.EOF && !p.listed && !p.lines && !p.arrays && !p.geo {
+		if rows, positional, err := unfold(j.sampled[0]); err != nil {
+			j.err = err
+		} else if rows != nil {
+			j.sampled, p.arrays = rows, positional
+		}
+	}
+}
+
+// spread lays a row's cells out by column, and reports whether all have one.
+func (j *jsonRows) spread(row []jsonCell) (fits bool) {
+	clear(j.values)
+	fits = true
+	for _, cell := range row {
+		if column, known := j.columns[cell.key]; known {
+			j.values[column] = cell.text
+			delete(j.awaited, cell.key)
+		} else {
+			fits = false
+		}
+	}
+	return fits
+}
+
+func (j *jsonRows) Next() (err error) {
+	var row []jsonCell
+	switch {
+	case len(j.sampled) > 0:
+		row, j.sampled = j.sampled[0], j.sampled[1:]
+	case j.err != nil:
+		return j.err
+	default:
+		row, err = j.parser.next()
+	}
+	if err == io.EOF && len(j.awaited) > 0 {
+		return decode.Invalid("no row has a column %q", slices.Min(slices.Collect(maps.Keys(j.awaited))))
+	}
+	if j.taken++; !j.spread(row) && j.parser.arrays {
+		return cmp.Or(err, error(decode.FaultAt(j.Place(j.taken-1), "it is longer than the rows before it")))
+	}
+	return err
+}
+
+func (j *jsonRows) Number(field int) (float64, bool) { return numeral.Parse([]byte(j.values[field])) }
+func (j *jsonRows) Text(field int) string            { return j.values[field] }
+func (*jsonRows) Place(row int) string               { return fmt.Sprint("row ", row) }

@@ -1,0 +1,42 @@
+package json
+
+import (
+	"bytes"
+
+	"golang.org/x/text/transform"
+)
+
+// nonFinite puts quotes around the NaN and Infinity that Python writes, which JSON lacks.
+type nonFinite struct{ inString, escaped bool }
+
+var nonFiniteWords = [][]byte{[]byte("NaN"), []byte("Infinity"), []byte("-Infinity")}
+
+func (f *nonFinite) Reset() { *f = nonFinite{} }
+
+func (f *nonFinite) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, err error) {
+next:
+	for nSrc < len(src) {
+		if len(dst)-nDst < len(`"-Infinity"`) {
+			return nDst, nSrc, transform.ErrShortDst
+		}
+		switch c := src[nSrc]; {
+		case f.inString:
+			f.inString, f.escaped = f.escaped || c != '"', !f.escaped && c == '\\'
+		case c == '"':
+			f.inString = true
+		case c == 'N' || c == 'I' || c == '-':
+			for _, word := range nonFiniteWords {
+				if bytes.HasPrefix(src[nSrc:], word) {
+					nDst, nSrc = nDst+copy(dst[nDst:], `"`+string(word)+`"`), nSrc+len(word)
+					continue next
+				}
+				if !atEOF && bytes.HasPrefix(word, src[nSrc:]) {
+					return nDst, nSrc, transform.ErrShortSrc
+				}
+			}
+		}
+		dst[nDst] = src[nSrc]
+		nDst, nSrc = nDst+1, nSrc+1
+	}
+	return nDst, nSrc, nil
+}

@@ -1,0 +1,76 @@
+package json
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/columns"
+	"github.com/geohost/geohost/internal/format/decode"
+)
+
+// indexedCell is a cell whose path, such as data.3.x, passes through a list, or an object with numbers for keys.
+type indexedCell struct{ index, rest, text string }
+
+// unfold finds the table in a file that is one object: columns side by side, or a list of rows
+// under a key, as pandas writes them. It returns nil if the object is itself a row.
+func unfold(object []jsonCell) (rows [][]jsonCell, positional bool, err error) {
+	lists, order := map[string][]indexedCell{}, []string(nil)
+	var plain, nested []string
+	for _, cell := range object {
+		path := strings.Split(cell.key, ".")
+		// The first part is a column's name where it and the second are both numbers.
+		at := slices.IndexFunc(path, isDigits)
+		if at == 0 && len(path) == 2 && isDigits(path[1]) {
+			at = 1
+		}
+		if at < 0 {
+			plain = append(plain, cell.key)
+			continue
+		}
+		list, rest := strings.Join(path[:at], "."), strings.Join(path[at+1:], ".")
+		if lists[list] == nil {
+			if order = append(order, list); rest != "" {
+				nested = append(nested, list)
+			}
+		}
+		lists[list] = append(lists[list], indexedCell{path[at], rest, cell.text})
+	}
+	if slices.Contains(nested, "data") {
+		nested = []string{"data"}
+	}
+	table := map[string]int{}
+	put := func(index, column, text string) {
+		if _, known := table[index]; !known {
+			table[index], rows = len(rows), append(rows, nil)
+		}
+		rows[table[index]] = append(rows[table[index]], jsonCell{column, text})
+	}
+	switch {
+	case columns.NamesCoordinates(plain) || len(nested) == 0 && len(lists) < 2:
+	case len(nested) > 1:
+		return nil, false, decode.Invalid("it holds several lists of rows (%s): save one as an array", decode.Abridge(slices.Sorted(maps.Keys(lists))))
+	case len(nested) == 1:
+		names := map[string]string{}
+		for _, name := range lists["columns"] {
+			names[name.index] = name.text
+		}
+		for _, cell := range lists[nested[0]] {
+			put(cell.index, cmp.Or(names[cell.rest], cell.rest), cell.text)
+		}
+		positional = len(names) == 0 && isDigits(rows[0][0].key)
+	default:
+		for _, column := range order {
+			if len(lists[column]) != len(lists[order[0]]) {
+				return nil, false, decode.Invalid("its lists %s and %s differ in length, so they are not columns", decode.Printable(order[0]), decode.Printable(column))
+			}
+			for _, cell := range lists[column] {
+				put(cell.index, column, cell.text)
+			}
+		}
+	}
+	return rows, positional, nil
+}
+
+func isDigits(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }

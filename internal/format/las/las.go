@@ -1,0 +1,120 @@
+package las
+
+import (
+	"encoding/binary"
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/records"
+)
+
+// Header is the part of the public header block that all of LAS 1.0 to 1.4 share.
+type Header struct {
+	Signature     [4]byte
+	_             [20]byte
+	Major, Minor  uint8
+	_             [68]byte
+	Size          uint16
+	PointsAt      uint32
+	_             uint32
+	Format        uint8
+	RecordSize    uint16
+	LegacyCount   uint32
+	_             [20]byte
+	Scale, Offset [3]float64
+}
+
+const (
+	// countAt is where LAS 1.4 keeps its 64-bit count of points.
+	countAt = 247
+	// Either top bit of the point format marks LAZ.
+	compressedBits = 0xc0
+)
+
+// recordSizes holds the least size of each point format's record.
+var recordSizes = []uint16{20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67}
+
+var ErrCompressed = decode.Invalid("it is compressed LAZ; convert it first, as with `laszip -i in.laz -o out.las` or `pdal translate in.laz out.las`")
+
+// points reads x, y, z, intensity and classification.
+type points struct {
+	*records.File
+	header      Header
+	count, read uint64
+	record      []byte
+}
+
+func Open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
+	file, err := records.Open(in)
+	p := &points{File: file}
+	if err == nil {
+		err = p.readHeader()
+	}
+	s := decode.Schema{Named: true, Empty: p.count == 0, Rows: int64(p.count)}
+	for _, name := range []string{"x", "y", "z", "intensity", "classification"} {
+		s.Fields = append(s.Fields, decode.Field{Name: name, Numeric: true})
+	}
+	return &decode.RowDecoder{Source: p, Count: int(min(p.count, 1<<31-1))}, s, err
+}
+
+func (p *points) readHeader() error {
+	h := &p.header
+	if err := binary.Read(p, binary.LittleEndian, h); err != nil {
+		return decode.Truncated(err, "its header")
+	}
+	switch {
+	case string(h.Signature[:]) != "LASF":
+		return decode.Invalid("it does not start as a LAS file does")
+	case h.Format&compressedBits != 0:
+		return ErrCompressed
+	case h.Major != 1 || h.Minor > 4:
+		return decode.Invalid("it is LAS %d.%d, not 1.0 to 1.4", h.Major, h.Minor)
+	case int(h.Format) >= len(recordSizes) || h.RecordSize < recordSizes[h.Format]:
+		return decode.Invalid("point format %d with records of %d bytes is not one that LAS defines", h.Format, h.RecordSize)
+	case int(h.PointsAt) < max(int(h.Size), binary.Size(h)):
+		return decode.Invalid("its points start inside its header")
+	}
+	p.count, p.record = uint64(h.LegacyCount), make([]byte, h.RecordSize)
+	if h.Minor == 4 && h.Size >= countAt+8 {
+		var count [8]byte
+		if _, err := p.Section.ReadAt(count[:], countAt); err != nil {
+			return decode.Truncated(err, "its header")
+		}
+		p.count = max(p.count, binary.LittleEndian.Uint64(count[:]))
+	}
+	if _, err := p.Discard(int(h.PointsAt) - binary.Size(h)); err != nil {
+		return decode.Truncated(err, "its header")
+	}
+	return p.Claim(p.count, "points", len(p.record))
+}
+
+func (p *points) Next() error {
+	if p.read == p.count {
+		return io.EOF
+	}
+	p.read++
+	_, err := io.ReadFull(p, p.record)
+	return decode.Truncated(err, "its points")
+}
+
+func (p *points) Number(field int) (float64, bool) {
+	switch {
+	case field < 3:
+		steps := float64(int32(binary.LittleEndian.Uint32(p.record[4*field:])))
+		return float64(steps*p.header.Scale[field]) + p.header.Offset[field], true
+	case field == 3:
+		return float64(binary.LittleEndian.Uint16(p.record[12:])), true
+	case p.header.Format >= 6:
+		return float64(p.record[16]), true
+	}
+	return float64(p.record[15] & 31), true // The top three bits are flags.
+}
+
+func (p *points) Text(field int) string {
+	x, _ := p.Number(field)
+	return strconv.FormatFloat(x, 'f', -1, 64)
+}
+
+func (*points) Place(row int) string { return fmt.Sprint("row ", row) }

@@ -1,0 +1,124 @@
+package npy
+
+import (
+	"encoding/binary"
+	"io"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/records"
+	"github.com/geohost/geohost/sdk"
+)
+
+const (
+	Magic = "\x93NUMPY"
+	// maxHeaderSize is far more than any plain matrix needs.
+	maxHeaderSize = 1 << 16
+)
+
+// The header is a Python dictionary, with these keys in any order. It is read
+// here because npyio allocates whatever length is claimed, and panics on damage.
+var (
+	descrPattern  = regexp.MustCompile(`['"]descr['"]\s*:\s*(\[|['"][^'"]*['"])`)
+	orderPattern  = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
+	shapePattern  = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([^)]*)\)`)
+	scalarPattern = regexp.MustCompile(`^[<>|=]?(f[248]|[iu][1248])$`)
+)
+
+type npyHeader struct {
+	records.Scalar
+	fortran       bool
+	height, width int
+	dataStart     int64
+}
+
+// readHeader returns a header only if the file holds just the matrix that it claims.
+func readHeader(file *io.SectionReader) (h npyHeader, err error) {
+	text, dataStart, err := headerText(file)
+	if err != nil {
+		return h, err
+	}
+	descr, order, shape := descrPattern.FindStringSubmatch(text), orderPattern.FindStringSubmatch(text), shapePattern.FindStringSubmatch(text)
+	if descr == nil || order == nil || shape == nil {
+		return h, decode.Invalid("its .npy header is damaged")
+	}
+	h.fortran, h.dataStart = order[1] == "True", dataStart
+	if h.Scalar, err = parseScalar(strings.Trim(descr[1], `'"`)); err != nil {
+		return h, err
+	}
+	if h.height, h.width, err = parseShape(shape[1]); err != nil {
+		return h, err
+	}
+	switch need, have := int64(h.height)*int64(h.width*h.Size), file.Size()-dataStart; {
+	case have < need:
+		return h, decode.Invalid("it is truncated: its header claims %d by %d values, or %d bytes, but %d follow", h.height, h.width, need, have)
+	case have > need:
+		return h, decode.Invalid("%d bytes follow its %d by %d values: a .npy file must hold one array", have-need, h.height, h.width)
+	}
+	return h, nil
+}
+
+func headerText(file *io.SectionReader) (text string, end int64, err error) {
+	raw, err := io.ReadAll(io.NewSectionReader(file, 0, maxHeaderSize))
+	if err != nil {
+		return "", 0, err
+	}
+	const lengthAt = len(Magic) + 2
+	var start int64
+	switch {
+	case !strings.HasPrefix(string(raw), Magic):
+		return "", 0, decode.Invalid("it does not start as a NumPy .npy file does")
+	case len(raw) < lengthAt+4:
+		return "", 0, decode.Invalid("it is truncated in its .npy header")
+	}
+	switch version := raw[len(Magic)]; version {
+	case 1:
+		start, end = int64(lengthAt+2), int64(binary.LittleEndian.Uint16(raw[lengthAt:]))
+	case 2, 3:
+		start, end = int64(lengthAt+4), int64(binary.LittleEndian.Uint32(raw[lengthAt:]))
+	default:
+		return "", 0, decode.Invalid("it has .npy version %d, but only 1 to 3 can be read", version)
+	}
+	switch end += start; {
+	case end > file.Size():
+		return "", 0, decode.Invalid("it is truncated in its .npy header")
+	case end > int64(len(raw)):
+		return "", 0, decode.Invalid("its .npy header is longer than the limit of %d bytes", maxHeaderSize)
+	}
+	return string(raw[start:end]), end, nil
+}
+
+func parseScalar(descr string) (records.Scalar, error) {
+	match := scalarPattern.FindStringSubmatch(descr)
+	switch {
+	case descr == "[":
+		return records.Scalar{}, decode.Invalid("it holds a structured array: save a plain matrix, such as numpy.column_stack makes")
+	case match == nil:
+		return records.Scalar{}, decode.Invalid("its values are of type %q: save them as float32, float64 or integers", decode.Clip(descr))
+	}
+	bigEndian := descr[0] == '>' || descr[0] != '<' && records.NativeFloat64.BigEndian
+	return records.Scalar{Kind: match[1][0], Size: int(match[1][1] - '0'), BigEndian: bigEndian}, nil
+}
+
+// parseShape takes a vector for a matrix of one column.
+func parseShape(tuple string) (height, width int, err error) {
+	axes := strings.Fields(strings.ReplaceAll(tuple, ",", " "))
+	if len(axes) != 1 && len(axes) != 2 {
+		return 0, 0, decode.Invalid("its array has %d axes: reshape it to one row for each point", len(axes))
+	}
+	shape := [2]uint64{1, 1}
+	for i, axis := range axes {
+		if shape[i], err = strconv.ParseUint(strings.TrimSuffix(axis, "L"), 10, 64); err != nil {
+			return 0, 0, decode.Invalid("its .npy header is damaged: the shape is %q", decode.Clip(tuple))
+		}
+	}
+	switch {
+	case shape[0] > sdk.MaxRows:
+		return 0, 0, decode.Invalid("its header claims %d rows, more than the limit of %d", shape[0], sdk.MaxRows)
+	case shape[1] > decode.MaxFields:
+		return 0, 0, decode.Invalid("its header claims %d columns, but points have at most %d dimensions; is the matrix transposed?", shape[1], sdk.MaxDim)
+	}
+	return int(shape[0]), int(shape[1]), nil
+}

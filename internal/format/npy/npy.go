@@ -1,0 +1,124 @@
+package npy
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"unsafe"
+
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/records"
+)
+
+// blockSize is how many bytes are read at once: few enough to be checked while in cache.
+const blockSize = 512 << 10
+
+// decoder reads a NumPy matrix with one row for each point.
+type decoder struct {
+	npyHeader
+	file   io.ReaderAt
+	chosen *decode.Selection
+	// direct says that the file's bytes are the coordinates, as they stand.
+	direct bool
+	// The latest take was of rows from to to-1.
+	from, to int
+	raw      []byte
+}
+
+func Open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
+	file, err := in.Whole()
+	if err != nil {
+		return nil, decode.Schema{}, err
+	}
+	header, err := readHeader(file)
+	if err != nil {
+		return nil, decode.Schema{}, err
+	}
+	s := decode.Schema{Fields: slices.Repeat([]decode.Field{{Numeric: true}}, header.width), Empty: header.height == 0, Rows: int64(header.height)}
+	return &decoder{npyHeader: header, file: file}, s, nil
+}
+
+func (d *decoder) Advance(chosen *decode.Selection) (ready, expected int, err error) {
+	if d.chosen == nil {
+		d.chosen = chosen
+		d.direct = d.Scalar == records.NativeFloat64 && !d.fortran && len(chosen.Coords) == d.width && slices.IsSorted(chosen.Coords) &&
+			chosen.Weight == decode.NoField && chosen.Radius == decode.NoField && len(chosen.Keep) == 0
+	}
+	if d.to == d.height {
+		return 0, 0, io.EOF
+	}
+	ready = blockSize / (d.width * d.Size)
+	if d.fortran {
+		ready = max(ready, 128) // each column costs a read
+	}
+	return min(ready, d.height-d.to), d.height - d.to, nil
+}
+
+func (d *decoder) Take(dst *decode.Batch, n int) error {
+	d.from, d.to = d.to, d.to+n
+	dim := dst.Points.Dim
+	coords := lengthen(&dst.Points.Coords, n*dim)
+	if d.direct {
+		return d.readValues(unsafe.Slice((*byte)(unsafe.Pointer(&coords[0])), 8*len(coords)), d.from*d.width)
+	}
+	if err := d.readRaw(); err != nil {
+		return err
+	}
+	rowStep, fieldStep := d.width*d.Size, d.Size
+	if d.fortran {
+		rowStep, fieldStep = d.Size, n*d.Size
+	}
+	convert := func(column []float64, stride, field int) {
+		for row := range n {
+			column[row*stride] = d.Float(d.raw[row*rowStep+field*fieldStep:])
+		}
+	}
+	for axis, field := range d.chosen.Coords {
+		convert(coords[axis:], dim, field)
+	}
+	if d.chosen.Weight != decode.NoField {
+		convert(lengthen(&dst.Weights, n), 1, d.chosen.Weight)
+	}
+	if d.chosen.Radius != decode.NoField {
+		convert(lengthen(&dst.Radii, n), 1, d.chosen.Radius)
+	}
+	for i, field := range d.chosen.Keep {
+		for row := range n {
+			dst.Kept[i] = append(dst.Kept[i], d.Text(d.raw[row*rowStep+field*fieldStep:]))
+		}
+	}
+	return nil
+}
+
+// readRaw loads the rows being taken, in the file's own order.
+func (d *decoder) readRaw() error {
+	columnSize := (d.to - d.from) * d.Size
+	d.raw = slices.Grow(d.raw[:0], d.width*columnSize)[:d.width*columnSize]
+	if !d.fortran {
+		return d.readValues(d.raw, d.from*d.width)
+	}
+	for field := range d.width {
+		if err := d.readValues(d.raw[field*columnSize:][:columnSize], field*d.height+d.from); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// readValues fills raw, starting at the value of index first.
+func (d *decoder) readValues(raw []byte, first int) error {
+	_, err := d.file.ReadAt(raw, d.dataStart+int64(first)*int64(d.Size))
+	if err == io.EOF {
+		return decode.Invalid("it was truncated while being read")
+	}
+	return err
+}
+
+func (d *decoder) Place(i int) string { return fmt.Sprintf("row %d", d.from+i) }
+
+// lengthen extends a column into its spare capacity, and returns the new part.
+func lengthen(column *[]float64, n int) []float64 {
+	old := len(*column)
+	*column = (*column)[:old+n]
+	return (*column)[old:]
+}

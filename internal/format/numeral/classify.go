@@ -1,0 +1,54 @@
+package numeral
+
+import (
+	"math"
+	"slices"
+	"strings"
+)
+
+type Kind int
+
+const (
+	Missing Kind = iota
+	Number
+	Word
+)
+
+// Classify takes numbers joined by a separator, such as 1,5, for a number: they are meant as data.
+func Classify(cell string) Kind {
+	if slices.Contains([]string{"na", "n/a", "null", "none"}, strings.ToLower(cell)) || slices.Contains(SpreadsheetErrors, cell) {
+		return Missing
+	}
+	kind := Missing
+	for part := range strings.FieldsFuncSeq(Typography.Replace(cell), func(r rune) bool { return strings.ContainsRune(",; \t", r) }) {
+		x, ok := Parse([]byte(part))
+		if !ok {
+			return Word
+		}
+		if math.Abs(x) <= math.MaxFloat64 {
+			kind = Number
+		}
+	}
+	return kind
+}
+
+// IsNumericColumn reports whether a column has any number, or no word. So a column
+// with gaps or stray words fails at their line, rather than being left out.
+func IsNumericColumn(rows int, cell func(row int) string) bool {
+	hasWord := false
+	for row := range rows {
+		switch Classify(cell(row)) {
+		case Number:
+			return true
+		case Word:
+			hasWord = true
+		}
+	}
+	return !hasWord
+}
+
+// Typography undoes what word processors and spreadsheets do to a number.
+var Typography = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " ", "\xa0", " ")
+
+// SpreadsheetErrors look like comments, but stand where a value should.
+var SpreadsheetErrors = []string{"#N/A", "#VALUE!", "#DIV/0!", "#REF!", "#NUM!", "#NAME?", "#NULL!"}

@@ -1,0 +1,174 @@
+package pcd
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/records"
+	"github.com/geohost/geohost/internal/memory"
+)
+
+func Open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
+	file, err := records.Open(in)
+	header := map[string][]string{}
+	if err == nil {
+		err = file.Header(func(keyword string, words []string) (bool, error) {
+			header[keyword] = words
+			return keyword == "data", nil
+		})
+	}
+	r := &records.Table{File: file, What: "points"}
+	var widths []int
+	if err == nil {
+		r.Properties, widths, err = parseProperties(header)
+	}
+	if err == nil {
+		r.Count, err = parseCount(header)
+	}
+	if err != nil {
+		return nil, decode.Schema{}, err
+	}
+	switch encoding := strings.ToLower(strings.Join(header["data"], " ")); encoding {
+	case "ascii":
+		r.ASCII = true
+	case "binary":
+	case "binary_compressed":
+		if r.File, err = unpack(file, widths, r.Count); err != nil {
+			return nil, decode.Schema{}, err
+		}
+	default:
+		return nil, decode.Schema{}, decode.Invalid("DATA %q is not ascii, binary or binary_compressed", decode.Clip(encoding))
+	}
+	return r.Open()
+}
+
+// parseProperties returns a property for each value of a point, and the bytes of each field.
+func parseProperties(header map[string][]string) (properties []records.Property, widths []int, err error) {
+	names := slices.Concat(header["fields"], header["columns"])
+	column := func(keyword, usual string) []string {
+		if header[keyword] == nil {
+			return slices.Repeat([]string{usual}, len(names))
+		}
+		return header[keyword]
+	}
+	sizes, types, counts := column("size", "4"), column("type", "F"), column("count", "1")
+	if len(names) == 0 || len(sizes) != len(names) || len(types) != len(names) || len(counts) != len(names) {
+		return nil, nil, decode.Invalid("its FIELDS, SIZE, TYPE and COUNT lines do not match")
+	}
+	for i, name := range names {
+		size, _ := strconv.Atoi(sizes[i])
+		count, _ := strconv.Atoi(counts[i])
+		kind := strings.ToLower(types[i])
+		if !slices.Contains([]string{"f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8"}, fmt.Sprint(kind, size)) || len(kind) != 1 ||
+			count < 1 || count > decode.MaxFields-len(properties) {
+			return nil, nil, decode.Invalid("field %q has a size, type or count that PCD does not allow", decode.Clip(name))
+		}
+		for j := range count {
+			p := records.Property{Name: name, Scalar: records.Scalar{Kind: kind[0], Size: size}}
+			if count > 1 {
+				p.Name = fmt.Sprint(name, "_", j)
+			}
+			properties = append(properties, p)
+		}
+		widths = append(widths, size*count)
+	}
+	return properties, widths, nil
+}
+
+func parseCount(header map[string][]string) (uint64, error) {
+	factors := header["points"]
+	if factors == nil {
+		factors = slices.Concat(header["width"], header["height"])
+	}
+	count := uint64(1)
+	for _, text := range factors {
+		factor, err := strconv.ParseUint(text, 10, 32)
+		if err != nil || len(factors) > 2 {
+			return 0, decode.Invalid("its header claims %q points", decode.Clip(text))
+		}
+		count *= factor
+	}
+	if len(factors) == 0 {
+		return 0, decode.Invalid("its header does not say how many points it holds")
+	}
+	return count, nil
+}
+
+// unpack returns as plain records the data that is stored field by field and compressed.
+func unpack(file *records.File, widths []int, count uint64) (*records.File, error) {
+	var sizes struct{ Packed, Unpacked uint32 }
+	if err := binary.Read(file, binary.LittleEndian, &sizes); err != nil {
+		return nil, decode.Truncated(err, "its header")
+	}
+	if err := file.Claim(uint64(sizes.Packed), "compressed bytes", 1); err != nil {
+		return nil, err
+	}
+	record := 0
+	for _, width := range widths {
+		record += width
+	}
+	if count != uint64(sizes.Unpacked)/uint64(record) {
+		return nil, decode.Invalid("its header claims %d points, but its data unpacks to %d bytes", count, sizes.Unpacked)
+	}
+	// Even a file of queries is unpacked whole, and then copied point by point.
+	unpacked := min(int64(sizes.Unpacked), maxLZFRatio*int64(sizes.Packed))
+	if size := int64(sizes.Packed) + 2*unpacked; size >= decode.LargeAllocation {
+		if err := memory.Check(memory.Need{Address: size, Resident: size}); err != nil {
+			return nil, fmt.Errorf("unpacking its %d points needs %w", count, err)
+		}
+	}
+	packed := make([]byte, sizes.Packed)
+	if _, err := io.ReadFull(file, packed); err != nil {
+		return nil, decode.Truncated(err, "its points")
+	}
+	byField, ok := unpackLZF(packed, int(sizes.Unpacked))
+	if !ok {
+		return nil, decode.Invalid("its compressed data is damaged")
+	}
+	byPoint, offset := make([]byte, len(byField)), 0
+	for _, width := range widths {
+		for point := range int(count) {
+			byField = byField[copy(byPoint[point*record+offset:][:width], byField):]
+		}
+		offset += width
+	}
+	section := io.NewSectionReader(bytes.NewReader(byPoint), 0, int64(len(byPoint)))
+	return records.NewFile(section), nil
+}
+
+// maxLZFRatio bounds how far LZF expands: its longest copy, of 264 bytes, is written in 3.
+const maxLZFRatio = 264 / 3
+
+// unpackLZF decodes LZF, and reports whether that gave exactly size bytes. It
+// allocates no more than packed could yield, whatever size is.
+func unpackLZF(packed []byte, size int) (out []byte, ok bool) {
+	out = make([]byte, 0, min(size, maxLZFRatio*len(packed)))
+	for len(packed) > 1 && len(out) < size {
+		control := int(packed[0])
+		if packed = packed[1:]; control < 32 { // a run of literal bytes
+			if control >= len(packed) {
+				return nil, false
+			}
+			out, packed = append(out, packed[:control+1]...), packed[control+1:]
+			continue
+		}
+		length := control>>5 + 2 // a copy of earlier output
+		if length == 9 && len(packed) > 1 {
+			length, packed = length+int(packed[0]), packed[1:]
+		}
+		from := len(out) - (control&31<<8 | int(packed[0])) - 1
+		if packed = packed[1:]; from < 0 {
+			return nil, false
+		}
+		for i := range length {
+			out = append(out, out[from+i])
+		}
+	}
+	return out, len(out) == size
+}

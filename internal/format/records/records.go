@@ -1,0 +1,245 @@
+package records
+
+import (
+	"bufio"
+	"bytes"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/numeral"
+)
+
+// maxHeaderLines bounds the header of a point cloud.
+const maxHeaderLines = 2 * decode.MaxFields
+
+// File is a point-cloud file, whose size is known, read from start to end.
+type File struct {
+	*bufio.Reader
+	Section *io.SectionReader
+	// line is the number of lines read.
+	line int
+}
+
+func Open(in *decode.Input) (*File, error) {
+	file, err := in.Whole()
+	return NewFile(file), err
+}
+
+// NewFile starts at the first byte of file.
+func NewFile(file *io.SectionReader) *File {
+	return &File{Reader: bufio.NewReaderSize(file, decode.BlockSize), Section: file}
+}
+
+// left returns how many bytes are unread.
+func (c *File) left() int64 {
+	offset, _ := c.Section.Seek(0, io.SeekCurrent) // It cannot fail on a section.
+	return c.Section.Size() - offset + int64(c.Buffered())
+}
+
+// Claim refuses a count of things, each of at least so many bytes, that the rest of the file cannot hold.
+func (c *File) Claim(count uint64, what string, each int) error {
+	if count > uint64(c.left())/uint64(max(each, 1)) {
+		return decode.Invalid("it is truncated, or its header is wrong: %d %s do not fit in the %d bytes that follow", count, what, c.left())
+	}
+	return nil
+}
+
+// words returns those of the next line that has any. They last until the next read.
+func (c *File) words(words [][]byte) ([][]byte, error) {
+	for words = words[:0]; len(words) == 0; c.line++ {
+		line, err := c.ReadSlice('\n')
+		for err == bufio.ErrBufferFull && len(line) <= decode.MaxLine {
+			var more []byte
+			line = bytes.Clone(line)
+			more, err = c.ReadSlice('\n')
+			line = append(line, more...)
+		}
+		if len(line) > decode.MaxLine {
+			return nil, decode.FaultAt(decode.LinePlace(c.line+1), decode.ErrLongLine.Error())
+		}
+		if err != nil && (err != io.EOF || len(line) == 0) {
+			return nil, err
+		}
+		for word := range bytes.FieldsSeq(bytes.TrimPrefix(line, []byte("\ufeff"))) {
+			words = append(words, word)
+		}
+	}
+	return words, nil
+}
+
+// Header passes each line's first word, in lower case, and its other words to take, until that says it was the last.
+func (c *File) Header(take func(keyword string, rest []string) (last bool, err error)) error {
+	for c.line < maxHeaderLines {
+		words, err := c.words(nil)
+		if err != nil {
+			return decode.Truncated(err, "its header")
+		}
+		var rest []string
+		for _, word := range words[1:] {
+			rest = append(rest, string(word))
+		}
+		if last, err := take(strings.ToLower(string(words[0])), rest); err != nil {
+			return decode.FaultAt(decode.LinePlace(c.line), err.Error())
+		} else if last {
+			return nil
+		}
+	}
+	return decode.Invalid("its header does not end")
+}
+
+// Property is one value of a record, or a list of them.
+type Property struct {
+	Name string
+	Scalar
+	// Length, if its size is not 0, is the type of the count that a list starts with.
+	Length Scalar
+}
+
+func (p Property) isList() bool { return p.Length.Size > 0 }
+
+// Table reads so many records, each the given properties, as text lines or packed.
+type Table struct {
+	*File
+	Properties []Property
+	ASCII      bool
+	Count      uint64
+	What       string
+
+	read uint64
+	// firstLine is the line of the first record, from which others are named if no blank lines come between.
+	firstLine int
+	// size is that of a packed record without lists, or else 0.
+	size   int
+	values [][]byte
+	split  [][]byte
+	raw    []byte
+}
+
+// Start checks that the records can fit, and lays out their values.
+func (r *Table) Start() error {
+	r.values, r.firstLine = make([][]byte, len(r.Properties)), r.line+1
+	least, fixed := 0, true
+	for _, p := range r.Properties {
+		if fixed = fixed && !p.isList(); p.isList() {
+			least += p.Length.Size
+		} else {
+			least += p.Size
+		}
+	}
+	r.raw = make([]byte, 0, 8*len(r.Properties))
+	switch {
+	case r.ASCII:
+		// A digit and a blank for each value, but for the last.
+		return r.Claim(r.Count, r.What, 2*len(r.Properties)-1)
+	case fixed:
+		r.size, r.raw = least, make([]byte, least)
+		for i, offset := 0, 0; i < len(r.values); i++ {
+			r.values[i], offset = r.raw[offset:], offset+r.Properties[i].Size
+		}
+	}
+	return r.Claim(r.Count, r.What, least)
+}
+
+func (r *Table) Next() (err error) {
+	if r.read == r.Count {
+		return io.EOF
+	}
+	switch {
+	case r.ASCII:
+		err = r.nextLine()
+	case r.size > 0:
+		_, err = io.ReadFull(r, r.raw)
+	default:
+		err = r.nextWithLists()
+	}
+	if r.read++; err != nil {
+		return decode.Truncated(err, fmt.Sprintf("number %d of its %d %s", r.read, r.Count, r.What))
+	}
+	return nil
+}
+
+func (r *Table) nextLine() (err error) {
+	if r.split, err = r.words(r.split); err != nil {
+		return err
+	}
+	at := 0
+	for i, p := range r.Properties {
+		if at >= len(r.split) {
+			return decode.FaultAt(decode.LinePlace(r.line), "the line has fewer values than the header says")
+		}
+		if r.values[i], at = r.split[at], at+1; p.isList() {
+			length, ok := numeral.Parse(r.values[i])
+			if !ok || !(length >= 0 && length <= float64(len(r.split)-at)) {
+				return decode.FaultAt(decode.LinePlace(r.line), "a list has a wrong length")
+			}
+			at += int(length)
+		}
+	}
+	if at < len(r.split) {
+		return decode.FaultAt(decode.LinePlace(r.line), "the line has more values than the header says")
+	}
+	return nil
+}
+
+func (r *Table) nextWithLists() error {
+	for i, p := range r.Properties {
+		size := p.Size
+		if p.isList() {
+			size = p.Length.Size
+		}
+		r.values[i] = r.raw[8*i : 8*i+size]
+		if _, err := io.ReadFull(r, r.values[i]); err != nil {
+			return err
+		}
+		if p.isList() {
+			length := p.Length.Float(r.values[i])
+			if !(length >= 0 && length < 1<<28) {
+				return decode.Invalid("a list claims %v values", length)
+			}
+			if _, err := r.Discard(int(length) * p.Size); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (r *Table) Number(field int) (float64, bool) {
+	switch p := &r.Properties[field]; {
+	case p.isList():
+		return 0, false
+	case r.ASCII:
+		return numeral.Parse(r.values[field])
+	default:
+		return p.Float(r.values[field]), true
+	}
+}
+
+func (r *Table) Text(field int) string {
+	switch p := r.Properties[field]; {
+	case p.isList():
+		return "a list"
+	case r.ASCII:
+		return string(r.values[field])
+	default:
+		return p.Text(r.values[field])
+	}
+}
+
+func (r *Table) Place(row int) string {
+	if r.ASCII && r.firstLine+int(r.read)-1 == r.line {
+		return decode.LinePlace(r.firstLine + row)
+	}
+	return fmt.Sprint("row ", row)
+}
+
+// Open starts on the records as the rows of the file.
+func (r *Table) Open() (decode.Decoder, decode.Schema, error) {
+	s := decode.Schema{Named: true, Empty: r.Count == 0, Rows: int64(r.Count)}
+	for _, p := range r.Properties {
+		s.Fields = append(s.Fields, decode.Field{Name: p.Name, Numeric: !p.isList()})
+	}
+	return &decode.RowDecoder{Source: r, Count: int(min(r.Count, 1<<31-1))}, s, r.Start()
+}

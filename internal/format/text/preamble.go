@@ -1,0 +1,106 @@
+package text
+
+import (
+	"bytes"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/columns"
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/numeral"
+)
+
+// preambleRecords is how many leading records are searched for the start of the table.
+const preambleRecords = 40
+
+// takeSeparatorLine consumes the line "sep=;" that spreadsheets understand, and returns its delimiter or 0.
+func (h *head) takeSeparatorLine() byte {
+	line, _, _ := bytes.Cut(h.text[h.start:], []byte{h.lineEnd})
+	if bare := bytes.Trim(line, "\"\r"); len(bare) == 5 && bytes.EqualFold(bare[:4], []byte("sep=")) {
+		h.start = min(h.start+len(line)+1, len(h.text))
+		return bare[4]
+	}
+	return 0
+}
+
+// takeCountLine consumes the number of rows that an .xyz or .pts file may start with, and the title that follows it in a molecule's.
+func (h *head) takeCountLine() {
+	lines := bytes.SplitN(h.text, []byte{h.lineEnd}, 4)
+	if _, err := strconv.ParseUint(string(bytes.TrimSpace(lines[0])), 10, 64); err != nil || len(lines) < 3 || h.extension != ".xyz" && h.extension != ".pts" {
+		return
+	}
+	switch third := bytes.Fields(lines[2]); {
+	case len(third) >= 4 && numeral.Classify(string(third[0])) == numeral.Word && numeral.Classify(string(third[3])) == numeral.Number:
+		h.start = len(lines[0]) + len(lines[1]) + 2
+	case len(third) >= 3 && len(bytes.Fields(lines[1])) == len(third):
+		h.start = len(lines[0]) + 1
+	}
+}
+
+// usualWidth returns the number of fields that most of the later records have, or 0.
+func usualWidth(records []record) int {
+	later := records[len(records)/2:]
+	for _, candidate := range later {
+		alike := 0
+		for _, r := range later {
+			if len(r.fields) == len(candidate.fields) {
+				alike++
+			}
+		}
+		if 2*alike > len(later) {
+			return len(candidate.fields)
+		}
+	}
+	return 0
+}
+
+// census counts a record's cells by kind.
+func (r record) census() (words, numbers int) {
+	for _, cell := range r.fields {
+		switch numeral.Classify(cell) {
+		case numeral.Word:
+			words++
+		case numeral.Number:
+			numbers++
+		}
+	}
+	return words, numbers
+}
+
+// skipTitle moves the start past any lines above the header, or above the rows if there is none.
+func (h *head) skipTitle() error {
+	records, _ := h.sample(preambleRecords) // Parsing reports a malformed record.
+	width := usualWidth(records)
+	if width < 2 {
+		return nil
+	}
+	isRow := func(r record) bool {
+		words, numbers := r.census()
+		return numbers > 0 && (words == 0 || len(r.fields) == width && (h.delimiter != blanks || words <= numbers))
+	}
+	firstRow := slices.IndexFunc(records, isRow)
+	if firstRow < 1 {
+		return nil
+	}
+	above := records[:firstRow]
+	top := slices.IndexFunc(above, func(r record) bool { return columns.NamesCoordinates(r.fields) })
+	if top < 0 {
+		top = slices.IndexFunc(above, func(r record) bool {
+			words, _ := r.census()
+			return words > 1 && len(r.fields) >= width-1 && r.cell(width) == ""
+		})
+	}
+	if top < 0 {
+		// Without a header, only a line of prose is a title.
+		top = slices.IndexFunc(records, func(r record) bool {
+			words, numbers := r.census()
+			return isRow(r) || h.delimiter != blanks && (words+numbers > 1 || r.fields[0] == "")
+		})
+		if row := records[top]; top > 0 && !h.decimalGiven && h.delimiter == ',' && width == 2 && commaDecimal().MatchString(strings.Join(row.fields, ",")) {
+			return decode.FaultAt(h.place(row.start), "this may be two columns, or one with a decimal comma: give --decimal . or --decimal ,")
+		}
+	}
+	h.start = records[top].start
+	return nil
+}

@@ -1,0 +1,168 @@
+package text
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/numeral"
+)
+
+// sampleCells bounds how much of a file's start decides its header and column types.
+const sampleCells = 1 << 15
+
+// head is the start of a text file, cut at a line end.
+type head struct {
+	text      []byte
+	extension string
+	// start is where the table begins, after any title.
+	start int
+	dialect
+}
+
+// record is a sampled record, with its fields trimmed. It was text[start:end].
+type record struct {
+	fields     []string
+	start, end int
+}
+
+// sample returns up to limit leading records. It stops at a malformed one, and
+// reports that only if it is the first.
+func (h *head) sample(limit int) ([]record, error) {
+	var records []record
+	s := splitter{dialect: h.dialect, text: h.text, end: h.start}
+	for cells := 0; len(records) < limit && (cells < sampleCells || len(records) < 2); cells += len(s.fields) {
+		ok, err := s.next()
+		if err != nil && records == nil {
+			return nil, decode.FaultAt(h.place(s.start), err.Error())
+		}
+		if !ok {
+			break
+		}
+		fields := make([]string, len(s.fields))
+		for i, field := range s.fields {
+			fields[i], _ = decode.FromCodePage(string(field))
+			fields[i] = strings.TrimSpace(fields[i])
+		}
+		records = append(records, record{fields, s.start, s.end})
+	}
+	return records, nil
+}
+
+func (h *head) place(offset int) string { return decode.LinePlace(1 + h.countLines(h.text[:offset])) }
+
+func parseDelimiter(name string) (byte, error) {
+	switch strings.ToLower(name) {
+	case "tab", `\t`:
+		return '\t', nil
+	case "space", "blank":
+		return blanks, nil
+	case "comma":
+		return ',', nil
+	case "semicolon":
+		return ';', nil
+	}
+	if len(name) != 1 || name[0] >= 0x80 || strings.ContainsAny(name, "\"\r\n.+-0123456789") {
+		return 0, decode.Invalid("--delimiter %q cannot separate fields: give one character such as a comma, or tab or space", name)
+	}
+	return name[0], nil
+}
+
+// detectDelimiter takes the first candidate that cuts most records alike, else
+// the first that cuts the first record at all. Commas come after tabs and
+// semicolons, which seldom stand inside a field.
+func (h *head) detectDelimiter() byte {
+	candidates := []byte{'\t', ';', ',', '|', blanks}
+	if h.extension == ".xyz" {
+		candidates = candidates[1:] // tabs may align columns, or mix with spaces
+	}
+	if h.decimal == ',' {
+		candidates = append(slices.DeleteFunc(candidates, func(c byte) bool { return c == ',' }), ';')
+	}
+	var uneven []byte
+	for _, delimiter := range candidates {
+		trial := *h
+		trial.delimiter = delimiter
+		records, _ := trial.sample(preambleRecords) // a wrong delimiter may well give a malformed record
+		switch {
+		case len(records) == 0:
+		case delimiter == ',' && slices.ContainsFunc(records[len(records)-1].fields, joinsNumbers):
+			uneven = append(uneven, delimiter) // decimal commas between blanks
+		case usualWidth(records) > 1 && (len(records) > 1 || len(records[0].fields) > 1):
+			return delimiter
+		case len(records[0].fields) > 1 && (delimiter != blanks || h.extension != ".csv" && h.extension != ".tsv"):
+			uneven = append(uneven, delimiter)
+		}
+	}
+	if h.decimal == ',' && !bytes.Contains(h.text, []byte(`"`)) {
+		return append(uneven, ';')[0]
+	}
+	return append(uneven, ',')[0]
+}
+
+func joinsNumbers(cell string) bool {
+	return strings.ContainsAny(cell, " \t") && numeral.Classify(cell) == numeral.Number
+}
+
+// describe returns the file's columns and the offset at which its rows start.
+func (h *head) describe(opts decode.Options) (s decode.Schema, start int, err error) {
+	rows, err := h.sample(sampleCells)
+	if err != nil || len(rows) == 0 {
+		return s, 0, err
+	}
+	first, header := rows[0], opts.Header
+	if s.Named = header == "yes"; header == "" {
+		if s.Named, err = h.isHeader(first, rows[1:]); err != nil {
+			return s, 0, err
+		}
+	}
+	var names []string
+	if words, _ := first.census(); header == "" && !s.Named || header == "yes" && words == 0 {
+		names = h.commentedHeader(first, opts.Mentioned, s.Named)
+	}
+	if start = h.start; names != nil {
+		s.Named, start = true, first.start
+	} else if s.Named {
+		names, start, rows = h.fitHeader(first, rows[1:]), first.end, rows[1:]
+	}
+	if !h.decimalGiven {
+		h.decimal = h.detectDecimal(rows)
+	}
+	if s.Fields = make([]decode.Field, len(first.fields)); s.Named {
+		s.Fields = make([]decode.Field, len(names))
+	}
+	if h.delimiter != blanks && (len(rows) == 0 || !isNumeric(rows, 0)) {
+		h.labelledWidth = len(s.Fields)
+		body := head{text: h.text[start:], dialect: h.dialect}
+		rows, _ = body.sample(sampleCells) // parsing reports a malformed record
+	}
+	for i := range s.Fields {
+		if s.Named {
+			s.Fields[i].Name = names[i]
+		}
+		s.Fields[i].Numeric = isNumeric(rows, i)
+	}
+	// A delimiter at the end of each line makes no column of numbers.
+	last := len(s.Fields) - 1
+	if last > 0 && first.cell(last) == "" && !slices.ContainsFunc(rows, func(r record) bool { return r.cell(last) != "" }) {
+		s.Fields[last].Numeric = false
+	}
+	if h.extension == ".xyz" || h.extension == ".pts" {
+		if s.PositionWidth = 3; len(s.Fields) > 3 && !s.Fields[0].Numeric {
+			s.PositionStart = 1 // An atom's element comes first.
+		}
+	}
+	return s, start, nil
+}
+
+func (r record) cell(i int) string {
+	if i < len(r.fields) {
+		return r.fields[i]
+	}
+	return ""
+}
+
+func isNumeric(rows []record, column int) bool {
+	return numeral.IsNumericColumn(len(rows), func(row int) string { return rows[row].cell(column) })
+}

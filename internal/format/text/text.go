@@ -1,0 +1,184 @@
+package text
+
+import (
+	"bytes"
+	"io"
+	"runtime"
+	"slices"
+
+	"github.com/geohost/geohost/internal/format/decode"
+)
+
+const (
+	// maxHead bounds the search for a header and a first row.
+	maxHead = 4 * decode.MaxLine
+)
+
+// decoder reads delimited text. It cuts the stream into blocks at record
+// ends, parses a few blocks ahead on all cores, and delivers them in order.
+type decoder struct {
+	dialect
+	in    *decode.Input
+	width int
+
+	unparsed []byte // read, but not yet in a block
+	line     int    // the number of the line that starts it
+	inputErr error  // what follows it: io.EOF, a failure, or nil for more text
+
+	queue, spare []*textBlock
+	current      *textBlock
+	// The latest take from current was of rows from to to-1.
+	from, to int
+	// The size of the blocks delivered so far.
+	seenBytes, seenRows int64
+}
+
+func Open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema, error) {
+	if opts.Header != "" && opts.Header != "yes" && opts.Header != "no" {
+		return nil, decode.Schema{}, decode.Invalid("--header must be yes or no, not %q", opts.Header)
+	}
+	d := &decoder{in: in, current: &textBlock{}}
+	h, err := d.readHead()
+	if err != nil {
+		return nil, decode.Schema{}, err
+	}
+	if opts.Decimal != "" {
+		if opts.Decimal != "." && opts.Decimal != "," {
+			return nil, decode.Schema{}, decode.Invalid("--decimal must be . or , not %q", opts.Decimal)
+		}
+		h.decimal, h.decimalGiven = opts.Decimal[0], true
+	}
+	h.takeCountLine()
+	if h.delimiter = h.takeSeparatorLine(); opts.Delimiter != "" {
+		h.delimiter, err = parseDelimiter(opts.Delimiter)
+	} else if h.delimiter == 0 {
+		h.delimiter = h.detectDelimiter()
+	}
+	if err == nil && opts.Header != "no" {
+		err = h.skipTitle()
+	}
+	if err != nil {
+		return nil, decode.Schema{}, err
+	}
+	s, start, err := h.describe(opts)
+	d.dialect, d.width = h.dialect, len(s.Fields)
+	d.unparsed, d.line = d.unparsed[start:], 1+h.countLines(h.text[:start])
+	rest := splitter{dialect: d.dialect, text: d.unparsed}
+	if hasRow, malformed := rest.next(); !hasRow && malformed == nil {
+		s.Empty = d.inputErr == io.EOF
+	}
+	return d, s, err
+}
+
+// readHead reads at least a block, and on until it has two records.
+func (d *decoder) readHead() (*head, error) {
+	h := &head{extension: d.in.Extension, dialect: dialect{delimiter: ','}}
+	for size := decode.BlockSize; ; size *= 4 {
+		d.fill(size)
+		h.text, h.lineEnd = d.unparsed, '\n'
+		if bytes.IndexByte(h.text, '\n') < 0 && bytes.IndexByte(h.text, '\r') >= 0 {
+			h.lineEnd = '\r'
+		}
+		switch {
+		case d.inputErr != nil && d.inputErr != io.EOF:
+			return nil, d.inputErr
+		case bytes.IndexByte(h.text[:min(len(h.text), 1024)], 0) >= 0:
+			return nil, decode.Invalid("it is neither text nor of a format that geohost reads; save it as CSV, Parquet or .npy")
+		case d.inputErr == io.EOF:
+			return h, nil
+		}
+		whole := bytes.LastIndexByte(h.text, h.lineEnd) + 1
+		if len(h.text)-whole > decode.MaxLine+len("\r") {
+			return nil, decode.FaultAt(h.place(whole), decode.ErrLongLine.Error())
+		}
+		h.text = h.text[:whole]
+		if records, _ := h.sample(2); len(records) == 2 || size >= maxHead {
+			return h, nil
+		}
+	}
+}
+
+// fill reads until size bytes are unparsed, or the input ends.
+func (d *decoder) fill(size int) {
+	d.unparsed = slices.Grow(d.unparsed, max(0, size-len(d.unparsed)))
+	for len(d.unparsed) < size && d.inputErr == nil {
+		var n int
+		n, d.inputErr = d.in.Read(d.unparsed[len(d.unparsed):size])
+		d.unparsed = d.unparsed[:len(d.unparsed)+n]
+	}
+}
+
+// cut moves the next whole records into block, unless there are none.
+func (d *decoder) cut(block *textBlock) bool {
+	for size := decode.BlockSize; ; size *= 2 {
+		d.fill(size)
+		end := len(d.unparsed)
+		if d.inputErr != io.EOF {
+			end = d.wholeRecords(d.unparsed)
+		}
+		switch {
+		case end > 0:
+			block.text, d.unparsed = d.unparsed[:end], append(block.text[:0], d.unparsed[end:]...)
+			block.firstLine = d.line
+			d.line += d.countLines(block.text)
+			return true
+		case d.inputErr != nil:
+			return false
+		case len(d.unparsed) > decode.MaxLine+len("\r"):
+			problem := decode.ErrLongLine
+			if d.countLines(d.unparsed) > 0 {
+				problem = errOpenQuote
+			}
+			d.unparsed, d.inputErr = nil, decode.FaultAt(decode.LinePlace(d.line), problem.Error())
+			return false
+		}
+	}
+}
+
+// parseAhead starts on enough blocks to keep all cores busy. A task waits for
+// nothing, so there is none to stop when the reader closes.
+func (d *decoder) parseAhead(chosen *decode.Selection) {
+	for len(d.queue) < 2*runtime.GOMAXPROCS(0) {
+		if len(d.spare) == 0 {
+			d.spare = append(d.spare, &textBlock{rows: chosen.NewBatch()})
+		}
+		block := d.spare[len(d.spare)-1]
+		if !d.cut(block) {
+			return
+		}
+		d.spare, d.queue = d.spare[:len(d.spare)-1], append(d.queue, block)
+		block.parsed.Go(func() { block.fault = block.parse(d.dialect, d.width, chosen) })
+	}
+}
+
+func (d *decoder) Advance(chosen *decode.Selection) (ready, expected int, err error) {
+	for d.to == len(d.current.offsets) {
+		if d.current.fault != nil {
+			return 0, 0, d.current.fault
+		}
+		if d.parseAhead(chosen); len(d.queue) == 0 {
+			return 0, 0, d.inputErr
+		}
+		if d.current.text != nil {
+			d.spare = append(d.spare, d.current)
+		}
+		d.current, d.queue, d.to = d.queue[0], d.queue[1:], 0
+		d.current.parsed.Wait()
+		d.seenBytes += int64(len(d.current.text))
+		d.seenRows += int64(len(d.current.offsets))
+	}
+	ready = len(d.current.offsets) - d.to
+	// A few percent to spare cost less than moving all the rows near the end.
+	unseen := 1.03 * float64(max(0, d.in.Size-d.seenBytes)) * float64(d.seenRows) / float64(d.seenBytes)
+	return ready, ready + int(min(unseen, 1<<30)), nil
+}
+
+func (d *decoder) Take(dst *decode.Batch, n int) error {
+	d.from, d.to = d.to, d.to+n
+	dst.AppendRows(&d.current.rows, d.from, d.to)
+	return nil
+}
+
+func (d *decoder) Place(i int) string {
+	return d.current.place(d.dialect, d.current.offsets[d.from+i])
+}
