@@ -1,4 +1,4 @@
-// Package bulk allocates large columns, and paces the collector for them.
+// Package bulk allocates large columns, views them as bytes, and paces the collector for them.
 package bulk
 
 import "unsafe"

@@ -10,28 +10,14 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/sdk"
 )
 
 const alignment = 64
 
-var bigEndian = binary.NativeEndian.Uint16([]byte{0, 1}) == 1
-
 type number interface {
 	byte | int32 | uint32 | int64 | float64
-}
-
-func bytesOf[T number](values []T) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*int(unsafe.Sizeof(T(0))))
-}
-
-// swapped returns a copy in the other byte order.
-func swapped[T number](values []T) []T {
-	values = slices.Clone(values)
-	for value := range slices.Chunk(bytesOf(values), int(unsafe.Sizeof(T(0)))) {
-		slices.Reverse(value)
-	}
-	return values
 }
 
 // Damaged returns the error for saved bytes that make no sense.
@@ -45,11 +31,8 @@ type Writer struct {
 
 // Put writes one section.
 func Put[T number](w *Writer, values []T) {
-	if bigEndian {
-		values = swapped(values)
-	}
 	var head, padding [alignment]byte
-	body := bytesOf(values)
+	body := bulk.Bytes(bulk.LittleEndian(values))
 	binary.LittleEndian.PutUint64(head[:], uint64(len(body)))
 	for _, part := range [][]byte{head[:], body, padding[:-len(body)&(alignment-1)]} {
 		if w.Err == nil && len(part) > 0 {
@@ -73,7 +56,7 @@ type Reader struct {
 
 // Take returns the next section, or nil if it is empty.
 func Take[T number](r *Reader) []T {
-	size, length := uint64(unsafe.Sizeof(T(0))), uint64(0)
+	size, length := uint64(bulk.SizeOf[T]()), uint64(0)
 	if len(r.Rest) >= alignment {
 		length = binary.LittleEndian.Uint64(r.Rest)
 	}
@@ -82,17 +65,16 @@ func Take[T number](r *Reader) []T {
 		return nil
 	}
 	body := r.Rest[alignment:][:length]
-	if r.Rest = r.Rest[alignment+(length+alignment-1)&^(alignment-1):]; length == 0 {
+	padded := (length + alignment - 1) &^ (alignment - 1)
+	r.Rest = r.Rest[alignment+padded:]
+	if length == 0 {
 		return nil
 	}
 	if uintptr(unsafe.Pointer(&body[0]))%uintptr(size) != 0 {
 		body = slices.Clone(body)
 	}
 	values := unsafe.Slice((*T)(unsafe.Pointer(&body[0])), length/size)
-	if bigEndian {
-		return swapped(values)
-	}
-	return values
+	return bulk.LittleEndian(values)
 }
 
 // TakeJSON reads a section of JSON.

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/records"
 	"github.com/geohost/geohost/sdk"
@@ -98,7 +99,7 @@ func parseScalar(descr string) (records.Scalar, error) {
 	case match == nil:
 		return records.Scalar{}, decode.Invalid("its values are of type %q: save them as float32, float64 or integers", decode.Clip(descr))
 	}
-	bigEndian := descr[0] == '>' || descr[0] != '<' && records.NativeFloat64.BigEndian
+	bigEndian := descr[0] == '>' || descr[0] != '<' && bulk.BigEndian
 	return records.Scalar{Kind: match[1][0], Size: int(match[1][1] - '0'), BigEndian: bigEndian}, nil
 }
 

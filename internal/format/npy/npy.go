@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"unsafe"
 
+	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/records"
 )
@@ -59,7 +59,7 @@ func (d *decoder) Take(dst *decode.Batch, n int) error {
 	dim := dst.Points.Dim
 	coords := lengthen(&dst.Points.Coords, n*dim)
 	if d.direct {
-		return d.readValues(unsafe.Slice((*byte)(unsafe.Pointer(&coords[0])), 8*len(coords)), d.from*d.width)
+		return d.readValues(bulk.Bytes(coords), d.from*d.width)
 	}
 	if err := d.readRaw(); err != nil {
 		return err

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/bits"
 	"strconv"
+
+	"github.com/geohost/geohost/internal/bulk"
 )
 
 // Scalar is a type of number in a binary file.
@@ -14,7 +16,8 @@ type Scalar struct {
 	BigEndian bool
 }
 
-var NativeFloat64 = Scalar{'f', 8, binary.NativeEndian.Uint16([]byte{0, 1}) == 1}
+// NativeFloat64 is a float64 as this machine stores it.
+var NativeFloat64 = Scalar{'f', 8, bulk.BigEndian}
 
 // word returns the value at the start of raw, in the top bits of 64.
 func (s Scalar) word(raw []byte) uint64 {

@@ -1,13 +1,11 @@
 package wire
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
-	"unsafe"
 
 	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/rpc/wire/pb"
@@ -169,52 +167,29 @@ func (s *stream) readStrings(n int) (sdk.Strings, error) {
 	return cells, nil
 }
 
-type fixedSize interface{ float64 | int64 | bool | byte }
-
-var bigEndian = binary.NativeEndian.Uint16([]byte{0, 1}) == 1
-
 // packed returns cells as little-endian bytes, without copying if the machine is little-endian.
-func packed[T fixedSize](cells []T) []byte {
-	if bigEndian {
-		cells = slices.Clone(cells)
-		swapBytes(cells)
-	}
-	return memoryOf(cells)
+func packed[T bulk.Fixed](cells []T) []byte {
+	return bulk.Bytes(bulk.LittleEndian(cells))
 }
 
 // readPacked reads n cells straight into their slice, which is spare if that is large enough.
-func readPacked[S ~[]T, T fixedSize](r io.Reader, spare S, n int) (S, error) {
+func readPacked[S ~[]T, T bulk.Fixed](r io.Reader, spare S, n int) (S, error) {
 	cells := spare[:0]
 	if cells == nil {
 		cells = S{}
 	}
 	for have := 0; have < n; have = len(cells) {
-		next := min(n, max(trustedBytes/sizeOf[T](), trustedGrowth*have))
+		next := min(n, max(trustedBytes/bulk.SizeOf[T](), trustedGrowth*have))
 		if next > cap(cells) {
 			cells = append(bulk.Make[T](next)[:0], cells...)
 		}
 		cells = cells[:next]
-		if _, err := io.ReadFull(r, memoryOf(cells[have:])); err != nil {
+		if _, err := io.ReadFull(r, bulk.Bytes(cells[have:])); err != nil {
 			return nil, err
 		}
 	}
-	if bigEndian {
-		swapBytes(cells)
+	if bulk.BigEndian {
+		bulk.SwapBytes(cells)
 	}
 	return cells, nil
-}
-
-func swapBytes[T fixedSize](cells []T) {
-	for cell := range slices.Chunk(memoryOf(cells), sizeOf[T]()) {
-		slices.Reverse(cell)
-	}
-}
-
-func memoryOf[T fixedSize](cells []T) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(cells))), len(cells)*sizeOf[T]())
-}
-
-func sizeOf[T fixedSize]() int {
-	var cell T
-	return int(unsafe.Sizeof(cell))
 }
