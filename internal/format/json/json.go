@@ -1,3 +1,4 @@
+// Package json reads JSON, JSON Lines and GeoJSON as a table.
 package json
 
 import (
@@ -11,6 +12,9 @@ import (
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/numeral"
 )
+
+// Format describes these files to package read.
+var Format = decode.Format{Extensions: []string{".json", ".jsonl", ".ndjson", ".geojson"}, Text: true, Open: open}
 
 // sampleRows is how many leading rows of JSON decide its columns.
 const sampleRows = 1000
@@ -31,7 +35,7 @@ type jsonRows struct {
 	awaited map[string]bool
 }
 
-func Open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema, error) {
+func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema, error) {
 	j := &jsonRows{parser: newParser(in, opts), columns: map[string]int{}, awaited: map[string]bool{}}
 	j.sample()
 	var names []string
@@ -76,7 +80,7 @@ func Open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema,
 	if j.parser.geo && len(rows) > 0 {
 		s.Coords = []int{j.columns["lon"], j.columns["lat"]}
 	}
-	return &decode.RowDecoder{Source: j}, s, nil
+	return decode.ByRows(j, 0), s, nil
 }
 
 // sample reads the first rows ahead.

@@ -1,3 +1,4 @@
+// Package las reads LiDAR points in LAS 1.0 to 1.4.
 package las
 
 import (
@@ -9,6 +10,11 @@ import (
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/records"
 )
+
+const magic = "LASF"
+
+// Format describes these files to package read.
+var Format = decode.Format{Magic: []string{magic}, Extensions: []string{".las"}, Open: open}
 
 // Header is the part of the public header block that all of LAS 1.0 to 1.4 share.
 type Header struct {
@@ -36,7 +42,10 @@ const (
 // recordSizes holds the least size of each point format's record.
 var recordSizes = []uint16{20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67}
 
-var ErrCompressed = decode.Invalid("it is compressed LAZ; convert it first, as with `laszip -i in.laz -o out.las` or `pdal translate in.laz out.las`")
+// Compressed recognises LAZ by its extension. One that starts as LAS does is refused by [Format].
+var Compressed = decode.Refused(errCompressed, nil, []string{".laz"})
+
+var errCompressed = decode.Invalid("it is compressed LAZ; convert it first, as with `laszip -i in.laz -o out.las` or `pdal translate in.laz out.las`")
 
 // points reads x, y, z, intensity and classification.
 type points struct {
@@ -46,7 +55,7 @@ type points struct {
 	record      []byte
 }
 
-func Open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
+func open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
 	file, err := records.Open(in)
 	p := &points{File: file}
 	if err == nil {
@@ -56,7 +65,7 @@ func Open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, er
 	for _, name := range []string{"x", "y", "z", "intensity", "classification"} {
 		s.Fields = append(s.Fields, decode.Field{Name: name, Numeric: true})
 	}
-	return &decode.RowDecoder{Source: p, Count: int(min(p.count, 1<<31-1))}, s, err
+	return decode.ByRows(p, s.Rows), s, err
 }
 
 func (p *points) readHeader() error {
@@ -65,10 +74,10 @@ func (p *points) readHeader() error {
 		return decode.Truncated(err, "its header")
 	}
 	switch {
-	case string(h.Signature[:]) != "LASF":
+	case string(h.Signature[:]) != magic:
 		return decode.Invalid("it does not start as a LAS file does")
 	case h.Format&compressedBits != 0:
-		return ErrCompressed
+		return errCompressed
 	case h.Major != 1 || h.Minor > 4:
 		return decode.Invalid("it is LAS %d.%d, not 1.0 to 1.4", h.Major, h.Minor)
 	case int(h.Format) >= len(recordSizes) || h.RecordSize < recordSizes[h.Format]:

@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	Magic = "\x93NUMPY"
+	magic = "\x93NUMPY"
 	// maxHeaderSize is far more than any plain matrix needs.
 	maxHeaderSize = 1 << 16
 )
@@ -66,15 +66,15 @@ func headerText(file *io.SectionReader) (text string, end int64, err error) {
 	if err != nil {
 		return "", 0, err
 	}
-	const lengthAt = len(Magic) + 2
+	const lengthAt = len(magic) + 2
 	var start int64
 	switch {
-	case !strings.HasPrefix(string(raw), Magic):
+	case !strings.HasPrefix(string(raw), magic):
 		return "", 0, decode.Invalid("it does not start as a NumPy .npy file does")
 	case len(raw) < lengthAt+4:
 		return "", 0, decode.Invalid("it is truncated in its .npy header")
 	}
-	switch version := raw[len(Magic)]; version {
+	switch version := raw[len(magic)]; version {
 	case 1:
 		start, end = int64(lengthAt+2), int64(binary.LittleEndian.Uint16(raw[lengthAt:]))
 	case 2, 3:

@@ -1,3 +1,4 @@
+// Package npy reads a matrix in NumPy's .npy format.
 package npy
 
 import (
@@ -9,6 +10,9 @@ import (
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/records"
 )
+
+// Format describes these files to package read.
+var Format = decode.Format{Magic: []string{magic}, Extensions: []string{".npy"}, Open: open}
 
 // blockSize is how many bytes are read at once: few enough to be checked while in cache.
 const blockSize = 512 << 10
@@ -25,7 +29,7 @@ type decoder struct {
 	raw      []byte
 }
 
-func Open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
+func open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
 	file, err := in.Whole()
 	if err != nil {
 		return nil, decode.Schema{}, err

@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/geohost/geohost/internal/format/npy"
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/format/readtest"
 	"github.com/geohost/geohost/sdk"
@@ -61,8 +60,8 @@ var refusedNPY = map[string]string{
 	"3 axes":                  readtest.NPYFile("<f8", false, "1, 1, 1", []float64{1}),
 	"damaged":                 readtest.NPYFile("<f8", false, "-1,", []float64{1}),
 	`type "|O"`:               readtest.NPYFile("|O", false, "1,", []float64{1}),
-	"truncated in its .npy":   npy.Magic + "\x02\x00\xff\xff\xff\xff{",
-	"version 9":               npy.Magic + "\x09\x00\x00\x00\x00\x00",
+	"truncated in its .npy":   "\x93NUMPY\x02\x00\xff\xff\xff\xff{",
+	"version 9":               "\x93NUMPY\x09\x00\x00\x00\x00\x00",
 	"does not start as a Num": "1,2\n",
 }
 

@@ -1,3 +1,4 @@
+// Package parquet reads the columns of a Parquet file that hold one value for each row.
 package parquet
 
 import (
@@ -16,6 +17,12 @@ import (
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/numeral"
 )
+
+// magic starts and ends a file.
+const magic = "PAR1"
+
+// Format describes these files to package read.
+var Format = decode.Format{Magic: []string{magic}, Extensions: []string{".parquet"}, Open: open}
 
 // parquetRows reads the columns that are asked for, a page at a time.
 type parquetRows struct {
@@ -58,7 +65,7 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func Open(in *decode.Input, _ decode.Options) (_ decode.Decoder, s decode.Schema, err error) {
+func open(in *decode.Input, _ decode.Options) (_ decode.Decoder, s decode.Schema, err error) {
 	section, err := in.Whole()
 	if err != nil {
 		return nil, s, err
@@ -87,7 +94,7 @@ func Open(in *decode.Input, _ decode.Options) (_ decode.Decoder, s decode.Schema
 		p.columns = append(p.columns, c)
 		s.Fields = append(s.Fields, decode.Field{Name: strings.Join(path, "."), Numeric: numeric && !isTime || c.decimal})
 	}
-	return parquetDecoder{&decode.RowDecoder{Source: p, Count: int(min(s.Rows, math.MaxInt32))}}, s, nil
+	return parquetDecoder{decode.ByRows(p, s.Rows)}, s, nil
 }
 
 // statedRows returns the file's number of rows if its row groups bear that out, or else 0.
@@ -124,16 +131,17 @@ func clockOf(kind string) (tick time.Duration, layout string) {
 func checkFooter(file *io.SectionReader) {
 	var tail [8]byte
 	must(file.ReadAt(tail[:], max(file.Size()-8, 0)))
-	if string(tail[4:]) != "PAR1" || int64(binary.LittleEndian.Uint32(tail[:])) > file.Size() {
+	if string(tail[4:]) != magic || int64(binary.LittleEndian.Uint32(tail[:])) > file.Size() {
 		panic("its footer is missing")
 	}
 }
 
-type parquetDecoder struct{ *decode.RowDecoder }
+// parquetDecoder reports the panics of reading as errors.
+type parquetDecoder struct{ decode.Decoder }
 
 func (d parquetDecoder) Advance(chosen *decode.Selection) (ready, expected int, err error) {
 	defer damaged(&err)
-	return d.RowDecoder.Advance(chosen)
+	return d.Decoder.Advance(chosen)
 }
 
 func (p *parquetRows) Next() error {

@@ -1,3 +1,4 @@
+// Package pcd reads the Point Cloud Library's PCD files.
 package pcd
 
 import (
@@ -14,7 +15,10 @@ import (
 	"github.com/geohost/geohost/internal/memory"
 )
 
-func Open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
+// Format describes these files to package read.
+var Format = decode.Format{Magic: []string{"# .PCD"}, Extensions: []string{".pcd"}, Open: open}
+
+func open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
 	file, err := records.Open(in)
 	header := map[string][]string{}
 	if err == nil {

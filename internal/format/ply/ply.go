@@ -1,3 +1,4 @@
+// Package ply reads the vertices of a PLY file.
 package ply
 
 import (
@@ -10,6 +11,9 @@ import (
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/records"
 )
+
+// Format describes these files to package read.
+var Format = decode.Format{Magic: []string{"ply\n", "ply\r"}, Extensions: []string{".ply"}, Open: open}
 
 var scalarTypes = map[string]records.Scalar{
 	"char": {Kind: 'i', Size: 1}, "uchar": {Kind: 'u', Size: 1}, "short": {Kind: 'i', Size: 2}, "ushort": {Kind: 'u', Size: 2},
@@ -26,7 +30,7 @@ type plyHeader struct {
 	elements []*records.Table
 }
 
-func Open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
+func open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
 	file, err := records.Open(in)
 	h := plyHeader{file: file}
 	if err == nil {

@@ -15,70 +15,89 @@ import (
 	"github.com/geohost/geohost/internal/format/text"
 )
 
-// format is one kind of file, known by its first bytes or else by its extension.
-type format struct {
-	magic      string
-	extensions []string
-	open       func(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema, error)
+// formats lists every kind of file that is recognised. The first that matches is taken.
+var formats = []decode.Format{
+	text.Format,
+	json.Format,
+	npy.Format,
+	parquet.Format,
+	las.Format,
+	ply.Format,
+	pcd.Format,
+	las.Compressed,
+	decode.Refused(errSaved, []string{"\x89GEO"}, nil),
+	decode.Refused(errNPZ, nil, []string{".npz"}),
+	decode.Refused(errSpreadsheet, []string{zipMagic, oldOfficeMagic}, []string{".xlsx", ".ods"}),
 }
 
-// formats lists those that are not text, or not only.
-var formats = []format{
-	{npy.Magic, []string{".npy"}, npy.Open},
-	{"PAR1", []string{".parquet"}, parquet.Open},
-	{"LASF", []string{".las"}, las.Open},
-	{"ply\n", []string{".ply"}, ply.Open},
-	{"ply\r", nil, ply.Open},
-	{"# .PCD", []string{".pcd"}, pcd.Open},
-	{"", []string{".laz"}, refuse(las.ErrCompressed)},
-	{"\x89GEO", nil, refuse(errSaved)},
-	{"", []string{".npz"}, refuse(errNPZ)},
-	{"PK\x03\x04", []string{".xlsx", ".ods"}, refuse(errSpreadsheet)},
-	{"\xd0\xcf\x11\xe0", nil, refuse(errSpreadsheet)},
-}
+const (
+	zipMagic       = "PK\x03\x04"
+	oldOfficeMagic = "\xd0\xcf\x11\xe0"
+)
 
 var (
-	jsonExtensions = []string{".json", ".jsonl", ".ndjson", ".geojson"}
-	textExtensions = []string{".csv", ".tsv", ".txt", ".xyz"}
 	errSaved       = decode.Invalid("it is a saved oracle, which can be only a SOURCE, and as a plain file")
 	errNPZ         = decode.Invalid("it is an archive of NumPy arrays; unzip it, or save one array with numpy.save")
 	errSpreadsheet = decode.Invalid("it is a spreadsheet or an archive; save the sheet as CSV, as with `libreoffice --headless --convert-to csv FILE`")
 )
 
-func refuse(err error) func(*decode.Input, decode.Options) (decode.Decoder, decode.Schema, error) {
-	return func(*decode.Input, decode.Options) (decode.Decoder, decode.Schema, error) {
-		return nil, decode.Schema{}, err
-	}
-}
-
+// openFormat unwraps the input, tells its format, and opens it as that.
 func openFormat(in *decode.Input, opts Options) (decode.Decoder, decode.Schema, error) {
 	if err := in.Decompress(); err != nil {
 		return nil, decode.Schema{}, err
 	}
-	chosen := slices.IndexFunc(formats, func(f format) bool { return f.magic != "" && bytes.HasPrefix(in.Head, []byte(f.magic)) })
-	if in.Extension == ".npz" {
-		chosen = -1 // It starts as any archive does.
-	}
-	if opts.Format != "" {
-		chosen, in.Extension = -1, "."+strings.ToLower(strings.TrimPrefix(opts.Format, "."))
-	}
-	if chosen < 0 {
-		chosen = slices.IndexFunc(formats, func(f format) bool { return slices.Contains(f.extensions, in.Extension) })
-	}
-	if chosen >= 0 {
-		return formats[chosen].open(in, opts.decoding())
-	}
-	if err := in.DecodeText(opts.Encoding); err != nil {
-		return nil, decode.Schema{}, err
-	}
-	switch start := bytes.TrimSpace(in.Head); {
-	case slices.Contains(textExtensions, in.Extension):
-	case slices.Contains(jsonExtensions, in.Extension):
-		return json.Open(in, opts.decoding())
+	var format *decode.Format
+	switch {
 	case opts.Format != "":
-		return nil, decode.Schema{}, decode.Invalid("--input-format %q is not one of csv, tsv, txt, xyz, npy, parquet, json, jsonl, geojson, ply, pcd and las", opts.Format)
-	case len(start) > 0 && (start[0] == '[' || start[0] == '{'):
-		return json.Open(in, opts.decoding())
+		in.Extension = "." + strings.ToLower(strings.TrimPrefix(opts.Format, "."))
+	case in.Extension != ".npz": // That starts as any zip archive does, so only its name tells.
+		format = formatByMagic(in.Head)
 	}
-	return text.Open(in, opts.decoding())
+	if format == nil {
+		format = formatByExtension(in.Extension)
+	}
+	if format == nil || format.Text {
+		if err := in.DecodeText(opts.Encoding); err != nil {
+			return nil, decode.Schema{}, err
+		}
+	}
+	if format == nil && opts.Format != "" {
+		const names = "csv, tsv, txt, xyz, npy, parquet, json, jsonl, geojson, ply, pcd and las"
+		return nil, decode.Schema{}, decode.Invalid("--input-format %q is not one of %s", opts.Format, names)
+	}
+	if format == nil {
+		format = formatOfText(in.Head)
+	}
+	return format.Open(in, opts.decoding())
+}
+
+// formatByMagic returns the format whose files start as head does, or nil.
+func formatByMagic(head []byte) *decode.Format {
+	for i, format := range formats {
+		for _, magic := range format.Magic {
+			if bytes.HasPrefix(head, []byte(magic)) {
+				return &formats[i]
+			}
+		}
+	}
+	return nil
+}
+
+// formatByExtension returns the format that has the extension, or nil.
+func formatByExtension(extension string) *decode.Format {
+	for i, format := range formats {
+		if slices.Contains(format.Extensions, extension) {
+			return &formats[i]
+		}
+	}
+	return nil
+}
+
+// formatOfText takes text for JSON if it starts with a bracket, and else for delimited text.
+func formatOfText(head []byte) *decode.Format {
+	start := bytes.TrimSpace(head)
+	if len(start) > 0 && (start[0] == '[' || start[0] == '{') {
+		return &json.Format
+	}
+	return &text.Format
 }

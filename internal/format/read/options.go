@@ -51,3 +51,11 @@ func (o Options) request() columns.Request {
 		Metric: o.Metric, SphereRadius: o.SphereRadius, SkipInvalid: o.SkipInvalid, Like: o.Like,
 	}
 }
+
+// These types belong to the packages beneath, and are named here so that a caller needs only this one.
+type (
+	// Batch is a run of consecutive rows.
+	Batch = decode.Batch
+	// Layout says which columns of a file are used, and how.
+	Layout = columns.Layout
+)

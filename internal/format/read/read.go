@@ -1,8 +1,8 @@
 // Package read loads points from the files that people have.
 //
-// A format (format.go) offers named, typed columns and decodes the chosen ones.
-// Which are chosen (choose.go) and which values are valid (validate.go) is
-// decided once, for all formats.
+// It tells a file's format (format.go), which offers named, typed columns and
+// decodes the chosen ones. Package columns chooses them, and validate.go checks
+// their values, in the same way for all formats.
 package read
 
 import (

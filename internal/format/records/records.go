@@ -241,5 +241,5 @@ func (r *Table) Open() (decode.Decoder, decode.Schema, error) {
 	for _, p := range r.Properties {
 		s.Fields = append(s.Fields, decode.Field{Name: p.Name, Numeric: !p.isList()})
 	}
-	return &decode.RowDecoder{Source: r, Count: int(min(r.Count, 1<<31-1))}, s, r.Start()
+	return decode.ByRows(r, s.Rows), s, r.Start()
 }

@@ -1,3 +1,4 @@
+// Package text reads delimited text, such as CSV, and detects its dialect and header.
 package text
 
 import (
@@ -8,6 +9,9 @@ import (
 
 	"github.com/geohost/geohost/internal/format/decode"
 )
+
+// Format describes these files to package read.
+var Format = decode.Format{Extensions: []string{".csv", ".tsv", ".txt", ".xyz"}, Text: true, Open: open}
 
 const (
 	// maxHead bounds the search for a header and a first row.
@@ -33,7 +37,7 @@ type decoder struct {
 	seenBytes, seenRows int64
 }
 
-func Open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema, error) {
+func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema, error) {
 	if opts.Header != "" && opts.Header != "yes" && opts.Header != "no" {
 		return nil, decode.Schema{}, decode.Invalid("--header must be yes or no, not %q", opts.Header)
 	}

@@ -1,0 +1,47 @@
+// Package decode holds the interface between the file formats and package read, and what formats share.
+//
+// A [Format] opens an [Input], reports in a [Schema] what the file declares, and
+// then decodes the fields of a [Selection] into a [Batch]. It neither chooses
+// the coordinates nor judges their values: that is done once, for all formats.
+package decode
+
+// Format is one kind of file, known by its first bytes or else by its extension.
+type Format struct {
+	// Magic lists the ways in which such a file may start. None is longer than [Input.Head].
+	Magic []string
+	// Extensions are in lower case, with their dot. They are also the names that --input-format takes.
+	Extensions []string
+	// Text asks that the input be converted to UTF-8 before Open.
+	Text bool
+	// Open reads as much of the input as it needs to describe the columns.
+	Open func(in *Input, opts Options) (Decoder, Schema, error)
+}
+
+// Refused returns a format that is recognised only to say why it cannot be read.
+func Refused(why error, magic, extensions []string) Format {
+	open := func(*Input, Options) (Decoder, Schema, error) { return nil, Schema{}, why }
+	return Format{Magic: magic, Extensions: extensions, Open: open}
+}
+
+// Decoder yields the rows of an open file, in blocks. It leaves judging numbers
+// to its caller, and reports a cell that is no number as a [Fault].
+type Decoder interface {
+	// Advance returns how many rows are ready to take, at least one, and about how
+	// many are left in all; or io.EOF. chosen is the same at every call.
+	Advance(chosen *Selection) (ready, expected int, err error)
+	// Take appends n of the ready rows to dst, which has room for them.
+	Take(dst *Batch, n int) error
+	// Place says where row i of the latest take stands in the file, such as "line 7".
+	Place(i int) string
+}
+
+// Options holds what the user said about a file that bears on decoding it.
+type Options struct {
+	// Delimiter, Header and Decimal are detected if they are empty.
+	Delimiter, Header, Decimal string
+	SkipInvalid                bool
+	// Mentioned lists every column that the user named, for any purpose.
+	Mentioned []string
+	// Attributes lists those of them that are read beside the coordinates. Either list may hold empty names.
+	Attributes []string
+}
