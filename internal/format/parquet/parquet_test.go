@@ -28,3 +28,7 @@ func TestParquetTimesAreKeptAsTimes(t *testing.T) {
 		t.Errorf("got %v, %v", got.Kept, err)
 	}
 }
+
+func TestFooterLongerThanTheFileIsRefused(t *testing.T) {
+	readtest.WantRefused(t, map[string]string{"PAR1\xff\xff\xff\x7fPAR1": "Parquet"})
+}

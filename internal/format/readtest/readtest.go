@@ -1,3 +1,4 @@
+// Package readtest helps the tests of the formats to make files and to read them as a user would.
 package readtest
 
 import (
@@ -14,9 +15,9 @@ import (
 	"github.com/geohost/geohost/internal/format/columns"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/read"
-	"github.com/geohost/geohost/sdk"
 )
 
+// TempFile writes a file that lasts as long as the test, and returns its path.
 func TempFile(t testing.TB, name, content string) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), name)
@@ -37,6 +38,7 @@ func Load(t testing.TB, content string, opts read.Options) (decode.Batch, column
 	return LoadPath(t, opts)
 }
 
+// LoadPath reads all the rows of opts.Path.
 func LoadPath(t testing.TB, opts read.Options) (decode.Batch, columns.Layout, error) {
 	t.Helper()
 	r, err := read.Open(t.Context(), opts)
@@ -47,19 +49,14 @@ func LoadPath(t testing.TB, opts read.Options) (decode.Batch, columns.Layout, er
 	return batch, r.Layout(), errors.Join(err, r.Close())
 }
 
-func WantInvalid(t *testing.T, err error, message string) {
-	t.Helper()
-	if !errors.Is(err, sdk.ErrInvalid) || !strings.Contains(err.Error(), message) {
-		t.Errorf("got error %v, want an ErrInvalid with %q", err, message)
-	}
-}
-
+// FromStdin reads all the rows of content, given as standard input.
 func FromStdin(t testing.TB, content string, opts read.Options) (decode.Batch, error) {
 	opts.Path, opts.Stdin = "-", strings.NewReader(content)
 	batch, _, err := LoadPath(t, opts)
 	return batch, err
 }
 
+// Packed returns the bytes of values, one after another.
 func Packed(order binary.ByteOrder, values ...any) string {
 	var out []byte
 	for _, value := range values {
@@ -68,6 +65,7 @@ func Packed(order binary.ByteOrder, values ...any) string {
 	return string(out)
 }
 
+// Zipped returns text compressed with gzip.
 func Zipped(text string) string {
 	var out bytes.Buffer
 	w := gzip.NewWriter(&out)
@@ -76,20 +74,10 @@ func Zipped(text string) string {
 	return out.String()
 }
 
+// List splits names at commas.
 func List(names string) []string { return strings.Split(names, ",") }
 
-// CheckOutcome holds for any input: a valid set, or an error that blames the input.
-func CheckOutcome(t *testing.T, content string) {
-	batch, layout, err := Load(t, content, read.Options{})
-	if err == nil {
-		if err := (sdk.Dataset{Items: batch.Items, Metric: layout.Metric, Columns: layout.Columns}).Check(); err != nil {
-			t.Fatalf("accepted an invalid set: %v", err)
-		}
-	} else if !errors.Is(err, sdk.ErrInvalid) {
-		t.Fatalf("not an ErrInvalid: %v", err)
-	}
-}
-
+// NPYFile returns a .npy file, whose header need not agree with its values.
 func NPYFile(descr string, fortran bool, shape string, values any) string {
 	header := fmt.Sprintf("{'descr': '%s', 'fortran_order': %s, 'shape': (%s), }\n", descr, map[bool]string{false: "False", true: "True"}[fortran], shape)
 	var order binary.ByteOrder = binary.LittleEndian
