@@ -12,8 +12,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/geohost/geohost/internal/engine/index"
-	"github.com/geohost/geohost/internal/engine/tree"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/internal/verify/laws"
 	"github.com/geohost/geohost/internal/verify/scan"
@@ -47,7 +45,8 @@ func Kind(ctx context.Context, kind sdk.OracleKind, with map[string]any, trials 
 		if kind.FixedRanks {
 			dim = min(dim, 2)
 		}
-		if t.data = shape.Dataset(r, 2+r.IntN(150), dim); r.IntN(3) == 0 {
+		t.data = shape.Dataset(r, 2+r.IntN(150), dim)
+		if r.IntN(3) == 0 {
 			t.data.Weights = slices.Repeat([]float64{1, 0.1, 3, 0}, t.data.Len())[:t.data.Len()]
 		}
 		if seed%2 == 1 {
@@ -133,7 +132,7 @@ func (t trial) open(ctx context.Context) (_ sdk.Oracle, err error) {
 		parts = min(max(parts, 2), t.data.Len())
 	}
 	for i := 0; t.kind.Inputs.Max != 0 && i < parts; i++ {
-		input, err := index.New(ctx, "the reference index", t.rows(i*t.data.Len()/parts, (i+1)*t.data.Len()/parts), tree.Owned)
+		input, err := scan.NewOracle(t.rows(i*t.data.Len()/parts, (i+1)*t.data.Len()/parts))
 		if err != nil {
 			return nil, err
 		}

@@ -25,7 +25,8 @@ type Ranking []Entry
 
 // Between returns the distance between two points.
 func Between(metric sdk.Metric, a, b []float64) float64 {
-	if metric = metric.Resolved(); metric.Name == sdk.Geo {
+	metric = metric.Resolved()
+	if metric.Name == sdk.Geo {
 		// Vincenty's form for the sphere, which is accurate at every distance.
 		sinA, cosA := stablemath.Sincos(a[0] * math.Pi / 180)
 		sinB, cosB := stablemath.Sincos(b[0] * math.Pi / 180)
@@ -42,17 +43,33 @@ func Between(metric sdk.Metric, a, b []float64) float64 {
 
 // Entry returns the i-th item as a query sees it.
 func (s Set) Entry(query []float64, i int) Entry {
-	entry := Entry{Row: int64(i), Distance: Between(s.Metric, query, s.Points.At(i)), Weight: 1}
-	if s.Rows != nil {
-		entry.Row = s.Rows[i]
+	return s.entry(query, i)
+}
+
+func (s *Set) entry(query []float64, i int) Entry {
+	distance := max(Between(s.Metric, query, s.Points.At(i))-s.radius(i), 0)
+	return Entry{Row: s.row(i), Distance: distance, Weight: s.weight(i)}
+}
+
+func (s *Set) row(i int) int64 {
+	if s.Rows == nil {
+		return int64(i)
 	}
-	if s.Radii != nil {
-		entry.Distance = max(entry.Distance-s.Radii[i], 0)
+	return s.Rows[i]
+}
+
+func (s *Set) radius(i int) float64 {
+	if s.Radii == nil {
+		return 0
 	}
-	if s.Weights != nil {
-		entry.Weight = s.Weights[i]
+	return s.Radii[i]
+}
+
+func (s *Set) weight(i int) float64 {
+	if s.Weights == nil {
+		return 1
 	}
-	return entry
+	return s.Weights[i]
 }
 
 // Index returns which item has a row.
@@ -65,19 +82,26 @@ func (s Set) Index(row int64) (i int, found bool) {
 
 // Rank sorts the items by distance from a query, leaving out one row or [sdk.NoRow].
 func (s Set) Rank(query []float64, excluded int64) Ranking {
-	ranking := make(Ranking, 0, s.Len())
+	ranking := s.appendEntries(make([]Entry, 0, s.Len()), query, excluded)
+	slices.SortFunc(ranking, byDistanceThenRow)
+	return ranking
+}
+
+// appendEntries appends every item but the excluded row, as a query sees it.
+func (s *Set) appendEntries(entries []Entry, query []float64, excluded int64) []Entry {
 	for i := range s.Len() {
-		if entry := s.Entry(query, i); entry.Row != excluded {
-			ranking = append(ranking, entry)
+		if s.row(i) != excluded {
+			entries = append(entries, s.entry(query, i))
 		}
 	}
-	slices.SortFunc(ranking, func(a, b Entry) int {
-		if a.Distance != b.Distance {
-			return cmp.Compare(a.Distance, b.Distance)
-		}
-		return cmp.Compare(a.Row, b.Row)
-	})
-	return ranking
+	return entries
+}
+
+func byDistanceThenRow(a, b Entry) int {
+	if a.Distance != b.Distance {
+		return cmp.Compare(a.Distance, b.Distance)
+	}
+	return cmp.Compare(a.Row, b.Row)
 }
 
 // Kth returns the k-th distance, or +Inf if the weight never reaches k.
@@ -93,9 +117,13 @@ func (r Ranking) Kth(k float64) float64 {
 
 // Sum returns the sum of weight * f(distance) over the k nearest. The k-th counts for whatever makes up k.
 func (r Ranking) Sum(k float64, f func(float64) float64) float64 {
+	return sumUpTo(r, k, r.Kth(k), f)
+}
+
+// sumUpTo is [Ranking.Sum] for entries in any order, given their k-th distance.
+func sumUpTo(entries []Entry, k, kth float64, f func(float64) float64) float64 {
 	var sum, weight kahan
-	kth := r.Kth(k)
-	for _, entry := range r {
+	for _, entry := range entries {
 		if entry.Distance < kth && entry.Weight > 0 {
 			sum.add(float64(entry.Weight * f(entry.Distance)))
 			weight.add(entry.Weight)
