@@ -37,15 +37,18 @@ func (gasket) Info() sdk.Info {
 
 // Nearest is exact, so it leaves out the bounds. The set has no rows, so it leaves those out too.
 func (gasket) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.NearestResult, error) {
-	res := sdk.NearestResult{Points: sdk.Points{Dim: 2}}
-	for i := 0; i < req.Queries.Len() && ctx.Err() == nil; i++ {
+	n := req.Queries.Len()
+	distances := make([]float64, n)
+	points := sdk.Points{Dim: 2, Coords: make([]float64, 2*n)}
+	err := sdk.Parallel(ctx, n, func(i int) error {
 		at := req.Queries.Points.At(i)
 		query := complex(at[0], at[1])
 		point := nearest(query)
-		res.Value = append(res.Value, length(point-query))
-		res.Points.Coords = append(res.Points.Coords, real(point), imag(point))
-	}
-	return res, ctx.Err()
+		distances[i] = length(point - query)
+		copy(points.At(i), []float64{real(point), imag(point)})
+		return nil
+	})
+	return sdk.NearestResult{Bounds: sdk.Bounds{Value: distances}, Points: points}, err
 }
 
 // nearest uses that the gasket holds the edges of all its triangles and holes. So
