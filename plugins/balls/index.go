@@ -4,16 +4,9 @@
 // To sketch an [Index] or to find its quorum clusters, give it to NewSketch or Quorum of package points.
 package balls
 
-import (
-	"context"
+import "github.com/geohost/geohost/sdk"
 
-	"github.com/geohost/geohost/internal/engine/index"
-	"github.com/geohost/geohost/internal/engine/tree"
-	"github.com/geohost/geohost/sdk"
-)
-
-// shared lets Index have the methods of the index that it shares with other plugins.
-type shared = index.Index
+//go:generate go run ../internal/indexgen
 
 // Index is an exact oracle over balls in any dimension, in linear space, with k and
 // eps chosen at query time. The distance to a ball is 0 inside it. Balls may
@@ -23,27 +16,9 @@ type shared = index.Index
 // ball meets, and Nearest returns the closest point of the closest ball.
 type Index struct{ *shared }
 
-// NewIndex builds an index over a copy of data, which must have radii, on all cores.
-func NewIndex(ctx context.Context, data sdk.Dataset) (*Index, error) {
-	return newIndex(ctx, data, tree.Borrowed)
-}
-
-func openIndex(ctx context.Context, data sdk.Dataset) (sdk.Oracle, error) {
-	return newIndex(ctx, data, tree.Owned)
-}
-
-func newIndex(ctx context.Context, data sdk.Dataset, ownership tree.Ownership) (*Index, error) {
+func checkRadii(data sdk.Dataset) error {
 	if data.Radii == nil {
-		return nil, sdk.Errorf(sdk.ErrInvalid, "balls.index needs radii: name their column with --radius-col")
+		return sdk.Errorf(sdk.ErrInvalid, "balls.index needs radii: name their column with --radius-col")
 	}
-	built, err := index.New(ctx, "balls.index", data, ownership)
-	if err != nil {
-		return nil, err
-	}
-	return &Index{built}, nil
-}
-
-// KthDistance returns the exact k-th distance of one query, and the row of a ball at that distance.
-func (x *Index) KthDistance(query []float64, k float64) (distance float64, row int64, err error) {
-	return x.shared.KthDistance(query, k)
+	return nil
 }
