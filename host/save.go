@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/internal/bundled"
 	"github.com/geohost/geohost/internal/format/geofile"
 	"github.com/geohost/geohost/internal/rpc/wire"
 	"github.com/geohost/geohost/sdk"
@@ -31,11 +32,8 @@ func (h *Host) isSaved(data string) bool {
 // plainKind returns the kind that opens the named data as it is: the one that saved it, or else an index.
 func (h *Host) plainKind(data string) (string, error) {
 	spec := h.pipeline.Data[data]
-	switch {
-	case !h.isSaved(data) && spec.RadiusCol != "":
-		return "balls.index", nil
-	case !h.isSaved(data):
-		return "points.index", nil
+	if !h.isSaved(data) {
+		return bundled.ForItems(spec.RadiusCol != "").Index, nil
 	}
 	// The options for text may be there for the sake of a file of queries.
 	spec.Path, spec.Delimiter, spec.Header, spec.Decimal, spec.Encoding, spec.SkipInvalid = "", "", "", "", "", false

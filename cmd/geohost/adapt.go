@@ -1,16 +1,14 @@
 package main
 
 import (
-	"cmp"
 	"strings"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/internal/bundled"
 )
 
 func adaptQuorum(oracle *config.Oracle, job *config.Job, _ bool) error {
-	if strings.HasPrefix(oracle.Kind, "balls.") {
-		job.Op = "balls.quorum"
-	}
+	job.Op = bundled.ForKind(oracle.Kind).Quorum
 	return nil
 }
 
@@ -44,9 +42,9 @@ func adaptPlot(oracle *config.Oracle, job *config.Job, chosen bool) error {
 func sketchFor(index string, with map[string]any) string {
 	switch {
 	case with["measure"] != nil || with["power"] != nil || with["f"] != nil || with["log"] != nil:
-		return "density.sketch"
+		return bundled.DensitySketch
 	case with["k"] != nil:
-		return strings.Replace(cmp.Or(index, "points.index"), ".index", ".sketch", 1)
+		return bundled.ForKind(index).Sketch
 	}
 	return index
 }

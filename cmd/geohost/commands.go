@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/internal/bundled"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -99,7 +100,7 @@ Columns: query, count, lower, upper.`,
 		},
 	},
 	{
-		op:    "density.estimate",
+		op:    bundled.DensityEstimate,
 		use:   "density SOURCE [-k K] [--measure knn|dtm|sum]",
 		short: "Estimate density from the k nearest neighbours",
 		long: `Estimate a measure at each query, with bounds:
@@ -118,7 +119,7 @@ Columns: query, value, lower, upper.`,
 		}, measureFlags),
 	},
 	{
-		op: "density.cluster", yields: perRow,
+		op: bundled.DensityCluster, yields: perRow,
 		use:   "cluster SOURCE --max-size S",
 		short: "Cluster around few centres, with a cap on size",
 		long: `Pick centres among the rows so that, with each row at its nearest centre, no
@@ -130,7 +131,7 @@ Columns: id, center (a row), distance.`,
 		flags: []paramFlag{{"max_size", "max-size", "", sdk.FloatParam, "the most `rows`, or weight, of a cluster"}},
 	},
 	{
-		op: "points.quorum", yields: perSet, adapt: adaptQuorum,
+		op: bundled.Points.Quorum, yields: perSet, adapt: adaptQuorum,
 		use:   "quorum SOURCE -k K",
 		short: "Cluster the rows, k at a time, tightest first",
 		long: `Take out the smallest ball that holds k rows, or a weight of k, within a factor
@@ -142,7 +143,7 @@ Columns: cluster, radius, size, the centre's coordinates.`,
 		flags: []paramFlag{{"k", "k", "k", sdk.FloatParam, "the `rows`, or weight, of each cluster"}},
 	},
 	{
-		op: "convexhull.kcenter", yields: perRow,
+		op: bundled.KCenter, yields: perRow,
 		use:   "kcenter SOURCE -k K [--probe]",
 		short: "Pick k centres that cover the set",
 		long: `Pick centres in greedy order: exactly, for points, or else by nearest-point probes
@@ -160,7 +161,7 @@ Columns: order, id, radius, probes, the centre's coordinates.`,
 		},
 	},
 	{
-		op: "convexhull.diameter", yields: perSet,
+		op: bundled.Diameter, yields: perSet,
 		use:   "diameter SOURCE",
 		short: "Bound the greatest distance within the set",
 		long: `Prove bounds on the diameter: within 1+eps in low dimensions, and within 2 beyond.
@@ -173,7 +174,7 @@ Columns: lower, upper.`,
 		},
 	},
 	{
-		op:    "convexhull.hull",
+		op:    bundled.Hull,
 		use:   "hull SOURCE --queries FILE",
 		short: "Decide which queries are inside the convex hull",
 		long: `A point of the hull is always inside, and one more than eps x the diameter from it

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/internal/bundled"
 	"github.com/geohost/geohost/internal/format/geofile"
 	"github.com/geohost/geohost/sdk"
 )
@@ -43,7 +44,7 @@ func (f *sourceFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.data.Encoding, "encoding", "", "the `encoding` of text files, such as windows-1250 (default detected)")
 	flags.StringVar(&f.data.InputFormat, "input-format", "", "SOURCE's `format`, such as xyz, where its name does not tell")
 	flags.BoolVar(&f.data.SkipInvalid, "skip-invalid", false, "drop bad rows, and keep the numbers of the rest")
-	flags.StringVar(&f.kind, "oracle", "", "the oracle's `kind` (default points.index, or balls.index with --radius-col)")
+	flags.StringVar(&f.kind, "oracle", "", "the oracle's `kind` (default "+bundled.Points.Index+", or "+bundled.Balls.Index+" with --radius-col)")
 	flags.StringArrayVar(&f.with, "with", nil, "a parameter of the oracle's kind, as `key=value`; may be repeated")
 
 	metrics := cobra.FixedCompletions([]string{string(sdk.Euclidean), string(sdk.Geo)}, cobra.ShellCompDirectiveNoFileComp)
@@ -65,11 +66,9 @@ func (f *sourceFlags) checkArgs(cmd *cobra.Command, args []string) error {
 
 // pipeline returns a pipeline with the source and its oracle, and no jobs yet.
 func (f *sourceFlags) pipeline(args []string) (*config.Pipeline, error) {
-	kind := "points.index"
+	kind := bundled.ForItems(f.data.RadiusCol != "").Index
 	if len(args) > 0 && geofile.Is(args[0]) {
 		kind = "" // The file names its own.
-	} else if f.data.RadiusCol != "" {
-		kind = "balls.index"
 	}
 	oracle := config.Oracle{Kind: cmp.Or(f.kind, kind), With: map[string]any{}}
 	for _, pair := range f.with {

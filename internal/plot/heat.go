@@ -7,6 +7,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/geohost/geohost/internal/bundled"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -93,7 +94,7 @@ func (p *painter) density(ctx context.Context, queries sdk.Points) ([]float64, e
 	if p.Params.Bool("log") || strings.HasSuffix(described, ", log") {
 		p.scene.HeatLabel = "ln of the " + p.scene.HeatLabel
 	}
-	r, err := p.run(ctx, "density.estimate", p.forward("k", "eps", "measure", "power", "f", "log"), p.Oracle, queries)
+	r, err := p.run(ctx, bundled.DensityEstimate, p.forward("k", "eps", "measure", "power", "f", "log"), p.Oracle, queries)
 	return r.column("value"), err
 }
 

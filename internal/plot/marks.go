@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/geohost/geohost/internal/bundled"
 	"github.com/geohost/geohost/internal/plot/picture"
 	"github.com/geohost/geohost/sdk"
 )
@@ -34,7 +35,7 @@ func (p *painter) add(layers ...picture.Layer) { p.scene.Layers = append(p.scene
 func (p *painter) paintData(ctx context.Context) error {
 	var clusters []float64
 	if p.Params.Has("cluster") {
-		r, err := p.run(ctx, "density.cluster", map[string]any{"max_size": p.Params["cluster"]}, p.Origin, sdk.Points{})
+		r, err := p.run(ctx, bundled.DensityCluster, map[string]any{"max_size": p.Params["cluster"]}, p.Origin, sdk.Points{})
 		if err != nil {
 			return err
 		}
@@ -97,10 +98,7 @@ func (p *painter) paintQuorum(ctx context.Context) error {
 	if !p.Params.Has("quorum") {
 		return nil
 	}
-	op := "points.quorum"
-	if p.in.Balls {
-		op = "balls.quorum"
-	}
+	op := bundled.ForItems(p.in.Balls).Quorum
 	r, err := p.run(ctx, op, map[string]any{"k": p.Params["quorum"]}, p.Origin, sdk.Points{})
 	layer := picture.Layer{Name: "quorum balls, k = " + plain(p.Params["quorum"]), Color: cyan, Size: 0.7}
 	for i, radius := range r.column("radius") {
