@@ -6,8 +6,8 @@ import (
 	"context"
 	"math"
 
+	space "github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/plot/picture"
-	"github.com/geohost/geohost/internal/space"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -6,9 +6,9 @@ import (
 	"math"
 	"testing"
 
+	space "github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/plot"
 	"github.com/geohost/geohost/internal/plot/picture"
-	"github.com/geohost/geohost/internal/space"
 	"github.com/geohost/geohost/plugins/balls"
 	"github.com/geohost/geohost/sdk"
 )

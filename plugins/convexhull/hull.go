@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
+	space "github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/parallel"
-	"github.com/geohost/geohost/internal/space"
 	"github.com/geohost/geohost/sdk"
 )
 

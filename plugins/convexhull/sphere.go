@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/geohost/geohost/internal/bulk"
-	"github.com/geohost/geohost/internal/space"
+	space "github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 

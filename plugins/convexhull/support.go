@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/geohost/geohost/internal/space"
+	space "github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 

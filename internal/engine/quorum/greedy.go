@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/geohost/geohost/internal/engine/tree"
+	space "github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/parallel"
-	"github.com/geohost/geohost/internal/space"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/geohost/geohost/internal/engine/index"
 	"github.com/geohost/geohost/internal/engine/tree"
-	"github.com/geohost/geohost/internal/space"
+	space "github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )

@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/geohost/geohost/internal/space"
+	space "github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 

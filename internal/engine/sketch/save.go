@@ -8,7 +8,7 @@ import (
 	"strconv"
 
 	"github.com/geohost/geohost/internal/engine/saved"
-	"github.com/geohost/geohost/internal/space"
+	space "github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 

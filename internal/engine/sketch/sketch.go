@@ -9,7 +9,7 @@ package sketch
 
 import (
 	"github.com/geohost/geohost/internal/engine/saved"
-	"github.com/geohost/geohost/internal/space"
+	space "github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 

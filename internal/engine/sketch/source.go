@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/geohost/geohost/internal/space"
+	space "github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 

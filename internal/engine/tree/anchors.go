@@ -3,7 +3,7 @@ package tree
 import (
 	"math"
 
-	"github.com/geohost/geohost/internal/space"
+	space "github.com/geohost/geohost/internal/metric"
 )
 
 // anchors are a trail's latest answers. Where queries lie closer together than eps

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/geohost/geohost/internal/engine/kernel"
-	"github.com/geohost/geohost/internal/space"
+	space "github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/stablemath"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/engine/kernel"
+	space "github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/parallel"
-	"github.com/geohost/geohost/internal/space"
 	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )

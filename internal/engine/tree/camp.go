@@ -3,7 +3,7 @@ package tree
 import (
 	"math"
 
-	"github.com/geohost/geohost/internal/space"
+	space "github.com/geohost/geohost/internal/metric"
 )
 
 // camp is a few nodes that hold every item within some reach of a centre. Sifts

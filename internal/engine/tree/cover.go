@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/engine/kernel"
-	"github.com/geohost/geohost/internal/space"
+	space "github.com/geohost/geohost/internal/metric"
 )
 
 // Cover tracks the item that is farthest from a growing set of centres.

@@ -3,7 +3,7 @@ package tree
 import (
 	"math"
 
-	"github.com/geohost/geohost/internal/space"
+	space "github.com/geohost/geohost/internal/metric"
 )
 
 // limit returns the greatest key whose distance is at most radius, so that a

@@ -3,7 +3,7 @@ package tree
 import (
 	"math"
 
-	"github.com/geohost/geohost/internal/space"
+	space "github.com/geohost/geohost/internal/metric"
 )
 
 // Answer bounds a k-th distance.

@@ -2,7 +2,7 @@ package tree
 
 import (
 	"github.com/geohost/geohost/internal/engine/kernel"
-	"github.com/geohost/geohost/internal/space"
+	space "github.com/geohost/geohost/internal/metric"
 )
 
 // sumRounding covers the difference between two ways to sum the same weights,

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/geohost/geohost/internal/engine/kernel"
-	"github.com/geohost/geohost/internal/space"
+	space "github.com/geohost/geohost/internal/metric"
 )
 
 // shortlistSize is the largest k for which a best-first search keeps its items in order.

@@ -2,7 +2,7 @@ package tree
 
 import (
 	"github.com/geohost/geohost/internal/engine/kernel"
-	"github.com/geohost/geohost/internal/space"
+	space "github.com/geohost/geohost/internal/metric"
 )
 
 // Removable returns a copy of the tree's weights from which items can be removed.

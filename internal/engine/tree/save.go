@@ -6,8 +6,8 @@ import (
 
 	"github.com/geohost/geohost/internal/engine/kernel"
 	"github.com/geohost/geohost/internal/engine/saved"
+	space "github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/parallel"
-	"github.com/geohost/geohost/internal/space"
 	"github.com/geohost/geohost/sdk"
 )
 

@@ -13,7 +13,7 @@ import (
 	"sync"
 
 	"github.com/geohost/geohost/internal/engine/kernel"
-	"github.com/geohost/geohost/internal/space"
+	space "github.com/geohost/geohost/internal/metric"
 )
 
 const (

@@ -1,9 +1,9 @@
-// Package space puts every metric in Euclidean terms, so that one tree and one
+// Package metric puts every metric in Euclidean terms, so that one tree and one
 // set of kernels serve them all.
 //
 // Under geo a place is a unit vector. Chords order as arcs do, so searches run on
 // squared chords, called keys, and only their answers become arcs.
-package space
+package metric
 
 import (
 	"math"
