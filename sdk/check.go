@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/geohost/geohost/internal/metric"
 )
 
 // Check returns an error unless the oracle that in describes can serve req.
@@ -118,37 +120,13 @@ func (d Dataset) checkShape() error {
 }
 
 func (m Metric) check(dim int) error {
-	m = m.Resolved()
-	switch {
-	case m.Name != Euclidean && m.Name != Geo:
-		return Errorf(ErrUnsupported, "unknown metric %q: use %s or %s", m.Name, Euclidean, Geo)
-	case m.Name == Geo && dim != 2:
-		return Errorf(ErrInvalid, "the geo metric needs two coordinates, latitude and longitude, not %d", dim)
-	case m.Name == Geo && !(m.SphereRadius > 0 && m.SphereRadius <= MaxCoordinate):
-		return Errorf(ErrInvalid, "sphere radius %v must be positive and at most %g", m.SphereRadius, MaxCoordinate)
-	}
-	return nil
+	_, err := metric.Of(m, dim)
+	return err
 }
 
 // checkPoints returns the index of the first bad point, and its fault.
 func (m Metric) checkPoints(p Points) (int, error) {
-	for i, x := range p.Coords {
-		if !(math.Abs(x) <= MaxCoordinate) {
-			return i / p.Dim, fmt.Errorf("coordinate %d is %v, not a number of size up to %g", i%p.Dim, x, MaxCoordinate)
-		}
-	}
-	if m.Name != Geo {
-		return 0, nil
-	}
-	for i := range p.Len() {
-		switch lat, lon := p.Coords[2*i], p.Coords[2*i+1]; {
-		case math.Abs(lat) > 90:
-			return i, fmt.Errorf("latitude %v is outside -90 to 90; are latitude and longitude swapped?", lat)
-		case lon < -180 || lon > 360:
-			return i, fmt.Errorf("longitude %v is outside -180 to 360", lon)
-		}
-	}
-	return 0, nil
+	return metric.CheckPoints(string(m.Name), p.Dim, p.Coords)
 }
 
 func (q Queries) check(in Info) error {

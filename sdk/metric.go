@@ -1,5 +1,7 @@
 package sdk
 
+import "github.com/geohost/geohost/internal/metric"
+
 // MetricName names a way to measure distance. More may be added, so an oracle
 // refuses a name that it does not know.
 type MetricName string
@@ -13,7 +15,7 @@ const (
 )
 
 // EarthRadius is the Earth's mean radius in kilometres.
-const EarthRadius = 6371.0088
+const EarthRadius = metric.EarthRadius
 
 // Metric says how distances are measured. The zero value is Euclidean.
 type Metric struct {
@@ -23,14 +25,15 @@ type Metric struct {
 }
 
 // Resolved returns m with its defaults filled in, so that equal metrics compare equal.
-func (m Metric) Resolved() Metric {
-	if m.Name == "" {
-		m.Name = Euclidean
+func (m Metric) Resolved() Metric { return metric.Resolve(m) }
+
+// Distance returns the function that measures m between two points of a dimension, to the
+// same bits as geohost's own indexes. It fails for a metric that this SDK does not know.
+// The distance to a ball is that to its centre less its radius, or 0 inside it.
+func (m Metric) Distance(dim int) (func(a, b []float64) float64, error) {
+	measure, err := metric.Of(m, dim)
+	if err != nil {
+		return nil, err
 	}
-	if m.Name != Geo {
-		m.SphereRadius = 0
-	} else if m.SphereRadius == 0 {
-		m.SphereRadius = EarthRadius
-	}
-	return m
+	return measure.Between, nil
 }

@@ -1,11 +1,13 @@
 package sdk
 
+import "github.com/geohost/geohost/internal/metric"
+
 // Limits beyond which input is refused.
 const (
 	MaxDim  = 4096
 	MaxRows = 1<<31 - 1
-	// MaxCoordinate keeps a squared distance finite: MaxDim * (2e150)^2 < 2e304.
-	MaxCoordinate = 1e150
+	// MaxCoordinate is 1e150, which keeps a squared distance finite.
+	MaxCoordinate = metric.MaxCoordinate
 )
 
 // NoRow stands where there is no row: nothing to exclude, or a witness that is not an item.

@@ -19,7 +19,7 @@ const (
 
 // upright puts longitude across.
 func (p *painter) upright(point []float64) picture.XY {
-	if p.space.Geo() {
+	if !p.metric.Flat {
 		return picture.XY{X: point[1], Y: point[0]}
 	}
 	return picture.XY{X: point[0], Y: point[1]}
@@ -28,7 +28,7 @@ func (p *painter) upright(point []float64) picture.XY {
 // place returns where a point is drawn: on a map, within half a turn of the middle.
 func (p *painter) place(point []float64) picture.XY {
 	at := p.upright(point)
-	if p.space.Geo() {
+	if !p.metric.Flat {
 		middle := (p.scene.Min.X + p.scene.Max.X) / 2
 		at.X = middle + math.Remainder(at.X-middle, 360)
 	}
@@ -45,7 +45,7 @@ func (p *painter) frame() {
 	}
 	// stretch is the length of a unit across over that of a unit up. A map is true at its middle latitude.
 	stretch := 1.0
-	if s.Degrees = p.space.Geo(); s.Degrees {
+	if s.Degrees = !p.metric.Flat; s.Degrees {
 		lo.X, hi.X = p.longitudes(lo.X, hi.X)
 		stretch = max(math.Cos((lo.Y+hi.Y)/2*radiansPerDegree), 0.2)
 	} else {
@@ -116,7 +116,7 @@ func (p *painter) grid(frame picture.Frame) sdk.Points {
 	for pixel := range frame.Width * frame.Height {
 		at := frame.Centre(pixel)
 		point := [3]float64{at.X, at.Y, p.depth}
-		if p.space.Geo() {
+		if !p.metric.Flat {
 			point[0], point[1] = at.Y, math.Remainder(at.X, 360)
 		}
 		points.Coords = append(points.Coords, point[:p.in.Dim]...)
@@ -130,30 +130,21 @@ func (p *painter) circle(centre []float64, radius float64) (lines [][]picture.XY
 		radius = math.Sqrt(radius*radius - (centre[2]-p.depth)*(centre[2]-p.depth))
 	}
 	pixels := radius / (p.scene.Max.Y - p.scene.Min.Y) * float64(p.scene.Height)
-	if p.space.Geo() {
-		pixels /= p.space.Sphere * radiansPerDegree
+	if !p.metric.Flat {
+		pixels /= p.metric.Scale() * radiansPerDegree
 	}
-	if !(radius > 0) || p.space.Geo() && radius >= math.Pi*p.space.Sphere {
+	if !(radius > 0) || !p.metric.Flat && radius >= p.metric.Diameter() {
 		return nil
 	}
 	// So many chords stay within a tenth of a pixel of the arc.
 	steps := int(min(8+7*math.Sqrt(pixels), 360))
 	for step := range steps + 1 {
-		at := p.place(p.around(centre, radius, 2*math.Pi*float64(step)/float64(steps)))
-		if last := len(lines) - 1; last < 0 || p.space.Geo() && math.Abs(at.X-lines[last][len(lines[last])-1].X) > 180 {
+		edge := p.metric.AtBearing(centre, 2*math.Pi*float64(step)/float64(steps), radius)
+		at := p.place(edge[:])
+		if last := len(lines) - 1; last < 0 || !p.metric.Flat && math.Abs(at.X-lines[last][len(lines[last])-1].X) > 180 {
 			lines = append(lines, nil)
 		}
 		lines[len(lines)-1] = append(lines[len(lines)-1], at)
 	}
 	return lines
-}
-
-// around returns the point at a distance and a bearing from a centre.
-func (p *painter) around(centre []float64, distance, bearing float64) []float64 {
-	if p.space.Geo() {
-		lat, lon := p.space.Travel(centre, bearing, distance)
-		return []float64{lat, lon}
-	}
-	sin, cos := math.Sincos(bearing)
-	return []float64{centre[0] + distance*sin, centre[1] + distance*cos}
 }

@@ -32,7 +32,7 @@ func (p *painter) paintHeat(ctx context.Context) (err error) {
 }
 
 func (p *painter) unit() string {
-	if p.space.Geo() {
+	if !p.metric.Flat {
 		return "km"
 	}
 	return "units of the axes"
@@ -79,7 +79,7 @@ func (p *painter) density(ctx context.Context, queries sdk.Points) ([]float64, e
 	switch measure, details, _ := strings.Cut(strings.TrimSuffix(described, ", log"), ", "); measure {
 	case "knn":
 		per := map[int]string{2: "unit of area", 3: "unit of volume"}[p.in.Dim]
-		if p.space.Geo() {
+		if !p.metric.Flat {
 			per = "km²"
 		}
 		p.scene.Title, p.scene.HeatLabel, p.scene.LowIsBright = "Density, "+details, "share of the weight per "+per, false

@@ -70,7 +70,7 @@ func (p *painter) paintCells(ctx context.Context) error {
 	}
 	layer, frame := picture.Layer{Size: 0.2}, p.scene.Frame
 	turns := []float64{0}
-	if p.space.Geo() {
+	if !p.metric.Flat {
 		turns = []float64{-360, 0, 360}
 	}
 	err := sdk.StreamCells(ctx, p.Oracle, func(cells sdk.CellBatch) error {

@@ -6,7 +6,7 @@ import (
 	"context"
 	"math"
 
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/plot/picture"
 	"github.com/geohost/geohost/sdk"
 )
@@ -55,9 +55,9 @@ type Request struct {
 
 type painter struct {
 	Request
-	scene picture.Scene
-	in    sdk.Info
-	space space.Space
+	scene  picture.Scene
+	in     sdk.Info
+	metric *metric.Metric
 	// data is empty if the origin has no items.
 	data sdk.Dataset
 	// A 3-D set is projected, or else sliced at depth.
@@ -68,7 +68,7 @@ type painter struct {
 // Scene returns the picture that req asks for.
 func Scene(ctx context.Context, req Request) (_ *picture.Scene, err error) {
 	p := &painter{Request: req, in: req.Oracle.Info(), projected: req.Params.Bool("project")}
-	if p.space, err = space.Of(p.in.Metric, p.in.Dim); err != nil {
+	if p.metric, err = metric.Of(p.in.Metric, p.in.Dim); err != nil {
 		return nil, err
 	}
 	switch {

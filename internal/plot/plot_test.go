@@ -6,7 +6,7 @@ import (
 	"math"
 	"testing"
 
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/plot"
 	"github.com/geohost/geohost/internal/plot/picture"
 	"github.com/geohost/geohost/plugins/balls"
@@ -54,7 +54,11 @@ func TestMapStaysWholeAcrossTheDateLine(t *testing.T) {
 }
 
 func TestCapIsCutAtTheEdgeOfTheMap(t *testing.T) {
-	centre, earth := []float64{60, 179}, space.Space{Dim: 2, Sphere: sdk.EarthRadius}
+	centre := []float64{60, 179}
+	earth, err := metric.Of(sdk.Metric{Name: sdk.Geo}, 2)
+	if err != nil {
+		t.Fatal(err)
+	}
 	s := sceneOf(t, sdk.Geo, 2, append(centre, 0, -179, 0, 0), []float64{1000, 0, 0}, nil)
 	if len(s.Layers[0].Lines) != 3 {
 		t.Fatalf("got %d pieces, want 3", len(s.Layers[0].Lines))

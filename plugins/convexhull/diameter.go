@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -27,8 +27,8 @@ func Diameter(ctx context.Context, source sdk.Oracle, opts DiameterOptions) (low
 		return 0, 0, invalid("diameter needs a positive eps and a positive number of probes")
 	}
 	in, hasItems := source.Info(), sdk.CapabilitiesOf(source).Has(sdk.CanItems)
-	if in.Metric.Name == sdk.Geo && hasItems && !in.Balls {
-		return onSphere(ctx, source, opts)
+	if m, err := metric.Of(in.Metric, in.Dim); err == nil && !m.Flat && hasItems && !in.Balls {
+		return onSphere(ctx, source, m, opts)
 	}
 	p, err := newProber(source, "diameter", opts.Eps)
 	if err != nil {
@@ -51,7 +51,7 @@ func Diameter(ctx context.Context, source sdk.Oracle, opts DiameterOptions) (low
 
 // fan is a box of directions on a face of the cube, with a bound on the distance between any two points along one of them.
 type fan struct {
-	box   space.Box
+	box   metric.Box
 	bound float64
 }
 
@@ -62,7 +62,7 @@ func (p *prober) byWidths(ctx context.Context, opts DiameterOptions) (lower, upp
 	if _, lower, err = p.sweep(ctx, slack); err != nil || dim > maxProbeDim && p.hasItems {
 		return lower, 2 * p.radius, err
 	}
-	cube := space.Space{Dim: dim}
+	cube := metric.Euclidean(dim)
 	// diagonal is the squared diagonal of the box that the first round proves, in units of the radius.
 	diagonal := 0.0
 	var open []fan
@@ -123,19 +123,19 @@ func byItems(ctx context.Context, source sdk.Oracle) (lower, upper float64, err 
 	if data.Radii == nil {
 		data.Radii = make([]float64, data.Len())
 	}
-	sp, from := space.Space{Dim: data.Points.Dim}, 0
+	m, from := metric.Euclidean(data.Points.Dim), 0
 	upper = math.Inf(1)
 	for range 4 {
 		farthest, reach := from, 0.0
 		for i, radius := range data.Radii {
-			if d := sp.Between(data.Points.At(from), data.Points.At(i)) + radius; d > reach {
+			if d := m.Between(data.Points.At(from), data.Points.At(i)) + radius; d > reach {
 				farthest, reach = i, d
 			}
 		}
 		// The distance between two points is reported as a scan would report it. A sum with radii is rounded outwards.
 		rounding := 0.0
 		if data.Radii[from]+data.Radii[farthest] > 0 {
-			rounding = roundingOf(sp.Dim)
+			rounding = roundingOf(m.Dim)
 		}
 		lower = max(lower, (reach+data.Radii[from])*(1-rounding))
 		upper = min(upper, 2*reach*(1+rounding))

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -26,7 +26,7 @@ const (
 
 // cell is a node of a subdivision of the space that may hold points of the set.
 type cell struct {
-	box space.Box
+	box metric.Box
 	// bound is the most that such a point can be from the centres, or -1 if there is none.
 	bound  float64
 	halves *[2]cell
@@ -38,7 +38,7 @@ type cell struct {
 // explorer replaces the cones of "Space Exploration via Proximity Search", section 3, by branch and bound.
 type explorer struct {
 	source  sdk.Oracle
-	space   space.Space
+	metric  *metric.Metric
 	root    cell
 	cells   int
 	centres []Center
@@ -52,7 +52,7 @@ type explorer struct {
 
 func explore(ctx context.Context, source sdk.Oracle, opts KCenterOptions) ([]Center, error) {
 	in := source.Info()
-	sp, err := space.Of(in.Metric, in.Dim)
+	m, err := metric.Of(in.Metric, in.Dim)
 	if err != nil {
 		return nil, err
 	}
@@ -60,17 +60,16 @@ func explore(ctx context.Context, source sdk.Oracle, opts KCenterOptions) ([]Cen
 		return nil, sdk.Errorf(sdk.ErrUnsupported, "probing for centres is too slow past %d dimensions, and %s has %d; points can be selected exactly, without --probe",
 			maxProbeDim, in.Kind, in.Dim)
 	}
-	e := &explorer{source: source, space: sp, root: cell{box: slices.Concat(in.Min, in.Max), bound: math.Inf(1)}, rounding: 2e-12}
-	if sp.Geo() {
-		e.rounding, e.blur = arcDoubt, sp.Sphere*arcBlur
-	}
+	e := &explorer{source: source, metric: m, root: cell{box: slices.Concat(in.Min, in.Max), bound: math.Inf(1)}}
+	relative, absolute := m.Tolerance()
+	e.rounding, e.blur = 2*relative, absolute
 	// A ball's centre and its radius may each be as large as a coordinate.
 	clamp(e.root.box, 2*sdk.MaxCoordinate)
-	if in.Balls && !sp.Geo() {
+	if in.Balls {
 		// The distance to a ball is a difference, so it rounds by a share of the distance to its centre.
-		e.blur = float64(2*roundingOf(in.Dim)*sp.Radius(e.root.box)) + float64(float64(in.Dim)*underflow)
+		e.blur = max(absolute, float64(2*roundingOf(in.Dim)*m.Radius(e.root.box))+float64(float64(in.Dim)*underflow))
 	}
-	reason, err := e.run(ctx, opts, 2*sp.Radius(e.root.box)*resolution)
+	reason, err := e.run(ctx, opts, 2*m.Radius(e.root.box)*resolution)
 	if err != nil {
 		return nil, err
 	}
@@ -95,7 +94,7 @@ func (e *explorer) run(ctx context.Context, opts KCenterOptions, floor float64) 
 		top, bound := e.root.top(), max(e.root.bound, 0)
 		last := &e.centres[len(e.centres)-1]
 		last.Radius, last.Probes = float64(bound*(1+e.rounding))+e.blur, int64(len(e.voids))
-		axis := e.space.Widest(top.box)
+		axis := e.metric.Widest(top.box)
 		switch {
 		case last.Radius <= opts.Radius && opts.Radius > 0:
 			return "the target radius is reached", nil
@@ -105,7 +104,7 @@ func (e *explorer) run(ctx context.Context, opts KCenterOptions, floor float64) 
 			return "coordinates this large are too coarse to prove a smaller radius", nil
 		case e.cells > maxCells:
 			return "proving a smaller radius would take too many cells", nil
-		case axis >= 0 && (top.probed || e.space.Radius(top.box) > probeShare*bound):
+		case axis >= 0 && (top.probed || e.metric.Radius(top.box) > probeShare*bound):
 			e.split(&e.root, axis)
 			continue
 		}
@@ -169,7 +168,7 @@ func (e *explorer) split(c *cell, axis int) {
 
 // cover lowers the bounds under c by a centre.
 func (e *explorer) cover(c *cell, centre int32) {
-	switch near, far := e.space.Range(c.box, e.centres[centre].Point, 0); {
+	switch near, far := e.metric.Range(c.box, e.centres[centre].Point, 0); {
 	case near > c.bound:
 	case c.halves == nil:
 		c.bound, c.centres = min(c.bound, far), append(c.centres, centre)
@@ -182,7 +181,7 @@ func (e *explorer) cover(c *cell, centre int32) {
 
 // clear drops the cells under c that lie inside an empty ball.
 func (e *explorer) clear(c *cell, void int32) {
-	switch near, far := e.space.Range(c.box, e.voids[void].Point, 0); {
+	switch near, far := e.metric.Range(c.box, e.voids[void].Point, 0); {
 	case c.bound < 0 || near >= e.voids[void].Radius:
 	case far < e.voids[void].Radius:
 		*c = cell{box: c.box, bound: -1}
@@ -196,14 +195,14 @@ func (e *explorer) clear(c *cell, void int32) {
 }
 
 func (e *explorer) probe(ctx context.Context, c *cell) error {
-	at := sdk.Points{Dim: e.space.Dim, Coords: clamp(c.box.AppendCentre(nil), sdk.MaxCoordinate)}
+	at := sdk.Points{Dim: e.metric.Dim, Coords: clamp(c.box.AppendCentre(nil), sdk.MaxCoordinate)}
 	res, err := sdk.Nearest(sdk.WithReporter(ctx, nil), e.source, sdk.NearestRequest{Queries: sdk.Queries{Points: at}, Eps: e.source.Info().MinEps})
 	if err != nil {
 		return err
 	}
 	found := Center{Point: res.Points.At(0), Row: res.Rows[0], Radius: math.Inf(1)}
 	for _, centre := range e.centres {
-		found.Radius = min(found.Radius, e.space.Between(found.Point, centre.Point))
+		found.Radius = min(found.Radius, e.metric.Between(found.Point, centre.Point))
 	}
 	if c.probed = true; found.Radius > 0 {
 		e.spare = append(e.spare, found)
@@ -216,7 +215,7 @@ func (e *explorer) probe(ctx context.Context, c *cell) error {
 func (e *explorer) promote(spare int) {
 	centre := e.spare[spare]
 	for i := range e.spare {
-		e.spare[i].Radius = min(e.spare[i].Radius, e.space.Between(e.spare[i].Point, centre.Point))
+		e.spare[i].Radius = min(e.spare[i].Radius, e.metric.Between(e.spare[i].Point, centre.Point))
 	}
 	e.spare, e.centres = slices.DeleteFunc(e.spare, func(p Center) bool { return p.Radius == 0 }), append(e.centres, centre)
 	e.cover(&e.root, int32(len(e.centres)-1))

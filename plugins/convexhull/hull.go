@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/parallel"
 	"github.com/geohost/geohost/sdk"
 )
@@ -232,7 +232,7 @@ func (h *hull) advance(q *inquiry) {
 func (h *hull) upperBound(q *inquiry, margin float64) float64 {
 	switch {
 	case h.pointError == 0 && len(q.points) == 1:
-		return math.Sqrt(space.SquaredGap(q.given, q.points[0].point))
+		return math.Sqrt(metric.SquaredGap(q.given, q.points[0].point))
 	case h.pointError == 0 && margin <= 1e-14*q.distance:
 		return q.distance
 	}

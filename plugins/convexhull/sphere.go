@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/geohost/geohost/internal/bulk"
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -32,9 +32,9 @@ type group struct {
 // The key of unit vectors a and b is |a-b|^2 / |a+b|^2, the squared tangent of half their
 // angle. It grows with the arc and, unlike the chord, stays accurate near antipodes.
 type pairSearch struct {
-	space space.Space
-	eps   float64
-	work  int
+	metric *metric.Metric
+	eps    float64
+	work   int
 	// best is the key of a pair found, and enough is the key of 1+eps times its arc.
 	best, enough float64
 	// dropped bounds the keys of the pairs that were not examined.
@@ -42,9 +42,9 @@ type pairSearch struct {
 }
 
 // onSphere bounds the diameter of some places.
-func onSphere(ctx context.Context, source sdk.Oracle, opts DiameterOptions) (lower, upper float64, err error) {
+func onSphere(ctx context.Context, source sdk.Oracle, m *metric.Metric, opts DiameterOptions) (lower, upper float64, err error) {
 	in := source.Info()
-	s := pairSearch{space: space.Space{Dim: 2, Sphere: in.Metric.Resolved().SphereRadius}, eps: opts.Eps}
+	s := pairSearch{metric: m, eps: opts.Eps}
 	settled := false
 	if in.Size >= manyPlaces && sdk.CapabilitiesOf(source).Has(sdk.CanNearest) {
 		upper, settled, err = s.byProbes(ctx, source, opts.MaxProbes)
@@ -55,7 +55,7 @@ func onSphere(ctx context.Context, source sdk.Oracle, opts DiameterOptions) (low
 	if err != nil || upper == 0 {
 		return 0, 0, err
 	}
-	margin := float64(arcRounding * s.space.Sphere)
+	margin := float64(arcRounding * s.metric.Scale())
 	lower, upper = max(s.arc(s.best)-margin, 0), max(upper, s.arc(s.best))+margin
 	if upper > (1+opts.Eps)*lower {
 		sdk.Notef(ctx, "the bounds are not within 1+eps: rounding leaves %.2g of each arc in doubt", margin)
@@ -65,7 +65,7 @@ func onSphere(ctx context.Context, source sdk.Oracle, opts DiameterOptions) (low
 
 // byGroups reads the places, and returns an upper bound on their diameter.
 func (s *pairSearch) byGroups(ctx context.Context, source sdk.Oracle) (upper float64, err error) {
-	places, err := readPlaces(ctx, source, s.space)
+	places, err := readPlaces(ctx, source, s.metric)
 	if err != nil {
 		return 0, err
 	}
@@ -75,19 +75,19 @@ func (s *pairSearch) byGroups(ctx context.Context, source sdk.Oracle) (upper flo
 }
 
 // readPlaces returns an oracle's items as unit vectors. It converts each chunk while the oracle prepares the next.
-func readPlaces(ctx context.Context, source sdk.Oracle, sp space.Space) ([][3]float64, error) {
+func readPlaces(ctx context.Context, source sdk.Oracle, m *metric.Metric) ([][3]float64, error) {
 	const mostOnTrust = 1 << 24
 	places := bulk.Make[[3]float64](int(min(max(source.Info().Size, 0), mostOnTrust)))[:0]
 	err := sdk.StreamItems(ctx, source, func(items sdk.Items) error {
 		if items.Len() == 0 {
 			return nil
 		}
-		if err := (sdk.Dataset{Items: items, Metric: sp.Metric()}).Check(); err != nil {
+		if err := (sdk.Dataset{Items: items, Metric: source.Info().Metric}).Check(); err != nil {
 			return err
 		}
 		for i := range items.Len() {
 			places = append(places, [3]float64{})
-			sp.Embed(places[len(places)-1][:], items.Points.At(i))
+			m.Embed(places[len(places)-1][:], items.Points.At(i))
 		}
 		return nil
 	})
@@ -143,7 +143,7 @@ func (g *group) halve(axis int) {
 
 func keyOf(a, b *[3]float64) float64 {
 	opposite := [3]float64{-a[0], -a[1], -a[2]}
-	return space.SquaredGap(a[:], b[:]) / space.SquaredGap(opposite[:], b[:])
+	return metric.SquaredGap(a[:], b[:]) / metric.SquaredGap(opposite[:], b[:])
 }
 
 // keyBound is at least the key of any place of one group with any of the other, as rounding keeps order.
@@ -206,19 +206,19 @@ func (s *pairSearch) compare(these, those [][3]float64) {
 	}
 	if best > s.best {
 		// Each bound will move outwards by the rounding, and the conversions here may lose as much again.
-		target := float64((1 + s.eps) * (s.arc(best) - float64(4*arcRounding*s.space.Sphere)))
+		target := float64((1 + s.eps) * (s.arc(best) - float64(4*arcRounding*s.metric.Scale())))
 		s.best, s.enough = best, s.key(max(target, 0))
 	}
 }
 
-func (s *pairSearch) halfWayRound() float64 { return float64(math.Pi * s.space.Sphere) }
+func (s *pairSearch) halfWayRound() float64 { return s.metric.Diameter() }
 
 // arc returns the distance that a key stands for, by way of the shorter of its two chords.
 func (s *pairSearch) arc(key float64) float64 {
 	if key <= 1 {
-		return s.space.Distance(4 * key / (1 + key))
+		return s.metric.Distance(metric.Key(4 * key / (1 + key)))
 	}
-	return s.halfWayRound() - s.space.Distance(4/(1+key))
+	return s.halfWayRound() - s.metric.Distance(metric.Key(4/(1+key)))
 }
 
 // key is the inverse of arc, and +Inf from half way round.
@@ -226,5 +226,5 @@ func (s *pairSearch) key(arc float64) float64 {
 	if arc >= s.halfWayRound() {
 		return math.Inf(1)
 	}
-	return min(s.space.Key(arc), 4) / min(s.space.Key(s.halfWayRound()-arc), 4)
+	return float64(min(s.metric.Key(arc), 4) / min(s.metric.Key(s.halfWayRound()-arc), 4))
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -13,7 +13,7 @@ const manyPlaces = 150_000
 
 // region is a range of latitude and longitude that may hold places.
 type region struct {
-	box space.Box
+	box metric.Box
 	// Every place in it is within radius of centre. found is the set's nearest place to centre, in the region or not.
 	centre, found [3]float64
 	radius        float64
@@ -67,7 +67,7 @@ func (s *pairSearch) divide(r *region, fresh []*region) []*region {
 	if r.parts != nil {
 		return fresh
 	}
-	axis := s.space.Widest(r.box)
+	axis := s.metric.Widest(r.box)
 	if axis < 0 {
 		r.parts = []*region{r}
 		return fresh
@@ -88,10 +88,10 @@ func (s *pairSearch) probe(ctx context.Context, source sdk.Oracle, regions []*re
 		return err
 	}
 	for i, r := range regions {
-		s.space.Embed(r.centre[:], centres.At(i))
-		s.space.Embed(r.found[:], res.Points.At(i))
-		r.radius = float64(s.space.Radius(r.box) * (1 + roundingOf(2)))
-		r.empty = float64(res.Lower[i]*(1-arcDoubt))-float64(arcBlur*s.space.Sphere) > r.radius
+		s.metric.Embed(r.centre[:], centres.At(i))
+		s.metric.Embed(r.found[:], res.Points.At(i))
+		r.radius = float64(s.metric.Radius(r.box) * (1 + roundingOf(2)))
+		r.empty = float64(res.Lower[i]*(1-arcDoubt))-float64(arcBlur*s.metric.Scale()) > r.radius
 	}
 	return nil
 }

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -45,9 +45,9 @@ func newProber(source sdk.Oracle, user string, eps float64) (*prober, error) {
 	if in.Metric.Resolved().Name != sdk.Euclidean {
 		return nil, sdk.Errorf(sdk.ErrUnsupported, "%s needs the euclidean metric, but %s has the %s metric", user, in.Kind, in.Metric.Name)
 	}
-	box := space.Box(slices.Concat(in.Min, in.Max))
+	box := metric.Box(slices.Concat(in.Min, in.Max))
 	p := &prober{source: source, in: in, centre: box.AppendCentre(nil), hasItems: sdk.CapabilitiesOf(source).Has(sdk.CanItems)}
-	_, p.radius = space.Space{Dim: in.Dim}.Range(box, p.centre, 0)
+	_, p.radius = metric.Euclidean(in.Dim).Range(box, p.centre, 0)
 	if !slices.Equal(in.Min, in.Max) {
 		p.radius = float64(p.radius*(1+1e-12)) + float64(float64(in.Dim)*underflow)
 	}
@@ -65,7 +65,7 @@ func (p *prober) sharpest() float64 { return p.radius * math.Sqrt(2*(p.rounding+
 
 // apart returns a lower bound on the diameter, from two points that the oracle returned.
 func (p *prober) apart(a, b []float64) float64 {
-	return max(math.Sqrt(space.SquaredGap(a, b))-float64(2*p.pointError), 0)
+	return max(math.Sqrt(metric.SquaredGap(a, b))-float64(2*p.pointError), 0)
 }
 
 // probe finds a support in each unit direction, with about the slack given.

@@ -9,7 +9,7 @@ import (
 	"github.com/geohost/geohost/internal/engine/kernel"
 	"github.com/geohost/geohost/internal/engine/locality"
 	"github.com/geohost/geohost/internal/engine/tree"
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/parallel"
 	"github.com/geohost/geohost/sdk"
 )
@@ -35,7 +35,11 @@ func Cluster(ctx context.Context, source sdk.Oracle, maxSize float64) (Clusterin
 	if err != nil {
 		return Clustering{}, err
 	}
-	c := &clusterer{Dataset: data, space: space.Space{Dim: data.Points.Dim, Sphere: data.Metric.SphereRadius}, limit: maxSize}
+	m, err := metric.Of(data.Metric, data.Points.Dim)
+	if err != nil {
+		return Clustering{}, err
+	}
+	c := &clusterer{Dataset: data, metric: m, limit: maxSize}
 	groups, err := index.Cut(ctx, data, fill*maxSize)
 	if err != nil {
 		return Clustering{}, err
@@ -46,7 +50,7 @@ func Cluster(ctx context.Context, source sdk.Oracle, maxSize float64) (Clusterin
 		for i := from; i < to; i++ {
 			fresh[i] = c.central(groups[i])
 			for _, item := range groups[i] {
-				c.centre[item], c.distance[item] = fresh[i], c.space.Between(c.point(item), c.point(fresh[i]))
+				c.centre[item], c.distance[item] = fresh[i], c.metric.Between(c.point(item), c.point(fresh[i]))
 			}
 		}
 		return nil
@@ -73,7 +77,7 @@ func Cluster(ctx context.Context, source sdk.Oracle, maxSize float64) (Clusterin
 // clusterer numbers the items from 0, in order of row.
 type clusterer struct {
 	sdk.Dataset
-	space    space.Space
+	metric   *metric.Metric
 	limit    float64
 	centre   []int32
 	distance []float64
@@ -90,17 +94,17 @@ func (c *clusterer) weight(item int32) float64 {
 
 // central returns the member nearest to a group's mean.
 func (c *clusterer) central(group []int32) (best int32) {
-	axes := c.space.Axes()
+	axes := c.metric.Axes
 	mean, embedded := make([]float64, axes), make([]float64, axes*len(group))
 	for i, item := range group {
-		c.space.Embed(embedded[i*axes:][:axes], c.point(item))
+		c.metric.Embed(embedded[i*axes:][:axes], c.point(item))
 		for axis := range mean {
 			mean[axis] += embedded[i*axes+axis] / float64(len(group))
 		}
 	}
 	least := math.Inf(1)
 	for i, item := range group {
-		if gap := space.SquaredGap(mean, embedded[i*axes:]); gap < least {
+		if gap := metric.SquaredGap(mean, embedded[i*axes:]); gap < least {
 			best, least = item, gap
 		}
 	}
@@ -185,7 +189,7 @@ func (c *clusterer) relieve(groups [][]int32) (fresh []int32, err error) {
 				c.limit, c.point(farthest), c.Rows[farthest], weight.Value())
 		}
 		fresh = append(fresh, c.central(slices.DeleteFunc(slices.Clone(group), func(item int32) bool {
-			return c.space.Between(c.point(item), c.point(farthest)) >= c.distance[item]
+			return c.metric.Between(c.point(item), c.point(farthest)) >= c.distance[item]
 		})))
 	}
 	return fresh, nil

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/geohost/geohost/internal/bulk"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
@@ -51,8 +52,10 @@ type measure struct {
 	in sdk.Info
 	// general tells that f is not a power.
 	general bool
-	// logDensityAtOne is the logarithm of a Euclidean KNN at a k-th distance of 1.
-	logDensityAtOne float64
+	// metric is nil where the oracle has one of its own, which only KNN and sketches need to know.
+	metric *metric.Metric
+	// logDensity returns the logarithm of KNN at a k-th distance.
+	logDensity func(radius float64) float64
 	// fault holds the first thing found wrong with f.
 	fault struct {
 		sync.Mutex
@@ -81,6 +84,8 @@ func newMeasure(o Options, in sdk.Info) (_ *measure, err error) {
 		return nil, err
 	}
 	m := &measure{Options: o, in: in, general: o.Expr != "" || o.F != nil}
+	var unknownMetric error
+	m.metric, unknownMetric = metric.Of(in.Metric, in.Dim)
 	if !in.Weighted {
 		m.in.Weight = cmp.Or(in.Weight, float64(in.Size))
 	}
@@ -100,9 +105,10 @@ func newMeasure(o Options, in sdk.Info) (_ *measure, err error) {
 		return nil, sdk.Errorf(sdk.ErrUnsupported, "a default k and the measure knn need a total weight, which %s does not have", in.Kind)
 	}
 	if m.Measure == KNN {
-		// The ball of radius 1 has the volume pi^(d/2) / (d/2)!.
-		logPowerOfPi := float64(float64(in.Dim) / 2 * stablemath.Log(math.Pi))
-		m.logDensityAtOne = stablemath.Log(m.K/m.in.Weight) - logPowerOfPi + stablemath.LogHalfFactorial(in.Dim)
+		if m.metric == nil {
+			return nil, unknownMetric
+		}
+		m.logDensity = m.metric.LogDensity(m.K / m.in.Weight)
 	}
 	if o.Expr != "" {
 		m.F, err = compile(o.Expr)
@@ -167,15 +173,6 @@ const epsMargin = 1e-11
 // innerEps returns the error of a quantity whose given power is to be within 1+eps.
 func innerEps(eps, power float64) float64 {
 	return min(max(stablemath.Expm1((stablemath.Log1p(eps)-epsMargin)/power), 0), 10)
-}
-
-// logDensity returns the logarithm of KNN at a k-th distance.
-func (m *measure) logDensity(r float64) float64 {
-	if metric := m.in.Metric.Resolved(); metric.Name == sdk.Geo {
-		chord := 2 * metric.SphereRadius * stablemath.Sin(min(r/metric.SphereRadius, math.Pi)/2)
-		return stablemath.Log(m.K/m.in.Weight/math.Pi) - float64(2*stablemath.Log(chord))
-	}
-	return m.logDensityAtOne - float64(float64(m.in.Dim)*stablemath.Log(r))
 }
 
 // present turns bounds on the k-th distance (for KNN) or on the measure itself into what is reported.

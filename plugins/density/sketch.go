@@ -10,7 +10,6 @@ import (
 	"github.com/geohost/geohost/internal/engine/kernel"
 	"github.com/geohost/geohost/internal/engine/saved"
 	"github.com/geohost/geohost/internal/engine/sketch"
-	space "github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
@@ -61,7 +60,10 @@ func NewSketch(ctx context.Context, source sdk.Oracle, opts SketchOptions) (sdk.
 // checkGrowth tries f from a billionth of the set's extent to the largest distance, against x^maxPower.
 func (m *measure) checkGrowth() {
 	const step, maxPower = 1.02, 32
-	extent := space.Space{Dim: m.in.Dim, Sphere: m.in.Metric.Resolved().SphereRadius}.Radius(slices.Concat(m.in.Min, m.in.Max))
+	if m.metric == nil {
+		return // The sketch refuses a metric that it does not know.
+	}
+	extent := m.metric.Radius(slices.Concat(m.in.Min, m.in.Max))
 	x := max(cmp.Or(extent, 1)*1e-9, 1e-12)
 	for last := (sample{x, m.at(x)}); last.x < sdk.MaxCoordinate && last.y < 1e290 && m.failure() == nil; {
 		next := sample{last.x * step, m.at(last.x * step)}

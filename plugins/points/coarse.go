@@ -13,7 +13,7 @@ import (
 	"github.com/geohost/geohost/internal/engine/saved"
 	"github.com/geohost/geohost/internal/engine/sketch"
 	"github.com/geohost/geohost/internal/engine/tree"
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/parallel"
 	"github.com/geohost/geohost/sdk"
 )
@@ -26,9 +26,9 @@ const (
 
 // coarse answers the least of |q-c| + r over the quorum balls.
 type coarse struct {
-	info  sdk.Info
-	space space.Space
-	balls sdk.Items
+	info   sdk.Info
+	metric *metric.Metric
+	balls  sdk.Items
 	// tree holds the balls, embedded, with their radii negated: the nearest is then the one wanted.
 	tree *tree.Tree
 }
@@ -85,11 +85,15 @@ func openCoarse(ctx context.Context, d coarseDescription, balls sdk.Items) (sdk.
 		return nil, saved.Damaged("its balls make no sense")
 	}
 	in.Ranks, in.Factor, in.Details = []float64{d.K}, coarseFactor, map[string]string{"balls": strconv.Itoa(balls.Len())}
-	c := &coarse{info: in, space: space.Space{Dim: in.Dim, Sphere: in.Metric.SphereRadius}, balls: balls}
-	embedded := sdk.Items{Points: sdk.Points{Dim: c.space.Axes(), Coords: make([]float64, balls.Len()*c.space.Axes())}}
+	m, err := metric.Of(in.Metric, in.Dim)
+	if err != nil {
+		return nil, err
+	}
+	c := &coarse{info: in, metric: m, balls: balls}
+	embedded := sdk.Items{Points: sdk.Points{Dim: c.metric.Axes, Coords: make([]float64, balls.Len()*c.metric.Axes)}}
 	for i, radius := range balls.Radii {
-		c.space.Embed(embedded.Points.At(i), balls.Points.At(i))
-		embedded.Radii = append(embedded.Radii, -radius/cmp.Or(c.space.Sphere, 1))
+		c.metric.Embed(embedded.Points.At(i), balls.Points.At(i))
+		embedded.Radii = append(embedded.Radii, -radius/m.Scale())
 	}
 	if c.tree, err = index.Plant(ctx, sdk.Dataset{Items: embedded}); err != nil {
 		return nil, err
@@ -113,10 +117,10 @@ func (c *coarse) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, er
 	}
 	upper, lower := make([]float64, req.Queries.Len()*len(req.K)), make([]float64, req.Queries.Len()*len(req.K))
 	err := parallel.Spans(ctx, req.Queries.Len(), 256, func(from, to int) error {
-		s, embedded := c.tree.Searcher(c.tree.Counts()), make([]float64, c.space.Axes())
+		s, embedded := c.tree.Searcher(c.tree.Counts()), make([]float64, c.metric.Axes)
 		defer s.Release()
 		for i := from; i < to; i++ {
-			c.space.Embed(embedded, req.Queries.Points.At(i))
+			c.metric.Embed(embedded, req.Queries.Points.At(i))
 			s.Aim(embedded, tree.None)
 			least := c.least(s, req.Queries.Points.At(i))
 			for at := i * len(req.K); at < (i+1)*len(req.K); at++ {
@@ -131,12 +135,12 @@ func (c *coarse) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, er
 func (c *coarse) least(s *tree.Searcher, query []float64) float64 {
 	reach := func(found tree.Neighbor) float64 {
 		ball := int(c.tree.Row(found.Position))
-		return c.space.Between(query, c.balls.Points.At(ball)) + c.balls.Radii[ball]
+		return c.metric.Between(query, c.balls.Points.At(ball)) + c.balls.Radii[ball]
 	}
 	least := reach(s.Neighbors(1, math.Inf(1), nil)[0])
-	if c.space.Geo() {
+	if !c.metric.Flat {
 		// A chord is shorter than its arc, so only balls within this by chord can do better.
-		for _, found := range s.Within(least / c.space.Sphere) {
+		for _, found := range s.Within(least / c.metric.Scale()) {
 			least = min(least, reach(found))
 		}
 	}

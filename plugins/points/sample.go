@@ -13,7 +13,7 @@ import (
 	"github.com/geohost/geohost/internal/engine/kernel"
 	"github.com/geohost/geohost/internal/engine/saved"
 	"github.com/geohost/geohost/internal/engine/tree"
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
@@ -43,6 +43,7 @@ type sample struct {
 	sampleDescription
 	info     sdk.Info
 	index    *index.Index
+	metric   *metric.Metric
 	heaviest float64
 }
 
@@ -138,7 +139,11 @@ func openSample(ctx context.Context, d sampleDescription, built *index.Index) (s
 	}
 	in.MinRank, in.Factor, in.Confidence = d.K, math.Inf(1), d.Confidence
 	in.Details = map[string]string{"kept": strconv.FormatInt(built.Info().Size, 10), "kernel": built.Info().Details["kernel"]}
-	s := &sample{sampleDescription: d, info: in, index: built}
+	m, err := metric.Of(in.Metric, in.Dim)
+	if err != nil {
+		return nil, err
+	}
+	s := &sample{sampleDescription: d, info: in, index: built, metric: m}
 	return s, built.Items(ctx, func(items sdk.Items) error {
 		for _, weight := range items.Weights {
 			s.heaviest = max(s.heaviest, weight)
@@ -183,11 +188,11 @@ func (s *sample) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, er
 	res, err := s.index.Kth(ctx, sdk.KthRequest{Queries: req.Queries, K: ranks})
 	n := len(res.Value) / 3
 	b := sdk.Bounds{Value: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n)}
-	sp, box := space.Space{Dim: s.Dim, Sphere: s.SphereRadius}, slices.Concat(s.Min, s.Max)
+	box := slices.Concat(s.Min, s.Max)
 	for i := range n {
 		b.Value[i], b.Lower[i], b.Upper[i] = res.Value[3*i], res.Value[3*i+1], res.Value[3*i+2]
 		if query := i / len(req.K); req.K[i%len(req.K)].At(query)*(1+s.Eps) > reach {
-			_, far := sp.Range(box, req.Queries.Points.At(query), 0)
+			_, far := s.metric.Range(box, req.Queries.Points.At(query), 0)
 			b.Upper[i] = max(far, b.Upper[i])
 		}
 	}

@@ -99,9 +99,9 @@ func (x *Index) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.Neares
 	for i, radius := range items.Radii {
 		// From whichever end is nearer, so that the other's size does not blur the point.
 		if point, query := items.Points.At(i), req.Queries.Points.At(i); bounds.Value[i] < radius {
-			x.tree.Space().Toward(point, query, point, bounds.Value[i])
+			x.tree.Metric().Toward(point, query, point, bounds.Value[i])
 		} else {
-			x.tree.Space().Toward(point, point, query, radius)
+			x.tree.Metric().Toward(point, point, query, radius)
 		}
 	}
 	return sdk.NearestResult{Bounds: bounds, Points: items.Points, Rows: items.Rows}, nil

@@ -7,7 +7,7 @@ import (
 
 	"github.com/geohost/geohost/internal/engine/saved"
 	"github.com/geohost/geohost/internal/engine/tree"
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 )
 
 // Save writes the bytes that its kind loads.
@@ -28,7 +28,11 @@ func Load(ctx context.Context, kind string, bytes []byte) (*Index, error) {
 	if err := cmp.Or(r.Err, err, unitErr); err != nil {
 		return nil, err
 	}
-	t, err := tree.Load(ctx, r, space.Space{Dim: info.Dim, Sphere: info.Metric.SphereRadius}, unit)
+	m, err := metric.Of(info.Metric, info.Dim)
+	if err != nil {
+		return nil, err
+	}
+	t, err := tree.Load(ctx, r, m, unit)
 	if err != nil {
 		return nil, err
 	}

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/geohost/geohost/internal/engine/tree"
-	space "github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/parallel"
 	"github.com/geohost/geohost/sdk"
 )
@@ -40,36 +39,28 @@ func takeClusters(ctx context.Context, t *tree.Tree, left *tree.Mass, k float64)
 	return clusters, nil
 }
 
-// rootOfKey returns a distance in the unit of [tree.Floors]: under geo, as a chord of the unit sphere.
-func rootOfKey(sp space.Space, distance float64) float64 {
-	if sp.Geo() {
-		return math.Sqrt(min(sp.Key(distance), 4))
-	}
-	return distance
-}
-
 // firstFloors bounds the k-th distance of every item that weighs anything, before any is removed.
 func firstFloors(ctx context.Context, t *tree.Tree, k float64) (*tree.Floors, error) {
-	floors, sp := make([]float64, t.Len()), t.Space()
+	floors, m := make([]float64, t.Len()), t.Metric()
 	err := parallel.Spans(ctx, len(floors), 2048, func(from, to int) error {
 		s := t.Searcher(t.Weights())
 		defer s.Release()
 		var trail tree.Trail
 		var point []float64
-		embedded, searched, reach := make([]float64, sp.Axes()), make([]float64, sp.Axes()), 0.0
+		embedded, searched, reach := make([]float64, m.Axes), make([]float64, m.Axes), 0.0
 		for position := int32(from); position < int32(to); position++ {
 			if t.Weights().Of(position) == 0 {
 				floors[position] = math.Inf(1)
 				continue
 			}
 			point = t.AppendPoint(point[:0], position)
-			sp.Embed(embedded, point)
-			if step := math.Sqrt(space.SquaredGap(embedded, searched)); step < closeShare*reach {
+			m.Embed(embedded, point)
+			if step := float64(m.KeyBetween(embedded, searched).Length()); step < closeShare*reach {
 				floors[position] = reach - step
 				continue
 			}
 			s.Aim(point, tree.None)
-			reach = rootOfKey(sp, s.Kth(k, 0, &trail).Distance)
+			reach = float64(m.LengthOf(s.Kth(k, 0, &trail).Distance))
 			floors[position] = reach
 			copy(searched, embedded)
 		}
@@ -88,7 +79,7 @@ func smallest(ctx context.Context, s *tree.Searcher, floors *tree.Floors, k floa
 		centre, last = s.AppendPoint(centre[:0], position), position
 		s.Aim(centre, tree.None)
 		radius = s.Kth(k, 0, new(tree.Trail)).Distance
-		reach := rootOfKey(s.Space(), radius)
+		reach := float64(s.Metric().LengthOf(radius))
 		if reach <= floor {
 			return centre, radius, nil
 		}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/geohost/geohost/internal/engine/index"
 	"github.com/geohost/geohost/internal/engine/tree"
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
@@ -49,7 +49,7 @@ func OfPoints(ctx context.Context, data sdk.Dataset, k float64) (full []Cluster,
 		rest = &Cluster{Center: t.AppendPoint(nil, members[0]), Rows: sortedRows(t, members)}
 		for _, position := range members {
 			point = t.AppendPoint(point[:0], position)
-			rest.Radius = max(rest.Radius, t.Space().Between(rest.Center, point))
+			rest.Radius = max(rest.Radius, t.Metric().Between(rest.Center, point))
 		}
 	}
 	return full, rest, nil
@@ -93,7 +93,11 @@ func Of(ctx context.Context, o sdk.Oracle, k float64) ([]Cluster, error) {
 	if err != nil || data.Radii == nil {
 		return clusters, err
 	}
-	centres, sp := sdk.Points{Dim: info.Dim}, space.Space{Dim: info.Dim, Sphere: data.Metric.SphereRadius}
+	m, err := metric.Of(info.Metric, info.Dim)
+	if err != nil {
+		return nil, err
+	}
+	centres := sdk.Points{Dim: info.Dim}
 	for _, c := range clusters {
 		centres.Coords = append(centres.Coords, c.Center...)
 	}
@@ -106,7 +110,7 @@ func Of(ctx context.Context, o sdk.Oracle, k float64) ([]Cluster, error) {
 		c.Radius = reach.Upper[i]
 		for _, row := range c.Rows {
 			item, _ := slices.BinarySearch(data.Rows, row)
-			c.Radius = max(c.Radius, sp.Between(c.Center, data.Points.At(item))+data.Radii[item])
+			c.Radius = max(c.Radius, m.Between(c.Center, data.Points.At(item))+data.Radii[item])
 		}
 	}
 	slices.SortStableFunc(clusters[:full], func(a, b Cluster) int { return cmp.Compare(a.Radius, b.Radius) })

@@ -3,12 +3,10 @@ package sketch
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/engine/kernel"
-	space "github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/parallel"
 	"github.com/geohost/geohost/sdk"
 )
@@ -16,17 +14,13 @@ import (
 // group is how many queries descend side by side, so that their waits for memory overlap.
 const group = 8
 
-// locate finds the leaves of up to group queries.
+// locate finds the leaves of up to group queries, which lie in the metric's domain if it has one.
 func (s *Sketch) locate(queries sdk.Points, leaves *[group]node) {
 	var boxes [group][2 * maxDim]float64
-	var at [group][maxDim]float64
 	n, dim := queries.Len(), s.Dim
 	for i := range n {
-		for axis, x := range queries.At(i) {
-			at[i][axis], boxes[i][2*axis], boxes[i][2*axis+1] = x, s.Box[axis], s.Box[dim+axis]
-		}
-		if s.space.Geo() && at[i][1] > 180 {
-			at[i][1] -= 360
+		for axis := range dim {
+			boxes[i][2*axis], boxes[i][2*axis+1] = s.Box[axis], s.Box[dim+axis]
 		}
 		leaves[i] = s.nodes[len(s.nodes)-1]
 	}
@@ -39,12 +33,24 @@ func (s *Sketch) locate(queries sdk.Points, leaves *[group]node) {
 			}
 			axis, box := here%maxDim, &boxes[i]
 			middle, upper := (box[2*axis]+box[2*axis+1])*0.5, node(0)
-			if at[i][axis] >= middle {
+			if queries.Coords[i*dim+int(axis)] >= middle {
 				upper = 1
 			}
 			box[2*axis+1-upper], leaves[i], done = middle, s.nodes[here>>axisBits+upper], 0
 		}
 	}
+}
+
+// inDomain returns the queries with the coordinates by which the cells know them.
+func (s *Sketch) inDomain(queries sdk.Points) sdk.Points {
+	if s.metric.Domain() == nil {
+		return queries
+	}
+	queries.Coords = slices.Clone(queries.Coords)
+	for i := range queries.Len() {
+		s.metric.Normalize(queries.At(i))
+	}
+	return queries
 }
 
 // answer is a value, its bounds and an item.
@@ -62,7 +68,7 @@ func (s *Sketch) around(distance, radius float64, item int32) answer {
 }
 
 func (s *Sketch) toItem(query []float64, item int32) float64 {
-	return s.space.ToBall(query, s.items.Points.At(int(item)), s.items.Radii[item])
+	return s.metric.ToBall(query, s.items.Points.At(int(item)), s.items.Radii[item])
 }
 
 func (s *Sketch) answer(query []float64, leaf node, rank int, scratch *[]entry) (a answer) {
@@ -99,7 +105,7 @@ func (s *Sketch) beyond(query []float64) float64 {
 	if s.Centre == nil {
 		return -1
 	}
-	if distance := math.Sqrt(space.SquaredGap(query, s.Centre)); distance >= s.Far {
+	if distance := s.metric.Between(query, s.Centre); distance >= s.Far {
 		return distance
 	}
 	return -1
@@ -137,9 +143,10 @@ func (s *Sketch) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, er
 	err := parallel.Spans(ctx, req.Queries.Len(), 1<<12, func(from, to int) error {
 		var scratch []entry
 		var leaves [group]node
+		located := s.inDomain(req.Queries.Points.Slice(from, to))
 		for i := from; i < to; i++ {
 			if (i-from)%group == 0 {
-				s.locate(req.Queries.Points.Slice(i, min(i+group, to)), &leaves)
+				s.locate(located.Slice(i-from, min(i+group, to)-from), &leaves)
 			}
 			for j, ranks := range req.K {
 				a, at := s.answer(req.Queries.Points.At(i), leaves[(i-from)%group], slices.Index(s.Ranks, ranks.At(i)), &scratch), i*len(req.K)+j

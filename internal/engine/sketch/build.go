@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/engine/saved"
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -34,8 +34,6 @@ const (
 	// batchCells is how many cells are put to the oracle at once.
 	batchCells = 1 << 14
 )
-
-var globe = space.Box{-90, -180, 90, 180}
 
 // Build sketches the k-th distances of an oracle, or a profile of them unless that is nil. It does not keep the oracle.
 func Build(ctx context.Context, kind string, oracle sdk.Oracle, options Options, profile Profile) (*Sketch, error) {
@@ -130,18 +128,18 @@ type rule struct {
 }
 
 func newBuilder(ctx context.Context, kind string, source *source, opts plan) (*builder, error) {
-	in, sp := source.in, source.space
-	s := &Sketch{Profile: opts.profile, space: sp, description: description{Set: saved.SetOf(in), Ranks: opts.K, Eps: opts.Eps, Witness: opts.Witness, Box: globe}}
+	in, m := source.in, source.metric
+	s := &Sketch{Profile: opts.profile, metric: m, description: description{Set: saved.SetOf(in), Ranks: opts.K, Eps: opts.Eps, Witness: opts.Witness, Box: m.Domain()}}
 	s.items.Points.Dim = in.Dim
 	b := &builder{Sketch: s, kind: kind, source: source, in: in, opts: opts, ruleOf: map[rule]int32{}, itemOf: map[int64]int32{}}
-	b.ratio, b.blur = 1+float64(opts.Eps*proofShare(in.Dim)), sp.Sphere*0x1p-48
+	b.ratio, b.blur = 1+float64(opts.Eps*proofShare(in.Dim)), m.AbsoluteError()
 	if opts.Witness {
 		b.ratio = 1 + float64(opts.Eps*(1-1e-4))
 	}
-	if !sp.Geo() {
+	if s.Box == nil {
 		s.Centre, s.Radius = source.centre, source.radius
 		s.Far = farFor(opts.profile, s.Radius, opts.Eps)
-		s.Box = make(space.Box, 2*in.Dim)
+		s.Box = make(metric.Box, 2*in.Dim)
 		for axis, x := range s.Centre {
 			s.Box[axis] = max(math.Nextafter(x-s.Far, math.Inf(-1)), -sdk.MaxCoordinate)
 			s.Box[in.Dim+axis] = min(math.Nextafter(x+s.Far, math.Inf(1)), sdk.MaxCoordinate)
@@ -217,7 +215,7 @@ func (b *builder) prove(ctx context.Context, boxes []float64) ([]part, error) {
 	var open, axes []int
 	for i, p := range parts {
 		if p.state == unproved {
-			open, axes = append(open, i), append(axes, b.space.Widest(b.box(boxes, i)))
+			open, axes = append(open, i), append(axes, b.metric.Widest(b.box(boxes, i)))
 		}
 	}
 	for from := 0; from < len(open); from += batchCells / 2 {
@@ -237,4 +235,4 @@ func (b *builder) prove(ctx context.Context, boxes []float64) ([]part, error) {
 	return parts, nil
 }
 
-func (b *builder) box(boxes []float64, i int) space.Box { return boxes[2*b.Dim*i:][:2*b.Dim] }
+func (b *builder) box(boxes []float64, i int) metric.Box { return boxes[2*b.Dim*i:][:2*b.Dim] }

@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -13,7 +13,7 @@ import (
 func (s *Sketch) Cells(ctx context.Context, emit func(sdk.CellBatch) error) error {
 	batch := sdk.CellBatch{Min: sdk.Points{Dim: s.Dim}, Max: sdk.Points{Dim: s.Dim}}
 	nodes, boxes := []node{s.nodes[len(s.nodes)-1]}, slices.Clone([]float64(s.Box))
-	var box space.Box
+	var box metric.Box
 	var scratch []entry
 	for len(nodes) > 0 {
 		here, last := nodes[len(nodes)-1], len(boxes)-2*s.Dim
@@ -38,10 +38,10 @@ func (s *Sketch) Cells(ctx context.Context, emit func(sdk.CellBatch) error) erro
 }
 
 // throughout bounds the answer in a leaf's box.
-func (s *Sketch) throughout(box space.Box, leaf node, rank int, scratch *[]entry) (lower, upper float64) {
+func (s *Sketch) throughout(box metric.Box, leaf node, rank int, scratch *[]entry) (lower, upper float64) {
 	a, inside := s.answer(box.AppendCentre(nil), leaf, rank, scratch), true
 	if s.Centre != nil {
-		_, far := s.space.Range(box, s.Centre, 0)
+		_, far := s.metric.Range(box, s.Centre, 0)
 		inside = far < s.Far
 	}
 	if inside && s.references[2*s.rule(leaf, rank)+1] == byValue {
@@ -49,8 +49,8 @@ func (s *Sketch) throughout(box space.Box, leaf node, rank int, scratch *[]entry
 	}
 	if s.Profile != nil {
 		// No distance is more than the far side of the set.
-		_, far := s.space.Range(slices.Concat(s.Min, s.Max), box.AppendCentre(nil), 0)
-		return s.Profile.Uniform(0), s.Profile.Uniform(far + s.space.Radius(box))
+		_, far := s.metric.Range(slices.Concat(s.Min, s.Max), box.AppendCentre(nil), 0)
+		return s.Profile.Uniform(0), s.Profile.Uniform(far + s.metric.Radius(box))
 	}
-	return max(a.lower-s.space.Radius(box), 0), a.upper + s.space.Radius(box)
+	return max(a.lower-s.metric.Radius(box), 0), a.upper + s.metric.Radius(box)
 }

@@ -58,7 +58,7 @@ func (b *builder) trialQueries() sdk.Points {
 		queries.Coords = append(queries.Coords, point...)
 		if kept.Len() > 0 {
 			centre := kept.At(r.IntN(kept.Len()))
-			b.space.Toward(point, centre, point, math.Ldexp(b.space.Between(centre, point), -1-r.IntN(16)))
+			b.metric.Toward(point, centre, point, math.Ldexp(b.metric.Between(centre, point), -1-r.IntN(16)))
 			queries.Coords = append(queries.Coords, point...)
 		}
 	}

@@ -76,7 +76,7 @@ func (b *builder) thin(boxes, weights []float64, parts []part, coarseness []floa
 		}
 		if due += chance; due >= 1 {
 			due--
-			halves = b.box(boxes, i).AppendHalves(halves, b.space.Widest(b.box(boxes, i)))
+			halves = b.box(boxes, i).AppendHalves(halves, b.metric.Widest(b.box(boxes, i)))
 			halfWeights = append(halfWeights, weights[i]/chance, weights[i]/chance)
 		}
 	}

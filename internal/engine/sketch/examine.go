@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -15,7 +15,7 @@ const nearZero = 4
 // suspect is a cell whose answer is small beside its size.
 type suspect struct {
 	part *part
-	box  space.Box
+	box  metric.Box
 	// radius is the cell's, and upper bounds the answer at its centre.
 	radius, upper float64
 }
@@ -30,12 +30,12 @@ func (b *builder) examine(ctx context.Context, boxes []float64) (parts []part, c
 	for i := range n {
 		box := b.box(boxes, i)
 		if b.Centre != nil {
-			if near, _ := b.space.Range(box, b.Centre, 0); near >= b.Far {
+			if near, _ := b.metric.Range(box, b.Centre, 0); near >= b.Far {
 				parts[i].state = unreached
 				continue
 			}
 		}
-		asked, radii, centres.Coords = append(asked, i), append(radii, b.space.Radius(box)), box.AppendCentre(centres.Coords)
+		asked, radii, centres.Coords = append(asked, i), append(radii, b.metric.Radius(box)), box.AppendCentre(centres.Coords)
 	}
 	res, err := b.kth(ctx, centres, b.Witness)
 	if err != nil {
@@ -54,7 +54,7 @@ func (b *builder) examine(ctx context.Context, boxes []float64) (parts []part, c
 		if lower, upper, slack := lowers[j], uppers[j], slacks[j]; upper <= b.ratio*lower {
 			parts[i] = b.byRange(lower, upper, func() int32 { return b.keep(res.Witnesses, j) })
 			b.proved++
-		} else if box := b.box(boxes, i); res.Lower[j] <= nearZero*slack || b.space.Widest(box) < 0 {
+		} else if box := b.box(boxes, i); res.Lower[j] <= nearZero*slack || b.metric.Widest(box) < 0 {
 			suspects = append(suspects, suspect{&parts[i], box, slack, res.Upper[j]})
 		}
 		coarseness[i] = radii[j] / (res.Upper[j] + radii[j] + b.blur)
@@ -133,7 +133,7 @@ func (b *builder) refuseZeros(suspects []suspect, witnesses sdk.Items, own []flo
 			place = witnesses.Points.At(i)
 		case s.part.state != unproved:
 			continue
-		case s.upper > 0 && s.radius >= max(b.Radius, b.space.Sphere)*0x1p-40 && b.space.Widest(s.box) >= 0:
+		case s.upper > 0 && s.radius >= max(b.Radius*0x1p-40, b.metric.AbsoluteError()*0x1p8) && b.metric.Widest(s.box) >= 0:
 			continue
 		}
 		if b.source.flaw != nil {

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/engine/kernel"
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -71,7 +71,7 @@ func (b *builder) tryLists(ctx context.Context, suspects []suspect, witnesses sd
 	var radii sdk.Values
 	for i, s := range suspects {
 		few := counts.Upper[i] <= float64(longList*average)+float64(2*piles[i])
-		if s.part.state == unproved && (few || valueOr(witnesses.Radii, i, 0) >= s.radius || b.space.Widest(s.box) < 0) {
+		if s.part.state == unproved && (few || valueOr(witnesses.Radii, i, 0) >= s.radius || b.metric.Widest(s.box) < 0) {
 			listed, radii = append(listed, s), append(radii, reach[i])
 		}
 	}
@@ -118,14 +118,14 @@ func (b *builder) tryLists(ctx context.Context, suspects []suspect, witnesses sd
 
 // refine proves a cell from its candidates, without the oracle. need is the weight that they must
 // reach. It is a compensated sum, as light weights are taken from it before heavy ones leave a small rest.
-func (b *builder) refine(ctx context.Context, box space.Box, items []candidate, need kernel.Sum, since stall) (part, error) {
+func (b *builder) refine(ctx context.Context, box metric.Box, items []candidate, need kernel.Sum, since stall) (part, error) {
 	if b.exhausted() || ctx.Err() != nil {
 		return part{}, cmp.Or(ctx.Err(), b.overBudget())
 	}
 	ranges := make([]entry, 4*len(items))
 	near, far, sorted := ranges[:len(items)], ranges[len(items):2*len(items)], ranges[2*len(items):2*len(items)]
 	for i, item := range items {
-		least, most := b.space.Range(box, item.centre, item.radius)
+		least, most := b.metric.Range(box, item.centre, item.radius)
 		near[i], far[i] = entry{least, item.pooled, int32(i)}, entry{most, item.pooled, int32(i)}
 	}
 	lower, least := b.measure(append(sorted, near...), need.Value())
@@ -154,8 +154,8 @@ func (b *builder) refine(ctx context.Context, box space.Box, items []candidate, 
 		since = stall{length: len(kept)}
 	}
 	// Balls that touch or share an edge, or many dimensions, keep a list long however small the cell.
-	stuck := (since.halvings > patience || b.Dim > 4) && (len(kept) <= longList || largest >= b.space.Radius(box))
-	axis := b.space.Widest(box)
+	stuck := (since.halvings > patience || b.Dim > 4) && (len(kept) <= longList || largest >= b.metric.Radius(box))
+	axis := b.metric.Widest(box)
 	if len(kept) <= shortList || stuck || axis < 0 {
 		first := len(b.lists)
 		for _, item := range kept {

@@ -8,7 +8,7 @@ import (
 	"strconv"
 
 	"github.com/geohost/geohost/internal/engine/saved"
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -56,7 +56,10 @@ func (s *Sketch) bytes() int {
 
 func (s *Sketch) describe(kind string) (err error) {
 	s.info, err = s.Set.Info(kind)
-	s.space = space.Space{Dim: s.Dim, Sphere: s.info.Metric.SphereRadius}
+	if err != nil {
+		return err
+	}
+	s.metric, err = metric.Of(s.info.Metric, s.Dim)
 	s.info.Ranks, s.info.MinEps = s.Ranks, s.Eps
 	s.info.Details = map[string]string{
 		"cells": strconv.Itoa((len(s.nodes) + 1) / 2), "bytes": strconv.Itoa(s.bytes()), "witness": strconv.FormatBool(s.Witness),
@@ -73,8 +76,8 @@ func (s *Sketch) soundItems() bool {
 	n := len(s.items.Rows)
 	items := sdk.Dataset{Items: sdk.Items{Points: s.items.Points, Radii: s.items.Radii, Weights: s.items.Weights}, Metric: s.info.Metric}
 	box := len(s.Box) == 2*s.Dim && !slices.ContainsFunc(slices.Concat(s.Box, s.Centre), func(x float64) bool { return math.Abs(x) > 2*sdk.MaxCoordinate })
-	if box && s.space.Geo() {
-		box = s.Centre == nil && slices.Equal(s.Box, globe)
+	if domain := s.metric.Domain(); box && domain != nil {
+		box = s.Centre == nil && slices.Equal(s.Box, domain)
 	}
 	return box && s.Dim <= maxDim && (s.Centre == nil || len(s.Centre) == s.Dim) && s.Eps > 0 && s.Eps <= maxEps && sizes(s.Radius, s.Far) &&
 		len(s.Ranks) > 0 && sizes(s.Ranks...) && slices.Min(s.Ranks) > 0 && sizes(s.pooled...) &&

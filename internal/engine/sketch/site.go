@@ -27,7 +27,7 @@ const strayShare = 1e-3
 // siteOf returns the site of some radius about the witness of suspect i.
 func (b *builder) siteOf(suspects []suspect, witnesses sdk.Items, i int, radius float64) site {
 	centre := witnesses.Points.At(i)
-	_, far := b.space.Range(suspects[i].box, centre, 0)
+	_, far := b.metric.Range(suspects[i].box, centre, 0)
 	return site{suspects[i], i, centre, radius, float64(2*far*(1+rounding)) + b.blur}
 }
 
@@ -35,7 +35,7 @@ func (b *builder) siteOf(suspects []suspect, witnesses sdk.Items, i int, radius 
 // own holds the k-th distance at each witness.
 func (b *builder) tightSites(suspects []suspect, witnesses sdk.Items, own []float64) (sites []site) {
 	for i, s := range suspects {
-		near, _ := b.space.Range(s.box, witnesses.Points.At(i), 0)
+		near, _ := b.metric.Range(s.box, witnesses.Points.At(i), 0)
 		if own[i] == 0 || b.Profile == nil && b.oneSite(near, own[i]) {
 			sites = append(sites, b.siteOf(suspects, witnesses, i, own[i]))
 		}
@@ -50,7 +50,7 @@ func (b *builder) wideSites(suspects []suspect, witnesses sdk.Items, own []float
 		if s.part.state != unproved {
 			continue
 		}
-		near, far := b.space.Range(s.box, witnesses.Points.At(i), valueOr(witnesses.Radii, i, 0))
+		near, far := b.metric.Range(s.box, witnesses.Points.At(i), valueOr(witnesses.Radii, i, 0))
 		// Two bits of the fraction are kept, so that many cells share a rule.
 		radius := math.Float64frombits(math.Float64bits(near*(b.ratio-1)/(b.ratio+1)) >> 50 << 50)
 		least := own[i] + b.overhang() + b.blur
@@ -148,12 +148,12 @@ func (b *builder) withoutExtent(ctx context.Context, sites []site) (points []sit
 	for _, s := range sites {
 		// Each direction is within arccos(1/sqrt(dim)) of an axis, so half of this would just do.
 		distance := s.reach * math.Sqrt(float64(b.Dim))
-		if s.radius > 0 || b.space.Geo() && distance > b.space.Sphere {
+		if s.radius > 0 || distance > b.metric.Diameter()/math.Pi {
 			continue
 		}
-		tried, probes.Coords = append(tried, s), b.source.appendAround(probes.Coords, s.centre, distance)
+		tried, probes.Coords = append(tried, s), b.metric.AppendAround(probes.Coords, s.centre, distance)
 		for len(radii) < probes.Len() {
-			gap := b.space.Between(probes.At(len(radii)), s.centre)
+			gap := b.metric.Between(probes.At(len(radii)), s.centre)
 			radii = append(radii, max(gap-b.source.tolerance(gap), 0))
 		}
 	}

@@ -9,7 +9,7 @@ package sketch
 
 import (
 	"github.com/geohost/geohost/internal/engine/saved"
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -47,7 +47,7 @@ type description struct {
 	Radius float64   `json:"radius"`
 	Far    float64   `json:"far"`
 	// Box is what the root, the last node, covers.
-	Box space.Box `json:"box"`
+	Box metric.Box `json:"box"`
 }
 
 // Sketch answers fixed ranks by one point location. It is safe for concurrent use.
@@ -56,7 +56,7 @@ type Sketch struct {
 	// Profile, unless nil, is what the sketch answers in place of the k-th distance. It is not saved.
 	Profile Profile
 	info    sdk.Info
-	space   space.Space
+	metric  *metric.Metric
 
 	nodes []node
 	// records holds a rule for each rank of each leaf. It is nil for one rank, where a leaf names its rule.

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -21,10 +21,12 @@ import (
 type source struct {
 	oracle sdk.Oracle
 	in     sdk.Info
-	space  space.Space
-	// The ball of radius about centre holds the set. Under geo there is none.
+	metric *metric.Metric
+	// The ball of radius about centre holds the set. In a space that has an end there is none.
 	centre []float64
 	radius float64
+	// extent is that radius, or else the greatest distance in the space.
+	extent float64
 	// largest bounds the radius of an item.
 	largest float64
 
@@ -42,22 +44,24 @@ type source struct {
 
 func newSource(ctx context.Context, oracle sdk.Oracle) (*source, error) {
 	in := oracle.Info()
-	sp, err := space.Of(in.Metric, in.Dim)
+	m, err := metric.Of(in.Metric, in.Dim)
 	if err != nil {
 		return nil, err
 	}
-	s := &source{oracle: oracle, in: in, space: sp, bundled: isBundled(oracle), clearances: map[pile]clearance{}}
-	if !sp.Geo() {
-		bounds := space.Box(slices.Concat(in.Min, in.Max))
+	s := &source{oracle: oracle, in: in, metric: m, bundled: isBundled(oracle), clearances: map[pile]clearance{}}
+	s.extent = m.Diameter()
+	if m.Domain() == nil {
+		bounds := metric.Box(slices.Concat(in.Min, in.Max))
 		s.centre = bounds.AppendCentre(nil)
-		_, s.radius = sp.Range(bounds, s.centre, 0)
+		_, s.radius = m.Range(bounds, s.centre, 0)
 		s.radius *= 1 + rounding
+		s.extent = s.radius
 	}
 	if !in.Balls {
 		return s, nil
 	}
 	if !sdk.CapabilitiesOf(oracle).Has(sdk.CanItems) {
-		s.largest = max(s.radius, math.Pi*sp.Sphere)
+		s.largest = s.extent
 		return s, nil
 	}
 	return s, sdk.StreamItems(sdk.WithReporter(ctx, nil), oracle, func(items sdk.Items) error {
@@ -87,11 +91,8 @@ func (s *source) lists() bool { return sdk.CapabilitiesOf(s.oracle).Has(sdk.CanW
 // tolerance is how far two lawful measurements of one distance may differ. For a ball,
 // the error is a share of the distance to its centre.
 func (s *source) tolerance(distance float64) float64 {
-	if s.space.Geo() {
-		// The laws allow each a relative 1e-7, or a micrometre, which is 1.6e-13 of the sphere's radius.
-		return float64(2e-7*(distance+s.largest)) + float64(4e-13*s.space.Sphere)
-	}
-	return float64(rounding*(distance+s.largest)) + underflow
+	relative, absolute := s.metric.Tolerance()
+	return float64(max(2*relative, rounding)*(distance+s.largest)) + max(2*absolute, underflow)
 }
 
 // inspect notes a flaw unless item i is from lower to upper away from a query.
@@ -99,11 +100,9 @@ func (s *source) inspect(query []float64, items sdk.Items, i int, lower, upper f
 	if s.bundled || s.misplaced {
 		return
 	}
-	radius := valueOr(items.Radii, i, 0)
-	if s.space.Geo() {
-		radius = min(radius, math.Pi*s.space.Sphere) // That covers the sphere.
-	}
-	distance := s.space.ToBall(query, items.Points.At(i), radius)
+	// A ball as wide as the space covers it, however much wider it is.
+	radius := min(valueOr(items.Radii, i, 0), s.metric.Diameter())
+	distance := s.metric.ToBall(query, items.Points.At(i), radius)
 	switch tolerance := s.tolerance(distance); {
 	case radius > s.largest:
 		s.flaw = fmt.Errorf("row %d has a radius of %v, which neither the oracle's description nor its items allow", items.Rows[i], radius)
@@ -113,34 +112,7 @@ func (s *source) inspect(query []float64, items sdk.Items, i int, lower, upper f
 	}
 }
 
-// appendAround appends the points at a distance from a centre, each way along each axis.
-func (s *source) appendAround(coords, centre []float64, distance float64) []float64 {
-	for side := range 2 * s.in.Dim {
-		if s.space.Geo() {
-			lat, lon := s.space.Travel(centre, float64(side)*(math.Pi/2), distance)
-			coords = append(coords, lat, lon)
-			continue
-		}
-		coords = append(coords, centre...)
-		x := &coords[len(coords)-s.in.Dim+side/2]
-		*x = clamped(*x + math.Copysign(distance, float64(side%2)-0.5))
-	}
-	return coords
-}
-
 func clamped(x float64) float64 { return min(max(x, -sdk.MaxCoordinate), sdk.MaxCoordinate) }
-
-// viewpoints returns places such that, of any two points of the set, each is the nearer to one of them.
-//
-// On a sphere those are the ends of three axes. Otherwise, if a and b lie within r of the origin,
-// they differ by at least |a-b|/sqrt(dim) on some axis, and their squared distances from the origin
-// by at most 2r|a-b|. From beyond r*sqrt(dim) along that axis, the first difference decides.
-func (s *source) viewpoints() sdk.Points {
-	if s.space.Geo() {
-		return sdk.Points{Dim: 2, Coords: []float64{90, 0, -90, 0, 0, 0, 0, 180, 0, 90, 0, -90}}
-	}
-	return sdk.Points{Dim: s.in.Dim, Coords: s.appendAround(nil, s.centre, 2*s.radius*math.Sqrt(float64(s.in.Dim)))}
-}
 
 // audit lists the whole set from each viewpoint, once, and notes a flaw unless each item
 // is reported alike from all of them, and at its distance. An item that passes as a point is one.
@@ -149,10 +121,10 @@ func (s *source) audit(ctx context.Context) error {
 		return nil
 	}
 	s.audited = true
-	views := s.viewpoints()
+	views := sdk.Points{Dim: s.in.Dim, Coords: s.metric.Viewpoints(s.centre, s.radius)}
 	digests := make([]uint64, views.Len())
 	// The whole set is within the sum of the viewpoints' distance and its own radius.
-	everything := 4 * (s.radius + s.space.Sphere) * math.Sqrt(float64(s.in.Dim))
+	everything := 4 * s.extent * math.Sqrt(float64(s.in.Dim))
 	req := sdk.WithinRequest{Queries: sdk.Queries{Points: views}, Radius: sdk.Values{everything}, Geometry: true}
 	err := sdk.Within(ctx, s.oracle, req, func(l sdk.Listing) error {
 		if l.Items.Points.Len() != len(l.Query) {

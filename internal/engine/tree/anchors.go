@@ -3,7 +3,7 @@ package tree
 import (
 	"math"
 
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 )
 
 // anchors are a trail's latest answers. Where queries lie closer together than eps
@@ -34,7 +34,7 @@ func (a *anchors) pay(query []float64, serves float64) bool {
 	if len(a.previous) == 0 {
 		a.spacing = anchoredSpacing * serves
 	} else {
-		a.spacing += float64(memory * (math.Sqrt(space.SquaredGap(query, a.previous)) - a.spacing))
+		a.spacing += float64(memory * (math.Sqrt(metric.SquaredGap(query, a.previous)) - a.spacing))
 	}
 	a.previous = append(a.previous[:0], query...)
 	return a.spacing < anchoredSpacing*serves
@@ -53,7 +53,7 @@ func (a *anchors) add(query []float64, answer known) {
 func (a *anchors) reuse(s *Searcher, eps float64) (Answer, bool) {
 	nearest, least := 0, math.Inf(1)
 	for i := range min(a.added, maxAnchors) {
-		if gap := space.SquaredGap(s.probe.Query, a.queries[i*s.dim:]); gap < least {
+		if gap := metric.SquaredGap(s.probe.Query, a.queries[i*s.dim:]); gap < least {
 			nearest, least = i, gap
 		}
 	}

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/geohost/geohost/internal/engine/kernel"
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/stablemath"
 )
 
@@ -31,7 +31,7 @@ func (s *Searcher) tryBand(t *Trail, lo, hi, eps float64) (ranked, outcome) {
 	if t.warm {
 		t.camp.cover(s, hi, t.stride)
 	}
-	s.beginSift(lo*lo*(1-space.KeyRounding), tieLimit(hi*hi), g.need)
+	s.beginSift(lo*lo*(1-metric.KeyRounding), tieLimit(hi*hi), g.need)
 	if t.warm && !s.detour {
 		s.level, s.nodes = t.camp.level, t.camp.nodes[:t.camp.count]
 	}
@@ -117,7 +117,7 @@ func (s *Searcher) correct(t *Trail, eps float64, missed outcome, floor, ceiling
 			break
 		}
 		// Were the set even, weight would grow as reach^dim. Allow for a dimension fewer, and for chance.
-		growth := stablemath.Log(g.need/weight) / float64(s.space.Dim)
+		growth := stablemath.Log(g.need/weight) / float64(s.metric.Dim)
 		doubt := float64(0.6*math.Abs(growth)) + 2*math.Sqrt((math.Abs(growth)+1/g.items)/g.items)
 		lo := min(max(edge*stablemath.Exp(growth-doubt), floor), ceiling)
 		hi := max(min(edge*stablemath.Exp(growth+doubt), ceiling), lo)

@@ -9,7 +9,7 @@ import (
 
 	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/engine/kernel"
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/parallel"
 	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
@@ -42,8 +42,8 @@ func Build(ctx context.Context, data sdk.Dataset, ownership Ownership, unit kern
 	for position, index := range b.order {
 		t.rows[position] = int32(index)
 	}
-	if t.given = t.columns; t.space.Geo() {
-		t.given = b.gather(data.Points.Coords, t.space.Dim)
+	if t.given = t.columns; t.metric.Embeds() {
+		t.given = b.gather(data.Points.Coords, t.metric.Dim)
 	}
 	if t.shape == kernel.Balls {
 		t.radii = t.column(t.dim)
@@ -60,18 +60,18 @@ func Build(ctx context.Context, data sdk.Dataset, ownership Ownership, unit kern
 }
 
 func newBuilder(ctx context.Context, data sdk.Dataset, ownership Ownership, unit kernel.Unit) (*builder, error) {
-	sp, err := space.Of(data.Metric, data.Points.Dim)
+	m, err := metric.Of(data.Metric, data.Points.Dim)
 	if err != nil {
 		return nil, err
 	}
-	t := newTree(sp, shapeOf(sp, data.Radii), data.Points.Len(), unit)
+	t := newTree(m, shapeOf(m, data.Radii), data.Points.Len(), unit)
 	t.columns = bulk.Make[float64](t.axes() * t.stride)
 	b := &builder{Tree: t}
 	if err := b.fill(ctx, data.Points, data.Radii); err != nil {
 		return nil, err
 	}
 	scratch := data.Points.Coords
-	if need := t.size + spareAt(t.size) + kernel.Slack; ownership == Borrowed || sp.Geo() || len(scratch) < need {
+	if need := t.size + spareAt(t.size) + kernel.Slack; ownership == Borrowed || m.Embeds() || len(scratch) < need {
 		scratch = bulk.Make[float64](need)
 	}
 	b.order, b.spare = scratch[:t.size], scratch[t.size:]
@@ -82,18 +82,18 @@ func newBuilder(ctx context.Context, data sdk.Dataset, ownership Ownership, unit
 }
 
 // shapeOf takes balls of radius 0 for points, so that they give the same answers to the bit.
-func shapeOf(sp space.Space, radii []float64) kernel.Shape {
+func shapeOf(m *metric.Metric, radii []float64) kernel.Shape {
 	switch {
 	case !slices.ContainsFunc(radii, func(r float64) bool { return r != 0 }):
 		return kernel.Points
-	case sp.Geo():
+	case m.Embeds():
 		return kernel.Caps
 	}
 	return kernel.Balls
 }
 
-func newTree(sp space.Space, shape kernel.Shape, size int, unit kernel.Unit) *Tree {
-	t := &Tree{unit: unit, space: sp, shape: shape, dim: sp.Axes(), size: size}
+func newTree(m *metric.Metric, shape kernel.Shape, size int, unit kernel.Unit) *Tree {
+	t := &Tree{unit: unit, metric: m, shape: shape, dim: m.Axes, size: size}
 	// An odd number of cache lines keeps the columns out of each other's cache sets.
 	t.stride = t.leafCount()*leafSize + kernel.Slack + kernel.Lanes
 	t.moments = sync.OnceValue(t.sumMoments)
@@ -140,15 +140,15 @@ func (b *builder) fill(ctx context.Context, points sdk.Points, radii []float64) 
 		}
 		for i := from; b.shape == kernel.Caps && i < to; i++ {
 			sin, cos := 1.0, 0.0
-			if angle := radii[i] / b.space.Sphere; angle < math.Pi {
+			if angle := radii[i] / b.metric.Scale(); angle < math.Pi {
 				sin, cos = stablemath.Sincos(angle / 2)
 			}
 			b.columns[b.dim*b.stride+i], b.columns[(b.dim+1)*b.stride+i] = cos, sin+0
 		}
-		if b.space.Geo() {
+		if b.metric.Embeds() {
 			var embedded [3]float64
 			for i := from; i < to; i++ {
-				b.space.Embed(embedded[:], points.At(i))
+				b.metric.Embed(embedded[:], points.At(i))
 				for axis, x := range embedded {
 					b.columns[axis*b.stride+i] = x + 0
 				}

@@ -3,7 +3,7 @@ package tree
 import (
 	"math"
 
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 )
 
 // camp is a few nodes that hold every item within some reach of a centre. Sifts
@@ -24,7 +24,7 @@ const (
 
 // cover moves the camp, if need be, so that it holds every item within reach of the query.
 func (c *camp) cover(s *Searcher, reach, stride float64) {
-	if c.centre != nil && float64((math.Sqrt(space.SquaredGap(s.probe.Query, c.centre))+reach)*(1+stepRounding))+s.blur < c.reach {
+	if c.centre != nil && float64((math.Sqrt(metric.SquaredGap(s.probe.Query, c.centre))+reach)*(1+stepRounding))+s.blur < c.reach {
 		return
 	}
 	if c.centre == nil {

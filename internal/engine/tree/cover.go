@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/engine/kernel"
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 )
 
 // Cover tracks the item that is farthest from a growing set of centres.
@@ -29,7 +29,7 @@ func (t *Tree) Cover() *Cover {
 func (c *Cover) Add(centre []float64) (position int32, distance float64) {
 	c.s.Aim(centre, None)
 	position = c.update(c.s.top(), 0)
-	return position, c.s.space.Distance(c.keys[position])
+	return position, c.s.distance(c.keys[position])
 }
 
 func (c *Cover) update(level int, node int32) (farthest int32) {
@@ -69,7 +69,7 @@ func (c *Cover) updateLeaf(leaf int32, reach float64) (farthest int32) {
 	_, most := s.unit.Extent(own)
 	farthest = None
 	for i, key := range own {
-		if key >= most*(1-space.KeyRounding) {
+		if key >= most*(1-metric.KeyRounding) {
 			farthest = c.farther(farthest, int32(first+i))
 		}
 	}
@@ -79,12 +79,12 @@ func (c *Cover) updateLeaf(leaf int32, reach float64) (farthest int32) {
 // farther goes by distance rather than key, as two keys may report one distance. a may be None.
 func (c *Cover) farther(a, b int32) int32 {
 	switch {
-	case a == None || c.keys[a] < c.keys[b]*(1-space.KeyRounding):
+	case a == None || c.keys[a] < c.keys[b]*(1-metric.KeyRounding):
 		return b
-	case c.keys[b] < c.keys[a]*(1-space.KeyRounding):
+	case c.keys[b] < c.keys[a]*(1-metric.KeyRounding):
 		return a
 	}
-	if from, to := c.s.space.Distance(c.keys[a]), c.s.space.Distance(c.keys[b]); from < to {
+	if from, to := c.s.distance(c.keys[a]), c.s.distance(c.keys[b]); from < to {
 		return b
 	} else if from > to {
 		return a

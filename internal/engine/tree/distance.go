@@ -3,7 +3,7 @@ package tree
 import (
 	"math"
 
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 )
 
 // limit returns the greatest key whose distance is at most radius, so that a
@@ -12,12 +12,12 @@ func (s *Searcher) limit(radius float64) float64 {
 	if radius == s.lastRadius && s.lastLimit > 0 {
 		return s.lastLimit
 	}
-	key := tieLimit(s.space.Key(radius))
-	if !s.space.Geo() && key < maxKey {
+	key := tieLimit(s.keyOf(radius))
+	if s.metric.Flat && key < maxKey {
 		// A square root is correctly rounded, so the limit is within two steps of the square.
 		key = after(after(radius * radius))
 	}
-	for s.space.Distance(key) > radius {
+	for s.distance(key) > radius {
 		key = before(key)
 	}
 	s.lastRadius, s.lastLimit = radius, key
@@ -27,7 +27,7 @@ func (s *Searcher) limit(radius float64) float64 {
 // tieLimit returns a key at or above every key that reports the same distance as key.
 func tieLimit(key float64) float64 {
 	if key < maxKey/2 {
-		return after(key * (1 + space.KeyRounding))
+		return after(key * (1 + metric.KeyRounding))
 	}
 	return maxKey
 }
@@ -37,3 +37,7 @@ func after(key float64) float64 { return math.Float64frombits(math.Float64bits(k
 
 // before returns the next number below a positive key.
 func before(key float64) float64 { return math.Float64frombits(math.Float64bits(key) - 1) }
+
+func (t *Tree) distance(key float64) float64 { return t.metric.Distance(metric.Key(key)) }
+
+func (t *Tree) keyOf(distance float64) float64 { return float64(t.metric.Key(distance)) }

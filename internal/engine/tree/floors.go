@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/engine/kernel"
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 )
 
 // Floors holds a lower bound, for each item, on a function that changes no faster than the
@@ -27,7 +27,7 @@ type Floors struct {
 func (t *Tree) Floors(items []float64) *Floors {
 	padding := slices.Repeat([]float64{math.Inf(1)}, t.leafCount()*leafSize-len(items))
 	f := &Floors{s: t.Searcher(t.counts), items: append(items, padding...)}
-	f.stretch = 1 + 2*space.KeyRounding + float64(float64(t.dim)*0x1p-51)
+	f.stretch = 1 + 2*metric.KeyRounding + float64(float64(t.dim)*0x1p-51)
 	children := t.leafCount()
 	for i, level := range t.levels {
 		f.shared = append(f.shared, make([]float64, len(level.lowestRow)))

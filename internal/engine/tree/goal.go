@@ -33,7 +33,7 @@ func (s *Searcher) newGoal(k float64) goal {
 	g.small = !s.mass.Weighted() && g.need <= shortlistSize
 	g.items = g.need / s.mass.total * float64(s.size)
 	// A sphere around m equal cubes meets about 2d * m^(1-1/d) of them, and 2^d however small it is.
-	dim := float64(min(s.space.Dim, 20))
+	dim := float64(min(s.metric.Dim, 20))
 	shell, shrink := 6*dim*stablemath.Pow(g.items/leafSize, 1-1/dim), stablemath.Pow(fanOut, 1/dim-1)
 	for level := range s.levels {
 		g.crowd[level] = 8 + 3<<min(s.dim, 20) + int(shell)
@@ -76,7 +76,7 @@ func (s *Searcher) guessReach(g *goal) float64 {
 			axes, logVolume, thinnest = axes+1, logVolume+side, min(thinnest, side)
 		}
 	}
-	if axes > float64(s.space.Dim) {
+	if axes > float64(s.metric.Dim) {
 		// The items lie on a surface.
 		axes, logVolume = axes-1, logVolume-thinnest
 	}

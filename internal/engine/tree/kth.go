@@ -3,7 +3,7 @@ package tree
 import (
 	"math"
 
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 )
 
 // Answer bounds a k-th distance.
@@ -30,7 +30,7 @@ func (s *Searcher) Kth(k, eps float64, trail *Trail) Answer {
 	trail.prepare(s, k)
 	step := math.Inf(1)
 	if trail.warm {
-		step = math.Sqrt(space.SquaredGap(s.probe.Query, trail.query))
+		step = math.Sqrt(metric.SquaredGap(s.probe.Query, trail.query))
 	}
 	if step == 0 && trail.repeats(s) {
 		return s.answer(trail.last)
@@ -46,7 +46,7 @@ func (s *Searcher) Kth(k, eps float64, trail *Trail) Answer {
 			return answer
 		}
 	}
-	if anchored && !trail.goal.settlesEarly(eps, s.space.Dim) {
+	if anchored && !trail.goal.settlesEarly(eps, s.metric.Dim) {
 		eps = 0 // All of it is left for the queries that reuse this answer.
 	}
 	r := s.rank(trail, step, eps)
@@ -59,12 +59,12 @@ func (s *Searcher) Kth(k, eps float64, trail *Trail) Answer {
 
 func (s *Searcher) answer(r ranked) Answer {
 	if r.lo == r.hi {
-		distance := s.space.Distance(r.key)
+		distance := s.distance(r.key)
 		return Answer{distance, distance, distance, r.witness}
 	}
 	// An arc may be an ulp out of order with its key.
-	lower, upper := s.space.Distance(r.lo), s.space.Distance(r.hi)
-	distance := s.space.Distance(r.key)
+	lower, upper := s.distance(r.lo), s.distance(r.hi)
+	distance := s.distance(r.key)
 	return Answer{distance, min(lower, distance), max(upper, distance), r.witness}
 }
 
@@ -73,7 +73,7 @@ func (s *Searcher) answer(r ranked) Answer {
 // query, and at last the narrowing that needs no guess.
 func (s *Searcher) rank(trail *Trail, step, eps float64) ranked {
 	goal := &trail.goal
-	if eps > 0 && goal.settlesEarly(eps, s.space.Dim) {
+	if eps > 0 && goal.settlesEarly(eps, s.metric.Dim) {
 		// Half of eps is left for the queries that reuse this answer.
 		return s.narrow(goal, eps/2)
 	}

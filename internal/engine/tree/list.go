@@ -38,11 +38,11 @@ func (s *Searcher) list(k int, radius float64) []Neighbor {
 func (s *Searcher) listBand(k int, radius float64) []Neighbor {
 	s.listed = s.listed[:0]
 	for i, position := range s.positions {
-		s.listed = append(s.listed, Neighbor{s.space.Distance(s.keys[i]), position, s.rows[position]})
+		s.listed = append(s.listed, Neighbor{s.distance(s.keys[i]), position, s.rows[position]})
 	}
 	worst := Neighbor{Distance: radius, row: noRow}
 	for _, f := range s.flats {
-		s.listFlat(f.child, s.space.Distance(f.key), k, &worst)
+		s.listFlat(f.child, s.distance(f.key), k, &worst)
 	}
 	s.trim(k, &worst)
 	return s.listed

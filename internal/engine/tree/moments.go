@@ -51,14 +51,14 @@ func (t *Tree) sumMoments() moments {
 func (s *Searcher) PowerSum(k, power, kth float64) float64 {
 	var sum, weight kernel.Sum
 	add := func(key, w float64) {
-		if weight.Add(w); power == 2 && !s.space.Geo() {
+		if weight.Add(w); power == 2 && s.metric.Flat {
 			sum.Add(float64(w * key))
 		} else if w > 0 {
-			sum.Add(float64(w * stablemath.Pow(s.space.Distance(key), power)))
+			sum.Add(float64(w * stablemath.Pow(s.distance(key), power)))
 		}
 	}
 	var known moments
-	if power == 2 && s.shape == kernel.Points && !s.space.Geo() {
+	if power == 2 && s.shape == kernel.Points && s.metric.Flat {
 		known = s.moments()
 	}
 	// Only items strictly nearer than the k-th are summed, and the k-th makes up the rest.

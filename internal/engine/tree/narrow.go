@@ -2,7 +2,7 @@ package tree
 
 import (
 	"github.com/geohost/geohost/internal/engine/kernel"
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 )
 
 // sumRounding covers the difference between two ways to sum the same weights,
@@ -30,7 +30,7 @@ func (s *Searcher) narrow(g *goal, eps float64) ranked {
 
 // within reports whether two keys' distances are within a ratio of 1+eps.
 func (s *Searcher) within(lo, hi, eps float64) bool {
-	return s.space.Distance(hi)*(1+space.KeyRounding) <= (1+eps)*s.space.Distance(lo)
+	return s.distance(hi)*(1+metric.KeyRounding) <= (1+eps)*s.distance(lo)
 }
 
 // settle looks in the open children for a witness that keeps the band within 1+eps.

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/geohost/geohost/internal/engine/kernel"
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 )
 
 // shortlistSize is the largest k for which a best-first search keeps its items in order.
@@ -45,8 +45,8 @@ func (s *Searcher) shortlist(k int, radius float64) []Neighbor {
 }
 
 func (s *Searcher) setWorst(worst Neighbor) {
-	key := s.space.Key(worst.Distance)
-	s.nearest.worst, s.nearest.tied = worst, key*(1-space.KeyRounding)
+	key := s.keyOf(worst.Distance)
+	s.nearest.worst, s.nearest.tied = worst, key*(1-metric.KeyRounding)
 	s.probe.Hi = min(s.probe.Hi, tieLimit(key))
 }
 
@@ -74,7 +74,7 @@ func (s *Searcher) visit(level int, node int32) {
 		}
 		near[c] = math.Inf(1)
 		// Only at the worst distance itself does the row decide.
-		if key >= s.nearest.tied && !(Neighbor{Distance: s.space.Distance(key), row: lowest[c]}).before(*worst) {
+		if key >= s.nearest.tied && !(Neighbor{Distance: s.distance(key), row: lowest[c]}).before(*worst) {
 			continue
 		}
 		if id := node*fanOut + int32(c); level == 0 {
@@ -98,7 +98,7 @@ func (s *Searcher) scan(leaf int32) {
 		if key > s.probe.Hi || positions[i] == s.excluded {
 			continue
 		}
-		item := Neighbor{s.space.Distance(key), positions[i], s.rows[positions[i]]}
+		item := Neighbor{s.distance(key), positions[i], s.rows[positions[i]]}
 		if !item.before(list.worst) {
 			continue
 		}

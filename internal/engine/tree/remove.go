@@ -2,7 +2,7 @@ package tree
 
 import (
 	"github.com/geohost/geohost/internal/engine/kernel"
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 )
 
 // Removable returns a copy of the tree's weights from which items can be removed.
@@ -56,7 +56,7 @@ func (s *Searcher) Gather(positions []int32, k, radius float64) []int32 {
 		}
 	}
 	// The items on the edge come last, as there may be more of them than are needed.
-	edge := s.probe.Hi * (1 - 4*space.KeyRounding)
+	edge := s.probe.Hi * (1 - 4*metric.KeyRounding)
 	for _, onEdge := range []bool{false, true} {
 		for i, key := range s.keys {
 			if key >= edge == onEdge {

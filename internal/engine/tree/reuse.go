@@ -8,7 +8,7 @@ const stepRounding = 3 * (4096/2 + 2) * 0x1p-53
 
 // repeats reports whether the last answer is this query's too, as it is among duplicates.
 func (t *Trail) repeats(s *Searcher) bool {
-	return slices.Equal(s.probe.Query, t.query) && (s.excluded == t.excluded || t.swapsHarmlessly(s, s.space.Distance(t.last.lo)))
+	return slices.Equal(s.probe.Query, t.query) && (s.excluded == t.excluded || t.swapsHarmlessly(s, s.distance(t.last.lo)))
 }
 
 // known is an answer, and the position that its query left out.
@@ -22,14 +22,14 @@ func (k *known) reuse(s *Searcher, step, eps float64) (Answer, bool) {
 	if step*step > k.last.hi*eps*eps {
 		return Answer{}, false
 	}
-	step = s.space.Distance(step * step)
-	lower, upper := s.space.Distance(k.last.lo)-step, s.space.Distance(k.last.hi)+step
-	margin := float64(upper*stepRounding) + float64(s.blur*max(s.space.Sphere, 1))
+	step = s.distance(step * step)
+	lower, upper := s.distance(k.last.lo)-step, s.distance(k.last.hi)+step
+	margin := float64(upper*stepRounding) + float64(s.blur*max(s.metric.Scale(), 1))
 	lower, upper = lower-margin, upper+margin
 	if upper > (1+eps)*lower || lower <= 0 || s.excluded != k.excluded && !k.swapsHarmlessly(s, lower) {
 		return Answer{}, false
 	}
-	distance := s.space.Distance(s.key(k.last.witness))
+	distance := s.distance(s.key(k.last.witness))
 	return Answer{distance, lower, upper, k.last.witness}, lower <= distance && distance <= upper
 }
 
@@ -40,5 +40,5 @@ const minTrusted = 1e-140
 // both nearer than the answer, so that leaving out either gives the same answer.
 func (k *known) swapsHarmlessly(s *Searcher, lower float64) bool {
 	return s.excluded != None && k.excluded != None && s.mass.Of(s.excluded) == s.mass.Of(k.excluded) &&
-		s.space.Distance(max(s.key(s.excluded), s.key(k.excluded))) < lower
+		s.distance(max(s.key(s.excluded), s.key(k.excluded))) < lower
 }

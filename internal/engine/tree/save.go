@@ -6,7 +6,7 @@ import (
 
 	"github.com/geohost/geohost/internal/engine/kernel"
 	"github.com/geohost/geohost/internal/engine/saved"
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/parallel"
 	"github.com/geohost/geohost/sdk"
 )
@@ -14,7 +14,7 @@ import (
 // Save writes the items in their order. All else is derived again on loading, so no file can make a search go astray.
 func (t *Tree) Save(w *saved.Writer) {
 	var given, radii []float64
-	if t.space.Geo() {
+	if t.metric.Embeds() {
 		given = t.given
 	}
 	if t.shape != kernel.Balls {
@@ -27,17 +27,17 @@ func (t *Tree) Save(w *saved.Writer) {
 }
 
 // Load checks what Save wrote, and uses it in place.
-func Load(ctx context.Context, r *saved.Reader, sp space.Space, unit kernel.Unit) (*Tree, error) {
+func Load(ctx context.Context, r *saved.Reader, m *metric.Metric, unit kernel.Unit) (*Tree, error) {
 	rows := saved.Take[int32](r)
 	columns, given, radii, weights := saved.Take[float64](r), saved.Take[float64](r), saved.Take[float64](r), saved.Take[float64](r)
 	if r.Err != nil {
 		return nil, r.Err
 	}
-	t := newTree(sp, kernel.Points, len(rows), unit)
+	t := newTree(m, kernel.Points, len(rows), unit)
 	t.shape, t.rows, t.columns, t.given, t.radii = kernel.Shape(len(columns)/t.stride-t.dim), rows, columns, columns, radii
 	whole := func(values []float64, count int) bool { return len(values) == count*t.stride }
 	valid := t.size > 0 && whole(columns, t.axes()) && (radii == nil || whole(radii, 1)) && (weights == nil || whole(weights, 1))
-	if sp.Geo() {
+	if m.Embeds() {
 		t.given, valid = given, valid && whole(given, 2) && (t.shape == kernel.Points || t.shape == kernel.Caps && radii != nil)
 	} else if valid = valid && (t.shape == kernel.Points || t.shape == kernel.Balls); valid && t.shape == kernel.Balls {
 		t.radii = t.column(t.dim)
@@ -59,7 +59,7 @@ func (t *Tree) checkItems(ctx context.Context, weights []float64) error {
 	columns := []column{{weights, 0, sdk.MaxCoordinate, 0}}
 	for axis := range t.axes() {
 		c := column{t.column(axis), -sdk.MaxCoordinate, sdk.MaxCoordinate, t.padding(axis)}
-		if t.space.Geo() {
+		if t.metric.Embeds() {
 			c.lo, c.hi = -1.001, 1.001
 		}
 		if axis >= t.dim {
@@ -67,7 +67,7 @@ func (t *Tree) checkItems(ctx context.Context, weights []float64) error {
 		}
 		columns = append(columns, c)
 	}
-	if t.space.Geo() {
+	if t.metric.Embeds() {
 		columns = append(columns, column{t.given[:t.stride], -90, 90, 0}, column{t.given[t.stride:], -180, 360, 0})
 	}
 	if t.shape != kernel.Balls {

@@ -58,7 +58,7 @@ func (s *Searcher) Release() { s.searchers.Put(s) }
 
 // Aim sets the query of the searches that follow, and a position to leave out, or [None].
 func (s *Searcher) Aim(query []float64, excluded int32) {
-	s.space.Embed(s.probe.Query, query)
+	s.metric.Embed(s.probe.Query, query)
 	s.excluded = excluded
 }
 

@@ -67,7 +67,7 @@ func (t *Trail) record(s *Searcher, r ranked, step float64) {
 		t.stride += float64(memory * (step - t.stride))
 	} else {
 		// Among evenly spread items, the k-th distance varies by 1/(dim * sqrt(k)) from place to place.
-		t.drift, t.stride = reach/(float64(s.space.Dim)*math.Sqrt(t.goal.items+1)), reach
+		t.drift, t.stride = reach/(float64(s.metric.Dim)*math.Sqrt(t.goal.items+1)), reach
 		if t.query == nil {
 			t.query = private(s.dim)
 		}

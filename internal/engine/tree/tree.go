@@ -13,7 +13,7 @@ import (
 	"sync"
 
 	"github.com/geohost/geohost/internal/engine/kernel"
-	space "github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/metric"
 )
 
 const (
@@ -32,8 +32,8 @@ const None = -1
 
 // Tree is an immutable set of items, each at a position. It is safe for concurrent use.
 type Tree struct {
-	unit  kernel.Unit
-	space space.Space
+	unit   kernel.Unit
+	metric *metric.Metric
 	// dim is the number of axes of the embedded items.
 	dim, size int
 	shape     kernel.Shape
@@ -102,12 +102,12 @@ func (t *Tree) Radius(position int32) float64 {
 	return t.radii[position]
 }
 
-// Space returns the space that the items lie in.
-func (t *Tree) Space() space.Space { return t.space }
+// Metric returns the metric that the items are measured in.
+func (t *Tree) Metric() *metric.Metric { return t.metric }
 
 // AppendPoint appends the coordinates of the item at a position.
 func (t *Tree) AppendPoint(coords []float64, position int32) []float64 {
-	for axis := range t.space.Dim {
+	for axis := range t.metric.Dim {
 		coords = append(coords, t.given[axis*t.stride+int(position)])
 	}
 	return coords
@@ -115,9 +115,9 @@ func (t *Tree) AppendPoint(coords []float64, position int32) []float64 {
 
 // Bounds returns the corners of the smallest box that holds every item.
 func (t *Tree) Bounds() (lo, hi []float64) {
-	lo, hi = make([]float64, t.space.Dim), make([]float64, t.space.Dim)
+	lo, hi = make([]float64, t.metric.Dim), make([]float64, t.metric.Dim)
 	for axis := range lo {
-		if t.space.Geo() {
+		if t.metric.Embeds() {
 			lo[axis], hi[axis] = t.unit.Extent(t.given[axis*t.stride:][:t.size])
 		} else {
 			lo[axis], hi[axis] = t.nodeExtent(t.top(), 0, axis)
@@ -126,7 +126,7 @@ func (t *Tree) Bounds() (lo, hi []float64) {
 	var centre []float64
 	for position := int32(0); t.shape != kernel.Points && int(position) < t.size; position++ {
 		centre = t.AppendPoint(centre[:0], position)
-		t.space.Enclose(lo, hi, centre, max(t.radii[position], 0))
+		t.metric.Enclose(lo, hi, centre, max(t.radii[position], 0))
 	}
 	return lo, hi
 }

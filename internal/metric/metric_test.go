@@ -4,11 +4,9 @@ import (
 	"math"
 	"math/rand/v2"
 	"testing"
-
-	"github.com/geohost/geohost/sdk"
 )
 
-var earth = Space{Dim: 2, Sphere: sdk.EarthRadius}
+var earth, _ = Of(Spec[string]{Name: "geo"}, 2)
 
 func TestOnePlaceHasOneEmbedding(t *testing.T) {
 	for _, pair := range [][4]float64{{10, 180, 10, -180}, {-5, 0, -5, 360}, {90, 12, 90, -133}, {-90, 0, -90, 45}, {3, 315, 3, -45}, {3, 200.5, 3, -159.5}} {
@@ -24,7 +22,7 @@ func TestOnePlaceHasOneEmbedding(t *testing.T) {
 func TestKeysSurviveTheRoundTrip(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	for i := range 200000 {
-		key := []float64{4 * r.Float64(), math.Pow(1e-30, r.Float64()), 4 - math.Pow(1e-15, r.Float64())}[i%3]
+		key := Key([]float64{4 * r.Float64(), math.Pow(1e-30, r.Float64()), 4 - math.Pow(1e-15, r.Float64())}[i%3])
 		if back := earth.Key(earth.Distance(key)); back*(1+KeyRounding/2) < key {
 			t.Fatalf("%v came back as %v", key, back)
 		}
@@ -33,7 +31,7 @@ func TestKeysSurviveTheRoundTrip(t *testing.T) {
 
 func TestBoxHoldsABallFarFromTheOrigin(t *testing.T) {
 	lo, hi := []float64{1e16}, []float64{1e16}
-	Space{Dim: 1}.Enclose(lo, hi, []float64{1e16}, 0.75)
+	Euclidean(1).Enclose(lo, hi, []float64{1e16}, 0.75)
 	if lo[0] != 1e16-2 || hi[0] != 1e16+2 {
 		t.Errorf("got %v to %v", lo, hi)
 	}
