@@ -54,7 +54,7 @@ func newChild(program string, spec Spec) *child {
 		c.cmd.Env = append(c.cmd.Env, "GOMAXPROCS="+strconv.Itoa(min(spec.Threads, max(runtime.NumCPU(), 16)))) // Thousands would stall it.
 	}
 	c.cmd.Dir, c.cmd.SysProcAttr, c.cmd.WaitDelay = spec.Dir, ownGroup(), pipeGrace
-	c.cmd.Cancel = func() error { return killGroup(c.cmd.Process) }
+	c.cmd.Cancel = func() error { return killGroup(c.cmd) }
 	return c
 }
 
@@ -97,8 +97,8 @@ func (c *child) run(started chan<- error) bool {
 	}
 	tether.attach(c.cmd.Process)
 	started <- nil
-	_ = c.cmd.Wait()             // ProcessState tells how it ended.
-	_ = killGroup(c.cmd.Process) // It fails if no child is left.
+	_ = c.cmd.Wait()     // ProcessState tells how it ended.
+	_ = killGroup(c.cmd) // The plugin itself has ended, but may have left children.
 	return true
 }
 

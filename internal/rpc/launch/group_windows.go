@@ -1,7 +1,7 @@
 package launch
 
 import (
-	"os"
+	"os/exec"
 	"syscall"
 )
 
@@ -10,5 +10,5 @@ func ownGroup() *syscall.SysProcAttr {
 	return &syscall.SysProcAttr{CreationFlags: syscall.CREATE_NEW_PROCESS_GROUP}
 }
 
-// killGroup reaches the leader alone, as Windows cannot kill a process group.
-func killGroup(leader *os.Process) error { return leader.Kill() }
+// killGroup reaches the process alone, as Windows cannot kill a process group.
+func killGroup(cmd *exec.Cmd) error { return cmd.Process.Kill() }

@@ -3,16 +3,16 @@
 package launch
 
 import (
-	"fmt"
 	"io"
 	"os"
 	"os/exec"
 	"strconv"
 )
 
-// tetherScript reads a process group's number, and waits for its input to end, as it does
-// when the host dies. It gives the group $1 seconds to exit, kills it, and removes the folder $2.
-const tetherScript = `if read -r group; then read -r _; sleep "$1"; kill -s KILL -- "-$group"; fi; rm -rf -- "$2"`
+// tetherScript waits for its input to end, as it does when the host dies. It gives the plugin $1
+// seconds to exit, removes the folder $2, and kills its own process group, which the plugin shares.
+// It ignores the signals that the system, or the plugin, may send to that group before then.
+const tetherScript = `trap '' HUP INT TERM; read -r _; sleep "$1"; rm -rf -- "$2"; kill -s KILL 0`
 
 // tether ends a plugin and its children if the host dies, even when the plugin is still
 // starting, is stopped or never reads its lifeline. Unix has no call that ties a process
@@ -20,6 +20,7 @@ const tetherScript = `if read -r group; then read -r _; sleep "$1"; kill -s KILL
 type tether struct {
 	// shell is nil where none could be started.
 	shell *exec.Cmd
+	// input stays open for as long as the host lives.
 	input io.Writer
 }
 
@@ -38,17 +39,15 @@ func newTether(cmd *exec.Cmd, sockets string) *tether {
 		dieWithParent(cmd.SysProcAttr)
 		return &tether{}
 	}
+	// The plugin joins the group as it is forked, so there is no moment at which it could outlive the host.
+	cmd.SysProcAttr.Pgid = shell.Process.Pid
 	return &tether{shell: shell, input: input}
 }
 
-// attach names the plugin's process, which leads its group.
-func (t *tether) attach(plugin *os.Process) {
-	if t.shell != nil {
-		_, _ = fmt.Fprintln(t.input, plugin.Pid) // If the shell has been killed, the lifeline remains.
-	}
-}
+// attach has nothing to do, as the plugin is in the shell's group from its start.
+func (*tether) attach(*os.Process) {}
 
-// release is called once the plugin has ended, before another group can take its number.
+// release is called once the plugin has ended.
 func (t *tether) release() {
 	if t.shell != nil {
 		_ = t.shell.Process.Kill() // It fails only if the shell has ended.
