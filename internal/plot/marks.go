@@ -127,7 +127,7 @@ func (p *painter) paintCentres(ctx context.Context) error {
 		return nil
 	}
 	probed := &overheard{Oracle: p.Origin}
-	r, err := p.run(ctx, "convexhull.kcenter", map[string]any{"k": p.Params["kcenter"]}, probed, sdk.Points{})
+	r, err := p.run(ctx, bundled.KCenter, map[string]any{"k": p.Params["kcenter"]}, probed, sdk.Points{})
 	radii := r.column("radius")
 	if err != nil || len(radii) == 0 {
 		return err
@@ -157,7 +157,7 @@ func (p *painter) paintHull(ctx context.Context) error {
 		coarse.Width, coarse.Height = coarse.Width/verdictSpacing+1, coarse.Height/verdictSpacing+1
 		queries = p.grid(coarse)
 	}
-	r, err := p.run(ctx, "convexhull.hull", nil, p.Origin, queries)
+	r, err := p.run(ctx, bundled.Hull, nil, p.Origin, queries)
 	size := min(max(60/math.Sqrt(float64(queries.Len())), 0.8), 4)
 	inside := picture.Layer{Name: "inside the hull", Color: green, Size: size}
 	outside := picture.Layer{Name: "outside the hull", Color: grey, Size: 0.8 * size}
