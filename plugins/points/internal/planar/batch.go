@@ -12,53 +12,91 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// blockItems is about how many listed items are held at once.
-const blockItems = 1 << 20
+const (
+	// blockItems is about how many listed items are held at once.
+	blockItems = 1 << 20
+	// A block has at least leastBlock queries, and at most blockGrowth times as many as the last.
+	leastBlock, blockGrowth = 2, 4
+	// leastRuns is how many runs of nearby queries a small block is split into, to share it among the cores.
+	leastRuns = 8
+	// slabItems is how many items of short lists share one allocation.
+	slabItems = 4096
+	// chunkItems is how many items a chunk gathers before it is emitted.
+	chunkItems = 1 << 14
+)
 
 // stream answers blocks of queries, near ones together, and emits their lists in order.
 func (o *Oracle) stream(ctx context.Context, queries sdk.Queries, k, radius sdk.Values, geometry bool, emit func(sdk.Listing) error) error {
 	var chunk sdk.Listing
-	flush := func() error {
-		err := emit(chunk)
-		chunk.Query, chunk.Distances, chunk.Items.Rows, chunk.Items.Points.Coords = chunk.Query[:0], chunk.Distances[:0], chunk.Items.Rows[:0], chunk.Items.Points.Coords[:0]
-		return err
-	}
-	// Blocks grow while the lists prove short.
-	for from, size := 0, max(blockItems/int(min(slices.Max(k), float64(o.items.Len()))), 2); from < queries.Len(); {
+	// The first block assumes that every list is as long as it may be. Blocks grow while the lists prove short.
+	longest := int(min(slices.Max(k), float64(o.items.Len())))
+	size := max(blockItems/longest, leastBlock)
+	for from := 0; from < queries.Len(); {
 		block := queries.Slice(from, min(from+size, queries.Len()))
-		lists, runs := make([][]neighbor, block.Len()), locality.Split(block.Points, min(max(block.Len()/8, 1), 1024))
-		err := parallel.Spans(ctx, len(runs), 1, func(run, _ int) error {
-			s, all := &searcher{Oracle: o, selector: kernel.Selector{Unit: o.unit}}, []neighbor(nil)
-			new(locality.Sorter).Sort(block.Points, runs[run])
-			for _, i := range runs[run] {
-				list := s.list(pointAt(block.Points.Coords, i), int(k.At(from+int(i))), radius.At(from+int(i)), block.Excluded(int(i)))
-				if len(all)+len(list) > cap(all) {
-					all = make([]neighbor, 0, max(len(list), 4096))
-				}
-				all = append(all, list...)
-				lists[i] = all[len(all)-len(list):]
-			}
-			o.examined.Add(s.scooped)
-			return nil
-		})
-		total := 1
-		for i := 0; i < len(lists) && err == nil; i++ {
-			for _, n := range lists[i] {
-				chunk.Query, chunk.Distances = append(chunk.Query, int64(from+i)), append(chunk.Distances, n.distance)
-				if chunk.Items.Rows = append(chunk.Items.Rows, o.items.Rows[n.item]); geometry {
-					chunk.Items.Points = sdk.Points{Dim: 2, Coords: append(chunk.Items.Points.Coords, o.items.Points.At(int(n.item))...)}
-				}
-			}
-			if total += len(lists[i]); len(chunk.Query) > 1<<14 || i == len(lists)-1 {
-				err = flush()
-			}
-		}
+		lists, err := o.listBlock(ctx, block, from, k, radius)
 		if err != nil {
 			return err
 		}
-		from, size = from+len(lists), min(max(blockItems*len(lists)/total, 2), 4*size, blockItems)
+		listed := 1 // Not 0, as it is a divisor.
+		for i, list := range lists {
+			listed += len(list)
+			o.appendList(&chunk, from+i, list, geometry)
+			if len(chunk.Query) > chunkItems || i == len(lists)-1 {
+				if err := flush(&chunk, emit); err != nil {
+					return err
+				}
+			}
+		}
+		from += len(lists)
+		fitting := max(blockItems*len(lists)/listed, leastBlock)
+		size = min(fitting, blockGrowth*size, blockItems)
 	}
 	return nil
+}
+
+// listBlock returns the list of each query of a block, which starts at the index from of its batch.
+func (o *Oracle) listBlock(ctx context.Context, block sdk.Queries, from int, k, radius sdk.Values) ([][]neighbor, error) {
+	lists := make([][]neighbor, block.Len())
+	runs := locality.Split(block.Points, min(max(block.Len()/leastRuns, 1), longestRun))
+	err := parallel.Spans(ctx, len(runs), 1, func(run, _ int) error {
+		s := &searcher{Oracle: o, selector: kernel.Selector{Unit: o.unit}}
+		var slab []neighbor
+		new(locality.Sorter).Sort(block.Points, runs[run])
+		for _, i := range runs[run] {
+			query := from + int(i)
+			list := s.list(pointAt(block.Points.Coords, i), int(k.At(query)), radius.At(query), block.Excluded(int(i)))
+			if len(slab)+len(list) > cap(slab) {
+				slab = make([]neighbor, 0, max(len(list), slabItems))
+			}
+			slab = append(slab, list...)
+			lists[i] = slab[len(slab)-len(list):]
+		}
+		o.examined.Add(s.candidates)
+		return nil
+	})
+	return lists, err
+}
+
+func (o *Oracle) appendList(chunk *sdk.Listing, query int, list []neighbor, geometry bool) {
+	for _, n := range list {
+		chunk.Query = append(chunk.Query, int64(query))
+		chunk.Distances = append(chunk.Distances, n.distance)
+		chunk.Items.Rows = append(chunk.Items.Rows, o.items.Rows[n.item])
+		if geometry {
+			chunk.Items.Points.Dim = 2
+			chunk.Items.Points.Coords = append(chunk.Items.Points.Coords, o.items.Points.At(int(n.item))...)
+		}
+	}
+}
+
+// flush emits a chunk and empties it, keeping its space.
+func flush(chunk *sdk.Listing, emit func(sdk.Listing) error) error {
+	err := emit(*chunk)
+	chunk.Query = chunk.Query[:0]
+	chunk.Distances = chunk.Distances[:0]
+	chunk.Items.Rows = chunk.Items.Rows[:0]
+	chunk.Items.Points.Coords = chunk.Items.Points.Coords[:0]
+	return err
 }
 
 // Neighbors streams the k nearest points of each query.
@@ -69,7 +107,8 @@ func (o *Oracle) Neighbors(ctx context.Context, req sdk.NeighborsRequest, emit f
 	for i, row := range req.Queries.Exclude {
 		if req.K.At(i) < float64(o.items.Len()) {
 			continue
-		} else if _, held := slices.BinarySearch(o.items.Rows, row); held {
+		}
+		if _, held := slices.BinarySearch(o.items.Rows, row); held {
 			return sdk.Errorf(sdk.ErrRank, "k = %d is out of range: without row %d, the set has %d rows", o.items.Len(), row, o.items.Len()-1)
 		}
 	}
@@ -91,7 +130,9 @@ func (o *Oracle) Within(ctx context.Context, req sdk.WithinRequest, emit func(sd
 func (o *Oracle) Nearest(ctx context.Context, req sdk.NearestRequest) (res sdk.NearestResult, err error) {
 	res.Points.Dim = 2
 	err = cmp.Or(req.Check(o.info), o.Neighbors(ctx, sdk.NeighborsRequest{Queries: req.Queries, K: sdk.Values{1}, Geometry: true}, func(l sdk.Listing) error {
-		res.Value, res.Rows, res.Points.Coords = append(res.Value, l.Distances...), append(res.Rows, l.Items.Rows...), append(res.Points.Coords, l.Items.Points.Coords...)
+		res.Value = append(res.Value, l.Distances...)
+		res.Rows = append(res.Rows, l.Items.Rows...)
+		res.Points.Coords = append(res.Points.Coords, l.Items.Points.Coords...)
 		return nil
 	}))
 	res.Lower, res.Upper = res.Value, res.Value

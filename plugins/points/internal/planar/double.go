@@ -7,9 +7,9 @@ import "math"
 // Its operations assume that nothing overflows or underflows, as [calculator.begin] finds out.
 type double struct{ hi, lo float64 }
 
-// doubleDoubt bounds the error of an in-circle determinant, as a share of the sizes of its terms. In units of
+// doubleError bounds the error of an in-circle determinant, as a share of the sizes of its terms. In units of
 // 2^-106 a product loses under 8 and a sum under 4, and no term passes more than 3 products and 4 sums.
-const doubleDoubt = 64 * 0x1p-106
+const doubleError = 64 * 0x1p-106
 
 // exactSum returns a + b.
 func exactSum(a, b float64) double {
@@ -67,7 +67,7 @@ func (a *doubleVector) cross(b *doubleVector) (value double, size float64) {
 func accurateCross(a, b, p point) (value, size float64) {
 	u, v := a.exactlyMinus(p), b.exactlyMinus(p)
 	cross, terms := u.cross(&v)
-	return cross.hi, math.Abs(cross.hi) + float64(doubleDoubt/doubt*terms)
+	return cross.hi, math.Abs(cross.hi) + float64(doubleError/floatError*terms)
 }
 
 // inCircleInDoubles returns the determinant of [calculator.inCircle], and whether its sign is certain.
@@ -79,5 +79,5 @@ func inCircleInDoubles(a, b, d, p point) (value float64, certain bool) {
 	uu, vv, ww := u.square(), v.square(), w.square()
 	value = uu.times(vw).plus(vv.times(wu)).plus(ww.times(uv)).hi
 	size := float64(uu.hi*vwSize) + float64(vv.hi*wuSize) + float64(ww.hi*uvSize)
-	return value, math.Abs(value) > doubleDoubt*size
+	return value, math.Abs(value) > doubleError*size
 }

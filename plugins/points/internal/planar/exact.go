@@ -16,18 +16,23 @@ type number struct {
 // bigBits holds any product of four differences of floats, each of at most 2,100 bits, and sums of those.
 const bigBits = 8600
 
+// safeRange bounds the coordinates for sums of floats, and its inverse does from below. Their bits
+// then lie from 2^-252 to 2^200, so those of a product of four stay within 2^-1022 to 2^1023.
+const safeRange = 0x1p200
+
 // calculator computes with exact numbers, in space that it reuses.
 type calculator struct {
 	arena []float64
-	wide  bool
+	// needsBig tells that the current points are outside the range in which sums of floats are exact.
+	needsBig bool
 }
 
 // begin starts a computation on some points.
 func (c *calculator) begin(points ...point) {
-	c.arena, c.wide = c.arena[:0], false
+	c.arena, c.needsBig = c.arena[:0], false
 	for _, p := range points {
 		for _, x := range [2]float64{math.Abs(p.x), math.Abs(p.y)} {
-			c.wide = c.wide || x > 0x1p200 || x != 0 && x < 0x1p-200
+			c.needsBig = c.needsBig || x > safeRange || x != 0 && x < 1/safeRange
 		}
 	}
 }
@@ -35,7 +40,7 @@ func (c *calculator) begin(points ...point) {
 func newBig() *big.Float { return new(big.Float).SetPrec(bigBits) }
 
 func (c *calculator) difference(a, b float64) number {
-	if c.wide {
+	if c.needsBig {
 		return number{big: newBig().Sub(big.NewFloat(a), big.NewFloat(b))}
 	}
 	from := len(c.arena)
@@ -54,14 +59,15 @@ func (c *calculator) grow(from int, x float64) {
 		}
 		x = sum.hi
 	}
-	if c.arena = kept; x != 0 {
-		c.arena = append(kept, x)
+	if x != 0 {
+		kept = append(kept, x)
 	}
+	c.arena = kept
 }
 
 // combine returns a*b + sign*d*e.
 func (c *calculator) combine(a, b number, sign float64, d, e number) number {
-	if c.wide {
+	if c.needsBig {
 		second := newBig().Mul(d.big, e.big)
 		return number{big: newBig().Add(newBig().Mul(a.big, b.big), second.Mul(second, big.NewFloat(sign)))}
 	}

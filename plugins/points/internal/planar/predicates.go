@@ -11,14 +11,19 @@ func (p point) square() float64     { return float64(p.x*p.x) + float64(p.y*p.y)
 // first, and trusts a result that is beyond the rounding of its terms' sizes.
 // The two that build a triangulation try doubles next, and all end in exact numbers.
 const (
-	// doubt covers the at most 11 roundings on the way to any term below.
-	doubt = 16 * 0x1p-53
-	// tiny is where underflow may have lost more than that.
-	tiny = 0x1p-900
+	// roundoff is the largest relative error of one float64 operation.
+	roundoff = 0x1p-53
+	// floatError bounds the relative error of any term below, which passes through at most 11 roundings.
+	floatError = 16 * roundoff
+	// underflowError bounds what underflow may lose besides: a few times 2^-1074, with a wide margin.
+	underflowError = 0x1p-900
 )
 
-// sure is false for NaN and infinity too.
-func sure(value, size float64) bool { return math.Abs(value) > float64(doubt*size)+tiny }
+// signIsCertain reports whether a value exceeds the error of terms whose sizes add up to size.
+// It is false for NaN and infinity.
+func signIsCertain(value, size float64) bool {
+	return math.Abs(value) > float64(floatError*size)+underflowError
+}
 
 func cross(a, b point) (value, size float64) {
 	left, right := float64(a.x*b.y), float64(a.y*b.x)
@@ -30,10 +35,13 @@ func dot(a, b point) (value, size float64) {
 	return x + y, math.Abs(x) + math.Abs(y)
 }
 
-// plain reports whether no square of these has underflowed, to be scaled up again by a larger one.
-func plain(squares ...float64) bool {
+// wellScaled reports whether squared lengths are safe to multiply in pairs. Otherwise one
+// could have underflowed, and its error be scaled up by another beyond what the bounds allow.
+func wellScaled(squares ...float64) bool {
+	// A product of two is then from 2^-800, which is above underflowError, to 2^1000, which is finite.
+	const least, most = 0x1p-400, 0x1p500
 	for _, square := range squares {
-		if square < 0x1p-400 || square > 0x1p500 {
+		if square < least || square > most {
 			return false
 		}
 	}
@@ -42,11 +50,11 @@ func plain(squares ...float64) bool {
 
 // orient is positive if p is left of the line from a to b.
 func (c *calculator) orient(a, b, p point) float64 {
-	if value, size := cross(a.minus(p), b.minus(p)); sure(value, size) {
+	if value, size := cross(a.minus(p), b.minus(p)); signIsCertain(value, size) {
 		return value
 	}
 	c.begin(a, b, p)
-	if value, size := accurateCross(a, b, p); (size == 0 || sure(value, size)) && !c.wide {
+	if value, size := accurateCross(a, b, p); (size == 0 || signIsCertain(value, size)) && !c.needsBig {
 		return value
 	}
 	return c.cross(c.vector(a, p), c.vector(b, p)).sign()
@@ -70,13 +78,13 @@ func (c *calculator) inCircle(a, b, d, p point) float64 {
 	wu, wuSize := cross(w, u)
 	uv, uvSize := cross(u, v)
 	uu, vv, ww := u.square(), v.square(), w.square()
-	if value, size := expand(uu, vv, ww, vw, wu, uv), expand(uu, vv, ww, vwSize, wuSize, uvSize); sure(value, size) && plain(uu, vv, ww) {
+	if value, size := expand(uu, vv, ww, vw, wu, uv), expand(uu, vv, ww, vwSize, wuSize, uvSize); signIsCertain(value, size) && wellScaled(uu, vv, ww) {
 		return value
 	}
 	c.begin(a, b, d, p)
 	// Beside a corner of the frame, nearly collinear points leave only their own cross product in doubt.
 	switch {
-	case c.wide:
+	case c.needsBig:
 	case uu > farOff*(vv+ww):
 		vw, vwSize = accurateCross(b, d, p)
 	case vv > farOff*(ww+uu):
@@ -84,10 +92,10 @@ func (c *calculator) inCircle(a, b, d, p point) float64 {
 	case ww > farOff*(uu+vv):
 		uv, uvSize = accurateCross(a, b, p)
 	}
-	if value, size := expand(uu, vv, ww, vw, wu, uv), expand(uu, vv, ww, vwSize, wuSize, uvSize); sure(value, size) && !c.wide {
+	if value, size := expand(uu, vv, ww, vw, wu, uv), expand(uu, vv, ww, vwSize, wuSize, uvSize); signIsCertain(value, size) && !c.needsBig {
 		return value
 	}
-	if value, certain := inCircleInDoubles(a, b, d, p); certain && !c.wide {
+	if value, certain := inCircleInDoubles(a, b, d, p); certain && !c.needsBig {
 		return value
 	}
 	// The same determinant, as two products of degree two by two.
@@ -99,7 +107,7 @@ func (c *calculator) inCircle(a, b, d, p point) float64 {
 func (c *calculator) nearer(q, t, s point) float64 {
 	edge := t.minus(s)
 	along, size := dot(q.minus(s), edge)
-	if value := float64(2*along) - edge.square(); sure(value, float64(2*size)+edge.square()) {
+	if value := float64(2*along) - edge.square(); signIsCertain(value, float64(2*size)+edge.square()) {
 		return value
 	}
 	c.begin(q, t, s)
@@ -113,7 +121,7 @@ func (c *calculator) sooner(s, q, t, u point) float64 {
 	alongT, sizeT := dot(ray, toT)
 	alongU, sizeU := dot(ray, toU)
 	tt, uu := toT.square(), toU.square()
-	if value := float64(alongT*uu) - float64(alongU*tt); sure(value, float64(sizeT*uu)+float64(sizeU*tt)) && plain(tt, uu, ray.square()) {
+	if value := float64(alongT*uu) - float64(alongU*tt); signIsCertain(value, float64(sizeT*uu)+float64(sizeU*tt)) && wellScaled(tt, uu, ray.square()) {
 		return value
 	}
 	c.begin(s, q, t, u)
