@@ -36,7 +36,8 @@ func TestUnionsWithoutItems(t *testing.T) {
 		var inputs []sdk.Oracle
 		for part, offers := range []sdk.Capability{sdk.CanCount | sdk.CanNearest, sdk.CanCount | sdk.CanKth | sdk.CanNearest} {
 			half := data
-			if half.Points = data.Points.Slice(45*part, 45*part+45); data.Weights != nil {
+			half.Points = data.Points.Slice(45*part, 45*part+45)
+			if data.Weights != nil {
 				half.Weights = data.Weights[45*part:][:45]
 			}
 			inputs = append(inputs, narrowed{build(t, half), offers})
