@@ -75,20 +75,20 @@ func (j Judge) consistentNearest(ctx context.Context, req sdk.NearestRequest) er
 	}
 	in := j.Oracle.Info()
 	// A computed point is only as exact as the set's coordinates.
-	blur := j.slack(max(-slices.Min(in.Min), slices.Max(in.Max), 0) * math.Sqrt(float64(in.Dim)))
+	pointSlack := j.slack(max(-slices.Min(in.Min), slices.Max(in.Max), 0) * math.Sqrt(float64(in.Dim)))
 	for i := range req.Queries.Len() {
 		query := req.Queries.Points.At(i)
 		own := scan.Between(in.Metric, query, res.Points.At(i))
-		if err := j.holds(res.Bounds, i, own, j.slack(own)+blur, req.Eps); err != nil {
+		if err := j.holds(res.Bounds, i, own, j.slack(own)+pointSlack, req.Eps); err != nil {
 			return fmt.Errorf("query %v, answered with the point %v: %w", query, res.Points.At(i), err)
 		}
 		for other := range req.Queries.Len() {
-			if d := scan.Between(in.Metric, query, res.Points.At(other)); d+j.slack(d)+blur < res.Lower[i] {
+			if d := scan.Between(in.Metric, query, res.Points.At(other)); d+j.slack(d)+pointSlack < res.Lower[i] {
 				return fmt.Errorf("query %v is said to be %v from the set, but its point %v is at %v", query, res.Lower[i], res.Points.At(other), d)
 			}
 		}
 		for axis, x := range res.Points.At(i) {
-			if in.Metric.Name != sdk.Geo && (x < in.Min[axis]-blur || x > in.Max[axis]+blur) {
+			if in.Metric.Name != sdk.Geo && (x < in.Min[axis]-pointSlack || x > in.Max[axis]+pointSlack) {
 				return fmt.Errorf("the point %v is outside the oracle's box", res.Points.At(i))
 			}
 		}

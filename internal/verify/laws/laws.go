@@ -13,6 +13,17 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
+const (
+	// relativeSlack is the error that the SDK's first law allows a distance, a weight or a sum.
+	relativeSlack = 1e-12
+	// arcSlack and micrometre are the errors that its sixth law allows an arc: as a share
+	// of the arc, and as a share of the sphere's radius. The Earth's radius is in km.
+	arcSlack   = 1e-7
+	micrometre = 1e-9 / sdk.EarthRadius
+	// shareSlack is about two ulps, of 2.2e-16 each: one for the sum of the nearer weights, one for taking it from k.
+	shareSlack = 4e-16
+)
+
 // Judge checks an oracle against the data that it stands for.
 type Judge struct {
 	Oracle sdk.Oracle
@@ -24,10 +35,9 @@ type Judge struct {
 // slack returns how far from a distance the laws let an answer be.
 func (j Judge) slack(distance float64) float64 {
 	if metric := j.Set.Metric.Resolved(); metric.Name == sdk.Geo {
-		const micrometre = 1e-9 / sdk.EarthRadius
-		return max(1e-7*distance, micrometre*metric.SphereRadius)
+		return max(arcSlack*distance, micrometre*metric.SphereRadius)
 	}
-	return 1e-12 * distance
+	return relativeSlack * distance
 }
 
 // eachQuery ranks the set for each query that is to be scanned.
@@ -144,14 +154,14 @@ func (j Judge) Nearest(ctx context.Context, req sdk.NearestRequest) error {
 			return err
 		}
 		// A point on a ball's surface is computed, so it is only as exact as its coordinates.
-		blur := 0.0
+		pointSlack := 0.0
 		if j.Set.Radii != nil {
-			blur = j.slack(scan.Between(sdk.Metric{}, point, make([]float64, len(point))) + slices.Max(j.Set.Radii) + truth.Distance)
+			pointSlack = j.slack(scan.Between(sdk.Metric{}, point, make([]float64, len(point))) + slices.Max(j.Set.Radii) + truth.Distance)
 		}
-		if d := scan.Between(j.Set.Metric, query, point); math.Abs(d-res.Value[i]) > j.slack(d)+blur {
+		if d := scan.Between(j.Set.Metric, query, point); math.Abs(d-res.Value[i]) > j.slack(d)+pointSlack {
 			return fmt.Errorf("the point %v is at %v, not at %v", point, d, res.Value[i])
 		}
-		if off := j.Set.Rank(point, req.Queries.Excluded(i))[0].Distance; off > j.slack(0)+blur {
+		if off := j.Set.Rank(point, req.Queries.Excluded(i))[0].Distance; off > j.slack(0)+pointSlack {
 			return fmt.Errorf("the point %v is %v from the set", point, off)
 		}
 		if row := res.Rows[i]; row != sdk.NoRow && req.Eps == 0 && j.slack(0) == 0 && row != truth.Row {
@@ -177,12 +187,12 @@ func (j Judge) Sums(queries sdk.Queries, res sdk.Bounds, k sdk.Values, eps float
 	}
 	return j.eachQuery(queries, func(i int, ranking scan.Ranking) error {
 		// The last item's share is a difference of weights, which is known only to an ulp of k.
-		truth, share := ranking.Sum(k.At(i), f), float64(4e-16*k.At(i)*f(ranking.Kth(k.At(i))))
+		truth, share := ranking.Sum(k.At(i), f), float64(shareSlack*k.At(i)*f(ranking.Kth(k.At(i))))
 		slack := ranking.Sum(k.At(i), func(x float64) float64 { return f(x + 2*j.slack(x)) }) - truth
 		if math.IsInf(truth+slack, 0) || math.IsNaN(truth+slack) {
 			return nil
 		}
-		return j.holds(res, i, truth, slack+float64(1e-12*truth)+share, eps)
+		return j.holds(res, i, truth, slack+float64(relativeSlack*truth)+share, eps)
 	})
 }
 
@@ -197,9 +207,10 @@ func (j Judge) Count(ctx context.Context, req sdk.CountRequest) error {
 	}
 	return j.eachQuery(req.Queries, func(i int, ranking scan.Ranking) error {
 		r := req.Radius.At(i)
-		least, most := ranking.Count(r-j.blur(r))*(1-1e-12), ranking.Count(r+j.blur(r))*(1+1e-12)
+		least := ranking.Count(r-j.edgeSlack(r)) * (1 - relativeSlack)
+		most := ranking.Count(r+j.edgeSlack(r)) * (1 + relativeSlack)
 		widest := float64(r * (1 + req.Eps))
-		outer := ranking.Count(widest+j.blur(widest)) * (1 + 1e-12)
+		outer := ranking.Count(widest+j.edgeSlack(widest)) * (1 + relativeSlack)
 		value, lower, upper := res.Value[i], res.Lower[i], res.Upper[i]
 		estimated := j.Oracle.Info().Confidence > 0
 		if !(lower <= value && value <= upper && lower <= most && upper >= least && (estimated || value >= least && value <= outer)) {
@@ -210,9 +221,9 @@ func (j Judge) Count(ctx context.Context, req sdk.CountRequest) error {
 	})
 }
 
-// blur is how near a radius an item may fall on either side: 0 for Euclidean
-// distances, which a scan computes to the same bits.
-func (j Judge) blur(radius float64) float64 {
+// edgeSlack returns how close to a radius an item must be for an oracle to count it as either inside
+// or outside. That is 0 for Euclidean distances, which a scan computes to the same bits.
+func (j Judge) edgeSlack(radius float64) float64 {
 	if j.slack(0) == 0 {
 		return 0
 	}

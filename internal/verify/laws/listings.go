@@ -37,7 +37,8 @@ func (j Judge) listings(queries sdk.Queries, k, radius sdk.Values, geometry bool
 			if query < last || query >= int64(len(lists)) {
 				return fmt.Errorf("query %d is listed after query %d, of %d", query, last, len(lists))
 			}
-			if last = query; query%int64(max(j.Stride, 1)) != 0 {
+			last = query
+			if query%int64(max(j.Stride, 1)) != 0 {
 				continue
 			}
 			entry, err := j.entry(chunk.Items, i, queries.Points.At(int(query)), queries.Excluded(int(query)))
@@ -57,13 +58,14 @@ func (j Judge) listings(queries sdk.Queries, k, radius sdk.Values, geometry bool
 	}
 	return j.eachQuery(queries, func(i int, ranking scan.Ranking) error {
 		list, r := lists[i], radius.At(i)
-		fewest, most := min(len(ranking.Within(r-j.blur(r))), int(k.At(i))), min(len(ranking.Within(r+j.blur(r))), int(k.At(i)))
+		fewest := min(len(ranking.Within(r-j.edgeSlack(r))), int(k.At(i)))
+		most := min(len(ranking.Within(r+j.edgeSlack(r))), int(k.At(i)))
 		if len(list) < fewest || len(list) > most {
 			return fmt.Errorf("k = %v, r = %v: %d items are listed, not %d", k.At(i), r, len(list), most)
 		}
 		for at, got := range list {
 			want := ranking[at]
-			if got.Row != want.Row && (j.blur(1) == 0 || math.Abs(got.Distance-want.Distance) > 2*j.slack(want.Distance)) {
+			if got.Row != want.Row && (j.edgeSlack(1) == 0 || math.Abs(got.Distance-want.Distance) > 2*j.slack(want.Distance)) {
 				return fmt.Errorf("item %d is row %d at %v, not row %d at %v", at, got.Row, got.Distance, want.Row, want.Distance)
 			}
 			if before := list[max(at-1, 0)]; at > 0 && (before.Distance > got.Distance || before.Distance == got.Distance && before.Row >= got.Row) {

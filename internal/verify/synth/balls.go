@@ -41,7 +41,8 @@ func DisjointBalls(r *rand.Rand, n, dim int) sdk.Dataset {
 	open := []cell{{make([]float64, dim), 1}}
 	for len(kept)+len(open) < n {
 		c := open[0]
-		if open = open[1:]; c.side < 0.1 && len(open) > 0 && r.IntN(8) == 0 {
+		open = open[1:]
+		if c.side < 0.1 && len(open) > 0 && r.IntN(8) == 0 {
 			kept = append(kept, c)
 			continue
 		}
