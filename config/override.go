@@ -36,7 +36,8 @@ func assign(node any, t reflect.Type, key string, path []string, text string) (a
 	if entries == nil {
 		entries = map[string]any{}
 	}
-	switch _, isList := node.([]any); {
+	_, isList := node.([]any)
+	switch {
 	case t.Kind() == reflect.Struct:
 		field, err := fieldNamed(t, name, key)
 		if err != nil {

@@ -88,7 +88,8 @@ func (h *Host) checkInputs(jobs []*job) error {
 	}
 	stdinTaken := false
 	for _, name := range reads {
-		switch key, path := "data."+name+".path", h.pipeline.Data[name].Path; {
+		key := "data." + name + ".path"
+		switch path := h.pipeline.Data[name].Path; {
 		case path == "-" && stdinTaken:
 			return invalid(key, "standard input can be read only once")
 		case path == "-":

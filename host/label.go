@@ -86,7 +86,8 @@ func (t rowText) appendTo(table sdk.Table, key, prefix string) sdk.Table {
 			if t.rows != nil {
 				index, found = slices.BinarySearch(t.rows, row)
 			}
-			if absent[i] = !found; found {
+			absent[i] = !found
+			if found {
 				cells[i] = t.columns[c][index]
 			}
 		}

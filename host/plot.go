@@ -49,7 +49,8 @@ func (h *Host) runOp(ctx context.Context, name string, with map[string]any, orac
 	if err := cmp.Or(err, sdk.Require(oracle, o.Inputs.Need)); err != nil {
 		return err
 	}
-	if in := oracle.Info(); o.Check != nil {
+	if o.Check != nil {
+		in := oracle.Info()
 		if err := o.Check(req.Params, []sdk.Offer{{Kind: in.Kind, Capabilities: sdk.CapabilitiesOf(oracle), FixedRanks: in.Ranks != nil}}); err != nil {
 			return err
 		}

@@ -42,7 +42,9 @@ func (j *job) planQueries() error {
 		return nil
 	}
 	if len(j.inputs) > 0 {
-		switch first, origin := j.inputs[0], j.inputs[0].origin(); {
+		first := j.inputs[0]
+		origin := first.origin()
+		switch {
 		case origin.spec.Data != "" && (j.spec.Queries == "" || j.spec.Queries == origin.spec.Data):
 			j.own = origin
 		case j.spec.Queries == "" && origin.offer.Capabilities.Has(sdk.CanItems):

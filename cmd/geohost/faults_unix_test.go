@@ -45,7 +45,8 @@ func (faulty) Info() sdk.Info { return sdk.Info{Dim: 1, Min: []float64{0}, Max: 
 
 func (faulty) Count(context.Context, sdk.CountRequest) (sdk.Bounds, error) {
 	slog.Warn("asked")
-	switch one := []float64{1}; os.Getenv("FAULT") {
+	one := []float64{1}
+	switch os.Getenv("FAULT") {
 	case "crash":
 		os.Exit(3)
 	case "panic":

@@ -117,7 +117,8 @@ func (f *queryFlags) addJob(p *config.Pipeline, q query, flags *pflag.FlagSet) (
 		p.Data[job.Against] = against
 	}
 	source, hasSource := p.Data[sourceName]
-	if source.KeepNeighbor = f.keepNeighbor; hasSource {
+	if hasSource {
+		source.KeepNeighbor = f.keepNeighbor
 		p.Data[sourceName] = source
 	} else if f.keepNeighbor != nil {
 		return usageError("--keep-neighbor: needs a SOURCE to copy from")

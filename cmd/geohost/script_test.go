@@ -129,7 +129,8 @@ func cut(ts *testscript.TestScript, _ bool, args []string) {
 	} else {
 		ts.Check(cmd.Process.Signal(os.Interrupt))
 	}
-	if err := cmd.Wait(); cmd.ProcessState.ExitCode() != number(ts, args[1]) || messages.Len() > 0 {
+	err = cmd.Wait()
+	if cmd.ProcessState.ExitCode() != number(ts, args[1]) || messages.Len() > 0 {
 		ts.Fatalf("got %v\n%s", err, &messages)
 	}
 }

@@ -68,7 +68,8 @@ func (a *app) serve(cmd *cobra.Command, p *config.Pipeline, server *remote.Serve
 				}
 				server.Put(name, oracle)
 			}
-			if server.SetHealthy(true); !started {
+			server.SetHealthy(true)
+			if !started {
 				go func() { failed <- server.Run() }()
 			}
 			started, pause = true, restartPause

@@ -131,7 +131,8 @@ func (c *Client) within(timeout time.Duration, call func(context.Context) error)
 	if err == nil {
 		return nil
 	}
-	if err = c.peer.translate(ctx, err); errors.Is(err, context.DeadlineExceeded) {
+	err = c.peer.translate(ctx, err)
+	if errors.Is(err, context.DeadlineExceeded) {
 		return c.peer.blame(fmt.Errorf("no answer within %v", timeout), false)
 	}
 	return err
@@ -177,7 +178,8 @@ func (c *Client) obtain(ctx context.Context, start method, kind string, header *
 		if err != nil {
 			return s.missing("a handle", err)
 		}
-		if handle = frame.GetOpened(); handle == nil {
+		handle = frame.GetOpened()
+		if handle == nil {
 			return s.faultf("another frame where a handle was due")
 		}
 		undo.add(func() error { return c.closeOracle(handle) })

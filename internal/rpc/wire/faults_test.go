@@ -103,7 +103,8 @@ func (r *recording) RecvMsg(m any) error {
 		return io.EOF
 	}
 	encoded, err := proto.Marshal(r.frames[0])
-	if r.frames = r.frames[1:]; err != nil {
+	r.frames = r.frames[1:]
+	if err != nil {
 		return err
 	}
 	return newCodec().Unmarshal(mem.BufferSlice{mem.SliceBuffer(encoded)}, m)

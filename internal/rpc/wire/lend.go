@@ -55,7 +55,8 @@ func (l *lender) listen() error {
 func (l *lender) stop() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.stopped = true; l.server != nil {
+	l.stopped = true
+	if l.server != nil {
 		l.server.Stop()
 	}
 }

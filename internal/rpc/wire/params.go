@@ -14,7 +14,8 @@ func paramToWire(p sdk.Param) (*pb.Param, error) {
 	if p.Default == nil {
 		return converted, nil
 	}
-	if converted.DefaultValue = valueToWire(asType(p.Type, reflect.ValueOf(p.Default))); converted.DefaultValue == nil {
+	converted.DefaultValue = valueToWire(asType(p.Type, reflect.ValueOf(p.Default)))
+	if converted.DefaultValue == nil {
 		return nil, fmt.Errorf("parameter %q has the type %q, which its default %#v does not fit", p.Name, p.Type, p.Default)
 	}
 	return converted, nil
@@ -53,7 +54,8 @@ func asType(want sdk.ParamType, v reflect.Value) any {
 	case want == sdk.FloatsParam && v.Kind() == reflect.Slice:
 		numbers := make([]float64, v.Len())
 		for i := range numbers {
-			if numbers[i], numeric = asType(sdk.FloatParam, v.Index(i)).(float64); !numeric {
+			numbers[i], numeric = asType(sdk.FloatParam, v.Index(i)).(float64)
+			if !numeric {
 				return nil
 			}
 		}
@@ -101,7 +103,8 @@ func paramsToWire(params sdk.Params) (map[string]*pb.Value, error) {
 		if value == nil {
 			continue
 		}
-		if values[name] = valueToWire(value); values[name] == nil {
+		values[name] = valueToWire(value)
+		if values[name] == nil {
 			return nil, sdk.Errorf(sdk.ErrInvalid, "parameter %q is a %T, not a float64, []float64, int64, bool or string", name, value)
 		}
 	}

@@ -116,7 +116,8 @@ func (r *registry) directProbes() map[string]int64 {
 func scoped(work func(undo *cleanup) error) (err error) {
 	var undo cleanup
 	defer func() {
-		if undoErr := undo.run(); err == nil {
+		undoErr := undo.run()
+		if err == nil {
 			err = undoErr
 		}
 	}()

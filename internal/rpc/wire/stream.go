@@ -85,7 +85,8 @@ func (s *stream) advance() (*pb.Frame, error) {
 		}
 		var next received
 		err := s.RecvMsg(&next)
-		if s.unread = next.data; err != nil {
+		s.unread = next.data
+		if err != nil {
 			return nil, err
 		}
 		switch next.frame.GetBody().(type) {
