@@ -58,7 +58,7 @@ func Choose(offered decode.Schema, opts Request) (decode.Selection, Layout, erro
 		err = s.checkDim(coords, opts.Like)
 	}
 	if err == nil {
-		metric, err = s.settleMetric(coords, metric)
+		metric, err = s.resolveMetric(coords, metric)
 	}
 	if err != nil {
 		return decode.Selection{}, Layout{}, err
@@ -90,17 +90,17 @@ func colsFlag(like *Layout) string {
 func (s chooser) defaultCoords(free []int, metric sdk.MetricName, like *Layout) ([]int, error) {
 	x, y, z := s.withRole(free, "x"), s.withRole(free, "y"), s.withRole(free, "z")
 	lat, lon := s.withRole(free, latitude), s.withRole(free, longitude)
-	hasPlace := len(lat) > 0 && len(lon) > 0
+	hasLatLon := len(lat) > 0 && len(lon) > 0
 	// Beside latitude and longitude, price.x and price.y are the suffixes of a merge.
-	prefersPlace := hasPlace && (metric == sdk.Geo || len(x) > 0 && strings.Contains(s.Fields[x[0]].Name, "."))
+	prefersLatLon := hasLatLon && (metric == sdk.Geo || len(x) > 0 && strings.Contains(s.Fields[x[0]].Name, "."))
 	var named []int
 	var most int
 	switch {
 	case s.Coords != nil:
 		return slices.Clone(s.Coords), nil
-	case len(x) > 0 && len(y) > 0 && !prefersPlace:
+	case len(x) > 0 && len(y) > 0 && !prefersLatLon:
 		named, most = slices.Concat(x, y, z), 2+min(len(z), 1)
-	case hasPlace:
+	case hasLatLon:
 		named, most = slices.Sorted(slices.Values(slices.Concat(lat, lon))), 2
 	case s.PositionWidth > 0:
 		return filter(free, func(field int) bool { return field >= s.PositionStart && field < s.PositionStart+s.PositionWidth }), nil
@@ -174,8 +174,8 @@ func (s chooser) checkDim(coords []int, like *Layout) error {
 	return nil
 }
 
-// settleMetric infers the metric if it has no name, and under geo puts latitude first in coords.
-func (s chooser) settleMetric(coords []int, metric sdk.Metric) (sdk.Metric, error) {
+// resolveMetric infers the metric if it has no name, and under geo puts latitude first in coords.
+func (s chooser) resolveMetric(coords []int, metric sdk.Metric) (sdk.Metric, error) {
 	lat, lon := s.withRole(coords, latitude), s.withRole(coords, longitude)
 	if metric.Name == "" && len(lat) > 0 && len(lon) > 0 {
 		if len(coords) != 2 {

@@ -127,7 +127,7 @@ func (s chooser) findEach(flag string, columns []string) ([]int, error) {
 	return fields, nil
 }
 
-// findOptional returns noField for an empty column.
+// findOptional returns NoField for an empty column.
 func (s chooser) findOptional(flag, column string) (int, error) {
 	if column == "" {
 		return decode.NoField, nil

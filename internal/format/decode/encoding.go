@@ -93,8 +93,8 @@ func FromCodePage(text string) (string, bool) {
 	return decoded.String(), true
 }
 
-// Legible returns a kept cell as UTF-8.
-func (s *Selection) Legible(cell string) string {
+// KeptText returns a kept cell as UTF-8.
+func (s *Selection) KeptText(cell string) string {
 	cell, guessed := FromCodePage(cell)
 	if guessed {
 		s.GuessedEncoding.Store(true)

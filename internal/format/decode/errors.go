@@ -5,7 +5,6 @@ import (
 	"io"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/geohost/geohost/internal/format/numeral"
 	"github.com/geohost/geohost/sdk"
@@ -16,7 +15,7 @@ func Invalid(format string, args ...any) error { return sdk.Errorf(sdk.ErrInvali
 // Fault is something wrong at one place in a file.
 type Fault struct {
 	Place   string
-	Field   int // or noField
+	Field   int // or NoField
 	Problem string
 }
 
@@ -44,35 +43,4 @@ func Truncated(err error, what string) error {
 		return Invalid("it is truncated: it ends in %s", what)
 	}
 	return err
-}
-
-// Abridge lists names, leaving out the middle of a long list.
-func Abridge(names []string) string {
-	const most = 8
-	var shown []string
-	for i, name := range names {
-		if i < most-2 || i >= len(names)-2 {
-			shown = append(shown, Printable(name))
-		} else if i == most-2 {
-			shown = append(shown, "...")
-		}
-	}
-	return strings.Join(shown, ", ")
-}
-
-// Printable makes a name from a file short, and safe for a terminal.
-func Printable(name string) string {
-	name = Clip(name)
-	if strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsPrint(r) || r == unicode.ReplacementChar }) {
-		return strconv.Quote(name)
-	}
-	return name
-}
-
-func Clip(text string) string {
-	const most = 60
-	if short := fmt.Sprintf("%.*s", most, text); len(short) < len(text) {
-		return short + "..."
-	}
-	return text
 }

@@ -107,9 +107,9 @@ func (in *Input) makeInterruptible(ctx context.Context) {
 	})
 }
 
-// Whole gives random access to an input not yet read, and so its true size.
+// RandomAccess gives random access to an input not yet read, and so its true size.
 // A stream is first copied to a temporary file.
-func (in *Input) Whole() (*io.SectionReader, error) {
+func (in *Input) RandomAccess() (*io.SectionReader, error) {
 	if in.file != nil {
 		return io.NewSectionReader(in.file, 0, in.Size), nil
 	}

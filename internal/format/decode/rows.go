@@ -71,7 +71,7 @@ func (d *rowDecoder) addRow(chosen *Selection) error {
 		return NotANumber(d.source.Place(d.first+d.size), bad, d.source.Text(bad))
 	}
 	for i, field := range chosen.Keep {
-		d.block.Kept[i] = append(d.block.Kept[i], chosen.Legible(d.source.Text(field)))
+		d.block.Kept[i] = append(d.block.Kept[i], chosen.KeptText(d.source.Text(field)))
 	}
 	return nil
 }
@@ -85,7 +85,7 @@ func (d *rowDecoder) Take(dst *Batch, n int) error {
 func (d *rowDecoder) Place(i int) string { return d.source.Place(d.first + d.from + i) }
 
 // AddNumbers appends a row's chosen numbers. It returns the first field that
-// holds none, or noField. Where bad rows are skipped, NaN marks them instead.
+// holds none, or NoField. Where bad rows are skipped, NaN marks them instead.
 func (s *Selection) AddNumbers(rows *Batch, number func(field int) (float64, bool)) (bad int) {
 	bad = NoField
 	get := func(field int) float64 {

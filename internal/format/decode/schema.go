@@ -49,7 +49,7 @@ const NoField = -1
 // Selection says which fields of a schema are read, and as what.
 type Selection struct {
 	Coords, Keep   []int
-	Weight, Radius int // or noField
+	Weight, Radius int // or NoField
 	SkipInvalid    bool
 	// GuessedEncoding is set once kept text turns out not to be UTF-8.
 	GuessedEncoding *atomic.Bool

@@ -31,12 +31,12 @@ type jsonRows struct {
 	err     error
 	taken   int
 	values  []string
-	// awaited holds the columns that were asked for, and that no row has had yet.
-	awaited map[string]bool
+	// unseen holds the columns that were asked for, and that no row has had yet.
+	unseen map[string]bool
 }
 
 func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema, error) {
-	j := &jsonRows{parser: newParser(in, opts), columns: map[string]int{}, awaited: map[string]bool{}}
+	j := &jsonRows{parser: newParser(in, opts), columns: map[string]int{}, unseen: map[string]bool{}}
 	j.sample()
 	var names []string
 	add := func(name string) {
@@ -59,13 +59,13 @@ func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema,
 	for _, name := range opts.Attributes {
 		if j.err == nil && name != "" && !j.parser.arrays && !slices.ContainsFunc(names, func(n string) bool { return strings.EqualFold(n, name) }) {
 			add(name)
-			j.awaited[name] = true
+			j.unseen[name] = true
 		}
 	}
 	j.values = make([]string, len(names))
 	rows := make([][]string, min(len(j.sampled), sampleRows, sampleCells/(len(names)+1)+1))
 	for i, row := range j.sampled[:len(rows)] {
-		j.spread(row)
+		j.setValues(row)
 		rows[i] = slices.Clone(j.values)
 	}
 	s := decode.Schema{Named: !j.parser.arrays, Empty: len(rows) == 0}
@@ -92,7 +92,7 @@ func (j *jsonRows) sample() {
 		}
 	}
 	if p := j.parser; len(j.sampled) == 1 && j.err == io.EOF && !p.listed && !p.lines && !p.arrays && !p.geo {
-		if rows, positional, err := unfold(j.sampled[0]); err != nil {
+		if rows, positional, err := tableInObject(j.sampled[0]); err != nil {
 			j.err = err
 		} else if rows != nil {
 			j.sampled, p.arrays = rows, positional
@@ -100,14 +100,14 @@ func (j *jsonRows) sample() {
 	}
 }
 
-// spread lays a row's cells out by column, and reports whether all have one.
-func (j *jsonRows) spread(row []jsonCell) (fits bool) {
+// setValues lays a row's cells out by column, and reports whether all have one.
+func (j *jsonRows) setValues(row []jsonCell) (fits bool) {
 	clear(j.values)
 	fits = true
 	for _, cell := range row {
 		if column, known := j.columns[cell.key]; known {
 			j.values[column] = cell.text
-			delete(j.awaited, cell.key)
+			delete(j.unseen, cell.key)
 		} else {
 			fits = false
 		}
@@ -125,10 +125,10 @@ func (j *jsonRows) Next() (err error) {
 	default:
 		row, err = j.parser.next()
 	}
-	if err == io.EOF && len(j.awaited) > 0 {
-		return decode.Invalid("no row has a column %q", slices.Min(slices.Collect(maps.Keys(j.awaited))))
+	if err == io.EOF && len(j.unseen) > 0 {
+		return decode.Invalid("no row has a column %q", slices.Min(slices.Collect(maps.Keys(j.unseen))))
 	}
-	if j.taken++; !j.spread(row) && j.parser.arrays {
+	if j.taken++; !j.setValues(row) && j.parser.arrays {
 		return cmp.Or(err, error(decode.FaultAt(j.Place(j.taken-1), "it is longer than the rows before it")))
 	}
 	return err

@@ -23,7 +23,7 @@ type jsonCell struct{ key, text string }
 // parser streams the rows of an array of rows, of rows one after another, or of GeoJSON.
 type parser struct {
 	tokens *json.Decoder
-	source *meter
+	source *rowLimiter
 	// lines tells that the file is JSON Lines by its name.
 	lines, skipInvalid bool
 	// within is the bracket that the list of rows opened with, or 0 outside one.
@@ -38,13 +38,13 @@ type parser struct {
 	pending [][]jsonCell
 }
 
-// meter fails once a single row has taken more than a line may.
-type meter struct {
+// rowLimiter fails once a single row has taken more than a line may.
+type rowLimiter struct {
 	io.Reader
 	taken int
 }
 
-func (m *meter) Read(p []byte) (int, error) {
+func (m *rowLimiter) Read(p []byte) (int, error) {
 	if m.taken > decode.MaxLine {
 		return 0, decode.Invalid("one row is longer than the limit of %d MiB", decode.MaxLine>>20)
 	}
@@ -55,7 +55,7 @@ func (m *meter) Read(p []byte) (int, error) {
 
 func newParser(in *decode.Input, opts decode.Options) *parser {
 	p := &parser{lines: in.Extension == ".jsonl" || in.Extension == ".ndjson", skipInvalid: opts.SkipInvalid}
-	p.source = &meter{Reader: transform.NewReader(in, transform.Chain(encoding.UTF8Validator, new(nonFinite)))}
+	p.source = &rowLimiter{Reader: transform.NewReader(in, transform.Chain(encoding.UTF8Validator, new(nonFinite)))}
 	p.tokens = json.NewDecoder(p.source)
 	p.tokens.UseNumber()
 	return p
@@ -131,7 +131,7 @@ func (p *parser) peek() byte {
 }
 
 // members reads the rest of an object. One that may be a FeatureCollection is left where its features begin.
-func (p *parser) members(prefix string, depth int, mayCollect bool) (entered bool, err error) {
+func (p *parser) members(prefix string, depth int, mayBeCollection bool) (entered bool, err error) {
 	for {
 		token, err := p.token()
 		if err != nil || token == json.Delim('}') {
@@ -141,7 +141,7 @@ func (p *parser) members(prefix string, depth int, mayCollect bool) (entered boo
 		if token, err = p.token(); err != nil {
 			return false, err
 		}
-		if mayCollect && key == "features" && token == json.Delim('[') && p.mayBeCollection() {
+		if mayBeCollection && key == "features" && token == json.Delim('[') && p.mayBeCollection() {
 			p.within, p.listed = '{', true
 			return true, nil
 		}

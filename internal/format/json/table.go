@@ -13,9 +13,9 @@ import (
 // indexedCell is a cell whose path, such as data.3.x, passes through a list, or an object with numbers for keys.
 type indexedCell struct{ index, rest, text string }
 
-// unfold finds the table in a file that is one object: columns side by side, or a list of rows
+// tableInObject finds the table in a file that is one object: columns side by side, or a list of rows
 // under a key, as pandas writes them. It returns nil if the object is itself a row.
-func unfold(object []jsonCell) (rows [][]jsonCell, positional bool, err error) {
+func tableInObject(object []jsonCell) (rows [][]jsonCell, positional bool, err error) {
 	lists, order := map[string][]indexedCell{}, []string(nil)
 	var plain, nested []string
 	for _, cell := range object {

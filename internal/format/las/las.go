@@ -96,7 +96,7 @@ func (p *points) readHeader() error {
 	if _, err := p.Discard(int(h.PointsAt) - binary.Size(h)); err != nil {
 		return decode.Truncated(err, "its header")
 	}
-	return p.Claim(p.count, "points", len(p.record))
+	return p.CheckFits(p.count, "points", len(p.record))
 }
 
 func (p *points) Next() error {

@@ -30,7 +30,7 @@ type decoder struct {
 }
 
 func open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
-	file, err := in.Whole()
+	file, err := in.RandomAccess()
 	if err != nil {
 		return nil, decode.Schema{}, err
 	}

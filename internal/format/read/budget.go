@@ -10,7 +10,7 @@ import (
 )
 
 // budgetStep is how many bytes of rows are read between looks at the free memory.
-// A file that takes less is never weighed, so small commands pay nothing.
+// A file that takes less is never checked, so small commands pay nothing.
 const budgetStep = decode.LargeAllocation
 
 // allocating makes a check and the allocation that it allows one step, since files are read at the same time.
@@ -23,8 +23,8 @@ type budget struct {
 	numberBytes, textBytes int64
 	// copied tells that a plugin will hold the numbers too.
 	copied bool
-	// unweighed is how many bytes have been read since the last look.
-	unweighed int64
+	// unchecked is how many bytes have been read since the last look.
+	unchecked int64
 }
 
 func newBudget(chosen *decode.Selection, copied bool) *budget {
@@ -48,8 +48,8 @@ func (b *budget) copyBytes(rows int) int64 {
 	return int64(rows) * b.numberBytes
 }
 
-// admit weighs a file whose number of rows is known, before any is read.
-func (b *budget) admit(rows int) error {
+// checkTotal checks a file whose number of rows is known, before any is read.
+func (b *budget) checkTotal(rows int) error {
 	size := b.bytes(rows)
 	if size < budgetStep {
 		return nil
@@ -75,31 +75,31 @@ func (b *budget) grow(batch *decode.Batch, need, wanted int) error {
 		wanted = min(wanted, max(least, int(spare/b.bytes(1))))
 	}
 	if err := memory.Check(memory.Need{Address: b.bytes(wanted), Resident: b.bytes(batch.Len())}); err != nil {
-		return outgrown(batch, err)
+		return errTooLarge(batch, err)
 	}
 	batch.Grow(wanted)
 	return nil
 }
 
-// spend counts the rows of batch from row from on. After each step, it checks that
+// checkProgress counts the rows of batch from row from on. After each step, it checks that
 // there is room for another, and for the plugin's copy of all that is held.
-func (b *budget) spend(batch *decode.Batch, from int) error {
-	b.unweighed += b.bytes(batch.Len() - from)
+func (b *budget) checkProgress(batch *decode.Batch, from int) error {
+	b.unchecked += b.bytes(batch.Len() - from)
 	for _, column := range batch.Kept {
 		for _, cell := range column[from:] {
-			b.unweighed += int64(len(cell))
+			b.unchecked += int64(len(cell))
 		}
 	}
-	if b.unweighed < budgetStep {
+	if b.unchecked < budgetStep {
 		return nil
 	}
-	b.unweighed = 0
+	b.unchecked = 0
 	if err := memory.Check(memory.Need{Address: budgetStep, Resident: max(budgetStep, b.copyBytes(batch.Len()))}); err != nil {
-		return outgrown(batch, err)
+		return errTooLarge(batch, err)
 	}
 	return nil
 }
 
-func outgrown(batch *decode.Batch, shortage error) error {
+func errTooLarge(batch *decode.Batch, shortage error) error {
 	return fmt.Errorf("it is too large: to go on after %d rows needs %w", batch.Len(), shortage)
 }

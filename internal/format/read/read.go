@@ -113,7 +113,7 @@ func (r *Reader) All() (decode.Batch, error) {
 		if r.schema.Rows > sdk.MaxRows {
 			return decode.Batch{}, r.explain(errTooManyRows)
 		}
-		if err := r.budget.admit(int(r.schema.Rows - r.rows)); err != nil {
+		if err := r.budget.checkTotal(int(r.schema.Rows - r.rows)); err != nil {
 			return decode.Batch{}, r.explain(err)
 		}
 	}
@@ -158,7 +158,7 @@ func (r *Reader) extend(batch *decode.Batch, n int) error {
 	if r.budget == nil {
 		return nil
 	}
-	if err := r.budget.spend(batch, have); err != nil {
+	if err := r.budget.checkProgress(batch, have); err != nil {
 		return r.explain(err)
 	}
 	return nil

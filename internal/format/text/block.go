@@ -57,7 +57,7 @@ func (b *textBlock) parse(d dialect, width int, chosen *decode.Selection) *decod
 		for i, field := range chosen.Keep {
 			start := kept.Len()
 			kept.Write(s.fields[field])
-			b.rows.Kept[i] = append(b.rows.Kept[i], chosen.Legible(kept.String()[start:]))
+			b.rows.Kept[i] = append(b.rows.Kept[i], chosen.KeptText(kept.String()[start:]))
 		}
 		b.offsets = append(b.offsets, s.start)
 	}

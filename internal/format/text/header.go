@@ -26,7 +26,7 @@ func (h *head) isHeader(first record, rest []record) (bool, error) {
 	case numbers == 0:
 		return slices.ContainsFunc(first.fields, func(cell string) bool { return numeral.Classify(cell) == numeral.Word }), nil
 	case word == decode.NoField:
-		return h.isCountingHeader(first, rest)
+		return h.isPandasHeader(first, rest)
 	case columns.NamesCoordinates(first.fields):
 		return true, nil
 	}
@@ -35,8 +35,8 @@ func (h *head) isHeader(first record, rest []record) (bool, error) {
 	return false, unclear
 }
 
-// isCountingHeader recognises the 0,1,2 that pandas writes for columns without names.
-func (h *head) isCountingHeader(first record, rest []record) (bool, error) {
+// isPandasHeader recognises the 0,1,2 that pandas writes for columns without names.
+func (h *head) isPandasHeader(first record, rest []record) (bool, error) {
 	names, indexed := first.fields, first.fields[0] == ""
 	if indexed {
 		names = names[1:]
@@ -79,7 +79,7 @@ func (h *head) commentedHeader(first record, wanted []string, certain bool) []st
 	isWanted := func(name string) bool {
 		return numeral.Classify(name) == numeral.Word && slices.ContainsFunc(wanted, func(w string) bool { return strings.EqualFold(w, name) })
 	}
-	switch _, numbers := records[0].census(); {
+	switch _, numbers := records[0].countCells(); {
 	case numbered && numbers == 0 && len(names)+1 == len(first.fields):
 		return slices.Insert(names, 0, "#")
 	case len(names) == len(first.fields) && (certain || columns.NamesCoordinates(names) || slices.ContainsFunc(names, isWanted)):

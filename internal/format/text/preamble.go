@@ -55,8 +55,8 @@ func usualWidth(records []record) int {
 	return 0
 }
 
-// census counts a record's cells by kind.
-func (r record) census() (words, numbers int) {
+// countCells counts a record's cells by kind.
+func (r record) countCells() (words, numbers int) {
 	for _, cell := range r.fields {
 		switch numeral.Classify(cell) {
 		case numeral.Word:
@@ -76,7 +76,7 @@ func (h *head) skipTitle() error {
 		return nil
 	}
 	isRow := func(r record) bool {
-		words, numbers := r.census()
+		words, numbers := r.countCells()
 		return numbers > 0 && (words == 0 || len(r.fields) == width && (h.delimiter != blanks || words <= numbers))
 	}
 	firstRow := slices.IndexFunc(records, isRow)
@@ -87,14 +87,14 @@ func (h *head) skipTitle() error {
 	top := slices.IndexFunc(above, func(r record) bool { return columns.NamesCoordinates(r.fields) })
 	if top < 0 {
 		top = slices.IndexFunc(above, func(r record) bool {
-			words, _ := r.census()
+			words, _ := r.countCells()
 			return words > 1 && len(r.fields) >= width-1 && r.cell(width) == ""
 		})
 	}
 	if top < 0 {
 		// Without a header, only a line of prose is a title.
 		top = slices.IndexFunc(records, func(r record) bool {
-			words, numbers := r.census()
+			words, numbers := r.countCells()
 			return isRow(r) || h.delimiter != blanks && (words+numbers > 1 || r.fields[0] == "")
 		})
 		if row := records[top]; top > 0 && !h.decimalGiven && h.delimiter == ',' && width == 2 && commaDecimal().MatchString(strings.Join(row.fields, ",")) {

@@ -118,7 +118,7 @@ func (h *head) describe(opts decode.Options) (s decode.Schema, start int, err er
 		}
 	}
 	var names []string
-	if words, _ := first.census(); header == "" && !s.Named || header == "yes" && words == 0 {
+	if words, _ := first.countCells(); header == "" && !s.Named || header == "yes" && words == 0 {
 		names = h.commentedHeader(first, opts.Mentioned, s.Named)
 	}
 	if start = h.start; names != nil {

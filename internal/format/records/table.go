@@ -1,93 +1,12 @@
 package records
 
 import (
-	"bufio"
-	"bytes"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/numeral"
 )
-
-// maxHeaderLines bounds the header of a point cloud.
-const maxHeaderLines = 2 * decode.MaxFields
-
-// File is a point-cloud file, whose size is known, read from start to end.
-type File struct {
-	*bufio.Reader
-	Section *io.SectionReader
-	// line is the number of lines read.
-	line int
-}
-
-func Open(in *decode.Input) (*File, error) {
-	file, err := in.Whole()
-	return NewFile(file), err
-}
-
-// NewFile starts at the first byte of file.
-func NewFile(file *io.SectionReader) *File {
-	return &File{Reader: bufio.NewReaderSize(file, decode.BlockSize), Section: file}
-}
-
-// left returns how many bytes are unread.
-func (c *File) left() int64 {
-	offset, _ := c.Section.Seek(0, io.SeekCurrent) // It cannot fail on a section.
-	return c.Section.Size() - offset + int64(c.Buffered())
-}
-
-// Claim refuses a count of things, each of at least so many bytes, that the rest of the file cannot hold.
-func (c *File) Claim(count uint64, what string, each int) error {
-	if count > uint64(c.left())/uint64(max(each, 1)) {
-		return decode.Invalid("it is truncated, or its header is wrong: %d %s do not fit in the %d bytes that follow", count, what, c.left())
-	}
-	return nil
-}
-
-// words returns those of the next line that has any. They last until the next read.
-func (c *File) words(words [][]byte) ([][]byte, error) {
-	for words = words[:0]; len(words) == 0; c.line++ {
-		line, err := c.ReadSlice('\n')
-		for err == bufio.ErrBufferFull && len(line) <= decode.MaxLine {
-			var more []byte
-			line = bytes.Clone(line)
-			more, err = c.ReadSlice('\n')
-			line = append(line, more...)
-		}
-		if len(line) > decode.MaxLine {
-			return nil, decode.FaultAt(decode.LinePlace(c.line+1), decode.ErrLongLine.Error())
-		}
-		if err != nil && (err != io.EOF || len(line) == 0) {
-			return nil, err
-		}
-		for word := range bytes.FieldsSeq(bytes.TrimPrefix(line, []byte("\ufeff"))) {
-			words = append(words, word)
-		}
-	}
-	return words, nil
-}
-
-// Header passes each line's first word, in lower case, and its other words to take, until that says it was the last.
-func (c *File) Header(take func(keyword string, rest []string) (last bool, err error)) error {
-	for c.line < maxHeaderLines {
-		words, err := c.words(nil)
-		if err != nil {
-			return decode.Truncated(err, "its header")
-		}
-		var rest []string
-		for _, word := range words[1:] {
-			rest = append(rest, string(word))
-		}
-		if last, err := take(strings.ToLower(string(words[0])), rest); err != nil {
-			return decode.FaultAt(decode.LinePlace(c.line), err.Error())
-		} else if last {
-			return nil
-		}
-	}
-	return decode.Invalid("its header does not end")
-}
 
 // Property is one value of a record, or a list of them.
 type Property struct {
@@ -132,14 +51,14 @@ func (r *Table) Start() error {
 	switch {
 	case r.ASCII:
 		// A digit and a blank for each value, but for the last.
-		return r.Claim(r.Count, r.What, 2*len(r.Properties)-1)
+		return r.CheckFits(r.Count, r.What, 2*len(r.Properties)-1)
 	case fixed:
 		r.size, r.raw = least, make([]byte, least)
 		for i, offset := 0, 0; i < len(r.values); i++ {
 			r.values[i], offset = r.raw[offset:], offset+r.Properties[i].Size
 		}
 	}
-	return r.Claim(r.Count, r.What, least)
+	return r.CheckFits(r.Count, r.What, least)
 }
 
 func (r *Table) Next() (err error) {

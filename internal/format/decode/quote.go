@@ -1,0 +1,39 @@
+package decode
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// Abridge lists names, leaving out the middle of a long list.
+func Abridge(names []string) string {
+	const most = 8
+	var shown []string
+	for i, name := range names {
+		if i < most-2 || i >= len(names)-2 {
+			shown = append(shown, Printable(name))
+		} else if i == most-2 {
+			shown = append(shown, "...")
+		}
+	}
+	return strings.Join(shown, ", ")
+}
+
+// Printable makes a name from a file short, and safe for a terminal.
+func Printable(name string) string {
+	name = Clip(name)
+	if strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsPrint(r) || r == unicode.ReplacementChar }) {
+		return strconv.Quote(name)
+	}
+	return name
+}
+
+func Clip(text string) string {
+	const most = 60
+	if short := fmt.Sprintf("%.*s", most, text); len(short) < len(text) {
+		return short + "..."
+	}
+	return text
+}

@@ -1,0 +1,79 @@
+package parquet
+
+import (
+	"math"
+	"math/big"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/parquet-go/parquet-go"
+
+	"github.com/geohost/geohost/internal/format/numeral"
+)
+
+func (p *parquetRows) Number(field int) (float64, bool) {
+	switch v := p.value(field); {
+	case v.IsNull():
+		return 0, false
+	case v.Kind() == parquet.Double:
+		return v.Double(), true
+	case v.Kind() == parquet.Float:
+		return float64(v.Float()), true
+	}
+	return numeral.Parse([]byte(p.Text(field)))
+}
+
+func (p *parquetRows) Text(field int) string {
+	v, c := p.value(field), p.columns[field]
+	switch {
+	case v.IsNull():
+		return ""
+	case v.Kind() == parquet.Int96: // nanoseconds, and then a Julian day
+		const epoch = 2440588
+		words := v.Int96()
+		return time.Unix((int64(words[2])-epoch)*86400, int64(words[1])<<32|int64(words[0])).UTC().Format(localTime)
+	case c.tick >= time.Second:
+		return time.Unix(int64(v.Int32())*int64(c.tick/time.Second), 0).UTC().Format(c.layout)
+	case c.tick > 0:
+		perSecond := int64(time.Second / c.tick)
+		return time.Unix(v.Int64()/perSecond, v.Int64()%perSecond*int64(c.tick)).UTC().Format(c.layout)
+	case c.decimal:
+		whole := big.NewInt(v.Int64())
+		if v.Kind() == parquet.Int32 {
+			whole.SetInt64(int64(v.Int32()))
+		} else if v.Kind() != parquet.Int64 {
+			raw := v.ByteArray() // big-endian two's complement
+			if whole.SetBytes(raw); len(raw) > 0 && raw[0] > math.MaxInt8 {
+				whole.Sub(whole, new(big.Int).Lsh(big.NewInt(1), uint(8*len(raw))))
+			}
+		}
+		scale := min(max(c.scale, 0), 400)
+		return new(big.Rat).SetFrac(whole, new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(scale)), nil)).FloatString(scale)
+	case c.unsigned && v.Kind() == parquet.Int32:
+		return strconv.FormatUint(uint64(v.Uint32()), 10)
+	case c.unsigned:
+		return strconv.FormatUint(v.Uint64(), 10)
+	case v.Kind() == parquet.Double:
+		return strconv.FormatFloat(v.Double(), 'f', -1, 64)
+	}
+	return v.String()
+}
+
+const localTime = "2006-01-02T15:04:05.999999999"
+
+// timeUnitOf reads a type such as TIMESTAMP(isAdjustedToUTC=true,unit=MICROS). tick is 0 for one that is no date.
+func timeUnitOf(kind string) (tick time.Duration, layout string) {
+	if kind == "DATE" {
+		return 24 * time.Hour, time.DateOnly
+	}
+	if layout = localTime; strings.Contains(kind, "UTC=true") {
+		layout = time.RFC3339Nano
+	}
+	for unit, tick := range map[string]time.Duration{"MILLIS": time.Millisecond, "MICROS": time.Microsecond, "NANOS": time.Nanosecond} {
+		if strings.HasPrefix(kind, "TIMESTAMP") && strings.Contains(kind, unit) {
+			return tick, layout
+		}
+	}
+	return 0, ""
+}

@@ -1,0 +1,90 @@
+// Package records reads what the binary and point-cloud formats share: typed numbers,
+// headers of keywords, and runs of records with the same properties.
+package records
+
+import (
+	"bufio"
+	"bytes"
+	"io"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/decode"
+)
+
+// maxHeaderLines bounds the header of a point cloud.
+const maxHeaderLines = 2 * decode.MaxFields
+
+// File is a point-cloud file, whose size is known, read from start to end.
+type File struct {
+	*bufio.Reader
+	Section *io.SectionReader
+	// line is the number of lines read.
+	line int
+}
+
+func Open(in *decode.Input) (*File, error) {
+	file, err := in.RandomAccess()
+	return NewFile(file), err
+}
+
+// NewFile starts at the first byte of file.
+func NewFile(file *io.SectionReader) *File {
+	return &File{Reader: bufio.NewReaderSize(file, decode.BlockSize), Section: file}
+}
+
+// left returns how many bytes are unread.
+func (f *File) left() int64 {
+	offset, _ := f.Section.Seek(0, io.SeekCurrent) // It cannot fail on a section.
+	return f.Section.Size() - offset + int64(f.Buffered())
+}
+
+// CheckFits refuses a count of things, each of at least so many bytes, that the rest of the file cannot hold.
+func (f *File) CheckFits(count uint64, what string, each int) error {
+	if count > uint64(f.left())/uint64(max(each, 1)) {
+		return decode.Invalid("it is truncated, or its header is wrong: %d %s do not fit in the %d bytes that follow", count, what, f.left())
+	}
+	return nil
+}
+
+// words returns those of the next line that has any. They last until the next read.
+func (f *File) words(words [][]byte) ([][]byte, error) {
+	for words = words[:0]; len(words) == 0; f.line++ {
+		line, err := f.ReadSlice('\n')
+		for err == bufio.ErrBufferFull && len(line) <= decode.MaxLine {
+			var more []byte
+			line = bytes.Clone(line)
+			more, err = f.ReadSlice('\n')
+			line = append(line, more...)
+		}
+		if len(line) > decode.MaxLine {
+			return nil, decode.FaultAt(decode.LinePlace(f.line+1), decode.ErrLongLine.Error())
+		}
+		if err != nil && (err != io.EOF || len(line) == 0) {
+			return nil, err
+		}
+		for word := range bytes.FieldsSeq(bytes.TrimPrefix(line, []byte("\ufeff"))) {
+			words = append(words, word)
+		}
+	}
+	return words, nil
+}
+
+// Header passes each line's first word, in lower case, and its other words to take, until that says it was the last.
+func (f *File) Header(take func(keyword string, rest []string) (last bool, err error)) error {
+	for f.line < maxHeaderLines {
+		words, err := f.words(nil)
+		if err != nil {
+			return decode.Truncated(err, "its header")
+		}
+		var rest []string
+		for _, word := range words[1:] {
+			rest = append(rest, string(word))
+		}
+		if last, err := take(strings.ToLower(string(words[0])), rest); err != nil {
+			return decode.FaultAt(decode.LinePlace(f.line), err.Error())
+		} else if last {
+			return nil
+		}
+	}
+	return decode.Invalid("its header does not end")
+}
