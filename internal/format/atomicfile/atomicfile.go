@@ -105,7 +105,8 @@ func (f *File) createBeside() error {
 	}
 	f.hidden = filepath.Join(dir, ".geohost-"+rand.Text()+".tmp")
 	f.file, err = createNameless(dir, perm)
-	if f.nameless = err == nil; !f.nameless {
+	f.nameless = err == nil
+	if !f.nameless {
 		f.file, err = os.OpenFile(f.hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
 	}
 	if err == nil && replaces {

@@ -1,3 +1,5 @@
+// Package columns chooses which columns of a file are the coordinates, and under which
+// metric, from what the file declares and what the user asked. It knows no format.
 package columns
 
 import (
@@ -28,16 +30,12 @@ func Choose(offered decode.Schema, opts Request) (decode.Selection, Layout, erro
 	s := chooser{offered}
 	metric := sdk.Metric{Name: sdk.MetricName(opts.Metric), SphereRadius: opts.SphereRadius}
 	if opts.Like != nil {
-		metric, opts.WeightCol, opts.RadiusCol = opts.Like.Metric.Resolved(), "", ""
+		metric = opts.Like.Metric.Resolved()
+		opts.WeightCol, opts.RadiusCol = "", "" // Queries have neither.
 	}
 	coords, colsErr := s.findEach(colsFlag(opts.Like), opts.Cols)
 	dropped, dropErr := s.findEach("--drop", opts.Drop)
-	var keep []int
-	var keepErr error
-	for _, column := range opts.Keep { // One may be kept twice: for queries and for neighbours.
-		field, err := s.find("--keep", column)
-		keep, keepErr = append(keep, field), cmp.Or(keepErr, err)
-	}
+	keep, keepErr := s.findKept(opts.Keep)
 	weight, weightErr := s.findOptional("--weight-col", opts.WeightCol)
 	radius, radiusErr := s.findOptional("--radius-col", opts.RadiusCol)
 	err := cmp.Or(colsErr, dropErr, keepErr, weightErr, radiusErr)
@@ -45,6 +43,7 @@ func Choose(offered decode.Schema, opts Request) (decode.Selection, Layout, erro
 		return decode.Selection{}, Layout{}, err
 	}
 
+	// The free fields are those that may be coordinates.
 	free := without(without(s.all(), dropped...), weight, radius)
 	switch {
 	case coords != nil:
@@ -64,17 +63,27 @@ func Choose(offered decode.Schema, opts Request) (decode.Selection, Layout, erro
 		return decode.Selection{}, Layout{}, err
 	}
 
-	layout := Layout{Dim: len(coords), Metric: metric, Keep: s.Labels(keep), Unused: s.Labels(without(without(free, coords...), keep...))}
+	chosen := decode.Selection{
+		Coords: coords, Keep: keep, Weight: weight, Radius: radius,
+		SkipInvalid: opts.SkipInvalid, GuessedEncoding: new(atomic.Bool),
+	}
+	return chosen, s.layout(chosen, free, metric), nil
+}
+
+// layout describes a selection by its columns' labels. free holds the fields that could have been coordinates.
+func (s chooser) layout(chosen decode.Selection, free []int, metric sdk.Metric) Layout {
+	unused := without(free, slices.Concat(chosen.Coords, chosen.Keep)...)
+	layout := Layout{Dim: len(chosen.Coords), Metric: metric, Keep: s.Labels(chosen.Keep), Unused: s.Labels(unused)}
 	if s.Named {
-		layout.Columns = s.Labels(coords)
+		layout.Columns = s.Labels(chosen.Coords)
 	}
-	if weight != decode.NoField {
-		layout.WeightCol = s.Label(weight)
+	if chosen.Weight != decode.NoField {
+		layout.WeightCol = s.Label(chosen.Weight)
 	}
-	if radius != decode.NoField {
-		layout.RadiusCol = s.Label(radius)
+	if chosen.Radius != decode.NoField {
+		layout.RadiusCol = s.Label(chosen.Radius)
 	}
-	return decode.Selection{Coords: coords, Keep: keep, Weight: weight, Radius: radius, SkipInvalid: opts.SkipInvalid, GuessedEncoding: new(atomic.Bool)}, layout, nil
+	return layout
 }
 
 // colsFlag returns the flag that names the coordinates of a source, or of queries like one.
@@ -91,7 +100,7 @@ func (s chooser) defaultCoords(free []int, metric sdk.MetricName, like *Layout) 
 	x, y, z := s.withRole(free, "x"), s.withRole(free, "y"), s.withRole(free, "z")
 	lat, lon := s.withRole(free, latitude), s.withRole(free, longitude)
 	hasLatLon := len(lat) > 0 && len(lon) > 0
-	// Beside latitude and longitude, price.x and price.y are the suffixes of a merge.
+	// Beside latitude and longitude, price.x and price.y are not coordinates: R's merge adds those suffixes.
 	prefersLatLon := hasLatLon && (metric == sdk.Geo || len(x) > 0 && strings.Contains(s.Fields[x[0]].Name, "."))
 	var named []int
 	var most int
@@ -150,7 +159,8 @@ func (s chooser) coordsLike(like Layout, free, keep []int) ([]int, error) {
 		coords = without(coords, keep...)
 	}
 	for axis, field := range coords {
-		// Under geo, names put latitude first afterwards.
+		// A column with the name of another of the source's axes is refused, except
+		// under geo, where resolveMetric puts latitude first by name.
 		named := slices.IndexFunc(like.Columns, func(name string) bool { return sameName(name, s.Fields[field].Name) })
 		if named >= 0 && named != axis && len(coords) == like.Dim && like.Metric.Name != sdk.Geo {
 			return nil, decode.Invalid("its columns (%s) match the source's (%s) neither by name nor by position: choose with --query-cols",

@@ -86,7 +86,8 @@ func (s chooser) matching(name string) []int {
 
 // find returns the field that a user means by a name or a position, given with flag.
 func (s chooser) find(flag, column string) (int, error) {
-	if column = strings.TrimSpace(column); column == "" {
+	column = strings.TrimSpace(column)
+	if column == "" {
 		return 0, decode.Invalid("%s: a column's name is empty", flag)
 	}
 	switch found := s.matching(column); {
@@ -149,4 +150,17 @@ func filter(fields []int, keep func(field int) bool) []int {
 
 func without(fields []int, others ...int) []int {
 	return filter(fields, func(field int) bool { return !slices.Contains(others, field) })
+}
+
+// findKept allows a column twice, since it may be kept both for queries and for their neighbours.
+func (s chooser) findKept(columns []string) ([]int, error) {
+	var fields []int
+	for _, column := range columns {
+		field, err := s.find("--keep", column)
+		if err != nil {
+			return nil, err
+		}
+		fields = append(fields, field)
+	}
+	return fields, nil
 }

@@ -10,25 +10,28 @@ type Batch struct {
 	// Items holds the rows. Nil Rows means First, First+1 and so on.
 	sdk.Items
 	First int64
-	// Kept has one column of text for each of [Layout.Keep].
+	// Kept has one column of text for each of [Selection.Keep].
 	Kept []sdk.Strings
 }
 
 // trustedCoords is how many coordinates are allocated on an estimate alone.
 const trustedCoords = 1 << 23
 
+// estimateStep is the factor by which room grows towards a large estimate.
+const estimateStep = 16
+
 // CapacityFor returns the rows to make room for, given that need are at hand and
 // about expected will come; or 0 if there is room already.
 //
-// A large estimate is approached in steps of 16, so an allocation stays in
-// proportion to the rows really read, and only a sixteenth of them is copied.
+// A large estimate is approached in steps of estimateStep, so an allocation stays in
+// proportion to the rows really read, and only a small part of them is copied.
 func (b *Batch) CapacityFor(need, expected int) int {
 	dim := b.Points.Dim
 	if need*dim <= cap(b.Points.Coords) {
 		return 0
 	}
-	for expected > max(32*need, trustedCoords/dim) {
-		expected /= 16
+	for expected > max(2*estimateStep*need, trustedCoords/dim) {
+		expected /= estimateStep
 	}
 	return max(need, expected, b.Len()+b.Len()/2)
 }

@@ -17,9 +17,11 @@ import (
 	"github.com/geohost/geohost/internal/format/charset"
 )
 
+const gzipMagic = "\x1f\x8b"
+
 // Decompress undoes gzip, if the input starts as gzip does.
 func (in *Input) Decompress() error {
-	if !bytes.HasPrefix(in.Head, []byte{0x1f, 0x8b}) {
+	if !bytes.HasPrefix(in.Head, []byte(gzipMagic)) {
 		return nil
 	}
 	if in.Extension == ".gz" {
@@ -29,12 +31,13 @@ func (in *Input) Decompress() error {
 	if err != nil {
 		return Invalid("its gzip data is damaged or truncated: %v", err)
 	}
-	return in.replace(unzipping{reader})
+	return in.replace(gzipReader{reader})
 }
 
-type unzipping struct{ *gzip.Reader }
+// gzipReader blames the input for what gzip cannot decompress.
+type gzipReader struct{ *gzip.Reader }
 
-func (z unzipping) Read(p []byte) (int, error) {
+func (z gzipReader) Read(p []byte) (int, error) {
 	n, err := z.Reader.Read(p)
 	if err != nil && err != io.EOF {
 		err = Invalid("its gzip data is damaged or truncated: %w", err)
@@ -93,7 +96,7 @@ func FromCodePage(text string) (string, bool) {
 	return decoded.String(), true
 }
 
-// KeptText returns a kept cell as UTF-8.
+// KeptText returns a kept cell as UTF-8, and records whether its encoding had to be guessed.
 func (s *Selection) KeptText(cell string) string {
 	cell, guessed := FromCodePage(cell)
 	if guessed {

@@ -10,6 +10,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
+// Invalid returns an error that blames the input.
 func Invalid(format string, args ...any) error { return sdk.Errorf(sdk.ErrInvalid, format, args...) }
 
 // Fault is something wrong at one place in a file.
@@ -23,7 +24,8 @@ func (f *Fault) Error() string { return f.Place + ": " + f.Problem }
 
 // NotANumber is the fault of a cell that holds text.
 func NotANumber(place string, field int, text string) *Fault {
-	if text = strings.TrimSpace(text); text == "" {
+	text = strings.TrimSpace(text)
+	if text == "" {
 		return &Fault{place, field, "the cell is empty, but a number is needed"}
 	}
 	if strings.ContainsAny(text, ".,") && numeral.Classify(strings.ReplaceAll(text, ".", ",")) == numeral.Number {
@@ -35,6 +37,7 @@ func NotANumber(place string, field int, text string) *Fault {
 // FaultAt returns a fault that concerns no one column.
 func FaultAt(place, problem string) *Fault { return &Fault{place, NoField, problem} }
 
+// LinePlace names a line, counted from 1, as the place of a fault.
 func LinePlace(line int) string { return "line " + strconv.Itoa(line) }
 
 // Truncated names an early end of the file as such.
@@ -44,3 +47,6 @@ func Truncated(err error, what string) error {
 	}
 	return err
 }
+
+// RowPlace names a row, counted from 0, as the place of a fault.
+func RowPlace(row int) string { return "row " + strconv.Itoa(row) }

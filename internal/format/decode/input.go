@@ -24,13 +24,15 @@ type Input struct {
 	Name      string // for messages
 	Extension string // in lower case, with its dot
 	Head      []byte // the first bytes, which Read still yields
-	// size is set for a regular file, and file too while its bytes are read as they are.
+	// Size is that of a regular file as it is stored, and 0 for a stream.
+	Size int64
+	// file is set for a regular file, until its bytes are decompressed or converted.
 	file     *os.File
-	Size     int64
 	cleanups []func() error
 	stamp    stamp
 }
 
+// OpenInput opens the file at path, or takes stdin if path is "-". ctx ends a read that waits on a pipe.
 func OpenInput(ctx context.Context, path string, stdin io.Reader) (*Input, error) {
 	in := &Input{Reader: stdin, Name: "standard input"}
 	if path != "-" {
@@ -54,6 +56,7 @@ func OpenInput(ctx context.Context, path string, stdin io.Reader) (*Input, error
 	return in, nil
 }
 
+// peek sets Head, without consuming it.
 func (in *Input) peek() (err error) {
 	in.Head, err = io.ReadAll(io.LimitReader(in.Reader, headSize))
 	in.Reader = io.MultiReader(bytes.NewReader(in.Head), in.Reader)
@@ -125,6 +128,7 @@ func (in *Input) RandomAccess() (*io.SectionReader, error) {
 	return io.NewSectionReader(spool, 0, size), err
 }
 
+// Close releases the file and any temporary copy. It leaves standard input open.
 func (in *Input) Close() (err error) {
 	for _, cleanup := range in.cleanups {
 		err = errors.Join(err, cleanup())

@@ -9,12 +9,12 @@ import (
 
 // Abridge lists names, leaving out the middle of a long list.
 func Abridge(names []string) string {
-	const most = 8
+	const first, last = 6, 2 // how many are shown from each end
 	var shown []string
 	for i, name := range names {
-		if i < most-2 || i >= len(names)-2 {
+		if i < first || i >= len(names)-last {
 			shown = append(shown, Printable(name))
-		} else if i == most-2 {
+		} else if i == first {
 			shown = append(shown, "...")
 		}
 	}
@@ -30,8 +30,9 @@ func Printable(name string) string {
 	return name
 }
 
+// Clip shortens text from a file for use in a message.
 func Clip(text string) string {
-	const most = 60
+	const most = 60 // characters
 	if short := fmt.Sprintf("%.*s", most, text); len(short) < len(text) {
 		return short + "..."
 	}

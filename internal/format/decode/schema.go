@@ -13,7 +13,7 @@ type Schema struct {
 	// Named is false where columns have only positions.
 	Named bool
 	// PositionWidth, if not 0, says that by the format's convention only so many
-	// columns, from positionStart on, are coordinates.
+	// columns, from PositionStart on, are coordinates.
 	PositionStart, PositionWidth int
 	// Coords, unless nil, are the fields that the format itself makes the coordinates.
 	Coords []int
@@ -23,6 +23,7 @@ type Schema struct {
 	Rows int64
 }
 
+// Field is one column of a file. Numeric tells that it can be taken for a coordinate without being named.
 type Field struct {
 	Name    string
 	Numeric bool
@@ -36,6 +37,7 @@ func (s Schema) Label(field int) string {
 	return strconv.Itoa(field)
 }
 
+// Labels returns the label of each field.
 func (s Schema) Labels(fields []int) []string {
 	var labels []string
 	for _, field := range fields {
@@ -44,6 +46,7 @@ func (s Schema) Labels(fields []int) []string {
 	return labels
 }
 
+// NoField stands where a field's index is absent.
 const NoField = -1
 
 // Selection says which fields of a schema are read, and as what.

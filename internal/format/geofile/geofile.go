@@ -26,6 +26,10 @@ const (
 	headerSize = 128
 	// blockSize is how many bytes one checksum covers, so that all cores can verify a file.
 	blockSize = 1 << 20
+	// blocksPerTask is how many blocks share one buffer while a file is verified.
+	blocksPerTask = 32
+	// sumSize is that of one checksum.
+	sumSize = 4
 	// endSize is that of the payload's length and its checksum, which end the file.
 	endSize = 12
 )
@@ -57,21 +61,23 @@ func Is(path string) bool {
 	return err == nil && string(start[:]) == magic
 }
 
-// summer passes bytes on, and keeps the checksum of each block.
-type summer struct {
+// checksumWriter passes bytes on, and keeps the checksum of each block.
+type checksumWriter struct {
 	io.Writer
 	length int64
 	sums   []uint32
 }
 
-func (s *summer) Write(p []byte) (int, error) {
+func (s *checksumWriter) Write(p []byte) (int, error) {
 	for rest := p; len(rest) > 0; {
 		if s.length%blockSize == 0 {
 			s.sums = append(s.sums, 0)
 		}
-		n, last := min(len(rest), int(blockSize-s.length%blockSize)), &s.sums[len(s.sums)-1]
+		n := min(len(rest), int(blockSize-s.length%blockSize))
+		last := &s.sums[len(s.sums)-1]
 		*last = crc32.Update(*last, crc32.MakeTable(crc32.Castagnoli), rest[:n])
-		s.length, rest = s.length+int64(n), rest[n:]
+		s.length += int64(n)
+		rest = rest[n:]
 	}
 	return s.Writer.Write(p)
 }
@@ -83,10 +89,10 @@ func Write(w io.Writer, kind string, save func(io.Writer) error) error {
 		return sdk.Errorf(sdk.ErrInvalid, "the kind's name, %q, is too long to save", kind)
 	}
 	head, _ := binary.Append(nil, binary.LittleEndian, h) // Its size is fixed.
-	binary.LittleEndian.PutUint32(head[headerSize-4:], checksum(head[:headerSize-4]))
+	binary.LittleEndian.PutUint32(head[headerSize-sumSize:], checksum(head[:headerSize-sumSize]))
 	out := bufio.NewWriter(w) // It keeps its first error for Flush.
 	_, _ = out.Write(head)
-	payload := &summer{Writer: out}
+	payload := &checksumWriter{Writer: out}
 	if err := save(payload); err != nil {
 		return err
 	}
@@ -135,7 +141,7 @@ func (f *File) readEnds() (problem string) {
 		return "is truncated"
 	case h.Version > version:
 		return fmt.Sprintf("has format version %d, which is newer than the %d that this geohost reads: upgrade geohost", h.Version, version)
-	case h.Sum != checksum(head[:headerSize-4]):
+	case h.Sum != checksum(head[:headerSize-sumSize]):
 		return "is damaged: its header fails its checksum"
 	case h.Version < 1 || !regexp.MustCompile(`^[\w-]+\.[\w-]+$`).MatchString(f.Kind):
 		return "is damaged: it names no kind"
@@ -147,10 +153,10 @@ func (f *File) readEnds() (problem string) {
 	}
 	f.Length = int64(binary.LittleEndian.Uint64(end[:]))
 	if err != nil || binary.LittleEndian.Uint32(end[8:]) != checksum(end[:8]) || f.Length < 0 || f.Length > size ||
-		headerSize+f.Length+4*f.blocks()+endSize != size {
+		headerSize+f.Length+sumSize*f.blocks()+endSize != size {
 		return "is truncated, or its end is damaged"
 	}
-	f.sums = make([]byte, 4*f.blocks())
+	f.sums = make([]byte, sumSize*f.blocks())
 	if _, err := f.ReadAt(f.sums, headerSize+f.Length); err != nil {
 		return "is truncated"
 	}
@@ -159,14 +165,14 @@ func (f *File) readEnds() (problem string) {
 
 // copyVerified copies the oracle's own bytes, and checks the very bytes that it writes against their checksums.
 func (f *File) copyVerified(ctx context.Context, to io.WriterAt) error {
-	err := parallel.Spans(ctx, int(f.blocks()), 32, func(first, end int) error {
+	err := parallel.Spans(ctx, int(f.blocks()), blocksPerTask, func(first, end int) error {
 		block := make([]byte, min(blockSize, f.Length))
 		for i := int64(first); i < int64(end); i++ {
 			part := block[:min(blockSize, f.Length-i*blockSize)]
 			if _, err := f.ReadAt(part, headerSize+i*blockSize); err != nil {
 				return sdk.Errorf(sdk.ErrInvalid, "cannot read %s: %w", f.Name(), err)
 			}
-			if checksum(part) != binary.LittleEndian.Uint32(f.sums[4*i:]) {
+			if checksum(part) != binary.LittleEndian.Uint32(f.sums[sumSize*i:]) {
 				return sdk.Errorf(sdk.ErrInvalid, "%s is damaged: it fails its checksum", f.Name())
 			}
 			if _, err := to.WriteAt(part, i*blockSize); err != nil {

@@ -16,6 +16,9 @@ func (p *parser) cell(key string) string {
 	return ""
 }
 
+// maxCopiedCells bounds the properties that are copied to the points of one MultiPoint.
+const maxCopiedCells = 1 << 21
+
 var geometries = []string{"Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon"}
 
 // mayBeCollection reports whether the object read so far, at its key "features", is a FeatureCollection and not a row.
@@ -33,19 +36,26 @@ func (p *parser) mayBeCollection() bool {
 // finishObject makes a row of an object, or a row of each point if it is GeoJSON.
 func (p *parser) finishObject() error {
 	kind, path := p.cell("type"), "coordinates."
+	hasPath := func(cell jsonCell) bool { return strings.HasPrefix(cell.key, path) }
 	if kind == "Feature" {
 		kind, path = p.cell("geometry.type"), "geometry.coordinates."
-	} else if !slices.ContainsFunc(p.cells, func(cell jsonCell) bool { return strings.HasPrefix(cell.key, path) }) || !slices.Contains(geometries, kind) {
+	} else if !slices.ContainsFunc(p.cells, hasPath) || !slices.Contains(geometries, kind) {
 		p.pending = append(p.pending, p.cells)
 		return nil
 	}
-	if p.geo = true; kind != "Point" && kind != "MultiPoint" && kind != "" {
+	p.geo = true
+	if kind != "Point" && kind != "MultiPoint" && kind != "" {
 		if p.skipInvalid {
 			p.pending = append(p.pending, []jsonCell{{"lon", ""}, {"lat", ""}})
 			return nil
 		}
 		return decode.Invalid("row %d is a %s, but only points are read (--skip-invalid drops the rest)", p.rows, decode.Printable(decode.Clip(kind)))
 	}
+	return p.addPoints(kind, path)
+}
+
+// addPoints makes a row of each position under path, with the feature's properties.
+func (p *parser) addPoints(kind, path string) error {
 	var properties []jsonCell
 	positions := map[string]string{}
 	for _, cell := range p.cells {
@@ -56,13 +66,14 @@ func (p *parser) finishObject() error {
 		}
 	}
 	add := func(prefix string) {
-		p.pending = append(p.pending, append([]jsonCell{{"lon", positions[prefix+"0"]}, {"lat", positions[prefix+"1"]}}, properties...))
+		point := []jsonCell{{"lon", positions[prefix+"0"]}, {"lat", positions[prefix+"1"]}}
+		p.pending = append(p.pending, append(point, properties...))
 	}
 	if kind != "MultiPoint" {
 		add("")
 	}
 	for i := 0; kind == "MultiPoint" && positions[fmt.Sprint(i, ".0")] != ""; i++ {
-		if i*len(properties) > decode.MaxLine/8 {
+		if i*len(properties) > maxCopiedCells {
 			return decode.Invalid("row %d is too large", p.rows)
 		}
 		add(fmt.Sprint(i, "."))

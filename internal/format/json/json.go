@@ -3,7 +3,6 @@ package json
 
 import (
 	"cmp"
-	"fmt"
 	"io"
 	"maps"
 	"slices"
@@ -41,7 +40,8 @@ func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema,
 	var names []string
 	add := func(name string) {
 		if _, known := j.columns[name]; !known {
-			j.columns[name], names = len(names), append(names, name)
+			j.columns[name] = len(names)
+			names = append(names, name)
 		}
 	}
 	for _, row := range j.sampled[:min(len(j.sampled), sampleRows)] {
@@ -57,12 +57,18 @@ func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema,
 	}
 	// A column that is asked for may first appear further down.
 	for _, name := range opts.Attributes {
-		if j.err == nil && name != "" && !j.parser.arrays && !slices.ContainsFunc(names, func(n string) bool { return strings.EqualFold(n, name) }) {
+		seen := slices.ContainsFunc(names, func(n string) bool { return strings.EqualFold(n, name) })
+		if j.err == nil && name != "" && !j.parser.arrays && !seen {
 			add(name)
 			j.unseen[name] = true
 		}
 	}
 	j.values = make([]string, len(names))
+	return decode.ByRows(j, 0), j.describe(names), nil
+}
+
+// describe judges the named columns by the sampled rows.
+func (j *jsonRows) describe(names []string) decode.Schema {
 	rows := make([][]string, min(len(j.sampled), sampleRows, sampleCells/(len(names)+1)+1))
 	for i, row := range j.sampled[:len(rows)] {
 		j.setValues(row)
@@ -80,18 +86,22 @@ func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema,
 	if j.parser.geo && len(rows) > 0 {
 		s.Coords = []int{j.columns["lon"], j.columns["lat"]}
 	}
-	return decode.ByRows(j, 0), s, nil
+	return s
 }
 
 // sample reads the first rows ahead.
 func (j *jsonRows) sample() {
 	for cells := 0; len(j.sampled) < sampleRows && (cells < sampleCells || len(j.sampled) < 2) && j.err == nil; {
 		var row []jsonCell
-		if row, j.err = j.parser.next(); j.err == nil {
-			j.sampled, cells = append(j.sampled, slices.Clone(row)), cells+len(row)
+		row, j.err = j.parser.next()
+		if j.err == nil {
+			j.sampled = append(j.sampled, slices.Clone(row))
+			cells += len(row)
 		}
 	}
-	if p := j.parser; len(j.sampled) == 1 && j.err == io.EOF && !p.listed && !p.lines && !p.arrays && !p.geo {
+	p := j.parser
+	isOneObject := len(j.sampled) == 1 && j.err == io.EOF && !p.listed && !p.lines && !p.arrays && !p.geo
+	if isOneObject {
 		if rows, positional, err := tableInObject(j.sampled[0]); err != nil {
 			j.err = err
 		} else if rows != nil {
@@ -128,7 +138,8 @@ func (j *jsonRows) Next() (err error) {
 	if err == io.EOF && len(j.unseen) > 0 {
 		return decode.Invalid("no row has a column %q", slices.Min(slices.Collect(maps.Keys(j.unseen))))
 	}
-	if j.taken++; !j.setValues(row) && j.parser.arrays {
+	j.taken++
+	if !j.setValues(row) && j.parser.arrays {
 		return cmp.Or(err, error(decode.FaultAt(j.Place(j.taken-1), "it is longer than the rows before it")))
 	}
 	return err
@@ -136,4 +147,4 @@ func (j *jsonRows) Next() (err error) {
 
 func (j *jsonRows) Number(field int) (float64, bool) { return numeral.Parse([]byte(j.values[field])) }
 func (j *jsonRows) Text(field int) string            { return j.values[field] }
-func (*jsonRows) Place(row int) string               { return fmt.Sprint("row ", row) }
+func (*jsonRows) Place(row int) string               { return decode.RowPlace(row) }

@@ -21,13 +21,15 @@ next:
 		}
 		switch c := src[nSrc]; {
 		case f.inString:
-			f.inString, f.escaped = f.escaped || c != '"', !f.escaped && c == '\\'
+			f.inString = f.escaped || c != '"'
+			f.escaped = !f.escaped && c == '\\'
 		case c == '"':
 			f.inString = true
 		case c == 'N' || c == 'I' || c == '-':
 			for _, word := range nonFiniteWords {
 				if bytes.HasPrefix(src[nSrc:], word) {
-					nDst, nSrc = nDst+copy(dst[nDst:], `"`+string(word)+`"`), nSrc+len(word)
+					nDst += copy(dst[nDst:], `"`+string(word)+`"`)
+					nSrc += len(word)
 					continue next
 				}
 				if !atEOF && bytes.HasPrefix(word, src[nSrc:]) {

@@ -17,6 +17,9 @@ import (
 // maxDepth bounds nesting, and so recursion.
 const maxDepth = 32
 
+// maxRowBytes bounds a row's text together with its cells' paths, which repeat the keys above them.
+const maxRowBytes = 4 * decode.MaxLine
+
 // jsonCell is a scalar of a row under its path, such as "a.b". Null is empty text.
 type jsonCell struct{ key, text string }
 
@@ -64,20 +67,30 @@ func newParser(in *decode.Input, opts decode.Options) *parser {
 // next returns a row that lasts until the next call, or io.EOF.
 func (p *parser) next() (row []jsonCell, err error) {
 	for len(p.pending) == 0 && err == nil {
-		p.source.taken, p.cells = 0, p.cells[:0]
+		p.source.taken = 0
+		p.cells = p.cells[:0]
 		err = p.step()
 	}
-	if _, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return nil, decode.Invalid("row %d, near byte %d: it is not valid JSON: %v", p.rows, p.tokens.InputOffset(), err)
-	} else if errors.Is(err, encoding.ErrInvalidUTF8) {
-		return nil, decode.Invalid("it is not UTF-8, as JSON must be: name its encoding with --encoding")
-	} else if err == io.ErrUnexpectedEOF {
-		return nil, decode.Truncated(err, fmt.Sprint("row ", p.rows))
-	} else if err != nil {
-		return nil, err
+	if err != nil {
+		return nil, p.explain(err)
 	}
-	row, p.pending, p.rows = p.pending[0], p.pending[1:], p.rows+1
+	row, p.pending = p.pending[0], p.pending[1:]
+	p.rows++
 	return row, nil
+}
+
+// explain rewords the tokenizer's errors for the user.
+func (p *parser) explain(err error) error {
+	_, isSyntax := errors.AsType[*json.SyntaxError](err)
+	switch {
+	case isSyntax:
+		return decode.Invalid("row %d, near byte %d: it is not valid JSON: %v", p.rows, p.tokens.InputOffset(), err)
+	case errors.Is(err, encoding.ErrInvalidUTF8):
+		return decode.Invalid("it is not UTF-8, as JSON must be: name its encoding with --encoding")
+	case err == io.ErrUnexpectedEOF:
+		return decode.Truncated(err, decode.RowPlace(p.rows))
+	}
+	return err
 }
 
 // token returns the next token of a value that is not over.
@@ -99,7 +112,8 @@ func (p *parser) step() error {
 		return err
 	case token == json.Delim(']'):
 		collection := p.within == '{'
-		if p.within = 0; collection {
+		p.within = 0
+		if collection {
 			_, err = p.members("", 0, false)
 		}
 		return err
@@ -115,7 +129,8 @@ func (p *parser) step() error {
 		p.within, p.listed = '[', true
 		return nil
 	}
-	p.arrays, err = true, p.elements("", 0)
+	p.arrays = true
+	err = p.elements("", 0)
 	p.pending = append(p.pending, p.cells)
 	return err
 }
@@ -130,7 +145,8 @@ func (p *parser) peek() byte {
 	}
 }
 
-// members reads the rest of an object. One that may be a FeatureCollection is left where its features begin.
+// members adds the rest of an object to the cells, under prefix. If mayBeCollection is set and the
+// object is a FeatureCollection, it stops where the features begin, and reports entered.
 func (p *parser) members(prefix string, depth int, mayBeCollection bool) (entered bool, err error) {
 	for {
 		token, err := p.token()
@@ -151,6 +167,7 @@ func (p *parser) members(prefix string, depth int, mayBeCollection bool) (entere
 	}
 }
 
+// elements adds the rest of an array to the cells, with their indexes for keys.
 func (p *parser) elements(prefix string, depth int) error {
 	for i := 0; ; i++ {
 		token, err := p.token()
@@ -163,8 +180,10 @@ func (p *parser) elements(prefix string, depth int) error {
 	}
 }
 
+// value adds the value that starts with token to the cells.
 func (p *parser) value(token json.Token, key string, depth int) (err error) {
-	if p.source.taken += len(key); depth > maxDepth || p.source.taken > 4*decode.MaxLine {
+	p.source.taken += len(key)
+	if depth > maxDepth || p.source.taken > maxRowBytes {
 		return decode.Invalid("row %d is nested too deeply, or too large", p.rows)
 	}
 	switch token {

@@ -31,7 +31,8 @@ func tableInObject(object []jsonCell) (rows [][]jsonCell, positional bool, err e
 		}
 		list, rest := strings.Join(path[:at], "."), strings.Join(path[at+1:], ".")
 		if lists[list] == nil {
-			if order = append(order, list); rest != "" {
+			order = append(order, list)
+			if rest != "" {
 				nested = append(nested, list)
 			}
 		}
@@ -43,7 +44,8 @@ func tableInObject(object []jsonCell) (rows [][]jsonCell, positional bool, err e
 	table := map[string]int{}
 	put := func(index, column, text string) {
 		if _, known := table[index]; !known {
-			table[index], rows = len(rows), append(rows, nil)
+			table[index] = len(rows)
+			rows = append(rows, nil)
 		}
 		rows[table[index]] = append(rows[table[index]], jsonCell{column, text})
 	}

@@ -3,7 +3,6 @@ package las
 
 import (
 	"encoding/binary"
-	"fmt"
 	"io"
 	"strconv"
 
@@ -39,6 +38,21 @@ const (
 	compressedBits = 0xc0
 )
 
+// The fields, in the order of the schema. The three coordinates come first.
+const (
+	intensityField = 3
+	classField     = 4
+)
+
+// A point record starts with three coordinates of 32 bits. These are the places of its other fields.
+const (
+	intensityAt = 12
+	// Before firstExtendedFormat, the class shares its byte with three flags.
+	legacyClassAt, legacyClassMask = 15, 0x1f
+	firstExtendedFormat            = 6
+	extendedClassAt                = 16
+)
+
 // recordSizes holds the least size of each point format's record.
 var recordSizes = []uint16{20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67}
 
@@ -57,15 +71,18 @@ type points struct {
 
 func open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
 	file, err := records.Open(in)
+	if err != nil {
+		return nil, decode.Schema{}, err
+	}
 	p := &points{File: file}
-	if err == nil {
-		err = p.readHeader()
+	if err := p.readHeader(); err != nil {
+		return nil, decode.Schema{}, err
 	}
 	s := decode.Schema{Named: true, Empty: p.count == 0, Rows: int64(p.count)}
 	for _, name := range []string{"x", "y", "z", "intensity", "classification"} {
 		s.Fields = append(s.Fields, decode.Field{Name: name, Numeric: true})
 	}
-	return decode.ByRows(p, s.Rows), s, err
+	return decode.ByRows(p, s.Rows), s, nil
 }
 
 func (p *points) readHeader() error {
@@ -85,7 +102,8 @@ func (p *points) readHeader() error {
 	case int(h.PointsAt) < max(int(h.Size), binary.Size(h)):
 		return decode.Invalid("its points start inside its header")
 	}
-	p.count, p.record = uint64(h.LegacyCount), make([]byte, h.RecordSize)
+	p.count = uint64(h.LegacyCount)
+	p.record = make([]byte, h.RecordSize)
 	if h.Minor == 4 && h.Size >= countAt+8 {
 		var count [8]byte
 		if _, err := p.Section.ReadAt(count[:], countAt); err != nil {
@@ -109,16 +127,17 @@ func (p *points) Next() error {
 }
 
 func (p *points) Number(field int) (float64, bool) {
-	switch {
-	case field < 3:
-		steps := float64(int32(binary.LittleEndian.Uint32(p.record[4*field:])))
-		return float64(steps*p.header.Scale[field]) + p.header.Offset[field], true
-	case field == 3:
-		return float64(binary.LittleEndian.Uint16(p.record[12:])), true
-	case p.header.Format >= 6:
-		return float64(p.record[16]), true
+	switch field {
+	case intensityField:
+		return float64(binary.LittleEndian.Uint16(p.record[intensityAt:])), true
+	case classField:
+		if p.header.Format >= firstExtendedFormat {
+			return float64(p.record[extendedClassAt]), true
+		}
+		return float64(p.record[legacyClassAt] & legacyClassMask), true
 	}
-	return float64(p.record[15] & 31), true // The top three bits are flags.
+	steps := float64(int32(binary.LittleEndian.Uint32(p.record[4*field:])))
+	return float64(steps*p.header.Scale[field]) + p.header.Offset[field], true
 }
 
 func (p *points) Text(field int) string {
@@ -126,4 +145,4 @@ func (p *points) Text(field int) string {
 	return strconv.FormatFloat(x, 'f', -1, 64)
 }
 
-func (*points) Place(row int) string { return fmt.Sprint("row ", row) }
+func (*points) Place(row int) string { return decode.RowPlace(row) }

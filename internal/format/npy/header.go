@@ -41,7 +41,9 @@ func readHeader(file *io.SectionReader) (h npyHeader, err error) {
 	if err != nil {
 		return h, err
 	}
-	descr, order, shape := descrPattern.FindStringSubmatch(text), orderPattern.FindStringSubmatch(text), shapePattern.FindStringSubmatch(text)
+	descr := descrPattern.FindStringSubmatch(text)
+	order := orderPattern.FindStringSubmatch(text)
+	shape := shapePattern.FindStringSubmatch(text)
 	if descr == nil || order == nil || shape == nil {
 		return h, decode.Invalid("its .npy header is damaged")
 	}
@@ -52,7 +54,9 @@ func readHeader(file *io.SectionReader) (h npyHeader, err error) {
 	if h.height, h.width, err = parseShape(shape[1]); err != nil {
 		return h, err
 	}
-	switch need, have := int64(h.height)*int64(h.width*h.Size), file.Size()-dataStart; {
+	need := int64(h.height) * int64(h.width*h.Size)
+	have := file.Size() - dataStart
+	switch {
 	case have < need:
 		return h, decode.Invalid("it is truncated: its header claims %d by %d values, or %d bytes, but %d follow", h.height, h.width, need, have)
 	case have > need:
@@ -66,7 +70,7 @@ func headerText(file *io.SectionReader) (text string, end int64, err error) {
 	if err != nil {
 		return "", 0, err
 	}
-	const lengthAt = len(magic) + 2
+	const lengthAt = len(magic) + 2 // Two bytes of version come between.
 	var start int64
 	switch {
 	case !strings.HasPrefix(string(raw), magic):
@@ -82,7 +86,8 @@ func headerText(file *io.SectionReader) (text string, end int64, err error) {
 	default:
 		return "", 0, decode.Invalid("it has .npy version %d, but only 1 to 3 can be read", version)
 	}
-	switch end += start; {
+	end += start
+	switch {
 	case end > file.Size():
 		return "", 0, decode.Invalid("it is truncated in its .npy header")
 	case end > int64(len(raw)):

@@ -2,7 +2,6 @@
 package npy
 
 import (
-	"fmt"
 	"io"
 	"slices"
 
@@ -16,6 +15,9 @@ var Format = decode.Format{Magic: []string{magic}, Extensions: []string{".npy"},
 
 // blockSize is how many bytes are read at once: few enough to be checked while in cache.
 const blockSize = 512 << 10
+
+// minFortranRows is the fewest rows read at once in column order, where each column costs a read.
+const minFortranRows = 128
 
 // decoder reads a NumPy matrix with one row for each point.
 type decoder struct {
@@ -53,7 +55,7 @@ func (d *decoder) Advance(chosen *decode.Selection) (ready, expected int, err er
 	}
 	ready = blockSize / (d.width * d.Size)
 	if d.fortran {
-		ready = max(ready, 128) // each column costs a read
+		ready = max(ready, minFortranRows)
 	}
 	return min(ready, d.height-d.to), d.height - d.to, nil
 }
@@ -118,7 +120,7 @@ func (d *decoder) readValues(raw []byte, first int) error {
 	return err
 }
 
-func (d *decoder) Place(i int) string { return fmt.Sprintf("row %d", d.from+i) }
+func (d *decoder) Place(i int) string { return decode.RowPlace(d.from + i) }
 
 // lengthen extends a column into its spare capacity, and returns the new part.
 func lengthen(column *[]float64, n int) []float64 {

@@ -6,21 +6,25 @@ import (
 	"strings"
 )
 
+// Kind is what a cell of text holds.
 type Kind int
 
+// The kinds of cell.
 const (
 	Missing Kind = iota
 	Number
 	Word
 )
 
-// Classify takes numbers joined by a separator, such as 1,5, for a number: they are meant as data.
+// Classify returns the kind of a cell. Numbers joined by a separator, such as 1,5, count
+// as a number, since they are meant as data. NaN and infinities count as missing.
 func Classify(cell string) Kind {
 	if slices.Contains([]string{"na", "n/a", "null", "none"}, strings.ToLower(cell)) || slices.Contains(SpreadsheetErrors, cell) {
 		return Missing
 	}
 	kind := Missing
-	for part := range strings.FieldsFuncSeq(Typography.Replace(cell), func(r rune) bool { return strings.ContainsRune(",; \t", r) }) {
+	isSeparator := func(r rune) bool { return strings.ContainsRune(",; \t", r) }
+	for part := range strings.FieldsFuncSeq(Typography.Replace(cell), isSeparator) {
 		x, ok := Parse([]byte(part))
 		if !ok {
 			return Word

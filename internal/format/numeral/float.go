@@ -1,3 +1,4 @@
+// Package numeral parses numbers in text, and tells them from words and missing values.
 package numeral
 
 import (
@@ -14,6 +15,16 @@ const (
 	maxPlaces = 27 // 5^27 < 2^63
 	// Ten to a power up to exactPlaces is exactly a float64.
 	exactPlaces = 22
+	// Every whole number below exactWhole is exactly a float64.
+	exactWhole = 1 << (fractionBits + 1)
+
+	// These describe the bits of a float64.
+	fractionBits = 52
+	exponentBias = 1023
+	signBit      = 63
+
+	// lowerCase is the bit that makes an ASCII letter small.
+	lowerCase = 0x20
 )
 
 var powersOfFive = func() (powers [maxPlaces + 1]uint64) {
@@ -69,7 +80,7 @@ func ParseOrdinary(text []byte) (float64, bool) {
 		return 0, false
 	}
 	if i < len(text) {
-		if text[i]|0x20 != 'e' || len(text)-i > len("e+000") {
+		if text[i]|lowerCase != 'e' || len(text)-i > len("e+000") {
 			return 0, false
 		}
 		exponent, err := strconv.Atoi(string(text[i+1:]))
@@ -81,16 +92,16 @@ func ParseOrdinary(text []byte) (float64, bool) {
 	var x float64
 	switch {
 	case digits == 0:
-	case digits < 1<<53 && places >= 0 && places <= exactPlaces:
+	case digits < exactWhole && places >= 0 && places <= exactPlaces:
 		x = float64(int64(digits)) / math.Pow10(places) // exact operands, so one rounding
-	case digits < 1<<53 && places < 0 && places >= -exactPlaces:
+	case digits < exactWhole && places < 0 && places >= -exactPlaces:
 		x = float64(int64(digits)) * math.Pow10(-places)
 	case places >= 0 && places <= maxPlaces:
 		x = divideByPowerOfTen(digits, places)
 	default:
 		return 0, false
 	}
-	return math.Float64frombits(math.Float64bits(x) | sign<<63), true
+	return math.Float64frombits(math.Float64bits(x) | sign<<signBit), true
 }
 
 // scanFraction appends the digits from text[i] on to digits, and returns where they end.
@@ -102,6 +113,7 @@ func scanFraction(text []byte, i int, digits uint64) (uint64, int) {
 		if (word|(word+(0x80-10)*ones))&(0x80*ones) != 0 {
 			break
 		}
+		// Join neighbouring digits into numbers of two, then four, then eight.
 		twos := (10*word + word>>8) & 0x00ff00ff00ff00ff
 		fours := (100*twos + twos>>16) & 0x0000ffff0000ffff
 		digits = 1e8*digits + 1e4*(fours&0xffff) + fours>>32
@@ -130,7 +142,8 @@ func divideByPowerOfTen(digits uint64, places int) float64 {
 	divisor := powersOfFive[places]
 	up, down := bits.LeadingZeros64(digits), bits.LeadingZeros64(divisor)
 	digits <<= up
+	// Both now have their top bit set, so digits * 2^62 over the divisor is between 2^61 and 2^63.
 	quotient, remainder := bits.Div64(digits>>2, digits<<62, divisor<<down)
-	scale := math.Float64frombits(uint64(1023+down-up-62-places) << 52)
+	scale := math.Float64frombits(uint64(exponentBias+down-up-62-places) << fractionBits)
 	return float64(int64(quotient|min(remainder, 1))) * scale
 }

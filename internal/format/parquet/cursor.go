@@ -8,14 +8,17 @@ import (
 	"github.com/parquet-go/parquet-go"
 )
 
-// cursor is a cursor down a leaf column, through all row groups.
+// cursorValues is how many values a cursor holds at once.
+const cursorValues = 256
+
+// cursor moves down a leaf column, through all row groups.
 type cursor struct {
 	parquet.LeafColumn
 	unsigned bool
 	// decimal tells that values are whole numbers of 10^-scale.
 	decimal bool
 	scale   int
-	// tick, unless 0, tells that values count so long from 1970, and layout is how they are written.
+	// tick is 0 unless the values are times. They then count ticks since 1970, and are written by layout.
 	tick   time.Duration
 	layout string
 
@@ -28,15 +31,20 @@ type cursor struct {
 	first  int64
 }
 
+// refill replaces the values with the next ones. It leaves none when it has only moved to
+// another page or row group, and panics on damage.
 func (c *cursor) refill(file *parquet.File) {
 	if c.values == nil {
-		c.values = make([]parquet.Value, 256)
+		c.values = make([]parquet.Value, cursorValues)
 	}
-	if c.values = c.values[:0]; c.reader != nil {
+	c.values = c.values[:0]
+	if c.reader != nil {
 		n, err := c.reader.ReadValues(c.values[:cap(c.values)])
-		if c.values = c.values[:n]; n > 0 {
+		c.values = c.values[:n]
+		if n > 0 {
 			return
-		} else if err != io.EOF {
+		}
+		if err != io.EOF {
 			panic(fmt.Sprint("a page holds no values: ", err))
 		}
 		parquet.Release(c.page)
@@ -46,7 +54,8 @@ func (c *cursor) refill(file *parquet.File) {
 		if c.group == len(file.RowGroups()) {
 			panic("it holds fewer rows than it claims")
 		}
-		c.pages, c.group = file.RowGroups()[c.group].ColumnChunks()[c.ColumnIndex].Pages(), c.group+1
+		c.pages = file.RowGroups()[c.group].ColumnChunks()[c.ColumnIndex].Pages()
+		c.group++
 	}
 	page, err := c.pages.ReadPage()
 	if err == io.EOF {

@@ -86,8 +86,8 @@ func statedRows(file *parquet.File) int64 {
 
 // checkFooter refuses a footer longer than the file, which the library would allocate.
 func checkFooter(file *io.SectionReader) {
-	var tail [8]byte
-	must(file.ReadAt(tail[:], max(file.Size()-8, 0)))
+	var tail [8]byte // the footer's length in four bytes, and then the magic
+	must(file.ReadAt(tail[:], max(file.Size()-int64(len(tail)), 0)))
 	if string(tail[4:]) != magic || int64(binary.LittleEndian.Uint32(tail[:])) > file.Size() {
 		panic("its footer is missing")
 	}
@@ -102,7 +102,8 @@ func (d parquetDecoder) Advance(chosen *decode.Selection) (ready, expected int, 
 }
 
 func (p *parquetRows) Next() error {
-	if p.row++; p.row >= p.file.NumRows() {
+	p.row++
+	if p.row >= p.file.NumRows() {
 		return io.EOF
 	}
 	return nil
@@ -117,4 +118,4 @@ func (p *parquetRows) value(field int) parquet.Value {
 	return c.values[p.row-c.first]
 }
 
-func (*parquetRows) Place(row int) string { return fmt.Sprint("row ", row) }
+func (*parquetRows) Place(row int) string { return decode.RowPlace(row) }

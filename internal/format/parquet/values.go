@@ -29,27 +29,15 @@ func (p *parquetRows) Text(field int) string {
 	switch {
 	case v.IsNull():
 		return ""
-	case v.Kind() == parquet.Int96: // nanoseconds, and then a Julian day
-		const epoch = 2440588
-		words := v.Int96()
-		return time.Unix((int64(words[2])-epoch)*86400, int64(words[1])<<32|int64(words[0])).UTC().Format(localTime)
+	case v.Kind() == parquet.Int96:
+		return int96Time(v).Format(localTime)
 	case c.tick >= time.Second:
 		return time.Unix(int64(v.Int32())*int64(c.tick/time.Second), 0).UTC().Format(c.layout)
 	case c.tick > 0:
 		perSecond := int64(time.Second / c.tick)
 		return time.Unix(v.Int64()/perSecond, v.Int64()%perSecond*int64(c.tick)).UTC().Format(c.layout)
 	case c.decimal:
-		whole := big.NewInt(v.Int64())
-		if v.Kind() == parquet.Int32 {
-			whole.SetInt64(int64(v.Int32()))
-		} else if v.Kind() != parquet.Int64 {
-			raw := v.ByteArray() // big-endian two's complement
-			if whole.SetBytes(raw); len(raw) > 0 && raw[0] > math.MaxInt8 {
-				whole.Sub(whole, new(big.Int).Lsh(big.NewInt(1), uint(8*len(raw))))
-			}
-		}
-		scale := min(max(c.scale, 0), 400)
-		return new(big.Rat).SetFrac(whole, new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(scale)), nil)).FloatString(scale)
+		return decimalText(v, c.scale)
 	case c.unsigned && v.Kind() == parquet.Int32:
 		return strconv.FormatUint(uint64(v.Uint32()), 10)
 	case c.unsigned:
@@ -67,7 +55,8 @@ func timeUnitOf(kind string) (tick time.Duration, layout string) {
 	if kind == "DATE" {
 		return 24 * time.Hour, time.DateOnly
 	}
-	if layout = localTime; strings.Contains(kind, "UTC=true") {
+	layout = localTime
+	if strings.Contains(kind, "UTC=true") {
 		layout = time.RFC3339Nano
 	}
 	for unit, tick := range map[string]time.Duration{"MILLIS": time.Millisecond, "MICROS": time.Microsecond, "NANOS": time.Nanosecond} {
@@ -76,4 +65,36 @@ func timeUnitOf(kind string) (tick time.Duration, layout string) {
 		}
 	}
 	return 0, ""
+}
+
+// int96Time decodes the older kind of timestamp: 64 bits of nanoseconds, and then a Julian day.
+func int96Time(v parquet.Value) time.Time {
+	const julianDayOf1970, secondsPerDay = 2440588, 24 * 60 * 60
+	words := v.Int96()
+	days := int64(words[2]) - julianDayOf1970
+	nanoseconds := int64(words[1])<<32 | int64(words[0])
+	return time.Unix(days*secondsPerDay, nanoseconds).UTC()
+}
+
+// maxScale bounds the work that a damaged scale can cause. It is beyond a float64's smallest, 5e-324.
+const maxScale = 400
+
+// decimalText writes a whole number of units of 10^-scale.
+func decimalText(v parquet.Value, scale int) string {
+	whole := new(big.Int)
+	switch v.Kind() {
+	case parquet.Int32:
+		whole.SetInt64(int64(v.Int32()))
+	case parquet.Int64:
+		whole.SetInt64(v.Int64())
+	default:
+		raw := v.ByteArray() // big-endian two's complement
+		whole.SetBytes(raw)
+		if len(raw) > 0 && raw[0] > math.MaxInt8 {
+			whole.Sub(whole, new(big.Int).Lsh(big.NewInt(1), uint(8*len(raw))))
+		}
+	}
+	scale = min(max(scale, 0), maxScale)
+	divisor := new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(scale)), nil)
+	return new(big.Rat).SetFrac(whole, divisor).FloatString(scale)
 }

@@ -45,13 +45,24 @@ func unpack(file *records.File, widths []int, count uint64) (*records.File, erro
 	byPoint, offset := make([]byte, len(byField)), 0
 	for _, width := range widths {
 		for point := range int(count) {
-			byField = byField[copy(byPoint[point*record+offset:][:width], byField):]
+			copied := copy(byPoint[point*record+offset:][:width], byField)
+			byField = byField[copied:]
 		}
 		offset += width
 	}
 	section := io.NewSectionReader(bytes.NewReader(byPoint), 0, int64(len(byPoint)))
 	return records.NewFile(section), nil
 }
+
+// Each step of LZF starts with a control byte. If its top three bits are 0, the low bits
+// count the literal bytes that follow. Otherwise they give the length of a copy of
+// earlier output, and the low bits are the top of its distance.
+const (
+	lowBits = 5
+	// longCopy is the length that the next byte adds to.
+	longCopy       = 7
+	copyLengthBias = 2
+)
 
 // maxLZFRatio bounds how far LZF expands: its longest copy, of 264 bytes, is written in 3.
 const maxLZFRatio = 264 / 3
@@ -62,19 +73,26 @@ func unpackLZF(packed []byte, size int) (out []byte, ok bool) {
 	out = make([]byte, 0, min(size, maxLZFRatio*len(packed)))
 	for len(packed) > 1 && len(out) < size {
 		control := int(packed[0])
-		if packed = packed[1:]; control < 32 { // a run of literal bytes
-			if control >= len(packed) {
+		packed = packed[1:]
+		length, low := control>>lowBits, control&(1<<lowBits-1)
+		if length == 0 {
+			run := low + 1
+			if run > len(packed) {
 				return nil, false
 			}
-			out, packed = append(out, packed[:control+1]...), packed[control+1:]
+			out = append(out, packed[:run]...)
+			packed = packed[run:]
 			continue
 		}
-		length := control>>5 + 2 // a copy of earlier output
-		if length == 9 && len(packed) > 1 {
-			length, packed = length+int(packed[0]), packed[1:]
+		if length == longCopy && len(packed) > 1 {
+			length += int(packed[0])
+			packed = packed[1:]
 		}
-		from := len(out) - (control&31<<8 | int(packed[0])) - 1
-		if packed = packed[1:]; from < 0 {
+		length += copyLengthBias
+		distance := (low<<8 | int(packed[0])) + 1
+		packed = packed[1:]
+		from := len(out) - distance
+		if from < 0 {
 			return nil, false
 		}
 		for i := range length {

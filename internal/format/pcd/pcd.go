@@ -16,24 +16,26 @@ var Format = decode.Format{Magic: []string{"# .PCD"}, Extensions: []string{".pcd
 
 func open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
 	file, err := records.Open(in)
-	header := map[string][]string{}
-	if err == nil {
-		err = file.Header(func(keyword string, words []string) (bool, error) {
-			header[keyword] = words
-			return keyword == "data", nil
-		})
-	}
-	r := &records.Table{File: file, What: "points"}
-	var widths []int
-	if err == nil {
-		r.Properties, widths, err = parseProperties(header)
-	}
-	if err == nil {
-		r.Count, err = parseCount(header)
-	}
 	if err != nil {
 		return nil, decode.Schema{}, err
 	}
+	header := map[string][]string{}
+	err = file.Header(func(keyword string, words []string) (bool, error) {
+		header[keyword] = words
+		return keyword == "data", nil
+	})
+	if err != nil {
+		return nil, decode.Schema{}, err
+	}
+	properties, widths, err := parseProperties(header)
+	if err != nil {
+		return nil, decode.Schema{}, err
+	}
+	count, err := parseCount(header)
+	if err != nil {
+		return nil, decode.Schema{}, err
+	}
+	r := &records.Table{File: file, Properties: properties, Count: count, What: "points"}
 	switch encoding := strings.ToLower(strings.Join(header["data"], " ")); encoding {
 	case "ascii":
 		r.ASCII = true

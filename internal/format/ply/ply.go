@@ -32,30 +32,37 @@ type plyHeader struct {
 
 func open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
 	file, err := records.Open(in)
-	h := plyHeader{file: file}
-	if err == nil {
-		err = file.Header(h.take)
+	if err != nil {
+		return nil, decode.Schema{}, err
 	}
-	for i := 0; err == nil && i < len(h.elements); i++ {
-		element := h.elements[i]
+	h := plyHeader{file: file}
+	if err := file.Header(h.take); err != nil {
+		return nil, decode.Schema{}, err
+	}
+	for _, element := range h.elements {
 		if element.What == "vertex elements" {
 			return element.Open()
 		}
-		if err = element.Start(); err == nil && len(element.Properties) > 0 {
-			for err == nil {
-				err = element.Next()
-			}
-			if err == io.EOF {
-				err = nil
-			}
+		if err := skip(element); err != nil {
+			return nil, decode.Schema{}, err
 		}
 	}
-	if err == nil {
-		err = decode.Invalid("it has no vertex element")
-	}
-	return nil, decode.Schema{}, err
+	return nil, decode.Schema{}, decode.Invalid("it has no vertex element")
 }
 
+// skip reads past the records of an element that comes before the vertices.
+func skip(element *records.Table) error {
+	err := element.Start()
+	for err == nil && len(element.Properties) > 0 {
+		err = element.Next()
+	}
+	if err == io.EOF {
+		return nil
+	}
+	return err
+}
+
+// take adds a line of the header, and reports whether it is the last.
 func (h *plyHeader) take(keyword string, words []string) (last bool, err error) {
 	switch {
 	case keyword == "format" && len(words) > 0:
@@ -71,7 +78,8 @@ func (h *plyHeader) take(keyword string, words []string) (last bool, err error) 
 		h.elements = append(h.elements, element)
 	case keyword == "property" && len(h.elements) > 0 && (len(words) == 2 || len(words) == 4 && words[0] == "list"):
 		p := records.Property{Name: words[len(words)-1]}
-		if p.Scalar, err = h.scalar(words[len(words)-2]); err == nil && len(words) == 4 {
+		p.Scalar, err = h.scalar(words[len(words)-2])
+		if err == nil && len(words) == 4 {
 			p.Length, err = h.scalar(words[1])
 		}
 		element := h.elements[len(h.elements)-1]

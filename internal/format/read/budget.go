@@ -5,6 +5,7 @@ import (
 	"sync"
 	"unsafe"
 
+	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/memory"
 )
@@ -34,7 +35,7 @@ func newBudget(chosen *decode.Selection, copied bool) *budget {
 			numbers++
 		}
 	}
-	return &budget{numberBytes: 8 * int64(numbers), textBytes: int64(unsafe.Sizeof("")) * int64(len(chosen.Keep)), copied: copied}
+	return &budget{numberBytes: int64(bulk.SizeOf[float64]() * numbers), textBytes: int64(unsafe.Sizeof("")) * int64(len(chosen.Keep)), copied: copied}
 }
 
 // bytes returns what the reader allocates for so many rows.

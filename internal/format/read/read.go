@@ -90,12 +90,12 @@ func (r *Reader) Next(n int) (decode.Batch, error) {
 	}
 	batch := r.chosen.NewBatch()
 	batch.First = r.rows
-	reading := r.err == nil
+	wasReading := r.err == nil
 	for batch.Len() < n && r.err == nil {
 		r.err = r.extend(&batch, n)
 	}
-	// A change also explains any bad row or early end that it caused.
-	if err := r.input.CheckUnchanged(); err != nil && reading {
+	// If the file has changed, say that, rather than the bad row or early end that the change caused.
+	if err := r.input.CheckUnchanged(); err != nil && wasReading {
 		r.err = r.explain(err)
 	}
 	if r.err != nil && (r.err != io.EOF || batch.Len() == 0) {

@@ -10,7 +10,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// explain puts the file's name to err, and the column's to a fault.
+// explain adds the file's name to err, and to a fault also its column and a remedy.
 func (r *Reader) explain(err error) error {
 	f, isFault := err.(*decode.Fault)
 	switch {
@@ -96,7 +96,8 @@ func (r *Reader) firstInvalid(batch *decode.Batch, from int) (int, *decode.Fault
 	for _, c := range r.checks(batch) {
 		for row := from; row < end; row++ {
 			if !c.passes(row) {
-				end, first = row, &decode.Fault{Field: c.field, Problem: c.problem(c.values[row*c.stride])}
+				end = row // Later columns need only be searched above this row.
+				first = &decode.Fault{Field: c.field, Problem: c.problem(c.values[row*c.stride])}
 			}
 		}
 	}
@@ -105,7 +106,8 @@ func (r *Reader) firstInvalid(batch *decode.Batch, from int) (int, *decode.Fault
 
 // dropInvalid removes the rows of batch, from row from on, that have a bad value, and numbers the rest.
 func (r *Reader) dropInvalid(batch *decode.Batch, from int) {
-	checks, kept := r.checks(batch), from
+	checks := r.checks(batch)
+	kept := from
 	for row := from; row < batch.Len(); row++ {
 		if slices.ContainsFunc(checks, func(c columnCheck) bool { return !c.passes(row) }) {
 			r.skipped++
@@ -121,7 +123,8 @@ func (r *Reader) dropInvalid(batch *decode.Batch, from int) {
 		kept++
 	}
 	batch.Points = batch.Points.Slice(0, kept)
-	batch.Weights, batch.Radii = batch.Weights[:min(kept, len(batch.Weights))], batch.Radii[:min(kept, len(batch.Radii))]
+	batch.Weights = batch.Weights[:min(kept, len(batch.Weights))]
+	batch.Radii = batch.Radii[:min(kept, len(batch.Radii))]
 	for i, column := range batch.Kept {
 		batch.Kept[i] = column[:kept]
 	}

@@ -17,11 +17,13 @@ const maxHeaderLines = 2 * decode.MaxFields
 // File is a point-cloud file, whose size is known, read from start to end.
 type File struct {
 	*bufio.Reader
+	// Section gives random access to the same bytes.
 	Section *io.SectionReader
 	// line is the number of lines read.
 	line int
 }
 
+// Open starts at the first byte of an input that has not been read.
 func Open(in *decode.Input) (*File, error) {
 	file, err := in.RandomAccess()
 	return NewFile(file), err
@@ -46,7 +48,7 @@ func (f *File) CheckFits(count uint64, what string, each int) error {
 	return nil
 }
 
-// words returns those of the next line that has any. They last until the next read.
+// words returns the words of the next line that has any, reusing the given slice. They last until the next read.
 func (f *File) words(words [][]byte) ([][]byte, error) {
 	for words = words[:0]; len(words) == 0; f.line++ {
 		line, err := f.ReadSlice('\n')
@@ -80,9 +82,11 @@ func (f *File) Header(take func(keyword string, rest []string) (last bool, err e
 		for _, word := range words[1:] {
 			rest = append(rest, string(word))
 		}
-		if last, err := take(strings.ToLower(string(words[0])), rest); err != nil {
+		last, err := take(strings.ToLower(string(words[0])), rest)
+		if err != nil {
 			return decode.FaultAt(decode.LinePlace(f.line), err.Error())
-		} else if last {
+		}
+		if last {
 			return nil
 		}
 	}

@@ -69,12 +69,15 @@ func (s Scalar) Text(raw []byte) string {
 
 // halfFloat decodes IEEE 754's binary16: a sign, 5 bits of exponent and 10 of fraction.
 func halfFloat(word uint16) float64 {
-	sign, exponent, fraction := 1-2*float64(word>>15), int(word>>10&31), float64(word&1023)
+	const fractionBits, exponentBias, maxExponent = 10, 15, 1<<5 - 1
+	sign := 1 - 2*float64(word>>15)
+	exponent := int(word >> fractionBits & maxExponent)
+	fraction := float64(word & (1<<fractionBits - 1))
 	switch {
-	case exponent == 0:
-		return sign * math.Ldexp(fraction, -24)
-	case exponent < 31:
-		return sign * math.Ldexp(1024+fraction, exponent-25)
+	case exponent == 0: // subnormal
+		return sign * math.Ldexp(fraction, 1-exponentBias-fractionBits)
+	case exponent < maxExponent:
+		return sign * math.Ldexp(1<<fractionBits+fraction, exponent-exponentBias-fractionBits)
 	case fraction == 0:
 		return math.Inf(int(sign))
 	}

@@ -8,6 +8,13 @@ import (
 	"github.com/geohost/geohost/internal/format/numeral"
 )
 
+const (
+	// maxScalarSize is the size of the widest [Scalar].
+	maxScalarSize = 8
+	// maxListLength keeps a list's bytes, at maxScalarSize each, within a 32-bit int.
+	maxListLength = 1 << 28
+)
+
 // Property is one value of a record, or a list of them.
 type Property struct {
 	Name string
@@ -18,13 +25,15 @@ type Property struct {
 
 func (p Property) isList() bool { return p.Length.Size > 0 }
 
-// Table reads so many records, each the given properties, as text lines or packed.
+// Table reads Count records, each the given properties, as text lines or packed.
+// It is a [decode.RowSource].
 type Table struct {
 	*File
 	Properties []Property
 	ASCII      bool
 	Count      uint64
-	What       string
+	// What names the records in messages, such as "points".
+	What string
 
 	read uint64
 	// firstLine is the line of the first record, from which others are named if no blank lines come between.
@@ -38,29 +47,34 @@ type Table struct {
 
 // Start checks that the records can fit, and lays out their values.
 func (r *Table) Start() error {
-	r.values, r.firstLine = make([][]byte, len(r.Properties)), r.line+1
+	r.values = make([][]byte, len(r.Properties))
+	r.firstLine = r.line + 1
 	least, fixed := 0, true
 	for _, p := range r.Properties {
-		if fixed = fixed && !p.isList(); p.isList() {
+		if p.isList() {
+			fixed = false
 			least += p.Length.Size
 		} else {
 			least += p.Size
 		}
 	}
-	r.raw = make([]byte, 0, 8*len(r.Properties))
+	r.raw = make([]byte, 0, maxScalarSize*len(r.Properties))
 	switch {
 	case r.ASCII:
-		// A digit and a blank for each value, but for the last.
+		// Each value takes at least a digit, and all but the last a blank too.
 		return r.CheckFits(r.Count, r.What, 2*len(r.Properties)-1)
 	case fixed:
 		r.size, r.raw = least, make([]byte, least)
-		for i, offset := 0, 0; i < len(r.values); i++ {
-			r.values[i], offset = r.raw[offset:], offset+r.Properties[i].Size
+		offset := 0
+		for i, p := range r.Properties {
+			r.values[i] = r.raw[offset:]
+			offset += p.Size
 		}
 	}
 	return r.CheckFits(r.Count, r.What, least)
 }
 
+// Next moves to the next record, or returns io.EOF.
 func (r *Table) Next() (err error) {
 	if r.read == r.Count {
 		return io.EOF
@@ -88,7 +102,9 @@ func (r *Table) nextLine() (err error) {
 		if at >= len(r.split) {
 			return decode.FaultAt(decode.LinePlace(r.line), "the line has fewer values than the header says")
 		}
-		if r.values[i], at = r.split[at], at+1; p.isList() {
+		r.values[i] = r.split[at]
+		at++
+		if p.isList() {
 			length, ok := numeral.Parse(r.values[i])
 			if !ok || !(length >= 0 && length <= float64(len(r.split)-at)) {
 				return decode.FaultAt(decode.LinePlace(r.line), "a list has a wrong length")
@@ -108,13 +124,13 @@ func (r *Table) nextWithLists() error {
 		if p.isList() {
 			size = p.Length.Size
 		}
-		r.values[i] = r.raw[8*i : 8*i+size]
+		r.values[i] = r.raw[maxScalarSize*i:][:size]
 		if _, err := io.ReadFull(r, r.values[i]); err != nil {
 			return err
 		}
 		if p.isList() {
 			length := p.Length.Float(r.values[i])
-			if !(length >= 0 && length < 1<<28) {
+			if !(length >= 0 && length < maxListLength) {
 				return decode.Invalid("a list claims %v values", length)
 			}
 			if _, err := r.Discard(int(length) * p.Size); err != nil {
@@ -125,6 +141,7 @@ func (r *Table) nextWithLists() error {
 	return nil
 }
 
+// Number returns a property of the record, or false if it is no number.
 func (r *Table) Number(field int) (float64, bool) {
 	switch p := &r.Properties[field]; {
 	case p.isList():
@@ -136,6 +153,7 @@ func (r *Table) Number(field int) (float64, bool) {
 	}
 }
 
+// Text returns a property of the record as text.
 func (r *Table) Text(field int) string {
 	switch p := r.Properties[field]; {
 	case p.isList():
@@ -147,11 +165,12 @@ func (r *Table) Text(field int) string {
 	}
 }
 
+// Place names a row by its line where that is known, and else by its number.
 func (r *Table) Place(row int) string {
 	if r.ASCII && r.firstLine+int(r.read)-1 == r.line {
 		return decode.LinePlace(r.firstLine + row)
 	}
-	return fmt.Sprint("row ", row)
+	return decode.RowPlace(row)
 }
 
 // Open starts on the records as the rows of the file.

@@ -34,9 +34,11 @@ func (b *textBlock) parse(d dialect, width int, chosen *decode.Selection) *decod
 	var kept strings.Builder // kept cells share its memory
 	number := func(field int) (float64, bool) { return d.number(s.fields[field]) }
 	for {
-		if ok, err := s.next(); err != nil {
+		ok, err := s.next()
+		if err != nil {
 			return decode.FaultAt(b.place(d, s.start), err.Error())
-		} else if !ok {
+		}
+		if !ok {
 			return nil
 		}
 		for len(s.fields) > width && len(bytes.TrimSpace(s.fields[len(s.fields)-1])) == 0 {

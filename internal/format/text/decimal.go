@@ -18,6 +18,9 @@ var (
 	commaGrouped = lazyPattern(`^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`)
 )
 
+// maxShortNumber is the longest cell with a decimal comma that is parsed without allocating.
+const maxShortNumber = 32
+
 func lazyPattern(expression string) func() *regexp.Regexp {
 	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
 }
@@ -28,8 +31,8 @@ func (d *dialect) number(cell []byte) (float64, bool) {
 		if x, ok := numeral.Parse(cell); ok {
 			return x, true
 		}
-	} else if comma := bytes.IndexByte(cell, ','); comma >= 0 && len(cell) <= 32 {
-		var plain [32]byte
+	} else if comma := bytes.IndexByte(cell, ','); comma >= 0 && len(cell) <= maxShortNumber {
+		var plain [maxShortNumber]byte
 		n := copy(plain[:], cell)
 		plain[comma] = '.'
 		if x, ok := numeral.ParseOrdinary(plain[:n]); ok {
@@ -57,7 +60,9 @@ func (h *head) detectDecimal(rows []record) byte {
 				continue
 			}
 			cell = numeral.Typography.Replace(cell)
-			if _, plain := numeral.Parse([]byte(cell)); plain && (len(cell)-strings.IndexByte(cell, '.') != 4 || !thousands().MatchString(cell)) {
+			_, plain := numeral.Parse([]byte(cell))
+			mayBeGrouped := plain && len(cell)-strings.IndexByte(cell, '.') == len(".000") && thousands().MatchString(cell)
+			if plain && !mayBeGrouped {
 				return '.'
 			}
 			if commaDecimal().MatchString(cell) && (h.delimiter == ';' || !thousands().MatchString(cell)) {

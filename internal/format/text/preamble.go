@@ -17,21 +17,30 @@ const preambleRecords = 40
 // takeSeparatorLine consumes the line "sep=;" that spreadsheets understand, and returns its delimiter or 0.
 func (h *head) takeSeparatorLine() byte {
 	line, _, _ := bytes.Cut(h.text[h.start:], []byte{h.lineEnd})
-	if bare := bytes.Trim(line, "\"\r"); len(bare) == 5 && bytes.EqualFold(bare[:4], []byte("sep=")) {
+	const prefix = "sep="
+	bare := bytes.Trim(line, "\"\r")
+	if len(bare) == len(prefix)+1 && bytes.EqualFold(bare[:len(prefix)], []byte(prefix)) {
 		h.start = min(h.start+len(line)+1, len(h.text))
-		return bare[4]
+		return bare[len(prefix)]
 	}
 	return 0
 }
 
 // takeCountLine consumes the number of rows that an .xyz or .pts file may start with, and the title that follows it in a molecule's.
 func (h *head) takeCountLine() {
-	lines := bytes.SplitN(h.text, []byte{h.lineEnd}, 4)
-	if _, err := strconv.ParseUint(string(bytes.TrimSpace(lines[0])), 10, 64); err != nil || len(lines) < 3 || h.extension != ".xyz" && h.extension != ".pts" {
+	if h.extension != ".xyz" && h.extension != ".pts" {
 		return
 	}
-	switch third := bytes.Fields(lines[2]); {
-	case len(third) >= 4 && numeral.Classify(string(third[0])) == numeral.Word && numeral.Classify(string(third[3])) == numeral.Number:
+	lines := bytes.SplitN(h.text, []byte{h.lineEnd}, 4) // three lines, and the rest
+	_, err := strconv.ParseUint(string(bytes.TrimSpace(lines[0])), 10, 64)
+	if err != nil || len(lines) < 3 {
+		return
+	}
+	third := bytes.Fields(lines[2])
+	// An atom's line holds its element, and then x, y and z.
+	isAtom := len(third) >= 4 && numeral.Classify(string(third[0])) == numeral.Word && numeral.Classify(string(third[3])) == numeral.Number
+	switch {
+	case isAtom:
 		h.start = len(lines[0]) + len(lines[1]) + 2
 	case len(third) >= 3 && len(bytes.Fields(lines[1])) == len(third):
 		h.start = len(lines[0]) + 1
@@ -97,7 +106,9 @@ func (h *head) skipTitle() error {
 			words, numbers := r.countCells()
 			return isRow(r) || h.delimiter != blanks && (words+numbers > 1 || r.fields[0] == "")
 		})
-		if row := records[top]; top > 0 && !h.decimalGiven && h.delimiter == ',' && width == 2 && commaDecimal().MatchString(strings.Join(row.fields, ",")) {
+		row := records[top]
+		mayBeOneColumn := top > 0 && !h.decimalGiven && h.delimiter == ',' && width == 2
+		if mayBeOneColumn && commaDecimal().MatchString(strings.Join(row.fields, ",")) {
 			return decode.FaultAt(h.place(row.start), "this may be two columns, or one with a decimal comma: give --decimal . or --decimal ,")
 		}
 	}

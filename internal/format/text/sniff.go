@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/numeral"
@@ -63,7 +64,7 @@ func parseDelimiter(name string) (byte, error) {
 	case "semicolon":
 		return ';', nil
 	}
-	if len(name) != 1 || name[0] >= 0x80 || strings.ContainsAny(name, "\"\r\n.+-0123456789") {
+	if len(name) != 1 || name[0] >= utf8.RuneSelf || strings.ContainsAny(name, "\"\r\n.+-0123456789") {
 		return 0, decode.Invalid("--delimiter %q cannot separate fields: give one character such as a comma, or tab or space", name)
 	}
 	return name[0], nil
@@ -95,10 +96,13 @@ func (h *head) detectDelimiter() byte {
 			uneven = append(uneven, delimiter)
 		}
 	}
-	if h.decimal == ',' && !bytes.Contains(h.text, []byte(`"`)) {
-		return append(uneven, ';')[0]
+	switch {
+	case len(uneven) > 0:
+		return uneven[0]
+	case h.decimal == ',' && !bytes.Contains(h.text, []byte(`"`)):
+		return ';'
 	}
-	return append(uneven, ',')[0]
+	return ','
 }
 
 func joinsNumbers(cell string) bool {
@@ -111,27 +115,35 @@ func (h *head) describe(opts decode.Options) (s decode.Schema, start int, err er
 	if err != nil || len(rows) == 0 {
 		return s, 0, err
 	}
-	first, header := rows[0], opts.Header
-	if s.Named = header == "yes"; header == "" {
+	first := rows[0]
+	s.Named = opts.Header == "yes"
+	if opts.Header == "" {
 		if s.Named, err = h.isHeader(first, rows[1:]); err != nil {
 			return s, 0, err
 		}
 	}
+	// Where the first record holds no names, a comment above it may.
 	var names []string
-	if words, _ := first.countCells(); header == "" && !s.Named || header == "yes" && words == 0 {
+	words, _ := first.countCells()
+	if opts.Header == "" && !s.Named || opts.Header == "yes" && words == 0 {
 		names = h.commentedHeader(first, opts.Mentioned, s.Named)
 	}
-	if start = h.start; names != nil {
-		s.Named, start = true, first.start
-	} else if s.Named {
-		names, start, rows = h.fitHeader(first, rows[1:]), first.end, rows[1:]
+	width := len(first.fields)
+	switch {
+	case names != nil:
+		s.Named = true
+		start, width = first.start, len(names)
+	case s.Named:
+		rows = rows[1:]
+		names = h.fitHeader(first, rows)
+		start, width = first.end, len(names)
+	default:
+		start = h.start
 	}
 	if !h.decimalGiven {
 		h.decimal = h.detectDecimal(rows)
 	}
-	if s.Fields = make([]decode.Field, len(first.fields)); s.Named {
-		s.Fields = make([]decode.Field, len(names))
-	}
+	s.Fields = make([]decode.Field, width)
 	if h.delimiter != blanks && (len(rows) == 0 || !isNumeric(rows, 0)) {
 		h.labelledWidth = len(s.Fields)
 		body := head{text: h.text[start:], dialect: h.dialect}
@@ -149,7 +161,8 @@ func (h *head) describe(opts decode.Options) (s decode.Schema, start int, err er
 		s.Fields[last].Numeric = false
 	}
 	if h.extension == ".xyz" || h.extension == ".pts" {
-		if s.PositionWidth = 3; len(s.Fields) > 3 && !s.Fields[0].Numeric {
+		s.PositionWidth = 3 // x, y and z
+		if len(s.Fields) > s.PositionWidth && !s.Fields[0].Numeric {
 			s.PositionStart = 1 // An atom's element comes first.
 		}
 	}

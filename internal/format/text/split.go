@@ -113,7 +113,8 @@ func (s *splitter) splitPlain(line []byte) {
 		if n < 0 {
 			break
 		}
-		s.fields, line = append(s.fields, line[:n]), line[n+1:]
+		s.fields = append(s.fields, line[:n])
+		line = line[n+1:]
 	}
 	s.fields = append(s.fields, line)
 }
@@ -140,12 +141,14 @@ func (s *splitter) splitQuoted() error {
 	for ; len(s.fields) <= decode.MaxFields; i++ {
 		start, content := i, s.skipPadding(text, i)
 		if s.delimiter == blanks {
-			if start, i = content, content; endsLine(i) {
+			start, i = content, content
+			if endsLine(i) {
 				break
 			}
 		}
 		if content < len(text) && text[content] == '"' {
-			if i = s.addQuotedField(content + 1); i < 0 {
+			i = s.addQuotedField(content + 1)
+			if i < 0 {
 				return errOpenQuote
 			}
 			for !endsField(i) && (isBlank(text[i]) || text[i] == '\r') {
@@ -168,7 +171,8 @@ func (s *splitter) splitQuoted() error {
 			break
 		}
 	}
-	if s.end = min(i+1, len(text)); i-s.start > decode.MaxLine+len("\r") {
+	s.end = min(i+1, len(text))
+	if i-s.start > decode.MaxLine+len("\r") {
 		return decode.ErrLongLine
 	}
 	return nil
@@ -184,11 +188,13 @@ func (s *splitter) addQuotedField(i int) int {
 			return -1
 		}
 		s.unquoted = append(s.unquoted, s.text[i:i+n]...)
-		if i += n + 1; i == len(s.text) || s.text[i] != '"' {
+		i += n + 1
+		if i == len(s.text) || s.text[i] != '"' {
 			s.fields = append(s.fields, s.unquoted[start:])
 			return i
 		}
-		s.unquoted, i = append(s.unquoted, '"'), i+1
+		s.unquoted = append(s.unquoted, '"')
+		i++
 	}
 }
 

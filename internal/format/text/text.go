@@ -16,6 +16,12 @@ var Format = decode.Format{Extensions: []string{".csv", ".tsv", ".txt", ".xyz"},
 const (
 	// maxHead bounds the search for a header and a first row.
 	maxHead = 4 * decode.MaxLine
+	// binaryProbe is how many leading bytes are searched for a zero, which no text holds.
+	binaryProbe = 1024
+	// estimateMargin overstates the rows to come: a few percent to spare cost less than moving all the rows near the end.
+	estimateMargin = 1.03
+	// maxEstimate keeps that estimate within a 32-bit int.
+	maxEstimate = 1 << 30
 )
 
 // decoder reads delimited text. It cuts the stream into blocks at record
@@ -53,7 +59,8 @@ func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema,
 		h.decimal, h.decimalGiven = opts.Decimal[0], true
 	}
 	h.takeCountLine()
-	if h.delimiter = h.takeSeparatorLine(); opts.Delimiter != "" {
+	h.delimiter = h.takeSeparatorLine()
+	if opts.Delimiter != "" {
 		h.delimiter, err = parseDelimiter(opts.Delimiter)
 	} else if h.delimiter == 0 {
 		h.delimiter = h.detectDelimiter()
@@ -66,7 +73,8 @@ func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema,
 	}
 	s, start, err := h.describe(opts)
 	d.dialect, d.width = h.dialect, len(s.Fields)
-	d.unparsed, d.line = d.unparsed[start:], 1+h.countLines(h.text[:start])
+	d.unparsed = d.unparsed[start:]
+	d.line = 1 + h.countLines(h.text[:start])
 	rest := splitter{dialect: d.dialect, text: d.unparsed}
 	if hasRow, malformed := rest.next(); !hasRow && malformed == nil {
 		s.Empty = d.inputErr == io.EOF
@@ -86,7 +94,7 @@ func (d *decoder) readHead() (*head, error) {
 		switch {
 		case d.inputErr != nil && d.inputErr != io.EOF:
 			return nil, d.inputErr
-		case bytes.IndexByte(h.text[:min(len(h.text), 1024)], 0) >= 0:
+		case bytes.IndexByte(h.text[:min(len(h.text), binaryProbe)], 0) >= 0:
 			return nil, decode.Invalid("it is neither text nor of a format that geohost reads; save it as CSV, Parquet or .npy")
 		case d.inputErr == io.EOF:
 			return h, nil
@@ -122,7 +130,9 @@ func (d *decoder) cut(block *textBlock) bool {
 		}
 		switch {
 		case end > 0:
-			block.text, d.unparsed = d.unparsed[:end], append(block.text[:0], d.unparsed[end:]...)
+			// The block takes the full buffer, and its old one takes the text that is left over.
+			rest := append(block.text[:0], d.unparsed[end:]...)
+			block.text, d.unparsed = d.unparsed[:end], rest
 			block.firstLine = d.line
 			d.line += d.countLines(block.text)
 			return true
@@ -133,7 +143,8 @@ func (d *decoder) cut(block *textBlock) bool {
 			if d.countLines(d.unparsed) > 0 {
 				problem = errOpenQuote
 			}
-			d.unparsed, d.inputErr = nil, decode.FaultAt(decode.LinePlace(d.line), problem.Error())
+			d.unparsed = nil
+			d.inputErr = decode.FaultAt(decode.LinePlace(d.line), problem.Error())
 			return false
 		}
 	}
@@ -150,7 +161,8 @@ func (d *decoder) parseAhead(chosen *decode.Selection) {
 		if !d.cut(block) {
 			return
 		}
-		d.spare, d.queue = d.spare[:len(d.spare)-1], append(d.queue, block)
+		d.spare = d.spare[:len(d.spare)-1]
+		d.queue = append(d.queue, block)
 		block.parsed.Go(func() { block.fault = block.parse(d.dialect, d.width, chosen) })
 	}
 }
@@ -160,21 +172,22 @@ func (d *decoder) Advance(chosen *decode.Selection) (ready, expected int, err er
 		if d.current.fault != nil {
 			return 0, 0, d.current.fault
 		}
-		if d.parseAhead(chosen); len(d.queue) == 0 {
+		d.parseAhead(chosen)
+		if len(d.queue) == 0 {
 			return 0, 0, d.inputErr
 		}
 		if d.current.text != nil {
 			d.spare = append(d.spare, d.current)
 		}
-		d.current, d.queue, d.to = d.queue[0], d.queue[1:], 0
+		d.current, d.queue = d.queue[0], d.queue[1:]
+		d.to = 0
 		d.current.parsed.Wait()
 		d.seenBytes += int64(len(d.current.text))
 		d.seenRows += int64(len(d.current.offsets))
 	}
 	ready = len(d.current.offsets) - d.to
-	// A few percent to spare cost less than moving all the rows near the end.
-	unseen := 1.03 * float64(max(0, d.in.Size-d.seenBytes)) * float64(d.seenRows) / float64(d.seenBytes)
-	return ready, ready + int(min(unseen, 1<<30)), nil
+	unseen := estimateMargin * float64(max(0, d.in.Size-d.seenBytes)) * float64(d.seenRows) / float64(d.seenBytes)
+	return ready, ready + int(min(unseen, maxEstimate)), nil
 }
 
 func (d *decoder) Take(dst *decode.Batch, n int) error {

@@ -37,7 +37,8 @@ func (w *blockWriter) write(t sdk.Table, encode func(buf []byte, t sdk.Table, fr
 	for from := 0; from < t.Len() && err == nil; from += step {
 		buf, done := w.buffer(), make(chan []byte, 1)
 		go func() { done <- encode(buf, t, from, min(from+step, t.Len())) }()
-		if pending = append(pending, done); len(pending) == ahead {
+		pending = append(pending, done)
+		if len(pending) == ahead {
 			writeOldest()
 		}
 	}

@@ -20,7 +20,8 @@ func newJSONL(out sink) encoder { return &jsonLines{blocks: blockWriter{out: out
 func (j *jsonLines) begin(t sdk.Table) error {
 	before := "{"
 	for _, name := range distinctNames(t) {
-		j.keys, before = append(j.keys, before+string(appendJSONString(nil, name))+":"), ","
+		j.keys = append(j.keys, before+string(appendJSONString(nil, name))+":")
+		before = ","
 	}
 	return nil
 }
@@ -32,7 +33,8 @@ func (j *jsonLines) end() error { return nil }
 func (j *jsonLines) appendRows(buf []byte, t sdk.Table, from, to int) []byte {
 	for row := from; row < to; row++ {
 		for i, column := range t {
-			if buf = append(buf, j.keys[i]...); column.Absent != nil && column.Absent[row] {
+			buf = append(buf, j.keys[i]...)
+			if column.Absent != nil && column.Absent[row] {
 				buf = append(buf, "null"...)
 				continue
 			}

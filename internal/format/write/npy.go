@@ -66,7 +66,8 @@ func appendMatrix(buf []byte, t sdk.Table, from, to int) []byte {
 			}
 		case sdk.Bools:
 			for row, x := range cells[from:to] {
-				if put(row, 0); x {
+				put(row, 0)
+				if x {
 					put(row, 1)
 				}
 			}
