@@ -11,32 +11,37 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// group is how many queries descend side by side, so that their waits for memory overlap.
-const group = 8
+// lockstep is how many queries descend side by side, so that their waits for memory overlap.
+const lockstep = 8
 
-// locate finds the leaves of up to group queries, which lie in the metric's domain if it has one.
-func (s *Sketch) locate(queries sdk.Points, leaves *[group]node) {
-	var boxes [group][2 * maxDim]float64
+// locate finds the leaves of up to lockstep queries, which lie in the metric's domain if it has one.
+func (s *Sketch) locate(queries sdk.Points, leaves *[lockstep]node) {
+	// A box here holds each axis's lower and upper limits side by side.
+	var boxes [lockstep][2 * maxDim]float64
 	n, dim := queries.Len(), s.Dim
 	for i := range n {
 		for axis := range dim {
 			boxes[i][2*axis], boxes[i][2*axis+1] = s.Box[axis], s.Box[dim+axis]
 		}
-		leaves[i] = s.nodes[len(s.nodes)-1]
+		leaves[i] = s.root()
 	}
-	for done := node(0); done&leafBit == 0; {
-		done = leafBit
+	for descending := true; descending; {
+		descending = false
 		for i := range n {
 			here := leaves[i]
-			if here&leafBit != 0 {
+			if isLeaf(here) {
 				continue
 			}
-			axis, box := here%maxDim, &boxes[i]
-			middle, upper := (box[2*axis]+box[2*axis+1])*0.5, node(0)
-			if queries.Coords[i*dim+int(axis)] >= middle {
-				upper = 1
+			axis, box := axisOf(here), &boxes[i]
+			middle := (box[2*axis] + box[2*axis+1]) * 0.5
+			side := 0
+			if queries.Coords[i*dim+axis] >= middle {
+				side = 1
 			}
-			box[2*axis+1-upper], leaves[i], done = middle, s.nodes[here>>axisBits+upper], 0
+			// The middle replaces the upper limit for side 0 and the lower for side 1, without a branch.
+			box[2*axis+1-side] = middle
+			leaves[i] = s.nodes[halvesOf(here)+side]
+			descending = true
 		}
 	}
 }
@@ -59,8 +64,8 @@ type answer struct {
 	item                int32
 }
 
-// around answers from a ball that holds weight k, and nearer than which lies less.
-func (s *Sketch) around(distance, radius float64, item int32) answer {
+// fromSite answers from a site of some radius, whose centre is at a distance from the query.
+func (s *Sketch) fromSite(distance, radius float64, item int32) answer {
 	if p := s.Profile; p != nil {
 		return answer{p.Uniform(distance), p.Uniform(max(distance-radius, 0)), p.Uniform(distance + radius), item}
 	}
@@ -71,16 +76,18 @@ func (s *Sketch) toItem(query []float64, item int32) float64 {
 	return s.metric.ToBall(query, s.items.Points.At(int(item)), s.items.Radii[item])
 }
 
+// answer applies a leaf's rule, or that for far queries. scratch is space for a list, kept between calls.
 func (s *Sketch) answer(query []float64, leaf node, rank int, scratch *[]entry) (a answer) {
-	rule := s.rule(leaf, rank)
-	number, first, count := s.numbers[rule], s.references[2*rule], s.references[2*rule+1]
-	switch far := s.beyond(query); {
+	r := s.ruleAt(leaf, rank)
+	number, first, count := r.number, r.first, r.count
+	far := s.beyond(query)
+	switch {
 	case far >= 0:
-		a = s.around(far, s.Radius, 0)
+		a = s.fromSite(far, s.Radius, 0)
 	case count == byValue:
 		a = answer{number * (1 + float64(s.Eps/2)), number, number * (1 + s.Eps), first}
 	case count == bySite:
-		a = s.around(s.toItem(query, first), number, first)
+		a = s.fromSite(s.toItem(query, first), number, first)
 		if s.Profile != nil && number > 0 {
 			a.lower *= 1 - float64(strayShare*s.Eps)
 		}
@@ -122,7 +129,8 @@ func rankOf(entries []entry, need float64) entry {
 	slices.SortFunc(entries, func(a, b entry) int { return cmp.Or(cmp.Compare(a.distance, b.distance), cmp.Compare(a.item, b.item)) })
 	var weight kernel.Sum
 	for _, e := range entries {
-		if weight.Add(e.weight); weight.Value() >= need {
+		weight.Add(e.weight)
+		if weight.Value() >= need {
 			return e
 		}
 	}
@@ -140,39 +148,59 @@ func (s *Sketch) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, er
 	if s.Witness {
 		items = make([]int32, n)
 	}
-	err := parallel.Spans(ctx, req.Queries.Len(), 1<<12, func(from, to int) error {
-		var scratch []entry
-		var leaves [group]node
-		located := s.inDomain(req.Queries.Points.Slice(from, to))
-		for i := from; i < to; i++ {
-			if (i-from)%group == 0 {
-				s.locate(located.Slice(i-from, min(i+group, to)-from), &leaves)
-			}
-			for j, ranks := range req.K {
-				a, at := s.answer(req.Queries.Points.At(i), leaves[(i-from)%group], slices.Index(s.Ranks, ranks.At(i)), &scratch), i*len(req.K)+j
-				if res.Value[at], res.Lower[at], res.Upper[at] = a.value, a.lower, a.upper; s.Witness {
-					items[at] = a.item
-				}
-			}
-		}
+	err := parallel.Spans(ctx, req.Queries.Len(), queriesPerTask, func(from, to int) error {
+		s.answerSpan(req, from, to, res.Bounds, items)
 		return nil
 	})
 	if err != nil {
 		return sdk.KthResult{}, err
 	}
-	for w := &res.Witnesses; len(w.Rows) < len(items); {
-		item := items[len(w.Rows)]
-		if w.Rows = append(w.Rows, s.items.Rows[item]); req.Geometry {
-			w.Points = sdk.Points{Dim: s.Dim, Coords: append(w.Points.Coords, s.items.Points.At(int(item))...)}
+	res.Witnesses = s.witnesses(items, req.Geometry)
+	return res, nil
+}
+
+// queriesPerTask is how many queries a goroutine takes at a time.
+const queriesPerTask = 1 << 12
+
+// answerSpan answers the queries in [from, to). It writes their places in bounds and, if witnesses are kept, in items.
+func (s *Sketch) answerSpan(req sdk.KthRequest, from, to int, bounds sdk.Bounds, items []int32) {
+	var scratch []entry
+	var leaves [lockstep]node
+	normalized := s.inDomain(req.Queries.Points.Slice(from, to))
+	for start := from; start < to; start += lockstep {
+		end := min(start+lockstep, to)
+		s.locate(normalized.Slice(start-from, end-from), &leaves)
+		for i := start; i < end; i++ {
+			for j, ranks := range req.K {
+				rank := slices.Index(s.Ranks, ranks.At(i))
+				a := s.answer(req.Queries.Points.At(i), leaves[i-start], rank, &scratch)
+				at := i*len(req.K) + j
+				bounds.Value[at], bounds.Lower[at], bounds.Upper[at] = a.value, a.lower, a.upper
+				if s.Witness {
+					items[at] = a.item
+				}
+			}
 		}
-		if req.Geometry && s.Balls {
+	}
+}
+
+// witnesses returns the rows of some of the sketch's items, with their geometry if that is asked for.
+func (s *Sketch) witnesses(items []int32, geometry bool) (w sdk.Items) {
+	for _, item := range items {
+		w.Rows = append(w.Rows, s.items.Rows[item])
+		if !geometry {
+			continue
+		}
+		w.Points.Dim = s.Dim
+		w.Points.Coords = append(w.Points.Coords, s.items.Points.At(int(item))...)
+		if s.Balls {
 			w.Radii = append(w.Radii, s.items.Radii[item])
 		}
-		if req.Geometry && s.Weighted {
+		if s.Weighted {
 			w.Weights = append(w.Weights, s.items.Weights[item])
 		}
 	}
-	return res, nil
+	return w
 }
 
 // RefuseExclusion is the check of an oracle that has thrown its rows away.

@@ -31,6 +31,10 @@ const (
 	ballRounding = 0x1p-46
 	// underflow is the distance under which squares lose digits.
 	underflow = 1e-150
+	// ratioMargin is the share by which the distance to far queries is raised, and the eps of
+	// cells with witnesses lowered, so that rounding cannot take a ratio past 1+eps. At minEps
+	// it leaves 1e-10, which is 25 times the rounding.
+	ratioMargin = 1e-4
 	// batchCells is how many cells are put to the oracle at once.
 	batchCells = 1 << 14
 )
@@ -38,7 +42,8 @@ const (
 // Build sketches the k-th distances of an oracle, or a profile of them unless that is nil. It does not keep the oracle.
 func Build(ctx context.Context, kind string, oracle sdk.Oracle, options Options, profile Profile) (*Sketch, error) {
 	opts := plan{options, profile}
-	opts.Eps, opts.MaxCells = cmp.Or(opts.Eps, defaultEps), cmp.Or(opts.MaxCells, defaultMaxCells)
+	opts.Eps = cmp.Or(opts.Eps, defaultEps)
+	opts.MaxCells = cmp.Or(opts.MaxCells, defaultMaxCells)
 	opts.K = slices.Compact(slices.Sorted(slices.Values(opts.K)))
 	if err := checkOptions(kind, oracle, opts); err != nil {
 		return nil, err
@@ -51,7 +56,7 @@ func Build(ctx context.Context, kind string, oracle sdk.Oracle, options Options,
 	switch {
 	case err == nil:
 		return built, nil
-	case errors.Is(err, errBudget) && source.flaw != nil:
+	case errors.Is(err, errBudget) && source.geometryErr != nil:
 		return nil, source.notPointsOrBalls(kind, "to stay within its budget")
 	case errors.Is(err, errBudget) && source.reachesZero:
 		return nil, sdk.Errorf(sdk.ErrUnsupported, "%s offers %v, and where the k-th distance falls to 0 a sketch needs count and within, over points or balls: %w",
@@ -70,27 +75,17 @@ func build(ctx context.Context, kind string, source *source, opts plan) (*Sketch
 		return nil, err
 	}
 	b.expected = expected
-	var roots []node
-	for _, b.k = range opts.K {
-		parts, err := b.prove(ctx, b.Box)
-		if err != nil {
-			return nil, err
-		}
-		roots = append(roots, b.settle(parts[0]))
+	root, err := b.proveRanks(ctx)
+	if err != nil {
+		return nil, err
 	}
-	if b.usedGeometry && source.flaw != nil {
-		return nil, source.notPointsOrBalls(kind, "to prove its cells")
-	}
-	if len(roots) > 1 {
-		separate := b.nodes
-		b.nodes = nil
-		roots[0] = b.overlay(separate, roots, map[string]node{})
-	}
-	if b.nodes = append(b.nodes, roots[0]); len(b.nodes) > maxNodes {
+	b.nodes = append(b.nodes, root)
+	if len(b.nodes) > maxNodes {
 		return nil, b.overBudget()
 	}
-	if data := 8 * int(b.Size) * b.Dim; b.Size > 0 && b.bytes() > data {
-		sdk.Notef(ctx, "the sketch, at %d bytes, is larger than the data's %d: an index is the better choice at this k and eps", b.bytes(), data)
+	dataBytes := 8 * int(b.Size) * b.Dim
+	if b.Size > 0 && b.bytes() > dataBytes {
+		sdk.Notef(ctx, "the sketch, at %d bytes, is larger than the data's %d: an index is the better choice at this k and eps", b.bytes(), dataBytes)
 	}
 	if err := b.describe(kind); err != nil {
 		return nil, err
@@ -98,6 +93,29 @@ func build(ctx context.Context, kind string, source *source, opts plan) (*Sketch
 	return b.Sketch, b.crossCheck(sdk.WithReporter(ctx, nil))
 }
 
+// proveRanks builds a tree for each rank, and returns the root of their overlay.
+func (b *builder) proveRanks(ctx context.Context) (node, error) {
+	var roots []node
+	for _, k := range b.Ranks {
+		b.k = k
+		proofs, err := b.prove(ctx, b.Box)
+		if err != nil {
+			return 0, err
+		}
+		roots = append(roots, b.store(proofs[0]))
+	}
+	if b.usedGeometry && b.source.geometryErr != nil {
+		return 0, b.source.notPointsOrBalls(b.kind, "to prove its cells")
+	}
+	if len(roots) == 1 {
+		return roots[0], nil
+	}
+	separate := b.nodes
+	b.nodes = nil
+	return b.overlay(separate, roots, map[string]node{}), nil
+}
+
+// builder fills in a sketch. It only appends to the arrays, so an index that it has handed out stays valid until the overlay.
 type builder struct {
 	*Sketch
 	kind   string
@@ -106,45 +124,45 @@ type builder struct {
 	opts   plan
 	// k is the rank being built.
 	k float64
-	// ratio is what a cell is proved to. It is under 1+eps, so that neighbours can merge.
+	// ratio is the most that a proved cell's upper bound may be over its lower. It is under 1+eps, so that neighbours can merge.
 	ratio float64
-	// blur bounds the error of a distance that is not a share of it.
-	blur float64
+	// absoluteError bounds the error of a distance that is not a share of it.
+	absoluteError float64
 
 	// usedGeometry tells that some cell has been proved by a site or a list.
 	usedGeometry bool
 
-	// sampler is set for an estimate.
+	// sampler is nil in a real build. An estimate uses it to choose which half of a cell to follow.
 	sampler *rand.Rand
 
+	// proved counts the cells proved so far, before any merging, and expected is the estimate of their total.
 	proved, expected int64
-	ruleOf           map[rule]int32
-	itemOf           map[int64]int32
+	// ruleOf and itemOf find a rule, or the item of a row, that the sketch already holds.
+	ruleOf map[rule]int32
+	itemOf map[int64]int32
 }
 
-type rule struct {
-	number       float64
-	first, count int32
-}
-
+// newBuilder returns a builder with no cells yet, and with the root box and the rule for far queries set.
 func newBuilder(ctx context.Context, kind string, source *source, opts plan) (*builder, error) {
 	in, m := source.in, source.metric
 	s := &Sketch{Profile: opts.profile, metric: m, description: description{Set: saved.SetOf(in), Ranks: opts.K, Eps: opts.Eps, Witness: opts.Witness, Box: m.Domain()}}
 	s.items.Points.Dim = in.Dim
 	b := &builder{Sketch: s, kind: kind, source: source, in: in, opts: opts, ruleOf: map[rule]int32{}, itemOf: map[int64]int32{}}
-	b.ratio, b.blur = 1+float64(opts.Eps*proofShare(in.Dim)), m.AbsoluteError()
+	b.absoluteError = m.AbsoluteError()
+	b.ratio = 1 + float64(opts.Eps*proofShare(in.Dim))
 	if opts.Witness {
-		b.ratio = 1 + float64(opts.Eps*(1-1e-4))
+		// Cells with different witnesses cannot merge, so no share of eps is held back for merging.
+		b.ratio = 1 + float64(opts.Eps*(1-ratioMargin))
 	}
 	if s.Box == nil {
 		s.Centre, s.Radius = source.centre, source.radius
-		s.Far = farFor(opts.profile, s.Radius, opts.Eps)
+		s.Far = farDistance(opts.profile, s.Radius, opts.Eps)
 		s.Box = make(metric.Box, 2*in.Dim)
 		for axis, x := range s.Centre {
 			s.Box[axis] = max(math.Nextafter(x-s.Far, math.Inf(-1)), -sdk.MaxCoordinate)
 			s.Box[in.Dim+axis] = min(math.Nextafter(x+s.Far, math.Inf(1)), sdk.MaxCoordinate)
 		}
-		b.blur = underflow + float64(source.largest*ballRounding)
+		b.absoluteError = underflow + float64(source.largest*ballRounding)
 	}
 	if opts.Witness {
 		// Item 0 is the witness of far queries.
@@ -161,7 +179,8 @@ func newBuilder(ctx context.Context, kind string, source *source, opts plan) (*b
 	return b, nil
 }
 
-// proofShare is the share of eps that cells are proved to. A smaller one merges more, and costs 1/share^dim.
+// proofShare is the share of eps that cells are proved to; the rest is left for merging. A smaller
+// share gives a smaller sketch, but 1/share^dim times the work, which only low dimensions can afford.
 func proofShare(dim int) float64 {
 	if dim <= 2 {
 		return 0.55
@@ -169,6 +188,7 @@ func proofShare(dim int) float64 {
 	return 0.9
 }
 
+// kth asks the oracle for the rank being built. With geometry it also returns witnesses, and checks their positions.
 func (b *builder) kth(ctx context.Context, points sdk.Points, geometry bool) (sdk.KthResult, error) {
 	req := sdk.KthRequest{Queries: sdk.Queries{Points: points}, K: sdk.Ranks(b.k), Eps: b.in.MinEps, Geometry: geometry}
 	res, err := sdk.Kth(sdk.WithReporter(ctx, nil), b.source.oracle, req)
@@ -184,19 +204,23 @@ func (b *builder) kth(ctx context.Context, points sdk.Points, geometry bool) (sd
 	return res, nil
 }
 
-// keep adds an item to the sketch, once for each position that is reported for it.
+// keep returns the index in the sketch of item i. It adds the item unless its row is already there at the same position.
 func (b *builder) keep(items sdk.Items, i int) int32 {
-	item, known := b.itemOf[items.Rows[i]]
-	if !known || items.Rows[i] == sdk.NoRow || !slices.Equal(b.items.Points.At(int(item)), items.Points.At(i)) {
+	item, kept := b.itemOf[items.Rows[i]]
+	if !kept || items.Rows[i] == sdk.NoRow || !slices.Equal(b.items.Points.At(int(item)), items.Points.At(i)) {
 		item = int32(len(b.pooled))
 		radius, weight := valueOr(items.Radii, i, 0), valueOr(items.Weights, i, 1)
-		b.itemOf[items.Rows[i]], b.pooled = item, append(b.pooled, weight)
-		b.items.Rows, b.items.Points.Coords = append(b.items.Rows, items.Rows[i]), append(b.items.Points.Coords, items.Points.At(i)...)
-		b.items.Radii, b.items.Weights = append(b.items.Radii, radius), append(b.items.Weights, weight)
+		b.itemOf[items.Rows[i]] = item
+		b.pooled = append(b.pooled, weight)
+		b.items.Rows = append(b.items.Rows, items.Rows[i])
+		b.items.Points.Coords = append(b.items.Points.Coords, items.Points.At(i)...)
+		b.items.Radii = append(b.items.Radii, radius)
+		b.items.Weights = append(b.items.Weights, weight)
 	}
 	return item
 }
 
+// valueOr returns element i of an optional column, or the usual value if the column is absent.
 func valueOr(values []float64, i int, usual float64) float64 {
 	if len(values) == 0 {
 		return usual
@@ -204,18 +228,19 @@ func valueOr(values []float64, i int, usual float64) float64 {
 	return values[i]
 }
 
-// prove returns a part for each of some cells, halving those that need it. It
+// prove returns a proof for each of some cells, whose boxes lie end to end, halving those that need it. It
 // goes depth first by batches, so only merged cells stay in memory.
-func (b *builder) prove(ctx context.Context, boxes []float64) ([]part, error) {
-	parts, _, err := b.examine(ctx, boxes)
+func (b *builder) prove(ctx context.Context, boxes []float64) ([]proof, error) {
+	proofs, _, err := b.tryCells(ctx, boxes)
 	if err != nil {
 		return nil, err
 	}
 	sdk.Progress(ctx, "sketch", b.proved, max(b.expected, b.proved))
 	var open, axes []int
-	for i, p := range parts {
+	for i, p := range proofs {
 		if p.state == unproved {
-			open, axes = append(open, i), append(axes, b.metric.Widest(b.box(boxes, i)))
+			open = append(open, i)
+			axes = append(axes, b.metric.Widest(b.box(boxes, i)))
 		}
 	}
 	for from := 0; from < len(open); from += batchCells / 2 {
@@ -229,10 +254,11 @@ func (b *builder) prove(ctx context.Context, boxes []float64) ([]part, error) {
 			return nil, err
 		}
 		for i := from; i < to; i++ {
-			parts[open[i]] = b.join(proved[2*(i-from)], proved[2*(i-from)+1], axes[i])
+			proofs[open[i]] = b.join(proved[2*(i-from)], proved[2*(i-from)+1], axes[i])
 		}
 	}
-	return parts, nil
+	return proofs, nil
 }
 
+// box returns box i of some that lie end to end.
 func (b *builder) box(boxes []float64, i int) metric.Box { return boxes[2*b.Dim*i:][:2*b.Dim] }

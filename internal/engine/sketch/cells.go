@@ -9,42 +9,57 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
+// cellsPerBatch is how many cells are emitted at once.
+const cellsPerBatch = 4096
+
 // Cells streams the leaves' boxes, with bounds that hold throughout each.
 func (s *Sketch) Cells(ctx context.Context, emit func(sdk.CellBatch) error) error {
 	batch := sdk.CellBatch{Min: sdk.Points{Dim: s.Dim}, Max: sdk.Points{Dim: s.Dim}}
-	nodes, boxes := []node{s.nodes[len(s.nodes)-1]}, slices.Clone([]float64(s.Box))
+	// The nodes still to visit, and their boxes, form a stack.
+	nodes := []node{s.root()}
+	boxes := slices.Clone([]float64(s.Box))
 	var box metric.Box
 	var scratch []entry
 	for len(nodes) > 0 {
-		here, last := nodes[len(nodes)-1], len(boxes)-2*s.Dim
-		nodes, box, boxes = nodes[:len(nodes)-1], append(box[:0], boxes[last:]...), boxes[:last]
-		if here&leafBit == 0 {
-			nodes, boxes = append(nodes, s.nodes[here>>axisBits:][:2]...), box.AppendHalves(boxes, int(here%maxDim))
+		here := nodes[len(nodes)-1]
+		nodes = nodes[:len(nodes)-1]
+		last := len(boxes) - 2*s.Dim
+		box = append(box[:0], boxes[last:]...)
+		boxes = boxes[:last]
+		if !isLeaf(here) {
+			nodes = append(nodes, s.nodes[halvesOf(here):][:2]...)
+			boxes = box.AppendHalves(boxes, axisOf(here))
 			continue
 		}
-		batch.Min.Coords, batch.Max.Coords = append(batch.Min.Coords, box[:s.Dim]...), append(batch.Max.Coords, box[s.Dim:]...)
+		batch.Min.Coords = append(batch.Min.Coords, box[:s.Dim]...)
+		batch.Max.Coords = append(batch.Max.Coords, box[s.Dim:]...)
 		for rank := range s.Ranks {
-			lower, upper := s.throughout(box, here, rank, &scratch)
+			lower, upper := s.boundsIn(box, here, rank, &scratch)
 			batch.Lower, batch.Upper = append(batch.Lower, lower), append(batch.Upper, upper)
 		}
-		if batch.Min.Len() == 4096 || len(nodes) == 0 {
+		if batch.Min.Len() == cellsPerBatch || len(nodes) == 0 {
 			if err := cmp.Or(ctx.Err(), emit(batch)); err != nil {
 				return err
 			}
-			batch.Min.Coords, batch.Max.Coords, batch.Lower, batch.Upper = batch.Min.Coords[:0], batch.Max.Coords[:0], batch.Lower[:0], batch.Upper[:0]
+			batch.Min.Coords = batch.Min.Coords[:0]
+			batch.Max.Coords = batch.Max.Coords[:0]
+			batch.Lower = batch.Lower[:0]
+			batch.Upper = batch.Upper[:0]
 		}
 	}
 	return nil
 }
 
-// throughout bounds the answer in a leaf's box.
-func (s *Sketch) throughout(box metric.Box, leaf node, rank int, scratch *[]entry) (lower, upper float64) {
-	a, inside := s.answer(box.AppendCentre(nil), leaf, rank, scratch), true
+// boundsIn bounds the answer in a leaf's box.
+func (s *Sketch) boundsIn(box metric.Box, leaf node, rank int, scratch *[]entry) (lower, upper float64) {
+	a := s.answer(box.AppendCentre(nil), leaf, rank, scratch)
+	// inside tells that no query in the box is far, so that the leaf's own rule answers them all.
+	inside := true
 	if s.Centre != nil {
 		_, far := s.metric.Range(box, s.Centre, 0)
 		inside = far < s.Far
 	}
-	if inside && s.references[2*s.rule(leaf, rank)+1] == byValue {
+	if inside && s.ruleAt(leaf, rank).count == byValue {
 		return a.lower, a.upper
 	}
 	if s.Profile != nil {

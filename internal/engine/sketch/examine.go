@@ -8,22 +8,29 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// nearZero is the answer, in radii of its cell, under which the cell may hold a
-// place where the answer is 0, and so may never be proved by value.
+// nearZero is the answer, in radii of its cell, under which sites and lists are tried. Above 1 the
+// answer is not 0 in the cell, and halving alone would end; the margin saves cells beside such places.
 const nearZero = 4
 
-// suspect is a cell whose answer is small beside its size.
-type suspect struct {
-	part *part
-	box  metric.Box
-	// radius is the cell's, and upper bounds the answer at its centre.
+// Without lists, halving stops at a cell whose radius is under minCellShare of the set's,
+// or under minCellErrors times the metric's absolute error. The answer there is taken to fall to 0.
+const minCellShare, minCellErrors = 0x1p-40, 0x1p8
+
+// nearCell is a cell that the rule by value did not prove, and that is near the items for its size or too small to halve.
+type nearCell struct {
+	// proof points into the batch's results, where a rule that succeeds writes.
+	proof *proof
+	box   metric.Box
+	// radius is the cell's, widened for rounding, and upper bounds the k-th distance at its centre.
 	radius, upper float64
 }
 
-// examine tries to prove each cell as it is. For those that fail, coarseness is the cell's radius over its answer.
-func (b *builder) examine(ctx context.Context, boxes []float64) (parts []part, coarseness []float64, err error) {
+// tryCells tries to prove each cell without asking the oracle about its halves. coarseness is each cell's radius
+// over the greatest k-th distance in it, from which an estimate judges how much halving is left.
+func (b *builder) tryCells(ctx context.Context, boxes []float64) (proofs []proof, coarseness []float64, err error) {
 	n := len(boxes) / (2 * b.Dim)
-	parts, coarseness = make([]part, n), make([]float64, n)
+	proofs = make([]proof, n)
+	coarseness = make([]float64, n)
 	var asked []int
 	var radii []float64
 	centres := sdk.Points{Dim: b.Dim}
@@ -31,58 +38,65 @@ func (b *builder) examine(ctx context.Context, boxes []float64) (parts []part, c
 		box := b.box(boxes, i)
 		if b.Centre != nil {
 			if near, _ := b.metric.Range(box, b.Centre, 0); near >= b.Far {
-				parts[i].state = unreached
+				proofs[i].state = allFar
 				continue
 			}
 		}
-		asked, radii, centres.Coords = append(asked, i), append(radii, b.metric.Radius(box)), box.AppendCentre(centres.Coords)
+		asked = append(asked, i)
+		radii = append(radii, b.metric.Radius(box))
+		centres.Coords = box.AppendCentre(centres.Coords)
 	}
 	res, err := b.kth(ctx, centres, b.Witness)
 	if err != nil {
 		return nil, nil, err
 	}
+	// A slack is the most that the k-th distance in a cell can differ from that reported at its centre.
 	slacks := make([]float64, len(asked))
 	for j := range asked {
-		slacks[j] = float64(radii[j]*(1+rounding)) + float64(res.Upper[j]*rounding) + b.blur
+		slacks[j] = float64(radii[j]*(1+rounding)) + float64(res.Upper[j]*rounding) + b.absoluteError
 	}
 	lowers, uppers, err := b.around(sdk.WithReporter(ctx, nil), centres, res.Bounds, slacks)
 	if err != nil {
 		return nil, nil, err
 	}
-	var suspects []suspect
+	var cells []nearCell
 	for j, i := range asked {
-		if lower, upper, slack := lowers[j], uppers[j], slacks[j]; upper <= b.ratio*lower {
-			parts[i] = b.byRange(lower, upper, func() int32 { return b.keep(res.Witnesses, j) })
+		box := b.box(boxes, i)
+		switch {
+		case uppers[j] <= b.ratio*lowers[j]:
+			proofs[i] = b.proveByValue(lowers[j], uppers[j], func() int32 { return b.keep(res.Witnesses, j) })
 			b.proved++
-		} else if box := b.box(boxes, i); res.Lower[j] <= nearZero*slack || b.metric.Widest(box) < 0 {
-			suspects = append(suspects, suspect{&parts[i], box, slack, res.Upper[j]})
+		case res.Lower[j] <= nearZero*slacks[j] || b.metric.Widest(box) < 0:
+			cells = append(cells, nearCell{&proofs[i], box, slacks[j], res.Upper[j]})
 		}
-		coarseness[i] = radii[j] / (res.Upper[j] + radii[j] + b.blur)
+		coarseness[i] = radii[j] / (res.Upper[j] + radii[j] + b.absoluteError)
 	}
-	if len(suspects) > 0 {
-		err = b.investigate(sdk.WithReporter(ctx, nil), suspects)
+	if len(cells) > 0 {
+		err = b.proveByGeometry(sdk.WithReporter(ctx, nil), cells)
 	}
-	if err == nil && b.exhausted() {
+	if err == nil && b.pastBudget() {
 		err = b.overBudget()
 	}
-	return parts, coarseness, err
+	return proofs, coarseness, err
 }
 
 // around bounds the answer within a radius of each centre, given the k-th distances there.
 func (b *builder) around(ctx context.Context, centres sdk.Points, kth sdk.Bounds, radii []float64) (lowers, uppers []float64, err error) {
 	if b.Profile != nil {
+		// A third of the allowed error goes to the measurement at the centre, and the rest to the cell's size.
 		return b.Profile.Around(ctx, centres, radii, (b.ratio-1)/3)
 	}
-	lowers, uppers = make([]float64, len(radii)), make([]float64, len(radii))
+	lowers = make([]float64, len(radii))
+	uppers = make([]float64, len(radii))
 	for i, radius := range radii {
 		lowers[i], uppers[i] = kth.Lower[i]-radius, kth.Upper[i]+radius
 	}
 	return lowers, uppers, nil
 }
 
-func (b *builder) centresOf(suspects []suspect) sdk.Points {
+func (b *builder) centresOf(cells []nearCell) sdk.Points {
 	centres := sdk.Points{Dim: b.Dim}
-	for _, s := range suspects {
+	for _, s := range cells {
 		centres.Coords = s.box.AppendCentre(centres.Coords)
 	}
 	return centres
@@ -92,51 +106,64 @@ func (b *builder) count(ctx context.Context, points sdk.Points, radii sdk.Values
 	return sdk.Count(ctx, b.source.oracle, sdk.CountRequest{Queries: sdk.Queries{Points: points}, Radius: radii, Eps: b.in.MinEps})
 }
 
-// investigate tries sites and lists, as far as the oracle allows.
-func (b *builder) investigate(ctx context.Context, suspects []suspect) error {
-	res, err := b.kth(ctx, b.centresOf(suspects), true)
+// proveByGeometry tries the rules that the oracle's capabilities allow, from the cheapest:
+// tight sites, lists, then wide sites. Any step may find that the items are not
+// points or balls, so each one looks at geometryErr afresh.
+func (b *builder) proveByGeometry(ctx context.Context, cells []nearCell) error {
+	res, err := b.kth(ctx, b.centresOf(cells), true)
 	if err != nil {
 		return err
 	}
-	witnesses, offered := res.Witnesses, sdk.CapabilitiesOf(b.source.oracle)
-	// own holds the k-th distance at each witness, if sites can be tried.
-	var own []float64
-	if witnesses.Points.Len() > 0 && offered.Has(sdk.CanCount) {
-		if res, err = b.kth(ctx, witnesses.Points, false); err != nil {
+	witnesses := res.Witnesses
+	offered := sdk.CapabilitiesOf(b.source.oracle)
+	canSite := witnesses.Points.Len() > 0 && offered.Has(sdk.CanCount)
+	canList := func() bool { return offered.Has(sdk.CanCount|sdk.CanWithin) && b.source.geometryErr == nil }
+
+	var kthAtWitness []float64
+	if canSite {
+		res, err := b.kth(ctx, witnesses.Points, false)
+		if err != nil {
 			return err
 		}
-		own = res.Upper
+		kthAtWitness = res.Upper
 	}
-	if own != nil && !b.Balls && b.source.flaw == nil {
-		err = b.trySites(ctx, b.tightSites(suspects, witnesses, own), witnesses)
+	if canSite && !b.Balls && b.source.geometryErr == nil {
+		if err := b.trySites(ctx, b.tightSites(cells, witnesses, kthAtWitness), witnesses); err != nil {
+			return err
+		}
 	}
-	listable := offered.Has(sdk.CanCount | sdk.CanWithin)
-	if err == nil && listable && b.source.flaw == nil {
-		err = b.tryLists(ctx, suspects, witnesses)
+	if canList() {
+		if err := b.tryLists(ctx, cells, witnesses); err != nil {
+			return err
+		}
 	}
-	if err == nil && listable && own != nil && b.source.flaw == nil {
-		err = b.trySites(ctx, b.wideSites(suspects, witnesses, own), witnesses)
+	if canSite && canList() {
+		if err := b.trySites(ctx, b.wideSites(cells, witnesses, kthAtWitness), witnesses); err != nil {
+			return err
+		}
 	}
-	if err != nil || listable && b.source.flaw == nil {
-		return err
+	if canList() {
+		return nil // A list will prove what is left, once the cells are small enough.
 	}
-	return b.refuseZeros(suspects, witnesses, own)
+	return b.refuseZeros(cells, witnesses, kthAtWitness)
 }
 
 // refuseZeros fails where the k-th distance falls to 0 and there are no lists, as halving would never end.
-func (b *builder) refuseZeros(suspects []suspect, witnesses sdk.Items, own []float64) error {
-	for i, s := range suspects {
-		place, atZero := s.box.AppendCentre(nil), own != nil && own[i] == 0
+func (b *builder) refuseZeros(cells []nearCell, witnesses sdk.Items, kthAtWitness []float64) error {
+	minRadius := max(b.Radius*minCellShare, b.metric.AbsoluteError()*minCellErrors)
+	for i, s := range cells {
+		place := s.box.AppendCentre(nil)
+		atZero := kthAtWitness != nil && kthAtWitness[i] == 0
 		b.source.reachesZero = b.source.reachesZero || atZero
 		switch {
-		case b.source.flaw != nil && atZero:
+		case b.source.geometryErr != nil && atZero:
 			place = witnesses.Points.At(i)
-		case s.part.state != unproved:
+		case s.proof.state != unproved:
 			continue
-		case s.upper > 0 && s.radius >= max(b.Radius*0x1p-40, b.metric.AbsoluteError()*0x1p8) && b.metric.Widest(s.box) >= 0:
+		case s.upper > 0 && s.radius >= minRadius && b.metric.Widest(s.box) >= 0:
 			continue
 		}
-		if b.source.flaw != nil {
+		if b.source.geometryErr != nil {
 			return b.source.notPointsOrBalls(b.kind, fmt.Sprintf("near %v, where the k-th distance falls to 0", place))
 		}
 		return sdk.Errorf(sdk.ErrUnsupported, "%s cannot prove its cells near %v, where the k-th distance falls to 0: that needs count and within, but %s offers %v",

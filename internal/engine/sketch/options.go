@@ -59,14 +59,16 @@ func (o Options) check() error {
 
 func checkOptions(kind string, source sdk.Oracle, opts plan) error {
 	in := source.Info()
-	switch err := opts.check(); {
-	case err != nil:
+	if err := opts.check(); err != nil {
 		return err
+	}
+	switch {
 	case in.Dim > maxDim:
 		return sdk.Errorf(sdk.ErrUnsupported, "%s grows as 1/eps^dim, and %d dimensions are too many: use points.coarse or points.sample", kind, in.Dim)
 	case in.Factor != 0 || in.Confidence != 0 || in.MinEps > opts.Eps/2:
 		return sdk.Errorf(sdk.ErrUnsupported, "%s needs certain answers within half its eps, which %s does not give", kind, in.Kind)
 	}
+	// A request without queries has the ranks checked against the oracle.
 	none := sdk.KthRequest{Queries: sdk.Queries{Points: sdk.Points{Dim: in.Dim}}, K: sdk.Ranks(opts.K...), Eps: in.MinEps}
 	return cmp.Or(sdk.Require(source, sdk.CanKth), none.Check(in))
 }

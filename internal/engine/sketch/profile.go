@@ -24,7 +24,7 @@ func (s *Sketch) measure(entries []entry, need float64) (float64, entry) {
 	if s.Profile == nil {
 		return kth.distance, kth
 	}
-	// need is short of the weight to sum by what a rank forgives.
+	// need comes from sdk.Threshold(k), which is a little under k, but a profile sums the whole of k.
 	var left kernel.Sum
 	left.Add(need)
 	left.Add(s.Ranks[0] - sdk.Threshold(s.Ranks[0]))
@@ -34,40 +34,45 @@ func (s *Sketch) measure(entries []entry, need float64) (float64, entry) {
 			return s.Profile.Of(append(distances, e.distance), append(weights, left.Value())), kth
 		}
 		weight := min(e.weight, left.Value())
-		distances, weights = append(distances, e.distance), append(weights, weight)
+		distances = append(distances, e.distance)
+		weights = append(weights, weight)
 		left.Add(-weight)
 	}
 	return 0, kth
 }
 
-// farFor returns the distance from which a set of some radius counts as one site.
-func farFor(profile Profile, radius, eps float64) float64 {
-	far := radius * (2 + eps) / eps * (1 + 1e-4)
+// farDistance returns the distance from which a set of some radius counts as one site.
+func farDistance(profile Profile, radius, eps float64) float64 {
+	// (far+radius) / (far-radius) is 1+eps at far = radius * (2+eps) / eps.
+	far := radius * (2 + eps) / eps * (1 + ratioMargin)
 	if profile == nil || radius == 0 {
 		return far
 	}
-	for distance := far; distance < 200*sdk.MaxCoordinate; distance = float64(distance * step) {
+	for distance := far; distance < maxDistance; distance = float64(distance * profileStep) {
 		if !fitsAt(profile, distance, radius, 1+eps) {
-			far = distance * step
+			far = distance * profileStep
 		}
 	}
 	return far
 }
 
-// step is the ratio between the distances at which a profile is tried.
-const step = 1.05
+// maxDistance exceeds any distance: two points with 4,096 axes are at most 128 times MaxCoordinate apart.
+const maxDistance = 200 * sdk.MaxCoordinate
+
+// profileStep is the ratio between the distances at which a profile is tried.
+const profileStep = 1.05
 
 // fitsAt reports whether a ball at a distance bounds a profile within a ratio. It tries
 // a ball that is a step larger, which leaves a margin between the steps.
 func fitsAt(profile Profile, distance, radius, ratio float64) bool {
-	radius = float64(radius * step)
+	radius = float64(radius * profileStep)
 	upper := profile.Uniform(distance + radius)
 	return math.IsInf(upper, 1) || !(upper > ratio*profile.Uniform(max(distance-radius, 0)))
 }
 
 // profileFits reports whether a ball bounds a profile within a ratio at all distances from near, which is positive, to far.
 func profileFits(profile Profile, near, far, radius, ratio float64) bool {
-	for distance := near; distance < far*step; distance = float64(distance * step) {
+	for distance := near; distance < far*profileStep; distance = float64(distance * profileStep) {
 		if !fitsAt(profile, distance, radius, ratio) {
 			return false
 		}

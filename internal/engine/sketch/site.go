@@ -7,37 +7,40 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// A site is an item with a radius about it that holds weight k, which bounds the
-// k-th distance from above. Any item nearer to a query than that ball lies within
-// the site's reach, twice the distance to the far side of the cell. So the ball
-// bounds it from below too, if the items in reach but outside it weigh less than k.
-// A profile sees every nearer item, so for a profile they must weigh next to nothing.
+// A site is a ball about an item that holds weight k. For any query, the distance to the far
+// side of the ball bounds the k-th distance from above.
+//
+// An item that is nearer to a query than the ball is lies within outerRadius of the site's
+// centre, which is twice the distance from there to the far side of the cell. The site is
+// isolated if the items between radius and outerRadius weigh less than k. Then the distance
+// to the near side of the ball bounds the k-th distance from below, throughout the cell.
+// A profile depends on every nearer item, so for a profile they must weigh next to nothing.
 type site struct {
-	suspect suspect
+	cell nearCell
 	// witness is the item's index among the witnesses, and centre its position.
-	witness       int
-	centre        []float64
-	radius, reach float64
+	witness             int
+	centre              []float64
+	radius, outerRadius float64
 }
 
-// strayShare is the share of eps*k that may lie in reach of a profile's site of positive
+// strayShare is the share of eps*k that may lie between the radii of a profile's site of positive
 // radius. That lowers the profile by no more than that share of eps, which answers allow for.
 const strayShare = 1e-3
 
-// siteOf returns the site of some radius about the witness of suspect i.
-func (b *builder) siteOf(suspects []suspect, witnesses sdk.Items, i int, radius float64) site {
+// siteOf returns the site of some radius about the witness of cell i.
+func (b *builder) siteOf(cells []nearCell, witnesses sdk.Items, i int, radius float64) site {
 	centre := witnesses.Points.At(i)
-	_, far := b.metric.Range(suspects[i].box, centre, 0)
-	return site{suspects[i], i, centre, radius, float64(2*far*(1+rounding)) + b.blur}
+	_, far := b.metric.Range(cells[i].box, centre, 0)
+	return site{cells[i], i, centre, radius, float64(2*far*(1+rounding)) + b.absoluteError}
 }
 
 // tightSites returns the smallest sites of the cells for which those are small enough.
-// own holds the k-th distance at each witness.
-func (b *builder) tightSites(suspects []suspect, witnesses sdk.Items, own []float64) (sites []site) {
-	for i, s := range suspects {
+// kthAtWitness holds the k-th distance at each witness.
+func (b *builder) tightSites(cells []nearCell, witnesses sdk.Items, kthAtWitness []float64) (sites []site) {
+	for i, s := range cells {
 		near, _ := b.metric.Range(s.box, witnesses.Points.At(i), 0)
-		if own[i] == 0 || b.Profile == nil && b.oneSite(near, own[i]) {
-			sites = append(sites, b.siteOf(suspects, witnesses, i, own[i]))
+		if kthAtWitness[i] == 0 || b.Profile == nil && b.withinRatio(near, kthAtWitness[i]) {
+			sites = append(sites, b.siteOf(cells, witnesses, i, kthAtWitness[i]))
 		}
 	}
 	return sites
@@ -45,32 +48,32 @@ func (b *builder) tightSites(suspects []suspect, witnesses sdk.Items, own []floa
 
 // wideSites returns the largest sites that the unproved cells allow. These hold a whole cluster
 // that is seen from afar, so that the space between it and a stray row takes few cells.
-func (b *builder) wideSites(suspects []suspect, witnesses sdk.Items, own []float64) (sites []site) {
-	for i, s := range suspects {
-		if s.part.state != unproved {
+func (b *builder) wideSites(cells []nearCell, witnesses sdk.Items, kthAtWitness []float64) (sites []site) {
+	for i, s := range cells {
+		if s.proof.state != unproved {
 			continue
 		}
 		near, far := b.metric.Range(s.box, witnesses.Points.At(i), valueOr(witnesses.Radii, i, 0))
-		// Two bits of the fraction are kept, so that many cells share a rule.
-		radius := math.Float64frombits(math.Float64bits(near*(b.ratio-1)/(b.ratio+1)) >> 50 << 50)
-		least := own[i] + b.overhang() + b.blur
+		// This is the largest radius that passes withinRatio, cut to two bits so that many cells share a rule.
+		radius := truncate(near*(b.ratio-1)/(b.ratio+1), 2)
+		least := kthAtWitness[i] + b.itemDiameter() + b.absoluteError
 		for b.Profile != nil && radius > least && !profileFits(b.Profile, near, far, radius, b.ratio) {
 			radius /= 2
 		}
 		if radius > least {
-			sites = append(sites, b.siteOf(suspects, witnesses, i, radius))
+			sites = append(sites, b.siteOf(cells, witnesses, i, radius))
 		}
 	}
 	return sites
 }
 
-// oneSite reports whether a ball of some radius, at some distance, bounds the answer within the ratio.
-func (b *builder) oneSite(distance, radius float64) bool {
+// withinRatio reports whether a ball of some radius, at some distance, bounds the answer within the ratio.
+func (b *builder) withinRatio(distance, radius float64) bool {
 	return distance+radius <= b.ratio*(distance-radius)
 }
 
-// overhang is how far a ball may reach beyond a radius within which it is counted.
-func (b *builder) overhang() float64 { return float64(2 * b.source.largest) }
+// itemDiameter bounds an item's diameter: how far a ball may extend beyond a radius within which it is counted.
+func (b *builder) itemDiameter() float64 { return float64(2 * b.source.largest) }
 
 // trySites proves the cells whose sites are isolated.
 func (b *builder) trySites(ctx context.Context, sites []site, witnesses sdk.Items) error {
@@ -81,13 +84,17 @@ func (b *builder) trySites(ctx context.Context, sites []site, witnesses sdk.Item
 	if err != nil || len(isolated) == 0 {
 		return err
 	}
-	if !b.source.lists() {
+	// A site rests on the items being points or balls, which a listing or else further counts must show.
+	if b.source.lists() {
+		err = b.source.audit(ctx)
+		if b.source.geometryErr != nil {
+			return err
+		}
+	} else {
 		isolated, err = b.withoutExtent(ctx, isolated)
-	} else if err = b.source.audit(ctx); b.source.flaw != nil {
-		isolated = nil
 	}
 	for _, s := range isolated {
-		*s.suspect.part = b.leaf(rule{s.radius, b.keep(witnesses, s.witness), bySite})
+		*s.cell.proof = b.leaf(rule{s.radius, b.keep(witnesses, s.witness), bySite})
 		b.proved++
 		b.usedGeometry = true
 	}
@@ -99,36 +106,38 @@ func (b *builder) isolated(ctx context.Context, sites []site) (isolated []site, 
 	var radii sdk.Values
 	centres := sdk.Points{Dim: b.Dim}
 	for _, s := range sites {
-		radii = append(radii, s.radius-b.overhang(), s.reach)
+		radii = append(radii, s.radius-b.itemDiameter(), s.outerRadius)
 		centres.Coords = append(append(centres.Coords, s.centre...), s.centre...)
 	}
 	counts, err := b.count(ctx, centres, radii)
 	if err != nil {
 		return nil, err
 	}
-	var doubtful []site
+	var undecided []site
 	for i, s := range sites {
 		// Counts of rows are exact, but a heavy weight hides light ones in its rounding.
-		between, hidden := counts.Upper[2*i+1]-counts.Lower[2*i], 0.0
+		between := counts.Upper[2*i+1] - counts.Lower[2*i]
+		hidden := 0.0
 		if b.Weighted || between != math.Trunc(between) || counts.Upper[2*i+1] > sdk.MaxRows {
 			hidden = float64(counts.Upper[2*i+1] * rounding)
 		}
-		switch tolerated := b.tolerated(s.radius); {
-		case between+hidden < tolerated:
+		limit := b.weightLimit(s.radius)
+		switch {
+		case between+hidden < limit:
 			isolated = append(isolated, s)
-		case between-hidden < tolerated && s.radius == 0:
-			doubtful = append(doubtful, s)
+		case between-hidden < limit && s.radius == 0:
+			undecided = append(undecided, s)
 		}
 	}
-	if len(doubtful) == 0 || !b.source.lists() {
+	if len(undecided) == 0 || !b.source.lists() {
 		return isolated, nil
 	}
-	confirmed, err := b.confirm(ctx, doubtful)
+	confirmed, err := b.isolatedByListing(ctx, undecided)
 	return append(isolated, confirmed...), err
 }
 
-// tolerated returns the least weight that spoils a site of some radius.
-func (b *builder) tolerated(radius float64) float64 {
+// weightLimit returns the weight that the items between the radii of an isolated site must stay under.
+func (b *builder) weightLimit(radius float64) float64 {
 	switch {
 	case b.Profile == nil:
 		return sdk.Threshold(b.k)
@@ -140,18 +149,19 @@ func (b *builder) tolerated(radius float64) float64 {
 
 // withoutExtent returns the sites of radius 0 that are shown to be points, for an oracle
 // that cannot list its items. It counts in open balls that touch the site from each side and
-// together cover its reach. An item that extends from the site would enter one of them.
+// together cover its outer radius. An item that extends from the site would enter one of them.
 func (b *builder) withoutExtent(ctx context.Context, sites []site) (points []site, err error) {
 	var radii sdk.Values
 	var tried []site
 	probes := sdk.Points{Dim: b.Dim}
 	for _, s := range sites {
 		// Each direction is within arccos(1/sqrt(dim)) of an axis, so half of this would just do.
-		distance := s.reach * math.Sqrt(float64(b.Dim))
+		distance := s.outerRadius * math.Sqrt(float64(b.Dim))
 		if s.radius > 0 || distance > b.metric.Diameter()/math.Pi {
 			continue
 		}
-		tried, probes.Coords = append(tried, s), b.metric.AppendAround(probes.Coords, s.centre, distance)
+		tried = append(tried, s)
+		probes.Coords = b.metric.AppendAround(probes.Coords, s.centre, distance)
 		for len(radii) < probes.Len() {
 			gap := b.metric.Between(probes.At(len(radii)), s.centre)
 			radii = append(radii, max(gap-b.source.tolerance(gap), 0))
@@ -172,7 +182,7 @@ func (b *builder) withoutExtent(ctx context.Context, sites []site) (points []sit
 				weight += counts.Upper[probe]
 			}
 		}
-		if weight < b.tolerated(0) {
+		if weight < b.weightLimit(0) {
 			points = append(points, s)
 		}
 	}

@@ -1,10 +1,3 @@
-// Package sketch builds approximate Voronoi diagrams: subdivisions of space whose
-// cells each answer, within 1+eps, for every query in them, without the data.
-//
-// Cells are halved until each is proved in one of three ways. By value: the answer
-// moves no more than the query does. By site: a small isolated ball holds weight
-// k. By list: only a few items can be k-th. Far away, the whole set is one site.
-// The last two rest on the items' geometry, which is tested first; see [source].
 package sketch
 
 import (
@@ -16,8 +9,10 @@ import (
 // Offers is what a sketch of k-th distances can do.
 const Offers = sdk.CanKth | sdk.CanCells | sdk.CanSave
 
-// node is a leaf, with the number of a record, or else a cut: an axis, and the
-// index of the lower half's node, which the upper's follows. Halves precede their parent.
+// node is a leaf or a cut. A leaf has leafBit set, and its other bits index a record, or a
+// rule if there is only one rank. A cut halves its box at the middle of the axis in its low
+// axisBits. Its other bits index the lower half's node, and the upper half's node follows that.
+// Halves precede their parent in the array, so the root is last.
 type node = uint32
 
 const (
@@ -27,13 +22,21 @@ const (
 	maxNodes      = 1 << (31 - axisBits)
 )
 
-// Each rule is a number and two references, whose meaning the second reference gives.
+// rule says how a leaf answers one rank. count tells the kind of rule, and so what the rest means:
+//
+//	count     number                               first
+//	byValue   the lower bound                      the witness, if witnesses are kept
+//	bySite    the radius that holds weight k       the item at the site's centre
+//	positive  the weight that the list must reach  where the list's count items start in lists
+type rule struct {
+	number       float64
+	first, count int32
+}
+
+// The counts that mark a rule as something other than a list. They are part of the saved format.
 const (
-	// byValue: the lower bound; the witness, if those are kept.
 	byValue = 0
-	// bySite: the radius about an item that holds weight k; that item.
-	bySite = -1
-	// Any positive count is a list: the weight still needed; where its items start in lists.
+	bySite  = -1
 )
 
 // description is what a sketch saves beside its arrays.
@@ -42,7 +45,8 @@ type description struct {
 	Ranks   []float64 `json:"ranks"`
 	Eps     float64   `json:"eps"`
 	Witness bool      `json:"witness"`
-	// From Far on, the ball of Radius about Centre answers. Under geo there is no such place.
+	// The ball of Radius about Centre holds the set, and answers the queries that are at least Far
+	// from Centre. Centre is nil if the metric has a bounded domain, which the cells then cover.
 	Centre []float64 `json:"centre"`
 	Radius float64   `json:"radius"`
 	Far    float64   `json:"far"`
@@ -65,7 +69,8 @@ type Sketch struct {
 	numbers    []float64
 	references []int32
 	lists      []int32
-	// items are those that rules name, with radii and weights. pooled adds the weight of an item's duplicates.
+	// items are those that rules name, with radii and weights. For an item in a list,
+	// pooled is its weight together with that of its duplicates, which are not kept.
 	items  sdk.Items
 	pooled []float64
 }
@@ -73,9 +78,26 @@ type Sketch struct {
 // Info describes the set, and the ranks and eps that the sketch holds.
 func (s *Sketch) Info() sdk.Info { return s.info }
 
-func (s *Sketch) rule(leaf node, rank int) int32 {
-	if s.records == nil {
-		return int32(leaf &^ leafBit)
+// ruleAt returns a leaf's rule for the rank at an index of Ranks.
+func (s *Sketch) ruleAt(leaf node, rank int) rule {
+	i := indexOf(leaf)
+	if s.records != nil {
+		i = int(s.records[i*len(s.Ranks)+rank])
 	}
-	return s.records[int(leaf&^leafBit)*len(s.Ranks)+rank]
+	return s.rule(i)
 }
+
+func (s *Sketch) rule(i int) rule { return rule{s.numbers[i], s.references[2*i], s.references[2*i+1]} }
+
+func (s *Sketch) root() node { return s.nodes[len(s.nodes)-1] }
+
+func isLeaf(n node) bool { return n&leafBit != 0 }
+
+// indexOf returns the index of a leaf's record or rule.
+func indexOf(leaf node) int { return int(leaf &^ leafBit) }
+
+// axisOf returns the axis that a cut halves.
+func axisOf(cut node) int { return int(cut % maxDim) }
+
+// halvesOf returns the index of a cut's lower half among the nodes.
+func halvesOf(cut node) int { return int(cut >> axisBits) }

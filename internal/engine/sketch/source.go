@@ -32,14 +32,14 @@ type source struct {
 
 	// bundled tells that the oracle is geohost's own index, which needs no test.
 	bundled, audited bool
-	// flaw, once it is not nil, says how the items are not the points or balls that are reported.
-	flaw error
+	// geometryErr, once it is not nil, says how the items are not the points or balls that are reported.
+	geometryErr error
 	// misplaced tells that some item's geometry was not even at its distance from the query.
 	misplaced bool
 
 	// reachesZero tells that the k-th distance is 0 somewhere, and that there are no lists to prove it.
 	reachesZero bool
-	clearances  map[pile]clearance
+	clearances  map[location]clearance
 }
 
 func newSource(ctx context.Context, oracle sdk.Oracle) (*source, error) {
@@ -48,7 +48,7 @@ func newSource(ctx context.Context, oracle sdk.Oracle) (*source, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &source{oracle: oracle, in: in, metric: m, bundled: isBundled(oracle), clearances: map[pile]clearance{}}
+	s := &source{oracle: oracle, in: in, metric: m, bundled: isBundled(oracle), clearances: map[location]clearance{}}
 	s.extent = m.Diameter()
 	if m.Domain() == nil {
 		bounds := metric.Box(slices.Concat(in.Min, in.Max))
@@ -86,6 +86,7 @@ func isBundled(oracle sdk.Oracle) bool {
 	return strings.HasPrefix(t.PkgPath(), module+"/") && !strings.HasSuffix(t.PkgPath(), "_test")
 }
 
+// lists reports whether the oracle can list the items within a radius.
 func (s *source) lists() bool { return sdk.CapabilitiesOf(s.oracle).Has(sdk.CanWithin) }
 
 // tolerance is how far two lawful measurements of one distance may differ. For a ball,
@@ -95,7 +96,7 @@ func (s *source) tolerance(distance float64) float64 {
 	return float64(max(2*relative, rounding)*(distance+s.largest)) + max(2*absolute, underflow)
 }
 
-// inspect notes a flaw unless item i is from lower to upper away from a query.
+// inspect sets geometryErr unless item i is from lower to upper away from a query.
 func (s *source) inspect(query []float64, items sdk.Items, i int, lower, upper float64) {
 	if s.bundled || s.misplaced {
 		return
@@ -103,27 +104,28 @@ func (s *source) inspect(query []float64, items sdk.Items, i int, lower, upper f
 	// A ball as wide as the space covers it, however much wider it is.
 	radius := min(valueOr(items.Radii, i, 0), s.metric.Diameter())
 	distance := s.metric.ToBall(query, items.Points.At(i), radius)
-	switch tolerance := s.tolerance(distance); {
+	tolerance := s.tolerance(distance)
+	switch {
 	case radius > s.largest:
-		s.flaw = fmt.Errorf("row %d has a radius of %v, which neither the oracle's description nor its items allow", items.Rows[i], radius)
+		s.geometryErr = fmt.Errorf("row %d has a radius of %v, which neither the oracle's description nor its items allow", items.Rows[i], radius)
 	case !(distance >= lower-tolerance && distance <= upper+tolerance):
 		s.misplaced = true
-		s.flaw = fmt.Errorf("row %d is said to be %v from %v, but the geometry given for it is %v away", items.Rows[i], upper, query, distance)
+		s.geometryErr = fmt.Errorf("row %d is said to be %v from %v, but the geometry given for it is %v away", items.Rows[i], upper, query, distance)
 	}
 }
 
 func clamped(x float64) float64 { return min(max(x, -sdk.MaxCoordinate), sdk.MaxCoordinate) }
 
-// audit lists the whole set from each viewpoint, once, and notes a flaw unless each item
+// audit lists the whole set from each viewpoint, once, and sets geometryErr unless each item
 // is reported alike from all of them, and at its distance. An item that passes as a point is one.
 func (s *source) audit(ctx context.Context) error {
-	if s.bundled || s.audited || s.flaw != nil {
+	if s.bundled || s.audited || s.geometryErr != nil {
 		return nil
 	}
 	s.audited = true
 	views := sdk.Points{Dim: s.in.Dim, Coords: s.metric.Viewpoints(s.centre, s.radius)}
 	digests := make([]uint64, views.Len())
-	// The whole set is within the sum of the viewpoints' distance and its own radius.
+	// Any item is within a viewpoint's distance from the centre plus the set's radius, and this exceeds that sum.
 	everything := 4 * s.extent * math.Sqrt(float64(s.in.Dim))
 	req := sdk.WithinRequest{Queries: sdk.Queries{Points: views}, Radius: sdk.Values{everything}, Geometry: true}
 	err := sdk.Within(ctx, s.oracle, req, func(l sdk.Listing) error {
@@ -138,10 +140,10 @@ func (s *source) audit(ctx context.Context) error {
 	})
 	switch {
 	case errors.Is(err, sdk.ErrUnsupported):
-		s.flaw = err
+		s.geometryErr = err
 		return nil
-	case err == nil && s.flaw == nil && slices.Min(digests) != slices.Max(digests):
-		s.flaw = errors.New("the geometry given for an item depends on the query")
+	case err == nil && s.geometryErr == nil && slices.Min(digests) != slices.Max(digests):
+		s.geometryErr = errors.New("the geometry given for an item depends on the query")
 	}
 	return err
 }
@@ -150,6 +152,7 @@ func (s *source) audit(ctx context.Context) error {
 func digest(items sdk.Items, i int) uint64 {
 	// 2^64 over the golden ratio, an odd number whose multiples spread well.
 	const multiplier = 0x9e3779b97f4a7c15
+	// Rows start at NoRow, which is -1, so adding 2 keeps the first product from being 0.
 	hash := uint64(items.Rows[i]+2) * multiplier
 	mix := func(x float64) {
 		if x != 0 { // 0 and -0 are one value.
@@ -166,9 +169,9 @@ func digest(items sdk.Items, i int) uint64 {
 	return hash
 }
 
-// notPointsOrBalls is the refusal of a sketch that needs the geometry of a flawed source for something.
+// notPointsOrBalls is the refusal of a sketch that needs the geometry of a source, for some purpose, when geometryErr is set.
 func (s *source) notPointsOrBalls(kind, purpose string) error {
-	return sdk.Errorf(sdk.ErrUnsupported, "%s needs items that are points or balls %s, but those of %s are not: %v", kind, purpose, s.name(), s.flaw)
+	return sdk.Errorf(sdk.ErrUnsupported, "%s needs items that are points or balls %s, but those of %s are not: %v", kind, purpose, s.name(), s.geometryErr)
 }
 
 func (s *source) name() string {
