@@ -10,6 +10,16 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
+const (
+	defaultDiameterEps, defaultDiameterProbes = 0.01, 100_000
+	// slackShare is the share of eps, times the set's radius, that a half-space may be loose by. The rest is for the cones' angles.
+	slackShare = 1.0 / 32
+	// maxConeCoords bounds the coordinates of the directions in one round, and so the memory.
+	maxConeCoords = 1 << 21
+	// farthestSteps is how many times byItems moves to the farthest item. Further steps seldom gain.
+	farthestSteps = 4
+)
+
 // DiameterOptions says how closely a diameter is bounded.
 type DiameterOptions struct {
 	// Eps is the relative error sought; 0 means 0.01.
@@ -22,11 +32,13 @@ type DiameterOptions struct {
 // set. They are within 1+eps in low dimensions. Otherwise a note says so, and they
 // are within 2 if the oracle hands over its items.
 func Diameter(ctx context.Context, source sdk.Oracle, opts DiameterOptions) (lower, upper float64, err error) {
-	opts.Eps, opts.MaxProbes = cmp.Or(opts.Eps, 0.01), cmp.Or(opts.MaxProbes, 100_000)
+	opts.Eps = cmp.Or(opts.Eps, defaultDiameterEps)
+	opts.MaxProbes = cmp.Or(opts.MaxProbes, defaultDiameterProbes)
 	if !(opts.Eps > 0 && opts.Eps <= math.MaxFloat64) || opts.MaxProbes < 0 {
 		return 0, 0, invalid("diameter needs a positive eps and a positive number of probes")
 	}
-	in, hasItems := source.Info(), sdk.CapabilitiesOf(source).Has(sdk.CanItems)
+	in := source.Info()
+	hasItems := sdk.CapabilitiesOf(source).Has(sdk.CanItems)
 	if m, err := metric.Of(in.Metric, in.Dim); err == nil && !m.Flat && hasItems && !in.Balls {
 		return onSphere(ctx, source, m, opts)
 	}
@@ -49,29 +61,31 @@ func Diameter(ctx context.Context, source sdk.Oracle, opts DiameterOptions) (low
 	return lower, max(lower, upper), err
 }
 
-// fan is a box of directions on a face of the cube, with a bound on the distance between any two points along one of them.
-type fan struct {
+// cone is a box of directions on a face of the cube, with a bound on the distance between any two points along one of them.
+type cone struct {
 	box   metric.Box
 	bound float64
 }
 
-// byWidths splits the fans of directions whose bound is too high. A pair of points
+// byWidths splits the cones of directions whose bound is too high. A pair of points
 // within an angle a of a direction is at most the width that way, over cos a, apart.
 func (p *prober) byWidths(ctx context.Context, opts DiameterOptions) (lower, upper float64, err error) {
-	dim, slack := p.in.Dim, opts.Eps*p.radius/32
-	if _, lower, err = p.sweep(ctx, slack); err != nil || dim > maxProbeDim && p.hasItems {
+	dim := p.in.Dim
+	slack := opts.Eps * p.radius * slackShare
+	_, lower, err = p.sweep(ctx, slack)
+	if err != nil || dim > maxProbeDim && p.hasItems {
 		return lower, 2 * p.radius, err
 	}
 	cube := metric.Euclidean(dim)
 	// diagonal is the squared diagonal of the box that the first round proves, in units of the radius.
 	diagonal := 0.0
-	var open []fan
+	var open []cone
 	for axis := range dim {
 		box := slices.Concat(slices.Repeat([]float64{-1}, dim), slices.Repeat([]float64{1}, dim))
 		box[axis] = 1
-		open = append(open, fan{box, 2 * p.radius})
+		open = append(open, cone{box, 2 * p.radius})
 	}
-	for round := 0; len(open) > 0 && p.probes+2*int64(len(open)) <= opts.MaxProbes && len(open)*dim < 1<<21; round++ {
+	for round := 0; len(open) > 0 && p.probes+2*int64(len(open)) <= opts.MaxProbes && len(open)*dim < maxConeCoords; round++ {
 		var directions [][]float64
 		sines := make([]float64, len(open))
 		for i, f := range open {
@@ -88,22 +102,24 @@ func (p *prober) byWidths(ctx context.Context, opts DiameterOptions) (lower, upp
 			for _, j := range []int{2 * i, 2*i + 1} {
 				width += found[j].offset + float64(p.radius*norm(minus(found[j].normal, directions[j])))
 			}
-			if bound := width / math.Sqrt(1-float64(sines[i]*sines[i])) * (1 + 1e-12); bound < open[i].bound {
+			if bound := width / math.Sqrt(1-float64(sines[i]*sines[i])) * (1 + lawTolerance); bound < open[i].bound {
 				open[i].bound = bound
 			}
-			lower = max(lower, p.apart(found[2*i].point, found[2*i+1].point))
+			lower = max(lower, p.distanceAtLeast(found[2*i].point, found[2*i+1].point))
 			if round == 0 && p.radius > 0 {
 				share := width / p.radius // The first directions are the axes.
 				diagonal += float64(share * share)
 			}
 		}
-		var halves []fan
+		var halves []cone
 		for _, f := range open {
-			if axis := cube.Widest(f.box); f.bound <= (1+opts.Eps)*lower || axis < 0 {
+			axis := cube.Widest(f.box)
+			if f.bound <= (1+opts.Eps)*lower || axis < 0 {
 				upper = max(upper, f.bound)
 			} else {
-				boxes, bound := f.box.AppendHalves(nil, axis), min(f.bound, p.radius*math.Sqrt(diagonal)*(1+1e-12))
-				halves = append(halves, fan{boxes[:2*dim], bound}, fan{boxes[2*dim:], bound})
+				boxes := f.box.AppendHalves(nil, axis)
+				bound := min(f.bound, p.radius*math.Sqrt(diagonal)*(1+lawTolerance))
+				halves = append(halves, cone{boxes[:2*dim], bound}, cone{boxes[2*dim:], bound})
 			}
 		}
 		open = halves
@@ -123,13 +139,14 @@ func byItems(ctx context.Context, source sdk.Oracle) (lower, upper float64, err 
 	if data.Radii == nil {
 		data.Radii = make([]float64, data.Len())
 	}
-	m, from := metric.Euclidean(data.Points.Dim), 0
+	m := metric.Euclidean(data.Points.Dim)
+	from := 0
 	upper = math.Inf(1)
-	for range 4 {
-		farthest, reach := from, 0.0
+	for range farthestSteps {
+		farthest, distance := from, 0.0
 		for i, radius := range data.Radii {
-			if d := m.Between(data.Points.At(from), data.Points.At(i)) + radius; d > reach {
-				farthest, reach = i, d
+			if d := m.Between(data.Points.At(from), data.Points.At(i)) + radius; d > distance {
+				farthest, distance = i, d
 			}
 		}
 		// The distance between two points is reported as a scan would report it. A sum with radii is rounded outwards.
@@ -137,8 +154,8 @@ func byItems(ctx context.Context, source sdk.Oracle) (lower, upper float64, err 
 		if data.Radii[from]+data.Radii[farthest] > 0 {
 			rounding = roundingOf(m.Dim)
 		}
-		lower = max(lower, (reach+data.Radii[from])*(1-rounding))
-		upper = min(upper, 2*reach*(1+rounding))
+		lower = max(lower, (distance+data.Radii[from])*(1-rounding))
+		upper = min(upper, 2*distance*(1+rounding))
 		from = farthest
 	}
 	return lower, upper, nil

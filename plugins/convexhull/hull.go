@@ -57,7 +57,15 @@ type Proof struct {
 }
 
 const (
-	minHullEps = 1e-6
+	minHullEps, defaultHullEps = 1e-6, 1e-4
+	// By default a query may make baseProbes, and probesPerDim more for each dimension.
+	baseProbes, probesPerDim = 1000, 20
+	// diameterPartners is how many of the first points each new one is measured against, to raise the diameter's bound.
+	diameterPartners = 64
+	// workPerTask, over the square of the dimension, is how many queries a goroutine takes at a time.
+	workPerTask = 512
+	// negligibleShare is a rounding error, as a share of a distance, that is a hundredth of what the laws allow.
+	negligibleShare = 1e-14
 	// maxShared bounds the points and the half-spaces that every query scans.
 	maxShared = 4096
 	// Queries advance in waves that double in size, so that early ones find what later ones need.
@@ -70,27 +78,31 @@ type hull struct {
 	opts HullOptions
 	// diameter is a lower bound.
 	diameter float64
-	// points and walls are the same supports as known, with their points and their normals side by side.
-	points, walls   []*support
-	coords, normals []float64
-	known           map[string]bool
+	// points and halfSpaces are the supports found so far. coords and normals hold
+	// copies of their points and their normals end to end, which are quicker to scan.
+	points, halfSpaces []*support
+	coords, normals    []float64
+	// seen holds each of the points as text, so that none is shared twice.
+	seen map[string]bool
 }
 
-// inquiry is a query in progress.
-type inquiry struct {
+// hullQuery is a query in progress.
+type hullQuery struct {
 	corral
 	*Membership
 	// given is the query in the set's own coordinates.
-	given        []float64
-	wall, latest *support
-	done         bool
+	given []float64
+	// halfSpace is the one that the query is farthest beyond, and latest is from its last probe. Either may be nil.
+	halfSpace, latest *support
+	done              bool
 }
 
 // Hull decides whether each query is in the convex hull of a Euclidean set, in any
 // dimension, as in "Space Exploration via Proximity Search", Theorem 4.6.
 func Hull(ctx context.Context, source sdk.Oracle, queries sdk.Points, opts HullOptions) ([]Membership, error) {
 	in := source.Info()
-	opts.Eps, opts.MaxProbes = cmp.Or(opts.Eps, 1e-4), cmp.Or(opts.MaxProbes, 1000+20*int64(in.Dim))
+	opts.Eps = cmp.Or(opts.Eps, defaultHullEps)
+	opts.MaxProbes = cmp.Or(opts.MaxProbes, baseProbes+probesPerDim*int64(in.Dim))
 	if !(opts.Eps >= minHullEps && opts.Eps <= 1) || opts.MaxProbes < 0 {
 		return nil, invalid("hull needs an eps from %g to 1, and a positive number of probes", minHullEps)
 	}
@@ -111,62 +123,76 @@ func decideAll(ctx context.Context, source sdk.Oracle, queries sdk.Points, opts 
 		return f.hull(ctx, source, queries, opts)
 	}
 	in := p.in
-	h, answers := &hull{prober: p, opts: opts, known: map[string]bool{}}, make([]Membership, queries.Len())
+	h := &hull{prober: p, opts: opts, seen: map[string]bool{}}
+	answers := make([]Membership, queries.Len())
 	var found []support
-	if found, h.diameter, err = p.sweep(ctx, opts.Eps*p.radius/4); err != nil {
+	found, h.diameter, err = p.sweep(ctx, opts.Eps*p.radius/4)
+	if err != nil {
 		return nil, err
 	}
-	if in.MinEps > 0 && p.sharpest() > h.tolerance()/2 {
+	if in.MinEps > 0 && p.leastSlack() > h.tolerance()/2 {
+		// The slack may be half the tolerance. The eps suggested is 5% more, so that it still serves at two figures.
 		return nil, sdk.Errorf(sdk.ErrUnsupported, "%s is too coarse for hull at eps = %v: its own eps of %v allows no less than about %.2g",
-			in.Kind, opts.Eps, in.MinEps, 2.1*p.sharpest()/h.diameter)
+			in.Kind, opts.Eps, in.MinEps, 2.1*p.leastSlack()/h.diameter)
 	}
 	h.share(found)
 	answers[0].Probes = p.probes
-	wave := make([]inquiry, min(lastWave, len(answers)))
-	for from, size := 0, firstWave; from < len(answers); from, size = from+size, min(2*size, lastWave) {
-		var open []*inquiry
+	wave := make([]hullQuery, min(lastWave, len(answers)))
+	size := firstWave
+	for from := 0; from < len(answers); {
+		var open []*hullQuery
 		for i := from; i < min(from+size, len(answers)); i++ {
 			q := &wave[i-from]
-			q.Membership, q.wall, q.latest, q.done = &answers[i], nil, nil, false
+			q.Membership, q.halfSpace, q.latest, q.done = &answers[i], nil, nil, false
 			q.given = queries.At(i)
-			q.start(addScaled(append(q.query[:0], queries.At(i)...), -1, h.centre), h.points[0])
+			local := append(q.query[:0], q.given...)
+			addScaled(local, -1, h.centre)
+			q.start(local, h.points[0])
 			open = append(open, q)
 		}
 		if err := h.decide(ctx, open); err != nil {
 			return nil, err
 		}
 		sdk.Progress(ctx, "hull", int64(from+len(open)), int64(len(answers)))
+		from += size
+		size = min(2*size, lastWave)
 	}
 	return answers, nil
 }
 
+// tolerance is the distance from the hull within which a query counts as inside.
 func (h *hull) tolerance() float64 { return float64(h.opts.Eps * h.diameter) }
 
+// share offers supports to all later queries.
 func (h *hull) share(found []support) {
 	for i := range found {
 		s := &found[i]
-		if len(h.walls) < maxShared {
-			h.walls, h.normals = append(h.walls, s), append(h.normals, s.normal...)
+		if len(h.halfSpaces) < maxShared {
+			h.halfSpaces = append(h.halfSpaces, s)
+			h.normals = append(h.normals, s.normal...)
 		}
-		if key := fmt.Sprint(s.point); len(h.points) < maxShared && !h.known[key] {
-			for _, other := range h.points[:min(len(h.points), 64)] {
-				h.diameter = max(h.diameter, h.apart(s.point, other.point))
+		if key := fmt.Sprint(s.point); len(h.points) < maxShared && !h.seen[key] {
+			for _, other := range h.points[:min(len(h.points), diameterPartners)] {
+				h.diameter = max(h.diameter, h.distanceAtLeast(s.point, other.point))
 			}
-			h.known[key], h.points, h.coords = true, append(h.points, s), append(h.coords, s.local...)
+			h.seen[key] = true
+			h.points = append(h.points, s)
+			h.coords = append(h.coords, s.local...)
 		}
 	}
 }
 
 // decide advances queries in step, with one batch of probes a round.
-func (h *hull) decide(ctx context.Context, open []*inquiry) error {
+func (h *hull) decide(ctx context.Context, open []*hullQuery) error {
 	for {
-		err := parallel.Spans(ctx, len(open), max(512/(h.in.Dim*h.in.Dim), 1), func(from, to int) error {
+		err := parallel.Spans(ctx, len(open), max(workPerTask/(h.in.Dim*h.in.Dim), 1), func(from, to int) error {
 			for _, q := range open[from:to] {
 				h.advance(q)
 			}
 			return nil
 		})
-		if open = slices.DeleteFunc(open, func(q *inquiry) bool { return q.done }); err != nil || len(open) == 0 {
+		open = slices.DeleteFunc(open, func(q *hullQuery) bool { return q.done })
+		if err != nil || len(open) == 0 {
 			return err
 		}
 		directions := make([][]float64, len(open))
@@ -186,15 +212,16 @@ func (h *hull) decide(ctx context.Context, open []*inquiry) error {
 }
 
 // advance does all that can be done for a query without another probe.
-func (h *hull) advance(q *inquiry) {
-	before, dim := q.distance, h.in.Dim
+func (h *hull) advance(q *hullQuery) {
+	before := q.distance
+	dim := h.in.Dim
 	// A dot product is within dim ulps of the product of the lengths.
 	rounding := float64(roundingOf(dim) * (norm(q.query) + h.radius))
 	// The weights' sum and their mean each round as much, and the points may be just off the set.
 	margin := float64(2*rounding) + h.pointError
-	try := func(wall *support, normal []float64) {
-		if beyond := dot(normal, q.query) - wall.offset - rounding; beyond > q.Lower {
-			q.Lower, q.wall = beyond, wall
+	try := func(halfSpace *support, normal []float64) {
+		if beyond := dot(normal, q.query) - halfSpace.offset - rounding; beyond > q.Lower {
+			q.Lower, q.halfSpace = beyond, halfSpace
 		}
 	}
 	if q.latest != nil {
@@ -202,9 +229,9 @@ func (h *hull) advance(q *inquiry) {
 		q.add(q.latest)
 	}
 	q.approach(h.points, h.coords, max(h.tolerance()-margin, margin))
-	// No wall can separate a point that is in the hull of those found.
-	for i := 0; i < len(h.walls) && q.distance > rounding; i++ {
-		try(h.walls[i], h.normals[i*dim:][:dim])
+	// No half-space can separate a point that is in the hull of those found.
+	for i := 0; i < len(h.halfSpaces) && q.distance > rounding; i++ {
+		try(h.halfSpaces[i], h.normals[i*dim:][:dim])
 	}
 	q.Upper = max(h.upperBound(q, margin), q.Lower)
 	switch {
@@ -215,25 +242,32 @@ func (h *hull) advance(q *inquiry) {
 	case q.Probes < h.opts.MaxProbes && q.distance > 0 && (q.latest == nil || q.distance < before):
 		return
 	}
-	if q.done = true; !h.opts.Proof {
-		return
+	q.done = true
+	if h.opts.Proof {
+		h.attachProof(q)
 	}
+}
+
+// attachProof gives a finished query the evidence for its bounds.
+func (h *hull) attachProof(q *hullQuery) {
 	q.Proof = &Proof{Weights: slices.Clone(q.weights)}
 	for _, p := range q.points {
-		q.Proof.Points, q.Proof.Rows = append(q.Proof.Points, p.point), append(q.Proof.Rows, p.row)
+		q.Proof.Points = append(q.Proof.Points, p.point)
+		q.Proof.Rows = append(q.Proof.Rows, p.row)
 	}
-	if q.wall != nil {
-		q.Proof.Normal, q.Proof.Offset = q.wall.normal, shiftedOffset(q.wall.normal, q.wall.offset, h.centre)
+	if q.halfSpace != nil {
+		q.Proof.Normal = q.halfSpace.normal
+		q.Proof.Offset = shiftedOffset(q.halfSpace.normal, q.halfSpace.offset, h.centre)
 	}
 }
 
 // upperBound returns the distance from a query to the mean of its points, with a margin for rounding. Among
 // items, a distance is left as it is where its rounding is a small share of it, as with any distance in a scan.
-func (h *hull) upperBound(q *inquiry, margin float64) float64 {
+func (h *hull) upperBound(q *hullQuery, margin float64) float64 {
 	switch {
 	case h.pointError == 0 && len(q.points) == 1:
 		return math.Sqrt(metric.SquaredGap(q.given, q.points[0].point))
-	case h.pointError == 0 && margin <= 1e-14*q.distance:
+	case h.pointError == 0 && margin <= negligibleShare*q.distance:
 		return q.distance
 	}
 	return q.distance + margin

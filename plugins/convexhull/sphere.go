@@ -34,7 +34,8 @@ type group struct {
 type pairSearch struct {
 	metric *metric.Metric
 	eps    float64
-	work   int
+	// work counts the places and pairs handled.
+	work int
 	// best is the key of a pair found, and enough is the key of 1+eps times its arc.
 	best, enough float64
 	// dropped bounds the keys of the pairs that were not examined.
@@ -76,8 +77,9 @@ func (s *pairSearch) byGroups(ctx context.Context, source sdk.Oracle) (upper flo
 
 // readPlaces returns an oracle's items as unit vectors. It converts each chunk while the oracle prepares the next.
 func readPlaces(ctx context.Context, source sdk.Oracle, m *metric.Metric) ([][3]float64, error) {
-	const mostOnTrust = 1 << 24
-	places := bulk.Make[[3]float64](int(min(max(source.Info().Size, 0), mostOnTrust)))[:0]
+	// The size is only the oracle's word, so no more than this is allocated before the items come.
+	const maxPreallocated = 1 << 24
+	places := bulk.Make[[3]float64](int(min(max(source.Info().Size, 0), maxPreallocated)))[:0]
 	err := sdk.StreamItems(ctx, source, func(items sdk.Items) error {
 		if items.Len() == 0 {
 			return nil
@@ -129,7 +131,7 @@ func (g *group) widest() (axis int, side float64) {
 
 // halve cuts the group at the middle of an axis, so that neither half is empty.
 func (g *group) halve(axis int) {
-	middle := min((g.lo[axis]+g.hi[axis])/2, math.Nextafter(g.hi[axis], -2))
+	middle := min((g.lo[axis]+g.hi[axis])/2, math.Nextafter(g.hi[axis], math.Inf(-1)))
 	below := 0
 	for i, place := range g.places {
 		// Swapping every place leaves no branch to mispredict.

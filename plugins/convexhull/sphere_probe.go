@@ -91,7 +91,7 @@ func (s *pairSearch) probe(ctx context.Context, source sdk.Oracle, regions []*re
 		s.metric.Embed(r.centre[:], centres.At(i))
 		s.metric.Embed(r.found[:], res.Points.At(i))
 		r.radius = float64(s.metric.Radius(r.box) * (1 + roundingOf(2)))
-		r.empty = float64(res.Lower[i]*(1-arcDoubt))-float64(arcBlur*s.metric.Scale()) > r.radius
+		r.empty = float64(res.Lower[i]*(1-arcRelativeError))-float64(arcAbsoluteError*s.metric.Scale()) > r.radius
 	}
 	return nil
 }

@@ -12,6 +12,17 @@ import (
 // underflow bounds what one axis's square, when too small for a float64, takes from a distance.
 const underflow = 0x1p-537
 
+// lawTolerance is the relative error that the laws of package sdk allow a Euclidean distance.
+const lawTolerance = 1e-12
+
+// A probe must differ from the centre once it is rounded, and its squared distance must not underflow.
+// So it is at least a share of the centre's length away, and at least a fixed distance. A set
+// that is a single point has no radius to go by, and no tightness to lose, so it gets wider margins.
+const (
+	minProbeShare, minProbeDistance     = 0x1p-40, 0x1p-500
+	pointProbeShare, pointProbeDistance = 0x1p-20, 1e-100
+)
+
 // roundingOf bounds the relative error of a distance or a dot product: an ulp for each axis, and a few for the steps around it.
 func roundingOf(dim int) float64 { return float64(float64(dim+4) * 0x1p-52) }
 
@@ -24,7 +35,7 @@ type prober struct {
 	in     sdk.Info
 	centre []float64
 	radius float64
-	// rounding is the share of L that is held in doubt.
+	// rounding is the relative error allowed for in L.
 	rounding float64
 	// pointError bounds how far from the set a point that the oracle returns may be. It is 0 for an
 	// item, but a point on a ball or on any other shape is computed, and its coordinates are rounded.
@@ -49,31 +60,33 @@ func newProber(source sdk.Oracle, user string, eps float64) (*prober, error) {
 	p := &prober{source: source, in: in, centre: box.AppendCentre(nil), hasItems: sdk.CapabilitiesOf(source).Has(sdk.CanItems)}
 	_, p.radius = metric.Euclidean(in.Dim).Range(box, p.centre, 0)
 	if !slices.Equal(in.Min, in.Max) {
-		p.radius = float64(p.radius*(1+1e-12)) + float64(float64(in.Dim)*underflow)
+		p.radius = float64(p.radius*(1+lawTolerance)) + float64(float64(in.Dim)*underflow)
 	}
 	if p.radius > 0 && (in.Balls || !p.hasItems) {
 		// An ulp of each coordinate, and the rounding of a step that is no longer than the set is wide.
 		p.pointError = float64(0x1p-52*norm(p.centre)) + float64(2*roundingOf(in.Dim)*p.radius)
 	}
-	// The laws allow 1e-12. The smallest eps can afford only the rounding of a float64 distance.
-	p.rounding = max(min(1e-12, eps*eps/256), roundingOf(in.Dim))
+	// An error of eps^2/256 makes leastSlack about eps*R/11. So a small eps cannot afford
+	// all that the laws allow, and the smallest only the rounding of a float64 distance.
+	p.rounding = max(min(lawTolerance, eps*eps/256), roundingOf(in.Dim))
 	return p, sdk.Require(source, sdk.CanNearest)
 }
 
-// sharpest returns the least slack that a half-space can have: R^2/2t + t * doubt at its best t.
-func (p *prober) sharpest() float64 { return p.radius * math.Sqrt(2*(p.rounding+p.in.MinEps)) }
+// leastSlack returns the least slack that a half-space can have: the minimum over t of
+// R^2/2t + t*e, where e is the relative error of the oracle's distances.
+func (p *prober) leastSlack() float64 { return p.radius * math.Sqrt(2*(p.rounding+p.in.MinEps)) }
 
-// apart returns a lower bound on the diameter, from two points that the oracle returned.
-func (p *prober) apart(a, b []float64) float64 {
+// distanceAtLeast returns a lower bound on the diameter, from two points that the oracle returned.
+func (p *prober) distanceAtLeast(a, b []float64) float64 {
 	return max(math.Sqrt(metric.SquaredGap(a, b))-float64(2*p.pointError), 0)
 }
 
 // probe finds a support in each unit direction, with about the slack given.
 func (p *prober) probe(ctx context.Context, directions [][]float64, slack float64) ([]support, error) {
 	// A single point needs only a place that differs from it.
-	t := max(norm(p.centre)*0x1p-20, 1e-100)
+	t := max(norm(p.centre)*pointProbeShare, pointProbeDistance)
 	if p.radius > 0 {
-		t = max(p.radius*(p.radius/max(2*slack, p.sharpest())), p.radius, norm(p.centre)*0x1p-40, 0x1p-500)
+		t = max(p.radius*(p.radius/max(2*slack, p.leastSlack())), p.radius, norm(p.centre)*minProbeShare, minProbeDistance)
 	}
 	places := sdk.Points{Dim: p.in.Dim}
 	for _, u := range directions {
@@ -91,7 +104,8 @@ func (p *prober) probe(ctx context.Context, directions [][]float64, slack float6
 	for i := range found {
 		// The place was rounded, so its own direction and distance are used.
 		normal := minus(places.At(i), p.centre)
-		t, empty := max(normalize(normal), math.SmallestNonzeroFloat64), float64(res.Lower[i]*(1-p.rounding))
+		t := max(normalize(normal), math.SmallestNonzeroFloat64)
+		empty := float64(res.Lower[i] * (1 - p.rounding))
 		offset := min(float64(p.radius*(p.radius/(2*t)))+float64((t-empty)*((t+empty)/(2*t))), p.radius)
 		// The normal is rounded, and so is a ball's distance, by a share of the set's size rather than of L.
 		offset += float64(2 * roundingOf(p.in.Dim) * p.radius)
@@ -103,15 +117,17 @@ func (p *prober) probe(ctx context.Context, directions [][]float64, slack float6
 // sweep probes both ways along the widest side of the box, and then along the
 // pair found. It returns the supports, and a lower bound on the diameter.
 func (p *prober) sweep(ctx context.Context, slack float64) (found []support, diameter float64, err error) {
-	sides, u := minus(p.in.Max, p.in.Min), make([]float64, p.in.Dim)
+	sides := minus(p.in.Max, p.in.Min)
+	u := make([]float64, p.in.Dim)
 	u[slices.Index(sides, slices.Max(sides))] = 1
 	for range 2 {
 		pair, err := p.probe(ctx, [][]float64{u, scaled(u, -1)}, slack)
 		if err != nil {
 			return nil, 0, err
 		}
-		found, u = append(found, pair...), minus(pair[0].point, pair[1].point)
-		diameter = max(diameter, p.apart(pair[0].point, pair[1].point))
+		found = append(found, pair...)
+		u = minus(pair[0].point, pair[1].point)
+		diameter = max(diameter, p.distanceAtLeast(pair[0].point, pair[1].point))
 		if normalize(u) == 0 {
 			break
 		}
@@ -128,6 +144,7 @@ func shiftedOffset(normal []float64, offset float64, shift []float64) float64 {
 	return offset + dot(normal, shift) + float64(roundingOf(len(shift))/2*size)
 }
 
+// dot sums long vectors in two chains, which the processor overlaps. The order is fixed, so the bits are too.
 func dot(a, b []float64) (sum float64) {
 	if len(a) > 8 {
 		var even, odd float64
