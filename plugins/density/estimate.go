@@ -23,7 +23,8 @@ func Estimate(ctx context.Context, source sdk.Oracle, queries sdk.Queries, opts 
 		return m.estimate(ctx, source, queries, m.Eps, m.Log)
 	}
 	eps := innerEps(m.Eps, float64(m.in.Dim))
-	if least := stablemath.Expm1(float64(m.in.Dim) * stablemath.Log1p(m.in.MinEps)); m.Eps > 0 && m.Eps < least*(1-epsMargin) && m.in.Factor == 0 {
+	least := stablemath.Expm1(float64(m.in.Dim) * stablemath.Log1p(m.in.MinEps))
+	if m.Eps > 0 && m.Eps < least*(1-epsMargin) && m.in.Factor == 0 {
 		return sdk.Bounds{}, sdk.Errorf(sdk.ErrUnsupported, "%s holds distances within eps = %v, and so densities only within %.3g: give a larger eps, or none, or use density.sketch",
 			m.in.Kind, m.in.MinEps, least)
 	}
@@ -46,7 +47,9 @@ func (m *measure) estimate(ctx context.Context, source sdk.Oracle, queries sdk.Q
 	b := newBounds(len(sums.Value))
 	var extreme []int32
 	for i := range sums.Value {
-		b.Value[i], b.Lower[i], b.Upper[i] = m.finish(sums.Value[i], 1, log), m.finish(sums.Lower[i], 1, log), m.finish(sums.Upper[i], 1, log)
+		b.Value[i] = m.finish(sums.Value[i], 1, log)
+		b.Lower[i] = m.finish(sums.Lower[i], 1, log)
+		b.Upper[i] = m.finish(sums.Upper[i], 1, log)
 		if !m.general && (m.Measure == DTM || log) && !(sums.Lower[i] >= leastSum && sums.Upper[i] <= math.MaxFloat64) {
 			extreme = append(extreme, int32(i))
 		}
@@ -78,6 +81,8 @@ const (
 	leastSum = 1e-280
 	// unitSpan is the most powers of 2 by which the k-th terms of queries that share a unit differ.
 	unitSpan = 500
+	// maxUnitStep is the most powers of 2 between one unit and the next.
+	maxUnitStep = 64
 )
 
 // rescale answers again those queries whose sums left the range of a float64, though their
@@ -90,10 +95,10 @@ func (m *measure) rescale(ctx context.Context, source sdk.Oracle, queries sdk.Qu
 	if err != nil {
 		return err
 	}
-	byUnit, step := map[float64][]int32{}, min(unitSpan/m.Power, 64)
+	byUnit, step := map[float64][]int32{}, min(unitSpan/m.Power, maxUnitStep)
 	for j, i := range extreme {
-		if reach := kth.Upper[j]; reach > 0 {
-			unit := stablemath.Pow(2, step*math.Ceil(stablemath.Log2(reach)/step))
+		if distance := kth.Upper[j]; distance > 0 {
+			unit := stablemath.Pow(2, step*math.Ceil(stablemath.Log2(distance)/step))
 			byUnit[unit] = append(byUnit[unit], i)
 		}
 	}
@@ -105,7 +110,9 @@ func (m *measure) rescale(ctx context.Context, source sdk.Oracle, queries sdk.Qu
 			return err
 		}
 		for j, i := range byUnit[unit] {
-			b.Value[i], b.Lower[i], b.Upper[i] = m.finish(sums.Value[j], unit, log), m.finish(sums.Lower[j], unit, log), m.finish(sums.Upper[j], unit, log)
+			b.Value[i] = m.finish(sums.Value[j], unit, log)
+			b.Lower[i] = m.finish(sums.Lower[j], unit, log)
+			b.Upper[i] = m.finish(sums.Upper[j], unit, log)
 		}
 	}
 	return nil
@@ -114,8 +121,11 @@ func (m *measure) rescale(ctx context.Context, source sdk.Oracle, queries sdk.Qu
 // subset returns some of the queries.
 func subset(queries sdk.Queries, indices []int32) sdk.Queries {
 	part := sdk.Queries{Points: sdk.Points{Dim: queries.Points.Dim, Coords: locality.Gather(nil, queries.Points, indices)}}
-	for i := 0; queries.Exclude != nil && i < len(indices); i++ {
-		part.Exclude = append(part.Exclude, queries.Exclude[indices[i]])
+	if queries.Exclude == nil {
+		return part
+	}
+	for _, i := range indices {
+		part.Exclude = append(part.Exclude, queries.Exclude[i])
 	}
 	return part
 }

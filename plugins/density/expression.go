@@ -42,9 +42,12 @@ type variables struct {
 	E  float64 `expr:"e"`
 }
 
+// maxExpressionNodes is ample for a formula, and bounds the work that a saved file can ask of each distance.
+const maxExpressionNodes = 200
+
 // parse allows arithmetic alone, as an expression may come from a saved file.
 func parse(text string) (*vm.Program, error) {
-	options := []expr.Option{expr.Env(variables{}), expr.AsFloat64(), expr.DisableAllBuiltins(), expr.MaxNodes(200)}
+	options := []expr.Option{expr.Env(variables{}), expr.AsFloat64(), expr.DisableAllBuiltins(), expr.MaxNodes(maxExpressionNodes)}
 	for _, name := range []string{"min", "max", "abs", "floor", "ceil"} {
 		options = append(options, expr.EnableBuiltin(name))
 	}

@@ -64,7 +64,8 @@ type measure struct {
 }
 
 func (o Options) check() error {
-	switch general := o.Expr != "" || o.F != nil; {
+	general := o.Expr != "" || o.F != nil
+	switch {
 	case o.Measure != "" && o.Measure != KNN && o.Measure != DTM && o.Measure != Sum:
 		return invalid("unknown measure %q: use knn, dtm or sum", o.Measure)
 	case general && (o.Measure != Sum || o.Power != 0):
@@ -89,7 +90,8 @@ func newMeasure(o Options, in sdk.Info) (_ *measure, err error) {
 	if !in.Weighted {
 		m.in.Weight = cmp.Or(in.Weight, float64(in.Size))
 	}
-	if m.Measure = cmp.Or(o.Measure, KNN); m.Measure != KNN && !m.general {
+	m.Measure = cmp.Or(o.Measure, KNN)
+	if m.Measure != KNN && !m.general {
 		m.Power = cmp.Or(o.Power, 2)
 		m.F = func(x float64) float64 { return stablemath.Pow(x, m.Power) }
 	}
@@ -162,17 +164,23 @@ type sample struct{ x, y float64 }
 
 // rises notes an f that falls, by more than its rounding, from a to b.
 func (m *measure) rises(a, b sample) {
-	if a.x <= b.x && a.y > b.y*(1+1e-12) {
+	if a.x <= b.x && a.y > b.y*(1+lawTolerance) {
 		m.fail("f falls from %v at x = %v to %v at x = %v", a.y, a.x, b.y, b.x)
 	}
 }
+
+// lawTolerance is the relative error that the laws of package sdk forgive.
+const lawTolerance = 1e-12
+
+// maxInnerEps is the largest eps that a sketch takes.
+const maxInnerEps = 10
 
 // epsMargin keeps the rounding of a power, up to 4,096 ulps, from pushing a ratio over 1+eps.
 const epsMargin = 1e-11
 
 // innerEps returns the error of a quantity whose given power is to be within 1+eps.
 func innerEps(eps, power float64) float64 {
-	return min(max(stablemath.Expm1((stablemath.Log1p(eps)-epsMargin)/power), 0), 10)
+	return min(max(stablemath.Expm1((stablemath.Log1p(eps)-epsMargin)/power), 0), maxInnerEps)
 }
 
 // present turns bounds on the k-th distance (for KNN) or on the measure itself into what is reported.
@@ -183,7 +191,9 @@ func (m *measure) present(value, lower, upper float64) (float64, float64, float6
 	case m.Measure == KNN:
 		value, lower, upper = stablemath.Exp(m.logDensity(value)), stablemath.Exp(m.logDensity(upper)), stablemath.Exp(m.logDensity(lower))
 	case m.Log:
-		value, lower, upper = stablemath.Log(value), stablemath.Log(lower), stablemath.Log(upper)
+		value = stablemath.Log(value)
+		lower = stablemath.Log(lower)
+		upper = stablemath.Log(upper)
 	}
 	return value, min(lower, value), max(upper, value)
 }

@@ -41,33 +41,44 @@ func NewSketch(ctx context.Context, source sdk.Oracle, opts SketchOptions) (sdk.
 		return nil, err
 	}
 	f := &field{measure: m, source: source}
-	plan, profile := sketch.Options{K: []float64{m.K}, Eps: innerEps(m.Eps, float64(m.in.Dim)), MaxCells: opts.MaxCells}, sketch.Profile(nil)
+	var profile sketch.Profile
+	plan := sketch.Options{K: []float64{m.K}, Eps: innerEps(m.Eps, float64(m.in.Dim)), MaxCells: opts.MaxCells}
 	if m.Measure != KNN {
 		plan.Eps, profile = m.Eps, f
 	}
 	if m.Measure == Sum {
 		m.checkGrowth()
 	}
-	if err = m.failure(); err == nil {
-		f.cells, err = sketch.Build(ctx, sketchKind, source, plan, profile)
+	if err := m.failure(); err != nil {
+		return nil, err
 	}
-	if f.source = nil; cmp.Or(m.failure(), err) != nil {
-		return nil, cmp.Or(m.failure(), err)
+	f.cells, err = sketch.Build(ctx, sketchKind, source, plan, profile)
+	f.source = nil
+	// A fault in f comes first, as it may be why the build failed.
+	if err := cmp.Or(m.failure(), err); err != nil {
+		return nil, err
 	}
 	return f, nil
 }
 
 // checkGrowth tries f from a billionth of the set's extent to the largest distance, against x^maxPower.
 func (m *measure) checkGrowth() {
-	const step, maxPower = 1.02, 32
+	const (
+		step, maxPower = 1.02, 32
+		// The trial starts at this share of the extent, but no lower than minStart.
+		startShare, minStart = 1e-9, 1e-12
+		// Growth is judged only between these values of f, well clear of underflow and overflow.
+		minValue, maxValue = 1e-290, 1e290
+	)
 	if m.metric == nil {
 		return // The sketch refuses a metric that it does not know.
 	}
 	extent := m.metric.Radius(slices.Concat(m.in.Min, m.in.Max))
-	x := max(cmp.Or(extent, 1)*1e-9, 1e-12)
-	for last := (sample{x, m.at(x)}); last.x < sdk.MaxCoordinate && last.y < 1e290 && m.failure() == nil; {
+	x := max(cmp.Or(extent, 1)*startShare, minStart)
+	for last := (sample{x, m.at(x)}); last.x < sdk.MaxCoordinate && last.y < maxValue && m.failure() == nil; {
 		next := sample{last.x * step, m.at(last.x * step)}
-		if m.rises(last, next); next.y > max(last.y*stablemath.Pow(step, maxPower)*(1+epsMargin), 1e-290) {
+		m.rises(last, next)
+		if next.y > max(last.y*stablemath.Pow(step, maxPower)*(1+epsMargin), minValue) {
 			m.fail("%s needs a slowly growing f, but %s grows faster than x^%d near x = %.3g", sketchKind, cmp.Or(m.Expr, "this one"), maxPower, last.x)
 		}
 		last = next
@@ -75,7 +86,8 @@ func (m *measure) checkGrowth() {
 }
 
 func loadSketch(_ context.Context, req sdk.LoadRequest) (_ sdk.Oracle, err error) {
-	r, f := &saved.Reader{Rest: req.Bytes}, new(field)
+	r := &saved.Reader{Rest: req.Bytes}
+	f := new(field)
 	var opts Options
 	saved.TakeJSON(r, &opts)
 	if f.cells, err = sketch.Load(sketchKind, r); err != nil {
@@ -120,7 +132,8 @@ func (f *field) Cells(ctx context.Context, emit func(sdk.CellBatch) error) error
 
 func (f *field) Save(ctx context.Context, to io.Writer) error {
 	w := &saved.Writer{To: to}
-	if saved.PutJSON(w, f.Options); w.Err != nil {
+	saved.PutJSON(w, f.Options)
+	if w.Err != nil {
 		return w.Err
 	}
 	return f.cells.Save(ctx, to)
@@ -138,8 +151,8 @@ func (f *field) Uniform(distance float64) float64 {
 func (f *field) Of(distances, weights []float64) float64 {
 	// In units of the farthest, no power that matters leaves the range of a float64.
 	unit := 0.0
-	for i := 0; f.Measure == DTM && i < len(distances); i++ {
-		if weights[i] > 0 {
+	for i := range distances {
+		if f.Measure == DTM && weights[i] > 0 {
 			unit = max(unit, distances[i])
 		}
 	}

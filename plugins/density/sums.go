@@ -18,7 +18,8 @@ func (m *measure) sums(ctx context.Context, source sdk.Oracle, queries sdk.Queri
 	offered := sdk.CapabilitiesOf(source)
 	// An index sums squares from subtrees, and any other power item by item.
 	quick := m.Power == 2 && !m.in.Balls && (m.metric == nil || m.metric.MeanOfSquares())
-	switch exact := eps == 0 && m.in.MinEps == 0; {
+	exact := eps == 0 && m.in.MinEps == 0
+	switch {
 	case !m.general && offered.Has(sdk.CanPowerSums) && (quick || exact):
 		return sdk.PowerSums(ctx, source, sdk.PowerSumsRequest{Queries: queries, K: sdk.Values{m.K}, Power: m.Power, Eps: max(eps, m.in.MinEps)})
 	case m.in.MinRank > 0:
@@ -43,7 +44,9 @@ const countSteps = 64
 func (m *measure) byCounts(ctx context.Context, source sdk.Oracle, queries sdk.Queries) (sdk.Bounds, error) {
 	kth, err := sdk.Kth(ctx, source, sdk.KthRequest{Queries: queries, K: sdk.Ranks(m.K), Eps: m.in.MinEps})
 	n := queries.Len()
-	b, last, radii := newBounds(n), make([]sample, n), make(sdk.Values, n)
+	b := newBounds(n)
+	last := make([]sample, n)
+	radii := make(sdk.Values, n)
 	var before sdk.Bounds
 	for step := 0; step <= countSteps && err == nil; step++ {
 		for i := range radii {
@@ -55,7 +58,11 @@ func (m *measure) byCounts(ctx context.Context, source sdk.Oracle, queries sdk.Q
 			next := sample{radii[i], m.at(radii[i])}
 			if step == 0 {
 				b.Value[i], b.Lower[i], b.Upper[i] = m.K*next.y, m.K*next.y, m.K*next.y
-			} else if m.rises(last[i], next); next.y > last[i].y {
+				last[i] = next
+				continue
+			}
+			m.rises(last[i], next)
+			if next.y > last[i].y {
 				rise := next.y - last[i].y
 				b.Value[i] += float64(rise * (max(m.K-before.Value[i], 0) + max(m.K-counts.Value[i], 0)) / 2)
 				b.Lower[i] += float64(rise * max(m.K-counts.Upper[i], 0))

@@ -41,15 +41,19 @@ type sampleDescription struct {
 // sample holds independent draws, by weight, in an index in which each weighs Draw.
 type sample struct {
 	sampleDescription
-	info     sdk.Info
-	index    *index.Index
-	metric   *metric.Metric
+	info   sdk.Info
+	index  *index.Index
+	metric *metric.Metric
+	// heaviest is the greatest weight of a kept row, which is the most that excluding a row can take away.
 	heaviest float64
 }
 
-// doubt returns L such that each side of an answer fails with probability e^-L.
-// Half of what the confidence allows is for a rank, and half for counts at up to 128 radii, as a sum needs.
-func (o SampleOptions) doubt(answers float64) float64 {
+// countsPerSum is how many counts must hold together for one sum. A density estimate asks for fewer.
+const countsPerSum = 128
+
+// logInverseRisk returns L such that each side of each of so many answers may fail with probability e^-L.
+// The 4 is for two sides, and for two halves of 1-confidence: one for a rank, and one for the counts of a sum.
+func (o SampleOptions) logInverseRisk(answers float64) float64 {
 	return stablemath.Log(4 * answers / (1 - o.Confidence))
 }
 
@@ -67,21 +71,23 @@ func NewSample(ctx context.Context, source sdk.Oracle, opts SampleOptions) (sdk.
 	if err != nil {
 		return nil, err
 	}
-	reached, total := make([]float64, data.Len()), kernel.Sum{}
-	for i := range reached {
+	cumulative := make([]float64, data.Len())
+	total := kernel.Sum{}
+	for i := range cumulative {
 		if data.Weights == nil {
 			total.Add(1)
 		} else {
 			total.Add(data.Weights[i])
 		}
-		reached[i] = total.Value()
+		cumulative[i] = total.Value()
 	}
 	in.Weight, in.Size = total.Value(), int64(data.Len())
 	d := sampleDescription{Set: saved.SetOf(in), SampleOptions: opts}
 	// By Chernoff's bounds, a ball that expects m draws is off by a share eps with probability e^(-m eps^2 / 3).
-	if draws := math.Ceil(3 * opts.doubt(1) / (opts.Eps * opts.Eps) * in.Weight / opts.K); draws < float64(data.Len()) {
+	draws := math.Ceil(3 * opts.logInverseRisk(1) / (opts.Eps * opts.Eps) * in.Weight / opts.K)
+	if draws < float64(data.Len()) {
 		d.Draw = in.Weight / draws
-		data.Items = draw(data.Items, reached, int(draws), d.Draw, rand.New(rand.NewPCG(opts.Seed, 0)))
+		data.Items = draw(data.Items, cumulative, int(draws), d.Draw, rand.New(rand.NewPCG(opts.Seed, 0)))
 	} else {
 		sdk.Notef(ctx, "%s would need more draws than there are rows at this k and eps, so it keeps them all", sampleKind)
 	}
@@ -99,11 +105,11 @@ func (o SampleOptions) check() error {
 	return nil
 }
 
-// draw picks items with replacement. reached holds the running total of their weights.
-func draw(items sdk.Items, reached []float64, draws int, each float64, r *rand.Rand) sdk.Items {
-	times := make([]int32, len(reached))
+// draw picks items with replacement. cumulative holds the running total of their weights.
+func draw(items sdk.Items, cumulative []float64, draws int, each float64, r *rand.Rand) sdk.Items {
+	times := make([]int32, len(cumulative))
 	for range draws {
-		i, _ := slices.BinarySearch(reached, (1-float64(r.Float64()))*reached[len(reached)-1])
+		i, _ := slices.BinarySearch(cumulative, (1-float64(r.Float64()))*cumulative[len(cumulative)-1])
 		times[i]++
 	}
 	kept := sdk.Items{Points: sdk.Points{Dim: items.Points.Dim}}
@@ -111,8 +117,10 @@ func draw(items sdk.Items, reached []float64, draws int, each float64, r *rand.R
 		if n == 0 {
 			continue
 		}
-		kept.Rows, kept.Weights = append(kept.Rows, items.Rows[i]), append(kept.Weights, float64(n)*each)
-		if kept.Points.Coords = append(kept.Points.Coords, items.Points.At(i)...); items.Radii != nil {
+		kept.Rows = append(kept.Rows, items.Rows[i])
+		kept.Weights = append(kept.Weights, float64(n)*each)
+		kept.Points.Coords = append(kept.Points.Coords, items.Points.At(i)...)
+		if items.Radii != nil {
 			kept.Radii = append(kept.Radii, items.Radii[i])
 		}
 	}
@@ -122,7 +130,8 @@ func draw(items sdk.Items, reached []float64, draws int, each float64, r *rand.R
 func loadSample(ctx context.Context, req sdk.LoadRequest) (sdk.Oracle, error) {
 	r := &saved.Reader{Rest: req.Bytes}
 	var d sampleDescription
-	if saved.TakeJSON(r, &d); r.Err != nil {
+	saved.TakeJSON(r, &d)
+	if r.Err != nil {
 		return nil, r.Err
 	}
 	built, err := index.Load(ctx, sampleKind, r.Rest)
@@ -156,7 +165,8 @@ func (s *sample) Info() sdk.Info { return s.info }
 
 func (s *sample) Save(ctx context.Context, to io.Writer) error {
 	w := &saved.Writer{To: to}
-	if saved.PutJSON(w, s.sampleDescription); w.Err != nil {
+	saved.PutJSON(w, s.sampleDescription)
+	if w.Err != nil {
 		return w.Err
 	}
 	return s.index.Save(ctx, to)
@@ -170,17 +180,17 @@ func (s *sample) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, er
 	if s.Draw == 0 {
 		return s.index.Kth(ctx, req)
 	}
-	// Whatever row is left out, the sample reaches this much.
-	reach := s.index.Info().Weight
+	// Whatever row is left out, the sample still has this much weight.
+	maxRank := s.index.Info().Weight
 	if req.Queries.Exclude != nil {
-		reach -= s.heaviest
+		maxRank -= s.heaviest
 	}
 	var ranks []sdk.Values
 	for _, asked := range req.K {
 		for _, share := range []float64{1, 1 - s.Eps, 1 + s.Eps} {
 			scaled := make(sdk.Values, len(asked))
 			for i, t := range asked {
-				scaled[i] = min(t*share, reach)
+				scaled[i] = min(t*share, maxRank)
 			}
 			ranks = append(ranks, scaled)
 		}
@@ -190,8 +200,13 @@ func (s *sample) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, er
 	b := sdk.Bounds{Value: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n)}
 	box := slices.Concat(s.Min, s.Max)
 	for i := range n {
-		b.Value[i], b.Lower[i], b.Upper[i] = res.Value[3*i], res.Value[3*i+1], res.Value[3*i+2]
-		if query := i / len(req.K); req.K[i%len(req.K)].At(query)*(1+s.Eps) > reach {
+		b.Value[i] = res.Value[3*i]
+		b.Lower[i] = res.Value[3*i+1]
+		b.Upper[i] = res.Value[3*i+2]
+		query := i / len(req.K)
+		rank := req.K[i%len(req.K)].At(query)
+		if rank*(1+s.Eps) > maxRank {
+			// The sample has no such rank, but no item is beyond the far corner of the set's box.
 			_, far := s.metric.Range(box, req.Queries.Points.At(query), 0)
 			b.Upper[i] = max(far, b.Upper[i])
 		}
@@ -206,11 +221,12 @@ func (s *sample) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, e
 	if err != nil || s.Draw == 0 {
 		return b, err
 	}
-	doubt := float64(s.doubt(128) * s.Draw)
+	// scale is the weight of L draws, in which both of the inequality's terms are measured.
+	scale := float64(s.logInverseRisk(countsPerSum) * s.Draw)
 	b.Lower, b.Upper = make([]float64, len(b.Value)), make([]float64, len(b.Value))
 	for i, seen := range b.Value {
-		b.Lower[i] = max(seen-math.Sqrt(2*doubt*seen)-doubt, 0)
-		b.Upper[i] = max(min(seen+doubt+math.Sqrt(doubt*(doubt+float64(2*seen))), s.Weight), seen)
+		b.Lower[i] = max(seen-math.Sqrt(2*scale*seen)-scale, 0)
+		b.Upper[i] = max(min(seen+scale+math.Sqrt(scale*(scale+float64(2*seen))), s.Weight), seen)
 	}
 	return b, nil
 }
