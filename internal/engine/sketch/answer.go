@@ -124,9 +124,20 @@ type entry struct {
 	item             int32
 }
 
+// compareEntries orders by distance, which is never NaN, and then by item.
+func compareEntries(a, b entry) int {
+	switch {
+	case a.distance < b.distance:
+		return -1
+	case a.distance > b.distance:
+		return 1
+	}
+	return cmp.Compare(a.item, b.item)
+}
+
 // rankOf sorts entries, and returns the one at which their weight reaches need, or the last.
 func rankOf(entries []entry, need float64) entry {
-	slices.SortFunc(entries, func(a, b entry) int { return cmp.Or(cmp.Compare(a.distance, b.distance), cmp.Compare(a.item, b.item)) })
+	slices.SortFunc(entries, compareEntries)
 	var weight kernel.Sum
 	for _, e := range entries {
 		weight.Add(e.weight)

@@ -196,7 +196,7 @@ func (l listBounds) witness() int {
 // shortenList drops the candidates that are farther than the k-th throughout a cell, and those
 // that are nearer throughout it. It returns the rest, and need less the weight of the nearer ones.
 func (b *builder) shortenList(items []candidate, bounds listBounds, need kernel.Sum) ([]candidate, kernel.Sum) {
-	var kept []candidate
+	kept := make([]candidate, 0, len(items))
 	for i, item := range items {
 		near, far := bounds.near[i].distance, bounds.far[i].distance
 		switch {

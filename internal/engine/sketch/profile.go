@@ -28,7 +28,8 @@ func (s *Sketch) measure(entries []entry, need float64) (float64, entry) {
 	var left kernel.Sum
 	left.Add(need)
 	left.Add(s.Ranks[0] - sdk.Threshold(s.Ranks[0]))
-	var distances, weights []float64
+	distances := make([]float64, 0, len(entries))
+	weights := make([]float64, 0, len(entries))
 	for _, e := range entries {
 		if e == kth {
 			return s.Profile.Of(append(distances, e.distance), append(weights, left.Value())), kth
