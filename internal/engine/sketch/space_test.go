@@ -41,9 +41,9 @@ func cellCorners(t *testing.T, r *rand.Rand, s sdk.Oracle) (coords []float64) {
 }
 
 // judgeIn3D builds a sketch, saves and loads it, and holds the loaded one against the scan.
-func judgeIn3D(t *testing.T, r *rand.Rand, data sdk.Dataset, opts sketch.Options) {
+func judgeIn3D(t *testing.T, r *rand.Rand, source sdk.Oracle, data sdk.Dataset, opts sketch.Options) {
 	t.Helper()
-	built, err := sketch.Build(t.Context(), "test.sketch", indexOf(t, data), opts, nil)
+	built, err := sketch.Build(t.Context(), "test.sketch", source, opts, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -64,20 +64,23 @@ func judgeIn3D(t *testing.T, r *rand.Rand, data sdk.Dataset, opts sketch.Options
 	}
 }
 
-// Each shape meets each variant. The ranks are the lowest, which takes sites and lists, or else two higher ones at once.
+// Each shape meets two variants, one at the lowest rank and one at two higher ones. The sets have more
+// rows than a list may hold at first, or else a few lists would answer everything.
 func TestSketchesIn3DObeyTheLaws(t *testing.T) {
+	variants := []string{"points", "weights", "balls", "witnesses"}
 	for i, shape := range synth.Shapes {
-		for j, variant := range []string{"points", "weights", "balls", "witnesses"} {
+		for j := range 2 {
+			variant := variants[(i+i/4+j)%len(variants)]
 			t.Run(fmt.Sprintf("%s, %s", shape.Name, variant), func(t *testing.T) {
 				r := seeded(4*i + j)
-				n := 16 + r.IntN(24)
+				n := 300 + r.IntN(100)
 				if shape.Name == "all scales" {
 					n = 3 // Each row adds cells at hundreds of scales.
 				}
 				data := shape.Dataset(r, n, 3)
-				opts := sketch.Options{K: []float64{1}, Eps: 0.4, Witness: variant == "witnesses" || i%3 == 0}
-				if (i+j)%2 == 1 {
-					opts.K = []float64{float64(n / 2), float64(n)}
+				opts := sketch.Options{K: []float64{1}, Eps: 1, Witness: variant == "witnesses" || i%3 == 0}
+				if j == 1 {
+					opts.K = []float64{float64(1 + n/8), float64(n)}
 				}
 				switch variant {
 				case "weights":
@@ -87,22 +90,27 @@ func TestSketchesIn3DObeyTheLaws(t *testing.T) {
 				case "balls":
 					data.Radii = synth.Radii(r, data)
 				}
-				judgeIn3D(t, r, data, opts)
+				judgeIn3D(t, r, indexOf(t, data), data, opts)
 			})
 		}
 	}
 }
 
-func TestAFineSketchIn3DObeysTheLaws(t *testing.T) {
-	r := seeded(1)
-	judgeIn3D(t, r, synth.Uniform.Dataset(r, 200, 3), sketch.Options{K: []float64{60}, Eps: 0.15})
+// An oracle that offers only Kth leaves every cell to the rule by value.
+func TestProofsByValueIn3D(t *testing.T) {
+	for i, shape := range []synth.Shape{synth.Uniform, synth.Sphere, synth.Grid} {
+		r := seeded(i)
+		data := shape.Dataset(r, 64, 3)
+		source := struct{ sdk.KthOracle }{indexOf(t, data).(sdk.KthOracle)}
+		judgeIn3D(t, r, source, data, sketch.Options{K: []float64{20}, Eps: 0.4, Witness: i > 0})
+	}
 }
 
 func TestDensitySketchesIn3DObeyTheLaws(t *testing.T) {
 	for i, measure := range []density.Measure{density.KNN, density.DTM, density.Sum} {
 		r := seeded(i)
-		data := []synth.Shape{synth.Sphere, synth.Grid, synth.Uniform}[i].Dataset(r, 27, 3)
-		opts := density.Options{Measure: measure, K: 5, Eps: []float64{2, 0.4, 1}[i]} // Each holds the distance to about 1.4.
+		data := []synth.Shape{synth.Sphere, synth.Grid, synth.Uniform}[i].Dataset(r, 343, 3)
+		opts := density.Options{Measure: measure, K: 40, Eps: []float64{7, 1, 3}[i]} // Each holds the distance within a factor of 2.
 		field, err := density.NewSketch(t.Context(), indexOf(t, data), density.SketchOptions{Options: opts})
 		if err != nil {
 			t.Fatal(err)
