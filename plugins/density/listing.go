@@ -105,7 +105,7 @@ const evaluationSpan = 4096
 
 // evaluate sets values. It does so apart from the sums, so that one value need not wait for another.
 func (s *listingSummer) evaluate(ctx context.Context, distances []float64) error {
-	f, values := s.F, kernel.Room(&s.values, len(distances))
+	f, values := s.F, kernel.Scratch(&s.values, len(distances))
 	s.values = values
 	span := evaluationSpan
 	if s.Expr == "" {

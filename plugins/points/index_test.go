@@ -92,7 +92,7 @@ func TestSameBitsOnEveryKernelAndThreadCount(t *testing.T) {
 		queries := sdk.Queries{Points: synth.Queries(r, data, 1000)}
 		var want []any
 		// The portable kernel runs twice, so that a processor with no other still compares thread counts.
-		for run, unit := range append([]kernel.Unit{kernel.Portable}, kernel.Available()...) {
+		for run, unit := range append([]kernel.ISA{kernel.Portable}, kernel.Available()...) {
 			threads := 1 + 2*run
 			t.Setenv("GEOHOST_KERNEL", unit.String())
 			runtime.GOMAXPROCS(threads)

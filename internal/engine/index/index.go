@@ -38,7 +38,7 @@ func New(ctx context.Context, kind string, data sdk.Dataset, ownership tree.Owne
 }
 
 // ChooseUnit returns the kernels to run on.
-func ChooseUnit() (kernel.Unit, error) {
+func ChooseUnit() (kernel.ISA, error) {
 	unit, err := kernel.Choose()
 	if err != nil {
 		return unit, sdk.Errorf(sdk.ErrInvalid, "%w", err)
@@ -47,7 +47,7 @@ func ChooseUnit() (kernel.Unit, error) {
 }
 
 // over completes info from the tree.
-func over(t *tree.Tree, info sdk.Info, unit kernel.Unit) *Index {
+func over(t *tree.Tree, info sdk.Info, unit kernel.ISA) *Index {
 	info.Size, info.RowSpan = int64(t.Len()), t.RowSpan()
 	info.Weight, info.Weighted = t.Weights().Total(), t.Weights().Weighted()
 	info.Min, info.Max = t.Bounds()

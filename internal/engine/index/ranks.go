@@ -58,7 +58,7 @@ func (x *Index) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, err
 }
 
 // checkReach refuses a rank that the mass cannot reach without the excluded item.
-func (x *Index) checkReach(mass *tree.Mass, k float64, excluded int32) error {
+func (x *Index) checkReach(mass *tree.Weights, k float64, excluded int32) error {
 	if sdk.Threshold(k) <= mass.Without(excluded) {
 		return nil
 	}
@@ -115,7 +115,7 @@ func (x *Index) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, er
 	return x.count(ctx, req, x.tree.Weights())
 }
 
-func (x *Index) count(ctx context.Context, req sdk.CountRequest, mass *tree.Mass) (sdk.Bounds, error) {
+func (x *Index) count(ctx context.Context, req sdk.CountRequest, mass *tree.Weights) (sdk.Bounds, error) {
 	res := newBounds(req.Queries.Len(), req.Eps)
 	err := x.sweep(ctx, req.Queries, mass, func(l *leg) error {
 		for i := range l.run {

@@ -47,7 +47,7 @@ func (l *leg) each(k func(query int) float64, alone, scanned func(i, query int))
 }
 
 // checkRanks refuses a rank that the mass cannot reach without a query's excluded item.
-func (l *leg) checkRanks(x *Index, mass *tree.Mass, ranks sdk.Values) error {
+func (l *leg) checkRanks(x *Index, mass *tree.Weights, ranks sdk.Values) error {
 	for i, query := range l.run {
 		if err := x.checkReach(mass, ranks.At(l.start+int(query)), l.excluded[i]); err != nil {
 			return err
@@ -61,7 +61,7 @@ func (l *leg) checkRanks(x *Index, mass *tree.Mass, ranks sdk.Values) error {
 func legSize(queries, dim int) int { return max(min(max(queries/32, 4*dim), max(8192/dim, 256)), 32) }
 
 // sweep calls answer on legs that together cover the queries once, on all cores.
-func (x *Index) sweep(ctx context.Context, queries sdk.Queries, mass *tree.Mass, answer func(*leg) error) error {
+func (x *Index) sweep(ctx context.Context, queries sdk.Queries, mass *tree.Weights, answer func(*leg) error) error {
 	var done atomic.Int64
 	for start, size := 0, sdk.Window(x.info.Dim); start < queries.Len(); start += size {
 		window := queries.Slice(start, min(start+size, queries.Len()))

@@ -6,14 +6,14 @@ import "golang.org/x/sys/cpu"
 
 const vectorized = true
 
-// Available returns the units that this processor runs, slowest first.
-func Available() []Unit {
-	units := []Unit{Portable}
+// Available returns the instruction sets that this processor runs, slowest first.
+func Available() []ISA {
+	sets := []ISA{Portable}
 	if cpu.X86.HasAVX2 && cpu.X86.HasFMA && cpu.X86.HasPOPCNT && cpu.X86.HasBMI1 {
-		units = append(units, AVX2)
+		sets = append(sets, AVX2)
 		if cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL {
-			units = append(units, AVX512)
+			sets = append(sets, AVX512)
 		}
 	}
-	return units
+	return sets
 }

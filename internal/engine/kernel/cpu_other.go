@@ -4,19 +4,19 @@ package kernel
 
 const vectorized = false
 
-// Available returns the units that this processor runs, slowest first.
-func Available() []Unit { return []Unit{Portable} }
+// Available returns the instruction sets that this processor runs, slowest first.
+func Available() []ISA { return []ISA{Portable} }
 
 // These let the dispatch compile. It never reaches them, as vectorized is false.
 var (
-	boxKeysAVX2, boxKeysAVX512         func(p *Probe, level *Level, nodes *int32, count int, near, far *float64)
-	siftBoxesAVX2, siftBoxesAVX512     func(p *Probe, level *Level, nodes *int32, count int, open *int32) (int, float64, bool)
-	siftLeavesAVX2, siftLeavesAVX512   func(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (int, float64)
-	tallyLeavesAVX2, tallyLeavesAVX512 func(p *Probe, leaves *Leaves, ids *int32, count int) (float64, float64)
-	screenAVX2, screenAVX512           func(queries *float64, dim int, leaves *Leaves, first int, least *float64)
-	narrowAVX2, narrowAVX512           func(keys, weights *float64, count int, lo, hi float64, keptKeys, keptWeights *float64) (int, float64, float64)
-	rankedAVX2, rankedAVX512           func(keys *float64, count, rank int) (float64, int)
-	findAVX2, findAVX512               func(keys *float64, count int, key float64) (int, int)
-	extentAVX2, extentAVX512           func(values *float64, count int) (float64, float64)
-	partitionAVX2, partitionAVX512     func(keys, values *float64, count int, pivot float64, left, right *float64) int
+	boxKeysAVX2, boxKeysAVX512           func(p *Probe, level *Level, nodes *int32, count int, near, far *float64)
+	filterBoxesAVX2, filterBoxesAVX512   func(p *Probe, level *Level, nodes *int32, count int, open *int32) (int, float64, bool)
+	filterLeavesAVX2, filterLeavesAVX512 func(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (int, float64)
+	weighLeavesAVX2, weighLeavesAVX512   func(p *Probe, leaves *Leaves, ids *int32, count int) (float64, float64)
+	screenAVX2, screenAVX512             func(queries *float64, dim int, leaves *Leaves, first int, least *float64)
+	narrowAVX2, narrowAVX512             func(keys, weights *float64, count int, lo, hi float64, keptKeys, keptWeights *float64) (int, float64, float64)
+	rankedAVX2, rankedAVX512             func(keys *float64, count, rank int) (float64, int)
+	findAVX2, findAVX512                 func(keys *float64, count int, key float64) (int, int)
+	extentAVX2, extentAVX512             func(values *float64, count int) (float64, float64)
+	partitionAVX2, partitionAVX512       func(keys, values *float64, count int, pivot float64, left, right *float64) int
 )

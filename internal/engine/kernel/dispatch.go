@@ -3,54 +3,54 @@ package kernel
 import "unsafe"
 
 // BoxKeys writes the least and the greatest key of each child of nodes.
-func (u Unit) BoxKeys(p *Probe, level *Level, nodes []int32, near, far []float64) {
+func (isa ISA) BoxKeys(p *Probe, level *Level, nodes []int32, near, far []float64) {
 	switch {
-	case vectorized && u == AVX512:
+	case vectorized && isa == AVX512:
 		boxKeysAVX512(p, level, at(nodes), len(nodes), at(near), at(far))
-	case vectorized && u == AVX2:
+	case vectorized && isa == AVX2:
 		boxKeysAVX2(p, level, at(nodes), len(nodes), at(near), at(far))
 	default:
 		boxKeysGo(p, level, nodes, near, far)
 	}
 }
 
-// SiftBoxes writes to open the n children of nodes that meet the band, and sums
-// the weight of those wholly below it. flat tells that some open child has one
+// FilterBoxes writes to open the n children of nodes that meet the band, and sums
+// the weight of those wholly below it. tied tells that some open child has one
 // key throughout.
-func (u Unit) SiftBoxes(p *Probe, level *Level, nodes, open []int32) (n int, below float64, flat bool) {
+func (isa ISA) FilterBoxes(p *Probe, level *Level, nodes, open []int32) (n int, below float64, tied bool) {
 	switch {
-	case vectorized && u == AVX512:
-		return siftBoxesAVX512(p, level, at(nodes), len(nodes), at(open))
-	case vectorized && u == AVX2:
-		return siftBoxesAVX2(p, level, at(nodes), len(nodes), at(open))
+	case vectorized && isa == AVX512:
+		return filterBoxesAVX512(p, level, at(nodes), len(nodes), at(open))
+	case vectorized && isa == AVX2:
+		return filterBoxesAVX2(p, level, at(nodes), len(nodes), at(open))
 	}
-	return siftBoxesGo(p, level, nodes, open)
+	return filterBoxesGo(p, level, nodes, open)
 }
 
-// SiftLeaves writes the keys and positions of the n items of the leaves ids that
+// FilterLeaves writes the keys and positions of the n items of the leaves ids that
 // are in the band, and sums the weight of those below it.
-func (u Unit) SiftLeaves(p *Probe, leaves *Leaves, ids []int32, keys []float64, positions []int32) (n int, below float64) {
+func (isa ISA) FilterLeaves(p *Probe, leaves *Leaves, ids []int32, keys []float64, positions []int32) (n int, below float64) {
 	switch {
-	case vectorized && u == AVX512:
-		return siftLeavesAVX512(p, leaves, at(ids), len(ids), at(keys), at(positions))
-	case vectorized && u == AVX2:
-		return siftLeavesAVX2(p, leaves, at(ids), len(ids), at(keys), at(positions))
+	case vectorized && isa == AVX512:
+		return filterLeavesAVX512(p, leaves, at(ids), len(ids), at(keys), at(positions))
+	case vectorized && isa == AVX2:
+		return filterLeavesAVX2(p, leaves, at(ids), len(ids), at(keys), at(positions))
 	}
-	return siftLeavesGo(p, leaves, ids, keys, positions)
+	return filterLeavesGo(p, leaves, ids, keys, positions)
 }
 
-// TallyLeaves sums the weight of the items of the leaves ids that are below the band, and of those not above it.
-func (u Unit) TallyLeaves(p *Probe, leaves *Leaves, ids []int32) (below, atMost float64) {
+// WeighLeaves sums the weight of the items of the leaves ids that are below the band, and of those not above it.
+func (isa ISA) WeighLeaves(p *Probe, leaves *Leaves, ids []int32) (below, atMost float64) {
 	switch {
-	case vectorized && u == AVX512:
-		return tallyLeavesAVX512(p, leaves, at(ids), len(ids))
-	case vectorized && u == AVX2:
-		return tallyLeavesAVX2(p, leaves, at(ids), len(ids))
+	case vectorized && isa == AVX512:
+		return weighLeavesAVX512(p, leaves, at(ids), len(ids))
+	case vectorized && isa == AVX2:
+		return weighLeavesAVX2(p, leaves, at(ids), len(ids))
 	}
-	return tallyLeavesGo(p, leaves, ids)
+	return weighLeavesGo(p, leaves, ids)
 }
 
-// ScreenQueries is how many queries [Unit.Screen] takes.
+// ScreenQueries is how many queries [ISA.Screen] takes.
 const ScreenQueries = 4
 
 // ScreenRounding bounds the relative difference between a key and what Screen finds
@@ -60,11 +60,11 @@ const ScreenRounding = 1e-12
 // Screen finds roughly the least key of a leaf's points for several queries, given
 // axis by axis. It alone fuses multiplies with adds, and the portable form finds
 // only 0, so it serves to skip work and never decides an answer.
-func (u Unit) Screen(queries []float64, leaves *Leaves, leaf int32, least *[ScreenQueries]float64) {
+func (isa ISA) Screen(queries []float64, leaves *Leaves, leaf int32, least *[ScreenQueries]float64) {
 	switch {
-	case vectorized && u == AVX512:
+	case vectorized && isa == AVX512:
 		screenAVX512(at(queries), len(queries)/ScreenQueries, leaves, int(leaf)*LeafSize, &least[0])
-	case vectorized && u == AVX2:
+	case vectorized && isa == AVX2:
 		screenAVX2(at(queries), len(queries)/ScreenQueries, leaves, int(leaf)*LeafSize, &least[0])
 	default:
 		*least = [ScreenQueries]float64{}
@@ -73,45 +73,45 @@ func (u Unit) Screen(queries []float64, leaves *Leaves, leaf int32, least *[Scre
 
 // Narrow copies the n keys from lo to hi, both finite, with their weights, and
 // sums the weight below them and their own. Nil weights are all 1, and not copied.
-func (u Unit) Narrow(keys, weights []float64, lo, hi float64, keptKeys, keptWeights []float64) (n int, below, kept float64) {
+func (isa ISA) Narrow(keys, weights []float64, lo, hi float64, keptKeys, keptWeights []float64) (n int, below, kept float64) {
 	switch {
-	case vectorized && u == AVX512:
+	case vectorized && isa == AVX512:
 		return narrowAVX512(at(keys), at(weights), len(keys), lo, hi, at(keptKeys), at(keptWeights))
-	case vectorized && u == AVX2:
+	case vectorized && isa == AVX2:
 		return narrowAVX2(at(keys), at(weights), len(keys), lo, hi, at(keptKeys), at(keptWeights))
 	}
 	return narrowGo(keys, weights, lo, hi, keptKeys, keptWeights)
 }
 
-// Ranked returns the key that sorting would put at index rank, among at most [Unit.Few] keys,
+// Ranked returns the key that sorting would put at index rank, among at most [ISA.MaxRanked] keys,
 // and how many are at most that one.
-func (u Unit) Ranked(keys []float64, rank int) (key float64, atMost int) {
+func (isa ISA) Ranked(keys []float64, rank int) (key float64, atMost int) {
 	switch {
-	case vectorized && u == AVX512:
+	case vectorized && isa == AVX512:
 		return rankedAVX512(at(keys), len(keys), rank)
-	case vectorized && u == AVX2:
+	case vectorized && isa == AVX2:
 		return rankedAVX2(at(keys), len(keys), rank)
 	}
 	return rankedGo(keys, rank)
 }
 
 // Find returns the first index of a finite key, or -1, and how often it occurs.
-func (u Unit) Find(keys []float64, key float64) (first, count int) {
+func (isa ISA) Find(keys []float64, key float64) (first, count int) {
 	switch {
-	case vectorized && u == AVX512:
+	case vectorized && isa == AVX512:
 		return findAVX512(at(keys), len(keys), key)
-	case vectorized && u == AVX2:
+	case vectorized && isa == AVX2:
 		return findAVX2(at(keys), len(keys), key)
 	}
 	return findGo(keys, key)
 }
 
 // Extent returns the least and the greatest of values, which hold no -0. It needs no slack.
-func (u Unit) Extent(values []float64) (lo, hi float64) {
+func (isa ISA) Extent(values []float64) (lo, hi float64) {
 	switch {
-	case vectorized && u == AVX512 && len(values) >= Lanes:
+	case vectorized && isa == AVX512 && len(values) >= Lanes:
 		return extentAVX512(at(values), len(values))
-	case vectorized && u == AVX2 && len(values) >= Lanes:
+	case vectorized && isa == AVX2 && len(values) >= Lanes:
 		return extentAVX2(at(values), len(values))
 	}
 	return extentGo(values)
@@ -120,12 +120,12 @@ func (u Unit) Extent(values []float64) (lo, hi float64) {
 // Partition copies, in order, the values whose key is under pivot to left and
 // the rest to right, and returns how many went left. It writes only the first
 // len(keys) elements of left, which may therefore overlap the start of values.
-func (u Unit) Partition(keys, values []float64, pivot float64, left, right []float64) int {
+func (isa ISA) Partition(keys, values []float64, pivot float64, left, right []float64) int {
 	whole, n := len(keys)&^(Lanes-1), 0
 	switch {
-	case vectorized && u == AVX512:
+	case vectorized && isa == AVX512:
 		n = partitionAVX512(at(keys), at(values), whole, pivot, at(left), at(right))
-	case vectorized && u == AVX2:
+	case vectorized && isa == AVX2:
 		n = partitionAVX2(at(keys), at(values), whole, pivot, at(left), at(right))
 	default:
 		whole = 0

@@ -27,30 +27,30 @@ const (
 	Slack = 32
 )
 
-// Unit is a form of the kernels.
-type Unit uint8
+// ISA is a form of the kernels.
+type ISA uint8
 
-// The units, slowest first.
+// The instruction sets, slowest first.
 const (
-	Portable Unit = iota
+	Portable ISA = iota
 	AVX2
 	AVX512
 )
 
-var unitNames = [...]string{Portable: "portable", AVX2: "avx2", AVX512: "avx512"}
+var isaNames = [...]string{Portable: "portable", AVX2: "avx2", AVX512: "avx512"}
 
-func (u Unit) String() string { return unitNames[u] }
+func (isa ISA) String() string { return isaNames[isa] }
 
-// Choose returns the unit that GEOHOST_KERNEL names, or else the fastest that this processor has.
-func Choose() (Unit, error) {
+// Choose returns the instruction set that GEOHOST_KERNEL names, or else the fastest that this processor has.
+func Choose() (ISA, error) {
 	available := Available()
 	name := strings.ToLower(os.Getenv("GEOHOST_KERNEL"))
 	if name == "" || name == "auto" {
 		return available[len(available)-1], nil
 	}
-	for _, unit := range available {
-		if unit.String() == name {
-			return unit, nil
+	for _, isa := range available {
+		if isa.String() == name {
+			return isa, nil
 		}
 	}
 	return Portable, fmt.Errorf("GEOHOST_KERNEL=%q is not a kernel that this processor runs: choose from %v", name, available)
@@ -121,9 +121,9 @@ type Leaves struct {
 	Weights []float64
 }
 
-// Few returns the most keys that [Unit.Ranked] takes: four vectors.
-func (u Unit) Few() int {
-	if u == AVX512 {
+// MaxRanked returns the most keys that [ISA.Ranked] takes: four vectors.
+func (isa ISA) MaxRanked() int {
+	if isa == AVX512 {
 		return 32
 	}
 	return 16

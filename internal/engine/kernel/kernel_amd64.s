@@ -661,9 +661,9 @@ finish:
 	VZEROUPPER
 	RET
 
-// func siftBoxesAVX2(p *Probe, level *Level, nodes *int32, count int, open *int32) (n int, below float64, flat bool)
+// func filterBoxesAVX2(p *Probe, level *Level, nodes *int32, count int, open *int32) (n int, below float64, tied bool)
 // Requires: AVX, AVX2, POPCNT
-TEXT ·siftBoxesAVX2(SB), NOSPLIT, $0-57
+TEXT ·filterBoxesAVX2(SB), NOSPLIT, $0-57
 	MOVQ         p+0(FP), AX
 	MOVQ         (AX), CX
 	MOVQ         8(AX), DX
@@ -1221,7 +1221,7 @@ caps_done:
 finish:
 	TESTQ        DI, DI
 	SETNE        AL
-	MOVB         AL, flat+56(FP)
+	MOVB         AL, tied+56(FP)
 	MOVQ         SI, n+40(FP)
 	VADDPD       Y3, Y2, Y0
 	VEXTRACTF128 $0x01, Y0, X1
@@ -1232,9 +1232,9 @@ finish:
 	VZEROUPPER
 	RET
 
-// func siftLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)
+// func filterLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)
 // Requires: AVX, AVX2, POPCNT
-TEXT ·siftLeavesAVX2(SB), NOSPLIT, $0-64
+TEXT ·filterLeavesAVX2(SB), NOSPLIT, $0-64
 	MOVQ         p+0(FP), AX
 	MOVQ         (AX), CX
 	MOVQ         8(AX), DX
@@ -3333,9 +3333,9 @@ finish:
 	VZEROUPPER
 	RET
 
-// func tallyLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
+// func weighLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
 // Requires: AVX
-TEXT ·tallyLeavesAVX2(SB), NOSPLIT, $0-48
+TEXT ·weighLeavesAVX2(SB), NOSPLIT, $0-48
 	MOVQ         p+0(FP), AX
 	MOVQ         (AX), CX
 	MOVQ         8(AX), DX
@@ -5805,9 +5805,9 @@ finish:
 	VZEROUPPER
 	RET
 
-// func siftBoxesAVX512(p *Probe, level *Level, nodes *int32, count int, open *int32) (n int, below float64, flat bool)
+// func filterBoxesAVX512(p *Probe, level *Level, nodes *int32, count int, open *int32) (n int, below float64, tied bool)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL, POPCNT
-TEXT ·siftBoxesAVX512(SB), NOSPLIT, $0-57
+TEXT ·filterBoxesAVX512(SB), NOSPLIT, $0-57
 	MOVQ         p+0(FP), AX
 	MOVQ         (AX), CX
 	MOVQ         8(AX), DX
@@ -6101,7 +6101,7 @@ caps_done:
 finish:
 	TESTQ         DI, DI
 	SETNE         AL
-	MOVB          AL, flat+56(FP)
+	MOVB          AL, tied+56(FP)
 	MOVQ          SI, n+40(FP)
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y2, Y0, Y0
@@ -6113,9 +6113,9 @@ finish:
 	VZEROUPPER
 	RET
 
-// func siftLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)
+// func filterLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL, POPCNT
-TEXT ·siftLeavesAVX512(SB), NOSPLIT, $0-64
+TEXT ·filterLeavesAVX512(SB), NOSPLIT, $0-64
 	MOVQ         p+0(FP), AX
 	MOVQ         (AX), CX
 	MOVQ         8(AX), DX
@@ -7020,9 +7020,9 @@ finish:
 	VZEROUPPER
 	RET
 
-// func tallyLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
+// func weighLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL
-TEXT ·tallyLeavesAVX512(SB), NOSPLIT, $0-48
+TEXT ·weighLeavesAVX512(SB), NOSPLIT, $0-48
 	MOVQ         p+0(FP), AX
 	MOVQ         (AX), CX
 	MOVQ         8(AX), DX

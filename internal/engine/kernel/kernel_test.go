@@ -26,18 +26,18 @@ func draw(r *rand.Rand, n int, shape func(*rand.Rand) float64) []float64 {
 
 func space[T any](n int) []T { return make([]T, n, n+Slack) }
 
-// sameOnEveryUnit fails unless run gives what the reference does on every unit of this processor.
-func sameOnEveryUnit(t *testing.T, what string, want []any, run func(Unit) []any) {
+// sameOnEveryISA fails unless run gives what the reference does on every instruction set of this processor.
+func sameOnEveryISA(t *testing.T, what string, want []any, run func(ISA) []any) {
 	t.Helper()
-	for _, unit := range Available() {
-		if got := run(unit); !reflect.DeepEqual(got, want) {
-			t.Fatalf("%s on %v:\n got %v\nwant %v", what, unit, got, want)
+	for _, isa := range Available() {
+		if got := run(isa); !reflect.DeepEqual(got, want) {
+			t.Fatalf("%s on %v:\n got %v\nwant %v", what, isa, got, want)
 		}
 	}
 }
 
 func TestTreeKernelsAgree(t *testing.T) {
-	t.Logf("units: %v", Available())
+	t.Logf("sets: %v", Available())
 	r := rand.New(rand.NewPCG(1, 1))
 	for trial := range 600 {
 		shape := shapes[[]string{"uniform", "small grid"}[trial%2]]
@@ -55,21 +55,21 @@ func TestTreeKernelsAgree(t *testing.T) {
 				level.Boxes = append(level.Boxes, x+math.Abs(shape(r))*float64(r.IntN(2)))
 			}
 		}
-		sameOnEveryUnit(t, "boxes", referenceBoxes(p, level, ids), func(u Unit) []any {
+		sameOnEveryISA(t, "boxes", referenceBoxes(p, level, ids), func(isa ISA) []any {
 			near, far, open := space[float64](len(ids)*Lanes), space[float64](len(ids)*Lanes), space[int32](nodes*Lanes)
-			u.BoxKeys(p, level, ids, near, far)
-			n, below, flat := u.SiftBoxes(p, level, ids, open)
-			return []any{near, far, open[:n], below, flat}
+			isa.BoxKeys(p, level, ids, near, far)
+			n, below, tied := isa.FilterBoxes(p, level, ids, open)
+			return []any{near, far, open[:n], below, tied}
 		})
 
 		leaves := &Leaves{Stride: nodes * LeafSize, Columns: draw(r, dim*nodes*LeafSize, shape)}
 		if trial%3 == 0 {
 			leaves.Weights = draw(r, leaves.Stride, shapes["uniform"])
 		}
-		sameOnEveryUnit(t, "leaves", referenceLeaves(p, leaves, ids), func(u Unit) []any {
+		sameOnEveryISA(t, "leaves", referenceLeaves(p, leaves, ids), func(isa ISA) []any {
 			keys, positions := space[float64](leaves.Stride), space[int32](leaves.Stride)
-			n, below := u.SiftLeaves(p, leaves, ids, keys, positions)
-			tallied, atMost := u.TallyLeaves(p, leaves, ids)
+			n, below := isa.FilterLeaves(p, leaves, ids, keys, positions)
+			tallied, atMost := isa.WeighLeaves(p, leaves, ids)
 			return []any{keys[:n], positions[:n], below, tallied, atMost}
 		})
 	}
@@ -82,25 +82,25 @@ func TestKeyKernelsAgree(t *testing.T) {
 			keys, weights := draw(r, n, shape), draw(r, n, shapes["uniform"])
 			a, b := keys[r.IntN(n)], shape(r)
 			lo, hi := min(a, b), max(a, b)
-			sameOnEveryUnit(t, name+": Narrow", referenceNarrow(keys, weights, lo, hi), func(u Unit) []any {
+			sameOnEveryISA(t, name+": Narrow", referenceNarrow(keys, weights, lo, hi), func(isa ISA) []any {
 				plain, kept, keptWeights := space[float64](n), space[float64](n), space[float64](n)
-				m, count, keptCount := u.Narrow(keys, nil, lo, hi, plain, nil)
-				w, below, total := u.Narrow(keys, weights, lo, hi, kept, keptWeights)
+				m, count, keptCount := isa.Narrow(keys, nil, lo, hi, plain, nil)
+				w, below, total := isa.Narrow(keys, weights, lo, hi, kept, keptWeights)
 				return []any{plain[:m], count, keptCount, kept[:w], keptWeights[:w], below, total}
 			})
 			for _, key := range []float64{a, -99} {
-				sameOnEveryUnit(t, name+": Find", referenceFind(keys, key), func(u Unit) []any {
-					first, count := u.Find(keys, key)
+				sameOnEveryISA(t, name+": Find", referenceFind(keys, key), func(isa ISA) []any {
+					first, count := isa.Find(keys, key)
 					return []any{first, count}
 				})
 			}
-			sameOnEveryUnit(t, name+": Extent", []any{slices.Min(keys), slices.Max(keys)}, func(u Unit) []any {
-				least, most := u.Extent(keys)
+			sameOnEveryISA(t, name+": Extent", []any{slices.Min(keys), slices.Max(keys)}, func(isa ISA) []any {
+				least, most := isa.Extent(keys)
 				return []any{least, most}
 			})
-			sameOnEveryUnit(t, name+": Partition", referencePartition(keys, weights, a), func(u Unit) []any {
+			sameOnEveryISA(t, name+": Partition", referencePartition(keys, weights, a), func(isa ISA) []any {
 				left, right := slices.Clone(weights), space[float64](n)
-				cut := u.Partition(keys, left, a, left, right)
+				cut := isa.Partition(keys, left, a, left, right)
 				return []any{left[:cut], right[:n-cut]}
 			})
 		}
@@ -123,13 +123,13 @@ func TestSelectMatchesSorting(t *testing.T) {
 			}
 			slices.Sort(expanded)
 			pool.Total = float64(len(expanded))
-			for _, unit := range Available() {
+			for _, isa := range Available() {
 				for _, need := range []int{1, 1 + r.IntN(len(expanded)), len(expanded), len(expanded) + 1} {
 					want := expanded[min(need, len(expanded))-1]
 					wantAtMost, _ := slices.BinarySearch(expanded, math.Nextafter(want, math.Inf(1)))
-					got, atMost := (&Selector{Unit: unit}).Select(&pool, float64(need))
+					got, atMost := (&Selector{ISA: isa}).Select(&pool, float64(need))
 					if got != want || pool.Weights == nil && atMost != wantAtMost {
-						t.Fatalf("%s, %v: rank %d of %d is %v (%d), want %v (%d)", name, unit, need, len(expanded), got, atMost, want, wantAtMost)
+						t.Fatalf("%s, %v: rank %d of %d is %v (%d), want %v (%d)", name, isa, need, len(expanded), got, atMost, want, wantAtMost)
 					}
 				}
 			}
@@ -138,10 +138,10 @@ func TestSelectMatchesSorting(t *testing.T) {
 }
 
 func TestChoose(t *testing.T) {
-	for _, unit := range Available() {
-		t.Setenv("GEOHOST_KERNEL", unit.String())
-		if got, err := Choose(); got != unit || err != nil {
-			t.Errorf("asked for %v, got %v, %v", unit, got, err)
+	for _, isa := range Available() {
+		t.Setenv("GEOHOST_KERNEL", isa.String())
+		if got, err := Choose(); got != isa || err != nil {
+			t.Errorf("asked for %v, got %v, %v", isa, got, err)
 		}
 	}
 	t.Setenv("GEOHOST_KERNEL", "mmx")

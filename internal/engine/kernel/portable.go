@@ -4,7 +4,7 @@ import "math"
 
 // The conversions float64(x * x) below forbid the compiler to fuse a multiply with an add.
 
-// laneSum adds up weights as a vector unit does.
+// laneSum adds up weights as a vector instruction set does.
 type laneSum [Lanes]float64
 
 func (s *laneSum) fold() float64 {
@@ -76,23 +76,23 @@ func boxKeysGo(p *Probe, level *Level, nodes []int32, near, far []float64) {
 	}
 }
 
-func siftBoxesGo(p *Probe, level *Level, nodes, open []int32) (n int, below float64, flat bool) {
+func filterBoxesGo(p *Probe, level *Level, nodes, open []int32) (n int, below float64, tied bool) {
 	open = open[:cap(open)]
 	var sum laneSum
 	var near, far [Lanes]float64
-	flats := 0
+	ties := 0
 	for _, node := range nodes {
 		childKeys(p, level, node, &near, &far)
 		weights := (*[Lanes]float64)(level.Weights[int(node)*Lanes:])
 		for c := range Lanes {
 			sum[c] += when(far[c] < p.Lo, weights[c])
 			opened := bit(far[c] >= p.Lo) & bit(near[c] <= p.Hi)
-			flats |= opened & bit(near[c] == far[c])
+			ties |= opened & bit(near[c] == far[c])
 			open[n] = node*Lanes + int32(c)
 			n += opened
 		}
 	}
-	return n, sum.fold(), flats != 0
+	return n, sum.fold(), ties != 0
 }
 
 func leafKeys(p *Probe, leaves *Leaves, first int, keys *[LeafSize]float64) {
@@ -110,7 +110,7 @@ func leafKeys(p *Probe, leaves *Leaves, first int, keys *[LeafSize]float64) {
 	}
 }
 
-func siftLeavesGo(p *Probe, leaves *Leaves, ids []int32, keys []float64, positions []int32) (n int, below float64) {
+func filterLeavesGo(p *Probe, leaves *Leaves, ids []int32, keys []float64, positions []int32) (n int, below float64) {
 	keys, positions = keys[:cap(keys)], positions[:cap(positions)]
 	var sum laneSum
 	var leaf [LeafSize]float64
@@ -136,7 +136,7 @@ func siftLeavesGo(p *Probe, leaves *Leaves, ids []int32, keys []float64, positio
 	return n, sum.fold()
 }
 
-func tallyLeavesGo(p *Probe, leaves *Leaves, ids []int32) (below, atMost float64) {
+func weighLeavesGo(p *Probe, leaves *Leaves, ids []int32) (below, atMost float64) {
 	var belowSum, atMostSum laneSum
 	var leaf [LeafSize]float64
 	lo, hi, belowCount, atMostCount := p.Lo, p.Hi, 0, 0

@@ -6,7 +6,7 @@ import (
 )
 
 // This file says what each kernel computes, one number at a time and with no thought
-// for speed. Every unit, the portable one included, must give exactly these bits.
+// for speed. Every instruction set, the portable one included, must give exactly these bits.
 
 // referenceSum adds up the weights at the indices that keep accepts, in the order
 // that the package promises: index i goes to lane i%8, and lanes 4, 2 and 1 apart are paired.
@@ -55,10 +55,10 @@ func referenceKeys(p *Probe, lo, hi []float64) (near, far float64) {
 	return near * near, far * far
 }
 
-// referenceBoxes returns the results of BoxKeys and then those of SiftBoxes.
+// referenceBoxes returns the results of BoxKeys and then those of FilterBoxes.
 func referenceBoxes(p *Probe, level *Level, nodes []int32) []any {
 	axes := len(p.Query) + int(p.Shape)
-	nears, fars, weights, open, flat := []float64{}, []float64{}, []float64{}, []int32{}, false
+	nears, fars, weights, open, tied := []float64{}, []float64{}, []float64{}, []int32{}, false
 	for _, node := range nodes {
 		for lane := range Lanes {
 			var lo, hi []float64
@@ -71,15 +71,15 @@ func referenceBoxes(p *Probe, level *Level, nodes []int32) []any {
 			nears, fars, weights = append(nears, near), append(fars, far), append(weights, level.Weights[child])
 			if far >= p.Lo && near <= p.Hi {
 				open = append(open, child)
-				flat = flat || near == far
+				tied = tied || near == far
 			}
 		}
 	}
 	below := referenceSum(weights, func(i int) bool { return fars[i] < p.Lo })
-	return []any{nears, fars, open, below, flat}
+	return []any{nears, fars, open, below, tied}
 }
 
-// referenceLeaves returns the results of SiftLeaves and then those of TallyLeaves.
+// referenceLeaves returns the results of FilterLeaves and then those of WeighLeaves.
 func referenceLeaves(p *Probe, leaves *Leaves, ids []int32) []any {
 	var keys, weights []float64
 	keysInBand, positionsInBand := []float64{}, []int32{}

@@ -27,7 +27,7 @@ func (s *Sum) Value() float64 { return s.sum + s.lost }
 
 // Selector finds order statistics. It owns scratch space, so each goroutine needs its own.
 type Selector struct {
-	Unit Unit
+	ISA ISA
 	// Two pools take turns, so that a round that misses can be run again.
 	kept    [2]Pool
 	weights [2][]float64
@@ -50,7 +50,7 @@ const (
 	bySampledMedian
 )
 
-// weightedFew is the same on every unit, as the rounds decide how weights are rounded.
+// weightedFew is the same on every instruction set, as the rounds decide how weights are rounded.
 const weightedFew = 12
 
 // Select returns the smallest key at which the weight reaches need, or the
@@ -58,7 +58,7 @@ const weightedFew = 12
 // at most that one. The pool is not empty, and is left unchanged; need is
 // positive, and whole without weights.
 func (s *Selector) Select(pool *Pool, need float64) (key float64, atMost int) {
-	few := s.Unit.Few()
+	few := s.ISA.MaxRanked()
 	if pool.Weights != nil {
 		few = weightedFew
 	}
@@ -89,7 +89,7 @@ func (s *Selector) Select(pool *Pool, need float64) (key float64, atMost int) {
 		pool, need, passed = kept, need-below, passed+below
 	}
 	if pool.Weights == nil {
-		key, atMost = s.Unit.Ranked(pool.Keys, min(int(need), len(pool.Keys))-1)
+		key, atMost = s.ISA.Ranked(pool.Keys, min(int(need), len(pool.Keys))-1)
 		return key, int(passed) + atMost
 	}
 	return pool.selectFew(need), 0
@@ -106,13 +106,13 @@ func (s *Selector) band(p *Pool, need float64, way int) (lo, hi float64) {
 		margin, width := spread(len(p.Keys)), p.Hi-p.Lo
 		return min(p.Lo+float64(max(share-margin, 0)*width), p.Hi), min(p.Lo+float64((share+margin)*width), p.Hi)
 	}
-	// Fifteen keys are few enough for Ranked on every unit.
-	sample := Room(&s.sample, 15)
+	// Fifteen keys are few enough for Ranked on every instruction set.
+	sample := Scratch(&s.sample, 15)
 	for i := range sample {
 		sample[i] = p.Keys[(2*i+1)*len(p.Keys)/(2*len(sample))]
 	}
 	quantile := func(share float64) float64 {
-		key, _ := s.Unit.Ranked(sample, min(max(int(share*float64(len(sample))), 0), len(sample)-1))
+		key, _ := s.ISA.Ranked(sample, min(max(int(share*float64(len(sample))), 0), len(sample)-1))
 		return key
 	}
 	if way == bySampledMedian {
@@ -127,8 +127,8 @@ func (s *Selector) narrow(p *Pool, lo, hi float64, turn int) float64 {
 	kept := &s.kept[turn]
 	kept.Lo, kept.Hi = lo, hi
 	if p.Weights == nil && len(p.Keys) <= SumRun {
-		keys := Room(&kept.Keys, len(p.Keys))
-		n, below, total := s.Unit.Narrow(p.Keys, nil, lo, hi, keys, nil)
+		keys := Scratch(&kept.Keys, len(p.Keys))
+		n, below, total := s.ISA.Narrow(p.Keys, nil, lo, hi, keys, nil)
 		kept.Keys, kept.Weights, kept.Total = keys[:n], nil, total
 		return below
 	}
@@ -142,7 +142,7 @@ func (s *Selector) narrow(p *Pool, lo, hi float64, turn int) float64 {
 			weights = slices.Grow(weights[:n], to-from+Slack)
 			given, room = p.Weights[from:to], weights[n:]
 		}
-		more, below, total := s.Unit.Narrow(p.Keys[from:to], given, lo, hi, keys[n:], room)
+		more, below, total := s.ISA.Narrow(p.Keys[from:to], given, lo, hi, keys[n:], room)
 		n += more
 		belowSum.Add(below)
 		keptSum.Add(total)
@@ -169,9 +169,9 @@ func (p *Pool) selectFew(need float64) float64 {
 	return min(answer, largest)
 }
 
-// Room returns the first n elements of *buffer, with [Slack] after them. It
+// Scratch returns the first n elements of *buffer, with [Slack] after them. It
 // replaces a buffer that is too small, and then keeps none of its content.
-func Room[T int32 | float64](buffer *[]T, n int) []T {
+func Scratch[T int32 | float64](buffer *[]T, n int) []T {
 	if cap(*buffer) < n+Slack {
 		*buffer = bulk.Make[T](n + n/8 + 2*Slack)
 	}

@@ -8,13 +8,13 @@ package kernel
 func boxKeysAVX2(p *Probe, level *Level, nodes *int32, count int, near *float64, far *float64)
 
 //go:noescape
-func siftBoxesAVX2(p *Probe, level *Level, nodes *int32, count int, open *int32) (n int, below float64, flat bool)
+func filterBoxesAVX2(p *Probe, level *Level, nodes *int32, count int, open *int32) (n int, below float64, tied bool)
 
 //go:noescape
-func siftLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)
+func filterLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)
 
 //go:noescape
-func tallyLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
+func weighLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
 
 //go:noescape
 func screenAVX2(queries *float64, dim int, leaves *Leaves, first int, least *float64)
@@ -38,13 +38,13 @@ func partitionAVX2(keys *float64, values *float64, count int, pivot float64, lef
 func boxKeysAVX512(p *Probe, level *Level, nodes *int32, count int, near *float64, far *float64)
 
 //go:noescape
-func siftBoxesAVX512(p *Probe, level *Level, nodes *int32, count int, open *int32) (n int, below float64, flat bool)
+func filterBoxesAVX512(p *Probe, level *Level, nodes *int32, count int, open *int32) (n int, below float64, tied bool)
 
 //go:noescape
-func siftLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)
+func filterLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)
 
 //go:noescape
-func tallyLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
+func weighLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
 
 //go:noescape
 func screenAVX512(queries *float64, dim int, leaves *Leaves, first int, least *float64)

@@ -17,7 +17,7 @@ const closeShare = 1.0 / 4
 // Removal only raises k-th distances, so an old value is still a floor. And the k-th distance moves no more than
 // the query does, so each answer is a floor for the items around it. Light items, whose searches are the
 // costly ones, have k-th distances that span many others, so few of them are ever searched from.
-func takeClusters(ctx context.Context, t *tree.Tree, left *tree.Mass, k float64) (clusters []Cluster, err error) {
+func takeClusters(ctx context.Context, t *tree.Tree, left *tree.Weights, k float64) (clusters []Cluster, err error) {
 	floors, err := firstFloors(ctx, t, k)
 	if err != nil {
 		return nil, err

@@ -73,11 +73,11 @@ func (s *Searcher) confirm(t *Trail) (ranked, outcome) {
 
 // anyWitness looks for a witness in the band, first where the last one was.
 func (s *Searcher) anyWitness(t *Trail) (key float64, witness int32) {
-	keys, positions := kernel.Room(&s.keys, 2*leafSize), kernel.Room(&s.positions, 2*leafSize)
+	keys, positions := kernel.Scratch(&s.keys, 2*leafSize), kernel.Scratch(&s.positions, 2*leafSize)
 	for i := range len(s.nodes) {
 		// The first open leaves are at a corner of the shell, and often barely meet it.
 		leaves := [2]int32{holder(0, t.last.witness), s.nodes[(i+len(s.nodes)/2)%len(s.nodes)]}
-		n, _ := s.unit.SiftLeaves(&s.probe, &s.mass.leaves, leaves[min(i, 1):], keys, positions)
+		n, _ := s.unit.FilterLeaves(&s.probe, &s.mass.leaves, leaves[min(i, 1):], keys, positions)
 		for j, position := range positions[:n] {
 			if position != s.excluded && s.mass.Of(position) > 0 {
 				return keys[j], position

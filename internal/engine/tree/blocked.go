@@ -105,9 +105,9 @@ func (s *Searcher) seed(c *candidates, need float64) {
 }
 
 func (s *Searcher) admit(c *candidates, leaf int32, need float64) {
-	keys, positions := kernel.Room(&s.keys, leafSize), kernel.Room(&s.positions, leafSize)
+	keys, positions := kernel.Scratch(&s.keys, leafSize), kernel.Scratch(&s.positions, leafSize)
 	s.probe.Lo, s.probe.Hi = 0, c.hi
-	n, _ := s.unit.SiftLeaves(&s.probe, &s.mass.leaves, []int32{leaf}, keys, positions)
+	n, _ := s.unit.FilterLeaves(&s.probe, &s.mass.leaves, []int32{leaf}, keys, positions)
 	for j, position := range positions[:n] {
 		if position != s.excluded {
 			c.keys, c.positions = append(c.keys, keys[j]), append(c.positions, position)
@@ -120,7 +120,7 @@ func (s *Searcher) admit(c *candidates, leaf int32, need float64) {
 
 // load makes candidates the searcher's band.
 func (s *Searcher) load(c *candidates) {
-	s.keys, s.positions = kernel.Room(&s.keys, len(c.keys)), kernel.Room(&s.positions, len(c.keys))
+	s.keys, s.positions = kernel.Scratch(&s.keys, len(c.keys)), kernel.Scratch(&s.positions, len(c.keys))
 	copy(s.keys, c.keys)
 	copy(s.positions, c.positions)
 	s.probe.Lo, s.probe.Hi = s.unit.Extent(s.keys)

@@ -29,7 +29,7 @@ const (
 
 // Build copies a checked data set into a tree. The tree depends on the data
 // alone, not on the unit or the number of cores.
-func Build(ctx context.Context, data sdk.Dataset, ownership Ownership, unit kernel.Unit) (*Tree, error) {
+func Build(ctx context.Context, data sdk.Dataset, ownership Ownership, unit kernel.ISA) (*Tree, error) {
 	b, err := newBuilder(ctx, data, ownership, unit)
 	if err != nil {
 		return nil, err
@@ -59,7 +59,7 @@ func Build(ctx context.Context, data sdk.Dataset, ownership Ownership, unit kern
 	return t, t.summarize(ctx, weights)
 }
 
-func newBuilder(ctx context.Context, data sdk.Dataset, ownership Ownership, unit kernel.Unit) (*builder, error) {
+func newBuilder(ctx context.Context, data sdk.Dataset, ownership Ownership, unit kernel.ISA) (*builder, error) {
 	m, err := metric.Of(data.Metric, data.Points.Dim)
 	if err != nil {
 		return nil, err
@@ -92,7 +92,7 @@ func shapeOf(m *metric.Metric, radii []float64) kernel.Shape {
 	return kernel.Balls
 }
 
-func newTree(m *metric.Metric, shape kernel.Shape, size int, unit kernel.Unit) *Tree {
+func newTree(m *metric.Metric, shape kernel.Shape, size int, unit kernel.ISA) *Tree {
 	t := &Tree{unit: unit, metric: m, shape: shape, dim: m.Axes, size: size}
 	// An odd number of cache lines keeps the columns out of each other's cache sets.
 	t.stride = t.leafCount()*leafSize + kernel.Slack + kernel.Lanes
@@ -181,7 +181,7 @@ func (b *builder) gather(values []float64, each int) []float64 {
 
 // arrange splits the large spans a round at a time, and finishes each small one on one core.
 func (b *builder) arrange(ctx context.Context) error {
-	selectors := sync.Pool{New: func() any { return &kernel.Selector{Unit: b.unit} }}
+	selectors := sync.Pool{New: func() any { return &kernel.Selector{ISA: b.unit} }}
 	for spans := []span{{0, b.size}}; len(spans) > 0; {
 		halves := make([]span, 2*len(spans))
 		err := parallel.Spans(ctx, len(spans), 1, func(i, _ int) error {

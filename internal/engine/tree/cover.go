@@ -58,9 +58,9 @@ func (c *Cover) update(level int, node int32) (farthest int32) {
 
 func (c *Cover) updateLeaf(leaf int32, reach float64) (farthest int32) {
 	s := c.s
-	keys, positions := kernel.Room(&s.keys, leafSize), kernel.Room(&s.positions, leafSize)
+	keys, positions := kernel.Scratch(&s.keys, leafSize), kernel.Scratch(&s.positions, leafSize)
 	s.probe.Lo, s.probe.Hi = 0, reach
-	n, _ := s.unit.SiftLeaves(&s.probe, &s.mass.leaves, []int32{leaf}, keys, positions)
+	n, _ := s.unit.FilterLeaves(&s.probe, &s.mass.leaves, []int32{leaf}, keys, positions)
 	for i, position := range positions[:n] {
 		c.keys[position] = min(c.keys[position], keys[i])
 	}

@@ -10,12 +10,12 @@ import (
 
 // Cut divides a set, as a build does, into compact groups of at most about a
 // given weight. It returns each group's indices in the data.
-func Cut(ctx context.Context, data sdk.Dataset, weight float64, unit kernel.Unit) (groups [][]int32, err error) {
+func Cut(ctx context.Context, data sdk.Dataset, weight float64, unit kernel.ISA) (groups [][]int32, err error) {
 	b, err := newBuilder(ctx, data, Borrowed, unit)
 	if err != nil {
 		return nil, err
 	}
-	selector, indices := &kernel.Selector{Unit: unit}, make([]int32, b.size)
+	selector, indices := &kernel.Selector{ISA: unit}, make([]int32, b.size)
 	var cut func(s span)
 	cut = func(s span) {
 		total := float64(s.to - s.from)

@@ -121,9 +121,9 @@ func (f *Floors) raise(level int, node int32, value, spread float64) {
 
 func (f *Floors) raiseLeaf(leaf int32, value float64) {
 	s, gain := f.s, value-f.lowest[0][leaf]
-	keys, positions := kernel.Room(&s.keys, leafSize), kernel.Room(&s.positions, leafSize)
+	keys, positions := kernel.Scratch(&s.keys, leafSize), kernel.Scratch(&s.positions, leafSize)
 	s.probe.Lo, s.probe.Hi = 0, min(gain*gain, maxKey)
-	n, _ := s.unit.SiftLeaves(&s.probe, &s.mass.leaves, []int32{leaf}, keys, positions)
+	n, _ := s.unit.FilterLeaves(&s.probe, &s.mass.leaves, []int32{leaf}, keys, positions)
 	for i, position := range positions[:n] {
 		f.items[position] = max(f.items[position], value-float64(f.stretch*math.Sqrt(keys[i])))
 	}

@@ -2,8 +2,8 @@ package tree
 
 import "github.com/geohost/geohost/internal/engine/kernel"
 
-// Mass gives a weight to every item of a tree, and so to every subtree.
-type Mass struct {
+// Weights gives a weight to every item of a tree, and so to every subtree.
+type Weights struct {
 	levels []kernel.Level
 	leaves kernel.Leaves
 	size   int
@@ -11,8 +11,8 @@ type Mass struct {
 }
 
 // newMass sums weights, which are by position and padded with 0, or nil where all are 1.
-func (t *Tree) newMass(weights []float64) *Mass {
-	m := &Mass{size: t.size, leaves: kernel.Leaves{Columns: t.columns, Stride: t.stride, Weights: weights}}
+func (t *Tree) newMass(weights []float64) *Weights {
+	m := &Weights{size: t.size, leaves: kernel.Leaves{Columns: t.columns, Stride: t.stride, Weights: weights}}
 	children := t.leafCount()
 	for i, level := range t.levels {
 		sums := make([]float64, len(level.lowestRow))
@@ -27,7 +27,7 @@ func (t *Tree) newMass(weights []float64) *Mass {
 }
 
 // sum adds up the parts of a child. The root counts as child 0 of a level above the top.
-func (m *Mass) sum(c child) float64 {
+func (m *Weights) sum(c child) float64 {
 	if c.level == 0 && !m.Weighted() {
 		return float64(min(leafSize, m.size-int(c.id)*leafSize))
 	}
@@ -38,7 +38,7 @@ func (m *Mass) sum(c child) float64 {
 	return total
 }
 
-func (m *Mass) parts(c child) []float64 {
+func (m *Weights) parts(c child) []float64 {
 	if c.level == 0 {
 		return m.leaves.Weights[int(c.id)*leafSize:][:leafSize]
 	}
@@ -46,13 +46,13 @@ func (m *Mass) parts(c child) []float64 {
 }
 
 // Weighted reports whether the items may weigh other than 1.
-func (m *Mass) Weighted() bool { return m.leaves.Weights != nil }
+func (m *Weights) Weighted() bool { return m.leaves.Weights != nil }
 
 // Total returns the weight of all items.
-func (m *Mass) Total() float64 { return m.total }
+func (m *Weights) Total() float64 { return m.total }
 
 // Of returns the weight of the item at a position.
-func (m *Mass) Of(position int32) float64 {
+func (m *Weights) Of(position int32) float64 {
 	if !m.Weighted() {
 		return 1
 	}
@@ -60,7 +60,7 @@ func (m *Mass) Of(position int32) float64 {
 }
 
 // Without returns the weight of all items but the one at a position, which may be [None].
-func (m *Mass) Without(position int32) float64 {
+func (m *Weights) Without(position int32) float64 {
 	if position == None {
 		return m.total
 	}
@@ -72,7 +72,7 @@ func (m *Mass) Without(position int32) float64 {
 }
 
 // beside sums the other items of the subtree that holds a position, as a child of the level top.
-func (m *Mass) beside(position int32, top int) float64 {
+func (m *Weights) beside(position int32, top int) float64 {
 	rest, part := 0.0, position%leafSize
 	for level := range top + 1 {
 		id := holder(level, position)

@@ -69,7 +69,7 @@ func (s *Searcher) PowerSum(k, power, kth float64) float64 {
 	nodes := rootOnly
 	for level := s.top(); level >= 0; level-- {
 		near, far := s.childKeys(level, nodes)
-		open := kernel.Room(&s.frontier[level&1], len(near))[:0]
+		open := kernel.Scratch(&s.frontier[level&1], len(near))[:0]
 		for i := range near {
 			if near[i] > s.probe.Hi {
 				continue
@@ -92,8 +92,8 @@ func (s *Searcher) PowerSum(k, power, kth float64) float64 {
 		}
 		nodes = open
 	}
-	keys, positions := kernel.Room(&s.keys, len(nodes)*leafSize), kernel.Room(&s.positions, len(nodes)*leafSize)
-	n, _ := s.unit.SiftLeaves(&s.probe, &s.mass.leaves, nodes, keys, positions)
+	keys, positions := kernel.Scratch(&s.keys, len(nodes)*leafSize), kernel.Scratch(&s.positions, len(nodes)*leafSize)
+	n, _ := s.unit.FilterLeaves(&s.probe, &s.mass.leaves, nodes, keys, positions)
 	for i, position := range positions[:n] {
 		if position != s.excluded {
 			add(keys[i], s.mass.Of(position))

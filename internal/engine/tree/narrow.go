@@ -52,7 +52,7 @@ func (s *Searcher) settle(children []int32, eps float64) (ranked, bool) {
 func (s *Searcher) tighten(need float64) {
 	boxes := len(s.nodes) * fanOut
 	room := boxes + len(s.flats)
-	near, far, weights := kernel.Room(&s.near, room), kernel.Room(&s.far, room), kernel.Room(&s.weighed, room)
+	near, far, weights := kernel.Scratch(&s.near, room), kernel.Scratch(&s.far, room), kernel.Scratch(&s.weighed, room)
 	s.unit.BoxKeys(&s.probe, &s.mass.levels[s.level], s.nodes, near, far)
 	for i, node := range s.nodes {
 		copy(weights[i*fanOut:], s.mass.parts(child{s.level + 1, node}))

@@ -38,8 +38,8 @@ func (s *Searcher) shortlist(k int, radius float64) []Neighbor {
 	list.n, list.k = 0, k
 	s.probe.Lo, s.probe.Hi = 0, maxKey
 	s.setWorst(Neighbor{Distance: radius, row: noRow})
-	kernel.Room(&s.keys, leafSize)
-	kernel.Room(&s.positions, leafSize)
+	kernel.Scratch(&s.keys, leafSize)
+	kernel.Scratch(&s.positions, leafSize)
 	s.visit(s.top(), 0)
 	return list.items[:list.n]
 }
@@ -87,9 +87,9 @@ func (s *Searcher) visit(level int, node int32) {
 
 func (s *Searcher) scan(leaf int32) {
 	keys, positions := s.keys[:leafSize], s.positions[:leafSize]
-	n, _ := s.unit.SiftLeaves(&s.probe, &s.counts.leaves, []int32{leaf}, keys, positions)
+	n, _ := s.unit.FilterLeaves(&s.probe, &s.counts.leaves, []int32{leaf}, keys, positions)
 	list := &s.nearest
-	if wanted := list.k + 1; n > 2*wanted && n <= s.unit.Few() {
+	if wanted := list.k + 1; n > 2*wanted && n <= s.unit.MaxRanked() {
 		// Selecting is cheaper than inserting items that later ones push out. One may be excluded.
 		key, _ := s.unit.Ranked(keys[:n], wanted-1)
 		s.probe.Hi = min(s.probe.Hi, tieLimit(key))

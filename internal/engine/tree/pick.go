@@ -10,7 +10,7 @@ func (s *Searcher) fillPool() {
 		return
 	}
 	var total kernel.Sum
-	n, weights := 0, kernel.Room(&s.weighed, len(s.keys)+len(s.flats))
+	n, weights := 0, kernel.Scratch(&s.weighed, len(s.keys)+len(s.flats))
 	for i, position := range s.positions {
 		if weights[n] = s.mass.Of(position); weights[n] > 0 {
 			total.Add(weights[n])
@@ -19,7 +19,7 @@ func (s *Searcher) fillPool() {
 		}
 	}
 	s.keys, s.positions = s.keys[:n], s.positions[:n]
-	pool.Keys = kernel.Room(&s.near, len(weights))
+	pool.Keys = kernel.Scratch(&s.near, len(weights))
 	copy(pool.Keys, s.keys)
 	for _, f := range s.flats {
 		if f.weight > 0 {

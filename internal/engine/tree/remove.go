@@ -6,7 +6,7 @@ import (
 )
 
 // Removable returns a copy of the tree's weights from which items can be removed.
-func (t *Tree) Removable() *Mass {
+func (t *Tree) Removable() *Weights {
 	weights := make([]float64, t.stride)
 	for position := range t.size {
 		weights[position] = t.weights.Of(int32(position))
@@ -16,7 +16,7 @@ func (t *Tree) Removable() *Mass {
 
 // Remove takes the weight of items out of a mass from [Tree.Removable]. Sums are
 // made afresh, as subtracting would leave rounding behind.
-func (m *Mass) Remove(positions []int32) {
+func (m *Weights) Remove(positions []int32) {
 	for _, position := range positions {
 		m.leaves.Weights[position] = 0
 	}

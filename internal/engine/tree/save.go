@@ -27,7 +27,7 @@ func (t *Tree) Save(w *saved.Writer) {
 }
 
 // Load checks what Save wrote, and uses it in place.
-func Load(ctx context.Context, r *saved.Reader, m *metric.Metric, unit kernel.Unit) (*Tree, error) {
+func Load(ctx context.Context, r *saved.Reader, m *metric.Metric, unit kernel.ISA) (*Tree, error) {
 	rows := saved.Take[int32](r)
 	columns, given, radii, weights := saved.Take[float64](r), saved.Take[float64](r), saved.Take[float64](r), saved.Take[float64](r)
 	if r.Err != nil {

@@ -5,7 +5,7 @@ import "github.com/geohost/geohost/internal/engine/kernel"
 // Searcher answers queries one at a time. It owns scratch space, so each goroutine needs its own.
 type Searcher struct {
 	*Tree
-	mass *Mass
+	mass *Weights
 	// excluded is the position that the query leaves out, or None.
 	excluded int32
 	probe    kernel.Probe
@@ -40,10 +40,10 @@ type flat struct {
 }
 
 // Searcher returns a searcher that weighs items by mass. Release it when done.
-func (t *Tree) Searcher(mass *Mass) *Searcher {
+func (t *Tree) Searcher(mass *Weights) *Searcher {
 	s, _ := t.searchers.Get().(*Searcher)
 	if s == nil {
-		s = &Searcher{Tree: t, selector: kernel.Selector{Unit: t.unit}}
+		s = &Searcher{Tree: t, selector: kernel.Selector{ISA: t.unit}}
 		s.probe.Query, s.probe.Shape = private(t.dim), t.shape
 	}
 	s.mass = mass
@@ -66,7 +66,7 @@ func (s *Searcher) key(position int32) float64 { return s.probe.Key(s.columns[po
 
 // childKeys returns the least and the greatest key of each child of nodes.
 func (s *Searcher) childKeys(level int, nodes []int32) (near, far []float64) {
-	near, far = kernel.Room(&s.near, len(nodes)*fanOut), kernel.Room(&s.far, len(nodes)*fanOut)
+	near, far = kernel.Scratch(&s.near, len(nodes)*fanOut), kernel.Scratch(&s.far, len(nodes)*fanOut)
 	s.unit.BoxKeys(&s.probe, &s.mass.levels[level], nodes, near, far)
 	return near, far
 }

@@ -35,16 +35,16 @@ func (s *Searcher) siftBoxes(lo, hi float64) {
 
 // open sifts the children of the open nodes, without yet moving down to them.
 func (s *Searcher) open() (children []int32, below float64, anyFlat bool) {
-	children = kernel.Room(&s.frontier[s.level&1], (len(s.nodes)+1)*fanOut)
+	children = kernel.Scratch(&s.frontier[s.level&1], (len(s.nodes)+1)*fanOut)
 	const run = kernel.SumRun / fanOut
 	if len(s.nodes) <= run {
-		n, below, flat := s.unit.SiftBoxes(&s.probe, &s.mass.levels[s.level], s.nodes, children)
+		n, below, flat := s.unit.FilterBoxes(&s.probe, &s.mass.levels[s.level], s.nodes, children)
 		return children[:n], below, flat
 	}
 	var sum kernel.Sum
 	total := 0
 	for from := 0; from < len(s.nodes); from += run {
-		n, below, flat := s.unit.SiftBoxes(&s.probe, &s.mass.levels[s.level], s.nodes[from:min(from+run, len(s.nodes))], children[total:])
+		n, below, flat := s.unit.FilterBoxes(&s.probe, &s.mass.levels[s.level], s.nodes[from:min(from+run, len(s.nodes))], children[total:])
 		total, anyFlat = total+n, anyFlat || flat
 		sum.Add(below)
 	}
@@ -88,11 +88,11 @@ func (s *Searcher) setFlatsAside(children []int32) []int32 {
 // collect ends a sift by gathering the items in the band.
 func (s *Searcher) collect() {
 	room := (len(s.nodes) + 1) * leafSize
-	keys, positions := kernel.Room(&s.keys, room), kernel.Room(&s.positions, room)
+	keys, positions := kernel.Scratch(&s.keys, room), kernel.Scratch(&s.positions, room)
 	total := 0
 	for leaves := s.nodes; len(leaves) > 0; {
 		run := min(len(leaves), kernel.SumRun/leafSize)
-		n, below := s.unit.SiftLeaves(&s.probe, &s.mass.leaves, leaves[:run], keys[total:], positions[total:])
+		n, below := s.unit.FilterLeaves(&s.probe, &s.mass.leaves, leaves[:run], keys[total:], positions[total:])
 		total, leaves = total+n, leaves[run:]
 		s.below.Add(below)
 	}
@@ -122,7 +122,7 @@ func (s *Searcher) tally() (below, atMost float64) {
 	}
 	for leaves := s.nodes; len(leaves) > 0; {
 		run := min(len(leaves), kernel.SumRun/leafSize)
-		below, atMost := s.unit.TallyLeaves(&s.probe, &s.mass.leaves, leaves[:run])
+		below, atMost := s.unit.WeighLeaves(&s.probe, &s.mass.leaves, leaves[:run])
 		s.below.Add(below)
 		within.Add(atMost)
 		leaves = leaves[run:]

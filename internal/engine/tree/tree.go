@@ -3,7 +3,7 @@
 // It is a k-d tree with eight children to a node and 32 items to a leaf, cut at
 // exact ranks so that its shape follows from its size alone. It has no pointers:
 // child c of node i is number 8i + c of the level below, and whatever is known
-// about subtrees (boxes, lowest rows, a [Mass]) is one more array over those numbers.
+// about subtrees (boxes, lowest rows, a [Weights]) is one more array over those numbers.
 //
 // Searches compare keys, which are squared distances, and convert only their answers.
 package tree
@@ -32,7 +32,7 @@ const None = -1
 
 // Tree is an immutable set of items, each at a position. It is safe for concurrent use.
 type Tree struct {
-	unit   kernel.Unit
+	unit   kernel.ISA
 	metric *metric.Metric
 	// dim is the number of axes of the embedded items.
 	dim, size int
@@ -50,7 +50,7 @@ type Tree struct {
 	// levels[0] has leaves for children, and the last level has one node.
 	levels []level
 
-	counts, weights *Mass
+	counts, weights *Weights
 
 	byRow     func() []int32
 	moments   func() moments
@@ -86,10 +86,10 @@ func (t *Tree) top() int { return len(t.levels) - 1 }
 func (t *Tree) Len() int { return t.size }
 
 // Counts returns the mass in which every item weighs 1.
-func (t *Tree) Counts() *Mass { return t.counts }
+func (t *Tree) Counts() *Weights { return t.counts }
 
 // Weights returns the items' own mass, which is Counts if they have no weights.
-func (t *Tree) Weights() *Mass { return t.weights }
+func (t *Tree) Weights() *Weights { return t.weights }
 
 // Row returns the row of the item at a position.
 func (t *Tree) Row(position int32) int64 { return int64(t.rows[position]) }

@@ -11,100 +11,100 @@ import (
 )
 
 // loadPadded loads a vector of keys whose first is number offset, with +Inf from number limit on.
-func (u unit) loadPadded(from Mem, offset int, limit VecVirtual) VecVirtual {
-	return u.choose(u.compare(limit, greater, u.ramp.Offset(8*offset)), from, u.broadcast(u.inf))
+func (isa instructionSet) loadPadded(from Mem, offset int, limit VecVirtual) VecVirtual {
+	return isa.choose(isa.compare(limit, greater, isa.ramp.Offset(8*offset)), from, isa.broadcast(isa.inf))
 }
 
 // eachKeys runs body on each vector of count keys, padded with +Inf to a multiple of kernel.Lanes.
-func (u unit) eachKeys(label string, keys, count Register, body func(key VecVirtual, index Register, part int)) {
+func (isa instructionSet) eachKeys(label string, keys, count Register, body func(key VecVirtual, index Register, part int)) {
 	index, whole := zeroed(), copyOf(count)
-	at := func(part int) Mem { return Mem{Base: keys, Index: index, Scale: 8, Disp: part * u.bytes()} }
+	at := func(part int) Mem { return Mem{Base: keys, Index: index, Scale: 8, Disp: part * isa.bytes()} }
 	ANDQ(I8(-kernel.Lanes), whole)
 	JZ(LabelRef(label + "_tail"))
 	Label(label)
-	for part := range u.parts() {
-		body(u.load(at(part)), index, part)
+	for part := range isa.parts() {
+		body(isa.load(at(part)), index, part)
 	}
 	ADDQ(Imm(kernel.Lanes), index)
 	CMPQ(index, whole)
 	JLT(LabelRef(label))
 	Label(label + "_tail")
 	SUBQ(index, count)
-	rest := u.broadcastInt(count)
-	for part := range u.parts() {
-		body(u.loadPadded(at(part), part*u.lanes, rest), index, part)
+	rest := isa.broadcastInt(count)
+	for part := range isa.parts() {
+		body(isa.loadPadded(at(part), part*isa.lanes, rest), index, part)
 	}
 }
 
-func (u unit) narrow() {
-	u.begin("narrow", "func(keys, weights *float64, count int, lo, hi float64, keptKeys, keptWeights *float64) (n int, below, kept float64)")
-	lo, hi := u.broadcastParam("lo"), u.broadcastParam("hi")
+func (isa instructionSet) narrow() {
+	isa.begin("narrow", "func(keys, weights *float64, count int, lo, hi float64, keptKeys, keptWeights *float64) (n int, below, kept float64)")
+	lo, hi := isa.broadcastParam("lo"), isa.broadcastParam("hi")
 	keys, weights, count, keptKeys := param("keys"), param("weights"), param("count"), param("keptKeys")
-	n, below := zeroed(), u.laneSum()
+	n, below := zeroed(), isa.laneSum()
 	keep := func(key VecVirtual, weight Op, part int) selection {
-		under := u.compare(key, less, lo)
-		u.addWhere(under, weight, below[part])
-		inBand := u.selected(u.without(u.compare(key, atMost, hi), under))
-		u.packValues(inBand, key, keptKeys, n)
+		under := isa.compare(key, less, lo)
+		isa.addWhere(under, weight, below[part])
+		inBand := isa.selected(isa.without(isa.compare(key, atMost, hi), under))
+		isa.packValues(inBand, key, keptKeys, n)
 		return inBand
 	}
 	finish := func(kept Register) {
 		Store(n, Return("n"))
 		storeFloat(kept, "kept")
-		storeFloat(u.fold(VADDPD, below...), "below")
+		storeFloat(isa.fold(VADDPD, below...), "below")
 		end()
 	}
 	TESTQ(weights, weights)
 	JNZ(LabelRef("with_weights"))
-	one := u.broadcast(u.one)
-	u.eachKeys("plain", keys, count, func(key VecVirtual, _ Register, part int) { keep(key, one, part).advance(n) })
-	finish(u.broadcastInt(n).AsX())
+	one := isa.broadcast(isa.one)
+	isa.eachKeys("plain", keys, count, func(key VecVirtual, _ Register, part int) { keep(key, one, part).advance(n) })
+	finish(isa.broadcastInt(n).AsX())
 
 	Label("with_weights")
-	keptWeights, kept := param("keptWeights"), u.laneSum()
-	u.eachKeys("weighted", keys, count, func(key VecVirtual, index Register, part int) {
-		weight := u.load(Mem{Base: weights, Index: index, Scale: 8, Disp: part * u.bytes()})
+	keptWeights, kept := param("keptWeights"), isa.laneSum()
+	isa.eachKeys("weighted", keys, count, func(key VecVirtual, index Register, part int) {
+		weight := isa.load(Mem{Base: weights, Index: index, Scale: 8, Disp: part * isa.bytes()})
 		inBand := keep(key, weight, part)
-		u.addWhere(inBand.mask, weight, kept[part])
-		u.packValues(inBand, weight, keptWeights, n)
+		isa.addWhere(inBand.mask, weight, kept[part])
+		isa.packValues(inBand, weight, keptWeights, n)
 		inBand.advance(n)
 	})
-	finish(u.fold(VADDPD, kept...))
+	finish(isa.fold(VADDPD, kept...))
 }
 
 // ranked counts, for every key at once, the keys under it. The answer is the
 // largest key with at most rank under it.
-func (u unit) ranked() {
-	u.begin("ranked", "func(keys *float64, count, rank int) (key float64, atMost int)")
+func (isa instructionSet) ranked() {
+	isa.begin("ranked", "func(keys *float64, count, rank int) (key float64, atMost int)")
 	keys, count := param("keys"), param("count")
 	for _, vectors := range []int{1, 2, 4} {
 		label := fmt.Sprint("vectors", vectors)
 		if vectors < 4 {
-			CMPQ(count, Imm(uint64(vectors*u.lanes)))
+			CMPQ(count, Imm(uint64(vectors*isa.lanes)))
 			JGT(LabelRef(label + "_skip"))
 		}
-		limit, one := u.broadcastInt(count), u.broadcast(u.one)
+		limit, one := isa.broadcastInt(count), isa.broadcast(isa.one)
 		var all, under []VecVirtual
 		for i := range vectors {
-			all = append(all, u.loadPadded(Mem{Base: keys, Disp: i * u.bytes()}, i*u.lanes, limit))
-			under = append(under, u.zero())
+			all = append(all, isa.loadPadded(Mem{Base: keys, Disp: i * isa.bytes()}, i*isa.lanes, limit))
+			under = append(under, isa.zero())
 		}
 		Label(label)
-		other := u.broadcast(Mem{Base: keys, Index: count, Scale: 8, Disp: -8})
+		other := isa.broadcast(Mem{Base: keys, Index: count, Scale: 8, Disp: -8})
 		for i := range vectors {
-			u.addWhere(u.compare(other, less, all[i]), one, under[i])
+			isa.addWhere(isa.compare(other, less, all[i]), one, under[i])
 		}
 		DECQ(count)
 		JNZ(LabelRef(label))
-		rank, none := u.broadcastInt(param("rank")), u.broadcast(u.minusInf)
+		rank, none := isa.broadcastInt(param("rank")), isa.broadcast(isa.minusInf)
 		n := zeroed()
 		for i := range vectors {
-			early := u.compare(rank, atLeast, under[i])
-			u.selected(early).advance(n)
-			all[i] = u.choose(early, all[i], none)
+			early := isa.compare(rank, atLeast, under[i])
+			isa.selected(early).advance(n)
+			all[i] = isa.choose(early, all[i], none)
 		}
 		Store(n, Return("atMost"))
-		storeFloat(u.fold(VMAXPD, all...), "key")
+		storeFloat(isa.fold(VMAXPD, all...), "key")
 		end()
 		if vectors < 4 {
 			Label(label + "_skip")
@@ -112,15 +112,15 @@ func (u unit) ranked() {
 	}
 }
 
-func (u unit) find() {
-	u.begin("find", "func(keys *float64, count int, key float64) (first, found int)")
-	wanted, first, found := u.broadcastParam("key"), GP64(), zeroed()
+func (isa instructionSet) find() {
+	isa.begin("find", "func(keys *float64, count int, key float64) (first, found int)")
+	wanted, first, found := isa.broadcastParam("key"), GP64(), zeroed()
 	MOVQ(I32(-1), first)
-	u.eachKeys("scan", param("keys"), param("count"), func(key VecVirtual, index Register, part int) {
-		hits, hit := u.selected(u.compare(key, equal, wanted)), GP64()
+	isa.eachKeys("scan", param("keys"), param("count"), func(key VecVirtual, index Register, part int) {
+		hits, hit := isa.selected(isa.compare(key, equal, wanted)), GP64()
 		hits.advance(found)
 		TZCNTQ(hits.bits, hit)
-		LEAQ(Mem{Base: hit, Index: index, Scale: 1, Disp: part * u.lanes}, hit)
+		LEAQ(Mem{Base: hit, Index: index, Scale: 1, Disp: part * isa.lanes}, hit)
 		CMOVQCS(first, hit) // TZCNT sets the carry when there is no hit
 		CMPQ(hit, first)
 		CMOVQCS(hit, first) // unsigned, so any index is under -1
@@ -131,37 +131,37 @@ func (u unit) find() {
 }
 
 // extent starts from the last vector, which may overlap the one before.
-func (u unit) extent() {
-	u.begin("extent", "func(values *float64, count int) (lo, hi float64)")
+func (isa instructionSet) extent() {
+	isa.begin("extent", "func(values *float64, count int) (lo, hi float64)")
 	values, last := param("values"), param("count")
-	LEAQ(Mem{Base: values, Index: last, Scale: 8, Disp: -u.bytes()}, last)
-	lo := u.load(Mem{Base: last})
-	hi := u.load(lo)
+	LEAQ(Mem{Base: values, Index: last, Scale: 8, Disp: -isa.bytes()}, last)
+	lo := isa.load(Mem{Base: last})
+	hi := isa.load(lo)
 	Label("scan")
 	VMINPD(Mem{Base: values}, lo, lo)
 	VMAXPD(Mem{Base: values}, hi, hi)
-	ADDQ(Imm(uint64(u.bytes())), values)
+	ADDQ(Imm(uint64(isa.bytes())), values)
 	CMPQ(values, last)
 	JCS(LabelRef("scan"))
-	storeFloat(u.fold(VMINPD, lo), "lo")
-	storeFloat(u.fold(VMAXPD, hi), "hi")
+	storeFloat(isa.fold(VMINPD, lo), "lo")
+	storeFloat(isa.fold(VMAXPD, hi), "hi")
 	end()
 }
 
-func (u unit) partition() {
-	u.begin("partition", "func(keys, values *float64, count int, pivot float64, left, right *float64) (n int)")
-	pivot := u.broadcastParam("pivot")
+func (isa instructionSet) partition() {
+	isa.begin("partition", "func(keys, values *float64, count int, pivot float64, left, right *float64) (n int)")
+	pivot := isa.broadcastParam("pivot")
 	keys, values, count, left, right := param("keys"), param("values"), param("count"), param("left"), param("right")
 	index, lefts, rights := zeroed(), zeroed(), zeroed()
 	JMP(LabelRef("test"))
 	Label("scan")
-	key, value := u.load(Mem{Base: keys, Index: index, Scale: 8}), u.load(Mem{Base: values, Index: index, Scale: 8})
-	under, rest := u.selected(u.compare(key, less, pivot)), u.selected(u.compare(key, atLeast, pivot))
-	u.packValues(under, value, left, lefts)
-	u.packValues(rest, value, right, rights)
+	key, value := isa.load(Mem{Base: keys, Index: index, Scale: 8}), isa.load(Mem{Base: values, Index: index, Scale: 8})
+	under, rest := isa.selected(isa.compare(key, less, pivot)), isa.selected(isa.compare(key, atLeast, pivot))
+	isa.packValues(under, value, left, lefts)
+	isa.packValues(rest, value, right, rights)
 	under.advance(lefts)
 	rest.advance(rights)
-	ADDQ(Imm(uint64(u.lanes)), index)
+	ADDQ(Imm(uint64(isa.lanes)), index)
 	Label("test")
 	CMPQ(index, count)
 	JLT(LabelRef("scan"))

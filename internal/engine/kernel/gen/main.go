@@ -1,5 +1,5 @@
 // Command gen writes the AVX2 and AVX-512 kernels. Each kernel is described once,
-// over the operations of a unit; portable.go in the parent package says what it computes.
+// over the operations of an instruction set; portable.go in the parent package says what it computes.
 package main
 
 import (
@@ -19,23 +19,23 @@ func main() {
 	Package("github.com/geohost/geohost/internal/engine/kernel")
 	ConstraintExpr("!purego")
 	tables := declareTables()
-	for _, u := range []unit{{"AVX2", 4, tables}, {"AVX512", 8, tables}} {
-		u.boxKeys()
-		u.siftBoxes()
-		u.siftLeaves()
-		u.tallyLeaves()
-		u.screen()
-		u.narrow()
-		u.ranked()
-		u.find()
-		u.extent()
-		u.partition()
+	for _, isa := range []instructionSet{{"AVX2", 4, tables}, {"AVX512", 8, tables}} {
+		isa.boxKeys()
+		isa.filterBoxes()
+		isa.filterLeaves()
+		isa.weighLeaves()
+		isa.screen()
+		isa.narrow()
+		isa.ranked()
+		isa.find()
+		isa.extent()
+		isa.partition()
 	}
 	Generate()
 }
 
-func (u unit) begin(name, signature string) {
-	TEXT(name+u.name, NOSPLIT, signature)
+func (isa instructionSet) begin(name, signature string) {
+	TEXT(name+isa.name, NOSPLIT, signature)
 	Pragma("noescape")
 }
 

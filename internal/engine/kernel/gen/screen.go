@@ -12,28 +12,28 @@ import (
 )
 
 // screen keeps a tile of items and queries in registers, so that each load serves four queries.
-func (u unit) screen() {
-	u.begin("screen", "func(queries *float64, dim int, leaves *Leaves, first int, least *float64)")
-	vectors, leaves, least := u.lanes/2, param("leaves"), param("least")
+func (isa instructionSet) screen() {
+	isa.begin("screen", "func(queries *float64, dim int, leaves *Leaves, first int, least *float64)")
+	vectors, leaves, least := isa.lanes/2, param("leaves"), param("least")
 	stride := field(leaves, unsafe.Offsetof(leavesLayout.Stride))
-	for from := 0; from < kernel.LeafSize; from += vectors * u.lanes {
+	for from := 0; from < kernel.LeafSize; from += vectors * isa.lanes {
 		column, queries, axes := field(leaves, unsafe.Offsetof(leavesLayout.Columns)), param("queries"), param("dim")
 		LEAQ(Mem{Base: column, Index: param("first"), Scale: 8, Disp: 8 * from}, column)
 		var sums [kernel.ScreenQueries][]VecVirtual
 		for q := range sums {
 			for range vectors {
-				sums[q] = append(sums[q], u.zero())
+				sums[q] = append(sums[q], isa.zero())
 			}
 		}
 		Label(fmt.Sprint("axis", from))
 		var items []VecVirtual
 		for i := range vectors {
-			items = append(items, u.load(Mem{Base: column, Disp: i * u.bytes()}))
+			items = append(items, isa.load(Mem{Base: column, Disp: i * isa.bytes()}))
 		}
 		for q := range sums {
-			coordinate := u.broadcast(Mem{Base: queries, Disp: 8 * q})
+			coordinate := isa.broadcast(Mem{Base: queries, Disp: 8 * q})
 			for i, item := range items {
-				gap := u.apply(VSUBPD, coordinate, item)
+				gap := isa.apply(VSUBPD, coordinate, item)
 				VFMADD231PD(gap, gap, sums[q][i])
 			}
 		}
@@ -42,7 +42,7 @@ func (u unit) screen() {
 		DECQ(axes)
 		JNZ(LabelRef(fmt.Sprint("axis", from)))
 		for q := range sums {
-			smallest, to := u.fold(VMINPD, sums[q]...), Mem{Base: least, Disp: 8 * q}
+			smallest, to := isa.fold(VMINPD, sums[q]...), Mem{Base: least, Disp: 8 * q}
 			if from > 0 {
 				VMINSD(to, smallest, smallest)
 			}

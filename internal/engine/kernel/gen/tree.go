@@ -31,13 +31,13 @@ type probe struct {
 	shape kernel.Shape
 }
 
-func (u unit) loadProbe() probe {
+func (isa instructionSet) loadProbe() probe {
 	p := param("p")
 	return probe{
 		query: field(p, unsafe.Offsetof(probeLayout.Query)),
 		dim:   field(p, unsafe.Offsetof(probeLayout.Query)+sliceLen),
-		lo:    u.broadcast(Mem{Base: p, Disp: int(unsafe.Offsetof(probeLayout.Lo))}),
-		hi:    u.broadcast(Mem{Base: p, Disp: int(unsafe.Offsetof(probeLayout.Hi))}),
+		lo:    isa.broadcast(Mem{Base: p, Disp: int(unsafe.Offsetof(probeLayout.Lo))}),
+		hi:    isa.broadcast(Mem{Base: p, Disp: int(unsafe.Offsetof(probeLayout.Hi))}),
 	}
 }
 
@@ -58,28 +58,28 @@ func eachShape(p probe, body func(label string, p probe)) {
 	Label("finish")
 }
 
-func (u unit) root(v VecVirtual) VecVirtual {
+func (isa instructionSet) root(v VecVirtual) VecVirtual {
 	VSQRTPD(v, v)
 	return v
 }
 
-func (u unit) positiveSquared(v VecVirtual) VecVirtual {
-	v = u.apply(VMAXPD, v, u.zero())
-	return u.apply(VMULPD, v, v)
+func (isa instructionSet) positiveSquared(v VecVirtual) VecVirtual {
+	v = isa.apply(VMAXPD, v, isa.zero())
+	return isa.apply(VMULPD, v, v)
 }
 
-func (u unit) ballKey(direct VecVirtual, radius Mem) VecVirtual {
-	return u.positiveSquared(u.apply(VSUBPD, u.root(direct), radius))
+func (isa instructionSet) ballKey(direct VecVirtual, radius Mem) VecVirtual {
+	return isa.positiveSquared(isa.apply(VSUBPD, isa.root(direct), radius))
 }
 
-func (u unit) capKey(direct, mirrored VecVirtual, cos, sin Mem) VecVirtual {
-	return u.positiveSquared(u.apply(VSUBPD, u.apply(VMULPD, u.root(direct), cos), u.apply(VMULPD, u.root(mirrored), sin)))
+func (isa instructionSet) capKey(direct, mirrored VecVirtual, cos, sin Mem) VecVirtual {
+	return isa.positiveSquared(isa.apply(VSUBPD, isa.apply(VMULPD, isa.root(direct), cos), isa.apply(VMULPD, isa.root(mirrored), sin)))
 }
 
 // sumSquares returns the sums over all axes of the squares of terms, which gets
 // the query's coordinate and moves its own pointer on to the next axis.
-func (u unit) sumSquares(label string, p probe, terms func(q VecVirtual) []VecVirtual) []VecVirtual {
-	sums := terms(u.broadcast(Mem{Base: p.query}))
+func (isa instructionSet) sumSquares(label string, p probe, terms func(q VecVirtual) []VecVirtual) []VecVirtual {
+	sums := terms(isa.broadcast(Mem{Base: p.query}))
 	for _, sum := range sums {
 		VMULPD(sum, sum, sum)
 	}
@@ -88,7 +88,7 @@ func (u unit) sumSquares(label string, p probe, terms func(q VecVirtual) []VecVi
 	CMPQ(axis, p.dim)
 	JGE(LabelRef(label + "_done"))
 	Label(label)
-	for i, term := range terms(u.broadcast(Mem{Base: p.query, Index: axis, Scale: 8})) {
+	for i, term := range terms(isa.broadcast(Mem{Base: p.query, Index: axis, Scale: 8})) {
 		VMULPD(term, term, term)
 		VADDPD(term, sums[i], sums[i])
 	}
@@ -100,7 +100,7 @@ func (u unit) sumSquares(label string, p probe, terms func(q VecVirtual) []VecVi
 }
 
 // childKeys returns the least and greatest keys of one vector of a node's children.
-func (u unit) childKeys(label string, p probe, boxes Register, node GPVirtual, part int) (near, far VecVirtual) {
+func (isa instructionSet) childKeys(label string, p probe, boxes Register, node GPVirtual, part int) (near, far VecVirtual) {
 	var box Register
 	squares := func(mirror bool) []VecVirtual {
 		box = GP64()
@@ -108,94 +108,94 @@ func (u unit) childKeys(label string, p probe, boxes Register, node GPVirtual, p
 		IMULQ(node, box)
 		IMUL3Q(U32(axisBytes), box, box)
 		ADDQ(boxes, box)
-		return u.sumSquares(fmt.Sprintf("%s_axis%d_%t", label, part, mirror), p, func(q VecVirtual) []VecVirtual {
+		return isa.sumSquares(fmt.Sprintf("%s_axis%d_%t", label, part, mirror), p, func(q VecVirtual) []VecVirtual {
 			if mirror {
-				q = u.apply(VSUBPD, u.zero(), q)
+				q = isa.apply(VSUBPD, isa.zero(), q)
 			}
-			minima := Mem{Base: box, Disp: part * u.bytes()}
-			under := u.apply(VSUBPD, u.load(minima), q)
-			over := u.apply(VSUBPD, q, minima.Offset(axisBytes/2))
+			minima := Mem{Base: box, Disp: part * isa.bytes()}
+			under := isa.apply(VSUBPD, isa.load(minima), q)
+			over := isa.apply(VSUBPD, q, minima.Offset(axisBytes/2))
 			ADDQ(U32(axisBytes), box)
-			return []VecVirtual{u.apply(VMAXPD, u.apply(VMAXPD, under, over), u.zero()), u.apply(VMINPD, under, over)}
+			return []VecVirtual{isa.apply(VMAXPD, isa.apply(VMAXPD, under, over), isa.zero()), isa.apply(VMINPD, under, over)}
 		})
 	}
 	// added returns the minima (0) or maxima (1) of the first added axis, or those (2, 3) of the second.
-	added := func(i int) Mem { return Mem{Base: box, Disp: i*axisBytes/2 + part*u.bytes()} }
+	added := func(i int) Mem { return Mem{Base: box, Disp: i*axisBytes/2 + part*isa.bytes()} }
 	switch direct := squares(false); p.shape {
 	case kernel.Balls:
-		return u.ballKey(direct[0], added(1)), u.ballKey(direct[1], added(0))
+		return isa.ballKey(direct[0], added(1)), isa.ballKey(direct[1], added(0))
 	case kernel.Caps:
 		mirrored := squares(true)
-		return u.capKey(direct[0], mirrored[1], added(0), added(3)), u.capKey(direct[1], mirrored[0], added(1), added(2))
+		return isa.capKey(direct[0], mirrored[1], added(0), added(3)), isa.capKey(direct[1], mirrored[0], added(1), added(2))
 	default:
 		return direct[0], direct[1]
 	}
 }
 
 // eachChildren runs body on each vector of the children of some nodes.
-func (u unit) eachChildren(p probe, body func(node GPVirtual, part int, near, far VecVirtual)) {
+func (isa instructionSet) eachChildren(p probe, body func(node GPVirtual, part int, near, far VecVirtual)) {
 	boxes, nodes, count := field(param("level"), unsafe.Offsetof(levelLayout.Boxes)), param("nodes"), param("count")
 	eachShape(p, func(label string, p probe) {
 		eachID(label, nodes, count, func(node GPVirtual) {
-			for part := range u.parts() {
-				near, far := u.childKeys(label, p, boxes, node, part)
+			for part := range isa.parts() {
+				near, far := isa.childKeys(label, p, boxes, node, part)
 				body(node, part, near, far)
 			}
 		})
 	})
 }
 
-func (u unit) boxKeys() {
-	u.begin("boxKeys", "func(p *Probe, level *Level, nodes *int32, count int, near, far *float64)")
+func (isa instructionSet) boxKeys() {
+	isa.begin("boxKeys", "func(p *Probe, level *Level, nodes *int32, count int, near, far *float64)")
 	nearOut, farOut := param("near"), param("far")
-	u.eachChildren(u.loadProbe(), func(_ GPVirtual, _ int, near, far VecVirtual) {
+	isa.eachChildren(isa.loadProbe(), func(_ GPVirtual, _ int, near, far VecVirtual) {
 		VMOVUPD(near, Mem{Base: nearOut})
 		VMOVUPD(far, Mem{Base: farOut})
-		ADDQ(Imm(uint64(u.bytes())), nearOut)
-		ADDQ(Imm(uint64(u.bytes())), farOut)
+		ADDQ(Imm(uint64(isa.bytes())), nearOut)
+		ADDQ(Imm(uint64(isa.bytes())), farOut)
 	})
 	end()
 }
 
-func (u unit) siftBoxes() {
-	u.begin("siftBoxes", "func(p *Probe, level *Level, nodes *int32, count int, open *int32) (n int, below float64, flat bool)")
-	p, weights := u.loadProbe(), field(param("level"), unsafe.Offsetof(levelLayout.Weights))
-	open, n, flats, below := param("open"), zeroed(), zeroed(), u.laneSum()
-	u.eachChildren(p, func(node GPVirtual, part int, near, far VecVirtual) {
+func (isa instructionSet) filterBoxes() {
+	isa.begin("filterBoxes", "func(p *Probe, level *Level, nodes *int32, count int, open *int32) (n int, below float64, tied bool)")
+	p, weights := isa.loadProbe(), field(param("level"), unsafe.Offsetof(levelLayout.Weights))
+	open, n, ties, below := param("open"), zeroed(), zeroed(), isa.laneSum()
+	isa.eachChildren(p, func(node GPVirtual, part int, near, far VecVirtual) {
 		child := GP64()
 		IMUL3Q(U8(kernel.Lanes), node, child)
-		under := u.compare(far, less, p.lo)
-		u.addWhere(under, Mem{Base: weights, Index: child, Scale: 8, Disp: part * u.bytes()}, below[part])
-		first := u.broadcastID(child)
-		opened := u.selected(u.without(u.compare(near, atMost, p.hi), under))
-		u.packIDs(opened, first, part*u.lanes, open, n)
+		under := isa.compare(far, less, p.lo)
+		isa.addWhere(under, Mem{Base: weights, Index: child, Scale: 8, Disp: part * isa.bytes()}, below[part])
+		first := isa.broadcastID(child)
+		opened := isa.selected(isa.without(isa.compare(near, atMost, p.hi), under))
+		isa.packIDs(opened, first, part*isa.lanes, open, n)
 		opened.advance(n)
-		ANDQ(u.bits(u.compare(near, equal, far)), opened.bits)
-		ORQ(opened.bits, flats)
+		ANDQ(isa.bits(isa.compare(near, equal, far)), opened.bits)
+		ORQ(opened.bits, ties)
 	})
-	flat := GP8()
-	TESTQ(flats, flats)
-	SETNE(flat)
-	Store(flat, Return("flat"))
+	tied := GP8()
+	TESTQ(ties, ties)
+	SETNE(tied)
+	Store(tied, Return("tied"))
 	Store(n, Return("n"))
-	storeFloat(u.fold(VADDPD, below...), "below")
+	storeFloat(isa.fold(VADDPD, below...), "below")
 	end()
 }
 
 // itemKeys returns the keys of some vectors of items, from position first + offset.
-func (u unit) itemKeys(label string, p probe, leaves, first Register, offset, vectors int) []VecVirtual {
+func (isa instructionSet) itemKeys(label string, p probe, leaves, first Register, offset, vectors int) []VecVirtual {
 	var column, stride Register
-	at := func(i int) Mem { return Mem{Base: column, Disp: i * u.bytes()} }
+	at := func(i int) Mem { return Mem{Base: column, Disp: i * isa.bytes()} }
 	squares := func(mirror bool) []VecVirtual {
 		column, stride = field(leaves, unsafe.Offsetof(leavesLayout.Columns)), field(leaves, unsafe.Offsetof(leavesLayout.Stride))
 		LEAQ(Mem{Base: column, Index: first, Scale: 8, Disp: 8 * offset}, column)
-		return u.sumSquares(fmt.Sprintf("%s_axis%d_%t", label, offset, mirror), p, func(q VecVirtual) (terms []VecVirtual) {
+		return isa.sumSquares(fmt.Sprintf("%s_axis%d_%t", label, offset, mirror), p, func(q VecVirtual) (terms []VecVirtual) {
 			op := VSUBPD
 			if mirror {
 				op = VADDPD
 			}
 			for i := range vectors {
-				terms = append(terms, u.apply(op, q, at(i)))
+				terms = append(terms, isa.apply(op, q, at(i)))
 			}
 			LEAQ(Mem{Base: column, Index: stride, Scale: 8}, column)
 			return terms
@@ -205,11 +205,11 @@ func (u unit) itemKeys(label string, p probe, leaves, first Register, offset, ve
 	switch p.shape {
 	case kernel.Balls:
 		for i := range keys {
-			keys[i] = u.ballKey(keys[i], at(i))
+			keys[i] = isa.ballKey(keys[i], at(i))
 		}
 	case kernel.Caps:
 		for i, mirrored := range squares(true) {
-			keys[i] = u.capKey(keys[i], mirrored, at(i), at(i).Idx(stride, 8))
+			keys[i] = isa.capKey(keys[i], mirrored, at(i), at(i).Idx(stride, 8))
 		}
 	}
 	return keys
@@ -217,8 +217,8 @@ func (u unit) itemKeys(label string, p probe, leaves, first Register, offset, ve
 
 // eachItems runs body on each vector of the items of some leaves, with their keys and weights.
 // enter gets each leaf's first position, and body the vector's offset from it.
-func (u unit) eachItems(p probe, enter func(first GPVirtual), body func(key VecVirtual, weight func() Op, offset int)) {
-	leaves, ids, count, one := param("leaves"), param("ids"), param("count"), u.broadcast(u.one)
+func (isa instructionSet) eachItems(p probe, enter func(first GPVirtual), body func(key VecVirtual, weight func() Op, offset int)) {
+	leaves, ids, count, one := param("leaves"), param("ids"), param("count"), isa.broadcast(isa.one)
 	loop := func(label string, p probe, weightAt func(first Register, offset int) Op) {
 		// As many vectors side by side as the registers allow.
 		vectors := 4
@@ -228,9 +228,9 @@ func (u unit) eachItems(p probe, enter func(first GPVirtual), body func(key VecV
 		eachID(label, ids, count, func(first GPVirtual) {
 			IMUL3Q(U8(kernel.LeafSize), first, first)
 			enter(first)
-			for from := 0; from < kernel.LeafSize; from += vectors * u.lanes {
-				for i, key := range u.itemKeys(label, p, leaves, first, from, vectors) {
-					offset := from + i*u.lanes
+			for from := 0; from < kernel.LeafSize; from += vectors * isa.lanes {
+				for i, key := range isa.itemKeys(label, p, leaves, first, from, vectors) {
+					offset := from + i*isa.lanes
 					body(key, func() Op { return weightAt(first, offset) }, offset)
 				}
 			}
@@ -250,35 +250,35 @@ func (u unit) eachItems(p probe, enter func(first GPVirtual), body func(key VecV
 }
 
 // part returns which vector of a lane sum takes the items at an offset.
-func (u unit) part(offset int) int { return offset % kernel.Lanes / u.lanes }
+func (isa instructionSet) part(offset int) int { return offset % kernel.Lanes / isa.lanes }
 
-func (u unit) siftLeaves() {
-	u.begin("siftLeaves", "func(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)")
-	p, keys, positions := u.loadProbe(), param("keys"), param("positions")
-	n, below := zeroed(), u.laneSum()
+func (isa instructionSet) filterLeaves() {
+	isa.begin("filterLeaves", "func(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)")
+	p, keys, positions := isa.loadProbe(), param("keys"), param("positions")
+	n, below := zeroed(), isa.laneSum()
 	var firstID VecVirtual
-	u.eachItems(p, func(first GPVirtual) { firstID = u.broadcastID(first) }, func(key VecVirtual, weight func() Op, offset int) {
-		under := u.compare(key, less, p.lo)
-		u.addWhere(under, weight(), below[u.part(offset)])
-		inBand := u.selected(u.without(u.compare(key, atMost, p.hi), under))
-		u.packValues(inBand, key, keys, n)
-		u.packIDs(inBand, firstID, offset, positions, n)
+	isa.eachItems(p, func(first GPVirtual) { firstID = isa.broadcastID(first) }, func(key VecVirtual, weight func() Op, offset int) {
+		under := isa.compare(key, less, p.lo)
+		isa.addWhere(under, weight(), below[isa.part(offset)])
+		inBand := isa.selected(isa.without(isa.compare(key, atMost, p.hi), under))
+		isa.packValues(inBand, key, keys, n)
+		isa.packIDs(inBand, firstID, offset, positions, n)
 		inBand.advance(n)
 	})
 	Store(n, Return("n"))
-	storeFloat(u.fold(VADDPD, below...), "below")
+	storeFloat(isa.fold(VADDPD, below...), "below")
 	end()
 }
 
-func (u unit) tallyLeaves() {
-	u.begin("tallyLeaves", "func(p *Probe, leaves *Leaves, ids *int32, count int) (below, atMost float64)")
-	p, below, within := u.loadProbe(), u.laneSum(), u.laneSum()
-	u.eachItems(p, func(GPVirtual) {}, func(key VecVirtual, weightOf func() Op, offset int) {
+func (isa instructionSet) weighLeaves() {
+	isa.begin("weighLeaves", "func(p *Probe, leaves *Leaves, ids *int32, count int) (below, atMost float64)")
+	p, below, within := isa.loadProbe(), isa.laneSum(), isa.laneSum()
+	isa.eachItems(p, func(GPVirtual) {}, func(key VecVirtual, weightOf func() Op, offset int) {
 		weight := weightOf()
-		u.addWhere(u.compare(key, less, p.lo), weight, below[u.part(offset)])
-		u.addWhere(u.compare(key, atMost, p.hi), weight, within[u.part(offset)])
+		isa.addWhere(isa.compare(key, less, p.lo), weight, below[isa.part(offset)])
+		isa.addWhere(isa.compare(key, atMost, p.hi), weight, within[isa.part(offset)])
 	})
-	storeFloat(u.fold(VADDPD, below...), "below")
-	storeFloat(u.fold(VADDPD, within...), "atMost")
+	storeFloat(isa.fold(VADDPD, below...), "below")
+	storeFloat(isa.fold(VADDPD, within...), "atMost")
 	end()
 }

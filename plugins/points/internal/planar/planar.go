@@ -52,7 +52,7 @@ type hierarchy struct {
 // Oracle is safe for concurrent use.
 type Oracle struct {
 	info  sdk.Info
-	unit  kernel.Unit
+	unit  kernel.ISA
 	items sdk.Items
 	// Sites are the distinct points, as x and y. Site i has the items members[firstMember[i]:firstMember[i+1]], in order of row.
 	sites                []float64

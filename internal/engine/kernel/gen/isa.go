@@ -11,9 +11,9 @@ import (
 	"github.com/geohost/geohost/internal/engine/kernel"
 )
 
-// unit emits the operations in which AVX2 and AVX-512 differ. A mask is an
+// instructionSet emits the operations in which AVX2 and AVX-512 differ. A mask is an
 // opmask register in AVX-512 and a vector of all-ones lanes in AVX2.
-type unit struct {
+type instructionSet struct {
 	name  string
 	lanes int
 	tables
@@ -68,61 +68,61 @@ func declareTables() (t tables) {
 	return t
 }
 
-func (u unit) wide() bool { return u.lanes == kernel.Lanes }
+func (isa instructionSet) wide() bool { return isa.lanes == kernel.Lanes }
 
 // parts is the number of vectors that make up kernel.Lanes lanes.
-func (u unit) parts() int { return kernel.Lanes / u.lanes }
+func (isa instructionSet) parts() int { return kernel.Lanes / isa.lanes }
 
-func (u unit) bytes() int { return 8 * u.lanes }
+func (isa instructionSet) bytes() int { return 8 * isa.lanes }
 
-func (u unit) vector() VecVirtual {
-	if u.wide() {
+func (isa instructionSet) vector() VecVirtual {
+	if isa.wide() {
 		return ZMM()
 	}
 	return YMM()
 }
 
 // apply returns a op b in a new vector.
-func (u unit) apply(op func(...Op), a, b Op) VecVirtual {
-	v := u.vector()
+func (isa instructionSet) apply(op func(...Op), a, b Op) VecVirtual {
+	v := isa.vector()
 	op(b, a, v)
 	return v
 }
 
-func (u unit) zero() VecVirtual {
-	v := u.vector()
+func (isa instructionSet) zero() VecVirtual {
+	v := isa.vector()
 	VXORPD(v, v, v)
 	return v
 }
 
-func (u unit) load(from Op) VecVirtual {
-	v := u.vector()
+func (isa instructionSet) load(from Op) VecVirtual {
+	v := isa.vector()
 	VMOVUPD(from, v)
 	return v
 }
 
-func (u unit) broadcast(from Op) VecVirtual {
-	v := u.vector()
+func (isa instructionSet) broadcast(from Op) VecVirtual {
+	v := isa.vector()
 	VBROADCASTSD(from, v)
 	return v
 }
 
-func (u unit) broadcastParam(name string) VecVirtual {
+func (isa instructionSet) broadcastParam(name string) VecVirtual {
 	x := XMM()
 	VMOVSD(address(Param(name)), x)
-	return u.broadcast(x)
+	return isa.broadcast(x)
 }
 
-func (u unit) broadcastInt(r Register) VecVirtual {
+func (isa instructionSet) broadcastInt(r Register) VecVirtual {
 	x := XMM()
 	VXORPD(x, x, x)
 	VCVTSI2SDQ(r, x, x)
-	return u.broadcast(x)
+	return isa.broadcast(x)
 }
 
-func (u unit) compare(a Op, predicate uint64, b Op) Register {
+func (isa instructionSet) compare(a Op, predicate uint64, b Op) Register {
 	var mask Register = YMM()
-	if u.wide() {
+	if isa.wide() {
 		mask = K()
 	}
 	VCMPPD(U8(predicate), b, a, mask)
@@ -130,18 +130,18 @@ func (u unit) compare(a Op, predicate uint64, b Op) Register {
 }
 
 // without returns the lanes of a that are not in b.
-func (u unit) without(a, b Register) Register {
-	if u.wide() {
+func (isa instructionSet) without(a, b Register) Register {
+	if isa.wide() {
 		mask := K()
 		KANDNB(a, b, mask)
 		return mask
 	}
-	return u.apply(VANDNPD, b, a)
+	return isa.apply(VANDNPD, b, a)
 }
 
-func (u unit) bits(mask Register) GPVirtual {
+func (isa instructionSet) bits(mask Register) GPVirtual {
 	bits := GP64()
-	if u.wide() {
+	if isa.wide() {
 		KMOVB(mask, bits.As32())
 	} else {
 		VMOVMSKPD(mask, bits.As32())
@@ -151,29 +151,29 @@ func (u unit) bits(mask Register) GPVirtual {
 
 // unmasked loads an operand that is in memory. A load under an empty mask never
 // fills the TLB, so on a cold page it would take the slow path every time.
-func (u unit) unmasked(operand Op) Op {
+func (isa instructionSet) unmasked(operand Op) Op {
 	if IsMem(operand) {
-		return u.load(operand)
+		return isa.load(operand)
 	}
 	return operand
 }
 
 // choose returns yes in the lanes of mask and no elsewhere.
-func (u unit) choose(mask Register, yes Op, no Register) VecVirtual {
-	v := u.vector()
-	if u.wide() {
-		VBLENDMPD(u.unmasked(yes), no, mask, v)
+func (isa instructionSet) choose(mask Register, yes Op, no Register) VecVirtual {
+	v := isa.vector()
+	if isa.wide() {
+		VBLENDMPD(isa.unmasked(yes), no, mask, v)
 	} else {
 		VBLENDVPD(mask, yes, no, v)
 	}
 	return v
 }
 
-func (u unit) addWhere(mask Register, term Op, sum Register) {
-	if u.wide() {
-		VADDPD(u.unmasked(term), sum, mask, sum)
+func (isa instructionSet) addWhere(mask Register, term Op, sum Register) {
+	if isa.wide() {
+		VADDPD(isa.unmasked(term), sum, mask, sum)
 	} else {
-		VADDPD(u.apply(VANDPD, mask, term), sum, sum)
+		VADDPD(isa.apply(VANDPD, mask, term), sum, sum)
 	}
 }
 
@@ -183,7 +183,7 @@ type selection struct {
 	bits GPVirtual
 }
 
-func (u unit) selected(mask Register) selection { return selection{mask, u.bits(mask)} }
+func (isa instructionSet) selected(mask Register) selection { return selection{mask, isa.bits(mask)} }
 
 func (s selection) advance(n Register) {
 	count := GP64()
@@ -200,19 +200,19 @@ func (s selection) tableRow(table Mem, shift uint64) Mem {
 
 // packValues stores the selected lanes at base[n], and rubbish after them. It
 // packs in a register, because packing to memory is slow on some processors.
-func (u unit) packValues(s selection, values Register, base, n Register) {
-	packed := u.vector()
-	if u.wide() {
+func (isa instructionSet) packValues(s selection, values Register, base, n Register) {
+	packed := isa.vector()
+	if isa.wide() {
 		VCOMPRESSPD_Z(values, s.mask, packed)
 	} else {
-		VPERMD(values, u.load(s.tableRow(u.packFloats, 5)), packed)
+		VPERMD(values, isa.load(s.tableRow(isa.packFloats, 5)), packed)
 	}
 	VMOVUPD(packed, Mem{Base: base, Index: n, Scale: 8})
 }
 
 // broadcastID spreads an id over as many int32 lanes as a vector has float64 lanes.
-func (u unit) broadcastID(id GPVirtual) VecVirtual {
-	if u.wide() {
+func (isa instructionSet) broadcastID(id GPVirtual) VecVirtual {
+	if isa.wide() {
 		v := YMM()
 		VPBROADCASTD(id.As32(), v)
 		return v
@@ -224,39 +224,39 @@ func (u unit) broadcastID(id GPVirtual) VecVirtual {
 }
 
 // packIDs stores first + offset + lane, for each selected lane, at base[n].
-func (u unit) packIDs(s selection, first VecVirtual, offset int, base, n Register) {
+func (isa instructionSet) packIDs(s selection, first VecVirtual, offset int, base, n Register) {
 	to := Mem{Base: base, Index: n, Scale: 4}
-	if u.wide() {
+	if isa.wide() {
 		ids := YMM()
-		VPADDD(u.counting.Offset(4*offset), first, ids)
+		VPADDD(isa.counting.Offset(4*offset), first, ids)
 		VPCOMPRESSD_Z(ids, s.mask, ids)
 		VMOVDQU32(ids, to)
 		return
 	}
 	ids := XMM()
-	VPBROADCASTD(u.counting.Offset(4*offset), ids)
+	VPBROADCASTD(isa.counting.Offset(4*offset), ids)
 	VPADDD(first, ids, ids)
-	VPADDD(s.tableRow(u.packLanes, 4), ids, ids)
+	VPADDD(s.tableRow(isa.packLanes, 4), ids, ids)
 	VMOVDQU(ids, to)
 }
 
 // laneSum returns the vectors that hold kernel.Lanes running sums.
-func (u unit) laneSum() []VecVirtual {
-	sum := make([]VecVirtual, u.parts())
+func (isa instructionSet) laneSum() []VecVirtual {
+	sum := make([]VecVirtual, isa.parts())
 	for i := range sum {
-		sum[i] = u.zero()
+		sum[i] = isa.zero()
 	}
 	return sum
 }
 
 // fold reduces vectors to one value, pairing lanes 4 apart, then 2, then 1.
-func (u unit) fold(op func(...Op), vectors ...VecVirtual) Register {
+func (isa instructionSet) fold(op func(...Op), vectors ...VecVirtual) Register {
 	v := vectors[0]
 	for _, other := range vectors[1:] {
-		v = u.apply(op, v, other)
+		v = isa.apply(op, v, other)
 	}
 	quad, pair, single := YMM(), XMM(), XMM()
-	if u.wide() {
+	if isa.wide() {
 		VEXTRACTF64X4(U8(1), v, quad)
 		op(v.AsY(), quad, quad)
 		VEXTRACTF64X2(U8(1), quad, pair)
