@@ -9,8 +9,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/geohost/geohost/internal/engine/index"
+	"github.com/geohost/geohost/internal/engine/search"
 	"github.com/geohost/geohost/internal/engine/tree"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -79,11 +80,15 @@ func farthestFirst(ctx context.Context, source sdk.Oracle, opts KCenterOptions) 
 		return nil, invalid("the start, row %d, is not in the set", opts.Start)
 	}
 	data.Weights = nil
-	var t *tree.Tree
-	if t, err = index.Plant(ctx, data); err != nil {
+	m, err := metric.Of(data.Metric, data.Points.Dim)
+	if err != nil {
 		return nil, err
 	}
-	cover, next := t.Cover(), Center{Point: slices.Clone(data.Points.At(first)), Row: data.Rows[first]}
+	t, err := tree.Build(ctx, m, data.Items, tree.Borrowed)
+	if err != nil {
+		return nil, err
+	}
+	cover, next := search.NewCover(t), Center{Point: slices.Clone(data.Points.At(first)), Row: data.Rows[first]}
 	for len(centres) < opts.K && ctx.Err() == nil {
 		position, radius := cover.Add(next.Point)
 		next.Radius = radius

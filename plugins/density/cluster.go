@@ -5,7 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/geohost/geohost/internal/engine/index"
+	"github.com/geohost/geohost/internal/engine/search"
+
 	"github.com/geohost/geohost/internal/engine/kernel"
 	"github.com/geohost/geohost/internal/engine/locality"
 	"github.com/geohost/geohost/internal/engine/tree"
@@ -40,7 +41,7 @@ func Cluster(ctx context.Context, source sdk.Oracle, maxSize float64) (Clusterin
 		return Clustering{}, err
 	}
 	c := &clusterer{Dataset: data, metric: m, limit: maxSize}
-	groups, err := index.Cut(ctx, data, fill*maxSize)
+	groups, err := tree.Groups(ctx, m, data.Items, fill*maxSize)
 	if err != nil {
 		return Clustering{}, err
 	}
@@ -57,8 +58,9 @@ func Cluster(ctx context.Context, source sdk.Oracle, maxSize float64) (Clusterin
 	})
 	// Centres are only ever added, so no cluster grows again once it fits.
 	for err == nil && len(fresh) > 0 {
-		if groups, err = c.assign(ctx, groups, fresh); err == nil {
-			fresh, err = c.relieve(groups)
+		groups, err = c.assign(ctx, groups, fresh)
+		if err == nil {
+			fresh, err = c.splitOverfull(groups)
 		}
 	}
 	if err == nil {
@@ -102,46 +104,48 @@ func (c *clusterer) central(group []int32) (best int32) {
 			mean[axis] += embedded[i*axes+axis] / float64(len(group))
 		}
 	}
-	least := math.Inf(1)
+	least := metric.Key(math.Inf(1))
 	for i, item := range group {
-		if gap := metric.SquaredGap(mean, embedded[i*axes:]); gap < least {
-			best, least = item, gap
+		if key := c.metric.KeyBetween(mean, embedded[i*axes:]); key < least {
+			best, least = item, key
 		}
 	}
 	return best
 }
 
-// plant builds a tree whose rows index centres, which ascend.
-func (c *clusterer) plant(ctx context.Context, centres []int32) (*tree.Tree, error) {
+// treeOf builds a tree whose rows index centres, which ascend.
+func (c *clusterer) treeOf(ctx context.Context, centres []int32) (*tree.Tree, error) {
 	points := sdk.Points{Dim: c.Points.Dim, Coords: locality.Gather(nil, c.Points, centres)}
-	return index.Plant(ctx, sdk.Dataset{Items: sdk.Items{Points: points}, Metric: c.Metric})
+	return tree.Build(ctx, c.metric, sdk.Items{Points: points}, tree.Borrowed)
 }
+
+// underHalf is a half, less far more than the rounding of any distance.
+const underHalf = 1 / 2.001
 
 // assign moves each item to a fresh centre if that is nearer, and returns the clusters.
 func (c *clusterer) assign(ctx context.Context, groups [][]int32, fresh []int32) ([][]int32, error) {
 	slices.Sort(fresh)
-	t, err := c.plant(ctx, fresh)
+	t, err := c.treeOf(ctx, fresh)
 	if err != nil {
 		return nil, err
 	}
 	err = parallel.Spans(ctx, len(groups), 16, func(from, to int) error {
-		s := t.Searcher(t.Counts())
-		defer s.Release()
+		s := search.New(t, t.Counts())
 		var coords []float64
 		var movable []int32
 		for _, group := range groups[from:to] {
 			// An item under half way to the nearest fresh centre stays where it is.
 			own, safe := c.centre[group[0]], math.Inf(1)
-			s.Aim(c.point(own), tree.None)
+			s.SetQuery(c.point(own), tree.None)
 			for _, found := range s.Neighbors(min(2, len(fresh)), safe, nil) {
 				if fresh[t.Row(found.Position)] != own {
-					safe = min(safe, found.Distance/2.001)
+					safe = min(safe, found.Distance*underHalf)
 				}
 			}
 			movable = slices.DeleteFunc(append(movable[:0], group...), func(item int32) bool { return c.distance[item] < safe })
 			coords = locality.Gather(coords, c.Points, movable)
 			for i, item := range movable {
-				s.Aim(coords[i*c.Points.Dim:][:c.Points.Dim], tree.None)
+				s.SetQuery(coords[i*c.Points.Dim:][:c.Points.Dim], tree.None)
 				for _, found := range s.Neighbors(1, c.distance[item], nil) {
 					if centre := fresh[t.Row(found.Position)]; found.Distance < c.distance[item] || centre < c.centre[item] {
 						c.centre[item], c.distance[item] = centre, found.Distance
@@ -171,13 +175,14 @@ func (c *clusterer) clusters() (groups [][]int32) {
 	return groups
 }
 
-// relieve returns a further centre for each cluster that is over the cap: the middle of its farther side.
-func (c *clusterer) relieve(groups [][]int32) (fresh []int32, err error) {
+// splitOverfull returns a further centre for each cluster that is over the cap: the middle of its farther side.
+func (c *clusterer) splitOverfull(groups [][]int32) (fresh []int32, err error) {
 	for _, group := range groups {
 		var weight kernel.Sum
 		farthest := group[0]
 		for _, item := range group {
-			if weight.Add(c.weight(item)); c.distance[item] > c.distance[farthest] {
+			weight.Add(c.weight(item))
+			if c.distance[item] > c.distance[farthest] {
 				farthest = item
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/geohost/geohost/internal/engine/search"
 	"github.com/geohost/geohost/internal/engine/tree"
 	"github.com/geohost/geohost/sdk"
 )
@@ -13,8 +14,8 @@ import (
 const (
 	// light is the share of the cap under which a cluster is worth trying to dissolve.
 	light = 0.6
-	// heirs is how many near centres are searched for one that is still there.
-	heirs = 8
+	// nearCentres is how many near centres are searched for one that is still there.
+	nearCentres = 8
 )
 
 // prune drops each light cluster's centre if the next nearest centres have room for its members.
@@ -26,15 +27,14 @@ func (c *clusterer) prune(ctx context.Context, groups [][]int32) error {
 			weights[i] += c.weight(item)
 		}
 	}
-	t, err := c.plant(ctx, centres)
+	t, err := c.treeOf(ctx, centres)
 	if err != nil {
 		return err
 	}
-	s := t.Searcher(t.Counts())
-	defer s.Release()
+	s := search.New(t, t.Counts())
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(weights[a], weights[b]) })
 	gains := map[int64]float64{}
-	var moves []tree.Neighbor
+	var moves []search.Neighbor
 	for _, i := range order {
 		if weights[i] > light*c.limit || ctx.Err() != nil {
 			continue
@@ -43,14 +43,15 @@ func (c *clusterer) prune(ctx context.Context, groups [][]int32) error {
 		groups[i], moves = nil, moves[:0]
 		clear(gains)
 		for _, item := range members {
-			s.Aim(c.point(item), tree.None)
-			near := s.Neighbors(min(heirs, len(centres)), math.Inf(1), nil)
-			at := slices.IndexFunc(near, func(n tree.Neighbor) bool { return groups[t.Row(n.Position)] != nil })
+			s.SetQuery(c.point(item), tree.None)
+			near := s.Neighbors(min(nearCentres, len(centres)), math.Inf(1), nil)
+			at := slices.IndexFunc(near, func(n search.Neighbor) bool { return groups[t.Row(n.Position)] != nil })
 			if at < 0 {
 				break
 			}
-			heir := t.Row(near[at].Position)
-			if gains[heir] += c.weight(item); sdk.Threshold(weights[heir]+gains[heir]) > c.limit {
+			next := t.Row(near[at].Position)
+			gains[next] += c.weight(item)
+			if sdk.Threshold(weights[next]+gains[next]) > c.limit {
 				break
 			}
 			moves = append(moves, near[at])
@@ -60,9 +61,9 @@ func (c *clusterer) prune(ctx context.Context, groups [][]int32) error {
 			continue
 		}
 		for j, item := range members {
-			heir := t.Row(moves[j].Position)
-			c.centre[item], c.distance[item] = centres[heir], moves[j].Distance
-			groups[heir], weights[heir] = append(groups[heir], item), weights[heir]+c.weight(item)
+			next := t.Row(moves[j].Position)
+			c.centre[item], c.distance[item] = centres[next], moves[j].Distance
+			groups[next], weights[next] = append(groups[next], item), weights[next]+c.weight(item)
 		}
 	}
 	return ctx.Err()

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/geohost/geohost/internal/engine/index"
 	"github.com/geohost/geohost/internal/engine/quorum"
 	"github.com/geohost/geohost/internal/engine/saved"
+	"github.com/geohost/geohost/internal/engine/search"
 	"github.com/geohost/geohost/internal/engine/sketch"
 	"github.com/geohost/geohost/internal/engine/tree"
 	"github.com/geohost/geohost/internal/metric"
@@ -22,6 +22,10 @@ const (
 	coarseKind = "points.coarse"
 	// coarseFactor is from "Down the Rabbit Hole", Lemma 3.1.
 	coarseFactor = 5
+	// maxCoarseRadius is above any distance: the widest box has a diagonal of 2e150 * sqrt(4096) = 1.28e152.
+	maxCoarseRadius = 200 * sdk.MaxCoordinate
+	// coarseQueries is how many queries one task answers.
+	coarseQueries = 256
 )
 
 // coarse answers the least of |q-c| + r over the quorum balls.
@@ -29,7 +33,8 @@ type coarse struct {
 	info   sdk.Info
 	metric *metric.Metric
 	balls  sdk.Items
-	// tree holds the balls, embedded, with their radii negated: the nearest is then the one wanted.
+	// tree holds the embedded centres under the ambient metric, with each radius as a length and negated.
+	// The tree measures |q-c| - radius, which is then |q-c| + r, so its nearest ball is the one wanted.
 	tree *tree.Tree
 }
 
@@ -81,7 +86,7 @@ func openCoarse(ctx context.Context, d coarseDescription, balls sdk.Items) (sdk.
 		return nil, err
 	}
 	if !(d.K > 0) || len(balls.Radii) != balls.Len() || (sdk.Dataset{Items: sdk.Items{Points: balls.Points}, Metric: in.Metric}).Check() != nil ||
-		slices.ContainsFunc(balls.Radii, func(r float64) bool { return !(r >= 0 && r <= 200*sdk.MaxCoordinate) }) {
+		slices.ContainsFunc(balls.Radii, func(r float64) bool { return !(r >= 0 && r <= maxCoarseRadius) }) {
 		return nil, saved.Damaged("its balls make no sense")
 	}
 	in.Ranks, in.Factor, in.Details = []float64{d.K}, coarseFactor, map[string]string{"balls": strconv.Itoa(balls.Len())}
@@ -95,7 +100,7 @@ func openCoarse(ctx context.Context, d coarseDescription, balls sdk.Items) (sdk.
 		c.metric.Embed(embedded.Points.At(i), balls.Points.At(i))
 		embedded.Radii = append(embedded.Radii, -radius/m.Scale())
 	}
-	if c.tree, err = index.Plant(ctx, sdk.Dataset{Items: embedded}); err != nil {
+	if c.tree, err = tree.Build(ctx, m.Ambient(), embedded, tree.Borrowed); err != nil {
 		return nil, err
 	}
 	return c, nil
@@ -116,12 +121,11 @@ func (c *coarse) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, er
 		return sdk.KthResult{}, err
 	}
 	upper, lower := make([]float64, req.Queries.Len()*len(req.K)), make([]float64, req.Queries.Len()*len(req.K))
-	err := parallel.Spans(ctx, req.Queries.Len(), 256, func(from, to int) error {
-		s, embedded := c.tree.Searcher(c.tree.Counts()), make([]float64, c.metric.Axes)
-		defer s.Release()
+	err := parallel.Spans(ctx, req.Queries.Len(), coarseQueries, func(from, to int) error {
+		s, embedded := search.New(c.tree, c.tree.Counts()), make([]float64, c.metric.Axes)
 		for i := from; i < to; i++ {
 			c.metric.Embed(embedded, req.Queries.Points.At(i))
-			s.Aim(embedded, tree.None)
+			s.SetQuery(embedded, tree.None)
 			least := c.least(s, req.Queries.Points.At(i))
 			for at := i * len(req.K); at < (i+1)*len(req.K); at++ {
 				upper[at], lower[at] = least, math.Nextafter(least/coarseFactor, least)
@@ -132,16 +136,16 @@ func (c *coarse) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, er
 	return sdk.KthResult{Bounds: sdk.Bounds{Value: upper, Lower: lower, Upper: upper}}, err
 }
 
-func (c *coarse) least(s *tree.Searcher, query []float64) float64 {
-	reach := func(found tree.Neighbor) float64 {
+func (c *coarse) least(s *search.Searcher, query []float64) float64 {
+	farSide := func(found search.Neighbor) float64 {
 		ball := int(c.tree.Row(found.Position))
 		return c.metric.Between(query, c.balls.Points.At(ball)) + c.balls.Radii[ball]
 	}
-	least := reach(s.Neighbors(1, math.Inf(1), nil)[0])
+	least := farSide(s.Neighbors(1, math.Inf(1), nil)[0])
 	if !c.metric.Flat {
 		// A chord is shorter than its arc, so only balls within this by chord can do better.
 		for _, found := range s.Within(least / c.metric.Scale()) {
-			least = min(least, reach(found))
+			least = min(least, farSide(found))
 		}
 	}
 	return least

@@ -4,9 +4,10 @@ package index
 import (
 	"context"
 	"slices"
+	"sync"
 
-	"github.com/geohost/geohost/internal/engine/kernel"
 	"github.com/geohost/geohost/internal/engine/tree"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -18,6 +19,8 @@ const Offers = sdk.CanNearest | sdk.CanKth | sdk.CanCount | sdk.CanNeighbors | s
 type Index struct {
 	tree *tree.Tree
 	info sdk.Info
+	// idleRuns keeps scratch space between calls.
+	idleRuns sync.Pool
 }
 
 // New checks and copies a data set. kind names the index in messages.
@@ -25,33 +28,23 @@ func New(ctx context.Context, kind string, data sdk.Dataset, ownership tree.Owne
 	if err := data.Check(); err != nil {
 		return nil, err
 	}
-	unit, err := ChooseUnit()
+	m, err := metric.Of(data.Metric, data.Points.Dim)
 	if err != nil {
 		return nil, err
 	}
-	info := sdk.Info{Kind: kind, Dim: data.Points.Dim, Metric: data.Metric.Resolved(), Columns: data.Columns, Balls: data.Radii != nil}
-	t, err := tree.Build(ctx, data, ownership, unit)
+	t, err := tree.Build(ctx, m, data.Items, ownership)
 	if err != nil {
 		return nil, err
 	}
-	return over(t, info, unit), nil
-}
-
-// ChooseUnit returns the kernels to run on.
-func ChooseUnit() (kernel.ISA, error) {
-	unit, err := kernel.Choose()
-	if err != nil {
-		return unit, sdk.Errorf(sdk.ErrInvalid, "%w", err)
-	}
-	return unit, nil
+	return over(t, sdk.Info{Kind: kind, Dim: m.Dim, Metric: data.Metric.Resolved(), Columns: data.Columns, Balls: data.Radii != nil}), nil
 }
 
 // over completes info from the tree.
-func over(t *tree.Tree, info sdk.Info, unit kernel.ISA) *Index {
+func over(t *tree.Tree, info sdk.Info) *Index {
 	info.Size, info.RowSpan = int64(t.Len()), t.RowSpan()
 	info.Weight, info.Weighted = t.Weights().Total(), t.Weights().Weighted()
 	info.Min, info.Max = t.Bounds()
-	info.Details = map[string]string{"kernel": unit.String()}
+	info.Details = map[string]string{"kernel": t.ISA().String()}
 	return &Index{tree: t, info: info}
 }
 

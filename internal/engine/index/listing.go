@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/geohost/geohost/internal/engine/tree"
+	"github.com/geohost/geohost/internal/engine/search"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -21,7 +21,7 @@ func (x *Index) Neighbors(ctx context.Context, req sdk.NeighborsRequest, emit fu
 		return err
 	}
 	for i, row := range req.Queries.Exclude {
-		if err := x.checkReach(x.tree.Counts(), req.K.At(i), x.tree.Position(row)); err != nil {
+		if err := x.checkRank(x.tree.Counts(), req.K.At(i), x.tree.Position(row)); err != nil {
 			return err
 		}
 	}
@@ -29,7 +29,7 @@ func (x *Index) Neighbors(ctx context.Context, req sdk.NeighborsRequest, emit fu
 		req.Radius = sdk.Values{math.Inf(1)}
 	}
 	l := lister{Index: x, queries: req.Queries, radius: req.Radius, geometry: req.Geometry, emit: emit}
-	return l.list(ctx, 0, req.Queries.Len(), req.K.At, (*tree.Searcher).Neighbors)
+	return l.list(ctx, 0, req.Queries.Len(), req.K.At, (*search.Searcher).Neighbors)
 }
 
 // Within streams the items within a radius of each query, in memory that does not grow with their number.
@@ -49,7 +49,9 @@ func (x *Index) Within(ctx context.Context, req sdk.WithinRequest, emit func(sdk
 			return err
 		}
 		size := func(query int) float64 { return counts.Value[query-from] }
-		within := func(s *tree.Searcher, _ int, radius float64, _ *tree.Trail) []tree.Neighbor { return s.Within(radius) }
+		within := func(s *search.Searcher, _ int, radius float64, _ *search.History) []search.Neighbor {
+			return s.Within(radius)
+		}
 		if err := l.list(ctx, from, to, size, within); err != nil {
 			return err
 		}
@@ -70,44 +72,57 @@ type lister struct {
 
 	// Query i of a block has room from starts[i] to starts[i+1], and fills it up to ends[i].
 	starts, ends []int
-	found        []tree.Neighbor
+	found        []search.Neighbor
 
 	chunk     sdk.Listing
 	positions []int32
 }
 
-type search func(s *tree.Searcher, k int, radius float64, trail *tree.Trail) []tree.Neighbor
+// finder lists one query's items.
+type finder func(s *search.Searcher, k int, radius float64, history *search.History) []search.Neighbor
 
 // list emits the lists of queries from to end-1, each of at most size items.
-func (l *lister) list(ctx context.Context, from, end int, size func(query int) float64, find search) error {
+func (l *lister) list(ctx context.Context, from, end int, size func(query int) float64, find finder) error {
 	for from < end {
-		to, total := from, 0
-		for l.starts = append(l.starts[:0], 0); to < end && (to == from || total+int(size(to)) <= blockItems); to++ {
-			total += int(size(to))
-			l.starts = append(l.starts, total)
-		}
-		l.ends, l.found = resize(l.ends, to-from), resize(l.found, total)
-		err := l.sweep(quietly(ctx), l.queries.Slice(from, to), l.tree.Counts(), func(leg *leg) error {
-			var trail tree.Trail
-			take := func(query int, list []tree.Neighbor) {
-				l.ends[query] = l.starts[query] + copy(l.found[l.starts[query]:l.starts[query+1]], list)
-			}
-			k := func(query int) float64 { return size(from + query) }
-			leg.each(k,
-				func(_, query int) { take(query, find(leg.Searcher, int(k(query)), l.radius.At(from+query), &trail)) },
-				func(_, query int) { take(query, leg.ScannedNeighbors(int(k(query)), l.radius.At(from+query))) })
-			return nil
-		})
-		if err != nil {
+		to := l.planBlock(from, end, size)
+		if err := l.fillBlock(ctx, from, to, size, find); err != nil {
 			return err
 		}
 		if err := l.emitBlock(from); err != nil {
 			return err
 		}
-		from = to
 		sdk.Progress(ctx, "queries", int64(to), int64(l.queries.Len()))
+		from = to
 	}
 	return nil
+}
+
+// planBlock makes room for as many queries as fit in a block, and at least one. It returns where they end.
+func (l *lister) planBlock(from, end int, size func(query int) float64) (to int) {
+	total := 0
+	l.starts = append(l.starts[:0], 0)
+	for to = from; to < end && (to == from || total+int(size(to)) <= blockItems); to++ {
+		total += int(size(to))
+		l.starts = append(l.starts, total)
+	}
+	l.ends, l.found = resize(l.ends, to-from), resize(l.found, total)
+	return to
+}
+
+func (l *lister) fillBlock(ctx context.Context, from, to int, size func(query int) float64, find finder) error {
+	// These number the queries within the block.
+	k := func(query int) float64 { return size(from + query) }
+	radius := func(query int) float64 { return l.radius.At(from + query) }
+	take := func(query int, list []search.Neighbor) {
+		l.ends[query] = l.starts[query] + copy(l.found[l.starts[query]:l.starts[query+1]], list)
+	}
+	return l.eachRun(quietly(ctx), l.queries.Slice(from, to), l.tree.Counts(), func(r *run) error {
+		var history search.History
+		r.each(k,
+			func(_, query int) { take(query, find(r.Searcher, int(k(query)), radius(query), &history)) },
+			func(_, query int, result search.Scanned) { take(query, result.Neighbors(radius(query))) })
+		return nil
+	})
 }
 
 func (l *lister) emitBlock(first int) error {
@@ -119,7 +134,8 @@ func (l *lister) emitBlock(first int) error {
 		for _, item := range l.found[l.starts[query]:end] {
 			l.chunk.Query = append(l.chunk.Query, int64(first+query))
 			l.chunk.Distances = append(l.chunk.Distances, item.Distance)
-			if l.positions = append(l.positions, item.Position); len(l.positions) == chunkItems {
+			l.positions = append(l.positions, item.Position)
+			if len(l.positions) == chunkItems {
 				if err := l.flush(); err != nil {
 					return err
 				}

@@ -24,17 +24,16 @@ func Load(ctx context.Context, kind string, bytes []byte) (*Index, error) {
 	var set saved.Set
 	saved.TakeJSON(r, &set)
 	info, err := set.Info(kind)
-	unit, unitErr := ChooseUnit()
-	if err := cmp.Or(r.Err, err, unitErr); err != nil {
+	if err := cmp.Or(r.Err, err); err != nil {
 		return nil, err
 	}
 	m, err := metric.Of(info.Metric, info.Dim)
 	if err != nil {
 		return nil, err
 	}
-	t, err := tree.Load(ctx, r, m, unit)
+	t, err := tree.Load(ctx, r, m)
 	if err != nil {
 		return nil, err
 	}
-	return over(t, info, unit), nil
+	return over(t, info), nil
 }

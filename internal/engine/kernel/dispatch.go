@@ -1,16 +1,20 @@
 package kernel
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/geohost/geohost/internal/metric"
+)
 
 // BoxKeys writes the least and the greatest key of each child of nodes.
-func (isa ISA) BoxKeys(p *Probe, level *Level, nodes []int32, near, far []float64) {
+func (isa ISA) BoxKeys(p *Probe, level *Level, nodes []int32, near, far []metric.Key) {
 	switch {
 	case vectorized && isa == AVX512:
-		boxKeysAVX512(p, level, at(nodes), len(nodes), at(near), at(far))
+		boxKeysAVX512(p, level, at(nodes), len(nodes), at(floats(near)), at(floats(far)))
 	case vectorized && isa == AVX2:
-		boxKeysAVX2(p, level, at(nodes), len(nodes), at(near), at(far))
+		boxKeysAVX2(p, level, at(nodes), len(nodes), at(floats(near)), at(floats(far)))
 	default:
-		boxKeysGo(p, level, nodes, near, far)
+		boxKeysGo(p, level, nodes, floats(near), floats(far))
 	}
 }
 
@@ -29,14 +33,14 @@ func (isa ISA) FilterBoxes(p *Probe, level *Level, nodes, open []int32) (n int, 
 
 // FilterLeaves writes the keys and positions of the n items of the leaves ids that
 // are in the band, and sums the weight of those below it.
-func (isa ISA) FilterLeaves(p *Probe, leaves *Leaves, ids []int32, keys []float64, positions []int32) (n int, below float64) {
+func (isa ISA) FilterLeaves(p *Probe, leaves *Leaves, ids []int32, keys []metric.Key, positions []int32) (n int, below float64) {
 	switch {
 	case vectorized && isa == AVX512:
-		return filterLeavesAVX512(p, leaves, at(ids), len(ids), at(keys), at(positions))
+		return filterLeavesAVX512(p, leaves, at(ids), len(ids), at(floats(keys)), at(positions))
 	case vectorized && isa == AVX2:
-		return filterLeavesAVX2(p, leaves, at(ids), len(ids), at(keys), at(positions))
+		return filterLeavesAVX2(p, leaves, at(ids), len(ids), at(floats(keys)), at(positions))
 	}
-	return filterLeavesGo(p, leaves, ids, keys, positions)
+	return filterLeavesGo(p, leaves, ids, floats(keys), positions)
 }
 
 // WeighLeaves sums the weight of the items of the leaves ids that are below the band, and of those not above it.
@@ -60,20 +64,20 @@ const ScreenRounding = 1e-12
 // Screen finds roughly the least key of a leaf's points for several queries, given
 // axis by axis. It alone fuses multiplies with adds, and the portable form finds
 // only 0, so it serves to skip work and never decides an answer.
-func (isa ISA) Screen(queries []float64, leaves *Leaves, leaf int32, least *[ScreenQueries]float64) {
+func (isa ISA) Screen(queries []float64, leaves *Leaves, leaf int32, least *[ScreenQueries]metric.Key) {
 	switch {
 	case vectorized && isa == AVX512:
-		screenAVX512(at(queries), len(queries)/ScreenQueries, leaves, int(leaf)*LeafSize, &least[0])
+		screenAVX512(at(queries), len(queries)/ScreenQueries, leaves, int(leaf)*LeafSize, (*float64)(&least[0]))
 	case vectorized && isa == AVX2:
-		screenAVX2(at(queries), len(queries)/ScreenQueries, leaves, int(leaf)*LeafSize, &least[0])
+		screenAVX2(at(queries), len(queries)/ScreenQueries, leaves, int(leaf)*LeafSize, (*float64)(&least[0]))
 	default:
-		*least = [ScreenQueries]float64{}
+		*least = [ScreenQueries]metric.Key{}
 	}
 }
 
-// Narrow copies the n keys from lo to hi, both finite, with their weights, and
+// narrow copies the n keys from lo to hi, both finite, with their weights, and
 // sums the weight below them and their own. Nil weights are all 1, and not copied.
-func (isa ISA) Narrow(keys, weights []float64, lo, hi float64, keptKeys, keptWeights []float64) (n int, below, kept float64) {
+func (isa ISA) narrow(keys, weights []float64, lo, hi float64, keptKeys, keptWeights []float64) (n int, below, kept float64) {
 	switch {
 	case vectorized && isa == AVX512:
 		return narrowAVX512(at(keys), at(weights), len(keys), lo, hi, at(keptKeys), at(keptWeights))
@@ -85,7 +89,12 @@ func (isa ISA) Narrow(keys, weights []float64, lo, hi float64, keptKeys, keptWei
 
 // Ranked returns the key that sorting would put at index rank, among at most [ISA.MaxRanked] keys,
 // and how many are at most that one.
-func (isa ISA) Ranked(keys []float64, rank int) (key float64, atMost int) {
+func (isa ISA) Ranked(keys []metric.Key, rank int) (key metric.Key, atMost int) {
+	value, atMost := isa.ranked(floats(keys), rank)
+	return metric.Key(value), atMost
+}
+
+func (isa ISA) ranked(keys []float64, rank int) (key float64, atMost int) {
 	switch {
 	case vectorized && isa == AVX512:
 		return rankedAVX512(at(keys), len(keys), rank)
@@ -96,14 +105,14 @@ func (isa ISA) Ranked(keys []float64, rank int) (key float64, atMost int) {
 }
 
 // Find returns the first index of a finite key, or -1, and how often it occurs.
-func (isa ISA) Find(keys []float64, key float64) (first, count int) {
+func (isa ISA) Find(keys []metric.Key, key metric.Key) (first, count int) {
 	switch {
 	case vectorized && isa == AVX512:
-		return findAVX512(at(keys), len(keys), key)
+		return findAVX512(at(floats(keys)), len(keys), float64(key))
 	case vectorized && isa == AVX2:
-		return findAVX2(at(keys), len(keys), key)
+		return findAVX2(at(floats(keys)), len(keys), float64(key))
 	}
-	return findGo(keys, key)
+	return findGo(floats(keys), float64(key))
 }
 
 // Extent returns the least and the greatest of values, which hold no -0. It needs no slack.
@@ -115,6 +124,12 @@ func (isa ISA) Extent(values []float64) (lo, hi float64) {
 		return extentAVX2(at(values), len(values))
 	}
 	return extentGo(values)
+}
+
+// KeyRange returns the least and the greatest of some keys. It needs no slack.
+func (isa ISA) KeyRange(keys []metric.Key) (lo, hi metric.Key) {
+	least, most := isa.Extent(floats(keys))
+	return metric.Key(least), metric.Key(most)
 }
 
 // Partition copies, in order, the values whose key is under pivot to left and
@@ -133,4 +148,11 @@ func (isa ISA) Partition(keys, values []float64, pivot float64, left, right []fl
 	return n + partitionGo(keys[whole:], values[whole:], pivot, left[n:], right[whole-n:])
 }
 
+// floats views keys as the plain numbers that the loops work on.
+func floats(keys []metric.Key) []float64 { return *(*[]float64)(unsafe.Pointer(&keys)) }
+
+// AsKeys views coordinates as keys, so that a [Selector] can rank them. It needs only their order.
+func AsKeys(values []float64) []metric.Key { return *(*[]metric.Key)(unsafe.Pointer(&values)) }
+
+// at returns the address of a slice's first element, even if the slice is empty.
 func at[T any](s []T) *T { return unsafe.SliceData(s) }

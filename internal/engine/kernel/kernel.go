@@ -6,16 +6,18 @@
 // Rounding is monotone, so a box's near and far keys bound the computed keys of
 // its items exactly, and pruning needs no tolerance.
 //
-// A key is a squared distance. The kernels check no bounds: every slice that they
+// Package metric defines keys. The kernels check no bounds: every slice that they
 // read in a run or write to must have [Slack] elements of capacity past its use.
 package kernel
 
 //go:generate go run -tags purego ./gen -out kernel_amd64.s -stubs stubs_amd64.go -pkg kernel
 
 import (
-	"fmt"
 	"os"
 	"strings"
+
+	"github.com/geohost/geohost/internal/errclass"
+	"github.com/geohost/geohost/internal/metric"
 )
 
 const (
@@ -27,7 +29,7 @@ const (
 	Slack = 32
 )
 
-// ISA is a form of the kernels.
+// ISA is an instruction set, for which there is one form of each kernel.
 type ISA uint8
 
 // The instruction sets, slowest first.
@@ -53,54 +55,20 @@ func Choose() (ISA, error) {
 			return isa, nil
 		}
 	}
-	return Portable, fmt.Errorf("GEOHOST_KERNEL=%q is not a kernel that this processor runs: choose from %v", name, available)
-}
-
-// Shape says what the items are. Its value is the number of columns, and of axes
-// of a box, that follow the coordinates.
-type Shape int
-
-// The shapes.
-const (
-	Points Shape = iota
-	// Balls add the radius r. Their key is max(|q-c| - r, 0) squared.
-	Balls
-	// Caps lie on the unit sphere, and add the cosine and the sine of half their
-	// angle. Their key is the squared chord of the arc to them, by the sine of a
-	// difference: max(|q-c| cos - |q+c| sin, 0) squared.
-	Caps
-)
-
-// Padding returns the value for a missing item in one of the added columns. It keeps the item's key +Inf.
-func (s Shape) Padding(column int) float64 { return [...]float64{0, 1, -1}[int(s)-1+column] }
-
-// Key returns the key of one item, whose columns are stride apart, to the same bits as the kernels.
-func (p *Probe) Key(columns []float64, stride int) float64 {
-	var direct, mirrored float64
-	for axis, q := range p.Query {
-		gap := q - columns[axis*stride]
-		direct += float64(gap * gap)
-	}
-	if p.Shape == Points {
-		return direct
-	}
-	added := columns[len(p.Query)*stride:]
-	if p.Shape == Balls {
-		return ballKey(direct, added[0])
-	}
-	for axis, q := range p.Query {
-		gap := -q - columns[axis*stride]
-		mirrored += float64(gap * gap)
-	}
-	return capKey(direct, mirrored, added[0], added[stride])
+	return Portable, errclass.Errorf(errclass.ErrInvalid, "GEOHOST_KERNEL=%q is not a kernel that this processor runs: choose from %v", name, available)
 }
 
 // Probe is a query and a closed band of keys. Assembly reads it by offset.
 type Probe struct {
 	Query []float64
 	// Hi is finite, so that padding, whose key is +Inf, is never in the band.
-	Lo, Hi float64
-	Shape  Shape
+	Lo, Hi metric.Key
+	Shape  metric.Shape
+}
+
+// Key returns the key of one item, whose columns are stride apart, to the same bits as the kernels.
+func (p *Probe) Key(columns []float64, stride int) metric.Key {
+	return metric.Key(p.itemKey(columns, stride))
 }
 
 // Level is one level of a tree. Node i has children Lanes*i to Lanes*i + Lanes-1.

@@ -6,6 +6,8 @@ import (
 	"reflect"
 	"slices"
 	"testing"
+
+	"github.com/geohost/geohost/internal/metric"
 )
 
 // shapes are the kinds of key that a selection meets: smooth, skewed and tied.
@@ -44,7 +46,7 @@ func TestTreeKernelsAgree(t *testing.T) {
 		const nodes = 5
 		dim, ids := 1+r.IntN(6), []int32{3, 0, 4, 1}[:r.IntN(5)]
 		lo := float64(r.IntN(3*dim)) * shape(r)
-		p := &Probe{Query: draw(r, dim, shape), Lo: lo, Hi: lo + float64(r.IntN(dim+1)), Shape: Shape(r.IntN(3))}
+		p := &Probe{Query: draw(r, dim, shape), Lo: metric.Key(lo), Hi: metric.Key(lo + float64(r.IntN(dim+1))), Shape: metric.Shape(r.IntN(3))}
 		dim += int(p.Shape)
 
 		level := &Level{Weights: draw(r, nodes*Lanes, shapes["uniform"])}
@@ -57,7 +59,7 @@ func TestTreeKernelsAgree(t *testing.T) {
 		}
 		sameOnEveryISA(t, "boxes", referenceBoxes(p, level, ids), func(isa ISA) []any {
 			near, far, open := space[float64](len(ids)*Lanes), space[float64](len(ids)*Lanes), space[int32](nodes*Lanes)
-			isa.BoxKeys(p, level, ids, near, far)
+			isa.BoxKeys(p, level, ids, AsKeys(near), AsKeys(far))
 			n, below, tied := isa.FilterBoxes(p, level, ids, open)
 			return []any{near, far, open[:n], below, tied}
 		})
@@ -68,7 +70,7 @@ func TestTreeKernelsAgree(t *testing.T) {
 		}
 		sameOnEveryISA(t, "leaves", referenceLeaves(p, leaves, ids), func(isa ISA) []any {
 			keys, positions := space[float64](leaves.Stride), space[int32](leaves.Stride)
-			n, below := isa.FilterLeaves(p, leaves, ids, keys, positions)
+			n, below := isa.FilterLeaves(p, leaves, ids, AsKeys(keys), positions)
 			tallied, atMost := isa.WeighLeaves(p, leaves, ids)
 			return []any{keys[:n], positions[:n], below, tallied, atMost}
 		})
@@ -84,13 +86,13 @@ func TestKeyKernelsAgree(t *testing.T) {
 			lo, hi := min(a, b), max(a, b)
 			sameOnEveryISA(t, name+": Narrow", referenceNarrow(keys, weights, lo, hi), func(isa ISA) []any {
 				plain, kept, keptWeights := space[float64](n), space[float64](n), space[float64](n)
-				m, count, keptCount := isa.Narrow(keys, nil, lo, hi, plain, nil)
-				w, below, total := isa.Narrow(keys, weights, lo, hi, kept, keptWeights)
+				m, count, keptCount := isa.narrow(keys, nil, lo, hi, plain, nil)
+				w, below, total := isa.narrow(keys, weights, lo, hi, kept, keptWeights)
 				return []any{plain[:m], count, keptCount, kept[:w], keptWeights[:w], below, total}
 			})
 			for _, key := range []float64{a, -99} {
 				sameOnEveryISA(t, name+": Find", referenceFind(keys, key), func(isa ISA) []any {
-					first, count := isa.Find(keys, key)
+					first, count := isa.Find(AsKeys(keys), metric.Key(key))
 					return []any{first, count}
 				})
 			}
@@ -112,8 +114,8 @@ func TestSelectMatchesSorting(t *testing.T) {
 	for name, shape := range shapes {
 		for trial := range 300 {
 			n := 1 + r.IntN(1+trial*trial/16)
-			pool := Pool{Keys: draw(r, n, shape)}
-			pool.Lo, pool.Hi = slices.Min(pool.Keys), slices.Max(pool.Keys)+float64(trial%3)
+			pool := Pool{Keys: AsKeys(draw(r, n, shape))}
+			pool.Lo, pool.Hi = slices.Min(pool.Keys), slices.Max(pool.Keys)+metric.Key(trial%3)
 			expanded := slices.Clone(pool.Keys)
 			if trial%2 == 1 {
 				pool.Weights = draw(r, n, func(r *rand.Rand) float64 { return float64(1 + r.IntN(3)) })
@@ -126,7 +128,7 @@ func TestSelectMatchesSorting(t *testing.T) {
 			for _, isa := range Available() {
 				for _, need := range []int{1, 1 + r.IntN(len(expanded)), len(expanded), len(expanded) + 1} {
 					want := expanded[min(need, len(expanded))-1]
-					wantAtMost, _ := slices.BinarySearch(expanded, math.Nextafter(want, math.Inf(1)))
+					wantAtMost, _ := slices.BinarySearch(expanded, metric.Key(math.Nextafter(float64(want), math.Inf(1))))
 					got, atMost := (&Selector{ISA: isa}).Select(&pool, float64(need))
 					if got != want || pool.Weights == nil && atMost != wantAtMost {
 						t.Fatalf("%s, %v: rank %d of %d is %v (%d), want %v (%d)", name, isa, need, len(expanded), got, atMost, want, wantAtMost)

@@ -1,6 +1,10 @@
 package kernel
 
-import "math"
+import (
+	"math"
+
+	"github.com/geohost/geohost/internal/metric"
+)
 
 // The conversions float64(x * x) below forbid the compiler to fuse a multiply with an add.
 
@@ -35,6 +39,26 @@ func capKey(direct, mirrored, cos, sin float64) float64 {
 	return positiveSquared(float64(math.Sqrt(direct)*cos) - float64(math.Sqrt(mirrored)*sin))
 }
 
+func (p *Probe) itemKey(columns []float64, stride int) float64 {
+	var direct, mirrored float64
+	for axis, q := range p.Query {
+		gap := q - columns[axis*stride]
+		direct += float64(gap * gap)
+	}
+	if p.Shape == metric.Points {
+		return direct
+	}
+	added := columns[len(p.Query)*stride:]
+	if p.Shape == metric.Balls {
+		return ballKey(direct, added[0])
+	}
+	for axis, q := range p.Query {
+		gap := -q - columns[axis*stride]
+		mirrored += float64(gap * gap)
+	}
+	return capKey(direct, mirrored, added[0], added[stride])
+}
+
 // boxSquares sets the least and greatest squared distances to a node's children from sign times the query.
 func boxSquares(query []float64, sign float64, boxes []float64, near, far *[Lanes]float64) {
 	*near, *far = [Lanes]float64{}, [Lanes]float64{}
@@ -56,11 +80,11 @@ func childKeys(p *Probe, level *Level, node int32, near, far *[Lanes]float64) {
 	boxes := level.Boxes[int(node)*2*Lanes*(len(p.Query)+int(p.Shape)):]
 	boxSquares(p.Query, 1, boxes, near, far)
 	switch added := boxes[2*Lanes*len(p.Query):]; p.Shape {
-	case Balls:
+	case metric.Balls:
 		for c := range Lanes {
 			near[c], far[c] = ballKey(near[c], added[Lanes+c]), ballKey(far[c], added[c])
 		}
-	case Caps:
+	case metric.Caps:
 		var mirroredNear, mirroredFar [Lanes]float64
 		boxSquares(p.Query, -1, boxes, &mirroredNear, &mirroredFar)
 		for c := range Lanes {
@@ -85,8 +109,8 @@ func filterBoxesGo(p *Probe, level *Level, nodes, open []int32) (n int, below fl
 		childKeys(p, level, node, &near, &far)
 		weights := (*[Lanes]float64)(level.Weights[int(node)*Lanes:])
 		for c := range Lanes {
-			sum[c] += when(far[c] < p.Lo, weights[c])
-			opened := bit(far[c] >= p.Lo) & bit(near[c] <= p.Hi)
+			sum[c] += when(far[c] < float64(p.Lo), weights[c])
+			opened := bit(far[c] >= float64(p.Lo)) & bit(near[c] <= float64(p.Hi))
 			ties |= opened & bit(near[c] == far[c])
 			open[n] = node*Lanes + int32(c)
 			n += opened
@@ -96,9 +120,9 @@ func filterBoxesGo(p *Probe, level *Level, nodes, open []int32) (n int, below fl
 }
 
 func leafKeys(p *Probe, leaves *Leaves, first int, keys *[LeafSize]float64) {
-	if p.Shape != Points {
+	if p.Shape != metric.Points {
 		for i := range keys {
-			keys[i] = p.Key(leaves.Columns[first+i:], leaves.Stride)
+			keys[i] = p.itemKey(leaves.Columns[first+i:], leaves.Stride)
 		}
 		return
 	}
@@ -114,7 +138,7 @@ func filterLeavesGo(p *Probe, leaves *Leaves, ids []int32, keys []float64, posit
 	keys, positions = keys[:cap(keys)], positions[:cap(positions)]
 	var sum laneSum
 	var leaf [LeafSize]float64
-	lo, hi, count := p.Lo, p.Hi, 0
+	lo, hi, count := float64(p.Lo), float64(p.Hi), 0
 	for _, id := range ids {
 		first := int(id) * LeafSize
 		leafKeys(p, leaves, first, &leaf)
@@ -139,7 +163,7 @@ func filterLeavesGo(p *Probe, leaves *Leaves, ids []int32, keys []float64, posit
 func weighLeavesGo(p *Probe, leaves *Leaves, ids []int32) (below, atMost float64) {
 	var belowSum, atMostSum laneSum
 	var leaf [LeafSize]float64
-	lo, hi, belowCount, atMostCount := p.Lo, p.Hi, 0, 0
+	lo, hi, belowCount, atMostCount := float64(p.Lo), float64(p.Hi), 0, 0
 	for _, id := range ids {
 		first := int(id) * LeafSize
 		leafKeys(p, leaves, first, &leaf)

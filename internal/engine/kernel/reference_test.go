@@ -3,6 +3,8 @@ package kernel
 import (
 	"math"
 	"slices"
+
+	"github.com/geohost/geohost/internal/metric"
 )
 
 // This file says what each kernel computes, one number at a time and with no thought
@@ -42,11 +44,11 @@ func referenceKeys(p *Probe, lo, hi []float64) (near, far float64) {
 	dim := len(p.Query)
 	near, far = referenceSquares(p.Query, 1, lo, hi)
 	switch p.Shape {
-	case Points:
+	case metric.Points:
 		return near, far
-	case Balls:
+	case metric.Balls:
 		near, far = math.Sqrt(near)-hi[dim], math.Sqrt(far)-lo[dim]
-	case Caps:
+	case metric.Caps:
 		mirroredNear, mirroredFar := referenceSquares(p.Query, -1, lo, hi)
 		near = float64(math.Sqrt(near)*lo[dim]) - float64(math.Sqrt(mirroredFar)*hi[dim+1])
 		far = float64(math.Sqrt(far)*hi[dim]) - float64(math.Sqrt(mirroredNear)*lo[dim+1])
@@ -69,13 +71,13 @@ func referenceBoxes(p *Probe, level *Level, nodes []int32) []any {
 			child := node*Lanes + int32(lane)
 			near, far := referenceKeys(p, lo, hi)
 			nears, fars, weights = append(nears, near), append(fars, far), append(weights, level.Weights[child])
-			if far >= p.Lo && near <= p.Hi {
+			if far >= float64(p.Lo) && near <= float64(p.Hi) {
 				open = append(open, child)
 				tied = tied || near == far
 			}
 		}
 	}
-	below := referenceSum(weights, func(i int) bool { return fars[i] < p.Lo })
+	below := referenceSum(weights, func(i int) bool { return fars[i] < float64(p.Lo) })
 	return []any{nears, fars, open, below, tied}
 }
 
@@ -95,13 +97,13 @@ func referenceLeaves(p *Probe, leaves *Leaves, ids []int32) []any {
 				weight = leaves.Weights[position]
 			}
 			keys, weights = append(keys, key), append(weights, weight)
-			if key >= p.Lo && key <= p.Hi {
+			if key >= float64(p.Lo) && key <= float64(p.Hi) {
 				keysInBand, positionsInBand = append(keysInBand, key), append(positionsInBand, int32(position))
 			}
 		}
 	}
-	below := referenceSum(weights, func(i int) bool { return keys[i] < p.Lo })
-	atMost := referenceSum(weights, func(i int) bool { return keys[i] <= p.Hi })
+	below := referenceSum(weights, func(i int) bool { return keys[i] < float64(p.Lo) })
+	atMost := referenceSum(weights, func(i int) bool { return keys[i] <= float64(p.Hi) })
 	return []any{keysInBand, positionsInBand, below, below, atMost}
 }
 

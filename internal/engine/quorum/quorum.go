@@ -7,7 +7,6 @@ import (
 	"context"
 	"slices"
 
-	"github.com/geohost/geohost/internal/engine/index"
 	"github.com/geohost/geohost/internal/engine/tree"
 	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/stablemath"
@@ -28,7 +27,11 @@ type Cluster struct {
 // twice its radius, so the item with the least k-th distance gives a factor of 2.
 func OfPoints(ctx context.Context, data sdk.Dataset, k float64) (full []Cluster, rest *Cluster, err error) {
 	data.Radii = nil
-	t, err := index.Plant(ctx, data)
+	m, err := metric.Of(data.Metric, data.Points.Dim)
+	if err != nil {
+		return nil, nil, err
+	}
+	t, err := tree.Build(ctx, m, data.Items, tree.Borrowed)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -101,13 +104,13 @@ func Of(ctx context.Context, o sdk.Oracle, k float64) ([]Cluster, error) {
 	for _, c := range clusters {
 		centres.Coords = append(centres.Coords, c.Center...)
 	}
-	reach, err := sdk.Kth(ctx, o, sdk.KthRequest{Queries: sdk.Queries{Points: centres}, K: sdk.Ranks(k), Eps: info.MinEps})
+	kth, err := sdk.Kth(ctx, o, sdk.KthRequest{Queries: sdk.Queries{Points: centres}, K: sdk.Ranks(k), Eps: info.MinEps})
 	if err != nil {
 		return nil, err
 	}
 	for i := range clusters {
 		c := &clusters[i]
-		c.Radius = reach.Upper[i]
+		c.Radius = kth.Upper[i]
 		for _, row := range c.Rows {
 			item, _ := slices.BinarySearch(data.Rows, row)
 			c.Radius = max(c.Radius, m.Between(c.Center, data.Points.At(item))+data.Radii[item])

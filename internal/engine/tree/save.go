@@ -8,42 +8,50 @@ import (
 	"github.com/geohost/geohost/internal/engine/saved"
 	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/parallel"
-	"github.com/geohost/geohost/sdk"
 )
 
-// Save writes the items in their order. All else is derived again on loading, so no file can make a search go astray.
+// Save writes the items in their order: rows, columns, given coordinates, radii and weights. A section
+// that would repeat the columns is empty. All else is derived again on loading, so no file can make a search go astray.
 func (t *Tree) Save(w *saved.Writer) {
 	var given, radii []float64
 	if t.metric.Embeds() {
 		given = t.given
 	}
-	if t.shape != kernel.Balls {
+	if t.shape != metric.Balls {
 		radii = t.radii
 	}
 	saved.Put(w, t.rows)
-	for _, columns := range [][]float64{t.columns, given, radii, t.weights.leaves.Weights} {
-		saved.Put(w, columns)
+	for _, section := range [][]float64{t.columns, given, radii, t.weights.leaves.Weights} {
+		saved.Put(w, section)
 	}
 }
 
 // Load checks what Save wrote, and uses it in place.
-func Load(ctx context.Context, r *saved.Reader, m *metric.Metric, unit kernel.ISA) (*Tree, error) {
+func Load(ctx context.Context, r *saved.Reader, m *metric.Metric) (*Tree, error) {
+	isa, err := kernel.Choose()
+	if err != nil {
+		return nil, err
+	}
 	rows := saved.Take[int32](r)
-	columns, given, radii, weights := saved.Take[float64](r), saved.Take[float64](r), saved.Take[float64](r), saved.Take[float64](r)
+	t := newTree(m, metric.Points, len(rows), isa)
+	t.rows = rows
+	t.columns = saved.Take[float64](r)
+	t.given = saved.Take[float64](r)
+	t.radii = saved.Take[float64](r)
+	weights := saved.Take[float64](r)
 	if r.Err != nil {
 		return nil, r.Err
 	}
-	t := newTree(m, kernel.Points, len(rows), unit)
-	t.shape, t.rows, t.columns, t.given, t.radii = kernel.Shape(len(columns)/t.stride-t.dim), rows, columns, columns, radii
-	whole := func(values []float64, count int) bool { return len(values) == count*t.stride }
-	valid := t.size > 0 && whole(columns, t.axes()) && (radii == nil || whole(radii, 1)) && (weights == nil || whole(weights, 1))
-	if m.Embeds() {
-		t.given, valid = given, valid && whole(given, 2) && (t.shape == kernel.Points || t.shape == kernel.Caps && radii != nil)
-	} else if valid = valid && (t.shape == kernel.Points || t.shape == kernel.Balls); valid && t.shape == kernel.Balls {
-		t.radii = t.column(t.dim)
-	}
-	if !valid {
+	// The shape is not saved, as the number of columns tells it.
+	t.shape = metric.Shape(len(t.columns)/t.stride - m.Axes)
+	if !t.sectionsFit(weights) {
 		return nil, saved.Damaged("its columns do not match")
+	}
+	if !m.Embeds() {
+		t.given = t.columns
+	}
+	if t.shape == metric.Balls {
+		t.radii = t.column(m.Axes)
 	}
 	if err := t.checkItems(ctx, weights); err != nil {
 		return nil, err
@@ -51,42 +59,67 @@ func Load(ctx context.Context, r *saved.Reader, m *metric.Metric, unit kernel.IS
 	return t, t.summarize(ctx, weights)
 }
 
+// sectionsFit reports whether the sections that were just read have the lengths that the rows and the metric call for.
+func (t *Tree) sectionsFit(weights []float64) bool {
+	hasColumns := func(section []float64, count int) bool { return len(section) == count*t.stride }
+	switch {
+	case t.size == 0, t.shape != metric.Points && t.shape != t.metric.BallShape():
+		return false
+	case t.metric.Embeds() && !hasColumns(t.given, t.metric.Dim):
+		return false
+	case (t.radii != nil || t.shape == metric.Caps) && !hasColumns(t.radii, 1):
+		return false
+	}
+	return hasColumns(t.columns, t.columnCount()) && (weights == nil || hasColumns(weights, 1))
+}
+
+// savedColumn is a column from a file, with the range of its items' values and the value that must follow them.
+type savedColumn struct {
+	values          []float64
+	lo, hi, padding float64
+}
+
+func (t *Tree) savedColumns(weights []float64) []savedColumn {
+	var columns []savedColumn
+	limit := t.metric.EmbeddedLimit()
+	for i := range t.columnCount() {
+		column := savedColumn{t.column(i), -limit, limit, t.padding(i)}
+		if i >= t.metric.Axes {
+			column.lo = 0
+		}
+		columns = append(columns, column)
+	}
+	for axis := 0; t.metric.Embeds() && axis < t.metric.Dim; axis++ {
+		lo, hi := t.metric.Limits(axis)
+		columns = append(columns, savedColumn{t.given[axis*t.stride:][:t.stride], lo, hi, 0})
+	}
+	if t.radii != nil && t.shape != metric.Balls {
+		columns = append(columns, savedColumn{t.radii, 0, metric.MaxCoordinate, 0})
+	}
+	if weights != nil {
+		columns = append(columns, savedColumn{weights, 0, metric.MaxCoordinate, 0})
+	}
+	return columns
+}
+
+// checkedItems is how many items one task checks: two megabytes of each column.
+const checkedItems = 1 << 18
+
 func (t *Tree) checkItems(ctx context.Context, weights []float64) error {
-	type column struct {
-		values          []float64
-		lo, hi, padding float64
-	}
-	columns := []column{{weights, 0, sdk.MaxCoordinate, 0}}
-	for axis := range t.axes() {
-		c := column{t.column(axis), -sdk.MaxCoordinate, sdk.MaxCoordinate, t.padding(axis)}
-		if t.metric.Embeds() {
-			c.lo, c.hi = -1.001, 1.001
-		}
-		if axis >= t.dim {
-			c.lo = 0
-		}
-		columns = append(columns, c)
-	}
-	if t.metric.Embeds() {
-		columns = append(columns, column{t.given[:t.stride], -90, 90, 0}, column{t.given[t.stride:], -180, 360, 0})
-	}
-	if t.shape != kernel.Balls {
-		columns = append(columns, column{t.radii, 0, sdk.MaxCoordinate, 0})
-	}
-	columns = slices.DeleteFunc(columns, func(c column) bool { return c.values == nil })
+	columns := t.savedColumns(weights)
 	for _, c := range columns {
 		if slices.ContainsFunc(c.values[t.size:], func(x float64) bool { return x != c.padding }) {
 			return saved.Damaged("its padding is wrong")
 		}
 	}
-	// The rows are one task, so they go first.
-	const part = 1 << 18
-	return parallel.Spans(ctx, 1+(t.size+part-1)/part, 1, func(task, _ int) error {
+	// Checking the rows is one long task, so it starts first.
+	tasks := 1 + (t.size+checkedItems-1)/checkedItems
+	return parallel.Spans(ctx, tasks, 1, func(task, _ int) error {
 		if task == 0 {
 			return t.checkRows()
 		}
 		for _, c := range columns {
-			for _, x := range c.values[(task-1)*part : min(task*part, t.size)] {
+			for _, x := range c.values[(task-1)*checkedItems : min(task*checkedItems, t.size)] {
 				if !(x >= c.lo && x <= c.hi) {
 					return saved.Damaged("it holds a number out of range")
 				}
@@ -96,23 +129,27 @@ func (t *Tree) checkItems(ctx context.Context, weights []float64) error {
 	})
 }
 
+// checkRows refuses a row that is out of range or repeated.
 func (t *Tree) checkRows() error {
 	bad := saved.Damaged("its row numbers are wrong")
+	// seen has a bit for each row up to twice the size. Only a file with many skipped rows has any beyond.
 	seen := make([]uint64, t.size/32+1)
-	var beyond []int32 // Only a file with many skipped rows has any.
+	var beyond []int32
 	for _, row := range t.rows {
-		switch word := int(row >> 6); {
-		case row < 0 || row == noRow:
+		word, bit := int(row>>6), uint64(1)<<(row&63)
+		switch {
+		case row < 0 || row == NoRow:
 			return bad
 		case word >= len(seen):
 			beyond = append(beyond, row)
-		case seen[word]>>(row&63)&1 != 0:
+		case seen[word]&bit != 0:
 			return bad
 		default:
-			seen[word] |= 1 << (row & 63)
+			seen[word] |= bit
 		}
 	}
-	if slices.Sort(beyond); len(slices.Compact(beyond)) < len(beyond) {
+	slices.Sort(beyond)
+	if len(slices.Compact(beyond)) < len(beyond) {
 		return bad
 	}
 	return nil

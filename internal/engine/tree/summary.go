@@ -6,70 +6,89 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/bulk"
-	"github.com/geohost/geohost/internal/engine/kernel"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/parallel"
 )
 
 // summarize derives all that is known about subtrees from the arranged items.
+// weights is by position and padded with 0, or nil.
 func (t *Tree) summarize(ctx context.Context, weights []float64) error {
-	for children := t.leafCount(); ; {
-		nodes := (children + fanOut - 1) / fanOut
-		t.levels = append(t.levels, level{
-			boxes:     bulk.Make[float64](nodes * t.axes() * 2 * fanOut),
-			lowestRow: make([]int32, nodes*fanOut),
-		})
-		err := parallel.Spans(ctx, nodes*fanOut, taskSize/leafSize, func(from, to int) error {
-			for id := from; id < to; id++ {
-				t.describe(child{t.top(), int32(id)}, id < children)
-			}
-			return nil
-		})
-		if err != nil {
+	for subtrees := t.Leaves(); len(t.levels) == 0 || subtrees > 1; subtrees = t.Width(t.Top()) / FanOut {
+		if err := t.addLevel(ctx, subtrees); err != nil {
 			return err
 		}
-		if children = nodes; nodes == 1 {
-			break
-		}
 	}
-	t.blur = minTrusted
-	if t.shape != kernel.Points {
-		// A gap is a difference of two lengths, each as large as the radius, or 2 on the unit sphere.
-		least, most := t.nodeExtent(t.top(), 0, t.dim)
-		longest := max(most, -least, 2*float64(t.shape-kernel.Balls))
-		t.blur += float64(float64(4*(t.dim+4)) * 0x1p-53 * longest)
-	}
-	t.counts = t.newMass(nil)
+	t.lengthError = metric.MinLength + t.ballError()
+	t.counts = t.newWeights(nil)
 	t.weights = t.counts
 	if weights != nil {
-		t.weights = t.newMass(weights)
+		t.weights = t.newWeights(weights)
 	}
 	return nil
 }
 
-// describe records the box and the lowest row of a child, given the levels below.
-func (t *Tree) describe(c child, exists bool) {
-	from := int(c.id) * leafSize
-	to := min(from+leafSize, t.size)
-	for axis := range t.axes() {
-		box := t.extent(c, axis)
-		switch {
-		case !exists && axis >= t.dim:
-			box[0], box[fanOut] = t.padding(axis), t.padding(axis)
-		case !exists:
-			box[0], box[fanOut] = math.Inf(1), math.Inf(-1)
-		case c.level == 0:
-			box[0], box[fanOut] = t.unit.Extent(t.column(axis)[from:to])
-		default:
-			box[0], box[fanOut] = t.nodeExtent(c.level-1, c.id, axis)
+// addLevel describes so many subtrees, on top of the levels that there are.
+func (t *Tree) addLevel(ctx context.Context, subtrees int) error {
+	parents := (subtrees + FanOut - 1) / FanOut
+	t.levels = append(t.levels, level{
+		boxes:     bulk.Make[float64](parents * t.columnCount() * 2 * FanOut),
+		lowestRow: make([]int32, parents*FanOut),
+	})
+	return parallel.Spans(ctx, parents*FanOut, taskSize/LeafSize, func(from, to int) error {
+		for id := from; id < to; id++ {
+			switch s := (Subtree{t.Top(), int32(id)}); {
+			case id >= subtrees:
+				t.describeMissing(s)
+			case s.Level == 0:
+				t.describeLeaf(s)
+			default:
+				t.describeNode(s)
+			}
+		}
+		return nil
+	})
+}
+
+// describeMissing gives a subtree that does not exist a box whose keys are +Inf.
+func (t *Tree) describeMissing(s Subtree) {
+	for column := range t.columnCount() {
+		side := t.side(s, column)
+		side[0], side[FanOut] = t.padding(column), t.padding(column)
+		if column < t.metric.Axes {
+			side[FanOut] = math.Inf(-1)
 		}
 	}
-	lowest := &t.levels[c.level].lowestRow[c.id]
-	switch {
-	case !exists:
-		*lowest = noRow
-	case c.level == 0:
-		*lowest = slices.Min(t.rows[from:to])
-	default:
-		*lowest = slices.Min(t.levels[c.level-1].lowestRow[c.id*fanOut:][:fanOut])
+	t.levels[s.Level].lowestRow[s.ID] = NoRow
+}
+
+func (t *Tree) describeLeaf(leaf Subtree) {
+	from, to := leaf.First(), t.End(leaf)
+	for column := range t.columnCount() {
+		side := t.side(leaf, column)
+		side[0], side[FanOut] = t.isa.Extent(t.column(column)[from:to])
 	}
+	t.levels[0].lowestRow[leaf.ID] = slices.Min(t.rows[from:to])
+}
+
+func (t *Tree) describeNode(node Subtree) {
+	for column := range t.columnCount() {
+		side := t.side(node, column)
+		side[0], side[FanOut] = t.childrenExtent(node, column)
+	}
+	t.levels[node.Level].lowestRow[node.ID] = slices.Min(t.levels[node.Level-1].lowestRow[node.ID*FanOut:][:FanOut])
+}
+
+// ballError bounds the absolute error in a length to a ball, which is a difference of two lengths
+// that may be far longer. Each has a relative error under (axes/2 + 2) * 2^-53, and an argument by the
+// triangle inequality takes in up to four such differences, which makes 4 * (axes + 4) * 2^-53.
+func (t *Tree) ballError() metric.Length {
+	if t.shape == metric.Points {
+		return 0
+	}
+	longest := 2.0 // No chord of the unit sphere is longer.
+	if t.shape == metric.Balls {
+		least, most := t.childrenExtent(t.root(), t.metric.Axes)
+		longest = max(most, -least)
+	}
+	return metric.Length(float64(4*(t.metric.Axes+4)) * 0x1p-53 * longest)
 }

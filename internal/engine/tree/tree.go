@@ -1,11 +1,11 @@
-// Package tree is the one search tree that every index shares.
+// Package tree is the one search tree that every index shares. Package search answers queries from it.
 //
 // It is a k-d tree with eight children to a node and 32 items to a leaf, cut at
 // exact ranks so that its shape follows from its size alone. It has no pointers:
-// child c of node i is number 8i + c of the level below, and whatever is known
-// about subtrees (boxes, lowest rows, a [Weights]) is one more array over those numbers.
+// child c of subtree i is number 8i + c of the level below, and whatever is known
+// about subtrees (boxes, lowest rows, [Weights]) is one more array over those numbers.
 //
-// Searches compare keys, which are squared distances, and convert only their answers.
+// An item's position is its place in the leaves, and its row is the number that users know it by.
 package tree
 
 import (
@@ -17,82 +17,125 @@ import (
 )
 
 const (
-	fanOut   = kernel.Lanes
-	leafSize = kernel.LeafSize
-	// maxKey is above every item's key and below the key of padding.
-	maxKey = math.MaxFloat64
-	// maxReach is above the square root of every item's key, and has a finite square.
-	maxReach = 1e153
-	// noRow is above every row.
-	noRow = math.MaxInt32
+	// FanOut is the number of children of a node.
+	FanOut = kernel.Lanes
+	// LeafSize is the number of items in a leaf.
+	LeafSize = kernel.LeafSize
+	// MaxLevels is enough for 2^31 items, as 32 * 8^9 = 2^32.
+	MaxLevels = 9
+	// None is the position of no item.
+	None = -1
+	// NoRow is above every row. It is the lowest row of a subtree that does not exist.
+	NoRow = math.MaxInt32
+
+	fanOutBits, leafSizeBits = 3, 5
 )
 
-// None is the position of no item.
-const None = -1
+// Subtree names a leaf, which is of level 0, or a node. The root is number 0 of the level above [Tree.Top].
+type Subtree struct {
+	Level int
+	ID    int32
+}
 
-// Tree is an immutable set of items, each at a position. It is safe for concurrent use.
+// Ancestor returns the number of the subtree of a level that spans a position.
+func Ancestor(level int, position int32) int32 { return position >> (leafSizeBits + fanOutBits*level) }
+
+// Child returns one of a node's children.
+func (s Subtree) Child(i int32) Subtree { return Subtree{s.Level - 1, s.ID*FanOut + i} }
+
+// First returns the first position that a subtree spans.
+func (s Subtree) First() int32 { return s.ID << (leafSizeBits + fanOutBits*s.Level) }
+
+// Spans reports whether a position, which may be [None], lies in the subtree.
+func (s Subtree) Spans(position int32) bool {
+	return position != None && Ancestor(s.Level, position) == s.ID
+}
+
+// Tree is an immutable set of items. It is safe for concurrent use.
 type Tree struct {
-	unit   kernel.ISA
+	isa    kernel.ISA
 	metric *metric.Metric
-	// dim is the number of axes of the embedded items.
-	dim, size int
-	shape     kernel.Shape
-	// blur bounds the absolute error in the root of a key, where that is not a share of it.
-	blur float64
-	// columns holds coordinates as kernel.Leaves describes.
+	shape  metric.Shape
+	size   int
+	// lengthError bounds the part of a computed length's error that is not a share of the length.
+	lengthError metric.Length
+
+	// columns holds the embedded coordinates, and then the columns of the shape, as kernel.Leaves describes.
 	columns []float64
 	stride  int
 	rows    []int32
-	// given holds the coordinates as they were given, like columns. It is columns unless they were embedded.
+	// given holds the coordinates as they were given, laid out like columns. It is columns unless they were embedded.
 	given []float64
 	// radii holds the radii as they were given, or is nil.
 	radii []float64
-	// levels[0] has leaves for children, and the last level has one node.
+	// levels[0] describes the leaves, and the last level the root's children.
 	levels []level
 
 	counts, weights *Weights
 
-	byRow     func() []int32
-	moments   func() moments
-	searchers sync.Pool
+	byRow   func() []int32
+	moments func() *Moments
 }
 
-// level describes the children of one level's nodes.
+// level describes the subtrees of one level. Their number is padded to a multiple of FanOut.
 type level struct {
 	// boxes is laid out as kernel.Level describes.
-	boxes []float64
-	// lowestRow is noRow for a missing child.
+	boxes     []float64
 	lowestRow []int32
 }
 
-// child names a subtree by the level that describes it and its number there.
-type child struct {
-	level int
-	id    int32
+func newTree(m *metric.Metric, shape metric.Shape, size int, isa kernel.ISA) *Tree {
+	t := &Tree{isa: isa, metric: m, shape: shape, size: size}
+	// An odd number of cache lines keeps the columns out of each other's cache sets.
+	t.stride = t.Leaves()*LeafSize + kernel.Slack + kernel.Lanes
+	t.moments = sync.OnceValue(t.sumMoments)
+	t.byRow = sync.OnceValue(t.sortByRow)
+	return t
 }
-
-// capacity returns how many positions a child of the given level spans.
-func capacity(level int) int { return leafSize << (3 * level) }
-
-// holder returns the number of the level's child that spans a position.
-func holder(level int, position int32) int32 { return position >> (5 + 3*level) }
-
-// axes returns the number of columns: the coordinates, and then those of the shape.
-func (t *Tree) axes() int { return t.dim + int(t.shape) }
-
-func (t *Tree) top() int { return len(t.levels) - 1 }
 
 // Len returns the number of items.
 func (t *Tree) Len() int { return t.size }
 
-// Counts returns the mass in which every item weighs 1.
+// Leaves returns the number of leaves.
+func (t *Tree) Leaves() int { return (t.size + LeafSize - 1) / LeafSize }
+
+// Top returns the level of the root's children.
+func (t *Tree) Top() int { return len(t.levels) - 1 }
+
+// Width returns how many subtrees a level has room for, those that do not exist included.
+func (t *Tree) Width(level int) int { return len(t.levels[level].lowestRow) }
+
+// ISA returns the instruction set that the tree's searches run on.
+func (t *Tree) ISA() kernel.ISA { return t.isa }
+
+// Metric returns the metric that the items are measured in.
+func (t *Tree) Metric() *metric.Metric { return t.metric }
+
+// Shape returns what the items are.
+func (t *Tree) Shape() metric.Shape { return t.shape }
+
+// LengthError bounds the part of the error in a length to an item that is not a share of that length.
+func (t *Tree) LengthError() metric.Length { return t.lengthError }
+
+// Counts returns the weights in which every item weighs 1.
 func (t *Tree) Counts() *Weights { return t.counts }
 
-// Weights returns the items' own mass, which is Counts if they have no weights.
+// Weights returns the items' own weights, which are Counts if they have none.
 func (t *Tree) Weights() *Weights { return t.weights }
 
 // Row returns the row of the item at a position.
 func (t *Tree) Row(position int32) int64 { return int64(t.rows[position]) }
+
+// LowestRow returns the lowest row in a subtree, or [NoRow] if the subtree does not exist.
+func (t *Tree) LowestRow(s Subtree) int32 { return t.levels[s.Level].lowestRow[s.ID] }
+
+// End returns the position after the last item of a leaf.
+func (t *Tree) End(leaf Subtree) int32 { return int32(min(int(leaf.First())+LeafSize, t.size)) }
+
+// Key returns the key from a probe's query to the item at a position.
+func (t *Tree) Key(probe *kernel.Probe, position int32) metric.Key {
+	return probe.Key(t.columns[position:], t.stride)
+}
 
 // Radius returns the radius of the item at a position.
 func (t *Tree) Radius(position int32) float64 {
@@ -102,10 +145,7 @@ func (t *Tree) Radius(position int32) float64 {
 	return t.radii[position]
 }
 
-// Metric returns the metric that the items are measured in.
-func (t *Tree) Metric() *metric.Metric { return t.metric }
-
-// AppendPoint appends the coordinates of the item at a position.
+// AppendPoint appends the coordinates of the item at a position, as they were given.
 func (t *Tree) AppendPoint(coords []float64, position int32) []float64 {
 	for axis := range t.metric.Dim {
 		coords = append(coords, t.given[axis*t.stride+int(position)])
@@ -113,34 +153,60 @@ func (t *Tree) AppendPoint(coords []float64, position int32) []float64 {
 	return coords
 }
 
-// Bounds returns the corners of the smallest box that holds every item.
+// Bounds returns the corners of the smallest box that holds every item, in the coordinates that were given.
 func (t *Tree) Bounds() (lo, hi []float64) {
 	lo, hi = make([]float64, t.metric.Dim), make([]float64, t.metric.Dim)
 	for axis := range lo {
 		if t.metric.Embeds() {
-			lo[axis], hi[axis] = t.unit.Extent(t.given[axis*t.stride:][:t.size])
+			lo[axis], hi[axis] = t.isa.Extent(t.given[axis*t.stride:][:t.size])
 		} else {
-			lo[axis], hi[axis] = t.nodeExtent(t.top(), 0, axis)
+			lo[axis], hi[axis] = t.childrenExtent(t.root(), axis)
 		}
 	}
+	if t.shape == metric.Points {
+		return lo, hi
+	}
 	var centre []float64
-	for position := int32(0); t.shape != kernel.Points && int(position) < t.size; position++ {
+	for position := range int32(t.size) {
 		centre = t.AppendPoint(centre[:0], position)
 		t.metric.Enclose(lo, hi, centre, max(t.radii[position], 0))
 	}
 	return lo, hi
 }
 
-// extent returns where a child's minimum on an axis is kept; its maximum is fanOut further on.
-func (t *Tree) extent(c child, axis int) []float64 {
-	return t.levels[c.level].boxes[(int(c.id/fanOut)*t.axes()+axis)*2*fanOut+int(c.id%fanOut):]
+// Extent returns the least and the greatest value of a column in a subtree.
+func (t *Tree) Extent(s Subtree, column int) (lo, hi float64) {
+	side := t.side(s, column)
+	return side[0], side[FanOut]
 }
 
-func (t *Tree) nodeExtent(level int, node int32, axis int) (lo, hi float64) {
-	box := t.extent(child{level, node * fanOut}, axis)
-	lo, hi = box[0], box[fanOut]
-	for c := 1; c < fanOut && t.levels[level].lowestRow[int(node)*fanOut+c] != noRow; c++ {
-		lo, hi = min(lo, box[c]), max(hi, box[fanOut+c])
+// side returns where a subtree's minimum in a column is kept. Its maximum is FanOut further on.
+func (t *Tree) side(s Subtree, column int) []float64 {
+	parent, child := int(s.ID/FanOut), int(s.ID%FanOut)
+	return t.levels[s.Level].boxes[(parent*t.columnCount()+column)*2*FanOut+child:]
+}
+
+// childrenExtent returns a node's extent from those of its children.
+func (t *Tree) childrenExtent(node Subtree, column int) (lo, hi float64) {
+	sides := t.side(node.Child(0), column)
+	lo, hi = sides[0], sides[FanOut]
+	for i := int32(1); i < FanOut && t.LowestRow(node.Child(i)) != NoRow; i++ {
+		lo, hi = min(lo, sides[i]), max(hi, sides[FanOut+i])
 	}
 	return lo, hi
+}
+
+func (t *Tree) root() Subtree { return Subtree{Level: len(t.levels)} }
+
+// columnCount counts the embedded coordinates and the columns of the shape.
+func (t *Tree) columnCount() int { return t.metric.Axes + int(t.shape) }
+
+func (t *Tree) column(i int) []float64 { return t.columns[i*t.stride : (i+1)*t.stride] }
+
+// padding returns what a column holds after the last item, which makes the keys there +Inf.
+func (t *Tree) padding(column int) float64 {
+	if column < t.metric.Axes {
+		return math.Inf(1)
+	}
+	return t.shape.Padding(column - t.metric.Axes)
 }

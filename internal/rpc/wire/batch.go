@@ -105,7 +105,10 @@ func (s *stream) receiveColumn(announced *pb.Column, spare sdk.Cells) (column sd
 	if announced.Count < 0 || announced.Count > math.MaxInt/8 {
 		return column, s.faultf("column %q has %d cells", announced.Name, announced.Count)
 	}
-	if s.announced += 8*min(announced.Count, sharedRequestBytes) + 1024; s.limited && (s.announced > sharedRequestBytes || announced.Type == pb.Column_STRING) {
+	// Each column is charged for itself as well as for its cells, which bounds the number of empty ones.
+	const cellBytes, columnBytes = 8, 1024
+	s.announced += cellBytes*min(announced.Count, sharedRequestBytes) + columnBytes
+	if s.limited && (s.announced > sharedRequestBytes || announced.Type == pb.Column_STRING) {
 		return column, s.faultf("it is over the limit of %d MiB, or holds text", sharedRequestBytes>>20)
 	}
 	n := int(announced.Count)

@@ -9,6 +9,7 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 
 	"github.com/geohost/geohost/internal/engine/kernel"
+	"github.com/geohost/geohost/internal/metric"
 )
 
 // Zero values whose field offsets the kernels read.
@@ -28,7 +29,7 @@ type probe struct {
 	query, dim Register
 	lo, hi     VecVirtual
 	// shape is that of the code being written.
-	shape kernel.Shape
+	shape metric.Shape
 }
 
 func (isa instructionSet) loadProbe() probe {
@@ -43,14 +44,14 @@ func (isa instructionSet) loadProbe() probe {
 
 // eachShape writes body once for each shape, and runs the one that the probe names.
 func eachShape(p probe, body func(label string, p probe)) {
-	for p.shape = kernel.Points; p.shape <= kernel.Caps; p.shape++ {
+	for p.shape = metric.Points; p.shape <= metric.Caps; p.shape++ {
 		label := []string{"points", "balls", "caps"}[p.shape]
-		if p.shape < kernel.Caps {
+		if p.shape < metric.Caps {
 			CMPQ(Mem{Base: param("p"), Disp: int(unsafe.Offsetof(probeLayout.Shape))}, Imm(uint64(p.shape)))
 			JNE(LabelRef("not_" + label))
 		}
 		body(label, p)
-		if p.shape < kernel.Caps {
+		if p.shape < metric.Caps {
 			JMP(LabelRef("finish"))
 			Label("not_" + label)
 		}
@@ -122,9 +123,9 @@ func (isa instructionSet) childKeys(label string, p probe, boxes Register, node 
 	// added returns the minima (0) or maxima (1) of the first added axis, or those (2, 3) of the second.
 	added := func(i int) Mem { return Mem{Base: box, Disp: i*axisBytes/2 + part*isa.bytes()} }
 	switch direct := squares(false); p.shape {
-	case kernel.Balls:
+	case metric.Balls:
 		return isa.ballKey(direct[0], added(1)), isa.ballKey(direct[1], added(0))
-	case kernel.Caps:
+	case metric.Caps:
 		mirrored := squares(true)
 		return isa.capKey(direct[0], mirrored[1], added(0), added(3)), isa.capKey(direct[1], mirrored[0], added(1), added(2))
 	default:
@@ -203,11 +204,11 @@ func (isa instructionSet) itemKeys(label string, p probe, leaves, first Register
 	}
 	keys := squares(false)
 	switch p.shape {
-	case kernel.Balls:
+	case metric.Balls:
 		for i := range keys {
 			keys[i] = isa.ballKey(keys[i], at(i))
 		}
-	case kernel.Caps:
+	case metric.Caps:
 		for i, mirrored := range squares(true) {
 			keys[i] = isa.capKey(keys[i], mirrored, at(i), at(i).Idx(stride, 8))
 		}
@@ -222,7 +223,7 @@ func (isa instructionSet) eachItems(p probe, enter func(first GPVirtual), body f
 	loop := func(label string, p probe, weightAt func(first Register, offset int) Op) {
 		// As many vectors side by side as the registers allow.
 		vectors := 4
-		if p.shape == kernel.Caps {
+		if p.shape == metric.Caps {
 			vectors = 2
 		}
 		eachID(label, ids, count, func(first GPVirtual) {

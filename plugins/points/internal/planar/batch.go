@@ -59,7 +59,7 @@ func (o *Oracle) listBlock(ctx context.Context, block sdk.Queries, from int, k, 
 	lists := make([][]neighbor, block.Len())
 	runs := locality.Split(block.Points, min(max(block.Len()/leastRuns, 1), longestRun))
 	err := parallel.Spans(ctx, len(runs), 1, func(run, _ int) error {
-		s := &searcher{Oracle: o, selector: kernel.Selector{Unit: o.unit}}
+		s := &searcher{Oracle: o, selector: kernel.Selector{ISA: o.isa}}
 		var slab []neighbor
 		new(locality.Sorter).Sort(block.Points, runs[run])
 		for _, i := range runs[run] {

@@ -16,7 +16,6 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/geohost/geohost/internal/engine/index"
 	"github.com/geohost/geohost/internal/engine/kernel"
 	"github.com/geohost/geohost/internal/engine/locality"
 	"github.com/geohost/geohost/internal/parallel"
@@ -52,7 +51,7 @@ type hierarchy struct {
 // Oracle is safe for concurrent use.
 type Oracle struct {
 	info  sdk.Info
-	unit  kernel.ISA
+	isa   kernel.ISA
 	items sdk.Items
 	// Sites are the distinct points, as x and y. Site i has the items members[firstMember[i]:firstMember[i+1]], in order of row.
 	sites                []float64
@@ -67,16 +66,16 @@ func pointAt(coords []float64, i int32) point { return point{coords[2*i], coords
 
 // New builds the structure over a copy of data.
 func New(ctx context.Context, data sdk.Dataset, seed uint64) (*Oracle, error) {
-	unit, err := index.ChooseUnit()
+	isa, err := kernel.Choose()
 	if err := cmp.Or(err, data.Check()); err != nil {
 		return nil, err
 	}
 	if what := unsupported(data); what != "" {
 		return nil, sdk.Errorf(sdk.ErrUnsupported, "%s takes plain Euclidean points in 2-D, not %s: use points.index", kind, what)
 	}
-	o := &Oracle{unit: unit, items: sdk.Items{Rows: slices.Clone(data.Rows), Points: sdk.Points{Dim: 2, Coords: make([]float64, 2*data.Len())}}}
+	o := &Oracle{isa: isa, items: sdk.Items{Rows: slices.Clone(data.Rows), Points: sdk.Points{Dim: 2, Coords: make([]float64, 2*data.Len())}}}
 	o.info = sdk.Info{Kind: kind, Dim: 2, Metric: data.Metric.Resolved(), Columns: data.Columns, Size: int64(data.Len()), Weight: float64(data.Len()),
-		Min: slices.Clone(data.Points.At(0)), Max: slices.Clone(data.Points.At(0)), Details: map[string]string{"kernel": unit.String()}}
+		Min: slices.Clone(data.Points.At(0)), Max: slices.Clone(data.Points.At(0)), Details: map[string]string{"kernel": isa.String()}}
 	for i, x := range data.Points.Coords {
 		axis := i % 2
 		o.items.Points.Coords[i] = x + 0 // Adding 0 turns -0 into 0.

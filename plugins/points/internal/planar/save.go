@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/geohost/geohost/internal/engine/index"
+	"github.com/geohost/geohost/internal/engine/kernel"
 	"github.com/geohost/geohost/internal/engine/saved"
 	"github.com/geohost/geohost/sdk"
 )
@@ -58,8 +58,8 @@ func Load(bytes []byte) (_ *Oracle, err error) {
 	if err != nil || r.Err != nil || !valid {
 		return nil, saved.Damaged("its diagrams make no sense")
 	}
-	o.unit, err = index.ChooseUnit()
-	o.info.Details = map[string]string{"kernel": o.unit.String()}
+	o.isa, err = kernel.Choose()
+	o.info.Details = map[string]string{"kernel": o.isa.String()}
 	return o, err
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/engine/kernel"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -37,7 +38,7 @@ type searcher struct {
 	selector  kernel.Selector
 	wedges    [2][maxLevels]wedge
 	columns   [2 * batchSize]float64
-	keys      []float64
+	keys      []metric.Key
 	kept, ids []int32
 	found     []neighbor
 	// candidates counts the sites measured.
@@ -151,7 +152,7 @@ var batchLeaves = [...]int32{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 1
 // filter keeps the sites whose keys are at most hi.
 func (s *searcher) filter(q point, sites []int32, hi float64) {
 	s.candidates += int64(len(sites))
-	probe := kernel.Probe{Query: []float64{q.x, q.y}, Hi: hi}
+	probe := kernel.Probe{Query: []float64{q.x, q.y}, Hi: metric.Key(hi)}
 	leaves := kernel.Leaves{Columns: s.columns[:], Stride: batchSize}
 	for part := range slices.Chunk(sites, batchSize) {
 		count := (len(part) + kernel.LeafSize - 1) / kernel.LeafSize
@@ -163,7 +164,7 @@ func (s *searcher) filter(q point, sites []int32, hi float64) {
 			s.columns[i] = math.Inf(1)
 		}
 		s.keys, s.kept = slices.Grow(s.keys, batchSize+kernel.Slack), slices.Grow(s.kept, batchSize+kernel.Slack)
-		n, _ := s.unit.SiftLeaves(&probe, &leaves, batchLeaves[:count], s.keys[have:], s.kept[have:])
+		n, _ := s.isa.FilterLeaves(&probe, &leaves, batchLeaves[:count], s.keys[have:], s.kept[have:])
 		s.keys, s.kept = s.keys[:have+n], s.kept[:have+n]
 		for i, at := range s.kept[have:] {
 			s.kept[have+i] = part[at]
@@ -173,23 +174,24 @@ func (s *searcher) filter(q point, sites []int32, hi float64) {
 
 // rank lists the first k items of the sites kept, each of which may have been kept twice.
 func (s *searcher) rank(k int, radius float64, excluded int64) {
-	hi := math.Inf(1)
+	hi := metric.Key(math.Inf(1))
 	// So many keys come from at least k+1 sites, which is enough even if one is excluded.
 	if enough := 2*k + 1; len(s.keys) > enough {
 		pool := kernel.Pool{Keys: s.keys, Total: float64(len(s.keys))}
-		pool.Lo, pool.Hi = s.unit.Extent(s.keys)
+		pool.Lo, pool.Hi = s.isa.KeyRange(s.keys)
 		hi, _ = s.selector.Select(&pool, float64(enough))
-		hi = float64(hi*(1+margin)) + leastKey
+		hi = metric.Key(hi*(1+margin)) + leastKey
 	}
 	s.found = s.found[:0]
 	for i, key := range s.keys {
-		if key > hi || math.Sqrt(key) > radius {
+		distance := float64(key.Length())
+		if key > hi || distance > radius {
 			continue
 		}
 		members := s.members[s.firstMember[s.kept[i]]:s.firstMember[s.kept[i]+1]]
 		for _, item := range members[:min(len(members), k+1)] {
 			if excluded == sdk.NoRow || s.items.Rows[item] != excluded {
-				s.found = append(s.found, neighbor{math.Sqrt(key), item})
+				s.found = append(s.found, neighbor{distance, item})
 			}
 		}
 	}

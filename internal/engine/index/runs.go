@@ -1,0 +1,125 @@
+package index
+
+import (
+	"context"
+	"slices"
+	"sync/atomic"
+
+	"github.com/geohost/geohost/internal/engine/locality"
+	"github.com/geohost/geohost/internal/engine/search"
+	"github.com/geohost/geohost/internal/engine/tree"
+	"github.com/geohost/geohost/internal/parallel"
+	"github.com/geohost/geohost/sdk"
+)
+
+// run is some nearby queries of a batch, which one core answers in order so that each answer helps the next.
+type run struct {
+	*search.Searcher
+	// The run's i-th query is number offset + indices[i] of the batch. points and excluded are in the run's order.
+	offset   int
+	indices  []int32
+	points   sdk.Points
+	excluded []int32
+
+	answers []search.Answer
+	sorter  locality.Sorter
+}
+
+// query returns the index in the batch of the run's i-th query.
+func (r *run) query(i int) int { return r.offset + int(r.indices[i]) }
+
+// seek sets the searcher to the run's i-th query, and returns that query's index in the batch.
+func (r *run) seek(i int) int {
+	r.SetQuery(r.points.At(i), r.excluded[i])
+	return r.query(i)
+}
+
+// each calls alone for each query of the run in turn. But where the rank is the same for all and
+// the tree does not prune, it makes one pass over the data for all of them, and calls scanned instead.
+func (r *run) each(k func(query int) float64, alone func(i, query int), scanned func(i, query int, result search.Scanned)) {
+	rank := k(r.seek(0))
+	hasOtherRank := func(index int32) bool { return k(r.offset+int(index)) != rank }
+	if r.PrefersScan(rank, len(r.indices)) && !slices.ContainsFunc(r.indices, hasOtherRank) {
+		r.Scan(r.points, r.excluded, rank, func(i int, result search.Scanned) { scanned(i, r.query(i), result) })
+		return
+	}
+	for i := range r.indices {
+		alone(i, r.seek(i))
+	}
+}
+
+// runSize balances the cold start of each run against keeping all cores busy. It
+// depends on the batch alone, as approximate answers depend on where runs begin.
+func runSize(queries, dim int) int {
+	const (
+		// wantedRuns lets many cores share even a small batch.
+		wantedRuns = 32
+		// scannedPerAxis is how many queries, for each dimension, repay a pass over the data.
+		scannedPerAxis = 4
+		// cachedCoordinates is how many of a run's coordinates stay in the fastest cache.
+		cachedCoordinates = 8192
+		// A run may always have longRun queries, and need never have fewer than shortRun.
+		shortRun, longRun = 32, 256
+	)
+	wanted := max(queries/wantedRuns, scannedPerAxis*dim)
+	limit := max(cachedCoordinates/dim, longRun)
+	return max(min(wanted, limit), shortRun)
+}
+
+// eachRun calls answer on runs that together cover the queries once, on all cores.
+func (x *Index) eachRun(ctx context.Context, queries sdk.Queries, weights *tree.Weights, answer func(*run) error) error {
+	var done atomic.Int64
+	for offset, size := 0, sdk.Window(x.info.Dim); offset < queries.Len(); offset += size {
+		window := queries.Slice(offset, min(offset+size, queries.Len()))
+		groups := locality.Split(window.Points, runSize(window.Len(), x.info.Dim))
+		err := parallel.Spans(ctx, len(groups), 1, func(i, _ int) error {
+			r := x.borrowRun(weights)
+			defer x.returnRun(r)
+			r.offset, r.indices = offset, groups[i]
+			r.arrange(x.tree, window)
+			err := answer(r)
+			sdk.Progress(ctx, "queries", done.Add(int64(len(groups[i]))), int64(queries.Len()))
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// borrowRun returns an empty run, with the scratch space of an earlier one if there is any.
+func (x *Index) borrowRun(weights *tree.Weights) *run {
+	r, ok := x.idleRuns.Get().(*run)
+	if !ok {
+		return &run{Searcher: search.New(x.tree, weights)}
+	}
+	r.WeighBy(weights)
+	return r
+}
+
+func (x *Index) returnRun(r *run) {
+	r.indices = nil // It would keep the whole window's order in memory.
+	x.idleRuns.Put(r)
+}
+
+// arrange puts the run's queries in order, and copies them next to each other.
+func (r *run) arrange(t *tree.Tree, window sdk.Queries) {
+	r.sorter.Sort(window.Points, r.indices)
+	r.points = sdk.Points{Dim: window.Points.Dim, Coords: locality.Gather(r.points.Coords, window.Points, r.indices)}
+	r.excluded = resize(r.excluded, len(r.indices))
+	for i, index := range r.indices {
+		r.excluded[i] = tree.None
+		if window.Exclude != nil {
+			r.excluded[i] = t.Position(window.Exclude[index])
+		}
+	}
+}
+
+// resize returns n elements, in the space of s if they fit. Their values are arbitrary.
+func resize[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n)
+	}
+	return s[:n]
+}

@@ -1,0 +1,102 @@
+package search
+
+import (
+	"github.com/geohost/geohost/internal/engine/tree"
+	"github.com/geohost/geohost/internal/metric"
+)
+
+// maxBestFirst is the largest k for which keeping the items in order, by insertion, is cheap.
+const maxBestFirst = 32
+
+// bestFirst finds the k nearest items, whatever they weigh, by visiting each node's nearer children first.
+//
+// The list always holds the first k, by distance and then row, of the items seen so far.
+// A subtree or an item is skipped only if it cannot come before the cutoff.
+type bestFirst struct {
+	*query
+	list [maxBestFirst]Neighbor
+	n, k int
+	// cutoff is what an item must come before to be listed: the last of a full list, or else the radius.
+	cutoff Neighbor
+	// No key under tieFloor reports the cutoff's distance, and no key above limit can be listed.
+	tieFloor, limit metric.Key
+
+	leaf leafItems
+}
+
+// nearest returns the k nearest items within a radius, in order. They are valid until the next search.
+func (b *bestFirst) nearest(k int, radius float64) []Neighbor {
+	b.n, b.k, b.limit = 0, k, metric.MaxKey
+	b.setCutoff(Neighbor{Distance: radius, row: tree.NoRow})
+	b.visit(b.root())
+	return b.list[:b.n]
+}
+
+// kth returns the k-th key among items that weigh 1 each.
+func (b *bestFirst) kth(k int) keyAnswer {
+	list := b.nearest(k, float64(metric.MaxKey))
+	first := k - 1
+	for first > 0 && list[first-1].Distance == list[first].Distance {
+		first--
+	}
+	return exactly(b.key(list[first].Position), list[first].Position)
+}
+
+func (b *bestFirst) setCutoff(cutoff Neighbor) {
+	key := b.metric.Key(cutoff.Distance)
+	b.cutoff, b.tieFloor = cutoff, key.TieFloor()
+	b.limit = min(b.limit, key.TieCeiling())
+}
+
+func (b *bestFirst) visit(node tree.Subtree) {
+	var keys childKeys
+	keys.measure(b.query, node)
+	for {
+		i := keys.nearest()
+		key, child := keys.near[i], node.Child(i)
+		if key > b.limit {
+			return
+		}
+		keys.strike(i)
+		// Only at the cutoff's own distance does the row decide.
+		if key >= b.tieFloor && !(Neighbor{Distance: b.metric.Distance(key), row: b.tree.LowestRow(child)}).before(b.cutoff) {
+			continue
+		}
+		if child.Level == 0 {
+			b.visitLeaf(child.ID)
+		} else {
+			b.visit(child)
+		}
+	}
+}
+
+func (b *bestFirst) visitLeaf(leaf int32) {
+	keys, positions := b.leaf.filter(b.query, leaf, 0, b.limit)
+	// One more than k is wanted, as one may be excluded.
+	if wanted := b.k + 1; len(keys) > 2*wanted && len(keys) <= b.isa.MaxRanked() {
+		// Selecting is cheaper than inserting items that later ones push out.
+		key, _ := b.isa.Ranked(keys, wanted-1)
+		b.limit = min(b.limit, key.TieCeiling())
+	}
+	for i, key := range keys {
+		if key > b.limit || positions[i] == b.excluded {
+			continue
+		}
+		if item := b.neighbor(key, positions[i]); item.before(b.cutoff) {
+			b.insert(item)
+		}
+	}
+}
+
+// insert puts an item in its place, and drops the last of a list that was full.
+func (b *bestFirst) insert(item Neighbor) {
+	b.n = min(b.n+1, b.k)
+	at := b.n - 1
+	for ; at > 0 && item.before(b.list[at-1]); at-- {
+		b.list[at] = b.list[at-1]
+	}
+	b.list[at] = item
+	if b.n == b.k {
+		b.setCutoff(b.list[b.k-1])
+	}
+}

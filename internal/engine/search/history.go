@@ -1,0 +1,110 @@
+package search
+
+import (
+	"math"
+	"slices"
+
+	"github.com/geohost/geohost/internal/engine/tree"
+	"github.com/geohost/geohost/internal/metric"
+)
+
+// History remembers earlier answers for one rank, as a warm start for the next search. The k-th
+// distance moves no more than the query does, so along nearby queries each answer gives the
+// next a narrow band, and with eps > 0 may be widened into the next one's answer.
+//
+// A prediction may be wrong, which costs only time. A reused answer is always proved.
+// The zero value is ready to use, with one tree and one set of its weights.
+type History struct {
+	k    float64
+	goal goal
+
+	// warm tells that some query has been searched for this rank. Only then is the rest valid.
+	warm bool
+	// point is that of the last query that was searched, embedded. length is the best estimate of its answer.
+	point  []float64
+	last   pastAnswer
+	length metric.Length
+	// meanChange and meanStep are running means of how far length and point move from one search to the next.
+	meanChange, meanStep metric.Length
+
+	start  startNodes
+	recent recentAnswers
+}
+
+const (
+	// bandChanges is the half-width of a predicted band, in mean changes. That is 2.8 standard
+	// deviations of a normal change, so one band in 200 misses.
+	bandChanges = 3.5
+	// smoothing is the share of a running mean that each new value takes.
+	smoothing = 1.0 / 16
+	// fitMargin keeps a band that is cut to fit eps inside it after rounding, and on a sphere's curve.
+	fitMargin = 0.99
+)
+
+// setRank forgets everything if the rank is another than before.
+func (h *History) setRank(q *query, k float64) {
+	if k != h.k {
+		h.k, h.goal, h.warm = k, newGoal(q, k), false
+		h.recent.clear()
+	}
+}
+
+// predict guesses a band for a query that is a step away from the last.
+func (h *History) predict(step metric.Length, eps float64) (lo, hi metric.Length) {
+	halfWidth := bandChanges * h.meanChange
+	if step > h.meanStep {
+		// Changes add up like a random walk.
+		halfWidth *= metric.Length(math.Sqrt(float64(step / h.meanStep)))
+	}
+	if !(halfWidth < step) {
+		halfWidth = step
+	}
+	if h.last.excluded != tree.None || h.last.lo < h.last.hi {
+		// The step is then no bound, as another row is left out now, or length is only an estimate.
+		halfWidth += metric.Length(h.meanChange / 2)
+	}
+	// A band that can itself be the answer is so much cheaper that it is worth more misses.
+	if fit := halfWidthWithin(fitMargin*h.length, eps); halfWidth > fit && halfWidth < 2*fit {
+		halfWidth = fit
+	}
+	return h.length - halfWidth, h.length + halfWidth
+}
+
+// halfWidthWithin returns the half-width of the band about a length whose ends are in the ratio 1+eps.
+func halfWidthWithin(length metric.Length, eps float64) metric.Length {
+	return length * metric.Length(eps) / metric.Length(2+eps)
+}
+
+// record takes in the answer to a query that was a step away from the last.
+func (h *History) record(q *query, answer keyAnswer, step metric.Length) {
+	length := answer.estimate.Length()
+	if h.warm {
+		change := metric.Length(math.Abs(float64(length - h.length)))
+		h.meanChange += metric.Length(smoothing * (change - h.meanChange))
+		h.meanStep += metric.Length(smoothing * (step - h.meanStep))
+	} else {
+		// Among evenly spread items, the k-th distance varies by 1/(dim * sqrt(k)) of itself from place to place.
+		h.meanChange = length / metric.Length(float64(q.metric.Dim)*math.Sqrt(h.goal.items+1))
+		h.meanStep = length
+	}
+	if h.point == nil {
+		h.point = unsharedPoint(q.metric.Axes)
+	}
+	copy(h.point, q.point())
+	h.warm, h.last, h.length = true, pastAnswer{answer, q.excluded}, length
+}
+
+// repeats reports whether the last answer is this query's too, as it is among duplicates.
+func (h *History) repeats(q *query) bool {
+	return slices.Equal(q.point(), h.point) && h.last.excludesAlike(q, h.last.lowerBound(q))
+}
+
+// keepsRecentAnswers notes a query, and reports whether more answers than the last are worth keeping:
+// whether searches are costly, and queries so close together that one answer serves several.
+func (h *History) keepsRecentAnswers(q *query, eps float64) bool {
+	if h.goal.maxOpen[0] < minCostlyShell {
+		return false
+	}
+	served := halfWidthWithin(h.length, eps)
+	return h.recent.noteQuery(q, served)
+}

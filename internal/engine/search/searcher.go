@@ -1,0 +1,38 @@
+package search
+
+import "github.com/geohost/geohost/internal/engine/tree"
+
+// Searcher answers queries from one tree. It owns scratch space, so each goroutine needs its own.
+type Searcher struct {
+	query     query
+	band      bandSearch
+	bestFirst bestFirst
+	counter   descent
+	lister    lister
+	summer    powerSummer
+	scanner   scanner
+}
+
+// New returns a searcher that weighs a tree's items by one of its weights.
+func New(t *tree.Tree, weights *tree.Weights) *Searcher {
+	s := &Searcher{query: newQuery(t, weights)}
+	q := &s.query
+	s.band = bandSearch{descent: descent{query: q}, found: newCandidates(q)}
+	s.bestFirst.query = q
+	s.counter.query = q
+	s.lister = lister{descent: descent{query: q}, found: newCandidates(q)}
+	s.summer.query = q
+	s.scanner = scanner{query: q, found: newCandidates(q)}
+	return s
+}
+
+// WeighBy changes to another of the tree's weights.
+func (s *Searcher) WeighBy(weights *tree.Weights) { s.query.weights = weights }
+
+// SetQuery sets the point of the searches that follow, and a position to leave out, or [tree.None].
+func (s *Searcher) SetQuery(point []float64, excluded int32) { s.query.set(point, excluded) }
+
+func (q *query) set(point []float64, excluded int32) {
+	q.metric.Embed(q.probe.Query, point)
+	q.excluded = excluded
+}
