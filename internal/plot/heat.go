@@ -14,7 +14,7 @@ import (
 // paintHeat measures a density, a k-th distance or the distance to the set. Crowded places come out bright.
 func (p *painter) paintHeat(ctx context.Context) (err error) {
 	queries := p.data.Points
-	if !p.projected {
+	if !p.flattened {
 		queries = p.grid(p.scene.Frame)
 	}
 	measure := p.nearest
@@ -25,17 +25,15 @@ func (p *painter) paintHeat(ctx context.Context) (err error) {
 		measure = p.kth
 	}
 	p.scene.HeatLabel, p.scene.LowIsBright = "distance, in "+p.unit(), true
-	if p.scene.Heat, err = measure(ctx, queries); err == nil && p.projected {
+	if p.scene.Heat, err = measure(ctx, queries); err == nil && p.flattened {
 		p.scene.Heat = p.averaged(p.scene.Heat)
 	}
 	return err
 }
 
 func (p *painter) unit() string {
-	if !p.metric.Flat {
-		return "km"
-	}
-	return "units of the axes"
+	distance, _ := p.projection.units()
+	return distance
 }
 
 // forward returns those of the named parameters that were given.
@@ -78,10 +76,7 @@ func (p *painter) density(ctx context.Context, queries sdk.Points) ([]float64, e
 	}
 	switch measure, details, _ := strings.Cut(strings.TrimSuffix(described, ", log"), ", "); measure {
 	case "knn":
-		per := map[int]string{2: "unit of area", 3: "unit of volume"}[p.in.Dim]
-		if !p.metric.Flat {
-			per = "km²"
-		}
+		_, per := p.projection.units()
 		p.scene.Title, p.scene.HeatLabel, p.scene.LowIsBright = "Density, "+details, "share of the weight per "+per, false
 	case "dtm":
 		p.scene.Title = "Distance to the measure, " + details

@@ -48,12 +48,12 @@ func (p *painter) paintData(ctx context.Context) error {
 	for i := range p.data.Len() {
 		point := p.data.Points.At(i)
 		// A projection's heat already shows the rows.
-		circled := p.data.Radii != nil && p.data.Radii[i] > smallest && !p.projected
+		circled := p.data.Radii != nil && p.data.Radii[i] > smallest && !p.flattened
 		if circled {
 			balls.Lines = append(balls.Lines, p.circle(point, p.data.Radii[i])...)
 		}
-		inView := p.in.Dim == 2 || p.projected || math.Abs(point[2]-p.depth) <= slab*(p.in.Max[2]-p.in.Min[2])
-		if inView && (clusters != nil || !circled && !p.projected) {
+		inView := p.in.Dim == 2 || p.flattened || math.Abs(point[2]-p.depth) <= slab*(p.in.Max[2]-p.in.Min[2])
+		if inView && (clusters != nil || !circled && !p.flattened) {
 			p.scene.Dust = append(p.scene.Dust, p.place(point))
 			if clusters != nil {
 				p.scene.Groups = append(p.scene.Groups, int64(clusters[i]))
@@ -69,9 +69,9 @@ func (p *painter) paintCells(ctx context.Context) error {
 		return nil
 	}
 	layer, frame := picture.Layer{Size: 0.2}, p.scene.Frame
-	turns := []float64{0}
-	if !p.metric.Flat {
-		turns = []float64{-360, 0, 360}
+	shifts := []float64{0}
+	if period := p.projection.period(); period > 0 {
+		shifts = []float64{-period, 0, period}
 	}
 	err := sdk.StreamCells(ctx, p.Oracle, func(cells sdk.CellBatch) error {
 		for i := range cells.Min.Len() {
@@ -79,9 +79,9 @@ func (p *painter) paintCells(ctx context.Context) error {
 			if p.in.Dim == 3 && (p.depth < lo[2] || p.depth >= hi[2]) {
 				continue
 			}
-			for _, turn := range turns {
-				a, b := p.upright(lo), p.upright(hi)
-				a.X, b.X = a.X+turn, b.X+turn
+			for _, shift := range shifts {
+				a, b := p.projection.toXY(lo), p.projection.toXY(hi)
+				a.X, b.X = a.X+shift, b.X+shift
 				if b.X > frame.Min.X && a.X < frame.Max.X && b.Y > frame.Min.Y && a.Y < frame.Max.Y {
 					// A cell's other two sides are its neighbours'.
 					layer.Lines = append(layer.Lines, []picture.XY{{X: a.X, Y: min(b.Y, frame.Max.Y)}, a, {X: min(b.X, frame.Max.X), Y: a.Y}})
@@ -108,14 +108,14 @@ func (p *painter) paintQuorum(ctx context.Context) error {
 	return err
 }
 
-// overheard is an oracle that offers Nearest alone, and notes where it is probed.
-type overheard struct {
+// probeRecorder is an oracle that offers Nearest alone, and notes where it is probed.
+type probeRecorder struct {
 	sdk.Oracle
 	mu     sync.Mutex
 	coords []float64
 }
 
-func (o *overheard) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.NearestResult, error) {
+func (o *probeRecorder) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.NearestResult, error) {
 	o.mu.Lock()
 	o.coords = append(o.coords, req.Queries.Points.Coords...)
 	o.mu.Unlock()
@@ -126,7 +126,7 @@ func (p *painter) paintCentres(ctx context.Context) error {
 	if !p.Params.Has("kcenter") {
 		return nil
 	}
-	probed := &overheard{Oracle: p.Origin}
+	probed := &probeRecorder{Oracle: p.Origin}
 	r, err := p.run(ctx, bundled.KCenter, map[string]any{"k": p.Params["kcenter"]}, probed, sdk.Points{})
 	radii := r.column("radius")
 	if err != nil || len(radii) == 0 {

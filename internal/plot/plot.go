@@ -55,28 +55,30 @@ type Request struct {
 
 type painter struct {
 	Request
-	scene  picture.Scene
-	in     sdk.Info
-	metric *metric.Metric
+	scene      picture.Scene
+	in         sdk.Info
+	metric     *metric.Metric
+	projection projection
 	// data is empty if the origin has no items.
 	data sdk.Dataset
-	// A 3-D set is projected, or else sliced at depth.
-	projected bool
+	// A 3-D set is averaged along its third axis, or else sliced at depth.
+	flattened bool
 	depth     float64
 }
 
 // Scene returns the picture that req asks for.
 func Scene(ctx context.Context, req Request) (_ *picture.Scene, err error) {
-	p := &painter{Request: req, in: req.Oracle.Info(), projected: req.Params.Bool("project")}
+	p := &painter{Request: req, in: req.Oracle.Info(), flattened: req.Params.Bool("project")}
 	if p.metric, err = metric.Of(p.in.Metric, p.in.Dim); err != nil {
 		return nil, err
 	}
+	p.projection = projectionFor(p.metric)
 	switch {
 	case p.in.Dim != 2 && p.in.Dim != 3:
 		return nil, sdk.Errorf(sdk.ErrUnsupported, "a plot takes 2 or 3 dimensions, not %d: choose some with --cols", p.in.Dim)
-	case p.in.Dim == 2 && (p.projected || p.Params.Has("slice")):
+	case p.in.Dim == 2 && (p.flattened || p.Params.Has("slice")):
 		return nil, sdk.Errorf(sdk.ErrInvalid, "a slice or a projection needs 3 dimensions, but the set has 2")
-	case p.projected || sdk.CapabilitiesOf(p.Origin).Has(sdk.CanItems):
+	case p.flattened || sdk.CapabilitiesOf(p.Origin).Has(sdk.CanItems):
 		if p.data, err = sdk.ReadItems(ctx, p.Origin); err != nil {
 			return nil, err
 		}
