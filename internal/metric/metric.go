@@ -1,5 +1,5 @@
-// Package metric holds all that depends on how distance is measured. No other
-// package asks which metric it has; it asks the [Metric] to do the work.
+// Package metric holds all that depends on how distance is measured. Other packages
+// ask the [Metric] to do the work. The kernels alone repeat its formulas for keys, on many items at once.
 //
 // Three kinds of number stay apart. A distance, which is a plain float64, is what
 // users see. Searches work on embedded points, which under geo are unit vectors: the

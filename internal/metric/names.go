@@ -15,6 +15,7 @@ const EarthRadius = 6371.0088
 // family is a metric's name and how to make it.
 type family struct {
 	name string
+	make func(f *family, dim int, sphereRadius float64) (*Metric, error)
 	// sphereRadius is the default radius of a family that measures on a sphere, and 0 for any other.
 	sphereRadius float64
 	// coordinates names a spherical family's two coordinates in messages.
@@ -23,8 +24,8 @@ type family struct {
 
 // families lists the metrics. The first is the default.
 var families = []family{
-	{name: "euclidean"},
-	{name: "geo", sphereRadius: EarthRadius, coordinates: [2]string{"latitude", "longitude"}},
+	{name: "euclidean", make: makeEuclidean},
+	{name: "geo", make: makeSphere, sphereRadius: EarthRadius, coordinates: [2]string{"latitude", "longitude"}},
 }
 
 // Spec has the fields of sdk.Metric, which this package cannot import, so that one can be passed as it is.
@@ -65,17 +66,22 @@ func Resolve[Name ~string](spec Spec[Name]) Spec[Name] {
 func Of[Name ~string](spec Spec[Name], dim int) (*Metric, error) {
 	spec = Resolve(spec)
 	f := familyOf(string(spec.Name))
-	switch {
-	case f == nil:
+	if f == nil {
 		return nil, errclass.Errorf(errclass.ErrUnsupported, "unknown metric %q: use %s", spec.Name, strings.Join(Names(), " or "))
-	case f.sphereRadius == 0:
-		return Euclidean(dim), nil
-	case dim != 2:
-		return nil, errclass.Errorf(errclass.ErrInvalid, "the %s metric needs two coordinates, %s and %s, not %d", f.name, f.coordinates[0], f.coordinates[1], dim)
-	case !(spec.SphereRadius > 0 && spec.SphereRadius <= MaxCoordinate):
-		return nil, errclass.Errorf(errclass.ErrInvalid, "sphere radius %v must be positive and at most %g", spec.SphereRadius, MaxCoordinate)
 	}
-	return &Metric{geometry: sphere{radius: spec.SphereRadius}, Dim: 2, Axes: 3}, nil
+	return f.make(f, dim, spec.SphereRadius)
+}
+
+func makeEuclidean(_ *family, dim int, _ float64) (*Metric, error) { return Euclidean(dim), nil }
+
+func makeSphere(f *family, dim int, radius float64) (*Metric, error) {
+	if dim != 2 {
+		return nil, errclass.Errorf(errclass.ErrInvalid, "the %s metric needs two coordinates, %s and %s, not %d", f.name, f.coordinates[0], f.coordinates[1], dim)
+	}
+	if !(radius > 0 && radius <= MaxCoordinate) {
+		return nil, errclass.Errorf(errclass.ErrInvalid, "sphere radius %v must be positive and at most %g", radius, MaxCoordinate)
+	}
+	return &Metric{geometry: sphere{radius: radius}, Dim: 2, Axes: 3}, nil
 }
 
 // Euclidean returns the Euclidean metric.

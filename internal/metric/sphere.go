@@ -47,7 +47,7 @@ func (s sphere) LengthOf(distance float64) Length {
 }
 
 // distanceOf is least accurate near antipodes. There a key of 4 - a^2 is known to about 2e-15,
-// so the angle a to 4.5e-8: a relative 1.4e-8 of the arc, inside the 1e-7 that the laws allow.
+// so the angle a to 4.5e-8: a relative 1.4e-8 of the arc, inside the 1e-7 that package sdk promises.
 func (s sphere) distanceOf(key Key) float64 {
 	return 2 * s.radius * stablemath.Asin(min(float64(key.Length())/2, 1))
 }
@@ -175,7 +175,7 @@ func (s sphere) Radius(b Box) float64 {
 	return math.Sqrt(float64(north*north) + float64(east*east))
 }
 
-// vectorRounding bounds the error in a unit vector's position: under 3 ulps of 1 on each of its axes.
+// vectorRounding bounds the error in a unit vector's position: under 4 * 2^-53 on each of three axes, and 4 * sqrt(3) < 8.
 const vectorRounding = 8 * 0x1p-53
 
 func (s sphere) Widest(b Box) int {

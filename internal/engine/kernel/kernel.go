@@ -1,8 +1,8 @@
 // Package kernel holds the inner loops of the tree in three forms, AVX-512, AVX2
 // and portable Go, that give the same bits.
 //
-// They agree because none fuses a multiply with an add, all add squares in axis
-// order, and all sum weights in [Lanes] separate lanes that fold in one order.
+// They agree because none but [ISA.Screen] fuses a multiply with an add, all add squares
+// in axis order, and all sum weights in [Lanes] separate lanes that fold in one order.
 // Rounding is monotone, so a box's near and far keys bound the computed keys of
 // its items exactly, and pruning needs no tolerance.
 //

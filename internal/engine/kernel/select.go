@@ -64,12 +64,12 @@ func (s *Selector) Select(pool *Pool, need float64) (key metric.Key, atMost int)
 		turn := round & 1
 		kept := &s.kept[turn]
 		lo, hi := s.band(pool, need, way)
-		below := s.narrow(pool, lo, hi, turn)
+		below := s.keepRange(pool, lo, hi, turn)
 		switch {
 		case below >= need:
-			below = s.narrow(pool, pool.Lo, adjacent(lo, -1), turn)
+			below = s.keepRange(pool, pool.Lo, adjacent(lo, -1), turn)
 		case below+kept.Total < need:
-			below = s.narrow(pool, adjacent(hi, +1), pool.Hi, turn)
+			below = s.keepRange(pool, adjacent(hi, +1), pool.Hi, turn)
 		}
 		if len(kept.Keys) == 0 {
 			return slices.Max(pool.Keys), int(passed) + len(pool.Keys)
@@ -127,8 +127,8 @@ func (s *Selector) band(p *Pool, need float64, way int) (lo, hi metric.Key) {
 	return quantile(share - margin), quantile(share + margin)
 }
 
-// narrow sets kept[turn] to the part of p from lo to hi, and returns the weight below it.
-func (s *Selector) narrow(p *Pool, lo, hi metric.Key, turn int) float64 {
+// keepRange sets kept[turn] to the part of p from lo to hi, and returns the weight below it.
+func (s *Selector) keepRange(p *Pool, lo, hi metric.Key, turn int) float64 {
 	kept := &s.kept[turn]
 	kept.Lo, kept.Hi = lo, hi
 	if p.Weights == nil && len(p.Keys) <= SumRun {

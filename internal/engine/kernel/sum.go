@@ -4,8 +4,8 @@ package kernel
 // its error is at most 256 * 2^-53 < 3e-14: well inside the 1e-12 that ranks forgive.
 const SumRun = 256 * Lanes
 
-// Sum adds terms that are not negative with an error that does not grow with their
-// number. It keeps what each addition rounds away, by Knuth's two-sum.
+// Sum adds terms with an error that does not grow with their number. If some are negative,
+// what cancels is the caller's concern. It keeps what each addition rounds away, by Knuth's two-sum.
 type Sum struct{ sum, compensation float64 }
 
 // Add adds x.

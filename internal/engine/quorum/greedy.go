@@ -35,7 +35,7 @@ func takeClusters(ctx context.Context, t *tree.Tree, left *tree.Weights, k float
 		left.Remove(members)
 		bounds.Remove(members)
 		clusters = append(clusters, Cluster{centre, radius, sortedRows(t, members)})
-		sdk.Progress(ctx, "quorum", int64(taken), int64(t.Len()))
+		sdk.Progress(ctx, "quorum", int64(taken+len(members)), int64(t.Len()))
 	}
 	return clusters, nil
 }

@@ -20,7 +20,7 @@ type Cluster struct {
 	Rows   []int64
 }
 
-// OfPoints clusters the centres of data. The clusters in full weigh k; rest has
+// OfPoints clusters the centres of data. Each cluster of full weighs at least k; rest has
 // what is left, rows of weight 0 included, or is nil.
 //
 // The smallest ball of weight k holds an item whose k-th distance is at most
@@ -70,8 +70,8 @@ func sortedRows(t *tree.Tree, positions []int32) []int64 {
 // Of clusters an oracle's items. For points, the last cluster may be short.
 //
 // For balls it follows "Robust Proximity Search for Balls using Sublinear Space",
-// section 5: centres are clustered k - 3^dim at a time, where k is over twice
-// that, and each cluster grows to contain its members and to meet k balls.
+// section 5. Centres are clustered k - 3^dim at a time if they have no weights and k is over 2 * 3^dim,
+// and otherwise k at a time. Each cluster then grows to contain its members and to meet k balls.
 func Of(ctx context.Context, o sdk.Oracle, k float64) ([]Cluster, error) {
 	info := o.Info()
 	if err := (sdk.KthRequest{Queries: sdk.Queries{Points: sdk.Points{Dim: info.Dim}}, K: sdk.Ranks(k), Eps: info.MinEps}).Check(info); err != nil {

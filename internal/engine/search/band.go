@@ -29,7 +29,7 @@ const (
 	// all that is under the band if the answer is lower, and all that is not above it if higher.
 	answerIsLower
 	answerIsHigher
-	// abandoned means that the band opens more than a best-first search would.
+	// abandoned means that the band opens more than a nearest-first search would.
 	abandoned
 )
 
@@ -47,12 +47,12 @@ func (b *bandSearch) try(h *History, lo, hi metric.Length, eps float64) (keyAnsw
 	}
 	b.begin(lo.Key().TieFloor(), hi.Key().TieCeiling(), g.need)
 	if h.warm && !b.bypassing {
-		b.level, b.open = h.start.level, h.start.open()
+		b.childLevel, b.open = h.start.childLevel, h.start.open()
 	}
-	for b.level >= 0 {
+	for b.childLevel >= 0 {
 		next := b.expand()
-		if len(next.children) > g.maxOpen[b.level] {
-			if g.fewItems {
+		if len(next.children) > g.maxOpen[b.childLevel] {
+			if g.smallRank {
 				return keyAnswer{}, abandoned
 			}
 			b.tighten(g.need)
@@ -73,7 +73,7 @@ func (b *bandSearch) selectAnswer(need float64) (keyAnswer, outcome) {
 	if below >= need {
 		return keyAnswer{}, answerIsLower
 	}
-	if inBand := b.found.totalWeight(); below+inBand < need {
+	if inBand := b.found.fillPool(); below+inBand < need {
 		b.below.Add(inBand)
 		return keyAnswer{}, answerIsHigher
 	}
@@ -164,7 +164,7 @@ func (b *bandSearch) retry(h *History, eps float64, miss outcome, floor, ceiling
 			return answer
 		}
 	}
-	return b.narrow(h.goal.need, 0)
+	return b.searchUnguided(h.goal.need, 0)
 }
 
 // extrapolate guesses a band from the weight inside some length. Were the set even, weight would grow as length^dim.

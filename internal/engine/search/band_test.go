@@ -16,8 +16,8 @@ func TestAnyBandLeadsToTheAnswer(t *testing.T) {
 			return nil
 		}
 		var h History
-		h.setRank(&f.query, k)
-		h.goal.fewItems = false
+		h.setRank(&f.query, k, 0)
+		h.goal.smallRank = false
 		a, b, truth := f.someDistance(), f.someDistance(), f.ranking.Kth(k)
 		lo, hi := min(a, b), max(a, b)
 		answer, result := f.band.try(&h, metric.Length(lo), metric.Length(hi), 0)
@@ -42,11 +42,11 @@ func TestNarrowingNeedsNoGuess(t *testing.T) {
 			return nil
 		}
 		const eps = 0.5
-		rough := f.band.narrow(f.query.need(k), eps)
+		rough := f.band.searchUnguided(f.query.need(k), eps)
 		if got, truth := rough.distances(f.query.metric), f.ranking.Kth(k); got.Lower > truth || got.Upper < truth || got.Upper > (1+eps)*got.Lower {
 			return fmt.Errorf("k = %v: got %+v, but the truth is %v", k, got, truth)
 		}
-		exact := f.band.narrow(f.query.need(k), 0)
+		exact := f.band.searchUnguided(f.query.need(k), 0)
 		return f.checkExact(exact.distances(f.query.metric), k)
 	})
 }

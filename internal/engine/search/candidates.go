@@ -17,7 +17,7 @@ type candidates struct {
 	tied      []tiedSubtree
 	lo, hi    metric.Key
 
-	// pool is the candidates as the selector takes them. It is valid after a call of totalWeight.
+	// pool is the candidates as the selector takes them. It is valid after a call of fillPool.
 	pool        kernel.Pool
 	poolKeys    []metric.Key
 	poolWeights []float64
@@ -46,8 +46,8 @@ func (c *candidates) removeExcluded() {
 	c.keys, c.positions = c.keys[:last], c.positions[:last]
 }
 
-// totalWeight fills the pool and returns its weight. It drops the items that weigh nothing.
-func (c *candidates) totalWeight() float64 {
+// fillPool prepares for keyAt and answerAt, and returns the weight of the candidates. It drops the items that weigh nothing.
+func (c *candidates) fillPool() float64 {
 	pool := &c.pool
 	pool.Lo, pool.Hi = c.lo, c.hi
 	if !c.weights.Weighted() && len(c.tied) == 0 {

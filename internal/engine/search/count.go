@@ -36,7 +36,7 @@ func (d *descent) weightUpTo(limit metric.Key) float64 {
 func (d *descent) weightBetween(inner, outer metric.Key) (lower, upper float64) {
 	var certain, possible kernel.Sum
 	d.begin(0, inner, 0)
-	for d.level >= 0 {
+	for d.childLevel >= 0 {
 		d.lo = inner.Next()
 		certain.Add(d.expand().below)
 		d.lo = outer.Next()

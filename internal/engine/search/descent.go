@@ -21,11 +21,11 @@ import (
 type descent struct {
 	*query
 	lo, hi metric.Key
-	// open holds the nodes whose children are of this level. Once level is -1, it holds leaves.
-	level int
-	open  []int32
-	below kernel.Sum
-	tied  []tiedSubtree
+	// open holds nodes, whose children are of childLevel. Once that is -1, it holds leaves.
+	childLevel int
+	open       []int32
+	below      kernel.Sum
+	tied       []tiedSubtree
 	// bypassing tells that the excluded item's ancestors are left out.
 	bypassing bool
 
@@ -51,12 +51,13 @@ type expansion struct {
 
 var rootOnly = []int32{0}
 
-// begin starts at the root. scale is about the weight that is being measured, or 0 if that is unknown.
-func (d *descent) begin(lo, hi metric.Key, scale float64) {
+// begin starts at the root. A weighted excluded item is bypassed if it weighs more than bypassAbove, which is
+// about the weight being measured. Where that is unknown, 0 bypasses any that has weight.
+func (d *descent) begin(lo, hi metric.Key, bypassAbove float64) {
 	d.lo, d.hi = lo, hi
-	d.level, d.open = d.tree.Top(), rootOnly
+	d.childLevel, d.open = d.tree.Top(), rootOnly
 	d.below, d.tied = kernel.Sum{}, d.tied[:0]
-	d.bypassing = d.excluded != tree.None && d.weights.Weighted() && d.weights.Of(d.excluded) > scale
+	d.bypassing = d.excluded != tree.None && d.weights.Weighted() && d.weights.Of(d.excluded) > bypassAbove
 	if d.bypassing {
 		d.open = nil
 	}
@@ -65,7 +66,7 @@ func (d *descent) begin(lo, hi metric.Key, scale float64) {
 // toLeaves runs a descent on a fixed band, down to its open leaves.
 func (d *descent) toLeaves(lo, hi metric.Key) {
 	d.begin(lo, hi, 0)
-	for d.level >= 0 {
+	for d.childLevel >= 0 {
 		d.descend(d.expand())
 	}
 }
@@ -74,9 +75,9 @@ func (d *descent) toLeaves(lo, hi metric.Key) {
 func (d *descent) expand() expansion {
 	d.work.nodes += len(d.open)
 	d.probe.Lo, d.probe.Hi = d.lo, d.hi
-	level := d.weights.Level(d.level)
+	level := d.weights.Level(d.childLevel)
 	// The extra node makes room for the children that a bypass adds.
-	children := kernel.Scratch(&d.buffers[d.level&1], (len(d.open)+1)*tree.FanOut)
+	children := kernel.Scratch(&d.buffers[d.childLevel&1], (len(d.open)+1)*tree.FanOut)
 	const run = kernel.SumRun / tree.FanOut
 	if len(d.open) <= run {
 		n, below, anyTied := d.isa.FilterBoxes(&d.probe, level, d.open, children)
@@ -97,19 +98,19 @@ func (d *descent) expand() expansion {
 func (d *descent) descend(e expansion) {
 	d.below.Add(e.below)
 	// A tied leaf is as quick to open as to set aside.
-	if e.anyTied && d.level > 0 {
+	if e.anyTied && d.childLevel > 0 {
 		e.children = d.setTiedAside(e.children)
 	}
 	if d.bypassing {
 		e.children = d.appendSiblings(e.children)
 	}
-	d.level, d.open = d.level-1, e.children
+	d.childLevel, d.open = d.childLevel-1, e.children
 }
 
 // appendSiblings appends the siblings of the excluded item's ancestor on this level.
 func (d *descent) appendSiblings(children []int32) []int32 {
-	ancestor := tree.Ancestor(d.level, d.excluded)
-	parent := tree.Subtree{Level: d.level + 1, ID: ancestor / tree.FanOut}
+	ancestor := tree.Ancestor(d.childLevel, d.excluded)
+	parent := tree.Subtree{Level: d.childLevel + 1, ID: ancestor / tree.FanOut}
 	for i := range int32(tree.FanOut) {
 		if sibling := parent.Child(i); sibling.ID != ancestor && d.tree.LowestRow(sibling) != tree.NoRow {
 			children = append(children, sibling.ID)
@@ -120,13 +121,13 @@ func (d *descent) appendSiblings(children []int32) []int32 {
 
 // setTiedAside returns the children that are not tied. Children come in the order of their parents.
 func (d *descent) setTiedAside(children []int32) []int32 {
-	near, far := d.childKeys.measure(d.query, d.level, d.open, 0)
+	near, far := d.childKeys.measure(d.query, d.childLevel, d.open, 0)
 	rest, parent := children[:0], 0
 	for _, id := range children {
 		for d.open[parent] != id/tree.FanOut {
 			parent++
 		}
-		child, i := tree.Subtree{Level: d.level, ID: id}, parent*tree.FanOut+int(id%tree.FanOut)
+		child, i := tree.Subtree{Level: d.childLevel, ID: id}, parent*tree.FanOut+int(id%tree.FanOut)
 		if near[i] == far[i] {
 			d.tied = append(d.tied, tiedSubtree{child, near[i], d.weights.OfSubtree(child)})
 		} else {

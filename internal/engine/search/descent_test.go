@@ -17,7 +17,7 @@ func TestADescentAccountsForEveryItem(t *testing.T) {
 		d.toLeaves(lo, hi)
 		d.collect(&f.band.found)
 		below := d.below.Value()
-		got := []float64{weighedBelow, weighedAtMost, below, below + f.band.found.totalWeight()}
+		got := []float64{weighedBelow, weighedAtMost, below, below + f.band.found.fillPool()}
 		for i, radius := range []float64{inner, outer, inner, outer} {
 			if want := f.ranking.Count(radius); math.Abs(got[i]-want) > 1e-12*want {
 				return fmt.Errorf("from %v to %v, sum %d is %v, want %v", inner, outer, i, got[i], want)

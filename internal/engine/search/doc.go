@@ -3,15 +3,16 @@
 // Searches compare keys, as package metric defines them, and convert only their answers. A band
 // is a closed range of keys. A subtree's box gives a near and a far key that bound its items' keys
 // exactly, so no search needs a tolerance to prune. A subtree whose two keys are equal, such as a
-// pile of duplicates, is called tied: it counts as one heavy item, and is not opened.
+// pile of duplicates, is called tied. A tied node is weighed as one item, and opened only to name rows.
 //
-// A [Searcher] holds the current query and one value for each job. Each of those owns its
-// scratch space, and only reads the query:
+// A [Searcher] holds the current query and one value for each job. Each of those owns its scratch
+// space. They share the query, and set its probe's band before each call of a kernel.
 //
-//   - descent sorts the whole tree against a band, and is what the rest are built on;
-//   - bandSearch finds the k-th key in a band that is guessed, or else narrowed level by level;
-//   - bestFirst finds a few nearest items with no guess;
-//   - [History] predicts the next band from earlier answers, and may reuse one outright;
-//   - lister lists items in order;
-//   - scanner reads the whole set once for many queries, where boxes prune nothing.
+//   - descent sorts the whole tree against a band. Counts, the band search and listings are built on it.
+//   - bandSearch finds the k-th key in a band that is guessed, or else narrowed level by level.
+//   - nearestFirst finds a few nearest items with no guess.
+//   - lister lists items in order, and powerSummer sums their distances.
+//   - scanner reads the whole set once for many queries, where boxes prune nothing. It alone replaces the query.
+//
+// A [History], which the caller keeps, predicts the next band from earlier answers, and may reuse one outright.
 package search

@@ -12,8 +12,8 @@ import (
 type goal struct {
 	// need is the weight to reach, and items the number of average items that weigh as much.
 	need, items float64
-	// fewItems tells that a best-first search can find the rank.
-	fewItems bool
+	// smallRank tells that the items weigh 1 each, and that k is small enough for a nearest-first search.
+	smallRank bool
 	// maxOpen holds, for each level, the number of open subtrees past which a band is too wide.
 	maxOpen [tree.MaxLevels]int
 }
@@ -27,7 +27,7 @@ const (
 
 func newGoal(q *query, k float64) goal {
 	g := goal{need: q.need(k)}
-	g.fewItems = !q.weights.Weighted() && g.need <= maxBestFirst
+	g.smallRank = !q.weights.Weighted() && g.need <= maxNearestFirst
 	g.items = g.need / q.weights.Total() * float64(q.tree.Len())
 	// A sphere around m equal cubes meets about 2d * m^(1-1/d) of them, and up to 2^d however small it is.
 	dim := float64(min(q.metric.Dim, maxCountedDim))
@@ -63,14 +63,14 @@ func (g *goal) estimate(q *query) metric.Length {
 	return q.metric.UnitBallRadius(dimensions) * metric.Length(stablemath.Exp(logBallVolume/dimensions))
 }
 
-// subtreeAround follows the nearest children down from the root, for as long as they have some weight.
-func subtreeAround(q *query, weight float64) tree.Subtree {
+// subtreeAround follows the nearest children down from the root, for as long as they weigh at least minWeight.
+func subtreeAround(q *query, minWeight float64) tree.Subtree {
 	var keys childKeys
 	around := q.root()
 	for around.Level > 0 {
 		keys.measure(q, around)
 		child := around.Child(keys.nearest())
-		if around != q.root() && q.weights.OfSubtree(child) < weight {
+		if around != q.root() && q.weights.OfSubtree(child) < minWeight {
 			break
 		}
 		around = child

@@ -15,8 +15,8 @@ import (
 // A prediction may be wrong, which costs only time. A reused answer is always proved.
 // The zero value is ready to use, with one tree and one set of its weights.
 type History struct {
-	k    float64
-	goal goal
+	k, eps float64
+	goal   goal
 
 	// warm tells that some query has been searched for this rank. Only then is the rest valid.
 	warm bool
@@ -41,10 +41,11 @@ const (
 	fitMargin = 0.99
 )
 
-// setRank forgets everything if the rank is another than before.
-func (h *History) setRank(q *query, k float64) {
-	if k != h.k {
-		h.k, h.goal, h.warm = k, newGoal(q, k), false
+// setRank forgets everything if the rank or eps is another than before.
+func (h *History) setRank(q *query, k, eps float64) {
+	if k != h.k || eps != h.eps {
+		h.k, h.eps = k, eps
+		h.goal, h.warm = newGoal(q, k), false
 		h.recent.clear()
 	}
 }

@@ -10,7 +10,8 @@ import (
 type Answer struct {
 	// Distance is the witness's, and lies from Lower to Upper.
 	Distance, Lower, Upper float64
-	// Witness is a position. In an exact answer it has the lowest row among equal keys.
+	// Witness is a position. In an exact answer it has the lowest row among the items of its key. Where
+	// neighbouring keys report the same distance, it may be the lowest row of any of those.
 	Witness int32
 }
 
@@ -42,7 +43,7 @@ func (a *keyAnswer) distances(m *metric.Metric) Answer {
 // excluded item's, must reach k. The history carries what one query learns to the next.
 func (s *Searcher) Kth(k, eps float64, h *History) Answer {
 	q := &s.query
-	h.setRank(q, k)
+	h.setRank(q, k, eps)
 	if !h.warm {
 		return s.searchAndRecord(h, metric.Length(math.Inf(1)), eps)
 	}
@@ -86,7 +87,7 @@ func (s *Searcher) searchAndRecord(h *History, step metric.Length, eps float64) 
 }
 
 const (
-	// maxPredictedAxes is the dimension past which a slightly wide band opens more than a best-first search.
+	// maxPredictedAxes is the dimension past which a slightly wide band opens more than a nearest-first search.
 	maxPredictedAxes = 4
 	// estimateMargin is the relative half-width of a band that is guessed from the density alone. It
 	// is narrow, since even a miss gives an exact weight, from which the next band is a good one.
@@ -94,26 +95,26 @@ const (
 )
 
 // search takes the cheapest way that works: a band predicted from the last answer,
-// a best-first search for small k, a band estimated from the density around the
+// a nearest-first search for small k, a band estimated from the density around the
 // query, and at last the narrowing that needs no guess.
 func (s *Searcher) search(h *History, step metric.Length, eps float64) keyAnswer {
 	q, g := &s.query, &h.goal
 	if eps > 0 && g.stopsEarly(eps, q.metric.Dim) {
 		// Half of eps is left for the queries that reuse this answer.
-		return s.band.narrow(g.need, eps/2)
+		return s.band.searchUnguided(g.need, eps/2)
 	}
-	if h.warm && (!g.fewItems || q.metric.Axes <= maxPredictedAxes) {
+	if h.warm && (!g.smallRank || q.metric.Axes <= maxPredictedAxes) {
 		lo, hi := h.predict(step, eps)
 		answer, outcome := s.band.try(h, lo, hi, eps)
 		if outcome == hit {
 			return answer
 		}
-		if !g.fewItems {
+		if !g.smallRank {
 			return s.band.retry(h, eps, outcome, h.last.lo.Length()-step, h.last.hi.Length()+step)
 		}
 	}
-	if g.fewItems {
-		return s.bestFirst.kth(int(g.need))
+	if g.smallRank {
+		return s.nearestFirst.kth(int(g.need))
 	}
 	if length := g.estimate(q); length > 0 {
 		answer, outcome := s.band.try(h, length*(1-estimateMargin), length*(1+estimateMargin), eps)
@@ -122,5 +123,5 @@ func (s *Searcher) search(h *History, step metric.Length, eps float64) keyAnswer
 		}
 		return s.band.retry(h, eps, outcome, 0, metric.Length(math.Inf(1)))
 	}
-	return s.band.narrow(g.need, 0)
+	return s.band.searchUnguided(g.need, 0)
 }

@@ -9,8 +9,8 @@ import (
 // Neighbors lists the k nearest items within a radius, which may be +Inf, in order of
 // distance and then row. The searcher must weigh by [tree.Tree.Counts]. The list is valid until the next search.
 func (s *Searcher) Neighbors(k int, radius float64, h *History) []Neighbor {
-	if k <= maxBestFirst {
-		return s.bestFirst.nearest(k, radius)
+	if k <= maxNearestFirst {
+		return s.nearestFirst.nearest(k, radius)
 	}
 	if !math.IsInf(radius, 1) {
 		if count, _ := s.Count(radius, 0); count <= float64(k) {

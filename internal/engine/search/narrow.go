@@ -10,12 +10,12 @@ import (
 // each within 3e-14 (see kernel.SumRun), with an excluded weight as large again.
 const sumRounding = 2e-13
 
-// narrow finds the answer with no guess, as in "Down the Rabbit Hole", section 6:
+// searchUnguided finds the answer with no guess, by the narrowing of "Down the Rabbit Hole", section 6:
 // each level's boxes prove a band, and only those in it are opened. It stops as
 // soon as the band's ratio is within 1+eps, after work that does not grow with k.
-func (b *bandSearch) narrow(need, eps float64) keyAnswer {
+func (b *bandSearch) searchUnguided(need, eps float64) keyAnswer {
 	b.begin(0, metric.MaxKey, need)
-	for b.level >= 0 {
+	for b.childLevel >= 0 {
 		b.tighten(need)
 		next := b.expand()
 		if eps > 0 && b.withinRatio(b.lo, b.hi, eps) {
@@ -26,7 +26,7 @@ func (b *bandSearch) narrow(need, eps float64) keyAnswer {
 		b.descend(next)
 	}
 	b.collect(&b.found)
-	b.found.totalWeight()
+	b.found.fillPool()
 	// The band is proved to hold the answer, even if rounding makes it seem that nothing is still needed.
 	return b.found.answerAt(max(need-b.below.Value(), need*sumRounding))
 }
@@ -34,7 +34,7 @@ func (b *bandSearch) narrow(need, eps float64) keyAnswer {
 // stopEarly looks among the first items of some subtrees of this level for a witness that keeps the band within 1+eps.
 func (b *bandSearch) stopEarly(subtrees []int32, eps float64) (keyAnswer, bool) {
 	for _, id := range subtrees {
-		witness := tree.Subtree{Level: b.level, ID: id}.First()
+		witness := tree.Subtree{Level: b.childLevel, ID: id}.First()
 		key := b.key(witness)
 		lo, hi := min(b.lo, key), max(b.hi, key)
 		if b.canWitness(witness) && b.withinRatio(lo, hi, eps) {
@@ -54,7 +54,7 @@ func (b *bandSearch) tighten(need float64) {
 	// items of its ancestor are in no box yet, and may be nearer than all of them.
 	var boxedExcluded, unboxed float64
 	if b.bypassing {
-		unboxed = b.weights.OthersIn(b.level+1, b.excluded)
+		unboxed = b.weights.OthersIn(b.childLevel+1, b.excluded)
 	} else if b.excluded != tree.None {
 		boxedExcluded = b.weights.Of(b.excluded)
 	}
@@ -68,10 +68,10 @@ func (b *bandSearch) tighten(need float64) {
 
 // boxPools returns the near and the far keys of the open nodes' children and of the tied subtrees, where those weigh anything.
 func (b *bandSearch) boxPools() (near, far kernel.Pool) {
-	nearKeys, farKeys := b.childKeys.measure(b.query, b.level, b.open, len(b.tied))
+	nearKeys, farKeys := b.childKeys.measure(b.query, b.childLevel, b.open, len(b.tied))
 	weights := kernel.Scratch(&b.boxWeights, len(nearKeys))
 	for i, id := range b.open {
-		copy(weights[i*tree.FanOut:], b.weights.Parts(tree.Subtree{Level: b.level + 1, ID: id}))
+		copy(weights[i*tree.FanOut:], b.weights.Parts(tree.Subtree{Level: b.childLevel + 1, ID: id}))
 	}
 	for i, subtree := range b.tied {
 		at := len(b.open)*tree.FanOut + i

@@ -167,7 +167,7 @@ func (s *scanner) load(list *shortlist) float64 {
 	copy(found.keys, list.keys)
 	copy(found.positions, list.positions)
 	found.lo, found.hi = s.isa.KeyRange(found.keys)
-	return found.totalWeight()
+	return found.fillPool()
 }
 
 // thin lowers a shortlist's limit to the rank among the items seen, and drops those beyond it.

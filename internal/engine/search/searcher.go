@@ -4,13 +4,13 @@ import "github.com/geohost/geohost/internal/engine/tree"
 
 // Searcher answers queries from one tree. It owns scratch space, so each goroutine needs its own.
 type Searcher struct {
-	query     query
-	band      bandSearch
-	bestFirst bestFirst
-	counter   descent
-	lister    lister
-	summer    powerSummer
-	scanner   scanner
+	query        query
+	band         bandSearch
+	nearestFirst nearestFirst
+	counter      descent
+	lister       lister
+	summer       powerSummer
+	scanner      scanner
 }
 
 // New returns a searcher that weighs a tree's items by one of its weights.
@@ -18,7 +18,7 @@ func New(t *tree.Tree, weights *tree.Weights) *Searcher {
 	s := &Searcher{query: newQuery(t, weights)}
 	q := &s.query
 	s.band = bandSearch{descent: descent{query: q}, found: newCandidates(q)}
-	s.bestFirst.query = q
+	s.nearestFirst.query = q
 	s.counter.query = q
 	s.lister = lister{descent: descent{query: q}, found: newCandidates(q)}
 	s.summer.query = q

@@ -7,10 +7,10 @@ import "github.com/geohost/geohost/internal/metric"
 type startNodes struct {
 	centre []float64
 	radius metric.Length
-	// level is that of the nodes' children, as in a descent.
-	level int
-	count int
-	nodes [maxStartNodes]int32
+	// childLevel is that of the nodes' children, as in a descent.
+	childLevel int
+	count      int
+	nodes      [maxStartNodes]int32
 }
 
 const (
@@ -37,14 +37,14 @@ func (s *startNodes) cover(d *descent, length, meanStep metric.Length) {
 
 	// Nothing is below this band. Nor is anything set aside or bypassed, as that depends on the query.
 	d.lo, d.hi = 0, s.radius.Key().TieCeiling()
-	d.level, d.open = d.tree.Top(), rootOnly
-	for d.level > 0 {
+	d.childLevel, d.open = d.tree.Top(), rootOnly
+	for d.childLevel > 0 {
 		children := d.expand().children
 		if len(children) > maxStartNodes {
 			break
 		}
-		d.level, d.open = d.level-1, children
+		d.childLevel, d.open = d.childLevel-1, children
 	}
-	s.level = d.level
+	s.childLevel = d.childLevel
 	s.count = copy(s.nodes[:], d.open)
 }

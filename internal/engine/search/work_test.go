@@ -69,7 +69,7 @@ func TestApproximateAnswersAreReused(t *testing.T) {
 	}
 }
 
-func TestBestFirstOpensFewLeaves(t *testing.T) {
+func TestNearestFirstOpensFewLeaves(t *testing.T) {
 	f := uniformPlane(t)
 	if _, leaves := f.walk(0.002, func() { f.Neighbors(1, math.Inf(1), nil) }); leaves > 2 {
 		t.Errorf("%v leaves a query", leaves)

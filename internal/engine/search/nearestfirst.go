@@ -5,16 +5,16 @@ import (
 	"github.com/geohost/geohost/internal/metric"
 )
 
-// maxBestFirst is the largest k for which keeping the items in order, by insertion, is cheap.
-const maxBestFirst = 32
+// maxNearestFirst is the largest k for which keeping the items in order, by insertion, is cheap.
+const maxNearestFirst = 32
 
-// bestFirst finds the k nearest items, whatever they weigh, by visiting each node's nearer children first.
+// nearestFirst finds the k nearest items, whatever they weigh, depth first, with each node's nearer children first.
 //
 // The list always holds the first k, by distance and then row, of the items seen so far.
 // A subtree or an item is skipped only if it cannot come before the cutoff.
-type bestFirst struct {
+type nearestFirst struct {
 	*query
-	list [maxBestFirst]Neighbor
+	list [maxNearestFirst]Neighbor
 	n, k int
 	// cutoff is what an item must come before to be listed: the last of a full list, or else the radius.
 	cutoff Neighbor
@@ -25,7 +25,7 @@ type bestFirst struct {
 }
 
 // nearest returns the k nearest items within a radius, in order. They are valid until the next search.
-func (b *bestFirst) nearest(k int, radius float64) []Neighbor {
+func (b *nearestFirst) nearest(k int, radius float64) []Neighbor {
 	b.n, b.k, b.limit = 0, k, metric.MaxKey
 	b.setCutoff(Neighbor{Distance: radius, row: tree.NoRow})
 	b.visit(b.root())
@@ -33,7 +33,7 @@ func (b *bestFirst) nearest(k int, radius float64) []Neighbor {
 }
 
 // kth returns the k-th key among items that weigh 1 each.
-func (b *bestFirst) kth(k int) keyAnswer {
+func (b *nearestFirst) kth(k int) keyAnswer {
 	list := b.nearest(k, float64(metric.MaxKey))
 	first := k - 1
 	for first > 0 && list[first-1].Distance == list[first].Distance {
@@ -42,13 +42,13 @@ func (b *bestFirst) kth(k int) keyAnswer {
 	return exactly(b.key(list[first].Position), list[first].Position)
 }
 
-func (b *bestFirst) setCutoff(cutoff Neighbor) {
+func (b *nearestFirst) setCutoff(cutoff Neighbor) {
 	key := b.metric.Key(cutoff.Distance)
 	b.cutoff, b.tieFloor = cutoff, key.TieFloor()
 	b.limit = min(b.limit, key.TieCeiling())
 }
 
-func (b *bestFirst) visit(node tree.Subtree) {
+func (b *nearestFirst) visit(node tree.Subtree) {
 	var keys childKeys
 	keys.measure(b.query, node)
 	for {
@@ -70,7 +70,7 @@ func (b *bestFirst) visit(node tree.Subtree) {
 	}
 }
 
-func (b *bestFirst) visitLeaf(leaf int32) {
+func (b *nearestFirst) visitLeaf(leaf int32) {
 	keys, positions := b.leaf.filter(b.query, leaf, 0, b.limit)
 	// One more than k is wanted, as one may be excluded.
 	if wanted := b.k + 1; len(keys) > 2*wanted && len(keys) <= b.isa.MaxRanked() {
@@ -89,7 +89,7 @@ func (b *bestFirst) visitLeaf(leaf int32) {
 }
 
 // insert puts an item in its place, and drops the last of a list that was full.
-func (b *bestFirst) insert(item Neighbor) {
+func (b *nearestFirst) insert(item Neighbor) {
 	b.n = min(b.n+1, b.k)
 	at := b.n - 1
 	for ; at > 0 && item.before(b.list[at-1]); at-- {
