@@ -3,7 +3,6 @@ package read_test
 import (
 	"fmt"
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -33,10 +32,7 @@ func TestSkippingKeepsRowNumbers(t *testing.T) {
 }
 
 func TestOtherToolsFiles(t *testing.T) {
-	dir := "../../../../shared/data/formats"
-	if _, err := os.Stat(dir); err != nil {
-		t.Skip("other tools' sample files are not part of the project, and are absent")
-	}
+	dir := readtest.Shared(t, "data/formats")
 	shelf, autzen := []float64{-3.562626, -0.627972, 0.613591}, []float64{637012.24, 849028.31, 431.66}
 	mapper := []float64{1694510.3869346841, 1816497.966263977, 5598.3596128149675}
 	for name, want := range map[string]struct {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -102,10 +101,7 @@ func TestUnreadablePaths(t *testing.T) {
 }
 
 func TestRealFiles(t *testing.T) {
-	const dir = "../../../../shared/data"
-	if _, err := os.Stat(dir); err != nil {
-		t.Skip("the real data sets are not beside this checkout")
-	}
+	dir := readtest.Shared(t, "data")
 	for _, c := range []struct {
 		opts      read.Options
 		rows, dim int
