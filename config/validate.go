@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/sdk"
 )
@@ -71,7 +72,7 @@ func checkData(key string, data Data) error {
 	case !(data.SphereRadius >= 0 && data.SphereRadius <= sdk.MaxCoordinate):
 		return invalid(key+".sphere_radius", "%v must be positive and at most %g", data.SphereRadius, sdk.MaxCoordinate)
 	}
-	return cmp.Or(checkChoice(key+".metric", data.Metric, string(sdk.Euclidean), string(sdk.Geo)), checkPoints(key, data))
+	return cmp.Or(checkChoice(key+".metric", data.Metric, metric.Names()...), checkPoints(key, data))
 }
 
 func checkPoints(key string, data Data) error {

@@ -73,7 +73,7 @@ func describe(oracle sdk.Oracle) []fact {
 	add(true, "dim", info.Dim)
 	add(len(info.Columns) > 0, "columns", info.Columns)
 	add(true, "metric", metric.Name)
-	add(metric.Name == sdk.Geo, "sphere_radius", metric.SphereRadius)
+	add(metric.SphereRadius > 0, "sphere_radius", metric.SphereRadius)
 	add(true, "min", info.Min)
 	add(true, "max", info.Max)
 	add(info.Weighted, "weight", info.Weight)

@@ -11,7 +11,7 @@ import (
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/internal/bundled"
 	"github.com/geohost/geohost/internal/format/geofile"
-	"github.com/geohost/geohost/sdk"
+	"github.com/geohost/geohost/internal/metric"
 )
 
 // The names in a pipeline that is made from flags.
@@ -47,7 +47,7 @@ func (f *sourceFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.kind, "oracle", "", "the oracle's `kind` (default "+bundled.Points.Index+", or "+bundled.Balls.Index+" with --radius-col)")
 	flags.StringArrayVar(&f.with, "with", nil, "a parameter of the oracle's kind, as `key=value`; may be repeated")
 
-	metrics := cobra.FixedCompletions([]string{string(sdk.Euclidean), string(sdk.Geo)}, cobra.ShellCompDirectiveNoFileComp)
+	metrics := cobra.FixedCompletions(metric.Names(), cobra.ShellCompDirectiveNoFileComp)
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("metric", metrics))
 }
 
