@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/geohost/geohost/internal/admit"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/internal/rpc/launch"
 	"github.com/geohost/geohost/internal/rpc/remote"
@@ -36,7 +37,7 @@ func (h *Host) startPlugin(name string) *future[startedPlugin] {
 
 func (h *Host) launch(name string) (startedPlugin, error) {
 	if plugin, ok := h.builtIn(name); ok {
-		return startedPlugin{Plugin: plugin}, nil
+		return startedPlugin{Plugin: admit.Plugin(plugin)}, nil
 	}
 	defer h.clock.start("start " + name)()
 	spec, err := h.launchSpec(name)
@@ -47,7 +48,7 @@ func (h *Host) launch(name string) (startedPlugin, error) {
 	if err != nil {
 		return startedPlugin{}, blameEntry(name, err)
 	}
-	return startedPlugin{Plugin: process.Plugin(), process: process}, nil
+	return startedPlugin{Plugin: admit.Plugin(process.Plugin()), process: process}, nil
 }
 
 // builtIn returns the named plugin if it runs in this process.

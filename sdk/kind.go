@@ -26,6 +26,10 @@ type OracleKind struct {
 	Offers Capability
 	// FixedRanks tells that its oracles answer only the ranks they were opened for.
 	FixedRanks bool
+	// AnyMetric tells that Open heeds the metric of its data and inputs, whatever that is: it measures
+	// with [Metric.Distance] or through its inputs, or refuses what it does not know. Without it, a
+	// periodic box and every metric of geohost's but [Euclidean] and [Geo] are refused on its behalf.
+	AnyMetric bool
 	// Derive, unless nil, narrows Offers given the inputs, or refuses them.
 	Derive func(params Params, inputs []Offer) (Capability, error)
 
@@ -79,6 +83,8 @@ type AlgorithmKind struct {
 	// once for each window of them, and its table's first column is an [Ints]
 	// column named "query" that ascends and indexes the window.
 	Queries bool
+	// AnyMetric tells that Run heeds the metric of its inputs, whatever that is; see [OracleKind].
+	AnyMetric bool
 	// Check, unless nil, refuses parameters or inputs before any data is read.
 	Check func(params Params, inputs []Offer) error
 

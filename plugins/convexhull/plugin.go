@@ -15,7 +15,7 @@ func Plugin() sdk.Plugin {
 	return sdk.Plugin{
 		Name: "convexhull", Version: version.String(), Doc: "Centres, diameters and hulls of any set, through its nearest points.",
 		Algorithms: []sdk.AlgorithmKind{{
-			Name: "kcenter", Doc: "Centres in greedy order, with a proved covering radius.", Inputs: probed, Check: checkKCenter, Run: runKCenter,
+			Name: "kcenter", Doc: "Centres in greedy order, with a proved covering radius.", Inputs: probed, AnyMetric: true, Check: checkKCenter, Run: runKCenter,
 			Params: []sdk.Param{
 				{Name: "k", Type: sdk.IntParam, Doc: "the most centres; required unless a radius is given"},
 				{Name: "radius", Type: sdk.FloatParam, Doc: "stop once the set is covered within this"},
@@ -24,7 +24,7 @@ func Plugin() sdk.Plugin {
 				{Name: "start", Type: sdk.IntParam, Doc: "the first centre's row, when not probing"},
 			},
 		}, {
-			Name: "diameter", Doc: "Proved bounds on the greatest distance within the set.", Inputs: probed, Check: checkPositive,
+			Name: "diameter", Doc: "Proved bounds on the greatest distance within the set.", Inputs: probed, AnyMetric: true, Check: checkPositive,
 			Params: []sdk.Param{
 				{Name: "eps", Type: sdk.FloatParam, Default: 0.01, Doc: "the relative error sought"},
 				{Name: "max_probes", Type: sdk.IntParam, Default: 100_000, Doc: "the most probes"},
@@ -37,7 +37,7 @@ func Plugin() sdk.Plugin {
 				return emit(sdk.Table{{Name: "lower", Cells: sdk.Floats{lower}}, {Name: "upper", Cells: sdk.Floats{upper}}})
 			},
 		}, {
-			Name: "hull", Doc: "Whether each query is in the convex hull, and how far from it.", Inputs: probed, Queries: true, Check: checkPositive, Run: runHull,
+			Name: "hull", Doc: "Whether each query is in the convex hull, and how far from it.", Inputs: probed, AnyMetric: true, Queries: true, Check: checkPositive, Run: runHull,
 			Params: []sdk.Param{
 				{Name: "eps", Type: sdk.FloatParam, Default: 1e-4, Doc: "the margin, as a share of the diameter"},
 				{Name: "max_probes", Type: sdk.IntParam, Doc: "the most probes for a query; 1,000 and 20 for each dimension by default"},

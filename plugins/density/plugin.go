@@ -55,7 +55,7 @@ func Plugin() sdk.Plugin {
 		Oracles: []sdk.OracleKind{{
 			Name: "sketch", Doc: "One measure at a fixed k and eps, without the data.",
 			Params: append(slices.Clip(measureParams), sdk.Param{Name: "max_cells", Type: sdk.IntParam, Doc: "the most cells that the build may prove; 50 million by default"}),
-			Inputs: sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanKth}, Offers: sketchOffers, FixedRanks: true,
+			Inputs: sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanKth}, Offers: sketchOffers, FixedRanks: true, AnyMetric: true,
 			Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
 				opts, err := sketchOptionsOf(req.Params)
 				if err != nil {
@@ -71,11 +71,11 @@ func Plugin() sdk.Plugin {
 		}},
 		Algorithms: []sdk.AlgorithmKind{{
 			Name: "estimate", Doc: "A density measure at each query, with bounds.",
-			Params: measureParams, Inputs: sdk.Inputs{Min: 1, Max: 1}, Queries: true, Check: checkEstimate, Run: runEstimate,
+			Params: measureParams, Inputs: sdk.Inputs{Min: 1, Max: 1}, Queries: true, AnyMetric: true, Check: checkEstimate, Run: runEstimate,
 		}, {
 			Name: "cluster", Doc: "Centres such that no nearest-centre cluster is over a size.",
 			Params: []sdk.Param{{Name: "max_size", Type: sdk.FloatParam, Required: true, Doc: "the most rows, or weight, of a cluster"}},
-			Inputs: sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanItems},
+			Inputs: sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanItems}, AnyMetric: true,
 			Run: func(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
 				c, err := Cluster(ctx, req.Inputs[0], req.Params.Float("max_size"))
 				if err != nil {

@@ -24,6 +24,7 @@ func Plugin() sdk.Plugin {
 			Inputs:     sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanItems},
 			Offers:     sdk.CanKth | sdk.CanSave,
 			FixedRanks: true,
+			AnyMetric:  true,
 			Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
 				return NewCoarse(ctx, req.Inputs[0], req.Params.Float("k"))
 			},
@@ -37,8 +38,9 @@ func Plugin() sdk.Plugin {
 				{Name: "confidence", Type: sdk.FloatParam, Default: 0.99, Doc: "the probability that an answer's bounds hold"},
 				{Name: "seed", Type: sdk.IntParam, Default: 0, Doc: "picks the sample"},
 			},
-			Inputs: sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanItems},
-			Offers: sdk.CanKth | sdk.CanCount | sdk.CanSave,
+			Inputs:    sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanItems},
+			Offers:    sdk.CanKth | sdk.CanCount | sdk.CanSave,
+			AnyMetric: true,
 			Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
 				p := req.Params
 				opts := SampleOptions{K: p.Float("k"), Eps: p.Float("eps"), Confidence: p.Float("confidence"), Seed: uint64(p.Int("seed"))}
@@ -49,21 +51,23 @@ func Plugin() sdk.Plugin {
 			},
 			Load: loadSample,
 		}, {
-			Name:   "planar",
-			Doc:    "Exact listings in the plane in O(k + log n), even from the middle of a ring.",
-			Params: []sdk.Param{{Name: "seed", Type: sdk.IntParam, Default: 0, Doc: "picks the samples, and changes only the time"}},
-			Data:   true,
-			Offers: planar.Offers,
+			Name:      "planar",
+			Doc:       "Exact listings in the plane in O(k + log n), even from the middle of a ring.",
+			Params:    []sdk.Param{{Name: "seed", Type: sdk.IntParam, Default: 0, Doc: "picks the samples, and changes only the time"}},
+			Data:      true,
+			Offers:    planar.Offers,
+			AnyMetric: true,
 			Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
 				return NewPlanar(ctx, req.Data, uint64(req.Params.Int("seed")))
 			},
 			Load: func(_ context.Context, req sdk.LoadRequest) (sdk.Oracle, error) { return planar.Load(req.Bytes) },
 		}, {
-			Name:   "union",
-			Doc:    "Several oracles as one set, with their rows numbered one input after another.",
-			Inputs: sdk.Inputs{Min: 1, Max: -1},
-			Offers: index.Offers &^ sdk.CanSave,
-			Derive: func(_ sdk.Params, inputs []sdk.Offer) (sdk.Capability, error) { return unionOffers(inputs) },
+			Name:      "union",
+			Doc:       "Several oracles as one set, with their rows numbered one input after another.",
+			Inputs:    sdk.Inputs{Min: 1, Max: -1},
+			Offers:    index.Offers &^ sdk.CanSave,
+			Derive:    func(_ sdk.Params, inputs []sdk.Offer) (sdk.Capability, error) { return unionOffers(inputs) },
+			AnyMetric: true,
 			Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
 				return NewUnion(ctx, req.Inputs...)
 			},

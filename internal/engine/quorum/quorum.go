@@ -123,10 +123,11 @@ func Of(ctx context.Context, o sdk.Oracle, k float64) ([]Cluster, error) {
 // Kind returns the algorithm that the plugins offer.
 func Kind() sdk.AlgorithmKind {
 	return sdk.AlgorithmKind{
-		Name:   "quorum",
-		Doc:    "Clusters of weight k, each within a factor of the smallest among the rows left.",
-		Params: []sdk.Param{{Name: "k", Type: sdk.FloatParam, Required: true, Doc: "the rows, or weight, of each cluster"}},
-		Inputs: sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanItems},
+		Name:      "quorum",
+		Doc:       "Clusters of weight k, each within a factor of the smallest among the rows left.",
+		Params:    []sdk.Param{{Name: "k", Type: sdk.FloatParam, Required: true, Doc: "the rows, or weight, of each cluster"}},
+		Inputs:    sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanItems},
+		AnyMetric: true,
 		Run: func(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
 			clusters, err := Of(ctx, req.Inputs[0], req.Params.Float("k"))
 			if err != nil {

@@ -24,7 +24,7 @@ type Options struct {
 func Kind(plugin string) sdk.OracleKind {
 	return sdk.OracleKind{
 		Name: "sketch", Doc: "An approximate Voronoi diagram: fixed ranks within 1+eps, without the data.",
-		Inputs: sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanKth}, Offers: Offers, FixedRanks: true,
+		Inputs: sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanKth}, Offers: Offers, FixedRanks: true, AnyMetric: true,
 		Params: []sdk.Param{
 			{Name: "k", Type: sdk.FloatsParam, Required: true, Doc: "the ranks to hold"},
 			{Name: "eps", Type: sdk.FloatParam, Default: defaultEps, Doc: "the relative error"},

@@ -76,7 +76,7 @@ func (c *Client) Close() {
 
 func (c *Client) oracleKind(k *pb.OracleKind) sdk.OracleKind {
 	kind := sdk.OracleKind{
-		Name: k.Name, Doc: k.Doc, Params: each(k.Params, paramFromWire), Data: k.Data,
+		Name: k.Name, Doc: k.Doc, Params: each(k.Params, paramFromWire), Data: k.Data, AnyMetric: k.AnyMetric,
 		Inputs: inputsFromWire(k.Inputs), Offers: capabilitiesFromWire(k.Offers...), FixedRanks: k.FixedRanks,
 		Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) { return c.open(ctx, k.Name, req) },
 	}
@@ -95,6 +95,7 @@ func (c *Client) oracleKind(k *pb.OracleKind) sdk.OracleKind {
 func (c *Client) algorithmKind(k *pb.AlgorithmKind) sdk.AlgorithmKind {
 	kind := sdk.AlgorithmKind{
 		Name: k.Name, Doc: k.Doc, Params: each(k.Params, paramFromWire), Inputs: inputsFromWire(k.Inputs), Queries: k.Queries,
+		AnyMetric: k.AnyMetric,
 		Run: func(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
 			return c.run(ctx, k, req, emit)
 		},

@@ -105,12 +105,13 @@ func descriptionToWire(p sdk.Plugin) (*pb.Description, error) {
 		description.Oracles = append(description.Oracles, &pb.OracleKind{
 			Name: k.Name, Doc: k.Doc, Params: params(k.Name, k.Params), Data: k.Data, Inputs: inputsToWire(k.Inputs),
 			Offers: capabilitiesToWire(k.Offers), FixedRanks: k.FixedRanks, Derives: k.Derive != nil, Loads: k.Load != nil,
+			AnyMetric: k.AnyMetric,
 		})
 	}
 	for _, k := range p.Algorithms {
 		description.Algorithms = append(description.Algorithms, &pb.AlgorithmKind{
 			Name: k.Name, Doc: k.Doc, Params: params(k.Name, k.Params), Inputs: inputsToWire(k.Inputs),
-			Queries: k.Queries, Checks: k.Check != nil,
+			Queries: k.Queries, Checks: k.Check != nil, AnyMetric: k.AnyMetric,
 		})
 	}
 	return description, errors.Join(faults...)

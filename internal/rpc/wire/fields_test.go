@@ -113,7 +113,7 @@ func TestKindsKeepEveryField(t *testing.T) {
 	plugin := sdk.Plugin{
 		Name: "far", Version: "1.2", Doc: "Far.",
 		Oracles: []sdk.OracleKind{{
-			Name: "o", Doc: "O.", Params: params, Data: true, Inputs: inputs, Offers: sdk.CanField, FixedRanks: true,
+			Name: "o", Doc: "O.", Params: params, Data: true, Inputs: inputs, Offers: sdk.CanField, FixedRanks: true, AnyMetric: true,
 			Derive: func(p sdk.Params, in []sdk.Offer) (sdk.Capability, error) {
 				wantEqual(t, "Derive's arguments", []any{p, in}, []any{fullParams, offers})
 				return sdk.CanCells, nil
@@ -127,7 +127,7 @@ func TestKindsKeepEveryField(t *testing.T) {
 			Load: func(context.Context, sdk.LoadRequest) (sdk.Oracle, error) { return input, nil },
 		}},
 		Algorithms: []sdk.AlgorithmKind{{
-			Name: "a", Doc: "A.", Params: params, Inputs: inputs, Queries: true,
+			Name: "a", Doc: "A.", Params: params, Inputs: inputs, Queries: true, AnyMetric: true,
 			Check: func(p sdk.Params, in []sdk.Offer) error {
 				wantEqual(t, "Check's arguments", []any{p, in}, []any{fullParams, offers})
 				return sdk.ErrRank

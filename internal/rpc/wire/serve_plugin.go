@@ -9,6 +9,7 @@ import (
 
 	"google.golang.org/grpc"
 
+	"github.com/geohost/geohost/internal/admit"
 	"github.com/geohost/geohost/internal/rpc/wire/pb"
 	"github.com/geohost/geohost/sdk"
 )
@@ -17,7 +18,7 @@ import (
 func Register(server *grpc.Server, p sdk.Plugin) {
 	open := new(registry)
 	pb.RegisterOraclesServer(server, oraclesServer{open: open})
-	pb.RegisterPluginServer(server, pluginServer{plugin: p, open: open})
+	pb.RegisterPluginServer(server, pluginServer{plugin: admit.Plugin(p), open: open})
 }
 
 type pluginServer struct {

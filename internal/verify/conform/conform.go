@@ -12,6 +12,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/geohost/geohost/internal/admit"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/internal/verify/laws"
 	"github.com/geohost/geohost/internal/verify/scan"
@@ -36,6 +37,7 @@ type trial struct {
 
 // Kind runs so many trials, and returns how many the kind accepted, or the smallest failure found.
 func Kind(ctx context.Context, kind sdk.OracleKind, with map[string]any, trials int) (accepted int, err error) {
+	kind = admit.OracleKind(kind.Name, kind)
 	var declined error
 	// A kind that declines most data gets more of it.
 	for seed := 0; accepted < trials && seed < 8*trials && ctx.Err() == nil; seed++ {

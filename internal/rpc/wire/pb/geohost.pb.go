@@ -1061,8 +1061,11 @@ type OracleKind struct {
 	// Whether they answer only the ranks that they were opened for.
 	FixedRanks bool `protobuf:"varint,7,opt,name=fixed_ranks,json=fixedRanks,proto3" json:"fixed_ranks,omitempty"`
 	// Whether the plugin answers Derive, and Load, for this kind.
-	Derives       bool `protobuf:"varint,8,opt,name=derives,proto3" json:"derives,omitempty"`
-	Loads         bool `protobuf:"varint,9,opt,name=loads,proto3" json:"loads,omitempty"`
+	Derives bool `protobuf:"varint,8,opt,name=derives,proto3" json:"derives,omitempty"`
+	Loads   bool `protobuf:"varint,9,opt,name=loads,proto3" json:"loads,omitempty"`
+	// Whether it heeds the Metric of its data and inputs, or refuses one that it does not know.
+	// If not, the host refuses a box, and each of its metrics but "euclidean" and "geo", on its behalf.
+	AnyMetric     bool `protobuf:"varint,10,opt,name=any_metric,json=anyMetric,proto3" json:"any_metric,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1160,6 +1163,13 @@ func (x *OracleKind) GetLoads() bool {
 	return false
 }
 
+func (x *OracleKind) GetAnyMetric() bool {
+	if x != nil {
+		return x.AnyMetric
+	}
+	return false
+}
+
 // AlgorithmKind is a computation that takes oracles and yields a table.
 type AlgorithmKind struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
@@ -1170,7 +1180,9 @@ type AlgorithmKind struct {
 	// Whether it answers query points. Run is then called once for each window of them.
 	Queries bool `protobuf:"varint,5,opt,name=queries,proto3" json:"queries,omitempty"`
 	// Whether the plugin answers Check for this kind.
-	Checks        bool `protobuf:"varint,6,opt,name=checks,proto3" json:"checks,omitempty"`
+	Checks bool `protobuf:"varint,6,opt,name=checks,proto3" json:"checks,omitempty"`
+	// As in OracleKind.
+	AnyMetric     bool `protobuf:"varint,7,opt,name=any_metric,json=anyMetric,proto3" json:"any_metric,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1243,6 +1255,13 @@ func (x *AlgorithmKind) GetQueries() bool {
 func (x *AlgorithmKind) GetChecks() bool {
 	if x != nil {
 		return x.Checks
+	}
+	return false
+}
+
+func (x *AlgorithmKind) GetAnyMetric() bool {
+	if x != nil {
+		return x.AnyMetric
 	}
 	return false
 }
@@ -2127,7 +2146,7 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\aoracles\x18\x04 \x03(\v2\x16.geohost.v1.OracleKindR\aoracles\x129\n" +
 	"\n" +
 	"algorithms\x18\x05 \x03(\v2\x19.geohost.v1.AlgorithmKindR\n" +
-	"algorithms\"\x9e\x02\n" +
+	"algorithms\"\xbd\x02\n" +
 	"\n" +
 	"OracleKind\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x10\n" +
@@ -2139,14 +2158,19 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\vfixed_ranks\x18\a \x01(\bR\n" +
 	"fixedRanks\x12\x18\n" +
 	"\aderives\x18\b \x01(\bR\aderives\x12\x14\n" +
-	"\x05loads\x18\t \x01(\bR\x05loads\"\xbe\x01\n" +
+	"\x05loads\x18\t \x01(\bR\x05loads\x12\x1d\n" +
+	"\n" +
+	"any_metric\x18\n" +
+	" \x01(\bR\tanyMetric\"\xdd\x01\n" +
 	"\rAlgorithmKind\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x10\n" +
 	"\x03doc\x18\x02 \x01(\tR\x03doc\x12)\n" +
 	"\x06params\x18\x03 \x03(\v2\x11.geohost.v1.ParamR\x06params\x12*\n" +
 	"\x06inputs\x18\x04 \x01(\v2\x12.geohost.v1.InputsR\x06inputs\x12\x18\n" +
 	"\aqueries\x18\x05 \x01(\bR\aqueries\x12\x16\n" +
-	"\x06checks\x18\x06 \x01(\bR\x06checks\"X\n" +
+	"\x06checks\x18\x06 \x01(\bR\x06checks\x12\x1d\n" +
+	"\n" +
+	"any_metric\x18\a \x01(\bR\tanyMetric\"X\n" +
 	"\x06Inputs\x12\x10\n" +
 	"\x03min\x18\x01 \x01(\x05R\x03min\x12\x10\n" +
 	"\x03max\x18\x02 \x01(\x05R\x03max\x12*\n" +
