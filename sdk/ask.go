@@ -38,6 +38,41 @@ func Count(ctx context.Context, o Oracle, req CountRequest) (Bounds, error) {
 	return res.filled(), err
 }
 
+// RadialCounts checks req and asks o for the weight within several radii of each query.
+// An oracle that offers only [CanCount] is asked once for each radius.
+func RadialCounts(ctx context.Context, o Oracle, req RadialCountsRequest) (Bounds, error) {
+	if !CapabilitiesOf(o).Has(CanRadialCounts) {
+		return countEachRadius(ctx, o, req)
+	}
+	oracle, err := prepare[RadialCountsOracle](o, CanRadialCounts, req.Check)
+	if err != nil {
+		return Bounds{}, err
+	}
+	res, err := oracle.RadialCounts(ctx, req)
+	return res.filled(), err
+}
+
+func countEachRadius(ctx context.Context, o Oracle, req RadialCountsRequest) (Bounds, error) {
+	oracle, err := prepare[CountOracle](o, CanCount, req.Check)
+	if err != nil {
+		return Bounds{}, err
+	}
+	n, width := req.Queries.Len(), len(req.Radii)
+	all := Bounds{Value: make([]float64, n*width), Lower: make([]float64, n*width), Upper: make([]float64, n*width)}
+	for j, radius := range req.Radii {
+		res, err := oracle.Count(ctx, CountRequest{Queries: req.Queries, Radius: Values{radius}, Eps: req.Eps})
+		if err != nil {
+			return Bounds{}, err
+		}
+		res = res.filled()
+		for i := range n {
+			at := i*width + j
+			all.Value[at], all.Lower[at], all.Upper[at] = res.Value[i], res.Lower[i], res.Upper[i]
+		}
+	}
+	return all, nil
+}
+
 // Neighbors checks req and streams the k nearest items of each query to emit.
 // An error from emit ends the stream and is returned.
 func Neighbors(ctx context.Context, o Oracle, req NeighborsRequest, emit func(Listing) error) error {

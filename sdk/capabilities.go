@@ -67,6 +67,22 @@ type CountRequest struct {
 	Eps     float64
 }
 
+// RadialCountsOracle counts at several radii at once, for less than they would cost one by one.
+// An oracle that offers it offers [CountOracle] too.
+type RadialCountsOracle interface {
+	Oracle
+	// RadialCounts holds the answer for query i and radius j at index i*len(Radii) + j, on the terms of Count.
+	RadialCounts(ctx context.Context, req RadialCountsRequest) (Bounds, error)
+}
+
+// RadialCountsRequest asks for the weight within each of several closed radii of each query.
+type RadialCountsRequest struct {
+	Queries Queries
+	// Radii holds one or more, in any order. They are the same for every query.
+	Radii []float64
+	Eps   float64
+}
+
 // NeighborsOracle lists the k nearest items exactly.
 type NeighborsOracle interface {
 	Oracle

@@ -32,6 +32,18 @@ func (req CountRequest) Check(in Info) error {
 }
 
 // Check returns an error unless the oracle that in describes can serve req.
+func (req RadialCountsRequest) Check(in Info) error {
+	if len(req.Radii) == 0 {
+		return Errorf(ErrInvalid, "no radius was given")
+	}
+	err := req.Queries.check(in)
+	for _, r := range req.Radii {
+		err = cmp.Or(err, checkRadii(Values{r}, req.Queries))
+	}
+	return cmp.Or(err, checkEps(in, req.Eps))
+}
+
+// Check returns an error unless the oracle that in describes can serve req.
 func (req NeighborsRequest) Check(in Info) error {
 	if err := cmp.Or(req.Queries.check(in), req.K.checkLen("k", req.Queries)); err != nil {
 		return err

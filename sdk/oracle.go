@@ -70,6 +70,7 @@ const (
 	CanItems
 	CanCells
 	CanSave
+	CanRadialCounts
 )
 
 var capabilityTable = []struct {
@@ -87,6 +88,7 @@ var capabilityTable = []struct {
 	{CanItems, "items", implements[ItemsOracle]},
 	{CanCells, "cells", implements[CellsOracle]},
 	{CanSave, "save", implements[SaveOracle]},
+	{CanRadialCounts, "radial-counts", implements[RadialCountsOracle]},
 }
 
 func implements[T Oracle](o Oracle) bool {

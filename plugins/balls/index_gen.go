@@ -66,6 +66,12 @@ func (x Index) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, err
 	return x.shared.Count(ctx, req)
 }
 
+// RadialCounts is [Index.Count] at several radii, with the answer for query i and radius j at index
+// i*len(req.Radii) + j. Exact counts share one descent of the tree.
+func (x Index) RadialCounts(ctx context.Context, req sdk.RadialCountsRequest) (sdk.Bounds, error) {
+	return x.shared.RadialCounts(ctx, req)
+}
+
 // Neighbors streams the k nearest balls of each query exactly, ordered by query, then distance, then row.
 // Here k is a whole number of rows, whatever they weigh, and a radius ends a list early.
 // A chunk is valid only until emit returns. An error from emit ends the stream and is returned.

@@ -9,7 +9,7 @@ import "github.com/geohost/geohost/sdk"
 // Index is an exact oracle over points in any dimension, in linear space, with k
 // and eps chosen at query time. It is safe for concurrent use.
 //
-// It implements [sdk.NearestOracle], [sdk.KthOracle], [sdk.CountOracle],
+// It implements [sdk.NearestOracle], [sdk.KthOracle], [sdk.CountOracle], [sdk.RadialCountsOracle],
 // [sdk.NeighborsOracle], [sdk.WithinOracle], [sdk.PowerSumsOracle],
 // [sdk.ItemsOracle] and [sdk.SaveOracle], whose methods
 // check their requests and use all cores. A batch is several times faster for

@@ -29,7 +29,7 @@ func unionOffers(inputs []sdk.Offer) (sdk.Capability, error) {
 	case common.Has(sdk.CanItems):
 		return index.Offers &^ sdk.CanSave, nil
 	case allCountOrRank:
-		return common&sdk.CanNearest | sdk.CanKth | sdk.CanCount, nil
+		return common&(sdk.CanNearest|sdk.CanRadialCounts) | sdk.CanKth | sdk.CanCount, nil
 	case common.Has(sdk.CanNearest):
 		return sdk.CanNearest, nil
 	}
@@ -56,7 +56,7 @@ func (m merged) Info() sdk.Info { return m.info }
 
 // NewUnion answers over several oracles as one set, whose rows are theirs, one input
 // after another. If all hand over their items, it has an index's capabilities. Otherwise it
-// offers Nearest if all do, and Kth, without witnesses, and Count if each offers one of those.
+// offers Nearest and RadialCounts if all do, and Kth, without witnesses, and Count if each offers one of those.
 func NewUnion(ctx context.Context, inputs ...sdk.Oracle) (sdk.Oracle, error) {
 	if len(inputs) == 0 {
 		return nil, sdk.Errorf(sdk.ErrInvalid, "%s needs an input", unionKind)
@@ -221,8 +221,7 @@ func (u *union) Nearest(ctx context.Context, req sdk.NearestRequest) (best sdk.N
 
 // Count adds up the inputs' counts.
 func (u *union) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, error) {
-	n := req.Queries.Len()
-	sum := zeroBounds(n)
+	sum := zeroBounds(req.Queries.Len())
 	for i, o := range u.inputs {
 		count := sdk.Count
 		if !sdk.CapabilitiesOf(o).Has(sdk.CanCount) {
@@ -232,13 +231,30 @@ func (u *union) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, er
 		if err != nil {
 			return sum, err
 		}
-		for j := range n {
-			sum.Value[j] += b.Value[j]
-			sum.Lower[j] += b.Lower[j]
-			sum.Upper[j] += b.Upper[j]
-		}
+		addBounds(sum, b)
 	}
 	return sum, nil
+}
+
+// RadialCounts adds up the inputs' counts at each radius.
+func (u *union) RadialCounts(ctx context.Context, req sdk.RadialCountsRequest) (sdk.Bounds, error) {
+	sum := zeroBounds(req.Queries.Len() * len(req.Radii))
+	for i, o := range u.inputs {
+		b, err := sdk.RadialCounts(ctx, o, sdk.RadialCountsRequest{Queries: u.local(i, req.Queries), Radii: req.Radii, Eps: u.inputEps})
+		if err != nil {
+			return sum, err
+		}
+		addBounds(sum, b)
+	}
+	return sum, nil
+}
+
+func addBounds(sum, term sdk.Bounds) {
+	for i := range sum.Value {
+		sum.Value[i] += term.Value[i]
+		sum.Lower[i] += term.Lower[i]
+		sum.Upper[i] += term.Upper[i]
+	}
 }
 
 func zeroBounds(n int) sdk.Bounds {

@@ -12,7 +12,8 @@ import (
 )
 
 // Offers is what every index can do.
-const Offers = sdk.CanNearest | sdk.CanKth | sdk.CanCount | sdk.CanNeighbors | sdk.CanWithin | sdk.CanPowerSums | sdk.CanItems | sdk.CanSave
+const Offers = sdk.CanNearest | sdk.CanKth | sdk.CanCount | sdk.CanNeighbors | sdk.CanWithin | sdk.CanPowerSums | sdk.CanItems | sdk.CanSave |
+	sdk.CanRadialCounts
 
 // Index is an exact oracle over a data set. Its methods check their requests,
 // as Go programs call them directly.

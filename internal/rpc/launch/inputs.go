@@ -135,6 +135,10 @@ func (in input) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, er
 	return answer(ctx, in, sdk.Count, req)
 }
 
+func (in input) RadialCounts(ctx context.Context, req sdk.RadialCountsRequest) (sdk.Bounds, error) {
+	return answer(ctx, in, sdk.RadialCounts, req)
+}
+
 func (in input) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.Bounds, error) {
 	return answer(ctx, in, sdk.PowerSums, req)
 }

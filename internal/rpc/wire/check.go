@@ -60,7 +60,7 @@ func checkAnswer(in sdk.Info, q question, a answer) error {
 			return fmt.Errorf("value %d is %v", i, value)
 		}
 		// An approximate count may belong to a wider radius than its bounds do.
-		if !exact && q.capability != sdk.CanCount && (!ordered(a.Lower[i], value) || !ordered(value, a.Upper[i])) {
+		if !exact && q.capability&(sdk.CanCount|sdk.CanRadialCounts) == 0 && (!ordered(a.Lower[i], value) || !ordered(value, a.Upper[i])) {
 			return fmt.Errorf("value %d is %v, but its bounds are %v and %v", i, value, a.Lower[i], a.Upper[i])
 		}
 	}

@@ -67,6 +67,10 @@ func TestCapabilitiesKeepEveryField(t *testing.T) {
 			sdk.KthRequest{Queries: fullQueries, K: []sdk.Values{{1, 1.5}}, Eps: .2, Geometry: true},
 			sdk.KthResult{Bounds: fullBounds, Witnesses: fullItems},
 		},
+		pb.Capability_RADIAL_COUNTS: {
+			sdk.RadialCountsRequest{Queries: fullQueries, Radii: []float64{3}, Eps: .3},
+			fullBounds,
+		},
 		pb.Capability_COUNT:      {sdk.CountRequest{Queries: fullQueries, Radius: sdk.Values{3, 4}, Eps: .3}, fullBounds},
 		pb.Capability_NEIGHBORS:  {sdk.NeighborsRequest{Queries: fullQueries, K: sdk.Values{1, 2}, Radius: sdk.Values{9}, Geometry: true}, listing},
 		pb.Capability_WITHIN:     {sdk.WithinRequest{Queries: fullQueries, Radius: sdk.Values{1, 2}, Geometry: true}, listing},

@@ -109,6 +109,10 @@ func (f fake) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, erro
 	return play[sdk.Bounds](ctx, f, req)
 }
 
+func (f fake) RadialCounts(ctx context.Context, req sdk.RadialCountsRequest) (sdk.Bounds, error) {
+	return play[sdk.Bounds](ctx, f, req)
+}
+
 func (f fake) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.Bounds, error) {
 	return play[sdk.Bounds](ctx, f, req)
 }
@@ -149,6 +153,8 @@ func ask(ctx context.Context, o sdk.Oracle, request any) (any, error) {
 		return sdk.Kth(ctx, o, req)
 	case sdk.CountRequest:
 		return sdk.Count(ctx, o, req)
+	case sdk.RadialCountsRequest:
+		return sdk.RadialCounts(ctx, o, req)
 	case sdk.PowerSumsRequest:
 		return sdk.PowerSums(ctx, o, req)
 	case sdk.FieldRequest:

@@ -39,6 +39,10 @@ func (f forwarder) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds,
 	return forward(ctx, f, req.Queries, req, sdk.Count)
 }
 
+func (f forwarder) RadialCounts(ctx context.Context, req sdk.RadialCountsRequest) (sdk.Bounds, error) {
+	return forward(ctx, f, req.Queries, req, sdk.RadialCounts)
+}
+
 func (f forwarder) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.Bounds, error) {
 	return forward(ctx, f, req.Queries, req, sdk.PowerSums)
 }

@@ -58,6 +58,11 @@ func (p *proxy) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, er
 	return a.Bounds, err
 }
 
+func (p *proxy) RadialCounts(ctx context.Context, req sdk.RadialCountsRequest) (sdk.Bounds, error) {
+	a, err := p.bound(ctx, question{capability: sdk.CanRadialCounts, queries: req.Queries, radii: req.Radii, eps: req.Eps})
+	return a.Bounds, err
+}
+
 func (p *proxy) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.Bounds, error) {
 	a, err := p.bound(ctx, question{capability: sdk.CanPowerSums, queries: req.Queries, k: []sdk.Values{req.K}, power: req.Power, eps: req.Eps})
 	return a.Bounds, err

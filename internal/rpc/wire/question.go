@@ -14,13 +14,14 @@ type question struct {
 	capability sdk.Capability
 	queries    sdk.Queries
 	k          []sdk.Values
-	radius     []float64
-	eps, power float64
-	geometry   bool
+	// radius has a cell for the batch or for each query, and radii are all asked of every query.
+	radius, radii []float64
+	eps, power    float64
+	geometry      bool
 }
 
 func (q *question) layout() layout {
-	return append(queriesLayout(&q.queries), layout{{"k", &q.k}, {"radius", &q.radius}}...)
+	return append(queriesLayout(&q.queries), layout{{"k", &q.k}, {"radius", &q.radius}, {"radii", &q.radii}}...)
 }
 
 func (q question) header(handle string) *pb.Frame {
@@ -42,7 +43,7 @@ func (q question) soleK() sdk.Values {
 }
 
 // answersPerQuery is the number of results that each query has in an [answer].
-func (q question) answersPerQuery() int { return max(1, len(q.k)) }
+func (q question) answersPerQuery() int { return max(1, len(q.k), len(q.radii)) }
 
 // windows cuts q at multiples of [sdk.Window], and yields each part with the index of its first query.
 func (q question) windows() iter.Seq2[int, question] {

@@ -91,6 +91,8 @@ func bound(ctx context.Context, o sdk.Oracle, q question) (a answer, err error) 
 		return answer{res.Bounds, res.Witnesses}, err
 	case sdk.CanCount:
 		a.Bounds, err = sdk.Count(ctx, o, sdk.CountRequest{Queries: q.queries, Radius: q.radius, Eps: q.eps})
+	case sdk.CanRadialCounts:
+		a.Bounds, err = sdk.RadialCounts(ctx, o, sdk.RadialCountsRequest{Queries: q.queries, Radii: q.radii, Eps: q.eps})
 	case sdk.CanPowerSums:
 		a.Bounds, err = sdk.PowerSums(ctx, o, sdk.PowerSumsRequest{Queries: q.queries, K: q.soleK(), Power: q.power, Eps: q.eps})
 	case sdk.CanField:

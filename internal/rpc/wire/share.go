@@ -41,7 +41,7 @@ func (q question) checkPublic() error {
 	if q.capability == sdk.CanSave {
 		return sdk.Errorf(sdk.ErrUnsupported, "a served oracle can only be queried")
 	}
-	if len(q.k)*q.queries.Len() > sharedAnswers {
+	if q.answersPerQuery()*q.queries.Len() > sharedAnswers {
 		return sdk.Errorf(sdk.ErrInvalid, "the request asks for over %d answers", sharedAnswers)
 	}
 	return nil

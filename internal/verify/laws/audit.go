@@ -25,6 +25,10 @@ func (a *Audit) Checked() int64 { return a.checked.Load() }
 func (a *Audit) Info() sdk.Info {
 	in := a.Judge.Oracle.Info()
 	in.Capabilities = sdk.CapabilitiesOf(a.Judge.Oracle)
+	// Asked one radius at a time, the audit would spend all its samples on the first.
+	if in.Capabilities.Has(sdk.CanCount) {
+		in.Capabilities |= sdk.CanRadialCounts
+	}
 	return in
 }
 
@@ -78,6 +82,12 @@ func (a *Audit) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.Neares
 func (a *Audit) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, error) {
 	res, err := sdk.Count(ctx, a.Judge.Oracle, req)
 	return res, a.check(err, req.Queries, replay{bounds: res}, func(j Judge) error { return j.Count(ctx, req) })
+}
+
+// RadialCounts passes on and checks counts at several radii.
+func (a *Audit) RadialCounts(ctx context.Context, req sdk.RadialCountsRequest) (sdk.Bounds, error) {
+	res, err := sdk.RadialCounts(ctx, a.Judge.Oracle, req)
+	return res, a.check(err, req.Queries, replay{}, func(j Judge) error { return j.radialCounts(req, res) })
 }
 
 // PowerSums passes on and checks sums.

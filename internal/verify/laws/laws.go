@@ -206,19 +206,23 @@ func (j Judge) Count(ctx context.Context, req sdk.CountRequest) error {
 		return err
 	}
 	return j.eachQuery(req.Queries, func(i int, ranking scan.Ranking) error {
-		r := req.Radius.At(i)
-		least := ranking.Count(r-j.edgeSlack(r)) * (1 - relativeSlack)
-		most := ranking.Count(r+j.edgeSlack(r)) * (1 + relativeSlack)
-		widest := float64(r * (1 + req.Eps))
-		outer := ranking.Count(widest+j.edgeSlack(widest)) * (1 + relativeSlack)
-		value, lower, upper := res.Value[i], res.Lower[i], res.Upper[i]
-		estimated := j.Oracle.Info().Confidence > 0
-		if !(lower <= value && value <= upper && lower <= most && upper >= least && (estimated || value >= least && value <= outer)) {
-			return fmt.Errorf("r = %v, eps = %v: %v, with bounds %v to %v, but the weight is %v, and %v within (1+eps)r",
-				r, req.Eps, value, lower, upper, ranking.Count(r), ranking.Count(r*(1+req.Eps)))
-		}
-		return nil
+		return j.count(res, i, ranking, req.Radius.At(i), req.Eps)
 	})
+}
+
+// count checks that answer i is the weight within r.
+func (j Judge) count(res sdk.Bounds, i int, ranking scan.Ranking, r, eps float64) error {
+	least := ranking.Count(r-j.edgeSlack(r)) * (1 - relativeSlack)
+	most := ranking.Count(r+j.edgeSlack(r)) * (1 + relativeSlack)
+	widest := float64(r * (1 + eps))
+	outer := ranking.Count(widest+j.edgeSlack(widest)) * (1 + relativeSlack)
+	value, lower, upper := res.Value[i], res.Lower[i], res.Upper[i]
+	estimated := j.Oracle.Info().Confidence > 0
+	if !(lower <= value && value <= upper && lower <= most && upper >= least && (estimated || value >= least && value <= outer)) {
+		return fmt.Errorf("r = %v, eps = %v: %v, with bounds %v to %v, but the weight is %v, and %v within (1+eps)r",
+			r, eps, value, lower, upper, ranking.Count(r), ranking.Count(r*(1+eps)))
+	}
+	return nil
 }
 
 // edgeSlack returns how close to a radius an item must be for an oracle to count it as either inside

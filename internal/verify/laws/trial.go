@@ -50,6 +50,9 @@ func (j Judge) Trial(ctx context.Context, r *rand.Rand, points sdk.Points) error
 			}
 			return j.PowerSums(ctx, req)
 		}},
+		{sdk.CanRadialCounts, func() error {
+			return j.RadialCounts(ctx, sdk.RadialCountsRequest{Queries: t.queries, Radii: t.severalRadii(), Eps: eps})
+		}},
 		{sdk.CanItems, func() error { return j.Items(ctx) }},
 	}
 	for _, check := range checks {

@@ -132,6 +132,10 @@ const (
 	Capability_CELLS Capability = 9
 	// The bytes that Load opens. Takes no queries. Answers with data frames alone.
 	Capability_SAVE Capability = 10
+	// COUNT at several radii. Takes eps and "radii": m >= 1 cells in any order, the same
+	// for every query. Answers with one batch of n*m, query i and radius j at i*m + j:
+	// BOUNDS. Offer it beside COUNT, and only if it is cheaper than m of those.
+	Capability_RADIAL_COUNTS Capability = 11
 )
 
 // Enum value maps for Capability.
@@ -148,6 +152,7 @@ var (
 		8:  "ITEMS",
 		9:  "CELLS",
 		10: "SAVE",
+		11: "RADIAL_COUNTS",
 	}
 	Capability_value = map[string]int32{
 		"CAPABILITY_UNSPECIFIED": 0,
@@ -161,6 +166,7 @@ var (
 		"ITEMS":                  8,
 		"CELLS":                  9,
 		"SAVE":                   10,
+		"RADIAL_COUNTS":          11,
 	}
 )
 
@@ -2231,7 +2237,7 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\vTotalsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x03R\x05value:\x028\x01\"\a\n" +
-	"\x05Empty*\x9f\x01\n" +
+	"\x05Empty*\xb2\x01\n" +
 	"\n" +
 	"Capability\x12\x1a\n" +
 	"\x16CAPABILITY_UNSPECIFIED\x10\x00\x12\v\n" +
@@ -2247,7 +2253,8 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\x05ITEMS\x10\b\x12\t\n" +
 	"\x05CELLS\x10\t\x12\b\n" +
 	"\x04SAVE\x10\n" +
-	"2l\n" +
+	"\x12\x11\n" +
+	"\rRADIAL_COUNTS\x10\v2l\n" +
 	"\aOracles\x120\n" +
 	"\bDescribe\x12\x12.geohost.v1.Handle\x1a\x10.geohost.v1.Info\x12/\n" +
 	"\x03Ask\x12\x11.geohost.v1.Frame\x1a\x11.geohost.v1.Frame(\x010\x012\xe2\x02\n" +
