@@ -23,7 +23,7 @@
 //  4. The same request gives the same bits, whatever the thread count or vector
 //     unit. Queries share work only within windows of [Window] queries.
 //  5. Bad input is an error that wraps [ErrInvalid], never a panic.
-//  6. Under [Geo] the laws hold for the arc, within a relative 1e-7 or a micrometre.
+//  6. Under [Geo] and [Sky] the laws hold for the arc, within a relative 1e-7 or a micrometre.
 //  7. An item's geometry is the whole item: the point or ball that it is, the same for
 //     every query. An oracle over other shapes gives none; see below.
 //

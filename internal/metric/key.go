@@ -11,8 +11,8 @@ type Length float64
 const (
 	// MaxKey is above the key of every item, and below +Inf, which is the key of padding.
 	MaxKey Key = math.MaxFloat64
-	// MaxLength is above the length to every item, and has a finite square.
-	MaxLength Length = 1e153
+	// MaxLength is above the length to every item, which is at most 4,096 gaps of 2e150. Its square is under MaxKey/2.
+	MaxLength Length = 9e153
 	// MinLength is the length under which computed lengths may break the triangle inequality. Squares
 	// underflow, and so lose digits, from 1.5e-154 down; this leaves them 14 more orders of magnitude.
 	MinLength Length = 1e-140
@@ -21,8 +21,9 @@ const (
 	// and so between two keys of one distance. The sine, its inverse, the root and the
 	// scalings lose under 8 ulps between them, which squaring doubles.
 	KeyRounding = 64 * 0x1p-53
-	// TriangleRounding covers the relative error of three computed lengths, when the triangle
-	// inequality is applied to them. Each is under (dim/2 + 2) * 2^-53, and dim is at most 4,096.
+	// TriangleRounding covers the relative error of the computed lengths to which the triangle inequality
+	// is applied. In Euclidean space each of the three errs by under (dim/2 + 2) * 2^-53 of itself, and
+	// dim is at most 4,096. [Metric.TriangleRounding] allows for the other norms.
 	TriangleRounding = 3 * (4096/2 + 2) * 0x1p-53
 )
 

@@ -2,14 +2,14 @@
 // ask the [Metric] to do the work. The kernels alone repeat its formulas for keys, on many items at once.
 //
 // Three kinds of number stay apart. A distance, which is a plain float64, is what
-// users see. Searches work on embedded points, which under geo are unit vectors: the
-// straight line between two of those has a [Length], and its square is a [Key].
+// users see. Searches work on embedded points, which are unit vectors on a sphere and
+// wrapped in a periodic box. The shortest line between two of those has a [Length], and its square is a [Key].
 // Keys order as distances do, so a search compares keys and converts only its answers.
 package metric
 
 import "math"
 
-// MaxCoordinate keeps a key finite: 4,096 axes * (2e150)^2 < 2e304.
+// MaxCoordinate keeps a key finite under every norm: (4,096 axes * 2e150)^2 < 7e307.
 const MaxCoordinate = 1e150
 
 // Metric measures distances between points of one dimension. [Of] makes one. It is immutable.
@@ -19,6 +19,9 @@ type Metric struct {
 	Dim, Axes int
 	// Flat tells that lengths are distances. Otherwise a length is a chord, and its distance an arc.
 	Flat bool
+	// Norm and Periods choose the formula for keys. Periods has a length for each axis, 0 where that is open, or is nil.
+	Norm    Norm
+	Periods []float64
 }
 
 // geometry is what a family of metrics must provide.
@@ -55,12 +58,12 @@ type geometry interface {
 	// AppendAround appends the 2*Dim points that lie at a distance from a centre, each way along each axis.
 	AppendAround(coords, centre []float64, distance float64) []float64
 	// Viewpoints returns points such that, of any two points within a radius of a centre,
-	// each is the nearer to one of them. A metric with a Domain ignores the ball.
+	// each is the nearer to one of them. A sphere ignores the ball. Under other norms than L2, or in a box, they are only well spread.
 	Viewpoints(centre []float64, radius float64) []float64
 
 	// Domain returns a box that holds every point once Normalize has been applied, or nil if space has no end.
 	Domain() Box
-	// Normalize moves a point's coordinates into the Domain, without changing the place that they name.
+	// Normalize brings each coordinate that has a range into it, without changing the place that they name.
 	Normalize(point []float64)
 	// Diameter returns the greatest possible distance, which is +Inf without a Domain.
 	Diameter() float64
@@ -95,7 +98,7 @@ func (m *Metric) Distance(key Key) float64 {
 	return m.distanceOf(key)
 }
 
-// Key returns the key of a distance, which is +Inf from the Diameter on.
+// Key returns the key of a distance, which is +Inf from half way round a sphere.
 func (m *Metric) Key(distance float64) Key {
 	if m.Flat {
 		return Key(distance * distance)
@@ -114,15 +117,23 @@ func (m *Metric) KeyLimit(radius float64) Key {
 }
 
 // KeyBetween returns the key between two embedded points, to the same bits as the kernels.
-func (m *Metric) KeyBetween(a, b []float64) Key { return Key(SquaredGap(a, b)) }
+func (m *Metric) KeyBetween(a, b []float64) Key {
+	if m.Norm == L2 && m.Periods == nil {
+		return Key(SquaredGap(a, b))
+	}
+	return m.Norm.Key(total(m.Norm, m.Periods, a, b))
+}
 
-// MeanOfSquares reports whether a mean squared distance follows from a mean point and a variance, as in Euclidean space.
-func (m *Metric) MeanOfSquares() bool { return m.Flat }
+// IsEuclidean reports whether this is open Euclidean space, where means, variances and directions work as usual.
+func (m *Metric) IsEuclidean() bool { return m.Flat && m.Norm == L2 && m.Periods == nil }
 
-// UnitBallRadius estimates the length from the centre to the surface of a ball of
-// volume 1 in so many dimensions. It is a fit, within 1% in 2-D and 3-D, and serves only to guess.
-func (m *Metric) UnitBallRadius(dimensions float64) Length {
-	return Length(math.Sqrt(0.18 + float64(0.068*dimensions)))
+// TriangleRounding returns the constant of that name, or twice it under L1, where a length
+// sums the gaps themselves and so has no root to halve its error.
+func (m *Metric) TriangleRounding() Length {
+	if m.Norm == L1 {
+		return 2 * TriangleRounding
+	}
+	return TriangleRounding
 }
 
 // SquaredGap returns the squared Euclidean distance between two vectors.

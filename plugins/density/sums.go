@@ -17,7 +17,7 @@ func (m *measure) sums(ctx context.Context, source sdk.Oracle, queries sdk.Queri
 	}
 	offered := sdk.CapabilitiesOf(source)
 	// An index sums squares from subtrees, and any other power item by item.
-	quick := m.Power == 2 && !m.in.Balls && (m.metric == nil || m.metric.MeanOfSquares())
+	quick := m.Power == 2 && !m.in.Balls && (m.metric == nil || m.metric.IsEuclidean())
 	exact := eps == 0 && m.in.MinEps == 0
 	switch {
 	case !m.general && offered.Has(sdk.CanPowerSums) && (quick || exact):

@@ -1,7 +1,7 @@
 // Package kernel holds the inner loops of the tree in three forms, AVX-512, AVX2
 // and portable Go, that give the same bits.
 //
-// They agree because none but [ISA.Screen] fuses a multiply with an add, all add squares
+// They agree because none but [ISA.Screen] fuses a multiply with an add, all add gaps
 // in axis order, and all sum weights in [Lanes] separate lanes that fold in one order.
 // Rounding is monotone, so a box's near and far keys bound the computed keys of
 // its items exactly, and pruning needs no tolerance.
@@ -63,12 +63,30 @@ type Probe struct {
 	Query []float64
 	// Hi is finite, so that padding, whose key is +Inf, is never in the band.
 	Lo, Hi metric.Key
-	Shape  metric.Shape
+	// Shape, Norm and Seams choose the formula for keys. Seams has one for each axis, or is empty in open space.
+	Shape metric.Shape
+	Norm  metric.Norm
+	Seams []metric.Seam
+}
+
+// limit returns the greatest key that a kernel which reads the band must get right. Such a kernel
+// skips a seam that is beyond it, which makes keys that are above the band anyway still larger.
+func (p *Probe) limit() metric.Key { return max(p.Lo, p.Hi) }
+
+// isPlain reports whether keys are those of open Euclidean space, which has loops of its own.
+func (p *Probe) isPlain() bool { return p.Norm == metric.L2 && len(p.Seams) == 0 }
+
+// seam returns the seam of an axis, or nil if no key up to a limit depends on it.
+func (p *Probe) seam(axis int, limit metric.Key) *metric.Seam {
+	if len(p.Seams) == 0 || p.Seams[axis].Least > limit {
+		return nil
+	}
+	return &p.Seams[axis]
 }
 
 // Key returns the key of one item, whose columns are stride apart, to the same bits as the kernels.
 func (p *Probe) Key(columns []float64, stride int) metric.Key {
-	return metric.Key(p.itemKey(columns, stride))
+	return metric.Key(p.itemKey(columns, stride, metric.MaxKey))
 }
 
 // Level is one level of a tree. Node i has children Lanes*i to Lanes*i + Lanes-1.

@@ -13,6 +13,16 @@ GLOBL inf<>(SB), RODATA|NOPTR, $8
 DATA minusInf<>+0(SB)/8, $0xfff0000000000000
 GLOBL minusInf<>(SB), RODATA|NOPTR, $8
 
+DATA magnitude<>+0(SB)/8, $0x7fffffffffffffff
+DATA magnitude<>+8(SB)/8, $0x7fffffffffffffff
+DATA magnitude<>+16(SB)/8, $0x7fffffffffffffff
+DATA magnitude<>+24(SB)/8, $0x7fffffffffffffff
+DATA magnitude<>+32(SB)/8, $0x7fffffffffffffff
+DATA magnitude<>+40(SB)/8, $0x7fffffffffffffff
+DATA magnitude<>+48(SB)/8, $0x7fffffffffffffff
+DATA magnitude<>+56(SB)/8, $0x7fffffffffffffff
+GLOBL magnitude<>(SB), RODATA|NOPTR, $64
+
 DATA counting<>+0(SB)/4, $0x00000000
 DATA counting<>+4(SB)/4, $0x00000001
 DATA counting<>+8(SB)/4, $0x00000002
@@ -214,7 +224,7 @@ DATA packLanes<>+252(SB)/4, $0x00000003
 GLOBL packLanes<>(SB), RODATA|NOPTR, $256
 
 // func boxKeysAVX2(p *Probe, level *Level, nodes *int32, count int, near *float64, far *float64)
-// Requires: AVX
+// Requires: AVX, CMOV
 TEXT ·boxKeysAVX2(SB), NOSPLIT, $0-48
 	MOVQ         near+32(FP), AX
 	MOVQ         far+40(FP), CX
@@ -228,12 +238,44 @@ TEXT ·boxKeysAVX2(SB), NOSPLIT, $0-48
 	MOVQ         nodes+16(FP), DI
 	MOVQ         count+24(FP), R8
 	MOVQ         p+0(FP), R9
-	CMPQ         40(R9), $0x00
-	JNE          not_points
-	TESTQ        R8, R8
-	JZ           points_done
+	MOVQ         40(R9), R10
+	MOVQ         48(R9), R11
+	LEAQ         (R10)(R11*4), R10
+	LEAQ         16(R10), R11
+	CMPQ         64(R9), $0x00
+	CMOVQNE      R11, R10
+	TESTQ        R10, R10
+	JZ           formula0
+	CMPQ         R10, $0x01
+	JEQ          formula1
+	CMPQ         R10, $0x02
+	JEQ          formula2
+	CMPQ         R10, $0x10
+	JEQ          formula16
+	CMPQ         R10, $0x04
+	JEQ          formula4
+	CMPQ         R10, $0x14
+	JEQ          formula20
+	CMPQ         R10, $0x08
+	JEQ          formula8
+	CMPQ         R10, $0x18
+	JEQ          formula24
+	CMPQ         R10, $0x11
+	JEQ          formula17
+	CMPQ         R10, $0x05
+	JEQ          formula5
+	CMPQ         R10, $0x15
+	JEQ          formula21
+	CMPQ         R10, $0x09
+	JEQ          formula9
+	CMPQ         R10, $0x19
+	JEQ          formula25
 
-points:
+formula0:
+	TESTQ R8, R8
+	JZ    formula0_loop_done
+
+formula0_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         (SI), R10
 	IMULQ        R9, R10
@@ -243,36 +285,36 @@ points:
 	VMOVUPD      (R10), Y1
 	VSUBPD       Y0, Y1, Y1
 	VSUBPD       64(R10), Y0, Y0
-	ADDQ         $0x00000080, R10
 	VMAXPD       Y0, Y1, Y2
 	VXORPD       Y3, Y3, Y3
 	VMAXPD       Y3, Y2, Y2
 	VMINPD       Y0, Y1, Y0
+	ADDQ         $0x00000080, R10
 	VMULPD       Y2, Y2, Y2
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R11
 	CMPQ         R11, SI
-	JGE          points_axis0_false_done
+	JGE          formula0_loop_axis0_false_done
 
-points_axis0_false:
+formula0_loop_axis0_false:
 	VBROADCASTSD (BX)(R11*8), Y1
 	VMOVUPD      (R10), Y3
 	VSUBPD       Y1, Y3, Y3
 	VSUBPD       64(R10), Y1, Y1
-	ADDQ         $0x00000080, R10
 	VMAXPD       Y1, Y3, Y4
 	VXORPD       Y5, Y5, Y5
 	VMAXPD       Y5, Y4, Y4
 	VMINPD       Y1, Y3, Y1
+	ADDQ         $0x00000080, R10
 	VMULPD       Y4, Y4, Y4
 	VADDPD       Y4, Y2, Y2
 	VMULPD       Y1, Y1, Y1
 	VADDPD       Y1, Y0, Y0
 	INCQ         R11
 	CMPQ         R11, SI
-	JLT          points_axis0_false
+	JLT          formula0_loop_axis0_false
 
-points_axis0_false_done:
+formula0_loop_axis0_false_done:
 	VMOVUPD      Y2, (AX)
 	VMOVUPD      Y0, (CX)
 	ADDQ         $0x20, AX
@@ -285,55 +327,52 @@ points_axis0_false_done:
 	VMOVUPD      32(R10), Y1
 	VSUBPD       Y0, Y1, Y1
 	VSUBPD       96(R10), Y0, Y0
-	ADDQ         $0x00000080, R10
 	VMAXPD       Y0, Y1, Y2
 	VXORPD       Y3, Y3, Y3
 	VMAXPD       Y3, Y2, Y2
 	VMINPD       Y0, Y1, Y0
+	ADDQ         $0x00000080, R10
 	VMULPD       Y2, Y2, Y2
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
-	JGE          points_axis1_false_done
+	JGE          formula0_loop_axis1_false_done
 
-points_axis1_false:
+formula0_loop_axis1_false:
 	VBROADCASTSD (BX)(R9*8), Y1
 	VMOVUPD      32(R10), Y3
 	VSUBPD       Y1, Y3, Y3
 	VSUBPD       96(R10), Y1, Y1
-	ADDQ         $0x00000080, R10
 	VMAXPD       Y1, Y3, Y4
 	VXORPD       Y5, Y5, Y5
 	VMAXPD       Y5, Y4, Y4
 	VMINPD       Y1, Y3, Y1
+	ADDQ         $0x00000080, R10
 	VMULPD       Y4, Y4, Y4
 	VADDPD       Y4, Y2, Y2
 	VMULPD       Y1, Y1, Y1
 	VADDPD       Y1, Y0, Y0
 	INCQ         R9
 	CMPQ         R9, SI
-	JLT          points_axis1_false
+	JLT          formula0_loop_axis1_false
 
-points_axis1_false_done:
+formula0_loop_axis1_false_done:
 	VMOVUPD Y2, (AX)
 	VMOVUPD Y0, (CX)
 	ADDQ    $0x20, AX
 	ADDQ    $0x20, CX
 	ADDQ    $0x04, DI
 	DECQ    R8
-	JNZ     points
+	JNZ     formula0_loop
 
-points_done:
+formula0_loop_done:
 	JMP finish
 
-not_points:
-	MOVQ  p+0(FP), R9
-	CMPQ  40(R9), $0x01
-	JNE   not_balls
+formula1:
 	TESTQ R8, R8
-	JZ    balls_done
+	JZ    formula1_loop_done
 
-balls:
+formula1_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         1(SI), R10
 	IMULQ        R9, R10
@@ -343,36 +382,36 @@ balls:
 	VMOVUPD      (R10), Y1
 	VSUBPD       Y0, Y1, Y1
 	VSUBPD       64(R10), Y0, Y0
-	ADDQ         $0x00000080, R10
 	VMAXPD       Y0, Y1, Y2
 	VXORPD       Y3, Y3, Y3
 	VMAXPD       Y3, Y2, Y2
 	VMINPD       Y0, Y1, Y0
+	ADDQ         $0x00000080, R10
 	VMULPD       Y2, Y2, Y2
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R11
 	CMPQ         R11, SI
-	JGE          balls_axis0_false_done
+	JGE          formula1_loop_axis0_false_done
 
-balls_axis0_false:
+formula1_loop_axis0_false:
 	VBROADCASTSD (BX)(R11*8), Y1
 	VMOVUPD      (R10), Y3
 	VSUBPD       Y1, Y3, Y3
 	VSUBPD       64(R10), Y1, Y1
-	ADDQ         $0x00000080, R10
 	VMAXPD       Y1, Y3, Y4
 	VXORPD       Y5, Y5, Y5
 	VMAXPD       Y5, Y4, Y4
 	VMINPD       Y1, Y3, Y1
+	ADDQ         $0x00000080, R10
 	VMULPD       Y4, Y4, Y4
 	VADDPD       Y4, Y2, Y2
 	VMULPD       Y1, Y1, Y1
 	VADDPD       Y1, Y0, Y0
 	INCQ         R11
 	CMPQ         R11, SI
-	JLT          balls_axis0_false
+	JLT          formula1_loop_axis0_false
 
-balls_axis0_false_done:
+formula1_loop_axis0_false_done:
 	VSQRTPD      Y2, Y2
 	VSUBPD       64(R10), Y2, Y1
 	VXORPD       Y2, Y2, Y2
@@ -395,36 +434,36 @@ balls_axis0_false_done:
 	VMOVUPD      32(R10), Y1
 	VSUBPD       Y0, Y1, Y1
 	VSUBPD       96(R10), Y0, Y0
-	ADDQ         $0x00000080, R10
 	VMAXPD       Y0, Y1, Y2
 	VXORPD       Y3, Y3, Y3
 	VMAXPD       Y3, Y2, Y2
 	VMINPD       Y0, Y1, Y0
+	ADDQ         $0x00000080, R10
 	VMULPD       Y2, Y2, Y2
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
-	JGE          balls_axis1_false_done
+	JGE          formula1_loop_axis1_false_done
 
-balls_axis1_false:
+formula1_loop_axis1_false:
 	VBROADCASTSD (BX)(R9*8), Y1
 	VMOVUPD      32(R10), Y3
 	VSUBPD       Y1, Y3, Y3
 	VSUBPD       96(R10), Y1, Y1
-	ADDQ         $0x00000080, R10
 	VMAXPD       Y1, Y3, Y4
 	VXORPD       Y5, Y5, Y5
 	VMAXPD       Y5, Y4, Y4
 	VMINPD       Y1, Y3, Y1
+	ADDQ         $0x00000080, R10
 	VMULPD       Y4, Y4, Y4
 	VADDPD       Y4, Y2, Y2
 	VMULPD       Y1, Y1, Y1
 	VADDPD       Y1, Y0, Y0
 	INCQ         R9
 	CMPQ         R9, SI
-	JLT          balls_axis1_false
+	JLT          formula1_loop_axis1_false
 
-balls_axis1_false_done:
+formula1_loop_axis1_false_done:
 	VSQRTPD Y2, Y2
 	VSUBPD  96(R10), Y2, Y1
 	VXORPD  Y2, Y2, Y2
@@ -441,16 +480,16 @@ balls_axis1_false_done:
 	ADDQ    $0x20, CX
 	ADDQ    $0x04, DI
 	DECQ    R8
-	JNZ     balls
+	JNZ     formula1_loop
 
-balls_done:
+formula1_loop_done:
 	JMP finish
 
-not_balls:
+formula2:
 	TESTQ R8, R8
-	JZ    caps_done
+	JZ    formula2_loop_done
 
-caps:
+formula2_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         2(SI), R10
 	IMULQ        R9, R10
@@ -460,36 +499,36 @@ caps:
 	VMOVUPD      (R10), Y1
 	VSUBPD       Y0, Y1, Y1
 	VSUBPD       64(R10), Y0, Y0
-	ADDQ         $0x00000080, R10
 	VMAXPD       Y0, Y1, Y2
 	VXORPD       Y3, Y3, Y3
 	VMAXPD       Y3, Y2, Y2
 	VMINPD       Y0, Y1, Y0
+	ADDQ         $0x00000080, R10
 	VMULPD       Y2, Y2, Y2
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R11
 	CMPQ         R11, SI
-	JGE          caps_axis0_false_done
+	JGE          formula2_loop_axis0_false_done
 
-caps_axis0_false:
+formula2_loop_axis0_false:
 	VBROADCASTSD (BX)(R11*8), Y1
 	VMOVUPD      (R10), Y3
 	VSUBPD       Y1, Y3, Y3
 	VSUBPD       64(R10), Y1, Y1
-	ADDQ         $0x00000080, R10
 	VMAXPD       Y1, Y3, Y4
 	VXORPD       Y5, Y5, Y5
 	VMAXPD       Y5, Y4, Y4
 	VMINPD       Y1, Y3, Y1
+	ADDQ         $0x00000080, R10
 	VMULPD       Y4, Y4, Y4
 	VADDPD       Y4, Y2, Y2
 	VMULPD       Y1, Y1, Y1
 	VADDPD       Y1, Y0, Y0
 	INCQ         R11
 	CMPQ         R11, SI
-	JLT          caps_axis0_false
+	JLT          formula2_loop_axis0_false
 
-caps_axis0_false_done:
+formula2_loop_axis0_false_done:
 	LEAQ         2(SI), R10
 	IMULQ        R9, R10
 	IMUL3Q       $0x00000080, R10, R10
@@ -500,38 +539,38 @@ caps_axis0_false_done:
 	VMOVUPD      (R10), Y3
 	VSUBPD       Y1, Y3, Y3
 	VSUBPD       64(R10), Y1, Y1
-	ADDQ         $0x00000080, R10
 	VMAXPD       Y1, Y3, Y4
 	VXORPD       Y5, Y5, Y5
 	VMAXPD       Y5, Y4, Y4
 	VMINPD       Y1, Y3, Y1
+	ADDQ         $0x00000080, R10
 	VMULPD       Y4, Y4, Y4
 	VMULPD       Y1, Y1, Y1
 	MOVL         $0x00000001, R11
 	CMPQ         R11, SI
-	JGE          caps_axis0_true_done
+	JGE          formula2_loop_axis0_true_done
 
-caps_axis0_true:
+formula2_loop_axis0_true:
 	VBROADCASTSD (BX)(R11*8), Y3
 	VXORPD       Y5, Y5, Y5
 	VSUBPD       Y3, Y5, Y3
 	VMOVUPD      (R10), Y5
 	VSUBPD       Y3, Y5, Y5
 	VSUBPD       64(R10), Y3, Y3
-	ADDQ         $0x00000080, R10
 	VMAXPD       Y3, Y5, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
 	VMINPD       Y3, Y5, Y3
+	ADDQ         $0x00000080, R10
 	VMULPD       Y6, Y6, Y6
 	VADDPD       Y6, Y4, Y4
 	VMULPD       Y3, Y3, Y3
 	VADDPD       Y3, Y1, Y1
 	INCQ         R11
 	CMPQ         R11, SI
-	JLT          caps_axis0_true
+	JLT          formula2_loop_axis0_true
 
-caps_axis0_true_done:
+formula2_loop_axis0_true_done:
 	VSQRTPD      Y2, Y2
 	VMULPD       (R10), Y2, Y2
 	VSQRTPD      Y1, Y1
@@ -560,36 +599,36 @@ caps_axis0_true_done:
 	VMOVUPD      32(R10), Y1
 	VSUBPD       Y0, Y1, Y1
 	VSUBPD       96(R10), Y0, Y0
-	ADDQ         $0x00000080, R10
 	VMAXPD       Y0, Y1, Y2
 	VXORPD       Y3, Y3, Y3
 	VMAXPD       Y3, Y2, Y2
 	VMINPD       Y0, Y1, Y0
+	ADDQ         $0x00000080, R10
 	VMULPD       Y2, Y2, Y2
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R11
 	CMPQ         R11, SI
-	JGE          caps_axis1_false_done
+	JGE          formula2_loop_axis1_false_done
 
-caps_axis1_false:
+formula2_loop_axis1_false:
 	VBROADCASTSD (BX)(R11*8), Y1
 	VMOVUPD      32(R10), Y3
 	VSUBPD       Y1, Y3, Y3
 	VSUBPD       96(R10), Y1, Y1
-	ADDQ         $0x00000080, R10
 	VMAXPD       Y1, Y3, Y4
 	VXORPD       Y5, Y5, Y5
 	VMAXPD       Y5, Y4, Y4
 	VMINPD       Y1, Y3, Y1
+	ADDQ         $0x00000080, R10
 	VMULPD       Y4, Y4, Y4
 	VADDPD       Y4, Y2, Y2
 	VMULPD       Y1, Y1, Y1
 	VADDPD       Y1, Y0, Y0
 	INCQ         R11
 	CMPQ         R11, SI
-	JLT          caps_axis1_false
+	JLT          formula2_loop_axis1_false
 
-caps_axis1_false_done:
+formula2_loop_axis1_false_done:
 	LEAQ         2(SI), R10
 	IMULQ        R9, R10
 	IMUL3Q       $0x00000080, R10, R10
@@ -600,38 +639,38 @@ caps_axis1_false_done:
 	VMOVUPD      32(R10), Y3
 	VSUBPD       Y1, Y3, Y3
 	VSUBPD       96(R10), Y1, Y1
-	ADDQ         $0x00000080, R10
 	VMAXPD       Y1, Y3, Y4
 	VXORPD       Y5, Y5, Y5
 	VMAXPD       Y5, Y4, Y4
 	VMINPD       Y1, Y3, Y1
+	ADDQ         $0x00000080, R10
 	VMULPD       Y4, Y4, Y4
 	VMULPD       Y1, Y1, Y1
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
-	JGE          caps_axis1_true_done
+	JGE          formula2_loop_axis1_true_done
 
-caps_axis1_true:
+formula2_loop_axis1_true:
 	VBROADCASTSD (BX)(R9*8), Y3
 	VXORPD       Y5, Y5, Y5
 	VSUBPD       Y3, Y5, Y3
 	VMOVUPD      32(R10), Y5
 	VSUBPD       Y3, Y5, Y5
 	VSUBPD       96(R10), Y3, Y3
-	ADDQ         $0x00000080, R10
 	VMAXPD       Y3, Y5, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
 	VMINPD       Y3, Y5, Y3
+	ADDQ         $0x00000080, R10
 	VMULPD       Y6, Y6, Y6
 	VADDPD       Y6, Y4, Y4
 	VMULPD       Y3, Y3, Y3
 	VADDPD       Y3, Y1, Y1
 	INCQ         R9
 	CMPQ         R9, SI
-	JLT          caps_axis1_true
+	JLT          formula2_loop_axis1_true
 
-caps_axis1_true_done:
+formula2_loop_axis1_true_done:
 	VSQRTPD Y2, Y2
 	VMULPD  32(R10), Y2, Y2
 	VSQRTPD Y1, Y1
@@ -654,15 +693,1517 @@ caps_axis1_true_done:
 	ADDQ    $0x20, CX
 	ADDQ    $0x04, DI
 	DECQ    R8
-	JNZ     caps
+	JNZ     formula2_loop
 
-caps_done:
+formula2_loop_done:
+	JMP finish
+
+formula16:
+	TESTQ R8, R8
+	JZ    formula16_loop_done
+
+formula16_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         (SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      (R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       64(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	VBROADCASTSD (R11), Y1
+	VBROADCASTSD 8(R11), Y3
+	VSUBPD       (R10), Y1, Y4
+	VADDPD       Y3, Y4, Y4
+	VSUBPD       64(R10), Y1, Y1
+	VADDPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y4, Y3
+	VMINPD       Y3, Y2, Y2
+	VMAXPD       Y1, Y4, Y1
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y0, Y0
+	ADDQ         $0x00000080, R10
+	VMULPD       Y2, Y2, Y2
+	VMULPD       Y0, Y0, Y0
+	MOVL         $0x00000001, R11
+	CMPQ         R11, SI
+	JGE          formula16_loop_axis0_false_done
+
+formula16_loop_axis0_false:
+	VBROADCASTSD (BX)(R11*8), Y1
+	VMOVUPD      (R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       64(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	MOVQ         p+0(FP), R12
+	MOVQ         56(R12), R12
+	LEAQ         (R12)(R11*8), R12
+	LEAQ         (R12)(R11*8), R12
+	LEAQ         (R12)(R11*8), R12
+	LEAQ         (R12)(R11*8), R12
+	VBROADCASTSD (R12), Y3
+	VBROADCASTSD 8(R12), Y5
+	VSUBPD       (R10), Y3, Y6
+	VADDPD       Y5, Y6, Y6
+	VSUBPD       64(R10), Y3, Y3
+	VADDPD       Y5, Y3, Y3
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y6, Y5
+	VMINPD       Y5, Y4, Y4
+	VMAXPD       Y3, Y6, Y3
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y1, Y1
+	ADDQ         $0x00000080, R10
+	VMULPD       Y4, Y4, Y4
+	VADDPD       Y4, Y2, Y2
+	VMULPD       Y1, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	INCQ         R11
+	CMPQ         R11, SI
+	JLT          formula16_loop_axis0_false
+
+formula16_loop_axis0_false_done:
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y0, (CX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	LEAQ         (SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      32(R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       96(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	MOVQ         p+0(FP), R9
+	MOVQ         56(R9), R9
+	VBROADCASTSD (R9), Y1
+	VBROADCASTSD 8(R9), Y3
+	VSUBPD       32(R10), Y1, Y4
+	VADDPD       Y3, Y4, Y4
+	VSUBPD       96(R10), Y1, Y1
+	VADDPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y4, Y3
+	VMINPD       Y3, Y2, Y2
+	VMAXPD       Y1, Y4, Y1
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y0, Y0
+	ADDQ         $0x00000080, R10
+	VMULPD       Y2, Y2, Y2
+	VMULPD       Y0, Y0, Y0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula16_loop_axis1_false_done
+
+formula16_loop_axis1_false:
+	VBROADCASTSD (BX)(R9*8), Y1
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       96(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	VBROADCASTSD (R11), Y3
+	VBROADCASTSD 8(R11), Y5
+	VSUBPD       32(R10), Y3, Y6
+	VADDPD       Y5, Y6, Y6
+	VSUBPD       96(R10), Y3, Y3
+	VADDPD       Y5, Y3, Y3
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y6, Y5
+	VMINPD       Y5, Y4, Y4
+	VMAXPD       Y3, Y6, Y3
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y1, Y1
+	ADDQ         $0x00000080, R10
+	VMULPD       Y4, Y4, Y4
+	VADDPD       Y4, Y2, Y2
+	VMULPD       Y1, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula16_loop_axis1_false
+
+formula16_loop_axis1_false_done:
+	VMOVUPD Y2, (AX)
+	VMOVUPD Y0, (CX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula16_loop
+
+formula16_loop_done:
+	JMP finish
+
+formula4:
+	TESTQ R8, R8
+	JZ    formula4_loop_done
+
+formula4_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         (SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      (R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       64(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	MOVL         $0x00000001, R11
+	CMPQ         R11, SI
+	JGE          formula4_loop_axis0_false_done
+
+formula4_loop_axis0_false:
+	VBROADCASTSD (BX)(R11*8), Y1
+	VMOVUPD      (R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       64(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VADDPD       Y4, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	INCQ         R11
+	CMPQ         R11, SI
+	JLT          formula4_loop_axis0_false
+
+formula4_loop_axis0_false_done:
+	VMULPD       Y2, Y2, Y1
+	VMULPD       Y0, Y0, Y0
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y0, (CX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	LEAQ         (SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      32(R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       96(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula4_loop_axis1_false_done
+
+formula4_loop_axis1_false:
+	VBROADCASTSD (BX)(R9*8), Y1
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       96(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VADDPD       Y4, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula4_loop_axis1_false
+
+formula4_loop_axis1_false_done:
+	VMULPD  Y2, Y2, Y1
+	VMULPD  Y0, Y0, Y0
+	VMOVUPD Y1, (AX)
+	VMOVUPD Y0, (CX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula4_loop
+
+formula4_loop_done:
+	JMP finish
+
+formula20:
+	TESTQ R8, R8
+	JZ    formula20_loop_done
+
+formula20_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         (SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      (R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       64(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	VBROADCASTSD (R11), Y1
+	VBROADCASTSD 8(R11), Y3
+	VSUBPD       (R10), Y1, Y4
+	VADDPD       Y3, Y4, Y4
+	VSUBPD       64(R10), Y1, Y1
+	VADDPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y4, Y3
+	VMINPD       Y3, Y2, Y2
+	VMAXPD       Y1, Y4, Y1
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y0, Y0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	MOVL         $0x00000001, R11
+	CMPQ         R11, SI
+	JGE          formula20_loop_axis0_false_done
+
+formula20_loop_axis0_false:
+	VBROADCASTSD (BX)(R11*8), Y1
+	VMOVUPD      (R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       64(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	MOVQ         p+0(FP), R12
+	MOVQ         56(R12), R12
+	LEAQ         (R12)(R11*8), R12
+	LEAQ         (R12)(R11*8), R12
+	LEAQ         (R12)(R11*8), R12
+	LEAQ         (R12)(R11*8), R12
+	VBROADCASTSD (R12), Y3
+	VBROADCASTSD 8(R12), Y5
+	VSUBPD       (R10), Y3, Y6
+	VADDPD       Y5, Y6, Y6
+	VSUBPD       64(R10), Y3, Y3
+	VADDPD       Y5, Y3, Y3
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y6, Y5
+	VMINPD       Y5, Y4, Y4
+	VMAXPD       Y3, Y6, Y3
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y1, Y1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VADDPD       Y4, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	INCQ         R11
+	CMPQ         R11, SI
+	JLT          formula20_loop_axis0_false
+
+formula20_loop_axis0_false_done:
+	VMULPD       Y2, Y2, Y1
+	VMULPD       Y0, Y0, Y0
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y0, (CX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	LEAQ         (SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      32(R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       96(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	MOVQ         p+0(FP), R9
+	MOVQ         56(R9), R9
+	VBROADCASTSD (R9), Y1
+	VBROADCASTSD 8(R9), Y3
+	VSUBPD       32(R10), Y1, Y4
+	VADDPD       Y3, Y4, Y4
+	VSUBPD       96(R10), Y1, Y1
+	VADDPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y4, Y3
+	VMINPD       Y3, Y2, Y2
+	VMAXPD       Y1, Y4, Y1
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y0, Y0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula20_loop_axis1_false_done
+
+formula20_loop_axis1_false:
+	VBROADCASTSD (BX)(R9*8), Y1
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       96(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	VBROADCASTSD (R11), Y3
+	VBROADCASTSD 8(R11), Y5
+	VSUBPD       32(R10), Y3, Y6
+	VADDPD       Y5, Y6, Y6
+	VSUBPD       96(R10), Y3, Y3
+	VADDPD       Y5, Y3, Y3
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y6, Y5
+	VMINPD       Y5, Y4, Y4
+	VMAXPD       Y3, Y6, Y3
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y1, Y1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VADDPD       Y4, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula20_loop_axis1_false
+
+formula20_loop_axis1_false_done:
+	VMULPD  Y2, Y2, Y1
+	VMULPD  Y0, Y0, Y0
+	VMOVUPD Y1, (AX)
+	VMOVUPD Y0, (CX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula20_loop
+
+formula20_loop_done:
+	JMP finish
+
+formula8:
+	TESTQ R8, R8
+	JZ    formula8_loop_done
+
+formula8_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         (SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      (R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       64(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	MOVL         $0x00000001, R11
+	CMPQ         R11, SI
+	JGE          formula8_loop_axis0_false_done
+
+formula8_loop_axis0_false:
+	VBROADCASTSD (BX)(R11*8), Y1
+	VMOVUPD      (R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       64(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMAXPD       Y4, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMAXPD       Y1, Y0, Y0
+	INCQ         R11
+	CMPQ         R11, SI
+	JLT          formula8_loop_axis0_false
+
+formula8_loop_axis0_false_done:
+	VMULPD       Y2, Y2, Y1
+	VMULPD       Y0, Y0, Y0
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y0, (CX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	LEAQ         (SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      32(R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       96(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula8_loop_axis1_false_done
+
+formula8_loop_axis1_false:
+	VBROADCASTSD (BX)(R9*8), Y1
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       96(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMAXPD       Y4, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMAXPD       Y1, Y0, Y0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula8_loop_axis1_false
+
+formula8_loop_axis1_false_done:
+	VMULPD  Y2, Y2, Y1
+	VMULPD  Y0, Y0, Y0
+	VMOVUPD Y1, (AX)
+	VMOVUPD Y0, (CX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula8_loop
+
+formula8_loop_done:
+	JMP finish
+
+formula24:
+	TESTQ R8, R8
+	JZ    formula24_loop_done
+
+formula24_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         (SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      (R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       64(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	VBROADCASTSD (R11), Y1
+	VBROADCASTSD 8(R11), Y3
+	VSUBPD       (R10), Y1, Y4
+	VADDPD       Y3, Y4, Y4
+	VSUBPD       64(R10), Y1, Y1
+	VADDPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y4, Y3
+	VMINPD       Y3, Y2, Y2
+	VMAXPD       Y1, Y4, Y1
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y0, Y0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	MOVL         $0x00000001, R11
+	CMPQ         R11, SI
+	JGE          formula24_loop_axis0_false_done
+
+formula24_loop_axis0_false:
+	VBROADCASTSD (BX)(R11*8), Y1
+	VMOVUPD      (R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       64(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	MOVQ         p+0(FP), R12
+	MOVQ         56(R12), R12
+	LEAQ         (R12)(R11*8), R12
+	LEAQ         (R12)(R11*8), R12
+	LEAQ         (R12)(R11*8), R12
+	LEAQ         (R12)(R11*8), R12
+	VBROADCASTSD (R12), Y3
+	VBROADCASTSD 8(R12), Y5
+	VSUBPD       (R10), Y3, Y6
+	VADDPD       Y5, Y6, Y6
+	VSUBPD       64(R10), Y3, Y3
+	VADDPD       Y5, Y3, Y3
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y6, Y5
+	VMINPD       Y5, Y4, Y4
+	VMAXPD       Y3, Y6, Y3
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y1, Y1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMAXPD       Y4, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMAXPD       Y1, Y0, Y0
+	INCQ         R11
+	CMPQ         R11, SI
+	JLT          formula24_loop_axis0_false
+
+formula24_loop_axis0_false_done:
+	VMULPD       Y2, Y2, Y1
+	VMULPD       Y0, Y0, Y0
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y0, (CX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	LEAQ         (SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      32(R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       96(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	MOVQ         p+0(FP), R9
+	MOVQ         56(R9), R9
+	VBROADCASTSD (R9), Y1
+	VBROADCASTSD 8(R9), Y3
+	VSUBPD       32(R10), Y1, Y4
+	VADDPD       Y3, Y4, Y4
+	VSUBPD       96(R10), Y1, Y1
+	VADDPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y4, Y3
+	VMINPD       Y3, Y2, Y2
+	VMAXPD       Y1, Y4, Y1
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y0, Y0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula24_loop_axis1_false_done
+
+formula24_loop_axis1_false:
+	VBROADCASTSD (BX)(R9*8), Y1
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       96(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	VBROADCASTSD (R11), Y3
+	VBROADCASTSD 8(R11), Y5
+	VSUBPD       32(R10), Y3, Y6
+	VADDPD       Y5, Y6, Y6
+	VSUBPD       96(R10), Y3, Y3
+	VADDPD       Y5, Y3, Y3
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y6, Y5
+	VMINPD       Y5, Y4, Y4
+	VMAXPD       Y3, Y6, Y3
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y1, Y1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMAXPD       Y4, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMAXPD       Y1, Y0, Y0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula24_loop_axis1_false
+
+formula24_loop_axis1_false_done:
+	VMULPD  Y2, Y2, Y1
+	VMULPD  Y0, Y0, Y0
+	VMOVUPD Y1, (AX)
+	VMOVUPD Y0, (CX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula24_loop
+
+formula24_loop_done:
+	JMP finish
+
+formula17:
+	TESTQ R8, R8
+	JZ    formula17_loop_done
+
+formula17_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         1(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      (R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       64(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	VBROADCASTSD (R11), Y1
+	VBROADCASTSD 8(R11), Y3
+	VSUBPD       (R10), Y1, Y4
+	VADDPD       Y3, Y4, Y4
+	VSUBPD       64(R10), Y1, Y1
+	VADDPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y4, Y3
+	VMINPD       Y3, Y2, Y2
+	VMAXPD       Y1, Y4, Y1
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y0, Y0
+	ADDQ         $0x00000080, R10
+	VMULPD       Y2, Y2, Y2
+	VMULPD       Y0, Y0, Y0
+	MOVL         $0x00000001, R11
+	CMPQ         R11, SI
+	JGE          formula17_loop_axis0_false_done
+
+formula17_loop_axis0_false:
+	VBROADCASTSD (BX)(R11*8), Y1
+	VMOVUPD      (R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       64(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	MOVQ         p+0(FP), R12
+	MOVQ         56(R12), R12
+	LEAQ         (R12)(R11*8), R12
+	LEAQ         (R12)(R11*8), R12
+	LEAQ         (R12)(R11*8), R12
+	LEAQ         (R12)(R11*8), R12
+	VBROADCASTSD (R12), Y3
+	VBROADCASTSD 8(R12), Y5
+	VSUBPD       (R10), Y3, Y6
+	VADDPD       Y5, Y6, Y6
+	VSUBPD       64(R10), Y3, Y3
+	VADDPD       Y5, Y3, Y3
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y6, Y5
+	VMINPD       Y5, Y4, Y4
+	VMAXPD       Y3, Y6, Y3
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y1, Y1
+	ADDQ         $0x00000080, R10
+	VMULPD       Y4, Y4, Y4
+	VADDPD       Y4, Y2, Y2
+	VMULPD       Y1, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	INCQ         R11
+	CMPQ         R11, SI
+	JLT          formula17_loop_axis0_false
+
+formula17_loop_axis0_false_done:
+	VSQRTPD      Y2, Y2
+	VSUBPD       64(R10), Y2, Y1
+	VXORPD       Y2, Y2, Y2
+	VMAXPD       Y2, Y1, Y1
+	VMULPD       Y1, Y1, Y1
+	VSQRTPD      Y0, Y0
+	VSUBPD       (R10), Y0, Y0
+	VXORPD       Y2, Y2, Y2
+	VMAXPD       Y2, Y0, Y0
+	VMULPD       Y0, Y0, Y0
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y0, (CX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	LEAQ         1(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      32(R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       96(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	MOVQ         p+0(FP), R9
+	MOVQ         56(R9), R9
+	VBROADCASTSD (R9), Y1
+	VBROADCASTSD 8(R9), Y3
+	VSUBPD       32(R10), Y1, Y4
+	VADDPD       Y3, Y4, Y4
+	VSUBPD       96(R10), Y1, Y1
+	VADDPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y4, Y3
+	VMINPD       Y3, Y2, Y2
+	VMAXPD       Y1, Y4, Y1
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y0, Y0
+	ADDQ         $0x00000080, R10
+	VMULPD       Y2, Y2, Y2
+	VMULPD       Y0, Y0, Y0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula17_loop_axis1_false_done
+
+formula17_loop_axis1_false:
+	VBROADCASTSD (BX)(R9*8), Y1
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       96(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	VBROADCASTSD (R11), Y3
+	VBROADCASTSD 8(R11), Y5
+	VSUBPD       32(R10), Y3, Y6
+	VADDPD       Y5, Y6, Y6
+	VSUBPD       96(R10), Y3, Y3
+	VADDPD       Y5, Y3, Y3
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y6, Y5
+	VMINPD       Y5, Y4, Y4
+	VMAXPD       Y3, Y6, Y3
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y1, Y1
+	ADDQ         $0x00000080, R10
+	VMULPD       Y4, Y4, Y4
+	VADDPD       Y4, Y2, Y2
+	VMULPD       Y1, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula17_loop_axis1_false
+
+formula17_loop_axis1_false_done:
+	VSQRTPD Y2, Y2
+	VSUBPD  96(R10), Y2, Y1
+	VXORPD  Y2, Y2, Y2
+	VMAXPD  Y2, Y1, Y1
+	VMULPD  Y1, Y1, Y1
+	VSQRTPD Y0, Y0
+	VSUBPD  32(R10), Y0, Y0
+	VXORPD  Y2, Y2, Y2
+	VMAXPD  Y2, Y0, Y0
+	VMULPD  Y0, Y0, Y0
+	VMOVUPD Y1, (AX)
+	VMOVUPD Y0, (CX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula17_loop
+
+formula17_loop_done:
+	JMP finish
+
+formula5:
+	TESTQ R8, R8
+	JZ    formula5_loop_done
+
+formula5_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         1(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      (R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       64(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	MOVL         $0x00000001, R11
+	CMPQ         R11, SI
+	JGE          formula5_loop_axis0_false_done
+
+formula5_loop_axis0_false:
+	VBROADCASTSD (BX)(R11*8), Y1
+	VMOVUPD      (R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       64(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VADDPD       Y4, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	INCQ         R11
+	CMPQ         R11, SI
+	JLT          formula5_loop_axis0_false
+
+formula5_loop_axis0_false_done:
+	VSUBPD       64(R10), Y2, Y1
+	VXORPD       Y2, Y2, Y2
+	VMAXPD       Y2, Y1, Y1
+	VMULPD       Y1, Y1, Y1
+	VSUBPD       (R10), Y0, Y0
+	VXORPD       Y2, Y2, Y2
+	VMAXPD       Y2, Y0, Y0
+	VMULPD       Y0, Y0, Y0
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y0, (CX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	LEAQ         1(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      32(R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       96(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula5_loop_axis1_false_done
+
+formula5_loop_axis1_false:
+	VBROADCASTSD (BX)(R9*8), Y1
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       96(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VADDPD       Y4, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula5_loop_axis1_false
+
+formula5_loop_axis1_false_done:
+	VSUBPD  96(R10), Y2, Y1
+	VXORPD  Y2, Y2, Y2
+	VMAXPD  Y2, Y1, Y1
+	VMULPD  Y1, Y1, Y1
+	VSUBPD  32(R10), Y0, Y0
+	VXORPD  Y2, Y2, Y2
+	VMAXPD  Y2, Y0, Y0
+	VMULPD  Y0, Y0, Y0
+	VMOVUPD Y1, (AX)
+	VMOVUPD Y0, (CX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula5_loop
+
+formula5_loop_done:
+	JMP finish
+
+formula21:
+	TESTQ R8, R8
+	JZ    formula21_loop_done
+
+formula21_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         1(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      (R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       64(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	VBROADCASTSD (R11), Y1
+	VBROADCASTSD 8(R11), Y3
+	VSUBPD       (R10), Y1, Y4
+	VADDPD       Y3, Y4, Y4
+	VSUBPD       64(R10), Y1, Y1
+	VADDPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y4, Y3
+	VMINPD       Y3, Y2, Y2
+	VMAXPD       Y1, Y4, Y1
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y0, Y0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	MOVL         $0x00000001, R11
+	CMPQ         R11, SI
+	JGE          formula21_loop_axis0_false_done
+
+formula21_loop_axis0_false:
+	VBROADCASTSD (BX)(R11*8), Y1
+	VMOVUPD      (R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       64(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	MOVQ         p+0(FP), R12
+	MOVQ         56(R12), R12
+	LEAQ         (R12)(R11*8), R12
+	LEAQ         (R12)(R11*8), R12
+	LEAQ         (R12)(R11*8), R12
+	LEAQ         (R12)(R11*8), R12
+	VBROADCASTSD (R12), Y3
+	VBROADCASTSD 8(R12), Y5
+	VSUBPD       (R10), Y3, Y6
+	VADDPD       Y5, Y6, Y6
+	VSUBPD       64(R10), Y3, Y3
+	VADDPD       Y5, Y3, Y3
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y6, Y5
+	VMINPD       Y5, Y4, Y4
+	VMAXPD       Y3, Y6, Y3
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y1, Y1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VADDPD       Y4, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	INCQ         R11
+	CMPQ         R11, SI
+	JLT          formula21_loop_axis0_false
+
+formula21_loop_axis0_false_done:
+	VSUBPD       64(R10), Y2, Y1
+	VXORPD       Y2, Y2, Y2
+	VMAXPD       Y2, Y1, Y1
+	VMULPD       Y1, Y1, Y1
+	VSUBPD       (R10), Y0, Y0
+	VXORPD       Y2, Y2, Y2
+	VMAXPD       Y2, Y0, Y0
+	VMULPD       Y0, Y0, Y0
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y0, (CX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	LEAQ         1(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      32(R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       96(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	MOVQ         p+0(FP), R9
+	MOVQ         56(R9), R9
+	VBROADCASTSD (R9), Y1
+	VBROADCASTSD 8(R9), Y3
+	VSUBPD       32(R10), Y1, Y4
+	VADDPD       Y3, Y4, Y4
+	VSUBPD       96(R10), Y1, Y1
+	VADDPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y4, Y3
+	VMINPD       Y3, Y2, Y2
+	VMAXPD       Y1, Y4, Y1
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y0, Y0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula21_loop_axis1_false_done
+
+formula21_loop_axis1_false:
+	VBROADCASTSD (BX)(R9*8), Y1
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       96(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	VBROADCASTSD (R11), Y3
+	VBROADCASTSD 8(R11), Y5
+	VSUBPD       32(R10), Y3, Y6
+	VADDPD       Y5, Y6, Y6
+	VSUBPD       96(R10), Y3, Y3
+	VADDPD       Y5, Y3, Y3
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y6, Y5
+	VMINPD       Y5, Y4, Y4
+	VMAXPD       Y3, Y6, Y3
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y1, Y1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VADDPD       Y4, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula21_loop_axis1_false
+
+formula21_loop_axis1_false_done:
+	VSUBPD  96(R10), Y2, Y1
+	VXORPD  Y2, Y2, Y2
+	VMAXPD  Y2, Y1, Y1
+	VMULPD  Y1, Y1, Y1
+	VSUBPD  32(R10), Y0, Y0
+	VXORPD  Y2, Y2, Y2
+	VMAXPD  Y2, Y0, Y0
+	VMULPD  Y0, Y0, Y0
+	VMOVUPD Y1, (AX)
+	VMOVUPD Y0, (CX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula21_loop
+
+formula21_loop_done:
+	JMP finish
+
+formula9:
+	TESTQ R8, R8
+	JZ    formula9_loop_done
+
+formula9_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         1(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      (R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       64(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	MOVL         $0x00000001, R11
+	CMPQ         R11, SI
+	JGE          formula9_loop_axis0_false_done
+
+formula9_loop_axis0_false:
+	VBROADCASTSD (BX)(R11*8), Y1
+	VMOVUPD      (R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       64(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMAXPD       Y4, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMAXPD       Y1, Y0, Y0
+	INCQ         R11
+	CMPQ         R11, SI
+	JLT          formula9_loop_axis0_false
+
+formula9_loop_axis0_false_done:
+	VSUBPD       64(R10), Y2, Y1
+	VXORPD       Y2, Y2, Y2
+	VMAXPD       Y2, Y1, Y1
+	VMULPD       Y1, Y1, Y1
+	VSUBPD       (R10), Y0, Y0
+	VXORPD       Y2, Y2, Y2
+	VMAXPD       Y2, Y0, Y0
+	VMULPD       Y0, Y0, Y0
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y0, (CX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	LEAQ         1(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      32(R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       96(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula9_loop_axis1_false_done
+
+formula9_loop_axis1_false:
+	VBROADCASTSD (BX)(R9*8), Y1
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       96(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMAXPD       Y4, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMAXPD       Y1, Y0, Y0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula9_loop_axis1_false
+
+formula9_loop_axis1_false_done:
+	VSUBPD  96(R10), Y2, Y1
+	VXORPD  Y2, Y2, Y2
+	VMAXPD  Y2, Y1, Y1
+	VMULPD  Y1, Y1, Y1
+	VSUBPD  32(R10), Y0, Y0
+	VXORPD  Y2, Y2, Y2
+	VMAXPD  Y2, Y0, Y0
+	VMULPD  Y0, Y0, Y0
+	VMOVUPD Y1, (AX)
+	VMOVUPD Y0, (CX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula9_loop
+
+formula9_loop_done:
+	JMP finish
+
+formula25:
+	TESTQ R8, R8
+	JZ    formula25_loop_done
+
+formula25_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         1(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      (R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       64(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	VBROADCASTSD (R11), Y1
+	VBROADCASTSD 8(R11), Y3
+	VSUBPD       (R10), Y1, Y4
+	VADDPD       Y3, Y4, Y4
+	VSUBPD       64(R10), Y1, Y1
+	VADDPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y4, Y3
+	VMINPD       Y3, Y2, Y2
+	VMAXPD       Y1, Y4, Y1
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y0, Y0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	MOVL         $0x00000001, R11
+	CMPQ         R11, SI
+	JGE          formula25_loop_axis0_false_done
+
+formula25_loop_axis0_false:
+	VBROADCASTSD (BX)(R11*8), Y1
+	VMOVUPD      (R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       64(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	MOVQ         p+0(FP), R12
+	MOVQ         56(R12), R12
+	LEAQ         (R12)(R11*8), R12
+	LEAQ         (R12)(R11*8), R12
+	LEAQ         (R12)(R11*8), R12
+	LEAQ         (R12)(R11*8), R12
+	VBROADCASTSD (R12), Y3
+	VBROADCASTSD 8(R12), Y5
+	VSUBPD       (R10), Y3, Y6
+	VADDPD       Y5, Y6, Y6
+	VSUBPD       64(R10), Y3, Y3
+	VADDPD       Y5, Y3, Y3
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y6, Y5
+	VMINPD       Y5, Y4, Y4
+	VMAXPD       Y3, Y6, Y3
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y1, Y1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMAXPD       Y4, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMAXPD       Y1, Y0, Y0
+	INCQ         R11
+	CMPQ         R11, SI
+	JLT          formula25_loop_axis0_false
+
+formula25_loop_axis0_false_done:
+	VSUBPD       64(R10), Y2, Y1
+	VXORPD       Y2, Y2, Y2
+	VMAXPD       Y2, Y1, Y1
+	VMULPD       Y1, Y1, Y1
+	VSUBPD       (R10), Y0, Y0
+	VXORPD       Y2, Y2, Y2
+	VMAXPD       Y2, Y0, Y0
+	VMULPD       Y0, Y0, Y0
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y0, (CX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	LEAQ         1(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Y0
+	VMOVUPD      32(R10), Y1
+	VSUBPD       Y0, Y1, Y1
+	VSUBPD       96(R10), Y0, Y0
+	VMAXPD       Y0, Y1, Y2
+	VXORPD       Y3, Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y1, Y0
+	MOVQ         p+0(FP), R9
+	MOVQ         56(R9), R9
+	VBROADCASTSD (R9), Y1
+	VBROADCASTSD 8(R9), Y3
+	VSUBPD       32(R10), Y1, Y4
+	VADDPD       Y3, Y4, Y4
+	VSUBPD       96(R10), Y1, Y1
+	VADDPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y4, Y3
+	VMINPD       Y3, Y2, Y2
+	VMAXPD       Y1, Y4, Y1
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMINPD       Y1, Y0, Y0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula25_loop_axis1_false_done
+
+formula25_loop_axis1_false:
+	VBROADCASTSD (BX)(R9*8), Y1
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       96(R10), Y1, Y1
+	VMAXPD       Y1, Y3, Y4
+	VXORPD       Y5, Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMINPD       Y1, Y3, Y1
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	VBROADCASTSD (R11), Y3
+	VBROADCASTSD 8(R11), Y5
+	VSUBPD       32(R10), Y3, Y6
+	VADDPD       Y5, Y6, Y6
+	VSUBPD       96(R10), Y3, Y3
+	VADDPD       Y5, Y3, Y3
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y6, Y5
+	VMINPD       Y5, Y4, Y4
+	VMAXPD       Y3, Y6, Y3
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMINPD       Y3, Y1, Y1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMAXPD       Y4, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VMAXPD       Y1, Y0, Y0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula25_loop_axis1_false
+
+formula25_loop_axis1_false_done:
+	VSUBPD  96(R10), Y2, Y1
+	VXORPD  Y2, Y2, Y2
+	VMAXPD  Y2, Y1, Y1
+	VMULPD  Y1, Y1, Y1
+	VSUBPD  32(R10), Y0, Y0
+	VXORPD  Y2, Y2, Y2
+	VMAXPD  Y2, Y0, Y0
+	VMULPD  Y0, Y0, Y0
+	VMOVUPD Y1, (AX)
+	VMOVUPD Y0, (CX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula25_loop
+
+formula25_loop_done:
 finish:
 	VZEROUPPER
 	RET
 
 // func filterBoxesAVX2(p *Probe, level *Level, nodes *int32, count int, open *int32) (n int, below float64, tied bool)
-// Requires: AVX, AVX2, POPCNT
+// Requires: AVX, AVX2, CMOV, POPCNT
 TEXT ·filterBoxesAVX2(SB), NOSPLIT, $0-57
 	MOVQ         p+0(FP), AX
 	MOVQ         (AX), CX
@@ -681,12 +2222,44 @@ TEXT ·filterBoxesAVX2(SB), NOSPLIT, $0-57
 	MOVQ         nodes+16(FP), R9
 	MOVQ         count+24(FP), R10
 	MOVQ         p+0(FP), R11
-	CMPQ         40(R11), $0x00
-	JNE          not_points
-	TESTQ        R10, R10
-	JZ           points_done
+	MOVQ         40(R11), R12
+	MOVQ         48(R11), R13
+	LEAQ         (R12)(R13*4), R12
+	LEAQ         16(R12), R13
+	CMPQ         64(R11), $0x00
+	CMOVQNE      R13, R12
+	TESTQ        R12, R12
+	JZ           formula0
+	CMPQ         R12, $0x01
+	JEQ          formula1
+	CMPQ         R12, $0x02
+	JEQ          formula2
+	CMPQ         R12, $0x10
+	JEQ          formula16
+	CMPQ         R12, $0x04
+	JEQ          formula4
+	CMPQ         R12, $0x14
+	JEQ          formula20
+	CMPQ         R12, $0x08
+	JEQ          formula8
+	CMPQ         R12, $0x18
+	JEQ          formula24
+	CMPQ         R12, $0x11
+	JEQ          formula17
+	CMPQ         R12, $0x05
+	JEQ          formula5
+	CMPQ         R12, $0x15
+	JEQ          formula21
+	CMPQ         R12, $0x09
+	JEQ          formula9
+	CMPQ         R12, $0x19
+	JEQ          formula25
 
-points:
+formula0:
+	TESTQ R10, R10
+	JZ    formula0_loop_done
+
+formula0_loop:
 	MOVLQSX      (R9), R11
 	LEAQ         (DX), R12
 	IMULQ        R11, R12
@@ -696,36 +2269,36 @@ points:
 	VMOVUPD      (R12), Y5
 	VSUBPD       Y4, Y5, Y5
 	VSUBPD       64(R12), Y4, Y4
-	ADDQ         $0x00000080, R12
 	VMAXPD       Y4, Y5, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
 	VMINPD       Y4, Y5, Y4
+	ADDQ         $0x00000080, R12
 	VMULPD       Y6, Y6, Y6
 	VMULPD       Y4, Y4, Y4
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          points_axis0_false_done
+	JGE          formula0_loop_axis0_false_done
 
-points_axis0_false:
+formula0_loop_axis0_false:
 	VBROADCASTSD (CX)(R13*8), Y5
 	VMOVUPD      (R12), Y7
 	VSUBPD       Y5, Y7, Y7
 	VSUBPD       64(R12), Y5, Y5
-	ADDQ         $0x00000080, R12
 	VMAXPD       Y5, Y7, Y8
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y8, Y8
 	VMINPD       Y5, Y7, Y5
+	ADDQ         $0x00000080, R12
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	VMULPD       Y5, Y5, Y5
 	VADDPD       Y5, Y4, Y4
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          points_axis0_false
+	JLT          formula0_loop_axis0_false
 
-points_axis0_false_done:
+formula0_loop_axis0_false_done:
 	IMUL3Q       $0x08, R11, R12
 	VCMPPD       $0x11, Y0, Y4, Y5
 	VANDPD       (AX)(R12*8), Y5, Y7
@@ -756,36 +2329,36 @@ points_axis0_false_done:
 	VMOVUPD      32(R12), Y5
 	VSUBPD       Y4, Y5, Y5
 	VSUBPD       96(R12), Y4, Y4
-	ADDQ         $0x00000080, R12
 	VMAXPD       Y4, Y5, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
 	VMINPD       Y4, Y5, Y4
+	ADDQ         $0x00000080, R12
 	VMULPD       Y6, Y6, Y6
 	VMULPD       Y4, Y4, Y4
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          points_axis1_false_done
+	JGE          formula0_loop_axis1_false_done
 
-points_axis1_false:
+formula0_loop_axis1_false:
 	VBROADCASTSD (CX)(R13*8), Y5
 	VMOVUPD      32(R12), Y7
 	VSUBPD       Y5, Y7, Y7
 	VSUBPD       96(R12), Y5, Y5
-	ADDQ         $0x00000080, R12
 	VMAXPD       Y5, Y7, Y8
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y8, Y8
 	VMINPD       Y5, Y7, Y5
+	ADDQ         $0x00000080, R12
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	VMULPD       Y5, Y5, Y5
 	VADDPD       Y5, Y4, Y4
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          points_axis1_false
+	JLT          formula0_loop_axis1_false
 
-points_axis1_false_done:
+formula0_loop_axis1_false_done:
 	IMUL3Q       $0x08, R11, R11
 	VCMPPD       $0x11, Y0, Y4, Y5
 	VANDPD       32(AX)(R11*8), Y5, Y7
@@ -810,19 +2383,16 @@ points_axis1_false_done:
 	ORQ          R11, DI
 	ADDQ         $0x04, R9
 	DECQ         R10
-	JNZ          points
+	JNZ          formula0_loop
 
-points_done:
+formula0_loop_done:
 	JMP finish
 
-not_points:
-	MOVQ  p+0(FP), R11
-	CMPQ  40(R11), $0x01
-	JNE   not_balls
+formula1:
 	TESTQ R10, R10
-	JZ    balls_done
+	JZ    formula1_loop_done
 
-balls:
+formula1_loop:
 	MOVLQSX      (R9), R11
 	LEAQ         1(DX), R12
 	IMULQ        R11, R12
@@ -832,36 +2402,36 @@ balls:
 	VMOVUPD      (R12), Y5
 	VSUBPD       Y4, Y5, Y5
 	VSUBPD       64(R12), Y4, Y4
-	ADDQ         $0x00000080, R12
 	VMAXPD       Y4, Y5, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
 	VMINPD       Y4, Y5, Y4
+	ADDQ         $0x00000080, R12
 	VMULPD       Y6, Y6, Y6
 	VMULPD       Y4, Y4, Y4
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          balls_axis0_false_done
+	JGE          formula1_loop_axis0_false_done
 
-balls_axis0_false:
+formula1_loop_axis0_false:
 	VBROADCASTSD (CX)(R13*8), Y5
 	VMOVUPD      (R12), Y7
 	VSUBPD       Y5, Y7, Y7
 	VSUBPD       64(R12), Y5, Y5
-	ADDQ         $0x00000080, R12
 	VMAXPD       Y5, Y7, Y8
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y8, Y8
 	VMINPD       Y5, Y7, Y5
+	ADDQ         $0x00000080, R12
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	VMULPD       Y5, Y5, Y5
 	VADDPD       Y5, Y4, Y4
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          balls_axis0_false
+	JLT          formula1_loop_axis0_false
 
-balls_axis0_false_done:
+formula1_loop_axis0_false_done:
 	VSQRTPD      Y6, Y6
 	VSUBPD       64(R12), Y6, Y5
 	VXORPD       Y6, Y6, Y6
@@ -902,36 +2472,36 @@ balls_axis0_false_done:
 	VMOVUPD      32(R12), Y5
 	VSUBPD       Y4, Y5, Y5
 	VSUBPD       96(R12), Y4, Y4
-	ADDQ         $0x00000080, R12
 	VMAXPD       Y4, Y5, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
 	VMINPD       Y4, Y5, Y4
+	ADDQ         $0x00000080, R12
 	VMULPD       Y6, Y6, Y6
 	VMULPD       Y4, Y4, Y4
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          balls_axis1_false_done
+	JGE          formula1_loop_axis1_false_done
 
-balls_axis1_false:
+formula1_loop_axis1_false:
 	VBROADCASTSD (CX)(R13*8), Y5
 	VMOVUPD      32(R12), Y7
 	VSUBPD       Y5, Y7, Y7
 	VSUBPD       96(R12), Y5, Y5
-	ADDQ         $0x00000080, R12
 	VMAXPD       Y5, Y7, Y8
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y8, Y8
 	VMINPD       Y5, Y7, Y5
+	ADDQ         $0x00000080, R12
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	VMULPD       Y5, Y5, Y5
 	VADDPD       Y5, Y4, Y4
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          balls_axis1_false
+	JLT          formula1_loop_axis1_false
 
-balls_axis1_false_done:
+formula1_loop_axis1_false_done:
 	VSQRTPD      Y6, Y6
 	VSUBPD       96(R12), Y6, Y5
 	VXORPD       Y6, Y6, Y6
@@ -966,16 +2536,16 @@ balls_axis1_false_done:
 	ORQ          R11, DI
 	ADDQ         $0x04, R9
 	DECQ         R10
-	JNZ          balls
+	JNZ          formula1_loop
 
-balls_done:
+formula1_loop_done:
 	JMP finish
 
-not_balls:
+formula2:
 	TESTQ R10, R10
-	JZ    caps_done
+	JZ    formula2_loop_done
 
-caps:
+formula2_loop:
 	MOVLQSX      (R9), R11
 	LEAQ         2(DX), R12
 	IMULQ        R11, R12
@@ -985,36 +2555,36 @@ caps:
 	VMOVUPD      (R12), Y5
 	VSUBPD       Y4, Y5, Y5
 	VSUBPD       64(R12), Y4, Y4
-	ADDQ         $0x00000080, R12
 	VMAXPD       Y4, Y5, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
 	VMINPD       Y4, Y5, Y4
+	ADDQ         $0x00000080, R12
 	VMULPD       Y6, Y6, Y6
 	VMULPD       Y4, Y4, Y4
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_axis0_false_done
+	JGE          formula2_loop_axis0_false_done
 
-caps_axis0_false:
+formula2_loop_axis0_false:
 	VBROADCASTSD (CX)(R13*8), Y5
 	VMOVUPD      (R12), Y7
 	VSUBPD       Y5, Y7, Y7
 	VSUBPD       64(R12), Y5, Y5
-	ADDQ         $0x00000080, R12
 	VMAXPD       Y5, Y7, Y8
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y8, Y8
 	VMINPD       Y5, Y7, Y5
+	ADDQ         $0x00000080, R12
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	VMULPD       Y5, Y5, Y5
 	VADDPD       Y5, Y4, Y4
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_axis0_false
+	JLT          formula2_loop_axis0_false
 
-caps_axis0_false_done:
+formula2_loop_axis0_false_done:
 	LEAQ         2(DX), R12
 	IMULQ        R11, R12
 	IMUL3Q       $0x00000080, R12, R12
@@ -1025,38 +2595,38 @@ caps_axis0_false_done:
 	VMOVUPD      (R12), Y7
 	VSUBPD       Y5, Y7, Y7
 	VSUBPD       64(R12), Y5, Y5
-	ADDQ         $0x00000080, R12
 	VMAXPD       Y5, Y7, Y8
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y8, Y8
 	VMINPD       Y5, Y7, Y5
+	ADDQ         $0x00000080, R12
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y5, Y5, Y5
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_axis0_true_done
+	JGE          formula2_loop_axis0_true_done
 
-caps_axis0_true:
+formula2_loop_axis0_true:
 	VBROADCASTSD (CX)(R13*8), Y7
 	VXORPD       Y9, Y9, Y9
 	VSUBPD       Y7, Y9, Y7
 	VMOVUPD      (R12), Y9
 	VSUBPD       Y7, Y9, Y9
 	VSUBPD       64(R12), Y7, Y7
-	ADDQ         $0x00000080, R12
 	VMAXPD       Y7, Y9, Y10
 	VXORPD       Y11, Y11, Y11
 	VMAXPD       Y11, Y10, Y10
 	VMINPD       Y7, Y9, Y7
+	ADDQ         $0x00000080, R12
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
 	VMULPD       Y7, Y7, Y7
 	VADDPD       Y7, Y5, Y5
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_axis0_true
+	JLT          formula2_loop_axis0_true
 
-caps_axis0_true_done:
+formula2_loop_axis0_true_done:
 	VSQRTPD      Y6, Y6
 	VMULPD       (R12), Y6, Y6
 	VSQRTPD      Y5, Y5
@@ -1103,36 +2673,36 @@ caps_axis0_true_done:
 	VMOVUPD      32(R12), Y5
 	VSUBPD       Y4, Y5, Y5
 	VSUBPD       96(R12), Y4, Y4
-	ADDQ         $0x00000080, R12
 	VMAXPD       Y4, Y5, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
 	VMINPD       Y4, Y5, Y4
+	ADDQ         $0x00000080, R12
 	VMULPD       Y6, Y6, Y6
 	VMULPD       Y4, Y4, Y4
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_axis1_false_done
+	JGE          formula2_loop_axis1_false_done
 
-caps_axis1_false:
+formula2_loop_axis1_false:
 	VBROADCASTSD (CX)(R13*8), Y5
 	VMOVUPD      32(R12), Y7
 	VSUBPD       Y5, Y7, Y7
 	VSUBPD       96(R12), Y5, Y5
-	ADDQ         $0x00000080, R12
 	VMAXPD       Y5, Y7, Y8
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y8, Y8
 	VMINPD       Y5, Y7, Y5
+	ADDQ         $0x00000080, R12
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	VMULPD       Y5, Y5, Y5
 	VADDPD       Y5, Y4, Y4
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_axis1_false
+	JLT          formula2_loop_axis1_false
 
-caps_axis1_false_done:
+formula2_loop_axis1_false_done:
 	LEAQ         2(DX), R12
 	IMULQ        R11, R12
 	IMUL3Q       $0x00000080, R12, R12
@@ -1143,38 +2713,38 @@ caps_axis1_false_done:
 	VMOVUPD      32(R12), Y7
 	VSUBPD       Y5, Y7, Y7
 	VSUBPD       96(R12), Y5, Y5
-	ADDQ         $0x00000080, R12
 	VMAXPD       Y5, Y7, Y8
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y8, Y8
 	VMINPD       Y5, Y7, Y5
+	ADDQ         $0x00000080, R12
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y5, Y5, Y5
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_axis1_true_done
+	JGE          formula2_loop_axis1_true_done
 
-caps_axis1_true:
+formula2_loop_axis1_true:
 	VBROADCASTSD (CX)(R13*8), Y7
 	VXORPD       Y9, Y9, Y9
 	VSUBPD       Y7, Y9, Y7
 	VMOVUPD      32(R12), Y9
 	VSUBPD       Y7, Y9, Y9
 	VSUBPD       96(R12), Y7, Y7
-	ADDQ         $0x00000080, R12
 	VMAXPD       Y7, Y9, Y10
 	VXORPD       Y11, Y11, Y11
 	VMAXPD       Y11, Y10, Y10
 	VMINPD       Y7, Y9, Y7
+	ADDQ         $0x00000080, R12
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
 	VMULPD       Y7, Y7, Y7
 	VADDPD       Y7, Y5, Y5
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_axis1_true
+	JLT          formula2_loop_axis1_true
 
-caps_axis1_true_done:
+formula2_loop_axis1_true_done:
 	VSQRTPD      Y6, Y6
 	VMULPD       32(R12), Y6, Y6
 	VSQRTPD      Y5, Y5
@@ -1215,9 +2785,1991 @@ caps_axis1_true_done:
 	ORQ          R11, DI
 	ADDQ         $0x04, R9
 	DECQ         R10
-	JNZ          caps
+	JNZ          formula2_loop
 
-caps_done:
+formula2_loop_done:
+	JMP finish
+
+formula16:
+	TESTQ R10, R10
+	JZ    formula16_loop_done
+
+formula16_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         (DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      (R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       64(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X5
+	VUCOMISD     16(R13), X5
+	JCS          formula16_loop_axis0_false_first_direct
+	VBROADCASTSD (R13), Y5
+	VBROADCASTSD 8(R13), Y7
+	VSUBPD       (R12), Y5, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       64(R12), Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y8, Y7
+	VMINPD       Y7, Y6, Y6
+	VMAXPD       Y5, Y8, Y5
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y4, Y4
+
+formula16_loop_axis0_false_first_direct:
+	ADDQ   $0x00000080, R12
+	VMULPD Y6, Y6, Y6
+	VMULPD Y4, Y4, Y4
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula16_loop_axis0_false_done
+
+formula16_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      (R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
+	JCS          formula16_loop_axis0_false_next_direct
+	VBROADCASTSD (R14), Y7
+	VBROADCASTSD 8(R14), Y9
+	VSUBPD       (R12), Y7, Y10
+	VADDPD       Y9, Y10, Y10
+	VSUBPD       64(R12), Y7, Y7
+	VADDPD       Y9, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y10, Y9
+	VMINPD       Y9, Y8, Y8
+	VMAXPD       Y7, Y10, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula16_loop_axis0_false_next_direct:
+	ADDQ   $0x00000080, R12
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VMULPD Y5, Y5, Y5
+	VADDPD Y5, Y4, Y4
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula16_loop_axis0_false
+
+formula16_loop_axis0_false_done:
+	IMUL3Q       $0x08, R11, R12
+	VCMPPD       $0x11, Y0, Y4, Y5
+	VANDPD       (AX)(R12*8), Y5, Y7
+	VADDPD       Y7, Y2, Y2
+	VMOVD        R12, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y5, Y5
+	VMOVMSKPD    Y5, R12
+	VPBROADCASTD counting<>+0(SB), X5
+	VPADDD       X7, X5, X5
+	MOVQ         R12, R14
+	LEAQ         packLanes<>+0(SB), R13
+	SHLQ         $0x04, R14
+	VPADDD       (R13)(R14*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R12, R13
+	ADDQ         R13, SI
+	VCMPPD       $0x00, Y4, Y6, Y4
+	VMOVMSKPD    Y4, R13
+	ANDQ         R13, R12
+	ORQ          R12, DI
+	LEAQ         (DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      32(R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       96(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X5
+	VUCOMISD     16(R13), X5
+	JCS          formula16_loop_axis1_false_first_direct
+	VBROADCASTSD (R13), Y5
+	VBROADCASTSD 8(R13), Y7
+	VSUBPD       32(R12), Y5, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       96(R12), Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y8, Y7
+	VMINPD       Y7, Y6, Y6
+	VMAXPD       Y5, Y8, Y5
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y4, Y4
+
+formula16_loop_axis1_false_first_direct:
+	ADDQ   $0x00000080, R12
+	VMULPD Y6, Y6, Y6
+	VMULPD Y4, Y4, Y4
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula16_loop_axis1_false_done
+
+formula16_loop_axis1_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      32(R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
+	JCS          formula16_loop_axis1_false_next_direct
+	VBROADCASTSD (R14), Y7
+	VBROADCASTSD 8(R14), Y9
+	VSUBPD       32(R12), Y7, Y10
+	VADDPD       Y9, Y10, Y10
+	VSUBPD       96(R12), Y7, Y7
+	VADDPD       Y9, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y10, Y9
+	VMINPD       Y9, Y8, Y8
+	VMAXPD       Y7, Y10, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula16_loop_axis1_false_next_direct:
+	ADDQ   $0x00000080, R12
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VMULPD Y5, Y5, Y5
+	VADDPD Y5, Y4, Y4
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula16_loop_axis1_false
+
+formula16_loop_axis1_false_done:
+	IMUL3Q       $0x08, R11, R11
+	VCMPPD       $0x11, Y0, Y4, Y5
+	VANDPD       32(AX)(R11*8), Y5, Y7
+	VADDPD       Y7, Y3, Y3
+	VMOVD        R11, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y5, Y5
+	VMOVMSKPD    Y5, R11
+	VPBROADCASTD counting<>+16(SB), X5
+	VPADDD       X7, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R12
+	ADDQ         R12, SI
+	VCMPPD       $0x00, Y4, Y6, Y4
+	VMOVMSKPD    Y4, R12
+	ANDQ         R12, R11
+	ORQ          R11, DI
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          formula16_loop
+
+formula16_loop_done:
+	JMP finish
+
+formula4:
+	TESTQ R10, R10
+	JZ    formula4_loop_done
+
+formula4_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         (DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      (R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       64(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula4_loop_axis0_false_done
+
+formula4_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      (R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VADDPD       Y5, Y4, Y4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula4_loop_axis0_false
+
+formula4_loop_axis0_false_done:
+	VMULPD       Y6, Y6, Y5
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R12
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       (AX)(R12*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VMOVD        R12, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R12
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R12, R14
+	LEAQ         packLanes<>+0(SB), R13
+	SHLQ         $0x04, R14
+	VPADDD       (R13)(R14*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R12, R13
+	ADDQ         R13, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R13
+	ANDQ         R13, R12
+	ORQ          R12, DI
+	LEAQ         (DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      32(R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       96(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula4_loop_axis1_false_done
+
+formula4_loop_axis1_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      32(R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VADDPD       Y5, Y4, Y4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula4_loop_axis1_false
+
+formula4_loop_axis1_false_done:
+	VMULPD       Y6, Y6, Y5
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R11
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       32(AX)(R11*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VMOVD        R11, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R12
+	ADDQ         R12, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R12
+	ANDQ         R12, R11
+	ORQ          R11, DI
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          formula4_loop
+
+formula4_loop_done:
+	JMP finish
+
+formula20:
+	TESTQ R10, R10
+	JZ    formula20_loop_done
+
+formula20_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         (DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      (R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       64(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X5
+	VUCOMISD     16(R13), X5
+	JCS          formula20_loop_axis0_false_first_direct
+	VBROADCASTSD (R13), Y5
+	VBROADCASTSD 8(R13), Y7
+	VSUBPD       (R12), Y5, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       64(R12), Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y8, Y7
+	VMINPD       Y7, Y6, Y6
+	VMAXPD       Y5, Y8, Y5
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y4, Y4
+
+formula20_loop_axis0_false_first_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y4, Y4
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula20_loop_axis0_false_done
+
+formula20_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      (R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
+	JCS          formula20_loop_axis0_false_next_direct
+	VBROADCASTSD (R14), Y7
+	VBROADCASTSD 8(R14), Y9
+	VSUBPD       (R12), Y7, Y10
+	VADDPD       Y9, Y10, Y10
+	VSUBPD       64(R12), Y7, Y7
+	VADDPD       Y9, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y10, Y9
+	VMINPD       Y9, Y8, Y8
+	VMAXPD       Y7, Y10, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula20_loop_axis0_false_next_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	VADDPD Y5, Y4, Y4
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula20_loop_axis0_false
+
+formula20_loop_axis0_false_done:
+	VMULPD       Y6, Y6, Y5
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R12
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       (AX)(R12*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VMOVD        R12, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R12
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R12, R14
+	LEAQ         packLanes<>+0(SB), R13
+	SHLQ         $0x04, R14
+	VPADDD       (R13)(R14*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R12, R13
+	ADDQ         R13, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R13
+	ANDQ         R13, R12
+	ORQ          R12, DI
+	LEAQ         (DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      32(R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       96(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X5
+	VUCOMISD     16(R13), X5
+	JCS          formula20_loop_axis1_false_first_direct
+	VBROADCASTSD (R13), Y5
+	VBROADCASTSD 8(R13), Y7
+	VSUBPD       32(R12), Y5, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       96(R12), Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y8, Y7
+	VMINPD       Y7, Y6, Y6
+	VMAXPD       Y5, Y8, Y5
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y4, Y4
+
+formula20_loop_axis1_false_first_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y4, Y4
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula20_loop_axis1_false_done
+
+formula20_loop_axis1_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      32(R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
+	JCS          formula20_loop_axis1_false_next_direct
+	VBROADCASTSD (R14), Y7
+	VBROADCASTSD 8(R14), Y9
+	VSUBPD       32(R12), Y7, Y10
+	VADDPD       Y9, Y10, Y10
+	VSUBPD       96(R12), Y7, Y7
+	VADDPD       Y9, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y10, Y9
+	VMINPD       Y9, Y8, Y8
+	VMAXPD       Y7, Y10, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula20_loop_axis1_false_next_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	VADDPD Y5, Y4, Y4
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula20_loop_axis1_false
+
+formula20_loop_axis1_false_done:
+	VMULPD       Y6, Y6, Y5
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R11
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       32(AX)(R11*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VMOVD        R11, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R12
+	ADDQ         R12, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R12
+	ANDQ         R12, R11
+	ORQ          R11, DI
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          formula20_loop
+
+formula20_loop_done:
+	JMP finish
+
+formula8:
+	TESTQ R10, R10
+	JZ    formula8_loop_done
+
+formula8_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         (DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      (R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       64(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula8_loop_axis0_false_done
+
+formula8_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      (R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula8_loop_axis0_false
+
+formula8_loop_axis0_false_done:
+	VMULPD       Y6, Y6, Y5
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R12
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       (AX)(R12*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VMOVD        R12, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R12
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R12, R14
+	LEAQ         packLanes<>+0(SB), R13
+	SHLQ         $0x04, R14
+	VPADDD       (R13)(R14*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R12, R13
+	ADDQ         R13, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R13
+	ANDQ         R13, R12
+	ORQ          R12, DI
+	LEAQ         (DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      32(R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       96(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula8_loop_axis1_false_done
+
+formula8_loop_axis1_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      32(R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula8_loop_axis1_false
+
+formula8_loop_axis1_false_done:
+	VMULPD       Y6, Y6, Y5
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R11
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       32(AX)(R11*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VMOVD        R11, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R12
+	ADDQ         R12, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R12
+	ANDQ         R12, R11
+	ORQ          R11, DI
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          formula8_loop
+
+formula8_loop_done:
+	JMP finish
+
+formula24:
+	TESTQ R10, R10
+	JZ    formula24_loop_done
+
+formula24_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         (DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      (R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       64(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X5
+	VUCOMISD     16(R13), X5
+	JCS          formula24_loop_axis0_false_first_direct
+	VBROADCASTSD (R13), Y5
+	VBROADCASTSD 8(R13), Y7
+	VSUBPD       (R12), Y5, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       64(R12), Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y8, Y7
+	VMINPD       Y7, Y6, Y6
+	VMAXPD       Y5, Y8, Y5
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y4, Y4
+
+formula24_loop_axis0_false_first_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y4, Y4
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula24_loop_axis0_false_done
+
+formula24_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      (R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
+	JCS          formula24_loop_axis0_false_next_direct
+	VBROADCASTSD (R14), Y7
+	VBROADCASTSD 8(R14), Y9
+	VSUBPD       (R12), Y7, Y10
+	VADDPD       Y9, Y10, Y10
+	VSUBPD       64(R12), Y7, Y7
+	VADDPD       Y9, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y10, Y9
+	VMINPD       Y9, Y8, Y8
+	VMAXPD       Y7, Y10, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula24_loop_axis0_false_next_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	VMAXPD Y5, Y4, Y4
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula24_loop_axis0_false
+
+formula24_loop_axis0_false_done:
+	VMULPD       Y6, Y6, Y5
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R12
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       (AX)(R12*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VMOVD        R12, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R12
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R12, R14
+	LEAQ         packLanes<>+0(SB), R13
+	SHLQ         $0x04, R14
+	VPADDD       (R13)(R14*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R12, R13
+	ADDQ         R13, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R13
+	ANDQ         R13, R12
+	ORQ          R12, DI
+	LEAQ         (DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      32(R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       96(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X5
+	VUCOMISD     16(R13), X5
+	JCS          formula24_loop_axis1_false_first_direct
+	VBROADCASTSD (R13), Y5
+	VBROADCASTSD 8(R13), Y7
+	VSUBPD       32(R12), Y5, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       96(R12), Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y8, Y7
+	VMINPD       Y7, Y6, Y6
+	VMAXPD       Y5, Y8, Y5
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y4, Y4
+
+formula24_loop_axis1_false_first_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y4, Y4
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula24_loop_axis1_false_done
+
+formula24_loop_axis1_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      32(R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
+	JCS          formula24_loop_axis1_false_next_direct
+	VBROADCASTSD (R14), Y7
+	VBROADCASTSD 8(R14), Y9
+	VSUBPD       32(R12), Y7, Y10
+	VADDPD       Y9, Y10, Y10
+	VSUBPD       96(R12), Y7, Y7
+	VADDPD       Y9, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y10, Y9
+	VMINPD       Y9, Y8, Y8
+	VMAXPD       Y7, Y10, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula24_loop_axis1_false_next_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	VMAXPD Y5, Y4, Y4
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula24_loop_axis1_false
+
+formula24_loop_axis1_false_done:
+	VMULPD       Y6, Y6, Y5
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R11
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       32(AX)(R11*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VMOVD        R11, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R12
+	ADDQ         R12, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R12
+	ANDQ         R12, R11
+	ORQ          R11, DI
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          formula24_loop
+
+formula24_loop_done:
+	JMP finish
+
+formula17:
+	TESTQ R10, R10
+	JZ    formula17_loop_done
+
+formula17_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         1(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      (R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       64(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X5
+	VUCOMISD     16(R13), X5
+	JCS          formula17_loop_axis0_false_first_direct
+	VBROADCASTSD (R13), Y5
+	VBROADCASTSD 8(R13), Y7
+	VSUBPD       (R12), Y5, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       64(R12), Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y8, Y7
+	VMINPD       Y7, Y6, Y6
+	VMAXPD       Y5, Y8, Y5
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y4, Y4
+
+formula17_loop_axis0_false_first_direct:
+	ADDQ   $0x00000080, R12
+	VMULPD Y6, Y6, Y6
+	VMULPD Y4, Y4, Y4
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula17_loop_axis0_false_done
+
+formula17_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      (R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
+	JCS          formula17_loop_axis0_false_next_direct
+	VBROADCASTSD (R14), Y7
+	VBROADCASTSD 8(R14), Y9
+	VSUBPD       (R12), Y7, Y10
+	VADDPD       Y9, Y10, Y10
+	VSUBPD       64(R12), Y7, Y7
+	VADDPD       Y9, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y10, Y9
+	VMINPD       Y9, Y8, Y8
+	VMAXPD       Y7, Y10, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula17_loop_axis0_false_next_direct:
+	ADDQ   $0x00000080, R12
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VMULPD Y5, Y5, Y5
+	VADDPD Y5, Y4, Y4
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula17_loop_axis0_false
+
+formula17_loop_axis0_false_done:
+	VSQRTPD      Y6, Y6
+	VSUBPD       64(R12), Y6, Y5
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VSQRTPD      Y4, Y4
+	VSUBPD       (R12), Y4, Y4
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y4, Y4
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R12
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       (AX)(R12*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VMOVD        R12, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R12
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R12, R14
+	LEAQ         packLanes<>+0(SB), R13
+	SHLQ         $0x04, R14
+	VPADDD       (R13)(R14*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R12, R13
+	ADDQ         R13, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R13
+	ANDQ         R13, R12
+	ORQ          R12, DI
+	LEAQ         1(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      32(R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       96(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X5
+	VUCOMISD     16(R13), X5
+	JCS          formula17_loop_axis1_false_first_direct
+	VBROADCASTSD (R13), Y5
+	VBROADCASTSD 8(R13), Y7
+	VSUBPD       32(R12), Y5, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       96(R12), Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y8, Y7
+	VMINPD       Y7, Y6, Y6
+	VMAXPD       Y5, Y8, Y5
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y4, Y4
+
+formula17_loop_axis1_false_first_direct:
+	ADDQ   $0x00000080, R12
+	VMULPD Y6, Y6, Y6
+	VMULPD Y4, Y4, Y4
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula17_loop_axis1_false_done
+
+formula17_loop_axis1_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      32(R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
+	JCS          formula17_loop_axis1_false_next_direct
+	VBROADCASTSD (R14), Y7
+	VBROADCASTSD 8(R14), Y9
+	VSUBPD       32(R12), Y7, Y10
+	VADDPD       Y9, Y10, Y10
+	VSUBPD       96(R12), Y7, Y7
+	VADDPD       Y9, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y10, Y9
+	VMINPD       Y9, Y8, Y8
+	VMAXPD       Y7, Y10, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula17_loop_axis1_false_next_direct:
+	ADDQ   $0x00000080, R12
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VMULPD Y5, Y5, Y5
+	VADDPD Y5, Y4, Y4
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula17_loop_axis1_false
+
+formula17_loop_axis1_false_done:
+	VSQRTPD      Y6, Y6
+	VSUBPD       96(R12), Y6, Y5
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VSQRTPD      Y4, Y4
+	VSUBPD       32(R12), Y4, Y4
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y4, Y4
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R11
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       32(AX)(R11*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VMOVD        R11, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R12
+	ADDQ         R12, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R12
+	ANDQ         R12, R11
+	ORQ          R11, DI
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          formula17_loop
+
+formula17_loop_done:
+	JMP finish
+
+formula5:
+	TESTQ R10, R10
+	JZ    formula5_loop_done
+
+formula5_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         1(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      (R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       64(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula5_loop_axis0_false_done
+
+formula5_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      (R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VADDPD       Y5, Y4, Y4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula5_loop_axis0_false
+
+formula5_loop_axis0_false_done:
+	VSUBPD       64(R12), Y6, Y5
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VSUBPD       (R12), Y4, Y4
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y4, Y4
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R12
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       (AX)(R12*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VMOVD        R12, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R12
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R12, R14
+	LEAQ         packLanes<>+0(SB), R13
+	SHLQ         $0x04, R14
+	VPADDD       (R13)(R14*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R12, R13
+	ADDQ         R13, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R13
+	ANDQ         R13, R12
+	ORQ          R12, DI
+	LEAQ         1(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      32(R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       96(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula5_loop_axis1_false_done
+
+formula5_loop_axis1_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      32(R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VADDPD       Y5, Y4, Y4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula5_loop_axis1_false
+
+formula5_loop_axis1_false_done:
+	VSUBPD       96(R12), Y6, Y5
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VSUBPD       32(R12), Y4, Y4
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y4, Y4
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R11
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       32(AX)(R11*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VMOVD        R11, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R12
+	ADDQ         R12, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R12
+	ANDQ         R12, R11
+	ORQ          R11, DI
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          formula5_loop
+
+formula5_loop_done:
+	JMP finish
+
+formula21:
+	TESTQ R10, R10
+	JZ    formula21_loop_done
+
+formula21_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         1(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      (R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       64(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X5
+	VUCOMISD     16(R13), X5
+	JCS          formula21_loop_axis0_false_first_direct
+	VBROADCASTSD (R13), Y5
+	VBROADCASTSD 8(R13), Y7
+	VSUBPD       (R12), Y5, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       64(R12), Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y8, Y7
+	VMINPD       Y7, Y6, Y6
+	VMAXPD       Y5, Y8, Y5
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y4, Y4
+
+formula21_loop_axis0_false_first_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y4, Y4
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula21_loop_axis0_false_done
+
+formula21_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      (R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
+	JCS          formula21_loop_axis0_false_next_direct
+	VBROADCASTSD (R14), Y7
+	VBROADCASTSD 8(R14), Y9
+	VSUBPD       (R12), Y7, Y10
+	VADDPD       Y9, Y10, Y10
+	VSUBPD       64(R12), Y7, Y7
+	VADDPD       Y9, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y10, Y9
+	VMINPD       Y9, Y8, Y8
+	VMAXPD       Y7, Y10, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula21_loop_axis0_false_next_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	VADDPD Y5, Y4, Y4
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula21_loop_axis0_false
+
+formula21_loop_axis0_false_done:
+	VSUBPD       64(R12), Y6, Y5
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VSUBPD       (R12), Y4, Y4
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y4, Y4
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R12
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       (AX)(R12*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VMOVD        R12, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R12
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R12, R14
+	LEAQ         packLanes<>+0(SB), R13
+	SHLQ         $0x04, R14
+	VPADDD       (R13)(R14*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R12, R13
+	ADDQ         R13, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R13
+	ANDQ         R13, R12
+	ORQ          R12, DI
+	LEAQ         1(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      32(R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       96(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X5
+	VUCOMISD     16(R13), X5
+	JCS          formula21_loop_axis1_false_first_direct
+	VBROADCASTSD (R13), Y5
+	VBROADCASTSD 8(R13), Y7
+	VSUBPD       32(R12), Y5, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       96(R12), Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y8, Y7
+	VMINPD       Y7, Y6, Y6
+	VMAXPD       Y5, Y8, Y5
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y4, Y4
+
+formula21_loop_axis1_false_first_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y4, Y4
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula21_loop_axis1_false_done
+
+formula21_loop_axis1_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      32(R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
+	JCS          formula21_loop_axis1_false_next_direct
+	VBROADCASTSD (R14), Y7
+	VBROADCASTSD 8(R14), Y9
+	VSUBPD       32(R12), Y7, Y10
+	VADDPD       Y9, Y10, Y10
+	VSUBPD       96(R12), Y7, Y7
+	VADDPD       Y9, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y10, Y9
+	VMINPD       Y9, Y8, Y8
+	VMAXPD       Y7, Y10, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula21_loop_axis1_false_next_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	VADDPD Y5, Y4, Y4
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula21_loop_axis1_false
+
+formula21_loop_axis1_false_done:
+	VSUBPD       96(R12), Y6, Y5
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VSUBPD       32(R12), Y4, Y4
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y4, Y4
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R11
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       32(AX)(R11*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VMOVD        R11, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R12
+	ADDQ         R12, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R12
+	ANDQ         R12, R11
+	ORQ          R11, DI
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          formula21_loop
+
+formula21_loop_done:
+	JMP finish
+
+formula9:
+	TESTQ R10, R10
+	JZ    formula9_loop_done
+
+formula9_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         1(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      (R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       64(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula9_loop_axis0_false_done
+
+formula9_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      (R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula9_loop_axis0_false
+
+formula9_loop_axis0_false_done:
+	VSUBPD       64(R12), Y6, Y5
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VSUBPD       (R12), Y4, Y4
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y4, Y4
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R12
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       (AX)(R12*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VMOVD        R12, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R12
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R12, R14
+	LEAQ         packLanes<>+0(SB), R13
+	SHLQ         $0x04, R14
+	VPADDD       (R13)(R14*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R12, R13
+	ADDQ         R13, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R13
+	ANDQ         R13, R12
+	ORQ          R12, DI
+	LEAQ         1(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      32(R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       96(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula9_loop_axis1_false_done
+
+formula9_loop_axis1_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      32(R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula9_loop_axis1_false
+
+formula9_loop_axis1_false_done:
+	VSUBPD       96(R12), Y6, Y5
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VSUBPD       32(R12), Y4, Y4
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y4, Y4
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R11
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       32(AX)(R11*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VMOVD        R11, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R12
+	ADDQ         R12, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R12
+	ANDQ         R12, R11
+	ORQ          R11, DI
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          formula9_loop
+
+formula9_loop_done:
+	JMP finish
+
+formula25:
+	TESTQ R10, R10
+	JZ    formula25_loop_done
+
+formula25_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         1(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      (R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       64(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X5
+	VUCOMISD     16(R13), X5
+	JCS          formula25_loop_axis0_false_first_direct
+	VBROADCASTSD (R13), Y5
+	VBROADCASTSD 8(R13), Y7
+	VSUBPD       (R12), Y5, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       64(R12), Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y8, Y7
+	VMINPD       Y7, Y6, Y6
+	VMAXPD       Y5, Y8, Y5
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y4, Y4
+
+formula25_loop_axis0_false_first_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y4, Y4
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula25_loop_axis0_false_done
+
+formula25_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      (R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
+	JCS          formula25_loop_axis0_false_next_direct
+	VBROADCASTSD (R14), Y7
+	VBROADCASTSD 8(R14), Y9
+	VSUBPD       (R12), Y7, Y10
+	VADDPD       Y9, Y10, Y10
+	VSUBPD       64(R12), Y7, Y7
+	VADDPD       Y9, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y10, Y9
+	VMINPD       Y9, Y8, Y8
+	VMAXPD       Y7, Y10, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula25_loop_axis0_false_next_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	VMAXPD Y5, Y4, Y4
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula25_loop_axis0_false
+
+formula25_loop_axis0_false_done:
+	VSUBPD       64(R12), Y6, Y5
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VSUBPD       (R12), Y4, Y4
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y4, Y4
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R12
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       (AX)(R12*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VMOVD        R12, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R12
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R12, R14
+	LEAQ         packLanes<>+0(SB), R13
+	SHLQ         $0x04, R14
+	VPADDD       (R13)(R14*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R12, R13
+	ADDQ         R13, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R13
+	ANDQ         R13, R12
+	ORQ          R12, DI
+	LEAQ         1(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Y4
+	VMOVUPD      32(R12), Y5
+	VSUBPD       Y4, Y5, Y5
+	VSUBPD       96(R12), Y4, Y4
+	VMAXPD       Y4, Y5, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMINPD       Y4, Y5, Y4
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X5
+	VUCOMISD     16(R13), X5
+	JCS          formula25_loop_axis1_false_first_direct
+	VBROADCASTSD (R13), Y5
+	VBROADCASTSD 8(R13), Y7
+	VSUBPD       32(R12), Y5, Y8
+	VADDPD       Y7, Y8, Y8
+	VSUBPD       96(R12), Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y8, Y7
+	VMINPD       Y7, Y6, Y6
+	VMAXPD       Y5, Y8, Y5
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMINPD       Y5, Y4, Y4
+
+formula25_loop_axis1_false_first_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y4, Y4
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula25_loop_axis1_false_done
+
+formula25_loop_axis1_false:
+	VBROADCASTSD (CX)(R13*8), Y5
+	VMOVUPD      32(R12), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R12), Y5, Y5
+	VMAXPD       Y5, Y7, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y5, Y7, Y5
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
+	JCS          formula25_loop_axis1_false_next_direct
+	VBROADCASTSD (R14), Y7
+	VBROADCASTSD 8(R14), Y9
+	VSUBPD       32(R12), Y7, Y10
+	VADDPD       Y9, Y10, Y10
+	VSUBPD       96(R12), Y7, Y7
+	VADDPD       Y9, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y10, Y9
+	VMINPD       Y9, Y8, Y8
+	VMAXPD       Y7, Y10, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula25_loop_axis1_false_next_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	VMAXPD Y5, Y4, Y4
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula25_loop_axis1_false
+
+formula25_loop_axis1_false_done:
+	VSUBPD       96(R12), Y6, Y5
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VSUBPD       32(R12), Y4, Y4
+	VXORPD       Y6, Y6, Y6
+	VMAXPD       Y6, Y4, Y4
+	VMULPD       Y4, Y4, Y4
+	IMUL3Q       $0x08, R11, R11
+	VCMPPD       $0x11, Y0, Y4, Y6
+	VANDPD       32(AX)(R11*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VMOVD        R11, X7
+	VPBROADCASTD X7, X7
+	VCMPPD       $0x12, Y1, Y5, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X7, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R12
+	ADDQ         R12, SI
+	VCMPPD       $0x00, Y4, Y5, Y4
+	VMOVMSKPD    Y4, R12
+	ANDQ         R12, R11
+	ORQ          R11, DI
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          formula25_loop
+
+formula25_loop_done:
 finish:
 	TESTQ        DI, DI
 	SETNE        AL
@@ -1233,7 +4785,7 @@ finish:
 	RET
 
 // func filterLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)
-// Requires: AVX, AVX2, POPCNT
+// Requires: AVX, AVX2, CMOV, POPCNT
 TEXT ·filterLeavesAVX2(SB), NOSPLIT, $0-64
 	MOVQ         p+0(FP), AX
 	MOVQ         (AX), CX
@@ -1250,42 +4802,74 @@ TEXT ·filterLeavesAVX2(SB), NOSPLIT, $0-64
 	MOVQ         count+24(FP), R9
 	VBROADCASTSD one<>+0(SB), Y4
 	MOVQ         p+0(FP), R10
-	CMPQ         40(R10), $0x00
-	JNE          not_points
-	CMPQ         32(DI), $0x00
-	JNE          points_with_weights
-	TESTQ        R9, R9
-	JZ           points_plain_done
+	MOVQ         40(R10), R11
+	MOVQ         48(R10), R12
+	LEAQ         (R11)(R12*4), R11
+	LEAQ         16(R11), R12
+	CMPQ         64(R10), $0x00
+	CMOVQNE      R12, R11
+	TESTQ        R11, R11
+	JZ           formula0
+	CMPQ         R11, $0x01
+	JEQ          formula1
+	CMPQ         R11, $0x02
+	JEQ          formula2
+	CMPQ         R11, $0x10
+	JEQ          formula16
+	CMPQ         R11, $0x04
+	JEQ          formula4
+	CMPQ         R11, $0x14
+	JEQ          formula20
+	CMPQ         R11, $0x08
+	JEQ          formula8
+	CMPQ         R11, $0x18
+	JEQ          formula24
+	CMPQ         R11, $0x11
+	JEQ          formula17
+	CMPQ         R11, $0x05
+	JEQ          formula5
+	CMPQ         R11, $0x15
+	JEQ          formula21
+	CMPQ         R11, $0x09
+	JEQ          formula9
+	CMPQ         R11, $0x19
+	JEQ          formula25
 
-points_plain:
+formula0:
+	CMPQ  32(DI), $0x00
+	JNE   formula0_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula0_loop_plain_done
+
+formula0_loop_plain:
 	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
 	VMOVD        R10, X5
 	VPBROADCASTD X5, X5
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         (R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
 	VBROADCASTSD (CX), Y6
-	VSUBPD       (R11), Y6, Y7
-	VSUBPD       32(R11), Y6, Y8
-	VSUBPD       64(R11), Y6, Y9
-	VSUBPD       96(R11), Y6, Y6
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y8
+	VSUBPD       64(R12), Y6, Y9
+	VSUBPD       96(R12), Y6, Y6
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          points_plain_axis0_false_done
+	JGE          formula0_loop_plain_axis0_false_done
 
-points_plain_axis0_false:
+formula0_loop_plain_axis0_false:
 	VBROADCASTSD (CX)(R13*8), Y10
-	VSUBPD       (R11), Y10, Y11
-	VSUBPD       32(R11), Y10, Y12
-	VSUBPD       64(R11), Y10, Y13
-	VSUBPD       96(R11), Y10, Y10
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y10, Y11
+	VSUBPD       32(R12), Y10, Y12
+	VSUBPD       64(R12), Y10, Y13
+	VSUBPD       96(R12), Y10, Y10
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y7, Y7
 	VMULPD       Y12, Y12, Y12
@@ -1296,9 +4880,9 @@ points_plain_axis0_false:
 	VADDPD       Y10, Y6, Y6
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          points_plain_axis0_false
+	JLT          formula0_loop_plain_axis0_false
 
-points_plain_axis0_false_done:
+formula0_loop_plain_axis0_false_done:
 	VCMPPD       $0x11, Y0, Y7, Y10
 	VANDPD       Y4, Y10, Y11
 	VADDPD       Y11, Y2, Y2
@@ -1383,30 +4967,30 @@ points_plain_axis0_false_done:
 	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         128(R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
 	VBROADCASTSD (CX), Y6
-	VSUBPD       (R11), Y6, Y7
-	VSUBPD       32(R11), Y6, Y8
-	VSUBPD       64(R11), Y6, Y9
-	VSUBPD       96(R11), Y6, Y6
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y8
+	VSUBPD       64(R12), Y6, Y9
+	VSUBPD       96(R12), Y6, Y6
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          points_plain_axis16_false_done
+	JGE          formula0_loop_plain_axis16_false_done
 
-points_plain_axis16_false:
+formula0_loop_plain_axis16_false:
 	VBROADCASTSD (CX)(R10*8), Y10
-	VSUBPD       (R11), Y10, Y11
-	VSUBPD       32(R11), Y10, Y12
-	VSUBPD       64(R11), Y10, Y13
-	VSUBPD       96(R11), Y10, Y10
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y10, Y11
+	VSUBPD       32(R12), Y10, Y12
+	VSUBPD       64(R12), Y10, Y13
+	VSUBPD       96(R12), Y10, Y10
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y7, Y7
 	VMULPD       Y12, Y12, Y12
@@ -1417,9 +5001,9 @@ points_plain_axis16_false:
 	VADDPD       Y10, Y6, Y6
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          points_plain_axis16_false
+	JLT          formula0_loop_plain_axis16_false
 
-points_plain_axis16_false_done:
+formula0_loop_plain_axis16_false_done:
 	VCMPPD       $0x11, Y0, Y7, Y10
 	VANDPD       Y4, Y10, Y11
 	VADDPD       Y11, Y2, Y2
@@ -1506,44 +5090,44 @@ points_plain_axis16_false_done:
 	ADDQ         R10, SI
 	ADDQ         $0x04, R8
 	DECQ         R9
-	JNZ          points_plain
+	JNZ          formula0_loop_plain
 
-points_plain_done:
+formula0_loop_plain_done:
 	JMP finish
 
-points_with_weights:
+formula0_loop_with_weights:
 	TESTQ R9, R9
-	JZ    points_weighted_done
+	JZ    formula0_loop_weighted_done
 
-points_weighted:
+formula0_loop_weighted:
 	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
 	VMOVD        R10, X4
 	VPBROADCASTD X4, X4
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         (R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
 	VBROADCASTSD (CX), Y5
-	VSUBPD       (R11), Y5, Y6
-	VSUBPD       32(R11), Y5, Y7
-	VSUBPD       64(R11), Y5, Y8
-	VSUBPD       96(R11), Y5, Y5
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y7
+	VSUBPD       64(R12), Y5, Y8
+	VSUBPD       96(R12), Y5, Y5
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y6, Y6, Y6
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y5, Y5, Y5
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          points_weighted_axis0_false_done
+	JGE          formula0_loop_weighted_axis0_false_done
 
-points_weighted_axis0_false:
+formula0_loop_weighted_axis0_false:
 	VBROADCASTSD (CX)(R13*8), Y9
-	VSUBPD       (R11), Y9, Y10
-	VSUBPD       32(R11), Y9, Y11
-	VSUBPD       64(R11), Y9, Y12
-	VSUBPD       96(R11), Y9, Y9
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y9, Y10
+	VSUBPD       32(R12), Y9, Y11
+	VSUBPD       64(R12), Y9, Y12
+	VSUBPD       96(R12), Y9, Y9
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y6, Y6
 	VMULPD       Y11, Y11, Y11
@@ -1554,9 +5138,9 @@ points_weighted_axis0_false:
 	VADDPD       Y9, Y5, Y5
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          points_weighted_axis0_false
+	JLT          formula0_loop_weighted_axis0_false
 
-points_weighted_axis0_false_done:
+formula0_loop_weighted_axis0_false_done:
 	VCMPPD       $0x11, Y0, Y6, Y9
 	MOVQ         32(DI), R11
 	VANDPD       (R11)(R10*8), Y9, Y10
@@ -1645,30 +5229,30 @@ points_weighted_axis0_false_done:
 	VMOVDQU      X5, (BX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         128(R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
 	VBROADCASTSD (CX), Y5
-	VSUBPD       (R11), Y5, Y6
-	VSUBPD       32(R11), Y5, Y7
-	VSUBPD       64(R11), Y5, Y8
-	VSUBPD       96(R11), Y5, Y5
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y7
+	VSUBPD       64(R12), Y5, Y8
+	VSUBPD       96(R12), Y5, Y5
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y6, Y6, Y6
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y5, Y5, Y5
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          points_weighted_axis16_false_done
+	JGE          formula0_loop_weighted_axis16_false_done
 
-points_weighted_axis16_false:
+formula0_loop_weighted_axis16_false:
 	VBROADCASTSD (CX)(R13*8), Y9
-	VSUBPD       (R11), Y9, Y10
-	VSUBPD       32(R11), Y9, Y11
-	VSUBPD       64(R11), Y9, Y12
-	VSUBPD       96(R11), Y9, Y9
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y9, Y10
+	VSUBPD       32(R12), Y9, Y11
+	VSUBPD       64(R12), Y9, Y12
+	VSUBPD       96(R12), Y9, Y9
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y6, Y6
 	VMULPD       Y11, Y11, Y11
@@ -1679,9 +5263,9 @@ points_weighted_axis16_false:
 	VADDPD       Y9, Y5, Y5
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          points_weighted_axis16_false
+	JLT          formula0_loop_weighted_axis16_false
 
-points_weighted_axis16_false_done:
+formula0_loop_weighted_axis16_false_done:
 	VCMPPD       $0x11, Y0, Y6, Y9
 	MOVQ         32(DI), R11
 	VANDPD       128(R11)(R10*8), Y9, Y10
@@ -1772,49 +5356,46 @@ points_weighted_axis16_false_done:
 	ADDQ         R10, SI
 	ADDQ         $0x04, R8
 	DECQ         R9
-	JNZ          points_weighted
+	JNZ          formula0_loop_weighted
 
-points_weighted_done:
+formula0_loop_weighted_done:
 	JMP finish
 
-not_points:
-	MOVQ  p+0(FP), R10
-	CMPQ  40(R10), $0x01
-	JNE   not_balls
+formula1:
 	CMPQ  32(DI), $0x00
-	JNE   balls_with_weights
+	JNE   formula1_loop_with_weights
 	TESTQ R9, R9
-	JZ    balls_plain_done
+	JZ    formula1_loop_plain_done
 
-balls_plain:
+formula1_loop_plain:
 	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
 	VMOVD        R10, X5
 	VPBROADCASTD X5, X5
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         (R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
 	VBROADCASTSD (CX), Y6
-	VSUBPD       (R11), Y6, Y7
-	VSUBPD       32(R11), Y6, Y8
-	VSUBPD       64(R11), Y6, Y9
-	VSUBPD       96(R11), Y6, Y6
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y8
+	VSUBPD       64(R12), Y6, Y9
+	VSUBPD       96(R12), Y6, Y6
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          balls_plain_axis0_false_done
+	JGE          formula1_loop_plain_axis0_false_done
 
-balls_plain_axis0_false:
+formula1_loop_plain_axis0_false:
 	VBROADCASTSD (CX)(R13*8), Y10
-	VSUBPD       (R11), Y10, Y11
-	VSUBPD       32(R11), Y10, Y12
-	VSUBPD       64(R11), Y10, Y13
-	VSUBPD       96(R11), Y10, Y10
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y10, Y11
+	VSUBPD       32(R12), Y10, Y12
+	VSUBPD       64(R12), Y10, Y13
+	VSUBPD       96(R12), Y10, Y10
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y7, Y7
 	VMULPD       Y12, Y12, Y12
@@ -1825,26 +5406,26 @@ balls_plain_axis0_false:
 	VADDPD       Y10, Y6, Y6
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          balls_plain_axis0_false
+	JLT          formula1_loop_plain_axis0_false
 
-balls_plain_axis0_false_done:
+formula1_loop_plain_axis0_false_done:
 	VSQRTPD      Y7, Y7
-	VSUBPD       (R11), Y7, Y7
+	VSUBPD       (R12), Y7, Y7
 	VXORPD       Y10, Y10, Y10
 	VMAXPD       Y10, Y7, Y7
 	VMULPD       Y7, Y7, Y7
 	VSQRTPD      Y8, Y8
-	VSUBPD       32(R11), Y8, Y8
+	VSUBPD       32(R12), Y8, Y8
 	VXORPD       Y10, Y10, Y10
 	VMAXPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y8
 	VSQRTPD      Y9, Y9
-	VSUBPD       64(R11), Y9, Y9
+	VSUBPD       64(R12), Y9, Y9
 	VXORPD       Y10, Y10, Y10
 	VMAXPD       Y10, Y9, Y9
 	VMULPD       Y9, Y9, Y9
 	VSQRTPD      Y6, Y6
-	VSUBPD       96(R11), Y6, Y6
+	VSUBPD       96(R12), Y6, Y6
 	VXORPD       Y10, Y10, Y10
 	VMAXPD       Y10, Y6, Y6
 	VMULPD       Y6, Y6, Y6
@@ -1932,30 +5513,30 @@ balls_plain_axis0_false_done:
 	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         128(R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
 	VBROADCASTSD (CX), Y6
-	VSUBPD       (R11), Y6, Y7
-	VSUBPD       32(R11), Y6, Y8
-	VSUBPD       64(R11), Y6, Y9
-	VSUBPD       96(R11), Y6, Y6
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y8
+	VSUBPD       64(R12), Y6, Y9
+	VSUBPD       96(R12), Y6, Y6
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          balls_plain_axis16_false_done
+	JGE          formula1_loop_plain_axis16_false_done
 
-balls_plain_axis16_false:
+formula1_loop_plain_axis16_false:
 	VBROADCASTSD (CX)(R10*8), Y10
-	VSUBPD       (R11), Y10, Y11
-	VSUBPD       32(R11), Y10, Y12
-	VSUBPD       64(R11), Y10, Y13
-	VSUBPD       96(R11), Y10, Y10
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y10, Y11
+	VSUBPD       32(R12), Y10, Y12
+	VSUBPD       64(R12), Y10, Y13
+	VSUBPD       96(R12), Y10, Y10
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y7, Y7
 	VMULPD       Y12, Y12, Y12
@@ -1966,26 +5547,26 @@ balls_plain_axis16_false:
 	VADDPD       Y10, Y6, Y6
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          balls_plain_axis16_false
+	JLT          formula1_loop_plain_axis16_false
 
-balls_plain_axis16_false_done:
+formula1_loop_plain_axis16_false_done:
 	VSQRTPD      Y7, Y7
-	VSUBPD       (R11), Y7, Y7
+	VSUBPD       (R12), Y7, Y7
 	VXORPD       Y10, Y10, Y10
 	VMAXPD       Y10, Y7, Y7
 	VMULPD       Y7, Y7, Y7
 	VSQRTPD      Y8, Y8
-	VSUBPD       32(R11), Y8, Y8
+	VSUBPD       32(R12), Y8, Y8
 	VXORPD       Y10, Y10, Y10
 	VMAXPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y8
 	VSQRTPD      Y9, Y9
-	VSUBPD       64(R11), Y9, Y9
+	VSUBPD       64(R12), Y9, Y9
 	VXORPD       Y10, Y10, Y10
 	VMAXPD       Y10, Y9, Y9
 	VMULPD       Y9, Y9, Y9
 	VSQRTPD      Y6, Y6
-	VSUBPD       96(R11), Y6, Y6
+	VSUBPD       96(R12), Y6, Y6
 	VXORPD       Y10, Y10, Y10
 	VMAXPD       Y10, Y6, Y6
 	VMULPD       Y6, Y6, Y6
@@ -2075,44 +5656,44 @@ balls_plain_axis16_false_done:
 	ADDQ         R10, SI
 	ADDQ         $0x04, R8
 	DECQ         R9
-	JNZ          balls_plain
+	JNZ          formula1_loop_plain
 
-balls_plain_done:
+formula1_loop_plain_done:
 	JMP finish
 
-balls_with_weights:
+formula1_loop_with_weights:
 	TESTQ R9, R9
-	JZ    balls_weighted_done
+	JZ    formula1_loop_weighted_done
 
-balls_weighted:
+formula1_loop_weighted:
 	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
 	VMOVD        R10, X4
 	VPBROADCASTD X4, X4
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         (R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
 	VBROADCASTSD (CX), Y5
-	VSUBPD       (R11), Y5, Y6
-	VSUBPD       32(R11), Y5, Y7
-	VSUBPD       64(R11), Y5, Y8
-	VSUBPD       96(R11), Y5, Y5
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y7
+	VSUBPD       64(R12), Y5, Y8
+	VSUBPD       96(R12), Y5, Y5
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y6, Y6, Y6
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y5, Y5, Y5
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          balls_weighted_axis0_false_done
+	JGE          formula1_loop_weighted_axis0_false_done
 
-balls_weighted_axis0_false:
+formula1_loop_weighted_axis0_false:
 	VBROADCASTSD (CX)(R13*8), Y9
-	VSUBPD       (R11), Y9, Y10
-	VSUBPD       32(R11), Y9, Y11
-	VSUBPD       64(R11), Y9, Y12
-	VSUBPD       96(R11), Y9, Y9
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y9, Y10
+	VSUBPD       32(R12), Y9, Y11
+	VSUBPD       64(R12), Y9, Y12
+	VSUBPD       96(R12), Y9, Y9
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y6, Y6
 	VMULPD       Y11, Y11, Y11
@@ -2123,26 +5704,26 @@ balls_weighted_axis0_false:
 	VADDPD       Y9, Y5, Y5
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          balls_weighted_axis0_false
+	JLT          formula1_loop_weighted_axis0_false
 
-balls_weighted_axis0_false_done:
+formula1_loop_weighted_axis0_false_done:
 	VSQRTPD      Y6, Y6
-	VSUBPD       (R11), Y6, Y6
+	VSUBPD       (R12), Y6, Y6
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y6, Y6
 	VMULPD       Y6, Y6, Y6
 	VSQRTPD      Y7, Y7
-	VSUBPD       32(R11), Y7, Y7
+	VSUBPD       32(R12), Y7, Y7
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y7
 	VSQRTPD      Y8, Y8
-	VSUBPD       64(R11), Y8, Y8
+	VSUBPD       64(R12), Y8, Y8
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y8, Y8
 	VMULPD       Y8, Y8, Y8
 	VSQRTPD      Y5, Y5
-	VSUBPD       96(R11), Y5, Y5
+	VSUBPD       96(R12), Y5, Y5
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y5, Y5
 	VMULPD       Y5, Y5, Y5
@@ -2234,30 +5815,30 @@ balls_weighted_axis0_false_done:
 	VMOVDQU      X5, (BX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         128(R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
 	VBROADCASTSD (CX), Y5
-	VSUBPD       (R11), Y5, Y6
-	VSUBPD       32(R11), Y5, Y7
-	VSUBPD       64(R11), Y5, Y8
-	VSUBPD       96(R11), Y5, Y5
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y7
+	VSUBPD       64(R12), Y5, Y8
+	VSUBPD       96(R12), Y5, Y5
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y6, Y6, Y6
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y5, Y5, Y5
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          balls_weighted_axis16_false_done
+	JGE          formula1_loop_weighted_axis16_false_done
 
-balls_weighted_axis16_false:
+formula1_loop_weighted_axis16_false:
 	VBROADCASTSD (CX)(R13*8), Y9
-	VSUBPD       (R11), Y9, Y10
-	VSUBPD       32(R11), Y9, Y11
-	VSUBPD       64(R11), Y9, Y12
-	VSUBPD       96(R11), Y9, Y9
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y9, Y10
+	VSUBPD       32(R12), Y9, Y11
+	VSUBPD       64(R12), Y9, Y12
+	VSUBPD       96(R12), Y9, Y9
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y6, Y6
 	VMULPD       Y11, Y11, Y11
@@ -2268,26 +5849,26 @@ balls_weighted_axis16_false:
 	VADDPD       Y9, Y5, Y5
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          balls_weighted_axis16_false
+	JLT          formula1_loop_weighted_axis16_false
 
-balls_weighted_axis16_false_done:
+formula1_loop_weighted_axis16_false_done:
 	VSQRTPD      Y6, Y6
-	VSUBPD       (R11), Y6, Y6
+	VSUBPD       (R12), Y6, Y6
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y6, Y6
 	VMULPD       Y6, Y6, Y6
 	VSQRTPD      Y7, Y7
-	VSUBPD       32(R11), Y7, Y7
+	VSUBPD       32(R12), Y7, Y7
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y7
 	VSQRTPD      Y8, Y8
-	VSUBPD       64(R11), Y8, Y8
+	VSUBPD       64(R12), Y8, Y8
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y8, Y8
 	VMULPD       Y8, Y8, Y8
 	VSQRTPD      Y5, Y5
-	VSUBPD       96(R11), Y5, Y5
+	VSUBPD       96(R12), Y5, Y5
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y5, Y5
 	VMULPD       Y5, Y5, Y5
@@ -2381,88 +5962,87 @@ balls_weighted_axis16_false_done:
 	ADDQ         R10, SI
 	ADDQ         $0x04, R8
 	DECQ         R9
-	JNZ          balls_weighted
+	JNZ          formula1_loop_weighted
 
-balls_weighted_done:
+formula1_loop_weighted_done:
 	JMP finish
 
-not_balls:
+formula2:
 	CMPQ  32(DI), $0x00
-	JNE   caps_with_weights
+	JNE   formula2_loop_with_weights
 	TESTQ R9, R9
-	JZ    caps_plain_done
+	JZ    formula2_loop_plain_done
 
-caps_plain:
+formula2_loop_plain:
 	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
 	VMOVD        R10, X5
 	VPBROADCASTD X5, X5
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         (R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
 	VBROADCASTSD (CX), Y6
-	VSUBPD       (R11), Y6, Y7
-	VSUBPD       32(R11), Y6, Y6
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_plain_axis0_false_done
+	JGE          formula2_loop_plain_axis0_false_done
 
-caps_plain_axis0_false:
+formula2_loop_plain_axis0_false:
 	VBROADCASTSD (CX)(R13*8), Y8
-	VSUBPD       (R11), Y8, Y9
-	VSUBPD       32(R11), Y8, Y8
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_plain_axis0_false
+	JLT          formula2_loop_plain_axis0_false
 
-caps_plain_axis0_false_done:
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         (R11)(R10*8), R11
+formula2_loop_plain_axis0_false_done:
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
 	VBROADCASTSD (CX), Y8
-	VADDPD       (R11), Y8, Y9
-	VADDPD       32(R11), Y8, Y8
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Y8, Y9
+	VADDPD       32(R12), Y8, Y8
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y8, Y8, Y8
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_plain_axis0_true_done
+	JGE          formula2_loop_plain_axis0_true_done
 
-caps_plain_axis0_true:
+formula2_loop_plain_axis0_true:
 	VBROADCASTSD (CX)(R13*8), Y10
-	VADDPD       (R11), Y10, Y11
-	VADDPD       32(R11), Y10, Y10
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Y10, Y11
+	VADDPD       32(R12), Y10, Y10
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_plain_axis0_true
+	JLT          formula2_loop_plain_axis0_true
 
-caps_plain_axis0_true_done:
+formula2_loop_plain_axis0_true_done:
 	VSQRTPD      Y7, Y7
-	VMULPD       (R11), Y7, Y7
+	VMULPD       (R12), Y7, Y7
 	VSQRTPD      Y9, Y9
-	VMULPD       (R11)(R12*8), Y9, Y9
+	VMULPD       (R12)(R11*8), Y9, Y9
 	VSUBPD       Y9, Y7, Y7
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y7
 	VSQRTPD      Y6, Y6
-	VMULPD       32(R11), Y6, Y6
+	VMULPD       32(R12), Y6, Y6
 	VSQRTPD      Y8, Y8
-	VMULPD       32(R11)(R12*8), Y8, Y8
+	VMULPD       32(R12)(R11*8), Y8, Y8
 	VSUBPD       Y8, Y6, Y6
 	VXORPD       Y8, Y8, Y8
 	VMAXPD       Y8, Y6, Y6
@@ -2509,72 +6089,71 @@ caps_plain_axis0_true_done:
 	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         64(R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         64(R12)(R10*8), R12
 	VBROADCASTSD (CX), Y6
-	VSUBPD       (R11), Y6, Y7
-	VSUBPD       32(R11), Y6, Y6
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_plain_axis8_false_done
+	JGE          formula2_loop_plain_axis8_false_done
 
-caps_plain_axis8_false:
+formula2_loop_plain_axis8_false:
 	VBROADCASTSD (CX)(R13*8), Y8
-	VSUBPD       (R11), Y8, Y9
-	VSUBPD       32(R11), Y8, Y8
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_plain_axis8_false
+	JLT          formula2_loop_plain_axis8_false
 
-caps_plain_axis8_false_done:
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         64(R11)(R10*8), R11
+formula2_loop_plain_axis8_false_done:
+	MOVQ         (DI), R12
+	LEAQ         64(R12)(R10*8), R12
 	VBROADCASTSD (CX), Y8
-	VADDPD       (R11), Y8, Y9
-	VADDPD       32(R11), Y8, Y8
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Y8, Y9
+	VADDPD       32(R12), Y8, Y8
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y8, Y8, Y8
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_plain_axis8_true_done
+	JGE          formula2_loop_plain_axis8_true_done
 
-caps_plain_axis8_true:
+formula2_loop_plain_axis8_true:
 	VBROADCASTSD (CX)(R13*8), Y10
-	VADDPD       (R11), Y10, Y11
-	VADDPD       32(R11), Y10, Y10
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Y10, Y11
+	VADDPD       32(R12), Y10, Y10
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_plain_axis8_true
+	JLT          formula2_loop_plain_axis8_true
 
-caps_plain_axis8_true_done:
+formula2_loop_plain_axis8_true_done:
 	VSQRTPD      Y7, Y7
-	VMULPD       (R11), Y7, Y7
+	VMULPD       (R12), Y7, Y7
 	VSQRTPD      Y9, Y9
-	VMULPD       (R11)(R12*8), Y9, Y9
+	VMULPD       (R12)(R11*8), Y9, Y9
 	VSUBPD       Y9, Y7, Y7
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y7
 	VSQRTPD      Y6, Y6
-	VMULPD       32(R11), Y6, Y6
+	VMULPD       32(R12), Y6, Y6
 	VSQRTPD      Y8, Y8
-	VMULPD       32(R11)(R12*8), Y8, Y8
+	VMULPD       32(R12)(R11*8), Y8, Y8
 	VSUBPD       Y8, Y6, Y6
 	VXORPD       Y8, Y8, Y8
 	VMAXPD       Y8, Y6, Y6
@@ -2621,72 +6200,71 @@ caps_plain_axis8_true_done:
 	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         128(R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
 	VBROADCASTSD (CX), Y6
-	VSUBPD       (R11), Y6, Y7
-	VSUBPD       32(R11), Y6, Y6
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_plain_axis16_false_done
+	JGE          formula2_loop_plain_axis16_false_done
 
-caps_plain_axis16_false:
+formula2_loop_plain_axis16_false:
 	VBROADCASTSD (CX)(R13*8), Y8
-	VSUBPD       (R11), Y8, Y9
-	VSUBPD       32(R11), Y8, Y8
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_plain_axis16_false
+	JLT          formula2_loop_plain_axis16_false
 
-caps_plain_axis16_false_done:
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         128(R11)(R10*8), R11
+formula2_loop_plain_axis16_false_done:
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
 	VBROADCASTSD (CX), Y8
-	VADDPD       (R11), Y8, Y9
-	VADDPD       32(R11), Y8, Y8
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Y8, Y9
+	VADDPD       32(R12), Y8, Y8
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y8, Y8, Y8
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_plain_axis16_true_done
+	JGE          formula2_loop_plain_axis16_true_done
 
-caps_plain_axis16_true:
+formula2_loop_plain_axis16_true:
 	VBROADCASTSD (CX)(R13*8), Y10
-	VADDPD       (R11), Y10, Y11
-	VADDPD       32(R11), Y10, Y10
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Y10, Y11
+	VADDPD       32(R12), Y10, Y10
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_plain_axis16_true
+	JLT          formula2_loop_plain_axis16_true
 
-caps_plain_axis16_true_done:
+formula2_loop_plain_axis16_true_done:
 	VSQRTPD      Y7, Y7
-	VMULPD       (R11), Y7, Y7
+	VMULPD       (R12), Y7, Y7
 	VSQRTPD      Y9, Y9
-	VMULPD       (R11)(R12*8), Y9, Y9
+	VMULPD       (R12)(R11*8), Y9, Y9
 	VSUBPD       Y9, Y7, Y7
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y7
 	VSQRTPD      Y6, Y6
-	VMULPD       32(R11), Y6, Y6
+	VMULPD       32(R12), Y6, Y6
 	VSQRTPD      Y8, Y8
-	VMULPD       32(R11)(R12*8), Y8, Y8
+	VMULPD       32(R12)(R11*8), Y8, Y8
 	VSUBPD       Y8, Y6, Y6
 	VXORPD       Y8, Y8, Y8
 	VMAXPD       Y8, Y6, Y6
@@ -2733,72 +6311,71 @@ caps_plain_axis16_true_done:
 	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         192(R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         192(R12)(R10*8), R12
 	VBROADCASTSD (CX), Y6
-	VSUBPD       (R11), Y6, Y7
-	VSUBPD       32(R11), Y6, Y6
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_plain_axis24_false_done
+	JGE          formula2_loop_plain_axis24_false_done
 
-caps_plain_axis24_false:
+formula2_loop_plain_axis24_false:
 	VBROADCASTSD (CX)(R13*8), Y8
-	VSUBPD       (R11), Y8, Y9
-	VSUBPD       32(R11), Y8, Y8
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_plain_axis24_false
+	JLT          formula2_loop_plain_axis24_false
 
-caps_plain_axis24_false_done:
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         192(R11)(R10*8), R11
+formula2_loop_plain_axis24_false_done:
+	MOVQ         (DI), R12
+	LEAQ         192(R12)(R10*8), R12
 	VBROADCASTSD (CX), Y8
-	VADDPD       (R11), Y8, Y9
-	VADDPD       32(R11), Y8, Y8
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Y8, Y9
+	VADDPD       32(R12), Y8, Y8
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y8, Y8, Y8
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_plain_axis24_true_done
+	JGE          formula2_loop_plain_axis24_true_done
 
-caps_plain_axis24_true:
+formula2_loop_plain_axis24_true:
 	VBROADCASTSD (CX)(R10*8), Y10
-	VADDPD       (R11), Y10, Y11
-	VADDPD       32(R11), Y10, Y10
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Y10, Y11
+	VADDPD       32(R12), Y10, Y10
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_plain_axis24_true
+	JLT          formula2_loop_plain_axis24_true
 
-caps_plain_axis24_true_done:
+formula2_loop_plain_axis24_true_done:
 	VSQRTPD      Y7, Y7
-	VMULPD       (R11), Y7, Y7
+	VMULPD       (R12), Y7, Y7
 	VSQRTPD      Y9, Y9
-	VMULPD       (R11)(R12*8), Y9, Y9
+	VMULPD       (R12)(R11*8), Y9, Y9
 	VSUBPD       Y9, Y7, Y7
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y7
 	VSQRTPD      Y6, Y6
-	VMULPD       32(R11), Y6, Y6
+	VMULPD       32(R12), Y6, Y6
 	VSQRTPD      Y8, Y8
-	VMULPD       32(R11)(R12*8), Y8, Y8
+	VMULPD       32(R12)(R11*8), Y8, Y8
 	VSUBPD       Y8, Y6, Y6
 	VXORPD       Y8, Y8, Y8
 	VMAXPD       Y8, Y6, Y6
@@ -2847,86 +6424,85 @@ caps_plain_axis24_true_done:
 	ADDQ         R10, SI
 	ADDQ         $0x04, R8
 	DECQ         R9
-	JNZ          caps_plain
+	JNZ          formula2_loop_plain
 
-caps_plain_done:
+formula2_loop_plain_done:
 	JMP finish
 
-caps_with_weights:
+formula2_loop_with_weights:
 	TESTQ R9, R9
-	JZ    caps_weighted_done
+	JZ    formula2_loop_weighted_done
 
-caps_weighted:
+formula2_loop_weighted:
 	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
 	VMOVD        R10, X4
 	VPBROADCASTD X4, X4
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         (R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
 	VBROADCASTSD (CX), Y5
-	VSUBPD       (R11), Y5, Y6
-	VSUBPD       32(R11), Y5, Y5
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y6, Y6, Y6
 	VMULPD       Y5, Y5, Y5
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_weighted_axis0_false_done
+	JGE          formula2_loop_weighted_axis0_false_done
 
-caps_weighted_axis0_false:
+formula2_loop_weighted_axis0_false:
 	VBROADCASTSD (CX)(R13*8), Y7
-	VSUBPD       (R11), Y7, Y8
-	VSUBPD       32(R11), Y7, Y7
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	VMULPD       Y7, Y7, Y7
 	VADDPD       Y7, Y5, Y5
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_weighted_axis0_false
+	JLT          formula2_loop_weighted_axis0_false
 
-caps_weighted_axis0_false_done:
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         (R11)(R10*8), R11
+formula2_loop_weighted_axis0_false_done:
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
 	VBROADCASTSD (CX), Y7
-	VADDPD       (R11), Y7, Y8
-	VADDPD       32(R11), Y7, Y7
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Y7, Y8
+	VADDPD       32(R12), Y7, Y7
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y7, Y7, Y7
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_weighted_axis0_true_done
+	JGE          formula2_loop_weighted_axis0_true_done
 
-caps_weighted_axis0_true:
+formula2_loop_weighted_axis0_true:
 	VBROADCASTSD (CX)(R13*8), Y9
-	VADDPD       (R11), Y9, Y10
-	VADDPD       32(R11), Y9, Y9
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Y9, Y10
+	VADDPD       32(R12), Y9, Y9
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_weighted_axis0_true
+	JLT          formula2_loop_weighted_axis0_true
 
-caps_weighted_axis0_true_done:
+formula2_loop_weighted_axis0_true_done:
 	VSQRTPD      Y6, Y6
-	VMULPD       (R11), Y6, Y6
+	VMULPD       (R12), Y6, Y6
 	VSQRTPD      Y8, Y8
-	VMULPD       (R11)(R12*8), Y8, Y8
+	VMULPD       (R12)(R11*8), Y8, Y8
 	VSUBPD       Y8, Y6, Y6
 	VXORPD       Y8, Y8, Y8
 	VMAXPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y6
 	VSQRTPD      Y5, Y5
-	VMULPD       32(R11), Y5, Y5
+	VMULPD       32(R12), Y5, Y5
 	VSQRTPD      Y7, Y7
-	VMULPD       32(R11)(R12*8), Y7, Y7
+	VMULPD       32(R12)(R11*8), Y7, Y7
 	VSUBPD       Y7, Y5, Y5
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y5, Y5
@@ -2975,72 +6551,71 @@ caps_weighted_axis0_true_done:
 	VMOVDQU      X5, (BX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         64(R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         64(R12)(R10*8), R12
 	VBROADCASTSD (CX), Y5
-	VSUBPD       (R11), Y5, Y6
-	VSUBPD       32(R11), Y5, Y5
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y6, Y6, Y6
 	VMULPD       Y5, Y5, Y5
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_weighted_axis8_false_done
+	JGE          formula2_loop_weighted_axis8_false_done
 
-caps_weighted_axis8_false:
+formula2_loop_weighted_axis8_false:
 	VBROADCASTSD (CX)(R13*8), Y7
-	VSUBPD       (R11), Y7, Y8
-	VSUBPD       32(R11), Y7, Y7
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	VMULPD       Y7, Y7, Y7
 	VADDPD       Y7, Y5, Y5
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_weighted_axis8_false
+	JLT          formula2_loop_weighted_axis8_false
 
-caps_weighted_axis8_false_done:
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         64(R11)(R10*8), R11
+formula2_loop_weighted_axis8_false_done:
+	MOVQ         (DI), R12
+	LEAQ         64(R12)(R10*8), R12
 	VBROADCASTSD (CX), Y7
-	VADDPD       (R11), Y7, Y8
-	VADDPD       32(R11), Y7, Y7
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Y7, Y8
+	VADDPD       32(R12), Y7, Y7
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y7, Y7, Y7
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_weighted_axis8_true_done
+	JGE          formula2_loop_weighted_axis8_true_done
 
-caps_weighted_axis8_true:
+formula2_loop_weighted_axis8_true:
 	VBROADCASTSD (CX)(R13*8), Y9
-	VADDPD       (R11), Y9, Y10
-	VADDPD       32(R11), Y9, Y9
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Y9, Y10
+	VADDPD       32(R12), Y9, Y9
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_weighted_axis8_true
+	JLT          formula2_loop_weighted_axis8_true
 
-caps_weighted_axis8_true_done:
+formula2_loop_weighted_axis8_true_done:
 	VSQRTPD      Y6, Y6
-	VMULPD       (R11), Y6, Y6
+	VMULPD       (R12), Y6, Y6
 	VSQRTPD      Y8, Y8
-	VMULPD       (R11)(R12*8), Y8, Y8
+	VMULPD       (R12)(R11*8), Y8, Y8
 	VSUBPD       Y8, Y6, Y6
 	VXORPD       Y8, Y8, Y8
 	VMAXPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y6
 	VSQRTPD      Y5, Y5
-	VMULPD       32(R11), Y5, Y5
+	VMULPD       32(R12), Y5, Y5
 	VSQRTPD      Y7, Y7
-	VMULPD       32(R11)(R12*8), Y7, Y7
+	VMULPD       32(R12)(R11*8), Y7, Y7
 	VSUBPD       Y7, Y5, Y5
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y5, Y5
@@ -3089,72 +6664,71 @@ caps_weighted_axis8_true_done:
 	VMOVDQU      X5, (BX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         128(R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
 	VBROADCASTSD (CX), Y5
-	VSUBPD       (R11), Y5, Y6
-	VSUBPD       32(R11), Y5, Y5
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y6, Y6, Y6
 	VMULPD       Y5, Y5, Y5
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_weighted_axis16_false_done
+	JGE          formula2_loop_weighted_axis16_false_done
 
-caps_weighted_axis16_false:
+formula2_loop_weighted_axis16_false:
 	VBROADCASTSD (CX)(R13*8), Y7
-	VSUBPD       (R11), Y7, Y8
-	VSUBPD       32(R11), Y7, Y7
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	VMULPD       Y7, Y7, Y7
 	VADDPD       Y7, Y5, Y5
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_weighted_axis16_false
+	JLT          formula2_loop_weighted_axis16_false
 
-caps_weighted_axis16_false_done:
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         128(R11)(R10*8), R11
+formula2_loop_weighted_axis16_false_done:
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
 	VBROADCASTSD (CX), Y7
-	VADDPD       (R11), Y7, Y8
-	VADDPD       32(R11), Y7, Y7
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Y7, Y8
+	VADDPD       32(R12), Y7, Y7
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y7, Y7, Y7
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_weighted_axis16_true_done
+	JGE          formula2_loop_weighted_axis16_true_done
 
-caps_weighted_axis16_true:
+formula2_loop_weighted_axis16_true:
 	VBROADCASTSD (CX)(R13*8), Y9
-	VADDPD       (R11), Y9, Y10
-	VADDPD       32(R11), Y9, Y9
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Y9, Y10
+	VADDPD       32(R12), Y9, Y9
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_weighted_axis16_true
+	JLT          formula2_loop_weighted_axis16_true
 
-caps_weighted_axis16_true_done:
+formula2_loop_weighted_axis16_true_done:
 	VSQRTPD      Y6, Y6
-	VMULPD       (R11), Y6, Y6
+	VMULPD       (R12), Y6, Y6
 	VSQRTPD      Y8, Y8
-	VMULPD       (R11)(R12*8), Y8, Y8
+	VMULPD       (R12)(R11*8), Y8, Y8
 	VSUBPD       Y8, Y6, Y6
 	VXORPD       Y8, Y8, Y8
 	VMAXPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y6
 	VSQRTPD      Y5, Y5
-	VMULPD       32(R11), Y5, Y5
+	VMULPD       32(R12), Y5, Y5
 	VSQRTPD      Y7, Y7
-	VMULPD       32(R11)(R12*8), Y7, Y7
+	VMULPD       32(R12)(R11*8), Y7, Y7
 	VSUBPD       Y7, Y5, Y5
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y5, Y5
@@ -3203,72 +6777,71 @@ caps_weighted_axis16_true_done:
 	VMOVDQU      X5, (BX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         192(R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         192(R12)(R10*8), R12
 	VBROADCASTSD (CX), Y5
-	VSUBPD       (R11), Y5, Y6
-	VSUBPD       32(R11), Y5, Y5
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y6, Y6, Y6
 	VMULPD       Y5, Y5, Y5
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_weighted_axis24_false_done
+	JGE          formula2_loop_weighted_axis24_false_done
 
-caps_weighted_axis24_false:
+formula2_loop_weighted_axis24_false:
 	VBROADCASTSD (CX)(R13*8), Y7
-	VSUBPD       (R11), Y7, Y8
-	VSUBPD       32(R11), Y7, Y7
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	VMULPD       Y7, Y7, Y7
 	VADDPD       Y7, Y5, Y5
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_weighted_axis24_false
+	JLT          formula2_loop_weighted_axis24_false
 
-caps_weighted_axis24_false_done:
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         192(R11)(R10*8), R11
+formula2_loop_weighted_axis24_false_done:
+	MOVQ         (DI), R12
+	LEAQ         192(R12)(R10*8), R12
 	VBROADCASTSD (CX), Y7
-	VADDPD       (R11), Y7, Y8
-	VADDPD       32(R11), Y7, Y7
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Y7, Y8
+	VADDPD       32(R12), Y7, Y7
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y7, Y7, Y7
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_weighted_axis24_true_done
+	JGE          formula2_loop_weighted_axis24_true_done
 
-caps_weighted_axis24_true:
+formula2_loop_weighted_axis24_true:
 	VBROADCASTSD (CX)(R13*8), Y9
-	VADDPD       (R11), Y9, Y10
-	VADDPD       32(R11), Y9, Y9
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Y9, Y10
+	VADDPD       32(R12), Y9, Y9
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_weighted_axis24_true
+	JLT          formula2_loop_weighted_axis24_true
 
-caps_weighted_axis24_true_done:
+formula2_loop_weighted_axis24_true_done:
 	VSQRTPD      Y6, Y6
-	VMULPD       (R11), Y6, Y6
+	VMULPD       (R12), Y6, Y6
 	VSQRTPD      Y8, Y8
-	VMULPD       (R11)(R12*8), Y8, Y8
+	VMULPD       (R12)(R11*8), Y8, Y8
 	VSUBPD       Y8, Y6, Y6
 	VXORPD       Y8, Y8, Y8
 	VMAXPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y6
 	VSQRTPD      Y5, Y5
-	VMULPD       32(R11), Y5, Y5
+	VMULPD       32(R12), Y5, Y5
 	VSQRTPD      Y7, Y7
-	VMULPD       32(R11)(R12*8), Y7, Y7
+	VMULPD       32(R12)(R11*8), Y7, Y7
 	VSUBPD       Y7, Y5, Y5
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y5, Y5
@@ -3319,9 +6892,8093 @@ caps_weighted_axis24_true_done:
 	ADDQ         R10, SI
 	ADDQ         $0x04, R8
 	DECQ         R9
-	JNZ          caps_weighted
+	JNZ          formula2_loop_weighted
 
-caps_weighted_done:
+formula2_loop_weighted_done:
+	JMP finish
+
+formula16:
+	CMPQ  32(DI), $0x00
+	JNE   formula16_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula16_loop_plain_done
+
+formula16_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X5
+	VPBROADCASTD X5, X5
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula16_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (R13), Y8
+	VBROADCASTSD 8(R13), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula16_loop_plain_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula16_loop_plain_axis0_false_done
+
+formula16_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R14), X10
+	JCS          formula16_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R14), Y10
+	VBROADCASTSD 8(R14), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula16_loop_plain_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula16_loop_plain_axis0_false
+
+formula16_loop_plain_axis0_false_done:
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         64(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula16_loop_plain_axis8_false_first_direct
+	VBROADCASTSD (R13), Y8
+	VBROADCASTSD 8(R13), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula16_loop_plain_axis8_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula16_loop_plain_axis8_false_done
+
+formula16_loop_plain_axis8_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R14), X10
+	JCS          formula16_loop_plain_axis8_false_next_direct
+	VBROADCASTSD (R14), Y10
+	VBROADCASTSD 8(R14), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula16_loop_plain_axis8_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula16_loop_plain_axis8_false
+
+formula16_loop_plain_axis8_false_done:
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula16_loop_plain_axis16_false_first_direct
+	VBROADCASTSD (R13), Y8
+	VBROADCASTSD 8(R13), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula16_loop_plain_axis16_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula16_loop_plain_axis16_false_done
+
+formula16_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R14), X10
+	JCS          formula16_loop_plain_axis16_false_next_direct
+	VBROADCASTSD (R14), Y10
+	VBROADCASTSD 8(R14), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula16_loop_plain_axis16_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula16_loop_plain_axis16_false
+
+formula16_loop_plain_axis16_false_done:
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         192(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula16_loop_plain_axis24_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula16_loop_plain_axis24_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula16_loop_plain_axis24_false_done
+
+formula16_loop_plain_axis24_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R13), X10
+	JCS          formula16_loop_plain_axis24_false_next_direct
+	VBROADCASTSD (R13), Y10
+	VBROADCASTSD 8(R13), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula16_loop_plain_axis24_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula16_loop_plain_axis24_false
+
+formula16_loop_plain_axis24_false_done:
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula16_loop_plain
+
+formula16_loop_plain_done:
+	JMP finish
+
+formula16_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula16_loop_weighted_done
+
+formula16_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X4
+	VPBROADCASTD X4, X4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula16_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula16_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y6, Y6, Y6
+	VMULPD Y5, Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula16_loop_weighted_axis0_false_done
+
+formula16_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula16_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula16_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VMULPD Y7, Y7, Y7
+	VADDPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula16_loop_weighted_axis0_false
+
+formula16_loop_weighted_axis0_false_done:
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       (R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       32(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         64(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula16_loop_weighted_axis8_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula16_loop_weighted_axis8_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y6, Y6, Y6
+	VMULPD Y5, Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula16_loop_weighted_axis8_false_done
+
+formula16_loop_weighted_axis8_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula16_loop_weighted_axis8_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula16_loop_weighted_axis8_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VMULPD Y7, Y7, Y7
+	VADDPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula16_loop_weighted_axis8_false
+
+formula16_loop_weighted_axis8_false_done:
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       64(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       96(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula16_loop_weighted_axis16_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula16_loop_weighted_axis16_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y6, Y6, Y6
+	VMULPD Y5, Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula16_loop_weighted_axis16_false_done
+
+formula16_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula16_loop_weighted_axis16_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula16_loop_weighted_axis16_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VMULPD Y7, Y7, Y7
+	VADDPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula16_loop_weighted_axis16_false
+
+formula16_loop_weighted_axis16_false_done:
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       128(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       160(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         192(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula16_loop_weighted_axis24_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula16_loop_weighted_axis24_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y6, Y6, Y6
+	VMULPD Y5, Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula16_loop_weighted_axis24_false_done
+
+formula16_loop_weighted_axis24_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula16_loop_weighted_axis24_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula16_loop_weighted_axis24_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VMULPD Y7, Y7, Y7
+	VADDPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula16_loop_weighted_axis24_false
+
+formula16_loop_weighted_axis24_false_done:
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       192(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       224(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula16_loop_weighted
+
+formula16_loop_weighted_done:
+	JMP finish
+
+formula4:
+	CMPQ  32(DI), $0x00
+	JNE   formula4_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula4_loop_plain_done
+
+formula4_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X5
+	VPBROADCASTD X5, X5
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y8
+	VSUBPD       64(R12), Y6, Y9
+	VSUBPD       96(R12), Y6, Y6
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula4_loop_plain_axis0_false_done
+
+formula4_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y10
+	VSUBPD       (R12), Y10, Y11
+	VSUBPD       32(R12), Y10, Y12
+	VSUBPD       64(R12), Y10, Y13
+	VSUBPD       96(R12), Y10, Y10
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula4_loop_plain_axis0_false
+
+formula4_loop_plain_axis0_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y10
+	VANDPD       Y4, Y10, Y11
+	VADDPD       Y11, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y11
+	VANDNPD      Y11, Y10, Y10
+	VMOVMSKPD    Y10, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y10
+	VPERMD       Y7, Y10, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y8, Y7
+	VANDPD       Y4, Y7, Y10
+	VADDPD       Y10, Y3, Y3
+	VCMPPD       $0x12, Y1, Y8, Y10
+	VANDNPD      Y10, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y8, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y9, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y9, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y9, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y8
+	VSUBPD       64(R12), Y6, Y9
+	VSUBPD       96(R12), Y6, Y6
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula4_loop_plain_axis16_false_done
+
+formula4_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VSUBPD       (R12), Y10, Y11
+	VSUBPD       32(R12), Y10, Y12
+	VSUBPD       64(R12), Y10, Y13
+	VSUBPD       96(R12), Y10, Y10
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula4_loop_plain_axis16_false
+
+formula4_loop_plain_axis16_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y10
+	VANDPD       Y4, Y10, Y11
+	VADDPD       Y11, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y11
+	VANDNPD      Y11, Y10, Y10
+	VMOVMSKPD    Y10, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y10
+	VPERMD       Y7, Y10, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y8, Y7
+	VANDPD       Y4, Y7, Y10
+	VADDPD       Y10, Y3, Y3
+	VCMPPD       $0x12, Y1, Y8, Y10
+	VANDNPD      Y10, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y8, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y9, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y9, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y9, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula4_loop_plain
+
+formula4_loop_plain_done:
+	JMP finish
+
+formula4_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula4_loop_weighted_done
+
+formula4_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X4
+	VPBROADCASTD X4, X4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y7
+	VSUBPD       64(R12), Y5, Y8
+	VSUBPD       96(R12), Y5, Y5
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula4_loop_weighted_axis0_false_done
+
+formula4_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y9
+	VSUBPD       (R12), Y9, Y10
+	VSUBPD       32(R12), Y9, Y11
+	VSUBPD       64(R12), Y9, Y12
+	VSUBPD       96(R12), Y9, Y9
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VADDPD       Y9, Y5, Y5
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula4_loop_weighted_axis0_false
+
+formula4_loop_weighted_axis0_false_done:
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y9
+	MOVQ         32(DI), R11
+	VANDPD       (R11)(R10*8), Y9, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y10
+	VANDNPD      Y10, Y9, Y9
+	VMOVMSKPD    Y9, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y9
+	VPERMD       Y6, Y9, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y7, Y6
+	MOVQ         32(DI), R11
+	VANDPD       32(R11)(R10*8), Y6, Y9
+	VADDPD       Y9, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y7, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y8, Y6
+	MOVQ         32(DI), R11
+	VANDPD       64(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y8, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       96(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y7
+	VSUBPD       64(R12), Y5, Y8
+	VSUBPD       96(R12), Y5, Y5
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula4_loop_weighted_axis16_false_done
+
+formula4_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Y9
+	VSUBPD       (R12), Y9, Y10
+	VSUBPD       32(R12), Y9, Y11
+	VSUBPD       64(R12), Y9, Y12
+	VSUBPD       96(R12), Y9, Y9
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VADDPD       Y9, Y5, Y5
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula4_loop_weighted_axis16_false
+
+formula4_loop_weighted_axis16_false_done:
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y9
+	MOVQ         32(DI), R11
+	VANDPD       128(R11)(R10*8), Y9, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y10
+	VANDNPD      Y10, Y9, Y9
+	VMOVMSKPD    Y9, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y9
+	VPERMD       Y6, Y9, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y7, Y6
+	MOVQ         32(DI), R11
+	VANDPD       160(R11)(R10*8), Y6, Y9
+	VADDPD       Y9, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y7, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y8, Y6
+	MOVQ         32(DI), R11
+	VANDPD       192(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y8, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       224(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula4_loop_weighted
+
+formula4_loop_weighted_done:
+	JMP finish
+
+formula20:
+	CMPQ  32(DI), $0x00
+	JNE   formula20_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula20_loop_plain_done
+
+formula20_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X5
+	VPBROADCASTD X5, X5
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula20_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (R13), Y8
+	VBROADCASTSD 8(R13), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula20_loop_plain_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula20_loop_plain_axis0_false_done
+
+formula20_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R14), X10
+	JCS          formula20_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R14), Y10
+	VBROADCASTSD 8(R14), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula20_loop_plain_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula20_loop_plain_axis0_false
+
+formula20_loop_plain_axis0_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         64(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula20_loop_plain_axis8_false_first_direct
+	VBROADCASTSD (R13), Y8
+	VBROADCASTSD 8(R13), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula20_loop_plain_axis8_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula20_loop_plain_axis8_false_done
+
+formula20_loop_plain_axis8_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R14), X10
+	JCS          formula20_loop_plain_axis8_false_next_direct
+	VBROADCASTSD (R14), Y10
+	VBROADCASTSD 8(R14), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula20_loop_plain_axis8_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula20_loop_plain_axis8_false
+
+formula20_loop_plain_axis8_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula20_loop_plain_axis16_false_first_direct
+	VBROADCASTSD (R13), Y8
+	VBROADCASTSD 8(R13), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula20_loop_plain_axis16_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula20_loop_plain_axis16_false_done
+
+formula20_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R14), X10
+	JCS          formula20_loop_plain_axis16_false_next_direct
+	VBROADCASTSD (R14), Y10
+	VBROADCASTSD 8(R14), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula20_loop_plain_axis16_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula20_loop_plain_axis16_false
+
+formula20_loop_plain_axis16_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         192(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula20_loop_plain_axis24_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula20_loop_plain_axis24_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula20_loop_plain_axis24_false_done
+
+formula20_loop_plain_axis24_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R13), X10
+	JCS          formula20_loop_plain_axis24_false_next_direct
+	VBROADCASTSD (R13), Y10
+	VBROADCASTSD 8(R13), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula20_loop_plain_axis24_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula20_loop_plain_axis24_false
+
+formula20_loop_plain_axis24_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula20_loop_plain
+
+formula20_loop_plain_done:
+	JMP finish
+
+formula20_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula20_loop_weighted_done
+
+formula20_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X4
+	VPBROADCASTD X4, X4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula20_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula20_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula20_loop_weighted_axis0_false_done
+
+formula20_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula20_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula20_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VADDPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula20_loop_weighted_axis0_false
+
+formula20_loop_weighted_axis0_false_done:
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       (R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       32(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         64(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula20_loop_weighted_axis8_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula20_loop_weighted_axis8_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula20_loop_weighted_axis8_false_done
+
+formula20_loop_weighted_axis8_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula20_loop_weighted_axis8_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula20_loop_weighted_axis8_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VADDPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula20_loop_weighted_axis8_false
+
+formula20_loop_weighted_axis8_false_done:
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       64(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       96(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula20_loop_weighted_axis16_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula20_loop_weighted_axis16_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula20_loop_weighted_axis16_false_done
+
+formula20_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula20_loop_weighted_axis16_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula20_loop_weighted_axis16_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VADDPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula20_loop_weighted_axis16_false
+
+formula20_loop_weighted_axis16_false_done:
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       128(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       160(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         192(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula20_loop_weighted_axis24_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula20_loop_weighted_axis24_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula20_loop_weighted_axis24_false_done
+
+formula20_loop_weighted_axis24_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula20_loop_weighted_axis24_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula20_loop_weighted_axis24_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VADDPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula20_loop_weighted_axis24_false
+
+formula20_loop_weighted_axis24_false_done:
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       192(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       224(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula20_loop_weighted
+
+formula20_loop_weighted_done:
+	JMP finish
+
+formula8:
+	CMPQ  32(DI), $0x00
+	JNE   formula8_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula8_loop_plain_done
+
+formula8_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X5
+	VPBROADCASTD X5, X5
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y8
+	VSUBPD       64(R12), Y6, Y9
+	VSUBPD       96(R12), Y6, Y6
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula8_loop_plain_axis0_false_done
+
+formula8_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y10
+	VSUBPD       (R12), Y10, Y11
+	VSUBPD       32(R12), Y10, Y12
+	VSUBPD       64(R12), Y10, Y13
+	VSUBPD       96(R12), Y10, Y10
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMAXPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula8_loop_plain_axis0_false
+
+formula8_loop_plain_axis0_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y10
+	VANDPD       Y4, Y10, Y11
+	VADDPD       Y11, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y11
+	VANDNPD      Y11, Y10, Y10
+	VMOVMSKPD    Y10, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y10
+	VPERMD       Y7, Y10, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y8, Y7
+	VANDPD       Y4, Y7, Y10
+	VADDPD       Y10, Y3, Y3
+	VCMPPD       $0x12, Y1, Y8, Y10
+	VANDNPD      Y10, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y8, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y9, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y9, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y9, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y8
+	VSUBPD       64(R12), Y6, Y9
+	VSUBPD       96(R12), Y6, Y6
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula8_loop_plain_axis16_false_done
+
+formula8_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VSUBPD       (R12), Y10, Y11
+	VSUBPD       32(R12), Y10, Y12
+	VSUBPD       64(R12), Y10, Y13
+	VSUBPD       96(R12), Y10, Y10
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMAXPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula8_loop_plain_axis16_false
+
+formula8_loop_plain_axis16_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y10
+	VANDPD       Y4, Y10, Y11
+	VADDPD       Y11, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y11
+	VANDNPD      Y11, Y10, Y10
+	VMOVMSKPD    Y10, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y10
+	VPERMD       Y7, Y10, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y8, Y7
+	VANDPD       Y4, Y7, Y10
+	VADDPD       Y10, Y3, Y3
+	VCMPPD       $0x12, Y1, Y8, Y10
+	VANDNPD      Y10, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y8, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y9, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y9, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y9, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula8_loop_plain
+
+formula8_loop_plain_done:
+	JMP finish
+
+formula8_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula8_loop_weighted_done
+
+formula8_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X4
+	VPBROADCASTD X4, X4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y7
+	VSUBPD       64(R12), Y5, Y8
+	VSUBPD       96(R12), Y5, Y5
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula8_loop_weighted_axis0_false_done
+
+formula8_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y9
+	VSUBPD       (R12), Y9, Y10
+	VSUBPD       32(R12), Y9, Y11
+	VSUBPD       64(R12), Y9, Y12
+	VSUBPD       96(R12), Y9, Y9
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMAXPD       Y9, Y5, Y5
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula8_loop_weighted_axis0_false
+
+formula8_loop_weighted_axis0_false_done:
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y9
+	MOVQ         32(DI), R11
+	VANDPD       (R11)(R10*8), Y9, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y10
+	VANDNPD      Y10, Y9, Y9
+	VMOVMSKPD    Y9, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y9
+	VPERMD       Y6, Y9, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y7, Y6
+	MOVQ         32(DI), R11
+	VANDPD       32(R11)(R10*8), Y6, Y9
+	VADDPD       Y9, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y7, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y8, Y6
+	MOVQ         32(DI), R11
+	VANDPD       64(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y8, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       96(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y7
+	VSUBPD       64(R12), Y5, Y8
+	VSUBPD       96(R12), Y5, Y5
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula8_loop_weighted_axis16_false_done
+
+formula8_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Y9
+	VSUBPD       (R12), Y9, Y10
+	VSUBPD       32(R12), Y9, Y11
+	VSUBPD       64(R12), Y9, Y12
+	VSUBPD       96(R12), Y9, Y9
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMAXPD       Y9, Y5, Y5
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula8_loop_weighted_axis16_false
+
+formula8_loop_weighted_axis16_false_done:
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y9
+	MOVQ         32(DI), R11
+	VANDPD       128(R11)(R10*8), Y9, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y10
+	VANDNPD      Y10, Y9, Y9
+	VMOVMSKPD    Y9, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y9
+	VPERMD       Y6, Y9, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y7, Y6
+	MOVQ         32(DI), R11
+	VANDPD       160(R11)(R10*8), Y6, Y9
+	VADDPD       Y9, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y7, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y8, Y6
+	MOVQ         32(DI), R11
+	VANDPD       192(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y8, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       224(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula8_loop_weighted
+
+formula8_loop_weighted_done:
+	JMP finish
+
+formula24:
+	CMPQ  32(DI), $0x00
+	JNE   formula24_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula24_loop_plain_done
+
+formula24_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X5
+	VPBROADCASTD X5, X5
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula24_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (R13), Y8
+	VBROADCASTSD 8(R13), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula24_loop_plain_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula24_loop_plain_axis0_false_done
+
+formula24_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R14), X10
+	JCS          formula24_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R14), Y10
+	VBROADCASTSD 8(R14), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula24_loop_plain_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula24_loop_plain_axis0_false
+
+formula24_loop_plain_axis0_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         64(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula24_loop_plain_axis8_false_first_direct
+	VBROADCASTSD (R13), Y8
+	VBROADCASTSD 8(R13), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula24_loop_plain_axis8_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula24_loop_plain_axis8_false_done
+
+formula24_loop_plain_axis8_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R14), X10
+	JCS          formula24_loop_plain_axis8_false_next_direct
+	VBROADCASTSD (R14), Y10
+	VBROADCASTSD 8(R14), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula24_loop_plain_axis8_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula24_loop_plain_axis8_false
+
+formula24_loop_plain_axis8_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula24_loop_plain_axis16_false_first_direct
+	VBROADCASTSD (R13), Y8
+	VBROADCASTSD 8(R13), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula24_loop_plain_axis16_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula24_loop_plain_axis16_false_done
+
+formula24_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R14), X10
+	JCS          formula24_loop_plain_axis16_false_next_direct
+	VBROADCASTSD (R14), Y10
+	VBROADCASTSD 8(R14), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula24_loop_plain_axis16_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula24_loop_plain_axis16_false
+
+formula24_loop_plain_axis16_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         192(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula24_loop_plain_axis24_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula24_loop_plain_axis24_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula24_loop_plain_axis24_false_done
+
+formula24_loop_plain_axis24_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R13), X10
+	JCS          formula24_loop_plain_axis24_false_next_direct
+	VBROADCASTSD (R13), Y10
+	VBROADCASTSD 8(R13), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula24_loop_plain_axis24_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula24_loop_plain_axis24_false
+
+formula24_loop_plain_axis24_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula24_loop_plain
+
+formula24_loop_plain_done:
+	JMP finish
+
+formula24_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula24_loop_weighted_done
+
+formula24_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X4
+	VPBROADCASTD X4, X4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula24_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula24_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula24_loop_weighted_axis0_false_done
+
+formula24_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula24_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula24_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VMAXPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula24_loop_weighted_axis0_false
+
+formula24_loop_weighted_axis0_false_done:
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       (R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       32(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         64(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula24_loop_weighted_axis8_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula24_loop_weighted_axis8_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula24_loop_weighted_axis8_false_done
+
+formula24_loop_weighted_axis8_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula24_loop_weighted_axis8_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula24_loop_weighted_axis8_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VMAXPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula24_loop_weighted_axis8_false
+
+formula24_loop_weighted_axis8_false_done:
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       64(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       96(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula24_loop_weighted_axis16_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula24_loop_weighted_axis16_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula24_loop_weighted_axis16_false_done
+
+formula24_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula24_loop_weighted_axis16_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula24_loop_weighted_axis16_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VMAXPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula24_loop_weighted_axis16_false
+
+formula24_loop_weighted_axis16_false_done:
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       128(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       160(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         192(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula24_loop_weighted_axis24_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula24_loop_weighted_axis24_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula24_loop_weighted_axis24_false_done
+
+formula24_loop_weighted_axis24_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula24_loop_weighted_axis24_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula24_loop_weighted_axis24_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VMAXPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula24_loop_weighted_axis24_false
+
+formula24_loop_weighted_axis24_false_done:
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       192(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       224(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula24_loop_weighted
+
+formula24_loop_weighted_done:
+	JMP finish
+
+formula17:
+	CMPQ  32(DI), $0x00
+	JNE   formula17_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula17_loop_plain_done
+
+formula17_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X5
+	VPBROADCASTD X5, X5
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula17_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (R13), Y8
+	VBROADCASTSD 8(R13), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula17_loop_plain_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula17_loop_plain_axis0_false_done
+
+formula17_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R14), X10
+	JCS          formula17_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R14), Y10
+	VBROADCASTSD 8(R14), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula17_loop_plain_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula17_loop_plain_axis0_false
+
+formula17_loop_plain_axis0_false_done:
+	VSQRTPD      Y7, Y7
+	VSUBPD       (R12), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y6, Y6
+	VSUBPD       32(R12), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         64(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula17_loop_plain_axis8_false_first_direct
+	VBROADCASTSD (R13), Y8
+	VBROADCASTSD 8(R13), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula17_loop_plain_axis8_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula17_loop_plain_axis8_false_done
+
+formula17_loop_plain_axis8_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R14), X10
+	JCS          formula17_loop_plain_axis8_false_next_direct
+	VBROADCASTSD (R14), Y10
+	VBROADCASTSD 8(R14), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula17_loop_plain_axis8_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula17_loop_plain_axis8_false
+
+formula17_loop_plain_axis8_false_done:
+	VSQRTPD      Y7, Y7
+	VSUBPD       (R12), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y6, Y6
+	VSUBPD       32(R12), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula17_loop_plain_axis16_false_first_direct
+	VBROADCASTSD (R13), Y8
+	VBROADCASTSD 8(R13), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula17_loop_plain_axis16_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula17_loop_plain_axis16_false_done
+
+formula17_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R14), X10
+	JCS          formula17_loop_plain_axis16_false_next_direct
+	VBROADCASTSD (R14), Y10
+	VBROADCASTSD 8(R14), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula17_loop_plain_axis16_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula17_loop_plain_axis16_false
+
+formula17_loop_plain_axis16_false_done:
+	VSQRTPD      Y7, Y7
+	VSUBPD       (R12), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y6, Y6
+	VSUBPD       32(R12), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         192(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula17_loop_plain_axis24_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula17_loop_plain_axis24_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula17_loop_plain_axis24_false_done
+
+formula17_loop_plain_axis24_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R13), X10
+	JCS          formula17_loop_plain_axis24_false_next_direct
+	VBROADCASTSD (R13), Y10
+	VBROADCASTSD 8(R13), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula17_loop_plain_axis24_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula17_loop_plain_axis24_false
+
+formula17_loop_plain_axis24_false_done:
+	VSQRTPD      Y7, Y7
+	VSUBPD       (R12), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y6, Y6
+	VSUBPD       32(R12), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula17_loop_plain
+
+formula17_loop_plain_done:
+	JMP finish
+
+formula17_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula17_loop_weighted_done
+
+formula17_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X4
+	VPBROADCASTD X4, X4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula17_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula17_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y6, Y6, Y6
+	VMULPD Y5, Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula17_loop_weighted_axis0_false_done
+
+formula17_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula17_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula17_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VMULPD Y7, Y7, Y7
+	VADDPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula17_loop_weighted_axis0_false
+
+formula17_loop_weighted_axis0_false_done:
+	VSQRTPD      Y6, Y6
+	VSUBPD       (R12), Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y5, Y5
+	VSUBPD       32(R12), Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       (R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       32(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         64(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula17_loop_weighted_axis8_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula17_loop_weighted_axis8_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y6, Y6, Y6
+	VMULPD Y5, Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula17_loop_weighted_axis8_false_done
+
+formula17_loop_weighted_axis8_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula17_loop_weighted_axis8_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula17_loop_weighted_axis8_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VMULPD Y7, Y7, Y7
+	VADDPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula17_loop_weighted_axis8_false
+
+formula17_loop_weighted_axis8_false_done:
+	VSQRTPD      Y6, Y6
+	VSUBPD       (R12), Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y5, Y5
+	VSUBPD       32(R12), Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       64(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       96(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula17_loop_weighted_axis16_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula17_loop_weighted_axis16_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y6, Y6, Y6
+	VMULPD Y5, Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula17_loop_weighted_axis16_false_done
+
+formula17_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula17_loop_weighted_axis16_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula17_loop_weighted_axis16_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VMULPD Y7, Y7, Y7
+	VADDPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula17_loop_weighted_axis16_false
+
+formula17_loop_weighted_axis16_false_done:
+	VSQRTPD      Y6, Y6
+	VSUBPD       (R12), Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y5, Y5
+	VSUBPD       32(R12), Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       128(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       160(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         192(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula17_loop_weighted_axis24_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula17_loop_weighted_axis24_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y6, Y6, Y6
+	VMULPD Y5, Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula17_loop_weighted_axis24_false_done
+
+formula17_loop_weighted_axis24_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula17_loop_weighted_axis24_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula17_loop_weighted_axis24_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VMULPD Y7, Y7, Y7
+	VADDPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula17_loop_weighted_axis24_false
+
+formula17_loop_weighted_axis24_false_done:
+	VSQRTPD      Y6, Y6
+	VSUBPD       (R12), Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y5, Y5
+	VSUBPD       32(R12), Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       192(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       224(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula17_loop_weighted
+
+formula17_loop_weighted_done:
+	JMP finish
+
+formula5:
+	CMPQ  32(DI), $0x00
+	JNE   formula5_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula5_loop_plain_done
+
+formula5_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X5
+	VPBROADCASTD X5, X5
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y8
+	VSUBPD       64(R12), Y6, Y9
+	VSUBPD       96(R12), Y6, Y6
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula5_loop_plain_axis0_false_done
+
+formula5_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y10
+	VSUBPD       (R12), Y10, Y11
+	VSUBPD       32(R12), Y10, Y12
+	VSUBPD       64(R12), Y10, Y13
+	VSUBPD       96(R12), Y10, Y10
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula5_loop_plain_axis0_false
+
+formula5_loop_plain_axis0_false_done:
+	VSUBPD       (R12), Y7, Y7
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       64(R12), Y9, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMULPD       Y9, Y9, Y9
+	VSUBPD       96(R12), Y6, Y6
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y10
+	VANDPD       Y4, Y10, Y11
+	VADDPD       Y11, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y11
+	VANDNPD      Y11, Y10, Y10
+	VMOVMSKPD    Y10, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y10
+	VPERMD       Y7, Y10, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y8, Y7
+	VANDPD       Y4, Y7, Y10
+	VADDPD       Y10, Y3, Y3
+	VCMPPD       $0x12, Y1, Y8, Y10
+	VANDNPD      Y10, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y8, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y9, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y9, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y9, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y8
+	VSUBPD       64(R12), Y6, Y9
+	VSUBPD       96(R12), Y6, Y6
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula5_loop_plain_axis16_false_done
+
+formula5_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VSUBPD       (R12), Y10, Y11
+	VSUBPD       32(R12), Y10, Y12
+	VSUBPD       64(R12), Y10, Y13
+	VSUBPD       96(R12), Y10, Y10
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula5_loop_plain_axis16_false
+
+formula5_loop_plain_axis16_false_done:
+	VSUBPD       (R12), Y7, Y7
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       64(R12), Y9, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMULPD       Y9, Y9, Y9
+	VSUBPD       96(R12), Y6, Y6
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y10
+	VANDPD       Y4, Y10, Y11
+	VADDPD       Y11, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y11
+	VANDNPD      Y11, Y10, Y10
+	VMOVMSKPD    Y10, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y10
+	VPERMD       Y7, Y10, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y8, Y7
+	VANDPD       Y4, Y7, Y10
+	VADDPD       Y10, Y3, Y3
+	VCMPPD       $0x12, Y1, Y8, Y10
+	VANDNPD      Y10, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y8, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y9, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y9, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y9, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula5_loop_plain
+
+formula5_loop_plain_done:
+	JMP finish
+
+formula5_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula5_loop_weighted_done
+
+formula5_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X4
+	VPBROADCASTD X4, X4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y7
+	VSUBPD       64(R12), Y5, Y8
+	VSUBPD       96(R12), Y5, Y5
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula5_loop_weighted_axis0_false_done
+
+formula5_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y9
+	VSUBPD       (R12), Y9, Y10
+	VSUBPD       32(R12), Y9, Y11
+	VSUBPD       64(R12), Y9, Y12
+	VSUBPD       96(R12), Y9, Y9
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VADDPD       Y9, Y5, Y5
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula5_loop_weighted_axis0_false
+
+formula5_loop_weighted_axis0_false_done:
+	VSUBPD       (R12), Y6, Y6
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       64(R12), Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       96(R12), Y5, Y5
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y9
+	MOVQ         32(DI), R11
+	VANDPD       (R11)(R10*8), Y9, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y10
+	VANDNPD      Y10, Y9, Y9
+	VMOVMSKPD    Y9, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y9
+	VPERMD       Y6, Y9, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y7, Y6
+	MOVQ         32(DI), R11
+	VANDPD       32(R11)(R10*8), Y6, Y9
+	VADDPD       Y9, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y7, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y8, Y6
+	MOVQ         32(DI), R11
+	VANDPD       64(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y8, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       96(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y7
+	VSUBPD       64(R12), Y5, Y8
+	VSUBPD       96(R12), Y5, Y5
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula5_loop_weighted_axis16_false_done
+
+formula5_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Y9
+	VSUBPD       (R12), Y9, Y10
+	VSUBPD       32(R12), Y9, Y11
+	VSUBPD       64(R12), Y9, Y12
+	VSUBPD       96(R12), Y9, Y9
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VADDPD       Y9, Y5, Y5
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula5_loop_weighted_axis16_false
+
+formula5_loop_weighted_axis16_false_done:
+	VSUBPD       (R12), Y6, Y6
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       64(R12), Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       96(R12), Y5, Y5
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y9
+	MOVQ         32(DI), R11
+	VANDPD       128(R11)(R10*8), Y9, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y10
+	VANDNPD      Y10, Y9, Y9
+	VMOVMSKPD    Y9, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y9
+	VPERMD       Y6, Y9, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y7, Y6
+	MOVQ         32(DI), R11
+	VANDPD       160(R11)(R10*8), Y6, Y9
+	VADDPD       Y9, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y7, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y8, Y6
+	MOVQ         32(DI), R11
+	VANDPD       192(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y8, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       224(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula5_loop_weighted
+
+formula5_loop_weighted_done:
+	JMP finish
+
+formula21:
+	CMPQ  32(DI), $0x00
+	JNE   formula21_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula21_loop_plain_done
+
+formula21_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X5
+	VPBROADCASTD X5, X5
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula21_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (R13), Y8
+	VBROADCASTSD 8(R13), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula21_loop_plain_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula21_loop_plain_axis0_false_done
+
+formula21_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R14), X10
+	JCS          formula21_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R14), Y10
+	VBROADCASTSD 8(R14), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula21_loop_plain_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula21_loop_plain_axis0_false
+
+formula21_loop_plain_axis0_false_done:
+	VSUBPD       (R12), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R12), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         64(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula21_loop_plain_axis8_false_first_direct
+	VBROADCASTSD (R13), Y8
+	VBROADCASTSD 8(R13), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula21_loop_plain_axis8_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula21_loop_plain_axis8_false_done
+
+formula21_loop_plain_axis8_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R14), X10
+	JCS          formula21_loop_plain_axis8_false_next_direct
+	VBROADCASTSD (R14), Y10
+	VBROADCASTSD 8(R14), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula21_loop_plain_axis8_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula21_loop_plain_axis8_false
+
+formula21_loop_plain_axis8_false_done:
+	VSUBPD       (R12), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R12), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula21_loop_plain_axis16_false_first_direct
+	VBROADCASTSD (R13), Y8
+	VBROADCASTSD 8(R13), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula21_loop_plain_axis16_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula21_loop_plain_axis16_false_done
+
+formula21_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R14), X10
+	JCS          formula21_loop_plain_axis16_false_next_direct
+	VBROADCASTSD (R14), Y10
+	VBROADCASTSD 8(R14), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula21_loop_plain_axis16_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula21_loop_plain_axis16_false
+
+formula21_loop_plain_axis16_false_done:
+	VSUBPD       (R12), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R12), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         192(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula21_loop_plain_axis24_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula21_loop_plain_axis24_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula21_loop_plain_axis24_false_done
+
+formula21_loop_plain_axis24_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R13), X10
+	JCS          formula21_loop_plain_axis24_false_next_direct
+	VBROADCASTSD (R13), Y10
+	VBROADCASTSD 8(R13), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula21_loop_plain_axis24_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula21_loop_plain_axis24_false
+
+formula21_loop_plain_axis24_false_done:
+	VSUBPD       (R12), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R12), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula21_loop_plain
+
+formula21_loop_plain_done:
+	JMP finish
+
+formula21_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula21_loop_weighted_done
+
+formula21_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X4
+	VPBROADCASTD X4, X4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula21_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula21_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula21_loop_weighted_axis0_false_done
+
+formula21_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula21_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula21_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VADDPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula21_loop_weighted_axis0_false
+
+formula21_loop_weighted_axis0_false_done:
+	VSUBPD       (R12), Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSUBPD       32(R12), Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       (R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       32(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         64(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula21_loop_weighted_axis8_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula21_loop_weighted_axis8_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula21_loop_weighted_axis8_false_done
+
+formula21_loop_weighted_axis8_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula21_loop_weighted_axis8_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula21_loop_weighted_axis8_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VADDPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula21_loop_weighted_axis8_false
+
+formula21_loop_weighted_axis8_false_done:
+	VSUBPD       (R12), Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSUBPD       32(R12), Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       64(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       96(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula21_loop_weighted_axis16_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula21_loop_weighted_axis16_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula21_loop_weighted_axis16_false_done
+
+formula21_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula21_loop_weighted_axis16_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula21_loop_weighted_axis16_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VADDPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula21_loop_weighted_axis16_false
+
+formula21_loop_weighted_axis16_false_done:
+	VSUBPD       (R12), Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSUBPD       32(R12), Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       128(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       160(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         192(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula21_loop_weighted_axis24_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula21_loop_weighted_axis24_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula21_loop_weighted_axis24_false_done
+
+formula21_loop_weighted_axis24_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula21_loop_weighted_axis24_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula21_loop_weighted_axis24_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VADDPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula21_loop_weighted_axis24_false
+
+formula21_loop_weighted_axis24_false_done:
+	VSUBPD       (R12), Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSUBPD       32(R12), Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       192(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       224(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula21_loop_weighted
+
+formula21_loop_weighted_done:
+	JMP finish
+
+formula9:
+	CMPQ  32(DI), $0x00
+	JNE   formula9_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula9_loop_plain_done
+
+formula9_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X5
+	VPBROADCASTD X5, X5
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y8
+	VSUBPD       64(R12), Y6, Y9
+	VSUBPD       96(R12), Y6, Y6
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula9_loop_plain_axis0_false_done
+
+formula9_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y10
+	VSUBPD       (R12), Y10, Y11
+	VSUBPD       32(R12), Y10, Y12
+	VSUBPD       64(R12), Y10, Y13
+	VSUBPD       96(R12), Y10, Y10
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMAXPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula9_loop_plain_axis0_false
+
+formula9_loop_plain_axis0_false_done:
+	VSUBPD       (R12), Y7, Y7
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       64(R12), Y9, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMULPD       Y9, Y9, Y9
+	VSUBPD       96(R12), Y6, Y6
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y10
+	VANDPD       Y4, Y10, Y11
+	VADDPD       Y11, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y11
+	VANDNPD      Y11, Y10, Y10
+	VMOVMSKPD    Y10, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y10
+	VPERMD       Y7, Y10, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y8, Y7
+	VANDPD       Y4, Y7, Y10
+	VADDPD       Y10, Y3, Y3
+	VCMPPD       $0x12, Y1, Y8, Y10
+	VANDNPD      Y10, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y8, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y9, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y9, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y9, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y8
+	VSUBPD       64(R12), Y6, Y9
+	VSUBPD       96(R12), Y6, Y6
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula9_loop_plain_axis16_false_done
+
+formula9_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VSUBPD       (R12), Y10, Y11
+	VSUBPD       32(R12), Y10, Y12
+	VSUBPD       64(R12), Y10, Y13
+	VSUBPD       96(R12), Y10, Y10
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMAXPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula9_loop_plain_axis16_false
+
+formula9_loop_plain_axis16_false_done:
+	VSUBPD       (R12), Y7, Y7
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       64(R12), Y9, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMULPD       Y9, Y9, Y9
+	VSUBPD       96(R12), Y6, Y6
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y10
+	VANDPD       Y4, Y10, Y11
+	VADDPD       Y11, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y11
+	VANDNPD      Y11, Y10, Y10
+	VMOVMSKPD    Y10, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y10
+	VPERMD       Y7, Y10, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y8, Y7
+	VANDPD       Y4, Y7, Y10
+	VADDPD       Y10, Y3, Y3
+	VCMPPD       $0x12, Y1, Y8, Y10
+	VANDNPD      Y10, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y8, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y9, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y9, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y9, Y7, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula9_loop_plain
+
+formula9_loop_plain_done:
+	JMP finish
+
+formula9_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula9_loop_weighted_done
+
+formula9_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X4
+	VPBROADCASTD X4, X4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y7
+	VSUBPD       64(R12), Y5, Y8
+	VSUBPD       96(R12), Y5, Y5
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula9_loop_weighted_axis0_false_done
+
+formula9_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y9
+	VSUBPD       (R12), Y9, Y10
+	VSUBPD       32(R12), Y9, Y11
+	VSUBPD       64(R12), Y9, Y12
+	VSUBPD       96(R12), Y9, Y9
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMAXPD       Y9, Y5, Y5
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula9_loop_weighted_axis0_false
+
+formula9_loop_weighted_axis0_false_done:
+	VSUBPD       (R12), Y6, Y6
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       64(R12), Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       96(R12), Y5, Y5
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y9
+	MOVQ         32(DI), R11
+	VANDPD       (R11)(R10*8), Y9, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y10
+	VANDNPD      Y10, Y9, Y9
+	VMOVMSKPD    Y9, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y9
+	VPERMD       Y6, Y9, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y7, Y6
+	MOVQ         32(DI), R11
+	VANDPD       32(R11)(R10*8), Y6, Y9
+	VADDPD       Y9, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y7, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y8, Y6
+	MOVQ         32(DI), R11
+	VANDPD       64(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y8, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       96(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y7
+	VSUBPD       64(R12), Y5, Y8
+	VSUBPD       96(R12), Y5, Y5
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula9_loop_weighted_axis16_false_done
+
+formula9_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Y9
+	VSUBPD       (R12), Y9, Y10
+	VSUBPD       32(R12), Y9, Y11
+	VSUBPD       64(R12), Y9, Y12
+	VSUBPD       96(R12), Y9, Y9
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMAXPD       Y9, Y5, Y5
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula9_loop_weighted_axis16_false
+
+formula9_loop_weighted_axis16_false_done:
+	VSUBPD       (R12), Y6, Y6
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       64(R12), Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       96(R12), Y5, Y5
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y9
+	MOVQ         32(DI), R11
+	VANDPD       128(R11)(R10*8), Y9, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y10
+	VANDNPD      Y10, Y9, Y9
+	VMOVMSKPD    Y9, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y9
+	VPERMD       Y6, Y9, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y7, Y6
+	MOVQ         32(DI), R11
+	VANDPD       160(R11)(R10*8), Y6, Y9
+	VADDPD       Y9, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y7, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y8, Y6
+	MOVQ         32(DI), R11
+	VANDPD       192(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y8, Y6, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       224(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula9_loop_weighted
+
+formula9_loop_weighted_done:
+	JMP finish
+
+formula25:
+	CMPQ  32(DI), $0x00
+	JNE   formula25_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula25_loop_plain_done
+
+formula25_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X5
+	VPBROADCASTD X5, X5
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula25_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (R13), Y8
+	VBROADCASTSD 8(R13), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula25_loop_plain_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula25_loop_plain_axis0_false_done
+
+formula25_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R14), X10
+	JCS          formula25_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R14), Y10
+	VBROADCASTSD 8(R14), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula25_loop_plain_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula25_loop_plain_axis0_false
+
+formula25_loop_plain_axis0_false_done:
+	VSUBPD       (R12), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R12), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         64(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula25_loop_plain_axis8_false_first_direct
+	VBROADCASTSD (R13), Y8
+	VBROADCASTSD 8(R13), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula25_loop_plain_axis8_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula25_loop_plain_axis8_false_done
+
+formula25_loop_plain_axis8_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R14), X10
+	JCS          formula25_loop_plain_axis8_false_next_direct
+	VBROADCASTSD (R14), Y10
+	VBROADCASTSD 8(R14), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula25_loop_plain_axis8_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula25_loop_plain_axis8_false
+
+formula25_loop_plain_axis8_false_done:
+	VSUBPD       (R12), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R12), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula25_loop_plain_axis16_false_first_direct
+	VBROADCASTSD (R13), Y8
+	VBROADCASTSD 8(R13), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula25_loop_plain_axis16_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula25_loop_plain_axis16_false_done
+
+formula25_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R14), X10
+	JCS          formula25_loop_plain_axis16_false_next_direct
+	VBROADCASTSD (R14), Y10
+	VBROADCASTSD 8(R14), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula25_loop_plain_axis16_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula25_loop_plain_axis16_false
+
+formula25_loop_plain_axis16_false_done:
+	VSUBPD       (R12), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R12), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         192(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R12), Y6, Y7
+	VSUBPD       32(R12), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula25_loop_plain_axis24_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R12), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R12), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula25_loop_plain_axis24_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula25_loop_plain_axis24_false_done
+
+formula25_loop_plain_axis24_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R12), Y8, Y9
+	VSUBPD       32(R12), Y8, Y8
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R13), X10
+	JCS          formula25_loop_plain_axis24_false_next_direct
+	VBROADCASTSD (R13), Y10
+	VBROADCASTSD 8(R13), Y11
+	VSUBPD       (R12), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R12), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula25_loop_plain_axis24_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula25_loop_plain_axis24_false
+
+formula25_loop_plain_axis24_false_done:
+	VSUBPD       (R12), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R12), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y4, Y8, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y9
+	VANDNPD      Y9, Y8, Y8
+	VMOVMSKPD    Y8, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y8
+	VPERMD       Y7, Y8, Y7
+	VMOVUPD      Y7, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X7
+	VPADDD       X5, X7, X7
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       Y4, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X6
+	VPADDD       X5, X6, X6
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula25_loop_plain
+
+formula25_loop_plain_done:
+	JMP finish
+
+formula25_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula25_loop_weighted_done
+
+formula25_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VMOVD        R10, X4
+	VPBROADCASTD X4, X4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula25_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula25_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula25_loop_weighted_axis0_false_done
+
+formula25_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula25_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula25_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VMAXPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula25_loop_weighted_axis0_false
+
+formula25_loop_weighted_axis0_false_done:
+	VSUBPD       (R12), Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSUBPD       32(R12), Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       (R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       32(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+16(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         64(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula25_loop_weighted_axis8_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula25_loop_weighted_axis8_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula25_loop_weighted_axis8_false_done
+
+formula25_loop_weighted_axis8_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula25_loop_weighted_axis8_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula25_loop_weighted_axis8_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VMAXPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula25_loop_weighted_axis8_false
+
+formula25_loop_weighted_axis8_false_done:
+	VSUBPD       (R12), Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSUBPD       32(R12), Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       64(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+32(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       96(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+48(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula25_loop_weighted_axis16_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula25_loop_weighted_axis16_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula25_loop_weighted_axis16_false_done
+
+formula25_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula25_loop_weighted_axis16_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula25_loop_weighted_axis16_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VMAXPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula25_loop_weighted_axis16_false
+
+formula25_loop_weighted_axis16_false_done:
+	VSUBPD       (R12), Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSUBPD       32(R12), Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       128(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+64(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       160(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+80(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         192(R12)(R10*8), R12
+	VBROADCASTSD (CX), Y5
+	VSUBPD       (R12), Y5, Y6
+	VSUBPD       32(R12), Y5, Y5
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R13), X7
+	JCS          formula25_loop_weighted_axis24_false_first_direct
+	VBROADCASTSD (R13), Y7
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       (R12), Y7, Y9
+	VADDPD       Y8, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y6, Y6
+	VSUBPD       32(R12), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
+
+formula25_loop_weighted_axis24_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula25_loop_weighted_axis24_false_done
+
+formula25_loop_weighted_axis24_false:
+	VBROADCASTSD (CX)(R13*8), Y7
+	VSUBPD       (R12), Y7, Y8
+	VSUBPD       32(R12), Y7, Y7
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
+	JCS          formula25_loop_weighted_axis24_false_next_direct
+	VBROADCASTSD (R14), Y9
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       (R12), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R12), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula25_loop_weighted_axis24_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VMAXPD Y7, Y5, Y5
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula25_loop_weighted_axis24_false
+
+formula25_loop_weighted_axis24_false_done:
+	VSUBPD       (R12), Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSUBPD       32(R12), Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y7
+	MOVQ         32(DI), R11
+	VANDPD       192(R11)(R10*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	MOVQ         R11, R13
+	LEAQ         packFloats<>+0(SB), R12
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y7
+	VPERMD       Y6, Y7, Y6
+	VMOVUPD      Y6, (AX)(SI*8)
+	VPBROADCASTD counting<>+96(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R11, R13
+	LEAQ         packLanes<>+0(SB), R12
+	SHLQ         $0x04, R13
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R11, R11
+	ADDQ         R11, SI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	MOVQ         32(DI), R11
+	VANDPD       224(R11)(R10*8), Y6, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y5, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R10
+	MOVQ         R10, R12
+	LEAQ         packFloats<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVUPD      (R11)(R12*1), Y6
+	VPERMD       Y5, Y6, Y5
+	VMOVUPD      Y5, (AX)(SI*8)
+	VPBROADCASTD counting<>+112(SB), X5
+	VPADDD       X4, X5, X5
+	MOVQ         R10, R12
+	LEAQ         packLanes<>+0(SB), R11
+	SHLQ         $0x04, R12
+	VPADDD       (R11)(R12*1), X5, X5
+	VMOVDQU      X5, (BX)(SI*4)
+	POPCNTQ      R10, R10
+	ADDQ         R10, SI
+	ADDQ         $0x04, R8
+	DECQ         R9
+	JNZ          formula25_loop_weighted
+
+formula25_loop_weighted_done:
 finish:
 	MOVQ         SI, n+48(FP)
 	VADDPD       Y3, Y2, Y0
@@ -3334,7 +14991,7 @@ finish:
 	RET
 
 // func weighLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
-// Requires: AVX
+// Requires: AVX, CMOV
 TEXT ·weighLeavesAVX2(SB), NOSPLIT, $0-48
 	MOVQ         p+0(FP), AX
 	MOVQ         (AX), CX
@@ -3350,40 +15007,72 @@ TEXT ·weighLeavesAVX2(SB), NOSPLIT, $0-48
 	MOVQ         count+24(FP), SI
 	VBROADCASTSD one<>+0(SB), Y6
 	MOVQ         p+0(FP), DI
-	CMPQ         40(DI), $0x00
-	JNE          not_points
-	CMPQ         32(AX), $0x00
-	JNE          points_with_weights
-	TESTQ        SI, SI
-	JZ           points_plain_done
+	MOVQ         40(DI), R8
+	MOVQ         48(DI), R9
+	LEAQ         (R8)(R9*4), R8
+	LEAQ         16(R8), R9
+	CMPQ         64(DI), $0x00
+	CMOVQNE      R9, R8
+	TESTQ        R8, R8
+	JZ           formula0
+	CMPQ         R8, $0x01
+	JEQ          formula1
+	CMPQ         R8, $0x02
+	JEQ          formula2
+	CMPQ         R8, $0x10
+	JEQ          formula16
+	CMPQ         R8, $0x04
+	JEQ          formula4
+	CMPQ         R8, $0x14
+	JEQ          formula20
+	CMPQ         R8, $0x08
+	JEQ          formula8
+	CMPQ         R8, $0x18
+	JEQ          formula24
+	CMPQ         R8, $0x11
+	JEQ          formula17
+	CMPQ         R8, $0x05
+	JEQ          formula5
+	CMPQ         R8, $0x15
+	JEQ          formula21
+	CMPQ         R8, $0x09
+	JEQ          formula9
+	CMPQ         R8, $0x19
+	JEQ          formula25
 
-points_plain:
+formula0:
+	CMPQ  32(AX), $0x00
+	JNE   formula0_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula0_loop_plain_done
+
+formula0_loop_plain:
 	MOVLQSX      (BX), DI
 	IMUL3Q       $0x20, DI, DI
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         (R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
 	VBROADCASTSD (CX), Y7
-	VSUBPD       (R8), Y7, Y8
-	VSUBPD       32(R8), Y7, Y9
-	VSUBPD       64(R8), Y7, Y10
-	VSUBPD       96(R8), Y7, Y7
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y9
+	VSUBPD       64(R9), Y7, Y10
+	VSUBPD       96(R9), Y7, Y7
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VMULPD       Y7, Y7, Y7
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          points_plain_axis0_false_done
+	JGE          formula0_loop_plain_axis0_false_done
 
-points_plain_axis0_false:
+formula0_loop_plain_axis0_false:
 	VBROADCASTSD (CX)(R10*8), Y11
-	VSUBPD       (R8), Y11, Y12
-	VSUBPD       32(R8), Y11, Y13
-	VSUBPD       64(R8), Y11, Y14
-	VSUBPD       96(R8), Y11, Y11
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y11, Y12
+	VSUBPD       32(R9), Y11, Y13
+	VSUBPD       64(R9), Y11, Y14
+	VSUBPD       96(R9), Y11, Y11
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y12, Y12, Y12
 	VADDPD       Y12, Y8, Y8
 	VMULPD       Y13, Y13, Y13
@@ -3394,9 +15083,9 @@ points_plain_axis0_false:
 	VADDPD       Y11, Y7, Y7
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          points_plain_axis0_false
+	JLT          formula0_loop_plain_axis0_false
 
-points_plain_axis0_false_done:
+formula0_loop_plain_axis0_false_done:
 	VCMPPD       $0x11, Y0, Y8, Y11
 	VANDPD       Y6, Y11, Y11
 	VADDPD       Y11, Y2, Y2
@@ -3421,30 +15110,30 @@ points_plain_axis0_false_done:
 	VCMPPD       $0x12, Y1, Y7, Y7
 	VANDPD       Y6, Y7, Y7
 	VADDPD       Y7, Y5, Y5
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         128(R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
 	VBROADCASTSD (CX), Y7
-	VSUBPD       (R8), Y7, Y8
-	VSUBPD       32(R8), Y7, Y9
-	VSUBPD       64(R8), Y7, Y10
-	VSUBPD       96(R8), Y7, Y7
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y9
+	VSUBPD       64(R9), Y7, Y10
+	VSUBPD       96(R9), Y7, Y7
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VMULPD       Y7, Y7, Y7
 	MOVL         $0x00000001, DI
 	CMPQ         DI, DX
-	JGE          points_plain_axis16_false_done
+	JGE          formula0_loop_plain_axis16_false_done
 
-points_plain_axis16_false:
+formula0_loop_plain_axis16_false:
 	VBROADCASTSD (CX)(DI*8), Y11
-	VSUBPD       (R8), Y11, Y12
-	VSUBPD       32(R8), Y11, Y13
-	VSUBPD       64(R8), Y11, Y14
-	VSUBPD       96(R8), Y11, Y11
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y11, Y12
+	VSUBPD       32(R9), Y11, Y13
+	VSUBPD       64(R9), Y11, Y14
+	VSUBPD       96(R9), Y11, Y11
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y12, Y12, Y12
 	VADDPD       Y12, Y8, Y8
 	VMULPD       Y13, Y13, Y13
@@ -3455,9 +15144,9 @@ points_plain_axis16_false:
 	VADDPD       Y11, Y7, Y7
 	INCQ         DI
 	CMPQ         DI, DX
-	JLT          points_plain_axis16_false
+	JLT          formula0_loop_plain_axis16_false
 
-points_plain_axis16_false_done:
+formula0_loop_plain_axis16_false_done:
 	VCMPPD $0x11, Y0, Y8, Y11
 	VANDPD Y6, Y11, Y11
 	VADDPD Y11, Y2, Y2
@@ -3484,42 +15173,42 @@ points_plain_axis16_false_done:
 	VADDPD Y7, Y5, Y5
 	ADDQ   $0x04, BX
 	DECQ   SI
-	JNZ    points_plain
+	JNZ    formula0_loop_plain
 
-points_plain_done:
+formula0_loop_plain_done:
 	JMP finish
 
-points_with_weights:
+formula0_loop_with_weights:
 	TESTQ SI, SI
-	JZ    points_weighted_done
+	JZ    formula0_loop_weighted_done
 
-points_weighted:
+formula0_loop_weighted:
 	MOVLQSX      (BX), DI
 	IMUL3Q       $0x20, DI, DI
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         (R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
 	VBROADCASTSD (CX), Y6
-	VSUBPD       (R8), Y6, Y7
-	VSUBPD       32(R8), Y6, Y8
-	VSUBPD       64(R8), Y6, Y9
-	VSUBPD       96(R8), Y6, Y6
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y8
+	VSUBPD       64(R9), Y6, Y9
+	VSUBPD       96(R9), Y6, Y6
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          points_weighted_axis0_false_done
+	JGE          formula0_loop_weighted_axis0_false_done
 
-points_weighted_axis0_false:
+formula0_loop_weighted_axis0_false:
 	VBROADCASTSD (CX)(R10*8), Y10
-	VSUBPD       (R8), Y10, Y11
-	VSUBPD       32(R8), Y10, Y12
-	VSUBPD       64(R8), Y10, Y13
-	VSUBPD       96(R8), Y10, Y10
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y10, Y11
+	VSUBPD       32(R9), Y10, Y12
+	VSUBPD       64(R9), Y10, Y13
+	VSUBPD       96(R9), Y10, Y10
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y7, Y7
 	VMULPD       Y12, Y12, Y12
@@ -3530,9 +15219,9 @@ points_weighted_axis0_false:
 	VADDPD       Y10, Y6, Y6
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          points_weighted_axis0_false
+	JLT          formula0_loop_weighted_axis0_false
 
-points_weighted_axis0_false_done:
+formula0_loop_weighted_axis0_false_done:
 	MOVQ         32(AX), R8
 	VCMPPD       $0x11, Y0, Y7, Y10
 	VANDPD       (R8)(DI*8), Y10, Y10
@@ -3561,30 +15250,30 @@ points_weighted_axis0_false_done:
 	VCMPPD       $0x12, Y1, Y6, Y6
 	VANDPD       96(R8)(DI*8), Y6, Y6
 	VADDPD       Y6, Y5, Y5
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         128(R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
 	VBROADCASTSD (CX), Y6
-	VSUBPD       (R8), Y6, Y7
-	VSUBPD       32(R8), Y6, Y8
-	VSUBPD       64(R8), Y6, Y9
-	VSUBPD       96(R8), Y6, Y6
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y8
+	VSUBPD       64(R9), Y6, Y9
+	VSUBPD       96(R9), Y6, Y6
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          points_weighted_axis16_false_done
+	JGE          formula0_loop_weighted_axis16_false_done
 
-points_weighted_axis16_false:
+formula0_loop_weighted_axis16_false:
 	VBROADCASTSD (CX)(R10*8), Y10
-	VSUBPD       (R8), Y10, Y11
-	VSUBPD       32(R8), Y10, Y12
-	VSUBPD       64(R8), Y10, Y13
-	VSUBPD       96(R8), Y10, Y10
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y10, Y11
+	VSUBPD       32(R9), Y10, Y12
+	VSUBPD       64(R9), Y10, Y13
+	VSUBPD       96(R9), Y10, Y10
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y7, Y7
 	VMULPD       Y12, Y12, Y12
@@ -3595,9 +15284,9 @@ points_weighted_axis16_false:
 	VADDPD       Y10, Y6, Y6
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          points_weighted_axis16_false
+	JLT          formula0_loop_weighted_axis16_false
 
-points_weighted_axis16_false_done:
+formula0_loop_weighted_axis16_false_done:
 	MOVQ   32(AX), R8
 	VCMPPD $0x11, Y0, Y7, Y10
 	VANDPD 128(R8)(DI*8), Y10, Y10
@@ -3628,47 +15317,44 @@ points_weighted_axis16_false_done:
 	VADDPD Y6, Y5, Y5
 	ADDQ   $0x04, BX
 	DECQ   SI
-	JNZ    points_weighted
+	JNZ    formula0_loop_weighted
 
-points_weighted_done:
+formula0_loop_weighted_done:
 	JMP finish
 
-not_points:
-	MOVQ  p+0(FP), DI
-	CMPQ  40(DI), $0x01
-	JNE   not_balls
+formula1:
 	CMPQ  32(AX), $0x00
-	JNE   balls_with_weights
+	JNE   formula1_loop_with_weights
 	TESTQ SI, SI
-	JZ    balls_plain_done
+	JZ    formula1_loop_plain_done
 
-balls_plain:
+formula1_loop_plain:
 	MOVLQSX      (BX), DI
 	IMUL3Q       $0x20, DI, DI
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         (R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
 	VBROADCASTSD (CX), Y7
-	VSUBPD       (R8), Y7, Y8
-	VSUBPD       32(R8), Y7, Y9
-	VSUBPD       64(R8), Y7, Y10
-	VSUBPD       96(R8), Y7, Y7
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y9
+	VSUBPD       64(R9), Y7, Y10
+	VSUBPD       96(R9), Y7, Y7
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VMULPD       Y7, Y7, Y7
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          balls_plain_axis0_false_done
+	JGE          formula1_loop_plain_axis0_false_done
 
-balls_plain_axis0_false:
+formula1_loop_plain_axis0_false:
 	VBROADCASTSD (CX)(R10*8), Y11
-	VSUBPD       (R8), Y11, Y12
-	VSUBPD       32(R8), Y11, Y13
-	VSUBPD       64(R8), Y11, Y14
-	VSUBPD       96(R8), Y11, Y11
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y11, Y12
+	VSUBPD       32(R9), Y11, Y13
+	VSUBPD       64(R9), Y11, Y14
+	VSUBPD       96(R9), Y11, Y11
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y12, Y12, Y12
 	VADDPD       Y12, Y8, Y8
 	VMULPD       Y13, Y13, Y13
@@ -3679,26 +15365,26 @@ balls_plain_axis0_false:
 	VADDPD       Y11, Y7, Y7
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          balls_plain_axis0_false
+	JLT          formula1_loop_plain_axis0_false
 
-balls_plain_axis0_false_done:
+formula1_loop_plain_axis0_false_done:
 	VSQRTPD      Y8, Y8
-	VSUBPD       (R8), Y8, Y8
+	VSUBPD       (R9), Y8, Y8
 	VXORPD       Y11, Y11, Y11
 	VMAXPD       Y11, Y8, Y8
 	VMULPD       Y8, Y8, Y8
 	VSQRTPD      Y9, Y9
-	VSUBPD       32(R8), Y9, Y9
+	VSUBPD       32(R9), Y9, Y9
 	VXORPD       Y11, Y11, Y11
 	VMAXPD       Y11, Y9, Y9
 	VMULPD       Y9, Y9, Y9
 	VSQRTPD      Y10, Y10
-	VSUBPD       64(R8), Y10, Y10
+	VSUBPD       64(R9), Y10, Y10
 	VXORPD       Y11, Y11, Y11
 	VMAXPD       Y11, Y10, Y10
 	VMULPD       Y10, Y10, Y10
 	VSQRTPD      Y7, Y7
-	VSUBPD       96(R8), Y7, Y7
+	VSUBPD       96(R9), Y7, Y7
 	VXORPD       Y11, Y11, Y11
 	VMAXPD       Y11, Y7, Y7
 	VMULPD       Y7, Y7, Y7
@@ -3726,30 +15412,30 @@ balls_plain_axis0_false_done:
 	VCMPPD       $0x12, Y1, Y7, Y7
 	VANDPD       Y6, Y7, Y7
 	VADDPD       Y7, Y5, Y5
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         128(R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
 	VBROADCASTSD (CX), Y7
-	VSUBPD       (R8), Y7, Y8
-	VSUBPD       32(R8), Y7, Y9
-	VSUBPD       64(R8), Y7, Y10
-	VSUBPD       96(R8), Y7, Y7
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y9
+	VSUBPD       64(R9), Y7, Y10
+	VSUBPD       96(R9), Y7, Y7
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VMULPD       Y7, Y7, Y7
 	MOVL         $0x00000001, DI
 	CMPQ         DI, DX
-	JGE          balls_plain_axis16_false_done
+	JGE          formula1_loop_plain_axis16_false_done
 
-balls_plain_axis16_false:
+formula1_loop_plain_axis16_false:
 	VBROADCASTSD (CX)(DI*8), Y11
-	VSUBPD       (R8), Y11, Y12
-	VSUBPD       32(R8), Y11, Y13
-	VSUBPD       64(R8), Y11, Y14
-	VSUBPD       96(R8), Y11, Y11
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y11, Y12
+	VSUBPD       32(R9), Y11, Y13
+	VSUBPD       64(R9), Y11, Y14
+	VSUBPD       96(R9), Y11, Y11
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y12, Y12, Y12
 	VADDPD       Y12, Y8, Y8
 	VMULPD       Y13, Y13, Y13
@@ -3760,26 +15446,26 @@ balls_plain_axis16_false:
 	VADDPD       Y11, Y7, Y7
 	INCQ         DI
 	CMPQ         DI, DX
-	JLT          balls_plain_axis16_false
+	JLT          formula1_loop_plain_axis16_false
 
-balls_plain_axis16_false_done:
+formula1_loop_plain_axis16_false_done:
 	VSQRTPD Y8, Y8
-	VSUBPD  (R8), Y8, Y8
+	VSUBPD  (R9), Y8, Y8
 	VXORPD  Y11, Y11, Y11
 	VMAXPD  Y11, Y8, Y8
 	VMULPD  Y8, Y8, Y8
 	VSQRTPD Y9, Y9
-	VSUBPD  32(R8), Y9, Y9
+	VSUBPD  32(R9), Y9, Y9
 	VXORPD  Y11, Y11, Y11
 	VMAXPD  Y11, Y9, Y9
 	VMULPD  Y9, Y9, Y9
 	VSQRTPD Y10, Y10
-	VSUBPD  64(R8), Y10, Y10
+	VSUBPD  64(R9), Y10, Y10
 	VXORPD  Y11, Y11, Y11
 	VMAXPD  Y11, Y10, Y10
 	VMULPD  Y10, Y10, Y10
 	VSQRTPD Y7, Y7
-	VSUBPD  96(R8), Y7, Y7
+	VSUBPD  96(R9), Y7, Y7
 	VXORPD  Y11, Y11, Y11
 	VMAXPD  Y11, Y7, Y7
 	VMULPD  Y7, Y7, Y7
@@ -3809,42 +15495,42 @@ balls_plain_axis16_false_done:
 	VADDPD  Y7, Y5, Y5
 	ADDQ    $0x04, BX
 	DECQ    SI
-	JNZ     balls_plain
+	JNZ     formula1_loop_plain
 
-balls_plain_done:
+formula1_loop_plain_done:
 	JMP finish
 
-balls_with_weights:
+formula1_loop_with_weights:
 	TESTQ SI, SI
-	JZ    balls_weighted_done
+	JZ    formula1_loop_weighted_done
 
-balls_weighted:
+formula1_loop_weighted:
 	MOVLQSX      (BX), DI
 	IMUL3Q       $0x20, DI, DI
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         (R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
 	VBROADCASTSD (CX), Y6
-	VSUBPD       (R8), Y6, Y7
-	VSUBPD       32(R8), Y6, Y8
-	VSUBPD       64(R8), Y6, Y9
-	VSUBPD       96(R8), Y6, Y6
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y8
+	VSUBPD       64(R9), Y6, Y9
+	VSUBPD       96(R9), Y6, Y6
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          balls_weighted_axis0_false_done
+	JGE          formula1_loop_weighted_axis0_false_done
 
-balls_weighted_axis0_false:
+formula1_loop_weighted_axis0_false:
 	VBROADCASTSD (CX)(R10*8), Y10
-	VSUBPD       (R8), Y10, Y11
-	VSUBPD       32(R8), Y10, Y12
-	VSUBPD       64(R8), Y10, Y13
-	VSUBPD       96(R8), Y10, Y10
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y10, Y11
+	VSUBPD       32(R9), Y10, Y12
+	VSUBPD       64(R9), Y10, Y13
+	VSUBPD       96(R9), Y10, Y10
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y7, Y7
 	VMULPD       Y12, Y12, Y12
@@ -3855,26 +15541,26 @@ balls_weighted_axis0_false:
 	VADDPD       Y10, Y6, Y6
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          balls_weighted_axis0_false
+	JLT          formula1_loop_weighted_axis0_false
 
-balls_weighted_axis0_false_done:
+formula1_loop_weighted_axis0_false_done:
 	VSQRTPD      Y7, Y7
-	VSUBPD       (R8), Y7, Y7
+	VSUBPD       (R9), Y7, Y7
 	VXORPD       Y10, Y10, Y10
 	VMAXPD       Y10, Y7, Y7
 	VMULPD       Y7, Y7, Y7
 	VSQRTPD      Y8, Y8
-	VSUBPD       32(R8), Y8, Y8
+	VSUBPD       32(R9), Y8, Y8
 	VXORPD       Y10, Y10, Y10
 	VMAXPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y8
 	VSQRTPD      Y9, Y9
-	VSUBPD       64(R8), Y9, Y9
+	VSUBPD       64(R9), Y9, Y9
 	VXORPD       Y10, Y10, Y10
 	VMAXPD       Y10, Y9, Y9
 	VMULPD       Y9, Y9, Y9
 	VSQRTPD      Y6, Y6
-	VSUBPD       96(R8), Y6, Y6
+	VSUBPD       96(R9), Y6, Y6
 	VXORPD       Y10, Y10, Y10
 	VMAXPD       Y10, Y6, Y6
 	VMULPD       Y6, Y6, Y6
@@ -3906,30 +15592,30 @@ balls_weighted_axis0_false_done:
 	VCMPPD       $0x12, Y1, Y6, Y6
 	VANDPD       96(R8)(DI*8), Y6, Y6
 	VADDPD       Y6, Y5, Y5
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         128(R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
 	VBROADCASTSD (CX), Y6
-	VSUBPD       (R8), Y6, Y7
-	VSUBPD       32(R8), Y6, Y8
-	VSUBPD       64(R8), Y6, Y9
-	VSUBPD       96(R8), Y6, Y6
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y8
+	VSUBPD       64(R9), Y6, Y9
+	VSUBPD       96(R9), Y6, Y6
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          balls_weighted_axis16_false_done
+	JGE          formula1_loop_weighted_axis16_false_done
 
-balls_weighted_axis16_false:
+formula1_loop_weighted_axis16_false:
 	VBROADCASTSD (CX)(R10*8), Y10
-	VSUBPD       (R8), Y10, Y11
-	VSUBPD       32(R8), Y10, Y12
-	VSUBPD       64(R8), Y10, Y13
-	VSUBPD       96(R8), Y10, Y10
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y10, Y11
+	VSUBPD       32(R9), Y10, Y12
+	VSUBPD       64(R9), Y10, Y13
+	VSUBPD       96(R9), Y10, Y10
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y7, Y7
 	VMULPD       Y12, Y12, Y12
@@ -3940,26 +15626,26 @@ balls_weighted_axis16_false:
 	VADDPD       Y10, Y6, Y6
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          balls_weighted_axis16_false
+	JLT          formula1_loop_weighted_axis16_false
 
-balls_weighted_axis16_false_done:
+formula1_loop_weighted_axis16_false_done:
 	VSQRTPD Y7, Y7
-	VSUBPD  (R8), Y7, Y7
+	VSUBPD  (R9), Y7, Y7
 	VXORPD  Y10, Y10, Y10
 	VMAXPD  Y10, Y7, Y7
 	VMULPD  Y7, Y7, Y7
 	VSQRTPD Y8, Y8
-	VSUBPD  32(R8), Y8, Y8
+	VSUBPD  32(R9), Y8, Y8
 	VXORPD  Y10, Y10, Y10
 	VMAXPD  Y10, Y8, Y8
 	VMULPD  Y8, Y8, Y8
 	VSQRTPD Y9, Y9
-	VSUBPD  64(R8), Y9, Y9
+	VSUBPD  64(R9), Y9, Y9
 	VXORPD  Y10, Y10, Y10
 	VMAXPD  Y10, Y9, Y9
 	VMULPD  Y9, Y9, Y9
 	VSQRTPD Y6, Y6
-	VSUBPD  96(R8), Y6, Y6
+	VSUBPD  96(R9), Y6, Y6
 	VXORPD  Y10, Y10, Y10
 	VMAXPD  Y10, Y6, Y6
 	VMULPD  Y6, Y6, Y6
@@ -3993,86 +15679,85 @@ balls_weighted_axis16_false_done:
 	VADDPD  Y6, Y5, Y5
 	ADDQ    $0x04, BX
 	DECQ    SI
-	JNZ     balls_weighted
+	JNZ     formula1_loop_weighted
 
-balls_weighted_done:
+formula1_loop_weighted_done:
 	JMP finish
 
-not_balls:
+formula2:
 	CMPQ  32(AX), $0x00
-	JNE   caps_with_weights
+	JNE   formula2_loop_with_weights
 	TESTQ SI, SI
-	JZ    caps_plain_done
+	JZ    formula2_loop_plain_done
 
-caps_plain:
+formula2_loop_plain:
 	MOVLQSX      (BX), DI
 	IMUL3Q       $0x20, DI, DI
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         (R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
 	VBROADCASTSD (CX), Y7
-	VSUBPD       (R8), Y7, Y8
-	VSUBPD       32(R8), Y7, Y7
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y7, Y7, Y7
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_plain_axis0_false_done
+	JGE          formula2_loop_plain_axis0_false_done
 
-caps_plain_axis0_false:
+formula2_loop_plain_axis0_false:
 	VBROADCASTSD (CX)(R10*8), Y9
-	VSUBPD       (R8), Y9, Y10
-	VSUBPD       32(R8), Y9, Y9
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_plain_axis0_false
+	JLT          formula2_loop_plain_axis0_false
 
-caps_plain_axis0_false_done:
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         (R8)(DI*8), R8
+formula2_loop_plain_axis0_false_done:
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
 	VBROADCASTSD (CX), Y9
-	VADDPD       (R8), Y9, Y10
-	VADDPD       32(R8), Y9, Y9
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Y9, Y10
+	VADDPD       32(R9), Y9, Y9
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y10, Y10, Y10
 	VMULPD       Y9, Y9, Y9
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_plain_axis0_true_done
+	JGE          formula2_loop_plain_axis0_true_done
 
-caps_plain_axis0_true:
+formula2_loop_plain_axis0_true:
 	VBROADCASTSD (CX)(R10*8), Y11
-	VADDPD       (R8), Y11, Y12
-	VADDPD       32(R8), Y11, Y11
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Y11, Y12
+	VADDPD       32(R9), Y11, Y11
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y12, Y12, Y12
 	VADDPD       Y12, Y10, Y10
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y9, Y9
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_plain_axis0_true
+	JLT          formula2_loop_plain_axis0_true
 
-caps_plain_axis0_true_done:
+formula2_loop_plain_axis0_true_done:
 	VSQRTPD      Y8, Y8
-	VMULPD       (R8), Y8, Y8
+	VMULPD       (R9), Y8, Y8
 	VSQRTPD      Y10, Y10
-	VMULPD       (R8)(R9*8), Y10, Y10
+	VMULPD       (R9)(R8*8), Y10, Y10
 	VSUBPD       Y10, Y8, Y8
 	VXORPD       Y10, Y10, Y10
 	VMAXPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y8
 	VSQRTPD      Y7, Y7
-	VMULPD       32(R8), Y7, Y7
+	VMULPD       32(R9), Y7, Y7
 	VSQRTPD      Y9, Y9
-	VMULPD       32(R8)(R9*8), Y9, Y9
+	VMULPD       32(R9)(R8*8), Y9, Y9
 	VSUBPD       Y9, Y7, Y7
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y7, Y7
@@ -4089,72 +15774,71 @@ caps_plain_axis0_true_done:
 	VCMPPD       $0x12, Y1, Y7, Y7
 	VANDPD       Y6, Y7, Y7
 	VADDPD       Y7, Y5, Y5
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         64(R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         64(R9)(DI*8), R9
 	VBROADCASTSD (CX), Y7
-	VSUBPD       (R8), Y7, Y8
-	VSUBPD       32(R8), Y7, Y7
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y7, Y7, Y7
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_plain_axis8_false_done
+	JGE          formula2_loop_plain_axis8_false_done
 
-caps_plain_axis8_false:
+formula2_loop_plain_axis8_false:
 	VBROADCASTSD (CX)(R10*8), Y9
-	VSUBPD       (R8), Y9, Y10
-	VSUBPD       32(R8), Y9, Y9
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_plain_axis8_false
+	JLT          formula2_loop_plain_axis8_false
 
-caps_plain_axis8_false_done:
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         64(R8)(DI*8), R8
+formula2_loop_plain_axis8_false_done:
+	MOVQ         (AX), R9
+	LEAQ         64(R9)(DI*8), R9
 	VBROADCASTSD (CX), Y9
-	VADDPD       (R8), Y9, Y10
-	VADDPD       32(R8), Y9, Y9
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Y9, Y10
+	VADDPD       32(R9), Y9, Y9
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y10, Y10, Y10
 	VMULPD       Y9, Y9, Y9
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_plain_axis8_true_done
+	JGE          formula2_loop_plain_axis8_true_done
 
-caps_plain_axis8_true:
+formula2_loop_plain_axis8_true:
 	VBROADCASTSD (CX)(R10*8), Y11
-	VADDPD       (R8), Y11, Y12
-	VADDPD       32(R8), Y11, Y11
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Y11, Y12
+	VADDPD       32(R9), Y11, Y11
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y12, Y12, Y12
 	VADDPD       Y12, Y10, Y10
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y9, Y9
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_plain_axis8_true
+	JLT          formula2_loop_plain_axis8_true
 
-caps_plain_axis8_true_done:
+formula2_loop_plain_axis8_true_done:
 	VSQRTPD      Y8, Y8
-	VMULPD       (R8), Y8, Y8
+	VMULPD       (R9), Y8, Y8
 	VSQRTPD      Y10, Y10
-	VMULPD       (R8)(R9*8), Y10, Y10
+	VMULPD       (R9)(R8*8), Y10, Y10
 	VSUBPD       Y10, Y8, Y8
 	VXORPD       Y10, Y10, Y10
 	VMAXPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y8
 	VSQRTPD      Y7, Y7
-	VMULPD       32(R8), Y7, Y7
+	VMULPD       32(R9), Y7, Y7
 	VSQRTPD      Y9, Y9
-	VMULPD       32(R8)(R9*8), Y9, Y9
+	VMULPD       32(R9)(R8*8), Y9, Y9
 	VSUBPD       Y9, Y7, Y7
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y7, Y7
@@ -4171,72 +15855,71 @@ caps_plain_axis8_true_done:
 	VCMPPD       $0x12, Y1, Y7, Y7
 	VANDPD       Y6, Y7, Y7
 	VADDPD       Y7, Y5, Y5
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         128(R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
 	VBROADCASTSD (CX), Y7
-	VSUBPD       (R8), Y7, Y8
-	VSUBPD       32(R8), Y7, Y7
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y7, Y7, Y7
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_plain_axis16_false_done
+	JGE          formula2_loop_plain_axis16_false_done
 
-caps_plain_axis16_false:
+formula2_loop_plain_axis16_false:
 	VBROADCASTSD (CX)(R10*8), Y9
-	VSUBPD       (R8), Y9, Y10
-	VSUBPD       32(R8), Y9, Y9
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_plain_axis16_false
+	JLT          formula2_loop_plain_axis16_false
 
-caps_plain_axis16_false_done:
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         128(R8)(DI*8), R8
+formula2_loop_plain_axis16_false_done:
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
 	VBROADCASTSD (CX), Y9
-	VADDPD       (R8), Y9, Y10
-	VADDPD       32(R8), Y9, Y9
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Y9, Y10
+	VADDPD       32(R9), Y9, Y9
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y10, Y10, Y10
 	VMULPD       Y9, Y9, Y9
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_plain_axis16_true_done
+	JGE          formula2_loop_plain_axis16_true_done
 
-caps_plain_axis16_true:
+formula2_loop_plain_axis16_true:
 	VBROADCASTSD (CX)(R10*8), Y11
-	VADDPD       (R8), Y11, Y12
-	VADDPD       32(R8), Y11, Y11
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Y11, Y12
+	VADDPD       32(R9), Y11, Y11
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y12, Y12, Y12
 	VADDPD       Y12, Y10, Y10
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y9, Y9
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_plain_axis16_true
+	JLT          formula2_loop_plain_axis16_true
 
-caps_plain_axis16_true_done:
+formula2_loop_plain_axis16_true_done:
 	VSQRTPD      Y8, Y8
-	VMULPD       (R8), Y8, Y8
+	VMULPD       (R9), Y8, Y8
 	VSQRTPD      Y10, Y10
-	VMULPD       (R8)(R9*8), Y10, Y10
+	VMULPD       (R9)(R8*8), Y10, Y10
 	VSUBPD       Y10, Y8, Y8
 	VXORPD       Y10, Y10, Y10
 	VMAXPD       Y10, Y8, Y8
 	VMULPD       Y8, Y8, Y8
 	VSQRTPD      Y7, Y7
-	VMULPD       32(R8), Y7, Y7
+	VMULPD       32(R9), Y7, Y7
 	VSQRTPD      Y9, Y9
-	VMULPD       32(R8)(R9*8), Y9, Y9
+	VMULPD       32(R9)(R8*8), Y9, Y9
 	VSUBPD       Y9, Y7, Y7
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y7, Y7
@@ -4253,72 +15936,71 @@ caps_plain_axis16_true_done:
 	VCMPPD       $0x12, Y1, Y7, Y7
 	VANDPD       Y6, Y7, Y7
 	VADDPD       Y7, Y5, Y5
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         192(R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         192(R9)(DI*8), R9
 	VBROADCASTSD (CX), Y7
-	VSUBPD       (R8), Y7, Y8
-	VSUBPD       32(R8), Y7, Y7
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y8, Y8, Y8
 	VMULPD       Y7, Y7, Y7
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_plain_axis24_false_done
+	JGE          formula2_loop_plain_axis24_false_done
 
-caps_plain_axis24_false:
+formula2_loop_plain_axis24_false:
 	VBROADCASTSD (CX)(R10*8), Y9
-	VSUBPD       (R8), Y9, Y10
-	VSUBPD       32(R8), Y9, Y9
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_plain_axis24_false
+	JLT          formula2_loop_plain_axis24_false
 
-caps_plain_axis24_false_done:
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         192(R8)(DI*8), R8
+formula2_loop_plain_axis24_false_done:
+	MOVQ         (AX), R9
+	LEAQ         192(R9)(DI*8), R9
 	VBROADCASTSD (CX), Y9
-	VADDPD       (R8), Y9, Y10
-	VADDPD       32(R8), Y9, Y9
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Y9, Y10
+	VADDPD       32(R9), Y9, Y9
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y10, Y10, Y10
 	VMULPD       Y9, Y9, Y9
 	MOVL         $0x00000001, DI
 	CMPQ         DI, DX
-	JGE          caps_plain_axis24_true_done
+	JGE          formula2_loop_plain_axis24_true_done
 
-caps_plain_axis24_true:
+formula2_loop_plain_axis24_true:
 	VBROADCASTSD (CX)(DI*8), Y11
-	VADDPD       (R8), Y11, Y12
-	VADDPD       32(R8), Y11, Y11
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Y11, Y12
+	VADDPD       32(R9), Y11, Y11
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y12, Y12, Y12
 	VADDPD       Y12, Y10, Y10
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y9, Y9
 	INCQ         DI
 	CMPQ         DI, DX
-	JLT          caps_plain_axis24_true
+	JLT          formula2_loop_plain_axis24_true
 
-caps_plain_axis24_true_done:
+formula2_loop_plain_axis24_true_done:
 	VSQRTPD Y8, Y8
-	VMULPD  (R8), Y8, Y8
+	VMULPD  (R9), Y8, Y8
 	VSQRTPD Y10, Y10
-	VMULPD  (R8)(R9*8), Y10, Y10
+	VMULPD  (R9)(R8*8), Y10, Y10
 	VSUBPD  Y10, Y8, Y8
 	VXORPD  Y10, Y10, Y10
 	VMAXPD  Y10, Y8, Y8
 	VMULPD  Y8, Y8, Y8
 	VSQRTPD Y7, Y7
-	VMULPD  32(R8), Y7, Y7
+	VMULPD  32(R9), Y7, Y7
 	VSQRTPD Y9, Y9
-	VMULPD  32(R8)(R9*8), Y9, Y9
+	VMULPD  32(R9)(R8*8), Y9, Y9
 	VSUBPD  Y9, Y7, Y7
 	VXORPD  Y9, Y9, Y9
 	VMAXPD  Y9, Y7, Y7
@@ -4337,84 +16019,83 @@ caps_plain_axis24_true_done:
 	VADDPD  Y7, Y5, Y5
 	ADDQ    $0x04, BX
 	DECQ    SI
-	JNZ     caps_plain
+	JNZ     formula2_loop_plain
 
-caps_plain_done:
+formula2_loop_plain_done:
 	JMP finish
 
-caps_with_weights:
+formula2_loop_with_weights:
 	TESTQ SI, SI
-	JZ    caps_weighted_done
+	JZ    formula2_loop_weighted_done
 
-caps_weighted:
+formula2_loop_weighted:
 	MOVLQSX      (BX), DI
 	IMUL3Q       $0x20, DI, DI
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         (R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
 	VBROADCASTSD (CX), Y6
-	VSUBPD       (R8), Y6, Y7
-	VSUBPD       32(R8), Y6, Y6
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_weighted_axis0_false_done
+	JGE          formula2_loop_weighted_axis0_false_done
 
-caps_weighted_axis0_false:
+formula2_loop_weighted_axis0_false:
 	VBROADCASTSD (CX)(R10*8), Y8
-	VSUBPD       (R8), Y8, Y9
-	VSUBPD       32(R8), Y8, Y8
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_weighted_axis0_false
+	JLT          formula2_loop_weighted_axis0_false
 
-caps_weighted_axis0_false_done:
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         (R8)(DI*8), R8
+formula2_loop_weighted_axis0_false_done:
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
 	VBROADCASTSD (CX), Y8
-	VADDPD       (R8), Y8, Y9
-	VADDPD       32(R8), Y8, Y8
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Y8, Y9
+	VADDPD       32(R9), Y8, Y8
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y8, Y8, Y8
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_weighted_axis0_true_done
+	JGE          formula2_loop_weighted_axis0_true_done
 
-caps_weighted_axis0_true:
+formula2_loop_weighted_axis0_true:
 	VBROADCASTSD (CX)(R10*8), Y10
-	VADDPD       (R8), Y10, Y11
-	VADDPD       32(R8), Y10, Y10
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Y10, Y11
+	VADDPD       32(R9), Y10, Y10
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_weighted_axis0_true
+	JLT          formula2_loop_weighted_axis0_true
 
-caps_weighted_axis0_true_done:
+formula2_loop_weighted_axis0_true_done:
 	VSQRTPD      Y7, Y7
-	VMULPD       (R8), Y7, Y7
+	VMULPD       (R9), Y7, Y7
 	VSQRTPD      Y9, Y9
-	VMULPD       (R8)(R9*8), Y9, Y9
+	VMULPD       (R9)(R8*8), Y9, Y9
 	VSUBPD       Y9, Y7, Y7
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y7
 	VSQRTPD      Y6, Y6
-	VMULPD       32(R8), Y6, Y6
+	VMULPD       32(R9), Y6, Y6
 	VSQRTPD      Y8, Y8
-	VMULPD       32(R8)(R9*8), Y8, Y8
+	VMULPD       32(R9)(R8*8), Y8, Y8
 	VSUBPD       Y8, Y6, Y6
 	VXORPD       Y8, Y8, Y8
 	VMAXPD       Y8, Y6, Y6
@@ -4433,72 +16114,71 @@ caps_weighted_axis0_true_done:
 	VCMPPD       $0x12, Y1, Y6, Y6
 	VANDPD       32(R8)(DI*8), Y6, Y6
 	VADDPD       Y6, Y5, Y5
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         64(R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         64(R9)(DI*8), R9
 	VBROADCASTSD (CX), Y6
-	VSUBPD       (R8), Y6, Y7
-	VSUBPD       32(R8), Y6, Y6
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_weighted_axis8_false_done
+	JGE          formula2_loop_weighted_axis8_false_done
 
-caps_weighted_axis8_false:
+formula2_loop_weighted_axis8_false:
 	VBROADCASTSD (CX)(R10*8), Y8
-	VSUBPD       (R8), Y8, Y9
-	VSUBPD       32(R8), Y8, Y8
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_weighted_axis8_false
+	JLT          formula2_loop_weighted_axis8_false
 
-caps_weighted_axis8_false_done:
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         64(R8)(DI*8), R8
+formula2_loop_weighted_axis8_false_done:
+	MOVQ         (AX), R9
+	LEAQ         64(R9)(DI*8), R9
 	VBROADCASTSD (CX), Y8
-	VADDPD       (R8), Y8, Y9
-	VADDPD       32(R8), Y8, Y8
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Y8, Y9
+	VADDPD       32(R9), Y8, Y8
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y8, Y8, Y8
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_weighted_axis8_true_done
+	JGE          formula2_loop_weighted_axis8_true_done
 
-caps_weighted_axis8_true:
+formula2_loop_weighted_axis8_true:
 	VBROADCASTSD (CX)(R10*8), Y10
-	VADDPD       (R8), Y10, Y11
-	VADDPD       32(R8), Y10, Y10
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Y10, Y11
+	VADDPD       32(R9), Y10, Y10
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_weighted_axis8_true
+	JLT          formula2_loop_weighted_axis8_true
 
-caps_weighted_axis8_true_done:
+formula2_loop_weighted_axis8_true_done:
 	VSQRTPD      Y7, Y7
-	VMULPD       (R8), Y7, Y7
+	VMULPD       (R9), Y7, Y7
 	VSQRTPD      Y9, Y9
-	VMULPD       (R8)(R9*8), Y9, Y9
+	VMULPD       (R9)(R8*8), Y9, Y9
 	VSUBPD       Y9, Y7, Y7
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y7
 	VSQRTPD      Y6, Y6
-	VMULPD       32(R8), Y6, Y6
+	VMULPD       32(R9), Y6, Y6
 	VSQRTPD      Y8, Y8
-	VMULPD       32(R8)(R9*8), Y8, Y8
+	VMULPD       32(R9)(R8*8), Y8, Y8
 	VSUBPD       Y8, Y6, Y6
 	VXORPD       Y8, Y8, Y8
 	VMAXPD       Y8, Y6, Y6
@@ -4517,72 +16197,71 @@ caps_weighted_axis8_true_done:
 	VCMPPD       $0x12, Y1, Y6, Y6
 	VANDPD       96(R8)(DI*8), Y6, Y6
 	VADDPD       Y6, Y5, Y5
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         128(R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
 	VBROADCASTSD (CX), Y6
-	VSUBPD       (R8), Y6, Y7
-	VSUBPD       32(R8), Y6, Y6
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_weighted_axis16_false_done
+	JGE          formula2_loop_weighted_axis16_false_done
 
-caps_weighted_axis16_false:
+formula2_loop_weighted_axis16_false:
 	VBROADCASTSD (CX)(R10*8), Y8
-	VSUBPD       (R8), Y8, Y9
-	VSUBPD       32(R8), Y8, Y8
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_weighted_axis16_false
+	JLT          formula2_loop_weighted_axis16_false
 
-caps_weighted_axis16_false_done:
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         128(R8)(DI*8), R8
+formula2_loop_weighted_axis16_false_done:
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
 	VBROADCASTSD (CX), Y8
-	VADDPD       (R8), Y8, Y9
-	VADDPD       32(R8), Y8, Y8
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Y8, Y9
+	VADDPD       32(R9), Y8, Y8
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y8, Y8, Y8
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_weighted_axis16_true_done
+	JGE          formula2_loop_weighted_axis16_true_done
 
-caps_weighted_axis16_true:
+formula2_loop_weighted_axis16_true:
 	VBROADCASTSD (CX)(R10*8), Y10
-	VADDPD       (R8), Y10, Y11
-	VADDPD       32(R8), Y10, Y10
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Y10, Y11
+	VADDPD       32(R9), Y10, Y10
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_weighted_axis16_true
+	JLT          formula2_loop_weighted_axis16_true
 
-caps_weighted_axis16_true_done:
+formula2_loop_weighted_axis16_true_done:
 	VSQRTPD      Y7, Y7
-	VMULPD       (R8), Y7, Y7
+	VMULPD       (R9), Y7, Y7
 	VSQRTPD      Y9, Y9
-	VMULPD       (R8)(R9*8), Y9, Y9
+	VMULPD       (R9)(R8*8), Y9, Y9
 	VSUBPD       Y9, Y7, Y7
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y7, Y7
 	VMULPD       Y7, Y7, Y7
 	VSQRTPD      Y6, Y6
-	VMULPD       32(R8), Y6, Y6
+	VMULPD       32(R9), Y6, Y6
 	VSQRTPD      Y8, Y8
-	VMULPD       32(R8)(R9*8), Y8, Y8
+	VMULPD       32(R9)(R8*8), Y8, Y8
 	VSUBPD       Y8, Y6, Y6
 	VXORPD       Y8, Y8, Y8
 	VMAXPD       Y8, Y6, Y6
@@ -4601,72 +16280,71 @@ caps_weighted_axis16_true_done:
 	VCMPPD       $0x12, Y1, Y6, Y6
 	VANDPD       160(R8)(DI*8), Y6, Y6
 	VADDPD       Y6, Y5, Y5
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         192(R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         192(R9)(DI*8), R9
 	VBROADCASTSD (CX), Y6
-	VSUBPD       (R8), Y6, Y7
-	VSUBPD       32(R8), Y6, Y6
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y7, Y7, Y7
 	VMULPD       Y6, Y6, Y6
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_weighted_axis24_false_done
+	JGE          formula2_loop_weighted_axis24_false_done
 
-caps_weighted_axis24_false:
+formula2_loop_weighted_axis24_false:
 	VBROADCASTSD (CX)(R10*8), Y8
-	VSUBPD       (R8), Y8, Y9
-	VSUBPD       32(R8), Y8, Y8
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_weighted_axis24_false
+	JLT          formula2_loop_weighted_axis24_false
 
-caps_weighted_axis24_false_done:
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         192(R8)(DI*8), R8
+formula2_loop_weighted_axis24_false_done:
+	MOVQ         (AX), R9
+	LEAQ         192(R9)(DI*8), R9
 	VBROADCASTSD (CX), Y8
-	VADDPD       (R8), Y8, Y9
-	VADDPD       32(R8), Y8, Y8
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Y8, Y9
+	VADDPD       32(R9), Y8, Y8
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y8, Y8, Y8
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_weighted_axis24_true_done
+	JGE          formula2_loop_weighted_axis24_true_done
 
-caps_weighted_axis24_true:
+formula2_loop_weighted_axis24_true:
 	VBROADCASTSD (CX)(R10*8), Y10
-	VADDPD       (R8), Y10, Y11
-	VADDPD       32(R8), Y10, Y10
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Y10, Y11
+	VADDPD       32(R9), Y10, Y10
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_weighted_axis24_true
+	JLT          formula2_loop_weighted_axis24_true
 
-caps_weighted_axis24_true_done:
+formula2_loop_weighted_axis24_true_done:
 	VSQRTPD Y7, Y7
-	VMULPD  (R8), Y7, Y7
+	VMULPD  (R9), Y7, Y7
 	VSQRTPD Y9, Y9
-	VMULPD  (R8)(R9*8), Y9, Y9
+	VMULPD  (R9)(R8*8), Y9, Y9
 	VSUBPD  Y9, Y7, Y7
 	VXORPD  Y9, Y9, Y9
 	VMAXPD  Y9, Y7, Y7
 	VMULPD  Y7, Y7, Y7
 	VSQRTPD Y6, Y6
-	VMULPD  32(R8), Y6, Y6
+	VMULPD  32(R9), Y6, Y6
 	VSQRTPD Y8, Y8
-	VMULPD  32(R8)(R9*8), Y8, Y8
+	VMULPD  32(R9)(R8*8), Y8, Y8
 	VSUBPD  Y8, Y6, Y6
 	VXORPD  Y8, Y8, Y8
 	VMAXPD  Y8, Y6, Y6
@@ -4687,9 +16365,5653 @@ caps_weighted_axis24_true_done:
 	VADDPD  Y6, Y5, Y5
 	ADDQ    $0x04, BX
 	DECQ    SI
-	JNZ     caps_weighted
+	JNZ     formula2_loop_weighted
 
-caps_weighted_done:
+formula2_loop_weighted_done:
+	JMP finish
+
+formula16:
+	CMPQ  32(AX), $0x00
+	JNE   formula16_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula16_loop_plain_done
+
+formula16_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula16_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (R10), Y9
+	VBROADCASTSD 8(R10), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula16_loop_plain_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y8, Y8, Y8
+	VMULPD Y7, Y7, Y7
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula16_loop_plain_axis0_false_done
+
+formula16_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R11), X11
+	JCS          formula16_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R11), Y11
+	VBROADCASTSD 8(R11), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula16_loop_plain_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y10, Y10, Y10
+	VADDPD Y10, Y8, Y8
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula16_loop_plain_axis0_false
+
+formula16_loop_plain_axis0_false_done:
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         64(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula16_loop_plain_axis8_false_first_direct
+	VBROADCASTSD (R10), Y9
+	VBROADCASTSD 8(R10), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula16_loop_plain_axis8_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y8, Y8, Y8
+	VMULPD Y7, Y7, Y7
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula16_loop_plain_axis8_false_done
+
+formula16_loop_plain_axis8_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R11), X11
+	JCS          formula16_loop_plain_axis8_false_next_direct
+	VBROADCASTSD (R11), Y11
+	VBROADCASTSD 8(R11), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula16_loop_plain_axis8_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y10, Y10, Y10
+	VADDPD Y10, Y8, Y8
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula16_loop_plain_axis8_false
+
+formula16_loop_plain_axis8_false_done:
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula16_loop_plain_axis16_false_first_direct
+	VBROADCASTSD (R10), Y9
+	VBROADCASTSD 8(R10), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula16_loop_plain_axis16_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y8, Y8, Y8
+	VMULPD Y7, Y7, Y7
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula16_loop_plain_axis16_false_done
+
+formula16_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R11), X11
+	JCS          formula16_loop_plain_axis16_false_next_direct
+	VBROADCASTSD (R11), Y11
+	VBROADCASTSD 8(R11), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula16_loop_plain_axis16_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y10, Y10, Y10
+	VADDPD Y10, Y8, Y8
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula16_loop_plain_axis16_false
+
+formula16_loop_plain_axis16_false_done:
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         192(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), DI
+	MOVQ         56(DI), DI
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(DI), X9
+	JCS          formula16_loop_plain_axis24_false_first_direct
+	VBROADCASTSD (DI), Y9
+	VBROADCASTSD 8(DI), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula16_loop_plain_axis24_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y8, Y8, Y8
+	VMULPD Y7, Y7, Y7
+	MOVL   $0x00000001, DI
+	CMPQ   DI, DX
+	JGE    formula16_loop_plain_axis24_false_done
+
+formula16_loop_plain_axis24_false:
+	VBROADCASTSD (CX)(DI*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R10), X11
+	JCS          formula16_loop_plain_axis24_false_next_direct
+	VBROADCASTSD (R10), Y11
+	VBROADCASTSD 8(R10), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula16_loop_plain_axis24_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y10, Y10, Y10
+	VADDPD Y10, Y8, Y8
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	INCQ   DI
+	CMPQ   DI, DX
+	JLT    formula16_loop_plain_axis24_false
+
+formula16_loop_plain_axis24_false_done:
+	VCMPPD $0x11, Y0, Y8, Y9
+	VANDPD Y6, Y9, Y9
+	VADDPD Y9, Y2, Y2
+	VCMPPD $0x12, Y1, Y8, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y4, Y4
+	VCMPPD $0x11, Y0, Y7, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y3, Y3
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD Y6, Y7, Y7
+	VADDPD Y7, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula16_loop_plain
+
+formula16_loop_plain_done:
+	JMP finish
+
+formula16_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula16_loop_weighted_done
+
+formula16_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula16_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula16_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula16_loop_weighted_axis0_false_done
+
+formula16_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula16_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula16_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula16_loop_weighted_axis0_false
+
+formula16_loop_weighted_axis0_false_done:
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       (R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       (R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       32(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       32(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         64(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula16_loop_weighted_axis8_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula16_loop_weighted_axis8_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula16_loop_weighted_axis8_false_done
+
+formula16_loop_weighted_axis8_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula16_loop_weighted_axis8_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula16_loop_weighted_axis8_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula16_loop_weighted_axis8_false
+
+formula16_loop_weighted_axis8_false_done:
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       64(R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       64(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       96(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       96(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula16_loop_weighted_axis16_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula16_loop_weighted_axis16_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula16_loop_weighted_axis16_false_done
+
+formula16_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula16_loop_weighted_axis16_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula16_loop_weighted_axis16_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula16_loop_weighted_axis16_false
+
+formula16_loop_weighted_axis16_false_done:
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       128(R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       128(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       160(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       160(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         192(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula16_loop_weighted_axis24_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula16_loop_weighted_axis24_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula16_loop_weighted_axis24_false_done
+
+formula16_loop_weighted_axis24_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula16_loop_weighted_axis24_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula16_loop_weighted_axis24_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula16_loop_weighted_axis24_false
+
+formula16_loop_weighted_axis24_false_done:
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y7, Y8
+	VANDPD 192(R8)(DI*8), Y8, Y8
+	VADDPD Y8, Y2, Y2
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD 192(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y4, Y4
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y6, Y7
+	VANDPD 224(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y3, Y3
+	VCMPPD $0x12, Y1, Y6, Y6
+	VANDPD 224(R8)(DI*8), Y6, Y6
+	VADDPD Y6, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula16_loop_weighted
+
+formula16_loop_weighted_done:
+	JMP finish
+
+formula4:
+	CMPQ  32(AX), $0x00
+	JNE   formula4_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula4_loop_plain_done
+
+formula4_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y9
+	VSUBPD       64(R9), Y7, Y10
+	VSUBPD       96(R9), Y7, Y7
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula4_loop_plain_axis0_false_done
+
+formula4_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y11
+	VSUBPD       (R9), Y11, Y12
+	VSUBPD       32(R9), Y11, Y13
+	VSUBPD       64(R9), Y11, Y14
+	VSUBPD       96(R9), Y11, Y11
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y14, Y14
+	VADDPD       Y14, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula4_loop_plain_axis0_false
+
+formula4_loop_plain_axis0_false_done:
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y11
+	VANDPD       Y6, Y11, Y11
+	VADDPD       Y11, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y9, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y9, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y5, Y5
+	VCMPPD       $0x11, Y0, Y10, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y10, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y9
+	VSUBPD       64(R9), Y7, Y10
+	VSUBPD       96(R9), Y7, Y7
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	MOVL         $0x00000001, DI
+	CMPQ         DI, DX
+	JGE          formula4_loop_plain_axis16_false_done
+
+formula4_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(DI*8), Y11
+	VSUBPD       (R9), Y11, Y12
+	VSUBPD       32(R9), Y11, Y13
+	VSUBPD       64(R9), Y11, Y14
+	VSUBPD       96(R9), Y11, Y11
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y14, Y14
+	VADDPD       Y14, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	INCQ         DI
+	CMPQ         DI, DX
+	JLT          formula4_loop_plain_axis16_false
+
+formula4_loop_plain_axis16_false_done:
+	VMULPD Y8, Y8, Y8
+	VMULPD Y9, Y9, Y9
+	VMULPD Y10, Y10, Y10
+	VMULPD Y7, Y7, Y7
+	VCMPPD $0x11, Y0, Y8, Y11
+	VANDPD Y6, Y11, Y11
+	VADDPD Y11, Y2, Y2
+	VCMPPD $0x12, Y1, Y8, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y4, Y4
+	VCMPPD $0x11, Y0, Y9, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y3, Y3
+	VCMPPD $0x12, Y1, Y9, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y5, Y5
+	VCMPPD $0x11, Y0, Y10, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y2, Y2
+	VCMPPD $0x12, Y1, Y10, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y4, Y4
+	VCMPPD $0x11, Y0, Y7, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y3, Y3
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD Y6, Y7, Y7
+	VADDPD Y7, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula4_loop_plain
+
+formula4_loop_plain_done:
+	JMP finish
+
+formula4_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula4_loop_weighted_done
+
+formula4_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y8
+	VSUBPD       64(R9), Y6, Y9
+	VSUBPD       96(R9), Y6, Y6
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula4_loop_weighted_axis0_false_done
+
+formula4_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VSUBPD       (R9), Y10, Y11
+	VSUBPD       32(R9), Y10, Y12
+	VSUBPD       64(R9), Y10, Y13
+	VSUBPD       96(R9), Y10, Y10
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula4_loop_weighted_axis0_false
+
+formula4_loop_weighted_axis0_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y10
+	VANDPD       (R8)(DI*8), Y10, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       (R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y8, Y7
+	VANDPD       32(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDPD       32(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y9, Y7
+	VANDPD       64(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y2, Y2
+	VCMPPD       $0x12, Y1, Y9, Y7
+	VANDPD       64(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       96(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       96(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y8
+	VSUBPD       64(R9), Y6, Y9
+	VSUBPD       96(R9), Y6, Y6
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula4_loop_weighted_axis16_false_done
+
+formula4_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VSUBPD       (R9), Y10, Y11
+	VSUBPD       32(R9), Y10, Y12
+	VSUBPD       64(R9), Y10, Y13
+	VSUBPD       96(R9), Y10, Y10
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula4_loop_weighted_axis16_false
+
+formula4_loop_weighted_axis16_false_done:
+	VMULPD Y7, Y7, Y7
+	VMULPD Y8, Y8, Y8
+	VMULPD Y9, Y9, Y9
+	VMULPD Y6, Y6, Y6
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y7, Y10
+	VANDPD 128(R8)(DI*8), Y10, Y10
+	VADDPD Y10, Y2, Y2
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD 128(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y4, Y4
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y8, Y7
+	VANDPD 160(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y3, Y3
+	VCMPPD $0x12, Y1, Y8, Y7
+	VANDPD 160(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y5, Y5
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y9, Y7
+	VANDPD 192(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y2, Y2
+	VCMPPD $0x12, Y1, Y9, Y7
+	VANDPD 192(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y4, Y4
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y6, Y7
+	VANDPD 224(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y3, Y3
+	VCMPPD $0x12, Y1, Y6, Y6
+	VANDPD 224(R8)(DI*8), Y6, Y6
+	VADDPD Y6, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula4_loop_weighted
+
+formula4_loop_weighted_done:
+	JMP finish
+
+formula20:
+	CMPQ  32(AX), $0x00
+	JNE   formula20_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula20_loop_plain_done
+
+formula20_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula20_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (R10), Y9
+	VBROADCASTSD 8(R10), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula20_loop_plain_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula20_loop_plain_axis0_false_done
+
+formula20_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R11), X11
+	JCS          formula20_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R11), Y11
+	VBROADCASTSD 8(R11), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula20_loop_plain_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y10, Y10
+	VADDPD Y10, Y8, Y8
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula20_loop_plain_axis0_false
+
+formula20_loop_plain_axis0_false_done:
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         64(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula20_loop_plain_axis8_false_first_direct
+	VBROADCASTSD (R10), Y9
+	VBROADCASTSD 8(R10), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula20_loop_plain_axis8_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula20_loop_plain_axis8_false_done
+
+formula20_loop_plain_axis8_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R11), X11
+	JCS          formula20_loop_plain_axis8_false_next_direct
+	VBROADCASTSD (R11), Y11
+	VBROADCASTSD 8(R11), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula20_loop_plain_axis8_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y10, Y10
+	VADDPD Y10, Y8, Y8
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula20_loop_plain_axis8_false
+
+formula20_loop_plain_axis8_false_done:
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula20_loop_plain_axis16_false_first_direct
+	VBROADCASTSD (R10), Y9
+	VBROADCASTSD 8(R10), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula20_loop_plain_axis16_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula20_loop_plain_axis16_false_done
+
+formula20_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R11), X11
+	JCS          formula20_loop_plain_axis16_false_next_direct
+	VBROADCASTSD (R11), Y11
+	VBROADCASTSD 8(R11), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula20_loop_plain_axis16_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y10, Y10
+	VADDPD Y10, Y8, Y8
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula20_loop_plain_axis16_false
+
+formula20_loop_plain_axis16_false_done:
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         192(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), DI
+	MOVQ         56(DI), DI
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(DI), X9
+	JCS          formula20_loop_plain_axis24_false_first_direct
+	VBROADCASTSD (DI), Y9
+	VBROADCASTSD 8(DI), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula20_loop_plain_axis24_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	MOVL   $0x00000001, DI
+	CMPQ   DI, DX
+	JGE    formula20_loop_plain_axis24_false_done
+
+formula20_loop_plain_axis24_false:
+	VBROADCASTSD (CX)(DI*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R10), X11
+	JCS          formula20_loop_plain_axis24_false_next_direct
+	VBROADCASTSD (R10), Y11
+	VBROADCASTSD 8(R10), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula20_loop_plain_axis24_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y10, Y10
+	VADDPD Y10, Y8, Y8
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	INCQ   DI
+	CMPQ   DI, DX
+	JLT    formula20_loop_plain_axis24_false
+
+formula20_loop_plain_axis24_false_done:
+	VMULPD Y8, Y8, Y8
+	VMULPD Y7, Y7, Y7
+	VCMPPD $0x11, Y0, Y8, Y9
+	VANDPD Y6, Y9, Y9
+	VADDPD Y9, Y2, Y2
+	VCMPPD $0x12, Y1, Y8, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y4, Y4
+	VCMPPD $0x11, Y0, Y7, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y3, Y3
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD Y6, Y7, Y7
+	VADDPD Y7, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula20_loop_plain
+
+formula20_loop_plain_done:
+	JMP finish
+
+formula20_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula20_loop_weighted_done
+
+formula20_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula20_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula20_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula20_loop_weighted_axis0_false_done
+
+formula20_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula20_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula20_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula20_loop_weighted_axis0_false
+
+formula20_loop_weighted_axis0_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       (R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       (R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       32(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       32(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         64(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula20_loop_weighted_axis8_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula20_loop_weighted_axis8_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula20_loop_weighted_axis8_false_done
+
+formula20_loop_weighted_axis8_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula20_loop_weighted_axis8_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula20_loop_weighted_axis8_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula20_loop_weighted_axis8_false
+
+formula20_loop_weighted_axis8_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       64(R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       64(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       96(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       96(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula20_loop_weighted_axis16_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula20_loop_weighted_axis16_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula20_loop_weighted_axis16_false_done
+
+formula20_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula20_loop_weighted_axis16_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula20_loop_weighted_axis16_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula20_loop_weighted_axis16_false
+
+formula20_loop_weighted_axis16_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       128(R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       128(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       160(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       160(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         192(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula20_loop_weighted_axis24_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula20_loop_weighted_axis24_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula20_loop_weighted_axis24_false_done
+
+formula20_loop_weighted_axis24_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula20_loop_weighted_axis24_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula20_loop_weighted_axis24_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula20_loop_weighted_axis24_false
+
+formula20_loop_weighted_axis24_false_done:
+	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y7, Y8
+	VANDPD 192(R8)(DI*8), Y8, Y8
+	VADDPD Y8, Y2, Y2
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD 192(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y4, Y4
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y6, Y7
+	VANDPD 224(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y3, Y3
+	VCMPPD $0x12, Y1, Y6, Y6
+	VANDPD 224(R8)(DI*8), Y6, Y6
+	VADDPD Y6, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula20_loop_weighted
+
+formula20_loop_weighted_done:
+	JMP finish
+
+formula8:
+	CMPQ  32(AX), $0x00
+	JNE   formula8_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula8_loop_plain_done
+
+formula8_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y9
+	VSUBPD       64(R9), Y7, Y10
+	VSUBPD       96(R9), Y7, Y7
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula8_loop_plain_axis0_false_done
+
+formula8_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y11
+	VSUBPD       (R9), Y11, Y12
+	VSUBPD       32(R9), Y11, Y13
+	VSUBPD       64(R9), Y11, Y14
+	VSUBPD       96(R9), Y11, Y11
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMAXPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y14, Y14
+	VMAXPD       Y14, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula8_loop_plain_axis0_false
+
+formula8_loop_plain_axis0_false_done:
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y11
+	VANDPD       Y6, Y11, Y11
+	VADDPD       Y11, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y9, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y9, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y5, Y5
+	VCMPPD       $0x11, Y0, Y10, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y10, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y9
+	VSUBPD       64(R9), Y7, Y10
+	VSUBPD       96(R9), Y7, Y7
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	MOVL         $0x00000001, DI
+	CMPQ         DI, DX
+	JGE          formula8_loop_plain_axis16_false_done
+
+formula8_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(DI*8), Y11
+	VSUBPD       (R9), Y11, Y12
+	VSUBPD       32(R9), Y11, Y13
+	VSUBPD       64(R9), Y11, Y14
+	VSUBPD       96(R9), Y11, Y11
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMAXPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y14, Y14
+	VMAXPD       Y14, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	INCQ         DI
+	CMPQ         DI, DX
+	JLT          formula8_loop_plain_axis16_false
+
+formula8_loop_plain_axis16_false_done:
+	VMULPD Y8, Y8, Y8
+	VMULPD Y9, Y9, Y9
+	VMULPD Y10, Y10, Y10
+	VMULPD Y7, Y7, Y7
+	VCMPPD $0x11, Y0, Y8, Y11
+	VANDPD Y6, Y11, Y11
+	VADDPD Y11, Y2, Y2
+	VCMPPD $0x12, Y1, Y8, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y4, Y4
+	VCMPPD $0x11, Y0, Y9, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y3, Y3
+	VCMPPD $0x12, Y1, Y9, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y5, Y5
+	VCMPPD $0x11, Y0, Y10, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y2, Y2
+	VCMPPD $0x12, Y1, Y10, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y4, Y4
+	VCMPPD $0x11, Y0, Y7, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y3, Y3
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD Y6, Y7, Y7
+	VADDPD Y7, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula8_loop_plain
+
+formula8_loop_plain_done:
+	JMP finish
+
+formula8_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula8_loop_weighted_done
+
+formula8_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y8
+	VSUBPD       64(R9), Y6, Y9
+	VSUBPD       96(R9), Y6, Y6
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula8_loop_weighted_axis0_false_done
+
+formula8_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VSUBPD       (R9), Y10, Y11
+	VSUBPD       32(R9), Y10, Y12
+	VSUBPD       64(R9), Y10, Y13
+	VSUBPD       96(R9), Y10, Y10
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMAXPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula8_loop_weighted_axis0_false
+
+formula8_loop_weighted_axis0_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y10
+	VANDPD       (R8)(DI*8), Y10, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       (R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y8, Y7
+	VANDPD       32(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDPD       32(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y9, Y7
+	VANDPD       64(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y2, Y2
+	VCMPPD       $0x12, Y1, Y9, Y7
+	VANDPD       64(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       96(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       96(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y8
+	VSUBPD       64(R9), Y6, Y9
+	VSUBPD       96(R9), Y6, Y6
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula8_loop_weighted_axis16_false_done
+
+formula8_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VSUBPD       (R9), Y10, Y11
+	VSUBPD       32(R9), Y10, Y12
+	VSUBPD       64(R9), Y10, Y13
+	VSUBPD       96(R9), Y10, Y10
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMAXPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula8_loop_weighted_axis16_false
+
+formula8_loop_weighted_axis16_false_done:
+	VMULPD Y7, Y7, Y7
+	VMULPD Y8, Y8, Y8
+	VMULPD Y9, Y9, Y9
+	VMULPD Y6, Y6, Y6
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y7, Y10
+	VANDPD 128(R8)(DI*8), Y10, Y10
+	VADDPD Y10, Y2, Y2
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD 128(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y4, Y4
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y8, Y7
+	VANDPD 160(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y3, Y3
+	VCMPPD $0x12, Y1, Y8, Y7
+	VANDPD 160(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y5, Y5
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y9, Y7
+	VANDPD 192(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y2, Y2
+	VCMPPD $0x12, Y1, Y9, Y7
+	VANDPD 192(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y4, Y4
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y6, Y7
+	VANDPD 224(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y3, Y3
+	VCMPPD $0x12, Y1, Y6, Y6
+	VANDPD 224(R8)(DI*8), Y6, Y6
+	VADDPD Y6, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula8_loop_weighted
+
+formula8_loop_weighted_done:
+	JMP finish
+
+formula24:
+	CMPQ  32(AX), $0x00
+	JNE   formula24_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula24_loop_plain_done
+
+formula24_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula24_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (R10), Y9
+	VBROADCASTSD 8(R10), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula24_loop_plain_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula24_loop_plain_axis0_false_done
+
+formula24_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R11), X11
+	JCS          formula24_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R11), Y11
+	VBROADCASTSD 8(R11), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula24_loop_plain_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y10, Y10
+	VMAXPD Y10, Y8, Y8
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula24_loop_plain_axis0_false
+
+formula24_loop_plain_axis0_false_done:
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         64(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula24_loop_plain_axis8_false_first_direct
+	VBROADCASTSD (R10), Y9
+	VBROADCASTSD 8(R10), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula24_loop_plain_axis8_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula24_loop_plain_axis8_false_done
+
+formula24_loop_plain_axis8_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R11), X11
+	JCS          formula24_loop_plain_axis8_false_next_direct
+	VBROADCASTSD (R11), Y11
+	VBROADCASTSD 8(R11), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula24_loop_plain_axis8_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y10, Y10
+	VMAXPD Y10, Y8, Y8
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula24_loop_plain_axis8_false
+
+formula24_loop_plain_axis8_false_done:
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula24_loop_plain_axis16_false_first_direct
+	VBROADCASTSD (R10), Y9
+	VBROADCASTSD 8(R10), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula24_loop_plain_axis16_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula24_loop_plain_axis16_false_done
+
+formula24_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R11), X11
+	JCS          formula24_loop_plain_axis16_false_next_direct
+	VBROADCASTSD (R11), Y11
+	VBROADCASTSD 8(R11), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula24_loop_plain_axis16_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y10, Y10
+	VMAXPD Y10, Y8, Y8
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula24_loop_plain_axis16_false
+
+formula24_loop_plain_axis16_false_done:
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         192(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), DI
+	MOVQ         56(DI), DI
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(DI), X9
+	JCS          formula24_loop_plain_axis24_false_first_direct
+	VBROADCASTSD (DI), Y9
+	VBROADCASTSD 8(DI), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula24_loop_plain_axis24_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	MOVL   $0x00000001, DI
+	CMPQ   DI, DX
+	JGE    formula24_loop_plain_axis24_false_done
+
+formula24_loop_plain_axis24_false:
+	VBROADCASTSD (CX)(DI*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R10), X11
+	JCS          formula24_loop_plain_axis24_false_next_direct
+	VBROADCASTSD (R10), Y11
+	VBROADCASTSD 8(R10), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula24_loop_plain_axis24_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y10, Y10
+	VMAXPD Y10, Y8, Y8
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	INCQ   DI
+	CMPQ   DI, DX
+	JLT    formula24_loop_plain_axis24_false
+
+formula24_loop_plain_axis24_false_done:
+	VMULPD Y8, Y8, Y8
+	VMULPD Y7, Y7, Y7
+	VCMPPD $0x11, Y0, Y8, Y9
+	VANDPD Y6, Y9, Y9
+	VADDPD Y9, Y2, Y2
+	VCMPPD $0x12, Y1, Y8, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y4, Y4
+	VCMPPD $0x11, Y0, Y7, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y3, Y3
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD Y6, Y7, Y7
+	VADDPD Y7, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula24_loop_plain
+
+formula24_loop_plain_done:
+	JMP finish
+
+formula24_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula24_loop_weighted_done
+
+formula24_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula24_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula24_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula24_loop_weighted_axis0_false_done
+
+formula24_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula24_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula24_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula24_loop_weighted_axis0_false
+
+formula24_loop_weighted_axis0_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       (R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       (R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       32(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       32(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         64(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula24_loop_weighted_axis8_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula24_loop_weighted_axis8_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula24_loop_weighted_axis8_false_done
+
+formula24_loop_weighted_axis8_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula24_loop_weighted_axis8_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula24_loop_weighted_axis8_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula24_loop_weighted_axis8_false
+
+formula24_loop_weighted_axis8_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       64(R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       64(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       96(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       96(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula24_loop_weighted_axis16_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula24_loop_weighted_axis16_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula24_loop_weighted_axis16_false_done
+
+formula24_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula24_loop_weighted_axis16_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula24_loop_weighted_axis16_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula24_loop_weighted_axis16_false
+
+formula24_loop_weighted_axis16_false_done:
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       128(R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       128(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       160(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       160(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         192(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula24_loop_weighted_axis24_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula24_loop_weighted_axis24_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula24_loop_weighted_axis24_false_done
+
+formula24_loop_weighted_axis24_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula24_loop_weighted_axis24_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula24_loop_weighted_axis24_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula24_loop_weighted_axis24_false
+
+formula24_loop_weighted_axis24_false_done:
+	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y7, Y8
+	VANDPD 192(R8)(DI*8), Y8, Y8
+	VADDPD Y8, Y2, Y2
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD 192(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y4, Y4
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y6, Y7
+	VANDPD 224(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y3, Y3
+	VCMPPD $0x12, Y1, Y6, Y6
+	VANDPD 224(R8)(DI*8), Y6, Y6
+	VADDPD Y6, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula24_loop_weighted
+
+formula24_loop_weighted_done:
+	JMP finish
+
+formula17:
+	CMPQ  32(AX), $0x00
+	JNE   formula17_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula17_loop_plain_done
+
+formula17_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula17_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (R10), Y9
+	VBROADCASTSD 8(R10), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula17_loop_plain_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y8, Y8, Y8
+	VMULPD Y7, Y7, Y7
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula17_loop_plain_axis0_false_done
+
+formula17_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R11), X11
+	JCS          formula17_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R11), Y11
+	VBROADCASTSD 8(R11), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula17_loop_plain_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y10, Y10, Y10
+	VADDPD Y10, Y8, Y8
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula17_loop_plain_axis0_false
+
+formula17_loop_plain_axis0_false_done:
+	VSQRTPD      Y8, Y8
+	VSUBPD       (R9), Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSQRTPD      Y7, Y7
+	VSUBPD       32(R9), Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         64(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula17_loop_plain_axis8_false_first_direct
+	VBROADCASTSD (R10), Y9
+	VBROADCASTSD 8(R10), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula17_loop_plain_axis8_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y8, Y8, Y8
+	VMULPD Y7, Y7, Y7
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula17_loop_plain_axis8_false_done
+
+formula17_loop_plain_axis8_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R11), X11
+	JCS          formula17_loop_plain_axis8_false_next_direct
+	VBROADCASTSD (R11), Y11
+	VBROADCASTSD 8(R11), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula17_loop_plain_axis8_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y10, Y10, Y10
+	VADDPD Y10, Y8, Y8
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula17_loop_plain_axis8_false
+
+formula17_loop_plain_axis8_false_done:
+	VSQRTPD      Y8, Y8
+	VSUBPD       (R9), Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSQRTPD      Y7, Y7
+	VSUBPD       32(R9), Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula17_loop_plain_axis16_false_first_direct
+	VBROADCASTSD (R10), Y9
+	VBROADCASTSD 8(R10), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula17_loop_plain_axis16_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y8, Y8, Y8
+	VMULPD Y7, Y7, Y7
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula17_loop_plain_axis16_false_done
+
+formula17_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R11), X11
+	JCS          formula17_loop_plain_axis16_false_next_direct
+	VBROADCASTSD (R11), Y11
+	VBROADCASTSD 8(R11), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula17_loop_plain_axis16_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y10, Y10, Y10
+	VADDPD Y10, Y8, Y8
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula17_loop_plain_axis16_false
+
+formula17_loop_plain_axis16_false_done:
+	VSQRTPD      Y8, Y8
+	VSUBPD       (R9), Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSQRTPD      Y7, Y7
+	VSUBPD       32(R9), Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         192(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), DI
+	MOVQ         56(DI), DI
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(DI), X9
+	JCS          formula17_loop_plain_axis24_false_first_direct
+	VBROADCASTSD (DI), Y9
+	VBROADCASTSD 8(DI), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula17_loop_plain_axis24_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y8, Y8, Y8
+	VMULPD Y7, Y7, Y7
+	MOVL   $0x00000001, DI
+	CMPQ   DI, DX
+	JGE    formula17_loop_plain_axis24_false_done
+
+formula17_loop_plain_axis24_false:
+	VBROADCASTSD (CX)(DI*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R10), X11
+	JCS          formula17_loop_plain_axis24_false_next_direct
+	VBROADCASTSD (R10), Y11
+	VBROADCASTSD 8(R10), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula17_loop_plain_axis24_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y10, Y10, Y10
+	VADDPD Y10, Y8, Y8
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	INCQ   DI
+	CMPQ   DI, DX
+	JLT    formula17_loop_plain_axis24_false
+
+formula17_loop_plain_axis24_false_done:
+	VSQRTPD Y8, Y8
+	VSUBPD  (R9), Y8, Y8
+	VXORPD  Y9, Y9, Y9
+	VMAXPD  Y9, Y8, Y8
+	VMULPD  Y8, Y8, Y8
+	VSQRTPD Y7, Y7
+	VSUBPD  32(R9), Y7, Y7
+	VXORPD  Y9, Y9, Y9
+	VMAXPD  Y9, Y7, Y7
+	VMULPD  Y7, Y7, Y7
+	VCMPPD  $0x11, Y0, Y8, Y9
+	VANDPD  Y6, Y9, Y9
+	VADDPD  Y9, Y2, Y2
+	VCMPPD  $0x12, Y1, Y8, Y8
+	VANDPD  Y6, Y8, Y8
+	VADDPD  Y8, Y4, Y4
+	VCMPPD  $0x11, Y0, Y7, Y8
+	VANDPD  Y6, Y8, Y8
+	VADDPD  Y8, Y3, Y3
+	VCMPPD  $0x12, Y1, Y7, Y7
+	VANDPD  Y6, Y7, Y7
+	VADDPD  Y7, Y5, Y5
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     formula17_loop_plain
+
+formula17_loop_plain_done:
+	JMP finish
+
+formula17_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula17_loop_weighted_done
+
+formula17_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula17_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula17_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula17_loop_weighted_axis0_false_done
+
+formula17_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula17_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula17_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula17_loop_weighted_axis0_false
+
+formula17_loop_weighted_axis0_false_done:
+	VSQRTPD      Y7, Y7
+	VSUBPD       (R9), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y6, Y6
+	VSUBPD       32(R9), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       (R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       (R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       32(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       32(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         64(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula17_loop_weighted_axis8_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula17_loop_weighted_axis8_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula17_loop_weighted_axis8_false_done
+
+formula17_loop_weighted_axis8_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula17_loop_weighted_axis8_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula17_loop_weighted_axis8_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula17_loop_weighted_axis8_false
+
+formula17_loop_weighted_axis8_false_done:
+	VSQRTPD      Y7, Y7
+	VSUBPD       (R9), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y6, Y6
+	VSUBPD       32(R9), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       64(R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       64(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       96(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       96(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula17_loop_weighted_axis16_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula17_loop_weighted_axis16_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula17_loop_weighted_axis16_false_done
+
+formula17_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula17_loop_weighted_axis16_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula17_loop_weighted_axis16_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula17_loop_weighted_axis16_false
+
+formula17_loop_weighted_axis16_false_done:
+	VSQRTPD      Y7, Y7
+	VSUBPD       (R9), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y6, Y6
+	VSUBPD       32(R9), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       128(R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       128(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       160(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       160(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         192(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula17_loop_weighted_axis24_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula17_loop_weighted_axis24_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula17_loop_weighted_axis24_false_done
+
+formula17_loop_weighted_axis24_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula17_loop_weighted_axis24_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula17_loop_weighted_axis24_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula17_loop_weighted_axis24_false
+
+formula17_loop_weighted_axis24_false_done:
+	VSQRTPD Y7, Y7
+	VSUBPD  (R9), Y7, Y7
+	VXORPD  Y8, Y8, Y8
+	VMAXPD  Y8, Y7, Y7
+	VMULPD  Y7, Y7, Y7
+	VSQRTPD Y6, Y6
+	VSUBPD  32(R9), Y6, Y6
+	VXORPD  Y8, Y8, Y8
+	VMAXPD  Y8, Y6, Y6
+	VMULPD  Y6, Y6, Y6
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Y0, Y7, Y8
+	VANDPD  192(R8)(DI*8), Y8, Y8
+	VADDPD  Y8, Y2, Y2
+	VCMPPD  $0x12, Y1, Y7, Y7
+	VANDPD  192(R8)(DI*8), Y7, Y7
+	VADDPD  Y7, Y4, Y4
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Y0, Y6, Y7
+	VANDPD  224(R8)(DI*8), Y7, Y7
+	VADDPD  Y7, Y3, Y3
+	VCMPPD  $0x12, Y1, Y6, Y6
+	VANDPD  224(R8)(DI*8), Y6, Y6
+	VADDPD  Y6, Y5, Y5
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     formula17_loop_weighted
+
+formula17_loop_weighted_done:
+	JMP finish
+
+formula5:
+	CMPQ  32(AX), $0x00
+	JNE   formula5_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula5_loop_plain_done
+
+formula5_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y9
+	VSUBPD       64(R9), Y7, Y10
+	VSUBPD       96(R9), Y7, Y7
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula5_loop_plain_axis0_false_done
+
+formula5_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y11
+	VSUBPD       (R9), Y11, Y12
+	VSUBPD       32(R9), Y11, Y13
+	VSUBPD       64(R9), Y11, Y14
+	VSUBPD       96(R9), Y11, Y11
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y14, Y14
+	VADDPD       Y14, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula5_loop_plain_axis0_false
+
+formula5_loop_plain_axis0_false_done:
+	VSUBPD       (R9), Y8, Y8
+	VXORPD       Y11, Y11, Y11
+	VMAXPD       Y11, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VXORPD       Y11, Y11, Y11
+	VMAXPD       Y11, Y9, Y9
+	VMULPD       Y9, Y9, Y9
+	VSUBPD       64(R9), Y10, Y10
+	VXORPD       Y11, Y11, Y11
+	VMAXPD       Y11, Y10, Y10
+	VMULPD       Y10, Y10, Y10
+	VSUBPD       96(R9), Y7, Y7
+	VXORPD       Y11, Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y11
+	VANDPD       Y6, Y11, Y11
+	VADDPD       Y11, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y9, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y9, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y5, Y5
+	VCMPPD       $0x11, Y0, Y10, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y10, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y9
+	VSUBPD       64(R9), Y7, Y10
+	VSUBPD       96(R9), Y7, Y7
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	MOVL         $0x00000001, DI
+	CMPQ         DI, DX
+	JGE          formula5_loop_plain_axis16_false_done
+
+formula5_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(DI*8), Y11
+	VSUBPD       (R9), Y11, Y12
+	VSUBPD       32(R9), Y11, Y13
+	VSUBPD       64(R9), Y11, Y14
+	VSUBPD       96(R9), Y11, Y11
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y14, Y14
+	VADDPD       Y14, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	INCQ         DI
+	CMPQ         DI, DX
+	JLT          formula5_loop_plain_axis16_false
+
+formula5_loop_plain_axis16_false_done:
+	VSUBPD (R9), Y8, Y8
+	VXORPD Y11, Y11, Y11
+	VMAXPD Y11, Y8, Y8
+	VMULPD Y8, Y8, Y8
+	VSUBPD 32(R9), Y9, Y9
+	VXORPD Y11, Y11, Y11
+	VMAXPD Y11, Y9, Y9
+	VMULPD Y9, Y9, Y9
+	VSUBPD 64(R9), Y10, Y10
+	VXORPD Y11, Y11, Y11
+	VMAXPD Y11, Y10, Y10
+	VMULPD Y10, Y10, Y10
+	VSUBPD 96(R9), Y7, Y7
+	VXORPD Y11, Y11, Y11
+	VMAXPD Y11, Y7, Y7
+	VMULPD Y7, Y7, Y7
+	VCMPPD $0x11, Y0, Y8, Y11
+	VANDPD Y6, Y11, Y11
+	VADDPD Y11, Y2, Y2
+	VCMPPD $0x12, Y1, Y8, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y4, Y4
+	VCMPPD $0x11, Y0, Y9, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y3, Y3
+	VCMPPD $0x12, Y1, Y9, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y5, Y5
+	VCMPPD $0x11, Y0, Y10, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y2, Y2
+	VCMPPD $0x12, Y1, Y10, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y4, Y4
+	VCMPPD $0x11, Y0, Y7, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y3, Y3
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD Y6, Y7, Y7
+	VADDPD Y7, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula5_loop_plain
+
+formula5_loop_plain_done:
+	JMP finish
+
+formula5_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula5_loop_weighted_done
+
+formula5_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y8
+	VSUBPD       64(R9), Y6, Y9
+	VSUBPD       96(R9), Y6, Y6
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula5_loop_weighted_axis0_false_done
+
+formula5_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VSUBPD       (R9), Y10, Y11
+	VSUBPD       32(R9), Y10, Y12
+	VSUBPD       64(R9), Y10, Y13
+	VSUBPD       96(R9), Y10, Y10
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula5_loop_weighted_axis0_false
+
+formula5_loop_weighted_axis0_false_done:
+	VSUBPD       (R9), Y7, Y7
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       64(R9), Y9, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMULPD       Y9, Y9, Y9
+	VSUBPD       96(R9), Y6, Y6
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y10
+	VANDPD       (R8)(DI*8), Y10, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       (R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y8, Y7
+	VANDPD       32(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDPD       32(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y9, Y7
+	VANDPD       64(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y2, Y2
+	VCMPPD       $0x12, Y1, Y9, Y7
+	VANDPD       64(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       96(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       96(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y8
+	VSUBPD       64(R9), Y6, Y9
+	VSUBPD       96(R9), Y6, Y6
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula5_loop_weighted_axis16_false_done
+
+formula5_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VSUBPD       (R9), Y10, Y11
+	VSUBPD       32(R9), Y10, Y12
+	VSUBPD       64(R9), Y10, Y13
+	VSUBPD       96(R9), Y10, Y10
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula5_loop_weighted_axis16_false
+
+formula5_loop_weighted_axis16_false_done:
+	VSUBPD (R9), Y7, Y7
+	VXORPD Y10, Y10, Y10
+	VMAXPD Y10, Y7, Y7
+	VMULPD Y7, Y7, Y7
+	VSUBPD 32(R9), Y8, Y8
+	VXORPD Y10, Y10, Y10
+	VMAXPD Y10, Y8, Y8
+	VMULPD Y8, Y8, Y8
+	VSUBPD 64(R9), Y9, Y9
+	VXORPD Y10, Y10, Y10
+	VMAXPD Y10, Y9, Y9
+	VMULPD Y9, Y9, Y9
+	VSUBPD 96(R9), Y6, Y6
+	VXORPD Y10, Y10, Y10
+	VMAXPD Y10, Y6, Y6
+	VMULPD Y6, Y6, Y6
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y7, Y10
+	VANDPD 128(R8)(DI*8), Y10, Y10
+	VADDPD Y10, Y2, Y2
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD 128(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y4, Y4
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y8, Y7
+	VANDPD 160(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y3, Y3
+	VCMPPD $0x12, Y1, Y8, Y7
+	VANDPD 160(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y5, Y5
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y9, Y7
+	VANDPD 192(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y2, Y2
+	VCMPPD $0x12, Y1, Y9, Y7
+	VANDPD 192(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y4, Y4
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y6, Y7
+	VANDPD 224(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y3, Y3
+	VCMPPD $0x12, Y1, Y6, Y6
+	VANDPD 224(R8)(DI*8), Y6, Y6
+	VADDPD Y6, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula5_loop_weighted
+
+formula5_loop_weighted_done:
+	JMP finish
+
+formula21:
+	CMPQ  32(AX), $0x00
+	JNE   formula21_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula21_loop_plain_done
+
+formula21_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula21_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (R10), Y9
+	VBROADCASTSD 8(R10), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula21_loop_plain_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula21_loop_plain_axis0_false_done
+
+formula21_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R11), X11
+	JCS          formula21_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R11), Y11
+	VBROADCASTSD 8(R11), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula21_loop_plain_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y10, Y10
+	VADDPD Y10, Y8, Y8
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula21_loop_plain_axis0_false
+
+formula21_loop_plain_axis0_false_done:
+	VSUBPD       (R9), Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       32(R9), Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         64(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula21_loop_plain_axis8_false_first_direct
+	VBROADCASTSD (R10), Y9
+	VBROADCASTSD 8(R10), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula21_loop_plain_axis8_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula21_loop_plain_axis8_false_done
+
+formula21_loop_plain_axis8_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R11), X11
+	JCS          formula21_loop_plain_axis8_false_next_direct
+	VBROADCASTSD (R11), Y11
+	VBROADCASTSD 8(R11), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula21_loop_plain_axis8_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y10, Y10
+	VADDPD Y10, Y8, Y8
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula21_loop_plain_axis8_false
+
+formula21_loop_plain_axis8_false_done:
+	VSUBPD       (R9), Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       32(R9), Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula21_loop_plain_axis16_false_first_direct
+	VBROADCASTSD (R10), Y9
+	VBROADCASTSD 8(R10), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula21_loop_plain_axis16_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula21_loop_plain_axis16_false_done
+
+formula21_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R11), X11
+	JCS          formula21_loop_plain_axis16_false_next_direct
+	VBROADCASTSD (R11), Y11
+	VBROADCASTSD 8(R11), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula21_loop_plain_axis16_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y10, Y10
+	VADDPD Y10, Y8, Y8
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula21_loop_plain_axis16_false
+
+formula21_loop_plain_axis16_false_done:
+	VSUBPD       (R9), Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       32(R9), Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         192(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), DI
+	MOVQ         56(DI), DI
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(DI), X9
+	JCS          formula21_loop_plain_axis24_false_first_direct
+	VBROADCASTSD (DI), Y9
+	VBROADCASTSD 8(DI), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula21_loop_plain_axis24_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	MOVL   $0x00000001, DI
+	CMPQ   DI, DX
+	JGE    formula21_loop_plain_axis24_false_done
+
+formula21_loop_plain_axis24_false:
+	VBROADCASTSD (CX)(DI*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R10), X11
+	JCS          formula21_loop_plain_axis24_false_next_direct
+	VBROADCASTSD (R10), Y11
+	VBROADCASTSD 8(R10), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula21_loop_plain_axis24_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y10, Y10
+	VADDPD Y10, Y8, Y8
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	INCQ   DI
+	CMPQ   DI, DX
+	JLT    formula21_loop_plain_axis24_false
+
+formula21_loop_plain_axis24_false_done:
+	VSUBPD (R9), Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VMAXPD Y9, Y8, Y8
+	VMULPD Y8, Y8, Y8
+	VSUBPD 32(R9), Y7, Y7
+	VXORPD Y9, Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VMULPD Y7, Y7, Y7
+	VCMPPD $0x11, Y0, Y8, Y9
+	VANDPD Y6, Y9, Y9
+	VADDPD Y9, Y2, Y2
+	VCMPPD $0x12, Y1, Y8, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y4, Y4
+	VCMPPD $0x11, Y0, Y7, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y3, Y3
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD Y6, Y7, Y7
+	VADDPD Y7, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula21_loop_plain
+
+formula21_loop_plain_done:
+	JMP finish
+
+formula21_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula21_loop_weighted_done
+
+formula21_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula21_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula21_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula21_loop_weighted_axis0_false_done
+
+formula21_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula21_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula21_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula21_loop_weighted_axis0_false
+
+formula21_loop_weighted_axis0_false_done:
+	VSUBPD       (R9), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R9), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       (R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       (R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       32(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       32(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         64(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula21_loop_weighted_axis8_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula21_loop_weighted_axis8_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula21_loop_weighted_axis8_false_done
+
+formula21_loop_weighted_axis8_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula21_loop_weighted_axis8_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula21_loop_weighted_axis8_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula21_loop_weighted_axis8_false
+
+formula21_loop_weighted_axis8_false_done:
+	VSUBPD       (R9), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R9), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       64(R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       64(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       96(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       96(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula21_loop_weighted_axis16_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula21_loop_weighted_axis16_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula21_loop_weighted_axis16_false_done
+
+formula21_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula21_loop_weighted_axis16_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula21_loop_weighted_axis16_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula21_loop_weighted_axis16_false
+
+formula21_loop_weighted_axis16_false_done:
+	VSUBPD       (R9), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R9), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       128(R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       128(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       160(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       160(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         192(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula21_loop_weighted_axis24_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula21_loop_weighted_axis24_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula21_loop_weighted_axis24_false_done
+
+formula21_loop_weighted_axis24_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula21_loop_weighted_axis24_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula21_loop_weighted_axis24_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula21_loop_weighted_axis24_false
+
+formula21_loop_weighted_axis24_false_done:
+	VSUBPD (R9), Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VMAXPD Y8, Y7, Y7
+	VMULPD Y7, Y7, Y7
+	VSUBPD 32(R9), Y6, Y6
+	VXORPD Y8, Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	VMULPD Y6, Y6, Y6
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y7, Y8
+	VANDPD 192(R8)(DI*8), Y8, Y8
+	VADDPD Y8, Y2, Y2
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD 192(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y4, Y4
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y6, Y7
+	VANDPD 224(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y3, Y3
+	VCMPPD $0x12, Y1, Y6, Y6
+	VANDPD 224(R8)(DI*8), Y6, Y6
+	VADDPD Y6, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula21_loop_weighted
+
+formula21_loop_weighted_done:
+	JMP finish
+
+formula9:
+	CMPQ  32(AX), $0x00
+	JNE   formula9_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula9_loop_plain_done
+
+formula9_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y9
+	VSUBPD       64(R9), Y7, Y10
+	VSUBPD       96(R9), Y7, Y7
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula9_loop_plain_axis0_false_done
+
+formula9_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y11
+	VSUBPD       (R9), Y11, Y12
+	VSUBPD       32(R9), Y11, Y13
+	VSUBPD       64(R9), Y11, Y14
+	VSUBPD       96(R9), Y11, Y11
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMAXPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y14, Y14
+	VMAXPD       Y14, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula9_loop_plain_axis0_false
+
+formula9_loop_plain_axis0_false_done:
+	VSUBPD       (R9), Y8, Y8
+	VXORPD       Y11, Y11, Y11
+	VMAXPD       Y11, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VXORPD       Y11, Y11, Y11
+	VMAXPD       Y11, Y9, Y9
+	VMULPD       Y9, Y9, Y9
+	VSUBPD       64(R9), Y10, Y10
+	VXORPD       Y11, Y11, Y11
+	VMAXPD       Y11, Y10, Y10
+	VMULPD       Y10, Y10, Y10
+	VSUBPD       96(R9), Y7, Y7
+	VXORPD       Y11, Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y11
+	VANDPD       Y6, Y11, Y11
+	VADDPD       Y11, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y9, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y9, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y5, Y5
+	VCMPPD       $0x11, Y0, Y10, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y10, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y9
+	VSUBPD       64(R9), Y7, Y10
+	VSUBPD       96(R9), Y7, Y7
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	MOVL         $0x00000001, DI
+	CMPQ         DI, DX
+	JGE          formula9_loop_plain_axis16_false_done
+
+formula9_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(DI*8), Y11
+	VSUBPD       (R9), Y11, Y12
+	VSUBPD       32(R9), Y11, Y13
+	VSUBPD       64(R9), Y11, Y14
+	VSUBPD       96(R9), Y11, Y11
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMAXPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y14, Y14
+	VMAXPD       Y14, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	INCQ         DI
+	CMPQ         DI, DX
+	JLT          formula9_loop_plain_axis16_false
+
+formula9_loop_plain_axis16_false_done:
+	VSUBPD (R9), Y8, Y8
+	VXORPD Y11, Y11, Y11
+	VMAXPD Y11, Y8, Y8
+	VMULPD Y8, Y8, Y8
+	VSUBPD 32(R9), Y9, Y9
+	VXORPD Y11, Y11, Y11
+	VMAXPD Y11, Y9, Y9
+	VMULPD Y9, Y9, Y9
+	VSUBPD 64(R9), Y10, Y10
+	VXORPD Y11, Y11, Y11
+	VMAXPD Y11, Y10, Y10
+	VMULPD Y10, Y10, Y10
+	VSUBPD 96(R9), Y7, Y7
+	VXORPD Y11, Y11, Y11
+	VMAXPD Y11, Y7, Y7
+	VMULPD Y7, Y7, Y7
+	VCMPPD $0x11, Y0, Y8, Y11
+	VANDPD Y6, Y11, Y11
+	VADDPD Y11, Y2, Y2
+	VCMPPD $0x12, Y1, Y8, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y4, Y4
+	VCMPPD $0x11, Y0, Y9, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y3, Y3
+	VCMPPD $0x12, Y1, Y9, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y5, Y5
+	VCMPPD $0x11, Y0, Y10, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y2, Y2
+	VCMPPD $0x12, Y1, Y10, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y4, Y4
+	VCMPPD $0x11, Y0, Y7, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y3, Y3
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD Y6, Y7, Y7
+	VADDPD Y7, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula9_loop_plain
+
+formula9_loop_plain_done:
+	JMP finish
+
+formula9_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula9_loop_weighted_done
+
+formula9_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y8
+	VSUBPD       64(R9), Y6, Y9
+	VSUBPD       96(R9), Y6, Y6
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula9_loop_weighted_axis0_false_done
+
+formula9_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VSUBPD       (R9), Y10, Y11
+	VSUBPD       32(R9), Y10, Y12
+	VSUBPD       64(R9), Y10, Y13
+	VSUBPD       96(R9), Y10, Y10
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMAXPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula9_loop_weighted_axis0_false
+
+formula9_loop_weighted_axis0_false_done:
+	VSUBPD       (R9), Y7, Y7
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       64(R9), Y9, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMULPD       Y9, Y9, Y9
+	VSUBPD       96(R9), Y6, Y6
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y10
+	VANDPD       (R8)(DI*8), Y10, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       (R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y8, Y7
+	VANDPD       32(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDPD       32(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y9, Y7
+	VANDPD       64(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y2, Y2
+	VCMPPD       $0x12, Y1, Y9, Y7
+	VANDPD       64(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       96(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       96(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y8
+	VSUBPD       64(R9), Y6, Y9
+	VSUBPD       96(R9), Y6, Y6
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula9_loop_weighted_axis16_false_done
+
+formula9_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y10
+	VSUBPD       (R9), Y10, Y11
+	VSUBPD       32(R9), Y10, Y12
+	VSUBPD       64(R9), Y10, Y13
+	VSUBPD       96(R9), Y10, Y10
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMAXPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula9_loop_weighted_axis16_false
+
+formula9_loop_weighted_axis16_false_done:
+	VSUBPD (R9), Y7, Y7
+	VXORPD Y10, Y10, Y10
+	VMAXPD Y10, Y7, Y7
+	VMULPD Y7, Y7, Y7
+	VSUBPD 32(R9), Y8, Y8
+	VXORPD Y10, Y10, Y10
+	VMAXPD Y10, Y8, Y8
+	VMULPD Y8, Y8, Y8
+	VSUBPD 64(R9), Y9, Y9
+	VXORPD Y10, Y10, Y10
+	VMAXPD Y10, Y9, Y9
+	VMULPD Y9, Y9, Y9
+	VSUBPD 96(R9), Y6, Y6
+	VXORPD Y10, Y10, Y10
+	VMAXPD Y10, Y6, Y6
+	VMULPD Y6, Y6, Y6
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y7, Y10
+	VANDPD 128(R8)(DI*8), Y10, Y10
+	VADDPD Y10, Y2, Y2
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD 128(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y4, Y4
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y8, Y7
+	VANDPD 160(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y3, Y3
+	VCMPPD $0x12, Y1, Y8, Y7
+	VANDPD 160(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y5, Y5
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y9, Y7
+	VANDPD 192(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y2, Y2
+	VCMPPD $0x12, Y1, Y9, Y7
+	VANDPD 192(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y4, Y4
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y6, Y7
+	VANDPD 224(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y3, Y3
+	VCMPPD $0x12, Y1, Y6, Y6
+	VANDPD 224(R8)(DI*8), Y6, Y6
+	VADDPD Y6, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula9_loop_weighted
+
+formula9_loop_weighted_done:
+	JMP finish
+
+formula25:
+	CMPQ  32(AX), $0x00
+	JNE   formula25_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula25_loop_plain_done
+
+formula25_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula25_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (R10), Y9
+	VBROADCASTSD 8(R10), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula25_loop_plain_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula25_loop_plain_axis0_false_done
+
+formula25_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R11), X11
+	JCS          formula25_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R11), Y11
+	VBROADCASTSD 8(R11), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula25_loop_plain_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y10, Y10
+	VMAXPD Y10, Y8, Y8
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula25_loop_plain_axis0_false
+
+formula25_loop_plain_axis0_false_done:
+	VSUBPD       (R9), Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       32(R9), Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         64(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula25_loop_plain_axis8_false_first_direct
+	VBROADCASTSD (R10), Y9
+	VBROADCASTSD 8(R10), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula25_loop_plain_axis8_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula25_loop_plain_axis8_false_done
+
+formula25_loop_plain_axis8_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R11), X11
+	JCS          formula25_loop_plain_axis8_false_next_direct
+	VBROADCASTSD (R11), Y11
+	VBROADCASTSD 8(R11), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula25_loop_plain_axis8_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y10, Y10
+	VMAXPD Y10, Y8, Y8
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula25_loop_plain_axis8_false
+
+formula25_loop_plain_axis8_false_done:
+	VSUBPD       (R9), Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       32(R9), Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula25_loop_plain_axis16_false_first_direct
+	VBROADCASTSD (R10), Y9
+	VBROADCASTSD 8(R10), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula25_loop_plain_axis16_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula25_loop_plain_axis16_false_done
+
+formula25_loop_plain_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R11), X11
+	JCS          formula25_loop_plain_axis16_false_next_direct
+	VBROADCASTSD (R11), Y11
+	VBROADCASTSD 8(R11), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula25_loop_plain_axis16_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y10, Y10
+	VMAXPD Y10, Y8, Y8
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula25_loop_plain_axis16_false
+
+formula25_loop_plain_axis16_false_done:
+	VSUBPD       (R9), Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       32(R9), Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VCMPPD       $0x11, Y0, Y8, Y9
+	VANDPD       Y6, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         192(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y7
+	VSUBPD       (R9), Y7, Y8
+	VSUBPD       32(R9), Y7, Y7
+	MOVQ         p+0(FP), DI
+	MOVQ         56(DI), DI
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(DI), X9
+	JCS          formula25_loop_plain_axis24_false_first_direct
+	VBROADCASTSD (DI), Y9
+	VBROADCASTSD 8(DI), Y10
+	VSUBPD       (R9), Y9, Y11
+	VADDPD       Y10, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y8, Y8
+	VSUBPD       32(R9), Y9, Y9
+	VADDPD       Y10, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
+
+formula25_loop_plain_axis24_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	MOVL   $0x00000001, DI
+	CMPQ   DI, DX
+	JGE    formula25_loop_plain_axis24_false_done
+
+formula25_loop_plain_axis24_false:
+	VBROADCASTSD (CX)(DI*8), Y9
+	VSUBPD       (R9), Y9, Y10
+	VSUBPD       32(R9), Y9, Y9
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	VMAXSD       X0, X1, X11
+	VUCOMISD     16(R10), X11
+	JCS          formula25_loop_plain_axis24_false_next_direct
+	VBROADCASTSD (R10), Y11
+	VBROADCASTSD 8(R10), Y12
+	VSUBPD       (R9), Y11, Y13
+	VADDPD       Y12, Y13, Y13
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMINPD       Y13, Y10, Y10
+	VSUBPD       32(R9), Y11, Y11
+	VADDPD       Y12, Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMINPD       Y11, Y9, Y9
+
+formula25_loop_plain_axis24_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y10, Y10
+	VMAXPD Y10, Y8, Y8
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	INCQ   DI
+	CMPQ   DI, DX
+	JLT    formula25_loop_plain_axis24_false
+
+formula25_loop_plain_axis24_false_done:
+	VSUBPD (R9), Y8, Y8
+	VXORPD Y9, Y9, Y9
+	VMAXPD Y9, Y8, Y8
+	VMULPD Y8, Y8, Y8
+	VSUBPD 32(R9), Y7, Y7
+	VXORPD Y9, Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VMULPD Y7, Y7, Y7
+	VCMPPD $0x11, Y0, Y8, Y9
+	VANDPD Y6, Y9, Y9
+	VADDPD Y9, Y2, Y2
+	VCMPPD $0x12, Y1, Y8, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y4, Y4
+	VCMPPD $0x11, Y0, Y7, Y8
+	VANDPD Y6, Y8, Y8
+	VADDPD Y8, Y3, Y3
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD Y6, Y7, Y7
+	VADDPD Y7, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula25_loop_plain
+
+formula25_loop_plain_done:
+	JMP finish
+
+formula25_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula25_loop_weighted_done
+
+formula25_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula25_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula25_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula25_loop_weighted_axis0_false_done
+
+formula25_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula25_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula25_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula25_loop_weighted_axis0_false
+
+formula25_loop_weighted_axis0_false_done:
+	VSUBPD       (R9), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R9), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       (R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       (R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       32(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       32(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         64(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula25_loop_weighted_axis8_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula25_loop_weighted_axis8_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula25_loop_weighted_axis8_false_done
+
+formula25_loop_weighted_axis8_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula25_loop_weighted_axis8_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula25_loop_weighted_axis8_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula25_loop_weighted_axis8_false
+
+formula25_loop_weighted_axis8_false_done:
+	VSUBPD       (R9), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R9), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       64(R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       64(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       96(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       96(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula25_loop_weighted_axis16_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula25_loop_weighted_axis16_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula25_loop_weighted_axis16_false_done
+
+formula25_loop_weighted_axis16_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula25_loop_weighted_axis16_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula25_loop_weighted_axis16_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula25_loop_weighted_axis16_false
+
+formula25_loop_weighted_axis16_false_done:
+	VSUBPD       (R9), Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       32(R9), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       128(R8)(DI*8), Y8, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y7
+	VANDPD       128(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	MOVQ         32(AX), R8
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       160(R8)(DI*8), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y6
+	VANDPD       160(R8)(DI*8), Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         192(R9)(DI*8), R9
+	VBROADCASTSD (CX), Y6
+	VSUBPD       (R9), Y6, Y7
+	VSUBPD       32(R9), Y6, Y6
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula25_loop_weighted_axis24_false_first_direct
+	VBROADCASTSD (R10), Y8
+	VBROADCASTSD 8(R10), Y9
+	VSUBPD       (R9), Y8, Y10
+	VADDPD       Y9, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y7, Y7
+	VSUBPD       32(R9), Y8, Y8
+	VADDPD       Y9, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
+
+formula25_loop_weighted_axis24_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula25_loop_weighted_axis24_false_done
+
+formula25_loop_weighted_axis24_false:
+	VBROADCASTSD (CX)(R10*8), Y8
+	VSUBPD       (R9), Y8, Y9
+	VSUBPD       32(R9), Y8, Y8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X10
+	VUCOMISD     16(R11), X10
+	JCS          formula25_loop_weighted_axis24_false_next_direct
+	VBROADCASTSD (R11), Y10
+	VBROADCASTSD 8(R11), Y11
+	VSUBPD       (R9), Y10, Y12
+	VADDPD       Y11, Y12, Y12
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMINPD       Y12, Y9, Y9
+	VSUBPD       32(R9), Y10, Y10
+	VADDPD       Y11, Y10, Y10
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMINPD       Y10, Y8, Y8
+
+formula25_loop_weighted_axis24_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula25_loop_weighted_axis24_false
+
+formula25_loop_weighted_axis24_false_done:
+	VSUBPD (R9), Y7, Y7
+	VXORPD Y8, Y8, Y8
+	VMAXPD Y8, Y7, Y7
+	VMULPD Y7, Y7, Y7
+	VSUBPD 32(R9), Y6, Y6
+	VXORPD Y8, Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	VMULPD Y6, Y6, Y6
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y7, Y8
+	VANDPD 192(R8)(DI*8), Y8, Y8
+	VADDPD Y8, Y2, Y2
+	VCMPPD $0x12, Y1, Y7, Y7
+	VANDPD 192(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y4, Y4
+	MOVQ   32(AX), R8
+	VCMPPD $0x11, Y0, Y6, Y7
+	VANDPD 224(R8)(DI*8), Y7, Y7
+	VADDPD Y7, Y3, Y3
+	VCMPPD $0x12, Y1, Y6, Y6
+	VANDPD 224(R8)(DI*8), Y6, Y6
+	VADDPD Y6, Y5, Y5
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula25_loop_weighted
+
+formula25_loop_weighted_done:
 finish:
 	VADDPD       Y3, Y2, Y0
 	VEXTRACTF128 $0x01, Y0, X1
@@ -5552,7 +22874,7 @@ test:
 	RET
 
 // func boxKeysAVX512(p *Probe, level *Level, nodes *int32, count int, near *float64, far *float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, CMOV
 TEXT ·boxKeysAVX512(SB), NOSPLIT, $0-48
 	MOVQ         near+32(FP), AX
 	MOVQ         far+40(FP), CX
@@ -5566,12 +22888,44 @@ TEXT ·boxKeysAVX512(SB), NOSPLIT, $0-48
 	MOVQ         nodes+16(FP), DI
 	MOVQ         count+24(FP), R8
 	MOVQ         p+0(FP), R9
-	CMPQ         40(R9), $0x00
-	JNE          not_points
-	TESTQ        R8, R8
-	JZ           points_done
+	MOVQ         40(R9), R10
+	MOVQ         48(R9), R11
+	LEAQ         (R10)(R11*4), R10
+	LEAQ         16(R10), R11
+	CMPQ         64(R9), $0x00
+	CMOVQNE      R11, R10
+	TESTQ        R10, R10
+	JZ           formula0
+	CMPQ         R10, $0x01
+	JEQ          formula1
+	CMPQ         R10, $0x02
+	JEQ          formula2
+	CMPQ         R10, $0x10
+	JEQ          formula16
+	CMPQ         R10, $0x04
+	JEQ          formula4
+	CMPQ         R10, $0x14
+	JEQ          formula20
+	CMPQ         R10, $0x08
+	JEQ          formula8
+	CMPQ         R10, $0x18
+	JEQ          formula24
+	CMPQ         R10, $0x11
+	JEQ          formula17
+	CMPQ         R10, $0x05
+	JEQ          formula5
+	CMPQ         R10, $0x15
+	JEQ          formula21
+	CMPQ         R10, $0x09
+	JEQ          formula9
+	CMPQ         R10, $0x19
+	JEQ          formula25
 
-points:
+formula0:
+	TESTQ R8, R8
+	JZ    formula0_loop_done
+
+formula0_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         (SI), R10
 	IMULQ        R9, R10
@@ -5581,55 +22935,52 @@ points:
 	VMOVUPD      (R10), Z1
 	VSUBPD       Z0, Z1, Z1
 	VSUBPD       64(R10), Z0, Z0
-	ADDQ         $0x00000080, R10
 	VMAXPD       Z0, Z1, Z2
 	VXORPD       Z3, Z3, Z3
 	VMAXPD       Z3, Z2, Z2
 	VMINPD       Z0, Z1, Z0
+	ADDQ         $0x00000080, R10
 	VMULPD       Z2, Z2, Z2
 	VMULPD       Z0, Z0, Z0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
-	JGE          points_axis0_false_done
+	JGE          formula0_loop_axis0_false_done
 
-points_axis0_false:
+formula0_loop_axis0_false:
 	VBROADCASTSD (BX)(R9*8), Z1
 	VMOVUPD      (R10), Z3
 	VSUBPD       Z1, Z3, Z3
 	VSUBPD       64(R10), Z1, Z1
-	ADDQ         $0x00000080, R10
 	VMAXPD       Z1, Z3, Z4
 	VXORPD       Z5, Z5, Z5
 	VMAXPD       Z5, Z4, Z4
 	VMINPD       Z1, Z3, Z1
+	ADDQ         $0x00000080, R10
 	VMULPD       Z4, Z4, Z4
 	VADDPD       Z4, Z2, Z2
 	VMULPD       Z1, Z1, Z1
 	VADDPD       Z1, Z0, Z0
 	INCQ         R9
 	CMPQ         R9, SI
-	JLT          points_axis0_false
+	JLT          formula0_loop_axis0_false
 
-points_axis0_false_done:
+formula0_loop_axis0_false_done:
 	VMOVUPD Z2, (AX)
 	VMOVUPD Z0, (CX)
 	ADDQ    $0x40, AX
 	ADDQ    $0x40, CX
 	ADDQ    $0x04, DI
 	DECQ    R8
-	JNZ     points
+	JNZ     formula0_loop
 
-points_done:
+formula0_loop_done:
 	JMP finish
 
-not_points:
-	MOVQ  p+0(FP), R9
-	CMPQ  40(R9), $0x01
-	JNE   not_balls
+formula1:
 	TESTQ R8, R8
-	JZ    balls_done
+	JZ    formula1_loop_done
 
-balls:
+formula1_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         1(SI), R10
 	IMULQ        R9, R10
@@ -5639,36 +22990,36 @@ balls:
 	VMOVUPD      (R10), Z1
 	VSUBPD       Z0, Z1, Z1
 	VSUBPD       64(R10), Z0, Z0
-	ADDQ         $0x00000080, R10
 	VMAXPD       Z0, Z1, Z2
 	VXORPD       Z3, Z3, Z3
 	VMAXPD       Z3, Z2, Z2
 	VMINPD       Z0, Z1, Z0
+	ADDQ         $0x00000080, R10
 	VMULPD       Z2, Z2, Z2
 	VMULPD       Z0, Z0, Z0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
-	JGE          balls_axis0_false_done
+	JGE          formula1_loop_axis0_false_done
 
-balls_axis0_false:
+formula1_loop_axis0_false:
 	VBROADCASTSD (BX)(R9*8), Z1
 	VMOVUPD      (R10), Z3
 	VSUBPD       Z1, Z3, Z3
 	VSUBPD       64(R10), Z1, Z1
-	ADDQ         $0x00000080, R10
 	VMAXPD       Z1, Z3, Z4
 	VXORPD       Z5, Z5, Z5
 	VMAXPD       Z5, Z4, Z4
 	VMINPD       Z1, Z3, Z1
+	ADDQ         $0x00000080, R10
 	VMULPD       Z4, Z4, Z4
 	VADDPD       Z4, Z2, Z2
 	VMULPD       Z1, Z1, Z1
 	VADDPD       Z1, Z0, Z0
 	INCQ         R9
 	CMPQ         R9, SI
-	JLT          balls_axis0_false
+	JLT          formula1_loop_axis0_false
 
-balls_axis0_false_done:
+formula1_loop_axis0_false_done:
 	VSQRTPD Z2, Z2
 	VSUBPD  64(R10), Z2, Z1
 	VXORPD  Z2, Z2, Z2
@@ -5685,16 +23036,16 @@ balls_axis0_false_done:
 	ADDQ    $0x40, CX
 	ADDQ    $0x04, DI
 	DECQ    R8
-	JNZ     balls
+	JNZ     formula1_loop
 
-balls_done:
+formula1_loop_done:
 	JMP finish
 
-not_balls:
+formula2:
 	TESTQ R8, R8
-	JZ    caps_done
+	JZ    formula2_loop_done
 
-caps:
+formula2_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         2(SI), R10
 	IMULQ        R9, R10
@@ -5704,36 +23055,36 @@ caps:
 	VMOVUPD      (R10), Z1
 	VSUBPD       Z0, Z1, Z1
 	VSUBPD       64(R10), Z0, Z0
-	ADDQ         $0x00000080, R10
 	VMAXPD       Z0, Z1, Z2
 	VXORPD       Z3, Z3, Z3
 	VMAXPD       Z3, Z2, Z2
 	VMINPD       Z0, Z1, Z0
+	ADDQ         $0x00000080, R10
 	VMULPD       Z2, Z2, Z2
 	VMULPD       Z0, Z0, Z0
 	MOVL         $0x00000001, R11
 	CMPQ         R11, SI
-	JGE          caps_axis0_false_done
+	JGE          formula2_loop_axis0_false_done
 
-caps_axis0_false:
+formula2_loop_axis0_false:
 	VBROADCASTSD (BX)(R11*8), Z1
 	VMOVUPD      (R10), Z3
 	VSUBPD       Z1, Z3, Z3
 	VSUBPD       64(R10), Z1, Z1
-	ADDQ         $0x00000080, R10
 	VMAXPD       Z1, Z3, Z4
 	VXORPD       Z5, Z5, Z5
 	VMAXPD       Z5, Z4, Z4
 	VMINPD       Z1, Z3, Z1
+	ADDQ         $0x00000080, R10
 	VMULPD       Z4, Z4, Z4
 	VADDPD       Z4, Z2, Z2
 	VMULPD       Z1, Z1, Z1
 	VADDPD       Z1, Z0, Z0
 	INCQ         R11
 	CMPQ         R11, SI
-	JLT          caps_axis0_false
+	JLT          formula2_loop_axis0_false
 
-caps_axis0_false_done:
+formula2_loop_axis0_false_done:
 	LEAQ         2(SI), R10
 	IMULQ        R9, R10
 	IMUL3Q       $0x00000080, R10, R10
@@ -5744,38 +23095,38 @@ caps_axis0_false_done:
 	VMOVUPD      (R10), Z3
 	VSUBPD       Z1, Z3, Z3
 	VSUBPD       64(R10), Z1, Z1
-	ADDQ         $0x00000080, R10
 	VMAXPD       Z1, Z3, Z4
 	VXORPD       Z5, Z5, Z5
 	VMAXPD       Z5, Z4, Z4
 	VMINPD       Z1, Z3, Z1
+	ADDQ         $0x00000080, R10
 	VMULPD       Z4, Z4, Z4
 	VMULPD       Z1, Z1, Z1
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
-	JGE          caps_axis0_true_done
+	JGE          formula2_loop_axis0_true_done
 
-caps_axis0_true:
+formula2_loop_axis0_true:
 	VBROADCASTSD (BX)(R9*8), Z3
 	VXORPD       Z5, Z5, Z5
 	VSUBPD       Z3, Z5, Z3
 	VMOVUPD      (R10), Z5
 	VSUBPD       Z3, Z5, Z5
 	VSUBPD       64(R10), Z3, Z3
-	ADDQ         $0x00000080, R10
 	VMAXPD       Z3, Z5, Z6
 	VXORPD       Z7, Z7, Z7
 	VMAXPD       Z7, Z6, Z6
 	VMINPD       Z3, Z5, Z3
+	ADDQ         $0x00000080, R10
 	VMULPD       Z6, Z6, Z6
 	VADDPD       Z6, Z4, Z4
 	VMULPD       Z3, Z3, Z3
 	VADDPD       Z3, Z1, Z1
 	INCQ         R9
 	CMPQ         R9, SI
-	JLT          caps_axis0_true
+	JLT          formula2_loop_axis0_true
 
-caps_axis0_true_done:
+formula2_loop_axis0_true_done:
 	VSQRTPD Z2, Z2
 	VMULPD  (R10), Z2, Z2
 	VSQRTPD Z1, Z1
@@ -5798,15 +23149,807 @@ caps_axis0_true_done:
 	ADDQ    $0x40, CX
 	ADDQ    $0x04, DI
 	DECQ    R8
-	JNZ     caps
+	JNZ     formula2_loop
 
-caps_done:
+formula2_loop_done:
+	JMP finish
+
+formula16:
+	TESTQ R8, R8
+	JZ    formula16_loop_done
+
+formula16_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         (SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Z0
+	VMOVUPD      (R10), Z1
+	VSUBPD       Z0, Z1, Z1
+	VSUBPD       64(R10), Z0, Z0
+	VMAXPD       Z0, Z1, Z2
+	VXORPD       Z3, Z3, Z3
+	VMAXPD       Z3, Z2, Z2
+	VMINPD       Z0, Z1, Z0
+	MOVQ         p+0(FP), R9
+	MOVQ         56(R9), R9
+	VBROADCASTSD (R9), Z1
+	VBROADCASTSD 8(R9), Z3
+	VSUBPD       (R10), Z1, Z4
+	VADDPD       Z3, Z4, Z4
+	VSUBPD       64(R10), Z1, Z1
+	VADDPD       Z3, Z1, Z1
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z1, Z1
+	VMINPD       Z1, Z4, Z3
+	VMINPD       Z3, Z2, Z2
+	VMAXPD       Z1, Z4, Z1
+	VRANGEPD     $0x0a, Z1, Z0, Z0
+	ADDQ         $0x00000080, R10
+	VMULPD       Z2, Z2, Z2
+	VMULPD       Z0, Z0, Z0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula16_loop_axis0_false_done
+
+formula16_loop_axis0_false:
+	VBROADCASTSD (BX)(R9*8), Z1
+	VMOVUPD      (R10), Z3
+	VSUBPD       Z1, Z3, Z3
+	VSUBPD       64(R10), Z1, Z1
+	VMAXPD       Z1, Z3, Z4
+	VXORPD       Z5, Z5, Z5
+	VMAXPD       Z5, Z4, Z4
+	VMINPD       Z1, Z3, Z1
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	VBROADCASTSD (R11), Z3
+	VBROADCASTSD 8(R11), Z5
+	VSUBPD       (R10), Z3, Z6
+	VADDPD       Z5, Z6, Z6
+	VSUBPD       64(R10), Z3, Z3
+	VADDPD       Z5, Z3, Z3
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z3, Z3
+	VMINPD       Z3, Z6, Z5
+	VMINPD       Z5, Z4, Z4
+	VMAXPD       Z3, Z6, Z3
+	VRANGEPD     $0x0a, Z3, Z1, Z1
+	ADDQ         $0x00000080, R10
+	VMULPD       Z4, Z4, Z4
+	VADDPD       Z4, Z2, Z2
+	VMULPD       Z1, Z1, Z1
+	VADDPD       Z1, Z0, Z0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula16_loop_axis0_false
+
+formula16_loop_axis0_false_done:
+	VMOVUPD Z2, (AX)
+	VMOVUPD Z0, (CX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula16_loop
+
+formula16_loop_done:
+	JMP finish
+
+formula4:
+	TESTQ R8, R8
+	JZ    formula4_loop_done
+
+formula4_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         (SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Z0
+	VMOVUPD      (R10), Z1
+	VSUBPD       Z0, Z1, Z1
+	VSUBPD       64(R10), Z0, Z0
+	VMAXPD       Z0, Z1, Z2
+	VXORPD       Z3, Z3, Z3
+	VMAXPD       Z3, Z2, Z2
+	VMINPD       Z0, Z1, Z0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z0, Z0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula4_loop_axis0_false_done
+
+formula4_loop_axis0_false:
+	VBROADCASTSD (BX)(R9*8), Z1
+	VMOVUPD      (R10), Z3
+	VSUBPD       Z1, Z3, Z3
+	VSUBPD       64(R10), Z1, Z1
+	VMAXPD       Z1, Z3, Z4
+	VXORPD       Z5, Z5, Z5
+	VMAXPD       Z5, Z4, Z4
+	VMINPD       Z1, Z3, Z1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VADDPD       Z4, Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z1, Z1
+	VADDPD       Z1, Z0, Z0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula4_loop_axis0_false
+
+formula4_loop_axis0_false_done:
+	VMULPD  Z2, Z2, Z1
+	VMULPD  Z0, Z0, Z0
+	VMOVUPD Z1, (AX)
+	VMOVUPD Z0, (CX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula4_loop
+
+formula4_loop_done:
+	JMP finish
+
+formula20:
+	TESTQ R8, R8
+	JZ    formula20_loop_done
+
+formula20_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         (SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Z0
+	VMOVUPD      (R10), Z1
+	VSUBPD       Z0, Z1, Z1
+	VSUBPD       64(R10), Z0, Z0
+	VMAXPD       Z0, Z1, Z2
+	VXORPD       Z3, Z3, Z3
+	VMAXPD       Z3, Z2, Z2
+	VMINPD       Z0, Z1, Z0
+	MOVQ         p+0(FP), R9
+	MOVQ         56(R9), R9
+	VBROADCASTSD (R9), Z1
+	VBROADCASTSD 8(R9), Z3
+	VSUBPD       (R10), Z1, Z4
+	VADDPD       Z3, Z4, Z4
+	VSUBPD       64(R10), Z1, Z1
+	VADDPD       Z3, Z1, Z1
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z1, Z1
+	VMINPD       Z1, Z4, Z3
+	VMINPD       Z3, Z2, Z2
+	VMAXPD       Z1, Z4, Z1
+	VRANGEPD     $0x0a, Z1, Z0, Z0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z0, Z0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula20_loop_axis0_false_done
+
+formula20_loop_axis0_false:
+	VBROADCASTSD (BX)(R9*8), Z1
+	VMOVUPD      (R10), Z3
+	VSUBPD       Z1, Z3, Z3
+	VSUBPD       64(R10), Z1, Z1
+	VMAXPD       Z1, Z3, Z4
+	VXORPD       Z5, Z5, Z5
+	VMAXPD       Z5, Z4, Z4
+	VMINPD       Z1, Z3, Z1
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	VBROADCASTSD (R11), Z3
+	VBROADCASTSD 8(R11), Z5
+	VSUBPD       (R10), Z3, Z6
+	VADDPD       Z5, Z6, Z6
+	VSUBPD       64(R10), Z3, Z3
+	VADDPD       Z5, Z3, Z3
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z3, Z3
+	VMINPD       Z3, Z6, Z5
+	VMINPD       Z5, Z4, Z4
+	VMAXPD       Z3, Z6, Z3
+	VRANGEPD     $0x0a, Z3, Z1, Z1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VADDPD       Z4, Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z1, Z1
+	VADDPD       Z1, Z0, Z0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula20_loop_axis0_false
+
+formula20_loop_axis0_false_done:
+	VMULPD  Z2, Z2, Z1
+	VMULPD  Z0, Z0, Z0
+	VMOVUPD Z1, (AX)
+	VMOVUPD Z0, (CX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula20_loop
+
+formula20_loop_done:
+	JMP finish
+
+formula8:
+	TESTQ R8, R8
+	JZ    formula8_loop_done
+
+formula8_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         (SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Z0
+	VMOVUPD      (R10), Z1
+	VSUBPD       Z0, Z1, Z1
+	VSUBPD       64(R10), Z0, Z0
+	VMAXPD       Z0, Z1, Z2
+	VXORPD       Z3, Z3, Z3
+	VMAXPD       Z3, Z2, Z2
+	VMINPD       Z0, Z1, Z0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z0, Z0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula8_loop_axis0_false_done
+
+formula8_loop_axis0_false:
+	VBROADCASTSD (BX)(R9*8), Z1
+	VMOVUPD      (R10), Z3
+	VSUBPD       Z1, Z3, Z3
+	VSUBPD       64(R10), Z1, Z1
+	VMAXPD       Z1, Z3, Z4
+	VXORPD       Z5, Z5, Z5
+	VMAXPD       Z5, Z4, Z4
+	VMINPD       Z1, Z3, Z1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VMAXPD       Z4, Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z1, Z1
+	VMAXPD       Z1, Z0, Z0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula8_loop_axis0_false
+
+formula8_loop_axis0_false_done:
+	VMULPD  Z2, Z2, Z1
+	VMULPD  Z0, Z0, Z0
+	VMOVUPD Z1, (AX)
+	VMOVUPD Z0, (CX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula8_loop
+
+formula8_loop_done:
+	JMP finish
+
+formula24:
+	TESTQ R8, R8
+	JZ    formula24_loop_done
+
+formula24_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         (SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Z0
+	VMOVUPD      (R10), Z1
+	VSUBPD       Z0, Z1, Z1
+	VSUBPD       64(R10), Z0, Z0
+	VMAXPD       Z0, Z1, Z2
+	VXORPD       Z3, Z3, Z3
+	VMAXPD       Z3, Z2, Z2
+	VMINPD       Z0, Z1, Z0
+	MOVQ         p+0(FP), R9
+	MOVQ         56(R9), R9
+	VBROADCASTSD (R9), Z1
+	VBROADCASTSD 8(R9), Z3
+	VSUBPD       (R10), Z1, Z4
+	VADDPD       Z3, Z4, Z4
+	VSUBPD       64(R10), Z1, Z1
+	VADDPD       Z3, Z1, Z1
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z1, Z1
+	VMINPD       Z1, Z4, Z3
+	VMINPD       Z3, Z2, Z2
+	VMAXPD       Z1, Z4, Z1
+	VRANGEPD     $0x0a, Z1, Z0, Z0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z0, Z0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula24_loop_axis0_false_done
+
+formula24_loop_axis0_false:
+	VBROADCASTSD (BX)(R9*8), Z1
+	VMOVUPD      (R10), Z3
+	VSUBPD       Z1, Z3, Z3
+	VSUBPD       64(R10), Z1, Z1
+	VMAXPD       Z1, Z3, Z4
+	VXORPD       Z5, Z5, Z5
+	VMAXPD       Z5, Z4, Z4
+	VMINPD       Z1, Z3, Z1
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	VBROADCASTSD (R11), Z3
+	VBROADCASTSD 8(R11), Z5
+	VSUBPD       (R10), Z3, Z6
+	VADDPD       Z5, Z6, Z6
+	VSUBPD       64(R10), Z3, Z3
+	VADDPD       Z5, Z3, Z3
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z3, Z3
+	VMINPD       Z3, Z6, Z5
+	VMINPD       Z5, Z4, Z4
+	VMAXPD       Z3, Z6, Z3
+	VRANGEPD     $0x0a, Z3, Z1, Z1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VMAXPD       Z4, Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z1, Z1
+	VMAXPD       Z1, Z0, Z0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula24_loop_axis0_false
+
+formula24_loop_axis0_false_done:
+	VMULPD  Z2, Z2, Z1
+	VMULPD  Z0, Z0, Z0
+	VMOVUPD Z1, (AX)
+	VMOVUPD Z0, (CX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula24_loop
+
+formula24_loop_done:
+	JMP finish
+
+formula17:
+	TESTQ R8, R8
+	JZ    formula17_loop_done
+
+formula17_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         1(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Z0
+	VMOVUPD      (R10), Z1
+	VSUBPD       Z0, Z1, Z1
+	VSUBPD       64(R10), Z0, Z0
+	VMAXPD       Z0, Z1, Z2
+	VXORPD       Z3, Z3, Z3
+	VMAXPD       Z3, Z2, Z2
+	VMINPD       Z0, Z1, Z0
+	MOVQ         p+0(FP), R9
+	MOVQ         56(R9), R9
+	VBROADCASTSD (R9), Z1
+	VBROADCASTSD 8(R9), Z3
+	VSUBPD       (R10), Z1, Z4
+	VADDPD       Z3, Z4, Z4
+	VSUBPD       64(R10), Z1, Z1
+	VADDPD       Z3, Z1, Z1
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z1, Z1
+	VMINPD       Z1, Z4, Z3
+	VMINPD       Z3, Z2, Z2
+	VMAXPD       Z1, Z4, Z1
+	VRANGEPD     $0x0a, Z1, Z0, Z0
+	ADDQ         $0x00000080, R10
+	VMULPD       Z2, Z2, Z2
+	VMULPD       Z0, Z0, Z0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula17_loop_axis0_false_done
+
+formula17_loop_axis0_false:
+	VBROADCASTSD (BX)(R9*8), Z1
+	VMOVUPD      (R10), Z3
+	VSUBPD       Z1, Z3, Z3
+	VSUBPD       64(R10), Z1, Z1
+	VMAXPD       Z1, Z3, Z4
+	VXORPD       Z5, Z5, Z5
+	VMAXPD       Z5, Z4, Z4
+	VMINPD       Z1, Z3, Z1
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	VBROADCASTSD (R11), Z3
+	VBROADCASTSD 8(R11), Z5
+	VSUBPD       (R10), Z3, Z6
+	VADDPD       Z5, Z6, Z6
+	VSUBPD       64(R10), Z3, Z3
+	VADDPD       Z5, Z3, Z3
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z3, Z3
+	VMINPD       Z3, Z6, Z5
+	VMINPD       Z5, Z4, Z4
+	VMAXPD       Z3, Z6, Z3
+	VRANGEPD     $0x0a, Z3, Z1, Z1
+	ADDQ         $0x00000080, R10
+	VMULPD       Z4, Z4, Z4
+	VADDPD       Z4, Z2, Z2
+	VMULPD       Z1, Z1, Z1
+	VADDPD       Z1, Z0, Z0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula17_loop_axis0_false
+
+formula17_loop_axis0_false_done:
+	VSQRTPD Z2, Z2
+	VSUBPD  64(R10), Z2, Z1
+	VXORPD  Z2, Z2, Z2
+	VMAXPD  Z2, Z1, Z1
+	VMULPD  Z1, Z1, Z1
+	VSQRTPD Z0, Z0
+	VSUBPD  (R10), Z0, Z0
+	VXORPD  Z2, Z2, Z2
+	VMAXPD  Z2, Z0, Z0
+	VMULPD  Z0, Z0, Z0
+	VMOVUPD Z1, (AX)
+	VMOVUPD Z0, (CX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula17_loop
+
+formula17_loop_done:
+	JMP finish
+
+formula5:
+	TESTQ R8, R8
+	JZ    formula5_loop_done
+
+formula5_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         1(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Z0
+	VMOVUPD      (R10), Z1
+	VSUBPD       Z0, Z1, Z1
+	VSUBPD       64(R10), Z0, Z0
+	VMAXPD       Z0, Z1, Z2
+	VXORPD       Z3, Z3, Z3
+	VMAXPD       Z3, Z2, Z2
+	VMINPD       Z0, Z1, Z0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z0, Z0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula5_loop_axis0_false_done
+
+formula5_loop_axis0_false:
+	VBROADCASTSD (BX)(R9*8), Z1
+	VMOVUPD      (R10), Z3
+	VSUBPD       Z1, Z3, Z3
+	VSUBPD       64(R10), Z1, Z1
+	VMAXPD       Z1, Z3, Z4
+	VXORPD       Z5, Z5, Z5
+	VMAXPD       Z5, Z4, Z4
+	VMINPD       Z1, Z3, Z1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VADDPD       Z4, Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z1, Z1
+	VADDPD       Z1, Z0, Z0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula5_loop_axis0_false
+
+formula5_loop_axis0_false_done:
+	VSUBPD  64(R10), Z2, Z1
+	VXORPD  Z2, Z2, Z2
+	VMAXPD  Z2, Z1, Z1
+	VMULPD  Z1, Z1, Z1
+	VSUBPD  (R10), Z0, Z0
+	VXORPD  Z2, Z2, Z2
+	VMAXPD  Z2, Z0, Z0
+	VMULPD  Z0, Z0, Z0
+	VMOVUPD Z1, (AX)
+	VMOVUPD Z0, (CX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula5_loop
+
+formula5_loop_done:
+	JMP finish
+
+formula21:
+	TESTQ R8, R8
+	JZ    formula21_loop_done
+
+formula21_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         1(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Z0
+	VMOVUPD      (R10), Z1
+	VSUBPD       Z0, Z1, Z1
+	VSUBPD       64(R10), Z0, Z0
+	VMAXPD       Z0, Z1, Z2
+	VXORPD       Z3, Z3, Z3
+	VMAXPD       Z3, Z2, Z2
+	VMINPD       Z0, Z1, Z0
+	MOVQ         p+0(FP), R9
+	MOVQ         56(R9), R9
+	VBROADCASTSD (R9), Z1
+	VBROADCASTSD 8(R9), Z3
+	VSUBPD       (R10), Z1, Z4
+	VADDPD       Z3, Z4, Z4
+	VSUBPD       64(R10), Z1, Z1
+	VADDPD       Z3, Z1, Z1
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z1, Z1
+	VMINPD       Z1, Z4, Z3
+	VMINPD       Z3, Z2, Z2
+	VMAXPD       Z1, Z4, Z1
+	VRANGEPD     $0x0a, Z1, Z0, Z0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z0, Z0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula21_loop_axis0_false_done
+
+formula21_loop_axis0_false:
+	VBROADCASTSD (BX)(R9*8), Z1
+	VMOVUPD      (R10), Z3
+	VSUBPD       Z1, Z3, Z3
+	VSUBPD       64(R10), Z1, Z1
+	VMAXPD       Z1, Z3, Z4
+	VXORPD       Z5, Z5, Z5
+	VMAXPD       Z5, Z4, Z4
+	VMINPD       Z1, Z3, Z1
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	VBROADCASTSD (R11), Z3
+	VBROADCASTSD 8(R11), Z5
+	VSUBPD       (R10), Z3, Z6
+	VADDPD       Z5, Z6, Z6
+	VSUBPD       64(R10), Z3, Z3
+	VADDPD       Z5, Z3, Z3
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z3, Z3
+	VMINPD       Z3, Z6, Z5
+	VMINPD       Z5, Z4, Z4
+	VMAXPD       Z3, Z6, Z3
+	VRANGEPD     $0x0a, Z3, Z1, Z1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VADDPD       Z4, Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z1, Z1
+	VADDPD       Z1, Z0, Z0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula21_loop_axis0_false
+
+formula21_loop_axis0_false_done:
+	VSUBPD  64(R10), Z2, Z1
+	VXORPD  Z2, Z2, Z2
+	VMAXPD  Z2, Z1, Z1
+	VMULPD  Z1, Z1, Z1
+	VSUBPD  (R10), Z0, Z0
+	VXORPD  Z2, Z2, Z2
+	VMAXPD  Z2, Z0, Z0
+	VMULPD  Z0, Z0, Z0
+	VMOVUPD Z1, (AX)
+	VMOVUPD Z0, (CX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula21_loop
+
+formula21_loop_done:
+	JMP finish
+
+formula9:
+	TESTQ R8, R8
+	JZ    formula9_loop_done
+
+formula9_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         1(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Z0
+	VMOVUPD      (R10), Z1
+	VSUBPD       Z0, Z1, Z1
+	VSUBPD       64(R10), Z0, Z0
+	VMAXPD       Z0, Z1, Z2
+	VXORPD       Z3, Z3, Z3
+	VMAXPD       Z3, Z2, Z2
+	VMINPD       Z0, Z1, Z0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z0, Z0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula9_loop_axis0_false_done
+
+formula9_loop_axis0_false:
+	VBROADCASTSD (BX)(R9*8), Z1
+	VMOVUPD      (R10), Z3
+	VSUBPD       Z1, Z3, Z3
+	VSUBPD       64(R10), Z1, Z1
+	VMAXPD       Z1, Z3, Z4
+	VXORPD       Z5, Z5, Z5
+	VMAXPD       Z5, Z4, Z4
+	VMINPD       Z1, Z3, Z1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VMAXPD       Z4, Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z1, Z1
+	VMAXPD       Z1, Z0, Z0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula9_loop_axis0_false
+
+formula9_loop_axis0_false_done:
+	VSUBPD  64(R10), Z2, Z1
+	VXORPD  Z2, Z2, Z2
+	VMAXPD  Z2, Z1, Z1
+	VMULPD  Z1, Z1, Z1
+	VSUBPD  (R10), Z0, Z0
+	VXORPD  Z2, Z2, Z2
+	VMAXPD  Z2, Z0, Z0
+	VMULPD  Z0, Z0, Z0
+	VMOVUPD Z1, (AX)
+	VMOVUPD Z0, (CX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula9_loop
+
+formula9_loop_done:
+	JMP finish
+
+formula25:
+	TESTQ R8, R8
+	JZ    formula25_loop_done
+
+formula25_loop:
+	MOVLQSX      (DI), R9
+	LEAQ         1(SI), R10
+	IMULQ        R9, R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DX, R10
+	VBROADCASTSD (BX), Z0
+	VMOVUPD      (R10), Z1
+	VSUBPD       Z0, Z1, Z1
+	VSUBPD       64(R10), Z0, Z0
+	VMAXPD       Z0, Z1, Z2
+	VXORPD       Z3, Z3, Z3
+	VMAXPD       Z3, Z2, Z2
+	VMINPD       Z0, Z1, Z0
+	MOVQ         p+0(FP), R9
+	MOVQ         56(R9), R9
+	VBROADCASTSD (R9), Z1
+	VBROADCASTSD 8(R9), Z3
+	VSUBPD       (R10), Z1, Z4
+	VADDPD       Z3, Z4, Z4
+	VSUBPD       64(R10), Z1, Z1
+	VADDPD       Z3, Z1, Z1
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z1, Z1
+	VMINPD       Z1, Z4, Z3
+	VMINPD       Z3, Z2, Z2
+	VMAXPD       Z1, Z4, Z1
+	VRANGEPD     $0x0a, Z1, Z0, Z0
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z0, Z0
+	MOVL         $0x00000001, R9
+	CMPQ         R9, SI
+	JGE          formula25_loop_axis0_false_done
+
+formula25_loop_axis0_false:
+	VBROADCASTSD (BX)(R9*8), Z1
+	VMOVUPD      (R10), Z3
+	VSUBPD       Z1, Z3, Z3
+	VSUBPD       64(R10), Z1, Z1
+	VMAXPD       Z1, Z3, Z4
+	VXORPD       Z5, Z5, Z5
+	VMAXPD       Z5, Z4, Z4
+	VMINPD       Z1, Z3, Z1
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	LEAQ         (R11)(R9*8), R11
+	VBROADCASTSD (R11), Z3
+	VBROADCASTSD 8(R11), Z5
+	VSUBPD       (R10), Z3, Z6
+	VADDPD       Z5, Z6, Z6
+	VSUBPD       64(R10), Z3, Z3
+	VADDPD       Z5, Z3, Z3
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z3, Z3
+	VMINPD       Z3, Z6, Z5
+	VMINPD       Z5, Z4, Z4
+	VMAXPD       Z3, Z6, Z3
+	VRANGEPD     $0x0a, Z3, Z1, Z1
+	ADDQ         $0x00000080, R10
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VMAXPD       Z4, Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z1, Z1
+	VMAXPD       Z1, Z0, Z0
+	INCQ         R9
+	CMPQ         R9, SI
+	JLT          formula25_loop_axis0_false
+
+formula25_loop_axis0_false_done:
+	VSUBPD  64(R10), Z2, Z1
+	VXORPD  Z2, Z2, Z2
+	VMAXPD  Z2, Z1, Z1
+	VMULPD  Z1, Z1, Z1
+	VSUBPD  (R10), Z0, Z0
+	VXORPD  Z2, Z2, Z2
+	VMAXPD  Z2, Z0, Z0
+	VMULPD  Z0, Z0, Z0
+	VMOVUPD Z1, (AX)
+	VMOVUPD Z0, (CX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
+	ADDQ    $0x04, DI
+	DECQ    R8
+	JNZ     formula25_loop
+
+formula25_loop_done:
 finish:
 	VZEROUPPER
 	RET
 
 // func filterBoxesAVX512(p *Probe, level *Level, nodes *int32, count int, open *int32) (n int, below float64, tied bool)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL, POPCNT
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL, CMOV, POPCNT
 TEXT ·filterBoxesAVX512(SB), NOSPLIT, $0-57
 	MOVQ         p+0(FP), AX
 	MOVQ         (AX), CX
@@ -5824,12 +23967,44 @@ TEXT ·filterBoxesAVX512(SB), NOSPLIT, $0-57
 	MOVQ         nodes+16(FP), R9
 	MOVQ         count+24(FP), R10
 	MOVQ         p+0(FP), R11
-	CMPQ         40(R11), $0x00
-	JNE          not_points
-	TESTQ        R10, R10
-	JZ           points_done
+	MOVQ         40(R11), R12
+	MOVQ         48(R11), R13
+	LEAQ         (R12)(R13*4), R12
+	LEAQ         16(R12), R13
+	CMPQ         64(R11), $0x00
+	CMOVQNE      R13, R12
+	TESTQ        R12, R12
+	JZ           formula0
+	CMPQ         R12, $0x01
+	JEQ          formula1
+	CMPQ         R12, $0x02
+	JEQ          formula2
+	CMPQ         R12, $0x10
+	JEQ          formula16
+	CMPQ         R12, $0x04
+	JEQ          formula4
+	CMPQ         R12, $0x14
+	JEQ          formula20
+	CMPQ         R12, $0x08
+	JEQ          formula8
+	CMPQ         R12, $0x18
+	JEQ          formula24
+	CMPQ         R12, $0x11
+	JEQ          formula17
+	CMPQ         R12, $0x05
+	JEQ          formula5
+	CMPQ         R12, $0x15
+	JEQ          formula21
+	CMPQ         R12, $0x09
+	JEQ          formula9
+	CMPQ         R12, $0x19
+	JEQ          formula25
 
-points:
+formula0:
+	TESTQ R10, R10
+	JZ    formula0_loop_done
+
+formula0_loop:
 	MOVLQSX      (R9), R11
 	LEAQ         (DX), R12
 	IMULQ        R11, R12
@@ -5839,36 +24014,36 @@ points:
 	VMOVUPD      (R12), Z4
 	VSUBPD       Z3, Z4, Z4
 	VSUBPD       64(R12), Z3, Z3
-	ADDQ         $0x00000080, R12
 	VMAXPD       Z3, Z4, Z5
 	VXORPD       Z6, Z6, Z6
 	VMAXPD       Z6, Z5, Z5
 	VMINPD       Z3, Z4, Z3
+	ADDQ         $0x00000080, R12
 	VMULPD       Z5, Z5, Z5
 	VMULPD       Z3, Z3, Z3
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          points_axis0_false_done
+	JGE          formula0_loop_axis0_false_done
 
-points_axis0_false:
+formula0_loop_axis0_false:
 	VBROADCASTSD (CX)(R13*8), Z4
 	VMOVUPD      (R12), Z6
 	VSUBPD       Z4, Z6, Z6
 	VSUBPD       64(R12), Z4, Z4
-	ADDQ         $0x00000080, R12
 	VMAXPD       Z4, Z6, Z7
 	VXORPD       Z8, Z8, Z8
 	VMAXPD       Z8, Z7, Z7
 	VMINPD       Z4, Z6, Z4
+	ADDQ         $0x00000080, R12
 	VMULPD       Z7, Z7, Z7
 	VADDPD       Z7, Z5, Z5
 	VMULPD       Z4, Z4, Z4
 	VADDPD       Z4, Z3, Z3
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          points_axis0_false
+	JLT          formula0_loop_axis0_false
 
-points_axis0_false_done:
+formula0_loop_axis0_false_done:
 	IMUL3Q        $0x08, R11, R11
 	VCMPPD        $0x11, Z0, Z3, K1
 	VMOVUPD       (AX)(R11*8), Z4
@@ -5888,19 +24063,16 @@ points_axis0_false_done:
 	ORQ           R11, DI
 	ADDQ          $0x04, R9
 	DECQ          R10
-	JNZ           points
+	JNZ           formula0_loop
 
-points_done:
+formula0_loop_done:
 	JMP finish
 
-not_points:
-	MOVQ  p+0(FP), R11
-	CMPQ  40(R11), $0x01
-	JNE   not_balls
+formula1:
 	TESTQ R10, R10
-	JZ    balls_done
+	JZ    formula1_loop_done
 
-balls:
+formula1_loop:
 	MOVLQSX      (R9), R11
 	LEAQ         1(DX), R12
 	IMULQ        R11, R12
@@ -5910,36 +24082,36 @@ balls:
 	VMOVUPD      (R12), Z4
 	VSUBPD       Z3, Z4, Z4
 	VSUBPD       64(R12), Z3, Z3
-	ADDQ         $0x00000080, R12
 	VMAXPD       Z3, Z4, Z5
 	VXORPD       Z6, Z6, Z6
 	VMAXPD       Z6, Z5, Z5
 	VMINPD       Z3, Z4, Z3
+	ADDQ         $0x00000080, R12
 	VMULPD       Z5, Z5, Z5
 	VMULPD       Z3, Z3, Z3
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          balls_axis0_false_done
+	JGE          formula1_loop_axis0_false_done
 
-balls_axis0_false:
+formula1_loop_axis0_false:
 	VBROADCASTSD (CX)(R13*8), Z4
 	VMOVUPD      (R12), Z6
 	VSUBPD       Z4, Z6, Z6
 	VSUBPD       64(R12), Z4, Z4
-	ADDQ         $0x00000080, R12
 	VMAXPD       Z4, Z6, Z7
 	VXORPD       Z8, Z8, Z8
 	VMAXPD       Z8, Z7, Z7
 	VMINPD       Z4, Z6, Z4
+	ADDQ         $0x00000080, R12
 	VMULPD       Z7, Z7, Z7
 	VADDPD       Z7, Z5, Z5
 	VMULPD       Z4, Z4, Z4
 	VADDPD       Z4, Z3, Z3
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          balls_axis0_false
+	JLT          formula1_loop_axis0_false
 
-balls_axis0_false_done:
+formula1_loop_axis0_false_done:
 	VSQRTPD       Z5, Z5
 	VSUBPD        64(R12), Z5, Z4
 	VXORPD        Z5, Z5, Z5
@@ -5969,16 +24141,16 @@ balls_axis0_false_done:
 	ORQ           R11, DI
 	ADDQ          $0x04, R9
 	DECQ          R10
-	JNZ           balls
+	JNZ           formula1_loop
 
-balls_done:
+formula1_loop_done:
 	JMP finish
 
-not_balls:
+formula2:
 	TESTQ R10, R10
-	JZ    caps_done
+	JZ    formula2_loop_done
 
-caps:
+formula2_loop:
 	MOVLQSX      (R9), R11
 	LEAQ         2(DX), R12
 	IMULQ        R11, R12
@@ -5988,36 +24160,36 @@ caps:
 	VMOVUPD      (R12), Z4
 	VSUBPD       Z3, Z4, Z4
 	VSUBPD       64(R12), Z3, Z3
-	ADDQ         $0x00000080, R12
 	VMAXPD       Z3, Z4, Z5
 	VXORPD       Z6, Z6, Z6
 	VMAXPD       Z6, Z5, Z5
 	VMINPD       Z3, Z4, Z3
+	ADDQ         $0x00000080, R12
 	VMULPD       Z5, Z5, Z5
 	VMULPD       Z3, Z3, Z3
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_axis0_false_done
+	JGE          formula2_loop_axis0_false_done
 
-caps_axis0_false:
+formula2_loop_axis0_false:
 	VBROADCASTSD (CX)(R13*8), Z4
 	VMOVUPD      (R12), Z6
 	VSUBPD       Z4, Z6, Z6
 	VSUBPD       64(R12), Z4, Z4
-	ADDQ         $0x00000080, R12
 	VMAXPD       Z4, Z6, Z7
 	VXORPD       Z8, Z8, Z8
 	VMAXPD       Z8, Z7, Z7
 	VMINPD       Z4, Z6, Z4
+	ADDQ         $0x00000080, R12
 	VMULPD       Z7, Z7, Z7
 	VADDPD       Z7, Z5, Z5
 	VMULPD       Z4, Z4, Z4
 	VADDPD       Z4, Z3, Z3
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_axis0_false
+	JLT          formula2_loop_axis0_false
 
-caps_axis0_false_done:
+formula2_loop_axis0_false_done:
 	LEAQ         2(DX), R12
 	IMULQ        R11, R12
 	IMUL3Q       $0x00000080, R12, R12
@@ -6028,38 +24200,38 @@ caps_axis0_false_done:
 	VMOVUPD      (R12), Z6
 	VSUBPD       Z4, Z6, Z6
 	VSUBPD       64(R12), Z4, Z4
-	ADDQ         $0x00000080, R12
 	VMAXPD       Z4, Z6, Z7
 	VXORPD       Z8, Z8, Z8
 	VMAXPD       Z8, Z7, Z7
 	VMINPD       Z4, Z6, Z4
+	ADDQ         $0x00000080, R12
 	VMULPD       Z7, Z7, Z7
 	VMULPD       Z4, Z4, Z4
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_axis0_true_done
+	JGE          formula2_loop_axis0_true_done
 
-caps_axis0_true:
+formula2_loop_axis0_true:
 	VBROADCASTSD (CX)(R13*8), Z6
 	VXORPD       Z8, Z8, Z8
 	VSUBPD       Z6, Z8, Z6
 	VMOVUPD      (R12), Z8
 	VSUBPD       Z6, Z8, Z8
 	VSUBPD       64(R12), Z6, Z6
-	ADDQ         $0x00000080, R12
 	VMAXPD       Z6, Z8, Z9
 	VXORPD       Z10, Z10, Z10
 	VMAXPD       Z10, Z9, Z9
 	VMINPD       Z6, Z8, Z6
+	ADDQ         $0x00000080, R12
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z7, Z7
 	VMULPD       Z6, Z6, Z6
 	VADDPD       Z6, Z4, Z4
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_axis0_true
+	JLT          formula2_loop_axis0_true
 
-caps_axis0_true_done:
+formula2_loop_axis0_true_done:
 	VSQRTPD       Z5, Z5
 	VMULPD        (R12), Z5, Z5
 	VSQRTPD       Z4, Z4
@@ -6095,9 +24267,991 @@ caps_axis0_true_done:
 	ORQ           R11, DI
 	ADDQ          $0x04, R9
 	DECQ          R10
-	JNZ           caps
+	JNZ           formula2_loop
 
-caps_done:
+formula2_loop_done:
+	JMP finish
+
+formula16:
+	TESTQ R10, R10
+	JZ    formula16_loop_done
+
+formula16_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         (DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Z3
+	VMOVUPD      (R12), Z4
+	VSUBPD       Z3, Z4, Z4
+	VSUBPD       64(R12), Z3, Z3
+	VMAXPD       Z3, Z4, Z5
+	VXORPD       Z6, Z6, Z6
+	VMAXPD       Z6, Z5, Z5
+	VMINPD       Z3, Z4, Z3
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X4
+	VUCOMISD     16(R13), X4
+	JCS          formula16_loop_axis0_false_first_direct
+	VBROADCASTSD (R13), Z4
+	VBROADCASTSD 8(R13), Z6
+	VSUBPD       (R12), Z4, Z7
+	VADDPD       Z6, Z7, Z7
+	VSUBPD       64(R12), Z4, Z4
+	VADDPD       Z6, Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VMINPD       Z4, Z7, Z6
+	VMINPD       Z6, Z5, Z5
+	VMAXPD       Z4, Z7, Z4
+	VRANGEPD     $0x0a, Z4, Z3, Z3
+
+formula16_loop_axis0_false_first_direct:
+	ADDQ   $0x00000080, R12
+	VMULPD Z5, Z5, Z5
+	VMULPD Z3, Z3, Z3
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula16_loop_axis0_false_done
+
+formula16_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z4
+	VMOVUPD      (R12), Z6
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       64(R12), Z4, Z4
+	VMAXPD       Z4, Z6, Z7
+	VXORPD       Z8, Z8, Z8
+	VMAXPD       Z8, Z7, Z7
+	VMINPD       Z4, Z6, Z4
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R14), X6
+	JCS          formula16_loop_axis0_false_next_direct
+	VBROADCASTSD (R14), Z6
+	VBROADCASTSD 8(R14), Z8
+	VSUBPD       (R12), Z6, Z9
+	VADDPD       Z8, Z9, Z9
+	VSUBPD       64(R12), Z6, Z6
+	VADDPD       Z8, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VMINPD       Z6, Z9, Z8
+	VMINPD       Z8, Z7, Z7
+	VMAXPD       Z6, Z9, Z6
+	VRANGEPD     $0x0a, Z6, Z4, Z4
+
+formula16_loop_axis0_false_next_direct:
+	ADDQ   $0x00000080, R12
+	VMULPD Z7, Z7, Z7
+	VADDPD Z7, Z5, Z5
+	VMULPD Z4, Z4, Z4
+	VADDPD Z4, Z3, Z3
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula16_loop_axis0_false
+
+formula16_loop_axis0_false_done:
+	IMUL3Q        $0x08, R11, R11
+	VCMPPD        $0x11, Z0, Z3, K1
+	VMOVUPD       (AX)(R11*8), Z4
+	VADDPD        Z4, Z2, K1, Z2
+	VPBROADCASTD  R11, Y4
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VPADDD        counting<>+0(SB), Y4, Y4
+	VPCOMPRESSD.Z Y4, K1, Y4
+	VMOVDQU32     Y4, (BX)(SI*4)
+	POPCNTQ       R11, R12
+	ADDQ          R12, SI
+	VCMPPD        $0x00, Z3, Z5, K1
+	KMOVB         K1, R12
+	ANDQ          R12, R11
+	ORQ           R11, DI
+	ADDQ          $0x04, R9
+	DECQ          R10
+	JNZ           formula16_loop
+
+formula16_loop_done:
+	JMP finish
+
+formula4:
+	TESTQ R10, R10
+	JZ    formula4_loop_done
+
+formula4_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         (DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Z3
+	VMOVUPD      (R12), Z4
+	VSUBPD       Z3, Z4, Z4
+	VSUBPD       64(R12), Z3, Z3
+	VMAXPD       Z3, Z4, Z5
+	VXORPD       Z6, Z6, Z6
+	VMAXPD       Z6, Z5, Z5
+	VMINPD       Z3, Z4, Z3
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z3, Z3
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula4_loop_axis0_false_done
+
+formula4_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z4
+	VMOVUPD      (R12), Z6
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       64(R12), Z4, Z4
+	VMAXPD       Z4, Z6, Z7
+	VXORPD       Z8, Z8, Z8
+	VMAXPD       Z8, Z7, Z7
+	VMINPD       Z4, Z6, Z4
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VADDPD       Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VADDPD       Z4, Z3, Z3
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula4_loop_axis0_false
+
+formula4_loop_axis0_false_done:
+	VMULPD        Z5, Z5, Z4
+	VMULPD        Z3, Z3, Z3
+	IMUL3Q        $0x08, R11, R11
+	VCMPPD        $0x11, Z0, Z3, K1
+	VMOVUPD       (AX)(R11*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VPBROADCASTD  R11, Y5
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VPADDD        counting<>+0(SB), Y5, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R12
+	ADDQ          R12, SI
+	VCMPPD        $0x00, Z3, Z4, K1
+	KMOVB         K1, R12
+	ANDQ          R12, R11
+	ORQ           R11, DI
+	ADDQ          $0x04, R9
+	DECQ          R10
+	JNZ           formula4_loop
+
+formula4_loop_done:
+	JMP finish
+
+formula20:
+	TESTQ R10, R10
+	JZ    formula20_loop_done
+
+formula20_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         (DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Z3
+	VMOVUPD      (R12), Z4
+	VSUBPD       Z3, Z4, Z4
+	VSUBPD       64(R12), Z3, Z3
+	VMAXPD       Z3, Z4, Z5
+	VXORPD       Z6, Z6, Z6
+	VMAXPD       Z6, Z5, Z5
+	VMINPD       Z3, Z4, Z3
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X4
+	VUCOMISD     16(R13), X4
+	JCS          formula20_loop_axis0_false_first_direct
+	VBROADCASTSD (R13), Z4
+	VBROADCASTSD 8(R13), Z6
+	VSUBPD       (R12), Z4, Z7
+	VADDPD       Z6, Z7, Z7
+	VSUBPD       64(R12), Z4, Z4
+	VADDPD       Z6, Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VMINPD       Z4, Z7, Z6
+	VMINPD       Z6, Z5, Z5
+	VMAXPD       Z4, Z7, Z4
+	VRANGEPD     $0x0a, Z4, Z3, Z3
+
+formula20_loop_axis0_false_first_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	VANDPD magnitude<>+0(SB), Z3, Z3
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula20_loop_axis0_false_done
+
+formula20_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z4
+	VMOVUPD      (R12), Z6
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       64(R12), Z4, Z4
+	VMAXPD       Z4, Z6, Z7
+	VXORPD       Z8, Z8, Z8
+	VMAXPD       Z8, Z7, Z7
+	VMINPD       Z4, Z6, Z4
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R14), X6
+	JCS          formula20_loop_axis0_false_next_direct
+	VBROADCASTSD (R14), Z6
+	VBROADCASTSD 8(R14), Z8
+	VSUBPD       (R12), Z6, Z9
+	VADDPD       Z8, Z9, Z9
+	VSUBPD       64(R12), Z6, Z6
+	VADDPD       Z8, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VMINPD       Z6, Z9, Z8
+	VMINPD       Z8, Z7, Z7
+	VMAXPD       Z6, Z9, Z6
+	VRANGEPD     $0x0a, Z6, Z4, Z4
+
+formula20_loop_axis0_false_next_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VADDPD Z7, Z5, Z5
+	VANDPD magnitude<>+0(SB), Z4, Z4
+	VADDPD Z4, Z3, Z3
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula20_loop_axis0_false
+
+formula20_loop_axis0_false_done:
+	VMULPD        Z5, Z5, Z4
+	VMULPD        Z3, Z3, Z3
+	IMUL3Q        $0x08, R11, R11
+	VCMPPD        $0x11, Z0, Z3, K1
+	VMOVUPD       (AX)(R11*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VPBROADCASTD  R11, Y5
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VPADDD        counting<>+0(SB), Y5, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R12
+	ADDQ          R12, SI
+	VCMPPD        $0x00, Z3, Z4, K1
+	KMOVB         K1, R12
+	ANDQ          R12, R11
+	ORQ           R11, DI
+	ADDQ          $0x04, R9
+	DECQ          R10
+	JNZ           formula20_loop
+
+formula20_loop_done:
+	JMP finish
+
+formula8:
+	TESTQ R10, R10
+	JZ    formula8_loop_done
+
+formula8_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         (DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Z3
+	VMOVUPD      (R12), Z4
+	VSUBPD       Z3, Z4, Z4
+	VSUBPD       64(R12), Z3, Z3
+	VMAXPD       Z3, Z4, Z5
+	VXORPD       Z6, Z6, Z6
+	VMAXPD       Z6, Z5, Z5
+	VMINPD       Z3, Z4, Z3
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z3, Z3
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula8_loop_axis0_false_done
+
+formula8_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z4
+	VMOVUPD      (R12), Z6
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       64(R12), Z4, Z4
+	VMAXPD       Z4, Z6, Z7
+	VXORPD       Z8, Z8, Z8
+	VMAXPD       Z8, Z7, Z7
+	VMINPD       Z4, Z6, Z4
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VMAXPD       Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VMAXPD       Z4, Z3, Z3
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula8_loop_axis0_false
+
+formula8_loop_axis0_false_done:
+	VMULPD        Z5, Z5, Z4
+	VMULPD        Z3, Z3, Z3
+	IMUL3Q        $0x08, R11, R11
+	VCMPPD        $0x11, Z0, Z3, K1
+	VMOVUPD       (AX)(R11*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VPBROADCASTD  R11, Y5
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VPADDD        counting<>+0(SB), Y5, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R12
+	ADDQ          R12, SI
+	VCMPPD        $0x00, Z3, Z4, K1
+	KMOVB         K1, R12
+	ANDQ          R12, R11
+	ORQ           R11, DI
+	ADDQ          $0x04, R9
+	DECQ          R10
+	JNZ           formula8_loop
+
+formula8_loop_done:
+	JMP finish
+
+formula24:
+	TESTQ R10, R10
+	JZ    formula24_loop_done
+
+formula24_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         (DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Z3
+	VMOVUPD      (R12), Z4
+	VSUBPD       Z3, Z4, Z4
+	VSUBPD       64(R12), Z3, Z3
+	VMAXPD       Z3, Z4, Z5
+	VXORPD       Z6, Z6, Z6
+	VMAXPD       Z6, Z5, Z5
+	VMINPD       Z3, Z4, Z3
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X4
+	VUCOMISD     16(R13), X4
+	JCS          formula24_loop_axis0_false_first_direct
+	VBROADCASTSD (R13), Z4
+	VBROADCASTSD 8(R13), Z6
+	VSUBPD       (R12), Z4, Z7
+	VADDPD       Z6, Z7, Z7
+	VSUBPD       64(R12), Z4, Z4
+	VADDPD       Z6, Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VMINPD       Z4, Z7, Z6
+	VMINPD       Z6, Z5, Z5
+	VMAXPD       Z4, Z7, Z4
+	VRANGEPD     $0x0a, Z4, Z3, Z3
+
+formula24_loop_axis0_false_first_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	VANDPD magnitude<>+0(SB), Z3, Z3
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula24_loop_axis0_false_done
+
+formula24_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z4
+	VMOVUPD      (R12), Z6
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       64(R12), Z4, Z4
+	VMAXPD       Z4, Z6, Z7
+	VXORPD       Z8, Z8, Z8
+	VMAXPD       Z8, Z7, Z7
+	VMINPD       Z4, Z6, Z4
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R14), X6
+	JCS          formula24_loop_axis0_false_next_direct
+	VBROADCASTSD (R14), Z6
+	VBROADCASTSD 8(R14), Z8
+	VSUBPD       (R12), Z6, Z9
+	VADDPD       Z8, Z9, Z9
+	VSUBPD       64(R12), Z6, Z6
+	VADDPD       Z8, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VMINPD       Z6, Z9, Z8
+	VMINPD       Z8, Z7, Z7
+	VMAXPD       Z6, Z9, Z6
+	VRANGEPD     $0x0a, Z6, Z4, Z4
+
+formula24_loop_axis0_false_next_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VMAXPD Z7, Z5, Z5
+	VANDPD magnitude<>+0(SB), Z4, Z4
+	VMAXPD Z4, Z3, Z3
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula24_loop_axis0_false
+
+formula24_loop_axis0_false_done:
+	VMULPD        Z5, Z5, Z4
+	VMULPD        Z3, Z3, Z3
+	IMUL3Q        $0x08, R11, R11
+	VCMPPD        $0x11, Z0, Z3, K1
+	VMOVUPD       (AX)(R11*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VPBROADCASTD  R11, Y5
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VPADDD        counting<>+0(SB), Y5, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R12
+	ADDQ          R12, SI
+	VCMPPD        $0x00, Z3, Z4, K1
+	KMOVB         K1, R12
+	ANDQ          R12, R11
+	ORQ           R11, DI
+	ADDQ          $0x04, R9
+	DECQ          R10
+	JNZ           formula24_loop
+
+formula24_loop_done:
+	JMP finish
+
+formula17:
+	TESTQ R10, R10
+	JZ    formula17_loop_done
+
+formula17_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         1(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Z3
+	VMOVUPD      (R12), Z4
+	VSUBPD       Z3, Z4, Z4
+	VSUBPD       64(R12), Z3, Z3
+	VMAXPD       Z3, Z4, Z5
+	VXORPD       Z6, Z6, Z6
+	VMAXPD       Z6, Z5, Z5
+	VMINPD       Z3, Z4, Z3
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X4
+	VUCOMISD     16(R13), X4
+	JCS          formula17_loop_axis0_false_first_direct
+	VBROADCASTSD (R13), Z4
+	VBROADCASTSD 8(R13), Z6
+	VSUBPD       (R12), Z4, Z7
+	VADDPD       Z6, Z7, Z7
+	VSUBPD       64(R12), Z4, Z4
+	VADDPD       Z6, Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VMINPD       Z4, Z7, Z6
+	VMINPD       Z6, Z5, Z5
+	VMAXPD       Z4, Z7, Z4
+	VRANGEPD     $0x0a, Z4, Z3, Z3
+
+formula17_loop_axis0_false_first_direct:
+	ADDQ   $0x00000080, R12
+	VMULPD Z5, Z5, Z5
+	VMULPD Z3, Z3, Z3
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula17_loop_axis0_false_done
+
+formula17_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z4
+	VMOVUPD      (R12), Z6
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       64(R12), Z4, Z4
+	VMAXPD       Z4, Z6, Z7
+	VXORPD       Z8, Z8, Z8
+	VMAXPD       Z8, Z7, Z7
+	VMINPD       Z4, Z6, Z4
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R14), X6
+	JCS          formula17_loop_axis0_false_next_direct
+	VBROADCASTSD (R14), Z6
+	VBROADCASTSD 8(R14), Z8
+	VSUBPD       (R12), Z6, Z9
+	VADDPD       Z8, Z9, Z9
+	VSUBPD       64(R12), Z6, Z6
+	VADDPD       Z8, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VMINPD       Z6, Z9, Z8
+	VMINPD       Z8, Z7, Z7
+	VMAXPD       Z6, Z9, Z6
+	VRANGEPD     $0x0a, Z6, Z4, Z4
+
+formula17_loop_axis0_false_next_direct:
+	ADDQ   $0x00000080, R12
+	VMULPD Z7, Z7, Z7
+	VADDPD Z7, Z5, Z5
+	VMULPD Z4, Z4, Z4
+	VADDPD Z4, Z3, Z3
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula17_loop_axis0_false
+
+formula17_loop_axis0_false_done:
+	VSQRTPD       Z5, Z5
+	VSUBPD        64(R12), Z5, Z4
+	VXORPD        Z5, Z5, Z5
+	VMAXPD        Z5, Z4, Z4
+	VMULPD        Z4, Z4, Z4
+	VSQRTPD       Z3, Z3
+	VSUBPD        (R12), Z3, Z3
+	VXORPD        Z5, Z5, Z5
+	VMAXPD        Z5, Z3, Z3
+	VMULPD        Z3, Z3, Z3
+	IMUL3Q        $0x08, R11, R11
+	VCMPPD        $0x11, Z0, Z3, K1
+	VMOVUPD       (AX)(R11*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VPBROADCASTD  R11, Y5
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VPADDD        counting<>+0(SB), Y5, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R12
+	ADDQ          R12, SI
+	VCMPPD        $0x00, Z3, Z4, K1
+	KMOVB         K1, R12
+	ANDQ          R12, R11
+	ORQ           R11, DI
+	ADDQ          $0x04, R9
+	DECQ          R10
+	JNZ           formula17_loop
+
+formula17_loop_done:
+	JMP finish
+
+formula5:
+	TESTQ R10, R10
+	JZ    formula5_loop_done
+
+formula5_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         1(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Z3
+	VMOVUPD      (R12), Z4
+	VSUBPD       Z3, Z4, Z4
+	VSUBPD       64(R12), Z3, Z3
+	VMAXPD       Z3, Z4, Z5
+	VXORPD       Z6, Z6, Z6
+	VMAXPD       Z6, Z5, Z5
+	VMINPD       Z3, Z4, Z3
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z3, Z3
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula5_loop_axis0_false_done
+
+formula5_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z4
+	VMOVUPD      (R12), Z6
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       64(R12), Z4, Z4
+	VMAXPD       Z4, Z6, Z7
+	VXORPD       Z8, Z8, Z8
+	VMAXPD       Z8, Z7, Z7
+	VMINPD       Z4, Z6, Z4
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VADDPD       Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VADDPD       Z4, Z3, Z3
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula5_loop_axis0_false
+
+formula5_loop_axis0_false_done:
+	VSUBPD        64(R12), Z5, Z4
+	VXORPD        Z5, Z5, Z5
+	VMAXPD        Z5, Z4, Z4
+	VMULPD        Z4, Z4, Z4
+	VSUBPD        (R12), Z3, Z3
+	VXORPD        Z5, Z5, Z5
+	VMAXPD        Z5, Z3, Z3
+	VMULPD        Z3, Z3, Z3
+	IMUL3Q        $0x08, R11, R11
+	VCMPPD        $0x11, Z0, Z3, K1
+	VMOVUPD       (AX)(R11*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VPBROADCASTD  R11, Y5
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VPADDD        counting<>+0(SB), Y5, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R12
+	ADDQ          R12, SI
+	VCMPPD        $0x00, Z3, Z4, K1
+	KMOVB         K1, R12
+	ANDQ          R12, R11
+	ORQ           R11, DI
+	ADDQ          $0x04, R9
+	DECQ          R10
+	JNZ           formula5_loop
+
+formula5_loop_done:
+	JMP finish
+
+formula21:
+	TESTQ R10, R10
+	JZ    formula21_loop_done
+
+formula21_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         1(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Z3
+	VMOVUPD      (R12), Z4
+	VSUBPD       Z3, Z4, Z4
+	VSUBPD       64(R12), Z3, Z3
+	VMAXPD       Z3, Z4, Z5
+	VXORPD       Z6, Z6, Z6
+	VMAXPD       Z6, Z5, Z5
+	VMINPD       Z3, Z4, Z3
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X4
+	VUCOMISD     16(R13), X4
+	JCS          formula21_loop_axis0_false_first_direct
+	VBROADCASTSD (R13), Z4
+	VBROADCASTSD 8(R13), Z6
+	VSUBPD       (R12), Z4, Z7
+	VADDPD       Z6, Z7, Z7
+	VSUBPD       64(R12), Z4, Z4
+	VADDPD       Z6, Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VMINPD       Z4, Z7, Z6
+	VMINPD       Z6, Z5, Z5
+	VMAXPD       Z4, Z7, Z4
+	VRANGEPD     $0x0a, Z4, Z3, Z3
+
+formula21_loop_axis0_false_first_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	VANDPD magnitude<>+0(SB), Z3, Z3
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula21_loop_axis0_false_done
+
+formula21_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z4
+	VMOVUPD      (R12), Z6
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       64(R12), Z4, Z4
+	VMAXPD       Z4, Z6, Z7
+	VXORPD       Z8, Z8, Z8
+	VMAXPD       Z8, Z7, Z7
+	VMINPD       Z4, Z6, Z4
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R14), X6
+	JCS          formula21_loop_axis0_false_next_direct
+	VBROADCASTSD (R14), Z6
+	VBROADCASTSD 8(R14), Z8
+	VSUBPD       (R12), Z6, Z9
+	VADDPD       Z8, Z9, Z9
+	VSUBPD       64(R12), Z6, Z6
+	VADDPD       Z8, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VMINPD       Z6, Z9, Z8
+	VMINPD       Z8, Z7, Z7
+	VMAXPD       Z6, Z9, Z6
+	VRANGEPD     $0x0a, Z6, Z4, Z4
+
+formula21_loop_axis0_false_next_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VADDPD Z7, Z5, Z5
+	VANDPD magnitude<>+0(SB), Z4, Z4
+	VADDPD Z4, Z3, Z3
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula21_loop_axis0_false
+
+formula21_loop_axis0_false_done:
+	VSUBPD        64(R12), Z5, Z4
+	VXORPD        Z5, Z5, Z5
+	VMAXPD        Z5, Z4, Z4
+	VMULPD        Z4, Z4, Z4
+	VSUBPD        (R12), Z3, Z3
+	VXORPD        Z5, Z5, Z5
+	VMAXPD        Z5, Z3, Z3
+	VMULPD        Z3, Z3, Z3
+	IMUL3Q        $0x08, R11, R11
+	VCMPPD        $0x11, Z0, Z3, K1
+	VMOVUPD       (AX)(R11*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VPBROADCASTD  R11, Y5
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VPADDD        counting<>+0(SB), Y5, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R12
+	ADDQ          R12, SI
+	VCMPPD        $0x00, Z3, Z4, K1
+	KMOVB         K1, R12
+	ANDQ          R12, R11
+	ORQ           R11, DI
+	ADDQ          $0x04, R9
+	DECQ          R10
+	JNZ           formula21_loop
+
+formula21_loop_done:
+	JMP finish
+
+formula9:
+	TESTQ R10, R10
+	JZ    formula9_loop_done
+
+formula9_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         1(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Z3
+	VMOVUPD      (R12), Z4
+	VSUBPD       Z3, Z4, Z4
+	VSUBPD       64(R12), Z3, Z3
+	VMAXPD       Z3, Z4, Z5
+	VXORPD       Z6, Z6, Z6
+	VMAXPD       Z6, Z5, Z5
+	VMINPD       Z3, Z4, Z3
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z3, Z3
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula9_loop_axis0_false_done
+
+formula9_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z4
+	VMOVUPD      (R12), Z6
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       64(R12), Z4, Z4
+	VMAXPD       Z4, Z6, Z7
+	VXORPD       Z8, Z8, Z8
+	VMAXPD       Z8, Z7, Z7
+	VMINPD       Z4, Z6, Z4
+	ADDQ         $0x00000080, R12
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VMAXPD       Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VMAXPD       Z4, Z3, Z3
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula9_loop_axis0_false
+
+formula9_loop_axis0_false_done:
+	VSUBPD        64(R12), Z5, Z4
+	VXORPD        Z5, Z5, Z5
+	VMAXPD        Z5, Z4, Z4
+	VMULPD        Z4, Z4, Z4
+	VSUBPD        (R12), Z3, Z3
+	VXORPD        Z5, Z5, Z5
+	VMAXPD        Z5, Z3, Z3
+	VMULPD        Z3, Z3, Z3
+	IMUL3Q        $0x08, R11, R11
+	VCMPPD        $0x11, Z0, Z3, K1
+	VMOVUPD       (AX)(R11*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VPBROADCASTD  R11, Y5
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VPADDD        counting<>+0(SB), Y5, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R12
+	ADDQ          R12, SI
+	VCMPPD        $0x00, Z3, Z4, K1
+	KMOVB         K1, R12
+	ANDQ          R12, R11
+	ORQ           R11, DI
+	ADDQ          $0x04, R9
+	DECQ          R10
+	JNZ           formula9_loop
+
+formula9_loop_done:
+	JMP finish
+
+formula25:
+	TESTQ R10, R10
+	JZ    formula25_loop_done
+
+formula25_loop:
+	MOVLQSX      (R9), R11
+	LEAQ         1(DX), R12
+	IMULQ        R11, R12
+	IMUL3Q       $0x00000080, R12, R12
+	ADDQ         R8, R12
+	VBROADCASTSD (CX), Z3
+	VMOVUPD      (R12), Z4
+	VSUBPD       Z3, Z4, Z4
+	VSUBPD       64(R12), Z3, Z3
+	VMAXPD       Z3, Z4, Z5
+	VXORPD       Z6, Z6, Z6
+	VMAXPD       Z6, Z5, Z5
+	VMINPD       Z3, Z4, Z3
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X4
+	VUCOMISD     16(R13), X4
+	JCS          formula25_loop_axis0_false_first_direct
+	VBROADCASTSD (R13), Z4
+	VBROADCASTSD 8(R13), Z6
+	VSUBPD       (R12), Z4, Z7
+	VADDPD       Z6, Z7, Z7
+	VSUBPD       64(R12), Z4, Z4
+	VADDPD       Z6, Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VMINPD       Z4, Z7, Z6
+	VMINPD       Z6, Z5, Z5
+	VMAXPD       Z4, Z7, Z4
+	VRANGEPD     $0x0a, Z4, Z3, Z3
+
+formula25_loop_axis0_false_first_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	VANDPD magnitude<>+0(SB), Z3, Z3
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula25_loop_axis0_false_done
+
+formula25_loop_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z4
+	VMOVUPD      (R12), Z6
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       64(R12), Z4, Z4
+	VMAXPD       Z4, Z6, Z7
+	VXORPD       Z8, Z8, Z8
+	VMAXPD       Z8, Z7, Z7
+	VMINPD       Z4, Z6, Z4
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R14), X6
+	JCS          formula25_loop_axis0_false_next_direct
+	VBROADCASTSD (R14), Z6
+	VBROADCASTSD 8(R14), Z8
+	VSUBPD       (R12), Z6, Z9
+	VADDPD       Z8, Z9, Z9
+	VSUBPD       64(R12), Z6, Z6
+	VADDPD       Z8, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VMINPD       Z6, Z9, Z8
+	VMINPD       Z8, Z7, Z7
+	VMAXPD       Z6, Z9, Z6
+	VRANGEPD     $0x0a, Z6, Z4, Z4
+
+formula25_loop_axis0_false_next_direct:
+	ADDQ   $0x00000080, R12
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VMAXPD Z7, Z5, Z5
+	VANDPD magnitude<>+0(SB), Z4, Z4
+	VMAXPD Z4, Z3, Z3
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula25_loop_axis0_false
+
+formula25_loop_axis0_false_done:
+	VSUBPD        64(R12), Z5, Z4
+	VXORPD        Z5, Z5, Z5
+	VMAXPD        Z5, Z4, Z4
+	VMULPD        Z4, Z4, Z4
+	VSUBPD        (R12), Z3, Z3
+	VXORPD        Z5, Z5, Z5
+	VMAXPD        Z5, Z3, Z3
+	VMULPD        Z3, Z3, Z3
+	IMUL3Q        $0x08, R11, R11
+	VCMPPD        $0x11, Z0, Z3, K1
+	VMOVUPD       (AX)(R11*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VPBROADCASTD  R11, Y5
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VPADDD        counting<>+0(SB), Y5, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R12
+	ADDQ          R12, SI
+	VCMPPD        $0x00, Z3, Z4, K1
+	KMOVB         K1, R12
+	ANDQ          R12, R11
+	ORQ           R11, DI
+	ADDQ          $0x04, R9
+	DECQ          R10
+	JNZ           formula25_loop
+
+formula25_loop_done:
 finish:
 	TESTQ         DI, DI
 	SETNE         AL
@@ -6114,7 +25268,7 @@ finish:
 	RET
 
 // func filterLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL, POPCNT
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL, CMOV, POPCNT
 TEXT ·filterLeavesAVX512(SB), NOSPLIT, $0-64
 	MOVQ         p+0(FP), AX
 	MOVQ         (AX), CX
@@ -6130,41 +25284,73 @@ TEXT ·filterLeavesAVX512(SB), NOSPLIT, $0-64
 	MOVQ         count+24(FP), R9
 	VBROADCASTSD one<>+0(SB), Z3
 	MOVQ         p+0(FP), R10
-	CMPQ         40(R10), $0x00
-	JNE          not_points
-	CMPQ         32(DI), $0x00
-	JNE          points_with_weights
-	TESTQ        R9, R9
-	JZ           points_plain_done
+	MOVQ         40(R10), R11
+	MOVQ         48(R10), R12
+	LEAQ         (R11)(R12*4), R11
+	LEAQ         16(R11), R12
+	CMPQ         64(R10), $0x00
+	CMOVQNE      R12, R11
+	TESTQ        R11, R11
+	JZ           formula0
+	CMPQ         R11, $0x01
+	JEQ          formula1
+	CMPQ         R11, $0x02
+	JEQ          formula2
+	CMPQ         R11, $0x10
+	JEQ          formula16
+	CMPQ         R11, $0x04
+	JEQ          formula4
+	CMPQ         R11, $0x14
+	JEQ          formula20
+	CMPQ         R11, $0x08
+	JEQ          formula8
+	CMPQ         R11, $0x18
+	JEQ          formula24
+	CMPQ         R11, $0x11
+	JEQ          formula17
+	CMPQ         R11, $0x05
+	JEQ          formula5
+	CMPQ         R11, $0x15
+	JEQ          formula21
+	CMPQ         R11, $0x09
+	JEQ          formula9
+	CMPQ         R11, $0x19
+	JEQ          formula25
 
-points_plain:
+formula0:
+	CMPQ  32(DI), $0x00
+	JNE   formula0_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula0_loop_plain_done
+
+formula0_loop_plain:
 	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
 	VPBROADCASTD R10, Y4
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         (R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
 	VBROADCASTSD (CX), Z5
-	VSUBPD       (R11), Z5, Z6
-	VSUBPD       64(R11), Z5, Z7
-	VSUBPD       128(R11), Z5, Z8
-	VSUBPD       192(R11), Z5, Z5
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Z5, Z6
+	VSUBPD       64(R12), Z5, Z7
+	VSUBPD       128(R12), Z5, Z8
+	VSUBPD       192(R12), Z5, Z5
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z6, Z6, Z6
 	VMULPD       Z7, Z7, Z7
 	VMULPD       Z8, Z8, Z8
 	VMULPD       Z5, Z5, Z5
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          points_plain_axis0_false_done
+	JGE          formula0_loop_plain_axis0_false_done
 
-points_plain_axis0_false:
+formula0_loop_plain_axis0_false:
 	VBROADCASTSD (CX)(R10*8), Z9
-	VSUBPD       (R11), Z9, Z10
-	VSUBPD       64(R11), Z9, Z11
-	VSUBPD       128(R11), Z9, Z12
-	VSUBPD       192(R11), Z9, Z9
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Z9, Z10
+	VSUBPD       64(R12), Z9, Z11
+	VSUBPD       128(R12), Z9, Z12
+	VSUBPD       192(R12), Z9, Z9
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z10, Z10, Z10
 	VADDPD       Z10, Z6, Z6
 	VMULPD       Z11, Z11, Z11
@@ -6175,9 +25361,9 @@ points_plain_axis0_false:
 	VADDPD       Z9, Z5, Z5
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          points_plain_axis0_false
+	JLT          formula0_loop_plain_axis0_false
 
-points_plain_axis0_false_done:
+formula0_loop_plain_axis0_false_done:
 	VCMPPD        $0x11, Z0, Z6, K1
 	VADDPD        Z3, Z2, K1, Z2
 	VCMPPD        $0x12, Z1, Z6, K2
@@ -6228,43 +25414,43 @@ points_plain_axis0_false_done:
 	ADDQ          R10, SI
 	ADDQ          $0x04, R8
 	DECQ          R9
-	JNZ           points_plain
+	JNZ           formula0_loop_plain
 
-points_plain_done:
+formula0_loop_plain_done:
 	JMP finish
 
-points_with_weights:
+formula0_loop_with_weights:
 	TESTQ R9, R9
-	JZ    points_weighted_done
+	JZ    formula0_loop_weighted_done
 
-points_weighted:
+formula0_loop_weighted:
 	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
 	VPBROADCASTD R10, Y3
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         (R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
 	VBROADCASTSD (CX), Z4
-	VSUBPD       (R11), Z4, Z5
-	VSUBPD       64(R11), Z4, Z6
-	VSUBPD       128(R11), Z4, Z7
-	VSUBPD       192(R11), Z4, Z4
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Z4, Z5
+	VSUBPD       64(R12), Z4, Z6
+	VSUBPD       128(R12), Z4, Z7
+	VSUBPD       192(R12), Z4, Z4
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z5, Z5, Z5
 	VMULPD       Z6, Z6, Z6
 	VMULPD       Z7, Z7, Z7
 	VMULPD       Z4, Z4, Z4
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          points_weighted_axis0_false_done
+	JGE          formula0_loop_weighted_axis0_false_done
 
-points_weighted_axis0_false:
+formula0_loop_weighted_axis0_false:
 	VBROADCASTSD (CX)(R13*8), Z8
-	VSUBPD       (R11), Z8, Z9
-	VSUBPD       64(R11), Z8, Z10
-	VSUBPD       128(R11), Z8, Z11
-	VSUBPD       192(R11), Z8, Z8
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Z8, Z9
+	VSUBPD       64(R12), Z8, Z10
+	VSUBPD       128(R12), Z8, Z11
+	VSUBPD       192(R12), Z8, Z8
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z5, Z5
 	VMULPD       Z10, Z10, Z10
@@ -6275,9 +25461,9 @@ points_weighted_axis0_false:
 	VADDPD       Z8, Z4, Z4
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          points_weighted_axis0_false
+	JLT          formula0_loop_weighted_axis0_false
 
-points_weighted_axis0_false_done:
+formula0_loop_weighted_axis0_false_done:
 	VCMPPD        $0x11, Z0, Z5, K1
 	MOVQ          32(DI), R11
 	VMOVUPD       (R11)(R10*8), Z8
@@ -6336,48 +25522,45 @@ points_weighted_axis0_false_done:
 	ADDQ          R10, SI
 	ADDQ          $0x04, R8
 	DECQ          R9
-	JNZ           points_weighted
+	JNZ           formula0_loop_weighted
 
-points_weighted_done:
+formula0_loop_weighted_done:
 	JMP finish
 
-not_points:
-	MOVQ  p+0(FP), R10
-	CMPQ  40(R10), $0x01
-	JNE   not_balls
+formula1:
 	CMPQ  32(DI), $0x00
-	JNE   balls_with_weights
+	JNE   formula1_loop_with_weights
 	TESTQ R9, R9
-	JZ    balls_plain_done
+	JZ    formula1_loop_plain_done
 
-balls_plain:
+formula1_loop_plain:
 	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
 	VPBROADCASTD R10, Y4
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         (R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
 	VBROADCASTSD (CX), Z5
-	VSUBPD       (R11), Z5, Z6
-	VSUBPD       64(R11), Z5, Z7
-	VSUBPD       128(R11), Z5, Z8
-	VSUBPD       192(R11), Z5, Z5
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Z5, Z6
+	VSUBPD       64(R12), Z5, Z7
+	VSUBPD       128(R12), Z5, Z8
+	VSUBPD       192(R12), Z5, Z5
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z6, Z6, Z6
 	VMULPD       Z7, Z7, Z7
 	VMULPD       Z8, Z8, Z8
 	VMULPD       Z5, Z5, Z5
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          balls_plain_axis0_false_done
+	JGE          formula1_loop_plain_axis0_false_done
 
-balls_plain_axis0_false:
+formula1_loop_plain_axis0_false:
 	VBROADCASTSD (CX)(R10*8), Z9
-	VSUBPD       (R11), Z9, Z10
-	VSUBPD       64(R11), Z9, Z11
-	VSUBPD       128(R11), Z9, Z12
-	VSUBPD       192(R11), Z9, Z9
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Z9, Z10
+	VSUBPD       64(R12), Z9, Z11
+	VSUBPD       128(R12), Z9, Z12
+	VSUBPD       192(R12), Z9, Z9
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z10, Z10, Z10
 	VADDPD       Z10, Z6, Z6
 	VMULPD       Z11, Z11, Z11
@@ -6388,26 +25571,26 @@ balls_plain_axis0_false:
 	VADDPD       Z9, Z5, Z5
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          balls_plain_axis0_false
+	JLT          formula1_loop_plain_axis0_false
 
-balls_plain_axis0_false_done:
+formula1_loop_plain_axis0_false_done:
 	VSQRTPD       Z6, Z6
-	VSUBPD        (R11), Z6, Z6
+	VSUBPD        (R12), Z6, Z6
 	VXORPD        Z9, Z9, Z9
 	VMAXPD        Z9, Z6, Z6
 	VMULPD        Z6, Z6, Z6
 	VSQRTPD       Z7, Z7
-	VSUBPD        64(R11), Z7, Z7
+	VSUBPD        64(R12), Z7, Z7
 	VXORPD        Z9, Z9, Z9
 	VMAXPD        Z9, Z7, Z7
 	VMULPD        Z7, Z7, Z7
 	VSQRTPD       Z8, Z8
-	VSUBPD        128(R11), Z8, Z8
+	VSUBPD        128(R12), Z8, Z8
 	VXORPD        Z9, Z9, Z9
 	VMAXPD        Z9, Z8, Z8
 	VMULPD        Z8, Z8, Z8
 	VSQRTPD       Z5, Z5
-	VSUBPD        192(R11), Z5, Z5
+	VSUBPD        192(R12), Z5, Z5
 	VXORPD        Z9, Z9, Z9
 	VMAXPD        Z9, Z5, Z5
 	VMULPD        Z5, Z5, Z5
@@ -6461,43 +25644,43 @@ balls_plain_axis0_false_done:
 	ADDQ          R10, SI
 	ADDQ          $0x04, R8
 	DECQ          R9
-	JNZ           balls_plain
+	JNZ           formula1_loop_plain
 
-balls_plain_done:
+formula1_loop_plain_done:
 	JMP finish
 
-balls_with_weights:
+formula1_loop_with_weights:
 	TESTQ R9, R9
-	JZ    balls_weighted_done
+	JZ    formula1_loop_weighted_done
 
-balls_weighted:
+formula1_loop_weighted:
 	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
 	VPBROADCASTD R10, Y3
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         (R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
 	VBROADCASTSD (CX), Z4
-	VSUBPD       (R11), Z4, Z5
-	VSUBPD       64(R11), Z4, Z6
-	VSUBPD       128(R11), Z4, Z7
-	VSUBPD       192(R11), Z4, Z4
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Z4, Z5
+	VSUBPD       64(R12), Z4, Z6
+	VSUBPD       128(R12), Z4, Z7
+	VSUBPD       192(R12), Z4, Z4
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z5, Z5, Z5
 	VMULPD       Z6, Z6, Z6
 	VMULPD       Z7, Z7, Z7
 	VMULPD       Z4, Z4, Z4
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          balls_weighted_axis0_false_done
+	JGE          formula1_loop_weighted_axis0_false_done
 
-balls_weighted_axis0_false:
+formula1_loop_weighted_axis0_false:
 	VBROADCASTSD (CX)(R13*8), Z8
-	VSUBPD       (R11), Z8, Z9
-	VSUBPD       64(R11), Z8, Z10
-	VSUBPD       128(R11), Z8, Z11
-	VSUBPD       192(R11), Z8, Z8
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Z8, Z9
+	VSUBPD       64(R12), Z8, Z10
+	VSUBPD       128(R12), Z8, Z11
+	VSUBPD       192(R12), Z8, Z8
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z5, Z5
 	VMULPD       Z10, Z10, Z10
@@ -6508,26 +25691,26 @@ balls_weighted_axis0_false:
 	VADDPD       Z8, Z4, Z4
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          balls_weighted_axis0_false
+	JLT          formula1_loop_weighted_axis0_false
 
-balls_weighted_axis0_false_done:
+formula1_loop_weighted_axis0_false_done:
 	VSQRTPD       Z5, Z5
-	VSUBPD        (R11), Z5, Z5
+	VSUBPD        (R12), Z5, Z5
 	VXORPD        Z8, Z8, Z8
 	VMAXPD        Z8, Z5, Z5
 	VMULPD        Z5, Z5, Z5
 	VSQRTPD       Z6, Z6
-	VSUBPD        64(R11), Z6, Z6
+	VSUBPD        64(R12), Z6, Z6
 	VXORPD        Z8, Z8, Z8
 	VMAXPD        Z8, Z6, Z6
 	VMULPD        Z6, Z6, Z6
 	VSQRTPD       Z7, Z7
-	VSUBPD        128(R11), Z7, Z7
+	VSUBPD        128(R12), Z7, Z7
 	VXORPD        Z8, Z8, Z8
 	VMAXPD        Z8, Z7, Z7
 	VMULPD        Z7, Z7, Z7
 	VSQRTPD       Z4, Z4
-	VSUBPD        192(R11), Z4, Z4
+	VSUBPD        192(R12), Z4, Z4
 	VXORPD        Z8, Z8, Z8
 	VMAXPD        Z8, Z4, Z4
 	VMULPD        Z4, Z4, Z4
@@ -6589,87 +25772,86 @@ balls_weighted_axis0_false_done:
 	ADDQ          R10, SI
 	ADDQ          $0x04, R8
 	DECQ          R9
-	JNZ           balls_weighted
+	JNZ           formula1_loop_weighted
 
-balls_weighted_done:
+formula1_loop_weighted_done:
 	JMP finish
 
-not_balls:
+formula2:
 	CMPQ  32(DI), $0x00
-	JNE   caps_with_weights
+	JNE   formula2_loop_with_weights
 	TESTQ R9, R9
-	JZ    caps_plain_done
+	JZ    formula2_loop_plain_done
 
-caps_plain:
+formula2_loop_plain:
 	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
 	VPBROADCASTD R10, Y4
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         (R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
 	VBROADCASTSD (CX), Z5
-	VSUBPD       (R11), Z5, Z6
-	VSUBPD       64(R11), Z5, Z5
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Z5, Z6
+	VSUBPD       64(R12), Z5, Z5
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z6, Z6, Z6
 	VMULPD       Z5, Z5, Z5
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_plain_axis0_false_done
+	JGE          formula2_loop_plain_axis0_false_done
 
-caps_plain_axis0_false:
+formula2_loop_plain_axis0_false:
 	VBROADCASTSD (CX)(R13*8), Z7
-	VSUBPD       (R11), Z7, Z8
-	VSUBPD       64(R11), Z7, Z7
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Z7, Z8
+	VSUBPD       64(R12), Z7, Z7
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z8, Z8, Z8
 	VADDPD       Z8, Z6, Z6
 	VMULPD       Z7, Z7, Z7
 	VADDPD       Z7, Z5, Z5
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_plain_axis0_false
+	JLT          formula2_loop_plain_axis0_false
 
-caps_plain_axis0_false_done:
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         (R11)(R10*8), R11
+formula2_loop_plain_axis0_false_done:
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
 	VBROADCASTSD (CX), Z7
-	VADDPD       (R11), Z7, Z8
-	VADDPD       64(R11), Z7, Z7
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Z7, Z8
+	VADDPD       64(R12), Z7, Z7
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z8, Z8, Z8
 	VMULPD       Z7, Z7, Z7
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_plain_axis0_true_done
+	JGE          formula2_loop_plain_axis0_true_done
 
-caps_plain_axis0_true:
+formula2_loop_plain_axis0_true:
 	VBROADCASTSD (CX)(R13*8), Z9
-	VADDPD       (R11), Z9, Z10
-	VADDPD       64(R11), Z9, Z9
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Z9, Z10
+	VADDPD       64(R12), Z9, Z9
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z10, Z10, Z10
 	VADDPD       Z10, Z8, Z8
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z7, Z7
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_plain_axis0_true
+	JLT          formula2_loop_plain_axis0_true
 
-caps_plain_axis0_true_done:
+formula2_loop_plain_axis0_true_done:
 	VSQRTPD       Z6, Z6
-	VMULPD        (R11), Z6, Z6
+	VMULPD        (R12), Z6, Z6
 	VSQRTPD       Z8, Z8
-	VMULPD        (R11)(R12*8), Z8, Z8
+	VMULPD        (R12)(R11*8), Z8, Z8
 	VSUBPD        Z8, Z6, Z6
 	VXORPD        Z8, Z8, Z8
 	VMAXPD        Z8, Z6, Z6
 	VMULPD        Z6, Z6, Z6
 	VSQRTPD       Z5, Z5
-	VMULPD        64(R11), Z5, Z5
+	VMULPD        64(R12), Z5, Z5
 	VSQRTPD       Z7, Z7
-	VMULPD        64(R11)(R12*8), Z7, Z7
+	VMULPD        64(R12)(R11*8), Z7, Z7
 	VSUBPD        Z7, Z5, Z5
 	VXORPD        Z7, Z7, Z7
 	VMAXPD        Z7, Z5, Z5
@@ -6698,72 +25880,71 @@ caps_plain_axis0_true_done:
 	VMOVDQU32     Y5, (BX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
-	MOVQ          (DI), R11
-	MOVQ          24(DI), R12
-	LEAQ          128(R11)(R10*8), R11
+	MOVQ          24(DI), R11
+	MOVQ          (DI), R12
+	LEAQ          128(R12)(R10*8), R12
 	VBROADCASTSD  (CX), Z5
-	VSUBPD        (R11), Z5, Z6
-	VSUBPD        64(R11), Z5, Z5
-	LEAQ          (R11)(R12*8), R11
+	VSUBPD        (R12), Z5, Z6
+	VSUBPD        64(R12), Z5, Z5
+	LEAQ          (R12)(R11*8), R12
 	VMULPD        Z6, Z6, Z6
 	VMULPD        Z5, Z5, Z5
 	MOVL          $0x00000001, R13
 	CMPQ          R13, DX
-	JGE           caps_plain_axis16_false_done
+	JGE           formula2_loop_plain_axis16_false_done
 
-caps_plain_axis16_false:
+formula2_loop_plain_axis16_false:
 	VBROADCASTSD (CX)(R13*8), Z7
-	VSUBPD       (R11), Z7, Z8
-	VSUBPD       64(R11), Z7, Z7
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Z7, Z8
+	VSUBPD       64(R12), Z7, Z7
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z8, Z8, Z8
 	VADDPD       Z8, Z6, Z6
 	VMULPD       Z7, Z7, Z7
 	VADDPD       Z7, Z5, Z5
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_plain_axis16_false
+	JLT          formula2_loop_plain_axis16_false
 
-caps_plain_axis16_false_done:
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         128(R11)(R10*8), R11
+formula2_loop_plain_axis16_false_done:
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
 	VBROADCASTSD (CX), Z7
-	VADDPD       (R11), Z7, Z8
-	VADDPD       64(R11), Z7, Z7
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Z7, Z8
+	VADDPD       64(R12), Z7, Z7
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z8, Z8, Z8
 	VMULPD       Z7, Z7, Z7
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_plain_axis16_true_done
+	JGE          formula2_loop_plain_axis16_true_done
 
-caps_plain_axis16_true:
+formula2_loop_plain_axis16_true:
 	VBROADCASTSD (CX)(R10*8), Z9
-	VADDPD       (R11), Z9, Z10
-	VADDPD       64(R11), Z9, Z9
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Z9, Z10
+	VADDPD       64(R12), Z9, Z9
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z10, Z10, Z10
 	VADDPD       Z10, Z8, Z8
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z7, Z7
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_plain_axis16_true
+	JLT          formula2_loop_plain_axis16_true
 
-caps_plain_axis16_true_done:
+formula2_loop_plain_axis16_true_done:
 	VSQRTPD       Z6, Z6
-	VMULPD        (R11), Z6, Z6
+	VMULPD        (R12), Z6, Z6
 	VSQRTPD       Z8, Z8
-	VMULPD        (R11)(R12*8), Z8, Z8
+	VMULPD        (R12)(R11*8), Z8, Z8
 	VSUBPD        Z8, Z6, Z6
 	VXORPD        Z8, Z8, Z8
 	VMAXPD        Z8, Z6, Z6
 	VMULPD        Z6, Z6, Z6
 	VSQRTPD       Z5, Z5
-	VMULPD        64(R11), Z5, Z5
+	VMULPD        64(R12), Z5, Z5
 	VSQRTPD       Z7, Z7
-	VMULPD        64(R11)(R12*8), Z7, Z7
+	VMULPD        64(R12)(R11*8), Z7, Z7
 	VSUBPD        Z7, Z5, Z5
 	VXORPD        Z7, Z7, Z7
 	VMAXPD        Z7, Z5, Z5
@@ -6794,85 +25975,84 @@ caps_plain_axis16_true_done:
 	ADDQ          R10, SI
 	ADDQ          $0x04, R8
 	DECQ          R9
-	JNZ           caps_plain
+	JNZ           formula2_loop_plain
 
-caps_plain_done:
+formula2_loop_plain_done:
 	JMP finish
 
-caps_with_weights:
+formula2_loop_with_weights:
 	TESTQ R9, R9
-	JZ    caps_weighted_done
+	JZ    formula2_loop_weighted_done
 
-caps_weighted:
+formula2_loop_weighted:
 	MOVLQSX      (R8), R10
 	IMUL3Q       $0x20, R10, R10
 	VPBROADCASTD R10, Y3
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         (R11)(R10*8), R11
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
 	VBROADCASTSD (CX), Z4
-	VSUBPD       (R11), Z4, Z5
-	VSUBPD       64(R11), Z4, Z4
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Z4, Z5
+	VSUBPD       64(R12), Z4, Z4
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z5, Z5, Z5
 	VMULPD       Z4, Z4, Z4
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_weighted_axis0_false_done
+	JGE          formula2_loop_weighted_axis0_false_done
 
-caps_weighted_axis0_false:
+formula2_loop_weighted_axis0_false:
 	VBROADCASTSD (CX)(R13*8), Z6
-	VSUBPD       (R11), Z6, Z7
-	VSUBPD       64(R11), Z6, Z6
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Z6, Z7
+	VSUBPD       64(R12), Z6, Z6
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z7, Z7, Z7
 	VADDPD       Z7, Z5, Z5
 	VMULPD       Z6, Z6, Z6
 	VADDPD       Z6, Z4, Z4
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_weighted_axis0_false
+	JLT          formula2_loop_weighted_axis0_false
 
-caps_weighted_axis0_false_done:
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         (R11)(R10*8), R11
+formula2_loop_weighted_axis0_false_done:
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
 	VBROADCASTSD (CX), Z6
-	VADDPD       (R11), Z6, Z7
-	VADDPD       64(R11), Z6, Z6
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Z6, Z7
+	VADDPD       64(R12), Z6, Z6
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z7, Z7, Z7
 	VMULPD       Z6, Z6, Z6
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_weighted_axis0_true_done
+	JGE          formula2_loop_weighted_axis0_true_done
 
-caps_weighted_axis0_true:
+formula2_loop_weighted_axis0_true:
 	VBROADCASTSD (CX)(R13*8), Z8
-	VADDPD       (R11), Z8, Z9
-	VADDPD       64(R11), Z8, Z8
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Z8, Z9
+	VADDPD       64(R12), Z8, Z8
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z7, Z7
 	VMULPD       Z8, Z8, Z8
 	VADDPD       Z8, Z6, Z6
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_weighted_axis0_true
+	JLT          formula2_loop_weighted_axis0_true
 
-caps_weighted_axis0_true_done:
+formula2_loop_weighted_axis0_true_done:
 	VSQRTPD       Z5, Z5
-	VMULPD        (R11), Z5, Z5
+	VMULPD        (R12), Z5, Z5
 	VSQRTPD       Z7, Z7
-	VMULPD        (R11)(R12*8), Z7, Z7
+	VMULPD        (R12)(R11*8), Z7, Z7
 	VSUBPD        Z7, Z5, Z5
 	VXORPD        Z7, Z7, Z7
 	VMAXPD        Z7, Z5, Z5
 	VMULPD        Z5, Z5, Z5
 	VSQRTPD       Z4, Z4
-	VMULPD        64(R11), Z4, Z4
+	VMULPD        64(R12), Z4, Z4
 	VSQRTPD       Z6, Z6
-	VMULPD        64(R11)(R12*8), Z6, Z6
+	VMULPD        64(R12)(R11*8), Z6, Z6
 	VSUBPD        Z6, Z4, Z4
 	VXORPD        Z6, Z6, Z6
 	VMAXPD        Z6, Z4, Z4
@@ -6905,72 +26085,71 @@ caps_weighted_axis0_true_done:
 	VMOVDQU32     Y4, (BX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
-	MOVQ          (DI), R11
-	MOVQ          24(DI), R12
-	LEAQ          128(R11)(R10*8), R11
+	MOVQ          24(DI), R11
+	MOVQ          (DI), R12
+	LEAQ          128(R12)(R10*8), R12
 	VBROADCASTSD  (CX), Z4
-	VSUBPD        (R11), Z4, Z5
-	VSUBPD        64(R11), Z4, Z4
-	LEAQ          (R11)(R12*8), R11
+	VSUBPD        (R12), Z4, Z5
+	VSUBPD        64(R12), Z4, Z4
+	LEAQ          (R12)(R11*8), R12
 	VMULPD        Z5, Z5, Z5
 	VMULPD        Z4, Z4, Z4
 	MOVL          $0x00000001, R13
 	CMPQ          R13, DX
-	JGE           caps_weighted_axis16_false_done
+	JGE           formula2_loop_weighted_axis16_false_done
 
-caps_weighted_axis16_false:
+formula2_loop_weighted_axis16_false:
 	VBROADCASTSD (CX)(R13*8), Z6
-	VSUBPD       (R11), Z6, Z7
-	VSUBPD       64(R11), Z6, Z6
-	LEAQ         (R11)(R12*8), R11
+	VSUBPD       (R12), Z6, Z7
+	VSUBPD       64(R12), Z6, Z6
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z7, Z7, Z7
 	VADDPD       Z7, Z5, Z5
 	VMULPD       Z6, Z6, Z6
 	VADDPD       Z6, Z4, Z4
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_weighted_axis16_false
+	JLT          formula2_loop_weighted_axis16_false
 
-caps_weighted_axis16_false_done:
-	MOVQ         (DI), R11
-	MOVQ         24(DI), R12
-	LEAQ         128(R11)(R10*8), R11
+formula2_loop_weighted_axis16_false_done:
+	MOVQ         (DI), R12
+	LEAQ         128(R12)(R10*8), R12
 	VBROADCASTSD (CX), Z6
-	VADDPD       (R11), Z6, Z7
-	VADDPD       64(R11), Z6, Z6
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Z6, Z7
+	VADDPD       64(R12), Z6, Z6
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z7, Z7, Z7
 	VMULPD       Z6, Z6, Z6
 	MOVL         $0x00000001, R13
 	CMPQ         R13, DX
-	JGE          caps_weighted_axis16_true_done
+	JGE          formula2_loop_weighted_axis16_true_done
 
-caps_weighted_axis16_true:
+formula2_loop_weighted_axis16_true:
 	VBROADCASTSD (CX)(R13*8), Z8
-	VADDPD       (R11), Z8, Z9
-	VADDPD       64(R11), Z8, Z8
-	LEAQ         (R11)(R12*8), R11
+	VADDPD       (R12), Z8, Z9
+	VADDPD       64(R12), Z8, Z8
+	LEAQ         (R12)(R11*8), R12
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z7, Z7
 	VMULPD       Z8, Z8, Z8
 	VADDPD       Z8, Z6, Z6
 	INCQ         R13
 	CMPQ         R13, DX
-	JLT          caps_weighted_axis16_true
+	JLT          formula2_loop_weighted_axis16_true
 
-caps_weighted_axis16_true_done:
+formula2_loop_weighted_axis16_true_done:
 	VSQRTPD       Z5, Z5
-	VMULPD        (R11), Z5, Z5
+	VMULPD        (R12), Z5, Z5
 	VSQRTPD       Z7, Z7
-	VMULPD        (R11)(R12*8), Z7, Z7
+	VMULPD        (R12)(R11*8), Z7, Z7
 	VSUBPD        Z7, Z5, Z5
 	VXORPD        Z7, Z7, Z7
 	VMAXPD        Z7, Z5, Z5
 	VMULPD        Z5, Z5, Z5
 	VSQRTPD       Z4, Z4
-	VMULPD        64(R11), Z4, Z4
+	VMULPD        64(R12), Z4, Z4
 	VSQRTPD       Z6, Z6
-	VMULPD        64(R11)(R12*8), Z6, Z6
+	VMULPD        64(R12)(R11*8), Z6, Z6
 	VSUBPD        Z6, Z4, Z4
 	VXORPD        Z6, Z6, Z6
 	VMAXPD        Z6, Z4, Z4
@@ -7005,9 +26184,2861 @@ caps_weighted_axis16_true_done:
 	ADDQ          R10, SI
 	ADDQ          $0x04, R8
 	DECQ          R9
-	JNZ           caps_weighted
+	JNZ           formula2_loop_weighted
 
-caps_weighted_done:
+formula2_loop_weighted_done:
+	JMP finish
+
+formula16:
+	CMPQ  32(DI), $0x00
+	JNE   formula16_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula16_loop_plain_done
+
+formula16_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R12), Z5, Z6
+	VSUBPD       64(R12), Z5, Z7
+	VSUBPD       128(R12), Z5, Z8
+	VSUBPD       192(R12), Z5, Z5
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula16_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (R10), Z9
+	VBROADCASTSD 8(R10), Z10
+	VSUBPD       (R12), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z6, Z6
+	VSUBPD       64(R12), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z7, Z7
+	VSUBPD       128(R12), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z8, Z8
+	VSUBPD       192(R12), Z9, Z9
+	VADDPD       Z10, Z9, Z9
+	VRANGEPD     $0x0a, Z9, Z5, Z5
+
+formula16_loop_plain_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Z6, Z6, Z6
+	VMULPD Z7, Z7, Z7
+	VMULPD Z8, Z8, Z8
+	VMULPD Z5, Z5, Z5
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula16_loop_plain_axis0_false_done
+
+formula16_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z9
+	VSUBPD       (R12), Z9, Z10
+	VSUBPD       64(R12), Z9, Z11
+	VSUBPD       128(R12), Z9, Z12
+	VSUBPD       192(R12), Z9, Z9
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	VMAXSD       X0, X1, X13
+	VUCOMISD     16(R13), X13
+	JCS          formula16_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R13), Z13
+	VBROADCASTSD 8(R13), Z14
+	VSUBPD       (R12), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z10, Z10
+	VSUBPD       64(R12), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z11, Z11
+	VSUBPD       128(R12), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z12, Z12
+	VSUBPD       192(R12), Z13, Z13
+	VADDPD       Z14, Z13, Z13
+	VRANGEPD     $0x0a, Z13, Z9, Z9
+
+formula16_loop_plain_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Z10, Z10, Z10
+	VADDPD Z10, Z6, Z6
+	VMULPD Z11, Z11, Z11
+	VADDPD Z11, Z7, Z7
+	VMULPD Z12, Z12, Z12
+	VADDPD Z12, Z8, Z8
+	VMULPD Z9, Z9, Z9
+	VADDPD Z9, Z5, Z5
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula16_loop_plain_axis0_false
+
+formula16_loop_plain_axis0_false_done:
+	VCMPPD        $0x11, Z0, Z6, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z6, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z7, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z8, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z8, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z8, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z5, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y4, Y4
+	VPCOMPRESSD.Z Y4, K1, Y4
+	VMOVDQU32     Y4, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula16_loop_plain
+
+formula16_loop_plain_done:
+	JMP finish
+
+formula16_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula16_loop_weighted_done
+
+formula16_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y3
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R12), Z4, Z5
+	VSUBPD       64(R12), Z4, Z6
+	VSUBPD       128(R12), Z4, Z7
+	VSUBPD       192(R12), Z4, Z4
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula16_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R13), Z8
+	VBROADCASTSD 8(R13), Z9
+	VSUBPD       (R12), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z5, Z5
+	VSUBPD       64(R12), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z6, Z6
+	VSUBPD       128(R12), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z7, Z7
+	VSUBPD       192(R12), Z8, Z8
+	VADDPD       Z9, Z8, Z8
+	VRANGEPD     $0x0a, Z8, Z4, Z4
+
+formula16_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Z5, Z5, Z5
+	VMULPD Z6, Z6, Z6
+	VMULPD Z7, Z7, Z7
+	VMULPD Z4, Z4, Z4
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula16_loop_weighted_axis0_false_done
+
+formula16_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z8
+	VSUBPD       (R12), Z8, Z9
+	VSUBPD       64(R12), Z8, Z10
+	VSUBPD       128(R12), Z8, Z11
+	VSUBPD       192(R12), Z8, Z8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X12
+	VUCOMISD     16(R14), X12
+	JCS          formula16_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R14), Z12
+	VBROADCASTSD 8(R14), Z13
+	VSUBPD       (R12), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z9, Z9
+	VSUBPD       64(R12), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z10, Z10
+	VSUBPD       128(R12), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z11, Z11
+	VSUBPD       192(R12), Z12, Z12
+	VADDPD       Z13, Z12, Z12
+	VRANGEPD     $0x0a, Z12, Z8, Z8
+
+formula16_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Z9, Z9, Z9
+	VADDPD Z9, Z5, Z5
+	VMULPD Z10, Z10, Z10
+	VADDPD Z10, Z6, Z6
+	VMULPD Z11, Z11, Z11
+	VADDPD Z11, Z7, Z7
+	VMULPD Z8, Z8, Z8
+	VADDPD Z8, Z4, Z4
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula16_loop_weighted_axis0_false
+
+formula16_loop_weighted_axis0_false_done:
+	VCMPPD        $0x11, Z0, Z5, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       (R11)(R10*8), Z8
+	VADDPD        Z8, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z6, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       64(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z6, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       128(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z7, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z4, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       192(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z4, K1, Z4
+	VMOVUPD       Z4, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula16_loop_weighted
+
+formula16_loop_weighted_done:
+	JMP finish
+
+formula4:
+	CMPQ  32(DI), $0x00
+	JNE   formula4_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula4_loop_plain_done
+
+formula4_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R12), Z5, Z6
+	VSUBPD       64(R12), Z5, Z7
+	VSUBPD       128(R12), Z5, Z8
+	VSUBPD       192(R12), Z5, Z5
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula4_loop_plain_axis0_false_done
+
+formula4_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z9
+	VSUBPD       (R12), Z9, Z10
+	VSUBPD       64(R12), Z9, Z11
+	VSUBPD       128(R12), Z9, Z12
+	VSUBPD       192(R12), Z9, Z9
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VADDPD       Z10, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z11, Z11
+	VADDPD       Z11, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z12, Z12
+	VADDPD       Z12, Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VADDPD       Z9, Z5, Z5
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula4_loop_plain_axis0_false
+
+formula4_loop_plain_axis0_false_done:
+	VMULPD        Z6, Z6, Z6
+	VMULPD        Z7, Z7, Z7
+	VMULPD        Z8, Z8, Z8
+	VMULPD        Z5, Z5, Z5
+	VCMPPD        $0x11, Z0, Z6, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z6, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z7, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z8, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z8, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z8, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z5, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y4, Y4
+	VPCOMPRESSD.Z Y4, K1, Y4
+	VMOVDQU32     Y4, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula4_loop_plain
+
+formula4_loop_plain_done:
+	JMP finish
+
+formula4_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula4_loop_weighted_done
+
+formula4_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y3
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R12), Z4, Z5
+	VSUBPD       64(R12), Z4, Z6
+	VSUBPD       128(R12), Z4, Z7
+	VSUBPD       192(R12), Z4, Z4
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula4_loop_weighted_axis0_false_done
+
+formula4_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z8
+	VSUBPD       (R12), Z8, Z9
+	VSUBPD       64(R12), Z8, Z10
+	VSUBPD       128(R12), Z8, Z11
+	VSUBPD       192(R12), Z8, Z8
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VADDPD       Z9, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VADDPD       Z10, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z11, Z11
+	VADDPD       Z11, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VADDPD       Z8, Z4, Z4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula4_loop_weighted_axis0_false
+
+formula4_loop_weighted_axis0_false_done:
+	VMULPD        Z5, Z5, Z5
+	VMULPD        Z6, Z6, Z6
+	VMULPD        Z7, Z7, Z7
+	VMULPD        Z4, Z4, Z4
+	VCMPPD        $0x11, Z0, Z5, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       (R11)(R10*8), Z8
+	VADDPD        Z8, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z6, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       64(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z6, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       128(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z7, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z4, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       192(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z4, K1, Z4
+	VMOVUPD       Z4, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula4_loop_weighted
+
+formula4_loop_weighted_done:
+	JMP finish
+
+formula20:
+	CMPQ  32(DI), $0x00
+	JNE   formula20_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula20_loop_plain_done
+
+formula20_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R12), Z5, Z6
+	VSUBPD       64(R12), Z5, Z7
+	VSUBPD       128(R12), Z5, Z8
+	VSUBPD       192(R12), Z5, Z5
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula20_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (R10), Z9
+	VBROADCASTSD 8(R10), Z10
+	VSUBPD       (R12), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z6, Z6
+	VSUBPD       64(R12), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z7, Z7
+	VSUBPD       128(R12), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z8, Z8
+	VSUBPD       192(R12), Z9, Z9
+	VADDPD       Z10, Z9, Z9
+	VRANGEPD     $0x0a, Z9, Z5, Z5
+
+formula20_loop_plain_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula20_loop_plain_axis0_false_done
+
+formula20_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z9
+	VSUBPD       (R12), Z9, Z10
+	VSUBPD       64(R12), Z9, Z11
+	VSUBPD       128(R12), Z9, Z12
+	VSUBPD       192(R12), Z9, Z9
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	VMAXSD       X0, X1, X13
+	VUCOMISD     16(R13), X13
+	JCS          formula20_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R13), Z13
+	VBROADCASTSD 8(R13), Z14
+	VSUBPD       (R12), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z10, Z10
+	VSUBPD       64(R12), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z11, Z11
+	VSUBPD       128(R12), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z12, Z12
+	VSUBPD       192(R12), Z13, Z13
+	VADDPD       Z14, Z13, Z13
+	VRANGEPD     $0x0a, Z13, Z9, Z9
+
+formula20_loop_plain_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Z10, Z10
+	VADDPD Z10, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z11, Z11
+	VADDPD Z11, Z7, Z7
+	VANDPD magnitude<>+0(SB), Z12, Z12
+	VADDPD Z12, Z8, Z8
+	VANDPD magnitude<>+0(SB), Z9, Z9
+	VADDPD Z9, Z5, Z5
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula20_loop_plain_axis0_false
+
+formula20_loop_plain_axis0_false_done:
+	VMULPD        Z6, Z6, Z6
+	VMULPD        Z7, Z7, Z7
+	VMULPD        Z8, Z8, Z8
+	VMULPD        Z5, Z5, Z5
+	VCMPPD        $0x11, Z0, Z6, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z6, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z7, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z8, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z8, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z8, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z5, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y4, Y4
+	VPCOMPRESSD.Z Y4, K1, Y4
+	VMOVDQU32     Y4, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula20_loop_plain
+
+formula20_loop_plain_done:
+	JMP finish
+
+formula20_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula20_loop_weighted_done
+
+formula20_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y3
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R12), Z4, Z5
+	VSUBPD       64(R12), Z4, Z6
+	VSUBPD       128(R12), Z4, Z7
+	VSUBPD       192(R12), Z4, Z4
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula20_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R13), Z8
+	VBROADCASTSD 8(R13), Z9
+	VSUBPD       (R12), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z5, Z5
+	VSUBPD       64(R12), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z6, Z6
+	VSUBPD       128(R12), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z7, Z7
+	VSUBPD       192(R12), Z8, Z8
+	VADDPD       Z9, Z8, Z8
+	VRANGEPD     $0x0a, Z8, Z4, Z4
+
+formula20_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VANDPD magnitude<>+0(SB), Z4, Z4
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula20_loop_weighted_axis0_false_done
+
+formula20_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z8
+	VSUBPD       (R12), Z8, Z9
+	VSUBPD       64(R12), Z8, Z10
+	VSUBPD       128(R12), Z8, Z11
+	VSUBPD       192(R12), Z8, Z8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X12
+	VUCOMISD     16(R14), X12
+	JCS          formula20_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R14), Z12
+	VBROADCASTSD 8(R14), Z13
+	VSUBPD       (R12), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z9, Z9
+	VSUBPD       64(R12), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z10, Z10
+	VSUBPD       128(R12), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z11, Z11
+	VSUBPD       192(R12), Z12, Z12
+	VADDPD       Z13, Z12, Z12
+	VRANGEPD     $0x0a, Z12, Z8, Z8
+
+formula20_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Z9, Z9
+	VADDPD Z9, Z5, Z5
+	VANDPD magnitude<>+0(SB), Z10, Z10
+	VADDPD Z10, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z11, Z11
+	VADDPD Z11, Z7, Z7
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VADDPD Z8, Z4, Z4
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula20_loop_weighted_axis0_false
+
+formula20_loop_weighted_axis0_false_done:
+	VMULPD        Z5, Z5, Z5
+	VMULPD        Z6, Z6, Z6
+	VMULPD        Z7, Z7, Z7
+	VMULPD        Z4, Z4, Z4
+	VCMPPD        $0x11, Z0, Z5, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       (R11)(R10*8), Z8
+	VADDPD        Z8, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z6, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       64(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z6, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       128(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z7, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z4, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       192(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z4, K1, Z4
+	VMOVUPD       Z4, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula20_loop_weighted
+
+formula20_loop_weighted_done:
+	JMP finish
+
+formula8:
+	CMPQ  32(DI), $0x00
+	JNE   formula8_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula8_loop_plain_done
+
+formula8_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R12), Z5, Z6
+	VSUBPD       64(R12), Z5, Z7
+	VSUBPD       128(R12), Z5, Z8
+	VSUBPD       192(R12), Z5, Z5
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula8_loop_plain_axis0_false_done
+
+formula8_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z9
+	VSUBPD       (R12), Z9, Z10
+	VSUBPD       64(R12), Z9, Z11
+	VSUBPD       128(R12), Z9, Z12
+	VSUBPD       192(R12), Z9, Z9
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VMAXPD       Z10, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z11, Z11
+	VMAXPD       Z11, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z12, Z12
+	VMAXPD       Z12, Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VMAXPD       Z9, Z5, Z5
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula8_loop_plain_axis0_false
+
+formula8_loop_plain_axis0_false_done:
+	VMULPD        Z6, Z6, Z6
+	VMULPD        Z7, Z7, Z7
+	VMULPD        Z8, Z8, Z8
+	VMULPD        Z5, Z5, Z5
+	VCMPPD        $0x11, Z0, Z6, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z6, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z7, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z8, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z8, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z8, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z5, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y4, Y4
+	VPCOMPRESSD.Z Y4, K1, Y4
+	VMOVDQU32     Y4, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula8_loop_plain
+
+formula8_loop_plain_done:
+	JMP finish
+
+formula8_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula8_loop_weighted_done
+
+formula8_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y3
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R12), Z4, Z5
+	VSUBPD       64(R12), Z4, Z6
+	VSUBPD       128(R12), Z4, Z7
+	VSUBPD       192(R12), Z4, Z4
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula8_loop_weighted_axis0_false_done
+
+formula8_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z8
+	VSUBPD       (R12), Z8, Z9
+	VSUBPD       64(R12), Z8, Z10
+	VSUBPD       128(R12), Z8, Z11
+	VSUBPD       192(R12), Z8, Z8
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VMAXPD       Z9, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VMAXPD       Z10, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z11, Z11
+	VMAXPD       Z11, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VMAXPD       Z8, Z4, Z4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula8_loop_weighted_axis0_false
+
+formula8_loop_weighted_axis0_false_done:
+	VMULPD        Z5, Z5, Z5
+	VMULPD        Z6, Z6, Z6
+	VMULPD        Z7, Z7, Z7
+	VMULPD        Z4, Z4, Z4
+	VCMPPD        $0x11, Z0, Z5, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       (R11)(R10*8), Z8
+	VADDPD        Z8, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z6, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       64(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z6, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       128(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z7, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z4, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       192(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z4, K1, Z4
+	VMOVUPD       Z4, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula8_loop_weighted
+
+formula8_loop_weighted_done:
+	JMP finish
+
+formula24:
+	CMPQ  32(DI), $0x00
+	JNE   formula24_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula24_loop_plain_done
+
+formula24_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R12), Z5, Z6
+	VSUBPD       64(R12), Z5, Z7
+	VSUBPD       128(R12), Z5, Z8
+	VSUBPD       192(R12), Z5, Z5
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula24_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (R10), Z9
+	VBROADCASTSD 8(R10), Z10
+	VSUBPD       (R12), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z6, Z6
+	VSUBPD       64(R12), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z7, Z7
+	VSUBPD       128(R12), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z8, Z8
+	VSUBPD       192(R12), Z9, Z9
+	VADDPD       Z10, Z9, Z9
+	VRANGEPD     $0x0a, Z9, Z5, Z5
+
+formula24_loop_plain_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula24_loop_plain_axis0_false_done
+
+formula24_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z9
+	VSUBPD       (R12), Z9, Z10
+	VSUBPD       64(R12), Z9, Z11
+	VSUBPD       128(R12), Z9, Z12
+	VSUBPD       192(R12), Z9, Z9
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	VMAXSD       X0, X1, X13
+	VUCOMISD     16(R13), X13
+	JCS          formula24_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R13), Z13
+	VBROADCASTSD 8(R13), Z14
+	VSUBPD       (R12), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z10, Z10
+	VSUBPD       64(R12), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z11, Z11
+	VSUBPD       128(R12), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z12, Z12
+	VSUBPD       192(R12), Z13, Z13
+	VADDPD       Z14, Z13, Z13
+	VRANGEPD     $0x0a, Z13, Z9, Z9
+
+formula24_loop_plain_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Z10, Z10
+	VMAXPD Z10, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z11, Z11
+	VMAXPD Z11, Z7, Z7
+	VANDPD magnitude<>+0(SB), Z12, Z12
+	VMAXPD Z12, Z8, Z8
+	VANDPD magnitude<>+0(SB), Z9, Z9
+	VMAXPD Z9, Z5, Z5
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula24_loop_plain_axis0_false
+
+formula24_loop_plain_axis0_false_done:
+	VMULPD        Z6, Z6, Z6
+	VMULPD        Z7, Z7, Z7
+	VMULPD        Z8, Z8, Z8
+	VMULPD        Z5, Z5, Z5
+	VCMPPD        $0x11, Z0, Z6, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z6, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z7, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z8, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z8, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z8, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z5, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y4, Y4
+	VPCOMPRESSD.Z Y4, K1, Y4
+	VMOVDQU32     Y4, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula24_loop_plain
+
+formula24_loop_plain_done:
+	JMP finish
+
+formula24_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula24_loop_weighted_done
+
+formula24_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y3
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R12), Z4, Z5
+	VSUBPD       64(R12), Z4, Z6
+	VSUBPD       128(R12), Z4, Z7
+	VSUBPD       192(R12), Z4, Z4
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula24_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R13), Z8
+	VBROADCASTSD 8(R13), Z9
+	VSUBPD       (R12), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z5, Z5
+	VSUBPD       64(R12), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z6, Z6
+	VSUBPD       128(R12), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z7, Z7
+	VSUBPD       192(R12), Z8, Z8
+	VADDPD       Z9, Z8, Z8
+	VRANGEPD     $0x0a, Z8, Z4, Z4
+
+formula24_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VANDPD magnitude<>+0(SB), Z4, Z4
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula24_loop_weighted_axis0_false_done
+
+formula24_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z8
+	VSUBPD       (R12), Z8, Z9
+	VSUBPD       64(R12), Z8, Z10
+	VSUBPD       128(R12), Z8, Z11
+	VSUBPD       192(R12), Z8, Z8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X12
+	VUCOMISD     16(R14), X12
+	JCS          formula24_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R14), Z12
+	VBROADCASTSD 8(R14), Z13
+	VSUBPD       (R12), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z9, Z9
+	VSUBPD       64(R12), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z10, Z10
+	VSUBPD       128(R12), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z11, Z11
+	VSUBPD       192(R12), Z12, Z12
+	VADDPD       Z13, Z12, Z12
+	VRANGEPD     $0x0a, Z12, Z8, Z8
+
+formula24_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Z9, Z9
+	VMAXPD Z9, Z5, Z5
+	VANDPD magnitude<>+0(SB), Z10, Z10
+	VMAXPD Z10, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z11, Z11
+	VMAXPD Z11, Z7, Z7
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VMAXPD Z8, Z4, Z4
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula24_loop_weighted_axis0_false
+
+formula24_loop_weighted_axis0_false_done:
+	VMULPD        Z5, Z5, Z5
+	VMULPD        Z6, Z6, Z6
+	VMULPD        Z7, Z7, Z7
+	VMULPD        Z4, Z4, Z4
+	VCMPPD        $0x11, Z0, Z5, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       (R11)(R10*8), Z8
+	VADDPD        Z8, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z6, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       64(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z6, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       128(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z7, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z4, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       192(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z4, K1, Z4
+	VMOVUPD       Z4, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula24_loop_weighted
+
+formula24_loop_weighted_done:
+	JMP finish
+
+formula17:
+	CMPQ  32(DI), $0x00
+	JNE   formula17_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula17_loop_plain_done
+
+formula17_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R12), Z5, Z6
+	VSUBPD       64(R12), Z5, Z7
+	VSUBPD       128(R12), Z5, Z8
+	VSUBPD       192(R12), Z5, Z5
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula17_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (R10), Z9
+	VBROADCASTSD 8(R10), Z10
+	VSUBPD       (R12), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z6, Z6
+	VSUBPD       64(R12), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z7, Z7
+	VSUBPD       128(R12), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z8, Z8
+	VSUBPD       192(R12), Z9, Z9
+	VADDPD       Z10, Z9, Z9
+	VRANGEPD     $0x0a, Z9, Z5, Z5
+
+formula17_loop_plain_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Z6, Z6, Z6
+	VMULPD Z7, Z7, Z7
+	VMULPD Z8, Z8, Z8
+	VMULPD Z5, Z5, Z5
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula17_loop_plain_axis0_false_done
+
+formula17_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z9
+	VSUBPD       (R12), Z9, Z10
+	VSUBPD       64(R12), Z9, Z11
+	VSUBPD       128(R12), Z9, Z12
+	VSUBPD       192(R12), Z9, Z9
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	VMAXSD       X0, X1, X13
+	VUCOMISD     16(R13), X13
+	JCS          formula17_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R13), Z13
+	VBROADCASTSD 8(R13), Z14
+	VSUBPD       (R12), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z10, Z10
+	VSUBPD       64(R12), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z11, Z11
+	VSUBPD       128(R12), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z12, Z12
+	VSUBPD       192(R12), Z13, Z13
+	VADDPD       Z14, Z13, Z13
+	VRANGEPD     $0x0a, Z13, Z9, Z9
+
+formula17_loop_plain_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Z10, Z10, Z10
+	VADDPD Z10, Z6, Z6
+	VMULPD Z11, Z11, Z11
+	VADDPD Z11, Z7, Z7
+	VMULPD Z12, Z12, Z12
+	VADDPD Z12, Z8, Z8
+	VMULPD Z9, Z9, Z9
+	VADDPD Z9, Z5, Z5
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula17_loop_plain_axis0_false
+
+formula17_loop_plain_axis0_false_done:
+	VSQRTPD       Z6, Z6
+	VSUBPD        (R12), Z6, Z6
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z6, Z6
+	VMULPD        Z6, Z6, Z6
+	VSQRTPD       Z7, Z7
+	VSUBPD        64(R12), Z7, Z7
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z7, Z7
+	VMULPD        Z7, Z7, Z7
+	VSQRTPD       Z8, Z8
+	VSUBPD        128(R12), Z8, Z8
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z8, Z8
+	VMULPD        Z8, Z8, Z8
+	VSQRTPD       Z5, Z5
+	VSUBPD        192(R12), Z5, Z5
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VCMPPD        $0x11, Z0, Z6, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z6, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z7, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z8, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z8, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z8, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z5, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y4, Y4
+	VPCOMPRESSD.Z Y4, K1, Y4
+	VMOVDQU32     Y4, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula17_loop_plain
+
+formula17_loop_plain_done:
+	JMP finish
+
+formula17_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula17_loop_weighted_done
+
+formula17_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y3
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R12), Z4, Z5
+	VSUBPD       64(R12), Z4, Z6
+	VSUBPD       128(R12), Z4, Z7
+	VSUBPD       192(R12), Z4, Z4
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula17_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R13), Z8
+	VBROADCASTSD 8(R13), Z9
+	VSUBPD       (R12), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z5, Z5
+	VSUBPD       64(R12), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z6, Z6
+	VSUBPD       128(R12), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z7, Z7
+	VSUBPD       192(R12), Z8, Z8
+	VADDPD       Z9, Z8, Z8
+	VRANGEPD     $0x0a, Z8, Z4, Z4
+
+formula17_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Z5, Z5, Z5
+	VMULPD Z6, Z6, Z6
+	VMULPD Z7, Z7, Z7
+	VMULPD Z4, Z4, Z4
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula17_loop_weighted_axis0_false_done
+
+formula17_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z8
+	VSUBPD       (R12), Z8, Z9
+	VSUBPD       64(R12), Z8, Z10
+	VSUBPD       128(R12), Z8, Z11
+	VSUBPD       192(R12), Z8, Z8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X12
+	VUCOMISD     16(R14), X12
+	JCS          formula17_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R14), Z12
+	VBROADCASTSD 8(R14), Z13
+	VSUBPD       (R12), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z9, Z9
+	VSUBPD       64(R12), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z10, Z10
+	VSUBPD       128(R12), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z11, Z11
+	VSUBPD       192(R12), Z12, Z12
+	VADDPD       Z13, Z12, Z12
+	VRANGEPD     $0x0a, Z12, Z8, Z8
+
+formula17_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VMULPD Z9, Z9, Z9
+	VADDPD Z9, Z5, Z5
+	VMULPD Z10, Z10, Z10
+	VADDPD Z10, Z6, Z6
+	VMULPD Z11, Z11, Z11
+	VADDPD Z11, Z7, Z7
+	VMULPD Z8, Z8, Z8
+	VADDPD Z8, Z4, Z4
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula17_loop_weighted_axis0_false
+
+formula17_loop_weighted_axis0_false_done:
+	VSQRTPD       Z5, Z5
+	VSUBPD        (R12), Z5, Z5
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VSQRTPD       Z6, Z6
+	VSUBPD        64(R12), Z6, Z6
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z6, Z6
+	VMULPD        Z6, Z6, Z6
+	VSQRTPD       Z7, Z7
+	VSUBPD        128(R12), Z7, Z7
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z7, Z7
+	VMULPD        Z7, Z7, Z7
+	VSQRTPD       Z4, Z4
+	VSUBPD        192(R12), Z4, Z4
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z4, Z4
+	VMULPD        Z4, Z4, Z4
+	VCMPPD        $0x11, Z0, Z5, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       (R11)(R10*8), Z8
+	VADDPD        Z8, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z6, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       64(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z6, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       128(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z7, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z4, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       192(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z4, K1, Z4
+	VMOVUPD       Z4, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula17_loop_weighted
+
+formula17_loop_weighted_done:
+	JMP finish
+
+formula5:
+	CMPQ  32(DI), $0x00
+	JNE   formula5_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula5_loop_plain_done
+
+formula5_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R12), Z5, Z6
+	VSUBPD       64(R12), Z5, Z7
+	VSUBPD       128(R12), Z5, Z8
+	VSUBPD       192(R12), Z5, Z5
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula5_loop_plain_axis0_false_done
+
+formula5_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z9
+	VSUBPD       (R12), Z9, Z10
+	VSUBPD       64(R12), Z9, Z11
+	VSUBPD       128(R12), Z9, Z12
+	VSUBPD       192(R12), Z9, Z9
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VADDPD       Z10, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z11, Z11
+	VADDPD       Z11, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z12, Z12
+	VADDPD       Z12, Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VADDPD       Z9, Z5, Z5
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula5_loop_plain_axis0_false
+
+formula5_loop_plain_axis0_false_done:
+	VSUBPD        (R12), Z6, Z6
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z6, Z6
+	VMULPD        Z6, Z6, Z6
+	VSUBPD        64(R12), Z7, Z7
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z7, Z7
+	VMULPD        Z7, Z7, Z7
+	VSUBPD        128(R12), Z8, Z8
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z8, Z8
+	VMULPD        Z8, Z8, Z8
+	VSUBPD        192(R12), Z5, Z5
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VCMPPD        $0x11, Z0, Z6, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z6, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z7, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z8, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z8, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z8, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z5, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y4, Y4
+	VPCOMPRESSD.Z Y4, K1, Y4
+	VMOVDQU32     Y4, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula5_loop_plain
+
+formula5_loop_plain_done:
+	JMP finish
+
+formula5_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula5_loop_weighted_done
+
+formula5_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y3
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R12), Z4, Z5
+	VSUBPD       64(R12), Z4, Z6
+	VSUBPD       128(R12), Z4, Z7
+	VSUBPD       192(R12), Z4, Z4
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula5_loop_weighted_axis0_false_done
+
+formula5_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z8
+	VSUBPD       (R12), Z8, Z9
+	VSUBPD       64(R12), Z8, Z10
+	VSUBPD       128(R12), Z8, Z11
+	VSUBPD       192(R12), Z8, Z8
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VADDPD       Z9, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VADDPD       Z10, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z11, Z11
+	VADDPD       Z11, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VADDPD       Z8, Z4, Z4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula5_loop_weighted_axis0_false
+
+formula5_loop_weighted_axis0_false_done:
+	VSUBPD        (R12), Z5, Z5
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VSUBPD        64(R12), Z6, Z6
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z6, Z6
+	VMULPD        Z6, Z6, Z6
+	VSUBPD        128(R12), Z7, Z7
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z7, Z7
+	VMULPD        Z7, Z7, Z7
+	VSUBPD        192(R12), Z4, Z4
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z4, Z4
+	VMULPD        Z4, Z4, Z4
+	VCMPPD        $0x11, Z0, Z5, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       (R11)(R10*8), Z8
+	VADDPD        Z8, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z6, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       64(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z6, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       128(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z7, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z4, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       192(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z4, K1, Z4
+	VMOVUPD       Z4, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula5_loop_weighted
+
+formula5_loop_weighted_done:
+	JMP finish
+
+formula21:
+	CMPQ  32(DI), $0x00
+	JNE   formula21_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula21_loop_plain_done
+
+formula21_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R12), Z5, Z6
+	VSUBPD       64(R12), Z5, Z7
+	VSUBPD       128(R12), Z5, Z8
+	VSUBPD       192(R12), Z5, Z5
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula21_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (R10), Z9
+	VBROADCASTSD 8(R10), Z10
+	VSUBPD       (R12), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z6, Z6
+	VSUBPD       64(R12), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z7, Z7
+	VSUBPD       128(R12), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z8, Z8
+	VSUBPD       192(R12), Z9, Z9
+	VADDPD       Z10, Z9, Z9
+	VRANGEPD     $0x0a, Z9, Z5, Z5
+
+formula21_loop_plain_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula21_loop_plain_axis0_false_done
+
+formula21_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z9
+	VSUBPD       (R12), Z9, Z10
+	VSUBPD       64(R12), Z9, Z11
+	VSUBPD       128(R12), Z9, Z12
+	VSUBPD       192(R12), Z9, Z9
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	VMAXSD       X0, X1, X13
+	VUCOMISD     16(R13), X13
+	JCS          formula21_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R13), Z13
+	VBROADCASTSD 8(R13), Z14
+	VSUBPD       (R12), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z10, Z10
+	VSUBPD       64(R12), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z11, Z11
+	VSUBPD       128(R12), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z12, Z12
+	VSUBPD       192(R12), Z13, Z13
+	VADDPD       Z14, Z13, Z13
+	VRANGEPD     $0x0a, Z13, Z9, Z9
+
+formula21_loop_plain_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Z10, Z10
+	VADDPD Z10, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z11, Z11
+	VADDPD Z11, Z7, Z7
+	VANDPD magnitude<>+0(SB), Z12, Z12
+	VADDPD Z12, Z8, Z8
+	VANDPD magnitude<>+0(SB), Z9, Z9
+	VADDPD Z9, Z5, Z5
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula21_loop_plain_axis0_false
+
+formula21_loop_plain_axis0_false_done:
+	VSUBPD        (R12), Z6, Z6
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z6, Z6
+	VMULPD        Z6, Z6, Z6
+	VSUBPD        64(R12), Z7, Z7
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z7, Z7
+	VMULPD        Z7, Z7, Z7
+	VSUBPD        128(R12), Z8, Z8
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z8, Z8
+	VMULPD        Z8, Z8, Z8
+	VSUBPD        192(R12), Z5, Z5
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VCMPPD        $0x11, Z0, Z6, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z6, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z7, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z8, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z8, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z8, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z5, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y4, Y4
+	VPCOMPRESSD.Z Y4, K1, Y4
+	VMOVDQU32     Y4, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula21_loop_plain
+
+formula21_loop_plain_done:
+	JMP finish
+
+formula21_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula21_loop_weighted_done
+
+formula21_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y3
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R12), Z4, Z5
+	VSUBPD       64(R12), Z4, Z6
+	VSUBPD       128(R12), Z4, Z7
+	VSUBPD       192(R12), Z4, Z4
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula21_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R13), Z8
+	VBROADCASTSD 8(R13), Z9
+	VSUBPD       (R12), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z5, Z5
+	VSUBPD       64(R12), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z6, Z6
+	VSUBPD       128(R12), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z7, Z7
+	VSUBPD       192(R12), Z8, Z8
+	VADDPD       Z9, Z8, Z8
+	VRANGEPD     $0x0a, Z8, Z4, Z4
+
+formula21_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VANDPD magnitude<>+0(SB), Z4, Z4
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula21_loop_weighted_axis0_false_done
+
+formula21_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z8
+	VSUBPD       (R12), Z8, Z9
+	VSUBPD       64(R12), Z8, Z10
+	VSUBPD       128(R12), Z8, Z11
+	VSUBPD       192(R12), Z8, Z8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X12
+	VUCOMISD     16(R14), X12
+	JCS          formula21_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R14), Z12
+	VBROADCASTSD 8(R14), Z13
+	VSUBPD       (R12), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z9, Z9
+	VSUBPD       64(R12), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z10, Z10
+	VSUBPD       128(R12), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z11, Z11
+	VSUBPD       192(R12), Z12, Z12
+	VADDPD       Z13, Z12, Z12
+	VRANGEPD     $0x0a, Z12, Z8, Z8
+
+formula21_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Z9, Z9
+	VADDPD Z9, Z5, Z5
+	VANDPD magnitude<>+0(SB), Z10, Z10
+	VADDPD Z10, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z11, Z11
+	VADDPD Z11, Z7, Z7
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VADDPD Z8, Z4, Z4
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula21_loop_weighted_axis0_false
+
+formula21_loop_weighted_axis0_false_done:
+	VSUBPD        (R12), Z5, Z5
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VSUBPD        64(R12), Z6, Z6
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z6, Z6
+	VMULPD        Z6, Z6, Z6
+	VSUBPD        128(R12), Z7, Z7
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z7, Z7
+	VMULPD        Z7, Z7, Z7
+	VSUBPD        192(R12), Z4, Z4
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z4, Z4
+	VMULPD        Z4, Z4, Z4
+	VCMPPD        $0x11, Z0, Z5, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       (R11)(R10*8), Z8
+	VADDPD        Z8, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z6, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       64(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z6, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       128(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z7, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z4, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       192(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z4, K1, Z4
+	VMOVUPD       Z4, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula21_loop_weighted
+
+formula21_loop_weighted_done:
+	JMP finish
+
+formula9:
+	CMPQ  32(DI), $0x00
+	JNE   formula9_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula9_loop_plain_done
+
+formula9_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R12), Z5, Z6
+	VSUBPD       64(R12), Z5, Z7
+	VSUBPD       128(R12), Z5, Z8
+	VSUBPD       192(R12), Z5, Z5
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula9_loop_plain_axis0_false_done
+
+formula9_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z9
+	VSUBPD       (R12), Z9, Z10
+	VSUBPD       64(R12), Z9, Z11
+	VSUBPD       128(R12), Z9, Z12
+	VSUBPD       192(R12), Z9, Z9
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VMAXPD       Z10, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z11, Z11
+	VMAXPD       Z11, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z12, Z12
+	VMAXPD       Z12, Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VMAXPD       Z9, Z5, Z5
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula9_loop_plain_axis0_false
+
+formula9_loop_plain_axis0_false_done:
+	VSUBPD        (R12), Z6, Z6
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z6, Z6
+	VMULPD        Z6, Z6, Z6
+	VSUBPD        64(R12), Z7, Z7
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z7, Z7
+	VMULPD        Z7, Z7, Z7
+	VSUBPD        128(R12), Z8, Z8
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z8, Z8
+	VMULPD        Z8, Z8, Z8
+	VSUBPD        192(R12), Z5, Z5
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VCMPPD        $0x11, Z0, Z6, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z6, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z7, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z8, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z8, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z8, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z5, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y4, Y4
+	VPCOMPRESSD.Z Y4, K1, Y4
+	VMOVDQU32     Y4, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula9_loop_plain
+
+formula9_loop_plain_done:
+	JMP finish
+
+formula9_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula9_loop_weighted_done
+
+formula9_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y3
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R12), Z4, Z5
+	VSUBPD       64(R12), Z4, Z6
+	VSUBPD       128(R12), Z4, Z7
+	VSUBPD       192(R12), Z4, Z4
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	MOVL         $0x00000001, R13
+	CMPQ         R13, DX
+	JGE          formula9_loop_weighted_axis0_false_done
+
+formula9_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z8
+	VSUBPD       (R12), Z8, Z9
+	VSUBPD       64(R12), Z8, Z10
+	VSUBPD       128(R12), Z8, Z11
+	VSUBPD       192(R12), Z8, Z8
+	LEAQ         (R12)(R11*8), R12
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VMAXPD       Z9, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VMAXPD       Z10, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z11, Z11
+	VMAXPD       Z11, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VMAXPD       Z8, Z4, Z4
+	INCQ         R13
+	CMPQ         R13, DX
+	JLT          formula9_loop_weighted_axis0_false
+
+formula9_loop_weighted_axis0_false_done:
+	VSUBPD        (R12), Z5, Z5
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VSUBPD        64(R12), Z6, Z6
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z6, Z6
+	VMULPD        Z6, Z6, Z6
+	VSUBPD        128(R12), Z7, Z7
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z7, Z7
+	VMULPD        Z7, Z7, Z7
+	VSUBPD        192(R12), Z4, Z4
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z4, Z4
+	VMULPD        Z4, Z4, Z4
+	VCMPPD        $0x11, Z0, Z5, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       (R11)(R10*8), Z8
+	VADDPD        Z8, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z6, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       64(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z6, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       128(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z7, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z4, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       192(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z4, K1, Z4
+	VMOVUPD       Z4, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula9_loop_weighted
+
+formula9_loop_weighted_done:
+	JMP finish
+
+formula25:
+	CMPQ  32(DI), $0x00
+	JNE   formula25_loop_with_weights
+	TESTQ R9, R9
+	JZ    formula25_loop_plain_done
+
+formula25_loop_plain:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y4
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R12), Z5, Z6
+	VSUBPD       64(R12), Z5, Z7
+	VSUBPD       128(R12), Z5, Z8
+	VSUBPD       192(R12), Z5, Z5
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R10), X9
+	JCS          formula25_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (R10), Z9
+	VBROADCASTSD 8(R10), Z10
+	VSUBPD       (R12), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z6, Z6
+	VSUBPD       64(R12), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z7, Z7
+	VSUBPD       128(R12), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z8, Z8
+	VSUBPD       192(R12), Z9, Z9
+	VADDPD       Z10, Z9, Z9
+	VRANGEPD     $0x0a, Z9, Z5, Z5
+
+formula25_loop_plain_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula25_loop_plain_axis0_false_done
+
+formula25_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z9
+	VSUBPD       (R12), Z9, Z10
+	VSUBPD       64(R12), Z9, Z11
+	VSUBPD       128(R12), Z9, Z12
+	VSUBPD       192(R12), Z9, Z9
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	LEAQ         (R13)(R10*8), R13
+	VMAXSD       X0, X1, X13
+	VUCOMISD     16(R13), X13
+	JCS          formula25_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R13), Z13
+	VBROADCASTSD 8(R13), Z14
+	VSUBPD       (R12), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z10, Z10
+	VSUBPD       64(R12), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z11, Z11
+	VSUBPD       128(R12), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z12, Z12
+	VSUBPD       192(R12), Z13, Z13
+	VADDPD       Z14, Z13, Z13
+	VRANGEPD     $0x0a, Z13, Z9, Z9
+
+formula25_loop_plain_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Z10, Z10
+	VMAXPD Z10, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z11, Z11
+	VMAXPD Z11, Z7, Z7
+	VANDPD magnitude<>+0(SB), Z12, Z12
+	VMAXPD Z12, Z8, Z8
+	VANDPD magnitude<>+0(SB), Z9, Z9
+	VMAXPD Z9, Z5, Z5
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula25_loop_plain_axis0_false
+
+formula25_loop_plain_axis0_false_done:
+	VSUBPD        (R12), Z6, Z6
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z6, Z6
+	VMULPD        Z6, Z6, Z6
+	VSUBPD        64(R12), Z7, Z7
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z7, Z7
+	VMULPD        Z7, Z7, Z7
+	VSUBPD        128(R12), Z8, Z8
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z8, Z8
+	VMULPD        Z8, Z8, Z8
+	VSUBPD        192(R12), Z5, Z5
+	VXORPD        Z9, Z9, Z9
+	VMAXPD        Z9, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VCMPPD        $0x11, Z0, Z6, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z6, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z7, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z8, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z8, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z8, K1, Z6
+	VMOVUPD       Z6, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y4, Y6
+	VPCOMPRESSD.Z Y6, K1, Y6
+	VMOVDQU32     Y6, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	VCMPPD        $0x11, Z0, Z5, K1
+	VADDPD        Z3, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y4, Y4
+	VPCOMPRESSD.Z Y4, K1, Y4
+	VMOVDQU32     Y4, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula25_loop_plain
+
+formula25_loop_plain_done:
+	JMP finish
+
+formula25_loop_with_weights:
+	TESTQ R9, R9
+	JZ    formula25_loop_weighted_done
+
+formula25_loop_weighted:
+	MOVLQSX      (R8), R10
+	IMUL3Q       $0x20, R10, R10
+	VPBROADCASTD R10, Y3
+	MOVQ         24(DI), R11
+	MOVQ         (DI), R12
+	LEAQ         (R12)(R10*8), R12
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R12), Z4, Z5
+	VSUBPD       64(R12), Z4, Z6
+	VSUBPD       128(R12), Z4, Z7
+	VSUBPD       192(R12), Z4, Z4
+	MOVQ         p+0(FP), R13
+	MOVQ         56(R13), R13
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R13), X8
+	JCS          formula25_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R13), Z8
+	VBROADCASTSD 8(R13), Z9
+	VSUBPD       (R12), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z5, Z5
+	VSUBPD       64(R12), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z6, Z6
+	VSUBPD       128(R12), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z7, Z7
+	VSUBPD       192(R12), Z8, Z8
+	VADDPD       Z9, Z8, Z8
+	VRANGEPD     $0x0a, Z8, Z4, Z4
+
+formula25_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VANDPD magnitude<>+0(SB), Z4, Z4
+	MOVL   $0x00000001, R13
+	CMPQ   R13, DX
+	JGE    formula25_loop_weighted_axis0_false_done
+
+formula25_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R13*8), Z8
+	VSUBPD       (R12), Z8, Z9
+	VSUBPD       64(R12), Z8, Z10
+	VSUBPD       128(R12), Z8, Z11
+	VSUBPD       192(R12), Z8, Z8
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	LEAQ         (R14)(R13*8), R14
+	VMAXSD       X0, X1, X12
+	VUCOMISD     16(R14), X12
+	JCS          formula25_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R14), Z12
+	VBROADCASTSD 8(R14), Z13
+	VSUBPD       (R12), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z9, Z9
+	VSUBPD       64(R12), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z10, Z10
+	VSUBPD       128(R12), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z11, Z11
+	VSUBPD       192(R12), Z12, Z12
+	VADDPD       Z13, Z12, Z12
+	VRANGEPD     $0x0a, Z12, Z8, Z8
+
+formula25_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R12)(R11*8), R12
+	VANDPD magnitude<>+0(SB), Z9, Z9
+	VMAXPD Z9, Z5, Z5
+	VANDPD magnitude<>+0(SB), Z10, Z10
+	VMAXPD Z10, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z11, Z11
+	VMAXPD Z11, Z7, Z7
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VMAXPD Z8, Z4, Z4
+	INCQ   R13
+	CMPQ   R13, DX
+	JLT    formula25_loop_weighted_axis0_false
+
+formula25_loop_weighted_axis0_false_done:
+	VSUBPD        (R12), Z5, Z5
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VSUBPD        64(R12), Z6, Z6
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z6, Z6
+	VMULPD        Z6, Z6, Z6
+	VSUBPD        128(R12), Z7, Z7
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z7, Z7
+	VMULPD        Z7, Z7, Z7
+	VSUBPD        192(R12), Z4, Z4
+	VXORPD        Z8, Z8, Z8
+	VMAXPD        Z8, Z4, Z4
+	VMULPD        Z4, Z4, Z4
+	VCMPPD        $0x11, Z0, Z5, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       (R11)(R10*8), Z8
+	VADDPD        Z8, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z5, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+0(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z6, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       64(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z6, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+32(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z7, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       128(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z7, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R11
+	VCOMPRESSPD.Z Z7, K1, Z5
+	VMOVUPD       Z5, (AX)(SI*8)
+	VPADDD        counting<>+64(SB), Y3, Y5
+	VPCOMPRESSD.Z Y5, K1, Y5
+	VMOVDQU32     Y5, (BX)(SI*4)
+	POPCNTQ       R11, R11
+	ADDQ          R11, SI
+	VCMPPD        $0x11, Z0, Z4, K1
+	MOVQ          32(DI), R11
+	VMOVUPD       192(R11)(R10*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z4, K2
+	KANDNB        K2, K1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z4, K1, Z4
+	VMOVUPD       Z4, (AX)(SI*8)
+	VPADDD        counting<>+96(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, SI
+	ADDQ          $0x04, R8
+	DECQ          R9
+	JNZ           formula25_loop_weighted
+
+formula25_loop_weighted_done:
 finish:
 	MOVQ          SI, n+48(FP)
 	VEXTRACTF64X4 $0x01, Z2, Y0
@@ -7021,7 +29052,7 @@ finish:
 	RET
 
 // func weighLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, CMOV
 TEXT ·weighLeavesAVX512(SB), NOSPLIT, $0-48
 	MOVQ         p+0(FP), AX
 	MOVQ         (AX), CX
@@ -7035,40 +29066,72 @@ TEXT ·weighLeavesAVX512(SB), NOSPLIT, $0-48
 	MOVQ         count+24(FP), SI
 	VBROADCASTSD one<>+0(SB), Z4
 	MOVQ         p+0(FP), DI
-	CMPQ         40(DI), $0x00
-	JNE          not_points
-	CMPQ         32(AX), $0x00
-	JNE          points_with_weights
-	TESTQ        SI, SI
-	JZ           points_plain_done
+	MOVQ         40(DI), R8
+	MOVQ         48(DI), R9
+	LEAQ         (R8)(R9*4), R8
+	LEAQ         16(R8), R9
+	CMPQ         64(DI), $0x00
+	CMOVQNE      R9, R8
+	TESTQ        R8, R8
+	JZ           formula0
+	CMPQ         R8, $0x01
+	JEQ          formula1
+	CMPQ         R8, $0x02
+	JEQ          formula2
+	CMPQ         R8, $0x10
+	JEQ          formula16
+	CMPQ         R8, $0x04
+	JEQ          formula4
+	CMPQ         R8, $0x14
+	JEQ          formula20
+	CMPQ         R8, $0x08
+	JEQ          formula8
+	CMPQ         R8, $0x18
+	JEQ          formula24
+	CMPQ         R8, $0x11
+	JEQ          formula17
+	CMPQ         R8, $0x05
+	JEQ          formula5
+	CMPQ         R8, $0x15
+	JEQ          formula21
+	CMPQ         R8, $0x09
+	JEQ          formula9
+	CMPQ         R8, $0x19
+	JEQ          formula25
 
-points_plain:
+formula0:
+	CMPQ  32(AX), $0x00
+	JNE   formula0_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula0_loop_plain_done
+
+formula0_loop_plain:
 	MOVLQSX      (BX), DI
 	IMUL3Q       $0x20, DI, DI
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         (R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
 	VBROADCASTSD (CX), Z5
-	VSUBPD       (R8), Z5, Z6
-	VSUBPD       64(R8), Z5, Z7
-	VSUBPD       128(R8), Z5, Z8
-	VSUBPD       192(R8), Z5, Z5
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Z5, Z6
+	VSUBPD       64(R9), Z5, Z7
+	VSUBPD       128(R9), Z5, Z8
+	VSUBPD       192(R9), Z5, Z5
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z6, Z6, Z6
 	VMULPD       Z7, Z7, Z7
 	VMULPD       Z8, Z8, Z8
 	VMULPD       Z5, Z5, Z5
 	MOVL         $0x00000001, DI
 	CMPQ         DI, DX
-	JGE          points_plain_axis0_false_done
+	JGE          formula0_loop_plain_axis0_false_done
 
-points_plain_axis0_false:
+formula0_loop_plain_axis0_false:
 	VBROADCASTSD (CX)(DI*8), Z9
-	VSUBPD       (R8), Z9, Z10
-	VSUBPD       64(R8), Z9, Z11
-	VSUBPD       128(R8), Z9, Z12
-	VSUBPD       192(R8), Z9, Z9
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Z9, Z10
+	VSUBPD       64(R9), Z9, Z11
+	VSUBPD       128(R9), Z9, Z12
+	VSUBPD       192(R9), Z9, Z9
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z10, Z10, Z10
 	VADDPD       Z10, Z6, Z6
 	VMULPD       Z11, Z11, Z11
@@ -7079,9 +29142,9 @@ points_plain_axis0_false:
 	VADDPD       Z9, Z5, Z5
 	INCQ         DI
 	CMPQ         DI, DX
-	JLT          points_plain_axis0_false
+	JLT          formula0_loop_plain_axis0_false
 
-points_plain_axis0_false_done:
+formula0_loop_plain_axis0_false_done:
 	VCMPPD $0x11, Z0, Z6, K1
 	VADDPD Z4, Z2, K1, Z2
 	VCMPPD $0x12, Z1, Z6, K1
@@ -7100,42 +29163,42 @@ points_plain_axis0_false_done:
 	VADDPD Z4, Z3, K1, Z3
 	ADDQ   $0x04, BX
 	DECQ   SI
-	JNZ    points_plain
+	JNZ    formula0_loop_plain
 
-points_plain_done:
+formula0_loop_plain_done:
 	JMP finish
 
-points_with_weights:
+formula0_loop_with_weights:
 	TESTQ SI, SI
-	JZ    points_weighted_done
+	JZ    formula0_loop_weighted_done
 
-points_weighted:
+formula0_loop_weighted:
 	MOVLQSX      (BX), DI
 	IMUL3Q       $0x20, DI, DI
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         (R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
 	VBROADCASTSD (CX), Z4
-	VSUBPD       (R8), Z4, Z5
-	VSUBPD       64(R8), Z4, Z6
-	VSUBPD       128(R8), Z4, Z7
-	VSUBPD       192(R8), Z4, Z4
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Z4, Z5
+	VSUBPD       64(R9), Z4, Z6
+	VSUBPD       128(R9), Z4, Z7
+	VSUBPD       192(R9), Z4, Z4
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z5, Z5, Z5
 	VMULPD       Z6, Z6, Z6
 	VMULPD       Z7, Z7, Z7
 	VMULPD       Z4, Z4, Z4
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          points_weighted_axis0_false_done
+	JGE          formula0_loop_weighted_axis0_false_done
 
-points_weighted_axis0_false:
+formula0_loop_weighted_axis0_false:
 	VBROADCASTSD (CX)(R10*8), Z8
-	VSUBPD       (R8), Z8, Z9
-	VSUBPD       64(R8), Z8, Z10
-	VSUBPD       128(R8), Z8, Z11
-	VSUBPD       192(R8), Z8, Z8
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Z8, Z9
+	VSUBPD       64(R9), Z8, Z10
+	VSUBPD       128(R9), Z8, Z11
+	VSUBPD       192(R9), Z8, Z8
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z5, Z5
 	VMULPD       Z10, Z10, Z10
@@ -7146,9 +29209,9 @@ points_weighted_axis0_false:
 	VADDPD       Z8, Z4, Z4
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          points_weighted_axis0_false
+	JLT          formula0_loop_weighted_axis0_false
 
-points_weighted_axis0_false_done:
+formula0_loop_weighted_axis0_false_done:
 	MOVQ    32(AX), R8
 	VCMPPD  $0x11, Z0, Z5, K1
 	VMOVUPD (R8)(DI*8), Z8
@@ -7179,47 +29242,44 @@ points_weighted_axis0_false_done:
 	VADDPD  Z4, Z3, K1, Z3
 	ADDQ    $0x04, BX
 	DECQ    SI
-	JNZ     points_weighted
+	JNZ     formula0_loop_weighted
 
-points_weighted_done:
+formula0_loop_weighted_done:
 	JMP finish
 
-not_points:
-	MOVQ  p+0(FP), DI
-	CMPQ  40(DI), $0x01
-	JNE   not_balls
+formula1:
 	CMPQ  32(AX), $0x00
-	JNE   balls_with_weights
+	JNE   formula1_loop_with_weights
 	TESTQ SI, SI
-	JZ    balls_plain_done
+	JZ    formula1_loop_plain_done
 
-balls_plain:
+formula1_loop_plain:
 	MOVLQSX      (BX), DI
 	IMUL3Q       $0x20, DI, DI
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         (R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
 	VBROADCASTSD (CX), Z5
-	VSUBPD       (R8), Z5, Z6
-	VSUBPD       64(R8), Z5, Z7
-	VSUBPD       128(R8), Z5, Z8
-	VSUBPD       192(R8), Z5, Z5
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Z5, Z6
+	VSUBPD       64(R9), Z5, Z7
+	VSUBPD       128(R9), Z5, Z8
+	VSUBPD       192(R9), Z5, Z5
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z6, Z6, Z6
 	VMULPD       Z7, Z7, Z7
 	VMULPD       Z8, Z8, Z8
 	VMULPD       Z5, Z5, Z5
 	MOVL         $0x00000001, DI
 	CMPQ         DI, DX
-	JGE          balls_plain_axis0_false_done
+	JGE          formula1_loop_plain_axis0_false_done
 
-balls_plain_axis0_false:
+formula1_loop_plain_axis0_false:
 	VBROADCASTSD (CX)(DI*8), Z9
-	VSUBPD       (R8), Z9, Z10
-	VSUBPD       64(R8), Z9, Z11
-	VSUBPD       128(R8), Z9, Z12
-	VSUBPD       192(R8), Z9, Z9
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Z9, Z10
+	VSUBPD       64(R9), Z9, Z11
+	VSUBPD       128(R9), Z9, Z12
+	VSUBPD       192(R9), Z9, Z9
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z10, Z10, Z10
 	VADDPD       Z10, Z6, Z6
 	VMULPD       Z11, Z11, Z11
@@ -7230,26 +29290,26 @@ balls_plain_axis0_false:
 	VADDPD       Z9, Z5, Z5
 	INCQ         DI
 	CMPQ         DI, DX
-	JLT          balls_plain_axis0_false
+	JLT          formula1_loop_plain_axis0_false
 
-balls_plain_axis0_false_done:
+formula1_loop_plain_axis0_false_done:
 	VSQRTPD Z6, Z6
-	VSUBPD  (R8), Z6, Z6
+	VSUBPD  (R9), Z6, Z6
 	VXORPD  Z9, Z9, Z9
 	VMAXPD  Z9, Z6, Z6
 	VMULPD  Z6, Z6, Z6
 	VSQRTPD Z7, Z7
-	VSUBPD  64(R8), Z7, Z7
+	VSUBPD  64(R9), Z7, Z7
 	VXORPD  Z9, Z9, Z9
 	VMAXPD  Z9, Z7, Z7
 	VMULPD  Z7, Z7, Z7
 	VSQRTPD Z8, Z8
-	VSUBPD  128(R8), Z8, Z8
+	VSUBPD  128(R9), Z8, Z8
 	VXORPD  Z9, Z9, Z9
 	VMAXPD  Z9, Z8, Z8
 	VMULPD  Z8, Z8, Z8
 	VSQRTPD Z5, Z5
-	VSUBPD  192(R8), Z5, Z5
+	VSUBPD  192(R9), Z5, Z5
 	VXORPD  Z9, Z9, Z9
 	VMAXPD  Z9, Z5, Z5
 	VMULPD  Z5, Z5, Z5
@@ -7271,42 +29331,42 @@ balls_plain_axis0_false_done:
 	VADDPD  Z4, Z3, K1, Z3
 	ADDQ    $0x04, BX
 	DECQ    SI
-	JNZ     balls_plain
+	JNZ     formula1_loop_plain
 
-balls_plain_done:
+formula1_loop_plain_done:
 	JMP finish
 
-balls_with_weights:
+formula1_loop_with_weights:
 	TESTQ SI, SI
-	JZ    balls_weighted_done
+	JZ    formula1_loop_weighted_done
 
-balls_weighted:
+formula1_loop_weighted:
 	MOVLQSX      (BX), DI
 	IMUL3Q       $0x20, DI, DI
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         (R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
 	VBROADCASTSD (CX), Z4
-	VSUBPD       (R8), Z4, Z5
-	VSUBPD       64(R8), Z4, Z6
-	VSUBPD       128(R8), Z4, Z7
-	VSUBPD       192(R8), Z4, Z4
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Z4, Z5
+	VSUBPD       64(R9), Z4, Z6
+	VSUBPD       128(R9), Z4, Z7
+	VSUBPD       192(R9), Z4, Z4
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z5, Z5, Z5
 	VMULPD       Z6, Z6, Z6
 	VMULPD       Z7, Z7, Z7
 	VMULPD       Z4, Z4, Z4
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          balls_weighted_axis0_false_done
+	JGE          formula1_loop_weighted_axis0_false_done
 
-balls_weighted_axis0_false:
+formula1_loop_weighted_axis0_false:
 	VBROADCASTSD (CX)(R10*8), Z8
-	VSUBPD       (R8), Z8, Z9
-	VSUBPD       64(R8), Z8, Z10
-	VSUBPD       128(R8), Z8, Z11
-	VSUBPD       192(R8), Z8, Z8
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Z8, Z9
+	VSUBPD       64(R9), Z8, Z10
+	VSUBPD       128(R9), Z8, Z11
+	VSUBPD       192(R9), Z8, Z8
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z5, Z5
 	VMULPD       Z10, Z10, Z10
@@ -7317,26 +29377,26 @@ balls_weighted_axis0_false:
 	VADDPD       Z8, Z4, Z4
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          balls_weighted_axis0_false
+	JLT          formula1_loop_weighted_axis0_false
 
-balls_weighted_axis0_false_done:
+formula1_loop_weighted_axis0_false_done:
 	VSQRTPD Z5, Z5
-	VSUBPD  (R8), Z5, Z5
+	VSUBPD  (R9), Z5, Z5
 	VXORPD  Z8, Z8, Z8
 	VMAXPD  Z8, Z5, Z5
 	VMULPD  Z5, Z5, Z5
 	VSQRTPD Z6, Z6
-	VSUBPD  64(R8), Z6, Z6
+	VSUBPD  64(R9), Z6, Z6
 	VXORPD  Z8, Z8, Z8
 	VMAXPD  Z8, Z6, Z6
 	VMULPD  Z6, Z6, Z6
 	VSQRTPD Z7, Z7
-	VSUBPD  128(R8), Z7, Z7
+	VSUBPD  128(R9), Z7, Z7
 	VXORPD  Z8, Z8, Z8
 	VMAXPD  Z8, Z7, Z7
 	VMULPD  Z7, Z7, Z7
 	VSQRTPD Z4, Z4
-	VSUBPD  192(R8), Z4, Z4
+	VSUBPD  192(R9), Z4, Z4
 	VXORPD  Z8, Z8, Z8
 	VMAXPD  Z8, Z4, Z4
 	VMULPD  Z4, Z4, Z4
@@ -7370,86 +29430,85 @@ balls_weighted_axis0_false_done:
 	VADDPD  Z4, Z3, K1, Z3
 	ADDQ    $0x04, BX
 	DECQ    SI
-	JNZ     balls_weighted
+	JNZ     formula1_loop_weighted
 
-balls_weighted_done:
+formula1_loop_weighted_done:
 	JMP finish
 
-not_balls:
+formula2:
 	CMPQ  32(AX), $0x00
-	JNE   caps_with_weights
+	JNE   formula2_loop_with_weights
 	TESTQ SI, SI
-	JZ    caps_plain_done
+	JZ    formula2_loop_plain_done
 
-caps_plain:
+formula2_loop_plain:
 	MOVLQSX      (BX), DI
 	IMUL3Q       $0x20, DI, DI
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         (R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
 	VBROADCASTSD (CX), Z5
-	VSUBPD       (R8), Z5, Z6
-	VSUBPD       64(R8), Z5, Z5
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Z5, Z6
+	VSUBPD       64(R9), Z5, Z5
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z6, Z6, Z6
 	VMULPD       Z5, Z5, Z5
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_plain_axis0_false_done
+	JGE          formula2_loop_plain_axis0_false_done
 
-caps_plain_axis0_false:
+formula2_loop_plain_axis0_false:
 	VBROADCASTSD (CX)(R10*8), Z7
-	VSUBPD       (R8), Z7, Z8
-	VSUBPD       64(R8), Z7, Z7
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Z7, Z8
+	VSUBPD       64(R9), Z7, Z7
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z8, Z8, Z8
 	VADDPD       Z8, Z6, Z6
 	VMULPD       Z7, Z7, Z7
 	VADDPD       Z7, Z5, Z5
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_plain_axis0_false
+	JLT          formula2_loop_plain_axis0_false
 
-caps_plain_axis0_false_done:
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         (R8)(DI*8), R8
+formula2_loop_plain_axis0_false_done:
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
 	VBROADCASTSD (CX), Z7
-	VADDPD       (R8), Z7, Z8
-	VADDPD       64(R8), Z7, Z7
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Z7, Z8
+	VADDPD       64(R9), Z7, Z7
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z8, Z8, Z8
 	VMULPD       Z7, Z7, Z7
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_plain_axis0_true_done
+	JGE          formula2_loop_plain_axis0_true_done
 
-caps_plain_axis0_true:
+formula2_loop_plain_axis0_true:
 	VBROADCASTSD (CX)(R10*8), Z9
-	VADDPD       (R8), Z9, Z10
-	VADDPD       64(R8), Z9, Z9
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Z9, Z10
+	VADDPD       64(R9), Z9, Z9
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z10, Z10, Z10
 	VADDPD       Z10, Z8, Z8
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z7, Z7
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_plain_axis0_true
+	JLT          formula2_loop_plain_axis0_true
 
-caps_plain_axis0_true_done:
+formula2_loop_plain_axis0_true_done:
 	VSQRTPD      Z6, Z6
-	VMULPD       (R8), Z6, Z6
+	VMULPD       (R9), Z6, Z6
 	VSQRTPD      Z8, Z8
-	VMULPD       (R8)(R9*8), Z8, Z8
+	VMULPD       (R9)(R8*8), Z8, Z8
 	VSUBPD       Z8, Z6, Z6
 	VXORPD       Z8, Z8, Z8
 	VMAXPD       Z8, Z6, Z6
 	VMULPD       Z6, Z6, Z6
 	VSQRTPD      Z5, Z5
-	VMULPD       64(R8), Z5, Z5
+	VMULPD       64(R9), Z5, Z5
 	VSQRTPD      Z7, Z7
-	VMULPD       64(R8)(R9*8), Z7, Z7
+	VMULPD       64(R9)(R8*8), Z7, Z7
 	VSUBPD       Z7, Z5, Z5
 	VXORPD       Z7, Z7, Z7
 	VMAXPD       Z7, Z5, Z5
@@ -7462,72 +29521,71 @@ caps_plain_axis0_true_done:
 	VADDPD       Z4, Z2, K1, Z2
 	VCMPPD       $0x12, Z1, Z5, K1
 	VADDPD       Z4, Z3, K1, Z3
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         128(R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
 	VBROADCASTSD (CX), Z5
-	VSUBPD       (R8), Z5, Z6
-	VSUBPD       64(R8), Z5, Z5
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Z5, Z6
+	VSUBPD       64(R9), Z5, Z5
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z6, Z6, Z6
 	VMULPD       Z5, Z5, Z5
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_plain_axis16_false_done
+	JGE          formula2_loop_plain_axis16_false_done
 
-caps_plain_axis16_false:
+formula2_loop_plain_axis16_false:
 	VBROADCASTSD (CX)(R10*8), Z7
-	VSUBPD       (R8), Z7, Z8
-	VSUBPD       64(R8), Z7, Z7
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Z7, Z8
+	VSUBPD       64(R9), Z7, Z7
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z8, Z8, Z8
 	VADDPD       Z8, Z6, Z6
 	VMULPD       Z7, Z7, Z7
 	VADDPD       Z7, Z5, Z5
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_plain_axis16_false
+	JLT          formula2_loop_plain_axis16_false
 
-caps_plain_axis16_false_done:
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         128(R8)(DI*8), R8
+formula2_loop_plain_axis16_false_done:
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
 	VBROADCASTSD (CX), Z7
-	VADDPD       (R8), Z7, Z8
-	VADDPD       64(R8), Z7, Z7
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Z7, Z8
+	VADDPD       64(R9), Z7, Z7
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z8, Z8, Z8
 	VMULPD       Z7, Z7, Z7
 	MOVL         $0x00000001, DI
 	CMPQ         DI, DX
-	JGE          caps_plain_axis16_true_done
+	JGE          formula2_loop_plain_axis16_true_done
 
-caps_plain_axis16_true:
+formula2_loop_plain_axis16_true:
 	VBROADCASTSD (CX)(DI*8), Z9
-	VADDPD       (R8), Z9, Z10
-	VADDPD       64(R8), Z9, Z9
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Z9, Z10
+	VADDPD       64(R9), Z9, Z9
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z10, Z10, Z10
 	VADDPD       Z10, Z8, Z8
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z7, Z7
 	INCQ         DI
 	CMPQ         DI, DX
-	JLT          caps_plain_axis16_true
+	JLT          formula2_loop_plain_axis16_true
 
-caps_plain_axis16_true_done:
+formula2_loop_plain_axis16_true_done:
 	VSQRTPD Z6, Z6
-	VMULPD  (R8), Z6, Z6
+	VMULPD  (R9), Z6, Z6
 	VSQRTPD Z8, Z8
-	VMULPD  (R8)(R9*8), Z8, Z8
+	VMULPD  (R9)(R8*8), Z8, Z8
 	VSUBPD  Z8, Z6, Z6
 	VXORPD  Z8, Z8, Z8
 	VMAXPD  Z8, Z6, Z6
 	VMULPD  Z6, Z6, Z6
 	VSQRTPD Z5, Z5
-	VMULPD  64(R8), Z5, Z5
+	VMULPD  64(R9), Z5, Z5
 	VSQRTPD Z7, Z7
-	VMULPD  64(R8)(R9*8), Z7, Z7
+	VMULPD  64(R9)(R8*8), Z7, Z7
 	VSUBPD  Z7, Z5, Z5
 	VXORPD  Z7, Z7, Z7
 	VMAXPD  Z7, Z5, Z5
@@ -7542,84 +29600,83 @@ caps_plain_axis16_true_done:
 	VADDPD  Z4, Z3, K1, Z3
 	ADDQ    $0x04, BX
 	DECQ    SI
-	JNZ     caps_plain
+	JNZ     formula2_loop_plain
 
-caps_plain_done:
+formula2_loop_plain_done:
 	JMP finish
 
-caps_with_weights:
+formula2_loop_with_weights:
 	TESTQ SI, SI
-	JZ    caps_weighted_done
+	JZ    formula2_loop_weighted_done
 
-caps_weighted:
+formula2_loop_weighted:
 	MOVLQSX      (BX), DI
 	IMUL3Q       $0x20, DI, DI
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         (R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
 	VBROADCASTSD (CX), Z4
-	VSUBPD       (R8), Z4, Z5
-	VSUBPD       64(R8), Z4, Z4
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Z4, Z5
+	VSUBPD       64(R9), Z4, Z4
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z5, Z5, Z5
 	VMULPD       Z4, Z4, Z4
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_weighted_axis0_false_done
+	JGE          formula2_loop_weighted_axis0_false_done
 
-caps_weighted_axis0_false:
+formula2_loop_weighted_axis0_false:
 	VBROADCASTSD (CX)(R10*8), Z6
-	VSUBPD       (R8), Z6, Z7
-	VSUBPD       64(R8), Z6, Z6
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Z6, Z7
+	VSUBPD       64(R9), Z6, Z6
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z7, Z7, Z7
 	VADDPD       Z7, Z5, Z5
 	VMULPD       Z6, Z6, Z6
 	VADDPD       Z6, Z4, Z4
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_weighted_axis0_false
+	JLT          formula2_loop_weighted_axis0_false
 
-caps_weighted_axis0_false_done:
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         (R8)(DI*8), R8
+formula2_loop_weighted_axis0_false_done:
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
 	VBROADCASTSD (CX), Z6
-	VADDPD       (R8), Z6, Z7
-	VADDPD       64(R8), Z6, Z6
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Z6, Z7
+	VADDPD       64(R9), Z6, Z6
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z7, Z7, Z7
 	VMULPD       Z6, Z6, Z6
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_weighted_axis0_true_done
+	JGE          formula2_loop_weighted_axis0_true_done
 
-caps_weighted_axis0_true:
+formula2_loop_weighted_axis0_true:
 	VBROADCASTSD (CX)(R10*8), Z8
-	VADDPD       (R8), Z8, Z9
-	VADDPD       64(R8), Z8, Z8
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Z8, Z9
+	VADDPD       64(R9), Z8, Z8
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z7, Z7
 	VMULPD       Z8, Z8, Z8
 	VADDPD       Z8, Z6, Z6
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_weighted_axis0_true
+	JLT          formula2_loop_weighted_axis0_true
 
-caps_weighted_axis0_true_done:
+formula2_loop_weighted_axis0_true_done:
 	VSQRTPD      Z5, Z5
-	VMULPD       (R8), Z5, Z5
+	VMULPD       (R9), Z5, Z5
 	VSQRTPD      Z7, Z7
-	VMULPD       (R8)(R9*8), Z7, Z7
+	VMULPD       (R9)(R8*8), Z7, Z7
 	VSUBPD       Z7, Z5, Z5
 	VXORPD       Z7, Z7, Z7
 	VMAXPD       Z7, Z5, Z5
 	VMULPD       Z5, Z5, Z5
 	VSQRTPD      Z4, Z4
-	VMULPD       64(R8), Z4, Z4
+	VMULPD       64(R9), Z4, Z4
 	VSQRTPD      Z6, Z6
-	VMULPD       64(R8)(R9*8), Z6, Z6
+	VMULPD       64(R9)(R8*8), Z6, Z6
 	VSUBPD       Z6, Z4, Z4
 	VXORPD       Z6, Z6, Z6
 	VMAXPD       Z6, Z4, Z4
@@ -7638,72 +29695,71 @@ caps_weighted_axis0_true_done:
 	VCMPPD       $0x12, Z1, Z4, K1
 	VMOVUPD      64(R8)(DI*8), Z4
 	VADDPD       Z4, Z3, K1, Z3
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         128(R8)(DI*8), R8
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
 	VBROADCASTSD (CX), Z4
-	VSUBPD       (R8), Z4, Z5
-	VSUBPD       64(R8), Z4, Z4
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Z4, Z5
+	VSUBPD       64(R9), Z4, Z4
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z5, Z5, Z5
 	VMULPD       Z4, Z4, Z4
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_weighted_axis16_false_done
+	JGE          formula2_loop_weighted_axis16_false_done
 
-caps_weighted_axis16_false:
+formula2_loop_weighted_axis16_false:
 	VBROADCASTSD (CX)(R10*8), Z6
-	VSUBPD       (R8), Z6, Z7
-	VSUBPD       64(R8), Z6, Z6
-	LEAQ         (R8)(R9*8), R8
+	VSUBPD       (R9), Z6, Z7
+	VSUBPD       64(R9), Z6, Z6
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z7, Z7, Z7
 	VADDPD       Z7, Z5, Z5
 	VMULPD       Z6, Z6, Z6
 	VADDPD       Z6, Z4, Z4
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_weighted_axis16_false
+	JLT          formula2_loop_weighted_axis16_false
 
-caps_weighted_axis16_false_done:
-	MOVQ         (AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         128(R8)(DI*8), R8
+formula2_loop_weighted_axis16_false_done:
+	MOVQ         (AX), R9
+	LEAQ         128(R9)(DI*8), R9
 	VBROADCASTSD (CX), Z6
-	VADDPD       (R8), Z6, Z7
-	VADDPD       64(R8), Z6, Z6
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Z6, Z7
+	VADDPD       64(R9), Z6, Z6
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z7, Z7, Z7
 	VMULPD       Z6, Z6, Z6
 	MOVL         $0x00000001, R10
 	CMPQ         R10, DX
-	JGE          caps_weighted_axis16_true_done
+	JGE          formula2_loop_weighted_axis16_true_done
 
-caps_weighted_axis16_true:
+formula2_loop_weighted_axis16_true:
 	VBROADCASTSD (CX)(R10*8), Z8
-	VADDPD       (R8), Z8, Z9
-	VADDPD       64(R8), Z8, Z8
-	LEAQ         (R8)(R9*8), R8
+	VADDPD       (R9), Z8, Z9
+	VADDPD       64(R9), Z8, Z8
+	LEAQ         (R9)(R8*8), R9
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z7, Z7
 	VMULPD       Z8, Z8, Z8
 	VADDPD       Z8, Z6, Z6
 	INCQ         R10
 	CMPQ         R10, DX
-	JLT          caps_weighted_axis16_true
+	JLT          formula2_loop_weighted_axis16_true
 
-caps_weighted_axis16_true_done:
+formula2_loop_weighted_axis16_true_done:
 	VSQRTPD Z5, Z5
-	VMULPD  (R8), Z5, Z5
+	VMULPD  (R9), Z5, Z5
 	VSQRTPD Z7, Z7
-	VMULPD  (R8)(R9*8), Z7, Z7
+	VMULPD  (R9)(R8*8), Z7, Z7
 	VSUBPD  Z7, Z5, Z5
 	VXORPD  Z7, Z7, Z7
 	VMAXPD  Z7, Z5, Z5
 	VMULPD  Z5, Z5, Z5
 	VSQRTPD Z4, Z4
-	VMULPD  64(R8), Z4, Z4
+	VMULPD  64(R9), Z4, Z4
 	VSQRTPD Z6, Z6
-	VMULPD  64(R8)(R9*8), Z6, Z6
+	VMULPD  64(R9)(R8*8), Z6, Z6
 	VSUBPD  Z6, Z4, Z4
 	VXORPD  Z6, Z6, Z6
 	VMAXPD  Z6, Z4, Z4
@@ -7724,9 +29780,2241 @@ caps_weighted_axis16_true_done:
 	VADDPD  Z4, Z3, K1, Z3
 	ADDQ    $0x04, BX
 	DECQ    SI
-	JNZ     caps_weighted
+	JNZ     formula2_loop_weighted
 
-caps_weighted_done:
+formula2_loop_weighted_done:
+	JMP finish
+
+formula16:
+	CMPQ  32(AX), $0x00
+	JNE   formula16_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula16_loop_plain_done
+
+formula16_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R9), Z5, Z6
+	VSUBPD       64(R9), Z5, Z7
+	VSUBPD       128(R9), Z5, Z8
+	VSUBPD       192(R9), Z5, Z5
+	MOVQ         p+0(FP), DI
+	MOVQ         56(DI), DI
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(DI), X9
+	JCS          formula16_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (DI), Z9
+	VBROADCASTSD 8(DI), Z10
+	VSUBPD       (R9), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z6, Z6
+	VSUBPD       64(R9), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z7, Z7
+	VSUBPD       128(R9), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z8, Z8
+	VSUBPD       192(R9), Z9, Z9
+	VADDPD       Z10, Z9, Z9
+	VRANGEPD     $0x0a, Z9, Z5, Z5
+
+formula16_loop_plain_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Z6, Z6, Z6
+	VMULPD Z7, Z7, Z7
+	VMULPD Z8, Z8, Z8
+	VMULPD Z5, Z5, Z5
+	MOVL   $0x00000001, DI
+	CMPQ   DI, DX
+	JGE    formula16_loop_plain_axis0_false_done
+
+formula16_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(DI*8), Z9
+	VSUBPD       (R9), Z9, Z10
+	VSUBPD       64(R9), Z9, Z11
+	VSUBPD       128(R9), Z9, Z12
+	VSUBPD       192(R9), Z9, Z9
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	VMAXSD       X0, X1, X13
+	VUCOMISD     16(R10), X13
+	JCS          formula16_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R10), Z13
+	VBROADCASTSD 8(R10), Z14
+	VSUBPD       (R9), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z10, Z10
+	VSUBPD       64(R9), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z11, Z11
+	VSUBPD       128(R9), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z12, Z12
+	VSUBPD       192(R9), Z13, Z13
+	VADDPD       Z14, Z13, Z13
+	VRANGEPD     $0x0a, Z13, Z9, Z9
+
+formula16_loop_plain_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Z10, Z10, Z10
+	VADDPD Z10, Z6, Z6
+	VMULPD Z11, Z11, Z11
+	VADDPD Z11, Z7, Z7
+	VMULPD Z12, Z12, Z12
+	VADDPD Z12, Z8, Z8
+	VMULPD Z9, Z9, Z9
+	VADDPD Z9, Z5, Z5
+	INCQ   DI
+	CMPQ   DI, DX
+	JLT    formula16_loop_plain_axis0_false
+
+formula16_loop_plain_axis0_false_done:
+	VCMPPD $0x11, Z0, Z6, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z6, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z7, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z7, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z8, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z8, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z5, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z5, K1
+	VADDPD Z4, Z3, K1, Z3
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula16_loop_plain
+
+formula16_loop_plain_done:
+	JMP finish
+
+formula16_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula16_loop_weighted_done
+
+formula16_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R9), Z4, Z5
+	VSUBPD       64(R9), Z4, Z6
+	VSUBPD       128(R9), Z4, Z7
+	VSUBPD       192(R9), Z4, Z4
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula16_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R10), Z8
+	VBROADCASTSD 8(R10), Z9
+	VSUBPD       (R9), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z5, Z5
+	VSUBPD       64(R9), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z6, Z6
+	VSUBPD       128(R9), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z7, Z7
+	VSUBPD       192(R9), Z8, Z8
+	VADDPD       Z9, Z8, Z8
+	VRANGEPD     $0x0a, Z8, Z4, Z4
+
+formula16_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Z5, Z5, Z5
+	VMULPD Z6, Z6, Z6
+	VMULPD Z7, Z7, Z7
+	VMULPD Z4, Z4, Z4
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula16_loop_weighted_axis0_false_done
+
+formula16_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z8
+	VSUBPD       (R9), Z8, Z9
+	VSUBPD       64(R9), Z8, Z10
+	VSUBPD       128(R9), Z8, Z11
+	VSUBPD       192(R9), Z8, Z8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X12
+	VUCOMISD     16(R11), X12
+	JCS          formula16_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R11), Z12
+	VBROADCASTSD 8(R11), Z13
+	VSUBPD       (R9), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z9, Z9
+	VSUBPD       64(R9), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z10, Z10
+	VSUBPD       128(R9), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z11, Z11
+	VSUBPD       192(R9), Z12, Z12
+	VADDPD       Z13, Z12, Z12
+	VRANGEPD     $0x0a, Z12, Z8, Z8
+
+formula16_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Z9, Z9, Z9
+	VADDPD Z9, Z5, Z5
+	VMULPD Z10, Z10, Z10
+	VADDPD Z10, Z6, Z6
+	VMULPD Z11, Z11, Z11
+	VADDPD Z11, Z7, Z7
+	VMULPD Z8, Z8, Z8
+	VADDPD Z8, Z4, Z4
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula16_loop_weighted_axis0_false
+
+formula16_loop_weighted_axis0_false_done:
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z5, K1
+	VMOVUPD (R8)(DI*8), Z8
+	VADDPD  Z8, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z5, K1
+	VMOVUPD (R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z4
+	VADDPD  Z4, Z3, K1, Z3
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     formula16_loop_weighted
+
+formula16_loop_weighted_done:
+	JMP finish
+
+formula4:
+	CMPQ  32(AX), $0x00
+	JNE   formula4_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula4_loop_plain_done
+
+formula4_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R9), Z5, Z6
+	VSUBPD       64(R9), Z5, Z7
+	VSUBPD       128(R9), Z5, Z8
+	VSUBPD       192(R9), Z5, Z5
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	MOVL         $0x00000001, DI
+	CMPQ         DI, DX
+	JGE          formula4_loop_plain_axis0_false_done
+
+formula4_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(DI*8), Z9
+	VSUBPD       (R9), Z9, Z10
+	VSUBPD       64(R9), Z9, Z11
+	VSUBPD       128(R9), Z9, Z12
+	VSUBPD       192(R9), Z9, Z9
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VADDPD       Z10, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z11, Z11
+	VADDPD       Z11, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z12, Z12
+	VADDPD       Z12, Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VADDPD       Z9, Z5, Z5
+	INCQ         DI
+	CMPQ         DI, DX
+	JLT          formula4_loop_plain_axis0_false
+
+formula4_loop_plain_axis0_false_done:
+	VMULPD Z6, Z6, Z6
+	VMULPD Z7, Z7, Z7
+	VMULPD Z8, Z8, Z8
+	VMULPD Z5, Z5, Z5
+	VCMPPD $0x11, Z0, Z6, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z6, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z7, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z7, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z8, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z8, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z5, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z5, K1
+	VADDPD Z4, Z3, K1, Z3
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula4_loop_plain
+
+formula4_loop_plain_done:
+	JMP finish
+
+formula4_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula4_loop_weighted_done
+
+formula4_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R9), Z4, Z5
+	VSUBPD       64(R9), Z4, Z6
+	VSUBPD       128(R9), Z4, Z7
+	VSUBPD       192(R9), Z4, Z4
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula4_loop_weighted_axis0_false_done
+
+formula4_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z8
+	VSUBPD       (R9), Z8, Z9
+	VSUBPD       64(R9), Z8, Z10
+	VSUBPD       128(R9), Z8, Z11
+	VSUBPD       192(R9), Z8, Z8
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VADDPD       Z9, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VADDPD       Z10, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z11, Z11
+	VADDPD       Z11, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VADDPD       Z8, Z4, Z4
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula4_loop_weighted_axis0_false
+
+formula4_loop_weighted_axis0_false_done:
+	VMULPD  Z5, Z5, Z5
+	VMULPD  Z6, Z6, Z6
+	VMULPD  Z7, Z7, Z7
+	VMULPD  Z4, Z4, Z4
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z5, K1
+	VMOVUPD (R8)(DI*8), Z8
+	VADDPD  Z8, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z5, K1
+	VMOVUPD (R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z4
+	VADDPD  Z4, Z3, K1, Z3
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     formula4_loop_weighted
+
+formula4_loop_weighted_done:
+	JMP finish
+
+formula20:
+	CMPQ  32(AX), $0x00
+	JNE   formula20_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula20_loop_plain_done
+
+formula20_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R9), Z5, Z6
+	VSUBPD       64(R9), Z5, Z7
+	VSUBPD       128(R9), Z5, Z8
+	VSUBPD       192(R9), Z5, Z5
+	MOVQ         p+0(FP), DI
+	MOVQ         56(DI), DI
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(DI), X9
+	JCS          formula20_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (DI), Z9
+	VBROADCASTSD 8(DI), Z10
+	VSUBPD       (R9), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z6, Z6
+	VSUBPD       64(R9), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z7, Z7
+	VSUBPD       128(R9), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z8, Z8
+	VSUBPD       192(R9), Z9, Z9
+	VADDPD       Z10, Z9, Z9
+	VRANGEPD     $0x0a, Z9, Z5, Z5
+
+formula20_loop_plain_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	MOVL   $0x00000001, DI
+	CMPQ   DI, DX
+	JGE    formula20_loop_plain_axis0_false_done
+
+formula20_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(DI*8), Z9
+	VSUBPD       (R9), Z9, Z10
+	VSUBPD       64(R9), Z9, Z11
+	VSUBPD       128(R9), Z9, Z12
+	VSUBPD       192(R9), Z9, Z9
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	VMAXSD       X0, X1, X13
+	VUCOMISD     16(R10), X13
+	JCS          formula20_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R10), Z13
+	VBROADCASTSD 8(R10), Z14
+	VSUBPD       (R9), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z10, Z10
+	VSUBPD       64(R9), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z11, Z11
+	VSUBPD       128(R9), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z12, Z12
+	VSUBPD       192(R9), Z13, Z13
+	VADDPD       Z14, Z13, Z13
+	VRANGEPD     $0x0a, Z13, Z9, Z9
+
+formula20_loop_plain_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Z10, Z10
+	VADDPD Z10, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z11, Z11
+	VADDPD Z11, Z7, Z7
+	VANDPD magnitude<>+0(SB), Z12, Z12
+	VADDPD Z12, Z8, Z8
+	VANDPD magnitude<>+0(SB), Z9, Z9
+	VADDPD Z9, Z5, Z5
+	INCQ   DI
+	CMPQ   DI, DX
+	JLT    formula20_loop_plain_axis0_false
+
+formula20_loop_plain_axis0_false_done:
+	VMULPD Z6, Z6, Z6
+	VMULPD Z7, Z7, Z7
+	VMULPD Z8, Z8, Z8
+	VMULPD Z5, Z5, Z5
+	VCMPPD $0x11, Z0, Z6, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z6, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z7, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z7, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z8, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z8, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z5, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z5, K1
+	VADDPD Z4, Z3, K1, Z3
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula20_loop_plain
+
+formula20_loop_plain_done:
+	JMP finish
+
+formula20_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula20_loop_weighted_done
+
+formula20_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R9), Z4, Z5
+	VSUBPD       64(R9), Z4, Z6
+	VSUBPD       128(R9), Z4, Z7
+	VSUBPD       192(R9), Z4, Z4
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula20_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R10), Z8
+	VBROADCASTSD 8(R10), Z9
+	VSUBPD       (R9), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z5, Z5
+	VSUBPD       64(R9), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z6, Z6
+	VSUBPD       128(R9), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z7, Z7
+	VSUBPD       192(R9), Z8, Z8
+	VADDPD       Z9, Z8, Z8
+	VRANGEPD     $0x0a, Z8, Z4, Z4
+
+formula20_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VANDPD magnitude<>+0(SB), Z4, Z4
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula20_loop_weighted_axis0_false_done
+
+formula20_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z8
+	VSUBPD       (R9), Z8, Z9
+	VSUBPD       64(R9), Z8, Z10
+	VSUBPD       128(R9), Z8, Z11
+	VSUBPD       192(R9), Z8, Z8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X12
+	VUCOMISD     16(R11), X12
+	JCS          formula20_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R11), Z12
+	VBROADCASTSD 8(R11), Z13
+	VSUBPD       (R9), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z9, Z9
+	VSUBPD       64(R9), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z10, Z10
+	VSUBPD       128(R9), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z11, Z11
+	VSUBPD       192(R9), Z12, Z12
+	VADDPD       Z13, Z12, Z12
+	VRANGEPD     $0x0a, Z12, Z8, Z8
+
+formula20_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Z9, Z9
+	VADDPD Z9, Z5, Z5
+	VANDPD magnitude<>+0(SB), Z10, Z10
+	VADDPD Z10, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z11, Z11
+	VADDPD Z11, Z7, Z7
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VADDPD Z8, Z4, Z4
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula20_loop_weighted_axis0_false
+
+formula20_loop_weighted_axis0_false_done:
+	VMULPD  Z5, Z5, Z5
+	VMULPD  Z6, Z6, Z6
+	VMULPD  Z7, Z7, Z7
+	VMULPD  Z4, Z4, Z4
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z5, K1
+	VMOVUPD (R8)(DI*8), Z8
+	VADDPD  Z8, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z5, K1
+	VMOVUPD (R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z4
+	VADDPD  Z4, Z3, K1, Z3
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     formula20_loop_weighted
+
+formula20_loop_weighted_done:
+	JMP finish
+
+formula8:
+	CMPQ  32(AX), $0x00
+	JNE   formula8_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula8_loop_plain_done
+
+formula8_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R9), Z5, Z6
+	VSUBPD       64(R9), Z5, Z7
+	VSUBPD       128(R9), Z5, Z8
+	VSUBPD       192(R9), Z5, Z5
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	MOVL         $0x00000001, DI
+	CMPQ         DI, DX
+	JGE          formula8_loop_plain_axis0_false_done
+
+formula8_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(DI*8), Z9
+	VSUBPD       (R9), Z9, Z10
+	VSUBPD       64(R9), Z9, Z11
+	VSUBPD       128(R9), Z9, Z12
+	VSUBPD       192(R9), Z9, Z9
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VMAXPD       Z10, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z11, Z11
+	VMAXPD       Z11, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z12, Z12
+	VMAXPD       Z12, Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VMAXPD       Z9, Z5, Z5
+	INCQ         DI
+	CMPQ         DI, DX
+	JLT          formula8_loop_plain_axis0_false
+
+formula8_loop_plain_axis0_false_done:
+	VMULPD Z6, Z6, Z6
+	VMULPD Z7, Z7, Z7
+	VMULPD Z8, Z8, Z8
+	VMULPD Z5, Z5, Z5
+	VCMPPD $0x11, Z0, Z6, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z6, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z7, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z7, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z8, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z8, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z5, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z5, K1
+	VADDPD Z4, Z3, K1, Z3
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula8_loop_plain
+
+formula8_loop_plain_done:
+	JMP finish
+
+formula8_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula8_loop_weighted_done
+
+formula8_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R9), Z4, Z5
+	VSUBPD       64(R9), Z4, Z6
+	VSUBPD       128(R9), Z4, Z7
+	VSUBPD       192(R9), Z4, Z4
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula8_loop_weighted_axis0_false_done
+
+formula8_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z8
+	VSUBPD       (R9), Z8, Z9
+	VSUBPD       64(R9), Z8, Z10
+	VSUBPD       128(R9), Z8, Z11
+	VSUBPD       192(R9), Z8, Z8
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VMAXPD       Z9, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VMAXPD       Z10, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z11, Z11
+	VMAXPD       Z11, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VMAXPD       Z8, Z4, Z4
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula8_loop_weighted_axis0_false
+
+formula8_loop_weighted_axis0_false_done:
+	VMULPD  Z5, Z5, Z5
+	VMULPD  Z6, Z6, Z6
+	VMULPD  Z7, Z7, Z7
+	VMULPD  Z4, Z4, Z4
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z5, K1
+	VMOVUPD (R8)(DI*8), Z8
+	VADDPD  Z8, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z5, K1
+	VMOVUPD (R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z4
+	VADDPD  Z4, Z3, K1, Z3
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     formula8_loop_weighted
+
+formula8_loop_weighted_done:
+	JMP finish
+
+formula24:
+	CMPQ  32(AX), $0x00
+	JNE   formula24_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula24_loop_plain_done
+
+formula24_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R9), Z5, Z6
+	VSUBPD       64(R9), Z5, Z7
+	VSUBPD       128(R9), Z5, Z8
+	VSUBPD       192(R9), Z5, Z5
+	MOVQ         p+0(FP), DI
+	MOVQ         56(DI), DI
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(DI), X9
+	JCS          formula24_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (DI), Z9
+	VBROADCASTSD 8(DI), Z10
+	VSUBPD       (R9), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z6, Z6
+	VSUBPD       64(R9), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z7, Z7
+	VSUBPD       128(R9), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z8, Z8
+	VSUBPD       192(R9), Z9, Z9
+	VADDPD       Z10, Z9, Z9
+	VRANGEPD     $0x0a, Z9, Z5, Z5
+
+formula24_loop_plain_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	MOVL   $0x00000001, DI
+	CMPQ   DI, DX
+	JGE    formula24_loop_plain_axis0_false_done
+
+formula24_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(DI*8), Z9
+	VSUBPD       (R9), Z9, Z10
+	VSUBPD       64(R9), Z9, Z11
+	VSUBPD       128(R9), Z9, Z12
+	VSUBPD       192(R9), Z9, Z9
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	VMAXSD       X0, X1, X13
+	VUCOMISD     16(R10), X13
+	JCS          formula24_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R10), Z13
+	VBROADCASTSD 8(R10), Z14
+	VSUBPD       (R9), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z10, Z10
+	VSUBPD       64(R9), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z11, Z11
+	VSUBPD       128(R9), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z12, Z12
+	VSUBPD       192(R9), Z13, Z13
+	VADDPD       Z14, Z13, Z13
+	VRANGEPD     $0x0a, Z13, Z9, Z9
+
+formula24_loop_plain_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Z10, Z10
+	VMAXPD Z10, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z11, Z11
+	VMAXPD Z11, Z7, Z7
+	VANDPD magnitude<>+0(SB), Z12, Z12
+	VMAXPD Z12, Z8, Z8
+	VANDPD magnitude<>+0(SB), Z9, Z9
+	VMAXPD Z9, Z5, Z5
+	INCQ   DI
+	CMPQ   DI, DX
+	JLT    formula24_loop_plain_axis0_false
+
+formula24_loop_plain_axis0_false_done:
+	VMULPD Z6, Z6, Z6
+	VMULPD Z7, Z7, Z7
+	VMULPD Z8, Z8, Z8
+	VMULPD Z5, Z5, Z5
+	VCMPPD $0x11, Z0, Z6, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z6, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z7, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z7, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z8, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z8, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z5, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z5, K1
+	VADDPD Z4, Z3, K1, Z3
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula24_loop_plain
+
+formula24_loop_plain_done:
+	JMP finish
+
+formula24_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula24_loop_weighted_done
+
+formula24_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R9), Z4, Z5
+	VSUBPD       64(R9), Z4, Z6
+	VSUBPD       128(R9), Z4, Z7
+	VSUBPD       192(R9), Z4, Z4
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula24_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R10), Z8
+	VBROADCASTSD 8(R10), Z9
+	VSUBPD       (R9), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z5, Z5
+	VSUBPD       64(R9), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z6, Z6
+	VSUBPD       128(R9), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z7, Z7
+	VSUBPD       192(R9), Z8, Z8
+	VADDPD       Z9, Z8, Z8
+	VRANGEPD     $0x0a, Z8, Z4, Z4
+
+formula24_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VANDPD magnitude<>+0(SB), Z4, Z4
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula24_loop_weighted_axis0_false_done
+
+formula24_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z8
+	VSUBPD       (R9), Z8, Z9
+	VSUBPD       64(R9), Z8, Z10
+	VSUBPD       128(R9), Z8, Z11
+	VSUBPD       192(R9), Z8, Z8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X12
+	VUCOMISD     16(R11), X12
+	JCS          formula24_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R11), Z12
+	VBROADCASTSD 8(R11), Z13
+	VSUBPD       (R9), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z9, Z9
+	VSUBPD       64(R9), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z10, Z10
+	VSUBPD       128(R9), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z11, Z11
+	VSUBPD       192(R9), Z12, Z12
+	VADDPD       Z13, Z12, Z12
+	VRANGEPD     $0x0a, Z12, Z8, Z8
+
+formula24_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Z9, Z9
+	VMAXPD Z9, Z5, Z5
+	VANDPD magnitude<>+0(SB), Z10, Z10
+	VMAXPD Z10, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z11, Z11
+	VMAXPD Z11, Z7, Z7
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VMAXPD Z8, Z4, Z4
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula24_loop_weighted_axis0_false
+
+formula24_loop_weighted_axis0_false_done:
+	VMULPD  Z5, Z5, Z5
+	VMULPD  Z6, Z6, Z6
+	VMULPD  Z7, Z7, Z7
+	VMULPD  Z4, Z4, Z4
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z5, K1
+	VMOVUPD (R8)(DI*8), Z8
+	VADDPD  Z8, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z5, K1
+	VMOVUPD (R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z4
+	VADDPD  Z4, Z3, K1, Z3
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     formula24_loop_weighted
+
+formula24_loop_weighted_done:
+	JMP finish
+
+formula17:
+	CMPQ  32(AX), $0x00
+	JNE   formula17_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula17_loop_plain_done
+
+formula17_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R9), Z5, Z6
+	VSUBPD       64(R9), Z5, Z7
+	VSUBPD       128(R9), Z5, Z8
+	VSUBPD       192(R9), Z5, Z5
+	MOVQ         p+0(FP), DI
+	MOVQ         56(DI), DI
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(DI), X9
+	JCS          formula17_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (DI), Z9
+	VBROADCASTSD 8(DI), Z10
+	VSUBPD       (R9), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z6, Z6
+	VSUBPD       64(R9), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z7, Z7
+	VSUBPD       128(R9), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z8, Z8
+	VSUBPD       192(R9), Z9, Z9
+	VADDPD       Z10, Z9, Z9
+	VRANGEPD     $0x0a, Z9, Z5, Z5
+
+formula17_loop_plain_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Z6, Z6, Z6
+	VMULPD Z7, Z7, Z7
+	VMULPD Z8, Z8, Z8
+	VMULPD Z5, Z5, Z5
+	MOVL   $0x00000001, DI
+	CMPQ   DI, DX
+	JGE    formula17_loop_plain_axis0_false_done
+
+formula17_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(DI*8), Z9
+	VSUBPD       (R9), Z9, Z10
+	VSUBPD       64(R9), Z9, Z11
+	VSUBPD       128(R9), Z9, Z12
+	VSUBPD       192(R9), Z9, Z9
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	VMAXSD       X0, X1, X13
+	VUCOMISD     16(R10), X13
+	JCS          formula17_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R10), Z13
+	VBROADCASTSD 8(R10), Z14
+	VSUBPD       (R9), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z10, Z10
+	VSUBPD       64(R9), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z11, Z11
+	VSUBPD       128(R9), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z12, Z12
+	VSUBPD       192(R9), Z13, Z13
+	VADDPD       Z14, Z13, Z13
+	VRANGEPD     $0x0a, Z13, Z9, Z9
+
+formula17_loop_plain_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Z10, Z10, Z10
+	VADDPD Z10, Z6, Z6
+	VMULPD Z11, Z11, Z11
+	VADDPD Z11, Z7, Z7
+	VMULPD Z12, Z12, Z12
+	VADDPD Z12, Z8, Z8
+	VMULPD Z9, Z9, Z9
+	VADDPD Z9, Z5, Z5
+	INCQ   DI
+	CMPQ   DI, DX
+	JLT    formula17_loop_plain_axis0_false
+
+formula17_loop_plain_axis0_false_done:
+	VSQRTPD Z6, Z6
+	VSUBPD  (R9), Z6, Z6
+	VXORPD  Z9, Z9, Z9
+	VMAXPD  Z9, Z6, Z6
+	VMULPD  Z6, Z6, Z6
+	VSQRTPD Z7, Z7
+	VSUBPD  64(R9), Z7, Z7
+	VXORPD  Z9, Z9, Z9
+	VMAXPD  Z9, Z7, Z7
+	VMULPD  Z7, Z7, Z7
+	VSQRTPD Z8, Z8
+	VSUBPD  128(R9), Z8, Z8
+	VXORPD  Z9, Z9, Z9
+	VMAXPD  Z9, Z8, Z8
+	VMULPD  Z8, Z8, Z8
+	VSQRTPD Z5, Z5
+	VSUBPD  192(R9), Z5, Z5
+	VXORPD  Z9, Z9, Z9
+	VMAXPD  Z9, Z5, Z5
+	VMULPD  Z5, Z5, Z5
+	VCMPPD  $0x11, Z0, Z6, K1
+	VADDPD  Z4, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z6, K1
+	VADDPD  Z4, Z3, K1, Z3
+	VCMPPD  $0x11, Z0, Z7, K1
+	VADDPD  Z4, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z7, K1
+	VADDPD  Z4, Z3, K1, Z3
+	VCMPPD  $0x11, Z0, Z8, K1
+	VADDPD  Z4, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z8, K1
+	VADDPD  Z4, Z3, K1, Z3
+	VCMPPD  $0x11, Z0, Z5, K1
+	VADDPD  Z4, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z5, K1
+	VADDPD  Z4, Z3, K1, Z3
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     formula17_loop_plain
+
+formula17_loop_plain_done:
+	JMP finish
+
+formula17_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula17_loop_weighted_done
+
+formula17_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R9), Z4, Z5
+	VSUBPD       64(R9), Z4, Z6
+	VSUBPD       128(R9), Z4, Z7
+	VSUBPD       192(R9), Z4, Z4
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula17_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R10), Z8
+	VBROADCASTSD 8(R10), Z9
+	VSUBPD       (R9), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z5, Z5
+	VSUBPD       64(R9), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z6, Z6
+	VSUBPD       128(R9), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z7, Z7
+	VSUBPD       192(R9), Z8, Z8
+	VADDPD       Z9, Z8, Z8
+	VRANGEPD     $0x0a, Z8, Z4, Z4
+
+formula17_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Z5, Z5, Z5
+	VMULPD Z6, Z6, Z6
+	VMULPD Z7, Z7, Z7
+	VMULPD Z4, Z4, Z4
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula17_loop_weighted_axis0_false_done
+
+formula17_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z8
+	VSUBPD       (R9), Z8, Z9
+	VSUBPD       64(R9), Z8, Z10
+	VSUBPD       128(R9), Z8, Z11
+	VSUBPD       192(R9), Z8, Z8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X12
+	VUCOMISD     16(R11), X12
+	JCS          formula17_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R11), Z12
+	VBROADCASTSD 8(R11), Z13
+	VSUBPD       (R9), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z9, Z9
+	VSUBPD       64(R9), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z10, Z10
+	VSUBPD       128(R9), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z11, Z11
+	VSUBPD       192(R9), Z12, Z12
+	VADDPD       Z13, Z12, Z12
+	VRANGEPD     $0x0a, Z12, Z8, Z8
+
+formula17_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VMULPD Z9, Z9, Z9
+	VADDPD Z9, Z5, Z5
+	VMULPD Z10, Z10, Z10
+	VADDPD Z10, Z6, Z6
+	VMULPD Z11, Z11, Z11
+	VADDPD Z11, Z7, Z7
+	VMULPD Z8, Z8, Z8
+	VADDPD Z8, Z4, Z4
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula17_loop_weighted_axis0_false
+
+formula17_loop_weighted_axis0_false_done:
+	VSQRTPD Z5, Z5
+	VSUBPD  (R9), Z5, Z5
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z5, Z5
+	VMULPD  Z5, Z5, Z5
+	VSQRTPD Z6, Z6
+	VSUBPD  64(R9), Z6, Z6
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z6, Z6
+	VMULPD  Z6, Z6, Z6
+	VSQRTPD Z7, Z7
+	VSUBPD  128(R9), Z7, Z7
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z7, Z7
+	VMULPD  Z7, Z7, Z7
+	VSQRTPD Z4, Z4
+	VSUBPD  192(R9), Z4, Z4
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z4, Z4
+	VMULPD  Z4, Z4, Z4
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z5, K1
+	VMOVUPD (R8)(DI*8), Z8
+	VADDPD  Z8, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z5, K1
+	VMOVUPD (R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z4
+	VADDPD  Z4, Z3, K1, Z3
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     formula17_loop_weighted
+
+formula17_loop_weighted_done:
+	JMP finish
+
+formula5:
+	CMPQ  32(AX), $0x00
+	JNE   formula5_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula5_loop_plain_done
+
+formula5_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R9), Z5, Z6
+	VSUBPD       64(R9), Z5, Z7
+	VSUBPD       128(R9), Z5, Z8
+	VSUBPD       192(R9), Z5, Z5
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	MOVL         $0x00000001, DI
+	CMPQ         DI, DX
+	JGE          formula5_loop_plain_axis0_false_done
+
+formula5_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(DI*8), Z9
+	VSUBPD       (R9), Z9, Z10
+	VSUBPD       64(R9), Z9, Z11
+	VSUBPD       128(R9), Z9, Z12
+	VSUBPD       192(R9), Z9, Z9
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VADDPD       Z10, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z11, Z11
+	VADDPD       Z11, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z12, Z12
+	VADDPD       Z12, Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VADDPD       Z9, Z5, Z5
+	INCQ         DI
+	CMPQ         DI, DX
+	JLT          formula5_loop_plain_axis0_false
+
+formula5_loop_plain_axis0_false_done:
+	VSUBPD (R9), Z6, Z6
+	VXORPD Z9, Z9, Z9
+	VMAXPD Z9, Z6, Z6
+	VMULPD Z6, Z6, Z6
+	VSUBPD 64(R9), Z7, Z7
+	VXORPD Z9, Z9, Z9
+	VMAXPD Z9, Z7, Z7
+	VMULPD Z7, Z7, Z7
+	VSUBPD 128(R9), Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VMAXPD Z9, Z8, Z8
+	VMULPD Z8, Z8, Z8
+	VSUBPD 192(R9), Z5, Z5
+	VXORPD Z9, Z9, Z9
+	VMAXPD Z9, Z5, Z5
+	VMULPD Z5, Z5, Z5
+	VCMPPD $0x11, Z0, Z6, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z6, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z7, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z7, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z8, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z8, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z5, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z5, K1
+	VADDPD Z4, Z3, K1, Z3
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula5_loop_plain
+
+formula5_loop_plain_done:
+	JMP finish
+
+formula5_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula5_loop_weighted_done
+
+formula5_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R9), Z4, Z5
+	VSUBPD       64(R9), Z4, Z6
+	VSUBPD       128(R9), Z4, Z7
+	VSUBPD       192(R9), Z4, Z4
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula5_loop_weighted_axis0_false_done
+
+formula5_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z8
+	VSUBPD       (R9), Z8, Z9
+	VSUBPD       64(R9), Z8, Z10
+	VSUBPD       128(R9), Z8, Z11
+	VSUBPD       192(R9), Z8, Z8
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VADDPD       Z9, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VADDPD       Z10, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z11, Z11
+	VADDPD       Z11, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VADDPD       Z8, Z4, Z4
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula5_loop_weighted_axis0_false
+
+formula5_loop_weighted_axis0_false_done:
+	VSUBPD  (R9), Z5, Z5
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z5, Z5
+	VMULPD  Z5, Z5, Z5
+	VSUBPD  64(R9), Z6, Z6
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z6, Z6
+	VMULPD  Z6, Z6, Z6
+	VSUBPD  128(R9), Z7, Z7
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z7, Z7
+	VMULPD  Z7, Z7, Z7
+	VSUBPD  192(R9), Z4, Z4
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z4, Z4
+	VMULPD  Z4, Z4, Z4
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z5, K1
+	VMOVUPD (R8)(DI*8), Z8
+	VADDPD  Z8, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z5, K1
+	VMOVUPD (R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z4
+	VADDPD  Z4, Z3, K1, Z3
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     formula5_loop_weighted
+
+formula5_loop_weighted_done:
+	JMP finish
+
+formula21:
+	CMPQ  32(AX), $0x00
+	JNE   formula21_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula21_loop_plain_done
+
+formula21_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R9), Z5, Z6
+	VSUBPD       64(R9), Z5, Z7
+	VSUBPD       128(R9), Z5, Z8
+	VSUBPD       192(R9), Z5, Z5
+	MOVQ         p+0(FP), DI
+	MOVQ         56(DI), DI
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(DI), X9
+	JCS          formula21_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (DI), Z9
+	VBROADCASTSD 8(DI), Z10
+	VSUBPD       (R9), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z6, Z6
+	VSUBPD       64(R9), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z7, Z7
+	VSUBPD       128(R9), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z8, Z8
+	VSUBPD       192(R9), Z9, Z9
+	VADDPD       Z10, Z9, Z9
+	VRANGEPD     $0x0a, Z9, Z5, Z5
+
+formula21_loop_plain_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	MOVL   $0x00000001, DI
+	CMPQ   DI, DX
+	JGE    formula21_loop_plain_axis0_false_done
+
+formula21_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(DI*8), Z9
+	VSUBPD       (R9), Z9, Z10
+	VSUBPD       64(R9), Z9, Z11
+	VSUBPD       128(R9), Z9, Z12
+	VSUBPD       192(R9), Z9, Z9
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	VMAXSD       X0, X1, X13
+	VUCOMISD     16(R10), X13
+	JCS          formula21_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R10), Z13
+	VBROADCASTSD 8(R10), Z14
+	VSUBPD       (R9), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z10, Z10
+	VSUBPD       64(R9), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z11, Z11
+	VSUBPD       128(R9), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z12, Z12
+	VSUBPD       192(R9), Z13, Z13
+	VADDPD       Z14, Z13, Z13
+	VRANGEPD     $0x0a, Z13, Z9, Z9
+
+formula21_loop_plain_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Z10, Z10
+	VADDPD Z10, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z11, Z11
+	VADDPD Z11, Z7, Z7
+	VANDPD magnitude<>+0(SB), Z12, Z12
+	VADDPD Z12, Z8, Z8
+	VANDPD magnitude<>+0(SB), Z9, Z9
+	VADDPD Z9, Z5, Z5
+	INCQ   DI
+	CMPQ   DI, DX
+	JLT    formula21_loop_plain_axis0_false
+
+formula21_loop_plain_axis0_false_done:
+	VSUBPD (R9), Z6, Z6
+	VXORPD Z9, Z9, Z9
+	VMAXPD Z9, Z6, Z6
+	VMULPD Z6, Z6, Z6
+	VSUBPD 64(R9), Z7, Z7
+	VXORPD Z9, Z9, Z9
+	VMAXPD Z9, Z7, Z7
+	VMULPD Z7, Z7, Z7
+	VSUBPD 128(R9), Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VMAXPD Z9, Z8, Z8
+	VMULPD Z8, Z8, Z8
+	VSUBPD 192(R9), Z5, Z5
+	VXORPD Z9, Z9, Z9
+	VMAXPD Z9, Z5, Z5
+	VMULPD Z5, Z5, Z5
+	VCMPPD $0x11, Z0, Z6, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z6, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z7, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z7, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z8, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z8, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z5, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z5, K1
+	VADDPD Z4, Z3, K1, Z3
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula21_loop_plain
+
+formula21_loop_plain_done:
+	JMP finish
+
+formula21_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula21_loop_weighted_done
+
+formula21_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R9), Z4, Z5
+	VSUBPD       64(R9), Z4, Z6
+	VSUBPD       128(R9), Z4, Z7
+	VSUBPD       192(R9), Z4, Z4
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula21_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R10), Z8
+	VBROADCASTSD 8(R10), Z9
+	VSUBPD       (R9), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z5, Z5
+	VSUBPD       64(R9), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z6, Z6
+	VSUBPD       128(R9), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z7, Z7
+	VSUBPD       192(R9), Z8, Z8
+	VADDPD       Z9, Z8, Z8
+	VRANGEPD     $0x0a, Z8, Z4, Z4
+
+formula21_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VANDPD magnitude<>+0(SB), Z4, Z4
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula21_loop_weighted_axis0_false_done
+
+formula21_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z8
+	VSUBPD       (R9), Z8, Z9
+	VSUBPD       64(R9), Z8, Z10
+	VSUBPD       128(R9), Z8, Z11
+	VSUBPD       192(R9), Z8, Z8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X12
+	VUCOMISD     16(R11), X12
+	JCS          formula21_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R11), Z12
+	VBROADCASTSD 8(R11), Z13
+	VSUBPD       (R9), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z9, Z9
+	VSUBPD       64(R9), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z10, Z10
+	VSUBPD       128(R9), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z11, Z11
+	VSUBPD       192(R9), Z12, Z12
+	VADDPD       Z13, Z12, Z12
+	VRANGEPD     $0x0a, Z12, Z8, Z8
+
+formula21_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Z9, Z9
+	VADDPD Z9, Z5, Z5
+	VANDPD magnitude<>+0(SB), Z10, Z10
+	VADDPD Z10, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z11, Z11
+	VADDPD Z11, Z7, Z7
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VADDPD Z8, Z4, Z4
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula21_loop_weighted_axis0_false
+
+formula21_loop_weighted_axis0_false_done:
+	VSUBPD  (R9), Z5, Z5
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z5, Z5
+	VMULPD  Z5, Z5, Z5
+	VSUBPD  64(R9), Z6, Z6
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z6, Z6
+	VMULPD  Z6, Z6, Z6
+	VSUBPD  128(R9), Z7, Z7
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z7, Z7
+	VMULPD  Z7, Z7, Z7
+	VSUBPD  192(R9), Z4, Z4
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z4, Z4
+	VMULPD  Z4, Z4, Z4
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z5, K1
+	VMOVUPD (R8)(DI*8), Z8
+	VADDPD  Z8, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z5, K1
+	VMOVUPD (R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z4
+	VADDPD  Z4, Z3, K1, Z3
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     formula21_loop_weighted
+
+formula21_loop_weighted_done:
+	JMP finish
+
+formula9:
+	CMPQ  32(AX), $0x00
+	JNE   formula9_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula9_loop_plain_done
+
+formula9_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R9), Z5, Z6
+	VSUBPD       64(R9), Z5, Z7
+	VSUBPD       128(R9), Z5, Z8
+	VSUBPD       192(R9), Z5, Z5
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	MOVL         $0x00000001, DI
+	CMPQ         DI, DX
+	JGE          formula9_loop_plain_axis0_false_done
+
+formula9_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(DI*8), Z9
+	VSUBPD       (R9), Z9, Z10
+	VSUBPD       64(R9), Z9, Z11
+	VSUBPD       128(R9), Z9, Z12
+	VSUBPD       192(R9), Z9, Z9
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VMAXPD       Z10, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z11, Z11
+	VMAXPD       Z11, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z12, Z12
+	VMAXPD       Z12, Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VMAXPD       Z9, Z5, Z5
+	INCQ         DI
+	CMPQ         DI, DX
+	JLT          formula9_loop_plain_axis0_false
+
+formula9_loop_plain_axis0_false_done:
+	VSUBPD (R9), Z6, Z6
+	VXORPD Z9, Z9, Z9
+	VMAXPD Z9, Z6, Z6
+	VMULPD Z6, Z6, Z6
+	VSUBPD 64(R9), Z7, Z7
+	VXORPD Z9, Z9, Z9
+	VMAXPD Z9, Z7, Z7
+	VMULPD Z7, Z7, Z7
+	VSUBPD 128(R9), Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VMAXPD Z9, Z8, Z8
+	VMULPD Z8, Z8, Z8
+	VSUBPD 192(R9), Z5, Z5
+	VXORPD Z9, Z9, Z9
+	VMAXPD Z9, Z5, Z5
+	VMULPD Z5, Z5, Z5
+	VCMPPD $0x11, Z0, Z6, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z6, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z7, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z7, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z8, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z8, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z5, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z5, K1
+	VADDPD Z4, Z3, K1, Z3
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula9_loop_plain
+
+formula9_loop_plain_done:
+	JMP finish
+
+formula9_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula9_loop_weighted_done
+
+formula9_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R9), Z4, Z5
+	VSUBPD       64(R9), Z4, Z6
+	VSUBPD       128(R9), Z4, Z7
+	VSUBPD       192(R9), Z4, Z4
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	MOVL         $0x00000001, R10
+	CMPQ         R10, DX
+	JGE          formula9_loop_weighted_axis0_false_done
+
+formula9_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z8
+	VSUBPD       (R9), Z8, Z9
+	VSUBPD       64(R9), Z8, Z10
+	VSUBPD       128(R9), Z8, Z11
+	VSUBPD       192(R9), Z8, Z8
+	LEAQ         (R9)(R8*8), R9
+	VANDPD       magnitude<>+0(SB), Z9, Z9
+	VMAXPD       Z9, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VMAXPD       Z10, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z11, Z11
+	VMAXPD       Z11, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VMAXPD       Z8, Z4, Z4
+	INCQ         R10
+	CMPQ         R10, DX
+	JLT          formula9_loop_weighted_axis0_false
+
+formula9_loop_weighted_axis0_false_done:
+	VSUBPD  (R9), Z5, Z5
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z5, Z5
+	VMULPD  Z5, Z5, Z5
+	VSUBPD  64(R9), Z6, Z6
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z6, Z6
+	VMULPD  Z6, Z6, Z6
+	VSUBPD  128(R9), Z7, Z7
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z7, Z7
+	VMULPD  Z7, Z7, Z7
+	VSUBPD  192(R9), Z4, Z4
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z4, Z4
+	VMULPD  Z4, Z4, Z4
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z5, K1
+	VMOVUPD (R8)(DI*8), Z8
+	VADDPD  Z8, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z5, K1
+	VMOVUPD (R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z4
+	VADDPD  Z4, Z3, K1, Z3
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     formula9_loop_weighted
+
+formula9_loop_weighted_done:
+	JMP finish
+
+formula25:
+	CMPQ  32(AX), $0x00
+	JNE   formula25_loop_with_weights
+	TESTQ SI, SI
+	JZ    formula25_loop_plain_done
+
+formula25_loop_plain:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z5
+	VSUBPD       (R9), Z5, Z6
+	VSUBPD       64(R9), Z5, Z7
+	VSUBPD       128(R9), Z5, Z8
+	VSUBPD       192(R9), Z5, Z5
+	MOVQ         p+0(FP), DI
+	MOVQ         56(DI), DI
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(DI), X9
+	JCS          formula25_loop_plain_axis0_false_first_direct
+	VBROADCASTSD (DI), Z9
+	VBROADCASTSD 8(DI), Z10
+	VSUBPD       (R9), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z6, Z6
+	VSUBPD       64(R9), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z7, Z7
+	VSUBPD       128(R9), Z9, Z11
+	VADDPD       Z10, Z11, Z11
+	VRANGEPD     $0x0a, Z11, Z8, Z8
+	VSUBPD       192(R9), Z9, Z9
+	VADDPD       Z10, Z9, Z9
+	VRANGEPD     $0x0a, Z9, Z5, Z5
+
+formula25_loop_plain_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	MOVL   $0x00000001, DI
+	CMPQ   DI, DX
+	JGE    formula25_loop_plain_axis0_false_done
+
+formula25_loop_plain_axis0_false:
+	VBROADCASTSD (CX)(DI*8), Z9
+	VSUBPD       (R9), Z9, Z10
+	VSUBPD       64(R9), Z9, Z11
+	VSUBPD       128(R9), Z9, Z12
+	VSUBPD       192(R9), Z9, Z9
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	LEAQ         (R10)(DI*8), R10
+	VMAXSD       X0, X1, X13
+	VUCOMISD     16(R10), X13
+	JCS          formula25_loop_plain_axis0_false_next_direct
+	VBROADCASTSD (R10), Z13
+	VBROADCASTSD 8(R10), Z14
+	VSUBPD       (R9), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z10, Z10
+	VSUBPD       64(R9), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z11, Z11
+	VSUBPD       128(R9), Z13, Z15
+	VADDPD       Z14, Z15, Z15
+	VRANGEPD     $0x0a, Z15, Z12, Z12
+	VSUBPD       192(R9), Z13, Z13
+	VADDPD       Z14, Z13, Z13
+	VRANGEPD     $0x0a, Z13, Z9, Z9
+
+formula25_loop_plain_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Z10, Z10
+	VMAXPD Z10, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z11, Z11
+	VMAXPD Z11, Z7, Z7
+	VANDPD magnitude<>+0(SB), Z12, Z12
+	VMAXPD Z12, Z8, Z8
+	VANDPD magnitude<>+0(SB), Z9, Z9
+	VMAXPD Z9, Z5, Z5
+	INCQ   DI
+	CMPQ   DI, DX
+	JLT    formula25_loop_plain_axis0_false
+
+formula25_loop_plain_axis0_false_done:
+	VSUBPD (R9), Z6, Z6
+	VXORPD Z9, Z9, Z9
+	VMAXPD Z9, Z6, Z6
+	VMULPD Z6, Z6, Z6
+	VSUBPD 64(R9), Z7, Z7
+	VXORPD Z9, Z9, Z9
+	VMAXPD Z9, Z7, Z7
+	VMULPD Z7, Z7, Z7
+	VSUBPD 128(R9), Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VMAXPD Z9, Z8, Z8
+	VMULPD Z8, Z8, Z8
+	VSUBPD 192(R9), Z5, Z5
+	VXORPD Z9, Z9, Z9
+	VMAXPD Z9, Z5, Z5
+	VMULPD Z5, Z5, Z5
+	VCMPPD $0x11, Z0, Z6, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z6, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z7, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z7, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z8, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z8, K1
+	VADDPD Z4, Z3, K1, Z3
+	VCMPPD $0x11, Z0, Z5, K1
+	VADDPD Z4, Z2, K1, Z2
+	VCMPPD $0x12, Z1, Z5, K1
+	VADDPD Z4, Z3, K1, Z3
+	ADDQ   $0x04, BX
+	DECQ   SI
+	JNZ    formula25_loop_plain
+
+formula25_loop_plain_done:
+	JMP finish
+
+formula25_loop_with_weights:
+	TESTQ SI, SI
+	JZ    formula25_loop_weighted_done
+
+formula25_loop_weighted:
+	MOVLQSX      (BX), DI
+	IMUL3Q       $0x20, DI, DI
+	MOVQ         24(AX), R8
+	MOVQ         (AX), R9
+	LEAQ         (R9)(DI*8), R9
+	VBROADCASTSD (CX), Z4
+	VSUBPD       (R9), Z4, Z5
+	VSUBPD       64(R9), Z4, Z6
+	VSUBPD       128(R9), Z4, Z7
+	VSUBPD       192(R9), Z4, Z4
+	MOVQ         p+0(FP), R10
+	MOVQ         56(R10), R10
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R10), X8
+	JCS          formula25_loop_weighted_axis0_false_first_direct
+	VBROADCASTSD (R10), Z8
+	VBROADCASTSD 8(R10), Z9
+	VSUBPD       (R9), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z5, Z5
+	VSUBPD       64(R9), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z6, Z6
+	VSUBPD       128(R9), Z8, Z10
+	VADDPD       Z9, Z10, Z10
+	VRANGEPD     $0x0a, Z10, Z7, Z7
+	VSUBPD       192(R9), Z8, Z8
+	VADDPD       Z9, Z8, Z8
+	VRANGEPD     $0x0a, Z8, Z4, Z4
+
+formula25_loop_weighted_axis0_false_first_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VANDPD magnitude<>+0(SB), Z4, Z4
+	MOVL   $0x00000001, R10
+	CMPQ   R10, DX
+	JGE    formula25_loop_weighted_axis0_false_done
+
+formula25_loop_weighted_axis0_false:
+	VBROADCASTSD (CX)(R10*8), Z8
+	VSUBPD       (R9), Z8, Z9
+	VSUBPD       64(R9), Z8, Z10
+	VSUBPD       128(R9), Z8, Z11
+	VSUBPD       192(R9), Z8, Z8
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	LEAQ         (R11)(R10*8), R11
+	VMAXSD       X0, X1, X12
+	VUCOMISD     16(R11), X12
+	JCS          formula25_loop_weighted_axis0_false_next_direct
+	VBROADCASTSD (R11), Z12
+	VBROADCASTSD 8(R11), Z13
+	VSUBPD       (R9), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z9, Z9
+	VSUBPD       64(R9), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z10, Z10
+	VSUBPD       128(R9), Z12, Z14
+	VADDPD       Z13, Z14, Z14
+	VRANGEPD     $0x0a, Z14, Z11, Z11
+	VSUBPD       192(R9), Z12, Z12
+	VADDPD       Z13, Z12, Z12
+	VRANGEPD     $0x0a, Z12, Z8, Z8
+
+formula25_loop_weighted_axis0_false_next_direct:
+	LEAQ   (R9)(R8*8), R9
+	VANDPD magnitude<>+0(SB), Z9, Z9
+	VMAXPD Z9, Z5, Z5
+	VANDPD magnitude<>+0(SB), Z10, Z10
+	VMAXPD Z10, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z11, Z11
+	VMAXPD Z11, Z7, Z7
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VMAXPD Z8, Z4, Z4
+	INCQ   R10
+	CMPQ   R10, DX
+	JLT    formula25_loop_weighted_axis0_false
+
+formula25_loop_weighted_axis0_false_done:
+	VSUBPD  (R9), Z5, Z5
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z5, Z5
+	VMULPD  Z5, Z5, Z5
+	VSUBPD  64(R9), Z6, Z6
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z6, Z6
+	VMULPD  Z6, Z6, Z6
+	VSUBPD  128(R9), Z7, Z7
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z7, Z7
+	VMULPD  Z7, Z7, Z7
+	VSUBPD  192(R9), Z4, Z4
+	VXORPD  Z8, Z8, Z8
+	VMAXPD  Z8, Z4, Z4
+	VMULPD  Z4, Z4, Z4
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z5, K1
+	VMOVUPD (R8)(DI*8), Z8
+	VADDPD  Z8, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z5, K1
+	VMOVUPD (R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z6, K1
+	VMOVUPD 64(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z7, K1
+	VMOVUPD 128(R8)(DI*8), Z5
+	VADDPD  Z5, Z3, K1, Z3
+	MOVQ    32(AX), R8
+	VCMPPD  $0x11, Z0, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z5
+	VADDPD  Z5, Z2, K1, Z2
+	VCMPPD  $0x12, Z1, Z4, K1
+	VMOVUPD 192(R8)(DI*8), Z4
+	VADDPD  Z4, Z3, K1, Z3
+	ADDQ    $0x04, BX
+	DECQ    SI
+	JNZ     formula25_loop_weighted
+
+formula25_loop_weighted_done:
 finish:
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y2, Y0, Y0

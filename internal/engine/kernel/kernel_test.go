@@ -41,12 +41,18 @@ func sameOnEveryISA(t *testing.T, what string, want []any, run func(ISA) []any) 
 func TestTreeKernelsAgree(t *testing.T) {
 	t.Logf("sets: %v", Available())
 	r := rand.New(rand.NewPCG(1, 1))
-	for trial := range 600 {
+	for trial := range 3000 {
 		shape := shapes[[]string{"uniform", "small grid"}[trial%2]]
 		const nodes = 5
 		dim, ids := 1+r.IntN(6), []int32{3, 0, 4, 1}[:r.IntN(5)]
 		lo := float64(r.IntN(3*dim)) * shape(r)
 		p := &Probe{Query: draw(r, dim, shape), Lo: metric.Key(lo), Hi: metric.Key(lo + float64(r.IntN(dim+1))), Shape: metric.Shape(r.IntN(3))}
+		if p.Shape != metric.Caps {
+			p.Norm = metric.Norm(r.IntN(3))
+			for axis := 0; trial%4 < 2 && axis < dim; axis++ {
+				p.Seams = append(p.Seams, metric.Seam{Far: shape(r), Past: shape(r), Least: metric.Key(r.IntN(2 * dim))})
+			}
+		}
 		dim += int(p.Shape)
 
 		level := &Level{Weights: draw(r, nodes*Lanes, shapes["uniform"])}

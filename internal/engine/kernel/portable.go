@@ -28,75 +28,9 @@ func when(b bool, x float64) float64 {
 	return math.Float64frombits(math.Float64bits(x) & -uint64(bit(b)))
 }
 
-func positiveSquared(x float64) float64 {
-	x = when(x > 0, x)
-	return x * x
-}
-
-func ballKey(direct, radius float64) float64 { return positiveSquared(math.Sqrt(direct) - radius) }
-
-func capKey(direct, mirrored, cos, sin float64) float64 {
-	return positiveSquared(float64(math.Sqrt(direct)*cos) - float64(math.Sqrt(mirrored)*sin))
-}
-
-func (p *Probe) itemKey(columns []float64, stride int) float64 {
-	var direct, mirrored float64
-	for axis, q := range p.Query {
-		gap := q - columns[axis*stride]
-		direct += float64(gap * gap)
-	}
-	if p.Shape == metric.Points {
-		return direct
-	}
-	added := columns[len(p.Query)*stride:]
-	if p.Shape == metric.Balls {
-		return ballKey(direct, added[0])
-	}
-	for axis, q := range p.Query {
-		gap := -q - columns[axis*stride]
-		mirrored += float64(gap * gap)
-	}
-	return capKey(direct, mirrored, added[0], added[stride])
-}
-
-// boxSquares sets the least and greatest squared distances to a node's children from sign times the query.
-func boxSquares(query []float64, sign float64, boxes []float64, near, far *[Lanes]float64) {
-	*near, *far = [Lanes]float64{}, [Lanes]float64{}
-	for axis, q := range query {
-		q = float64(q * sign)
-		box := (*[2 * Lanes]float64)(boxes[axis*2*Lanes:])
-		for c := range Lanes {
-			// At most one of these is positive, so the larger, or 0, is a sum.
-			under, over := box[c]-q, q-box[Lanes+c]
-			gap := when(under > 0, under) + when(over > 0, over)
-			near[c] += float64(gap * gap)
-			// Squares are not negative, so they order as their bits do.
-			far[c] += math.Float64frombits(max(math.Float64bits(under*under), math.Float64bits(over*over)))
-		}
-	}
-}
-
-func childKeys(p *Probe, level *Level, node int32, near, far *[Lanes]float64) {
-	boxes := level.Boxes[int(node)*2*Lanes*(len(p.Query)+int(p.Shape)):]
-	boxSquares(p.Query, 1, boxes, near, far)
-	switch added := boxes[2*Lanes*len(p.Query):]; p.Shape {
-	case metric.Balls:
-		for c := range Lanes {
-			near[c], far[c] = ballKey(near[c], added[Lanes+c]), ballKey(far[c], added[c])
-		}
-	case metric.Caps:
-		var mirroredNear, mirroredFar [Lanes]float64
-		boxSquares(p.Query, -1, boxes, &mirroredNear, &mirroredFar)
-		for c := range Lanes {
-			near[c] = capKey(near[c], mirroredFar[c], added[c], added[3*Lanes+c])
-			far[c] = capKey(far[c], mirroredNear[c], added[Lanes+c], added[2*Lanes+c])
-		}
-	}
-}
-
 func boxKeysGo(p *Probe, level *Level, nodes []int32, near, far []float64) {
 	for i, node := range nodes {
-		childKeys(p, level, node, (*[Lanes]float64)(near[i*Lanes:(i+1)*Lanes]), (*[Lanes]float64)(far[i*Lanes:(i+1)*Lanes]))
+		childKeys(p, level, node, metric.MaxKey, (*[Lanes]float64)(near[i*Lanes:(i+1)*Lanes]), (*[Lanes]float64)(far[i*Lanes:(i+1)*Lanes]))
 	}
 }
 
@@ -106,7 +40,7 @@ func filterBoxesGo(p *Probe, level *Level, nodes, open []int32) (n int, below fl
 	var near, far [Lanes]float64
 	ties := 0
 	for _, node := range nodes {
-		childKeys(p, level, node, &near, &far)
+		childKeys(p, level, node, p.limit(), &near, &far)
 		weights := (*[Lanes]float64)(level.Weights[int(node)*Lanes:])
 		for c := range Lanes {
 			sum[c] += when(far[c] < float64(p.Lo), weights[c])
@@ -117,21 +51,6 @@ func filterBoxesGo(p *Probe, level *Level, nodes, open []int32) (n int, below fl
 		}
 	}
 	return n, sum.fold(), ties != 0
-}
-
-func leafKeys(p *Probe, leaves *Leaves, first int, keys *[LeafSize]float64) {
-	if p.Shape != metric.Points {
-		for i := range keys {
-			keys[i] = p.itemKey(leaves.Columns[first+i:], leaves.Stride)
-		}
-		return
-	}
-	*keys = [LeafSize]float64{}
-	for axis, q := range p.Query {
-		for i, x := range (*[LeafSize]float64)(leaves.Columns[axis*leaves.Stride+first:]) {
-			keys[i] += float64((q - x) * (q - x))
-		}
-	}
 }
 
 func filterLeavesGo(p *Probe, leaves *Leaves, ids []int32, keys []float64, positions []int32) (n int, below float64) {

@@ -27,29 +27,33 @@ func referenceSum(weights []float64, keep func(i int) bool) float64 {
 	return lanes[0]
 }
 
-// referenceSquares returns the least and the greatest squared distance from sign times the query to a box.
-func referenceSquares(query []float64, sign float64, lo, hi []float64) (near, far float64) {
-	for axis, q := range query {
+// referenceTotals returns what the probe's norm makes of the least and the greatest gaps from sign times
+// the query to a box. It looks across only those seams whose least key is within a limit.
+func referenceTotals(p *Probe, limit metric.Key, sign float64, lo, hi []float64) (near, far float64) {
+	for axis, q := range p.Query {
 		q *= sign
-		toNearest := q - min(max(q, lo[axis]), hi[axis])
+		toNearest := math.Abs(q - min(max(q, lo[axis]), hi[axis]))
 		toFarthest := max(math.Abs(q-lo[axis]), math.Abs(q-hi[axis]))
-		near += float64(toNearest * toNearest)
-		far += float64(toFarthest * toFarthest)
+		if p.Seams != nil && p.Seams[axis].Least <= limit {
+			toLo, toHi := p.Seams[axis].Gap(lo[axis]), p.Seams[axis].Gap(hi[axis])
+			toNearest, toFarthest = min(toNearest, toLo, toHi), min(toFarthest, max(toLo, toHi))
+		}
+		near, far = p.Norm.Add(near, toNearest), p.Norm.Add(far, toFarthest)
 	}
 	return near, far
 }
 
 // referenceKeys returns the least and the greatest key in a box. An item is a box whose corners are equal.
-func referenceKeys(p *Probe, lo, hi []float64) (near, far float64) {
+func referenceKeys(p *Probe, limit metric.Key, lo, hi []float64) (near, far float64) {
 	dim := len(p.Query)
-	near, far = referenceSquares(p.Query, 1, lo, hi)
+	near, far = referenceTotals(p, limit, 1, lo, hi)
 	switch p.Shape {
 	case metric.Points:
-		return near, far
+		return float64(p.Norm.Key(near)), float64(p.Norm.Key(far))
 	case metric.Balls:
-		near, far = math.Sqrt(near)-hi[dim], math.Sqrt(far)-lo[dim]
+		near, far = p.Norm.Length(near)-hi[dim], p.Norm.Length(far)-lo[dim]
 	case metric.Caps:
-		mirroredNear, mirroredFar := referenceSquares(p.Query, -1, lo, hi)
+		mirroredNear, mirroredFar := referenceTotals(p, limit, -1, lo, hi)
 		near = float64(math.Sqrt(near)*lo[dim]) - float64(math.Sqrt(mirroredFar)*hi[dim+1])
 		far = float64(math.Sqrt(far)*hi[dim]) - float64(math.Sqrt(mirroredNear)*lo[dim+1])
 	}
@@ -60,6 +64,7 @@ func referenceKeys(p *Probe, lo, hi []float64) (near, far float64) {
 // referenceBoxes returns the results of BoxKeys and then those of FilterBoxes.
 func referenceBoxes(p *Probe, level *Level, nodes []int32) []any {
 	axes := len(p.Query) + int(p.Shape)
+	var filteredFars []float64
 	nears, fars, weights, open, tied := []float64{}, []float64{}, []float64{}, []int32{}, false
 	for _, node := range nodes {
 		for lane := range Lanes {
@@ -69,15 +74,17 @@ func referenceBoxes(p *Probe, level *Level, nodes []int32) []any {
 				lo, hi = append(lo, box[lane]), append(hi, box[Lanes+lane])
 			}
 			child := node*Lanes + int32(lane)
-			near, far := referenceKeys(p, lo, hi)
-			nears, fars, weights = append(nears, near), append(fars, far), append(weights, level.Weights[child])
+			near, far := referenceKeys(p, metric.MaxKey, lo, hi)
+			nears, fars = append(nears, near), append(fars, far)
+			near, far = referenceKeys(p, max(p.Lo, p.Hi), lo, hi)
+			filteredFars, weights = append(filteredFars, far), append(weights, level.Weights[child])
 			if far >= float64(p.Lo) && near <= float64(p.Hi) {
 				open = append(open, child)
 				tied = tied || near == far
 			}
 		}
 	}
-	below := referenceSum(weights, func(i int) bool { return fars[i] < float64(p.Lo) })
+	below := referenceSum(weights, func(i int) bool { return filteredFars[i] < float64(p.Lo) })
 	return []any{nears, fars, open, below, tied}
 }
 
@@ -91,7 +98,7 @@ func referenceLeaves(p *Probe, leaves *Leaves, ids []int32) []any {
 			for axis := range len(p.Query) + int(p.Shape) {
 				item = append(item, leaves.Columns[axis*leaves.Stride+position])
 			}
-			key, _ := referenceKeys(p, item, item)
+			key, _ := referenceKeys(p, max(p.Lo, p.Hi), item, item)
 			weight := 1.0
 			if leaves.Weights != nil {
 				weight = leaves.Weights[position]

@@ -60,7 +60,7 @@ func (g *goal) estimate(q *query) metric.Length {
 		return 0
 	}
 	logBallVolume := logVolume + stablemath.Log(g.need/weight)
-	return q.metric.UnitBallRadius(dimensions) * metric.Length(stablemath.Exp(logBallVolume/dimensions))
+	return q.metric.Norm.UnitBallRadius(dimensions) * metric.Length(stablemath.Exp(logBallVolume/dimensions))
 }
 
 // subtreeAround follows the nearest children down from the root, for as long as they weigh at least minWeight.

@@ -32,7 +32,10 @@ type work struct{ nodes, leaves int }
 
 func newQuery(t *tree.Tree, weights *tree.Weights) query {
 	m := t.Metric()
-	probe := kernel.Probe{Query: unsharedPoint(m.Axes), Shape: t.Shape()}
+	probe := kernel.Probe{Query: unsharedPoint(m.Axes), Shape: t.Shape(), Norm: m.Norm}
+	if m.Periods != nil {
+		probe.Seams = make([]metric.Seam, m.Axes, m.Axes+4) // The spare ones keep other data off their cache lines.
+	}
 	return query{tree: t, metric: m, isa: t.ISA(), weights: weights, probe: probe, excluded: tree.None, radius: math.NaN()}
 }
 

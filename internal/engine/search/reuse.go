@@ -21,7 +21,7 @@ func (p *pastAnswer) widen(q *query, step metric.Length, eps float64) (Answer, b
 	moved := q.metric.Distance(step.Key())
 	lower, upper := p.lowerBound(q)-moved, q.metric.Distance(p.hi)+moved
 	absoluteError := float64(float64(q.tree.LengthError()) * max(q.metric.Scale(), 1))
-	margin := float64(upper*metric.TriangleRounding) + absoluteError
+	margin := float64(upper*float64(q.metric.TriangleRounding())) + absoluteError
 	lower, upper = lower-margin, upper+margin
 	if upper > (1+eps)*lower || lower <= 0 || !p.excludesAlike(q, lower) {
 		return Answer{}, false

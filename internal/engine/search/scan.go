@@ -107,7 +107,8 @@ func (s *scanner) run(queries sdk.Points, excluded []int32, k float64) {
 	var least [group]metric.Key
 	for leaf := range int32(s.tree.Leaves()) {
 		for i := range s.shortlists {
-			if i%group == 0 {
+			// Under any other metric, least stays 0 and nothing is screened out.
+			if i%group == 0 && s.metric.IsEuclidean() {
 				s.isa.Screen(byAxis[i*axes:][:group*axes], s.weights.Leaves(), leaf, &least)
 			}
 			// The screen's error is relative, except where squares underflow.

@@ -34,5 +34,6 @@ func (s *Searcher) SetQuery(point []float64, excluded int32) { s.query.set(point
 
 func (q *query) set(point []float64, excluded int32) {
 	q.metric.Embed(q.probe.Query, point)
+	q.probe.Seams = q.metric.Seams(q.probe.Seams[:0], q.probe.Query, q.probe.Shape)
 	q.excluded = excluded
 }

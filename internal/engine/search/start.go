@@ -25,15 +25,15 @@ func (s *startNodes) open() []int32 { return s.nodes[:s.count] }
 // cover chooses other nodes, if need be, so that they hold every item within a length of the query.
 // It may run a descent, so the caller begins its own afterwards.
 func (s *startNodes) cover(d *descent, length, meanStep metric.Length) {
-	lengthError := d.tree.LengthError()
+	lengthError, rounding := d.tree.LengthError(), d.metric.TriangleRounding()
 	if s.centre == nil {
 		s.centre = unsharedPoint(d.metric.Axes)
-	} else if farthest := d.lengthTo(s.centre) + length; metric.Length(farthest*(1+metric.TriangleRounding))+lengthError < s.radius {
+	} else if farthest := d.lengthTo(s.centre) + length; metric.Length(farthest*(1+rounding))+lengthError < s.radius {
 		return
 	}
 	copy(s.centre, d.point())
 	// With twice the margins, a query that has not moved passes the test above.
-	s.radius = metric.Length(length*(1+2*metric.TriangleRounding)) + metric.Length(startSteps*meanStep) + 2*lengthError
+	s.radius = metric.Length(length*(1+2*rounding)) + metric.Length(startSteps*meanStep) + 2*lengthError
 
 	// Nothing is below this band. Nor is anything set aside or bypassed, as that depends on the query.
 	d.lo, d.hi = 0, s.radius.Key().TieCeiling()

@@ -15,7 +15,7 @@ import (
 func (s *Searcher) PowerSum(k, power, kth float64) float64 {
 	p := &s.summer
 	p.power, p.sum, p.weight, p.moments = power, kernel.Sum{}, kernel.Sum{}, nil
-	if power == 2 && p.tree.Shape() == metric.Points && p.metric.MeanOfSquares() {
+	if power == 2 && p.tree.Shape() == metric.Points && p.metric.IsEuclidean() {
 		p.moments = p.tree.Moments()
 	}
 	// Only items strictly nearer than the k-th are summed, and the k-th makes up the rest of k.

@@ -46,7 +46,7 @@ func Build(ctx context.Context, m *metric.Metric, items sdk.Items, ownership Own
 		}
 	}
 	t.given = t.columns
-	if m.Embeds() {
+	if t.keepsCopy() {
 		t.given = b.gather(items.Points.Coords, m.Dim)
 	}
 	if t.shape == metric.Balls {
@@ -77,12 +77,15 @@ func newBuilder(ctx context.Context, m *metric.Metric, items sdk.Items, ownershi
 		shape = m.BallShape()
 	}
 	b := &builder{Tree: newTree(m, shape, items.Points.Len(), isa)}
+	if m.Periods != nil {
+		b.shifts = m.Shifts(boxOf(items.Points))
+	}
 	if err := b.fill(ctx, items); err != nil {
 		return nil, err
 	}
 	// Coordinates that have been copied, and will not be gathered again, are free for other use.
 	space, need := items.Points.Coords, b.size+scratchAt(b.size)+kernel.Slack
-	if ownership == Borrowed || m.Embeds() || len(space) < need {
+	if ownership == Borrowed || b.keepsCopy() || len(space) < need {
 		space = bulk.Make[float64](need)
 	}
 	b.order, b.scratch = space[:b.size], space[b.size:]
@@ -90,6 +93,21 @@ func newBuilder(ctx context.Context, m *metric.Metric, items sdk.Items, ownershi
 		b.order[i] = float64(i)
 	}
 	return b, nil
+}
+
+// boxOf returns the corners of the smallest box that holds some points.
+func boxOf(points sdk.Points) (lo, hi []float64) {
+	lo, hi = slices.Clone(points.At(0)), slices.Clone(points.At(0))
+	for point := range slices.Chunk(points.Coords, points.Dim) {
+		for axis, x := range point {
+			if x < lo[axis] {
+				lo[axis] = x
+			} else if x > hi[axis] {
+				hi[axis] = x
+			}
+		}
+	}
+	return lo, hi
 }
 
 // scratchAt returns where the scratch space of a task starts. The task needs half

@@ -11,10 +11,12 @@ import (
 )
 
 // Save writes the items in their order: rows, columns, given coordinates, radii and weights. A section
-// that would repeat the columns is empty. All else is derived again on loading, so no file can make a search go astray.
+// that would repeat the columns is empty, or holds just the shifts that restore it.
+// All else is derived again on loading, so no file can make a search go astray.
 func (t *Tree) Save(w *saved.Writer) {
-	var given, radii []float64
-	if t.metric.Embeds() {
+	var radii []float64
+	given := t.shifts
+	if t.keepsCopy() {
 		given = t.given
 	}
 	if t.shape != metric.Balls {
@@ -44,10 +46,13 @@ func Load(ctx context.Context, r *saved.Reader, m *metric.Metric) (*Tree, error)
 	}
 	// The shape is not saved, as the number of columns tells it.
 	t.shape = metric.Shape(len(t.columns)/t.stride - m.Axes)
+	if m.Periods != nil && len(t.given) == m.Dim {
+		t.shifts = t.given
+	}
 	if !t.sectionsFit(weights) {
 		return nil, saved.Damaged("its columns do not match")
 	}
-	if !m.Embeds() {
+	if !t.keepsCopy() {
 		t.given = t.columns
 	}
 	if t.shape == metric.Balls {
@@ -65,10 +70,15 @@ func (t *Tree) sectionsFit(weights []float64) bool {
 	switch {
 	case t.size == 0, t.shape != metric.Points && t.shape != t.metric.BallShape():
 		return false
-	case t.metric.Embeds() && !hasColumns(t.given, t.metric.Dim):
+	case t.keepsCopy() && !hasColumns(t.given, t.metric.Dim):
 		return false
 	case (t.radii != nil || t.shape == metric.Caps) && !hasColumns(t.radii, 1):
 		return false
+	}
+	for axis, shift := range t.shifts {
+		if shift != 0 && shift != t.metric.Periods[axis] {
+			return false
+		}
 	}
 	return hasColumns(t.columns, t.columnCount()) && (weights == nil || hasColumns(weights, 1))
 }
@@ -86,10 +96,12 @@ func (t *Tree) savedColumns(weights []float64) []savedColumn {
 		column := savedColumn{t.column(i), -limit, limit, t.padding(i)}
 		if i >= t.metric.Axes {
 			column.lo = 0
+		} else if t.metric.Periods != nil && t.metric.Periods[i] > 0 {
+			column.lo, column.hi = -t.metric.Periods[i]/2, t.metric.Periods[i]/2
 		}
 		columns = append(columns, column)
 	}
-	for axis := 0; t.metric.Embeds() && axis < t.metric.Dim; axis++ {
+	for axis := 0; t.keepsCopy() && axis < t.metric.Dim; axis++ {
 		lo, hi := t.metric.Limits(axis)
 		columns = append(columns, savedColumn{t.given[axis*t.stride:][:t.stride], lo, hi, 0})
 	}

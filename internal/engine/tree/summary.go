@@ -90,5 +90,8 @@ func (t *Tree) ballError() metric.Length {
 		least, most := t.childrenExtent(t.root(), t.metric.Axes)
 		longest = max(most, -least)
 	}
+	if t.metric.Norm == metric.L1 || t.metric.Periods != nil {
+		longest *= 2 // A plain sum, or a gap across a seam, has up to twice the error.
+	}
 	return metric.Length(float64(4*(t.metric.Axes+4)) * 0x1p-53 * longest)
 }

@@ -66,6 +66,8 @@ type Tree struct {
 	rows    []int32
 	// given holds the coordinates as they were given, laid out like columns. It is columns unless they were embedded.
 	given []float64
+	// shifts, unless nil, lets given be columns in a periodic box: see metric.Metric.Shifts.
+	shifts []float64
 	// radii holds the radii as they were given, or is nil.
 	radii []float64
 	// levels[0] describes the leaves, and the last level the root's children.
@@ -143,35 +145,6 @@ func (t *Tree) Radius(position int32) float64 {
 		return 0
 	}
 	return t.radii[position]
-}
-
-// AppendPoint appends the coordinates of the item at a position, as they were given.
-func (t *Tree) AppendPoint(coords []float64, position int32) []float64 {
-	for axis := range t.metric.Dim {
-		coords = append(coords, t.given[axis*t.stride+int(position)])
-	}
-	return coords
-}
-
-// Bounds returns the corners of the smallest box that holds every item, in the coordinates that were given.
-func (t *Tree) Bounds() (lo, hi []float64) {
-	lo, hi = make([]float64, t.metric.Dim), make([]float64, t.metric.Dim)
-	for axis := range lo {
-		if t.metric.Embeds() {
-			lo[axis], hi[axis] = t.isa.Extent(t.given[axis*t.stride:][:t.size])
-		} else {
-			lo[axis], hi[axis] = t.childrenExtent(t.root(), axis)
-		}
-	}
-	if t.shape == metric.Points {
-		return lo, hi
-	}
-	var centre []float64
-	for position := range int32(t.size) {
-		centre = t.AppendPoint(centre[:0], position)
-		t.metric.Enclose(lo, hi, centre, max(t.radii[position], 0))
-	}
-	return lo, hi
 }
 
 // Extent returns the least and the greatest value of a column in a subtree.

@@ -30,6 +30,8 @@ const (
 
 type tables struct {
 	one, inf, minusInf Mem
+	// magnitude is a vector in which each lane has every bit but the sign.
+	magnitude Mem
 	// counting holds 0 to LeafSize-1 as int32, and ramp holds the same as float64.
 	counting, ramp Mem
 	// For each 4-bit mask, packFloats holds the VPERMD indices that pack its
@@ -40,6 +42,10 @@ type tables struct {
 func declareTables() (t tables) {
 	float := func(x float64) U64 { return U64(math.Float64bits(x)) }
 	t.one, t.inf, t.minusInf = ConstData("one", float(1)), ConstData("inf", float(math.Inf(1))), ConstData("minusInf", float(math.Inf(-1)))
+	t.magnitude = GLOBL("magnitude", RODATA|NOPTR)
+	for i := range kernel.Lanes {
+		DATA(8*i, U64(math.MaxInt64))
+	}
 	t.counting = GLOBL("counting", RODATA|NOPTR)
 	for i := range kernel.LeafSize {
 		DATA(4*i, U32(i))
@@ -93,6 +99,21 @@ func (isa instructionSet) zero() VecVirtual {
 	v := isa.vector()
 	VXORPD(v, v, v)
 	return v
+}
+
+// dropSign replaces each lane by its absolute value.
+func (isa instructionSet) dropSign(v VecVirtual) { VANDPD(isa.magnitude, v, v) }
+
+// keepSmaller replaces each lane of v by the lesser of its absolute value and that of other, which it may change.
+func (isa instructionSet) keepSmaller(v, other VecVirtual) {
+	if isa.wide() {
+		const lesserMagnitude, signCleared = 0b0010, 0b1000
+		VRANGEPD(U8(lesserMagnitude|signCleared), other, v, v)
+		return
+	}
+	isa.dropSign(v)
+	isa.dropSign(other)
+	VMINPD(other, v, v)
 }
 
 func (isa instructionSet) load(from Op) VecVirtual {
