@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -35,7 +36,7 @@ func TestIndexObeysTheLaws(t *testing.T) {
 	units := kernel.Available()
 	for seed := range *seeds {
 		t.Setenv("GEOHOST_KERNEL", units[seed%len(units)].String())
-		for i, shape := range synth.All {
+		for i, shape := range slices.Concat(synth.All, synth.Spaces) {
 			r := seeded(seed*len(synth.All) + i)
 			data := synth.Dataset(r, shape, 3000)
 			data.Radii = synth.Radii(r, data)
@@ -60,7 +61,7 @@ func TestOneGiantAmongAMillion(t *testing.T) {
 }
 
 func TestRadiusZeroEqualsPoints(t *testing.T) {
-	for i, shape := range synth.All {
+	for i, shape := range slices.Concat(synth.All, synth.Spaces) {
 		data := shape.Dataset(seeded(i), 2000, 3)
 		req := sdk.KthRequest{Queries: sdk.Queries{Points: synth.Queries(seeded(i), data, 300)}, K: sdk.Ranks(1, 500), Eps: float64(i%2) / 5}
 		plain, err := points.NewIndex(t.Context(), data)

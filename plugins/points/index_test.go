@@ -38,7 +38,7 @@ func plain(dim int, coords ...float64) sdk.Dataset {
 }
 
 func TestIndexObeysTheLaws(t *testing.T) {
-	for i, shape := range synth.All {
+	for i, shape := range slices.Concat(synth.All, synth.Spaces) {
 		t.Run(shape.Name, func(t *testing.T) {
 			t.Parallel()
 			for seed := range *seeds {
@@ -55,7 +55,7 @@ func TestIndexObeysTheLaws(t *testing.T) {
 
 // Dense batches on deep trees reach the paths where queries share work, and where eps ends a search early.
 func TestDenseBatchesObeyTheLaws(t *testing.T) {
-	for i, shape := range synth.All {
+	for i, shape := range slices.Concat(synth.All, synth.Spaces) {
 		t.Run(shape.Name, func(t *testing.T) {
 			t.Parallel()
 			for seed := range 1 + *seeds/12 {
@@ -85,7 +85,7 @@ func TestDenseBatchesObeyTheLaws(t *testing.T) {
 
 func TestSameBitsOnEveryKernelAndThreadCount(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	for i, shape := range synth.All {
+	for i, shape := range slices.Concat(synth.All, synth.Spaces) {
 		r := seeded(i)
 		data := shape.Dataset(r, 20000, 2+i%3)
 		data.Weights = synth.Weights(r, 20000)

@@ -186,7 +186,7 @@ func (t trial) run(ctx context.Context) (err error) {
 		}
 	}
 	for i := range t.data.Points.Coords {
-		if x, axis := t.data.Points.Coords[i], i%in.Dim; in.Metric.Name != sdk.Geo && (x < in.Min[axis] || x > in.Max[axis]) {
+		if x, axis := t.data.Points.Coords[i], i%in.Dim; scan.Bounded(in.Metric, axis) && (x < in.Min[axis] || x > in.Max[axis]) {
 			return fmt.Errorf("its box, %v to %v, does not hold row %d", in.Min, in.Max, i/in.Dim)
 		}
 	}

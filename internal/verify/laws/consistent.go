@@ -17,7 +17,7 @@ func Around(r *rand.Rand, in sdk.Info, n int) sdk.Points {
 	points := sdk.Points{Dim: in.Dim}
 	for i := range n * in.Dim {
 		axis, spread := i%in.Dim, []float64{1, 1, 3, 100}[i/in.Dim%4]
-		if in.Metric.Name == sdk.Geo {
+		if scan.OnSphere(in.Metric) {
 			spread = 1
 		}
 		middle := float64((in.Min[axis] + in.Max[axis]) / 2)
@@ -88,7 +88,7 @@ func (j Judge) consistentNearest(ctx context.Context, req sdk.NearestRequest) er
 			}
 		}
 		for axis, x := range res.Points.At(i) {
-			if in.Metric.Name != sdk.Geo && (x < in.Min[axis]-pointSlack || x > in.Max[axis]+pointSlack) {
+			if scan.Bounded(in.Metric, axis) && (x < in.Min[axis]-pointSlack || x > in.Max[axis]+pointSlack) {
 				return fmt.Errorf("the point %v is outside the oracle's box", res.Points.At(i))
 			}
 		}

@@ -69,7 +69,7 @@ func (j Judge) measureOf(field string) (func(r scan.Ranking, slacks float64) flo
 
 func (j Judge) logVolume(radius float64) float64 {
 	dim := float64(j.Set.Points.Dim)
-	if metric := j.Set.Metric.Resolved(); metric.Name == sdk.Geo {
+	if metric := j.Set.Metric.Resolved(); scan.OnSphere(metric) {
 		// A cap has the area of the disc whose radius is its chord.
 		radius = 2 * metric.SphereRadius * stablemath.Sin(min(radius/metric.SphereRadius, math.Pi)/2)
 	}

@@ -34,7 +34,7 @@ type Judge struct {
 
 // slack returns how far from a distance the laws let an answer be.
 func (j Judge) slack(distance float64) float64 {
-	if metric := j.Set.Metric.Resolved(); metric.Name == sdk.Geo {
+	if metric := j.Set.Metric.Resolved(); scan.OnSphere(metric) {
 		return max(arcSlack*distance, micrometre*metric.SphereRadius)
 	}
 	return relativeSlack * distance

@@ -5,12 +5,11 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/stablemath"
-	"github.com/geohost/geohost/sdk"
 )
 
 // box returns the corners of a box that holds the whole set.
 func (s Set) box() (lo, hi []float64) {
-	if s.Metric.Name == sdk.Geo && s.Radii != nil {
+	if OnSphere(s.Metric) && s.Radii != nil {
 		return []float64{-90, -180}, []float64{90, 360} // Every valid latitude and longitude.
 	}
 	lo = slices.Clone(s.Points.At(0))
@@ -33,7 +32,7 @@ func (s Set) closestPoint(query []float64, i int) []float64 {
 		return centre
 	case distance <= radius:
 		return query
-	case s.Metric.Name == sdk.Geo:
+	case OnSphere(s.Metric):
 		return alongGreatCircle(centre, query, radius/s.Metric.Resolved().SphereRadius)
 	}
 	// Start from the nearer end, so that the point does not take on the rounding of far larger coordinates.
@@ -43,7 +42,7 @@ func (s Set) closestPoint(query []float64, i int) []float64 {
 	}
 	point := make([]float64, len(from))
 	for axis := range point {
-		point[axis] = from[axis] + float64(length/distance*(to[axis]-from[axis]))
+		point[axis] = from[axis] + float64(length/distance*rulerOf(s.Metric).step(from, to, axis))
 	}
 	return point
 }

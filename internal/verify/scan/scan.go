@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -23,31 +22,13 @@ type Entry struct {
 // Ranking is every item of a set, in order of distance from a query and then of row.
 type Ranking []Entry
 
-// Between returns the distance between two points.
-func Between(metric sdk.Metric, a, b []float64) float64 {
-	metric = metric.Resolved()
-	if metric.Name == sdk.Geo {
-		// Vincenty's form for the sphere, which is accurate at every distance.
-		sinA, cosA := stablemath.Sincos(a[0] * math.Pi / 180)
-		sinB, cosB := stablemath.Sincos(b[0] * math.Pi / 180)
-		sinLon, cosLon := stablemath.Sincos(math.Remainder(b[1]-a[1], 360) * math.Pi / 180)
-		across := stablemath.Hypot(cosB*sinLon, float64(cosA*sinB)-float64(sinA*cosB*cosLon))
-		return metric.SphereRadius * stablemath.Atan2(across, float64(sinA*sinB)+float64(cosA*cosB*cosLon))
-	}
-	sum := 0.0
-	for axis := range a {
-		sum += float64((a[axis] - b[axis]) * (a[axis] - b[axis]))
-	}
-	return math.Sqrt(sum)
-}
-
 // Entry returns the i-th item as a query sees it.
 func (s Set) Entry(query []float64, i int) Entry {
-	return s.entry(query, i)
+	return s.entry(rulerOf(s.Metric), query, i)
 }
 
-func (s *Set) entry(query []float64, i int) Entry {
-	distance := max(Between(s.Metric, query, s.Points.At(i))-s.radius(i), 0)
+func (s *Set) entry(r ruler, query []float64, i int) Entry {
+	distance := max(r.between(query, s.Points.At(i))-s.radius(i), 0)
 	return Entry{Row: s.row(i), Distance: distance, Weight: s.weight(i)}
 }
 
@@ -89,9 +70,10 @@ func (s Set) Rank(query []float64, excluded int64) Ranking {
 
 // appendEntries appends every item but the excluded row, as a query sees it.
 func (s *Set) appendEntries(entries []Entry, query []float64, excluded int64) []Entry {
+	r := rulerOf(s.Metric)
 	for i := range s.Len() {
 		if s.row(i) != excluded {
-			entries = append(entries, s.entry(query, i))
+			entries = append(entries, s.entry(r, query, i))
 		}
 	}
 	return entries

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/stablemath"
+	"github.com/geohost/geohost/internal/verify/scan"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -14,6 +15,8 @@ import (
 type Shape struct {
 	Name   string
 	Metric sdk.Metric
+	// lengths, unless nil, puts the shape in a periodic box.
+	lengths []float64
 	// fill returns a function that writes point i.
 	fill func(r *rand.Rand, n, dim int) func(i int, point []float64)
 }
@@ -29,10 +32,10 @@ func (s Shape) Points(r *rand.Rand, n, dim int) sdk.Points {
 
 // Dataset draws n plain rows. Places have two dimensions, whatever dim is.
 func (s Shape) Dataset(r *rand.Rand, n, dim int) sdk.Dataset {
-	if s.Metric.Name == sdk.Geo {
+	if scan.OnSphere(s.Metric) {
 		dim = 2
 	}
-	return sdk.Dataset{Items: sdk.Items{Points: s.Points(r, n, dim)}, Metric: s.Metric}
+	return sdk.Dataset{Items: sdk.Items{Points: s.Points(r, n, dim)}, Metric: s.metric(dim)}
 }
 
 // independent makes a shape whose coordinates are drawn one by one.
@@ -162,7 +165,7 @@ func Queries(r *rand.Rand, data sdk.Dataset, n int) sdk.Points {
 		for axis := range from {
 			queries.At(i)[axis] = from[axis] + float64(share*(to[axis]-from[axis]))
 		}
-		if place := queries.At(i); data.Metric.Name == sdk.Geo && (math.Abs(place[0]) > 90 || place[1] < -180 || place[1] > 360) {
+		if place := queries.At(i); scan.OnSphere(data.Metric) && (math.Abs(place[0]) > 90 || place[1] < -180 || place[1] > 360) {
 			// Off the map: take an item's antipode instead.
 			place[0], place[1] = -to[0], math.Mod(to[1]+180, 360)
 		}
