@@ -95,7 +95,9 @@ func (b *budget) checkProgress(batch *decode.Batch, from int) error {
 		return nil
 	}
 	b.unchecked = 0
-	if err := memory.Check(memory.Need{Address: budgetStep, Resident: max(budgetStep, b.copyBytes(batch.Len()))}); err != nil {
+	// Until the collector runs, a step also takes the text that it was read from, and the decoder's own cells.
+	const addressesOfAStep = 3 * budgetStep
+	if err := memory.Check(memory.Need{Address: addressesOfAStep, Resident: max(budgetStep, b.copyBytes(batch.Len()))}); err != nil {
 		return errTooLarge(batch, err)
 	}
 	return nil
