@@ -37,6 +37,7 @@ var suites = []suite{
 	{"dimensions", dimensionsSuite},
 	{"command", commandSuite},
 	{"geo", geoSuite},
+	{"spaces", spacesSuite},
 	{"files", filesSuite},
 	{"balls", ballsSuite},
 	{"sketch", sketchSuite},

@@ -17,12 +17,12 @@ Ask = Callable[[Any, int], Any]
 PATIENCE = 3.0
 
 
-def scipy(data: Any) -> Ask:
+def scipy(data: Any, p: float = 2, box: float | None = None) -> Ask:
     from scipy.spatial import cKDTree
 
     # Sliding midpoints build twice as fast as the default medians, and query no slower.
-    tree = cKDTree(data, balanced_tree=False, compact_nodes=False)
-    return lambda queries, k: tree.query(queries, k=[k])[0]
+    tree = cKDTree(data, balanced_tree=False, compact_nodes=False, boxsize=box)
+    return lambda queries, k: tree.query(queries, k=[k], p=p)[0]
 
 
 def pykdtree(data: Any) -> Ask:
@@ -66,6 +66,8 @@ def sklearn(algorithm: str, data: Any) -> Ask:
 
 LIBRARIES: dict[str, Callable[[Any], Ask]] = {
     "scipy": scipy, "pykdtree": pykdtree, "numpy-balls": numpy_balls, "gudhi": gudhi, "scipy-log-sum": scipy_log_sum,
+    "scipy-box": partial(scipy, box=1), "scipy-manhattan": partial(scipy, p=1),
+    "scipy-chebyshev": partial(scipy, p=math.inf), "scipy-manhattan-box": partial(scipy, p=1, box=1),
     "sklearn-kd": partial(sklearn, "kd_tree"), "sklearn-ball": partial(sklearn, "ball_tree"),
     "sklearn-brute": partial(sklearn, "brute"),
 }
