@@ -16,8 +16,7 @@ import (
 type Request struct {
 	Cols, Drop, Keep     []string
 	WeightCol, RadiusCol string
-	Metric               string
-	SphereRadius         float64
+	Space                Space
 	SkipInvalid          bool
 	Like                 *Layout
 }
@@ -28,7 +27,7 @@ type chooser struct{ decode.Schema }
 // Choose decides which of a file's columns are read as what, and under which metric.
 func Choose(offered decode.Schema, opts Request) (decode.Selection, Layout, error) {
 	s := chooser{offered}
-	metric := sdk.Metric{Name: sdk.MetricName(opts.Metric), SphereRadius: opts.SphereRadius}
+	metric := sdk.Metric{Name: sdk.MetricName(opts.Space.Metric)}
 	if opts.Like != nil {
 		metric = opts.Like.Metric.Resolved()
 		opts.WeightCol, opts.RadiusCol = "", "" // Queries have neither.
@@ -51,18 +50,19 @@ func Choose(offered decode.Schema, opts Request) (decode.Selection, Layout, erro
 	case opts.Like != nil:
 		coords, err = s.coordsLike(*opts.Like, free, keep)
 	default:
-		coords, err = s.defaultCoords(free, metric.Name, nil)
+		coords, err = s.defaultCoords(free, metric, nil)
 	}
 	if err == nil {
 		err = s.checkDim(coords, opts.Like)
 	}
-	if err == nil {
-		metric, err = s.resolveMetric(coords, metric)
+	if err == nil && opts.Like == nil {
+		metric, err = s.resolveMetric(coords, opts.Space)
 	}
 	if err != nil {
 		return decode.Selection{}, Layout{}, err
 	}
 
+	s.putLatitudeFirst(coords, metric)
 	chosen := decode.Selection{
 		Coords: coords, Keep: keep, Weight: weight, Radius: radius,
 		SkipInvalid: opts.SkipInvalid, GuessedEncoding: new(atomic.Bool),
@@ -95,13 +95,13 @@ func colsFlag(like *Layout) string {
 }
 
 // defaultCoords picks among the free fields: x, y and z; else latitude and
-// longitude, which come first under the geo metric; else those that are numeric.
-func (s chooser) defaultCoords(free []int, metric sdk.MetricName, like *Layout) ([]int, error) {
+// longitude, which come first on a sphere; else those that are numeric.
+func (s chooser) defaultCoords(free []int, metric sdk.Metric, like *Layout) ([]int, error) {
 	x, y, z := s.withRole(free, "x"), s.withRole(free, "y"), s.withRole(free, "z")
-	lat, lon := s.withRole(free, latitude), s.withRole(free, longitude)
+	lat, lon := s.angles(free, metric)
 	hasLatLon := len(lat) > 0 && len(lon) > 0
 	// Beside latitude and longitude, price.x and price.y are not coordinates: R's merge adds those suffixes.
-	prefersLatLon := hasLatLon && (metric == sdk.Geo || len(x) > 0 && strings.Contains(s.Fields[x[0]].Name, "."))
+	prefersLatLon := hasLatLon && (onSphere(metric) || len(x) > 0 && strings.Contains(s.Fields[x[0]].Name, "."))
 	var named []int
 	var most int
 	switch {
@@ -147,7 +147,7 @@ func (s chooser) coordsLike(like Layout, free, keep []int) ([]int, error) {
 	if len(coords) == like.Dim {
 		return coords, nil
 	}
-	coords, err := s.defaultCoords(free, like.Metric.Name, &like)
+	coords, err := s.defaultCoords(free, like.Metric, &like)
 	if len(coords) > like.Dim {
 		for _, column := range []string{like.WeightCol, like.RadiusCol} {
 			if field, err := s.find("", column); err == nil {
@@ -160,9 +160,9 @@ func (s chooser) coordsLike(like Layout, free, keep []int) ([]int, error) {
 	}
 	for axis, field := range coords {
 		// A column with the name of another of the source's axes is refused, except
-		// under geo, where resolveMetric puts latitude first by name.
+		// on a sphere, where putLatitudeFirst goes by name.
 		named := slices.IndexFunc(like.Columns, func(name string) bool { return sameName(name, s.Fields[field].Name) })
-		if named >= 0 && named != axis && len(coords) == like.Dim && like.Metric.Name != sdk.Geo {
+		if named >= 0 && named != axis && len(coords) == like.Dim && !onSphere(like.Metric) {
 			return nil, decode.Invalid("its columns (%s) match the source's (%s) neither by name nor by position: choose with --query-cols",
 				decode.Abridge(s.Labels(coords)), decode.Abridge(like.Columns))
 		}
@@ -184,27 +184,43 @@ func (s chooser) checkDim(coords []int, like *Layout) error {
 	return nil
 }
 
-// resolveMetric infers the metric if it has no name, and under geo puts latitude first in coords.
-func (s chooser) resolveMetric(coords []int, metric sdk.Metric) (sdk.Metric, error) {
+// resolveMetric returns the metric of a space, whose name it infers from the coordinates' names if there is none.
+func (s chooser) resolveMetric(coords []int, space Space) (sdk.Metric, error) {
 	lat, lon := s.withRole(coords, latitude), s.withRole(coords, longitude)
-	if metric.Name == "" && len(lat) > 0 && len(lon) > 0 {
+	if space.Metric == "" && len(lat) > 0 && len(lon) > 0 {
 		if len(coords) != 2 {
-			return metric, decode.Invalid("latitude and longitude imply the geo metric, which takes no other coordinate: " +
+			return sdk.Metric{}, decode.Invalid("latitude and longitude imply the geo metric, which takes no other coordinate: " +
 				"give just those two in --cols, or --metric euclidean")
 		}
-		metric.Name = sdk.Geo
+		space.Metric = string(sdk.Geo)
 	}
-	origin := sdk.Points{Dim: len(coords), Coords: make([]float64, len(coords))}
-	if err := (sdk.Dataset{Items: sdk.Items{Points: origin}, Metric: metric}).Check(); err != nil {
-		return metric, err
+	metric, err := space.Resolve(len(coords))
+	if err == nil && space.SphereRadius != 0 && !onSphere(metric) {
+		err = decode.Invalid("--sphere-radius needs the geo metric: give --metric geo")
 	}
-	switch {
-	case metric.Name == sdk.Geo && strings.EqualFold(s.Fields[coords[0]].Name, "geometry.x"):
-		slices.Reverse(coords) // GeoArrow's x is the longitude.
-	case metric.Name != sdk.Geo && metric.SphereRadius != 0:
-		return metric, decode.Invalid("--sphere-radius needs the geo metric: give --metric geo")
-	case metric.Name == sdk.Geo && (slices.Equal(lat, coords[1:]) || slices.Equal(lon, coords[:1])):
+	return metric, err
+}
+
+// angles returns those of the fields that are named as a latitude, and as a longitude.
+// In the sky, dec and ra take their place if either is there.
+func (s chooser) angles(fields []int, metric sdk.Metric) (lat, lon []int) {
+	if metric.Name == sdk.Sky {
+		lat, lon = s.withRole(fields, "dec"), s.withRole(fields, "ra")
+	}
+	if len(lat)+len(lon) == 0 {
+		return s.withRole(fields, latitude), s.withRole(fields, longitude)
+	}
+	return lat, lon
+}
+
+// putLatitudeFirst orders the two coordinates of a sphere, where their names tell how.
+func (s chooser) putLatitudeFirst(coords []int, metric sdk.Metric) {
+	if !onSphere(metric) || len(coords) != 2 {
+		return
+	}
+	lat, lon := s.angles(coords, metric)
+	isGeoArrow := strings.EqualFold(s.Fields[coords[0]].Name, "geometry.x") // Its x is the longitude.
+	if isGeoArrow || slices.Equal(lat, coords[1:]) || slices.Equal(lon, coords[:1]) {
 		slices.Reverse(coords)
 	}
-	return metric.Resolved(), nil
 }

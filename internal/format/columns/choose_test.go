@@ -34,7 +34,7 @@ func TestChosenColumns(t *testing.T) {
 		{"1 2 3 4", read.Options{Path: "f.txt"}, []float64{1, 2, 3, 4}, "4-D"},
 		{"Lng,Latitude,n\n120,2,3", read.Options{}, []float64{2, 120}, "latitude from Latitude, longitude from Lng; geo metric on a sphere of radius 6371.0088"},
 		{"stop_lon,lat (deg)\n1,2", read.Options{}, []float64{2, 1}, "geo"},
-		{"lon,lat\n1,2", read.Options{Cols: readtest.List("lon,lat"), SphereRadius: 7}, []float64{2, 1}, "radius 7 km"},
+		{"lon,lat\n1,2", read.Options{Cols: readtest.List("lon,lat"), SphereRadius: 7}, []float64{2, 1}, "radius 7"},
 		{"lon,lat\n1,200", read.Options{Metric: "euclidean"}, []float64{1, 200}, "lon, lat; euclidean"},
 		{"x,y,lon,lat\n1,2,3,4", read.Options{}, []float64{1, 2}, "euclidean"},
 		{"x,y,lon,lat\n1,2,3,4", read.Options{Metric: "geo"}, []float64{4, 3}, "geo"},
@@ -56,7 +56,7 @@ func TestChosenColumns(t *testing.T) {
 		{"p,w,q\n1,-2,3", read.Options{Like: likeAB}, []float64{1, 3}, "p, q"},
 		{"id,p,q\n1,2,3", read.Options{Like: likeAB, Keep: readtest.List("id")}, []float64{2, 3}, "keeping id"},
 		{"a,b\n", read.Options{Like: likeAB}, nil, "a, b"},
-		{"longitude,latitude\n1,2", read.Options{Like: likePlace}, []float64{2, 1}, "radius 5 km"},
+		{"longitude,latitude\n1,2", read.Options{Like: likePlace}, []float64{2, 1}, "radius 5"},
 		{"1,2", read.Options{Like: likePlace}, []float64{1, 2}, "geo"},
 		{"a\x1b[0m,b\n1,2", read.Options{}, []float64{1, 2}, `"a\x1b[0m", b`},
 	} {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -21,22 +22,19 @@ type Layout struct {
 
 // String returns one line that tells the user what was chosen.
 func (l Layout) String() string {
-	metric := l.Metric.Resolved()
+	names, spherical := metric.Coordinates(l.Metric.Name)
 	var line string
 	switch {
-	case metric.Name == sdk.Geo && len(l.Columns) == 2:
-		line = fmt.Sprintf("latitude from %s, longitude from %s", decode.Printable(l.Columns[0]), decode.Printable(l.Columns[1]))
-	case metric.Name == sdk.Geo:
-		line = "latitude, then longitude"
+	case spherical && len(l.Columns) == 2:
+		line = fmt.Sprintf("%s from %s, %s from %s", names[0], decode.Printable(l.Columns[0]), names[1], decode.Printable(l.Columns[1]))
+	case spherical:
+		line = names[0] + ", then " + names[1]
 	case l.Columns == nil:
 		line = fmt.Sprintf("%d-D coordinates", l.Dim)
 	default:
 		line = fmt.Sprintf("%d-D coordinates %s", l.Dim, decode.Abridge(l.Columns))
 	}
-	line += fmt.Sprintf("; %s metric", metric.Name)
-	if metric.Name == sdk.Geo {
-		line += fmt.Sprintf(" on a sphere of radius %v km", metric.SphereRadius)
-	}
+	line += "; " + metric.Describe(l.Metric)
 	if l.WeightCol != "" {
 		line += "; weights from " + decode.Printable(l.WeightCol)
 	}
@@ -54,9 +52,10 @@ func (l Layout) String() string {
 
 // Notes returns what the user should know about a choice that may be the wrong one.
 func (l Layout) Notes() []string {
-	if l.Metric.Name != sdk.Geo || l.Columns == nil || role(l.Columns[0]) != "x" {
+	names, spherical := metric.Coordinates(l.Metric.Name)
+	if !spherical || l.Columns == nil || role(l.Columns[0]) != "x" {
 		return nil
 	}
-	const note = "%[1]s is taken for the latitude, as it comes first; if it is the longitude, give the columns as %[2]s,%[1]s"
-	return []string{fmt.Sprintf(note, decode.Printable(l.Columns[0]), decode.Printable(l.Columns[1]))}
+	const note = "%[1]s is taken for the %[3]s, as it comes first; if it is the %[4]s, give the columns as %[2]s,%[1]s"
+	return []string{fmt.Sprintf(note, decode.Printable(l.Columns[0]), decode.Printable(l.Columns[1]), names[0], names[1])}
 }

@@ -19,6 +19,9 @@ type Options struct {
 	// Metric is inferred from the columns' names if it is empty.
 	Metric       string
 	SphereRadius float64
+	// Box and Units mean what those of [Space] do.
+	Box   []float64
+	Units string
 	// Delimiter (a character, "tab" or "space") and Header ("yes" or "no") are detected if empty.
 	Delimiter, Header string
 	// Format names a format by its extension, such as "jsonl", where the name and first bytes do not tell.
@@ -48,7 +51,8 @@ func (o Options) decoding() decode.Options {
 func (o Options) request() columns.Request {
 	return columns.Request{
 		Cols: o.Cols, Drop: o.Drop, Keep: o.Keep, WeightCol: o.WeightCol, RadiusCol: o.RadiusCol,
-		Metric: o.Metric, SphereRadius: o.SphereRadius, SkipInvalid: o.SkipInvalid, Like: o.Like,
+		Space:       Space{Metric: o.Metric, SphereRadius: o.SphereRadius, Box: o.Box, Units: o.Units},
+		SkipInvalid: o.SkipInvalid, Like: o.Like,
 	}
 }
 
@@ -58,4 +62,6 @@ type (
 	Batch = decode.Batch
 	// Layout says which columns of a file are used, and how.
 	Layout = columns.Layout
+	// Space is what the user said of how distances are measured.
+	Space = columns.Space
 )

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -41,11 +42,14 @@ type valueRange struct {
 
 var (
 	coordinateRange = valueRange{"coordinate", -sdk.MaxCoordinate, sdk.MaxCoordinate, ""}
-	latitudeRange   = valueRange{"latitude", -90, 90, "; are latitude and longitude swapped?"}
-	longitudeRange  = valueRange{"longitude", -180, 360, ""}
 	weightRange     = valueRange{"weight", 0, sdk.MaxCoordinate, ""}
 	radiusRange     = valueRange{"radius", 0, sdk.MaxCoordinate, ""}
 )
+
+// sphereRanges returns the ranges of a latitude and a longitude that go by these names.
+func sphereRanges(names [2]string) [2]valueRange {
+	return [2]valueRange{{names[0], -90, 90, "; are " + names[0] + " and " + names[1] + " swapped?"}, {names[1], -180, 360, ""}}
+}
 
 func (v valueRange) problem(x float64) string {
 	switch {
@@ -74,8 +78,8 @@ func (c *columnCheck) passes(row int) bool {
 func (r *Reader) checks(batch *decode.Batch) (checks []columnCheck) {
 	for axis, field := range r.chosen.Coords {
 		valid := coordinateRange
-		if r.layout.Metric.Name == sdk.Geo {
-			valid = []valueRange{latitudeRange, longitudeRange}[axis]
+		if names, onSphere := metric.Coordinates(r.layout.Metric.Name); onSphere {
+			valid = sphereRanges(names)[axis]
 		}
 		checks = append(checks, columnCheck{batch.Points.Coords[axis:], r.layout.Dim, field, valid})
 	}
