@@ -26,6 +26,9 @@ func decode(target reflect.Value, node any, key string) error {
 	if node == nil {
 		return nil
 	}
+	if target.Type() == reflect.TypeFor[Box]() {
+		return decodeBox(target, node, key)
+	}
 	switch target.Kind() {
 	case reflect.Struct, reflect.Map:
 		return decodeMapping(target, node, key)
@@ -83,6 +86,15 @@ func decodeList(target reflect.Value, node any, key string) error {
 			return err
 		}
 	}
+	return nil
+}
+
+func decodeBox(target reflect.Value, node any, key string) error {
+	box, err := parseBox(valueOf(node))
+	if err != nil {
+		return invalid(key, "%w", err)
+	}
+	target.Set(reflect.ValueOf(box))
 	return nil
 }
 

@@ -72,7 +72,9 @@ func existingName(entries map[string]any, name string) string {
 // brackets. Other text stays as it is, so that a column may be called 007 or null.
 func parseText(t reflect.Type, key, text string) (any, error) {
 	var node any = text
-	if t.Kind() == reflect.Slice && !strings.HasPrefix(text, "[") {
+	if t == reflect.TypeFor[Box]() && !strings.ContainsAny(text, "[,") {
+		node = strings.TrimSpace(text) // One length, or "none".
+	} else if t.Kind() == reflect.Slice && !strings.HasPrefix(text, "[") {
 		items := []any{}
 		for item := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == ',' }) {
 			items = append(items, strings.TrimSpace(item))

@@ -39,7 +39,7 @@ type Plugin struct {
 type Data struct {
 	// Path names a file of data or a saved oracle, or is "-" for standard input.
 	Path string `yaml:"path,omitempty"`
-	// Points stands in for a file. Only Cols, Metric and SphereRadius apply to it.
+	// Points stands in for a file. Only Cols, Metric, SphereRadius, Box and Units apply to it.
 	Points [][]float64 `yaml:"points,omitempty,flow"`
 
 	// Cols names the coordinates; Drop names columns that are not.
@@ -52,9 +52,13 @@ type Data struct {
 	WeightCol    string   `yaml:"weight_col,omitempty"`
 	RadiusCol    string   `yaml:"radius_col,omitempty"`
 
-	// Metric is euclidean or geo, or empty to go by the columns' names.
+	// Metric is euclidean, manhattan, chebyshev, geo or sky, or empty to go by the columns' names.
 	Metric       string  `yaml:"metric,omitempty"`
 	SphereRadius float64 `yaml:"sphere_radius,omitempty"`
+	// Box makes space periodic, under any metric but geo and sky.
+	Box Box `yaml:"box,omitempty,flow"`
+	// Units, such as "m" or "arcsec", is the unit of distances and radii under geo and sky.
+	Units string `yaml:"units,omitempty"`
 
 	// InputFormat, such as "jsonl", stands in for the file's extension.
 	InputFormat string `yaml:"input_format,omitempty"`
@@ -77,6 +81,8 @@ type Oracle struct {
 	From []string `yaml:"from,omitempty,flow"`
 	// With holds the kind's parameters, as values or as text to parse.
 	With map[string]any `yaml:"with,omitempty,flow"`
+	// Units converts the distances of an oracle on a sphere, such as a remote one, to another unit.
+	Units string `yaml:"units,omitempty"`
 }
 
 // Job yields one table.

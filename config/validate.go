@@ -72,7 +72,7 @@ func checkData(key string, data Data) error {
 	case !(data.SphereRadius >= 0 && data.SphereRadius <= sdk.MaxCoordinate):
 		return invalid(key+".sphere_radius", "%v must be positive and at most %g", data.SphereRadius, sdk.MaxCoordinate)
 	}
-	return cmp.Or(checkChoice(key+".metric", data.Metric, metric.Names()...), checkPoints(key, data))
+	return cmp.Or(checkChoice(key+".metric", data.Metric, metric.Names()...), data.Box.check(key+".box"), checkPoints(key, data))
 }
 
 func checkPoints(key string, data Data) error {
@@ -81,7 +81,7 @@ func checkPoints(key string, data Data) error {
 	}
 	for field, value := range reflect.ValueOf(data).Fields() {
 		name := keyOf(field)
-		if !value.IsZero() && !slices.Contains([]string{"points", "cols", "metric", "sphere_radius"}, name) {
+		if !value.IsZero() && !slices.Contains([]string{"points", "cols", "metric", "sphere_radius", "box", "units"}, name) {
 			return invalid(join(key, name), "does not apply to points that are given in place")
 		}
 	}

@@ -29,7 +29,10 @@ func (h *Host) startReading(name string, copied bool) *future[*source] {
 		spec := h.pipeline.Data[name]
 		h.sources[name] = begin(func() (*source, error) {
 			if spec.Path == "" {
-				return inlineSource(spec), nil
+				src := inlineSource(spec)
+				var err error
+				src.layout.Metric, err = spaceOf(spec).Resolve(src.layout.Dim)
+				return src, err
 			}
 			defer h.clock.start("read " + name)()
 			options := h.readOptions(spec)
@@ -85,7 +88,8 @@ func (h *Host) readOptions(spec config.Data) read.Options {
 	return read.Options{
 		Path: spec.Path, Stdin: h.options.Stdin,
 		Cols: spec.Cols, Drop: spec.Drop, Keep: spec.Keep, WeightCol: spec.WeightCol, RadiusCol: spec.RadiusCol,
-		Metric: spec.Metric, SphereRadius: spec.SphereRadius, Delimiter: spec.Delimiter, Header: spec.Header,
+		Metric: spec.Metric, SphereRadius: spec.SphereRadius, Box: spec.Box, Units: spec.Units,
+		Delimiter: spec.Delimiter, Header: spec.Header,
 		Format: spec.InputFormat, Encoding: spec.Encoding, Decimal: spec.Decimal, SkipInvalid: spec.SkipInvalid,
 	}
 }
@@ -101,11 +105,11 @@ func (s *source) kept() rowText {
 	return rowText{rows: s.rows.Rows, count: s.rows.Len(), names: s.layout.Keep, columns: s.rows.Kept}
 }
 
+// inlineSource returns points that are given in place, without a metric, as queries need none.
 func inlineSource(spec config.Data) *source {
 	points := sdk.Points{Dim: len(spec.Points[0]), Coords: slices.Concat(spec.Points...)}
 	src := &source{rows: read.Batch{Items: sdk.Items{Points: points}}}
 	src.layout.Dim = points.Dim
-	src.layout.Metric = sdk.Metric{Name: sdk.MetricName(spec.Metric), SphereRadius: spec.SphereRadius}.Resolved()
 	if len(spec.Cols) > 0 {
 		src.layout.Columns = spec.Cols
 	}

@@ -110,6 +110,9 @@ func (h *Host) Run(ctx context.Context) (err error) {
 		if err := h.prepareJob(ctx, j); err != nil {
 			return err
 		}
+		if err := h.checkQuerySpace(j); err != nil {
+			return err
+		}
 	}
 	clear(h.sources) // Only rows that serve as queries stay in memory, held by their jobs.
 	for _, j := range jobs {

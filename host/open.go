@@ -2,6 +2,7 @@ package host
 
 import (
 	"context"
+	"io"
 
 	"github.com/geohost/geohost/sdk"
 )
@@ -18,8 +19,7 @@ func (h *Host) open(ctx context.Context, node *oracleNode) (sdk.Oracle, error) {
 		if err != nil {
 			return nil, blame(key, err)
 		}
-		node.oracle, h.opened = oracle, append(h.opened, node)
-		return oracle, nil
+		return h.adopt(ctx, node, oracle)
 	}
 	inputs, err := h.openInputs(ctx, node.spec.Kind, node.kind.Inputs, node.inputs)
 	if err != nil {
@@ -41,8 +41,25 @@ func (h *Host) open(ctx context.Context, node *oracleNode) (sdk.Oracle, error) {
 	if err != nil {
 		return nil, blame(key, err)
 	}
+	return h.adopt(ctx, node, oracle)
+}
+
+// adopt makes a newly opened oracle the node's, in the unit that was asked for. It closes one that is in the wrong space.
+func (h *Host) adopt(ctx context.Context, node *oracleNode, opened sdk.Oracle) (sdk.Oracle, error) {
+	oracle, err := h.settleSpace(ctx, node, opened)
+	if err != nil {
+		_ = closeOracle(opened)
+		return nil, err
+	}
 	node.oracle, h.opened = oracle, append(h.opened, node)
 	return oracle, nil
+}
+
+func closeOracle(oracle sdk.Oracle) error {
+	if closer, ok := oracle.(io.Closer); ok {
+		return closer.Close()
+	}
+	return nil
 }
 
 // openInputs opens the oracles, and checks that they offer what their kinds declared.

@@ -23,8 +23,8 @@ type oracleNode struct {
 	params    sdk.Params
 	inputs    []*oracleNode
 	offer     sdk.Offer
-	// saved is the file that it is loaded from, if any.
-	saved string
+	// saved is the file that it is loaded from, if any, and savedData the entry of the pipeline's data that names it.
+	saved, savedData string
 
 	// oracle is set once it is open, and layout too if it was opened from data.
 	oracle sdk.Oracle
@@ -98,7 +98,7 @@ func (h *Host) planSpec(ctx context.Context, name string, spec config.Oracle) (_
 		if len(spec.With) > 0 || len(spec.From) > 0 {
 			return nil, invalid(key, "a saved oracle takes no parameters or inputs")
 		}
-		node.saved, node.spec.Data = h.pipeline.Data[spec.Data].Path, ""
+		node.saved, node.savedData, node.spec.Data = h.pipeline.Data[spec.Data].Path, spec.Data, ""
 		node.offer = sdk.Offer{Kind: spec.Kind, Capabilities: kind.Offers, FixedRanks: kind.FixedRanks}
 		return node, nil
 	case kind.Open == nil:

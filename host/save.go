@@ -37,8 +37,10 @@ func (h *Host) plainKind(data string) (string, error) {
 	}
 	// The options for text may be there for the sake of a file of queries.
 	spec.Path, spec.Delimiter, spec.Header, spec.Decimal, spec.Encoding, spec.SkipInvalid = "", "", "", "", "", false
+	// The space is checked once the oracle is open.
+	spec.Metric, spec.SphereRadius, spec.Box, spec.Units = "", 0, nil, ""
 	if !reflect.DeepEqual(spec, config.Data{}) {
-		return "", invalid("data."+data, "%s is a saved oracle, whose columns and metric are fixed, and which keeps no text", h.pipeline.Data[data].Path)
+		return "", invalid("data."+data, "%s is a saved oracle, whose columns are fixed, and which keeps no text", h.pipeline.Data[data].Path)
 	}
 	file, err := geofile.Open(h.pipeline.Data[data].Path)
 	if err != nil {

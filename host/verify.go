@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/verify/laws"
 	"github.com/geohost/geohost/internal/verify/scan"
 	"github.com/geohost/geohost/internal/verify/synth"
@@ -77,7 +78,7 @@ func (h *Host) reference(ctx context.Context, j *job) (scan.Set, error) {
 		return scan.Set{}, err
 	}
 	if in := j.oracles[0].Info(); src.layout.Dim != in.Dim || src.layout.Metric.Resolved() != in.Metric.Resolved() {
-		return scan.Set{}, invalid(j.key+".against", "its dimension or metric is not the oracle's")
+		return scan.Set{}, invalid(j.key+".against", "its dimension or metric is not the oracle's, which is %d-D under the %s", in.Dim, metric.Describe(in.Metric))
 	}
 	return scan.Set{Dataset: src.dataset(false)}, nil
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/geohost/geohost/host"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/sdk"
 )
@@ -60,7 +61,8 @@ type fact struct {
 
 func describe(oracle sdk.Oracle) []fact {
 	info := oracle.Info()
-	metric := info.Metric.Resolved()
+	space, box := info.Metric.Resolved().Box()
+	unit := metric.UnitOf(space)
 	var facts []fact
 	add := func(applies bool, name string, value any) {
 		if applies {
@@ -72,8 +74,10 @@ func describe(oracle sdk.Oracle) []fact {
 	add(info.Size == 0, "rows", nil)
 	add(true, "dim", info.Dim)
 	add(len(info.Columns) > 0, "columns", info.Columns)
-	add(true, "metric", metric.Name)
-	add(metric.SphereRadius > 0, "sphere_radius", metric.SphereRadius)
+	add(true, "metric", space.Name)
+	add(box != nil, "box", box)
+	add(space.SphereRadius > 0, "sphere_radius", space.SphereRadius)
+	add(unit != "", "units", unit)
 	add(true, "min", info.Min)
 	add(true, "max", info.Max)
 	add(info.Weighted, "weight", info.Weight)

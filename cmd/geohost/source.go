@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"reflect"
 	"strings"
 
@@ -30,13 +31,29 @@ type sourceFlags struct {
 	with []string
 }
 
+// boxFlag is the value of --box.
+type boxFlag struct {
+	box  *config.Box
+	text string
+}
+
+func (f *boxFlag) String() string { return f.text }
+func (f *boxFlag) Type() string   { return "lengths" }
+
+func (f *boxFlag) Set(text string) error {
+	f.text = text
+	return f.box.Set(text)
+}
+
 func (f *sourceFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringSliceVar(&f.data.Cols, "cols", nil, "the coordinate `columns` (default x,y[,z], or lat,lon, or all that are numeric)")
 	flags.StringSliceVar(&f.data.Drop, "drop", nil, "`columns` that are not coordinates")
 	flags.StringVar(&f.data.WeightCol, "weight-col", "", "the `column` of weights")
 	flags.StringVar(&f.data.RadiusCol, "radius-col", "", "the `column` of radii, which makes the rows balls")
-	flags.StringVar(&f.data.Metric, "metric", "", "the `metric`: euclidean or geo (default by the columns' names)")
+	flags.StringVar(&f.data.Metric, "metric", "", "the `metric`: "+strings.Join(metric.Names(), ", ")+" (default by the columns' names)")
+	flags.Var(&boxFlag{box: &f.data.Box}, "box", "the `lengths` of a periodic box: one, one for each axis (0 leaves it open), or none")
+	flags.StringVar(&f.data.Units, "units", "", "the `unit` of distances and bare radii under geo and sky, such as m, mi or arcsec (default km, or deg)")
 	flags.Float64Var(&f.data.SphereRadius, "sphere-radius", 0, "the sphere's `radius` under geo (default the Earth's, in km)")
 	flags.StringVar(&f.data.Delimiter, "delimiter", "", "the `character` between the fields of text files (default detected)")
 	flags.StringVar(&f.data.Header, "header", "", "whether text files start with column names: `yes|no` (default detected)")
@@ -53,12 +70,16 @@ func (f *sourceFlags) register(cmd *cobra.Command) {
 
 // checkArgs wants SOURCE, which only a kind named by --oracle may do without.
 func (f *sourceFlags) checkArgs(cmd *cobra.Command, args []string) error {
+	described := f.data
+	described.Units = "" // It applies to any oracle.
 	switch {
 	case cmd.Flags().Changed("sphere-radius") && f.data.SphereRadius == 0:
 		return errors.New("--sphere-radius must be positive")
 	case len(args) == 0 && f.kind != "" && f.data.Cols != nil:
 		return errors.New("--cols describes a SOURCE; give --query-cols for the queries")
-	case len(args) == 0 && f.kind != "" && reflect.ValueOf(f.data).IsZero():
+	case len(args) == 0 && f.kind != "" && (f.data.Metric != "" || f.data.Box != nil || f.data.SphereRadius != 0):
+		return fmt.Errorf("--metric, --box and --sphere-radius describe a SOURCE; %s has its own space, which info shows", f.kind)
+	case len(args) == 0 && f.kind != "" && reflect.ValueOf(described).IsZero():
 		return nil
 	}
 	return oneArgument("SOURCE")(cmd, args)
@@ -71,6 +92,9 @@ func (f *sourceFlags) pipeline(args []string) (*config.Pipeline, error) {
 		kind = "" // The file names its own.
 	}
 	oracle := config.Oracle{Kind: cmp.Or(f.kind, kind), With: map[string]any{}}
+	if len(args) == 0 || kind == "" {
+		oracle.Units = f.data.Units
+	}
 	for _, pair := range f.with {
 		key, value, ok := strings.Cut(pair, "=")
 		if !ok {
