@@ -17,28 +17,65 @@ const (
 	minRelativeExtent = 1e-9
 	// A set of less extent than this, where squares of a pixel's size would near underflow, is drawn as a single point.
 	minExtent = 1e-140
-	// A circle has from minChords to maxChords sides. n chords stray r*pi^2 / 2n^2 from a circle of radius r,
-	// so chordsPerRoot times the root of r keep within a tenth of a pixel.
-	minChords, maxChords, chordsPerRoot = 8, 360, 7
 )
 
 // place returns where a point is drawn. Where the picture repeats, that is the copy nearest to its middle.
 func (p *painter) place(point []float64) picture.XY {
+	at := p.project(point)
+	at.X = nearestCopy(at.X, (p.scene.Min.X+p.scene.Max.X)/2, p.boxLength(0))
+	at.Y = nearestCopy(at.Y, (p.scene.Min.Y+p.scene.Max.Y)/2, p.boxLength(1))
+	return at
+}
+
+// project is like place, but does not wrap a point into the box.
+func (p *painter) project(point []float64) picture.XY {
 	at := p.projection.toXY(point)
 	at.X = nearestCopy(at.X, (p.scene.Min.X+p.scene.Max.X)/2, p.projection.period())
 	return at
 }
 
+// boxLength returns the length after which an axis repeats, or 0 if it is open.
+func (p *painter) boxLength(axis int) float64 {
+	if p.box == nil {
+		return 0
+	}
+	return p.box[axis]
+}
+
+// extent returns the set's range on an axis. A periodic axis runs for one length: about 0 if the set does, and else from 0.
+func (p *painter) extent(axis int) (lo, hi float64) {
+	lo, hi = p.in.Min[axis], p.in.Max[axis]
+	switch length := p.boxLength(axis); {
+	case length == 0:
+		return lo, hi
+	case lo < 0 && math.Abs(lo+hi) < length/2:
+		return -length / 2, length / 2
+	default:
+		return 0, length
+	}
+}
+
+// corners returns the lower left and the upper right of the rectangle that two opposite corners span.
+func corners(a, b picture.XY) (lo, hi picture.XY) {
+	return picture.XY{X: min(a.X, b.X), Y: min(a.Y, b.Y)}, picture.XY{X: max(a.X, b.X), Y: max(a.Y, b.Y)}
+}
+
 // frame fits the scene around the set and the queries, with equal scales on both axes.
 func (p *painter) frame() {
 	s := &p.scene
-	lo, hi := p.projection.toXY(p.in.Min), p.projection.toXY(p.in.Max)
+	lo, hi := corners(p.projection.toXY(p.in.Min), p.projection.toXY(p.in.Max))
 	for i := range p.Queries.Len() {
 		at := p.projection.toXY(p.Queries.At(i))
 		lo, hi = picture.XY{X: min(lo.X, at.X), Y: min(lo.Y, at.Y)}, picture.XY{X: max(hi.X, at.X), Y: max(hi.Y, at.Y)}
 	}
 	lo.X, hi.X = p.projection.extentAcross(lo.X, hi.X, p.data, p.Queries)
-	p.projection.labelAxes(s, p.axisName(0), p.axisName(1))
+	if p.boxLength(0) > 0 {
+		lo.X, hi.X = p.extent(0)
+	}
+	if p.boxLength(1) > 0 {
+		lo.Y, hi.Y = p.extent(1)
+	}
+	p.projection.labelAxes(s, p.axisLabel(0), p.axisLabel(1))
 	stretch := p.projection.aspect((lo.Y + hi.Y) / 2)
 	extent := max(stretch*(hi.X-lo.X), hi.Y-lo.Y, (math.Abs(lo.X)+math.Abs(lo.Y))*minRelativeExtent)
 	if extent < minExtent {
@@ -46,10 +83,16 @@ func (p *painter) frame() {
 	}
 	pad := func(side float64) float64 { return max(padding*extent, (minAspect*extent-side)/2) }
 	padX, padY := pad(stretch*(hi.X-lo.X))/stretch, pad(hi.Y-lo.Y)
+	if p.boxLength(0) > 0 {
+		padX = 0
+	}
+	if p.boxLength(1) > 0 {
+		padY = 0
+	}
 	limit := picture.XY{X: sdk.MaxCoordinate, Y: p.projection.maxY()}
 	period := p.projection.period()
 	if period > 0 && hi.X-lo.X+2*padX >= period {
-		lo.X, hi.X, padX = -period/2, period/2, 0
+		lo.X, hi.X, padX = p.projection.leftEdge(), p.projection.leftEdge()+period, 0
 	}
 	s.Min = picture.XY{X: max(lo.X-padX, -limit.X), Y: max(lo.Y-padY, -limit.Y)}
 	s.Max = picture.XY{X: min(hi.X+padX, limit.X), Y: min(hi.Y+padY, limit.Y)}
@@ -59,7 +102,8 @@ func (p *painter) frame() {
 	if p.Params.Has("slice") {
 		p.depth = p.Params.Float("slice")
 	} else if p.in.Dim == 3 {
-		p.depth = (p.in.Min[2] + p.in.Max[2]) / 2
+		bottom, top := p.extent(2)
+		p.depth = (bottom + top) / 2
 	}
 }
 
@@ -67,13 +111,21 @@ func (p *painter) axisName(axis int) string {
 	return p.in.CoordinateColumns(sdk.Points{Dim: p.in.Dim})[axis].Name
 }
 
+// axisLabel returns an axis's name, with the box's length if it is periodic.
+func (p *painter) axisLabel(axis int) string {
+	if length := p.boxLength(axis); length > 0 {
+		return fmt.Sprintf("%s (period %.6g)", p.axisName(axis), length)
+	}
+	return p.axisName(axis)
+}
+
 // viewpoint ends the title of a 3-D set.
 func (p *painter) viewpoint() string {
 	switch {
 	case p.flattened:
-		return ", averaged along " + p.axisName(2)
+		return ", averaged along " + p.axisLabel(2)
 	case p.in.Dim == 3:
-		return fmt.Sprintf(", at %s = %.6g", p.axisName(2), p.depth)
+		return fmt.Sprintf(", at %s = %.6g", p.axisLabel(2), p.depth)
 	}
 	return ""
 }
@@ -87,30 +139,4 @@ func (p *painter) grid(frame picture.Frame) sdk.Points {
 		points.Coords = append(points.Coords, point[:p.in.Dim]...)
 	}
 	return points
-}
-
-// circle returns where a ball meets the picture: nothing, a ring, or its pieces either side of a map's edge.
-func (p *painter) circle(centre []float64, radius float64) (lines [][]picture.XY) {
-	if p.in.Dim == 3 && !p.flattened {
-		radius = math.Sqrt(radius*radius - (centre[2]-p.depth)*(centre[2]-p.depth))
-	}
-	pixels := radius / (p.scene.Max.Y - p.scene.Min.Y) * float64(p.scene.Height)
-	pixels /= p.projection.distancePerY()
-	if !(radius > 0) || radius >= p.metric.Diameter() {
-		return nil
-	}
-	steps := int(min(minChords+chordsPerRoot*math.Sqrt(pixels), maxChords))
-	period := p.projection.period()
-	var previous picture.XY
-	for step := range steps + 1 {
-		edge := p.metric.AtBearing(centre, 2*math.Pi*float64(step)/float64(steps), radius)
-		at := p.place(edge[:])
-		wrapped := period > 0 && math.Abs(at.X-previous.X) > period/2
-		previous = at
-		if step == 0 || wrapped {
-			lines = append(lines, nil)
-		}
-		lines[len(lines)-1] = append(lines[len(lines)-1], at)
-	}
-	return lines
 }

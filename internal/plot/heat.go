@@ -24,11 +24,22 @@ func (p *painter) paintHeat(ctx context.Context) (err error) {
 	case given.Has("k") || p.in.Ranks != nil:
 		measure = p.kth
 	}
-	p.scene.HeatLabel, p.scene.LowIsBright = "distance, in "+p.unit(), true
+	p.scene.HeatLabel, p.scene.LowIsBright = p.distanceName()+", in "+p.unit(), true
 	if p.scene.Heat, err = measure(ctx, queries); err == nil && p.flattened {
 		p.scene.Heat = p.averaged(p.scene.Heat)
 	}
 	return err
+}
+
+// distanceName names the norm, where it is not the one that a reader would assume.
+func (p *painter) distanceName() string {
+	switch p.norm {
+	case sdk.Manhattan:
+		return "Manhattan distance"
+	case sdk.Chebyshev:
+		return "Chebyshev distance"
+	}
+	return "distance"
 }
 
 func (p *painter) unit() string {
@@ -81,7 +92,7 @@ func (p *painter) density(ctx context.Context, queries sdk.Points) ([]float64, e
 	case "dtm":
 		p.scene.Title = "Distance to the measure, " + details
 	case "sum":
-		p.scene.Title, p.scene.HeatLabel = "Sum over the k nearest, "+details, "sum, over distances in "+p.unit()
+		p.scene.Title, p.scene.HeatLabel = "Sum over the k nearest, "+details, "sum, over "+p.distanceName()+"s in "+p.unit()
 	default:
 		p.scene.Title, p.scene.HeatLabel = described, "value"
 	}

@@ -50,9 +50,9 @@ func (p *painter) paintData(ctx context.Context) error {
 		// A projection's heat already shows the rows.
 		circled := p.data.Radii != nil && p.data.Radii[i] > smallest && !p.flattened
 		if circled {
-			balls.Lines = append(balls.Lines, p.circle(point, p.data.Radii[i])...)
+			balls.Lines = append(balls.Lines, p.outline(point, p.data.Radii[i])...)
 		}
-		inView := p.in.Dim == 2 || p.flattened || math.Abs(point[2]-p.depth) <= slab*(p.in.Max[2]-p.in.Min[2])
+		inView := p.in.Dim == 2 || p.flattened || p.inSlab(point)
 		if inView && (clusters != nil || !circled && !p.flattened) {
 			p.scene.Dust = append(p.scene.Dust, p.place(point))
 			if clusters != nil {
@@ -64,24 +64,32 @@ func (p *painter) paintData(ctx context.Context) error {
 	return nil
 }
 
+func (p *painter) inSlab(point []float64) bool {
+	bottom, top := p.extent(2)
+	return p.fromSlice(point) <= slab*(top-bottom)
+}
+
+// slices reports whether the slice passes through a range of the third axis, without its upper end.
+func (p *painter) slices(bottom, top float64) bool {
+	depth := nearestCopy(p.depth, (bottom+top)/2, p.boxLength(2))
+	return depth >= bottom && depth < top
+}
+
 func (p *painter) paintCells(ctx context.Context) error {
 	if !p.Params.Bool("cells") {
 		return nil
 	}
 	layer, frame := picture.Layer{Size: 0.2}, p.scene.Frame
-	shifts := []float64{0}
-	if period := p.projection.period(); period > 0 {
-		shifts = []float64{-period, 0, period}
-	}
+	shifts := p.shifts()
 	err := sdk.StreamCells(ctx, p.Oracle, func(cells sdk.CellBatch) error {
 		for i := range cells.Min.Len() {
 			lo, hi := cells.Min.At(i), cells.Max.At(i)
-			if p.in.Dim == 3 && (p.depth < lo[2] || p.depth >= hi[2]) {
+			if p.in.Dim == 3 && !p.slices(lo[2], hi[2]) {
 				continue
 			}
 			for _, shift := range shifts {
-				a, b := p.projection.toXY(lo), p.projection.toXY(hi)
-				a.X, b.X = a.X+shift, b.X+shift
+				a, b := corners(p.projection.toXY(lo), p.projection.toXY(hi))
+				a, b = picture.XY{X: a.X + shift.X, Y: a.Y + shift.Y}, picture.XY{X: b.X + shift.X, Y: b.Y + shift.Y}
 				if b.X > frame.Min.X && a.X < frame.Max.X && b.Y > frame.Min.Y && a.Y < frame.Max.Y {
 					// A cell's other two sides are its neighbours'.
 					layer.Lines = append(layer.Lines, []picture.XY{{X: a.X, Y: min(b.Y, frame.Max.Y)}, a, {X: min(b.X, frame.Max.X), Y: a.Y}})
@@ -102,7 +110,7 @@ func (p *painter) paintQuorum(ctx context.Context) error {
 	r, err := p.run(ctx, op, map[string]any{"k": p.Params["quorum"]}, p.Origin, sdk.Points{})
 	layer := picture.Layer{Name: "quorum balls, k = " + plain(p.Params["quorum"]), Color: cyan, Size: 0.7}
 	for i, radius := range r.column("radius") {
-		layer.Lines = append(layer.Lines, p.circle(r.point(i, p.in.Dim), radius)...)
+		layer.Lines = append(layer.Lines, p.outline(r.point(i, p.in.Dim), radius)...)
 	}
 	p.add(layer)
 	return err
@@ -138,7 +146,7 @@ func (p *painter) paintCentres(ctx context.Context) error {
 	probes := picture.Layer{Name: fmt.Sprintf("%d probes", len(probed.coords)/p.in.Dim), Color: white, Size: 1.4}
 	for i := range radii {
 		centres.Dots = append(centres.Dots, p.place(r.point(i, p.in.Dim)))
-		cover.Lines = append(cover.Lines, p.circle(r.point(i, p.in.Dim), radius)...)
+		cover.Lines = append(cover.Lines, p.outline(r.point(i, p.in.Dim), radius)...)
 	}
 	for point := range slices.Chunk(probed.coords, p.in.Dim) {
 		probes.Dots = append(probes.Dots, p.place(point))

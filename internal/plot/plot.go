@@ -59,6 +59,10 @@ type painter struct {
 	in         sdk.Info
 	metric     *metric.Metric
 	projection projection
+	// box is nil in open space. norm and unboxed are the metric's name and the metric, without that box.
+	box     []float64
+	norm    sdk.MetricName
+	unboxed *metric.Metric
 	// data is empty if the origin has no items.
 	data sdk.Dataset
 	// A 3-D set is averaged along its third axis, or else sliced at depth.
@@ -69,10 +73,9 @@ type painter struct {
 // Scene returns the picture that req asks for.
 func Scene(ctx context.Context, req Request) (_ *picture.Scene, err error) {
 	p := &painter{Request: req, in: req.Oracle.Info(), flattened: req.Params.Bool("project")}
-	if p.metric, err = metric.Of(p.in.Metric, p.in.Dim); err != nil {
+	if err := p.chooseSpace(); err != nil {
 		return nil, err
 	}
-	p.projection = projectionFor(p.metric)
 	switch {
 	case p.in.Dim != 2 && p.in.Dim != 3:
 		return nil, sdk.Errorf(sdk.ErrUnsupported, "a plot takes 2 or 3 dimensions, not %d: choose some with --cols", p.in.Dim)
@@ -91,4 +94,15 @@ func Scene(ctx context.Context, req Request) (_ *picture.Scene, err error) {
 	}
 	p.scene.Title = cmp.Or(p.Params.String("title"), p.scene.Title+p.viewpoint())
 	return &p.scene, nil
+}
+
+// chooseSpace sets all that follows from the oracle's metric.
+func (p *painter) chooseSpace() (err error) {
+	open, box := p.in.Metric.Resolved().Box()
+	p.box, p.norm, p.projection = box, open.Name, projectionFor(open, p.in.Dim)
+	if p.metric, err = metric.Of(p.in.Metric, p.in.Dim); err != nil {
+		return err
+	}
+	p.unboxed, err = metric.Of(open, p.in.Dim)
+	return err
 }

@@ -1,8 +1,10 @@
 package plot
 
 import (
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/plot/picture"
@@ -16,6 +18,8 @@ type projection interface {
 	fromXY(at picture.XY) (first, second float64)
 	// period is the step in X after which the picture repeats, or 0 if it does not.
 	period() float64
+	// leftEdge is the X at which a picture of a whole period starts.
+	leftEdge() float64
 	// extentAcross returns the range of X to show, given the one that holds the set's box and the queries.
 	extentAcross(lo, hi float64, data sdk.Dataset, queries sdk.Points) (float64, float64)
 	// aspect returns the length of a unit of X over that of a unit of Y, in a picture whose middle is at y.
@@ -30,11 +34,16 @@ type projection interface {
 	units() (distance, volume string)
 }
 
-func projectionFor(m *metric.Metric) projection {
-	if m.Flat {
-		return plane{dim: m.Dim}
+// projectionFor takes a resolved metric.
+func projectionFor(m sdk.Metric, dim int) projection {
+	if m.SphereRadius == 0 {
+		return plane{dim: dim}
 	}
-	return worldMap{radius: m.Scale()}
+	globe := worldMap{radius: m.SphereRadius, unit: metric.UnitOf(m)}
+	if m.Name == sdk.Sky {
+		return skyMap{globe}
+	}
+	return globe
 }
 
 // plane draws the first two coordinates as they are.
@@ -43,6 +52,7 @@ type plane struct{ dim int }
 func (plane) toXY(point []float64) picture.XY              { return picture.XY{X: point[0], Y: point[1]} }
 func (plane) fromXY(at picture.XY) (first, second float64) { return at.X, at.Y }
 func (plane) period() float64                              { return 0 }
+func (plane) leftEdge() float64                            { return 0 }
 func (plane) aspect(float64) float64                       { return 1 }
 func (plane) maxY() float64                                { return sdk.MaxCoordinate }
 func (plane) distancePerY() float64                        { return 1 }
@@ -63,7 +73,11 @@ func (p plane) units() (distance, volume string) {
 }
 
 // worldMap is the equirectangular projection of a sphere: longitude across and latitude up, in degrees.
-type worldMap struct{ radius float64 }
+type worldMap struct {
+	radius float64
+	// unit is empty if the radius is in none that is known.
+	unit string
+}
 
 const (
 	fullTurn, halfTurn, quarterTurn = 360, 180, 90
@@ -74,10 +88,17 @@ const (
 
 func (worldMap) toXY(point []float64) picture.XY             { return picture.XY{X: point[1], Y: point[0]} }
 func (worldMap) period() float64                             { return fullTurn }
+func (worldMap) leftEdge() float64                           { return -halfTurn }
 func (worldMap) maxY() float64                               { return quarterTurn }
 func (w worldMap) distancePerY() float64                     { return w.radius * radiansPerDegree }
 func (worldMap) labelAxes(scene *picture.Scene, _, _ string) { scene.Degrees = true }
-func (worldMap) units() (distance, volume string)            { return "km", "km²" }
+
+func (w worldMap) units() (distance, volume string) {
+	if w.unit == "" {
+		return fmt.Sprintf("units of which the radius is %.15g", w.radius), "unit of area"
+	}
+	return w.unit, w.unit + "²"
+}
 
 func (worldMap) fromXY(at picture.XY) (latitude, longitude float64) {
 	return at.Y, math.Remainder(at.X, fullTurn)
@@ -105,6 +126,29 @@ func (worldMap) extentAcross(west, east float64, data sdk.Dataset, queries sdk.P
 		}
 	}
 	return west, east
+}
+
+// skyMap is a worldMap seen from inside, as astronomers draw it: X is the right ascension's negative, which so grows to the left.
+type skyMap struct{ worldMap }
+
+func (skyMap) toXY(point []float64) picture.XY { return picture.XY{X: -point[1], Y: point[0]} }
+func (skyMap) leftEdge() float64               { return -fullTurn }
+
+func (skyMap) fromXY(at picture.XY) (declination, rightAscension float64) {
+	return at.Y, math.Remainder(-at.X, fullTurn)
+}
+
+func (s skyMap) extentAcross(lo, hi float64, data sdk.Dataset, queries sdk.Points) (float64, float64) {
+	least, most := s.worldMap.extentAcross(-hi, -lo, data, queries)
+	return -most, -least
+}
+
+// labelAxes keeps the columns' own names unless they are ra and dec or absent, since the pair may be galactic.
+func (skyMap) labelAxes(scene *picture.Scene, first, second string) {
+	scene.Sky, scene.XLabel, scene.YLabel = true, second, first
+	if first == "x" || strings.EqualFold(first, "dec") {
+		scene.XLabel, scene.YLabel = "right ascension", "declination"
+	}
 }
 
 // nearestCopy moves x by whole periods to within half a period of middle. A period of 0 leaves it alone.

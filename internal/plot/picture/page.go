@@ -84,7 +84,9 @@ func (s *Scene) mainPlot(colours scale) *plot.Plot {
 	p := newPlot()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = s.Title, s.XLabel, s.YLabel
 	if s.Degrees {
-		p.X.Tick.Marker, p.Y.Tick.Marker = roundTicks{"EW"}, roundTicks{"NS"}
+		p.X.Tick.Marker, p.Y.Tick.Marker = roundTicks{compass("EW")}, roundTicks{compass("NS")}
+	} else if s.Sky {
+		p.X.Tick.Marker, p.Y.Tick.Marker = roundTicks{rightAscension}, roundTicks{declination}
 	}
 	p.Add(plotter.NewImage(s.raster(colours), s.Min.X, s.Min.Y, s.Max.X, s.Max.Y))
 	p.Add(marks{s, colours})

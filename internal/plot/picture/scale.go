@@ -104,13 +104,16 @@ func (s scale) Ticks(lo, hi float64) (ticks []plot.Tick) {
 	return ticks
 }
 
-// roundTicks marks up to about eight round numbers. With hemispheres, such as "EW", they are degrees.
-type roundTicks struct{ hemispheres string }
+// roundTicks marks up to about eight round numbers. Unless degrees is nil, they are angles that it words.
+type roundTicks struct{ degrees wording }
+
+// wording returns the number that is shown for an angle, and what follows it.
+type wording func(angle float64) (shown float64, suffix string)
 
 func (r roundTicks) Ticks(lo, hi float64) (ticks []plot.Tick) {
 	decade := math.Pow(10, math.Floor(math.Log10((hi-lo)/8)))
 	steps := []float64{decade, 2 * decade, 5 * decade, 10 * decade}
-	if r.hemispheres != "" && decade >= 10 {
+	if r.degrees != nil && decade >= 10 {
 		steps = []float64{10, 20, 30, 60}
 	}
 	step := steps[max(slices.IndexFunc(steps, func(step float64) bool { return (hi-lo)/step <= 8 }), 0)]
@@ -121,7 +124,7 @@ func (r roundTicks) Ticks(lo, hi float64) (ticks []plot.Tick) {
 			break
 		}
 		shown, suffix := value, ""
-		if r.hemispheres != "" {
+		if r.degrees != nil {
 			shown, suffix = r.degrees(value)
 		}
 		ticks = append(ticks, plot.Tick{Value: value, Label: strconv.FormatFloat(shown, 'g', digits, 64) + suffix})
@@ -129,12 +132,18 @@ func (r roundTicks) Ticks(lo, hi float64) (ticks []plot.Tick) {
 	return ticks
 }
 
-func (r roundTicks) degrees(angle float64) (size float64, suffix string) {
-	switch angle = math.Remainder(angle, 360); {
-	case angle == 0 || math.Abs(angle) == 180:
-		return math.Abs(angle), "°"
-	case angle > 0:
-		return angle, "°" + r.hemispheres[:1]
+// compass words an angle by its size and one of two hemispheres, such as "EW".
+func compass(hemispheres string) wording {
+	return func(angle float64) (float64, string) {
+		switch angle = math.Remainder(angle, 360); {
+		case angle == 0 || math.Abs(angle) == 180:
+			return math.Abs(angle), "°"
+		case angle > 0:
+			return angle, "°" + hemispheres[:1]
+		}
+		return -angle, "°" + hemispheres[1:]
 	}
-	return -angle, "°" + r.hemispheres[1:]
 }
+
+func rightAscension(negative float64) (float64, string) { return math.Mod(720-negative, 360), "°" }
+func declination(angle float64) (float64, string)       { return angle, "°" }

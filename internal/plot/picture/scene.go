@@ -50,6 +50,8 @@ type Scene struct {
 	Title, XLabel, YLabel string
 	// Degrees tells that the axes are longitude and latitude.
 	Degrees bool
+	// Sky tells that they are the negative of a right ascension, and a declination.
+	Sky bool
 
 	// Heat holds a value for each pixel, or NaN for none. HeatLabel says what they are.
 	Heat      []float64
