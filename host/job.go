@@ -26,7 +26,9 @@ type job struct {
 	op          op
 	params      sdk.Params
 	excludeSelf bool
-	inputs      []*oracleNode
+	// withUnits holds, by parameter, the radii as they were written, where any carries a unit.
+	withUnits map[string][]string
+	inputs    []*oracleNode
 	// own is the oracle whose rows are the queries, or nil if they come from elsewhere.
 	own *oracleNode
 
@@ -91,7 +93,7 @@ func (j *job) bindParams() (err error) {
 	if added {
 		declared = append(slices.Clip(declared), excludeSelf)
 	}
-	j.params, err = params.Bind(j.spec.Op, declared, j.spec.With)
+	j.params, err = params.Bind(j.spec.Op, declared, j.setUnitsAside())
 	j.excludeSelf = j.op.Queries && j.params.Bool(excludeSelf.Name)
 	if added {
 		delete(j.params, excludeSelf.Name)
@@ -110,6 +112,9 @@ func (h *Host) prepareJob(ctx context.Context, j *job) (err error) {
 		} else if in.Factor > 0 && !math.IsInf(in.Factor, 1) {
 			sdk.Notef(ctx, "answers from %s are within a factor of %v, whatever eps is", in.Kind, in.Factor)
 		}
+	}
+	if err := j.applyUnits(); err != nil {
+		return blame(j.key, err)
 	}
 	if j.op.prepare != nil {
 		if err := j.op.prepare(h, ctx, j); err != nil {

@@ -17,6 +17,8 @@ type op struct {
 	foresee func(*job) error
 	// prepare, unless nil, completes a job whose oracles are open.
 	prepare func(*Host, context.Context, *job) error
+	// summarize stands in for Run where the table is about all the queries together.
+	summarize func(context.Context, *job, func(sdk.Table) error) error
 	// produce stands in for Run where the result is a file and not a table. It has one of formats, unless that is nil.
 	produce func(*Host, context.Context, *job, io.Writer) error
 	formats []string

@@ -110,6 +110,9 @@ func heldQueries(src *source) queries {
 			if all.Rows != nil {
 				w.Rows = all.Rows[from:to]
 			}
+			if all.Weights != nil {
+				w.Weights = all.Weights[from:to]
+			}
 			for _, column := range all.Kept {
 				w.Kept = append(w.Kept, column[from:to])
 			}
@@ -133,11 +136,17 @@ func itemQueries(oracle sdk.Oracle) queries {
 					if err := visit(w); err != nil {
 						return err
 					}
-					w.Rows, w.Points.Coords = w.Rows[:0], w.Points.Coords[:0]
+					w.Rows, w.Points.Coords, w.Weights = w.Rows[:0], w.Points.Coords[:0], w.Weights[:0]
 				}
 				to := min(items.Len(), from+size-len(w.Rows))
 				w.Rows = append(w.Rows, items.Rows[from:to]...)
 				w.Points.Coords = append(w.Points.Coords, items.Points.Slice(from, to).Coords...)
+				// A chunk leaves its weights out if all are 1.
+				if info.Weighted && items.Weights != nil {
+					w.Weights = append(w.Weights, items.Weights[from:to]...)
+				} else if info.Weighted {
+					w.Weights = append(w.Weights, slices.Repeat([]float64{1}, to-from)...)
+				}
 				from = to
 			}
 			return nil

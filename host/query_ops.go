@@ -13,9 +13,10 @@ import (
 func queryOps() []op {
 	return []op{
 		queryOp("kth", sdk.CanKth, runKth, ranksParam, epsParam),
-		queryOp("knn", sdk.CanNeighbors, runKnn, rowsParam, radiusParam(false), epsParam),
-		queryOp("within", sdk.CanWithin, runWithin, radiusParam(true), epsParam),
-		queryOp("count", sdk.CanCount, runCount, radiusParam(true), epsParam),
+		queryOp("knn", sdk.CanNeighbors, runKnn, rowsParam, radiusParam(sdk.FloatParam), epsParam),
+		queryOp("within", sdk.CanWithin, runWithin, required(radiusParam(sdk.FloatParam)), epsParam),
+		queryOp("count", sdk.CanCount, runCount, required(radiusParam(sdk.FloatsParam)), epsParam),
+		pairsOp(),
 	}
 }
 
@@ -74,13 +75,19 @@ var (
 	}
 )
 
-func radiusParam(required bool) checkedParam {
+// radiusParam returns the parameter r, which is one radius or a list of them.
+func radiusParam(t sdk.ParamType) checkedParam {
 	return checkedParam{
-		sdk.Param{Name: "r", Type: sdk.FloatParam, Required: required},
+		sdk.Param{Name: "r", Type: t},
 		func(p sdk.Params, in sdk.Info, none sdk.Queries) error {
-			return sdk.WithinRequest{Queries: none, Radius: sdk.Values{p.Float("r")}}.Check(in)
+			return sdk.RadialCountsRequest{Queries: none, Radii: radiusOf(p), Eps: in.MinEps}.Check(in)
 		},
 	}
+}
+
+func required(p checkedParam) checkedParam {
+	p.Required = true
+	return p
 }
 
 // checkParams names the first parameter that the oracle cannot serve. With an Info

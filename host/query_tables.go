@@ -85,18 +85,6 @@ func runKth(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error)
 	})
 }
 
-func runCount(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
-	counts, err := sdk.Count(ctx, req.Inputs[0], sdk.CountRequest{Queries: req.Queries, Radius: sdk.Values{req.Params.Float("r")}, Eps: epsOf(req)})
-	if err != nil {
-		return err
-	}
-	var positions sdk.Ints
-	return inPieces(req.Queries.Len(), chunkRows, func(from, to int) error {
-		positions = counting(positions, from, to, 1)
-		return emit(append(sdk.Table{{Name: queryColumn, Cells: positions}}, boundsColumns("count", counts, from, to)...))
-	})
-}
-
 func listingTable(l sdk.Listing) sdk.Table {
 	return sdk.Table{
 		{Name: queryColumn, Cells: sdk.Ints(l.Query)},
@@ -106,10 +94,7 @@ func listingTable(l sdk.Listing) sdk.Table {
 }
 
 func runKnn(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
-	ask := sdk.NeighborsRequest{Queries: req.Queries, K: sdk.Values{float64(req.Params.Int("k"))}}
-	if req.Params.Has("r") {
-		ask.Radius = sdk.Values{req.Params.Float("r")}
-	}
+	ask := sdk.NeighborsRequest{Queries: req.Queries, K: sdk.Values{float64(req.Params.Int("k"))}, Radius: radiusOf(req.Params)}
 	var ranks sdk.Ints
 	var current, rank int64 // One query's items may span several chunks.
 	list := func(l sdk.Listing) error {
@@ -130,7 +115,7 @@ func runKnn(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error)
 }
 
 func runWithin(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
-	ask := sdk.WithinRequest{Queries: req.Queries, Radius: sdk.Values{req.Params.Float("r")}}
+	ask := sdk.WithinRequest{Queries: req.Queries, Radius: radiusOf(req.Params)}
 	list := func(l sdk.Listing) error { return emit(listingTable(l)) }
 	if err := sdk.Within(ctx, req.Inputs[0], ask, list); err != nil {
 		return err

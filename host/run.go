@@ -89,16 +89,14 @@ func (j *job) answer(ctx context.Context) error {
 	if !j.op.Queries {
 		return j.op.Run(ctx, req, emit)
 	}
+	if j.op.summarize != nil {
+		return j.op.summarize(ctx, j, emit)
+	}
 	labels := labeller{op: j.spec.Op}
-	var done int64
-	return j.queries.each(ctx, func(w window) error {
+	return j.eachWindow(ctx, func(progress *windowProgress, queries sdk.Queries, w window) error {
 		req := req // The window must not outlive this call.
-		req.Queries = sdk.Queries{Points: w.Points}
-		if j.excludeSelf {
-			req.Queries.Exclude = w.rowNumbers()
-		}
-		progress := &windowProgress{parent: ctx, stage: j.spec.Op, before: done, size: int64(w.Len()), total: j.queries.total}
-		err := j.op.Run(sdk.WithReporter(ctx, progress), req, func(table sdk.Table) error {
+		req.Queries = queries
+		return j.op.Run(sdk.WithReporter(ctx, progress), req, func(table sdk.Table) error {
 			labelled, err := labels.apply(table, w)
 			if err != nil {
 				return err
@@ -108,8 +106,20 @@ func (j *job) answer(ctx context.Context) error {
 			}
 			return emit(labelled)
 		})
+	})
+}
+
+// eachWindow visits the job's queries, a window at a time, with the reporter of that window's progress.
+func (j *job) eachWindow(ctx context.Context, visit func(*windowProgress, sdk.Queries, window) error) error {
+	var done int64
+	return j.queries.each(ctx, func(w window) error {
+		queries := sdk.Queries{Points: w.Points}
+		if j.excludeSelf {
+			queries.Exclude = w.rowNumbers()
+		}
+		progress := &windowProgress{parent: ctx, stage: j.spec.Op, before: done, size: int64(w.Len()), total: j.queries.total}
 		done += progress.size
-		return err
+		return visit(progress, queries, w)
 	})
 }
 

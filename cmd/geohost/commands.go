@@ -25,6 +25,7 @@ const (
 	perQuery    yield = iota // a table about queries
 	perNeighbor              // the same, with a column of neighbours
 	perRow                   // a table whose column id names rows
+	perRadius                // a table about all the queries together
 	perSet                   // a table about the whole set
 	verdict                  // a check against data
 	savedFile
@@ -38,7 +39,8 @@ var (
 		{"f", "f", "", sdk.StringParam, "the rising `function` of x that sum adds up, such as 'log(1+x)'"},
 		{"log", "log", "", sdk.BoolParam, "give natural logarithms, which stay finite in high dimensions"},
 	}
-	radiusFlag   = paramFlag{"r", "radius", "r", sdk.FloatParam, "the `radius`, which is closed"}
+	radiusFlag   = paramFlag{"r", "radius", "r", sdk.FloatParam, "the `radius`, which is closed; it may carry a unit, as in 500m"}
+	radiiFlag    = paramFlag{"r", "radius", "r", sdk.FloatParam, "one or more closed `radii`, separated by commas; each may carry a unit, as in 500m"}
 	exactEpsFlag = paramFlag{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed; listings are exact whatever it is"}
 )
 
@@ -87,17 +89,30 @@ Columns: query, neighbor, distance.`,
 	},
 	{
 		op:    "count",
-		use:   "count SOURCE -r R",
+		use:   "count SOURCE -r R[,R...]",
 		short: "Count the neighbours within a radius",
 		long: `Count the rows, or sum their weights, within a radius of each query, without listing them.
 
-Columns: query, count, lower, upper.`,
+Columns: query, count, lower, upper; with several radii, query, r, count, lower, upper.`,
 		example: `  geohost count scan.xyz -r 0.5 -o crowding.npy
+  geohost count scan.xyz -r 0.1,0.2,0.5 --exclude-self
   geohost count towns.csv --cols x,y --weight-col people -r 50 --queries sites.csv`,
 		flags: []paramFlag{
-			radiusFlag,
+			radiiFlag,
 			{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed in the radius (default 0, exact)"},
 		},
+	},
+	{
+		op: "pairs", yields: perRadius,
+		use:   "pairs SOURCE -r R[,R...]",
+		short: "Count the pairs within each radius",
+		long: `Count the ordered pairs of a query and a row within each radius, without listing them.
+Each row pairs with itself too, unless --exclude-self is given. A pair weighs the product of its weights.
+
+Columns: r, pairs.`,
+		example: `  geohost pairs scan.xyz -r 0.1,0.2,0.5 --exclude-self
+  geohost pairs towns.csv --cols x,y --weight-col people -r 10,50 --queries sites.csv`,
+		flags: []paramFlag{radiiFlag},
 	},
 	{
 		op:    bundled.DensityEstimate,

@@ -34,6 +34,16 @@ func (f paramFlag) register(flags *pflag.FlagSet) {
 	}
 }
 
+// value returns the flag's value for a pipeline. A radius that is no plain number stays
+// text, as only the host can tell whether the op takes a list, and what a unit comes to.
+func (f paramFlag) value(flags *pflag.FlagSet) (any, error) {
+	value, err := params.Convert(f.kind, f.text(flags))
+	if err != nil && params.IsRadius(f.param, f.kind) {
+		return f.text(flags), nil
+	}
+	return value, err
+}
+
 func (f paramFlag) text(flags *pflag.FlagSet) string {
 	value := flags.Lookup(f.name).Value
 	if repeated, ok := value.(pflag.SliceValue); ok {

@@ -52,7 +52,7 @@ func (a *app) queryCommand(q query) *cobra.Command {
 }
 
 func (f *queryFlags) register(flags *pflag.FlagSet, yields yield) {
-	if yields == perQuery || yields == perNeighbor || yields == pictureFile {
+	if yields == perQuery || yields == perNeighbor || yields == perRadius || yields == pictureFile {
 		usage := "`file` of query points (default the source's own rows)"
 		if yields == pictureFile {
 			usage = "`file` of points whose hull verdicts are drawn"
@@ -68,6 +68,8 @@ func (f *queryFlags) register(flags *pflag.FlagSet, yields yield) {
 	case perQuery:
 		flags.BoolVar(&f.excludeSelf, "exclude-self", false, "leave each row out of its own answer")
 		flags.StringSliceVar(&f.keep, "keep", nil, "`columns` of the query rows to copy to the output")
+	case perRadius:
+		flags.BoolVar(&f.excludeSelf, "exclude-self", false, "leave out the pair of each row with itself")
 	case perRow:
 		flags.StringSliceVar(&f.keep, "keep", nil, "`columns` to copy to the output, for the rows that it names as id")
 	}
@@ -94,7 +96,7 @@ func (f *queryFlags) addJob(p *config.Pipeline, q query, flags *pflag.FlagSet) (
 		if !flags.Changed(flag.name) {
 			continue
 		}
-		if job.With[flag.param], err = params.Convert(flag.kind, flag.text(flags)); err != nil {
+		if job.With[flag.param], err = flag.value(flags); err != nil {
 			return usageError("%s: %w", flag, err)
 		}
 	}

@@ -117,16 +117,7 @@ func toFloat(value any) (float64, error) {
 }
 
 func toFloats(value any) ([]float64, error) {
-	if text, ok := value.(string); ok {
-		if strings.HasPrefix(text, "[") && strings.HasSuffix(text, "]") {
-			text = text[1 : len(text)-1]
-		}
-		value = strings.Split(text, ",")
-	}
-	list := reflect.ValueOf(value)
-	if list.Kind() != reflect.Slice {
-		list = reflect.ValueOf([]any{value})
-	}
+	list := listOf(value)
 	if list.Len() == 0 {
 		return nil, errors.New("want at least one number, got an empty list")
 	}
