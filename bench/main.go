@@ -36,6 +36,7 @@ var suites = []suite{
 	{"kth", kthSuite},
 	{"dimensions", dimensionsSuite},
 	{"command", commandSuite},
+	{"pairs", pairsSuite},
 	{"geo", geoSuite},
 	{"spaces", spacesSuite},
 	{"files", filesSuite},
