@@ -2,7 +2,6 @@ package search
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/geohost/geohost/internal/engine/kernel"
@@ -21,6 +20,7 @@ type RadialCounter struct {
 	// as given. The last limit is repeated if that makes their number even.
 	limits []metric.Key
 	order  []int
+	shells shellTable
 	// whole[j] is weight that counts towards limit j and all above it, and part[j] towards limit j alone.
 	whole, part []kernel.Sum
 	// waiting[p] holds leaves that are yet to be weighed against limits 2p and 2p+1.
@@ -43,6 +43,7 @@ func (s *Searcher) RadialCounter(radii []float64) *RadialCounter {
 	if n := len(c.limits); n%2 == 1 {
 		c.limits = append(c.limits, c.limits[n-1])
 	}
+	c.shells.fill(c.limits)
 	// The extra shell takes what lies beyond every radius.
 	c.whole = make([]kernel.Sum, len(c.limits)+1)
 	c.part = make([]kernel.Sum, len(c.limits))
@@ -70,17 +71,6 @@ func (c *RadialCounter) Count(weights []float64) {
 	}
 }
 
-// shell returns how many limits are below a key. Keys order as their bits do, which needs no branch.
-func (c *RadialCounter) shell(key metric.Key) int {
-	bits := math.Float64bits(float64(key))
-	isBelow := func(j int) int { return int((math.Float64bits(float64(c.limits[j])) - bits) >> 63) }
-	first := 0
-	for n := len(c.limits); n > 1; n -= n / 2 {
-		first += n / 2 * isBelow(first+n/2-1)
-	}
-	return first + isBelow(first)
-}
-
 // open accounts for the items under a node.
 func (c *RadialCounter) open(node tree.Subtree) {
 	keys := &c.children[node.Level]
@@ -90,7 +80,7 @@ func (c *RadialCounter) open(node tree.Subtree) {
 		if keys.near[i] > widest {
 			continue
 		}
-		child, inner, outer := node.Child(i), c.shell(keys.near[i]), c.shell(keys.far[i])
+		child, inner, outer := node.Child(i), c.shells.of(keys.near[i]), c.shells.of(keys.far[i])
 		holdsExcluded := child.Spans(c.excluded)
 		switch {
 		case inner == outer && !holdsExcluded:
@@ -122,7 +112,7 @@ func (c *RadialCounter) addOthers(leaf int32, widest metric.Key) {
 	keys, positions := c.leaf.filter(c.query, leaf, 0, widest)
 	for i, position := range positions {
 		if position != c.excluded {
-			c.whole[c.shell(keys[i])].Add(c.weights.Of(position))
+			c.whole[c.shells.of(keys[i])].Add(c.weights.Of(position))
 		}
 	}
 }
