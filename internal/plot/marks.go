@@ -71,7 +71,10 @@ func (p *painter) inSlab(point []float64) bool {
 
 // slices reports whether the slice passes through a range of the third axis, without its upper end.
 func (p *painter) slices(bottom, top float64) bool {
-	depth := nearestCopy(p.depth, (bottom+top)/2, p.boxLength(2))
+	depth := p.depth
+	if p.metric.Domain() != nil {
+		depth = nearestCopy(depth, (bottom+top)/2, p.boxLength(2))
+	}
 	return depth >= bottom && depth < top
 }
 
@@ -80,7 +83,11 @@ func (p *painter) paintCells(ctx context.Context) error {
 		return nil
 	}
 	layer, frame := picture.Layer{Size: 0.2}, p.scene.Frame
+	// A sketch's cells cover one copy of a space that has a domain, and else all of it.
 	shifts := p.shifts()
+	if p.metric.Domain() == nil {
+		shifts = shifts[:1]
+	}
 	err := sdk.StreamCells(ctx, p.Oracle, func(cells sdk.CellBatch) error {
 		for i := range cells.Min.Len() {
 			lo, hi := cells.Min.At(i), cells.Max.At(i)

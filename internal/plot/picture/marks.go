@@ -28,7 +28,7 @@ func (m marks) Plot(c draw.Canvas, p *plot.Plot) {
 			}
 			visible, style := c.ClipLinesXY(line), draw.LineStyle{Color: layer.Color, Width: vg.Length(layer.Size)}
 			if layer.Color == nil {
-				style.Color = m.contrast(places[len(places)/2])
+				style.Color = m.contrast(places)
 			} else { // A dark casing shows it on any heat.
 				c.StrokeLines(draw.LineStyle{Color: darkLine, Width: style.Width + 0.8}, visible...)
 			}
@@ -40,9 +40,17 @@ func (m marks) Plot(c draw.Canvas, p *plot.Plot) {
 	}
 }
 
-func (m marks) contrast(at XY) color.Color {
-	if pixel := m.Pixel(at); pixel >= 0 && isBright(m.colours.colour(m.Heat[pixel]), 110) {
-		return darkLine
+// contrast returns a colour that shows on the heat under a line: at its middle, or the next point that is in the frame.
+func (m marks) contrast(line []XY) color.Color {
+	for i := range line {
+		pixel := m.Pixel(line[(len(line)/2+i)%len(line)])
+		if pixel < 0 {
+			continue
+		}
+		if isBright(m.colours.colour(m.Heat[pixel]), 110) {
+			return darkLine
+		}
+		break
 	}
 	return lightLine
 }

@@ -117,7 +117,11 @@ func (r roundTicks) Ticks(lo, hi float64) (ticks []plot.Tick) {
 		steps = []float64{10, 20, 30, 60}
 	}
 	step := steps[max(slices.IndexFunc(steps, func(step float64) bool { return (hi-lo)/step <= 8 }), 0)]
-	digits := max(int(math.Log10(max(-lo, hi)/step))+3, 6)
+	largest := max(-lo, hi)
+	if r.degrees != nil {
+		largest = max(largest, 360) // A right ascension just under 0 is shown as just under 360.
+	}
+	digits := max(int(math.Log10(largest/step))+3, 6)
 	for i := range 10 {
 		value := (math.Ceil(lo/step)+float64(i))*step + 0 // Adding 0 turns -0 into 0.
 		if value > hi {
@@ -145,5 +149,8 @@ func compass(hemispheres string) wording {
 	}
 }
 
-func rightAscension(negative float64) (float64, string) { return math.Mod(720-negative, 360), "°" }
-func declination(angle float64) (float64, string)       { return angle, "°" }
+func rightAscension(negative float64) (float64, string) {
+	return float64(360*math.Ceil(negative/360)) - negative, "°"
+}
+
+func declination(angle float64) (float64, string) { return angle, "°" }

@@ -33,6 +33,7 @@ func TestTicksAreRound(t *testing.T) {
 	}{
 		{roundTicks{}, -0.15, 0.35, []string{"-0.1", "0", "0.1", "0.2", "0.3"}},
 		{roundTicks{}, 4_500_001, 4_500_035, []string{"4500005", "4500010", "4500015", "4500020", "4500025", "4500030", "4500035"}},
+		{roundTicks{rightAscension}, -0.00025, 0.00025, []string{"0.0002°", "0.0001°", "0°", "359.9999°", "359.9998°"}},
 		{roundTicks{compass("EW")}, 177.5, 182.5, []string{"178°E", "179°E", "180°", "179°W", "178°W"}},
 	} {
 		var labels []string
