@@ -46,7 +46,7 @@ func main() {
 
 // poisson returns the chance that a ball of radius r holds at least k unclustered points.
 func poisson(k int, r float64) float64 {
-	mean := rows * 4 * math.Pi / 3 * math.Pow(r/side, 3)
+	mean := rows * 4 * math.Pi / 3 * (r * r * r) / (side * side * side)
 	fewer, term := 0.0, math.Exp(-mean)
 	for count := range k {
 		fewer += term
