@@ -47,12 +47,16 @@ func main() {
 // poisson returns the chance that a ball of radius r holds at least k unclustered points.
 func poisson(k int, r float64) float64 {
 	mean := rows * 4 * math.Pi / 3 * (r * r * r) / (side * side * side)
-	fewer, term := 0.0, math.Exp(-mean)
-	for count := range k {
-		fewer += term
-		term *= mean / float64(count+1)
+	// A count's chance is in proportion to mean^count / count!. The sum stops once those terms no longer add to it.
+	var all, enough float64
+	for count, term := 0, 1.0; all+term > all; count++ {
+		all += term
+		if count >= k {
+			enough += term
+		}
+		term = float64(term * (mean / float64(count+1)))
 	}
-	return 1 - fewer
+	return enough / all
 }
 
 // readTables returns the distances of each table that kth printed, by k.

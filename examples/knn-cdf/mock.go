@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 )
 
-// The galaxies are a Thomas process: each is scattered normally about one of some uniformly placed centres.
+// The galaxies are scattered, with this standard deviation on each axis, about uniformly placed centres.
 const clusters, scatter = 400, 3.0
 
 // writeMocks writes galaxies.csv and randoms.csv, the same each time.
@@ -25,11 +25,20 @@ func writeMocks(folder string) error {
 	galaxy := func() [3]float64 {
 		point := centres[random.IntN(clusters)]
 		for axis, x := range point {
-			point[axis] = math.Mod(x+float64(scatter*random.NormFloat64())+side, side)
+			point[axis] = math.Mod(x+float64(scatter*nearlyNormal(random))+side, side)
 		}
 		return point
 	}
 	return errors.Join(writePoints(filepath.Join(folder, "galaxies.csv"), galaxy), writePoints(filepath.Join(folder, "randoms.csv"), uniform))
+}
+
+// nearlyNormal has mean 0 and variance 1. Unlike NormFloat64, it is the same on every processor.
+func nearlyNormal(random *rand.Rand) float64 {
+	sum := -6.0
+	for range 12 {
+		sum += float64(random.Float64())
+	}
+	return sum
 }
 
 func writePoints(path string, next func() [3]float64) error {
