@@ -11,7 +11,7 @@ import "math"
 
 // wrap returns the embedded form of a coordinate on an axis of some period, where 0 means open.
 func wrap(x, period float64) float64 {
-	half := period / 2
+	half := float64(period / 2)
 	switch {
 	case period == 0, -half <= x && x < half:
 		return x
@@ -40,7 +40,7 @@ func seamOf(q, period float64) Seam {
 		// This gives the direct gap again.
 		return Seam{Past: q, Least: Key(math.Inf(1))}
 	}
-	near := math.Copysign(period/2, q)
+	near := math.Copysign(float64(period/2), q)
 	return Seam{Far: -near, Past: q - near, Least: Length(q - near).Key()}
 }
 
@@ -77,7 +77,7 @@ func periodicStep(from, to, period float64) float64 {
 
 // periodicRange bounds the gap from a coordinate to any from lo to hi, on an axis whose period is not 0.
 func periodicRange(q, lo, hi, period float64) (near, far float64) {
-	half := period / 2
+	half := float64(period / 2)
 	q = wrap(q, period)
 	seam := seamOf(q, period)
 	unbroken := func(lo, hi float64) (near, far float64) {

@@ -68,7 +68,8 @@ func (r ruler) step(a, b []float64, axis int) float64 {
 func stepRound(from, to, length float64) float64 {
 	from, to = math.Remainder(from, length), math.Remainder(to, length)
 	direct := to - from
-	around := (length/2 - math.Abs(from)) + (length/2 - math.Abs(to))
+	half := float64(length / 2)
+	around := (half - math.Abs(from)) + (half - math.Abs(to))
 	if around < math.Abs(direct) {
 		return math.Copysign(around, from)
 	}
