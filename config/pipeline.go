@@ -87,7 +87,7 @@ type Oracle struct {
 
 // Job yields one table.
 type Job struct {
-	// Op is kth, knn, within, count, save, verify, plot, or an algorithm's kind.
+	// Op is kth, knn, within, count, pairs, save, verify, plot, or an algorithm's kind.
 	Op string `yaml:"op"`
 	// Oracle names the oracle to ask. From takes its place for an algorithm that takes several.
 	Oracle string   `yaml:"oracle,omitempty"`

@@ -18,6 +18,9 @@ type source struct {
 	asNeighbor rowText
 	notes      []string
 	announced  bool
+	// queryRadii holds the column queryRadiusCol, for jobs that take a radius from each of these rows.
+	queryRadiusCol string
+	queryRadii     []float64
 }
 
 // loadSource starts to read the named data for an oracle, which will hold a copy of it.
@@ -35,7 +38,7 @@ func (h *Host) startReading(name string, copied bool) *future[*source] {
 				return src, err
 			}
 			defer h.clock.start("read " + name)()
-			options := h.readOptions(spec)
+			options := h.withOwnRadii(name, h.readOptions(spec))
 			options.Keep, options.Copied = slices.Concat(spec.Keep, spec.KeepNeighbor), copied
 			reader, err := read.Open(h.life, options)
 			if err != nil {
@@ -47,6 +50,7 @@ func (h *Host) startReading(name string, copied bool) *future[*source] {
 				return nil, err
 			}
 			src := &source{layout: reader.Layout(), rows: rows, notes: reader.Notes()}
+			src.setQueryRadiiAside(options)
 			own := len(spec.Keep)
 			src.asNeighbor = rowText{rows: rows.Rows, count: rows.Len(), names: src.layout.Keep[own:], columns: rows.Kept[own:]}
 			src.layout.Keep, src.rows.Kept = src.layout.Keep[:own], rows.Kept[:own]
@@ -76,12 +80,6 @@ func (h *Host) source(ctx context.Context, name string) (*source, error) {
 	}
 	src.announced = true
 	return src, nil
-}
-
-func (h *Host) openReader(ctx context.Context, spec config.Data, like *read.Layout) (*read.Reader, error) {
-	options := h.readOptions(spec)
-	options.Like = like
-	return read.Open(ctx, options)
 }
 
 func (h *Host) readOptions(spec config.Data) read.Options {

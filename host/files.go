@@ -68,10 +68,7 @@ func (h *Host) inputFiles() (files []atomicfile.Identity) {
 
 // checkKeep refuses kept text for a format that holds only numbers.
 func (h *Host) checkKeep(j *job) error {
-	name := j.spec.Queries
-	if j.own != nil {
-		name = j.own.spec.Data
-	}
+	name := j.queryData()
 	if len(h.pipeline.Data[name].Keep) > 0 && j.format() == "npy" {
 		return invalid("data."+name+".keep", "kept columns are text, but .npy holds only numbers; write .csv instead")
 	}

@@ -1,6 +1,7 @@
 package host
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -84,7 +85,7 @@ func (h *Host) planJob(ctx context.Context, i int) (_ *job, err error) {
 	if err := j.planQueries(); err != nil {
 		return nil, err
 	}
-	return j, h.checkKeep(j)
+	return j, cmp.Or(h.checkRadiusCol(j), h.checkKeep(j))
 }
 
 func (j *job) bindParams() (err error) {

@@ -13,6 +13,8 @@ type op struct {
 	sdk.AlgorithmKind
 	// optionalPoints tells that it may be given queries, though it has no row for each.
 	optionalPoints bool
+	// takesRadiusColumn and weighsQueries tell that its queries may come with radii, and with weights.
+	takesRadiusColumn, weighsQueries bool
 	// foresee, unless nil, checks a job against its oracles' parameters, before they are opened.
 	foresee func(*job) error
 	// prepare, unless nil, completes a job whose oracles are open.

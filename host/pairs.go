@@ -10,7 +10,7 @@ import (
 // pairsOp sums, for each radius, the counts of all queries, each times that query's weight.
 func pairsOp() op {
 	o := queryOp("pairs", sdk.CanCount, nil, required(radiusParam(sdk.FloatsParam)))
-	o.summarize = runPairs
+	o.summarize, o.weighsQueries = runPairs, true
 	checkRadii := o.prepare
 	o.prepare = func(h *Host, ctx context.Context, j *job) error {
 		if in := j.oracles[0].Info(); in.MinEps > 0 || in.Confidence > 0 {
@@ -24,9 +24,9 @@ func pairsOp() op {
 func runPairs(ctx context.Context, j *job, emit func(sdk.Table) error) error {
 	radii := j.params.Floats("r")
 	totals := make([]pairTotal, len(radii))
-	weighted := j.oracles[0].Info().Weighted
+	queriesWeighted := false
 	err := j.eachWindow(ctx, func(progress *windowProgress, queries sdk.Queries, w window) error {
-		weighted = weighted || w.Weights != nil
+		queriesWeighted = queriesWeighted || w.Weights != nil
 		ask := sdk.RadialCountsRequest{Queries: queries, Radii: radii}
 		return eachRadialCounts(sdk.WithReporter(ctx, progress), j.oracles[0], ask, func(first, end int, counts sdk.Bounds) error {
 			for i := range end - first {
@@ -45,7 +45,10 @@ func runPairs(ctx context.Context, j *job, emit func(sdk.Table) error) error {
 	if err != nil {
 		return err
 	}
-	pairs, err := pairCells(totals, weighted)
+	if j.oracles[0].Info().Weighted && !queriesWeighted {
+		sdk.Notef(ctx, "the rows have weights but the queries have none, so each query weighs 1")
+	}
+	pairs, err := pairCells(totals, queriesWeighted || j.oracles[0].Info().Weighted)
 	if err != nil {
 		return err
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// window is a run of queries that may share work.
+// window is a run of queries that may share work. Its Radii are those to search within.
 type window struct {
 	read.Batch
 	// keep names the columns of Kept.
@@ -64,18 +64,22 @@ func (j *job) planQueries() error {
 	return nil
 }
 
+// queryData returns the entry of the pipeline's data that holds the job's queries, or "" if they are an oracle's items.
+func (j *job) queryData() string {
+	if j.own != nil {
+		return j.own.spec.Data
+	}
+	return j.spec.Queries
+}
+
 func (h *Host) queriesFor(ctx context.Context, j *job) (queries, error) {
 	switch spec := h.pipeline.Data[j.spec.Queries]; {
 	case j.own != nil && j.own.spec.Data != "":
-		src, err := h.source(ctx, j.own.spec.Data)
-		if err != nil {
-			return queries{}, err
-		}
-		return heldQueries(src), nil
+		return h.ownQueries(ctx, j)
 	case j.own != nil:
 		return itemQueries(j.own.oracle), nil
 	case spec.Path != "":
-		return h.fileQueries(j.spec.Queries, j.queryLayout()), nil
+		return fileQueries(j.spec.Queries, h.queryOptions(j, j.spec.Queries)), nil
 	default:
 		src := inlineSource(spec)
 		if len(j.oracles) == 0 {
@@ -85,6 +89,18 @@ func (h *Host) queriesFor(ctx context.Context, j *job) (queries, error) {
 		err := sdk.FieldRequest{Queries: sdk.Queries{Points: src.rows.Points}}.Check(j.oracles[0].Info())
 		return heldQueries(src), blame("data."+j.spec.Queries+".points", err)
 	}
+}
+
+// queryOptions says how to read the named data as a job's queries, with the weights and radii that the job needs.
+func (h *Host) queryOptions(j *job, name string) read.Options {
+	options := h.readOptions(h.pipeline.Data[name])
+	options.Like = j.queryLayout()
+	if options.Like == nil {
+		return options
+	}
+	options.RadiusCol, options.RadiiOfQueries = j.radiusCol(), true
+	options.WeighQueries = j.op.weighsQueries
+	return options
 }
 
 // queryLayout returns the layout that a query file's columns are matched against, or nil.
@@ -109,6 +125,9 @@ func heldQueries(src *source) queries {
 			w.Points, w.First = all.Points.Slice(from, to), all.First+int64(from)
 			if all.Rows != nil {
 				w.Rows = all.Rows[from:to]
+			}
+			if src.queryRadii != nil {
+				w.Radii = src.queryRadii[from:to]
 			}
 			if all.Weights != nil {
 				w.Weights = all.Weights[from:to]
@@ -162,18 +181,18 @@ func itemQueries(oracle sdk.Oracle) queries {
 func isHeight(column string) bool { return strings.EqualFold(column, "z") }
 
 // fileQueries reads one window ahead of the one being answered, and no further.
-func (h *Host) fileQueries(name string, like *read.Layout) queries {
-	key, spec := "data."+name, h.pipeline.Data[name]
+func fileQueries(name string, options read.Options) queries {
+	key, like := "data."+name, options.Like
 	each := func(ctx context.Context, visit func(window) error) error {
 		ctx, cancel := context.WithCancel(ctx)
 		defer cancel()
-		reader, err := begin(func() (*read.Reader, error) { return h.openReader(ctx, spec, like) }).wait(ctx)
+		reader, err := begin(func() (*read.Reader, error) { return read.Open(ctx, options) }).wait(ctx)
 		if err != nil {
 			return blame(key, err)
 		}
 		layout := reader.Layout()
-		if like != nil && (!slices.Equal(layout.Columns, like.Columns) || slices.ContainsFunc(layout.Unused, isHeight)) {
-			sdk.Notef(ctx, "%s: %v", describePath(spec.Path), layout)
+		if like != nil && (!slices.Equal(layout.Columns, like.Columns) || slices.ContainsFunc(layout.Unused, isHeight) || layout.WeightCol != "") {
+			sdk.Notef(ctx, "%s: %v", describePath(options.Path), layout)
 		}
 		readWindow := func() (read.Batch, error) { return reader.Next(sdk.Window(layout.Dim)) }
 		next := begin(readWindow)
@@ -183,7 +202,7 @@ func (h *Host) fileQueries(name string, like *read.Layout) queries {
 		for first := true; ; first = false {
 			batch, err := next.wait(ctx)
 			if errors.Is(err, io.EOF) {
-				noteAll(ctx, spec.Path, reader.Notes())
+				noteAll(ctx, options.Path, reader.Notes())
 			}
 			switch {
 			case errors.Is(err, io.EOF) && first:

@@ -13,9 +13,9 @@ import (
 func queryOps() []op {
 	return []op{
 		queryOp("kth", sdk.CanKth, runKth, ranksParam, epsParam),
-		queryOp("knn", sdk.CanNeighbors, runKnn, rowsParam, radiusParam(sdk.FloatParam), epsParam),
-		queryOp("within", sdk.CanWithin, runWithin, required(radiusParam(sdk.FloatParam)), epsParam),
-		queryOp("count", sdk.CanCount, runCount, required(radiusParam(sdk.FloatsParam)), epsParam),
+		withRadiusColumn(queryOp("knn", sdk.CanNeighbors, runKnn, rowsParam, radiusParam(sdk.FloatParam), epsParam), false),
+		withRadiusColumn(queryOp("within", sdk.CanWithin, runWithin, radiusParam(sdk.FloatParam), epsParam), true),
+		withRadiusColumn(queryOp("count", sdk.CanCount, runCount, radiusParam(sdk.FloatsParam), epsParam), true),
 		pairsOp(),
 	}
 }

@@ -10,10 +10,13 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// radiusOf returns the parameter r as a list, or nil.
+// radiusOf returns the parameter r as a list, or else the radius of each query of a window, or nil.
 func radiusOf(p sdk.Params) sdk.Values {
 	if r, single := p["r"].(float64); single {
 		return sdk.Values{r}
+	}
+	if !p.Has("r") {
+		return p.Floats(radiusColumn.Name)
 	}
 	return p.Floats("r")
 }

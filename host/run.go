@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -96,6 +97,10 @@ func (j *job) answer(ctx context.Context) error {
 	return j.eachWindow(ctx, func(progress *windowProgress, queries sdk.Queries, w window) error {
 		req := req // The window must not outlive this call.
 		req.Queries = queries
+		if j.radiusCol() != "" {
+			req.Params = maps.Clone(req.Params)
+			req.Params[radiusColumn.Name] = w.Radii
+		}
 		return j.op.Run(sdk.WithReporter(ctx, progress), req, func(table sdk.Table) error {
 			labelled, err := labels.apply(table, w)
 			if err != nil {

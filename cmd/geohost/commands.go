@@ -39,9 +39,10 @@ var (
 		{"f", "f", "", sdk.StringParam, "the rising `function` of x that sum adds up, such as 'log(1+x)'"},
 		{"log", "log", "", sdk.BoolParam, "give natural logarithms, which stay finite in high dimensions"},
 	}
-	radiusFlag   = paramFlag{"r", "radius", "r", sdk.FloatParam, "the `radius`, which is closed; it may carry a unit, as in 500m"}
-	radiiFlag    = paramFlag{"r", "radius", "r", sdk.FloatParam, "one or more closed `radii`, separated by commas; each may carry a unit, as in 500m"}
-	exactEpsFlag = paramFlag{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed; listings are exact whatever it is"}
+	radiusFlag    = paramFlag{"r", "radius", "r", sdk.FloatParam, "the `radius`, which is closed; it may carry a unit, as in 500m"}
+	radiiFlag     = paramFlag{"r", "radius", "r", sdk.FloatParam, "one or more closed `radii`, separated by commas; each may carry a unit, as in 500m"}
+	radiusColFlag = paramFlag{"r_col", "query-radius-col", "", sdk.StringParam, "the `column` of the queries that holds a radius for each, in place of -r"}
+	exactEpsFlag  = paramFlag{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed; listings are exact whatever it is"}
 )
 
 var queryCommands = []query{
@@ -73,6 +74,7 @@ Columns: query, rank, neighbor, distance.`,
 		flags: []paramFlag{
 			{"k", "k", "k", sdk.IntParam, "how many `rows` to list"},
 			{"r", "radius", "r", sdk.FloatParam, "end each list at this `radius`"},
+			radiusColFlag,
 			exactEpsFlag,
 		},
 	},
@@ -85,7 +87,7 @@ Columns: query, rank, neighbor, distance.`,
 Columns: query, neighbor, distance.`,
 		example: `  geohost within shops.csv -r 2 --at 12.5,40
   geohost within atoms.csv -r 1.9 --exclude-self -o bonds.csv`,
-		flags: []paramFlag{radiusFlag, exactEpsFlag},
+		flags: []paramFlag{radiusFlag, radiusColFlag, exactEpsFlag},
 	},
 	{
 		op:    "count",
@@ -99,6 +101,7 @@ Columns: query, count, lower, upper; with several radii, query, r, count, lower,
   geohost count towns.csv --cols x,y --weight-col people -r 50 --queries sites.csv`,
 		flags: []paramFlag{
 			radiiFlag,
+			radiusColFlag,
 			{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed in the radius (default 0, exact)"},
 		},
 	},

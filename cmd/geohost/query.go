@@ -14,7 +14,7 @@ const queryGroup = "queries"
 
 // queryFlags holds the flags that say what to ask and where to write the answers.
 type queryFlags struct {
-	file                         string
+	file, weightCol              string
 	at, cols, keep, keepNeighbor []string
 	excludeSelf                  bool
 	out, format                  string
@@ -70,6 +70,7 @@ func (f *queryFlags) register(flags *pflag.FlagSet, yields yield) {
 		flags.StringSliceVar(&f.keep, "keep", nil, "`columns` of the query rows to copy to the output")
 	case perRadius:
 		flags.BoolVar(&f.excludeSelf, "exclude-self", false, "leave out the pair of each row with itself")
+		flags.StringVar(&f.weightCol, "query-weight-col", "", "the `column` of weights in --queries (default that of --weight-col, if the file has it)")
 	case perRow:
 		flags.StringSliceVar(&f.keep, "keep", nil, "`columns` to copy to the output, for the rows that it names as id")
 	}
@@ -130,12 +131,14 @@ func (f *queryFlags) addJob(p *config.Pipeline, q query, flags *pflag.FlagSet) (
 		return usageError("give --queries or --at, not both")
 	case !flags.Changed("queries") && f.cols != nil:
 		return usageError("--query-cols: needs --queries")
+	case !flags.Changed("queries") && f.weightCol != "":
+		return usageError("--query-weight-col: needs --queries")
 	case f.against != "" && f.verify == 0 && q.yields != verdict:
 		return usageError("--data: needs --verify")
 	case flags.Changed("queries"):
 		job.Queries = queriesName
 		p.Data[queriesName] = config.Data{
-			Path: f.file, Cols: f.cols, Keep: f.keep, SkipInvalid: source.SkipInvalid,
+			Path: f.file, Cols: f.cols, Keep: f.keep, WeightCol: f.weightCol, SkipInvalid: source.SkipInvalid,
 			Delimiter: source.Delimiter, Header: source.Header, Decimal: source.Decimal, Encoding: source.Encoding,
 		}
 	case f.at != nil:

@@ -19,6 +19,8 @@ type Request struct {
 	Space                Space
 	SkipInvalid          bool
 	Like                 *Layout
+
+	WeighQueries, RadiiOfQueries bool
 }
 
 // chooser finds columns in a file's schema.
@@ -30,14 +32,12 @@ func Choose(offered decode.Schema, opts Request) (decode.Selection, Layout, erro
 	metric := sdk.Metric{Name: sdk.MetricName(opts.Space.Metric)}
 	if opts.Like != nil {
 		metric = opts.Like.Metric.Resolved()
-		opts.WeightCol, opts.RadiusCol = "", "" // Queries have neither.
 	}
 	coords, colsErr := s.findEach(colsFlag(opts.Like), opts.Cols)
 	dropped, dropErr := s.findEach("--drop", opts.Drop)
 	keep, keepErr := s.findKept(opts.Keep)
-	weight, weightErr := s.findOptional("--weight-col", opts.WeightCol)
-	radius, radiusErr := s.findOptional("--radius-col", opts.RadiusCol)
-	err := cmp.Or(colsErr, dropErr, keepErr, weightErr, radiusErr)
+	weight, radius, attributeErr := s.findAttributes(opts, coords)
+	err := cmp.Or(colsErr, dropErr, keepErr, attributeErr)
 	if err != nil {
 		return decode.Selection{}, Layout{}, err
 	}

@@ -32,8 +32,12 @@ type Options struct {
 	SkipInvalid bool
 	// Like is set for a file of queries, to the layout of their source. Columns
 	// are then matched by name, else by position; the dimension and metric are
-	// the source's; and weights and radii are not read.
+	// the source's; and weights and radii are not read, unless the next two ask for them.
 	Like *columns.Layout
+	// WeighQueries reads the queries' WeightCol or, by default, the source's column of weights if they have it too.
+	WeighQueries bool
+	// RadiiOfQueries tells that RadiusCol holds radii to search within, and not those of balls.
+	RadiiOfQueries bool
 	// Copied tells [Reader.All] that a plugin will hold the rows too, so they must fit twice.
 	Copied bool
 }
@@ -53,6 +57,7 @@ func (o Options) request() columns.Request {
 		Cols: o.Cols, Drop: o.Drop, Keep: o.Keep, WeightCol: o.WeightCol, RadiusCol: o.RadiusCol,
 		Space:       Space{Metric: o.Metric, SphereRadius: o.SphereRadius, Box: o.Box, Units: o.Units},
 		SkipInvalid: o.SkipInvalid, Like: o.Like,
+		WeighQueries: o.WeighQueries, RadiiOfQueries: o.RadiiOfQueries,
 	}
 }
 
