@@ -7,6 +7,9 @@ type Box []float64
 // Middle returns where an axis is halved.
 func (b Box) Middle(axis int) float64 { return float64((b[axis] + b[len(b)/2+axis]) * 0.5) }
 
+// SetTurn makes a periodic axis span one whole turn: the range into which coordinates wrap.
+func (b Box) SetTurn(axis int, period float64) { b[axis], b[len(b)/2+axis] = -period/2, period/2 }
+
 // AppendCentre appends the box's centre.
 func (b Box) AppendCentre(coords []float64) []float64 {
 	for axis := range len(b) / 2 {

@@ -104,7 +104,16 @@ func (f *flat) AppendAround(coords, centre []float64, distance float64) []float6
 // |a-b|/sqrt(dim) on some axis, and their squared distances from the origin by at most 2r|a-b|.
 // From beyond r*sqrt(dim) along that axis, the first difference decides which is nearer.
 func (f *flat) Viewpoints(centre []float64, radius float64) []float64 {
-	return f.AppendAround(nil, centre, 2*radius*math.Sqrt(float64(f.dim)))
+	views := f.AppendAround(nil, centre, 2*radius*math.Sqrt(float64(f.dim)))
+	for axis, period := range f.periods {
+		if period > 0 {
+			// Nowhere is far on a periodic axis, so its two viewpoints and the centre divide it evenly.
+			x := wrap(centre[axis], period)
+			views[2*axis*f.dim+axis] = x - period/3
+			views[(2*axis+1)*f.dim+axis] = x + period/3
+		}
+	}
+	return views
 }
 
 func (f *flat) Domain() Box {
@@ -113,7 +122,7 @@ func (f *flat) Domain() Box {
 	}
 	domain := make(Box, 2*f.dim)
 	for axis, period := range f.periods {
-		domain[axis], domain[f.dim+axis] = -period/2, period/2
+		domain.SetTurn(axis, period)
 	}
 	return domain
 }
@@ -180,13 +189,6 @@ func sumRoundedUp(x, radius float64) float64 {
 		return math.Nextafter(sum, math.Inf(1))
 	}
 	return sum
-}
-
-func (f *flat) LogDensity(mass float64) func(radius float64) float64 {
-	dim := float64(f.dim)
-	numerator, denominator := f.norm.logUnitBall(f.dim)
-	atRadiusOne := stablemath.Log(mass) - numerator + denominator
-	return func(radius float64) float64 { return atRadiusOne - float64(dim*stablemath.Log(radius)) }
 }
 
 func (*flat) AbsoluteError() float64                  { return 0 }

@@ -82,6 +82,7 @@ type geometry interface {
 	Enclose(lo, hi, centre []float64, radius float64)
 
 	// LogDensity returns, as a function of a ball's radius, the logarithm of a mass over that ball's volume.
+	// It is NaN for a ball that wraps round a periodic box in a way for which there is no formula; see volume.go.
 	LogDensity(mass float64) func(radius float64) float64
 
 	// AbsoluteError bounds the part of a computed distance's error that is not a share of the distance.

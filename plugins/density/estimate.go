@@ -32,7 +32,7 @@ func Estimate(ctx context.Context, source sdk.Oracle, queries sdk.Queries, opts 
 	if err != nil {
 		return sdk.Bounds{}, err
 	}
-	return mapped(res.Bounds, m.present), nil
+	return m.presentAll(res.Bounds)
 }
 
 // estimate bounds DTM or Sum, or its logarithm.

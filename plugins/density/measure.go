@@ -198,6 +198,20 @@ func (m *measure) present(value, lower, upper float64) (float64, float64, float6
 	return value, min(lower, value), max(upper, value)
 }
 
+// presentAll applies present to each answer. It refuses a density whose ball has no known volume.
+func (m *measure) presentAll(b sdk.Bounds) (sdk.Bounds, error) {
+	out := mapped(b, m.present)
+	// A bound is NaN if the value is.
+	for i := range out.Value {
+		if m.Measure == KNN && (math.IsNaN(out.Lower[i]) || math.IsNaN(out.Upper[i])) {
+			return sdk.Bounds{}, sdk.Errorf(sdk.ErrUnsupported,
+				"knn has no exact volume under the %s metric for a ball of radius %.6g, which wraps round several of its %d axes at once: use a smaller k, or the measure dtm",
+				m.in.Metric.Name, b.Upper[i], m.in.Dim)
+		}
+	}
+	return out, nil
+}
+
 // mapped applies a function to each answer.
 func mapped(b sdk.Bounds, apply func(value, lower, upper float64) (float64, float64, float64)) sdk.Bounds {
 	out := newBounds(len(b.Value))

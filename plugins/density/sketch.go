@@ -119,12 +119,15 @@ func (f *field) Field(ctx context.Context, req sdk.FieldRequest) (sdk.Bounds, er
 	if f.Measure != KNN && !f.Log {
 		return b, nil
 	}
-	return mapped(b, f.present), nil
+	return f.presentAll(b)
 }
 
 func (f *field) Cells(ctx context.Context, emit func(sdk.CellBatch) error) error {
 	return f.cells.Cells(ctx, func(cells sdk.CellBatch) error {
-		b := mapped(sdk.Bounds{Value: cells.Lower, Lower: cells.Lower, Upper: cells.Upper}, f.present)
+		b, err := f.presentAll(sdk.Bounds{Value: cells.Lower, Lower: cells.Lower, Upper: cells.Upper})
+		if err != nil {
+			return err
+		}
 		cells.Lower, cells.Upper = b.Lower, b.Upper
 		return emit(cells)
 	})

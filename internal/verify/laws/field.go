@@ -32,6 +32,8 @@ func (j Judge) Field(ctx context.Context, req sdk.FieldRequest) error {
 		near, far := truth(ranking, -1), truth(ranking, 1)
 		const rounding = 1e-11 // an ulp of a logarithm of up to 1e5
 		switch lower, upper := log(res.Lower[i]), log(res.Upper[i]); {
+		case math.IsNaN(near) || math.IsNaN(far):
+			return sdk.Errorf(sdk.ErrUnsupported, "a scan has no volume for so large a ball under the %s metric", in.Metric.Name)
 		case res.Upper[i] == 0 && max(near, far) < -700 || math.IsInf(lower, 1) && max(near, far) > 700:
 		case lower > max(near, far)+rounding || upper < min(near, far)-rounding:
 			return fmt.Errorf("the bounds %v to %v miss the truth, whose logarithm is %v", res.Lower[i], res.Upper[i], truth(ranking, 0))
@@ -65,14 +67,4 @@ func (j Judge) measureOf(field string) (func(r scan.Ranking, slacks float64) flo
 		}
 		return sum
 	}, nil
-}
-
-func (j Judge) logVolume(radius float64) float64 {
-	dim := float64(j.Set.Points.Dim)
-	if metric := j.Set.Metric.Resolved(); scan.OnSphere(metric) {
-		// A cap has the area of the disc whose radius is its chord.
-		radius = 2 * metric.SphereRadius * stablemath.Sin(min(radius/metric.SphereRadius, math.Pi)/2)
-	}
-	logUnitBall := float64(dim/2*stablemath.Log(math.Pi)) - stablemath.LogHalfFactorial(j.Set.Points.Dim)
-	return logUnitBall + float64(dim*stablemath.Log(radius))
 }
