@@ -68,6 +68,11 @@ func explore(ctx context.Context, source sdk.Oracle, opts KCenterOptions) ([]Cen
 	e.absoluteError = absolute
 	// A ball's centre and its radius may each be as large as a coordinate.
 	clamp(e.root.box, 2*sdk.MaxCoordinate)
+	for axis, period := range m.Periods {
+		if period > 0 && in.Max[axis]-in.Min[axis] >= period {
+			e.root.box.SetTurn(axis, period)
+		}
+	}
 	if in.Balls {
 		// The distance to a ball is a difference, so it rounds by a share of the distance to its centre.
 		e.absoluteError = max(absolute, float64(2*roundingOf(in.Dim)*m.Radius(e.root.box))+float64(float64(in.Dim)*underflow))

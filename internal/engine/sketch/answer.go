@@ -14,7 +14,7 @@ import (
 // lockstep is how many queries descend side by side, so that their waits for memory overlap.
 const lockstep = 8
 
-// locate finds the leaves of up to lockstep queries, which lie in the metric's domain if it has one.
+// locate finds the leaves of up to lockstep queries, which have been through inDomain.
 func (s *Sketch) locate(queries sdk.Points, leaves *[lockstep]node) {
 	// A box here holds each axis's lower and upper limits side by side.
 	var boxes [lockstep][2 * maxDim]float64
@@ -48,7 +48,7 @@ func (s *Sketch) locate(queries sdk.Points, leaves *[lockstep]node) {
 
 // inDomain returns the queries with the coordinates by which the cells know them.
 func (s *Sketch) inDomain(queries sdk.Points) sdk.Points {
-	if s.metric.Domain() == nil {
+	if s.metric.Domain() == nil && s.metric.Periods == nil {
 		return queries
 	}
 	queries.Coords = slices.Clone(queries.Coords)

@@ -162,6 +162,13 @@ func newBuilder(ctx context.Context, kind string, source *source, opts plan) (*b
 			s.Box[axis] = max(math.Nextafter(x-s.Far, math.Inf(-1)), -sdk.MaxCoordinate)
 			s.Box[in.Dim+axis] = min(math.Nextafter(x+s.Far, math.Inf(1)), sdk.MaxCoordinate)
 		}
+		for axis, period := range m.Periods {
+			if period > 0 {
+				s.Box.SetTurn(axis, period)
+			}
+		}
+	}
+	if m.Flat {
 		b.absoluteError = underflow + float64(source.largest*ballRounding)
 	}
 	if opts.Witness {

@@ -13,6 +13,7 @@
 //   - By list. Only a few items can be k-th in the cell. They are kept, and a query ranks them.
 //
 // Far from the data the whole set counts as one site, so cells need only cover a box around it.
+// On a periodic axis that box spans one turn, and queries are wrapped into it.
 // Sites and lists take items to be points or balls, which is tested first; see [source].
 // A [Profile] puts another measure of the k nearest items in place of the k-th distance.
 //

@@ -150,7 +150,10 @@ func (b *builder) proveByGeometry(ctx context.Context, cells []nearCell) error {
 
 // refuseZeros fails where the k-th distance falls to 0 and there are no lists, as halving would never end.
 func (b *builder) refuseZeros(cells []nearCell, witnesses sdk.Items, kthAtWitness []float64) error {
-	minRadius := max(b.Radius*minCellShare, b.metric.AbsoluteError()*minCellErrors)
+	minRadius := b.metric.AbsoluteError() * minCellErrors
+	if b.metric.Flat {
+		minRadius = b.source.extent * minCellShare
+	}
 	for i, s := range cells {
 		place := s.box.AppendCentre(nil)
 		atZero := kthAtWitness != nil && kthAtWitness[i] == 0

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -151,13 +152,23 @@ func (b *builder) weightLimit(radius float64) float64 {
 // that cannot list its items. It counts in open balls that touch the site from each side and
 // together cover its outer radius. An item that extends from the site would enter one of them.
 func (b *builder) withoutExtent(ctx context.Context, sites []site) (points []site, err error) {
+	if b.metric.Norm == metric.L1 && b.Dim > 1 {
+		return nil, nil // Such balls leave the diagonals uncovered.
+	}
+	// Beyond this distance, a ball's centre would come round towards the site again.
+	reach := b.metric.Diameter() / math.Pi
+	for _, period := range b.metric.Periods {
+		if period > 0 {
+			reach = min(reach, period/2)
+		}
+	}
 	var radii sdk.Values
 	var tried []site
 	probes := sdk.Points{Dim: b.Dim}
 	for _, s := range sites {
 		// Each direction is within arccos(1/sqrt(dim)) of an axis, so half of this would just do.
 		distance := s.outerRadius * math.Sqrt(float64(b.Dim))
-		if s.radius > 0 || distance > b.metric.Diameter()/math.Pi {
+		if s.radius > 0 || distance > reach {
 			continue
 		}
 		tried = append(tried, s)

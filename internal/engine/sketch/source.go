@@ -117,16 +117,24 @@ func (s *source) inspect(query []float64, items sdk.Items, i int, lower, upper f
 func clamped(x float64) float64 { return min(max(x, -sdk.MaxCoordinate), sdk.MaxCoordinate) }
 
 // audit lists the whole set from each viewpoint, once, and sets geometryErr unless each item
-// is reported alike from all of them, and at its distance. An item that passes as a point is one.
+// is reported alike from all of them, and at its distance. In open Euclidean space and
+// on a sphere, an item that passes as a point is one. Elsewhere that is a test, and no proof.
 func (s *source) audit(ctx context.Context) error {
 	if s.bundled || s.audited || s.geometryErr != nil {
 		return nil
 	}
 	s.audited = true
-	views := sdk.Points{Dim: s.in.Dim, Coords: s.metric.Viewpoints(s.centre, s.radius)}
+	centre := s.centre
+	if centre == nil {
+		centre = s.metric.Domain().AppendCentre(nil)
+	}
+	views := sdk.Points{Dim: s.in.Dim, Coords: s.metric.Viewpoints(centre, s.radius)}
 	digests := make([]uint64, views.Len())
 	// Any item is within a viewpoint's distance from the centre plus the set's radius, and this exceeds that sum.
 	everything := 4 * s.extent * math.Sqrt(float64(s.in.Dim))
+	for _, period := range s.metric.Periods {
+		everything += period
+	}
 	req := sdk.WithinRequest{Queries: sdk.Queries{Points: views}, Radius: sdk.Values{everything}, Geometry: true}
 	err := sdk.Within(ctx, s.oracle, req, func(l sdk.Listing) error {
 		if l.Items.Points.Len() != len(l.Query) {

@@ -38,6 +38,11 @@ func (s *Sketch) validBox() bool {
 	if len(s.Box) != 2*s.Dim || s.Centre != nil && len(s.Centre) != s.Dim {
 		return false
 	}
+	for axis, period := range s.metric.Periods {
+		if period > 0 && (s.Box[axis] != -period/2 || s.Box[s.Dim+axis] != period/2) {
+			return false
+		}
+	}
 	// A ball's centre and its radius may each be as large as a coordinate.
 	tooLarge := func(x float64) bool { return math.Abs(x) > 2*sdk.MaxCoordinate }
 	return !slices.ContainsFunc(slices.Concat(s.Box, s.Centre), tooLarge)
