@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/geohost/geohost/internal/verify/scan"
@@ -87,7 +88,7 @@ func TestCentresCoverWithinTheirRadius(t *testing.T) {
 	eachSet(t, synth.All, []int{1, 2, 3}, func(t *testing.T, _ *rand.Rand, data sdk.Dataset) {
 		index := open(data)
 		for _, source := range []sdk.Oracle{index, coarse{index, 0}, coarse{index, 0.2}} {
-			exact := source == sdk.Oracle(index) && data.Radii == nil && data.Metric.Name == ""
+			exact := source == sdk.Oracle(index) && data.Radii == nil && !scan.OnSphere(data.Metric)
 			gaps := slices.Repeat([]float64{math.Inf(1)}, data.Len())
 			for order, c := range must(convexhull.KCenter(t.Context(), source, convexhull.KCenterOptions{K: 12, MaxProbes: 200})) {
 				if next := slices.Index(gaps, slices.Max(gaps)); exact && c.Row != int64(next) {
@@ -107,8 +108,14 @@ func TestCentresCoverWithinTheirRadius(t *testing.T) {
 func TestDiameterBoundsHold(t *testing.T) {
 	eachSet(t, synth.All, []int{1, 2, 3, 20}, func(t *testing.T, _ *rand.Rand, data sdk.Dataset) {
 		lower, upper, err := convexhull.Diameter(t.Context(), open(data), convexhull.DiameterOptions{})
-		geo := data.Metric.Name == sdk.Geo
+		geo := scan.OnSphere(data.Metric)
 		if geo && data.Radii != nil && errors.Is(err, sdk.ErrUnsupported) {
+			return
+		}
+		if name := data.Metric.Resolved().Name; name != sdk.Euclidean && !geo {
+			if !errors.Is(err, sdk.ErrUnsupported) || !strings.Contains(err.Error(), string(name)) {
+				t.Errorf("%s is not refused by name: %v", name, err)
+			}
 			return
 		}
 		truth, ratio := 0.0, 1.01

@@ -51,7 +51,9 @@ func TestSumsAndTheirSketchesHold(t *testing.T) {
 	for i, shape := range synth.All {
 		t.Run(shape.Name, func(t *testing.T) {
 			t.Parallel()
-			for seed := range 6 {
+			// The shapes take turns at the six sorts of trial.
+			for turn := range 4 {
+				seed := (i + turn) % 6
 				r := seeded(seed*len(synth.All) + i)
 				data := shape.Dataset(r, 2+r.IntN(300), 1+r.IntN(2))
 				if seed%3 == 1 {

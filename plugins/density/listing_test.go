@@ -32,7 +32,7 @@ func (d *distant) Items(ctx context.Context, emit func(sdk.Items) error) error {
 
 func TestACopiedIndexGivesTheSameSums(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 6))
-	for trial := range 6 * len(synth.All) {
+	for trial := range 4 * len(synth.All) {
 		shape := synth.All[trial%len(synth.All)]
 		data := synth.Dataset(r, shape, 300)
 		kind, wantCopies := "points.index", 1

@@ -47,12 +47,12 @@ func TestSavedOraclesObeyTheLaws(t *testing.T) {
 				coarse, err := points.NewCoarse(t.Context(), source, ranks[0])
 				oracles := []sdk.Oracle{coarse}
 				// Balls over hundreds of orders of magnitude are past any budget.
-				if seed%2 == 1 && err == nil && shape.Name != "all scales" {
+				if (i+seed)%2 == 1 && err == nil && shape.Name != "all scales" {
 					data.Radii = synth.Radii(r, data)
 					oracles = nil
 					source, err = balls.NewIndex(t.Context(), data)
 				}
-				sketch, sketchErr := points.NewSketch(t.Context(), source, points.SketchOptions{K: ranks, Eps: 0.5, Witness: seed%3 == 0})
+				sketch, sketchErr := points.NewSketch(t.Context(), source, points.SketchOptions{K: ranks, Eps: 0.5, Witness: (i+seed)%3 == 0})
 				if err := errors.Join(err, sketchErr); err != nil {
 					t.Fatalf("seed %d: %v", seed, err)
 				}

@@ -128,7 +128,7 @@ func mustBuild(t *testing.T, data sdk.Dataset) *Tree {
 }
 
 func TestBuiltAndLoadedTreesAreSound(t *testing.T) {
-	for i, shape := range slices.Concat(synth.All, synth.Spaces) {
+	for i, shape := range synth.All {
 		for seed := range 6 {
 			r := rand.New(rand.NewPCG(uint64(seed), uint64(i)))
 			data := synth.Dataset(r, shape, 3000)

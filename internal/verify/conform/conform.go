@@ -20,7 +20,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// DefaultTrials covers every shape of data, with and without radii.
+// DefaultTrials covers every shape of data: with and without radii, or one of the two for a kind that takes any metric.
 const DefaultTrials = 32
 
 // errDeclined marks data that a kind refuses to open, which is its right.
@@ -43,7 +43,7 @@ func Kind(ctx context.Context, kind sdk.OracleKind, with map[string]any, trials 
 	for seed := 0; accepted < trials && seed < 8*trials && ctx.Err() == nil; seed++ {
 		r := rand.New(rand.NewPCG(uint64(seed), 8))
 		t := trial{kind: kind, with: with, seed: uint64(seed)}
-		shape, dim := synth.All[seed/2*7%len(synth.All)], []int{2, 2, 1, 3}[r.IntN(4)]
+		shape, dim := shapeOf(kind, seed), []int{2, 2, 1, 3}[r.IntN(4)]
 		if kind.FixedRanks {
 			dim = min(dim, 2)
 		}
@@ -68,6 +68,17 @@ func Kind(ctx context.Context, kind sdk.OracleKind, with map[string]any, trials 
 		return 0, cmp.Or(ctx.Err(), fmt.Errorf("no trial could open it, so check its parameters: %v", declined))
 	}
 	return accepted, ctx.Err()
+}
+
+// shapeOf returns the shape of a trial. Odd seeds get radii, and the stride, which is prime to the number of shapes, mixes the metrics.
+func shapeOf(kind sdk.OracleKind, seed int) synth.Shape {
+	const stride = 7
+	if n := len(synth.All); kind.AnyMetric {
+		// Each round starts one further on, so that the shapes that had radii have none.
+		return synth.All[(seed*stride+seed/n)%n]
+	}
+	shapes := slices.Concat(synth.Shapes, synth.Places)
+	return shapes[seed/2*stride%len(shapes)]
 }
 
 // shrink drops queries and rows, many at a time and then fewer, while the trial still fails.

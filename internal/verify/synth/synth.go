@@ -96,7 +96,7 @@ var (
 )
 
 // All lists the shapes of every metric.
-var All = slices.Concat(Shapes, Places)
+var All = slices.Concat(Shapes, Places, Spaces)
 
 // Shapes lists the Euclidean shapes.
 var Shapes = []Shape{
