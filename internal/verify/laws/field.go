@@ -56,7 +56,7 @@ func (j Judge) measureOf(field string) (func(r scan.Ranking, slacks float64) flo
 		moved := func(x float64) float64 { return max(x+float64(slacks*j.slack(x)), 0) }
 		reach := moved(r.Kth(k))
 		if name == "knn" {
-			return stablemath.Log(k/r.Count(math.Inf(1))) - j.logVolume(reach)
+			return stablemath.Log(k/r.Count(math.Inf(1))) - LogVolume(j.Set.Metric, j.Set.Points.Dim, reach)
 		}
 		if reach == 0 {
 			return math.Inf(-1)

@@ -10,11 +10,10 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// logVolume returns the logarithm of a ball's volume, or NaN if it cannot be found. In a periodic box the
+// LogVolume returns the logarithm of a ball's volume, or NaN if it cannot be found. In a periodic box the
 // ball is clipped to half the box on each side. The methods differ from those of package metric, which they check.
-func (j Judge) logVolume(radius float64) float64 {
-	dim := j.Set.Points.Dim
-	open, box := j.Set.Metric.Resolved().Box()
+func LogVolume(space sdk.Metric, dim int, radius float64) float64 {
+	open, box := space.Resolved().Box()
 	if scan.OnSphere(open) {
 		// A cap has the area of the disc whose radius is its chord.
 		radius = 2 * open.SphereRadius * stablemath.Sin(min(radius/open.SphereRadius, math.Pi)/2)

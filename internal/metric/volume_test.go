@@ -1,4 +1,4 @@
-package laws
+package metric_test
 
 import (
 	"math"
@@ -6,18 +6,18 @@ import (
 	"testing"
 
 	"github.com/geohost/geohost/internal/metric"
-	"github.com/geohost/geohost/internal/verify/scan"
+	"github.com/geohost/geohost/internal/verify/laws"
 	"github.com/geohost/geohost/sdk"
 )
 
 // volumes returns the logarithm of a ball's volume by the judge's methods and by the metric's.
 func volumes(t *testing.T, name sdk.MetricName, box []float64, radius float64) [2]float64 {
-	data := sdk.Dataset{Items: sdk.Items{Points: sdk.Points{Dim: len(box)}}, Metric: sdk.Metric{Name: name}.WithBox(box)}
-	m, err := metric.Of(data.Metric, len(box))
+	space := sdk.Metric{Name: name}.WithBox(box)
+	m, err := metric.Of(space, len(box))
 	if err != nil {
 		t.Fatal(err)
 	}
-	return [2]float64{Judge{Set: scan.Set{Dataset: data}}.logVolume(radius), -m.LogDensity(1)(radius)}
+	return [2]float64{laws.LogVolume(space, len(box), radius), -m.LogDensity(1)(radius)}
 }
 
 func TestKnownVolumes(t *testing.T) {
@@ -45,7 +45,7 @@ func TestKnownVolumes(t *testing.T) {
 	}
 }
 
-func TestVolumesAgreeWithTheMetric(t *testing.T) {
+func TestVolumesAgreeWithTheJudge(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	for trial := range 3000 {
 		name := []sdk.MetricName{sdk.Euclidean, sdk.Euclidean, sdk.Manhattan, sdk.Chebyshev}[trial%4]
