@@ -1,4 +1,4 @@
-package metric_test
+package density_test
 
 import (
 	"math"
