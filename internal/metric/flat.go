@@ -28,8 +28,13 @@ func (f *flat) period(axis int) float64 {
 }
 
 func (f *flat) Embed(embedded, point []float64) {
-	copy(embedded, point)
-	f.Normalize(embedded)
+	if f.periods == nil {
+		copy(embedded, point)
+		return
+	}
+	for axis, period := range f.periods {
+		embedded[axis] = wrap(point[axis], period)
+	}
 }
 
 func (f *flat) Embeds() bool                   { return f.periods != nil }
@@ -50,21 +55,16 @@ func (f *flat) keyAbove(distance float64) Key {
 func (*flat) BallShape() Shape                      { return Balls }
 func (*flat) EmbedRadius(radius float64) [2]float64 { return [2]float64{radius} }
 
-// total returns what a norm makes of the gaps between two points.
-func total(norm Norm, periods, a, b []float64) float64 {
+func (f *flat) Between(a, b []float64) float64 {
 	sum := 0.0
 	for axis, x := range a {
 		gap := x - b[axis]
-		if periods != nil {
-			gap = periodicGap(x, b[axis], periods[axis])
+		if f.periods != nil {
+			gap = periodicGap(x, b[axis], f.periods[axis])
 		}
-		sum = norm.Add(sum, gap)
+		sum = f.norm.Add(sum, gap)
 	}
-	return sum
-}
-
-func (f *flat) Between(a, b []float64) float64 {
-	return float64(f.norm.Key(total(f.norm, f.periods, a, b)).Length())
+	return float64(f.norm.Key(sum).Length())
 }
 
 func (f *flat) ToBall(point, centre []float64, radius float64) float64 {

@@ -122,7 +122,15 @@ func (m *Metric) KeyBetween(a, b []float64) Key {
 	if m.Norm == L2 && m.Periods == nil {
 		return Key(SquaredGap(a, b))
 	}
-	return m.Norm.Key(total(m.Norm, m.Periods, a, b))
+	sum := 0.0
+	for axis, x := range a {
+		gap := x - b[axis]
+		if m.Periods != nil {
+			gap = embeddedGap(x, b[axis], m.Periods[axis])
+		}
+		sum = m.Norm.Add(sum, gap)
+	}
+	return m.Norm.Key(sum)
 }
 
 // IsEuclidean reports whether this is open Euclidean space, where means, variances and directions work as usual.

@@ -12,17 +12,31 @@ import "math"
 // wrap returns the embedded form of a coordinate on an axis of some period, where 0 means open.
 func wrap(x, period float64) float64 {
 	half := float64(period / 2)
-	switch {
-	case period == 0, -half <= x && x < half:
+	if period == 0 {
 		return x
-	case half <= x && x <= period:
-		return x - period // This is exact, as the two are within a factor of 2.
+	}
+	if -half <= x && x <= period {
+		// Taking off the period is exact, as the two are within a factor of 2. Half of all
+		// coordinates need it, so the choice is made among integers, which takes no branch.
+		var turn uint64
+		if bits := math.Float64bits(period); x >= half {
+			turn = bits
+		}
+		return x - math.Float64frombits(turn)
 	}
 	x = math.Remainder(x, period)
 	if x == half {
 		return -half
 	}
 	return x
+}
+
+// WrapColumn embeds, in place, many coordinates on one axis of a flat metric.
+func (m *Metric) WrapColumn(axis int, coords []float64) {
+	period := m.Periods[axis]
+	for i, x := range coords {
+		coords[i] = wrap(x, period) + 0 // Adding 0 turns -0 into 0.
+	}
 }
 
 // Seam says how far a query is from embedded coordinates the other way round one axis. The kernels read it by offset.
@@ -61,9 +75,16 @@ func (m *Metric) Seams(seams []Seam, query []float64, shape Shape) []Seam {
 
 // periodicGap returns the size of the shortest gap between two coordinates.
 func periodicGap(a, b, period float64) float64 {
-	a, b = wrap(a, period), wrap(b, period)
-	seam := seamOf(a, period)
-	return min(math.Abs(a-b), seam.Gap(b))
+	return embeddedGap(wrap(a, period), wrap(b, period), period)
+}
+
+// embeddedGap is periodicGap for embedded coordinates. It has the same bits as a search by [Seam].
+func embeddedGap(a, b, period float64) float64 {
+	direct, half := math.Abs(a-b), float64(period/2)
+	if around := (half - math.Abs(a)) + (half - math.Abs(b)); period > 0 && around < direct {
+		return around
+	}
+	return direct
 }
 
 // periodicStep returns the shortest move from one coordinate to another, with its sign.

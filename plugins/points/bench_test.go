@@ -69,3 +69,22 @@ func BenchmarkSparseWindow(b *testing.B) {
 		})
 	}
 }
+
+func BenchmarkSpaces(b *testing.B) {
+	for _, dim := range []int{2, 3} {
+		data, queries := million(synth.Uniform, dim)
+		for _, k := range []float64{1, 100, 1000} {
+			for name, metric := range map[string]sdk.Metric{"open": {}, "box": sdk.Metric{}.WithBox([]float64{1, 1, 1}[:dim])} {
+				b.Run(fmt.Sprintf("%dD/k=%v/%s", dim, k, name), func(b *testing.B) {
+					data.Metric = metric
+					index := build(b, data)
+					for b.Loop() {
+						if _, err := index.Kth(b.Context(), sdk.KthRequest{Queries: queries, K: sdk.Ranks(k)}); err != nil {
+							b.Fatal(err)
+						}
+					}
+				})
+			}
+		}
+	}
+}

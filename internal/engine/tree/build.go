@@ -77,11 +77,13 @@ func newBuilder(ctx context.Context, m *metric.Metric, items sdk.Items, ownershi
 		shape = m.BallShape()
 	}
 	b := &builder{Tree: newTree(m, shape, items.Points.Len(), isa)}
-	if m.Periods != nil {
-		b.shifts = m.Shifts(boxOf(items.Points))
-	}
 	if err := b.fill(ctx, items); err != nil {
 		return nil, err
+	}
+	if m.Periods != nil {
+		if err := b.wrap(ctx); err != nil {
+			return nil, err
+		}
 	}
 	// Coordinates that have been copied, and will not be gathered again, are free for other use.
 	space, need := items.Points.Coords, b.size+scratchAt(b.size)+kernel.Slack
@@ -93,21 +95,6 @@ func newBuilder(ctx context.Context, m *metric.Metric, items sdk.Items, ownershi
 		b.order[i] = float64(i)
 	}
 	return b, nil
-}
-
-// boxOf returns the corners of the smallest box that holds some points.
-func boxOf(points sdk.Points) (lo, hi []float64) {
-	lo, hi = slices.Clone(points.At(0)), slices.Clone(points.At(0))
-	for point := range slices.Chunk(points.Coords, points.Dim) {
-		for axis, x := range point {
-			if x < lo[axis] {
-				lo[axis] = x
-			} else if x > hi[axis] {
-				hi[axis] = x
-			}
-		}
-	}
-	return lo, hi
 }
 
 // scratchAt returns where the scratch space of a task starts. The task needs half
@@ -127,16 +114,29 @@ func (b *builder) fill(ctx context.Context, items sdk.Items) error {
 		}
 	}
 	return parallel.Spans(ctx, b.size, max(taskSize/b.metric.Axes, LeafSize), func(from, to int) error {
-		if b.metric.Embeds() {
-			b.embedPoints(items.Points, from, to)
-		} else {
+		if b.metric.Flat {
 			b.copyPoints(items.Points, from, to)
+		} else {
+			b.embedPoints(items.Points, from, to)
 		}
 		if b.shape != metric.Points {
 			b.embedRadii(items.Radii, from, to)
 		}
 		return nil
 	})
+}
+
+// wrap embeds the copied coordinates in a periodic box, and notes how to restore them.
+func (b *builder) wrap(ctx context.Context) error {
+	lo, hi := make([]float64, b.metric.Dim), make([]float64, b.metric.Dim)
+	err := parallel.Spans(ctx, b.metric.Dim, 1, func(axis, _ int) error {
+		coords := b.column(axis)[:b.size]
+		lo[axis], hi[axis] = b.isa.Extent(coords)
+		b.metric.WrapColumn(axis, coords)
+		return nil
+	})
+	b.shifts = b.metric.Shifts(lo, hi)
+	return err
 }
 
 func (b *builder) copyPoints(points sdk.Points, from, to int) {
