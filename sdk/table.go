@@ -69,9 +69,12 @@ func (in Info) CoordinateColumns(points Points) Table {
 		table[axis] = Column{Name: "x" + strconv.Itoa(axis), Cells: cells}
 		if axis < len(in.Columns) {
 			table[axis].Name = in.Columns[axis]
-		} else if in.Metric.Name == Geo {
-			table[axis].Name = []string{"lat", "lon"}[axis%2]
+		} else if names, spherical := sphericalColumns[in.Metric.Name]; spherical {
+			table[axis].Name = names[axis%2]
 		}
 	}
 	return table
 }
+
+// sphericalColumns names the coordinates of places that came without names.
+var sphericalColumns = map[MetricName][2]string{Geo: {"lat", "lon"}, Sky: {"dec", "ra"}}
