@@ -35,11 +35,20 @@ type Decoder interface {
 	Place(i int) string
 }
 
+// Omitter is a decoder whose format marks some rows as no part of the data, such as the
+// withheld points of a scan. They are left out with a note, and the rest keep their numbers.
+type Omitter interface {
+	// Omitted returns the ascending indices of such rows in the latest take, and what to call them in the plural.
+	Omitted() (rows []int, what string)
+}
+
 // Options holds what the user said about a file that bears on decoding it.
 type Options struct {
 	// Delimiter, Header and Decimal are detected if they are empty.
 	Delimiter, Header, Decimal string
 	SkipInvalid                bool
+	// Frame picks one frame of a trajectory, from 0. It is nil if the user gave none.
+	Frame *int
 	// Mentioned lists every column that the user named, for any purpose.
 	Mentioned []string
 	// Attributes lists those of them that are read beside the coordinates. Either list may hold empty names.

@@ -17,6 +17,8 @@ type Schema struct {
 	PositionStart, PositionWidth int
 	// Coords, unless nil, are the fields that the format itself makes the coordinates.
 	Coords []int
+	// Declared is what the file says of the space that its coordinates are in.
+	Declared Declared
 	// Empty is true if there are no rows.
 	Empty bool
 	// Rows is their number if the file states it, and else 0.
@@ -27,7 +29,44 @@ type Schema struct {
 type Field struct {
 	Name    string
 	Numeric bool
+	// Sample holds the text of up to [SampleRows] of its first cells, where a format can see them as it opens.
+	// A binary geometry is given in hexadecimal, as it is when the field is kept.
+	Sample []string
 }
+
+// SampleRows is how many cells of each field a [Schema] shows.
+const SampleRows = 100
+
+// Declared is what a file says of its coordinates. A format only reports it: package columns decides.
+type Declared struct {
+	// By names the declaration for people, such as "its GeoParquet metadata". It is empty if there is none.
+	By string
+	// CRS is the sort of reference system. Under a geographic one, [Schema.Coords] are longitude, latitude and any height.
+	CRS CRS
+	// Scan tells that the rows are a point cloud, whose heights count even beside degrees.
+	// MetresPerHeight is then the unit of those heights, or 0 for metres.
+	Scan            bool
+	MetresPerHeight float64
+	// Box holds the lengths of a periodic box along x, y and z, with 0 for an open axis, or is nil.
+	Box []float64
+	// BadBox, unless nil, says why a box that the file declares cannot be used.
+	BadBox error
+	// BadGeometry, unless nil, says why the geometry that the file declares gives no points.
+	// Its other fields must then not be taken for coordinates unless the user names them.
+	BadGeometry error
+}
+
+// CRS is a sort of coordinate reference system.
+type CRS int
+
+// The sorts.
+const (
+	UnknownCRS CRS = iota
+	// Geographic coordinates are degrees.
+	Geographic
+	// Projected coordinates are lengths: a map projection, or a local or Earth-centred frame.
+	Projected
+)
 
 // Label returns what a user would type for a field: its name, else its position.
 func (s Schema) Label(field int) string {
