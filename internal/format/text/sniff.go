@@ -154,6 +154,9 @@ func (h *head) describe(opts decode.Options) (s decode.Schema, start int, err er
 			s.Fields[i].Name = names[i]
 		}
 		s.Fields[i].Numeric = isNumeric(rows, i)
+		for _, row := range rows[:min(len(rows), decode.SampleRows)] {
+			s.Fields[i].Sample = append(s.Fields[i].Sample, row.cell(i))
+		}
 	}
 	// A delimiter at the end of each line makes no column of numbers.
 	last := len(s.Fields) - 1
