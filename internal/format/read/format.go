@@ -16,8 +16,7 @@ import (
 )
 
 // formats lists every kind of file that is recognised. The first that matches is taken.
-var formats = []decode.Format{
-	text.Format,
+var formats = slices.Concat(textFormats, []decode.Format{
 	json.Format,
 	npy.Format,
 	parquet.Format,
@@ -28,7 +27,7 @@ var formats = []decode.Format{
 	decode.Refused(errSaved, []string{"\x89GEO"}, nil),
 	decode.Refused(errNPZ, nil, []string{".npz"}),
 	decode.Refused(errSpreadsheet, []string{zipMagic, oldOfficeMagic}, []string{".xlsx", ".ods"}),
-}
+})
 
 const (
 	zipMagic       = "PK\x03\x04"

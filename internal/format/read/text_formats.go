@@ -1,0 +1,11 @@
+package read
+
+import (
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/text"
+)
+
+// textFormats lists the formats that are lines of text. They lead the table of formats.
+var textFormats = []decode.Format{
+	text.Format,
+}
