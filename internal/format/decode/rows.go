@@ -2,6 +2,7 @@ package decode
 
 import (
 	"math"
+	"slices"
 )
 
 // RowSource is a format that is read a row at a time.
@@ -16,18 +17,31 @@ type RowSource interface {
 	Place(row int) string
 }
 
+// RowOmitter is a [RowSource] whose format marks some rows as no part of the data.
+type RowOmitter interface {
+	// Omits reports whether the current row is one of them, and what to call them in the plural.
+	Omits() (omitted bool, what string)
+}
+
 // blockCoords is about how many coordinates a rowDecoder holds at once.
 const blockCoords = 4096
 
 // ByRows returns a decoder that gathers the rows of source into blocks.
 // count is the number of rows, if the file bears it out, or else 0.
+// The decoder is an [Omitter], which omits nothing unless source is a [RowOmitter].
 func ByRows(source RowSource, count int64) Decoder {
-	return &rowDecoder{source: source, count: int(min(count, math.MaxInt32))}
+	omitter, _ := source.(RowOmitter)
+	return &rowDecoder{source: source, omitter: omitter, count: int(min(count, math.MaxInt32))}
 }
 
 type rowDecoder struct {
 	source RowSource
 	count  int
+
+	omitter RowOmitter // or nil
+	// omitted holds the ascending indices of the block's omitted rows, and what is their name.
+	omitted []int
+	what    string
 
 	block Batch
 	// The block starts at row first, and the latest take was of its rows from to to-1.
@@ -54,6 +68,7 @@ func (d *rowDecoder) refill(chosen *Selection) {
 		d.block = chosen.NewBatch()
 	}
 	d.block.Clear()
+	d.omitted = d.omitted[:0]
 	limit := max(blockCoords/len(chosen.Coords), 1)
 	for d.size < limit {
 		if d.err = d.addRow(chosen); d.err != nil {
@@ -67,13 +82,35 @@ func (d *rowDecoder) addRow(chosen *Selection) error {
 	if err := d.source.Next(); err != nil {
 		return err
 	}
-	if bad := chosen.AddNumbers(&d.block, d.source.Number); bad != NoField {
+	omitted := d.noteOmission()
+	if bad := chosen.AddNumbers(&d.block, d.source.Number); bad != NoField && !omitted {
 		return NotANumber(d.source.Place(d.first+d.size), bad, d.source.Text(bad))
 	}
 	for i, field := range chosen.Keep {
 		d.block.Kept[i] = append(d.block.Kept[i], chosen.KeptText(d.source.Text(field)))
 	}
 	return nil
+}
+
+// noteOmission records whether the source omits its current row.
+func (d *rowDecoder) noteOmission() bool {
+	if d.omitter == nil {
+		return false
+	}
+	omitted, what := d.omitter.Omits()
+	if omitted {
+		d.omitted, d.what = append(d.omitted, d.size), what
+	}
+	return omitted
+}
+
+func (d *rowDecoder) Omitted() (rows []int, what string) {
+	first, _ := slices.BinarySearch(d.omitted, d.from)
+	end, _ := slices.BinarySearch(d.omitted, d.to)
+	for _, row := range d.omitted[first:end] {
+		rows = append(rows, row-d.from)
+	}
+	return rows, d.what
 }
 
 func (d *rowDecoder) Take(dst *Batch, n int) error {
