@@ -34,6 +34,9 @@ func decode(target reflect.Value, node any, key string) error {
 		return decodeMapping(target, node, key)
 	case reflect.Slice:
 		return decodeList(target, node, key)
+	case reflect.Pointer:
+		target.Set(reflect.New(target.Type().Elem()))
+		return decode(target.Elem(), node, key)
 	}
 	value, err := scalar(target.Kind(), node)
 	if err != nil {

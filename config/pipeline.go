@@ -62,6 +62,8 @@ type Data struct {
 
 	// InputFormat, such as "jsonl", stands in for the file's extension.
 	InputFormat string `yaml:"input_format,omitempty"`
+	// Frame picks one frame of a trajectory, from 0. A file of several frames needs it.
+	Frame *int `yaml:"frame,omitempty"`
 	// SkipInvalid drops bad rows, and keeps the numbers of the rest.
 	SkipInvalid bool `yaml:"skip_invalid,omitempty"`
 	// Delimiter, Header, Decimal and Encoding settle how a text file is laid out; empty means detect.

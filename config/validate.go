@@ -69,6 +69,8 @@ func checkData(key string, data Data) error {
 	switch {
 	case data.Path == "" && len(data.Points) == 0:
 		return invalid(key+".path", "a file is required, or else points")
+	case data.Frame != nil && *data.Frame < 0:
+		return invalid(key+".frame", "%d is negative; frames count from 0", *data.Frame)
 	case !(data.SphereRadius >= 0 && data.SphereRadius <= sdk.MaxCoordinate):
 		return invalid(key+".sphere_radius", "%v must be positive and at most %g", data.SphereRadius, sdk.MaxCoordinate)
 	}

@@ -87,7 +87,7 @@ func (h *Host) readOptions(spec config.Data) read.Options {
 		Path: spec.Path, Stdin: h.options.Stdin,
 		Cols: spec.Cols, Drop: spec.Drop, Keep: spec.Keep, WeightCol: spec.WeightCol, RadiusCol: spec.RadiusCol,
 		Metric: spec.Metric, SphereRadius: spec.SphereRadius, Box: spec.Box, Units: spec.Units,
-		Delimiter: spec.Delimiter, Header: spec.Header,
+		Delimiter: spec.Delimiter, Header: spec.Header, Frame: spec.Frame,
 		Format: spec.InputFormat, Encoding: spec.Encoding, Decimal: spec.Decimal, SkipInvalid: spec.SkipInvalid,
 	}
 }

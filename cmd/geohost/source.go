@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -45,6 +46,27 @@ func (f *boxFlag) Set(text string) error {
 	return f.box.Set(text)
 }
 
+// frameFlag is the value of --frame, which is nil unless it is given.
+type frameFlag struct{ frame **int }
+
+func (f frameFlag) Type() string { return "int" }
+
+func (f frameFlag) String() string {
+	if *f.frame == nil {
+		return ""
+	}
+	return strconv.Itoa(**f.frame)
+}
+
+func (f frameFlag) Set(text string) error {
+	frame, err := strconv.Atoi(text)
+	if err != nil {
+		return errors.New("want a whole number")
+	}
+	*f.frame = &frame
+	return nil
+}
+
 func (f *sourceFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringSliceVar(&f.data.Cols, "cols", nil, "the coordinate `columns` (default x,y[,z], or lat,lon, or all that are numeric)")
@@ -60,6 +82,7 @@ func (f *sourceFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.data.Decimal, "decimal", "", "the decimal `mark` of text files: . or , (default detected)")
 	flags.StringVar(&f.data.Encoding, "encoding", "", "the `encoding` of text files, such as windows-1250 (default detected)")
 	flags.StringVar(&f.data.InputFormat, "input-format", "", "SOURCE's `format`, such as xyz, where its name does not tell")
+	flags.Var(frameFlag{&f.data.Frame}, "frame", "the `number` of the frame to read from a trajectory, from 0")
 	flags.BoolVar(&f.data.SkipInvalid, "skip-invalid", false, "drop bad rows, and keep the numbers of the rest")
 	flags.StringVar(&f.kind, "oracle", "", "the oracle's `kind` (default "+bundled.Points.Index+", or "+bundled.Balls.Index+" with --radius-col)")
 	flags.StringArrayVar(&f.with, "with", nil, "a parameter of the oracle's kind, as `key=value`; may be repeated")

@@ -28,6 +28,8 @@ type Options struct {
 	Format string
 	// Encoding (such as "windows-1252") and Decimal ("." or ",") are detected if empty.
 	Encoding, Decimal string
+	// Frame, unless nil, picks one frame of a trajectory, from 0.
+	Frame *int
 	// SkipInvalid drops bad rows, and keeps the numbers of the rest.
 	SkipInvalid bool
 	// Like is set for a file of queries, to the layout of their source. Columns
@@ -46,7 +48,7 @@ type Options struct {
 func (o Options) decoding() decode.Options {
 	attributes := slices.Concat(o.Keep, []string{o.WeightCol, o.RadiusCol})
 	return decode.Options{
-		Delimiter: o.Delimiter, Header: o.Header, Decimal: o.Decimal, SkipInvalid: o.SkipInvalid,
+		Delimiter: o.Delimiter, Header: o.Header, Decimal: o.Decimal, SkipInvalid: o.SkipInvalid, Frame: o.Frame,
 		Mentioned: slices.Concat(o.Cols, o.Drop, attributes), Attributes: attributes,
 	}
 }
