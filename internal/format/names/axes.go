@@ -1,0 +1,67 @@
+package names
+
+import (
+	"slices"
+	"strings"
+)
+
+// cartesian reads the name of an x, a y or a z. Many things besides positions have
+// components, so every word beside the axis must be one that positions are named with.
+func cartesian(name string, words []string) Meaning {
+	// A remark in brackets, as in "x (from the wall)", matters only for its unit.
+	var remark []string
+	if i := strings.IndexAny(name, "(["); i > 0 {
+		words, remark = wordsOf(name[:i]), wordsOf(name[i:])
+	}
+	var meaning Meaning
+	var stem string
+	var rest []string
+	for _, word := range withoutNoise(words, axisNoise) {
+		switch role := axisWords[word]; {
+		case role != None && (meaning.Role == None || meaning.Role == role && word != stem):
+			meaning.Role, stem = role, word
+			meaning.Survey = meaning.Survey || !slices.Contains([]string{"x", "y", "z"}, word)
+		case lengthUnits[word] != "" && stem != "":
+			meaning.Unit = lengthUnits[word]
+		case axisQualifiers[word]:
+			rest = append(rest, word)
+		default:
+			return Meaning{}
+		}
+	}
+	if meaning.Role == None {
+		return Meaning{}
+	}
+	for _, word := range remark {
+		if unit := lengthUnits[word]; unit != "" {
+			meaning.Unit = unit
+		}
+	}
+	meaning.Rest = strings.Join(rest, " ")
+	meaning.NeedsPartner = meaning.Survey && (meaning.Role == Z || everyday[stem])
+	meaning.Doubtful = meaning.Survey && len(stem) == 1 && len(words) == 1
+	return meaning
+}
+
+// nestedAxis reads a name such as ball.x, whose last step is an axis of something unknown.
+func nestedAxis(name string, _ []string) Meaning {
+	name, _, _ = strings.Cut(strings.ReplaceAll(name, "[", "("), "(")
+	dot := strings.LastIndexByte(name, '.')
+	if dot < 0 {
+		return Meaning{}
+	}
+	role := map[string]Role{"x": X, "y": Y, "z": Z}[strings.ToLower(strings.TrimSpace(name[dot+1:]))]
+	parent := wordsOf(name[:dot])
+	if role == None {
+		return Meaning{}
+	}
+	meaning := Meaning{Role: role, Rest: strings.Join(withoutNoise(parent, axisNoise), " ")}
+	if len(parent) > 0 && (axisNoise[parent[len(parent)-1]] || axisQualifiers[parent[len(parent)-1]]) {
+		return meaning
+	}
+	if derived.hasAny(parent) || quantities.hasAny(parent) {
+		return Meaning{}
+	}
+	meaning.NeedsPartner, meaning.Doubtful = true, true
+	return meaning
+}
