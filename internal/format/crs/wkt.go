@@ -1,0 +1,144 @@
+package crs
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// element is a keyword of well-known text, with what its brackets hold.
+type element struct {
+	keyword  string // in upper case
+	values   []string
+	children []element
+}
+
+// fromWKT reads the well-known text of ISO 19162, or the older kind in the OGC's or Esri's dialect.
+func fromWKT(text string) System {
+	// Esri writes a compound system as its parts, one after another.
+	whole, rest, ok := parseContents(text+"]", 0)
+	if !ok || rest != "" {
+		return System{}
+	}
+	return whole.parts()
+}
+
+// parseContents reads values and elements up to the bracket that closes them, and returns the text after that.
+func parseContents(text string, depth int) (e element, rest string, ok bool) {
+	for depth < maxDepth {
+		text = strings.TrimLeft(text, ", \t\r\n")
+		end := strings.IndexAny(text, `,[]()"`)
+		if end < 0 {
+			break
+		}
+		word := strings.TrimSpace(text[:end])
+		mark := text[end]
+		text = text[end+1:]
+		if mark == '[' || mark == '(' {
+			var child element
+			child, text, ok = parseContents(text, depth+1)
+			if !ok {
+				break
+			}
+			child.keyword = strings.ToUpper(word)
+			e.children = append(e.children, child)
+			continue
+		}
+		if mark == '"' {
+			word, text = cutQuoted(text)
+		}
+		if word != "" || mark == '"' {
+			e.values = append(e.values, word)
+		}
+		if mark == ']' || mark == ')' {
+			return e, text, true
+		}
+	}
+	return element{}, "", false
+}
+
+// cutQuoted splits text at the first quote that is not doubled.
+func cutQuoted(text string) (quoted, rest string) {
+	_, rest, _ = strings.Cut(text, `"`)
+	for strings.HasPrefix(rest, `"`) {
+		_, rest, _ = strings.Cut(rest[1:], `"`)
+	}
+	return strings.TrimSuffix(text[:len(text)-len(rest)], `"`), rest
+}
+
+func (e element) system() System {
+	switch e.keyword {
+	case "PROJCS", "PROJCRS", "PROJECTEDCRS", "DERIVEDPROJCRS", "GEOCCS":
+		return projected
+	case "GEOGCS", "GEOGCRS", "GEOGRAPHICCRS":
+		return e.geographic()
+	case "GEODCRS", "GEODETICCRS", "ENGCRS", "ENGINEERINGCRS":
+		switch strings.ToLower(e.child("CS").value(0)) {
+		case "cartesian":
+			return projected
+		case "ellipsoidal":
+			return e.geographic()
+		}
+	case "VERT_CS", "VERTCS", "VERTCRS", "VERTICALCRS":
+		return System{MetresPerHeight: e.unit(0, "UNIT", "LENGTHUNIT")}
+	case "COMPD_CS", "COMPOUNDCRS", "SOURCECRS", "COORDINATEMETADATA":
+		return e.parts()
+	case "BOUNDCRS":
+		return e.child("SOURCECRS").system()
+	}
+	// LOCAL_CS is among the unknown, since writers use it for whatever they could not identify.
+	return System{}
+}
+
+func (e element) parts() System {
+	var parts []System
+	for _, child := range e.children {
+		parts = append(parts, child.system())
+	}
+	return compound(parts)
+}
+
+func (e element) geographic() System {
+	ellipsoid := e.child("DATUM", "GEODETICDATUM", "TRF", "ENSEMBLE").child("SPHEROID", "ELLIPSOID")
+	radius := ellipsoid.number() * cmp.Or(ellipsoid.child("UNIT", "LENGTHUNIT").number(), 1)
+	height := cmp.Or(e.axis(2).child("UNIT").number(), e.unit(2, "LENGTHUNIT", "LINUNIT"), e.child("VERTCS", "VERT_CS").system().MetresPerHeight)
+	return angular(e.unit(0, "UNIT", "ANGLEUNIT"), height, radius)
+}
+
+// unit returns the size of the unit of an axis, which stands in the axis or else after all of them; or 0.
+func (e element) unit(axis int, keywords ...string) float64 {
+	return cmp.Or(e.axis(axis).child(keywords...).number(), e.child(keywords...).number())
+}
+
+// axis returns the axis of an index, or an empty element.
+func (e element) axis(index int) element {
+	axes := slices.DeleteFunc(slices.Clone(e.children), func(child element) bool { return child.keyword != "AXIS" })
+	if index >= len(axes) {
+		return element{}
+	}
+	return axes[index]
+}
+
+// child returns the first that has one of the keywords, or an empty element.
+func (e element) child(keywords ...string) element {
+	for _, child := range e.children {
+		if slices.Contains(keywords, child.keyword) {
+			return child
+		}
+	}
+	return element{}
+}
+
+func (e element) value(index int) string {
+	if index >= len(e.values) {
+		return ""
+	}
+	return e.values[index]
+}
+
+// number returns the size that follows the name of a unit or an ellipsoid, or 0.
+func (e element) number() float64 {
+	x, _ := strconv.ParseFloat(e.value(1), 64) // What is no number counts as absent.
+	return size(x)
+}
