@@ -35,13 +35,13 @@ var powersOfFive = func() (powers [maxPlaces + 1]uint64) {
 	return powers
 }()
 
-// Parse returns the float64 nearest to a decimal number, which may be padded.
+// Parse returns the float64 nearest to a decimal number, which may be padded or have a Fortran exponent.
 // NaN and infinities count as numbers, and overflow gives an infinity.
 func Parse(text []byte) (float64, bool) {
 	if x, ok := ParseOrdinary(text); ok {
 		return x, true
 	}
-	text = bytes.TrimSpace(text)
+	text = fromFortran(bytes.TrimSpace(text))
 	if x, ok := ParseOrdinary(text); ok {
 		return x, true
 	}
