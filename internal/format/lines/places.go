@@ -1,0 +1,26 @@
+package lines
+
+import "github.com/geohost/geohost/internal/format/decode"
+
+// remembered is more rows than [decode.ByRows] reads ahead.
+const remembered = 1 << 13
+
+// Places remembers on which lines the latest rows stood, where other lines come between them.
+type Places struct {
+	lines [remembered]int
+	rows  int
+}
+
+// Add records the line of the next row.
+func (p *Places) Add(line int) {
+	p.lines[p.rows%remembered] = line
+	p.rows++
+}
+
+// Place names a row by its line, or by its number if that is forgotten.
+func (p *Places) Place(row int) string {
+	if row >= p.rows || row < p.rows-remembered {
+		return decode.RowPlace(row)
+	}
+	return decode.LinePlace(p.lines[row%remembered])
+}
