@@ -1,0 +1,134 @@
+// Package lammps reads one frame of a LAMMPS text dump, in the atom or the custom style.
+package lammps
+
+import (
+	"io"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/lines"
+	"github.com/geohost/geohost/internal/format/numeral"
+	"github.com/geohost/geohost/internal/format/trajectory"
+)
+
+// Format describes these files to package read. A .dump file is known by its first bytes, as others share that extension.
+var Format = decode.Format{Magic: []string{itemMark + " "}, Extensions: []string{".lammpstrj", ".lammpsdump"}, Text: true, Open: open}
+
+var axes = []string{"x", "y", "z"}
+
+// atoms is a [decode.RowSource]. Where positions are fractions of the cell,
+// the lengths that they stand for follow the file's own columns, as x, y and z.
+type atoms struct {
+	header
+	lines.Places
+	text        *lines.Reader
+	frame       *trajectory.Frame
+	skipInvalid bool
+	// fractions holds the columns of scaled positions, if those are in use.
+	fractions []int
+	words     [][]byte
+}
+
+func open(in *decode.Input, opts decode.Options) (_ decode.Decoder, s decode.Schema, err error) {
+	a := &atoms{text: lines.NewReader(in.Reader), skipInvalid: opts.SkipInvalid}
+	if a.frame, err = trajectory.Seek(a.text, &a.header, opts.Frame); err != nil {
+		return nil, s, err
+	}
+	if a.frame.Atoms == 0 && opts.Frame == nil {
+		// Other frames may follow an empty one.
+		if _, err := a.frame.Next(); err != io.EOF {
+			return nil, s, err
+		}
+	}
+	s.Named, s.Empty = true, a.frame.Atoms == 0
+	s.Declared.By = "its LAMMPS header"
+	for _, name := range a.columns {
+		s.Fields = append(s.Fields, decode.Field{Name: name, Numeric: name != "element" && name != "typelabel"})
+	}
+	position, scaled := a.findPosition()
+	switch {
+	case position == nil:
+		s.Declared.BadGeometry = decode.Invalid("it is a LAMMPS dump without positions: it has no x, xu, xs or xsu columns")
+	case scaled && !a.hasBounds:
+		return nil, s, decode.Invalid("its positions are fractions of the box, but it has no BOX BOUNDS")
+	case scaled:
+		a.fractions = position
+		for _, name := range axes[:len(position)] {
+			s.Coords = append(s.Coords, len(s.Fields))
+			s.Fields = append(s.Fields, decode.Field{Name: name, Numeric: true})
+		}
+	default:
+		s.Coords = position
+	}
+	s.Declared.Box, s.Declared.BadBox = a.box(len(position))
+	return decode.OneFrame{Decoder: decode.ByRows(a, a.frame.Atoms)}, s, nil
+}
+
+// findPosition returns the columns of the best set of positions, or nil. Lengths come before
+// fractions and wrapped before unwrapped. A simulation in a plane may leave out z.
+func (h *header) findPosition() (columns []int, scaled bool) {
+	for _, dim := range []int{3, 2} {
+		for _, suffix := range []string{"", "u", "s", "su"} {
+			columns = nil
+			for _, axis := range axes[:dim] {
+				columns = append(columns, slices.Index(h.columns, axis+suffix))
+			}
+			if !slices.Contains(columns, -1) {
+				return columns, suffix == "s" || suffix == "su"
+			}
+		}
+	}
+	return nil, false
+}
+
+func (a *atoms) Next() error {
+	line, err := a.frame.Next()
+	if err != nil {
+		return err
+	}
+	a.Add(a.text.Line)
+	a.words = lines.Words(a.words[:0], line)
+	switch {
+	case len(a.words) == len(a.columns):
+	case a.skipInvalid:
+		a.words = make([][]byte, len(a.columns))
+	default:
+		return a.text.Fault("the line has %d columns, but the header names %d", len(a.words), len(a.columns))
+	}
+	return nil
+}
+
+func (a *atoms) Number(field int) (float64, bool) {
+	axis := field - len(a.columns)
+	if axis < 0 {
+		return numeral.Parse(a.words[field])
+	}
+	length := a.origin[axis]
+	for edge, column := range a.fractions {
+		step := a.cell.Edges[edge][axis]
+		if step == 0 {
+			continue
+		}
+		fraction, ok := numeral.Parse(a.words[column])
+		if !ok {
+			return math.NaN(), false
+		}
+		length += float64(fraction * step)
+	}
+	return length, true
+}
+
+func (a *atoms) Text(field int) string {
+	if field < len(a.columns) {
+		return string(a.words[field])
+	}
+	for _, column := range a.fractions {
+		if _, ok := a.Number(column); !ok {
+			return a.Text(column)
+		}
+	}
+	length, _ := a.Number(field)
+	return strconv.FormatFloat(length, 'g', -1, 64)
+}
