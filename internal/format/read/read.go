@@ -58,6 +58,9 @@ func (r *Reader) start(opts Options) (err error) {
 	if r.decoder, r.schema, err = openFormat(r.input, opts); err != nil {
 		return err
 	}
+	if err := decode.CheckFrame(r.decoder, opts.Frame); err != nil {
+		return err
+	}
 	if len(r.schema.Fields) == 0 || r.schema.Empty && opts.Like == nil {
 		return decode.Invalid("it holds no rows of data")
 	}

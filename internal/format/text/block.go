@@ -1,7 +1,6 @@
 package text
 
 import (
-	"bytes"
 	"fmt"
 	"strings"
 	"sync"
@@ -18,6 +17,7 @@ type textBlock struct {
 	rows   decode.Batch
 	// offsets has the start in text of each good row. rows may hold part of one more.
 	offsets []int
+	scans   []scanStart
 	// fault is what stopped the parsing after those rows, or nil.
 	fault *decode.Fault
 }
@@ -26,10 +26,11 @@ func (b *textBlock) place(d dialect, offset int) string {
 	return decode.LinePlace(b.firstLine + d.countLines(b.text[:offset]))
 }
 
-// parse converts the chosen fields of records that must each have width fields.
-func (b *textBlock) parse(d dialect, width int, chosen *decode.Selection) *decode.Fault {
+// parse converts the chosen fields of records that must each have the dialect's width.
+func (b *textBlock) parse(d dialect, chosen *decode.Selection) *decode.Fault {
 	b.rows.Clear()
-	b.offsets = b.offsets[:0]
+	b.offsets, b.scans = b.offsets[:0], b.scans[:0]
+	width := d.width
 	s := splitter{dialect: d, text: b.text}
 	var kept strings.Builder // kept cells share its memory
 	number := func(field int) (float64, bool) { return d.number(s.fields[field]) }
@@ -41,8 +42,12 @@ func (b *textBlock) parse(d dialect, width int, chosen *decode.Selection) *decod
 		if !ok {
 			return nil
 		}
-		for len(s.fields) > width && len(bytes.TrimSpace(s.fields[len(s.fields)-1])) == 0 {
-			s.fields = s.fields[:len(s.fields)-1] // a delimiter at the end of the line
+		if len(s.fields) != width {
+			if points, startsScan := s.scanCount(); startsScan {
+				b.scans = append(b.scans, scanStart{points: points, row: len(b.offsets), offset: s.start})
+				continue
+			}
+			s.fields = fitWidth(s.fields, width)
 		}
 		switch {
 		case len(s.fields) == width:

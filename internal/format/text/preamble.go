@@ -3,12 +3,12 @@ package text
 import (
 	"bytes"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/geohost/geohost/internal/format/columns"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/numeral"
+	"github.com/geohost/geohost/internal/format/trajectory"
 )
 
 // preambleRecords is how many leading records are searched for the start of the table.
@@ -26,25 +26,22 @@ func (h *head) takeSeparatorLine() byte {
 	return 0
 }
 
-// takeCountLine consumes the number of rows that an .xyz or .pts file may start with, and the title that follows it in a molecule's.
-func (h *head) takeCountLine() {
+// takeCountLine consumes the number of points that an .xyz or .pts file may start with, and returns it.
+func (h *head) takeCountLine() int64 {
 	if h.extension != ".xyz" && h.extension != ".pts" {
-		return
+		return 0
 	}
-	lines := bytes.SplitN(h.text, []byte{h.lineEnd}, 4) // three lines, and the rest
-	_, err := strconv.ParseUint(string(bytes.TrimSpace(lines[0])), 10, 64)
-	if err != nil || len(lines) < 3 {
-		return
+	top := bytes.SplitN(h.text, []byte{h.lineEnd}, 4) // three lines, and the rest
+	count, isCount := trajectory.Count(top[0])
+	if !isCount || len(top) < 3 {
+		return 0
 	}
-	third := bytes.Fields(lines[2])
-	// An atom's line holds its element, and then x, y and z.
-	isAtom := len(third) >= 4 && numeral.Classify(string(third[0])) == numeral.Word && numeral.Classify(string(third[3])) == numeral.Number
-	switch {
-	case isAtom:
-		h.start = len(lines[0]) + len(lines[1]) + 2
-	case len(third) >= 3 && len(bytes.Fields(lines[1])) == len(third):
-		h.start = len(lines[0]) + 1
+	second, third := len(bytes.Fields(top[1])), len(bytes.Fields(top[2]))
+	h.hasScans = h.extension == ".pts" && max(second, third) >= 3
+	if h.hasScans || third >= 3 && second == third {
+		h.start = len(top[0]) + 1
 	}
+	return count
 }
 
 // usualWidth returns the number of fields that most of the later records have, or 0.
@@ -89,6 +86,11 @@ func (h *head) skipTitle() error {
 		return numbers > 0 && (words == 0 || len(r.fields) == width && (h.delimiter != blanks || words <= numbers))
 	}
 	firstRow := slices.IndexFunc(records, isRow)
+	if firstRow < 0 {
+		// Where no cell is a number, the coordinates may be spelled out.
+		isRow = func(r record) bool { return len(r.fields) == width && slices.ContainsFunc(r.fields, isSpelled) }
+		firstRow = slices.IndexFunc(records, isRow)
+	}
 	if firstRow < 1 {
 		return nil
 	}

@@ -17,6 +17,9 @@ const sampleCells = 1 << 15
 type head struct {
 	text      []byte
 	extension string
+	// isWhole tells that nothing follows text, and linesAbove is how many lines of the file come before it.
+	isWhole    bool
+	linesAbove int
 	// start is where the table begins, after any title.
 	start int
 	dialect
@@ -41,6 +44,12 @@ func (h *head) sample(limit int) ([]record, error) {
 		if !ok {
 			break
 		}
+		if _, startsScan := s.scanCount(); startsScan {
+			continue
+		}
+		if h.width == 0 {
+			s.width = len(s.fields) // the best guess for the next record
+		}
 		fields := make([]string, len(s.fields))
 		for i, field := range s.fields {
 			fields[i], _ = decode.FromCodePage(string(field))
@@ -51,7 +60,10 @@ func (h *head) sample(limit int) ([]record, error) {
 	return records, nil
 }
 
-func (h *head) place(offset int) string { return decode.LinePlace(1 + h.countLines(h.text[:offset])) }
+func (h *head) place(offset int) string { return decode.LinePlace(h.lineAt(offset)) }
+
+// lineAt returns the number in the file, from 1, of the line that holds an offset.
+func (h *head) lineAt(offset int) int { return h.linesAbove + 1 + h.countLines(h.text[:offset]) }
 
 func parseDelimiter(name string) (byte, error) {
 	switch strings.ToLower(name) {
@@ -74,6 +86,9 @@ func parseDelimiter(name string) (byte, error) {
 // the first that cuts the first record at all. Commas come after tabs and
 // semicolons, which seldom stand inside a field.
 func (h *head) detectDelimiter() byte {
+	if h.isGeometryList() {
+		return '\t' // which cuts no geometry
+	}
 	candidates := []byte{'\t', ';', ',', '|', blanks}
 	if h.extension == ".xyz" {
 		candidates = candidates[1:] // tabs may align columns, or mix with spaces
@@ -88,7 +103,8 @@ func (h *head) detectDelimiter() byte {
 		records, _ := trial.sample(preambleRecords) // a wrong delimiter may well give a malformed record
 		switch {
 		case len(records) == 0:
-		case delimiter == ',' && slices.ContainsFunc(records[len(records)-1].fields, joinsNumbers):
+		case delimiter == ';' && slices.ContainsFunc(records[len(records)-1].fields, endsInSRID):
+		case delimiter == ',' && slices.ContainsFunc(records[len(records)-1].fields, joinsNumbers) && !hasFittingHeader(records):
 			uneven = append(uneven, delimiter) // decimal commas between blanks
 		case usualWidth(records) > 1 && (len(records) > 1 || len(records[0].fields) > 1):
 			return delimiter
@@ -143,7 +159,7 @@ func (h *head) describe(opts decode.Options) (s decode.Schema, start int, err er
 	if !h.decimalGiven {
 		h.decimal = h.detectDecimal(rows)
 	}
-	s.Fields = make([]decode.Field, width)
+	s.Fields, h.width = make([]decode.Field, width), width
 	if h.delimiter != blanks && (len(rows) == 0 || !isNumeric(rows, 0)) {
 		h.labelledWidth = len(s.Fields)
 		body := head{text: h.text[start:], dialect: h.dialect}

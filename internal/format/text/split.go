@@ -29,12 +29,18 @@ type dialect struct {
 	// labelledWidth is the number of columns if the first holds text, else 0.
 	// A line such as "#ff0000,1,2" is then a row, not a comment.
 	labelledWidth int
+	// width is the number of columns, or 0 where that is not yet known.
+	width int
+	// hasScans tells that a lone whole number starts another scan, as in PTS.
+	hasScans bool
 }
 
 // splitter cuts text into records, and those into fields.
 type splitter struct {
 	dialect
 	text []byte
+	// isPartial tells that more text may follow, and close a quote.
+	isPartial bool
 	// The latest record is text[start:end]. Its fields last until the next call.
 	start, end int
 	fields     [][]byte
@@ -69,7 +75,7 @@ func (s *splitter) step() (isRecord bool, err error) {
 	case s.ignores(line):
 		return false, nil
 	case bytes.IndexByte(line, '"') >= 0:
-		err = s.splitQuoted()
+		err = s.splitWithQuotes(line)
 	case s.delimiter == blanks:
 		s.splitAtBlanks(line)
 	default:
@@ -201,7 +207,7 @@ func (s *splitter) addQuotedField(i int) int {
 // wholeRecords returns the length of the complete records that text starts with.
 // Only lines with quotes need splitting to tell.
 func (d dialect) wholeRecords(text []byte) int {
-	s := splitter{dialect: d, text: text[:bytes.LastIndexByte(text, d.lineEnd)+1]}
+	s := splitter{dialect: d, text: text[:bytes.LastIndexByte(text, d.lineEnd)+1], isPartial: true}
 	for {
 		quote := bytes.IndexByte(s.text[s.end:], '"')
 		if quote < 0 {

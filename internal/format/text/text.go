@@ -8,10 +8,12 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/lammps"
+	"github.com/geohost/geohost/internal/format/obj"
 )
 
 // Format describes these files to package read.
-var Format = decode.Format{Extensions: []string{".csv", ".tsv", ".txt", ".xyz"}, Text: true, Open: open}
+var Format = decode.Format{Extensions: []string{".csv", ".tsv", ".txt", ".xyz", ".extxyz"}, Text: true, Open: open}
 
 const (
 	// maxHead bounds the search for a header and a first row.
@@ -28,8 +30,9 @@ const (
 // ends, parses a few blocks ahead on all cores, and delivers them in order.
 type decoder struct {
 	dialect
-	in    *decode.Input
-	width int
+	source io.Reader
+	// size is the bytes of source and expected its rows, each 0 if it is not known.
+	size, expected int64
 
 	unparsed []byte // read, but not yet in a block
 	line     int    // the number of the line that starts it
@@ -41,24 +44,53 @@ type decoder struct {
 	from, to int
 	// The size of the blocks delivered so far.
 	seenBytes, seenRows int64
+	// scanEnd is the row at which the latest scan should end.
+	scanEnd int64
 }
 
 func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema, error) {
 	if opts.Header != "" && opts.Header != "yes" && opts.Header != "no" {
 		return nil, decode.Schema{}, decode.Invalid("--header must be yes or no, not %q", opts.Header)
 	}
-	d := &decoder{in: in, current: &textBlock{}}
-	h, err := d.readHead()
+	d := &decoder{source: in.Reader, size: in.Size, current: &textBlock{}}
+	h, err := d.readHead(in.Extension, 0)
 	if err != nil {
 		return nil, decode.Schema{}, err
 	}
+	if openOther := h.otherFormat(opts); openOther != nil {
+		in.Reader = io.MultiReader(bytes.NewReader(d.unparsed), in.Reader)
+		return openOther(in, opts)
+	}
+	d.scanEnd = h.takeCountLine()
+	s, err := d.openTable(h, opts)
+	return d, s, err
+}
+
+// otherFormat returns the way to open text that turns out to be more than a table, or nil.
+func (h *head) otherFormat(opts decode.Options) func(*decode.Input, decode.Options) (decode.Decoder, decode.Schema, error) {
+	switch {
+	case h.isMolecule(opts.Frame != nil):
+		return openMolecule
+	case bytes.HasPrefix(h.text, []byte(lammps.Format.Magic[0])):
+		return lammps.Format.Open // Its first bytes were hidden by an encoding.
+	case !h.isNamedAsTable() && h.extension != ".xyz" && obj.Resembles(h.text):
+		return obj.Format.Open
+	}
+	return nil
+}
+
+func (h *head) isNamedAsTable() bool {
+	return h.extension == ".csv" || h.extension == ".tsv" || h.extension == ".txt"
+}
+
+// openTable settles the dialect and the columns, and moves to the first row.
+func (d *decoder) openTable(h *head, opts decode.Options) (_ decode.Schema, err error) {
 	if opts.Decimal != "" {
 		if opts.Decimal != "." && opts.Decimal != "," {
-			return nil, decode.Schema{}, decode.Invalid("--decimal must be . or , not %q", opts.Decimal)
+			return decode.Schema{}, decode.Invalid("--decimal must be . or , not %q", opts.Decimal)
 		}
 		h.decimal, h.decimalGiven = opts.Decimal[0], true
 	}
-	h.takeCountLine()
 	h.delimiter = h.takeSeparatorLine()
 	if opts.Delimiter != "" {
 		h.delimiter, err = parseDelimiter(opts.Delimiter)
@@ -69,22 +101,22 @@ func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema,
 		err = h.skipTitle()
 	}
 	if err != nil {
-		return nil, decode.Schema{}, err
+		return decode.Schema{}, err
 	}
 	s, start, err := h.describe(opts)
-	d.dialect, d.width = h.dialect, len(s.Fields)
+	d.dialect = h.dialect
 	d.unparsed = d.unparsed[start:]
-	d.line = 1 + h.countLines(h.text[:start])
+	d.line = h.lineAt(start)
 	rest := splitter{dialect: d.dialect, text: d.unparsed}
 	if hasRow, malformed := rest.next(); !hasRow && malformed == nil {
 		s.Empty = d.inputErr == io.EOF
 	}
-	return d, s, err
+	return s, err
 }
 
 // readHead reads at least a block, and on until it has two records.
-func (d *decoder) readHead() (*head, error) {
-	h := &head{extension: d.in.Extension, dialect: dialect{delimiter: ','}}
+func (d *decoder) readHead(extension string, linesAbove int) (*head, error) {
+	h := &head{extension: extension, linesAbove: linesAbove, dialect: dialect{delimiter: ','}}
 	for size := decode.BlockSize; ; size *= 4 {
 		d.fill(size)
 		h.text, h.lineEnd = d.unparsed, '\n'
@@ -97,6 +129,7 @@ func (d *decoder) readHead() (*head, error) {
 		case bytes.IndexByte(h.text[:min(len(h.text), binaryProbe)], 0) >= 0:
 			return nil, decode.Invalid("it is neither text nor of a format that geohost reads; save it as CSV, Parquet or .npy")
 		case d.inputErr == io.EOF:
+			h.isWhole = true
 			return h, nil
 		}
 		whole := bytes.LastIndexByte(h.text, h.lineEnd) + 1
@@ -115,7 +148,7 @@ func (d *decoder) fill(size int) {
 	d.unparsed = slices.Grow(d.unparsed, max(0, size-len(d.unparsed)))
 	for len(d.unparsed) < size && d.inputErr == nil {
 		var n int
-		n, d.inputErr = d.in.Read(d.unparsed[len(d.unparsed):size])
+		n, d.inputErr = d.source.Read(d.unparsed[len(d.unparsed):size])
 		d.unparsed = d.unparsed[:len(d.unparsed)+n]
 	}
 }
@@ -163,7 +196,7 @@ func (d *decoder) parseAhead(chosen *decode.Selection) {
 		}
 		d.spare = d.spare[:len(d.spare)-1]
 		d.queue = append(d.queue, block)
-		block.parsed.Go(func() { block.fault = block.parse(d.dialect, d.width, chosen) })
+		block.parsed.Go(func() { block.fault = block.parse(d.dialect, chosen) })
 	}
 }
 
@@ -182,11 +215,17 @@ func (d *decoder) Advance(chosen *decode.Selection) (ready, expected int, err er
 		d.current, d.queue = d.queue[0], d.queue[1:]
 		d.to = 0
 		d.current.parsed.Wait()
+		if !chosen.SkipInvalid {
+			if err := d.checkScans(); err != nil {
+				return 0, 0, err
+			}
+		}
 		d.seenBytes += int64(len(d.current.text))
 		d.seenRows += int64(len(d.current.offsets))
 	}
 	ready = len(d.current.offsets) - d.to
-	unseen := estimateMargin * float64(max(0, d.in.Size-d.seenBytes)) * float64(d.seenRows) / float64(d.seenBytes)
+	unseen := estimateMargin * float64(max(0, d.size-d.seenBytes)) * float64(d.seenRows) / float64(d.seenBytes)
+	unseen = max(unseen, float64(d.expected-d.seenRows))
 	return ready, ready + int(min(unseen, maxEstimate)), nil
 }
 

@@ -1,0 +1,88 @@
+package text
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/cells"
+	"github.com/geohost/geohost/internal/format/columns"
+	"github.com/geohost/geohost/internal/format/numeral"
+)
+
+// isSpelled reports whether a cell spells a position or an angle, as POINT (1 2) and 48°51′24″N do.
+// Such cells are data, though they are no numbers.
+func isSpelled(cell string) bool {
+	if numeral.Classify(cell) != numeral.Word {
+		return false
+	}
+	isAngle := func(kind cells.Kind) bool {
+		_, err := cells.Angle(cell, kind)
+		return err == nil
+	}
+	return cells.IsGeometry(cell) || isAngle(cells.Latitude) || isAngle(cells.Longitude) || isAngle(cells.RightAscension)
+}
+
+// classifySpelled counts a spelled cell as a number.
+func classifySpelled(cell string) numeral.Kind {
+	if isSpelled(cell) {
+		return numeral.Number
+	}
+	return numeral.Classify(cell)
+}
+
+// spellsLikeRows reports whether the first record has a spelled cell with another beneath it, and so is no header.
+func spellsLikeRows(first record, rest []record) bool {
+	for i, cell := range first.fields {
+		beneath := func(r record) bool { return isSpelled(r.cell(i)) }
+		if isSpelled(cell) && (len(rest) == 0 || slices.ContainsFunc(rest, beneath)) {
+			return true
+		}
+	}
+	return false
+}
+
+// isGeometryList reports whether each line is one geometry, whose blanks, commas and semicolon then part no columns.
+func (h *head) isGeometryList() bool {
+	trial := *h
+	trial.delimiter = '\t'
+	records, _ := trial.sample(preambleRecords)
+	if len(records) == 0 {
+		return false
+	}
+	last := records[len(records)-1].fields
+	if len(last) != 1 || !cells.IsGeometry(last[0]) {
+		return false
+	}
+	// The bracket that ends the geometry must end the line.
+	depth := 0
+	for i, c := range last[0] {
+		switch c {
+		case '(', '{':
+			depth++
+		case ')', '}':
+			if depth--; depth == 0 {
+				return i == len(last[0])-1
+			}
+		}
+	}
+	return false
+}
+
+// endsInSRID reports whether a cell was cut at the semicolon of SRID=4326;POINT (1 2).
+func endsInSRID(cell string) bool {
+	_, code, found := strings.Cut(strings.ToUpper(cell), "SRID=")
+	_, err := strconv.Atoi(code)
+	return found && err == nil
+}
+
+// hasFittingHeader reports whether some record names just as many columns as the last has. Numbers with
+// blanks between them, such as 00 42 44.3, are then an angle in one cell.
+func hasFittingHeader(records []record) bool {
+	width := len(records[len(records)-1].fields)
+	return width > 1 && slices.ContainsFunc(records, func(r record) bool {
+		words, _ := r.countCells()
+		hasBlank := slices.ContainsFunc(r.fields, func(name string) bool { return strings.ContainsAny(name, " \t") })
+		return len(r.fields) == width && words == width && (!hasBlank || columns.NamesCoordinates(r.fields))
+	})
+}
