@@ -29,7 +29,7 @@ func geographic(name string, words []string) Meaning {
 	}
 	meaning.Rest = strings.Join(slices.Concat(before, after), " ")
 	meaning.Doubtful = alsoSizes[stem] && !geographicMarks.hasAny(words) && meaning.Unit == ""
-	meaning.NeedsPartner = everyday[stem] || len(after) > 0 || meaning.Part > Degrees
+	meaning.NeedsPartner = everyday[stem] || !allQualify(after) || meaning.Part > Degrees
 	return meaning
 }
 
@@ -42,15 +42,23 @@ func stemOf(words []string, stems map[string]Role) int {
 			found = append(found, i)
 		}
 	}
-	if len(found) == 0 || len(found) == 2 && stems[words[found[0]]] == stems[words[found[1]]].Partner() {
+	if len(found) == 0 {
 		return -1
 	}
-	return found[len(found)-1]
+	first, last := found[0], found[len(found)-1]
+	adjacent := last == first+1 || last == first+2 && words[first+1] == "and"
+	if adjacent && stems[words[first]] == stems[words[last]].Partner() {
+		return -1
+	}
+	return last
 }
 
 // celestial reads the name of a right ascension or a declination, or of galactic l or b.
 // Their stems are short and have other meanings, so all the words beside them must be known.
 func celestial(name string, words []string) Meaning {
+	if at := slices.Index(words, "1950"); at > 1 && words[at-1] == "b" {
+		words = slices.Delete(slices.Clone(words), at-1, at) // This B is Bessel's, and no latitude.
+	}
 	at := stemOf(words, celestialWords)
 	if at < 0 {
 		return Meaning{}
@@ -75,7 +83,7 @@ func celestial(name string, words []string) Meaning {
 	case slices.ContainsFunc(rest, func(word string) bool { return !skyQualifiers[word] && !qualifiers[word] && !isIndex(word) }):
 		return Meaning{}
 	}
-	meaning.NeedsPartner = len(stem) <= 3 && !hasFrame || meaning.Part > Degrees
+	meaning.NeedsPartner = len(stem) <= 3 && !celestialSystems.hasAny(words) || meaning.Part > Degrees
 	return meaning
 }
 
@@ -110,14 +118,15 @@ func (m *Meaning) takePart(words []string) []string {
 
 // isDerived reports whether the words around a stem make it an error, a rate or the like, and so no position.
 func isDerived(before, after []string) bool {
-	return derived.hasAny(before) || derived.hasAny(after) || derivedSuffixes.hasAny(after)
+	nearest := before[max(0, len(before)-1):] // speed_camera_lat is a latitude.
+	return derived.hasAny(nearest) || derived.hasAny(after) || derivedSuffixes.hasAny(after)
 }
 
 // withoutNoise drops the words that do not tell one position from another, with the number of a datum or an epoch.
 func withoutNoise(words []string, noise set) []string {
 	var kept []string
 	for i, word := range words {
-		numbersNoise := isNumber(word) && (i > 0 && numbered[words[i-1]] || wellKnownNumbers[word])
+		numbersNoise := i > 0 && numbered[words[i-1]] && isNumber(word)
 		if !noise[word] && !numbered[word] && !numbersNoise {
 			kept = append(kept, word)
 		}

@@ -13,12 +13,15 @@ func cartesian(name string, words []string) Meaning {
 	if i := strings.IndexAny(name, "(["); i > 0 {
 		words, remark = wordsOf(name[:i]), wordsOf(name[i:])
 	}
+	if derived.hasAny(remark) {
+		return Meaning{}
+	}
 	var meaning Meaning
 	var stem string
 	var rest []string
-	for _, word := range withoutNoise(words, axisNoise) {
+	for _, word := range withoutNoise(withoutZoneLetter(words), axisNoise) {
 		switch role := axisWords[word]; {
-		case role != None && (meaning.Role == None || meaning.Role == role && word != stem):
+		case role != None && (meaning.Role == None || meaning.Role == role && len(word+stem) > 2):
 			meaning.Role, stem = role, word
 			meaning.Survey = meaning.Survey || !slices.Contains([]string{"x", "y", "z"}, word)
 		case lengthUnits[word] != "" && stem != "":
@@ -38,9 +41,22 @@ func cartesian(name string, words []string) Meaning {
 		}
 	}
 	meaning.Rest = strings.Join(rest, " ")
-	meaning.NeedsPartner = meaning.Survey && (meaning.Role == Z || everyday[stem])
-	meaning.Doubtful = meaning.Survey && len(stem) == 1 && len(words) == 1
+	meaning.NeedsPartner = meaning.Survey && (meaning.Role == Z && stem != "z" || everyday[stem])
+	meaning.Doubtful = (stem == "e" || stem == "n") && len(words) == 1
 	return meaning
+}
+
+// withoutZoneLetter drops the N of X_UTM33N, but not that of UTM33_N, which is the axis.
+func withoutZoneLetter(words []string) []string {
+	at := slices.Index(words, "utm") + 2
+	if at < 2 || at >= len(words) || !isNumber(words[at-1]) || words[at] != "n" && words[at] != "s" {
+		return words
+	}
+	others := slices.Delete(slices.Clone(words), at, at+1)
+	if slices.ContainsFunc(others, func(word string) bool { return axisWords[word] != None }) {
+		return others
+	}
+	return words
 }
 
 // nestedAxis reads a name such as ball.x, whose last step is an axis of something unknown.

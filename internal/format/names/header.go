@@ -20,6 +20,7 @@ func All(header []string) []Meaning {
 			meanings[i] = beside(meaning, words[i], present)
 		}
 	}
+	adoptHemispheres(meanings)
 	dropUnpartnered(meanings)
 	return meanings
 }
@@ -53,25 +54,51 @@ func beside(meaning Meaning, words []string, present set) Meaning {
 	return meaning
 }
 
-// dropUnpartnered clears the meanings that need a partner and lack one. The partner of
-// minutes, seconds or a hemisphere is the angle that they belong to.
-func dropUnpartnered(meanings []Meaning) {
-	type key struct {
-		role Role
-		rest string
+// adoptHemispheres gives a bare NS or EW to the angle just before it, whatever that one's other words.
+func adoptHemispheres(meanings []Meaning) {
+	for i := 1; i < len(meanings); i++ {
+		if meanings[i].Part == Hemisphere && meanings[i].Rest == "" && meanings[i-1].Role == meanings[i].Role {
+			meanings[i].Rest = meanings[i-1].Rest
+		}
 	}
-	present := map[key]bool{}
+}
+
+// A slot is one coordinate of one of a row's positions.
+type slot struct {
+	role Role
+	rest string
+}
+
+// dropUnpartnered clears the meanings that need a partner and lack one, or whose slot a plainer
+// name fills, as z does beside height. Minutes, seconds and hemispheres need their angle too.
+func dropUnpartnered(meanings []Meaning) {
+	filled, plain, surveyed := map[slot]bool{}, map[slot]bool{}, map[slot]bool{}
+	hasLatitude := false
 	for _, meaning := range meanings {
-		if meaning.Part <= Degrees {
-			present[key{meaning.Role, meaning.Rest}] = true
+		own := slot{meaning.Role, meaning.Rest}
+		if meaning.Role != None && meaning.Part <= Degrees {
+			filled[own] = true
+			hasLatitude = hasLatitude || meaning.Role == Latitude && !meaning.NeedsPartner
+			plain[own] = plain[own] || !meaning.NeedsPartner
+			surveyed[own] = surveyed[own] || meaning.Survey
 		}
 	}
 	for i, meaning := range meanings {
-		partnered := present[key{meaning.Role.Partner(), meaning.Rest}]
-		if meaning.Part > Degrees {
-			partnered = partnered && present[key{meaning.Role, meaning.Rest}]
+		own, partner := slot{meaning.Role, meaning.Rest}, slot{meaning.Role.Partner(), meaning.Rest}
+		keep := filled[partner]
+		switch {
+		case !meaning.NeedsPartner:
+			keep = true
+		case meaning.Part > Degrees:
+			keep = keep && filled[own]
+		case plain[own]:
+			keep = false
+		case own == slot{Longitude, ""} && !meaning.Doubtful:
+			keep = keep || hasLatitude // long is a longitude beside gps_lat.
+		case meaning.Survey && meaning.Role != Z:
+			keep = surveyed[partner] // n is no northing beside x.
 		}
-		if meaning.NeedsPartner && !partnered {
+		if !keep {
 			meanings[i] = Meaning{}
 		}
 	}

@@ -13,8 +13,7 @@ var (
 	qualifiers = setOf(placeWords, "a b o point pt pos position location loc value val")
 
 	// numbered words are datums, epochs and zones. A number after one belongs to it.
-	numbered         = setOf("wgs nad etrs gda nzgd osgb sirgas epsg gcj bd lv j utm lambert itrf fk")
-	wellKnownNumbers = setOf("84 4326 1950 2000")
+	numbered = setOf("wgs nad etrs gda nzgd osgb sirgas epsg gcj bd lv j utm lambert itrf fk")
 
 	// derived words make a name that of an error, a rate or some other property of a coordinate.
 	derived = setOf(`err error errors erreur sigma sig std stddev stdev sd var variance unc uncertainty rms rmse
@@ -31,11 +30,11 @@ var (
 		Latitude: `lat lats latitude latitudes lattitude latitud latitudine latitudinea
 			breite breitengrad breedte breedtegraad breddegrad breiddegrad leveysaste enlem lintang
 			szerokość šířka szélesség широта ширина πλάτος العرض רוחב अक्षांश অক্ষাংশ ละติจูด
-			纬度 緯度 北緯 北纬 위도 vido`,
+			纬度 緯度 北緯 北纬 위도 vĩđộ`,
 		Longitude: `lon lons lng lngs long longs longitude longitudes longtitude logitude longitud longitudine longitudinea
 			länge laenge längengrad laengengrad lengte lengtegraad længdegrad lengdegrad pituusaste boylam bujur
 			długość délka hosszúság долгота довгота μήκος الطول אורך देशांतर देशान्तर দ্রাঘিমাংশ ลองจิจูด
-			经度 經度 経度 東経 东经 경도 kinhdo`,
+			经度 經度 経度 東経 东经 경도 kinhđộ`,
 	})
 	// alsoSizes are the words for width and length in their languages.
 	alsoSizes = setOf(sizeWords)
@@ -45,7 +44,7 @@ var (
 	geographicMarks = setOf(geographicAdjectives)
 	galactic        = setOf("gal galactic")
 	geographicNoise = setOf(positionWords, geographicAdjectives,
-		"decimal dec dms ddm dm deg degree degrees in of x y n e north east va gal galactic خط")
+		"decimal dec dms ddm dm deg degree degrees in of x y n e w north south east west va gal galactic 83 84 4326")
 	hemispheres = tableOf(map[Role]string{Latitude: "ns northsouth nors", Longitude: "ew we eastwest eorw"})
 
 	angleUnits = tableOf(map[string]string{
@@ -54,7 +53,7 @@ var (
 		"h":   "h hr hrs hour hours",
 	})
 	partWords = tableOf(map[Part]string{
-		Degrees:    "d deg degs degree degrees grad grados graus gradi degrés градусы 度 h hr hrs hour hours",
+		Degrees:    "d dd deg degs degree degrees grad grados graus gradi degrés градусы 度 h hr hrs hour hours",
 		Minutes:    "m mm min mins minute minutes minuten minutos arcmin минуты 分",
 		Seconds:    "s ss sec secs second seconds sekunden segundos secondes arcsec секунды 秒",
 		Hemisphere: "hem hemi hemisphere dir direction ref sign ns ew",
@@ -78,9 +77,11 @@ var (
 	})
 	// greekLetters are coordinates only with a frame, as in ALPHA_J2000.
 	greekLetters    = setOf("alpha delta α δ")
-	celestialFrames = setOf("j icrs fk 2000 1950 sky gal galactic")
-	celestialNoise  = setOf(positionWords, "right icrs sky gal galactic hms dms decimal in str sexagesimal sexa")
-	skyQualifiers   = setOf(`s obj object targ mean median stack obs field fiber plug gaia sdss host star galaxy cluster
+	celestialFrames = setOf("j icrs fk 2000 1950 sky")
+	// celestialSystems, unlike a bare year, leave no doubt that dec is no month.
+	celestialSystems = setOf("j icrs fk sky gal galactic")
+	celestialNoise   = setOf(positionWords, "right icrs sky gal galactic hms dms decimal in str sexagesimal sexa 1950 2000")
+	skyQualifiers    = setOf(`s obj object targ mean median stack obs field fiber plug gaia sdss host star galaxy cluster
 		win peak psf tel pnt ep epoch main cat`)
 )
 
@@ -91,7 +92,7 @@ var (
 		Y: "y northing northings north n hochwert nordwert",
 		Z: "z elevation elevations elev ele altitude alt height höhe hoehe altitud elevación cota высота 高程 標高",
 	})
-	axisNoise      = setOf(positionWords, "pos position positions point points pt loc location geometry geom axis in")
+	axisNoise      = setOf(positionWords, "pos position positions point points pt loc location geometry geom axis in cd")
 	axisQualifiers = setOf(placeWords, `world global local map grid proj projected image img pixel cart cartn cartesian
 		ecef enu gps bng os rd sp state plane vertex node atom particle cell spatial translation`)
 	lengthUnits = tableOf(map[string]string{
@@ -119,6 +120,9 @@ var (
 // unsplit words look like compounds and are not.
 var unsplit = setOf("platitude platitudes colatitude colatitudes feasting 经纬度 經緯度 緯度経度 위경도")
 
+// phrases are words that are written in two.
+var phrases = setOf("vĩđộ kinhđộ ra")
+
 // shortForms are compounds whose parts are too short to be split by rule.
 var shortForms = map[string]string{
 	"rah": "ra h", "ram": "ra m", "ras": "ra s", "ded": "de d", "dem": "de m", "des": "de s",
@@ -143,6 +147,7 @@ var compounds = []compound{
 		prefixes: setOf("obj targ"),
 		suffixes: setOf("j deg rad icrs hms dms mean cen obj sign"),
 	},
+	{stems: listOf("ra dec de"), prefixes: set{}, suffixes: setOf("b")},
 	{stems: listOf("alpha delta"), prefixes: set{}, suffixes: setOf("win peak psf")},
 	{
 		stems:    listOf("x y z"),

@@ -12,6 +12,10 @@ import (
 func wordsOf(name string) []string {
 	var words []string
 	for _, run := range runsOf(name) {
+		if last := len(words) - 1; last >= 0 && phrases[words[last]+strings.ToLower(run)] {
+			words[last] += strings.ToLower(run)
+			continue
+		}
 		words = append(words, splitRun(run)...)
 	}
 	return words
