@@ -11,6 +11,9 @@ import (
 
 var errBadWKT = errors.New("the point is not valid WKT, such as POINT (2.35 48.86)")
 
+// withoutPlus drops the plus signs that WKT allows before a number and the parser does not.
+var withoutPlus = strings.NewReplacer("(+", "(", " +", " ")
+
 // wellKnownText finds the type itself, so that the parser never sees a geometry that is large or deeply nested.
 func wellKnownText(text string) (Position, error) {
 	srid, text := cutSRID(text)
@@ -23,7 +26,7 @@ func wellKnownText(text string) (Position, error) {
 	case code != pointType && code != multiPointType, code == multiPointType && strings.Contains(body, ","):
 		return Position{}, &TypeError{Type: typeNames[code]}
 	}
-	geometry, err := wkt.Unmarshal(text)
+	geometry, err := wkt.Unmarshal(withoutPlus.Replace(text))
 	if err != nil {
 		return Position{}, errBadWKT
 	}
