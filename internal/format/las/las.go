@@ -4,6 +4,7 @@ package las
 import (
 	"encoding/binary"
 	"io"
+	"slices"
 	"strconv"
 
 	"github.com/geohost/geohost/internal/format/decode"
@@ -18,12 +19,14 @@ var Format = decode.Format{Magic: []string{magic}, Extensions: []string{".las"},
 // Header is the part of the public header block that all of LAS 1.0 to 1.4 share.
 type Header struct {
 	Signature     [4]byte
-	_             [20]byte
+	_             uint16
+	Encoding      uint16
+	_             [16]byte
 	Major, Minor  uint8
 	_             [68]byte
 	Size          uint16
 	PointsAt      uint32
-	_             uint32
+	VLRs          uint32
 	Format        uint8
 	RecordSize    uint16
 	LegacyCount   uint32
@@ -42,6 +45,8 @@ const (
 const (
 	intensityField = 3
 	classField     = 4
+	// withheldField is offered only to a user who keeps it, and who then gets the withheld points too.
+	withheldField, withheldName = 5, "withheld"
 )
 
 // A point record starts with three coordinates of 32 bits. These are the places of its other fields.
@@ -51,6 +56,8 @@ const (
 	legacyClassAt, legacyClassMask = 15, 0x1f
 	firstExtendedFormat            = 6
 	extendedClassAt                = 16
+	// The withheld flag is in the same byte in all formats, but not in the same bit.
+	flagsAt, legacyWithheldBit, extendedWithheldBit = 15, 0x80, 0x04
 )
 
 // recordSizes holds the least size of each point format's record.
@@ -64,23 +71,31 @@ var errCompressed = decode.Invalid("it is compressed LAZ; convert it first, as w
 // points reads x, y, z, intensity and classification.
 type points struct {
 	*records.File
-	header      Header
-	count, read uint64
-	record      []byte
+	header        Header
+	count, read   uint64
+	record        []byte
+	keepsWithheld bool
 }
 
-func open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
+func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema, error) {
 	file, err := records.Open(in)
 	if err != nil {
 		return nil, decode.Schema{}, err
 	}
-	p := &points{File: file}
+	p := &points{File: file, keepsWithheld: slices.Contains(opts.Attributes, withheldName)}
 	if err := p.readHeader(); err != nil {
 		return nil, decode.Schema{}, err
 	}
 	s := decode.Schema{Named: true, Empty: p.count == 0, Rows: int64(p.count)}
 	for _, name := range []string{"x", "y", "z", "intensity", "classification"} {
 		s.Fields = append(s.Fields, decode.Field{Name: name, Numeric: true})
+	}
+	if p.keepsWithheld {
+		s.Fields = append(s.Fields, decode.Field{Name: withheldName})
+	}
+	s.Declared = declared(p.Section, &p.header)
+	if s.Declared.CRS == decode.Geographic {
+		s.Coords = []int{0, 1, 2}
 	}
 	return decode.ByRows(p, s.Rows), s, nil
 }
@@ -126,8 +141,27 @@ func (p *points) Next() error {
 	return decode.Truncated(err, "its points")
 }
 
+// withheld reports whether the point is flagged as deleted.
+func (p *points) withheld() bool {
+	if p.header.Format >= firstExtendedFormat {
+		return p.record[flagsAt]&extendedWithheldBit != 0
+	}
+	// LAS 1.0 has no flags: the whole byte is the class.
+	return p.header.Minor > 0 && p.record[flagsAt]&legacyWithheldBit != 0
+}
+
+// Omits implements [decode.RowOmitter].
+func (p *points) Omits() (omitted bool, what string) {
+	return !p.keepsWithheld && p.withheld(), "withheld points"
+}
+
 func (p *points) Number(field int) (float64, bool) {
 	switch field {
+	case withheldField:
+		if p.withheld() {
+			return 1, true
+		}
+		return 0, true
 	case intensityField:
 		return float64(binary.LittleEndian.Uint16(p.record[intensityAt:])), true
 	case classField:
