@@ -1,39 +1,56 @@
 package parquet
 
 import (
+	"errors"
 	"fmt"
 	"io"
-	"time"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/encoding"
 )
 
 // cursorValues is how many values a cursor holds at once.
 const cursorValues = 256
 
-// cursor moves down a leaf column, through all row groups.
+// cursor moves down a leaf column, through all row groups. It is the [field] of a column with one value for each row.
 type cursor struct {
-	parquet.LeafColumn
-	unsigned bool
-	// decimal tells that values are whole numbers of 10^-scale.
-	decimal bool
-	scale   int
-	// tick is 0 unless the values are times. They then count ticks since 1970, and are written by layout.
-	tick   time.Duration
-	layout string
+	*column
 
 	group  int
 	pages  parquet.Pages
 	page   parquet.Page
 	reader parquet.ValueReader
-	// values holds those from row first on.
+	// values holds those from number first on.
 	values []parquet.Value
 	first  int64
 }
 
+// value returns the value of an index, which is the row unless the column holds lists. It lasts until the next call.
+func (c *cursor) value(index int64) parquet.Value {
+	if index >= c.first+int64(len(c.values)) && !c.has(index) {
+		panic("it holds fewer rows than it claims")
+	}
+	return c.values[index-c.first]
+}
+
+// has reports whether the column has a value of an index.
+func (c *cursor) has(index int64) bool {
+	for index >= c.first+int64(len(c.values)) {
+		if !c.refill() {
+			return false
+		}
+	}
+	return true
+}
+
+func (c *cursor) number(row int64) (float64, bool) { return c.numberOf(c.value(row)) }
+
+func (c *cursor) text(row int64) string { return c.textOf(c.value(row)) }
+
 // refill replaces the values with the next ones. It leaves none when it has only moved to
-// another page or row group, and panics on damage.
-func (c *cursor) refill(file *parquet.File) {
+// another page or row group, reports false at the column's end, and panics on damage.
+func (c *cursor) refill() bool {
+	c.first += int64(len(c.values))
 	if c.values == nil {
 		c.values = make([]parquet.Value, cursorValues)
 	}
@@ -42,7 +59,7 @@ func (c *cursor) refill(file *parquet.File) {
 		n, err := c.reader.ReadValues(c.values[:cap(c.values)])
 		c.values = c.values[:n]
 		if n > 0 {
-			return
+			return true
 		}
 		if err != io.EOF {
 			panic(fmt.Sprint("a page holds no values: ", err))
@@ -51,16 +68,31 @@ func (c *cursor) refill(file *parquet.File) {
 		c.reader = nil
 	}
 	if c.pages == nil {
-		if c.group == len(file.RowGroups()) {
-			panic("it holds fewer rows than it claims")
+		if c.group == len(c.file.RowGroups()) {
+			return false
 		}
-		c.pages = file.RowGroups()[c.group].ColumnChunks()[c.ColumnIndex].Pages()
+		c.checkSupported(c.group)
+		c.pages = c.file.RowGroups()[c.group].ColumnChunks()[c.index].Pages()
 		c.group++
 	}
 	page, err := c.pages.ReadPage()
 	if err == io.EOF {
 		c.pages = must[parquet.Pages](nil, c.pages.Close())
-		return
+		return true
+	}
+	if errors.Is(err, encoding.ErrNotSupported) {
+		panic(c.lacks(fmt.Sprintf("an encoding that is rare for its type (%v)", err)))
 	}
 	c.page, c.reader = page, must(page, err).Values()
+	return true
+}
+
+// release gives the cursor's buffers back to the library. The cursor must not be used again.
+func (c *cursor) release() {
+	if c.reader != nil {
+		parquet.Release(c.page)
+	}
+	if c.pages != nil {
+		_ = c.pages.Close() // Nothing was written.
+	}
 }

@@ -1,34 +1,49 @@
-// Package parquet reads the columns of a Parquet file that hold one value for each row.
+// Package parquet reads the columns of a Parquet file that hold a value, a point or a list of numbers for each row.
 package parquet
 
 import (
+	"cmp"
 	"encoding/binary"
-	"fmt"
+	"errors"
 	"io"
 	"strings"
 
 	"github.com/parquet-go/parquet-go"
-	"github.com/parquet-go/parquet-go/deprecated"
 
 	"github.com/geohost/geohost/internal/format/decode"
 )
 
-// magic starts and ends a file.
-const magic = "PAR1"
+// magic starts and ends a file, and encryptedMagic one whose footer is encrypted.
+const magic, encryptedMagic = "PAR1", "PARE"
 
 // Format describes these files to package read.
 var Format = decode.Format{Magic: []string{magic}, Extensions: []string{".parquet"}, Open: open}
 
-// parquetRows reads the columns that are asked for, a page at a time.
+// parquetRows reads the fields that are asked for, a page at a time.
 type parquetRows struct {
-	file    *parquet.File
-	columns []*cursor
-	row     int64
+	fields     []field
+	row, count int64
+}
+
+// field is a column of the schema. Rows must be asked for in ascending order.
+type field interface {
+	number(row int64) (float64, bool)
+	text(row int64) string
+}
+
+// derivedField is a field that is a part of a cell, and so can best say what is wrong with one.
+type derivedField interface {
+	// problem returns why the row has no number, or "" if there is nothing special to say.
+	problem(row int64) string
 }
 
 // recoverDamage turns the library's panics, and the cursors' own, into errors.
 func recoverDamage(err *error) {
-	if cause := recover(); cause != nil {
+	switch cause := recover().(type) {
+	case nil:
+	case unsupported:
+		*err = decode.Invalid("%s, which is valid Parquet but cannot be read here; write it again without, as pyarrow or DuckDB can", cause)
+	default:
 		*err = decode.Invalid("it is damaged or truncated Parquet: %v", cause)
 	}
 }
@@ -40,36 +55,28 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func open(in *decode.Input, _ decode.Options) (_ decode.Decoder, s decode.Schema, err error) {
+func open(in *decode.Input, opts decode.Options) (_ decode.Decoder, s decode.Schema, err error) {
 	section, err := in.RandomAccess()
 	if err != nil {
 		return nil, s, err
 	}
 	defer recoverDamage(&err)
 	checkFooter(section)
-	file := must(parquet.OpenFile(section, section.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true)))
-	p := &parquetRows{file: file, row: -1}
-	s = decode.Schema{Named: true, Empty: file.NumRows() == 0, Rows: statedRows(file)}
-	for _, path := range file.Schema().Columns() {
-		leaf, _ := file.Schema().Lookup(path...)
-		if leaf.MaxRepetitionLevel > 0 {
-			continue // A list has no one value for a row.
-		}
-		c, kind := &cursor{LeafColumn: leaf}, leaf.Node.Type()
-		numeric := kind.Kind() >= parquet.Int32 && kind.Kind() <= parquet.Double && kind.Kind() != parquet.Int96
-		if converted := kind.ConvertedType(); converted != nil {
-			c.unsigned = *converted >= deprecated.Uint8 && *converted <= deprecated.Uint64
-			c.decimal = *converted == deprecated.Decimal
-		}
-		if c.decimal {
-			_, _ = fmt.Sscanf(kind.String(), "DECIMAL(%d,%d)", new(int), &c.scale) // Without one, the scale is 0.
-		}
-		isTime := strings.Contains(kind.String(), "TIME") || kind.String() == "DATE"
-		c.tick, c.layout = timeUnitOf(kind.String())
-		p.columns = append(p.columns, c)
-		s.Fields = append(s.Fields, decode.Field{Name: strings.Join(path, "."), Numeric: numeric && !isTime || c.decimal})
+	file := openFile(section)
+	t := newTable(file)
+	t.addGeometry()
+	t.addLists(opts)
+	rows := &parquetRows{fields: t.fields, row: -1, count: file.NumRows()}
+	return parquetDecoder{decode.ByRows(rows, t.schema.Rows), rows}, t.schema, nil
+}
+
+func openFile(section *io.SectionReader) *parquet.File {
+	file, err := parquet.OpenFile(section, section.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	// The library has no error value for a file whose columns are encrypted.
+	if err != nil && strings.Contains(err.Error(), "no DecryptionConfig") {
+		panic(encrypted)
 	}
-	return parquetDecoder{decode.ByRows(p, s.Rows)}, s, nil
+	return must(file, err)
 }
 
 // statedRows returns the file's number of rows if its row groups bear that out, or else 0.
@@ -88,34 +95,42 @@ func statedRows(file *parquet.File) int64 {
 func checkFooter(file *io.SectionReader) {
 	var tail [8]byte // the footer's length in four bytes, and then the magic
 	must(file.ReadAt(tail[:], max(file.Size()-int64(len(tail)), 0)))
+	if string(tail[4:]) == encryptedMagic {
+		panic(encrypted)
+	}
 	if string(tail[4:]) != magic || int64(binary.LittleEndian.Uint32(tail[:])) > file.Size() {
 		panic("its footer is missing")
 	}
 }
 
-// parquetDecoder reports the panics of reading as errors.
-type parquetDecoder struct{ decode.Decoder }
+// parquetDecoder reports the panics of reading as errors, and words the faults of points and lists.
+type parquetDecoder struct {
+	decode.Decoder
+	rows *parquetRows
+}
 
 func (d parquetDecoder) Advance(chosen *decode.Selection) (ready, expected int, err error) {
 	defer recoverDamage(&err)
-	return d.Decoder.Advance(chosen)
+	ready, expected, err = d.Decoder.Advance(chosen)
+	if fault, ok := errors.AsType[*decode.Fault](err); ok && fault.Field != decode.NoField {
+		// Reading stops at a fault, so its row is still the current one.
+		if derived, ok := d.rows.fields[fault.Field].(derivedField); ok {
+			fault.Problem = cmp.Or(derived.problem(d.rows.row), fault.Problem)
+		}
+	}
+	return ready, expected, err
 }
 
 func (p *parquetRows) Next() error {
 	p.row++
-	if p.row >= p.file.NumRows() {
+	if p.row >= p.count {
 		return io.EOF
 	}
 	return nil
 }
 
-func (p *parquetRows) value(field int) parquet.Value {
-	c := p.columns[field]
-	for p.row >= c.first+int64(len(c.values)) {
-		c.first += int64(len(c.values))
-		c.refill(p.file)
-	}
-	return c.values[p.row-c.first]
-}
+func (p *parquetRows) Number(field int) (float64, bool) { return p.fields[field].number(p.row) }
+
+func (p *parquetRows) Text(field int) string { return p.fields[field].text(p.row) }
 
 func (*parquetRows) Place(row int) string { return decode.RowPlace(row) }

@@ -1,6 +1,7 @@
 package parquet
 
 import (
+	"fmt"
 	"math"
 	"math/big"
 	"strconv"
@@ -10,22 +11,29 @@ import (
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/geohost/geohost/internal/format/numeral"
+	"github.com/geohost/geohost/internal/format/records"
 )
 
-func (p *parquetRows) Number(field int) (float64, bool) {
-	switch v := p.value(field); {
+// float16 is how a FLOAT16 is stored.
+var float16 = records.Scalar{Kind: 'f', Size: 2}
+
+// numberOf returns a value of the column, or false if it is no number.
+func (c *column) numberOf(v parquet.Value) (float64, bool) {
+	switch {
 	case v.IsNull():
 		return 0, false
 	case v.Kind() == parquet.Double:
 		return v.Double(), true
 	case v.Kind() == parquet.Float:
 		return float64(v.Float()), true
+	case c.half:
+		return float16.Float(v.ByteArray()), true
 	}
-	return numeral.Parse([]byte(p.Text(field)))
+	return numeral.Parse([]byte(c.textOf(v)))
 }
 
-func (p *parquetRows) Text(field int) string {
-	v, c := p.value(field), p.columns[field]
+// textOf returns a value of the column as it is kept.
+func (c *column) textOf(v parquet.Value) string {
 	switch {
 	case v.IsNull():
 		return ""
@@ -36,6 +44,13 @@ func (p *parquetRows) Text(field int) string {
 	case c.tick > 0:
 		perSecond := int64(time.Second / c.tick)
 		return time.Unix(v.Int64()/perSecond, v.Int64()%perSecond*int64(c.tick)).UTC().Format(c.layout)
+	case c.half:
+		return float16.Text(v.ByteArray())
+	case c.uuid:
+		b := v.ByteArray()
+		return fmt.Sprintf("%x-%x-%x-%x-%x", b[:4], b[4:6], b[6:8], b[8:10], b[10:])
+	case c.wkb:
+		return fmt.Sprintf("%X", v.ByteArray())
 	case c.decimal:
 		return decimalText(v, c.scale)
 	case c.unsigned && v.Kind() == parquet.Int32:

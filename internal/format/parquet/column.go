@@ -1,0 +1,143 @@
+package parquet
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/deprecated"
+	"github.com/parquet-go/parquet-go/encoding"
+	"github.com/parquet-go/parquet-go/format"
+)
+
+// column describes a leaf of the file's schema.
+type column struct {
+	file  *parquet.File
+	index int
+	// name is the leaf's path, or that of the list whose elements it holds.
+	name string
+	kind parquet.Kind
+	// logical is the leaf's logical type, or nil.
+	logical format.LogicalTypeValue
+	// isList tells that each row is a list of the leaf's values. An element then has at least the definition level elementLevel.
+	isList       bool
+	elementLevel int
+
+	numeric, unsigned, half, uuid bool
+	// wkb tells that values are geometries in well-known binary.
+	wkb bool
+	// isGeometry tells that the column is a part of a declared geometry, and so no embedding.
+	isGeometry bool
+	// decimal tells that values are whole numbers of 10^-scale.
+	decimal bool
+	scale   int
+	// tick is 0 unless the values are times. They then count ticks since 1970, and are written by layout.
+	tick   time.Duration
+	layout string
+}
+
+// columnsOf returns the leaves that hold a value or a plain list for each row. Maps and lists of lists or of records are left out.
+func columnsOf(file *parquet.File) []*column {
+	var columns []*column
+	// The library's types hide FLOAT16, so the footer's elements are walked too. They are in depth-first order.
+	elements := file.Metadata().Schema
+	var visit func(node, parent *parquet.Column)
+	visit = func(node, parent *parquet.Column) {
+		logical := elements[0].LogicalType.Value
+		elements = elements[1:]
+		for _, child := range node.Columns() {
+			visit(child, node)
+		}
+		if parent == nil || !node.Leaf() {
+			return
+		}
+		c := newColumn(file, node, logical)
+		if node.MaxRepetitionLevel() == 0 || c.describeList(node, parent) {
+			columns = append(columns, c)
+		}
+	}
+	visit(file.Root(), nil)
+	return columns
+}
+
+func newColumn(file *parquet.File, leaf *parquet.Column, logical format.LogicalTypeValue) *column {
+	kind := leaf.Type()
+	c := &column{file: file, index: leaf.Index(), name: strings.Join(leaf.Path(), "."), kind: kind.Kind(), logical: logical}
+	if converted := kind.ConvertedType(); converted != nil {
+		c.unsigned = *converted >= deprecated.Uint8 && *converted <= deprecated.Uint64
+		c.decimal = *converted == deprecated.Decimal
+	}
+	if c.decimal {
+		_, _ = fmt.Sscanf(kind.String(), "DECIMAL(%d,%d)", new(int), &c.scale) // Without one, the scale is 0.
+	}
+	switch logical.(type) {
+	case *format.Float16Type:
+		c.half = c.kind == parquet.FixedLenByteArray && kind.Length() == float16.Size
+	case *format.UUIDType:
+		c.uuid = true
+	case *format.GeometryType, *format.GeographyType:
+		c.wkb = true
+	}
+	c.tick, c.layout = timeUnitOf(kind.String())
+	isTime := strings.Contains(kind.String(), "TIME") || kind.String() == "DATE"
+	isWhole := c.kind == parquet.Int32 || c.kind == parquet.Int64
+	c.numeric = isWhole && !isTime || c.isFloat() || c.decimal
+	return c
+}
+
+func (c *column) isFloat() bool { return c.kind == parquet.Float || c.kind == parquet.Double || c.half }
+
+// describeList reports whether a leaf under a repeated node is a plain list, and if so names the column for the list.
+func (c *column) describeList(leaf, parent *parquet.Column) bool {
+	if leaf.MaxRepetitionLevel() != 1 {
+		return false
+	}
+	path := leaf.Path()
+	// A list is now NAME.list.element. Older writers left out the middle level, or both that and the last.
+	switch {
+	case leaf.Repeated():
+		c.elementLevel = leaf.MaxDefinitionLevel()
+		if len(path) > 1 && len(parent.Columns()) == 1 && slices.Contains([]string{"array", "element", "item"}, leaf.Name()) {
+			path = path[:len(path)-1]
+		}
+	case parent.Repeated() && len(parent.Columns()) == 1 && len(path) > 2:
+		c.elementLevel = parent.MaxDefinitionLevel()
+		path = path[:len(path)-2]
+	default:
+		return false
+	}
+	c.isList, c.name = true, strings.Join(path, ".")
+	return true
+}
+
+// unsupported is what reading panics with at a feature of Parquet that the library lacks. It is the start of a sentence.
+type unsupported string
+
+const encrypted unsupported = "it uses encryption"
+
+func (c *column) lacks(feature string) unsupported {
+	return unsupported(fmt.Sprintf("its column %q uses %s", c.name, feature))
+}
+
+// checkSupported panics if the column's chunk in a row group needs a feature that the library lacks.
+func (c *column) checkSupported(group int) {
+	chunk := &c.file.Metadata().RowGroups[group].Columns[c.index]
+	if chunk.FilePath != "" {
+		panic(c.lacks("data in another file"))
+	}
+	switch codec := chunk.MetaData.Codec; {
+	case codec == format.LZO:
+		panic(c.lacks("LZO compression"))
+	case codec == format.Lz4:
+		panic(c.lacks("Hadoop's form of LZ4 compression"))
+	case codec > format.Lz4Raw:
+		panic(c.lacks(fmt.Sprintf("compression number %d", codec)))
+	}
+	for _, code := range chunk.MetaData.Encoding {
+		if _, lacking := parquet.LookupEncoding(code).(encoding.NotSupported); lacking {
+			panic(c.lacks(fmt.Sprintf("encoding number %d", code)))
+		}
+	}
+}
