@@ -37,5 +37,12 @@ func (s stamp) check() error {
 	return err
 }
 
-// CheckUnchanged fails if the input is a file that has been written to since it was opened.
-func (in *Input) CheckUnchanged() error { return in.stamp.check() }
+// CheckUnchanged fails if the input, or a sidecar, is a file that has been written to since it was opened.
+func (in *Input) CheckUnchanged() error {
+	for _, s := range in.stamps {
+		if err := s.check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}

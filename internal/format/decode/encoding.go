@@ -3,9 +3,7 @@ package decode
 import (
 	"bytes"
 	"cmp"
-	"compress/gzip"
 	"io"
-	"path/filepath"
 	"strings"
 	"unicode/utf8"
 
@@ -16,34 +14,6 @@ import (
 
 	"github.com/geohost/geohost/internal/format/charset"
 )
-
-const gzipMagic = "\x1f\x8b"
-
-// Decompress undoes gzip, if the input starts as gzip does.
-func (in *Input) Decompress() error {
-	if !bytes.HasPrefix(in.Head, []byte(gzipMagic)) {
-		return nil
-	}
-	if in.Extension == ".gz" {
-		in.Extension = strings.ToLower(filepath.Ext(in.Name[:len(in.Name)-len(".gz")]))
-	}
-	reader, err := gzip.NewReader(in.Reader)
-	if err != nil {
-		return Invalid("its gzip data is damaged or truncated: %v", err)
-	}
-	return in.replace(gzipReader{reader})
-}
-
-// gzipReader blames the input for what gzip cannot decompress.
-type gzipReader struct{ *gzip.Reader }
-
-func (z gzipReader) Read(p []byte) (int, error) {
-	n, err := z.Reader.Read(p)
-	if err != nil && err != io.EOF {
-		err = Invalid("its gzip data is damaged or truncated: %w", err)
-	}
-	return n, err
-}
 
 // DecodeText makes the input yield UTF-8 without a byte-order mark. A mark
 // overrules name, which may be empty.
@@ -58,12 +28,17 @@ func (in *Input) DecodeText(name string) error {
 		return nil
 	}
 	if from == nil {
-		from = encodingNamed(name)
+		from = EncodingNamed(name)
 	}
 	if from == nil {
-		return Invalid("--encoding %q is not known: try utf-8, windows-1252 or shift_jis", name)
+		return UnknownEncoding(name)
 	}
-	return in.replace(from.NewDecoder().Reader(in.Reader))
+	return in.Replace(from.NewDecoder().Reader(in.Reader))
+}
+
+// UnknownEncoding is the error for a value of --encoding that names none.
+func UnknownEncoding(name string) error {
+	return Invalid("--encoding %q is not known: try utf-8, windows-1252 or shift_jis", name)
 }
 
 // pythonEncodings holds the names that Python users know, where the registries have others.
@@ -71,8 +46,8 @@ var pythonEncodings = map[string]string{
 	"latin-1": "latin1", "utf-8-sig": "utf-8", "cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5",
 }
 
-// encodingNamed returns nil for an unknown name.
-func encodingNamed(name string) encoding.Encoding {
+// EncodingNamed returns nil for an unknown name.
+func EncodingNamed(name string) encoding.Encoding {
 	name = cmp.Or(pythonEncodings[strings.ToLower(name)], name)
 	if found, err := htmlindex.Get(name); err == nil {
 		return found

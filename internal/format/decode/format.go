@@ -47,6 +47,8 @@ type Options struct {
 	// Delimiter, Header and Decimal are detected if they are empty.
 	Delimiter, Header, Decimal string
 	SkipInvalid                bool
+	// Encoding is for the text within a binary format. Formats of text are given UTF-8.
+	Encoding string
 	// Frame picks one frame of a trajectory, from 0. It is nil if the user gave none.
 	Frame *int
 	// Mentioned lists every column that the user named, for any purpose.

@@ -18,6 +18,9 @@ import (
 // headSize covers the magic bytes of any format.
 const headSize = 16
 
+// stdinName stands for standard input in messages.
+const stdinName = "standard input"
+
 // Input is the bytes of a file, a pipe or standard input.
 type Input struct {
 	io.Reader
@@ -26,15 +29,28 @@ type Input struct {
 	Head      []byte // the first bytes, which Read still yields
 	// Size is that of a regular file as it is stored, and 0 for a stream.
 	Size int64
+	// Part is what the path names inside the file, such as a member or a sheet. The format that finds it clears it.
+	Part string
+	// Notes tell the user of choices that were made among the file's parts.
+	Notes []string
+	// Sidecar opens the file of the same name with another extension, or returns nil if there is none.
+	// It is itself nil where the input has no place, as in a pipe. Closing the input closes its sidecars.
+	Sidecar func(extension string) (*Input, error)
+
+	ctx context.Context
+	// stored counts the bytes from which the input was expanded. It is nil until then.
+	stored *int64
+	// fileName ends in Extension, and in the extensions that undoing compression will uncover.
+	fileName string
 	// file is set for a regular file, until its bytes are decompressed or converted.
 	file     *os.File
 	cleanups []func() error
-	stamp    stamp
+	stamps   []stamp
 }
 
 // OpenInput opens the file at path, or takes stdin if path is "-". ctx ends a read that waits on a pipe.
 func OpenInput(ctx context.Context, path string, stdin io.Reader) (*Input, error) {
-	in := &Input{Reader: stdin, Name: "standard input"}
+	in := &Input{Reader: stdin, Name: stdinName, ctx: ctx}
 	if path != "-" {
 		if err := in.openPath(path); err != nil {
 			if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
@@ -45,7 +61,7 @@ func OpenInput(ctx context.Context, path string, stdin io.Reader) (*Input, error
 	} else if stdin == nil {
 		return nil, Invalid("there is no standard input to read")
 	}
-	in.stamp = stampOf(in.Reader)
+	in.stamps = []stamp{stampOf(in.Reader)}
 	if in.file == nil {
 		in.makeInterruptible(ctx)
 	}
@@ -63,14 +79,17 @@ func (in *Input) peek() (err error) {
 	return err
 }
 
-// replace makes the input yield a decoded form of itself.
-func (in *Input) replace(decoded io.Reader) error {
+// Replace makes the input yield a decoded form of itself.
+func (in *Input) Replace(decoded io.Reader) error {
 	in.Reader, in.file = decoded, nil
 	return in.peek()
 }
 
 func (in *Input) openPath(path string) error {
-	in.Name, in.Extension = path, strings.ToLower(filepath.Ext(path))
+	in.Name = path
+	path, in.Part = SplitPath(path)
+	in.setFileName(path)
+	in.Sidecar = func(extension string) (*Input, error) { return in.openSidecar(path, extension) }
 	file, err := os.Open(path)
 	if err != nil {
 		return err
@@ -86,6 +105,10 @@ func (in *Input) openPath(path string) error {
 		in.file, in.Size = file, info.Size()
 	}
 	return nil
+}
+
+func (in *Input) setFileName(name string) {
+	in.fileName, in.Extension = name, strings.ToLower(filepath.Ext(name))
 }
 
 // unreadable closes the input, and says why it cannot be used.
@@ -114,6 +137,7 @@ func (in *Input) makeInterruptible(ctx context.Context) {
 // A stream is first copied to a temporary file.
 func (in *Input) RandomAccess() (*io.SectionReader, error) {
 	if in.file != nil {
+		in.stored = &in.Size
 		return io.NewSectionReader(in.file, 0, in.Size), nil
 	}
 	spool, err := tempdir.Create()
@@ -125,6 +149,9 @@ func (in *Input) RandomAccess() (*io.SectionReader, error) {
 		in.cleanups = append(in.cleanups, func() error { return os.Remove(spool.Name()) })
 	}
 	size, err := io.Copy(spool, in.Reader)
+	if in.stored == nil {
+		in.stored = &size
+	}
 	return io.NewSectionReader(spool, 0, size), err
 }
 

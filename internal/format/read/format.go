@@ -42,7 +42,7 @@ var (
 
 // openFormat unwraps the input, tells its format, and opens it as that.
 func openFormat(in *decode.Input, opts Options) (decode.Decoder, decode.Schema, error) {
-	if err := in.Decompress(); err != nil {
+	if _, err := in.Decompress(); err != nil {
 		return nil, decode.Schema{}, err
 	}
 	var format *decode.Format
