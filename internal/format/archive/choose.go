@@ -1,0 +1,68 @@
+package archive
+
+import (
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/decode"
+)
+
+var (
+	// noteNames are the names of files that tell people about the data.
+	noteNames = []string{"readme", "read_me", "read-me", "read me", "license", "licence", "copying", "copyright", "citation", "changelog"}
+	// otherExtensions are those of documents, pictures, and the sidecars of GIS files.
+	otherExtensions = []string{
+		".md", ".rst", ".pdf", ".htm", ".html", ".doc", ".docx", ".rtf", ".xml", ".png", ".jpg", ".jpeg",
+		".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".qml", ".lyr", ".lyrx", ".sld", ".cst", ".fix", ".csvt", ".lax",
+	}
+)
+
+// isLitter reports whether a member is one that an operating system or an editor leaves behind.
+func isLitter(name string) bool {
+	base := strings.ToLower(path.Base(name))
+	return strings.Contains("/"+name, "/__MACOSX/") || strings.HasPrefix(base, ".") || strings.HasPrefix(base, "~$") ||
+		base == "thumbs.db" || base == "desktop.ini"
+}
+
+// accompaniesData reports whether a member's name marks it as a note or a sidecar.
+func accompaniesData(name string) bool {
+	stem, extension := decode.Stem(strings.ToLower(path.Base(name)))
+	isProse := extension == "" || extension == ".txt"
+	// Natural Earth, for one, ships NAME.README.html and NAME.VERSION.txt.
+	isNote := slices.Contains(noteNames, stem) || strings.Contains(stem, "readme") || path.Ext("."+stem) == ".version"
+	return isProse && isNote || slices.Contains(otherExtensions, extension)
+}
+
+// DataFiles lists the members that may hold data.
+func (a *Archive) DataFiles() []string {
+	return slices.DeleteFunc(slices.Clone(a.names), func(name string) bool { return isLitter(name) || accompaniesData(name) })
+}
+
+// Choose returns the member that the input's path names, and leaves the rest of that path as the input's part.
+// If the path names none, there must be just one data file.
+func (a *Archive) Choose() (string, error) {
+	data := a.DataFiles()
+	if part := a.in.Part; part != "" {
+		for _, name := range a.names {
+			if rest, found := strings.CutPrefix(part+"/", name+"/"); found {
+				a.in.Part = strings.TrimSuffix(rest, "/")
+				return name, nil
+			}
+		}
+		if a.Has(part + ".npy") { // NumPy names an array without its extension.
+			a.in.Part = ""
+			return part + ".npy", nil
+		}
+		return "", decode.Invalid("the archive has no member %q; its data files are %s", part, decode.Abridge(data))
+	}
+	switch {
+	case len(a.names) == 0:
+		return "", decode.Invalid("the archive is empty")
+	case len(data) == 0:
+		return "", decode.Invalid("the archive holds no data file, only %s", decode.Abridge(a.names))
+	case len(data) > 1:
+		return "", a.in.Ambiguous("data files", data)
+	}
+	return data[0], nil
+}
