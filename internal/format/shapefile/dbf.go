@@ -1,0 +1,153 @@
+package shapefile
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/binary"
+	"io"
+	"strings"
+
+	"golang.org/x/text/encoding"
+
+	"github.com/geohost/geohost/internal/format/decode"
+)
+
+// The layout is that of dBASE III. Its lengths have 16 bits, which bounds all that is allocated.
+const (
+	tableHeaderSize                                 = 32
+	countAt, headerLengthAt, recordLengthAt, pageAt = 4, 8, 10, 29
+	descriptorSize                                  = 32
+	nameSize, kindAt, widthAt                       = 11, 11, 16
+
+	endOfHeader = '\r'
+	endOfFile   = 0x1a
+	deletedMark = '*'
+)
+
+// attribute is a column of the table, which takes record[from:to].
+type attribute struct {
+	name     string
+	kind     byte
+	from, to int
+}
+
+// table reads the attributes in a .dbf file from start to end.
+type table struct {
+	source     *bufio.Reader
+	attributes []attribute
+	count      int64
+	recordSize int
+	// decoder is nil for text whose encoding is not stated.
+	decoder *encoding.Decoder
+}
+
+var errTableDamaged = decode.Invalid("the header of its .dbf file is damaged")
+
+// openTable reads the header. from, unless nil, overrules the encoding that it states.
+func openTable(in io.Reader, from encoding.Encoding) (*table, error) {
+	t := &table{source: bufio.NewReaderSize(in, decode.BlockSize)}
+	var header [tableHeaderSize]byte
+	if _, err := io.ReadFull(t.source, header[:]); err != nil {
+		return nil, decode.Truncated(err, "the header of its .dbf file")
+	}
+	t.count = int64(binary.LittleEndian.Uint32(header[countAt:]))
+	t.recordSize = int(binary.LittleEndian.Uint16(header[recordLengthAt:]))
+	if from == nil {
+		from = encodingOfDriver(header[pageAt])
+	}
+	if from != nil {
+		t.decoder = from.NewDecoder()
+	}
+	size := int(binary.LittleEndian.Uint16(header[headerLengthAt:]))
+	if size < tableHeaderSize {
+		return nil, errTableDamaged
+	}
+	descriptors := make([]byte, size-tableHeaderSize)
+	if _, err := io.ReadFull(t.source, descriptors); err != nil {
+		return nil, decode.Truncated(err, "the header of its .dbf file")
+	}
+	end := 1 // The mark of deletion comes first.
+	for ; len(descriptors) >= descriptorSize && descriptors[0] != endOfHeader; descriptors = descriptors[descriptorSize:] {
+		rawName, _, _ := bytes.Cut(descriptors[:nameSize], []byte{0})
+		name, _ := decode.FromCodePage(t.decode(rawName))
+		width := int(descriptors[widthAt])
+		t.attributes = append(t.attributes, attribute{strings.TrimSpace(name), descriptors[kindAt], end, end + width})
+		end += width
+	}
+	if end > t.recordSize {
+		return nil, errTableDamaged
+	}
+	return t, nil
+}
+
+// next reads a record into buffer, or into a new one if that is nil.
+func (t *table) next(buffer []byte) ([]byte, error) {
+	if buffer == nil {
+		buffer = make([]byte, t.recordSize)
+	}
+	_, err := io.ReadFull(t.source, buffer)
+	return buffer, decode.Truncated(err, "a row of its .dbf file")
+}
+
+// text returns an attribute of a record without its padding, and a date in ISO 8601. A null is empty.
+func (t *table) text(record []byte, index int) string {
+	a := t.attributes[index]
+	raw := bytes.TrimRight(record[a.from:a.to], " \x00")
+	if a.kind == 'C' {
+		return t.decode(raw)
+	}
+	value := string(bytes.TrimSpace(raw))
+	switch {
+	case a.isNumber() && strings.Trim(value, "*") != "":
+		return value
+	case a.kind == 'D' && len(value) == len("20060102") && value != "00000000":
+		return value[:4] + "-" + value[4:6] + "-" + value[6:]
+	case a.kind == 'L' && strings.ContainsAny(value, "TtYy"):
+		return "true"
+	case a.kind == 'L' && strings.ContainsAny(value, "FfNn"):
+		return "false"
+	}
+	return ""
+}
+
+func (a attribute) isNumber() bool { return a.kind == 'N' || a.kind == 'F' }
+
+func (t *table) decode(raw []byte) string {
+	if t.decoder != nil {
+		if decoded, err := t.decoder.Bytes(raw); err == nil {
+			return string(decoded)
+		}
+	}
+	return string(raw)
+}
+
+// encodingOfDriver returns the encoding that a header's language driver stands for, or nil.
+// Drivers for Windows-1252 are left out: programs write them whatever the text is, and it is the guess anyway.
+func encodingOfDriver(driver byte) encoding.Encoding {
+	pages := map[byte]string{
+		0x01: "437", 0x02: "850", 0x13: "932", 0x1f: "852", 0x26: "866", 0x4d: "936", 0x4e: "949", 0x4f: "950", 0x50: "874",
+		0x64: "852", 0x65: "866", 0x66: "865", 0x78: "950", 0x79: "949", 0x7a: "936", 0x7b: "932", 0x7c: "874",
+		0x7d: "1255", 0x7e: "1256", 0xc8: "1250", 0xc9: "1251", 0xca: "1254", 0xcb: "1253", 0xcc: "1257",
+	}
+	return encodingOfPage(pages[driver])
+}
+
+// encodingOfPage returns the encoding that a .cpg file names, as UTF-8, 1252, ANSI 1251 or 88591 do, or nil.
+func encodingOfPage(text string) encoding.Encoding {
+	words := strings.Fields(text)
+	if len(words) == 0 {
+		return nil
+	}
+	page := words[len(words)-1]
+	if part, isISO := strings.CutPrefix(page, "8859"); isISO {
+		page = "iso-8859-" + strings.TrimPrefix(part, "-")
+	} else if page == "65001" {
+		page = "utf-8"
+	}
+	for _, name := range []string{page, "windows-" + page, "cp" + page} {
+		if found := decode.EncodingNamed(name); found != nil {
+			return found
+		}
+	}
+	return nil
+}
