@@ -12,6 +12,7 @@ import (
 	"github.com/geohost/geohost/internal/format/parquet"
 	"github.com/geohost/geohost/internal/format/pcd"
 	"github.com/geohost/geohost/internal/format/ply"
+	"github.com/geohost/geohost/internal/format/shapefile"
 	"github.com/geohost/geohost/internal/format/text"
 )
 
@@ -23,34 +24,29 @@ var formats = slices.Concat(textFormats, []decode.Format{
 	las.Format,
 	ply.Format,
 	pcd.Format,
+	shapefile.Format,
 	las.Compressed,
-	decode.Refused(errSaved, []string{"\x89GEO"}, nil),
-	decode.Refused(errNPZ, nil, []string{".npz"}),
-	decode.Refused(errSpreadsheet, []string{zipMagic, oldOfficeMagic}, []string{".xlsx", ".ods"}),
-})
-
-const (
-	zipMagic       = "PK\x03\x04"
-	oldOfficeMagic = "\xd0\xcf\x11\xe0"
-)
-
-var (
-	errSaved       = decode.Invalid("it is a saved oracle, which can be only a SOURCE, and as a plain file")
-	errNPZ         = decode.Invalid("it is an archive of NumPy arrays; unzip it, or save one array with numpy.save")
-	errSpreadsheet = decode.Invalid("it is a spreadsheet or an archive; save the sheet as CSV, as with `libreoffice --headless --convert-to csv FILE`")
-)
+}, refusedFormats)
 
 // openFormat unwraps the input, tells its format, and opens it as that.
 func openFormat(in *decode.Input, opts Options) (decode.Decoder, decode.Schema, error) {
-	if _, err := in.Decompress(); err != nil {
-		return nil, decode.Schema{}, err
-	}
-	var format *decode.Format
+	decoding := opts.decoding()
+	decoding.Encoding = opts.Encoding
+	format, err := unwrap(in)
 	switch {
-	case opts.Format != "":
-		in.Extension = "." + strings.ToLower(strings.TrimPrefix(opts.Format, "."))
-	case in.Extension != ".npz": // That starts as any zip archive does, so only its name tells.
+	case err != nil:
+		return nil, decode.Schema{}, err
+	case format != nil:
+		return format.Open(in, decoding)
+	case in.Part != "":
+		return nil, decode.Schema{}, decode.Invalid("it is no folder, archive or workbook, so it has no part %q", in.Part)
+	}
+	named := "." + strings.ToLower(strings.TrimPrefix(opts.Format, "."))
+	if opts.Format == "" || slices.Contains(wrappers, named) {
+		opts.Format = ""
 		format = formatByMagic(in.Head)
+	} else {
+		in.Extension = named
 	}
 	if format == nil {
 		format = formatByExtension(in.Extension)
@@ -61,13 +57,13 @@ func openFormat(in *decode.Input, opts Options) (decode.Decoder, decode.Schema, 
 		}
 	}
 	if format == nil && opts.Format != "" {
-		const names = "csv, tsv, txt, xyz, npy, parquet, json, jsonl, geojson, ply, pcd and las"
+		const names = "csv, tsv, txt, xyz, npy, parquet, json, jsonl, geojson, ply, pcd, las, shp, npz and xlsx"
 		return nil, decode.Schema{}, decode.Invalid("--input-format %q is not one of %s", opts.Format, names)
 	}
 	if format == nil {
 		format = formatOfText(in.Head)
 	}
-	return format.Open(in, opts.decoding())
+	return format.Open(in, decoding)
 }
 
 // formatByMagic returns the format whose files start as head does, or nil.

@@ -14,7 +14,7 @@ import (
 func TestWhatCannotBeReadSaysWhy(t *testing.T) {
 	readtest.WantRefused(t, map[string]string{
 		"\x89GEO\r\n":    "saved oracle",
-		"PK\x03\x04....": "as CSV",
+		"PK\x03\x04....": "zip data is damaged",
 	})
 }
 
