@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/format/atomicfile"
+	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/params"
 )
 
@@ -37,13 +38,15 @@ func (h *Host) checkPaths() error {
 
 func isStdout(path string) bool { return path == "" || path == "-" }
 
-// inputFiles returns the data, the files that oracles' parameters name, and those in plugins' commands.
+// inputFiles returns the data with its sidecars, the files that oracles' parameters name, and those in plugins' commands.
 func (h *Host) inputFiles() (files []atomicfile.Identity) {
 	for _, data := range h.pipeline.Data {
 		if data.Path == "-" {
 			files = append(files, atomicfile.IdentifyStream(h.options.Stdin))
-		} else {
-			files = append(files, atomicfile.Identify(data.Path))
+			continue
+		}
+		for _, path := range read.Files(data.Path) {
+			files = append(files, atomicfile.Identify(path))
 		}
 	}
 	for _, oracle := range h.pipeline.Oracles {
