@@ -17,6 +17,7 @@ type source struct {
 	// asNeighbor holds the columns that are copied where these rows are the neighbours.
 	asNeighbor rowText
 	notes      []string
+	warnings   []string
 	announced  bool
 	// queryRadii holds the column queryRadiusCol, for jobs that take a radius from each of these rows.
 	queryRadiusCol string
@@ -49,7 +50,7 @@ func (h *Host) startReading(name string, copied bool) *future[*source] {
 			if err != nil {
 				return nil, err
 			}
-			src := &source{layout: reader.Layout(), rows: rows, notes: reader.Notes()}
+			src := &source{layout: reader.Layout(), rows: rows, notes: reader.Notes(), warnings: reader.Warnings()}
 			src.setQueryRadiiAside(options)
 			own := len(spec.Keep)
 			src.asNeighbor = rowText{rows: rows.Rows, count: rows.Len(), names: src.layout.Keep[own:], columns: rows.Kept[own:]}
@@ -74,6 +75,7 @@ func (h *Host) source(ctx context.Context, name string) (*source, error) {
 		label = describePath(spec.Path)
 		sdk.Notef(ctx, "%s: %v", label, src.layout)
 		noteAll(ctx, spec.Path, src.notes)
+		warnAll(ctx, spec.Path, src.warnings)
 	}
 	if err := src.dataset(false).Check(); err != nil {
 		return nil, blame("data."+name, fmt.Errorf("%s: %w", label, err))
@@ -95,6 +97,13 @@ func (h *Host) readOptions(spec config.Data) read.Options {
 func noteAll(ctx context.Context, path string, notes []string) {
 	for _, note := range notes {
 		sdk.Notef(ctx, "%s: %s", describePath(path), note)
+	}
+}
+
+// warnAll tells why an answer may be to the wrong question.
+func warnAll(ctx context.Context, path string, warnings []string) {
+	for _, warning := range warnings {
+		sdk.Notef(ctx, "%s%s: %s", WarningPrefix, describePath(path), warning)
 	}
 }
 

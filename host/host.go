@@ -20,6 +20,9 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
+// WarningPrefix starts a note that says why an answer may be to the wrong question. A reporter should never hide one.
+const WarningPrefix = "warning: "
+
 // Options holds what a host needs beside its pipeline. The zero value is ready for use.
 type Options struct {
 	// Plugins are called in this process, in place of any executables of the same names.
@@ -136,6 +139,16 @@ func (h *Host) Oracle(ctx context.Context, name string) (_ sdk.Oracle, err error
 		return nil, err
 	}
 	return h.open(ctx, node)
+}
+
+// Evidence says what decided the coordinates and the metric of an open oracle's
+// file of data. It is empty for an oracle that has none, such as a saved one.
+func (h *Host) Evidence(name string) string {
+	node := h.oracles[name]
+	if node == nil || node.origin().layout == nil {
+		return ""
+	}
+	return node.origin().layout.Evidence
 }
 
 // Plugin returns what the named plugin offers, and starts it if need be.

@@ -85,6 +85,12 @@ func (h *Host) queriesFor(ctx context.Context, j *job) (queries, error) {
 		if len(j.oracles) == 0 {
 			return heldQueries(src), nil
 		}
+		if j.queryLayout().EarthCentred() {
+			var err error
+			if src.rows.Points, err = read.EarthCentred(src.rows.Points); err != nil {
+				return queries{}, blame("data."+j.spec.Queries+".points", err)
+			}
+		}
 		// A field request holds nothing but queries, so this checks only the points.
 		err := sdk.FieldRequest{Queries: sdk.Queries{Points: src.rows.Points}}.Check(j.oracles[0].Info())
 		return heldQueries(src), blame("data."+j.spec.Queries+".points", err)
@@ -191,9 +197,10 @@ func fileQueries(name string, options read.Options) queries {
 			return blame(key, err)
 		}
 		layout := reader.Layout()
-		if like != nil && (!slices.Equal(layout.Columns, like.Columns) || slices.ContainsFunc(layout.Unused, isHeight) || layout.WeightCol != "") {
+		if like != nil && (!slices.Equal(layout.Columns, like.Columns) || layout.EarthCentred() || slices.ContainsFunc(layout.Unused, isHeight) || layout.WeightCol != "") {
 			sdk.Notef(ctx, "%s: %v", describePath(options.Path), layout)
 		}
+		warnAll(ctx, options.Path, reader.Warnings())
 		readWindow := func() (read.Batch, error) { return reader.Next(sdk.Window(layout.Dim)) }
 		next := begin(readWindow)
 		defer func() { // A read may be under way, and may block for good.

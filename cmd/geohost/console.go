@@ -10,6 +10,8 @@ import (
 	"unicode"
 
 	"golang.org/x/term"
+
+	"github.com/geohost/geohost/host"
 )
 
 // console owns the standard streams. Whatever it writes to standard error is
@@ -47,9 +49,9 @@ func (c *console) Write(lines []byte) (int, error) {
 	return len(lines), nil
 }
 
-// Note writes one line, unless the user asked for quiet.
+// Note writes one line, unless the user asked for quiet and it is no warning.
 func (c *console) Note(text string) {
-	if !c.quiet {
+	if !c.quiet || strings.HasPrefix(text, host.WarningPrefix) {
 		_, _ = c.Write([]byte("geohost: " + printable(text)))
 	}
 }

@@ -25,7 +25,7 @@ func (a *app) infoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "info SOURCE",
 		Short: "Describe a data set and its oracle",
-		Long:  "Describe SOURCE as the query commands see it: its rows, columns, metric and bounds.\n\n" + sourceHelp,
+		Long:  "Describe SOURCE as the query commands see it: its rows, columns, metric and bounds, and what decided them.\n\n" + sourceHelp,
 		Example: `  geohost info scan.xyz
   geohost info towns.csv --cols x,y --weight-col people --format json`,
 		Args: source.checkArgs,
@@ -43,7 +43,7 @@ func (a *app) infoCommand() *cobra.Command {
 				if err != nil {
 					return err
 				}
-				return show(cmd.OutOrStdout(), describe(oracle))
+				return show(cmd.OutOrStdout(), describe(oracle, h.Evidence(oracleName)))
 			}), nil)
 		},
 	}
@@ -59,7 +59,7 @@ type fact struct {
 	value any
 }
 
-func describe(oracle sdk.Oracle) []fact {
+func describe(oracle sdk.Oracle, evidence string) []fact {
 	info := oracle.Info()
 	space, box := info.Metric.Resolved().Box()
 	unit := metric.UnitOf(space)
@@ -78,6 +78,7 @@ func describe(oracle sdk.Oracle) []fact {
 	add(box != nil, "box", box)
 	add(space.SphereRadius > 0, "sphere_radius", space.SphereRadius)
 	add(unit != "", "units", unit)
+	add(evidence != "", "evidence", evidence)
 	add(true, "min", info.Min)
 	add(true, "max", info.Max)
 	add(info.Weighted, "weight", info.Weight)

@@ -58,7 +58,7 @@ func (f *queryFlags) register(flags *pflag.FlagSet, yields yield) {
 			usage = "`file` of points whose hull verdicts are drawn"
 		}
 		flags.StringVar(&f.file, "queries", "", usage)
-		flags.StringSliceVar(&f.cols, "query-cols", nil, "the coordinate `columns` of --queries (default the source's, by name or else by position)")
+		flags.StringSliceVar(&f.cols, "query-cols", nil, "the coordinate `columns` of --queries (default the source's, by meaning or else by position)")
 		flags.StringArrayVar(&f.at, "at", nil, "one query `point`, such as 1,2; may be repeated")
 	}
 	switch yields {

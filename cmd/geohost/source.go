@@ -69,11 +69,11 @@ func (f frameFlag) Set(text string) error {
 
 func (f *sourceFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringSliceVar(&f.data.Cols, "cols", nil, "the coordinate `columns` (default x,y[,z], or lat,lon, or all that are numeric)")
+	flags.StringSliceVar(&f.data.Cols, "cols", nil, "the coordinate `columns` (default those that the file declares or names, or all numeric ones but identifiers)")
 	flags.StringSliceVar(&f.data.Drop, "drop", nil, "`columns` that are not coordinates")
 	flags.StringVar(&f.data.WeightCol, "weight-col", "", "the `column` of weights")
 	flags.StringVar(&f.data.RadiusCol, "radius-col", "", "the `column` of radii, which makes the rows balls")
-	flags.StringVar(&f.data.Metric, "metric", "", "the `metric`: "+strings.Join(metric.Names(), ", ")+" (default by the columns' names)")
+	flags.StringVar(&f.data.Metric, "metric", "", "the `metric`: "+strings.Join(metric.Names(), ", ")+" (default by the file's CRS or its columns' names)")
 	flags.Var(&boxFlag{box: &f.data.Box}, "box", "the `lengths` of a periodic box: one, one for each axis (0 leaves it open), or none")
 	flags.StringVar(&f.data.Units, "units", "", "the `unit` of distances and bare radii under geo and sky, such as m, mi or arcsec (default km, or deg)")
 	flags.Float64Var(&f.data.SphereRadius, "sphere-radius", 0, "the sphere's `radius` under geo (default the Earth's, in km)")

@@ -34,7 +34,7 @@ func (s chooser) findAttributes(opts Request, coords []int) (weight, radius int,
 // position if the source has no names. It is NoField if no such field is spare.
 func (s chooser) weightLike(like Layout, coords []int) int {
 	field, err := s.find("", like.WeightCol)
-	if err != nil || len(s.Fields) <= like.Dim || slices.Contains(coords, field) {
+	if err != nil || s.width <= like.Dim || slices.Contains(coords, field) {
 		return decode.NoField
 	}
 	return field

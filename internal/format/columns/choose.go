@@ -1,5 +1,8 @@
-// Package columns chooses which columns of a file are the coordinates, and under which
-// metric, from what the file declares and what the user asked. It knows no format.
+// Package columns decides which columns of a file are the coordinates, and under which metric. It knows no format.
+//
+// It goes by the first of these that tells: the user's flags, what the file declares (declared.go), the columns'
+// names (named.go), and a guess that takes no identifier. Queries are matched to their source (queries.go).
+// What stays in doubt becomes a warning (review.go).
 package columns
 
 import (
@@ -9,6 +12,7 @@ import (
 	"sync/atomic"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/names"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -23,59 +27,200 @@ type Request struct {
 	WeighQueries, RadiiOfQueries bool
 }
 
-// chooser finds columns in a file's schema.
-type chooser struct{ decode.Schema }
+// Choice is how a file is to be read.
+type Choice struct {
+	decode.Selection
+	Layout Layout
+	// Readings says how each coordinate comes from its cells. It is nil if each is just the number in its field.
+	Readings []Reading
+	// MetresPerHeight is not 0 if the coordinates are longitude, latitude and height, to be made Earth-centred.
+	MetresPerHeight float64
+	// Guessed tells that the coordinates are whatever looked numeric.
+	Guessed bool
+	// Warnings name what is in doubt before any row is read. [Choice.Review] adds what the rows show.
+	Warnings []string
+
+	chooser chooser
+	// metricGiven tells that the user or the file has said what space the points are in.
+	metricGiven bool
+}
+
+// basis is the kind of evidence that a choice of coordinates rests on.
+type basis int
+
+const (
+	byNothing basis = iota
+	byFlag
+	byDeclaration
+	byName
+	byPosition
+	byGuess
+)
+
+// position is a choice of coordinates, as it is being made.
+type position struct {
+	coords   []int
+	basis    basis
+	evidence string
+	warnings []string
+	// ordered tells that the user, or the source of these queries, gave the coordinates their order.
+	ordered      bool
+	metric       sdk.Metric
+	earthCentred bool
+}
+
+// chooser finds columns in a file's schema. After the file's own fields come the x, y and z of each of its geometries.
+type chooser struct {
+	decode.Schema
+	// width is the number of the file's own fields.
+	width      int
+	meanings   []names.Meaning
+	geometries []geometry
+	// flag is the one that names this file's coordinates.
+	flag string
+}
+
+func newChooser(offered decode.Schema, opts Request) chooser {
+	s := chooser{Schema: offered, width: len(offered.Fields), flag: "--cols"}
+	spherical := opts.Space.Metric != "" && !opts.Space.isFlat()
+	if opts.Like != nil {
+		s.flag, spherical = "--query-cols", onSphere(opts.Like.Metric)
+	}
+	s.readNames(spherical)
+	s.applyCRS(s.Coords, s.Declared.CRS)
+	s.findGeometries(opts)
+	return s
+}
 
 // Choose decides which of a file's columns are read as what, and under which metric.
-func Choose(offered decode.Schema, opts Request) (decode.Selection, Layout, error) {
-	s := chooser{offered}
-	metric := sdk.Metric{Name: sdk.MetricName(opts.Space.Metric)}
-	if opts.Like != nil {
-		metric = opts.Like.Metric.Resolved()
-	}
-	coords, colsErr := s.findEach(colsFlag(opts.Like), opts.Cols)
+func Choose(offered decode.Schema, opts Request) (Choice, error) {
+	s := newChooser(offered, opts)
+	given, colsErr := s.findEach(s.flag, opts.Cols)
 	dropped, dropErr := s.findEach("--drop", opts.Drop)
 	keep, keepErr := s.findKept(opts.Keep)
-	weight, radius, attributeErr := s.findAttributes(opts, coords)
-	err := cmp.Or(colsErr, dropErr, keepErr, attributeErr)
-	if err != nil {
-		return decode.Selection{}, Layout{}, err
+	weight, radius, attributeErr := s.findAttributes(opts, given)
+	if err := cmp.Or(colsErr, dropErr, keepErr, attributeErr); err != nil {
+		return Choice{}, err
 	}
 
 	// The free fields are those that may be coordinates.
 	free := without(without(s.all(), dropped...), weight, radius)
+	var p position
+	var err error
 	switch {
-	case coords != nil:
-		coords = without(coords, dropped...)
+	case given != nil:
+		p, err = s.givenPosition(without(given, dropped...), opts.Space)
 	case opts.Like != nil:
-		coords, err = s.coordsLike(*opts.Like, free, keep)
+		p, err = s.positionLike(*opts.Like, free, keep)
 	default:
-		coords, err = s.defaultCoords(free, metric, nil)
+		p, err = s.defaultPosition(free, preferredFrames(sdk.MetricName(opts.Space.Metric)))
 	}
-	if err == nil {
-		err = s.checkDim(coords, opts.Like)
-	}
-	if err == nil && opts.Like == nil {
-		metric, err = s.resolveMetric(coords, opts.Space)
+	switch {
+	case err != nil:
+	case opts.Like != nil:
+		err = s.settleLike(&p, *opts.Like)
+	default:
+		if err = s.checkDim(p.coords); err == nil {
+			err = s.settleSpace(&p, opts.Space)
+		}
 	}
 	if err != nil {
-		return decode.Selection{}, Layout{}, err
+		return Choice{}, err
 	}
+	s.putLatitudeFirst(&p)
 
-	s.putLatitudeFirst(coords, metric)
-	chosen := decode.Selection{
-		Coords: coords, Keep: keep, Weight: weight, Radius: radius,
-		SkipInvalid: opts.SkipInvalid, GuessedEncoding: new(atomic.Bool),
+	c := Choice{chooser: s, Warnings: p.warnings, Guessed: p.basis == byGuess && opts.Like == nil}
+	c.metricGiven = opts.Like != nil || opts.Space.Metric != "" || opts.Space.Box != nil || s.crsOf(p.coords) != decode.UnknownCRS
+	c.Selection = decode.Selection{Keep: keep, Weight: weight, Radius: radius, SkipInvalid: opts.SkipInvalid, GuessedEncoding: new(atomic.Bool)}
+	if p.earthCentred {
+		c.MetresPerHeight = cmp.Or(s.Declared.MetresPerHeight, 1)
 	}
-	return chosen, s.layout(chosen, free, metric), nil
+	readings := s.readings(p, free)
+	unused := without(free, keep...)
+	for _, reading := range readings {
+		c.Coords = append(c.Coords, reading.Field)
+		unused = without(unused, reading.Fields()...)
+	}
+	if slices.ContainsFunc(readings, Reading.converts) {
+		c.Readings = readings
+	}
+	c.Layout = s.layout(p, c.Selection, unused, opts.Space)
+	return c, nil
 }
 
-// layout describes a selection by its columns' labels. free holds the fields that could have been coordinates.
-func (s chooser) layout(chosen decode.Selection, free []int, metric sdk.Metric) Layout {
-	unused := without(free, slices.Concat(chosen.Coords, chosen.Keep)...)
-	layout := Layout{Dim: len(chosen.Coords), Metric: metric, Keep: s.Labels(chosen.Keep), Unused: s.Labels(unused)}
+// givenPosition takes the columns that the user named. One that holds a geometry stands for its coordinates.
+func (s chooser) givenPosition(given []int, space Space) (position, error) {
+	if len(given) == 1 {
+		if i := slices.IndexFunc(s.geometries, func(g geometry) bool { return g.field == given[0] }); i >= 0 {
+			return s.geometries[i].position()
+		}
+	}
+	if !space.isFlat() && len(given) > 2 {
+		// The minutes, seconds and hemispheres of a pair of angles are read along with it.
+		whole := filter(given, func(field int) bool { return s.meanings[field].Part <= names.Degrees })
+		if len(whole) == 2 && s.frameOf(whole).metric() != "" {
+			given = whole
+		}
+	}
+	return position{coords: given, basis: byFlag, evidence: s.flag, ordered: true}, nil
+}
+
+// defaultPosition picks among the free fields by the file's declarations, then by names, and last by a guess.
+func (s chooser) defaultPosition(free []int, frames []frame) (position, error) {
+	if p, err := s.declaredPosition(free); err != nil || p.basis != byNothing {
+		return p, err
+	}
+	p, err := s.namedPosition(free, frames)
+	switch {
+	case err != nil || p.basis != byNothing:
+		return p, err
+	case s.PositionWidth > 0:
+		p.coords = filter(free, func(field int) bool { return field >= s.PositionStart && field < s.PositionStart+s.PositionWidth })
+		p.basis, p.evidence = byPosition, "the format's order of columns"
+		return p, nil
+	}
+	numeric := filter(free, func(field int) bool { return s.Fields[field].Numeric })
+	p.coords = filter(numeric, func(field int) bool { return !s.isIdentifier(field) })
+	p.basis, p.evidence = byGuess, "a guess: every numeric column"
+	if identifiers := without(numeric, p.coords...); len(identifiers) > 0 {
+		p.evidence += " but the identifiers (" + decode.Abridge(s.Labels(identifiers)) + ")"
+	}
+	return p, nil
+}
+
+// isIdentifier reports whether a field is named as an identifier, or as the row labels of pandas, R or a spreadsheet.
+func (s chooser) isIdentifier(field int) bool {
+	name := s.Fields[field].Name
+	isIndex := name == "" || name == "#" || name == "...1" || strings.HasPrefix(name, "Unnamed: ") || strings.HasPrefix(name, "__index_level_")
+	return s.Named && isIndex || s.meanings[field].Role == names.Identifier
+}
+
+func (s chooser) checkDim(coords []int) error {
+	switch {
+	case len(coords) == 0:
+		return decode.Invalid("none of its columns (%s) is left to hold numeric coordinates: check %s, --drop and --delimiter",
+			decode.Abridge(s.Labels(s.all())), s.flag)
+	case len(coords) > sdk.MaxDim:
+		return decode.Invalid("%d dimensions are more than the limit of %d", len(coords), sdk.MaxDim)
+	}
+	return nil
+}
+
+// layout describes a choice by its columns' labels.
+func (s chooser) layout(p position, chosen decode.Selection, unused []int, space Space) Layout {
+	layout := Layout{Dim: len(p.coords), Metric: p.metric, Keep: s.Labels(chosen.Keep), Unused: s.Labels(unused), Evidence: s.evidence(p, space)}
 	if s.Named {
-		layout.Columns = s.Labels(chosen.Coords)
+		layout.Columns = s.Labels(p.coords)
+	}
+	layout.origin = origin{names: layout.Columns, roles: s.roles(p.coords), width: s.width, basis: p.basis, crs: s.crsOf(p.coords)}
+	if p.basis != byDeclaration {
+		layout.origin.positions = p.coords
+	}
+	areLengths := layout.origin.crs == decode.Projected || s.meanings[p.coords[0]].Survey
+	layout.origin.anyPlane = space.Metric == string(sdk.Euclidean) && !areLengths
+	if p.earthCentred {
+		layout.Columns = slices.Clone(earthCentredColumns)
+		layout.origin.otherHeights = cmp.Or(s.Declared.MetresPerHeight, 1) != 1
 	}
 	if chosen.Weight != decode.NoField {
 		layout.WeightCol = s.Label(chosen.Weight)
@@ -86,141 +231,34 @@ func (s chooser) layout(chosen decode.Selection, free []int, metric sdk.Metric) 
 	return layout
 }
 
-// colsFlag returns the flag that names the coordinates of a source, or of queries like one.
-func colsFlag(like *Layout) string {
-	if like != nil {
-		return "--query-cols"
+// evidence says what decided the coordinates, and what decided the space.
+func (s chooser) evidence(p position, space Space) string {
+	metric := "default"
+	switch crs := s.crsOf(p.coords); {
+	case space.Metric != "":
+		metric = "--metric"
+	case p.earthCentred:
+		metric = "a scan in a geographic CRS, measured in Earth-centred metres on WGS 84"
+	case crs == decode.Geographic:
+		metric = "a geographic CRS"
+	case crs == decode.Projected && !p.hasBox():
+		metric = "a projected CRS"
+	case onSphere(p.metric) && p.coords[0] >= s.width:
+		metric = "values in the range of degrees, with no CRS"
+	case onSphere(p.metric):
+		metric = "the names of " + s.frameOf(p.coords).String()
 	}
-	return "--cols"
-}
-
-// defaultCoords picks among the free fields: x, y and z; else latitude and
-// longitude, which come first on a sphere; else those that are numeric.
-func (s chooser) defaultCoords(free []int, metric sdk.Metric, like *Layout) ([]int, error) {
-	x, y, z := s.withRole(free, "x"), s.withRole(free, "y"), s.withRole(free, "z")
-	lat, lon := s.angles(free, metric)
-	hasLatLon := len(lat) > 0 && len(lon) > 0
-	// Beside latitude and longitude, price.x and price.y are not coordinates: R's merge adds those suffixes.
-	prefersLatLon := hasLatLon && (onSphere(metric) || len(x) > 0 && strings.Contains(s.Fields[x[0]].Name, "."))
-	var named []int
-	var most int
+	text := "coordinates by " + p.evidence + "; metric by " + metric
 	switch {
-	case s.Coords != nil:
-		return slices.Clone(s.Coords), nil
-	case len(x) > 0 && len(y) > 0 && !prefersLatLon:
-		named, most = slices.Concat(x, y, z), 2+min(len(z), 1)
-	case hasLatLon:
-		named, most = slices.Sorted(slices.Values(slices.Concat(lat, lon))), 2
-	case s.PositionWidth > 0:
-		return filter(free, func(field int) bool { return field >= s.PositionStart && field < s.PositionStart+s.PositionWidth }), nil
-	default:
-		return filter(free, func(field int) bool {
-			return s.Fields[field].Numeric && !s.isIndex(field)
-		}), nil
+	case space.Box != nil:
+		text += "; box by --box"
+	case p.hasBox():
+		text += "; box by " + cmp.Or(s.Declared.By, "the file")
 	}
-	if len(named) > most {
-		return nil, decode.Invalid("several columns could be the same coordinate (%s): choose with %s", decode.Abridge(s.Labels(named)), colsFlag(like))
-	}
-	return named, nil
+	return text
 }
 
-// isIndex reports whether a field holds the row labels of pandas, R or a spreadsheet.
-func (s chooser) isIndex(field int) bool {
-	name := s.Fields[field].Name
-	return s.Named && (name == "" || name == "#" || name == "...1" || strings.HasPrefix(name, "Unnamed: ") || strings.HasPrefix(name, "__index_level_"))
-}
-
-// coordsLike picks the fields that match a source's coordinates: by name, else by position.
-func (s chooser) coordsLike(like Layout, free, keep []int) ([]int, error) {
-	var coords []int
-	for _, name := range like.Columns {
-		found := s.matching(name)
-		if s.Coords != nil {
-			found = s.withRole(s.Coords, role(name))
-		} else if found == nil {
-			found = s.withRole(free, role(name))
-		}
-		if len(found) == 1 && slices.Contains(free, found[0]) && !slices.Contains(coords, found[0]) {
-			coords = append(coords, found[0])
-		}
-	}
-	if len(coords) == like.Dim {
-		return coords, nil
-	}
-	coords, err := s.defaultCoords(free, like.Metric, &like)
-	if len(coords) > like.Dim {
-		for _, column := range []string{like.WeightCol, like.RadiusCol} {
-			if field, err := s.find("", column); err == nil {
-				coords = without(coords, field)
-			}
-		}
-	}
-	if len(coords) > like.Dim {
-		coords = without(coords, keep...)
-	}
-	for axis, field := range coords {
-		// A column with the name of another of the source's axes is refused, except
-		// on a sphere, where putLatitudeFirst goes by name.
-		named := slices.IndexFunc(like.Columns, func(name string) bool { return sameName(name, s.Fields[field].Name) })
-		if named >= 0 && named != axis && len(coords) == like.Dim && !onSphere(like.Metric) {
-			return nil, decode.Invalid("its columns (%s) match the source's (%s) neither by name nor by position: choose with --query-cols",
-				decode.Abridge(s.Labels(coords)), decode.Abridge(like.Columns))
-		}
-	}
-	return coords, err
-}
-
-func (s chooser) checkDim(coords []int, like *Layout) error {
-	switch {
-	case len(coords) == 0:
-		return decode.Invalid("none of its columns (%s) is left to hold numeric coordinates: check --cols, --drop and --delimiter",
-			decode.Abridge(s.Labels(s.all())))
-	case len(coords) > sdk.MaxDim:
-		return decode.Invalid("%d dimensions are more than the limit of %d", len(coords), sdk.MaxDim)
-	case like != nil && len(coords) != like.Dim:
-		return decode.Invalid("the queries have dimension %d (columns %s), but the source has dimension %d: choose with --query-cols",
-			len(coords), decode.Abridge(s.Labels(coords)), like.Dim)
-	}
-	return nil
-}
-
-// resolveMetric returns the metric of a space, whose name it infers from the coordinates' names if there is none.
-func (s chooser) resolveMetric(coords []int, space Space) (sdk.Metric, error) {
-	lat, lon := s.withRole(coords, latitude), s.withRole(coords, longitude)
-	if space.Metric == "" && len(lat) > 0 && len(lon) > 0 {
-		if len(coords) != 2 {
-			return sdk.Metric{}, decode.Invalid("latitude and longitude imply the geo metric, which takes no other coordinate: " +
-				"give just those two in --cols, or --metric euclidean")
-		}
-		space.Metric = string(sdk.Geo)
-	}
-	metric, err := space.Resolve(len(coords))
-	if err == nil && space.SphereRadius != 0 && !onSphere(metric) {
-		err = decode.Invalid("--sphere-radius needs the geo metric: give --metric geo")
-	}
-	return metric, err
-}
-
-// angles returns those of the fields that are named as a latitude, and as a longitude.
-// In the sky, dec and ra take their place if either is there.
-func (s chooser) angles(fields []int, metric sdk.Metric) (lat, lon []int) {
-	if metric.Name == sdk.Sky {
-		lat, lon = s.withRole(fields, "dec"), s.withRole(fields, "ra")
-	}
-	if len(lat)+len(lon) == 0 {
-		return s.withRole(fields, latitude), s.withRole(fields, longitude)
-	}
-	return lat, lon
-}
-
-// putLatitudeFirst orders the two coordinates of a sphere, where their names tell how.
-func (s chooser) putLatitudeFirst(coords []int, metric sdk.Metric) {
-	if !onSphere(metric) || len(coords) != 2 {
-		return
-	}
-	lat, lon := s.angles(coords, metric)
-	isGeoArrow := strings.EqualFold(s.Fields[coords[0]].Name, "geometry.x") // Its x is the longitude.
-	if isGeoArrow || slices.Equal(lat, coords[1:]) || slices.Equal(lon, coords[:1]) {
-		slices.Reverse(coords)
-	}
+func (p position) hasBox() bool {
+	_, box := p.metric.Box()
+	return box != nil
 }

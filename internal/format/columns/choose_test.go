@@ -82,7 +82,7 @@ func TestRefusedChoices(t *testing.T) {
 		{"from_lat,from_lon,to_lat,to_lon\n1,2,3,4", read.Options{}, "choose with --cols"},
 		{"lat,lon,h\n1,2,3", read.Options{Cols: readtest.List("lat,lon,h")}, "--metric euclidean"},
 		{"1,2,3", read.Options{Metric: "geo"}, "two coordinates"},
-		{"id,a\n1,2", read.Options{Like: likeAB}, "neither by name nor by position"},
+		{"n,a\n1,2", read.Options{Like: likeAB}, "neither by name nor by position"},
 		{"a_lat,a_lon,b_lat,b_lon\n1,2,3,4", read.Options{Like: likePlace}, "--query-cols"},
 		{"a,notes\n1,\n2,3", read.Options{}, "--drop"},
 		{"a,b\n1,\n2,", read.Options{SkipInvalid: true}, "every row is invalid"},

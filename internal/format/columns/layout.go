@@ -2,8 +2,10 @@ package columns
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/names"
 	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
@@ -18,17 +20,51 @@ type Layout struct {
 	Keep                 []string
 	// Unused lists the columns that serve no purpose and were not dropped by request.
 	Unused []string
+	// Evidence says what decided the coordinates and the metric.
+	Evidence string
+
+	// origin is the zero value in a layout that was not read from a file, such as that of a saved oracle.
+	origin origin
 }
+
+// origin is what a source's file adds to its layout, for matching queries to it.
+type origin struct {
+	// names and roles are those of the coordinates, before any conversion.
+	names []string
+	roles []names.Role
+	// positions are the fields of the coordinates, in a table of so many; or nil if they are not plain columns.
+	positions []int
+	width     int
+	basis     basis
+	crs       decode.CRS
+	// anyPlane tells that the user asked for a plane, and that nothing says its axes are lengths.
+	anyPlane bool
+	// otherHeights tells that a scan's heights were not in metres.
+	otherHeights bool
+}
+
+// earthCentredColumns name the coordinates of a scan that was converted from degrees. They
+// are saved with an oracle, and are how its queries are known to need the same conversion.
+var earthCentredColumns = []string{"earth_centred_x", "earth_centred_y", "earth_centred_z"}
+
+// EarthCentred reports whether the coordinates are metres from the Earth's centre, made from degrees and heights.
+func (l Layout) EarthCentred() bool { return slices.Equal(l.Columns, earthCentredColumns) }
 
 // String returns one line that tells the user what was chosen.
 func (l Layout) String() string {
-	names, spherical := metric.Coordinates(l.Metric.Name)
+	angles, spherical := metric.Coordinates(l.Metric.Name)
 	var line string
 	switch {
+	case l.EarthCentred() && !slices.Equal(l.origin.names, l.Columns):
+		line = "longitude, latitude and height"
+		if l.origin.names != nil {
+			line += " from " + decode.Abridge(l.origin.names)
+		}
+		line += ", as Earth-centred metres on WGS 84"
 	case spherical && len(l.Columns) == 2:
-		line = fmt.Sprintf("%s from %s, %s from %s", names[0], decode.Printable(l.Columns[0]), names[1], decode.Printable(l.Columns[1]))
+		line = fmt.Sprintf("%s from %s, %s from %s", angles[0], decode.Printable(l.Columns[0]), angles[1], decode.Printable(l.Columns[1]))
 	case spherical:
-		line = names[0] + ", then " + names[1]
+		line = angles[0] + ", then " + angles[1]
 	case l.Columns == nil:
 		line = fmt.Sprintf("%d-D coordinates", l.Dim)
 	default:
@@ -52,10 +88,10 @@ func (l Layout) String() string {
 
 // Notes returns what the user should know about a choice that may be the wrong one.
 func (l Layout) Notes() []string {
-	names, spherical := metric.Coordinates(l.Metric.Name)
-	if !spherical || l.Columns == nil || role(l.Columns[0]) != "x" {
+	angles, spherical := metric.Coordinates(l.Metric.Name)
+	if !spherical || l.Columns == nil || names.Of(l.Columns[0]).Role != names.X {
 		return nil
 	}
 	const note = "%[1]s is taken for the %[3]s, as it comes first; if it is the %[4]s, give the columns as %[2]s,%[1]s"
-	return []string{fmt.Sprintf(note, decode.Printable(l.Columns[0]), decode.Printable(l.Columns[1]), names[0], names[1])}
+	return []string{fmt.Sprintf(note, decode.Printable(l.Columns[0]), decode.Printable(l.Columns[1]), angles[0], angles[1])}
 }

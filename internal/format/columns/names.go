@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -12,69 +11,16 @@ import (
 	"github.com/geohost/geohost/internal/params"
 )
 
-// The roles that [role] gives to geographic names.
-const (
-	latitude  = "latitude"
-	longitude = "longitude"
-)
-
-// role returns latitude or longitude for names such as Lat, lon_deg and
-// pickupLongitude, and the core of any other name in lower case.
-func role(name string) string {
-	for _, word := range slices.Backward(wordsOf(name)) {
-		switch word {
-		case "lat", latitude, "decimallatitude":
-			return latitude
-		case "lon", "lng", "long", longitude, "decimallongitude":
-			return longitude
-		case "deg", "degree", "degrees", "d", "dd", "dec", "decimal", "wgs":
-			continue
-		}
-		break
-	}
-	name = strings.ToLower(name)
-	// A nested name such as geometry.x, or one with a unit such as "x (m)".
-	name, _, _ = strings.Cut(strings.ReplaceAll(name, "[", "("), "(")
-	return strings.TrimSpace(name[strings.LastIndexByte(name, '.')+1:])
-}
-
-// wordsOf returns a name's runs of letters in lower case. A capital after a small letter starts another.
-func wordsOf(name string) []string {
-	var spaced strings.Builder
-	last := ' '
-	for _, r := range name {
-		if unicode.IsLower(last) && unicode.IsUpper(r) {
-			spaced.WriteByte(' ')
-		}
-		spaced.WriteRune(unicode.ToLower(r))
-		last = r
-	}
-	return strings.FieldsFunc(spaced.String(), func(r rune) bool { return !unicode.IsLetter(r) })
-}
-
-// withRole returns those of the fields whose names have the role.
-func (s chooser) withRole(fields []int, wanted string) []int {
-	return filter(fields, func(field int) bool { return role(s.Fields[field].Name) == wanted })
-}
-
-// NamesCoordinates reports whether names include x and y, or latitude and longitude.
-func NamesCoordinates(names []string) bool {
-	has := func(wanted string) bool {
-		return slices.ContainsFunc(names, func(name string) bool { return role(name) == wanted })
-	}
-	return has("x") && has("y") || has(latitude) && has(longitude)
-}
-
 // sameName ignores letter case, and whether an accent is stored apart from its letter, as macOS may store it.
 func sameName(a, b string) bool { return strings.EqualFold(norm.NFC.String(a), norm.NFC.String(b)) }
 
-// matching returns the fields with exactly this name, or else those that [sameName] accepts.
-func (s chooser) matching(name string) []int {
+// matching returns those of the fields with exactly this name, or else those that [sameName] accepts.
+func (s chooser) matching(fields []int, name string) []int {
 	var exact, folded []int
-	for i, field := range s.Fields {
-		if field.Name == name {
+	for _, i := range fields {
+		if s.Fields[i].Name == name {
 			exact = append(exact, i)
-		} else if sameName(field.Name, name) {
+		} else if sameName(s.Fields[i].Name, name) {
 			folded = append(folded, i)
 		}
 	}
@@ -90,13 +36,13 @@ func (s chooser) find(flag, column string) (int, error) {
 	if column == "" {
 		return 0, decode.Invalid("%s: a column's name is empty", flag)
 	}
-	switch found := s.matching(column); {
+	switch found := s.matching(s.all(), column); {
 	case len(found) == 1:
 		return found[0], nil
 	case len(found) > 1:
 		return 0, decode.Invalid("%s: columns %d and %d are both named %q; give a position instead", flag, found[0], found[1], column)
 	}
-	last := len(s.Fields) - 1
+	last := s.width - 1
 	position, err := strconv.Atoi(column)
 	switch {
 	case err == nil && position >= 0 && position <= last:
@@ -136,8 +82,9 @@ func (s chooser) findOptional(flag, column string) (int, error) {
 	return s.find(flag, column)
 }
 
+// all returns the file's own fields.
 func (s chooser) all() []int {
-	fields := make([]int, len(s.Fields))
+	fields := make([]int, s.width)
 	for i := range fields {
 		fields[i] = i
 	}

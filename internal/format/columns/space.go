@@ -3,6 +3,7 @@ package columns
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/metric"
@@ -44,6 +45,96 @@ func (s Space) Resolve(dim int) (sdk.Metric, error) {
 	}
 	_, err := metric.Of(m, dim)
 	return m, err
+}
+
+// isFlat reports whether the user named a metric that is not on a sphere.
+func (s Space) isFlat() bool {
+	return s.Metric != "" && !onSphere(sdk.Metric{Name: sdk.MetricName(s.Metric)})
+}
+
+// settleSpace completes a source's position with its metric: the user's, or else the one that the coordinates imply.
+func (s chooser) settleSpace(p *position, space Space) (err error) {
+	implied := s.frameOf(p.coords).metric()
+	switch {
+	case space.Metric == "" && s.Declared.Scan && s.isGeodetic(p.coords):
+		p.earthCentred = true
+		if slices.ContainsFunc(space.Box, func(length float64) bool { return length != 0 }) {
+			return decode.Invalid("--box does not apply to a scan in degrees: leave it out, or give --metric euclidean")
+		}
+	case space.Metric == "" && implied != "":
+		space.Metric = string(implied)
+		s.dropDeclaredHeight(p)
+		if len(p.coords) != 2 {
+			return decode.Invalid("%s imply the %s metric, which takes no other coordinate: give just those two in --cols, or --metric euclidean",
+				s.frameOf(p.coords), implied)
+		}
+	case space.Metric != "" && !space.isFlat():
+		s.dropDeclaredHeight(p)
+	case space.Box == nil:
+		if space.Box, err = s.declaredBox(p.coords); err != nil {
+			return err
+		}
+	}
+	p.metric, err = space.Resolve(len(p.coords))
+	if err == nil && space.SphereRadius != 0 && !onSphere(p.metric) {
+		err = decode.Invalid("--sphere-radius needs the geo metric: give --metric geo")
+	}
+	return err
+}
+
+// isGeodetic reports whether coords are a longitude, a latitude and a height, in that order.
+func (s chooser) isGeodetic(coords []int) bool { return slices.Equal(s.roles(coords), geodeticRoles) }
+
+// dropDeclaredHeight leaves out the height of a declared geometry, which a sphere has no use for.
+func (s chooser) dropDeclaredHeight(p *position) {
+	if p.basis == byDeclaration && len(p.coords) == 3 {
+		p.coords = p.coords[:2]
+	}
+}
+
+// declaredBox returns the lengths of the file's box along coords, or nil if those are not axes of the box.
+func (s chooser) declaredBox(coords []int) ([]float64, error) {
+	if s.Declared.Box == nil && s.Declared.BadBox == nil {
+		return nil, nil
+	}
+	var box []float64
+	onAxis := false
+	for _, field := range coords {
+		axis := slices.Index(s.Coords, field)
+		if axis < 0 && s.frameOfField(field) == cartesian {
+			axis = axisOf(s.meanings[field].Role)
+		}
+		length := 0.0
+		if axis >= 0 && axis < len(s.Declared.Box) {
+			length = s.Declared.Box[axis]
+		}
+		box, onAxis = append(box, length), onAxis || axis >= 0
+	}
+	switch bad := s.Declared.BadBox; {
+	case !onAxis:
+		return nil, nil
+	case bad != nil && strings.Contains(bad.Error(), "--box none"):
+		return nil, decode.Invalid("%v", bad)
+	case bad != nil:
+		return nil, decode.Invalid("%v: give --box none to measure in open space", bad)
+	}
+	return box, nil
+}
+
+// putLatitudeFirst orders the two coordinates of a sphere, where their meanings tell how.
+// An x is the longitude, unless the columns were put in an order and are not the file's declared geometry.
+func (s chooser) putLatitudeFirst(p *position) {
+	if !onSphere(p.metric) || len(p.coords) != 2 {
+		return
+	}
+	isOn := func(field, axis int) bool {
+		isDeclared := s.isDeclared(field) || field >= s.width || strings.HasPrefix(strings.ToLower(s.Fields[field].Name), "geometry.")
+		frame := s.frameOfField(field)
+		return frame != noFrame && (frame != cartesian || !p.ordered || isDeclared) && axisOf(s.meanings[field].Role) == axis
+	}
+	if isOn(p.coords[0], 0) || isOn(p.coords[1], 1) {
+		slices.Reverse(p.coords)
+	}
 }
 
 func onSphere(m sdk.Metric) bool {

@@ -33,7 +33,7 @@ type Options struct {
 	// SkipInvalid drops bad rows, and keeps the numbers of the rest.
 	SkipInvalid bool
 	// Like is set for a file of queries, to the layout of their source. Columns
-	// are then matched by name, else by position; the dimension and metric are
+	// are then matched by meaning, else by position; the dimension and metric are
 	// the source's; and weights and radii are not read, unless the next two ask for them.
 	Like *columns.Layout
 	// WeighQueries reads the queries' WeightCol or, by default, the source's column of weights if they have it too.

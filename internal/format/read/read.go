@@ -1,8 +1,9 @@
 // Package read loads points from the files that people have.
 //
 // It tells a file's format (format.go), which offers named, typed columns and
-// decodes the chosen ones. Package columns chooses them, and validate.go checks
-// their values, in the same way for all formats.
+// decodes the chosen ones. Package columns chooses them. In the same way for all formats,
+// convert.go reads geometries and angles, validate.go checks the values, and earth.go
+// turns a scan's degrees into metres.
 package read
 
 import (
@@ -25,14 +26,12 @@ type Reader struct {
 	input   *decode.Input
 	decoder decode.Decoder
 	schema  decode.Schema
-	chosen  decode.Selection
-	layout  columns.Layout
-	// guessedColumns tells that the coordinates are whatever looked numeric.
-	guessedColumns bool
-	rows           int64 // delivered so far
-	skipped        int64
-	err            error // what ended the rows
-	copied         bool
+	chosen  columns.Choice
+	// rows have been read so far. Of those, skipped were invalid, and the format marks omitted as what omittedAs says.
+	rows, skipped, omitted int64
+	omittedAs              string
+	err                    error // what ended the rows
+	copied                 bool
 	// budget is set by All. Batches of a bounded size need none.
 	budget *budget
 }
@@ -64,8 +63,10 @@ func (r *Reader) start(opts Options) (err error) {
 	if len(r.schema.Fields) == 0 || r.schema.Empty && opts.Like == nil {
 		return decode.Invalid("it holds no rows of data")
 	}
-	r.chosen, r.layout, err = columns.Choose(r.schema, opts.request())
-	r.guessedColumns = opts.Cols == nil && opts.Like == nil && r.layout.Dim > 1 && !columns.NamesCoordinates(r.layout.Columns)
+	r.chosen, err = columns.Choose(r.schema, opts.request())
+	if r.chosen.Readings != nil {
+		r.decoder = newConverter(r.decoder, r.chosen)
+	}
 	return err
 }
 
@@ -76,15 +77,21 @@ func (r *Reader) Notes() (notes []string) {
 	} else if r.skipped > 1 {
 		notes = append(notes, fmt.Sprintf("skipped %d invalid rows", r.skipped))
 	}
-	notes = append(notes, r.layout.Notes()...)
+	if r.omitted > 0 {
+		notes = append(notes, fmt.Sprintf("left out %s: %d of %d rows; the rest keep their numbers", r.omittedAs, r.omitted, r.rows))
+	}
+	notes = append(notes, r.chosen.Layout.Notes()...)
 	if r.chosen.GuessedEncoding.Load() {
 		notes = append(notes, "its text is not UTF-8, and was read as Windows-1252; --encoding names another")
 	}
 	return notes
 }
 
+// Warnings returns the reasons to doubt that the chosen coordinates are those meant. [Reader.All] may add to them.
+func (r *Reader) Warnings() []string { return r.chosen.Warnings }
+
 // Layout returns what was chosen.
-func (r *Reader) Layout() columns.Layout { return r.layout }
+func (r *Reader) Layout() columns.Layout { return r.chosen.Layout }
 
 // Next returns n rows, or the last few, and then [io.EOF]. The caller owns the batch.
 func (r *Reader) Next(n int) (decode.Batch, error) {
@@ -110,7 +117,7 @@ func (r *Reader) Next(n int) (decode.Batch, error) {
 // All returns the remaining rows, which may be none. It fails if they do not
 // fit in memory, and does so at once where the file says how many they are.
 func (r *Reader) All() (decode.Batch, error) {
-	r.budget = newBudget(&r.chosen, r.copied)
+	r.budget = newBudget(&r.chosen.Selection, r.copied)
 	// Any number of rows may turn out to be invalid, and take no memory.
 	if !r.chosen.SkipInvalid {
 		if r.schema.Rows > sdk.MaxRows {
@@ -124,10 +131,13 @@ func (r *Reader) All() (decode.Batch, error) {
 	if err == io.EOF {
 		batch, err = r.chosen.NewBatch(), nil
 		batch.First = r.rows
-		if r.skipped > 0 && r.skipped == r.rows {
+		if r.skipped > 0 && r.skipped+r.omitted == r.rows {
 			err = r.explain(decode.Invalid("every row is invalid; run without --skip-invalid to see why"))
+		} else if r.omitted > 0 && r.omitted == r.rows {
+			err = r.explain(decode.Invalid("it holds only %s, which are left out", r.omittedAs))
 		}
 	}
+	r.chosen.Warnings = append(r.chosen.Warnings, r.chosen.Review(&batch)...)
 	return batch, err
 }
 
@@ -136,7 +146,7 @@ func (r *Reader) extend(batch *decode.Batch, n int) error {
 	if err := r.ctx.Err(); err != nil {
 		return err
 	}
-	ready, expected, err := r.decoder.Advance(&r.chosen)
+	ready, expected, err := r.decoder.Advance(&r.chosen.Selection)
 	if err != nil {
 		return r.explain(err)
 	}
@@ -151,11 +161,11 @@ func (r *Reader) extend(batch *decode.Batch, n int) error {
 	if err := r.decoder.Take(batch, count); err != nil {
 		return r.explain(err)
 	}
-	if r.chosen.SkipInvalid {
-		r.dropInvalid(batch, have)
-	} else if row, bad := r.firstInvalid(batch, have); bad != nil {
-		bad.Place = r.decoder.Place(row - have)
-		return r.explain(bad)
+	if err := r.sift(batch, have); err != nil {
+		return r.explain(err)
+	}
+	if r.chosen.MetresPerHeight != 0 {
+		toEarthCentred(batch.Points.Slice(have, batch.Len()), r.chosen.MetresPerHeight)
 	}
 	r.rows += int64(count)
 	if r.budget == nil {

@@ -27,7 +27,7 @@ func (r *Reader) explain(err error) error {
 		column = fmt.Sprintf("%q", decode.Clip(r.schema.Fields[f.Field].Name))
 	}
 	remedy := "--skip-invalid drops bad rows"
-	if r.guessedColumns && slices.Contains(r.chosen.Coords, f.Field) {
+	if r.chosen.Guessed && len(r.chosen.Coords) > 1 && slices.Contains(r.chosen.Coords, f.Field) {
 		remedy += ", and --drop leaves a column out"
 	}
 	return decode.Invalid("%s: %s, column %s: %s (%s)", r.input.Name, f.Place, column, f.Problem, remedy)
@@ -48,7 +48,8 @@ var (
 
 // sphereRanges returns the ranges of a latitude and a longitude that go by these names.
 func sphereRanges(names [2]string) [2]valueRange {
-	return [2]valueRange{{names[0], -90, 90, "; are " + names[0] + " and " + names[1] + " swapped?"}, {names[1], -180, 360, ""}}
+	const flat = "if these are not degrees, give --metric euclidean"
+	return [2]valueRange{{names[0], -90, 90, "; are " + names[0] + " and " + names[1] + " swapped? Or, " + flat}, {names[1], -180, 360, "; " + flat}}
 }
 
 func (v valueRange) problem(x float64) string {
@@ -75,13 +76,20 @@ func (c *columnCheck) passes(row int) bool {
 	return x >= c.low && x <= c.high
 }
 
+// fault describes the value in a row that does not pass. It has no place yet.
+func (c *columnCheck) fault(row int) *decode.Fault {
+	return &decode.Fault{Field: c.field, Problem: c.problem(c.values[row*c.stride])}
+}
+
 func (r *Reader) checks(batch *decode.Batch) (checks []columnCheck) {
 	for axis, field := range r.chosen.Coords {
 		valid := coordinateRange
-		if names, onSphere := metric.Coordinates(r.layout.Metric.Name); onSphere {
+		if names, onSphere := metric.Coordinates(r.chosen.Layout.Metric.Name); onSphere {
 			valid = sphereRanges(names)[axis]
+		} else if r.chosen.MetresPerHeight != 0 {
+			valid = geodeticRanges[axis]
 		}
-		checks = append(checks, columnCheck{batch.Points.Coords[axis:], r.layout.Dim, field, valid})
+		checks = append(checks, columnCheck{batch.Points.Coords[axis:], batch.Points.Dim, field, valid})
 	}
 	if batch.Weights != nil {
 		checks = append(checks, columnCheck{batch.Weights, 1, r.chosen.Weight, weightRange})
@@ -90,6 +98,31 @@ func (r *Reader) checks(batch *decode.Batch) (checks []columnCheck) {
 		checks = append(checks, columnCheck{batch.Radii, 1, r.chosen.Radius, radiusRange})
 	}
 	return checks
+}
+
+// omittedBy returns the rows of a decoder's latest take that its format leaves out, and what to call them.
+func omittedBy(decoder decode.Decoder) (rows []int, what string) {
+	if omitter, ok := decoder.(decode.Omitter); ok {
+		return omitter.Omitted()
+	}
+	return nil, ""
+}
+
+// sift judges the latest take, which is the rows of batch from row from on. It removes those that the
+// format omits. One with a bad value is a fault, or is removed too where such rows are skipped.
+func (r *Reader) sift(batch *decode.Batch, from int) error {
+	omitted, what := omittedBy(r.decoder)
+	if len(omitted) > 0 {
+		r.omittedAs = what
+	}
+	if r.chosen.SkipInvalid || len(omitted) > 0 || batch.Rows != nil {
+		return r.dropRows(batch, from, omitted)
+	}
+	if row, bad := r.firstInvalid(batch, from); bad != nil {
+		bad.Place = r.decoder.Place(row - from)
+		return bad
+	}
+	return nil
 }
 
 // firstInvalid returns the first row of batch, from row from on, that has a bad
@@ -101,19 +134,35 @@ func (r *Reader) firstInvalid(batch *decode.Batch, from int) (int, *decode.Fault
 		for row := from; row < end; row++ {
 			if !c.passes(row) {
 				end = row // Later columns need only be searched above this row.
-				first = &decode.Fault{Field: c.field, Problem: c.problem(c.values[row*c.stride])}
+				first = c.fault(row)
 			}
 		}
 	}
 	return end, first
 }
 
-// dropInvalid removes the rows of batch, from row from on, that have a bad value, and numbers the rest.
-func (r *Reader) dropInvalid(batch *decode.Batch, from int) {
+// dropRows does the work of [Reader.sift] a row at a time, and numbers the rows that stay.
+func (r *Reader) dropRows(batch *decode.Batch, from int, omitted []int) error {
+	if batch.Rows == nil {
+		batch.Rows = []int64{} // From here on the rows are numbered, even if none is left.
+	}
+	for row := len(batch.Rows); row < from; row++ {
+		batch.Rows = append(batch.Rows, batch.First+int64(row))
+	}
 	checks := r.checks(batch)
 	kept := from
 	for row := from; row < batch.Len(); row++ {
-		if slices.ContainsFunc(checks, func(c columnCheck) bool { return !c.passes(row) }) {
+		if len(omitted) > 0 && omitted[0] == row-from {
+			omitted = omitted[1:]
+			r.omitted++
+			continue
+		}
+		if i := slices.IndexFunc(checks, func(c columnCheck) bool { return !c.passes(row) }); i >= 0 {
+			if !r.chosen.SkipInvalid {
+				bad := checks[i].fault(row)
+				bad.Place = r.decoder.Place(row - from)
+				return bad
+			}
 			r.skipped++
 			continue
 		}
@@ -132,4 +181,5 @@ func (r *Reader) dropInvalid(batch *decode.Batch, from int) {
 	for i, column := range batch.Kept {
 		batch.Kept[i] = column[:kept]
 	}
+	return nil
 }

@@ -1,0 +1,143 @@
+package columns
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/cells"
+	"github.com/geohost/geohost/internal/format/crs"
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/names"
+	"github.com/geohost/geohost/internal/format/numeral"
+)
+
+// geometry is a field with a geometry in each cell, such as WKT.
+type geometry struct {
+	field int
+	label string
+	// coords are the fields that stand for its x, y and any z. If it holds no points they are nil, and err says why.
+	coords []int
+	err    error
+	srid   int
+	crs    decode.CRS
+	// warnings apply if it is taken for the position.
+	warnings []string
+}
+
+func (g geometry) position() (position, error) {
+	return position{coords: slices.Clone(g.coords), basis: byDeclaration, evidence: "the points in column " + g.label, warnings: g.warnings}, g.err
+}
+
+// applyCRS gives coords, in the order x, y, z, the meanings that they have in a sort of reference system, whatever their names.
+func (s chooser) applyCRS(coords []int, sort decode.CRS) {
+	roles := map[decode.CRS][]names.Role{decode.Geographic: geodeticRoles, decode.Projected: frameRoles[cartesian]}[sort]
+	for axis, field := range coords[:min(len(coords), len(roles))] {
+		s.meanings[field] = names.Meaning{Role: roles[axis]}
+	}
+}
+
+// crsOf returns the sort of reference system that the file declares for coords.
+func (s chooser) crsOf(coords []int) decode.CRS {
+	for _, g := range s.geometries {
+		if slices.Contains(g.coords, coords[0]) {
+			return g.crs
+		}
+	}
+	if all(coords, s.isDeclared) || s.Coords == nil && s.Declared.CRS == decode.Projected && s.frameOf(coords) == cartesian {
+		return s.Declared.CRS
+	}
+	return decode.UnknownCRS
+}
+
+// isDeclared reports whether the format makes a field a coordinate.
+func (s chooser) isDeclared(field int) bool { return slices.Contains(s.Coords, field) }
+
+// findGeometries adds fields for the coordinates of each column whose first cells are points.
+func (s *chooser) findGeometries(opts Request) {
+	s.Fields = slices.Clip(s.Fields)
+	for field := range s.width {
+		sample := s.Fields[field].Sample
+		first := slices.IndexFunc(sample, func(cell string) bool { return !isBlank(cell) })
+		if first >= 0 && cells.IsGeometry(sample[first]) {
+			s.addGeometry(field, opts)
+		}
+	}
+}
+
+func isBlank(cell string) bool { return numeral.Classify(strings.TrimSpace(cell)) == numeral.Missing }
+
+func (s *chooser) addGeometry(field int, opts Request) {
+	g := geometry{field: field, label: decode.Printable(s.Label(field))}
+	var points []cells.Position
+	var firstErr error
+	for _, cell := range s.Fields[field].Sample {
+		if point, err := cells.Point(cell); err == nil {
+			points = append(points, point)
+		} else if !isBlank(cell) {
+			firstErr = cmp.Or(firstErr, err)
+		}
+	}
+	if len(points) == 0 {
+		g.err = decode.Invalid("column %s: %v; to use other columns, give %s", g.label, firstErr, s.flag)
+		s.geometries = append(s.geometries, g)
+		return
+	}
+
+	hasZ := func(p cells.Position) bool { return p.HasZ }
+	axes := []string{"x", "y"}
+	if all(points, hasZ) {
+		axes = append(axes, "z")
+	}
+	for _, axis := range axes {
+		g.coords = append(g.coords, len(s.Fields))
+		s.Fields = append(s.Fields, decode.Field{Name: s.Label(field) + "." + axis, Numeric: true})
+		s.meanings = append(s.meanings, names.Meaning{})
+	}
+	g.srid = points[0].SRID
+	if g.srid != 0 {
+		g.crs = crs.OfEPSG(g.srid)
+	}
+	// With no reference system, points are places if they can be. Queries follow their source.
+	sort := cmp.Or(g.crs, decode.Projected)
+	isPlace := func(p cells.Position) bool { return p.X >= -180 && p.X <= 360 && math.Abs(p.Y) <= 90 }
+	if g.crs == decode.UnknownCRS && opts.Like == nil && opts.Space.Metric == "" && opts.Space.Box == nil && all(points, isPlace) {
+		sort = decode.Geographic
+		if all(points, func(p cells.Position) bool { return isWhole(p.X) && isWhole(p.Y) }) {
+			g.warnings = append(g.warnings, fmt.Sprintf(
+				"the points in column %s name no CRS, and are taken for longitude and latitude; give --metric geo if so, or else --metric euclidean", g.label))
+		}
+	}
+	if sort == decode.Projected && len(axes) == 2 && slices.ContainsFunc(points, hasZ) {
+		g.warnings = append(g.warnings, fmt.Sprintf("only some of the points in column %s have a z, so it is not used; no flag can supply the rest", g.label))
+	}
+	s.applyCRS(g.coords, sort)
+	s.geometries = append(s.geometries, g)
+}
+
+// declaredPosition returns the coordinates that the format declares, or else those of the one free column of points.
+// Its basis is byNothing if the file has no geometry.
+func (s chooser) declaredPosition(free []int) (position, error) {
+	if bad := s.Declared.BadGeometry; bad != nil {
+		if strings.Contains(bad.Error(), "--cols") {
+			return position{}, decode.Invalid("%v", bad)
+		}
+		return position{}, decode.Invalid("%v; to use other columns, give %s", bad, s.flag)
+	}
+	if coords := filter(s.Coords, func(field int) bool { return slices.Contains(free, field) }); len(coords) > 0 {
+		return position{coords: coords, basis: byDeclaration, evidence: cmp.Or(s.Declared.By, "the file's format")}, nil
+	}
+	offered := slices.DeleteFunc(slices.Clone(s.geometries), func(g geometry) bool { return !slices.Contains(free, g.field) })
+	points := slices.DeleteFunc(slices.Clone(offered), func(g geometry) bool { return g.err != nil })
+	switch {
+	case len(points) > 1:
+		return position{}, decode.Invalid("columns %s and %s both hold points: choose one with %s", points[0].label, points[1].label, s.flag)
+	case len(points) == 1:
+		return points[0].position()
+	case len(offered) > 0:
+		return offered[0].position()
+	}
+	return position{}, nil
+}

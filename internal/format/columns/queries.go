@@ -1,0 +1,201 @@
+package columns
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/names"
+)
+
+// roles returns what the source's coordinates mean, before any conversion. A saved oracle has only their names to tell.
+func (l Layout) roles() []names.Role {
+	if l.EarthCentred() {
+		return geodeticRoles
+	}
+	if l.origin.roles != nil {
+		return l.origin.roles
+	}
+	var roles []names.Role
+	for _, meaning := range names.All(l.Columns) {
+		roles = append(roles, meaning.Role)
+	}
+	return roles
+}
+
+// positionLike picks the fields of a file of queries that match a source's coordinates:
+// by their names, then by their meanings, then by the source's own layout, and last in order.
+func (s chooser) positionLike(like Layout, free, keep []int) (position, error) {
+	for _, wanted := range [][]string{like.Columns, like.origin.names} {
+		if coords := s.namedAs(wanted, free, like); coords != nil {
+			return position{coords: coords, basis: byName, evidence: "the source's names", ordered: true}, nil
+		}
+	}
+	frames := preferredFrames(like.Metric.Name)
+	if own := frameOfRoles(like.roles()); own.metric() != "" {
+		frames = slices.Insert(slices.DeleteFunc(frames, func(f frame) bool { return f == own }), 0, own)
+	}
+	p, err := s.defaultPosition(free, frames)
+	switch {
+	case err != nil:
+		return p, err
+	case p.basis == byDeclaration || p.basis == byName:
+		s.alignAxes(&p, like, free)
+		return p, nil
+	case s.hasLayoutOf(like, free):
+		return s.positionAt(like), nil
+	}
+	return s.inOrder(p, like, keep)
+}
+
+// namedAs returns the free field that has each of the names, or nil if one is missing.
+// Attributes do not stand in for a declared geometry, unless the user chose them in the source.
+func (s chooser) namedAs(wanted []string, free []int, like Layout) []int {
+	offered := slices.Clone(free)
+	if (s.Coords != nil || s.Declared.BadGeometry != nil) && like.origin.basis != byFlag {
+		offered = filter(free, s.isDeclared)
+	}
+	for _, g := range s.geometries {
+		if slices.Contains(free, g.field) {
+			offered = append(offered, g.coords...)
+		}
+	}
+	var coords []int
+	for _, name := range wanted {
+		found := s.matching(offered, name)
+		if len(found) != 1 || slices.Contains(coords, found[0]) {
+			return nil
+		}
+		coords = append(coords, found[0])
+	}
+	return coords
+}
+
+// alignAxes gives a position the axes of the source, in the source's order, as far as the meanings of both tell.
+func (s chooser) alignAxes(p *position, like Layout, free []int) {
+	if onSphere(like.Metric) {
+		if s.frameOf(p.coords) != noFrame && len(p.coords) == 3 {
+			p.coords = p.coords[:2]
+		}
+		return
+	}
+	offered := p.coords
+	if len(offered) == 2 && slices.Contains(like.roles(), names.Z) {
+		heights := filter(free, func(field int) bool { return names.Of(s.Fields[field].Name).Role == names.Z })
+		if len(heights) == 1 {
+			s.meanings[heights[0]] = names.Of(s.Fields[heights[0]].Name)
+			offered = slices.Concat(offered, heights)
+		}
+	}
+	var aligned []int
+	for _, role := range like.roles() {
+		onAxis := filter(offered, func(field int) bool { return axisOf(role) >= 0 && axisOf(s.meanings[field].Role) == axisOf(role) })
+		if len(onAxis) != 1 || slices.Contains(aligned, onAxis[0]) {
+			return
+		}
+		aligned = append(aligned, onAxis[0])
+	}
+	if len(aligned) == like.Dim {
+		p.coords = aligned
+	}
+}
+
+// hasLayoutOf reports whether the file has as many columns as the source, with coordinates
+// in the same places, and no names that could tell otherwise.
+func (s chooser) hasLayoutOf(like Layout, free []int) bool {
+	fits := func(field int) bool { return slices.Contains(free, field) }
+	return like.origin.positions != nil && like.origin.width == s.width && (!s.Named || like.origin.names == nil) &&
+		all(like.origin.positions, fits) && !slices.ContainsFunc(like.origin.positions, s.isIdentifier)
+}
+
+// positionAt takes the fields that stand where the source's coordinates do.
+func (s chooser) positionAt(like Layout) position {
+	p := position{coords: slices.Clone(like.origin.positions), basis: byPosition, evidence: "the source's layout", ordered: true}
+	// A bare list of points may follow the source's file, or the order in which --at takes them.
+	if like.origin.names != nil && like.origin.basis != byFlag && s.width == like.Dim && !slices.IsSorted(p.coords) {
+		inFile := make([]string, like.Dim)
+		for axis, field := range p.coords {
+			inFile[field] = like.origin.names[axis]
+		}
+		p.warnings = []string{fmt.Sprintf("it has no header, so its columns are taken for %s, as in the source; --query-cols gives them in the order %s",
+			decode.Abridge(inFile), decode.Abridge(like.origin.names))}
+	}
+	return p
+}
+
+// inOrder takes guessed coordinates as they come, less any that serve another purpose.
+func (s chooser) inOrder(p position, like Layout, keep []int) (position, error) {
+	if len(p.coords) > like.Dim {
+		for _, column := range []string{like.WeightCol, like.RadiusCol} {
+			if field, err := s.find("", column); err == nil {
+				p.coords = without(p.coords, field)
+			}
+		}
+	}
+	if len(p.coords) > like.Dim {
+		p.coords = without(p.coords, keep...)
+	}
+	for axis, field := range p.coords {
+		// A column with the name of another of the source's axes is refused, except
+		// on a sphere, where putLatitudeFirst goes by name.
+		named := slices.IndexFunc(like.Columns, func(name string) bool { return sameName(name, s.Fields[field].Name) })
+		if named >= 0 && named != axis && !onSphere(like.Metric) {
+			return p, decode.Invalid("its columns (%s) match the source's (%s) neither by name nor by position: choose with --query-cols",
+				s.list(p.coords), decode.Abridge(like.Columns))
+		}
+	}
+	return p, nil
+}
+
+// settleLike puts a position of queries in the space of their source, or says why it cannot be.
+func (s chooser) settleLike(p *position, like Layout) error {
+	p.metric = like.Metric.Resolved()
+	if err := s.checkDim(p.coords); err != nil {
+		return err
+	}
+	if onSphere(p.metric) {
+		s.dropDeclaredHeight(p)
+	}
+	p.earthCentred = like.EarthCentred() && !slices.Equal(s.Labels(p.coords), earthCentredColumns)
+	if p.earthCentred && p.basis == byFlag && s.frameOf(p.coords) == terrestrial {
+		s.alignAxes(p, like, p.coords)
+	}
+	if p.basis != byFlag {
+		if err := s.checkFrame(*p, like); err != nil {
+			return err
+		}
+	}
+	switch {
+	case len(p.coords) != like.Dim && p.earthCentred:
+		return decode.Invalid("the source is a scan in degrees, so its queries need a longitude, a latitude and a height, not just %s: choose with --query-cols",
+			s.list(p.coords))
+	case len(p.coords) != like.Dim:
+		return decode.Invalid("the queries have dimension %d (columns %s), but the source has dimension %d: choose with --query-cols",
+			len(p.coords), s.list(p.coords), like.Dim)
+	case p.earthCentred && like.origin.otherHeights && !s.Declared.Scan:
+		p.warnings = append(p.warnings, "its heights are taken for metres, though the source's are in another unit; --metric euclidean converts nothing")
+	}
+	return nil
+}
+
+// checkFrame refuses queries whose names or declarations put them in another space than the source's.
+func (s chooser) checkFrame(p position, like Layout) error {
+	ours, theirs := s.frameOf(p.coords), frameOfRoles(like.roles())
+	areAngles := ours.metric() != ""
+	sourceHasAngles := theirs.metric() != "" || onSphere(like.Metric)
+	areLengths := s.crsOf(p.coords) == decode.Projected || s.meanings[p.coords[0]].Survey && ours == cartesian
+	sameNames := p.ordered && s.crsOf(p.coords) == like.origin.crs
+	switch {
+	case sameNames:
+	case areAngles && theirs.metric() != "" && ours != theirs:
+		return decode.Invalid("the queries are in %s (%s), but the source is in %s: convert one, or choose with --cols and --query-cols",
+			ours, s.list(p.coords), theirs)
+	case areAngles && !sourceHasAngles && !like.origin.anyPlane:
+		return decode.Invalid("the queries are in %s (%s), but the source is in flat space: give --metric %s if it holds those too, or choose with --query-cols",
+			ours, s.list(p.coords), ours.metric())
+	case areLengths && sourceHasAngles && !like.origin.anyPlane:
+		return decode.Invalid("the queries are projected (%s), but the source is in degrees, and nothing is reprojected: convert one, or choose with --query-cols",
+			s.list(p.coords))
+	}
+	return nil
+}

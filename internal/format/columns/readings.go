@@ -1,0 +1,171 @@
+package columns
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/cells"
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/names"
+)
+
+// Reading says how one coordinate comes from the cells of a row.
+type Reading struct {
+	Field int
+	// InGeometry tells that Field holds points in the system SRID, of which the coordinate is the one at Axis.
+	InGeometry bool
+	Axis, SRID int
+	// AsText tells that Field may hold an angle of that Kind in any notation, and not only a number.
+	AsText bool
+	Kind   cells.Kind
+	// Minutes, Seconds and Hemisphere are the fields with the rest of an angle, or NoField.
+	Minutes, Seconds, Hemisphere int
+	// Scale turns the numbers in those fields into degrees. It is 1 for any other coordinate.
+	Scale float64
+}
+
+// Fields returns the fields that are read.
+func (r Reading) Fields() []int {
+	return without([]int{r.Field, r.Minutes, r.Seconds, r.Hemisphere}, decode.NoField)
+}
+
+func (r Reading) converts() bool {
+	return r.InGeometry || r.AsText || r.Scale != 1 || len(r.Fields()) > 1
+}
+
+// degreesPer holds the sizes of the other units that a name may give an angle.
+var degreesPer = map[string]float64{"h": 15, "rad": 180 / math.Pi}
+
+// kindOf returns the sort of angle that a role is, and false if it is none.
+func kindOf(role names.Role) (cells.Kind, bool) {
+	switch role {
+	case names.Latitude, names.GalacticLatitude:
+		return cells.Latitude, true
+	case names.Longitude, names.GalacticLongitude:
+		return cells.Longitude, true
+	case names.RightAscension:
+		return cells.RightAscension, true
+	case names.Declination:
+		return cells.Declination, true
+	}
+	return 0, false
+}
+
+// readings says how each coordinate of a position is read. In flat space, numbers are taken as they stand.
+func (s chooser) readings(p position, free []int) []Reading {
+	spare := without(free, p.coords...)
+	readings := make([]Reading, len(p.coords))
+	for axis, field := range p.coords {
+		r := &readings[axis]
+		*r = Reading{Field: field, Minutes: decode.NoField, Seconds: decode.NoField, Hemisphere: decode.NoField, Scale: 1}
+		if field >= s.width {
+			g := s.geometries[slices.IndexFunc(s.geometries, func(g geometry) bool { return slices.Contains(g.coords, field) })]
+			r.Field, r.InGeometry, r.Axis, r.SRID = g.field, true, slices.Index(g.coords, field), g.srid
+			continue
+		}
+		role := s.meanings[field].Role
+		if _, isAngle := kindOf(role); !isAngle && onSphere(p.metric) {
+			role = frameRoles[preferredFrames(p.metric.Name)[0]][1-axis]
+		}
+		kind, isAngle := kindOf(role)
+		if !isAngle {
+			continue
+		}
+		r.Kind, r.AsText = kind, s.holdsAngles(field, role)
+		if onSphere(p.metric) || p.earthCentred {
+			s.findParts(r, spare)
+		}
+	}
+	if onSphere(p.metric) {
+		s.findUnnamedHemispheres(readings, spare)
+	}
+	return readings
+}
+
+// holdsAngles reports whether any of a field's first cells is an angle that is no plain number.
+func (s chooser) holdsAngles(field int, role names.Role) bool {
+	kind, isAngle := kindOf(role)
+	return isAngle && slices.ContainsFunc(s.Fields[field].Sample, func(cell string) bool {
+		if _, isNumber := sampledNumber(cell); isNumber {
+			return false
+		}
+		cell, _ = decode.FromCodePage(cell)
+		_, err := cells.Angle(cell, kind)
+		return err != cells.ErrNotAngle
+	})
+}
+
+// findParts completes the reading of an angle with its unit, and with the spare fields that are named as its parts.
+func (s chooser) findParts(r *Reading, spare []int) {
+	meaning := s.meanings[r.Field]
+	part := func(wanted names.Part) int {
+		found := filter(spare, func(field int) bool {
+			other := s.meanings[field]
+			return other.Part == wanted && other.Role == meaning.Role && other.Rest == meaning.Rest
+		})
+		if len(found) != 1 {
+			return decode.NoField
+		}
+		return found[0]
+	}
+	// Beside an angle with a fraction, lat_min is something else.
+	degrees := s.numbers(r.Field)
+	if !r.AsText && all(degrees, isWhole) && (meaning.Part == names.Degrees || len(degrees) > 0) {
+		r.Minutes = part(names.Minutes)
+	}
+	if r.Minutes != decode.NoField {
+		r.Seconds = part(names.Seconds)
+	}
+	if field := part(names.Hemisphere); field != decode.NoField && !s.Fields[field].Numeric {
+		r.Hemisphere = field
+	}
+	unit := meaning.Unit
+	if unit == "" && r.Kind == cells.RightAscension && r.Minutes != decode.NoField {
+		unit = "h"
+	}
+	if scale, known := degreesPer[unit]; known {
+		r.Scale = scale
+	}
+}
+
+// findUnnamedHemispheres takes the columns that follow a latitude and a longitude for their
+// hemispheres, whatever their names, if one holds only N and S and the other only E and W.
+func (s chooser) findUnnamedHemispheres(readings []Reading, spare []int) {
+	var found [2]int
+	for axis, r := range readings {
+		found[axis] = r.Hemisphere
+		if r.Hemisphere != decode.NoField {
+			continue
+		}
+		found[axis] = slices.Max(r.Fields()) + 1
+		isHemisphere := func(cell string) bool { return strings.TrimSpace(cell) != "" && HemisphereSign(cell, r.Kind) != 0 }
+		if !slices.Contains(spare, found[axis]) {
+			return
+		}
+		sample := slices.DeleteFunc(slices.Clone(s.Fields[found[axis]].Sample), func(cell string) bool { return cell == "" })
+		if len(sample) == 0 || !all(sample, isHemisphere) {
+			return
+		}
+	}
+	readings[0].Hemisphere, readings[1].Hemisphere = found[0], found[1]
+}
+
+// HemisphereSign returns 1 or -1 for a cell that holds a sign or a hemisphere of such an angle, and else 0.
+func HemisphereSign(cell string, kind cells.Kind) float64 {
+	positive, negative := "north", "south"
+	if kind == cells.Longitude || kind == cells.RightAscension {
+		positive, negative = "east", "west"
+	}
+	switch strings.ToLower(strings.TrimSpace(cell)) {
+	case "+", positive, positive[:1]:
+		return 1
+	case "-", "\u2212", negative, negative[:1]:
+		return -1
+	case "":
+		if kind == cells.Declination {
+			return 1 // Catalogues leave out a plus.
+		}
+	}
+	return 0
+}

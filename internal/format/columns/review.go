@@ -1,0 +1,211 @@
+package columns
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/names"
+	"github.com/geohost/geohost/sdk"
+)
+
+// reviewedRows is about how many rows, evenly spread, stand for a column in a review. So it costs the same for any file.
+const reviewedRows = 2048
+
+// Review returns warnings about a source's rows, all of which are given, where they suggest that the choice was wrong.
+func (c Choice) Review(rows *decode.Batch) []string {
+	if rows.Len() < 2 || c.Layout.EarthCentred() {
+		return nil
+	}
+	warnings := []string{c.degreesOnPlane(rows.Points), c.hoursAsDegrees(rows.Points), c.skyIgnored(), c.colours(rows.Points), c.totals(rows)}
+	return slices.DeleteFunc(warnings, func(warning string) bool { return warning == "" })
+}
+
+// column is some of the values of a coordinate, with their least and greatest.
+type column struct {
+	values    []float64
+	low, high float64
+}
+
+func columnOf(points sdk.Points, axis int) column {
+	var values []float64
+	for row := 0; row < points.Len(); row += 1 + points.Len()/reviewedRows {
+		values = append(values, points.At(row)[axis])
+	}
+	return column{values, slices.Min(values), slices.Max(values)}
+}
+
+func (c column) span() float64                 { return c.high - c.low }
+func (c column) within(low, high float64) bool { return c.low >= low && c.high <= high }
+
+// isOffset reports whether the values keep well away from 0, as those of a region do and made-up ones seldom do.
+func (c column) isOffset() bool {
+	const leastGap = 10 // degrees
+	gap := max(c.low, -c.high)
+	return gap >= leastGap && gap > c.span()/2
+}
+
+// degreesOnPlane warns of an x and a y that look like the longitudes and latitudes of a region or of the world.
+func (c Choice) degreesOnPlane(points sdk.Points) string {
+	roles := c.Layout.origin.roles
+	if c.metricGiven || c.Guessed || frameOfRoles(roles) != cartesian || len(roles) > 3 || c.Layout.Metric != (sdk.Metric{}).Resolved() {
+		return ""
+	}
+	xAxis, yAxis := slices.Index(roles, names.X), slices.Index(roles, names.Y)
+	if unit := names.Of(c.Layout.Columns[xAxis]).Unit; unit != "" {
+		return ""
+	}
+	x, y := columnOf(points, xAxis), columnOf(points, yAxis)
+	if !x.within(-180, 180) || !y.within(-90, 90) || !slices.ContainsFunc(x.values, isPrecise) || !slices.ContainsFunc(y.values, isPrecise) {
+		return ""
+	}
+	pair := decode.Printable(c.Layout.Columns[xAxis]) + " and " + decode.Printable(c.Layout.Columns[yAxis])
+	isRegion := x.isOffset() || y.isOffset()
+	if zAxis := slices.Index(roles, names.Z); zAxis >= 0 {
+		// Metres of height dwarf the fraction of a degree that a survey covers.
+		extent := max(x.span(), y.span())
+		if !isRegion || extent > 1 || columnOf(points, zAxis).span() < 10*extent {
+			return ""
+		}
+		return pair + " look like degrees beside a height, but all three are measured as lengths; give --metric geo and just those two in --cols, " +
+			"latitude first, or --metric euclidean if they are lengths"
+	}
+	isWorld := !x.within(-90, 90) && min(x.low, y.low) < 0
+	if !isRegion && !isWorld {
+		return ""
+	}
+	return pair + " look like longitude and latitude, but are measured on a plane; give --metric geo if they are, or else --metric euclidean"
+}
+
+// hoursAsDegrees warns of right ascensions that fill 0 to 24 and no more, while the declinations range widely.
+func (c Choice) hoursAsDegrees(points sdk.Points) string {
+	if c.metricGiven || frameOfRoles(c.Layout.origin.roles) != equatorial || c.Readings != nil || names.Of(c.Layout.Columns[1]).Unit != "" {
+		return ""
+	}
+	dec, ra := columnOf(points, 0), columnOf(points, 1)
+	if !ra.within(0, 24) || ra.span() < 12 || dec.span() < ra.span() {
+		return ""
+	}
+	return decode.Printable(c.Layout.Columns[1]) + " stays within 0 to 24, as hours do, but is read as degrees; name it ra_hours if it is hours, or else give --metric sky"
+}
+
+// skyIgnored warns that a catalogue is measured in its x and y, or in the place of its telescope.
+func (c Choice) skyIgnored() string {
+	s := c.chooser
+	if c.metricGiven || c.Layout.origin.basis != byName || c.Layout.Metric.Name == sdk.Sky || c.Layout.Dim > 2 {
+		return ""
+	}
+	pairs := s.pairsIn(equatorial, s.all())
+	if len(pairs) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%s are taken for the position, and not %s; give --metric sky for those, or --cols", decode.Abridge(c.Layout.Columns), s.list(pairs[0]))
+}
+
+// colours warns of a guess that has taken red, green and blue along with a position.
+func (c Choice) colours(points sdk.Points) string {
+	if !c.Guessed {
+		return ""
+	}
+	s := c.chooser
+	tinted := filter(c.Coords, func(field int) bool { return s.meanings[field].Role == names.Colour })
+	if others := len(c.Coords) - len(tinted); len(tinted) < 3 || others < 2 || others > 3 {
+		tinted = nil
+	}
+	// Without names, a scan has x, y and z, perhaps an intensity or normals, and three bytes.
+	if !s.Named && slices.Contains([]int{6, 7, 9, 10}, points.Dim) {
+		for _, first := range []int{3, 4, points.Dim - 3} {
+			if first+3 <= points.Dim && areColours(points, first) && !areColours(points, 0) {
+				tinted = c.Coords[first : first+3]
+			}
+		}
+	}
+	if tinted == nil {
+		return ""
+	}
+	return fmt.Sprintf("columns %s look like colours, but are taken for coordinates; --cols names the coordinates, as in --cols %s",
+		s.list(tinted), strings.ReplaceAll(s.list(without(c.Coords, tinted...)[:min(3, len(c.Coords)-len(tinted))]), ", ", ","))
+}
+
+// areColours reports whether three coordinates, from first on, are bytes that reach into the upper half of their range.
+func areColours(points sdk.Points, first int) bool {
+	brightest := 0.0
+	for axis := first; axis < first+3; axis++ {
+		channel := columnOf(points, axis)
+		if !channel.within(0, math.MaxUint8) || !all(channel.values, isWhole) {
+			return false
+		}
+		brightest = max(brightest, channel.high)
+	}
+	return brightest > math.MaxInt8
+}
+
+// totalLabels are what spreadsheets call a row that sums up the others.
+var totalLabels = []string{
+	"total", "totals", "grand total", "sum", "average", "mean", "summe", "gesamt", "gesamtergebnis", "totale", "totaal", "total général",
+	"total general", "suma", "somme", "итого", "всего", "合计", "总计", "合計", "합계",
+}
+
+// totals warns of a first or last row that sums up the others, by its label or by its values. Only a table with labels has one.
+func (c Choice) totals(rows *decode.Batch) string {
+	const warning = "row %d%s looks like a total of the others, but is taken for a point; remove it, or clear its coordinates and give --skip-invalid"
+	s := c.chooser
+	labels := filter(s.all(), func(field int) bool { return !s.Fields[field].Numeric && len(s.Fields[field].Sample) > 0 })
+	if len(labels) == 0 {
+		return ""
+	}
+	isTotal := func(cell string) bool {
+		return slices.Contains(totalLabels, strings.ToLower(strings.Trim(cell, " :")))
+	}
+	for _, at := range []int{rows.Len() - 1, 0} {
+		row := at
+		if rows.Rows != nil {
+			row = int(rows.Rows[at])
+		}
+		for _, field := range labels {
+			// A label that other rows have too is a name, as that of a filling station.
+			sample := s.Fields[field].Sample
+			if row < len(sample) && isTotal(sample[row]) && !slices.Contains(slices.Concat(sample[:row], sample[row+1:]), sample[row]) {
+				return fmt.Sprintf(warning, row, " ("+decode.Printable(sample[row])+")")
+			}
+		}
+		if isSumOfOthers(rows.Points, at) {
+			return fmt.Sprintf(warning, row, ", like a spreadsheet's Total,")
+		}
+	}
+	return ""
+}
+
+// isSumOfOthers reports whether a row lies beyond the rest and is their sum on every axis.
+func isSumOfOthers(points sdk.Points, row int) bool {
+	const (
+		// Fewer rows of small whole numbers add up by chance.
+		leastRows = 5
+		// tolerance allows for a total that is rounded to five digits.
+		tolerance = 1e-4
+	)
+	n := points.Len()
+	if n < leastRows {
+		return false
+	}
+	others := points.Slice(0, n-1)
+	if row == 0 {
+		others = points.Slice(1, n)
+	}
+	total := points.At(row)
+	if first := columnOf(others, 0); math.Abs(total[0]) <= max(first.high, -first.low) {
+		return false
+	}
+	for axis, wanted := range total {
+		sum := 0.0
+		for i := range n - 1 {
+			sum += others.At(i)[axis]
+		}
+		if math.Abs(sum-wanted) > tolerance*math.Abs(wanted) {
+			return false
+		}
+	}
+	return true
+}
