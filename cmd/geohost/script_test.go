@@ -27,12 +27,7 @@ func TestScripts(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	plugins := t.TempDir()
-	build := exec.Command("go", "build", "-o", plugins, "./plugins/.../cmd/...", "./examples/geohost-plugin-fractal")
-	build.Dir = repo
-	if output, err := build.CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, output)
-	}
+	plugins := buildPlugins(t, "./plugins/.../cmd/...", "./examples/geohost-plugin-fractal")
 	testscript.Run(t, testscript.Params{
 		Dir:                 "testdata",
 		RequireExplicitExec: true,
@@ -57,6 +52,17 @@ func TestScripts(t *testing.T) {
 			"refused": refused, "prints": prints, "tally": tally, "generate": generate, "cut": cut, "snippets": snippets, "manual": manual, "npy": npy,
 		},
 	})
+}
+
+// buildPlugins builds packages of the module, and returns the folder of their executables.
+func buildPlugins(t *testing.T, packages ...string) string {
+	plugins := t.TempDir()
+	build := exec.Command("go", append([]string{"build", "-o", plugins}, packages...)...)
+	build.Dir = "../.."
+	if output, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, output)
+	}
+	return plugins
 }
 
 // refused TEXT ARGS... wants geohost to exit with status 2, no results, and a message that holds TEXT.
