@@ -179,5 +179,6 @@ func (r *Table) Open() (decode.Decoder, decode.Schema, error) {
 	for _, p := range r.Properties {
 		s.Fields = append(s.Fields, decode.Field{Name: p.Name, Numeric: !p.isList()})
 	}
+	r.sample(s.Fields)
 	return decode.ByRows(r, s.Rows), s, r.Start()
 }
