@@ -15,7 +15,7 @@ import (
 
 const (
 	magic = "\x93NUMPY"
-	// maxHeaderSize is far more than any plain matrix needs.
+	// maxHeaderSize has room for some thousands of named fields.
 	maxHeaderSize = 1 << 16
 )
 
@@ -33,6 +33,8 @@ type npyHeader struct {
 	fortran       bool
 	height, width int
 	dataStart     int64
+	// record, unless nil, is the type of a structured array. That has one column, of which only the Size is set.
+	record *recordType
 }
 
 // readHeader returns a header only if the file holds just the matrix that it claims.
@@ -42,16 +44,26 @@ func readHeader(file *io.SectionReader) (h npyHeader, err error) {
 		return h, err
 	}
 	descr := descrPattern.FindStringSubmatch(text)
+	if descr != nil && descr[1] == "[" {
+		if h.record, text, err = cutRecordType(text); err != nil {
+			return h, err
+		}
+	}
 	order := orderPattern.FindStringSubmatch(text)
 	shape := shapePattern.FindStringSubmatch(text)
 	if descr == nil || order == nil || shape == nil {
-		return h, decode.Invalid("its .npy header is damaged")
+		return h, errDamaged
 	}
 	h.fortran, h.dataStart = order[1] == "True", dataStart
-	if h.Scalar, err = parseScalar(strings.Trim(descr[1], `'"`)); err != nil {
+	if h.height, h.width, err = parseShape(shape[1]); err != nil {
 		return h, err
 	}
-	if h.height, h.width, err = parseShape(shape[1]); err != nil {
+	if h.record != nil {
+		err = h.listRecords()
+	} else {
+		h.Scalar, err = parseScalar(strings.Trim(descr[1], `'"`))
+	}
+	if err != nil {
 		return h, err
 	}
 	need := int64(h.height) * int64(h.width*h.Size)
@@ -63,6 +75,36 @@ func readHeader(file *io.SectionReader) (h npyHeader, err error) {
 		return h, decode.Invalid("%d bytes follow its %d by %d values: a .npy file must hold one array", have-need, h.height, h.width)
 	}
 	return h, nil
+}
+
+// cutRecordType parses the list of fields in a header, and returns the header without it.
+func cutRecordType(header string) (record *recordType, others string, err error) {
+	start := descrPattern.FindStringSubmatchIndex(header)[2]
+	fields, rest, ok := parseLiteral(header[start:], 0)
+	if !ok {
+		return nil, "", errDamaged
+	}
+	record = new(recordType)
+	if err := record.addFields("", fields.items); err != nil {
+		return nil, "", err
+	}
+	if record.size == 0 || len(record.members) == 0 {
+		return nil, "", decode.Invalid("its records have no fields")
+	}
+	return record, header[:start] + rest, nil
+}
+
+// listRecords takes a grid of records, such as a depth camera gives, for one column of them.
+func (h *npyHeader) listRecords() error {
+	count := int64(h.height) * int64(h.width)
+	switch {
+	case h.fortran && h.height > 1 && h.width > 1:
+		return decode.Invalid("its records have two axes in Fortran order: save array.ravel()")
+	case count > sdk.MaxRows:
+		return decode.Invalid("its header claims %d rows, more than the limit of %d", count, sdk.MaxRows)
+	}
+	h.height, h.width, h.Size = int(count), 1, h.record.size
+	return nil
 }
 
 func headerText(file *io.SectionReader) (text string, end int64, err error) {
@@ -93,15 +135,13 @@ func headerText(file *io.SectionReader) (text string, end int64, err error) {
 	case end > int64(len(raw)):
 		return "", 0, decode.Invalid("its .npy header is longer than the limit of %d bytes", maxHeaderSize)
 	}
-	return string(raw[start:end]), end, nil
+	text, _ = decode.FromCodePage(string(raw[start:end])) // Before version 3, names are in Latin-1.
+	return text, end, nil
 }
 
 func parseScalar(descr string) (records.Scalar, error) {
 	match := scalarPattern.FindStringSubmatch(descr)
-	switch {
-	case descr == "[":
-		return records.Scalar{}, decode.Invalid("it holds a structured array: save a plain matrix, such as numpy.column_stack makes")
-	case match == nil:
+	if match == nil {
 		return records.Scalar{}, decode.Invalid("its values are of type %q: save them as float32, float64 or integers", decode.Clip(descr))
 	}
 	bigEndian := descr[0] == '>' || descr[0] != '<' && bulk.BigEndian

@@ -1,4 +1,4 @@
-// Package npy reads a matrix in NumPy's .npy format.
+// Package npy reads a matrix or a structured array in NumPy's .npy format.
 package npy
 
 import (
@@ -40,8 +40,30 @@ func open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, er
 	if err != nil {
 		return nil, decode.Schema{}, err
 	}
+	if header.record != nil {
+		return openStructured(file, header)
+	}
 	s := decode.Schema{Fields: slices.Repeat([]decode.Field{{Numeric: true}}, header.width), Empty: header.height == 0, Rows: int64(header.height)}
-	return &decoder{npyHeader: header, file: file}, s, nil
+	return &decoder{npyHeader: header, file: file}, s, sample(file, header, s.Fields)
+}
+
+// sample shows the first rows of a matrix in its fields.
+func sample(file io.ReaderAt, header npyHeader, fields []decode.Field) error {
+	rows := min(header.height, records.SampleSize(header.width))
+	if rows == 0 || header.width == 0 {
+		return nil
+	}
+	ahead := decoder{npyHeader: header, file: file, to: rows}
+	if err := ahead.readRaw(); err != nil {
+		return err
+	}
+	rowStep, fieldStep := ahead.steps()
+	for field := range fields {
+		for row := range rows {
+			fields[field].Sample = append(fields[field].Sample, header.Text(ahead.raw[row*rowStep+field*fieldStep:]))
+		}
+	}
+	return nil
 }
 
 func (d *decoder) Advance(chosen *decode.Selection) (ready, expected int, err error) {
@@ -70,10 +92,7 @@ func (d *decoder) Take(dst *decode.Batch, n int) error {
 	if err := d.readRaw(); err != nil {
 		return err
 	}
-	rowStep, fieldStep := d.width*d.Size, d.Size
-	if d.fortran {
-		rowStep, fieldStep = d.Size, n*d.Size
-	}
+	rowStep, fieldStep := d.steps()
 	convert := func(column []float64, stride, field int) {
 		for row := range n {
 			column[row*stride] = d.Float(d.raw[row*rowStep+field*fieldStep:])
@@ -94,6 +113,14 @@ func (d *decoder) Take(dst *decode.Batch, n int) error {
 		}
 	}
 	return nil
+}
+
+// steps returns the bytes from one row to the next in raw, and from one field to the next.
+func (d *decoder) steps() (rowStep, fieldStep int) {
+	if d.fortran {
+		return d.Size, (d.to - d.from) * d.Size
+	}
+	return d.width * d.Size, d.Size
 }
 
 // readRaw loads the rows being taken, in the file's own order.
