@@ -47,7 +47,11 @@ func open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, er
 	default:
 		return nil, decode.Schema{}, decode.Invalid("DATA %q is not ascii, binary or binary_compressed", decode.Clip(encoding))
 	}
-	return r.Open()
+	decoder, schema, err := r.Open()
+	if isOrganised(header) {
+		decoder = decode.ByRows(newOrganised(r), schema.Rows)
+	}
+	return decoder, schema, err
 }
 
 // parseProperties returns a property for each value of a point, and the bytes of each field.

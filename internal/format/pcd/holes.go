@@ -1,0 +1,43 @@
+package pcd
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/records"
+)
+
+// organised is a cloud laid out as an image, with a point for each pixel. A pixel
+// that measured nothing is a hole, and has NaN in its position.
+type organised struct {
+	*records.Table
+	position []int // the properties x, y and z
+}
+
+// isOrganised reports whether the header gives the cloud more than one row of pixels.
+func isOrganised(header map[string][]string) bool {
+	height, err := strconv.Atoi(strings.Join(header["height"], " "))
+	return err == nil && height > 1
+}
+
+func newOrganised(table *records.Table) organised {
+	cloud := organised{Table: table}
+	for i, p := range table.Properties {
+		if slices.Contains([]string{"x", "y", "z"}, strings.ToLower(p.Name)) {
+			cloud.position = append(cloud.position, i)
+		}
+	}
+	return cloud
+}
+
+// Omits reports whether the current point is a hole.
+func (o organised) Omits() (omitted bool, what string) {
+	for _, field := range o.position {
+		if x, ok := o.Number(field); ok && math.IsNaN(x) {
+			return true, "holes (NaN points of an organised cloud)"
+		}
+	}
+	return false, ""
+}
