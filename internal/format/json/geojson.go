@@ -1,82 +1,107 @@
 package json
 
 import (
-	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/geohost/geohost/internal/format/columns"
 	"github.com/geohost/geohost/internal/format/decode"
 )
 
-func (p *parser) cell(key string) string {
-	if i := slices.IndexFunc(p.cells, func(cell jsonCell) bool { return cell.key == key }); i >= 0 {
-		return p.cells[i].text
-	}
-	return ""
-}
-
 // maxCopiedCells bounds the properties that are copied to the points of one MultiPoint.
 const maxCopiedCells = 1 << 21
 
-var geometries = []string{"Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon"}
+// The keys of a feature's row.
+const (
+	featureGeometry   = "geometry."
+	featureProperties = "properties."
+	featureID         = "id"
+)
 
-// mayBeCollection reports whether the object read so far, at its key "features", is a FeatureCollection and not a row.
+// mayBeCollection reports whether the object read so far, at its key "features", is a collection and not a row.
 func (p *parser) mayBeCollection() bool {
-	if kind := p.cell("type"); kind != "" {
+	if strings.HasPrefix(cellAt(p.cells, "geometryType"), "esriGeometry") {
+		return true
+	}
+	if kind := cellAt(p.cells, "type"); kind != "" {
 		return kind == "FeatureCollection"
 	}
-	var keys []string
-	for _, cell := range p.cells {
-		keys = append(keys, cell.key)
-	}
-	return !p.lines && !columns.NamesCoordinates(keys) && p.tokens.More() && p.peek() == '{'
+	return !p.lines && !columns.NamesCoordinates(keysOf(p.cells)) && p.tokens.More() && p.peek() == '{'
 }
 
-// finishObject makes a row of an object, or a row of each point if it is GeoJSON.
+// finishObject makes a row of an object. A GeoJSON feature or bare geometry gives a feature for each of its points.
 func (p *parser) finishObject() error {
-	kind, path := p.cell("type"), "coordinates."
-	hasPath := func(cell jsonCell) bool { return strings.HasPrefix(cell.key, path) }
-	if kind == "Feature" {
-		kind, path = p.cell("geometry.type"), "geometry.coordinates."
-	} else if !slices.ContainsFunc(p.cells, hasPath) || !slices.Contains(geometries, kind) {
-		p.pending = append(p.pending, p.cells)
-		return nil
+	switch kind := cellAt(p.cells, "type"); {
+	case kind == "Feature":
+		return p.addFeature(featureGeometry)
+	case slices.Contains(geoJSONKinds, kind) && slices.ContainsFunc(geometriesIn(p.cells, false), func(g geometry) bool { return g.path == "" }):
+		return p.addFeature("")
 	}
-	p.geo = true
-	if kind != "Point" && kind != "MultiPoint" && kind != "" {
-		if p.skipInvalid {
-			p.pending = append(p.pending, []jsonCell{{"lon", ""}, {"lat", ""}})
-			return nil
-		}
-		return decode.Invalid("row %d is a %s, but only points are read (--skip-invalid drops the rest)", p.rows, decode.Printable(decode.Clip(kind)))
-	}
-	return p.addPoints(kind, path)
+	p.pending = append(p.pending, p.cells)
+	return nil
 }
 
-// addPoints makes a row of each position under path, with the feature's properties.
-func (p *parser) addPoints(kind, path string) error {
-	var properties []jsonCell
+// addFeature makes a row of each position of the geometry under path, with the feature's id, properties and crs.
+// Any other geometry gives one row, with its type and no position.
+func (p *parser) addFeature(path string) error {
+	p.features = true
+	var shared []jsonCell
 	positions := map[string]string{}
 	for _, cell := range p.cells {
-		if name, ok := strings.CutPrefix(cell.key, "properties."); ok && name != "lon" && name != "lat" || cell.key == "id" {
-			properties = append(properties, jsonCell{name, cell.text})
-		} else if index, ok := strings.CutPrefix(cell.key, path); ok {
+		inGeometry, isGeometry := strings.CutPrefix(cell.key, path)
+		if index, ok := strings.CutPrefix(inGeometry, "coordinates."); ok && isGeometry {
 			positions[index] = cell.text
+		} else if cell.key == featureID || strings.HasPrefix(cell.key, featureProperties) || strings.HasPrefix(inGeometry, "crs") {
+			shared = append(shared, cell)
 		}
 	}
-	add := func(prefix string) {
-		point := []jsonCell{{"lon", positions[prefix+"0"]}, {"lat", positions[prefix+"1"]}}
-		p.pending = append(p.pending, append(point, properties...))
+	axes := geometry{path: featureGeometry}.axes()
+	add := func(kind, prefix string) {
+		row := append(make([]jsonCell, 0, 1+len(axes)+len(shared)), jsonCell{featureGeometry + "type", kind})
+		for axis, key := range axes {
+			row = append(row, jsonCell{key, positions[prefix+strconv.Itoa(axis)]})
+		}
+		p.pending = append(p.pending, append(row, shared...))
 	}
-	if kind != "MultiPoint" {
-		add("")
+	if kind := cellAt(p.cells, path+"type"); kind != "MultiPoint" {
+		add(kind, "")
+		return nil
 	}
-	for i := 0; kind == "MultiPoint" && positions[fmt.Sprint(i, ".0")] != ""; i++ {
-		if i*len(properties) > maxCopiedCells {
+	for i := 0; positions[strconv.Itoa(i)+".0"] != ""; i++ {
+		if i*len(shared) > maxCopiedCells {
 			return decode.Invalid("row %d is too large", p.rows)
 		}
-		add(fmt.Sprint(i, "."))
+		add(point, strconv.Itoa(i)+".")
 	}
 	return nil
+}
+
+// addFeatureColumns names the columns of features: the position, whose axes have these names, then the properties
+// and the id. A property that has the name of an axis is properties.NAME, and is there only if it is asked for.
+func (j *jsonRows) addFeatureColumns(axisNames, mentioned []string) {
+	for axis, name := range axisNames {
+		j.addColumn(j.geometry.axes()[axis], name)
+	}
+	const idProperty = featureProperties + featureID
+	idName := featureID
+	if slices.ContainsFunc(j.sampled, func(row []jsonCell) bool { return slices.Contains(keysOf(row), idProperty) }) {
+		idName = "feature.id"
+	}
+	for _, row := range j.sampled {
+		for _, cell := range row {
+			name, isProperty := strings.CutPrefix(cell.key, featureProperties)
+			switch {
+			case cell.key == featureID:
+				j.addColumn(cell.key, idName)
+			case isProperty && !slices.Contains(axisNames, name):
+				j.addColumn(cell.key, name)
+			case isProperty && slices.Contains(mentioned, cell.key):
+				j.addColumn(cell.key, cell.key)
+			}
+		}
+	}
+	if column, hasID := j.columns[featureID]; hasID && idName == featureID {
+		j.columns[idProperty] = column // The property may yet come, further down.
+	}
 }

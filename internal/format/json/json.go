@@ -1,4 +1,4 @@
-// Package json reads JSON, JSON Lines and GeoJSON as a table.
+// Package json reads JSON, JSON Lines, GeoJSON and Esri JSON as a table.
 package json
 
 import (
@@ -8,12 +8,21 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/geohost/geohost/internal/format/columns"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/numeral"
 )
 
 // Format describes these files to package read.
-var Format = decode.Format{Extensions: []string{".json", ".jsonl", ".ndjson", ".geojson"}, Text: true, Open: open}
+var Format = decode.Format{
+	Magic:      []string{string(recordSeparator) + "{", string(recordSeparator) + "["},
+	Extensions: append([]string{".json", ".geojson", ".esrijson"}, lineExtensions...),
+	Text:       true,
+	Open:       open,
+}
+
+// lineExtensions are those of files with a row on each line, or in each text of a sequence.
+var lineExtensions = []string{".jsonl", ".ndjson", ".jsonseq", ".geojsonl", ".geojsons", ".geojsonseq", ".ndgeojson"}
 
 // sampleRows is how many leading rows of JSON decide its columns.
 const sampleRows = 1000
@@ -23,91 +32,128 @@ const sampleCells = 1 << 18
 
 // jsonRows presents JSON's rows as a table whose columns are the keys of the first rows.
 type jsonRows struct {
-	parser  *parser
+	parser *parser
+	// columns gives the column of a key, and names the name of a column.
 	columns map[string]int
+	names   []string
 	// sampled holds the rows read ahead, and err what followed them.
 	sampled [][]jsonCell
 	err     error
 	taken   int
 	values  []string
 	// unseen holds the columns that were asked for, and that no row has had yet.
-	unseen map[string]bool
+	unseen map[int]bool
+
+	// geometry, unless nil, places the rows in reference. Its axes are the columns in position.
+	geometry  *geometry
+	reference reference
+	position  []int
+	// measured tells that those columns are among the coordinates, so that each row must have a point.
+	measured bool
+	// guessed tells that no geometry, name or flag says which columns are the coordinates.
+	guessed bool
+}
+
+// decoder lets the rows know whether their geometry is what is measured.
+type decoder struct {
+	decode.Decoder
+	rows *jsonRows
+}
+
+func (d decoder) Advance(chosen *decode.Selection) (ready, expected int, err error) {
+	d.rows.measured = slices.ContainsFunc(d.rows.position, func(column int) bool { return slices.Contains(chosen.Coords, column) })
+	return d.Decoder.Advance(chosen)
 }
 
 func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema, error) {
-	j := &jsonRows{parser: newParser(in, opts), columns: map[string]int{}, unseen: map[string]bool{}}
-	j.sample()
-	var names []string
-	add := func(name string) {
-		if _, known := j.columns[name]; !known {
-			j.columns[name] = len(names)
-			names = append(names, name)
-		}
+	j, err := readAhead(in, opts)
+	if err != nil {
+		return nil, decode.Schema{}, err
 	}
-	for _, row := range j.sampled[:min(len(j.sampled), sampleRows)] {
-		for _, cell := range row {
-			add(cell.key)
-		}
+	declared, dim := j.declare()
+	if j.parser.features {
+		axisNames := j.featureAxes(declared.CRS, dim, opts)
+		dim = len(axisNames)
+		j.addFeatureColumns(axisNames, opts.Mentioned)
+	} else {
+		j.addColumns(opts.Mentioned)
 	}
-	switch {
-	case j.err != nil && j.err != io.EOF:
-		return nil, decode.Schema{}, j.err
-	case len(names) > decode.MaxFields:
+	for axis := range dim {
+		key := j.geometry.axes()[axis]
+		j.position = append(j.position, j.addColumn(key, key))
+	}
+	if len(j.names) > decode.MaxFields {
 		return nil, decode.Schema{}, decode.Invalid("it has more than the limit of %d columns", decode.MaxFields)
 	}
-	// A column that is asked for may first appear further down.
-	for _, name := range opts.Attributes {
-		seen := slices.ContainsFunc(names, func(n string) bool { return strings.EqualFold(n, name) })
-		if j.err == nil && name != "" && !j.parser.arrays && !seen {
-			add(name)
-			j.unseen[name] = true
-		}
+	if j.err == nil && !j.parser.arrays {
+		j.expectColumns(opts.Attributes)
 	}
-	j.values = make([]string, len(names))
-	return decode.ByRows(j, 0), j.describe(names), nil
+	isOtherThanAttribute := func(name string) bool { return name != "" && !slices.Contains(opts.Attributes, name) }
+	j.guessed = declared.By == "" && !columns.NamesCoordinates(j.names) && !slices.ContainsFunc(opts.Mentioned, isOtherThanAttribute)
+	j.values = make([]string, len(j.names))
+	s := j.describe()
+	s.Coords, s.Declared = slices.Clone(j.position), declared
+	return decoder{decode.ByRows(j, 0), j}, s, nil
 }
 
-// describe judges the named columns by the sampled rows.
-func (j *jsonRows) describe(names []string) decode.Schema {
-	rows := make([][]string, min(len(j.sampled), sampleRows, sampleCells/(len(names)+1)+1))
+// addColumn returns the column of a key, which it adds under name if there is none.
+func (j *jsonRows) addColumn(key, name string) int {
+	if _, known := j.columns[key]; !known {
+		j.columns[key] = len(j.names)
+		j.names = append(j.names, name)
+	}
+	return j.columns[key]
+}
+
+// addColumns makes a column of each key of the first rows. An Esri attribute may be asked for by its own name.
+func (j *jsonRows) addColumns(mentioned []string) {
+	for _, row := range j.sampled[:min(len(j.sampled), sampleRows)] {
+		for _, cell := range row {
+			j.addColumn(cell.key, cell.key)
+		}
+	}
+	for _, name := range mentioned {
+		column, isAttribute := j.columns[esriAttributes+name]
+		if isAttribute && !slices.Contains(j.names, name) && !slices.Contains(mentioned, esriAttributes+name) {
+			j.names[column] = name
+		}
+	}
+}
+
+// expectColumns adds the columns that are asked for and that the first rows lack, since they may appear further down.
+func (j *jsonRows) expectColumns(asked []string) {
+	for _, name := range asked {
+		if name == "" || slices.ContainsFunc(j.names, func(n string) bool { return strings.EqualFold(n, name) }) {
+			continue
+		}
+		column := j.addColumn(name, name)
+		if j.parser.features {
+			j.columns[featureProperties+name] = column
+		}
+		j.unseen[column] = true
+	}
+}
+
+// describe judges the columns by the sampled rows.
+func (j *jsonRows) describe() decode.Schema {
+	rows := make([][]string, min(len(j.sampled), sampleRows, sampleCells/(len(j.names)+1)+1))
 	for i, row := range j.sampled[:len(rows)] {
 		j.setValues(row)
 		rows[i] = slices.Clone(j.values)
 	}
 	s := decode.Schema{Named: !j.parser.arrays, Empty: len(rows) == 0}
-	for i, name := range names {
+	for i, name := range j.names {
 		hasValue := slices.ContainsFunc(rows, func(row []string) bool { return row[i] != "" })
 		numeric := hasValue && numeral.IsNumericColumn(len(rows), func(row int) string { return rows[row][i] })
 		s.Fields = append(s.Fields, decode.Field{Numeric: numeric})
+		for _, row := range rows[:min(len(rows), decode.SampleRows)] {
+			s.Fields[i].Sample = append(s.Fields[i].Sample, row[i])
+		}
 		if s.Named {
 			s.Fields[i].Name = name
 		}
 	}
-	if j.parser.geo && len(rows) > 0 {
-		s.Coords = []int{j.columns["lon"], j.columns["lat"]}
-	}
 	return s
-}
-
-// sample reads the first rows ahead.
-func (j *jsonRows) sample() {
-	for cells := 0; len(j.sampled) < sampleRows && (cells < sampleCells || len(j.sampled) < 2) && j.err == nil; {
-		var row []jsonCell
-		row, j.err = j.parser.next()
-		if j.err == nil {
-			j.sampled = append(j.sampled, slices.Clone(row))
-			cells += len(row)
-		}
-	}
-	p := j.parser
-	isOneObject := len(j.sampled) == 1 && j.err == io.EOF && !p.listed && !p.lines && !p.arrays && !p.geo
-	if isOneObject {
-		if rows, positional, err := tableInObject(j.sampled[0]); err != nil {
-			j.err = err
-		} else if rows != nil {
-			j.sampled, p.arrays = rows, positional
-		}
-	}
 }
 
 // setValues lays a row's cells out by column, and reports whether all have one.
@@ -115,12 +161,16 @@ func (j *jsonRows) setValues(row []jsonCell) (fits bool) {
 	clear(j.values)
 	fits = true
 	for _, cell := range row {
-		if column, known := j.columns[cell.key]; known {
-			j.values[column] = cell.text
-			delete(j.unseen, cell.key)
-		} else {
+		column, known := j.columns[cell.key]
+		if !known {
 			fits = false
+			continue
 		}
+		hidesProperty := j.parser.features && cell.key == featureID && j.values[column] != ""
+		if !hidesProperty {
+			j.values[column] = cell.text
+		}
+		delete(j.unseen, column)
 	}
 	return fits
 }
@@ -131,18 +181,40 @@ func (j *jsonRows) Next() (err error) {
 	case len(j.sampled) > 0:
 		row, j.sampled = j.sampled[0], j.sampled[1:]
 	case j.err != nil:
-		return j.err
+		err = j.err
 	default:
 		row, err = j.parser.next()
 	}
-	if err == io.EOF && len(j.unseen) > 0 {
-		return decode.Invalid("no row has a column %q", slices.Min(slices.Collect(maps.Keys(j.unseen))))
+	if err == io.EOF {
+		return j.finish()
+	}
+	if err != nil {
+		return err
 	}
 	j.taken++
-	if !j.setValues(row) && j.parser.arrays {
-		return cmp.Or(err, error(decode.FaultAt(j.Place(j.taken-1), "it is longer than the rows before it")))
+	switch fits := j.setValues(row); {
+	case !fits && j.parser.arrays:
+		return decode.FaultAt(j.Place(j.taken-1), "it is longer than the rows before it")
+	case !fits && j.guessed:
+		return j.checkNoGeometry(row)
+	case j.measured:
+		return j.checkGeometry(row)
 	}
-	return err
+	return nil
+}
+
+// finish returns io.EOF, unless the end of the file shows that it was misread.
+func (j *jsonRows) finish() error {
+	if len(j.unseen) > 0 {
+		return decode.Invalid("no row has a column %q", j.names[slices.Min(slices.Collect(maps.Keys(j.unseen)))])
+	}
+	if j.measured && isQuantized(j.parser.around) {
+		return errQuantized
+	}
+	if j.measured {
+		return cmp.Or(j.checkReference(referenceAround(j.parser.around)), io.EOF)
+	}
+	return io.EOF
 }
 
 func (j *jsonRows) Number(field int) (float64, bool) { return numeral.Parse([]byte(j.values[field])) }

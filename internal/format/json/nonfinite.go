@@ -7,6 +7,7 @@ import (
 )
 
 // nonFinite puts quotes around the NaN and Infinity that Python writes, which JSON lacks.
+// It also turns the separators of a JSON text sequence into line breaks.
 type nonFinite struct{ inString, escaped bool }
 
 var nonFiniteWords = [][]byte{[]byte("NaN"), []byte("Infinity"), []byte("-Infinity")}
@@ -25,6 +26,10 @@ next:
 			f.escaped = !f.escaped && c == '\\'
 		case c == '"':
 			f.inString = true
+		case c == recordSeparator:
+			dst[nDst] = '\n'
+			nDst, nSrc = nDst+1, nSrc+1
+			continue
 		case c == 'N' || c == 'I' || c == '-':
 			for _, word := range nonFiniteWords {
 				if bytes.HasPrefix(src[nSrc:], word) {

@@ -1,10 +1,12 @@
 package json
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -23,6 +25,16 @@ const maxRowBytes = 4 * decode.MaxLine
 // jsonCell is a scalar of a row under its path, such as "a.b". Null is empty text.
 type jsonCell struct{ key, text string }
 
+// cellAt returns the text under a key, which is empty if there is none.
+func cellAt(cells []jsonCell, key string) string {
+	for _, cell := range cells {
+		if cell.key == key {
+			return cell.text
+		}
+	}
+	return ""
+}
+
 // parser streams the rows of an array of rows, of rows one after another, or of GeoJSON.
 type parser struct {
 	tokens *json.Decoder
@@ -31,8 +43,12 @@ type parser struct {
 	lines, skipInvalid bool
 	// within is the bracket that the list of rows opened with, or 0 outside one.
 	within json.Delim
-	// arrays and geo tell what the rows have turned out to be.
-	arrays, geo bool
+	// arrays and features tell what the rows have turned out to be.
+	arrays, features bool
+	// around holds the members of the latest collection, other than its features.
+	around []jsonCell
+	// ended is the reference system of the collections that are over.
+	ended reference
 	// listed tells that the rows came in a list.
 	listed bool
 	rows   int
@@ -56,15 +72,18 @@ func (m *rowLimiter) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func newParser(in *decode.Input, opts decode.Options) *parser {
-	p := &parser{lines: in.Extension == ".jsonl" || in.Extension == ".ndjson", skipInvalid: opts.SkipInvalid}
+func newParser(in io.Reader, lines, skipInvalid bool) *parser {
+	p := &parser{lines: lines, skipInvalid: skipInvalid}
+	if skipInvalid {
+		in = withoutBrokenLines(in, lines)
+	}
 	p.source = &rowLimiter{Reader: transform.NewReader(in, transform.Chain(encoding.UTF8Validator, new(nonFinite)))}
 	p.tokens = json.NewDecoder(p.source)
 	p.tokens.UseNumber()
 	return p
 }
 
-// next returns a row that lasts until the next call, or io.EOF.
+// next returns a row that lasts until the next call, or io.EOF. A row that is skipped has no cells.
 func (p *parser) next() (row []jsonCell, err error) {
 	for len(p.pending) == 0 && err == nil {
 		p.source.taken = 0
@@ -83,6 +102,8 @@ func (p *parser) next() (row []jsonCell, err error) {
 func (p *parser) explain(err error) error {
 	_, isSyntax := errors.AsType[*json.SyntaxError](err)
 	switch {
+	case isSyntax && p.lines && !p.skipInvalid:
+		return decode.Invalid("row %d, near byte %d: it is not valid JSON: %v (--skip-invalid drops broken lines)", p.rows, p.tokens.InputOffset(), err)
 	case isSyntax:
 		return decode.Invalid("row %d, near byte %d: it is not valid JSON: %v", p.rows, p.tokens.InputOffset(), err)
 	case errors.Is(err, encoding.ErrInvalidUTF8):
@@ -115,6 +136,8 @@ func (p *parser) step() error {
 		p.within = 0
 		if collection {
 			_, err = p.members("", 0, false)
+			p.around = append(p.around, p.cells...)
+			err = cmp.Or(err, p.checkCollection())
 		}
 		return err
 	case token == json.Delim('{'):
@@ -122,6 +145,9 @@ func (p *parser) step() error {
 			return err
 		}
 		return p.finishObject()
+	case token != json.Delim('[') && p.skipInvalid:
+		p.pending = append(p.pending, nil)
+		return nil
 	case token != json.Delim('['):
 		return decode.Invalid("row %d is neither an object nor an array", p.rows)
 	}
@@ -159,6 +185,7 @@ func (p *parser) members(prefix string, depth int, mayBeCollection bool) (entere
 		}
 		if mayBeCollection && key == "features" && token == json.Delim('[') && p.mayBeCollection() {
 			p.within, p.listed = '{', true
+			p.around = slices.Clone(p.cells)
 			return true, nil
 		}
 		if err := p.value(token, prefix+key, depth); err != nil {

@@ -13,6 +13,30 @@ import (
 // indexedCell is a cell whose path, such as data.3.x, passes through a list, or an object with numbers for keys.
 type indexedCell struct{ index, rest, text string }
 
+// tableBesideGeometry is tableInObject for an object that may have a geometry of its own. That makes
+// it a row, unless it holds a table whose rows say where they are.
+func tableBesideGeometry(object []jsonCell) (rows [][]jsonCell, positional bool, err error) {
+	rest := object
+	for _, g := range geometriesIn(object, false) {
+		if !slices.ContainsFunc(strings.Split(g.path, "."), isDigits) {
+			rest = slices.DeleteFunc(slices.Clone(rest), func(cell jsonCell) bool { return strings.HasPrefix(cell.key, g.path) })
+			break
+		}
+	}
+	rows, positional, err = tableInObject(rest)
+	if len(rest) == len(object) || len(rows) > 0 && (columns.NamesCoordinates(keysOf(rows[0])) || len(geometriesIn(rows[0], false)) > 0) {
+		return rows, positional, err
+	}
+	return nil, false, nil
+}
+
+func keysOf(cells []jsonCell) (keys []string) {
+	for _, cell := range cells {
+		keys = append(keys, cell.key)
+	}
+	return keys
+}
+
 // tableInObject finds the table in a file that is one object: columns side by side, or a list of rows
 // under a key, as pandas writes them. It returns nil if the object is itself a row.
 func tableInObject(object []jsonCell) (rows [][]jsonCell, positional bool, err error) {

@@ -1,0 +1,126 @@
+package json
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"io"
+
+	"golang.org/x/text/transform"
+
+	"github.com/geohost/geohost/internal/format/decode"
+)
+
+// recordSeparator starts each text of a JSON text sequence (RFC 7464, and RFC 8142 for GeoJSON).
+const recordSeparator = '\x1e'
+
+// judgedLines is how many leading lines tell whether a file has a row on each.
+const judgedLines = 8
+
+// lineFilter puts null in the place of each line, or each text of a sequence, that is not JSON.
+type lineFilter struct {
+	source    *bufio.Reader
+	delimiter byte
+	// named tells that the file is JSON Lines by its name.
+	named   bool
+	started bool
+	// passing is set once the input turns out not to be in lines. The rest is then left as it is.
+	passing bool
+	ready   bytes.Buffer
+	err     error
+}
+
+// withoutBrokenLines changes nothing in a file whose values span lines, where nothing tells how far damage reaches.
+func withoutBrokenLines(in io.Reader, named bool) io.Reader {
+	return &lineFilter{source: bufio.NewReader(in), delimiter: '\n', named: named}
+}
+
+func (f *lineFilter) Read(p []byte) (int, error) {
+	if !f.started {
+		f.start()
+	}
+	for f.ready.Len() == 0 {
+		switch {
+		case f.err != nil:
+			return 0, f.err
+		case f.passing:
+			return f.source.Read(p)
+		}
+		f.put(f.line())
+	}
+	return f.ready.Read(p)
+}
+
+// start judges the input by its first lines.
+func (f *lineFilter) start() {
+	f.started = true
+	if first, _ := f.source.Peek(1); len(first) == 1 && first[0] == recordSeparator {
+		f.delimiter = recordSeparator
+		return
+	}
+	var lines [][]byte
+	whole := 0
+	for len(lines) < judgedLines && f.err == nil && !f.passing {
+		line := f.line()
+		if len(bytes.TrimSpace(line)) == 0 {
+			continue
+		}
+		lines = append(lines, line)
+		if isWhole(line) {
+			whole++
+		}
+	}
+	inLines := f.named && whole > 0 || 2*whole >= len(lines)
+	if !inLines || len(lines) > 0 && opensValue(lines[0]) {
+		f.passing = true
+	}
+	for _, line := range lines {
+		f.put(line)
+	}
+}
+
+// line returns the next line with its delimiter. One that is too long ends the filtering.
+func (f *lineFilter) line() (line []byte) {
+	for len(line) <= decode.MaxLine {
+		part, err := f.source.ReadSlice(f.delimiter)
+		line = append(line, part...)
+		if err != bufio.ErrBufferFull {
+			f.err = err
+			return line
+		}
+	}
+	f.passing = true
+	return line
+}
+
+func (f *lineFilter) put(line []byte) {
+	if f.passing || isWhole(line) {
+		f.ready.Write(line)
+	} else {
+		f.ready.WriteString("null\n")
+	}
+}
+
+// opensValue reports whether a line ends as the first line of indented JSON does.
+func opensValue(line []byte) bool {
+	line = bytes.TrimSpace(line)
+	return bytes.HasSuffix(line, []byte("[")) || bytes.HasSuffix(line, []byte("{"))
+}
+
+// isWhole reports whether a line holds nothing but whole objects and arrays.
+func isWhole(line []byte) bool {
+	line = bytes.Trim(line, " \t\r\n"+string(recordSeparator))
+	if len(line) == 0 || (line[0] == '{' || line[0] == '[') && json.Valid(line) {
+		return true
+	}
+	values := json.NewDecoder(transform.NewReader(bytes.NewReader(line), new(nonFinite)))
+	for {
+		var value json.RawMessage
+		if err := values.Decode(&value); err != nil {
+			return err == io.EOF
+		}
+		if value[0] != '{' && value[0] != '[' {
+			return false
+		}
+	}
+}
