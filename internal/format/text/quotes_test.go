@@ -35,6 +35,8 @@ func TestQuotesBetweenTabs(t *testing.T) {
 func TestStrayQuotesSwallowNoRows(t *testing.T) {
 	readtest.WantRefused(t, map[string]string{
 		"n,x,y\nB,1,2\n\"Open,3,4\nD,5,6\nE 5\",7,8\nF,9,9\n": "line 3: a quote is opened here",
+		"m,x,y,n\n\"a, b\",1,2,\"Open\nc,3,4,5\"\n":           "line 2: a quote is opened here",
+		"n,x,y\n\"Open\nD,5,6\nE 5\",7,8\n":                   "line 2: a quote is opened here",
 		"x;y;n\n1;2;B\n3;4;\"Open\n5;6;E 5\"\n7;8;F\n":        "line 3: a quote is opened here",
 		"x y n\n1 2 B\n3 4 \"Open\n5 6 5\"\n7 8 F\n":          "line 3: a quote is opened here",
 	})

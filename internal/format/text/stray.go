@@ -26,8 +26,9 @@ func (s *splitter) splitWithQuotes(line []byte) error {
 		end = len(s.text)
 	}
 	literal := s.splitLiterally(line)
+	swallows := s.holdsRowLike(literal, s.text[nextLine:end]) || err == nil && s.cellHoldsRow()
 	if s.delimiter != '\t' {
-		if err == nil && s.holdsRowLike(literal, s.text[nextLine:end]) {
+		if err == nil && swallows {
 			return errStrayQuote
 		}
 		return err
@@ -35,7 +36,7 @@ func (s *splitter) splitWithQuotes(line []byte) error {
 	switch {
 	case len(literal) < 2:
 		return err
-	case s.holdsRowLike(literal, s.text[nextLine:end]):
+	case swallows:
 	case err == errOpenQuote && s.isPartial, err == decode.ErrLongLine:
 		return err
 	case err == nil && (len(fitWidth(s.fields, s.width)) == s.width || len(literal) != s.width):
@@ -54,6 +55,20 @@ func (s *splitter) splitLiterally(line []byte) [][]byte {
 		plain.splitPlain(line)
 	}
 	return fitWidth(plain.fields, s.width)
+}
+
+// cellHoldsRow reports whether a whole line inside a cell of the latest record looks like that record.
+func (s *splitter) cellHoldsRow() bool {
+	for i, cell := range s.fields {
+		_, inside, _ := bytes.Cut(cell, []byte{s.lineEnd})
+		if i < len(s.fields)-1 {
+			inside = inside[:bytes.LastIndexByte(inside, s.lineEnd)+1] // The last line goes on in other cells.
+		}
+		if len(inside) > 0 && s.holdsRowLike(s.fields, inside) {
+			return true
+		}
+	}
+	return false
 }
 
 // holdsRowLike reports whether first is a whole row by itself, and some line of text is another.
