@@ -20,12 +20,15 @@ const atomWidth = 4
 // isMolecule reports whether the text is chemical XYZ: a count, a title, and a line for each atom.
 // The less that the file's name and title say, the more its shape must.
 func (h *head) isMolecule(wantsFrame bool) bool {
+	if h.extension == ".extxyz" {
+		return true
+	}
 	top := bytes.SplitN(h.text, []byte{h.lineEnd}, 4) // three lines, and the rest
 	count, isCount := trajectory.Count(top[0])
 	if !isCount || len(top) < 3 {
 		return false
 	}
-	if h.extension == ".extxyz" || extxyz.IsExtended(string(top[1])) || count == 0 && wantsFrame {
+	if extxyz.IsExtended(string(top[1])) || count == 0 && wantsFrame {
 		return true
 	}
 	title, atom := record{fields: strings.Fields(string(top[1]))}, strings.Fields(string(top[2]))
