@@ -28,8 +28,6 @@ type column struct {
 	numeric, unsigned, half, uuid bool
 	// wkb tells that values are geometries in well-known binary.
 	wkb bool
-	// isGeometry tells that the column is a part of a declared geometry, and so no embedding.
-	isGeometry bool
 	// decimal tells that values are whole numbers of 10^-scale.
 	decimal bool
 	scale   int

@@ -238,6 +238,13 @@ func TestDroppingOneListLeavesTheOther(t *testing.T) {
 	}
 }
 
+func TestAnInterleavedGeometryCanBeNamedAsAList(t *testing.T) {
+	got, err := readtest.FromStdin(t, declarations["with m"].file, read.Options{Cols: []string{"g.2"}, Keep: []string{"g"}})
+	if err != nil || fmt.Sprint(got.Points.Coords, got.Kept) != "[3] [[[1,2,3]]]" {
+		t.Errorf("got %v %v, %v", got.Points.Coords, got.Kept, err)
+	}
+}
+
 func TestListsAreReadAcrossPagesAndRowGroups(t *testing.T) {
 	var rows []listRow
 	var all []float32

@@ -45,14 +45,10 @@ func (t *table) addGeometry() {
 	}
 }
 
-// markGeometry makes a column of bytes show in hexadecimal, and keeps a list from being taken for an embedding.
+// markGeometry makes a column of bytes show in hexadecimal.
 func (t *table) markGeometry(g geometry) {
 	c := t.columnNamed(g.name)
-	if c == nil {
-		return
-	}
-	c.isGeometry = true
-	if g.encoding == "wkb" && !c.wkb && c.kind == parquet.ByteArray && !c.isList {
+	if c != nil && g.encoding == "wkb" && !c.wkb && c.kind == parquet.ByteArray && !c.isList {
 		c.wkb = true
 		t.schema.Fields[t.fieldNamed(g.name)].Sample = c.sample()
 	}

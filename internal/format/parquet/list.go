@@ -108,7 +108,7 @@ func (t *table) addLists(opts decode.Options) {
 	hasPosition, hasNumbers := t.plainCandidates()
 	var embeddings, others []listFields
 	for _, c := range t.columns {
-		if !c.isList || !c.numeric || c.isGeometry {
+		if !c.isList || !c.numeric {
 			continue
 		}
 		list, even := t.addList(c)
