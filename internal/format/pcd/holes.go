@@ -35,7 +35,9 @@ func newOrganised(table *records.Table) organised {
 // Omits reports whether the current point is a hole.
 func (o organised) Omits() (omitted bool, what string) {
 	for _, field := range o.position {
-		if x, ok := o.Number(field); ok && math.IsNaN(x) {
+		x, ok := o.Number(field)
+		// C prints the sign of a NaN, and on Windows adds its kind, as in -nan(ind).
+		if ok && math.IsNaN(x) || !ok && strings.HasPrefix(strings.ToLower(o.Text(field)), "-nan") {
 			return true, "holes (NaN points of an organised cloud)"
 		}
 	}

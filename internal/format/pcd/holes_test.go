@@ -11,6 +11,13 @@ import (
 	"github.com/geohost/geohost/internal/format/readtest"
 )
 
+func TestSignedNaNIsAHole(t *testing.T) {
+	got, err := readtest.FromStdin(t, "# .PCD\nFIELDS x y\nWIDTH 1\nHEIGHT 3\nDATA ascii\n-nan -nan\n1 2\n-nan(ind) 0\n", read.Options{})
+	if err != nil || fmt.Sprint(got.Rows) != "[1]" {
+		t.Errorf("got rows %v, %v", got.Rows, err)
+	}
+}
+
 func TestHolesAreLeftOutOfAnOrganisedCloud(t *testing.T) {
 	const rows = 6000 // They fill several blocks.
 	var text strings.Builder
