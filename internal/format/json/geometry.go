@@ -16,6 +16,17 @@ const point = "Point"
 
 var geoJSONKinds = []string{point, "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection"}
 
+// geoJSONKind returns a type of geometry as the standard spells it, since some databases accept any case.
+// Other text comes back as it is.
+func geoJSONKind(text string) (kind string, known bool) {
+	for _, kind := range geoJSONKinds {
+		if strings.EqualFold(kind, strings.TrimSpace(text)) {
+			return kind, true
+		}
+	}
+	return text, false
+}
+
 // esriKinds gives the type of an Esri geometry by the key of its first value.
 var esriKinds = map[string]string{
 	"x": point, "points.0.0": "Multipoint", "xmin": "Envelope",
@@ -50,7 +61,8 @@ func (g geometry) kind(row []jsonCell) string {
 		case within && g.esri && esriKinds[member] != "":
 			return esriKinds[member]
 		case within && !g.esri && member == "type":
-			return cell.text
+			kind, _ := geoJSONKind(cell.text)
+			return kind
 		}
 	}
 	return ""
@@ -76,9 +88,10 @@ func geometriesIn(row []jsonCell, esriFile bool) (found []geometry) {
 		return slices.ContainsFunc(members, func(member string) bool { return keys[path+member] })
 	}
 	for _, cell := range row {
-		if path, ok := memberPath(cell.key, "type"); ok && slices.Contains(geoJSONKinds, cell.text) {
+		if path, ok := memberPath(cell.key, "type"); ok {
+			_, known := geoJSONKind(cell.text)
 			isPart := strings.Contains("."+path, ".geometries.")
-			if !isPart && has(path, "coordinates.0", "coordinates.0.0", "coordinates.0.0.0", "coordinates.0.0.0.0", "geometries.0.type") {
+			if known && !isPart && has(path, "coordinates.0", "coordinates.0.0", "coordinates.0.0.0", "coordinates.0.0.0.0", "geometries.0.type") {
 				found = append(found, geometry{path: path})
 			}
 		}

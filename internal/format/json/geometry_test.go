@@ -29,6 +29,8 @@ var places = map[string]string{
 	"the geometry key": `{"label":` + second + `,"geometry":` + first + `} {"geometry":` + second + `}`,
 	"wrapped records":  `{"centre":` + second + `,"data":[{"n":1,"at":` + first + `},{"n":2,"at":` + second + `}]}`,
 	"wrapped features": `{"result":{"type":"FeatureCollection","features":[` + feature(first) + `,` + feature(second) + `]}}`,
+	"any case":         `{"n":1,"at":{"type":"point","coordinates":[-2,1.5]}} {"n":2,"at":{"type":"POINT","coordinates":[4,3]}}`,
+	"wkid as a float":  `{"spatialReference":{"wkid":4326.0},` + esriXY + `}`,
 	"RFC 8142":         "\x1e" + feature(first) + "\n\x1e{\n\"type\":\"Feature\",\n\"geometry\":" + second + "\n}\n",
 	"one a line":       feature(first) + "\r\n" + feature(second) + "\r\n",
 	"CRS84":            `{"crs":{"properties":{"name":"urn:ogc:def:crs:OGC:1.3:CRS84"}},"features":[` + feature(first) + `,` + feature(second) + `]}`,

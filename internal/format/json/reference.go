@@ -62,8 +62,8 @@ func referenceAt(cells []jsonCell, path string) (first reference) {
 			continue
 		}
 		var found reference
-		if code, err := strconv.Atoi(name); err == nil {
-			found = reference{"code " + name, crs.FromEPSG(code)}
+		if code, err := strconv.Atoi(strings.TrimSuffix(name, ".0")); err == nil {
+			found = reference{"code " + strconv.Itoa(code), crs.FromEPSG(code)}
 		} else {
 			found = reference{name, crs.FromText(name)}
 		}
