@@ -80,11 +80,12 @@ func (s chooser) alignAxes(p *position, like Layout, free []int) {
 		return
 	}
 	offered := p.coords
-	if len(offered) == 2 && slices.Contains(like.roles(), names.Z) {
+	if !slices.Contains(s.roles(offered), names.Z) && slices.Contains(like.roles(), names.Z) {
+		// An elevation is an attribute of most files, but here it is asked for.
 		heights := filter(free, func(field int) bool { return names.Of(s.Fields[field].Name).Role == names.Z })
 		if len(heights) == 1 {
 			s.meanings[heights[0]] = names.Of(s.Fields[heights[0]].Name)
-			offered = slices.Concat(offered, heights)
+			offered = append(without(offered, heights...), heights...)
 		}
 	}
 	var aligned []int

@@ -77,7 +77,7 @@ func (s chooser) readings(p position, free []int) []Reading {
 			s.findParts(r, spare)
 		}
 	}
-	if onSphere(p.metric) {
+	if onSphere(p.metric) && p.basis != byDeclaration {
 		s.findUnnamedHemispheres(readings, spare)
 	}
 	return readings
