@@ -212,7 +212,7 @@ func (s chooser) layout(p position, chosen decode.Selection, unused []int, space
 	if s.Named {
 		layout.Columns = s.Labels(p.coords)
 	}
-	layout.origin = origin{names: layout.Columns, roles: s.roles(p.coords), width: s.width, basis: p.basis, crs: s.crsOf(p.coords)}
+	layout.origin = origin{names: layout.Columns, roles: s.roles(p.coords), numeric: s.numeric(), basis: p.basis, crs: s.crsOf(p.coords)}
 	if p.basis != byDeclaration {
 		layout.origin.positions = p.coords
 	}
@@ -229,6 +229,15 @@ func (s chooser) layout(p position, chosen decode.Selection, unused []int, space
 		layout.RadiusCol = s.Label(chosen.Radius)
 	}
 	return layout
+}
+
+// numeric tells which of the file's fields hold numbers.
+func (s chooser) numeric() []bool {
+	numeric := make([]bool, s.width)
+	for field := range numeric {
+		numeric[field] = s.Fields[field].Numeric
+	}
+	return numeric
 }
 
 // evidence says what decided the coordinates, and what decided the space.

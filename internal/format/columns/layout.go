@@ -32,9 +32,9 @@ type origin struct {
 	// names and roles are those of the coordinates, before any conversion.
 	names []string
 	roles []names.Role
-	// positions are the fields of the coordinates, in a table of so many; or nil if they are not plain columns.
+	// positions are the fields of the coordinates, or nil if the file declared them. numeric tells which of all its fields hold numbers.
 	positions []int
-	width     int
+	numeric   []bool
 	basis     basis
 	crs       decode.CRS
 	// anyPlane tells that the user asked for a plane, and that nothing says its axes are lengths.

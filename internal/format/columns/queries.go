@@ -6,6 +6,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/names"
+	"github.com/geohost/geohost/sdk"
 )
 
 // roles returns what the source's coordinates mean, before any conversion. A saved oracle has only their names to tell.
@@ -101,11 +102,11 @@ func (s chooser) alignAxes(p *position, like Layout, free []int) {
 	}
 }
 
-// hasLayoutOf reports whether the file has as many columns as the source, with coordinates
-// in the same places, and no names that could tell otherwise.
+// hasLayoutOf reports whether the file has numbers and text in the same
+// columns as the source, and no names that could tell otherwise.
 func (s chooser) hasLayoutOf(like Layout, free []int) bool {
 	fits := func(field int) bool { return slices.Contains(free, field) }
-	return like.origin.positions != nil && like.origin.width == s.width && (!s.Named || like.origin.names == nil) &&
+	return like.origin.positions != nil && slices.Equal(like.origin.numeric, s.numeric()) && (!s.Named || like.origin.names == nil) &&
 		all(like.origin.positions, fits) && !slices.ContainsFunc(like.origin.positions, s.isIdentifier)
 }
 
@@ -188,7 +189,7 @@ func (s chooser) checkFrame(p position, like Layout) error {
 	sameNames := p.ordered && s.crsOf(p.coords) == like.origin.crs
 	switch {
 	case sameNames:
-	case areAngles && theirs.metric() != "" && ours != theirs:
+	case areAngles && theirs.metric() != "" && ours != theirs, ours == cartesian && theirs.metric() == sdk.Sky && onSphere(like.Metric):
 		return decode.Invalid("the queries are in %s (%s), but the source is in %s: convert one, or choose with --cols and --query-cols",
 			ours, s.list(p.coords), theirs)
 	case areAngles && !sourceHasAngles && !like.origin.anyPlane:

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/geohost/geohost/internal/format/cells"
 	"github.com/geohost/geohost/internal/format/decode"
@@ -139,8 +140,11 @@ func (s chooser) findUnnamedHemispheres(readings []Reading, spare []int) {
 			continue
 		}
 		found[axis] = slices.Max(r.Fields()) + 1
-		isHemisphere := func(cell string) bool { return strings.TrimSpace(cell) != "" && HemisphereSign(cell, r.Kind) != 0 }
-		if !slices.Contains(spare, found[axis]) {
+		// A sign may as well belong to the column after it.
+		isHemisphere := func(cell string) bool {
+			return strings.ContainsFunc(cell, unicode.IsLetter) && HemisphereSign(cell, r.Kind) != 0
+		}
+		if r.Kind == cells.RightAscension || !slices.Contains(spare, found[axis]) {
 			return
 		}
 		sample := slices.DeleteFunc(slices.Clone(s.Fields[found[axis]].Sample), func(cell string) bool { return cell == "" })
