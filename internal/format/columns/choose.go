@@ -78,6 +78,8 @@ type chooser struct {
 	geometries []geometry
 	// flag is the one that names this file's coordinates.
 	flag string
+	// spaceGiven tells that a flag, or the source of these queries, says what space the points are in.
+	spaceGiven bool
 }
 
 func newChooser(offered decode.Schema, opts Request) chooser {
@@ -86,9 +88,10 @@ func newChooser(offered decode.Schema, opts Request) chooser {
 	if opts.Like != nil {
 		s.flag, spherical = "--query-cols", onSphere(opts.Like.Metric)
 	}
+	s.spaceGiven = opts.Like != nil || opts.Space.Metric != "" || opts.Space.Box != nil
 	s.readNames(spherical)
 	s.applyCRS(s.Coords, s.Declared.CRS)
-	s.findGeometries(opts)
+	s.findGeometries()
 	return s
 }
 
@@ -130,7 +133,7 @@ func Choose(offered decode.Schema, opts Request) (Choice, error) {
 	s.putLatitudeFirst(&p)
 
 	c := Choice{chooser: s, Warnings: p.warnings, Guessed: p.basis == byGuess && opts.Like == nil}
-	c.metricGiven = opts.Like != nil || opts.Space.Metric != "" || opts.Space.Box != nil || s.crsOf(p.coords) != decode.UnknownCRS
+	c.metricGiven = s.spaceGiven || s.crsOf(p.coords) != decode.UnknownCRS
 	c.Selection = decode.Selection{Keep: keep, Weight: weight, Radius: radius, SkipInvalid: opts.SkipInvalid, GuessedEncoding: new(atomic.Bool)}
 	if p.earthCentred {
 		c.MetresPerHeight = cmp.Or(s.Declared.MetresPerHeight, 1)

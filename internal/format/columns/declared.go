@@ -56,20 +56,20 @@ func (s chooser) crsOf(coords []int) decode.CRS {
 func (s chooser) isDeclared(field int) bool { return slices.Contains(s.Coords, field) }
 
 // findGeometries adds fields for the coordinates of each column whose first cells are points.
-func (s *chooser) findGeometries(opts Request) {
+func (s *chooser) findGeometries() {
 	s.Fields = slices.Clip(s.Fields)
 	for field := range s.width {
 		sample := s.Fields[field].Sample
 		first := slices.IndexFunc(sample, func(cell string) bool { return !isBlank(cell) })
 		if first >= 0 && cells.IsGeometry(sample[first]) {
-			s.addGeometry(field, opts)
+			s.addGeometry(field)
 		}
 	}
 }
 
 func isBlank(cell string) bool { return numeral.Classify(strings.TrimSpace(cell)) == numeral.Missing }
 
-func (s *chooser) addGeometry(field int, opts Request) {
+func (s *chooser) addGeometry(field int) {
 	g := geometry{field: field, label: decode.Printable(s.Label(field))}
 	var points []cells.Position
 	var firstErr error
@@ -103,7 +103,7 @@ func (s *chooser) addGeometry(field int, opts Request) {
 	// With no reference system, points are places if they can be. Queries follow their source.
 	sort := cmp.Or(g.crs, decode.Projected)
 	isPlace := func(p cells.Position) bool { return p.X >= -180 && p.X <= 360 && math.Abs(p.Y) <= 90 }
-	if g.crs == decode.UnknownCRS && opts.Like == nil && opts.Space.Metric == "" && opts.Space.Box == nil && all(points, isPlace) {
+	if g.crs == decode.UnknownCRS && !s.spaceGiven && all(points, isPlace) {
 		sort = decode.Geographic
 		if all(points, func(p cells.Position) bool { return isWhole(p.X) && isWhole(p.Y) }) {
 			g.warnings = append(g.warnings, fmt.Sprintf(
@@ -135,7 +135,13 @@ func (s chooser) declaredPosition(free []int) (position, error) {
 	case len(points) > 1:
 		return position{}, decode.Invalid("columns %s and %s both hold points: choose one with %s", points[0].label, points[1].label, s.flag)
 	case len(points) == 1:
-		return points[0].position()
+		p, err := points[0].position()
+		places := s.pairsIn(terrestrial, free)
+		if len(places) > 0 && s.frameOf(p.coords) == cartesian && points[0].crs == decode.UnknownCRS && !s.spaceGiven {
+			p.warnings = append(p.warnings, fmt.Sprintf("the points in column %s name no CRS, and are measured on a plane in preference to %s; --cols chooses",
+				points[0].label, s.list(places[0])))
+		}
+		return p, err
 	case len(offered) > 0:
 		return offered[0].position()
 	}

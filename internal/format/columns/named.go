@@ -54,7 +54,8 @@ func (s chooser) belies(field int, meaning names.Meaning) bool {
 	case frame == terrestrial && meaning.Doubtful:
 		return !all(values, inRange) || !slices.ContainsFunc(values, isPrecise)
 	case frame == galactic && meaning.NeedsPartner:
-		return !all(values, inRange) || all(values, isWhole) && s.width > 2
+		// Among other columns, an l of small whole numbers is rather a length.
+		return !all(values, inRange) || meaning.Role == names.GalacticLongitude && s.width > 2 && all(values, isWhole) && slices.Max(values) <= 180
 	}
 	return false
 }

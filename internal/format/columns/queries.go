@@ -75,10 +75,7 @@ func (s chooser) namedAs(wanted []string, free []int, like Layout) []int {
 // alignAxes gives a position the axes of the source, in the source's order, as far as the meanings of both tell.
 func (s chooser) alignAxes(p *position, like Layout, free []int) {
 	if onSphere(like.Metric) {
-		if s.frameOf(p.coords) != noFrame && len(p.coords) == 3 {
-			p.coords = p.coords[:2]
-		}
-		return
+		return // There the order is always the same.
 	}
 	offered := p.coords
 	if !slices.Contains(s.roles(offered), names.Z) && slices.Contains(like.roles(), names.Z) {
@@ -156,7 +153,7 @@ func (s chooser) settleLike(p *position, like Layout) error {
 		return err
 	}
 	if onSphere(p.metric) {
-		s.dropDeclaredHeight(p)
+		s.dropHeight(p)
 	}
 	p.earthCentred = like.EarthCentred() && !slices.Equal(s.Labels(p.coords), earthCentredColumns)
 	if p.earthCentred && p.basis == byFlag && s.frameOf(p.coords) == terrestrial {

@@ -58,7 +58,12 @@ func (c Choice) degreesOnPlane(points sdk.Points) string {
 		return ""
 	}
 	x, y := columnOf(points, xAxis), columnOf(points, yAxis)
-	if !x.within(-180, 180) || !y.within(-90, 90) || !slices.ContainsFunc(x.values, isPrecise) || !slices.ContainsFunc(y.values, isPrecise) {
+	// Prices and measurements have few decimals too, but are not negative.
+	hasNegative := min(x.low, y.low) < 0
+	hasDecimals := func(c column) bool {
+		return slices.ContainsFunc(c.values, isPrecise) || hasNegative && !all(c.values, isWhole)
+	}
+	if !x.within(-180, 180) || !y.within(-90, 90) || !hasDecimals(x) || !hasDecimals(y) {
 		return ""
 	}
 	pair := decode.Printable(c.Layout.Columns[xAxis]) + " and " + decode.Printable(c.Layout.Columns[yAxis])
@@ -69,10 +74,11 @@ func (c Choice) degreesOnPlane(points sdk.Points) string {
 		if !isRegion || extent > 1 || columnOf(points, zAxis).span() < 10*extent {
 			return ""
 		}
-		return pair + " look like degrees beside a height, but all three are measured as lengths; give --metric geo and just those two in --cols, " +
-			"latitude first, or --metric euclidean if they are lengths"
+		return pair + " look like degrees beside a height, but all three are measured as lengths; " +
+			"give --metric geo if they are degrees, or else --metric euclidean"
 	}
-	isWorld := !x.within(-90, 90) && min(x.low, y.low) < 0
+	// Places on several continents reach far, and unlike an embedding are seldom centred on 0.
+	isWorld := hasNegative && (!x.within(-90, 90) || !x.within(-45, 45) && math.Abs(x.low+x.high) > x.span()/2)
 	if !isRegion && !isWorld {
 		return ""
 	}

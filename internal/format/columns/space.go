@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/names"
 	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
@@ -63,13 +64,13 @@ func (s chooser) settleSpace(p *position, space Space) (err error) {
 		}
 	case space.Metric == "" && implied != "":
 		space.Metric = string(implied)
-		s.dropDeclaredHeight(p)
+		s.dropHeight(p)
 		if len(p.coords) != 2 {
 			return decode.Invalid("%s imply the %s metric, which takes no other coordinate: give just those two in --cols, or --metric euclidean",
 				s.frameOf(p.coords), implied)
 		}
 	case space.Metric != "" && !space.isFlat():
-		s.dropDeclaredHeight(p)
+		s.dropHeight(p)
 	case space.Box == nil:
 		if space.Box, err = s.declaredBox(p.coords); err != nil {
 			return err
@@ -85,9 +86,9 @@ func (s chooser) settleSpace(p *position, space Space) (err error) {
 // isGeodetic reports whether coords are a longitude, a latitude and a height, in that order.
 func (s chooser) isGeodetic(coords []int) bool { return slices.Equal(s.roles(coords), geodeticRoles) }
 
-// dropDeclaredHeight leaves out the height of a declared geometry, which a sphere has no use for.
-func (s chooser) dropDeclaredHeight(p *position) {
-	if p.basis == byDeclaration && len(p.coords) == 3 {
+// dropHeight leaves out a height that the user did not ask for, since a sphere has no use for it.
+func (s chooser) dropHeight(p *position) {
+	if len(p.coords) == 3 && p.basis != byFlag && s.meanings[p.coords[2]].Role == names.Z {
 		p.coords = p.coords[:2]
 	}
 }
