@@ -72,6 +72,7 @@ func (r *Reader) start(opts Options) (err error) {
 
 // Notes returns what the user should know about the rows read so far.
 func (r *Reader) Notes() (notes []string) {
+	notes = append(notes, r.input.Notes...)
 	if r.skipped == 1 {
 		notes = append(notes, "skipped 1 invalid row")
 	} else if r.skipped > 1 {
