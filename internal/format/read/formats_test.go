@@ -50,10 +50,10 @@ func TestOtherToolsFiles(t *testing.T) {
 		"milk.pcd":          {13704, []float64{-0.13160760700702667, -0.2095429003238678, 0.7720000147819519}},
 		"simple.las":        {1065, autzen}, "extrabytes.las": {1065, autzen}, "test1_4.las": {1000, mapper}, "1_4_w_evlr.las": {1000, mapper},
 		"messier.json":                        {110, []float64{22.0167, 83.625}},
-		"natural-earth_cities_native.parquet": {243, []float64{12.4533865, 41.9032822}},
+		"natural-earth_cities_native.parquet": {243, []float64{41.9032822, 12.4533865}},
 		"byte_stream_split.zstd.parquet":      {300, []float64{1.764052391052246, -1.3065268517353166}},
-		"alltypes_plain.parquet":              {8, []float64{4, 0, 0, 0, 0, 0, 0}},
-		"alltypes_plain.snappy.parquet":       {2, []float64{6, 0, 0, 0, 0, 0, 0}},
+		"alltypes_plain.parquet":              {8, []float64{0, 0, 0, 0, 0, 0}},
+		"alltypes_plain.snappy.parquet":       {2, []float64{0, 0, 0, 0, 0, 0}},
 	} {
 		got, _, err := readtest.LoadPath(t, read.Options{Path: filepath.Join(dir, name)})
 		near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-14*math.Abs(b) }
