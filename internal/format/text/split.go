@@ -26,6 +26,8 @@ type dialect struct {
 	delimiter, lineEnd, decimal byte
 	// decimalGiven tells that the user named the decimal mark, so the other groups digits.
 	decimalGiven bool
+	// delimiterGiven tells that the user named the delimiter. Unless it is a tab, a quote that closes properly is then trusted.
+	delimiterGiven bool
 	// labelledWidth is the number of columns if the first holds text, else 0.
 	// A line such as "#ff0000,1,2" is then a row, not a comment.
 	labelledWidth int

@@ -8,7 +8,7 @@ import (
 	"github.com/geohost/geohost/internal/format/numeral"
 )
 
-var errStrayQuote = errors.New(`a quote is opened here and runs over lines that look like rows; a cell that starts with a quote is written """like this"`)
+var errStrayQuote = errors.New(`a quote is opened here and runs over lines that look like rows; a cell that starts with a quote is written """like this", and if the quote is meant, give --delimiter`)
 
 // splitWithQuotes splits the record that starts with line, which holds a quote.
 //
@@ -28,7 +28,7 @@ func (s *splitter) splitWithQuotes(line []byte) error {
 	literal := s.splitLiterally(line)
 	swallows := s.holdsRowLike(literal, s.text[nextLine:end]) || err == nil && s.cellHoldsRow()
 	if s.delimiter != '\t' {
-		if err == nil && swallows {
+		if err == nil && swallows && !s.delimiterGiven {
 			return errStrayQuote
 		}
 		return err

@@ -93,6 +93,7 @@ func (d *decoder) openTable(h *head, opts decode.Options) (_ decode.Schema, err 
 	}
 	h.delimiter = h.takeSeparatorLine()
 	if opts.Delimiter != "" {
+		h.delimiterGiven = true
 		h.delimiter, err = parseDelimiter(opts.Delimiter)
 	} else if h.delimiter == 0 {
 		h.delimiter = h.detectDelimiter()
