@@ -34,6 +34,8 @@ type suite struct {
 
 var suites = []suite{
 	{"kth", kthSuite},
+	{"listing", listingSuite},
+	{"knn-command", knnCommandSuite},
 	{"dimensions", dimensionsSuite},
 	{"command", commandSuite},
 	{"pairs", pairsSuite},
@@ -52,6 +54,11 @@ var suites = []suite{
 	{"serve", serveSuite},
 }
 
+// onRequest holds the suites that run only when named, as they need many gigabytes of memory and disk.
+var onRequest = []suite{
+	{"scale", scaleSuite},
+}
+
 // session is what the suites share.
 type session struct {
 	ctx context.Context
@@ -68,8 +75,9 @@ func main() {
 }
 
 func run(names []string) (err error) {
+	all := slices.Concat(suites, onRequest)
 	for _, name := range names {
-		if !slices.ContainsFunc(suites, func(s suite) bool { return s.name == name }) {
+		if !slices.ContainsFunc(all, func(s suite) bool { return s.name == name }) {
 			return fmt.Errorf("there is no suite %q", name)
 		}
 	}
@@ -80,8 +88,8 @@ func run(names []string) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
-	for _, s := range suites {
-		if len(names) == 0 || slices.Contains(names, s.name) {
+	for i, s := range all {
+		if len(names) == 0 && i < len(suites) || slices.Contains(names, s.name) {
 			if err := s.run(&session{ctx, dir}); err != nil {
 				return fmt.Errorf("%s: %w", s.name, err)
 			}

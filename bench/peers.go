@@ -41,15 +41,21 @@ func pythonPeer(name string) peer {
 }
 
 var nanoflann = peer{"nanoflann", func(s *session, w workload, tasks []task) (timing, error) {
-	program := filepath.Join(s.dir, fmt.Sprint("nanoflann", w.data.Points.Dim))
-	if _, err := os.Stat(program); err != nil {
-		_, err := s.output("g++", "-O3", "-march=native", "-DNDEBUG", fmt.Sprint("-DAXES=", w.data.Points.Dim), "-o", program, "bench/peers/nanoflann.cpp")
-		if err != nil {
-			return timing{}, err
-		}
+	program, err := s.compileNanoflann(w.data.Points.Dim)
+	if err != nil {
+		return timing{}, err
 	}
-	return s.external(w, tasks, program)
+	return s.external(w, tasks, program, "kth")
 }}
+
+// compileNanoflann returns the path of peers/nanoflann.cpp's program for a dimension.
+func (s *session) compileNanoflann(dim int) (program string, err error) {
+	program = filepath.Join(s.dir, fmt.Sprint("nanoflann", dim))
+	if _, absent := os.Stat(program); absent != nil {
+		_, err = s.output("g++", "-O3", "-march=native", "-DNDEBUG", fmt.Sprint("-DAXES=", dim), "-o", program, "bench/peers/nanoflann.cpp")
+	}
+	return program, err
+}
 
 var gonum = peer{"gonum", func(_ *session, w workload, tasks []task) (t timing, err error) {
 	var tree *kdtree.Tree
@@ -79,7 +85,16 @@ var gonum = peer{"gonum", func(_ *session, w workload, tasks []task) (t timing, 
 
 // external runs a peer as `COMMAND DIR DIM REPEATS K QUERIES...`. It reads data,
 // radii and queries from DIR as raw float64, writes answers0, answers1... there, and prints its timing.
-func (s *session) external(w workload, tasks []task, command ...string) (t timing, err error) {
+func (s *session) external(w workload, tasks []task, command ...string) (timing, error) {
+	var questions [][2]string
+	for _, task := range tasks {
+		questions = append(questions, [2]string{strconv.Itoa(task.k), strconv.Itoa(task.queries)})
+	}
+	return s.askPeer(w, questions, command...)
+}
+
+// askPeer is external with each task as its two arguments.
+func (s *session) askPeer(w workload, tasks [][2]string, command ...string) (t timing, err error) {
 	for name, values := range map[string][]float64{"data": w.data.Points.Coords, "radii": w.data.Radii, "queries": w.queries.Points.Coords} {
 		raw, _ := binary.Append(nil, binary.NativeEndian, values)
 		if err := os.WriteFile(filepath.Join(s.dir, name), raw, 0o600); err != nil {
@@ -88,7 +103,7 @@ func (s *session) external(w workload, tasks []task, command ...string) (t timin
 	}
 	command = append(command, s.dir, strconv.Itoa(w.data.Points.Dim), strconv.Itoa(*repeats))
 	for _, task := range tasks {
-		command = append(command, strconv.Itoa(task.k), strconv.Itoa(task.queries))
+		command = append(command, task[:]...)
 	}
 	printed, err := s.output(command...)
 	if err != nil {

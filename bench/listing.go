@@ -1,0 +1,198 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/geohost/geohost/internal/format/read"
+	"github.com/geohost/geohost/internal/stablemath"
+	"github.com/geohost/geohost/internal/verify/synth"
+	"github.com/geohost/geohost/plugins/points"
+	"github.com/geohost/geohost/sdk"
+)
+
+var (
+	listRanks = []int{1, 10, 30, 100, 1000}
+	listPeers = []string{"scipy", "pykdtree", "nanoflann"}
+)
+
+const (
+	// listedItems bounds geohost's batch, which therefore is sparser, and no quicker for each query, at the largest k.
+	listedItems = 100_000_000
+	// listPeerWork is peerWork for listings.
+	listPeerWork = 600_000
+	// loneRanks is the largest k at which lone queries are timed.
+	loneRanks = 30
+)
+
+// listMode is a kind of listing. A peer answers with the distances of all its lists, end to end.
+type listMode struct {
+	// name is what the peers call it.
+	name, title string
+	// size returns the k or the radius that lists about k items.
+	size func(w workload, k int) float64
+	list func(s *session, index *points.Index, queries sdk.Queries, size float64, emit func(sdk.Listing) error) error
+}
+
+var nearestMode = listMode{
+	name: "nearest", title: "k nearest",
+	size: func(w workload, k int) float64 { return float64(min(k, w.data.Len())) },
+	list: func(s *session, index *points.Index, queries sdk.Queries, k float64, emit func(sdk.Listing) error) error {
+		return index.Neighbors(s.ctx, sdk.NeighborsRequest{Queries: queries, K: sdk.Values{k}}, emit)
+	},
+}
+
+// withinMode is for points that are uniform in the unit square or cube.
+var withinMode = listMode{
+	name: "within", title: "within the radius that holds k, sorted",
+	size: func(w workload, k int) float64 {
+		dim := w.data.Points.Dim
+		unitBall := map[int]float64{2: math.Pi, 3: 4 * math.Pi / 3}[dim]
+		return stablemath.Pow(float64(k)/float64(w.data.Len())/unitBall, 1/float64(dim))
+	},
+	list: func(s *session, index *points.Index, queries sdk.Queries, radius float64, emit func(sdk.Listing) error) error {
+		return index.Within(s.ctx, sdk.WithinRequest{Queries: queries, Radius: sdk.Values{radius}}, emit)
+	},
+}
+
+// listingSuite measures sorted lists in-process, on one thread.
+func listingSuite(s *session) error {
+	defer oneThread()()
+	for _, dim := range []int{2, 3} {
+		if err := s.compareListings(generated(synth.Uniform, *rows, dim), true, nearestMode, withinMode); err != nil {
+			return err
+		}
+	}
+	building, err := s.real("building.xyz", read.Options{})
+	if building == nil || err != nil {
+		return err
+	}
+	return s.compareListings(*building, false, nearestMode)
+}
+
+// peerShare returns how many of the queries a peer answers at rank k.
+func peerShare(w workload, k int) int { return min(listPeerWork/(k+5+k*k/500), w.queries.Len()) }
+
+// compareListings prints a table for each mode, with lone queries beside the k nearest if they are wanted.
+func (s *session) compareListings(w workload, lone bool, modes ...listMode) error {
+	index, err := points.NewIndex(s.ctx, w.data)
+	if err != nil {
+		return err
+	}
+	for _, mode := range modes {
+		c := &comparison{workload: w, index: index}
+		if c.timings, err = s.timeListPeers(w, mode); err != nil {
+			return err
+		}
+		heading(fmt.Sprintf("%s, %d rows, %s: us a query", w.name, w.data.Len(), mode.title),
+			"", "geohost", listPeers[0], listPeers[1], listPeers[2], "lead over the fastest")
+		for i, k := range listRanks {
+			theirs := func(t timing) float64 { return t.Seconds[i] * 1e6 / float64(peerShare(w, k)) }
+			micros, first, err := s.timeListing(c, mode, k)
+			if err != nil {
+				return err
+			}
+			if err := c.checkListing(first, i); err != nil {
+				return fmt.Errorf("%s, k = %d: %w", mode.title, k, err)
+			}
+			c.report(fmt.Sprint("k = ", k), micros, theirs)
+			if lone && mode.name == nearestMode.name && k <= loneRanks {
+				if micros, err = c.timeLone(k, first); err != nil {
+					return err
+				}
+				c.report(fmt.Sprintf("k = %d, the k-th distance, one at a time", k), micros, theirs)
+			}
+		}
+	}
+	return nil
+}
+
+func (s *session) timeListPeers(w workload, mode listMode) (timings []timing, err error) {
+	var tasks [][2]string
+	for _, k := range listRanks {
+		tasks = append(tasks, [2]string{strconv.FormatFloat(mode.size(w, k), 'f', -1, 64), strconv.Itoa(peerShare(w, k))})
+	}
+	program, err := s.compileNanoflann(w.data.Points.Dim)
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range listPeers {
+		command := []string{*python, "-B", "bench/peers/listing.py", name, mode.name}
+		if name == nanoflann.name {
+			command = []string{program, mode.name}
+		}
+		t, err := s.askPeer(w, tasks, command...)
+		if err != nil {
+			return nil, err
+		}
+		timings = append(timings, t)
+	}
+	return timings, nil
+}
+
+// timeListing returns the microseconds that each query of a batch takes, and the lists of the peers' share.
+func (s *session) timeListing(c *comparison, mode listMode, k int) (micros float64, first sdk.Listing, err error) {
+	share := peerShare(c.workload, k)
+	queries := c.queries.Slice(0, min(listedItems/k, c.queries.Len()))
+	room := 2 * share * k
+	query, distances, rows := make([]int64, room), make([]float64, room), make([]int64, room)
+	seconds, err := fastest(func() error {
+		first = sdk.Listing{Query: query[:0], Distances: distances[:0], Items: sdk.Items{Rows: rows[:0]}}
+		return mode.list(s, c.index, queries, mode.size(c.workload, k), func(l sdk.Listing) error {
+			n, _ := slices.BinarySearch(l.Query, int64(share))
+			first.Query = append(first.Query, l.Query[:n]...)
+			first.Distances = append(first.Distances, l.Distances[:n]...)
+			first.Items.Rows = append(first.Items.Rows, l.Items.Rows[:n]...)
+			return nil
+		})
+	})
+	return seconds * 1e6 / float64(queries.Len()), first, err
+}
+
+// checkListing wants the same distances as every peer. Ties let rows differ, so each must lie at its distance instead.
+func (c *comparison) checkListing(ours sdk.Listing, task int) error {
+	for i, t := range c.timings {
+		if err := agreeWholly(listPeers[i], t.answers[task], ours.Distances); err != nil {
+			return err
+		}
+	}
+	measured := make([]float64, len(ours.Query))
+	for i, query := range ours.Query {
+		measured[i] = math.Sqrt(squaredGap(c.queries.Points.At(int(query)), c.data.Points.At(int(ours.Items.Rows[i]))))
+	}
+	return agreeWholly("the listed row", measured, ours.Distances)
+}
+
+func squaredGap(a, b []float64) (sum float64) {
+	for axis := range a {
+		gap := a[axis] - b[axis]
+		sum += float64(gap * gap)
+	}
+	return sum
+}
+
+// agreeWholly is agree, to within rounding, where the peer must give every answer.
+func agreeWholly(peer string, theirs, ours []float64) error {
+	if len(theirs) != len(ours) {
+		return fmt.Errorf("%s gave %d answers, and geohost %d", peer, len(theirs), len(ours))
+	}
+	return agree(peer, theirs, ours, 1e-12)
+}
+
+// timeLone returns the microseconds of one KthDistance, whose answers must end the lists of k nearest.
+func (c *comparison) timeLone(k int, lists sdk.Listing) (float64, error) {
+	lone, last := make([]float64, min(c.queries.Len(), 100_000)), make([]float64, len(lists.Distances)/k)
+	for i := range last {
+		last[i] = lists.Distances[(i+1)*k-1]
+	}
+	seconds, err := fastest(func() (err error) {
+		for i := 0; i < len(lone) && err == nil; i++ {
+			lone[i], _, err = c.index.KthDistance(c.queries.Points.At(i), float64(k))
+		}
+		return err
+	})
+	return seconds * 1e6 / float64(len(lone)), cmp.Or(err, agree("the listing", last, lone, 0))
+}
