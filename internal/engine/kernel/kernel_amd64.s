@@ -22725,6 +22725,76 @@ vectors4:
 	VZEROUPPER
 	RET
 
+// func rankAllAVX2(keys *float64, count int, lo float64, scale float64, codes *int32, ranks *int32)
+// Requires: AVX, AVX2
+TEXT ·rankAllAVX2(SB), NOSPLIT, $0-48
+	MOVQ         count+8(FP), AX
+	MOVQ         codes+32(FP), CX
+	TESTQ        AX, AX
+	JZ           done
+	VMOVSD       lo+16(FP), X0
+	VBROADCASTSD X0, Y0
+	VMOVSD       scale+24(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVQ         keys+0(FP), DX
+	XORL         BX, BX
+
+code:
+	VMOVUPD      (DX)(BX*8), Y2
+	VSUBPD       Y0, Y2, Y2
+	VMULPD       Y1, Y2, Y2
+	VMOVD        BX, X3
+	VPBROADCASTD X3, X3
+	VPADDD       counting<>+0(SB), X3, X3
+	VCVTTPD2DQY  Y2, X2
+	VPSLLD       $0x07, X2, X2
+	VPOR         X3, X2, X2
+	VMOVDQU      X2, (CX)(BX*4)
+	ADDQ         $0x04, BX
+	CMPQ         BX, AX
+	JLT          code
+	MOVQ         ranks+40(FP), DX
+	XORL         BX, BX
+
+group:
+	VMOVUPD (CX)(BX*4), Y0
+	VXORPD  Y1, Y1, Y1
+	VMOVUPD 32(CX)(BX*4), Y2
+	VXORPD  Y3, Y3, Y3
+	VMOVUPD 64(CX)(BX*4), Y4
+	VXORPD  Y5, Y5, Y5
+	VMOVUPD 96(CX)(BX*4), Y6
+	VXORPD  Y7, Y7, Y7
+	MOVQ    AX, SI
+
+other:
+	VPBROADCASTD -4(CX)(SI*4), Y8
+	VPSUBD       Y0, Y8, Y9
+	VPSRLD       $0x1f, Y9, Y9
+	VPADDD       Y9, Y1, Y1
+	VPSUBD       Y2, Y8, Y9
+	VPSRLD       $0x1f, Y9, Y9
+	VPADDD       Y9, Y3, Y3
+	VPSUBD       Y4, Y8, Y9
+	VPSRLD       $0x1f, Y9, Y9
+	VPADDD       Y9, Y5, Y5
+	VPSUBD       Y6, Y8, Y8
+	VPSRLD       $0x1f, Y8, Y8
+	VPADDD       Y8, Y7, Y7
+	DECQ         SI
+	JNZ          other
+	VMOVUPD      Y1, (DX)(BX*4)
+	VMOVUPD      Y3, 32(DX)(BX*4)
+	VMOVUPD      Y5, 64(DX)(BX*4)
+	VMOVUPD      Y7, 96(DX)(BX*4)
+	ADDQ         $0x20, BX
+	CMPQ         BX, AX
+	JLT          group
+
+done:
+	VZEROUPPER
+	RET
+
 // func findAVX2(keys *float64, count int, key float64) (first int, found int)
 // Requires: AVX, AVX2, BMI, CMOV, POPCNT
 TEXT ·findAVX2(SB), NOSPLIT, $0-40
@@ -32459,6 +32529,63 @@ vectors4:
 	VUNPCKHPD     X0, X0, X1
 	VMAXPD        X0, X1, X1
 	VMOVSD        X1, key+24(FP)
+	VZEROUPPER
+	RET
+
+// func rankAllAVX512(keys *float64, count int, lo float64, scale float64, codes *int32, ranks *int32)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL
+TEXT ·rankAllAVX512(SB), NOSPLIT, $0-48
+	MOVQ         count+8(FP), AX
+	MOVQ         codes+32(FP), CX
+	TESTQ        AX, AX
+	JZ           done
+	VMOVSD       lo+16(FP), X0
+	VBROADCASTSD X0, Z0
+	VMOVSD       scale+24(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVQ         keys+0(FP), DX
+	XORL         BX, BX
+
+code:
+	VMOVUPD      (DX)(BX*8), Z2
+	VSUBPD       Z0, Z2, Z2
+	VMULPD       Z1, Z2, Z2
+	VPBROADCASTD BX, Y3
+	VPADDD       counting<>+0(SB), Y3, Y3
+	VCVTTPD2DQ   Z2, Y2
+	VPSLLD       $0x07, Y2, Y2
+	VPOR         Y3, Y2, Y2
+	VMOVDQU      Y2, (CX)(BX*4)
+	ADDQ         $0x08, BX
+	CMPQ         BX, AX
+	JLT          code
+	MOVQ         ranks+40(FP), DX
+	XORL         BX, BX
+
+group:
+	VMOVUPD (CX)(BX*4), Z0
+	VXORPD  Z1, Z1, Z1
+	VMOVUPD 64(CX)(BX*4), Z2
+	VXORPD  Z3, Z3, Z3
+	MOVQ    AX, SI
+
+other:
+	VPBROADCASTD -4(CX)(SI*4), Z4
+	VPSUBD       Z0, Z4, Z5
+	VPSRLD       $0x1f, Z5, Z5
+	VPADDD       Z5, Z1, Z1
+	VPSUBD       Z2, Z4, Z4
+	VPSRLD       $0x1f, Z4, Z4
+	VPADDD       Z4, Z3, Z3
+	DECQ         SI
+	JNZ          other
+	VMOVUPD      Z1, (DX)(BX*4)
+	VMOVUPD      Z3, 64(DX)(BX*4)
+	ADDQ         $0x20, BX
+	CMPQ         BX, AX
+	JLT          group
+
+done:
 	VZEROUPPER
 	RET
 

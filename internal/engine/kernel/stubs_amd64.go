@@ -26,6 +26,9 @@ func narrowAVX2(keys *float64, weights *float64, count int, lo float64, hi float
 func rankedAVX2(keys *float64, count int, rank int) (key float64, atMost int)
 
 //go:noescape
+func rankAllAVX2(keys *float64, count int, lo float64, scale float64, codes *int32, ranks *int32)
+
+//go:noescape
 func findAVX2(keys *float64, count int, key float64) (first int, found int)
 
 //go:noescape
@@ -54,6 +57,9 @@ func narrowAVX512(keys *float64, weights *float64, count int, lo float64, hi flo
 
 //go:noescape
 func rankedAVX512(keys *float64, count int, rank int) (key float64, atMost int)
+
+//go:noescape
+func rankAllAVX512(keys *float64, count int, lo float64, scale float64, codes *int32, ranks *int32)
 
 //go:noescape
 func findAVX512(keys *float64, count int, key float64) (first int, found int)

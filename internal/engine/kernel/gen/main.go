@@ -27,6 +27,7 @@ func main() {
 		isa.screen()
 		isa.narrow()
 		isa.ranked()
+		isa.rankAll()
 		isa.find()
 		isa.extent()
 		isa.partition()
