@@ -2,6 +2,7 @@ package points_test
 
 import (
 	"fmt"
+	"math"
 	"testing"
 
 	"github.com/geohost/geohost/internal/verify/synth"
@@ -85,6 +86,42 @@ func BenchmarkSpaces(b *testing.B) {
 					}
 				})
 			}
+		}
+	}
+}
+
+func BenchmarkListing(b *testing.B) {
+	discard := func(sdk.Listing) error { return nil }
+	for _, dim := range []int{2, 3} {
+		data, all := million(synth.Uniform, dim)
+		index := build(b, data)
+		for _, k := range []float64{1, 10, 30, 100, 1000} {
+			queries := all.Slice(0, min(all.Len(), int(2e7/k)))
+			perQuery := func(b *testing.B) { b.ReportMetric(float64(b.Elapsed())/float64(b.N*queries.Len()), "ns/query") }
+			b.Run(fmt.Sprintf("%dD/nearest/k=%v", dim, k), func(b *testing.B) {
+				for b.Loop() {
+					if err := index.Neighbors(b.Context(), sdk.NeighborsRequest{Queries: queries, K: sdk.Values{k}}, discard); err != nil {
+						b.Fatal(err)
+					}
+				}
+				perQuery(b)
+			})
+			radius := math.Pow(k/1e6/[]float64{2: math.Pi, 3: 4 * math.Pi / 3}[dim], 1/float64(dim))
+			b.Run(fmt.Sprintf("%dD/within/k=%v", dim, k), func(b *testing.B) {
+				for b.Loop() {
+					if err := index.Within(b.Context(), sdk.WithinRequest{Queries: queries, Radius: sdk.Values{radius}}, discard); err != nil {
+						b.Fatal(err)
+					}
+				}
+				perQuery(b)
+			})
+			b.Run(fmt.Sprintf("%dD/lone/k=%v", dim, k), func(b *testing.B) {
+				for i := 0; b.Loop(); i++ {
+					if _, _, err := index.KthDistance(all.Points.At(i%all.Len()), k); err != nil {
+						b.Fatal(err)
+					}
+				}
+			})
 		}
 	}
 }

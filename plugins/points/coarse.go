@@ -144,7 +144,7 @@ func (c *coarse) least(s *search.Searcher, query []float64) float64 {
 	least := farSide(s.Neighbors(1, math.Inf(1), nil)[0])
 	if !c.metric.Flat {
 		// A chord is shorter than its arc, so only balls within this by chord can do better.
-		for _, found := range s.Within(least / c.metric.Scale()) {
+		for _, found := range s.Within(least/c.metric.Scale(), nil) {
 			least = min(least, farSide(found))
 		}
 	}

@@ -78,6 +78,12 @@ func (x Index) Neighbors(ctx context.Context, req sdk.NeighborsRequest, emit fun
 	return x.shared.Neighbors(ctx, req, emit)
 }
 
+// NeighborsInto writes the k nearest points of each query into the caller's two matrices, in the order of
+// [Index.Neighbors]: item j of query i is at index i*k + j. Each matrix must have exactly queries.Len()*k elements.
+func (x Index) NeighborsInto(ctx context.Context, queries sdk.Queries, k int, distances []float64, rows []int64) error {
+	return x.shared.NeighborsInto(ctx, queries, k, distances, rows)
+}
+
 // Within streams the points within a closed radius of each query exactly, in the order and
 // on the terms of [Index.Neighbors]. Its memory does not grow with the number listed.
 func (x Index) Within(ctx context.Context, req sdk.WithinRequest, emit func(sdk.Listing) error) error {

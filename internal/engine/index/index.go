@@ -20,8 +20,8 @@ const Offers = sdk.CanNearest | sdk.CanKth | sdk.CanCount | sdk.CanNeighbors | s
 type Index struct {
 	tree *tree.Tree
 	info sdk.Info
-	// idleRuns keeps scratch space between calls.
-	idleRuns sync.Pool
+	// These keep scratch space between calls.
+	idleRuns, idleBlocks sync.Pool
 }
 
 // New checks and copies a data set. kind names the index in messages.

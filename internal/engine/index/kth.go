@@ -90,7 +90,8 @@ func (x *Index) KthDistance(query []float64, k float64) (distance float64, row i
 	r := x.borrowRun(x.tree.Weights())
 	defer x.returnRun(r)
 	r.SetQuery(query, tree.None)
-	answer := r.Kth(k, 0, new(search.History))
+	r.lone.Forget()
+	answer := r.Kth(k, 0, &r.lone)
 	return answer.Distance, x.tree.Row(answer.Witness), nil
 }
 

@@ -8,28 +8,16 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-const (
-	// blockItems is how many listed items are held at once, unless one query alone has more.
-	blockItems = 1 << 20
-	// countedQueries is how many queries Within counts before it lists any.
-	countedQueries = 1 << 16
-)
-
 // Neighbors streams the k nearest items of each query.
 func (x *Index) Neighbors(ctx context.Context, req sdk.NeighborsRequest, emit func(sdk.Listing) error) error {
-	if err := req.Check(x.info); err != nil {
+	if err := x.checkNeighbors(req); err != nil {
 		return err
-	}
-	for i, row := range req.Queries.Exclude {
-		if err := x.checkRank(x.tree.Counts(), req.K.At(i), x.tree.Position(row)); err != nil {
-			return err
-		}
 	}
 	if req.Radius == nil {
 		req.Radius = sdk.Values{math.Inf(1)}
 	}
-	l := lister{Index: x, queries: req.Queries, radius: req.Radius, geometry: req.Geometry, emit: emit}
-	return l.list(ctx, 0, req.Queries.Len(), req.K.At, (*search.Searcher).Neighbors)
+	l := listing{Index: x, queries: req.Queries, k: req.K, radius: req.Radius, geometry: req.Geometry}
+	return l.stream(ctx, emit)
 }
 
 // Within streams the items within a radius of each query, in memory that does not grow with their number.
@@ -37,120 +25,67 @@ func (x *Index) Within(ctx context.Context, req sdk.WithinRequest, emit func(sdk
 	if err := req.Check(x.info); err != nil {
 		return err
 	}
-	l := lister{Index: x, queries: req.Queries, radius: req.Radius, geometry: req.Geometry, emit: emit}
-	for from := 0; from < req.Queries.Len(); from += countedQueries {
-		to := min(from+countedQueries, req.Queries.Len())
-		part := sdk.CountRequest{Queries: req.Queries.Slice(from, to), Radius: req.Radius}
-		if len(req.Radius) > 1 {
-			part.Radius = req.Radius[from:to]
-		}
-		counts, err := x.count(quietly(ctx), part, x.tree.Counts())
-		if err != nil {
-			return err
-		}
-		size := func(query int) float64 { return counts.Value[query-from] }
-		within := func(s *search.Searcher, _ int, radius float64, _ *search.History) []search.Neighbor {
-			return s.Within(radius)
-		}
-		if err := l.list(ctx, from, to, size, within); err != nil {
-			return err
-		}
-	}
-	return nil
+	l := listing{Index: x, queries: req.Queries, radius: req.Radius, geometry: req.Geometry}
+	return l.stream(ctx, emit)
 }
 
-// quietly hides the progress of a part, which would pass for that of the whole.
-func quietly(ctx context.Context) context.Context { return sdk.WithReporter(ctx, nil) }
-
-// lister answers blocks of queries in any order, and emits their lists in the batch's order.
-type lister struct {
-	*Index
-	queries  sdk.Queries
-	radius   sdk.Values
-	geometry bool
-	emit     func(sdk.Listing) error
-
-	// Query i of a block has room from starts[i] to starts[i+1], and fills it up to ends[i].
-	starts, ends []int
-	found        []search.Neighbor
-
-	chunk     sdk.Listing
-	positions []int32
-}
-
-// finder lists one query's items.
-type finder func(s *search.Searcher, k int, radius float64, history *search.History) []search.Neighbor
-
-// list emits the lists of queries from to end-1, each of at most size items.
-func (l *lister) list(ctx context.Context, from, end int, size func(query int) float64, find finder) error {
-	for from < end {
-		to := l.planBlock(from, end, size)
-		if err := l.fillBlock(ctx, from, to, size, find); err != nil {
-			return err
-		}
-		if err := l.emitBlock(from); err != nil {
-			return err
-		}
-		sdk.Progress(ctx, "queries", int64(to), int64(l.queries.Len()))
-		from = to
+// NeighborsInto writes the k nearest items of each query into the rows of two matrices with k columns.
+func (x *Index) NeighborsInto(ctx context.Context, queries sdk.Queries, k int, distances []float64, rows []int64) error {
+	req := sdk.NeighborsRequest{Queries: queries, K: sdk.Values{float64(k)}}
+	if err := x.checkNeighbors(req); err != nil {
+		return err
 	}
-	return nil
-}
-
-// planBlock makes room for as many queries as fit in a block, and at least one. It returns where they end.
-func (l *lister) planBlock(from, end int, size func(query int) float64) (to int) {
-	total := 0
-	l.starts = append(l.starts[:0], 0)
-	for to = from; to < end && (to == from || total+int(size(to)) <= blockItems); to++ {
-		total += int(size(to))
-		l.starts = append(l.starts, total)
+	if n := queries.Len() * k; len(distances) != n || len(rows) != n {
+		return sdk.Errorf(sdk.ErrInvalid, "%d queries at k = %d need %d distances and rows, not %d and %d", queries.Len(), k, n, len(distances), len(rows))
 	}
-	l.ends, l.found = resize(l.ends, to-from), resize(l.found, total)
-	return to
-}
-
-func (l *lister) fillBlock(ctx context.Context, from, to int, size func(query int) float64, find finder) error {
-	// These number the queries within the block.
-	k := func(query int) float64 { return size(from + query) }
-	radius := func(query int) float64 { return l.radius.At(from + query) }
-	take := func(query int, list []search.Neighbor) {
-		l.ends[query] = l.starts[query] + copy(l.found[l.starts[query]:l.starts[query+1]], list)
-	}
-	return l.eachRun(quietly(ctx), l.queries.Slice(from, to), l.tree.Counts(), func(r *run) error {
-		var history search.History
-		r.each(k,
-			func(_, query int) { take(query, find(r.Searcher, int(k(query)), radius(query), &history)) },
-			func(_, query int, result search.Scanned) { take(query, result.Neighbors(radius(query))) })
+	l := listing{Index: x, queries: queries, k: req.K, radius: sdk.Values{math.Inf(1)}}
+	return x.eachRun(ctx, queries, x.tree.Counts(), func(r *run) error {
+		l.answer(r, 0, func(_, query int, list []search.Neighbor) {
+			distances, rows := distances[query*k:][:len(list)], rows[query*k:][:len(list)]
+			for j, item := range list {
+				distances[j], rows[j] = item.Distance, item.Row()
+			}
+		})
 		return nil
 	})
 }
 
-func (l *lister) emitBlock(first int) error {
-	chunkItems := chunkValues / 3
-	if l.geometry {
-		chunkItems = chunkValues / (l.info.Dim + 3)
+// checkNeighbors refuses, before anything is listed, a k that is more than the rows left after an exclusion.
+func (x *Index) checkNeighbors(req sdk.NeighborsRequest) error {
+	if err := req.Check(x.info); err != nil {
+		return err
 	}
-	for query, end := range l.ends {
-		for _, item := range l.found[l.starts[query]:end] {
-			l.chunk.Query = append(l.chunk.Query, int64(first+query))
-			l.chunk.Distances = append(l.chunk.Distances, item.Distance)
-			l.positions = append(l.positions, item.Position)
-			if len(l.positions) == chunkItems {
-				if err := l.flush(); err != nil {
-					return err
-				}
+	for i := range req.Queries.Len() {
+		if k := req.K.At(i); k >= float64(x.tree.Len()) {
+			if err := x.checkRank(x.tree.Counts(), k, x.tree.Position(req.Queries.Excluded(i))); err != nil {
+				return err
 			}
 		}
 	}
-	return l.flush()
+	return nil
 }
 
-func (l *lister) flush() error {
-	if len(l.positions) == 0 {
-		return nil
+// listing is a batch of queries whose items are to be listed.
+type listing struct {
+	*Index
+	queries sdk.Queries
+	// k is nil where every item within the radius is wanted.
+	k, radius sdk.Values
+	geometry  bool
+}
+
+// answer passes the list of each query of a run to take. The run's batch starts at query first of the listing's.
+func (l *listing) answer(r *run, first int, take func(i, query int, list []search.Neighbor)) {
+	var history search.History
+	if l.k == nil {
+		for i := range r.indices {
+			query := r.seek(i)
+			take(i, query, r.Within(l.radius.At(first+query), &history))
+		}
+		return
 	}
-	l.describe(&l.chunk.Items, l.positions, l.geometry)
-	err := l.emit(l.chunk)
-	l.chunk.Query, l.chunk.Distances, l.positions = l.chunk.Query[:0], l.chunk.Distances[:0], l.positions[:0]
-	return err
+	k := func(query int) float64 { return l.k.At(first + query) }
+	r.each(k,
+		func(i, query int) { take(i, query, r.Neighbors(int(k(query)), l.radius.At(first+query), &history)) },
+		func(i, query int, result search.Scanned) { take(i, query, result.Neighbors(l.radius.At(first+query))) })
 }

@@ -22,8 +22,9 @@ func (x *Index) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.Neares
 		if err := x.checkRanks(r, x.tree.Counts(), one); err != nil {
 			return err
 		}
+		var history search.History
 		r.each(one.At,
-			func(_, query int) { take(query, r.Neighbors(1, math.Inf(1), nil)) },
+			func(_, query int) { take(query, r.Neighbors(1, math.Inf(1), &history)) },
 			func(_, query int, result search.Scanned) { take(query, result.Neighbors(math.Inf(1))) })
 		return nil
 	})

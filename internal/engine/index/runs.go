@@ -22,7 +22,10 @@ type run struct {
 	excluded []int32
 
 	answers []search.Answer
-	sorter  locality.Sorter
+	places  []listPlace
+	// lone serves queries that come one at a time.
+	lone   search.History
+	sorter locality.Sorter
 }
 
 // query returns the index in the batch of the run's i-th query.

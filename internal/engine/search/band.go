@@ -43,11 +43,9 @@ func (b *bandSearch) try(h *History, lo, hi metric.Length, eps float64) (keyAnsw
 		lo, hi = min(lo, metric.MaxLength), metric.MaxLength
 	}
 	if h.warm {
-		h.start.cover(&b.descent, hi, h.meanStep)
-	}
-	b.begin(lo.Key().TieFloor(), hi.Key().TieCeiling(), g.need)
-	if h.warm && !b.bypassing {
-		b.childLevel, b.open = h.start.childLevel, h.start.open()
+		b.beginNear(h, lo.Key().TieFloor(), hi.Key().TieCeiling(), hi, g.need)
+	} else {
+		b.begin(lo.Key().TieFloor(), hi.Key().TieCeiling(), g.need)
 	}
 	for b.childLevel >= 0 {
 		next := b.expand()

@@ -24,6 +24,8 @@ type History struct {
 	point  []float64
 	last   pastAnswer
 	length metric.Length
+	// reusable tells that last is a proved answer. Otherwise its band is only the length's key.
+	reusable bool
 	// meanChange and meanStep are running means of how far length and point move from one search to the next.
 	meanChange, meanStep metric.Length
 
@@ -76,9 +78,43 @@ func halfWidthWithin(length metric.Length, eps float64) metric.Length {
 	return length * metric.Length(eps) / metric.Length(2+eps)
 }
 
+// stepTo returns the length from the last query to this one, or +Inf if there was none.
+func (h *History) stepTo(q *query) metric.Length {
+	if !h.warm {
+		return metric.Length(math.Inf(1))
+	}
+	return q.lengthTo(h.point)
+}
+
+// ceilingDeviations is how far above its estimate a cold listing's ball ends, in standard deviations. One in 30 is too small.
+const ceilingDeviations = 1.8
+
+// guessCeiling guesses a length that the answer is just within. It is +Inf where there is nothing to go by.
+func (h *History) guessCeiling(q *query, step metric.Length) metric.Length {
+	if h.warm {
+		_, hi := h.predict(step, 0)
+		return hi
+	}
+	if h.goal.need < minEstimatedRank {
+		return metric.Length(math.Inf(1))
+	}
+	estimate := h.goal.estimate(q)
+	if estimate == 0 {
+		return metric.Length(math.Inf(1))
+	}
+	// The number of items in the ball is Poisson, and so is that in the box, of at least a leaf, whose density was taken.
+	deviation := math.Sqrt(1/h.goal.need+1/max(h.goal.need, tree.LeafSize)) / float64(q.metric.Dim)
+	return estimate * metric.Length(1+float64(ceilingDeviations*deviation))
+}
+
 // record takes in the answer to a query that was a step away from the last.
 func (h *History) record(q *query, answer keyAnswer, step metric.Length) {
-	length := answer.estimate.Length()
+	h.recordLength(q, answer.estimate.Length(), step)
+	h.last, h.reusable = pastAnswer{answer, q.excluded}, true
+}
+
+// recordLength takes in just the length of such an answer, which serves to predict but not to answer.
+func (h *History) recordLength(q *query, length, step metric.Length) {
 	if h.warm {
 		change := metric.Length(math.Abs(float64(length - h.length)))
 		h.meanChange += metric.Length(smoothing * (change - h.meanChange))
@@ -88,12 +124,29 @@ func (h *History) record(q *query, answer keyAnswer, step metric.Length) {
 		h.meanChange = length / metric.Length(float64(q.metric.Dim)*math.Sqrt(h.goal.items+1))
 		h.meanStep = length
 	}
+	h.moveTo(q)
+	h.warm, h.length, h.reusable = true, length, false
+	h.last.lo, h.last.hi, h.last.excluded = length.Key(), length.Key(), q.excluded
+}
+
+// follow notes a query that has no rank, so that start nodes can serve the ones after it.
+func (h *History) follow(q *query) {
+	if h.point != nil {
+		h.meanStep += metric.Length(smoothing * (q.lengthTo(h.point) - h.meanStep))
+	}
+	h.moveTo(q)
+	h.warm = false
+}
+
+func (h *History) moveTo(q *query) {
 	if h.point == nil {
 		h.point = unsharedPoint(q.metric.Axes)
 	}
 	copy(h.point, q.point())
-	h.warm, h.last, h.length = true, pastAnswer{answer, q.excluded}, length
 }
+
+// Forget makes the next search start cold. It keeps what follows from the rank alone, and the scratch space.
+func (h *History) Forget() { h.warm = false }
 
 // repeats reports whether the last answer is this query's too, as it is among duplicates.
 func (h *History) repeats(q *query) bool {

@@ -49,12 +49,14 @@ func (s *Searcher) Kth(k, eps float64, h *History) Answer {
 	}
 	step := q.lengthTo(h.point)
 	switch {
+	case !h.reusable:
+		// The last search was a listing.
 	case step == 0 && h.repeats(q):
 		return h.last.distances(q.metric)
 	case eps > 0:
 		return s.reuseOrSearch(h, step, eps)
 	}
-	return s.searchAndRecord(h, step, 0)
+	return s.searchAndRecord(h, step, eps)
 }
 
 // reuseOrSearch widens an earlier answer, if one is near enough, and searches otherwise.
@@ -89,6 +91,8 @@ func (s *Searcher) searchAndRecord(h *History, step metric.Length, eps float64) 
 const (
 	// maxPredictedAxes is the dimension past which a slightly wide band opens more than a nearest-first search.
 	maxPredictedAxes = 4
+	// minEstimatedRank is the least k at which one descent from an estimate beats a nearest-first search.
+	minEstimatedRank = 4
 	// estimateMargin is the relative half-width of a band that is guessed from the density alone. It
 	// is narrow, since even a miss gives an exact weight, from which the next band is a good one.
 	estimateMargin = 0.04
@@ -114,7 +118,7 @@ func (s *Searcher) search(h *History, step metric.Length, eps float64) keyAnswer
 		}
 	}
 	if g.smallRank {
-		return s.nearestFirst.kth(int(g.need))
+		return s.searchSmall(h)
 	}
 	if length := g.estimate(q); length > 0 {
 		answer, outcome := s.band.try(h, length*(1-estimateMargin), length*(1+estimateMargin), eps)
@@ -124,4 +128,22 @@ func (s *Searcher) search(h *History, step metric.Length, eps float64) keyAnswer
 		return s.band.retry(h, eps, outcome, 0, metric.Length(math.Inf(1)))
 	}
 	return s.band.searchUnguided(g.need, 0)
+}
+
+// searchSmall finds a small rank among items that weigh 1 each, by listing them.
+func (s *Searcher) searchSmall(h *History) keyAnswer {
+	q, k := &s.query, int(h.goal.need)
+	var list []Neighbor
+	found := false
+	if !h.warm && q.metric.Axes <= maxPredictedAxes {
+		list, found = s.lister.tryGuess(k, math.Inf(1), h, 0)
+	}
+	if !found {
+		list = s.nearestFirst.nearest(k, float64(metric.MaxKey))
+	}
+	first := k - 1
+	for first > 0 && list[first-1].Distance == list[first].Distance {
+		first--
+	}
+	return exactly(q.key(list[first].Position), list[first].Position)
 }

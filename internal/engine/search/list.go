@@ -4,28 +4,45 @@ import (
 	"math"
 
 	"github.com/geohost/geohost/internal/engine/tree"
+	"github.com/geohost/geohost/internal/metric"
 )
 
-// Neighbors lists the k nearest items within a radius, which may be +Inf, in order of
-// distance and then row. The searcher must weigh by [tree.Tree.Counts]. The list is valid until the next search.
+// Neighbors lists the k nearest items within a radius, which may be +Inf, in order of distance and then row.
+// The searcher must weigh by [tree.Tree.Counts]. The history may be nil. The list is valid until the next search.
 func (s *Searcher) Neighbors(k int, radius float64, h *History) []Neighbor {
-	if k <= maxNearestFirst {
+	q := &s.query
+	if k <= maxNearestFirst && (h == nil || q.metric.Axes > maxPredictedAxes) {
 		return s.nearestFirst.nearest(k, radius)
 	}
-	if !math.IsInf(radius, 1) {
-		if count, _ := s.Count(radius, 0); count <= float64(k) {
-			return s.Within(radius)
-		}
+	if h == nil {
+		h = new(History)
 	}
-	if float64(k) < s.query.weights.Without(s.query.excluded) {
-		radius = s.Kth(float64(k), 0, h).Distance
+	if float64(k) >= q.weights.Without(q.excluded) {
+		return s.lister.within(k, radius, nil)
 	}
-	return s.lister.within(k, radius)
+	h.setRank(q, float64(k), 0)
+	step := h.stepTo(q)
+	list, found := s.lister.tryGuess(k, radius, h, step)
+	switch {
+	case found:
+		// The guess held.
+	case k <= maxNearestFirst:
+		list = s.nearestFirst.nearest(k, radius)
+	default:
+		return s.lister.within(k, min(radius, s.Kth(float64(k), 0, h).Distance), nil)
+	}
+	// A list that the radius cut short says only that the k-th distance is beyond it.
+	last := radius
+	if len(list) == k {
+		last = list[k-1].Distance
+	}
+	h.recordLength(q, q.metric.LengthOf(last), step)
+	return list
 }
 
-// Within lists every item within a radius, as [Searcher.Neighbors] does.
-func (s *Searcher) Within(radius float64) []Neighbor {
-	return s.lister.within(s.query.tree.Len(), radius)
+// Within lists every item within a radius, as [Searcher.Neighbors] does. The history may be nil.
+func (s *Searcher) Within(radius float64, h *History) []Neighbor {
+	return s.lister.within(s.query.tree.Len(), radius, h)
 }
 
 // lister puts the items within a radius in order. However many are tied,
@@ -33,23 +50,74 @@ func (s *Searcher) Within(radius float64) []Neighbor {
 type lister struct {
 	descent
 	found  candidates
+	sorter sorter
 	list   []Neighbor
-	sorter neighborSorter
 }
 
-// within returns the first k items within a radius.
-func (l *lister) within(k int, radius float64) []Neighbor {
-	l.toLeaves(0, l.keyLimit(radius))
+// within returns the first k items within a radius. A history, unless nil, gives it a head start.
+func (l *lister) within(k int, radius float64, h *History) []Neighbor {
+	limit := l.keyLimit(radius)
+	if h == nil {
+		l.begin(0, limit, 0)
+	} else {
+		h.follow(l.query)
+		l.beginNear(h, 0, limit, min(limit.Length(), metric.MaxLength), 0)
+	}
+	for l.childLevel >= 0 {
+		l.descend(l.expand())
+	}
 	l.collect(&l.found)
 	return l.firstOf(&l.found, k, radius)
 }
 
+// tryGuess lists from a ball that probably holds k items and few more. It
+// fails if the ball holds too few, or if it opens more than a search should.
+func (l *lister) tryGuess(k int, radius float64, h *History, step metric.Length) (list []Neighbor, ok bool) {
+	length := h.guessCeiling(l.query, step)
+	if !(length < metric.MaxLength) {
+		return nil, false
+	}
+	hi, reachesRadius := length.Key().TieCeiling(), false
+	if !math.IsInf(radius, 1) && l.keyLimit(radius) <= hi {
+		hi, reachesRadius = l.keyLimit(radius), true
+	}
+	// Were the guess exact, the k-th item's ties would lie just outside it.
+	if h.warm {
+		l.beginNear(h, 0, hi.TieCeiling(), length, 0)
+	} else {
+		l.begin(0, hi.TieCeiling(), 0)
+	}
+	if reachesRadius {
+		l.hi = hi
+	}
+	// A listing opens the inside of the ball as well as its shell.
+	inside := 2 * k / tree.LeafSize
+	for l.childLevel >= 0 {
+		next := l.expand()
+		if len(next.children) > h.goal.maxOpen[l.childLevel]+inside {
+			return nil, false
+		}
+		l.descend(next)
+	}
+	l.collect(&l.found)
+	if !reachesRadius && len(l.found.keys) < k && len(l.found.tied) == 0 {
+		return nil, false
+	}
+	list = l.firstOf(&l.found, k, radius)
+	if reachesRadius {
+		return list, true
+	}
+	// The list is right if the ball holds every item that is as near as its last.
+	return list, len(list) == k && l.metric.Key(list[k-1].Distance).TieCeiling() <= l.hi && list[k-1].Distance <= radius
+}
+
 // firstOf returns the first k of some candidates. Those of tied subtrees must be within the radius.
 func (l *lister) firstOf(found *candidates, k int, radius float64) []Neighbor {
-	l.list = l.list[:0]
-	for i, position := range found.positions {
-		l.list = append(l.list, l.neighbor(found.keys[i], position))
+	list := l.sorter.first(k, found.keys, found.positions, found.hi)
+	if len(found.tied) == 0 {
+		return list
 	}
+	l.list = append(l.list[:0], list...)
 	cutoff := Neighbor{Distance: radius, row: tree.NoRow}
 	for _, subtree := range found.tied {
 		l.addTied(subtree.Subtree, l.metric.Distance(subtree.key), k, &cutoff)
@@ -83,7 +151,7 @@ func (l *lister) addTied(s tree.Subtree, distance float64, k int, cutoff *Neighb
 
 // keepFirst sorts the list and cuts it to k items. If it has as many, the last becomes the cutoff.
 func (l *lister) keepFirst(k int, cutoff *Neighbor) {
-	l.list = l.sorter.sort(l.list)
+	sortByComparing(l.list)
 	if len(l.list) >= k {
 		l.list, *cutoff = l.list[:k], l.list[k-1]
 	}

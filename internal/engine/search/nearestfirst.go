@@ -32,16 +32,6 @@ func (b *nearestFirst) nearest(k int, radius float64) []Neighbor {
 	return b.list[:b.n]
 }
 
-// kth returns the k-th key among items that weigh 1 each.
-func (b *nearestFirst) kth(k int) keyAnswer {
-	list := b.nearest(k, float64(metric.MaxKey))
-	first := k - 1
-	for first > 0 && list[first-1].Distance == list[first].Distance {
-		first--
-	}
-	return exactly(b.key(list[first].Position), list[first].Position)
-}
-
 func (b *nearestFirst) setCutoff(cutoff Neighbor) {
 	key := b.metric.Key(cutoff.Distance)
 	b.cutoff, b.tieFloor = cutoff, key.TieFloor()

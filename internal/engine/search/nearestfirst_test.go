@@ -9,9 +9,8 @@ import (
 func TestNearestFirstFindsTheFirstByDistanceAndRow(t *testing.T) {
 	eachQuery(t, false, func(f *fixture) error {
 		k, radius := 1+f.IntN(maxNearestFirst), f.ranking[f.IntN(maxNearestFirst)].Distance
-		kth := f.nearestFirst.kth(k)
 		return cmp.Or(
-			f.checkExact(kth.distances(f.query.metric), float64(k)),
+			f.checkExact(f.Kth(float64(k), 0, new(History)), float64(k)),
 			f.checkList(f.nearestFirst.nearest(k, radius), k, radius),
 			f.checkList(f.nearestFirst.nearest(k, math.Inf(1)), k, math.Inf(1)))
 	})

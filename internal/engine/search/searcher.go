@@ -21,6 +21,7 @@ func New(t *tree.Tree, weights *tree.Weights) *Searcher {
 	s.nearestFirst.query = q
 	s.counter.query = q
 	s.lister = lister{descent: descent{query: q}, found: newCandidates(q)}
+	s.lister.sorter.query = q
 	s.summer.query = q
 	s.scanner = scanner{query: q, found: newCandidates(q)}
 	return s

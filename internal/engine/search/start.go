@@ -22,6 +22,15 @@ const (
 
 func (s *startNodes) open() []int32 { return s.nodes[:s.count] }
 
+// beginNear is begin from a history's start nodes, for a band that ends at about some length.
+func (d *descent) beginNear(h *History, lo, hi metric.Key, length metric.Length, bypassAbove float64) {
+	h.start.cover(d, length, h.meanStep)
+	d.begin(lo, hi, bypassAbove)
+	if !d.bypassing {
+		d.childLevel, d.open = h.start.childLevel, h.start.open()
+	}
+}
+
 // cover chooses other nodes, if need be, so that they hold every item within a length of the query.
 // It may run a descent, so the caller begins its own afterwards.
 func (s *startNodes) cover(d *descent, length, meanStep metric.Length) {

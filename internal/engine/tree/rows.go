@@ -7,6 +7,9 @@ import (
 	"github.com/geohost/geohost/internal/bulk"
 )
 
+// Rows returns the row at each position. The caller must not change it.
+func (t *Tree) Rows() []int32 { return t.rows }
+
 // ByRow returns every position, in order of row. The caller must not change it.
 func (t *Tree) ByRow() []int32 { return t.byRow() }
 
