@@ -4,25 +4,29 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
-	"slices"
 
+	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/sdk"
 )
 
 // npyHeaderSize fits any shape, so that the true one can be patched in at the end.
 const npyHeaderSize = 128
 
+// tileCells is how many cells are turned from columns into rows at a time: few enough for the fastest cache.
+const tileCells = 1 << 11
+
 // npy encodes rows as one NumPy matrix of float64, in C order.
 type npy struct {
 	out           sink
-	blocks        blockWriter
+	tile          []float64
 	height, width int
 }
 
-func newNPY(out sink) encoder { return &npy{out: out, blocks: blockWriter{out: out}} }
+func newNPY(out sink) encoder { return &npy{out: out} }
 
 func (n *npy) begin(t sdk.Table) error {
 	n.width = len(t)
+	n.tile = make([]float64, max(tileCells, n.width))
 	_, err := n.out.Write(n.header())
 	return err
 }
@@ -34,7 +38,16 @@ func (n *npy) rows(t sdk.Table) error {
 		}
 	}
 	n.height += t.Len()
-	return n.blocks.write(t, appendMatrix)
+	step := len(n.tile) / n.width
+	for from := 0; from < t.Len(); from += step {
+		to := min(from+step, t.Len())
+		tile := n.tile[:(to-from)*n.width]
+		fillMatrix(tile, t, from, to)
+		if _, err := n.out.Write(bulk.Bytes(bulk.LittleEndian(tile))); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (n *npy) end() error {
@@ -49,36 +62,40 @@ func (n *npy) header() []byte {
 	return fmt.Appendf(binary.LittleEndian.AppendUint16([]byte(magic), uint16(textSize)), "%-*s\n", textSize-1, text)
 }
 
-func appendMatrix(buf []byte, t sdk.Table, from, to int) []byte {
-	start, stride := len(buf), 8*len(t)
-	buf = slices.Grow(buf, stride*(to-from))[:start+stride*(to-from)]
+// fillMatrix stores the rows of t from one to before another in matrix, row after row.
+func fillMatrix(matrix []float64, t sdk.Table, from, to int) {
+	width := len(t)
 	for i, column := range t {
-		first := buf[start+8*i:]
-		put := func(row int, x float64) { binary.LittleEndian.PutUint64(first[row*stride:], math.Float64bits(x)) }
 		switch cells := column.Cells.(type) {
 		case sdk.Floats:
-			for row, x := range cells[from:to] {
-				put(row, x)
-			}
+			scatter(matrix[i:], width, cells[from:to])
 		case sdk.Ints:
-			for row, x := range cells[from:to] {
-				put(row, float64(x))
-			}
+			scatter(matrix[i:], width, cells[from:to])
 		case sdk.Bools:
 			for row, x := range cells[from:to] {
-				put(row, 0)
+				matrix[row*width+i] = 0
 				if x {
-					put(row, 1)
+					matrix[row*width+i] = 1
 				}
 			}
 		}
 		if column.Absent != nil {
 			for row, absent := range column.Absent[from:to] {
 				if absent {
-					put(row, math.NaN())
+					matrix[row*width+i] = math.NaN()
 				}
 			}
 		}
 	}
-	return buf
+}
+
+// scatter stores cells a stride apart. Inlined, its loop would keep its variables on the stack.
+//
+//go:noinline
+func scatter[T int64 | float64](matrix []float64, stride int, cells []T) {
+	at := 0
+	for _, x := range cells {
+		matrix[at] = float64(x)
+		at += stride
+	}
 }

@@ -68,6 +68,10 @@ func Create(path, format string, stdout io.Writer) (*Writer, error) {
 			return nil, err
 		}
 	}
+	if chosen.patches {
+		// Nobody reads such a file before it is complete, so its bytes may wait.
+		out = &background{sink: out}
+	}
 	return &Writer{out: out, encoder: chosen.newEncoder(out)}, nil
 }
 
