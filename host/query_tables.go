@@ -93,19 +93,28 @@ func listingTable(l sdk.Listing) sdk.Table {
 	}
 }
 
+// listed is an item's place in a listing. Ranks count from 1 within each query.
+type listed struct{ query, rank int64 }
+
+// rankNext fills ranks for the items after this one, whose queries are given, and returns the place of the last.
+func (l listed) rankNext(ranks, queries []int64) listed {
+	for i, query := range queries {
+		if query != l.query {
+			l = listed{query: query}
+		}
+		l.rank++
+		ranks[i] = l.rank
+	}
+	return l
+}
+
 func runKnn(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
 	ask := sdk.NeighborsRequest{Queries: req.Queries, K: sdk.Values{float64(req.Params.Int("k"))}, Radius: radiusOf(req.Params)}
 	var ranks sdk.Ints
-	var current, rank int64 // One query's items may span several chunks.
+	var last listed // One query's items may span several chunks.
 	list := func(l sdk.Listing) error {
 		ranks = resized(ranks, len(l.Query))
-		for i, query := range l.Query {
-			if query != current {
-				current, rank = query, 0
-			}
-			rank++
-			ranks[i] = rank
-		}
+		last = last.rankNext(ranks, l.Query)
 		return emit(slices.Insert(listingTable(l), 1, sdk.Column{Name: "rank", Cells: ranks}))
 	}
 	if err := sdk.Neighbors(ctx, req.Inputs[0], ask, list); err != nil {
