@@ -3,3 +3,5 @@
 package bulk
 
 func adviseHuge([]byte) {}
+
+func adviseUnneeded([]byte) {}

@@ -36,21 +36,23 @@ func (b *Batch) CapacityFor(need, expected int) int {
 	return max(need, expected, b.Len()+b.Len()/2)
 }
 
-// Grow moves the columns to new ones with room for so many rows.
+// Grow moves the columns, which nothing else may refer to, to new ones with room for so many rows.
 func (b *Batch) Grow(rows int) {
 	b.Points.Coords = withCapacity(b.Points.Coords, rows*b.Points.Dim)
 	b.Weights, b.Radii = withCapacity(b.Weights, rows), withCapacity(b.Radii, rows)
 	for i, column := range b.Kept {
-		b.Kept[i] = withCapacity(column, rows)
+		if column != nil {
+			b.Kept[i] = append(bulk.Make[string](rows)[:0], column...)
+		}
 	}
 }
 
 // withCapacity leaves nil as it is. Unlike slices.Grow, it does not touch the spare memory.
-func withCapacity[T any](s []T, capacity int) []T {
+func withCapacity(s []float64, capacity int) []float64 {
 	if s == nil {
 		return nil
 	}
-	return append(bulk.Make[T](capacity)[:0], s...)
+	return bulk.Regrow(s, capacity)
 }
 
 // AppendRows adds rows from to to-1 of src, which has the same columns.

@@ -182,9 +182,13 @@ func readPacked[S ~[]T, T bulk.Fixed](r io.Reader, spare S, n int) (S, error) {
 		cells = S{}
 	}
 	for have := 0; have < n; have = len(cells) {
-		next := min(n, max(trustedBytes/bulk.SizeOf[T](), trustedGrowth*have))
+		// Dividing down from n makes the last step the longest, so that few cells are moved.
+		next := n
+		for next > max(trustedBytes/bulk.SizeOf[T](), trustedGrowth*have) {
+			next = (next + trustedGrowth - 1) / trustedGrowth
+		}
 		if next > cap(cells) {
-			cells = append(bulk.Make[T](next)[:0], cells...)
+			cells = bulk.Regrow(cells, next)
 		}
 		cells = cells[:next]
 		if _, err := io.ReadFull(r, bulk.Bytes(cells[have:])); err != nil {
