@@ -14,7 +14,7 @@ import (
 // taskSize is the number of items that one core takes at a time: their columns fit its cache.
 const taskSize = 1 << 14
 
-// Ownership says whether a build may overwrite the items' coordinates, which saves it memory.
+// Ownership says whether a build may overwrite and release the items' coordinates, which saves it memory.
 type Ownership bool
 
 // The ownerships.
@@ -35,6 +35,7 @@ func Build(ctx context.Context, m *metric.Metric, items sdk.Items, ownership Own
 	if err := b.arrange(ctx); err != nil {
 		return nil, err
 	}
+	bulk.Release(b.scratch)
 	t := b.Tree
 	t.rows = bulk.Make[int32](t.size)
 	for position, index := range b.order {
@@ -54,7 +55,12 @@ func Build(ctx context.Context, m *metric.Metric, items sdk.Items, ownership Own
 	} else {
 		t.radii = b.gather(items.Radii, 1)
 	}
-	return t, t.summarize(ctx, b.gather(items.Weights, 1))
+	weights := b.gather(items.Weights, 1)
+	bulk.Release(b.order)
+	if ownership == Owned {
+		bulk.Release(items.Points.Coords)
+	}
+	return t, t.summarize(ctx, weights)
 }
 
 // builder is a tree whose items are being put in order.
@@ -77,7 +83,13 @@ func newBuilder(ctx context.Context, m *metric.Metric, items sdk.Items, ownershi
 		shape = m.BallShape()
 	}
 	b := &builder{Tree: newTree(m, shape, items.Points.Len(), isa)}
-	if err := b.fill(ctx, items); err != nil {
+	space, need := items.Points.Coords, b.size+scratchAt(b.size)+kernel.Slack
+	// The first coordinates stay in memory, as their space is about to be used again. Embedded ones may all be gathered again.
+	retained := len(space)
+	if ownership == Owned && !m.Embeds() {
+		retained = need
+	}
+	if err := b.fill(ctx, items, retained); err != nil {
 		return nil, err
 	}
 	if m.Periods != nil {
@@ -86,11 +98,11 @@ func newBuilder(ctx context.Context, m *metric.Metric, items sdk.Items, ownershi
 		}
 	}
 	// Coordinates that have been copied, and will not be gathered again, are free for other use.
-	space, need := items.Points.Coords, b.size+scratchAt(b.size)+kernel.Slack
 	if ownership == Borrowed || b.keepsCopy() || len(space) < need {
 		space = bulk.Make[float64](need)
 	}
-	b.order, b.scratch = space[:b.size], space[b.size:]
+	b.order, b.scratch = space[:b.size], space[b.size:need]
+	bulk.Release(space[need:])
 	for i := range b.order {
 		b.order[i] = float64(i)
 	}
@@ -104,16 +116,33 @@ func scratchAt(position int) int { return position/2 + position/64 }
 // positiveZero turns -0 into 0, as the instruction sets disagree on which is the smaller.
 func positiveZero(x float64) float64 { return x + 0 }
 
-// fill makes the columns, with the items in the order given.
-func (b *builder) fill(ctx context.Context, items sdk.Items) error {
-	b.columns = bulk.Make[float64](b.columnCount() * b.stride)
+// fill makes the columns, with the items in the order given. It releases all but so many of their coordinates as it goes.
+func (b *builder) fill(ctx context.Context, items sdk.Items, retained int) error {
+	b.columns = bulk.Uninitialized[float64](b.columnCount() * b.stride)
 	for column := range b.columnCount() {
 		padding := b.column(column)[b.size:]
 		for i := range padding {
 			padding[i] = b.padding(column)
 		}
 	}
-	return parallel.Spans(ctx, b.size, max(taskSize/b.metric.Axes, LeafSize), func(from, to int) error {
+	dim := items.Points.Dim
+	step := 2 * bulk.MoveBytes / (dim * bulk.SizeOf[float64]())
+	for from := 0; from < b.size; from += step {
+		to := min(from+step, b.size)
+		if err := b.fillSpan(ctx, items, span{from, to}); err != nil {
+			return err
+		}
+		// The last step is named again for the sake of the page that the two share.
+		if first := max(retained, (from-step)*dim); first < to*dim {
+			bulk.Release(items.Points.Coords[first : to*dim])
+		}
+	}
+	return nil
+}
+
+func (b *builder) fillSpan(ctx context.Context, items sdk.Items, s span) error {
+	return parallel.Spans(ctx, s.size(), max(taskSize/b.metric.Axes, LeafSize), func(from, to int) error {
+		from, to = s.from+from, s.from+to
 		if b.metric.Flat {
 			b.copyPoints(items.Points, from, to)
 		} else {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/bits"
+	"runtime"
 	"slices"
 	"sync"
 
@@ -17,16 +18,27 @@ type span struct{ from, to int }
 
 func (s span) size() int { return s.to - s.from }
 
+// finishedSize returns the size up to which one core splits a span all the way. Going depth first keeps the
+// items in the caches, whereas each round reads them all from memory. The tree is the same either way.
+func (b *builder) finishedSize() int {
+	const (
+		tasksPerCore = 16      // These are enough to keep the cores evenly busy.
+		largest      = 1 << 20 // A task cannot be cancelled.
+	)
+	return min(max(b.size/(tasksPerCore*runtime.GOMAXPROCS(0)), taskSize), largest)
+}
+
 // arrange splits the large spans a round at a time, and finishes each small one on one core.
 func (b *builder) arrange(ctx context.Context) error {
 	selectors := sync.Pool{New: func() any { return &kernel.Selector{ISA: b.isa} }}
+	finished := b.finishedSize()
 	for spans := []span{{0, b.size}}; len(spans) > 0; {
 		halves := make([]span, 2*len(spans))
 		err := parallel.Spans(ctx, len(spans), 1, func(i, _ int) error {
 			selector := selectors.Get().(*kernel.Selector)
 			defer selectors.Put(selector)
 			task := splitter{b, selector, b.scratch[scratchAt(spans[i].from):]}
-			if spans[i].size() > taskSize {
+			if spans[i].size() > finished {
 				halves[2*i], halves[2*i+1] = task.split(spans[i])
 			} else {
 				task.splitIntoLeaves(spans[i])
