@@ -28,6 +28,11 @@ type method func(context.Context, ...grpc.CallOption) (grpc.BidiStreamingClient[
 
 // call sends a header and a batch, and lets read take the answer. Returning early cancels the callee.
 func (p *peer) call(ctx context.Context, start method, header *pb.Frame, request layout, read func(*stream) error) error {
+	return p.callInParts(ctx, start, header, request, nil, read)
+}
+
+// callInParts is [peer.call] with a further batch for each of more, unless that is nil.
+func (p *peer) callInParts(ctx context.Context, start method, header *pb.Frame, request layout, more *Parts, read func(*stream) error) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	raw, err := start(ctx)
@@ -37,6 +42,16 @@ func (p *peer) call(ctx context.Context, start method, header *pb.Frame, request
 	s := &stream{end: caller{ClientStream: raw, peer: p, ctx: ctx}}
 	if err = s.send(header); err == nil {
 		err = s.sendBatch(request.batch())
+	}
+	for more != nil && err == nil {
+		part, ok, failure := more.Next()
+		if failure != nil {
+			return failure
+		}
+		if !ok {
+			break
+		}
+		err = s.sendBatch(itemsLayout(&part).batch())
 	}
 	if err == nil {
 		err = raw.CloseSend()

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/metadata"
 
 	"github.com/geohost/geohost/internal/rpc/wire/pb"
 	"github.com/geohost/geohost/sdk"
@@ -41,6 +42,8 @@ type Client struct {
 	lender  lender
 	plugin  sdk.Plugin
 	closed  atomic.Bool
+	// takesParts tells that the plugin's Open takes [Parts].
+	takesParts bool
 }
 
 // Connect asks a plugin what it offers.
@@ -51,10 +54,12 @@ func Connect(ctx context.Context, remote Remote) (*Client, error) {
 		peer:    peer{name: fmt.Sprintf("plugin %q", remote.Name), oracles: pb.NewOraclesClient(remote.Conn), explain: remote.Explain},
 		lender:  lender{socket: filepath.Join(remote.Dir, "host")},
 	}
-	description, err := c.service.Describe(ctx, &pb.Empty{})
+	var header metadata.MD
+	description, err := c.service.Describe(ctx, &pb.Empty{}, grpc.Header(&header))
 	if err != nil {
 		return nil, c.peer.translate(ctx, err)
 	}
+	c.takesParts = len(header.Get(partsKey)) > 0
 	c.plugin = sdk.Plugin{
 		Name: remote.Name, Version: description.Version, Doc: description.Doc,
 		Oracles:    each(description.Oracles, c.oracleKind),
@@ -174,7 +179,8 @@ func (c *Client) load(ctx context.Context, kind string, req sdk.LoadRequest) (o 
 // obtain makes a call that opens an oracle, which takes over undo.
 func (c *Client) obtain(ctx context.Context, start method, kind string, header *pb.Frame, data layout, undo *cleanup) (sdk.Oracle, error) {
 	var handle *pb.Handle
-	err := c.peer.call(ctx, start, header, data, func(s *stream) error {
+	calling, more := takeParts(ctx)
+	err := c.peer.callInParts(calling, start, header, data, more, func(s *stream) error {
 		frame, err := s.receive()
 		if err != nil {
 			return s.missing("a handle", err)

@@ -27,7 +27,10 @@ type pluginServer struct {
 	open   *registry
 }
 
-func (srv pluginServer) Describe(context.Context, *pb.Empty) (*pb.Description, error) {
+func (srv pluginServer) Describe(ctx context.Context, _ *pb.Empty) (*pb.Description, error) {
+	if err := offerParts(ctx); err != nil {
+		return nil, err
+	}
 	return descriptionToWire(srv.plugin)
 }
 
@@ -59,7 +62,7 @@ func (srv pluginServer) Open(raw pb.Plugin_OpenServer) error {
 			Params: paramsFromWire(task.Params),
 			Data:   sdk.Dataset{Metric: metricFromWire(task.Metric), Columns: task.Columns},
 		}
-		if err := s.receiveOnly(itemsLayout(&req.Data.Items)); err != nil {
+		if err := s.receiveData(ctx, &req.Data.Items); err != nil {
 			return err
 		}
 		if kind.Data {
