@@ -67,7 +67,7 @@ func TestFilesThatDoNotFitAreRefused(t *testing.T) {
 		{"geohost kth a.pcd -k 1", "a.pcd: its 100000000 rows need at least 2.24 GiB"},
 		{"geohost kth packed.pcd -k 1", "packed.pcd: unpacking its 100000000 points needs at least 2.33 GiB"},
 		{"geohost kth a.parquet -k 1", "a.parquet: its 100000000 rows need at least 1.50 GiB"},
-		{"geohost kth vast.npy -k 1", "vast.npy: its 2000000000 rows need at least 14.56 TiB"},
+		{"geohost kth vast.npy -k 1", "vast.npy: its 2000000000 rows need at least 7.28 TiB"},
 		{"geohost kth a.npy -k 1 --skip-invalid", "a.npy: it is too large: to go on after"},
 		{endless + "geohost kth - -k 1 --keep name", "standard input: it is too large: to go on after"},
 		{"geohost kth fits.npy -k 1 --at 0,3,4", "\n0,1,5,5,5,"},

@@ -11,15 +11,12 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// reviewedRows is about how many rows, evenly spread, stand for a column in a review. So it costs the same for any file.
-const reviewedRows = 2048
-
-// Review returns warnings about a source's rows, all of which are given, where they suggest that the choice was wrong.
-func (c Choice) Review(rows *decode.Batch) []string {
-	if rows.Len() < 2 || c.Layout.EarthCentred() {
+// Review returns warnings about a source's rows, all of which are in the outline, where they suggest that the choice was wrong.
+func (c Choice) Review(rows *Outline) []string {
+	if rows.count < 2 || c.Layout.EarthCentred() {
 		return nil
 	}
-	warnings := []string{c.degreesOnPlane(rows.Points), c.hoursAsDegrees(rows.Points), c.skyIgnored(), c.colours(rows.Points), c.totals(rows)}
+	warnings := []string{c.degreesOnPlane(rows.sample), c.hoursAsDegrees(rows.sample), c.skyIgnored(), c.colours(rows.sample), c.totals(rows)}
 	return slices.DeleteFunc(warnings, func(warning string) bool { return warning == "" })
 }
 
@@ -31,7 +28,7 @@ type column struct {
 
 func columnOf(points sdk.Points, axis int) column {
 	var values []float64
-	for row := 0; row < points.Len(); row += 1 + points.Len()/reviewedRows {
+	for row := range points.Len() {
 		values = append(values, points.At(row)[axis])
 	}
 	return column{values, slices.Min(values), slices.Max(values)}
@@ -154,64 +151,34 @@ var totalLabels = []string{
 	"total general", "suma", "somme", "итого", "всего", "合计", "总计", "合計", "합계",
 }
 
-// totals warns of a first or last row that sums up the others, by its label or by its values. Only a table with labels has one.
-func (c Choice) totals(rows *decode.Batch) string {
-	const warning = "row %d%s looks like a total of the others, but is taken for a point; remove it, or clear its coordinates and give --skip-invalid"
+// labels returns the fields that hold text.
+func (c Choice) labels() []int {
 	s := c.chooser
-	labels := filter(s.all(), func(field int) bool { return !s.Fields[field].Numeric && len(s.Fields[field].Sample) > 0 })
+	return filter(s.all(), func(field int) bool { return !s.Fields[field].Numeric && len(s.Fields[field].Sample) > 0 })
+}
+
+// totals warns of a first or last row that sums up the others, by its label or by its values. Only a table with labels has one.
+func (c Choice) totals(rows *Outline) string {
+	const warning = "row %d%s looks like a total of the others, but is taken for a point; remove it, or clear its coordinates and give --skip-invalid"
+	labels := c.labels()
 	if len(labels) == 0 {
 		return ""
 	}
 	isTotal := func(cell string) bool {
 		return slices.Contains(totalLabels, strings.ToLower(strings.Trim(cell, " :")))
 	}
-	for _, at := range []int{rows.Len() - 1, 0} {
-		row := at
-		if rows.Rows != nil {
-			row = int(rows.Rows[at])
-		}
+	for _, ends := range [][2]endRow{{rows.last, rows.first}, {rows.first, rows.last}} {
+		row := ends[0].number
 		for _, field := range labels {
 			// A label that other rows have too is a name, as that of a filling station.
-			sample := s.Fields[field].Sample
+			sample := c.chooser.Fields[field].Sample
 			if row < len(sample) && isTotal(sample[row]) && !slices.Contains(slices.Concat(sample[:row], sample[row+1:]), sample[row]) {
 				return fmt.Sprintf(warning, row, " ("+decode.Printable(sample[row])+")")
 			}
 		}
-		if isSumOfOthers(rows.Points, at) {
+		if rows.isSumOfOthers(ends[0], ends[1]) {
 			return fmt.Sprintf(warning, row, ", like a spreadsheet's Total,")
 		}
 	}
 	return ""
-}
-
-// isSumOfOthers reports whether a row lies beyond the rest and is their sum on every axis.
-func isSumOfOthers(points sdk.Points, row int) bool {
-	const (
-		// Fewer rows of small whole numbers add up by chance.
-		leastRows = 5
-		// tolerance allows for a total that is rounded to five digits.
-		tolerance = 1e-4
-	)
-	n := points.Len()
-	if n < leastRows {
-		return false
-	}
-	others := points.Slice(0, n-1)
-	if row == 0 {
-		others = points.Slice(1, n)
-	}
-	total := points.At(row)
-	if first := columnOf(others, 0); math.Abs(total[0]) <= max(first.high, -first.low) {
-		return false
-	}
-	for axis, wanted := range total {
-		sum := 0.0
-		for i := range n - 1 {
-			sum += others.At(i)[axis]
-		}
-		if math.Abs(sum-wanted) > tolerance*math.Abs(wanted) {
-			return false
-		}
-	}
-	return true
 }

@@ -17,39 +17,49 @@ const budgetStep = decode.LargeAllocation
 // allocating makes a check and the allocation that it allows one step, since files are read at the same time.
 var allocating sync.Mutex
 
+// holding says where a source's numbers will be. Its kept text stays with the reader's caller.
+type holding int
+
+const (
+	heldAlone     holding = iota // with the caller
+	heldAndCopied                // with the caller, and in a plugin too
+	passedOn                     // in a plugin alone
+)
+
 // budget ends the reading of a whole file with an error before memory runs out.
 // It counts only what is certain to be needed, so it passes whatever fits.
 type budget struct {
 	// numberBytes and textBytes are a row's share of the numeric and the kept columns, without the text itself.
 	numberBytes, textBytes int64
-	// copied tells that a plugin will hold the numbers too.
-	copied bool
+	holding                holding
+	// passed counts the rows that a plugin has been given already.
+	passed int
 	// unchecked is how many bytes have been read since the last look.
 	unchecked int64
 }
 
-func newBudget(chosen *decode.Selection, copied bool) *budget {
+func newBudget(chosen *decode.Selection, holding holding) *budget {
 	numbers := len(chosen.Coords)
 	for _, present := range []bool{chosen.Weight != decode.NoField, chosen.Radius != decode.NoField} {
 		if present {
 			numbers++
 		}
 	}
-	return &budget{numberBytes: int64(bulk.SizeOf[float64]() * numbers), textBytes: int64(unsafe.Sizeof("")) * int64(len(chosen.Keep)), copied: copied}
+	return &budget{numberBytes: int64(bulk.SizeOf[float64]() * numbers), textBytes: int64(unsafe.Sizeof("")) * int64(len(chosen.Keep)), holding: holding}
 }
 
 // bytes returns what the reader allocates for so many rows.
 func (b *budget) bytes(rows int) int64 { return int64(rows) * (b.numberBytes + b.textBytes) }
 
-// copyBytes returns what a plugin will allocate for them, at least.
+// copyBytes returns what a second copy of them takes, at least, where there will be one.
 func (b *budget) copyBytes(rows int) int64 {
-	if !b.copied {
+	if b.holding != heldAndCopied {
 		return 0
 	}
 	return int64(rows) * b.numberBytes
 }
 
-// checkTotal checks a file whose number of rows is known, before any is read.
+// checkTotal checks a file whose number of rows is known, before they are read.
 func (b *budget) checkTotal(rows int) error {
 	size := b.bytes(rows)
 	if size < budgetStep {
@@ -76,7 +86,7 @@ func (b *budget) grow(batch *decode.Batch, need, wanted int) error {
 		wanted = min(wanted, max(least, int(spare/b.bytes(1))))
 	}
 	if err := memory.Check(memory.Need{Address: b.bytes(wanted), Resident: b.bytes(batch.Len())}); err != nil {
-		return errTooLarge(batch, err)
+		return b.errTooLarge(batch, err)
 	}
 	batch.Grow(wanted)
 	return nil
@@ -98,11 +108,11 @@ func (b *budget) checkProgress(batch *decode.Batch, from int) error {
 	// Until the collector runs, a step also takes the text that it was read from, and the decoder's own cells.
 	const addressesOfAStep = 3 * budgetStep
 	if err := memory.Check(memory.Need{Address: addressesOfAStep, Resident: max(budgetStep, b.copyBytes(batch.Len()))}); err != nil {
-		return errTooLarge(batch, err)
+		return b.errTooLarge(batch, err)
 	}
 	return nil
 }
 
-func errTooLarge(batch *decode.Batch, shortage error) error {
-	return fmt.Errorf("it is too large: to go on after %d rows needs %w", batch.Len(), shortage)
+func (b *budget) errTooLarge(batch *decode.Batch, shortage error) error {
+	return fmt.Errorf("it is too large: to go on after %d rows needs %w", b.passed+batch.Len(), shortage)
 }

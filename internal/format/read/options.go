@@ -40,7 +40,7 @@ type Options struct {
 	WeighQueries bool
 	// RadiiOfQueries tells that RadiusCol holds radii to search within, and not those of balls.
 	RadiiOfQueries bool
-	// Copied tells [Reader.All] that a plugin will hold the rows too, so they must fit twice.
+	// Copied tells [Reader.All] and [Reader.Rest] that a plugin will hold the rows too, so they must fit twice.
 	Copied bool
 }
 

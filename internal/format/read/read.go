@@ -11,7 +11,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
 
 	"github.com/geohost/geohost/internal/format/columns"
@@ -32,7 +31,7 @@ type Reader struct {
 	omittedAs              string
 	err                    error // what ended the rows
 	copied                 bool
-	// budget is set by All. Batches of a bounded size need none.
+	// budget is set for a source. Batches of queries have a bounded size, and need none.
 	budget *budget
 }
 
@@ -88,7 +87,7 @@ func (r *Reader) Notes() (notes []string) {
 	return notes
 }
 
-// Warnings returns the reasons to doubt that the chosen coordinates are those meant. [Reader.All] may add to them.
+// Warnings returns the reasons to doubt that the chosen coordinates are those meant. Reading a source to its end may add to them.
 func (r *Reader) Warnings() []string { return r.chosen.Warnings }
 
 // Layout returns what was chosen.
@@ -99,47 +98,37 @@ func (r *Reader) Next(n int) (decode.Batch, error) {
 	if n < 1 {
 		return decode.Batch{}, errors.New("a batch needs at least one row")
 	}
+	batch := r.newBatch()
+	if err := r.fill(&batch, n); err != nil {
+		return decode.Batch{}, err
+	}
+	if batch.Len() == 0 {
+		return decode.Batch{}, io.EOF
+	}
+	return batch, nil
+}
+
+// newBatch returns an empty batch that starts at the next row.
+func (r *Reader) newBatch() decode.Batch {
 	batch := r.chosen.NewBatch()
 	batch.First = r.rows
+	return batch
+}
+
+// fill extends batch until it has n rows or the file ends, which is no error.
+func (r *Reader) fill(batch *decode.Batch, n int) error {
 	wasReading := r.err == nil
 	for batch.Len() < n && r.err == nil {
-		r.err = r.extend(&batch, n)
+		r.err = r.extend(batch, n)
 	}
 	// If the file has changed, say that, rather than the bad row or early end that the change caused.
 	if err := r.input.CheckUnchanged(); err != nil && wasReading {
 		r.err = r.explain(err)
 	}
-	if r.err != nil && (r.err != io.EOF || batch.Len() == 0) {
-		return decode.Batch{}, r.err
+	if r.err == io.EOF {
+		return nil
 	}
-	return batch, nil
-}
-
-// All returns the remaining rows, which may be none. It fails if they do not
-// fit in memory, and does so at once where the file says how many they are.
-func (r *Reader) All() (decode.Batch, error) {
-	r.budget = newBudget(&r.chosen.Selection, r.copied)
-	// Any number of rows may turn out to be invalid, and take no memory.
-	if !r.chosen.SkipInvalid {
-		if r.schema.Rows > sdk.MaxRows {
-			return decode.Batch{}, r.explain(errTooManyRows)
-		}
-		if err := r.budget.checkTotal(int(r.schema.Rows - r.rows)); err != nil {
-			return decode.Batch{}, r.explain(err)
-		}
-	}
-	batch, err := r.Next(math.MaxInt)
-	if err == io.EOF {
-		batch, err = r.chosen.NewBatch(), nil
-		batch.First = r.rows
-		if r.skipped > 0 && r.skipped+r.omitted == r.rows {
-			err = r.explain(decode.Invalid("every row is invalid; run without --skip-invalid to see why"))
-		} else if r.omitted > 0 && r.omitted == r.rows {
-			err = r.explain(decode.Invalid("it holds only %s, which are left out", r.omittedAs))
-		}
-	}
-	r.chosen.Warnings = append(r.chosen.Warnings, r.chosen.Review(&batch)...)
-	return batch, err
+	return r.err
 }
 
 // extend adds a block of valid rows to batch, which may reach n rows.
