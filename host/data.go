@@ -1,6 +1,7 @@
 package host
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -10,10 +11,12 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// source is an entry of the pipeline's data, held whole in memory.
+// source is an entry of the pipeline's data that has been read.
 type source struct {
 	layout read.Layout
-	rows   read.Batch
+	// rows holds only the numbers and the kept text of rows that were streamed to their plugin. count is right either way.
+	rows  read.Batch
+	count int
 	// asNeighbor holds the columns that are copied where these rows are the neighbours.
 	asNeighbor rowText
 	notes      []string
@@ -28,10 +31,12 @@ type source struct {
 func (h *Host) loadSource(name string) { h.startReading(name, true) }
 
 // startReading reads the named data in the background, at most once.
-func (h *Host) startReading(name string, copied bool) *future[*source] {
+func (h *Host) startReading(name string, copied bool) *reading {
 	if h.sources[name] == nil {
 		spec := h.pipeline.Data[name]
-		h.sources[name] = begin(func() (*source, error) {
+		r := &reading{decided: make(chan struct{}), parts: make(chan sdk.Items)}
+		h.sources[name] = r
+		r.future = begin(func() (*source, error) {
 			if spec.Path == "" {
 				src := inlineSource(spec)
 				var err error
@@ -46,14 +51,14 @@ func (h *Host) startReading(name string, copied bool) *future[*source] {
 				return nil, err
 			}
 			defer func() { _ = reader.Close() }()
-			rows, err := reader.All()
+			rows, count, err := r.readRows(h.life, reader)
 			if err != nil {
 				return nil, err
 			}
-			src := &source{layout: reader.Layout(), rows: rows, notes: reader.Notes(), warnings: reader.Warnings()}
+			src := &source{layout: reader.Layout(), rows: rows, count: count, notes: reader.Notes(), warnings: reader.Warnings()}
 			src.setQueryRadiiAside(options)
 			own := len(spec.Keep)
-			src.asNeighbor = rowText{rows: rows.Rows, count: rows.Len(), names: src.layout.Keep[own:], columns: rows.Kept[own:]}
+			src.asNeighbor = rowText{rows: rows.Rows, count: count, names: src.layout.Keep[own:], columns: rows.Kept[own:]}
 			src.layout.Keep, src.rows.Kept = src.layout.Keep[:own], rows.Kept[:own]
 			return src, nil
 		})
@@ -65,24 +70,38 @@ func (h *Host) startReading(name string, copied bool) *future[*source] {
 // the user which columns were chosen.
 func (h *Host) source(ctx context.Context, name string) (*source, error) {
 	sdk.Progress(ctx, "read "+name, 0, 0)
-	src, err := h.startReading(name, false).wait(ctx)
+	r := h.startReading(name, false)
+	r.decide(false)
+	src, err := r.wait(ctx)
 	if err != nil || src.announced {
 		return src, blame("data."+name, err)
 	}
 	spec := h.pipeline.Data[name]
-	label := name
 	if spec.Path != "" {
-		label = describePath(spec.Path)
-		sdk.Notef(ctx, "%s: %v", label, src.layout)
+		sdk.Notef(ctx, "%s: %v", describePath(spec.Path), src.layout)
 		noteAll(ctx, spec.Path, src.notes)
 		warnAll(ctx, spec.Path, src.warnings)
 	}
-	if err := src.dataset(false).Check(); err != nil {
-		return nil, blame("data."+name, fmt.Errorf("%s: %w", label, err))
+	if !src.wasStreamed() {
+		if err := h.checkData(name, src.dataset(false)); err != nil {
+			return nil, err
+		}
 	}
 	src.announced = true
 	return src, nil
 }
+
+// checkData checks rows of the named data.
+func (h *Host) checkData(name string, data sdk.Dataset) error {
+	if err := data.Check(); err != nil {
+		label := cmp.Or(describePath(h.pipeline.Data[name].Path), name)
+		return blame("data."+name, fmt.Errorf("%s: %w", label, err))
+	}
+	return nil
+}
+
+// wasStreamed reports whether the rows' values went to their plugin without being held.
+func (s *source) wasStreamed() bool { return s.rows.Points.Len() < s.count }
 
 func (h *Host) readOptions(spec config.Data) read.Options {
 	return read.Options{
@@ -109,13 +128,13 @@ func warnAll(ctx context.Context, path string, warnings []string) {
 
 // kept returns the columns that are copied where a result is about one of these rows.
 func (s *source) kept() rowText {
-	return rowText{rows: s.rows.Rows, count: s.rows.Len(), names: s.layout.Keep, columns: s.rows.Kept}
+	return rowText{rows: s.rows.Rows, count: s.count, names: s.layout.Keep, columns: s.rows.Kept}
 }
 
 // inlineSource returns points that are given in place, without a metric, as queries need none.
 func inlineSource(spec config.Data) *source {
 	points := sdk.Points{Dim: len(spec.Points[0]), Coords: slices.Concat(spec.Points...)}
-	src := &source{rows: read.Batch{Items: sdk.Items{Points: points}}}
+	src := &source{rows: read.Batch{Items: sdk.Items{Points: points}}, count: points.Len()}
 	src.layout.Dim = points.Dim
 	if len(spec.Cols) > 0 {
 		src.layout.Columns = spec.Cols

@@ -45,7 +45,7 @@ type Host struct {
 	end  context.CancelFunc
 
 	plugins map[string]*future[startedPlugin]
-	sources map[string]*future[*source]
+	sources map[string]*reading
 	oracles map[string]*oracleNode
 	// opened holds every oracle after its inputs.
 	opened []*oracleNode
@@ -73,7 +73,7 @@ func New(p *config.Pipeline, options Options) (*Host, error) {
 		pipeline: p,
 		options:  options,
 		plugins:  map[string]*future[startedPlugin]{},
-		sources:  map[string]*future[*source]{},
+		sources:  map[string]*reading{},
 		oracles:  map[string]*oracleNode{},
 	}
 	h.life, h.end = context.WithCancel(context.Background())
@@ -109,17 +109,26 @@ func (h *Host) Run(ctx context.Context) (err error) {
 		}
 		defer j.abortOutput() // It spares an output that was committed.
 	}
+	if err := h.prepareJobs(ctx, jobs); err != nil {
+		return err
+	}
+	for _, j := range jobs {
+		if err := h.runJob(ctx, j); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// prepareJobs opens the jobs' oracles. Afterwards only rows that serve as queries stay in memory, held by their jobs.
+func (h *Host) prepareJobs(ctx context.Context, jobs []*job) error {
+	defer clear(h.sources)
+	h.planReading(ctx, jobs)
 	for _, j := range jobs {
 		if err := h.prepareJob(ctx, j); err != nil {
 			return err
 		}
 		if err := h.checkQuerySpace(j); err != nil {
-			return err
-		}
-	}
-	clear(h.sources) // Only rows that serve as queries stay in memory, held by their jobs.
-	for _, j := range jobs {
-		if err := h.runJob(ctx, j); err != nil {
 			return err
 		}
 	}

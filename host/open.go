@@ -26,20 +26,23 @@ func (h *Host) open(ctx context.Context, node *oracleNode) (sdk.Oracle, error) {
 		return nil, blame(key+".from", err)
 	}
 	req := sdk.OpenRequest{Params: node.params, Inputs: inputs}
-	if node.kind.Data {
-		src, err := h.source(ctx, node.spec.Data)
-		if err != nil {
-			return nil, err
-		}
-		layout := src.layout // A copy, so that the node does not keep the rows alive.
-		node.layout, req.Data = &layout, src.dataset(node.inProcess)
+	stopClock := func() {}
+	defer func() { stopClock() }()
+	build := func() {
+		stage := "build " + node.name
+		stopClock = h.clock.start(stage)
+		sdk.Progress(ctx, stage, 0, 0)
 	}
-	stage := "build " + node.name
-	defer h.clock.start(stage)()
-	sdk.Progress(ctx, stage, 0, 0)
-	oracle, err := node.kind.Open(ctx, req)
+	var oracle sdk.Oracle
+	if node.kind.Data {
+		oracle, err = h.openFromData(ctx, node, req, build)
+	} else {
+		build()
+		oracle, err = node.kind.Open(ctx, req)
+		err = blame(key, err)
+	}
 	if err != nil {
-		return nil, blame(key, err)
+		return nil, err
 	}
 	return h.adopt(ctx, node, oracle)
 }
