@@ -17,6 +17,7 @@ var (
 	narrowAVX2, narrowAVX512             func(keys, weights *float64, count int, lo, hi float64, keptKeys, keptWeights *float64) (int, float64, float64)
 	rankedAVX2, rankedAVX512             func(keys *float64, count, rank int) (float64, int)
 	rankAllAVX2, rankAllAVX512           func(keys *float64, count int, lo, scale float64, codes, ranks *int32)
+	splitAVX2, splitAVX512               func(keys *float64, ids *int32, count int, pivot float64, spareKeys *float64, spareIDs *int32) int
 	findAVX2, findAVX512                 func(keys *float64, count int, key float64) (int, int)
 	extentAVX2, extentAVX512             func(values *float64, count int) (float64, float64)
 	partitionAVX2, partitionAVX512       func(keys, values *float64, count int, pivot float64, left, right *float64) int

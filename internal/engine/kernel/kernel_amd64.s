@@ -22747,7 +22747,7 @@ code:
 	VPBROADCASTD X3, X3
 	VPADDD       counting<>+0(SB), X3, X3
 	VCVTTPD2DQY  Y2, X2
-	VPSLLD       $0x07, X2, X2
+	VPSLLD       $0x06, X2, X2
 	VPOR         X3, X2, X2
 	VMOVDQU      X2, (CX)(BX*4)
 	ADDQ         $0x04, BX
@@ -22792,6 +22792,63 @@ other:
 	JLT          group
 
 done:
+	VZEROUPPER
+	RET
+
+// func splitAVX2(keys *float64, ids *int32, count int, pivot float64, spareKeys *float64, spareIDs *int32) (n int)
+// Requires: AVX, AVX2, POPCNT
+TEXT ·splitAVX2(SB), NOSPLIT, $0-56
+	VMOVSD       pivot+24(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         keys+0(FP), AX
+	MOVQ         ids+8(FP), CX
+	MOVQ         count+16(FP), DX
+	MOVQ         spareKeys+32(FP), BX
+	MOVQ         spareIDs+40(FP), SI
+	XORL         DI, DI
+	XORL         R8, R8
+	XORL         R9, R9
+	JMP          test
+
+scan:
+	VMOVUPD   (AX)(DI*8), Y1
+	VMOVDQU   (CX)(DI*4), X2
+	VCMPPD    $0x11, Y0, Y1, Y3
+	VMOVMSKPD Y3, R10
+	MOVQ      R10, R12
+	LEAQ      packFloats<>+0(SB), R11
+	SHLQ      $0x05, R12
+	VMOVUPD   (R11)(R12*1), Y3
+	VPERMD    Y1, Y3, Y3
+	VMOVUPD   Y3, (AX)(R8*8)
+	MOVQ      R10, R12
+	LEAQ      packLanes<>+0(SB), R11
+	SHLQ      $0x04, R12
+	VPERMILPS (R11)(R12*1), X2, X3
+	VMOVDQU   X3, (CX)(R8*4)
+	POPCNTQ   R10, R10
+	ADDQ      R10, R8
+	VCMPPD    $0x1d, Y0, Y1, Y3
+	VMOVMSKPD Y3, R10
+	MOVQ      R10, R12
+	LEAQ      packFloats<>+0(SB), R11
+	SHLQ      $0x05, R12
+	VMOVUPD   (R11)(R12*1), Y3
+	VPERMD    Y1, Y3, Y1
+	VMOVUPD   Y1, (BX)(R9*8)
+	MOVQ      R10, R12
+	LEAQ      packLanes<>+0(SB), R11
+	SHLQ      $0x04, R12
+	VPERMILPS (R11)(R12*1), X2, X1
+	VMOVDQU   X1, (SI)(R9*4)
+	POPCNTQ   R10, R10
+	ADDQ      R10, R9
+	ADDQ      $0x04, DI
+
+test:
+	CMPQ DI, DX
+	JLT  scan
+	MOVQ R8, n+48(FP)
 	VZEROUPPER
 	RET
 
@@ -32553,7 +32610,7 @@ code:
 	VPBROADCASTD BX, Y3
 	VPADDD       counting<>+0(SB), Y3, Y3
 	VCVTTPD2DQ   Z2, Y2
-	VPSLLD       $0x07, Y2, Y2
+	VPSLLD       $0x06, Y2, Y2
 	VPOR         Y3, Y2, Y2
 	VMOVDQU      Y2, (CX)(BX*4)
 	ADDQ         $0x08, BX
@@ -32586,6 +32643,49 @@ other:
 	JLT          group
 
 done:
+	VZEROUPPER
+	RET
+
+// func splitAVX512(keys *float64, ids *int32, count int, pivot float64, spareKeys *float64, spareIDs *int32) (n int)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, POPCNT
+TEXT ·splitAVX512(SB), NOSPLIT, $0-56
+	VMOVSD       pivot+24(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVQ         keys+0(FP), AX
+	MOVQ         ids+8(FP), CX
+	MOVQ         count+16(FP), DX
+	MOVQ         spareKeys+32(FP), BX
+	MOVQ         spareIDs+40(FP), SI
+	XORL         DI, DI
+	XORL         R8, R8
+	XORL         R9, R9
+	JMP          test
+
+scan:
+	VMOVUPD       (AX)(DI*8), Z1
+	VMOVDQU       (CX)(DI*4), Y2
+	VCMPPD        $0x11, Z0, Z1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z1, K1, Z3
+	VMOVUPD       Z3, (AX)(R8*8)
+	VPCOMPRESSD.Z Y2, K1, Y3
+	VMOVDQU       Y3, (CX)(R8*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, R8
+	VCMPPD        $0x1d, Z0, Z1, K1
+	KMOVB         K1, R10
+	VCOMPRESSPD.Z Z1, K1, Z1
+	VMOVUPD       Z1, (BX)(R9*8)
+	VPCOMPRESSD.Z Y2, K1, Y1
+	VMOVDQU       Y1, (SI)(R9*4)
+	POPCNTQ       R10, R10
+	ADDQ          R10, R9
+	ADDQ          $0x08, DI
+
+test:
+	CMPQ DI, DX
+	JLT  scan
+	MOVQ R8, n+48(FP)
 	VZEROUPPER
 	RET
 

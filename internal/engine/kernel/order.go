@@ -4,15 +4,15 @@ import "github.com/geohost/geohost/internal/metric"
 
 const (
 	// orderIndexBits holds an index among the most keys that Order takes.
-	orderIndexBits = 7
+	orderIndexBits = 6
 	maxOrdered     = 1 << orderIndexBits
 	// orderSteps is how many steps a range of keys is cut into. With an index, a step's number fills 30 bits.
-	orderSteps = 1 << 23
+	orderSteps = 1 << 24
 )
 
-// MaxOrdered returns the most keys that [Orderer.Order] takes. It compares every pair, which pays for eight vectors of them.
+// MaxOrdered returns the most keys that [Orderer.Order] takes. It compares every pair, which pays for up to four vectors of them.
 func (isa ISA) MaxOrdered() int {
-	return [...]int{Portable: 16, AVX2: 64, AVX512: maxOrdered}[isa]
+	return [...]int{Portable: 12, AVX2: 32, AVX512: maxOrdered}[isa]
 }
 
 // Orderer sorts a few keys roughly. It owns scratch space, so each goroutine needs its own.
@@ -56,4 +56,28 @@ func rankAllGo(keys []float64, lo, scale float64, codes, ranks []int32) {
 		}
 		ranks[i] = below
 	}
+}
+
+// Split moves the keys under a pivot, with their ids, before the rest, and returns how many there are.
+// It needs scratch space for as many keys and ids, but no slack after the ones that it splits.
+func (isa ISA) Split(keys []metric.Key, ids []int32, pivot metric.Key, spareKeys []metric.Key, spareIDs []int32) int {
+	whole, n := len(keys)&^(Lanes-1), 0
+	switch {
+	case vectorized && isa == AVX512:
+		n = splitAVX512(at(floats(keys)), at(ids), whole, float64(pivot), at(floats(spareKeys)), at(spareIDs))
+	case vectorized && isa == AVX2:
+		n = splitAVX2(at(floats(keys)), at(ids), whole, float64(pivot), at(floats(spareKeys)), at(spareIDs))
+	default:
+		whole = 0
+	}
+	// Each goes to both sides, and only one side moves on, which needs no branch.
+	for i := whole; i < len(keys); i++ {
+		key, id := keys[i], ids[i]
+		keys[n], ids[n] = key, id
+		spareKeys[i-n], spareIDs[i-n] = key, id
+		n += bit(key < pivot)
+	}
+	copy(keys[n:], spareKeys)
+	copy(ids[n:], spareIDs)
+	return n
 }

@@ -4,6 +4,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/geohost/geohost/internal/metric"
 )
 
 func TestOrderIsAPermutationWithinItsTolerance(t *testing.T) {
@@ -26,6 +28,30 @@ func TestOrderIsAPermutationWithinItsTolerance(t *testing.T) {
 					greatest = max(greatest, keys[i])
 				}
 			}
+		}
+	}
+}
+
+func TestSplitKeepsEachKeyWithItsID(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 5))
+	for name, shape := range shapes {
+		for n := 1; n < 100; n++ {
+			given, indices := draw(r, n, shape), make([]float64, n)
+			for i := range indices {
+				indices[i] = float64(i)
+			}
+			pivot := given[r.IntN(n)]
+			sameOnEveryISA(t, name, slices.Concat(referencePartition(given, given, pivot), referencePartition(given, indices, pivot)), func(isa ISA) []any {
+				keys, ids, moved := slices.Clone(given), make([]int32, n), make([]float64, n)
+				for i := range ids {
+					ids[i] = int32(i)
+				}
+				left := isa.Split(AsKeys(keys), ids, metric.Key(pivot), space[metric.Key](n), space[int32](n))
+				for i, id := range ids {
+					moved[i] = float64(id)
+				}
+				return []any{keys[:left], keys[left:], moved[:left], moved[left:]}
+			})
 		}
 	}
 }

@@ -29,6 +29,9 @@ func rankedAVX2(keys *float64, count int, rank int) (key float64, atMost int)
 func rankAllAVX2(keys *float64, count int, lo float64, scale float64, codes *int32, ranks *int32)
 
 //go:noescape
+func splitAVX2(keys *float64, ids *int32, count int, pivot float64, spareKeys *float64, spareIDs *int32) (n int)
+
+//go:noescape
 func findAVX2(keys *float64, count int, key float64) (first int, found int)
 
 //go:noescape
@@ -60,6 +63,9 @@ func rankedAVX512(keys *float64, count int, rank int) (key float64, atMost int)
 
 //go:noescape
 func rankAllAVX512(keys *float64, count int, lo float64, scale float64, codes *int32, ranks *int32)
+
+//go:noescape
+func splitAVX512(keys *float64, ids *int32, count int, pivot float64, spareKeys *float64, spareIDs *int32) (n int)
 
 //go:noescape
 func findAVX512(keys *float64, count int, key float64) (first int, found int)

@@ -23,74 +23,50 @@ type sorter struct {
 	// greatest is the greatest key in the list, or of its first k once it has as many.
 	greatest metric.Key
 
-	// Many items are first dealt into buckets of keys. Bucket b ends at ends[b].
-	dealtKeys      []metric.Key
-	dealtPositions []int32
-	buckets, ends  []int32
+	spareKeys []metric.Key
+	spareIDs  []int32
 }
 
 // maxMovesPerItem is the mean number of moves past which sorting by comparisons is the quicker.
 const maxMovesPerItem = 16
 
-// first returns the first k of some items, whose keys are at most hi. The list is valid until the next call.
+// maxSplits is how often a range of keys is halved, on one path, before its items are sorted by comparisons instead.
+// Keys that are spread at all evenly never need as many, nor does a set of the most rows.
+const maxSplits = 40
+
+// first returns the first k of some items, whose keys are at most hi. It may reorder them. The list is valid until the next call.
 func (s *sorter) first(k int, keys []metric.Key, positions []int32, hi metric.Key) []Neighbor {
 	s.list = slices.Grow(s.list[:0], len(keys))
 	s.k, s.moves, s.gaveUp, s.greatest = k, maxMovesPerItem*len(keys), false, 0
-	if len(keys) <= s.isa.MaxOrdered() {
-		s.appendFew(keys, positions, 0, hi)
-	} else {
-		s.appendMany(keys, positions)
-	}
+	s.appendRange(keys, positions, 0, hi, maxSplits)
 	if s.gaveUp {
 		sortByComparing(s.list)
 	}
 	return s.list[:min(k, len(s.list))]
 }
 
-// appendMany deals items into buckets, of about a quarter of the most that can be ordered at once, and appends those in turn.
-func (s *sorter) appendMany(keys []metric.Key, positions []int32) {
-	lo, hi := s.isa.KeyRange(keys)
-	count := 4*len(keys)/s.isa.MaxOrdered() + 1
-	s.deal(keys, positions, lo, hi, count)
-	from := int32(0)
-	for _, to := range s.ends[:count] {
-		keys, positions := s.dealtKeys[from:to], s.dealtPositions[from:to]
-		from = to
-		if len(keys) == 0 {
+// appendRange appends items whose keys are from lo to hi, and above those of the list. It is a quicksort whose
+// pivot is the middle of the range, as keys are spread about evenly in low dimensions, and it stops once it has k.
+func (s *sorter) appendRange(keys []metric.Key, positions []int32, lo, hi metric.Key, splits int) {
+	for len(keys) > 0 && (len(s.list) < s.k || lo <= s.greatest.TieCeiling()) {
+		if len(keys) <= s.isa.MaxOrdered() {
+			s.appendFew(keys, positions, lo, hi)
+			return
+		}
+		if splits == 0 || lo == hi {
+			s.appendCrowded(keys, positions, hi)
+			return
+		}
+		splits--
+		pivot := lo + metric.Key((hi-lo)/2)
+		n := s.isa.Split(keys, positions, pivot, kernel.Scratch(&s.spareKeys, len(keys)), kernel.Scratch(&s.spareIDs, len(keys)))
+		if n == 0 || n == len(keys) {
+			// The keys fill less than half of their range.
+			lo, hi = s.isa.KeyRange(keys)
 			continue
 		}
-		lo, hi := s.isa.KeyRange(keys)
-		switch {
-		case len(s.list) >= s.k && lo > s.greatest.TieCeiling():
-			return
-		case len(keys) <= s.isa.MaxOrdered():
-			s.appendFew(keys, positions, lo, hi)
-		default:
-			s.appendCrowded(keys, positions, hi)
-		}
-	}
-}
-
-// deal is a counting sort into so many buckets of equal width. Keys are spread about evenly in low dimensions.
-func (s *sorter) deal(keys []metric.Key, positions []int32, lo, hi metric.Key, count int) {
-	// Even the greatest key falls short of count, and the floor keeps the scale finite.
-	scale := (metric.Key(count) - 0.5) / max(hi-lo, metric.MinLength.Key())
-	buckets, ends := kernel.Scratch(&s.buckets, len(keys)), kernel.Scratch(&s.ends, count+1)
-	clear(ends)
-	for i, key := range keys {
-		bucket := int32((key - lo) * scale)
-		buckets[i] = bucket
-		ends[bucket+1]++
-	}
-	// ends[b] is now made the start of bucket b, and moves to its end as the bucket fills.
-	for b := range count {
-		ends[b+1] += ends[b]
-	}
-	dealtKeys, dealtPositions := kernel.Scratch(&s.dealtKeys, len(keys)), kernel.Scratch(&s.dealtPositions, len(keys))
-	for i, bucket := range buckets {
-		at := ends[bucket]
-		ends[bucket] = at + 1
-		dealtKeys[at], dealtPositions[at] = keys[i], positions[i]
+		s.appendRange(keys[:n], positions[:n], lo, pivot, splits)
+		keys, positions, lo = keys[n:], positions[n:], pivot
 	}
 }
 
@@ -120,7 +96,7 @@ func (s *sorter) appendFew(keys []metric.Key, positions []int32, lo, hi metric.K
 	s.mend(start)
 }
 
-// appendCrowded appends all of a bucket that is too full to order at once.
+// appendCrowded appends all of some items that splitting does not separate.
 func (s *sorter) appendCrowded(keys []metric.Key, positions []int32, hi metric.Key) {
 	start := len(s.list)
 	for i, key := range keys {

@@ -231,6 +231,25 @@ func (isa instructionSet) packValues(s selection, values Register, base, n Regis
 	VMOVUPD(packed, Mem{Base: base, Index: n, Scale: 8})
 }
 
+// halfVector has as many int32 lanes as a vector has float64 lanes.
+func (isa instructionSet) halfVector() VecVirtual {
+	if isa.wide() {
+		return YMM()
+	}
+	return XMM()
+}
+
+// packInt32 is packValues for a half vector.
+func (isa instructionSet) packInt32(s selection, values Register, base, n Register) {
+	packed := isa.halfVector()
+	if isa.wide() {
+		VPCOMPRESSD_Z(values, s.mask, packed)
+	} else {
+		VPERMILPS(s.tableRow(isa.packLanes, 4), values, packed)
+	}
+	VMOVDQU(packed, Mem{Base: base, Index: n, Scale: 4})
+}
+
 // broadcastID spreads an id over as many int32 lanes as a vector has float64 lanes.
 func (isa instructionSet) broadcastID(id GPVirtual) VecVirtual {
 	if isa.wide() {

@@ -28,6 +28,7 @@ func main() {
 		isa.narrow()
 		isa.ranked()
 		isa.rankAll()
+		isa.split()
 		isa.find()
 		isa.extent()
 		isa.partition()

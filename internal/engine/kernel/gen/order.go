@@ -9,7 +9,7 @@ import (
 )
 
 // orderIndexBits is the constant of that name in the parent package.
-const orderIndexBits = 7
+const orderIndexBits = 6
 
 // rankAll writes each key's code, and then how many codes are below each. Both arrays get rubbish in their slack.
 func (isa instructionSet) rankAll() {
@@ -30,9 +30,8 @@ func (isa instructionSet) writeCodes(count, codes Register) {
 	scaled := isa.apply(VMULPD, isa.apply(VSUBPD, isa.load(Mem{Base: keys, Index: index, Scale: 8}), lo), scale)
 	indices := isa.broadcastID(index)
 	VPADDD(isa.counting, indices, indices)
-	code := XMM()
+	code := isa.halfVector()
 	if isa.wide() {
-		code = YMM()
 		VCVTTPD2DQ(scaled, code)
 	} else {
 		VCVTTPD2DQY(scaled, code)
@@ -72,4 +71,31 @@ func (isa instructionSet) countBelow(count, codes, ranks Register) {
 	ADDQ(Imm(kernel.Slack), first)
 	CMPQ(first, count)
 	JLT(LabelRef("group"))
+}
+
+// split packs the keys under the pivot in place, which never overtakes the reading, and the rest into the spare arrays.
+func (isa instructionSet) split() {
+	isa.begin("split", "func(keys *float64, ids *int32, count int, pivot float64, spareKeys *float64, spareIDs *int32) (n int)")
+	pivot := isa.broadcastParam("pivot")
+	keys, ids, count, spareKeys, spareIDs := param("keys"), param("ids"), param("count"), param("spareKeys"), param("spareIDs")
+	index, lefts, rights := zeroed(), zeroed(), zeroed()
+	JMP(LabelRef("test"))
+	Label("scan")
+	key, id := isa.load(Mem{Base: keys, Index: index, Scale: 8}), isa.halfVector()
+	VMOVDQU(Mem{Base: ids, Index: index, Scale: 4}, id)
+	for _, side := range []struct {
+		predicate    uint64
+		keys, ids, n Register
+	}{{less, keys, ids, lefts}, {atLeast, spareKeys, spareIDs, rights}} {
+		chosen := isa.selected(isa.compare(key, side.predicate, pivot))
+		isa.packValues(chosen, key, side.keys, side.n)
+		isa.packInt32(chosen, id, side.ids, side.n)
+		chosen.advance(side.n)
+	}
+	ADDQ(Imm(uint64(isa.lanes)), index)
+	Label("test")
+	CMPQ(index, count)
+	JLT(LabelRef("scan"))
+	Store(lefts, Return("n"))
+	end()
 }
