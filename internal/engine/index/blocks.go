@@ -107,7 +107,8 @@ func (l *listing) fill(ctx context.Context, b *block, first int) error {
 			return err
 		}
 		// Each retry doubles the room for a query, so all of them cost about as much as the last.
-		if err = nil; items < blockItems || queries == 1 {
+		err = nil
+		if items < blockItems || queries == 1 {
 			items *= 2
 		} else {
 			queries = (queries + 1) / 2
@@ -220,6 +221,8 @@ type chunker struct {
 
 	positions []int32
 	items     sdk.Items
+	// touched takes what touch reads, so that the compiler keeps the reads.
+	touched float64
 }
 
 func (c *chunker) emitBlock(b *block) error {
@@ -231,6 +234,9 @@ func (c *chunker) emitBlock(b *block) error {
 	size := min(chunkValues/values, int(b.reserved.Load()))
 	c.query, c.distances, c.ids = resize(c.query, size), resize(c.distances, size), resize(c.ids, size)
 	for i, place := range b.lists {
+		if i%touchedLists == 0 {
+			c.touch(b, b.lists[i:min(i+touchedLists, len(b.lists))])
+		}
 		for from, end := int(place.start), int(place.start)+int(place.length); from < end; {
 			count := min(end-from, size-c.n)
 			query, distances, ids := c.query[c.n:][:count], c.distances[c.n:][:count], c.ids[c.n:][:count]
@@ -248,6 +254,27 @@ func (c *chunker) emitBlock(b *block) error {
 		}
 	}
 	return c.flush()
+}
+
+// touchedLists is how many lists are fetched from memory together.
+const touchedLists = 64
+
+// touch reads the starts of some lists, which lie scattered over a block, so that the waits for them overlap.
+func (c *chunker) touch(b *block, lists []listPlace) {
+	// So many distances fill a cache line. After four lines the processor fetches ahead by itself.
+	const line, ahead = 8, 32
+	sum := 0.0
+	for _, place := range lists {
+		if place.length == 0 {
+			continue
+		}
+		last := place.start + min(place.length, ahead) - 1
+		sum += b.distances[last] + float64(b.ids[place.start]+b.ids[last])
+		for at := place.start; at < last; at += line {
+			sum += b.distances[at]
+		}
+	}
+	c.touched = sum
 }
 
 func (c *chunker) flush() error {

@@ -96,7 +96,9 @@ func (d *descent) expand() expansion {
 
 // descend moves down to what expand returned.
 func (d *descent) descend(e expansion) {
-	d.below.Add(e.below)
+	if d.lo > 0 {
+		d.below.Add(e.below)
+	}
 	// A tied leaf is as quick to open as to set aside.
 	if e.anyTied && d.childLevel > 0 {
 		e.children = d.setTiedAside(e.children)

@@ -99,6 +99,9 @@ func (l *lister) tryGuess(k int, radius float64, h *History, step metric.Length)
 		}
 		l.descend(next)
 	}
+	if !h.warm {
+		l.touch(l.open...)
+	}
 	l.collect(&l.found)
 	if !reachesRadius && len(l.found.keys) < k && len(l.found.tied) == 0 {
 		return nil, false

@@ -61,6 +61,7 @@ func (b *nearestFirst) visit(node tree.Subtree) {
 }
 
 func (b *nearestFirst) visitLeaf(leaf int32) {
+	b.touch(leaf)
 	keys, positions := b.leaf.filter(b.query, leaf, 0, b.limit)
 	// One more than k is wanted, as one may be excluded.
 	if wanted := b.k + 1; len(keys) > 2*wanted && len(keys) <= b.isa.MaxRanked() {

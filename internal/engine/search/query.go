@@ -25,6 +25,8 @@ type query struct {
 	limit  metric.Key
 
 	work work
+	// touched takes what touch reads, so that the compiler keeps the reads.
+	touched uint64
 }
 
 // work counts the subtrees that searches have opened. Tests hold it against what each method should cost.
@@ -62,6 +64,23 @@ func (q *query) keyLimit(radius float64) metric.Key {
 		q.radius, q.limit = radius, q.metric.KeyLimit(radius)
 	}
 	return q.limit
+}
+
+// touch starts to fetch some leaves from memory. A cold search would otherwise wait for them a few
+// at a time, and then again for their rows. Past a few axes, the processor fetches ahead by itself.
+func (q *query) touch(leaves ...int32) {
+	const line = 8 // So many coordinates fill a cache line, and twice as many rows.
+	items, rows := q.weights.Leaves(), q.tree.Rows()
+	sum := uint64(0)
+	for _, leaf := range leaves {
+		first := int(leaf) * tree.LeafSize
+		for axis := range min(q.metric.Axes, maxPredictedAxes) {
+			column := (*[tree.LeafSize]float64)(items.Columns[axis*items.Stride+first:])
+			sum += math.Float64bits(column[0]) + math.Float64bits(column[line]) + math.Float64bits(column[2*line]) + math.Float64bits(column[3*line])
+		}
+		sum += uint64(rows[first] + rows[min(first+2*line, len(rows)-1)])
+	}
+	q.touched = sum
 }
 
 // need returns the weight that rank k must reach.
