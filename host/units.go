@@ -93,6 +93,8 @@ func (o *rescaled) listings(emit func(sdk.Listing) error) func(sdk.Listing) erro
 
 func (o *rescaled) Info() sdk.Info { return o.info }
 
+func (*rescaled) TakesOwnRows() {}
+
 func (o *rescaled) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.NearestResult, error) {
 	res, err := sdk.Nearest(ctx, o.inner, req)
 	res.Bounds = scaledBounds(res.Bounds, o.factor)

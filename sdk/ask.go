@@ -149,7 +149,9 @@ func prepare[T Oracle](o Oracle, want Capability, check func(Info) error) (oracl
 	if err := Require(o, want); err != nil {
 		return oracle, err
 	}
-	return o.(T), check(o.Info())
+	in := o.Info()
+	in.Capabilities = CapabilitiesOf(o)
+	return o.(T), check(in)
 }
 
 func (b Bounds) filled() Bounds {

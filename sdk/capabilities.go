@@ -156,6 +156,14 @@ type ItemsOracle interface {
 	Items(ctx context.Context, emit func(Items) error) error
 }
 
+// OwnRowsOracle takes [Queries].Own in every request that it serves, and gives the exact answers that
+// it would give to those items' coordinates. It has an item for each row of its data, and knows its Size.
+type OwnRowsOracle interface {
+	ItemsOracle
+	// TakesOwnRows does nothing but declare the capability.
+	TakesOwnRows()
+}
+
 // CellsOracle hands over the boxes of a sketch, for pictures.
 type CellsOracle interface {
 	Oracle

@@ -54,6 +54,8 @@ func (req NeighborsRequest) Check(in Info) error {
 			return Errorf(ErrRank, "k = %s is out of range: a listing needs a whole number of rows, from 1", number(k))
 		case in.Size > 0 && k > float64(in.Size):
 			return Errorf(ErrRank, "k = %s is out of range: the set has %s", number(k), in.rows())
+		case k == float64(in.Size) && req.Queries.Own != nil && req.Queries.Own.ExcludeSelf:
+			return Errorf(ErrRank, "k = %s is out of range: without a query's own row, the set has %d rows", number(k), in.Size-1)
 		}
 	}
 	if req.Radius == nil {
@@ -143,6 +145,8 @@ func (m Metric) checkPoints(p Points) (int, error) {
 
 func (q Queries) check(in Info) error {
 	switch {
+	case q.Own != nil:
+		return q.checkOwn(in)
 	case q.Points.Dim != in.Dim:
 		return Errorf(ErrInvalid, "the queries have dimension %d, but %s has dimension %d", q.Points.Dim, in.name(), in.Dim)
 	case len(q.Points.Coords) != q.Len()*in.Dim:
@@ -152,6 +156,19 @@ func (q Queries) check(in Info) error {
 	}
 	if i, err := in.Metric.checkPoints(q.Points); err != nil {
 		return Errorf(ErrInvalid, "query %d: %w", i, err)
+	}
+	return nil
+}
+
+// checkOwn goes by in.Capabilities alone, so that an oracle that never heard of own rows refuses them.
+func (q Queries) checkOwn(in Info) error {
+	switch own := q.Own; {
+	case !in.Capabilities.Has(CanOwnRows):
+		return Errorf(ErrUnsupported, "%s does not offer %v: give the queries as points", in.name(), CanOwnRows)
+	case len(q.Points.Coords) > 0 || len(q.Exclude) > 0:
+		return Errorf(ErrInvalid, "the queries are the set's own rows, so they take no points or rows to exclude")
+	case own.From < 0 || own.To < own.From || int64(own.To) > in.Size:
+		return Errorf(ErrInvalid, "own rows from %d to %d are out of range: the set has %s", own.From, own.To, in.rows())
 	}
 	return nil
 }

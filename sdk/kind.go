@@ -83,6 +83,9 @@ type AlgorithmKind struct {
 	// once for each window of them, and its table's first column is an [Ints]
 	// column named "query" that ascends and indexes the window.
 	Queries bool
+	// OwnRows tells that Run takes [Queries].Own, which names items of its one input.
+	// It gets them only if that input offers [CanOwnRows], and in windows of any size.
+	OwnRows bool
 	// AnyMetric tells that Run heeds the metric of its inputs, whatever that is; see [OracleKind].
 	AnyMetric bool
 	// Check, unless nil, refuses parameters or inputs before any data is read.

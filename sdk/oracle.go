@@ -71,6 +71,7 @@ const (
 	CanCells
 	CanSave
 	CanRadialCounts
+	CanOwnRows
 )
 
 var capabilityTable = []struct {
@@ -89,6 +90,7 @@ var capabilityTable = []struct {
 	{CanCells, "cells", implements[CellsOracle]},
 	{CanSave, "save", implements[SaveOracle]},
 	{CanRadialCounts, "radial-counts", implements[RadialCountsOracle]},
+	{CanOwnRows, "own-rows", implements[OwnRowsOracle]},
 }
 
 func implements[T Oracle](o Oracle) bool {

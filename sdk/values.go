@@ -66,12 +66,29 @@ type Queries struct {
 	// Exclude is nil, or names for each query one row to leave out, or [NoRow].
 	// A row that the set does not hold leaves nothing out.
 	Exclude []int64
+	// Own, unless nil, makes the oracle's own items the queries, and Points and
+	// Exclude stay empty. Only an oracle that offers [CanOwnRows] takes it.
+	Own *OwnRows
+}
+
+// OwnRows names some of an oracle's items as queries: a point, or a ball's centre.
+type OwnRows struct {
+	// From and To count items in order of row, from 0 to [Info].Size. Query i is
+	// item From+i, which is row From+i unless rows were skipped.
+	From, To int
+	// ExcludeSelf makes each query leave out its own row.
+	ExcludeSelf bool
 }
 
 // Len returns the number of queries.
-func (q Queries) Len() int { return q.Points.Len() }
+func (q Queries) Len() int {
+	if q.Own != nil {
+		return q.Own.To - q.Own.From
+	}
+	return q.Points.Len()
+}
 
-// Excluded returns the row that query i leaves out, or [NoRow].
+// Excluded returns the row that Exclude names for query i, or [NoRow].
 func (q Queries) Excluded(i int) int64 {
 	if q.Exclude == nil {
 		return NoRow
@@ -81,6 +98,9 @@ func (q Queries) Excluded(i int) int64 {
 
 // Slice returns queries from to to-1, without copying.
 func (q Queries) Slice(from, to int) Queries {
+	if q.Own != nil {
+		return Queries{Own: &OwnRows{From: q.Own.From + from, To: q.Own.From + to, ExcludeSelf: q.Own.ExcludeSelf}}
+	}
 	part := Queries{Points: q.Points.Slice(from, to)}
 	if q.Exclude != nil {
 		part.Exclude = q.Exclude[from:to]
@@ -124,7 +144,8 @@ func Threshold(k float64) float64 { return float64(k * (1 - weightSlack)) }
 
 // Window returns how many consecutive queries may share work in dim dimensions:
 // 2^20, halved until a window holds at most 2^22 coordinates. Cutting a batch at
-// multiples of it never changes an answer.
+// multiples of it never changes an answer. [OwnRows] share work throughout a batch
+// instead, so cutting those may change an approximate answer within its bounds.
 func Window(dim int) int {
 	window := 1 << 20
 	for window > 1 && window*dim > 1<<22 {

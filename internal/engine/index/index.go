@@ -13,13 +13,15 @@ import (
 
 // Offers is what every index can do.
 const Offers = sdk.CanNearest | sdk.CanKth | sdk.CanCount | sdk.CanNeighbors | sdk.CanWithin | sdk.CanPowerSums | sdk.CanItems | sdk.CanSave |
-	sdk.CanRadialCounts
+	sdk.CanRadialCounts | sdk.CanOwnRows
 
 // Index is an exact oracle over a data set. Its methods check their requests,
 // as Go programs call them directly.
 type Index struct {
 	tree *tree.Tree
+	// info lists the capabilities, which the checks of requests go by.
 	info sdk.Info
+	own  ownRows
 	// These keep scratch space between calls.
 	idleRuns, idleBlocks sync.Pool
 }
@@ -46,7 +48,8 @@ func over(t *tree.Tree, info sdk.Info) *Index {
 	info.Weight, info.Weighted = t.Weights().Total(), t.Weights().Weighted()
 	info.Min, info.Max = t.Bounds()
 	info.Details = map[string]string{"kernel": t.ISA().String()}
-	return &Index{tree: t, info: info}
+	info.Capabilities = Offers
+	return &Index{tree: t, info: info, own: newOwnRows(t, info.RowSpan)}
 }
 
 // InProcess reports whether an oracle is an Index, or embeds one, rather than standing for one elsewhere.
@@ -57,8 +60,15 @@ func InProcess(o sdk.Oracle) bool {
 
 func (*Index) inProcess() {}
 
-// Info describes the set.
-func (x *Index) Info() sdk.Info { return x.info }
+// Info describes the set. It narrows no capabilities, so a type that embeds an index may add its own.
+func (x *Index) Info() sdk.Info {
+	info := x.info
+	info.Capabilities = 0
+	return info
+}
+
+// TakesOwnRows declares that every request may name the set's own rows as its queries.
+func (*Index) TakesOwnRows() {}
 
 // chunkValues is about how many numbers a streamed chunk holds.
 const chunkValues = 1 << 16

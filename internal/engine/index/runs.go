@@ -72,17 +72,27 @@ func runSize(queries, dim int) int {
 // eachRun calls answer on runs that together cover the queries once, on all cores.
 func (x *Index) eachRun(ctx context.Context, queries sdk.Queries, weights *tree.Weights, answer func(*run) error) error {
 	var done atomic.Int64
+	answerRuns := func(count int, arrange func(r *run, i int)) error {
+		return parallel.Spans(ctx, count, 1, func(i, _ int) error {
+			r := x.borrowRun(weights)
+			defer x.returnRun(r)
+			arrange(r, i)
+			err := answer(r)
+			sdk.Progress(ctx, "queries", done.Add(int64(len(r.indices))), int64(queries.Len()))
+			return err
+		})
+	}
+	if own := queries.Own; own != nil {
+		positions := x.own.positions(own.From, own.To)
+		groups := slices.Collect(slices.Chunk(positions, runSize(len(positions), x.info.Dim)))
+		return answerRuns(len(groups), func(r *run, i int) { x.own.arrange(r, groups[i], *own) })
+	}
 	for offset, size := 0, sdk.Window(x.info.Dim); offset < queries.Len(); offset += size {
 		window := queries.Slice(offset, min(offset+size, queries.Len()))
 		groups := locality.Split(window.Points, runSize(window.Len(), x.info.Dim))
-		err := parallel.Spans(ctx, len(groups), 1, func(i, _ int) error {
-			r := x.borrowRun(weights)
-			defer x.returnRun(r)
+		err := answerRuns(len(groups), func(r *run, i int) {
 			r.offset, r.indices = offset, groups[i]
 			r.arrange(x.tree, window)
-			err := answer(r)
-			sdk.Progress(ctx, "queries", done.Add(int64(len(groups[i]))), int64(queries.Len()))
-			return err
 		})
 		if err != nil {
 			return err

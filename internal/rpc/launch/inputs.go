@@ -97,6 +97,8 @@ func (in input) Info() sdk.Info {
 	return info
 }
 
+func (input) TakesOwnRows() {}
+
 // serve runs one of the plugin's questions.
 func (in input) serve(ctx context.Context, ask func(context.Context) error) error {
 	defer in.watchdog.owe(1)()

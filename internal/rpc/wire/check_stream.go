@@ -60,7 +60,7 @@ func (c *listingCheck) advance(next int) error {
 			continue
 		}
 		available := c.info.Size
-		if q.queries.Excluded(c.query) != sdk.NoRow {
+		if q.queries.Excluded(c.query) != sdk.NoRow || q.queries.Own != nil && q.queries.Own.ExcludeSelf {
 			available--
 		}
 		want, listed := int64(k.At(c.query)), int64(c.listed)

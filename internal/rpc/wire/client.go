@@ -100,7 +100,7 @@ func (c *Client) oracleKind(k *pb.OracleKind) sdk.OracleKind {
 func (c *Client) algorithmKind(k *pb.AlgorithmKind) sdk.AlgorithmKind {
 	kind := sdk.AlgorithmKind{
 		Name: k.Name, Doc: k.Doc, Params: each(k.Params, paramFromWire), Inputs: inputsFromWire(k.Inputs), Queries: k.Queries,
-		AnyMetric: k.AnyMetric,
+		OwnRows: k.OwnRows, AnyMetric: k.AnyMetric,
 		Run: func(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
 			return c.run(ctx, k, req, emit)
 		},

@@ -21,6 +21,7 @@ func wantFull(t *testing.T, sample any) {
 			for field, value := range v.Fields() {
 				walk(path+"."+field.Name, value)
 			}
+		case v.Type() == reflect.TypeFor[*sdk.OwnRows](): // It takes the place of other fields, and has a test of its own.
 		case v.IsZero():
 			t.Errorf("the sample leaves out %s", path)
 		case v.Kind() == reflect.Slice && v.Type().Elem().Kind() == reflect.Struct:
@@ -131,7 +132,7 @@ func TestKindsKeepEveryField(t *testing.T) {
 			Load: func(context.Context, sdk.LoadRequest) (sdk.Oracle, error) { return input, nil },
 		}},
 		Algorithms: []sdk.AlgorithmKind{{
-			Name: "a", Doc: "A.", Params: params, Inputs: inputs, Queries: true, AnyMetric: true,
+			Name: "a", Doc: "A.", Params: params, Inputs: inputs, Queries: true, OwnRows: true, AnyMetric: true,
 			Check: func(p sdk.Params, in []sdk.Offer) error {
 				wantEqual(t, "Check's arguments", []any{p, in}, []any{fullParams, offers})
 				return sdk.ErrRank

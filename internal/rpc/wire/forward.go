@@ -27,6 +27,8 @@ func forward[Req, Res any](ctx context.Context, f forwarder, queries sdk.Queries
 
 func (f forwarder) Info() sdk.Info { return f.info }
 
+func (forwarder) TakesOwnRows() {}
+
 func (f forwarder) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.NearestResult, error) {
 	return forward(ctx, f, req.Queries, req, sdk.Nearest)
 }

@@ -12,12 +12,12 @@ type layout []binding
 // binding ties a column to a field. A nil slice is a column left out.
 type binding struct {
 	name string
-	// field is a *[]float64, *[]int64, *sdk.Points, or a *[]sdk.Values for a column that repeats.
+	// field is a *[]float64, *[]int64, *sdk.Points, **sdk.OwnRows, or a *[]sdk.Values for a column that repeats.
 	field any
 }
 
 func queriesLayout(q *sdk.Queries) layout {
-	return layout{{"points", &q.Points}, {"exclude", &q.Exclude}}
+	return layout{{"points", &q.Points}, {"exclude", &q.Exclude}, {"own", &q.Own}}
 }
 
 func itemsLayout(it *sdk.Items) layout {
@@ -48,6 +48,8 @@ func (l layout) batch() (b batch) {
 		case *sdk.Points:
 			add(bound.name, sdk.Floats(field.Coords), field.Coords != nil)
 			b.dim = max(b.dim, field.Dim)
+		case **sdk.OwnRows:
+			add(bound.name, ownToWire(*field), *field != nil)
 		case *[]sdk.Values:
 			for _, values := range *field {
 				add(bound.name, sdk.Floats(values), true)
@@ -81,6 +83,8 @@ func (b binding) set(cells sdk.Cells) bool {
 		*field, ok = cells.(sdk.Ints)
 	case *sdk.Points:
 		field.Coords = floats
+	case **sdk.OwnRows:
+		*field, ok = ownFromWire(cells)
 	case *[]sdk.Values:
 		*field = append(*field, sdk.Values(floats))
 	}

@@ -16,6 +16,8 @@ type proxy struct {
 	peer   *peer
 	handle string
 	info   sdk.Info
+	// shelved tells that a [Shelf] serves it, within limits.
+	shelved bool
 	// asked counts the queries sent from here, and direct those from within the peer.
 	asked, direct atomic.Int64
 
@@ -36,6 +38,8 @@ func (p *peer) proxy(ctx context.Context, handle string) (*proxy, error) {
 }
 
 func (p *proxy) Info() sdk.Info { return p.info }
+
+func (*proxy) TakesOwnRows() {}
 
 func (p *proxy) Close() error {
 	p.closing.Lock()
@@ -108,9 +112,18 @@ func (p *proxy) ask(ctx context.Context, q question, read func(*stream) error) e
 	return p.peer.call(ctx, p.peer.oracles.Ask, q.header(p.handle), q.layout(), read)
 }
 
+// window returns how many of a question's queries one call may carry.
+// Own rows go whole, since the more of them come together, the closer together they lie.
+func (p *proxy) window(q question) int {
+	if q.queries.Own != nil && !p.shelved {
+		return q.queries.Len()
+	}
+	return sdk.Window(p.info.Dim)
+}
+
 // bound asks, window by window, a question that is answered with bounds.
 func (p *proxy) bound(ctx context.Context, q question) (whole answer, err error) {
-	for first, window := range q.windows() {
+	for first, window := range q.windows(p.window(q)) {
 		var part answer
 		if err := p.ask(ctx, window, func(s *stream) error { return s.receiveOnly(part.layout()) }); err != nil {
 			return answer{}, err
@@ -125,7 +138,7 @@ func (p *proxy) bound(ctx context.Context, q question) (whole answer, err error)
 
 // list asks, window by window, a question that is answered with a listing.
 func (p *proxy) list(ctx context.Context, q question, emit func(sdk.Listing) error) error {
-	for first, window := range q.windows() {
+	for first, window := range q.windows(p.window(q)) {
 		check := listingCheck{info: p.info, question: window}
 		err := askStream(ctx, p, window, listingLayout, check.next, func(l sdk.Listing) error {
 			if first > 0 {

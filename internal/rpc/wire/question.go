@@ -45,10 +45,10 @@ func (q question) soleK() sdk.Values {
 // answersPerQuery is the number of results that each query has in an [answer].
 func (q question) answersPerQuery() int { return max(1, len(q.k), len(q.radii)) }
 
-// windows cuts q at multiples of [sdk.Window], and yields each part with the index of its first query.
-func (q question) windows() iter.Seq2[int, question] {
+// windows cuts q at multiples of window, and yields each part with the index of its first query.
+func (q question) windows(window int) iter.Seq2[int, question] {
 	return func(yield func(int, question) bool) {
-		n, window := q.queries.Len(), sdk.Window(q.queries.Points.Dim)
+		n := q.queries.Len()
 		for from := 0; from < n; from += window {
 			to := min(n, from+window)
 			cut := func(values []float64) []float64 {

@@ -44,6 +44,7 @@ func (srv oraclesServer) Ask(raw pb.Oracles_AskServer) error {
 		if err := q.checkPublic(); err != nil && srv.public {
 			return err
 		}
+		makeRoom(q.queries)
 		return respond(ctx, s, e.oracle, q)
 	})
 }

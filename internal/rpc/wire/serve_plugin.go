@@ -123,6 +123,7 @@ func (srv pluginServer) Run(raw pb.Plugin_RunServer) error {
 		if req.Inputs, err = srv.inputs(ctx, task.Inputs, undo); err != nil {
 			return err
 		}
+		makeRoom(req.Queries)
 		return kind.Run(ctx, req, func(t sdk.Table) error { return s.sendBatch(batch{columns: t}) })
 	})
 }

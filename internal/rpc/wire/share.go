@@ -55,6 +55,7 @@ func Borrow(ctx context.Context, conn *grpc.ClientConn, server, name string) (sd
 		_ = conn.Close()
 		return nil, err
 	}
+	o.shelved = true
 	o.cleanup.add(conn.Close)
 	return o, nil
 }

@@ -202,7 +202,7 @@ func (t trial) run(ctx context.Context) (err error) {
 		}
 	}
 	judge := laws.Judge{Oracle: o, Set: scan.Set{Dataset: t.data}}
-	if err := cmp.Or(judge.Trial(ctx, r, t.queries), consistent(ctx, o, t.queries)); err != nil || !offered.Has(sdk.CanSave) {
+	if err := t.tryLaws(ctx, judge, r); err != nil || !offered.Has(sdk.CanSave) {
 		return err
 	}
 	var file bytes.Buffer
@@ -211,12 +211,21 @@ func (t trial) run(ctx context.Context) (err error) {
 	}
 	if judge.Oracle, err = t.kind.Load(ctx, sdk.LoadRequest{Bytes: file.Bytes()}); err == nil {
 		defer closeOracle(judge.Oracle)
-		err = cmp.Or(judge.Trial(ctx, r, t.queries), consistent(ctx, judge.Oracle, t.queries))
+		err = t.tryLaws(ctx, judge, r)
 	}
 	if err != nil {
 		return fmt.Errorf("once saved and loaded: %w", err)
 	}
 	return nil
+}
+
+// tryLaws tries own rows only where the kind declares them, as only then does a host send them.
+func (t trial) tryLaws(ctx context.Context, judge laws.Judge, r *rand.Rand) error {
+	err := cmp.Or(judge.Trial(ctx, r, t.queries), consistent(ctx, judge.Oracle, t.queries))
+	if err != nil || !(t.kind.Offers & sdk.CapabilitiesOf(judge.Oracle)).Has(sdk.CanOwnRows) {
+		return err
+	}
+	return judge.OwnRows(ctx, r, t.queries.Len())
 }
 
 // consistent tries the laws that need no data.

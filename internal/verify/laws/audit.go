@@ -32,6 +32,9 @@ func (a *Audit) Info() sdk.Info {
 	return in
 }
 
+// TakesOwnRows passes on own rows, which the judge takes to be those of its set.
+func (*Audit) TakesOwnRows() {}
+
 // replay gives one answer again, so that the judge sees the very one that was passed on.
 type replay struct {
 	sdk.Oracle
@@ -47,6 +50,12 @@ func (r replay) PowerSums(context.Context, sdk.PowerSumsRequest) (sdk.Bounds, er
 }
 func (r replay) Nearest(context.Context, sdk.NearestRequest) (sdk.NearestResult, error) {
 	return r.nearest, nil
+}
+
+func (replay) TakesOwnRows() {}
+
+func (r replay) Items(ctx context.Context, emit func(sdk.Items) error) error {
+	return sdk.StreamItems(ctx, r.Oracle, emit)
 }
 
 func (r replay) Field(context.Context, sdk.FieldRequest) (sdk.Bounds, error) { return r.bounds, nil }

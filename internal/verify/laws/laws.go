@@ -43,11 +43,12 @@ func (j Judge) slack(distance float64) float64 {
 // eachQuery ranks the set for each query that is to be scanned.
 func (j Judge) eachQuery(queries sdk.Queries, check func(i int, ranking scan.Ranking) error) error {
 	for i := 0; i < queries.Len(); i += max(j.Stride, 1) {
-		if err := check(i, j.Set.Rank(queries.Points.At(i), queries.Excluded(i))); err != nil {
-			if row := queries.Excluded(i); row != sdk.NoRow {
+		point, row := j.query(queries, i)
+		if err := check(i, j.Set.Rank(point, row)); err != nil {
+			if row != sdk.NoRow {
 				err = fmt.Errorf("leaving out row %d: %w", row, err)
 			}
-			return fmt.Errorf("query %d at %v: %w", i, queries.Points.At(i), err)
+			return fmt.Errorf("query %d at %v: %w", i, point, err)
 		}
 	}
 	return nil
@@ -127,7 +128,8 @@ func (j Judge) Kth(ctx context.Context, req sdk.KthRequest) error {
 }
 
 func (j Judge) witness(witnesses sdk.Items, at int, query sdk.Queries, truth, eps float64) error {
-	entry, err := j.entry(witnesses, at, query.Points.At(0), query.Excluded(0))
+	point, excluded := j.query(query, 0)
+	entry, err := j.entry(witnesses, at, point, excluded)
 	switch {
 	case err != nil:
 		return err
@@ -149,7 +151,8 @@ func (j Judge) Nearest(ctx context.Context, req sdk.NearestRequest) error {
 		return err
 	}
 	return j.eachQuery(req.Queries, func(i int, ranking scan.Ranking) error {
-		query, point, truth := req.Queries.Points.At(i), res.Points.At(i), ranking[0]
+		query, excluded := j.query(req.Queries, i)
+		point, truth := res.Points.At(i), ranking[0]
 		if err := j.holds(res.Bounds, i, truth.Distance, j.slack(truth.Distance), req.Eps); err != nil {
 			return err
 		}
@@ -161,7 +164,7 @@ func (j Judge) Nearest(ctx context.Context, req sdk.NearestRequest) error {
 		if d := scan.Between(j.Set.Metric, query, point); math.Abs(d-res.Value[i]) > j.slack(d)+pointSlack {
 			return fmt.Errorf("the point %v is at %v, not at %v", point, d, res.Value[i])
 		}
-		if off := j.Set.Rank(point, req.Queries.Excluded(i))[0].Distance; off > j.slack(0)+pointSlack {
+		if off := j.Set.Rank(point, excluded)[0].Distance; off > j.slack(0)+pointSlack {
 			return fmt.Errorf("the point %v is %v from the set", point, off)
 		}
 		if row := res.Rows[i]; row != sdk.NoRow && req.Eps == 0 && j.slack(0) == 0 && row != truth.Row {

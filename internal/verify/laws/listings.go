@@ -41,7 +41,8 @@ func (j Judge) listings(queries sdk.Queries, k, radius sdk.Values, geometry bool
 			if query%int64(max(j.Stride, 1)) != 0 {
 				continue
 			}
-			entry, err := j.entry(chunk.Items, i, queries.Points.At(int(query)), queries.Excluded(int(query)))
+			point, excluded := j.query(queries, int(query))
+			entry, err := j.entry(chunk.Items, i, point, excluded)
 			if err != nil {
 				return fmt.Errorf("query %d: %w", query, err)
 			}

@@ -32,7 +32,7 @@ func (j Judge) radialCounts(req sdk.RadialCountsRequest, res sdk.Bounds) error {
 
 // severalRadii draws up to nine radii, in no order, that may repeat or be 0.
 func (t *trial) severalRadii() []float64 {
-	ranking := t.Set.Rank(t.queries.Points.At(t.IntN(t.queries.Len())), sdk.NoRow)
+	ranking := t.anyRanking()
 	radii := make([]float64, 1+t.IntN(9))
 	for i := range radii {
 		if t.IntN(10) > 0 {

@@ -15,9 +15,14 @@ import (
 // radii, eps and excluded rows drawn from r.
 func (j Judge) Trial(ctx context.Context, r *rand.Rand, points sdk.Points) error {
 	t := trial{Judge: j, Rand: r, info: j.Oracle.Info(), queries: sdk.Queries{Points: points}}
-	if j.Set.Len() > 1 && t.info.Ranks == nil && t.info.MinRank == 0 && r.IntN(2) == 0 {
+	if t.drawsExclusion() {
 		t.excludeRows()
 	}
+	return t.run(ctx)
+}
+
+func (t *trial) run(ctx context.Context) error {
+	j, r := t.Judge, t.Rand
 	eps := max([]float64{0, 0, 0.01, 0.3, 2}[r.IntN(5)], t.info.MinEps)
 	geometry := r.IntN(2) == 0
 	checks := []struct {
@@ -72,6 +77,22 @@ type trial struct {
 	queries sdk.Queries
 }
 
+// drawsExclusion decides whether the queries will leave rows out.
+func (t *trial) drawsExclusion() bool {
+	return t.Set.Len() > 1 && t.info.Ranks == nil && t.info.MinRank == 0 && t.IntN(2) == 0
+}
+
+// excludes reports whether the queries may leave rows out.
+func (t *trial) excludes() bool {
+	return t.queries.Exclude != nil || t.queries.Own != nil && t.queries.Own.ExcludeSelf
+}
+
+// anyRanking ranks the whole set from one of the queries.
+func (t *trial) anyRanking() scan.Ranking {
+	point, _ := t.query(t.queries, t.IntN(t.queries.Len()))
+	return t.Set.Rank(point, sdk.NoRow)
+}
+
 // excludeRows mostly leaves out an item near each query, where it matters.
 func (t *trial) excludeRows() {
 	t.queries.Exclude = make([]int64, t.queries.Len())
@@ -111,7 +132,7 @@ func (t *trial) upTo(n int) float64 {
 }
 
 func (t *trial) rowCount() float64 {
-	if t.queries.Exclude != nil {
+	if t.excludes() {
 		return t.upTo(t.Set.Len() - 1)
 	}
 	return t.upTo(t.Set.Len())
@@ -128,7 +149,7 @@ func (t *trial) ranks() sdk.Values {
 	// Any row may be left out, so stay within the weight of all but the heaviest.
 	total, heaviest := 0.0, 0.0
 	for _, weight := range t.Set.Weights {
-		if t.queries.Exclude != nil && weight > heaviest {
+		if t.excludes() && weight > heaviest {
 			weight, heaviest = heaviest, weight
 		}
 		total += weight
@@ -143,7 +164,7 @@ func (t *trial) ranks() sdk.Values {
 func (t *trial) radii() sdk.Values {
 	var rankings [2]scan.Ranking
 	for i := range rankings {
-		rankings[i] = t.Set.Rank(t.queries.Points.At(t.IntN(t.queries.Len())), sdk.NoRow)
+		rankings[i] = t.anyRanking()
 	}
 	return t.values(func() float64 { return rankings[t.IntN(2)][int(t.upTo(t.Set.Len()))-1].Distance })
 }

@@ -136,6 +136,13 @@ const (
 	// for every query. Answers with one batch of n*m, query i and radius j at i*m + j:
 	// BOUNDS. Offer it beside COUNT, and only if it is cheaper than m of those.
 	Capability_RADIAL_COUNTS Capability = 11
+	// Not a question, but a promise that every request with queries may hold, in place
+	// of "points" and "exclude", the column "own" of three cells: from, to, and 1 if each
+	// query leaves out its own row, else 0. Query i is then the point or the centre of
+	// item from + i, counting from 0 in order of row, and n = to - from may exceed a window.
+	// Exact answers are those that the items' coordinates would get. Offer it beside
+	// ITEMS, with a size, and only if every row of the data is an item.
+	Capability_OWN_ROWS Capability = 12
 )
 
 // Enum value maps for Capability.
@@ -153,6 +160,7 @@ var (
 		9:  "CELLS",
 		10: "SAVE",
 		11: "RADIAL_COUNTS",
+		12: "OWN_ROWS",
 	}
 	Capability_value = map[string]int32{
 		"CAPABILITY_UNSPECIFIED": 0,
@@ -167,6 +175,7 @@ var (
 		"CELLS":                  9,
 		"SAVE":                   10,
 		"RADIAL_COUNTS":          11,
+		"OWN_ROWS":               12,
 	}
 )
 
@@ -511,8 +520,8 @@ func (x *Batch) GetDim() int32 {
 	return 0
 }
 
-// Column announces one column. Outside algorithms' tables, "rows", "exclude" and
-// "query" are INT64 and all others FLOAT64.
+// Column announces one column. Outside algorithms' tables, "rows", "exclude", "own"
+// and "query" are INT64 and all others FLOAT64.
 type Column struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
@@ -1188,7 +1197,9 @@ type AlgorithmKind struct {
 	// Whether the plugin answers Check for this kind.
 	Checks bool `protobuf:"varint,6,opt,name=checks,proto3" json:"checks,omitempty"`
 	// As in OracleKind.
-	AnyMetric     bool `protobuf:"varint,7,opt,name=any_metric,json=anyMetric,proto3" json:"any_metric,omitempty"`
+	AnyMetric bool `protobuf:"varint,7,opt,name=any_metric,json=anyMetric,proto3" json:"any_metric,omitempty"`
+	// Whether Run takes "own" in place of "points", where its one input offers OWN_ROWS.
+	OwnRows       bool `protobuf:"varint,8,opt,name=own_rows,json=ownRows,proto3" json:"own_rows,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1268,6 +1279,13 @@ func (x *AlgorithmKind) GetChecks() bool {
 func (x *AlgorithmKind) GetAnyMetric() bool {
 	if x != nil {
 		return x.AnyMetric
+	}
+	return false
+}
+
+func (x *AlgorithmKind) GetOwnRows() bool {
+	if x != nil {
+		return x.OwnRows
 	}
 	return false
 }
@@ -2167,7 +2185,7 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\x05loads\x18\t \x01(\bR\x05loads\x12\x1d\n" +
 	"\n" +
 	"any_metric\x18\n" +
-	" \x01(\bR\tanyMetric\"\xdd\x01\n" +
+	" \x01(\bR\tanyMetric\"\xf8\x01\n" +
 	"\rAlgorithmKind\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x10\n" +
 	"\x03doc\x18\x02 \x01(\tR\x03doc\x12)\n" +
@@ -2176,7 +2194,8 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\aqueries\x18\x05 \x01(\bR\aqueries\x12\x16\n" +
 	"\x06checks\x18\x06 \x01(\bR\x06checks\x12\x1d\n" +
 	"\n" +
-	"any_metric\x18\a \x01(\bR\tanyMetric\"X\n" +
+	"any_metric\x18\a \x01(\bR\tanyMetric\x12\x19\n" +
+	"\bown_rows\x18\b \x01(\bR\aownRows\"X\n" +
 	"\x06Inputs\x12\x10\n" +
 	"\x03min\x18\x01 \x01(\x05R\x03min\x12\x10\n" +
 	"\x03max\x18\x02 \x01(\x05R\x03max\x12*\n" +
@@ -2237,7 +2256,7 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\vTotalsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x03R\x05value:\x028\x01\"\a\n" +
-	"\x05Empty*\xb2\x01\n" +
+	"\x05Empty*\xc0\x01\n" +
 	"\n" +
 	"Capability\x12\x1a\n" +
 	"\x16CAPABILITY_UNSPECIFIED\x10\x00\x12\v\n" +
@@ -2254,7 +2273,8 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\x05CELLS\x10\t\x12\b\n" +
 	"\x04SAVE\x10\n" +
 	"\x12\x11\n" +
-	"\rRADIAL_COUNTS\x10\v2l\n" +
+	"\rRADIAL_COUNTS\x10\v\x12\f\n" +
+	"\bOWN_ROWS\x10\f2l\n" +
 	"\aOracles\x120\n" +
 	"\bDescribe\x12\x12.geohost.v1.Handle\x1a\x10.geohost.v1.Info\x12/\n" +
 	"\x03Ask\x12\x11.geohost.v1.Frame\x1a\x11.geohost.v1.Frame(\x010\x012\xe2\x02\n" +

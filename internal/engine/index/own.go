@@ -1,0 +1,98 @@
+package index
+
+import (
+	"math/bits"
+	"slices"
+	"sync"
+
+	"github.com/geohost/geohost/internal/bulk"
+	"github.com/geohost/geohost/internal/engine/tree"
+	"github.com/geohost/geohost/sdk"
+)
+
+// ownRows makes runs of a tree's own items, which already lie near each other in order of position.
+// An item's ordinal is its place in order of row. It is the row itself unless rows were skipped.
+type ownRows struct {
+	tree *tree.Tree
+	// ordinals returns the ordinal at each position, or nil if no row was skipped.
+	ordinals func() []int32
+}
+
+func newOwnRows(t *tree.Tree, rowSpan int64) ownRows {
+	return ownRows{tree: t, ordinals: sync.OnceValue(func() []int32 { return findOrdinals(t, rowSpan) })}
+}
+
+// ordinal takes the result of ordinals, so that a loop need fetch that only once.
+func (o ownRows) ordinal(ordinals []int32, position int32) int {
+	if ordinals == nil {
+		return int(o.tree.Row(position))
+	}
+	return int(ordinals[position])
+}
+
+// scannedPerSorted is how many positions can be tested in the time that it takes to sort one.
+const scannedPerSorted = 64
+
+// positions returns, ascending, the positions of the items with ordinals from to to-1.
+func (o ownRows) positions(from, to int) []int32 {
+	count := to - from
+	if count < o.tree.Len()/scannedPerSorted {
+		positions := slices.Clone(o.tree.ByRow()[from:to])
+		slices.Sort(positions)
+		return positions
+	}
+	positions, ordinals := bulk.Make[int32](count), o.ordinals()
+	for position, found := int32(0), 0; found < count; position++ {
+		// Every position is written and few may be kept, which needs no branch.
+		positions[found] = position
+		if uint(o.ordinal(ordinals, position)-from) < uint(count) {
+			found++
+		}
+	}
+	return positions
+}
+
+// arrange makes the items at some positions a run's queries. It overwrites positions with the run's indices.
+func (o ownRows) arrange(r *run, positions []int32, own sdk.OwnRows) {
+	dim, ordinals := o.tree.Metric().Dim, o.ordinals()
+	coords := slices.Grow(r.points.Coords[:0], len(positions)*dim)
+	r.excluded = resize(r.excluded, len(positions))
+	for i, position := range positions {
+		coords = o.tree.AppendPoint(coords, position)
+		r.excluded[i] = tree.None
+		if own.ExcludeSelf {
+			r.excluded[i] = position
+		}
+		positions[i] = int32(o.ordinal(ordinals, position) - own.From)
+	}
+	r.offset, r.indices, r.points = 0, positions, sdk.Points{Dim: dim, Coords: coords}
+}
+
+// findOrdinals counts the rows before each item's in a bitmap, which needs no sort, unless rows are too sparse for one.
+func findOrdinals(t *tree.Tree, rowSpan int64) []int32 {
+	if rowSpan == int64(t.Len()) {
+		return nil
+	}
+	const wordBits = 64
+	ordinals, words := bulk.Make[int32](t.Len()), int(rowSpan/wordBits)+1
+	if words > t.Len() {
+		for ordinal, position := range t.ByRow() {
+			ordinals[position] = int32(ordinal)
+		}
+		return ordinals
+	}
+	present, before := make([]uint64, words), make([]int32, words)
+	for position := range int32(t.Len()) {
+		row := t.Row(position)
+		present[row/wordBits] |= 1 << (row % wordBits)
+	}
+	for word := 1; word < words; word++ {
+		before[word] = before[word-1] + int32(bits.OnesCount64(present[word-1]))
+	}
+	for position := range int32(t.Len()) {
+		row := t.Row(position)
+		lower := present[row/wordBits] & (1<<(row%wordBits) - 1)
+		ordinals[position] = before[row/wordBits] + int32(bits.OnesCount64(lower))
+	}
+	return ordinals
+}

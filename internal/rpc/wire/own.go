@@ -1,0 +1,34 @@
+package wire
+
+import (
+	"runtime"
+
+	"github.com/geohost/geohost/sdk"
+)
+
+func ownToWire(own *sdk.OwnRows) sdk.Ints {
+	if own == nil {
+		return nil
+	}
+	cells := sdk.Ints{int64(own.From), int64(own.To), 0}
+	if own.ExcludeSelf {
+		cells[2] = 1
+	}
+	return cells
+}
+
+func ownFromWire(column sdk.Cells) (own *sdk.OwnRows, ok bool) {
+	cells, _ := column.(sdk.Ints)
+	if len(cells) != 3 {
+		return nil, false
+	}
+	return &sdk.OwnRows{From: int(cells[0]), To: int(cells[1]), ExcludeSelf: cells[2] != 0}, true
+}
+
+// makeRoom frees the answers to the last batch before those to one of over a window are allocated.
+// They are a share of the whole set, and at its own pace the collector would let several pile up.
+func makeRoom(queries sdk.Queries) {
+	if queries.Len() > sdk.Window(1) {
+		runtime.GC()
+	}
+}
