@@ -38,9 +38,9 @@ func countSeveral(ctx context.Context, req sdk.RunRequest, radii []float64, emit
 	})
 }
 
-// eachRadialCounts asks req in pieces of at most maxAnswers, and visits the answers of queries first to end-1.
+// eachRadialCounts asks req in pieces, and visits the answers of queries first to end-1.
 func eachRadialCounts(ctx context.Context, o sdk.Oracle, req sdk.RadialCountsRequest, visit func(first, end int, counts sdk.Bounds) error) error {
-	return inPieces(req.Queries.Len(), max(maxAnswers/len(req.Radii), 1), func(first, end int) error {
+	return inPieces(req.Queries.Len(), queriesPerRequest(req.Queries, len(req.Radii)), func(first, end int) error {
 		piece := req
 		piece.Queries = req.Queries.Slice(first, end)
 		counts, err := sdk.RadialCounts(ctx, o, piece)

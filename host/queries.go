@@ -17,18 +17,40 @@ type window struct {
 	read.Batch
 	// keep names the columns of Kept.
 	keep []string
+	// own, unless nil, names the queries among the oracle's items, and Points is empty.
+	own *sdk.OwnRows
+}
+
+// Len returns the number of queries.
+func (w window) Len() int {
+	if w.own != nil {
+		return w.own.To - w.own.From
+	}
+	return w.Batch.Len()
+}
+
+// queries returns the window as an oracle takes it.
+func (w window) queries(excludeSelf bool) sdk.Queries {
+	switch {
+	case w.own != nil:
+		return sdk.Queries{Own: &sdk.OwnRows{From: w.own.From, To: w.own.To, ExcludeSelf: excludeSelf}}
+	case excludeSelf:
+		return sdk.Queries{Points: w.Points, Exclude: w.rowNumbers()}
+	}
+	return sdk.Queries{Points: w.Points}
 }
 
 func emptyWindow(dim int, keep []string) window {
-	return window{read.Batch{Items: sdk.Items{Points: sdk.Points{Dim: dim}}}, keep}
+	return window{Batch: read.Batch{Items: sdk.Items{Points: sdk.Points{Dim: dim}}}, keep: keep}
 }
 
 // queries is a job's stream of query points.
 type queries struct {
 	// total is their number, or 0 if that is unknown.
 	total int64
-	// each visits windows of exactly [sdk.Window] rows, then the rest. If there
-	// are no rows it visits one empty window, so that the output has its header.
+	// each visits windows of exactly [sdk.Window] rows, then the rest; own rows
+	// may come in larger ones. If there are no rows it visits one empty window,
+	// so that the output has its header.
 	each func(ctx context.Context, visit func(window) error) error
 }
 
@@ -76,6 +98,8 @@ func (h *Host) queriesFor(ctx context.Context, j *job) (queries, error) {
 	switch spec := h.pipeline.Data[j.spec.Queries]; {
 	case j.own != nil && j.own.spec.Data != "":
 		return h.ownQueries(ctx, j)
+	case j.asksOwnRows() && sdk.CapabilitiesOf(j.own.oracle).Has(sdk.CanOwnRows):
+		return j.ownItemQueries(ctx)
 	case j.own != nil:
 		return itemQueries(j.own.oracle), nil
 	case spec.Path != "":
@@ -122,32 +146,34 @@ func (j *job) queryLayout() *read.Layout {
 }
 
 func heldQueries(src *source) queries {
-	all, n := src.rows, src.rows.Len()
+	points := src.rows.Points
 	each := func(_ context.Context, visit func(window) error) error {
-		size := sdk.Window(all.Points.Dim)
-		for from := 0; from < n; from += size {
-			to := min(from+size, n)
-			w := window{keep: src.layout.Keep}
-			w.Points, w.First = all.Points.Slice(from, to), all.First+int64(from)
-			if all.Rows != nil {
-				w.Rows = all.Rows[from:to]
-			}
-			if src.queryRadii != nil {
-				w.Radii = src.queryRadii[from:to]
-			}
-			if all.Weights != nil {
-				w.Weights = all.Weights[from:to]
-			}
-			for _, column := range all.Kept {
-				w.Kept = append(w.Kept, column[from:to])
-			}
-			if err := visit(w); err != nil {
-				return err
-			}
-		}
-		return nil
+		return inPieces(points.Len(), sdk.Window(points.Dim), func(from, to int) error {
+			w := src.window(from, to)
+			w.Points = points.Slice(from, to)
+			return visit(w)
+		})
 	}
-	return queries{total: int64(n), each: each}
+	return queries{total: int64(points.Len()), each: each}
+}
+
+// window returns all that is held of some rows but their coordinates.
+func (s *source) window(from, to int) window {
+	w := window{keep: s.layout.Keep}
+	w.First = s.rows.First + int64(from)
+	if s.rows.Rows != nil {
+		w.Rows = s.rows.Rows[from:to]
+	}
+	if s.queryRadii != nil {
+		w.Radii = s.queryRadii[from:to]
+	}
+	if s.rows.Weights != nil {
+		w.Weights = s.rows.Weights[from:to]
+	}
+	for _, column := range s.rows.Kept {
+		w.Kept = append(w.Kept, column[from:to])
+	}
+	return w
 }
 
 func itemQueries(oracle sdk.Oracle) queries {
@@ -166,11 +192,8 @@ func itemQueries(oracle sdk.Oracle) queries {
 				to := min(items.Len(), from+size-len(w.Rows))
 				w.Rows = append(w.Rows, items.Rows[from:to]...)
 				w.Points.Coords = append(w.Points.Coords, items.Points.Slice(from, to).Coords...)
-				// A chunk leaves its weights out if all are 1.
-				if info.Weighted && items.Weights != nil {
-					w.Weights = append(w.Weights, items.Weights[from:to]...)
-				} else if info.Weighted {
-					w.Weights = append(w.Weights, slices.Repeat([]float64{1}, to-from)...)
+				if info.Weighted {
+					w.Weights = appendWeights(w.Weights, items, from, to)
 				}
 				from = to
 			}
@@ -182,6 +205,14 @@ func itemQueries(oracle sdk.Oracle) queries {
 		return visit(w)
 	}
 	return queries{total: info.Size, each: each}
+}
+
+// appendWeights appends the weights of some of a chunk's items. A chunk leaves them out if all are 1.
+func appendWeights(weights []float64, items sdk.Items, from, to int) []float64 {
+	if items.Weights == nil {
+		return append(weights, slices.Repeat([]float64{1}, to-from)...)
+	}
+	return append(weights, items.Weights[from:to]...)
 }
 
 func isHeight(column string) bool { return strings.EqualFold(column, "z") }
@@ -225,7 +256,7 @@ func fileQueries(name string, options read.Options) queries {
 				runtime.GC()
 			}
 			next = begin(readWindow)
-			if err := visit(window{batch, layout.Keep}); err != nil {
+			if err := visit(window{Batch: batch, keep: layout.Keep}); err != nil {
 				return err
 			}
 		}
@@ -243,4 +274,10 @@ func (w window) rowNumbers() []int64 {
 		rows[i] = w.First + int64(i)
 	}
 	return rows
+}
+
+// queriesPerRequest returns how many of a window's queries one request may hold, with so many answers to each.
+// A request has no more answers than the window has queries, or than maxAnswers if that is more.
+func queriesPerRequest(window sdk.Queries, answersEach int) int {
+	return max(max(maxAnswers, window.Len())/answersEach, 1)
 }

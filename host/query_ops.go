@@ -21,7 +21,7 @@ func queryOps() []op {
 }
 
 func queryOp(name string, need sdk.Capability, run func(context.Context, sdk.RunRequest, func(sdk.Table) error) error, checked ...checkedParam) op {
-	o := op{AlgorithmKind: sdk.AlgorithmKind{Name: name, Inputs: sdk.Inputs{Min: 1, Max: 1, Need: need}, Queries: true, Run: run}}
+	o := op{AlgorithmKind: sdk.AlgorithmKind{Name: name, Inputs: sdk.Inputs{Min: 1, Max: 1, Need: need}, Queries: true, OwnRows: true, Run: run}}
 	for _, p := range checked {
 		o.Params = append(o.Params, p.Param)
 	}

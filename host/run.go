@@ -118,13 +118,9 @@ func (j *job) answer(ctx context.Context) error {
 func (j *job) eachWindow(ctx context.Context, visit func(*windowProgress, sdk.Queries, window) error) error {
 	var done int64
 	return j.queries.each(ctx, func(w window) error {
-		queries := sdk.Queries{Points: w.Points}
-		if j.excludeSelf {
-			queries.Exclude = w.rowNumbers()
-		}
 		progress := &windowProgress{parent: ctx, stage: j.spec.Op, before: done, size: int64(w.Len()), total: j.queries.total}
 		done += progress.size
-		return visit(progress, queries, w)
+		return visit(progress, w.queries(j.excludeSelf), w)
 	})
 }
 

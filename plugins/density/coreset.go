@@ -43,6 +43,10 @@ func (m *measure) byRanks(ctx context.Context, source sdk.Oracle, queries sdk.Qu
 	if eps < 2*m.in.MinEps {
 		return sdk.Bounds{}, sdk.Errorf(sdk.ErrUnsupported, "%s is too coarse for this eps", m.in.Kind)
 	}
+	queries, err := asPoints(ctx, source, queries)
+	if err != nil {
+		return sdk.Bounds{}, err
+	}
 	b := newBounds(queries.Len())
 	runs := locality.Split(queries.Points, coresetQueries/8)
 	done := 0

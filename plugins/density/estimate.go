@@ -15,7 +15,9 @@ import (
 // power sums, or listings, where they are offered and cheaper. The bounds are only as
 // sure as the oracle's: over a sample they are probable.
 func Estimate(ctx context.Context, source sdk.Oracle, queries sdk.Queries, opts Options) (sdk.Bounds, error) {
-	m, err := newMeasure(opts, source.Info())
+	in := source.Info()
+	in.Capabilities = sdk.CapabilitiesOf(source)
+	m, err := newMeasure(opts, in)
 	if err != nil {
 		return sdk.Bounds{}, err
 	}
@@ -91,6 +93,10 @@ func (m *measure) rescale(ctx context.Context, source sdk.Oracle, queries sdk.Qu
 	if len(extreme) == 0 {
 		return nil
 	}
+	queries, err := asPoints(ctx, source, queries)
+	if err != nil {
+		return err
+	}
 	kth, err := sdk.Kth(ctx, source, sdk.KthRequest{Queries: subset(queries, extreme), K: sdk.Ranks(m.K), Eps: m.in.MinEps})
 	if err != nil {
 		return err
@@ -118,7 +124,29 @@ func (m *measure) rescale(ctx context.Context, source sdk.Oracle, queries sdk.Qu
 	return nil
 }
 
-// subset returns some of the queries.
+// asPoints returns queries with their coordinates, which for a set's own rows it must fetch.
+func asPoints(ctx context.Context, source sdk.Oracle, queries sdk.Queries) (sdk.Queries, error) {
+	own := queries.Own
+	if own == nil {
+		return queries, nil
+	}
+	fetched, seen := sdk.Queries{Points: sdk.Points{Dim: source.Info().Dim}}, 0
+	err := sdk.StreamItems(sdk.WithReporter(ctx, nil), source, func(items sdk.Items) error {
+		from, to := max(own.From-seen, 0), min(own.To-seen, items.Len())
+		seen += items.Len()
+		if from >= to {
+			return nil
+		}
+		fetched.Points.Coords = append(fetched.Points.Coords, items.Points.Slice(from, to).Coords...)
+		if own.ExcludeSelf {
+			fetched.Exclude = append(fetched.Exclude, items.Rows[from:to]...)
+		}
+		return nil
+	})
+	return fetched, err
+}
+
+// subset returns some of the queries, which must be points.
 func subset(queries sdk.Queries, indices []int32) sdk.Queries {
 	part := sdk.Queries{Points: sdk.Points{Dim: queries.Points.Dim, Coords: locality.Gather(nil, queries.Points, indices)}}
 	if queries.Exclude == nil {

@@ -71,7 +71,7 @@ func Plugin() sdk.Plugin {
 		}},
 		Algorithms: []sdk.AlgorithmKind{{
 			Name: "estimate", Doc: "A density measure at each query, with bounds.",
-			Params: measureParams, Inputs: sdk.Inputs{Min: 1, Max: 1}, Queries: true, AnyMetric: true, Check: checkEstimate, Run: runEstimate,
+			Params: measureParams, Inputs: sdk.Inputs{Min: 1, Max: 1}, Queries: true, OwnRows: true, AnyMetric: true, Check: checkEstimate, Run: runEstimate,
 		}, {
 			Name: "cluster", Doc: "Centres such that no nearest-centre cluster is over a size.",
 			Params: []sdk.Param{{Name: "max_size", Type: sdk.FloatParam, Required: true, Doc: "the most rows, or weight, of a cluster"}},

@@ -1,0 +1,82 @@
+package host
+
+import (
+	"context"
+	"runtime"
+
+	"github.com/geohost/geohost/sdk"
+)
+
+// A window of own rows is a fixed share of a large set, so that its queries lie as close together whatever
+// the set's size and order. Its answers are held by both the oracle and the host, which for exact k-th distances
+// is 32 bytes a query, and so 8 a row. A plugin's algorithm adds a process, and about four times the bytes.
+const (
+	ownWindows          = 4
+	ownWindowsOfPlugins = 16
+)
+
+// asksOwnRows reports whether a planned job names its oracle's rows as the queries, instead of sending their points.
+// A job that is verified against other data must send them, as the scan would take that data's rows.
+func (j *job) asksOwnRows() bool {
+	return j.op.OwnRows && len(j.inputs) == 1 && j.own == j.inputs[0] && j.own.offer.Capabilities.Has(sdk.CanOwnRows) &&
+		j.spec.Against == ""
+}
+
+// needsCoordinates reports whether a planned job may read a source's coordinates once its oracles are open.
+func (j *job) needsCoordinates() bool { return !j.asksOwnRows() || j.spec.Verify > 0 }
+
+// sourceQueries returns the rows that the job's oracle was opened from.
+func (j *job) sourceQueries(src *source) (queries, error) {
+	if !j.asksOwnRows() {
+		return heldQueries(src), nil
+	}
+	// An oracle may turn out to offer less than its kind declared.
+	if src.rows.Points.Len() > 0 && !sdk.CapabilitiesOf(j.own.oracle).Has(sdk.CanOwnRows) {
+		return heldQueries(src), nil
+	}
+	if in, held := j.own.oracle.Info(), src.rows.Len(); held > 0 && int64(held) != in.Size {
+		return queries{}, invalid(j.key+".oracle", "%s is at fault: it offers %v, but holds %d of %d rows", in.Kind, sdk.CanOwnRows, in.Size, held)
+	}
+	return j.ownRowQueries(src), nil
+}
+
+// ownItemQueries returns the rows of an oracle that was not opened from data.
+// It fetches the items only if their row numbers or weights are needed and cannot be told otherwise.
+func (j *job) ownItemQueries(ctx context.Context) (queries, error) {
+	in, src := j.own.oracle.Info(), new(source)
+	skips, weighs := in.RowSpan > in.Size, in.Weighted && j.op.weighsQueries
+	if !skips && !weighs {
+		return j.ownRowQueries(src), nil
+	}
+	err := sdk.StreamItems(ctx, j.own.oracle, func(items sdk.Items) error {
+		if skips {
+			src.rows.Rows = append(src.rows.Rows, items.Rows...)
+		}
+		if weighs {
+			src.rows.Weights = appendWeights(src.rows.Weights, items, 0, items.Len())
+		}
+		return nil
+	})
+	return j.ownRowQueries(src), blame(j.key+".oracle", err)
+}
+
+// ownRowQueries names all of the oracle's items. src holds their row numbers and other columns.
+func (j *job) ownRowQueries(src *source) queries {
+	in, windows := j.own.oracle.Info(), ownWindows
+	if pluginOf(j.spec.Op) != j.spec.Op {
+		windows = ownWindowsOfPlugins
+	}
+	count := int(in.Size)
+	size := max(sdk.Window(in.Dim), (count+windows-1)/windows)
+	each := func(_ context.Context, visit func(window) error) error {
+		return inPieces(count, size, func(from, to int) error {
+			if from > 0 {
+				runtime.GC() // At its own pace, the collector would let several windows' answers pile up.
+			}
+			w := src.window(from, to)
+			w.own = &sdk.OwnRows{From: from, To: to}
+			return visit(w)
+		})
+	}
+	return queries{total: in.Size, each: each}
+}
