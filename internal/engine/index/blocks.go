@@ -147,8 +147,6 @@ func (l *listing) meanLength(ctx context.Context, first, queries int) (float64, 
 	return sampleMargin * total / float64(samples), ctx.Err()
 }
 
-func (x *Index) pointOf(queries sdk.Queries, i int) []float64 { return queries.Points.At(i) }
-
 // fillWith answers so many queries in a block with room for so many items, or returns errBlockFull.
 func (l *listing) fillWith(ctx context.Context, b *block, first, queries, items int) error {
 	// Pages end with some room unused: under an eighth, and the last page of each core's latest run.

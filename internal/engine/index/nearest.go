@@ -33,12 +33,8 @@ func (x *Index) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.Neares
 	}
 	var items sdk.Items
 	x.describe(&items, positions, true)
-	queries := sdk.Items{Points: req.Queries.Points}
-	if own := req.Queries.Own; own != nil && x.info.Balls {
-		x.describe(&queries, x.tree.ByRow()[own.From:own.To], true)
-	}
 	for i, radius := range items.Radii {
-		x.moveToSurface(items.Points.At(i), radius, queries.Points.At(i), bounds.Value[i])
+		x.moveToSurface(items.Points.At(i), radius, x.pointOf(req.Queries, i), bounds.Value[i])
 	}
 	return sdk.NearestResult{Bounds: bounds, Points: items.Points, Rows: items.Rows}, nil
 }

@@ -16,10 +16,24 @@ type ownRows struct {
 	tree *tree.Tree
 	// ordinals returns the ordinal at each position, or nil if no row was skipped.
 	ordinals func() []int32
+	// byOrdinal returns the position of each ordinal.
+	byOrdinal func() []int32
 }
 
 func newOwnRows(t *tree.Tree, rowSpan int64) ownRows {
-	return ownRows{tree: t, ordinals: sync.OnceValue(func() []int32 { return findOrdinals(t, rowSpan) })}
+	if rowSpan == int64(t.Len()) {
+		return ownRows{tree: t, ordinals: func() []int32 { return nil }, byOrdinal: t.ByRow}
+	}
+	ordinals := sync.OnceValue(func() []int32 { return findOrdinals(t, rowSpan) })
+	return ownRows{tree: t, ordinals: ordinals, byOrdinal: sync.OnceValue(func() []int32 { return inverse(ordinals()) })}
+}
+
+// pointOf returns the coordinates of one query of a batch.
+func (x *Index) pointOf(queries sdk.Queries, i int) []float64 {
+	if queries.Own == nil {
+		return queries.Points.At(i)
+	}
+	return x.tree.AppendPoint(nil, x.own.byOrdinal()[queries.Own.From+i])
 }
 
 // ordinal takes the result of ordinals, so that a loop need fetch that only once.
@@ -37,7 +51,7 @@ const scannedPerSorted = 64
 func (o ownRows) positions(from, to int) []int32 {
 	count := to - from
 	if count < o.tree.Len()/scannedPerSorted {
-		positions := slices.Clone(o.tree.ByRow()[from:to])
+		positions := slices.Clone(o.byOrdinal()[from:to])
 		slices.Sort(positions)
 		return positions
 	}
@@ -70,16 +84,10 @@ func (o ownRows) arrange(r *run, positions []int32, own sdk.OwnRows) {
 
 // findOrdinals counts the rows before each item's in a bitmap, which needs no sort, unless rows are too sparse for one.
 func findOrdinals(t *tree.Tree, rowSpan int64) []int32 {
-	if rowSpan == int64(t.Len()) {
-		return nil
-	}
 	const wordBits = 64
-	ordinals, words := bulk.Make[int32](t.Len()), int(rowSpan/wordBits)+1
+	words := int(rowSpan/wordBits) + 1
 	if words > t.Len() {
-		for ordinal, position := range t.ByRow() {
-			ordinals[position] = int32(ordinal)
-		}
-		return ordinals
+		return inverse(t.ByRow())
 	}
 	present, before := make([]uint64, words), make([]int32, words)
 	for position := range int32(t.Len()) {
@@ -89,10 +97,19 @@ func findOrdinals(t *tree.Tree, rowSpan int64) []int32 {
 	for word := 1; word < words; word++ {
 		before[word] = before[word-1] + int32(bits.OnesCount64(present[word-1]))
 	}
+	ordinals := bulk.Make[int32](t.Len())
 	for position := range int32(t.Len()) {
 		row := t.Row(position)
 		lower := present[row/wordBits] & (1<<(row%wordBits) - 1)
 		ordinals[position] = before[row/wordBits] + int32(bits.OnesCount64(lower))
 	}
 	return ordinals
+}
+
+func inverse(permutation []int32) []int32 {
+	inverted := bulk.Make[int32](len(permutation))
+	for i, value := range permutation {
+		inverted[value] = int32(i)
+	}
+	return inverted
 }
