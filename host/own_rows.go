@@ -26,42 +26,41 @@ func (j *job) asksOwnRows() bool {
 func (j *job) needsCoordinates() bool { return !j.asksOwnRows() || j.spec.Verify > 0 }
 
 // sourceQueries returns the rows that the job's oracle was opened from.
-func (j *job) sourceQueries(src *source) (queries, error) {
-	if !j.asksOwnRows() {
-		return heldQueries(src), nil
-	}
+func (j *job) sourceQueries(ctx context.Context, src *source) (queries, error) {
 	// An oracle may turn out to offer less than its kind declared.
-	if src.rows.Points.Len() > 0 && !sdk.CapabilitiesOf(j.own.oracle).Has(sdk.CanOwnRows) {
+	if !j.asksOwnRows() || !src.wasStreamed() && !sdk.CapabilitiesOf(j.own.oracle).Has(sdk.CanOwnRows) {
 		return heldQueries(src), nil
 	}
-	if in, held := j.own.oracle.Info(), src.rows.Len(); held > 0 && int64(held) != in.Size {
-		return queries{}, invalid(j.key+".oracle", "%s is at fault: it offers %v, but holds %d of %d rows", in.Kind, sdk.CanOwnRows, in.Size, held)
+	if in := j.own.oracle.Info(); int64(src.count) != in.Size {
+		return queries{}, invalid(j.key+".oracle", "%s is at fault: it offers %v, but holds %d of %d rows", in.Kind, sdk.CanOwnRows, in.Size, src.count)
 	}
-	return j.ownRowQueries(src), nil
+	return j.ownRowQueries(ctx, src)
 }
 
-// ownItemQueries returns the rows of an oracle that was not opened from data.
-// It fetches the items only if their row numbers or weights are needed and cannot be told otherwise.
-func (j *job) ownItemQueries(ctx context.Context) (queries, error) {
-	in, src := j.own.oracle.Info(), new(source)
-	skips, weighs := in.RowSpan > in.Size, in.Weighted && j.op.weighsQueries
-	if !skips && !weighs {
-		return j.ownRowQueries(src), nil
+// completeRows gives src the row numbers and the weights that the job needs and it lacks, from the oracle's items.
+func (j *job) completeRows(ctx context.Context, src *source) error {
+	in := j.own.oracle.Info()
+	lacksRows := src.count == 0 && in.RowSpan > in.Size
+	lacksWeights := src.rows.Weights == nil && in.Weighted && j.op.weighsQueries
+	if !lacksRows && !lacksWeights {
+		return nil
 	}
-	err := sdk.StreamItems(ctx, j.own.oracle, func(items sdk.Items) error {
-		if skips {
+	return sdk.StreamItems(ctx, j.own.oracle, func(items sdk.Items) error {
+		if lacksRows {
 			src.rows.Rows = append(src.rows.Rows, items.Rows...)
 		}
-		if weighs {
+		if lacksWeights {
 			src.rows.Weights = appendWeights(src.rows.Weights, items, 0, items.Len())
 		}
 		return nil
 	})
-	return j.ownRowQueries(src), blame(j.key+".oracle", err)
 }
 
-// ownRowQueries names all of the oracle's items. src holds their row numbers and other columns.
-func (j *job) ownRowQueries(src *source) queries {
+// ownRowQueries names all of the oracle's items. src is what the host holds of them, and may be empty.
+func (j *job) ownRowQueries(ctx context.Context, src *source) (queries, error) {
+	if err := j.completeRows(ctx, src); err != nil {
+		return queries{}, blame(j.key+".oracle", err)
+	}
 	in, windows := j.own.oracle.Info(), ownWindows
 	if pluginOf(j.spec.Op) != j.spec.Op {
 		windows = ownWindowsOfPlugins
@@ -78,5 +77,5 @@ func (j *job) ownRowQueries(src *source) queries {
 			return visit(w)
 		})
 	}
-	return queries{total: in.Size, each: each}
+	return queries{total: in.Size, each: each}, nil
 }

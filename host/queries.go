@@ -99,7 +99,7 @@ func (h *Host) queriesFor(ctx context.Context, j *job) (queries, error) {
 	case j.own != nil && j.own.spec.Data != "":
 		return h.ownQueries(ctx, j)
 	case j.asksOwnRows() && sdk.CapabilitiesOf(j.own.oracle).Has(sdk.CanOwnRows):
-		return j.ownItemQueries(ctx)
+		return j.ownRowQueries(ctx, new(source))
 	case j.own != nil:
 		return itemQueries(j.own.oracle), nil
 	case spec.Path != "":

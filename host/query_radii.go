@@ -99,7 +99,7 @@ func (h *Host) ownQueries(ctx context.Context, j *job) (queries, error) {
 		return queries{}, err
 	}
 	if col := j.radiusCol(); col == "" || col == src.queryRadiusCol {
-		return j.sourceQueries(src)
+		return j.sourceQueries(ctx, src)
 	}
 	options := h.queryOptions(j, name)
 	if options.Path == "-" {
