@@ -3,6 +3,7 @@ package names
 import (
 	"slices"
 	"strings"
+	"sync"
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
@@ -10,6 +11,7 @@ import (
 
 // wordsOf returns a name's words and numbers, in lower case and without accents.
 func wordsOf(name string) []string {
+	fillVocabulary()
 	var words []string
 	for _, run := range runsOf(name) {
 		if last := len(words) - 1; last >= 0 && phrases[words[last]+strings.ToLower(run)] {
@@ -114,21 +116,37 @@ func (s set) hasAny(words []string) bool {
 
 func listOf(words string) []string { return strings.Fields(strings.ToLower(unaccented(words))) }
 
+// The sets and tables of the vocabulary stay empty until [wordsOf], with which every reading of a
+// name begins, first runs. Filling them as the program starts would delay every command.
+var (
+	fillers        []func()
+	fillVocabulary = sync.OnceFunc(func() {
+		for _, fill := range fillers {
+			fill()
+		}
+	})
+)
+
+// setOf declares a set of the vocabulary.
 func setOf(lists ...string) set {
 	s := set{}
-	for _, word := range listOf(strings.Join(lists, " ")) {
-		s[word] = true
-	}
+	fillers = append(fillers, func() {
+		for _, word := range listOf(strings.Join(lists, " ")) {
+			s[word] = true
+		}
+	})
 	return s
 }
 
-// tableOf maps each word to the key under which it is listed.
+// tableOf declares a table of the vocabulary, which maps each word to the key under which it is listed.
 func tableOf[T comparable](lists map[T]string) map[string]T {
 	table := map[string]T{}
-	for key, words := range lists {
-		for _, word := range listOf(words) {
-			table[word] = key
+	fillers = append(fillers, func() {
+		for key, words := range lists {
+			for _, word := range listOf(words) {
+				table[word] = key
+			}
 		}
-	}
+	})
 	return table
 }
