@@ -44,8 +44,7 @@ func execute(ctx context.Context, terminal *console, args []string) (err error) 
 		}
 	}()
 	a := &app{console: terminal}
-	root := a.rootCommand()
-	root.SetArgs(args)
+	root := a.rootCommand(args)
 	cmd, err := root.ExecuteContextC(ctx)
 	if err != nil && !a.parsed {
 		return sdk.Errorf(sdk.ErrInvalid, "%w\nSee '%s --help'.", err, cmd.CommandPath())

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"slices"
+
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
@@ -23,7 +25,9 @@ type queryFlags struct {
 	against                      string
 }
 
-func (a *app) queryCommand(q query) *cobra.Command {
+// queryCommand gives the command its flags only if the command line names it, whether to run it, for help or to
+// complete a word. All the commands' flags together would slow every start.
+func (a *app) queryCommand(q query, commandLine []string) *cobra.Command {
 	var source sourceFlags
 	var asked queryFlags
 	cmd := &cobra.Command{
@@ -40,6 +44,9 @@ func (a *app) queryCommand(q query) *cobra.Command {
 			}
 			return nameFlag(err, q.flags)
 		},
+	}
+	if !slices.Contains(commandLine, cmd.Name()) {
+		return cmd
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false

@@ -23,7 +23,8 @@ type app struct {
 	stats      bool
 }
 
-func (a *app) rootCommand() *cobra.Command {
+// rootCommand returns the commands, ready to run a command line.
+func (a *app) rootCommand(args []string) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "geohost",
 		Short: "How far is the k-th nearest thing?",
@@ -41,6 +42,7 @@ neighbours, gives bounds with every answer, and runs on any oracle that a plugin
 			return err
 		},
 	}
+	root.SetArgs(args)
 	root.SetOut(a.console.results)
 	root.SetErr(a.console)
 	root.SetVersionTemplate("geohost {{.Version}}\n")
@@ -55,7 +57,7 @@ neighbours, gives bounds with every answer, and runs on any oracle that a plugin
 
 	root.AddGroup(&cobra.Group{ID: queryGroup, Title: "Queries:"})
 	for _, query := range queryCommands {
-		root.AddCommand(a.queryCommand(query))
+		root.AddCommand(a.queryCommand(query, args))
 	}
 	root.AddCommand(a.runCommand(), a.serveCommand(), a.infoCommand(), a.pluginCommand(), versionCommand())
 	useDecimalFlags(root)
