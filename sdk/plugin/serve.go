@@ -41,6 +41,7 @@ func Serve(p sdk.Plugin) {
 		os.Exit(2)
 	}
 	bulk.LimitGarbage(garbagePercent)
+	go wire.Prepare()
 	slog.SetDefault(newLogger(os.Stderr))
 	go func() {
 		// However the lifeline ends, the host is gone.

@@ -88,6 +88,7 @@ func Start(ctx context.Context, spec Spec) (*Process, error) {
 		},
 	})
 
+	go wire.Prepare() // The host would otherwise be idle while the plugin starts.
 	starting, cancel := withAwakeTimeout(ctx, startTimeout)
 	defer cancel()
 	spare := context.AfterFunc(starting, p.child.kill)
