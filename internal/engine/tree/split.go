@@ -79,7 +79,7 @@ func (b *splitter) split(s span) (left, right span) {
 func (b *splitter) splitAt(s span, leftSize int) (left, right span) {
 	column, values := b.widestColumn(s)
 	if values.Lo < values.Hi {
-		pivot, atMost := b.selector.Select(&values, float64(leftSize))
+		pivot, atMost := b.selector.SelectAmongMany(&values, float64(leftSize))
 		b.partition(s, column, float64(pivot), leftSize, atMost-leftSize)
 	}
 	return span{s.from, s.from + leftSize}, span{s.from + leftSize, s.to}
@@ -109,7 +109,7 @@ func (b *splitter) widestColumn(s span) (widest int, values kernel.Pool) {
 	if sizes.Hi-sizes.Lo <= width {
 		return widest, values
 	}
-	largestOfALeaf, _ := b.selector.Select(&sizes, float64(s.size()-s.size()/LeafSize))
+	largestOfALeaf, _ := b.selector.SelectAmongMany(&sizes, float64(s.size()-s.size()/LeafSize))
 	if largestOfALeaf-sizes.Lo <= width {
 		return widest, values
 	}
