@@ -66,6 +66,12 @@ func Check(need Need) error {
 // Allocatable returns how many bytes of new addresses the heap can still have.
 func Allocatable() int64 { return systemLimits().Address.Free }
 
+// AddressesRunOutFirst reports whether this process's addresses are scarcer than the memory that it shares with its plugins.
+func AddressesRunOutFirst() bool {
+	limits := systemLimits()
+	return limits.Address.Free < limits.Resident.Free
+}
+
 func (l Limits) allow(need Need) error {
 	switch {
 	case need.Resident > l.Resident.Free:

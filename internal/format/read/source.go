@@ -34,7 +34,7 @@ func (r *Reader) Head() (head decode.Batch, more bool, err error) {
 	}
 	// A limit on addresses binds each process alone, so streaming would gain nothing
 	// under one, and it is only here that running into it can be foreseen.
-	if r.err == nil && memory.Allocatable() == math.MaxInt64 {
+	if r.err == nil && !memory.AddressesRunOutFirst() {
 		return head, true, nil
 	}
 	head, err = r.Rest(head)
