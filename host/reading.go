@@ -97,7 +97,7 @@ func (j *job) readsRowsOf(data string) bool {
 	if j.spec.Verify > 0 || j.spec.Op == "verify" {
 		return true
 	}
-	return j.own != nil && j.own.spec.Data == data
+	return j.own != nil && j.own.spec.Data == data && j.needsCoordinates()
 }
 
 // takesParts reports whether an oracle has yet to be opened, by a plugin that can be sent its data in parts.
