@@ -2,14 +2,22 @@ package kernel
 
 import (
 	"math"
+	"math/bits"
+	"slices"
 
 	"github.com/geohost/geohost/internal/metric"
 )
 
-// The conversions float64(x * x) below forbid the compiler to fuse a multiply with an add.
-
 // laneSum adds up weights as a vector instruction set does.
 type laneSum [Lanes]float64
+
+// addWhere adds the weights whose bits are set in a mask, in order.
+func (s *laneSum) addWhere(mask uint32, weights []float64) {
+	for ; mask != 0; mask &= mask - 1 {
+		i := bits.TrailingZeros32(mask)
+		s[i%Lanes] += weights[i]
+	}
+}
 
 func (s *laneSum) fold() float64 {
 	return ((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7]))
@@ -36,6 +44,9 @@ func boxKeysGo(p *Probe, level *Level, nodes []int32, near, far []float64) {
 
 func filterBoxesGo(p *Probe, level *Level, nodes, open []int32) (n int, below float64, tied bool) {
 	open = open[:cap(open)]
+	if p.isPlainPoints() {
+		return filterPlainBoxes(p, level, nodes, open)
+	}
 	var sum laneSum
 	var near, far [Lanes]float64
 	ties := 0
@@ -57,45 +68,37 @@ func filterLeavesGo(p *Probe, leaves *Leaves, ids []int32, keys []float64, posit
 	keys, positions = keys[:cap(keys)], positions[:cap(positions)]
 	var sum laneSum
 	var leaf [LeafSize]float64
-	lo, hi, count := float64(p.Lo), float64(p.Hi), 0
+	band, count := p.ordinalBand(), 0
 	for _, id := range ids {
 		first := int(id) * LeafSize
-		leafKeys(p, leaves, first, &leaf)
-		for i, key := range &leaf {
-			keys[n], positions[n] = key, int32(first+i)
-			under := bit(key < lo)
-			n += bit(key <= hi) &^ under
-			count += under
+		s := leafKeys(p, leaves, first, band, &leaf)
+		for inBand := ^(s.under | s.above); inBand != 0; inBand &= inBand - 1 {
+			i := bits.TrailingZeros32(inBand)
+			keys[n], positions[n] = leaf[i], int32(first+i)
+			n++
 		}
-		if leaves.Weights != nil {
-			for i, weight := range leaves.Weights[first : first+LeafSize] {
-				sum[i%Lanes] += when(leaf[i] < lo, weight)
-			}
+		if leaves.Weights == nil {
+			count += bits.OnesCount32(s.under)
+		} else {
+			sum.addWhere(s.under, leaves.Weights[first:])
 		}
 	}
-	if leaves.Weights == nil {
-		return n, float64(count)
-	}
-	return n, sum.fold()
+	return n, sum.fold() + float64(count)
 }
 
 func weighLeavesGo(p *Probe, leaves *Leaves, ids []int32) (below, atMost float64) {
 	var belowSum, atMostSum laneSum
 	var leaf [LeafSize]float64
-	lo, hi, belowCount, atMostCount := float64(p.Lo), float64(p.Hi), 0, 0
+	band, belowCount, atMostCount := p.ordinalBand(), 0, 0
 	for _, id := range ids {
 		first := int(id) * LeafSize
-		leafKeys(p, leaves, first, &leaf)
+		s := leafKeys(p, leaves, first, band, &leaf)
 		if leaves.Weights == nil {
-			for _, key := range &leaf {
-				belowCount += bit(key < lo)
-				atMostCount += bit(key <= hi)
-			}
-			continue
-		}
-		for i, weight := range leaves.Weights[first : first+LeafSize] {
-			belowSum[i%Lanes] += when(leaf[i] < lo, weight)
-			atMostSum[i%Lanes] += when(leaf[i] <= hi, weight)
+			belowCount += bits.OnesCount32(s.under)
+			atMostCount += bits.OnesCount32(^s.above)
+		} else {
+			belowSum.addWhere(s.under, leaves.Weights[first:])
+			atMostSum.addWhere(^s.above, leaves.Weights[first:])
 		}
 	}
 	return belowSum.fold() + float64(belowCount), atMostSum.fold() + float64(atMostCount)
@@ -125,6 +128,11 @@ func narrowGo(keys, weights []float64, lo, hi float64, keptKeys, keptWeights []f
 }
 
 func rankedGo(keys []float64, rank int) (float64, int) {
+	if rank == 0 && len(keys) > 0 {
+		key := slices.Min(keys)
+		_, count := findGo(keys, key)
+		return key, count
+	}
 	for _, key := range keys {
 		under, atMost := 0, 0
 		for _, other := range keys {
@@ -141,9 +149,9 @@ func rankedGo(keys []float64, rank int) (float64, int) {
 func findGo(keys []float64, key float64) (first, count int) {
 	first = -1
 	for i := len(keys) - 1; i >= 0; i-- {
-		if keys[i] == key {
-			first, count = i, count+1
-		}
+		found := bit(keys[i] == key)
+		first += found * (i - first)
+		count += found
 	}
 	return first, count
 }

@@ -8,6 +8,20 @@ import (
 
 // This file finds the keys of boxes and of items, by each formula that package metric defines.
 
+// square has a conversion, like every product here, which forbids the compiler to fuse it with an add.
+func square(x float64) float64 { return float64(x * x) }
+
+// nearSquare and farSquare return the squares of the least and the greatest gap from q to the interval
+// from lo to hi. They work on negated gaps, as min takes fewer instructions than max on amd64.
+func nearSquare(q, lo, hi float64) float64 { return square(min(q-lo, hi-q, 0)) }
+
+func farSquare(q, lo, hi float64) float64 { return square(min(lo-q, q-hi)) }
+
+// column returns a leaf's coordinates on one axis.
+func (l *Leaves) column(axis, first int) *[LeafSize]float64 {
+	return (*[LeafSize]float64)(l.Columns[axis*l.Stride+first:])
+}
+
 func positiveSquared(x float64) float64 {
 	x = when(x > 0, x)
 	return x * x
@@ -116,7 +130,7 @@ func pointKeysAnyNorm(p *Probe, leaves *Leaves, first int, keys *[LeafSize]float
 	*keys = [LeafSize]float64{}
 	var gaps [LeafSize]float64
 	for axis, q := range p.Query {
-		column := (*[LeafSize]float64)(leaves.Columns[axis*leaves.Stride+first:])
+		column := leaves.column(axis, first)
 		for i, x := range column {
 			gaps[i] = math.Abs(q - x)
 		}
@@ -139,12 +153,8 @@ func boxSquares(query []float64, sign float64, boxes []float64, near, far *[Lane
 		q = float64(q * sign)
 		box := (*[2 * Lanes]float64)(boxes[axis*2*Lanes:])
 		for c := range Lanes {
-			// At most one of these is positive, so the larger, or 0, is a sum.
-			under, over := box[c]-q, q-box[Lanes+c]
-			gap := when(under > 0, under) + when(over > 0, over)
-			near[c] += float64(gap * gap)
-			// Squares are not negative, so they order as their bits do.
-			far[c] += math.Float64frombits(max(math.Float64bits(under*under), math.Float64bits(over*over)))
+			near[c] += nearSquare(q, box[c], box[Lanes+c])
+			far[c] += farSquare(q, box[c], box[Lanes+c])
 		}
 	}
 }
@@ -171,21 +181,24 @@ func childKeys(p *Probe, level *Level, node int32, limit metric.Key, near, far *
 	}
 }
 
-func leafKeys(p *Probe, leaves *Leaves, first int, keys *[LeafSize]float64) {
-	if p.Shape != metric.Points {
+// leafKeys sets the keys of the leaf that starts at a position, and compares them with the probe's band.
+func leafKeys(p *Probe, leaves *Leaves, first int, band ordinalBand, keys *[LeafSize]float64) sides {
+	switch {
+	case p.isPlainPoints():
+		return plainLeafKeys(p.Query, leaves, first, band, keys)
+	case p.Shape != metric.Points:
 		for i := range keys {
 			keys[i] = p.itemKey(leaves.Columns[first+i:], leaves.Stride, p.limit())
 		}
-		return
-	}
-	if !p.isPlain() {
+	case !p.isPlain():
 		pointKeysAnyNorm(p, leaves, first, keys)
-		return
-	}
-	*keys = [LeafSize]float64{}
-	for axis, q := range p.Query {
-		for i, x := range (*[LeafSize]float64)(leaves.Columns[axis*leaves.Stride+first:]) {
-			keys[i] += float64((q - x) * (q - x))
+	default:
+		*keys = [LeafSize]float64{}
+		for axis, q := range p.Query {
+			for i, x := range leaves.column(axis, first) {
+				keys[i] += square(q - x)
+			}
 		}
 	}
+	return sidesOf(keys, band)
 }
