@@ -19,6 +19,8 @@ type workload struct {
 	name    string
 	data    sdk.Dataset
 	queries sdk.Queries
+	// own tells that the queries are the data's rows, in order.
+	own bool
 }
 
 func seeded() *rand.Rand { return rand.New(rand.NewPCG(1, 0)) }
@@ -41,7 +43,7 @@ func (s *session) real(name string, opts read.Options) (*workload, error) {
 		return nil, nil
 	}
 	data, err := s.load(opts)
-	return &workload{name, data, sdk.Queries{Points: data.Points}}, err
+	return &workload{name: name, data: data, queries: sdk.Queries{Points: data.Points}, own: true}, err
 }
 
 func (s *session) load(opts read.Options) (sdk.Dataset, error) {

@@ -24,8 +24,8 @@ const (
 	listedItems = 100_000_000
 	// listPeerWork is peerWork for listings.
 	listPeerWork = 600_000
-	// loneRanks is the largest k at which lone queries are timed.
-	loneRanks = 30
+	// maxLoneRank is the largest k at which lone queries are timed.
+	maxLoneRank = 30
 )
 
 // listMode is a kind of listing. A peer answers with the distances of all its lists, end to end.
@@ -62,7 +62,7 @@ var withinMode = listMode{
 func listingSuite(s *session) error {
 	defer oneThread()()
 	for _, dim := range []int{2, 3} {
-		if err := s.compareListings(generated(synth.Uniform, *rows, dim), true, nearestMode, withinMode); err != nil {
+		if err := s.compareListings(generated(synth.Uniform, *rows, dim), nearestMode, withinMode); err != nil {
 			return err
 		}
 	}
@@ -70,14 +70,14 @@ func listingSuite(s *session) error {
 	if building == nil || err != nil {
 		return err
 	}
-	return s.compareListings(*building, false, nearestMode)
+	return s.compareListings(*building, nearestMode)
 }
 
 // peerShare returns how many of the queries a peer answers at rank k.
 func peerShare(w workload, k int) int { return min(listPeerWork/(k+5+k*k/500), w.queries.Len()) }
 
-// compareListings prints a table for each mode, with lone queries beside the k nearest if they are wanted.
-func (s *session) compareListings(w workload, lone bool, modes ...listMode) error {
+// compareListings prints a table for each mode. Lone queries stand beside the k nearest, except for a set's own rows.
+func (s *session) compareListings(w workload, modes ...listMode) error {
 	index, err := points.NewIndex(s.ctx, w.data)
 	if err != nil {
 		return err
@@ -99,7 +99,7 @@ func (s *session) compareListings(w workload, lone bool, modes ...listMode) erro
 				return fmt.Errorf("%s, k = %d: %w", mode.title, k, err)
 			}
 			c.report(fmt.Sprint("k = ", k), micros, theirs)
-			if lone && mode.name == nearestMode.name && k <= loneRanks {
+			if !w.own && mode.name == nearestMode.name && k <= maxLoneRank {
 				if micros, err = c.timeLone(k, first); err != nil {
 					return err
 				}
@@ -137,6 +137,9 @@ func (s *session) timeListPeers(w workload, mode listMode) (timings []timing, er
 func (s *session) timeListing(c *comparison, mode listMode, k int) (micros float64, first sdk.Listing, err error) {
 	share := peerShare(c.workload, k)
 	queries := c.queries.Slice(0, min(listedItems/k, c.queries.Len()))
+	if c.own {
+		queries = sdk.Queries{Own: &sdk.OwnRows{To: queries.Len()}}
+	}
 	room := 2 * share * k
 	query, distances, rows := make([]int64, room), make([]float64, room), make([]int64, room)
 	seconds, err := fastest(func() error {

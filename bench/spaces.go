@@ -60,7 +60,7 @@ func (s *session) checkAgainst(p peer, w workload, oracle sdk.Oracle) error {
 	for _, k := range ranks {
 		tasks = append(tasks, task{min(k, w.data.Len()), few.Len()})
 	}
-	theirs, err := p.run(s, workload{w.name, w.data, few}, tasks)
+	theirs, err := p.run(s, workload{name: w.name, data: w.data, queries: few}, tasks)
 	if err != nil {
 		return err
 	}
