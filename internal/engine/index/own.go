@@ -57,11 +57,10 @@ func (o ownRows) positions(from, to int) []int32 {
 	}
 	positions, ordinals := bulk.Make[int32](count), o.ordinals()
 	for position, found := int32(0), 0; found < count; position++ {
-		// Every position is written and few may be kept, which needs no branch.
+		// A branch would often be mispredicted. The subtraction borrows just if the index is from 0 to count-1.
+		index := uint64(uint32(o.ordinal(ordinals, position) - from))
 		positions[found] = position
-		if uint(o.ordinal(ordinals, position)-from) < uint(count) {
-			found++
-		}
+		found += int((index - uint64(count)) >> 63)
 	}
 	return positions
 }
