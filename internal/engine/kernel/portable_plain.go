@@ -10,9 +10,15 @@ import (
 // three axes. Each key is summed in a register, in axis order. The loops over all of a node's children
 // or a leaf's items index arrays of fixed size, so they check no bounds, and they do not branch.
 
-// isPlainPoints reports whether the loops of this file apply.
+// isPlainPoints reports whether the loops of this file apply to the band. They do
+// in a periodic box too, if every seam is beyond the band, as it is for most queries.
 func (p *Probe) isPlainPoints() bool {
-	return p.isPlain() && p.Shape == metric.Points && (len(p.Query) == 2 || len(p.Query) == 3)
+	for i := range p.Seams {
+		if least := p.Seams[i].Least; least <= p.Lo || least <= p.Hi {
+			return false
+		}
+	}
+	return p.Norm == metric.L2 && p.Shape == metric.Points && (len(p.Query) == 2 || len(p.Query) == 3)
 }
 
 // Where the minima and maxima of a node's children start, within its boxes.
