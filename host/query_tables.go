@@ -68,7 +68,7 @@ func runKth(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error)
 	chunk := max(chunkRows/len(ks), 1)
 	ranks := sdk.Floats(slices.Repeat(ks, min(chunk, req.Queries.Len())))
 	var positions sdk.Ints
-	return inPieces(req.Queries.Len(), max(maxAnswers/len(ks), 1), func(first, end int) error {
+	return inPieces(req.Queries.Len(), queriesPerRequest(req.Queries, len(ks)), func(first, end int) error {
 		res, err := sdk.Kth(ctx, req.Inputs[0], sdk.KthRequest{Queries: req.Queries.Slice(first, end), K: sdk.Ranks(ks...), Eps: epsOf(req)})
 		if err != nil {
 			return err
