@@ -247,6 +247,11 @@ type PluginClient interface {
 	// Open takes a Task and a batch, and answers with one `opened` frame. For a
 	// kind with `data`, the batch holds "points", and perhaps "rows" (ascending;
 	// else 0, 1, 2 and so on), "radii" and "weights".
+	//
+	// A plugin may put the key "geohost-parts" in the header metadata of its answer
+	// to Describe. A large set then comes in several batches, to be joined, so that
+	// the host never holds it. Such a call has the same key in its metadata, with the
+	// number of rows, or 0 if that is unknown. Once a batch has "rows", all later ones have.
 	Open(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[Frame, Frame], error)
 	// Load takes a Saved and an empty batch, and answers with one `opened` frame.
 	// It is called only for kinds with `loads`.
@@ -365,6 +370,11 @@ type PluginServer interface {
 	// Open takes a Task and a batch, and answers with one `opened` frame. For a
 	// kind with `data`, the batch holds "points", and perhaps "rows" (ascending;
 	// else 0, 1, 2 and so on), "radii" and "weights".
+	//
+	// A plugin may put the key "geohost-parts" in the header metadata of its answer
+	// to Describe. A large set then comes in several batches, to be joined, so that
+	// the host never holds it. Such a call has the same key in its metadata, with the
+	// number of rows, or 0 if that is unknown. Once a batch has "rows", all later ones have.
 	Open(grpc.BidiStreamingServer[Frame, Frame]) error
 	// Load takes a Saved and an empty batch, and answers with one `opened` frame.
 	// It is called only for kinds with `loads`.
