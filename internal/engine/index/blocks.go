@@ -44,8 +44,6 @@ type listPlace struct{ start, length uint32 }
 
 // stream emits the lists of all queries.
 func (l *listing) stream(ctx context.Context, emit func(sdk.Listing) error) error {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
 	blocks := [2]*block{l.borrowBlock(), l.borrowBlock()}
 	defer l.idleBlocks.Put(blocks[1])
 	defer l.idleBlocks.Put(blocks[0])
@@ -70,23 +68,24 @@ func (l *listing) stream(ctx context.Context, emit func(sdk.Listing) error) erro
 }
 
 // fillWhile fills a block in the background while the caller's goroutine does something else. It waits for both.
-func (l *listing) fillWhile(ctx context.Context, b *block, first int, do func() error) (err error) {
+func (l *listing) fillWhile(ctx context.Context, b *block, first int, do func() error) error {
 	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	filled := make(chan error, 1)
-	go func() { filled <- l.fill(ctx, b, first) }()
-	succeeded := false
+	var fillErr error
+	finished := make(chan struct{})
+	go func() {
+		defer close(finished)
+		fillErr = l.fill(ctx, b, first)
+	}()
+	// Even if do panics, the block must be left alone before it is lent again.
 	defer func() {
-		if !succeeded {
-			cancel()
-			<-filled
-		}
+		cancel()
+		<-finished
 	}()
 	if err := do(); err != nil {
 		return err
 	}
-	succeeded = true
-	return <-filled
+	<-finished
+	return fillErr
 }
 
 func (x *Index) borrowBlock() *block {

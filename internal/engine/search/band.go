@@ -58,6 +58,9 @@ func (b *bandSearch) try(h *History, lo, hi metric.Length, eps float64) (keyAnsw
 		}
 		b.descend(next)
 	}
+	if !h.warm {
+		b.touch(b.open...)
+	}
 	if eps > 0 && len(b.tied) == 0 && b.withinRatio(b.lo, b.hi, eps) {
 		return b.confirm(g.need, h.last.witness)
 	}

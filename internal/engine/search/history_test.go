@@ -3,6 +3,7 @@ package search
 import (
 	"testing"
 
+	"github.com/geohost/geohost/internal/engine/tree"
 	"github.com/geohost/geohost/internal/verify/synth"
 	"github.com/geohost/geohost/sdk"
 )
@@ -22,6 +23,24 @@ func TestAHistoryNeverCostsCorrectness(t *testing.T) {
 				got, truth := f.Kth(k, eps, &h), f.ranking.Kth(k)
 				if got.Lower > truth || got.Upper < truth || got.Upper > (1+eps)*got.Lower {
 					t.Errorf("%s, query %d, eps = %v: got %+v, but the truth is %v", shape.Name, q, eps, got, truth)
+				}
+			}
+		}
+	}
+}
+
+// On a lattice, neighbouring keys report one distance, and every way to search must choose alike among them.
+func TestTheWitnessDoesNotDependOnTheHistory(t *testing.T) {
+	for _, dim := range []int{2, 3, 5} {
+		data := synth.Grid.Dataset(seeded(1), 3000, dim)
+		f := newFixture(t, nil, data)
+		for _, k := range []float64{2, 3, 9, 30} {
+			var h History
+			for row := range data.Len() / 3 {
+				f.SetQuery(data.Points.At(row), tree.None)
+				unguided := f.band.searchUnguided(k, 0)
+				if warm, cold := f.Kth(k, 0, &h), f.Kth(k, 0, new(History)); warm != cold || warm.Witness != unguided.witness {
+					t.Fatalf("%d-D, k = %v, row %d: %+v when warm, %+v when cold, and %d unguided", dim, k, row, warm, cold, unguided.witness)
 				}
 			}
 		}

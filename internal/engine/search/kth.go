@@ -10,8 +10,7 @@ import (
 type Answer struct {
 	// Distance is the witness's, and lies from Lower to Upper.
 	Distance, Lower, Upper float64
-	// Witness is a position. In an exact answer it has the lowest row among the items of its key. Where
-	// neighbouring keys report the same distance, it may be the lowest row of any of those.
+	// Witness is a position. In an exact answer it has the lowest row among the items of the k-th key, however it was found.
 	Witness int32
 }
 
@@ -130,20 +129,25 @@ func (s *Searcher) search(h *History, step metric.Length, eps float64) keyAnswer
 	return s.band.searchUnguided(g.need, 0)
 }
 
-// searchSmall finds a small rank among items that weigh 1 each, by listing them.
+// searchSmall finds a small rank among items that weigh 1 each, with the same witness as a band search gives.
 func (s *Searcher) searchSmall(h *History) keyAnswer {
-	q, k := &s.query, int(h.goal.need)
-	var list []Neighbor
-	found := false
+	q, need := &s.query, h.goal.need
 	if !h.warm && q.metric.Axes <= maxPredictedAxes {
-		list, found = s.lister.tryGuess(k, math.Inf(1), h, 0)
+		if hi := h.guessCeiling(q, 0); hi < metric.MaxLength {
+			answer, outcome := s.band.try(h, 0, hi, 0)
+			if outcome == hit {
+				return answer
+			}
+		}
 	}
-	if !found {
-		list = s.nearestFirst.nearest(k, float64(metric.MaxKey))
+	list := s.nearestFirst.nearest(int(need), float64(metric.MaxKey))
+	last := list[len(list)-1]
+	key := q.key(last.Position)
+	if !s.nearestFirst.lastIsTied() {
+		return exactly(key, last.Position)
 	}
-	first := k - 1
-	for first > 0 && list[first-1].Distance == list[first].Distance {
-		first--
-	}
-	return exactly(q.key(list[first].Position), list[first].Position)
+	// A list is in order of distance, and several keys may report one distance. This band holds them all.
+	s.band.toLeaves(key.TieFloor(), key.TieCeiling())
+	answer, _ := s.band.selectAnswer(need)
+	return answer
 }

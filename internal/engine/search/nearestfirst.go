@@ -1,6 +1,8 @@
 package search
 
 import (
+	"math"
+
 	"github.com/geohost/geohost/internal/engine/tree"
 	"github.com/geohost/geohost/internal/metric"
 )
@@ -21,15 +23,31 @@ type nearestFirst struct {
 	// No key under tieFloor reports the cutoff's distance, and no key above limit can be listed.
 	tieFloor, limit metric.Key
 
+	// nearestLeftOut is the least distance of what was left out within the limit.
+	nearestLeftOut float64
+
 	leaf leafItems
 }
 
 // nearest returns the k nearest items within a radius, in order. They are valid until the next search.
 func (b *nearestFirst) nearest(k int, radius float64) []Neighbor {
 	b.n, b.k, b.limit = 0, k, metric.MaxKey
+	b.nearestLeftOut = math.Inf(1)
 	b.setCutoff(Neighbor{Distance: radius, row: tree.NoRow})
 	b.visit(b.root())
 	return b.list[:b.n]
+}
+
+// lastIsTied reports whether some other item may be as far as the last of a full list.
+func (b *nearestFirst) lastIsTied() bool {
+	last := b.list[b.n-1].Distance
+	return b.nearestLeftOut <= last || b.n > 1 && b.list[b.n-2].Distance == last
+}
+
+func (b *nearestFirst) leaveOut(distance float64) {
+	if distance < b.nearestLeftOut {
+		b.nearestLeftOut = distance
+	}
 }
 
 func (b *nearestFirst) setCutoff(cutoff Neighbor) {
@@ -50,6 +68,7 @@ func (b *nearestFirst) visit(node tree.Subtree) {
 		keys.strike(i)
 		// Only at the cutoff's own distance does the row decide.
 		if key >= b.tieFloor && !(Neighbor{Distance: b.metric.Distance(key), row: b.tree.LowestRow(child)}).before(b.cutoff) {
+			b.leaveOut(b.metric.Distance(key))
 			continue
 		}
 		if child.Level == 0 {
@@ -75,12 +94,17 @@ func (b *nearestFirst) visitLeaf(leaf int32) {
 		}
 		if item := b.neighbor(key, positions[i]); item.before(b.cutoff) {
 			b.insert(item)
+		} else {
+			b.leaveOut(item.Distance)
 		}
 	}
 }
 
 // insert puts an item in its place, and drops the last of a list that was full.
 func (b *nearestFirst) insert(item Neighbor) {
+	if b.n == b.k {
+		b.leaveOut(b.cutoff.Distance)
+	}
 	b.n = min(b.n+1, b.k)
 	at := b.n - 1
 	for ; at > 0 && item.before(b.list[at-1]); at-- {
