@@ -22754,42 +22754,95 @@ code:
 	CMPQ         BX, AX
 	JLT          code
 	MOVQ         ranks+40(FP), DX
-	XORL         BX, BX
+	CMPQ         AX, $0x08
+	JGT          vectors1_skip
+	VPBROADCASTD magnitude<>+0(SB), Y0
+	VMOVUPD      (CX), Y0
+	VXORPD       Y1, Y1, Y1
 
-group:
-	VMOVUPD (CX)(BX*4), Y0
-	VXORPD  Y1, Y1, Y1
-	VMOVUPD 32(CX)(BX*4), Y2
-	VXORPD  Y3, Y3, Y3
-	VMOVUPD 64(CX)(BX*4), Y4
-	VXORPD  Y5, Y5, Y5
-	VMOVUPD 96(CX)(BX*4), Y6
-	VXORPD  Y7, Y7, Y7
-	MOVQ    AX, SI
+vectors1:
+	VPBROADCASTD -4(CX)(AX*4), Y2
+	VPCMPGTD     Y2, Y0, Y2
+	VPSUBD       Y2, Y1, Y1
+	DECQ         AX
+	JNZ          vectors1
+	VMOVUPD      Y1, (DX)
+	JMP          done
 
-other:
-	VPBROADCASTD -4(CX)(SI*4), Y8
-	VPSUBD       Y0, Y8, Y9
-	VPSRLD       $0x1f, Y9, Y9
-	VPADDD       Y9, Y1, Y1
-	VPSUBD       Y2, Y8, Y9
-	VPSRLD       $0x1f, Y9, Y9
-	VPADDD       Y9, Y3, Y3
-	VPSUBD       Y4, Y8, Y9
-	VPSRLD       $0x1f, Y9, Y9
-	VPADDD       Y9, Y5, Y5
-	VPSUBD       Y6, Y8, Y8
-	VPSRLD       $0x1f, Y8, Y8
-	VPADDD       Y8, Y7, Y7
-	DECQ         SI
-	JNZ          other
-	VMOVUPD      Y1, (DX)(BX*4)
-	VMOVUPD      Y3, 32(DX)(BX*4)
-	VMOVUPD      Y5, 64(DX)(BX*4)
-	VMOVUPD      Y7, 96(DX)(BX*4)
-	ADDQ         $0x20, BX
-	CMPQ         BX, AX
-	JLT          group
+vectors1_skip:
+	CMPQ         AX, $0x10
+	JGT          vectors2_skip
+	VPBROADCASTD magnitude<>+0(SB), Y0
+	VMOVUPD      (CX), Y0
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      32(CX), Y2
+	VXORPD       Y3, Y3, Y3
+
+vectors2:
+	VPBROADCASTD -4(CX)(AX*4), Y4
+	VPCMPGTD     Y4, Y0, Y5
+	VPSUBD       Y5, Y1, Y1
+	VPCMPGTD     Y4, Y2, Y4
+	VPSUBD       Y4, Y3, Y3
+	DECQ         AX
+	JNZ          vectors2
+	VMOVUPD      Y1, (DX)
+	VMOVUPD      Y3, 32(DX)
+	JMP          done
+
+vectors2_skip:
+	CMPQ         AX, $0x18
+	JGT          vectors3_skip
+	VPBROADCASTD magnitude<>+0(SB), Y0
+	VMOVUPD      (CX), Y0
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      32(CX), Y2
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      64(CX), Y4
+	VXORPD       Y5, Y5, Y5
+
+vectors3:
+	VPBROADCASTD -4(CX)(AX*4), Y6
+	VPCMPGTD     Y6, Y0, Y7
+	VPSUBD       Y7, Y1, Y1
+	VPCMPGTD     Y6, Y2, Y7
+	VPSUBD       Y7, Y3, Y3
+	VPCMPGTD     Y6, Y4, Y6
+	VPSUBD       Y6, Y5, Y5
+	DECQ         AX
+	JNZ          vectors3
+	VMOVUPD      Y1, (DX)
+	VMOVUPD      Y3, 32(DX)
+	VMOVUPD      Y5, 64(DX)
+	JMP          done
+
+vectors3_skip:
+	VPBROADCASTD magnitude<>+0(SB), Y0
+	VMOVUPD      (CX), Y0
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      32(CX), Y2
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      64(CX), Y4
+	VXORPD       Y5, Y5, Y5
+	VMOVUPD      96(CX), Y6
+	VXORPD       Y7, Y7, Y7
+
+vectors4:
+	VPBROADCASTD -4(CX)(AX*4), Y8
+	VPCMPGTD     Y8, Y0, Y9
+	VPSUBD       Y9, Y1, Y1
+	VPCMPGTD     Y8, Y2, Y9
+	VPSUBD       Y9, Y3, Y3
+	VPCMPGTD     Y8, Y4, Y9
+	VPSUBD       Y9, Y5, Y5
+	VPCMPGTD     Y8, Y6, Y8
+	VPSUBD       Y8, Y7, Y7
+	DECQ         AX
+	JNZ          vectors4
+	VMOVUPD      Y1, (DX)
+	VMOVUPD      Y3, 32(DX)
+	VMOVUPD      Y5, 64(DX)
+	VMOVUPD      Y7, 96(DX)
 
 done:
 	VZEROUPPER
@@ -32617,30 +32670,95 @@ code:
 	CMPQ         BX, AX
 	JLT          code
 	MOVQ         ranks+40(FP), DX
-	XORL         BX, BX
+	CMPQ         AX, $0x10
+	JGT          vectors1_skip
+	VPBROADCASTD magnitude<>+0(SB), Z0
+	VMOVUPD      (CX), Z1
+	VXORPD       Z2, Z2, Z2
 
-group:
-	VMOVUPD (CX)(BX*4), Z0
-	VXORPD  Z1, Z1, Z1
-	VMOVUPD 64(CX)(BX*4), Z2
-	VXORPD  Z3, Z3, Z3
-	MOVQ    AX, SI
+vectors1:
+	VPBROADCASTD -4(CX)(AX*4), Z3
+	VPCMPGTD     Z3, Z1, K1
+	VPSUBD       Z0, Z2, K1, Z2
+	DECQ         AX
+	JNZ          vectors1
+	VMOVUPD      Z2, (DX)
+	JMP          done
 
-other:
-	VPBROADCASTD -4(CX)(SI*4), Z4
-	VPSUBD       Z0, Z4, Z5
-	VPSRLD       $0x1f, Z5, Z5
-	VPADDD       Z5, Z1, Z1
-	VPSUBD       Z2, Z4, Z4
-	VPSRLD       $0x1f, Z4, Z4
-	VPADDD       Z4, Z3, Z3
-	DECQ         SI
-	JNZ          other
-	VMOVUPD      Z1, (DX)(BX*4)
-	VMOVUPD      Z3, 64(DX)(BX*4)
-	ADDQ         $0x20, BX
-	CMPQ         BX, AX
-	JLT          group
+vectors1_skip:
+	CMPQ         AX, $0x20
+	JGT          vectors2_skip
+	VPBROADCASTD magnitude<>+0(SB), Z0
+	VMOVUPD      (CX), Z1
+	VXORPD       Z2, Z2, Z2
+	VMOVUPD      64(CX), Z3
+	VXORPD       Z4, Z4, Z4
+
+vectors2:
+	VPBROADCASTD -4(CX)(AX*4), Z5
+	VPCMPGTD     Z5, Z1, K1
+	VPSUBD       Z0, Z2, K1, Z2
+	VPCMPGTD     Z5, Z3, K1
+	VPSUBD       Z0, Z4, K1, Z4
+	DECQ         AX
+	JNZ          vectors2
+	VMOVUPD      Z2, (DX)
+	VMOVUPD      Z4, 64(DX)
+	JMP          done
+
+vectors2_skip:
+	CMPQ         AX, $0x30
+	JGT          vectors3_skip
+	VPBROADCASTD magnitude<>+0(SB), Z0
+	VMOVUPD      (CX), Z1
+	VXORPD       Z2, Z2, Z2
+	VMOVUPD      64(CX), Z3
+	VXORPD       Z4, Z4, Z4
+	VMOVUPD      128(CX), Z5
+	VXORPD       Z6, Z6, Z6
+
+vectors3:
+	VPBROADCASTD -4(CX)(AX*4), Z7
+	VPCMPGTD     Z7, Z1, K1
+	VPSUBD       Z0, Z2, K1, Z2
+	VPCMPGTD     Z7, Z3, K1
+	VPSUBD       Z0, Z4, K1, Z4
+	VPCMPGTD     Z7, Z5, K1
+	VPSUBD       Z0, Z6, K1, Z6
+	DECQ         AX
+	JNZ          vectors3
+	VMOVUPD      Z2, (DX)
+	VMOVUPD      Z4, 64(DX)
+	VMOVUPD      Z6, 128(DX)
+	JMP          done
+
+vectors3_skip:
+	VPBROADCASTD magnitude<>+0(SB), Z0
+	VMOVUPD      (CX), Z1
+	VXORPD       Z2, Z2, Z2
+	VMOVUPD      64(CX), Z3
+	VXORPD       Z4, Z4, Z4
+	VMOVUPD      128(CX), Z5
+	VXORPD       Z6, Z6, Z6
+	VMOVUPD      192(CX), Z7
+	VXORPD       Z8, Z8, Z8
+
+vectors4:
+	VPBROADCASTD -4(CX)(AX*4), Z9
+	VPCMPGTD     Z9, Z1, K1
+	VPSUBD       Z0, Z2, K1, Z2
+	VPCMPGTD     Z9, Z3, K1
+	VPSUBD       Z0, Z4, K1, Z4
+	VPCMPGTD     Z9, Z5, K1
+	VPSUBD       Z0, Z6, K1, Z6
+	VPCMPGTD     Z9, Z7, K1
+	VPSUBD       Z0, Z8, K1, Z8
+	DECQ         AX
+	JNZ          vectors4
+	VMOVUPD      Z2, (DX)
+	VMOVUPD      Z4, 64(DX)
+	VMOVUPD      Z6, 128(DX)
+	VMOVUPD      Z8, 192(DX)
 
 done:
 	VZEROUPPER

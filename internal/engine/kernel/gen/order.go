@@ -1,11 +1,11 @@
 package main
 
 import (
+	"fmt"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
-
-	"github.com/geohost/geohost/internal/engine/kernel"
 )
 
 // orderIndexBits is the constant of that name in the parent package.
@@ -44,33 +44,43 @@ func (isa instructionSet) writeCodes(count, codes Register) {
 	JLT(LabelRef("code"))
 }
 
-// countBelow holds kernel.Slack codes in registers at a time, and passes every code over them.
+// countBelow holds all codes in up to four vectors, and passes every code over them.
 func (isa instructionSet) countBelow(count, codes, ranks Register) {
-	first := zeroed()
-	at := func(base Register, i int) Mem { return Mem{Base: base, Index: first, Scale: 4, Disp: i * isa.bytes()} }
-	Label("group")
-	var own, below []VecVirtual
-	for i := range kernel.Slack * 4 / isa.bytes() {
-		own, below = append(own, isa.load(at(codes, i))), append(below, isa.zero())
+	const most = 4
+	for vectors := 1; vectors <= most; vectors++ {
+		label := fmt.Sprint("vectors", vectors)
+		if vectors < most {
+			CMPQ(count, Imm(uint64(vectors*isa.bytes()/4)))
+			JGT(LabelRef(label + "_skip"))
+		}
+		minusOne := isa.vector()
+		VPBROADCASTD(isa.magnitude, minusOne) // The low half of its first lane has every bit.
+		var own, below []VecVirtual
+		for i := range vectors {
+			own, below = append(own, isa.load(Mem{Base: codes, Disp: i * isa.bytes()})), append(below, isa.zero())
+		}
+		Label(label)
+		other := isa.vector()
+		VPBROADCASTD(Mem{Base: codes, Index: count, Scale: 4, Disp: -4}, other)
+		for i := range own {
+			if isa.wide() {
+				greater := K()
+				VPCMPGTD(other, own[i], greater)
+				VPSUBD(minusOne, below[i], greater, below[i])
+			} else {
+				VPSUBD(isa.apply(VPCMPGTD, own[i], other), below[i], below[i])
+			}
+		}
+		DECQ(count)
+		JNZ(LabelRef(label))
+		for i := range below {
+			VMOVUPD(below[i], Mem{Base: ranks, Disp: i * isa.bytes()})
+		}
+		JMP(LabelRef("done"))
+		if vectors < most {
+			Label(label + "_skip")
+		}
 	}
-	left := copyOf(count)
-	Label("other")
-	other := isa.vector()
-	VPBROADCASTD(Mem{Base: codes, Index: left, Scale: 4, Disp: -4}, other)
-	for i := range own {
-		// The difference is negative where the other code is the lower, and its sign bit is then the 1 to add.
-		sign := isa.apply(VPSUBD, other, own[i])
-		VPSRLD(U8(31), sign, sign)
-		VPADDD(sign, below[i], below[i])
-	}
-	DECQ(left)
-	JNZ(LabelRef("other"))
-	for i := range below {
-		VMOVUPD(below[i], at(ranks, i))
-	}
-	ADDQ(Imm(kernel.Slack), first)
-	CMPQ(first, count)
-	JLT(LabelRef("group"))
 }
 
 // split packs the keys under the pivot in place, which never overtakes the reading, and the rest into the spare arrays.
