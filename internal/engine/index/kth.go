@@ -25,7 +25,7 @@ func (x *Index) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, err
 			if err := x.checkRanks(r, weights, k); err != nil {
 				return err
 			}
-			r.answerKth(k, req.Eps)
+			r.answerKth(k, req.Eps, weights.Weighted())
 			table.fill(x.tree, r, column)
 		}
 		return nil
@@ -41,11 +41,17 @@ func (x *Index) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, err
 }
 
 // answerKth sets the run's answers.
-func (r *run) answerKth(k sdk.Values, eps float64) {
+func (r *run) answerKth(k sdk.Values, eps float64, weighted bool) {
 	var history search.History
 	r.answers = resize(r.answers, len(r.indices))
 	r.each(k.At,
-		func(i, query int) { r.answers[i] = r.Kth(k.At(query), eps, &history) },
+		func(i, query int) {
+			if list, found := r.self(i, k.At(query)); found && !weighted {
+				r.answers[i] = search.Answer{Witness: list[0].Position}
+			} else {
+				r.answers[i] = r.Kth(k.At(query), eps, &history)
+			}
+		},
 		func(i, _ int, result search.Scanned) { r.answers[i] = result.Kth() })
 }
 

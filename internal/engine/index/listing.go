@@ -3,6 +3,7 @@ package index
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/geohost/geohost/internal/engine/search"
 	"github.com/geohost/geohost/sdk"
@@ -55,6 +56,9 @@ func (x *Index) checkNeighbors(req sdk.NeighborsRequest) error {
 	if err := req.Check(x.info); err != nil {
 		return err
 	}
+	if !slices.Contains(req.K, float64(x.tree.Len())) {
+		return nil
+	}
 	for i := range req.Queries.Len() {
 		if k := req.K.At(i); k >= float64(x.tree.Len()) {
 			if err := x.checkRank(x.tree.Counts(), k, x.tree.Position(req.Queries.Excluded(i))); err != nil {
@@ -86,6 +90,12 @@ func (l *listing) answer(r *run, first int, take func(i, query int, list []searc
 	}
 	k := func(query int) float64 { return l.k.At(first + query) }
 	r.each(k,
-		func(i, query int) { take(i, query, r.Neighbors(int(k(query)), l.radius.At(first+query), &history)) },
+		func(i, query int) {
+			list, found := r.self(i, k(query))
+			if !found {
+				list = r.Neighbors(int(k(query)), l.radius.At(first+query), &history)
+			}
+			take(i, query, list)
+		},
 		func(i, query int, result search.Scanned) { take(i, query, result.Neighbors(l.radius.At(first+query))) })
 }

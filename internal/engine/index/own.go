@@ -69,7 +69,7 @@ func (o ownRows) positions(from, to int) []int32 {
 func (o ownRows) arrange(r *run, positions []int32, own sdk.OwnRows) {
 	dim, ordinals := o.tree.Metric().Dim, o.ordinals()
 	coords := slices.Grow(r.points.Coords[:0], len(positions)*dim)
-	r.excluded = resize(r.excluded, len(positions))
+	r.excluded, r.own = resize(r.excluded, len(positions)), append(r.own[:0], positions...)
 	for i, position := range positions {
 		coords = o.tree.AppendPoint(coords, position)
 		r.excluded[i] = tree.None

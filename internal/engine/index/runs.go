@@ -20,6 +20,8 @@ type run struct {
 	indices  []int32
 	points   sdk.Points
 	excluded []int32
+	// own holds the queries' positions where they are the tree's own items, and is empty otherwise.
+	own []int32
 
 	answers []search.Answer
 	places  []listPlace
@@ -35,6 +37,14 @@ func (r *run) query(i int) int { return r.offset + int(r.indices[i]) }
 func (r *run) seek(i int) int {
 	r.SetQuery(r.points.At(i), r.excluded[i])
 	return r.query(i)
+}
+
+// self answers the i-th query, which must be the current one, if it is an item that asks for its nearest and needs no search.
+func (r *run) self(i int, k float64) ([]search.Neighbor, bool) {
+	if k != 1 || len(r.own) == 0 {
+		return nil, false
+	}
+	return r.Self(r.own[i])
 }
 
 // each calls alone for each query of the run in turn. But where the rank is the same for all and
@@ -112,6 +122,7 @@ func (x *Index) borrowRun(weights *tree.Weights) *run {
 }
 
 func (x *Index) returnRun(r *run) {
+	r.own = r.own[:0]
 	r.indices = nil // It would keep the whole window's order in memory.
 	x.idleRuns.Put(r)
 }

@@ -38,6 +38,10 @@ const maxSplits = 40
 func (s *sorter) first(k int, keys []metric.Key, positions []int32, hi metric.Key) []Neighbor {
 	s.list = slices.Grow(s.list[:0], len(keys))
 	s.k, s.moves, s.gaveUp, s.greatest = k, maxMovesPerItem*len(keys), false, 0
+	if len(keys) == 1 {
+		s.list = append(s.list, s.neighbor(keys[0], positions[0]))
+		return s.list
+	}
 	s.appendRange(keys, positions, 0, hi, maxSplits)
 	if s.gaveUp {
 		sortByComparing(s.list)

@@ -37,6 +37,7 @@ func Build(ctx context.Context, m *metric.Metric, items sdk.Items, ownership Own
 	}
 	bulk.Release(b.scratch)
 	t := b.Tree
+	t.separated = true
 	t.rows = bulk.Make[int32](t.size)
 	for position, index := range b.order {
 		t.rows[position] = int32(index)

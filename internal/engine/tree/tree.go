@@ -74,6 +74,8 @@ type Tree struct {
 	levels []level
 
 	counts, weights *Weights
+	// separated tells that no leaf's items lie inside another's box. A build makes it so, but a file is not trusted to.
+	separated bool
 
 	byRow   func() []int32
 	moments func() *Moments
@@ -133,6 +135,21 @@ func (t *Tree) LowestRow(s Subtree) int32 { return t.levels[s.Level].lowestRow[s
 
 // End returns the position after the last item of a leaf.
 func (t *Tree) End(leaf Subtree) int32 { return int32(min(int(leaf.First())+LeafSize, t.size)) }
+
+// Interior reports whether an item is a point so far inside its leaf's box that the key to any item of another leaf is above 0.
+func (t *Tree) Interior(position int32) bool {
+	if !t.separated || t.shape != metric.Points {
+		return false
+	}
+	sides := t.side(Subtree{ID: Ancestor(0, position)}, 0)
+	for axis := range t.metric.Axes {
+		x, side := t.columns[axis*t.stride+int(position)], sides[axis*2*FanOut:]
+		if x-side[0] < float64(metric.MinLength) || side[FanOut]-x < float64(metric.MinLength) {
+			return false
+		}
+	}
+	return true
+}
 
 // Key returns the key from a probe's query to the item at a position.
 func (t *Tree) Key(probe *kernel.Probe, position int32) metric.Key {
