@@ -66,10 +66,16 @@ func (q *query) keyLimit(radius float64) metric.Key {
 	return q.limit
 }
 
+// maxTouched is the most leaves that touch fetches. With more, a kernel's own reads overlap as well, and few of the rows are needed.
+const maxTouched = 16
+
 // touch starts to fetch some leaves from memory. A cold search would otherwise wait for them a few
 // at a time, and then again for their rows. Past a few axes, the processor fetches ahead by itself.
 func (q *query) touch(leaves ...int32) {
 	const line = 8 // So many coordinates fill a cache line, and twice as many rows.
+	if len(leaves) > maxTouched {
+		return
+	}
 	items, rows := q.weights.Leaves(), q.tree.Rows()
 	sum := uint64(0)
 	for _, leaf := range leaves {
