@@ -15,6 +15,11 @@ type Format struct {
 	Text bool
 	// Open reads as much of the input as it needs to describe the columns.
 	Open func(in *Input, opts Options) (Decoder, Schema, error)
+	// Create, unless nil, starts a file of this format that holds a table of points.
+	Create func(out Output, where Geometry) TableWriter
+	// Copy, unless nil, starts a file of this format that holds rows of in, which is as Open would get it.
+	// It returns nil, having written nothing, for a variant of the format whose rows must go through Create.
+	Copy func(in *Input, opts Options, out Output) (Copier, error)
 }
 
 // Refused returns a format that is recognised only to say why it cannot be read.
