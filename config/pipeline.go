@@ -39,6 +39,8 @@ type Plugin struct {
 type Data struct {
 	// Path names a file of data or a saved oracle, or is "-" for standard input.
 	Path string `yaml:"path,omitempty"`
+	// Job stands in for a file. It is the name of the job whose result these rows are.
+	Job string `yaml:"job,omitempty"`
 	// Points stands in for a file. Only Cols, Metric, SphereRadius, Box and Units apply to it.
 	Points [][]float64 `yaml:"points,omitempty,flow"`
 
@@ -89,6 +91,8 @@ type Oracle struct {
 
 // Job yields one table.
 type Job struct {
+	// Name lets an entry of [Pipeline].Data refer to the job's result.
+	Name string `yaml:"name,omitempty"`
 	// Op is kth, knn, within, count, pairs, save, verify, plot, or an algorithm's kind.
 	Op string `yaml:"op"`
 	// Oracle names the oracle to ask. From takes its place for an algorithm that takes several.
@@ -102,6 +106,10 @@ type Job struct {
 	Verify int `yaml:"verify,omitempty"`
 	// Against names the entry of [Pipeline].Data to scan. By default it is what the oracle came from.
 	Against string `yaml:"against,omitempty"`
+	// Where is an expression. Only the result's rows for which it holds are kept.
+	Where string `yaml:"where,omitempty"`
+	// Rows puts the rows that the result is about, with all their columns, before the result's columns.
+	Rows bool `yaml:"rows,omitempty"`
 	// Out names the output file. If it is empty or "-", results go to standard output.
 	Out string `yaml:"out,omitempty"`
 	// Format overrides the format that Out's extension implies.

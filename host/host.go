@@ -104,7 +104,7 @@ func (h *Host) Run(ctx context.Context) (err error) {
 		return err
 	}
 	for _, j := range jobs {
-		if err := j.createOutput(h.options.Stdout); err != nil {
+		if err := h.createOutput(ctx, j); err != nil {
 			return err
 		}
 		defer j.abortOutput() // It spares an output that was committed.

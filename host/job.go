@@ -11,7 +11,6 @@ import (
 
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/internal/format/atomicfile"
-	"github.com/geohost/geohost/internal/format/write"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/internal/verify/laws"
 	"github.com/geohost/geohost/sdk"
@@ -40,7 +39,7 @@ type job struct {
 	// neighbors and kept hold the source's text for the columns "neighbor" and "id".
 	neighbors, kept rowText
 
-	out *write.Writer
+	out output
 	// file stands in for out where the result is no table.
 	file    *atomicfile.File
 	writing time.Duration
@@ -85,7 +84,7 @@ func (h *Host) planJob(ctx context.Context, i int) (_ *job, err error) {
 	if err := j.planQueries(); err != nil {
 		return nil, err
 	}
-	return j, cmp.Or(h.checkRadiusCol(j), h.checkKeep(j))
+	return j, cmp.Or(h.checkRadiusCol(j), h.checkKeep(j), h.checkWhere(j), h.checkRows(j))
 }
 
 func (j *job) bindParams() (err error) {

@@ -21,14 +21,14 @@ func (j *job) format() string {
 	return strings.ToLower(cmp.Or(j.spec.Format, strings.TrimPrefix(filepath.Ext(j.spec.Out), ".")))
 }
 
-func (j *job) createOutput(stdout io.Writer) (err error) {
+func (h *Host) createOutput(ctx context.Context, j *job) (err error) {
 	key := j.key + ".out"
 	switch {
 	case j.op.produce == nil:
 		if isStdout(j.spec.Out) {
 			key = j.key + ".format"
 		}
-		j.out, err = write.Create(j.spec.Out, j.spec.Format, stdout)
+		j.out, err = h.createStages(ctx, j)
 		return blame(key, err)
 	case j.op.formats != nil && (isStdout(j.spec.Out) || !slices.Contains(j.op.formats, j.format())):
 		return invalid(key, "%s needs a file that ends in .%s", j.spec.Op, strings.Join(j.op.formats, " or ."))
