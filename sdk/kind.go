@@ -20,6 +20,10 @@ type OracleKind struct {
 	Params []Param
 	// Data tells whether Open needs a data set.
 	Data bool
+	// DataColumns, unless nil, names the numbers that describe one item where items are not points, such as
+	// x1, y1, x2, y2 for segments. Open gets those columns, in that order, as its data's Points. They are
+	// no coordinates: the oracle's [Info] gives the space of its queries, and its rows never serve as queries.
+	DataColumns []string
 	// Inputs describes the oracles that Open needs.
 	Inputs Inputs
 	// Offers declares, without seeing data, what the kind's oracles can do.
@@ -88,6 +92,9 @@ type AlgorithmKind struct {
 	OwnRows bool
 	// AnyMetric tells that Run heeds the metric of its inputs, whatever that is; see [OracleKind].
 	AnyMetric bool
+	// Columns, unless nil, declares the columns of every table that Run emits, in order, and Run fails
+	// if they differ. Only names and types count: Cells is empty, as in Floats{}, or nil for any type.
+	Columns Table
 	// Check, unless nil, refuses parameters or inputs before any data is read.
 	Check func(params Params, inputs []Offer) error
 

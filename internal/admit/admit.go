@@ -1,5 +1,6 @@
 // Package admit keeps a kind from being run in a space that its author never knew of, where it
-// would give an exact answer to the wrong question. Whoever calls a kind calls it through here.
+// would give an exact answer to the wrong question, and holds it to the columns that it declares.
+// Whoever calls a kind calls it through here.
 package admit
 
 import (
@@ -18,13 +19,14 @@ func Plugin(p sdk.Plugin) sdk.Plugin {
 		p.Oracles[i] = OracleKind(p.Name+"."+kind.Name, kind)
 	}
 	for i, kind := range p.Algorithms {
-		p.Algorithms[i] = algorithmKind(p.Name+"."+kind.Name, kind)
+		p.Algorithms[i] = AlgorithmKind(p.Name+"."+kind.Name, kind)
 	}
 	return p
 }
 
 // OracleKind does what [Plugin] does to one kind, which its messages call name.
 func OracleKind(name string, kind sdk.OracleKind) sdk.OracleKind {
+	kind = withDataColumns(name, kind)
 	open := kind.Open
 	if kind.AnyMetric || open == nil {
 		return kind
@@ -41,7 +43,9 @@ func OracleKind(name string, kind sdk.OracleKind) sdk.OracleKind {
 	return kind
 }
 
-func algorithmKind(name string, kind sdk.AlgorithmKind) sdk.AlgorithmKind {
+// AlgorithmKind is [OracleKind] for an algorithm.
+func AlgorithmKind(name string, kind sdk.AlgorithmKind) sdk.AlgorithmKind {
+	kind = withColumns(name, kind)
 	run := kind.Run
 	if kind.AnyMetric || run == nil {
 		return kind

@@ -81,7 +81,7 @@ func (c *Client) Close() {
 
 func (c *Client) oracleKind(k *pb.OracleKind) sdk.OracleKind {
 	kind := sdk.OracleKind{
-		Name: k.Name, Doc: k.Doc, Params: each(k.Params, paramFromWire), Data: k.Data, AnyMetric: k.AnyMetric,
+		Name: k.Name, Doc: k.Doc, Params: each(k.Params, paramFromWire), Data: k.Data, DataColumns: k.DataColumns, AnyMetric: k.AnyMetric,
 		Inputs: inputsFromWire(k.Inputs), Offers: capabilitiesFromWire(k.Offers...), FixedRanks: k.FixedRanks,
 		Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) { return c.open(ctx, k.Name, req) },
 	}
@@ -100,7 +100,7 @@ func (c *Client) oracleKind(k *pb.OracleKind) sdk.OracleKind {
 func (c *Client) algorithmKind(k *pb.AlgorithmKind) sdk.AlgorithmKind {
 	kind := sdk.AlgorithmKind{
 		Name: k.Name, Doc: k.Doc, Params: each(k.Params, paramFromWire), Inputs: inputsFromWire(k.Inputs), Queries: k.Queries,
-		OwnRows: k.OwnRows, AnyMetric: k.AnyMetric,
+		OwnRows: k.OwnRows, AnyMetric: k.AnyMetric, Columns: each(k.Columns, headingFromWire),
 		Run: func(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
 			return c.run(ctx, k, req, emit)
 		},

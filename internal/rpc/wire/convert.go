@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math/bits"
+	"reflect"
 	"strings"
 
 	"github.com/geohost/geohost/internal/rpc/wire/pb"
@@ -89,6 +90,26 @@ func offerFromWire(o *pb.Offer) sdk.Offer {
 	return sdk.Offer{Kind: o.Kind, Capabilities: capabilitiesFromWire(o.Capabilities...), FixedRanks: o.FixedRanks}
 }
 
+// emptyCells holds, for each type of column, the cells that declare it.
+var emptyCells = map[pb.Column_Type]sdk.Cells{
+	pb.Column_FLOAT64: sdk.Floats{}, pb.Column_INT64: sdk.Ints{}, pb.Column_BOOL: sdk.Bools{}, pb.Column_STRING: sdk.Strings{},
+}
+
+// headingToWire converts a column that a kind declares.
+func headingToWire(c sdk.Column) *pb.Column {
+	heading := &pb.Column{Name: text(c.Name)}
+	for wireType, cells := range emptyCells {
+		if reflect.TypeOf(cells) == reflect.TypeOf(c.Cells) {
+			heading.Type = wireType
+		}
+	}
+	return heading
+}
+
+func headingFromWire(c *pb.Column) sdk.Column {
+	return sdk.Column{Name: c.Name, Cells: emptyCells[c.Type]}
+}
+
 func descriptionToWire(p sdk.Plugin) (*pb.Description, error) {
 	var faults []error
 	params := func(kind string, list []sdk.Param) []*pb.Param {
@@ -105,13 +126,13 @@ func descriptionToWire(p sdk.Plugin) (*pb.Description, error) {
 		description.Oracles = append(description.Oracles, &pb.OracleKind{
 			Name: k.Name, Doc: k.Doc, Params: params(k.Name, k.Params), Data: k.Data, Inputs: inputsToWire(k.Inputs),
 			Offers: capabilitiesToWire(k.Offers), FixedRanks: k.FixedRanks, Derives: k.Derive != nil, Loads: k.Load != nil,
-			AnyMetric: k.AnyMetric,
+			AnyMetric: k.AnyMetric, DataColumns: k.DataColumns,
 		})
 	}
 	for _, k := range p.Algorithms {
 		description.Algorithms = append(description.Algorithms, &pb.AlgorithmKind{
 			Name: k.Name, Doc: k.Doc, Params: params(k.Name, k.Params), Inputs: inputsToWire(k.Inputs),
-			Queries: k.Queries, OwnRows: k.OwnRows, Checks: k.Check != nil, AnyMetric: k.AnyMetric,
+			Queries: k.Queries, OwnRows: k.OwnRows, Checks: k.Check != nil, AnyMetric: k.AnyMetric, Columns: each(k.Columns, headingToWire),
 		})
 	}
 	return description, errors.Join(faults...)

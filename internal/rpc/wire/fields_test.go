@@ -119,6 +119,7 @@ func TestKindsKeepEveryField(t *testing.T) {
 		Name: "far", Version: "1.2", Doc: "Far.",
 		Oracles: []sdk.OracleKind{{
 			Name: "o", Doc: "O.", Params: params, Data: true, Inputs: inputs, Offers: sdk.CanField, FixedRanks: true, AnyMetric: true,
+			DataColumns: []string{"lat", "lon"},
 			Derive: func(p sdk.Params, in []sdk.Offer) (sdk.Capability, error) {
 				wantEqual(t, "Derive's arguments", []any{p, in}, []any{fullParams, offers})
 				return sdk.CanCells, nil
@@ -132,7 +133,7 @@ func TestKindsKeepEveryField(t *testing.T) {
 			Load: func(context.Context, sdk.LoadRequest) (sdk.Oracle, error) { return input, nil },
 		}},
 		Algorithms: []sdk.AlgorithmKind{{
-			Name: "a", Doc: "A.", Params: params, Inputs: inputs, Queries: true, OwnRows: true, AnyMetric: true,
+			Name: "a", Doc: "A.", Params: params, Inputs: inputs, Queries: true, OwnRows: true, AnyMetric: true, Columns: table,
 			Check: func(p sdk.Params, in []sdk.Offer) error {
 				wantEqual(t, "Check's arguments", []any{p, in}, []any{fullParams, offers})
 				return sdk.ErrRank
@@ -153,6 +154,8 @@ func TestKindsKeepEveryField(t *testing.T) {
 	// Functions do not compare, so the two descriptions are compared as they are sent.
 	wantEqual(t, "description", must(descriptionToWire(far))(t).String(), must(descriptionToWire(plugin))(t).String())
 	wantEqual(t, "parameters and inputs", []any{far.Oracles[0].Params, far.Algorithms[0].Inputs}, []any{params, inputs})
+	wantEqual(t, "data columns", far.Oracles[0].DataColumns, plugin.Oracles[0].DataColumns)
+	wantEqual(t, "declared columns", far.Algorithms[0].Columns[:2], sdk.Table{{Name: "query", Cells: sdk.Ints{}}, {Name: "f", Cells: sdk.Floats{}}})
 	wantEqual(t, "derived", must(far.Oracles[0].Derive(fullParams, offers))(t), sdk.CanCells)
 	wantEqual(t, "checked", errors.Is(far.Algorithms[0].Check(fullParams, offers), sdk.ErrRank), true)
 	wantEqual(t, "kind", must(far.Oracles[0].Open(t.Context(), opening))(t).Info().Kind, "far.o")

@@ -1080,7 +1080,10 @@ type OracleKind struct {
 	Loads   bool `protobuf:"varint,9,opt,name=loads,proto3" json:"loads,omitempty"`
 	// Whether it heeds the Metric of its data and inputs, or refuses one that it does not know.
 	// If not, the host refuses a box, and each of its metrics but "euclidean" and "geo", on its behalf.
-	AnyMetric     bool `protobuf:"varint,10,opt,name=any_metric,json=anyMetric,proto3" json:"any_metric,omitempty"`
+	AnyMetric bool `protobuf:"varint,10,opt,name=any_metric,json=anyMetric,proto3" json:"any_metric,omitempty"`
+	// Where items are not points, the columns that describe one, such as x1, y1, x2, y2.
+	// Open gets them, in that order, as "points"; the oracle's Info gives the space of its queries.
+	DataColumns   []string `protobuf:"bytes,11,rep,name=data_columns,json=dataColumns,proto3" json:"data_columns,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1185,6 +1188,13 @@ func (x *OracleKind) GetAnyMetric() bool {
 	return false
 }
 
+func (x *OracleKind) GetDataColumns() []string {
+	if x != nil {
+		return x.DataColumns
+	}
+	return nil
+}
+
 // AlgorithmKind is a computation that takes oracles and yields a table.
 type AlgorithmKind struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
@@ -1199,7 +1209,10 @@ type AlgorithmKind struct {
 	// As in OracleKind.
 	AnyMetric bool `protobuf:"varint,7,opt,name=any_metric,json=anyMetric,proto3" json:"any_metric,omitempty"`
 	// Whether Run takes "own" in place of "points", where its one input offers OWN_ROWS.
-	OwnRows       bool `protobuf:"varint,8,opt,name=own_rows,json=ownRows,proto3" json:"own_rows,omitempty"`
+	OwnRows bool `protobuf:"varint,8,opt,name=own_rows,json=ownRows,proto3" json:"own_rows,omitempty"`
+	// If any, the name and type of each column of its tables, in order; the host refuses others.
+	// TYPE_UNSPECIFIED allows any type.
+	Columns       []*Column `protobuf:"bytes,9,rep,name=columns,proto3" json:"columns,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1288,6 +1301,13 @@ func (x *AlgorithmKind) GetOwnRows() bool {
 		return x.OwnRows
 	}
 	return false
+}
+
+func (x *AlgorithmKind) GetColumns() []*Column {
+	if x != nil {
+		return x.Columns
+	}
+	return nil
 }
 
 // Inputs describes the oracles that a kind takes.
@@ -2170,7 +2190,7 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\aoracles\x18\x04 \x03(\v2\x16.geohost.v1.OracleKindR\aoracles\x129\n" +
 	"\n" +
 	"algorithms\x18\x05 \x03(\v2\x19.geohost.v1.AlgorithmKindR\n" +
-	"algorithms\"\xbd\x02\n" +
+	"algorithms\"\xe0\x02\n" +
 	"\n" +
 	"OracleKind\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x10\n" +
@@ -2185,7 +2205,8 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\x05loads\x18\t \x01(\bR\x05loads\x12\x1d\n" +
 	"\n" +
 	"any_metric\x18\n" +
-	" \x01(\bR\tanyMetric\"\xf8\x01\n" +
+	" \x01(\bR\tanyMetric\x12!\n" +
+	"\fdata_columns\x18\v \x03(\tR\vdataColumns\"\xa6\x02\n" +
 	"\rAlgorithmKind\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x10\n" +
 	"\x03doc\x18\x02 \x01(\tR\x03doc\x12)\n" +
@@ -2195,7 +2216,8 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\x06checks\x18\x06 \x01(\bR\x06checks\x12\x1d\n" +
 	"\n" +
 	"any_metric\x18\a \x01(\bR\tanyMetric\x12\x19\n" +
-	"\bown_rows\x18\b \x01(\bR\aownRows\"X\n" +
+	"\bown_rows\x18\b \x01(\bR\aownRows\x12,\n" +
+	"\acolumns\x18\t \x03(\v2\x12.geohost.v1.ColumnR\acolumns\"X\n" +
 	"\x06Inputs\x12\x10\n" +
 	"\x03min\x18\x01 \x01(\x05R\x03min\x12\x10\n" +
 	"\x03max\x18\x02 \x01(\x05R\x03max\x12*\n" +
@@ -2352,41 +2374,42 @@ var file_geohost_v1_geohost_proto_depIdxs = []int32{
 	0,  // 17: geohost.v1.OracleKind.offers:type_name -> geohost.v1.Capability
 	13, // 18: geohost.v1.AlgorithmKind.params:type_name -> geohost.v1.Param
 	12, // 19: geohost.v1.AlgorithmKind.inputs:type_name -> geohost.v1.Inputs
-	0,  // 20: geohost.v1.Inputs.need:type_name -> geohost.v1.Capability
-	14, // 21: geohost.v1.Param.default_value:type_name -> geohost.v1.Value
-	24, // 22: geohost.v1.Value.floats_value:type_name -> geohost.v1.Value.Floats
-	25, // 23: geohost.v1.Plan.params:type_name -> geohost.v1.Plan.ParamsEntry
-	16, // 24: geohost.v1.Plan.inputs:type_name -> geohost.v1.Offer
-	0,  // 25: geohost.v1.Offer.capabilities:type_name -> geohost.v1.Capability
-	26, // 26: geohost.v1.Task.params:type_name -> geohost.v1.Task.ParamsEntry
-	18, // 27: geohost.v1.Task.inputs:type_name -> geohost.v1.Input
-	8,  // 28: geohost.v1.Task.metric:type_name -> geohost.v1.Metric
-	27, // 29: geohost.v1.Probes.totals:type_name -> geohost.v1.Probes.TotalsEntry
-	14, // 30: geohost.v1.Plan.ParamsEntry.value:type_name -> geohost.v1.Value
-	14, // 31: geohost.v1.Task.ParamsEntry.value:type_name -> geohost.v1.Value
-	6,  // 32: geohost.v1.Oracles.Describe:input_type -> geohost.v1.Handle
-	2,  // 33: geohost.v1.Oracles.Ask:input_type -> geohost.v1.Frame
-	22, // 34: geohost.v1.Plugin.Describe:input_type -> geohost.v1.Empty
-	15, // 35: geohost.v1.Plugin.Derive:input_type -> geohost.v1.Plan
-	15, // 36: geohost.v1.Plugin.Check:input_type -> geohost.v1.Plan
-	2,  // 37: geohost.v1.Plugin.Open:input_type -> geohost.v1.Frame
-	2,  // 38: geohost.v1.Plugin.Load:input_type -> geohost.v1.Frame
-	2,  // 39: geohost.v1.Plugin.Run:input_type -> geohost.v1.Frame
-	6,  // 40: geohost.v1.Plugin.Close:input_type -> geohost.v1.Handle
-	7,  // 41: geohost.v1.Oracles.Describe:output_type -> geohost.v1.Info
-	2,  // 42: geohost.v1.Oracles.Ask:output_type -> geohost.v1.Frame
-	9,  // 43: geohost.v1.Plugin.Describe:output_type -> geohost.v1.Description
-	16, // 44: geohost.v1.Plugin.Derive:output_type -> geohost.v1.Offer
-	22, // 45: geohost.v1.Plugin.Check:output_type -> geohost.v1.Empty
-	2,  // 46: geohost.v1.Plugin.Open:output_type -> geohost.v1.Frame
-	2,  // 47: geohost.v1.Plugin.Load:output_type -> geohost.v1.Frame
-	2,  // 48: geohost.v1.Plugin.Run:output_type -> geohost.v1.Frame
-	22, // 49: geohost.v1.Plugin.Close:output_type -> geohost.v1.Empty
-	41, // [41:50] is the sub-list for method output_type
-	32, // [32:41] is the sub-list for method input_type
-	32, // [32:32] is the sub-list for extension type_name
-	32, // [32:32] is the sub-list for extension extendee
-	0,  // [0:32] is the sub-list for field type_name
+	4,  // 20: geohost.v1.AlgorithmKind.columns:type_name -> geohost.v1.Column
+	0,  // 21: geohost.v1.Inputs.need:type_name -> geohost.v1.Capability
+	14, // 22: geohost.v1.Param.default_value:type_name -> geohost.v1.Value
+	24, // 23: geohost.v1.Value.floats_value:type_name -> geohost.v1.Value.Floats
+	25, // 24: geohost.v1.Plan.params:type_name -> geohost.v1.Plan.ParamsEntry
+	16, // 25: geohost.v1.Plan.inputs:type_name -> geohost.v1.Offer
+	0,  // 26: geohost.v1.Offer.capabilities:type_name -> geohost.v1.Capability
+	26, // 27: geohost.v1.Task.params:type_name -> geohost.v1.Task.ParamsEntry
+	18, // 28: geohost.v1.Task.inputs:type_name -> geohost.v1.Input
+	8,  // 29: geohost.v1.Task.metric:type_name -> geohost.v1.Metric
+	27, // 30: geohost.v1.Probes.totals:type_name -> geohost.v1.Probes.TotalsEntry
+	14, // 31: geohost.v1.Plan.ParamsEntry.value:type_name -> geohost.v1.Value
+	14, // 32: geohost.v1.Task.ParamsEntry.value:type_name -> geohost.v1.Value
+	6,  // 33: geohost.v1.Oracles.Describe:input_type -> geohost.v1.Handle
+	2,  // 34: geohost.v1.Oracles.Ask:input_type -> geohost.v1.Frame
+	22, // 35: geohost.v1.Plugin.Describe:input_type -> geohost.v1.Empty
+	15, // 36: geohost.v1.Plugin.Derive:input_type -> geohost.v1.Plan
+	15, // 37: geohost.v1.Plugin.Check:input_type -> geohost.v1.Plan
+	2,  // 38: geohost.v1.Plugin.Open:input_type -> geohost.v1.Frame
+	2,  // 39: geohost.v1.Plugin.Load:input_type -> geohost.v1.Frame
+	2,  // 40: geohost.v1.Plugin.Run:input_type -> geohost.v1.Frame
+	6,  // 41: geohost.v1.Plugin.Close:input_type -> geohost.v1.Handle
+	7,  // 42: geohost.v1.Oracles.Describe:output_type -> geohost.v1.Info
+	2,  // 43: geohost.v1.Oracles.Ask:output_type -> geohost.v1.Frame
+	9,  // 44: geohost.v1.Plugin.Describe:output_type -> geohost.v1.Description
+	16, // 45: geohost.v1.Plugin.Derive:output_type -> geohost.v1.Offer
+	22, // 46: geohost.v1.Plugin.Check:output_type -> geohost.v1.Empty
+	2,  // 47: geohost.v1.Plugin.Open:output_type -> geohost.v1.Frame
+	2,  // 48: geohost.v1.Plugin.Load:output_type -> geohost.v1.Frame
+	2,  // 49: geohost.v1.Plugin.Run:output_type -> geohost.v1.Frame
+	22, // 50: geohost.v1.Plugin.Close:output_type -> geohost.v1.Empty
+	42, // [42:51] is the sub-list for method output_type
+	33, // [33:42] is the sub-list for method input_type
+	33, // [33:33] is the sub-list for extension type_name
+	33, // [33:33] is the sub-list for extension extendee
+	0,  // [0:33] is the sub-list for field type_name
 }
 
 func init() { file_geohost_v1_geohost_proto_init() }
