@@ -66,11 +66,18 @@ func (h *Host) reference(ctx context.Context, j *job) (scan.Set, error) {
 		return scan.Set{}, invalid(j.key+".verify", "needs a job on one oracle")
 	}
 	origin := j.inputs[0].origin()
-	name := cmp.Or(j.spec.Against, origin.spec.Data)
-	if name == "" && sdk.CapabilitiesOf(origin.oracle).Has(sdk.CanItems) {
+	name := j.spec.Against
+	if origin.holdsPoints() {
+		name = cmp.Or(name, origin.spec.Data)
+	}
+	switch {
+	case name != "":
+	case sdk.CapabilitiesOf(origin.oracle).Has(sdk.CanItems):
 		data, err := sdk.ReadItems(ctx, origin.oracle)
 		return scan.Set{Dataset: data}, err
-	} else if name == "" {
+	case !origin.holdsPoints():
+		return scan.Set{}, j.cannotScan(origin, "its items are not points or balls")
+	default:
 		return scan.Set{}, invalid(j.key+".against", "required, as %s has no rows to scan", origin.spec.Kind)
 	}
 	src, err := h.source(ctx, name)
@@ -78,9 +85,22 @@ func (h *Host) reference(ctx context.Context, j *job) (scan.Set, error) {
 		return scan.Set{}, err
 	}
 	if in := j.oracles[0].Info(); src.layout.Dim != in.Dim || src.layout.Metric.Resolved() != in.Metric.Resolved() {
+		if j.spec.Against == "" {
+			return scan.Set{}, j.cannotScan(origin, fmt.Sprintf("its rows are not points of the space of its queries, which is %d-D under the %s", in.Dim, metric.Describe(in.Metric)))
+		}
 		return scan.Set{}, invalid(j.key+".against", "its dimension or metric is not the oracle's, which is %d-D under the %s", in.Dim, metric.Describe(in.Metric))
 	}
 	return scan.Set{Dataset: src.dataset(false)}, nil
+}
+
+// cannotScan returns the error for an oracle whose distances only its own plugin can compute.
+func (j *job) cannotScan(origin *oracleNode, reason string) error {
+	key := j.key
+	if j.spec.Verify > 0 {
+		key += ".verify"
+	}
+	return invalid(key, "a linear scan cannot check %s: %s, so only its plugin knows how far they are; its author can test it with sdktest's Reference",
+		origin.spec.Kind, reason)
 }
 
 // audit makes a job check some of its oracle's answers.

@@ -22,6 +22,8 @@ type Layout struct {
 	Unused []string
 	// Evidence says what decided the coordinates and the metric.
 	Evidence string
+	// ReadFor, unless empty, is the kind of oracle that gives Columns their meaning. They are then no coordinates.
+	ReadFor string
 
 	// origin is the zero value in a layout that was not read from a file, such as that of a saved oracle.
 	origin origin
@@ -55,6 +57,11 @@ func (l Layout) String() string {
 	angles, spherical := metric.Coordinates(l.Metric.Name)
 	var line string
 	switch {
+	case l.ReadFor != "":
+		line = fmt.Sprintf("%d columns for %s", l.Dim, l.ReadFor)
+		if l.Columns != nil {
+			line += ": " + decode.Abridge(l.Columns)
+		}
 	case l.EarthCentred() && !slices.Equal(l.origin.names, l.Columns):
 		line = "longitude, latitude and height"
 		if l.origin.names != nil {
