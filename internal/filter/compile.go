@@ -1,0 +1,141 @@
+package filter
+
+import (
+	"fmt"
+
+	"github.com/expr-lang/expr/ast"
+
+	"github.com/geohost/geohost/sdk"
+)
+
+// term gives the value of part of a condition in a row of the table at hand.
+type term func(row int) value
+
+func constant(v value) term { return func(int) value { return v } }
+
+func (f *Filter) compile(node ast.Node) (term, error) {
+	switch n := node.(type) {
+	case *ast.NilNode:
+		return constant(value{}), nil
+	case *ast.IntegerNode:
+		return constant(wholeOf(int64(n.Value))), nil
+	case *ast.FloatNode:
+		return constant(numberOf(n.Value)), nil
+	case *ast.BoolNode:
+		return constant(truthOf(n.Value)), nil
+	case *ast.StringNode:
+		return constant(value{kind: text, text: n.Value}), nil
+	case *ast.IdentifierNode:
+		return f.column(n.Value), nil
+	case *ast.MemberNode:
+		if name, ok := n.Property.(*ast.StringNode); ok && n.Node.String() == "$env" {
+			return f.column(name.Value), nil
+		}
+	case *ast.UnaryNode:
+		return f.unary(n)
+	case *ast.BinaryNode:
+		return f.binary(n)
+	case *ast.BuiltinNode:
+		return f.call(n.Name, n.Arguments)
+	case *ast.CallNode:
+		return f.call(n.Callee.String(), n.Arguments)
+	case *ast.ConditionalNode:
+		return f.conditional(n)
+	}
+	return nil, unsupported(node)
+}
+
+func unsupported(node ast.Node) error {
+	return fmt.Errorf(`%s cannot be used in a condition; write a column with an unusual name as $env["its name"]`, node)
+}
+
+// compileAs returns a term whose values are of one kind, or absent.
+func (f *Filter) compileAs(to kind, node ast.Node) (term, error) {
+	inner, err := f.compile(node)
+	return func(row int) value {
+		v := inner(row)
+		if v.kind == to {
+			return v
+		}
+		return f.require(v, to, node)
+	}, err
+}
+
+// require converts the value of a node, which it names if it cannot.
+func (f *Filter) require(v value, to kind, node ast.Node) value {
+	converted, ok := f.convert(v, to)
+	switch {
+	case ok:
+		return converted
+	case v.kind == cell:
+		panic(mismatch(fmt.Sprintf("%s holds %q, which is not %s", node, v.text, kindNames[to])))
+	}
+	panic(mismatch(fmt.Sprintf("%s is not %s", node, kindNames[to])))
+}
+
+func (f *Filter) compileAll(to kind, nodes ...ast.Node) (terms []term, err error) {
+	terms = make([]term, len(nodes))
+	for i, node := range nodes {
+		if terms[i], err = f.compileAs(to, node); err != nil {
+			return nil, err
+		}
+	}
+	return terms, nil
+}
+
+func (f *Filter) column(name string) term {
+	c := &column{sdk.Column{Name: name}}
+	f.columns = append(f.columns, c)
+	return c.at
+}
+
+func (f *Filter) conditional(n *ast.ConditionalNode) (term, error) {
+	test, err := f.compileAs(truth, n.Cond)
+	if err != nil {
+		return nil, err
+	}
+	then, otherwise, err := f.compileBoth(n.Exp1, n.Exp2)
+	return func(row int) value {
+		switch v := test(row); {
+		case v.kind == absent:
+			return value{}
+		case v.isTrue():
+			return then(row)
+		}
+		return otherwise(row)
+	}, err
+}
+
+func (f *Filter) compileBoth(a, b ast.Node) (first, second term, err error) {
+	if first, err = f.compile(a); err != nil {
+		return nil, nil, err
+	}
+	second, err = f.compile(b)
+	return first, second, err
+}
+
+// unaryOf applies an operation to a term's value, unless that is absent.
+func unaryOf(operation func(value) value, argument term) term {
+	return func(row int) value {
+		if v := argument(row); v.kind != absent {
+			return operation(v)
+		}
+		return value{}
+	}
+}
+
+// fold applies an operation to the values of terms from left to right, unless one is absent.
+func fold(operation func(a, b value) value, terms []term) term {
+	all := terms[0]
+	for _, right := range terms[1:] {
+		left := all
+		all = func(row int) value {
+			a, b := left(row), right(row)
+			if a.kind == absent || b.kind == absent {
+				return value{}
+			}
+			return operation(a, b)
+		}
+	}
+	return all
+}

@@ -1,0 +1,214 @@
+// Package filter keeps the rows of a stream of tables for which a condition holds.
+//
+// The expr library parses a condition. It is evaluated here, as that library's interpreter has no absent
+// values, cannot take one cell both as text and as a number, and boxes every number.
+package filter
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/expr-lang/expr/parser"
+
+	"github.com/geohost/geohost/internal/params"
+	"github.com/geohost/geohost/sdk"
+)
+
+// Filter applies a condition to one stream of tables, which all have the same columns.
+type Filter struct {
+	// DecimalComma tells that numbers in text columns are written as 1,5.
+	DecimalComma bool
+
+	condition term
+	columns   []*column
+	// statistics are in an order in which each depends only on those before it.
+	statistics []*statistic
+
+	// waiting holds the tables until the statistics are known.
+	waiting    spool
+	seen, kept int64
+	chosen     []int
+}
+
+// New checks a condition as far as is possible without the columns. The caller closes the filter.
+func New(condition string) (*Filter, error) {
+	tree, err := parser.Parse(condition)
+	if err != nil {
+		firstLine, _, _ := strings.Cut(err.Error(), "\n")
+		return nil, fmt.Errorf("%q is not a condition: %s", condition, firstLine)
+	}
+	f := new(Filter)
+	if f.condition, err = f.compileAs(truth, tree.Node); err != nil {
+		return nil, err
+	}
+	// A row of ones suits every use of a column, so whatever fails on it is the condition's own fault.
+	for _, c := range f.columns {
+		c.Cells = sdk.Strings{"1"}
+	}
+	err = guard(func() {
+		for _, s := range f.statistics {
+			s.argument(0)
+		}
+		f.condition(0)
+	})
+	return f, err
+}
+
+// CheckColumns returns an error if the condition uses a column that is not among names.
+func (f *Filter) CheckColumns(names []string) error {
+	for _, c := range f.columns {
+		if !slices.Contains(names, c.Name) {
+			return fmt.Errorf("%w (a column of the data must be kept to be used here)", params.Unknown("column", c.Name, names))
+		}
+	}
+	return nil
+}
+
+// Write emits the rows of a table that pass, or holds them all back if the condition has statistics.
+// A table is emitted even if it is left empty.
+func (f *Filter) Write(table sdk.Table, emit func(sdk.Table) error) error {
+	if err := f.bind(table); err != nil {
+		return err
+	}
+	if len(f.statistics) > 0 {
+		return f.waiting.add(table)
+	}
+	return f.choose(table, emit)
+}
+
+// Flush emits the rows that were held back and pass.
+func (f *Filter) Flush(ctx context.Context, emit func(sdk.Table) error) error {
+	samples := map[string]*sample{}
+	defer func() {
+		for _, s := range samples {
+			s.values.close()
+		}
+	}()
+	for _, s := range f.statistics {
+		if samples[s.of] == nil {
+			samples[s.of] = new(sample)
+			if err := f.collect(ctx, s.argument, samples[s.of]); err != nil {
+				return err
+			}
+		}
+		if err := s.compute(ctx, samples[s.of]); err != nil {
+			return fmt.Errorf("%s(%s): %w", s.name, s.of, err)
+		}
+	}
+	return f.replay(ctx, func(table sdk.Table) error { return f.choose(table, emit) })
+}
+
+// Counts returns how many rows have been tested, and how many of them passed.
+func (f *Filter) Counts() (seen, kept int64) { return f.seen, f.kept }
+
+// Close removes the temporary file, if there is one.
+func (f *Filter) Close() { f.waiting.close() }
+
+// bind points the condition's columns at a table's.
+func (f *Filter) bind(table sdk.Table) error {
+	names := make([]string, len(table))
+	for i := range table {
+		names[i] = table[i].Name
+	}
+	if err := f.CheckColumns(names); err != nil {
+		return err
+	}
+	for _, c := range f.columns {
+		c.Column = table[slices.Index(names, c.Name)]
+	}
+	return nil
+}
+
+func (f *Filter) replay(ctx context.Context, visit func(sdk.Table) error) error {
+	return f.waiting.each(ctx, func(table sdk.Table) error {
+		if err := f.bind(table); err != nil {
+			return err
+		}
+		return visit(table)
+	})
+}
+
+// collect adds the argument's value in each waiting row to a sample.
+func (f *Filter) collect(ctx context.Context, argument term, into *sample) error {
+	var values []float64
+	return f.replay(ctx, func(table sdk.Table) error {
+		values = values[:0]
+		err := guard(func() {
+			for row := range table.Len() {
+				if v := argument(row); v.kind != absent {
+					values = append(values, v.float())
+				}
+			}
+		})
+		if err != nil {
+			return err
+		}
+		return into.add(values)
+	})
+}
+
+// choose emits the rows that pass, of the table that is bound.
+func (f *Filter) choose(table sdk.Table, emit func(sdk.Table) error) error {
+	f.chosen = f.chosen[:0]
+	err := guard(func() {
+		for row := range table.Len() {
+			if f.condition(row).isTrue() {
+				f.chosen = append(f.chosen, row)
+			}
+		}
+	})
+	if err != nil {
+		return err
+	}
+	f.seen += int64(table.Len())
+	f.kept += int64(len(f.chosen))
+	if len(f.chosen) == table.Len() {
+		return emit(table)
+	}
+	part := slices.Clone(table)
+	for i := range part {
+		switch cells := part[i].Cells.(type) {
+		case sdk.Floats:
+			part[i].Cells = gather(cells, f.chosen)
+		case sdk.Ints:
+			part[i].Cells = gather(cells, f.chosen)
+		case sdk.Bools:
+			part[i].Cells = gather(cells, f.chosen)
+		case sdk.Strings:
+			part[i].Cells = gather(cells, f.chosen)
+		}
+		if part[i].Absent != nil {
+			part[i].Absent = gather(part[i].Absent, f.chosen)
+		}
+	}
+	return emit(part)
+}
+
+func gather[S ~[]E, E any](cells S, rows []int) S {
+	chosen := make(S, len(rows))
+	for i, row := range rows {
+		chosen[i] = cells[row]
+	}
+	return chosen
+}
+
+// mismatch is the panic by which a term reports a value of the wrong kind, so that none need return an error.
+type mismatch string
+
+// guard runs terms, and returns their mismatch as an error.
+func guard(evaluate func()) (err error) {
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+		case mismatch:
+			err = errors.New(string(cause))
+		default:
+			panic(cause)
+		}
+	}()
+	evaluate()
+	return nil
+}
