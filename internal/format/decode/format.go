@@ -60,4 +60,7 @@ type Options struct {
 	Mentioned []string
 	// Attributes lists those of them that are read beside the coordinates. Either list may hold empty names.
 	Attributes []string
+	// Everything asks for a field for all that a row holds, even at the cost of a pass
+	// over the file. Such fields follow the usual ones, and are not [Field.Numeric].
+	Everything bool
 }

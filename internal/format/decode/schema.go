@@ -23,12 +23,17 @@ type Schema struct {
 	Empty bool
 	// Rows is their number if the file states it, and else 0.
 	Rows int64
+	// DecimalComma tells that the text of a number has a comma for its point.
+	DecimalComma bool
 }
 
 // Field is one column of a file. Numeric tells that it can be taken for a coordinate without being named.
 type Field struct {
 	Name    string
 	Numeric bool
+	Type    Type
+	// Derived marks a field that repeats a part of another, such as the x of a geometry.
+	Derived bool
 	// Sample holds the text of up to [SampleRows] of its first cells, where a format can see them as it opens.
 	// A binary geometry is given in hexadecimal, as it is when the field is kept.
 	Sample []string
@@ -83,6 +88,17 @@ func (s Schema) Labels(fields []int) []string {
 		labels = append(labels, s.Label(field))
 	}
 	return labels
+}
+
+// OwnFields returns the fields that together hold a row, each value once.
+func (s Schema) OwnFields() []int {
+	var fields []int
+	for i, field := range s.Fields {
+		if !field.Derived {
+			fields = append(fields, i)
+		}
+	}
+	return fields
 }
 
 // NoField stands where a field's index is absent.

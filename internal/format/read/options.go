@@ -42,6 +42,11 @@ type Options struct {
 	RadiiOfQueries bool
 	// Copied tells [Reader.All] and [Reader.Rest] that a plugin will hold the rows too, so they must fit twice.
 	Copied bool
+	// Replay, unless nil, holds the bytes at Path for this reader and others.
+	Replay *Replay
+
+	// everything keeps every column, and leaves a scan in degrees as it is.
+	everything bool
 }
 
 // decoding returns the options that a format sees.
@@ -49,7 +54,7 @@ func (o Options) decoding() decode.Options {
 	attributes := slices.Concat(o.Keep, []string{o.WeightCol, o.RadiusCol})
 	return decode.Options{
 		Delimiter: o.Delimiter, Header: o.Header, Decimal: o.Decimal, SkipInvalid: o.SkipInvalid, Frame: o.Frame,
-		Mentioned: slices.Concat(o.Cols, o.Drop, attributes), Attributes: attributes,
+		Mentioned: slices.Concat(o.Cols, o.Drop, attributes), Attributes: attributes, Everything: o.everything,
 	}
 }
 

@@ -40,7 +40,7 @@ var errTooManyRows = decode.Invalid("it has more than the limit of %d rows", sdk
 // Open reads the start of a file and chooses its columns. ctx governs all later
 // reading too. Only a file of queries may have no rows.
 func Open(ctx context.Context, opts Options) (*Reader, error) {
-	in, err := decode.OpenInput(ctx, opts.Path, opts.Stdin)
+	in, err := opts.openInput(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -63,6 +63,9 @@ func (r *Reader) start(opts Options) (err error) {
 		return decode.Invalid("it holds no rows of data")
 	}
 	r.chosen, err = columns.Choose(r.schema, opts.request())
+	if opts.everything {
+		r.chosen.Keep, r.chosen.MetresPerHeight = r.schema.OwnFields(), 0
+	}
 	if r.chosen.Readings != nil {
 		r.decoder = newConverter(r.decoder, r.chosen)
 	}
