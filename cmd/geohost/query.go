@@ -2,6 +2,7 @@ package main
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -19,7 +20,8 @@ type queryFlags struct {
 	file, weightCol              string
 	at, cols, keep, keepNeighbor []string
 	excludeSelf                  bool
-	out, format                  string
+	out, format, where           string
+	rows                         bool
 	printConfig                  bool
 	verify                       int
 	against                      string
@@ -89,6 +91,8 @@ func (f *queryFlags) register(flags *pflag.FlagSet, yields yield) {
 	default:
 		flags.StringVarP(&f.out, "out", "o", "", "output `file`, in the format of its extension (default standard output)")
 		flags.StringVar(&f.format, "format", "", "output `format`: csv, tsv, jsonl, parquet or npy")
+		flags.StringVar(&f.where, "where", "", "keep the result's rows for which this `condition` holds, such as 'distance < 2 * median(distance)'")
+		flags.BoolVar(&f.rows, "rows", false, "write the rows themselves, with every column, followed by the result's columns")
 		flags.StringVar(&f.against, "data", "", "the `file` to verify against, which the flags for data then describe (default SOURCE's own rows)")
 		if yields != verdict {
 			flags.IntVar(&f.verify, "verify", 0, verifyUsage)
@@ -100,6 +104,10 @@ func (f *queryFlags) register(flags *pflag.FlagSet, yields yield) {
 // addJob completes a pipeline that holds the source and its oracle.
 func (f *queryFlags) addJob(p *config.Pipeline, q query, flags *pflag.FlagSet) (err error) {
 	job := config.Job{Op: q.op, Oracle: oracleName, With: map[string]any{}, Out: f.out, Format: f.format, Verify: f.verify}
+	job.Where, job.Rows = f.where, f.rows
+	if flags.Changed("where") && strings.TrimSpace(f.where) == "" {
+		return usageError("--where: the condition is empty")
+	}
 	for _, flag := range q.flags {
 		if !flags.Changed(flag.name) {
 			continue

@@ -57,11 +57,21 @@ func New(condition string) (*Filter, error) {
 	return f, err
 }
 
+// Columns returns the names of the columns that the condition uses.
+func (f *Filter) Columns() []string {
+	names := make([]string, len(f.columns))
+	for i, c := range f.columns {
+		names[i] = c.Name
+	}
+	return names
+}
+
 // CheckColumns returns an error if the condition uses a column that is not among names.
 func (f *Filter) CheckColumns(names []string) error {
 	for _, c := range f.columns {
 		if !slices.Contains(names, c.Name) {
-			return fmt.Errorf("%w (a column of the data must be kept to be used here)", params.Unknown("column", c.Name, names))
+			distinct := slices.Compact(slices.Sorted(slices.Values(names)))
+			return fmt.Errorf("%w (a column of the data needs --keep)", params.Unknown("column", c.Name, distinct))
 		}
 	}
 	return nil
