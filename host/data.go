@@ -33,7 +33,7 @@ func (h *Host) loadSource(name string) { h.startReading(name, true) }
 // startReading reads the named data in the background, at most once.
 func (h *Host) startReading(name string, copied bool) *reading {
 	if h.sources[name] == nil {
-		spec := h.pipeline.Data[name]
+		spec, open := h.pipeline.Data[name], h.opener(name)
 		r := &reading{decided: make(chan struct{}), parts: make(chan sdk.Items)}
 		h.sources[name] = r
 		r.future = begin(func() (*source, error) {
@@ -46,7 +46,7 @@ func (h *Host) startReading(name string, copied bool) *reading {
 			defer h.clock.start("read " + name)()
 			options := h.withOwnRadii(name, h.readOptions(spec))
 			options.Keep, options.Copied = slices.Concat(spec.Keep, spec.KeepNeighbor), copied
-			reader, err := read.Open(h.life, options)
+			reader, readFor, err := open(options)
 			if err != nil {
 				return nil, err
 			}
@@ -56,6 +56,7 @@ func (h *Host) startReading(name string, copied bool) *reading {
 				return nil, err
 			}
 			src := &source{layout: reader.Layout(), rows: rows, count: count, notes: reader.Notes(), warnings: reader.Warnings()}
+			src.layout.ReadFor = readFor
 			src.setQueryRadiiAside(options)
 			own := len(spec.Keep)
 			src.asNeighbor = rowText{rows: rows.Rows, count: count, names: src.layout.Keep[own:], columns: rows.Kept[own:]}

@@ -123,6 +123,9 @@ func (h *Host) planSpec(ctx context.Context, name string, spec config.Oracle) (_
 			return nil, blame(key+".from", err)
 		}
 	}
+	if err := h.checkDataColumns(ctx, node); err != nil {
+		return nil, err
+	}
 	if node.params, err = params.Bind(spec.Kind, kind.Params, h.withInherited(name, kind)); err != nil {
 		return nil, blame(key, err)
 	}

@@ -67,6 +67,7 @@ func (j *job) planQueries() error {
 		first := j.inputs[0]
 		origin := first.origin()
 		switch {
+		case origin.spec.Data != "" && !origin.holdsPoints(): // Its rows are no queries.
 		case origin.spec.Data != "" && (j.spec.Queries == "" || j.spec.Queries == origin.spec.Data):
 			j.own = origin
 		case j.spec.Queries == "" && origin.offer.Capabilities.Has(sdk.CanItems):
@@ -139,8 +140,8 @@ func (j *job) queryLayout() *read.Layout {
 		return nil
 	}
 	info := j.oracles[0].Info()
-	if layout := j.inputs[0].origin().layout; layout != nil && layout.Dim == info.Dim {
-		return layout
+	if origin := j.inputs[0].origin(); origin.holdsPoints() && origin.layout != nil && origin.layout.Dim == info.Dim {
+		return origin.layout
 	}
 	return &read.Layout{Columns: info.Columns, Dim: info.Dim, Metric: info.Metric}
 }
