@@ -21,7 +21,7 @@ type Pipeline struct {
 	Plugins map[string]Plugin `yaml:"plugins,omitempty"`
 	Data    map[string]Data   `yaml:"data,omitempty"`
 	Oracles map[string]Oracle `yaml:"oracles,omitempty"`
-	// Jobs run in order.
+	// Jobs run in order, but each after those whose results it needs.
 	Jobs []Job `yaml:"jobs,omitempty"`
 }
 
@@ -110,6 +110,8 @@ type Job struct {
 	Where string `yaml:"where,omitempty"`
 	// Rows puts the rows that the result is about, with all their columns, before the result's columns.
 	Rows bool `yaml:"rows,omitempty"`
+	// RowsOnly is like Rows, but leaves the result's columns out.
+	RowsOnly bool `yaml:"rows_only,omitempty"`
 	// Out names the output file. If it is empty or "-", results go to standard output.
 	Out string `yaml:"out,omitempty"`
 	// Format overrides the format that Out's extension implies.

@@ -15,7 +15,7 @@ import (
 )
 
 // Validate checks all that can be known without a plugin or a file: required
-// keys, references and cycles. Its error is a [*KeyError] that wraps [sdk.ErrInvalid].
+// keys, references and cycles of oracles. Its error is a [*KeyError] that wraps [sdk.ErrInvalid].
 func (p *Pipeline) Validate() error {
 	if p.Threads < 0 {
 		return invalid("threads", "%d is negative; 0 uses every core", p.Threads)
@@ -26,9 +26,10 @@ func (p *Pipeline) Validate() error {
 	err := cmp.Or(
 		checkChoice("log_level", p.LogLevel, "trace", "debug", "info", "warn", "error", "off"),
 		checkEntries("plugins", p.Plugins, checkPlugin),
-		checkEntries("data", p.Data, checkData),
+		checkEntries("data", p.Data, p.checkData),
 		checkEntries("oracles", p.Oracles, p.checkOracle),
 		p.checkCycles(),
+		p.checkJobNames(),
 	)
 	for i, job := range p.Jobs {
 		err = cmp.Or(err, p.checkJob(fmt.Sprintf("jobs.%d", i), job))
@@ -65,16 +66,50 @@ func checkPlugin(key string, plugin Plugin) error {
 	return nil
 }
 
-func checkData(key string, data Data) error {
+func (p *Pipeline) checkData(key string, data Data) error {
 	switch {
-	case data.Path == "" && len(data.Points) == 0:
-		return invalid(key+".path", "a file is required, or else points")
+	case data.Path == "" && len(data.Points) == 0 && data.Job == "":
+		return invalid(key+".path", "a file is required, or else points or a job")
 	case data.Frame != nil && *data.Frame < 0:
 		return invalid(key+".frame", "%d is negative; frames count from 0", *data.Frame)
 	case !(data.SphereRadius >= 0 && data.SphereRadius <= sdk.MaxCoordinate):
 		return invalid(key+".sphere_radius", "%v must be positive and at most %g", data.SphereRadius, sdk.MaxCoordinate)
 	}
-	return cmp.Or(checkChoice(key+".metric", data.Metric, metric.Names()...), data.Box.check(key+".box"), checkPoints(key, data))
+	return cmp.Or(checkChoice(key+".metric", data.Metric, metric.Names()...), data.Box.check(key+".box"), checkPoints(key, data), p.checkResult(key, data))
+}
+
+// checkResult checks data that is a job's result.
+func (p *Pipeline) checkResult(key string, data Data) error {
+	if data.Job == "" {
+		return nil
+	}
+	for field, value := range reflect.ValueOf(data).Fields() {
+		name := keyOf(field)
+		if !value.IsZero() && slices.Contains([]string{"path", "input_format", "frame", "delimiter", "header", "decimal", "encoding"}, name) {
+			return invalid(join(key, name), "does not apply to the result of a job")
+		}
+	}
+	named := map[string]Job{}
+	for _, job := range p.Jobs {
+		if job.Name != "" {
+			named[job.Name] = job
+		}
+	}
+	return checkReferences(key+".job", "job", named, data.Job)
+}
+
+func (p *Pipeline) checkJobNames() error {
+	for i, job := range p.Jobs {
+		key := fmt.Sprintf("jobs.%d.name", i)
+		first := slices.IndexFunc(p.Jobs, func(other Job) bool { return other.Name == job.Name })
+		if strings.Contains(job.Name, ".") {
+			return invalid(key, "the name %q must not hold a dot", job.Name)
+		}
+		if job.Name != "" && first < i {
+			return invalid(key, "%q is also the name of jobs.%d", job.Name, first)
+		}
+	}
+	return nil
 }
 
 func checkPoints(key string, data Data) error {

@@ -9,41 +9,94 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/internal/format/atomicfile"
+	"github.com/geohost/geohost/internal/format/write"
 	"github.com/geohost/geohost/sdk"
 )
 
-// Check validates the jobs, and every oracle, against the plugins' kinds without
-// reading any data. It returns the pipeline's graph, a line for each oracle and job.
-// A note says which file each pin covers.
+// Check refuses what [Host.Run] would refuse before it reads data, and validates every oracle. It reads no data,
+// which need not exist yet, and leaves no file. It returns the pipeline's graph: a line for each oracle
+// and job, after the lines that it depends on. A note says which file each pin covers.
 func (h *Host) Check(ctx context.Context) (graph []string, err error) {
 	defer recoverTo(&err)
-	if err := h.checkPaths(); err != nil {
+	jobs, err := h.planJobs(ctx, false)
+	if err != nil {
 		return nil, err
 	}
 	for _, name := range slices.Sorted(maps.Keys(h.pipeline.Data)) {
-		path := h.pipeline.Data[name].Path
-		if _, err := os.Stat(path); path != "" && path != "-" && os.IsNotExist(err) {
-			sdk.Notef(ctx, "data.%s: %s does not exist yet", name, path)
+		if h.isMissing(name) {
+			sdk.Notef(ctx, "data.%s: %s does not exist yet", name, h.pipeline.Data[name].Path)
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(h.pipeline.Oracles)) {
-		node, err := h.planOracle(ctx, name)
-		if err != nil {
+	waiting := slices.Sorted(maps.Keys(h.pipeline.Oracles))
+	for _, name := range waiting {
+		if _, err := h.planOracle(ctx, name); err != nil {
 			return nil, err
 		}
-		spec := h.pipeline.Oracles[name]
-		graph = append(graph, fmt.Sprintf("%s -> %s: %s, offering %v", h.sourcesOf(spec.From, spec.Data), name, node.spec.Kind, node.offer.Capabilities))
 	}
-	for i, spec := range h.pipeline.Jobs {
-		if _, err := h.planJob(ctx, i); err != nil {
+	shown := map[*job]bool{}
+	showOracles := func() {
+		waiting = slices.DeleteFunc(waiting, func(name string) bool {
+			waits := func(data string) bool { return h.resultOf(data) != nil && !shown[h.resultOf(data).job] }
+			if slices.ContainsFunc(h.dataOf(config.Job{Oracle: name}), waits) {
+				return false
+			}
+			spec, node := h.pipeline.Oracles[name], h.oracles[name]
+			graph = append(graph, fmt.Sprintf("%s -> %s: %s, offering %v", h.sourcesOf(spec.From, spec.Data), name, node.spec.Kind, node.offer.Capabilities))
+			return true
+		})
+	}
+	showOracles()
+	for _, j := range jobs {
+		if err := h.tryOutput(ctx, *j); err != nil {
 			return nil, err
 		}
-		graph = append(graph, fmt.Sprintf("%s -> jobs.%d: %s -> %s", h.sourcesOf(inputsOf(spec), spec.Queries), i, spec.Op, cmp.Or(spec.Out, "standard output")))
+		graph, shown[j] = append(graph, h.describeJob(j)), true
+		showOracles()
 	}
 	if err := h.notePins(ctx); err != nil {
 		return nil, err
 	}
+	switch {
+	case len(jobs) > 0:
+	case len(h.pipeline.Oracles) == 0 && len(h.pipeline.Plugins) == 0:
+		return nil, errNoJobs
+	default:
+		sdk.Notef(ctx, "the pipeline has no jobs, so it can be served but not run")
+	}
 	return graph, nil
+}
+
+// tryOutput creates a job's output and abandons it. A pipe is left unopened, since its reader would see it end.
+func (h *Host) tryOutput(ctx context.Context, j job) error {
+	if !isStdout(j.spec.Out) && atomicfile.IsStream(j.spec.Out) {
+		if j.op.produce != nil || write.IsFormat(j.format()) {
+			j.spec.Format = j.format()
+		}
+		j.spec.Out = os.DevNull
+	}
+	if err := h.createOutput(ctx, &j); err != nil {
+		return err
+	}
+	j.abortOutput()
+	return nil
+}
+
+// describeJob returns a job's line of the graph.
+func (h *Host) describeJob(j *job) string {
+	label := j.key
+	if j.spec.Name != "" {
+		label += " (" + j.spec.Name + ")"
+	}
+	var targets []string
+	if j.result == nil || j.spec.Out != "" {
+		targets = append(targets, cmp.Or(j.spec.Out, "standard output"))
+	}
+	if j.result != nil {
+		targets = append(targets, j.result.users...)
+	}
+	return fmt.Sprintf("%s -> %s: %s -> %s", h.sourcesOf(inputsOf(j.spec), j.spec.Queries), label, j.spec.Op, strings.Join(targets, ", "))
 }
 
 func (h *Host) sourcesOf(oracles []string, data string) string {

@@ -34,6 +34,8 @@ func (h *Host) loadSource(name string) { h.startReading(name, true) }
 func (h *Host) startReading(name string, copied bool) *reading {
 	if h.sources[name] == nil {
 		spec, open := h.pipeline.Data[name], h.opener(name)
+		options := h.withOwnRadii(name, h.readOptions(spec))
+		options.Keep, options.Copied = slices.Concat(spec.Keep, spec.KeepNeighbor), copied
 		r := &reading{decided: make(chan struct{}), parts: make(chan sdk.Items)}
 		h.sources[name] = r
 		r.future = begin(func() (*source, error) {
@@ -44,8 +46,6 @@ func (h *Host) startReading(name string, copied bool) *reading {
 				return src, err
 			}
 			defer h.clock.start("read " + name)()
-			options := h.withOwnRadii(name, h.readOptions(spec))
-			options.Keep, options.Copied = slices.Concat(spec.Keep, spec.KeepNeighbor), copied
 			reader, readFor, err := open(options)
 			if err != nil {
 				return nil, err
@@ -105,13 +105,18 @@ func (h *Host) checkData(name string, data sdk.Dataset) error {
 func (s *source) wasStreamed() bool { return s.rows.Points.Len() < s.count }
 
 func (h *Host) readOptions(spec config.Data) read.Options {
-	return read.Options{
+	options := read.Options{
 		Path: spec.Path, Stdin: h.options.Stdin,
 		Cols: spec.Cols, Drop: spec.Drop, Keep: spec.Keep, WeightCol: spec.WeightCol, RadiusCol: spec.RadiusCol,
 		Metric: spec.Metric, SphereRadius: spec.SphereRadius, Box: spec.Box, Units: spec.Units,
 		Delimiter: spec.Delimiter, Header: spec.Header, Frame: spec.Frame,
 		Format: spec.InputFormat, Encoding: spec.Encoding, Decimal: spec.Decimal, SkipInvalid: spec.SkipInvalid,
 	}
+	if r := h.results[spec.Job]; r != nil {
+		options.Table = &r.table
+		options.WeightCol, options.RadiusCol = cmp.Or(spec.WeightCol, r.table.WeightCol), cmp.Or(spec.RadiusCol, r.table.RadiusCol)
+	}
+	return options
 }
 
 func noteAll(ctx context.Context, path string, notes []string) {

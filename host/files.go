@@ -1,8 +1,6 @@
 package host
 
 import (
-	"fmt"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -18,8 +16,10 @@ func (h *Host) checkPaths() error {
 	inputs := h.inputFiles()
 	var outputs []atomicfile.Identity
 	for i, job := range h.pipeline.Jobs {
-		key, name, output := fmt.Sprintf("jobs.%d.out", i), job.Out, atomicfile.Identify(job.Out)
-		if isStdout(job.Out) {
+		key, name, output := jobKey(i)+".out", job.Out, atomicfile.Identify(job.Out)
+		if r := h.results[h.jobName(i)]; job.Out == "" && r != nil && len(r.users) > 0 {
+			output = atomicfile.Identity{} // It writes nothing.
+		} else if isStdout(job.Out) {
 			name, output = "standard output", atomicfile.IdentifyStream(h.options.Stdout)
 		}
 		for earlier, taken := range outputs {
@@ -41,6 +41,9 @@ func isStdout(path string) bool { return path == "" || path == "-" }
 // inputFiles returns the data with its sidecars, the files that oracles' parameters name, and those in plugins' commands.
 func (h *Host) inputFiles() (files []atomicfile.Identity) {
 	for _, data := range h.pipeline.Data {
+		if data.Job != "" {
+			continue
+		}
 		if data.Path == "-" {
 			files = append(files, atomicfile.IdentifyStream(h.options.Stdin))
 			continue
@@ -78,27 +81,44 @@ func (h *Host) checkKeep(j *job) error {
 	return nil
 }
 
-// checkInputs refuses a query file that is missing, and a second reading of standard input.
+// checkInputs refuses a second reading of standard input.
 func (h *Host) checkInputs(jobs []*job) error {
-	reads := slices.Sorted(maps.Keys(h.sources))
+	var sources, queries []string
 	for _, j := range jobs {
-		if j.spec.Queries != "" && j.own == nil {
-			reads = append(reads, j.spec.Queries)
+		for _, node := range withInputs(j.inputs) {
+			sources = append(sources, node.spec.Data)
+		}
+		if j.own == nil {
+			queries = append(queries, j.spec.Queries)
 		}
 	}
+	slices.Sort(sources)
 	stdinTaken := false
-	for _, name := range reads {
-		key := "data." + name + ".path"
-		switch path := h.pipeline.Data[name].Path; {
-		case path == "-" && stdinTaken:
-			return invalid(key, "standard input can be read only once")
-		case path == "-":
-			stdinTaken = true
-		case path != "" && h.sources[name] == nil:
-			if _, err := os.Stat(path); os.IsNotExist(err) {
-				return invalid(key, "%s: no such file", path)
-			}
+	for _, name := range append(slices.Compact(sources), queries...) {
+		if h.pipeline.Data[name].Path != "-" {
+			continue
+		}
+		if stdinTaken {
+			return invalid("data."+name+".path", "standard input can be read only once")
+		}
+		stdinTaken = true
+	}
+	return nil
+}
+
+// checkQueryFiles refuses a file of queries that is missing, before any oracle is built in vain.
+func (h *Host) checkQueryFiles(jobs []*job) error {
+	for _, j := range jobs {
+		if name := j.spec.Queries; j.own == nil && h.sources[name] == nil && h.isMissing(name) {
+			return invalid("data."+name+".path", "%s: no such file", h.pipeline.Data[name].Path)
 		}
 	}
 	return nil
+}
+
+// isMissing reports whether the named data is a file that does not exist, and that no job will write.
+func (h *Host) isMissing(name string) bool {
+	data := h.pipeline.Data[name]
+	_, err := os.Stat(data.Path)
+	return data.Path != "" && data.Path != "-" && data.Job == "" && os.IsNotExist(err)
 }

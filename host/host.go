@@ -11,7 +11,6 @@ import (
 	"errors"
 	"io"
 	"os"
-	"slices"
 
 	"github.com/hashicorp/go-hclog"
 
@@ -22,6 +21,8 @@ import (
 
 // WarningPrefix starts a note that says why an answer may be to the wrong question. A reporter should never hide one.
 const WarningPrefix = "warning: "
+
+var errNoJobs = invalid("jobs", "the pipeline has none")
 
 // Options holds what a host needs beside its pipeline. The zero value is ready for use.
 type Options struct {
@@ -49,6 +50,10 @@ type Host struct {
 	oracles map[string]*oracleNode
 	// opened holds every oracle after its inputs.
 	opened []*oracleNode
+	// handedOut holds the oracles that callers have, which stay open until Close.
+	handedOut []*oracleNode
+	// results holds, by the job's name or else its key, the results that data refer to.
+	results map[string]*result
 	// snapshots holds the copies of saved files that plugins in other processes have mapped.
 	snapshots []*geofile.Snapshot
 	clock     clock
@@ -80,27 +85,20 @@ func New(p *config.Pipeline, options Options) (*Host, error) {
 	return h, nil
 }
 
-// Run runs the jobs in order and stops at the first that fails, which leaves no
-// file behind. Every job is checked before any oracle is opened. If Stdout
-// returns [io.ErrClosedPipe], the job that writes there ends without an error.
+// Run runs the jobs in order, but each after those whose results it needs, and stops at the first
+// that fails, which leaves no file behind. Every job is checked before any oracle is opened, and an
+// oracle is closed after its last job. If Stdout returns [io.ErrClosedPipe], the job that writes
+// there ends without an error, unless it feeds another.
 func (h *Host) Run(ctx context.Context) (err error) {
 	defer recoverTo(&err)
 	if len(h.pipeline.Jobs) == 0 {
-		return invalid("jobs", "the pipeline has none")
+		return errNoJobs
 	}
-	if err := h.checkPaths(); err != nil {
+	jobs, err := h.planJobs(ctx, true)
+	if err != nil {
 		return err
 	}
-	for _, spec := range h.pipeline.Jobs {
-		h.prefetchJob(spec)
-	}
-	jobs := make([]*job, len(h.pipeline.Jobs))
-	for i := range jobs {
-		if jobs[i], err = h.planJob(ctx, i); err != nil {
-			return err
-		}
-	}
-	if err := h.checkInputs(jobs); err != nil {
+	if err := h.checkQueryFiles(jobs); err != nil {
 		return err
 	}
 	for _, j := range jobs {
@@ -109,30 +107,7 @@ func (h *Host) Run(ctx context.Context) (err error) {
 		}
 		defer j.abortOutput() // It spares an output that was committed.
 	}
-	if err := h.prepareJobs(ctx, jobs); err != nil {
-		return err
-	}
-	for _, j := range jobs {
-		if err := h.runJob(ctx, j); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// prepareJobs opens the jobs' oracles. Afterwards only rows that serve as queries stay in memory, held by their jobs.
-func (h *Host) prepareJobs(ctx context.Context, jobs []*job) error {
-	defer clear(h.sources)
-	h.planReading(ctx, jobs)
-	for _, j := range jobs {
-		if err := h.prepareJob(ctx, j); err != nil {
-			return err
-		}
-		if err := h.checkQuerySpace(j); err != nil {
-			return err
-		}
-	}
-	return nil
+	return h.runJobs(ctx, jobs)
 }
 
 // Oracle opens the pipeline's oracle of that name, unless it is open already.
@@ -142,11 +117,18 @@ func (h *Host) Oracle(ctx context.Context, name string) (_ sdk.Oracle, err error
 	if _, ok := h.pipeline.Oracles[name]; !ok {
 		return nil, invalid("oracles", "none is named %q", name)
 	}
+	isOpen := h.oracles[name] != nil && h.oracles[name].oracle != nil
+	for _, data := range h.dataOf(config.Job{Oracle: name}) {
+		if job := h.pipeline.Data[data].Job; job != "" && !isOpen {
+			return nil, invalid("data."+data, "the result of %s exists only while the pipeline runs; give that job an out, and read the file", job)
+		}
+	}
 	h.prefetchOracles([]string{name}, map[string]bool{})
 	node, err := h.planOracle(ctx, name)
 	if err != nil {
 		return nil, err
 	}
+	h.handedOut = append(h.handedOut, node)
 	return h.open(ctx, node)
 }
 
@@ -169,13 +151,7 @@ func (h *Host) Plugin(ctx context.Context, name string) (sdk.Plugin, error) {
 // Close closes the oracles and stops the plugins. It may be called more than once.
 // A saved oracle refuses calls from then on; one under way gives its right answer or an error.
 func (h *Host) Close() error {
-	var errs []error
-	for _, node := range slices.Backward(h.opened) {
-		if closer, ok := node.oracle.(io.Closer); ok {
-			errs = append(errs, closer.Close())
-		}
-	}
-	h.opened = nil
+	errs := []error{h.closeOraclesBut(nil)}
 	h.end()
 	errs = append(errs, h.stopPlugins())
 	for _, snapshot := range h.snapshots {

@@ -3,7 +3,6 @@ package host
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -32,10 +31,14 @@ type job struct {
 	// own is the oracle whose rows are the queries, or nil if they come from elsewhere.
 	own *oracleNode
 
+	// result is set if later jobs take this one's result as data.
+	result *result
+
 	// These are set once the inputs are open.
-	oracles []sdk.Oracle
-	queries queries
-	audit   *laws.Audit
+	prepared bool
+	oracles  []sdk.Oracle
+	queries  queries
+	audit    *laws.Audit
 	// neighbors and kept hold the source's text for the columns "neighbor" and "id".
 	neighbors, kept rowText
 
@@ -61,7 +64,7 @@ func (h *Host) prefetchJob(spec config.Job) {
 
 // planJob checks job i and its oracles, without opening any.
 func (h *Host) planJob(ctx context.Context, i int) (_ *job, err error) {
-	j := &job{key: fmt.Sprintf("jobs.%d", i), spec: h.pipeline.Jobs[i]}
+	j := &job{key: jobKey(i), spec: h.pipeline.Jobs[i]}
 	if j.op, err = h.findOp(ctx, j.spec.Op); err != nil {
 		return nil, blame(j.key+".op", err)
 	}
@@ -84,7 +87,18 @@ func (h *Host) planJob(ctx context.Context, i int) (_ *job, err error) {
 	if err := j.planQueries(); err != nil {
 		return nil, err
 	}
-	return j, cmp.Or(h.checkRadiusCol(j), h.checkKeep(j), h.checkWhere(j), h.checkRows(j))
+	return j, cmp.Or(j.checkVerify(), h.checkRadiusCol(j), h.checkKeep(j), h.checkWhere(j), h.checkRows(j))
+}
+
+// checkVerify refuses a check of answers that no data could make possible.
+func (j *job) checkVerify() error {
+	if j.spec.Verify > 0 && j.op.produce == nil && len(j.inputs) != 1 {
+		return invalid(j.key+".verify", "needs a job on one oracle")
+	}
+	if n := j.params.Int("samples"); j.spec.Op == "verify" && (n < 1 || n > maxSamples) {
+		return invalid(j.key+".with.samples", "must be from 1 to %d", maxSamples)
+	}
+	return nil
 }
 
 func (j *job) bindParams() (err error) {

@@ -62,7 +62,8 @@ func (h *Host) prefetchOracles(names []string, seen map[string]bool) {
 		if spec.Kind != "" {
 			h.startPlugin(pluginOf(spec.Kind))
 		}
-		if spec.Data != "" && !h.isSaved(spec.Data) {
+		isOpen := h.oracles[name] != nil && h.oracles[name].oracle != nil
+		if spec.Data != "" && !isOpen && !h.isAwaited(spec.Data) && !h.isSaved(spec.Data) {
 			h.loadSource(spec.Data)
 		}
 		h.prefetchOracles(spec.From, seen)

@@ -18,11 +18,16 @@ type output interface {
 	Abort()
 }
 
-// createStages returns the way from a job's op to its destination: the filter first, and then the writer.
-func (h *Host) createStages(ctx context.Context, j *job) (output, error) {
-	destination, err := h.createWriter(ctx, j)
-	if err != nil {
-		return nil, err
+// createStages returns the way from a job's op to its destination: the filter first, then
+// any copy for later jobs, and last the writer. A job that feeds others has one only if it names its output.
+func (h *Host) createStages(ctx context.Context, j *job) (destination output, err error) {
+	if j.result == nil || j.spec.Out != "" {
+		if destination, err = h.createWriter(ctx, j); err != nil {
+			return nil, err
+		}
+	}
+	if j.result != nil {
+		destination = h.collected(ctx, j, destination)
 	}
 	return h.filtered(ctx, j, destination), nil
 }

@@ -74,17 +74,12 @@ func (r *reading) nextPart(ctx context.Context) (sdk.Items, bool) {
 // planReading decides, for every source that is being read, whether the host will hold its rows.
 func (h *Host) planReading(ctx context.Context, jobs []*job) {
 	users := map[string][]*oracleNode{}
-	var visit func(nodes []*oracleNode)
-	visit = func(nodes []*oracleNode) {
-		for _, node := range nodes {
-			if data := node.spec.Data; !slices.Contains(users[data], node) {
-				users[data] = append(users[data], node)
-				visit(node.inputs)
-			}
-		}
-	}
+	var inputs []*oracleNode
 	for _, j := range jobs {
-		visit(j.inputs)
+		inputs = append(inputs, j.inputs...)
+	}
+	for _, node := range withInputs(inputs) {
+		users[node.spec.Data] = append(users[node.spec.Data], node)
 	}
 	for name, r := range h.sources {
 		needed := len(h.ownRadiusCols(name)) > 0 || slices.ContainsFunc(jobs, func(j *job) bool { return j.readsRowsOf(name) })

@@ -74,7 +74,7 @@ func (h *Host) runJob(ctx context.Context, j *job) error {
 		err = j.timeWriting(ctx, j.out.Commit)
 	}
 	clock.add("write "+j.spec.Op, j.writing)
-	if isStdout(j.spec.Out) && errors.Is(err, io.ErrClosedPipe) {
+	if j.result == nil && isStdout(j.spec.Out) && errors.Is(err, io.ErrClosedPipe) {
 		return nil
 	}
 	return blame(j.key, err)

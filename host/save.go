@@ -25,6 +25,9 @@ func saveOp() op {
 
 // isSaved reports whether the named data is a saved oracle.
 func (h *Host) isSaved(data string) bool {
+	if r := h.resultOf(data); r != nil {
+		return h.pipeline.Jobs[r.producer].Op == saveOp().Name
+	}
 	path := h.pipeline.Data[data].Path
 	return path != "" && path != "-" && geofile.Is(path)
 }
@@ -33,14 +36,21 @@ func (h *Host) isSaved(data string) bool {
 func (h *Host) plainKind(data string) (string, error) {
 	spec := h.pipeline.Data[data]
 	if !h.isSaved(data) {
-		return bundled.ForItems(spec.RadiusCol != "").Index, nil
+		return bundled.ForItems(h.hasRadii(data)).Index, nil
 	}
 	// The options for text may be there for the sake of a file of queries.
 	spec.Path, spec.Delimiter, spec.Header, spec.Decimal, spec.Encoding, spec.SkipInvalid = "", "", "", "", "", false
+	spec.Job = ""
 	// The space is checked once the oracle is open.
 	spec.Metric, spec.SphereRadius, spec.Box, spec.Units = "", 0, nil, ""
 	if !reflect.DeepEqual(spec, config.Data{}) {
 		return "", invalid("data."+data, "%s is a saved oracle, whose columns are fixed, and which keeps no text", h.pipeline.Data[data].Path)
+	}
+	if r := h.resultOf(data); r != nil {
+		if r.job == nil {
+			return "", invalid("data."+data, "the job that saves it is not planned")
+		}
+		return r.job.inputs[0].spec.Kind, nil
 	}
 	file, err := geofile.Open(h.pipeline.Data[data].Path)
 	if err != nil {

@@ -42,6 +42,8 @@ type Options struct {
 	RadiiOfQueries bool
 	// Copied tells [Reader.All] and [Reader.Rest] that a plugin will hold the rows too, so they must fit twice.
 	Copied bool
+	// Table, unless nil, is read in place of a file, and Path only names it in messages.
+	Table *Table
 	// Replay, unless nil, holds the bytes at Path for this reader and others.
 	Replay *Replay
 

@@ -40,9 +40,12 @@ var errTooManyRows = decode.Invalid("it has more than the limit of %d rows", sdk
 // Open reads the start of a file and chooses its columns. ctx governs all later
 // reading too. Only a file of queries may have no rows.
 func Open(ctx context.Context, opts Options) (*Reader, error) {
-	in, err := opts.openInput(ctx)
-	if err != nil {
-		return nil, err
+	in := &decode.Input{Name: opts.Path}
+	if opts.Table == nil {
+		var err error
+		if in, err = opts.openInput(ctx); err != nil {
+			return nil, err
+		}
 	}
 	r := &Reader{ctx: ctx, input: in, copied: opts.Copied}
 	if err := r.start(opts); err != nil {
@@ -53,7 +56,10 @@ func Open(ctx context.Context, opts Options) (*Reader, error) {
 }
 
 func (r *Reader) start(opts Options) (err error) {
-	if r.decoder, r.schema, err = openFormat(r.input, opts); err != nil {
+	choose := columns.Choose
+	if table := opts.Table; table != nil {
+		r.decoder, r.schema, choose = &tableDecoder{table: table.Columns}, table.schema(), table.choose
+	} else if r.decoder, r.schema, err = openFormat(r.input, opts); err != nil {
 		return err
 	}
 	if err := decode.CheckFrame(r.decoder, opts.Frame); err != nil {
@@ -62,7 +68,7 @@ func (r *Reader) start(opts Options) (err error) {
 	if len(r.schema.Fields) == 0 || r.schema.Empty && opts.Like == nil {
 		return decode.Invalid("it holds no rows of data")
 	}
-	r.chosen, err = columns.Choose(r.schema, opts.request())
+	r.chosen, err = choose(r.schema, opts.request())
 	if opts.everything {
 		r.chosen.Keep, r.chosen.MetresPerHeight = r.schema.OwnFields(), 0
 	}

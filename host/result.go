@@ -1,0 +1,171 @@
+package host
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/read"
+	"github.com/geohost/geohost/sdk"
+)
+
+// resultPrefix goes before the name of a result's column that a coordinate, or a column of the rows, has already.
+const resultPrefix = "result_"
+
+// collector is the output that holds a job's tables for later jobs. It also passes them on to next, unless that is nil.
+type collector struct {
+	table sdk.Table
+	next  output
+	// finish takes the whole table.
+	finish func(sdk.Table) error
+}
+
+// collected returns an output that makes the job's result data, and also writes it to next, unless that is nil.
+func (h *Host) collected(ctx context.Context, j *job, next output) output {
+	finish := func(table sdk.Table) (err error) {
+		var data *read.Table
+		if j.writesRows() {
+			data, err = h.rowsWithResults(ctx, j, table)
+		} else {
+			data, err = h.resultAsPoints(j, table)
+		}
+		if err == nil {
+			j.result.table = *data
+		}
+		return err
+	}
+	return &collector{next: next, finish: finish}
+}
+
+func (c *collector) Write(t sdk.Table) error {
+	if c.table == nil {
+		for _, column := range t {
+			c.table = append(c.table, sdk.Column{Name: column.Name})
+		}
+	}
+	if !slices.EqualFunc(c.table, t, func(a, b sdk.Column) bool { return a.Name == b.Name }) {
+		return fmt.Errorf("the results' columns changed after %d rows", c.table.Len())
+	}
+	for i, column := range t {
+		if !appendColumn(&c.table[i], column, t.Len()) {
+			return fmt.Errorf("the results' column %q does not have one cell of its type for each row", column.Name)
+		}
+	}
+	if c.next == nil {
+		return nil
+	}
+	return c.next.Write(t)
+}
+
+func (c *collector) Commit() error {
+	defer c.Abort()
+	if err := c.finish(c.table); err != nil || c.next == nil {
+		return err
+	}
+	return c.next.Commit()
+}
+
+func (c *collector) Abort() {
+	c.table = nil
+	if c.next != nil {
+		c.next.Abort()
+	}
+}
+
+// appendColumn adds src to dst. It returns false if src does not have so many rows, or is of another type.
+func appendColumn(dst *sdk.Column, src sdk.Column, rows int) (ok bool) {
+	if src.Cells == nil || src.Cells.Len() != rows || src.Absent != nil && len(src.Absent) != rows {
+		return false
+	}
+	switch cells := src.Cells.(type) {
+	case sdk.Floats:
+		ok = appendCells(dst, cells)
+	case sdk.Ints:
+		ok = appendCells(dst, cells)
+	case sdk.Bools:
+		ok = appendCells(dst, cells)
+	case sdk.Strings:
+		ok = appendCells(dst, cells)
+	case decode.Cells:
+		held, _ := dst.Cells.(decode.Cells)
+		dst.Cells, ok = decode.Cells{Strings: append(held.Strings, cells.Strings...), Type: cells.Type}, true
+	}
+	if ok && (src.Absent != nil || dst.Absent != nil) {
+		total := dst.Cells.Len()
+		dst.Absent = append(dst.Absent, make([]bool, total-len(dst.Absent))...)
+		copy(dst.Absent[total-rows:], src.Absent)
+	}
+	return ok
+}
+
+func appendCells[S interface {
+	~[]E
+	sdk.Cells
+}, E any](dst *sdk.Column, cells S) bool {
+	held, sameType := dst.Cells.(S)
+	if !sameType && dst.Cells != nil {
+		return false
+	}
+	dst.Cells = append(held, cells...)
+	return true
+}
+
+// resultAsPoints returns a result whose coordinates are the columns that are named as its oracle's are.
+func (h *Host) resultAsPoints(j *job, table sdk.Table) (*read.Table, error) {
+	if len(j.oracles) == 0 {
+		return &read.Table{Columns: table}, nil
+	}
+	in := j.oracles[0].Info()
+	points := &read.Table{Metric: in.Metric}
+	coords := coordinateFields(table, in)
+	for _, name := range j.result.users {
+		if coords == nil && table != nil && h.pipeline.Data[name].Cols == nil {
+			return nil, h.lacksCoordinates(name)
+		}
+	}
+	for _, field := range coords {
+		points.Coords = append(points.Coords, table[field].Name)
+	}
+	taken := slices.Clone(points.Coords)
+	for field, column := range table {
+		if !slices.Contains(coords, field) {
+			column.Name = unusedName(taken, column.Name)
+			taken = append(taken, column.Name)
+		}
+		points.Columns = append(points.Columns, column)
+	}
+	return points, nil
+}
+
+// coordinateFields returns where a table has the coordinates of an oracle's space, or nil if it lacks one. Of two columns
+// with a coordinate's name it takes the later, since an algorithm's own, such as a centre's radius, come first.
+func coordinateFields(table sdk.Table, in sdk.Info) (fields []int) {
+	for _, coordinate := range in.CoordinateColumns(sdk.Points{Dim: in.Dim}) {
+		found := -1
+		for field, column := range table {
+			if _, isReal := column.Cells.(sdk.Floats); isReal && column.Name == coordinate.Name {
+				found = field
+			}
+		}
+		if found < 0 {
+			return nil
+		}
+		fields = append(fields, found)
+	}
+	return fields
+}
+
+// unusedName adds resultPrefix to name until it is not taken.
+func unusedName(taken []string, name string) string {
+	for hasName(taken, name) {
+		name = resultPrefix + name
+	}
+	return name
+}
+
+// hasName reports whether names holds name in any letter case, which is how columns are found.
+func hasName(names []string, name string) bool {
+	return slices.ContainsFunc(names, func(other string) bool { return strings.EqualFold(other, name) })
+}
