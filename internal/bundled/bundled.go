@@ -18,6 +18,7 @@ const (
 	DensitySketch   = "density.sketch"
 	DensityEstimate = "density.estimate"
 	DensityCluster  = "density.cluster"
+	DBSCAN          = "density.dbscan"
 	KCenter         = "convexhull.kcenter"
 	Diameter        = "convexhull.diameter"
 	Hull            = "convexhull.hull"

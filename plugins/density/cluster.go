@@ -27,16 +27,10 @@ const fill = 0.85
 // Cluster picks centres among an oracle's points so that, with each row at its
 // nearest centre (the lowest row among ties), no cluster weighs over maxSize.
 func Cluster(ctx context.Context, source sdk.Oracle, maxSize float64) (Clustering, error) {
-	if in := source.Info(); in.Balls {
-		return Clustering{}, sdk.Errorf(sdk.ErrUnsupported, "density.cluster takes points, but %s holds balls", in.Kind)
-	} else if !(maxSize > 0) {
+	if !(maxSize > 0) {
 		return Clustering{}, invalid("the size cap, %v, must be positive", maxSize)
 	}
-	data, err := sdk.ReadItems(ctx, source)
-	if err != nil {
-		return Clustering{}, err
-	}
-	m, err := metric.Of(data.Metric, data.Points.Dim)
+	data, m, err := readPoints(ctx, source, "density.cluster")
 	if err != nil {
 		return Clustering{}, err
 	}

@@ -13,8 +13,16 @@ import (
 
 // Estimate bounds a measure at each query, over any oracle that offers Kth. It takes
 // power sums, or listings, where they are offered and cheaper. The bounds are only as
-// sure as the oracle's: over a sample they are probable.
+// sure as the oracle's: over a sample they are probable. [LOF] needs the items instead.
 func Estimate(ctx context.Context, source sdk.Oracle, queries sdk.Queries, opts Options) (sdk.Bounds, error) {
+	return estimateWith(ctx, new(lofCache), source, queries, opts)
+}
+
+// estimateWith is Estimate for a caller that asks about one set many times.
+func estimateWith(ctx context.Context, cache *lofCache, source sdk.Oracle, queries sdk.Queries, opts Options) (sdk.Bounds, error) {
+	if opts.Measure == LOF {
+		return cache.estimate(ctx, source, queries, opts)
+	}
 	in := source.Info()
 	in.Capabilities = sdk.CapabilitiesOf(source)
 	m, err := newMeasure(opts, in)

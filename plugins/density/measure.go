@@ -25,13 +25,16 @@ const (
 	DTM Measure = "dtm"
 	// Sum is the sum of f(distance).
 	Sum Measure = "sum"
+	// LOF, the local outlier factor, is the mean local density of the k nearest over the query's own.
+	// It is always exact, and has no sketch. A row of the set is left out of its own neighbours.
+	LOF Measure = "lof"
 )
 
-// Options says what to estimate. In DTM and Sum, the last item counts only as far as it makes up K.
+// Options says what to estimate. In DTM, Sum and LOF, the last item counts only as far as it makes up K.
 type Options struct {
 	// Measure defaults to KNN.
 	Measure Measure `json:"measure"`
-	// K defaults to the weight of ceil(sqrt(n)) average rows.
+	// K defaults to the weight of ceil(sqrt(n)) average rows, or of 20 for LOF.
 	K float64 `json:"k"`
 	// Eps is the relative error; 0 is exact.
 	Eps float64 `json:"eps"`
@@ -66,8 +69,8 @@ type measure struct {
 func (o Options) check() error {
 	general := o.Expr != "" || o.F != nil
 	switch {
-	case o.Measure != "" && o.Measure != KNN && o.Measure != DTM && o.Measure != Sum:
-		return invalid("unknown measure %q: use knn, dtm or sum", o.Measure)
+	case o.Measure != "" && o.Measure != KNN && o.Measure != DTM && o.Measure != Sum && o.Measure != LOF:
+		return invalid("unknown measure %q: use knn, dtm, sum or lof", o.Measure)
 	case general && (o.Measure != Sum || o.Power != 0):
 		return invalid("f goes with the measure sum, in place of a power")
 	case o.Power != 0 && o.Measure != DTM && o.Measure != Sum:
@@ -80,8 +83,16 @@ func (o Options) check() error {
 	return nil
 }
 
+// checkBounded is check for the measures that bounds on k-th distances decide, which are those that a sketch can hold.
+func (o Options) checkBounded() error {
+	if o.Measure == LOF {
+		return sdk.Errorf(sdk.ErrUnsupported, "the measure lof has no sketch, as it jumps where a neighbour changes: use an index")
+	}
+	return o.check()
+}
+
 func newMeasure(o Options, in sdk.Info) (_ *measure, err error) {
-	if err := o.check(); err != nil {
+	if err := o.checkBounded(); err != nil {
 		return nil, err
 	}
 	m := &measure{Options: o, in: in, general: o.Expr != "" || o.F != nil}

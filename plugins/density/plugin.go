@@ -13,8 +13,8 @@ import (
 
 // The parameters have no defaults, so that a job on a sketch can be told from one that contradicts it.
 var measureParams = []sdk.Param{
-	{Name: "measure", Type: sdk.StringParam, Choices: []string{string(KNN), string(DTM), string(Sum)}, Doc: "what to estimate; knn by default"},
-	{Name: "k", Type: sdk.FloatParam, Doc: "the rank; the weight of ceil(sqrt(n)) average rows by default"},
+	{Name: "measure", Type: sdk.StringParam, Choices: []string{string(KNN), string(DTM), string(Sum), string(LOF)}, Doc: "what to estimate; knn by default"},
+	{Name: "k", Type: sdk.FloatParam, Doc: "the rank; the weight of ceil(sqrt(n)) average rows by default, and of 20 for lof"},
 	{Name: "eps", Type: sdk.FloatParam, Doc: "the relative error; 0 by default, and 0.1 for a sketch"},
 	{Name: "power", Type: sdk.FloatParam, Doc: "the power of dtm or sum; 2 by default"},
 	{Name: "f", Type: sdk.StringParam, Doc: "the rising function of x that sum adds up, such as log(1+x)"},
@@ -45,13 +45,14 @@ func sketchOptionsOf(p sdk.Params) (SketchOptions, error) {
 	if p.Has("eps") && opts.Eps == 0 {
 		err = invalid("eps = 0 is exact, which takes an index: a sketch needs a positive eps")
 	}
-	return SketchOptions{Options: opts, MaxCells: p.Int("max_cells")}, cmp.Or(err, opts.check())
+	return SketchOptions{Options: opts, MaxCells: p.Int("max_cells")}, cmp.Or(err, opts.checkBounded())
 }
 
 // Plugin returns the kinds of the plugin "density".
 func Plugin() sdk.Plugin {
+	cache := new(lofCache)
 	return sdk.Plugin{
-		Name: "density", Version: version.String(), Doc: "Density estimates and size-capped clusters, over any oracle.",
+		Name: "density", Version: version.String(), Doc: "Density estimates, outlier factors and clusters, over any oracle.",
 		Oracles: []sdk.OracleKind{{
 			Name: "sketch", Doc: "One measure at a fixed k and eps, without the data.",
 			Params: append(slices.Clip(measureParams), sdk.Param{Name: "max_cells", Type: sdk.IntParam, Doc: "the most cells that the build may prove; 50 million by default"}),
@@ -71,7 +72,10 @@ func Plugin() sdk.Plugin {
 		}},
 		Algorithms: []sdk.AlgorithmKind{{
 			Name: "estimate", Doc: "A density measure at each query, with bounds.",
-			Params: measureParams, Inputs: sdk.Inputs{Min: 1, Max: 1}, Queries: true, OwnRows: true, AnyMetric: true, Check: checkEstimate, Run: runEstimate,
+			Params: measureParams, Inputs: sdk.Inputs{Min: 1, Max: 1}, Queries: true, OwnRows: true, AnyMetric: true, Check: checkEstimate,
+			Run: func(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
+				return runEstimate(ctx, cache, req, emit)
+			},
 		}, {
 			Name: "cluster", Doc: "Centres such that no nearest-centre cluster is over a size.",
 			Params: []sdk.Param{{Name: "max_size", Type: sdk.FloatParam, Required: true, Doc: "the most rows, or weight, of a cluster"}},
@@ -83,7 +87,7 @@ func Plugin() sdk.Plugin {
 				}
 				return emit(sdk.Table{{Name: "id", Cells: sdk.Ints(c.Rows)}, {Name: "center", Cells: sdk.Ints(c.Centers)}, {Name: "distance", Cells: sdk.Floats(c.Distances)}})
 			},
-		}},
+		}, dbscanKind()},
 	}
 }
 
@@ -92,6 +96,8 @@ func checkEstimate(p sdk.Params, inputs []sdk.Offer) error {
 	switch in := inputs[0]; {
 	case in.Capabilities.Has(sdk.CanField):
 		return err
+	case opts.Measure == LOF:
+		return cmp.Or(err, opts.check(), checkLOF(in.Kind, in.Capabilities))
 	case !in.Capabilities.Has(sdk.CanKth):
 		return sdk.Errorf(sdk.ErrUnsupported, "density.estimate needs an oracle that offers kth or field, but %s offers %v", in.Kind, in.Capabilities)
 	case in.FixedRanks && opts.Measure != "" && opts.Measure != KNN:
@@ -100,14 +106,14 @@ func checkEstimate(p sdk.Params, inputs []sdk.Offer) error {
 	return cmp.Or(err, opts.check())
 }
 
-func runEstimate(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
+func runEstimate(ctx context.Context, cache *lofCache, req sdk.RunRequest, emit func(sdk.Table) error) error {
 	source := req.Inputs[0]
 	opts, err := optionsOf(req.Params)
 	var b sdk.Bounds
 	switch {
 	case err != nil:
 	case !sdk.CapabilitiesOf(source).Has(sdk.CanField):
-		b, err = Estimate(ctx, source, req.Queries, opts)
+		b, err = estimateWith(ctx, cache, source, req.Queries, opts)
 	case !holds(source.Info(), req.Params):
 		err = sdk.Errorf(sdk.ErrUnsupported, "%s cannot answer that: it holds %s, at eps = %v", source.Info().Kind, source.Info().Field, source.Info().MinEps)
 	default:
