@@ -39,7 +39,7 @@ func (h *Host) plot(ctx context.Context, j *job, w io.Writer) error {
 }
 
 // runOp runs an op outside any job, a window of queries at a time.
-func (h *Host) runOp(ctx context.Context, name string, with map[string]any, oracle sdk.Oracle, queries sdk.Points, emit func(sdk.Table) error) error {
+func (h *Host) runOp(ctx context.Context, name string, with map[string]any, oracle sdk.Oracle, queries sdk.Queries, emit func(sdk.Table) error) error {
 	o, err := h.findOp(ctx, name)
 	if err != nil {
 		return err
@@ -55,8 +55,8 @@ func (h *Host) runOp(ctx context.Context, name string, with map[string]any, orac
 			return err
 		}
 	}
-	return inPieces(queries.Len(), sdk.Window(queries.Dim), func(from, to int) error {
-		req.Queries.Points = queries.Slice(from, to)
+	return inPieces(queries.Len(), sdk.Window(queries.Points.Dim), func(from, to int) error {
+		req.Queries = queries.Slice(from, to)
 		return o.Run(ctx, req, emit)
 	})
 }

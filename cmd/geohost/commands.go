@@ -34,7 +34,7 @@ const (
 
 var (
 	measureFlags = []paramFlag{
-		{"measure", "measure", "", sdk.StringParam, "the density `measure`: knn, dtm or sum (default knn)"},
+		{"measure", "measure", "", sdk.StringParam, "the density `measure`: knn, dtm, sum or lof (default knn)"},
 		{"power", "power", "", sdk.FloatParam, "the power `p` of dtm or sum (default 2)"},
 		{"f", "f", "", sdk.StringParam, "the rising `function` of x that sum adds up, such as 'log(1+x)'"},
 		{"log", "log", "", sdk.BoolParam, "give natural logarithms, which stay finite in high dimensions"},
@@ -119,20 +119,22 @@ Columns: r, pairs.`,
 	},
 	{
 		op:    bundled.DensityEstimate,
-		use:   "density SOURCE [-k K] [--measure knn|dtm|sum]",
+		use:   "density SOURCE [-k K] [--measure knn|dtm|sum|lof]",
 		short: "Estimate density from the k nearest neighbours",
 		long: `Estimate a measure at each query, with bounds:
 
   knn   k / (the total weight x the volume of the k-th ball)
   dtm   the distance to a measure: (the mean of distance^p)^(1/p)
   sum   the sum of distance^p, or of f(distance)
+  lof   the local outlier factor: about 1 inside a cluster, and more for an outlier
 
 Columns: query, value, lower, upper.`,
 		example: `  geohost density scan.xyz --measure dtm -k 50 -o outliers.csv
   geohost density towns.csv --weight-col people --log
+  geohost density scan.xyz --measure lof -k 20
   geohost density scan.xyz --measure sum --f 'log(1+x)' -k 10000 --eps 0.1`,
 		flags: slices.Concat([]paramFlag{
-			{"k", "k", "k", sdk.FloatParam, "the `rank` (default the weight of ceil(sqrt(n)) average rows)"},
+			{"k", "k", "k", sdk.FloatParam, "the `rank` (default the weight of ceil(sqrt(n)) average rows, or of 20 for lof)"},
 			{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed (default 0, exact)"},
 		}, measureFlags),
 	},
@@ -147,6 +149,21 @@ Columns: id, center (a row), distance.`,
 		example: `  geohost cluster scan.xyz --max-size 1000
   geohost cluster towns.csv --weight-col people --max-size 3e7 --keep name`,
 		flags: []paramFlag{{"max_size", "max-size", "", sdk.FloatParam, "the most `rows`, or weight, of a cluster"}},
+	},
+	{
+		op: bundled.DBSCAN, yields: perRow,
+		use:   "dbscan SOURCE -r R -k MIN",
+		short: "Find dense clusters of any shape, and noise",
+		long: `A core row has MIN rows, or a weight of MIN, within R, itself included. Core rows within R
+of each other share a cluster. Any other row joins its nearest core row within R, or is noise.
+
+Columns: id, cluster (from 0, by lowest core row; -1 for noise), core.`,
+		example: `  geohost dbscan scan.xyz -r 0.5 -k 10 -o clusters.csv
+  geohost dbscan towns.csv --weight-col people -r 30km -k 1e6 --keep name`,
+		flags: []paramFlag{
+			radiusFlag,
+			{"k", "k", "k", sdk.FloatParam, "the least `rows`, or weight, within the radius of a core row"},
+		},
 	},
 	{
 		op: bundled.Points.Quorum, yields: perSet, adapt: adaptQuorum,
@@ -215,7 +232,8 @@ Columns: query, inside (true, false or unknown), lower, upper, probes.`,
 density with --measure, or else the distance to the set. 3-D data is sliced or projected.`,
 		example: `  geohost plot towns.csv --weight-col people -k 1e7 -o reach.png
   geohost plot scan.xyz --measure dtm --project -o outliers.png
-  geohost plot points.csv -k 1000 --cells -o cells.svg`,
+  geohost plot points.csv -k 1000 --cells -o cells.svg
+  geohost plot points.csv --dbscan -r 0.5 -k 10 -o clusters.png`,
 		flags: slices.Concat([]paramFlag{
 			{"k", "k", "k", sdk.FloatParam, "the `rank`"},
 			{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed"},
@@ -226,6 +244,8 @@ density with --measure, or else the distance to the set. 3-D data is sliced or p
 			{"quorum", "quorum", "", sdk.FloatParam, "draw the quorum balls of this `rank`"},
 			{"kcenter", "kcenter", "", sdk.IntParam, "draw so many `centres`, with their covering radius and probes"},
 			{"cluster", "cluster", "", sdk.FloatParam, "colour the rows by clusters of at most this `size`"},
+			{"dbscan", "dbscan", "", sdk.BoolParam, "colour the rows by the clusters of dbscan at -r and -k"},
+			{"r", "radius", "r", sdk.FloatParam, "the `radius` of --dbscan; it may carry a unit, as in 500m"},
 			{"hull", "hull", "", sdk.BoolParam, "draw the verdicts of hull on a grid, or at --queries or --at"},
 		}, measureFlags),
 	},

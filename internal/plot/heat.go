@@ -93,6 +93,8 @@ func (p *painter) density(ctx context.Context, queries sdk.Points) ([]float64, e
 		p.scene.Title = "Distance to the measure, " + details
 	case "sum":
 		p.scene.Title, p.scene.HeatLabel = "Sum over the k nearest, "+details, "sum, over "+p.distanceName()+"s in "+p.unit()
+	case "lof":
+		p.scene.Title, p.scene.HeatLabel = "Local outlier factor, "+details, "factor"
 	default:
 		p.scene.Title, p.scene.HeatLabel = described, "value"
 	}
@@ -100,7 +102,11 @@ func (p *painter) density(ctx context.Context, queries sdk.Points) ([]float64, e
 	if p.Params.Bool("log") || strings.HasSuffix(described, ", log") {
 		p.scene.HeatLabel = "ln of the " + p.scene.HeatLabel
 	}
-	r, err := p.run(ctx, bundled.DensityEstimate, p.forward("k", "eps", "measure", "power", "f", "log"), p.Oracle, queries)
+	asked := sdk.Queries{Points: queries}
+	if p.flattened && p.Params.String("measure") == "lof" {
+		asked.Exclude = p.data.Rows // A row's factor is not that of a new point in its place.
+	}
+	r, err := p.runQueries(ctx, bundled.DensityEstimate, p.forward("k", "eps", "measure", "power", "f", "log"), p.Oracle, asked)
 	return r.column("value"), err
 }
 

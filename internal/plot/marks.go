@@ -32,14 +32,29 @@ const (
 
 func (p *painter) add(layers ...picture.Layer) { p.scene.Layers = append(p.scene.Layers, layers...) }
 
-func (p *painter) paintData(ctx context.Context) error {
-	var clusters []float64
-	if p.Params.Has("cluster") {
+// clusters returns the cluster of each row, or nil if the rows are not to be coloured.
+func (p *painter) clusters(ctx context.Context) ([]float64, error) {
+	switch {
+	case p.Params.Has("cluster"):
 		r, err := p.run(ctx, bundled.DensityCluster, map[string]any{"max_size": p.Params["cluster"]}, p.Origin, sdk.Points{})
+		return r.column("center"), err
+	case p.Params.Bool("dbscan"):
+		r, err := p.run(ctx, bundled.DBSCAN, p.forward("r", "k"), p.Origin, sdk.Points{})
 		if err != nil {
-			return err
+			return nil, err
 		}
-		clusters = r.column("center")
+		clusters := r.column("cluster")
+		p.scene.Title = fmt.Sprintf("DBSCAN, r = %.6g, k = %s; clusters: %.0f", p.Params["r"], plain(p.Params["k"]), slices.Max(clusters)+1)
+		p.add(picture.Layer{Name: "noise", Color: picture.Ungrouped, Size: 1.5, Dots: []picture.XY{}})
+		return clusters, nil
+	}
+	return nil, nil
+}
+
+func (p *painter) paintData(ctx context.Context) error {
+	clusters, err := p.clusters(ctx)
+	if err != nil {
+		return err
 	}
 	balls, smallest := picture.Layer{Size: 0.35}, 0.0
 	if len(p.data.Radii) > maxCircles {

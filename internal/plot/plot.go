@@ -26,6 +26,8 @@ var Params = []sdk.Param{
 	{Name: "quorum", Type: sdk.FloatParam},
 	{Name: "kcenter", Type: sdk.IntParam},
 	{Name: "cluster", Type: sdk.FloatParam},
+	{Name: "dbscan", Type: sdk.BoolParam},
+	{Name: "r", Type: sdk.FloatParam},
 	{Name: "hull", Type: sdk.BoolParam},
 }
 
@@ -36,6 +38,12 @@ func Check(p sdk.Params, inputs []sdk.Offer) error {
 		return sdk.Errorf(sdk.ErrInvalid, "give a slice or a projection, not both")
 	case p.Has("slice") && !(math.Abs(p.Float("slice")) <= sdk.MaxCoordinate):
 		return sdk.Errorf(sdk.ErrInvalid, "the slice at %v must be a number of size up to %g", p.Float("slice"), sdk.MaxCoordinate)
+	case p.Bool("dbscan") && p.Has("cluster"):
+		return sdk.Errorf(sdk.ErrInvalid, "colour the rows by dbscan or by cluster, not both")
+	case p.Bool("dbscan") && !(p.Has("r") && p.Has("k")):
+		return sdk.Errorf(sdk.ErrInvalid, "dbscan needs a radius, r, and the rows of a core, k")
+	case p.Has("r") && !p.Bool("dbscan"):
+		return sdk.Errorf(sdk.ErrInvalid, "the radius r goes with dbscan")
 	case p.Bool("cells") && !inputs[0].Capabilities.Has(sdk.CanCells):
 		return sdk.Errorf(sdk.ErrUnsupported, "%s has no cells to draw: they are a sketch's", inputs[0].Kind)
 	}
@@ -50,7 +58,7 @@ type Request struct {
 	// Queries, unless empty, are the points whose hull verdicts are drawn.
 	Queries sdk.Points
 	// Run runs an op of a pipeline.
-	Run func(ctx context.Context, op string, with map[string]any, oracle sdk.Oracle, queries sdk.Points, emit func(sdk.Table) error) error
+	Run func(ctx context.Context, op string, with map[string]any, oracle sdk.Oracle, queries sdk.Queries, emit func(sdk.Table) error) error
 }
 
 type painter struct {

@@ -13,7 +13,11 @@ type results struct {
 	columns [][]float64
 }
 
-func (p *painter) run(ctx context.Context, op string, with map[string]any, oracle sdk.Oracle, queries sdk.Points) (r results, err error) {
+func (p *painter) run(ctx context.Context, op string, with map[string]any, oracle sdk.Oracle, points sdk.Points) (results, error) {
+	return p.runQueries(ctx, op, with, oracle, sdk.Queries{Points: points})
+}
+
+func (p *painter) runQueries(ctx context.Context, op string, with map[string]any, oracle sdk.Oracle, queries sdk.Queries) (r results, err error) {
 	err = p.Run(ctx, op, with, oracle, queries, func(table sdk.Table) error {
 		for i, column := range table {
 			if i == len(r.names) {

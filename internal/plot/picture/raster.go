@@ -46,15 +46,29 @@ func (s *Scene) raster(colours scale) *image.NRGBA {
 	return img
 }
 
+// Ungrouped is the colour of dust that is in no group. Every group's is vivid.
+var Ungrouped = color.NRGBA{175, 175, 180, 255}
+
+// groupColour steps round the hues by the golden angle, so that groups with near numbers look unlike.
+func groupColour(group int64) color.NRGBA {
+	const turn, goldenAngle = 6 * 255, 583
+	hue, floor := int(group%turn)*goldenAngle, 40+int(group%3)*35
+	channel := func(peak int) uint8 {
+		offset := (hue + turn + turn/2 - peak) % turn
+		strength := min(max(turn/3-max(offset-turn/2, turn/2-offset), 0), 255)
+		return uint8(floor + strength*(255-floor)/255)
+	}
+	return color.NRGBA{channel(0), channel(turn / 3), channel(2 * turn / 3), 255}
+}
+
 // ink returns the colour of a grain of dust: its group's, or white. A large one is dark on the brightest
 // heat, where fine dust of that colour would pass for a change in the heat.
 func (s *Scene) ink(i int, under color.NRGBA, large bool) color.NRGBA {
 	switch {
+	case s.Groups != nil && s.Groups[i] < 0:
+		return Ungrouped
 	case s.Groups != nil:
-		hash := uint64(s.Groups[i]+1) * 0x9e3779b97f4a7c15
-		hash = (hash ^ hash>>29) * 0xbf58476d1ce4e5b9
-		channel := func(shift int) uint8 { return 80 + uint8(hash>>shift)%176 }
-		return color.NRGBA{channel(56), channel(48), channel(40), 255}
+		return groupColour(s.Groups[i])
 	case large && isBright(under, 205):
 		return color.NRGBA{170, 60, 70, 255}
 	}

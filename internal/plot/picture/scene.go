@@ -61,7 +61,7 @@ type Scene struct {
 
 	// Dust is the data. It is drawn into the heat map, so that a million points stay cheap.
 	Dust []XY
-	// Groups, unless nil, colours the dust.
+	// Groups, unless nil, colours the dust. A negative one is drawn as [Ungrouped].
 	Groups []int64
 	Layers []Layer
 }
