@@ -6,6 +6,8 @@ import "math"
 func Pow(x, y float64) float64 {
 	size := math.Abs(y)
 	switch {
+	case y == 1:
+		return x
 	case y == 0.5 && x > 0:
 		return math.Sqrt(x)
 	case y == -0.5 && x > 0:

@@ -43,6 +43,10 @@ func (x *Index) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.Bo
 		if err := x.checkRanks(r, x.tree.Weights(), req.K); err != nil {
 			return err
 		}
+		if x.sumsByListing(req) {
+			x.listPowerSums(r, req, res.Value)
+			return nil
+		}
 		var history search.History
 		for i := range r.indices {
 			query := r.seek(i)
