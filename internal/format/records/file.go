@@ -1,4 +1,4 @@
-// Package records reads what the binary and point-cloud formats share: typed numbers,
+// Package records reads and writes what the binary and point-cloud formats share: typed numbers,
 // headers of keywords, and runs of records with the same properties.
 package records
 

@@ -34,6 +34,8 @@ type Table struct {
 	Count      uint64
 	// What names the records in messages, such as "points".
 	What string
+	// KeepsLists asks that packed lists be read, for [Table.AppendRecord], and not skipped.
+	KeepsLists bool
 
 	read uint64
 	// firstLine is the line of the first record, from which others are named if no blank lines come between.
@@ -43,6 +45,8 @@ type Table struct {
 	values [][]byte
 	split  [][]byte
 	raw    []byte
+	// withLists holds a packed record that has lists, if they are kept.
+	withLists []byte
 }
 
 // Start checks that the records can fit, and lays out their values.
@@ -58,7 +62,7 @@ func (r *Table) Start() error {
 			least += p.Size
 		}
 	}
-	r.raw = make([]byte, 0, maxScalarSize*len(r.Properties))
+	r.raw = make([]byte, maxScalarSize*len(r.Properties))
 	switch {
 	case r.ASCII:
 		// Each value takes at least a digit, and all but the last a blank too.
@@ -119,6 +123,7 @@ func (r *Table) nextLine() (err error) {
 }
 
 func (r *Table) nextWithLists() error {
+	r.withLists = r.withLists[:0]
 	for i, p := range r.Properties {
 		size := p.Size
 		if p.isList() {
@@ -128,12 +133,15 @@ func (r *Table) nextWithLists() error {
 		if _, err := io.ReadFull(r, r.values[i]); err != nil {
 			return err
 		}
+		if r.KeepsLists {
+			r.withLists = append(r.withLists, r.values[i]...)
+		}
 		if p.isList() {
 			length := p.Length.Float(r.values[i])
 			if !(length >= 0 && length < maxListLength) {
 				return decode.Invalid("a list claims %v values", length)
 			}
-			if _, err := r.Discard(int(length) * p.Size); err != nil {
+			if err := r.passList(int(length) * p.Size); err != nil {
 				return err
 			}
 		}
@@ -177,7 +185,14 @@ func (r *Table) Place(row int) string {
 func (r *Table) Open() (decode.Decoder, decode.Schema, error) {
 	s := decode.Schema{Named: true, Empty: r.Count == 0, Rows: int64(r.Count)}
 	for _, p := range r.Properties {
-		s.Fields = append(s.Fields, decode.Field{Name: p.Name, Numeric: !p.isList()})
+		// A list has no one value to show, and a field named _ is padding.
+		field := decode.Field{Name: p.Name, Numeric: !p.isList(), Type: p.FieldType(), Derived: p.isList() || p.Name == "_"}
+		if p.isList() {
+			field.Type = decode.Text
+		} else if r.ASCII && p.Kind == 'f' {
+			field.Type = decode.Float64 // Text may have more digits than its type.
+		}
+		s.Fields = append(s.Fields, field)
 	}
 	r.sample(s.Fields)
 	return decode.ByRows(r, s.Rows), s, r.Start()

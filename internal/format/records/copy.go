@@ -1,0 +1,66 @@
+package records
+
+import (
+	"io"
+	"slices"
+
+	"github.com/geohost/geohost/internal/format/decode"
+)
+
+// MoveTo moves to a record, counted from 0, that is the current one or comes after it.
+func (r *Table) MoveTo(row uint64) error {
+	if row >= r.Count || row+1 < r.read {
+		return decode.Invalid("row %d is not among those left of its %d %s", row, r.Count, r.What)
+	}
+	for r.read <= row {
+		if err := r.Next(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// AppendRecord adds the current record as the file has it: its bytes, or its words without the line's end.
+// Packed lists need KeepsLists.
+func (r *Table) AppendRecord(dst []byte) []byte {
+	switch {
+	case r.ASCII:
+		for i, word := range r.split {
+			if i > 0 {
+				dst = append(dst, ' ')
+			}
+			dst = append(dst, word...)
+		}
+		return dst
+	case r.size > 0:
+		return append(dst, r.raw...)
+	}
+	return append(dst, r.withLists...)
+}
+
+// Set changes a property of the current record, which has no lists.
+func (r *Table) Set(field int, v Value) {
+	if p := r.Properties[field]; r.ASCII {
+		r.split[field] = p.appendText(nil, v)
+	} else {
+		copy(r.values[field], p.Append(nil, v))
+	}
+}
+
+// HasLists reports whether any property is a list.
+func (r *Table) HasLists() bool { return slices.ContainsFunc(r.Properties, Property.isList) }
+
+// passList reads the size bytes of a list's items, and keeps them if asked to.
+func (r *Table) passList(size int) error {
+	if !r.KeepsLists {
+		_, err := r.Discard(size)
+		return err
+	}
+	if int64(size) > r.left() {
+		return io.ErrUnexpectedEOF
+	}
+	start := len(r.withLists)
+	r.withLists = slices.Grow(r.withLists, size)[:start+size]
+	_, err := io.ReadFull(r, r.withLists[start:])
+	return err
+}

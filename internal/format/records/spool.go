@@ -1,0 +1,62 @@
+package records
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+	"os"
+
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/tempdir"
+)
+
+// maxHeldBytes is how much a spool keeps in memory.
+const maxHeldBytes = 16 << 20
+
+// spool holds bytes to be read again: the latest in memory, and those before them in a temporary file.
+type spool struct {
+	held    []byte
+	file    *os.File
+	spilled int64
+	// linked tells that the file still has a name, as not every system can remove an open file.
+	linked bool
+}
+
+// spillIfFull moves the held bytes to the file once they are many.
+func (s *spool) spillIfFull() (err error) {
+	if len(s.held) < maxHeldBytes {
+		return nil
+	}
+	if s.file == nil {
+		if s.file, err = tempdir.Create(); err != nil {
+			return err
+		}
+		s.linked = os.Remove(s.file.Name()) != nil
+	}
+	if _, err := s.file.Write(s.held); err != nil {
+		return tempdir.Unusable(os.TempDir(), err)
+	}
+	s.spilled += int64(len(s.held))
+	s.held = s.held[:0]
+	return nil
+}
+
+func (s *spool) reader() io.Reader {
+	if s.file == nil {
+		return bytes.NewReader(s.held)
+	}
+	return io.MultiReader(bufio.NewReaderSize(io.NewSectionReader(s.file, 0, s.spilled), decode.BlockSize), bytes.NewReader(s.held))
+}
+
+func (s *spool) close() error {
+	if s.file == nil {
+		return nil
+	}
+	err := s.file.Close()
+	if s.linked {
+		err = errors.Join(err, os.Remove(s.file.Name()))
+	}
+	s.file = nil
+	return err
+}
