@@ -1,10 +1,11 @@
-// Package ply reads the vertices of a PLY file.
+// Package ply reads and writes the vertices of a PLY file.
 package ply
 
 import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -13,7 +14,7 @@ import (
 )
 
 // Format describes these files to package read.
-var Format = decode.Format{Magic: []string{"ply\n", "ply\r"}, Extensions: []string{".ply"}, Open: open}
+var Format = decode.Format{Magic: []string{"ply\n", "ply\r"}, Extensions: []string{".ply"}, Open: open, Create: create, Copy: copyFile}
 
 var scalarTypes = map[string]records.Scalar{
 	"char": {Kind: 'i', Size: 1}, "uchar": {Kind: 'u', Size: 1}, "short": {Kind: 'i', Size: 2}, "ushort": {Kind: 'u', Size: 2},
@@ -28,31 +29,53 @@ type plyHeader struct {
 	file     *records.File
 	encoding string
 	elements []*records.Table
+	vertices *records.Table
+	lines    []headerLine
 }
 
-func open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
+// headerLine is a line of the header, and the element that it declares or gives a property, if any.
+type headerLine struct {
+	keyword string
+	words   []string
+	element *records.Table
+}
+
+func readHeader(in *decode.Input) (*plyHeader, error) {
 	file, err := records.Open(in)
 	if err != nil {
-		return nil, decode.Schema{}, err
+		return nil, err
 	}
-	h := plyHeader{file: file}
+	h := &plyHeader{file: file}
 	if err := file.Header(h.take); err != nil {
-		return nil, decode.Schema{}, err
+		return nil, err
 	}
 	for _, element := range h.elements {
 		if element.What == "vertex elements" {
-			return element.Open()
+			h.vertices = element
+			return h, nil
 		}
-		if err := skip(element); err != nil {
+	}
+	return nil, decode.Invalid("it has no vertex element")
+}
+
+func open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
+	h, err := readHeader(in)
+	if err != nil {
+		return nil, decode.Schema{}, err
+	}
+	for _, element := range h.elements[:slices.Index(h.elements, h.vertices)] {
+		if err = element.Start(); err == nil {
+			err = skipRest(element)
+		}
+		if err != nil {
 			return nil, decode.Schema{}, err
 		}
 	}
-	return nil, decode.Schema{}, decode.Invalid("it has no vertex element")
+	return h.vertices.Open()
 }
 
-// skip reads past the records of an element that comes before the vertices.
-func skip(element *records.Table) error {
-	err := element.Start()
+// skipRest reads past the records that are left of an element.
+func skipRest(element *records.Table) (err error) {
 	for err == nil && len(element.Properties) > 0 {
 		err = element.Next()
 	}
@@ -87,6 +110,11 @@ func (h *plyHeader) take(keyword string, words []string) (last bool, err error) 
 	case keyword != "ply" && keyword != "comment" && keyword != "obj_info" && keyword != "end_header":
 		return false, errors.New("it is not a line of a PLY header")
 	}
+	line := headerLine{keyword: keyword, words: words}
+	if keyword == "element" || keyword == "property" {
+		line.element = h.elements[len(h.elements)-1]
+	}
+	h.lines = append(h.lines, line)
 	return keyword == "end_header", err
 }
 
