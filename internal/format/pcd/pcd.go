@@ -1,4 +1,4 @@
-// Package pcd reads the Point Cloud Library's PCD files.
+// Package pcd reads and writes the Point Cloud Library's PCD files.
 package pcd
 
 import (
@@ -12,58 +12,91 @@ import (
 )
 
 // Format describes these files to package read.
-var Format = decode.Format{Magic: []string{"# .PCD"}, Extensions: []string{".pcd"}, Open: open}
+var Format = decode.Format{Magic: []string{"# .PCD"}, Extensions: []string{".pcd"}, Open: open, Create: create, Copy: copyFile}
+
+// compressed is the encoding in which the data is stored field by field, under LZF.
+const compressed = "binary_compressed"
+
+// commentsKey is where a header keeps its comments, but for the format's own first line.
+const commentsKey = "#"
+
+// cloud is a file whose header has been read.
+type cloud struct {
+	*records.Table
+	// header holds the words that follow each keyword, and widths the bytes of each field.
+	header map[string][]string
+	widths []int
+}
 
 func open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
-	file, err := records.Open(in)
+	c, err := openCloud(in)
 	if err != nil {
 		return nil, decode.Schema{}, err
 	}
-	header := map[string][]string{}
-	err = file.Header(func(keyword string, words []string) (bool, error) {
-		header[keyword] = words
-		return keyword == "data", nil
-	})
-	if err != nil {
-		return nil, decode.Schema{}, err
-	}
-	properties, widths, err := parseProperties(header)
-	if err != nil {
-		return nil, decode.Schema{}, err
-	}
-	count, err := parseCount(header)
-	if err != nil {
-		return nil, decode.Schema{}, err
-	}
-	r := &records.Table{File: file, Properties: properties, Count: count, What: "points"}
-	switch encoding := strings.ToLower(strings.Join(header["data"], " ")); encoding {
-	case "ascii":
-		r.ASCII = true
-	case "binary":
-	case "binary_compressed":
-		if r.File, err = unpack(file, widths, r.Count); err != nil {
-			return nil, decode.Schema{}, err
-		}
-	default:
-		return nil, decode.Schema{}, decode.Invalid("DATA %q is not ascii, binary or binary_compressed", decode.Clip(encoding))
-	}
-	decoder, schema, err := r.Open()
-	if isOrganised(header) {
-		decoder = decode.ByRows(newOrganised(r), schema.Rows)
+	decoder, schema, err := c.Open()
+	if isOrganised(c.header) {
+		decoder = decode.ByRows(newOrganised(c.Table), schema.Rows)
 	}
 	return decoder, schema, err
 }
 
-// parseProperties returns a property for each value of a point, and the bytes of each field.
-func parseProperties(header map[string][]string) (properties []records.Property, widths []int, err error) {
-	names := slices.Concat(header["fields"], header["columns"])
-	column := func(keyword, usual string) []string {
+func openCloud(in *decode.Input) (*cloud, error) {
+	file, err := records.Open(in)
+	if err != nil {
+		return nil, err
+	}
+	c := &cloud{Table: &records.Table{File: file, What: "points"}, header: map[string][]string{}}
+	if err := file.Header(c.take); err != nil {
+		return nil, err
+	}
+	if c.Properties, c.widths, err = parseProperties(c.header); err != nil {
+		return nil, err
+	}
+	if c.Count, err = parseCount(c.header); err != nil {
+		return nil, err
+	}
+	switch encoding := encodingOf(c.header); encoding {
+	case "ascii":
+		c.ASCII = true
+	case "binary":
+	case compressed:
+		c.File, err = unpack(file, c.widths, c.Count)
+	default:
+		err = decode.Invalid("DATA %q is not ascii, binary or binary_compressed", decode.Clip(encoding))
+	}
+	return c, err
+}
+
+// take adds a line of the header, and reports whether it is the last.
+func (c *cloud) take(keyword string, words []string) (last bool, err error) {
+	start, isComment := strings.CutPrefix(keyword, commentsKey)
+	if !isComment {
+		c.header[keyword] = words
+	} else if text := strings.TrimSpace(start + " " + strings.Join(words, " ")); !strings.HasPrefix(text, ".PCD") {
+		c.header[commentsKey] = append(c.header[commentsKey], text)
+	}
+	return keyword == "data", nil
+}
+
+func encodingOf(header map[string][]string) string {
+	return strings.ToLower(strings.Join(header["data"], " "))
+}
+
+// fieldLines returns the lines that describe the fields, with the usual values for any that is missing.
+func fieldLines(header map[string][]string) (names, sizes, types, counts []string) {
+	names = slices.Concat(header["fields"], header["columns"])
+	line := func(keyword, usual string) []string {
 		if header[keyword] == nil {
 			return slices.Repeat([]string{usual}, len(names))
 		}
-		return header[keyword]
+		return slices.Clone(header[keyword])
 	}
-	sizes, types, counts := column("size", "4"), column("type", "F"), column("count", "1")
+	return names, line("size", "4"), line("type", "F"), line("count", "1")
+}
+
+// parseProperties returns a property for each value of a point, and the bytes of each field.
+func parseProperties(header map[string][]string) (properties []records.Property, widths []int, err error) {
+	names, sizes, types, counts := fieldLines(header)
 	if len(names) == 0 || len(sizes) != len(names) || len(types) != len(names) || len(counts) != len(names) {
 		return nil, nil, decode.Invalid("its FIELDS, SIZE, TYPE and COUNT lines do not match")
 	}
