@@ -1,4 +1,4 @@
-// Package las reads LiDAR points in LAS 1.0 to 1.4.
+// Package las reads and writes LiDAR points in LAS 1.0 to 1.4.
 package las
 
 import (
@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/records"
@@ -14,7 +15,7 @@ import (
 const magic = "LASF"
 
 // Format describes these files to package read.
-var Format = decode.Format{Magic: []string{magic}, Extensions: []string{".las"}, Open: open}
+var Format = decode.Format{Magic: []string{magic}, Extensions: []string{".las"}, Open: open, Create: create, Copy: copyFile}
 
 // Header is the part of the public header block that all of LAS 1.0 to 1.4 share.
 type Header struct {
@@ -41,23 +42,20 @@ const (
 	compressedBits = 0xc0
 )
 
-// The fields, in the order of the schema. The three coordinates come first.
-const (
-	intensityField = 3
-	classField     = 4
-	// withheldField is offered only to a user who keeps it, and who then gets the withheld points too.
-	withheldField, withheldName = 5, "withheld"
-)
+// coordinate returns the coordinate that is stored as so many steps.
+func (h *Header) coordinate(axis int, steps int32) float64 {
+	return float64(float64(steps)*h.Scale[axis]) + h.Offset[axis]
+}
 
-// A point record starts with three coordinates of 32 bits. These are the places of its other fields.
 const (
-	intensityAt = 12
-	// Before firstExtendedFormat, the class shares its byte with three flags.
-	legacyClassAt, legacyClassMask = 15, 0x1f
-	firstExtendedFormat            = 6
-	extendedClassAt                = 16
-	// The withheld flag is in the same byte in all formats, but not in the same bit.
-	flagsAt, legacyWithheldBit, extendedWithheldBit = 15, 0x80, 0x04
+	// A point record starts with axisCount coordinates of 32 bits. They are also the first fields of the schema.
+	axisCount = 3
+	// returnsAt is the place of the byte whose low bits are the return number.
+	returnsAt, returnName = 14, "return_number"
+	// From firstExtendedFormat on, the attributes are laid out anew.
+	firstExtendedFormat = 6
+	// withheldName is the field of the flag on deleted points. A user who keeps it gets those points too.
+	withheldName = "withheld"
 )
 
 // recordSizes holds the least size of each point format's record.
@@ -68,36 +66,85 @@ var Compressed = decode.Refused(errCompressed, nil, []string{".laz"})
 
 var errCompressed = decode.Invalid("it is compressed LAZ; convert it first, as with `laszip -i in.laz -o out.las` or `pdal translate in.laz out.las`")
 
-// points reads x, y, z, intensity and classification.
+// points reads the records of a file.
 type points struct {
 	*records.File
-	header        Header
-	count, read   uint64
-	record        []byte
-	keepsWithheld bool
+	header      Header
+	vlrs        []vlr
+	extra       extraBytes
+	count, read uint64
+	record      []byte
+	// attributes holds the fields that follow the coordinates.
+	attributes []attribute
+	// withheld, unless nil, is the flag of the points to omit.
+	withheld *attribute
+}
+
+func openPoints(in *decode.Input) (*points, error) {
+	file, err := records.Open(in)
+	if err != nil {
+		return nil, err
+	}
+	p := &points{File: file}
+	if err := p.readHeader(); err != nil {
+		return nil, err
+	}
+	p.vlrs = findVLRs(p.Section, &p.header)
+	var descriptors []byte
+	if i := slices.IndexFunc(p.vlrs, vlr.describesExtraBytes); i >= 0 {
+		descriptors = p.vlrs[i].contents(p.Section)
+	}
+	p.extra = parseExtraBytes(&p.header, descriptors)
+	return p, nil
 }
 
 func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema, error) {
-	file, err := records.Open(in)
+	p, err := openPoints(in)
 	if err != nil {
 		return nil, decode.Schema{}, err
 	}
-	p := &points{File: file, keepsWithheld: slices.Contains(opts.Attributes, withheldName)}
-	if err := p.readHeader(); err != nil {
-		return nil, decode.Schema{}, err
-	}
+	p.offer(opts)
 	s := decode.Schema{Named: true, Empty: p.count == 0, Rows: int64(p.count)}
-	for _, name := range []string{"x", "y", "z", "intensity", "classification"} {
-		s.Fields = append(s.Fields, decode.Field{Name: name, Numeric: true})
+	for _, name := range []string{"x", "y", "z"} {
+		s.Fields = append(s.Fields, decode.Field{Name: name, Numeric: true, Type: decode.Float64})
 	}
-	if p.keepsWithheld {
-		s.Fields = append(s.Fields, decode.Field{Name: withheldName})
+	for _, a := range p.attributes {
+		field := decode.Field{Name: a.name, Numeric: a.name == "intensity" || a.name == "classification", Type: a.FieldType()}
+		if a.scale != 0 {
+			field.Type = decode.Float64
+		}
+		s.Fields = append(s.Fields, field)
 	}
-	s.Declared = declared(p.Section, &p.header)
+	s.Declared = declared(p.Section, &p.header, p.vlrs)
 	if s.Declared.CRS == decode.Geographic {
 		s.Coords = []int{0, 1, 2}
 	}
 	return decode.ByRows(p, s.Rows), s, nil
+}
+
+// offer chooses the attributes that are fields. The intensity, the class and the extra bytes always are.
+// The other standard ones would crowd every message, so they follow only once the user names a column that is none of those.
+func (p *points) offer(opts decode.Options) {
+	standard := standardAttributes(p.header.Format)
+	usual, withheld, others := standard[:2], standard[2], standard[3:]
+	if p.header.Minor == 0 { // LAS 1.0 has no flags beside the class.
+		withheld.shift = 8
+	}
+	p.attributes = slices.Clone(usual)
+	if slices.Contains(opts.Attributes, withheldName) {
+		p.attributes = append(p.attributes, withheld)
+	} else {
+		p.withheld = &withheld
+	}
+	p.attributes = append(p.attributes, p.extra.attributes...)
+	isOther := func(name string) bool {
+		isOffered := slices.ContainsFunc(p.attributes, func(a attribute) bool { return a.name == name })
+		_, err := strconv.Atoi(name)
+		return !isOffered && err != nil && !slices.Contains([]string{"", "x", "y", "z"}, strings.ToLower(name))
+	}
+	if opts.Everything || slices.ContainsFunc(opts.Mentioned, isOther) {
+		p.attributes = append(p.attributes, others...)
+	}
 }
 
 func (p *points) readHeader() error {
@@ -141,40 +188,22 @@ func (p *points) Next() error {
 	return decode.Truncated(err, "its points")
 }
 
-// withheld reports whether the point is flagged as deleted.
-func (p *points) withheld() bool {
-	if p.header.Format >= firstExtendedFormat {
-		return p.record[flagsAt]&extendedWithheldBit != 0
-	}
-	// LAS 1.0 has no flags: the whole byte is the class.
-	return p.header.Minor > 0 && p.record[flagsAt]&legacyWithheldBit != 0
-}
-
 // Omits implements [decode.RowOmitter].
 func (p *points) Omits() (omitted bool, what string) {
-	return !p.keepsWithheld && p.withheld(), "withheld points"
+	return p.withheld != nil && p.record[p.withheld.at]>>p.withheld.shift&1 != 0, "withheld points"
 }
 
 func (p *points) Number(field int) (float64, bool) {
-	switch field {
-	case withheldField:
-		if p.withheld() {
-			return 1, true
-		}
-		return 0, true
-	case intensityField:
-		return float64(binary.LittleEndian.Uint16(p.record[intensityAt:])), true
-	case classField:
-		if p.header.Format >= firstExtendedFormat {
-			return float64(p.record[extendedClassAt]), true
-		}
-		return float64(p.record[legacyClassAt] & legacyClassMask), true
+	if field >= axisCount {
+		return p.attributes[field-axisCount].number(p.record)
 	}
-	steps := float64(int32(binary.LittleEndian.Uint32(p.record[4*field:])))
-	return float64(steps*p.header.Scale[field]) + p.header.Offset[field], true
+	return p.header.coordinate(field, int32(binary.LittleEndian.Uint32(p.record[4*field:]))), true
 }
 
 func (p *points) Text(field int) string {
+	if field >= axisCount {
+		return p.attributes[field-axisCount].text(p.record)
+	}
 	x, _ := p.Number(field)
 	return strconv.FormatFloat(x, 'f', -1, 64)
 }

@@ -1,0 +1,155 @@
+package las
+
+import (
+	"encoding/binary"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/records"
+)
+
+// externalWaveformsBit, in the header's encoding, says that the waveforms are in a .wdp file.
+const externalWaveformsBit = 1 << 2
+
+func copyFile(in *decode.Input, _ decode.Options, out decode.Output) (decode.Copier, error) {
+	source, err := openPoints(in)
+	if err != nil {
+		return nil, err
+	}
+	if source.header.Size < legacyHeaderSize {
+		return nil, nil // Such a header has no room for the bounds.
+	}
+	return records.NewWriter(out, func(w *records.Writer) error {
+		c := copier{points: source, w: w, added: w.Attributes(decode.Geometry{}), recordSize: source.header.RecordSize}
+		return c.write(out)
+	}), nil
+}
+
+// copier writes chosen points of a file. All else is copied byte for byte, but for
+// the descriptors of the extra bytes, and the header's counts, bounds and places.
+type copier struct {
+	*points
+	w          *records.Writer
+	added      []*records.Column
+	recordSize uint16
+	// replacement, unless nil, takes the place of the bytes of replaced, which are none if the VLR is new.
+	replaced    vlr
+	replacement []byte
+}
+
+func (c *copier) write(out decode.Output) error {
+	h := &c.header
+	header := make([]byte, h.Size)
+	if _, err := c.Section.ReadAt(header, 0); err != nil {
+		return decode.Truncated(err, "its header")
+	}
+	if len(c.added) > 0 {
+		if err := c.describeAdded(header); err != nil {
+			return err
+		}
+	}
+	if h.Minor >= 3 && h.Encoding&externalWaveformsBit != 0 {
+		c.w.Note("its waveforms are in a .wdp file, which is not copied")
+	}
+	_, _ = c.w.Out().Write(header) // A failure lasts, and flushing reports it.
+	growth, err := c.copyBytes(int64(h.Size), int64(h.PointsAt), false)
+	if err != nil {
+		return err
+	}
+	pointsAt := int64(h.PointsAt) + growth
+	if pointsAt > math.MaxUint32 {
+		return decode.Invalid("its VLRs leave no room to describe more attributes")
+	}
+	binary.LittleEndian.PutUint32(header[pointsAtAt:], uint32(pointsAt))
+	binary.LittleEndian.PutUint16(header[recordSizeAt:], c.recordSize)
+	written, err := c.copyPoints()
+	if err != nil {
+		return err
+	}
+	if err := c.copyTail(header, pointsAt+int64(written.count)*int64(c.recordSize)); err != nil {
+		return err
+	}
+	return finish(c.w, out, header, h, written)
+}
+
+// describeAdded makes the VLR of the extra bytes. It replaces the file's own, or else follows the other VLRs.
+func (c *copier) describeAdded(header []byte) error {
+	descriptors, size, err := addExtraBytes(c.w, &c.header, c.extra, c.added)
+	if i := slices.IndexFunc(c.vlrs, vlr.describesExtraBytes); i >= 0 {
+		c.replaced = c.vlrs[i]
+	} else {
+		end, count := int64(c.header.Size), uint32(1)
+		for _, v := range c.vlrs {
+			if !v.extended {
+				end, count = v.end, count+1
+			}
+		}
+		c.replaced = vlr{owner: specOwner, id: extraBytesRecord, start: end, end: end}
+		binary.LittleEndian.PutUint32(header[vlrsAt:], count)
+	}
+	c.replacement, c.recordSize = c.replaced.pack("Extra bytes", descriptors), size
+	return err
+}
+
+// copyBytes copies the ordinary or the extended VLRs and whatever lies among them, and returns by how much they grew.
+func (c *copier) copyBytes(from, to int64, extended bool) (growth int64, err error) {
+	if c.replacement != nil && c.replaced.extended == extended {
+		if c.replaced.start < from {
+			return 0, decode.Invalid("its extended VLRs start among its points")
+		}
+		if _, err := io.Copy(c.w.Out(), io.NewSectionReader(c.Section, from, c.replaced.start-from)); err != nil {
+			return 0, err
+		}
+		_, _ = c.w.Out().Write(c.replacement) // A failure lasts, and flushing reports it.
+		from, growth = c.replaced.end, int64(len(c.replacement))-(c.replaced.end-c.replaced.start)
+	}
+	_, err = io.Copy(c.w.Out(), io.NewSectionReader(c.Section, from, to-from))
+	return growth, err
+}
+
+func (c *copier) copyPoints() (*summary, error) {
+	written, out := new(summary), c.w.Out()
+	return written, c.w.Each(func(row uint64, values []records.Value) error {
+		if row >= c.count || row+1 < c.read {
+			return decode.Invalid("row %d is not among those left of its %d points", row, c.count)
+		}
+		for c.read <= row {
+			if err := c.Next(); err != nil {
+				return err
+			}
+		}
+		written.add(c.record, c.header.Format)
+		_, err := out.Write(records.AppendValues(append(out.AvailableBuffer(), c.record...), c.added, values, false))
+		return err
+	})
+}
+
+// copyTail copies the waveforms and extended VLRs that follow the points, which now end at newEnd, and corrects their places.
+func (c *copier) copyTail(header []byte, newEnd int64) error {
+	h := &c.header
+	oldEnd := int64(h.PointsAt) + int64(c.count)*int64(h.RecordSize)
+	var pointers [][]byte
+	if h.Minor >= 3 && len(header) >= waveformsAt+8 {
+		pointers = append(pointers, header[waveformsAt:])
+	}
+	if h.Minor == 4 && len(header) >= extendedAt+8 {
+		pointers = append(pointers, header[extendedAt:])
+	}
+	if pointers == nil {
+		return nil
+	}
+	growth, err := c.copyBytes(oldEnd, c.Section.Size(), true)
+	for _, pointer := range pointers {
+		place := int64(binary.LittleEndian.Uint64(pointer))
+		if place < oldEnd {
+			continue
+		}
+		if place > c.replaced.start {
+			place += growth
+		}
+		binary.LittleEndian.PutUint64(pointer, uint64(place+newEnd-oldEnd))
+	}
+	return err
+}
