@@ -8,18 +8,12 @@ import (
 	"github.com/expr-lang/expr/ast"
 	"github.com/expr-lang/expr/vm"
 
+	"github.com/geohost/geohost/internal/formula"
 	"github.com/geohost/geohost/internal/stablemath"
 )
 
 // function is a function of a distance. It is safe for concurrent use.
 type function = func(x float64) float64
-
-// functions holds what an expression may call, beside the language's own min, max, abs, floor and ceil.
-var functions = map[string]function{
-	"log": stablemath.Log, "log1p": stablemath.Log1p, "log2": stablemath.Log2, "log10": stablemath.Log10,
-	"exp": stablemath.Exp, "sqrt": math.Sqrt, "cbrt": stablemath.Cbrt,
-	"tanh": stablemath.Tanh, "atan": stablemath.Atan, "sin": stablemath.Sin, "cos": stablemath.Cos,
-}
 
 // powerName names the function that stands in for the operators ^ and **, whose own results differ by processor.
 const powerName = "^"
@@ -51,7 +45,7 @@ func parse(text string) (*vm.Program, error) {
 	for _, name := range []string{"min", "max", "abs", "floor", "ceil"} {
 		options = append(options, expr.EnableBuiltin(name))
 	}
-	for name, f := range functions {
+	for name, f := range formula.Functions {
 		options = append(options, expr.Function(name, func(args ...any) (any, error) { return f(asFloat(args[0])), nil }, f))
 	}
 	// The text is first checked as it was written, so that an error speaks of the user's own operators.

@@ -5,7 +5,7 @@ import (
 
 	"github.com/expr-lang/expr/ast"
 
-	"github.com/geohost/geohost/internal/stablemath"
+	"github.com/geohost/geohost/internal/formula"
 )
 
 // translate turns a checked expression into nested closures that give the interpreter's results
@@ -22,17 +22,17 @@ func translate(node ast.Node) function {
 	case *ast.UnaryNode:
 		return apply(unaryOperations[n.Operator], n.Node)
 	case *ast.BinaryNode:
-		return combine(binaryOperations[n.Operator], n.Left, n.Right)
+		return combine(formula.Operations[n.Operator], n.Left, n.Right)
 	case *ast.BuiltinNode:
 		if len(n.Arguments) == 1 {
 			return apply(unaryOperations[n.Name], n.Arguments[0])
 		}
-		return combine(binaryOperations[n.Name], n.Arguments...)
+		return combine(formula.Operations[n.Name], n.Arguments...)
 	case *ast.CallNode:
 		if len(n.Arguments) == 1 {
-			return apply(functions[n.Callee.String()], n.Arguments[0])
+			return apply(formula.Functions[n.Callee.String()], n.Arguments[0])
 		}
-		return combine(binaryOperations[n.Callee.String()], n.Arguments...)
+		return combine(formula.Operations[n.Callee.String()], n.Arguments...)
 	case *ast.ConditionalNode:
 		return choose(n)
 	}
@@ -45,17 +45,6 @@ var unaryOperations = map[string]function{
 	"+": identity, "-": func(a float64) float64 { return -a },
 	"abs":   func(a float64) float64 { return pick(a < 0, -a, a) },
 	"floor": math.Floor, "ceil": math.Ceil,
-}
-
-// Like the interpreter's, and unlike Go's, min and max keep their first argument unless the second beats it.
-var binaryOperations = map[string]func(a, b float64) float64{
-	"+":       func(a, b float64) float64 { return a + b },
-	"-":       func(a, b float64) float64 { return a - b },
-	"*":       func(a, b float64) float64 { return a * b },
-	"/":       func(a, b float64) float64 { return a / b },
-	"min":     func(a, b float64) float64 { return pick(b < a, b, a) },
-	"max":     func(a, b float64) float64 { return pick(b > a, b, a) },
-	powerName: stablemath.Pow,
 }
 
 var comparisons = map[string]func(a, b float64) bool{
