@@ -47,6 +47,7 @@ var suites = []suite{
 	{"strays", straysSuite},
 	{"density", densitySuite},
 	{"cluster", clusterSuite},
+	{"dbscan", dbscanSuite},
 	{"probing", probingSuite},
 	{"planar", planarSuite},
 	{"cliffs", cliffsSuite},
