@@ -49,6 +49,11 @@ func (h *Host) Check(ctx context.Context) (graph []string, err error) {
 	}
 	showOracles()
 	for _, j := range jobs {
+		for _, node := range withInputs(j.inputs) {
+			if err := h.checkStatedSpace(ctx, node.spec.Data); err != nil {
+				return nil, err
+			}
+		}
 		if err := h.tryOutput(ctx, *j); err != nil {
 			return nil, err
 		}
@@ -66,6 +71,21 @@ func (h *Host) Check(ctx context.Context) (graph []string, err error) {
 		sdk.Notef(ctx, "the pipeline has no jobs, so it can be served but not run")
 	}
 	return graph, nil
+}
+
+// checkStatedSpace refuses an oracle's data whose metric, box and units cannot go together, whatever its file holds.
+func (h *Host) checkStatedSpace(ctx context.Context, name string) error {
+	spec := h.pipeline.Data[name]
+	if len(spec.Points) > 0 {
+		_, err := h.source(ctx, name)
+		return err
+	}
+	if spec.Metric == "" {
+		return nil
+	}
+	// Two dimensions suit every metric, so only a box with more lengths needs more.
+	_, err := spaceOf(spec).Resolve(max(2, len(spec.Box)))
+	return blame("data."+name, err)
 }
 
 // tryOutput creates a job's output and abandons it. A pipe is left unopened, since its reader would see it end.

@@ -128,7 +128,14 @@ func (h *Host) rereadSubject(ctx context.Context, j *job, name string) (subject,
 	from := subject{layout: reader.Layout()}
 	_ = reader.Close()
 	from.layout.Keep = nil
-	from.layout.Metric = j.metricOr(from.layout.Metric)
+	// The oracle may measure in another unit than its data.
+	radiusScale := 1.0
+	if len(j.oracles) > 0 {
+		own, oracles := from.layout.Metric.Resolved(), j.oracles[0].Info().Metric.Resolved()
+		if own.SphereRadius != 0 && own.Name == oracles.Name {
+			from.layout.Metric, radiusScale = oracles, oracles.SphereRadius/own.SphereRadius
+		}
+	}
 	for _, column := range slices.Concat([]string{from.layout.WeightCol, from.layout.RadiusCol}, reader.Layout().Keep, from.layout.Unused, options.Drop) {
 		if column == "" || hasName(from.others, column) || hasName(from.layout.Columns, column) {
 			continue
@@ -151,6 +158,7 @@ func (h *Host) rereadSubject(ctx context.Context, j *job, name string) (subject,
 				return nil
 			}
 			if err == nil {
+				batch.Radii = scaled(batch.Radii, radiusScale)
 				err = visit(batch)
 			}
 			if err != nil {
@@ -159,14 +167,6 @@ func (h *Host) rereadSubject(ctx context.Context, j *job, name string) (subject,
 		}
 	}
 	return from, nil
-}
-
-// metricOr returns the metric of the job's oracle, which may be in another unit than its data, or else fallback.
-func (j *job) metricOr(fallback sdk.Metric) sdk.Metric {
-	if len(j.oracles) == 0 {
-		return fallback
-	}
-	return j.oracles[0].Info().Metric
 }
 
 // mayAskFor reports whether a later job may want a column of a result. The others are not held, as text takes much memory.

@@ -59,7 +59,11 @@ func (t *Table) choose(schema decode.Schema, req columns.Request) (columns.Choic
 		return columns.Choose(schema, req)
 	}
 	_, spherical := metric.Coordinates(t.Metric.Name)
-	if req.Cols == nil && req.Like != nil && !(spherical && req.Like.Metric.Name == t.Metric.Name) {
+	if req.Cols == nil && req.Like != nil && spherical && req.Like.Metric.Name != t.Metric.Name {
+		return columns.Choice{}, decode.Invalid("the queries are under the %s metric, but the source is under the %s: name them in cols if that is meant",
+			t.Metric.Name, metric.Describe(req.Like.Metric))
+	}
+	if req.Cols == nil && req.Like != nil && !spherical {
 		// Declared coordinates are matched to those of the source, and refused if they are in another space.
 		schema.Declared.By = "the job"
 		for _, name := range t.Coords {
