@@ -16,7 +16,7 @@ func dbscanSuite(s *session) error {
 	if err := s.dbscanClumps(); err != nil {
 		return err
 	}
-	heading("DBSCAN, uniform, about 20 rows in each ball: the whole command, against scikit-learn's fit on all cores",
+	heading("DBSCAN, uniform, about 20 rows in each ball: the whole command, against scikit-learn's fit alone",
 		"rows", "dimensions", "k", "geohost, s", "on one thread, s", "scikit-learn, s", "lead")
 	const inBall = 20
 	for _, c := range []struct {

@@ -1,7 +1,8 @@
 """What `geohost dbscan IN -r R -k MIN -o OUT` does, in scikit-learn.
 
 Usage: sklearn_dbscan.py IN R MIN OUT. It saves each row's cluster and whether
-it is a core row, and prints the seconds that the fit took on all cores.
+it is a core row, and prints the seconds that the fit took on one core or on
+all, whichever is faster.
 """
 
 import sys
@@ -13,10 +14,13 @@ from sklearn.cluster import DBSCAN
 
 def main() -> None:
     points = np.load(sys.argv[1])
-    model = DBSCAN(float(sys.argv[2]), min_samples=int(sys.argv[3]), n_jobs=-1)
-    start = time.perf_counter()
-    model.fit(points)
-    print(time.perf_counter() - start)
+    radius, least = float(sys.argv[2]), int(sys.argv[3])
+    seconds = []
+    for jobs in (1, -1):
+        start = time.perf_counter()
+        model = DBSCAN(radius, min_samples=least, n_jobs=jobs).fit(points)
+        seconds.append(time.perf_counter() - start)
+    print(min(seconds))
     core = np.zeros(len(points))
     core[model.core_sample_indices_] = 1
     np.save(sys.argv[4], np.column_stack([model.labels_, core]))
