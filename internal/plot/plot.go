@@ -40,7 +40,7 @@ func Check(p sdk.Params, inputs []sdk.Offer) error {
 		return sdk.Errorf(sdk.ErrInvalid, "the slice at %v must be a number of size up to %g", p.Float("slice"), sdk.MaxCoordinate)
 	case p.Bool("dbscan") && p.Has("cluster"):
 		return sdk.Errorf(sdk.ErrInvalid, "colour the rows by dbscan or by cluster, not both")
-	case p.Bool("dbscan") && !(p.Has("r") && p.Has("k")):
+	case p.Bool("dbscan") && (!p.Has("r") || !p.Has("k")):
 		return sdk.Errorf(sdk.ErrInvalid, "dbscan needs a radius, r, and the rows of a core, k")
 	case p.Has("r") && !p.Bool("dbscan"):
 		return sdk.Errorf(sdk.ErrInvalid, "the radius r goes with dbscan")
