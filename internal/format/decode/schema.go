@@ -23,8 +23,8 @@ type Schema struct {
 	Empty bool
 	// Rows is their number if the file states it, and else 0.
 	Rows int64
-	// DecimalComma tells that the text of a number has a comma for its point.
-	DecimalComma bool
+	// PlainNumber, unless nil, rewrites a cell that is a number in the file's own notation, such as 1,5, in the usual one.
+	PlainNumber func(cell string) string
 }
 
 // Field is one column of a file. Numeric tells that it can be taken for a coordinate without being named.

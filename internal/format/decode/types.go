@@ -1,6 +1,11 @@
 package decode
 
-import "github.com/geohost/geohost/sdk"
+import (
+	"strconv"
+	"strings"
+
+	"github.com/geohost/geohost/sdk"
+)
 
 // Type is the sort of value that the text of a field's cells stands for. An empty cell is a null in any but text.
 type Type int
@@ -33,6 +38,20 @@ func (t Type) Join(other Type) Type {
 		return Float64
 	}
 	return Text
+}
+
+// TypeOfNumber returns the type of a cell that reads as a number. Digits that a number
+// would not preserve, as in a postcode or a very long identifier, are text.
+func TypeOfNumber(cell string) Type {
+	cell = strings.TrimSpace(cell)
+	digits := strings.TrimLeft(cell, "+-")
+	if strings.Trim(digits, "0123456789") != "" {
+		return Float64
+	}
+	if _, err := strconv.ParseInt(cell, 10, 64); err != nil || len(digits) > 1 && digits[0] == '0' {
+		return Text
+	}
+	return Int64
 }
 
 // Cells is a column of a file, as text with its type. A format of text writes it as it stands, and any other as values.

@@ -66,6 +66,13 @@ func (d decoder) Advance(chosen *decode.Selection) (ready, expected int, err err
 }
 
 func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema, error) {
+	var whole *survey
+	if opts.Everything {
+		var err error
+		if whole, err = surveyFile(in, opts); err != nil {
+			return nil, decode.Schema{}, err
+		}
+	}
 	j, err := readAhead(in, opts)
 	if err != nil {
 		return nil, decode.Schema{}, err
@@ -82,16 +89,25 @@ func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema,
 		key := j.geometry.axes()[axis]
 		j.position = append(j.position, j.addColumn(key, key))
 	}
-	if len(j.names) > decode.MaxFields {
-		return nil, decode.Schema{}, decode.Invalid("it has more than the limit of %d columns", decode.MaxFields)
-	}
 	if j.err == nil && !j.parser.arrays {
 		j.expectColumns(opts.Attributes)
 	}
 	isOtherThanAttribute := func(name string) bool { return name != "" && !slices.Contains(opts.Attributes, name) }
 	j.guessed = declared.By == "" && !columns.NamesCoordinates(j.names) && !slices.ContainsFunc(opts.Mentioned, isOtherThanAttribute)
+	usual := len(j.names)
+	if whole != nil {
+		j.addLateColumns(whole)
+	}
+	if len(j.names) > decode.MaxFields {
+		return nil, decode.Schema{}, decode.Invalid("it has more than the limit of %d columns", decode.MaxFields)
+	}
 	j.values = make([]string, len(j.names))
 	s := j.describe()
+	for i := usual; i < len(s.Fields); i++ {
+		s.Fields[i].Numeric = false
+	}
+	j.setTypes(s.Fields, cmp.Or(whole, j.parser.survey), whole != nil || j.err == io.EOF)
+	j.parser.survey = nil
 	s.Coords, s.Declared = slices.Clone(j.position), declared
 	return decoder{decode.ByRows(j, 0), j}, s, nil
 }

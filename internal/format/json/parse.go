@@ -55,6 +55,8 @@ type parser struct {
 	cells  []jsonCell
 	// pending holds the further points of a MultiPoint.
 	pending [][]jsonCell
+	// survey, unless nil, is told of every scalar.
+	survey *survey
 }
 
 // rowLimiter fails once a single row has taken more than a line may.
@@ -222,6 +224,9 @@ func (p *parser) value(token json.Token, key string, depth int) (err error) {
 		p.cells = append(p.cells, jsonCell{key, ""})
 	default:
 		p.cells = append(p.cells, jsonCell{key, fmt.Sprint(token)})
+		if p.survey != nil {
+			p.survey.note(key, token)
+		}
 	}
 	return err
 }

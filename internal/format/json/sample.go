@@ -17,6 +17,7 @@ func readAhead(in *decode.Input, opts decode.Options) (*jsonRows, error) {
 	start := func(source io.Reader) *jsonRows {
 		lines := slices.Contains(lineExtensions, in.Extension)
 		j := &jsonRows{parser: newParser(source, lines, opts.SkipInvalid), columns: map[string]int{}, unseen: map[int]bool{}}
+		j.parser.survey = newSurvey()
 		j.sample()
 		return j
 	}

@@ -43,8 +43,25 @@ func open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, er
 	if header.record != nil {
 		return openStructured(file, header)
 	}
-	s := decode.Schema{Fields: slices.Repeat([]decode.Field{{Numeric: true}}, header.width), Empty: header.height == 0, Rows: int64(header.height)}
+	s := decode.Schema{Fields: slices.Repeat([]decode.Field{{Numeric: true, Type: typeOf(header.Scalar)}}, header.width), Empty: header.height == 0, Rows: int64(header.height)}
 	return &decoder{npyHeader: header, file: file}, s, sample(file, header, s.Fields)
+}
+
+// typeOf returns the type of an array's or a member's values.
+func typeOf(s records.Scalar) decode.Type {
+	switch {
+	case s.Kind == 'f' && s.Size <= 4:
+		return decode.Float32
+	case s.Kind == 'f' && s.Size == 8:
+		return decode.Float64
+	case s.Kind == 'u' && s.Size == 8:
+		return decode.Uint64
+	case s.Kind == 'u' || s.Kind == 'i':
+		return decode.Int64
+	case s.Kind == 'b' && s.Size == 1:
+		return decode.Bool
+	}
+	return decode.Text
 }
 
 // sample shows the first rows of a matrix in its fields.

@@ -37,7 +37,7 @@ func openStructured(file *io.SectionReader, h npyHeader) (decode.Decoder, decode
 	}
 	s := decode.Schema{Named: true, Empty: h.height == 0, Rows: int64(h.height)}
 	for _, m := range h.record.members {
-		s.Fields = append(s.Fields, decode.Field{Name: m.name, Numeric: m.isNumber()})
+		s.Fields = append(s.Fields, decode.Field{Name: m.name, Numeric: m.isNumber(), Type: typeOf(m.Scalar)})
 	}
 	ahead := start()
 	for range min(h.height, records.SampleSize(len(s.Fields)), maxRecordSize/h.record.size) {

@@ -10,6 +10,8 @@ import (
 	"github.com/parquet-go/parquet-go/deprecated"
 	"github.com/parquet-go/parquet-go/encoding"
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/geohost/geohost/internal/format/decode"
 )
 
 // column describes a leaf of the file's schema.
@@ -29,8 +31,8 @@ type column struct {
 	// wkb tells that values are geometries in well-known binary.
 	wkb bool
 	// decimal tells that values are whole numbers of 10^-scale.
-	decimal bool
-	scale   int
+	decimal          bool
+	scale, precision int
 	// tick is 0 unless the values are times. They then count ticks since 1970, and are written by layout.
 	tick   time.Duration
 	layout string
@@ -68,7 +70,7 @@ func newColumn(file *parquet.File, leaf *parquet.Column, logical format.LogicalT
 		c.decimal = *converted == deprecated.Decimal
 	}
 	if c.decimal {
-		_, _ = fmt.Sscanf(kind.String(), "DECIMAL(%d,%d)", new(int), &c.scale) // Without one, the scale is 0.
+		_, _ = fmt.Sscanf(kind.String(), "DECIMAL(%d,%d)", &c.precision, &c.scale) // Without one, the scale is 0.
 	}
 	switch logical.(type) {
 	case *format.Float16Type:
@@ -83,6 +85,24 @@ func newColumn(file *parquet.File, leaf *parquet.Column, logical format.LogicalT
 	isWhole := c.kind == parquet.Int32 || c.kind == parquet.Int64
 	c.numeric = isWhole && !isTime || c.isFloat() || c.decimal
 	return c
+}
+
+// cellType returns the type of the column's values.
+func (c *column) cellType() decode.Type {
+	const exactDigits = 15 // A float64 tells apart all decimals of so many digits.
+	switch {
+	case c.kind == parquet.Boolean:
+		return decode.Bool
+	case !c.numeric || c.decimal && c.precision > exactDigits:
+		return decode.Text
+	case c.kind == parquet.Double || c.decimal:
+		return decode.Float64
+	case c.isFloat():
+		return decode.Float32
+	case c.unsigned && c.kind == parquet.Int64:
+		return decode.Uint64
+	}
+	return decode.Int64
 }
 
 func (c *column) isFloat() bool { return c.kind == parquet.Float || c.kind == parquet.Double || c.half }

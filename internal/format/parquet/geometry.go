@@ -83,7 +83,7 @@ func (t *table) addNativePoints(g geometry) (coords []int, err error) {
 	lists := &listCursor{cursor: &cursor{column: c}, length: length}
 	coords = nil
 	for place, axis := range axisNames[:dim] {
-		coords = append(coords, t.add(decode.Field{Name: g.name + axis}, element{lists, place}))
+		coords = append(coords, t.add(decode.Field{Name: g.name + axis, Type: c.cellType()}, element{lists, place}))
 	}
 	return coords, err
 }
@@ -105,7 +105,7 @@ func (t *table) addEncodedPoints(g geometry) (coords []int, err error) {
 	hasFlat := flat > 0 || slices.Contains(g.types, "Point") && slices.Contains(g.types, "Point Z")
 	points := &pointCursor{cursor: &cursor{column: c}, row: -1}
 	for axis, suffix := range axisNames[:2+min(raised, 1)] {
-		coords = append(coords, t.add(decode.Field{Name: g.name + suffix}, pointAxis{points, axis}))
+		coords = append(coords, t.add(decode.Field{Name: g.name + suffix, Type: decode.Float64, Derived: true}, pointAxis{points, axis}))
 	}
 	if hasFlat {
 		coords = coords[:2]

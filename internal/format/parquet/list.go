@@ -141,14 +141,17 @@ func (t *table) addList(c *column) (list listFields, even bool) {
 	if length >= decode.MaxFields-len(t.fields) {
 		err = decode.Invalid("with the lists in %q it has more than the limit of %d columns", c.name, decode.MaxFields)
 	}
-	t.add(decode.Field{Name: c.name}, &listCursor{cursor: &cursor{column: c}})
+	// Lists of one length are held by their elements, and others only as wholes.
+	inElements := even && length > 0 && err == nil
+	t.add(decode.Field{Name: c.name, Type: decode.Text, Derived: inElements}, &listCursor{cursor: &cursor{column: c}})
 	list = listFields{name: c.name, err: err}
 	if err != nil {
 		return list, even
 	}
 	lists := &listCursor{cursor: &cursor{column: c}, length: length}
 	for place := range length {
-		list.fields = append(list.fields, t.add(decode.Field{Name: c.name + "." + strconv.Itoa(place)}, element{lists, place}))
+		field := decode.Field{Name: c.name + "." + strconv.Itoa(place), Type: c.cellType(), Derived: !inElements}
+		list.fields = append(list.fields, t.add(field, element{lists, place}))
 	}
 	return list, even
 }

@@ -17,7 +17,7 @@ import (
 const magic, encryptedMagic = "PAR1", "PARE"
 
 // Format describes these files to package read.
-var Format = decode.Format{Magic: []string{magic}, Extensions: []string{".parquet"}, Open: open}
+var Format = decode.Format{Magic: []string{magic}, Extensions: []string{".parquet"}, Open: open, Copy: newCopier}
 
 // parquetRows reads the fields that are asked for, a page at a time.
 type parquetRows struct {

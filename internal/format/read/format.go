@@ -28,18 +28,31 @@ var formats = slices.Concat(textFormats, []decode.Format{
 	las.Compressed,
 }, refusedFormats)
 
-// openFormat unwraps the input, tells its format, and opens it as that.
+// openFormat opens the input as the format that it is in.
 func openFormat(in *decode.Input, opts Options) (decode.Decoder, decode.Schema, error) {
+	format, err := findFormat(in, opts)
+	if err != nil {
+		return nil, decode.Schema{}, err
+	}
 	decoding := opts.decoding()
 	decoding.Encoding = opts.Encoding
+	decoder, schema, err := format.Open(in, decoding)
+	if opts.Replay != nil && !opts.everything {
+		opts.Replay.noteTypes(schema)
+	}
+	return decoder, schema, err
+}
+
+// findFormat unwraps the input and tells its format. It leaves the input as that format expects it.
+func findFormat(in *decode.Input, opts Options) (*decode.Format, error) {
 	format, err := unwrap(in)
 	switch {
 	case err != nil:
-		return nil, decode.Schema{}, err
+		return nil, err
 	case format != nil:
-		return format.Open(in, decoding)
+		return format, nil
 	case in.Part != "":
-		return nil, decode.Schema{}, decode.Invalid("it is no folder, archive or workbook, so it has no part %q", in.Part)
+		return nil, decode.Invalid("it is no folder, archive or workbook, so it has no part %q", in.Part)
 	}
 	named := "." + strings.ToLower(strings.TrimPrefix(opts.Format, "."))
 	if opts.Format == "" || slices.Contains(wrappers, named) {
@@ -53,17 +66,17 @@ func openFormat(in *decode.Input, opts Options) (decode.Decoder, decode.Schema, 
 	}
 	if format == nil || format.Text {
 		if err := in.DecodeText(opts.Encoding); err != nil {
-			return nil, decode.Schema{}, err
+			return nil, err
 		}
 	}
 	if format == nil && opts.Format != "" {
 		const names = "csv, tsv, txt, xyz, npy, parquet, json, jsonl, geojson, ply, pcd, las, shp, npz and xlsx"
-		return nil, decode.Schema{}, decode.Invalid("--input-format %q is not one of %s", opts.Format, names)
+		return nil, decode.Invalid("--input-format %q is not one of %s", opts.Format, names)
 	}
 	if format == nil {
 		format = formatOfText(in.Head)
 	}
-	return format.Open(in, decoding)
+	return format, nil
 }
 
 // formatByMagic returns the format whose files start as head does, or nil.

@@ -2,22 +2,29 @@ package read
 
 import (
 	"context"
+	"strconv"
+	"strings"
 	"sync"
 
 	"github.com/geohost/geohost/internal/format/decode"
 )
 
-// Replay lets several readers see the same bytes, even those of a pipe. The zero value
-// is ready, and takes its path from its first reader. It is safe for concurrent use.
+// Replay is what the first readers of a file leave for later: the types of its columns and, if
+// asked, its bytes, even those of a pipe. It takes its path from its first reader, and is safe for concurrent use.
 type Replay struct {
+	// Bytes asks that every reader see the same bytes. A pipe is then copied to a temporary file.
+	Bytes bool
+
 	once     sync.Once
 	original *decode.Original
 	err      error
+	// types holds a [decode.Type] under each column's position, name, and name in lower case.
+	types sync.Map
 }
 
 func (o Options) openInput(ctx context.Context) (*decode.Input, error) {
 	r := o.Replay
-	if r == nil {
+	if r == nil || !r.Bytes {
 		return decode.OpenInput(ctx, o.Path, o.Stdin)
 	}
 	r.once.Do(func() { r.original, r.err = decode.OpenOriginal(ctx, o.Path, o.Stdin) })
@@ -25,6 +32,33 @@ func (o Options) openInput(ctx context.Context) (*decode.Input, error) {
 		return nil, r.err
 	}
 	return r.original.Open(ctx)
+}
+
+func (r *Replay) noteTypes(schema decode.Schema) {
+	for i, field := range schema.Fields {
+		r.types.LoadOrStore(strconv.Itoa(i), field.Type)
+		r.types.LoadOrStore(strings.ToLower(field.Name), field.Type)
+		r.types.Store(field.Name, field.Type)
+	}
+}
+
+// TypeOf returns the type of a column of data that has been opened with these options, or with the same Replay.
+func (o Options) TypeOf(column string) decode.Type {
+	r := o.Replay
+	if o.Table != nil {
+		r = new(Replay)
+		r.noteTypes(o.Table.schema())
+	}
+	if r == nil {
+		return decode.Untyped
+	}
+	column = strings.TrimSpace(column)
+	for _, key := range []string{column, strings.ToLower(column)} {
+		if found, ok := r.types.Load(key); ok {
+			return found.(decode.Type)
+		}
+	}
+	return decode.Untyped
 }
 
 // Close releases the bytes. If a pipe is still being copied, the context of its reader must have ended.

@@ -29,6 +29,8 @@ type attribute struct {
 	name     string
 	kind     byte
 	from, to int
+	// decimals is how many digits of a number follow its point.
+	decimals byte
 }
 
 // table reads the attributes in a .dbf file from start to end.
@@ -71,7 +73,7 @@ func openTable(in io.Reader, from encoding.Encoding) (*table, error) {
 		rawName, _, _ := bytes.Cut(descriptors[:nameSize], []byte{0})
 		name, _ := decode.FromCodePage(t.decode(rawName))
 		width := int(descriptors[widthAt])
-		t.attributes = append(t.attributes, attribute{strings.TrimSpace(name), descriptors[kindAt], end, end + width})
+		t.attributes = append(t.attributes, attribute{strings.TrimSpace(name), descriptors[kindAt], end, end + width, descriptors[widthAt+1]})
 		end += width
 	}
 	if end > t.recordSize {
@@ -111,6 +113,20 @@ func (t *table) text(record []byte, index int) string {
 }
 
 func (a attribute) isNumber() bool { return a.kind == 'N' || a.kind == 'F' }
+
+// cellType returns the type of the attribute's values.
+func (a attribute) cellType() decode.Type {
+	const int64Digits = 18
+	switch {
+	case a.kind == 'N' && a.decimals == 0 && a.to-a.from <= int64Digits:
+		return decode.Int64
+	case a.isNumber():
+		return decode.Float64
+	case a.kind == 'L':
+		return decode.Bool
+	}
+	return decode.Text
+}
 
 func (t *table) decode(raw []byte) string {
 	if t.decoder != nil {

@@ -64,7 +64,7 @@ func (r *rows) describe(projection string) decode.Schema {
 			"convert them to points, such as their centroids or vertices", r.shapes.kind)
 	}
 	for field, axis := range axes {
-		s.Fields = append(s.Fields, decode.Field{Name: "geometry." + axis, Numeric: field < dim, Sample: r.sample(field)})
+		s.Fields = append(s.Fields, decode.Field{Name: "geometry." + axis, Numeric: field < dim, Type: decode.Float64, Sample: r.sample(field)})
 		if field < dim {
 			s.Coords = append(s.Coords, field)
 		}
@@ -75,7 +75,7 @@ func (r *rows) describe(projection string) decode.Schema {
 	for _, a := range r.table.attributes {
 		sample := r.sample(len(s.Fields))
 		holdsNumbers := a.kind == 'C' && numeral.IsNumericColumn(len(sample), func(row int) string { return sample[row] })
-		s.Fields = append(s.Fields, decode.Field{Name: a.name, Numeric: a.isNumber() || holdsNumbers, Sample: sample})
+		s.Fields = append(s.Fields, decode.Field{Name: a.name, Numeric: a.isNumber() || holdsNumbers, Type: a.cellType(), Sample: sample})
 	}
 	return s
 }

@@ -3,6 +3,7 @@ package text
 import (
 	"bytes"
 	"regexp"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -49,6 +50,15 @@ func (d *dialect) number(cell []byte) (float64, bool) {
 		text = strings.ReplaceAll(text, ",", "")
 	}
 	return numeral.Parse([]byte(text))
+}
+
+// plainNumber rewrites a number with a point for its decimal mark, and leaves other text as it is.
+func (d *dialect) plainNumber(cell string) string {
+	x, ok := d.number([]byte(cell))
+	if !ok || !strings.ContainsAny(cell, ".,") {
+		return cell
+	}
+	return strconv.FormatFloat(x, 'f', -1, 64)
 }
 
 // detectDecimal takes the comma only where some cell needs it and none needs the point.

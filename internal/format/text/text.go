@@ -106,6 +106,9 @@ func (d *decoder) openTable(h *head, opts decode.Options) (_ decode.Schema, err 
 	}
 	s, start, err := h.describe(opts)
 	d.dialect = h.dialect
+	if d.decimal == ',' {
+		s.PlainNumber = d.plainNumber
+	}
 	d.unparsed = d.unparsed[start:]
 	d.line = h.lineAt(start)
 	rest := splitter{dialect: d.dialect, text: d.unparsed}

@@ -1,0 +1,202 @@
+package read
+
+import (
+	"context"
+	"io"
+	"slices"
+	"strconv"
+
+	"github.com/geohost/geohost/internal/format/cells"
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/numeral"
+	"github.com/geohost/geohost/sdk"
+)
+
+// rowsCells is about how many cells a [Rows] holds at once.
+const rowsCells = 1 << 17
+
+// Rows reads a file again for its rows as wholes: every column, beside the coordinates that were made of them.
+type Rows struct {
+	// Columns describes the columns of each batch's Kept.
+	Columns []Column
+	// Named is false where the file has no header, and the columns' names were made up.
+	Named bool
+
+	opts   Options
+	reader *Reader
+	// copied is the input of a copier, or nil.
+	copied *decode.Input
+}
+
+// Column is a column of a file.
+type Column struct {
+	Name string
+	Type decode.Type
+	// InPoints tells that the coordinates hold all that the column does.
+	InPoints bool
+}
+
+// OpenRows opens a file for its rows. It reads the file more than once, so a pipe needs opts.Replay.
+func OpenRows(ctx context.Context, opts Options) (*Rows, error) {
+	opts.everything = true
+	reader, err := Open(ctx, opts)
+	if err != nil {
+		return nil, err
+	}
+	r := &Rows{Named: reader.schema.Named, opts: opts, reader: reader}
+	for _, field := range reader.chosen.Keep {
+		r.Columns = append(r.Columns, reader.describeColumn(field))
+	}
+	return r, nil
+}
+
+func (r *Reader) describeColumn(field int) Column {
+	own := r.schema.Fields[field]
+	column := Column{Name: own.Name, Type: own.Type}
+	axis := slices.Index(r.chosen.Coords, field)
+	column.InPoints = axis >= 0
+	for _, reading := range r.chosen.Readings {
+		if slices.Contains(reading.Fields(), field) {
+			column.InPoints = !reading.InGeometry || r.chosen.Layout.Dim > 2 || !slices.ContainsFunc(own.Sample, hasHeight)
+		}
+		if reading.Field == field && reading.AsText && !own.Type.IsNumber() {
+			column.Type = decode.Angle
+		}
+	}
+	switch {
+	case r.schema.Named:
+	case axis >= 0 && r.chosen.Layout.Columns == nil:
+		column.Name = AxisNames(r.chosen.Layout.Metric, r.chosen.Layout.Dim)[axis]
+	default:
+		column.Name = "column" + strconv.Itoa(field)
+	}
+	return column
+}
+
+func hasHeight(geometry string) bool {
+	point, err := cells.Point(geometry)
+	return err == nil && point.HasZ
+}
+
+// AxisNames names coordinates that have no names, so that a file with these names is read in the same way.
+func AxisNames(metric sdk.Metric, dim int) []string {
+	if dim <= 3 && metric.Name != sdk.Geo && metric.Name != sdk.Sky {
+		return []string{"x", "y", "z"}[:dim]
+	}
+	var names []string
+	for _, column := range (sdk.Info{Dim: dim, Metric: metric}).CoordinateColumns(sdk.Points{Dim: dim}) {
+		names = append(names, column.Name)
+	}
+	return names
+}
+
+// Layout returns what was chosen. Where that is Earth-centred, the points stay longitude, latitude and height.
+func (r *Rows) Layout() Layout { return r.reader.Layout() }
+
+// Next returns the next few valid rows, or [io.EOF].
+func (r *Rows) Next() (Batch, error) {
+	batch, err := r.reader.Next(max(rowsCells/len(r.Columns), 1))
+	plain := r.reader.schema.PlainNumber
+	if err != nil || plain == nil {
+		return batch, err
+	}
+	for i, field := range r.reader.chosen.Keep {
+		if !r.reader.schema.Fields[field].Numeric {
+			continue
+		}
+		for row, cell := range batch.Kept[i] {
+			batch.Kept[i][row] = plain(cell)
+		}
+	}
+	return batch, nil
+}
+
+// InferTypes gives each column without a type the one that fits all its cells. That takes a pass over the file.
+func (r *Rows) InferTypes(ctx context.Context) error {
+	var untyped []int
+	for i, column := range r.Columns {
+		if column.Type == decode.Untyped || column.Type == decode.Angle {
+			untyped = append(untyped, i)
+			r.Columns[i].Type = decode.Untyped
+		}
+	}
+	if untyped == nil {
+		return nil
+	}
+	pass, err := OpenRows(ctx, r.opts)
+	if err != nil {
+		return err
+	}
+	defer pass.Close()
+	for {
+		batch, err := pass.Next()
+		if err == io.EOF {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		for _, i := range untyped {
+			r.Columns[i].Type = joinCells(r.Columns[i].Type, batch.Kept[i])
+		}
+	}
+}
+
+func joinCells(joined decode.Type, column []string) decode.Type {
+	for _, cell := range column {
+		if joined == decode.Text {
+			break
+		}
+		joined = joined.Join(typeOfCell(cell))
+	}
+	return joined
+}
+
+// typeOfCell returns Untyped for a missing value.
+func typeOfCell(cell string) decode.Type {
+	if _, isNumber := numeral.Parse([]byte(cell)); isNumber {
+		return decode.TypeOfNumber(cell)
+	}
+	switch cell {
+	case "true", "false", "True", "False", "TRUE", "FALSE":
+		return decode.Bool
+	}
+	if numeral.Classify(cell) == numeral.Missing {
+		return decode.Untyped
+	}
+	return decode.Text
+}
+
+// Copier starts a copy of the file's rows in the target format. It returns nil if the file is of another.
+func (r *Rows) Copier(ctx context.Context, target decode.Format, out decode.Output) (decode.Copier, error) {
+	if target.Copy == nil || r.opts.Table != nil {
+		return nil, nil
+	}
+	in, err := r.opts.openInput(ctx)
+	if err != nil {
+		return nil, err
+	}
+	r.copied = in
+	format, err := findFormat(in, r.opts)
+	if err != nil || !slices.Contains(format.Extensions, target.Extensions[0]) {
+		return nil, err
+	}
+	return target.Copy(in, r.opts.decoding(), out)
+}
+
+// CheckUnchanged fails if the file has been written to since it was first read.
+func (r *Rows) CheckUnchanged() error {
+	if err := r.reader.input.CheckUnchanged(); err != nil {
+		return r.reader.explain(err)
+	}
+	return nil
+}
+
+// Close releases the file. Any copier must have ended.
+func (r *Rows) Close() {
+	_ = r.reader.Close() // Nothing was written that could be lost.
+	if r.copied != nil {
+		_ = r.copied.Close()
+		r.copied = nil
+	}
+}
