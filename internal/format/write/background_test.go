@@ -35,7 +35,7 @@ func (d *smallDisk) Abort()                                  {}
 // writeMatrix writes tables of uneven lengths as .npy, and returns the cells that the file should hold.
 func writeMatrix(disk *smallDisk) (want []byte, err error) {
 	out := &background{sink: disk}
-	w, random := &Writer{out: out, encoder: newNPY(out)}, rand.New(rand.NewPCG(1, 2))
+	w, random := &Writer{out: out, format: formats["npy"]}, rand.New(rand.NewPCG(1, 2))
 	for _, n := range []int{0, 1, tileCells / 3, tileCells/3 + 1, pieceBytes / 8, 7} {
 		ints, floats, bools, absent := make(sdk.Ints, n), make(sdk.Floats, n), make(sdk.Bools, n), make([]bool, n)
 		for i := range n {

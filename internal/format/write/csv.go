@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -15,13 +16,21 @@ var plainNumber = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
 type delimited struct {
 	blocks    blockWriter
 	delimiter byte
+	headless  bool
 }
 
-func newCSV(out sink) encoder { return &delimited{blocks: blockWriter{out: out}, delimiter: ','} }
+func newCSV(out sink, shape Shape) encoder {
+	return &delimited{blocks: blockWriter{out: out}, delimiter: ',', headless: shape.Unnamed}
+}
 
-func newTSV(out sink) encoder { return &delimited{blocks: blockWriter{out: out}, delimiter: '\t'} }
+func newTSV(out sink, shape Shape) encoder {
+	return &delimited{blocks: blockWriter{out: out}, delimiter: '\t', headless: shape.Unnamed}
+}
 
 func (d *delimited) begin(t sdk.Table) error {
+	if d.headless {
+		return nil
+	}
 	header := make(sdk.Table, len(t))
 	for i, column := range t {
 		header[i].Cells = sdk.Strings{column.Name}
@@ -29,7 +38,7 @@ func (d *delimited) begin(t sdk.Table) error {
 	return d.rows(header)
 }
 
-func (d *delimited) rows(t sdk.Table) error { return d.blocks.write(t, d.appendRows) }
+func (d *delimited) rows(t sdk.Table) error { return d.blocks.write(asText(t), d.appendRows) }
 
 func (d *delimited) end() error { return nil }
 
@@ -63,6 +72,8 @@ func (d *delimited) appendRows(buf []byte, t sdk.Table, from, to int) []byte {
 				buf = strconv.AppendBool(buf, cells[row])
 			case sdk.Strings:
 				buf = d.appendText(buf, cells[row])
+			case decode.Cells: // An angle may start with a sign, but is no formula.
+				buf = d.appendCell(buf, cells.Strings[row], "")
 			}
 		}
 		if len(buf) == lineStart {
@@ -74,17 +85,27 @@ func (d *delimited) appendRows(buf []byte, t sdk.Table, from, to int) []byte {
 }
 
 func (d *delimited) appendText(buf []byte, text string) []byte {
+	if text != "" && startsLikeFormula(text) {
+		return d.appendCell(buf, text, "'")
+	}
+	return d.appendCell(buf, text, "")
+}
+
+// appendCell appends text after a prefix, in quotes if it needs them.
+func (d *delimited) appendCell(buf []byte, text, prefix string) []byte {
+	if text == "" && d.delimiter == ' ' {
+		return append(buf, "nan"...) // Between blanks, an empty cell would be none.
+	}
 	if text == "" {
 		return buf
 	}
 	// Unquoted, a leading # or / could pass for a comment.
-	quoted := text[0] == '#' || text[0] == '/' || strings.IndexByte(text, d.delimiter) >= 0 || strings.ContainsAny(text, "\"\r\n")
+	quoted := text[0] == '#' || text[0] == '/' || strings.IndexByte(text, d.delimiter) >= 0 || strings.ContainsAny(text, "\"\r\n") ||
+		d.delimiter == ' ' && strings.ContainsAny(text, "\t,;")
 	if quoted {
 		buf = append(buf, '"')
 	}
-	if startsLikeFormula(text) {
-		buf = append(buf, '\'')
-	}
+	buf = append(buf, prefix...)
 	if !quoted {
 		return append(buf, text...)
 	}

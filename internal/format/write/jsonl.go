@@ -2,27 +2,22 @@ package write
 
 import (
 	"encoding/json"
-	"math"
 	"strconv"
 
+	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/sdk"
 )
 
 // jsonLines encodes each row as an object on a line of its own.
 type jsonLines struct {
 	blocks blockWriter
-	// keys holds what comes before each column's value.
-	keys []string
+	keys   jsonKeys
 }
 
-func newJSONL(out sink) encoder { return &jsonLines{blocks: blockWriter{out: out}} }
+func newJSONL(out sink, _ Shape) encoder { return &jsonLines{blocks: blockWriter{out: out}} }
 
 func (j *jsonLines) begin(t sdk.Table) error {
-	before := "{"
-	for _, name := range distinctNames(t) {
-		j.keys = append(j.keys, before+string(appendJSONString(nil, name))+":")
-		before = ","
-	}
+	j.keys = keysOf(t)
 	return nil
 }
 
@@ -32,33 +27,58 @@ func (j *jsonLines) end() error { return nil }
 
 func (j *jsonLines) appendRows(buf []byte, t sdk.Table, from, to int) []byte {
 	for row := from; row < to; row++ {
-		for i, column := range t {
-			buf = append(buf, j.keys[i]...)
-			if column.Absent != nil && column.Absent[row] {
-				buf = append(buf, "null"...)
-				continue
-			}
-			switch cells := column.Cells.(type) {
-			case sdk.Floats:
-				if x := cells[row]; math.IsInf(x, 0) || math.IsNaN(x) {
-					buf = append(appendFloat(append(buf, '"'), x), '"')
-				} else {
-					buf = appendFloat(buf, x)
-				}
-			case sdk.Ints:
-				buf = appendInt(buf, cells[row])
-			case sdk.Bools:
-				buf = strconv.AppendBool(buf, cells[row])
-			case sdk.Strings:
-				buf = appendJSONString(buf, cells[row])
-			}
-		}
-		buf = append(buf, "}\n"...)
+		buf = append(j.keys.appendMembers(append(buf, '{'), t, row), "}\n"...)
 	}
 	return buf
+}
+
+// jsonKeys holds what comes before each column's value in an object.
+type jsonKeys []string
+
+func keysOf(t sdk.Table) (keys jsonKeys) {
+	before := ""
+	for _, name := range distinctNames(t) {
+		keys = append(keys, before+string(appendJSONString(nil, name))+":")
+		before = ","
+	}
+	return keys
+}
+
+// appendMembers appends a row as the members of an object, without its braces.
+func (k jsonKeys) appendMembers(buf []byte, t sdk.Table, row int) []byte {
+	for i, column := range t {
+		buf = append(buf, k[i]...)
+		if column.Absent != nil && column.Absent[row] {
+			buf = append(buf, "null"...)
+			continue
+		}
+		switch cells := column.Cells.(type) {
+		case sdk.Floats:
+			buf = appendJSONFloat(buf, cells[row])
+		case sdk.Ints:
+			buf = appendInt(buf, cells[row])
+		case sdk.Bools:
+			buf = strconv.AppendBool(buf, cells[row])
+		case sdk.Strings:
+			buf = appendJSONString(buf, cells[row])
+		case decode.Cells:
+			buf = appendJSONValue(buf, cells.Strings[row], cells.Type)
+		}
+	}
+	return buf
+}
+
+// jsonMembers returns a function that appends a row of t as the members of an object.
+func jsonMembers(t sdk.Table) func(buf []byte, row int) []byte {
+	keys := keysOf(t)
+	return func(buf []byte, row int) []byte { return keys.appendMembers(buf, t, row) }
 }
 
 func appendJSONString(buf []byte, text string) []byte {
 	quoted, _ := json.Marshal(text) // Any string can be encoded.
 	return append(buf, quoted...)
+}
+
+func isJSONNumber(text string) bool {
+	return text != "" && (text[0] == '-' || text[0] >= '0' && text[0] <= '9') && json.Valid([]byte(text))
 }

@@ -22,7 +22,7 @@ type npy struct {
 	height, width int
 }
 
-func newNPY(out sink) encoder { return &npy{out: out} }
+func newNPY(out sink, _ Shape) encoder { return &npy{out: out} }
 
 func (n *npy) begin(t sdk.Table) error {
 	n.width = len(t)
@@ -32,6 +32,10 @@ func (n *npy) begin(t sdk.Table) error {
 }
 
 func (n *npy) rows(t sdk.Table) error {
+	t, err := Values(t)
+	if err != nil {
+		return err
+	}
 	for _, column := range t {
 		if _, isText := column.Cells.(sdk.Strings); isText {
 			return sdk.Errorf(sdk.ErrInvalid, "column %q is text, but .npy holds only numbers: write .csv, or leave the column out", column.Name)

@@ -6,12 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/geohost/geohost/internal/format/atomicfile"
+	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -23,33 +22,25 @@ type encoder interface {
 	end() error
 }
 
-type format struct {
-	newEncoder func(out sink) encoder
-	// patches marks a format that calls WriteAt, and so reaches a stream through a spool.
-	patches bool
-}
-
-// formats is keyed by name, which is also the extension.
-var formats = map[string]format{
-	"csv":     {newEncoder: newCSV},
-	"tsv":     {newEncoder: newTSV},
-	"jsonl":   {newEncoder: newJSONL},
-	"parquet": {newEncoder: newParquet},
-	"npy":     {newEncoder: newNPY, patches: true},
-}
-
 var errClosed = errors.New("the output is already closed")
 
 // Writer writes tables to one destination. It is not safe for concurrent use.
 type Writer struct {
-	out     sink
-	encoder encoder
-	names   []string // nil until the first table
-	err     error    // the first failure, or errClosed
+	out    sink
+	format format
+	shape  Shape
+	// At most one of encoder and copier is set, once the rows begin.
+	encoder  encoder
+	copier   decode.Copier
+	names    []string // nil until the first table
+	err      error    // the first failure, or errClosed
+	check    func() error
+	released bool
 }
 
 // Create starts the output at path, or on stdout if path is "" or "-". An empty
 // format is taken from the extension; for stdout, devices and pipes it is CSV.
+// The output is compressed if either the path or the format ends in .gz.
 func Create(path, format string, stdout io.Writer) (*Writer, error) {
 	toStdout := path == "" || path == "-"
 	streams := toStdout || atomicfile.IsStream(path)
@@ -63,7 +54,11 @@ func Create(path, format string, stdout io.Writer) (*Writer, error) {
 			return nil, sdk.Errorf(sdk.ErrInvalid, "cannot %w", err)
 		}
 	}
-	if chosen.patches && streams {
+	compresses := isGzip(path, format)
+	if compresses {
+		out = newGzipped(out)
+	}
+	if chosen.patches && (streams || compresses) {
 		if out, err = newSpool(out); err != nil {
 			return nil, err
 		}
@@ -72,29 +67,7 @@ func Create(path, format string, stdout io.Writer) (*Writer, error) {
 		// Nobody reads such a file before it is complete, so its bytes may wait.
 		out = &background{sink: out}
 	}
-	return &Writer{out: out, encoder: chosen.newEncoder(out)}, nil
-}
-
-// IsFormat reports whether a table can be written in a format of that name.
-func IsFormat(name string) bool {
-	_, known := formats[name]
-	return known
-}
-
-func chooseFormat(path, name string, streams bool) (format, error) {
-	extension := strings.TrimPrefix(filepath.Ext(path), ".")
-	if chosen, ok := formats[strings.ToLower(cmp.Or(name, extension))]; ok {
-		return chosen, nil
-	}
-	known := slices.Sorted(maps.Keys(formats))
-	switch {
-	case name != "":
-		return format{}, sdk.Errorf(sdk.ErrInvalid, "unknown output format %q: use one of %s", name, strings.Join(known, ", "))
-	case streams:
-		return formats["csv"], nil
-	}
-	return format{}, sdk.Errorf(sdk.ErrInvalid, "cannot tell which format to write to %s: end its name in one of .%s, or give --format",
-		path, strings.Join(known, ", ."))
+	return &Writer{out: out, format: chosen}, nil
 }
 
 // Write appends the rows of t, and keeps no reference to it. The first table
@@ -112,7 +85,10 @@ func (w *Writer) write(t sdk.Table) error {
 		return err
 	}
 	if w.names == nil {
-		w.names = names
+		if w.format.points && w.shape.Axes == 0 {
+			return sdk.Errorf(sdk.ErrInvalid, "the format holds points, but the results have no position")
+		}
+		w.names, w.encoder = names, w.format.newEncoder(w.out, w.shape)
 		if err := w.encoder.begin(t); err != nil {
 			return err
 		}
@@ -155,14 +131,32 @@ func (w *Writer) Commit() error {
 	if w.err != nil {
 		return w.err
 	}
-	if err := w.encoder.end(); err != nil {
+	if err := w.end(); err != nil {
 		return err
 	}
+	if w.check != nil {
+		if err := w.check(); err != nil {
+			return err
+		}
+	}
 	return w.out.Commit()
+}
+
+func (w *Writer) end() error {
+	switch {
+	case w.copier != nil:
+		return w.copier.End()
+	case w.encoder != nil:
+		return w.encoder.end()
+	case w.format.points:
+		return errors.New("the results have no columns")
+	}
+	return w.format.newEncoder(w.out, w.shape).end()
 }
 
 // Abort leaves no new file behind and any older one intact. It does nothing after Commit.
 func (w *Writer) Abort() {
 	w.err = cmp.Or(w.err, errClosed)
+	w.closeNativeWriter()
 	w.out.Abort()
 }

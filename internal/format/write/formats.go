@@ -1,0 +1,104 @@
+package write
+
+import (
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/json"
+	"github.com/geohost/geohost/internal/format/las"
+	"github.com/geohost/geohost/internal/format/parquet"
+	"github.com/geohost/geohost/internal/format/pcd"
+	"github.com/geohost/geohost/internal/format/ply"
+	"github.com/geohost/geohost/sdk"
+)
+
+type format struct {
+	newEncoder func(out sink, shape Shape) encoder
+	// patches marks a format that calls WriteAt, and so reaches a stream through a spool.
+	patches bool
+	// points marks a format whose rows need a position, and text one whose cells have no types.
+	points, text bool
+	// native is the format as it is read, if it can copy the rows of its own files.
+	native decode.Format
+}
+
+// formats is keyed by name, which is also the extension.
+var formats = map[string]format{
+	"csv":     {newEncoder: newCSV, text: true},
+	"tsv":     {newEncoder: newTSV, text: true},
+	"jsonl":   {newEncoder: newJSONL, native: json.Lines(jsonMembers)},
+	"parquet": {newEncoder: newParquet, native: parquet.Format},
+	"npy":     {newEncoder: newNPY, patches: true},
+	"xyz":     {newEncoder: newXYZ, points: true, text: true},
+	"geojson": {newEncoder: newGeoJSON, points: true, native: json.Features(jsonMembers)},
+	"las":     cloudFormat(las.Format),
+	"ply":     cloudFormat(ply.Format),
+	"pcd":     cloudFormat(pcd.Format),
+}
+
+const gzipSuffix = ".gz"
+
+// FormatOf returns the name of an output's format, without any .gz: the given one, or else
+// that of the path's extension. It is "" if there is neither, and need not be a known name.
+func FormatOf(path, given string) string {
+	if given != "" {
+		return strings.TrimSuffix(strings.ToLower(given), gzipSuffix)
+	}
+	return strings.TrimPrefix(filepath.Ext(strings.TrimSuffix(strings.ToLower(path), gzipSuffix)), ".")
+}
+
+func isGzip(path, given string) bool {
+	return strings.HasSuffix(strings.ToLower(path), gzipSuffix) || strings.HasSuffix(strings.ToLower(given), gzipSuffix)
+}
+
+// IsFormat reports whether a table can be written in a format of that name.
+func IsFormat(name string) bool {
+	_, known := formats[name]
+	return known
+}
+
+// HoldsPoints reports whether each row in a format of that name needs a position.
+func HoldsPoints(name string) bool { return formats[name].points }
+
+func chooseFormat(path, name string, streams bool) (format, error) {
+	if chosen, ok := formats[FormatOf(path, name)]; ok {
+		return chosen, nil
+	}
+	known := slices.Sorted(maps.Keys(formats))
+	switch {
+	case name != "":
+		return format{}, sdk.Errorf(sdk.ErrInvalid, "unknown output format %q: use one of %s", name, strings.Join(known, ", "))
+	case streams:
+		return formats["csv"], nil
+	}
+	return format{}, sdk.Errorf(sdk.ErrInvalid, "cannot tell which format to write to %s: end its name in one of .%s, or give --format",
+		path, strings.Join(known, ", ."))
+}
+
+// cloud is the encoder of a format that brings its own writer.
+type cloud struct{ decode.TableWriter }
+
+func cloudFormat(native decode.Format) format {
+	newEncoder := func(out sink, shape Shape) encoder {
+		return cloud{native.Create(out, decode.Geometry{Axes: []int{0, 1, 2}[:shape.Axes], Degrees: shape.Degrees})}
+	}
+	return format{newEncoder: newEncoder, patches: true, points: true, native: native}
+}
+
+func (cloud) begin(sdk.Table) error { return nil }
+
+func (c cloud) rows(t sdk.Table) error {
+	values, err := Values(t)
+	if err != nil {
+		return err
+	}
+	for i, name := range distinctNames(t) {
+		values[i].Name = name
+	}
+	return c.Write(values)
+}
+
+func (c cloud) end() error { return c.End() }
