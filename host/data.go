@@ -111,6 +111,7 @@ func (h *Host) readOptions(spec config.Data) read.Options {
 		Metric: spec.Metric, SphereRadius: spec.SphereRadius, Box: spec.Box, Units: spec.Units,
 		Delimiter: spec.Delimiter, Header: spec.Header, Frame: spec.Frame,
 		Format: spec.InputFormat, Encoding: spec.Encoding, Decimal: spec.Decimal, SkipInvalid: spec.SkipInvalid,
+		Replay: h.replayOf(spec),
 	}
 	if r := h.results[spec.Job]; r != nil {
 		options.Table = &r.table

@@ -6,7 +6,9 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/format/atomicfile"
+	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/read"
+	"github.com/geohost/geohost/internal/format/write"
 	"github.com/geohost/geohost/internal/params"
 )
 
@@ -72,10 +74,13 @@ func (h *Host) inputFiles() (files []atomicfile.Identity) {
 	return files
 }
 
-// checkKeep refuses kept text for a format that holds only numbers.
+// checkKeep refuses the kept columns of a file of text for a format that holds only numbers. Those of other files may be numbers.
 func (h *Host) checkKeep(j *job) error {
 	name := j.queryData()
-	if len(h.pipeline.Data[name].Keep) > 0 && j.format() == "npy" {
+	data := h.pipeline.Data[name]
+	_, extension := decode.Stem(data.Path)
+	areText := len(data.Keep) > 0 && slices.Contains([]string{".csv", ".tsv", ".txt"}, extension)
+	if areText && !j.writesRows() && write.FormatOf(j.spec.Out, j.spec.Format) == "npy" {
 		return invalid("data."+name+".keep", "kept columns are text, but .npy holds only numbers; write .csv instead")
 	}
 	return nil

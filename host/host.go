@@ -56,6 +56,7 @@ type Host struct {
 	results map[string]*result
 	// snapshots holds the copies of saved files that plugins in other processes have mapped.
 	snapshots []*geofile.Snapshot
+	replays   replays
 	clock     clock
 }
 
@@ -158,5 +159,6 @@ func (h *Host) Close() error {
 		errs = append(errs, snapshot.Close())
 	}
 	h.snapshots = nil
+	h.replays.close()
 	return errors.Join(errs...)
 }

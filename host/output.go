@@ -3,7 +3,6 @@ package host
 import (
 	"context"
 
-	"github.com/geohost/geohost/internal/format/write"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -37,5 +36,5 @@ func (h *Host) createWriter(ctx context.Context, j *job) (output, error) {
 	if j.writesRows() {
 		return h.createRowsWriter(ctx, j)
 	}
-	return write.Create(j.spec.Out, j.spec.Format, h.options.Stdout)
+	return h.createTableWriter(j)
 }

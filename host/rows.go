@@ -1,14 +1,237 @@
 package host
 
-import "context"
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/write"
+	"github.com/geohost/geohost/sdk"
+)
+
+// idColumn names the row that a result is about, where the op takes no queries.
+const idColumn = "id"
 
 // writesRows reports whether the job's output holds the rows that its result is about.
-func (j *job) writesRows() bool { return j.spec.Rows }
+func (j *job) writesRows() bool {
+	return j.spec.Rows || j.spec.RowsOnly || j.op.produce == nil && write.HoldsPoints(write.FormatOf(j.spec.Out, j.spec.Format))
+}
+
+// rowColumn returns the column of the job's tables that holds the numbers of those rows.
+func (j *job) rowColumn() string {
+	if j.op.Queries {
+		return queryColumn
+	}
+	return idColumn
+}
 
 // checkRows checks that a planned job can write its rows, before any data is read.
-func (h *Host) checkRows(*job) error { return nil }
+func (h *Host) checkRows(j *job) error {
+	isID := func(column sdk.Column) bool { return column.Name == idColumn }
+	switch {
+	case !j.writesRows():
+		return nil
+	case j.op.produce != nil:
+		return invalid(j.key+".rows", "%s gives no table to add to the rows", j.spec.Op)
+	case j.op.summarize != nil, ownColumns[j.spec.Op] != nil && !slices.Contains(ownColumns[j.spec.Op], queryColumn),
+		!j.op.Queries && (len(j.inputs) == 0 || len(j.op.Columns) > 0 && !slices.ContainsFunc(j.op.Columns, isID)):
+		return j.namesNoRows()
+	}
+	return nil
+}
+
+func (j *job) namesNoRows() error {
+	const problem = "the result of %s is not about single rows"
+	if j.spec.Rows || j.spec.RowsOnly {
+		return invalid(j.key+".rows", problem, j.spec.Op)
+	}
+	return invalid(j.key+".out", problem+", so it cannot be written as points: write .csv instead", j.spec.Op)
+}
 
 // createRowsWriter returns the output that writes the rows that a job's tables are about, each followed by its results.
-func (h *Host) createRowsWriter(_ context.Context, j *job) (output, error) {
-	return nil, invalid(j.key+".rows", "is not supported")
+func (h *Host) createRowsWriter(ctx context.Context, j *job) (output, error) {
+	file, err := write.Create(j.spec.Out, j.spec.Format, h.options.Stdout)
+	if err != nil {
+		return nil, err
+	}
+	var out output = &rowsWriter{ctx: ctx, host: h, job: j, file: file}
+	if !j.op.Queries {
+		out = &rowSorter{job: j, next: out, span: sortSpan}
+	}
+	return out, nil
+}
+
+// rowsWriter joins tables, in ascending order of their rows, to a second pass over those rows.
+type rowsWriter struct {
+	ctx  context.Context
+	host *Host
+	job  *job
+	file *write.Writer
+
+	// These are set at the first table.
+	source *rowSource
+	// copies tells that the file's format copies the rows itself.
+	copies bool
+	// added holds the positions of the result's columns that follow a row, and names what they are called there.
+	added []int
+	names []string
+	last  int64
+}
+
+// rowNumbersOf returns the rows that a table of the job is about.
+func (j *job) rowNumbersOf(table sdk.Table) (sdk.Ints, error) {
+	for _, column := range table {
+		if column.Cells == nil || column.Cells.Len() != table.Len() || column.Absent != nil && len(column.Absent) != table.Len() {
+			return nil, fmt.Errorf("the results' column %q does not have one cell for each row", column.Name)
+		}
+	}
+	for _, column := range table {
+		if rows, ok := column.Cells.(sdk.Ints); ok && column.Name == j.rowColumn() && !slices.Contains(column.Absent, true) {
+			return rows, nil
+		}
+	}
+	return nil, j.namesNoRows()
+}
+
+func (w *rowsWriter) Write(table sdk.Table) error {
+	rows, err := w.job.rowNumbersOf(table)
+	if err != nil {
+		return err
+	}
+	if w.source == nil {
+		if err := w.start(table); err != nil {
+			return err
+		}
+	}
+	for _, row := range rows {
+		if row < w.last {
+			return fmt.Errorf("%s is at fault: its result about row %d is out of order", w.job.spec.Op, row)
+		}
+		w.last = row
+	}
+	table = w.host.withKeptTypes(w.job, table)
+	extra := make(sdk.Table, len(w.added))
+	for i, at := range w.added {
+		if at >= len(table) {
+			return fmt.Errorf("%s is at fault: its columns changed", w.job.spec.Op)
+		}
+		extra[i] = table[at]
+		extra[i].Name = w.names[i]
+	}
+	// The rows go in pieces, so that little of their text is held at once.
+	return inPieces(len(rows), w.source.pieceRows(), func(from, to int) error {
+		if err := w.ctx.Err(); err != nil {
+			return err
+		}
+		if w.copies {
+			return w.file.Copy(rows[from:to], sliceTable(extra, from, to))
+		}
+		own, err := w.source.gather(rows[from:to])
+		if err != nil {
+			return err
+		}
+		return w.file.Write(append(own, sliceTable(extra, from, to)...))
+	})
+}
+
+// start opens the rows, and settles the output's columns.
+func (w *rowsWriter) start(first sdk.Table) (err error) {
+	if w.source, err = w.host.openRowSource(w.ctx, w.job); err != nil {
+		return err
+	}
+	if file := w.source.file; file != nil {
+		w.copies, err = w.file.StartCopy(func(target decode.Format, out decode.Output) (decode.Copier, error) {
+			return file.Copier(w.ctx, target, out)
+		})
+		if err == nil && !w.copies && (w.file.HasTypes() || w.file.HoldsPoints()) {
+			err = file.InferTypes(w.ctx)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	var shape write.Shape
+	if w.file.HoldsPoints() && !w.copies {
+		if shape, err = w.source.putPositionFirst(write.FormatOf(w.job.spec.Out, w.job.spec.Format)); err != nil {
+			return err
+		}
+	}
+	w.chooseAdded(first)
+	shape.Unnamed = !w.source.named && len(w.added) == 0
+	w.file.SetShape(shape)
+	return nil
+}
+
+// chooseAdded takes the result's columns, but not its copies of the rows' own. It renames those whose names are taken.
+func (w *rowsWriter) chooseAdded(table sdk.Table) {
+	if w.job.spec.RowsOnly {
+		return
+	}
+	kept, taken := w.host.keptColumns(w.job, table), w.source.names()
+	var renamed []string
+	for at, column := range table {
+		if kept[at].via == w.job.rowColumn() {
+			continue
+		}
+		name := unusedName(taken, column.Name)
+		if name != column.Name {
+			renamed = append(renamed, decode.Printable(column.Name)+" is written as "+decode.Printable(name))
+		}
+		w.added, w.names, taken = append(w.added, at), append(w.names, name), append(taken, name)
+	}
+	if renamed != nil {
+		sdk.Notef(w.ctx, "the rows have a column of that name already, so the result's %s", strings.Join(renamed, ", and "))
+	}
+}
+
+func (w *rowsWriter) Commit() error {
+	defer w.Abort()
+	if w.source == nil {
+		// An op that found nothing may have given no table at all.
+		if err := w.Write(sdk.Table{{Name: w.job.rowColumn(), Cells: sdk.Ints{}}}); err != nil {
+			return err
+		}
+	}
+	if file := w.source.file; file != nil {
+		w.file.BeforeCommit(file.CheckUnchanged)
+	}
+	if err := w.file.Commit(); err != nil {
+		return err
+	}
+	for _, note := range w.file.Notes() {
+		sdk.Notef(w.ctx, "%s", note)
+	}
+	return nil
+}
+
+func (w *rowsWriter) Abort() {
+	w.file.Abort()
+	if w.source != nil {
+		w.source.close()
+	}
+}
+
+// sliceTable returns rows from to to-1 of a table.
+func sliceTable(table sdk.Table, from, to int) sdk.Table {
+	part := slices.Clone(table)
+	for i, column := range table {
+		if column.Absent != nil {
+			part[i].Absent = column.Absent[from:to]
+		}
+		switch cells := column.Cells.(type) {
+		case sdk.Floats:
+			part[i].Cells = cells[from:to]
+		case sdk.Ints:
+			part[i].Cells = cells[from:to]
+		case sdk.Bools:
+			part[i].Cells = cells[from:to]
+		case sdk.Strings:
+			part[i].Cells = cells[from:to]
+		case decode.Cells:
+			part[i].Cells = decode.Cells{Strings: cells.Strings[from:to], Type: cells.Type}
+		}
+	}
+	return part
 }
