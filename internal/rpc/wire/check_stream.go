@@ -2,11 +2,7 @@ package wire
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"math"
-	"reflect"
-	"slices"
 
 	"github.com/geohost/geohost/sdk"
 )
@@ -91,54 +87,6 @@ func (c *itemsCheck) next(it sdk.Items) error {
 func (c *itemsCheck) finish() error {
 	if c.info.Size > 0 && c.count != c.info.Size {
 		return fmt.Errorf("%d items, not %d", c.count, c.info.Size)
-	}
-	return nil
-}
-
-// tableCheck follows an algorithm's table across its chunks.
-type tableCheck struct {
-	// indexed tells that the first column indexes so many queries.
-	indexed        bool
-	queries, query int64
-	// first has the names and types of the first chunk.
-	first sdk.Table
-}
-
-func (c *tableCheck) next(t sdk.Table) error {
-	if c.first == nil {
-		c.first = slices.Clone(t)
-	}
-	if !slices.EqualFunc(t, c.first, func(a, b sdk.Column) bool {
-		return a.Name == b.Name && reflect.TypeOf(a.Cells) == reflect.TypeOf(b.Cells)
-	}) {
-		return errors.New("the columns changed within the table")
-	}
-	for _, column := range t {
-		if err := checkLen(column.Name, column.Cells.Len(), t.Len()); err != nil {
-			return err
-		}
-		floats, _ := column.Cells.(sdk.Floats)
-		for i, x := range floats {
-			if math.IsNaN(x) && (column.Absent == nil || !column.Absent[i]) {
-				return fmt.Errorf("NaN in column %q", column.Name)
-			}
-		}
-	}
-	if !c.indexed {
-		return nil
-	}
-	var index sdk.Ints
-	if len(t) > 0 && t[0].Name == "query" {
-		index, _ = t[0].Cells.(sdk.Ints)
-	}
-	if index == nil {
-		return errors.New(`the first column is not "query", of whole numbers`)
-	}
-	for _, query := range index {
-		if query < c.query || query >= c.queries {
-			return fmt.Errorf("query %d follows query %d of %d", query, c.query, c.queries)
-		}
-		c.query = query
 	}
 	return nil
 }

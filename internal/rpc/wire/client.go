@@ -11,6 +11,7 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/metadata"
 
+	"github.com/geohost/geohost/internal/admit"
 	"github.com/geohost/geohost/internal/rpc/wire/pb"
 	"github.com/geohost/geohost/sdk"
 )
@@ -221,10 +222,10 @@ func (c *Client) run(ctx context.Context, kind *pb.AlgorithmKind, req sdk.RunReq
 		if err != nil {
 			return err
 		}
-		check := tableCheck{indexed: kind.Queries, queries: int64(req.Queries.Len())}
+		check := admit.TableCheck{Indexed: kind.Queries, Queries: int64(req.Queries.Len())}
 		return c.peer.call(ctx, c.service.Run, &pb.Frame{Body: &pb.Frame_Task{Task: task}}, queriesLayout(&req.Queries), func(s *stream) error {
 			return s.receiveEach(func(b batch) error {
-				if err := check.next(b.columns); err != nil {
+				if err := check.Next(b.columns); err != nil {
 					return s.faultf("%s.%s: %v", c.remote.Name, kind.Name, err)
 				}
 				return emit(b.columns)

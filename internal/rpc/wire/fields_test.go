@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"reflect"
+	"strings"
 	"testing"
 
 	"github.com/geohost/geohost/internal/rpc/wire/pb"
@@ -22,6 +23,7 @@ func wantFull(t *testing.T, sample any) {
 				walk(path+"."+field.Name, value)
 			}
 		case v.Type() == reflect.TypeFor[*sdk.OwnRows](): // It takes the place of other fields, and has a test of its own.
+		case strings.HasSuffix(path, "Algorithms[0].Columns") && v.Len() > 0: // Only their names and types count.
 		case v.IsZero():
 			t.Errorf("the sample leaves out %s", path)
 		case v.Kind() == reflect.Slice && v.Type().Elem().Kind() == reflect.Struct:
