@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"embed"
 	"errors"
 	"fmt"
@@ -12,11 +11,6 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
-
-	"github.com/geohost/geohost/config"
-	"github.com/geohost/geohost/host"
-	"github.com/geohost/geohost/internal/verify/conform"
-	"github.com/geohost/geohost/sdk"
 )
 
 //go:embed scaffold
@@ -79,53 +73,4 @@ func scaffoldFiles(name, checkout string) (map[string]string, error) {
 		files[file] = strings.ReplaceAll(string(text), "PLUGINNAME", name)
 	}
 	return files, nil
-}
-
-func (a *app) checkPluginCommand() *cobra.Command {
-	var pairs []string
-	var pipeline string
-	trials := conform.DefaultTrials
-	cmd := &cobra.Command{
-		Use:     "check NAME[.KIND]",
-		Short:   "Try the laws on a plugin's oracles, and print the smallest failing input",
-		Example: "  geohost plugin check points\n  geohost plugin check torus --pipeline config/torus.yaml",
-		Args:    oneArgument("NAME"),
-		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			p, with := new(config.Pipeline), map[string]any{}
-			if pipeline != "" {
-				if p, err = config.Load(pipeline); err != nil {
-					return err
-				}
-			}
-			for _, pair := range pairs {
-				key, value, _ := strings.Cut(pair, "=")
-				with[key] = value
-			}
-			name, only, _ := strings.Cut(args[0], ".")
-			return a.withHost(cmd, p, func(ctx context.Context, h *host.Host) error {
-				plugin, err := h.Plugin(ctx, name)
-				var rows [][]string
-				for _, kind := range plugin.Oracles {
-					if only != "" && only != kind.Name {
-						continue
-					}
-					if accepted, failure := conform.Kind(sdk.WithReporter(ctx, nil), kind, with, max(trials, 1)); failure != nil {
-						err = errors.Join(err, fmt.Errorf("%s.%s: %v", name, kind.Name, failure))
-					} else {
-						rows = append(rows, []string{name + "." + kind.Name, fmt.Sprintf("ok, %d trials", accepted)})
-					}
-				}
-				if err == nil && rows == nil && only != "" {
-					return usageError("%s has no oracle kind %q", name, only)
-				} else if err == nil && rows == nil {
-					a.console.Note(name + " has no oracle kinds, so there is nothing to check")
-				}
-				return errors.Join(printTable(cmd.OutOrStdout(), rows), err)
-			})
-		},
-	}
-	cmd.Flags().StringArrayVar(&pairs, "with", nil, "a parameter of the kinds, as `key=value`; may be repeated")
-	cmd.Flags().StringVar(&pipeline, "pipeline", "", "a pipeline `file` that says how to start the plugin")
-	cmd.Flags().IntVar(&trials, "trials", trials, "the `number` of data sets for each kind")
-	return cmd
 }

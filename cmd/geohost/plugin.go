@@ -8,6 +8,7 @@ import (
 
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/host"
+	"github.com/geohost/geohost/internal/admit"
 	"github.com/geohost/geohost/internal/rpc/launch"
 	"github.com/geohost/geohost/sdk"
 )
@@ -68,10 +69,16 @@ func describePlugin(plugin sdk.Plugin) [][]string {
 	}
 	for _, kind := range plugin.Oracles {
 		facts := [][]string{{"  takes", describeInputs(kind.Data, "data", kind.Inputs)}, {"  offers", kind.Offers.String()}}
+		if kind.DataColumns != nil {
+			facts = append(facts, []string{"  data columns", strings.Join(kind.DataColumns, ", ")})
+		}
 		addKind("oracle "+plugin.Name+"."+kind.Name, kind.Doc, facts, kind.Params)
 	}
 	for _, kind := range plugin.Algorithms {
 		facts := [][]string{{"  takes", describeInputs(kind.Queries, "queries", kind.Inputs)}}
+		if kind.Columns != nil {
+			facts = append(facts, []string{"  columns", admit.Headings(kind.Columns)})
+		}
 		addKind("algorithm "+plugin.Name+"."+kind.Name, kind.Doc, facts, kind.Params)
 	}
 	return rows

@@ -1,4 +1,4 @@
-// Package conform tries the laws on a kind of oracle, and shrinks the input that breaks one.
+// Package conform tries the laws on a kind of oracle or algorithm, and shrinks the input that breaks one.
 package conform
 
 import (
@@ -26,35 +26,47 @@ const DefaultTrials = 32
 // errDeclined marks data that a kind refuses to open, which is its right.
 var errDeclined = errors.New("the kind declines the data")
 
-// trial is one data set and some queries. Its seed draws the ranks and radii.
-type trial struct {
-	kind    sdk.OracleKind
-	with    map[string]any
-	seed    uint64
-	data    sdk.Dataset
-	queries sdk.Points
+// declinedError tells that a kind declined every trial.
+type declinedError struct{ last error }
+
+func (e *declinedError) Error() string {
+	return fmt.Sprintf("no trial could open it, so check its parameters and data: %v", e.last)
 }
 
-// Kind runs so many trials, and returns how many the kind accepted, or the smallest failure found.
-func Kind(ctx context.Context, kind sdk.OracleKind, with map[string]any, trials int) (accepted int, err error) {
-	kind = admit.OracleKind(kind.Name, kind)
+// Options says how to try a kind.
+type Options struct {
+	Trials int
+	// With holds parameters, in place of those that the kit would pick.
+	With map[string]any
+	// Data and Distance are those of sdktest.Reference.
+	Data     func(r *rand.Rand) sdk.Dataset
+	Distance func(query, item []float64) float64
+}
+
+// trial is one data set and some queries. Its seed draws the ranks and radii.
+type trial struct {
+	Options
+	kind sdk.OracleKind
+	// algorithm, unless nil, is what is tried, and kind only says what it takes.
+	algorithm *sdk.AlgorithmKind
+	seed      uint64
+	data      sdk.Dataset
+	queries   sdk.Points
+}
+
+// Kind runs the trials, and returns how many the kind accepted, or the smallest failure found.
+func Kind(ctx context.Context, kind sdk.OracleKind, opts Options) (accepted int, err error) {
+	return trial{Options: opts, kind: admit.OracleKind(kind.Name, kind)}.repeat(ctx)
+}
+
+// repeat runs the trial with one seed after another.
+func (t trial) repeat(ctx context.Context) (accepted int, err error) {
 	var declined error
 	// A kind that declines most data gets more of it.
-	for seed := 0; accepted < trials && seed < 8*trials && ctx.Err() == nil; seed++ {
-		r := rand.New(rand.NewPCG(uint64(seed), 8))
-		t := trial{kind: kind, with: with, seed: uint64(seed)}
-		shape, dim := shapeOf(kind, seed), []int{2, 2, 1, 3}[r.IntN(4)]
-		if kind.FixedRanks {
-			dim = min(dim, 2)
+	for seed := 0; accepted < t.Trials && seed < 8*t.Trials && ctx.Err() == nil; seed++ {
+		if err := t.draw(seed); err != nil {
+			return accepted, err
 		}
-		t.data = shape.Dataset(r, 2+r.IntN(150), dim)
-		if r.IntN(3) == 0 {
-			t.data.Weights = slices.Repeat([]float64{1, 0.1, 3, 0}, t.data.Len())[:t.data.Len()]
-		}
-		if seed%2 == 1 {
-			t.data.Radii = synth.Radii(r, t.data)
-		}
-		t.queries = synth.Queries(r, t.data, 12)
 		switch err := t.run(ctx); {
 		case err == nil:
 			accepted++
@@ -64,10 +76,46 @@ func Kind(ctx context.Context, kind sdk.OracleKind, with map[string]any, trials 
 			return accepted, t.shrink(ctx, err)
 		}
 	}
-	if accepted == 0 {
-		return 0, cmp.Or(ctx.Err(), fmt.Errorf("no trial could open it, so check its parameters: %v", declined))
+	if accepted == 0 && ctx.Err() == nil {
+		return 0, &declinedError{declined}
 	}
 	return accepted, ctx.Err()
+}
+
+// holdsPoints reports whether the rows of the data are points or balls.
+func (t trial) holdsPoints() bool { return t.kind.DataColumns == nil && t.Distance == nil }
+
+// draw sets the data of a seed, and its queries unless only the oracle can tell their space.
+func (t *trial) draw(seed int) error {
+	r := rand.New(rand.NewPCG(uint64(seed), 8))
+	t.seed = uint64(seed)
+	switch {
+	case t.Data != nil:
+		t.data = t.Data(r)
+		t.data.Rows = nil
+		if err := t.data.Check(); err != nil {
+			return fmt.Errorf("the data that was given: %w", err)
+		}
+	case t.kind.DataColumns != nil:
+		t.data = synth.Shapes[seed%len(synth.Shapes)].Dataset(r, 2+r.IntN(150), len(t.kind.DataColumns))
+		t.data.Columns = t.kind.DataColumns
+	default:
+		shape, dim := shapeOf(t.kind, seed), []int{2, 2, 1, 3}[r.IntN(4)]
+		if t.kind.FixedRanks {
+			dim = min(dim, 2)
+		}
+		t.data = shape.Dataset(r, 2+r.IntN(150), dim)
+		if r.IntN(3) == 0 {
+			t.data.Weights = slices.Repeat([]float64{1, 0.1, 3, 0}, t.data.Len())[:t.data.Len()]
+		}
+		if seed%2 == 1 {
+			t.data.Radii = synth.Radii(r, t.data)
+		}
+	}
+	if t.holdsPoints() {
+		t.queries = synth.Queries(r, t.data, 12)
+	}
+	return nil
 }
 
 // shapeOf returns the shape of a trial. Odd seeds get radii, and the stride, which is prime to the number of shapes, mixes the metrics.
@@ -99,10 +147,11 @@ func (t trial) shrink(ctx context.Context, failure error) error {
 		smaller.queries = t.queries.Slice(i, i+1)
 		try(smaller)
 	}
+	dim := t.data.Points.Dim
 	for count := t.data.Len() / 2; count > 0; count /= 2 {
 		for from := 0; from+count <= t.data.Len() && count < t.data.Len(); {
 			smaller := t
-			smaller.data.Points.Coords = without(t.data.Points.Coords, from*t.queries.Dim, count*t.queries.Dim)
+			smaller.data.Points.Coords = without(t.data.Points.Coords, from*dim, count*dim)
 			smaller.data.Radii, smaller.data.Weights = without(t.data.Radii, from, count), without(t.data.Weights, from, count)
 			if !try(smaller) {
 				from += count
@@ -110,7 +159,7 @@ func (t trial) shrink(ctx context.Context, failure error) error {
 		}
 	}
 	return fmt.Errorf("%v\nthe smallest failing input: %d rows in %d dimensions, %s\n  points  %v\n  weights %v\n  radii   %v\n  queries %v",
-		failure, t.data.Len(), t.queries.Dim, t.data.Metric.Resolved().Name, t.data.Points.Coords, t.data.Weights, t.data.Radii, t.queries.Coords)
+		failure, t.data.Len(), dim, t.data.Metric.Resolved().Name, t.data.Points.Coords, t.data.Weights, t.data.Radii, t.queries.Coords)
 }
 
 func without(values []float64, from, count int) []float64 {
@@ -122,8 +171,11 @@ func without(values []float64, from, count int) []float64 {
 
 func (t trial) open(ctx context.Context) (_ sdk.Oracle, err error) {
 	with, total := map[string]any{}, 0.0
-	for i := range t.data.Len() {
-		total += scan.Set{Dataset: t.data}.Entry(t.queries.At(0), i).Weight
+	for _, weight := range t.data.Weights {
+		total += weight
+	}
+	if t.data.Weights == nil {
+		total = float64(t.data.Len())
 	}
 	for _, p := range t.kind.Params {
 		if p.Name == "k" && p.Type != sdk.IntParam {
@@ -134,27 +186,44 @@ func (t trial) open(ctx context.Context) (_ sdk.Oracle, err error) {
 			with["confidence"] = 0.9999 // Probable bounds are held to the laws too.
 		}
 	}
-	maps.Copy(with, t.with)
+	maps.Copy(with, t.With)
 	req := sdk.OpenRequest{}
-	if req.Params, err = params.Bind(t.kind.Name, t.kind.Params, with); err != nil {
+	if req.Params, err = t.bind(with); err != nil {
 		return nil, err
 	}
-	// A kind that takes several oracles gets the rows in two parts.
-	parts := min(max(t.kind.Inputs.Min, 1), t.data.Len())
-	if t.kind.Inputs.Max != 1 {
-		parts = min(max(parts, 2), t.data.Len())
-	}
-	for i := 0; t.kind.Inputs.Max != 0 && i < parts; i++ {
-		input, err := scan.NewOracle(t.rows(i*t.data.Len()/parts, (i+1)*t.data.Len()/parts))
-		if err != nil {
-			return nil, err
-		}
-		req.Inputs = append(req.Inputs, input)
+	if req.Inputs, err = t.inputs(); err != nil {
+		return nil, err
 	}
 	if t.kind.Data {
 		req.Data = t.rows(0, t.data.Len())
 	}
 	return t.kind.Open(ctx, req)
+}
+
+func (t trial) bind(with map[string]any) (sdk.Params, error) {
+	return params.Bind(t.kind.Name, t.kind.Params, with)
+}
+
+// inputs returns linear scans of the data. A kind that takes several oracles gets the rows in parts.
+func (t trial) inputs() (inputs []sdk.Oracle, err error) {
+	if t.kind.Inputs.Max == 0 {
+		return nil, nil
+	}
+	parts := max(t.kind.Inputs.Min, 1)
+	if t.kind.Inputs.Max != 1 {
+		parts = max(parts, 2)
+	}
+	if parts = min(parts, t.data.Len()); parts < t.kind.Inputs.Min {
+		return nil, sdk.Errorf(sdk.ErrInvalid, "there are too few rows for %d inputs", t.kind.Inputs.Min)
+	}
+	for i := range parts {
+		input, err := scan.NewOracle(t.rows(i*t.data.Len()/parts, (i+1)*t.data.Len()/parts))
+		if err != nil {
+			return nil, err
+		}
+		inputs = append(inputs, input)
+	}
+	return inputs, nil
 }
 
 // rows returns a copy of some of the data.
@@ -176,6 +245,9 @@ func (t trial) run(ctx context.Context) (err error) {
 			err = fmt.Errorf("it panics: %v", cause)
 		}
 	}()
+	if t.algorithm != nil {
+		return t.runAlgorithm(ctx)
+	}
 	o, err := t.open(ctx)
 	if errors.Is(err, sdk.ErrInvalid) {
 		return fmt.Errorf("%w: %v", errDeclined, err)
@@ -196,12 +268,16 @@ func (t trial) run(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	for i := range t.data.Points.Coords {
+	judge := laws.Judge{Oracle: o, Set: scan.Set{Dataset: t.data}}
+	if !t.holdsPoints() {
+		t.queries = laws.Around(r, in, 12)
+		judge.Set.Metric, judge.Set.Distance, judge.Floor = in.Metric, t.Distance, roundingOf(in)
+	}
+	for i := 0; t.holdsPoints() && i < len(t.data.Points.Coords); i++ {
 		if x, axis := t.data.Points.Coords[i], i%in.Dim; scan.Bounded(in.Metric, axis) && (x < in.Min[axis] || x > in.Max[axis]) {
 			return fmt.Errorf("its box, %v to %v, does not hold row %d", in.Min, in.Max, i/in.Dim)
 		}
 	}
-	judge := laws.Judge{Oracle: o, Set: scan.Set{Dataset: t.data}}
 	if err := t.tryLaws(ctx, judge, r); err != nil || !offered.Has(sdk.CanSave) {
 		return err
 	}
@@ -219,10 +295,19 @@ func (t trial) run(ctx context.Context) (err error) {
 	return nil
 }
 
+// roundingOf returns how far two sound formulas for the distance to a shape may differ. Each computes a
+// point of the shape, which is only as exact as its coordinates: the first law's 1e-12 of the largest.
+func roundingOf(in sdk.Info) float64 {
+	return 1e-12 * max(-slices.Min(in.Min), slices.Max(in.Max))
+}
+
 // tryLaws tries own rows only where the kind declares them, as only then does a host send them.
 func (t trial) tryLaws(ctx context.Context, judge laws.Judge, r *rand.Rand) error {
+	if !t.holdsPoints() && t.Distance == nil {
+		return consistent(ctx, judge.Oracle, t.queries)
+	}
 	err := cmp.Or(judge.Trial(ctx, r, t.queries), consistent(ctx, judge.Oracle, t.queries))
-	if err != nil || !(t.kind.Offers & sdk.CapabilitiesOf(judge.Oracle)).Has(sdk.CanOwnRows) {
+	if err != nil || !t.holdsPoints() || !(t.kind.Offers & sdk.CapabilitiesOf(judge.Oracle)).Has(sdk.CanOwnRows) {
 		return err
 	}
 	return judge.OwnRows(ctx, r, t.queries.Len())

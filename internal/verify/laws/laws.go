@@ -30,14 +30,16 @@ type Judge struct {
 	Set    scan.Set
 	// Stride, if above 1, has only every so many queries of a batch scanned.
 	Stride int
+	// Floor is an error that any distance may have, where the set's own Distance may round otherwise than the oracle.
+	Floor float64
 }
 
 // slack returns how far from a distance the laws let an answer be.
 func (j Judge) slack(distance float64) float64 {
 	if metric := j.Set.Metric.Resolved(); scan.OnSphere(metric) {
-		return max(arcSlack*distance, micrometre*metric.SphereRadius)
+		return max(arcSlack*distance, micrometre*metric.SphereRadius, j.Floor)
 	}
-	return relativeSlack * distance
+	return max(relativeSlack*distance, j.Floor)
 }
 
 // eachQuery ranks the set for each query that is to be scanned.
@@ -87,7 +89,7 @@ func (j Judge) entry(items sdk.Items, i int, query []float64, excluded int64) (s
 		return scan.Entry{}, fmt.Errorf("row %d is not in the set", row)
 	}
 	entry := j.Set.Entry(query, index)
-	if items.Points.Len() == 0 {
+	if items.Points.Len() == 0 || j.Set.Distance != nil {
 		return entry, nil
 	}
 	radius := func(radii []float64, i int) float64 {

@@ -24,7 +24,8 @@ func (j Judge) Trial(ctx context.Context, r *rand.Rand, points sdk.Points) error
 func (t *trial) run(ctx context.Context) error {
 	j, r := t.Judge, t.Rand
 	eps := max([]float64{0, 0, 0.01, 0.3, 2}[r.IntN(5)], t.info.MinEps)
-	geometry := r.IntN(2) == 0
+	arePoints := j.Set.Distance == nil
+	geometry := r.IntN(2) == 0 && arePoints
 	checks := []struct {
 		capability sdk.Capability
 		run        func() error
@@ -58,7 +59,12 @@ func (t *trial) run(ctx context.Context) error {
 		{sdk.CanRadialCounts, func() error {
 			return j.RadialCounts(ctx, sdk.RadialCountsRequest{Queries: t.queries, Radii: t.severalRadii(), Eps: eps})
 		}},
-		{sdk.CanItems, func() error { return j.Items(ctx) }},
+		{sdk.CanItems, func() error {
+			if !arePoints {
+				return nil
+			}
+			return j.Items(ctx)
+		}},
 	}
 	for _, check := range checks {
 		if sdk.CapabilitiesOf(j.Oracle).Has(check.capability) {

@@ -21,7 +21,7 @@ func NewOracle(data sdk.Dataset) (*Oracle, error) {
 	if err := data.Check(); err != nil {
 		return nil, err
 	}
-	set := Set{data}
+	set := Set{Dataset: data}
 	var weight kahan
 	for i := range set.Len() {
 		weight.add(set.weight(i))

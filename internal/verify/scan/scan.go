@@ -11,7 +11,11 @@ import (
 )
 
 // Set is a data set to scan.
-type Set struct{ sdk.Dataset }
+type Set struct {
+	sdk.Dataset
+	// Distance, unless nil, measures from a query to an item that is no point, given the item's row of Points.
+	Distance func(query, item []float64) float64
+}
 
 // Entry is one item as a query sees it.
 type Entry struct {
@@ -28,6 +32,9 @@ func (s Set) Entry(query []float64, i int) Entry {
 }
 
 func (s *Set) entry(r ruler, query []float64, i int) Entry {
+	if s.Distance != nil {
+		return Entry{Row: s.row(i), Distance: s.Distance(query, s.Points.At(i)), Weight: s.weight(i)}
+	}
 	distance := max(r.between(query, s.Points.At(i))-s.radius(i), 0)
 	return Entry{Row: s.row(i), Distance: distance, Weight: s.weight(i)}
 }
