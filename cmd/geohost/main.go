@@ -45,6 +45,10 @@ func execute(ctx context.Context, terminal *console, args []string) (err error) 
 	}()
 	a := &app{console: terminal}
 	root := a.rootCommand(args)
+	root.SetContext(ctx)
+	if err := a.addAlgorithm(root, args); err != nil {
+		return err
+	}
 	cmd, err := root.ExecuteContextC(ctx)
 	if err != nil && !a.parsed {
 		return sdk.Errorf(sdk.ErrInvalid, "%w\nSee '%s --help'.", err, cmd.CommandPath())

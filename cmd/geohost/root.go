@@ -5,6 +5,7 @@ import (
 	"runtime"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/internal/version"
@@ -29,13 +30,17 @@ func (a *app) rootCommand(args []string) *cobra.Command {
 		Use:   "geohost",
 		Short: "How far is the k-th nearest thing?",
 		Long: `geohost finds the distance to the k-th nearest neighbour without listing k
-neighbours, gives bounds with every answer, and runs on any oracle that a plugin offers.`,
+neighbours, gives bounds with every answer, and runs on any oracle that a plugin offers.
+
+Any plugin's algorithm is a command too, as PLUGIN.KIND; 'geohost plugin show NAME' lists them.`,
 		Example: `  geohost kth scan.xyz -k 1000 -o distances.csv
   geohost knn shops.csv -k 3 --at 12.5,40
   geohost run pipeline.yaml`,
 		Version:       version.String(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
+
+		ValidArgsFunction: a.completeAlgorithm,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
 			err := cmd.ValidateRequiredFlags()
 			a.parsed = err == nil
@@ -47,13 +52,7 @@ neighbours, gives bounds with every answer, and runs on any oracle that a plugin
 	root.SetErr(a.console)
 	root.SetVersionTemplate("geohost {{.Version}}\n")
 
-	flags := root.PersistentFlags()
-	flags.StringArrayVar(&a.pluginDirs, "plugin-dir", nil, "look for plugins in this `folder` first; may be repeated")
-	flags.IntVar(&a.threads, "threads", 0, "threads for each process (default one for each core)")
-	flags.Float64Var(&a.timeout, "plugin-timeout", 0, "`seconds` that a plugin may stay silent during a call (default 600)")
-	flags.StringVar(&a.logLevel, "log-level", "", "plugins' log `level`: trace, debug, info, warn, error or off (default warn)")
-	flags.BoolVar(&a.stats, "stats", false, "report each stage's time, the probes and the vector kernel")
-	flags.BoolVarP(&a.console.quiet, "quiet", "q", false, "leave out notes and the progress bar")
+	a.registerGlobalFlags(root.PersistentFlags())
 
 	root.AddGroup(&cobra.Group{ID: queryGroup, Title: "Queries:"})
 	for _, query := range queryCommands {
@@ -74,6 +73,15 @@ neighbours, gives bounds with every answer, and runs on any oracle that a plugin
 		}
 	}
 	return root
+}
+
+func (a *app) registerGlobalFlags(flags *pflag.FlagSet) {
+	flags.StringArrayVar(&a.pluginDirs, "plugin-dir", nil, "look for plugins in this `folder` first; may be repeated")
+	flags.IntVar(&a.threads, "threads", 0, "threads for each process (default one for each core)")
+	flags.Float64Var(&a.timeout, "plugin-timeout", 0, "`seconds` that a plugin may stay silent during a call (default 600)")
+	flags.StringVar(&a.logLevel, "log-level", "", "plugins' log `level`: trace, debug, info, warn, error or off (default warn)")
+	flags.BoolVar(&a.stats, "stats", false, "report each stage's time, the probes and the vector kernel")
+	flags.BoolVarP(&a.console.quiet, "quiet", "q", false, "leave out notes and the progress bar")
 }
 
 // refuseUnknownSubcommands overrides cobra, which would answer them with help and success.
