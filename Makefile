@@ -5,7 +5,7 @@ export CGO_ENABLED ?= 0
 .PHONY: dist build demo test bench generate clean
 
 build:
-	go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/... ./plugins/... ./examples/geohost-plugin-fractal
+	go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/... ./plugins/... ./examples/geohost-plugin-fractal ./examples/geohost-plugin-roads
 
 # The five towns that must reach furthest, in kilometres, to hold a million people.
 demo: build

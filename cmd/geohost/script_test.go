@@ -27,7 +27,7 @@ func TestScripts(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	plugins := buildPlugins(t, "./plugins/.../cmd/...", "./examples/geohost-plugin-fractal")
+	plugins := buildPlugins(t, "./plugins/.../cmd/...", "./examples/geohost-plugin-fractal", "./examples/geohost-plugin-roads")
 	testscript.Run(t, testscript.Params{
 		Dir:                 "testdata",
 		RequireExplicitExec: true,
