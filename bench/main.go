@@ -36,6 +36,7 @@ var suites = []suite{
 	{"kth", kthSuite},
 	{"listing", listingSuite},
 	{"knn-command", knnCommandSuite},
+	{"clean", cleanSuite},
 	{"dimensions", dimensionsSuite},
 	{"command", commandSuite},
 	{"pairs", pairsSuite},
