@@ -19,9 +19,13 @@ type result struct {
 	job      *job
 	// users are the entries of the pipeline's data through which other jobs take it.
 	users []string
+	// takers are the planned jobs that need it.
+	takers []*job
 	// done tells that the job has run. table holds rows from then until its last use, unless the job saves an oracle.
 	done  bool
 	table read.Table
+	// lineage is set with table, if its rows are those of a file.
+	lineage *lineage
 }
 
 func jobKey(i int) string { return fmt.Sprintf("jobs.%d", i) }
@@ -139,8 +143,13 @@ func (h *Host) isAwaited(data string) bool {
 	return r != nil && !r.done
 }
 
-// linkResult ties a planned job to its result, and refuses one that is known not to serve as data.
+// linkResult ties a planned job to the results that it takes and to its own, and refuses one that is known not to serve as data.
 func (h *Host) linkResult(j *job, i int) error {
+	for _, name := range h.dataOf(j.spec) {
+		if taken := h.resultOf(name); taken != nil {
+			taken.takers = append(taken.takers, j)
+		}
+	}
 	r := h.results[h.jobName(i)]
 	if r == nil {
 		return nil

@@ -6,8 +6,8 @@ import (
 	"errors"
 	"io"
 	"slices"
+	"strings"
 
-	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/sdk"
@@ -18,6 +18,8 @@ type subject struct {
 	layout read.Layout
 	// others names all of their columns but the coordinates, whether or not they are read.
 	others []string
+	// types holds the type of each kept column.
+	types []decode.Type
 	// each visits them in ascending order.
 	each func(visit func(read.Batch) error) error
 }
@@ -27,18 +29,14 @@ func (h *Host) rowsWithResults(ctx context.Context, j *job, table sdk.Table) (*r
 	if table == nil {
 		return &read.Table{}, nil
 	}
-	key := "id"
-	if j.op.Queries {
-		key = queryColumn
+	numbers, err := j.rowNumbersOf(table)
+	if err != nil {
+		return nil, err
 	}
-	var numbers sdk.Ints
-	at := slices.IndexFunc(table, func(column sdk.Column) bool { return column.Name == key })
-	isInts := false
-	if at >= 0 {
-		numbers, isInts = table[at].Cells.(sdk.Ints)
-	}
-	if !isInts || slices.Contains(table[at].Absent, true) {
-		return nil, invalid(j.key+".rows", "%s does not say which row each of its results is about", j.spec.Op)
+	if !slices.IsSorted(numbers) {
+		// A file of the same rows is in their order, and both must number them alike.
+		order := ascending(numbers)
+		table, numbers = pickRows(table, order), pickCells(numbers, order)
 	}
 	from, err := h.subjectOf(ctx, j)
 	if err != nil {
@@ -49,24 +47,27 @@ func (h *Host) rowsWithResults(ctx context.Context, j *job, table sdk.Table) (*r
 		return nil, err
 	}
 	taken := slices.Concat(rows.Coords, from.others)
-	kept := h.pipeline.Data[j.subjectData()].Keep
-	for _, column := range table {
-		if isText(column) && hasName(kept, column.Name) {
-			continue // The rows have it themselves.
+	kept := h.keptColumns(j, table)
+	var added sdk.Table
+	for at, column := range table {
+		if !j.spec.RowsOnly && kept[at].via != j.rowColumn() {
+			column.Name = unusedName(taken, column.Name)
+			added, taken = append(added, column), append(taken, column.Name)
 		}
-		column.Name = unusedName(taken, column.Name)
-		taken = append(taken, column.Name)
-		rows.Columns = append(rows.Columns, column)
 	}
-	return rows, nil
+	rows.Columns = append(rows.Columns, added...)
+	j.result.lineage, err = h.extendLineage(j, numbers, added)
+	return rows, err
 }
 
-func isText(column sdk.Column) bool {
-	switch column.Cells.(type) {
-	case sdk.Strings, decode.Cells:
-		return true
+// ascending returns the positions of numbers in their stable order.
+func ascending(numbers []int64) []int {
+	order := make([]int, len(numbers))
+	for i := range order {
+		order[i] = i
 	}
-	return false
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(numbers[a], numbers[b]) })
+	return order
 }
 
 // subjectOf returns the rows that a job's result is about. Those of a file, or of an earlier result, take a second reading.
@@ -142,7 +143,7 @@ func (h *Host) rereadSubject(ctx context.Context, j *job, name string) (subject,
 		}
 		from.others = append(from.others, column)
 		if column != from.layout.WeightCol && column != from.layout.RadiusCol && h.mayAskFor(j.result, column) {
-			from.layout.Keep = append(from.layout.Keep, column)
+			from.layout.Keep, from.types = append(from.layout.Keep, column), append(from.types, options.TypeOf(column))
 		}
 	}
 	options.Keep = append(slices.Clone(from.layout.Keep), options.Keep...)
@@ -176,26 +177,18 @@ func (h *Host) mayAskFor(r *result, column string) bool {
 		if hasName(slices.Concat(data.Cols, data.Drop, data.Keep, data.KeepNeighbor, []string{data.WeightCol, data.RadiusCol}), column) {
 			return true
 		}
-		asks := func(spec config.Job) bool {
-			radii, _ := spec.With[radiusColumn.Name].(string)
-			return slices.Contains(h.dataOf(spec), name) && (hasName([]string{radii}, column) || (&job{spec: spec}).writesRows())
-		}
-		if slices.ContainsFunc(h.pipeline.Jobs, asks) {
-			return true
+		for _, user := range r.takers {
+			passesOn := user.writesRows() && user.subjectData() == name
+			if strings.EqualFold(user.radiusCol(), column) || passesOn {
+				return true
+			}
 		}
 	}
 	return false
 }
 
-// gather returns the rows of those numbers, in that order.
+// gather returns the rows of those numbers, which never descend.
 func (s subject) gather(numbers []int64) (*read.Table, error) {
-	// pending holds the positions in numbers that are still to fill, by ascending row.
-	pending := make([]int, len(numbers))
-	for i := range pending {
-		pending[i] = i
-	}
-	slices.SortFunc(pending, func(a, b int) int { return cmp.Compare(numbers[a], numbers[b]) })
-
 	dim := s.layout.Dim
 	points := sdk.Points{Dim: dim, Coords: make([]float64, len(numbers)*dim)}
 	weights, radii := make(sdk.Floats, len(numbers)), make(sdk.Floats, len(numbers))
@@ -203,10 +196,10 @@ func (s subject) gather(numbers []int64) (*read.Table, error) {
 	for c := range kept {
 		kept[c] = make(sdk.Strings, len(numbers))
 	}
+	to := 0
 	err := s.each(func(batch read.Batch) error {
 		for i, row := range (window{Batch: batch}).rowNumbers() {
-			for ; len(pending) > 0 && numbers[pending[0]] == row; pending = pending[1:] {
-				to := pending[0]
+			for ; to < len(numbers) && numbers[to] == row; to++ {
 				copy(points.At(to), batch.Points.At(i))
 				if batch.Weights != nil {
 					weights[to] = batch.Weights[i]
@@ -224,8 +217,8 @@ func (s subject) gather(numbers []int64) (*read.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(pending) > 0 {
-		return nil, sdk.Errorf(sdk.ErrInvalid, "a result is about row %d, which its data does not have", numbers[pending[0]])
+	if to < len(numbers) {
+		return nil, sdk.Errorf(sdk.ErrInvalid, "a result is about row %d, which its data does not have", numbers[to])
 	}
 
 	rows := &read.Table{Metric: s.layout.Metric, WeightCol: s.layout.WeightCol, RadiusCol: s.layout.RadiusCol}
@@ -240,7 +233,7 @@ func (s subject) gather(numbers []int64) (*read.Table, error) {
 		rows.Columns = append(rows.Columns, sdk.Column{Name: rows.RadiusCol, Cells: radii})
 	}
 	for c, name := range s.layout.Keep {
-		rows.Columns = append(rows.Columns, sdk.Column{Name: name, Cells: decode.Cells{Strings: kept[c]}})
+		rows.Columns = append(rows.Columns, sdk.Column{Name: name, Cells: decode.Cells{Strings: kept[c], Type: s.types[c]}})
 	}
 	return rows, nil
 }

@@ -106,7 +106,7 @@ func (h *Host) releaseAllBut(jobs []*job) error {
 	}
 	for _, r := range h.results {
 		if !needed[r] {
-			r.table = read.Table{}
+			r.table, r.lineage = read.Table{}, nil
 		}
 	}
 	return h.closeOraclesBut(withInputs(nodes))
