@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/geohost/geohost/internal/format/decode"
@@ -58,6 +59,15 @@ func TestANewFileHasTypesThatHoldItsValues(t *testing.T) {
 		t.Errorf("got %q, want %q", got.Content, want)
 	}
 	got.WantNotes(t, `"z_"`, "id are rounded")
+}
+
+func TestColoursShareOneType(t *testing.T) {
+	got := readtest.Create(t, ply.Format, decode.Geometry{Axes: []int{0, 1}}, sdk.Table{
+		{Name: "x", Cells: sdk.Floats{1}}, {Name: "y", Cells: sdk.Floats{2}}, {Name: "red", Cells: sdk.Ints{256}}, {Name: "green", Cells: sdk.Ints{0}},
+	})
+	if !strings.Contains(got.Content, "property int red\nproperty int green\n") {
+		t.Errorf("got %q", got.Content)
+	}
 }
 
 func FuzzCopy(f *testing.F) {

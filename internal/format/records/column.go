@@ -72,17 +72,22 @@ func (c *Column) WholeWithin(least, most float64) bool {
 	return !c.hasFraction && c.Within(least, most)
 }
 
-// usualType returns the type for the column's values. Viewers expect colours in bytes.
-func (c *Column) usualType() Scalar {
-	switch {
-	case slices.Contains([]string{"red", "green", "blue", "alpha"}, c.Name) && c.WholeWithin(0, math.MaxUint8):
-		return Uint8
-	case c.hasReal:
-		return Float64
-	case c.Within(math.MinInt32, math.MaxInt32):
-		return Int32
+// chooseTypes gives each column a type that holds its values. Viewers expect colours in bytes, and all of one type.
+func chooseTypes(columns []*Column) {
+	isColour := func(c *Column) bool { return slices.Contains([]string{"red", "green", "blue", "alpha"}, c.Name) }
+	deepColour := slices.ContainsFunc(columns, func(c *Column) bool { return isColour(c) && !c.WholeWithin(0, math.MaxUint8) })
+	for _, c := range columns {
+		switch {
+		case isColour(c) && !deepColour:
+			c.Scalar = Uint8
+		case c.hasReal:
+			c.Scalar = Float64
+		case c.Within(math.MinInt32, math.MaxInt32):
+			c.Scalar = Int32
+		default:
+			c.Scalar = Int64
+		}
 	}
-	return Int64
 }
 
 // AppendValues adds a row's values in the given columns to a record, packed or as words of a line.

@@ -74,9 +74,7 @@ func (w *Writer) rowSize() int { return numberSize + valueSize*len(w.columns) }
 // End writes the file.
 func (w *Writer) End() error {
 	defer func() { _ = w.Close() }() // The file is whole, whatever becomes of the spool.
-	for _, column := range w.columns {
-		column.Scalar = column.usualType()
-	}
+	chooseTypes(w.columns)
 	if err := w.format(w); err != nil {
 		return err
 	}
