@@ -134,7 +134,9 @@ func (h *head) describe(opts decode.Options) (s decode.Schema, start int, err er
 	first := rows[0]
 	s.Named = opts.Header == "yes"
 	if opts.Header == "" {
-		if s.Named, err = h.isHeader(first, rows[1:]); err != nil {
+		// Names in a comment settle the doubt about a first row that mixes numbers and words.
+		s.Named, err = h.isHeader(first, rows[1:])
+		if err != nil && h.commentedHeader(first, nil, false) == nil {
 			return s, 0, err
 		}
 	}
