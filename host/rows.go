@@ -158,10 +158,26 @@ func (w *rowsWriter) start(first sdk.Table) (err error) {
 			return err
 		}
 	}
+	w.noteLostSpace()
 	w.chooseAdded(first)
 	shape.Unnamed = !w.source.named && len(w.added) == 0
 	w.file.SetShape(shape)
 	return nil
+}
+
+// noteLostSpace tells where the new file, read again, would be measured in another way than the rows were.
+func (w *rowsWriter) noteLostSpace() {
+	layout, format := w.source.layout, write.FormatOf(w.job.spec.Out, w.job.spec.Format)
+	_, box := layout.Metric.Box()
+	switch {
+	case w.copies:
+	case box != nil:
+		sdk.Notef(w.ctx, "the output does not record the periodic box; give --box when it is read")
+	case layout.EarthCentred() && w.source.file != nil && format != "las":
+		sdk.Notef(w.ctx, "the output holds degrees and heights, and only .las records that they are a scan to be measured in metres")
+	case layout.Metric.Name == sdk.Geo && (format == "ply" || format == "pcd"):
+		sdk.Notef(w.ctx, "the output does not record that x and y are degrees; give --metric geo --cols y,x when it is read")
+	}
 }
 
 // chooseAdded takes the result's columns, but not its copies of the rows' own. It renames those whose names are taken.

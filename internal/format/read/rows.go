@@ -55,9 +55,17 @@ func (r *Reader) describeColumn(field int) Column {
 	column := Column{Name: own.Name, Type: own.Type}
 	axis := slices.Index(r.chosen.Coords, field)
 	column.InPoints = axis >= 0
+	// A geometry holds more than the coordinates if it has a height that is not measured.
+	hasMore := r.chosen.Layout.Dim == 2 && slices.ContainsFunc(own.Sample, hasHeight)
+	isPart := func(coord int) bool {
+		return coord < len(r.schema.Fields) && r.schema.Fields[coord].Derived && r.schema.Fields[coord].Name == own.Name+".x"
+	}
+	if slices.ContainsFunc(r.chosen.Coords, isPart) {
+		column.InPoints = !hasMore
+	}
 	for _, reading := range r.chosen.Readings {
 		if slices.Contains(reading.Fields(), field) {
-			column.InPoints = !reading.InGeometry || r.chosen.Layout.Dim > 2 || !slices.ContainsFunc(own.Sample, hasHeight)
+			column.InPoints = !hasMore
 		}
 		if reading.Field == field && reading.AsText && !own.Type.IsNumber() {
 			column.Type = decode.Angle

@@ -94,7 +94,7 @@ func TestFailuresLeaveNothing(t *testing.T) {
 		tables             []sdk.Table
 		invalid            bool
 	}{
-		{"out.doc", "", ".csv, .jsonl", nil, true},
+		{"out.doc", "", ".csv, .geojson", nil, true},
 		{"out.csv", "doc", `unknown output format "doc"`, nil, true},
 		{"absent/out.csv", "", "cannot create", nil, true},
 		{"out.npy", "", `column "a" is text`, []sdk.Table{column(sdk.Strings{})}, true},
@@ -119,8 +119,14 @@ func (closedPipe) Write([]byte) (int, error) { return 0, syscall.EPIPE }
 
 func TestErrorsKeepTheirCause(t *testing.T) {
 	for format := range formats {
-		if err := writeAll("", format, closedPipe{}, mixed); !errors.Is(err, syscall.EPIPE) {
-			t.Errorf("%s: got %v", format, err)
+		for _, suffix := range []string{"", gzipSuffix} {
+			w, err := Create("", format+suffix, closedPipe{})
+			check(t, err)
+			w.SetShape(Shape{Axes: 2})
+			_ = w.Write(append(sdk.Table{{Name: "x", Cells: make(sdk.Floats, mixed.Len())}, {Name: "y", Cells: make(sdk.Floats, mixed.Len())}}, mixed...))
+			if err := w.Commit(); !errors.Is(err, syscall.EPIPE) {
+				t.Errorf("%s: got %v", format+suffix, err)
+			}
 		}
 	}
 }
