@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/geohost/geohost/config"
-	"github.com/geohost/geohost/internal/filter"
+	"github.com/geohost/geohost/internal/format/filter"
 	"github.com/geohost/geohost/sdk"
 )
 
