@@ -140,7 +140,11 @@ func (h *Host) Evidence(name string) string {
 	if node == nil || node.origin().layout == nil {
 		return ""
 	}
-	return node.origin().layout.Evidence
+	layout := node.origin().layout
+	if layout.ReadFor != "" {
+		return "the columns that " + layout.ReadFor + " takes; its own space"
+	}
+	return layout.Evidence
 }
 
 // Plugin returns what the named plugin offers, and starts it if need be.
