@@ -33,8 +33,6 @@ Columns: the source's own, with nothing added.`,
 	},
 }
 
-func init() { queryCommands = append(queryCommands, cleanCommand) }
-
 // adaptClean makes the flags a job that scores each row, and a filter on the score.
 func adaptClean(_ *config.Oracle, job *config.Job, _ bool) error {
 	byRule := cleanByStatistics

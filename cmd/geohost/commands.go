@@ -138,6 +138,7 @@ Columns: query, value, lower, upper.`,
 			{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed (default 0, exact)"},
 		}, measureFlags),
 	},
+	cleanCommand,
 	{
 		op: bundled.DensityCluster, yields: perRow,
 		use:   "cluster SOURCE --max-size S",
