@@ -159,6 +159,7 @@ func (d *dbscan) labelRest(ctx context.Context) error {
 func dbscanKind() sdk.AlgorithmKind {
 	return sdk.AlgorithmKind{
 		Name: "dbscan", Doc: "Clusters of any shape, where rows are dense, and noise.",
+		Columns: sdk.Table{{Name: "id", Cells: sdk.Ints{}}, {Name: "cluster", Cells: sdk.Ints{}}, {Name: "core", Cells: sdk.Bools{}}},
 		Params: []sdk.Param{
 			{Name: "r", Type: sdk.FloatParam, Required: true, Doc: "the radius of a row's neighbourhood, which is closed"},
 			{Name: "k", Type: sdk.FloatParam, Required: true, Doc: "the rows, or weight, within r of a core row, itself included"},

@@ -72,14 +72,16 @@ func Plugin() sdk.Plugin {
 		}},
 		Algorithms: []sdk.AlgorithmKind{{
 			Name: "estimate", Doc: "A density measure at each query, with bounds.",
-			Params: measureParams, Inputs: sdk.Inputs{Min: 1, Max: 1}, Queries: true, OwnRows: true, AnyMetric: true, Check: checkEstimate,
+			Columns: sdk.Table{{Name: "query", Cells: sdk.Ints{}}, {Name: "value", Cells: sdk.Floats{}}, {Name: "lower", Cells: sdk.Floats{}}, {Name: "upper", Cells: sdk.Floats{}}},
+			Params:  measureParams, Inputs: sdk.Inputs{Min: 1, Max: 1}, Queries: true, OwnRows: true, AnyMetric: true, Check: checkEstimate,
 			Run: func(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
 				return runEstimate(ctx, cache, req, emit)
 			},
 		}, {
 			Name: "cluster", Doc: "Centres such that no nearest-centre cluster is over a size.",
-			Params: []sdk.Param{{Name: "max_size", Type: sdk.FloatParam, Required: true, Doc: "the most rows, or weight, of a cluster"}},
-			Inputs: sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanItems}, AnyMetric: true,
+			Columns: sdk.Table{{Name: "id", Cells: sdk.Ints{}}, {Name: "center", Cells: sdk.Ints{}}, {Name: "distance", Cells: sdk.Floats{}}},
+			Params:  []sdk.Param{{Name: "max_size", Type: sdk.FloatParam, Required: true, Doc: "the most rows, or weight, of a cluster"}},
+			Inputs:  sdk.Inputs{Min: 1, Max: 1, Need: sdk.CanItems}, AnyMetric: true,
 			Run: func(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
 				c, err := Cluster(ctx, req.Inputs[0], req.Params.Float("max_size"))
 				if err != nil {
