@@ -90,7 +90,7 @@ func (f *queryFlags) register(flags *pflag.FlagSet, yields yield) {
 		flags.StringVarP(&f.out, "out", "o", "", "the `file` to write: .png or .svg")
 	default:
 		flags.StringVarP(&f.out, "out", "o", "", "output `file`, in the format of its extension (default standard output)")
-		flags.StringVar(&f.format, "format", "", "output `format`: csv, tsv, jsonl, parquet or npy")
+		flags.StringVar(&f.format, "format", "", "output `format`: csv, tsv, jsonl, parquet, npy, xyz, geojson, las, ply or pcd")
 		flags.StringVar(&f.where, "where", "", "keep the result's rows for which this `condition` holds, such as 'distance < 2 * median(distance)'")
 		flags.BoolVar(&f.rows, "rows", false, "write the rows themselves, with every column, followed by the result's columns")
 		flags.StringVar(&f.against, "data", "", "the `file` to verify against, which the flags for data then describe (default SOURCE's own rows)")
