@@ -179,7 +179,7 @@ func (h *Host) mayAskFor(r *result, column string) bool {
 		}
 		for _, user := range r.takers {
 			passesOn := user.writesRows() && user.subjectData() == name
-			if strings.EqualFold(user.radiusCol(), column) || passesOn {
+			if strings.EqualFold(user.radiusCol(), column) || passesOn && (!h.isTraceable(name) || user.result != nil && h.mayAskFor(user.result, column)) {
 				return true
 			}
 		}

@@ -72,6 +72,8 @@ type rowsWriter struct {
 
 	// These are set at the first table.
 	source *rowSource
+	// lineage, unless nil, leads from the job's rows to those of source.
+	lineage *lineage
 	// copies tells that the file's format copies the rows itself.
 	copies bool
 	// added holds the positions of the result's columns that follow a row, and names what they are called there.
@@ -120,6 +122,11 @@ func (w *rowsWriter) Write(table sdk.Table) error {
 		extra[i] = table[at]
 		extra[i].Name = w.names[i]
 	}
+	if w.lineage != nil {
+		if rows, extra, err = w.lineage.trace(rows, extra); err != nil {
+			return err
+		}
+	}
 	// The rows go in pieces, so that little of their text is held at once.
 	return inPieces(len(rows), w.source.pieceRows(), func(from, to int) error {
 		if err := w.ctx.Err(); err != nil {
@@ -159,8 +166,9 @@ func (w *rowsWriter) start(first sdk.Table) (err error) {
 		}
 	}
 	w.noteLostSpace()
+	w.lineage = w.host.lineageOf(w.job)
 	w.chooseAdded(first)
-	shape.Unnamed = !w.source.named && len(w.added) == 0
+	shape.Unnamed = !w.source.named && len(w.added) == 0 && (w.lineage == nil || len(w.lineage.results) == 0)
 	w.file.SetShape(shape)
 	return nil
 }
@@ -186,6 +194,11 @@ func (w *rowsWriter) chooseAdded(table sdk.Table) {
 		return
 	}
 	kept, taken := w.host.keptColumns(w.job, table), w.source.names()
+	if w.lineage != nil {
+		for _, column := range w.lineage.results {
+			taken = append(taken, column.Name)
+		}
+	}
 	var renamed []string
 	for at, column := range table {
 		if kept[at].via == w.job.rowColumn() {

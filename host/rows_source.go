@@ -6,7 +6,6 @@ import (
 	"io"
 	"iter"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/geohost/geohost/internal/format/decode"
@@ -48,11 +47,9 @@ func (h *Host) openRowSource(ctx context.Context, j *job) (*rowSource, error) {
 	if h.pipeline.Data[name].Path == "" {
 		return h.openPointRows(ctx, j)
 	}
-	options := h.withOwnRadii(name, h.readOptions(h.pipeline.Data[name]))
-	if j.op.Queries && j.own == nil {
-		options = h.queryOptions(j, name)
-	} else {
-		options.Keep = slices.Concat(options.Keep, h.pipeline.Data[name].KeepNeighbor)
+	options := h.rowOptions(j)
+	if origin := h.lineageOf(j); origin != nil {
+		name, options = origin.data, origin.options
 	}
 	file, err := read.OpenRows(ctx, options)
 	if err != nil {
