@@ -124,8 +124,11 @@ func (c *child) Stdout() io.ReadCloser {
 	go func() {
 		select {
 		case <-c.greeted:
-			_, _ = fmt.Fprintln(w, strings.Join(c.handshake(), "|")) // go-plugin reads to the end.
 		case <-c.exited:
+		}
+		// A plugin may have greeted and exited by now, and its greeting must not then be lost.
+		if closed(c.greeted) {
+			_, _ = fmt.Fprintln(w, strings.Join(c.handshake(), "|")) // go-plugin reads to the end.
 		}
 		_ = w.Close()
 	}()
@@ -192,6 +195,7 @@ func (c *child) explainStart(err error) error {
 	if c.cmd.Process == nil {
 		return err
 	}
+	exitedByItself := closed(c.exited) && c.cmd.ProcessState.Exited()
 	c.stop()
 	version := strconv.Itoa(int(wire.Handshake.ProtocolVersion))
 	switch fields := c.handshake(); {
@@ -201,6 +205,8 @@ func (c *child) explainStart(err error) error {
 		err = fmt.Errorf("it printed %q in place of the handshake", shortened(c.greeting))
 	case fields[1] != version:
 		err = fmt.Errorf("it speaks protocol version %q, but this geohost speaks %q", shortened(fields[1]), version)
+	case exitedByItself:
+		err = fmt.Errorf("its process ended (%v) straight after the handshake", c.cmd.ProcessState)
 	}
 	return c.log.attach(err)
 }
