@@ -29,9 +29,6 @@ func verifyOp() op {
 		return checkKth(p, inputs)
 	}
 	o.prepare = func(h *Host, ctx context.Context, j *job) error {
-		if n := j.params.Int("samples"); n < 1 || n > maxSamples {
-			return invalid(j.key+".with.samples", "must be from 1 to %d", maxSamples)
-		}
 		if err := checkRanks(h, ctx, j); err != nil {
 			return err
 		}
@@ -62,9 +59,6 @@ func runVerify(ctx context.Context, set scan.Set, req sdk.RunRequest, emit func(
 
 // reference returns the data to scan: the job's own, or what its oracle came from.
 func (h *Host) reference(ctx context.Context, j *job) (scan.Set, error) {
-	if len(j.inputs) != 1 {
-		return scan.Set{}, invalid(j.key+".verify", "needs a job on one oracle")
-	}
 	origin := j.inputs[0].origin()
 	name := j.spec.Against
 	if origin.holdsPoints() {
