@@ -148,8 +148,13 @@ func (w *rowsWriter) start(first sdk.Table) (err error) {
 	if w.source, err = w.host.openRowSource(w.ctx, w.job); err != nil {
 		return err
 	}
+	w.lineage = w.host.lineageOf(w.job)
+	addsEarlier := w.lineage != nil && len(w.lineage.results) > 0
 	if file := w.source.file; file != nil {
 		w.copies, err = w.file.StartCopy(func(target decode.Format, out decode.Output) (decode.Copier, error) {
+			if target.FixedColumns && (addsEarlier || !w.job.spec.RowsOnly) {
+				return nil, nil
+			}
 			return file.Copier(w.ctx, target, out)
 		})
 		if err == nil && !w.copies && (w.file.HasTypes() || w.file.HoldsPoints()) {
@@ -166,9 +171,8 @@ func (w *rowsWriter) start(first sdk.Table) (err error) {
 		}
 	}
 	w.noteLostSpace()
-	w.lineage = w.host.lineageOf(w.job)
 	w.chooseAdded(first)
-	shape.Unnamed = !w.source.named && len(w.added) == 0 && (w.lineage == nil || len(w.lineage.results) == 0)
+	shape.Unnamed = !w.source.named && len(w.added) == 0 && !addsEarlier
 	w.file.SetShape(shape)
 	return nil
 }
@@ -178,9 +182,9 @@ func (w *rowsWriter) noteLostSpace() {
 	layout, format := w.source.layout, write.FormatOf(w.job.spec.Out, w.job.spec.Format)
 	_, box := layout.Metric.Box()
 	switch {
-	case w.copies:
 	case box != nil:
 		sdk.Notef(w.ctx, "the output does not record the periodic box; give --box when it is read")
+	case w.copies:
 	case layout.EarthCentred() && w.source.file != nil && format != "las":
 		sdk.Notef(w.ctx, "the output holds degrees and heights, and only .las records that they are a scan to be measured in metres")
 	case layout.Metric.Name == sdk.Geo && (format == "ply" || format == "pcd"):

@@ -20,6 +20,8 @@ type Format struct {
 	// Copy, unless nil, starts a file of this format that holds rows of in, which is as Open would get it.
 	// It returns nil, having written nothing, for a variant of the format whose rows must go through Create.
 	Copy func(in *Input, opts Options, out Output) (Copier, error)
+	// FixedColumns tells that such a copy takes no extra columns.
+	FixedColumns bool
 }
 
 // Refused returns a format that is recognised only to say why it cannot be read.

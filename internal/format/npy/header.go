@@ -33,6 +33,9 @@ type npyHeader struct {
 	fortran       bool
 	height, width int
 	dataStart     int64
+	// descr is the type as the header spells it, and oneAxis tells that the shape gives no width.
+	descr   string
+	oneAxis bool
 	// record, unless nil, is the type of a structured array. That has one column, of which only the Size is set.
 	record *recordType
 }
@@ -44,24 +47,29 @@ func readHeader(file *io.SectionReader) (h npyHeader, err error) {
 		return h, err
 	}
 	descr := descrPattern.FindStringSubmatch(text)
-	if descr != nil && descr[1] == "[" {
-		if h.record, text, err = cutRecordType(text); err != nil {
+	if descr == nil {
+		return h, errDamaged
+	}
+	h.descr = descr[1]
+	if h.descr == "[" {
+		if h.record, h.descr, text, err = cutRecordType(text); err != nil {
 			return h, err
 		}
 	}
 	order := orderPattern.FindStringSubmatch(text)
 	shape := shapePattern.FindStringSubmatch(text)
-	if descr == nil || order == nil || shape == nil {
+	if order == nil || shape == nil {
 		return h, errDamaged
 	}
 	h.fortran, h.dataStart = order[1] == "True", dataStart
+	h.oneAxis = len(splitAxes(shape[1])) == 1
 	if h.height, h.width, err = parseShape(shape[1]); err != nil {
 		return h, err
 	}
 	if h.record != nil {
 		err = h.listRecords()
 	} else {
-		h.Scalar, err = parseScalar(strings.Trim(descr[1], `'"`))
+		h.Scalar, err = parseScalar(strings.Trim(h.descr, `'"`))
 	}
 	if err != nil {
 		return h, err
@@ -77,21 +85,22 @@ func readHeader(file *io.SectionReader) (h npyHeader, err error) {
 	return h, nil
 }
 
-// cutRecordType parses the list of fields in a header, and returns the header without it.
-func cutRecordType(header string) (record *recordType, others string, err error) {
+// cutRecordType parses the list of fields in a header, and returns its text and the header without it.
+func cutRecordType(header string) (record *recordType, list, others string, err error) {
+	header = strings.TrimSpace(header) // As parseLiteral does, so that rest is a suffix of it.
 	start := descrPattern.FindStringSubmatchIndex(header)[2]
 	fields, rest, ok := parseLiteral(header[start:], 0)
 	if !ok {
-		return nil, "", errDamaged
+		return nil, "", "", errDamaged
 	}
 	record = new(recordType)
 	if err := record.addFields("", fields.items); err != nil {
-		return nil, "", err
+		return nil, "", "", err
 	}
 	if record.size == 0 || len(record.members) == 0 {
-		return nil, "", decode.Invalid("its records have no fields")
+		return nil, "", "", decode.Invalid("its records have no fields")
 	}
-	return record, header[:start] + rest, nil
+	return record, header[start : len(header)-len(rest)], header[:start] + rest, nil
 }
 
 // listRecords takes a grid of records, such as a depth camera gives, for one column of them.
@@ -148,9 +157,11 @@ func parseScalar(descr string) (records.Scalar, error) {
 	return records.Scalar{Kind: match[1][0], Size: int(match[1][1] - '0'), BigEndian: bigEndian}, nil
 }
 
+func splitAxes(tuple string) []string { return strings.Fields(strings.ReplaceAll(tuple, ",", " ")) }
+
 // parseShape takes a vector for a matrix of one column.
 func parseShape(tuple string) (height, width int, err error) {
-	axes := strings.Fields(strings.ReplaceAll(tuple, ",", " "))
+	axes := splitAxes(tuple)
 	if len(axes) != 1 && len(axes) != 2 {
 		return 0, 0, decode.Invalid("its array has %d axes: reshape it to one row for each point", len(axes))
 	}

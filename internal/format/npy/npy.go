@@ -1,4 +1,4 @@
-// Package npy reads a matrix or a structured array in NumPy's .npy format.
+// Package npy reads a matrix or a structured array in NumPy's .npy format, and copies its rows.
 package npy
 
 import (
@@ -11,7 +11,7 @@ import (
 )
 
 // Format describes these files to package read.
-var Format = decode.Format{Magic: []string{magic}, Extensions: []string{".npy"}, Open: open}
+var Format = decode.Format{Magic: []string{magic}, Extensions: []string{".npy"}, Open: open, Copy: newCopier, FixedColumns: true}
 
 // blockSize is how many bytes are read at once: few enough to be checked while in cache.
 const blockSize = 512 << 10
@@ -92,11 +92,16 @@ func (d *decoder) Advance(chosen *decode.Selection) (ready, expected int, err er
 	if d.to == d.height {
 		return 0, 0, io.EOF
 	}
-	ready = blockSize / (d.width * d.Size)
-	if d.fortran {
-		ready = max(ready, minFortranRows)
+	return min(d.blockRows(), d.height-d.to), d.height - d.to, nil
+}
+
+// blockRows returns how many rows to read at once.
+func (d *decoder) blockRows() int {
+	rows := max(blockSize/(d.width*d.Size), 1)
+	if d.fortran && d.width > 1 {
+		return max(rows, minFortranRows)
 	}
-	return min(ready, d.height-d.to), d.height - d.to, nil
+	return rows
 }
 
 func (d *decoder) Take(dst *decode.Batch, n int) error {

@@ -9,6 +9,7 @@ import (
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/json"
 	"github.com/geohost/geohost/internal/format/las"
+	numpy "github.com/geohost/geohost/internal/format/npy"
 	"github.com/geohost/geohost/internal/format/parquet"
 	"github.com/geohost/geohost/internal/format/pcd"
 	"github.com/geohost/geohost/internal/format/ply"
@@ -31,7 +32,7 @@ var formats = map[string]format{
 	"tsv":     {newEncoder: newTSV, text: true},
 	"jsonl":   {newEncoder: newJSONL, native: json.Lines(jsonMembers)},
 	"parquet": {newEncoder: newParquet, native: parquet.Format},
-	"npy":     {newEncoder: newNPY, patches: true},
+	"npy":     {newEncoder: newNPY, patches: true, native: numpy.Format},
 	"xyz":     {newEncoder: newXYZ, points: true, text: true},
 	"geojson": {newEncoder: newGeoJSON, points: true, native: json.Features(jsonMembers)},
 	"las":     cloudFormat(las.Format),
