@@ -181,14 +181,21 @@ func (w *rowsWriter) start(first sdk.Table) (err error) {
 func (w *rowsWriter) noteLostSpace() {
 	layout, format := w.source.layout, write.FormatOf(w.job.spec.Out, w.job.spec.Format)
 	_, box := layout.Metric.Box()
+	file := w.source.file
+	if file != nil && file.IsProjected() && !w.copies {
+		sdk.Notef(w.ctx, "the output does not record the source's projected CRS; the coordinates are unchanged")
+	}
+	spherical := layout.Metric.Name == sdk.Geo || layout.Metric.Name == sdk.Sky
 	switch {
 	case box != nil:
 		sdk.Notef(w.ctx, "the output does not record the periodic box; give --box when it is read")
 	case w.copies:
-	case layout.EarthCentred() && w.source.file != nil && format != "las":
+	case layout.EarthCentred() && file != nil && format != "las":
 		sdk.Notef(w.ctx, "the output holds degrees and heights, and only .las records that they are a scan to be measured in metres")
 	case layout.Metric.Name == sdk.Geo && (format == "ply" || format == "pcd"):
 		sdk.Notef(w.ctx, "the output does not record that x and y are degrees; give --metric geo --cols y,x when it is read")
+	case spherical && format == "npy", file != nil && file.HidesAngles() && !w.file.HoldsPoints():
+		sdk.Notef(w.ctx, "the output does not record which columns are degrees; give --metric %s and --cols when it is read", layout.Metric.Name)
 	}
 }
 

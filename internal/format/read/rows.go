@@ -8,6 +8,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/cells"
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/names"
 	"github.com/geohost/geohost/internal/format/numeral"
 	"github.com/geohost/geohost/sdk"
 )
@@ -100,6 +101,27 @@ func AxisNames(metric sdk.Metric, dim int) []string {
 
 // Layout returns what was chosen. Where that is Earth-centred, the points stay longitude, latitude and height.
 func (r *Rows) Layout() Layout { return r.reader.Layout() }
+
+// IsProjected reports whether the file declares a reference system of lengths, such as a map projection.
+func (r *Rows) IsProjected() bool { return r.reader.schema.Declared.CRS == decode.Projected }
+
+// HidesAngles reports whether the coordinates are angles that the file's columns, in a plain table, would not show to be such.
+func (r *Rows) HidesAngles() bool {
+	if metric := r.Layout().Metric.Name; metric != sdk.Geo && metric != sdk.Sky {
+		return false
+	}
+	var header []string
+	for i, field := range r.reader.chosen.Keep {
+		if slices.Contains(r.reader.chosen.Coords, field) {
+			header = append(header, r.Columns[i].Name)
+		}
+	}
+	isLatitude := func(meaning names.Meaning) bool {
+		return meaning.Role == names.Latitude || meaning.Role == names.Declination || meaning.Role == names.GalacticLatitude
+	}
+	// A position in one cell, such as a geometry, speaks for itself.
+	return len(header) > 1 && !slices.ContainsFunc(names.All(header), isLatitude)
+}
 
 // Next returns the next few valid rows, or [io.EOF].
 func (r *Rows) Next() (Batch, error) {
