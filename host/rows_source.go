@@ -6,9 +6,11 @@ import (
 	"io"
 	"iter"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/names"
 	"github.com/geohost/geohost/internal/format/numeral"
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/format/write"
@@ -141,8 +143,8 @@ func (s *rowSource) putPositionFirst(format string) (write.Shape, error) {
 	case degrees:
 		position = []rowColumn{axisColumn("lon", 0), axisColumn("lat", 1), axisColumn("z", 2)}
 	default:
-		for axis, name := range []string{"x", "y", "z"}[:s.layout.Dim] {
-			position = append(position, axisColumn(name, axis))
+		for i, axis := range axesByName(s.layout) {
+			position = append(position, axisColumn([]string{"x", "y", "z"}[i], axis))
 		}
 	}
 	var others []rowColumn
@@ -157,6 +159,19 @@ func (s *rowSource) putPositionFirst(format string) (write.Shape, error) {
 	}
 	s.columns = append(position, others...)
 	return write.Shape{Axes: len(position), Degrees: degrees}, nil
+}
+
+// axesByName returns the axes that are x, y and any z: those with such names if all have one, and else all in their order.
+func axesByName(layout read.Layout) []int {
+	meanings := names.All(layout.Columns)
+	var axes []int
+	for _, role := range []names.Role{names.X, names.Y, names.Z}[:layout.Dim] {
+		axes = append(axes, slices.IndexFunc(meanings, func(meaning names.Meaning) bool { return meaning.Role == role }))
+	}
+	if slices.Contains(axes, -1) {
+		return []int{0, 1, 2}[:layout.Dim]
+	}
+	return axes
 }
 
 // isHeight reports whether a column of numbers is a z that was not measured, as beside latitude and longitude.
