@@ -107,7 +107,7 @@ func (s *sample) std(ctx context.Context) (float64, error) {
 
 // quantile interpolates linearly between the two nearest ranks, as NumPy does by default.
 func (s *sample) quantile(ctx context.Context, share float64) (float64, error) {
-	rank, fraction := math.Modf(share * float64(s.count-1))
+	rank, fraction := math.Modf(float64(share * float64(s.count-1)))
 	below, err := s.ranked(ctx, int64(rank))
 	if err != nil || fraction == 0 {
 		return below, err
