@@ -106,3 +106,7 @@ func (x Index) Items(ctx context.Context, emit func(sdk.Items) error) error {
 // Save writes the bytes that the Load function of the kind "index" in [Plugin] opens.
 // They are the payload of a .geo file, without its header.
 func (x Index) Save(ctx context.Context, w io.Writer) error { return x.shared.Save(ctx, w) }
+
+// TakesOwnRows does nothing but declare that every request may name the set's own rows as its queries,
+// in the field Own of [sdk.Queries].
+func (x Index) TakesOwnRows() { x.shared.TakesOwnRows() }
