@@ -14,8 +14,8 @@ func spaceOf(spec config.Data) read.Space {
 	return read.Space{Metric: spec.Metric, SphereRadius: spec.SphereRadius, Box: spec.Box, Units: spec.Units}
 }
 
-// checkSpace refuses what the named data says of its metric, sphere or box, where the holder's metric is another.
-func checkSpace(name string, spec config.Data, holder string, in sdk.Info) error {
+// checkSpace refuses what the named data says of its metric, sphere or box, where the named oracle's metric is another.
+func checkSpace(name string, spec config.Data, oracle string, in sdk.Info) error {
 	actual := in.Metric.Resolved()
 	open, box := actual.Box()
 	key := ""
@@ -33,7 +33,7 @@ func checkSpace(name string, spec config.Data, holder string, in sdk.Info) error
 	if key == "" {
 		return nil
 	}
-	return invalid("data."+name+"."+key, "contradicts %s, which is under the %s", holder, metric.Describe(actual))
+	return invalid("data."+name+"."+key, "contradicts %s, which is under the %s", oracle, metric.Describe(actual))
 }
 
 // settleSpace checks an open oracle against what the pipeline says of its space, and converts its unit.
