@@ -29,7 +29,8 @@ func planarSuite(s *session) error {
 				listed := 0
 				return sdk.Neighbors(s.ctx, o, sdk.NeighborsRequest{Queries: w.queries.Slice(0, n), K: sdk.Values{10}}, func(l sdk.Listing) error {
 					for _, distance := range l.Distances {
-						if listed++; listed%10 == 0 {
+						listed++
+						if listed%10 == 0 {
 							tenth = append(tenth, distance)
 						}
 					}

@@ -109,7 +109,8 @@ func (s *session) timeCheckedBuild(w workload, k int, eps float64) (seconds floa
 func (s *session) measureSketch(c sketchCase) (build, query float64, err error) {
 	defer oneThread()()
 	var index sdk.Oracle
-	if index, err = points.NewIndex(s.ctx, c.data); c.data.Radii != nil {
+	index, err = points.NewIndex(s.ctx, c.data)
+	if c.data.Radii != nil {
 		index, err = balls.NewIndex(s.ctx, c.data)
 	}
 	if err != nil {

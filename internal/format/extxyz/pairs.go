@@ -30,7 +30,8 @@ func cutToken(text, stops string) (token, rest string) {
 			case '\\':
 				i++
 			case closer:
-				if depth--; depth == 0 {
+				depth--
+				if depth == 0 {
 					return text[1:i], text[i+1:]
 				}
 			case opener:

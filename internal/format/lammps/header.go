@@ -91,7 +91,8 @@ func (h *header) parseBox(words []string, rest *lines.Reader) error {
 	}
 	h.hasBounds = true
 	flags := slices.DeleteFunc(words, func(word string) bool { return len(word) != 2 || strings.Trim(word, "pfsm") != "" })
-	if h.hasFlags = len(flags) == len(rows); h.hasFlags {
+	h.hasFlags = len(flags) == len(rows)
+	if h.hasFlags {
 		h.cell.Periodic = [3]bool{flags[0] == "pp", flags[1] == "pp", flags[2] == "pp"}
 	}
 	if width == general {

@@ -105,7 +105,8 @@ func (v *vertices) joinContinued(line []byte) ([]byte, error) {
 			return nil, err
 		}
 		v.joined = append(v.joined, bytes.TrimSpace(more)...)
-		if line = v.joined; len(line) > maxContinued {
+		line = v.joined
+		if len(line) > maxContinued {
 			return nil, v.text.Fault("the vertex is continued past the limit of %d bytes", maxContinued)
 		}
 	}

@@ -89,7 +89,8 @@ func (c copier) writeHeader() {
 			printLine(out, "%s", strings.Join(append([]string{line.keyword}, line.words...), " "))
 		}
 		if line.element == c.vertices && line.keyword == "property" {
-			if properties++; properties == len(c.vertices.Properties) {
+			properties++
+			if properties == len(c.vertices.Properties) {
 				declare(out, c.added, c.encoding == "binary_big_endian")
 			}
 		}

@@ -91,7 +91,8 @@ func (r *Table) Next() (err error) {
 	default:
 		err = r.nextWithLists()
 	}
-	if r.read++; err != nil {
+	r.read++
+	if err != nil {
 		return decode.Truncated(err, fmt.Sprintf("number %d of its %d %s", r.read, r.Count, r.What))
 	}
 	return nil

@@ -125,7 +125,8 @@ func (r *atomReader) Read(p []byte) (int, error) {
 			r.atom, r.err = r.frame.Next()
 			continue
 		}
-		if r.line++; r.line == r.text.Line {
+		r.line++
+		if r.line == r.text.Line {
 			r.pending.Write(r.atom)
 		}
 		r.pending.WriteByte('\n')

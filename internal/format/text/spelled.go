@@ -61,7 +61,8 @@ func (h *head) isGeometryList() bool {
 		case '(', '{':
 			depth++
 		case ')', '}':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return i == len(last[0])-1
 			}
 		}

@@ -139,7 +139,8 @@ func (r roundTicks) Ticks(lo, hi float64) (ticks []plot.Tick) {
 // compass words an angle by its size and one of two hemispheres, such as "EW".
 func compass(hemispheres string) wording {
 	return func(angle float64) (float64, string) {
-		switch angle = math.Remainder(angle, 360); {
+		angle = math.Remainder(angle, 360)
+		switch {
 		case angle == 0 || math.Abs(angle) == 180:
 			return math.Abs(angle), "°"
 		case angle > 0:

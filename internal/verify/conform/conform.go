@@ -213,7 +213,8 @@ func (t trial) inputs() (inputs []sdk.Oracle, err error) {
 	if t.kind.Inputs.Max != 1 {
 		parts = max(parts, 2)
 	}
-	if parts = min(parts, t.data.Len()); parts < t.kind.Inputs.Min {
+	parts = min(parts, t.data.Len())
+	if parts < t.kind.Inputs.Min {
 		return nil, sdk.Errorf(sdk.ErrInvalid, "there are too few rows for %d inputs", t.kind.Inputs.Min)
 	}
 	for i := range parts {
