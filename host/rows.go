@@ -194,6 +194,8 @@ func (w *rowsWriter) noteLostSpace() {
 		sdk.Notef(w.ctx, "the output holds degrees and heights, and only .las records that they are a scan to be measured in metres")
 	case layout.Metric.Name == sdk.Geo && (format == "ply" || format == "pcd"):
 		sdk.Notef(w.ctx, "the output does not record that x and y are degrees; give --metric geo --cols y,x when it is read")
+	case layout.Metric.Name == sdk.Geo && format == "las":
+		sdk.Notef(w.ctx, "a .las in degrees is read as a scan, in metres; give --metric geo to measure it on the sphere")
 	case spherical && format == "npy", file != nil && file.HidesAngles() && !w.file.HoldsPoints():
 		sdk.Notef(w.ctx, "the output does not record which columns are degrees; give --metric %s and --cols when it is read", layout.Metric.Name)
 	}
