@@ -169,6 +169,9 @@ func (w *rowsWriter) start(first sdk.Table) (err error) {
 		if shape, err = w.source.putPositionFirst(write.FormatOf(w.job.spec.Out, w.job.spec.Format)); err != nil {
 			return err
 		}
+		if renamed := w.source.renameBehindPosition(shape.Axes); renamed != nil {
+			sdk.Notef(w.ctx, "the position takes that name, so the rows' %s", strings.Join(renamed, ", and "))
+		}
 	}
 	w.noteLostSpace()
 	w.chooseAdded(first)

@@ -161,6 +161,24 @@ func (s *rowSource) putPositionFirst(format string) (write.Shape, error) {
 	return write.Shape{Axes: len(position), Degrees: degrees}, nil
 }
 
+// renameBehindPosition renames the columns that share a name with one of the leading axes, and describes each change.
+func (s *rowSource) renameBehindPosition(axes int) (renamed []string) {
+	position := s.names()[:axes]
+	for i := axes; i < len(s.columns); i++ {
+		old := s.columns[i].name
+		if !hasName(position, old) {
+			continue
+		}
+		name := old
+		for hasName(s.names(), name) {
+			name = "source_" + name
+		}
+		s.columns[i].name = name
+		renamed = append(renamed, decode.Printable(old)+" is written as "+decode.Printable(name))
+	}
+	return renamed
+}
+
 // axesByName returns the axes that are x, y and any z: those with such names if all have one, and else all in their order.
 func axesByName(layout read.Layout) []int {
 	meanings := names.All(layout.Columns)
