@@ -61,6 +61,23 @@ func TestAListingLongerThanForeseenComesOutWhole(t *testing.T) {
 	}
 }
 
+// Only the first of a few queries is sampled, and here it has no neighbour at all.
+func TestAListingForeseenAsEmptyComesOutWhole(t *testing.T) {
+	data := synth.Uniform.Dataset(seeded(1), 60_000, 2)
+	index := build(t, data)
+	queries := sdk.Queries{Points: sdk.Points{Dim: 2, Coords: []float64{100, 100, 0.5, 0.5}}}
+	got := make([]int, 2)
+	err := index.Within(t.Context(), sdk.WithinRequest{Queries: queries, Radius: sdk.Values{2}}, func(l sdk.Listing) error {
+		for _, query := range l.Query {
+			got[query]++
+		}
+		return nil
+	})
+	if want := []int{0, data.Len()}; err != nil || !slices.Equal(got, want) {
+		t.Errorf("got lists of lengths %v, want %v: %v", got, want, err)
+	}
+}
+
 func TestNeighborsIntoFillsTheCallersMatrices(t *testing.T) {
 	const k = 7
 	data := synth.Grid.Dataset(seeded(1), 2000, 3)

@@ -108,7 +108,8 @@ func (l *listing) fill(ctx context.Context, b *block, first int) error {
 		// Each retry doubles the room for a query, so all of them cost about as much as the last.
 		err = nil
 		if items < blockItems || queries == 1 {
-			items *= 2
+			// The forecast is zero if no sampled query has a neighbour, and doubling that would never end.
+			items = 2 * max(items, pageItems)
 		} else {
 			queries = (queries + 1) / 2
 		}
