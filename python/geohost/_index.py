@@ -183,6 +183,8 @@ class Index:
         radius = _arrays.floats(r, "r")
         if radius.ndim > 0 and radius.shape != shape:
             raise ValueError(f"r must be one radius, or one for each query, of the shape {shape}, not {radius.shape}")
+        if radius.ndim > 0 and np.isnan(radius).any():
+            raise ValueError(f"query {np.isnan(radius).argmax()}: radius NaN must be finite and not negative")
         return radius.reshape(-1)
 
     def knn(self, queries: ArrayLike | None, k: int, r: ArrayLike | None = None, *, exclude_self: bool = False,

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import cores
+from ._arrays import cores, floats_as_scipy
 from ._errors import warn
 from ._pairs import MATRIX_TYPES, as_lists, as_matrix, count_pairs, find_pairs
 from ._pointset import PointSet
@@ -44,7 +44,7 @@ class cKDTree:
         balanced_tree: bool = True,
         boxsize: ArrayLike | None = None,
     ) -> None:
-        points = _floats(data)
+        points = floats_as_scipy(data, "data")
         if points.ndim != 2 or points.shape[1] == 0:
             raise ValueError(f"data must be 2 dimensions, of shape (n, m) with m >= 1, but has shape {points.shape}")
         if leafsize < 1:
@@ -55,11 +55,12 @@ class cKDTree:
         self.leafsize = int(leafsize)
         self.boxsize: Floats | None = None
         if boxsize is not None:
-            self.boxsize = np.broadcast_to(_floats(boxsize), self.m).copy()
+            self.boxsize = np.broadcast_to(floats_as_scipy(boxsize, "boxsize"), self.m).copy()
         self._set = PointSet(self.data, _periods(self.boxsize, self.data))
         left_out = self.n - len(self._set.points)
         if left_out:
-            warn(f"{left_out} of {self.n} rows are not finite, and are left out")
+            first = np.isfinite(points).all(axis=1).argmin()
+            warn(f"{left_out} of {self.n} rows are not finite, and are left out; the first is row {first}")
         if len(self._set.points):
             self._set.search(2.0).oracle.open()
 
@@ -130,7 +131,7 @@ class cKDTree:
         x is not a lone point. `return_length=True` counts the rows without listing them.
         """
         queries, shape = self._queries(x)
-        radii = _floats(r)
+        radii = floats_as_scipy(r, "r")
         if radii.ndim:
             radii = np.ascontiguousarray(np.broadcast_to(radii, shape))
         radii = _widened(radii, eps)
@@ -170,7 +171,7 @@ class cKDTree:
         each count leaves out the pairs within the radius before.
         """
         partner = self._partner(other, "count_neighbors")
-        given = _floats(r)
+        given = floats_as_scipy(r, "r")
         if given.ndim > 1:
             raise ValueError("r must be either a single value or a one-dimensional array of values")
         radii = given.reshape(-1)
@@ -207,7 +208,7 @@ class cKDTree:
 
     def _queries(self, x: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
         """Return x with a row for each query, and the shape in which it held them."""
-        queries = _floats(x)
+        queries = floats_as_scipy(x, "x")
         shape = queries.shape or (1,)
         if shape[-1] != self.m:
             raise ValueError(f"x must consist of vectors of length {self.m} but has shape {shape}")
@@ -237,17 +238,6 @@ class KDTree(cKDTree):
         boxsize: ArrayLike | None = None,
     ) -> None:
         super().__init__(data, leafsize, compact_nodes, copy_data, balanced_tree, boxsize)
-
-
-def _floats(values: ArrayLike) -> Floats:
-    """Return values as C-contiguous float64, without a copy if they are so already.
-
-    It converts as SciPy does, so it takes the masked values and the dates that _arrays.floats refuses.
-    """
-    array = np.asarray(values)
-    if array.dtype.kind == "c":
-        raise TypeError("KDTree does not work with complex data")
-    return np.asarray(array, np.float64, "C")
 
 
 def _periods(boxsize: Floats | None, data: Floats) -> Floats | None:
@@ -296,7 +286,7 @@ def _widened(radii: Floats | float, eps: float) -> Floats:
 def _weights(weights: ArrayLike | None, count: int) -> Floats | None:
     if weights is None:
         return None
-    values = _floats(weights)
+    values = floats_as_scipy(weights, "weights")
     if values.shape != (count,):
         raise ValueError(f"Number of weights differ from the number of data points: {values.shape} for {count}")
     if not np.isfinite(values).all():
