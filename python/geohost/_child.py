@@ -2,6 +2,7 @@
 
 import array
 import atexit
+import contextlib
 import os
 import signal
 import socket
@@ -9,7 +10,7 @@ import subprocess
 import sys
 import threading
 import weakref
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from . import _errors
@@ -44,6 +45,15 @@ def find_program(name: str) -> str:
     raise _errors.ChildError(f"the program {name} was not found: install geohost's wheel, or run `make build`")
 
 
+@contextlib.contextmanager
+def _closed_on_failure(sock: socket.socket) -> Iterator[None]:
+    try:
+        yield
+    except BaseException:
+        sock.close()
+        raise
+
+
 class Child:
     """A running child. Any thread may call it."""
 
@@ -63,7 +73,7 @@ class Child:
         else:
             self._socket, theirs = socket.socketpair()
             self._socket.settimeout(None)  # A program may have set a default.
-            with theirs:
+            with theirs, _closed_on_failure(self._socket):
                 self._process = self._start("descriptors", theirs.fileno(), subprocess.DEVNULL)
 
     @staticmethod
@@ -117,14 +127,10 @@ class Child:
         else:
             ours, theirs = socket.socketpair()
             ours.settimeout(None)
-            with theirs:
+            with theirs, _closed_on_failure(ours):
                 theirs.settimeout(None)
                 rights = (socket.SOL_SOCKET, socket.SCM_RIGHTS, array.array("i", [theirs.fileno()]))
-                try:
-                    self._socket.sendmsg([bytes(_ORDER_BYTES)], [rights])
-                except BaseException:
-                    ours.close()
-                    raise
+                self._socket.sendmsg([bytes(_ORDER_BYTES)], [rights])
         connection = Connection(ours)
         self._connections.add(connection)
         return connection
@@ -139,8 +145,9 @@ class Child:
                     raise EOFError
                 self._port = int(line)
         ours = socket.create_connection(("127.0.0.1", self._port), timeout=None)
-        ours.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        ours.sendall(self._token)
+        with _closed_on_failure(ours):
+            ours.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            ours.sendall(self._token)
         ours.settimeout(POLL_INTERVAL)
         return ours
 

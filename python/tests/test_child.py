@@ -191,3 +191,17 @@ def test_a_missing_program_is_named(monkeypatch):
     monkeypatch.setattr(os.path, "isfile", lambda path: False)
     with pytest.raises(geohost.ChildError, match="geohost-pipe was not found"):
         geohost.Index([1])
+
+
+@pytest.mark.parametrize("content", [None, "not a program", "#!/bin/sh\nexit 3\n"])
+def test_a_child_that_fails_to_start_leaves_nothing_open(content, tmp_path, monkeypatch):
+    program = tmp_path / "geohost-pipe"
+    if content:
+        program.write_text(content)
+        program.chmod(0o755)
+    monkeypatch.setattr(_child, "find_program", lambda name: str(program))
+    before = set(os.listdir("/proc/self/fd"))
+    # While the error is held, so are the frames that failed, and the collector cannot close their sockets.
+    with pytest.raises(geohost.ChildError) as held:
+        geohost.Index([1])
+    assert set(os.listdir("/proc/self/fd")) <= before, held
