@@ -25,7 +25,7 @@ Table = dict[str, Array]
 _LENGTHS = struct.Struct("<II")
 _FLOAT64, _INT64, _BOOL, _STRING = 1, 2, 3, 4
 _DTYPES: dict[int, "np.dtype[Any]"] = {_FLOAT64: np.dtype("<f8"), _INT64: np.dtype("<i8"), _BOOL: np.dtype("?")}
-_TYPES = {dtype.kind: number for number, dtype in _DTYPES.items()}
+_TYPES: dict[str, int] = {dtype.kind: number for number, dtype in _DTYPES.items()}
 # Columns of fewer bytes are joined to their header, which saves calls to the system.
 _JOINED_BYTES = 1 << 15
 _SUCCESS = b'{"done":true}'
@@ -142,6 +142,7 @@ class Connection:
         later: dict[tuple[int, str], list[Array]] = {}
         room = dict(into) if into else {}
         warnings = []
+        header: dict[str, Any]
         self._poll()
         while True:
             header_length, announcement_length = _LENGTHS.unpack(self._read(_LENGTHS.size))
