@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import cores, floats_as_scipy
 from ._errors import warn
-from ._pairs import MATRIX_TYPES, as_lists, as_matrix, count_pairs, find_pairs
+from ._pairs import MATRIX_TYPES, as_lists, as_matrix, count_pairs, find_pairs, sort_rows
 from ._pointset import PointSet
 from ._wire import Floats, Ints
 
@@ -127,8 +127,8 @@ class cKDTree:
     ) -> Any:
         """Return the rows within r of the points x, of shape (..., m): a list for one, or an array of lists.
 
-        `r` is closed, and is broadcast over the points. Lists ascend if `return_sorted` is true, or if it is None and
-        x is not a lone point. `return_length=True` counts the rows without listing them.
+        `r` is closed, and is broadcast over the points. Lists ascend, unless `return_sorted` is False.
+        `return_length=True` counts the rows without listing them.
         """
         queries, shape = self._queries(x)
         radii = floats_as_scipy(r, "r")
@@ -138,7 +138,7 @@ class cKDTree:
         if return_length:
             return self._set.count(queries, radii, _norm(p), _threads(workers)).reshape(shape)[()]
         found = self._set.within(queries, radii, _norm(p), _threads(workers))
-        sort = bool(shape) if return_sorted is None else return_sorted
+        sort = return_sorted is None or bool(return_sorted)
         lists = as_lists(found["query"], found["rows"], len(queries), sort)
         return np.fromiter(lists, object, len(lists)).reshape(shape) if shape else lists[0]
 
@@ -148,12 +148,13 @@ class cKDTree:
         return as_lists(found["query"], found["rows"], self.n, sort=True)
 
     def query_pairs(self, r: float, p: float = 2.0, eps: float = 0, output_type: str = "set") -> Any:
-        """Return the pairs of rows i < j within r, as a "set" of tuples or an "ndarray" of shape (pairs, 2)."""
+        """Return the pairs of rows i < j within r, as a "set" of tuples or an ascending "ndarray" of shape (pairs, 2)."""
         if output_type not in ("set", "ndarray"):
             raise ValueError(f"Invalid output type {output_type!r}: it must be set or ndarray")
         found = find_pairs(self._set, self._set, _widened(float(r), eps), _norm(p))
         ascending = found["query"] < found["rows"]
         i, j = found["query"][ascending], found["rows"][ascending]
+        j = sort_rows(i, j)  # Even a set's order depends on that of its making.
         return set(zip(i.tolist(), j.tolist())) if output_type == "set" else np.column_stack((i, j))
 
     def count_neighbors(

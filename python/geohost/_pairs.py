@@ -42,21 +42,34 @@ def count_pairs(
     return totals
 
 
+def sort_rows(query: Ints, rows: Ints) -> Ints:
+    """Return the rows in ascending order within each query, given the ascending query of each row."""
+    offsets = _offsets(query, rows)
+    keys: Ints = rows + offsets
+    keys.sort()
+    keys -= offsets
+    return keys
+
+
+def _offsets(query: Ints, rows: Ints) -> Ints:
+    """Return what to add to each row to make one key, which orders pairs by query and then by row."""
+    return query * (int(rows.max(initial=0)) + 1)
+
+
 def as_lists(query: Ints, rows: Ints, count: int, sort: bool) -> list[list[int]]:
     """Return a list of rows for each of `count` queries, given the ascending query of each row."""
-    if sort and len(rows):
-        offsets = query * (int(rows.max()) + 1)
-        rows = rows + offsets
-        rows.sort()
-        rows -= offsets
-    flat = rows.tolist()
+    if count == 1:
+        return [(np.sort(rows) if sort else rows).tolist()]
+    flat = (sort_rows(query, rows) if sort else rows).tolist()
     ends = np.cumsum(np.bincount(query, minlength=count)).tolist()
     return [flat[start:end] for start, end in zip([0, *ends], ends)]
 
 
 def as_matrix(pairs: Table, shape: tuple[int, int], output_type: str) -> Any:
-    """Return pairs and their distances as one of MATRIX_TYPES. Distances of 0 are stored too."""
-    i, j, distances = pairs["query"], pairs["rows"], pairs["distances"]
+    """Return pairs and their distances as one of MATRIX_TYPES, in ascending order. Distances of 0 are stored too."""
+    i, j = pairs["query"], pairs["rows"]
+    order = np.argsort(j + _offsets(i, j))
+    j, distances = j[order], pairs["distances"][order]
     if output_type == "dict":
         return dict(zip(zip(i.tolist(), j.tolist()), distances.tolist()))
     if output_type == "ndarray":

@@ -85,13 +85,22 @@ def test_balls(case):
             assert_array_equal(case.tree.query_ball_point(queries, r, case.p, return_length=True), inside.sum(axis=1))
 
 
+def test_a_lone_list_ascends_unless_told_not_to():
+    tree = KDTree([[3], [2], [1], [0]])
+    assert tree.query_ball_point([0], 2) == [1, 2, 3]
+    assert tree.query_ball_point([[0]], 2).tolist() == [[1, 2, 3]]
+    assert tree.query_ball_point([0], 2, return_sorted=False) == [3, 2, 1]
+
+
 def test_pairs(case):
     # The other tree has no box, and that of the first counts.
     other, truth, own = KDTree(case.queries), case.scan(case.queries).T, case.scan(case.points)
     for r in RADII:
         assert case.tree.query_ball_tree(other, r, case.p) == [list(*np.nonzero(row <= r)) for row in truth]
-        assert case.tree.query_pairs(r, case.p) == set(zip(*np.nonzero(np.triu(own <= r, 1))))
-        records = np.sort(case.tree.sparse_distance_matrix(other, r, case.p, "ndarray"))
+        pairs = np.argwhere(np.triu(own <= r, 1))
+        assert_array_equal(case.tree.query_pairs(r, case.p, output_type="ndarray"), pairs)
+        assert list(case.tree.query_pairs(r, case.p)) == list(set(map(tuple, pairs.tolist())))
+        records = case.tree.sparse_distance_matrix(other, r, case.p, "ndarray")
         assert_array_equal([records["i"], records["j"]], np.nonzero(truth <= r))
         assert_allclose(records["v"], truth[truth <= r], rtol=1e-12, atol=1e-14)
 
