@@ -84,6 +84,16 @@ def _objects_as_floats(cells: Array, name: str) -> Array:
         raise type(error)(f"{name} must hold real numbers: {error}") from None
 
 
+def as_python(values: Any, name: str) -> Any:
+    """Returns any library's array, series or scalar as Python's own lists, numbers and text."""
+    if not _columns(values):
+        cells = np.asanyarray(values)
+        # NumPy wraps what it does not know, such as a Decimal, in an array of no dimensions.
+        if cells.dtype.kind in "biuUT" or cells.dtype.kind == "O" and cells.ndim > 0:
+            return cells.tolist()
+    return floats(values, name).tolist()
+
+
 def points(values: ArrayLike, name: str, copy: bool = False) -> Array:
     """Returns a row for each point. A flat array is of points on a line."""
     rows = floats(values, name, copy)

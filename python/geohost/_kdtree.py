@@ -55,7 +55,7 @@ class cKDTree:
         self.leafsize = int(leafsize)
         self.boxsize: Floats | None = None
         if boxsize is not None:
-            self.boxsize = np.broadcast_to(floats_as_scipy(boxsize, "boxsize"), self.m).copy()
+            self.boxsize = _spread(floats_as_scipy(boxsize, "boxsize"), (self.m,))
         self._set = PointSet(self.data, _periods(self.boxsize, self.data))
         left_out = self.n - len(self._set.points)
         if left_out:
@@ -133,7 +133,7 @@ class cKDTree:
         queries, shape = self._queries(x)
         radii = floats_as_scipy(r, "r")
         if radii.ndim:
-            radii = np.ascontiguousarray(np.broadcast_to(radii, shape))
+            radii = _spread(radii, shape)
         radii = _widened(radii, eps)
         if return_length:
             return self._set.count(queries, radii, _norm(p), _threads(workers)).reshape(shape)[()]
@@ -144,14 +144,15 @@ class cKDTree:
 
     def query_ball_tree(self, other: cKDTree, r: float, p: float = 2.0, eps: float = 0) -> list[list[int]]:
         """Return, for each row of this tree, the ascending rows of the other that lie within r."""
-        found = find_pairs(self._set, self._partner(other, "query_ball_tree"), _widened(float(r), eps), _norm(p))
+        partner = self._partner(other, "query_ball_tree")
+        found = find_pairs(self._set, partner, _widened(_one_radius(r, "r"), eps), _norm(p))
         return as_lists(found["query"], found["rows"], self.n, sort=True)
 
     def query_pairs(self, r: float, p: float = 2.0, eps: float = 0, output_type: str = "set") -> Any:
         """Return the pairs of rows i < j within r, as a "set" of tuples or an ascending "ndarray" of shape (pairs, 2)."""
         if output_type not in ("set", "ndarray"):
             raise ValueError(f"Invalid output type {output_type!r}: it must be set or ndarray")
-        found = find_pairs(self._set, self._set, _widened(float(r), eps), _norm(p))
+        found = find_pairs(self._set, self._set, _widened(_one_radius(r, "r"), eps), _norm(p))
         ascending = found["query"] < found["rows"]
         i, j = found["query"][ascending], found["rows"][ascending]
         j = sort_rows(i, j)  # Even a set's order depends on that of its making.
@@ -204,7 +205,7 @@ class cKDTree:
         partner = self._partner(other, "sparse_distance_matrix")
         if output_type not in MATRIX_TYPES:
             raise ValueError(f"Invalid output type {output_type!r}: it must be one of {', '.join(MATRIX_TYPES)}")
-        found = find_pairs(self._set, partner, np.array([float(max_distance)]), _norm(p), distances=True)
+        found = find_pairs(self._set, partner, _one_radius(max_distance, "max_distance"), _norm(p), distances=True)
         return as_matrix(found, (self.n, other.n), output_type)
 
     def _queries(self, x: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
@@ -278,9 +279,24 @@ def _threads(workers: int | None) -> int:
     return count
 
 
-def _widened(radii: Floats | float, eps: float) -> Floats:
+def _spread(values: Floats, shape: tuple[int, ...]) -> Floats:
+    """Return a new array of a shape. Unlike np.broadcast_to, an assignment also drops leading axes of length 1."""
+    spread = np.empty(shape)
+    spread[...] = values
+    return spread
+
+
+def _one_radius(r: ArrayLike, name: str) -> Floats:
+    """Return a number, or the only one in an array, as an array of length 1."""
+    radii = floats_as_scipy(r, name).reshape(-1)
+    if r is None or len(radii) != 1:
+        raise TypeError(f"{name} must be one number, not {r!r}")
+    return radii
+
+
+def _widened(radii: Floats, eps: float) -> Floats:
     """Return radii as a flat array. A positive eps is spent on the points that rounding alone puts outside them."""
-    flat = np.reshape(radii, -1)
+    flat = radii.reshape(-1)
     return flat * (1 + min(eps, _ROUNDING)) if eps > 0 else flat
 
 

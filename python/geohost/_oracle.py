@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import json
+import math
 import os
 import threading
 import weakref
@@ -12,6 +13,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from ._arrays import as_python
 from ._child import Child, child, scripts_folder
 from ._wire import Array, Columns, Reply, Table
 
@@ -46,19 +48,19 @@ def _current_folder() -> str:
         return os.path.join(os.devnull, "deleted current folder")
 
 
-def plain(value: Any) -> Any:
+def plain(value: Any, name: str = "a setting") -> Any:
     """Returns a value as JSON can hold it. A pipeline reads a number that is not finite from its text."""
-    if isinstance(value, (np.ndarray, np.generic)):
-        value = value.tolist()
+    if value is None or isinstance(value, (str, int)):
+        return value
+    if isinstance(value, float):
+        return value if math.isfinite(value) else str(value)
     if isinstance(value, Mapping):
-        return {str(key): plain(entry) for key, entry in value.items()}
+        return {str(key): plain(entry, str(key)) for key, entry in value.items()}
     if isinstance(value, (list, tuple, range)):
-        return [plain(entry) for entry in value]
+        return [plain(entry, name) for entry in value]
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
-    if isinstance(value, float) and not np.isfinite(value):
-        return str(value)
-    return value
+    return plain(as_python(value, name), name)
 
 
 class Source(Protocol):

@@ -1,6 +1,9 @@
 """The tables and series of pandas, Polars and Arrow, as points and as settings."""
 
+import collections
 import datetime
+import decimal
+import fractions
 
 import numpy as np
 import pytest
@@ -84,3 +87,32 @@ def test_a_missing_value_names_its_row(table):
 def test_na_in_a_list_names_its_row():
     with pytest.raises(ValueError, match="(row|point) 1"):
         geohost.Index([[0, 0], [1, pytest.importorskip("pandas").NA]])
+
+
+def assert_are_settings(sequence, tmp_path):
+    """Checks that what `sequence` makes of a list does as the list would."""
+    (tmp_path / "p.csv").write_text("a,b\n0,0\n3,4\n6,8\n")
+    index = geohost.Index.open(tmp_path / "p.csv", cols=sequence(["a", "b"]), box=sequence([7, 9]))
+    assert index.run("pairs", r=sequence([1.5, 5.0]))["pairs"].tolist() == [5, 9]
+    assert index.count([0, 0], sequence([1.5, 5.0])).value.tolist() == [2, 3]
+    assert geohost.Index(POINTS).sketch(sequence([1, 2])).info["k"] == [1, 2]
+    assert geohost.Index(POINTS, box=sequence([7, 9])).kth([0, 0], 2).neighbor == 2
+    tree = geohost.KDTree(POINTS, boxsize=sequence([7, 9]))
+    assert tree.query_ball_point(POINTS[0], sequence([1.5])) == [0, 2]
+    assert tree.query_pairs(sequence([1.5])) == {(0, 2)}
+    with pytest.raises(TypeError, match="r must hold real numbers"):
+        index.run("pairs", r=sequence(TIMES["duration"]))
+
+
+def test_a_series_is_a_setting(table, tmp_path):
+    assert_are_settings(lambda values: table(column=values)["column"], tmp_path)
+
+
+@pytest.mark.parametrize("sequence", [np.array, collections.deque])
+def test_any_sequence_is_a_setting(sequence, tmp_path):
+    assert_are_settings(sequence, tmp_path)
+
+
+@pytest.mark.parametrize("number", [np.int8, np.float32, np.longdouble, np.array, decimal.Decimal, fractions.Fraction])
+def test_any_number_is_a_setting(number):
+    assert geohost.Index(POINTS).run("density.dbscan", r=number(5), k=number(3))["core"].tolist() == [0, 1, 0]
