@@ -120,5 +120,5 @@ def cores(workers: Any) -> int:
     """Turns SciPy's number of workers, in which -1 means all cores, into the child's, in which 0 does."""
     count = operator.index(workers)
     if count == 0 or count < -1:
-        raise ValueError(f"workers must be positive, or -1 for all cores, not {count}")
+        raise ValueError(f"Invalid number of workers {count}, must be -1 or > 0")
     return max(count, 0)

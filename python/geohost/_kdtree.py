@@ -46,17 +46,18 @@ class cKDTree:
     ) -> None:
         points = floats_as_scipy(data, "data")
         if points.ndim != 2 or points.shape[1] == 0:
-            raise ValueError(f"data must be 2 dimensions, of shape (n, m) with m >= 1, but has shape {points.shape}")
+            raise ValueError(
+                f"data must be of shape (n, m), where there are n points of dimension m >= 1, not {points.shape}")
         if leafsize < 1:
             raise ValueError("leafsize must be at least 1")
-        self.data: Floats = points.copy() if copy_data else points
+        self.data: Floats = (points.copy() if copy_data else points).view()
         self.n: int = points.shape[0]
         self.m: int = points.shape[1]
         self.leafsize = int(leafsize)
         self.boxsize: Floats | None = None
         if boxsize is not None:
             self.boxsize = _spread(floats_as_scipy(boxsize, "boxsize"), (self.m,))
-        self._set = PointSet(self.data, _periods(self.boxsize, self.data))
+        self._set = PointSet(self.data, _periods(self.boxsize, self.data), None if copy_data else points)
         left_out = self.n - len(self._set.points)
         if left_out:
             first = np.isfinite(points).all(axis=1).argmin()
@@ -104,15 +105,19 @@ class cKDTree:
         wanted = k if type(k) is int and k > 0 else _ranks(k)
         queries, shape = self._queries(x)
         radius = math.nextafter(distance_upper_bound, -math.inf)
-        if not isinstance(wanted, int):
-            distances, rows = self._set.at_ranks(queries, wanted, _norm(p), radius, _threads(workers))
-            shape += (len(wanted),)
-        else:
-            distances, rows = self._set.nearest(queries, wanted, _norm(p), radius, _threads(workers))
-            if wanted > 1:
-                shape += (wanted,)
-            elif not shape:
-                return distances.item(), self._row_type(rows.item())
+        norm, threads = _norm(p), _threads(workers)
+        try:
+            if isinstance(wanted, int):
+                distances, rows = self._set.nearest(queries, wanted, norm, radius, threads)
+            else:
+                distances, rows = self._set.at_ranks(queries, wanted, norm, radius, threads)
+        except ValueError:
+            _check_finite(queries)
+            raise
+        if not isinstance(wanted, int) or wanted > 1:
+            shape += distances.shape[1:]
+        elif not shape:
+            return distances.item(), self._row_type(rows.item())
         return distances.reshape(shape), rows.reshape(shape)
 
     def query_ball_point(
@@ -135,9 +140,14 @@ class cKDTree:
         if radii.ndim:
             radii = _spread(radii, shape)
         radii = _widened(radii, eps)
-        if return_length:
-            return self._set.count(queries, radii, _norm(p), _threads(workers)).reshape(shape)[()]
-        found = self._set.within(queries, radii, _norm(p), _threads(workers))
+        norm, threads = _norm(p), _threads(workers)
+        try:
+            if return_length:
+                return self._set.count(queries, radii, norm, threads).reshape(shape)[()]
+            found = self._set.within(queries, radii, norm, threads)
+        except ValueError:
+            _check_finite(queries)
+            raise
         sort = return_sorted is None or bool(return_sorted)
         lists = as_lists(found["query"], found["rows"], len(queries), sort)
         return np.fromiter(lists, object, len(lists)).reshape(shape) if shape else lists[0]
@@ -178,7 +188,7 @@ class cKDTree:
             raise ValueError("r must be either a single value or a one-dimensional array of values")
         radii = given.reshape(-1)
         if not cumulative and (radii[1:] < radii[:-1]).any():
-            raise ValueError("r must be non-decreasing for cumulative=False")
+            raise ValueError("r must be non-decreasing for non-cumulative counting.")
         if not isinstance(weights, tuple):
             if weights is not None and other is not self:
                 raise ValueError("Two different trees are used. Specify weights for both in a tuple.")
@@ -211,6 +221,8 @@ class cKDTree:
     def _queries(self, x: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
         """Return x with a row for each query, and the shape in which it held them."""
         queries = floats_as_scipy(x, "x")
+        if queries is self._set.viewed:
+            queries = self._set.data  # A search knows its own points, which need not be sent again.
         shape = queries.shape or (1,)
         if shape[-1] != self.m:
             raise ValueError(f"x must consist of vectors of length {self.m} but has shape {shape}")
@@ -218,8 +230,8 @@ class cKDTree:
 
     def _partner(self, other: cKDTree, method: str) -> PointSet:
         if not isinstance(other, cKDTree):
-            kind = type(other)
-            raise TypeError(f"other must be a geohost.KDTree or cKDTree, not {kind.__module__}.{kind.__qualname__}")
+            kind = f"{type(other).__module__}.{type(other).__qualname__}"
+            raise TypeError(f"Argument 'other' has incorrect type (expected geohost.KDTree or cKDTree, got {kind})")
         if other.m != self.m:
             raise ValueError(f"Trees passed to {method} have different dimensionality: {self.m} and {other.m}")
         return other._set
@@ -240,6 +252,14 @@ class KDTree(cKDTree):
         boxsize: ArrayLike | None = None,
     ) -> None:
         super().__init__(data, leafsize, compact_nodes, copy_data, balanced_tree, boxsize)
+
+
+def _check_finite(queries: Floats) -> None:
+    """Raise SciPy's error for a query that is not finite. Only refused calls check, to spare the others the time."""
+    finite = np.isfinite(queries).all(axis=1)
+    if not finite.all():
+        row = finite.argmin()
+        raise ValueError(f"'x' must be finite, check for nan or inf values: query {row} is {queries[row]}") from None
 
 
 def _periods(boxsize: Floats | None, data: Floats) -> Floats | None:

@@ -144,6 +144,24 @@ def test_rows_that_are_not_finite_are_left_out():
     assert tree.maxes.tolist() == [3, 0]
 
 
+def test_data_is_a_view_that_need_not_be_sent_again():
+    points = np.array([[0.0], [2.0]])
+    tree = KDTree(points)
+    assert tree.data.base is points
+    for own in (points, tree.data):
+        assert tree._set.search(2.0)._column(tree._queries(own)[0])[0] == "own"
+
+
+def test_attributes_and_arrays_stay_writable():
+    points = np.array([[0.0], [2.0]])
+    tree = KDTree(points, boxsize=9)
+    for name in ("mins", "maxes", "indices", "boxsize", "data"):
+        getattr(tree, name)[:] = 7
+    points += 1
+    tree.leafsize, tree.data = 3, None
+    assert (tree.leafsize, tree.data, tree.query([1.5])) == (3, None, (0.5, 1))
+
+
 @pytest.mark.parametrize("clone", [copy.copy, copy.deepcopy, lambda tree: pickle.loads(pickle.dumps(tree))])
 def test_copies_outlive_the_tree(clone):
     tree = KDTree([[0.5], [3.5]], leafsize=3, boxsize=4)
@@ -154,9 +172,13 @@ def test_copies_outlive_the_tree(clone):
 
 
 @pytest.mark.parametrize("call, message", [
-    (lambda tree: tree.query([nan, 0]), "NaN|finite"),
-    (lambda tree: tree.query([[0, 0], [inf, 0]], p=3), "Inf|finite"),
-    (lambda tree: tree.query_ball_point([nan, 0], 1), "NaN|finite"),
+    (lambda tree: tree.query([nan, 0]), "'x' must be finite, check for nan or inf values: query 0"),
+    (lambda tree: tree.query([[0, 0], [inf, 0]], p=3), "'x' must be finite.*query 1"),
+    (lambda tree: tree.query_ball_point([nan, 0], 1), "'x' must be finite"),
+    (lambda tree: tree.query_ball_point([nan, 0], 1, return_length=True), "'x' must be finite"),
+    (lambda tree: tree.query([0, 0], workers=0), "Invalid number of workers 0, must be -1 or > 0"),
+    (lambda tree: tree.count_neighbors(tree, [2, 1], cumulative=False), "non-decreasing for non-cumulative counting"),
+    (lambda tree: KDTree([1, 2]), r"data must be of shape \(n, m\), where there are n points of dimension m"),
     (lambda tree: tree.query([0, 0], [0, 1]), "k must be"),
     (lambda tree: tree.query([0, 0], 1.5), "k must be"),
     (lambda tree: tree.query_pairs(1, p=0.5), "p-norms"),
@@ -187,14 +209,15 @@ def assert_alike(ours, theirs):
 # T is the class, t a tree of the points P, e an empty tree, and Q an array of 2 by 3 queries.
 @pytest.mark.parametrize("name", ["KDTree", "cKDTree"])
 @pytest.mark.parametrize("call", """
-    t.n, t.m, t.leafsize, t.boxsize, t.mins, t.maxes, t.data, t.data is P, np.sort(t.indices)
-    e.n, e.m, e.mins, e.maxes, T(P, boxsize=2).boxsize, T(P, copy_data=True).data is P
+    t.n, t.m, t.leafsize, t.boxsize, t.mins, t.maxes, t.data, np.shares_memory(t.data, P), np.sort(t.indices)
+    e.n, e.m, e.mins, e.maxes, T(P, boxsize=2).boxsize, np.shares_memory(T(P, copy_data=True).data, P)
     T(P.astype("f4")).query(Q), T(np.asfortranarray(P)).query(Q.astype(">f8")), T([[1], [4]]).query(2)
     [t.query(x, k) for x in (Q, Q[0], Q[0, 0], Q[:0], Q[0, :0]) for k in (1, 2, 2.0, np.int8(2), [1], (2, 1), 30)]
     e.query(Q), e.query(Q[0, 0]), e.query(Q, [2]), t.query(Q, range(2, 4), 0, 1, 0.3, -1)
     [t.query_ball_point(x, 0.4, return_sorted=True) for x in (Q, Q[0], Q[0, 0], Q[:0])]
     [t.query_ball_point(x, 0.4, return_length=True) for x in (Q, Q[0], Q[0, 0], Q[:0])]
     t.query_ball_point(Q, [0.1, 0.2, 0.3]), t.query_ball_point(Q, 9), e.query_ball_point(Q, 1)
+    sorted(t.query_ball_point(P[0], np.array([0.2]))), t.query_ball_point(Q[0], [[0.1, 0.2, 0.3]])
     t.query_ball_tree(t, 0.3), t.query_ball_tree(e, 1), e.query_ball_tree(t, 1)
     t.query_pairs(0.3), np.sort(t.query_pairs(0.3, output_type="ndarray"), 0), t.query_pairs(0, output_type="ndarray")
     [t.count_neighbors(t, r, weights=w) for r in (0.3, [0.3], []) for w in (None, (None, None), P[:, 0])]

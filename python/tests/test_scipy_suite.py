@@ -4,6 +4,7 @@ import importlib.util
 import os
 import subprocess
 import sys
+from importlib import metadata
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -11,15 +12,19 @@ import pytest
 
 import geohost
 
-LEAST_PASSING = 215
+LEAST_PASSING = 228
 
-# The tests that may fail. Each looks at the nodes inside SciPy's tree, which geohost does not show.
-ABOUT_NODES = {
+# The tests that fail, and why. docs/python.md lists these differences.
+DIFFERENCES = {
     "test_ckdtree_view": "walks the nodes from cKDTree.tree",
     "test_kdtree_tree_access": "walks the nodes from KDTree.tree",
+    "test_multithreaded_tree_access": "walks the nodes from KDTree.tree",
     "test_kdtree_comparisons": "sorts instances of KDTree.node",
     "test_kdtree_duplicated_inputs": "wants exactly three nodes, and reads the rows of two",
     "test_kdtree_weights": "reads the weight of each node from the private _build_weights",
+    "test_kdtree_nan": "wants data that is not finite refused, where its rows are left out",
+    "test_nonfinite_inputs_gh_18223": "wants data that is not finite refused, where its rows are left out",
+    "test_immutable": "wants attributes and their arrays read-only, which would break programs that write to them",
 }
 
 RUNNER = """
@@ -32,9 +37,9 @@ sys.exit(pytest.main(sys.argv[1:]))
 def scipy_tests():
     spec = importlib.util.find_spec("scipy")
     path = spec and Path(spec.origin).parent / "spatial" / "tests" / "test_kdtree.py"
-    if path and path.exists():
+    if path and path.exists() and tuple(map(int, metadata.version("scipy").split(".")[:2])) >= (1, 18):
         return path
-    reason = "SciPy's spatial/tests/test_kdtree.py is not installed; Debian's python3-scipy has it"
+    reason = "this needs SciPy 1.18 or later, with its spatial/tests/test_kdtree.py"
     if os.environ.get("CI"):
         pytest.fail(reason)
     pytest.skip(reason)
@@ -58,5 +63,5 @@ def test_scipy_suite(tmp_path):
         elif case.find("skipped") is None:
             passed += 1
     # SciPy's own classes would pass the listed tests, so this also shows that ours took their place.
-    assert failed == set(ABOUT_NODES), output
+    assert failed == set(DIFFERENCES), output
     assert passed >= LEAST_PASSING, output
