@@ -6,13 +6,21 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-from joblib import effective_n_jobs
 from numpy.typing import ArrayLike, NDArray
-from scipy.sparse import csr_matrix
-from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
-from sklearn.utils import validation
 
+from ._arrays import floats_as_scipy
 from ._kdtree import KDTree
+
+try:
+    from joblib import effective_n_jobs
+    from scipy.sparse import csr_array, csr_matrix
+    from sklearn import get_config
+    from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
+    from sklearn.utils.validation import check_is_fitted, validate_data
+except ImportError as error:
+    raise type(error)(
+        "KNeighborsTransformer needs scikit-learn 1.6 or later; get it with: pip install 'geohost[sklearn]'",
+        name="sklearn") from error
 
 _NORMS = {
     "euclidean": 2.0, "l2": 2.0,
@@ -78,7 +86,7 @@ class KNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, B
         self, X: ArrayLike | None = None, n_neighbors: int | None = None, return_distance: bool = True
     ) -> Any:
         """Return the distances and rows of X's neighbours. Without X, each fitted point gets those but itself."""
-        validation.check_is_fitted(self)
+        check_is_fitted(self)
         k = self.n_neighbors if n_neighbors is None else n_neighbors
         _check_count(k)
         if X is not None:
@@ -108,12 +116,15 @@ class KNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, B
     def _graph(self, distances: NDArray[Any], rows: NDArray[Any], mode: str) -> Any:
         values = distances.reshape(-1) if mode == "distance" else np.ones(rows.size)
         starts = np.arange(0, rows.size + 1, rows.shape[1])
-        return csr_matrix((values, rows.reshape(-1), starts), shape=(len(rows), self._tree.n))
+        # A matrix narrows its indices to 32 bits where they fit, as some estimators need; an array would not.
+        graph = csr_matrix((values, rows.reshape(-1), starts), shape=(len(rows), self._tree.n))
+        return csr_array(graph) if get_config().get("sparse_interface") == "sparray" else graph
 
     def _points(self, X: ArrayLike, reset: bool) -> Any:
-        """Check X, and note or compare its features. scikit-learn 1.6 moved this from a method to a function."""
-        validate = getattr(validation, "validate_data", None) or BaseEstimator._validate_data
-        return validate(self, X, reset=reset, dtype=np.float64, order="C")
+        """Check X, and note or compare its features."""
+        points = validate_data(self, X, reset=reset, dtype=np.float64, order="C")
+        floats_as_scipy(X, "X")  # This objects to dates, which scikit-learn takes for numbers.
+        return points
 
     def _norm(self) -> float:
         """Return the p that the metric's parameters stand for."""

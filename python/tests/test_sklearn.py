@@ -1,17 +1,21 @@
 """KNeighborsTransformer against scikit-learn's own, alone and in pipelines."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import geohost
 
-pytest.importorskip("sklearn")
+pytest.importorskip("sklearn", "1.6")
 
-from sklearn import cluster, manifold, neighbors  # noqa: E402
+from sklearn import cluster, config_context, get_config, manifold, neighbors  # noqa: E402
 from sklearn.base import clone  # noqa: E402
 from sklearn.pipeline import make_pipeline  # noqa: E402
 from sklearn.utils.estimator_checks import parametrize_with_checks  # noqa: E402
+from threadpoolctl import threadpool_limits  # noqa: E402
 
 POINTS, QUERIES = np.split(np.random.default_rng(5).random((140, 3)), [120])
 
@@ -34,6 +38,29 @@ def test_same_graph_as_scikit_learn(params):
         assert_allclose(got.data, expected.data, rtol=1e-12)
     assert ours.effective_metric_ == theirs.effective_metric_
     assert_array_equal(ours.get_feature_names_out(), theirs.get_feature_names_out())
+
+
+@pytest.mark.skipif("sparse_interface" not in get_config(), reason="this scikit-learn has no sparse_interface")
+@pytest.mark.parametrize("interface", ["sparray", "spmatrix"])
+def test_the_sparse_interface_is_followed(interface):
+    with config_context(sparse_interface=interface):
+        for graph in (lambda t: t.fit_transform(POINTS), lambda t: t.fit(POINTS).kneighbors_graph(QUERIES)):
+            got, expected = graph(geohost.KNeighborsTransformer()), graph(neighbors.KNeighborsTransformer())
+            assert type(got) is type(expected)
+            assert_allclose(got.toarray(), expected.toarray(), rtol=1e-12)
+
+
+def test_dates_are_no_features():
+    polars = pytest.importorskip("polars")
+    frame = polars.DataFrame({"x": POINTS[:, 0], "when": np.arange(len(POINTS)).astype("M8[D]")})
+    with pytest.raises(TypeError, match="'when'"):
+        geohost.KNeighborsTransformer().fit(frame)
+
+
+def test_the_error_without_scikit_learn_says_how_to_get_it():
+    code = "import sys, geohost; sys.modules.update(sklearn=None, joblib=None); geohost.KNeighborsTransformer"
+    last = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr.splitlines()[-1]
+    assert last.startswith("ModuleNotFoundError") and "scikit-learn" in last and "geohost[sklearn]" in last
 
 
 def test_a_duplicate_is_not_its_own_neighbour():
