@@ -79,7 +79,7 @@ def test_bad_parameters(params, message):
 
 
 @pytest.mark.parametrize("last, result", [
-    (manifold.TSNE(metric="precomputed", perplexity=5, init="random", random_state=0), "embedding_"),
+    (manifold.TSNE(metric="precomputed", perplexity=5, init="random", max_iter=300, random_state=0), "embedding_"),
     (manifold.Isomap(metric="precomputed", n_neighbors=10, eigen_solver="dense"), "embedding_"),
     (manifold.SpectralEmbedding(affinity="precomputed_nearest_neighbors", n_neighbors=10, random_state=0),
      "embedding_"),
@@ -87,7 +87,9 @@ def test_bad_parameters(params, message):
 ], ids=["t-SNE", "Isomap", "spectral embedding", "spectral clustering"])
 def test_pipelines(last, result):
     # Chebyshev distances have the same bits in both libraries, which t-SNE needs to take the same path.
-    ours, theirs = (
-        make_pipeline(package.KNeighborsTransformer(n_neighbors=20, metric="chebyshev"), clone(last)).fit(POINTS)
-        for package in (geohost, neighbors))
+    # On a busy machine, OpenMP's threads would spend far longer waiting for each other than working.
+    with threadpool_limits(1):
+        ours, theirs = (
+            make_pipeline(package.KNeighborsTransformer(n_neighbors=20, metric="chebyshev"), clone(last)).fit(POINTS)
+            for package in (geohost, neighbors))
     assert_allclose(getattr(ours[-1], result), getattr(theirs[-1], result), atol=1e-6)
