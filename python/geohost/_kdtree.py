@@ -159,7 +159,7 @@ class cKDTree:
         return as_lists(found["query"], found["rows"], self.n, sort=True)
 
     def query_pairs(self, r: float, p: float = 2.0, eps: float = 0, output_type: str = "set") -> Any:
-        """Return the pairs of rows i < j within r, as a "set" of tuples or an ascending "ndarray" of shape (pairs, 2)."""
+        """Return the pairs of rows i < j within r, as a "set" of tuples or a sorted "ndarray" with a row for each."""
         if output_type not in ("set", "ndarray"):
             raise ValueError(f"Invalid output type {output_type!r}: it must be set or ndarray")
         found = find_pairs(self._set, self._set, _widened(_one_radius(r, "r"), eps), _norm(p))

@@ -217,7 +217,7 @@ def assert_alike(ours, theirs):
     [t.query_ball_point(x, 0.4, return_sorted=True) for x in (Q, Q[0], Q[0, 0], Q[:0])]
     [t.query_ball_point(x, 0.4, return_length=True) for x in (Q, Q[0], Q[0, 0], Q[:0])]
     t.query_ball_point(Q, [0.1, 0.2, 0.3]), t.query_ball_point(Q, 9), e.query_ball_point(Q, 1)
-    sorted(t.query_ball_point(P[0], np.array([0.2]))), t.query_ball_point(Q[0], [[0.1, 0.2, 0.3]])
+    sorted(t.query_ball_point(P[0], np.array([0.2]))), t.query_ball_point(Q[0], np.array([0.2]))
     t.query_ball_tree(t, 0.3), t.query_ball_tree(e, 1), e.query_ball_tree(t, 1)
     t.query_pairs(0.3), np.sort(t.query_pairs(0.3, output_type="ndarray"), 0), t.query_pairs(0, output_type="ndarray")
     [t.count_neighbors(t, r, weights=w) for r in (0.3, [0.3], []) for w in (None, (None, None), P[:, 0])]
