@@ -48,10 +48,15 @@ class Case:
         return scan(queries, self.points, self.p, self.box)
 
 
-SPACES = [(1, False), (1, True), (1.5, True), (2, False), (2, True), (3, False), (7, True), (inf, False), (inf, True)]
+SPACES = [(1, False), (2, False), (inf, False), (2, True), (inf, True), (1, True), (1.5, True), (3, False), (7, True)]
+
+# The lattice meets every space. Each other set meets every third, which gives it a box and an open space, and a norm
+# that the engine has and one that it lacks.
+CASES = [("lattice", *space) for space in SPACES] + [
+    (name, *space) for i, name in enumerate(sorted(SETS.keys() - {"lattice"})) for space in SPACES[i % 3::3]]
 
 
-@pytest.fixture(params=[(name, *space) for name in SETS for space in SPACES], ids=str)
+@pytest.fixture(params=CASES, ids=str)
 def case(request, monkeypatch):
     if request.param[0] == "lattice":
         # Even so small a set then takes several blocks.

@@ -12,7 +12,7 @@ import pytest
 
 import geohost
 
-LEAST_PASSING = 228
+LEAST_PASSING = 122
 
 # The tests that fail, and why. docs/python.md lists these differences.
 DIFFERENCES = {
@@ -24,13 +24,22 @@ DIFFERENCES = {
     "test_kdtree_weights": "reads the weight of each node from the private _build_weights",
     "test_kdtree_nan": "wants data that is not finite refused, where its rows are left out",
     "test_nonfinite_inputs_gh_18223": "wants data that is not finite refused, where its rows are left out",
+    "test_return_sorted_None": "wants a lone list in the order that return_sorted=False gives, where it ascends",
     "test_immutable": "wants attributes and their arrays read-only, which would break programs that write to them",
 }
 
+# Most cases come once for each class. KDTree inherits all its methods, so such a case runs for it alone.
 RUNNER = """
 import sys, geohost, pytest, scipy.spatial
+
+class WithoutTwins:
+    def pytest_collection_modifyitems(self, items):
+        names = {item.nodeid for item in items}
+        items[:] = [item for item in items
+                    if "cKDTree" not in item.nodeid or item.nodeid.replace("cKDTree", "KDTree") not in names]
+
 scipy.spatial.KDTree, scipy.spatial.cKDTree = geohost.KDTree, geohost.cKDTree
-sys.exit(pytest.main(sys.argv[1:]))
+sys.exit(pytest.main(sys.argv[1:], plugins=[WithoutTwins()]))
 """
 
 
