@@ -8,7 +8,7 @@ import (
 
 // pythonSuite times the Python package's KDTree against SciPy's, with only the import changed.
 func pythonSuite(s *session) error {
-	printed, err := s.output(*python, "bench/peers/scipy_kdtree.py", strconv.Itoa(*rows), strconv.Itoa(*repeats))
+	printed, err := s.output(*python, "bench/peers/from_python.py", strconv.Itoa(*rows), strconv.Itoa(*repeats))
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,6 @@
 """Times the same calls on geohost's KDTree and on SciPy's, and fails unless their answers agree.
 
-Usage: scipy_kdtree.py ROWS REPEATS, from the repository's root. It uses the checkout's package and bin/.
+Usage: from_python.py ROWS REPEATS, from the repository's root. It uses the checkout's package and bin/.
 It prints a JSON object that gives, for each measurement, geohost's seconds and then SciPy's.
 """
 
