@@ -21,7 +21,8 @@ test-go:
 test-python: build
 	@scripts/test-python
 
-# SUITES picks some, such as `make bench SUITES=kth`; docs/performance.md lists them and the peers to install.
+# SUITES picks some, such as `make bench SUITES=kth`; docs/performance.md lists them.
+# It installs its peers in bench/out. GEOHOST_BENCH_DATA names the folder of the real data sets.
 bench: build
 	go run ./bench $(SUITES)
 

@@ -19,7 +19,8 @@ import (
 
 var lineColours = []color.Color{
 	color.NRGBA{214, 40, 80, 255}, color.NRGBA{40, 100, 190, 255}, color.NRGBA{30, 150, 130, 255},
-	color.NRGBA{220, 150, 20, 255}, color.NRGBA{130, 130, 140, 255},
+	color.NRGBA{220, 150, 20, 255}, color.NRGBA{140, 80, 190, 255}, color.NRGBA{130, 130, 140, 255},
+	color.NRGBA{120, 80, 40, 255},
 }
 
 // decades labels each power of ten in full.

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/geohost/geohost/plugins/points"
 	"github.com/geohost/geohost/sdk"
@@ -15,24 +14,37 @@ type comparison struct {
 	peers   []peer
 	timings []timing
 	index   *points.Index
+	// millis is the time that the index took to build.
+	millis float64
 	// micros and exact hold geohost's time for each query of each task, and its answers.
 	micros []float64
 	exact  [][]float64
 }
 
-// report prints geohost's time beside each peer's.
-func (c *comparison) report(label string, ours float64, theirs func(timing) float64) {
+// comparisonColumns heads a table whose rows have each peer's time.
+func comparisonColumns(peers []peer) []any {
+	columns := []any{"", "geohost"}
+	for _, p := range peers {
+		columns = append(columns, p.name)
+	}
+	return append(columns, "fastest peer", "lead")
+}
+
+// report prints geohost's time beside each peer's, and returns its lead.
+func (c *comparison) report(label string, ours float64, theirs func(timing) float64) lead {
 	cells := []any{label, ours}
 	for _, t := range c.timings {
 		cells = append(cells, theirs(t))
 	}
-	row(append(cells, times(c.best(theirs)/ours))...)
+	best := c.lead(ours, theirs)
+	row(append(cells, best.peer, best.ratio())...)
+	return best
 }
 
-func (c *comparison) best(theirs func(timing) float64) float64 {
-	best := math.Inf(1)
-	for _, t := range c.timings {
-		best = min(best, theirs(t))
+func (c *comparison) lead(ours float64, theirs func(timing) float64) lead {
+	best := lead{ours: ours}
+	for i, t := range c.timings {
+		best.consider(c.peers[i].name, theirs(t))
 	}
 	return best
 }
@@ -45,19 +57,17 @@ func queryMicros(task int) func(timing) float64 {
 
 // compareKth starts a table, and fails unless every peer's answers agree within a relative tolerance.
 func (s *session) compareKth(w workload, peers []peer, tasks []task, tolerance float64) (_ *comparison, err error) {
-	c, columns := &comparison{workload: w, tasks: tasks, peers: peers, timings: make([]timing, len(peers))}, []any{"", "geohost"}
+	c := &comparison{workload: w, tasks: tasks, peers: peers, timings: make([]timing, len(peers))}
 	for i, p := range peers {
 		if c.timings[i], err = p.run(s, w, tasks); err != nil {
 			return nil, err
 		}
-		columns = append(columns, p.name)
 	}
-	heading(fmt.Sprintf("%s, %d rows: us a query", w.name, w.data.Len()), append(columns, "lead over the fastest")...)
-	var millis float64
-	if c.index, millis, err = s.timeBuild(w.data); err != nil {
+	heading(fmt.Sprintf("%s, %d rows: us a query", w.name, w.data.Len()), comparisonColumns(peers)...)
+	if c.index, c.millis, err = s.timeBuild(w.data); err != nil {
 		return nil, err
 	}
-	c.report("build, ms", millis, buildMillis)
+	c.report("build, ms", c.millis, buildMillis)
 	for i, task := range tasks {
 		micros, answers, err := s.timeKth(c.index, w.queries, task.k, 0)
 		if err != nil {

@@ -44,15 +44,30 @@ func exponentialWeights(r *rand.Rand, n int) []float64 {
 	return weights
 }
 
+// dataVariable names the folder of the real data sets, unless -data does.
+const dataVariable = "GEOHOST_BENCH_DATA"
+
+// findData returns the path of a real data set. If there is none, it says that the set is left out, and returns "".
+func findData(name string) string {
+	if *dataDir == "" {
+		fmt.Printf("\n%s is left out: neither -data nor %s names the folder of the real data sets.\n", name, dataVariable)
+		return ""
+	}
+	path := filepath.Join(*dataDir, name)
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		fmt.Printf("\n%s is left out: it is not in %s.\n", name, *dataDir)
+		return ""
+	}
+	return path
+}
+
 // real reads a data set whose own rows, in file order, are the queries. It returns nil if the file is absent.
 func (s *session) real(name string, opts read.Options) (*workload, error) {
-	opts.Path = filepath.Join(*dataDir, name)
-	if _, err := os.Stat(opts.Path); errors.Is(err, fs.ErrNotExist) {
-		fmt.Printf("\n%s is skipped: it is not in %s.\n", name, *dataDir)
+	if opts.Path = findData(name); opts.Path == "" {
 		return nil, nil
 	}
 	data, err := s.load(opts)
-	return &workload{name: name, data: data, queries: sdk.Queries{Points: data.Points}, own: true}, err
+	return &workload{name: filepath.Base(name), data: data, queries: sdk.Queries{Points: data.Points}, own: true}, err
 }
 
 // scans returns those of the real scans that are present.

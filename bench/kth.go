@@ -13,46 +13,76 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-var (
-	ranks     = []int{1, 10, 100, 1000, 10000}
-	treePeers = []peer{pythonPeer("scipy"), pythonPeer("pykdtree"), nanoflann, gonum}
+var ranks = []int{1, 10, 100, 1000, 10000}
+
+const (
+	// peerWork sets a peer's share of the queries. Its time grows as k, and for some as k squared.
+	peerWork = 600_000
+	// leastPeerShare keeps the share at the largest k from resting on a few queries.
+	leastPeerShare = 10
+	// From largeRank up, the slower kernels answer one in slowKernelSampling of the queries.
+	// Their batch is then sparser, and no quicker for each query.
+	largeRank          = 1000
+	slowKernelSampling = 10
 )
 
-// peerWork sets a peer's share of the queries. Its time grows as k, and for some as k squared.
-const peerWork = 2_000_000
+// peerShare returns how many of the queries a peer answers at rank k.
+func peerShare(w workload, k int) int {
+	return min(max(peerWork/(k+5+k*k/500), leastPeerShare), w.queries.Len())
+}
 
 // kthSuite measures k-th distances in-process, on one thread.
 func kthSuite(s *session) error {
 	defer oneThread()()
-	workloads := []workload{
-		generated(synth.Uniform, *rows, 2), generated(synth.Uniform, *rows, 3), generated(synth.Clustered, *rows, 3),
+	peers, err := s.installed(treePeers...)
+	if err != nil {
+		return err
 	}
 	scans, err := s.scans()
 	if err != nil {
 		return err
 	}
-	workloads = append(workloads, scans...)
-	var uniform []panel
-	for i, w := range workloads {
-		var tasks []task
-		for _, k := range ranks {
-			tasks = append(tasks, task{min(k, w.data.Len()), min(peerWork/(k+5+k*k/500), w.queries.Len())})
-		}
-		c, err := s.compareKth(w, treePeers, tasks, 1e-12)
-		if err == nil {
-			err = s.variations(c)
-		}
-		if err == nil && i < 2 {
-			uniform, err = append(uniform, c.timeAgainstK()), s.otherKernels(c)
-		}
+	var sets, kernels summary
+	var panels []panel
+	for _, dim := range []int{2, 3} {
+		// gonum is far from the fastest, so it runs only on the sets that the chart shows.
+		c, err := s.measureKth(generated(synth.Uniform, *rows, dim), slices.Concat(peers, []peer{gonum}), &sets)
 		if err != nil {
 			return err
 		}
+		if err := s.otherKernels(c, &kernels); err != nil {
+			return err
+		}
+		panels = append(panels, c.timeAgainstK())
 	}
+	for _, w := range append([]workload{generated(synth.Clustered, *rows, 3)}, scans...) {
+		if _, err := s.measureKth(w, peers, &sets); err != nil {
+			return err
+		}
+	}
+	sets.print("Summary of the k-th distance: us a query, and the lead over the fastest peer")
+	kernels.print("The other kernels: us a query, and the lead over the fastest peer")
 	if *chartFile == "" {
 		return nil
 	}
-	return drawChart(*chartFile, uniform...)
+	return drawChart(*chartFile, panels...)
+}
+
+// measureKth prints a workload's table, and adds its column to the summary.
+func (s *session) measureKth(w workload, peers []peer, sets *summary) (*comparison, error) {
+	var tasks []task
+	for _, k := range ranks {
+		tasks = append(tasks, task{min(k, w.data.Len()), peerShare(w, k)})
+	}
+	c, err := s.compareKth(w, peers, tasks, 1e-12)
+	if err != nil {
+		return nil, err
+	}
+	sets.set("build, ms", w.name, c.lead(c.millis, buildMillis).String())
+	for i, task := range tasks {
+		sets.set(fmt.Sprint("k = ", task.k), w.name, c.lead(c.micros[i], queryMicros(i)).String())
+	}
+	return c, s.variations(c, sets)
 }
 
 // timeAgainstK is a comparison as a panel of the chart.
@@ -73,7 +103,7 @@ func (c *comparison) timeAgainstK() panel {
 }
 
 // variations measures approximate answers and lone queries, and checks them against exact ones.
-func (s *session) variations(c *comparison) error {
+func (s *session) variations(c *comparison, sets *summary) error {
 	at := slices.Index(ranks, 1000)
 	k, exact := c.tasks[at].k, c.exact[at]
 	lone := make([]float64, min(c.queries.Len(), 50_000))
@@ -86,7 +116,8 @@ func (s *session) variations(c *comparison) error {
 	if err := cmp.Or(err, agree("a lone query", lone, exact, 0)); err != nil {
 		return err
 	}
-	c.report(fmt.Sprintf("k = %d, one at a time", k), seconds*1e6/float64(len(lone)), queryMicros(at))
+	label := fmt.Sprintf("k = %d, one at a time", k)
+	sets.set(label, c.name, c.report(label, seconds*1e6/float64(len(lone)), queryMicros(at)).String())
 
 	for _, k := range []int{k, min(100_000, c.data.Len())} {
 		micros, bounds, err := s.timeKth(c.index, c.queries, k, 0.1)
@@ -97,20 +128,15 @@ func (s *session) variations(c *comparison) error {
 		if err := cmp.Or(err, bracket(bounds, truth.Value, 0.1)); err != nil {
 			return err
 		}
-		row(fmt.Sprintf("k = %d, eps = 0.1", k), micros)
+		sets.set(fmt.Sprintf("k = %d, eps = 0.1", k), c.name, figures(micros))
 	}
 	return nil
 }
 
 // otherKernels repeats a comparison on the slower kernels, which must give the same bits.
-func (s *session) otherKernels(c *comparison) (err error) {
+func (s *session) otherKernels(c *comparison, kernels *summary) (err error) {
 	const variable = "GEOHOST_KERNEL"
 	defer func(before string) { err = cmp.Or(err, os.Setenv(variable, before)) }(os.Getenv(variable))
-	columns := []any{"kernel", "build, ms"}
-	for _, task := range c.tasks {
-		columns = append(columns, fmt.Sprint("k = ", task.k))
-	}
-	heading(c.name+" on other kernels: us a query, and the lead", columns...)
 	units := kernel.Available()
 	for _, unit := range slices.Backward(units[:len(units)-1]) {
 		if err := os.Setenv(variable, unit.String()); err != nil {
@@ -120,16 +146,19 @@ func (s *session) otherKernels(c *comparison) (err error) {
 		if err != nil {
 			return err
 		}
-		cell := func(ours, theirs float64) string { return fmt.Sprintf("%s (%sx)", figures(ours), figures(theirs/ours)) }
-		cells := []any{unit, cell(millis, c.best(buildMillis))}
+		label := fmt.Sprintf("%s, %s", unit, c.name)
+		kernels.set(label, "build, ms", c.lead(millis, buildMillis).String())
 		for i, task := range c.tasks {
-			micros, answers, err := s.timeKth(index, c.queries, task.k, 0)
+			queries := c.queries
+			if task.k >= largeRank {
+				queries = queries.Slice(0, queries.Len()/slowKernelSampling)
+			}
+			micros, answers, err := s.timeKth(index, queries, task.k, 0)
 			if err := cmp.Or(err, agree(unit.String(), answers.Value, c.exact[i], 0)); err != nil {
 				return err
 			}
-			cells = append(cells, cell(micros, c.best(queryMicros(i))))
+			kernels.set(label, fmt.Sprint("k = ", task.k), c.lead(micros, queryMicros(i)).String())
 		}
-		row(cells...)
 	}
 	return nil
 }

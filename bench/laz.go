@@ -1,7 +1,6 @@
 package main
 
 import (
-	"os"
 	"path/filepath"
 	"runtime"
 
@@ -13,16 +12,14 @@ const loneStar = "laz/lone-star.laz"
 
 // lazSuite measures the reading of compressed scans, on one core and on all.
 func lazSuite(s *session) error {
-	paths, err := filepath.Glob(filepath.Join(*dataDir, "laz", "*.laz"))
-	if err != nil {
-		return err
+	var paths []string
+	for _, name := range []string{loneStar, "laz/autzen_trim.laz", "laz/append-bug.laz"} {
+		if path := findData(name); path != "" {
+			paths = append(paths, path)
+		}
 	}
 	heading("Reading LAZ: millions of points a second", "file", "points", "one core", "all cores")
 	for _, path := range paths {
-		const leastBytes = 100_000 // A smaller file is read too quickly to time.
-		if info, err := os.Stat(path); err != nil || info.Size() < leastBytes {
-			continue
-		}
 		var points int
 		var speeds [2]float64
 		for i, cores := range []int{1, runtime.NumCPU()} {

@@ -13,16 +13,11 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-var (
-	listRanks = []int{1, 10, 30, 100, 1000}
-	listPeers = []string{"scipy", "pykdtree", "nanoflann"}
-)
+var listRanks = []int{1, 10, 30, 100, 1000}
 
 const (
 	// listedItems bounds geohost's batch, which therefore is sparser, and no quicker for each query, at the largest k.
 	listedItems = 100_000_000
-	// listPeerWork is peerWork for listings.
-	listPeerWork = 600_000
 	// maxLoneRank is the largest k at which lone queries are timed.
 	maxLoneRank = 30
 )
@@ -60,36 +55,41 @@ var withinMode = listMode{
 // listingSuite measures sorted lists in-process, on one thread.
 func listingSuite(s *session) error {
 	defer oneThread()()
-	for _, dim := range []int{2, 3} {
-		if err := s.compareListings(generated(synth.Uniform, *rows, dim), nearestMode, withinMode); err != nil {
-			return err
-		}
+	peers, err := s.installed(treePeers...)
+	if err != nil {
+		return err
 	}
 	scans, err := s.scans()
-	for _, scan := range scans {
-		if err := s.compareListings(scan, nearestMode); err != nil {
+	if err != nil {
+		return err
+	}
+	var all summary
+	for _, dim := range []int{2, 3} {
+		if err := s.compareListings(generated(synth.Uniform, *rows, dim), peers, &all, nearestMode, withinMode); err != nil {
 			return err
 		}
 	}
-	return err
+	for _, scan := range scans {
+		if err := s.compareListings(scan, peers, &all, nearestMode); err != nil {
+			return err
+		}
+	}
+	all.print("Summary of listing: us a query, and the lead over the fastest peer")
+	return nil
 }
 
-// peerShare returns how many of the queries a peer answers at rank k.
-func peerShare(w workload, k int) int { return min(listPeerWork/(k+5+k*k/500), w.queries.Len()) }
-
 // compareListings prints a table for each mode. Lone queries stand beside the k nearest, except for a set's own rows.
-func (s *session) compareListings(w workload, modes ...listMode) error {
+func (s *session) compareListings(w workload, peers []peer, all *summary, modes ...listMode) error {
 	index, err := points.NewIndex(s.ctx, w.data)
 	if err != nil {
 		return err
 	}
 	for _, mode := range modes {
-		c := &comparison{workload: w, index: index}
-		if c.timings, err = s.timeListPeers(w, mode); err != nil {
+		c := &comparison{workload: w, peers: peers, index: index}
+		if c.timings, err = s.timeListPeers(w, peers, mode); err != nil {
 			return err
 		}
-		heading(fmt.Sprintf("%s, %d rows, %s: us a query", w.name, w.data.Len(), mode.title),
-			"", "geohost", listPeers[0], listPeers[1], listPeers[2], "lead over the fastest")
+		heading(fmt.Sprintf("%s, %d rows, %s: us a query", w.name, w.data.Len(), mode.title), comparisonColumns(peers)...)
 		for i, k := range listRanks {
 			theirs := func(t timing) float64 { return t.Seconds[i] * 1e6 / float64(peerShare(w, k)) }
 			micros, first, err := s.timeListing(c, mode, k)
@@ -99,33 +99,27 @@ func (s *session) compareListings(w workload, modes ...listMode) error {
 			if err := c.checkListing(first, i); err != nil {
 				return fmt.Errorf("%s, k = %d: %w", mode.title, k, err)
 			}
-			c.report(fmt.Sprint("k = ", k), micros, theirs)
+			rank := fmt.Sprint("k = ", k)
+			all.set(mode.name+", "+w.name, rank, c.report(rank, micros, theirs).String())
 			if !w.own && mode.name == nearestMode.name && k <= maxLoneRank {
 				if micros, err = c.timeLone(k, first); err != nil {
 					return err
 				}
-				c.report(fmt.Sprintf("k = %d, the k-th distance, one at a time", k), micros, theirs)
+				const lone = "the k-th distance, one at a time"
+				all.set(lone+", "+w.name, rank, c.report(rank+", "+lone, micros, theirs).String())
 			}
 		}
 	}
 	return nil
 }
 
-func (s *session) timeListPeers(w workload, mode listMode) (timings []timing, err error) {
+func (s *session) timeListPeers(w workload, peers []peer, mode listMode) (timings []timing, err error) {
 	var tasks [][2]string
 	for _, k := range listRanks {
 		tasks = append(tasks, [2]string{strconv.FormatFloat(mode.size(w, k), 'f', -1, 64), strconv.Itoa(peerShare(w, k))})
 	}
-	program, err := s.compileNanoflann(w.data.Points.Dim)
-	if err != nil {
-		return nil, err
-	}
-	for _, name := range listPeers {
-		command := []string{*python, "-B", "bench/peers/listing.py", name, mode.name}
-		if name == nanoflann.name {
-			command = []string{program, mode.name}
-		}
-		t, err := s.askPeer(w, tasks, command...)
+	for _, p := range peers {
+		t, err := s.askPeer(w, tasks, append(p.lister(s, w.data.Points.Dim), mode.name)...)
 		if err != nil {
 			return nil, err
 		}
@@ -159,7 +153,7 @@ func (s *session) timeListing(c *comparison, mode listMode, k int) (micros float
 // checkListing wants the same distances as every peer. Ties let rows differ, so each must lie at its distance instead.
 func (c *comparison) checkListing(ours sdk.Listing, task int) error {
 	for i, t := range c.timings {
-		if err := agreeWholly(listPeers[i], t.answers[task], ours.Distances); err != nil {
+		if err := agreeWholly(c.peers[i].name, t.answers[task], ours.Distances); err != nil {
 			return err
 		}
 	}

@@ -3,7 +3,9 @@
 //
 // Run it from the repository's root, after `make build`:
 //
-//	go run ./bench [-n ROWS] [-only NAME,...] [SUITE...]
+//	go run ./bench [-data FOLDER] [-n ROWS] [-only NAME,...] [SUITE...]
+//
+// It installs its peers in bench/out. docs/performance.md describes them, and the real data sets.
 package main
 
 import (
@@ -23,8 +25,8 @@ const defaultRows = 1_000_000
 
 var (
 	rows      = flag.Int("n", defaultRows, "rows, and queries, in each generated data set")
-	dataDir   = flag.String("data", "../shared/data", "folder of the real data sets; those that are absent are skipped")
-	python    = flag.String("python", "/usr/bin/python3", "the Python that has the peers installed")
+	dataDir   = flag.String("data", os.Getenv(dataVariable), "folder of the real data sets, by default $"+dataVariable+"; those that are absent are left out")
+	python    = flag.String("python", "", "a Python that has the peers already; by default they are installed in "+installDir)
 	binDir    = flag.String("bin", "bin", "folder of geohost and its plugins")
 	chartFile = flag.String("chart", "", "PNG or SVG file for the suite kth or sketch-sizes to draw its chart in")
 	only      = flag.String("only", "", "the rows of the sketch suites to run, as names or patterns such as 2d,3d-*")
@@ -125,9 +127,15 @@ func run(names []string) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
+	shared := &session{ctx, dir}
+	if *python == "" {
+		if *python, err = shared.installPython(); err != nil {
+			return err
+		}
+	}
 	for i, s := range all {
 		if len(names) == 0 && i < len(suites) || slices.Contains(names, s.name) {
-			if err := s.run(&session{ctx, dir}); err != nil {
+			if err := s.run(shared); err != nil {
 				return fmt.Errorf("%s: %w", s.name, err)
 			}
 		}

@@ -10,7 +10,7 @@ import (
 )
 
 // patience is the time after which a measurement is not worth repeating.
-const patience = 3 * time.Second
+const patience = time.Second
 
 // fastest returns the seconds that the quickest of several runs took.
 func fastest(run func() error) (float64, error) {

@@ -30,34 +30,62 @@ type timing struct {
 // peer is another library, on one thread.
 type peer struct {
 	name string
-	run  func(s *session, w workload, tasks []task) (timing, error)
+	// install makes it ready to run, or returns a missingError.
+	install func(s *session) error
+	// run times it at k-th distances.
+	run func(s *session, w workload, tasks []task) (timing, error)
+	// lister returns the command that times it at listing, to which the mode is added.
+	lister func(s *session, dim int) []string
 }
 
 // pythonPeer runs one of the libraries in peers/library.py.
 func pythonPeer(name string) peer {
-	return peer{name, func(s *session, w workload, tasks []task) (timing, error) {
+	return peer{name: name, run: func(s *session, w workload, tasks []task) (timing, error) {
 		return s.external(w, tasks, *python, "bench/peers/library.py", name)
 	}}
 }
 
-var nanoflann = peer{"nanoflann", func(s *session, w workload, tasks []task) (timing, error) {
-	program, err := s.compileNanoflann(w.data.Points.Dim)
-	if err != nil {
-		return timing{}, err
-	}
-	return s.external(w, tasks, program, "kth")
-}}
-
-// compileNanoflann returns the path of peers/nanoflann.cpp's program for a dimension.
-func (s *session) compileNanoflann(dim int) (program string, err error) {
-	program = filepath.Join(s.dir, fmt.Sprint("nanoflann", dim))
-	if _, absent := os.Stat(program); absent != nil {
-		_, err = s.output("g++", "-O3", "-march=native", "-DNDEBUG", fmt.Sprint("-DAXES=", dim), "-o", program, "bench/peers/nanoflann.cpp")
-	}
-	return program, err
+// pythonPackage is a pythonPeer that is named after the package that it imports.
+func pythonPackage(name string) peer {
+	p := pythonPeer(name)
+	p.install = func(s *session) error { return s.needModule(name) }
+	p.lister = func(*session, int) []string { return []string{*python, "bench/peers/listing.py", name} }
+	return p
 }
 
-var gonum = peer{"gonum", func(_ *session, w workload, tasks []task) (t timing, err error) {
+// compiledPeer is a program whose first argument is its mode: kth, or a kind of listing.
+func compiledPeer(name string, install func(*session) error, program func(s *session, dim int) string) peer {
+	return peer{
+		name: name, install: install,
+		run: func(s *session, w workload, tasks []task) (timing, error) {
+			return s.external(w, tasks, program(s, w.data.Points.Dim), "kth")
+		},
+		lister: func(s *session, dim int) []string { return []string{program(s, dim)} },
+	}
+}
+
+// cppPeer is peers/NAME.cpp, compiled with the folder that headers finds.
+func cppPeer(name string, headers func(*session) (string, error)) peer {
+	install := func(s *session) error {
+		folder, err := headers(s)
+		if err != nil {
+			return err
+		}
+		return s.compileCpp(name, folder)
+	}
+	return compiledPeer(name, install, func(s *session, dim int) string { return s.cppProgram(name, dim) })
+}
+
+// treePeers are the k-d trees that geohost is measured against in-process.
+var treePeers = []peer{
+	pythonPackage("scipy"),
+	pythonPackage("pykdtree"),
+	cppPeer("nanoflann", (*session).nanoflannHeaders),
+	cppPeer("pico_tree", (*session).picoTreeHeaders),
+	compiledPeer("kiddo", (*session).compileKiddo, func(*session, int) string { return kiddoProgram }),
+}
+
+var gonum = peer{name: "gonum", run: func(_ *session, w workload, tasks []task) (t timing, err error) {
 	var tree *kdtree.Tree
 	points := make(kdtree.Points, w.data.Len())
 	t.Build, err = fastest(func() error {

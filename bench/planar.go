@@ -13,7 +13,11 @@ import (
 // planarSuite lists the ten nearest of a ring from near its centre, and of uniform points, on one thread.
 func planarSuite(s *session) error {
 	defer oneThread()()
-	heading("points.planar, k = 10", "data", "rows", "build, s", "bytes a row", "candidates", "us a query", "points.index", "fastest peer", "lead over it")
+	peers, err := s.installed(treePeers...)
+	if err != nil {
+		return err
+	}
+	heading("points.planar, k = 10", "data", "rows", "build, s", "bytes a row", "candidates", "us a query", "points.index", "fastest peer", "its time", "lead")
 	for _, w := range []workload{ring(*rows / 10), ring(*rows), generated(synth.Uniform, *rows, 2)} {
 		before, began := liveBytes(), time.Now()
 		oracle, err := points.NewPlanar(s.ctx, w.data, 0)
@@ -48,8 +52,8 @@ func planarSuite(s *session) error {
 		if err := errors.Join(err, treeErr, agree("points.index", treeAnswers, answers, 0)); err != nil {
 			return err
 		}
-		best := math.Inf(1)
-		for _, p := range treePeers[:3] {
+		best := lead{ours: ours}
+		for _, p := range peers {
 			t, err := p.run(s, w, []task{{10, min(slow, *rows/10)}})
 			if err == nil {
 				err = agree(p.name, t.answers[0], answers, 1e-12)
@@ -57,9 +61,9 @@ func planarSuite(s *session) error {
 			if err != nil {
 				return err
 			}
-			best = min(best, t.perQuery(0))
+			best.consider(p.name, t.perQuery(0))
 		}
-		row(w.name, w.data.Len(), build, bytes, candidates, ours, tree, best, times(best/ours))
+		row(w.name, w.data.Len(), build, bytes, candidates, ours, tree, best.peer, best.theirs, best.ratio())
 	}
 	return nil
 }

@@ -4,28 +4,75 @@ import (
 	"encoding/json"
 	"fmt"
 	"strconv"
+	"strings"
 )
 
-// pythonSuite times the Python package's KDTree against SciPy's, with only the import changed.
+// pythonSuite times the Python package's KDTree against other packages, with the build, on one thread and on two.
 func pythonSuite(s *session) error {
-	printed, err := s.output(*python, "bench/peers/from_python.py", strconv.Itoa(*rows), strconv.Itoa(*repeats))
+	peers, err := s.installed(pythonPackage("scipy"), pythonPackage("quitefastmst"), pythonPackage("flannrust"), pythonPackage("napf"))
 	if err != nil {
 		return err
 	}
-	// Each measurement is geohost's seconds, then SciPy's.
-	var seconds struct{ Nearest, Rank, Count, Lone, Start [2]float64 }
-	if err := json.Unmarshal(printed, &seconds); err != nil {
+	var names []string
+	for _, p := range peers {
+		names = append(names, p.name)
+	}
+	scans, err := s.storeScans()
+	if err != nil {
 		return err
 	}
-	heading(fmt.Sprintf("KDTree from Python, %d uniform 3-D points and queries, two workers", *rows),
-		"", "geohost", "SciPy", "lead", "target")
-	report := func(label string, pair [2]float64, unitsPerSecond float64, target string) {
-		row(label, pair[0]*unitsPerSecond, pair[1]*unitsPerSecond, times(pair[1]/pair[0]), target)
+	for _, threads := range []string{"1", "2"} {
+		command := []string{*python, "bench/peers/from_python.py", strconv.Itoa(*rows), strconv.Itoa(*repeats), threads, strings.Join(names, ",")}
+		printed, err := s.output(append(command, scans...)...)
+		if err != nil {
+			return err
+		}
+		var measured []pythonRow
+		if err := json.Unmarshal(printed, &measured); err != nil {
+			return err
+		}
+		heading(fmt.Sprintf("From Python, with the build, threads = %s; uniform is %d 3-D points and as many other queries", threads, *rows),
+			comparisonColumns(peers)...)
+		for _, r := range measured {
+			r.print(names)
+		}
 	}
-	report("build and query, k = 10, s", seconds.Nearest, 1, "4x")
-	report("build and query, k = [1000], s", seconds.Rank, 1, "80x")
-	report("build and count 1,000 in a ball, s", seconds.Count, 1, "10x")
-	report("a lone query, us", seconds.Lone, 1e6, "0.333x")
-	report("import and a first answer, beyond NumPy's import, ms", seconds.Start, 1e3, "under 100 ms")
 	return nil
+}
+
+// storeScans writes the real scans as .npy, and returns each one's name followed by its path.
+func (s *session) storeScans() (args []string, err error) {
+	scans, err := s.scans()
+	if err != nil {
+		return nil, err
+	}
+	for i, scan := range scans {
+		path, err := s.store(fmt.Sprintf("scan%d.npy", i), scan.data.Points)
+		if err != nil {
+			return nil, err
+		}
+		args = append(args, scan.name, path)
+	}
+	return args, nil
+}
+
+// pythonRow is one job, and the time of each library that can do it.
+type pythonRow struct {
+	Label string
+	Times map[string]float64
+}
+
+func (r pythonRow) print(peers []string) {
+	best := lead{ours: r.Times["geohost"]}
+	cells := []any{r.Label, best.ours}
+	for _, name := range peers {
+		theirs, ran := r.Times[name]
+		if !ran {
+			cells = append(cells, "-")
+			continue
+		}
+		cells = append(cells, theirs)
+		best.consider(name, theirs)
+	}
+	row(append(cells, best.peer, best.ratio())...)
 }

@@ -14,7 +14,7 @@ T = TypeVar("T")
 # A library builds over its data, and returns the function that answers rank k of some queries.
 Ask = Callable[[Any, int], Any]
 
-PATIENCE = 3.0
+PATIENCE = 1.0  # As in ../measure.go.
 
 
 def scipy(data: Any, p: float = 2, box: float | None = None) -> Ask:
