@@ -18,7 +18,7 @@ import dask.array as da  # noqa: E402
 import distributed  # noqa: E402
 
 import geohost.dask  # noqa: E402
-from geohost.dask import _cluster, _engine, _questions, _sets, _tasks, _tile_index  # noqa: E402
+from geohost.dask import _cluster, _engine, _questions, _sets, _stages, _tile_index  # noqa: E402
 
 N = 1200
 
@@ -207,9 +207,9 @@ def local_client(**options):
 
 def test_tasks_get_the_memory_that_dask_does_not_fill():
     with local_client(n_workers=1, memory_limit=10**9) as client:
-        assert _tasks.Workers.current().memory == pytest.approx(0.35e9)
+        assert _stages.Workers.current().memory == pytest.approx(0.35e9)
         client.run(lambda: dask.config.set({"distributed.worker.memory.target": 0.35}) and None)
-        assert _tasks.Workers.current().memory == pytest.approx(0.6e9)
+        assert _stages.Workers.current().memory == pytest.approx(0.6e9)
 
 
 def test_a_killed_worker_changes_nothing():

@@ -13,7 +13,7 @@ from .._results import Neighbors
 from ._engine import Run
 from ._questions import Count, Density, Knn, Kth, Question
 from ._sets import Arrays, Files, Set
-from ._tasks import Lazy, task
+from ._stages import Lazy, task
 
 # A Dask array. Not every release that is supported gives it a type.
 DaskArray = Any

@@ -19,7 +19,7 @@ from ._folder import Folder, without_results
 from ._outputs import Layout, Writer
 from ._questions import Count, Density, Knn, Kth
 from ._sets import Files
-from ._tasks import Stages
+from ._stages import Stages
 
 
 def main(arguments: Sequence[str]) -> int:

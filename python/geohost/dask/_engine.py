@@ -19,7 +19,7 @@ from ._questions import Question
 from ._sets import Set
 from ._space import Boxes
 from ._steps import ANSWERS, CROSSING, RIM, TILE, UNSETTLED, Job, Loan, Tile
-from ._tasks import Lazy, Piece, Report, Stages, Workers, task
+from ._stages import Lazy, Piece, Report, Stages, Workers, task
 from ._tiling import Tiling
 
 # Without a limit on memory, a task is sized for this many bytes.

@@ -12,7 +12,7 @@ from ._console import Console
 from ._engine import Run
 from ._folder import Folder
 from ._sets import Files
-from ._tasks import Lazy, task
+from ._stages import Lazy, task
 
 # Answers are laid out this many output rows at a time, which take 12 MB in the six columns of kth.
 _PIECE_ROWS = 1 << 18

@@ -16,7 +16,7 @@ from .._index import Index
 from .._wire import Array, Table
 from ._questions import Totals
 from ._space import Space
-from ._tasks import Lazy, Stages, task
+from ._stages import Lazy, Stages, task
 
 # The sample of a whole set has about so many rows, and that of one block or file at least so many.
 _SAMPLE_ROWS, _LEAST_SAMPLE = 1 << 18, 256

@@ -10,7 +10,7 @@ from . import _borders
 from ._questions import Question
 from ._space import Boxes, Space
 from ._tables import join, length, merge, split, take
-from ._tasks import Parcel
+from ._stages import Parcel
 from ._tile_index import TileIndex
 from ._tiling import Tiling
 
