@@ -179,7 +179,7 @@ class Kth(Question):
             distance, neighbor = missing(length(queries), len(self.ranks))
             if index and reaching:
                 distance[chosen], neighbor[chosen] = index.kth(reaching, list(self.ranks[:, None]))
-        return {"distance": distance, "neighbor": neighbor}, distance[:, self.ranks.argmax()]
+        return {"distance": distance, "neighbor": neighbor}, distance[:, int(np.argmax(self.ranks))]
 
     def begin(self, queries: Table) -> Table:
         n = length(queries)

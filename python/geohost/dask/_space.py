@@ -47,7 +47,7 @@ class Space:
             latitude, longitude = np.radians(points.T)
             parallel = np.cos(latitude)
             return np.stack([parallel * np.cos(longitude), parallel * np.sin(longitude), np.sin(latitude)])
-        embedded = points.T.copy()
+        embedded: Array = points.T.copy()
         for axis in np.flatnonzero(self.periods):
             embedded[axis] %= self.periods[axis]
         return embedded
