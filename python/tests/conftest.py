@@ -2,6 +2,8 @@ import os
 import signal
 import sys
 
+import pytest
+
 # The package under test is the checkout's, in this process and in those that tests start.
 SOURCE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 sys.path.insert(0, SOURCE)
@@ -9,3 +11,23 @@ os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [SOURCE, os.environ.get(
 
 # A shell starts a background job with Ctrl-C ignored, which the processes that tests interrupt would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(scope="session")
+def dask_cluster(tmp_path_factory):
+    """A cluster of two workers. All tests share it, as starting one takes seconds."""
+    import distributed
+
+    from geohost.dask._cluster import LOOPBACK
+
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, memory_limit=10**9, silence_logs=50,
+                                  local_directory=str(tmp_path_factory.mktemp("spill")), **LOOPBACK) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def dask_client(dask_cluster):
+    """The current client, for one test."""
+    with dask_cluster.get_client() as client:
+        client.wait_for_workers(2)
+        yield client

@@ -1,9 +1,6 @@
 """Answers on Dask are those of one machine, whatever the set's shape."""
 
-import contextlib
 import os
-import signal
-import time
 
 import numpy as np
 import pytest
@@ -15,10 +12,9 @@ if not os.environ.get("CI"):
 
 import dask  # noqa: E402
 import dask.array as da  # noqa: E402
-import distributed  # noqa: E402
 
 import geohost.dask  # noqa: E402
-from geohost.dask import _cluster, _engine, _questions, _sets, _stages, _tile_index  # noqa: E402
+from geohost.dask import _engine, _questions, _sets, _tile_index  # noqa: E402
 
 N = 1200
 
@@ -134,7 +130,7 @@ def test_no_index_holds_much_of_the_set(shape, k, monkeypatch):
 def test_few_rows_cross_and_rows_pass_32_bits():
     points, first = np.random.default_rng(3).random((80000, 2)), 2**33 - 5
     run = _engine.Run(_questions.Kth(10, exclude_self=True), _sets.Arrays(points, None, {}, first), None, 10000)
-    tables = dask.compute(*(table for wave in run.answer(range(8)) for table in wave.values()))
+    tables = run.stages.results("collect", [table for wave in run.answer(range(8)) for table in wave.values()])
     want = geohost.Index(points).kth(None, 10, exclude_self=True).neighbor + first
     assert np.array_equal(np.concatenate([table["neighbor"] for table in tables])[:, 0], want)
     assert 0 < run.statistics["crossed"] < 0.1 * len(points) and run.statistics["remote"] == 0
@@ -146,7 +142,8 @@ def test_regions_are_answered_in_waves():
     run.stages.workers = run.stages.workers._replace(threads=8)
     waves = list(run.answer([*range(0, 100), *range(130, 160)]))
     assert len(waves) > 2
-    got = np.concatenate([table["distance"] for wave in waves for table in dask.compute(*wave.values())])[:, 0]
+    tables = run.stages.results("collect", [table for wave in waves for table in wave.values()])
+    got = np.concatenate([table["distance"] for table in tables])[:, 0]
     assert np.array_equal(got, np.delete(geohost.Index(points).kth(None, 3).distance, range(5000, 6500)))
 
 
@@ -195,35 +192,3 @@ def test_shapes_of_results():
 def test_bad_input_names_its_cause(call, error, cause):
     with pytest.raises(error, match=cause):
         call(np.arange(20.0).reshape(10, 2))
-
-
-@contextlib.contextmanager
-def local_client(**options):
-    with dask.config.set(scheduler=None), distributed.LocalCluster(
-        threads_per_worker=1, silence_logs=50, **_cluster.LOOPBACK, **options,
-    ) as cluster, distributed.Client(cluster) as client:
-        yield client
-
-
-def test_tasks_get_the_memory_that_dask_does_not_fill():
-    with local_client(n_workers=1, memory_limit=10**9) as client:
-        assert _stages.Workers.current().memory == pytest.approx(0.35e9)
-        client.run(lambda: dask.config.set({"distributed.worker.memory.target": 0.35}) and None)
-        assert _stages.Workers.current().memory == pytest.approx(0.6e9)
-
-
-def test_a_killed_worker_changes_nothing():
-    points = np.random.default_rng(6).random((6000, 3))
-    points[0] = 1e6
-    with local_client(n_workers=2) as client:
-        victims = list(client.run(os.getpid).values())[:1]
-
-        def kill(stage, done, total):
-            if stage == "search borders" and done > 0 and victims:
-                os.kill(victims.pop(), signal.SIGKILL)
-                time.sleep(0.1)
-        run = _engine.Run(_questions.Kth(20), _sets.Arrays(points, None, {}), None, 1000, kill)
-        tables = dask.compute(*(table for wave in run.answer(range(6)) for table in wave.values()))
-    assert not victims and run.statistics["remote"] > 0
-    got = np.concatenate([table["distance"] for table in tables])[:, 0]
-    assert np.array_equal(got, geohost.Index(points).kth(None, 20).distance)

@@ -1,7 +1,7 @@
 """Exact answers for sets that are too large for one machine, on Dask.
 
-Each function takes Dask arrays, or files that the workers read, and runs on the current Dask client or scheduler.
-It does its work at once, and returns Dask arrays whose blocks the workers hold.
+Each function takes arrays, tables, or files that the workers read, and runs on the current Dask client or else on
+threads. It does its work at once, and returns Dask arrays whose blocks the workers hold.
 """
 
 try:

@@ -4,7 +4,6 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-import dask.array as da
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -12,10 +11,10 @@ from .. import _errors
 from .._results import Neighbors
 from ._engine import Run
 from ._questions import Count, Density, Knn, Kth, Question
+from ._scheduler import Lazy, dask_array, task
 from ._sets import Arrays, Files, Set
-from ._stages import Lazy, task
 
-# A Dask array. Not every release that is supported gives it a type.
+# A Dask array, most of whose methods have no type hints.
 DaskArray = Any
 
 _SPACE_KEYS = ("metric", "box", "units", "sphere_radius")
@@ -29,9 +28,9 @@ def kth(points: Any, k: ArrayLike, queries: Any = None, *, return_neighbor: bool
 
     With return_neighbor it returns a pair: the distances, and the lowest row at each.
 
-    points and queries are each an array with a row for each point, or files: a path, a glob, a folder or a list of
-    those. Rows are numbered through, in 64 bits. queries=None means the set's own rows, which exclude_self=True leaves
-    out of their own answers. All four functions take these options:
+    points and queries are each an array or a table with a row for each point, or files: a path, a glob, a folder or a
+    list of those. Rows are numbered through, in 64 bits. queries=None means the set's own rows, which
+    exclude_self=True leaves out of their own answers. All four functions take these options:
 
         weights                             an array with one for each point
         metric, box, units, sphere_radius   as for geohost.Index
@@ -85,7 +84,7 @@ def _sets(points: Any, queries: Any, weights: Any = None, query_cols: Any = None
         return data, Files(queries, {**text_keys, "cols": query_cols})
     if query_cols is not None:
         raise TypeError("query_cols is an option for files of queries")
-    return data, None if queries is None else Arrays(queries, None, {})
+    return data, None if queries is None else Arrays(queries, None, {}, name="queries")
 
 
 def _column(table: Mapping[str, Any], name: str, shape: tuple[int, ...]) -> Any:
@@ -106,11 +105,9 @@ def _ask(question: Question, points: Any, queries: Any, options: Mapping[str, An
     for wave in run.answer(range(len(run.queries.blocks))):
         tables.update(zip(wave, list(run.stages.each("collect", list(wave.values())))))
 
+    rows = [run.answered[block] for block in tables]
     arrays = []
     for name, dtype in columns.items():
-        blocks = []
-        for block, table in tables.items():
-            whole = (run.answered[block], *shape)
-            blocks.append(da.from_delayed(task(_column, table, name=name, shape=whole), whole, dtype))
-        arrays.append(da.concatenate(blocks) if blocks else da.empty((0, *shape), dtype=dtype))
+        blocks = [task(_column, table, name=name, shape=(size, *shape)) for table, size in zip(tables.values(), rows)]
+        arrays.append(dask_array(blocks, rows, shape, dtype))
     return arrays

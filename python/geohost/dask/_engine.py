@@ -16,10 +16,11 @@ import numpy as np
 from .._wire import Array
 from . import _steps
 from ._questions import Question
-from ._sets import Set
+from ._scheduler import Lazy, Workers, task
+from ._sets import Set, evaluate
 from ._space import Boxes
+from ._stages import Piece, Report, Stages
 from ._steps import ANSWERS, CROSSING, RIM, TILE, UNSETTLED, Job, Loan, Tile
-from ._stages import Lazy, Piece, Report, Stages, Workers, task
 from ._tiling import Tiling
 
 # Without a limit on memory, a task is sized for this many bytes.
@@ -28,7 +29,8 @@ _USUAL_MEMORY = 1 << 30
 _FEWEST_ROWS, _MOST_ROWS = 50_000, 1 << 23
 # A box that meets more tiles than this is not asked for.
 _MOST_LENDERS = 32
-# A tile borrows at most twice a tile's rows, in equal shares from its lenders, and no share is over this part of that.
+# A tile may borrow twice a tile's rows. That allowance is divided equally among its lenders, counted as at least this
+# many, so that no one lender sends much.
 _FEWEST_SHARES = 8
 # A wave is worth its own stages once it has so many tiles for each thread.
 _WAVE_TILES = 4
@@ -40,8 +42,8 @@ Pieces = dict[Any, list[Piece]]
 def _tile_rows(workers: Workers, rows: int, dim: int, width: int) -> int:
     """Returns how many rows and queries a tile may have.
 
-    A row then has about five times its own and its answer's size to itself. A task takes half of that, and the inputs
-    of the next ones, on their way from disk or from other workers, take most of the rest.
+    Each row is allowed about five times the bytes of the row and its answer. A running task uses half of that. Most of
+    the rest goes to the inputs of the next tasks, as they arrive from disk or from other workers.
     """
     most = (workers.memory or _USUAL_MEMORY) // (48 * dim + 42 + 20 * width)
     return max(min(most, _MOST_ROWS, max(math.ceil(rows / workers.threads), _FEWEST_ROWS)), 1)
@@ -63,6 +65,7 @@ class Run:
         self.stages = Stages(report)
         self._sets = [data] if queries is None else [data, queries]
         self.data, self.queries = data, queries or data
+        evaluate(self._sets, self.stages)
         data.survey(self.stages, None)
         if not data.totals.rows:
             raise ValueError("the set has no rows")
@@ -89,7 +92,7 @@ class Run:
     def answer(self, blocks: Iterable[int]) -> Iterator[dict[int, Lazy]]:
         """Yields the answers to some blocks of the queries, a wave of neighbouring blocks at a time.
 
-        They are tasks that have yet to run, and that only put in order what the workers hold.
+        They are tasks that have yet to run, and that only put in order what the workers hold. A run answers once.
         """
         wanted = sorted(blocks)
         if not wanted:
@@ -98,6 +101,8 @@ class Run:
         if self.queries is not self.data:
             dealt, _ = self._deal("shuffle queries", [self.queries.blocks[block] for block in wanted])
             senders = {tile: [p._replace(sender=wanted[p.sender]) for p in each] for tile, each in dealt.items()}
+        for each in self._sets:
+            each.blocks = []  # The tiles have the rows now, so the workers may drop the input.
         for wave in self._waves(wanted, senders):
             yield self._answer_wave(wave, senders)
 

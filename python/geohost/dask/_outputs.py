@@ -3,6 +3,7 @@
 import os
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from .._wire import Table
 from ._console import Console
 from ._engine import Run
 from ._folder import Folder
+from ._scheduler import Lazy, task
 from ._sets import Files
-from ._stages import Lazy, task
 
 # Answers are laid out this many output rows at a time, which take 12 MB in the six columns of kth.
 _PIECE_ROWS = 1 << 18
@@ -61,7 +62,8 @@ def _save_block(answers: Table, path: str) -> None:
     # A worker that was given up for dead may still be writing the same block.
     draft = f"{path}.{uuid.uuid4().hex}"
     with open(draft, "wb") as file:
-        np.savez(file, **answers)
+        columns: dict[str, Any] = answers  # NumPy's hints cannot tell these from savez's own keywords.
+        np.savez(file, **columns)
     os.replace(draft, path)
 
 

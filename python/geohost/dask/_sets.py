@@ -1,4 +1,4 @@
-"""The sets that can be asked, or be the queries: Dask arrays, and files that the workers read."""
+"""The sets that can be asked, or be the queries: arrays, and files that the workers read."""
 
 import bisect
 import os
@@ -7,16 +7,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-import dask
-import dask.array as da
 import numpy as np
 
 from .. import _arrays, _files
 from .._index import Index
 from .._wire import Array, Table
+from ._inputs import Input, are_shuffled_apart
 from ._questions import Totals
+from ._scheduler import Lazy, task
 from ._space import Space
-from ._stages import Lazy, Stages, task
+from ._stages import Stages
 
 # The sample of a whole set has about so many rows, and that of one block or file at least so many.
 _SAMPLE_ROWS, _LEAST_SAMPLE = 1 << 18, 256
@@ -31,7 +31,7 @@ class Sample(NamedTuple):
 
 
 class Set(ABC):
-    """Rows that are numbered through. survey must come first, and then cut.
+    """Rows that are numbered through. evaluate must come first, then survey, and then cut.
 
     Block i is a lazy table of the rows from starts[i] to starts[i + 1], less any that its file leaves out.
     """
@@ -43,6 +43,7 @@ class Set(ABC):
     blocks: list[Lazy]
 
     def __init__(self) -> None:
+        self.inputs: list[Input] = []
         self.notes: list[str] = []
         self.warnings: list[str] = []
 
@@ -62,15 +63,19 @@ class Set(ABC):
         self.sample = Sample(np.concatenate(points), np.concatenate(rows), np.concatenate(shares))
 
 
+def evaluate(sets: Sequence[Set], stages: Stages) -> None:
+    """Evaluates the arrays of some sets, once and together."""
+    Input.evaluate([each for one in sets for each in one.inputs], stages)
+
+
 def _samples_each(parts: int) -> int:
     return max(_SAMPLE_ROWS // parts, _LEAST_SAMPLE)
 
 
-def _array_block(points: Array, weights: Array | None, start: int) -> Table:
-    block = {"row": np.arange(start, start + len(points), dtype=np.int64), "points": _arrays.floats(points, "points")}
-    if weights is not None:
-        block["weights"] = _arrays.floats(weights, "weights")
-    return block
+def _array_block(points: Array, weights: Array | None = None, *, start: int) -> Table:
+    rows = np.arange(start, start + len(points), dtype=np.int64)
+    block = {"row": rows, "points": _arrays.points(points, "points")}
+    return block if weights is None else {**block, "weights": weights}
 
 
 def _refusal(points: Array, weights: Array | None, space: Space) -> str | None:
@@ -105,53 +110,48 @@ def _survey_block(block: Table, space: Space, samples: int) -> tuple[float, Tabl
 
 
 class Arrays(Set):
-    """A Dask array of points, or whatever makes one, with the keys of a pipeline's data that state its space."""
+    """An array or a table of points, and perhaps weights, with the keys of a pipeline's data that state its space."""
 
-    def __init__(self, points: Any, weights: Any, keys: Mapping[str, Any], first_row: int = 0) -> None:
+    def __init__(self, points: Any, weights: Any, keys: Mapping[str, Any], first_row: int = 0,
+                 name: str = "points") -> None:
         super().__init__()
-        self._points = _dask_array(points, "points")
-        if self._points.ndim == 1:
-            self._points = self._points[:, None]
-        if self._points.ndim != 2:
-            raise ValueError(f"points and queries must have a row for each, not the shape {self._points.shape}")
-        self._weights = None if weights is None else _dask_array(weights, "weights")
-        if self._weights is not None and self._weights.shape != self._points.shape[:1]:
-            raise ValueError(f"weights must have the shape {self._points.shape[:1]}, not {self._weights.shape}")
+        self.inputs.append(Input(points, name))
+        if weights is not None:
+            self.inputs.append(Input(weights, "weights"))
+        if are_shuffled_apart(points, weights):
+            self.warnings.append("the points and the weights are shuffled separately, so a weight may land on another "
+                                 "row: give both as columns of one data frame, or persist the frame first")
         self._keys, self._first_row = keys, first_row
-        self.chunks: tuple[int, ...] = self._points.chunks[0]
 
     def survey(self, stages: Stages, source: Set | None) -> None:
-        rows, dim = self._points.shape
+        points, *weights = self.inputs
+        rows, dim = points.shape if len(points.shape) == 2 else (points.shape[0], 1)
+        if weights and weights[0].shape != (rows,):
+            raise ValueError(f"weights must have the shape {(rows,)}, not {weights[0].shape}")
         self.space = source.space if source else Space(dim, self._keys)
         if dim != self.space.dim:
             hint = "; a flat array is of points on a line, so give a lone query as [query]" if dim == 1 else ""
             raise ValueError(f"the queries have {dim} coordinates, but the points have {self.space.dim}{hint}")
-        self._cut_into(self.chunks)
+        self._cut_at(points.starts.tolist())
         samples = _samples_each(len(self.blocks))
         surveys = [task(_survey_block, block, space=self.space, samples=samples) for block in self.blocks]
-        weights, sampled = zip(*stages.results("survey", surveys))
-        self.totals = Totals(rows, float(sum(weights)), self._weights is not None)
-        self._gather(sampled, self.chunks)
+        block_weights, sampled = zip(*stages.results("survey", surveys))
+        self.totals = Totals(rows, float(sum(block_weights)), bool(weights))
+        self._gather(sampled, np.diff(self.starts).tolist())
 
     def cut(self, block_rows: int) -> None:
         # Blocks far smaller than tiles would make needlessly many pieces.
-        rows = self.totals.rows
-        if max(self.chunks) > block_rows or len(self.chunks) > 2 * rows / block_rows + 2:
-            self._cut_into(tuple(np.diff(_even_starts(rows, block_rows)).tolist()) or (0,))
+        rows, sizes = self.totals.rows, np.diff(self.starts)
+        if rows and (sizes.max() > block_rows or len(sizes) > 2 * rows / block_rows + 2):
+            self._cut_at(_even_starts(rows, block_rows))
+        self.inputs = []  # Only the blocks now keep the input held.
 
-    def _cut_into(self, chunks: tuple[int, ...]) -> None:
-        self.starts = self._first_row + np.cumsum([0, *chunks], dtype=np.int64)
-        points = self._points.rechunk((chunks, -1)).to_delayed().ravel()
-        weights = [None] * len(chunks) if self._weights is None else self._weights.rechunk((chunks,)).to_delayed()
-        self.blocks = [task(_array_block, p, w, start=int(start)) for p, w, start in zip(points, weights, self.starts)]
-
-
-def _dask_array(values: Any, name: str) -> Any:
-    """Returns values as a Dask array whose chunks are known."""
-    if hasattr(values, "iloc") and not dask.is_dask_collection(values):
-        values = _arrays.floats(values, name)  # Dask would slice a pandas object as if it were an array.
-    array: Any = da.asarray(values)
-    return array.copy().compute_chunk_sizes() if np.isnan(array.shape).any() else array
+    def _cut_at(self, edges: list[int]) -> None:
+        self.starts = self._first_row + np.array(edges, np.int64)
+        self.blocks = [
+            task(_array_block, *(each.rows(start, stop) for each in self.inputs), start=self._first_row + start)
+            for start, stop in zip(edges, edges[1:])
+        ]
 
 
 def _even_starts(rows: int, most: int) -> list[int]:

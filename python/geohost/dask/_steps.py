@@ -9,8 +9,8 @@ from .._wire import Array, Table
 from . import _borders
 from ._questions import Question
 from ._space import Boxes, Space
-from ._tables import join, length, merge, split, take
 from ._stages import Parcel
+from ._tables import join, length, merge, split, take
 from ._tile_index import TileIndex
 from ._tiling import Tiling
 
