@@ -1,11 +1,15 @@
 """Runs geohost-dask as a user would, with real worker processes, and compares its results with the Go command's."""
 
+import contextlib
+import io
 import json
+import logging
 import os
 import signal
 import subprocess
 import sys
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -14,25 +18,21 @@ import pytest
 if not os.environ.get("CI"):
     pytest.importorskip("distributed", reason="geohost-dask needs Dask")
 
-import distributed
 import psutil
 
 import geohost
 from geohost._child import find_program
-from geohost.dask import _cluster, _folder, _signals, _spill
+from geohost.dask import _command, _folder, _signals, _spill
 
 COMMAND = [sys.executable, "-m", "geohost.dask"]
 PATIENCE = 120
 FILES = 24
 
 
-@pytest.fixture(scope="module")
-def scheduler(tmp_path_factory):
-    """The flags that join a cluster which the tests share, as that is quicker than starting one for each."""
-    spill = str(tmp_path_factory.mktemp("spill"))
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, memory_limit="1GB", local_directory=spill,
-                                  **_cluster.LOOPBACK) as cluster:
-        yield ["--scheduler", cluster.scheduler_address]
+@pytest.fixture
+def scheduler(dask_cluster):
+    """The flags that join the cluster which the tests share."""
+    return ["--scheduler", dask_cluster.scheduler_address]
 
 
 @pytest.fixture(autouse=True)
@@ -49,7 +49,21 @@ def write_tiles(folder="tiles", sizes=(300, 900, 1, 200), header="x,y,w", seed=1
 
 
 def run(*arguments, status=0):
-    result = subprocess.run([*COMMAND, *arguments], capture_output=True, text=True, timeout=PATIENCE)
+    """Runs the command in this process, which has already imported Dask, and returns what it said."""
+    out, said = io.StringIO(), io.StringIO()
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(said), warnings.catch_warnings():
+        try:
+            returned = _command.main(arguments)
+        finally:
+            logging.disable(logging.NOTSET)
+    return checked(subprocess.CompletedProcess(arguments, returned, out.getvalue(), said.getvalue()), status)
+
+
+def run_as_process(*arguments, status=0):
+    return checked(subprocess.run([*COMMAND, *arguments], capture_output=True, text=True, timeout=PATIENCE), status)
+
+
+def checked(result, status):
     assert result.returncode == status, result.stderr
     assert result.stdout == ""
     assert all(line.startswith(("geohost-dask: ", "  ")) for line in result.stderr.splitlines()), result.stderr
@@ -100,11 +114,11 @@ def test_a_folder_never_mixes_runs(scheduler):
         convert = [find_program("geohost"), "kth", path, "-k", "1", "--keep", "x,y", "-o", path.with_suffix(".parquet")]
         subprocess.run(convert, check=True, capture_output=True)
     ask = ["kth", "*/*.parquet", "--cols", "x,y", "-o", "out", *scheduler]
-    assert run(*ask, "-k", "2", "--quiet") == ""
+    assert run_as_process(*ask, "-k", "2", "--quiet") == ""
     first = versions()
     assert "nothing to do" in run(*ask, "-k", "2")
     assert "-k was 2, and is now 3" in run(*ask, "-k", "3", status=2)
-    assert "out of range" in run(*ask, "-k", "999", "--overwrite", status=2)
+    assert "out of range" in run_as_process(*ask, "-k", "999", "--overwrite", status=2)
     os.utime("tiles/t1.parquet", (1, 1))
     assert "t1.parquet has changed" in run(*ask, "-k", "2", status=2)
     assert versions() == first
@@ -219,7 +233,7 @@ def test_a_run_removes_only_what_a_killed_one_spilled_for_the_same_results():
 def test_sigterm_leaves_nothing_behind(started):
     started.wait_until(started.busy_workers)
     for process in [started.process, *started.descendants]:
-        listening = [each.laddr.ip for each in process.connections() if each.status == psutil.CONN_LISTEN]
+        listening = [each.laddr.ip for each in process.net_connections() if each.status == psutil.CONN_LISTEN]
         assert set(listening) <= {"127.0.0.1"}
     started.process.terminate()
     started.end(130)
