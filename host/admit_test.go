@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -106,12 +107,13 @@ func TestOnlyKindsThatOptInAreGivenNewSpaces(t *testing.T) {
 	}
 }
 
+// The plugins of the first release know only the Euclidean metric and the globe.
 func TestReleasedPluginsAreNotGivenNewSpaces(t *testing.T) {
 	dir := os.Getenv("RELEASED_PLUGINS")
 	if dir == "" {
-		t.Skip("RELEASED_PLUGINS does not name the folder that .ci/build-released prints")
+		t.Skip("RELEASED_PLUGINS does not name the released plugins, which .ci/build-released builds")
 	}
-	h := hostOf(t, &config.Pipeline{PluginDirs: []string{dir}})
+	h := hostOf(t, &config.Pipeline{PluginDirs: []string{filepath.Join(dir, "fcf7d24")}})
 	for _, plugin := range []string{"points", "balls", "density", "convexhull"} {
 		wantNewSpacesRefused(t, h, plugin)
 	}
