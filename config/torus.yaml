@@ -1,6 +1,6 @@
 # A plugin in Python, probed by the convexhull plugin. The hole of a torus is inside its hull.
 plugins:
-  torus: {command: [/usr/bin/python3, ../examples/python/torus.py]}
+  torus: {command: [python3, ../examples/python/torus.py]}
 data:
   places: {points: [[0, 0, 0], [0, 0, 1]]}
 oracles:

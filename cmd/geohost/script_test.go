@@ -46,7 +46,9 @@ func TestScripts(t *testing.T) {
 			return nil
 		},
 		Condition: func(name string) (bool, error) {
-			return name == "python" && exec.Command("/usr/bin/python3", "-c", "import grpc, grpc_tools.protoc").Run() == nil, nil
+			// CI skips nothing, so there a Python that lacks gRPC fails the script.
+			hasGRPC := exec.Command("python3", "-c", "import grpc, grpc_tools.protoc").Run() == nil
+			return name == "python" && (hasGRPC || os.Getenv("CI") != ""), nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"refused": refused, "prints": prints, "tally": tally, "generate": generate, "cut": cut, "snippets": snippets, "npy": npy, "scan": scan,

@@ -18,14 +18,20 @@ func Shared(t testing.TB, path string) string {
 		root = filepath.Dir(root)
 	}
 	path = filepath.Join(root, "..", "shared", path)
-	if exists(path) {
-		return path
+	if !exists(path) {
+		t.Log(path, "is absent")
+		absent(t, "other tools' sample files are not in ../shared; they are no part of the project")
 	}
+	return path
+}
+
+// absent skips a test that lacks something from outside the project, or fails it where CI is set.
+func absent(t testing.TB, reason string) {
+	t.Helper()
 	if os.Getenv("CI") != "" {
-		t.Fatalf("%s is absent, and CI skips nothing", path)
+		t.Fatalf("CI skips nothing, but %s", reason)
 	}
-	t.Skipf("%s is absent: other people's files are no part of the project", path)
-	return ""
+	t.Skip(reason)
 }
 
 func exists(path string) bool {

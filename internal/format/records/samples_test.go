@@ -2,7 +2,6 @@ package records_test
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -73,19 +72,12 @@ func TestOtherToolsCloudsAreCopied(t *testing.T) {
 }
 
 func TestMeshioOpensOurPLY(t *testing.T) {
-	const python = "/usr/bin/python3" // Debian's packages are for this one.
-	if err := exec.Command(python, "-c", "import meshio").Run(); err != nil {
-		if os.Getenv("CI") != "" {
-			t.Fatalf("meshio is absent, and CI skips nothing: %v", err)
-		}
-		t.Skipf("meshio is absent: %v", err)
-	}
 	created := readtest.Create(t, ply.Format, decode.Geometry{Axes: []int{0, 1}},
 		sdk.Table{{Name: "x", Cells: sdk.Floats{1, 0.1}}, {Name: "y", Cells: sdk.Floats{3, 4}}, {Name: "label", Cells: sdk.Ints{5, -6}}})
 	copied := readtest.Copy(t, ply.Format, created.Content, []int64{1}, sdk.Table{{Name: "score", Cells: sdk.Floats{0.25}}})
 	const script = "import sys, meshio; m = meshio.read(sys.argv[1]); print(m.points.tolist(), *(v.tolist() for v in m.point_data.values()))"
-	got, err := exec.Command(python, "-c", script, readtest.TempFile(t, "cloud.ply", copied.Content)).Output()
-	if want := "[[0.1, 4.0, 0.0]] [-6] [0.25]\n"; err != nil || string(got) != want {
-		t.Errorf("got %q, %v; want %q", got, err, want)
+	got := readtest.Python(t, script, readtest.TempFile(t, "cloud.ply", copied.Content))
+	if want := "[[0.1, 4.0, 0.0]] [-6] [0.25]\n"; got != want {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }
