@@ -32,6 +32,9 @@ type Judge struct {
 	Stride int
 	// Floor is an error that any distance may have, where the set's own Distance may round otherwise than the oracle.
 	Floor float64
+
+	// rankings, unless nil, caches each query's ranking by its index. It is set only while every check has the same queries.
+	rankings map[int]scan.Ranking
 }
 
 // slack returns how far from a distance the laws let an answer be.
@@ -46,7 +49,7 @@ func (j Judge) slack(distance float64) float64 {
 func (j Judge) eachQuery(queries sdk.Queries, check func(i int, ranking scan.Ranking) error) error {
 	for i := 0; i < queries.Len(); i += max(j.Stride, 1) {
 		point, row := j.query(queries, i)
-		if err := check(i, j.Set.Rank(point, row)); err != nil {
+		if err := check(i, j.rank(i, point, row)); err != nil {
 			if row != sdk.NoRow {
 				err = fmt.Errorf("leaving out row %d: %w", row, err)
 			}
@@ -54,6 +57,18 @@ func (j Judge) eachQuery(queries sdk.Queries, check func(i int, ranking scan.Ran
 		}
 	}
 	return nil
+}
+
+// rank ranks the set from query i, which lies at point and leaves out a row.
+func (j Judge) rank(i int, point []float64, excluded int64) scan.Ranking {
+	ranking, cached := j.rankings[i]
+	if !cached {
+		ranking = j.Set.Rank(point, excluded)
+	}
+	if j.rankings != nil {
+		j.rankings[i] = ranking
+	}
+	return ranking
 }
 
 // holds checks that answer i brackets the truth within the ratio that the oracle promises.
@@ -166,7 +181,7 @@ func (j Judge) Nearest(ctx context.Context, req sdk.NearestRequest) error {
 		if d := scan.Between(j.Set.Metric, query, point); math.Abs(d-res.Value[i]) > j.slack(d)+pointSlack {
 			return fmt.Errorf("the point %v is at %v, not at %v", point, d, res.Value[i])
 		}
-		if off := j.Set.Rank(point, excluded)[0].Distance; off > j.slack(0)+pointSlack {
+		if off := j.Set.Nearest(point, excluded).Distance; off > j.slack(0)+pointSlack {
 			return fmt.Errorf("the point %v is %v from the set", point, off)
 		}
 		if row := res.Rows[i]; row != sdk.NoRow && req.Eps == 0 && j.slack(0) == 0 && row != truth.Row {

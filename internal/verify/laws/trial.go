@@ -21,8 +21,14 @@ func (j Judge) Trial(ctx context.Context, r *rand.Rand, points sdk.Points) error
 	return t.run(ctx)
 }
 
+// maxCachedEntries limits a trial's cache of rankings to about 50 MB.
+const maxCachedEntries = 1 << 21
+
 func (t *trial) run(ctx context.Context) error {
 	j, r := t.Judge, t.Rand
+	if t.queries.Len()/max(j.Stride, 1)*j.Set.Len() <= maxCachedEntries {
+		j.rankings = map[int]scan.Ranking{}
+	}
 	eps := max([]float64{0, 0, 0.01, 0.3, 2}[r.IntN(5)], t.info.MinEps)
 	arePoints := j.Set.Distance == nil
 	geometry := r.IntN(2) == 0 && arePoints

@@ -75,6 +75,11 @@ func (s Set) Rank(query []float64, excluded int64) Ranking {
 	return ranking
 }
 
+// Nearest returns the first entry of [Set.Rank], without sorting the others.
+func (s Set) Nearest(query []float64, excluded int64) Entry {
+	return slices.MinFunc(s.appendEntries(make([]Entry, 0, s.Len()), query, excluded), byDistanceThenRow)
+}
+
 // appendEntries appends every item but the excluded row, as a query sees it.
 func (s *Set) appendEntries(entries []Entry, query []float64, excluded int64) []Entry {
 	r := rulerOf(s.Metric)
