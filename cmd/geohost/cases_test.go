@@ -28,7 +28,7 @@ func TestCases(t *testing.T) {
 	if len(lines) == 0 {
 		t.Fatal("the table has no cases")
 	}
-	plugins := buildPlugins(t, "./plugins/points/cmd/...")
+	plugins := builtPrograms(t)
 	for _, line := range lines {
 		cells := strings.Split(line, "\t")
 		t.Run(cells[0], func(t *testing.T) {

@@ -13,7 +13,7 @@ import (
 
 func TestLAZIsReadAsLASIs(t *testing.T) {
 	compressed, plain := readtest.Shared(t, "data/laz/simple.laz"), readtest.Shared(t, "data/formats/simple.las")
-	plugins, folder := buildPlugins(t, "./plugins/points/cmd/...", "./plugins/density/cmd/..."), t.TempDir()
+	plugins, folder := builtPrograms(t), t.TempDir()
 	run := func(stdin []byte, args ...string) (string, error) {
 		cmd := exec.CommandContext(t.Context(), "geohost", append([]string{"--quiet"}, args...)...)
 		cmd.Dir, cmd.Stdin, cmd.Env = folder, bytes.NewReader(stdin), append(os.Environ(), "GEOHOST_PLUGIN_PATH="+plugins)

@@ -46,7 +46,7 @@ func snippets(ts *testscript.TestScript, _ bool, args []string) {
 func TestManual(t *testing.T) {
 	repo, err := filepath.Abs("../..")
 	must(t, err)
-	bin := buildPlugins(t, "./cmd/geohost", "./plugins/.../cmd/...", "./examples/geohost-plugin-fractal", "./examples/geohost-plugin-roads")
+	bin := builtPrograms(t)
 	env := []string{"CLONE=" + repo, "GEOHOST_PLUGIN_PATH=" + bin, "PATH=" + bin + string(os.PathListSeparator) + os.Getenv("PATH")}
 	for _, page := range pages(repo) {
 		t.Run(strings.TrimSuffix(filepath.Base(page), ".md"), func(t *testing.T) {

@@ -39,11 +39,7 @@ func lasStart(rows uint32) string {
 
 func TestFilesThatDoNotFitAreRefused(t *testing.T) {
 	const rows = 100_000_000
-	dir := t.TempDir()
-	build := exec.Command("go", "build", "-o", dir, "../../plugins/points/cmd/...")
-	if output, err := build.CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, output)
-	}
+	dir, plugins := t.TempDir(), builtPrograms(t)
 	write := func(name, header string, zeros int64) { writeSparse(t, filepath.Join(dir, name), header, zeros) }
 	write("small.npy", npyStart(1, 3), 24)
 	write("fits.npy", npyStart(500_000, 3), 24*500_000)
@@ -74,7 +70,7 @@ func TestFilesThatDoNotFitAreRefused(t *testing.T) {
 		{"geohost kth small.npy -k 1 --queries a.npy | head -n 2", "\n0,1,0,0,0,0\n"},
 	} {
 		cmd := exec.Command("sh", "-c", "ulimit -d 500000 && "+c.command)
-		cmd.Dir, cmd.Env = dir, append(os.Environ(), "GEOHOST_PLUGIN_PATH="+dir, "GOMAXPROCS=2", "GOGC=")
+		cmd.Dir, cmd.Env = dir, append(os.Environ(), "GEOHOST_PLUGIN_PATH="+plugins, "GOMAXPROCS=2", "GOGC=")
 		output, _ := cmd.CombinedOutput()
 		status := exitFailed
 		if strings.HasPrefix(c.want, "\n") {

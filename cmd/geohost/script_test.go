@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -27,7 +28,7 @@ func TestScripts(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	plugins := buildPlugins(t, "./plugins/.../cmd/...", "./examples/geohost-plugin-fractal", "./examples/geohost-plugin-roads")
+	plugins := builtPrograms(t)
 	testscript.Run(t, testscript.Params{
 		Dir:                 "testdata",
 		RequireExplicitExec: true,
@@ -57,15 +58,27 @@ func TestScripts(t *testing.T) {
 	})
 }
 
-// buildPlugins builds packages of the module, and returns the folder of their executables.
-func buildPlugins(t *testing.T, packages ...string) string {
-	plugins := t.TempDir()
-	build := exec.Command("go", append([]string{"build", "-o", plugins}, packages...)...)
+// buildOnce links the command and every plugin. They stay in the checkout, so that a later run links only what changed.
+var buildOnce = sync.OnceValues(func() (string, error) {
+	folder, err := filepath.Abs("../../bin/test")
+	if err != nil {
+		return "", err
+	}
+	build := exec.Command("go", "build", "-ldflags=-s -w", "-o", folder+string(os.PathSeparator),
+		"./cmd/geohost", "./plugins/.../cmd/...", "./examples/geohost-plugin-fractal", "./examples/geohost-plugin-roads")
 	build.Dir = "../.."
 	if output, err := build.CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, output)
+		return "", fmt.Errorf("%w\n%s", err, output)
 	}
-	return plugins
+	return folder, nil
+})
+
+// builtPrograms returns a folder that holds the command and every plugin. Tests share it, and must not change it.
+func builtPrograms(t *testing.T) string {
+	t.Helper()
+	folder, err := buildOnce()
+	must(t, err)
+	return folder
 }
 
 // refused TEXT ARGS... wants geohost to exit with status 2, no results, and a message that holds TEXT.

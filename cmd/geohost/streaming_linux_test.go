@@ -31,15 +31,12 @@ func writeRandomRows(t *testing.T, path string, rows, width, badRow int) {
 // A limit on addresses, here one that is never reached, keeps a source from being streamed.
 func TestAStreamedSourceGivesWhatAHeldOneDoes(t *testing.T) {
 	const rows, width = 1_500_000, 3 // This is somewhat more than is read before the streaming starts.
-	dir := t.TempDir()
-	if output, err := exec.Command("go", "build", "-o", dir, "../../plugins/points/cmd/...").CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, output)
-	}
+	dir, plugins := t.TempDir(), builtPrograms(t)
 	writeRandomRows(t, filepath.Join(dir, "a.npy"), rows, width, -1)
 	writeRandomRows(t, filepath.Join(dir, "bad.npy"), rows, width, rows-1000)
 	run := func(command string) string {
 		cmd := exec.Command("sh", "-c", command)
-		cmd.Dir, cmd.Env = dir, append(os.Environ(), "GEOHOST_PLUGIN_PATH="+dir, "GOMAXPROCS=2", "GOGC=")
+		cmd.Dir, cmd.Env = dir, append(os.Environ(), "GEOHOST_PLUGIN_PATH="+plugins, "GOMAXPROCS=2", "GOGC=")
 		output, _ := cmd.CombinedOutput()
 		return string(output) + cmd.ProcessState.String()
 	}
