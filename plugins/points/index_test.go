@@ -85,14 +85,18 @@ func TestDenseBatchesObeyTheLaws(t *testing.T) {
 
 func TestSameBitsOnEveryKernelAndThreadCount(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	units := kernel.Available()
+	if len(units) == 1 {
+		// A processor with only the portable kernel still compares thread counts.
+		units = []kernel.ISA{kernel.Portable, kernel.Portable}
+	}
 	for i, shape := range synth.All {
 		r := seeded(i)
 		data := shape.Dataset(r, 20000, 2+i%3)
 		data.Weights = synth.Weights(r, 20000)
 		queries := sdk.Queries{Points: synth.Queries(r, data, 600)}
 		var want []any
-		// The portable kernel runs twice, so that a processor with no other still compares thread counts.
-		for run, unit := range append([]kernel.ISA{kernel.Portable}, kernel.Available()...) {
+		for run, unit := range units {
 			threads := 1 + 2*run
 			t.Setenv("GEOHOST_KERNEL", unit.String())
 			runtime.GOMAXPROCS(threads)
