@@ -1,11 +1,13 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
 LDFLAGS := -s -w -X github.com/geohost/geohost/internal/version.release=$(VERSION)
+# The programs and the tests are compiled with the same flags, so that they share one build of each package.
 export CGO_ENABLED ?= 0
+export GOFLAGS := -trimpath $(shell go env GOFLAGS)
 
 .PHONY: dist wheel build demo test test-go test-python bench generate clean
 
 build:
-	go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/... ./plugins/... ./python/cmd/... ./examples/geohost-plugin-fractal ./examples/geohost-plugin-roads
+	go build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/... ./plugins/... ./python/cmd/... ./examples/geohost-plugin-fractal ./examples/geohost-plugin-roads
 
 # The five towns that must reach furthest, in kilometres, to hold a million people.
 demo: build
@@ -14,8 +16,9 @@ demo: build
 
 test: test-go test-python
 
+# This ends by saying which tests were left out, and why. Vetting is left to .ci/lint.
 test-go:
-	go test ./...
+	go run ./internal/testreport -vet=off -timeout=30m ./...
 
 # PYTHON names the interpreter, where the first with NumPy and pytest is not the one you want.
 test-python: build

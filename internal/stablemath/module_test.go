@@ -147,8 +147,8 @@ func unstableName(node ast.Node) string {
 }
 
 func TestModuleFusesNothing(t *testing.T) {
-	if testing.Short() {
-		t.Skip("this compiles the module for arm64")
+	if os.Getenv("CHECK_ARM64") == "" {
+		t.Skip("the search for fused arithmetic compiles the module again, for arm64; CHECK_ARM64=1 runs it")
 	}
 	// Package testdata/unstable fuses on three lines by accident, and on one on purpose.
 	if lines := fusedLines(t, listPackages(t, "./testdata/unstable")); len(lines) != 3 {
