@@ -4,6 +4,8 @@ run:
 linters:
   default: standard
   enable: [depguard, forbidigo, misspell, nolintlint, revive, unconvert]
+  # .ci/lint runs go vet itself.
+  disable: [govet]
   settings:
     # The arrows between the layers. .ci/layers proves that each rule can fail.
     depguard:
