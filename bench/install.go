@@ -114,7 +114,7 @@ func (s *session) nanoflannHeaders() (string, error) {
 func (*session) picoTreeHeaders() (string, error) {
 	folder := os.Getenv(picoTreeVariable)
 	if folder == "" {
-		return "", missingError("it is on neither PyPI nor crates.io, and " + picoTreeVariable + " does not name its headers")
+		return "", missingError("it has no package to install, and " + picoTreeVariable + " does not name its headers")
 	}
 	return folder, nil
 }
