@@ -131,6 +131,11 @@ func Choose(offered decode.Schema, opts Request) (Choice, error) {
 		return Choice{}, err
 	}
 	s.putLatitudeFirst(&p)
+	readings := s.readings(p, free)
+	conversions, err := s.applyUnits(&p, readings, opts.Like)
+	if err != nil {
+		return Choice{}, err
+	}
 
 	c := Choice{chooser: s, Warnings: p.warnings, Guessed: p.basis == byGuess && opts.Like == nil}
 	c.metricGiven = s.spaceGiven || s.crsOf(p.coords) != decode.UnknownCRS
@@ -138,7 +143,6 @@ func Choose(offered decode.Schema, opts Request) (Choice, error) {
 	if p.earthCentred {
 		c.MetresPerHeight = cmp.Or(s.Declared.MetresPerHeight, 1)
 	}
-	readings := s.readings(p, free)
 	unused := without(free, keep...)
 	for _, reading := range readings {
 		c.Coords = append(c.Coords, reading.Field)
@@ -148,6 +152,7 @@ func Choose(offered decode.Schema, opts Request) (Choice, error) {
 		c.Readings = readings
 	}
 	c.Layout = s.layout(p, c.Selection, unused, opts.Space)
+	c.Layout.origin.units, c.Layout.origin.conversions = s.units(p.coords), conversions
 	return c, nil
 }
 

@@ -16,6 +16,8 @@ const (
 	terrestrial
 	equatorial
 	galactic
+	// celestial is any other frame on the sky, such as the ecliptic one.
+	celestial
 )
 
 // frameRoles lists each frame's roles by axis: eastward, northward and upward.
@@ -24,29 +26,30 @@ var frameRoles = [...][]names.Role{
 	terrestrial: {names.Longitude, names.Latitude},
 	equatorial:  {names.RightAscension, names.Declination},
 	galactic:    {names.GalacticLongitude, names.GalacticLatitude},
+	celestial:   {names.SkyLongitude, names.SkyLatitude},
 }
 
 // geodeticRoles are those of a point on or above the Earth.
 var geodeticRoles = []names.Role{names.Longitude, names.Latitude, names.Z}
 
 func (f frame) String() string {
-	return [...]string{"plain numbers", "x and y", "latitude and longitude", "right ascension and declination", "galactic coordinates"}[f]
+	return [...]string{"plain numbers", "x and y", "latitude and longitude", "right ascension and declination", "galactic coordinates", "angles on the sky"}[f]
 }
 
 // metric returns the metric that a frame of angles implies, and else "".
 func (f frame) metric() sdk.MetricName {
-	return [...]sdk.MetricName{terrestrial: sdk.Geo, equatorial: sdk.Sky, galactic: sdk.Sky}[f]
+	return [...]sdk.MetricName{terrestrial: sdk.Geo, equatorial: sdk.Sky, galactic: sdk.Sky, celestial: sdk.Sky}[f]
 }
 
 // preferredFrames returns the frames in the order in which they are taken under a metric, which may be unknown.
 func preferredFrames(metric sdk.MetricName) []frame {
 	switch metric {
 	case sdk.Sky:
-		return []frame{equatorial, galactic, terrestrial, cartesian}
+		return []frame{equatorial, galactic, celestial, terrestrial, cartesian}
 	case sdk.Geo:
-		return []frame{terrestrial, equatorial, galactic, cartesian}
+		return []frame{terrestrial, equatorial, galactic, celestial, cartesian}
 	}
-	return []frame{cartesian, terrestrial, equatorial, galactic}
+	return []frame{cartesian, terrestrial, equatorial, galactic, celestial}
 }
 
 // frameOfRole returns the frame that a role belongs to, if any.

@@ -34,6 +34,8 @@ type origin struct {
 	// names and roles are those of the coordinates, before any conversion.
 	names []string
 	roles []names.Role
+	// units are those that the file declares for them, and conversions tell the user which were converted.
+	units, conversions []string
 	// positions are the fields of the coordinates, or nil if the file declared them. numeric tells which of all its fields hold numbers.
 	positions []int
 	numeric   []bool
@@ -94,12 +96,12 @@ func (l Layout) String() string {
 	return line
 }
 
-// Notes returns what the user should know about a choice that may be the wrong one.
+// Notes returns what the user should know about converted units, and about a choice that may be the wrong one.
 func (l Layout) Notes() []string {
 	angles, spherical := metric.Coordinates(l.Metric.Name)
 	if !spherical || l.Columns == nil || names.Of(l.Columns[0]).Role != names.X {
-		return nil
+		return l.origin.conversions
 	}
 	const note = "%[1]s is taken for the %[3]s, as it comes first; if it is the %[4]s, give the columns as %[2]s,%[1]s"
-	return []string{fmt.Sprintf(note, decode.Printable(l.Columns[0]), decode.Printable(l.Columns[1]), angles[0], angles[1])}
+	return append(slices.Clip(l.origin.conversions), fmt.Sprintf(note, decode.Printable(l.Columns[0]), decode.Printable(l.Columns[1]), angles[0], angles[1]))
 }

@@ -33,10 +33,16 @@ func (s *chooser) readNames(spherical bool) {
 			s.meanings[field] = names.Meaning{}
 		}
 	}
+	s.applySkyAxes()
 }
 
-// belies reports whether a field's first values show that its name does not mean what it may.
+// belies reports whether a field's unit or first values show that its name does not mean what it may.
 func (s chooser) belies(field int, meaning names.Meaning) bool {
+	if quantity := s.unitOf(field).Quantity; quantity != "" && frameOfRole(meaning.Role).metric() != "" {
+		// A declared unit tells more than the values do: l in metres is a length.
+		isAmbiguous := meaning.Doubtful || meaning.NeedsPartner && frameOfRole(meaning.Role) == galactic
+		return isAmbiguous && quantity != names.Angle
+	}
 	values := s.numbers(field)
 	if len(values) == 0 || meaning.Part > names.Degrees {
 		return false
@@ -192,7 +198,8 @@ func (s chooser) withHeight(p position, free []int) (position, error) {
 	}
 	p.coords = append(p.coords, heights...)
 	for _, field := range p.coords[1:] {
-		if unit := s.meanings[field].Unit; unit != x.Unit && unit != "" && x.Unit != "" {
+		areDeclared := s.Fields[field].Unit != "" && s.Fields[p.coords[0]].Unit != ""
+		if unit := s.meanings[field].Unit; unit != x.Unit && unit != "" && x.Unit != "" && !areDeclared {
 			p.warnings = append(p.warnings, fmt.Sprintf("%s are named in different units, and none is converted; %s chooses the coordinates",
 				s.list(p.coords), s.flag))
 			break

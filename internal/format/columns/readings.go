@@ -22,7 +22,7 @@ type Reading struct {
 	Kind   cells.Kind
 	// Minutes, Seconds and Hemisphere are the fields with the rest of an angle, or NoField.
 	Minutes, Seconds, Hemisphere int
-	// Scale turns the numbers in those fields into degrees. It is 1 for any other coordinate.
+	// Scale turns the numbers in those fields into degrees, or into the unit of the other axes. It is 1 if they are in that already.
 	Scale float64
 }
 
@@ -41,9 +41,9 @@ var degreesPer = map[string]float64{"h": 15, "rad": 180 / math.Pi}
 // kindOf returns the sort of angle that a role is, and false if it is none.
 func kindOf(role names.Role) (cells.Kind, bool) {
 	switch role {
-	case names.Latitude, names.GalacticLatitude:
+	case names.Latitude, names.GalacticLatitude, names.SkyLatitude:
 		return cells.Latitude, true
-	case names.Longitude, names.GalacticLongitude:
+	case names.Longitude, names.GalacticLongitude, names.SkyLongitude:
 		return cells.Longitude, true
 	case names.RightAscension:
 		return cells.RightAscension, true
@@ -53,7 +53,7 @@ func kindOf(role names.Role) (cells.Kind, bool) {
 	return 0, false
 }
 
-// readings says how each coordinate of a position is read. In flat space, numbers are taken as they stand.
+// readings says how each coordinate of a position is read. [chooser.applyUnits] completes them.
 func (s chooser) readings(p position, free []int) []Reading {
 	spare := without(free, p.coords...)
 	readings := make([]Reading, len(p.coords))

@@ -51,7 +51,7 @@ func (c Choice) degreesOnPlane(points sdk.Points) string {
 		return ""
 	}
 	xAxis, yAxis := slices.Index(roles, names.X), slices.Index(roles, names.Y)
-	if unit := names.Of(c.Layout.Columns[xAxis]).Unit; unit != "" {
+	if unit := names.Of(c.Layout.Columns[xAxis]).Unit; unit != "" || c.chooser.unitOf(c.Coords[xAxis]).Quantity == names.Length {
 		return ""
 	}
 	x, y := columnOf(points, xAxis), columnOf(points, yAxis)
@@ -85,6 +85,9 @@ func (c Choice) degreesOnPlane(points sdk.Points) string {
 // hoursAsDegrees warns of right ascensions that fill 0 to 24 and no more, while the declinations range widely.
 func (c Choice) hoursAsDegrees(points sdk.Points) string {
 	if c.metricGiven || frameOfRoles(c.Layout.origin.roles) != equatorial || c.Readings != nil || names.Of(c.Layout.Columns[1]).Unit != "" {
+		return ""
+	}
+	if c.Layout.origin.units[1] != "" {
 		return ""
 	}
 	dec, ra := columnOf(points, 0), columnOf(points, 1)

@@ -39,7 +39,21 @@ type Field struct {
 	// Sample holds the text of up to [SampleRows] of its first cells, where a format can see them as it opens.
 	// A binary geometry is given in hexadecimal, as it is when the field is kept.
 	Sample []string
+	// Unit is the one that the file declares for the field, such as "rad" or "kpc", or is empty.
+	Unit string
+	// Sky tells that the file declares the field to be one angle of a direction on the sky, in whatever frame.
+	Sky SkyAxis
 }
+
+// SkyAxis is one of the two angles of a direction on the sky.
+type SkyAxis int
+
+// The axes.
+const (
+	NotOnSky SkyAxis = iota
+	SkyLongitude
+	SkyLatitude
+)
 
 // SampleRows is how many cells of each field a [Schema] shows.
 const SampleRows = 100

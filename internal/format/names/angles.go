@@ -87,6 +87,22 @@ func celestial(name string, words []string) Meaning {
 	return meaning
 }
 
+// nestedCelestial reads a name such as skycoord.ra, whose last step is an angle on the sky of something unknown.
+func nestedCelestial(name string, _ []string) Meaning {
+	dot := strings.LastIndexByte(name, '.')
+	if dot < 0 {
+		return Meaning{}
+	}
+	parent, step := wordsOf(name[:dot]), name[dot+1:]
+	meaning := celestial(step, wordsOf(step))
+	if meaning.Role == None || derived.hasAny(parent) || quantities.hasAny(parent) {
+		return Meaning{}
+	}
+	meaning.Rest = strings.TrimSpace(strings.Join(parent, " ") + " " + meaning.Rest)
+	meaning.NeedsPartner = true
+	return meaning
+}
+
 // takePart notes the unit and the part that the words after a stem give, and returns the other words.
 func (m *Meaning) takePart(words []string) []string {
 	var others []string

@@ -27,6 +27,9 @@ const (
 	Identifier
 	Colour
 	Geometry
+	// SkyLongitude and SkyLatitude are those of any other frame on the sky. Only a declaration gives them, and no name.
+	SkyLongitude
+	SkyLatitude
 )
 
 // Partner returns the other coordinate of a pair, X for Z, and None for a role that is no coordinate.
@@ -37,6 +40,7 @@ var partners = map[Role]Role{
 	Latitude: Longitude, Longitude: Latitude,
 	RightAscension: Declination, Declination: RightAscension,
 	GalacticLongitude: GalacticLatitude, GalacticLatitude: GalacticLongitude,
+	SkyLongitude: SkyLatitude, SkyLatitude: SkyLongitude,
 }
 
 // Part is how much of an angle a column holds.
@@ -86,7 +90,7 @@ func Of(name string) Meaning {
 	if isIdentifier(words) {
 		return Meaning{Role: Identifier}
 	}
-	for _, read := range []func(string, []string) Meaning{geographic, celestial, cartesian, nestedAxis, colour, geometry} {
+	for _, read := range []func(string, []string) Meaning{geographic, celestial, nestedCelestial, cartesian, nestedAxis, colour, geometry} {
 		if meaning := read(name, words); meaning.Role != None {
 			return meaning
 		}

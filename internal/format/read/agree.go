@@ -9,6 +9,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/cells"
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/names"
 )
 
 // This file tells whether a file belongs in a set: it must have the first file's columns, in any order, and declare its space.
@@ -107,6 +108,9 @@ func (s *tileSet) differenceInSpace(o *openTile) (theirs, ours string) {
 		return describeCoords(o.schema), describeCoords(s.schema)
 	}
 	for i, field := range s.schema.Fields {
+		if other := o.schema.Fields[o.fields[i]]; names.ParseUnit(other.Unit) != names.ParseUnit(field.Unit) {
+			return describeUnit(other), describeUnit(field)
+		}
 		theirs, ours = describePoints(o.schema.Fields[o.fields[i]]), describePoints(field)
 		if theirs != "" && ours != "" && !strings.EqualFold(theirs, ours) {
 			return theirs, ours
@@ -121,6 +125,10 @@ func describeCRS(d decode.Declared) string {
 		text += " (" + id + ")"
 	}
 	return text
+}
+
+func describeUnit(field decode.Field) string {
+	return decode.Printable(field.Name + " in " + cmp.Or(decode.Clip(field.Unit), "no declared unit"))
 }
 
 func describeHeights(d decode.Declared) string {

@@ -1,0 +1,97 @@
+package columns
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/names"
+)
+
+// This file honours what a file declares of single columns: their units, and that they are angles on the sky.
+
+// unitOf returns the unit that the file declares for a field, or the zero Unit.
+func (s chooser) unitOf(field int) names.Unit {
+	text := strings.Trim(s.Fields[field].Unit, `" `)
+	switch {
+	case slices.Contains([]string{"h:m:s", "d:m:s", "hms", "dms", "---"}, text):
+		return names.Unit{} // Catalogues give these for a notation, and for no unit.
+	case s.meanings[field].Role == names.RightAscension && slices.Contains([]string{"h", "hr", "hour", "hours"}, text):
+		return names.ParseUnit("hourangle")
+	}
+	return names.ParseUnit(text)
+}
+
+// applySkyAxes gives the fields that are declared as a direction on the sky that meaning, unless their names tell the frame too.
+func (s chooser) applySkyAxes() {
+	roles := map[decode.SkyAxis]names.Role{decode.SkyLongitude: names.SkyLongitude, decode.SkyLatitude: names.SkyLatitude}
+	for field, own := range s.Fields {
+		if own.Sky != decode.NotOnSky && s.frameOfField(field).metric() != celestial.metric() {
+			parent := own.Name[:max(0, strings.LastIndexByte(own.Name, '.'))]
+			s.meanings[field] = names.Meaning{Role: roles[own.Sky], Rest: parent}
+		}
+	}
+}
+
+// applyUnits scales the readings by the declared units, and returns a note for each that it converts.
+// Angles on a sphere become degrees. Other axes take the unit of the source's, or else that of the first of their quantity.
+func (s chooser) applyUnits(p *position, readings []Reading, like *Layout) (notes []string, err error) {
+	targets := map[string]string{} // the unit for each quantity
+	if like != nil {
+		for _, unit := range slices.Backward(like.origin.units) {
+			targets[names.ParseUnit(unit).Quantity] = unit
+		}
+	}
+	var quantities []string
+	for axis, field := range p.coords {
+		unit, declared := s.unitOf(field), s.Fields[field].Unit
+		if unit == (names.Unit{}) {
+			continue
+		}
+		target := targets[unit.Quantity]
+		switch isAngle := onSphere(p.metric) || p.earthCentred && axis < 2; {
+		case isAngle && unit.Quantity != names.Angle:
+			return nil, decode.Invalid("column %s is declared in %q, which is no unit of angle: choose others with %s, or give --metric euclidean",
+				s.list([]int{field}), decode.Clip(declared), s.flag)
+		case isAngle:
+			target = "deg"
+		case p.earthCentred && unit.Quantity == names.Length:
+			target = "m"
+		case target == "":
+			target, targets[unit.Quantity] = declared, declared
+		}
+		quantities = append(quantities, unit.Quantity)
+		readings[axis].Scale = 1
+		if wanted := names.ParseUnit(target); wanted.Quantity == unit.Quantity && wanted != unit {
+			readings[axis].Scale = unit.Size / wanted.Size
+			notes = append(notes, fmt.Sprintf("%s is declared in %s, and is converted to %s",
+				s.list([]int{field}), decode.Printable(decode.Clip(declared)), decode.Printable(decode.Clip(target))))
+		}
+	}
+	p.warnings = append(p.warnings, s.doubtUnits(*p, quantities)...)
+	return notes, nil
+}
+
+// doubtUnits warns where the quantities of the declared units do not fit a flat space that the user did not ask for.
+func (s chooser) doubtUnits(p position, quantities []string) []string {
+	if onSphere(p.metric) || p.earthCentred || s.spaceGiven {
+		return nil
+	}
+	switch {
+	case len(p.coords) == 2 && slices.Equal(quantities, []string{names.Angle, names.Angle}) && s.frameOf(p.coords) != cartesian:
+		return []string{s.list(p.coords) + " are declared as angles, but are measured on a plane; " +
+			"give --metric sky, and --cols with the latitude first, or else --metric euclidean"}
+	case len(slices.Compact(quantities)) > 1 && p.basis != byFlag:
+		return []string{fmt.Sprintf("%s are declared in units that do not convert into each other; %s chooses the coordinates", s.list(p.coords), s.flag)}
+	}
+	return nil
+}
+
+// units returns the unit that is declared for each of the fields.
+func (s chooser) units(fields []int) (units []string) {
+	for _, field := range fields {
+		units = append(units, s.Fields[field].Unit)
+	}
+	return units
+}
