@@ -137,7 +137,7 @@ func Choose(offered decode.Schema, opts Request) (Choice, error) {
 		return Choice{}, err
 	}
 
-	c := Choice{chooser: s, Warnings: p.warnings, Guessed: p.basis == byGuess && opts.Like == nil}
+	c := Choice{chooser: s, Warnings: slices.Concat(offered.Warnings, p.warnings), Guessed: p.basis == byGuess && opts.Like == nil}
 	c.metricGiven = s.spaceGiven || s.crsOf(p.coords) != decode.UnknownCRS
 	c.Selection = decode.Selection{Keep: keep, Weight: weight, Radius: radius, SkipInvalid: opts.SkipInvalid, GuessedEncoding: new(atomic.Bool)}
 	if p.earthCentred {

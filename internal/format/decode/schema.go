@@ -19,6 +19,8 @@ type Schema struct {
 	Coords []int
 	// Declared is what the file says of the space that its coordinates are in.
 	Declared Declared
+	// Warnings give the reasons to doubt that the file means what it is read as.
+	Warnings []string
 	// Empty is true if there are no rows.
 	Empty bool
 	// Rows is their number if the file states it, and else 0.

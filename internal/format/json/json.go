@@ -43,6 +43,8 @@ type jsonRows struct {
 	values  []string
 	// unseen holds the columns that were asked for, and that no row has had yet.
 	unseen map[int]bool
+	// warnings tell that the rows may have another layout.
+	warnings []string
 
 	// geometry, unless nil, places the rows in reference. Its axes are the columns in position.
 	geometry  *geometry
@@ -157,7 +159,7 @@ func (j *jsonRows) describe() decode.Schema {
 		j.setValues(row)
 		rows[i] = slices.Clone(j.values)
 	}
-	s := decode.Schema{Named: !j.parser.arrays, Empty: len(rows) == 0}
+	s := decode.Schema{Named: !j.parser.arrays, Empty: len(rows) == 0, Warnings: j.warnings}
 	for i, name := range j.names {
 		hasValue := slices.ContainsFunc(rows, func(row []string) bool { return row[i] != "" })
 		numeric := hasValue && numeral.IsNumericColumn(len(rows), func(row int) string { return rows[row][i] })

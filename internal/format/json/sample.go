@@ -71,7 +71,9 @@ func (j *jsonRows) sample() {
 	p := j.parser
 	isOneObject := len(j.sampled) == 1 && j.err == io.EOF && !p.listed && !p.lines && !p.arrays && !p.features
 	if isOneObject {
-		if rows, positional, err := tableBesideGeometry(j.sampled[0]); err != nil {
+		rows, positional, err := tableBesideGeometry(j.sampled[0])
+		j.warnings = doubtOrient(j.sampled[0], rows)
+		if err != nil {
 			j.err = err
 		} else if rows != nil {
 			p.around = j.sampled[0]

@@ -1,0 +1,36 @@
+package json
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/geohost/geohost/internal/format/columns"
+)
+
+// doubtOrient warns of a file that is one object of like objects, where nothing tells which keys are the rows.
+// pandas writes that shape both by columns, which is its default, and with orient="index". rows are those that were made of it.
+func doubtOrient(object []jsonCell, rows [][]jsonCell) []string {
+	outer, inner := map[string]bool{}, map[string]bool{}
+	numbered := true
+	for _, cell := range object {
+		first, second, _ := strings.Cut(cell.key, ".")
+		if second == "" || strings.Contains(second, ".") {
+			return nil
+		}
+		outer[first], inner[second] = true, true
+		numbered = numbered && isDigits(first) && isDigits(second)
+	}
+	if len(outer) < 2 || len(inner) < 2 || len(outer)*len(inner) != len(object) {
+		return nil
+	}
+	const advice = `; if that is not its shape, write it from pandas with orient="records"`
+	if rows == nil {
+		return []string{"it is an object of objects, and is read as one row" + advice}
+	}
+	// Names settle it, unless they are so many that they may be the labels of rows.
+	names := keysOf(rows[0])
+	if !numbered && (len(names) <= len(rows) || columns.NamesCoordinates(names)) {
+		return nil
+	}
+	return []string{fmt.Sprintf("it is read as %d rows of %d columns, but may as well be the transpose", len(rows), len(names)) + advice}
+}
