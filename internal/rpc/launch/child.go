@@ -21,7 +21,7 @@ const pipeGrace = 100 * time.Millisecond
 
 // child runs a plugin's process for go-plugin. It keeps the process's output to
 // itself and passes on only a vetted handshake, because go-plugin panics on an
-// odd log line or a certificate, and hangs on a pipe that stays open.
+// odd log line or a certificate that it did not ask for, and hangs on a pipe that stays open.
 type child struct {
 	cmd *exec.Cmd
 	log *pluginLog
@@ -32,6 +32,8 @@ type child struct {
 	// greeted is closed once greeting holds the first line of standard output.
 	greeted  chan struct{}
 	greeting string
+	// offersTLS tells that the plugin is given the host's certificate, and may answer with its own.
+	offersTLS bool
 	// exited is closed once the process has ended and all its output is logged.
 	exited chan struct{}
 	// sockets is a private folder, which go-plugin makes.
@@ -109,14 +111,6 @@ func (c *child) takeOutput(line string) {
 	}
 	c.greeting = line
 	close(c.greeted)
-}
-
-// handshake returns the fields of the greeting up to any certificate, or nil if it is no handshake.
-func (c *child) handshake() []string {
-	if fields := strings.Split(c.greeting, "|"); len(fields) >= 5 {
-		return fields[:5]
-	}
-	return nil
 }
 
 func (c *child) Stdout() io.ReadCloser {
@@ -203,8 +197,8 @@ func (c *child) explainStart(err error) error {
 		err = fmt.Errorf("its process ended (%v) before the handshake", c.cmd.ProcessState)
 	case fields == nil:
 		err = fmt.Errorf("it printed %q in place of the handshake", shortened(c.greeting))
-	case fields[1] != version:
-		err = fmt.Errorf("it speaks protocol version %q, but this geohost speaks %q", shortened(fields[1]), version)
+	case fields[versionField] != version:
+		err = fmt.Errorf("it speaks protocol version %q, but this geohost speaks %q", shortened(fields[versionField]), version)
 	case exitedByItself:
 		err = fmt.Errorf("its process ended (%v) straight after the handshake", c.cmd.ProcessState)
 	}

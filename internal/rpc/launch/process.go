@@ -65,13 +65,22 @@ type Process struct {
 // Start starts a plugin and asks what it offers. The context bounds only that:
 // the process runs until [Process.Close], or until the host dies.
 func Start(ctx context.Context, spec Spec) (*Process, error) {
+	// On Windows plugins listen on TCP, which any local user can reach. Elsewhere
+	// a private folder guards their sockets, and TLS would only cost time.
+	return startProcess(ctx, spec, runtime.GOOS == "windows")
+}
+
+// startProcess is [Start], and offers the plugin mutual TLS if told to.
+func startProcess(ctx context.Context, spec Spec, offerTLS bool) (*Process, error) {
 	program, _, err := spec.resolve()
 	if err != nil {
 		return nil, err
 	}
 	p := &Process{child: newChild(program, spec)}
 	p.close = sync.OnceValue(p.stop)
-	p.manager = goplugin.NewClient(&goplugin.ClientConfig{
+	p.child.offersTLS = offerTLS
+	config := &goplugin.ClientConfig{
+		AutoMTLS:         offerTLS,
 		HandshakeConfig:  wire.Handshake,
 		Plugins:          goplugin.PluginSet{},
 		AllowedProtocols: []goplugin.Protocol{goplugin.ProtocolGRPC},
@@ -86,13 +95,14 @@ func Start(ctx context.Context, spec Spec) (*Process, error) {
 			p.child.sockets, p.child.cmd.Env = sockets, append(p.child.cmd.Env, handshake.Env...)
 			return p.child, nil
 		},
-	})
+	}
+	p.manager = goplugin.NewClient(config)
 
 	go wire.Prepare() // The host would otherwise be idle while the plugin starts.
 	starting, cancel := withAwakeTimeout(ctx, startTimeout)
 	defer cancel()
 	spare := context.AfterFunc(starting, p.child.kill)
-	err = p.connect(starting, spec.Name)
+	err = p.connect(starting, spec.Name, config)
 	if spare() && err == nil {
 		return p, nil
 	}
@@ -104,8 +114,23 @@ func Start(ctx context.Context, spec Spec) (*Process, error) {
 	return nil, errors.Join(err, p.Close())
 }
 
-func (p *Process) connect(ctx context.Context, name string) error {
-	protocol, err := p.manager.Client()
+// dial starts the process and connects to it, without TLS if it answers the offer with no certificate.
+// That answer comes through the plugin's own standard output, so no other user can forge it.
+func (p *Process) dial(config *goplugin.ClientConfig) (goplugin.ClientProtocol, error) {
+	if _, err := p.manager.Start(); err != nil {
+		return nil, err
+	}
+	if fields := p.child.handshake(); p.child.offersTLS && len(fields) == certificateField {
+		config.TLSConfig = nil // go-plugin reads it only as it dials.
+		if fields[networkField] == "tcp" {
+			p.child.log.logger.Warn("it listens on TCP without TLS, so other users of this machine can call it; see docs/protocol.md")
+		}
+	}
+	return p.manager.Client()
+}
+
+func (p *Process) connect(ctx context.Context, name string, config *goplugin.ClientConfig) error {
+	protocol, err := p.dial(config)
 	if failure, ok := errors.AsType[*fs.PathError](err); ok && p.child.sockets == "" {
 		return sdk.Errorf(sdk.ErrInvalid, "plugin %q did not start: %w", name, tempdir.Unusable(socketRoot(), failure))
 	}

@@ -12,6 +12,9 @@
 //
 // The first 1 is the version of go-plugin's handshake, the second that of this
 // protocol. On Windows, "tcp|127.0.0.1:PORT" may stand for "unix|PATH".
+// There the host also offers go-plugin's AutoMTLS, which a plugin may ignore:
+// it takes the offer by requiring the certificate in $PLUGIN_CLIENT_CERT of its
+// clients, and adding its own to the line, as "|" and unpadded base64 of DER.
 //
 // Standard input is a lifeline: nothing is written to it, and the plugin exits
 // when it ends, for the host has then finished or died. Standard error is the
