@@ -35,6 +35,9 @@ func (h *Host) plot(ctx context.Context, j *job, w io.Writer) error {
 	if err != nil {
 		return err
 	}
+	if lacking := scene.Undrawable(j.format()); len(lacking) > 0 {
+		sdk.Notef(ctx, WarningPrefix+"the picture's font lacks the characters %.20q, so each is drawn as %c; an .svg keeps them", string(lacking), picture.Placeholder)
+	}
 	return scene.Write(w, j.format())
 }
 

@@ -25,8 +25,9 @@ const (
 
 var ink = color.NRGBA{40, 40, 48, 255}
 
-// Write renders the scene in one of the [Formats].
+// Write renders the scene in one of the [Formats]. Its text may hold any bytes.
 func (s *Scene) Write(w io.Writer, format string) error {
+	s = s.withDrawableText(format)
 	colours := newScale(s.Heat, s.LowIsBright)
 	colours.muted = s.Groups != nil
 	main, bar := s.mainPlot(colours), barPlot(colours, s.HeatLabel)
@@ -40,7 +41,7 @@ func (s *Scene) Write(w io.Writer, format string) error {
 	mainHeight := vg.Length(s.Height) + large - frame.Size().Y
 	legendHeight := vg.Length(legendLine * ((len(named) + 2) / 3))
 	used := mainWidth + 2*margin + barLabels + barWidth
-	width := max(used, minWidth, main.Title.TextStyle.Width(s.Title)+barLabels+barWidth+2*margin) + 2*margin
+	width := max(used, minWidth, titleWidth(main)+barLabels+barWidth+2*margin) + 2*margin
 	height := mainHeight + legendHeight + 2*margin
 
 	var canvas vg.CanvasWriterTo = vgsvg.New(width, height)
@@ -75,7 +76,7 @@ func newPlot() *plot.Plot {
 		styles = append(styles, &axis.Label.TextStyle, &axis.Tick.Label)
 	}
 	for _, style := range styles {
-		style.Font.Variant, style.Color = "Sans", ink
+		style.Font.Variant, style.Color = typeface.Variant, ink
 	}
 	return p
 }
