@@ -125,12 +125,16 @@ func pick[T any](what, name string, options []T, nameOf func(T) string) (none T,
 
 // Lost returns a channel that is closed once any of the plugins started so far has
 // ended, or the host is closed. The oracles of a plugin that has ended only fail.
+// A plugin that ends before the host is closed is named in the log, with the cause.
 func (h *Host) Lost() <-chan struct{} {
 	lost, lose := context.WithCancel(h.life)
 	for _, plugin := range h.plugins {
 		go func() {
 			if <-plugin.done; plugin.value.process != nil {
 				<-plugin.value.process.Ended()
+				if h.life.Err() == nil {
+					plugin.value.process.LogEnd()
+				}
 				lose()
 			}
 		}()

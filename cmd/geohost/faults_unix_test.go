@@ -35,7 +35,12 @@ func faultyMain() {
 	if greeting, ok := map[string]string{"rubbish": "hello", "version": "1|9|unix|nowhere|grpc"}[os.Getenv("FAULT")]; ok {
 		fmt.Println(greeting)
 	}
-	open := func(context.Context, sdk.OpenRequest) (sdk.Oracle, error) { return faulty{}, nil }
+	open := func(context.Context, sdk.OpenRequest) (sdk.Oracle, error) {
+		if os.Getenv("FAULT") == "short-lived" {
+			time.AfterFunc(time.Second, func() { os.Exit(3) })
+		}
+		return faulty{}, nil
+	}
 	plugin.Serve(sdk.Plugin{Name: "faulty", Oracles: []sdk.OracleKind{{Name: "set", Offers: sdk.CanCount, Open: open}}})
 }
 

@@ -90,6 +90,12 @@ func printPipeline(w io.Writer, p *config.Pipeline) error {
 	return err
 }
 
+// logger returns a log on standard error, at the level of --log-level or else of the pipeline.
+func (a *app) logger(p *config.Pipeline) hclog.Logger {
+	level := hclog.LevelFromString(cmp.Or(a.logLevel, p.LogLevel, "warn"))
+	return hclog.New(&hclog.LoggerOptions{Level: level, Output: a.console})
+}
+
 // withHost applies the global flags to p, and calls use with a host that it closes afterwards.
 func (a *app) withHost(cmd *cobra.Command, p *config.Pipeline, use func(context.Context, *host.Host) error) (err error) {
 	began := time.Now()
@@ -98,9 +104,7 @@ func (a *app) withHost(cmd *cobra.Command, p *config.Pipeline, use func(context.
 	if cmd.Flags().Changed("threads") {
 		p.Threads = a.threads
 	}
-	level := hclog.LevelFromString(cmp.Or(p.LogLevel, "warn"))
-	logger := hclog.New(&hclog.LoggerOptions{Level: level, Output: a.console})
-	h, err := host.New(p, host.Options{Stdin: cmd.InOrStdin(), Stdout: cmd.OutOrStdout(), Logger: logger})
+	h, err := host.New(p, host.Options{Stdin: cmd.InOrStdin(), Stdout: cmd.OutOrStdout(), Logger: a.logger(p)})
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/hashicorp/go-hclog"
 	"github.com/spf13/cobra"
 
 	"github.com/geohost/geohost/config"
@@ -36,12 +37,13 @@ geohost uses one as the kind host.remote. SIGTERM lets running requests finish.`
 			if len(p.Oracles) == 0 {
 				return usageError("the pipeline has no oracles to serve")
 			}
+			opts.Logger = a.logger(p).Named("serve")
 			server, err := remote.Listen(opts)
 			if err != nil {
 				return err
 			}
 			defer server.Drain()
-			return a.serve(cmd, p, server)
+			return a.serve(cmd, p, server, opts.Logger)
 		},
 	}
 	flags := cmd.Flags()
@@ -54,7 +56,7 @@ geohost uses one as the kind host.remote. SIGTERM lets running requests finish.`
 }
 
 // serve opens the oracles, and opens them again whenever a plugin ends.
-func (a *app) serve(cmd *cobra.Command, p *config.Pipeline, server *remote.Server) error {
+func (a *app) serve(cmd *cobra.Command, p *config.Pipeline, server *remote.Server, log hclog.Logger) error {
 	failed, started := make(chan error, 1), false
 	for pause := restartPause; ; pause = min(2*pause, time.Minute) {
 		var lost bool
@@ -69,7 +71,10 @@ func (a *app) serve(cmd *cobra.Command, p *config.Pipeline, server *remote.Serve
 				server.Put(name, oracle)
 			}
 			server.SetHealthy(true)
-			if !started {
+			a.console.dropBar()
+			if started {
+				log.Warn("the plugins have been restarted")
+			} else {
 				go func() { failed <- server.Run() }()
 			}
 			started, pause = true, restartPause
@@ -88,10 +93,10 @@ func (a *app) serve(cmd *cobra.Command, p *config.Pipeline, server *remote.Serve
 			return err
 		}
 		server.SetHealthy(false)
-		a.console.Note(fmt.Sprintf("a plugin has ended; starting again in %v", pause))
-		if err != nil {
-			a.console.Note(err.Error())
+		if err != nil && cmd.Context().Err() == nil {
+			log.Error("the oracles are not open", "cause", err)
 		}
+		log.Warn(fmt.Sprintf("a plugin has ended; starting again in %v", pause))
 		select {
 		case <-time.After(pause):
 		case <-cmd.Context().Done():

@@ -98,3 +98,15 @@ func TestStoppedServerIsNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestRestartIsLoggedEvenWhenQuiet(t *testing.T) {
+	dir := t.TempDir()
+	writeInPlace(t, dir, "p.yaml", "oracles: {set: {kind: faulty.set}}")
+	server := inFolder(t, dir, "short-lived", "serve", "p.yaml", "--listen", "127.0.0.1:0", "-q")
+	await := start(t, server)
+	t.Cleanup(func() { _ = server.Wait() })
+	if line := await("faulty: its process ended"); !strings.Contains(line, "exit status 3") {
+		t.Errorf("no status in %q", line)
+	}
+	await("the plugins have been restarted")
+}

@@ -153,6 +153,9 @@ func (p *Process) Plugin() sdk.Plugin { return p.plugin }
 // Ended returns a channel that is closed once the process has ended.
 func (p *Process) Ended() <-chan struct{} { return p.child.exited }
 
+// LogEnd logs how the process ended, which it must have.
+func (p *Process) LogEnd() { p.child.log.logger.Warn(p.child.explain(nil, true).Error()) }
+
 // Close ends the process and its children, and with them its oracles and any
 // calls under way. It may be called again, and from any goroutine.
 func (p *Process) Close() error { return p.close() }

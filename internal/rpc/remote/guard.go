@@ -10,6 +10,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/metadata"
+	"google.golang.org/grpc/peer"
 	"google.golang.org/grpc/status"
 )
 
@@ -32,14 +33,19 @@ func isQuery(method string) bool { return strings.HasPrefix(method, "/geohost.")
 func (s *Server) authorize(ctx context.Context) error {
 	given := strings.Join(metadata.ValueFromIncomingContext(ctx, "authorization"), "")
 	if s.token != "" && subtle.ConstantTimeCompare([]byte(given), []byte("Bearer "+s.token)) != 1 {
+		if client, ok := peer.FromContext(ctx); ok {
+			s.refusals.add(client.Addr.String())
+		}
 		return status.Error(codes.Unauthenticated, "the token is missing or wrong")
 	}
 	return nil
 }
 
 func (s *Server) guardUnary(ctx context.Context, req any, info *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (any, error) {
-	if err := s.authorize(ctx); err != nil && info.FullMethod != grpc_health_v1.Health_Check_FullMethodName {
-		return nil, err
+	if info.FullMethod != grpc_health_v1.Health_Check_FullMethodName {
+		if err := s.authorize(ctx); err != nil {
+			return nil, err
+		}
 	}
 	return handle(ctx, req)
 }

@@ -3,7 +3,7 @@ package remote
 import (
 	"cmp"
 	"context"
-	"crypto/tls"
+	"errors"
 	"slices"
 	"time"
 
@@ -57,20 +57,29 @@ func open(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
 		return nil, invalid("timeout must be a positive number of seconds, not %v", seconds)
 	}
 	watch := &watchdog{timeout: time.Duration(min(seconds, longestTimeout) * float64(time.Second))}
-	address, security := req.Params.String("address"), insecure.NewCredentials()
+	address := req.Params.String("address")
 	token, err := readToken(req.Params.String("token_file"))
-	if authority := req.Params.String("ca_file"); authority != "" && err == nil {
-		security, err = credentials.NewClientTLSFromFile(authority, "")
-	} else if !isLoopback(address) {
-		security = credentials.NewTLS(&tls.Config{MinVersion: tls.VersionTLS12})
-	}
 	if err != nil {
-		return nil, invalid("%w", err)
+		return nil, err
+	}
+	tlsConfig, err := clientTLS(address, req.Params.String("ca_file"))
+	if err != nil {
+		return nil, err
+	}
+	security := insecure.NewCredentials()
+	if tlsConfig != nil {
+		security = credentials.NewTLS(tlsConfig)
 	}
 	conn, err := grpc.NewClient("passthrough:///"+address,
 		append(slices.Concat(wire.DialOptions(), watch.dialOptions()), grpc.WithTransportCredentials(security), grpc.WithPerRPCCredentials(bearer(token)))...)
 	if err != nil {
 		return nil, invalid("%w", err)
 	}
-	return wire.Borrow(ctx, conn, "the server at "+address, req.Params.String("oracle"))
+	oracle, err := wire.Borrow(ctx, conn, "the server at "+address, req.Params.String("oracle"))
+	if err != nil && !errors.Is(err, sdk.ErrInvalid) {
+		if advice := tlsAdvice(ctx, address, tlsConfig); advice != "" {
+			return nil, invalid("the server at %s: %s", address, advice)
+		}
+	}
+	return oracle, err
 }

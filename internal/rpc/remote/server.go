@@ -4,10 +4,9 @@ package remote
 import (
 	"context"
 	"net"
-	"os"
-	"strings"
 	"time"
 
+	"github.com/hashicorp/go-hclog"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/health"
@@ -30,6 +29,8 @@ const (
 type Options struct {
 	Address                      string
 	CertFile, KeyFile, TokenFile string
+	// Logger, unless nil, is told of refused tokens.
+	Logger hclog.Logger
 }
 
 // Server serves a shelf of oracles, with health and reflection.
@@ -39,6 +40,7 @@ type Server struct {
 	grpc     *grpc.Server
 	health   *health.Server
 	token    string
+	refusals *refusalLog
 	// queries and watches hold a token for each stream admitted.
 	queries, watches chan struct{}
 	scheduler        *scheduler
@@ -54,26 +56,31 @@ func isLoopback(address string) bool {
 	return name == "localhost" || net.ParseIP(name).IsLoopback()
 }
 
-func readToken(path string) (string, error) {
-	if path == "" {
-		return "", nil
+func (o Options) check() error {
+	_, _, err := net.SplitHostPort(o.Address)
+	switch {
+	case err != nil:
+		return invalid("--listen %q needs the form HOST:PORT", o.Address)
+	case !isLoopback(o.Address) && (o.CertFile == "" || o.TokenFile == ""):
+		return invalid("%q is not a loopback address and port, so it needs --tls-cert, --tls-key and --token-file", o.Address)
+	case o.CertFile != "" && o.KeyFile == "":
+		return invalid("--tls-cert needs --tls-key, the file of the certificate's private key")
+	case o.KeyFile != "" && o.CertFile == "":
+		return invalid("--tls-key needs --tls-cert, the file of the key's certificate")
 	}
-	text, err := os.ReadFile(path)
-	if token := strings.TrimSpace(string(text)); err == nil && token != "" {
-		return token, nil
-	}
-	return "", invalid("the token file %s is empty or cannot be read", path)
+	return nil
 }
 
 // Listen checks the options and takes the address. It serves nothing until Run.
 func Listen(opts Options) (_ *Server, err error) {
-	if _, _, err := net.SplitHostPort(opts.Address); err != nil {
-		return nil, invalid("--listen %q needs the form HOST:PORT", opts.Address)
+	if err := opts.check(); err != nil {
+		return nil, err
 	}
-	if !isLoopback(opts.Address) && (opts.CertFile == "" || opts.TokenFile == "") {
-		return nil, invalid("%q is not a loopback address and port, so it needs --tls-cert, --tls-key and --token-file", opts.Address)
+	if opts.Logger == nil {
+		opts.Logger = hclog.NewNullLogger()
 	}
 	s := &Server{health: health.NewServer(), scheduler: newScheduler()}
+	s.refusals = &refusalLog{logger: opts.Logger, interval: refusalInterval}
 	s.queries, s.watches = make(chan struct{}, admitted), make(chan struct{}, admitted)
 	s.serving, s.stopServing = context.WithCancelCause(context.Background())
 	if s.token, err = readToken(opts.TokenFile); err != nil {
@@ -83,7 +90,7 @@ func Listen(opts Options) (_ *Server, err error) {
 		grpc.ChainUnaryInterceptor(s.guardUnary), grpc.ChainStreamInterceptor(s.guardStream), grpc.UnknownServiceHandler(refuseUnknown),
 		grpc.MaxConcurrentStreams(admitted), grpc.ConnectionTimeout(handshakeTime),
 	}
-	if opts.CertFile != "" || opts.KeyFile != "" {
+	if opts.CertFile != "" {
 		tls, err := credentials.NewServerTLSFromFile(opts.CertFile, opts.KeyFile)
 		if err != nil {
 			return nil, invalid("--tls-cert and --tls-key: %w", err)
@@ -118,5 +125,6 @@ func (s *Server) Drain() {
 	time.AfterFunc(noticeTime, func() { s.stopServing(errStopping) })
 	defer time.AfterFunc(drainTime, s.grpc.Stop).Stop()
 	s.grpc.GracefulStop()
+	s.refusals.flush()
 	_ = s.Listener.Close() // It is closed already if Run began.
 }

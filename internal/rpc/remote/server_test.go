@@ -68,7 +68,12 @@ func bounded(t *testing.T) context.Context {
 }
 
 func serve(t *testing.T, o sdk.Oracle, tokenFile string) (s *Server, address string) {
-	s, err := Listen(Options{Address: "127.0.0.1:0", TokenFile: tokenFile})
+	return serveWith(t, o, Options{TokenFile: tokenFile})
+}
+
+func serveWith(t *testing.T, o sdk.Oracle, opts Options) (s *Server, address string) {
+	opts.Address = "127.0.0.1:0"
+	s, err := Listen(opts)
 	check(t, err)
 	s.Put("set", o)
 	go func() { _ = s.Run() }() // If it fails, so do the calls.

@@ -2,7 +2,10 @@ package wire
 
 import (
 	"errors"
+	"maps"
+	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -14,6 +17,8 @@ type registry struct {
 	mu      sync.Mutex
 	entries map[string]*entry
 	issued  int
+	// named tells that the handles are names that users chose, which an error may list.
+	named bool
 }
 
 // entry is a served oracle. Its handle, the calls that use it and the oracles
@@ -73,6 +78,10 @@ func (r *registry) hold(handle string, undo *cleanup) (*entry, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	e := r.entries[handle]
+	if e == nil && r.named {
+		served := strings.Join(slices.Sorted(maps.Keys(r.entries)), ", ")
+		return nil, sdk.Errorf(sdk.ErrInvalid, "no oracle %.100q is served; choose from %s", handle, served)
+	}
 	if e == nil {
 		return nil, sdk.Errorf(sdk.ErrInvalid, "no oracle %q is open", handle)
 	}

@@ -20,7 +20,7 @@ type Shelf struct{ open registry }
 
 // NewShelf registers the querying service, and no other, on a server.
 func NewShelf(server *grpc.Server) *Shelf {
-	s := new(Shelf)
+	s := &Shelf{open: registry{named: true}}
 	pb.RegisterOraclesServer(server, oraclesServer{open: &s.open, public: true})
 	return s
 }
