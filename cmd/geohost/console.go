@@ -23,16 +23,16 @@ type console struct {
 
 	mu       sync.Mutex
 	messages io.Writer
-	// bar is nil where there is no terminal to draw it on.
+	// canDraw tells that messages go to a terminal that can show a bar.
+	canDraw bool
+	// bar is nil while no progress is shown.
 	bar *progressBar
 }
 
 func newConsole(ctx context.Context, stdout, stderr *os.File) *console {
 	c := &console{messages: stderr}
 	c.results = &resultWriter{ctx: ctx, file: stdout, console: c, onTerminal: term.IsTerminal(int(stdout.Fd()))}
-	if term.IsTerminal(int(stderr.Fd())) && os.Getenv("TERM") != "dumb" {
-		c.bar = &progressBar{out: stderr}
-	}
+	c.canDraw = term.IsTerminal(int(stderr.Fd())) && os.Getenv("TERM") != "dumb"
 	return c
 }
 

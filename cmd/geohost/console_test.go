@@ -19,11 +19,12 @@ func TestMessagesStayText(t *testing.T) {
 
 func TestBarMakesWayForMessages(t *testing.T) {
 	var screen strings.Builder
-	c := &console{messages: &screen, bar: &progressBar{out: &screen}}
+	bar := &progressBar{out: &screen}
+	c := &console{messages: &screen, bar: bar}
 	c.Progress("read source", 0, 0)
-	c.drawBar()
+	c.drawBar(bar)
 	c.Progress("kth", 25, 100)
-	c.drawBar()
+	c.drawBar(bar)
 	c.Note("hello")
 	c.dropBar()
 	for _, want := range []string{"read source", "kth  25%", " \rgeohost: hello\n"} {
@@ -31,7 +32,7 @@ func TestBarMakesWayForMessages(t *testing.T) {
 			t.Errorf("%q lacks %q", &screen, want)
 		}
 	}
-	if c.drawBar() {
+	if c.drawBar(bar) {
 		t.Error("the bar came back")
 	}
 }

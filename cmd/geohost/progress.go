@@ -22,31 +22,35 @@ func (c *console) Progress(stage string, done, total int64) {
 	}
 }
 
-// showProgress draws the bar once work has gone on for a second, until stop is called.
+// showProgress draws a new bar once work has gone on for a second, until stop is called.
 func (c *console) showProgress() (stop func()) {
-	if c.quiet {
-		return c.dropBar
+	if c.quiet || !c.canDraw {
+		return func() {}
 	}
+	bar := &progressBar{out: c.messages}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.bar = bar
 	go func() {
 		time.Sleep(barDelay)
-		for c.drawBar() {
+		for c.drawBar(bar) {
 			time.Sleep(barInterval)
 		}
 	}()
 	return c.dropBar
 }
 
-// drawBar reports whether there still is a bar.
-func (c *console) drawBar() bool {
+// drawBar draws a bar unless it has been dropped, and reports whether it did.
+func (c *console) drawBar(bar *progressBar) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.bar != nil {
-		c.bar.draw()
+	if c.bar == bar {
+		bar.draw()
 	}
-	return c.bar != nil
+	return c.bar == bar
 }
 
-// dropBar removes the bar for good.
+// dropBar removes the bar, until showProgress is called again.
 func (c *console) dropBar() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
