@@ -107,12 +107,19 @@ func (h *Host) Run(ctx context.Context) (err error) {
 		return err
 	}
 	for _, j := range jobs {
+		if err := h.checkTerminal(j); err != nil {
+			return err
+		}
 		if err := h.createOutput(ctx, j); err != nil {
 			return err
 		}
 		defer j.abortOutput() // It spares an output that was committed.
 	}
-	return h.runJobs(ctx, jobs)
+	if err := h.runJobs(ctx, jobs); err != nil {
+		return err
+	}
+	h.warnOfUnusedKeep(ctx, jobs)
+	return nil
 }
 
 // Oracle opens the pipeline's oracle of that name, unless it is open already.

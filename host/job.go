@@ -43,6 +43,7 @@ type job struct {
 	audit    *laws.Audit
 	// neighbors and kept hold the source's text for the columns "neighbor" and "id".
 	neighbors, kept rowText
+	lacked          lackedKeys
 
 	out output
 	// file stands in for out where the result is no table.

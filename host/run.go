@@ -83,6 +83,7 @@ func (h *Host) runJob(ctx context.Context, j *job) error {
 func (j *job) answer(ctx context.Context) error {
 	req := sdk.RunRequest{Params: j.params, Inputs: j.oracles}
 	emit := func(table sdk.Table) error {
+		j.lacked = keysLackedBy(table)
 		return j.timeWriting(ctx, func() error {
 			return j.out.Write(j.kept.appendTo(j.neighbors.appendTo(table, "neighbor", "neighbor_"), "id", ""))
 		})

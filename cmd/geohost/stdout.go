@@ -43,6 +43,9 @@ func (w *resultWriter) Write(p []byte) (int, error) {
 // Stat lets the host see which file, if any, the shell has put behind standard output.
 func (w *resultWriter) Stat() (os.FileInfo, error) { return w.file.Stat() }
 
+// Fd lets the host see whether standard output is a terminal.
+func (w *resultWriter) Fd() uintptr { return w.file.Fd() }
+
 func isBrokenPipe(err error) bool {
 	const windowsBrokenPipe, windowsNoData = syscall.Errno(109), syscall.Errno(232)
 	if runtime.GOOS == "windows" && (errors.Is(err, windowsBrokenPipe) || errors.Is(err, windowsNoData)) {
