@@ -14,7 +14,8 @@ demo: build
 	bin/geohost kth examples/data/cities.csv --weight-col population -k 1e6 --keep name,country --keep-neighbor name -o bin/reach.tsv
 	@(head -n 1 bin/reach.tsv; tail -n +2 bin/reach.tsv | LC_ALL=C sort -k3,3gr | head -n 5) | cut -f 3,7-
 
-test: test-go test-python
+test: build
+	@scripts/test
 
 # This ends by saying which tests were left out, and why. Vetting is left to .ci/lint.
 test-go:
