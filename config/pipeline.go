@@ -122,6 +122,8 @@ type Job struct {
 	Out string `yaml:"out,omitempty"`
 	// Format overrides the format that Out's extension implies.
 	Format string `yaml:"format,omitempty"`
+	// NoFormulaGuard writes text that starts like a spreadsheet's formula as it is, without a leading apostrophe.
+	NoFormulaGuard bool `yaml:"no_formula_guard,omitempty"`
 }
 
 // KeyError is an error that one key of a pipeline is to blame for.

@@ -3,6 +3,7 @@ package host
 import (
 	"context"
 
+	"github.com/geohost/geohost/internal/format/write"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -39,7 +40,27 @@ func (h *Host) createWriter(ctx context.Context, j *job) (output, error) {
 	if tables := h.options.Tables; tables != nil && isStdout(j.spec.Out) {
 		return handedOver(func(rows sdk.Table) error { return tables(j.index, rows) }), nil
 	}
-	return h.createTableWriter(j)
+	return h.createTableWriter(ctx, j)
+}
+
+// createFile starts a job's file, or standard output.
+func (h *Host) createFile(j *job) (*write.Writer, error) {
+	file, err := write.Create(j.spec.Out, j.spec.Format, h.options.Stdout)
+	if err == nil && j.spec.NoFormulaGuard {
+		file.DisableFormulaGuard()
+	}
+	return file, err
+}
+
+// commitFile completes a file, and passes on its notes.
+func commitFile(ctx context.Context, file *write.Writer) error {
+	if err := file.Commit(); err != nil {
+		return err
+	}
+	for _, note := range file.Notes() {
+		sdk.Notef(ctx, "%s", note)
+	}
+	return nil
 }
 
 // handedOver is the output that gives a job's tables to the host's caller.

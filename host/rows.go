@@ -52,7 +52,7 @@ func (j *job) namesNoRows() error {
 
 // createRowsWriter returns the output that writes the rows that a job's tables are about, each followed by its results.
 func (h *Host) createRowsWriter(ctx context.Context, j *job) (output, error) {
-	file, err := write.Create(j.spec.Out, j.spec.Format, h.options.Stdout)
+	file, err := h.createFile(j)
 	if err != nil {
 		return nil, err
 	}
@@ -245,13 +245,7 @@ func (w *rowsWriter) Commit() error {
 	if file := w.source.file; file != nil {
 		w.file.BeforeCommit(file.CheckUnchanged)
 	}
-	if err := w.file.Commit(); err != nil {
-		return err
-	}
-	for _, note := range w.file.Notes() {
-		sdk.Notef(w.ctx, "%s", note)
-	}
-	return nil
+	return commitFile(w.ctx, w.file)
 }
 
 func (w *rowsWriter) Abort() {

@@ -1,6 +1,7 @@
 package host
 
 import (
+	"context"
 	"slices"
 	"sync"
 
@@ -83,17 +84,20 @@ func (h *Host) withKeptTypes(j *job, table sdk.Table) sdk.Table {
 // tableWriter is the output that writes a job's tables as they are.
 type tableWriter struct {
 	*write.Writer
+	ctx  context.Context
 	host *Host
 	job  *job
 }
 
-func (h *Host) createTableWriter(j *job) (output, error) {
-	file, err := write.Create(j.spec.Out, j.spec.Format, h.options.Stdout)
+func (h *Host) createTableWriter(ctx context.Context, j *job) (output, error) {
+	file, err := h.createFile(j)
 	if err != nil {
 		return nil, err
 	}
-	return tableWriter{file, h, j}, nil
+	return tableWriter{file, ctx, h, j}, nil
 }
+
+func (w tableWriter) Commit() error { return commitFile(w.ctx, w.Writer) }
 
 func (w tableWriter) Write(table sdk.Table) error {
 	if w.HasTypes() {

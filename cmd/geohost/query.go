@@ -21,7 +21,7 @@ type queryFlags struct {
 	at, cols, keep, keepNeighbor []string
 	excludeSelf                  bool
 	out, format, where           string
-	rows                         bool
+	rows, noFormulaGuard         bool
 	printConfig                  bool
 	verify                       int
 	against                      string
@@ -93,6 +93,7 @@ func (f *queryFlags) register(flags *pflag.FlagSet, yields yield) {
 		flags.StringVar(&f.format, "format", "", "output `format`: csv, tsv, jsonl, parquet, npy, xyz, geojson, las, ply or pcd")
 		flags.StringVar(&f.where, "where", "", "keep the result's rows for which this `condition` holds, such as 'distance < 2 * median(distance)'")
 		flags.BoolVar(&f.rows, "rows", false, "write the rows themselves, with every column, followed by the result's columns")
+		flags.BoolVar(&f.noFormulaGuard, "no-formula-guard", false, "write text such as =A1 or +33 1 unchanged, though a spreadsheet may run it")
 		flags.StringVar(&f.against, "data", "", "the `file` to verify against, which the flags for data then describe (default SOURCE's own rows)")
 		if yields != verdict {
 			flags.IntVar(&f.verify, "verify", 0, verifyUsage)
@@ -104,7 +105,7 @@ func (f *queryFlags) register(flags *pflag.FlagSet, yields yield) {
 // addJob completes a pipeline that holds the source and its oracle.
 func (f *queryFlags) addJob(p *config.Pipeline, q query, flags *pflag.FlagSet) (err error) {
 	job := config.Job{Op: q.op, Oracle: oracleName, With: map[string]any{}, Out: f.out, Format: f.format, Verify: f.verify}
-	job.Where, job.Rows = f.where, f.rows
+	job.Where, job.Rows, job.NoFormulaGuard = f.where, f.rows, f.noFormulaGuard
 	if flags.Changed("where") && strings.TrimSpace(f.where) == "" {
 		return usageError("--where: the condition is empty")
 	}

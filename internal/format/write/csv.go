@@ -1,10 +1,12 @@
 package write
 
 import (
+	"fmt"
 	"math"
 	"regexp"
 	"strconv"
 	"strings"
+	"sync/atomic"
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/sdk"
@@ -17,6 +19,24 @@ type delimited struct {
 	blocks    blockWriter
 	delimiter byte
 	headless  bool
+	// unguarded leaves text that starts like a formula as it is. Otherwise guarded counts such cells.
+	unguarded bool
+	guarded   atomic.Int64
+}
+
+// guardsFormulas is an encoder whose files a spreadsheet may open.
+type guardsFormulas interface{ disableGuard() }
+
+func (d *delimited) disableGuard() { d.unguarded = true }
+
+// Notes says how many cells the guard against formulas has changed.
+func (d *delimited) Notes() []string {
+	count := d.guarded.Load()
+	if count == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("an apostrophe was put before text that a spreadsheet would run as a formula, in %d of the cells; "+
+		"--no-formula-guard (key no_formula_guard) writes them unchanged", count)}
 }
 
 func newCSV(out sink, shape Shape) encoder {
@@ -85,7 +105,8 @@ func (d *delimited) appendRows(buf []byte, t sdk.Table, from, to int) []byte {
 }
 
 func (d *delimited) appendText(buf []byte, text string) []byte {
-	if text != "" && startsLikeFormula(text) {
+	if text != "" && !d.unguarded && startsLikeFormula(text) {
+		d.guarded.Add(1)
 		return d.appendCell(buf, text, "'")
 	}
 	return d.appendCell(buf, text, "")

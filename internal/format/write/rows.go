@@ -68,10 +68,13 @@ func (w *Writer) closeNativeWriter() {
 	w.released = true
 }
 
-// nativeWriter returns the copier or the table writer that the format brought, or nil.
+// nativeWriter returns what writes the rows: the copier or the table writer that the format brought, or else the encoder.
 func (w *Writer) nativeWriter() any {
 	if c, ok := w.encoder.(cloud); ok {
 		return c.TableWriter
 	}
-	return w.copier
+	if w.copier != nil {
+		return w.copier
+	}
+	return w.encoder
 }

@@ -36,6 +36,8 @@ type Writer struct {
 	err      error    // the first failure, or errClosed
 	check    func() error
 	released bool
+	// unguarded is set by [Writer.DisableFormulaGuard].
+	unguarded bool
 }
 
 // Create starts the output at path, or on stdout if path is "" or "-". An empty
@@ -70,6 +72,9 @@ func Create(path, format string, stdout io.Writer) (*Writer, error) {
 	return &Writer{out: out, format: chosen}, nil
 }
 
+// DisableFormulaGuard has text written as it is, even if a spreadsheet would run it. It must precede the first table.
+func (w *Writer) DisableFormulaGuard() { w.unguarded = true }
+
 // Write appends the rows of t, and keeps no reference to it. The first table
 // fixes the header, and may have no rows. After a failure nothing can be committed.
 func (w *Writer) Write(t sdk.Table) error {
@@ -89,6 +94,9 @@ func (w *Writer) write(t sdk.Table) error {
 			return sdk.Errorf(sdk.ErrInvalid, "the format holds points, but the results have no position")
 		}
 		w.names, w.encoder = names, w.format.newEncoder(w.out, w.shape)
+		if guard, ok := w.encoder.(guardsFormulas); ok && w.unguarded {
+			guard.disableGuard()
+		}
 		if err := w.encoder.begin(t); err != nil {
 			return err
 		}
