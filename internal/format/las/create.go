@@ -32,7 +32,11 @@ func create(out decode.Output, where decode.Geometry) decode.TableWriter {
 		if err := chooseGrid(w, axes, h); err != nil {
 			return err
 		}
-		standard, extra := placeColumns(w, w.Attributes(where), h)
+		attributes, err := w.Restate(w.Attributes(where), records.LAS)
+		if err != nil {
+			return err
+		}
+		standard, extra := placeColumns(w, attributes, h)
 		header, err := writeStart(w, h, extra, where.Degrees)
 		if err != nil {
 			return err

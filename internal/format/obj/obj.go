@@ -58,7 +58,7 @@ type vertices struct {
 	joined    []byte
 }
 
-func open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, error) {
+func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema, error) {
 	v := &vertices{text: lines.NewReader(in.Reader)}
 	if err := v.Next(); err == io.EOF {
 		return nil, decode.Schema{}, decode.Invalid("it has no vertices, which in an OBJ file are lines such as v 1 2 3")
@@ -69,6 +69,12 @@ func open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, er
 	s := decode.Schema{Named: true, Coords: []int{0, 1, 2}}
 	for name := range strings.FieldsSeq(cmp.Or(columnsByWidth[len(v.words)-1], "x y z")) {
 		s.Fields = append(s.Fields, decode.Field{Name: name, Numeric: true})
+	}
+	if opts.Everything && len(s.Fields) >= len("xyzrgb") {
+		// Colours run from 0 to 1, so 1 0 0 is bright red, and not the near black that it would be in whole numbers.
+		for i := len("xyz"); i < len(s.Fields); i++ {
+			s.Fields[i].Type = decode.Float64
+		}
 	}
 	return decode.ByRows(v, 0), s, nil
 }

@@ -5,14 +5,12 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/geohost/geohost/internal/format/records"
 )
 
 // organised is a cloud laid out as an image, with a point for each pixel. A pixel
 // that measured nothing is a hole, and has NaN in its position.
 type organised struct {
-	*records.Table
+	*coloured
 	position []int // the properties x, y and z
 }
 
@@ -22,9 +20,9 @@ func isOrganised(header map[string][]string) bool {
 	return err == nil && height > 1
 }
 
-func newOrganised(table *records.Table) organised {
-	cloud := organised{Table: table}
-	for i, p := range table.Properties {
+func newOrganised(points *coloured) organised {
+	cloud := organised{coloured: points}
+	for i, p := range points.Properties {
 		if slices.Contains([]string{"x", "y", "z"}, strings.ToLower(p.Name)) {
 			cloud.position = append(cloud.position, i)
 		}

@@ -34,8 +34,11 @@ func open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, er
 		return nil, decode.Schema{}, err
 	}
 	decoder, schema, err := c.Open()
+	points := withColour(c.Table, &schema)
 	if isOrganised(c.header) {
-		decoder = decode.ByRows(newOrganised(c.Table), schema.Rows)
+		decoder = decode.ByRows(newOrganised(points), schema.Rows)
+	} else if points.packed >= 0 {
+		decoder = decode.ByRows(points, schema.Rows)
 	}
 	return decoder, schema, err
 }

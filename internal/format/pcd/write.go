@@ -12,51 +12,78 @@ import (
 	"github.com/geohost/geohost/internal/format/records"
 )
 
+// maxTextColumns keeps a line of text within the 1,022 bytes that Open3D reads, at up to 25 for a number and its blank.
+const maxTextColumns = 40
+
 func create(out decode.Output, where decode.Geometry) decode.TableWriter {
 	return records.NewWriter(out, func(w *records.Writer) error {
-		columns := w.Cloud(where)
+		columns, err := w.Cloud(where, records.PCD)
+		if err != nil {
+			return err
+		}
 		if err := narrow(w, columns); err != nil {
 			return err
 		}
-		writeHeader(w, map[string][]string{"data": {"binary"}}, columns)
-		return w.WriteRows(columns)
+		encoding := chooseEncoding(w, columns)
+		writeHeader(w, map[string][]string{"data": {encoding}}, columns)
+		return w.WriteRows(columns, encoding == "ascii")
 	})
 }
+
+// chooseEncoding takes text for coordinates of 64 bits, since Open3D reads binary ones as zeros.
+func chooseEncoding(w *records.Writer, columns []*records.Column) string {
+	const wide = "x, y and z are written in 64 bits, as 32 would lose digits; many of PCL's tools read only 32, "
+	switch {
+	case columns[0].Scalar == records.Float32:
+		return "binary"
+	case len(columns) > maxTextColumns:
+		w.Note(wide + "and Open3D's open3d.io reads zeros: use open3d.t.io, or write .ply")
+		return "binary"
+	}
+	w.Note(wide + "and the file is text so that Open3D can read it")
+	return "ascii"
+}
+
+// arithmeticNoise is the error, relative to a column's largest value, that counts as no digit. A LAS coordinate is
+// an integer times a scale plus an offset, so 251.182 comes as 251.18200000000002. That is a few units of 2^-53 of the
+// larger of the offset and the value; this allows 128 of them, for an offset that is far from the points.
+const arithmeticNoise = 0x1p-46
 
 // narrow gives 32 bits to each column of floats that loses no digit by it, since PCL's
 // point types read no others. The axes, which come first, are all given the same size.
 func narrow(w *records.Writer, columns []*records.Column) error {
-	wide := make([]bool, len(columns))
+	wide, noise := make([]bool, len(columns)), make([]float64, len(columns))
+	for i, axis := range columns[:3] {
+		noise[i] = arithmeticNoise * max(-axis.Min, axis.Max)
+	}
 	err := w.Each(func(_ uint64, values []records.Value) error {
 		for i, column := range columns {
-			wide[i] = wide[i] || column.Kind == 'f' && column.NeedsFloat64 && !printsAsFloat32(column.In(values).Float())
+			if !wide[i] && column.Scalar == records.Float64 && column.NeedsFloat64 {
+				wide[i] = !printsAsFloat32(column.In(values).Float(), noise[i])
+			}
 		}
 		return nil
 	})
 	if slices.Contains(wide[:3], true) {
 		wide[0], wide[1], wide[2] = true, true, true
-		w.Note("x, y and z are written in 64 bits, as 32 would lose digits; many of PCL's tools read only 32")
 	}
 	for i, column := range columns {
-		switch {
-		case column.Kind == 'f' && !wide[i]:
+		if column.Kind == 'f' && !wide[i] {
 			column.Scalar = records.Float32
-		case (column.Name == "rgb" || column.Name == "rgba") && column.WholeWithin(0, math.MaxUint32):
-			column.Scalar = records.Scalar{Kind: 'u', Size: 4} // PCL's packed colour
 		}
 	}
 	return err
 }
 
-// printsAsFloat32 reports whether x is NaN, a float32, or the shortest decimal form of one.
-func printsAsFloat32(x float64) bool {
+// printsAsFloat32 reports whether x is NaN, a float32, or within noise of the shortest decimal form of one.
+func printsAsFloat32(x, noise float64) bool {
 	rounded := float64(float32(x))
 	if rounded == x || math.IsNaN(x) {
 		return true
 	}
 	var digits [32]byte
 	printed, err := strconv.ParseFloat(string(strconv.AppendFloat(digits[:0], rounded, 'e', -1, 32)), 64)
-	return err == nil && printed == x
+	return err == nil && math.Abs(printed-x) <= noise
 }
 
 // writeHeader writes the header of the gathered rows, which have the fields of old and then the added ones.

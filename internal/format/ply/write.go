@@ -15,7 +15,10 @@ var typeNames = map[records.Scalar]string{records.Uint8: "uchar", records.Int32:
 
 func create(out decode.Output, where decode.Geometry) decode.TableWriter {
 	return records.NewWriter(out, func(w *records.Writer) error {
-		columns := w.Cloud(where)
+		columns, err := w.Cloud(where, records.PLY)
+		if err != nil {
+			return err
+		}
 		if !slices.ContainsFunc(columns[:3], func(axis *records.Column) bool { return axis.NeedsFloat64 }) {
 			for _, axis := range columns[:3] {
 				axis.Scalar = records.Float32
@@ -24,7 +27,7 @@ func create(out decode.Output, where decode.Geometry) decode.TableWriter {
 		printLine(w.Out(), "ply\nformat binary_little_endian 1.0\nelement vertex %d", w.Count)
 		declare(w.Out(), columns, false)
 		printLine(w.Out(), "end_header")
-		return w.WriteRows(columns)
+		return w.WriteRows(columns, false)
 	})
 }
 

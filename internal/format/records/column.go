@@ -9,6 +9,7 @@ import (
 // The types that columns are written in.
 var (
 	Uint8   = Scalar{Kind: 'u', Size: 1}
+	Uint32  = Scalar{Kind: 'u', Size: 4}
 	Int32   = Scalar{Kind: 'i', Size: 4}
 	Int64   = Scalar{Kind: 'i', Size: 8}
 	Float32 = Scalar{Kind: 'f', Size: 4}
@@ -24,6 +25,8 @@ type Column struct {
 	Property
 	// index is the column's place among a row's values, or noValue.
 	index int
+	// derive, unless nil, computes the column from the row's values instead.
+	derive func(values []Value) int64
 	// Min and Max bound the values other than NaN. Both are 0 if there are none.
 	Min, Max float64
 	// HasNaN tells that some value is NaN or absent.
@@ -39,6 +42,9 @@ const noValue = -1
 
 // In returns the column's value among those of a row.
 func (c *Column) In(values []Value) Value {
+	if c.derive != nil {
+		return Integer(c.derive(values))
+	}
 	if c.index == noValue {
 		return Value{}
 	}

@@ -173,6 +173,9 @@ func (r *Table) Number(field int) (float64, bool) {
 	}
 }
 
+// Bytes returns a property of a packed record as it is stored. They last until the next record.
+func (r *Table) Bytes(field int) []byte { return r.values[field][:r.Properties[field].Size] }
+
 // Text returns a property of the record as text.
 func (r *Table) Text(field int) string {
 	switch p := r.Properties[field]; {

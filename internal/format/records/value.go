@@ -123,6 +123,8 @@ func (s Scalar) appendText(dst []byte, v Value) []byte {
 		return append(dst, "inf"...)
 	case math.IsInf(x, -1):
 		return append(dst, "-inf"...)
+	case math.Abs(x) >= 1 && math.Abs(x) < maxExactInteger: // A northing needs no exponent.
+		return strconv.AppendFloat(dst, x, 'f', -1, 8*s.Size)
 	default:
 		return strconv.AppendFloat(dst, x, 'g', -1, 8*s.Size)
 	}

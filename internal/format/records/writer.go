@@ -173,19 +173,25 @@ func (w *Writer) Rename(column *Column, name string) {
 }
 
 // Cloud returns the columns of a new file that has a header of keywords and no reference system: x, y, z and the attributes.
-func (w *Writer) Cloud(where decode.Geometry) []*Column {
+func (w *Writer) Cloud(where decode.Geometry, to Convention) ([]*Column, error) {
 	if where.Degrees {
 		w.Note("x and y are longitude and latitude, which this format cannot declare")
 	}
-	columns := append(w.Axes(where), w.Attributes(where)...)
+	axes := w.Axes(where)
+	attributes, err := w.Restate(w.Attributes(where), to)
+	columns := append(axes, attributes...)
 	w.NameAsWords(columns, nil)
-	return columns
+	return columns, err
 }
 
-// WriteRows writes a packed record of the given columns for each row.
-func (w *Writer) WriteRows(columns []*Column) error {
+// WriteRows writes a record of the given columns for each row, packed or as a line of text.
+func (w *Writer) WriteRows(columns []*Column, ascii bool) error {
 	return w.Each(func(_ uint64, values []Value) error {
-		_, err := w.out.Write(AppendValues(w.out.AvailableBuffer(), columns, values, false))
+		record := AppendValues(w.out.AvailableBuffer(), columns, values, ascii)
+		if ascii {
+			record = append(record[len(" "):], '\n')
+		}
+		_, err := w.out.Write(record)
 		return err
 	})
 }
