@@ -193,7 +193,7 @@ func (w *rowsWriter) noteLostSpace() {
 	}
 	spherical := layout.Metric.Name == sdk.Geo || layout.Metric.Name == sdk.Sky
 	switch {
-	case box != nil:
+	case box != nil && !(w.copies && file.DeclaresBox(box)):
 		sdk.Notef(w.ctx, "the output does not record the periodic box; give --box when it is read")
 	case w.copies:
 	case layout.EarthCentred() && file != nil && format != "las":

@@ -90,7 +90,7 @@ func (f *queryFlags) register(flags *pflag.FlagSet, yields yield) {
 		flags.StringVarP(&f.out, "out", "o", "", "the `file` to write: .png or .svg")
 	default:
 		flags.StringVarP(&f.out, "out", "o", "", "output `file`, in the format of its extension (default standard output)")
-		flags.StringVar(&f.format, "format", "", "output `format`: csv, tsv, jsonl, parquet, npy, xyz, geojson, las, ply or pcd")
+		flags.StringVar(&f.format, "format", "", "output `format`: csv, tsv, jsonl, parquet, npy, xyz, geojson, las, ply, pcd, extxyz or lammpstrj")
 		flags.StringVar(&f.where, "where", "", "keep the result's rows for which this `condition` holds, such as 'distance < 2 * median(distance)'")
 		flags.BoolVar(&f.rows, "rows", false, "write the rows themselves, with every column, followed by the result's columns")
 		flags.BoolVar(&f.noFormulaGuard, "no-formula-guard", false, "write text such as =A1 or +33 1 unchanged, though a spreadsheet may run it")

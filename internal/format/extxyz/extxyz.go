@@ -1,4 +1,4 @@
-// Package extxyz reads the header of a frame of chemical XYZ: the number of atoms, and a title in which
+// Package extxyz reads and writes the header of a frame of chemical XYZ: the number of atoms, and a title in which
 // extended XYZ declares the columns and the cell. The atoms themselves are a table, which package text reads.
 package extxyz
 

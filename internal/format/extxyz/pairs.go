@@ -7,14 +7,21 @@ const blanks = " \t"
 // pairs returns the key=value pairs of a title, with the keys in lower case. Other words are passed over.
 func pairs(title string) map[string]string {
 	found := map[string]string{}
-	for title != "" {
-		var key string
-		key, title = cutToken(title, blanks+"=")
-		if rest, isPair := strings.CutPrefix(strings.TrimLeft(title, blanks), "="); isPair {
-			found[strings.ToLower(key)], title = cutToken(rest, blanks)
+	eachPair(title, func(key, value string, _, _ int) { found[key] = value })
+	return found
+}
+
+// eachPair visits the pairs of a title in order. Each was title[from:to], with any blanks before it.
+func eachPair(title string, visit func(key, value string, from, to int)) {
+	for rest := title; rest != ""; {
+		from := len(title) - len(rest)
+		var key, value string
+		key, rest = cutToken(rest, blanks+"=")
+		if after, isPair := strings.CutPrefix(strings.TrimLeft(rest, blanks), "="); isPair {
+			value, rest = cutToken(after, blanks)
+			visit(strings.ToLower(key), value, from, len(title)-len(rest))
 		}
 	}
-	return found
 }
 
 // cutToken returns the first token of text, without its quotes or outer brackets. A bare one ends at any of stops.

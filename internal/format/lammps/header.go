@@ -21,22 +21,51 @@ type header struct {
 	origin  [3]float64
 	// hasBounds and hasFlags tell whether the box was given, and whether with its kinds of boundary.
 	hasBounds, hasFlags bool
+	// lines holds the header's text if keepsLines is set, and countLine is the one with the number of atoms.
+	keepsLines bool
+	lines      []string
+	countLine  int
+}
+
+// next returns the header's next line.
+func (h *header) next(rest *lines.Reader) ([]byte, error) {
+	line, err := rest.NextFilled()
+	h.keep(line)
+	return line, err
+}
+
+func (h *header) keep(line []byte) {
+	if h.keepsLines {
+		h.lines = append(h.lines, string(line))
+	}
+}
+
+// forget starts on a new frame, whose first line is given. The units stay, since LAMMPS states them only above the first frame.
+func (h *header) forget(first []byte) {
+	const units = itemMark + " UNITS"
+	var lasting []string
+	if len(h.lines) > 1 && h.lines[0] == units && string(first) != units {
+		lasting = h.lines[:2]
+	}
+	*h = header{keepsLines: h.keepsLines, lines: lasting}
+	h.keep(first)
 }
 
 func (*header) Starts(line []byte) bool { return bytes.HasPrefix(line, []byte(itemMark)) }
 
 // Parse reads the items up to ATOMS. It passes over those that do not bear on positions, such as TIMESTEP and UNITS.
 func (h *header) Parse(line []byte, rest *lines.Reader) (atoms int64, err error) {
-	*h = header{}
+	h.forget(line)
 	hasCount := false
-	for ; err == nil; line, err = rest.NextFilled() {
+	for ; err == nil; line, err = h.next(rest) {
 		if !h.Starts(line) {
 			continue
 		}
 		item := strings.TrimSpace(string(line[len(itemMark):]))
 		switch {
 		case item == "NUMBER OF ATOMS":
-			if line, err = rest.NextFilled(); err != nil {
+			h.countLine = len(h.lines)
+			if line, err = h.next(rest); err != nil {
 				return 0, err
 			}
 			if atoms, hasCount = trajectory.Count(line); !hasCount {
@@ -76,7 +105,7 @@ func (h *header) parseBox(words []string, rest *lines.Reader) error {
 	}
 	var rows [3][general]float64
 	for axis := range rows {
-		line, err := rest.NextFilled()
+		line, err := h.next(rest)
 		if err != nil {
 			return err
 		}

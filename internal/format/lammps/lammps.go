@@ -1,4 +1,4 @@
-// Package lammps reads one frame of a LAMMPS text dump, in the atom or the custom style.
+// Package lammps reads and copies one frame of a LAMMPS text dump, in the atom or the custom style.
 package lammps
 
 import (
@@ -14,7 +14,7 @@ import (
 )
 
 // Format describes these files to package read. A .dump file is known by its first bytes, as others share that extension.
-var Format = decode.Format{Magic: []string{itemMark + " "}, Extensions: []string{".lammpstrj", ".lammpsdump"}, Text: true, Open: open}
+var Format = decode.Format{Magic: []string{itemMark + " "}, Extensions: []string{".lammpstrj", ".lammpsdump"}, Text: true, Open: open, Copy: copyFrame}
 
 var axes = []string{"x", "y", "z"}
 

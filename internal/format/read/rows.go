@@ -107,6 +107,12 @@ func (r *Rows) Layout() Layout { return r.reader.Layout() }
 // IsProjected reports whether the file declares a reference system of lengths, such as a map projection.
 func (r *Rows) IsProjected() bool { return r.reader.schema.Declared.CRS == decode.Projected }
 
+// DeclaresBox reports whether the file's own periodic box has these lengths along its first axes.
+func (r *Rows) DeclaresBox(box []float64) bool {
+	declared := r.reader.schema.Declared.Box
+	return len(declared) >= len(box) && slices.Equal(declared[:len(box)], box)
+}
+
 // HidesAngles reports whether the coordinates are angles that the file's columns, in a plain table, would not show to be such.
 func (r *Rows) HidesAngles() bool {
 	if metric := r.Layout().Metric.Name; metric != sdk.Geo && metric != sdk.Sky {

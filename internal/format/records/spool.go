@@ -11,11 +11,11 @@ import (
 	"github.com/geohost/geohost/internal/tempdir"
 )
 
-// maxHeldBytes is how much a spool keeps in memory.
+// maxHeldBytes is how much a [Spool] keeps in memory.
 const maxHeldBytes = 16 << 20
 
-// spool holds bytes to be read again: the latest in memory, and those before them in a temporary file.
-type spool struct {
+// Spool holds bytes to be read again: the latest in memory, and those before them in a temporary file.
+type Spool struct {
 	held    []byte
 	file    *os.File
 	spilled int64
@@ -24,7 +24,7 @@ type spool struct {
 }
 
 // spillIfFull moves the held bytes to the file once they are many.
-func (s *spool) spillIfFull() (err error) {
+func (s *Spool) spillIfFull() (err error) {
 	if len(s.held) < maxHeldBytes {
 		return nil
 	}
@@ -42,14 +42,22 @@ func (s *spool) spillIfFull() (err error) {
 	return nil
 }
 
-func (s *spool) reader() io.Reader {
+// Write adds bytes at the end.
+func (s *Spool) Write(p []byte) (int, error) {
+	s.held = append(s.held, p...)
+	return len(p), s.spillIfFull()
+}
+
+// Reader yields the bytes from the first.
+func (s *Spool) Reader() io.Reader {
 	if s.file == nil {
 		return bytes.NewReader(s.held)
 	}
 	return io.MultiReader(bufio.NewReaderSize(io.NewSectionReader(s.file, 0, s.spilled), decode.BlockSize), bytes.NewReader(s.held))
 }
 
-func (s *spool) close() error {
+// Close releases the temporary file, if there is one.
+func (s *Spool) Close() error {
 	if s.file == nil {
 		return nil
 	}

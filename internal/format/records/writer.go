@@ -23,7 +23,7 @@ type Writer struct {
 	out     *bufio.Writer
 	format  func(w *Writer) error
 	columns []*Column
-	rows    spool
+	rows    Spool
 	// reordered tells that the rows' numbers are not just 0, 1, 2 and so on.
 	reordered bool
 	notes     []string
@@ -87,7 +87,7 @@ func (w *Writer) End() error {
 }
 
 // Close releases the temporary file, if there is one.
-func (w *Writer) Close() error { return w.rows.close() }
+func (w *Writer) Close() error { return w.rows.Close() }
 
 // Notes says, after End, what the file could not hold.
 func (w *Writer) Notes() []string { return w.notes }
@@ -105,7 +105,7 @@ func (w *Writer) KeepsAll(count uint64) bool { return !w.reordered && w.Count ==
 
 // Each visits the rows in order, with their numbers in the source. The values last until the next visit.
 func (w *Writer) Each(visit func(row uint64, values []Value) error) error {
-	rows := w.rows.reader()
+	rows := w.rows.Reader()
 	packed, values := make([]byte, w.rowSize()), make([]Value, len(w.columns))
 	for range w.Count {
 		if _, err := io.ReadFull(rows, packed); err != nil {

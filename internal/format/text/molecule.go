@@ -14,6 +14,13 @@ import (
 	"github.com/geohost/geohost/internal/format/trajectory"
 )
 
+// Molecules describes to package write the text that is chemical XYZ. It copies no other text, and does not join files.
+var Molecules = decode.Format{
+	Extensions: []string{".xyz"},
+	Copy:       copyMolecule,
+	Join:       func(*decode.Input, []decode.Opener, decode.Output) (decode.Copier, error) { return nil, nil },
+}
+
 // atomWidth is the fewest columns of an atom: its element or type, and then x, y and z.
 const atomWidth = 4
 
@@ -106,6 +113,16 @@ func openMolecule(in *decode.Input, opts decode.Options) (decode.Decoder, decode
 		}
 	}
 	return decode.OneFrame{Decoder: d}, s, nil
+}
+
+func copyMolecule(in *decode.Input, opts decode.Options, out decode.Output) (decode.Copier, error) {
+	d := &decoder{source: in.Reader}
+	h, err := d.readHead(in.Extension, 0)
+	if err != nil || !h.isMolecule(opts.Frame != nil) {
+		return nil, err
+	}
+	text := lines.NewReader(io.MultiReader(bytes.NewReader(d.unparsed), in.Reader))
+	return trajectory.Copy(text, new(extxyz.Header), opts.Frame, out)
 }
 
 // atomReader yields the text of a frame's atoms. It leaves an empty line for each that the frame

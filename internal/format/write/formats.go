@@ -8,11 +8,13 @@ import (
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/json"
+	"github.com/geohost/geohost/internal/format/lammps"
 	"github.com/geohost/geohost/internal/format/las"
 	numpy "github.com/geohost/geohost/internal/format/npy"
 	"github.com/geohost/geohost/internal/format/parquet"
 	"github.com/geohost/geohost/internal/format/pcd"
 	"github.com/geohost/geohost/internal/format/ply"
+	"github.com/geohost/geohost/internal/format/text"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -24,20 +26,33 @@ type format struct {
 	points, text bool
 	// native is the format as it is read, if it can copy the rows of its own files.
 	native decode.Format
+	// onlyFrom names the source that a format needs if it has no encoder.
+	onlyFrom string
 }
 
 // formats is keyed by name, which is also the extension.
 var formats = map[string]format{
-	"csv":     {newEncoder: newCSV, text: true},
-	"tsv":     {newEncoder: newTSV, text: true},
-	"jsonl":   {newEncoder: newJSONL, native: json.Lines(jsonMembers)},
-	"parquet": {newEncoder: newParquet, native: parquet.Format},
-	"npy":     {newEncoder: newNPY, patches: true, native: numpy.Format},
-	"xyz":     {newEncoder: newXYZ, points: true, text: true},
-	"geojson": {newEncoder: newGeoJSON, points: true, native: json.Features(jsonMembers)},
-	"las":     cloudFormat(las.Format),
-	"ply":     cloudFormat(ply.Format),
-	"pcd":     cloudFormat(pcd.Format),
+	"csv":        {newEncoder: newCSV, text: true},
+	"tsv":        {newEncoder: newTSV, text: true},
+	"jsonl":      {newEncoder: newJSONL, native: json.Lines(jsonMembers)},
+	"parquet":    {newEncoder: newParquet, native: parquet.Format},
+	"npy":        {newEncoder: newNPY, patches: true, native: numpy.Format},
+	"xyz":        {newEncoder: newXYZ, points: true, text: true, native: text.Molecules},
+	"extxyz":     copiedFormat(text.Molecules, "one chemical or extended XYZ file"),
+	"lammpstrj":  lammpsDump,
+	"lammpsdump": lammpsDump,
+	"dump":       lammpsDump,
+	"geojson":    {newEncoder: newGeoJSON, points: true, native: json.Features(jsonMembers)},
+	"las":        cloudFormat(las.Format),
+	"ply":        cloudFormat(ply.Format),
+	"pcd":        cloudFormat(pcd.Format),
+}
+
+var lammpsDump = copiedFormat(lammps.Format, "one LAMMPS dump")
+
+// copiedFormat returns a format that is written only from a source of its own, since no other has its atoms' types and its cell.
+func copiedFormat(native decode.Format, source string) format {
+	return format{points: true, text: true, native: native, onlyFrom: source}
 }
 
 const gzipSuffix = ".gz"

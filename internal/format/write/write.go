@@ -90,6 +90,9 @@ func (w *Writer) write(t sdk.Table) error {
 		return err
 	}
 	if w.names == nil {
+		if source := w.format.onlyFrom; source != "" {
+			return sdk.Errorf(sdk.ErrInvalid, "this format is written only from the rows of %s: write .xyz or .csv instead", source)
+		}
 		if w.format.points && w.shape.Axes == 0 {
 			return sdk.Errorf(sdk.ErrInvalid, "the format holds points, but the results have no position")
 		}

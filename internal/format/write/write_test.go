@@ -94,7 +94,7 @@ func TestFailuresLeaveNothing(t *testing.T) {
 		tables             []sdk.Table
 		invalid            bool
 	}{
-		{"out.doc", "", ".csv, .geojson", nil, true},
+		{"out.doc", "", ".extxyz, .geojson", nil, true},
 		{"out.csv", "doc", `unknown output format "doc"`, nil, true},
 		{"absent/out.csv", "", "cannot create", nil, true},
 		{"out.npy", "", `column "a" is text`, []sdk.Table{column(sdk.Strings{})}, true},

@@ -1,0 +1,206 @@
+package trajectory
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/lines"
+	"github.com/geohost/geohost/internal/format/numeral"
+	"github.com/geohost/geohost/internal/format/records"
+	"github.com/geohost/geohost/sdk"
+)
+
+// CopiedHeader is a [Header] that can be written again, above other atoms.
+type CopiedHeader interface {
+	Header
+	// Names returns the names that an added column may not have, and whether the header declares the atoms' own columns.
+	Names() (taken []string, declared bool)
+	// Text returns the header's lines, each with its end, for so many atoms with the added columns.
+	// own holds the types of their own columns, if there are added ones and the header declares none.
+	Text(atoms int64, own []decode.Type, added []Column) string
+}
+
+// Column is a column that follows the atoms' own.
+type Column struct {
+	Name string
+	// Type fits all its cells. It is Int64 only for integers of 32 bits, as other programs read no larger ones.
+	Type decode.Type
+}
+
+// copier is a [decode.Copier]. It holds the lines back until the end, since the header gives their count and types.
+type copier struct {
+	frame  *Frame
+	header CopiedHeader
+	out    io.Writer
+
+	atom  []byte // the frame's latest line
+	body  records.Spool
+	count int64
+	// infersOwn tells that the header needs the types of the atoms' own columns.
+	infersOwn bool
+	own       []decode.Type
+	added     []Column
+	// changed counts the cells that had to be made one word.
+	changed int
+	notes   []string
+}
+
+// Copy starts a file that holds chosen atoms of the frame that [Seek] finds, under that frame's header.
+func Copy(text *lines.Reader, header CopiedHeader, want *int, out io.Writer) (decode.Copier, error) {
+	frame, err := Seek(text, header, want)
+	if err != nil {
+		return nil, err
+	}
+	return &copier{frame: frame, header: header, out: out}, nil
+}
+
+func (c *copier) Copy(rows []int64, extra sdk.Table) error {
+	if c.added == nil && len(extra) > 0 {
+		c.nameColumns(extra)
+	}
+	var line []byte
+	for i, row := range rows {
+		if err := c.moveTo(row); err != nil {
+			return err
+		}
+		line = append(line[:0], c.atom...)
+		for j := range extra {
+			word := c.word(&extra[j], i)
+			c.added[j].Type = c.added[j].Type.Join(typeOfWord(word))
+			line = append(append(line, ' '), word...)
+		}
+		line = append(line, '\n')
+		if _, err := c.body.Write(line); err != nil {
+			return err
+		}
+		c.count++
+	}
+	return nil
+}
+
+// nameColumns gives the added columns names of letters, digits and underscores that the header does not have.
+func (c *copier) nameColumns(extra sdk.Table) {
+	taken, declared := c.header.Names()
+	c.infersOwn = !declared
+	names := records.Names{}
+	for _, name := range taken {
+		names.Take(name)
+	}
+	for _, column := range extra {
+		name, _ := replace(column.Name, func(r rune) bool { return r > unicode.MaxASCII || !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+		added := Column{Name: names.Take(name)}
+		if added.Name != column.Name {
+			c.notes = append(c.notes, fmt.Sprintf("column %q is written as %q", decode.Clip(column.Name), decode.Clip(added.Name)))
+		}
+		if _, isReal := column.Cells.(sdk.Floats); isReal {
+			added.Type = decode.Float64
+		}
+		c.added = append(c.added, added)
+	}
+}
+
+// moveTo makes an atom the latest. It is that already, or comes after it.
+func (c *copier) moveTo(row int64) (err error) {
+	if row >= c.frame.Atoms || row+1 < c.frame.read {
+		return decode.Invalid("row %d is not among those left of its %d atoms", row, c.frame.Atoms)
+	}
+	for c.frame.read <= row {
+		if c.atom, err = c.frame.Next(); err != nil {
+			return err
+		}
+	}
+	if !c.infersOwn {
+		return nil
+	}
+	words := strings.Fields(string(c.atom))
+	if c.own == nil {
+		c.own = make([]decode.Type, len(words))
+	}
+	if len(words) != len(c.own) {
+		return c.frame.text.Fault("the atom has %d columns and others have %d, so none can be added: write .csv instead", len(words), len(c.own))
+	}
+	for i, word := range words {
+		c.own[i] = c.own[i].Join(typeOfWord(word))
+	}
+	return nil
+}
+
+// word returns a cell as one word.
+func (c *copier) word(column *sdk.Column, row int) string {
+	const absent = "nan"
+	if column.Absent != nil && column.Absent[row] {
+		return absent
+	}
+	switch cells := column.Cells.(type) {
+	case sdk.Floats:
+		return strings.ToLower(strings.TrimPrefix(strconv.FormatFloat(cells[row], 'g', -1, 64), "+"))
+	case sdk.Ints:
+		return strconv.FormatInt(cells[row], 10)
+	case sdk.Bools:
+		if cells[row] {
+			return "1"
+		}
+		return "0"
+	case sdk.Strings:
+		// A delimiter or a quote could make the line read as other columns.
+		word, changed := replace(cells[row], func(r rune) bool {
+			return unicode.IsSpace(r) || unicode.IsControl(r) || strings.ContainsRune(`",;|`, r)
+		})
+		if changed {
+			c.changed++
+		}
+		if word != "" {
+			return word
+		}
+	}
+	return absent
+}
+
+// replace puts an underscore for each unfit character, and reports whether that changed the text.
+func replace(text string, isUnfit func(rune) bool) (string, bool) {
+	fit := strings.Map(func(r rune) rune {
+		if isUnfit(r) {
+			return '_'
+		}
+		return r
+	}, text)
+	return fit, fit != text
+}
+
+func typeOfWord(word string) decode.Type {
+	x, isNumber := numeral.Parse([]byte(word))
+	switch {
+	case slices.Contains([]string{"nan", "inf", "-inf"}, word):
+		return decode.Float64
+	case !isNumber:
+		return decode.Text
+	case math.Abs(x) > math.MaxInt32:
+		return decode.Float64.Join(decode.TypeOfNumber(word))
+	}
+	return decode.TypeOfNumber(word)
+}
+
+func (c *copier) End() error {
+	defer func() { _ = c.Close() }() // The file is whole, whatever becomes of the spool.
+	if c.changed > 0 {
+		c.notes = append(c.notes, fmt.Sprintf("a cell must be one word here, so blanks, quotes and delimiters became _ in %d of the cells", c.changed))
+	}
+	out := bufio.NewWriterSize(c.out, decode.BlockSize)
+	if _, err := io.Copy(out, io.MultiReader(strings.NewReader(c.header.Text(c.count, c.own, c.added)), c.body.Reader())); err != nil {
+		return err
+	}
+	return out.Flush()
+}
+
+// Close releases the temporary file, if there is one.
+func (c *copier) Close() error { return c.body.Close() }
+
+// Notes says, after End, what the file could not hold as it was.
+func (c *copier) Notes() []string { return c.notes }
