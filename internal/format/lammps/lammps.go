@@ -4,7 +4,6 @@ package lammps
 import (
 	"io"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/geohost/geohost/internal/format/decode"
@@ -27,7 +26,7 @@ type atoms struct {
 	frame       *trajectory.Frame
 	skipInvalid bool
 	// fractions holds the columns of scaled positions, if those are in use.
-	fractions []int
+	fractions []fraction
 	words     [][]byte
 }
 
@@ -47,40 +46,25 @@ func open(in *decode.Input, opts decode.Options) (_ decode.Decoder, s decode.Sch
 	for _, name := range a.columns {
 		s.Fields = append(s.Fields, decode.Field{Name: name, Numeric: name != "element" && name != "typelabel"})
 	}
-	position, scaled := a.findPosition()
+	position := a.findPosition()
+	for axis, column := range position {
+		if isScaled(a.columns[column]) {
+			a.fractions = append(a.fractions, fraction{axis, column})
+			column = len(s.Fields)
+			s.Fields = append(s.Fields, decode.Field{Name: axes[axis], Numeric: true})
+		}
+		s.Coords = append(s.Coords, column)
+	}
 	switch {
 	case position == nil:
-		s.Declared.BadGeometry = decode.Invalid("it is a LAMMPS dump without positions: it has no x, xu, xs or xsu columns")
-	case scaled && !a.hasBounds:
+		s.Declared.BadGeometry = decode.Invalid("it is a LAMMPS dump without positions: it needs one of x, xu, xs and xsu, and the like for y")
+	case a.fractions != nil && !a.hasBounds:
 		return nil, s, decode.Invalid("its positions are fractions of the box, but it has no BOX BOUNDS")
-	case scaled:
-		a.fractions = position
-		for _, name := range axes[:len(position)] {
-			s.Coords = append(s.Coords, len(s.Fields))
-			s.Fields = append(s.Fields, decode.Field{Name: name, Numeric: true})
-		}
-	default:
-		s.Coords = position
+	case a.fractions != nil && len(a.fractions) < len(position) && a.isTilted():
+		return nil, s, decode.Invalid("its positions mix lengths with fractions of a tilted box: dump all the axes in one way, as x y z")
 	}
 	s.Declared.Box, s.Declared.BadBox = a.box(len(position))
 	return decode.OneFrame{Decoder: decode.ByRows(a, a.frame.Atoms)}, s, nil
-}
-
-// findPosition returns the columns of the best set of positions, or nil. Lengths come before
-// fractions and wrapped before unwrapped. A simulation in a plane may leave out z.
-func (h *header) findPosition() (columns []int, scaled bool) {
-	for _, dim := range []int{3, 2} {
-		for _, suffix := range []string{"", "u", "s", "su"} {
-			columns = nil
-			for _, axis := range axes[:dim] {
-				columns = append(columns, slices.Index(h.columns, axis+suffix))
-			}
-			if !slices.Contains(columns, -1) {
-				return columns, suffix == "s" || suffix == "su"
-			}
-		}
-	}
-	return nil, false
 }
 
 func (a *atoms) Next() error {
@@ -101,21 +85,21 @@ func (a *atoms) Next() error {
 }
 
 func (a *atoms) Number(field int) (float64, bool) {
-	axis := field - len(a.columns)
-	if axis < 0 {
+	if field < len(a.columns) {
 		return numeral.Parse(a.words[field])
 	}
+	axis := a.fractions[field-len(a.columns)].axis
 	length := a.origin[axis]
-	for edge, column := range a.fractions {
-		step := a.cell.Edges[edge][axis]
+	for _, edge := range a.fractions {
+		step := a.cell.Edges[edge.axis][axis]
 		if step == 0 {
 			continue
 		}
-		fraction, ok := numeral.Parse(a.words[column])
+		share, ok := numeral.Parse(a.words[edge.column])
 		if !ok {
 			return math.NaN(), false
 		}
-		length += float64(fraction * step)
+		length += float64(share * step)
 	}
 	return length, true
 }
@@ -124,9 +108,9 @@ func (a *atoms) Text(field int) string {
 	if field < len(a.columns) {
 		return string(a.words[field])
 	}
-	for _, column := range a.fractions {
-		if _, ok := a.Number(column); !ok {
-			return a.Text(column)
+	for _, edge := range a.fractions {
+		if _, ok := a.Number(edge.column); !ok {
+			return a.Text(edge.column)
 		}
 	}
 	length, _ := a.Number(field)
