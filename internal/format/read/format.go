@@ -64,7 +64,7 @@ func findFormat(in *decode.Input, opts Options) (*decode.Format, error) {
 		format = formatByExtension(in.Extension)
 	}
 	if format == nil || format.Text {
-		if err := in.DecodeText(opts.Encoding); err != nil {
+		if err := prepareText(in, opts); err != nil {
 			return nil, err
 		}
 	}
@@ -76,6 +76,23 @@ func findFormat(in *decode.Input, opts Options) (*decode.Format, error) {
 		format = formatOfText(in.Head)
 	}
 	return format, nil
+}
+
+// prepareText converts the input to UTF-8. Unless the user has named its format, it refuses one that would be mistaken for a table.
+func prepareText(in *decode.Input, opts Options) error {
+	if opts.Format != "" {
+		return in.DecodeText(opts.Encoding)
+	}
+	// A binary format shows in the bytes as they are, which could pass for UTF-16, and any other once they are decoded.
+	if bytes.IndexByte(in.Head, 0) >= 0 {
+		if err := refuseForeign(in, ""); err != nil {
+			return err
+		}
+	}
+	if err := in.DecodeText(opts.Encoding); err != nil {
+		return err
+	}
+	return refuseForeign(in, in.Extension)
 }
 
 // formatByMagic returns the format whose files start as head does, or nil.

@@ -1,7 +1,11 @@
 package read
 
 import (
+	"bytes"
+	"io"
+
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/foreign"
 )
 
 // refusedFormats are recognised only to say what to do with them.
@@ -24,6 +28,16 @@ var refusedFormats = []decode.Format{
 	// A sound file of these kinds is known by its first bytes, before its extension is asked.
 	decode.Refused(decode.Invalid("it does not start as a zip archive does, though its extension calls for one; "+
 		"if it is text, give --input-format csv"), nil, []string{".npz", ".xlsx", ".ods"}),
+}
+
+// refuseForeign refuses the formats that take more than their first bytes to tell from a table. It consumes no input.
+func refuseForeign(in *decode.Input, extension string) error {
+	start, err := io.ReadAll(io.LimitReader(in.Reader, foreign.HeadSize))
+	if err != nil {
+		return err
+	}
+	in.Reader = io.MultiReader(bytes.NewReader(start), in.Reader)
+	return foreign.Refuse(start, extension)
 }
 
 func refused(why string, magic ...string) decode.Format {
