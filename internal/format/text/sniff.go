@@ -90,7 +90,7 @@ func (h *head) detectDelimiter() byte {
 		return '\t' // which cuts no geometry
 	}
 	candidates := []byte{'\t', ';', ',', '|', blanks}
-	if h.extension == ".xyz" {
+	if h.isNamedAsXYZ() {
 		candidates = candidates[1:] // tabs may align columns, or mix with spaces
 	}
 	if h.decimal == ',' {
@@ -181,7 +181,7 @@ func (h *head) describe(opts decode.Options) (s decode.Schema, start int, err er
 	if last > 0 && first.cell(last) == "" && !slices.ContainsFunc(rows, func(r record) bool { return r.cell(last) != "" }) {
 		s.Fields[last].Numeric = false
 	}
-	if h.extension == ".xyz" || h.extension == ".pts" {
+	if h.isNamedAsXYZ() || h.extension == ".pts" {
 		s.PositionWidth = 3 // x, y and z
 		if len(s.Fields) > s.PositionWidth && !s.Fields[0].Numeric {
 			s.PositionStart = 1 // An atom's element comes first.

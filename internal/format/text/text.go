@@ -13,7 +13,7 @@ import (
 )
 
 // Format describes these files to package read.
-var Format = decode.Format{Extensions: []string{".csv", ".tsv", ".txt", ".xyz", ".extxyz"}, Text: true, Open: open}
+var Format = decode.Format{Extensions: []string{".csv", ".tsv", ".txt", ".ecsv", ".xyz", ".xyzn", ".xyzrgb", ".xyzi", ".extxyz"}, Text: true, Open: open}
 
 const (
 	// maxHead bounds the search for a header and a first row.
@@ -61,6 +61,10 @@ func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema,
 		in.Reader = io.MultiReader(bytes.NewReader(d.unparsed), in.Reader)
 		return openOther(in, opts)
 	}
+	if yaml, isECSV := h.ecsvHeader(); isECSV {
+		s, err := d.openECSV(h, yaml, opts)
+		return d, s, err
+	}
 	d.scanEnd = h.takeCountLine()
 	s, err := d.openTable(h, opts)
 	return d, s, err
@@ -73,7 +77,7 @@ func (h *head) otherFormat(opts decode.Options) func(*decode.Input, decode.Optio
 		return openMolecule
 	case bytes.HasPrefix(h.text, []byte(lammps.Format.Magic[0])):
 		return lammps.Format.Open // Its first bytes were hidden by an encoding.
-	case !h.isNamedAsTable() && h.extension != ".xyz" && obj.Resembles(h.text):
+	case !h.isNamedAsTable() && !h.isNamedAsXYZ() && obj.Resembles(h.text):
 		return obj.Format.Open
 	}
 	return nil
@@ -81,6 +85,12 @@ func (h *head) otherFormat(opts decode.Options) func(*decode.Input, decode.Optio
 
 func (h *head) isNamedAsTable() bool {
 	return h.extension == ".csv" || h.extension == ".tsv" || h.extension == ".txt"
+}
+
+// isNamedAsXYZ reports whether the extension is that of a cloud whose rows start with x, y and z.
+// Open3D's longer ones say what follows: a normal, a colour or an intensity.
+func (h *head) isNamedAsXYZ() bool {
+	return slices.Contains([]string{".xyz", ".xyzn", ".xyzrgb", ".xyzi"}, h.extension)
 }
 
 // openTable settles the dialect and the columns, and moves to the first row.
