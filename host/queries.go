@@ -113,6 +113,9 @@ func (h *Host) queriesFor(ctx context.Context, j *job) (queries, error) {
 		if len(j.oracles) == 0 {
 			return heldQueries(src), nil
 		}
+		for _, warning := range j.queryLayout().DoubtBarePoints() {
+			sdk.Notef(ctx, "%s%s", WarningPrefix, warning)
+		}
 		if j.queryLayout().EarthCentred() {
 			var err error
 			if src.rows.Points, err = read.EarthCentred(src.rows.Points); err != nil {

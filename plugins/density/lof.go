@@ -89,7 +89,24 @@ func (c *lofCache) model(ctx context.Context, source sdk.Oracle, k float64) (*lo
 	}
 	model, err := newLOFModel(ctx, data, m, k)
 	c.last.Store(model)
+	if err == nil {
+		model.warnOfDuplicates(ctx)
+	}
 	return model, err
+}
+
+// warnOfDuplicates tells of rows whose k nearest others all coincide with them. Only reachabilityFloor bounds their density.
+func (m *lofModel) warnOfDuplicates(ctx context.Context) {
+	duplicates := 0
+	for _, distance := range m.kth {
+		if distance == 0 {
+			duplicates++
+		}
+	}
+	if duplicates > 0 {
+		sdk.Notef(ctx, "warning: k = %v does not reach past the duplicates of %d of the rows, so the rows beside those get huge factors "+
+			"and outscore true outliers; raise k, or remove the duplicates", m.k, duplicates)
+	}
 }
 
 func sameSet(a, b sdk.Dataset) bool {

@@ -64,7 +64,9 @@ type position struct {
 	evidence string
 	warnings []string
 	// ordered tells that the user, or the source of these queries, gave the coordinates their order.
-	ordered      bool
+	ordered bool
+	// reversed tells that they have since been swapped, to put the latitude first.
+	reversed     bool
 	metric       sdk.Metric
 	earthCentred bool
 }
@@ -221,6 +223,7 @@ func (s chooser) layout(p position, chosen decode.Selection, unused []int, space
 		layout.Columns = s.Labels(p.coords)
 	}
 	layout.origin = origin{names: layout.Columns, roles: s.roles(p.coords), numeric: s.numeric(), basis: p.basis, crs: s.crsOf(p.coords)}
+	layout.origin.namedInReverse = p.reversed && p.basis == byFlag
 	layout.origin.system = s.systemOf(p.coords)
 	if p.basis != byDeclaration {
 		layout.origin.positions = p.coords

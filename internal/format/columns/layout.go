@@ -44,6 +44,8 @@ type origin struct {
 	system    decode.SystemID
 	// anyPlane tells that the user asked for a plane, and that nothing says its axes are lengths.
 	anyPlane bool
+	// namedInReverse tells that the user named the longitude before the latitude.
+	namedInReverse bool
 	// otherHeights tells that a scan's heights were not in metres.
 	otherHeights bool
 }
@@ -94,6 +96,15 @@ func (l Layout) String() string {
 		line += "; columns not used: " + decode.Abridge(l.Unused)
 	}
 	return line
+}
+
+// DoubtBarePoints returns a warning for queries that are given as bare numbers, where the user may expect another order of them.
+func (l Layout) DoubtBarePoints() []string {
+	if !l.origin.namedInReverse {
+		return nil
+	}
+	const warning = "--cols names %[2]s first, but --at and a pipeline's points are read as %[1]s,%[2]s; if they are in that order, give --cols %[1]s,%[2]s"
+	return []string{fmt.Sprintf(warning, decode.Printable(l.Columns[0]), decode.Printable(l.Columns[1]))}
 }
 
 // Notes returns what the user should know about converted units, and about a choice that may be the wrong one.

@@ -16,7 +16,7 @@ func (c Choice) Review(rows *Outline) []string {
 	if rows.count < 2 || c.Layout.EarthCentred() {
 		return nil
 	}
-	warnings := []string{c.degreesOnPlane(rows.sample), c.hoursAsDegrees(rows.sample), c.skyIgnored(), c.colours(rows.sample), c.Totals(rows)}
+	warnings := []string{c.degreesOnPlane(rows.sample), c.hoursAsDegrees(rows.sample), c.skyIgnored(), c.colours(rows.sample), c.indicators(rows.sample), c.axisLeftOut(), c.Totals(rows)}
 	return slices.DeleteFunc(warnings, func(warning string) bool { return warning == "" })
 }
 
@@ -133,6 +133,63 @@ func (c Choice) colours(points sdk.Points) string {
 	}
 	return fmt.Sprintf("columns %s look like colours, but are taken for coordinates; --cols names the coordinates, as in --cols %s",
 		s.list(tinted), strings.ReplaceAll(s.list(without(c.Coords, tinted...)[:min(3, len(c.Coords)-len(tinted))]), ", ", ","))
+}
+
+// indicators warns of a guess that has taken a column of 0 and 1 along with measurements.
+func (c Choice) indicators(points sdk.Points) string {
+	const (
+		// Among fewer rows than leastRows, or than leastNamedRows in a wider table with a header, a coordinate is only 0 and 1 by chance.
+		leastRows, leastNamedRows = 8, 3
+		// A wider array is an embedding or an image, whose columns are all meant.
+		widestArray = 32
+	)
+	s := c.chooser
+	if !c.Guessed || !s.Named && points.Dim > widestArray {
+		return ""
+	}
+	var indicators, measurements []int
+	for axis, field := range c.Coords {
+		switch values := columnOf(points, axis); {
+		case !values.within(0, 1) || !all(values.values, isWhole):
+			measurements = append(measurements, field)
+		case values.span() > 0:
+			indicators = append(indicators, field)
+		}
+	}
+	hasRows := points.Len() >= leastRows || s.Named && len(measurements) >= 2 && points.Len() >= leastNamedRows
+	if indicators == nil || measurements == nil || !hasRows {
+		return ""
+	}
+	return fmt.Sprintf("every numeric column is taken for a coordinate, even those that hold only 0 and 1 (%s); --cols names the coordinates", s.list(indicators))
+}
+
+// axisLeftOut warns of an x and a y that were chosen by name, beside an unused column that looks like their z.
+func (c Choice) axisLeftOut() string {
+	s := c.chooser
+	if c.Layout.origin.basis != byName || c.Layout.Dim != 2 || s.frameOf(c.Coords) != cartesian || onSphere(c.Layout.Metric) {
+		return ""
+	}
+	for _, field := range s.withoutOwnPair() {
+		meaning, name := s.meanings[field], strings.ToLower(s.Fields[field].Name)
+		// LAMMPS has these names for a z that is unwrapped or scaled.
+		isNamed := meaning.Role == names.Z && !meaning.Survey || slices.Contains([]string{"zu", "zs", "zsu"}, name)
+		isPlaced := s.PositionWidth == 3 && slices.Equal(append(slices.Clone(c.Coords), field), []int{s.PositionStart, s.PositionStart + 1, s.PositionStart + 2})
+		if (isNamed || isPlaced) && s.Fields[field].Numeric && slices.Contains(c.Layout.Unused, s.Label(field)) {
+			return fmt.Sprintf("%s are measured on a plane, without %s; --cols names the coordinates", s.list(c.Coords), s.list([]int{field}))
+		}
+	}
+	return ""
+}
+
+// withoutOwnPair returns the fields but for each z that belongs to an x with the same other words in its name.
+func (s chooser) withoutOwnPair() []int {
+	hasX := map[string]bool{}
+	for _, field := range s.withRole(s.all(), names.X) {
+		hasX[s.meanings[field].Rest] = true
+	}
+	return filter(s.all(), func(field int) bool {
+		return s.meanings[field].Role != names.Z || s.meanings[field].Survey || !hasX[s.meanings[field].Rest]
+	})
 }
 
 // areColours reports whether three coordinates, from first on, are bytes that reach into the upper half of their range.

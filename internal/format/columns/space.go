@@ -135,6 +135,7 @@ func (s chooser) putLatitudeFirst(p *position) {
 	}
 	if isOn(p.coords[0], 0) || isOn(p.coords[1], 1) {
 		slices.Reverse(p.coords)
+		p.reversed = true
 	}
 }
 
