@@ -119,6 +119,9 @@ func (closedPipe) Write([]byte) (int, error) { return 0, syscall.EPIPE }
 
 func TestErrorsKeepTheirCause(t *testing.T) {
 	for format := range formats {
+		if formats[format].onlyFrom != "" {
+			continue // It has no encoder.
+		}
 		for _, suffix := range []string{"", gzipSuffix} {
 			w, err := Create("", format+suffix, closedPipe{})
 			check(t, err)
