@@ -8,12 +8,13 @@ import signal
 import socket
 import subprocess
 import sys
-import threading
 import weakref
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from . import _errors
+from ._concurrency import Locks
+from ._descriptors import Pipe, Socket
 from ._wire import POLL_INTERVAL, Array, Columns, Connection, Reply
 
 # Windows cannot hand a socket to a process that is already running, so there the child listens on a port.
@@ -22,6 +23,8 @@ _TOKEN_BYTES = 32
 _ORDER_BYTES = 8
 # The child gives its cancelled calls 3 s to tidy up.
 _EXIT_SECONDS = 4
+
+_Stream = TypeVar("_Stream", Socket, Pipe)
 
 
 def scripts_folder() -> str:
@@ -46,7 +49,7 @@ def find_program(name: str) -> str:
 
 
 @contextlib.contextmanager
-def _closed_on_failure(sock: socket.socket) -> Iterator[None]:
+def _closed_on_failure(sock: Socket) -> Iterator[None]:
     try:
         yield
     except BaseException:
@@ -55,29 +58,47 @@ def _closed_on_failure(sock: socket.socket) -> Iterator[None]:
 
 
 class Child:
-    """A running child. Any thread may call it."""
+    """A running child. Any thread or greenlet may call it."""
 
     def __init__(self) -> None:
-        self.alive = True
+        self.is_stopped = False
         # Each call under way has a connection to itself. A list's append and pop are atomic, so these need no lock.
         self._idle: list[Connection] = []
-        self._connections: weakref.WeakSet[Connection] = weakref.WeakSet()
-        self._socket: socket.socket | None = None
+        self._streams: weakref.WeakSet[Socket | Pipe] = weakref.WeakSet()
         self._death: str | None = None
-        self._dying = threading.Lock()
-        if USE_LOOPBACK:
-            self._process = self._start("loopback", subprocess.PIPE, subprocess.PIPE)
-            self._token = os.urandom(_TOKEN_BYTES)
-            self._port: int | None = None
-            self._listening = threading.Lock()
-        else:
-            self._socket, theirs = socket.socketpair()
-            self._socket.settimeout(None)  # A program may have set a default.
-            with theirs, _closed_on_failure(self._socket):
-                self._process = self._start("descriptors", theirs.fileno(), subprocess.DEVNULL)
+        self._dying = Locks()
+        # The lifeline is the child's standard input. It carries orders, and the child ends when it is closed.
+        self._lifeline: Socket | Pipe
+        stdin: Socket | Pipe
+        try:
+            self._stderr, stderr = map(self._tracked, Pipe.pair())
+            if USE_LOOPBACK:
+                stdin, self._lifeline = map(self._tracked, Pipe.pair())
+                self._stdout, stdout = map(self._tracked, Pipe.pair())
+                self._token = os.urandom(_TOKEN_BYTES)
+                self._port: int | None = None
+                self._listening = Locks()
+                self._process = self._start("loopback", stdin.fileno(), stdout.fileno(), stderr.fileno())
+                stdout.close()
+            else:
+                stdin, self._lifeline = map(self._tracked, Socket.pair())
+                self._process = self._start("descriptors", stdin.fileno(), subprocess.DEVNULL, stderr.fileno())
+            stdin.close()
+            stderr.close()
+        except BaseException:
+            self._close_streams()
+            raise
+
+    def _tracked(self, stream: _Stream) -> _Stream:
+        self._streams.add(stream)
+        return stream
+
+    def _close_streams(self) -> None:
+        for stream in list(self._streams):
+            stream.close()
 
     @staticmethod
-    def _start(mode: str, stdin: int, stdout: int) -> "subprocess.Popen[bytes]":
+    def _start(mode: str, stdin: int, stdout: int, stderr: int) -> "subprocess.Popen[bytes]":
         # Outside the terminal's group of processes, the child never sees Ctrl-C.
         apart: dict[str, Any] = {"start_new_session": True}
         if sys.platform == "win32":
@@ -86,8 +107,7 @@ class Child:
         environment = {**os.environ, "GOTRACEBACK": "none"}
         command = [find_program("geohost-pipe"), mode]
         try:
-            return subprocess.Popen(
-                command, bufsize=0, stdin=stdin, stdout=stdout, stderr=subprocess.PIPE, env=environment, **apart)
+            return subprocess.Popen(command, stdin=stdin, stdout=stdout, stderr=stderr, env=environment, **apart)
         except OSError as error:
             raise _errors.ChildError(f"geohost's child process could not start: {error}") from error
 
@@ -95,15 +115,17 @@ class Child:
     def pid(self) -> int:
         return self._process.pid
 
+    @property
+    def alive(self) -> bool:
+        """Tells whether the lifeline is open: neither this class nor the program has closed it."""
+        return self._lifeline.is_ours()
+
     def call(self, header: bytes, columns: Columns = (), more: Iterable[Columns] = (),
              into: Mapping[str, Array] | None = None) -> Reply:
         """Sends a request and any further messages, and returns the reply. Raises the error that it reports."""
         connection = None
         try:
-            try:
-                connection = self._idle.pop()
-            except IndexError:
-                connection = self._connect()
+            connection = self._idle_connection() or self._connect()
             connection.send(header, columns)
             for message in more:
                 connection.send(b"", message)
@@ -121,31 +143,52 @@ class Child:
             raise _errors.failure(reply.header["class"], reply.header["error"])
         return reply
 
-    def _connect(self) -> Connection:
-        if self._socket is None:
-            ours = self._connect_on_loopback()
-        else:
-            ours, theirs = socket.socketpair()
-            ours.settimeout(None)
-            with theirs, _closed_on_failure(ours):
-                theirs.settimeout(None)
-                rights = (socket.SOL_SOCKET, socket.SCM_RIGHTS, array.array("i", [theirs.fileno()]))
-                self._socket.sendmsg([bytes(_ORDER_BYTES)], [rights])
-        connection = Connection(ours)
-        self._connections.add(connection)
-        return connection
+    def _idle_connection(self) -> Connection | None:
+        while True:
+            try:
+                connection = self._idle.pop()
+            except IndexError:
+                return None
+            if connection.is_usable():
+                return connection
+            connection.close()
 
-    def _connect_on_loopback(self) -> socket.socket:
-        assert self._process.stdin and self._process.stdout
-        with self._listening:
+    def _connect(self) -> Connection:
+        if not self.alive:
+            raise EOFError
+        if isinstance(self._lifeline, Socket):
+            return Connection(self._hand_over_socket(self._lifeline))
+        return Connection(self._connect_on_loopback(self._lifeline))
+
+    def _hand_over_socket(self, lifeline: Socket) -> Socket:
+        """Sends the child one of a pair of sockets, and returns the other.
+
+        The first stays open here until the child acknowledges it, as macOS may otherwise discard it on the way.
+        """
+        ours, theirs = map(self._tracked, Socket.pair())
+        with contextlib.closing(theirs), _closed_on_failure(ours):
+            rights = (socket.SOL_SOCKET, socket.SCM_RIGHTS, array.array("i", [theirs.fileno()]))
+            lifeline.sendmsg([bytes(_ORDER_BYTES)], [rights])
+            ours.settimeout(POLL_INTERVAL)
+            while not _receives_byte(ours):
+                # While both ends are open here, the child's death shows only as the end of the lifeline.
+                with contextlib.suppress(BlockingIOError):
+                    lifeline.recv(1, socket.MSG_DONTWAIT)
+                    raise EOFError
+            ours.settimeout(None)
+        return ours
+
+    def _connect_on_loopback(self, lifeline: Pipe) -> Socket:
+        with self._listening.current():
             if self._port is None:
-                self._process.stdin.write(self._token)
-                line = self._process.stdout.readline()
+                lifeline.write(self._token)
+                line = _first_line(self._stdout)
                 if not line:
                     raise EOFError
                 self._port = int(line)
-        ours = socket.create_connection(("127.0.0.1", self._port), timeout=None)
+        ours = self._tracked(Socket.tcp())
         with _closed_on_failure(ours):
+            ours.connect(("127.0.0.1", self._port))
             ours.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             ours.sendall(self._token)
         ours.settimeout(POLL_INTERVAL)
@@ -153,18 +196,20 @@ class Child:
 
     def free(self, handle: int) -> None:
         """Frees an oracle. It takes no lock and waits for no reply, so a finalizer may call it at any time."""
+        if not self.alive:
+            return
         order = handle.to_bytes(_ORDER_BYTES, "little")
         try:
-            if self._socket is not None:
-                self._socket.sendall(order)
-            elif self._process.stdin is not None and self._port is not None:
-                self._process.stdin.write(order)
+            if isinstance(self._lifeline, Socket):
+                self._lifeline.sendall(order)
+            elif self._port is not None:
+                self._lifeline.write(order)
         except (OSError, ValueError):
             pass  # The child has ended, and its oracles with it.
 
     def _died(self) -> _errors.ChildError:
         """Reaps a child whose connection has broken, and returns the error that says how it ended."""
-        with self._dying:
+        with self._dying.current():
             if self._death is None:
                 said = self.stop()
                 status = self._process.returncode
@@ -182,32 +227,40 @@ class Child:
         except subprocess.TimeoutExpired:
             self._process.kill()
             self._process.wait()
-        stderr = self._process.stderr
-        if stderr is None or stderr.closed:
-            return ""
-        with stderr:
-            return stderr.readline().decode(errors="replace").strip()
+        return _first_line(self._stderr)
 
     def disown(self) -> None:
         """Lets go of the child in a forked process, so that it still ends with the process that started it."""
         self._hang_up()
-        for connection in list(self._connections):
-            connection.close()
-        if self._process.stderr is not None:
-            self._process.stderr.close()
+        self._close_streams()
         self._process.returncode = 0  # It is not this process's to wait for.
 
     def _hang_up(self) -> None:
-        self.alive = False
-        for stream in (self._socket, self._process.stdin, self._process.stdout):
-            if stream is not None:
-                stream.close()
-        while self._idle:
-            self._idle.pop().close()
+        self.is_stopped = True
+        self._lifeline.close()
+        if isinstance(self._lifeline, Pipe):
+            self._stdout.close()
+        while connection := self._idle_connection():
+            connection.close()
+
+
+def _receives_byte(sock: Socket) -> bool:
+    """Tells whether a byte came before the socket's timeout."""
+    try:
+        sock.recv(1)
+    except TimeoutError:
+        return False
+    return True
+
+
+def _first_line(pipe: Pipe) -> str:
+    """Returns a pipe's first line, unless the pipe was closed, and closes it."""
+    with contextlib.closing(pipe):
+        return pipe.readline().decode(errors="replace").strip() if pipe.is_ours() else ""
 
 
 _child: Child | None = None
-_starting = threading.RLock()
+_starting = Locks()
 
 
 def child() -> Child:
@@ -216,15 +269,14 @@ def child() -> Child:
     running = _child
     if running is not None and running.alive:
         return running
-    with _starting:
+    with _starting.current():
         if _child is None or not _child.alive:
+            stop()  # If the program closed the lifeline, the last child has yet to be reaped.
             _child = Child()
         return _child
 
 
 def _after_fork() -> None:
-    global _starting
-    _starting = threading.RLock()
     if _child is not None:
         _child.disown()
 
@@ -232,7 +284,7 @@ def _after_fork() -> None:
 @atexit.register
 def stop() -> None:
     """Ends the child, if one is running."""
-    if _child is not None and _child.alive:
+    if _child is not None and not _child.is_stopped:
         _child.stop()
 
 

@@ -5,7 +5,6 @@ import itertools
 import json
 import math
 import os
-import threading
 import weakref
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
@@ -15,6 +14,7 @@ import numpy as np
 
 from ._arrays import as_python
 from ._child import Child, child, scripts_folder
+from ._concurrency import Locks
 from ._wire import Array, Columns, Reply, Table
 
 
@@ -119,8 +119,7 @@ class Oracle:
     def __init__(self, source: Source) -> None:
         self.source = source
         self._opened: Opened | None = None
-        # There is a lock for each process, since a fork copies locks as they are held.
-        self._locks: dict[int, threading.RLock] = {}
+        self._opening = Locks()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Oracle, (self.source,)
@@ -133,7 +132,7 @@ class Oracle:
         return self.open_in(child())
 
     def open_in(self, owner: Child) -> Opened:
-        with self._locks.setdefault(os.getpid(), threading.RLock()):
+        with self._opening.current():
             if self._opened is None or self._opened.child is not owner:
                 self._opened = Opened(owner, self.source)
             return self._opened

@@ -3,11 +3,10 @@
 import io
 import json
 import select
-import socket
 import struct
 import sys
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -15,6 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _errors
+from ._concurrency import uses_gevent, wait_in_gevent
+from ._descriptors import Socket
 
 Array = NDArray[Any]
 Floats = NDArray[np.float64]
@@ -28,6 +29,8 @@ _DTYPES: dict[int, "np.dtype[Any]"] = {_FLOAT64: np.dtype("<f8"), _INT64: np.dty
 _TYPES: dict[str, int] = {dtype.kind: number for number, dtype in _DTYPES.items()}
 # Columns of fewer bytes are joined to their header, which saves calls to the system.
 _JOINED_BYTES = 1 << 15
+# macOS refuses to send or receive 2 GiB or more in one call.
+_MOST_BYTES = 1 << 30
 _SUCCESS = b'{"done":true}'
 # A reply is polled for over so many seconds, as waking a sleeping core takes longer than a lone query.
 # After a poll has failed, so many replies are awaited asleep.
@@ -75,48 +78,57 @@ def _announced(text: bytes) -> list[_Column]:
 
 
 class _PolledSocket(io.RawIOBase):
-    """A socket with a timeout, read and written as if it had none."""
+    """A socket that has a timeout or does not block, read and written as if it blocked."""
 
-    def __init__(self, sock: socket.socket) -> None:
+    def __init__(self, sock: Socket) -> None:
         self._socket = sock
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
+        return self._retried(self._socket.recv_into, buffer[:_MOST_BYTES], to_write=False)
+
+    def send(self, data: Any) -> int:
+        return self._retried(self._socket.send, data, to_write=True)
+
+    def _retried(self, transfer: Callable[[Any], int], data: Any, to_write: bool) -> int:
         while True:
             try:
-                return self._socket.recv_into(buffer)
+                return transfer(data)
             except TimeoutError:
                 continue
-
-    def send_all(self, data: Any) -> None:
-        rest = memoryview(data).cast("B")
-        while rest:
-            try:
-                rest = rest[self._socket.send(rest):]
-            except TimeoutError:
-                continue
+            except BlockingIOError:
+                pass
+            wait_in_gevent(self._socket.fileno(), to_write)
 
 
 class Connection:
     """Carries one call at a time. Once a call has raised, the connection must be closed, which cancels that call."""
 
-    def __init__(self, sock: socket.socket) -> None:
+    def __init__(self, sock: Socket) -> None:
         self._socket = sock
+        self._in_gevent = uses_gevent()
+        if self._in_gevent:
+            sock.setblocking(False)
         raw: io.RawIOBase
+        self._send: Callable[[Any], int]
         if sock.gettimeout() is None:
             raw = io.FileIO(sock.fileno(), "r", closefd=False)
-            self._write: Any = sock.sendall
+            self._send = sock.send
         else:
             raw = polled = _PolledSocket(sock)
-            self._write = polled.send_all
+            self._send = polled.send
         self._reader = io.BufferedReader(raw, 1 << 14)
         # So many more replies are awaited without polling.
-        self._resting = 0 if isinstance(raw, io.FileIO) else sys.maxsize
+        self._resting = 0 if isinstance(raw, io.FileIO) and hasattr(select, "poll") else sys.maxsize
         if not self._resting:
             self._poller = select.poll()
             self._poller.register(sock, select.POLLIN)
+
+    def is_usable(self) -> bool:
+        """Tells whether the program has neither closed the descriptor nor patched in gevent since the last call."""
+        return self._socket.is_ours() and self._in_gevent == uses_gevent()
 
     def close(self) -> None:
         # The reader is left alone, since after a fork its lock may belong to a thread that no longer exists.
@@ -134,6 +146,11 @@ class Connection:
                 self._write(cells.data)
                 parts = []
         self._write(b"".join(parts))
+
+    def _write(self, data: bytes | memoryview) -> None:
+        rest = memoryview(data).cast("B")
+        while rest:
+            rest = rest[self._send(rest[:_MOST_BYTES]):]
 
     def receive(self, into: Mapping[str, Array] | None = None) -> Reply:
         """Reads a call's messages to the last. A column that is named in into fills that flat array from its start."""

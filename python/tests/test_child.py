@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 import geohost
-from geohost import _child, _oracle
+from geohost import _child, _descriptors, _oracle, _wire
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="these tests look at processes through /proc")
 POINTS = np.random.default_rng(0).random((20000, 3))
@@ -175,6 +175,85 @@ def test_ctrl_c_at_a_terminal_spares_the_child(transport):
         print(index.kth(0, 3).distance)
     """, start_new_session=True)
     assert process.communicate() == ("3.0\n", "")
+
+
+@pytest.mark.parametrize("first", ["patch", "use"])
+def test_greenlets_share_a_tree(transport, first):
+    if not os.environ.get("CI"):
+        pytest.importorskip("gevent")
+    process = python(transport, f"""
+        import gevent, gevent.monkey, numpy as np
+        points = np.random.default_rng(0).random((2000, 3))
+        if {first == "patch"}:
+            gevent.monkey.patch_all()
+        tree, index = geohost.KDTree(points), geohost.Index(points) if {first == "use"} else None
+        if {first == "use"}:
+            gevent.monkey.patch_all()
+        index = index or geohost.Index(points)
+
+        def nearest(i):
+            # So many queries fill the socket's buffer.
+            return tree.query(np.tile(points[i::8], (60, 1)), p=1)[1].tolist() == list(range(i, 2000, 8)) * 60
+        assert all(gevent.get_hub().threadpool.map(nearest, range(2)) if {first == "use"} else [True])
+        assert all([each.get() for each in [gevent.spawn(nearest, i) for i in range(8)]])
+        with gevent.Timeout(0.05, False):  # It can only fire if the call lets other greenlets run.
+            index.sketch(300, 0.01, max_cells=10**15)
+        os.kill(c.child().pid, 9)
+        try:
+            nearest(0)
+        except geohost.ChildError:
+            pass
+        print(all([each.get() for each in [gevent.spawn(nearest, i) for i in range(4)]]))
+    """)
+    assert process.communicate(timeout=60) == ("True\n", "")
+
+
+def test_descriptors_that_the_program_closed_are_left_to_it(transport, tmp_path):
+    process = python(transport, """
+        import gc
+        index, dropped = geohost.Index([1, 2, 3]), geohost.Index([1])
+        # First a connection alone is closed, and then everything.
+        for first in (c.child()._idle[0]._socket.fileno(), 3):
+            os.closerange(first, 256)
+            files = [open(f"{first}-{i}", "w+") for i in range(12)]
+            if first == 3:
+                del dropped
+                if os.fork() == 0:
+                    os._exit(not all(os.path.samestat(os.fstat(f.fileno()), os.stat(f.name)) for f in files))
+                assert os.waitpid(-1, 0)[1] == 0 and os.waitpid(-1, 0)[1] == 0  # The fork, and the child.
+            print(index.kth(0, 3).distance)
+            gc.collect()
+            for file in files:
+                with file:
+                    file.write("mine")
+    """, cwd=tmp_path)
+    assert process.communicate(timeout=60) == ("3.0\n3.0\n", "")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"] * 24
+
+
+def test_no_send_reaches_2_gib(monkeypatch):
+    sizes = []
+    monkeypatch.setattr(_descriptors.Socket, "send", lambda self, data: sizes.append(len(data)) or len(data))
+    ours, _ = _descriptors.Socket.pair()
+    cells = np.zeros(2**28 + 1)  # Its pages are never touched.
+    _wire.Connection(ours).send(b"", [("cells", cells)])
+    assert max(sizes) < 2**31 and sum(sizes[1:]) == cells.nbytes
+
+
+def test_a_descriptor_stays_open_until_the_child_has_it(transport, monkeypatch):
+    if transport != "descriptors":
+        pytest.skip("only this transport passes descriptors")
+    child, pair = _child.child(), _descriptors.Socket.pair()
+    monkeypatch.setattr(_descriptors.Socket, "pair", lambda: pair)
+    os.kill(child.pid, signal.SIGSTOP)
+    eventually(lambda: process_status(child.pid)[0] == "T")
+    with ThreadPoolExecutor(1) as pool:
+        connecting = pool.submit(child._connect)
+        time.sleep(0.1)
+        was_open = pair[1].is_ours()
+        os.kill(child.pid, signal.SIGCONT)
+        connecting.result().close()
+    assert was_open and not pair[1].is_ours()
 
 
 def test_the_port_serves_no_one_without_the_token(transport):

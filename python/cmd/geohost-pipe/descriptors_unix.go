@@ -33,21 +33,35 @@ func takeDescriptors(socket *os.File, serve func(io.ReadWriteCloser)) (io.Reader
 func (r descriptorReader) Read(p []byte) (int, error) {
 	const descriptorSize = 4
 	control := make([]byte, syscall.CmsgSpace(descriptorSize))
-	n, controlLength, _, _, err := r.socket.ReadMsgUnix(p, control)
+	n, controlLength, flags, _, err := r.socket.ReadMsgUnix(p, control)
 	if err != nil {
 		return 0, err
+	}
+	if flags&syscall.MSG_CTRUNC != 0 {
+		// Its sender would wait for ever for the acknowledgement.
+		return 0, errors.New("a connection was lost, as too many files are open")
 	}
 	messages, err := syscall.ParseSocketControlMessage(control[:controlLength])
 	for _, message := range messages {
 		descriptors, _ := syscall.ParseUnixRights(&message) // Any other kind of message holds none.
 		for _, descriptor := range descriptors {
-			go r.serve(&pollingSocket{File: os.NewFile(uintptr(descriptor), "connection"), descriptor: descriptor})
+			go r.accept(descriptor)
 		}
 	}
 	return n, err
 }
 
+// accept acknowledges a connection with one byte, and serves it. The sender keeps its copy of the
+// descriptor open until then, since macOS may discard a socket that only a message refers to.
+func (r descriptorReader) accept(descriptor int) {
+	socket := &pollingSocket{File: os.NewFile(uintptr(descriptor), "connection"), descriptor: descriptor}
+	_, _ = socket.Write([]byte{0}) // If the sender has left, serve finds that out.
+	r.serve(socket)
+}
+
 const (
+	// maxRead keeps a read under 2 GiB, from which macOS refuses it. Package os does the same for its own calls.
+	maxRead = 1 << 30
 	// pollTime is how long a socket polls before it sleeps. It covers a turn of a Python loop, and waking Python's core.
 	pollTime = 100 * time.Microsecond
 	// After a poll has failed, so many reads sleep at once. The caller is then slow, or needs the core that a poll would hold.
@@ -69,7 +83,7 @@ func (s *pollingSocket) Read(p []byte) (int, error) {
 		return s.File.Read(p)
 	}
 	for began := time.Now(); time.Since(began) < pollTime; {
-		if n, _, err := syscall.Recvfrom(s.descriptor, p, syscall.MSG_DONTWAIT); err == nil {
+		if n, _, err := syscall.Recvfrom(s.descriptor, p[:min(len(p), maxRead)], syscall.MSG_DONTWAIT); err == nil {
 			return n, endIfEmpty(n)
 		}
 	}

@@ -5,8 +5,8 @@
 // their headers. Closing a connection cancels its call, so an interrupted caller has nothing to tidy.
 //
 // Standard input is a lifeline: the process ends when it does. It also carries orders, of 8 bytes each. An order is
-// the handle of an oracle to free, or else 0 to hand over a new connection. Where descriptors cannot be handed
-// over, the argument "loopback" makes the process listen on a port instead; see loopback.go.
+// the handle of an oracle to free, or else 0 to hand over a new connection, on which the process then sends one byte.
+// Where descriptors cannot be handed over, the argument "loopback" makes the process listen on a port instead; see loopback.go.
 package main
 
 import (
