@@ -219,5 +219,16 @@ def test_pipelines_take_and_give_arrays(tmp_path, monkeypatch):
     (tmp_path / "p.yaml").write_text(
         "data: {t: {path: towns.csv, cols: [x]}}\noracles: {t: {data: t}}\njobs: [{op: kth, oracle: t, with: {k: 1}}]")
     assert geohost.run("p.yaml", set=["jobs.0.with.k=2"])[0]["distance"].tolist() == [3, 3]
+    for overrides, want in [
+        ({"jobs.0.with.k": np.int64(2)}, [3, 3]),
+        ({"jobs.0.with.k": [1, 2]}, [0, 3, 0, 3]),
+        ({"jobs.0.with.exclude_self": True, "data.t.keep": ["name"], "data.t.path": tmp_path / "towns.csv"}, [3, 3]),
+        ({"jobs.0.with": {"k": [2, 1]}}, [3, 0, 3, 0]),
+        ({"data.t": {"points": [[0], [7]]}, "jobs.0.with.k": "2"}, [7, 7]),
+        ({"data.t": {}, "data.t.points": np.array([[0], [5]]), "jobs.0.with.k": 2.0}, [5, 5]),
+    ]:
+        assert geohost.run("p.yaml", set=overrides)[0]["distance"].tolist() == want, overrides
+    with pytest.raises(ValueError, match="jobs.0.out needs a value"):
+        geohost.run("p.yaml", set={"jobs.0.out": None})
     with pytest.raises(ValueError, match="jbos"):
         geohost.run({"jbos": []})
