@@ -162,3 +162,11 @@ def knn_density(distances: ArrayLike, k: float, total_weight: float, dim: int, s
     values = np.empty(radii.shape)
     child().call(_header(density=call), [("distances", radii.reshape(-1))], into={"value": values.reshape(-1)})
     return values
+
+
+def keys_between(points: Array, others: Array, space: Mapping[str, Any]) -> Array:
+    """Returns the key between each point and its other, to the bit as an index has it. Both are float64 matrices."""
+    header = _header(keys={"dim": points.shape[1], "space": space})
+    keys = np.empty(len(points))
+    child().call(header, [("from", points.reshape(-1)), ("to", others.reshape(-1))], into={"value": keys})
+    return keys

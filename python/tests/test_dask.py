@@ -114,6 +114,29 @@ def test_a_light_row_counts_beside_heavy_ones():
         assert np.array_equal(got[0], want.distance) and np.array_equal(got[1], want.neighbor)
 
 
+def assert_kth_as_one_machine(points, k, queries, tile_rows, exclude_self=False, **options):
+    want = geohost.Index(points, **options).kth(queries, k, exclude_self=exclude_self)
+    distance, neighbor = dask.compute(*geohost.dask.kth(
+        points, k, queries, return_neighbor=True, tile_rows=tile_rows, exclude_self=exclude_self, **options))
+    np.testing.assert_array_equal(distance, want.distance)
+    np.testing.assert_array_equal(neighbor, want.neighbor)
+
+
+def test_the_rounding_of_weights_puts_no_rank_out_of_range():
+    points = np.mgrid[:32, :32].reshape(2, -1).T * 1.0
+    assert_kth_as_one_machine(points, 256, None, 204, weights=np.random.default_rng(4).random(1024))
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_distances_that_are_equal_only_after_rounding_name_the_same_neighbor(weighted):
+    rng = np.random.default_rng(7)
+    options = {"weights": rng.uniform(0.5, 1.5, 162) if weighted else None, "tile_rows": 60}
+    near, antipodes = rng.normal([10, 20], 1e-6, (162, 2)), rng.normal([-10, -160], 1e-6, (20, 2))
+    assert_kth_as_one_machine(near, [3, 100, 150], antipodes, metric="geo", **options)
+    lattice = np.mgrid[:9, :18].reshape(2, -1).T * 0.1
+    assert_kth_as_one_machine(lattice, [70, 120], None, exclude_self=True, box=[0, 1.8], **options)
+
+
 @pytest.mark.parametrize("shape", [uniform, clusters_and_strays, pile])
 @pytest.mark.parametrize("k", [5, 700])
 def test_no_index_holds_much_of_the_set(shape, k, monkeypatch):

@@ -17,7 +17,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// request is the header of a call. It has a question, a pipeline, or one of the calls of files.go, write.go and density.go.
+// request is the header of a call. It has a question, a pipeline, or one of the calls of files.go, write.go, density.go and keys.go.
 type request struct {
 	// Oracle is the handle of the oracle to ask. With a pipeline, it is the handle to give the one
 	// that is named "oracle", or 0 to run the pipeline's jobs.
@@ -29,6 +29,7 @@ type request struct {
 	Survey      *surveyCall
 	Rows        *rowsCall
 	Density     *densityCall
+	Keys        *space
 	// Workers limits the cores that the call uses, unless it is 0.
 	Workers int
 }
@@ -145,6 +146,8 @@ func (c *connection) answer(ctx context.Context, req request, m wire.Message) (r
 		return c.readRows(ctx, req.Rows)
 	case req.Density != nil:
 		return nil, c.knnDensity(ctx, req.Density, m.Table())
+	case req.Keys != nil:
+		return nil, c.sendKeys(req.Keys, m.Table())
 	case req.Pipeline == nil:
 		return nil, errors.New("the call has no question and no pipeline")
 	case req.Oracle == 0:

@@ -10,11 +10,9 @@ import (
 
 // densityCall asks for the measure knn at k-th distances that are known, in a set that is held elsewhere.
 type densityCall struct {
+	space
 	K, Weight float64
-	Dim       int
-	// Space has keys of a pipeline's data.
-	Space map[string]any
-	Log   bool
+	Log       bool
 }
 
 // replay is an oracle that answers with distances that it was given.
@@ -31,18 +29,14 @@ func (r replay) Kth(context.Context, sdk.KthRequest) (sdk.KthResult, error) {
 
 // knnDensity sends the density at each distance of a table's one column.
 func (c *connection) knnDensity(ctx context.Context, call *densityCall, table sdk.Table) error {
-	if !(call.K > 0) || call.Dim < 1 || call.Dim > sdk.MaxDim {
-		return sdk.Errorf(sdk.ErrInvalid, "k = %v must be positive, and the dimension %d from 1 to %d", call.K, call.Dim, sdk.MaxDim)
+	if !(call.K > 0) {
+		return sdk.Errorf(sdk.ErrInvalid, "k = %v must be positive", call.K)
 	}
-	data, err := dataOf("distances", call.Space)
+	stated, err := call.resolve()
 	if err != nil {
 		return err
 	}
-	space, err := read.OptionsFor(data).Space().Resolve(call.Dim)
-	if err != nil {
-		return err
-	}
-	info := sdk.Info{Kind: "the set", Dim: call.Dim, Metric: space, Size: 1, Weighted: true, Weight: call.Weight}
+	info := sdk.Info{Kind: "the set", Dim: call.Dim, Metric: stated, Size: 1, Weighted: true, Weight: call.Weight}
 	options := density.Options{Measure: density.KNN, K: call.K, Log: call.Log}
 	distances, step := table[0].Cells.(sdk.Floats), read.PartRows(call.Dim)
 	// The measure never looks at the queries, so all stand at the origin.

@@ -26,7 +26,7 @@ def kth(points: Any, k: ArrayLike, queries: Any = None, *, return_neighbor: bool
         **options: Any) -> Any:
     """Returns the distance from each query to its k-th nearest row. A list of ranks adds a last axis.
 
-    With return_neighbor it returns a pair: the distances, and the lowest row at each.
+    With return_neighbor it returns a pair: the distances, and the row at each that Index.kth would name.
 
     points and queries are each an array or a table with a row for each point, or files: a path, a glob, a folder or a
     list of those. Rows are numbered through, in 64 bits. queries=None means the set's own rows, which

@@ -155,7 +155,7 @@ class Knn(Question):
 
 
 class Kth(Question):
-    """The distance at each of some ranks, and the lowest row there, as the matrices "distance" and "neighbor"."""
+    """The distance at each of some ranks, and the row at each, as the matrices "distance" and "neighbor"."""
 
     def __init__(self, k: ArrayLike, exclude_self: bool = False) -> None:
         super().__init__(exclude_self)

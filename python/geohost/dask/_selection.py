@@ -11,7 +11,7 @@ A search is a table of queries with these columns too:
     at_lo, at_hi    the weights within them; at_hi is NaN until it has been counted
     tiles           how many tiles the first ball meets
     probes          the radii to count in the next round, or NaN
-    neighbor        the lowest row at the distance, once found
+    neighbor        the row that one index would name at the distance, once found
     phase           what the next round is for
     reach           the radius within which a tile must be asked, or -1 once the query is done
 """
@@ -22,16 +22,16 @@ import numpy as np
 
 from .._search import LONGEST
 from .._wire import Array, Table
+from . import _ties
 from ._tables import length, take
 from ._tile_index import Subset, TileIndex, threshold
 
 PROPOSING, NARROWING, NAMING, DONE = range(4)
 _PROBES = 5
-_NO_ROW = np.iinfo(np.int64).max
 # What a search holds for a query, and a reply to it, in numbers.
 WIDTH = 2 * _PROBES + 8
 
-# A reply has the column "query", of positions in the search.
+# A reply has the column "query", of positions in the search. Beside its columns, "groups" lists those of _ties.
 Replies = Iterable[Table]
 
 
@@ -48,28 +48,30 @@ def begin(queries: Table, k: Array) -> Table:
     return {
         **queries, "k": k, "reach": hi, "lo": np.full(n, -1.0), "hi": hi,
         "at_lo": np.zeros(n), "at_hi": np.full(n, np.nan), "probes": np.full((n, _PROBES), np.nan),
-        "neighbor": np.full(n, _NO_ROW), "phase": np.where(hi == 0, NAMING, PROPOSING),
+        "neighbor": np.full(n, _ties.NO_ROW), "phase": np.where(hi == 0, NAMING, PROPOSING),
     }
 
 
 def ask(index: TileIndex, search: Table) -> Table:
     """Returns one tile's reply to the queries of a search that reach it."""
     n = length(search)
-    reply = {"counts": np.zeros((n, _PROBES)), "proposals": np.full((n, 3), np.nan), "neighbor": np.full(n, _NO_ROW)}
+    reply = {"counts": np.zeros((n, _PROBES)), "proposals": np.full((n, 3), np.nan), "groups": np.empty(0, _ties.GROUP)}
     for column, radii in enumerate(search["probes"].T):
         chosen, queries = Subset.of(search, ~np.isnan(radii))
         reply["counts"][chosen, column] = index.count(queries, radii[chosen])
 
     within = index.count(search, search["hi"])
-    for phase, answer in [(PROPOSING, _propose), (NARROWING, _propose), (NAMING, _name)]:
+    for phase in (PROPOSING, NARROWING):
         due = (search["phase"] == phase) & (within > 0)
         if due.any():
-            name, values = answer(index, take(search, due), within[due])
-            reply[name][due] = values
+            reply["proposals"][due] = _propose(index, take(search, due), within[due])
+    due = (search["phase"] == NAMING) & (within > 0)
+    if due.any():
+        reply["groups"] = _list_groups(index, take(search, due), within[due])
     return reply
 
 
-def _propose(index: TileIndex, search: Table, within: Array) -> tuple[str, Array]:
+def _propose(index: TileIndex, search: Table, within: Array) -> Array:
     """Proposes the farthest distance within hi and, at first, those at which the tile has all of k and its share."""
     proposals = np.full((length(search), 3), np.nan)
     ranks = [within]
@@ -77,18 +79,14 @@ def _propose(index: TileIndex, search: Table, within: Array) -> tuple[str, Array
         ranks += [np.minimum(search["k"], within), np.minimum(search["k"] / search["tiles"], within)]
     proposals[:, :len(ranks)], _ = index.kth(search, ranks)
     proposals[within < threshold(search["k"]), 1] = np.nan
-    return "proposals", proposals
+    return proposals
 
 
-def _name(index: TileIndex, search: Table, within: Array) -> tuple[str, Array]:
-    """Finds the tile's lowest row at exactly the k-th distance."""
+def _list_groups(index: TileIndex, search: Table, within: Array) -> Array:
+    """Lists the tile's groups of rows at exactly the k-th distance."""
     nearer = index.count(search, before(search["hi"]))
-    chosen, queries = Subset.of(search, within > nearer)
-    # This rank's threshold lies midway through the weight at that distance, however little that is.
-    distances, rows = index.kth(queries, [((nearer + within) / 2 / threshold(1.0))[chosen]])
-    neighbors = np.full(length(search), _NO_ROW)
-    neighbors[chosen] = np.where(distances[:, 0] == search["hi"][chosen], rows[:, 0], _NO_ROW)
-    return "neighbor", neighbors
+    has_rows = within > nearer
+    return _ties.groups(index, take(search, has_rows), nearer[has_rows], within[has_rows])
 
 
 def advance(search: Table, replies: Replies) -> Table:
@@ -96,14 +94,16 @@ def advance(search: Table, replies: Replies) -> Table:
     search = {name: column.copy() for name, column in search.items()}
     counts = np.zeros_like(search["probes"])
     farthest, enough, share = np.full((3, length(search)), np.nan)
+    groups = []
     for reply in replies:
         at = reply["query"]
         counts[at] += reply["counts"]
-        search["neighbor"][at] = np.minimum(search["neighbor"][at], reply["neighbor"])
+        groups.append(reply["groups"])
         farthest[at] = np.fmax(farthest[at], reply["proposals"][:, 0])
         enough[at] = np.fmin(enough[at], reply["proposals"][:, 1])
         share[at] = np.fmin(share[at], reply["proposals"][:, 2])
     _narrow(search, counts)
+    _ties.name_neighbors(search, groups)
 
     phase = search["phase"]
     closed = (search["lo"] >= before(search["hi"])) | (search["hi"] == 0)

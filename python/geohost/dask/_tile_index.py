@@ -1,9 +1,11 @@
 """An index of some of a set's rows, which knows them by their numbers in the whole set."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from .._files import keys_between
 from .._oracle import Arrays, Oracle
 from .._search import LONGEST
 from .._wire import Array, Columns, Table
@@ -29,8 +31,16 @@ class TileIndex:
 
     def __init__(self, tile: Table, space: Space, exclude_self: bool) -> None:
         self._tile = tile
+        self._space = space
         self._exclude_self = exclude_self
+        self.weighted = "weights" in tile
         self._oracle = Oracle(Arrays(tile["points"], tile.get("weights"), space=space.keys))
+
+    @cached_property
+    def lightest(self) -> float:
+        """The least weight that is not 0."""
+        weights = self._tile.get("weights", np.ones(1))
+        return float(weights.min(initial=np.inf, where=weights > 0))
 
     def _columns(self, queries: Table) -> Columns:
         rows = self._tile["row"]
@@ -77,6 +87,11 @@ class TileIndex:
         """Returns matrices of k-th distances and rows. Each of ranks has one k, or one for each query, all in reach."""
         found = self._ask("kth", queries, [("k", k) for k in ranks], ("value", "rows"))
         return found["value"].reshape(-1, len(ranks)), self._tile["row"].take(found["rows"]).reshape(-1, len(ranks))
+
+    def keys(self, queries: Table, rows: Array) -> Array:
+        """Returns the key, by which an index orders rows, from each query to one of the tile's rows."""
+        points = self._tile["points"][np.searchsorted(self._tile["row"], rows)]
+        return keys_between(queries["points"], points, self._space.keys)
 
     def power_sums(self, queries: Table, k: Array, power: float) -> Array:
         return self._ask("power-sums", queries, [("k", k)], ("value",), power)["value"]
