@@ -1,6 +1,7 @@
 """The command's cluster: one that it starts on this machine, or one that it joins."""
 
 import contextlib
+import importlib.util
 import logging
 import multiprocessing
 import os
@@ -26,6 +27,8 @@ _PYTHON_SHARE = 3 / 4
 _MACHINE_SHARE = 3 / 4
 # Workers spill earlier than by default, which leaves room for larger tiles, and so fewer rows cross between them.
 _SPILL_FROM: dict[str, Any] = {"distributed.worker.memory.target": 0.35, "distributed.worker.memory.spill": 0.5}
+# The scheduler and each worker always run an HTTP server, which asks for no credentials. These leave it no pages.
+_NO_PAGES: dict[str, Any] = {"distributed.scheduler.http.routes": [], "distributed.worker.http.routes": []}
 _START_SECONDS, _CLOSE_SECONDS = 300, 5
 _SILENT = logging.CRITICAL + 1
 
@@ -53,7 +56,12 @@ class _Nanny(distributed.Nanny):  # type: ignore[misc]
 @contextlib.contextmanager
 def local(workers: int | None, memory_limit: int | None, spill_dir: str | None, out: str,
           console: Console) -> Iterator[Any]:
-    """Starts a cluster on loopback for the results in out, and yields its client. It leaves no process or file."""
+    """Starts a cluster on loopback for the results in out, and yields its client. It leaves no process or file.
+
+    Whoever can connect to a cluster can run code in it, so this one takes only TLS credentials that are made for it.
+    """
+    if not importlib.util.find_spec("cryptography"):
+        raise Error("local workers need the package cryptography; get it with: pip install 'geohost[dask]'")
     memory = int(MEMORY_LIMIT * _MACHINE_SHARE)
     workers = workers or max(1, min(CPU_COUNT, memory // (memory_limit or LEAST_MEMORY)))
     memory_limit = memory_limit or max(memory // workers, LEAST_MEMORY)
@@ -67,10 +75,11 @@ def local(workers: int | None, memory_limit: int | None, spill_dir: str | None, 
     try:
         with _signals.deferred(), _signals.hidden_from_children():
             spill = stack.enter_context(_spill.make(parent, out))
-            stack.enter_context(dask.config.set({"temporary-directory": spill, **_SPILL_FROM}))
+            stack.enter_context(dask.config.set({"temporary-directory": spill, **_SPILL_FROM, **_NO_PAGES}))
             cluster = distributed.LocalCluster(
                 n_workers=0, threads_per_worker=1, worker_class=_Nanny, memory_limit=int(memory_limit * _PYTHON_SHARE),
-                local_directory=spill, env={"GEOHOST_THREADS": threads}, silence_logs=_SILENT, **LOOPBACK)
+                local_directory=spill, env={"GEOHOST_THREADS": threads}, silence_logs=_SILENT, security=True,
+                **LOOPBACK)
             stack.callback(_stop, cluster)
             client = stack.enter_context(distributed.Client(cluster))
         # Dask can wait for ever on a worker that is killed as it starts, so this wait must be open to interruption.
