@@ -1,8 +1,12 @@
 """geohost.dask on a cluster, where results are futures, data must be sent, and workers die."""
 
+import contextlib
 import gc
+import http.client
 import os
 import pickle
+import socket
+import ssl
 import time
 
 import numpy as np
@@ -18,7 +22,8 @@ import dask.array as da  # noqa: E402
 import psutil  # noqa: E402
 
 import geohost.dask  # noqa: E402
-from geohost.dask import _engine, _questions, _scheduler, _sets  # noqa: E402
+from geohost.dask import _cluster, _engine, _questions, _scheduler, _sets  # noqa: E402
+from geohost.dask._console import Console  # noqa: E402
 
 
 def test_results_stay_held_for_what_is_made_from_them(dask_client):
@@ -80,3 +85,22 @@ def test_a_lost_input_may_not_come_back_as_other_rows(dask_client):
         psutil.Process(pid).kill()
     with pytest.raises(geohost.Error, match="computed other rows"):
         list(run.answer([0]))
+
+
+def test_the_local_cluster_serves_no_one_without_its_credentials(tmp_path):
+    with _cluster.local(1, None, str(tmp_path), "out", Console()) as client:
+        scheduler = client.cluster.scheduler
+        worker, = scheduler.workers.values()
+        anonymous = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        anonymous.check_hostname, anonymous.verify_mode = False, ssl.CERT_NONE
+        for address in (scheduler.address, worker.address, worker.nanny):
+            assert address.startswith("tls://127.0.0.1:")
+            with socket.create_connection(("127.0.0.1", int(address.rpartition(":")[2])), 60) as plain:
+                # Dask greets whoever it accepts.
+                with contextlib.suppress(ssl.SSLError, ConnectionError), anonymous.wrap_socket(plain) as stranger:
+                    assert stranger.recv(1) == b""
+        for port in (scheduler.http_server.port, worker.services["dashboard"]):
+            for page in ("/health", "/metrics", "/json/identity.json", "/info/main/logs.html"):
+                with contextlib.closing(http.client.HTTPConnection("127.0.0.1", port, timeout=60)) as connection:
+                    connection.request("GET", page)
+                    assert connection.getresponse().status == 404

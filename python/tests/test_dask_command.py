@@ -1,14 +1,11 @@
 """Runs geohost-dask as a user would, with real worker processes, and compares its results with the Go command's."""
 
 import contextlib
-import http.client
 import io
 import json
 import logging
 import os
 import signal
-import socket
-import ssl
 import subprocess
 import sys
 import time
@@ -25,8 +22,7 @@ import psutil
 
 import geohost
 from geohost._child import find_program
-from geohost.dask import _cluster, _command, _folder, _signals, _spill
-from geohost.dask._console import Console
+from geohost.dask import _command, _folder, _signals, _spill
 
 COMMAND = [sys.executable, "-m", "geohost.dask"]
 PATIENCE = 120
@@ -242,25 +238,6 @@ def test_sigterm_leaves_nothing_behind(started):
     started.process.terminate()
     started.end(130)
     assert not os.path.exists("out")
-
-
-def test_the_local_cluster_serves_no_one_without_its_credentials():
-    with _cluster.local(1, None, ".", "out", Console()) as client:
-        scheduler = client.cluster.scheduler
-        worker, = scheduler.workers.values()
-        anonymous = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-        anonymous.check_hostname, anonymous.verify_mode = False, ssl.CERT_NONE
-        for address in (scheduler.address, worker.address, worker.nanny):
-            assert address.startswith("tls://127.0.0.1:")
-            with socket.create_connection(("127.0.0.1", int(address.rpartition(":")[2])), PATIENCE) as plain:
-                # Dask greets whoever it accepts.
-                with contextlib.suppress(ssl.SSLError, ConnectionError), anonymous.wrap_socket(plain) as stranger:
-                    assert stranger.recv(1) == b""
-        for port in (scheduler.http_server.port, worker.services["dashboard"]):
-            for page in ("/health", "/metrics", "/json/identity.json", "/info/main/logs.html"):
-                with contextlib.closing(http.client.HTTPConnection("127.0.0.1", port, timeout=PATIENCE)) as connection:
-                    connection.request("GET", page)
-                    assert connection.getresponse().status == 404
 
 
 def test_sigterm_to_all_while_the_workers_start(started):
