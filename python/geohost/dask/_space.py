@@ -60,13 +60,12 @@ class Space:
 
     def lengths(self, distances: Array) -> Array:
         """Returns how far apart two embedded points may be if their distance is at most that given."""
-        lengths: Array
         if self._sphere_radius:
             chords = 2 * np.sin(np.minimum(distances / self._sphere_radius, np.pi) / 2)
             lengths = chords * (1 + _SPHERE_MARGIN) + _EMBEDDING_ERROR
         else:
             lengths = distances * (1 + _FLAT_MARGIN) + (_UNDERFLOW + _EMBEDDING_ERROR * self.periods.sum())
-        return lengths
+        return np.asarray(lengths)
 
     def gaps(self, axis: int, lo: Any, hi: Any, other_lo: Any, other_hi: Any) -> Array:
         """Returns the gaps between ranges on an axis, which are not positive where the ranges meet."""
