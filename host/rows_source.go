@@ -1,6 +1,7 @@
 package host
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -154,6 +155,9 @@ func (s *rowSource) putPositionFirst(format string) (write.Shape, error) {
 		case len(position) == 2 && s.isHeight(column):
 			position = append(position, heightColumn(column.index))
 		default:
+			if s.file != nil && write.HoldsColours(format) {
+				column.name = cmp.Or(s.file.Columns[column.index].UsualName, column.name)
+			}
 			others = append(others, column)
 		}
 	}

@@ -66,6 +66,12 @@ for source, target in itertools.product(["ply", "pcd", "las", "csv"], repeat=2):
     assert_array_equal(got[1], colours, err_msg=path)
     assert_allclose(got[2], normals, atol=1e-7, err_msg=path)
 
+# Open3D's text has no header, but its extension says what the columns are.
+for extension, part, want in [("xyzrgb", 1, colours), ("pts", 1, colours), ("xyzn", 2, normals)]:
+    o3d.io.write_point_cloud("in." + extension, cloud)
+    convert("in." + extension, "text.ply")
+    assert_allclose(opened("text.ply", extension)[part], want, atol=1e-9, err_msg=extension)
+
 # An opaque colour that PCL declares a float has the bits of a NaN.
 with open("opaque.pcd", "wb") as file:
     file.write(b"FIELDS x y z rgb\nSIZE 4 4 4 4\nTYPE F F F F\nPOINTS 2\nDATA binary\n")

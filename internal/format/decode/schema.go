@@ -36,6 +36,8 @@ type Field struct {
 	Name    string
 	Numeric bool
 	Type    Type
+	// UsualName is what the format's convention calls a field that has no name, such as nx. It may be empty.
+	UsualName string
 	// Derived marks a field that repeats a part of another, such as the x of a geometry.
 	Derived bool
 	// Sample holds the text of up to [SampleRows] of its first cells, where a format can see them as it opens.

@@ -35,6 +35,8 @@ type Rows struct {
 type Column struct {
 	Name string
 	Type decode.Type
+	// UsualName is that of [decode.Field].
+	UsualName string
 	// InPoints tells that the coordinates hold all that the column does.
 	InPoints bool
 }
@@ -55,7 +57,7 @@ func OpenRows(ctx context.Context, opts Options) (*Rows, error) {
 
 func (r *Reader) describeColumn(field int) Column {
 	own := r.schema.Fields[field]
-	column := Column{Name: own.Name, Type: own.Type}
+	column := Column{Name: own.Name, UsualName: own.UsualName, Type: own.Type}
 	axis := slices.Index(r.chosen.Coords, field)
 	column.InPoints = axis >= 0
 	// A geometry holds more than the coordinates if it has a height that is not measured.

@@ -187,7 +187,25 @@ func (h *head) describe(opts decode.Options) (s decode.Schema, start int, err er
 			s.PositionStart = 1 // An atom's element comes first.
 		}
 	}
+	if !s.Named {
+		h.nameByConvention(s.Fields)
+	}
 	return s, start, nil
+}
+
+// usualColumns lists the columns of the clouds that have no header, and whose extension says what follows the position.
+var usualColumns = map[string][]string{
+	".xyzn":   {3: "nx", "ny", "nz"},
+	".xyzrgb": {3: "red", "green", "blue"},
+	".pts":    {4: "red", "green", "blue"}, // after an intensity
+}
+
+func (h *head) nameByConvention(fields []decode.Field) {
+	if usual := usualColumns[h.extension]; len(usual) == len(fields) {
+		for i, name := range usual {
+			fields[i].UsualName = name
+		}
+	}
 }
 
 func (r record) cell(i int) string {

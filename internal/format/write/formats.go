@@ -79,6 +79,9 @@ func IsFormat(name string) bool {
 // HoldsPoints reports whether each row in a format of that name needs a position.
 func HoldsPoints(name string) bool { return formats[name].points }
 
+// HoldsColours reports whether a format of that name has its own way to store colours and normals.
+func HoldsColours(name string) bool { return formats[name].native.Create != nil && HoldsPoints(name) }
+
 func chooseFormat(path, name string, streams bool) (format, error) {
 	if chosen, ok := formats[FormatOf(path, name)]; ok {
 		return chosen, nil
