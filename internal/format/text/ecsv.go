@@ -32,8 +32,10 @@ func (h *head) ecsvHeader() (yaml []byte, isECSV bool) {
 func (d *decoder) openECSV(h *head, yaml []byte, opts decode.Options) (decode.Schema, error) {
 	text, _ := decode.FromCodePage(string(yaml))
 	header, damage := astropy.Parse([]byte(text))
-	opts.Header = cmp.Or(opts.Header, "yes")
-	opts.Delimiter = cmp.Or(opts.Delimiter, h.declaredDelimiter(header))
+	// Where an editor has changed the line of names, detection does better than the header.
+	if delimiter := h.declaredDelimiter(header); delimiter != "" {
+		opts.Header, opts.Delimiter = cmp.Or(opts.Header, "yes"), cmp.Or(opts.Delimiter, delimiter)
+	}
 	s, err := d.openTable(h, opts)
 	if damage != nil {
 		s.Warnings = append(s.Warnings, damage.Error()+"; no unit is converted")

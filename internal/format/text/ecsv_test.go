@@ -59,6 +59,13 @@ func TestECSVUnits(t *testing.T) {
 	}
 }
 
+func TestECSVWithAlteredNamesLosesNoRow(t *testing.T) {
+	content := strings.Replace(ecsv("a:m,b:m", "1 2\n3 4\n5 6"), "a b", "a\u00a0b", 1)
+	if got, err := readtest.FromStdin(t, content, read.Options{}); err != nil || got.Len() != 3 {
+		t.Errorf("got %v, %v", got.Points.Coords, err)
+	}
+}
+
 func TestECSVUnitsOfOtherFiles(t *testing.T) {
 	source, other := ecsv("x:km,y:m", "1 2"), ecsv("x:m,y:m", "500 2000")
 	_, layout, err := readtest.Load(t, source, read.Options{})
