@@ -191,6 +191,10 @@ func (w *rowsWriter) noteLostSpace() {
 	if file != nil && file.IsProjected() && !w.copies {
 		sdk.Notef(w.ctx, "the output does not record the source's projected CRS; the coordinates are unchanged")
 	}
+	if file != nil && file.HidesUnits() && !w.copies && !w.file.HoldsPoints() {
+		sdk.Notef(w.ctx, "%sthe output has the source's numbers but not their declared units, so its coordinates would be misread; "+
+			"convert them before it is read again", WarningPrefix)
+	}
 	spherical := layout.Metric.Name == sdk.Geo || layout.Metric.Name == sdk.Sky
 	switch {
 	case box != nil && !(w.copies && file.DeclaresBox(box)):

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/geohost/geohost/internal/format/cells"
+	"github.com/geohost/geohost/internal/format/columns"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/names"
 	"github.com/geohost/geohost/internal/format/numeral"
@@ -115,6 +116,13 @@ func (r *Rows) DeclaresBox(box []float64) bool {
 	return len(declared) >= len(box) && slices.Equal(declared[:len(box)], box)
 }
 
+// HidesUnits reports whether a coordinate is converted from a unit that the file declares, which a plain table would not show.
+func (r *Rows) HidesUnits() bool {
+	return slices.ContainsFunc(r.reader.chosen.Readings, func(reading columns.Reading) bool {
+		return reading.Scale != 1 && r.reader.schema.Fields[reading.Field].Unit != ""
+	})
+}
+
 // HidesAngles reports whether the coordinates are angles that the file's columns, in a plain table, would not show to be such.
 func (r *Rows) HidesAngles() bool {
 	if metric := r.Layout().Metric.Name; metric != sdk.Geo && metric != sdk.Sky {
@@ -127,7 +135,8 @@ func (r *Rows) HidesAngles() bool {
 		}
 	}
 	isLatitude := func(meaning names.Meaning) bool {
-		return meaning.Role == names.Latitude || meaning.Role == names.Declination || meaning.Role == names.GalacticLatitude
+		onEarth := meaning.Role == names.Latitude && r.Layout().Metric.Name == sdk.Geo
+		return onEarth || meaning.Role == names.Declination || meaning.Role == names.GalacticLatitude
 	}
 	// A position in one cell, such as a geometry, speaks for itself.
 	return len(header) > 1 && !slices.ContainsFunc(names.All(header), isLatitude)
