@@ -91,7 +91,9 @@ type whereStage struct {
 	nextFailed bool
 }
 
-func (s *whereStage) Write(table sdk.Table) error { return s.blame(s.filter.Write(table, s.pass)) }
+func (s *whereStage) Write(table sdk.Table) error {
+	return s.blame(s.filter.Write(s.ctx, table, s.pass))
+}
 
 func (s *whereStage) Commit() error {
 	defer s.filter.Close()

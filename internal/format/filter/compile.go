@@ -5,6 +5,7 @@ import (
 
 	"github.com/expr-lang/expr/ast"
 
+	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -14,6 +15,9 @@ type term func(row int) value
 func constant(v value) term { return func(int) value { return v } }
 
 func (f *Filter) compile(node ast.Node) (term, error) {
+	if shared, ok := f.shared[node]; ok {
+		return shared, nil
+	}
 	switch n := node.(type) {
 	case *ast.NilNode:
 		return constant(value{}), nil
@@ -24,11 +28,14 @@ func (f *Filter) compile(node ast.Node) (term, error) {
 	case *ast.BoolNode:
 		return constant(truthOf(n.Value)), nil
 	case *ast.StringNode:
+		if len(n.Value) > maxText {
+			return nil, fmt.Errorf("the text %q is longer than the limit of %d bytes", decode.Clip(n.Value), maxText)
+		}
 		return constant(value{kind: text, text: n.Value}), nil
 	case *ast.IdentifierNode:
 		return f.column(n.Value), nil
 	case *ast.MemberNode:
-		if name, ok := n.Property.(*ast.StringNode); ok && n.Node.String() == "$env" {
+		if name, ok := n.Property.(*ast.StringNode); ok && nameOf(n.Node) == "$env" {
 			return f.column(name.Value), nil
 		}
 	case *ast.UnaryNode:
@@ -38,15 +45,21 @@ func (f *Filter) compile(node ast.Node) (term, error) {
 	case *ast.BuiltinNode:
 		return f.call(n.Name, n.Arguments)
 	case *ast.CallNode:
-		return f.call(n.Callee.String(), n.Arguments)
+		if name := nameOf(n.Callee); name != "" {
+			return f.call(name, n.Arguments)
+		}
 	case *ast.ConditionalNode:
 		return f.conditional(n)
 	}
-	return nil, unsupported(node)
+	return nil, f.unsupported(node)
 }
 
-func unsupported(node ast.Node) error {
-	return fmt.Errorf(`%s cannot be used in a condition; write a column with an unusual name as $env["its name"]`, node)
+// nameOf returns the name of an identifier, and "" for any other node.
+func nameOf(node ast.Node) string {
+	if identifier, ok := node.(*ast.IdentifierNode); ok {
+		return identifier.Value
+	}
+	return ""
 }
 
 // compileAs returns a term whose values are of one kind, or absent.
@@ -54,6 +67,7 @@ func (f *Filter) compileAs(to kind, node ast.Node) (term, error) {
 	inner, err := f.compile(node)
 	return func(row int) value {
 		v := inner(row)
+		f.stopIfInterrupted()
 		if v.kind == to {
 			return v
 		}
@@ -63,14 +77,15 @@ func (f *Filter) compileAs(to kind, node ast.Node) (term, error) {
 
 // require converts the value of a node, which it names if it cannot.
 func (f *Filter) require(v value, to kind, node ast.Node) value {
+	f.stopIfInterrupted()
 	converted, ok := f.convert(v, to)
 	switch {
 	case ok:
 		return converted
 	case v.kind == cell:
-		panic(mismatch(fmt.Sprintf("%s holds %q, which is not %s", node, v.text, kindNames[to])))
+		panic(mismatch(fmt.Sprintf("%s holds %q, which is not %s", f.show(node), decode.Clip(v.text), kindNames[to])))
 	}
-	panic(mismatch(fmt.Sprintf("%s is not %s", node, kindNames[to])))
+	panic(mismatch(fmt.Sprintf("%s is not %s", f.show(node), kindNames[to])))
 }
 
 func (f *Filter) compileAll(to kind, nodes ...ast.Node) (terms []term, err error) {
@@ -90,6 +105,11 @@ func (f *Filter) column(name string) term {
 }
 
 func (f *Filter) conditional(n *ast.ConditionalNode) (term, error) {
+	if n.Exp1 == n.Cond { // This is "a ?: b".
+		if err := f.share(n.Cond); err != nil {
+			return nil, err
+		}
+	}
 	test, err := f.compileAs(truth, n.Cond)
 	if err != nil {
 		return nil, err

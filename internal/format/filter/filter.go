@@ -6,13 +6,14 @@ package filter
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
-	"strings"
+	"sync/atomic"
 
+	"github.com/expr-lang/expr/ast"
 	"github.com/expr-lang/expr/parser"
 
+	"github.com/geohost/geohost/internal/formula"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/sdk"
 )
@@ -22,10 +23,19 @@ type Filter struct {
 	// DecimalComma tells that numbers in text columns are written as 1,5.
 	DecimalComma bool
 
+	source    string
 	condition term
 	columns   []*column
 	// statistics are in an order in which each depends only on those before it.
 	statistics []*statistic
+	// shared holds the terms of the nodes that have several parents.
+	shared map[ast.Node]term
+	// patternSize is the sum of the sizes of the patterns compiled so far.
+	patternSize int
+
+	// tables counts the tables that have been bound.
+	tables      int
+	interrupted atomic.Bool
 
 	// waiting holds the tables until the statistics are known.
 	waiting    spool
@@ -33,14 +43,18 @@ type Filter struct {
 	chosen     []int
 }
 
+func newFilter(source string) *Filter { return &Filter{source: source, shared: map[ast.Node]term{}} }
+
 // New checks a condition as far as is possible without the columns. The caller closes the filter.
 func New(condition string) (*Filter, error) {
+	if len(condition) > maxLength {
+		return nil, fmt.Errorf("the condition is longer than the limit of %d MiB", maxLength>>20)
+	}
 	tree, err := parser.Parse(condition)
 	if err != nil {
-		firstLine, _, _ := strings.Cut(err.Error(), "\n")
-		return nil, fmt.Errorf("%q is not a condition: %s", condition, firstLine)
+		return nil, notACondition(condition, err)
 	}
-	f := new(Filter)
+	f := newFilter(condition)
 	if f.condition, err = f.compileAs(truth, tree.Node); err != nil {
 		return nil, err
 	}
@@ -48,7 +62,7 @@ func New(condition string) (*Filter, error) {
 	for _, c := range f.columns {
 		c.Cells = sdk.Strings{"1"}
 	}
-	err = guard(func() {
+	err = f.guard(context.Background(), func() {
 		for _, s := range f.statistics {
 			s.argument(0)
 		}
@@ -71,7 +85,7 @@ func (f *Filter) CheckColumns(names []string) error {
 	for _, c := range f.columns {
 		if !slices.Contains(names, c.Name) {
 			distinct := slices.Compact(slices.Sorted(slices.Values(names)))
-			return fmt.Errorf("%w (a column of the data needs --keep)", params.Unknown("column", c.Name, distinct))
+			return fmt.Errorf("%w (a column of the data needs --keep)", params.Unknown("column", formula.Abridge(c.Name), distinct))
 		}
 	}
 	return nil
@@ -79,14 +93,14 @@ func (f *Filter) CheckColumns(names []string) error {
 
 // Write emits the rows of a table that pass, or holds them all back if the condition has statistics.
 // A table is emitted even if it is left empty.
-func (f *Filter) Write(table sdk.Table, emit func(sdk.Table) error) error {
+func (f *Filter) Write(ctx context.Context, table sdk.Table, emit func(sdk.Table) error) error {
 	if err := f.bind(table); err != nil {
 		return err
 	}
 	if len(f.statistics) > 0 {
 		return f.waiting.add(table)
 	}
-	return f.choose(table, emit)
+	return f.choose(ctx, table, emit)
 }
 
 // Flush emits the rows that were held back and pass.
@@ -98,17 +112,18 @@ func (f *Filter) Flush(ctx context.Context, emit func(sdk.Table) error) error {
 		}
 	}()
 	for _, s := range f.statistics {
-		if samples[s.of] == nil {
-			samples[s.of] = new(sample)
-			if err := f.collect(ctx, s.argument, samples[s.of]); err != nil {
+		key := s.sampleKey()
+		if samples[key] == nil {
+			samples[key] = new(sample)
+			if err := f.collect(ctx, s.argument, samples[key]); err != nil {
 				return err
 			}
 		}
-		if err := s.compute(ctx, samples[s.of]); err != nil {
-			return fmt.Errorf("%s(%s): %w", s.name, s.of, err)
+		if err := s.compute(ctx, samples[key]); err != nil {
+			return fmt.Errorf("%s(%s): %w", s.name, f.show(s.of), err)
 		}
 	}
-	return f.replay(ctx, func(table sdk.Table) error { return f.choose(table, emit) })
+	return f.replay(ctx, func(table sdk.Table) error { return f.choose(ctx, table, emit) })
 }
 
 // Counts returns how many rows have been tested, and how many of them passed.
@@ -129,6 +144,7 @@ func (f *Filter) bind(table sdk.Table) error {
 	for _, c := range f.columns {
 		c.Column = table[slices.Index(names, c.Name)]
 	}
+	f.tables++
 	return nil
 }
 
@@ -146,7 +162,7 @@ func (f *Filter) collect(ctx context.Context, argument term, into *sample) error
 	var values []float64
 	return f.replay(ctx, func(table sdk.Table) error {
 		values = values[:0]
-		err := guard(func() {
+		err := f.guard(ctx, func() {
 			for row := range table.Len() {
 				if v := argument(row); v.kind != absent {
 					values = append(values, v.float())
@@ -161,9 +177,9 @@ func (f *Filter) collect(ctx context.Context, argument term, into *sample) error
 }
 
 // choose emits the rows that pass, of the table that is bound.
-func (f *Filter) choose(table sdk.Table, emit func(sdk.Table) error) error {
+func (f *Filter) choose(ctx context.Context, table sdk.Table, emit func(sdk.Table) error) error {
 	f.chosen = f.chosen[:0]
-	err := guard(func() {
+	err := f.guard(ctx, func() {
 		for row := range table.Len() {
 			if f.condition(row).isTrue() {
 				f.chosen = append(f.chosen, row)
@@ -203,22 +219,4 @@ func gather[S ~[]E, E any](cells S, rows []int) S {
 		chosen[i] = cells[row]
 	}
 	return chosen
-}
-
-// mismatch is the panic by which a term reports a value of the wrong kind, so that none need return an error.
-type mismatch string
-
-// guard runs terms, and returns their mismatch as an error.
-func guard(evaluate func()) (err error) {
-	defer func() {
-		switch cause := recover().(type) {
-		case nil:
-		case mismatch:
-			err = errors.New(string(cause))
-		default:
-			panic(cause)
-		}
-	}()
-	evaluate()
-	return nil
 }

@@ -34,7 +34,7 @@ func passing(ctx context.Context, condition string) (rows []int64, err error) {
 		rows = append(rows, table[0].Cells.(sdk.Ints)...)
 		return nil
 	}
-	if err := f.Write(towns, emit); err != nil {
+	if err := f.Write(ctx, towns, emit); err != nil {
 		return nil, err
 	}
 	err = f.Flush(ctx, emit)
@@ -84,6 +84,9 @@ func TestConditions(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	for condition, want := range map[string]string{
 		"value >":                        "is not a condition",
+		`name = "Ayr"`:                   "write ==",
+		`name == "é" and value = 1`:      "write ==",
+		"value => 1":                     "did you mean >=?",
 		"value + 1":                      "value + 1 is not true or false",
 		"value":                          "value is not true or false",
 		"valeu > 1":                      `did you mean "value"`,

@@ -1,6 +1,7 @@
 package filter
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"math"
@@ -56,7 +57,7 @@ func (f *Filter) call(name string, arguments []ast.Node) (term, error) {
 	called, ok := all[name]
 	if !ok {
 		known := append(slices.Sorted(maps.Keys(all)), "min", "max", "mean", "std", "median", "quantile")
-		return nil, params.Unknown("function", name, known)
+		return nil, params.Unknown("function", formula.Abridge(name), known)
 	}
 	if len(arguments) != 1 {
 		return nil, fmt.Errorf("%s takes one argument", name)
@@ -69,7 +70,7 @@ func (f *Filter) statistic(name string, arguments []ast.Node) (_ term, err error
 	s := &statistic{name: name, share: 0.5, result: numberOf(1)}
 	switch {
 	case name == "quantile" && len(arguments) == 2:
-		if s.share, err = shareOf(arguments[1]); err != nil {
+		if s.share, err = f.shareOf(arguments[1]); err != nil {
 			return nil, err
 		}
 	case name == "quantile":
@@ -77,25 +78,32 @@ func (f *Filter) statistic(name string, arguments []ast.Node) (_ term, err error
 	case len(arguments) != 1:
 		return nil, fmt.Errorf("%s takes one column", name)
 	}
-	s.of = arguments[0].String()
-	s.argument, err = f.compileAs(number, arguments[0])
+	s.of = arguments[0]
+	if s.argument, err = f.compileAs(number, s.of); err != nil {
+		return nil, err
+	}
+	if len(f.statistics) == maxStatistics {
+		return nil, fmt.Errorf("it has more than the limit of %d calls of mean, std, median and quantile", maxStatistics)
+	}
 	f.statistics = append(f.statistics, s)
-	return func(int) value { return s.result }, err
+	return func(int) value { return s.result }, nil
 }
 
 // shareOf evaluates the second argument of quantile.
-func shareOf(node ast.Node) (float64, error) {
-	var alone Filter
+func (f *Filter) shareOf(node ast.Node) (float64, error) {
+	alone := newFilter(f.source)
+	alone.patternSize = f.patternSize
 	share, err := alone.compileAs(number, node)
 	if err != nil {
 		return 0, err
 	}
+	f.patternSize = alone.patternSize
 	var v value
 	if len(alone.columns)+len(alone.statistics) == 0 {
-		err = guard(func() { v = share(0) })
+		err = alone.guard(context.Background(), func() { v = share(0) })
 	}
 	if err != nil || v.kind == absent || v.float() < 0 || v.float() > 1 {
-		return 0, fmt.Errorf("the share in quantile must be a number from 0 to 1, not %s", node)
+		return 0, fmt.Errorf("the share in quantile must be a number from 0 to 1, not %s", f.show(node))
 	}
 	return v.float(), nil
 }

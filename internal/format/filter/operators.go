@@ -3,7 +3,6 @@ package filter
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"strings"
 
 	"github.com/expr-lang/expr/ast"
@@ -43,6 +42,11 @@ var textTests = map[string]func(s, part string) bool{
 func (f *Filter) binary(n *ast.BinaryNode) (term, error) {
 	switch n.Operator {
 	case "and", "&&":
+		if middle := chainMiddle(n); middle != nil {
+			if err := f.share(middle); err != nil {
+				return nil, err
+			}
+		}
 		return f.logical(false, n.Left, n.Right)
 	case "or", "||":
 		return f.logical(true, n.Left, n.Right)
@@ -70,7 +74,7 @@ func (f *Filter) binary(n *ast.BinaryNode) (term, error) {
 			return right(row)
 		}, err
 	}
-	return nil, unsupported(n)
+	return nil, f.unsupported(n)
 }
 
 func (f *Filter) folded(of kind, operation func(a, b value) value, nodes ...ast.Node) (term, error) {
@@ -114,7 +118,7 @@ func (f *Filter) comparison(n *ast.BinaryNode) (term, error) {
 	holds := orders[n.Operator]
 	if isNil(n.Left) || isNil(n.Right) {
 		if holds[0] != holds[2] {
-			return nil, fmt.Errorf("%s: only == and != can compare with nil", n)
+			return nil, fmt.Errorf("%s: only == and != can compare with nil", f.show(n))
 		}
 		return func(row int) value { return truthOf((left(row).isMissing() && right(row).isMissing()) == holds[1]) }, err
 	}
@@ -159,30 +163,22 @@ func (f *Filter) commonKind(a, b value) kind {
 	return text
 }
 
-func (f *Filter) matches(n *ast.BinaryNode) (term, error) {
-	literal, ok := n.Right.(*ast.StringNode)
-	if !ok {
-		return nil, fmt.Errorf("%s: the pattern must be text in quotes", n)
-	}
-	pattern, err := regexp.Compile(literal.Value)
-	if err != nil {
-		return nil, err
-	}
-	subject, err := f.compileAs(text, n.Left)
-	return unaryOf(func(v value) value { return truthOf(pattern.MatchString(v.text)) }, subject), err
-}
-
 // membership compiles "x in [a, b]" and "x in a..b" as the comparisons that they stand for.
 func (f *Filter) membership(n *ast.BinaryNode) (term, error) {
+	if err := f.share(n.Left); err != nil {
+		return nil, err
+	}
 	compare := func(operator string, with ast.Node) ast.Node {
-		return &ast.BinaryNode{Operator: operator, Left: n.Left, Right: with}
+		comparison := &ast.BinaryNode{Operator: operator, Left: n.Left, Right: with}
+		comparison.SetLocation(n.Location())
+		return comparison
 	}
 	if span, ok := n.Right.(*ast.BinaryNode); ok && span.Operator == ".." {
 		return f.logical(false, compare(">=", span.Left), compare("<=", span.Right))
 	}
 	list, ok := n.Right.(*ast.ArrayNode)
 	if !ok {
-		return nil, fmt.Errorf("%s: in needs a list, such as [1, 2], or a range, such as 1..5", n)
+		return nil, fmt.Errorf("%s: in needs a list, such as [1, 2], or a range, such as 1..5", f.show(n))
 	}
 	tests := make([]ast.Node, len(list.Nodes))
 	for i, item := range list.Nodes {

@@ -3,21 +3,33 @@ package filter
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 
+	"github.com/expr-lang/expr/ast"
+
+	"github.com/geohost/geohost/internal/formula"
 	"github.com/geohost/geohost/sdk"
 )
 
 // statistic is a call of mean, std, median or quantile.
 type statistic struct {
 	name string
-	// of is the argument as text.
-	of       string
+	// of is the argument as it was parsed.
+	of       ast.Node
 	argument term
 	// share is a quantile's.
 	share float64
 	// result is absent where there are too few values.
 	result value
+}
+
+// sampleKey is the same for two statistics only if they can share one sample.
+func (s *statistic) sampleKey() string {
+	if formula.Fits(s.of, maxPrintedNodes) {
+		return s.of.String()
+	}
+	return fmt.Sprintf("@%p", s) // No expression starts so.
 }
 
 func (s *statistic) compute(ctx context.Context, of *sample) (err error) {
