@@ -2,10 +2,11 @@ package density
 
 import (
 	"math"
-	"strings"
 
 	"github.com/expr-lang/expr"
 	"github.com/expr-lang/expr/ast"
+	"github.com/expr-lang/expr/conf"
+	"github.com/expr-lang/expr/parser"
 	"github.com/expr-lang/expr/vm"
 
 	"github.com/geohost/geohost/internal/formula"
@@ -36,11 +37,15 @@ type variables struct {
 	E  float64 `expr:"e"`
 }
 
-// maxExpressionNodes is ample for a formula, and bounds the work that a saved file can ask of each distance.
-const maxExpressionNodes = 200
-
 // parse allows arithmetic alone, as an expression may come from a saved file.
 func parse(text string) (*vm.Program, error) {
+	tree, err := parser.ParseWithConfig(text, &conf.Config{MaxNodes: maxExpressionNodes})
+	if err == nil {
+		err = checkCost(tree.Node)
+	}
+	if err != nil {
+		return nil, notAnExpression(text, err)
+	}
 	options := []expr.Option{expr.Env(variables{}), expr.AsFloat64(), expr.DisableAllBuiltins(), expr.MaxNodes(maxExpressionNodes)}
 	for _, name := range []string{"min", "max", "abs", "floor", "ceil"} {
 		options = append(options, expr.EnableBuiltin(name))
@@ -62,8 +67,7 @@ func parse(text string) (*vm.Program, error) {
 }
 
 func notAnExpression(text string, cause error) error {
-	firstLine, _, _ := strings.Cut(cause.Error(), "\n")
-	return invalid("f = %q is not an expression in x: %s", text, firstLine)
+	return invalid("f = %q is not an expression in x: %s", formula.Abridge(text), formula.Complaint(cause))
 }
 
 // asFloat converts a number of the language. The interpreter turns its panic on anything else into an error.

@@ -63,3 +63,37 @@ func TestTheRestOfTheLanguageIsInterpreted(t *testing.T) {
 		}
 	}
 }
+
+// nested puts a form in the place of its own _ so many times, and x in the last.
+func nested(form string, depth int) string {
+	before, after, _ := strings.Cut(form, "_")
+	return strings.Repeat(before, depth) + "x" + strings.Repeat(after, depth)
+}
+
+func TestDeepExpressionsAreEvaluated(t *testing.T) {
+	for _, text := range []string{
+		nested("abs(_)", 150), nested("max(_, 1)", 90), nested("min([_])", 90), nested("ceil(sqrt(_))", 60), nested("(_ ^ 1)", 90),
+		nested("(_ in 1..5 ? 2 : 0)", maxRanges), nested("(0 < _ < 5 ? 2 : 0)", 5), nested("(_ ?? 1)", 90), nested("[_][0]", 60),
+	} {
+		if f, err := compile(text); err != nil || f(2) != 2 {
+			t.Errorf("%.60s is not 2 at 2: %v", text, err)
+		}
+	}
+}
+
+func TestCostlyExpressionsGetShortErrors(t *testing.T) {
+	for text, want := range map[string]string{
+		nested("(0 < _ < 5 ? 1 : 2)", 24):             "limit of 1000 parts",
+		nested("(_ ?: false)", 60):                    "limit of 1000 parts",
+		nested("(_ + 1)", 3000):                       "maximum allowed nodes",
+		"let a = 'ab'; let b = a + a; b == a ? 1 : x": "no text",
+		"let a = [x, x]; let b = [a, a]; max(b)":      "a list may only",
+		"x + max(1..999999)":                          "from 0 to 100",
+		nested("(_ in 1..5 ? 2 : 0)", 25):             "4 ranges",
+		"x + " + strings.Repeat("y", 9000):            "unknown name",
+	} {
+		if _, err := compile(text); err == nil || !strings.Contains(err.Error(), want) || len(err.Error()) > 500 {
+			t.Errorf("%.60s: got %.600v, want a short error with %q", text, err, want)
+		}
+	}
+}
