@@ -26,7 +26,8 @@ func Starts(head []byte) bool {
 
 // Archive is an open zip archive. It lasts until its input is closed.
 type Archive struct {
-	in *decode.Input
+	in   *decode.Input
+	size int64
 	// names lists the files, in the archive's order.
 	names []string
 	files map[string]*zip.File
@@ -47,7 +48,7 @@ func Open(in *decode.Input) (*Archive, error) {
 		expanded, _ := decode.NewZstdReader(r) // Only bad options make it fail.
 		return io.NopCloser(expanded)
 	})
-	a := &Archive{in: in, files: map[string]*zip.File{}}
+	a := &Archive{in: in, size: file.Size(), files: map[string]*zip.File{}}
 	// Package zip holds each member to its stated size, so the sum bounds even members that overlap.
 	var size float64
 	for _, member := range reader.File {
@@ -63,6 +64,9 @@ func Open(in *decode.Input) (*Archive, error) {
 	}
 	return a, in.CheckExpansion(size)
 }
+
+// Size returns the bytes of the archive as it is packed.
+func (a *Archive) Size() int64 { return a.size }
 
 // find returns the member of a name, in another letter case if need be, or nil.
 func (a *Archive) find(name string) *zip.File {

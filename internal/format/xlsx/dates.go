@@ -1,33 +1,63 @@
 package xlsx
 
 import (
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
 	"time"
 )
 
-// isDateFormat reports whether a number format shows a date or a time. code is empty for a built-in format.
-func isDateFormat(id, code string) bool {
-	if code == "" {
-		// These are the ranges of ECMA-376, part 1, 18.8.30, with those for East Asia.
-		n, _ := strconv.Atoi(id)
-		return 14 <= n && n <= 22 || 27 <= n && n <= 36 || 45 <= n && n <= 47 || 50 <= n && n <= 58
+// display is what a number format shows a number as.
+type display uint8
+
+const (
+	asNumber display = iota
+	asDate           // or a time of day
+	asDuration
+)
+
+// builtInDisplay judges a format that has no code, by ECMA-376, part 1, 18.8.30, with its formats for East Asia.
+func builtInDisplay(id string) display {
+	switch n, _ := strconv.Atoi(id); {
+	case n == 46 || n == 79: // These are [h]:mm:ss, and the same in Thai.
+		return asDuration
+	case 14 <= n && n <= 22 || 27 <= n && n <= 36 || n == 45 || n == 47 || 50 <= n && n <= 58:
+		return asDate
 	}
+	return asNumber
+}
+
+// displayOf judges the code of a format.
+func displayOf(code string) display {
+	shown, hasLetter := asNumber, false
 	for i := 0; i < len(code); i++ {
 		switch code[i] {
 		case '\\', '_', '*': // The next character is shown, or pads.
 			i++
 		case '"':
 			i += 1 + strings.IndexByte(code[i+1:], '"')
-		case '[': // A colour, a condition or a locale is inside.
-			i += 1 + strings.IndexByte(code[i+1:], ']')
+		case '[': // A colour, a condition, a locale or a unit of elapsed time is inside.
+			inside, _, _ := strings.Cut(code[i+1:], "]")
+			if isElapsedUnit(inside) {
+				return asDuration
+			}
+			i += 1 + len(inside)
 		case 'y', 'm', 'd', 'h', 's', 'Y', 'M', 'D', 'H', 'S':
 			// Some programs leave a unit unquoted, as in 0.0 m. A date has no placeholder for digits before its letters.
-			return !strings.ContainsAny(withoutBrackets(code[:i]), "0#")
+			if !hasLetter && !strings.ContainsAny(withoutBrackets(code[:i]), "0#") {
+				shown = asDate
+			}
+			hasLetter = true
 		}
 	}
-	return false
+	return shown
+}
+
+// isElapsedUnit reports whether text is h, m or s, once or repeated.
+func isElapsedUnit(text string) bool {
+	text = strings.ToLower(text)
+	return strings.IndexAny(text, "hms") == 0 && strings.Trim(text, text[:1]) == ""
 }
 
 // withoutBrackets returns what follows the last bracketed part of a format.
@@ -40,6 +70,21 @@ const (
 	falseLeapDay = 60
 	millisPerDay = 24 * 60 * 60 * 1000
 )
+
+// durationText writes a count of days as hours, minutes and seconds, or returns false if no spreadsheet shows it so.
+func durationText(days float64) (string, bool) {
+	if !(math.Abs(days) < lastSerial) {
+		return "", false
+	}
+	const millisPerHour = millisPerDay / 24
+	millis := int64(math.Round(days * millisPerDay))
+	sign := ""
+	if millis < 0 {
+		sign, millis = "-", -millis
+	}
+	withinHour := time.UnixMilli(millis % millisPerHour).UTC().Format("04:05.999")
+	return fmt.Sprintf("%s%02d:%s", sign, millis/millisPerHour, withinHour), true
+}
 
 // dateText writes a count of days in ISO 8601, or returns false if it is no date.
 func dateText(serial float64, from1904 bool) (string, bool) {

@@ -34,11 +34,13 @@ type sheetReader struct {
 	*part
 	book    *workbook
 	lastRow int
+	// repeats holds the text for further cells of each long shared string that has been met.
+	repeats map[int]string
 }
 
 func (w *workbook) openSheet(s sheet) (*sheetReader, error) {
 	p, err := openPart(w.archive, s.part)
-	return &sheetReader{part: p, book: w}, err
+	return &sheetReader{part: p, book: w, repeats: map[int]string{}}, err
 }
 
 // nextRow returns io.EOF only at the end of the part, so that the archive's checksum has been tested.
@@ -86,7 +88,7 @@ func (s *sheetReader) readRow(start tag) (row, error) {
 			c.column = column
 			r.cells = append(r.cells, c)
 		}
-		size += len(c.text)
+		size += len(s.restore(c.text))
 		if size > decode.MaxLine {
 			return errLongText
 		}
@@ -140,7 +142,8 @@ func (s *sheetReader) readCell(start tag) (cell, error) {
 		if err != nil || index < 0 || index >= len(s.book.strings) {
 			return cell{}, decode.Invalid("its sheet is damaged: row %d refers to text that is not there", s.lastRow)
 		}
-		value = s.book.strings[index]
+		text, err := s.sharedText(index)
+		return cell{text: text}, err
 	case "str":
 		value = unescape(value)
 	case "b":
@@ -149,15 +152,20 @@ func (s *sheetReader) readCell(start tag) (cell, error) {
 	return cell{text: value}, nil
 }
 
-// numberCell writes a stored number in its shortest exact form, or as the date that its style makes it.
+// numberCell writes a stored number in its shortest exact form, or as the date or duration that its style makes it.
 func (w *workbook) numberCell(value, style string) cell {
 	x, ok := numeral.Parse([]byte(value))
 	if !ok {
 		return cell{text: value}
 	}
-	if index, _ := strconv.Atoi(style); index >= 0 && index < len(w.isDate) && w.isDate[index] {
+	switch w.displayOfStyle(style) {
+	case asDate:
 		if date, ok := dateText(x, w.from1904); ok {
 			return cell{text: date}
+		}
+	case asDuration:
+		if duration, ok := durationText(x); ok {
+			return cell{text: duration}
 		}
 	}
 	if !strings.ContainsAny(value, ".eE") { // A long integer keeps all its digits.

@@ -93,6 +93,7 @@ func (t *table) Read(p []byte) (int, error) {
 		}
 		if t.err == nil {
 			t.write(r)
+			t.err = t.rest.book.expand(max(0, len(t.columns)-len(r.cells)))
 		}
 	}
 	if t.text.Len() == 0 {

@@ -2,6 +2,7 @@ package xlsx
 
 import (
 	"path"
+	"strconv"
 	"strings"
 
 	"github.com/geohost/geohost/internal/format/archive"
@@ -18,6 +19,10 @@ const (
 	// maxSharedBytes bounds the memory of the shared strings, each of which costs stringOverhead beyond its text.
 	maxSharedBytes = 1 << 30
 	stringOverhead = 16
+	// Empty cells and copies of long shared strings take no room in the file. They may add freeExpansion bytes
+	// to the text of its sheets, plus maxRatio times its size: about as much as compression can.
+	freeExpansion = 4 << 20
+	maxRatio      = 1100
 )
 
 var errManyEntries = decode.Invalid("it has more than the limit of %d sheets or styles", maxEntries)
@@ -27,11 +32,13 @@ type workbook struct {
 	archive *archive.Archive
 	sheets  []sheet
 	strings []string
-	// isDate tells which styles show a number as a date or a time.
-	isDate   []bool
+	// displays tells what each style shows a number as.
+	displays []display
 	from1904 bool
 	// uncalculated tells that the program that wrote the file left its formulas for a spreadsheet to work out.
 	uncalculated bool
+	// expansion counts the bytes of text that the file does not hold.
+	expansion int64
 }
 
 type sheet struct {
@@ -69,6 +76,15 @@ func openWorkbook(a *archive.Archive) (*workbook, error) {
 	return w, err
 }
 
+// expand counts so many more bytes of text that the file does not hold.
+func (w *workbook) expand(size int) error {
+	w.expansion += int64(size)
+	if w.expansion > freeExpansion+maxRatio*w.archive.Size() {
+		return decode.Invalid("its empty or repeated cells expand to more than the limit of %d times its size; save the sheet as CSV", maxRatio)
+	}
+	return nil
+}
+
 func checkEntries(count int) error {
 	if count > maxEntries {
 		return errManyEntries
@@ -78,6 +94,8 @@ func checkEntries(count int) error {
 
 // readSheets lists the sheets of cells, given the part for each relation. Sheets of charts have none.
 func (w *workbook) readSheets(parts map[string]string) error {
+	// Were sheets to share a part, it would be read once for each.
+	taken := map[string]bool{}
 	return scan(w.archive, workbookPart, func(_ *part, t tag) error {
 		switch t.Name.Local {
 		case "workbookPr":
@@ -86,6 +104,11 @@ func (w *workbook) readSheets(parts map[string]string) error {
 			w.uncalculated = t.isSet("fullCalcOnLoad")
 		case "sheet":
 			if name := parts[t.attr("id")]; name != "" {
+				folded := strings.ToLower(strings.ToUpper(name))
+				if taken[folded] {
+					return decode.Invalid("it is damaged: two of its sheets are the same part, %s", decode.Printable(name))
+				}
+				taken[folded] = true
 				hidden := t.attr("state") == "hidden" || t.attr("state") == "veryHidden"
 				w.sheets = append(w.sheets, sheet{t.attr("name"), name, hidden})
 			}
@@ -110,21 +133,35 @@ func (w *workbook) readStrings(name string) error {
 	})
 }
 
+// displayOfStyle takes the index of a style, as a cell gives it.
+func (w *workbook) displayOfStyle(style string) display {
+	if index, _ := strconv.Atoi(style); index >= 0 && index < len(w.displays) {
+		return w.displays[index]
+	}
+	return asNumber
+}
+
 func (w *workbook) readStyles(name string) error {
-	codes := map[string]string{}
+	custom := map[string]display{}
 	return scan(w.archive, name, func(p *part, t tag) error {
 		switch t.Name.Local {
 		case "numFmts":
 			return p.within(func(format tag) error {
-				codes[format.attr("numFmtId")] = format.attr("formatCode")
-				return checkEntries(len(codes))
+				if code := format.attr("formatCode"); code != "" {
+					custom[format.attr("numFmtId")] = displayOf(code)
+				}
+				return checkEntries(len(custom))
 			})
 		case "cellXfs":
 			return p.within(func(style tag) error {
 				if id := style.attr("numFmtId"); style.Name.Local == "xf" {
-					w.isDate = append(w.isDate, isDateFormat(id, codes[id]))
+					shown, isCustom := custom[id]
+					if !isCustom {
+						shown = builtInDisplay(id)
+					}
+					w.displays = append(w.displays, shown)
 				}
-				return checkEntries(len(w.isDate))
+				return checkEntries(len(w.displays))
 			})
 		}
 		return nil

@@ -1,7 +1,7 @@
 // Package xlsx reads a sheet of an Excel workbook.
 //
 // It streams the stored values of the cells to package text, so that titles, headers and numbers stored
-// as text are judged just as they are in a CSV file. Display formats matter only in telling dates from numbers.
+// as text are judged just as they are in a CSV file. Display formats matter only in telling dates and durations from numbers.
 package xlsx
 
 import (
@@ -148,5 +148,6 @@ func (t *table) open(in *decode.Input, opts decode.Options) (decode.Decoder, dec
 			s.Fields[field].Numeric = true
 		}
 	}
-	return decoder, s, err
+	t.rest.restoreFields(s.Fields)
+	return restoringDecoder{decoder, t.rest}, s, err
 }
