@@ -10,7 +10,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// filesSuite times CSV in and out against pandas, and checks that query files stream.
+// filesSuite times CSV in and out against pandas and against JSON Lines, and checks that query files stream.
 func filesSuite(s *session) error {
 	data := synth.Uniform.Points(seeded(), *rows, 3)
 	table, path := tableOf(data), filepath.Join(s.dir, "points.csv")
@@ -18,15 +18,8 @@ func filesSuite(s *session) error {
 	if err != nil {
 		return err
 	}
-	var loaded sdk.Dataset
-	reading, err := fastest(func() (err error) {
-		loaded, err = s.load(read.Options{Path: path})
-		return err
-	})
+	reading, err := s.timeReading(path, data)
 	if err != nil {
-		return err
-	}
-	if err := agree("the CSV file", loaded.Points.Coords, data.Coords, 0); err != nil {
 		return err
 	}
 	pandas, err := s.script("read_csv.py", path, strconv.Itoa(*repeats))
@@ -35,6 +28,17 @@ func filesSuite(s *session) error {
 	}
 	heading(fmt.Sprintf("CSV, %d rows of three columns: ms", *rows), "read", "pandas.read_csv", "lead", "write", "write / read")
 	row(reading*1e3, pandas*1e3, times(pandas/reading), writing*1e3, times(writing/reading))
+
+	linesPath, err := s.store("points.jsonl", data)
+	if err != nil {
+		return err
+	}
+	readingLines, err := s.timeReading(linesPath, data)
+	if err != nil {
+		return err
+	}
+	heading("The same points in JSON Lines: ms", "read", "JSON Lines / CSV")
+	row(readingLines*1e3, times(readingLines/reading))
 
 	heading("Streaming queries from CSV", "queries", "peak MB")
 	source, err := s.store("source.npy", synth.Uniform.Points(seeded(), 10000, 2))
@@ -53,4 +57,17 @@ func filesSuite(s *session) error {
 		row(n, peak/1e6)
 	}
 	return nil
+}
+
+// timeReading returns the seconds that it takes to load a file, which must hold the points wanted.
+func (s *session) timeReading(path string, want sdk.Points) (float64, error) {
+	var loaded sdk.Dataset
+	seconds, err := fastest(func() (err error) {
+		loaded, err = s.load(read.Options{Path: path})
+		return err
+	})
+	if err != nil {
+		return 0, err
+	}
+	return seconds, agree(filepath.Base(path), loaded.Points.Coords, want.Coords, 0)
 }

@@ -21,13 +21,19 @@ const (
 
 // mayBeCollection reports whether the object read so far, at its key "features", is a collection and not a row.
 func (p *parser) mayBeCollection() bool {
-	if strings.HasPrefix(cellAt(p.cells, "geometryType"), "esriGeometry") {
-		return true
-	}
-	if kind := cellAt(p.cells, "type"); kind != "" {
-		return kind == "FeatureCollection"
+	if is, settled := declaresCollection(p.cells); settled {
+		return is
 	}
 	return !p.lines && !columns.NamesCoordinates(keysOf(p.cells)) && p.tokens.More() && p.peek() == '{'
+}
+
+// declaresCollection reports whether an object's members say that it is a collection, and whether they say either way.
+func declaresCollection(members []jsonCell) (is, settled bool) {
+	if strings.HasPrefix(cellAt(members, "geometryType"), "esriGeometry") {
+		return true, true
+	}
+	kind := cellAt(members, "type")
+	return kind == "FeatureCollection", kind != ""
 }
 
 // finishObject makes a row of an object. A GeoJSON feature or bare geometry gives a feature for each of its points.

@@ -41,6 +41,10 @@ type jsonRows struct {
 	err     error
 	taken   int
 	values  []string
+	// digits is a buffer, which spares each number an allocation.
+	digits []byte
+	// recent has the key and column of each cell of the latest rows, which the next is likely to repeat.
+	recent []keyColumn
 	// unseen holds the columns that were asked for, and that no row has had yet.
 	unseen map[int]bool
 	// warnings tell that the rows may have another layout.
@@ -54,6 +58,11 @@ type jsonRows struct {
 	measured bool
 	// guessed tells that no geometry, name or flag says which columns are the coordinates.
 	guessed bool
+}
+
+type keyColumn struct {
+	key    string
+	column int
 }
 
 // decoder lets the rows know whether their geometry is what is measured.
@@ -178,8 +187,8 @@ func (j *jsonRows) describe() decode.Schema {
 func (j *jsonRows) setValues(row []jsonCell) (fits bool) {
 	clear(j.values)
 	fits = true
-	for _, cell := range row {
-		column, known := j.columns[cell.key]
+	for i, cell := range row {
+		column, known := j.columnOf(i, cell.key)
 		if !known {
 			fits = false
 			continue
@@ -188,9 +197,26 @@ func (j *jsonRows) setValues(row []jsonCell) (fits bool) {
 		if !hidesProperty {
 			j.values[column] = cell.text
 		}
-		delete(j.unseen, column)
+		if len(j.unseen) > 0 {
+			delete(j.unseen, column)
+		}
 	}
 	return fits
+}
+
+// columnOf returns the column of a key that is at position i in its row.
+func (j *jsonRows) columnOf(i int, key string) (column int, known bool) {
+	if i < len(j.recent) && j.recent[i].key == key {
+		return j.recent[i].column, j.recent[i].column != decode.NoField
+	}
+	if column, known = j.columns[key]; !known {
+		column = decode.NoField
+	}
+	if i == len(j.recent) {
+		j.recent = append(j.recent, keyColumn{})
+	}
+	j.recent[i] = keyColumn{key, column}
+	return column, known
 }
 
 func (j *jsonRows) Next() (err error) {
@@ -235,6 +261,12 @@ func (j *jsonRows) finish() error {
 	return io.EOF
 }
 
-func (j *jsonRows) Number(field int) (float64, bool) { return numeral.Parse([]byte(j.values[field])) }
-func (j *jsonRows) Text(field int) string            { return j.values[field] }
-func (*jsonRows) Place(row int) string               { return decode.RowPlace(row) }
+func (j *jsonRows) Number(field int) (float64, bool) {
+	j.digits = append(j.digits[:0], j.values[field]...)
+	return numeral.Parse(j.digits)
+}
+
+// Text copies the cell, which would otherwise keep a whole block of lines in memory.
+func (j *jsonRows) Text(field int) string { return strings.Clone(j.values[field]) }
+
+func (*jsonRows) Place(row int) string { return decode.RowPlace(row) }

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"io"
 
+	"github.com/parquet-go/jsonlite"
 	"golang.org/x/text/transform"
 
 	"github.com/geohost/geohost/internal/format/decode"
@@ -107,10 +108,19 @@ func opensValue(line []byte) bool {
 	return bytes.HasSuffix(line, []byte("[")) || bytes.HasSuffix(line, []byte("{"))
 }
 
+// isValid is json.Valid, made faster for text too short to nest deeply, as jsonlite has no limit on depth.
+func isValid(text []byte) bool {
+	const short = 10_000 // encoding/json allows this depth.
+	if len(text) <= short {
+		return jsonlite.Valid(string(text))
+	}
+	return json.Valid(text)
+}
+
 // isWhole reports whether a line holds nothing but whole objects and arrays.
 func isWhole(line []byte) bool {
 	line = bytes.Trim(line, " \t\r\n"+string(recordSeparator))
-	if len(line) == 0 || (line[0] == '{' || line[0] == '[') && json.Valid(line) {
+	if len(line) == 0 || (line[0] == '{' || line[0] == '[') && isValid(line) {
 		return true
 	}
 	values := json.NewDecoder(transform.NewReader(bytes.NewReader(line), new(nonFinite)))

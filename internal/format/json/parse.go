@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/parquet-go/jsonlite"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/transform"
 
@@ -37,6 +38,9 @@ func cellAt(cells []jsonCell, key string) string {
 
 // parser streams the rows of an array of rows, of rows one after another, or of GeoJSON.
 type parser struct {
+	// ahead, unless nil, gives the rows. Once it stops, tokens starts at offset in the stream.
+	ahead  *lineReader
+	offset int64
 	tokens *json.Decoder
 	source *rowLimiter
 	// lines tells that the file is JSON Lines by its name.
@@ -53,8 +57,9 @@ type parser struct {
 	listed bool
 	rows   int
 	cells  []jsonCell
-	// pending holds the further points of a MultiPoint.
+	// pending holds the rows of the latest value, several for a MultiPoint, of which next has returned given.
 	pending [][]jsonCell
+	given   int
 	// survey, unless nil, is told of every scalar.
 	survey *survey
 }
@@ -74,20 +79,39 @@ func (m *rowLimiter) Read(p []byte) (int, error) {
 	return n, err
 }
 
+// newParser returns a parser that reads every token itself, and so knows where each value ends.
 func newParser(in io.Reader, lines, skipInvalid bool) *parser {
-	p := &parser{lines: lines, skipInvalid: skipInvalid}
+	p := newParallelParser(in, lines, skipInvalid)
+	p.readTokens(p.ahead.source)
+	return p
+}
+
+// newParallelParser returns a parser that uses all cores for as long as each row has a line to itself.
+// It is read by [parser.next] alone.
+func newParallelParser(in io.Reader, lines, skipInvalid bool) *parser {
 	if skipInvalid {
 		in = withoutBrokenLines(in, lines)
 	}
-	p.source = &rowLimiter{Reader: transform.NewReader(in, transform.Chain(encoding.UTF8Validator, new(nonFinite)))}
+	ahead := &lineReader{source: in, named: lines, skipInvalid: skipInvalid, current: new(lineBlock)}
+	return &parser{ahead: ahead, lines: lines, skipInvalid: skipInvalid}
+}
+
+// readTokens leaves the reading of lines, for the tokens of the rest of the stream.
+func (p *parser) readTokens(rest io.Reader) {
+	p.offset, p.ahead, p.cells = p.ahead.offset, nil, nil
+	p.source = &rowLimiter{Reader: transform.NewReader(rest, transform.Chain(encoding.UTF8Validator, new(nonFinite)))}
 	p.tokens = json.NewDecoder(p.source)
 	p.tokens.UseNumber()
-	return p
 }
 
 // next returns a row that lasts until the next call, or io.EOF. A row that is skipped has no cells.
 func (p *parser) next() (row []jsonCell, err error) {
-	for len(p.pending) == 0 && err == nil {
+	for p.given == len(p.pending) && err == nil {
+		p.pending, p.given = p.pending[:0], 0
+		if p.ahead != nil {
+			err = p.takeLine()
+			continue
+		}
 		p.source.taken = 0
 		p.cells = p.cells[:0]
 		err = p.step()
@@ -95,9 +119,28 @@ func (p *parser) next() (row []jsonCell, err error) {
 	if err != nil {
 		return nil, p.explain(err)
 	}
-	row, p.pending = p.pending[0], p.pending[1:]
+	p.given++
 	p.rows++
-	return row, nil
+	return p.pending[p.given-1], nil
+}
+
+// takeLine is step for a line that was parsed ahead.
+func (p *parser) takeLine() error {
+	line, ok := p.ahead.next()
+	if !ok {
+		p.readTokens(p.ahead.rest())
+		return nil
+	}
+	if p.survey != nil {
+		line.noteTypes(p.survey)
+	}
+	p.cells = line.cells
+	if line.kind == jsonlite.Object {
+		return p.finishObject()
+	}
+	p.arrays = p.arrays || line.kind == jsonlite.Array
+	p.pending = append(p.pending, p.cells)
+	return nil
 }
 
 // explain rewords the tokenizer's errors for the user.
@@ -105,9 +148,9 @@ func (p *parser) explain(err error) error {
 	_, isSyntax := errors.AsType[*json.SyntaxError](err)
 	switch {
 	case isSyntax && p.lines && !p.skipInvalid:
-		return decode.Invalid("row %d, near byte %d: it is not valid JSON: %v (--skip-invalid drops broken lines)", p.rows, p.tokens.InputOffset(), err)
+		return decode.Invalid("row %d, near byte %d: it is not valid JSON: %v (--skip-invalid drops broken lines)", p.rows, p.offset+p.tokens.InputOffset(), err)
 	case isSyntax:
-		return decode.Invalid("row %d, near byte %d: it is not valid JSON: %v", p.rows, p.tokens.InputOffset(), err)
+		return decode.Invalid("row %d, near byte %d: it is not valid JSON: %v", p.rows, p.offset+p.tokens.InputOffset(), err)
 	case errors.Is(err, encoding.ErrInvalidUTF8):
 		return decode.Invalid("it is not UTF-8, as JSON must be: name its encoding with --encoding")
 	case err == io.ErrUnexpectedEOF:

@@ -16,7 +16,7 @@ import (
 func readAhead(in *decode.Input, opts decode.Options) (*jsonRows, error) {
 	start := func(source io.Reader) *jsonRows {
 		lines := slices.Contains(lineExtensions, in.Extension)
-		j := &jsonRows{parser: newParser(source, lines, opts.SkipInvalid), columns: map[string]int{}, unseen: map[int]bool{}}
+		j := &jsonRows{parser: newParallelParser(source, lines, opts.SkipInvalid), columns: map[string]int{}, unseen: map[int]bool{}}
 		j.parser.survey = newSurvey()
 		j.sample()
 		return j

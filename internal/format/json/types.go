@@ -52,7 +52,7 @@ func surveyFile(in *decode.Input, opts decode.Options) (*survey, error) {
 		return transform.NewReader(io.NewSectionReader(file, 0, file.Size()), unicode.BOMOverride(transform.Nop))
 	}
 	in.Reader = fromStart()
-	p := newParser(fromStart(), slices.Contains(lineExtensions, in.Extension), opts.SkipInvalid)
+	p := newParallelParser(fromStart(), slices.Contains(lineExtensions, in.Extension), opts.SkipInvalid)
 	p.survey = newSurvey()
 	seen := map[string]bool{}
 	for row, err := p.next(); err == nil && len(seen) <= decode.MaxFields; row, err = p.next() {

@@ -1,0 +1,101 @@
+package json
+
+import (
+	"bytes"
+	"io"
+	"runtime"
+
+	"github.com/geohost/geohost/internal/format/decode"
+)
+
+// lineReader reads rows that each have a line to themselves. It cuts the stream into blocks at line ends,
+// parses a few blocks ahead on all cores, and delivers their rows in order.
+//
+// It reports no fault. It stops at the first line that it does not take, and leaves the rest of the stream
+// to the general parser, which alone decides what is refused and in what words.
+type lineReader struct {
+	source io.Reader
+	// named and skipInvalid are the parser's lines and skipInvalid.
+	named, skipInvalid bool
+
+	unparsed []byte // read, but not yet in a block
+	inputErr error  // what follows it: io.EOF, a failure, or nil for more text
+
+	queue, spare []*lineBlock
+	current      *lineBlock
+	delivered    int // rows of current
+	// offset is the length that the lines taken would have had for the general parser.
+	offset int64
+}
+
+// next returns a row that lasts until the next call, or false if the general parser must go on from [lineReader.rest].
+func (r *lineReader) next() (lineRow, bool) {
+	for r.delivered == len(r.current.rows) {
+		if r.current.taken < len(r.current.text) {
+			return lineRow{}, false
+		}
+		r.parseAhead()
+		if len(r.queue) == 0 {
+			return lineRow{}, false
+		}
+		r.spare = append(r.spare, r.current)
+		r.current, r.queue, r.delivered = r.queue[0], r.queue[1:], 0
+		r.current.parsed.Wait()
+		r.offset += int64(r.current.taken + r.current.quotesLacking)
+	}
+	r.delivered++
+	return r.current.row(r.delivered - 1), true
+}
+
+// parseAhead starts on enough blocks to keep all cores busy. A task waits for
+// nothing, so there is none to stop when the reader closes.
+func (r *lineReader) parseAhead() {
+	for len(r.queue) < 2*runtime.GOMAXPROCS(0) {
+		text := r.cut()
+		if text == "" {
+			return
+		}
+		block := &lineBlock{named: r.named, skipInvalid: r.skipInvalid}
+		if last := len(r.spare) - 1; last >= 0 {
+			block.cells, block.kinds, block.rows = r.spare[last].cells[:0], r.spare[last].kinds[:0], r.spare[last].rows[:0]
+			r.spare = r.spare[:last]
+		}
+		block.text = text
+		r.queue = append(r.queue, block)
+		block.parsed.Go(block.parse)
+	}
+}
+
+// cut returns the next whole lines. There are none at the end, nor where a line is longer than a block.
+func (r *lineReader) cut() string {
+	if r.unparsed == nil {
+		r.unparsed = make([]byte, 0, decode.BlockSize)
+	}
+	for len(r.unparsed) < decode.BlockSize && r.inputErr == nil {
+		var n int
+		n, r.inputErr = r.source.Read(r.unparsed[len(r.unparsed):decode.BlockSize])
+		r.unparsed = r.unparsed[:len(r.unparsed)+n]
+	}
+	end := bytes.LastIndexByte(r.unparsed, '\n') + 1
+	text := string(r.unparsed[:end])
+	r.unparsed = append(r.unparsed[:0], r.unparsed[end:]...)
+	return text
+}
+
+// rest returns the stream from the first line that was not taken.
+func (r *lineReader) rest() io.Reader {
+	read := bytes.NewBufferString(r.current.text[r.current.taken:])
+	for _, block := range r.queue {
+		read.WriteString(block.text)
+	}
+	read.Write(r.unparsed)
+	if r.inputErr != nil {
+		return io.MultiReader(read, endedReader{r.inputErr})
+	}
+	return io.MultiReader(read, r.source)
+}
+
+// endedReader repeats the error with which a stream ended.
+type endedReader struct{ err error }
+
+func (e endedReader) Read([]byte) (int, error) { return 0, e.err }
