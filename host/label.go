@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -50,7 +51,8 @@ func (l *labeller) apply(table sdk.Table, w window) (sdk.Table, error) {
 		for i, at := range positions {
 			l.kept[c][i] = w.Kept[c][at]
 		}
-		labelled = append(labelled, sdk.Column{Name: freeName(labelled, name, "query_"), Cells: l.kept[c]})
+		absent := decode.TakeNulls(l.kept[c], nil)
+		labelled = append(labelled, sdk.Column{Name: freeName(labelled, name, "query_"), Cells: l.kept[c], Absent: absent})
 	}
 	return labelled, nil
 }
@@ -91,6 +93,7 @@ func (t rowText) appendTo(table sdk.Table, key, prefix string) sdk.Table {
 				cells[i] = t.columns[c][index]
 			}
 		}
+		absent = decode.TakeNulls(cells, absent)
 		table = append(slices.Clip(table), sdk.Column{Name: freeName(table, prefix+t.names[c], key+"_"), Cells: cells, Absent: absent})
 	}
 	return table

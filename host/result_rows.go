@@ -233,7 +233,8 @@ func (s subject) gather(numbers []int64) (*read.Table, error) {
 		rows.Columns = append(rows.Columns, sdk.Column{Name: rows.RadiusCol, Cells: radii})
 	}
 	for c, name := range s.layout.Keep {
-		rows.Columns = append(rows.Columns, sdk.Column{Name: name, Cells: decode.Cells{Strings: kept[c], Type: s.types[c]}})
+		absent := decode.TakeNulls(kept[c], nil)
+		rows.Columns = append(rows.Columns, sdk.Column{Name: name, Cells: decode.Cells{Strings: kept[c], Type: s.types[c]}, Absent: absent})
 	}
 	return rows, nil
 }

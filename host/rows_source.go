@@ -236,6 +236,7 @@ func (s *rowSource) gather(rows []int64) (sdk.Table, error) {
 	for c, column := range s.columns {
 		table[c] = sdk.Column{Name: column.name, Cells: numbers[c]}
 		if column.number == nil {
+			table[c].Absent = decode.TakeNulls(texts[c], nil)
 			table[c].Cells = decode.Cells{Strings: texts[c], Type: s.file.Columns[column.index].Type}
 		}
 	}

@@ -198,11 +198,11 @@ func (s chooser) defaultPosition(free []int, frames []frame) (position, error) {
 	return p, nil
 }
 
-// isIdentifier reports whether a field is named as an identifier, or as the row labels of pandas, R or a spreadsheet.
+// isIdentifier reports whether a field is declared or named as an identifier, or as the row labels of pandas, R or a spreadsheet.
 func (s chooser) isIdentifier(field int) bool {
 	name := s.Fields[field].Name
 	isIndex := name == "" || name == "#" || name == "...1" || strings.HasPrefix(name, "Unnamed: ") || strings.HasPrefix(name, "__index_level_")
-	return s.Named && isIndex || s.meanings[field].Role == names.Identifier
+	return s.Named && isIndex || s.Fields[field].Identifier || s.meanings[field].Role == names.Identifier
 }
 
 func (s chooser) checkDim(coords []int) error {

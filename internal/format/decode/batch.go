@@ -10,7 +10,7 @@ type Batch struct {
 	// Items holds the rows. Nil Rows means First, First+1 and so on.
 	sdk.Items
 	First int64
-	// Kept has one column of text for each of [Selection.Keep].
+	// Kept has one column of text for each of [Selection.Keep]. A cell may be [Null].
 	Kept []sdk.Strings
 }
 

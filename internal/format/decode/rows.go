@@ -93,9 +93,20 @@ func (d *rowDecoder) addRow(chosen *Selection) error {
 		return NotANumber(d.source.Place(d.first+d.size), bad, d.source.Text(bad))
 	}
 	for i, field := range chosen.Keep {
-		d.block.Kept[i] = append(d.block.Kept[i], chosen.KeptText(d.source.Text(field)))
+		d.block.Kept[i] = append(d.block.Kept[i], d.keptText(chosen, field))
 	}
 	return nil
+}
+
+func (d *rowDecoder) keptText(chosen *Selection, field int) string {
+	text := d.source.Text(field)
+	if text != "" {
+		return chosen.KeptText(text)
+	}
+	if nulls, ok := d.source.(NullReporter); ok && nulls.IsNullText(field) {
+		return Null
+	}
+	return ""
 }
 
 // noteOmission records whether the source omits its current row.

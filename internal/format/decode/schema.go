@@ -38,6 +38,8 @@ type Field struct {
 	Type    Type
 	// UsualName is what the format's convention calls a field that has no name, such as nx. It may be empty.
 	UsualName string
+	// Identifier tells that the file declares the field to label rows, as an index or a category does.
+	Identifier bool
 	// Derived marks a field that repeats a part of another, such as the x of a geometry.
 	Derived bool
 	// Sample holds the text of up to [SampleRows] of its first cells, where a format can see them as it opens.

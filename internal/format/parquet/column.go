@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
+	"sync"
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/deprecated"
@@ -12,12 +12,15 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/temporal"
 )
 
 // column describes a leaf of the file's schema.
 type column struct {
 	file  *parquet.File
 	index int
+	// wide returns the file as [widened] does.
+	wide func() *parquet.File
 	// firstGroup is the row group that cursors start at. They number the rows from there.
 	firstGroup int
 	// name is the leaf's path, or that of the list whose elements it holds.
@@ -28,6 +31,8 @@ type column struct {
 	// isList tells that each row is a list of the leaf's values. An element then has at least the definition level elementLevel.
 	isList       bool
 	elementLevel int
+	// repeats tells that a row may have many values, whether in a plain list or not.
+	repeats bool
 
 	numeric, unsigned, half, uuid bool
 	// wkb tells that values are geometries in well-known binary.
@@ -35,33 +40,48 @@ type column struct {
 	// decimal tells that values are whole numbers of 10^-scale.
 	decimal          bool
 	scale, precision int
-	// tick is 0 unless the values are times. They then count ticks since 1970, and are written by layout.
-	tick   time.Duration
-	layout string
+	// time is set if the values are dates, times or durations, and categories if they are text that is declared to be such.
+	time       temporal.Type
+	categories *decode.Categories
+	// identifier tells that the values are declared to label the rows.
+	identifier bool
 }
 
 // columnsOf returns the leaves that hold a value or a plain list for each row. Maps and lists of lists or of records are left out.
 func columnsOf(file *parquet.File) []*column {
-	var columns []*column
-	// The library's types hide FLOAT16, so the footer's elements are walked too. They are in depth-first order.
-	elements := file.Metadata().Schema
-	var visit func(node, parent *parquet.Column)
-	visit = func(node, parent *parquet.Column) {
+	return slices.DeleteFunc(leavesOf(file), func(c *column) bool { return c.repeats && !c.isList })
+}
+
+// leavesOf returns every leaf, with what Arrow and pandas declare of it.
+func leavesOf(file *parquet.File) []*column {
+	var leaves []*column
+	wide := sync.OnceValue(func() *parquet.File { return widened(file) })
+	// The library's types hide FLOAT16, so the footer's elements are walked too. They are in depth-first order, after the root.
+	elements := file.Metadata().Schema[1:]
+	var visit func(node, parent *parquet.Column, arrow arrowField, pandas pandasColumn)
+	visit = func(node, parent *parquet.Column, arrow arrowField, pandas pandasColumn) {
 		logical := elements[0].LogicalType.Value
 		elements = elements[1:]
-		for _, child := range node.Columns() {
-			visit(child, node)
+		for i, child := range node.Columns() {
+			visit(child, node, arrow.below(i, child), pandas)
 		}
-		if parent == nil || !node.Leaf() {
+		if !node.Leaf() {
 			return
 		}
 		c := newColumn(file, node, logical)
-		if node.MaxRepetitionLevel() == 0 || c.describeList(node, parent) {
-			columns = append(columns, c)
-		}
+		c.wide = wide
+		c.describeList(node, parent)
+		c.declare(arrow, pandas)
+		leaves = append(leaves, c)
 	}
-	visit(file.Root(), nil)
-	return columns
+	arrow, pandas := map[string]arrowField{}, pandasColumnsOf(file)
+	for _, field := range arrowSchemaOf(file).fields() {
+		arrow[field.name()] = field
+	}
+	for _, node := range file.Root().Columns() {
+		visit(node, file.Root(), arrow[node.Name()], pandas[node.Name()])
+	}
+	return leaves
 }
 
 func newColumn(file *parquet.File, leaf *parquet.Column, logical format.LogicalTypeValue) *column {
@@ -82,11 +102,30 @@ func newColumn(file *parquet.File, leaf *parquet.Column, logical format.LogicalT
 	case *format.GeometryType, *format.GeographyType:
 		c.wkb = true
 	}
-	c.tick, c.layout = timeUnitOf(kind.String())
-	isTime := strings.Contains(kind.String(), "TIME") || kind.String() == "DATE"
-	isWhole := c.kind == parquet.Int32 || c.kind == parquet.Int64
-	c.numeric = isWhole && !isTime || c.isFloat() || c.decimal
+	c.repeats = leaf.MaxRepetitionLevel() > 0
+	if c.isWhole() {
+		c.time = timeOf(kind)
+	}
 	return c
+}
+
+// declare adds what Arrow and pandas say of the column, and settles whether it holds numbers.
+func (c *column) declare(arrow arrowField, pandas pandasColumn) {
+	if c.isWhole() {
+		c.declareTime(arrow, pandas)
+	}
+	c.numeric = c.isWhole() && c.time.Kind == temporal.None || c.isFloat() || c.decimal
+
+	categories := arrow.categories()
+	if categories == nil && pandas.PandasType == "categorical" {
+		categories = &decode.Categories{Ordered: pandas.Metadata.Ordered}
+	}
+	extension, _ := arrow.extension()
+	c.identifier = categories != nil || pandas.holdsLabels() || extension == "pandas.period" || extension == "arrow.bool8"
+	if categories != nil && c.kind == parquet.ByteArray && !c.decimal {
+		categories.Values = c.firstDictionary()
+		c.categories = categories
+	}
 }
 
 // cellType returns the type of the column's values.
@@ -95,6 +134,12 @@ func (c *column) cellType() decode.Type {
 	switch {
 	case c.kind == parquet.Boolean:
 		return decode.Bool
+	case c.kind == parquet.Int96:
+		return decode.TypeOfTimes(int96Type(c.file))
+	case c.time.Kind != temporal.None:
+		return decode.TypeOfTimes(inParquetUnits(c.time))
+	case c.categories != nil:
+		return decode.TypeOfCategories(c.categories)
 	case !c.numeric || c.decimal && c.precision > exactDigits:
 		return decode.Text
 	case c.kind == parquet.Double || c.decimal:
@@ -107,12 +152,16 @@ func (c *column) cellType() decode.Type {
 	return decode.Int64
 }
 
+func (c *column) isWhole() bool {
+	return (c.kind == parquet.Int32 || c.kind == parquet.Int64) && !c.decimal
+}
+
 func (c *column) isFloat() bool { return c.kind == parquet.Float || c.kind == parquet.Double || c.half }
 
-// describeList reports whether a leaf under a repeated node is a plain list, and if so names the column for the list.
-func (c *column) describeList(leaf, parent *parquet.Column) bool {
+// describeList notes whether a leaf holds a plain list, and if so names the column for the list.
+func (c *column) describeList(leaf, parent *parquet.Column) {
 	if leaf.MaxRepetitionLevel() != 1 {
-		return false
+		return
 	}
 	path := leaf.Path()
 	// A list is now NAME.list.element. Older writers left out the middle level, or both that and the last.
@@ -126,10 +175,9 @@ func (c *column) describeList(leaf, parent *parquet.Column) bool {
 		c.elementLevel = parent.MaxDefinitionLevel()
 		path = path[:len(path)-2]
 	default:
-		return false
+		return
 	}
 	c.isList, c.name = true, strings.Join(path, ".")
-	return true
 }
 
 // unsupported is what reading panics with at a feature of Parquet that the library lacks. It is the start of a sentence.

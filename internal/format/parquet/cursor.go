@@ -21,6 +21,8 @@ type cursor struct {
 	pages  parquet.Pages
 	page   parquet.Page
 	reader parquet.ValueReader
+	// widens tells that the pages are those of the widened file.
+	widens bool
 	// values holds those from number first on.
 	values []parquet.Value
 	first  int64
@@ -48,6 +50,8 @@ func (c *cursor) number(row int64) (float64, bool) { return c.numberOf(c.value(r
 
 func (c *cursor) text(row int64) string { return c.textOf(c.value(row)) }
 
+func (c *cursor) isNull(row int64) bool { return c.value(row).IsNull() }
+
 // refill replaces the values with the next ones. It leaves none when it has only moved to
 // another page or row group, reports false at the column's end, and panics on damage.
 func (c *cursor) refill() bool {
@@ -59,6 +63,9 @@ func (c *cursor) refill() bool {
 	if c.reader != nil {
 		n, err := c.reader.ReadValues(c.values[:cap(c.values)])
 		c.values = c.values[:n]
+		if c.widens {
+			narrow(c.values)
+		}
 		if n > 0 {
 			return true
 		}
@@ -74,7 +81,11 @@ func (c *cursor) refill() bool {
 			return false
 		}
 		c.checkSupported(group)
-		c.pages = c.file.RowGroups()[group].ColumnChunks()[c.index].Pages()
+		file := c.file
+		if c.widens = hasNarrowDeltas(&file.Metadata().RowGroups[group].Columns[c.index].MetaData); c.widens {
+			file = c.wide()
+		}
+		c.pages = file.RowGroups()[group].ColumnChunks()[c.index].Pages()
 		c.groups++
 	}
 	page, err := c.pages.ReadPage()

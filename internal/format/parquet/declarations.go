@@ -134,18 +134,18 @@ func (t *table) typedSystem(text string) system {
 // arrowGeometries finds the columns that the Arrow schema in the file marks with one of GeoArrow's extension types.
 func (t *table) arrowGeometries() []geometry {
 	var found []geometry
-	schema, _ := t.file.Lookup("ARROW:schema")
-	for _, f := range arrowFields(schema) {
-		encoding, ok := strings.CutPrefix(f.extension, "geoarrow.")
-		if f.extension == "ogc.wkb" { // GDAL's older name
+	for _, f := range arrowSchemaOf(t.file).fields() {
+		extension, parameters := f.extension()
+		encoding, ok := strings.CutPrefix(extension, "geoarrow.")
+		if extension == "ogc.wkb" { // GDAL's older name
 			encoding, ok = "wkb", true
 		}
-		if !ok || !t.hasColumnsOf(f.name) {
+		if !ok || !t.hasColumnsOf(f.name()) {
 			continue
 		}
 		var metadata struct{ CRS json.RawMessage }
-		_ = json.Unmarshal([]byte(f.metadata), &metadata) // Without any, the system is unknown.
-		found = append(found, geometry{name: f.name, by: "its GeoArrow column", encoding: encoding, axes: f.firstChild, system: systemOf(metadata.CRS)})
+		_ = json.Unmarshal([]byte(parameters), &metadata) // Without any, the system is unknown.
+		found = append(found, geometry{name: f.name(), by: "its GeoArrow column", encoding: encoding, axes: f.child(0).name(), system: systemOf(metadata.CRS)})
 	}
 	return found
 }

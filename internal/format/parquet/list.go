@@ -42,6 +42,9 @@ func (l *listCursor) list(row int64) []parquet.Value {
 
 func (*listCursor) number(int64) (float64, bool) { return 0, false }
 
+// isNull is false, since a null list is written as an empty one.
+func (*listCursor) isNull(int64) bool { return false }
+
 // text writes a list as JSON does.
 func (l *listCursor) text(row int64) string {
 	var texts []string
@@ -162,7 +165,7 @@ func (t *table) plainCandidates() (hasPosition, hasNumbers bool) {
 	for _, f := range t.schema.Fields {
 		role := names.Of(f.Name).Role
 		roles = append(roles, role)
-		hasNumbers = hasNumbers || f.Numeric && role != names.Identifier
+		hasNumbers = hasNumbers || f.Numeric && !f.Identifier && role != names.Identifier
 		hasPosition = hasPosition || slices.ContainsFunc(f.Sample, cells.IsGeometry)
 	}
 	for role := names.X; role <= names.GalacticLatitude; role++ {

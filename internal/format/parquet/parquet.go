@@ -66,6 +66,9 @@ func open(in *decode.Input, opts decode.Options) (_ decode.Decoder, s decode.Sch
 	t := newTable(file)
 	t.addGeometry()
 	t.addLists(opts)
+	if err := t.addAstropy(); err != nil {
+		return nil, s, err
+	}
 	rows := &parquetRows{table: t, row: -1, count: file.NumRows()}
 	return parquetDecoder{decode.ByRows(rows, t.schema.Rows), rows}, t.schema, nil
 }
@@ -150,5 +153,10 @@ func (p *parquetRows) Next() error {
 func (p *parquetRows) Number(field int) (float64, bool) { return p.fields[field].number(p.row) }
 
 func (p *parquetRows) Text(field int) string { return p.fields[field].text(p.row) }
+
+func (p *parquetRows) IsNullText(field int) bool {
+	cells, ok := p.fields[field].(interface{ isNull(row int64) bool })
+	return ok && p.schema.Fields[field].Type.IsText() && cells.isNull(p.row)
+}
 
 func (*parquetRows) Place(row int) string { return decode.RowPlace(row) }

@@ -27,7 +27,7 @@ func newTable(file *parquet.File) *table {
 	t.schema = decode.Schema{Named: true, Empty: file.NumRows() == 0, Rows: statedRows(file)}
 	for _, c := range t.columns {
 		if !c.isList {
-			t.add(decode.Field{Name: c.name, Numeric: c.numeric, Type: c.cellType(), Sample: c.sample()}, &cursor{column: c})
+			t.add(decode.Field{Name: c.name, Numeric: c.numeric, Identifier: c.identifier, Type: c.cellType(), Sample: c.sample()}, &cursor{column: c})
 		} else {
 			t.schema.Unconvertible = "the lists " + decode.Printable(c.name)
 		}

@@ -5,19 +5,18 @@ import (
 	"math"
 	"math/big"
 	"strconv"
-	"strings"
-	"time"
 
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/geohost/geohost/internal/format/numeral"
 	"github.com/geohost/geohost/internal/format/records"
+	"github.com/geohost/geohost/internal/format/temporal"
 )
 
 // float16 is how a FLOAT16 is stored.
 var float16 = records.Scalar{Kind: 'f', Size: 2}
 
-// numberOf returns a value of the column, or false if it is no number.
+// numberOf returns a value of the column, or false if it is no number. A duration or a time of day counts its units.
 func (c *column) numberOf(v parquet.Value) (float64, bool) {
 	switch {
 	case v.IsNull():
@@ -28,6 +27,10 @@ func (c *column) numberOf(v parquet.Value) (float64, bool) {
 		return float64(v.Float()), true
 	case c.half:
 		return float16.Float(v.ByteArray()), true
+	case c.isWhole() && c.unsigned:
+		return float64(unsignedOf(v)), true
+	case c.isWhole() && c.time.Kind != temporal.Date && c.time.Kind != temporal.Timestamp:
+		return float64(signedOf(v)), true
 	}
 	return numeral.Parse([]byte(c.textOf(v)))
 }
@@ -38,12 +41,9 @@ func (c *column) textOf(v parquet.Value) string {
 	case v.IsNull():
 		return ""
 	case v.Kind() == parquet.Int96:
-		return int96Time(v).Format(localTime)
-	case c.tick >= time.Second:
-		return time.Unix(int64(v.Int32())*int64(c.tick/time.Second), 0).UTC().Format(c.layout)
-	case c.tick > 0:
-		perSecond := int64(time.Second / c.tick)
-		return time.Unix(v.Int64()/perSecond, v.Int64()%perSecond*int64(c.tick)).UTC().Format(c.layout)
+		return int96Time(v).Format(temporal.LocalLayout)
+	case c.time.Kind != temporal.None:
+		return c.time.Text(signedOf(v))
 	case c.half:
 		return float16.Text(v.ByteArray())
 	case c.uuid:
@@ -53,42 +53,26 @@ func (c *column) textOf(v parquet.Value) string {
 		return fmt.Sprintf("%X", v.ByteArray())
 	case c.decimal:
 		return decimalText(v, c.scale)
-	case c.unsigned && v.Kind() == parquet.Int32:
-		return strconv.FormatUint(uint64(v.Uint32()), 10)
 	case c.unsigned:
-		return strconv.FormatUint(v.Uint64(), 10)
+		return strconv.FormatUint(unsignedOf(v), 10)
 	case v.Kind() == parquet.Double:
 		return strconv.FormatFloat(v.Double(), 'f', -1, 64)
 	}
 	return v.String()
 }
 
-const localTime = "2006-01-02T15:04:05.999999999"
-
-// timeUnitOf reads a type such as TIMESTAMP(isAdjustedToUTC=true,unit=MICROS). tick is 0 for one that is no date.
-func timeUnitOf(kind string) (tick time.Duration, layout string) {
-	if kind == "DATE" {
-		return 24 * time.Hour, time.DateOnly
+func signedOf(v parquet.Value) int64 {
+	if v.Kind() == parquet.Int32 {
+		return int64(v.Int32())
 	}
-	layout = localTime
-	if strings.Contains(kind, "UTC=true") {
-		layout = time.RFC3339Nano
-	}
-	for unit, tick := range map[string]time.Duration{"MILLIS": time.Millisecond, "MICROS": time.Microsecond, "NANOS": time.Nanosecond} {
-		if strings.HasPrefix(kind, "TIMESTAMP") && strings.Contains(kind, unit) {
-			return tick, layout
-		}
-	}
-	return 0, ""
+	return v.Int64()
 }
 
-// int96Time decodes the older kind of timestamp: 64 bits of nanoseconds, and then a Julian day.
-func int96Time(v parquet.Value) time.Time {
-	const julianDayOf1970, secondsPerDay = 2440588, 24 * 60 * 60
-	words := v.Int96()
-	days := int64(words[2]) - julianDayOf1970
-	nanoseconds := int64(words[1])<<32 | int64(words[0])
-	return time.Unix(days*secondsPerDay, nanoseconds).UTC()
+func unsignedOf(v parquet.Value) uint64 {
+	if v.Kind() == parquet.Int32 {
+		return uint64(v.Uint32())
+	}
+	return v.Uint64()
 }
 
 // maxScale bounds the work that a damaged scale can cause. It is beyond a float64's smallest, 5e-324.

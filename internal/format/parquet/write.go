@@ -1,32 +1,178 @@
 package parquet
 
 import (
-	"errors"
 	"io"
+	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/temporal"
 	"github.com/geohost/geohost/sdk"
 )
 
 const (
 	// groupRows bounds what a writer holds in memory.
 	groupRows = 1 << 17
-	// BatchRows is how many rows are converted at once.
-	BatchRows = 1024
+	// batchRows is how many rows are converted at once.
+	batchRows = 1024
 )
 
-// Group gathers columns in a given order, where the library would sort them by name.
-type Group struct {
+// Typed is a column whose cells stand for values of another type: [sdk.Ints] for the
+// counts of times or the bits of unsigned numbers, and [sdk.Strings] for categories.
+type Typed struct {
+	sdk.Cells
+	Type decode.Type
+}
+
+// Writer writes tables as one file, in which every column may hold nulls.
+type Writer struct {
+	// Metadata is written by [Writer.Close].
+	Metadata map[string]string
+
+	file *parquet.GenericWriter[any]
+	// columns are those of the tables. In a copy they follow the source's, which arrow describes if it exists.
+	columns []*resultColumn
+	arrow   arrowSchema
+	batch   []parquet.Row
+}
+
+// NewWriter starts a file with the columns of a table, whose names are distinct. It writes none of its rows.
+func NewWriter(out io.Writer, model sdk.Table) *Writer { return newWriter(out, group{}, 0, model) }
+
+// newWriter puts the table's columns after those of a group, which has so many leaves.
+func newWriter(out io.Writer, fields group, leaves int, model sdk.Table) *Writer {
+	w := &Writer{Metadata: map[string]string{}, batch: make([]parquet.Row, batchRows)}
+	for i, column := range model {
+		c := &resultColumn{name: column.Name, of: typeOf(column.Cells), index: leaves + i}
+		w.columns = append(w.columns, c)
+		fields.add(c.name, parquet.Optional(c.node()))
+	}
+	// The library would choose the pages and the encoding of text of Parquet's version 2, which not every reader has.
+	w.file = parquet.NewGenericWriter[any](out, parquet.NewSchema("results", fields),
+		parquet.DataPageVersion(1), parquet.DefaultEncodingFor(parquet.ByteArray, &parquet.Plain),
+		parquet.MaxRowsPerRowGroup(groupRows), parquet.Compression(&parquet.Snappy))
+	return w
+}
+
+// Write appends a table's rows.
+func (w *Writer) Write(t sdk.Table) error {
+	for from := 0; from < t.Len(); from += batchRows {
+		batch := w.batch[:min(batchRows, t.Len()-from)]
+		for i := range batch {
+			batch[i] = w.appendRow(batch[i][:0], t, from+i)
+		}
+		if _, err := w.file.WriteRows(batch); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *Writer) appendRow(values parquet.Row, t sdk.Table, row int) parquet.Row {
+	for i, c := range w.columns {
+		values = append(values, c.value(&t[i], row))
+	}
+	return values
+}
+
+// Close completes the file.
+func (w *Writer) Close() error {
+	var fields []flatTable
+	for _, c := range w.columns {
+		fields = append(fields, newArrowField(c.name, c.of, c.index))
+		if c.of.IsText() {
+			w.Metadata[astropyWidthKey+c.name] = strconv.Itoa(max(c.longest, len("None"))) // astropy spells a null so.
+		}
+	}
+	if w.arrow.exists() || w.needsArrow() && w.columns[0].index == 0 {
+		w.file.SetKeyValueMetadata(arrowKey, w.arrow.extended(fields, w.Metadata))
+	}
+	for _, key := range slices.Sorted(maps.Keys(w.Metadata)) {
+		w.file.SetKeyValueMetadata(key, w.Metadata[key])
+	}
+	return w.file.Close()
+}
+
+func (w *Writer) needsArrow() bool {
+	return slices.ContainsFunc(w.columns, func(c *resultColumn) bool { return needsArrow(c.of) })
+}
+
+// resultColumn is a column that is written from tables.
+type resultColumn struct {
+	name string
+	of   decode.Type
+	// index is its position among the file's leaves, and longest the most bytes in any of its text so far.
+	index, longest int
+}
+
+func typeOf(cells sdk.Cells) decode.Type {
+	switch cells := cells.(type) {
+	case Typed:
+		return cells.Type
+	case sdk.Floats:
+		return decode.Float64
+	case sdk.Ints:
+		return decode.Int64
+	case sdk.Bools:
+		return decode.Bool
+	}
+	return decode.Text
+}
+
+func (c *resultColumn) node() parquet.Node {
+	switch {
+	case c.of == decode.Float64:
+		return parquet.Leaf(parquet.DoubleType)
+	case c.of == decode.Int64:
+		return parquet.Int(64)
+	case c.of == decode.Uint64:
+		return parquet.Uint(64)
+	case c.of == decode.Bool:
+		return parquet.Leaf(parquet.BooleanType)
+	case c.of.Time.Kind != temporal.None:
+		return timeNode(c.of.Time)
+	case c.of.Categories != nil:
+		return parquet.Encoded(parquet.Leaf(categoryType{parquet.String().Type(), c.of.Categories.Values}), &parquet.RLEDictionary)
+	}
+	return parquet.String()
+}
+
+func (c *resultColumn) value(column *sdk.Column, row int) (value parquet.Value) {
+	if column.Absent != nil && column.Absent[row] {
+		return value.Level(0, 0, c.index)
+	}
+	cells := column.Cells
+	if typed, ok := cells.(Typed); ok {
+		cells = typed.Cells
+	}
+	switch cells := cells.(type) {
+	case sdk.Floats:
+		value = parquet.DoubleValue(cells[row])
+	case sdk.Ints:
+		value = parquet.Int64Value(cells[row])
+		if isNarrow(c.of.Time) {
+			value = parquet.Int32Value(int32(cells[row]))
+		}
+	case sdk.Bools:
+		value = parquet.BooleanValue(cells[row])
+	case sdk.Strings:
+		text := strings.ToValidUTF8(cells[row], "\ufffd")
+		value, c.longest = parquet.ByteArrayValue([]byte(text)), max(c.longest, len(text))
+	}
+	return value.Level(0, 1, c.index)
+}
+
+// group gathers columns in a given order, where the library would sort them by name.
+type group struct {
 	parquet.Group
 	names []string
 }
 
-// Add appends a column.
-func (g *Group) Add(name string, node parquet.Node) {
+func (g *group) add(name string, node parquet.Node) {
 	if g.Group == nil {
 		g.Group = parquet.Group{}
 	}
@@ -34,149 +180,8 @@ func (g *Group) Add(name string, node parquet.Node) {
 }
 
 // Fields implements [parquet.Node].
-func (g Group) Fields() []parquet.Field {
+func (g group) Fields() []parquet.Field {
 	fields := g.Group.Fields()
 	slices.SortFunc(fields, func(a, b parquet.Field) int { return slices.Index(g.names, a.Name()) - slices.Index(g.names, b.Name()) })
 	return fields
-}
-
-// NewWriter starts a file with these columns.
-func (g Group) NewWriter(out io.Writer) *parquet.GenericWriter[any] {
-	return parquet.NewGenericWriter[any](out, parquet.NewSchema("results", g),
-		parquet.MaxRowsPerRowGroup(groupRows), parquet.Compression(&parquet.Snappy))
-}
-
-// NodeOf returns the type of a column that holds such cells, or nulls.
-func NodeOf(cells sdk.Cells) parquet.Node {
-	switch cells.(type) {
-	case sdk.Floats:
-		return parquet.Optional(parquet.Leaf(parquet.DoubleType))
-	case sdk.Ints:
-		return parquet.Optional(parquet.Int(64))
-	case sdk.Bools:
-		return parquet.Optional(parquet.Leaf(parquet.BooleanType))
-	}
-	return parquet.Optional(parquet.String())
-}
-
-// ValueOf returns a cell as a value of the file's column of that index.
-func ValueOf(column sdk.Column, row, index int) (value parquet.Value) {
-	if column.Absent != nil && column.Absent[row] {
-		return value.Level(0, 0, index)
-	}
-	switch cells := column.Cells.(type) {
-	case sdk.Floats:
-		value = parquet.DoubleValue(cells[row])
-	case sdk.Ints:
-		value = parquet.Int64Value(cells[row])
-	case sdk.Bools:
-		value = parquet.BooleanValue(cells[row])
-	case sdk.Strings:
-		value = parquet.ByteArrayValue([]byte(strings.ToValidUTF8(cells[row], "\ufffd")))
-	}
-	return value.Level(0, 1, index)
-}
-
-// copier passes rows on as their values, and so keeps every type, list and record.
-type copier struct {
-	file   *parquet.File
-	out    io.Writer
-	writer *parquet.GenericWriter[any]
-
-	// groups have yet to be read, and reader is that of the one before them.
-	groups []parquet.RowGroup
-	reader parquet.Rows
-	ended  bool
-	// batch holds the rows from first on.
-	batch []parquet.Row
-	first int64
-	row   parquet.Row
-}
-
-func newCopier(in *decode.Input, _ decode.Options, out decode.Output) (_ decode.Copier, err error) {
-	section, err := in.RandomAccess()
-	if err != nil {
-		return nil, err
-	}
-	defer recoverDamage(&err)
-	file := openFile(section)
-	// The library would write these as plain bytes.
-	if slices.ContainsFunc(columnsOf(file), func(c *column) bool { return c.half }) {
-		return nil, nil
-	}
-	return &copier{file: file, out: out, groups: file.RowGroups(), batch: make([]parquet.Row, 0, BatchRows)}, nil
-}
-
-func (c *copier) begin(extra sdk.Table) error {
-	var group Group
-	for _, field := range c.file.Schema().Fields() {
-		group.Add(field.Name(), field)
-	}
-	for _, column := range extra {
-		if group.Group[column.Name] != nil {
-			return decode.Invalid("the file already has a column %q, as the result does", column.Name)
-		}
-		group.Add(column.Name, NodeOf(column.Cells))
-	}
-	c.writer = group.NewWriter(c.out)
-	for _, pair := range c.file.Metadata().KeyValueMetadata {
-		// These describe the columns, and would hide or contradict the new ones.
-		listsColumns := pair.Key == "ARROW:schema" || strings.HasPrefix(pair.Key, "org.apache.spark.sql") || strings.Contains(pair.Key, "avro.schema")
-		if !listsColumns || len(extra) == 0 {
-			c.writer.SetKeyValueMetadata(pair.Key, pair.Value)
-		}
-	}
-	return nil
-}
-
-func (c *copier) Copy(rows []int64, extra sdk.Table) (err error) {
-	defer recoverDamage(&err)
-	if c.writer == nil {
-		if err := c.begin(extra); err != nil {
-			return err
-		}
-	}
-	leaves := len(c.file.Schema().Columns())
-	for i, row := range rows {
-		for row >= c.first+int64(len(c.batch)) {
-			c.refill()
-		}
-		c.row = append(c.row[:0], c.batch[row-c.first]...)
-		for index, column := range extra {
-			c.row = append(c.row, ValueOf(column, i, leaves+index))
-		}
-		if _, err := c.writer.WriteRows([]parquet.Row{c.row}); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// refill replaces the batch with the rows that follow, which may be none. It panics at damage.
-func (c *copier) refill() {
-	c.first += int64(len(c.batch))
-	if c.ended {
-		_ = c.Close()
-	}
-	if c.reader == nil {
-		if len(c.groups) == 0 {
-			panic("it has fewer rows than it says")
-		}
-		c.reader, c.groups = c.groups[0].Rows(), c.groups[1:]
-	}
-	n, err := c.reader.ReadRows(c.batch[:BatchRows])
-	c.batch, c.ended = c.batch[:n], errors.Is(err, io.EOF)
-	if err != nil && !c.ended {
-		panic(err)
-	}
-}
-
-func (c *copier) End() error { return c.writer.Close() }
-
-// Close releases the pages of the current row group.
-func (c *copier) Close() (err error) {
-	if c.reader != nil {
-		err, c.reader = c.reader.Close(), nil
-	}
-	return err
 }

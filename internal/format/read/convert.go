@@ -117,7 +117,11 @@ func faultIn(field int, format string, args ...any) *decode.Fault {
 }
 
 func (c *converter) text(field int) string {
-	return strings.TrimSpace(c.block.Kept[slices.Index(c.raw.Coords, field)][c.row])
+	cell := c.block.Kept[slices.Index(c.raw.Coords, field)][c.row]
+	if cell == decode.Null {
+		return ""
+	}
+	return strings.TrimSpace(cell)
 }
 
 func (c *converter) number(field int) (float64, *decode.Fault) {

@@ -147,7 +147,7 @@ func (d *tableDecoder) Take(dst *decode.Batch, n int) error {
 			dst.Radii = append(dst.Radii, numberAt(&d.table[field], row))
 		}
 		for i, field := range d.chosen.Keep {
-			dst.Kept[i] = append(dst.Kept[i], textAt(&d.table[field], row))
+			dst.Kept[i] = append(dst.Kept[i], keptAt(&d.table[field], row))
 		}
 	}
 	return nil
@@ -170,6 +170,14 @@ func numberAt(column *sdk.Column, row int) float64 {
 		return x
 	}
 	return math.NaN()
+}
+
+// keptAt is [textAt], but tells a null from empty text.
+func keptAt(column *sdk.Column, row int) string {
+	if cells, ok := column.Cells.(decode.Cells); ok && cells.Type.IsText() && column.Absent != nil && column.Absent[row] {
+		return decode.Null
+	}
+	return textAt(column, row)
 }
 
 // textAt returns a cell as text, from which a number is read back exactly.

@@ -26,6 +26,8 @@ type format struct {
 	points, text bool
 	// native is the format as it is read, if it can copy the rows of its own files.
 	native decode.Format
+	// values, unless nil, stands in for [Values] on the columns that a copy adds.
+	values func(sdk.Table) (sdk.Table, error)
 	// onlyFrom names the source that a format needs if it has no encoder.
 	onlyFrom string
 }
@@ -35,7 +37,7 @@ var formats = map[string]format{
 	"csv":        {newEncoder: newCSV, text: true},
 	"tsv":        {newEncoder: newTSV, text: true},
 	"jsonl":      {newEncoder: newJSONL, native: json.Lines(jsonMembers)},
-	"parquet":    {newEncoder: newParquet, native: parquet.Format},
+	"parquet":    {newEncoder: newParquet, native: parquet.Format, values: parquetValues},
 	"npy":        {newEncoder: newNPY, patches: true, native: numpy.Format},
 	"xyz":        {newEncoder: newXYZ, points: true, text: true, native: text.Molecules},
 	"extxyz":     copiedFormat(text.Molecules, "one chemical or extended XYZ file"),

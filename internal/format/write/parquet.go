@@ -1,8 +1,6 @@
 package write
 
 import (
-	library "github.com/parquet-go/parquet-go"
-
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/parquet"
 	"github.com/geohost/geohost/sdk"
@@ -11,32 +9,36 @@ import (
 // parquetFile encodes a flat table whose columns may all hold nulls.
 type parquetFile struct {
 	out    sink
-	writer *library.GenericWriter[any]
-	batch  []library.Row
+	writer *parquet.Writer
 }
 
-func newParquet(out sink, _ Shape) encoder {
-	return &parquetFile{out: out, batch: make([]library.Row, parquet.BatchRows)}
-}
+func newParquet(out sink, _ Shape) encoder { return &parquetFile{out: out} }
 
-func isUnsigned(column sdk.Column) bool {
-	cells, ok := column.Cells.(decode.Cells)
-	return ok && cells.Type == decode.Uint64
-}
-
-// parquetValues is [Values], but gives unsigned numbers exactly, as the bits of signed ones.
+// parquetValues is [Values], but keeps unsigned numbers, times and categories as such.
 func parquetValues(t sdk.Table) (sdk.Table, error) {
-	values, err := Values(t)
-	for i := 0; i < len(t) && err == nil; i++ {
-		if isUnsigned(t[i]) {
-			values[i] = t[i]
-			err = parseColumn[sdk.Ints](&values[i], t[i].Cells.(decode.Cells), func(text string) (int64, bool) {
-				x, ok := parseUint(text)
-				return int64(x), ok
-			})
+	values := make(sdk.Table, len(t))
+	for i, column := range t {
+		var err error
+		cells, _ := column.Cells.(decode.Cells)
+		typed := true
+		switch {
+		case cells.Type == decode.Uint64:
+			err = parseColumn[sdk.Ints](&column, cells, parseUintBits)
+		case cells.Type.IsTime():
+			err = parseColumn[sdk.Ints](&column, cells, cells.Type.Time.Count)
+		default:
+			column, err = valuesOf(column)
+			typed = cells.Type.Categories != nil
 		}
+		if err != nil {
+			return nil, err
+		}
+		if typed {
+			column.Cells = parquet.Typed{Cells: column.Cells, Type: cells.Type}
+		}
+		values[i] = column
 	}
-	return values, err
+	return values, nil
 }
 
 func (p *parquetFile) begin(t sdk.Table) error {
@@ -44,36 +46,19 @@ func (p *parquetFile) begin(t sdk.Table) error {
 	if err != nil {
 		return err
 	}
-	var group parquet.Group
 	for i, name := range distinctNames(t) {
-		node := parquet.NodeOf(values[i].Cells)
-		if isUnsigned(t[i]) {
-			node = library.Optional(library.Uint(64))
-		}
-		group.Add(name, node)
+		values[i].Name = name
 	}
-	p.writer = group.NewWriter(p.out)
+	p.writer = parquet.NewWriter(p.out, values)
 	return nil
 }
 
 func (p *parquetFile) rows(t sdk.Table) error {
-	t, err := parquetValues(t)
+	values, err := parquetValues(t)
 	if err != nil {
 		return err
 	}
-	for from := 0; from < t.Len(); from += parquet.BatchRows {
-		batch := p.batch[:min(parquet.BatchRows, t.Len()-from)]
-		for row := range batch {
-			batch[row] = batch[row][:0]
-			for i, column := range t {
-				batch[row] = append(batch[row], parquet.ValueOf(column, from+row, i))
-			}
-		}
-		if _, err := p.writer.WriteRows(batch); err != nil {
-			return err
-		}
-	}
-	return nil
+	return p.writer.Write(values)
 }
 
 func (p *parquetFile) end() error {

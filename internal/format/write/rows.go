@@ -40,8 +40,12 @@ func (w *Writer) StartCopy(open func(decode.Format, decode.Output) (decode.Copie
 
 // Copy appends rows of the source, as [decode.Copier] does.
 func (w *Writer) Copy(rows []int64, extra sdk.Table) error {
+	values := Values
+	if w.format.values != nil {
+		values = w.format.values
+	}
 	if w.err == nil {
-		extra, w.err = Values(extra)
+		extra, w.err = values(extra)
 	}
 	if w.err == nil {
 		w.err = w.copier.Copy(rows, extra)

@@ -7,14 +7,15 @@ import (
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/numeral"
+	"github.com/geohost/geohost/internal/format/temporal"
 	"github.com/geohost/geohost/sdk"
 )
 
-// asText returns t with the text of each column of [decode.Cells], other than angles.
+// asText returns t with the text of each column of [decode.Cells], other than angles and times, which may start with a sign.
 func asText(t sdk.Table) sdk.Table {
 	plain := make(sdk.Table, len(t))
 	for i, column := range t {
-		if cells, ok := column.Cells.(decode.Cells); ok && cells.Type != decode.Angle {
+		if cells, ok := column.Cells.(decode.Cells); ok && cells.Type != decode.Angle && !cells.Type.IsTime() {
 			column.Cells = cells.Strings
 		}
 		plain[i] = column
@@ -27,25 +28,31 @@ func Values(t sdk.Table) (sdk.Table, error) {
 	values := make(sdk.Table, len(t))
 	for i, column := range t {
 		var err error
-		switch cells, ok := column.Cells.(decode.Cells); {
-		case !ok:
-		case cells.Type == decode.Bool:
-			err = parseColumn[sdk.Bools](&column, cells, parseBool)
-		case cells.Type == decode.Int64:
-			err = parseColumn[sdk.Ints](&column, cells, parseInt)
-		case cells.Type == decode.Float32:
-			err = parseColumn[sdk.Floats](&column, cells, parseFloat32)
-		case cells.Type.IsNumber():
-			err = parseColumn[sdk.Floats](&column, cells, parseFloat)
-		default:
-			column.Cells = cells.Strings
-		}
-		if err != nil {
+		if values[i], err = valuesOf(column); err != nil {
 			return nil, err
 		}
-		values[i] = column
 	}
 	return values, nil
+}
+
+// valuesOf is [Values] for one column. A duration becomes a count of its units, and any other time stays text.
+func valuesOf(column sdk.Column) (_ sdk.Column, err error) {
+	switch cells, ok := column.Cells.(decode.Cells); {
+	case !ok:
+	case cells.Type == decode.Bool:
+		err = parseColumn[sdk.Bools](&column, cells, parseBool)
+	case cells.Type == decode.Int64:
+		err = parseColumn[sdk.Ints](&column, cells, parseInt)
+	case cells.Type == decode.Float32:
+		err = parseColumn[sdk.Floats](&column, cells, parseFloat32)
+	case cells.Type.IsNumber():
+		err = parseColumn[sdk.Floats](&column, cells, parseFloat)
+	case cells.Type.Time.Kind == temporal.Duration:
+		err = parseColumn[sdk.Ints](&column, cells, cells.Type.Time.Count)
+	default:
+		column.Cells = cells.Strings
+	}
+	return column, err
 }
 
 // parseColumn replaces the text of a column by its values.
@@ -87,9 +94,10 @@ func parseInt(text string) (int64, bool) {
 	return x, err == nil
 }
 
-func parseUint(text string) (uint64, bool) {
+// parseUintBits returns an unsigned number as the signed one with the same bits.
+func parseUintBits(text string) (int64, bool) {
 	x, err := strconv.ParseUint(text, 10, 64)
-	return x, err == nil
+	return int64(x), err == nil
 }
 
 func parseFloat(text string) (float64, bool) { return numeral.Parse([]byte(text)) }
@@ -106,6 +114,7 @@ func appendJSONValue(buf []byte, text string, sort decode.Type) []byte {
 		if value, ok := parseBool(text); ok {
 			return strconv.AppendBool(buf, value)
 		}
+	case sort.IsTime(): // It is text, unless it is a null.
 	case !sort.IsNumber():
 		return appendJSONString(buf, text)
 	case isJSONNumber(text):
