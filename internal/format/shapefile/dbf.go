@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"io"
+	"strconv"
 	"strings"
 
 	"golang.org/x/text/encoding"
@@ -114,18 +115,31 @@ func (t *table) text(record []byte, index int) string {
 
 func (a attribute) isNumber() bool { return a.kind == 'N' || a.kind == 'F' }
 
-// cellType returns the type of the attribute's values.
-func (a attribute) cellType() decode.Type {
+// cellType returns the type of the attribute's values, of which sample holds the first.
+func (a attribute) cellType(sample []string) decode.Type {
 	const int64Digits = 18
 	switch {
 	case a.kind == 'N' && a.decimals == 0 && a.to-a.from <= int64Digits:
 		return decode.Int64
+	case a.kind == 'N' && a.decimals == 0:
+		return typeOfWideNumbers(sample)
 	case a.isNumber():
 		return decode.Float64
 	case a.kind == 'L':
 		return decode.Bool
 	}
 	return decode.Text
+}
+
+// typeOfWideNumbers returns a type that keeps every digit, for a column that has room for more than an int64 holds.
+func typeOfWideNumbers(sample []string) decode.Type {
+	joined := decode.Int64
+	for _, cell := range sample {
+		if _, err := strconv.ParseInt(cell, 10, 64); err != nil && cell != "" {
+			joined = joined.Join(decode.TypeOfNumber(cell))
+		}
+	}
+	return joined
 }
 
 func (t *table) decode(raw []byte) string {

@@ -76,7 +76,7 @@ func (r *rows) describe(projection string) decode.Schema {
 	for _, a := range r.table.attributes {
 		sample := r.sample(len(s.Fields))
 		holdsNumbers := a.kind == 'C' && numeral.IsNumericColumn(len(sample), func(row int) string { return sample[row] })
-		s.Fields = append(s.Fields, decode.Field{Name: a.name, Numeric: a.isNumber() || holdsNumbers, Type: a.cellType(), Sample: sample})
+		s.Fields = append(s.Fields, decode.Field{Name: a.name, Numeric: a.isNumber() || holdsNumbers, Type: a.cellType(sample), Sample: sample})
 	}
 	return s
 }
