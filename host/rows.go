@@ -185,6 +185,9 @@ func (w *rowsWriter) noteLostSpace() {
 	layout, format := w.source.layout, write.FormatOf(w.job.spec.Out, w.job.spec.Format)
 	_, box := layout.Metric.Box()
 	file := w.source.file
+	if file != nil && file.Omitted != nil && w.copies {
+		sdk.Notef(w.ctx, "the rows are copied as their files hold them, without the columns from the names of folders: %s", decode.Abridge(file.Omitted))
+	}
 	if file != nil && file.Converted {
 		sdk.Notef(w.ctx, "the rows of several files are written from their columns, as from another format, so the types in the output may differ")
 	}

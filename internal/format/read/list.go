@@ -65,6 +65,9 @@ type listing struct {
 func listSet(path string) (listing, error) {
 	g := splitGlob(path)
 	matches, err := g.expand()
+	if err == nil && !slices.ContainsFunc(matches, isDataFile) {
+		matches, err = enterPartitions(matches)
+	}
 	if err != nil {
 		return listing{}, sdk.Errorf(sdk.ErrInvalid, "cannot read %s: %w", path, err)
 	}
@@ -103,12 +106,14 @@ func (e Missing) Error() string { return string(e) }
 // Is makes [errors.Is] take it for [fs.ErrNotExist].
 func (Missing) Is(target error) bool { return target == fs.ErrNotExist }
 
+func isDataFile(path string) bool { return !isFolder(path) && !isSideFile(path) }
+
 // isSideFile reports whether a file's name marks it as a note, a sidecar, or the litter of some program.
 func isSideFile(path string) bool {
 	name := filepath.Base(path)
 	_, extension := decode.Stem(name)
-	// Spark and Dask leave _SUCCESS and _metadata.
-	isMarker := strings.HasPrefix(name, "_") && extension == ""
+	// Spark and Dask leave _SUCCESS and _metadata, and Hadoop leaves a file for each folder in S3.
+	isMarker := strings.HasPrefix(name, "_") && extension == "" || strings.HasSuffix(name, "_$folder$")
 	return !archive.MayHoldData(name) || isMarker || strings.HasSuffix(name, "~") || slices.Contains(sideExtensions, extension)
 }
 
@@ -139,6 +144,21 @@ func Joins(path, file string) bool {
 	if isSideFile(file) && (g.folder || !strings.HasSuffix(path, filepath.Ext(file))) {
 		return false
 	}
+	if g.matches(file) {
+		return true
+	}
+	// The file may lie in partitions, of which the glob matches one.
+	for folder := filepath.Dir(file); isPartition(folder); folder = filepath.Dir(folder) {
+		if g.matches(folder) {
+			matches, _ := g.expand() // Reading reports what is wrong with the glob.
+			return !slices.ContainsFunc(matches, isDataFile)
+		}
+	}
+	return false
+}
+
+// matches reports whether the glob matches a file, which need not exist.
+func (g glob) matches(file string) bool {
 	last := len(g.parts) - 1
 	if named, _ := matchName(g.parts[last], filepath.Base(file)); !named {
 		return false

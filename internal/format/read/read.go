@@ -95,6 +95,9 @@ func (r *Reader) start(opts Options) (err error) {
 	if len(r.schema.Fields) == 0 || r.schema.Empty && opts.Like == nil && !hasModel {
 		return ErrNoRows
 	}
+	if r.tiles != nil && r.tiles.keys != nil {
+		opts = r.addPartitions(opts)
+	}
 	keep, namesFiles := opts.Keep, opts.keepsFile() && !hasFileColumn(r.schema)
 	if namesFiles {
 		opts = opts.withoutFileColumn()

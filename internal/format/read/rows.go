@@ -25,6 +25,8 @@ type Rows struct {
 	Named bool
 	// Converted tells that [Rows.Copier] declined a format that the rows are in, as they are in several files.
 	Converted bool
+	// Omitted names the columns that its copier leaves out, as they come from the names of folders.
+	Omitted []string
 
 	opts   Options
 	reader *Reader

@@ -44,11 +44,14 @@ func openSet(ctx context.Context, opts Options) (*tileSet, error) {
 		return nil, err
 	}
 	if opts.Replay != nil && !opts.everything {
-		opts.Replay.noteTypes(s.schema)
+		opts.Replay.noteTypes(s.offered())
 	}
 	s.overview = []string{"1 file, " + decode.Printable(s.all[0].path)}
 	if n := len(s.all); n > 1 {
 		s.overview[0] = fmt.Sprintf("%d files, from %s to %s", n, decode.Printable(s.all[0].path), decode.Printable(s.all[n-1].path))
+	}
+	if s.keys != nil {
+		s.overview = append(s.overview, "columns from the names of folders: "+decode.Abridge(s.keyNames()))
 	}
 	if listed.folders != nil {
 		s.overview = append(s.overview, "folders are not read: "+someOf(listed.folders))
@@ -75,9 +78,11 @@ func (r *Rows) setCopier(ctx context.Context, target decode.Format, out decode.O
 	}
 	r.copied = first
 	switch {
-	case len(openers) == 1:
+	case len(openers) == 1 && (set.keys == nil || target.Join != nil || set.loss != ""):
+		r.Omitted = set.keyNames()
 		return target.Copy(first, r.opts.decoding(), out)
 	case target.Join != nil:
+		r.Omitted = set.keyNames()
 		return target.Join(first, openers[1:], out)
 	case set.loss != "":
 		return nil, decode.Invalid("the rows of several files cannot be written as one %s file, as %s would be lost; "+

@@ -91,6 +91,8 @@ type tileSet struct {
 	// first names the file that the others must agree with, and schema is made from that file's.
 	first  string
 	schema decode.Schema
+	// keys are the fields that the names of the files' folders add.
+	keys []decode.Field
 	// all are the set's files. pending are those with rows that have yet to be opened.
 	all, withRows, pending []tile
 	// loss, unless empty, names something in some file that its fields do not hold.
@@ -130,6 +132,10 @@ func openTiles(ctx context.Context, opts Options, tiles []tile) (*tileSet, error
 	s.schema.Empty, s.schema.Rows, s.schema.PlainNumber = s.pending == nil, 0, nil
 	if allState {
 		s.schema.Rows = stated
+	}
+	if s.schema.Named {
+		s.markStoredKeys()
+		s.keys = s.partitionFields(splitGlob(opts.Path).root)
 	}
 	return s, nil
 }

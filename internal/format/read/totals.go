@@ -24,7 +24,7 @@ func (r *Reader) watchTotals(batch *decode.Batch, from int) {
 	w, file := r.totals, r.tiles.current
 	if file != w.file {
 		w.finishFile()
-		samples := make([][]string, len(file.fields))
+		samples := make([][]string, len(r.schema.Fields))
 		for field, own := range file.fields {
 			samples[field] = file.schema.Fields[own].Sample
 		}
