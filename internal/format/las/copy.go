@@ -89,12 +89,13 @@ func (c *copier) write(out decode.Output) error {
 	return finish(c.w, out, header, h, written)
 }
 
-// describeAdded makes the VLR of the extra bytes. It replaces the file's own, or else follows the other VLRs.
+// describeAdded makes the VLR of the extra bytes. It replaces all of the file's own, or else follows the other VLRs.
 func (c *copier) describeAdded(header []byte) error {
 	descriptors, size, err := addExtraBytes(c.w, &c.header, c.extra, c.added)
 	var replaced vlr
 	if i := slices.IndexFunc(c.vlrs, vlr.describesExtraBytes); i >= 0 {
 		replaced = c.vlrs[i]
+		c.dropVLRs(header, c.vlrs[i+1:], vlr.describesExtraBytes)
 	} else {
 		end, count := int64(c.header.Size), uint32(1)
 		for _, v := range c.vlrs {
@@ -112,8 +113,13 @@ func (c *copier) describeAdded(header []byte) error {
 // dropCompression takes from the header, and from among the VLRs, all that says that the points are compressed.
 func (c *copier) dropCompression(header []byte) {
 	header[formatAt] = c.header.Format
-	for _, v := range c.vlrs {
-		if !v.isAboutChunks() {
+	c.dropVLRs(header, c.vlrs, vlr.isAboutChunks)
+}
+
+// dropVLRs leaves out the unwanted ones of some VLRs, and takes them from the header's counts.
+func (c *copier) dropVLRs(header []byte, vlrs []vlr, unwanted func(vlr) bool) {
+	for _, v := range vlrs {
+		if !unwanted(v) {
 			continue
 		}
 		c.edits = append(c.edits, edit{vlr: v})
@@ -151,7 +157,7 @@ func (c *copier) copyPoints() (*summary, error) {
 		if err != nil {
 			return err
 		}
-		written.add(record, c.header.Format)
+		written.add(record, &c.header)
 		_, err = out.Write(records.AppendValues(append(out.AvailableBuffer(), record...), c.added, values, false))
 		return err
 	})
@@ -165,7 +171,7 @@ func (c *copier) copyTail(header []byte, newEnd int64) error {
 	if h.Minor >= 3 && len(header) >= waveformsAt+8 {
 		pointers = append(pointers, header[waveformsAt:])
 	}
-	if h.Minor == 4 && len(header) >= extendedAt+8 {
+	if h.Minor >= 4 && len(header) >= extendedAt+8 {
 		pointers = append(pointers, header[extendedAt:])
 	}
 	if pointers == nil {

@@ -50,7 +50,7 @@ func create(out decode.Output, where decode.Geometry) decode.TableWriter {
 			for i := range standard {
 				standard[i].put(record, standard[i].column.In(values))
 			}
-			written.add(record, h.Format)
+			written.add(record, h)
 			_, err := w.Out().Write(records.AppendValues(record, extra, values, false))
 			return err
 		})

@@ -15,6 +15,17 @@ import (
 // standardTimeBit, in the header's encoding, says that times count from an epoch rather than from the start of a week.
 const standardTimeBit = 1
 
+// timeOffsetBit says that the header of LAS 1.5 gives that epoch, in millions of seconds. Otherwise it is usualTimeOffset.
+const timeOffsetBit, usualTimeOffset = 1 << 6, 1000
+
+func (p *points) timeOffset() uint16 {
+	var offset [2]byte
+	if p.header.Minor < 5 || p.header.Encoding&timeOffsetBit == 0 || !readAt(p.Section, offset[:], timeOffsetAt) {
+		return usualTimeOffset
+	}
+	return binary.LittleEndian.Uint16(offset[:])
+}
+
 // waveformFormats are the point formats whose records point at other bytes of their own file.
 var waveformFormats = []uint8{4, 5, 9, 10}
 
@@ -75,7 +86,7 @@ func (j *joined) openNext() (err error) {
 		return j.refuse("their point formats or extra bytes differ")
 	case slices.Contains(waveformFormats, ours.Format):
 		return j.refuse("their points refer to waveforms")
-	case (ours.Encoding^theirs.Encoding)&standardTimeBit != 0:
+	case (ours.Encoding^theirs.Encoding)&standardTimeBit != 0, j.first.timeOffset() != j.current.timeOffset():
 		return j.refuse("they count GPS time in different ways")
 	case ours.Scale != theirs.Scale:
 		return j.refuse(fmt.Sprintf("their scales are %v and %v", theirs.Scale, ours.Scale))

@@ -1,4 +1,4 @@
-// Package las reads and writes LiDAR points in LAS 1.0 to 1.4, and reads them in LAZ.
+// Package las reads and writes LiDAR points in LAS 1.0 to 1.5, and reads them in LAZ.
 package las
 
 import (
@@ -18,7 +18,7 @@ const magic = "LASF"
 // Format describes these files to package read.
 var Format = decode.Format{Magic: []string{magic}, Extensions: []string{".las", ".laz"}, Open: open, Create: create, Copy: copyFile, Join: joinFiles}
 
-// Header is the part of the public header block that all of LAS 1.0 to 1.4 share.
+// Header is the part of the public header block that all of LAS 1.0 to 1.5 share.
 type Header struct {
 	Signature     [4]byte
 	_             uint16
@@ -97,11 +97,7 @@ func openPoints(in *decode.Input) (*points, error) {
 	if err != nil {
 		return nil, err
 	}
-	var descriptors []byte
-	if i := slices.IndexFunc(p.vlrs, vlr.describesExtraBytes); i >= 0 {
-		descriptors = p.vlrs[i].contents(p.Section)
-	}
-	p.extra = parseExtraBytes(&p.header, descriptors)
+	p.extra = parseExtraBytes(&p.header, extraDescriptors(p.Section, p.vlrs))
 	return p, nil
 }
 
@@ -169,8 +165,8 @@ func (p *points) readHeader() (isCompressed bool, err error) {
 	switch {
 	case string(h.Signature[:]) != magic:
 		return false, decode.Invalid("it does not start as a LAS file does")
-	case h.Major != 1 || h.Minor > 4:
-		return false, decode.Invalid("it is LAS %d.%d, not 1.0 to 1.4", h.Major, h.Minor)
+	case h.Major != 1 || h.Minor > 5:
+		return false, decode.Invalid("it is LAS %d.%d, not 1.0 to 1.5", h.Major, h.Minor)
 	case int(h.Format) >= len(recordSizes) || h.RecordSize < recordSizes[h.Format]:
 		return false, decode.Invalid("point format %d with records of %d bytes is not one that LAS defines", h.Format, h.RecordSize)
 	case int(h.PointsAt) < max(int(h.Size), binary.Size(h)):
@@ -178,7 +174,7 @@ func (p *points) readHeader() (isCompressed bool, err error) {
 	}
 	p.count = uint64(h.LegacyCount)
 	p.record = make([]byte, h.RecordSize)
-	if h.Minor == 4 && h.Size >= countAt+8 {
+	if h.Minor >= 4 && h.Size >= countAt+8 {
 		var count [8]byte
 		if _, err := p.Section.ReadAt(count[:], countAt); err != nil {
 			return false, decode.Truncated(err, "its header")

@@ -36,7 +36,7 @@ type vlr struct {
 func findVLRs(file *io.SectionReader, h *Header) []vlr {
 	found := walkVLRs(io.NewSectionReader(file, 0, int64(h.PointsAt)), int64(h.Size), h.VLRs, shortLength)
 	var extended [12]byte
-	if h.Minor == 4 && int(h.Size) >= extendedAt+len(extended) && readAt(file, extended[:], extendedAt) {
+	if h.Minor >= 4 && int(h.Size) >= extendedAt+len(extended) && readAt(file, extended[:], extendedAt) {
 		start, count := binary.LittleEndian.Uint64(extended[:]), binary.LittleEndian.Uint32(extended[8:])
 		found = append(found, walkVLRs(file, int64(start), count, longLength)...)
 	}
@@ -79,6 +79,23 @@ func (v vlr) contents(file io.ReaderAt) []byte {
 }
 
 func (v vlr) describesExtraBytes() bool { return v.owner == specOwner && v.id == extraBytesRecord }
+
+// extraDescriptors joins the descriptors of the extra bytes. LAS allows one record of them, but some
+// writers add another for each attribute. One that only repeats the record before it describes nothing more.
+func extraDescriptors(file io.ReaderAt, vlrs []vlr) (descriptors []byte) {
+	var last []byte
+	for _, v := range vlrs {
+		if !v.describesExtraBytes() || len(descriptors) > maxContentBytes {
+			continue
+		}
+		contents := v.contents(file)
+		if !bytes.Equal(contents, last) {
+			descriptors = append(descriptors, contents[:len(contents)-len(contents)%descriptorSize]...)
+		}
+		last = contents
+	}
+	return descriptors
+}
 
 // pack returns a record of v's owner, id and form that holds the given contents.
 func (v vlr) pack(description string, contents []byte) []byte {

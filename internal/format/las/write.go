@@ -1,6 +1,7 @@
 package las
 
 import (
+	"cmp"
 	"encoding/binary"
 	"math"
 	"strconv"
@@ -19,6 +20,9 @@ const (
 	legacyHeaderSize, extendedHeaderSize     = 227, 375
 )
 
+// LAS 1.5 adds the greatest and the least GPS time to the header, and then an offset of all times in 16 bits.
+const timeRangeAt, timeOffsetAt = 375, 391
+
 // The header counts the points of so many return numbers.
 const legacyReturns, extendedReturns = 5, 15
 
@@ -27,9 +31,11 @@ type summary struct {
 	count       uint64
 	byReturn    [1 + extendedReturns]uint64
 	least, most [3]int32
+	// earliest and latest bound the GPS times other than 0, which stands for none.
+	earliest, latest float64
 }
 
-func (s *summary) add(record []byte, format uint8) {
+func (s *summary) add(record []byte, h *Header) {
 	for axis := range s.least {
 		steps := int32(binary.LittleEndian.Uint32(record[4*axis:]))
 		if s.count == 0 {
@@ -38,17 +44,30 @@ func (s *summary) add(record []byte, format uint8) {
 		s.least[axis], s.most[axis] = min(s.least[axis], steps), max(s.most[axis], steps)
 	}
 	s.count++
-	if format < firstExtendedFormat {
+	if h.Minor >= 5 {
+		s.addTime(record, h.Format)
+	}
+	if h.Format < firstExtendedFormat {
 		s.byReturn[record[returnsAt]&0x07]++
 	} else {
 		s.byReturn[record[returnsAt]&0x0f]++
 	}
 }
 
+func (s *summary) addTime(record []byte, format uint8) {
+	at, hasTime := timeAt[format]
+	if !hasTime {
+		return
+	}
+	if time := records.Float64.Float(record[at:]); time != 0 && !math.IsNaN(time) {
+		s.earliest, s.latest = min(cmp.Or(s.earliest, time), time), max(cmp.Or(s.latest, time), time)
+	}
+}
+
 // put writes the counts and the bounds into the bytes of the header h.
 func (s *summary) put(header []byte, h *Header) error {
 	le := binary.LittleEndian
-	hasLongCounts := h.Minor == 4 && len(header) >= extendedHeaderSize
+	hasLongCounts := h.Minor >= 4 && len(header) >= extendedHeaderSize
 	if !hasLongCounts && s.count > math.MaxUint32 {
 		return decode.Invalid("%d points are more than LAS 1.%d can hold", s.count, h.Minor)
 	}
@@ -60,13 +79,17 @@ func (s *summary) put(header []byte, h *Header) error {
 			le.PutUint32(header[legacyReturnsAt+4*i:], uint32(count))
 		}
 	}
-	if h.Minor == 4 && len(header) >= countAt+8 {
+	if h.Minor >= 4 && len(header) >= countAt+8 {
 		le.PutUint64(header[countAt:], s.count)
 	}
 	if hasLongCounts {
 		for i, count := range s.byReturn[1:] {
 			le.PutUint64(header[returnCountsAt+8*i:], count)
 		}
+	}
+	if h.Minor >= 5 && len(header) >= timeOffsetAt {
+		le.PutUint64(header[timeRangeAt:], math.Float64bits(s.latest))
+		le.PutUint64(header[timeRangeAt+8:], math.Float64bits(s.earliest))
 	}
 	for axis := range s.least {
 		var a, b float64

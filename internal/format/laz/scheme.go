@@ -2,6 +2,7 @@ package laz
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"math"
 	"slices"
@@ -97,10 +98,9 @@ func ParseScheme(contents []byte, format uint8, recordSize int) (*Scheme, error)
 		return nil, decode.Invalid("it is LAZ of the first compressor version, which is not read" + convert)
 	case d.Coder != 0 || d.Layout != sequential && d.Layout != layered:
 		return nil, decode.Invalid("it is LAZ of compressor %d and coder %d, which is not read"+convert, d.Layout, d.Coder)
-	case d.ChunkPoints == 0:
-		return nil, decode.Invalid("it is damaged: its LAZ chunks are said to hold no points")
 	}
-	s := &Scheme{layout: d.Layout, chunkPoints: d.ChunkPoints, recordSize: recordSize}
+	// LASzip takes a size of 0 for a variable one, and some writers rely on that.
+	s := &Scheme{layout: d.Layout, chunkPoints: cmp.Or(d.ChunkPoints, variableChunks), recordSize: recordSize}
 	if err := s.checkItems(items, format); err != nil {
 		return nil, err
 	}
