@@ -150,34 +150,3 @@ func (t *table) decode(raw []byte) string {
 	}
 	return string(raw)
 }
-
-// encodingOfDriver returns the encoding that a header's language driver stands for, or nil.
-// Drivers for Windows-1252 are left out: programs write them whatever the text is, and it is the guess anyway.
-func encodingOfDriver(driver byte) encoding.Encoding {
-	pages := map[byte]string{
-		0x01: "437", 0x02: "850", 0x13: "932", 0x1f: "852", 0x26: "866", 0x4d: "936", 0x4e: "949", 0x4f: "950", 0x50: "874",
-		0x64: "852", 0x65: "866", 0x66: "865", 0x78: "950", 0x79: "949", 0x7a: "936", 0x7b: "932", 0x7c: "874",
-		0x7d: "1255", 0x7e: "1256", 0xc8: "1250", 0xc9: "1251", 0xca: "1254", 0xcb: "1253", 0xcc: "1257",
-	}
-	return encodingOfPage(pages[driver])
-}
-
-// encodingOfPage returns the encoding that a .cpg file names, as UTF-8, 1252, ANSI 1251 or 88591 do, or nil.
-func encodingOfPage(text string) encoding.Encoding {
-	words := strings.Fields(text)
-	if len(words) == 0 {
-		return nil
-	}
-	page := words[len(words)-1]
-	if part, isISO := strings.CutPrefix(page, "8859"); isISO {
-		page = "iso-8859-" + strings.TrimPrefix(part, "-")
-	} else if page == "65001" {
-		page = "utf-8"
-	}
-	for _, name := range []string{page, "windows-" + page, "cp" + page} {
-		if found := decode.EncodingNamed(name); found != nil {
-			return found
-		}
-	}
-	return nil
-}

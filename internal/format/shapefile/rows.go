@@ -1,6 +1,7 @@
 package shapefile
 
 import (
+	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -61,12 +62,12 @@ func (r *rows) Next() (err error) {
 }
 
 func (r *rows) Omits() (omitted bool, what string) {
-	return r.current.isDeleted() || r.current.null && r.needsShape, "null shapes or deleted records"
+	return r.current.isDeleted() || r.current.points == 0 && r.needsShape, "null shapes or deleted records"
 }
 
 func (r *rows) Number(field int) (float64, bool) {
 	if field < r.shapes.width {
-		return r.current.numbers[field], true
+		return r.current.numbers[field], r.current.points <= 1
 	}
 	return numeral.Parse([]byte(r.Text(field)))
 }
@@ -77,6 +78,8 @@ func (r *rows) textOf(f feature, field int) string {
 	switch {
 	case field >= r.shapes.width:
 		return r.table.text(f.record, field-r.shapes.width)
+	case f.points > 1:
+		return fmt.Sprintf("a MultiPoint of %d points", f.points)
 	case math.IsNaN(f.numbers[field]):
 		return ""
 	}

@@ -61,7 +61,7 @@ func (r *rows) describe(projection string) decode.Schema {
 	}
 	axes, dim := r.shapes.kind.axes()
 	if dim == 0 {
-		s.Declared.BadGeometry = decode.Invalid("its shapes are %v, but only Point, PointZ and PointM are read; "+
+		s.Declared.BadGeometry = decode.Invalid("its shapes are %v, but only points are read; "+
 			"convert them to points, such as their centroids or vertices", r.shapes.kind)
 	}
 	for field, axis := range axes {

@@ -28,6 +28,8 @@ const (
 	point     shapeType = 1
 	pointZ    shapeType = 11
 	pointM    shapeType = 21
+	// A multipoint's type is that of its points, plus toMultiPoint.
+	toMultiPoint shapeType = 7
 )
 
 func (t shapeType) String() string {
@@ -42,8 +44,28 @@ func (t shapeType) String() string {
 	return fmt.Sprintf("type %d", uint32(t))
 }
 
+func (t shapeType) isMultiPoint() bool {
+	return t == point+toMultiPoint || t == pointZ+toMultiPoint || t == pointM+toMultiPoint
+}
+
+// A multipoint starts with its bounding box and its number of points. Its heights, and its measures, each follow their range.
+const boxSize, countSize, rangeSize = 32, 4, 16
+
+// places returns where each number of a single point is, from the end of the shape's type.
+func (t shapeType) places() [4]int {
+	if !t.isMultiPoint() {
+		return [4]int{0, 8, 16, 24}
+	}
+	const x = boxSize + countSize
+	const third = x + 16 + rangeSize
+	return [4]int{x, x + 8, third, third + 8 + rangeSize}
+}
+
 // axes names the numbers of a shape, and says how many of them are its position. Only points have any.
 func (t shapeType) axes() (names []string, dim int) {
+	if t.isMultiPoint() {
+		t -= toMultiPoint
+	}
 	switch t {
 	case point:
 		return []string{"x", "y"}, 2
@@ -57,7 +79,8 @@ func (t shapeType) axes() (names []string, dim int) {
 
 // shape is one record of the main file. A measure that is absent is NaN.
 type shape struct {
-	null    bool
+	// points is 0 for a null shape. A multipoint of several has no position, and its numbers are NaN.
+	points  uint32
 	numbers [4]float64
 }
 
@@ -99,27 +122,14 @@ func (r *shapeReader) next() (shape, error) {
 	}
 	size := recordHeaderSize + 2*int64(binary.BigEndian.Uint32(head[4:]))
 	kind := shapeType(binary.LittleEndian.Uint32(head[recordHeaderSize:]))
-	s := shape{null: kind == nullShape}
-	need, wanted := int64(len(head)), 0
-	if !s.null {
-		need, wanted = need+8*int64(r.dim), r.width
-	}
-	switch {
-	case !s.null && kind != r.kind:
-		return s, decode.Invalid("it is damaged: %s is a %v, in a file of %v shapes", decode.RowPlace(r.count), kind, r.kind)
-	case size < need || size > min(r.left, math.MaxInt32):
-		return s, decode.Invalid("it is damaged: %s claims %d bytes", decode.RowPlace(r.count), size)
+	if kind != nullShape && kind != r.kind {
+		return shape{}, decode.Invalid("it is damaged: %s is a %v, in a file of %v shapes", decode.RowPlace(r.count), kind, r.kind)
 	}
 	start := len(head)
-	record, _ := r.source.Peek(min(int(size), start+8*wanted)) // If it is short, so is the discard.
-	for i := range s.numbers {
-		s.numbers[i] = math.NaN()
-		if at := start + 8*i; at+8 <= len(record) {
-			s.numbers[i] = math.Float64frombits(binary.LittleEndian.Uint64(record[at:]))
-		}
-		if i >= r.dim && s.numbers[i] < noMeasure {
-			s.numbers[i] = math.NaN()
-		}
+	record, _ := r.source.Peek(int(min(size, int64(start+kind.places()[3]+8)))) // If it is short, so is the discard.
+	s, need := r.parse(kind, record[min(start, len(record)):])
+	if size < int64(start+need) || size > min(r.left, math.MaxInt32) {
+		return s, decode.Invalid("it is damaged: %s claims %d bytes", decode.RowPlace(r.count), size)
 	}
 	if _, err := r.source.Discard(int(size)); err != nil {
 		return s, decode.Truncated(err, decode.RowPlace(r.count))
@@ -127,6 +137,35 @@ func (r *shapeReader) next() (shape, error) {
 	r.left -= size
 	r.count++
 	return s, nil
+}
+
+// parse reads what follows a shape's type, as far as it is there, and returns how many bytes of it there must be.
+func (r *shapeReader) parse(kind shapeType, contents []byte) (s shape, need int) {
+	nan := math.NaN()
+	s.numbers = [4]float64{nan, nan, nan, nan}
+	if kind == nullShape {
+		return s, 0
+	}
+	s.points = 1
+	if kind.isMultiPoint() && len(contents) >= boxSize+countSize {
+		s.points = binary.LittleEndian.Uint32(contents[boxSize:])
+	}
+	if s.points != 1 {
+		return s, 0
+	}
+	places := kind.places()
+	for i, at := range places[:r.width] {
+		if i < r.dim {
+			need = at + 8
+		}
+		if at+8 > len(contents) {
+			continue
+		}
+		if x := math.Float64frombits(binary.LittleEndian.Uint64(contents[at:])); i < r.dim || x >= noMeasure {
+			s.numbers[i] = x
+		}
+	}
+	return s, need
 }
 
 // end reads what follows the last shape, so that any checksum is tested. Only padding may, since
