@@ -122,6 +122,10 @@ func (h *Host) queriesFor(ctx context.Context, j *job) (queries, error) {
 				return queries{}, blame("data."+j.spec.Queries+".points", err)
 			}
 		}
+		if lengths := j.queryLayout().Lengths; lengths.ScalesHeights() {
+			src.rows.Points.Coords = slices.Clone(src.rows.Points.Coords)
+			lengths.ScaleHeights(src.rows.Points)
+		}
 		// A field request holds nothing but queries, so this checks only the points.
 		err := sdk.FieldRequest{Queries: sdk.Queries{Points: src.rows.Points}}.Check(j.oracles[0].Info())
 		return heldQueries(src), blame("data."+j.spec.Queries+".points", err)

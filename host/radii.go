@@ -42,7 +42,7 @@ func (j *job) applyUnits() error {
 		}
 		var radii []float64
 		for _, text := range j.withUnits[name] {
-			radius, err := metric.ParseDistance(text, j.oracles[0].Info().Metric)
+			radius, err := j.parseRadius(text)
 			if err != nil {
 				return &params.Error{Name: name, Err: err}
 			}
@@ -55,4 +55,13 @@ func (j *job) applyUnits() error {
 		}
 	}
 	return nil
+}
+
+// parseRadius reads a radius in the unit of the job's oracle. In flat space, only the source's reference system tells that unit.
+func (j *job) parseRadius(text string) (float64, error) {
+	space := j.oracles[0].Info().Metric
+	if layout := j.queryLayout(); layout != nil && layout.MetresPerUnit() != 0 && space.Resolved().SphereRadius == 0 {
+		return metric.ParseLength(text, layout.MetresPerUnit())
+	}
+	return metric.ParseDistance(text, space)
 }

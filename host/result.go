@@ -119,6 +119,9 @@ func (h *Host) resultAsPoints(j *job, table sdk.Table) (*read.Table, error) {
 	}
 	in := j.oracles[0].Info()
 	points := &read.Table{Metric: in.Metric}
+	if layout := j.queryLayout(); layout != nil {
+		points.Lengths = layout.Lengths
+	}
 	coords := coordinateFields(table, in)
 	for _, name := range j.result.users {
 		if coords == nil && table != nil && h.pipeline.Data[name].Cols == nil {

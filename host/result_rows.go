@@ -46,6 +46,7 @@ func (h *Host) rowsWithResults(ctx context.Context, j *job, table sdk.Table) (*r
 	if err != nil {
 		return nil, err
 	}
+	rows.Lengths = from.layout.Lengths
 	taken := slices.Concat(rows.Coords, from.others)
 	kept := h.keptColumns(j, table)
 	var added sdk.Table
@@ -81,7 +82,7 @@ func (h *Host) subjectOf(ctx context.Context, j *job) (subject, error) {
 		return subject{}, invalid(j.key+".rows", "needs rows from a file or an oracle")
 	}
 	in := j.oracles[0].Info()
-	from := subject{layout: read.Layout{Dim: in.Dim, Columns: in.Columns, Metric: in.Metric}}
+	from := subject{layout: read.Layout{Dim: in.Dim, Columns: in.Columns, Metric: in.Metric, Lengths: j.queryLayout().Lengths}}
 	if j.op.Queries && j.own == nil {
 		from.each = func(visit func(read.Batch) error) error {
 			return j.queries.each(ctx, func(w window) error { return visit(w.Batch) })

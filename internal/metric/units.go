@@ -59,24 +59,32 @@ func UnitOf[Name ~string](spec Spec[Name]) string {
 	return u.name
 }
 
+func unitNamed(name string) (unit, error) {
+	i := slices.IndexFunc(units, func(u unit) bool { return u.name == name })
+	if i < 0 {
+		return unit{}, invalid("unknown unit %q: use one of %s", name, strings.Join(UnitNames(), ", "))
+	}
+	return units[i], nil
+}
+
 // unitFor returns the named unit, if a metric's distances can be put in it.
 func unitFor[Name ~string](spec Spec[Name], name string) (unit, error) {
 	spec = Resolve(spec)
 	_, known := ownUnit(spec)
-	i := slices.IndexFunc(units, func(u unit) bool { return u.name == name })
+	named, err := unitNamed(name)
 	switch {
-	case i < 0:
-		return unit{}, invalid("unknown unit %q: use one of %s", name, strings.Join(UnitNames(), ", "))
+	case err != nil:
+		return unit{}, err
 	case spec.SphereRadius == 0:
-		return unit{}, invalid("the unit %s needs the geo or the sky metric: %s distances are in the unit of the coordinates", name, spec.Name)
-	case units[i].isAngle:
-		return units[i], nil
+		return unit{}, invalid("the unit %s needs the geo or the sky metric: %s distances are in the unit of the coordinates, which no CRS states here", name, spec.Name)
+	case named.isAngle:
+		return named, nil
 	case !OnEarth(spec.Name):
 		return unit{}, invalid("%s is a length, but %s distances are angles", name, spec.Name)
 	case !known:
 		return unit{}, invalid("the unit %s needs the Earth: on a sphere of radius %v, distances are in that radius's own unit", name, spec.SphereRadius)
 	}
-	return units[i], nil
+	return named, nil
 }
 
 // InUnit returns the metric whose distances are those of another, in the named unit.
@@ -120,4 +128,26 @@ func ParseDistance[Name ~string](text string, spec Spec[Name]) (float64, error) 
 		return value * given.size / own.size, nil
 	}
 	return value / given.sphereRadius() * Resolve(spec).SphereRadius, nil
+}
+
+// footTolerance admits every surveyor's foot as a foot. The furthest from the international one, Clarke's, is 9e-6 short.
+const footTolerance = 1e-5
+
+// ParseLength is [ParseDistance] for flat space whose coordinates are in a known unit.
+// Where that is some kind of foot, "ft" means that kind.
+func ParseLength(text string, metresPerUnit float64) (float64, error) {
+	value, name, err := SplitDistance(text)
+	if err != nil || name == "" {
+		return value, err
+	}
+	given, err := unitNamed(name)
+	switch {
+	case err != nil:
+		return 0, err
+	case given.isAngle:
+		return 0, invalid("%s is an angle, but the coordinates are lengths", name)
+	case given.size == metresPerUnit, name == "ft" && math.Abs(metresPerUnit/given.size-1) < footTolerance:
+		return value, nil
+	}
+	return value * given.size / metresPerUnit, nil
 }

@@ -154,6 +154,12 @@ func Choose(offered decode.Schema, opts Request) (Choice, error) {
 		c.Readings = readings
 	}
 	c.Layout = s.layout(p, c.Selection, unused, opts.Space)
+	if !p.earthCentred && !onSphere(p.metric) {
+		c.Layout.Lengths = s.lengthsOf(p.coords, opts.Like)
+	}
+	if c.Layout.origin.system.Mercator && opts.Like == nil && opts.Space.Metric != string(sdk.Euclidean) {
+		c.Warnings = append(c.Warnings, mercatorWarning)
+	}
 	c.Layout.origin.units, c.Layout.origin.conversions = s.units(p.coords), conversions
 	return c, nil
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/geohost/geohost/internal/format/cells"
@@ -18,11 +19,12 @@ import (
 type geometry struct {
 	field int
 	label string
-	// coords are the fields that stand for its x, y and any z. If it holds no points they are nil, and err says why.
+	// coords are the fields that stand for its x, y and any z. err, unless nil, says why it gives no position.
 	coords []int
 	err    error
 	srid   int
 	crs    decode.CRS
+	system decode.SystemID
 	// warnings apply if it is taken for the position.
 	warnings []string
 }
@@ -52,21 +54,20 @@ func (s chooser) crsOf(coords []int) decode.CRS {
 	return decode.UnknownCRS
 }
 
-// systemOf tells which projected system coords are in. It is zero if none is declared for them.
+// systemOf tells which system coords are in. It is zero if none is declared for them.
 func (s chooser) systemOf(coords []int) decode.SystemID {
-	if s.crsOf(coords) != decode.Projected {
-		return decode.SystemID{}
-	}
 	for _, g := range s.geometries {
 		if slices.Contains(g.coords, coords[0]) {
-			return decode.SystemID{Code: g.srid}
+			return g.system
 		}
 	}
-	system := s.Declared.System
-	if len(coords) < 3 {
-		system.MetresPerHeight = 0
+	isAxis := func(field int) bool {
+		return s.isDeclared(field) || s.Coords == nil && s.frameOfField(field) == cartesian
 	}
-	return system
+	if !all(coords, isAxis) {
+		return decode.SystemID{}
+	}
+	return s.Declared.System
 }
 
 // isDeclared reports whether the format makes a field a coordinate.
@@ -115,7 +116,14 @@ func (s *chooser) addGeometry(field int) {
 	}
 	g.srid = points[0].SRID
 	if g.srid != 0 {
-		g.crs = crs.OfEPSG(g.srid)
+		declared := crs.Declare("", strconv.Itoa(g.srid))
+		g.crs, g.system = declared.CRS, declared.System
+		if bad := declared.BadGeometry; bad != nil {
+			g.err = decode.Invalid("column %s: %v", g.label, bad)
+		}
+	} else if len(s.Coords) > 0 && s.Fields[s.Coords[0]].Name == s.Fields[g.coords[0]].Name {
+		// This is the column that the file's own declaration is about.
+		g.crs, g.system = s.Declared.CRS, s.Declared.System
 	}
 	// With no reference system, points are places if they can be. Queries follow their source.
 	sort := cmp.Or(g.crs, decode.Projected)

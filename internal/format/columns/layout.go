@@ -20,6 +20,8 @@ type Layout struct {
 	Keep                 []string
 	// Unused lists the columns that serve no purpose and were not dropped by request.
 	Unused []string
+	// Lengths holds the units of projected coordinates.
+	Lengths Lengths
 	// Evidence says what decided the coordinates and the metric.
 	Evidence string
 	// ReadFor, unless empty, is the kind of oracle that gives Columns their meaning. They are then no coordinates.
@@ -56,6 +58,26 @@ var earthCentredColumns = []string{"earth_centred_x", "earth_centred_y", "earth_
 
 // EarthCentred reports whether the coordinates are metres from the Earth's centre, made from degrees and heights.
 func (l Layout) EarthCentred() bool { return slices.Equal(l.Columns, earthCentredColumns) }
+
+// MetresPerUnit returns the unit of distances in flat space, or 0 if it is not known.
+func (l Layout) MetresPerUnit() float64 {
+	if l.EarthCentred() {
+		return 1
+	}
+	return l.Lengths.MetresPerUnit
+}
+
+// System returns the reference system that the file declares for the coordinates.
+// It is zero unless they include both of its horizontal axes, and are measured as what they are.
+func (l Layout) System() decode.SystemID {
+	has := func(x, y names.Role) bool {
+		return slices.Contains(l.origin.roles, x) && slices.Contains(l.origin.roles, y)
+	}
+	if has(names.Longitude, names.Latitude) || has(names.X, names.Y) && !onSphere(l.Metric) {
+		return l.origin.system
+	}
+	return decode.SystemID{}
+}
 
 // String returns one line that tells the user what was chosen.
 func (l Layout) String() string {
@@ -109,6 +131,9 @@ func (l Layout) DoubtBarePoints() []string {
 
 // Notes returns what the user should know about converted units, and about a choice that may be the wrong one.
 func (l Layout) Notes() []string {
+	if l.Lengths.ScalesHeights() {
+		return []string{l.Lengths.note()}
+	}
 	angles, spherical := metric.Coordinates(l.Metric.Name)
 	if !spherical || l.Columns == nil || names.Of(l.Columns[0]).Role != names.X {
 		return l.origin.conversions

@@ -183,7 +183,8 @@ func (s chooser) settleLike(p *position, like Layout) error {
 // They are not refused, as two codes may name systems that agree for all practical purposes.
 func (s chooser) otherSystem(coords []int, like Layout) []string {
 	ours, theirs := s.systemOf(coords), like.origin.system
-	if differ, _ := ours.Compare(theirs); !differ {
+	ours.MetresPerHeight, theirs.MetresPerHeight = 0, 0 // Each file's heights are converted.
+	if differ, _ := ours.Compare(theirs); !differ || s.crsOf(coords) != decode.Projected || like.origin.crs != decode.Projected {
 		return nil
 	}
 	return []string{fmt.Sprintf("its CRS (%s) is not the source's (%s), and nothing is reprojected; convert one, or give --query-cols if they agree",

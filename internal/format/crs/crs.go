@@ -1,4 +1,4 @@
-// Package crs tells whether a coordinate reference system is geographic or projected. It reprojects nothing.
+// Package crs tells whether a coordinate reference system is geographic or projected, and in which units. It reprojects nothing.
 package crs
 
 import (
@@ -15,8 +15,10 @@ import (
 // System is what matters of a reference system when distances are measured.
 type System struct {
 	Kind decode.CRS
-	// MetresPerHeight is the unit of the heights that go with degrees, or 0 if it is not stated.
-	MetresPerHeight float64
+	// MetresPerUnit is the unit of a projected x and y, and MetresPerHeight that of heights. Each is 0 if it is not stated.
+	MetresPerUnit, MetresPerHeight float64
+	// Mercator marks the Mercator projection, but not its transverse or oblique forms.
+	Mercator bool
 	// Unusable, unless nil, says why the coordinates are neither lengths nor degrees on the Earth. Kind is then unknown.
 	Unusable error
 }
@@ -35,15 +37,11 @@ const (
 
 var (
 	geographic = System{Kind: decode.Geographic}
-	projected  = System{Kind: decode.Projected}
 	notDegrees = System{Unusable: decode.Invalid(
-		"its reference system has angles that are not degrees; convert it first, as to EPSG:4326")}
+		"its reference system has angles that are not degrees, such as grads or radians; convert it first, as to EPSG:4326")}
 	notEarth = System{Unusable: decode.Invalid(
 		"its reference system has longitudes and latitudes on another body than the Earth; project it first")}
 )
-
-// OfEPSG returns the sort of system that has an EPSG code, or one of Esri's.
-func OfEPSG(code int) decode.CRS { return FromEPSG(code).Kind }
 
 // OfText returns the sort of system that text defines or names, in any form that [FromText] reads.
 func OfText(text string) decode.CRS { return FromText(text).Kind }
@@ -65,15 +63,12 @@ func FromEPSG(code int) System {
 		return notDegrees
 	case offEarth.has(code):
 		return notEarth
-	case inLengths.has(code) && !vertical.has(code):
-		return projected
+	case vertical.has(code):
+		s.MetresPerHeight = 1
+	case inLengths.has(code):
+		s = System{Kind: decode.Projected, MetresPerUnit: planeUnits.of(code, 1), Mercator: mercator.has(code)}
 	}
-	switch {
-	case heightsInFeet.has(code):
-		s.MetresPerHeight = metresPerFoot
-	case heightsInSurveyFeet.has(code):
-		s.MetresPerHeight = metresPerSurveyFoot
-	}
+	s.MetresPerHeight = heightUnits.of(code, s.MetresPerHeight)
 	return s
 }
 
@@ -84,9 +79,9 @@ func FromText(text string) System {
 	switch {
 	case len(text) > maxText:
 		return System{}
-	case strings.HasPrefix(text, "{"):
+	case IsPROJJSON(text):
 		return fromPROJJSON(text)
-	case strings.ContainsAny(text, "[("):
+	case IsWKT(text):
 		return fromWKT(text)
 	}
 	return fromName(strings.ToUpper(text))
@@ -94,11 +89,9 @@ func FromText(text string) System {
 
 var (
 	// codeName matches an authority, any version of its register, a code, and any vertical code after a plus.
-	codeName = regexp.MustCompile(`(?:^|(?:EPSG|ESRI|SRID)(?:[:/][\d.]*[:/]|\.XML#|[:=]))(\d+)(?:\+(?:EPSG:)?(\d+))?(?:$|[,&])`)
+	codeName = regexp.MustCompile(`(?:^|(?:EPSG|ESRI|SRID)(?:[:/][\d.]*[:/]|\.XML#|[:=]))(\d+)(?:\+(?:EPSG:|ESRI:)?(\d+))?(?:$|[,&])`)
 	// ogcName matches the OGC's names for longitude and latitude on WGS 84, NAD83 and NAD27.
 	ogcName = regexp.MustCompile(`(?:^|[:/])(?:CRS:?(?:84H?|83|27)|WGS ?84)$`)
-	// projection matches the method in a PROJ string.
-	projection = regexp.MustCompile(`\+PROJ=(\w+)`)
 )
 
 // fromName reads a name in upper case.
@@ -106,23 +99,26 @@ func fromName(name string) System {
 	if ogcName.MatchString(name) {
 		return geographic
 	}
-	if method := projection.FindStringSubmatch(name); method != nil {
-		switch method[1] {
-		case "LONGLAT", "LATLONG", "LONLAT", "LATLON":
-			return geographic
-		case "PIPELINE", "OB_TRAN": // These may yield angles or lengths.
-			return System{}
-		}
-		return projected
+	if isPROJString(name) {
+		return fromPROJString(name)
 	}
 	var parts []System
-	for _, match := range codeName.FindAllStringSubmatch(name, 2) {
-		for _, digits := range match[1:] {
-			code, _ := strconv.Atoi(digits) // An absent or huge one names no system.
-			parts = append(parts, FromEPSG(code))
-		}
+	for _, code := range codesIn(name) {
+		parts = append(parts, FromEPSG(code))
 	}
 	return compound(parts)
+}
+
+// codesIn returns the codes in a name in upper case: that of the horizontal system, and then any vertical one.
+func codesIn(name string) (codes []int) {
+	for _, match := range codeName.FindAllStringSubmatch(name, 2) {
+		for _, digits := range match[1:] {
+			if code, err := strconv.Atoi(digits); err == nil {
+				codes = append(codes, code)
+			}
+		}
+	}
+	return codes
 }
 
 // compound joins a horizontal system, which comes first, with any vertical one.
@@ -135,6 +131,12 @@ func compound(parts []System) System {
 		s.MetresPerHeight = cmp.Or(s.MetresPerHeight, part.MetresPerHeight)
 	}
 	return s
+}
+
+// isMercator reports whether the name of a projection's method, in any dialect, is that of [System.Mercator].
+func isMercator(method string) bool {
+	method = strings.ToLower(method)
+	return strings.Contains(method, "mercator") && !strings.Contains(method, "transverse") && !strings.Contains(method, "oblique")
 }
 
 // angular describes a system of longitudes and latitudes. Each argument is 0 if it is not stated.

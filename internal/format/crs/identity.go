@@ -1,7 +1,6 @@
 package crs
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -13,12 +12,6 @@ import (
 
 // This file tells one system from another of its kind, as far as that takes no register of codes.
 
-// userDefined is the value of a GeoTIFF key whose system has no code.
-const userDefined = 32767
-
-// The GeoTIFF keys of a projection's unit, and of its last parameter. Its method and parameters start at projectionKey.
-const linearUnitsKey, lastParameterKey = 3076, 3096
-
 // WGS 84 has one code without heights and one with them.
 const wgs84Code, wgs84WithHeightsCode = 4326, 4979
 
@@ -27,24 +20,44 @@ func Identify(text string) decode.SystemID {
 	text = strings.Trim(text, "\x00\ufeff \t\r\n")
 	var id decode.SystemID
 	switch upper := strings.ToUpper(text); {
-	case len(text) > maxText:
-	case strings.HasPrefix(text, "{"):
+	case len(text) > maxText, text == UnknownPlane, text == "null":
+		return id
+	case IsPROJJSON(text):
 		var d identifiedJSON
 		if json.Unmarshal([]byte(text), &d) == nil {
 			id = d.identify()
 		}
-	case strings.ContainsAny(text, "[("):
+	case IsWKT(text):
 		whole, _, _ := parseContents(text+"]", 0) // What cannot be parsed is empty.
 		id = whole.identify()
-	case projection.MatchString(upper):
+	case isPROJString(upper):
 		id.Name, id.Definition = text, strings.Join(slices.Sorted(slices.Values(strings.Fields(upper))), " ")
 	default:
-		if match := codeName.FindStringSubmatch(upper); match != nil {
-			id.Code = codeOf(match[1])
+		if codes := append(codesIn(upper), 0); codes[0] != 0 {
+			id.Code, id.VerticalCode = codeOf(strconv.Itoa(codes[0])), codes[1]
+			text = nameOf(codes[0], codes[1])
 		}
 	}
-	id.MetresPerHeight = FromText(text).MetresPerHeight
+	id.Text = text
+	return FromText(text).describe(id)
+}
+
+// describe adds a system's units, and whether it is Mercator, to what identifies it.
+func (s System) describe(id decode.SystemID) decode.SystemID {
+	id.MetresPerUnit, id.MetresPerHeight, id.Mercator = s.MetresPerUnit, s.MetresPerHeight, s.Mercator
 	return id
+}
+
+// Declare returns what a file declares in a text of any form that [FromText] reads. by names that text for people.
+func Declare(by, text string) decode.Declared { return FromText(text).declare(by, Identify(text)) }
+
+// DeclareGeoKeys is [Declare] for GeoTIFF keys.
+func DeclareGeoKeys(by string, keys GeoKeys) decode.Declared {
+	return FromGeoKeys(keys).declare(by, identifyGeoKeys(keys))
+}
+
+func (s System) declare(by string, id decode.SystemID) decode.Declared {
+	return decode.Declared{By: by, CRS: s.Kind, System: id, MetresPerHeight: s.MetresPerHeight, BadGeometry: s.Unusable}
 }
 
 // codeOf returns 0 for text that is no code.
@@ -57,6 +70,14 @@ func codeOf(text string) int {
 		return wgs84Code
 	}
 	return code
+}
+
+// codeBy is [codeOf], but returns 0 for the code of another authority than EPSG or Esri.
+func codeBy(authority, text string) int {
+	if !strings.EqualFold(authority, "EPSG") && !strings.EqualFold(authority, "ESRI") {
+		return 0
+	}
+	return codeOf(text)
 }
 
 // definitionOf words a projection's numbers in a way that does not depend on its dialect, which
@@ -81,7 +102,8 @@ func (e element) identify() decode.SystemID {
 		}
 		return e.children[0].identify()
 	}
-	id := decode.SystemID{Name: e.value(0), Code: codeOf(e.child("AUTHORITY", "ID").value(1))}
+	authority := e.child("AUTHORITY", "ID")
+	id := decode.SystemID{Name: e.value(0), Code: codeBy(authority.value(0), authority.value(1))}
 	if e.system().Kind != decode.Projected {
 		return id
 	}
@@ -100,8 +122,11 @@ func (e element) identify() decode.SystemID {
 
 // identifiedJSON is the part of a PROJJSON object that tells it from others.
 type identifiedJSON struct {
-	Name       string
-	ID         struct{ Code any }
+	Name string
+	ID   struct {
+		Authority string
+		Code      any
+	}
 	Source     *identifiedJSON `json:"source_crs"`
 	Components []identifiedJSON
 	Conversion struct{ Parameters []struct{ Value any } }
@@ -113,7 +138,11 @@ func (d *identifiedJSON) identify() decode.SystemID {
 	case d.Source != nil:
 		return d.Source.identify()
 	case len(d.Components) > 0:
-		return d.Components[0].identify()
+		id := d.Components[0].identify()
+		if len(d.Components) > 1 {
+			id.VerticalCode = d.Components[1].identify().Code
+		}
+		return id
 	}
 	var numbers []float64
 	for _, parameter := range d.Conversion.Parameters {
@@ -123,26 +152,44 @@ func (d *identifiedJSON) identify() decode.SystemID {
 	if numbers != nil && len(d.Axes.Axis) > 0 {
 		numbers = append(numbers, unitSize(d.Axes.Axis[0].Unit))
 	}
-	return decode.SystemID{Name: d.Name, Code: codeOf(fmt.Sprint(d.ID.Code)), Definition: definitionOf(numbers)}
+	return decode.SystemID{Name: d.Name, Code: codeBy(d.ID.Authority, fmt.Sprint(d.ID.Code)), Definition: definitionOf(numbers)}
 }
 
-// IdentifyGeoKeys returns what tells apart the system that GeoTIFF keys define.
-func IdentifyGeoKeys(keys GeoKeys) decode.SystemID {
-	id := decode.SystemID{
-		MetresPerUnit:   unitSizes[keys[linearUnitsKey]],
-		MetresPerHeight: cmp.Or(unitSizes[keys[verticalUnitsKey]], FromEPSG(int(keys[verticalKey])).MetresPerHeight),
-	}
-	if FromGeoKeys(keys).Kind != decode.Projected {
+// identifyGeoKeys returns what tells apart the system that GeoTIFF keys define.
+func identifyGeoKeys(keys GeoKeys) decode.SystemID {
+	system := FromGeoKeys(keys)
+	id := system.describe(decode.SystemID{VerticalCode: verticalIn(int(keys[verticalKey]), system.MetresPerHeight)})
+	if system.Kind != decode.Projected {
 		id.Code = codeOf(fmt.Sprint(keys[geodeticKey]))
-		return id
-	}
-	id.Code = codeOf(fmt.Sprint(keys[projectedKey]))
-	var numbers []float64
-	for key := uint16(projectionKey); key <= lastParameterKey; key++ {
-		numbers = append(numbers, keys[key])
-	}
-	if id.Code == 0 {
+	} else if id.Code = codeOf(fmt.Sprint(keys[projectedKey])); id.Code == 0 {
+		var numbers []float64
+		for key := uint16(projectionKey); key <= lastParameterKey; key++ {
+			numbers = append(numbers, keys[key])
+		}
 		id.Definition = definitionOf(numbers)
 	}
+	switch {
+	case system.Kind == decode.Geographic && id.Code == 0:
+		id.Text = unknownDatum
+	case system.Kind == decode.Geographic, id.Code != 0 && decode.SameUnit(FromEPSG(id.Code).MetresPerUnit, id.MetresPerUnit):
+		id.Text = nameOf(id.Code, id.VerticalCode)
+	}
 	return id
+}
+
+// navd88 holds the codes of North America's usual heights in metres, in feet and in US survey feet.
+var navd88 = []int{5703, 8228, 6360}
+
+// verticalIn returns the code of a vertical system in a unit, or 0 if none is known.
+func verticalIn(code int, metresPerHeight float64) int {
+	candidates := []int{code}
+	if slices.Contains(navd88, code) {
+		candidates = navd88
+	}
+	for _, candidate := range candidates {
+		if vertical.has(candidate) && decode.SameUnit(FromEPSG(candidate).MetresPerHeight, metresPerHeight) {
+			return candidate
+		}
+	}
+	return 0
 }

@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"strings"
+
+	"github.com/geohost/geohost/internal/format/decode"
 )
 
 // definition is the part of a PROJJSON object that is needed.
@@ -12,6 +14,7 @@ type definition struct {
 	Type       string
 	Source     *definition `json:"source_crs"`
 	Components []definition
+	Conversion struct{ Method struct{ Name string } }
 	Datum      datum
 	Ensemble   datum `json:"datum_ensemble"`
 	Axes       struct {
@@ -42,6 +45,7 @@ func fromPROJJSON(text string) System {
 
 func (d *definition) system() System {
 	axes := strings.ToLower(d.Axes.Subtype)
+	named := fromName(strings.ToUpper(fmt.Sprint(d.ID.Authority, ":", d.ID.Code)))
 	switch {
 	case d.Type == "BoundCRS" && d.Source != nil:
 		return d.Source.system()
@@ -51,14 +55,15 @@ func (d *definition) system() System {
 			parts = append(parts, part.system())
 		}
 		return compound(parts)
+	case axes == "" && named != (System{}):
+		return named
 	case strings.HasSuffix(d.Type, "ProjectedCRS"), axes == "cartesian":
-		return projected
+		return System{Kind: decode.Projected, MetresPerUnit: d.unit(0), MetresPerHeight: d.unit(2), Mercator: isMercator(d.Conversion.Method.Name)}
 	case axes == "vertical":
 		return System{MetresPerHeight: d.unit(0)}
 	case axes == "ellipsoidal":
 		return angular(d.unit(0), d.unit(2), cmp.Or(d.Datum.radius(), d.Ensemble.radius()))
 	}
-	named := fromName(strings.ToUpper(fmt.Sprint(d.ID.Authority, ":", d.ID.Code)))
 	if named == (System{}) && d.Type == "GeographicCRS" {
 		return geographic
 	}

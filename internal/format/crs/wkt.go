@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/geohost/geohost/internal/format/decode"
 )
 
 // element is a keyword of well-known text, with what its brackets hold.
@@ -70,13 +72,13 @@ func cutQuoted(text string) (quoted, rest string) {
 func (e element) system() System {
 	switch e.keyword {
 	case "PROJCS", "PROJCRS", "PROJECTEDCRS", "DERIVEDPROJCRS", "GEOCCS":
-		return projected
+		return e.projected()
 	case "GEOGCS", "GEOGCRS", "GEOGRAPHICCRS":
 		return e.geographic()
 	case "GEODCRS", "GEODETICCRS", "ENGCRS", "ENGINEERINGCRS":
 		switch strings.ToLower(e.child("CS").value(0)) {
 		case "cartesian":
-			return projected
+			return e.projected()
 		case "ellipsoidal":
 			return e.geographic()
 		}
@@ -102,8 +104,18 @@ func (e element) parts() System {
 func (e element) geographic() System {
 	ellipsoid := e.child("DATUM", "GEODETICDATUM", "TRF", "ENSEMBLE").child("SPHEROID", "ELLIPSOID")
 	radius := ellipsoid.number() * cmp.Or(ellipsoid.child("UNIT", "LENGTHUNIT").number(), 1)
-	height := cmp.Or(e.axis(2).child("UNIT").number(), e.unit(2, "LENGTHUNIT", "LINUNIT"), e.child("VERTCS", "VERT_CS").system().MetresPerHeight)
+	height := cmp.Or(e.heightUnit(), e.child("LENGTHUNIT").number())
 	return angular(e.unit(0, "UNIT", "ANGLEUNIT"), height, radius)
+}
+
+func (e element) projected() System {
+	method := cmp.Or(e.child("PROJECTION").value(0), e.child("CONVERSION").child("METHOD", "PROJECTION").value(0))
+	return System{Kind: decode.Projected, MetresPerUnit: e.unit(0, "UNIT", "LENGTHUNIT"), MetresPerHeight: e.heightUnit(), Mercator: isMercator(method)}
+}
+
+// heightUnit returns the unit that a system gives to its third axis alone, or 0. Esri's dialect has two ways of its own.
+func (e element) heightUnit() float64 {
+	return cmp.Or(e.axis(2).child("UNIT", "LENGTHUNIT").number(), e.child("LINUNIT").number(), e.child("VERTCS", "VERT_CS").system().MetresPerHeight)
 }
 
 // unit returns the size of the unit of an axis, which stands in the axis or else after all of them; or 0.
@@ -140,5 +152,8 @@ func (e element) value(index int) string {
 // number returns the size that follows the name of a unit or an ellipsoid, or 0.
 func (e element) number() float64 {
 	x, _ := strconv.ParseFloat(e.value(1), 64) // What is no number counts as absent.
+	if x == 1 && strings.EqualFold(e.value(0), "unknown") {
+		return 0 // The grammar demands a size even for a unit that nobody knows.
+	}
 	return size(x)
 }

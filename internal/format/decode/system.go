@@ -13,14 +13,31 @@ type SystemID struct {
 	Name string
 	// Definition holds the numbers that define a projection.
 	Definition string
-	// MetresPerUnit is the unit of x and y where it is stated beside the code, and MetresPerHeight that of z.
+	// MetresPerUnit is the unit of a projected x and y, and MetresPerHeight that of z.
 	MetresPerUnit, MetresPerHeight float64
+	// Mercator marks a projection that stretches distances more and more towards the poles.
+	Mercator bool
+	// Text defines or names the whole system, so that another file can declare it.
+	// VerticalCode is that of its heights, unless Text is well-known text.
+	Text         string
+	VerticalCode int
 }
 
 // unitTolerance admits a unit that is written to eight digits. The two kinds of foot are 2e-6 apart.
 const unitTolerance = 1e-7
 
-func unitsDiffer(a, b float64) bool { return a != 0 && b != 0 && math.Abs(a/b-1) > unitTolerance }
+// SameUnit reports whether two units are both stated, and of one size.
+func SameUnit(a, b float64) bool { return b != 0 && math.Abs(a/b-1) <= unitTolerance }
+
+func unitsDiffer(a, b float64) bool { return a != 0 && b != 0 && !SameUnit(a, b) }
+
+// HeightScale returns the factor that puts heights in the unit of x and y, or 0 if they are not known to need one.
+func (id SystemID) HeightScale() float64 {
+	if !unitsDiffer(id.MetresPerHeight, id.MetresPerUnit) {
+		return 0
+	}
+	return id.MetresPerHeight / id.MetresPerUnit
+}
 
 // Compare reports whether two systems are known to differ, and else whether they are known to be the same.
 // Neither holds where they are stated in ways that only a register could compare.
@@ -42,7 +59,7 @@ func (id SystemID) String() string {
 	if id.Code != 0 {
 		text = fmt.Sprintf("code %d", id.Code)
 	}
-	if id.MetresPerUnit != 0 {
+	if id.MetresPerUnit != 0 && id.MetresPerUnit != 1 {
 		text += fmt.Sprintf(" in units of %v m", id.MetresPerUnit)
 	}
 	if id.MetresPerHeight != 0 {

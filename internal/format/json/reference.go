@@ -67,7 +67,11 @@ func referenceAt(cells []jsonCell, path string) (first reference) {
 		}
 		var found reference
 		if code, err := strconv.Atoi(strings.TrimSuffix(name, ".0")); err == nil {
-			found = reference{"code " + strconv.Itoa(code), crs.FromEPSG(code)}
+			codes := strconv.Itoa(code)
+			if vertical := cmp.Or(cellAt(cells, path+"spatialReference.latestVcsWkid"), cellAt(cells, path+"spatialReference.vcsWkid")); vertical != "" {
+				codes += "+" + vertical
+			}
+			found = reference{"code " + codes, crs.FromText(codes)}
 		} else {
 			found = reference{name, crs.FromText(name)}
 		}

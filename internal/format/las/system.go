@@ -32,25 +32,29 @@ func declared(file io.ReaderAt, h *Header, vlrs []vlr) decode.Declared {
 		}
 	}
 
-	first := declaration("its GeoTIFF keys", crs.FromGeoKeys(found.geoKeys()), crs.IdentifyGeoKeys(found.geoKeys()))
+	first := crs.DeclareGeoKeys("its GeoTIFF keys", found.geoKeys())
 	wkt, _, _ := bytes.Cut(found[wktRecord], []byte{0})
-	second := declaration("its WKT record", crs.FromText(string(wkt)), crs.Identify(string(wkt)))
+	second := crs.Declare("its WKT record", string(wkt))
 	if h.Encoding&wktBit != 0 {
 		first, second = second, first
 	}
-	if first.By == "" {
+	if saysNothing(first) {
 		first, second = second, first
 	}
+	if saysNothing(first) {
+		first.By = ""
+	}
+	first.Scan = true
 	first.MetresPerHeight = cmp.Or(first.MetresPerHeight, second.MetresPerHeight)
+	first.System.MetresPerHeight = first.MetresPerHeight
+	if first.CRS == second.CRS {
+		first.System.MetresPerUnit = cmp.Or(first.System.MetresPerUnit, second.System.MetresPerUnit)
+		first.System.Text = cmp.Or(first.System.Text, second.System.Text)
+	}
 	return first
 }
 
-func declaration(by string, system crs.System, id decode.SystemID) decode.Declared {
-	if system.Kind == decode.UnknownCRS && system.Unusable == nil {
-		by = ""
-	}
-	return decode.Declared{By: by, CRS: system.Kind, System: id, Scan: true, MetresPerHeight: system.MetresPerHeight, BadGeometry: system.Unusable}
-}
+func saysNothing(d decode.Declared) bool { return d.CRS == decode.UnknownCRS && d.BadGeometry == nil }
 
 // systemRecords holds the contents of the VLRs that describe the reference system, by their ids.
 type systemRecords map[uint16][]byte

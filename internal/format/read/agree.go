@@ -102,6 +102,8 @@ func (s *tileSet) differenceInSpace(o *openTile) (theirs, ours string) {
 		return describeCRS(own), describeCRS(model) + ", which is stated in another way (give --metric euclidean if they are the same)"
 	case own.CRS == decode.Geographic && model.CRS == decode.Geographic && own.Scan && cmp.Or(own.MetresPerHeight, 1) != cmp.Or(model.MetresPerHeight, 1):
 		return describeHeights(own), describeHeights(model)
+	case len(o.schema.Coords) != 2 && (own.System.HeightScale() == 0) != (model.System.HeightScale() == 0):
+		return describeCRS(own), describeCRS(model)
 	case s.readsBox() && describeBox(own.Box) != describeBox(model.Box):
 		return describeBox(own.Box), describeBox(model.Box)
 	case s.opts.Cols == nil && !vouched && !strings.EqualFold(describeCoords(o.schema), describeCoords(s.schema)):

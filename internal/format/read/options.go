@@ -51,7 +51,7 @@ type Options struct {
 	// Replay, unless nil, holds the bytes at Path for this reader and others.
 	Replay *Replay
 
-	// everything keeps every column, and leaves a scan in degrees as it is.
+	// everything keeps every column, and leaves heights, and a scan in degrees, as they are.
 	everything bool
 }
 

@@ -36,6 +36,8 @@ type Reader struct {
 	skippedIn []string
 	err       error // what ended the rows
 	copied    bool
+	// lengths says which heights to convert as they are read.
+	lengths columns.Lengths
 	// totals is set for a source of several files.
 	totals *totalsWatch
 	// budget is set for a source. Batches of queries have a bounded size, and need none.
@@ -104,6 +106,11 @@ func (r *Reader) start(opts Options) (err error) {
 	}
 	if r.chosen, err = choose(r.schema, opts.request()); err != nil {
 		return err
+	}
+	if opts.Table != nil && opts.Table.givesLengths(opts) {
+		r.chosen.Layout.Lengths = opts.Table.lengthsFor(opts)
+	} else if !opts.everything {
+		r.lengths = r.chosen.Layout.Lengths
 	}
 	if opts.everything {
 		r.chosen.Keep, r.chosen.MetresPerHeight = r.schema.OwnFields(), 0
@@ -230,6 +237,7 @@ func (r *Reader) extend(batch *decode.Batch, n int) error {
 	if r.chosen.MetresPerHeight != 0 {
 		toEarthCentred(batch.Points.Slice(have, batch.Len()), r.chosen.MetresPerHeight)
 	}
+	r.lengths.ScaleHeights(batch.Points.Slice(have, batch.Len()))
 	if r.totals != nil {
 		r.watchTotals(batch, have)
 	}

@@ -23,6 +23,19 @@ type Table struct {
 	Metric sdk.Metric
 	// WeightCol and RadiusCol name the columns that served as weights and radii, if any did.
 	WeightCol, RadiusCol string
+	// Lengths are the units of the file that the coordinates came from. Any heights have been converted already.
+	Lengths columns.Lengths
+}
+
+// givesLengths reports whether the table's own units count. Queries whose heights were never converted follow their source.
+func (t *Table) givesLengths(opts Options) bool { return opts.Like == nil || t.Lengths.ScalesHeights() }
+
+// lengthsFor returns the table's units, which say nothing of other columns than its coordinates.
+func (t *Table) lengthsFor(opts Options) columns.Lengths {
+	if opts.Cols != nil || opts.Drop != nil {
+		return columns.Lengths{}
+	}
+	return t.Lengths
 }
 
 // field returns the position of the column of that name, in any letter case, or -1.

@@ -2,6 +2,7 @@ package shapefile_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/geohost/geohost/internal/format/read"
@@ -28,6 +29,19 @@ func TestAttributesNeverStandInForOtherShapes(t *testing.T) {
 	readtest.WantRefused(t, map[string]string{file: "PolyLine"})
 	got, err := readtest.FromStdin(t, file, read.Options{Cols: []string{"pop"}})
 	if err != nil || fmt.Sprint(got.Points.Coords) != "[1 20]" {
+		t.Errorf("got %v, %v", got.Points, err)
+	}
+}
+
+func TestAnglesOtherThanDegreesAreRefused(t *testing.T) {
+	grads := strings.Replace(degrees, `"Degree",0.0174532925199433`, `"Grad",0.0157079632679489`, 1)
+	readtest.WantRefused(t, map[string]string{zipped(points, table, "d/a.prj", grads): "grads"})
+}
+
+func TestHeightsAreInTheUnitOfXAndY(t *testing.T) {
+	file := zipped(shp(11, []float64{1, 2, 10}, []float64{3, 4, 0}), table, "d/a.prj", metres+`,VERTCS["NAVD_1988",UNIT["Foot",0.3048]]`)
+	got, err := readtest.FromStdin(t, file, read.Options{})
+	if err != nil || fmt.Sprint(got.Points.Coords) != "[1 2 3.048 3 4 0]" {
 		t.Errorf("got %v, %v", got.Points, err)
 	}
 }

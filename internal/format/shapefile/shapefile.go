@@ -56,8 +56,7 @@ func (r *rows) describe(projection string) decode.Schema {
 	s := decode.Schema{Named: true, Empty: len(r.ahead) == 0}
 	s.Declared.By = "its shapes"
 	if projection != "" {
-		s.Declared.By, s.Declared.CRS = "its shapes and .prj file", crs.OfText(projection)
-		s.Declared.System = crs.Identify(projection)
+		s.Declared = crs.Declare("its shapes and .prj file", projection)
 	}
 	axes, dim := r.shapes.kind.axes()
 	if dim == 0 {

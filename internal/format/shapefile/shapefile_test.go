@@ -92,6 +92,7 @@ func TestEncodings(t *testing.T) {
 	}{
 		{0, "", "", "é"}, {0, "UTF-8", "", "é"}, {0, "ANSI 1251\r\n", "", "Г©"}, {0xc9, "", "", "Г©"},
 		{0xc9, "88591", "", "Ã©"}, {0, "437", "", "├⌐"}, {0, "1251", "utf-8", "é"},
+		{0x0f, "", "", "├⌐"}, {0x14, "", "", "├®"}, {0x23, "", "", "├ę"}, {0x65, "", "", "├й"}, {0x04, "", "", "√©"}, {0, "20866", "", "ц╘"},
 	} {
 		file := zipped(points, dbf(c.driver, " \xc3\xa9    1", " b     2"), "d/a.cpg", c.page)
 		got, err := readtest.FromStdin(t, file, read.Options{Keep: []string{"name"}, Encoding: c.flag})
