@@ -173,7 +173,8 @@ func (w *rowsWriter) start(first sdk.Table) (err error) {
 			sdk.Notef(w.ctx, "the position takes that name, so the rows' %s", strings.Join(renamed, ", and "))
 		}
 	}
-	w.noteLostSpace()
+	shape = w.carrySystem(shape)
+	w.noteLostSpace(shape)
 	w.chooseAdded(first)
 	shape.Unnamed = !w.source.named && len(w.added) == 0 && !addsEarlier
 	w.file.SetShape(shape)
@@ -181,7 +182,7 @@ func (w *rowsWriter) start(first sdk.Table) (err error) {
 }
 
 // noteLostSpace tells where the new file, read again, would be measured in another way than the rows were.
-func (w *rowsWriter) noteLostSpace() {
+func (w *rowsWriter) noteLostSpace(shape write.Shape) {
 	layout, format := w.source.layout, write.FormatOf(w.job.spec.Out, w.job.spec.Format)
 	_, box := layout.Metric.Box()
 	file := w.source.file
@@ -190,9 +191,6 @@ func (w *rowsWriter) noteLostSpace() {
 	}
 	if file != nil && file.Converted {
 		sdk.Notef(w.ctx, "the rows of several files are written from their columns, as from another format, so the types in the output may differ")
-	}
-	if file != nil && file.IsProjected() && !w.copies {
-		sdk.Notef(w.ctx, "the output does not record the source's projected CRS; the coordinates are unchanged")
 	}
 	if file != nil && file.HidesUnits() && !w.copies && !w.file.HoldsPoints() {
 		sdk.Notef(w.ctx, "%sthe output has the source's numbers but not their declared units, so its coordinates would be misread; "+
@@ -209,7 +207,7 @@ func (w *rowsWriter) noteLostSpace() {
 		sdk.Notef(w.ctx, "the output does not record that x and y are degrees; give --metric geo --cols y,x when it is read")
 	case layout.Metric.Name == sdk.Geo && format == "las":
 		sdk.Notef(w.ctx, "a .las in degrees is read as a scan, in metres; give --metric geo to measure it on the sphere")
-	case spherical && format == "npy", file != nil && file.HidesAngles() && !w.file.HoldsPoints():
+	case spherical && format == "npy", file != nil && file.HidesAngles() && shape.Axes == 0:
 		sdk.Notef(w.ctx, "the output does not record which columns are degrees; give --metric %s and --cols when it is read", layout.Metric.Name)
 	}
 }

@@ -1,6 +1,7 @@
 package crs
 
 import (
+	"encoding/json"
 	"strings"
 	"testing"
 
@@ -118,6 +119,9 @@ func FuzzFromText(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		s := FromText(text)
+		if restated := PROJJSON(Identify(text)); restated != nil && !json.Valid(restated) {
+			t.Errorf("got %s", restated)
+		}
 		if s.MetresPerHeight != size(s.MetresPerHeight) || s.Unusable != nil && s.Kind != (System{}).Kind {
 			t.Errorf("got %v", s)
 		}

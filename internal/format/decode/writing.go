@@ -38,4 +38,6 @@ type Geometry struct {
 	Axes []int
 	// Degrees tells that x and y are longitude and latitude.
 	Degrees bool
+	// System is their reference system, if the rows came with one.
+	System SystemID
 }

@@ -102,6 +102,8 @@ func (a *attribute) holds(column *records.Column) bool {
 		return !column.HasNaN
 	case a.scale != 0:
 		return column.Within(math.MinInt16*a.scale, math.MaxInt16*a.scale)
+	case a.Kind == 'i': // Only the legacy scan angle is signed and has no scale.
+		return column.WholeWithin(math.MinInt8, math.MaxInt8)
 	case a.bits > 0:
 		return column.WholeWithin(0, float64(int(1)<<a.bits-1))
 	}

@@ -4,26 +4,10 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/records"
 )
-
-// New files have plainFormat, or the next, which adds colour, or infraredFormat, which adds the near infrared too.
-const plainFormat, infraredFormat = 6, 8
-
-// firstOfOne is the byte of returns for a pulse that had a single one.
-const firstOfOne = 0x11
-
-const wgs84 = `GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],` +
-	`PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]` + "\x00"
-
-// placed is a column that is written as a standard attribute.
-type placed struct {
-	attribute
-	column *records.Column
-}
 
 func create(out decode.Output, where decode.Geometry) decode.TableWriter {
 	return records.NewWriter(out, func(w *records.Writer) error {
@@ -36,13 +20,14 @@ func create(out decode.Output, where decode.Geometry) decode.TableWriter {
 		if err != nil {
 			return err
 		}
-		standard, extra := placeColumns(w, attributes, h)
-		header, err := writeStart(w, h, extra, where.Degrees)
+		system, hasKeys := systemVLR(w, where)
+		standard, extra := placeColumns(w, attributes, h, hasKeys)
+		header, err := writeStart(w, h, extra, system)
 		if err != nil {
 			return err
 		}
 		written, record := new(summary), make([]byte, recordSizes[h.Format], h.RecordSize)
-		record[returnsAt] = firstOfOne
+		record[returnsAt] = firstOfOne(h.Format)
 		err = w.Each(func(_ uint64, values []records.Value) error {
 			for axis, column := range axes {
 				binary.LittleEndian.PutUint32(record[4*axis:], uint32(h.steps(axis, column.In(values).Float())))
@@ -61,37 +46,11 @@ func create(out decode.Output, where decode.Geometry) decode.TableWriter {
 	})
 }
 
-// placeColumns finds the columns that have the name of a standard attribute and fit in it, and sets the point format that has them.
-func placeColumns(w *records.Writer, columns []*records.Column, h *Header) (standard []placed, extra []*records.Column) {
-	h.Format = plainFormat
-	free := standardAttributes(infraredFormat)
-	for _, column := range columns {
-		i := slices.IndexFunc(free, func(a attribute) bool { return strings.EqualFold(a.name, column.Name) && a.holds(column) })
-		if i < 0 {
-			extra = append(extra, column)
-			continue
-		}
-		a := free[i]
-		free = slices.Delete(free, i, i+1)
-		standard = append(standard, placed{a, column})
-		for a.at >= int(recordSizes[h.Format]) {
-			h.Format++
-		}
-		if a.scale != 0 && (column.Min != 0 || column.Max != 0) {
-			w.Note("%s is rounded to LAS's steps of %g", a.name, a.scale)
-		}
-	}
-	h.RecordSize = recordSizes[h.Format]
-	return standard, extra
-}
-
-// writeStart writes the header, which it returns to be completed, and the VLRs.
-func writeStart(w *records.Writer, h *Header, extra []*records.Column, degrees bool) ([]byte, error) {
-	var vlrs []byte
-	if degrees {
-		vlrs = vlr{owner: projectionOwner, id: wktRecord}.pack("WKT", []byte(wgs84))
+// writeStart writes the header, which it returns to be completed, and the VLRs. system is that of the reference system, or nil.
+func writeStart(w *records.Writer, h *Header, extra []*records.Column, system []byte) ([]byte, error) {
+	vlrs := system
+	if system != nil {
 		h.VLRs++
-		w.Note("its longitudes and latitudes are declared to be on WGS 84")
 	}
 	if len(extra) > 0 {
 		descriptors, size, err := addExtraBytes(w, h, parseExtraBytes(h, nil), extra)

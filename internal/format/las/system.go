@@ -5,10 +5,13 @@ import (
 	"cmp"
 	"encoding/binary"
 	"io"
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/geohost/geohost/internal/format/crs"
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/records"
 )
 
 // The ids of the variable-length records (VLRs) that hold the reference system.
@@ -85,4 +88,42 @@ func (r systemRecords) geoKeys() crs.GeoKeys {
 		}
 	}
 	return keys
+}
+
+// fitsWKTRecord reports whether the text of a system can be written as it is.
+func fitsWKTRecord(text string) bool { return crs.IsWKT(text) && len(text) < math.MaxUint16 }
+
+// CanDeclare reports whether a new file can declare a system, which takes its well-known text or its code.
+func CanDeclare(system decode.SystemID) bool {
+	return fitsWKTRecord(system.Text) || crs.IsWGS84(system) || system.Text != "" && crs.GeoKeysOf(system) != nil
+}
+
+// systemVLR returns the record that declares the system of a new file, or nil.
+// Nothing here can turn a code into well-known text, so a system that has none is declared in GeoTIFF keys.
+func systemVLR(w *records.Writer, where decode.Geometry) (record []byte, hasKeys bool) {
+	text := crs.WGS84
+	switch system := where.System; {
+	case fitsWKTRecord(system.Text):
+		text = system.Text
+	case crs.IsWGS84(system):
+	case CanDeclare(system):
+		return vlr{owner: projectionOwner, id: geoKeysRecord}.pack("GeoTIFF keys", packGeoKeys(crs.GeoKeysOf(system))), true
+	case where.Degrees:
+		w.Note("its longitudes and latitudes are declared to be on WGS 84")
+	default:
+		return nil, false
+	}
+	return vlr{owner: projectionOwner, id: wktRecord}.pack("WKT", []byte(text+"\x00")), false
+}
+
+// packGeoKeys returns the directory of keys whose values are all codes. Its heading gives version 1.1.0 and their number.
+func packGeoKeys(keys crs.GeoKeys) (directory []byte) {
+	numbers := []uint16{1, 1, 0, uint16(len(keys))}
+	for _, key := range slices.Sorted(maps.Keys(keys)) {
+		numbers = append(numbers, key, 0, 1, uint16(keys[key]))
+	}
+	for _, number := range numbers {
+		directory = binary.LittleEndian.AppendUint16(directory, number)
+	}
+	return directory
 }

@@ -28,6 +28,9 @@ type Typed struct {
 	Type decode.Type
 }
 
+// Binary is a column of bytes that are no text.
+type Binary struct{ sdk.Strings }
+
 // Writer writes tables as one file, in which every column may hold nulls.
 type Writer struct {
 	// Metadata is written by [Writer.Close].
@@ -48,6 +51,7 @@ func newWriter(out io.Writer, fields group, leaves int, model sdk.Table) *Writer
 	w := &Writer{Metadata: map[string]string{}, batch: make([]parquet.Row, batchRows)}
 	for i, column := range model {
 		c := &resultColumn{name: column.Name, of: typeOf(column.Cells), index: leaves + i}
+		_, c.binary = column.Cells.(Binary)
 		w.columns = append(w.columns, c)
 		fields.add(c.name, parquet.Optional(c.node()))
 	}
@@ -84,7 +88,7 @@ func (w *Writer) Close() error {
 	var fields []flatTable
 	for _, c := range w.columns {
 		fields = append(fields, newArrowField(c.name, c.of, c.index))
-		if c.of.IsText() {
+		if c.of.IsText() && !c.binary {
 			w.Metadata[astropyWidthKey+c.name] = strconv.Itoa(max(c.longest, len("None"))) // astropy spells a null so.
 		}
 	}
@@ -105,6 +109,8 @@ func (w *Writer) needsArrow() bool {
 type resultColumn struct {
 	name string
 	of   decode.Type
+	// binary marks text that is a [Binary] column.
+	binary bool
 	// index is its position among the file's leaves, and longest the most bytes in any of its text so far.
 	index, longest int
 }
@@ -125,6 +131,8 @@ func typeOf(cells sdk.Cells) decode.Type {
 
 func (c *resultColumn) node() parquet.Node {
 	switch {
+	case c.binary:
+		return parquet.Leaf(parquet.ByteArrayType)
 	case c.of == decode.Float64:
 		return parquet.Leaf(parquet.DoubleType)
 	case c.of == decode.Int64:
@@ -159,6 +167,8 @@ func (c *resultColumn) value(column *sdk.Column, row int) (value parquet.Value) 
 		}
 	case sdk.Bools:
 		value = parquet.BooleanValue(cells[row])
+	case Binary:
+		value = parquet.ByteArrayValue([]byte(cells.Strings[row]))
 	case sdk.Strings:
 		text := strings.ToValidUTF8(cells[row], "\ufffd")
 		value, c.longest = parquet.ByteArrayValue([]byte(text)), max(c.longest, len(text))

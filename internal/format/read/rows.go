@@ -125,6 +125,11 @@ func (r *Rows) HidesUnits() bool {
 	})
 }
 
+// DeclaresSystem reports whether the file states a reference system outside its cells.
+func (r *Rows) DeclaresSystem() bool {
+	return r.reader.schema.Declared.System != decode.SystemID{} || r.IsProjected()
+}
+
 // HidesAngles reports whether the coordinates are angles that the file's columns, in a plain table, would not show to be such.
 func (r *Rows) HidesAngles() bool {
 	if metric := r.Layout().Metric.Name; metric != sdk.Geo && metric != sdk.Sky {

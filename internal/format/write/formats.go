@@ -24,6 +24,8 @@ type format struct {
 	patches bool
 	// points marks a format whose rows need a position, and text one whose cells have no types.
 	points, text bool
+	// declares, unless nil, reports whether the format can declare a reference system.
+	declares func(decode.SystemID) bool
 	// native is the format as it is read, if it can copy the rows of its own files.
 	native decode.Format
 	// values, unless nil, stands in for [Values] on the columns that a copy adds.
@@ -37,15 +39,15 @@ var formats = map[string]format{
 	"csv":        {newEncoder: newCSV, text: true},
 	"tsv":        {newEncoder: newTSV, text: true},
 	"jsonl":      {newEncoder: newJSONL, native: json.Lines(jsonMembers)},
-	"parquet":    {newEncoder: newParquet, native: parquet.Format, values: parquetValues},
+	"parquet":    {newEncoder: newParquet, declares: fitsGeoParquet, native: parquet.Format, values: parquetValues},
 	"npy":        {newEncoder: newNPY, patches: true, native: numpy.Format},
 	"xyz":        {newEncoder: newXYZ, points: true, text: true, native: text.Molecules},
 	"extxyz":     copiedFormat(text.Molecules, "one chemical or extended XYZ file"),
 	"lammpstrj":  lammpsDump,
 	"lammpsdump": lammpsDump,
 	"dump":       lammpsDump,
-	"geojson":    {newEncoder: newGeoJSON, points: true, native: json.Features(jsonMembers)},
-	"las":        cloudFormat(las.Format),
+	"geojson":    {newEncoder: newGeoJSON, points: true, declares: hasText, native: json.Features(jsonMembers)},
+	"las":        lasFormat(),
 	"ply":        cloudFormat(ply.Format),
 	"pcd":        cloudFormat(pcd.Format),
 }
@@ -55,6 +57,14 @@ var lammpsDump = copiedFormat(lammps.Format, "one LAMMPS dump")
 // copiedFormat returns a format that is written only from a source of its own, since no other has its atoms' types and its cell.
 func copiedFormat(native decode.Format, source string) format {
 	return format{points: true, text: true, native: native, onlyFrom: source}
+}
+
+func hasText(system decode.SystemID) bool { return system.Text != "" }
+
+func lasFormat() format {
+	f := cloudFormat(las.Format)
+	f.declares = las.CanDeclare
+	return f
 }
 
 const gzipSuffix = ".gz"
@@ -106,7 +116,7 @@ type cloud struct{ decode.TableWriter }
 
 func cloudFormat(native decode.Format) format {
 	newEncoder := func(out sink, shape Shape) encoder {
-		return cloud{native.Create(out, decode.Geometry{Axes: []int{0, 1, 2}[:shape.Axes], Degrees: shape.Degrees})}
+		return cloud{native.Create(out, decode.Geometry{Axes: []int{0, 1, 2}[:shape.Axes], Degrees: shape.Degrees, System: shape.System})}
 	}
 	return format{newEncoder: newEncoder, patches: true, points: true, native: native}
 }

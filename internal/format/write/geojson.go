@@ -1,15 +1,14 @@
 package write
 
 import (
+	"cmp"
+	"encoding/json"
 	"io"
 	"math"
 
+	"github.com/geohost/geohost/internal/format/crs"
 	"github.com/geohost/geohost/sdk"
 )
-
-// planeCRS says that coordinates are lengths in an unknown frame. Without it they would be read as degrees.
-const planeCRS = `"crs":{"type":"name","properties":{"name":"ENGCRS[\"unknown\",EDATUM[\"unknown\"],CS[Cartesian,2],` +
-	`AXIS[\"x\",east],AXIS[\"y\",north],LENGTHUNIT[\"unknown\",1]]"}},`
 
 // geoJSON encodes a collection of points, with a feature on each line.
 type geoJSON struct {
@@ -25,12 +24,22 @@ func newGeoJSON(out sink, shape Shape) encoder {
 
 func (g *geoJSON) begin(t sdk.Table) error {
 	g.keys = keysOf(t[g.shape.Axes:])
-	crs := planeCRS
-	if g.shape.Degrees {
-		crs = ""
+	member, err := crsMember(g.shape)
+	if err != nil {
+		return err
 	}
-	_, err := io.WriteString(g.blocks.out, `{"type":"FeatureCollection",`+crs+`"features":[`)
+	_, err = io.WriteString(g.blocks.out, `{"type":"FeatureCollection",`+member+`"features":[`)
 	return err
+}
+
+// crsMember returns the member with which the GeoJSON of 2008 names a system, and which GDAL still reads.
+// A file without one claims to be in degrees on WGS 84.
+func crsMember(shape Shape) (string, error) {
+	if crs.IsWGS84(shape.System) || shape.Degrees && shape.System.Text == "" {
+		return "", nil
+	}
+	name, err := json.Marshal(cmp.Or(crs.ShortName(shape.System), crs.UnknownPlane))
+	return `"crs":{"type":"name","properties":{"name":` + string(name) + `}},`, err
 }
 
 func (g *geoJSON) rows(t sdk.Table) error {

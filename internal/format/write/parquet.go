@@ -12,7 +12,12 @@ type parquetFile struct {
 	writer *parquet.Writer
 }
 
-func newParquet(out sink, _ Shape) encoder { return &parquetFile{out: out} }
+func newParquet(out sink, shape Shape) encoder {
+	if shape.Axes > 0 {
+		return &geoParquetFile{parquetFile: parquetFile{out: out}, shape: shape}
+	}
+	return &parquetFile{out: out}
+}
 
 // parquetValues is [Values], but keeps unsigned numbers, times and categories as such.
 func parquetValues(t sdk.Table) (sdk.Table, error) {

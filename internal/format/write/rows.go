@@ -13,6 +13,8 @@ type Shape struct {
 	Axes int
 	// Degrees tells that x and y are longitude and latitude.
 	Degrees bool
+	// System is their reference system, if the rows came with one.
+	System decode.SystemID
 	// Unnamed tells that the columns' names were made up, so that a format of text leaves them out.
 	Unnamed bool
 }
@@ -22,6 +24,11 @@ func (w *Writer) SetShape(shape Shape) { w.shape = shape }
 
 // HoldsPoints reports whether each row needs a position.
 func (w *Writer) HoldsPoints() bool { return w.format.points }
+
+// HoldsSystem reports whether the output can declare a reference system. That takes the axes of a [Shape].
+func (w *Writer) HoldsSystem(system decode.SystemID) bool {
+	return w.format.declares != nil && w.format.declares(system)
+}
 
 // HasTypes reports whether the output tells numbers from text.
 func (w *Writer) HasTypes() bool { return !w.format.text }
