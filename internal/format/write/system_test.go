@@ -40,7 +40,7 @@ for path in sys.argv[1:]:
         print(pyogrio.read_info(path)["crs"])
         continue
     assert polars.read_parquet(path)["n"][0] == pyarrow.parquet.read_table(path)["n"][0].as_py() == 3
-    text, system = duckdb.sql(f"select ST_AsText(geometry), ST_CRS(geometry) from '{path}'").fetchone()
+    text, system = duckdb.sql(f"select ST_AsText(geometry), ST_CRS(geometry) from '{path}'").fetchall()[0]
     print(text, next(name for name in ("CRS84", "27700", "1927") if name in system))
 `,
 		writeInSystem(t, "geojson", nad27), writeInSystem(t, "geojson", projJSON), writeInSystem(t, "geojson", "102003"), writeInSystem(t, "geojson", crs.WGS84),
