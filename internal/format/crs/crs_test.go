@@ -52,7 +52,7 @@ var texts = map[System][]string{
 		`{"conversion":{"method":{"name":"Mercator (variant A)"}},` + utmJSON[1:], `{"type":"ProjectedCRS","id":{"authority":"EPSG","code":3857}}`,
 	},
 	feetOverMetres: {
-		"EPSG:26910+8228", "+proj=utm +zone=10 +vunits=ft", "+proj=utm +units=m +vto_meter=0.3048",
+		"EPSG:26910+8228", utm + `,VERTCS["h",UNIT["Foot",1.0]]`, "+proj=utm +zone=10 +vunits=ft", "+proj=utm +units=m +vto_meter=0.3048",
 		`COMPD_CS["x",` + utm + `,VERT_CS["h",UNIT["foot",0.3048]]]`, utm + `,VERTCS["h",UNIT["Foot",0.3048]]`,
 		utm[:len(utm)-1] + `,VERTCS["h",UNIT["Foot",0.3048]]]`,
 		`COMPOUNDCRS["x",PROJCRS["y",CS[Cartesian,2],LENGTHUNIT["metre",1]],VERTCRS["h",CS[vertical,1],AXIS["H",up,LENGTHUNIT["foot",0.3048]]]]`,
@@ -68,7 +68,7 @@ var texts = map[System][]string{
 		`GEOGCRS["x",CS[ellipsoidal,3],AXIS["lat",north],AXIS["lon",east],AXIS["h",up,LENGTHUNIT["foot",0.3048]]]`,
 		`{"type":"CompoundCRS","components":[` + degrees + `,{"coordinate_system":{"subtype":"vertical","axis":[{"unit":{"conversion_factor":0.3048}}]}}]}`,
 	},
-	surveyFeet: {"EPSG:7406", "EPSG:4269+6360"},
+	surveyFeet: {wgs84 + `,VERTCS["h",UNIT["US survey foot",1.0]]`, "EPSG:7406", "EPSG:4269+6360"},
 	notDegrees: {
 		"EPSG:4807", strings.Replace(wgs84, "0.0174532925199433", "0.015707963267949", 1),
 		strings.ReplaceAll(degrees, `"degree"`, `{"conversion_factor":1}`),

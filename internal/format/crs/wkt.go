@@ -152,8 +152,19 @@ func (e element) value(index int) string {
 // number returns the size that follows the name of a unit or an ellipsoid, or 0.
 func (e element) number() float64 {
 	x, _ := strconv.ParseFloat(e.value(1), 64) // What is no number counts as absent.
-	if x == 1 && strings.EqualFold(e.value(0), "unknown") {
-		return 0 // The grammar demands a size even for a unit that nobody knows.
+	if x != 1 {
+		return size(x)
 	}
-	return size(x)
+	// The grammar demands a size, and writers that lack it put 1: for a unit that nobody knows, and even beside the name of a foot.
+	name := strings.ToLower(e.value(0))
+	isFoot := strings.Contains(name, "foot") || strings.Contains(name, "feet") || strings.Contains(name, "ft")
+	switch {
+	case name == "unknown":
+		return 0
+	case isFoot && (strings.Contains(name, "us") || strings.Contains(name, "survey")):
+		return metresPerSurveyFoot
+	case isFoot:
+		return metresPerFoot
+	}
+	return 1
 }
