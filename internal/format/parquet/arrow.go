@@ -33,7 +33,7 @@ const (
 const (
 	arrowInt, arrowFloat, arrowText, arrowBool          = 2, 3, 5, 6
 	arrowDate, arrowTime, arrowTimestamp, arrowDuration = 8, 9, 10, 18
-	arrowStruct                                         = 13
+	arrowBinary, arrowStruct                            = 4, 13
 )
 
 // arrowTicks lists Arrow's units of time by their numbers.

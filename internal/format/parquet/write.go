@@ -87,7 +87,11 @@ func (w *Writer) appendRow(values parquet.Row, t sdk.Table, row int) parquet.Row
 func (w *Writer) Close() error {
 	var fields []flatTable
 	for _, c := range w.columns {
-		fields = append(fields, newArrowField(c.name, c.of, c.index))
+		field := newArrowField(c.name, c.of, c.index)
+		if c.binary {
+			field[fieldKindSlot] = arrowBinary
+		}
+		fields = append(fields, field)
 		if c.of.IsText() && !c.binary {
 			w.Metadata[astropyWidthKey+c.name] = strconv.Itoa(max(c.longest, len("None"))) // astropy spells a null so.
 		}
