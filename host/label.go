@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -51,8 +50,7 @@ func (l *labeller) apply(table sdk.Table, w window) (sdk.Table, error) {
 		for i, at := range positions {
 			l.kept[c][i] = w.Kept[c][at]
 		}
-		absent := decode.TakeNulls(l.kept[c], nil)
-		labelled = append(labelled, sdk.Column{Name: freeName(labelled, name, "query_"), Cells: l.kept[c], Absent: absent})
+		labelled = append(labelled, sdk.Column{Name: freeName(labelled, name, "query_"), Cells: l.kept[c]})
 	}
 	return labelled, nil
 }
@@ -93,7 +91,6 @@ func (t rowText) appendTo(table sdk.Table, key, prefix string) sdk.Table {
 				cells[i] = t.columns[c][index]
 			}
 		}
-		absent = decode.TakeNulls(cells, absent)
 		table = append(slices.Clip(table), sdk.Column{Name: freeName(table, prefix+t.names[c], key+"_"), Cells: cells, Absent: absent})
 	}
 	return table

@@ -81,6 +81,20 @@ func (h *Host) withKeptTypes(j *job, table sdk.Table) sdk.Table {
 	return typed
 }
 
+// nullMarker is the output that turns each [decode.Null] in kept text into an absent value.
+type nullMarker struct{ output }
+
+func (m nullMarker) Write(table sdk.Table) error {
+	marked := slices.Clone(table)
+	for i, column := range table {
+		if cells, ok := column.Cells.(sdk.Strings); ok && slices.Contains(cells, decode.Null) {
+			cells = slices.Clone(cells)
+			marked[i].Cells, marked[i].Absent = cells, decode.TakeNulls(cells, slices.Clone(column.Absent))
+		}
+	}
+	return m.output.Write(marked)
+}
+
 // tableWriter is the output that writes a job's tables as they are.
 type tableWriter struct {
 	*write.Writer

@@ -72,7 +72,9 @@ func mayBeKeptAs(kept, name string) bool {
 }
 
 // filtered returns an output that passes on to next the rows for which the job's filter holds.
+// Nulls in kept text are marked only then, since to a filter they are blank cells, as they are in any other format.
 func (h *Host) filtered(ctx context.Context, j *job, next output) output {
+	next = nullMarker{next}
 	if j.spec.Where == "" {
 		return next
 	}

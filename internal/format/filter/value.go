@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/numeral"
 	"github.com/geohost/geohost/sdk"
 )
@@ -142,6 +143,9 @@ func (c *column) at(row int) value {
 	case sdk.Bools:
 		return truthOf(cells[row])
 	case sdk.Strings:
+		if cells[row] == decode.Null {
+			return value{kind: cell}
+		}
 		return value{kind: cell, text: cells[row]}
 	}
 	return value{}
