@@ -1,4 +1,7 @@
-"""Opens what was written from the files of write.py: NAME.copied has rows 1 and 2 and two more columns, and NAME.converted has all."""
+"""Opens what was written from the files of write.py.
+
+NAME.copied has rows 1 and 2 and two more columns, and NAME.converted has all rows.
+"""
 import glob
 import os
 import sys
@@ -28,7 +31,8 @@ for source in glob.glob("*.parquet"):
     if source.startswith("integers"):
         assert pl.read_parquet(converted).rows() == pl.read_parquet(source).rows(), source
 
-pd.testing.assert_frame_equal(pd.read_parquet("pandas.parquet.copied").iloc[:, :-2], pd.read_parquet("pandas.parquet").iloc[1:])
+frame = pd.read_parquet("pandas.parquet.copied")
+pd.testing.assert_frame_equal(frame.iloc[:, :-2], pd.read_parquet("pandas.parquet").iloc[1:])
 pd.testing.assert_frame_equal(pd.read_parquet("typed.parquet.converted"), pd.read_parquet("typed.parquet"))
 assert pl.read_parquet("polars.parquet.converted").rows() == pl.read_parquet("polars.parquet").rows()
 assert pq.read_table("arrow.parquet.converted")["at"] == pq.read_table("arrow.parquet")["at"]
@@ -37,6 +41,7 @@ assert b"32633" in pq.read_schema("geoarrow.parquet.copied").field("geometry").m
 
 warnings.simplefilter("error")
 radians = Table.read("radians.parquet.copied", format="parquet")
-assert radians["ra"].unit == "rad" and list(radians["distance"]) == [0.5, 1.5] and list(radians["flux"].mask) == [True, False]
+assert radians["ra"].unit == "rad" and list(radians["distance"]) == [0.5, 1.5]
+assert list(radians["flux"].mask) == [True, False]
 assert list(Table.read("skycoord.parquet.copied", format="parquet")["c"].dec.deg) == [6, 7]
 assert Table.read("typed.parquet.converted", format="parquet", include_names=["note"])["note"][0] == "a"

@@ -28,7 +28,8 @@ pl.from_arrow(integers).write_csv("integers.csv")
 pl.from_arrow(integers).write_parquet("integers_polars.parquet")
 pq.write_table(integers, "integers_dictionary.parquet")
 for encoding in ("PLAIN", "DELTA_BINARY_PACKED", "BYTE_STREAM_SPLIT"):
-    pq.write_table(integers, f"integers_{encoding}.parquet", use_dictionary=False, column_encoding=encoding, row_group_size=300)
+    path = f"integers_{encoding}.parquet"
+    pq.write_table(integers, path, use_dictionary=False, column_encoding=encoding, row_group_size=300)
 for version in ("V1", "V2"):
     duckdb.sql(f"copy integers to 'integers_{version}.parquet' (parquet_version {version}, dictionary_size_limit 1)")
 
@@ -45,13 +46,15 @@ frame = pd.DataFrame({
     "note": ["a", None, ""],
 })
 frame.to_parquet("typed.parquet")
-frame = frame.assign(nothing=None, code=pd.Categorical([7, 8, 9]), month=pd.period_range("2024-01", periods=3, freq="M"))
+months = pd.period_range("2024-01", periods=3, freq="M")
+frame = frame.assign(nothing=None, code=pd.Categorical([7, 8, 9]), month=months)
 frame.set_axis(pd.Index([9, 2, 5], name="k")).to_parquet("pandas.parquet")
 described = pa.Table.from_pandas(frame[["a", "b", "wait", "code", "month"]])
 with pq.ParquetWriter("bare_pandas.parquet", described.schema, store_schema=False) as writer:
     writer.write_table(described)
     writer.add_key_value_metadata(described.schema.metadata)
-pd.DataFrame({"t": [1.0, 2, 3], "lat": [1.0, 2, 3], "lon": [2.0, 3, 4]}).set_index(["lat", "lon"]).to_parquet("named_index.parquet")
+places = pd.DataFrame({"t": [1.0, 2, 3], "lat": [1.0, 2, 3], "lon": [2.0, 3, 4]})
+places.set_index(["lat", "lon"]).to_parquet("named_index.parquet")
 pd.DataFrame(np.eye(3)).to_parquet("int_names.parquet")
 
 pl.DataFrame({
@@ -62,18 +65,22 @@ pl.DataFrame({
     "nothing": [None] * 3,
 }).write_parquet("polars.parquet")
 duckdb.sql("""copy (select i * 3.0::double a, i * 4.0::double b, time '01:02:03' clock, date '2024-01-02' d, 'n' || i n,
-    timestamptz '2024-01-01 00:00:00+00' w, [i::varchar, null] l from range(3) t(i)) to 'duckdb.parquet' (parquet_version V2)""")
+    timestamptz '2024-01-01 00:00:00+00' w, [i::varchar, null] l from range(3) t(i))
+    to 'duckdb.parquet' (parquet_version V2)""")
 pq.write_table(pa.table({
     **plane,
     "inner": pa.array([{"wait": 1, "nothing": None}] * 3, pa.struct({"wait": pa.duration("ms"), "nothing": pa.null()})),
     "at": pa.array([1, 2, 3], pa.time32("ms")),
 }), "arrow.parquet")
-point = pa.field("geometry", pa.binary(), metadata={"ARROW:extension:name": "geoarrow.wkb", "ARROW:extension:metadata": '{"crs":"EPSG:32633"}'})
-pq.write_table(pa.table([plane["a"], [b"\1\1" + bytes(19)] * 3], pa.schema([("a", pa.float64()), point])), "geoarrow.parquet")
+marks = {"ARROW:extension:name": "geoarrow.wkb", "ARROW:extension:metadata": '{"crs":"EPSG:32633"}'}
+schema = pa.schema([("a", pa.float64()), pa.field("geometry", pa.binary(), metadata=marks)])
+pq.write_table(pa.table([plane["a"], [b"\1\1" + bytes(19)] * 3], schema), "geoarrow.parquet")
 
 flux = MaskedColumn([1.0, 2, 3], mask=[False, True, False])
-Table({"ra": [np.pi, 1, 2], "dec": [0.0, 0, 0], "flux": flux}, units={"ra": "rad", "dec": "rad"}).write("radians.parquet")
-Table({"m": [1.0, 2, 3], "c": SkyCoord([15, 16, 17], [5, 6, 7], unit="deg"), "t": Time([5e4] * 3, format="mjd")}).write("skycoord.parquet")
+angles = Table({"ra": [np.pi, 1, 2], "dec": [0.0, 0, 0], "flux": flux}, units={"ra": "rad", "dec": "rad"})
+angles.write("radians.parquet")
+stars = SkyCoord([15, 16, 17], [5, 6, 7], unit="deg")
+Table({"m": [1.0, 2, 3], "c": stars, "t": Time([5e4] * 3, format="mjd")}).write("skycoord.parquet")
 
 parted = pd.DataFrame({"a": [0.0, 1, 2], "b": 0.0, "year": [2023, 2023, 2024], "site": ["a/b c=é%", None, "NA"]})
 parted.to_parquet("by_pandas", partition_cols=["year", "site"])
