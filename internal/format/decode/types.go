@@ -98,6 +98,18 @@ func TypeOfNumber(cell string) Type {
 	return Int64
 }
 
+// LosesDigits reports whether a cell is a whole number that a float64 would turn into another.
+func LosesDigits(cell string) bool {
+	const exactDigits = 15 // A float64 holds every whole number of so many digits.
+	digits := strings.TrimLeft(strings.TrimSpace(cell), "+-0")
+	if len(digits) <= exactDigits || strings.Trim(digits, "0123456789") != "" {
+		return false
+	}
+	// A large float is printed either exactly, or in its shortest form and padded with zeros.
+	x, _ := strconv.ParseFloat(digits, 64)
+	return digits != strconv.FormatFloat(x, 'f', 0, 64) && digits != strconv.FormatFloat(x, 'f', -1, 64)
+}
+
 // Cells is a column of a file, as text with its type. A format of text writes it as it stands, and any other as values.
 type Cells struct {
 	sdk.Strings

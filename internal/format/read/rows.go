@@ -187,6 +187,8 @@ func (r *Rows) InferTypes(ctx context.Context) error {
 		return err
 	}
 	defer pass.Close()
+	// hasWide tells which columns have a whole number that must not become a float.
+	hasWide := make([]bool, len(r.Columns))
 	for {
 		batch, err := pass.Next()
 		if err == io.EOF {
@@ -197,6 +199,10 @@ func (r *Rows) InferTypes(ctx context.Context) error {
 		}
 		for _, i := range untyped {
 			r.Columns[i].Type = joinCells(r.Columns[i].Type, batch.Kept[i])
+			hasWide[i] = hasWide[i] || slices.ContainsFunc(batch.Kept[i], decode.LosesDigits)
+			if hasWide[i] && r.Columns[i].Type == decode.Float64 {
+				r.Columns[i].Type = decode.Text
+			}
 		}
 	}
 }

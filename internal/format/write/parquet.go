@@ -29,6 +29,9 @@ func parquetValues(t sdk.Table) (sdk.Table, error) {
 		switch {
 		case cells.Type == decode.Uint64:
 			err = parseColumn[sdk.Ints](&column, cells, parseUintBits)
+		case cells.Type == decode.Float64:
+			err = parseColumn[sdk.Floats](&column, cells, parseExactFloat)
+			typed = false
 		case cells.Type.IsTime():
 			err = parseColumn[sdk.Ints](&column, cells, cells.Type.Time.Count)
 		default:

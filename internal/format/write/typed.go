@@ -102,6 +102,12 @@ func parseUintBits(text string) (int64, bool) {
 
 func parseFloat(text string) (float64, bool) { return numeral.Parse([]byte(text)) }
 
+// parseExactFloat refuses a whole number, such as an identifier, that it would have to round.
+func parseExactFloat(text string) (float64, bool) {
+	x, ok := parseFloat(text)
+	return x, ok && !decode.LosesDigits(text)
+}
+
 func parseFloat32(text string) (float64, bool) {
 	x, err := strconv.ParseFloat(text, 32)
 	return x, err == nil
