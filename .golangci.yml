@@ -62,6 +62,14 @@ linters:
             - "${base-path}/config/**"
           deny:
             - {pkg: github.com/geohost/geohost/host, desc: the host imports this layer}
+        # The parser of text is given a decode.Vocabulary, and knows no rule for choosing columns.
+        under-columns:
+          files:
+            - "${base-path}/internal/format/text/**"
+            - "!$test"
+          deny:
+            - {pkg: github.com/geohost/geohost/internal/format/columns, desc: &under-columns use decode.Vocabulary}
+            - {pkg: github.com/geohost/geohost/internal/format/names, desc: *under-columns}
         # These layers see only the SDK's oracles, wherever those run.
         no-wire:
           files:

@@ -11,6 +11,17 @@ import (
 	"github.com/geohost/geohost/internal/format/numeral"
 )
 
+// Vocabulary is the [decode.Vocabulary] of the names by which columns are chosen.
+type Vocabulary struct{}
+
+// NamesCoordinates implements [decode.Vocabulary].
+func (Vocabulary) NamesCoordinates(header []string) bool { return NamesCoordinates(header) }
+
+// MayNameCoordinate implements [decode.Vocabulary].
+func (Vocabulary) MayNameCoordinate(name string) bool {
+	return names.Of(name).Role.Partner() != names.None
+}
+
 // NamesCoordinates reports whether a header names a pair of coordinates, such as x and y.
 func NamesCoordinates(header []string) bool {
 	var roles []names.Role

@@ -84,4 +84,14 @@ type Options struct {
 	// Everything asks for a field for all that a row holds, even at the cost of a pass
 	// over the file. Such fields follow the usual ones, and are not [Field.Numeric].
 	Everything bool
+	// Vocabulary tells a header from a title or a row. The reader of delimited text requires it.
+	Vocabulary Vocabulary
+}
+
+// Vocabulary recognises the names of coordinates, so that a format need not know the rules for choosing columns.
+type Vocabulary interface {
+	// NamesCoordinates reports whether a header names a pair of coordinates, such as x and y.
+	NamesCoordinates(header []string) bool
+	// MayNameCoordinate reports whether a name would be that of a coordinate, given the right columns beside it.
+	MayNameCoordinate(name string) bool
 }

@@ -77,6 +77,7 @@ func (o Options) decoding() decode.Options {
 	return decode.Options{
 		Delimiter: o.Delimiter, Header: o.Header, Decimal: o.Decimal, SkipInvalid: o.SkipInvalid, Frame: o.Frame,
 		Mentioned: slices.Concat(o.Cols, o.Drop, attributes), Attributes: attributes, Everything: o.everything,
+		Vocabulary: columns.Vocabulary{},
 	}
 }
 

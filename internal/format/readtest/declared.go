@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/geohost/geohost/internal/format/columns"
 	"github.com/geohost/geohost/internal/format/decode"
 )
 
@@ -19,6 +20,7 @@ func Decoded(t testing.TB, format decode.Format, content string, opts decode.Opt
 		t.Fatal(err)
 	}
 	defer func() { _ = in.Close() }()
+	opts.Vocabulary = columns.Vocabulary{}
 	decoder, s, err := format.Open(in, opts)
 	if err != nil {
 		return nil, s, err

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/geohost/geohost/internal/format/columns"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/sdk"
@@ -50,7 +51,7 @@ func TryCopy(t testing.TB, format decode.Format, content string, rows []int64, e
 	}
 	defer func() { _ = in.Close() }()
 	var out memoryOutput
-	c, err := format.Copy(in, decode.Options{}, &out)
+	c, err := format.Copy(in, decode.Options{Vocabulary: columns.Vocabulary{}}, &out)
 	if err != nil || c == nil {
 		return Written{}, err
 	}

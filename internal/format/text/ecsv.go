@@ -7,7 +7,6 @@ import (
 
 	"github.com/geohost/geohost/internal/format/astropy"
 	"github.com/geohost/geohost/internal/format/decode"
-	"github.com/geohost/geohost/internal/format/names"
 )
 
 // ecsvHeader returns the YAML in the leading comments of an ECSV file, and false if the text is not ECSV.
@@ -50,7 +49,7 @@ func (d *decoder) openECSV(h *head, yaml []byte, opts decode.Options) (decode.Sc
 		switch field := fields[column.Name]; {
 		case field == nil && column.Unit != "":
 			lost = append(lost, column.Name)
-		case field != nil && column.Datatype == "string" && names.Of(column.Name).Role.Partner() == names.None:
+		case field != nil && column.Datatype == "string" && !h.vocabulary.MayNameCoordinate(column.Name):
 			field.Numeric = false // Digits that are declared as text are a label, unless they are named as a coordinate.
 		}
 	}

@@ -6,7 +6,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/geohost/geohost/internal/format/columns"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/numeral"
 )
@@ -29,7 +28,7 @@ func (h *head) isHeader(first record, rest []record) (bool, error) {
 		return slices.ContainsFunc(first.fields, func(cell string) bool { return numeral.Classify(cell) == numeral.Word }), nil
 	case word == decode.NoField:
 		return h.isPandasHeader(first, rest)
-	case columns.NamesCoordinates(first.fields):
+	case h.vocabulary.NamesCoordinates(first.fields):
 		return true, nil
 	}
 	unclear := decode.NotANumber(h.place(first.start), word, first.fields[word])
@@ -84,7 +83,7 @@ func (h *head) commentedHeader(first record, wanted []string, certain bool) []st
 	switch _, numbers := records[0].countCells(); {
 	case numbered && numbers == 0 && len(names)+1 == len(first.fields):
 		return slices.Insert(names, 0, "#")
-	case len(names) == len(first.fields) && (certain || columns.NamesCoordinates(names) || slices.ContainsFunc(names, isWanted)):
+	case len(names) == len(first.fields) && (certain || h.vocabulary.NamesCoordinates(names) || slices.ContainsFunc(names, isWanted)):
 		return names
 	}
 	return nil

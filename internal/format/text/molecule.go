@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/geohost/geohost/internal/format/columns"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/extxyz"
 	"github.com/geohost/geohost/internal/format/lines"
@@ -46,7 +45,7 @@ func (h *head) isMolecule(wantsFrame bool) bool {
 	mayBeTable := len(title.fields) == len(atom)
 	if _, hasType := trajectory.Count([]byte(atom[0])); hasType {
 		words, _ := title.countCells()
-		if h.extension == ".pts" || mayBeTable && (words == 0 || columns.NamesCoordinates(title.fields)) {
+		if h.extension == ".pts" || mayBeTable && (words == 0 || h.vocabulary.NamesCoordinates(title.fields)) {
 			return false
 		}
 	} else if numeral.Classify(atom[0]) == numeral.Number {
@@ -55,7 +54,7 @@ func (h *head) isMolecule(wantsFrame bool) bool {
 	switch {
 	case wantsFrame || h.extension == ".xyz" || h.extension == ".pts":
 		return true
-	case h.isNamedAsTable() || mayBeTable && columns.NamesCoordinates(title.fields):
+	case h.isNamedAsTable() || mayBeTable && h.vocabulary.NamesCoordinates(title.fields):
 		return false
 	}
 	return h.bearsOut(count)
@@ -90,7 +89,7 @@ func openMolecule(in *decode.Input, opts decode.Options) (decode.Decoder, decode
 		return nil, s, err
 	}
 	d := &decoder{source: &atomReader{frame: frame, text: text, line: text.Line}, expected: frame.Atoms, current: &textBlock{}}
-	h, err := d.readHead(".xyz", text.Line)
+	h, err := d.readHead(".xyz", text.Line, opts.Vocabulary)
 	if err != nil {
 		return nil, s, err
 	}
@@ -117,7 +116,7 @@ func openMolecule(in *decode.Input, opts decode.Options) (decode.Decoder, decode
 
 func copyMolecule(in *decode.Input, opts decode.Options, out decode.Output) (decode.Copier, error) {
 	d := &decoder{source: in.Reader}
-	h, err := d.readHead(in.Extension, 0)
+	h, err := d.readHead(in.Extension, 0, opts.Vocabulary)
 	if err != nil || !h.isMolecule(opts.Frame != nil) {
 		return nil, err
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/geohost/geohost/internal/format/columns"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/numeral"
 	"github.com/geohost/geohost/internal/format/trajectory"
@@ -95,7 +94,7 @@ func (h *head) skipTitle() error {
 		return nil
 	}
 	above := records[:firstRow]
-	top := slices.IndexFunc(above, func(r record) bool { return columns.NamesCoordinates(r.fields) })
+	top := slices.IndexFunc(above, func(r record) bool { return h.vocabulary.NamesCoordinates(r.fields) })
 	if top < 0 {
 		top = slices.IndexFunc(above, func(r record) bool {
 			words, _ := r.countCells()

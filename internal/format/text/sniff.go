@@ -15,8 +15,9 @@ const sampleCells = 1 << 15
 
 // head is the start of a text file, cut at a line end.
 type head struct {
-	text      []byte
-	extension string
+	text       []byte
+	extension  string
+	vocabulary decode.Vocabulary
 	// isWhole tells that nothing follows text, and linesAbove is how many lines of the file come before it.
 	isWhole    bool
 	linesAbove int
@@ -104,7 +105,7 @@ func (h *head) detectDelimiter() byte {
 		switch {
 		case len(records) == 0:
 		case delimiter == ';' && slices.ContainsFunc(records[len(records)-1].fields, endsInSRID):
-		case delimiter == ',' && slices.ContainsFunc(records[len(records)-1].fields, joinsNumbers) && !hasFittingHeader(records):
+		case delimiter == ',' && slices.ContainsFunc(records[len(records)-1].fields, joinsNumbers) && !h.hasFittingHeader(records):
 			uneven = append(uneven, delimiter) // decimal commas between blanks
 		case usualWidth(records) > 1 && (len(records) > 1 || len(records[0].fields) > 1):
 			return delimiter

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/geohost/geohost/internal/format/cells"
-	"github.com/geohost/geohost/internal/format/columns"
 	"github.com/geohost/geohost/internal/format/numeral"
 )
 
@@ -79,11 +78,11 @@ func endsInSRID(cell string) bool {
 
 // hasFittingHeader reports whether some record names just as many columns as the last has. Numbers with
 // blanks between them, such as 00 42 44.3, are then an angle in one cell.
-func hasFittingHeader(records []record) bool {
+func (h *head) hasFittingHeader(records []record) bool {
 	width := len(records[len(records)-1].fields)
 	return width > 1 && slices.ContainsFunc(records, func(r record) bool {
 		words, _ := r.countCells()
 		hasBlank := slices.ContainsFunc(r.fields, func(name string) bool { return strings.ContainsAny(name, " \t") })
-		return len(r.fields) == width && words == width && (!hasBlank || columns.NamesCoordinates(r.fields))
+		return len(r.fields) == width && words == width && (!hasBlank || h.vocabulary.NamesCoordinates(r.fields))
 	})
 }

@@ -1,11 +1,13 @@
-package text
+package text_test
 
 import (
 	"fmt"
 	"strings"
 	"testing"
 
+	"github.com/geohost/geohost/internal/format/columns"
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/text"
 )
 
 func TestTablesWithoutNumbersKeepTheirShape(t *testing.T) {
@@ -27,7 +29,7 @@ func TestTablesWithoutNumbersKeepTheirShape(t *testing.T) {
 		"ra,dec\n00 42 44.3,+41 16 09\n01 33 50.9,+30 39 36\n":           "ra=00 42 44.3|dec=+41 16 09|",
 	} {
 		in := &decode.Input{Reader: strings.NewReader(content)}
-		_, s, err := open(in, decode.Options{})
+		_, s, err := text.Format.Open(in, decode.Options{Vocabulary: columns.Vocabulary{}})
 		var got strings.Builder
 		for _, field := range s.Fields {
 			fmt.Fprintf(&got, "%s=%s|", field.Name, field.Sample[0])

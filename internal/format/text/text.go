@@ -53,7 +53,7 @@ func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema,
 		return nil, decode.Schema{}, decode.Invalid("--header must be yes or no, not %q", opts.Header)
 	}
 	d := &decoder{source: in.Reader, size: in.Size, current: &textBlock{}}
-	h, err := d.readHead(in.Extension, 0)
+	h, err := d.readHead(in.Extension, 0, opts.Vocabulary)
 	if err != nil {
 		return nil, decode.Schema{}, err
 	}
@@ -129,8 +129,8 @@ func (d *decoder) openTable(h *head, opts decode.Options) (_ decode.Schema, err 
 }
 
 // readHead reads at least a block, and on until it has two records.
-func (d *decoder) readHead(extension string, linesAbove int) (*head, error) {
-	h := &head{extension: extension, linesAbove: linesAbove, dialect: dialect{delimiter: ','}}
+func (d *decoder) readHead(extension string, linesAbove int, vocabulary decode.Vocabulary) (*head, error) {
+	h := &head{extension: extension, vocabulary: vocabulary, linesAbove: linesAbove, dialect: dialect{delimiter: ','}}
 	for size := decode.BlockSize; ; size *= 4 {
 		d.fill(size)
 		h.text, h.lineEnd = d.unparsed, '\n'
