@@ -8,6 +8,7 @@ import (
 
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/internal/format/read"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -19,8 +20,8 @@ type source struct {
 	count int
 	// asNeighbor holds the columns that are copied where these rows are the neighbours.
 	asNeighbor rowText
-	notes      []string
-	warnings   []string
+	notes      []setting.Message
+	warnings   []setting.Message
 	announced  bool
 	// queryRadii holds the column queryRadiusCol, for jobs that take a radius from each of these rows.
 	queryRadiusCol string
@@ -114,14 +115,14 @@ func (h *Host) readOptions(spec config.Data) read.Options {
 	return options
 }
 
-func noteAll(ctx context.Context, path string, notes []string) {
+func noteAll(ctx context.Context, path string, notes []setting.Message) {
 	for _, note := range notes {
 		sdk.Notef(ctx, "%s: %s", describePath(path), note)
 	}
 }
 
 // warnAll tells why an answer may be to the wrong question.
-func warnAll(ctx context.Context, path string, warnings []string) {
+func warnAll(ctx context.Context, path string, warnings []setting.Message) {
 	for _, warning := range warnings {
 		sdk.Notef(ctx, "%s%s: %s", WarningPrefix, describePath(path), warning)
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/geohost/geohost/internal/bundled"
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -84,8 +85,8 @@ func openColumns(ctx context.Context, options read.Options, kind string, declare
 	}
 	options.Cols = declared
 	reader, err := read.Open(ctx, options)
-	if err != nil && strings.Contains(err.Error(), "--cols") {
-		return nil, fmt.Errorf("%s reads the columns %s, unless --cols names others in that order: %w", kind, strings.Join(declared, ", "), err)
+	if err != nil && setting.Of(err).Mentions(setting.Cols) {
+		return nil, setting.Errorf("%s reads the columns %s, unless %s names others in that order: %w", kind, strings.Join(declared, ", "), setting.Cols, err)
 	}
 	return reader, err
 }

@@ -157,7 +157,7 @@ func (h *Host) Evidence(name string) string {
 	if layout.ReadFor != "" {
 		return "the columns that " + layout.ReadFor + " takes; its own space"
 	}
-	return layout.Evidence
+	return layout.Evidence.String()
 }
 
 // Plugin returns what the named plugin offers, and starts it if need be.

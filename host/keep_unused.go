@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -49,10 +50,10 @@ func (h *Host) warnOfUnusedKeep(ctx context.Context, jobs []*job) {
 			ops = append(ops, j.spec.Op)
 		}
 		if len(data.KeepNeighbor) > 0 && allLack.neighbor {
-			sdk.Notef(ctx, problem, "--keep-neighbor", strings.Join(ops, " or "), "neighbor")
+			sdk.Notef(ctx, problem, setting.KeepNeighbor, strings.Join(ops, " or "), "neighbor")
 		}
 		if len(data.Keep) > 0 && allLack.id && !isQueries[name] {
-			sdk.Notef(ctx, problem, "--keep", strings.Join(ops, " or "), idColumn)
+			sdk.Notef(ctx, problem, setting.Keep, strings.Join(ops, " or "), idColumn)
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/params"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -86,7 +87,7 @@ func (h *Host) withOwnRadii(data string, options read.Options) read.Options {
 func (s *source) setQueryRadiiAside(options read.Options) {
 	s.queryRadiusCol, s.queryRadii = options.RadiusCol, s.rows.Radii
 	if options.RadiiOfQueries {
-		s.notes = append(s.notes, "the queries' radii are from "+s.layout.RadiusCol)
+		s.notes = append(s.notes, setting.Messagef("the queries' radii are from %s", s.layout.RadiusCol))
 		s.rows.Radii, s.layout.RadiusCol = nil, ""
 	}
 }

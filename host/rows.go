@@ -8,6 +8,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/write"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -199,16 +200,17 @@ func (w *rowsWriter) noteLostSpace(shape write.Shape) {
 	spherical := layout.Metric.Name == sdk.Geo || layout.Metric.Name == sdk.Sky
 	switch {
 	case box != nil && !(w.copies && file.DeclaresBox(box)):
-		sdk.Notef(w.ctx, "the output does not record the periodic box; give --box when it is read")
+		sdk.Notef(w.ctx, "the output does not record the periodic box; give %s when it is read", setting.Box)
 	case w.copies:
 	case layout.EarthCentred() && file != nil && format != "las":
 		sdk.Notef(w.ctx, "the output holds degrees and heights, and only .las records that they are a scan to be measured in metres")
 	case layout.Metric.Name == sdk.Geo && (format == "ply" || format == "pcd"):
-		sdk.Notef(w.ctx, "the output does not record that x and y are degrees; give --metric geo --cols y,x when it is read")
+		sdk.Notef(w.ctx, "the output does not record that x and y are degrees; give %s %s when it is read", setting.Metric.To("geo"), setting.Cols.To("y", "x"))
 	case layout.Metric.Name == sdk.Geo && format == "las":
-		sdk.Notef(w.ctx, "a .las in degrees is read as a scan, in metres; give --metric geo to measure it on the sphere")
+		sdk.Notef(w.ctx, "a .las in degrees is read as a scan, in metres; give %s to measure it on the sphere", setting.Metric.To("geo"))
 	case spherical && format == "npy", file != nil && file.HidesAngles() && shape.Axes == 0:
-		sdk.Notef(w.ctx, "the output does not record which columns are degrees; give --metric %s and --cols when it is read", layout.Metric.Name)
+		sdk.Notef(w.ctx, "the output does not record which columns are degrees; give %s and %s when it is read",
+			setting.Metric.To(string(layout.Metric.Name)), setting.Cols)
 	}
 }
 

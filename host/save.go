@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"reflect"
-	"strings"
 
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/internal/bundled"
@@ -68,8 +67,9 @@ func (h *Host) load(ctx context.Context, node *oracleNode) (sdk.Oracle, error) {
 	}
 	defer snapshot.Unlink()
 	oracle, err := node.kind.Load(ctx, sdk.LoadRequest{Bytes: snapshot.Bytes, Path: snapshot.Path})
-	if err != nil && !node.inProcess && strings.Contains(err.Error(), snapshot.Path) {
-		// A plugin in a sandbox may not see that path. Given none, the wire writes the bytes beside the plugin's socket.
+	if err != nil && !node.inProcess && ctx.Err() == nil {
+		// A plugin in a sandbox may not see that path, and its error does not tell so.
+		// Given no path, the wire writes the bytes beside the plugin's socket.
 		oracle, err = node.kind.Load(ctx, sdk.LoadRequest{Bytes: snapshot.Bytes})
 	}
 	if err != nil {

@@ -9,17 +9,18 @@ import (
 	"golang.org/x/term"
 
 	"github.com/geohost/geohost/internal/format/write"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // checkTerminal refuses a job that would print a binary format to a terminal.
 func (h *Host) checkTerminal(j *job) error {
-	const problem = "the output is binary, and would garble the terminal: write it to a file with -o, or redirect it with > or |"
+	const problem = "the output is binary, and would garble the terminal: write it to a file with %s, or redirect it with > or |"
 	switch {
 	case !j.writesBinary():
 	case !isStdout(j.spec.Out) && namesTerminal(j.spec.Out):
-		return invalid(j.key+".out", problem)
+		return invalid(j.key+".out", problem, setting.Out)
 	case isStdout(j.spec.Out) && h.printsResult(j) && isTerminal(h.options.Stdout):
-		return invalid(j.key+".format", problem)
+		return invalid(j.key+".format", problem, setting.Out)
 	}
 	return nil
 }

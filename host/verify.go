@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/internal/verify/laws"
 	"github.com/geohost/geohost/internal/verify/scan"
 	"github.com/geohost/geohost/internal/verify/synth"
@@ -103,10 +104,10 @@ func (h *Host) reference(ctx context.Context, j *job) (scan.Set, error) {
 func warnOfMissingColumns(ctx context.Context, in sdk.Info, data sdk.Dataset) {
 	const warning = WarningPrefix + "the oracle has %s, but the data to scan has none; give the %s that it was built with"
 	if in.Weighted && data.Weights == nil {
-		sdk.Notef(ctx, warning, "weights", "--weight-col")
+		sdk.Notef(ctx, warning, "weights", setting.WeightCol)
 	}
 	if in.Balls && data.Radii == nil {
-		sdk.Notef(ctx, warning, "radii", "--radius-col")
+		sdk.Notef(ctx, warning, "radii", setting.RadiusCol)
 	}
 }
 

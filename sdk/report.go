@@ -2,7 +2,8 @@ package sdk
 
 import (
 	"context"
-	"fmt"
+
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // Reporter receives what long work has to tell its user. Its methods are safe for concurrent use.
@@ -24,7 +25,7 @@ func WithReporter(ctx context.Context, r Reporter) context.Context {
 // Notef tells the user something about the result.
 func Notef(ctx context.Context, format string, args ...any) {
 	if r, ok := ctx.Value(reporterKey{}).(Reporter); ok {
-		r.Note(fmt.Sprintf(format, args...))
+		r.Note(setting.Messagef(format, args...).In(setting.SpellingOf(ctx)))
 	}
 }
 

@@ -3,7 +3,8 @@ package errclass
 
 import (
 	"errors"
-	"fmt"
+
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // The classes. Package sdk says what each one marks.
@@ -15,7 +16,7 @@ var (
 
 // Errorf formats an error that belongs to a class, which adds nothing to the message.
 func Errorf(class error, format string, args ...any) error {
-	return &classedError{class, fmt.Errorf(format, args...)}
+	return &classedError{class, setting.Errorf(format, args...)}
 }
 
 type classedError struct{ class, cause error }

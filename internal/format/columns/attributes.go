@@ -5,25 +5,26 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // findAttributes returns the fields of the weights and of the radii, each of which may be NoField.
 // coords holds the coordinates, if the user named them.
 func (s chooser) findAttributes(opts Request, coords []int) (weight, radius int, err error) {
-	radiusFlag := "--radius-col"
+	radiusFlag := setting.RadiusCol
 	if opts.RadiiOfQueries {
-		radiusFlag = "--query-radius-col"
+		radiusFlag = setting.QueryRadiusCol
 	} else if opts.Like != nil {
 		opts.RadiusCol = "" // Queries are never balls.
 	}
 	radius, radiusErr := s.findOptional(radiusFlag, opts.RadiusCol)
 	switch {
 	case opts.Like == nil:
-		weight, err = s.findOptional("--weight-col", opts.WeightCol)
+		weight, err = s.findOptional(setting.WeightCol, opts.WeightCol)
 	case !opts.WeighQueries:
 		weight = decode.NoField
 	case opts.WeightCol != "":
-		weight, err = s.findOptional("--query-weight-col", opts.WeightCol)
+		weight, err = s.findOptional(setting.QueryWeightCol, opts.WeightCol)
 	default:
 		weight = s.weightLike(*opts.Like, coords)
 	}
@@ -33,7 +34,7 @@ func (s chooser) findAttributes(opts Request, coords []int) (weight, radius int,
 // weightLike returns the field that has the name of a source's weights, or their
 // position if the source has no names. It is NoField if no such field is spare.
 func (s chooser) weightLike(like Layout, coords []int) int {
-	field, err := s.find("", like.WeightCol)
+	field, err := s.find(setting.QueryWeightCol, like.WeightCol)
 	if err != nil || s.width <= like.Dim || slices.Contains(coords, field) {
 		return decode.NoField
 	}

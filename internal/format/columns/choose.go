@@ -13,6 +13,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/names"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -79,16 +80,16 @@ type chooser struct {
 	meanings   []names.Meaning
 	geometries []geometry
 	// flag is the one that names this file's coordinates.
-	flag string
+	flag setting.Name
 	// spaceGiven tells that a flag, or the source of these queries, says what space the points are in.
 	spaceGiven bool
 }
 
 func newChooser(offered decode.Schema, opts Request) chooser {
-	s := chooser{Schema: offered, width: len(offered.Fields), flag: "--cols"}
+	s := chooser{Schema: offered, width: len(offered.Fields), flag: setting.Cols}
 	spherical := opts.Space.Metric != "" && !opts.Space.isFlat()
 	if opts.Like != nil {
-		s.flag, spherical = "--query-cols", onSphere(opts.Like.Metric)
+		s.flag, spherical = setting.QueryCols, onSphere(opts.Like.Metric)
 	}
 	s.spaceGiven = opts.Like != nil || opts.Space.Metric != "" || opts.Space.Box != nil
 	s.readNames(spherical)
@@ -101,7 +102,7 @@ func newChooser(offered decode.Schema, opts Request) chooser {
 func Choose(offered decode.Schema, opts Request) (Choice, error) {
 	s := newChooser(offered, opts)
 	given, colsErr := s.findEach(s.flag, opts.Cols)
-	dropped, dropErr := s.findEach("--drop", opts.Drop)
+	dropped, dropErr := s.findEach(setting.Drop, opts.Drop)
 	keep, keepErr := s.findKept(opts.Keep)
 	weight, radius, attributeErr := s.findAttributes(opts, given)
 	if err := cmp.Or(colsErr, dropErr, keepErr, attributeErr); err != nil {
@@ -178,7 +179,7 @@ func (s chooser) givenPosition(given []int, space Space) (position, error) {
 			given = whole
 		}
 	}
-	return position{coords: given, basis: byFlag, evidence: s.flag, ordered: true}, nil
+	return position{coords: given, basis: byFlag, evidence: s.flag.String(), ordered: true}, nil
 }
 
 // defaultPosition picks among the free fields by the file's declarations, then by names, and last by a guess.
@@ -224,7 +225,7 @@ func (s chooser) checkDim(coords []int) error {
 
 // layout describes a choice by its columns' labels.
 func (s chooser) layout(p position, chosen decode.Selection, unused []int, space Space) Layout {
-	layout := Layout{Dim: len(p.coords), Metric: p.metric, Keep: s.Labels(chosen.Keep), Unused: s.Labels(unused), Evidence: s.evidence(p, space)}
+	layout := Layout{Dim: len(p.coords), Metric: p.metric, Keep: s.Labels(chosen.Keep), Unused: s.Labels(unused), Evidence: setting.Plain(s.evidence(p, space))}
 	if s.Named {
 		layout.Columns = s.Labels(p.coords)
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/names"
 	"github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -23,7 +24,7 @@ type Layout struct {
 	// Lengths holds the units of projected coordinates.
 	Lengths Lengths
 	// Evidence says what decided the coordinates and the metric.
-	Evidence string
+	Evidence setting.Message
 	// ReadFor, unless empty, is the kind of oracle that gives Columns their meaning. They are then no coordinates.
 	ReadFor string
 

@@ -9,6 +9,7 @@ import (
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/names"
 	"github.com/geohost/geohost/internal/format/numeral"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // Vocabulary is the [decode.Vocabulary] of the names by which columns are chosen.
@@ -104,7 +105,7 @@ func (s chooser) namedPosition(free []int, frames []frame) (position, error) {
 		}
 		// Only a bare x and y come before angles. Beside those, X_IMAGE or an easting is a second form of the position.
 		others := slices.DeleteFunc(slices.Clone(frames[i+1:]), func(other frame) bool { return other == cartesian || len(s.pairsIn(other, free)) == 0 })
-		if f == cartesian && len(others) > 0 && !s.isBare(pairs[0][0]) && s.flag == "--cols" {
+		if f == cartesian && len(others) > 0 && !s.isBare(pairs[0][0]) && s.flag == setting.Cols {
 			continue
 		}
 		best, rivals := pairs[0], slices.Concat(pairs[1:]...)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/params"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // sameName ignores letter case, and whether an accent is stored apart from its letter, as macOS may store it.
@@ -31,7 +32,7 @@ func (s chooser) matching(fields []int, name string) []int {
 }
 
 // find returns the field that a user means by a name or a position, given with flag.
-func (s chooser) find(flag, column string) (int, error) {
+func (s chooser) find(flag setting.Name, column string) (int, error) {
 	column = strings.TrimSpace(column)
 	if column == "" {
 		return 0, decode.Invalid("%s: a column's name is empty", flag)
@@ -59,7 +60,7 @@ func (s chooser) find(flag, column string) (int, error) {
 	return 0, decode.Invalid("%s: %w", flag, params.Unknown("column", column, known))
 }
 
-func (s chooser) findEach(flag string, columns []string) ([]int, error) {
+func (s chooser) findEach(flag setting.Name, columns []string) ([]int, error) {
 	var fields []int
 	for _, column := range columns {
 		field, err := s.find(flag, column)
@@ -75,7 +76,7 @@ func (s chooser) findEach(flag string, columns []string) ([]int, error) {
 }
 
 // findOptional returns NoField for an empty column.
-func (s chooser) findOptional(flag, column string) (int, error) {
+func (s chooser) findOptional(flag setting.Name, column string) (int, error) {
 	if column == "" {
 		return decode.NoField, nil
 	}
@@ -103,7 +104,7 @@ func without(fields []int, others ...int) []int {
 func (s chooser) findKept(columns []string) ([]int, error) {
 	var fields []int
 	for _, column := range columns {
-		field, err := s.find("--keep", column)
+		field, err := s.find(setting.Keep, column)
 		if err != nil {
 			return nil, err
 		}

@@ -127,7 +127,7 @@ func (s chooser) positionAt(like Layout) position {
 func (s chooser) inOrder(p position, like Layout, keep []int) (position, error) {
 	if len(p.coords) > like.Dim {
 		for _, column := range []string{like.WeightCol, like.RadiusCol} {
-			if field, err := s.find("", column); err == nil {
+			if field, err := s.find(s.flag, column); err == nil {
 				p.coords = without(p.coords, field)
 			}
 		}

@@ -16,6 +16,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/columns"
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -131,8 +132,8 @@ func (r *Reader) start(opts Options) (err error) {
 }
 
 // Notes returns what the user should know about the rows read so far.
-func (r *Reader) Notes() (notes []string) {
-	notes = append(notes, r.input.Notes...)
+func (r *Reader) Notes() []setting.Message {
+	notes := slices.Clone(r.input.Notes)
 	if r.tiles != nil {
 		notes = slices.Concat(r.tiles.overview, r.tiles.notes.lines())
 	}
@@ -152,11 +153,11 @@ func (r *Reader) Notes() (notes []string) {
 	if r.chosen.GuessedEncoding.Load() {
 		notes = append(notes, "its text is not UTF-8, and was read as Windows-1252; --encoding names another")
 	}
-	return notes
+	return setting.PlainAll(notes)
 }
 
 // Warnings returns the reasons to doubt that the chosen coordinates are those meant. Reading a source to its end may add to them.
-func (r *Reader) Warnings() []string { return r.chosen.Warnings }
+func (r *Reader) Warnings() []setting.Message { return setting.PlainAll(r.chosen.Warnings) }
 
 // Span returns how many row numbers have been used so far, by rows that were left out too.
 func (r *Reader) Span() int64 { return r.rows }

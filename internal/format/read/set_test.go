@@ -9,6 +9,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/format/readtest"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -67,7 +68,7 @@ func TestNotesDoNotGrowWithTheFiles(t *testing.T) {
 	}
 	defer func() { _ = reader.Close() }()
 	rows, err := reader.All()
-	notes := reader.Notes()
+	notes := setting.Flags.All(reader.Notes())
 	if err != nil || rows.Len() != 50 || rows.Rows[49] != 98 || len(notes) != 3 || strings.Count(fmt.Sprint(notes), "and 47 more") != 2 {
 		t.Errorf("got %v, the rows %v and the notes %q", err, rows.Rows, notes)
 	}

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/geohost/geohost/internal/format/read"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // WantWarning reads content from a file named opts.Path, if that is given, and checks that a warning holds want.
@@ -19,7 +20,7 @@ func WantWarning(t testing.TB, content string, opts read.Options, want string) {
 	}
 	defer func() { _ = r.Close() }()
 	_, err = r.All()
-	if got := strings.Join(r.Warnings(), "\n"); err != nil || !strings.Contains(got, want) || want == "" && got != "" {
+	if got := setting.Join("\n", r.Warnings()...).String(); err != nil || !strings.Contains(got, want) || want == "" && got != "" {
 		t.Errorf("%q: want the warning %q, got %q, %v", content, want, got, err)
 	}
 }

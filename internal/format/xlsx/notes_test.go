@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/geohost/geohost/internal/format/read"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 func TestAChoiceAmongSheetsIsNoted(t *testing.T) {
@@ -13,7 +14,7 @@ func TestAChoiceAmongSheetsIsNoted(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if notes := strings.Join(r.Notes(), "\n"); strings.Contains(notes, "read the sheet data") != want {
+		if notes := setting.Join("\n", r.Notes()...).String(); strings.Contains(notes, "read the sheet data") != want {
 			t.Errorf("got notes %q", notes)
 		}
 		if err := r.Close(); err != nil {

@@ -14,6 +14,7 @@ import (
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/geofile"
 	"github.com/geohost/geohost/internal/format/read"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -149,7 +150,7 @@ func (c *connection) survey(ctx context.Context, call *surveyCall) (*summary, er
 	if err != nil {
 		return nil, err
 	}
-	s.Span, s.Rows, s.Notes, s.Warnings = reader.Span(), sample.offered, reader.Notes(), reader.Warnings()
+	s.Span, s.Rows, s.Notes, s.Warnings = reader.Span(), sample.offered, setting.Flags.All(reader.Notes()), setting.Flags.All(reader.Warnings())
 	for i, note := range s.Notes {
 		// The caller puts the path before every note, and the reader has done so for some.
 		s.Notes[i] = strings.TrimPrefix(note, decode.Printable(call.Path)+": ")
