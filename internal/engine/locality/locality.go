@@ -37,19 +37,19 @@ func Split(points sdk.Points, size int) (runs [][]int32) {
 	split = func(part sdk.Points, indices, run []int32, depth int) {
 		from := 0
 		for _, end := range slices.Clone(s.deal(part, indices, run, min(2*len(run)/size+1, maxCells/4), 1)) {
-			switch tile := run[from:end]; {
-			case len(tile) > size && len(tile) < len(run) && depth < maxDepth:
-				split(s.gather(points, tile), s.indices, tile, depth+1)
-			case len(tile) > size:
-				for ; len(tile) > 0; tile = tile[min(size, len(tile)):] {
-					runs = append(runs, tile[:min(size, len(tile))])
+			switch block := run[from:end]; {
+			case len(block) > size && len(block) < len(run) && depth < maxDepth:
+				split(s.gather(points, block), s.indices, block, depth+1)
+			case len(block) > size:
+				for ; len(block) > 0; block = block[min(size, len(block)):] {
+					runs = append(runs, block[:min(size, len(block))])
 				}
-			case from > 0 && len(runs[len(runs)-1])+len(tile) <= size/2:
+			case from > 0 && len(runs[len(runs)-1])+len(block) <= size/2:
 				// A run starts cold, so sparse neighbours share one. They are adjacent in all.
 				last := runs[len(runs)-1]
-				runs[len(runs)-1] = last[:len(last)+len(tile)]
-			case len(tile) > 0:
-				runs = append(runs, tile)
+				runs[len(runs)-1] = last[:len(last)+len(block)]
+			case len(block) > 0:
+				runs = append(runs, block)
 			}
 			from = int(end)
 		}

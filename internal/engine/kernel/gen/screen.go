@@ -11,7 +11,7 @@ import (
 	"github.com/geohost/geohost/internal/engine/kernel"
 )
 
-// screen keeps a tile of items and queries in registers, so that each load serves four queries.
+// screen keeps a block of items and queries in registers, so that each load serves four queries.
 func (isa instructionSet) screen() {
 	isa.begin("screen", "func(queries *float64, dim int, leaves *Leaves, first int, least *float64)")
 	vectors, leaves, least := isa.lanes/2, param("leaves"), param("least")
