@@ -13,6 +13,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/geohost/geohost/internal/rpc/awake"
 	"github.com/geohost/geohost/internal/rpc/wire"
 )
 
@@ -172,7 +173,7 @@ func (c *child) stop() {
 	}
 }
 
-func (c *child) awaitExit() bool { return await(c.exited, exitGrace) }
+func (c *child) awaitExit() bool { return !awake.Expires(exitGrace, c.exited, nil) }
 
 // explain adds the log to a fault. If the connection was lost because the process ended, it says that instead.
 func (c *child) explain(err error, lost bool) error {

@@ -19,6 +19,7 @@ import (
 	goplugin "github.com/hashicorp/go-plugin"
 	"github.com/hashicorp/go-plugin/runner"
 
+	"github.com/geohost/geohost/internal/rpc/awake"
 	"github.com/geohost/geohost/internal/rpc/wire"
 	"github.com/geohost/geohost/internal/tempdir"
 	"github.com/geohost/geohost/sdk"
@@ -99,7 +100,7 @@ func startProcess(ctx context.Context, spec Spec, offerTLS bool) (*Process, erro
 	p.manager = goplugin.NewClient(config)
 
 	go wire.Prepare() // The host would otherwise be idle while the plugin starts.
-	starting, cancel := withAwakeTimeout(ctx, startTimeout)
+	starting, cancel := awake.WithTimeout(ctx, startTimeout)
 	defer cancel()
 	spare := context.AfterFunc(starting, p.child.kill)
 	err = p.connect(starting, spec.Name, config)

@@ -10,11 +10,9 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/status"
-)
 
-// silentTicks is how many parts a watchdog's timeout is counted in. Counting ticks,
-// and not reading the clock, keeps a client that was suspended from blaming the server.
-const silentTicks = 10
+	"github.com/geohost/geohost/internal/rpc/awake"
+)
 
 var errSilent = errors.New("the server is silent")
 
@@ -36,24 +34,19 @@ func (w *watchdog) dialOptions() []grpc.DialOption {
 // watch returns a context that ends with ctx, or with errSilent. The caller must end ctx.
 func (w *watchdog) watch(ctx context.Context, conn *grpc.ClientConn) context.Context {
 	ctx, cancel := context.WithCancelCause(ctx)
-	go func() {
-		ticker := time.NewTicker(max(w.timeout/silentTicks, time.Millisecond))
-		defer ticker.Stop()
-		for silent := 0; silent < silentTicks; {
-			before := w.heard.Load()
-			select {
-			case <-ticker.C:
-			case <-ctx.Done():
-				return
-			}
-			if w.heard.Load() != before {
-				silent = 0
-				continue
-			}
-			silent++
-			go w.probe(ctx, conn)
+	lastHeard := w.heard.Load()
+	heardOrProbe := func() bool {
+		if heard := w.heard.Load(); heard != lastHeard {
+			lastHeard = heard
+			return true
 		}
-		cancel(errSilent)
+		go w.probe(ctx, conn)
+		return false
+	}
+	go func() {
+		if awake.Expires(w.timeout, ctx.Done(), heardOrProbe) {
+			cancel(errSilent)
+		}
 	}()
 	return ctx
 }

@@ -10,6 +10,7 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/status"
 
+	"github.com/geohost/geohost/internal/rpc/awake"
 	"github.com/geohost/geohost/internal/rpc/wire/pb"
 )
 
@@ -33,7 +34,7 @@ func newWatchdog(limit time.Duration) *watchdog {
 
 // hangs returns true once the plugin hangs, or false once it has exited.
 func (w *watchdog) hangs(exited <-chan struct{}) bool {
-	for sleepStep(w.limit, exited) {
+	for awake.SleepStep(w.limit, exited) {
 		if w.step() {
 			return true
 		}
@@ -50,7 +51,7 @@ func (w *watchdog) step() (overdue bool) {
 		if w.excused {
 			*lasted = 0
 		}
-		overdue = overdue || *lasted > steps
+		overdue = overdue || *lasted > awake.StepsPerLimit
 	}
 	w.excused = w.owed > 0
 	return overdue
@@ -104,10 +105,10 @@ func (w *watchdog) unary(ctx context.Context, method string, req, res any, conn 
 		return invoke(ctx, method, req, res, conn, opts...)
 	}
 	// The deadline would pass while the host is suspended.
-	awake, cancel := withAwakeTimeout(context.WithoutCancel(ctx), time.Until(deadline))
+	limitedCtx, cancel := awake.WithTimeout(context.WithoutCancel(ctx), time.Until(deadline))
 	defer cancel()
-	err := invoke(awake, method, req, res, conn, opts...)
-	if cause := context.Cause(awake); err != nil && errors.Is(cause, context.DeadlineExceeded) {
+	err := invoke(limitedCtx, method, req, res, conn, opts...)
+	if cause := context.Cause(limitedCtx); err != nil && errors.Is(cause, context.DeadlineExceeded) {
 		return status.FromContextError(cause).Err()
 	}
 	return err
