@@ -2,13 +2,13 @@ package launch
 
 import (
 	"context"
-	"io"
 	"reflect"
 	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
 
+	"github.com/geohost/geohost/internal/rpc/forward"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -65,7 +65,7 @@ func (w *inputWatch) watch(oracles []sdk.Oracle, failure *inputFailure) []sdk.Or
 	oracles = slices.Clone(oracles)
 	for i, o := range oracles {
 		if !w.isOwn(o) {
-			oracles[i] = input{oracle: o, watchdog: w.watchdog, failure: failure}
+			oracles[i] = w.watchInput(o, failure)
 		}
 	}
 	return oracles
@@ -83,102 +83,22 @@ func (f *inputFailure) behind(err error) error {
 	return err
 }
 
-// input is an oracle that the host lends to a plugin. The plugin is excused while the oracle
-// works, but not while a part of the answer, a note or progress waits for the plugin to take it.
-type input struct {
-	oracle   sdk.Oracle
-	watchdog *watchdog
-	failure  *inputFailure
-}
-
-func (in input) Info() sdk.Info {
-	info := in.oracle.Info()
-	info.Capabilities = sdk.CapabilitiesOf(in.oracle)
-	return info
-}
-
-func (input) TakesOwnRows() {}
-
-// serve runs one of the plugin's questions.
-func (in input) serve(ctx context.Context, ask func(context.Context) error) error {
-	defer in.watchdog.owe(1)()
-	err := ask(sdk.WithReporter(ctx, inputReporter{ctx: ctx, watchdog: in.watchdog}))
-	if err != nil && ctx.Err() == nil {
-		in.failure.first.CompareAndSwap(nil, &err)
-	}
-	return err
-}
-
-func answer[Req, Res any](ctx context.Context, in input, ask func(context.Context, sdk.Oracle, Req) (Res, error), req Req) (res Res, err error) {
-	err = in.serve(ctx, func(ctx context.Context) (err error) {
-		res, err = ask(ctx, in.oracle, req)
+// watchInput wraps an oracle that the host serves to the plugin. The plugin's watchdog is paused while the oracle
+// computes, and runs again while a chunk of the answer, a note or progress waits for the plugin to read it.
+func (w *inputWatch) watchInput(o sdk.Oracle, failure *inputFailure) sdk.Oracle {
+	call := func(ctx context.Context, _ int, next func(context.Context) error) error {
+		defer w.watchdog.owe(1)()
+		err := next(sdk.WithReporter(ctx, inputReporter{ctx: ctx, watchdog: w.watchdog}))
+		if err != nil && ctx.Err() == nil {
+			failure.first.CompareAndSwap(nil, &err)
+		}
 		return err
-	})
-	return res, err
-}
-
-// deliver makes the time in emit count against the plugin.
-func deliver[T any](in input, emit func(T) error) func(T) error {
-	return func(part T) error {
-		defer in.watchdog.owe(-1)()
-		return emit(part)
 	}
-}
-
-func (in input) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.NearestResult, error) {
-	return answer(ctx, in, sdk.Nearest, req)
-}
-
-func (in input) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, error) {
-	return answer(ctx, in, sdk.Kth, req)
-}
-
-func (in input) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, error) {
-	return answer(ctx, in, sdk.Count, req)
-}
-
-func (in input) RadialCounts(ctx context.Context, req sdk.RadialCountsRequest) (sdk.Bounds, error) {
-	return answer(ctx, in, sdk.RadialCounts, req)
-}
-
-func (in input) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.Bounds, error) {
-	return answer(ctx, in, sdk.PowerSums, req)
-}
-
-func (in input) Field(ctx context.Context, req sdk.FieldRequest) (sdk.Bounds, error) {
-	return answer(ctx, in, sdk.Field, req)
-}
-
-func (in input) Neighbors(ctx context.Context, req sdk.NeighborsRequest, emit func(sdk.Listing) error) error {
-	return in.serve(ctx, func(ctx context.Context) error { return sdk.Neighbors(ctx, in.oracle, req, deliver(in, emit)) })
-}
-
-func (in input) Within(ctx context.Context, req sdk.WithinRequest, emit func(sdk.Listing) error) error {
-	return in.serve(ctx, func(ctx context.Context) error { return sdk.Within(ctx, in.oracle, req, deliver(in, emit)) })
-}
-
-func (in input) Items(ctx context.Context, emit func(sdk.Items) error) error {
-	return in.serve(ctx, func(ctx context.Context) error { return sdk.StreamItems(ctx, in.oracle, deliver(in, emit)) })
-}
-
-func (in input) Cells(ctx context.Context, emit func(sdk.CellBatch) error) error {
-	return in.serve(ctx, func(ctx context.Context) error { return sdk.StreamCells(ctx, in.oracle, deliver(in, emit)) })
-}
-
-func (in input) Save(ctx context.Context, w io.Writer) error {
-	return in.serve(ctx, func(ctx context.Context) error {
-		return sdk.Save(ctx, in.oracle, inputWriter{to: w, watchdog: in.watchdog})
-	})
-}
-
-type inputWriter struct {
-	to       io.Writer
-	watchdog *watchdog
-}
-
-func (w inputWriter) Write(p []byte) (int, error) {
-	defer w.watchdog.owe(-1)()
-	return w.to.Write(p)
+	emit := func(next func() error) error {
+		defer w.watchdog.owe(-1)()
+		return next()
+	}
+	return forward.New(o, o.Info(), forward.Hooks{Call: call, Emit: emit})
 }
 
 // inputReporter passes notes and progress to the reporter of ctx, which sends them to the plugin.

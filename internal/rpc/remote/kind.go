@@ -11,6 +11,7 @@ import (
 	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/credentials/insecure"
 
+	"github.com/geohost/geohost/internal/rpc/forward"
 	"github.com/geohost/geohost/internal/rpc/wire"
 	"github.com/geohost/geohost/internal/version"
 	"github.com/geohost/geohost/sdk"
@@ -31,7 +32,7 @@ const longestTimeout = 1e9
 // Plugin returns the plugin "host", which is built in.
 func Plugin() sdk.Plugin {
 	return sdk.Plugin{Name: "host", Version: version.String(), Doc: "What the host offers by itself.", Oracles: []sdk.OracleKind{{
-		Name: "remote", Doc: "An oracle that another geohost serves.", Offers: (sdk.CanOwnRows<<1 - 1) &^ sdk.CanSave, Open: open,
+		Name: "remote", Doc: "An oracle that another geohost serves.", Offers: forward.Capabilities() &^ sdk.CanSave, Open: open,
 		Params: []sdk.Param{
 			{Name: "address", Type: sdk.StringParam, Default: DefaultAddress, Doc: "the server's host and port"},
 			{Name: "oracle", Type: sdk.StringParam, Required: true, Doc: "the oracle's name in the server's pipeline"},

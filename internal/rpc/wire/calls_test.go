@@ -14,6 +14,7 @@ import (
 	"testing"
 	"unsafe"
 
+	"github.com/geohost/geohost/internal/rpc/forward"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -157,7 +158,7 @@ func TestInputsFromAnywhere(t *testing.T) {
 		{"", source, false, 0},
 	} {
 		relay := must(near.Oracles[1].Open(t.Context(), sdk.OpenRequest{Inputs: []sdk.Oracle{c.input}}))(t)
-		_, direct := seen.(forwarder)
+		_, direct := seen.(*forward.Oracle)
 		wantEqual(t, "the input", []any{seen.Info().Kind, direct}, []any{c.kind, c.direct})
 		for range 2 {
 			var heard diary

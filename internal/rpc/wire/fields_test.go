@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/geohost/geohost/internal/rpc/forward"
 	"github.com/geohost/geohost/internal/rpc/wire/pb"
 	"github.com/geohost/geohost/sdk"
 )
@@ -54,6 +55,7 @@ func TestInfoKeepsEveryField(t *testing.T) {
 
 	all := sdk.CapabilitiesOf(fake{})
 	wantEqual(t, "all capabilities", capabilitiesFromWire(capabilitiesToWire(all)...), all)
+	wantEqual(t, "those that are forwarded", forward.Capabilities(), all)
 	wantEqual(t, "their number", len(capabilitiesToWire(all)), len(pb.Capability_name)-1)
 }
 

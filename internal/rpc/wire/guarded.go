@@ -1,14 +1,16 @@
 package wire
 
 import (
+	"context"
 	"io"
 
+	"github.com/geohost/geohost/internal/rpc/forward"
 	"github.com/geohost/geohost/sdk"
 )
 
 // guarded is an oracle of this process that may be closed while it is in use.
 type guarded struct {
-	forwarder
+	*forward.Oracle
 	close func() error
 }
 
@@ -23,13 +25,16 @@ func Guard(o sdk.Oracle, memory io.Closer) sdk.Oracle {
 		owned.add(closer.Close)
 	}
 	handle := open.add(o, "", &owned)
-	around := func(_ int, call func(sdk.Oracle) error) error {
+	whileOpen := func(ctx context.Context, _ int, next func(context.Context) error) error {
 		return scoped(func(undo *cleanup) error {
 			if _, err := open.hold(handle, undo); err != nil {
 				return sdk.Errorf(sdk.ErrInvalid, "the oracle is closed")
 			}
-			return call(o)
+			return next(ctx)
 		})
 	}
-	return &guarded{forwarder{open.entries[handle].info, around}, func() error { return open.remove(handle) }}
+	return &guarded{
+		Oracle: forward.New(o, o.Info(), forward.Hooks{Call: whileOpen}),
+		close:  func() error { return open.remove(handle) },
+	}
 }

@@ -1,6 +1,11 @@
 package wire
 
-import "github.com/geohost/geohost/sdk"
+import (
+	"context"
+
+	"github.com/geohost/geohost/internal/rpc/forward"
+	"github.com/geohost/geohost/sdk"
+)
 
 // Probes returns how many queries have been asked of an oracle that a [Client]
 // opened: by the host, by other plugins, and by other kinds in its own process,
@@ -21,8 +26,9 @@ func (p *proxy) noteDirect(total int64) {
 
 // sibling returns an oracle as an input to another kind in its process. It counts the queries.
 func sibling(e *entry) sdk.Oracle {
-	return forwarder{info: e.info, around: func(queries int, call func(sdk.Oracle) error) error {
+	count := func(ctx context.Context, queries int, next func(context.Context) error) error {
 		e.direct.Add(int64(queries))
-		return call(e.oracle)
-	}}
+		return next(ctx)
+	}
+	return forward.New(e.oracle, e.info, forward.Hooks{Call: count})
 }
