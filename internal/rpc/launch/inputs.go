@@ -2,13 +2,14 @@ package launch
 
 import (
 	"context"
+	"errors"
 	"reflect"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 
 	"github.com/geohost/geohost/internal/rpc/forward"
+	"github.com/geohost/geohost/internal/rpc/wire"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -28,7 +29,7 @@ func (w *inputWatch) wrap(p sdk.Plugin) sdk.Plugin {
 			failure := new(inputFailure)
 			req.Inputs = w.watch(req.Inputs, failure)
 			o, err := w.adopt(kind.Open(ctx, req))
-			return o, failure.behind(err)
+			return o, failure.rootCause(err)
 		}
 		if kind.Load != nil {
 			p.Oracles[i].Load = func(ctx context.Context, req sdk.LoadRequest) (sdk.Oracle, error) {
@@ -40,7 +41,7 @@ func (w *inputWatch) wrap(p sdk.Plugin) sdk.Plugin {
 		p.Algorithms[i].Run = func(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
 			failure := new(inputFailure)
 			req.Inputs = w.watch(req.Inputs, failure)
-			return failure.behind(kind.Run(ctx, req, emit))
+			return failure.rootCause(kind.Run(ctx, req, emit))
 		}
 	}
 	return p
@@ -71,13 +72,22 @@ func (w *inputWatch) watch(oracles []sdk.Oracle, failure *inputFailure) []sdk.Or
 	return oracles
 }
 
-// inputFailure holds the first error of a call's inputs, other than its being cancelled.
+// inputFailure remembers the first failure among the inputs of one call to the plugin.
 type inputFailure struct{ first atomic.Pointer[error] }
 
-// behind returns an input's error if err only passes it on, under the names of all who did so. Otherwise it returns err.
-func (f *inputFailure) behind(err error) error {
-	cause := f.first.Load()
-	if err != nil && cause != nil && strings.Contains(err.Error(), "the host: "+(*cause).Error()) {
+// record notes what an input returned. It leaves out errors that keep their class across
+// the wire, since a plugin may handle those, or else returns them with their class.
+func (f *inputFailure) record(ctx context.Context, err error) {
+	if err != nil && ctx.Err() == nil && !errors.Is(err, sdk.ErrInvalid) && !errors.Is(err, context.DeadlineExceeded) {
+		f.first.CompareAndSwap(nil, &err)
+	}
+}
+
+// rootCause returns the failure of an input if the plugin went on to report an error, so that the user
+// reads of the process that failed first. If no input failed, or the plugin itself broke down, it returns err.
+func (f *inputFailure) rootCause(err error) error {
+	_, reported := errors.AsType[*wire.ReportedError](err)
+	if cause := f.first.Load(); reported && cause != nil {
 		return *cause
 	}
 	return err
@@ -89,9 +99,7 @@ func (w *inputWatch) watchInput(o sdk.Oracle, failure *inputFailure) sdk.Oracle 
 	call := func(ctx context.Context, _ int, next func(context.Context) error) error {
 		defer w.watchdog.owe(1)()
 		err := next(sdk.WithReporter(ctx, inputReporter{ctx: ctx, watchdog: w.watchdog}))
-		if err != nil && ctx.Err() == nil {
-			failure.first.CompareAndSwap(nil, &err)
-		}
+		failure.record(ctx, err)
 		return err
 	}
 	emit := func(next func() error) error {

@@ -27,7 +27,7 @@ import (
 // TestMain lets the test binary stand in for a plugin.
 func TestMain(m *testing.M) {
 	if len(os.Args) == 2 && os.Args[1] == "plugin" {
-		plugin.Serve(sdk.Plugin{Name: "own-name", Algorithms: []sdk.AlgorithmKind{{Name: "act", Run: act}, relay}})
+		plugin.Serve(sdk.Plugin{Name: "own-name", Algorithms: []sdk.AlgorithmKind{{Name: "act", Run: act}, reacting, relay}})
 	}
 	if len(os.Args) == 4 && os.Args[1] == "without-tls" {
 		serveWithoutTLS(os.Args[2], os.Args[3])

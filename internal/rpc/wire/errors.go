@@ -77,8 +77,14 @@ func (p *peer) translate(ctx context.Context, err error) error {
 			return sdk.Errorf(entry.class, "%s", failure.Message())
 		}
 	}
-	return fmt.Errorf("%s: %s", p.name, failure.Message())
+	return &ReportedError{peer: p.name, message: failure.Message()}
 }
+
+// ReportedError is an error of no class that the other process returned from a call.
+// A crash, a panic, a timeout or a malformed answer is never one.
+type ReportedError struct{ peer, message string }
+
+func (e *ReportedError) Error() string { return e.peer + ": " + e.message }
 
 // blame names the peer as the cause of err. Lost tells that the connection broke.
 func (p *peer) blame(err error, lost bool) error {
