@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/geohost/geohost/internal/stablemath"
 )
 
 // Each signature asks for more than a keyword, since a table may have that for a name or a label.
@@ -116,7 +118,7 @@ func isBinarySTL(start []byte) bool {
 	for rest := start[headerSize:]; len(rest) >= triangleSize; rest = rest[triangleSize:] {
 		length := 0.0
 		for axis := range 3 {
-			length = math.Hypot(length, float64(math.Float32frombits(binary.LittleEndian.Uint32(rest[4*axis:]))))
+			length = stablemath.Hypot(length, float64(math.Float32frombits(binary.LittleEndian.Uint32(rest[4*axis:]))))
 		}
 		if length != 0 && !(math.Abs(length-1) < slack) {
 			return false
