@@ -215,6 +215,7 @@ func (c *column) holdsOnlyNulls() bool {
 // hasDictionary reports whether the column's first row group has one.
 func (c *column) hasDictionary() bool {
 	groups := c.file.Metadata().RowGroups
+	//nolint:staticcheck // PLAIN_DICTIONARY is deprecated for writers, but files still have it.
 	isDictionary := func(code format.Encoding) bool { return code == format.PlainDictionary || code == format.RLEDictionary }
 	return len(groups) > 0 && !c.holdsOnlyNulls() && slices.ContainsFunc(groups[0].Columns[c.index].MetaData.Encoding, isDictionary)
 }
