@@ -10,7 +10,7 @@ from ._tables import length, take
 
 # Balls share a box if they cross the same face, lie in the same part of it, and are of about one size.
 # These are the parts on each of at most three axes, and the greatest ratio between sizes.
-_PARTS, _PARTED_AXES, _SIZE_RATIO = 4, 3, 1.12
+_BINS, _BINNED_AXES, _SIZE_RATIO = 4, 3, 1.12
 # A tile asks for at most so many boxes.
 _MAX_BOXES = 2048
 # The box of a query that has none, and that goes to the tiles instead.
@@ -41,17 +41,17 @@ def enclose(space: Space, points: Array, reach: Array, cell: Boxes) -> tuple[Arr
     face = np.argmin(np.concatenate([embedded - cell.lo[:, None], cell.hi[:, None] - embedded]), axis=0)
     size = np.floor(np.log(lengths) / np.log(_SIZE_RATIO)).astype(np.int64)
     size -= size.min()
-    part = np.zeros(len(finite), np.int64)
+    bins = np.zeros(len(finite), np.int64)
     extents = np.ptp(embedded, axis=1)
-    for axis in np.argsort(-extents)[:_PARTED_AXES]:
-        shares = (embedded[axis] - embedded[axis].min()) / (extents[axis] or 1)
-        part = part * _PARTS + (shares * _PARTS).astype(np.int64).clip(max=_PARTS - 1)
+    for axis in np.argsort(-extents)[:_BINNED_AXES]:
+        fractions = (embedded[axis] - embedded[axis].min()) / (extents[axis] or 1)
+        bins = bins * _BINS + (fractions * _BINS).astype(np.int64).clip(max=_BINS - 1)
     while True:
-        groups, box_of[finite] = np.unique((size * 2 * space.axes + face) * _PARTS**_PARTED_AXES + part,
+        groups, box_of[finite] = np.unique((size * 2 * space.axes + face) * _BINS**_BINNED_AXES + bins,
                                            return_inverse=True)
         if len(groups) <= _MAX_BOXES:
             break
-        size, part, face = size // 2, part // _PARTS, face * size.any()
+        size, bins, face = size // 2, bins // _BINS, face * size.any()
 
     order = np.argsort(box_of[finite], kind="stable")
     starts = np.searchsorted(box_of[finite][order], np.arange(len(groups)))
@@ -76,7 +76,7 @@ def rows_around(space: Space, tile: Table, boxes: Boxes) -> Table:
     return take(tile, held)
 
 
-class Lender:
+class BoxSearch:
     """Finds a tile's rows in boxes."""
 
     def __init__(self, space: Space, tile: Table) -> None:
@@ -108,14 +108,14 @@ class Lender:
             for half in np.array_split(chosen[np.argsort(centres[np.argmax(np.ptp(centres, axis=1))])], 2):
                 yield from self._each(embedded, rows, bounds, boxes, half)
 
-    def lend(self, boxes: Boxes, most: int) -> tuple[Table, Array]:
+    def rows_in(self, boxes: Boxes, most: int) -> tuple[Table, Array]:
         """Returns the rows in some boxes, and which boxes are refused as they would bring it over so many rows."""
-        lent, total = np.zeros(self._embedded.shape[1], bool), 0
+        taken, total = np.zeros(self._embedded.shape[1], bool), 0
         refused = np.zeros(boxes.lo.shape[1], bool)
         for box, rows in self._each(self._embedded, None, self._bounds, boxes, np.arange(len(refused))):
-            further = rows[~lent[rows]]
+            further = rows[~taken[rows]]
             refused[box] = total + len(further) > most
             if not refused[box]:
-                lent[further] = True
+                taken[further] = True
                 total += len(further)
-        return take(self._tile, lent), refused
+        return take(self._tile, taken), refused

@@ -20,18 +20,18 @@ from ._scheduler import Lazy, Workers, task
 from ._sets import Set, evaluate
 from ._space import Boxes
 from ._stages import Piece, Report, Stages
-from ._steps import ANSWERS, CROSSING, RIM, TILE, UNSETTLED, Job, Loan, Tile
+from ._steps import ANSWERS, CROSSING, BORDER, TILE, UNSETTLED, Job, HaloRequest, Tile
 from ._tiling import Tiling
 
 # Without a limit on memory, a task is sized for this many bytes.
-_USUAL_MEMORY = 1 << 30
+_DEFAULT_MEMORY = 1 << 30
 # A tile has from so many rows to so many, unless its memory needs fewer. Smaller ones would spend their time in Dask.
-_FEWEST_ROWS, _MOST_ROWS = 50_000, 1 << 23
+_MIN_TILE_ROWS, _MAX_TILE_ROWS = 50_000, 1 << 23
 # A box that meets more tiles than this is not asked for.
-_MOST_LENDERS = 32
+_MAX_HALO_SOURCES = 32
 # A tile may borrow twice a tile's rows. That allowance is divided equally among its lenders, counted as at least this
 # many, so that no one lender sends much.
-_FEWEST_SHARES = 8
+_MIN_HALO_SHARES = 8
 # A wave is worth its own stages once it has so many tiles for each thread.
 _WAVE_TILES = 4
 
@@ -45,8 +45,8 @@ def _tile_rows(workers: Workers, rows: int, dim: int, width: int) -> int:
     Each row is allowed about five times the bytes of the row and its answer. A running task uses half of that. Most of
     the rest goes to the inputs of the next tasks, as they arrive from disk or from other workers.
     """
-    most = (workers.memory or _USUAL_MEMORY) // (48 * dim + 42 + 20 * width)
-    return max(min(most, _MOST_ROWS, max(math.ceil(rows / workers.threads), _FEWEST_ROWS)), 1)
+    most = (workers.memory or _DEFAULT_MEMORY) // (48 * dim + 42 + 20 * width)
+    return max(min(most, _MAX_TILE_ROWS, max(math.ceil(rows / workers.threads), _MIN_TILE_ROWS)), 1)
 
 
 def _tables(pieces: Iterable[Piece]) -> list[Lazy]:
@@ -97,22 +97,22 @@ class Run:
         wanted = sorted(blocks)
         if not wanted:
             return
-        senders = self._deal_rows()
+        senders = self._partition_rows()
         if self.queries is not self.data:
-            dealt, _ = self._deal("shuffle queries", [self.queries.blocks[block] for block in wanted])
-            senders = {tile: [p._replace(sender=wanted[p.sender]) for p in each] for tile, each in dealt.items()}
+            pieces, _ = self._partition("shuffle queries", [self.queries.blocks[block] for block in wanted])
+            senders = {tile: [p._replace(sender=wanted[p.sender]) for p in each] for tile, each in pieces.items()}
         for each in self._sets:
             each.blocks = []  # The tiles have the rows now, so the workers may drop the input.
         for wave in self._waves(wanted, senders):
             yield self._answer_wave(wave, senders)
 
-    def _deal(self, stage: str, blocks: Sequence[Lazy]) -> tuple[Pieces, list[dict[int, Boxes]]]:
-        tasks = [task(_steps.deal, block, space=self.space, tiling=self._tiling) for block in blocks]
+    def _partition(self, stage: str, blocks: Sequence[Lazy]) -> tuple[Pieces, list[dict[int, Boxes]]]:
+        tasks = [task(_steps.partition, block, space=self.space, tiling=self._tiling) for block in blocks]
         return self.stages.shuffle(stage, tasks)
 
-    def _deal_rows(self) -> Pieces:
+    def _partition_rows(self) -> Pieces:
         """Shuffles the set's rows to the tiles. Returns which blocks each has rows of, without the tables."""
-        pieces, boxes = self._deal("shuffle", self.data.blocks)
+        pieces, boxes = self._partition("shuffle", self.data.blocks)
         self._filled = sorted(pieces)
         # A tile's rows are in pieces until its first search joins them.
         self._tiles = {tile: _tables(each) for tile, each in pieces.items()}
@@ -139,8 +139,8 @@ class Run:
             wave.append(block)
             touched.update(sent.get(block, ()))
             rows += sum(sent.get(block, {}).values())
-            is_ample = _WAVE_TILES * self.stages.workers.threads <= len(touched) <= len(sizes) / 2
-            if block == blocks[-1] or is_ample and 2 * rows >= sum(sizes[tile] for tile in touched):
+            is_worthwhile = _WAVE_TILES * self.stages.workers.threads <= len(touched) <= len(sizes) / 2
+            if block == blocks[-1] or is_worthwhile and 2 * rows >= sum(sizes[tile] for tile in touched):
                 yield wave
                 wave, touched, rows = [], set(), 0
 
@@ -175,35 +175,36 @@ class Run:
 
     def _answer_borders(self, kept: dict[int, dict[str, Lazy]], boxes: dict[int, Boxes]) -> tuple[Pieces, list[int]]:
         """Has the tiles answer again with the rows that they can borrow. Returns as _steps.answer_borders does."""
-        lent, granted = self._borrow(boxes)
+        halos, granted = self._exchange_halos(boxes)
         tasks = [
-            task(_steps.answer_borders, own[ANSWERS], own[CROSSING], [own[RIM]] if RIM in own else [],
-                 _tables(lent.get(tile, [])), job=self._job, granted=granted[tile])
+            task(_steps.answer_borders, own[ANSWERS], own[CROSSING], [own[BORDER]] if BORDER in own else [],
+                 _tables(halos.get(tile, [])), job=self._job, granted=granted[tile])
             for tile, own in kept.items()
         ]
         return self.stages.shuffle("search borders", tasks)
 
-    def _borrow(self, asked: dict[int, Boxes]) -> tuple[Pieces, dict[int, Array]]:
+    def _exchange_halos(self, asked: dict[int, Boxes]) -> tuple[Pieces, dict[int, Array]]:
         """Moves the rows in the boxes that tiles ask for. Returns those, and which boxes each has in full."""
-        loans: dict[int, dict[int, Loan]] = {}
+        requests: dict[int, dict[int, HaloRequest]] = {}
         granted = {}
         for tile, boxes in asked.items():
             meets = self.space.meet(boxes, self._job.bounds) & np.not_equal(self._filled, tile)
-            granted[tile] = meets.sum(axis=1) <= _MOST_LENDERS
+            granted[tile] = meets.sum(axis=1) <= _MAX_HALO_SOURCES
             meets[~granted[tile]] = False
-            lenders = np.flatnonzero(meets.any(axis=0))
-            most = 2 * self._tile_rows // max(len(lenders), _FEWEST_SHARES)
-            for lender in lenders:
-                positions = np.flatnonzero(meets[:, lender])
-                loans.setdefault(self._filled[lender], {})[tile] = Loan(positions, boxes.at(positions), most)
+            sources = np.flatnonzero(meets.any(axis=0))
+            most = 2 * self._tile_rows // max(len(sources), _MIN_HALO_SHARES)
+            for source in sources:
+                positions = np.flatnonzero(meets[:, source])
+                requests.setdefault(self._filled[source], {})[tile] = HaloRequest(positions, boxes.at(positions), most)
 
-        tasks = [task(_steps.lend, self._tiles[tile], space=self.space, loans=loans[tile]) for tile in sorted(loans)]
-        lent, refusals = self.stages.shuffle("exchange borders", tasks)
+        tasks = [task(_steps.send_halos, self._tiles[tile], space=self.space, requests=requests[tile])
+                 for tile in sorted(requests)]
+        halos, refusals = self.stages.shuffle("exchange borders", tasks)
         for refused in refusals:
             for tile, positions in refused.items():
                 granted[tile][positions] = False
-        self.statistics["crossed"] += sum(piece.rows for each in lent.values() for piece in each)
-        return lent, granted
+        self.statistics["crossed"] += sum(piece.rows for each in halos.values() for piece in each)
+        return halos, granted
 
     def _batches(self, unsettled: list[Piece], work: Sequence[int]) -> Iterator[list[Lazy]]:
         """Cuts the unsettled queries into searches that each fit in a task, and yields one for each thread at a time.

@@ -128,7 +128,7 @@ class Folder:
         os.makedirs(self._path, exist_ok=True)
         with _locked(self._path):
             try:
-                self._take_stock(overwrite)
+                self._check_existing(overwrite)
                 self._remove_scratch()
                 os.mkdir(self.scratch)
                 yield
@@ -140,7 +140,7 @@ class Folder:
                     if is_new and not os.listdir(self._path):
                         os.rmdir(self._path)
 
-    def _take_stock(self, overwrite: bool) -> None:
+    def _check_existing(self, overwrite: bool) -> None:
         present = {name for name in os.listdir(self._path) if name.lower().endswith(_EXTENSION) and name[0] not in "._"}
         old = _read_manifest(self._path)
         foreign = present - set(old["results"] if old else ()) - set(self.names if overwrite else ())

@@ -23,7 +23,7 @@ Lazy = Any
 # A task is tried again if it fails, as its child process may have been killed.
 _RETRIES = 2
 # By default Dask spills and restarts at these shares of a worker's memory. A task is left the least share in any case.
-_USUAL_SPILL, _USUAL_RESTART, _LEAST_SHARE = 0.6, 0.95, 0.2
+_DEFAULT_SPILL, _DEFAULT_RESTART, _LEAST_SHARE = 0.6, 0.95, 0.2
 # These are the values of Dask's setting "scheduler" that choose a cluster, and those that choose the calling thread.
 _ON_CLUSTER = (None, "distributed", "dask.distributed")
 _IN_THIS_THREAD = ("sync", "synchronous", "single-threaded")
@@ -78,8 +78,8 @@ class Workers(NamedTuple):
 
 def _share_for_tasks() -> float:
     """Returns the share of a worker's memory between where Dask starts to spill and where it restarts the worker."""
-    spill_from = dask.config.get("distributed.worker.memory.target") or _USUAL_SPILL
-    return max(_USUAL_RESTART - float(spill_from), _LEAST_SHARE)
+    spill_from = dask.config.get("distributed.worker.memory.target") or _DEFAULT_SPILL
+    return max(_DEFAULT_RESTART - float(spill_from), _LEAST_SHARE)
 
 
 def _current_client() -> Any:

@@ -55,7 +55,7 @@ class Set(ABC):
     def cut(self, block_rows: int) -> None:
         """Divides the set into blocks of at most so many rows."""
 
-    def _gather(self, samples: Sequence[Table], sizes: Sequence[int]) -> None:
+    def _join_samples(self, samples: Sequence[Table], sizes: Sequence[int]) -> None:
         """Joins the samples of parts of so many rows."""
         rows = [sample["row"] for sample in samples]
         points = [sample["points"].reshape(-1, self.space.dim) for sample in samples]
@@ -78,7 +78,7 @@ def _array_block(points: Array, weights: Array | None = None, *, start: int) -> 
     return block if weights is None else {**block, "weights": weights}
 
 
-def _refusal(points: Array, weights: Array | None, space: Space) -> str | None:
+def _row_error(points: Array, weights: Array | None, space: Space) -> str | None:
     """Returns why an index would refuse one of some rows, if it would."""
     # A value that is not valid is the least or the greatest of its column, and NaN is both.
     corners = [[extreme(column) for column in points.T] for extreme in (np.min, np.max)]
@@ -91,14 +91,14 @@ def _refusal(points: Array, weights: Array | None, space: Space) -> str | None:
 
 def _check(block: Table, space: Space) -> None:
     """Raises ValueError for the first row of a block that is not valid, which it finds by bisection."""
-    def refusal(count: int) -> str | None:
+    def error_in_first(count: int) -> str | None:
         weights = block["weights"][:count] if "weights" in block else None
-        return _refusal(block["points"][:count], weights, space)
+        return _row_error(block["points"][:count], weights, space)
 
     rows = block["row"]
-    if len(rows) and refusal(len(rows)):
-        first = bisect.bisect_left(range(len(rows)), True, key=lambda last: refusal(last + 1) is not None)
-        raise ValueError(f"in the rows from {rows[0]} to {rows[-1]}: row {rows[first]}: {refusal(first + 1)}")
+    if len(rows) and error_in_first(len(rows)):
+        first = bisect.bisect_left(range(len(rows)), True, key=lambda last: error_in_first(last + 1) is not None)
+        raise ValueError(f"in the rows from {rows[0]} to {rows[-1]}: row {rows[first]}: {error_in_first(first + 1)}")
 
 
 def _survey_block(block: Table, space: Space, samples: int) -> tuple[float, Table]:
@@ -137,7 +137,7 @@ class Arrays(Set):
         surveys = [task(_survey_block, block, space=self.space, samples=samples) for block in self.blocks]
         block_weights, sampled = zip(*stages.results("survey", surveys))
         self.totals = Totals(rows, float(sum(block_weights)), bool(weights))
-        self._gather(sampled, np.diff(self.starts).tolist())
+        self._join_samples(sampled, np.diff(self.starts).tolist())
 
     def cut(self, block_rows: int) -> None:
         # Blocks far smaller than tiles would make needlessly many pieces.
@@ -205,7 +205,7 @@ class Files(Set):
         self.warnings = list(dict.fromkeys(warning for survey in surveys for warning in survey.warnings))
         self._offsets = np.cumsum([0, *(survey.span for survey in surveys)], dtype=np.int64)
         numbered = [{**s.sample, "row": s.sample["row"] + offset} for s, offset in zip(surveys, self._offsets)]
-        self._gather(numbered, [survey.rows for survey in surveys])
+        self._join_samples(numbered, [survey.rows for survey in surveys])
 
     def cut(self, block_rows: int) -> None:
         self.blocks, self.files, starts = [], [], []

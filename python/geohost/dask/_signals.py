@@ -8,14 +8,14 @@ from collections.abc import Callable, Iterator
 from multiprocessing import resource_tracker
 from typing import Any
 
-_ENDINGS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+_STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 _dropped = threading.Event()
 
 
 @contextlib.contextmanager
 def _handled_by(handler: Callable[..., object]) -> Iterator[None]:
     # A signal that is ignored, as under nohup, stays so.
-    heeded = [number for number in _ENDINGS if signal.getsignal(number) != signal.SIG_IGN]
+    heeded = [number for number in _STOP_SIGNALS if signal.getsignal(number) != signal.SIG_IGN]
     before = {number: signal.signal(number, handler) for number in heeded}
     try:
         yield

@@ -11,7 +11,7 @@ from ._tables import length
 # Report is told that a stage has done so many of its tasks.
 Report = Callable[[str, int, int], None]
 # A parcel holds a table for each of its destinations.
-Parcel = dict[Any, Table]
+Outbox = dict[Any, Table]
 
 # So many tasks for each thread are started before they are due, which keeps every worker busy.
 _GROUPS_AHEAD = 2
@@ -25,16 +25,16 @@ class Piece(NamedTuple):
     table: Lazy
 
 
-def _summarize(sent: tuple[Parcel, Any]) -> tuple[dict[Hashable, int], Any]:
-    parcel, summary = sent
-    return {destination: length(table) for destination, table in parcel.items()}, summary
+def _summarize(sent: tuple[Outbox, Any]) -> tuple[dict[Hashable, int], Any]:
+    outbox, summary = sent
+    return {destination: length(table) for destination, table in outbox.items()}, summary
 
 
 def _nothing(result: Any) -> None:
     return None
 
 
-def _piece(sent: tuple[Parcel, Any], destination: Hashable) -> Table:
+def _piece(sent: tuple[Outbox, Any], destination: Hashable) -> Table:
     return sent[0][destination]
 
 
@@ -56,8 +56,8 @@ class Stages:
         self._report(stage, len(held), len(held))
         return results
 
-    def _in_turn(self, stage: str, tasks: Sequence[Task],
-                 summarize: Callable[[Any], Any]) -> Iterator[list[tuple[Lazy, Any]]]:
+    def _run_in_groups(self, stage: str, tasks: Sequence[Task],
+                       summarize: Callable[[Any], Any]) -> Iterator[list[tuple[Lazy, Any]]]:
         """Runs tasks a few at a time, and yields each group's results, lazily, with a summary of each.
 
         If all were started at once, the workers would fetch the inputs of them all, only to spill those again.
@@ -78,7 +78,7 @@ class Stages:
 
     def each(self, stage: str, tasks: Sequence[Task]) -> Iterator[Lazy]:
         """Runs tasks, and yields each one's result, lazily and in order, once the workers hold it."""
-        for group in self._in_turn(stage, tasks, _nothing):
+        for group in self._run_in_groups(stage, tasks, _nothing):
             yield from (result for result, _ in group)
 
     def shuffle(self, stage: str, tasks: Sequence[Task]) -> tuple[dict[Any, list[Piece]], list[Any]]:
@@ -89,11 +89,11 @@ class Stages:
         """
         pieces: dict[Any, list[Piece]] = {}
         summaries: list[Any] = []
-        for group in self._in_turn(stage, tasks, _summarize):
+        for group in self._run_in_groups(stage, tasks, _summarize):
             labels, tables = [], []
-            for parcel, (sizes, summary) in group:
+            for outbox, (sizes, summary) in group:
                 labels += [(destination, len(summaries), rows) for destination, rows in sizes.items()]
-                tables += [task(_piece, parcel, destination=destination) for destination in sizes]
+                tables += [task(_piece, outbox, destination=destination) for destination in sizes]
                 summaries.append(summary)
             for (destination, sender, rows), table in zip(labels, self.scheduler.hold(tables, priority=1)):
                 pieces.setdefault(destination, []).append(Piece(sender, rows, table))

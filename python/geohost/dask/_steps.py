@@ -9,7 +9,7 @@ from .._wire import Array, Table
 from . import _borders
 from ._questions import Question
 from ._space import Boxes, Space
-from ._stages import Parcel
+from ._stages import Outbox
 from ._tables import join, length, merge, split, take
 from ._tile_index import TileIndex
 from ._tiling import Tiling
@@ -17,7 +17,7 @@ from ._tiling import Tiling
 # The destination of the queries that must go to the tiles. The others' answers go to their blocks, by position.
 UNSETTLED = "unsettled"
 # What a tile keeps for itself; see answer_alone.
-TILE, ANSWERS, CROSSING, RIM = "tile", "answers", "crossing", "rim"
+TILE, ANSWERS, CROSSING, BORDER = "tile", "answers", "crossing", "rim"
 
 
 class Tile(NamedTuple):
@@ -46,15 +46,15 @@ class Job:
         return [np.flatnonzero(is_open & self.space.near(embedded, lengths, self.bounds.at(i))) for i in tiles]
 
 
-def deal(block: Table, space: Space, tiling: Tiling) -> tuple[Parcel, dict[int, Boxes]]:
+def partition(block: Table, space: Space, tiling: Tiling) -> tuple[Outbox, dict[int, Boxes]]:
     """Sends each row of a block to its tile. The summary has the box around each piece."""
-    parcel = split(block, tiling.assign(space, block["points"], block["row"]))
-    embedded = ((tile, space.embed(piece["points"])) for tile, piece in parcel.items())
-    return parcel, {tile: Boxes(points.min(axis=1), points.max(axis=1)) for tile, points in embedded}
+    outbox = split(block, tiling.assign(space, block["points"], block["row"]))
+    embedded = ((tile, space.embed(piece["points"])) for tile, piece in outbox.items())
+    return outbox, {tile: Boxes(points.min(axis=1), points.max(axis=1)) for tile, points in embedded}
 
 
 def answer_alone(rows: Sequence[Table], queries: Sequence[Table] | None, job: Job, blocks: Array | None,
-                 cell: Boxes) -> tuple[Parcel, Boxes]:
+                 cell: Boxes) -> tuple[Outbox, Boxes]:
     """Answers a tile's queries from its own rows, which come in pieces. Asks for boxes around the balls that leave it.
 
     If queries is None they are the tile's own rows: those of some blocks, or all if that is None. The parcel has
@@ -62,10 +62,10 @@ def answer_alone(rows: Sequence[Table], queries: Sequence[Table] | None, job: Jo
         TILE      the rows, joined, if they came in several pieces
         ANSWERS   an answer for each query
         CROSSING  the queries of those balls, with each one's "position", "reach" and "box"
-        RIM       the rows in the boxes, so that the rest need not be read again
+        BORDER    the rows in the boxes, so that the rest need not be read again
     """
     tile = join(rows) if rows else None
-    parcel = {TILE: tile} if tile and len(rows) > 1 else {}
+    outbox = {TILE: tile} if tile and len(rows) > 1 else {}
     if queries is None and tile:
         asked = tile if blocks is None else take(tile, np.isin(job.blocks_of(tile["row"]), blocks))
     else:
@@ -75,15 +75,15 @@ def answer_alone(rows: Sequence[Table], queries: Sequence[Table] | None, job: Jo
     crossing = {"row": asked["row"][at], "points": asked["points"][at], "position": at, "reach": reach[at]}
     crossing["box"], boxes = _borders.enclose(job.space, crossing["points"], crossing["reach"], cell)
     if tile and boxes.lo.size:
-        parcel[RIM] = _borders.rows_around(job.space, tile, boxes)
-    return {**parcel, ANSWERS: {"row": asked["row"], **answers}, CROSSING: crossing}, boxes
+        outbox[BORDER] = _borders.rows_around(job.space, tile, boxes)
+    return {**outbox, ANSWERS: {"row": asked["row"], **answers}, CROSSING: crossing}, boxes
 
 
 def _no_queries(job: Job) -> Table:
     return {"row": np.empty(0, np.int64), "points": np.empty((0, job.space.dim))}
 
 
-class Loan(NamedTuple):
+class HaloRequest(NamedTuple):
     """What one tile asks of another: the rows in some of its boxes, by position, but no more than so many."""
 
     positions: Array
@@ -91,28 +91,29 @@ class Loan(NamedTuple):
     most: int
 
 
-def lend(tile: Sequence[Table], space: Space, loans: Mapping[int, Loan]) -> tuple[Parcel, dict[int, Array]]:
+def send_halos(tile: Sequence[Table], space: Space,
+               requests: Mapping[int, HaloRequest]) -> tuple[Outbox, dict[int, Array]]:
     """Sends rows to the tiles that ask for them. The summary has the boxes that each is refused."""
-    lender = _borders.Lender(space, join(tile))
-    parcel, refusals = {}, {}
-    for borrower, loan in loans.items():
-        rows, refused = lender.lend(loan.boxes, loan.most)
-        refusals[borrower] = loan.positions[refused]
+    search = _borders.BoxSearch(space, join(tile))
+    outbox, refusals = {}, {}
+    for requester, request in requests.items():
+        rows, refused = search.rows_in(request.boxes, request.most)
+        refusals[requester] = request.positions[refused]
         if length(rows):
-            parcel[borrower] = rows
-    return parcel, refusals
+            outbox[requester] = rows
+    return outbox, refusals
 
 
-def answer_borders(answers: Table, crossing: Table, rim: Sequence[Table], lent: Sequence[Table], job: Job,
-                   granted: Array) -> tuple[Parcel, int]:
+def answer_borders(answers: Table, crossing: Table, border: Sequence[Table], halo: Sequence[Table], job: Job,
+                   granted: Array) -> tuple[Outbox, int]:
     """Answers again, with the rows that were lent, the queries whose boxes were granted. Sends out what is final.
 
     The summary is the number of tiles that the unsettled queries reach, added up.
     """
     has_rows = np.append(granted, False)[crossing["box"]]  # NO_BOX takes the last.
     again = take(crossing, has_rows)
-    if lent and length(again):
-        better, _ = job.question.answer(job.index(merge([*rim, *lent])), again)
+    if halo and length(again):
+        better, _ = job.question.answer(job.index(merge([*border, *halo])), again)
         answers = {name: column.copy() if name in better else column for name, column in answers.items()}
         for name, column in better.items():
             answers[name][again["position"]] = column
@@ -121,27 +122,27 @@ def answer_borders(answers: Table, crossing: Table, rim: Sequence[Table], lent: 
     blocks = job.blocks_of(answers["row"])
     nowhere = len(job.query_starts)
     blocks[crossing["position"][~has_rows]] = nowhere
-    parcel: Parcel = split(answers, blocks)
-    parcel.pop(nowhere, None)
+    outbox: Outbox = split(answers, blocks)
+    outbox.pop(nowhere, None)
     if not length(unsettled):
-        return parcel, 0
+        return outbox, 0
     unsettled["tiles"] = np.zeros(length(unsettled), np.int64)
     for queries in job.reached(unsettled):
         unsettled["tiles"][queries] += 1
-    parcel[UNSETTLED] = unsettled
-    return parcel, int(unsettled["tiles"].clip(1).sum())
+    outbox[UNSETTLED] = unsettled
+    return outbox, int(unsettled["tiles"].clip(1).sum())
 
 
-def _send_search(search: Table, job: Job) -> tuple[Parcel, None]:
+def _send_search(search: Table, job: Job) -> tuple[Outbox, None]:
     """Keeps a search, and sends to each tile the queries that must ask it."""
-    parcel: Parcel = {UNSETTLED: search}
+    outbox: Outbox = {UNSETTLED: search}
     for tile, queries in enumerate(job.reached(search)):
         if len(queries):
-            parcel[Tile(tile)] = {**take(search, queries), "query": queries}
-    return parcel, None
+            outbox[Tile(tile)] = {**take(search, queries), "query": queries}
+    return outbox, None
 
 
-def begin_search(pieces: Sequence[Table], job: Job, start: int, stop: int) -> tuple[Parcel, None]:
+def begin_search(pieces: Sequence[Table], job: Job, start: int, stop: int) -> tuple[Outbox, None]:
     """Starts the search of the unsettled queries in a range, in which each counts once for each of its tiles."""
     queries = join(pieces)
     work = queries["tiles"].clip(1)
@@ -149,17 +150,17 @@ def begin_search(pieces: Sequence[Table], job: Job, start: int, stop: int) -> tu
     return _send_search(job.question.begin(take(queries, (offsets >= start) & (offsets < stop))), job)
 
 
-def reply(tile: Sequence[Table], asked: Sequence[Table], job: Job, senders: Sequence[int]) -> tuple[Parcel, None]:
+def reply(tile: Sequence[Table], asked: Sequence[Table], job: Job, senders: Sequence[int]) -> tuple[Outbox, None]:
     """Answers one round of some searches."""
     index = job.index(join(tile))
     assert index is not None
-    parcel = {}
+    outbox = {}
     for sender, search in zip(senders, asked):
-        parcel[sender] = {"row": search["row"], "query": search["query"], **job.question.ask(index, search)}
-    return parcel, None
+        outbox[sender] = {"row": search["row"], "query": search["query"], **job.question.ask(index, search)}
+    return outbox, None
 
 
-def advance_search(search: Table, replies: Sequence[Table], job: Job) -> tuple[Parcel, None]:
+def advance_search(search: Table, replies: Sequence[Table], job: Job) -> tuple[Outbox, None]:
     """Takes in a round, and sends out either the next or the answers."""
     search = job.question.advance(search, replies)
     if np.any(search["reach"] >= 0):
