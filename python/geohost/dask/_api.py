@@ -29,8 +29,8 @@ def kth(points: Any, k: ArrayLike, queries: Any = None, *, return_neighbor: bool
     With return_neighbor it returns a pair: the distances, and the row at each that Index.kth would name.
 
     points and queries are each an array or a table with a row for each point, or files: a path, a glob, a folder or a
-    list of those. Rows are numbered through, in 64 bits. queries=None means the set's own rows, which
-    exclude_self=True leaves out of their own answers. All four functions take these options:
+    list of those. Rows have 64-bit numbers, which continue from one file to the next. queries=None means the set's own
+    rows, which exclude_self=True leaves out of their own answers. All four functions take these options:
 
         weights                             an array with one for each point
         metric, box, units, sphere_radius   as for geohost.Index
@@ -93,7 +93,10 @@ def _column(table: Mapping[str, Any], name: str, shape: tuple[int, ...]) -> Any:
 
 def _ask(question: Question, points: Any, queries: Any, options: Mapping[str, Any], columns: Mapping[str, Any],
          shape: tuple[int, ...]) -> list[DaskArray]:
-    """Returns some columns of the answers, by name and dtype, in each of which a query has an array of some shape."""
+    """Runs a question, and returns a Dask array for each of the answer columns.
+
+    columns maps their names to their dtypes, and shape is the shape of one query's answer.
+    """
     options = dict(options)
     tile_rows = options.pop("tile_rows", None)
     run = Run(question, *_sets(points, queries, **options), tile_rows)

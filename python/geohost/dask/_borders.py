@@ -1,4 +1,4 @@
-"""Queries whose balls leave their tile, and the rows that other tiles lend for them."""
+"""Halos: the boxes around the balls that leave a tile, and the rows of a tile that lie in such boxes."""
 
 from collections.abc import Iterator
 
@@ -8,12 +8,13 @@ from .._wire import Array, Table
 from ._space import Boxes, Space
 from ._tables import length, take
 
-# Balls share a box if they cross the same face, lie in the same part of it, and are of about one size.
-# These are the parts on each of at most three axes, and the greatest ratio between sizes.
+# Balls share a box if they are nearest to the same face of the tile, fall in the same bin of a grid, and have similar
+# radii. The grid has _BINS bins on each of the _BINNED_AXES widest axes, and similar radii differ by a factor of at
+# most _SIZE_RATIO.
 _BINS, _BINNED_AXES, _SIZE_RATIO = 4, 3, 1.12
-# A tile asks for at most so many boxes.
+# A tile requests at most this many boxes. The grouping is made coarser until it meets the limit.
 _MAX_BOXES = 2048
-# The box of a query that has none, and that goes to the tiles instead.
+# NO_BOX marks a query with an infinite ball. No halo can hold that, so the query is sent to the other tiles instead.
 NO_BOX = -1
 
 
@@ -31,7 +32,7 @@ def crossing(space: Space, points: Array, reach: Array, cell: Boxes) -> Array:
 
 
 def enclose(space: Space, points: Array, reach: Array, cell: Boxes) -> tuple[Array, Boxes]:
-    """Returns the box of each of some balls, and those boxes, which are few and tight. A ball without end has none."""
+    """Groups balls into a few tight boxes. Returns the position of each ball's box, or NO_BOX, and the boxes."""
     box_of = np.full(len(reach), NO_BOX)
     finite = np.flatnonzero(np.isfinite(reach))
     embedded, lengths = space.embed(points[finite]), space.lengths(reach[finite])
@@ -65,7 +66,7 @@ def _hull(boxes: Boxes) -> Boxes:
 
 
 def rows_around(space: Space, tile: Table, boxes: Boxes) -> Table:
-    """Returns a tile's rows in its own boxes, and some more. It takes the boxes nearest to each face as one."""
+    """Returns a superset of a tile's rows in its own boxes. For speed, it merges the boxes nearest to each face."""
     bounds = _hull(boxes)
     face = np.argmin(np.concatenate([boxes.hi - bounds.lo[:, None], bounds.hi[:, None] - boxes.lo]), axis=0)
     hulls = [_hull(boxes.at(face == each)) for each in np.unique(face)]
@@ -77,7 +78,7 @@ def rows_around(space: Space, tile: Table, boxes: Boxes) -> Table:
 
 
 class BoxSearch:
-    """Finds a tile's rows in boxes."""
+    """Finds the rows of one tile that lie in the boxes which other tiles request for their halos."""
 
     def __init__(self, space: Space, tile: Table) -> None:
         self._space, self._tile = space, tile
@@ -85,16 +86,20 @@ class BoxSearch:
         self._bounds = _hull(Boxes(self._embedded, self._embedded))
 
     def _inside(self, embedded: Array, bounds: Boxes, box: Boxes) -> Array:
-        """Returns the positions in a box of some points within bounds. It first tries the axis that cuts most away."""
+        """Returns the positions of the points that lie in box. All the points lie within bounds.
+
+        The axis on which the box covers the least of bounds is tested first, as it should reject the most points.
+        """
         covered = np.minimum(box.hi, bounds.hi) - np.maximum(box.lo, bounds.lo)
         with np.errstate(all="ignore"):
             return self._space.inside(embedded, box, np.argsort(covered / (bounds.hi - bounds.lo)))
 
     def _each(self, embedded: Array, rows: Array | None, bounds: Boxes, boxes: Boxes,
               chosen: Array) -> Iterator[tuple[int, Array]]:
-        """Yields each chosen box with the positions of its rows, given some rows that include those, or else all.
+        """Yields the position of each chosen box, with the positions in the tile of the rows inside it.
 
-        It halves the boxes again and again, so that each is held against only the rows that are near it.
+        embedded holds the candidate points, and rows their positions in the tile, or None for the whole tile. The boxes
+        are split in half recursively, so that each is tested only against the rows near it.
         """
         hull = _hull(boxes.at(chosen))
         inside = self._inside(embedded, bounds, hull)
@@ -109,7 +114,7 @@ class BoxSearch:
                 yield from self._each(embedded, rows, bounds, boxes, half)
 
     def rows_in(self, boxes: Boxes, most: int) -> tuple[Table, Array]:
-        """Returns the rows in some boxes, and which boxes are refused as they would bring it over so many rows."""
+        """Returns the rows in the boxes, and a mask of the boxes refused to keep the number of rows within most."""
         taken, total = np.zeros(self._embedded.shape[1], bool), 0
         refused = np.zeros(boxes.lo.shape[1], bool)
         for box, rows in self._each(self._embedded, None, self._bounds, boxes, np.arange(len(refused))):

@@ -25,9 +25,10 @@ LEAST_MEMORY = 400 * 10**6
 _PYTHON_SHARE = 3 / 4
 # By default the workers leave a quarter of the machine to the scheduler, the system and other programs.
 _MACHINE_SHARE = 3 / 4
-# Workers spill earlier than by default, which leaves room for larger tiles, and so fewer rows cross between them.
+# Workers spill to disk earlier than by default. That leaves room for larger tiles, which exchange fewer halo rows.
 _SPILL_FROM: dict[str, Any] = {"distributed.worker.memory.target": 0.35, "distributed.worker.memory.spill": 0.5}
-# The scheduler and each worker always run an HTTP server, which asks for no credentials. These leave it no pages.
+# The scheduler and each worker always run an HTTP server, which asks for no credentials. These settings remove all of
+# its routes.
 _NO_PAGES: dict[str, Any] = {"distributed.scheduler.http.routes": [], "distributed.worker.http.routes": []}
 _START_SECONDS, _CLOSE_SECONDS = 300, 5
 _SILENT = logging.CRITICAL + 1
@@ -56,7 +57,9 @@ class _Nanny(distributed.Nanny):  # type: ignore[misc]
 @contextlib.contextmanager
 def local(workers: int | None, memory_limit: int | None, spill_dir: str | None, out: str,
           console: Console) -> Iterator[Any]:
-    """Starts a cluster on loopback for the results in out, and yields its client. It leaves no process or file.
+    """Starts a cluster on loopback, and yields its client. It leaves no process or file behind.
+
+    out is the output folder, from which the spill folder takes its name.
 
     Whoever can connect to a cluster can run code in it, so this one takes only TLS credentials that are made for it.
     """

@@ -25,7 +25,7 @@ from ._stages import Stages
 def main(arguments: Sequence[str]) -> int:
     """Runs the command, and returns the exit status that the Go command line would."""
     console = Console()
-    # Whatever matters of Dask's logs and warnings arrives as an exception too.
+    # Dask's logs and warnings are silenced, as any failure that matters also raises an exception.
     logging.disable(logging.CRITICAL)
     warnings.simplefilter("ignore")
     try:
@@ -117,14 +117,17 @@ def _question(flags: argparse.Namespace, data: Files) -> tuple[Kth | Knn | Count
 
 
 def _space_of(data: Files) -> Mapping[str, Any]:
-    """Returns the keys of a set's space, from the one file that decides it."""
+    """Returns the settings of a set's space, such as its metric and units. The first file with rows decides them."""
     first = Files([first_with_rows(data.paths, data.keys)], data.keys)
     first.survey(Stages(None), None)
     return first.space.keys
 
 
 def _converted(radii: Sequence[str], space: Mapping[str, Any]) -> list[float]:
-    """Returns radii such as "500m" in a space's own unit, as Go converts them for a count around a single point."""
+    """Converts radii such as "500m" to the space's unit.
+
+    Only Go knows the units, so this runs a count around a single point and reads the radii from its result.
+    """
     keys = {key: value for key, value in space.items() if key != "box"}
     # The column r appears only where there are several radii.
     job = {"op": "count", "oracle": "point", "with": {"r": ",".join([*radii, "0"])}}

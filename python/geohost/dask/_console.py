@@ -25,7 +25,7 @@ class Console:
 
     def __init__(self) -> None:
         self.quiet = False
-        # The progress of the whole run, which follows that of the stage.
+        # The progress of the whole run, which is printed after that of the stage.
         self.overall = ""
         self._on_terminal = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         self._drawn = 0
@@ -50,7 +50,7 @@ class Console:
         self._write("".join(f"  {printable(line)}\n" for line in rest))
 
     def progress(self, stage: str, done: int, total: int) -> None:
-        """Shows that a stage has done so many of its tasks."""
+        """Shows how many of a stage's tasks are done."""
         if self.quiet or not total:
             return
         line = f"{stage}: {done} of {total}{self.overall and '; ' + self.overall}"

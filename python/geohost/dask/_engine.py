@@ -1,10 +1,17 @@
-"""The stages of a run, as the client drives them. It sees only samples, boxes and counts.
+"""The stages of a run, as the client drives them. The client sees only samples, boxes and counts, never all the rows.
 
-1. A sample cuts space into tiles, and the rows are shuffled to them, once.
-2. Each tile answers its own queries. An answer is final where its ball lies inside the tile.
-3. For the other balls, a tile borrows the rows in a few boxes around them, and asks again.
-4. What a tile may borrow is capped. Queries that need more are sent to the tiles instead, in rounds.
+A block is a range of consecutive input rows, and a tile is a region of space. A piece is a table that one task sends to
+one destination. A query's ball is the region in which another row could still change its answer.
+
+1. Space is cut into tiles by a sample of the rows, and the rows are shuffled from their blocks to the tiles, once.
+2. Each tile answers its own queries. An answer is final if its ball lies inside the tile.
+3. Each tile encloses the other balls in a few boxes. It fetches its halo, which is the rows of other tiles in those
+   boxes, and answers those queries again.
+4. The size of a halo is capped. A query that needs more is unsettled: it is sent, in rounds, to every tile that its
+   ball reaches, and their replies are combined.
 5. The answers are shuffled back to the blocks that their queries came from.
+
+Steps 2 to 5 run in waves. A wave is a group of consecutive query blocks, which is finished before the next starts.
 """
 
 import math
@@ -25,25 +32,27 @@ from ._tiling import Tiling
 
 # Without a limit on memory, a task is sized for this many bytes.
 _DEFAULT_MEMORY = 1 << 30
-# A tile has from so many rows to so many, unless its memory needs fewer. Smaller ones would spend their time in Dask.
+# These bound the rows of a tile. Smaller tiles would spend most of their time in Dask's overhead, so a tile goes under
+# the minimum only where memory requires it.
 _MIN_TILE_ROWS, _MAX_TILE_ROWS = 50_000, 1 << 23
-# A box that meets more tiles than this is not asked for.
+# A box that overlaps more tiles than this is not requested, and its queries become unsettled.
 _MAX_HALO_SOURCES = 32
-# A tile may borrow twice a tile's rows. That allowance is divided equally among its lenders, counted as at least this
-# many, so that no one lender sends much.
+# A halo may hold twice as many rows as a tile. That limit is divided equally among the tiles that supply it, and into
+# at least this many shares, so that no single tile sends much.
 _MIN_HALO_SHARES = 8
-# A wave is worth its own stages once it has so many tiles for each thread.
+# A wave needs this many tiles for each thread to repay the overhead of running its own stages.
 _WAVE_TILES = 4
 
-# The pieces that each destination has been sent.
+# Pieces maps each destination of a shuffle to the pieces that were sent to it.
 Pieces = dict[Any, list[Piece]]
 
 
 def _tile_rows(workers: Workers, rows: int, dim: int, width: int) -> int:
     """Returns how many rows and queries a tile may have.
 
-    Each row is allowed about five times the bytes of the row and its answer. A running task uses half of that. Most of
-    the rest goes to the inputs of the next tasks, as they arrive from disk or from other workers.
+    The budget for a row is about five times the size of the row and its answer, which has width numbers. A running task
+    uses half of that. Most of the rest holds the inputs of the next tasks, as they arrive from disk or from other
+    workers.
     """
     most = (workers.memory or _DEFAULT_MEMORY) // (48 * dim + 42 + 20 * width)
     return max(min(most, _MAX_TILE_ROWS, max(math.ceil(rows / workers.threads), _MIN_TILE_ROWS)), 1)
@@ -54,7 +63,9 @@ def _tables(pieces: Iterable[Piece]) -> list[Lazy]:
 
 
 class Run:
-    """One question about a set, for its own rows or for other queries. Making it surveys both."""
+    """One question about a set, for its own rows or for other queries. The constructor surveys the inputs and chooses
+    the tiles.
+    """
 
     def __init__(self, question: Question, data: Set, queries: Set | None, tile_rows: int | None = None,
                  report: Report | None = None) -> None:
@@ -82,7 +93,7 @@ class Run:
             each.cut(self._tile_rows)
         tiles = math.ceil(rows / self._tile_rows)
         if tiles > workers.threads:
-            tiles += -tiles % workers.threads  # No thread then waits for the last few.
+            tiles += -tiles % workers.threads  # A multiple of the threads leaves none idle at the end.
         points, numbers, shares = (np.concatenate(columns) for columns in zip(*(each.sample for each in self._sets)))
         self._tiling = Tiling(self.space, self.space.embed(points), numbers, shares, tiles)
         self.statistics = {"rows": data.totals.rows, "tiles": self._tiling.tiles, "crossed": 0, "remote": 0}
@@ -92,7 +103,8 @@ class Run:
     def answer(self, blocks: Iterable[int]) -> Iterator[dict[int, Lazy]]:
         """Yields the answers to some blocks of the queries, a wave of neighbouring blocks at a time.
 
-        They are tasks that have yet to run, and that only put in order what the workers hold. A run answers once.
+        Each answer is a task that has yet to run, and that only sorts the pieces which the workers already hold. This
+        method can be called only once, as it releases the input.
         """
         wanted = sorted(blocks)
         if not wanted:
@@ -111,7 +123,7 @@ class Run:
         return self.stages.shuffle(stage, tasks)
 
     def _partition_rows(self) -> Pieces:
-        """Shuffles the set's rows to the tiles. Returns which blocks each has rows of, without the tables."""
+        """Shuffles the set's rows to the tiles. Returns each tile's pieces with sender and size, but no table."""
         pieces, boxes = self._partition("shuffle", self.data.blocks)
         self._filled = sorted(pieces)
         # A tile's rows are in pieces until its first search joins them.
@@ -123,9 +135,11 @@ class Run:
         return {tile: [piece._replace(table=None) for piece in each] for tile, each in pieces.items()}
 
     def _waves(self, blocks: list[int], pieces: Pieces) -> Iterator[list[int]]:
-        """Groups blocks that fill most of their tiles, so that their answers are done, and safe, before the next start.
+        """Groups consecutive blocks into waves, so that early results can be saved before later ones are computed.
 
-        Blocks that are spread over all tiles make one wave, as each further one would index every tile again.
+        A wave ends once it touches enough tiles to keep the threads busy, but at most half of all tiles, and holds at
+        least half of the queries in those tiles. Blocks that are spread over all tiles make a single wave, as each
+        further wave would index every tile again.
         """
         sizes = {tile: sum(piece.rows for piece in each) for tile, each in pieces.items()}
         sent: dict[int, dict[int, int]] = {}
@@ -153,7 +167,10 @@ class Run:
         return {block: task(_steps.collect, _tables(answers.get(block, [])), job=self._job) for block in blocks}
 
     def _answer_alone(self, blocks: list[int], pieces: Pieces) -> tuple[dict[int, dict[str, Lazy]], dict[int, Boxes]]:
-        """Has the tiles answer the queries of some blocks. Returns what each keeps, and the boxes that it asks for."""
+        """Answers the queries of some blocks from each tile's own rows.
+
+        Returns, by tile, the tables that _steps.answer_alone keeps and the boxes of the halo that it requests.
+        """
         wanted = set(blocks)
         asking = [tile for tile in sorted(pieces) if any(piece.sender in wanted for piece in pieces[tile])]
 
@@ -174,7 +191,10 @@ class Run:
         return kept, dict(zip(asking, boxes))
 
     def _answer_borders(self, kept: dict[int, dict[str, Lazy]], boxes: dict[int, Boxes]) -> tuple[Pieces, list[int]]:
-        """Has the tiles answer again with the rows that they can borrow. Returns as _steps.answer_borders does."""
+        """Fetches the halos, and answers again the queries whose balls leave their tile.
+
+        Returns the pieces for each block and for UNSETTLED, and each task's summary; see _steps.answer_borders.
+        """
         halos, granted = self._exchange_halos(boxes)
         tasks = [
             task(_steps.answer_borders, own[ANSWERS], own[CROSSING], [own[BORDER]] if BORDER in own else [],
@@ -184,7 +204,10 @@ class Run:
         return self.stages.shuffle("search borders", tasks)
 
     def _exchange_halos(self, asked: dict[int, Boxes]) -> tuple[Pieces, dict[int, Array]]:
-        """Moves the rows in the boxes that tiles ask for. Returns those, and which boxes each has in full."""
+        """Sends each tile the rows of other tiles in the boxes that it requests.
+
+        Returns, by tile, the pieces of its halo and a mask of the granted boxes, whose rows were all sent.
+        """
         requests: dict[int, dict[int, HaloRequest]] = {}
         granted = {}
         for tile, boxes in asked.items():
@@ -207,12 +230,12 @@ class Run:
         return halos, granted
 
     def _batches(self, unsettled: list[Piece], work: Sequence[int]) -> Iterator[list[Lazy]]:
-        """Cuts the unsettled queries into searches that each fit in a task, and yields one for each thread at a time.
+        """Splits the unsettled queries into searches that each fit in a task. Yields lists of one search a thread.
 
-        A query counts once for each tile that it reaches, and work has that sum for each sender.
+        The cost of a query is the number of tiles that it reaches, and work holds the total cost for each sender.
         """
         self.statistics["remote"] += sum(piece.rows for piece in unsettled)
-        # Small tiles are no reason for more rounds, so a search may always have this many numbers, of 8 bytes.
+        # A search may always hold 2^21 numbers (16 MB), so that small tiles do not multiply the rounds.
         most = max(self._tile_rows * (self.space.dim + self._question.width), 1 << 21)
         most = max(most // (self.space.dim + self._question.search_width), 1)
         groups: list[tuple[list[Lazy], int]] = []

@@ -11,7 +11,7 @@ from dask.utils import parse_bytes
 from .. import __version__
 from ._cluster import LEAST_MEMORY
 
-# The flags that are keys of a pipeline's data. The first group describes the queries too.
+# The flags that are keys of a pipeline's data. Those of the first group apply to the query files too.
 _SHARED_KEYS = ("skip_invalid", "delimiter", "header", "decimal", "encoding")
 _SOURCE_KEYS = ("cols", "drop", "weight_col", "metric", "box", "units", "sphere_radius", "input_format", "frame")
 

@@ -44,7 +44,10 @@ def result_names(paths: Sequence[str]) -> list[str]:
 
 
 def without_results(paths: Sequence[str], folder: str) -> list[str]:
-    """Leaves a folder's results out of some inputs, as a wide glob matches them too. It may hold no other input."""
+    """Returns the paths without the output folder's own files, which a wide glob may match too.
+
+    Raises ValueError if the folder holds any other input, or if no path is left.
+    """
     manifest = _read_manifest(folder)
     own = {MANIFEST, SUCCESS, *(manifest["results"] if manifest else ())}
     real_folder = os.path.realpath(folder)
@@ -61,7 +64,7 @@ def without_results(paths: Sequence[str], folder: str) -> list[str]:
 
 
 def _read_manifest(folder: str) -> dict[str, Any] | None:
-    """Returns None for a manifest that is absent or damaged, which vouches for no file."""
+    """Returns the folder's manifest, or None if it is absent or damaged. No file then counts as a result."""
     try:
         with open(os.path.join(folder, MANIFEST), encoding="utf-8") as file:
             found = json.load(file)
@@ -121,7 +124,7 @@ class Folder:
 
     @contextlib.contextmanager
     def opened(self, overwrite: bool) -> Iterator[None]:
-        """Takes the folder for this run, and finds what is missing. Raises ValueError if it holds other results."""
+        """Locks the folder, and finds which results are missing. Raises ValueError if it holds other results."""
         if os.path.lexists(self._path) and not os.path.isdir(self._path):
             raise ValueError(f"-o: {self._path} is not a folder")
         is_new = not os.path.isdir(self._path)
@@ -170,7 +173,7 @@ class Folder:
                     raise Error(f"{path} changed during the run")
 
     def publish(self, position: int) -> None:
-        """Gives a staged result its name."""
+        """Moves a finished result from the scratch folder to its final name."""
         with _signals.deferred():
             if not self._begun:
                 self._begin()
@@ -178,7 +181,7 @@ class Folder:
             self.missing.discard(position)
 
     def _begin(self) -> None:
-        # The old results go before the manifest changes, so that it never vouches for them.
+        # The old results are removed first, so that the new manifest never describes them.
         for name in [SUCCESS, *self._outdated]:
             self._remove(name)
         draft = os.path.join(self.scratch, MANIFEST)

@@ -38,7 +38,7 @@ def _join_rows(parts: Sequence[Array], start: int, stop: int) -> Array:
 
 
 def _unchanged(part: Array, description: tuple[tuple[int, ...], int], name: str) -> Array:
-    """Returns a part, unless a worker lost it and Dask has computed it differently."""
+    """Returns a part after checking its shape and checksum, as Dask may recompute a lost part with other rows."""
     if _describe(part) != description:
         raise Error(f"a worker lost some of the {name}, and Dask computed other rows in their place, as it may "
                     "after a shuffle; try again, or write the input to files first")

@@ -15,7 +15,7 @@ from ._folder import Folder
 from ._scheduler import Lazy, task
 from ._sets import Files
 
-# Answers are laid out this many output rows at a time, which take 12 MB in the six columns of kth.
+# Answers are converted to output columns this many rows at a time, which is 12 MB for the six columns of kth.
 _PIECE_ROWS = 1 << 18
 
 

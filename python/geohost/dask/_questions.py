@@ -27,14 +27,16 @@ class Totals(NamedTuple):
 
 
 class Question(ABC):
-    """A question, which is answered for a table of queries by a table of other columns.
+    """A kind of query, such as kth or count. It maps a table of queries to a table of answers.
 
-    Most queries are answered by one index that holds every row within their reach. The rest are sent to the
-    tiles, in rounds. Their search is a table that begin makes and advance renews, whose column "reach"
-    says which tiles to ask, and is -1 for a query that is done.
+    A query's reach is the distance past which no row can change its answer. Most queries are settled by answer, on one
+    index that holds every row within their reach. The rest are sent to the tiles, in rounds. The state of that search
+    is a table: begin creates it, ask runs on each tile, advance applies the replies, and conclude extracts the answers.
+    Its column "reach" decides which tiles to ask, and is -1 for a query that is done.
     """
 
-    # The numbers that an answer has, and that a search holds for one query and one tile.
+    # These size the tasks. width is how many numbers one answer has, and search_width is how many a search holds for
+    # one query and one tile.
     width: int
     search_width: int
 
@@ -42,16 +44,16 @@ class Question(ABC):
         self.exclude_self = bool(exclude_self)
 
     def on(self, totals: Totals) -> "Question":
-        """Returns the question as it is put to a set. Raises ValueError if the set cannot answer it."""
+        """Returns the question bound to a set's totals. Raises ValueError if the set cannot answer it."""
         return self
 
     @abstractmethod
     def answer(self, index: TileIndex | None, queries: Table) -> tuple[Table, Array]:
-        """Returns the answers of some rows, or of none, and the distance past which no other row could change each."""
+        """Returns the answers from the rows of one index, and each query's reach. None stands for an empty index."""
 
     @abstractmethod
     def begin(self, queries: Table) -> Table:
-        """Returns the search of some queries, which have the columns "reach" and "tiles"."""
+        """Returns the initial search state for queries that have the columns "reach" and "tiles"."""
 
     @abstractmethod
     def ask(self, index: TileIndex, search: Table) -> Table:
@@ -164,7 +166,7 @@ class Kth(Question):
         self.search_width = _selection.WIDTH * len(self.ranks)
 
     def on(self, totals: Totals) -> Question:
-        # How much a weighted row takes away by leaving itself out shows only in its search.
+        # With weights, exclude_self removes a different weight for each query, so only the search can check that case.
         most = totals.weight - (self.exclude_self and not totals.weighted)
         if threshold(self.ranks.max()) > most:
             what = f"the total weight is {most:.15g}" if totals.weighted else f"each query has {most:.0f} rows to reach"
@@ -278,5 +280,5 @@ class Density(Question):
             return {"row": answers["row"], "value": np.log(value) if self.log else value}
 
 
-# Under this a sum has lost digits to underflow: it is 2^53 times the least float64 that has all of its own.
+# A sum under this may have lost digits to underflow. It is 2^53 times the smallest normal float64.
 _LEAST_SUM = 2.0**-969

@@ -22,7 +22,8 @@ Lazy = Any
 
 # A task is tried again if it fails, as its child process may have been killed.
 _RETRIES = 2
-# By default Dask spills and restarts at these shares of a worker's memory. A task is left the least share in any case.
+# By default Dask spills and restarts at these shares of a worker's memory. Whatever the settings, tasks are assumed to
+# have at least _LEAST_SHARE of it.
 _DEFAULT_SPILL, _DEFAULT_RESTART, _LEAST_SHARE = 0.6, 0.95, 0.2
 # These are the values of Dask's setting "scheduler" that choose a cluster, and those that choose the calling thread.
 _ON_CLUSTER = (None, "distributed", "dask.distributed")
@@ -55,7 +56,7 @@ def _add(graph: dict[Any, Any], value: Any) -> Any:
 
 
 def dask_array(blocks: Sequence[Task], rows: Sequence[int], shape: tuple[int, ...], dtype: DTypeLike) -> Any:
-    """Returns a Dask array of blocks that have so many rows each. A row is an array of the given shape.
+    """Returns a Dask array in which block i has rows[i] rows. A row is an array of the given shape.
 
     Its tasks have futures as their arguments, so whatever is made from the array keeps those results held.
     """
@@ -70,7 +71,10 @@ def dask_array(blocks: Sequence[Task], rows: Sequence[int], shape: tuple[int, ..
 
 
 class Workers(NamedTuple):
-    """How many tasks run at once, and the bytes that each has beside the results that Dask holds, or 0 for no limit."""
+    """The workers' capacity: how many tasks run at once, and the bytes that each may use, or 0 for no limit.
+
+    Those bytes are in addition to the results that Dask holds.
+    """
 
     threads: int
     memory: int
@@ -129,7 +133,10 @@ class Scheduler:
         return list(held if self._client is None else self._client.gather(list(held)))
 
     def hold_chunks(self, collections: Sequence[Any]) -> list[list[list[Lazy]]]:
-        """Computes Dask arrays, or data frames, in one graph. Returns each one's chunks, held, as a list of rows."""
+        """Computes Dask arrays or data frames in one graph, and keeps their chunks on the workers.
+
+        Returns a grid of chunks for each collection, indexed by chunk row and then by chunk column.
+        """
         grids = []
         for collection in dask.persist(*collections):
             chunks = collection.to_delayed()

@@ -28,15 +28,16 @@ from ._tile_index import Subset, TileIndex, threshold
 
 PROPOSING, NARROWING, NAMING, DONE = range(4)
 _PROBES = 5
-# What a search holds for a query, and a reply to it, in numbers.
+# WIDTH is how many numbers the search state and one reply hold for a query.
 WIDTH = 2 * _PROBES + 8
 
-# A reply has the column "query", of positions in the search. Beside its columns, "groups" lists those of _ties.
+# A reply's column "query" holds positions in the search. Its entry "groups" is not a column: it is an array of
+# _ties.GROUP, with a length of its own.
 Replies = Iterable[Table]
 
 
 def before(radii: Array) -> Array:
-    """Returns the greatest radii that leave out what lies at those given."""
+    """Returns the next float under each radius, which turns a closed ball into an open one."""
     smaller: Array = np.nextafter(radii, -np.inf)
     return smaller
 
@@ -72,7 +73,11 @@ def ask(index: TileIndex, search: Table) -> Table:
 
 
 def _propose(index: TileIndex, search: Table, within: Array) -> Array:
-    """Proposes the farthest distance within hi and, at first, those at which the tile has all of k and its share."""
+    """Returns three candidates for each query's k-th distance, or NaN where there is none.
+
+    The first is the tile's farthest distance within hi. The other two are proposed only in the first round: the
+    distances at which this tile alone reaches weight k, and weight k / tiles.
+    """
     proposals = np.full((length(search), 3), np.nan)
     ranks = [within]
     if search["phase"][0] == PROPOSING:
@@ -124,7 +129,10 @@ def _narrow(search: Table, counts: Array) -> None:
 
 
 def _probes(search: Table, likely: Array, low: Array) -> Array:
-    """Chooses the radii to count next, given a row's distance that may be the k-th, and perhaps one that is too low."""
+    """Chooses the radii to count in the next round.
+
+    likely is a row's distance that may be the k-th, and low is one that is probably too small, or NaN.
+    """
     lo, hi = search["lo"].clip(0), search["hi"]
     between = search["at_hi"] - search["at_lo"]
     with np.errstate(all="ignore"):
@@ -132,7 +140,8 @@ def _probes(search: Table, likely: Array, low: Array) -> Array:
         share = (search["k"] - search["at_lo"]) / between
         spread = np.sqrt(share * (1 - share) / between.clip(1)) + 0.5 / between.clip(2)
         under, over = lo + (hi - lo) * (share - spread), lo + (hi - lo) * (share + spread)
-    # Floats that are not negative order as their bits do, so this halves what is left whatever the others find.
+    # Non-negative floats sort as their bits do. Bisecting the bits bounds the rounds at 64, even if the other probes do
+    # not help.
     halfway = (lo.view(np.int64) + (hi.view(np.int64) - lo.view(np.int64)) // 2).view(np.float64)
     probes = np.stack([likely, before(likely), np.where(np.isnan(low), under, low), over, halfway], axis=1)
 

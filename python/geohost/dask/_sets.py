@@ -1,4 +1,4 @@
-"""The sets that can be asked, or be the queries: arrays, and files that the workers read."""
+"""The sources of points and of queries: arrays, and files that the workers read."""
 
 import bisect
 import os
@@ -18,7 +18,7 @@ from ._scheduler import Lazy, task
 from ._space import Space
 from ._stages import Stages
 
-# The sample of a whole set has about so many rows, and that of one block or file at least so many.
+# The sample of a whole set has about _SAMPLE_ROWS rows, with at least _LEAST_SAMPLE from each block or file.
 _SAMPLE_ROWS, _LEAST_SAMPLE = 1 << 18, 256
 
 
@@ -31,7 +31,7 @@ class Sample(NamedTuple):
 
 
 class Set(ABC):
-    """Rows that are numbered through. evaluate must come first, then survey, and then cut.
+    """A set of consecutively numbered rows. evaluate must come first, then survey, and then cut.
 
     Block i is a lazy table of the rows from starts[i] to starts[i + 1], less any that its file leaves out.
     """
@@ -49,14 +49,14 @@ class Set(ABC):
 
     @abstractmethod
     def survey(self, stages: Stages, source: "Set | None") -> None:
-        """Checks the rows, and finds their space, totals and sample. Queries are given the source that they ask."""
+        """Checks the rows, and finds their space, totals and sample. For queries, source is the set to search."""
 
     @abstractmethod
     def cut(self, block_rows: int) -> None:
-        """Divides the set into blocks of at most so many rows."""
+        """Divides the set into blocks of at most block_rows rows."""
 
     def _join_samples(self, samples: Sequence[Table], sizes: Sequence[int]) -> None:
-        """Joins the samples of parts of so many rows."""
+        """Joins the samples of the set's parts into self.sample. sizes holds the number of rows in each part."""
         rows = [sample["row"] for sample in samples]
         points = [sample["points"].reshape(-1, self.space.dim) for sample in samples]
         shares = [np.full(len(drawn), size / max(len(drawn), 1)) for drawn, size in zip(rows, sizes)]
@@ -79,8 +79,8 @@ def _array_block(points: Array, weights: Array | None = None, *, start: int) -> 
 
 
 def _row_error(points: Array, weights: Array | None, space: Space) -> str | None:
-    """Returns why an index would refuse one of some rows, if it would."""
-    # A value that is not valid is the least or the greatest of its column, and NaN is both.
+    """Returns the error that an index would raise for any of the rows, or None if all are valid."""
+    # Checking each column's minimum and maximum is enough: an invalid value is one of them, and NaN becomes both.
     corners = [[extreme(column) for column in points.T] for extreme in (np.min, np.max)]
     try:
         Index(corners, None if weights is None else [weights.min(), weights.max()], **space.keys)
@@ -155,7 +155,7 @@ class Arrays(Set):
 
 
 def _even_starts(rows: int, most: int) -> list[int]:
-    """Returns where the fewest equal parts of at most so many rows start, and where the last ends."""
+    """Splits rows into the fewest equal parts no larger than most. Returns each one's start, and the last one's end."""
     parts = -(-rows // most)
     return [rows * part // max(parts, 1) for part in range(parts + 1)]
 
@@ -187,7 +187,8 @@ class Files(Set):
         if isinstance(source, Files):
             like, as_queries, keys = source, True, self.keys
         else:
-            # Beside arrays, a file of queries is read as a source is, in the arrays' space.
+            # If the points are arrays, no source file can guide the choice of the queries' columns. The query files are
+            # then read as a source would be, in the arrays' space.
             like, as_queries, keys = self, False, {**self.keys, **(source.space.keys if source else {})}
             self.keys = keys
         model = _files.first_with_rows(like.paths, like.keys)

@@ -28,7 +28,8 @@ def _handled_by(handler: Callable[..., object]) -> Iterator[None]:
 def interruptible() -> Iterator[None]:
     """Makes each of the signals raise KeyboardInterrupt.
 
-    Python drops an exception that is raised in a finalizer, and Dask runs many. Such an interruption is kept for check.
+    Python drops an exception that is raised in a finalizer, and Dask runs many. Such an interruption is recorded, and
+    check raises it later.
     """
     def keep_interruption(dropped: Any) -> None:
         if dropped.exc_type is KeyboardInterrupt:

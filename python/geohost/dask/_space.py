@@ -12,11 +12,12 @@ import numpy as np
 from .._index import Index
 from .._wire import Array
 
-# Distances hold to 1e-12 of themselves, and 1e-7 on a sphere. Under 1e-154 their squares underflow.
+# A distance has a relative error of at most 1e-12, or 1e-7 on a sphere, and the margins exceed those. The square of a
+# distance under 1e-154 underflows.
 _FLAT_MARGIN, _SPHERE_MARGIN, _UNDERFLOW = 1e-9, 1e-6, 1e-150
-# An embedded coordinate is off by a few ulps of its axis's length, or of the unit sphere. This is some 45.
+# An embedded coordinate is off by a few ulps of its axis's length, or of the unit sphere. This allows about 45 ulps.
 _EMBEDDING_ERROR = 1e-14
-# So many rows are embedded together, which keeps their work in the processor's cache and takes little memory.
+# Rows are embedded in batches of this size, which fit in the processor's cache.
 _BATCH = 1 << 15
 
 
@@ -31,7 +32,7 @@ class Boxes(NamedTuple):
 
 
 class Space:
-    """The metric that some keys of a pipeline's data state, in some dimension."""
+    """A metric space, given by its dimension and by keys of a pipeline's data, such as metric and box."""
 
     def __init__(self, dim: int, keys: Mapping[str, Any]) -> None:
         self.dim = dim
@@ -86,7 +87,8 @@ class Space:
         return meet
 
     def inside(self, embedded: Array, box: Boxes, axes: Array) -> Array:
-        """Returns the positions of the points in one box. axes lists them all, and is best led by the most telling."""
+        """Returns the positions of the points in one box. axes orders all the axes, ideally the most selective first.
+        """
         positions = np.flatnonzero(self._between(embedded[axes[0]], box, axes[0]))
         for axis in axes[1:]:
             positions = positions[self._between(embedded[axis].take(positions), box, axis)]
@@ -98,7 +100,7 @@ class Space:
         return between
 
     def near(self, embedded: Array, lengths: Array, box: Boxes) -> Array:
-        """Tells, for each point, whether one box lies within its length."""
+        """Returns a mask of the points whose distance to the box is at most their entry in lengths."""
         gaps = [self.gaps(axis, x, x, box.lo[axis], box.hi[axis]) for axis, x in enumerate(embedded)]
         near: Array = np.linalg.norm(np.maximum(gaps, 0), self._norm, axis=0) <= lengths
         return near

@@ -14,7 +14,7 @@ from ._console import Console
 
 
 def choose_parent(spill_dir: str | None, console: Console) -> str:
-    """Returns the folder to make it in: the user's, or else a temporary one that is on a disk."""
+    """Returns the spill folder's parent: the user's choice, or else a temporary folder, on a disk if possible."""
     parent = spill_dir or _default_parent()
     if not os.path.isdir(parent):
         raise ValueError(f"--spill-dir: {parent} is not a folder")
@@ -24,7 +24,10 @@ def choose_parent(spill_dir: str | None, console: Console) -> str:
 
 
 def make(parent: str, out: str) -> "tempfile.TemporaryDirectory[str]":
-    """Makes it for the run that holds the lock on the results in out. It removes any that a killed run left."""
+    """Creates the spill folder, and removes any that a killed run with the same output folder left.
+
+    The caller must hold the lock on the output folder out, which proves that no live run uses those folders.
+    """
     results = os.fsencode(f"{platform.node()}:{os.path.realpath(out)}")
     prefix = f"geohost-dask-{hashlib.sha256(results).hexdigest()[:16]}-"
     for abandoned in glob.glob(glob.escape(os.path.join(parent, prefix)) + "*"):

@@ -8,17 +8,17 @@ from .._wire import Table
 from ._scheduler import Lazy, Scheduler, Task, task
 from ._tables import length
 
-# Report is told that a stage has done so many of its tasks.
+# A Report receives a stage's name, the number of its tasks that are done, and their total.
 Report = Callable[[str, int, int], None]
-# A parcel holds a table for each of its destinations.
+# An Outbox is what one task of a shuffle sends: a table for each destination.
 Outbox = dict[Any, Table]
 
-# So many tasks for each thread are started before they are due, which keeps every worker busy.
+# This many groups of tasks, with one task a thread, are submitted ahead so that no worker goes idle.
 _GROUPS_AHEAD = 2
 
 
 class Piece(NamedTuple):
-    """A lazy table that the task at some position has sent."""
+    """A lazy table that one task of a shuffle sent to one destination. sender is that task's position in its stage."""
 
     sender: int
     rows: int
@@ -82,10 +82,10 @@ class Stages:
             yield from (result for result, _ in group)
 
     def shuffle(self, stage: str, tasks: Sequence[Task]) -> tuple[dict[Any, list[Piece]], list[Any]]:
-        """Runs tasks that each return a parcel and a summary. Returns each destination's pieces, and the summaries.
+        """Runs tasks that each return an outbox and a summary. Returns each destination's pieces, and the summaries.
 
-        Only pieces that exist become tasks, so files that each cover a small region take few. A parcel is
-        taken apart as soon as it is made, since one that had been spilled would be read for each piece.
+        Only pieces that exist become tasks, so files that each cover a small region need few. An outbox is split into
+        pieces as soon as it is made, since a spilled one would be read from disk again for each piece.
         """
         pieces: dict[Any, list[Piece]] = {}
         summaries: list[Any] = []

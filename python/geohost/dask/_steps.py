@@ -1,4 +1,4 @@
-"""The tasks that run on the workers, in the order in which a run needs them. Most return a parcel and a summary."""
+"""The tasks that run on the workers, in the order in which a run needs them. Most return an outbox and a summary."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -14,14 +14,15 @@ from ._tables import join, length, merge, split, take
 from ._tile_index import TileIndex
 from ._tiling import Tiling
 
-# The destination of the queries that must go to the tiles. The others' answers go to their blocks, by position.
+# UNSETTLED is the destination of the queries that a halo cannot settle. The destination of a final answer is the
+# position of its block.
 UNSETTLED = "unsettled"
-# What a tile keeps for itself; see answer_alone.
+# These name the tables that a tile keeps for later stages; see answer_alone.
 TILE, ANSWERS, CROSSING, BORDER = "tile", "answers", "crossing", "rim"
 
 
 class Tile(NamedTuple):
-    """The destination of queries for the tile that has the box at some position of a job's bounds."""
+    """A tile as the destination of queries. position is the index of its box in Job.bounds."""
 
     position: int
 
@@ -55,14 +56,14 @@ def partition(block: Table, space: Space, tiling: Tiling) -> tuple[Outbox, dict[
 
 def answer_alone(rows: Sequence[Table], queries: Sequence[Table] | None, job: Job, blocks: Array | None,
                  cell: Boxes) -> tuple[Outbox, Boxes]:
-    """Answers a tile's queries from its own rows, which come in pieces. Asks for boxes around the balls that leave it.
+    """Answers a tile's queries from its own rows. The summary is the boxes around the balls that leave the tile.
 
-    If queries is None they are the tile's own rows: those of some blocks, or all if that is None. The parcel has
-
-        TILE      the rows, joined, if they came in several pieces
-        ANSWERS   an answer for each query
-        CROSSING  the queries of those balls, with each one's "position", "reach" and "box"
-        BORDER    the rows in the boxes, so that the rest need not be read again
+    If queries is None, the queries are the tile's own rows that came from the given blocks, or all of its rows if
+    blocks is None too. The outbox holds what the tile keeps for later stages:
+        TILE      the rows as one table, if they came in several pieces
+        ANSWERS   an answer for each query, which is provisional if its ball leaves the tile
+        CROSSING  the queries whose balls leave it, with each one's "position" in ANSWERS, "reach" and "box"
+        BORDER    the tile's own rows in the boxes, so that the second search need not read the rest
     """
     tile = join(rows) if rows else None
     outbox = {TILE: tile} if tile and len(rows) > 1 else {}
@@ -84,7 +85,10 @@ def _no_queries(job: Job) -> Table:
 
 
 class HaloRequest(NamedTuple):
-    """What one tile asks of another: the rows in some of its boxes, by position, but no more than so many."""
+    """One tile's request for another's rows in some boxes, up to a limit of most rows.
+
+    positions holds the index of each of those boxes among all the boxes of the requesting tile.
+    """
 
     positions: Array
     boxes: Boxes
@@ -93,7 +97,7 @@ class HaloRequest(NamedTuple):
 
 def send_halos(tile: Sequence[Table], space: Space,
                requests: Mapping[int, HaloRequest]) -> tuple[Outbox, dict[int, Array]]:
-    """Sends rows to the tiles that ask for them. The summary has the boxes that each is refused."""
+    """Sends halo rows to the tiles that request them. The summary has, by tile, the positions of the refused boxes."""
     search = _borders.BoxSearch(space, join(tile))
     outbox, refusals = {}, {}
     for requester, request in requests.items():
@@ -106,11 +110,13 @@ def send_halos(tile: Sequence[Table], space: Space,
 
 def answer_borders(answers: Table, crossing: Table, border: Sequence[Table], halo: Sequence[Table], job: Job,
                    granted: Array) -> tuple[Outbox, int]:
-    """Answers again, with the rows that were lent, the queries whose boxes were granted. Sends out what is final.
+    """Answers again, from the border rows and the halo, the crossing queries whose boxes were granted.
+
+    Final answers are sent to their blocks, and the other queries to UNSETTLED.
 
     The summary is the number of tiles that the unsettled queries reach, added up.
     """
-    has_rows = np.append(granted, False)[crossing["box"]]  # NO_BOX takes the last.
+    has_rows = np.append(granted, False)[crossing["box"]]  # NO_BOX is -1, so it selects the appended False.
     again = take(crossing, has_rows)
     if halo and length(again):
         better, _ = job.question.answer(job.index(merge([*border, *halo])), again)
@@ -143,7 +149,10 @@ def _send_search(search: Table, job: Job) -> tuple[Outbox, None]:
 
 
 def begin_search(pieces: Sequence[Table], job: Job, start: int, stop: int) -> tuple[Outbox, None]:
-    """Starts the search of the unsettled queries in a range, in which each counts once for each of its tiles."""
+    """Starts the search for one batch of the unsettled queries.
+
+    Each query costs the number of tiles that it reaches, and the batch is the range of cumulative cost [start, stop).
+    """
     queries = join(pieces)
     work = queries["tiles"].clip(1)
     offsets = np.cumsum(work) - work
@@ -161,7 +170,7 @@ def reply(tile: Sequence[Table], asked: Sequence[Table], job: Job, senders: Sequ
 
 
 def advance_search(search: Table, replies: Sequence[Table], job: Job) -> tuple[Outbox, None]:
-    """Takes in a round, and sends out either the next or the answers."""
+    """Applies one round's replies to a search. Sends out the next round's queries, or the answers if all are done."""
     search = job.question.advance(search, replies)
     if np.any(search["reach"] >= 0):
         return _send_search(search, job)

@@ -22,11 +22,14 @@ _SUM_ROUNDING = 16 * np.finfo(float).eps
 
 
 def groups(index: TileIndex, search: Table, nearer: Array, within: Array) -> Array:
-    """Returns a tile's groups at each query's distance "hi", given its weight short of that and its greater one within.
+    """Returns a tile's groups at each query's distance "hi".
+
+    nearer is the tile's weight at less than that distance, and within, which must be greater, includes that distance.
 
     Counts cannot tell the groups apart, so it finds the weights at which the index starts to name another row.
     """
-    # Half a row's weight from either end, rounding cannot reach the rows at other distances.
+    # The ranks that are tried stay half a row's weight inside both ends, so that rounding cannot select a row at
+    # another distance.
     inset = np.minimum(np.maximum(index.lightest, _SUM_ROUNDING * within), within - nearer) / 2
     last = np.minimum(within - inset, index.available(search) * (1 - _SUM_ROUNDING))
     rest = {name: search[name] for name in ("row", "points", "query", "hi")}
@@ -55,7 +58,7 @@ def _row_at(index: TileIndex, queries: Table, weight: Array) -> tuple[Array, Arr
 
 
 def _end_of_group(index: TileIndex, queries: Table, row: Array, low: Array) -> Array:
-    """Returns, by bisection from low to the column "last", the greatest weight at which each query still gets a row."""
+    """Returns the greatest weight at which each query still gets the given row. It bisects from low to "last"."""
     high = queries["last"]
     precision = 2 * np.spacing(high) if index.weighted else 0.5
     while np.any(high - low > precision):

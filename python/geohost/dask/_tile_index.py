@@ -24,9 +24,10 @@ def missing(*shape: int) -> tuple[Array, Array]:
 
 
 class TileIndex:
-    """Answers tables of queries, which have the columns "row" and "points". The rows' numbers must ascend.
+    """An index of a tile's rows. It answers tables of queries, which have the columns "row" and "points".
 
-    So ties go to the lowest row here as in the whole set. If exclude_self is set, each query leaves out its own row.
+    The tile must be sorted by row number, so that ties go to the lowest row here as they do in the whole set. If
+    exclude_self is set, each query leaves out its own row.
     """
 
     def __init__(self, tile: Table, space: Space, exclude_self: bool) -> None:
@@ -78,13 +79,16 @@ class TileIndex:
         """Returns the queries that can reach rank k."""
         weights = self._tile.get("weights")
         total, heaviest = (length(self._tile), 1) if weights is None else (weights.sum(), weights.max())
-        # Half of what is left leaves ample room for the rounding of these sums.
+        # If k fits in half of the total weight, every query reaches it however the sums round, and no count is needed.
         if k + self._exclude_self * heaviest <= total / 2:
             return Subset(slice(None), queries)
         return Subset.of(queries, self.available(queries) >= threshold(k))
 
     def kth(self, queries: Table, ranks: list[Array]) -> tuple[Array, Array]:
-        """Returns matrices of k-th distances and rows. Each of ranks has one k, or one for each query, all in reach."""
+        """Returns matrices of k-th distances and rows, with a column for each entry of ranks.
+
+        An entry holds one k, or one for each query. Every k must be within the weight that its query can reach.
+        """
         found = self._ask("kth", queries, [("k", k) for k in ranks], ("value", "rows"))
         return found["value"].reshape(-1, len(ranks)), self._tile["row"].take(found["rows"]).reshape(-1, len(ranks))
 
@@ -116,7 +120,7 @@ class TileIndex:
 
 
 class Subset(NamedTuple):
-    """Some of a table of queries, and what chooses them from it."""
+    """Some rows of a table of queries, with the mask or slice that selected them."""
 
     chosen: Array | slice
     queries: Table

@@ -5,14 +5,14 @@ import numpy as np
 from .._wire import Array
 from ._space import Boxes, Space
 
-# An axis's spread leaves out this percentage of the sample at each end, so that strays do not choose the cuts.
+# An axis's spread leaves out this percentage of the sample at each end, so that outliers do not choose the cuts.
 _TRIMMED = 5
 
 
 class Tiling:
     """A k-d tree that is cut at the ranks of a weighted sample. Its leaves are the tiles.
 
-    Rows that lie on a cut go by their numbers, so even a pile of duplicates is shared among tiles.
+    Rows that lie exactly on a cut are divided by row number, so even identical points are spread over several tiles.
     Nodes from 0 to tiles-1 are the leaves, and each is its own child.
     """
 
