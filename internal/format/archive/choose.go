@@ -18,8 +18,8 @@ var (
 	}
 )
 
-// isLitter reports whether a member is one that an operating system or an editor leaves behind.
-func isLitter(name string) bool {
+// isJunk reports whether a member is one that an operating system or an editor leaves behind.
+func isJunk(name string) bool {
 	base := strings.ToLower(path.Base(name))
 	return strings.Contains("/"+name, "/__MACOSX/") || strings.HasPrefix(base, ".") || strings.HasPrefix(base, "~$") ||
 		base == "thumbs.db" || base == "desktop.ini"
@@ -35,7 +35,7 @@ func accompaniesData(name string) bool {
 }
 
 // MayHoldData reports whether a file's name marks it as neither litter, a note nor a sidecar.
-func MayHoldData(name string) bool { return !isLitter(name) && !accompaniesData(name) }
+func MayHoldData(name string) bool { return !isJunk(name) && !accompaniesData(name) }
 
 // DataFiles lists the members that may hold data.
 func (a *Archive) DataFiles() []string {

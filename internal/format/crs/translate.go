@@ -51,7 +51,7 @@ func PROJJSON(id decode.SystemID) json.RawMessage {
 		return json.RawMessage(id.Text)
 	}
 	whole, _, _ := parseContents(id.Text+"]", 0) // What cannot be parsed is empty.
-	restated := whole.restate()
+	restated := whole.toJSON()
 	if restated == nil {
 		return nil
 	}
@@ -59,19 +59,19 @@ func PROJJSON(id decode.SystemID) json.RawMessage {
 	return text
 }
 
-func (e element) restate() (o object) {
+func (e element) toJSON() (o object) {
 	switch e.keyword {
 	case "", "COMPD_CS", "COMPOUNDCRS":
 		if len(e.children) == 1 {
-			return e.children[0].restate()
+			return e.children[0].toJSON()
 		}
-		o = e.restateCompound()
+		o = e.compoundJSON()
 	case "GEOGCS", "GEOGCRS", "BASEGEOGCRS":
-		o = e.restateGeographic()
+		o = e.geographicJSON()
 	case "PROJCS", "PROJCRS":
-		o = e.restateProjected()
+		o = e.projectedJSON()
 	case "VERT_CS", "VERTCS", "VERTCRS":
-		o = e.restateVertical()
+		o = e.verticalJSON()
 	}
 	// A plane or a sphere with a third axis of its own would lose that.
 	if o == nil || e.keyword != "" && e.heightUnit() != 0 && o["components"] == nil {
@@ -85,18 +85,18 @@ func (e element) restate() (o object) {
 	return o
 }
 
-func (e element) restateCompound() object {
+func (e element) compoundJSON() object {
 	if len(e.children) < 2 {
 		return nil
 	}
-	horizontal, heights := e.children[0].restate(), e.children[1].restate()
+	horizontal, heights := e.children[0].toJSON(), e.children[1].toJSON()
 	if horizontal == nil || heights == nil {
 		return nil
 	}
 	return object{"type": "CompoundCRS", "components": []object{horizontal, heights}}
 }
 
-func (e element) restateGeographic() object {
+func (e element) geographicJSON() object {
 	datum := e.child("DATUM", "ENSEMBLE")
 	ellipsoid := datum.child("SPHEROID", "ELLIPSOID")
 	flattening, _ := strconv.ParseFloat(ellipsoid.value(2), 64) // What is no number counts as absent.
@@ -115,9 +115,9 @@ func (e element) restateGeographic() object {
 	}
 }
 
-func (e element) restateProjected() object {
-	base, metres := e.child("GEOGCS", "BASEGEOGCRS").restate(), e.projected().MetresPerUnit
-	conversion := e.restateConversion(metres)
+func (e element) projectedJSON() object {
+	base, metres := e.child("GEOGCS", "BASEGEOGCRS").toJSON(), e.projected().MetresPerUnit
+	conversion := e.conversionJSON(metres)
 	isUsual := func(axis element) bool {
 		return slices.Contains([]string{"", "east", "north"}, strings.ToLower(axis.value(1)))
 	}
@@ -131,8 +131,8 @@ func (e element) restateProjected() object {
 	}
 }
 
-// restateConversion gives the method and parameters of a projection whose unit is so many metres. WKT 2 has EPSG's names already.
-func (e element) restateConversion(metres float64) object {
+// conversionJSON gives the method and parameters of a projection whose unit is so many metres. WKT 2 has EPSG's names already.
+func (e element) conversionJSON(metres float64) object {
 	conversion := e.child("CONVERSION")
 	known := methods[strings.ToLower(e.child("PROJECTION").value(0))]
 	var parameters []object
@@ -182,7 +182,7 @@ func impliedUnit(name string, metres float64) any {
 	return lengthJSON(metres)
 }
 
-func (e element) restateVertical() object {
+func (e element) verticalJSON() object {
 	metres, datum := e.system().MetresPerHeight, e.child("VERT_DATUM", "VDATUM")
 	// Esri's dialect marks depths, and heights that are shifted, by parameters.
 	isUnusual := func(p element) bool {

@@ -49,8 +49,8 @@ type lineBlock struct {
 	rows   []rowSpan
 	cells  []jsonCell
 	kinds  []jsonlite.Kind
-	// taken is how much of text gave those rows, and quotesLacking how many bytes [nonFinite] would add to it.
-	taken, quotesLacking int
+	// taken is how much of text gave those rows, and addedQuotes how many bytes [nonFinite] would add to it.
+	taken, addedQuotes int
 
 	// tokens is the rest of the line at hand, in which nonFinite values have been seen.
 	tokens    jsonlite.Tokenizer
@@ -80,7 +80,7 @@ func (b *lineBlock) parse() {
 			break
 		}
 		b.taken += len(line)
-		b.quotesLacking += len(`""`) * b.nonFinite
+		b.addedQuotes += len(`""`) * b.nonFinite
 	}
 	if len(b.rows) == 0 {
 		b.taken = 0 // Blanks count towards the limit on a row's length.

@@ -41,7 +41,7 @@ func (r *lineReader) next() (lineRow, bool) {
 		r.spare = append(r.spare, r.current)
 		r.current, r.queue, r.delivered = r.queue[0], r.queue[1:], 0
 		r.current.parsed.Wait()
-		r.offset += int64(r.current.taken + r.current.quotesLacking)
+		r.offset += int64(r.current.taken + r.current.addedQuotes)
 	}
 	r.delivered++
 	return r.current.row(r.delivered - 1), true

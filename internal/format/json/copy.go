@@ -47,10 +47,10 @@ type copier struct {
 	value      []byte
 	first, row int64
 	// around holds the members of the collection, other than its features.
-	around        object
-	aroundWritten int
-	written       bool
-	line          []byte
+	outerMembers object
+	outerWritten int
+	written      bool
+	line         []byte
 }
 
 // start reads the first rows, and reports whether they are of the sort that is copied.
@@ -82,19 +82,19 @@ func (c *copier) seek(row int64) error {
 			c.value = append(c.value[:0], text...)
 			c.first, c.row = c.row+1, c.row+int64(len(p.pending))
 		case p.within == '{' && wasWithin == 0:
-			c.noteAround(string(text) + "]}")
+			c.keepOuterMembers(string(text) + "]}")
 		case p.within == 0 && wasWithin == '{':
-			c.noteAround(`{"features":[` + string(text))
+			c.keepOuterMembers(`{"features":[` + string(text))
 		}
 	}
 	return nil
 }
 
-// noteAround keeps a collection's members, but for those that are written anew or depend on the features.
-func (c *copier) noteAround(collection string) {
+// keepOuterMembers keeps a collection's members, but for those that are written anew or depend on the features.
+func (c *copier) keepOuterMembers(collection string) {
 	for _, m := range parseObject([]byte(collection)) {
-		if !slices.Contains([]string{"type", "features", "bbox", "numberReturned"}, m.key) && c.around.get(m.key) == nil {
-			c.around = append(c.around, m)
+		if !slices.Contains([]string{"type", "features", "bbox", "numberReturned"}, m.key) && c.outerMembers.get(m.key) == nil {
+			c.outerMembers = append(c.outerMembers, m)
 		}
 	}
 }
@@ -125,16 +125,16 @@ func (c *copier) beforeFeature(buf []byte) []byte {
 	}
 	c.written = true
 	buf = append(buf, `{"type":"FeatureCollection"`...)
-	buf = append(c.takeAround(buf), `,"features":[`...)
+	buf = append(c.appendOuterMembers(buf), `,"features":[`...)
 	return append(buf, '\n')
 }
 
-// takeAround appends the collection's members that have not been written, each after a comma.
-func (c *copier) takeAround(buf []byte) []byte {
-	for _, m := range c.around[c.aroundWritten:] {
+// appendOuterMembers appends the collection's members that have not been written, each after a comma.
+func (c *copier) appendOuterMembers(buf []byte) []byte {
+	for _, m := range c.outerMembers[c.outerWritten:] {
 		buf = m.appendTo(append(buf, ','))
 	}
-	c.aroundWritten = len(c.around)
+	c.outerWritten = len(c.outerMembers)
 	return buf
 }
 
@@ -175,7 +175,7 @@ func (c *copier) End() error {
 	if !c.written {
 		end = c.beforeFeature(nil)
 	}
-	end = append(c.takeAround(append(end, "\n]"...)), "}\n"...)
+	end = append(c.appendOuterMembers(append(end, "\n]"...)), "}\n"...)
 	if _, err := c.out.Write(end); err != nil {
 		return err
 	}

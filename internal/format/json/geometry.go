@@ -111,7 +111,7 @@ func (j *jsonRows) findGeometry() (*geometry, error) {
 	if j.parser.features {
 		return &geometry{path: featureGeometry}, nil
 	}
-	esriFile := isEsri(j.parser.around)
+	esriFile := isEsri(j.parser.outerMembers)
 	var all, points []geometry
 	var firstKind string
 	for _, row := range j.sampled {
@@ -133,7 +133,7 @@ func (j *jsonRows) findGeometry() (*geometry, error) {
 	switch {
 	case len(all) == 0:
 		return nil, nil
-	case isQuantized(j.parser.around):
+	case isQuantized(j.parser.outerMembers):
 		return nil, errQuantized
 	case own >= 0:
 		return &points[own], nil
@@ -152,7 +152,9 @@ func (j *jsonRows) findGeometry() (*geometry, error) {
 var errQuantized = decode.Invalid("its coordinates are quantized: export it again without quantization")
 
 // isQuantized reports whether the members around the rows say that coordinates are steps of a grid.
-func isQuantized(around []jsonCell) bool { return cellAt(around, "transform.scale.0") != "" }
+func isQuantized(outerMembers []jsonCell) bool {
+	return cellAt(outerMembers, "transform.scale.0") != ""
+}
 
 // maxGeometries bounds the places with a geometry that are told apart.
 const maxGeometries = 64
@@ -167,7 +169,7 @@ func (j *jsonRows) declare() (declared decode.Declared, dim int) {
 	if g == nil {
 		return decode.Declared{}, 0
 	}
-	j.reference = referenceAround(j.parser.around)
+	j.reference = outerReference(j.parser.outerMembers)
 	for _, row := range j.sampled {
 		j.reference = cmp.Or(j.reference, g.reference(row))
 	}
@@ -237,7 +239,7 @@ func (j *jsonRows) checkGeometry(row []jsonCell) error {
 
 // checkNoGeometry refuses the latest row if it has a geometry, which the sampled rows did not show.
 func (j *jsonRows) checkNoGeometry(row []jsonCell) error {
-	found := geometriesIn(row, isEsri(j.parser.around))
+	found := geometriesIn(row, isEsri(j.parser.outerMembers))
 	if len(found) == 0 {
 		return nil
 	}

@@ -252,11 +252,11 @@ func (j *jsonRows) finish() error {
 	if len(j.unseen) > 0 {
 		return decode.Invalid("no row has a column %q", j.names[slices.Min(slices.Collect(maps.Keys(j.unseen)))])
 	}
-	if j.measured && isQuantized(j.parser.around) {
+	if j.measured && isQuantized(j.parser.outerMembers) {
 		return errQuantized
 	}
 	if j.measured {
-		return cmp.Or(j.checkReference(referenceAround(j.parser.around)), io.EOF)
+		return cmp.Or(j.checkReference(outerReference(j.parser.outerMembers)), io.EOF)
 	}
 	return io.EOF
 }

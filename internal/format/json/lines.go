@@ -15,8 +15,8 @@ import (
 // recordSeparator starts each text of a JSON text sequence (RFC 7464, and RFC 8142 for GeoJSON).
 const recordSeparator = '\x1e'
 
-// judgedLines is how many leading lines tell whether a file has a row on each.
-const judgedLines = 8
+// sniffedLines is how many leading lines tell whether a file has a row on each.
+const sniffedLines = 8
 
 // lineFilter puts null in the place of each line, or each text of a sequence, that is not JSON.
 type lineFilter struct {
@@ -26,9 +26,9 @@ type lineFilter struct {
 	named   bool
 	started bool
 	// passing is set once the input turns out not to be in lines. The rest is then left as it is.
-	passing bool
-	ready   bytes.Buffer
-	err     error
+	passThrough bool
+	ready       bytes.Buffer
+	err         error
 }
 
 // withoutBrokenLines changes nothing in a file whose values span lines, where nothing tells how far damage reaches.
@@ -44,7 +44,7 @@ func (f *lineFilter) Read(p []byte) (int, error) {
 		switch {
 		case f.err != nil:
 			return 0, f.err
-		case f.passing:
+		case f.passThrough:
 			return f.source.Read(p)
 		}
 		f.put(f.line())
@@ -61,7 +61,7 @@ func (f *lineFilter) start() {
 	}
 	var lines [][]byte
 	whole := 0
-	for len(lines) < judgedLines && f.err == nil && !f.passing {
+	for len(lines) < sniffedLines && f.err == nil && !f.passThrough {
 		line := f.line()
 		if len(bytes.TrimSpace(line)) == 0 {
 			continue
@@ -73,7 +73,7 @@ func (f *lineFilter) start() {
 	}
 	inLines := f.named && whole > 0 || 2*whole >= len(lines)
 	if !inLines || len(lines) > 0 && opensValue(lines[0]) {
-		f.passing = true
+		f.passThrough = true
 	}
 	for _, line := range lines {
 		f.put(line)
@@ -90,12 +90,12 @@ func (f *lineFilter) line() (line []byte) {
 			return line
 		}
 	}
-	f.passing = true
+	f.passThrough = true
 	return line
 }
 
 func (f *lineFilter) put(line []byte) {
-	if f.passing || isWhole(line) {
+	if f.passThrough || isWhole(line) {
 		f.ready.Write(line)
 	} else {
 		f.ready.WriteString("null\n")

@@ -7,9 +7,9 @@ import (
 	"github.com/geohost/geohost/internal/format/columns"
 )
 
-// doubtOrient warns of a file that is one object of like objects, where nothing tells which keys are the rows.
+// orientWarnings warns of a file that is one object of like objects, where nothing tells which keys are the rows.
 // pandas writes that shape both by columns, which is its default, and with orient="index". rows are those that were made of it.
-func doubtOrient(object []jsonCell, rows [][]jsonCell) []string {
+func orientWarnings(object []jsonCell, rows [][]jsonCell) []string {
 	outer, inner := map[string]bool{}, map[string]bool{}
 	numbered := true
 	for _, cell := range object {

@@ -50,7 +50,7 @@ type parser struct {
 	// arrays and features tell what the rows have turned out to be.
 	arrays, features bool
 	// around holds the members of the latest collection, other than its features.
-	around []jsonCell
+	outerMembers []jsonCell
 	// ended is the reference system of the collections that are over.
 	ended reference
 	// listed tells that the rows came in a list.
@@ -181,7 +181,7 @@ func (p *parser) step() error {
 		p.within = 0
 		if collection {
 			_, err = p.members("", 0, false)
-			p.around = append(p.around, p.cells...)
+			p.outerMembers = append(p.outerMembers, p.cells...)
 			err = cmp.Or(err, p.checkCollection())
 		}
 		return err
@@ -230,7 +230,7 @@ func (p *parser) members(prefix string, depth int, mayBeCollection bool) (entere
 		}
 		if mayBeCollection && key == "features" && token == json.Delim('[') && p.mayBeCollection() {
 			p.within, p.listed = '{', true
-			p.around = slices.Clone(p.cells)
+			p.outerMembers = slices.Clone(p.cells)
 			return true, nil
 		}
 		if err := p.value(token, prefix+key, depth); err != nil {

@@ -35,8 +35,8 @@ const esriAttributes = "attributes."
 func isEsriAttribute(cell jsonCell) bool { return strings.HasPrefix(cell.key, esriAttributes) }
 
 // isEsri reports whether the members around a list of rows are those of Esri JSON.
-func isEsri(around []jsonCell) bool {
-	return slices.ContainsFunc(around, func(cell jsonCell) bool {
+func isEsri(outerMembers []jsonCell) bool {
+	return slices.ContainsFunc(outerMembers, func(cell jsonCell) bool {
 		return strings.HasPrefix(cell.text, "esriGeometry") || strings.HasPrefix(cell.key, "spatialReference.")
 	})
 }
@@ -89,15 +89,15 @@ func (g geometry) reference(row []jsonCell) reference {
 	return cmp.Or(referenceAt(row, g.path), referenceAt(row, parent))
 }
 
-// referenceAround returns the system that is named around a list of rows: at the top, or by a collection within.
-func referenceAround(around []jsonCell) reference {
-	found := referenceAt(around, "")
-	for _, cell := range around {
+// outerReference returns the system that is named around a list of rows: at the top, or by a collection within.
+func outerReference(outerMembers []jsonCell) reference {
+	found := referenceAt(outerMembers, "")
+	for _, cell := range outerMembers {
 		if path, ok := memberPath(cell.key, "features.0.type"); ok {
-			return cmp.Or(referenceAt(around, path), found)
+			return cmp.Or(referenceAt(outerMembers, path), found)
 		}
 		if path, ok := memberPath(cell.key, "geometryType"); ok && strings.HasPrefix(cell.text, "esriGeometry") {
-			return cmp.Or(referenceAt(around, path), found)
+			return cmp.Or(referenceAt(outerMembers, path), found)
 		}
 	}
 	return found
@@ -129,7 +129,7 @@ func trailingMembers(file *io.SectionReader) ([]jsonCell, error) {
 
 // checkCollection refuses a collection, just ended, whose reference system is not that of those before it.
 func (p *parser) checkCollection() error {
-	own := cmp.Or(referenceAround(p.around), wgs84)
+	own := cmp.Or(outerReference(p.outerMembers), wgs84)
 	p.ended = cmp.Or(p.ended, own)
 	if own.agrees(p.ended) {
 		return nil

@@ -25,7 +25,7 @@ func readAhead(in *decode.Input, opts decode.Options) (*jsonRows, error) {
 	j := start(source)
 	seen := source.seen
 	source.seen = nil
-	if j.err == nil && j.parser.within == '{' && referenceAround(j.parser.around).name == "" {
+	if j.err == nil && j.parser.within == '{' && outerReference(j.parser.outerMembers).name == "" {
 		in.Reader = io.MultiReader(seen, in.Reader)
 		file, err := in.RandomAccess()
 		if err != nil {
@@ -36,7 +36,7 @@ func readAhead(in *decode.Input, opts decode.Options) (*jsonRows, error) {
 			return nil, err
 		}
 		j = start(transform.NewReader(file, unicode.BOMOverride(transform.Nop)))
-		j.parser.around = append(j.parser.around, trailing...)
+		j.parser.outerMembers = append(j.parser.outerMembers, trailing...)
 	}
 	if j.err != nil && j.err != io.EOF {
 		return nil, j.err
@@ -72,11 +72,11 @@ func (j *jsonRows) sample() {
 	isOneObject := len(j.sampled) == 1 && j.err == io.EOF && !p.listed && !p.lines && !p.arrays && !p.features
 	if isOneObject {
 		rows, positional, err := tableBesideGeometry(j.sampled[0])
-		j.warnings = doubtOrient(j.sampled[0], rows)
+		j.warnings = orientWarnings(j.sampled[0], rows)
 		if err != nil {
 			j.err = err
 		} else if rows != nil {
-			p.around = j.sampled[0]
+			p.outerMembers = j.sampled[0]
 			j.sampled, p.arrays = rows, positional
 		}
 	}

@@ -41,7 +41,7 @@ func (h *header) keep(line []byte) {
 }
 
 // forget starts on a new frame, whose first line is given. The units stay, since LAMMPS states them only above the first frame.
-func (h *header) forget(first []byte) {
+func (h *header) reset(first []byte) {
 	const units = itemMark + " UNITS"
 	var lasting []string
 	if len(h.lines) > 1 && h.lines[0] == units && string(first) != units {
@@ -55,7 +55,7 @@ func (*header) Starts(line []byte) bool { return bytes.HasPrefix(line, []byte(it
 
 // Parse reads the items up to ATOMS. It passes over those that do not bear on positions, such as TIMESTEP and UNITS.
 func (h *header) Parse(line []byte, rest *lines.Reader) (atoms int64, err error) {
-	h.forget(line)
+	h.reset(line)
 	hasCount := false
 	for ; err == nil; line, err = h.next(rest) {
 		if !h.Starts(line) {

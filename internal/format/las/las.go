@@ -106,7 +106,7 @@ func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema,
 	if err != nil {
 		return nil, decode.Schema{}, err
 	}
-	p.offer(opts)
+	p.chooseAttributes(opts)
 	s := decode.Schema{Named: true, Empty: p.count == 0, Rows: p.credibleCount()}
 	for _, name := range []string{"x", "y", "z"} {
 		s.Fields = append(s.Fields, decode.Field{Name: name, Numeric: true, Type: decode.Float64})
@@ -131,7 +131,7 @@ func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema,
 
 // offer chooses the attributes that are fields. The intensity, the class and the extra bytes always are.
 // The other standard ones would crowd every message, so they follow only once the user names a column that is none of those.
-func (p *points) offer(opts decode.Options) {
+func (p *points) chooseAttributes(opts decode.Options) {
 	standard := standardAttributes(p.header.Format)
 	usual, withheld, others := standard[:2], standard[2], standard[3:]
 	if p.header.Minor == 0 { // LAS 1.0 has no flags beside the class.

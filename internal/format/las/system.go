@@ -41,10 +41,10 @@ func declared(file io.ReaderAt, h *Header, vlrs []vlr) decode.Declared {
 	if h.Encoding&wktBit != 0 {
 		first, second = second, first
 	}
-	if saysNothing(first) {
+	if declaresNoSystem(first) {
 		first, second = second, first
 	}
-	if saysNothing(first) {
+	if declaresNoSystem(first) {
 		first.By = ""
 	}
 	first.Scan = true
@@ -57,7 +57,9 @@ func declared(file io.ReaderAt, h *Header, vlrs []vlr) decode.Declared {
 	return first
 }
 
-func saysNothing(d decode.Declared) bool { return d.CRS == decode.UnknownCRS && d.BadGeometry == nil }
+func declaresNoSystem(d decode.Declared) bool {
+	return d.CRS == decode.UnknownCRS && d.BadGeometry == nil
+}
 
 // systemRecords holds the contents of the VLRs that describe the reference system, by their ids.
 type systemRecords map[uint16][]byte

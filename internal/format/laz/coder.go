@@ -73,7 +73,7 @@ func (c *coder) symbol(m *symbolModel, symbols int) uint32 {
 	m.untilUpdate--
 	unit := c.width >> symbolPrecision
 	share := min(c.offset/unit, 1<<symbolPrecision-1)
-	symbol := int(m.guesses[share>>m.guessShift])
+	symbol := int(m.lookup[share>>m.lookupShift])
 	for uint32(m.starts[symbol+1]) <= share {
 		symbol++
 	}

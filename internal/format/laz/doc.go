@@ -7,7 +7,7 @@
 // From the bottom up:
 //
 //   - coder.go, models.go and residuals.go turn bytes into symbols, and symbols into the errors of predictions.
-//   - position.go, clock.go and colour.go predict the fields that all point formats share.
+//   - position.go, time.go and colour.go predict the fields that all point formats share.
 //   - sequential.go decodes a chunk of point formats 0 to 3, in which all fields share one stream.
 //   - layered.go and extended.go decode a chunk of formats 6 to 8. There each field has a stream of its
 //     own, called a layer, which can be skipped, and each of a scanner's four channels has its own predictions.

@@ -81,12 +81,12 @@ type channel struct {
 	intensityErrors, angles, sources residuals
 	intensities                      [8]uint16
 	position                         position
-	clock                            *clock
+	timeDecoder                      *timeDecoder
 }
 
 // newChannel returns a channel whose predictions start from a record.
 func newChannel(record []byte) *channel {
-	ch := &channel{record: [extendedSize]byte(record), clock: newClock(record[timeAt:], false)}
+	ch := &channel{record: [extendedSize]byte(record), timeDecoder: newTimeDecoder(record[timeAt:], false)}
 	for i := range ch.intensities {
 		ch.intensities[i] = uint16At(record, intensityAt)
 		ch.position.heights[i] = int32At(record, zAt)
@@ -164,6 +164,6 @@ func (ch *channel) decodeAttributes(layers []*coder, changed, ends uint32) {
 		setUint16(record, sourceAt, ch.sources.uint16(c, uint16At(record, sourceAt), 0))
 	}
 	if c := layers[timeLayer]; c != nil && changed&timeChanged != 0 {
-		ch.clock.decode(c, record[timeAt:])
+		ch.timeDecoder.decode(c, record[timeAt:])
 	}
 }

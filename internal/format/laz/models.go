@@ -40,18 +40,18 @@ type symbolModel struct {
 	counts []uint16
 	// Symbol i has the shares from starts[i] up to starts[i+1], of which there is at least one.
 	starts []uint16
-	// A share, less its low guessShift bits, indexes guesses, which has the first symbol that such a share can be.
-	guesses    []uint16
-	guessShift uint8
+	// A share, less its low lookupShift bits, indexes guesses, which has the first symbol that such a share can be.
+	lookup      []uint16
+	lookupShift uint8
 
 	total, interval, untilUpdate uint32
 }
 
 func (m *symbolModel) update(symbols int) {
 	if m.counts == nil {
-		guessBits := bits.Len(uint(symbols - 1))
+		lookupBits := bits.Len(uint(symbols - 1))
 		m.counts, m.starts = slices.Repeat([]uint16{1}, symbols), make([]uint16, symbols+1)
-		m.guesses, m.guessShift = make([]uint16, 1<<guessBits), uint8(symbolPrecision-guessBits)
+		m.lookup, m.lookupShift = make([]uint16, 1<<lookupBits), uint8(symbolPrecision-lookupBits)
 		m.total, m.interval = uint32(symbols), uint32(symbols+6)/2
 	} else {
 		m.total += m.interval
@@ -77,11 +77,11 @@ func (m *symbolModel) share() {
 	}
 	m.starts[len(m.counts)] = 1 << symbolPrecision
 	symbol := 0
-	for i := range m.guesses {
-		for int(m.starts[symbol+1]) <= i<<m.guessShift {
+	for i := range m.lookup {
+		for int(m.starts[symbol+1]) <= i<<m.lookupShift {
 			symbol++
 		}
-		m.guesses[i] = uint16(symbol)
+		m.lookup[i] = uint16(symbol)
 	}
 }
 

@@ -30,8 +30,8 @@ type Reader struct {
 	scheme *Scheme
 	file   *io.SectionReader
 	// waiting holds the chunks that have not been begun, and begun those in hand, in order.
-	waiting []chunk
-	begun   []*chunkReader
+	pending []chunk
+	active  []*chunkReader
 	// ready holds the records that the first of those has decoded and that have not been read.
 	ready []byte
 	// spare holds the blocks of finished chunks.
@@ -42,7 +42,7 @@ type Reader struct {
 func (s *Scheme) Open(file *io.SectionReader, pointsAt int64, points uint64) (r *Reader, err error) {
 	r = &Reader{Wanted: func(int, int) bool { return true }, scheme: s, file: file}
 	if points > 0 {
-		r.waiting, err = s.readTable(file, pointsAt, points)
+		r.pending, err = s.readTable(file, pointsAt, points)
 	}
 	return r, err
 }
@@ -50,9 +50,9 @@ func (s *Scheme) Open(file *io.SectionReader, pointsAt int64, points uint64) (r 
 // SkipChunks passes over the first chunks, as many as hold at most so many points, and returns how many they hold.
 // It comes before any record is read.
 func (r *Reader) SkipChunks(points uint64) (skipped uint64) {
-	for len(r.waiting) > 0 && r.waiting[0].points <= points-skipped {
-		skipped += r.waiting[0].points
-		r.waiting = r.waiting[1:]
+	for len(r.pending) > 0 && r.pending[0].points <= points-skipped {
+		skipped += r.pending[0].points
+		r.pending = r.pending[1:]
 	}
 	return skipped
 }
@@ -71,38 +71,38 @@ func (r *Reader) Next() ([]byte, error) {
 
 // refill makes the next block ready. If none is decoded, it decodes one for every chunk in hand that lacks one.
 func (r *Reader) refill() error {
-	if len(r.begun) > 0 && r.begun[0].points == 0 && !r.begun[0].unread {
-		r.spare = append(r.spare, r.begun[0].block)
-		r.begun = slices.Delete(r.begun, 0, 1)
+	if len(r.active) > 0 && r.active[0].points == 0 && !r.active[0].unread {
+		r.spare = append(r.spare, r.active[0].block)
+		r.active = slices.Delete(r.active, 0, 1)
 	}
-	if len(r.begun) == 0 {
+	if len(r.active) == 0 {
 		r.begin()
 	}
-	if len(r.begun) == 0 {
+	if len(r.active) == 0 {
 		return io.EOF
 	}
-	if !r.begun[0].unread {
-		due := slices.DeleteFunc(slices.Clone(r.begun), func(c *chunkReader) bool { return c.unread })
+	if !r.active[0].unread {
+		due := slices.DeleteFunc(slices.Clone(r.active), func(c *chunkReader) bool { return c.unread })
 		// A block takes some milliseconds, so there is nothing to cancel.
 		err := parallel.Spans(context.Background(), len(due), 1, func(i, _ int) error { return due[i].decodeBlock(r) })
 		if err != nil {
 			return err
 		}
 	}
-	r.ready, r.begun[0].unread = r.begun[0].block, false
+	r.ready, r.active[0].unread = r.active[0].block, false
 	return nil
 }
 
 // begin takes the next chunks in hand.
 func (r *Reader) begin() {
 	cores, bytes := runtime.GOMAXPROCS(0), uint64(0)
-	for len(r.waiting) > 0 && (len(r.begun) < chunksPerCore*cores || bytes < uint64(bytesPerCore*cores)) {
-		c := &chunkReader{chunk: r.waiting[0]}
-		r.waiting = r.waiting[1:]
+	for len(r.pending) > 0 && (len(r.active) < chunksPerCore*cores || bytes < uint64(bytesPerCore*cores)) {
+		c := &chunkReader{chunk: r.pending[0]}
+		r.pending = r.pending[1:]
 		if last := len(r.spare) - 1; last >= 0 {
 			c.block, r.spare = r.spare[last], r.spare[:last]
 		}
-		r.begun = append(r.begun, c)
+		r.active = append(r.active, c)
 		bytes += c.points * uint64(r.scheme.recordSize)
 	}
 }

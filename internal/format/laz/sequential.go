@@ -43,14 +43,14 @@ type sequentialChunk struct {
 	intensities [16]uint16
 	position    position
 	// clock is nil if the records have no time. fields has a decoder for each of the scheme's spans.
-	clock  *clock
-	fields []field
+	timeDecoder *timeDecoder
+	fields      []field
 }
 
 func newSequentialChunk(scheme *Scheme, first, stream []byte) *sequentialChunk {
 	s := &sequentialChunk{scheme: scheme, coder: newCoder(stream)}
 	if scheme.hasTime {
-		s.clock = newClock(first[legacySize:], true)
+		s.timeDecoder = newTimeDecoder(first[legacySize:], true)
 	}
 	for _, span := range scheme.spans {
 		s.fields = append(s.fields, span.newField())
@@ -77,8 +77,8 @@ func (s *sequentialChunk) decode(record []byte) {
 	sole := oneIf(returns == 1)
 	s.position.decodeXY(c, record, kind, sole)
 	s.position.decodeZ(c, record, levelOf(number, returns), sole)
-	if s.clock != nil {
-		s.clock.decode(c, record[legacySize:])
+	if s.timeDecoder != nil {
+		s.timeDecoder.decode(c, record[legacySize:])
 	}
 	for i, span := range s.scheme.spans {
 		s.fields[i].decode(c, span.of(record))

@@ -24,12 +24,12 @@ func geographic(name string, words []string) Meaning {
 	}
 	after = meaning.takePart(after)
 	before, after = withoutNoise(before, geographicNoise), withoutNoise(after, geographicNoise)
-	if everyday[stem] && !allQualify(after) {
+	if commonWords[stem] && !allQualify(after) {
 		return Meaning{}
 	}
 	meaning.Rest = strings.Join(slices.Concat(before, after), " ")
 	meaning.Doubtful = alsoSizes[stem] && !geographicMarks.hasAny(words) && meaning.Unit == ""
-	meaning.NeedsPartner = everyday[stem] || !allQualify(after) || meaning.Part > Degrees
+	meaning.NeedsPartner = commonWords[stem] || !allQualify(after) || meaning.Part > Degrees
 	return meaning
 }
 

@@ -41,7 +41,7 @@ func cartesian(name string, words []string) Meaning {
 		}
 	}
 	meaning.Rest = strings.Join(rest, " ")
-	meaning.NeedsPartner = meaning.Survey && (meaning.Role == Z && stem != "z" || everyday[stem])
+	meaning.NeedsPartner = meaning.Survey && (meaning.Role == Z && stem != "z" || commonWords[stem])
 	meaning.Doubtful = (stem == "e" || stem == "n") && len(words) == 1
 	return meaning
 }

@@ -17,7 +17,7 @@ func All(header []string) []Meaning {
 	meanings := make([]Meaning, len(header))
 	for i, name := range header {
 		if meaning := Of(name); meaning.Role != None {
-			meanings[i] = beside(meaning, words[i], present)
+			meanings[i] = inContext(meaning, words[i], present)
 		}
 	}
 	adoptHemispheres(meanings)
@@ -26,9 +26,9 @@ func All(header []string) []Meaning {
 }
 
 // beside corrects the meaning of a name, given the names that are present.
-func beside(meaning Meaning, words []string, present set) Meaning {
-	// hasTwin reports whether there is a name that differs from this one only by another word in place of word.
-	hasTwin := func(word string, others ...string) bool {
+func inContext(meaning Meaning, words []string, present set) Meaning {
+	// hasSibling reports whether there is a name that differs from this one only by another word in place of word.
+	hasSibling := func(word string, others ...string) bool {
 		at := slices.Index(words, word)
 		return at >= 0 && slices.ContainsFunc(others, func(other string) bool {
 			return present[strings.Join(slices.Concat(words[:at], []string{other}, words[at+1:]), " ")]
@@ -37,17 +37,17 @@ func beside(meaning Meaning, words []string, present set) Meaning {
 	switch {
 	case len(words) == 1 && slices.Contains([]string{"r", "g", "b"}, words[0]) && present["r"] && present["g"] && present["b"]:
 		return Meaning{Role: Colour}
-	case meaning.Role == Declination && hasTwin("dec", "jan", "nov"),
-		meaning.Role == GalacticLatitude && hasTwin("b", "a", "c", "h", "w"),
-		meaning.Part == Minutes && hasTwin("min", "max"),
-		meaning.Role == X && (hasTwin("east", "west") || hasTwin("e", "w", "f")),
-		meaning.Role == Z && hasTwin("height", "width"):
+	case meaning.Role == Declination && hasSibling("dec", "jan", "nov"),
+		meaning.Role == GalacticLatitude && hasSibling("b", "a", "c", "h", "w"),
+		meaning.Part == Minutes && hasSibling("min", "max"),
+		meaning.Role == X && (hasSibling("east", "west") || hasSibling("e", "w", "f")),
+		meaning.Role == Z && hasSibling("height", "width"):
 		return Meaning{}
-	case hasTwin("lats", "lat m") || hasTwin("lons", "lon m") || hasTwin("longs", "long m"):
+	case hasSibling("lats", "lat m") || hasSibling("lons", "lon m") || hasSibling("longs", "long m"):
 		meaning.Part = Seconds // LATS beside LATM is no plural.
 	case meaning.Role == Latitude || meaning.Role == Longitude:
 		// A merge of two tables leaves lat_x and lat_y, where the letters are no axes.
-		if hasTwin("x", "y") || hasTwin("y", "x") {
+		if hasSibling("x", "y") || hasSibling("y", "x") {
 			meaning.Rest = strings.TrimSpace(meaning.Rest + " " + words[len(words)-1])
 		}
 	}

@@ -39,7 +39,7 @@ var (
 	// alsoSizes are the words for width and length in their languages.
 	alsoSizes = setOf(sizeWords)
 	// everyday words are coordinates only beside their partners.
-	everyday = setOf(sizeWords, "long longs longitud east north e n")
+	commonWords = setOf(sizeWords, "long longs longitud east north e n")
 
 	geographicMarks = setOf(geographicAdjectives)
 	galactic        = setOf("gal galactic")

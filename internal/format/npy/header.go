@@ -67,7 +67,7 @@ func readHeader(file *io.SectionReader) (h npyHeader, err error) {
 		return h, err
 	}
 	if h.record != nil {
-		err = h.listRecords()
+		err = h.flattenRecords()
 	} else {
 		h.Scalar, err = parseScalar(strings.Trim(h.descr, `'"`))
 	}
@@ -103,8 +103,8 @@ func cutRecordType(header string) (record *recordType, list, others string, err 
 	return record, header[start : len(header)-len(rest)], header[:start] + rest, nil
 }
 
-// listRecords takes a grid of records, such as a depth camera gives, for one column of them.
-func (h *npyHeader) listRecords() error {
+// flattenRecords takes a grid of records, such as a depth camera gives, for one column of them.
+func (h *npyHeader) flattenRecords() error {
 	count := int64(h.height) * int64(h.width)
 	switch {
 	case h.fortran && h.height > 1 && h.width > 1:

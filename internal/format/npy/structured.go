@@ -47,12 +47,12 @@ func openStructured(file *io.SectionReader, h npyHeader) (decode.Decoder, decode
 			s.Fields[i].Sample = append(s.Fields[i].Sample, ahead.Text(i))
 		}
 	}
-	h.record.offerVector(&s)
+	h.record.suggestCoords(&s)
 	return decode.ByRows(start(), s.Rows), s, nil
 }
 
-// offerVector reports a sub-array of floats as the coordinates, unless fields are named as such.
-func (t *recordType) offerVector(s *decode.Schema) {
+// suggestCoords reports a sub-array of floats as the coordinates, unless fields are named as such.
+func (t *recordType) suggestCoords(s *decode.Schema) {
 	var names []string
 	for _, m := range t.members {
 		names = append(names, m.name)

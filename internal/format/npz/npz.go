@@ -19,8 +19,8 @@ const (
 	maxArrays = 200
 	// headerProbe covers the header of any array that is not structured.
 	headerProbe = 256
-	// asidePattern matches the header of a single value, or of text, objects, booleans or times.
-	asidePattern = `^[^{]*\{'descr': ('[<>|=]?[USOMmb]|'[^']*', 'fortran_order': \w+, 'shape': \(\))`
+	// notRowsPattern matches the header of a single value, or of text, objects, booleans or times.
+	notRowsPattern = `^[^{]*\{'descr': ('[<>|=]?[USOMmb]|'[^']*', 'fortran_order': \w+, 'shape': \(\))`
 )
 
 // Is reports whether an archive holds several NumPy arrays, and no other data.
@@ -49,17 +49,17 @@ func openArrays(in *decode.Input, a *archive.Archive, opts decode.Options) ([]*a
 	if len(files) > maxArrays {
 		return nil, in.Ambiguous(fmt.Sprintf("arrays, more than the limit of %d for a table", maxArrays), files)
 	}
-	isAside := regexp.MustCompile(asidePattern)
+	notRows := regexp.MustCompile(notRowsPattern)
 	var arrays []*array
-	var aside []string
+	var skipped []string
 	for _, file := range files {
 		name := strings.TrimSuffix(file, ".npy")
 		header, err := probe(a, file)
 		if err != nil {
 			return nil, err
 		}
-		if isAside.Match(header) {
-			aside = append(aside, name)
+		if notRows.Match(header) {
+			skipped = append(skipped, name)
 			continue
 		}
 		member, err := a.Member(file)
@@ -73,10 +73,10 @@ func openArrays(in *decode.Input, a *archive.Archive, opts decode.Options) ([]*a
 		arrays = append(arrays, &array{name: name, decoder: decoder, schema: schema})
 	}
 	if len(arrays) == 0 {
-		return nil, decode.Invalid("none of its arrays (%s) holds rows of numbers", decode.Abridge(aside))
+		return nil, decode.Invalid("none of its arrays (%s) holds rows of numbers", decode.Abridge(skipped))
 	}
-	if len(aside) > 0 {
-		in.Notes = append(in.Notes, "left out the arrays that are not rows of numbers: "+decode.Abridge(aside))
+	if len(skipped) > 0 {
+		in.Notes = append(in.Notes, "left out the arrays that are not rows of numbers: "+decode.Abridge(skipped))
 	}
 	return arrays, nil
 }

@@ -10,7 +10,7 @@ const (
 	// sequences is how many runs of times are followed at once, as where flight lines are interleaved.
 	sequences = 4
 	// After so many steps in a row that no multiple fits, the last becomes the usual step.
-	maxMisfits = 4
+	maxOutliers = 4
 )
 
 // The contexts of a time's residuals.
@@ -28,13 +28,13 @@ const (
 
 // sequence is a run of times. Its usual step is 0 until it has one.
 type sequence struct {
-	time    int64
-	usual   int32
-	misfits int
+	time     int64
+	usual    int32
+	outliers int
 }
 
 // clock decodes GPS times.
-type clock struct {
+type timeDecoder struct {
 	// canRepeat is 1 where a code can say that the time is unchanged, and 0 where the record has said so already.
 	canRepeat       uint32
 	runs            [sequences]sequence
@@ -44,14 +44,14 @@ type clock struct {
 	steps             residuals
 }
 
-func newClock(first []byte, canRepeat bool) *clock {
-	k := &clock{canRepeat: oneIf(canRepeat)}
+func newTimeDecoder(first []byte, canRepeat bool) *timeDecoder {
+	k := &timeDecoder{canRepeat: oneIf(canRepeat)}
 	k.runs[0].time = int64(binary.LittleEndian.Uint64(first))
 	return k
 }
 
 // decode writes the next time to a field.
-func (k *clock) decode(c *coder, field []byte) {
+func (k *timeDecoder) decode(c *coder, field []byte) {
 	// An encoder switches sequence at most once for a time. A damaged stream could go on for ever.
 	for range sequences {
 		jump, isJump := k.decodeStep(c, &k.runs[k.current])
@@ -68,14 +68,14 @@ func (k *clock) decode(c *coder, field []byte) {
 }
 
 // decodeStep moves a sequence on, or else returns a jump: 0 to a new sequence, or 1 to 3 to one so much further on.
-func (k *clock) decodeStep(c *coder, run *sequence) (jump uint32, isJump bool) {
+func (k *timeDecoder) decodeStep(c *coder, run *sequence) (jump uint32, isJump bool) {
 	if run.usual == 0 {
 		// The codes are: no change, if that can be; a first step; and the jumps.
 		code := c.symbol(&k.starting, int(k.canRepeat)+1+sequences)
 		if code == k.canRepeat {
 			run.usual = k.steps.int32(c, 0, firstStep)
 			run.time += int64(run.usual)
-			run.misfits = 0
+			run.outliers = 0
 		}
 		return code - k.canRepeat - 1, code > k.canRepeat
 	}
@@ -88,27 +88,27 @@ func (k *clock) decodeStep(c *coder, run *sequence) (jump uint32, isJump bool) {
 }
 
 // stepBy moves a sequence on by about the multiple that a code names.
-func (k *clock) stepBy(c *coder, run *sequence, code int32) {
+func (k *timeDecoder) stepBy(c *coder, run *sequence, code int32) {
 	multiple := code
 	if code > maxMultiple {
 		multiple = maxMultiple - code
 	}
-	context, misfit := contextOf(multiple)
+	context, outlier := contextOf(multiple)
 	step := k.steps.int32(c, multiple*run.usual, context)
 	run.time += int64(step)
-	if misfit {
-		run.misfits++
+	if outlier {
+		run.outliers++
 	}
-	if run.misfits == maxMisfits {
+	if run.outliers == maxOutliers {
 		run.usual = step
 	}
-	if run.misfits == maxMisfits || multiple == 1 {
-		run.misfits = 0
+	if run.outliers == maxOutliers || multiple == 1 {
+		run.outliers = 0
 	}
 }
 
 // contextOf returns the context of a multiple, and whether it is one that stands for all beyond it.
-func contextOf(multiple int32) (context uint32, misfit bool) {
+func contextOf(multiple int32) (context uint32, outlier bool) {
 	switch {
 	case multiple == 1:
 		return sameStep, false
@@ -127,7 +127,7 @@ func contextOf(multiple int32) (context uint32, misfit bool) {
 }
 
 // beginSequence replaces the oldest sequence by one that starts at a time given in full.
-func (k *clock) beginSequence(c *coder) {
+func (k *timeDecoder) beginSequence(c *coder) {
 	high := k.steps.int32(c, int32(k.runs[k.current].time>>32), newSequence)
 	k.newest = (k.newest + 1) % sequences
 	k.current = k.newest
