@@ -49,7 +49,8 @@ func Open(in *decode.Input) (*Archive, error) {
 		return io.NopCloser(expanded)
 	})
 	a := &Archive{in: in, size: file.Size(), files: map[string]*zip.File{}}
-	// Package zip holds each member to its stated size, so the sum bounds even members that overlap.
+	// Package zip fails any member that exceeds its stated size, so the sum of those sizes bounds the
+	// output, even if members overlap.
 	var size float64
 	for _, member := range reader.File {
 		size += float64(member.UncompressedSize64)
@@ -68,7 +69,8 @@ func Open(in *decode.Input) (*Archive, error) {
 // Size returns the bytes of the archive as it is packed.
 func (a *Archive) Size() int64 { return a.size }
 
-// find returns the member of a name, in another letter case if need be, or nil.
+// find returns the member with the given name, or nil. An exact match is preferred to one that
+// differs in letter case.
 func (a *Archive) find(name string) *zip.File {
 	if member := a.files[name]; member != nil {
 		return member
@@ -110,7 +112,8 @@ func (a *Archive) Member(name string) (*decode.Input, error) {
 	return a.in.Member(name, "zip", content)
 }
 
-// Enter makes the archive's input yield a member, whose sidecars are then the members beside it.
+// Enter replaces the content of the archive's input with that of a member. Sidecar files are then
+// looked up among the other members.
 func (a *Archive) Enter(name string) error {
 	content, err := a.content(name)
 	if err != nil {

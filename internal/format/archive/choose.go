@@ -34,7 +34,8 @@ func accompaniesData(name string) bool {
 	return isProse && isNote || slices.Contains(otherExtensions, extension)
 }
 
-// MayHoldData reports whether a file's name marks it as neither litter, a note nor a sidecar.
+// MayHoldData reports whether a file may hold data, judging by its name. Operating system junk,
+// notes such as a README, and sidecar files do not.
 func MayHoldData(name string) bool { return !isJunk(name) && !accompaniesData(name) }
 
 // DataFiles lists the members that may hold data.
@@ -42,8 +43,8 @@ func (a *Archive) DataFiles() []string {
 	return slices.DeleteFunc(slices.Clone(a.names), func(name string) bool { return !MayHoldData(name) })
 }
 
-// Choose returns the member that the input's path names, and leaves the rest of that path as the input's part.
-// If the path names none, there must be just one data file.
+// Choose returns the member that the input's Part names, and leaves in Part whatever follows that
+// name. If Part is empty, the archive must hold exactly one data file, which is returned.
 func (a *Archive) Choose() (string, error) {
 	data := a.DataFiles()
 	if part := a.in.Part; part != "" {

@@ -31,9 +31,9 @@ type Column struct {
 	IsTime bool
 }
 
-// Parse reads a header. An error blames the input.
+// Parse reads a header. Any error is marked as invalid input.
 func Parse(text []byte) (Header, error) {
-	// Nodes, unlike values, need no knowledge of astropy's tags, and leave aliases unexpanded.
+	// Parsing into yaml.Node needs no knowledge of astropy's custom tags, and does not expand aliases.
 	var document yaml.Node
 	if err := yaml.Unmarshal(text, &document); err != nil {
 		return Header{}, decode.Invalid("its astropy header, which declares the units, is damaged: %s", decode.Printable(err.Error()))

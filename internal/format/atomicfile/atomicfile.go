@@ -22,7 +22,7 @@ type File struct {
 	file   *os.File
 	path   string
 	target string // path with its links followed; "" for a stream
-	// hidden is its name meanwhile, which a nameless file takes only in Commit.
+	// hidden is the temporary name. A nameless file (O_TMPFILE) is linked under it only in Commit.
 	hidden           string
 	nameless, closed bool
 }
@@ -96,7 +96,7 @@ func (f *File) createBeside() error {
 	replaces := err == nil
 	if replaces {
 		perm = old.Mode().Perm()
-		// A rename would override the protection of the file itself.
+		// A rename would replace even a read-only file, so check first that the file can be written.
 		probe, err := os.OpenFile(f.target, os.O_WRONLY, 0)
 		if err != nil {
 			return err

@@ -8,8 +8,9 @@ import (
 	"strings"
 )
 
-// Identity stands for a regular file, which may not exist yet, however its path is spelt.
-// The zero value stands for anything else, such as a device or a pipe, and is the same as nothing.
+// Identity identifies a regular file, which may not exist yet, however its path is spelt. Anything
+// else, such as a device or a pipe, has the zero Identity, which is never the [Identity.Same] as
+// another.
 type Identity struct {
 	// info describes the file; or, if name is set, the folder in which it would be created.
 	info fs.FileInfo

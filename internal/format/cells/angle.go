@@ -107,7 +107,8 @@ func sumOf(numbers []string) (float64, error) {
 	return sum / scale, nil
 }
 
-// signAs returns 1 or -1. A minus beside S or W only repeats it.
+// signAs returns the angle's sign, 1 or -1. A minus together with S or W is negative: the two do
+// not cancel.
 func (a scannedAngle) signAs(kind Kind) (float64, error) {
 	suits := [...]string{Latitude: "NS", Declination: "NS", Longitude: "EW"}[kind]
 	negative := a.hemisphere == 'S' || a.hemisphere == 'W'

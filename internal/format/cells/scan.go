@@ -26,7 +26,8 @@ var plainMarks = strings.NewReplacer(
 	"ʰ", "h", "ᵐ", "m", "ˢ", "s", "：", ":",
 )
 
-// marks holds what may follow degrees, minutes and seconds, each before any that it starts with.
+// marks holds the symbols that may follow degrees, minutes and seconds. The first match wins, so
+// each comes before its own prefixes.
 var marks = [3][]string{
 	{"°", "degrees", "degree", "deg", "d", "*"},
 	{"'", "minutes", "minute", "min", "m"},
@@ -35,7 +36,8 @@ var marks = [3][]string{
 
 var hourMarks = []string{"hours", "hour", "hr", "h"}
 
-// hemispheres holds the words for each hemisphere, each before any that it starts with.
+// hemispheres holds the words for each hemisphere. The first match wins, so each word comes before
+// its own prefixes.
 var hemispheres = []struct {
 	letter rune
 	words  []string
@@ -77,7 +79,8 @@ func scanAngle(text string) (scannedAngle, bool) {
 	return angle, len(angle.numbers) > 0 && strings.TrimSpace(s.rest) == ""
 }
 
-// takeMark reads and returns any mark after the number at a place. previous is that of the number before.
+// takeMark consumes and returns any unit symbol after a number. place is 0 for degrees, 1 for
+// minutes and 2 for seconds, and previous is the symbol of the number before.
 func (a *scannedAngle) takeMark(s *scanner, place int, previous string) string {
 	mark := s.take(marks[place]...)
 	switch {

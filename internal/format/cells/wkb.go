@@ -19,8 +19,9 @@ type wkbHeader struct {
 	hasZ, hasM bool
 }
 
-// WKB reads ISO or extended WKB as [Point] reads text. It allocates nothing by a count in the data.
-// Bytes whose length does not suit their header are [ErrNotGeometry], since a hash may start as WKB does.
+// WKB reads ISO or extended WKB as [Point] reads text. It never sizes an allocation by a count in
+// the data. Bytes whose length does not suit their header are [ErrNotGeometry], since a hash may
+// start as WKB does.
 func WKB(data []byte) (Position, error) {
 	if len(data) == 0 {
 		return Position{}, ErrEmpty

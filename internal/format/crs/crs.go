@@ -46,7 +46,7 @@ var (
 // OfText returns the sort of system that text defines or names, in any form that [FromText] reads.
 func OfText(text string) decode.CRS { return FromText(text).Kind }
 
-// ranges holds codes, as the first and last of each run.
+// ranges is a set of codes, stored as inclusive ranges.
 type ranges [][2]int
 
 func (r ranges) has(code int) bool {

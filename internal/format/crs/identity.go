@@ -10,12 +10,13 @@ import (
 	"github.com/geohost/geohost/internal/format/decode"
 )
 
-// This file tells one system from another of its kind, as far as that takes no register of codes.
+// This file extracts what is needed to compare two reference systems, without the EPSG database.
 
 // WGS 84 has one code without heights and one with them.
 const wgs84Code, wgs84WithHeightsCode = 4326, 4979
 
-// Identify returns what tells apart the system that text defines or names, in any form that [FromText] reads.
+// Identify returns the identity of the system that text defines or names, in any form that
+// [FromText] reads.
 func Identify(text string) decode.SystemID {
 	text = strings.Trim(text, "\x00\ufeff \t\r\n")
 	var id decode.SystemID
@@ -48,7 +49,8 @@ func (s System) describe(id decode.SystemID) decode.SystemID {
 	return id
 }
 
-// Declare returns what a file declares in a text of any form that [FromText] reads. by names that text for people.
+// Declare returns what a file declares in a text of any form that [FromText] reads. by says where
+// the text came from, for use in messages.
 func Declare(by, text string) decode.Declared { return FromText(text).declare(by, Identify(text)) }
 
 // DeclareGeoKeys is [Declare] for GeoTIFF keys.
@@ -60,7 +62,7 @@ func (s System) declare(by string, id decode.SystemID) decode.Declared {
 	return decode.Declared{By: by, CRS: s.Kind, System: id, MetresPerHeight: s.MetresPerHeight, BadGeometry: s.Unusable}
 }
 
-// codeOf returns 0 for text that is no code.
+// codeOf parses an EPSG code, and maps both of WGS 84's to one. It returns 0 if text is not a code.
 func codeOf(text string) int {
 	code, err := strconv.Atoi(text)
 	switch {
@@ -80,8 +82,9 @@ func codeBy(authority, text string) int {
 	return codeOf(text)
 }
 
-// definitionOf words a projection's numbers in a way that does not depend on its dialect, which
-// changes their names, their order and their last digits, and may leave out those that are 0.
+// definitionOf returns a fingerprint of a projection's parameters that is the same in every
+// dialect. Dialects differ in the names, order and last digits of parameters, and may omit those
+// that are 0.
 func definitionOf(numbers []float64) string {
 	var words []string
 	for _, x := range numbers {
@@ -112,7 +115,7 @@ func (e element) identify() decode.SystemID {
 	numbers := []float64{ellipsoid.number(), e.unit(0, "UNIT", "LENGTHUNIT")}
 	for _, child := range slices.Concat(e.children, e.child("CONVERSION").children) {
 		if child.keyword == "PARAMETER" {
-			x, _ := strconv.ParseFloat(child.value(1), 64) // What is no number counts as absent.
+			x, _ := strconv.ParseFloat(child.value(1), 64) // Text that is not a number counts as absent.
 			numbers = append(numbers, x)
 		}
 	}
@@ -155,7 +158,7 @@ func (d *identifiedJSON) identify() decode.SystemID {
 	return decode.SystemID{Name: d.Name, Code: codeBy(d.ID.Authority, fmt.Sprint(d.ID.Code)), Definition: definitionOf(numbers)}
 }
 
-// identifyGeoKeys returns what tells apart the system that GeoTIFF keys define.
+// identifyGeoKeys returns the identity of the system that GeoTIFF keys define.
 func identifyGeoKeys(keys GeoKeys) decode.SystemID {
 	system := FromGeoKeys(keys)
 	id := system.describe(decode.SystemID{VerticalCode: verticalIn(int(keys[verticalKey]), system.MetresPerHeight)})
@@ -180,7 +183,8 @@ func identifyGeoKeys(keys GeoKeys) decode.SystemID {
 // navd88 holds the codes of North America's usual heights in metres, in feet and in US survey feet.
 var navd88 = []int{5703, 8228, 6360}
 
-// verticalIn returns the code of a vertical system in a unit, or 0 if none is known.
+// verticalIn returns the code of the given vertical system's variant in the given unit, or 0 if
+// none is known.
 func verticalIn(code int, metresPerHeight float64) int {
 	candidates := []int{code}
 	if slices.Contains(navd88, code) {

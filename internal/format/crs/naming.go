@@ -8,7 +8,7 @@ import (
 	"github.com/geohost/geohost/internal/format/decode"
 )
 
-// This file words a system for the files that are written.
+// This file produces the names and definitions of reference systems for output files.
 
 // Definitions in well-known text.
 const (
@@ -21,7 +21,7 @@ const (
 	unknownDatum = `GEOGCS["unknown",DATUM["unknown",SPHEROID["GRS 1980",6378137,298.257222101]],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]`
 )
 
-// Web Mercator has EPSG's code, and two from before that.
+// Web Mercator has an EPSG code, and two older codes from Esri and Google.
 const webMercatorCode, esriWebMercatorCode, googleMercatorCode = 3857, 102100, 900913
 
 func authorityOf(code int) string {

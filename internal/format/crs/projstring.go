@@ -25,7 +25,7 @@ func fromPROJString(text string) System {
 		values[key] = cmp.Or(values[key], value)
 	}
 	unit := func(nameKey, sizeKey string) float64 {
-		metres, _ := strconv.ParseFloat(values[sizeKey], 64) // What is no number counts as absent.
+		metres, _ := strconv.ParseFloat(values[sizeKey], 64) // Text that is not a number counts as absent.
 		return cmp.Or(size(metres), projUnits[values[nameKey]])
 	}
 	height := unit("+VUNITS", "+VTO_METER")

@@ -10,11 +10,13 @@ import (
 	"github.com/geohost/geohost/internal/format/decode"
 )
 
-// This file restates well-known text as PROJJSON. Each step returns nil for what it cannot restate faithfully.
+// This file converts well-known text to PROJJSON. Each step returns nil for what it cannot convert
+// without loss.
 
 type object = map[string]any
 
-// method is a projection under EPSG's names. parameters gives those by the names in WKT 1 and Esri's dialect, in lower case.
+// method is a projection method under its EPSG name. parameters maps the lower-case parameter names
+// of WKT 1 and Esri's dialect to those of EPSG.
 type method struct {
 	name       string
 	parameters map[string]string
@@ -45,7 +47,8 @@ var (
 	}
 )
 
-// PROJJSON returns a system in that notation, or nil if it is known only by its code or is beyond the usual kinds.
+// PROJJSON returns a system's definition in PROJJSON. It returns nil if only the system's code is
+// known, or if the definition is of a kind that cannot be converted.
 func PROJJSON(id decode.SystemID) json.RawMessage {
 	if IsPROJJSON(id.Text) && json.Valid([]byte(id.Text)) {
 		return json.RawMessage(id.Text)
@@ -73,7 +76,8 @@ func (e element) toJSON() (o object) {
 	case "VERT_CS", "VERTCS", "VERTCRS":
 		o = e.verticalJSON()
 	}
-	// A plane or a sphere with a third axis of its own would lose that.
+	// The conversion would drop the third axis of a 3D projected or geographic system, so it declines
+	// those.
 	if o == nil || e.keyword != "" && e.heightUnit() != 0 && o["components"] == nil {
 		return nil
 	}
@@ -99,7 +103,7 @@ func (e element) compoundJSON() object {
 func (e element) geographicJSON() object {
 	datum := e.child("DATUM", "ENSEMBLE")
 	ellipsoid := datum.child("SPHEROID", "ELLIPSOID")
-	flattening, _ := strconv.ParseFloat(ellipsoid.value(2), 64) // What is no number counts as absent.
+	flattening, _ := strconv.ParseFloat(ellipsoid.value(2), 64) // Text that is not a number counts as absent.
 	meridian, _ := strconv.ParseFloat(e.child("PRIMEM").value(1), 64)
 	if e.geographic() != geographic || ellipsoid.number() == 0 || flattening == 0 || meridian != 0 {
 		return nil
@@ -131,7 +135,8 @@ func (e element) projectedJSON() object {
 	}
 }
 
-// conversionJSON gives the method and parameters of a projection whose unit is so many metres. WKT 2 has EPSG's names already.
+// conversionJSON returns the method and parameters of a projection, given the metres in its unit.
+// WKT 2 uses EPSG's names already.
 func (e element) conversionJSON(metres float64) object {
 	conversion := e.child("CONVERSION")
 	known := methods[strings.ToLower(e.child("PROJECTION").value(0))]
@@ -186,7 +191,7 @@ func (e element) verticalJSON() object {
 	metres, datum := e.system().MetresPerHeight, e.child("VERT_DATUM", "VDATUM")
 	// Esri's dialect marks depths, and heights that are shifted, by parameters.
 	isUnusual := func(p element) bool {
-		value, _ := strconv.ParseFloat(p.value(1), 64) // What is no number counts as absent.
+		value, _ := strconv.ParseFloat(p.value(1), 64) // Text that is not a number counts as absent.
 		return p.keyword == "PARAMETER" && (value < 0 || value != 0 && !strings.EqualFold(p.value(0), "Direction"))
 	}
 	if metres == 0 || datum.keyword == "" || slices.ContainsFunc(e.children, isUnusual) || strings.EqualFold(e.axis(0).value(1), "down") {

@@ -89,7 +89,7 @@ func (e element) system() System {
 	case "BOUNDCRS":
 		return e.child("SOURCECRS").system()
 	}
-	// LOCAL_CS is among the unknown, since writers use it for whatever they could not identify.
+	// LOCAL_CS counts as unknown, since writers use it for any system that they could not identify.
 	return System{}
 }
 
@@ -118,7 +118,8 @@ func (e element) heightUnit() float64 {
 	return cmp.Or(e.axis(2).child("UNIT", "LENGTHUNIT").number(), e.child("LINUNIT").number(), e.child("VERTCS", "VERT_CS").system().MetresPerHeight)
 }
 
-// unit returns the size of the unit of an axis, which stands in the axis or else after all of them; or 0.
+// unit returns the size of an axis's unit, or 0. WKT gives the unit either inside the axis or once
+// for all axes.
 func (e element) unit(axis int, keywords ...string) float64 {
 	return cmp.Or(e.axis(axis).child(keywords...).number(), e.child(keywords...).number())
 }
@@ -132,7 +133,7 @@ func (e element) axis(index int) element {
 	return axes[index]
 }
 
-// child returns the first that has one of the keywords, or an empty element.
+// child returns the first child that has one of the keywords, or an empty element.
 func (e element) child(keywords ...string) element {
 	for _, child := range e.children {
 		if slices.Contains(keywords, child.keyword) {
@@ -151,11 +152,12 @@ func (e element) value(index int) string {
 
 // number returns the size that follows the name of a unit or an ellipsoid, or 0.
 func (e element) number() float64 {
-	x, _ := strconv.ParseFloat(e.value(1), 64) // What is no number counts as absent.
+	x, _ := strconv.ParseFloat(e.value(1), 64) // Text that is not a number counts as absent.
 	if x != 1 {
 		return size(x)
 	}
-	// The grammar demands a size, and writers that lack it put 1: for a unit that nobody knows, and even beside the name of a foot.
+	// WKT requires a size, so writers that do not know it put 1, even for a unit named "unknown" or
+	// "foot". The name then decides.
 	name := strings.ToLower(e.value(0))
 	isFoot := strings.Contains(name, "foot") || strings.Contains(name, "feet") || strings.Contains(name, "ft")
 	switch {

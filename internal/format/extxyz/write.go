@@ -30,8 +30,9 @@ func (h *Header) properties() string {
 	return pairs(h.title)["properties"]
 }
 
-// Text implements [trajectory.CopiedHeader]. The title stays as it is unless columns must be declared:
-// added ones, or those of a frame without atoms, which nothing else would show to be a molecule.
+// Text implements [trajectory.CopiedHeader]. The title is unchanged unless it must declare
+// Properties: when columns are added, or when the frame has no atoms and so could not otherwise be
+// recognised as a molecule.
 func (h *Header) Text(atoms int64, own []decode.Type, added []trajectory.Column) string {
 	if len(added) == 0 && (atoms > 0 || IsExtended(h.title)) {
 		return fmt.Sprintf("%d\n%s\n", atoms, h.title)

@@ -97,7 +97,8 @@ func newHead(start []byte) *head {
 	return h
 }
 
-// isTable reports whether the head is text whose lines, but for the first, some delimiter cuts alike.
+// isTable reports whether the head looks like delimited text: some delimiter splits every line
+// after the first into the same number of fields.
 func (h *head) isTable() bool {
 	if bytes.IndexByte(h.bytes, 0) >= 0 {
 		return false

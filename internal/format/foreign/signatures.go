@@ -60,7 +60,8 @@ func isPOSCAR(h *head) bool {
 	return isCount(lineAt(words, 0)) && namesKind
 }
 
-// hasNumbers reports whether each of the lines from first to end-1 starts with just so many numbers.
+// hasNumbers reports whether each of the lines from first to end-1 starts with exactly count
+// numbers.
 func hasNumbers(h *head, first, end, count int) bool {
 	return end <= len(h.lines) && all(h.lines[first:end], func(line string) bool { return leadingNumbers(line) == count })
 }
@@ -111,7 +112,8 @@ func isBinarySTL(start []byte) bool {
 	if min(headerSize+count*triangleSize, HeadSize) != int64(len(start)) {
 		return false
 	}
-	// Text has no zero byte. Its digits would pass for tiny numbers.
+	// A binary STL has a zero byte here, and text has none. Without this check, ASCII digits read as
+	// floats would pass for normals.
 	if bytes.IndexByte(start[:headerSize+triangleSize], 0) < 0 {
 		return false
 	}

@@ -21,8 +21,9 @@ import (
 const (
 	// The magic's first byte is not text, and its line ends show a transfer that changed them.
 	magic = "\x89GEO\r\n\x1a\n"
-	// version is written to every new file. Version 1 has the same container, but other bytes for a sketch.
-	// A payload tells its own layout, so the number only makes an older geohost refuse a file by name.
+	// version is written to every new file. Version 1 has the same container, but other bytes for a
+	// sketch. A payload describes its own layout, so this number serves only to make an older geohost
+	// refuse a newer file with a clear message.
 	version = 2
 	// headerSize is where the oracle's own bytes start.
 	headerSize = 128
@@ -84,7 +85,7 @@ func (s *checksumWriter) Write(p []byte) (int, error) {
 	return s.Writer.Write(p)
 }
 
-// Write writes a file of a kind around the bytes that save gives.
+// Write writes the container for an oracle of the given kind. save writes the payload.
 func Write(w io.Writer, kind string, save func(io.Writer) error) error {
 	h := header{Magic: [8]byte([]byte(magic)), Version: version}
 	if copy(h.Kind[:], kind) < len(kind) {
@@ -110,7 +111,8 @@ type File struct {
 	Kind string
 	// Length is that of the oracle's own bytes.
 	Length int64
-	// sums holds the blocks' checksums, all read at once, so that the blocks that pass belong to one file.
+	// sums holds the blocks' checksums. They are read once, in Open, so that blocks from a later
+	// version of the file fail verification.
 	sums []byte
 }
 

@@ -23,12 +23,12 @@ type Snapshot struct {
 	// Path is where another process of this user can open the copy, until Unlink.
 	Path string
 	file *os.File
-	// linked tells that the copy has a name in its folder.
+	// linked is true while the copy has a directory entry.
 	linked bool
 }
 
-// Snapshot copies the oracle's own bytes to the temporary folder or, failing that, to the file's own.
-// A file that is damaged, or that changes meanwhile, is refused with [sdk.ErrInvalid].
+// Snapshot copies the payload to the temporary folder or, if that fails, to the folder of the file
+// itself. A file that is damaged, or that changes meanwhile, is refused with [sdk.ErrInvalid].
 func (f *File) Snapshot(ctx context.Context) (*Snapshot, error) {
 	s, err := f.snapshotIn(ctx, os.TempDir())
 	if err == nil || errors.Is(err, sdk.ErrInvalid) || ctx.Err() != nil {

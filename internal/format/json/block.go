@@ -12,8 +12,8 @@ import (
 	"github.com/geohost/geohost/internal/format/decode"
 )
 
-// maxBlockKeyBytes bounds the paths of a block's values, which repeat the keys above them.
-// It keeps each row well within the general parser's limits.
+// maxBlockKeyBytes limits the total length of the key paths in a block, where each path repeats its
+// parents' keys. It keeps every row well within the general parser's limits.
 const maxBlockKeyBytes = decode.MaxLine / 2
 
 // lineRow is the value on one line.
@@ -25,7 +25,7 @@ type lineRow struct {
 	kinds []jsonlite.Kind
 }
 
-// noteTypes tells a survey of the row's scalars.
+// noteTypes records the types of the row's scalars in a survey.
 func (r lineRow) noteTypes(s *survey) {
 	for i, cell := range r.cells {
 		switch r.kinds[i] {
@@ -39,8 +39,8 @@ func (r lineRow) noteTypes(s *survey) {
 	}
 }
 
-// lineBlock is a run of whole lines, and the rows that the general parser would make of them.
-// Its methods that parse report whether they took the text.
+// lineBlock is a run of whole lines, and the rows that the general parser would make of them. Its
+// parsing methods return false for text that must be left to the general parser.
 type lineBlock struct {
 	text               string
 	named, skipInvalid bool
@@ -49,13 +49,15 @@ type lineBlock struct {
 	rows   []rowSpan
 	cells  []jsonCell
 	kinds  []jsonlite.Kind
-	// taken is how much of text gave those rows, and addedQuotes how many bytes [nonFinite] would add to it.
+	// taken is the number of bytes of text that gave those rows. addedQuotes is the number of bytes
+	// that [nonFinite] would add to them, which the offsets in error messages must include.
 	taken, addedQuotes int
 
-	// tokens is the rest of the line at hand, in which nonFinite values have been seen.
+	// tokens is the rest of the current line, and nonFinite counts the NaNs and infinities seen in
+	// that line.
 	tokens    jsonlite.Tokenizer
 	nonFinite int
-	// path is the key of the value at hand, and keyBytes the length of all so far.
+	// path is the key path of the current value, and keyBytes is the total length of all paths so far.
 	path     []byte
 	keyBytes int
 }
@@ -71,7 +73,7 @@ func (b *lineBlock) row(i int) lineRow {
 	return lineRow{span.kind, b.cells[span.from:span.to:span.to], b.kinds[span.from:span.to]}
 }
 
-// parse takes lines up to the first that is not plainly one row.
+// parse parses lines until it meets one that is not clearly a single valid row.
 func (b *lineBlock) parse() {
 	isUTF8 := utf8.ValidString(b.text)
 	for line := range strings.Lines(b.text) {
@@ -83,7 +85,7 @@ func (b *lineBlock) parse() {
 		b.addedQuotes += len(`""`) * b.nonFinite
 	}
 	if len(b.rows) == 0 {
-		b.taken = 0 // Blanks count towards the limit on a row's length.
+		b.taken = 0 // The general parser must see blank lines, as they count towards a row's length.
 	}
 }
 
@@ -229,7 +231,8 @@ func (b *lineBlock) add(kind jsonlite.Kind, text string) {
 	b.kinds = append(b.kinds, kind)
 }
 
-// key returns the path as a string, which it shares with the row above wherever that has the same keys.
+// key returns the path as a string. To save an allocation, it reuses the previous row's key at the
+// same position if that is equal.
 func (b *lineBlock) key() string {
 	if len(b.rows) > 0 {
 		above := b.rows[len(b.rows)-1]

@@ -11,11 +11,12 @@ import (
 // lineReader reads rows that each have a line to themselves. It cuts the stream into blocks at line ends,
 // parses a few blocks ahead on all cores, and delivers their rows in order.
 //
-// It reports no fault. It stops at the first line that it does not take, and leaves the rest of the stream
-// to the general parser, which alone decides what is refused and in what words.
+// It never reports an error. It stops at the first line that it cannot parse, and leaves the rest
+// of the stream to the general parser, so that only one parser decides what is invalid and words
+// the message.
 type lineReader struct {
 	source io.Reader
-	// named and skipInvalid are the parser's lines and skipInvalid.
+	// named is true if the file's extension says JSON Lines. skipInvalid is as in [parser].
 	named, skipInvalid bool
 
 	unparsed []byte // read, but not yet in a block
@@ -24,7 +25,8 @@ type lineReader struct {
 	queue, spare []*lineBlock
 	current      *lineBlock
 	delivered    int // rows of current
-	// offset is the length that the lines taken would have had for the general parser.
+	// offset is the position in the stream after the parsed lines, as the general parser would count
+	// it.
 	offset int64
 }
 
@@ -47,8 +49,8 @@ func (r *lineReader) next() (lineRow, bool) {
 	return r.current.row(r.delivered - 1), true
 }
 
-// parseAhead starts on enough blocks to keep all cores busy. A task waits for
-// nothing, so there is none to stop when the reader closes.
+// parseAhead starts on enough blocks to keep all cores busy. The goroutines never block, so closing
+// the reader need not stop them.
 func (r *lineReader) parseAhead() {
 	for len(r.queue) < 2*runtime.GOMAXPROCS(0) {
 		text := r.cut()
@@ -66,7 +68,8 @@ func (r *lineReader) parseAhead() {
 	}
 }
 
-// cut returns the next whole lines. There are none at the end, nor where a line is longer than a block.
+// cut returns the next whole lines. It returns "" at the end of the input, and at a line that is
+// longer than a block.
 func (r *lineReader) cut() string {
 	if r.unparsed == nil {
 		r.unparsed = make([]byte, 0, decode.BlockSize)

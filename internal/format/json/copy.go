@@ -46,7 +46,7 @@ type copier struct {
 	// value is the text of the latest object, which gives the rows from first to row.
 	value      []byte
 	first, row int64
-	// around holds the members of the collection, other than its features.
+	// outerMembers holds the members of the FeatureCollection other than its features.
 	outerMembers object
 	outerWritten int
 	written      bool
@@ -62,7 +62,8 @@ func (c *copier) start() bool {
 	if c.features {
 		return p.features
 	}
-	// A lone object may be a whole table, and the rows of a collection lose their meaning outside it.
+	// A single object may be a whole table, and the rows of a collection lose their meaning outside
+	// it. Neither can be copied as lines.
 	return !p.features && !p.arrays && p.within != '{' && (p.listed || p.lines || p.tokens.More())
 }
 
@@ -90,7 +91,8 @@ func (c *copier) seek(row int64) error {
 	return nil
 }
 
-// keepOuterMembers keeps a collection's members, but for those that are written anew or depend on the features.
+// keepOuterMembers stores a collection's members for the output, except those that are written anew
+// or depend on the features.
 func (c *copier) keepOuterMembers(collection string) {
 	for _, m := range parseObject([]byte(collection)) {
 		if !slices.Contains([]string{"type", "features", "bbox", "numberReturned"}, m.key) && c.outerMembers.get(m.key) == nil {

@@ -35,7 +35,7 @@ var esriKinds = map[string]string{
 
 var esriMembers = slices.Sorted(maps.Keys(esriKinds))
 
-// geometry is a place in the rows where a GeoJSON or Esri geometry stands.
+// geometry is the key path at which the rows hold a GeoJSON or Esri geometry.
 type geometry struct {
 	// path starts the keys of its members. Unless it is empty, it ends in a dot.
 	path string
@@ -105,8 +105,9 @@ func geometriesIn(row []jsonCell, esriFile bool) (found []geometry) {
 	return found
 }
 
-// findGeometry looks in the sampled rows for the geometry that places them. Points come before
-// other types, and among several, the one whose key is "geometry". It returns nil if there is none.
+// findGeometry looks in the sampled rows for the geometry that gives their position. Points come
+// before other types, and among several, the one whose key is "geometry". It returns nil if there
+// is none.
 func (j *jsonRows) findGeometry() (*geometry, error) {
 	if j.parser.features {
 		return &geometry{path: featureGeometry}, nil
@@ -151,12 +152,13 @@ func (j *jsonRows) findGeometry() (*geometry, error) {
 
 var errQuantized = decode.Invalid("its coordinates are quantized: export it again without quantization")
 
-// isQuantized reports whether the members around the rows say that coordinates are steps of a grid.
+// isQuantized reports whether the outer members declare a transform, which makes the coordinates
+// steps of a grid.
 func isQuantized(outerMembers []jsonCell) bool {
 	return cellAt(outerMembers, "transform.scale.0") != ""
 }
 
-// maxGeometries bounds the places with a geometry that are told apart.
+// maxGeometries is the most key paths with a geometry that are tracked.
 const maxGeometries = 64
 
 // declare finds the geometry and its reference system, and says how many of its axes are coordinates.
@@ -205,8 +207,9 @@ func (j *jsonRows) hasHeights() (found bool) {
 	return found
 }
 
-// featureAxes names the position of features. GeoJSON's is lon and lat, unless its crs or, where that is not
-// known, its values rule degrees out. Those names still reach a projected position if they are given as columns.
+// featureAxes returns the column names for the position of features. They are lon and lat, unless
+// the crs is projected, or is unknown and the values are too large for degrees. A user who names
+// lon and lat as columns gets those names even then.
 func (j *jsonRows) featureAxes(sort decode.CRS, dim int, opts decode.Options) []string {
 	asked := func(name string) bool {
 		return slices.Contains(opts.Mentioned, name) && !slices.Contains(opts.Attributes, name)

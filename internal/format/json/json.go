@@ -43,20 +43,23 @@ type jsonRows struct {
 	values  []string
 	// digits is a buffer, which spares each number an allocation.
 	digits []byte
-	// recent has the key and column of each cell of the latest rows, which the next is likely to repeat.
+	// recent caches the key and column at each position of the previous row, since rows usually repeat
+	// their keys.
 	recent []keyColumn
 	// unseen holds the columns that were asked for, and that no row has had yet.
 	unseen map[int]bool
-	// warnings tell that the rows may have another layout.
+	// warnings holds any warning that the file's layout is ambiguous.
 	warnings []string
 
-	// geometry, unless nil, places the rows in reference. Its axes are the columns in position.
+	// geometry locates each row's geometry, and is nil if there is none. reference is its reference
+	// system, and position holds the columns of its axes.
 	geometry  *geometry
 	reference reference
 	position  []int
-	// measured tells that those columns are among the coordinates, so that each row must have a point.
+	// measured is true if any of those columns is a chosen coordinate. Every row must then have a
+	// point.
 	measured bool
-	// guessed tells that no geometry, name or flag says which columns are the coordinates.
+	// guessed is true if no geometry, column name or option says which columns are the coordinates.
 	guessed bool
 }
 
@@ -65,7 +68,7 @@ type keyColumn struct {
 	column int
 }
 
-// decoder lets the rows know whether their geometry is what is measured.
+// decoder wraps the row decoder to set jsonRows.measured once the columns are chosen.
 type decoder struct {
 	decode.Decoder
 	rows *jsonRows
@@ -161,7 +164,7 @@ func (j *jsonRows) expectColumns(asked []string) {
 	}
 }
 
-// describe judges the columns by the sampled rows.
+// describe infers the schema from the sampled rows.
 func (j *jsonRows) describe() decode.Schema {
 	rows := make([][]string, min(len(j.sampled), sampleRows, sampleCells/(len(j.names)+1)+1))
 	for i, row := range j.sampled[:len(rows)] {
@@ -183,7 +186,8 @@ func (j *jsonRows) describe() decode.Schema {
 	return s
 }
 
-// setValues lays a row's cells out by column, and reports whether all have one.
+// setValues stores a row's cells in j.values by column, and reports whether every cell has a
+// column.
 func (j *jsonRows) setValues(row []jsonCell) (fits bool) {
 	clear(j.values)
 	fits = true

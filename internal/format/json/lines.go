@@ -22,7 +22,7 @@ const sniffedLines = 8
 type lineFilter struct {
 	source    *bufio.Reader
 	delimiter byte
-	// named tells that the file is JSON Lines by its name.
+	// named is true if the file's extension says JSON Lines.
 	named   bool
 	started bool
 	// passing is set once the input turns out not to be in lines. The rest is then left as it is.
@@ -31,7 +31,8 @@ type lineFilter struct {
 	err         error
 }
 
-// withoutBrokenLines changes nothing in a file whose values span lines, where nothing tells how far damage reaches.
+// withoutBrokenLines returns a reader in which each invalid line is replaced by null. It leaves a
+// file whose values span lines unchanged, since the extent of any damage cannot be known there.
 func withoutBrokenLines(in io.Reader, named bool) io.Reader {
 	return &lineFilter{source: bufio.NewReader(in), delimiter: '\n', named: named}
 }
@@ -52,7 +53,7 @@ func (f *lineFilter) Read(p []byte) (int, error) {
 	return f.ready.Read(p)
 }
 
-// start judges the input by its first lines.
+// start decides from the first lines whether the input has one value on each line.
 func (f *lineFilter) start() {
 	f.started = true
 	if first, _ := f.source.Peek(1); len(first) == 1 && first[0] == recordSeparator {

@@ -7,8 +7,9 @@ import (
 	"github.com/geohost/geohost/internal/format/columns"
 )
 
-// orientWarnings warns of a file that is one object of like objects, where nothing tells which keys are the rows.
-// pandas writes that shape both by columns, which is its default, and with orient="index". rows are those that were made of it.
+// orientWarnings warns about a file that is one object of objects with the same keys, where either
+// level could be the rows. pandas writes that shape both with orient="columns", its default, and
+// with orient="index". rows holds the rows that the object was read as.
 func orientWarnings(object []jsonCell, rows [][]jsonCell) []string {
 	outer, inner := map[string]bool{}, map[string]bool{}
 	numbered := true
@@ -27,7 +28,8 @@ func orientWarnings(object []jsonCell, rows [][]jsonCell) []string {
 	if rows == nil {
 		return []string{"it is an object of objects, and is read as one row" + advice}
 	}
-	// Names settle it, unless they are so many that they may be the labels of rows.
+	// Keys that are not all numbers settle which level is the columns, unless the columns outnumber
+	// the rows and so may be row labels.
 	names := keysOf(rows[0])
 	if !numbered && (len(names) <= len(rows) || columns.NamesCoordinates(names)) {
 		return nil

@@ -38,33 +38,36 @@ func cellAt(cells []jsonCell, key string) string {
 
 // parser streams the rows of an array of rows, of rows one after another, or of GeoJSON.
 type parser struct {
-	// ahead, unless nil, gives the rows. Once it stops, tokens starts at offset in the stream.
+	// ahead is the parallel reader of lines. Once it stops it is set to nil, and tokens continues from
+	// offset in the stream.
 	ahead  *lineReader
 	offset int64
 	tokens *json.Decoder
 	source *rowLimiter
-	// lines tells that the file is JSON Lines by its name.
+	// lines is true if the file's extension says JSON Lines.
 	lines, skipInvalid bool
-	// within is the bracket that the list of rows opened with, or 0 outside one.
+	// within is '[' inside a plain array of rows, '{' inside a collection's features, and 0 outside
+	// both.
 	within json.Delim
-	// arrays and features tell what the rows have turned out to be.
+	// arrays is set once a row is an array, and features once a row is a GeoJSON feature.
 	arrays, features bool
 	// around holds the members of the latest collection, other than its features.
 	outerMembers []jsonCell
-	// ended is the reference system of the collections that are over.
+	// ended is the reference system of the collections that have been read to their end.
 	ended reference
-	// listed tells that the rows came in a list.
+	// listed is true if the rows are the elements of an array.
 	listed bool
 	rows   int
 	cells  []jsonCell
-	// pending holds the rows of the latest value, several for a MultiPoint, of which next has returned given.
+	// pending holds the rows of the latest value, of which a MultiPoint has several. given counts
+	// those that next has returned.
 	pending [][]jsonCell
 	given   int
-	// survey, unless nil, is told of every scalar.
+	// survey, if not nil, records the type of every scalar.
 	survey *survey
 }
 
-// rowLimiter fails once a single row has taken more than a line may.
+// rowLimiter fails once more than [decode.MaxLine] bytes have been read for a single row.
 type rowLimiter struct {
 	io.Reader
 	taken int
@@ -96,7 +99,8 @@ func newParallelParser(in io.Reader, lines, skipInvalid bool) *parser {
 	return &parser{ahead: ahead, lines: lines, skipInvalid: skipInvalid}
 }
 
-// readTokens leaves the reading of lines, for the tokens of the rest of the stream.
+// readTokens switches from the parallel reader of lines to the general tokenizer, for the rest of
+// the stream.
 func (p *parser) readTokens(rest io.Reader) {
 	p.offset, p.ahead, p.cells = p.ahead.offset, nil, nil
 	p.source = &rowLimiter{Reader: transform.NewReader(rest, transform.Chain(encoding.UTF8Validator, new(nonFinite)))}
@@ -124,7 +128,7 @@ func (p *parser) next() (row []jsonCell, err error) {
 	return p.pending[p.given-1], nil
 }
 
-// takeLine is step for a line that was parsed ahead.
+// takeLine does the work of [parser.step] for a line that the parallel reader has parsed.
 func (p *parser) takeLine() error {
 	line, ok := p.ahead.next()
 	if !ok {
@@ -159,7 +163,7 @@ func (p *parser) explain(err error) error {
 	return err
 }
 
-// token returns the next token of a value that is not over.
+// token returns the next token inside a value, where the end of the input is an error.
 func (p *parser) token() (json.Token, error) {
 	token, err := p.tokens.Token()
 	if err == io.EOF {

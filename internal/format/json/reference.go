@@ -89,7 +89,8 @@ func (g geometry) reference(row []jsonCell) reference {
 	return cmp.Or(referenceAt(row, g.path), referenceAt(row, parent))
 }
 
-// outerReference returns the system that is named around a list of rows: at the top, or by a collection within.
+// outerReference returns the system that the outer members name, either at the top level or in a
+// nested collection.
 func outerReference(outerMembers []jsonCell) reference {
 	found := referenceAt(outerMembers, "")
 	for _, cell := range outerMembers {
@@ -108,14 +109,16 @@ const tailSize = 64 << 10
 
 var referencePattern = regexp.MustCompile(`"(crs|spatialReference)"\s*:`)
 
-// trailingMembers returns the members that end a file's outermost object, from one that names a reference system on.
+// trailingMembers returns the last members of a file's outermost object, starting at one that names
+// a reference system. It returns nil if the file's tail has none.
 func trailingMembers(file *io.SectionReader) ([]jsonCell, error) {
 	tail, err := io.ReadAll(io.NewSectionReader(file, max(file.Size()-tailSize, 0), tailSize))
 	if err != nil {
 		return nil, err
 	}
 	for _, at := range referencePattern.FindAllIndex(tail, -1) {
-		// Only from a member of the outermost object does the rest of the file close just one brace.
+		// An opening brace plus the rest of the file is valid JSON only if the match is a member of the
+		// outermost object.
 		object := append([]byte("{"), tail[at[0]:]...)
 		if json.Valid(object) {
 			p := newParser(bytes.NewReader(object), false, false)

@@ -11,8 +11,8 @@ import (
 	"github.com/geohost/geohost/internal/format/decode"
 )
 
-// readAhead samples the first rows. If they are of a longer collection that has named no
-// reference system so far, it looks for one at the end of the file, and starts again.
+// readAhead samples the first rows. If they belong to a longer collection that has not yet named a
+// reference system, it looks for one at the end of the file, and then samples again from the start.
 func readAhead(in *decode.Input, opts decode.Options) (*jsonRows, error) {
 	start := func(source io.Reader) *jsonRows {
 		lines := slices.Contains(lineExtensions, in.Extension)

@@ -13,8 +13,8 @@ import (
 // indexedCell is a cell whose path, such as data.3.x, passes through a list, or an object with numbers for keys.
 type indexedCell struct{ index, rest, text string }
 
-// tableBesideGeometry is tableInObject for an object that may have a geometry of its own. That makes
-// it a row, unless it holds a table whose rows say where they are.
+// tableBesideGeometry is tableInObject for an object that may have a geometry of its own. Such an
+// object is a single row, unless it holds a table whose rows have coordinates of their own.
 func tableBesideGeometry(object []jsonCell) (rows [][]jsonCell, positional bool, err error) {
 	rest := object
 	for _, g := range geometriesIn(object, false) {

@@ -64,7 +64,7 @@ func surveyFile(in *decode.Input, opts decode.Options) (*survey, error) {
 		}
 	}
 	if p.rows == 1 && !p.features {
-		p.survey.keys = nil // One row hides nothing from the sample, and may be a whole table.
+		p.survey.keys = nil // The sample saw the only row, which may be a whole table.
 	}
 	return p.survey, nil
 }
@@ -94,7 +94,9 @@ func (j *jsonRows) setTypes(fields []decode.Field, found *survey, complete bool)
 		fields[column].Type = fields[column].Type.Join(found.types[key])
 	}
 	for i, field := range fields {
-		// JSON has one type of number, so a fraction may follow whole numbers, unless they are identifiers too large for one.
+		// JSON does not tell integers from floats, so a column of whole numbers may hold a fraction after
+		// the sample. It stays an integer only if a value is too large for a float64 to hold exactly, as
+		// identifiers may be.
 		if !complete && field.Type == decode.Int64 && !slices.ContainsFunc(field.Sample, isBeyondFloats) {
 			fields[i].Type = decode.Float64
 		}

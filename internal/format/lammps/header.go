@@ -40,7 +40,8 @@ func (h *header) keep(line []byte) {
 	}
 }
 
-// forget starts on a new frame, whose first line is given. The units stay, since LAMMPS states them only above the first frame.
+// reset clears the header for a new frame, whose first line is given. The units stay, since LAMMPS
+// states them only above the first frame.
 func (h *header) reset(first []byte) {
 	const units = itemMark + " UNITS"
 	var lasting []string
@@ -130,7 +131,8 @@ func (h *header) parseBox(words []string, rest *lines.Reader) error {
 		}
 		return nil
 	}
-	// The bounds enclose the whole tilted cell, so its overhangs come off them.
+	// The bounds are those of the box around the tilted cell, so the tilts are subtracted to get the
+	// cell's own edges.
 	xy, xz, yz := rows[0][2], rows[1][2], rows[2][2]
 	h.cell.Edges = [3][3]float64{1: {xy}, 2: {xz, yz}}
 	for axis, overhangs := range [][]float64{{0, xy, xz, xy + xz}, {0, yz}, {0}} {

@@ -17,8 +17,8 @@ var Format = decode.Format{Magic: []string{itemMark + " "}, Extensions: []string
 
 var axes = []string{"x", "y", "z"}
 
-// atoms is a [decode.RowSource]. Where positions are fractions of the cell,
-// the lengths that they stand for follow the file's own columns, as x, y and z.
+// atoms is a [decode.RowSource]. If the positions are scaled (fractions of the cell), it appends
+// the unscaled positions to the file's columns, as x, y and z.
 type atoms struct {
 	header
 	lines.Places

@@ -13,8 +13,8 @@ type fraction struct{ axis, column int }
 
 func isScaled(name string) bool { return strings.HasPrefix(name[1:], "s") }
 
-// findPosition returns the column of each axis, or nil. One kind of position for all the axes comes before
-// a mixture, and either comes before leaving out z, as a simulation in a plane may.
+// findPosition returns the column of each axis, or nil. It prefers one kind of position for all
+// axes to a mixture, and three axes to two, which is all that a 2D simulation may have.
 func (h *header) findPosition() []int {
 	for _, dim := range []int{3, 2} {
 		for _, suffix := range suffixes {

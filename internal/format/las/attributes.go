@@ -16,9 +16,9 @@ type attribute struct {
 	name string
 	at   int
 	records.Scalar
-	// bits, unless 0, says that the value is only so many bits of a byte, from bit shift up.
+	// If bits is not 0, the value is a bit field of that width, which starts at bit shift of one byte.
 	shift, bits int
-	// scale, unless 0, says that the value is what is stored times scale, plus offset.
+	// If scale is not 0, the value is the stored number times scale, plus offset.
 	scale, offset float64
 	// noData, unless nil, holds the bytes that stand for no value.
 	noData []byte
@@ -29,7 +29,7 @@ var uint16Type = records.Scalar{Kind: 'u', Size: 2}
 // degreesPerScanStep is the unit of the scan angle in the extended formats.
 const degreesPerScanStep = 0.006
 
-// The places of the time, the colour and the near infrared in the point formats that have them.
+// These are the byte offsets of the time, the colour and the near infrared, by point format.
 var (
 	timeAt     = map[uint8]int{1: 20, 3: 20, 4: 20, 5: 20, 6: 22, 7: 22, 8: 22, 9: 22, 10: 22}
 	colourAt   = map[uint8]int{2: 20, 3: 28, 5: 28, 7: 30, 8: 30, 10: 30}
@@ -126,8 +126,8 @@ func (a *attribute) put(record []byte, v records.Value) {
 // descriptor describes some of the extra bytes that follow a record's standard attributes.
 type descriptor struct {
 	_ [2]byte
-	// Type is 0 for Options bytes of unknown meaning. From 1 on it counts through
-	// extraTypes three times: for single values, for pairs and for triples.
+	// Type 0 means undocumented bytes, whose number is in Options. Types 1 to 10 are the extraTypes,
+	// 11 to 20 are pairs of them, and 21 to 30 are triples.
 	Type, Options uint8
 	Name          [32]byte
 	_             [4]byte
@@ -192,7 +192,7 @@ func parseExtraBytes(h *Header, descriptors []byte) extraBytes {
 
 func (d *descriptor) scalar() records.Scalar { return extraTypes[int(d.Type-1)%len(extraTypes)] }
 
-// attribute returns value i of those that start at a place in the record.
+// attribute returns the descriptor's value i, given the offset of its first value in the record.
 func (d *descriptor) attribute(i, start int) attribute {
 	name, _, _ := bytes.Cut(d.Name[:], []byte{0})
 	a := attribute{name: string(bytes.ToValidUTF8(name, []byte("_"))), Scalar: d.scalar()}

@@ -15,7 +15,8 @@ const maxPointsPerByte = 2
 
 func (v vlr) describesCompression() bool { return v.owner == laz.Owner && v.id == laz.RecordID }
 
-// isAboutChunks reports whether a record means nothing once the points are no longer compressed.
+// isAboutChunks reports whether a VLR describes LAZ chunks, and so must be dropped from an
+// uncompressed copy.
 func (v vlr) isAboutChunks() bool { return v.owner == laz.Owner || v.owner == copcOwner }
 
 func (p *points) openCompressed() error {
@@ -31,7 +32,8 @@ func (p *points) openCompressed() error {
 	return err
 }
 
-// credibleCount returns the number of points, or 0 if the file is too small to make room for so many on its word.
+// credibleCount returns the header's number of points, or 0 if the file is too small to hold them,
+// so that a damaged header cannot cause a huge allocation.
 func (p *points) credibleCount() int64 {
 	if p.count/maxPointsPerByte > uint64(p.Section.Size()) {
 		return 0
@@ -39,7 +41,8 @@ func (p *points) credibleCount() int64 {
 	return int64(p.count)
 }
 
-// pointsEnd returns the place after the points, compressed or not, where any extended VLRs or waveforms may start.
+// pointsEnd returns the offset after the points, compressed or not, where any extended VLRs or
+// waveforms may start.
 func (p *points) pointsEnd() int64 {
 	if p.compressed == nil {
 		return int64(p.header.PointsAt) + int64(p.count)*int64(p.header.RecordSize)
@@ -57,7 +60,8 @@ type rowDecoder interface {
 	decode.Skipper
 }
 
-// selective is the decoder of a compressed file, which it tells what fields have been chosen.
+// selective decodes a LAZ file. It tells the decompressor which fields are chosen, so that the
+// others can be skipped.
 type selective struct {
 	rowDecoder
 	points *points
@@ -72,7 +76,8 @@ func (s *selective) Advance(chosen *decode.Selection) (ready, expected int, err 
 	return s.rowDecoder.Advance(chosen)
 }
 
-// bytesOf returns which bytes of a record it takes to read some fields, and to know whether to omit it.
+// bytesOf returns which bytes of a record are needed for the given fields and for the withheld
+// flag.
 func (p *points) bytesOf(fields []int) laz.Wanted {
 	needed := make([]bool, p.header.RecordSize)
 	if p.withheld != nil {

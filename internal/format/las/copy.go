@@ -29,8 +29,9 @@ func newCopier(source *joined, out decode.Output) decode.Copier {
 	})
 }
 
-// copier writes chosen points of a file. All else is copied byte for byte, but for
-// the descriptors of the extra bytes, what describes compression, and the header's counts, bounds and places.
+// copier writes chosen points of a file. Everything else is copied byte for byte, except the
+// descriptors of the extra bytes, the VLRs about compression, and the header's counts, bounds and
+// offsets.
 type copier struct {
 	// points is the first file of source.
 	*points
@@ -42,7 +43,8 @@ type copier struct {
 	edits []edit
 }
 
-// edit puts bytes in the place of a VLR. One that is new has no bytes in the file, and one that is dropped gets none.
+// edit replaces a VLR with bytes. An insertion has an empty range in the file, and a deletion has
+// no bytes.
 type edit struct {
 	vlr
 	bytes []byte
@@ -68,7 +70,7 @@ func (c *copier) write(out decode.Output) error {
 	if h.Minor >= 3 && h.Encoding&externalWaveformsBit != 0 {
 		c.w.Note("its waveforms are in a .wdp file, which is not copied")
 	}
-	_, _ = c.w.Out().Write(header) // A failure lasts, and flushing reports it.
+	_, _ = c.w.Out().Write(header) // The writer keeps its first error for Flush.
 	growth, err := c.copyBytes(int64(h.Size), int64(h.PointsAt), false)
 	if err != nil {
 		return err
@@ -110,13 +112,13 @@ func (c *copier) describeAdded(header []byte) error {
 	return err
 }
 
-// dropCompression takes from the header, and from among the VLRs, all that says that the points are compressed.
+// dropCompression clears the header's compression bits, and drops the VLRs about compression.
 func (c *copier) dropCompression(header []byte) {
 	header[formatAt] = c.header.Format
 	c.dropVLRs(header, c.vlrs, vlr.isAboutChunks)
 }
 
-// dropVLRs leaves out the unwanted ones of some VLRs, and takes them from the header's counts.
+// dropVLRs drops the VLRs that unwanted selects, and lowers the header's counts to match.
 func (c *copier) dropVLRs(header []byte, vlrs []vlr, unwanted func(vlr) bool) {
 	for _, v := range vlrs {
 		if !unwanted(v) {
@@ -143,7 +145,7 @@ func (c *copier) copyBytes(from, to int64, extended bool) (growth int64, err err
 		if _, err := io.Copy(c.w.Out(), io.NewSectionReader(c.Section, from, e.start-from)); err != nil {
 			return 0, err
 		}
-		_, _ = c.w.Out().Write(e.bytes) // A failure lasts, and flushing reports it.
+		_, _ = c.w.Out().Write(e.bytes) // The writer keeps its first error for Flush.
 		from, growth = e.end, growth+e.growth()
 	}
 	_, err = io.Copy(c.w.Out(), io.NewSectionReader(c.Section, from, to-from))
@@ -163,7 +165,8 @@ func (c *copier) copyPoints() (*summary, error) {
 	})
 }
 
-// copyTail copies the waveforms and extended VLRs that follow the points, which now end at newEnd, and corrects their places.
+// copyTail copies the waveforms and extended VLRs that follow the points, and corrects their
+// offsets in the header. newEnd is where the points end in the output.
 func (c *copier) copyTail(header []byte, newEnd int64) error {
 	h := &c.header
 	oldEnd := c.pointsEnd()

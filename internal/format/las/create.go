@@ -120,7 +120,8 @@ func chooseGrid(w *records.Writer, axes []*records.Column, h *Header) error {
 	return err
 }
 
-// finestGrid returns the least power of ten in which 32 bits span the values from least to most, and the roundest offset that lets them.
+// finestGrid returns the exponent of the smallest power-of-ten scale at which 32-bit integers span
+// the values from least to most, and the roundest offset that works with it.
 func finestGrid(least, most float64) (exponent int, offset float64) {
 	middle := float64(least/2) + float64(most/2)
 	for exponent = leastExponent; exponent < greatestExponent; exponent++ {
@@ -139,7 +140,7 @@ func finestGrid(least, most float64) (exponent int, offset float64) {
 	return exponent, middle
 }
 
-// steps returns how a coordinate is stored.
+// steps returns the integer that is stored for a coordinate.
 func (h *Header) steps(axis int, x float64) int32 {
 	return int32(math.Round((x - h.Offset[axis]) / h.Scale[axis]))
 }

@@ -29,11 +29,13 @@ func (p *points) timeOffset() uint16 {
 // waveformFormats are the point formats whose records point at other bytes of their own file.
 var waveformFormats = []uint8{4, 5, 9, 10}
 
-// shiftTolerance is how far from a whole number of steps two offsets may be apart. Rounding an
-// offset of 1e7 m, the largest on a map, moves it by 1e-9 m, which is 1e-5 of a step of 0.1 mm.
+// shiftTolerance is how far the difference of two files' offsets may be from a whole number of
+// steps of the scale. Rounding an offset of 1e7 m, the largest on a map, moves it by 1e-9 m, which
+// is 1e-5 of a step of 0.1 mm.
 const shiftTolerance = 1e-4
 
-// joined reads the records of files in turn, as they would be stored in the first.
+// joined reads the records of several files in turn, and converts their coordinates to the first
+// file's offsets.
 type joined struct {
 	first     *points
 	firstName string
@@ -42,7 +44,8 @@ type joined struct {
 	current *points
 	input   *decode.Input
 	start   uint64
-	// shift is what must be added to its coordinates, in steps, and moved holds a record after that.
+	// shift is added to the current file's stored coordinates, and moved is the buffer for the shifted
+	// record.
 	shift [axisCount]int64
 	moved []byte
 }
@@ -105,7 +108,7 @@ func (j *joined) refuse(why string) error {
 	return decode.Invalid("%s and %s cannot be written as one LAS file, as %s; write .parquet, .ply or .csv instead", j.input.Name, j.firstName, why)
 }
 
-// recordAt returns the record of a row, which is the latest one or comes after it.
+// recordAt returns the record of a row. Rows must be requested in ascending order, but may repeat.
 func (j *joined) recordAt(row uint64) ([]byte, error) {
 	for row >= j.start+j.current.count && len(j.rest) > 0 {
 		if err := j.openNext(); err != nil {

@@ -43,7 +43,7 @@ const (
 	compressedBits = 0xc0
 )
 
-// coordinate returns the coordinate that is stored as so many steps.
+// coordinate converts a stored integer to a coordinate.
 func (h *Header) coordinate(axis int, steps int32) float64 {
 	return float64(float64(steps)*h.Scale[axis]) + h.Offset[axis]
 }
@@ -51,9 +51,9 @@ func (h *Header) coordinate(axis int, steps int32) float64 {
 const (
 	// A point record starts with axisCount coordinates of 32 bits. They are also the first fields of the schema.
 	axisCount = 3
-	// returnsAt is the place of the byte whose low bits are the return number.
+	// returnsAt is the offset of the byte whose low bits are the return number.
 	returnsAt, returnName = 14, "return_number"
-	// From firstExtendedFormat on, the attributes are laid out anew.
+	// Point formats from firstExtendedFormat on have a different layout of attributes.
 	firstExtendedFormat = 6
 	// withheldName is the field of the flag on deleted points. A user who keeps it gets those points too.
 	withheldName = "withheld"
@@ -129,8 +129,9 @@ func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema,
 	return decoder, s, nil
 }
 
-// offer chooses the attributes that are fields. The intensity, the class and the extra bytes always are.
-// The other standard ones would crowd every message, so they follow only once the user names a column that is none of those.
+// chooseAttributes decides which attributes become columns. The intensity, the class and the extra
+// bytes always do. The other standard attributes would clutter every message that lists columns, so
+// they are added only if the user asks for all columns or names one that is not yet there.
 func (p *points) chooseAttributes(opts decode.Options) {
 	standard := standardAttributes(p.header.Format)
 	usual, withheld, others := standard[:2], standard[2], standard[3:]

@@ -27,7 +27,7 @@ func plainName(name string) string {
 	return cmp.Or(otherNames[name], name)
 }
 
-// firstOfOne returns the byte of returns for a pulse that had a single one.
+// firstOfOne returns the returns byte that means return 1 of 1.
 func firstOfOne(format uint8) byte {
 	if format < firstExtendedFormat {
 		return 1 | 1<<3
@@ -41,8 +41,9 @@ type placed struct {
 	column *records.Column
 }
 
-// placeColumns sorts the columns into standard attributes and extra bytes, and sets the point format. LAS allows
-// GeoTIFF keys only beside the legacy formats, so a file that has keys gets one of those if it holds as much.
+// placeColumns sorts the columns into standard attributes and extra bytes, and sets the point
+// format. LAS allows GeoTIFF keys only with the legacy point formats, so a file with keys gets a
+// legacy format if that holds the same standard attributes.
 func placeColumns(w *records.Writer, columns []*records.Column, h *Header, hasKeys bool) (standard []placed, extra []*records.Column) {
 	h.Format, standard, extra = placeIn(extendedFormats, columns)
 	if hasKeys {
@@ -66,7 +67,9 @@ func placeColumns(w *records.Writer, columns []*records.Column, h *Header, hasKe
 	return standard, extra
 }
 
-// placeIn finds the columns that have the name of a standard attribute and fit in it, and the first of some formats that has them all.
+// placeIn matches columns to the standard attributes that have their names and can hold their
+// values. It returns the first of the formats that has all those attributes, the matches, and the
+// remaining columns.
 func placeIn(formats []uint8, columns []*records.Column) (format uint8, standard []placed, extra []*records.Column) {
 	free := standardAttributes(formats[len(formats)-1])
 	if formats[0] >= firstExtendedFormat {

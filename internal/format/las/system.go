@@ -20,7 +20,7 @@ const wktRecord, geoKeysRecord, geoDoublesRecord = 2112, 34735, 34736
 // projectionOwner is the owner of those records.
 const projectionOwner = "LASF_Projection"
 
-// wktBit, in the header's encoding, says that the WKT counts rather than the GeoTIFF keys.
+// wktBit, in the header's encoding, says that the WKT takes precedence over the GeoTIFF keys.
 const wktBit = 1 << 4
 
 // declared returns what the file says of its reference system.
@@ -72,8 +72,9 @@ func (r systemRecords) wants(owner string, id uint16) bool {
 	return owner == projectionOwner && (id == wktRecord || id == geoKeysRecord || id == geoDoublesRecord)
 }
 
-// geoKeys reads the directory of keys. After a heading of the same size, each entry is four
-// numbers of 16 bits: the key, the record with its values or else 0, their count, and their index or else the value.
+// geoKeys reads the GeoTIFF key directory. It has an 8-byte header, and then four 16-bit numbers
+// for each key: its id, the record that holds its values, their count, and their index in that
+// record. If the record is 0, the last number is the value itself.
 func (r systemRecords) geoKeys() crs.GeoKeys {
 	const entrySize, doubleSize = 8, 8
 	keys := crs.GeoKeys{}
@@ -118,7 +119,8 @@ func systemVLR(w *records.Writer, where decode.Geometry) (record []byte, hasKeys
 	return vlr{owner: projectionOwner, id: wktRecord}.pack("WKT", []byte(text+"\x00")), false
 }
 
-// packGeoKeys returns the directory of keys whose values are all codes. Its heading gives version 1.1.0 and their number.
+// packGeoKeys returns the directory of keys whose values are all codes. Its header gives version
+// 1.1.0 and the number of keys.
 func packGeoKeys(keys crs.GeoKeys) (directory []byte) {
 	numbers := []uint16{1, 1, 0, uint16(len(keys))}
 	for _, key := range slices.Sorted(maps.Keys(keys)) {

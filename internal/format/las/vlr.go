@@ -7,7 +7,8 @@ import (
 )
 
 const (
-	// extendedAt is where LAS 1.4 keeps the place, in 64 bits, and the number, in 32, of the VLRs that follow the points.
+	// extendedAt is where the header of LAS 1.4 keeps the 64-bit offset and the 32-bit count of the
+	// extended VLRs, which follow the points.
 	extendedAt = 235
 	// maxVLRs and maxContentBytes bound the work that a damaged header can cause.
 	maxVLRs, maxContentBytes = 1 << 16, 1 << 20
@@ -17,7 +18,7 @@ const (
 const (
 	ownerAt, idAt, lengthAt = 2, 18, 20
 	descriptionSize         = 32
-	// The length takes so many bytes in an ordinary record, and in an extended one.
+	// These are the sizes of the length field in an ordinary VLR and in an extended one.
 	shortLength, longLength = 2, 8
 )
 

@@ -11,7 +11,7 @@ import (
 	"github.com/geohost/geohost/internal/format/records"
 )
 
-// Places in the header that only writing needs, and the header's size in LAS 1.2 and 1.4.
+// These are the header offsets that only writing needs, and the header's size in LAS 1.2 and 1.4.
 const (
 	softwareAt, formatAt                     = 58, 104
 	pointsAtAt, vlrsAt, recordSizeAt         = 96, 100, 105
@@ -23,7 +23,7 @@ const (
 // LAS 1.5 adds the greatest and the least GPS time to the header, and then an offset of all times in 16 bits.
 const timeRangeAt, timeOffsetAt = 375, 391
 
-// The header counts the points of so many return numbers.
+// The header has a count of points for each return number, up to these limits.
 const legacyReturns, extendedReturns = 5, 15
 
 // summary is what a header says of the points.
@@ -114,7 +114,8 @@ func finish(w *records.Writer, out decode.Output, header []byte, h *Header, poin
 	return err
 }
 
-// addExtraBytes returns the descriptors and the size of a record once the columns follow what h describes.
+// addExtraBytes appends columns to the records that h describes, as extra bytes. It returns all the
+// descriptors and the new size of a record.
 func addExtraBytes(w *records.Writer, h *Header, old extraBytes, columns []*records.Column) (descriptors []byte, recordSize uint16, err error) {
 	var added []descriptor
 	// Readers find an attribute by adding up the sizes before it, so every byte needs a descriptor.
@@ -144,7 +145,8 @@ func addExtraBytes(w *records.Writer, h *Header, old extraBytes, columns []*reco
 	return descriptors, uint16(size), err
 }
 
-// fitName takes a name of at most size bytes. One that has to be cut ends in a number if that is needed to tell it apart.
+// fitName reserves and returns a unique name of at most size bytes. One that has to be cut ends in
+// a number if that is needed to tell it apart.
 func fitName(name string, size int, names records.Names) string {
 	name = strings.ReplaceAll(name, "\x00", "_")
 	if fitted := names.Take(name); len(fitted) <= size {

@@ -5,7 +5,7 @@ import "math"
 const (
 	// minRange is the least that a coder's range may be. Under it, the coder takes in another byte.
 	minRange = 1 << 24
-	// A model states the probability of a bit, and of a symbol, in so many bits.
+	// These are the bits of precision in the probability of a bit, and in that of a symbol.
 	bitPrecision, symbolPrecision = 13, 15
 	// maxRawBits is the most plain bits that one step can yield. More come as 16 and then the rest.
 	maxRawBits = 19
@@ -16,7 +16,7 @@ const (
 type coder struct {
 	bytes []byte
 	next  int
-	// The code is at offset within a range of that width.
+	// width is the length of the current interval, and offset is the position of the code value in it.
 	offset, width uint32
 }
 
@@ -41,7 +41,7 @@ func (c *coder) overran() bool { return c.next > len(c.bytes) }
 // atEnd reports whether the coder has read exactly its stream, as it has after the last symbol of a sound one.
 func (c *coder) atEnd() bool { return c.next == len(c.bytes) }
 
-// narrow moves to the part of the range that starts so far in and has some width, which is not 0.
+// narrow shrinks the interval to [start, start+width), and renormalises it. width must not be 0.
 func (c *coder) narrow(start, width uint32) {
 	c.offset -= start
 	for c.width = width; c.width < minRange; c.width <<= 8 {
@@ -65,7 +65,7 @@ func (c *coder) bit(m *bitModel) (bit uint32) {
 	return 0
 }
 
-// symbol decodes a number under symbols. A model must always be given the same number.
+// symbol decodes a number in [0, symbols). Every call with one model must pass the same symbols.
 func (c *coder) symbol(m *symbolModel, symbols int) uint32 {
 	if m.untilUpdate == 0 {
 		m.update(symbols)
@@ -80,7 +80,7 @@ func (c *coder) symbol(m *symbolModel, symbols int) uint32 {
 	m.counts[symbol]++
 	start, end := uint32(m.starts[symbol])*unit, uint32(m.starts[symbol+1])*unit
 	if symbol == symbols-1 {
-		end = c.width // The last symbol also has what the units leave over.
+		end = c.width // The last symbol also gets the remainder of the division.
 	}
 	c.narrow(start, end-start)
 	return uint32(symbol)

@@ -16,10 +16,10 @@ type colour struct {
 }
 
 func (m *colour) decode(c *coder, rgb []byte) {
-	// Bit i tells that byte i has changed, and the one after those that the colour is not a grey.
+	// Bit i is set if byte i has changed. The bit above those is set if the colour is not a grey.
 	const red, green, blue, notGrey = 0, 2, 4, 1 << colourSize
 	changed := c.symbol(&m.changes, 2*notGrey)
-	// move decodes a byte that is predicted to change by so much, and returns by how much it has.
+	// move decodes byte i, given its predicted change, and returns its actual change.
 	move := func(i, predicted int) int {
 		if changed>>i&1 == 0 {
 			return 0
@@ -60,7 +60,7 @@ type extraByte struct{ changes symbolModel }
 
 func (m *extraByte) decode(c *coder, value []byte) { value[0] += byte(c.symbol(&m.changes, 256)) }
 
-// span is the place of a field in a record, and how to make its decoder.
+// span is a field's offset and size in a record, with the constructor of its decoder.
 type span struct {
 	at, size int
 	newField func() field

@@ -1,6 +1,7 @@
 package laz
 
-// The places of the fields that follow the intensity in point formats 6 to 8, and the size of what all three share.
+// These are the offsets of the fields that follow the intensity in point formats 6 to 8, and the
+// size of the part that those formats share.
 const (
 	returnsAt, flagsAt, classAt, userAt, angleAt, sourceAt, timeAt = 14, 15, 16, 17, 18, 20, 22
 
@@ -31,7 +32,8 @@ var layerSpans = [extendedLayers]span{
 	sourceLayer: {at: sourceAt, size: 2}, timeLayer: {at: timeAt, size: timeSize},
 }
 
-// The low two bits of what has changed say how the return's number has. The others each stand for a field.
+// A record starts with a mask of changes. Its low two bits say how the return number changed, and
+// each higher bit marks a changed field.
 const (
 	numberSame = iota
 	numberUp
@@ -70,7 +72,8 @@ var extendedKinds = [16][16]byte{
 
 // channel decodes the first 30 bytes of the records of one of a scanner's channels.
 type channel struct {
-	// record is the channel's last, and newPulse is 1 if that had a time of its own.
+	// record is the channel's previous record, and newPulse is 1 if its time differed from the one
+	// before.
 	record   [extendedSize]byte
 	newPulse uint32
 
@@ -94,12 +97,12 @@ func newChannel(record []byte) *channel {
 	return ch
 }
 
-// place returns the number of the channel's last return, and that of its pulse's returns.
+// place returns the return number and the number of returns in the channel's previous record.
 func (ch *channel) place() (number, returns byte) {
 	return ch.record[returnsAt] & 15, ch.record[returnsAt] >> 4
 }
 
-// decodeChanges returns what differs in the record that follows this channel's last.
+// decodeChanges decodes the next record's mask of changes.
 func (ch *channel) decodeChanges(main *coder) uint32 {
 	number, returns := ch.place()
 	return main.symbol(&ch.changes[oneIf(number == 1)+2*oneIf(number >= returns)+4*ch.newPulse], changes)
@@ -131,7 +134,7 @@ func (ch *channel) decodeReturns(main *coder, changed uint32) {
 	case how == numberOther && ch.newPulse == 1:
 		number = byte(main.symbol(&ch.numbers[number], 16))
 	case how == numberOther:
-		// It moves on by 2 to 14, as the other three moves have codes of their own.
+		// The return number rises by 2 to 14, modulo 16, since 0, +1 and -1 have codes of their own.
 		number += 2 + byte(main.symbol(&ch.numberInPulse, 13))
 	}
 	ch.record[returnsAt] = returns<<4 | number&15

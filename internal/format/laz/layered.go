@@ -9,8 +9,8 @@ import (
 // layeredChunk decodes a chunk in which each field has a stream of its own.
 type layeredChunk struct {
 	scheme *Scheme
-	// layers has those of the first 30 bytes, and then one for each of the scheme's spans.
-	// One is nil if it is not wanted, or is empty because its field never changes.
+	// layers holds a decoder for each layer of the first 30 bytes, and then one for each of the
+	// scheme's spans. An entry is nil if its field is not wanted, or never changes in this chunk.
 	layers   []*coder
 	channels [channels]*channel
 	current  byte
@@ -21,7 +21,7 @@ type layeredChunk struct {
 
 // tail is one channel's state for the fields that follow the first 30 bytes.
 type tail struct {
-	// record is a whole one, so that spans apply to it.
+	// record has the full size of a record, so that the spans' offsets apply to it.
 	record []byte
 	// fields has a decoder for each of the scheme's spans, or nil until it is needed.
 	fields []field

@@ -38,9 +38,11 @@ func (m *bitModel) update() {
 type symbolModel struct {
 	// counts stay under 2^16, as their total passes 2^15 by at most one interval.
 	counts []uint16
-	// Symbol i has the shares from starts[i] up to starts[i+1], of which there is at least one.
+	// starts is the cumulative distribution: symbol i owns [starts[i], starts[i+1]), which is never
+	// empty.
 	starts []uint16
-	// A share, less its low lookupShift bits, indexes guesses, which has the first symbol that such a share can be.
+	// lookup speeds up the search in starts. Entry p>>lookupShift is the first symbol that can own the
+	// cumulative probability p.
 	lookup      []uint16
 	lookupShift uint8
 
@@ -68,7 +70,7 @@ func (m *symbolModel) update(symbols int) {
 	m.share()
 }
 
-// share turns the counts into starts and guesses.
+// share recomputes starts and lookup from the counts.
 func (m *symbolModel) share() {
 	scale, sum := scaleOf(m.total), uint32(0)
 	for i, count := range m.counts {
@@ -85,7 +87,8 @@ func (m *symbolModel) share() {
 	}
 }
 
-// byteModels decodes a byte by a model that some number under 256 chooses, such as the byte before.
+// byteModels holds a model for each context under 256, such as the previous byte. Each is made on
+// first use.
 type byteModels [256]*symbolModel
 
 func (models *byteModels) decode(c *coder, context byte, symbols int) byte {

@@ -2,7 +2,7 @@ package laz
 
 import "encoding/binary"
 
-// A record's coordinates and its intensity are at these places in every point format.
+// The coordinates and the intensity are at these offsets in every point format.
 const xAt, yAt, zAt, intensityAt = 0, 4, 8, 12
 
 func int32At(record []byte, at int) int32 { return int32(binary.LittleEndian.Uint32(record[at:])) }
@@ -24,8 +24,9 @@ func oneIf(condition bool) uint32 {
 	return 0
 }
 
-// runningMedian predicts a step from five that it has kept, which start as zeros.
-// A new one displaces the greatest or the least, and that end changes whenever the new one is on its side of the median.
+// runningMedian predicts a step as the median of five stored steps, which start as zeros. A new
+// step evicts the greatest or the least. Eviction switches to the other end whenever the new step
+// lies on the evicted side of the median.
 type runningMedian struct {
 	sorted     [5]int32
 	dropsLeast bool
@@ -43,19 +44,22 @@ func (m *runningMedian) add(step int32) {
 		a, b, c, d = s[0], s[1], s[2], s[3]
 		m.dropsLeast = step >= s[2]
 	}
-	// Each place takes the step, held between its two neighbours among the four that stay.
+	// This is a sorted insertion without branches: each slot gets the step, clamped between its
+	// neighbours among the four that stay.
 	*s = [5]int32{min(step, a), max(a, min(step, b)), max(b, min(step, c)), max(c, min(step, d)), max(d, step)}
 }
 
-// position predicts the coordinates. Returns are sorted into kinds, each with its own usual step in x and y,
-// and into levels, each with its own last height. How badly x was predicted is the context for y, and both for z.
+// position predicts the coordinates. Returns are sorted into kinds, each with its own usual step in
+// x and y, and into levels, each with its own last height. The size of the residual in x is the
+// context for y, and the sizes of both are the context for z.
 type position struct {
 	xSteps, ySteps [16]runningMedian
 	heights        [8]int32
 	x, y, z        residuals
 }
 
-// levelOf returns how many returns of a pulse follow one, or for an impossible one how many too far it is.
+// levelOf returns the absolute difference between a return's number and its pulse's number of
+// returns, up to 7.
 func levelOf(number, returns byte) byte { return min(max(number, returns)-min(number, returns), 7) }
 
 // decodeXY moves a record's x and y. sole is 1 for the only return of its pulse, and else 0.

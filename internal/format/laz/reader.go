@@ -15,11 +15,13 @@ const (
 	// blockBytes is the most that a chunk decodes at a time. The usual 50,000 points fit, and a larger chunk, whatever
 	// it claims to hold, takes no more memory.
 	blockBytes = 1 << 22
-	// The chunks in hand are so many for each core, or as many small ones as fill so many bytes for each.
+	// The reader keeps chunksPerCore chunks active for each core, or more if it takes more to reach
+	// bytesPerCore.
 	chunksPerCore, bytesPerCore = 2, 1 << 21
 )
 
-// Wanted reports whether any of some bytes of a record are needed. The others may be left with wrong values.
+// Wanted reports whether any of the size bytes from offset at in a record is needed. The others may
+// be left with wrong values.
 type Wanted func(at, size int) bool
 
 // Reader decodes a file's records, several chunks at once. It starts no goroutine that outlives a call.
@@ -29,7 +31,8 @@ type Reader struct {
 
 	scheme *Scheme
 	file   *io.SectionReader
-	// waiting holds the chunks that have not been begun, and begun those in hand, in order.
+	// pending holds the chunks that have not been started, and active those that are being decoded,
+	// both in file order.
 	pending []chunk
 	active  []*chunkReader
 	// ready holds the records that the first of those has decoded and that have not been read.
@@ -47,8 +50,8 @@ func (s *Scheme) Open(file *io.SectionReader, pointsAt int64, points uint64) (r 
 	return r, err
 }
 
-// SkipChunks passes over the first chunks, as many as hold at most so many points, and returns how many they hold.
-// It comes before any record is read.
+// SkipChunks skips as many whole chunks as fit in the given number of points, and returns how many
+// points it skipped. It must be called before any record is read.
 func (r *Reader) SkipChunks(points uint64) (skipped uint64) {
 	for len(r.pending) > 0 && r.pending[0].points <= points-skipped {
 		skipped += r.pending[0].points
@@ -69,7 +72,8 @@ func (r *Reader) Next() ([]byte, error) {
 	return record, nil
 }
 
-// refill makes the next block ready. If none is decoded, it decodes one for every chunk in hand that lacks one.
+// refill makes the next block ready. If that block is not decoded yet, it decodes in parallel one
+// block of every active chunk that has none waiting.
 func (r *Reader) refill() error {
 	if len(r.active) > 0 && r.active[0].points == 0 && !r.active[0].unread {
 		r.spare = append(r.spare, r.active[0].block)
@@ -93,7 +97,7 @@ func (r *Reader) refill() error {
 	return nil
 }
 
-// begin takes the next chunks in hand.
+// begin makes the next pending chunks active.
 func (r *Reader) begin() {
 	cores, bytes := runtime.GOMAXPROCS(0), uint64(0)
 	for len(r.pending) > 0 && (len(r.active) < chunksPerCore*cores || bytes < uint64(bytesPerCore*cores)) {
@@ -115,13 +119,14 @@ type recordDecoder interface {
 	coders() []*coder
 }
 
-// chunkReader decodes one chunk, a block at a time. Its points are those left.
+// chunkReader decodes one chunk, a block at a time. Its field points counts the points that are
+// still to be decoded.
 type chunkReader struct {
 	chunk
-	// decoder and last, the latest record, are set from the first block to the last.
+	// decoder and last, the latest record, are nil before the first block and after the final one.
 	decoder recordDecoder
 	last    []byte
-	// unread tells that block has not been handed on.
+	// unread is true while block holds records that the Reader has not taken.
 	block  []byte
 	unread bool
 }

@@ -5,7 +5,7 @@ import "math"
 const (
 	// modelledBits is how many leading bits of a residual have a model. The rest are as good as random.
 	modelledBits = 8
-	// maxContexts is the most contexts that a field has, which those of y come to.
+	// maxContexts is the most contexts that any field uses. That field is y.
 	maxContexts = 22
 )
 
@@ -28,7 +28,7 @@ func (r *residuals) decode(c *coder, fieldBits int, context uint32) int32 {
 	case 0:
 		return int32(c.bit(&r.small))
 	case 32:
-		return math.MinInt32 // No other is left.
+		return math.MinInt32 // Class 32 has only this value.
 	}
 	plain := max(class, modelledBits) - modelledBits
 	place := c.symbol(&r.places[class], 1<<(class-plain)) << plain

@@ -38,7 +38,8 @@ const (
 )
 
 const (
-	// variableChunks, as the points of a chunk, says that the chunks' table has each one's own number.
+	// variableChunks, as the number of points in a chunk, means that the chunk table gives each
+	// chunk's own number.
 	variableChunks = math.MaxUint32
 	// maxExtraBytes bounds the models that a small file can call for, at about 2 KB for each byte and channel.
 	maxExtraBytes = 2048
@@ -73,12 +74,13 @@ type Scheme struct {
 	layout, version uint16
 	chunkPoints     uint32
 	recordSize      int
-	// hasTime tells that a time follows the first 20 bytes. spans holds the fields after that, or after the first 30.
+	// hasTime is true if a GPS time follows the first 20 bytes. spans holds the fields after those, or
+	// after the first 30 bytes in the extended formats.
 	hasTime bool
 	spans   []span
 }
 
-// convert ends the refusal of a file that other programs can read.
+// convert is the advice that ends the error for a valid file of a kind that is not read.
 const convert = "; convert it first, as with `laszip -i in.laz -o out.las`"
 
 // ParseScheme reads the contents of the VLR, and checks them against the header's point format and size of a record.
@@ -108,7 +110,8 @@ func ParseScheme(contents []byte, format uint8, recordSize int) (*Scheme, error)
 	return s, nil
 }
 
-// checkItems checks that the items make up a record of a point format, all in one version that is read, which it notes.
+// checkItems checks that the items make up a record of the point format, and that all have the same
+// supported version. It sets s.version.
 func (s *Scheme) checkItems(items []item, format uint8) error {
 	want := slices.Clone(itemsOf[format])
 	extra := item{Type: extraItem, Size: uint16(s.recordSize)}
@@ -138,7 +141,7 @@ func (s *Scheme) checkItems(items []item, format uint8) error {
 	return nil
 }
 
-// place finds the fields of the items.
+// place sets hasTime and spans from the items.
 func (s *Scheme) place(items []item) {
 	at := 0
 	for _, it := range items {

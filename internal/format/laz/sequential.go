@@ -1,6 +1,7 @@
 package laz
 
-// The places of the fields that follow the intensity in point formats 0 to 3, and the size of what all four share.
+// These are the offsets of the fields that follow the intensity in point formats 0 to 3, and the
+// size of the part that those formats share.
 const (
 	legacyReturnsAt, legacyClassAt, legacyAngleAt, legacyUserAt, legacySourceAt = 14, 15, 16, 17, 18
 

@@ -8,15 +8,17 @@ import (
 )
 
 const (
-	// The points start with the place of the chunks' table, in placeSize bytes. The table starts with a version and a count.
+	// The point data starts with the offset of the chunk table, in placeSize bytes. The table starts
+	// with a version and a count.
 	placeSize, tableHeadSize = 8, 8
-	// placeAtEnd, as that place, says that the file's last bytes hold it, as its writer could not go back.
+	// placeAtEnd, as that offset, means that the real offset is in the file's last bytes, because the
+	// writer could not seek.
 	placeAtEnd = -1
 	// maxEntrySize bounds the bytes of a table's entry: two residuals, of under 8 bytes each however unlikely.
 	maxEntrySize = 16
 )
 
-// chunk is the place of a chunk in its file, and its number of points.
+// chunk is a chunk's range of bytes in its file, and its number of points.
 type chunk struct {
 	start, end int64
 	points     uint64
@@ -32,7 +34,8 @@ func int64At(file io.ReaderAt, at int64) (int64, bool) {
 	return int64(binary.LittleEndian.Uint64(bytes[:])), n == len(bytes)
 }
 
-// readTable returns the chunks that hold points, of a file that has so many from pointsAt on.
+// readTable reads the chunk table, and returns the chunks that are not empty. pointsAt and points
+// are the header's offset and count of the points.
 func (s *Scheme) readTable(file *io.SectionReader, pointsAt int64, points uint64) ([]chunk, error) {
 	place, ok := int64At(file, pointsAt)
 	if place == placeAtEnd {
@@ -55,7 +58,8 @@ func (s *Scheme) readTable(file *io.SectionReader, pointsAt int64, points uint64
 	return s.decodeTable(newCoder(entries), count, chunk{start, place, points})
 }
 
-// decodeTable decodes so many entries, each predicted to be as the last. Together they must make up all.
+// decodeTable decodes count entries, each predicted to equal the one before. The chunks must fit in
+// the bytes of all, and hold exactly its points.
 func (s *Scheme) decodeTable(c *coder, count int64, all chunk) (chunks []chunk, err error) {
 	const ofPoints, ofBytes = 0, 1
 	var entries residuals

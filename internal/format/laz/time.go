@@ -2,14 +2,17 @@ package laz
 
 import "encoding/binary"
 
-// A time is coded as the integer that its bits make. Its step from the last is predicted as a multiple of the usual step.
+// A GPS time is coded as the int64 that has the same bits. Its difference from the previous time is
+// predicted as a multiple of the usual step.
 const (
-	// Codes up to maxMultiple are that multiple, and the next negativeMultiples are -1, -2 and so on.
+	// A code up to maxMultiple is the multiple itself. The next negativeMultiples codes stand for -1,
+	// -2 and so on.
 	maxMultiple, negativeMultiples = 500, 10
 	multiples                      = maxMultiple + negativeMultiples + 1
 	// sequences is how many runs of times are followed at once, as where flight lines are interleaved.
 	sequences = 4
-	// After so many steps in a row that no multiple fits, the last becomes the usual step.
+	// After this many outliers, which are steps that no multiple fits, the latest becomes the usual
+	// step.
 	maxOutliers = 4
 )
 
@@ -35,7 +38,8 @@ type sequence struct {
 
 // clock decodes GPS times.
 type timeDecoder struct {
-	// canRepeat is 1 where a code can say that the time is unchanged, and 0 where the record has said so already.
+	// canRepeat is 1 if there is a code for an unchanged time, and 0 if the record's change flags say
+	// that instead.
 	canRepeat       uint32
 	runs            [sequences]sequence
 	current, newest uint32
@@ -67,10 +71,11 @@ func (k *timeDecoder) decode(c *coder, field []byte) {
 	binary.LittleEndian.PutUint64(field, uint64(k.runs[k.current].time))
 }
 
-// decodeStep moves a sequence on, or else returns a jump: 0 to a new sequence, or 1 to 3 to one so much further on.
+// decodeStep advances a sequence's time, or else returns a jump. A jump of 0 starts a new sequence,
+// and 1 to 3 is added to the index of the current one.
 func (k *timeDecoder) decodeStep(c *coder, run *sequence) (jump uint32, isJump bool) {
 	if run.usual == 0 {
-		// The codes are: no change, if that can be; a first step; and the jumps.
+		// The codes are, in order: no change (only if canRepeat is 1), a first step, and the jumps.
 		code := c.symbol(&k.starting, int(k.canRepeat)+1+sequences)
 		if code == k.canRepeat {
 			run.usual = k.steps.int32(c, 0, firstStep)
@@ -79,7 +84,7 @@ func (k *timeDecoder) decodeStep(c *coder, run *sequence) (jump uint32, isJump b
 		}
 		return code - k.canRepeat - 1, code > k.canRepeat
 	}
-	// The codes are: the multiples; no change, if that can be; and the jumps.
+	// The codes are, in order: the multiples, no change (only if canRepeat is 1), and the jumps.
 	code := c.symbol(&k.running, multiples+int(k.canRepeat)+sequences)
 	if code < multiples {
 		k.stepBy(c, run, int32(code))
@@ -107,7 +112,8 @@ func (k *timeDecoder) stepBy(c *coder, run *sequence, code int32) {
 	}
 }
 
-// contextOf returns the context of a multiple, and whether it is one that stands for all beyond it.
+// contextOf returns the context for a multiple's residual, and whether the step is an outlier. The
+// multiple 0 and the two extreme multiples stand for all the steps that are out of range.
 func contextOf(multiple int32) (context uint32, outlier bool) {
 	switch {
 	case multiple == 1:

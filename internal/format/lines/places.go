@@ -2,10 +2,11 @@ package lines
 
 import "github.com/geohost/geohost/internal/format/decode"
 
-// remembered is more rows than [decode.ByRows] reads ahead.
+// remembered is the size of the ring buffer of line numbers. It exceeds the rows that
+// [decode.ByRows] reads ahead.
 const remembered = 1 << 13
 
-// Places remembers on which lines the latest rows stood, where other lines come between them.
+// Places maps recent rows to their line numbers, for formats in which not every line is a row.
 type Places struct {
 	lines [remembered]int
 	rows  int

@@ -103,7 +103,7 @@ func nestedCelestial(name string, _ []string) Meaning {
 	return meaning
 }
 
-// takePart notes the unit and the part that the words after a stem give, and returns the other words.
+// takePart sets Unit and Part from the words after a stem, and returns the words that give neither.
 func (m *Meaning) takePart(words []string) []string {
 	var others []string
 	var parts []Part
@@ -154,5 +154,6 @@ func allQualify(words []string) bool {
 	return !slices.ContainsFunc(words, func(word string) bool { return !qualifiers[word] && !isNumber(word) })
 }
 
-// isIndex tells the 1 of ra1 from the year of dec_2019.
+// isIndex reports whether a word is a single digit, such as the 1 of ra1, and not a year, as in
+// dec_2019.
 func isIndex(word string) bool { return len(word) == 1 && isNumber(word) }

@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// cartesian reads the name of an x, a y or a z. Many things besides positions have
-// components, so every word beside the axis must be one that positions are named with.
+// cartesian reads the name of an x, a y or a z. Velocities, forces and much else have components
+// too, so every other word in the name must be one that is used for positions.
 func cartesian(name string, words []string) Meaning {
 	// A remark in brackets, as in "x (from the wall)", matters only for its unit.
 	var remark []string
@@ -59,7 +59,8 @@ func withoutZoneLetter(words []string) []string {
 	return words
 }
 
-// nestedAxis reads a name such as ball.x, whose last step is an axis of something unknown.
+// nestedAxis reads a dotted name such as ball.x, which ends in an axis but whose parent may not be
+// a position.
 func nestedAxis(name string, _ []string) Meaning {
 	name, _, _ = strings.Cut(strings.ReplaceAll(name, "[", "("), "(")
 	dot := strings.LastIndexByte(name, '.')

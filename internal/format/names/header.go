@@ -5,8 +5,9 @@ import (
 	"strings"
 )
 
-// All returns what each name of a header means beside the others. A name that needs a partner
-// and has none means nothing, and so does dec beside jan, or lat_min beside lat_max.
+// All returns the meaning of each name in a header, in the context of the others. A name that needs
+// a partner and has none gets the zero Meaning. So does dec in a header with jan, or lat_min in one
+// with lat_max.
 func All(header []string) []Meaning {
 	words := make([][]string, len(header))
 	present := set{}
@@ -27,7 +28,7 @@ func All(header []string) []Meaning {
 
 // beside corrects the meaning of a name, given the names that are present.
 func inContext(meaning Meaning, words []string, present set) Meaning {
-	// hasSibling reports whether there is a name that differs from this one only by another word in place of word.
+	// hasSibling reports whether the header also has this name with word replaced by one of others.
 	hasSibling := func(word string, others ...string) bool {
 		at := slices.Index(words, word)
 		return at >= 0 && slices.ContainsFunc(others, func(other string) bool {
@@ -54,7 +55,8 @@ func inContext(meaning Meaning, words []string, present set) Meaning {
 	return meaning
 }
 
-// adoptHemispheres gives a bare NS or EW to the angle just before it, whatever that one's other words.
+// adoptHemispheres attaches a column named just NS or EW to the angle in the column before it, by
+// copying that column's Rest.
 func adoptHemispheres(meanings []Meaning) {
 	for i := 1; i < len(meanings); i++ {
 		if meanings[i].Part == Hemisphere && meanings[i].Rest == "" && meanings[i-1].Role == meanings[i].Role {
@@ -69,8 +71,9 @@ type slot struct {
 	rest string
 }
 
-// dropUnpartnered clears the meanings that need a partner and lack one, or whose slot a plainer
-// name fills, as z does beside height. Minutes, seconds and hemispheres need their angle too.
+// dropUnpartnered clears each meaning that needs a partner and has none, or whose slot is filled by
+// a less ambiguous name, as height's is by z. Minutes, seconds and hemispheres also need the column
+// of their degrees.
 func dropUnpartnered(meanings []Meaning) {
 	filled, plain, surveyed := map[slot]bool{}, map[slot]bool{}, map[slot]bool{}
 	hasLatitude := false

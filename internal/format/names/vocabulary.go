@@ -12,7 +12,7 @@ const (
 var (
 	qualifiers = setOf(placeWords, "a b o point pt pos position location loc value val")
 
-	// numbered words are datums, epochs and zones. A number after one belongs to it.
+	// numbered holds the words for datums, epochs and zones. A number after one belongs to it.
 	numbered = setOf("wgs nad etrs gda nzgd osgb sirgas epsg gcj bd lv j utm lambert itrf fk")
 
 	// derived words make a name that of an error, a rate or some other property of a coordinate.
@@ -38,7 +38,8 @@ var (
 	})
 	// alsoSizes are the words for width and length in their languages.
 	alsoSizes = setOf(sizeWords)
-	// everyday words are coordinates only beside their partners.
+	// commonWords have everyday meanings too, so they count as coordinates only if their partner is
+	// present.
 	commonWords = setOf(sizeWords, "long longs longitud east north e n")
 
 	geographicMarks = setOf(geographicAdjectives)
@@ -99,7 +100,8 @@ var (
 		"m": "m meter meters metre metres", "km": "km", "cm": "cm", "mm": "mm", "um": "um μm micron microns", "nm": "nm",
 		"ft": "ft feet foot usft", "px": "px pix pixels", "pc": "pc", "kpc": "kpc", "Mpc": "mpc", "au": "au",
 	})
-	// quantities are no positions, though they have components or get .x and .y from a merge.
+	// quantities are not positions, although they have components, or get the suffixes .x and .y from
+	// a merge in R.
 	quantities = setOf(`normal normals force gyro mag magnetic orientation rotation quaternion scale size direction
 		price cost value amount total count n score name date time year age weight income sales pop population mean`)
 )
@@ -107,7 +109,8 @@ var (
 // Columns that are no coordinates.
 var (
 	identifiers = setOf("id ids fid gid oid uid uuid guid objectid objid geoid osmid rowid identifier identificador identifiant 编号 編號")
-	// counters are identifiers after a counted word, and bareCounters by themselves too.
+	// counters mark an identifier when they follow a word in counted, as in row_number. bareCounters
+	// do so even alone.
 	counters     = setOf("index idx no nr num number key pk rownum rowname rownames")
 	bareCounters = setOf("index idx pk rownum rowname rownames")
 	counted      = setOf("row record rec serial point pt line primary")
@@ -120,7 +123,7 @@ var (
 // unsplit words look like compounds and are not.
 var unsplit = setOf("platitude platitudes colatitude colatitudes feasting 经纬度 經緯度 緯度経度 위경도")
 
-// phrases are words that are written in two.
+// phrases holds the words that may be written as two, such as R.A., and that are joined again.
 var phrases = setOf("vĩđộ kinhđộ ra")
 
 // shortForms are compounds whose parts are too short to be split by rule.

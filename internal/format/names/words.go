@@ -62,7 +62,8 @@ func isUnspaced(r rune) bool {
 // into words that it knows, so that salon and latency stay whole.
 func splitRun(run string) []string {
 	word := strings.ToLower(run)
-	// Capitals tell RAm and DEm from a ram and a DEM.
+	// Only the mixed case shows that RAm and DEm are minutes of an angle, and not the words ram and
+	// DEM.
 	if parts, ok := shortForms[word]; ok && run != word && run != strings.ToUpper(run) && unicode.IsUpper(rune(run[1])) {
 		return strings.Fields(parts)
 	}

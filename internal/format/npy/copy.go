@@ -78,7 +78,7 @@ func (c *copier) header() []byte {
 	return append(append(header, length[:lengthSize]...), text...)
 }
 
-// load reads the block that starts at a row, unless raw holds that row already.
+// load reads the block that starts at a row into d.raw, unless that buffer holds the row already.
 func (d *decoder) load(row int64) error {
 	if row < 0 || row >= int64(d.height) {
 		return decode.Invalid("row %d is not among its %d rows", row, d.height)

@@ -36,7 +36,8 @@ type npyHeader struct {
 	// descr is the type as the header spells it, and oneAxis tells that the shape gives no width.
 	descr   string
 	oneAxis bool
-	// record, unless nil, is the type of a structured array. That has one column, of which only the Size is set.
+	// record is the type of a structured array, or nil for a matrix. A structured array counts as one
+	// column, whose Scalar has only its Size set.
 	record *recordType
 }
 
@@ -103,7 +104,7 @@ func cutRecordType(header string) (record *recordType, list, others string, err 
 	return record, header[start : len(header)-len(rest)], header[:start] + rest, nil
 }
 
-// flattenRecords takes a grid of records, such as a depth camera gives, for one column of them.
+// flattenRecords treats a 2D array of records, such as a depth camera gives, as a flat list.
 func (h *npyHeader) flattenRecords() error {
 	count := int64(h.height) * int64(h.width)
 	switch {
@@ -159,7 +160,7 @@ func parseScalar(descr string) (records.Scalar, error) {
 
 func splitAxes(tuple string) []string { return strings.Fields(strings.ReplaceAll(tuple, ",", " ")) }
 
-// parseShape takes a vector for a matrix of one column.
+// parseShape parses a shape of one or two axes. A vector counts as a matrix of one column.
 func parseShape(tuple string) (height, width int, err error) {
 	axes := splitAxes(tuple)
 	if len(axes) != 1 && len(axes) != 2 {

@@ -24,9 +24,10 @@ type decoder struct {
 	npyHeader
 	file   io.ReaderAt
 	chosen *decode.Selection
-	// direct says that the file's bytes are the coordinates, as they stand.
+	// direct is true if the file's bytes can be read straight into the coordinates, with no
+	// conversion.
 	direct bool
-	// The latest take was of rows from to to-1.
+	// The latest call of Take covered the rows from from to to-1.
 	from, to int
 	raw      []byte
 }
@@ -64,7 +65,7 @@ func typeOf(s records.Scalar) decode.Type {
 	return decode.Text
 }
 
-// sample shows the first rows of a matrix in its fields.
+// sample fills each field's Sample from the first rows of a matrix.
 func sample(file io.ReaderAt, header npyHeader, fields []decode.Field) error {
 	rows := min(header.height, records.SampleSize(header.width))
 	if rows == 0 || header.width == 0 {

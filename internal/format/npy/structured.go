@@ -51,7 +51,8 @@ func openStructured(file *io.SectionReader, h npyHeader) (decode.Decoder, decode
 	return decode.ByRows(start(), s.Rows), s, nil
 }
 
-// suggestCoords reports a sub-array of floats as the coordinates, unless fields are named as such.
+// suggestCoords declares a sub-array of floats as the coordinates, unless other fields have the
+// names of coordinates.
 func (t *recordType) suggestCoords(s *decode.Schema) {
 	var names []string
 	for _, m := range t.members {
@@ -108,7 +109,7 @@ func (s *structured) Number(field int) (float64, bool) {
 	return 0, false
 }
 
-// Text gives what is neither a number, a truth value, text nor a time in hexadecimal.
+// Text formats a field. Anything but a number, a boolean, text or a time is given in hexadecimal.
 func (s *structured) Text(field int) string {
 	m := &s.members[field]
 	raw := s.record[m.offset:][:m.Size]

@@ -13,7 +13,8 @@ type array struct {
 	decoder    decode.Decoder
 	schema     decode.Schema
 	firstField int
-	// chosen asks for every number that the table needs as a coordinate, and rows holds the latest take.
+	// chosen selects, as this array's coordinates, every numeric field that the table needs from it.
+	// rows holds the latest batch.
 	chosen decode.Selection
 	rows   decode.Batch
 }
@@ -29,7 +30,7 @@ type table struct {
 	arrays []*array
 	width  int
 	chosen *decode.Selection
-	// numbers is indexed by field, and texts as chosen.Keep is.
+	// numbers is indexed by field, and texts by position in chosen.Keep.
 	numbers, texts []column
 }
 
@@ -55,7 +56,8 @@ func (t *table) choose(chosen *decode.Selection) {
 			}
 		}
 		if a.chosen.Coords == nil && a.chosen.Keep != nil {
-			// A batch counts its rows by their coordinates, so it needs one, whatever that holds.
+			// A batch counts its rows by their coordinates, so an array that gives only text needs a dummy
+			// coordinate.
 			a.chosen.Coords, a.chosen.SkipInvalid = []int{0}, true
 		}
 		a.rows = a.chosen.NewBatch()

@@ -109,7 +109,7 @@ func writeHeader(w *records.Writer, old map[string][]string, added []*records.Co
 		viewpoint = strings.Fields("0 0 0 1 0 0 0")
 	}
 	line := func(keyword string, words ...string) {
-		_, _ = fmt.Fprintln(w.Out(), keyword, strings.Join(words, " ")) // A failure lasts, and flushing reports it.
+		_, _ = fmt.Fprintln(w.Out(), keyword, strings.Join(words, " ")) // The writer keeps its first error for Flush.
 	}
 	line("#", ".PCD v0.7 - Point Cloud Data file format")
 	for _, comment := range old[commentsKey] {

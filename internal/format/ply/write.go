@@ -43,7 +43,7 @@ func declare(out *bufio.Writer, columns []*records.Column, bigEndian bool) {
 }
 
 func printLine(out *bufio.Writer, format string, args ...any) {
-	_, _ = fmt.Fprintf(out, format+"\n", args...) // A failure lasts, and flushing reports it.
+	_, _ = fmt.Fprintf(out, format+"\n", args...) // The writer keeps its first error for Flush.
 }
 
 func copyFile(in *decode.Input, _ decode.Options, out decode.Output) (decode.Copier, error) {
