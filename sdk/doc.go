@@ -42,4 +42,7 @@
 // [ItemsOracle], refuses a listing with geometry by [ErrUnsupported], and gives as a
 // witness nothing, or a point of the set with the row [NoRow]. Closest points belong
 // in [NearestResult].
+//
+// A sketch tests the geometry of its source before it relies on it, unless the source
+// is an [ExactGeometryOracle].
 package sdk

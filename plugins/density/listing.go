@@ -45,12 +45,11 @@ const (
 	mostCopied = 1 << 25
 )
 
-// worthCopying reports whether source is an index in another process whose items are
-// cheaper to fetch once than to list for every query. Only the bundled indexes are
-// copied, as only their copies are known to give the same answers.
+// worthCopying reports whether source is outside this process's engine, and its items are cheaper to fetch
+// once than to list for every query. Only with exact geometry is a copy known to give the same answers.
 func (m *measure) worthCopying(source sdk.Oracle, queries int) bool {
 	in := m.in
-	if index.InProcess(source) || in.Kind != "points.index" && in.Kind != "balls.index" || !sdk.CapabilitiesOf(source).Has(sdk.CanItems) {
+	if index.InProcess(source) || !sdk.HasExactGeometry(source) || !sdk.CapabilitiesOf(source).Has(sdk.CanItems) || in.Size == 0 {
 		return false
 	}
 	listedShare := float64(queries) * m.K / in.Weight
@@ -94,6 +93,10 @@ func (s *listingSummer) take(ctx context.Context, l sdk.Listing) error {
 			weight = l.Items.Weights[i]
 		}
 		if l.Distances[i] < s.kth[query] {
+			// A copy may round the k-th item's distance lower than its source did, and that item counts only up to K.
+			if rest := s.K - s.weight.Value(); weight > rest {
+				weight = max(rest, 0)
+			}
 			s.add(sample{l.Distances[i], s.values[i]}, weight)
 		}
 	}

@@ -110,3 +110,6 @@ func (x Index) Save(ctx context.Context, w io.Writer) error { return x.shared.Sa
 // TakesOwnRows does nothing but declare that every request may name the set's own rows as its queries,
 // in the field Own of [sdk.Queries].
 func (x Index) TakesOwnRows() { x.shared.TakesOwnRows() }
+
+// ExactGeometry declares that the items are exactly the points that the index reports; see [sdk.ExactGeometryOracle].
+func (x Index) ExactGeometry() (self sdk.Oracle, exact bool) { return x, true }

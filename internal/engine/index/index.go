@@ -70,6 +70,9 @@ func (x *Index) Info() sdk.Info {
 // TakesOwnRows declares that every request may name the set's own rows as its queries.
 func (*Index) TakesOwnRows() {}
 
+// ExactGeometry declares that the items are exactly the points or balls that the index reports.
+func (x *Index) ExactGeometry() (self sdk.Oracle, exact bool) { return x, true }
+
 // chunkValues is about how many numbers a streamed chunk holds.
 const chunkValues = 1 << 16
 

@@ -17,7 +17,7 @@ const trialScales = 16
 // crossCheck refuses a finished sketch that contradicts its source. That catches what no
 // listing from outside the set can: a hollow shape reported as a ball, or another metric.
 func (b *builder) crossCheck(ctx context.Context) error {
-	if b.source.bundled {
+	if b.source.exactGeometry {
 		return nil
 	}
 	queries := b.trialQueries()

@@ -5,10 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"path"
-	"reflect"
 	"slices"
-	"strings"
 
 	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
@@ -17,7 +14,7 @@ import (
 // source is the oracle that is sketched, with what a build and its estimates learn about it.
 //
 // Proofs by site and by list take an item to be the point or ball that is reported for it. An
-// oracle over segments or boxes can report no such thing, and cannot say so, so it is tested.
+// oracle over segments or boxes can report no such thing, so an oracle is tested unless it declares exact geometry.
 type source struct {
 	oracle sdk.Oracle
 	in     sdk.Info
@@ -30,8 +27,10 @@ type source struct {
 	// largest bounds the radius of an item.
 	largest float64
 
-	// bundled tells that the oracle is geohost's own index, which needs no test.
-	bundled, audited bool
+	// exactGeometry tells that the oracle makes the declaration of [sdk.ExactGeometryOracle], and so is not tested.
+	exactGeometry bool
+	// audited tells that audit has run.
+	audited bool
 	// geometryErr, once it is not nil, says how the items are not the points or balls that are reported.
 	geometryErr error
 	// misplaced tells that some item's geometry was not even at its distance from the query.
@@ -48,7 +47,7 @@ func newSource(ctx context.Context, oracle sdk.Oracle) (*source, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &source{oracle: oracle, in: in, metric: m, bundled: isBundled(oracle), clearances: map[location]clearance{}}
+	s := &source{oracle: oracle, in: in, metric: m, exactGeometry: sdk.HasExactGeometry(oracle), clearances: map[location]clearance{}}
 	s.extent = m.Diameter()
 	if m.Domain() == nil {
 		bounds := metric.Box(slices.Concat(in.Min, in.Max))
@@ -72,20 +71,6 @@ func newSource(ctx context.Context, oracle sdk.Oracle) (*source, error) {
 	})
 }
 
-// isBundled reports whether an oracle is one of geohost's indexes, or the wire's proxy for one.
-// The kind alone would not tell, as a type that embeds an index and changes its answers keeps it.
-func isBundled(oracle sdk.Oracle) bool {
-	if kind := oracle.Info().Kind; kind != "points.index" && kind != "balls.index" {
-		return false
-	}
-	t := reflect.TypeOf(oracle)
-	if t.Kind() == reflect.Pointer {
-		t = t.Elem()
-	}
-	module := path.Dir(reflect.TypeFor[sdk.Info]().PkgPath())
-	return strings.HasPrefix(t.PkgPath(), module+"/") && !strings.HasSuffix(t.PkgPath(), "_test")
-}
-
 // lists reports whether the oracle can list the items within a radius.
 func (s *source) lists() bool { return sdk.CapabilitiesOf(s.oracle).Has(sdk.CanWithin) }
 
@@ -98,7 +83,7 @@ func (s *source) tolerance(distance float64) float64 {
 
 // inspect sets geometryErr unless item i is from lower to upper away from a query.
 func (s *source) inspect(query []float64, items sdk.Items, i int, lower, upper float64) {
-	if s.bundled || s.misplaced {
+	if s.exactGeometry || s.misplaced {
 		return
 	}
 	// A ball as wide as the space covers it, however much wider it is.
@@ -120,7 +105,7 @@ func clamped(x float64) float64 { return min(max(x, -sdk.MaxCoordinate), sdk.Max
 // is reported alike from all of them, and at its distance. In open Euclidean space and
 // on a sphere, an item that passes as a point is one. Elsewhere that is a test, and no proof.
 func (s *source) audit(ctx context.Context) error {
-	if s.bundled || s.audited || s.geometryErr != nil {
+	if s.exactGeometry || s.audited || s.geometryErr != nil {
 		return nil
 	}
 	s.audited = true

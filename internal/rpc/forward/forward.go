@@ -23,12 +23,14 @@ type Oracle struct {
 	inner sdk.Oracle
 	info  sdk.Info
 	hooks Hooks
+	// exactGeometry is read once, as inner may be closed before its wrapper is.
+	exactGeometry bool
 }
 
 // New wraps inner, and describes it by info. It fills in the capabilities of info.
 func New(inner sdk.Oracle, info sdk.Info, hooks Hooks) *Oracle {
 	info.Capabilities = sdk.CapabilitiesOf(inner)
-	return &Oracle{inner: inner, info: info, hooks: hooks}
+	return &Oracle{inner: inner, info: info, hooks: hooks, exactGeometry: sdk.HasExactGeometry(inner)}
 }
 
 // Capabilities returns every capability that can be forwarded, which is all of them.
@@ -60,6 +62,9 @@ func (o *Oracle) Info() sdk.Info { return o.info }
 
 // TakesOwnRows implements [sdk.OwnRowsOracle].
 func (*Oracle) TakesOwnRows() {}
+
+// ExactGeometry implements [sdk.ExactGeometryOracle].
+func (o *Oracle) ExactGeometry() (sdk.Oracle, bool) { return o, o.exactGeometry }
 
 // Nearest implements [sdk.NearestOracle].
 func (o *Oracle) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.NearestResult, error) {

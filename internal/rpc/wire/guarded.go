@@ -16,6 +16,8 @@ type guarded struct {
 
 func (g guarded) Close() error { return g.close() }
 
+func (g guarded) ExactGeometry() (sdk.Oracle, bool) { return g, sdk.HasExactGeometry(g.Oracle) }
+
 // Guard takes over o, and the memory that it reads. Once the result is closed, it refuses
 // new calls. Calls under way finish, and only after the last are o and then memory closed.
 func Guard(o sdk.Oracle, memory io.Closer) sdk.Oracle {

@@ -16,6 +16,8 @@ type proxy struct {
 	peer   *peer
 	handle string
 	info   sdk.Info
+	// exactGeometry tells that the oracle makes the declaration of [sdk.ExactGeometryOracle].
+	exactGeometry bool
 	// shelved tells that a [Shelf] serves it, within limits.
 	shelved bool
 	// asked counts the queries sent from here, and direct those from within the peer.
@@ -34,12 +36,14 @@ func (p *peer) proxy(ctx context.Context, handle string) (*proxy, error) {
 	if err := checkInfo(info); err != nil {
 		return nil, p.faultf("its oracle %v", err)
 	}
-	return &proxy{peer: p, handle: handle, info: info}, nil
+	return &proxy{peer: p, handle: handle, info: info, exactGeometry: described.ExactGeometry}, nil
 }
 
 func (p *proxy) Info() sdk.Info { return p.info }
 
 func (*proxy) TakesOwnRows() {}
+
+func (p *proxy) ExactGeometry() (sdk.Oracle, bool) { return p, p.exactGeometry }
 
 func (p *proxy) Close() error {
 	p.closing.Lock()

@@ -21,6 +21,7 @@ func (srv oraclesServer) Describe(_ context.Context, handle *pb.Handle) (info *p
 		e, err := srv.open.hold(handle.Oracle, undo)
 		if err == nil {
 			info = infoToWire(e.info)
+			info.ExactGeometry = sdk.HasExactGeometry(e.oracle)
 		}
 		return err
 	})

@@ -35,6 +35,9 @@ func (a *Audit) Info() sdk.Info {
 // TakesOwnRows passes on own rows, which the judge takes to be those of its set.
 func (*Audit) TakesOwnRows() {}
 
+// ExactGeometry passes on what the oracle declares.
+func (a *Audit) ExactGeometry() (sdk.Oracle, bool) { return a, sdk.HasExactGeometry(a.Judge.Oracle) }
+
 // replay gives one answer again, so that the judge sees the very one that was passed on.
 type replay struct {
 	sdk.Oracle

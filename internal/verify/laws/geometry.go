@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -19,7 +20,8 @@ type sightings struct {
 }
 
 // Geometry checks that each item is the point or ball that is reported for it: the
-// same from every query, and at the distance given. An oracle may refuse to list geometry.
+// same from every query, and at the distance given. An oracle may refuse to list geometry,
+// unless it declares that its geometry is exact.
 func Geometry(ctx context.Context, o sdk.Oracle, points sdk.Points) error {
 	in, offered := o.Info(), sdk.CapabilitiesOf(o)
 	j := Judge{Oracle: o, Set: scan.Set{Dataset: sdk.Dataset{Metric: in.Metric}}}
@@ -39,7 +41,17 @@ func Geometry(ctx context.Context, o sdk.Oracle, points sdk.Points) error {
 		// From within the oracle's box, this radius reaches every item.
 		radius := max(scan.Between(sdk.Metric{}, in.Min, in.Max), math.Pi*in.Metric.Resolved().SphereRadius)
 		req := sdk.WithinRequest{Queries: queries, Radius: sdk.Values{radius}, Geometry: true}
-		if err := sdk.Within(ctx, o, req, s.listing); failed(err) {
+		err := sdk.Within(ctx, o, req, s.listing)
+		if errors.Is(err, sdk.ErrUnsupported) && sdk.HasExactGeometry(o) {
+			return fmt.Errorf("it declares exact geometry, but does not list it: %v", err)
+		}
+		if err == nil && sdk.HasExactGeometry(o) {
+			// A hollow shape that is reported as a ball differs most from one at its centre.
+			s.queries = s.positions(points.Len())
+			req.Queries = sdk.Queries{Points: s.queries}
+			err = sdk.Within(ctx, o, req, s.listing)
+		}
+		if failed(err) {
 			return fmt.Errorf("within: %w", err)
 		}
 	}
@@ -79,6 +91,16 @@ func (s sightings) witnesses(ctx context.Context, queries sdk.Queries) error {
 		}
 	}
 	return nil
+}
+
+// positions returns those of the first n rows that have been seen.
+func (s sightings) positions(n int) sdk.Points {
+	points := sdk.Points{Dim: s.queries.Dim}
+	rows := slices.Sorted(maps.Keys(s.seen))
+	for _, row := range rows[:min(n, len(rows))] {
+		points.Coords = append(points.Coords, s.seen[row][:points.Dim]...)
+	}
+	return points
 }
 
 func (s sightings) listing(chunk sdk.Listing) error {
