@@ -95,6 +95,8 @@ func (o *rescaled) Info() sdk.Info { return o.info }
 
 func (*rescaled) TakesOwnRows() {}
 
+func (o *rescaled) ExactGeometry() (sdk.Oracle, bool) { return o, sdk.HasExactGeometry(o.inner) }
+
 func (o *rescaled) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.NearestResult, error) {
 	res, err := sdk.Nearest(ctx, o.inner, req)
 	res.Bounds = scaledBounds(res.Bounds, o.factor)
