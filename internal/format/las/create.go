@@ -16,7 +16,7 @@ func create(out decode.Output, where decode.Geometry) decode.TableWriter {
 		if err := chooseGrid(w, axes, h); err != nil {
 			return err
 		}
-		attributes, err := w.Restate(w.Attributes(where), records.LAS)
+		attributes, err := w.Convert(w.Attributes(where), records.LAS)
 		if err != nil {
 			return err
 		}

@@ -46,7 +46,7 @@ const arrowMarker = "\xff\xff\xff\xff"
 const maxPairs = 64
 
 // arrowSchema is a stored schema. The zero value has no fields.
-type arrowSchema struct{ flatPlace }
+type arrowSchema struct{ flatPos }
 
 // parseArrowSchema reads a FlatBuffers message in base64. One that is damaged reads as empty, since the file is whole without it.
 func parseArrowSchema(encoded string) arrowSchema {
@@ -55,7 +55,7 @@ func parseArrowSchema(encoded string) arrowSchema {
 	if err != nil || len(framed) < 4 {
 		return arrowSchema{}
 	}
-	message := flatPlace{data: framed[4:]} // Its length comes first.
+	message := flatPos{data: framed[4:]} // Its length comes first.
 	return arrowSchema{message.follow().slot(messageHeaderSlot)}
 }
 
@@ -78,7 +78,7 @@ func (s arrowSchema) describes(file *parquet.File) bool {
 
 func (s arrowSchema) metadata() map[string]string { return arrowPairs(s.slot(schemaPairsSlot)) }
 
-func arrowPairs(vector flatPlace) map[string]string {
+func arrowPairs(vector flatPos) map[string]string {
 	pairs := map[string]string{}
 	for _, pair := range vector.tables(maxPairs) {
 		pairs[pair.slot(pairKeySlot).text()] = pair.slot(pairValueSlot).text()
@@ -91,7 +91,7 @@ func (s arrowSchema) extended(more []flatTable, metadata map[string]string) stri
 	const version5, schemaHeader, littleEndian = 4, 1, 0
 	var fields, pairs flatVector
 	for _, field := range s.fields() {
-		fields = append(fields, field.flatPlace)
+		fields = append(fields, field.flatPos)
 	}
 	for _, field := range more {
 		fields = append(fields, field)
@@ -105,7 +105,7 @@ func (s arrowSchema) extended(more []flatTable, metadata map[string]string) stri
 }
 
 // arrowField is a field of a stored schema. The zero value declares nothing.
-type arrowField struct{ flatPlace }
+type arrowField struct{ flatPos }
 
 func (f arrowField) name() string { return f.slot(fieldNameSlot).text() }
 
@@ -114,7 +114,7 @@ func (f arrowField) child(index int) arrowField {
 }
 
 // below returns the field that describes a child of f's node in the Parquet schema.
-func (f arrowField) below(index int, child *parquet.Column) arrowField {
+func (f arrowField) forChild(index int, child *parquet.Column) arrowField {
 	isRecord := f.enum(fieldKindSlot, 0) == arrowStruct
 	if !isRecord && child.Repeated() && len(child.Columns()) == 1 {
 		return f // Parquet has a level between a list and its elements, and Arrow has none.
@@ -141,8 +141,8 @@ func (f arrowField) categories() *decode.Categories {
 func (f arrowField) time() temporal.Type {
 	const days, seconds, milliseconds = 0, 0, 1
 	details := f.slot(fieldTypeSlot)
-	tick := func(usual int64) time.Duration {
-		return arrowTicks[min(details.enum(typeUnitSlot, usual), int64(len(arrowTicks)-1))]
+	tick := func(fallback int64) time.Duration {
+		return arrowTicks[min(details.enum(typeUnitSlot, fallback), int64(len(arrowTicks)-1))]
 	}
 	switch f.enum(fieldKindSlot, 0) {
 	case arrowDate:

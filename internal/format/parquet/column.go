@@ -63,7 +63,7 @@ func leavesOf(file *parquet.File) []*column {
 		logical := elements[0].LogicalType.Value
 		elements = elements[1:]
 		for i, child := range node.Columns() {
-			visit(child, node, arrow.below(i, child), pandas)
+			visit(child, node, arrow.forChild(i, child), pandas)
 		}
 		if !node.Leaf() {
 			return

@@ -90,11 +90,11 @@ func arrow(extension, metadata, child string) library.WriterOption {
 		return head + tail
 	}
 	table := func(slots ...object) object {
-		layout := packed(uint16(4+2*len(slots)), uint16(4+4*len(slots)))
+		vtable := packed(uint16(4+2*len(slots)), uint16(4+4*len(slots)))
 		for i := range slots {
-			layout += packed(uint16(4 + 4*i))
+			vtable += packed(uint16(4 + 4*i))
 		}
-		return object{len(layout), pointers(layout+packed(int32(len(layout))), slots)}
+		return object{len(vtable), pointers(vtable+packed(int32(len(vtable))), slots)}
 	}
 	vector := func(items ...object) object { return object{0, pointers(packed(uint32(len(items))), items)} }
 	word := func(s string) object { return object{0, text(s)} }

@@ -4,18 +4,18 @@ import "encoding/binary"
 
 // This file reads and writes as much of FlatBuffers as an Arrow schema needs.
 
-// flatPlace is a place in a FlatBuffers message. Whatever is absent or out of bounds reads as empty.
-type flatPlace struct {
+// flatPos is a place in a FlatBuffers message. Whatever is absent or out of bounds reads as empty.
+type flatPos struct {
 	data string
 	at   int64
 }
 
-func (p flatPlace) exists() bool { return p.data != "" }
+func (p flatPos) exists() bool { return p.data != "" }
 
-func (p flatPlace) plus(bytes int64) flatPlace { return flatPlace{p.data, p.at + bytes} }
+func (p flatPos) plus(bytes int64) flatPos { return flatPos{p.data, p.at + bytes} }
 
 // bytes returns the next n, or none.
-func (p flatPlace) bytes(n int64) string {
+func (p flatPos) bytes(n int64) string {
 	if p.at < 0 || p.at+n > int64(len(p.data)) {
 		return ""
 	}
@@ -23,51 +23,51 @@ func (p flatPlace) bytes(n int64) string {
 }
 
 // unsigned returns the number in the next one, two or four bytes.
-func (p flatPlace) unsigned(size int64) int64 {
+func (p flatPos) unsigned(size int64) int64 {
 	var padded [4]byte
 	copy(padded[:], p.bytes(size))
 	return int64(binary.LittleEndian.Uint32(padded[:]))
 }
 
 // follow returns where the offset at p points.
-func (p flatPlace) follow() flatPlace { return p.plus(p.unsigned(4)) }
+func (p flatPos) follow() flatPos { return p.plus(p.unsigned(4)) }
 
 // member returns the place of a slot of the table at p. A table starts with the signed
 // distance back to its layout, which holds its own size, the table's, and each slot's offset.
-func (p flatPlace) member(index int64) flatPlace {
-	layout := p.plus(-int64(int32(p.unsigned(4))))
+func (p flatPos) member(index int64) flatPos {
+	vtable := p.plus(-int64(int32(p.unsigned(4))))
 	entry := 4 + 2*index
-	offset := layout.plus(entry).unsigned(2)
-	if entry >= layout.unsigned(2) || offset == 0 {
-		return flatPlace{}
+	offset := vtable.plus(entry).unsigned(2)
+	if entry >= vtable.unsigned(2) || offset == 0 {
+		return flatPos{}
 	}
 	return p.plus(offset)
 }
 
 // slot returns the table, vector or string in a slot of the table at p.
-func (p flatPlace) slot(index int64) flatPlace { return p.member(index).follow() }
+func (p flatPos) slot(index int64) flatPos { return p.member(index).follow() }
 
 // enum returns the number below 256 in a slot of the table at p. Writers leave out one that is the usual value.
-func (p flatPlace) enum(index, usual int64) int64 {
+func (p flatPos) enum(index, fallback int64) int64 {
 	if member := p.member(index); member.exists() {
 		return member.unsigned(1)
 	}
-	return usual
+	return fallback
 }
 
-func (p flatPlace) text() string { return p.plus(4).bytes(p.unsigned(4)) }
+func (p flatPos) text() string { return p.plus(4).bytes(p.unsigned(4)) }
 
 // table returns one in the vector at p.
-func (p flatPlace) table(index int64) flatPlace {
+func (p flatPos) table(index int64) flatPos {
 	if index >= p.unsigned(4) {
-		return flatPlace{}
+		return flatPos{}
 	}
 	return p.plus(4 + 4*index).follow()
 }
 
 // tables returns the first few in the vector at p.
-func (p flatPlace) tables(most int64) []flatPlace {
-	var tables []flatPlace
+func (p flatPos) tables(most int64) []flatPos {
+	var tables []flatPos
 	for i := range min(p.unsigned(4), most, int64(len(p.data))/4) {
 		tables = append(tables, p.table(i))
 	}
@@ -77,7 +77,7 @@ func (p flatPlace) tables(most int64) []flatPlace {
 type (
 	// flatTable is a table to be written. Each slot holds nil, an int, a string, a flatTable or a flatVector.
 	flatTable []any
-	// flatVector is a vector to be written. Each item is a flatTable, or the flatPlace of a table in an older message.
+	// flatVector is a vector to be written. Each item is a flatTable, or the flatPos of a table in an older message.
 	flatVector []any
 )
 
@@ -88,12 +88,12 @@ const flatWord = 8
 type flatBuilder struct {
 	data []byte
 	// borrowed maps the position of an offset to the place in the older message that it must point to.
-	borrowed map[int]flatPlace
+	borrowed map[int]flatPos
 }
 
 // flatMessage returns a message, which ends with a copy of the older one whose tables it may point to.
 func flatMessage(root flatTable, older string) []byte {
-	b := flatBuilder{borrowed: map[int]flatPlace{}}
+	b := flatBuilder{borrowed: map[int]flatPos{}}
 	b.link(b.reserve(4), root)
 	start := b.reserve(len(older))
 	copy(b.data[start:], older)
@@ -117,7 +117,7 @@ func (b *flatBuilder) put(at, number int) { binary.LittleEndian.PutUint32(b.data
 func (b *flatBuilder) link(at int, object any) {
 	var start int
 	switch object := object.(type) {
-	case flatPlace:
+	case flatPos:
 		b.borrowed[at] = object
 		return
 	case string:
@@ -137,18 +137,18 @@ func (b *flatBuilder) link(at int, object any) {
 }
 
 func (b *flatBuilder) appendTable(slots flatTable) (start int) {
-	layoutSize, size := 4+2*len(slots), flatWord*(1+len(slots))
-	layout := b.reserve(layoutSize)
-	binary.LittleEndian.PutUint16(b.data[layout:], uint16(layoutSize))
-	binary.LittleEndian.PutUint16(b.data[layout+2:], uint16(size))
+	vtableSize, size := 4+2*len(slots), flatWord*(1+len(slots))
+	vtable := b.reserve(vtableSize)
+	binary.LittleEndian.PutUint16(b.data[vtable:], uint16(vtableSize))
+	binary.LittleEndian.PutUint16(b.data[vtable+2:], uint16(size))
 	start = b.reserve(size)
-	b.put(start, start-layout)
+	b.put(start, start-vtable)
 	for i, value := range slots {
 		if value == nil {
 			continue
 		}
 		offset := flatWord * (1 + i)
-		binary.LittleEndian.PutUint16(b.data[layout+4+2*i:], uint16(offset))
+		binary.LittleEndian.PutUint16(b.data[vtable+4+2*i:], uint16(offset))
 		if number, ok := value.(int); ok {
 			b.put(start+offset, number)
 		} else {

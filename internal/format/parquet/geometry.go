@@ -99,23 +99,23 @@ func (t *table) addEncodedPoints(g geometry) (coords []int, err error) {
 	if len(g.types) > 0 && !slices.ContainsFunc(g.types, isPoint) {
 		return nil, notPoints(g.name, g.types...)
 	}
-	flat, raised, err := c.firstPoints()
-	if flat+raised == 0 && err != nil && len(g.types) == 0 {
+	flat, withZ, err := c.firstPoints()
+	if flat+withZ == 0 && err != nil && len(g.types) == 0 {
 		return nil, err
 	}
-	hasFlat := flat > 0 || slices.Contains(g.types, "Point") && slices.Contains(g.types, "Point Z")
+	hasPointsWithoutZ := flat > 0 || slices.Contains(g.types, "Point") && slices.Contains(g.types, "Point Z")
 	points := &pointCursor{cursor: &cursor{column: c}, row: -1}
-	for axis, suffix := range axisNames[:2+min(raised, 1)] {
+	for axis, suffix := range axisNames[:2+min(withZ, 1)] {
 		coords = append(coords, t.add(decode.Field{Name: g.name + suffix, Type: decode.Float64, Derived: true}, pointAxis{points, axis}))
 	}
-	if hasFlat {
+	if hasPointsWithoutZ {
 		coords = coords[:2]
 	}
 	return coords, nil
 }
 
 // firstPoints counts the points without and with a height among the first geometries. err is about the first that is no point.
-func (c *column) firstPoints() (flat, raised int, err error) {
+func (c *column) firstPoints() (flat, withZ int, err error) {
 	damage := c.preview(func(from *cursor) {
 		points := pointCursor{cursor: from, row: -1}
 		seen := 0
@@ -127,14 +127,14 @@ func (c *column) firstPoints() (flat, raised int, err error) {
 			case points.err != nil:
 				err = cmp.Or(err, decode.Invalid("its column %q gives no points: %s: %v", c.name, decode.RowPlace(int(row)), points.err))
 			case points.position.HasZ:
-				raised++
+				withZ++
 			default:
 				flat++
 			}
 			seen++
 		}
 	})
-	return flat, raised, cmp.Or(err, damage)
+	return flat, withZ, cmp.Or(err, damage)
 }
 
 var errNull = errors.New("the geometry is null, but a point is needed")

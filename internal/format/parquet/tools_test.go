@@ -80,9 +80,9 @@ func checkCoordinates(t *testing.T, folder string) {
 		"pandas": "[a b] [0 0]", "bare_pandas": "[a b] [0 0]", "polars": "[a b] [0 0]", "duckdb": "[a b] [0 0]", "arrow": "[a b] [0 0]",
 		"named_index": "[lat lon] [1 2]", "radians": "[dec ra] [0 180]", "skycoord": "[c.dec c.ra] [5 15]",
 	} {
-		got, layout, err := readtest.LoadPath(t, read.Options{Path: filepath.Join(folder, name+".parquet")})
-		if err != nil || fmt.Sprint(layout.Columns, got.Points.At(0)) != want {
-			t.Errorf("%s: got %v %v, %v; want %s", name, layout.Columns, got.Points, err, want)
+		got, vtable, err := readtest.LoadPath(t, read.Options{Path: filepath.Join(folder, name+".parquet")})
+		if err != nil || fmt.Sprint(vtable.Columns, got.Points.At(0)) != want {
+			t.Errorf("%s: got %v %v, %v; want %s", name, vtable.Columns, got.Points, err, want)
 		}
 	}
 	_, _, err := readtest.LoadPath(t, read.Options{Path: filepath.Join(folder, "radians.parquet"), Cols: []string{"flux"}})
@@ -91,7 +91,7 @@ func checkCoordinates(t *testing.T, folder string) {
 
 func checkPartitions(t *testing.T, folder string) {
 	for _, path := range []string{"by_pandas", "by_polars", "by_duckdb", "by_pandas/*", "by_polars/**/*.parquet"} {
-		got, layout, err := readtest.LoadPath(t, read.Options{Path: filepath.Join(folder, path), Keep: readtest.List("year,site")})
+		got, vtable, err := readtest.LoadPath(t, read.Options{Path: filepath.Join(folder, path), Keep: readtest.List("year,site")})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -100,8 +100,8 @@ func checkPartitions(t *testing.T, folder string) {
 			rows = append(rows, fmt.Sprintf("%v %s %s", got.Points.At(i)[0], got.Kept[0][i], strings.ReplaceAll(got.Kept[1][i], decode.Null, "null")))
 		}
 		slices.Sort(rows)
-		if want := []string{"0 2023 a/b c=é%", "1 2023 null", "2 2024 NA"}; !slices.Equal(rows, want) || layout.Dim != 2 {
-			t.Errorf("%s: got %q in %d-D", path, rows, layout.Dim)
+		if want := []string{"0 2023 a/b c=é%", "1 2023 null", "2 2024 NA"}; !slices.Equal(rows, want) || vtable.Dim != 2 {
+			t.Errorf("%s: got %q in %d-D", path, rows, vtable.Dim)
 		}
 	}
 }

@@ -10,13 +10,13 @@ import (
 	"github.com/geohost/geohost/internal/format/records"
 )
 
-// leastOddWord is the least whole number that PCL, which prints floats to 8 digits, gives an exponent.
+// minIntegerColour is the least whole number that PCL, which prints floats to 8 digits, gives an exponent.
 // Plain digits from there on are the integer that some programs write in a field that they declare a float.
-const leastOddWord = 1e8
+const minIntegerColour = 1e8
 
 // coloured is a [decode.RowSource] that reads a packed colour as the unsigned integer that its bits are, whatever
 // type it is declared to have: as a float, an opaque colour may be NaN. Its channels follow the file's own fields.
-type coloured struct {
+type colourTable struct {
 	*records.Table
 	// packed is the property of the colour, or -1.
 	packed   int
@@ -24,8 +24,8 @@ type coloured struct {
 }
 
 // withColour adds the channels of any packed colour to the schema of a table, unless their names are taken.
-func withColour(table *records.Table, s *decode.Schema) *coloured {
-	c := &coloured{Table: table}
+func withColour(table *records.Table, s *decode.Schema) *colourTable {
+	c := &colourTable{Table: table}
 	c.packed = slices.IndexFunc(table.Properties, func(p records.Property) bool { return p.Size == 4 && records.PackedChannels(p.Name) != nil })
 	if c.packed < 0 {
 		return c
@@ -46,7 +46,7 @@ func withColour(table *records.Table, s *decode.Schema) *coloured {
 }
 
 // bits returns the colour of the current point, or false if its text is none.
-func (c *coloured) bits() (uint32, bool) {
+func (c *colourTable) bits() (uint32, bool) {
 	if !c.ASCII {
 		return uint32(records.Uint32.Float(c.Bytes(c.packed))), true
 	}
@@ -54,16 +54,18 @@ func (c *coloured) bits() (uint32, bool) {
 	if !ok || math.IsNaN(x) {
 		return 0, false
 	}
-	isOddWord := x >= leastOddWord && strings.Trim(c.Table.Text(c.packed), "0123456789") == ""
-	if c.Properties[c.packed].Kind == 'f' && !isOddWord {
+	isInteger := x >= minIntegerColour && strings.Trim(c.Table.Text(c.packed), "0123456789") == ""
+	if c.Properties[c.packed].Kind == 'f' && !isInteger {
 		return math.Float32bits(float32(x)), true
 	}
 	return uint32(int64(x)), x >= math.MinInt32 && x <= math.MaxUint32
 }
 
-func (c *coloured) isColour(field int) bool { return field == c.packed || field >= len(c.Properties) }
+func (c *colourTable) isColour(field int) bool {
+	return field == c.packed || field >= len(c.Properties)
+}
 
-func (c *coloured) Number(field int) (float64, bool) {
+func (c *colourTable) Number(field int) (float64, bool) {
 	if !c.isColour(field) {
 		return c.Table.Number(field)
 	}
@@ -74,7 +76,7 @@ func (c *coloured) Number(field int) (float64, bool) {
 	return float64(c.channels[field-len(c.Properties)].In(bits)), ok
 }
 
-func (c *coloured) Text(field int) string {
+func (c *colourTable) Text(field int) string {
 	if !c.isColour(field) {
 		return c.Table.Text(field)
 	}

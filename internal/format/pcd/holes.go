@@ -10,7 +10,7 @@ import (
 // organised is a cloud laid out as an image, with a point for each pixel. A pixel
 // that measured nothing is a hole, and has NaN in its position.
 type organised struct {
-	*coloured
+	*colourTable
 	position []int // the properties x, y and z
 }
 
@@ -20,8 +20,8 @@ func isOrganised(header map[string][]string) bool {
 	return err == nil && height > 1
 }
 
-func newOrganised(points *coloured) organised {
-	cloud := organised{coloured: points}
+func newOrganised(points *colourTable) organised {
+	cloud := organised{colourTable: points}
 	for i, p := range points.Properties {
 		if slices.Contains([]string{"x", "y", "z"}, strings.ToLower(p.Name)) {
 			cloud.position = append(cloud.position, i)

@@ -56,9 +56,9 @@ func PackedChannels(name string) []Channel {
 	return nil
 }
 
-// Restate returns the columns with any normal and colour under a format's own names and on its scale.
-func (w *Writer) Restate(columns []*Column, to Convention) ([]*Column, error) {
-	w.restateNormal(columns, to)
+// Convert returns the columns with any normal and colour under a format's own names and on its scale.
+func (w *Writer) Convert(columns []*Column, to Convention) ([]*Column, error) {
+	w.convertNormal(columns, to)
 	colour, err := w.findColour(columns)
 	if err != nil || colour.channels == nil {
 		return columns, err
@@ -66,10 +66,10 @@ func (w *Writer) Restate(columns []*Column, to Convention) ([]*Column, error) {
 	// The new columns take the place of the first of the old ones.
 	isSource := func(c *Column) bool { return slices.Contains(colour.sources, c) }
 	at := slices.IndexFunc(columns, isSource)
-	return slices.Insert(slices.DeleteFunc(columns, isSource), at, w.restateColour(colour, to)...), nil
+	return slices.Insert(slices.DeleteFunc(columns, isSource), at, w.convertColour(colour, to)...), nil
 }
 
-func (w *Writer) restateNormal(columns []*Column, to Convention) {
+func (w *Writer) convertNormal(columns []*Column, to Convention) {
 	normal := findTriple(columns, append([][3]string{to.Normal}, normalNames...))
 	isRounded := false
 	for axis, column := range normal {
@@ -216,8 +216,8 @@ func (s scaled) level(values []Value, bits int) int64 {
 	return int64(math.Round(v.Float() * float64(int(1)<<bits-1)))
 }
 
-// restateColour returns the columns in which a format stores a colour.
-func (w *Writer) restateColour(from colour, to Convention) (columns []*Column) {
+// convertColour returns the columns in which a format stores a colour.
+func (w *Writer) convertColour(from colour, to Convention) (columns []*Column) {
 	if full, target := from.channels[0].full, float64(int(1)<<to.ColourBits-1); full != target {
 		w.Note("the colours are scaled from a range of 0 to %v to this format's 0 to %v", full, target)
 	}

@@ -50,8 +50,8 @@ func (r *Table) Set(field int, v Value) {
 // HasLists reports whether any property is a list.
 func (r *Table) HasLists() bool { return slices.ContainsFunc(r.Properties, Property.isList) }
 
-// passList reads the size bytes of a list's items, and keeps them if asked to.
-func (r *Table) passList(size int) error {
+// readList reads the size bytes of a list's items, and keeps them if asked to.
+func (r *Table) readList(size int) error {
 	if !r.KeepsLists {
 		_, err := r.Discard(size)
 		return err

@@ -153,7 +153,7 @@ func (r *Table) nextWithLists() error {
 			if !(length >= 0 && length < maxListLength) {
 				return decode.Invalid("a list claims %v values", length)
 			}
-			if err := r.passList(int(length) * p.Size); err != nil {
+			if err := r.readList(int(length) * p.Size); err != nil {
 				return err
 			}
 		}

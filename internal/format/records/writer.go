@@ -178,7 +178,7 @@ func (w *Writer) Cloud(where decode.Geometry, to Convention) ([]*Column, error) 
 		w.Note("x and y are longitude and latitude, which this format cannot declare")
 	}
 	axes := w.Axes(where)
-	attributes, err := w.Restate(w.Attributes(where), to)
+	attributes, err := w.Convert(w.Attributes(where), to)
 	columns := append(axes, attributes...)
 	w.NameAsWords(columns, nil)
 	return columns, err

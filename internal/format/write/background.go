@@ -1,8 +1,8 @@
 package write
 
-// pieceBytes is the size of one write to the file. The system caches pieces of a power
+// bufferBytes is the size of one write to the file. The system caches pieces of a power
 // of two, at multiples of their size, in a quarter less time than others.
-const pieceBytes = 256 << 10
+const bufferBytes = 256 << 10
 
 // background is a sink that gathers bytes into pieces, and writes one while the next is
 // filled. A failure is reported by a later call, by Commit at the latest.
@@ -18,17 +18,17 @@ type background struct {
 func (b *background) Write(p []byte) (int, error) {
 	rest := p
 	for len(rest) > 0 && b.err == nil {
-		n := min(len(rest), pieceBytes-len(b.filling))
+		n := min(len(rest), bufferBytes-len(b.filling))
 		b.filling, rest = append(b.filling, rest[:n]...), rest[n:]
-		if len(b.filling) == pieceBytes {
-			b.startPiece()
+		if len(b.filling) == bufferBytes {
+			b.startWrite()
 		}
 	}
 	return len(p) - len(rest), b.err
 }
 
-// startPiece waits for the last piece, and starts to write what has gathered since.
-func (b *background) startPiece() {
+// startWrite waits for the last piece, and starts to write what has gathered since.
+func (b *background) startWrite() {
 	if b.wait() != nil || len(b.filling) == 0 {
 		return
 	}
@@ -48,7 +48,7 @@ func (b *background) wait() error {
 }
 
 func (b *background) flush() error {
-	b.startPiece()
+	b.startWrite()
 	return b.wait()
 }
 

@@ -36,7 +36,7 @@ func (d *smallDisk) Abort()                                  {}
 func writeMatrix(disk *smallDisk) (want []byte, err error) {
 	out := &background{sink: disk}
 	w, random := &Writer{out: out, format: formats["npy"]}, rand.New(rand.NewPCG(1, 2))
-	for _, n := range []int{0, 1, tileCells / 3, tileCells/3 + 1, pieceBytes / 8, 7} {
+	for _, n := range []int{0, 1, transposeCells / 3, transposeCells/3 + 1, bufferBytes / 8, 7} {
 		ints, floats, bools, absent := make(sdk.Ints, n), make(sdk.Floats, n), make(sdk.Bools, n), make([]bool, n)
 		for i := range n {
 			truth := random.IntN(2)
@@ -62,7 +62,7 @@ func TestMatrixIsWholeAcrossTilesAndPieces(t *testing.T) {
 }
 
 func TestFailedPieceIsNeverCommitted(t *testing.T) {
-	for _, room := range []int{0, pieceBytes, 2 * pieceBytes, 3 * pieceBytes} {
+	for _, room := range []int{0, bufferBytes, 2 * bufferBytes, 3 * bufferBytes} {
 		disk := &smallDisk{room: room}
 		if _, err := writeMatrix(disk); !errors.Is(err, errFull) || disk.committed {
 			t.Errorf("with room for %d bytes: error %v, committed %v", room, err, disk.committed)

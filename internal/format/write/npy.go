@@ -12,13 +12,13 @@ import (
 // npyHeaderSize fits any shape, so that the true one can be patched in at the end.
 const npyHeaderSize = 128
 
-// tileCells is how many cells are turned from columns into rows at a time: few enough for the fastest cache.
-const tileCells = 1 << 11
+// transposeCells is how many cells are turned from columns into rows at a time: few enough for the fastest cache.
+const transposeCells = 1 << 11
 
 // npy encodes rows as one NumPy matrix of float64, in C order.
 type npy struct {
 	out           sink
-	tile          []float64
+	block         []float64
 	height, width int
 }
 
@@ -26,7 +26,7 @@ func newNPY(out sink, _ Shape) encoder { return &npy{out: out} }
 
 func (n *npy) begin(t sdk.Table) error {
 	n.width = len(t)
-	n.tile = make([]float64, max(tileCells, n.width))
+	n.block = make([]float64, max(transposeCells, n.width))
 	_, err := n.out.Write(n.header())
 	return err
 }
@@ -42,12 +42,12 @@ func (n *npy) rows(t sdk.Table) error {
 		}
 	}
 	n.height += t.Len()
-	step := len(n.tile) / n.width
+	step := len(n.block) / n.width
 	for from := 0; from < t.Len(); from += step {
 		to := min(from+step, t.Len())
-		tile := n.tile[:(to-from)*n.width]
-		fillMatrix(tile, t, from, to)
-		if _, err := n.out.Write(bulk.Bytes(bulk.LittleEndian(tile))); err != nil {
+		block := n.block[:(to-from)*n.width]
+		fillMatrix(block, t, from, to)
+		if _, err := n.out.Write(bulk.Bytes(bulk.LittleEndian(block))); err != nil {
 			return err
 		}
 	}

@@ -68,7 +68,7 @@ func parseColumn[C interface {
 			continue
 		}
 		if !isNull(text) {
-			return misfit(column.Name, text)
+			return typeMismatch(column.Name, text)
 		}
 		absent[row] = true
 	}
@@ -76,7 +76,7 @@ func parseColumn[C interface {
 	return nil
 }
 
-func misfit(column, text string) error {
+func typeMismatch(column, text string) error {
 	return sdk.Errorf(sdk.ErrInvalid, "column %q holds %q, which is not of the type of its first values: write .jsonl or .csv, or leave the column out",
 		column, decode.Clip(text))
 }
