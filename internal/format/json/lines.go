@@ -25,7 +25,7 @@ type lineFilter struct {
 	// named is true if the file's extension says JSON Lines.
 	named   bool
 	started bool
-	// passing is set once the input turns out not to be in lines. The rest is then left as it is.
+	// passThrough is set once the input turns out not to be in lines. The rest is then left as it is.
 	passThrough bool
 	ready       bytes.Buffer
 	err         error

@@ -51,7 +51,7 @@ type parser struct {
 	within json.Delim
 	// arrays is set once a row is an array, and features once a row is a GeoJSON feature.
 	arrays, features bool
-	// around holds the members of the latest collection, other than its features.
+	// outerMembers holds the members of the latest collection, other than its features.
 	outerMembers []jsonCell
 	// ended is the reference system of the collections that have been read to their end.
 	ended reference

@@ -43,7 +43,8 @@ type sequentialChunk struct {
 	// intensities holds the last of each kind of return. All start at 0, whatever the first record has.
 	intensities [16]uint16
 	position    position
-	// clock is nil if the records have no time. fields has a decoder for each of the scheme's spans.
+	// timeDecoder is nil if the records have no time. fields has a decoder for each of the scheme's
+	// spans.
 	timeDecoder *timeDecoder
 	fields      []field
 }

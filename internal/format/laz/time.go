@@ -36,7 +36,7 @@ type sequence struct {
 	outliers int
 }
 
-// clock decodes GPS times.
+// timeDecoder decodes GPS times.
 type timeDecoder struct {
 	// canRepeat is 1 if there is a code for an unchanged time, and 0 if the record's change flags say
 	// that instead.

@@ -26,7 +26,7 @@ func All(header []string) []Meaning {
 	return meanings
 }
 
-// beside corrects the meaning of a name, given the names that are present.
+// inContext corrects the meaning of a name, given the other names in the header.
 func inContext(meaning Meaning, words []string, present set) Meaning {
 	// hasSibling reports whether the header also has this name with word replaced by one of others.
 	hasSibling := func(word string, others ...string) bool {

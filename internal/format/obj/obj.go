@@ -53,7 +53,7 @@ type vertices struct {
 	text *lines.Reader
 	// words holds the latest vertex, with its keyword.
 	words [][]byte
-	// readAhead tells that Next has yet to yield that vertex.
+	// readAhead is true if that vertex was read by open, and Next has yet to return it.
 	readAhead bool
 	joined    []byte
 }
@@ -102,7 +102,7 @@ func (v *vertices) Next() error {
 	}
 }
 
-// joinContinued adds the lines that a backslash at the end of one announces.
+// joinContinued appends the continuation lines that follow a line ending in a backslash.
 func (v *vertices) joinContinued(line []byte) ([]byte, error) {
 	for bytes.HasSuffix(line, []byte(`\`)) && !bytes.Contains(line, []byte("#")) {
 		v.joined = append(append(v.joined[:0], line[:len(line)-1]...), ' ')

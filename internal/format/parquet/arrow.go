@@ -48,7 +48,8 @@ const maxPairs = 64
 // arrowSchema is a stored schema. The zero value has no fields.
 type arrowSchema struct{ flatPos }
 
-// parseArrowSchema reads a FlatBuffers message in base64. One that is damaged reads as empty, since the file is whole without it.
+// parseArrowSchema reads a FlatBuffers message in base64. A damaged message reads as empty, since
+// the file can be read without it.
 func parseArrowSchema(encoded string) arrowSchema {
 	raw, err := base64.StdEncoding.DecodeString(encoded)
 	framed := strings.TrimPrefix(string(raw), arrowMarker)
@@ -71,7 +72,8 @@ func (s arrowSchema) fields() (fields []arrowField) {
 	return fields
 }
 
-// describes reports whether the schema has just the file's columns. Tools that change those may leave it as it was.
+// describes reports whether the schema has exactly the file's columns. A tool that adds or drops
+// columns may leave a stale schema behind.
 func (s arrowSchema) describes(file *parquet.File) bool {
 	return slices.EqualFunc(s.fields(), file.Root().Columns(), func(f arrowField, c *parquet.Column) bool { return f.name() == c.Name() })
 }
@@ -163,7 +165,8 @@ func (f arrowField) time() temporal.Type {
 // newArrowField describes a written column, which may hold nulls. index is its position in the file.
 func newArrowField(name string, of decode.Type, index int) flatTable {
 	const nullable, signed = 1, 1
-	// Writers number their dictionaries from 0, so these numbers are free.
+	// Writers number their dictionaries from 0, so ids from here on cannot clash with those of a
+	// copied schema.
 	const firstDictionary = 1 << 24
 	kind, details := arrowTypeOf(of)
 	field := flatTable{name, nullable, kind, details, nil, flatVector{}}

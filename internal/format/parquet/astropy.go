@@ -10,8 +10,8 @@ import (
 const (
 	// astropyKey is the key under which astropy describes a table.
 	astropyKey = "table_meta_yaml"
-	// astropyWidthKey, before a column's name, is the key of a bound on the length of its text.
-	// Without one astropy warns, and fails at a null.
+	// astropyWidthKey, followed by a column's name, is the key of the maximum length of that column's
+	// text. Without one astropy warns, and fails at a null.
 	astropyWidthKey = "table::len::"
 )
 
@@ -40,7 +40,8 @@ func (t *table) addAstropy() error {
 	return nil
 }
 
-// maskedField is a column whose nulls are marked in another, and hold any value.
+// maskedField is a column whose nulls are marked in a separate boolean column. The value stored at
+// a null is arbitrary.
 type maskedField struct {
 	field
 	mask *cursor

@@ -21,7 +21,8 @@ func (c *column) firstDictionary() (values []string) {
 	return values
 }
 
-// categoryType is a type of text whose dictionaries start with given values, where the library would list them as they occur.
+// categoryType is a text type whose dictionaries start with the given values, in order. The library
+// alone would list values as they occur.
 type categoryType struct {
 	parquet.Type
 	values []string

@@ -19,7 +19,7 @@ import (
 type column struct {
 	file  *parquet.File
 	index int
-	// wide returns the file as [widened] does.
+	// wide returns the result of [widened] for the file, which is computed once.
 	wide func() *parquet.File
 	// firstGroup is the row group that cursors start at. They number the rows from there.
 	firstGroup int
@@ -28,22 +28,24 @@ type column struct {
 	kind parquet.Kind
 	// logical is the leaf's logical type, or nil.
 	logical format.LogicalTypeValue
-	// isList tells that each row is a list of the leaf's values. An element then has at least the definition level elementLevel.
+	// isList is true if each row is a flat list of the leaf's values. An element then has at least the
+	// definition level elementLevel.
 	isList       bool
 	elementLevel int
-	// repeats tells that a row may have many values, whether in a plain list or not.
+	// repeats is true if a row may have many values, in a flat list or in any other nesting.
 	repeats bool
 
 	numeric, unsigned, half, uuid bool
-	// wkb tells that values are geometries in well-known binary.
+	// wkb is true if the values are geometries in well-known binary.
 	wkb bool
-	// decimal tells that values are whole numbers of 10^-scale.
+	// decimal is true if the values are integers in units of 10^-scale.
 	decimal          bool
 	scale, precision int
 	// time is set if the values are dates, times or durations, and categories if they are text that is declared to be such.
 	time       temporal.Type
 	categories *decode.Categories
-	// identifier tells that the values are declared to label the rows.
+	// identifier is true if the metadata declares the values to be labels, such as an index or
+	// categories.
 	identifier bool
 }
 
@@ -180,7 +182,8 @@ func (c *column) describeList(leaf, parent *parquet.Column) {
 	c.isList, c.name = true, strings.Join(path, ".")
 }
 
-// unsupported is what reading panics with at a feature of Parquet that the library lacks. It is the start of a sentence.
+// unsupported is the panic value for a feature of Parquet that the library lacks. Its text starts
+// the error message; see [recoverDamage].
 type unsupported string
 
 const encrypted unsupported = "it uses encryption"

@@ -22,7 +22,8 @@ type copier struct {
 	out    io.Writer
 	writer *Writer
 
-	// copied counts the rows so far, and inPlace those of them that have the numbers they had.
+	// copied counts the rows written so far, and inPlace those that have the same row number as in the
+	// source.
 	copied, inPlace int64
 	notes           []string
 }
@@ -99,7 +100,7 @@ func (c *copier) End() error {
 	return w.Close()
 }
 
-// revise makes the source's metadata true of the copy.
+// revise updates the source's metadata to match the copy's rows and columns.
 func (c *copier) revise(metadata map[string]string) error {
 	added := c.writer.columns
 	if text, ok := metadata[pandasKey]; ok {
@@ -143,7 +144,7 @@ func (c *copier) Close() error {
 	return nil
 }
 
-// leafCursor moves down any leaf by rows, of which each may have many values.
+// leafCursor reads any leaf column row by row, where a row may have many values.
 type leafCursor struct {
 	*cursor
 	// rows is how many have been read, next is the index of the value after them, and latest holds the last one's values.

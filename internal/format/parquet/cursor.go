@@ -12,7 +12,8 @@ import (
 // cursorValues is how many values a cursor holds at once.
 const cursorValues = 256
 
-// cursor moves down a leaf column, through all row groups. It is the [field] of a column with one value for each row.
+// cursor reads a leaf column forwards, through all row groups. It is the [field] of a column with
+// one value for each row.
 type cursor struct {
 	*column
 
@@ -21,9 +22,9 @@ type cursor struct {
 	pages  parquet.Pages
 	page   parquet.Page
 	reader parquet.ValueReader
-	// widens tells that the pages are those of the widened file.
+	// widens is true if the current pages come from the [widened] file.
 	widens bool
-	// values holds those from number first on.
+	// values is a buffer of the column's values, starting at index first.
 	values []parquet.Value
 	first  int64
 }

@@ -25,7 +25,7 @@ type geometry struct {
 	system system
 }
 
-// system is a reference system, with what tells it from others of its sort.
+// system is a reference system and its identity.
 type system struct {
 	crs.System
 	id decode.SystemID

@@ -4,7 +4,7 @@ import "encoding/binary"
 
 // This file reads and writes as much of FlatBuffers as an Arrow schema needs.
 
-// flatPos is a place in a FlatBuffers message. Whatever is absent or out of bounds reads as empty.
+// flatPos is a position in a FlatBuffers message. Anything absent or out of bounds reads as empty.
 type flatPos struct {
 	data string
 	at   int64
@@ -14,7 +14,7 @@ func (p flatPos) exists() bool { return p.data != "" }
 
 func (p flatPos) plus(bytes int64) flatPos { return flatPos{p.data, p.at + bytes} }
 
-// bytes returns the next n, or none.
+// bytes returns the n bytes at p, or "" if they are out of bounds.
 func (p flatPos) bytes(n int64) string {
 	if p.at < 0 || p.at+n > int64(len(p.data)) {
 		return ""
@@ -32,8 +32,8 @@ func (p flatPos) unsigned(size int64) int64 {
 // follow returns where the offset at p points.
 func (p flatPos) follow() flatPos { return p.plus(p.unsigned(4)) }
 
-// member returns the place of a slot of the table at p. A table starts with the signed
-// distance back to its layout, which holds its own size, the table's, and each slot's offset.
+// member returns the position of a slot of the table at p. A table starts with the signed distance
+// back to its vtable, which holds its own size, the table's size, and each slot's offset.
 func (p flatPos) member(index int64) flatPos {
 	vtable := p.plus(-int64(int32(p.unsigned(4))))
 	entry := 4 + 2*index
@@ -47,7 +47,8 @@ func (p flatPos) member(index int64) flatPos {
 // slot returns the table, vector or string in a slot of the table at p.
 func (p flatPos) slot(index int64) flatPos { return p.member(index).follow() }
 
-// enum returns the number below 256 in a slot of the table at p. Writers leave out one that is the usual value.
+// enum returns the number below 256 in a slot of the table at p. It returns fallback if the slot is
+// absent, as writers omit default values.
 func (p flatPos) enum(index, fallback int64) int64 {
 	if member := p.member(index); member.exists() {
 		return member.unsigned(1)
@@ -57,7 +58,7 @@ func (p flatPos) enum(index, fallback int64) int64 {
 
 func (p flatPos) text() string { return p.plus(4).bytes(p.unsigned(4)) }
 
-// table returns one in the vector at p.
+// table returns the table at an index of the vector at p.
 func (p flatPos) table(index int64) flatPos {
 	if index >= p.unsigned(4) {
 		return flatPos{}
@@ -65,7 +66,7 @@ func (p flatPos) table(index int64) flatPos {
 	return p.plus(4 + 4*index).follow()
 }
 
-// tables returns the first few in the vector at p.
+// tables returns the tables of the vector at p, up to a limit of most.
 func (p flatPos) tables(most int64) []flatPos {
 	var tables []flatPos
 	for i := range min(p.unsigned(4), most, int64(len(p.data))/4) {
@@ -87,7 +88,8 @@ const flatWord = 8
 // flatBuilder writes a message from front to back, which is the direction in which all offsets point.
 type flatBuilder struct {
 	data []byte
-	// borrowed maps the position of an offset to the place in the older message that it must point to.
+	// borrowed maps the position of each offset that points into the older message to its target
+	// there.
 	borrowed map[int]flatPos
 }
 
@@ -104,7 +106,7 @@ func flatMessage(root flatTable, older string) []byte {
 	return b.data
 }
 
-// reserve appends so many zero bytes at the next multiple of flatWord, and returns that.
+// reserve appends size zero bytes, aligned to flatWord, and returns their position.
 func (b *flatBuilder) reserve(size int) int {
 	at := (len(b.data) + flatWord - 1) / flatWord * flatWord
 	b.data = append(b.data, make([]byte, at+size-len(b.data))...)

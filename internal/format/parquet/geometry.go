@@ -16,7 +16,8 @@ import (
 // axisNames end the names of a point's fields.
 var axisNames = []string{".x", ".y", ".z"}
 
-// addGeometry offers the points of the primary geometry as NAME.x, NAME.y and any NAME.z, and declares them.
+// addGeometry adds the fields NAME.x, NAME.y and any NAME.z for the primary geometry, and declares
+// them as the coordinates.
 func (t *table) addGeometry() {
 	found, err := t.geometries()
 	if len(found) == 0 {
@@ -46,7 +47,7 @@ func (t *table) addGeometry() {
 	}
 }
 
-// markGeometry makes a column of bytes show in hexadecimal.
+// markGeometry marks a column as WKB, so that its bytes are shown in hexadecimal.
 func (t *table) markGeometry(g geometry) {
 	c := t.columnNamed(g.name)
 	if c != nil && g.encoding == "wkb" && !c.wkb && c.kind == parquet.ByteArray && !c.isList {
@@ -89,7 +90,8 @@ func (t *table) addNativePoints(g geometry) (coords []int, err error) {
 	return coords, err
 }
 
-// addEncodedPoints offers the points in a column of WKB or WKT. Heights are coordinates only if all points seem to have them.
+// addEncodedPoints adds a field for each axis of the points in a column of WKB or WKT. Heights are
+// coordinates only if all points seem to have them.
 func (t *table) addEncodedPoints(g geometry) (coords []int, err error) {
 	c := t.columnNamed(g.name)
 	if c == nil || c.isList || c.kind != parquet.ByteArray {

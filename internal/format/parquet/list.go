@@ -14,7 +14,7 @@ import (
 	"github.com/geohost/geohost/internal/format/names"
 )
 
-// listCursor moves down a column of lists. It is the field of the lists as wholes.
+// listCursor reads a column of lists. As a [field], it gives each whole list as text.
 type listCursor struct {
 	*cursor
 	// length is how many elements each list should have.
@@ -58,7 +58,7 @@ func (l *listCursor) problem(int64) string {
 	return fmt.Sprintf("it is a list; name its elements, as %s.0, or give no columns and --drop any other lists", l.name)
 }
 
-// element is the field of one place in a list.
+// element is the field for one index of a list.
 type element struct {
 	of    *listCursor
 	place int
@@ -104,9 +104,10 @@ func (c *column) listLength() (length int, even bool, err error) {
 	return length, even, err
 }
 
-// addLists offers each list of numbers as NAME, and its elements as NAME.0, NAME.1 and so on. Where nothing
-// else is declared or named as a position, a list of floats of one length is an embedding, and so
-// the coordinates. Any other list is that only if no plain column could be.
+// addLists adds a field NAME for each list of numbers, and NAME.0, NAME.1 and so on for its
+// elements. If nothing else is declared or named as a position, a list of floats of constant length
+// is taken for an embedding, and becomes the coordinates. Other lists do so only if there is no
+// such list and no plain numeric column.
 func (t *table) addLists(opts decode.Options) {
 	hasPosition, hasNumbers := t.plainCandidates()
 	var embeddings, others []listFields
@@ -144,7 +145,8 @@ func (t *table) addList(c *column) (list listFields, even bool) {
 	if length >= decode.MaxFields-len(t.fields) {
 		err = decode.Invalid("with the lists in %q it has more than the limit of %d columns", c.name, decode.MaxFields)
 	}
-	// Lists of one length are held by their elements, and others only as wholes.
+	// When all columns are kept, lists of constant length are written as their elements, and other
+	// lists as whole lists. The form that is not written is marked Derived.
 	inElements := even && length > 0 && err == nil
 	t.add(decode.Field{Name: c.name, Type: decode.Text, Derived: inElements}, &listCursor{cursor: &cursor{column: c}})
 	list = listFields{name: c.name, err: err}

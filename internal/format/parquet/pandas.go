@@ -36,7 +36,7 @@ func pandasColumnsOf(file *parquet.File) map[string]pandasColumn {
 		Columns []pandasColumn
 	}
 	text, _ := file.Lookup(pandasKey)
-	_ = json.Unmarshal([]byte(text), &frame) // The file is whole without it.
+	_ = json.Unmarshal([]byte(text), &frame) // The file can be read without this metadata.
 	columns := map[string]pandasColumn{}
 	for _, c := range frame.Columns {
 		name, _ := c.Name.(string)
@@ -76,15 +76,16 @@ type pandasRange struct {
 	Start, Step float64
 }
 
-// revisePandas returns a frame's description as it holds for a copy, which may have other rows and more columns.
-// lostIndex tells that it left out an index that said more than the rows' numbers.
+// revisePandas updates pandas' metadata for a copy, which may have other rows and more columns.
+// lostIndex is true if it had to drop a RangeIndex that was not the default one.
 func revisePandas(text string, sameRows, moreColumns bool) (revised string, lostIndex bool) {
 	var frame map[string]json.RawMessage
 	if json.Unmarshal([]byte(text), &frame) != nil {
 		return text, false
 	}
 	var index []pandasRange
-	// Stored levels are names, and fail to parse as ranges. They travel with their rows.
+	// An index that is stored in columns is listed by name, so it fails to parse as a range. It is
+	// copied with the rows and needs no change.
 	if json.Unmarshal(frame["index_columns"], &index) == nil && len(index) > 0 && !sameRows {
 		frame["index_columns"] = json.RawMessage("[]")
 		lostIndex = index[0].Name != nil || index[0].Start != 0 || index[0].Step != 1

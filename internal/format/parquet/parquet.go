@@ -31,7 +31,8 @@ type field interface {
 	text(row int64) string
 }
 
-// derivedField is a field that is a part of a cell, and so can best say what is wrong with one.
+// derivedField is a field that is extracted from a cell, such as a point's x, and that can explain
+// why a cell gave no number.
 type derivedField interface {
 	// problem returns why the row has no number, or "" if there is nothing special to say.
 	problem(row int64) string
@@ -106,7 +107,8 @@ func checkFooter(file *io.SectionReader) {
 	}
 }
 
-// parquetDecoder reports the panics of reading as errors, and words the faults of points and lists.
+// parquetDecoder turns panics during reading into errors, and adds a [derivedField]'s explanation
+// to a fault.
 type parquetDecoder struct {
 	decode.Decoder
 	rows *parquetRows

@@ -60,8 +60,8 @@ func (t *table) columnNamed(name string) *column {
 // maxSearchRows bounds the search for a column's first cells that are not null.
 const maxSearchRows = 1 << 20
 
-// preview passes a cursor of its own to look, and returns any damage. That matters only
-// if the column is used, and is then met again.
+// preview calls look with a fresh cursor, and returns any panic as an error. A caller may ignore
+// the error: if the column is used, reading it meets the same damage.
 func (c *column) preview(look func(*cursor)) (err error) {
 	defer recoverDamage(&err)
 	from := &cursor{column: c}

@@ -59,8 +59,9 @@ func (c *column) declareTime(arrow arrowField, pandas pandasColumn) {
 	}
 }
 
-// int96Type returns a type for the older kind of timestamp, whose range and precision no newer one has together.
-// Spark's are microseconds, and reach beyond the 584 years that nanoseconds span.
+// int96Type returns the type for INT96 timestamps. No 64-bit type has both their range and their
+// precision. Spark writes microseconds, which may lie outside the 584 years that nanoseconds span,
+// so its files get microseconds.
 func int96Type(file *parquet.File) temporal.Type {
 	if _, bySpark := file.Lookup("org.apache.spark.sql.parquet.row.metadata"); bySpark {
 		return temporal.Type{Kind: temporal.Timestamp, Tick: time.Microsecond}

@@ -35,7 +35,7 @@ func (c *column) numberOf(v parquet.Value) (float64, bool) {
 	return numeral.Parse([]byte(c.textOf(v)))
 }
 
-// textOf returns a value of the column as it is kept.
+// textOf formats a value as the text of a kept cell.
 func (c *column) textOf(v parquet.Value) string {
 	switch {
 	case v.IsNull():

@@ -37,7 +37,8 @@ type Writer struct {
 	Metadata map[string]string
 
 	file *parquet.GenericWriter[any]
-	// columns are those of the tables. In a copy they follow the source's, which arrow describes if it exists.
+	// columns describes the columns of the written tables. In a copy they follow the source's columns,
+	// and arrow is the source's Arrow schema, if it has one.
 	columns []*resultColumn
 	arrow   arrowSchema
 	batch   []parquet.Row
@@ -46,7 +47,8 @@ type Writer struct {
 // NewWriter starts a file with the columns of a table, whose names are distinct. It writes none of its rows.
 func NewWriter(out io.Writer, model sdk.Table) *Writer { return newWriter(out, group{}, 0, model) }
 
-// newWriter puts the table's columns after those of a group, which has so many leaves.
+// newWriter returns a writer whose schema is fields followed by the columns of model. leaves is the
+// number of leaf columns in fields.
 func newWriter(out io.Writer, fields group, leaves int, model sdk.Table) *Writer {
 	w := &Writer{Metadata: map[string]string{}, batch: make([]parquet.Row, batchRows)}
 	for i, column := range model {
@@ -55,7 +57,8 @@ func newWriter(out io.Writer, fields group, leaves int, model sdk.Table) *Writer
 		w.columns = append(w.columns, c)
 		fields.add(c.name, parquet.Optional(c.node()))
 	}
-	// The library would choose the pages and the encoding of text of Parquet's version 2, which not every reader has.
+	// By default the library uses version 2 data pages and text encodings, which not every reader
+	// supports.
 	w.file = parquet.NewGenericWriter[any](out, parquet.NewSchema("results", fields),
 		parquet.DataPageVersion(1), parquet.DefaultEncodingFor(parquet.ByteArray, &parquet.Plain),
 		parquet.MaxRowsPerRowGroup(groupRows), parquet.Compression(&parquet.Snappy))

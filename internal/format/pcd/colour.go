@@ -10,12 +10,14 @@ import (
 	"github.com/geohost/geohost/internal/format/records"
 )
 
-// minIntegerColour is the least whole number that PCL, which prints floats to 8 digits, gives an exponent.
-// Plain digits from there on are the integer that some programs write in a field that they declare a float.
+// minIntegerColour separates two ways in which text files write a packed colour in a float field.
+// PCL prints floats to 8 digits, so from this value on it uses an exponent. Plain digits this large
+// are therefore the colour's integer, which some other programs write there.
 const minIntegerColour = 1e8
 
-// coloured is a [decode.RowSource] that reads a packed colour as the unsigned integer that its bits are, whatever
-// type it is declared to have: as a float, an opaque colour may be NaN. Its channels follow the file's own fields.
+// colourTable is a [decode.RowSource] that reads the bits of a packed colour as an unsigned
+// integer, whatever its declared type, because as a float an opaque colour may be NaN. Its channels
+// follow the file's own fields.
 type colourTable struct {
 	*records.Table
 	// packed is the property of the colour, or -1.
@@ -45,7 +47,7 @@ func withColour(table *records.Table, s *decode.Schema) *colourTable {
 	return c
 }
 
-// bits returns the colour of the current point, or false if its text is none.
+// bits returns the packed colour of the current point, or false if its text is not a valid colour.
 func (c *colourTable) bits() (uint32, bool) {
 	if !c.ASCII {
 		return uint32(records.Uint32.Float(c.Bytes(c.packed))), true

@@ -11,7 +11,7 @@ import (
 	"github.com/geohost/geohost/internal/memory"
 )
 
-// The limits of LZF's steps.
+// These are LZF's limits on runs of literals and on back references.
 const (
 	maxLiterals = 1 << lowBits
 	maxDistance = 1 << (lowBits + 8)
@@ -19,7 +19,8 @@ const (
 	maxCopy     = longCopy + math.MaxUint8 + copyLengthBias
 )
 
-// pack writes field by field, and compressed, the count records that fill gives.
+// pack writes binary_compressed data: the count records that fill produces, transposed to field
+// order and compressed. widths holds the size of each field.
 func pack(out io.Writer, widths []int, count uint64, fill func(byPoint *bytes.Buffer) error) error {
 	record := 0
 	for _, width := range widths {
@@ -55,7 +56,8 @@ func pack(out io.Writer, widths []int, count uint64, fill func(byPoint *bytes.Bu
 	return err
 }
 
-// packLZF appends data as LZF. At each place it tries a copy from where the next bytes were last seen.
+// packLZF appends data as LZF. At each position it looks for a match where the next three bytes
+// last occurred, by a hash table.
 func packLZF(out, data []byte) []byte {
 	const hashBits, goldenRatio = 14, 0x9e3779b1
 	lastSeen := make([]int, 1<<hashBits)

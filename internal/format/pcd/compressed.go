@@ -11,7 +11,8 @@ import (
 	"github.com/geohost/geohost/internal/memory"
 )
 
-// unpack returns as plain records the data that is stored field by field and compressed.
+// unpack decompresses binary_compressed data, which is stored field by field, and returns it as
+// plain records.
 func unpack(file *records.File, widths []int, count uint64) (*records.File, error) {
 	var sizes struct{ Packed, Unpacked uint32 }
 	if err := binary.Read(file, binary.LittleEndian, &sizes); err != nil {
@@ -27,7 +28,8 @@ func unpack(file *records.File, widths []int, count uint64) (*records.File, erro
 	if count != uint64(sizes.Unpacked)/uint64(record) {
 		return nil, decode.Invalid("its header claims %d points, but its data unpacks to %d bytes", count, sizes.Unpacked)
 	}
-	// Even a file of queries is unpacked whole, and then copied point by point.
+	// This data cannot be streamed. It is decompressed whole and then transposed, which takes two
+	// copies.
 	unpacked := min(int64(sizes.Unpacked), maxLZFRatio*int64(sizes.Packed))
 	if size := int64(sizes.Packed) + 2*unpacked; size >= decode.LargeAllocation {
 		if err := memory.Check(memory.Need{Address: size, Resident: size}); err != nil {
@@ -59,7 +61,7 @@ func unpack(file *records.File, widths []int, count uint64) (*records.File, erro
 // earlier output, and the low bits are the top of its distance.
 const (
 	lowBits = 5
-	// longCopy is the length that the next byte adds to.
+	// longCopy is the length code after which one more byte is added to the length.
 	longCopy       = 7
 	copyLengthBias = 2
 )

@@ -49,8 +49,8 @@ func chooseEncoding(w *records.Writer, columns []*records.Column) string {
 // larger of the offset and the value; this allows 128 of them, for an offset that is far from the points.
 const arithmeticNoise = 0x1p-46
 
-// narrow gives 32 bits to each column of floats that loses no digit by it, since PCL's
-// point types read no others. The axes, which come first, are all given the same size.
+// narrow stores each float column in 32 bits if that loses no digit, since PCL's point types read
+// only float32. The axes, which come first, are all given the same size.
 func narrow(w *records.Writer, columns []*records.Column) error {
 	wide, noise := make([]bool, len(columns)), make([]float64, len(columns))
 	for i, axis := range columns[:3] {

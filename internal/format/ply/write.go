@@ -59,7 +59,7 @@ func copyFile(in *decode.Input, _ decode.Options, out decode.Output) (decode.Cop
 	}), nil
 }
 
-// copier writes chosen vertices of a file, and those of its other elements that still hold.
+// copier writes chosen vertices of a file, and those of its other elements that remain valid.
 type copier struct {
 	*plyHeader
 	w        *records.Writer

@@ -47,7 +47,8 @@ func WantInvalid(t *testing.T, err error, message string) {
 	}
 }
 
-// CheckOutcome holds for any input: a valid set, or an error that blames the input.
+// CheckOutcome checks what must be true of any input: it gives either a valid set or an
+// [sdk.ErrInvalid].
 func CheckOutcome(t *testing.T, content string) {
 	batch, layout, err := Load(t, content, read.Options{})
 	if err == nil {
@@ -59,7 +60,8 @@ func CheckOutcome(t *testing.T, content string) {
 	}
 }
 
-// Fuzz checks that what grows from seeds gives valid rows or blames the input, whether bad rows are skipped or not.
+// Fuzz fuzzes the readers from seeds. Every input must give valid rows or an [sdk.ErrInvalid],
+// whether or not bad rows are skipped.
 func Fuzz(f *testing.F, seeds map[string]string) {
 	for _, content := range seeds {
 		f.Add(content, false)

@@ -7,8 +7,8 @@ import (
 	"github.com/geohost/geohost/internal/format/read"
 )
 
-// WantSkips checks that a reader which is asked to skip so many rows, a key of skips, passes over
-// that key's value, and then reads the rest under their own numbers. Every row must be valid.
+// WantSkips checks Reader.Skip. skips maps the number of rows requested to the number that must be
+// skipped. The remaining rows must keep their row numbers. Every row of content must be valid.
 func WantSkips(t *testing.T, content string, skips map[int64]int64) {
 	t.Helper()
 	path := TempFile(t, "rows", content)

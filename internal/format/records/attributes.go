@@ -10,10 +10,12 @@ import (
 
 // Convention is how a format stores colours and normals.
 type Convention struct {
-	// Normal names the components of a normal, and NormalIn32Bits tells that other programs read them in no other size.
+	// Normal names the components of a normal. NormalIn32Bits is true if other programs read them only
+	// as float32.
 	Normal         [3]string
 	NormalIn32Bits bool
-	// ColourBits is the size of a channel, 8 or 16. PacksColour tells that the channels share one field of 32 bits.
+	// ColourBits is the size of a channel, 8 or 16. PacksColour is true if the channels share one
+	// field of 32 bits.
 	ColourBits  int
 	PacksColour bool
 }
@@ -56,7 +58,8 @@ func PackedChannels(name string) []Channel {
 	return nil
 }
 
-// Convert returns the columns with any normal and colour under a format's own names and on its scale.
+// Convert returns the columns with any normal and colour renamed and rescaled to a format's
+// convention.
 func (w *Writer) Convert(columns []*Column, to Convention) ([]*Column, error) {
 	w.convertNormal(columns, to)
 	colour, err := w.findColour(columns)
@@ -108,12 +111,14 @@ func findColumn(columns []*Column, name string) *Column {
 type colour struct {
 	// channels holds red, green, blue and any alpha. It is nil if the rows have no colour.
 	channels []scaled
-	// sources lists the columns that it stands for, and packed is the one of them that holds all channels, or nil.
+	// sources lists the columns that the colour comes from. packed is the one among them that holds
+	// all channels, or nil.
 	sources []*Column
 	packed  *Column
 }
 
-// findColour prefers separate channels to a packed colour. One that only repeats them, as in a PCD's rows, is part of the same colour.
+// findColour prefers separate channels to a packed colour. A packed column that has the same values
+// as the separate channels, as in rows read from a PCD, counts as a source of that colour.
 func (w *Writer) findColour(columns []*Column) (colour, error) {
 	separate, packed := w.separateColour(columns), packedColour(columns)
 	switch {
@@ -224,7 +229,7 @@ func (w *Writer) convertColour(from colour, to Convention) (columns []*Column) {
 	if to.PacksColour {
 		pack := func(values []Value) (packed int64) {
 			if from.packed != nil {
-				return from.packed.In(values).integer() // Its unused byte stays too.
+				return from.packed.In(values).integer() // This also preserves the unused byte.
 			}
 			for i, channel := range from.channels {
 				packed |= channel.level(values, 8) << channels[i].shift

@@ -29,9 +29,9 @@ type Column struct {
 	derive func(values []Value) int64
 	// Min and Max bound the values other than NaN. Both are 0 if there are none.
 	Min, Max float64
-	// HasNaN tells that some value is NaN or absent.
+	// HasNaN is true if any value is NaN or absent.
 	HasNaN bool
-	// NeedsFloat64 tells that a float32 would change some value.
+	// NeedsFloat64 is true if rounding to float32 would change any value.
 	NeedsFloat64 bool
 
 	hasBounds, hasText, hasReal, hasFraction, hasLongInteger bool
@@ -108,7 +108,7 @@ func AppendValues(record []byte, columns []*Column, values []Value, ascii bool) 
 	return record
 }
 
-// Names hands out names that differ by more than their case.
+// Names is a set of names in use. It compares them without regard to letter case.
 type Names map[string]bool
 
 // Take returns name, with underscores after it if it is empty or taken.

@@ -50,7 +50,7 @@ func (r *Table) Set(field int, v Value) {
 // HasLists reports whether any property is a list.
 func (r *Table) HasLists() bool { return slices.ContainsFunc(r.Properties, Property.isList) }
 
-// readList reads the size bytes of a list's items, and keeps them if asked to.
+// readList consumes the size bytes of a list's items, and stores them if KeepsLists is set.
 func (r *Table) readList(size int) error {
 	if !r.KeepsLists {
 		_, err := r.Discard(size)

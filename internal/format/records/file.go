@@ -40,13 +40,14 @@ func (f *File) left() int64 {
 	return f.Section.Size() - offset + int64(f.Buffered())
 }
 
-// SkipBytes passes over so many bytes without reading them.
+// SkipBytes skips n bytes without reading them.
 func (f *File) SkipBytes(n int64) {
 	_, _ = f.Section.Seek(n-int64(f.Buffered()), io.SeekCurrent) // It fails only before the start.
 	f.Reset(f.Section)
 }
 
-// CheckFits refuses a count of things, each of at least so many bytes, that the rest of the file cannot hold.
+// CheckFits returns an error if count items, of at least each bytes apiece, cannot fit in the rest
+// of the file. what names the items in the message.
 func (f *File) CheckFits(count uint64, what string, each int) error {
 	if count > uint64(f.left())/uint64(max(each, 1)) {
 		return decode.Invalid("it is truncated, or its header is wrong: %d %s do not fit in the %d bytes that follow", count, what, f.left())
@@ -77,7 +78,8 @@ func (f *File) words(words [][]byte) ([][]byte, error) {
 	return words, nil
 }
 
-// Header passes each line's first word, in lower case, and its other words to take, until that says it was the last.
+// Header reads a header of keyword lines. It calls take with each line's first word, in lower case,
+// and its other words, until take reports the last line.
 func (f *File) Header(take func(keyword string, rest []string) (last bool, err error)) error {
 	for f.line < maxHeaderLines {
 		words, err := f.words(nil)

@@ -9,10 +9,11 @@ import (
 // maxSampledCells bounds the cost of a sample of wide records.
 const maxSampledCells = 1 << 13
 
-// SampleSize returns how many records of so many fields a schema shows.
+// SampleSize returns how many records to sample for a schema with the given number of fields.
 func SampleSize(fields int) int { return min(decode.SampleRows, maxSampledCells/max(fields, 1)) }
 
-// sample shows the first records in fields, without moving r. It stops at a fault, which reading will report.
+// sample fills each field's Sample from the first records, without advancing r. It stops at a
+// fault, which reading will report.
 func (r *Table) sample(fields []decode.Field) {
 	rest := io.NewSectionReader(r.Section, r.Section.Size()-r.left(), r.left())
 	ahead := Table{File: NewFile(rest), Properties: r.Properties, ASCII: r.ASCII, Count: r.Count}

@@ -38,7 +38,8 @@ type Table struct {
 	KeepsLists bool
 
 	read uint64
-	// firstLine is the line of the first record, from which others are named if no blank lines come between.
+	// firstLine is the line number of the first record. Those of later records follow from it, unless
+	// there are blank lines.
 	firstLine int
 	// size is that of a packed record without lists, or else 0.
 	size   int
@@ -196,7 +197,7 @@ func (r *Table) Place(row int) string {
 	return decode.RowPlace(row)
 }
 
-// Open starts on the records as the rows of the file.
+// Open returns a decoder and a schema that present the records as the file's rows.
 func (r *Table) Open() (decode.Decoder, decode.Schema, error) {
 	s := decode.Schema{Named: true, Empty: r.Count == 0, Rows: int64(r.Count)}
 	for _, p := range r.Properties {

@@ -11,11 +11,12 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// A gathered row is its number, and then for each value its bits and a byte that tells if it is an integer.
+// A spooled row is its 8-byte row number, and then 9 bytes for each value: its bits, and a flag
+// that is 1 for an integer.
 const numberSize, valueSize = 8, 9
 
-// Writer gathers rows and has a format write them at the end, since a header depends on
-// them all: on their count, types and ranges. It is a [decode.TableWriter] and a [decode.Copier].
+// Writer spools rows and calls a format to write them at the end, since a header depends on the
+// count, types and ranges of all rows. It is a [decode.TableWriter] and a [decode.Copier].
 type Writer struct {
 	// Count is the number of rows.
 	Count uint64
@@ -24,7 +25,7 @@ type Writer struct {
 	format  func(w *Writer) error
 	columns []*Column
 	rows    Spool
-	// reordered tells that the rows' numbers are not just 0, 1, 2 and so on.
+	// reordered is true unless the source's row numbers have been exactly 0, 1, 2 and so on.
 	reordered bool
 	notes     []string
 }
@@ -73,7 +74,7 @@ func (w *Writer) rowSize() int { return numberSize + valueSize*len(w.columns) }
 
 // End writes the file.
 func (w *Writer) End() error {
-	defer func() { _ = w.Close() }() // The file is whole, whatever becomes of the spool.
+	defer func() { _ = w.Close() }() // A failure to remove the spool does not harm the output.
 	chooseTypes(w.columns)
 	if err := w.format(w); err != nil {
 		return err
@@ -97,7 +98,7 @@ func (w *Writer) Note(format string, args ...any) {
 	w.notes = append(w.notes, fmt.Sprintf(format, args...))
 }
 
-// Out is where the format writes. A failure there lasts, and End reports it.
+// Out is where the format writes. It keeps its first error, which End reports.
 func (w *Writer) Out() *bufio.Writer { return w.out }
 
 // KeepsAll reports whether the rows are all those of a source with count rows, once each.
@@ -153,7 +154,8 @@ func (w *Writer) Attributes(where decode.Geometry) []*Column {
 	return numbers
 }
 
-// NameAsWords gives the columns names that a header of keywords can hold, and that none of the properties has.
+// NameAsWords renames the columns where needed, so that each name is one ASCII word that differs
+// from the others and from those of beside.
 func (w *Writer) NameAsWords(columns []*Column, beside []Property) {
 	names := Names{"_": true} // PCD's padding
 	for _, p := range beside {

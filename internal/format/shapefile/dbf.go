@@ -46,7 +46,7 @@ type table struct {
 
 var errTableDamaged = decode.Invalid("the header of its .dbf file is damaged")
 
-// openTable reads the header. from, unless nil, overrules the encoding that it states.
+// openTable reads the header. If from is not nil, it overrides the encoding that the header states.
 func openTable(in io.Reader, from encoding.Encoding) (*table, error) {
 	t := &table{source: bufio.NewReaderSize(in, decode.BlockSize)}
 	var header [tableHeaderSize]byte

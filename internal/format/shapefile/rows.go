@@ -23,10 +23,11 @@ func (f feature) isDeleted() bool { return f.record != nil && f.record[0] == del
 type rows struct {
 	shapes *shapeReader
 	table  *table // or nil
-	// ahead holds the features that were read as a sample, until their turn.
+	// ahead holds the features that were read for the sample, and that Next has yet to return.
 	ahead   []feature
 	current feature
-	// needsShape tells that the coordinates come from the shapes, so that a null one is no point.
+	// needsShape is true if the coordinates come from the shapes, so that rows with null shapes are
+	// omitted.
 	needsShape bool
 }
 
@@ -88,7 +89,7 @@ func (r *rows) textOf(f feature, field int) string {
 
 func (r *rows) Place(row int) string { return decode.RowPlace(row) }
 
-// decoder tells its rows which fields are chosen.
+// decoder wraps the row decoder to set rows.needsShape once the fields are chosen.
 type decoder struct {
 	decode.Decoder
 	decode.Omitter

@@ -110,7 +110,8 @@ func openAttributes(in *decode.Input, encodingName string) (*table, error) {
 	return openTable(file, encodingOfPage(page))
 }
 
-// sidecar returns nil if there is none. Only a file named .shp has any, for package read lists no others as inputs.
+// sidecar opens the sidecar file with the given extension, or returns nil. Only a file named .shp
+// has sidecars, because package read lists them as inputs only for such a file.
 func sidecar(in *decode.Input, extension string) (*decode.Input, error) {
 	if in.Sidecar == nil || in.Extension != ".shp" {
 		return nil, nil

@@ -51,7 +51,7 @@ func (t shapeType) isMultiPoint() bool {
 // A multipoint starts with its bounding box and its number of points. Its heights, and its measures, each follow their range.
 const boxSize, countSize, rangeSize = 32, 4, 16
 
-// places returns where each number of a single point is, from the end of the shape's type.
+// places returns the offsets of a single point's numbers, from the end of the record's type field.
 func (t shapeType) places() [4]int {
 	if !t.isMultiPoint() {
 		return [4]int{0, 8, 16, 24}
@@ -88,7 +88,7 @@ type shape struct {
 type shapeReader struct {
 	source *bufio.Reader
 	kind   shapeType
-	// A shape holds dim numbers, and perhaps more, up to width.
+	// A shape has dim coordinates. With its optional measure it has width numbers.
 	dim, width int
 	// left is how many bytes the header says are still to come, and count how many shapes have been read.
 	left  int64
@@ -126,7 +126,8 @@ func (r *shapeReader) next() (shape, error) {
 		return shape{}, decode.Invalid("it is damaged: %s is a %v, in a file of %v shapes", decode.RowPlace(r.count), kind, r.kind)
 	}
 	start := len(head)
-	record, _ := r.source.Peek(int(min(size, int64(start+kind.places()[3]+8)))) // If it is short, so is the discard.
+	// A short read is reported by Discard below.
+	record, _ := r.source.Peek(int(min(size, int64(start+kind.places()[3]+8))))
 	s, need := r.parse(kind, record[min(start, len(record)):])
 	if size < int64(start+need) || size > min(r.left, math.MaxInt32) {
 		return s, decode.Invalid("it is damaged: %s claims %d bytes", decode.RowPlace(r.count), size)
@@ -139,7 +140,8 @@ func (r *shapeReader) next() (shape, error) {
 	return s, nil
 }
 
-// parse reads what follows a shape's type, as far as it is there, and returns how many bytes of it there must be.
+// parse reads the bytes after a shape's type, which may be cut short. need is the least number of
+// them that a valid record has.
 func (r *shapeReader) parse(kind shapeType, contents []byte) (s shape, need int) {
 	nan := math.NaN()
 	s.numbers = [4]float64{nan, nan, nan, nan}
@@ -168,8 +170,8 @@ func (r *shapeReader) parse(kind shapeType, contents []byte) (s shape, need int)
 	return s, need
 }
 
-// end reads what follows the last shape, so that any checksum is tested. Only padding may, since
-// more would mean that the writer stopped before it had corrected the header.
+// end reads what follows the last shape, so that any checksum is tested. Only padding may follow.
+// Anything else means that the writer stopped before it had updated the header.
 func (r *shapeReader) end() error {
 	for {
 		b, err := r.source.ReadByte()

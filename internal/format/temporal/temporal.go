@@ -103,7 +103,7 @@ func parseInstant(layout, text string) (time.Time, bool) {
 	}
 	yearEnd := 1 + strings.IndexByte(text[1:], '-')
 	year, yearErr := strconv.Atoi(text[:yearEnd])
-	// A leap year has every day that another has.
+	// The rest is parsed in 2000, a leap year, so that February 29 is accepted.
 	rest, err := time.Parse(layout, "2000"+text[yearEnd:])
 	when := time.Date(year, rest.Month(), rest.Day(), rest.Hour(), rest.Minute(), rest.Second(), rest.Nanosecond(), rest.Location())
 	return when, yearErr == nil && err == nil && when.Day() == rest.Day()

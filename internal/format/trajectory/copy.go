@@ -22,8 +22,9 @@ type CopiedHeader interface {
 	Header
 	// Names returns the names that an added column may not have, and whether the header declares the atoms' own columns.
 	Names() (taken []string, declared bool)
-	// Text returns the header's lines, each with its end, for so many atoms with the added columns.
-	// own holds the types of their own columns, if there are added ones and the header declares none.
+	// Text returns the header's lines, with their line ends, for the given number of atoms and the
+	// added columns. own holds the types of the atoms' existing columns. It is set only if columns are
+	// added and the header does not declare the existing ones.
 	Text(atoms int64, own []decode.Type, added []Column) string
 }
 
@@ -43,11 +44,11 @@ type copier struct {
 	atom  []byte // the frame's latest line
 	body  records.Spool
 	count int64
-	// infersOwn tells that the header needs the types of the atoms' own columns.
+	// infersOwn is true if the types of the atoms' existing columns must be inferred for the header.
 	infersOwn bool
 	own       []decode.Type
 	added     []Column
-	// changed counts the cells that had to be made one word.
+	// changed counts the cells in which a space, quote or delimiter was replaced.
 	changed int
 	notes   []string
 }
@@ -106,7 +107,7 @@ func (c *copier) nameColumns(extra sdk.Table) {
 	}
 }
 
-// moveTo makes an atom the latest. It is that already, or comes after it.
+// moveTo reads up to the atom at row. Rows must be requested in ascending order, but may repeat.
 func (c *copier) moveTo(row int64) (err error) {
 	if row >= c.frame.Atoms || row+1 < c.frame.read {
 		return decode.Invalid("row %d is not among those left of its %d atoms", row, c.frame.Atoms)
@@ -188,7 +189,7 @@ func typeOfWord(word string) decode.Type {
 }
 
 func (c *copier) End() error {
-	defer func() { _ = c.Close() }() // The file is whole, whatever becomes of the spool.
+	defer func() { _ = c.Close() }() // A failure to remove the spool does not harm the output.
 	if c.changed > 0 {
 		c.notes = append(c.notes, fmt.Sprintf("a cell must be one word here, so blanks, quotes and delimiters became _ in %d of the cells", c.changed))
 	}

@@ -26,7 +26,7 @@ type Frame struct {
 	text   *lines.Reader
 	header Header
 	read   int64
-	// chosen tells that the user picked this frame, so that others may follow.
+	// chosen is true if the user selected this frame. Only then may other frames follow it.
 	chosen bool
 }
 
@@ -77,7 +77,8 @@ func (f *Frame) Next() ([]byte, error) {
 	return line, nil
 }
 
-// end returns io.EOF if nothing that follows the frame puts it in doubt.
+// end returns io.EOF if the frame was selected or ends the file, and otherwise an error about what
+// follows it.
 func (f *Frame) end() error {
 	if f.chosen {
 		return io.EOF

@@ -1,14 +1,15 @@
 package write
 
-// bufferBytes is the size of one write to the file. The system caches pieces of a power
-// of two, at multiples of their size, in a quarter less time than others.
+// bufferBytes is the size of one write to the file. The page cache takes aligned writes whose size
+// is a power of two in a quarter less time than others.
 const bufferBytes = 256 << 10
 
-// background is a sink that gathers bytes into pieces, and writes one while the next is
+// background is a double-buffered sink: it writes one buffer in a goroutine while the other is
 // filled. A failure is reported by a later call, by Commit at the latest.
 type background struct {
 	sink
-	// filling gathers bytes, while a write may be reading spare.
+	// filling is the buffer being filled, and spare is the one that a write in progress may be
+	// reading.
 	filling, spare []byte
 	// pending gets the result of the write under way, and is nil if there is none.
 	pending chan error
@@ -27,7 +28,7 @@ func (b *background) Write(p []byte) (int, error) {
 	return len(p) - len(rest), b.err
 }
 
-// startWrite waits for the last piece, and starts to write what has gathered since.
+// startWrite waits for the previous write, swaps the buffers, and starts to write the filled one.
 func (b *background) startWrite() {
 	if b.wait() != nil || len(b.filling) == 0 {
 		return

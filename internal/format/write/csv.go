@@ -63,7 +63,7 @@ func (d *delimited) rows(t sdk.Table) error { return d.blocks.write(asText(t), d
 func (d *delimited) end() error { return nil }
 
 func (d *delimited) appendRows(buf []byte, t sdk.Table, from, to int) []byte {
-	// An exact answer equals its bounds, so the latest float's text is worth keeping.
+	// An exact answer equals its lower and upper bounds, so the text of the latest float is cached.
 	var lastBits uint64
 	var lastFrom, lastTo int
 	for row := from; row < to; row++ {

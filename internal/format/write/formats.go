@@ -20,7 +20,8 @@ import (
 
 type format struct {
 	newEncoder func(out sink, shape Shape) encoder
-	// patches marks a format that calls WriteAt, and so reaches a stream through a spool.
+	// patches marks a format that calls WriteAt. Its output to a stream must go through a temporary
+	// file.
 	patches bool
 	// points marks a format whose rows need a position, and text one whose cells have no types.
 	points, text bool
@@ -28,9 +29,10 @@ type format struct {
 	declares func(decode.SystemID) bool
 	// native is the format as it is read, if it can copy the rows of its own files.
 	native decode.Format
-	// values, unless nil, stands in for [Values] on the columns that a copy adds.
+	// values, if not nil, is used in place of [Values] for the columns that a copy adds.
 	values func(sdk.Table) (sdk.Table, error)
-	// onlyFrom names the source that a format needs if it has no encoder.
+	// onlyFrom is set for a format that has no encoder and can only be copied. It names the required
+	// source, for messages.
 	onlyFrom string
 }
 

@@ -12,7 +12,8 @@ import (
 // npyHeaderSize fits any shape, so that the true one can be patched in at the end.
 const npyHeaderSize = 128
 
-// transposeCells is how many cells are turned from columns into rows at a time: few enough for the fastest cache.
+// transposeCells is how many cells are transposed from columns to rows at a time: few enough to fit
+// in the L1 cache.
 const transposeCells = 1 << 11
 
 // npy encodes rows as one NumPy matrix of float64, in C order.
@@ -66,7 +67,7 @@ func (n *npy) header() []byte {
 	return fmt.Appendf(binary.LittleEndian.AppendUint16([]byte(magic), uint16(textSize)), "%-*s\n", textSize-1, text)
 }
 
-// fillMatrix stores the rows of t from one to before another in matrix, row after row.
+// fillMatrix stores the rows [from, to) of t in matrix, in row-major order.
 func fillMatrix(matrix []float64, t sdk.Table, from, to int) {
 	width := len(t)
 	for i, column := range t {

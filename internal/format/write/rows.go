@@ -11,11 +11,11 @@ import (
 type Shape struct {
 	// Axes is how many leading columns, all of [sdk.Floats], are x, y and any z. A format of points needs 2 or 3.
 	Axes int
-	// Degrees tells that x and y are longitude and latitude.
+	// Degrees is true if x and y are longitude and latitude.
 	Degrees bool
 	// System is their reference system, if the rows came with one.
 	System decode.SystemID
-	// Unnamed tells that the columns' names were made up, so that a format of text leaves them out.
+	// Unnamed is true if the source had no column names. Text formats then write no header.
 	Unnamed bool
 }
 
@@ -33,8 +33,9 @@ func (w *Writer) HoldsSystem(system decode.SystemID) bool {
 // HasTypes reports whether the output tells numbers from text.
 func (w *Writer) HasTypes() bool { return !w.format.text }
 
-// StartCopy offers the output to open, which returns nil unless its rows are in the same format.
-// If it reports true, [Writer.Copy] stands in for [Writer.Write].
+// StartCopy calls open to get a copier from the source to this output. open returns nil if the two
+// formats differ. If StartCopy reports true, rows must be written with [Writer.Copy] and not
+// [Writer.Write].
 func (w *Writer) StartCopy(open func(decode.Format, decode.Output) (decode.Copier, error)) (bool, error) {
 	copier, err := open(w.format.native, w.out)
 	if err != nil {
@@ -60,7 +61,7 @@ func (w *Writer) Copy(rows []int64, extra sdk.Table) error {
 	return w.err
 }
 
-// BeforeCommit names a check that the complete output must pass before it appears.
+// BeforeCommit sets a check that Commit runs after writing everything and before the file appears.
 func (w *Writer) BeforeCommit(check func() error) { w.check = check }
 
 // Notes returns, after Commit, what the format could not hold as it was.

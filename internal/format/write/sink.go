@@ -38,7 +38,8 @@ func newSpool(next sink) (sink, error) {
 		next.Abort()
 		return nil, fmt.Errorf("spooling the output: %w", err)
 	}
-	// Where an open file can lose its name, not even a kill leaves it behind.
+	// Unlinking the open file, where the system allows it, means that even a killed process leaves
+	// nothing behind.
 	return &spool{File: file, next: next, linked: os.Remove(file.Name()) != nil}, nil
 }
 

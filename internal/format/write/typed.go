@@ -11,7 +11,8 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// asText returns t with the text of each column of [decode.Cells], other than angles and times, which may start with a sign.
+// asText returns t with each column of [decode.Cells] replaced by its plain text. Angles and times
+// keep their type, so that the formula guard leaves their leading sign alone.
 func asText(t sdk.Table) sdk.Table {
 	plain := make(sdk.Table, len(t))
 	for i, column := range t {
@@ -81,7 +82,7 @@ func typeMismatch(column, text string) error {
 		column, decode.Clip(text))
 }
 
-// isNull reports whether text that is no value of its column's type stands for none.
+// isNull reports whether text that failed to parse as its column's type means a missing value.
 func isNull(text string) bool { return numeral.Classify(text) == numeral.Missing }
 
 func parseBool(text string) (value, ok bool) {

@@ -66,7 +66,7 @@ func Create(path, format string, stdout io.Writer) (*Writer, error) {
 		}
 	}
 	if chosen.patches {
-		// Nobody reads such a file before it is complete, so its bytes may wait.
+		// Nothing reads such a file before it is complete, so its writes can be buffered.
 		out = &background{sink: out}
 	}
 	return &Writer{out: out, format: chosen}, nil

@@ -22,7 +22,8 @@ func newXYZ(out sink, shape Shape) encoder {
 	return &xyz{delimited: delimited{blocks: blockWriter{out: out}, delimiter: ' '}, shape: shape}
 }
 
-// begin names the columns in a comment. A line that is read rightly without names, as x, y and z are, needs none.
+// begin names the columns in a comment. The comment is omitted where a reader needs no names, as
+// for plain x, y and z.
 func (x *xyz) begin(t sdk.Table) error {
 	isPlanar := x.shape.Axes == 2
 	needsNames := x.shape.Degrees || len(t) > x.shape.Axes && (isPlanar || !x.shape.Unnamed)

@@ -17,7 +17,8 @@ const (
 	asDuration
 )
 
-// builtInDisplay judges a format that has no code, by ECMA-376, part 1, 18.8.30, with its formats for East Asia.
+// builtInDisplay classifies a built-in number format by its id. The ids are those of ECMA-376, part
+// 1, 18.8.30, including the East Asian ones.
 func builtInDisplay(id string) display {
 	switch n, _ := strconv.Atoi(id); {
 	case n == 46 || n == 79: // These are [h]:mm:ss, and the same in Thai.
@@ -28,7 +29,7 @@ func builtInDisplay(id string) display {
 	return asNumber
 }
 
-// displayOf judges the code of a format.
+// displayOf classifies a custom number format by its code.
 func displayOf(code string) display {
 	shown, hasLetter := asNumber, false
 	for i := 0; i < len(code); i++ {

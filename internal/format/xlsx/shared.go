@@ -32,7 +32,7 @@ func (s *sheetReader) sharedText(index int) (string, error) {
 	} else if numeral.Classify(text) == numeral.Word {
 		s.repeats[index] = fmt.Sprintf("%.*s%s%d", placeholderStart, text, placeholderMark, index)
 	} else {
-		s.repeats[index] = text // No placeholder would parse as it does.
+		s.repeats[index] = text // A placeholder would not parse as the same number or missing value.
 	}
 	if len(text) <= longString {
 		return text, nil
@@ -53,7 +53,8 @@ func (s *sheetReader) restore(text string) string {
 	return s.book.strings[index]
 }
 
-// restoreFields restores the names of fields, and as many of their samples as are cheap to judge.
+// restoreFields replaces the placeholders in the fields' names, and in their samples up to a total
+// of sampleBytes.
 func (s *sheetReader) restoreFields(fields []decode.Field) {
 	size := 0
 	for i := range fields {

@@ -19,7 +19,7 @@ const notCalculated = "formula not calculated: open and save the workbook"
 type cell struct {
 	column int
 	text   string
-	// isNumber tells that it is stored as a number, and not as text.
+	// isNumber is true if the cell is stored as a number, and not as text.
 	isNumber bool
 }
 
@@ -34,7 +34,8 @@ type sheetReader struct {
 	*part
 	book    *workbook
 	lastRow int
-	// repeats holds the text for further cells of each long shared string that has been met.
+	// repeats maps the index of each long shared string seen so far to the text for later cells that
+	// refer to it, which is usually a placeholder.
 	repeats map[int]string
 }
 

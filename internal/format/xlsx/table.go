@@ -57,8 +57,8 @@ func (w *workbook) openTable(s sheet) (*table, error) {
 	return t, nil
 }
 
-// findColumns takes the columns that the sample uses. Lone words, such as a title in the margin,
-// make no column beside a wider table.
+// findColumns takes the columns that the sample uses. A row with a single text cell, such as a
+// title in the margin, adds no column if other rows have several cells.
 func (t *table) findColumns() {
 	isWide := slices.ContainsFunc(t.sample, func(r row) bool { return len(r.cells) > 1 })
 	for _, r := range t.sample {

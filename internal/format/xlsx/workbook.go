@@ -35,9 +35,10 @@ type workbook struct {
 	// displays tells what each style shows a number as.
 	displays []display
 	from1904 bool
-	// uncalculated tells that the program that wrote the file left its formulas for a spreadsheet to work out.
+	// uncalculated is true if the program that wrote the file did not evaluate its formulas.
 	uncalculated bool
-	// expansion counts the bytes of text that the file does not hold.
+	// expansion counts the bytes of generated text that take no room in the file: delimiters of empty
+	// cells, and copies of shared strings.
 	expansion int64
 }
 
@@ -76,7 +77,7 @@ func openWorkbook(a *archive.Archive) (*workbook, error) {
 	return w, err
 }
 
-// expand counts so many more bytes of text that the file does not hold.
+// expand adds size to expansion, and fails once that passes its limit.
 func (w *workbook) expand(size int) error {
 	w.expansion += int64(size)
 	if w.expansion > freeExpansion+maxRatio*w.archive.Size() {
@@ -133,7 +134,7 @@ func (w *workbook) readStrings(name string) error {
 	})
 }
 
-// displayOfStyle takes the index of a style, as a cell gives it.
+// displayOfStyle returns how a style displays numbers, given the style's index as a cell states it.
 func (w *workbook) displayOfStyle(style string) display {
 	if index, _ := strconv.Atoi(style); index >= 0 && index < len(w.displays) {
 		return w.displays[index]

@@ -58,8 +58,9 @@ func (w *workbook) sheetNamed(name string) (sheet, error) {
 	return w.sheets[i], nil
 }
 
-// chooseSheet takes the one visible sheet that may hold the points: the only one that names
-// coordinates; failing any, the only one with numbers; failing any, the only one that is not empty.
+// chooseSheet picks the visible sheet that holds the points. It looks first for sheets that name
+// coordinates, then for sheets with numbers, and then for any that are not empty. The first kind
+// that occurs must occur exactly once.
 func (w *workbook) chooseSheet(in *decode.Input) (sheet, error) {
 	visible := slices.DeleteFunc(slices.Clone(w.sheets), func(s sheet) bool { return s.hidden })
 	if len(visible) > maxSheets {
@@ -122,7 +123,9 @@ func (t *table) namesCoordinates() bool {
 // open hands the table to the reader of text.
 func (t *table) open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema, error) {
 	opts.Delimiter = delimiter
-	// Only text can have a decimal comma, so stored fractions are written to match, or else settle the mark.
+	// Only cells stored as text can have a decimal comma. If the user asked for commas, stored numbers
+	// are written with them too. Otherwise the mark is a point, unless only text cells have fractions,
+	// in which case package text detects it.
 	t.decimalComma = opts.Decimal == ","
 	hasTextComma := t.hasCell(func(c cell) bool { return strings.Contains(c.text, ",") && c.holdsNumber() })
 	hasFraction := t.hasCell(func(c cell) bool { return c.isNumber && strings.Contains(c.text, ".") })
