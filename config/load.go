@@ -11,6 +11,7 @@ import (
 	"github.com/knadh/koanf/v2"
 
 	"github.com/geohost/geohost/internal/format/atomicfile"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -23,7 +24,7 @@ var dataExtensions = []string{".geo", ".csv", ".tsv", ".xyz", ".npy", ".parquet"
 // are taken relative to the file. Every error wraps [sdk.ErrInvalid].
 func Load(path string, sets ...string) (*Pipeline, error) {
 	if slices.Contains(dataExtensions, strings.ToLower(filepath.Ext(path))) {
-		return nil, sdk.Errorf(sdk.ErrInvalid, "%s is data, and not a pipeline; --print-config writes one for any query command", path)
+		return nil, sdk.Errorf(sdk.ErrInvalid, "%s is data, and not a pipeline; %s writes one for any query command", path, setting.PrintConfig)
 	}
 	file, err := parseFile(path)
 	if err != nil {
@@ -67,11 +68,11 @@ func layer(file map[string]any, sets []string) (*Pipeline, error) {
 	for _, set := range sets {
 		key, text, ok := strings.Cut(set, "=")
 		if !ok {
-			return nil, sdk.Errorf(sdk.ErrInvalid, "--set %q: want key=value, such as jobs.0.with.k=50", set)
+			return nil, sdk.Errorf(sdk.ErrInvalid, "%s %q: want key=value, such as jobs.0.with.k=50", setting.Set.Heading(), set)
 		}
 		merge := func(_, tree map[string]any) error { return override(tree, strings.Split(key, "."), text) }
 		if err := k.Load(confmap.Provider(nil, ""), nil, koanf.WithMergeFunc(merge)); err != nil {
-			return nil, fmt.Errorf("--set: %w", err)
+			return nil, setting.Errorf("%s: %w", setting.Set.Heading(), err)
 		}
 	}
 	return Decode(k.Raw())

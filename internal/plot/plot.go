@@ -8,6 +8,7 @@ import (
 
 	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/plot/picture"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -86,7 +87,7 @@ func Scene(ctx context.Context, req Request) (_ *picture.Scene, err error) {
 	}
 	switch {
 	case p.in.Dim != 2 && p.in.Dim != 3:
-		return nil, sdk.Errorf(sdk.ErrUnsupported, "a plot takes 2 or 3 dimensions, not %d: choose some with --cols", p.in.Dim)
+		return nil, sdk.Errorf(sdk.ErrUnsupported, "a plot takes 2 or 3 dimensions, not %d: choose some with %s", p.in.Dim, setting.Cols)
 	case p.in.Dim == 2 && (p.flattened || p.Params.Has("slice")):
 		return nil, sdk.Errorf(sdk.ErrInvalid, "a slice or a projection needs 3 dimensions, but the set has 2")
 	case p.flattened || sdk.CapabilitiesOf(p.Origin).Has(sdk.CanItems):

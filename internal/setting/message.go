@@ -166,5 +166,8 @@ func (m Message) String() string { return m.In(Flags) }
 // Message returns m, so that a message can be an argument of another.
 func (m Message) Message() Message { return m }
 
+// IsEmpty reports whether the message says nothing.
+func (m Message) IsEmpty() bool { return m == Message{} }
+
 // Mentions reports whether the message mentions a setting.
 func (m Message) Mentions(n Name) bool { return m.mentioned&(1<<n) != 0 }

@@ -4,7 +4,10 @@
 // To sketch an [Index] or to find its quorum clusters, give it to NewSketch or Quorum of package points.
 package balls
 
-import "github.com/geohost/geohost/sdk"
+import (
+	"github.com/geohost/geohost/internal/setting"
+	"github.com/geohost/geohost/sdk"
+)
 
 //go:generate go run ../../internal/indexgen
 
@@ -18,7 +21,7 @@ type Index struct{ *shared }
 
 func checkRadii(data sdk.Dataset) error {
 	if data.Radii == nil {
-		return sdk.Errorf(sdk.ErrInvalid, "balls.index needs radii: name their column with --radius-col")
+		return sdk.Errorf(sdk.ErrInvalid, "balls.index needs radii: name their column with %s", setting.RadiusCol)
 	}
 	return nil
 }

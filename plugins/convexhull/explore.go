@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -59,8 +60,8 @@ func explore(ctx context.Context, source sdk.Oracle, opts KCenterOptions) ([]Cen
 		return nil, err
 	}
 	if in.Dim > maxProbeDim {
-		return nil, sdk.Errorf(sdk.ErrUnsupported, "probing for centres is too slow past %d dimensions, and %s has %d; points can be selected exactly, without --probe",
-			maxProbeDim, in.Kind, in.Dim)
+		return nil, sdk.Errorf(sdk.ErrUnsupported, "probing for centres is too slow past %d dimensions, and %s has %d; points can be selected exactly, without %s",
+			maxProbeDim, in.Kind, in.Dim, setting.Probe)
 	}
 	e := &explorer{source: source, metric: m, root: cell{box: slices.Concat(in.Min, in.Max), bound: math.Inf(1)}}
 	relative, absolute := m.Tolerance()
@@ -96,9 +97,9 @@ func clamp(coords []float64, limit float64) []float64 {
 // run works on the leaf with the highest bound, which is the covering radius proved so far. It halves
 // that leaf while it is large, and then adds a centre if a candidate is far enough from the others,
 // or else probes the leaf. It returns why it stopped.
-func (e *explorer) run(ctx context.Context, opts KCenterOptions, minRadius float64) (reason string, err error) {
+func (e *explorer) run(ctx context.Context, opts KCenterOptions, minRadius float64) (reason setting.Message, err error) {
 	if err := e.probe(ctx, &e.root); err != nil {
-		return "", err
+		return reason, err
 	}
 	e.addCentre(0)
 	for ctx.Err() == nil {
@@ -110,13 +111,13 @@ func (e *explorer) run(ctx context.Context, opts KCenterOptions, minRadius float
 		axis := e.metric.Widest(top.box)
 		switch {
 		case last.Radius <= opts.Radius && opts.Radius > 0:
-			return "the target radius is reached", nil
+			return setting.Plain("the target radius is reached"), nil
 		case bound <= minRadius:
-			return "the radius is below 1e-9 of the set's extent", nil
+			return setting.Plain("the radius is below 1e-9 of the set's extent"), nil
 		case top.probed && axis < 0:
-			return "coordinates this large are too coarse to prove a smaller radius", nil
+			return setting.Plain("coordinates this large are too coarse to prove a smaller radius"), nil
 		case e.cells > maxCells:
-			return "proving a smaller radius would take too many cells", nil
+			return setting.Plain("proving a smaller radius would take too many cells"), nil
 		case axis >= 0 && (top.probed || e.metric.Radius(top.box) > probeShare*bound):
 			e.split(&e.root, axis)
 			continue
@@ -124,19 +125,19 @@ func (e *explorer) run(ctx context.Context, opts KCenterOptions, minRadius float
 		best := e.farthestCandidate(centreShare * bound)
 		switch {
 		case best >= 0 && len(e.centres) == opts.K:
-			return "that is as many as k asks for", nil
+			return setting.Plain("that is as many as k asks for"), nil
 		case best >= 0:
 			e.addCentre(best)
 			sdk.Progress(ctx, "kcenter", int64(len(e.centres)), int64(opts.K))
 		case last.Probes >= opts.MaxProbes:
-			return "that is the limit that --max-probes raises", nil
+			return setting.Messagef("that is the limit that %s raises", setting.MaxProbes), nil
 		default:
 			if err := e.probe(ctx, top); err != nil {
-				return "", err
+				return reason, err
 			}
 		}
 	}
-	return "", ctx.Err()
+	return reason, ctx.Err()
 }
 
 // farthestCandidate returns the candidate that is farthest from the centres, or -1 if none is at least so far.

@@ -10,6 +10,7 @@ import (
 	"github.com/geohost/geohost/internal/engine/search"
 	"github.com/geohost/geohost/internal/engine/tree"
 	"github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
@@ -47,7 +48,7 @@ func (c *lofCache) estimate(ctx context.Context, source sdk.Oracle, queries sdk.
 		return sdk.Bounds{}, err
 	}
 	if !in.Capabilities.Has(sdk.CanOwnRows) && queries.Exclude == nil {
-		sdk.Notef(ctx, "lof takes the queries for new points: if they are the rows of %s, give --exclude-self", in.Kind)
+		sdk.Notef(ctx, "lof takes the queries for new points: if they are the rows of %s, give %s", in.Kind, setting.ExcludeSelf)
 	}
 	model, err := c.model(ctx, source, opts.K)
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
@@ -19,7 +20,7 @@ const (
 	minEpsFactor, maxEpsFactor, epsHeadroom = 1.5, 30, 1.2
 )
 
-var errBudget = sdk.Errorf(sdk.ErrInvalid, "raise --max-cells (the parameter max_cells)")
+var errBudget = sdk.Errorf(sdk.ErrInvalid, "raise %s", setting.MaxCells)
 
 // work returns what the cells of a tally count as against the budget. A long list counts as several.
 func (t tally) work() float64 {

@@ -39,7 +39,7 @@ type Choice struct {
 	// Guessed tells that the coordinates are whatever looked numeric.
 	Guessed bool
 	// Warnings name what is in doubt before any row is read. [Choice.Review] adds what the rows show.
-	Warnings []string
+	Warnings []setting.Message
 
 	chooser chooser
 	// metricGiven tells that the user or the file has said what space the points are in.
@@ -62,8 +62,8 @@ const (
 type position struct {
 	coords   []int
 	basis    basis
-	evidence string
-	warnings []string
+	evidence setting.Message
+	warnings []setting.Message
 	// ordered tells that the user, or the source of these queries, gave the coordinates their order.
 	ordered bool
 	// reversed tells that they have since been swapped, to put the latitude first.
@@ -140,7 +140,7 @@ func Choose(offered decode.Schema, opts Request) (Choice, error) {
 		return Choice{}, err
 	}
 
-	c := Choice{chooser: s, Warnings: slices.Concat(offered.Warnings, p.warnings), Guessed: p.basis == byGuess && opts.Like == nil}
+	c := Choice{chooser: s, Warnings: slices.Concat(setting.PlainAll(offered.Warnings), p.warnings), Guessed: p.basis == byGuess && opts.Like == nil}
 	c.metricGiven = s.spaceGiven || s.crsOf(p.coords) != decode.UnknownCRS
 	c.Selection = decode.Selection{Keep: keep, Weight: weight, Radius: radius, SkipInvalid: opts.SkipInvalid, GuessedEncoding: new(atomic.Bool)}
 	if p.earthCentred {
@@ -179,7 +179,7 @@ func (s chooser) givenPosition(given []int, space Space) (position, error) {
 			given = whole
 		}
 	}
-	return position{coords: given, basis: byFlag, evidence: s.flag.String(), ordered: true}, nil
+	return position{coords: given, basis: byFlag, evidence: s.flag.Message(), ordered: true}, nil
 }
 
 // defaultPosition picks among the free fields by the file's declarations, then by names, and last by a guess.
@@ -193,14 +193,14 @@ func (s chooser) defaultPosition(free []int, frames []frame) (position, error) {
 		return p, err
 	case s.PositionWidth > 0:
 		p.coords = filter(free, func(field int) bool { return field >= s.PositionStart && field < s.PositionStart+s.PositionWidth })
-		p.basis, p.evidence = byPosition, "the format's order of columns"
+		p.basis, p.evidence = byPosition, setting.Plain("the format's order of columns")
 		return p, nil
 	}
 	numeric := filter(free, func(field int) bool { return s.Fields[field].Numeric })
 	p.coords = filter(numeric, func(field int) bool { return !s.isIdentifier(field) })
-	p.basis, p.evidence = byGuess, "a guess: every numeric column"
+	p.basis, p.evidence = byGuess, setting.Plain("a guess: every numeric column")
 	if identifiers := without(numeric, p.coords...); len(identifiers) > 0 {
-		p.evidence += " but the identifiers (" + decode.Abridge(s.Labels(identifiers)) + ")"
+		p.evidence = setting.Messagef("%s but the identifiers (%s)", p.evidence, decode.Abridge(s.Labels(identifiers)))
 	}
 	return p, nil
 }
@@ -215,8 +215,8 @@ func (s chooser) isIdentifier(field int) bool {
 func (s chooser) checkDim(coords []int) error {
 	switch {
 	case len(coords) == 0:
-		return decode.Invalid("none of its columns (%s) is left to hold numeric coordinates: check %s, --drop and --delimiter",
-			decode.Abridge(s.Labels(s.all())), s.flag)
+		return decode.Invalid("none of its columns (%s) is left to hold numeric coordinates: check %s, %s and %s",
+			decode.Abridge(s.Labels(s.all())), s.flag, setting.Drop, setting.Delimiter)
 	case len(coords) > sdk.MaxDim:
 		return decode.Invalid("%d dimensions are more than the limit of %d", len(coords), sdk.MaxDim)
 	}
@@ -225,7 +225,7 @@ func (s chooser) checkDim(coords []int) error {
 
 // layout describes a choice by its columns' labels.
 func (s chooser) layout(p position, chosen decode.Selection, unused []int, space Space) Layout {
-	layout := Layout{Dim: len(p.coords), Metric: p.metric, Keep: s.Labels(chosen.Keep), Unused: s.Labels(unused), Evidence: setting.Plain(s.evidence(p, space))}
+	layout := Layout{Dim: len(p.coords), Metric: p.metric, Keep: s.Labels(chosen.Keep), Unused: s.Labels(unused), Evidence: s.evidence(p, space)}
 	if s.Named {
 		layout.Columns = s.Labels(p.coords)
 	}
@@ -260,11 +260,11 @@ func (s chooser) numeric() []bool {
 }
 
 // evidence says what decided the coordinates, and what decided the space.
-func (s chooser) evidence(p position, space Space) string {
-	metric := "default"
+func (s chooser) evidence(p position, space Space) setting.Message {
+	var metric any = "default"
 	switch crs := s.crsOf(p.coords); {
 	case space.Metric != "":
-		metric = "--metric"
+		metric = setting.Metric
 	case p.earthCentred:
 		metric = "a scan in a geographic CRS, measured in Earth-centred metres on WGS 84"
 	case crs == decode.Geographic:
@@ -276,12 +276,12 @@ func (s chooser) evidence(p position, space Space) string {
 	case onSphere(p.metric):
 		metric = "the names of " + s.frameOf(p.coords).String()
 	}
-	text := "coordinates by " + p.evidence + "; metric by " + metric
+	text := setting.Messagef("coordinates by %s; metric by %s", p.evidence, metric)
 	switch {
 	case space.Box != nil:
-		text += "; box by --box"
+		return setting.Messagef("%s; box by %s", text, setting.Box)
 	case p.hasBox():
-		text += "; box by " + cmp.Or(s.Declared.By, "the file")
+		return setting.Messagef("%s; box by %s", text, cmp.Or(s.Declared.By, "the file"))
 	}
 	return text
 }

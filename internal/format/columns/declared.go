@@ -2,7 +2,6 @@ package columns
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -13,6 +12,7 @@ import (
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/names"
 	"github.com/geohost/geohost/internal/format/numeral"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // geometry is a field with a geometry in each cell, such as WKT.
@@ -26,11 +26,11 @@ type geometry struct {
 	crs    decode.CRS
 	system decode.SystemID
 	// warnings apply if it is taken for the position.
-	warnings []string
+	warnings []setting.Message
 }
 
 func (g geometry) position() (position, error) {
-	return position{coords: slices.Clone(g.coords), basis: byDeclaration, evidence: "the points in column " + g.label, warnings: g.warnings}, g.err
+	return position{coords: slices.Clone(g.coords), basis: byDeclaration, evidence: setting.Plain("the points in column " + g.label), warnings: g.warnings}, g.err
 }
 
 // applyCRS gives coords, in the order x, y, z, the meanings that they have in a sort of reference system, whatever their names.
@@ -131,12 +131,13 @@ func (s *chooser) addGeometry(field int) {
 	if g.crs == decode.UnknownCRS && !s.spaceGiven && all(points, isPlace) {
 		sort = decode.Geographic
 		if all(points, func(p cells.Position) bool { return isWhole(p.X) && isWhole(p.Y) }) {
-			g.warnings = append(g.warnings, fmt.Sprintf(
-				"the points in column %s name no CRS, and are taken for longitude and latitude; give --metric geo if so, or else --metric euclidean", g.label))
+			g.warnings = append(g.warnings, setting.Messagef(
+				"the points in column %s name no CRS, and are taken for longitude and latitude; give %s if so, or else %s",
+				g.label, setting.Metric.To("geo"), setting.Metric.To("euclidean")))
 		}
 	}
 	if sort == decode.Projected && len(axes) == 2 && slices.ContainsFunc(points, hasZ) {
-		g.warnings = append(g.warnings, fmt.Sprintf("only some of the points in column %s have a z, so it is not used; no flag can supply the rest", g.label))
+		g.warnings = append(g.warnings, setting.Messagef("only some of the points in column %s have a z, so it is not used; no flag can supply the rest", g.label))
 	}
 	s.applyCRS(g.coords, sort)
 	s.geometries = append(s.geometries, g)
@@ -146,13 +147,13 @@ func (s *chooser) addGeometry(field int) {
 // Its basis is byNothing if the file has no geometry.
 func (s chooser) declaredPosition(free []int) (position, error) {
 	if bad := s.Declared.BadGeometry; bad != nil {
-		if strings.Contains(bad.Error(), "--cols") {
+		if setting.Of(bad).Mentions(setting.Cols) {
 			return position{}, decode.Invalid("%v", bad)
 		}
 		return position{}, decode.Invalid("%v; to use other columns, give %s", bad, s.flag)
 	}
 	if coords := filter(s.Coords, func(field int) bool { return slices.Contains(free, field) }); len(coords) > 0 {
-		return position{coords: coords, basis: byDeclaration, evidence: cmp.Or(s.Declared.By, "the file's format")}, nil
+		return position{coords: coords, basis: byDeclaration, evidence: setting.Plain(cmp.Or(s.Declared.By, "the file's format"))}, nil
 	}
 	offered := slices.DeleteFunc(slices.Clone(s.geometries), func(g geometry) bool { return !slices.Contains(free, g.field) })
 	points := slices.DeleteFunc(slices.Clone(offered), func(g geometry) bool { return g.err != nil })
@@ -163,8 +164,8 @@ func (s chooser) declaredPosition(free []int) (position, error) {
 		p, err := points[0].position()
 		places := s.pairsIn(terrestrial, free)
 		if len(places) > 0 && s.frameOf(p.coords) == cartesian && points[0].crs == decode.UnknownCRS && !s.spaceGiven {
-			p.warnings = append(p.warnings, fmt.Sprintf("the points in column %s name no CRS, and are measured on a plane in preference to %s; --cols chooses",
-				points[0].label, s.list(places[0])))
+			p.warnings = append(p.warnings, setting.Messagef("the points in column %s name no CRS, and are measured on a plane in preference to %s; %s chooses",
+				points[0].label, s.list(places[0]), setting.Cols))
 		}
 		return p, err
 	case len(offered) > 0:

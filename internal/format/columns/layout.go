@@ -122,12 +122,13 @@ func (l Layout) String() string {
 }
 
 // DoubtBarePoints returns a warning for queries that are given as bare numbers, where the user may expect another order of them.
-func (l Layout) DoubtBarePoints() []string {
+func (l Layout) DoubtBarePoints() []setting.Message {
 	if !l.origin.namedInReverse {
 		return nil
 	}
-	const warning = "--cols names %[2]s first, but --at and a pipeline's points are read as %[1]s,%[2]s; if they are in that order, give --cols %[1]s,%[2]s"
-	return []string{fmt.Sprintf(warning, decode.Printable(l.Columns[0]), decode.Printable(l.Columns[1]))}
+	const warning = "%s names %s first, but %s are read as %s,%s; if they are in that order, give %s"
+	first, second := decode.Printable(l.Columns[0]), decode.Printable(l.Columns[1])
+	return []setting.Message{setting.Messagef(warning, setting.Cols, second, setting.BarePoints, first, second, setting.Cols.To(first, second))}
 }
 
 // Notes returns what the user should know about converted units, and about a choice that may be the wrong one.

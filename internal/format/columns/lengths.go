@@ -7,6 +7,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/names"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -63,5 +64,5 @@ func (s chooser) lengthsOf(coords []int, like *Layout) Lengths {
 }
 
 // mercatorWarning is for a source whose metric the user has not named.
-const mercatorWarning = "its CRS is a Mercator projection, which stretches distances away from the equator: " +
-	"Web Mercator doubles them at 60 degrees of latitude; convert it to degrees or a local projection, or give --metric euclidean to measure on the map"
+var mercatorWarning = setting.Messagef("its CRS is a Mercator projection, which stretches distances away from the equator: "+
+	"Web Mercator doubles them at 60 degrees of latitude; convert it to degrees or a local projection, or give %s to measure on the map", setting.Metric.To("euclidean"))

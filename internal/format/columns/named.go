@@ -1,7 +1,6 @@
 package columns
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -113,7 +112,7 @@ func (s chooser) namedPosition(free []int, frames []frame) (position, error) {
 		switch {
 		case !isClear && f == cartesian:
 			// These may as well be the features of a table.
-			p.warnings = append(p.warnings, fmt.Sprintf("it has several positions (%s), and all are taken together as one point; %s chooses",
+			p.warnings = append(p.warnings, setting.Messagef("it has several positions (%s), and all are taken together as one point; %s chooses",
 				s.list(slices.Concat(pairs...)), s.flag))
 			continue
 		case !isClear:
@@ -121,12 +120,12 @@ func (s chooser) namedPosition(free []int, frames []frame) (position, error) {
 		case len(best) > 2:
 			return p, s.errSeveral(best)
 		}
-		p = position{coords: best, basis: byName, evidence: "the columns' names"}
+		p = position{coords: best, basis: byName, evidence: setting.Plain("the columns' names")}
 		if f == cartesian {
 			return s.withHeight(p, free)
 		}
 		if len(rivals) > 0 {
-			p.warnings = append(p.warnings, fmt.Sprintf("%s are taken for the position, and not %s; %s chooses", s.list(best), s.list(rivals), s.flag))
+			p.warnings = append(p.warnings, setting.Messagef("%s are taken for the position, and not %s; %s chooses", s.list(best), s.list(rivals), s.flag))
 		}
 		slices.Sort(p.coords)
 		return p, nil
@@ -212,7 +211,7 @@ func (s chooser) withHeight(p position, free []int) (position, error) {
 	for _, field := range p.coords[1:] {
 		areDeclared := s.Fields[field].Unit != "" && s.Fields[p.coords[0]].Unit != ""
 		if unit := s.meanings[field].Unit; unit != x.Unit && unit != "" && x.Unit != "" && !areDeclared {
-			p.warnings = append(p.warnings, fmt.Sprintf("%s are named in different units, and none is converted; %s chooses the coordinates",
+			p.warnings = append(p.warnings, setting.Messagef("%s are named in different units, and none is converted; %s chooses the coordinates",
 				s.list(p.coords), s.flag))
 			break
 		}

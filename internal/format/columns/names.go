@@ -35,13 +35,13 @@ func (s chooser) matching(fields []int, name string) []int {
 func (s chooser) find(flag setting.Name, column string) (int, error) {
 	column = strings.TrimSpace(column)
 	if column == "" {
-		return 0, decode.Invalid("%s: a column's name is empty", flag)
+		return 0, decode.Invalid("%s: a column's name is empty", flag.Heading())
 	}
 	switch found := s.matching(s.all(), column); {
 	case len(found) == 1:
 		return found[0], nil
 	case len(found) > 1:
-		return 0, decode.Invalid("%s: columns %d and %d are both named %q; give a position instead", flag, found[0], found[1], column)
+		return 0, decode.Invalid("%s: columns %d and %d are both named %q; give a position instead", flag.Heading(), found[0], found[1], column)
 	}
 	last := s.width - 1
 	position, err := strconv.Atoi(column)
@@ -49,15 +49,15 @@ func (s chooser) find(flag setting.Name, column string) (int, error) {
 	case err == nil && position >= 0 && position <= last:
 		return position, nil
 	case err == nil:
-		return 0, decode.Invalid("%s: there is no column %d: positions run from 0 to %d", flag, position, last)
+		return 0, decode.Invalid("%s: there is no column %d: positions run from 0 to %d", flag.Heading(), position, last)
 	case !s.Named:
-		return 0, decode.Invalid("%s: there is no column %q, as the file has no header: give a position from 0 to %d", flag, column, last)
+		return 0, decode.Invalid("%s: there is no column %q, as the file has no header: give a position from 0 to %d", flag.Heading(), column, last)
 	}
 	known := s.Labels(s.all())
 	for i := range known {
 		known[i] = decode.Printable(known[i])
 	}
-	return 0, decode.Invalid("%s: %w", flag, params.Unknown("column", column, known))
+	return 0, decode.Invalid("%s: %w", flag.Heading(), params.Unknown("column", column, known))
 }
 
 func (s chooser) findEach(flag setting.Name, columns []string) ([]int, error) {
@@ -68,7 +68,7 @@ func (s chooser) findEach(flag setting.Name, columns []string) ([]int, error) {
 			return nil, err
 		}
 		if slices.Contains(fields, field) {
-			return nil, decode.Invalid("%s: column %q is given twice", flag, column)
+			return nil, decode.Invalid("%s: column %q is given twice", flag.Heading(), column)
 		}
 		fields = append(fields, field)
 	}

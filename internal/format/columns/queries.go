@@ -1,12 +1,12 @@
 package columns
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/names"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -30,7 +30,7 @@ func (l Layout) roles() []names.Role {
 func (s chooser) positionLike(like Layout, free, keep []int) (position, error) {
 	for _, wanted := range [][]string{like.Columns, like.origin.names} {
 		if coords := s.namedAs(wanted, free, like); coords != nil {
-			return position{coords: coords, basis: byName, evidence: "the source's names", ordered: true}, nil
+			return position{coords: coords, basis: byName, evidence: setting.Plain("the source's names"), ordered: true}, nil
 		}
 	}
 	frames := preferredFrames(like.Metric.Name)
@@ -110,15 +110,15 @@ func (s chooser) hasLayoutOf(like Layout, free []int) bool {
 
 // positionAt takes the fields that stand where the source's coordinates do.
 func (s chooser) positionAt(like Layout) position {
-	p := position{coords: slices.Clone(like.origin.positions), basis: byPosition, evidence: "the source's layout", ordered: true}
+	p := position{coords: slices.Clone(like.origin.positions), basis: byPosition, evidence: setting.Plain("the source's layout"), ordered: true}
 	// A bare list of points may follow the source's file, or the order in which --at takes them.
 	if like.origin.names != nil && like.origin.basis != byFlag && s.width == like.Dim && !slices.IsSorted(p.coords) {
 		inFile := make([]string, like.Dim)
 		for axis, field := range p.coords {
 			inFile[field] = like.origin.names[axis]
 		}
-		p.warnings = []string{fmt.Sprintf("it has no header, so its columns are taken for %s, as in the source; --query-cols gives them in the order %s",
-			decode.Abridge(inFile), decode.Abridge(like.origin.names))}
+		p.warnings = []setting.Message{setting.Messagef("it has no header, so its columns are taken for %s, as in the source; %s gives them in the order %s",
+			decode.Abridge(inFile), setting.QueryCols, decode.Abridge(like.origin.names))}
 	}
 	return p
 }
@@ -140,8 +140,8 @@ func (s chooser) inOrder(p position, like Layout, keep []int) (position, error) 
 		// on a sphere, where putLatitudeFirst goes by name.
 		named := slices.IndexFunc(like.Columns, func(name string) bool { return sameName(name, s.Fields[field].Name) })
 		if named >= 0 && named != axis && !onSphere(like.Metric) {
-			return p, decode.Invalid("its columns (%s) match the source's (%s) neither by name nor by position: choose with --query-cols",
-				s.list(p.coords), decode.Abridge(like.Columns))
+			return p, decode.Invalid("its columns (%s) match the source's (%s) neither by name nor by position: choose with %s",
+				s.list(p.coords), decode.Abridge(like.Columns), setting.QueryCols)
 		}
 	}
 	return p, nil
@@ -168,27 +168,28 @@ func (s chooser) settleLike(p *position, like Layout) error {
 	}
 	switch {
 	case len(p.coords) != like.Dim && p.earthCentred:
-		return decode.Invalid("the source is a scan in degrees, so its queries need a longitude, a latitude and a height, not just %s: choose with --query-cols",
-			s.list(p.coords))
+		return decode.Invalid("the source is a scan in degrees, so its queries need a longitude, a latitude and a height, not just %s: choose with %s",
+			s.list(p.coords), setting.QueryCols)
 	case len(p.coords) != like.Dim:
-		return decode.Invalid("the queries have dimension %d (columns %s), but the source has dimension %d: choose with --query-cols",
-			len(p.coords), s.list(p.coords), like.Dim)
+		return decode.Invalid("the queries have dimension %d (columns %s), but the source has dimension %d: choose with %s",
+			len(p.coords), s.list(p.coords), like.Dim, setting.QueryCols)
 	case p.earthCentred && like.origin.otherHeights && !s.Declared.Scan:
-		p.warnings = append(p.warnings, "its heights are taken for metres, though the source's are in another unit; --metric euclidean converts nothing")
+		p.warnings = append(p.warnings, setting.Messagef(
+			"its heights are taken for metres, though the source's are in another unit; %s converts nothing", setting.Metric.To("euclidean")))
 	}
 	return nil
 }
 
 // otherSystem warns of queries that declare another projected system than their source.
 // They are not refused, as two codes may name systems that agree for all practical purposes.
-func (s chooser) otherSystem(coords []int, like Layout) []string {
+func (s chooser) otherSystem(coords []int, like Layout) []setting.Message {
 	ours, theirs := s.systemOf(coords), like.origin.system
 	ours.MetresPerHeight, theirs.MetresPerHeight = 0, 0 // Each file's heights are converted.
 	if differ, _ := ours.Compare(theirs); !differ || s.crsOf(coords) != decode.Projected || like.origin.crs != decode.Projected {
 		return nil
 	}
-	return []string{fmt.Sprintf("its CRS (%s) is not the source's (%s), and nothing is reprojected; convert one, or give --query-cols if they agree",
-		strings.TrimSpace(ours.String()), strings.TrimSpace(theirs.String()))}
+	return []setting.Message{setting.Messagef("its CRS (%s) is not the source's (%s), and nothing is reprojected; convert one, or give %s if they agree",
+		strings.TrimSpace(ours.String()), strings.TrimSpace(theirs.String()), setting.QueryCols)}
 }
 
 // checkFrame refuses queries whose names or declarations put them in another space than the source's.
@@ -201,14 +202,14 @@ func (s chooser) checkFrame(p position, like Layout) error {
 	switch {
 	case sameNames:
 	case areAngles && theirs.metric() != "" && ours != theirs, ours == cartesian && theirs.metric() == sdk.Sky && onSphere(like.Metric):
-		return decode.Invalid("the queries are in %s (%s), but the source is in %s: convert one, or choose with --cols and --query-cols",
-			ours, s.list(p.coords), theirs)
+		return decode.Invalid("the queries are in %s (%s), but the source is in %s: convert one, or choose with %s and %s",
+			ours, s.list(p.coords), theirs, setting.Cols, setting.QueryCols)
 	case areAngles && !sourceHasAngles && !like.origin.anyPlane:
-		return decode.Invalid("the queries are in %s (%s), but the source is in flat space: give --metric %s if it holds those too, or choose with --query-cols",
-			ours, s.list(p.coords), ours.metric())
+		return decode.Invalid("the queries are in %s (%s), but the source is in flat space: give %s if it holds those too, or choose with %s",
+			ours, s.list(p.coords), setting.Metric.To(string(ours.metric())), setting.QueryCols)
 	case areLengths && sourceHasAngles && !like.origin.anyPlane:
-		return decode.Invalid("the queries are projected (%s), but the source is in degrees, and nothing is reprojected: convert one, or choose with --query-cols",
-			s.list(p.coords))
+		return decode.Invalid("the queries are projected (%s), but the source is in degrees, and nothing is reprojected: convert one, or choose with %s",
+			s.list(p.coords), setting.QueryCols)
 	}
 	return nil
 }

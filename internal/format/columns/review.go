@@ -1,23 +1,23 @@
 package columns
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/names"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
 // Review returns warnings about a source's rows, all of which are in the outline, where they suggest that the choice was wrong.
-func (c Choice) Review(rows *Outline) []string {
+func (c Choice) Review(rows *Outline) []setting.Message {
 	if rows.count < 2 || c.Layout.EarthCentred() {
 		return nil
 	}
-	warnings := []string{c.degreesOnPlane(rows.sample), c.hoursAsDegrees(rows.sample), c.skyIgnored(), c.colours(rows.sample), c.indicators(rows.sample), c.axisLeftOut(), c.Totals(rows)}
-	return slices.DeleteFunc(warnings, func(warning string) bool { return warning == "" })
+	warnings := []setting.Message{c.degreesOnPlane(rows.sample), c.hoursAsDegrees(rows.sample), c.skyIgnored(), c.colours(rows.sample), c.indicators(rows.sample), c.axisLeftOut(), c.Totals(rows)}
+	return slices.DeleteFunc(warnings, setting.Message.IsEmpty)
 }
 
 // column is some of the values of a coordinate, with their least and greatest.
@@ -45,14 +45,14 @@ func (c column) isOffset() bool {
 }
 
 // degreesOnPlane warns of an x and a y that look like the longitudes and latitudes of a region or of the world.
-func (c Choice) degreesOnPlane(points sdk.Points) string {
+func (c Choice) degreesOnPlane(points sdk.Points) setting.Message {
 	roles := c.Layout.origin.roles
 	if c.metricGiven || c.Guessed || frameOfRoles(roles) != cartesian || len(roles) > 3 || c.Layout.Metric != (sdk.Metric{}).Resolved() {
-		return ""
+		return setting.Message{}
 	}
 	xAxis, yAxis := slices.Index(roles, names.X), slices.Index(roles, names.Y)
 	if unit := names.Of(c.Layout.Columns[xAxis]).Unit; unit != "" || c.chooser.unitOf(c.Coords[xAxis]).Quantity == names.Length {
-		return ""
+		return setting.Message{}
 	}
 	x, y := columnOf(points, xAxis), columnOf(points, yAxis)
 	// Prices and measurements have few decimals too, but are not negative.
@@ -61,7 +61,7 @@ func (c Choice) degreesOnPlane(points sdk.Points) string {
 		return slices.ContainsFunc(c.values, isPrecise) || hasNegative && !all(c.values, isWhole)
 	}
 	if !x.within(-180, 180) || !y.within(-90, 90) || !hasDecimals(x) || !hasDecimals(y) {
-		return ""
+		return setting.Message{}
 	}
 	pair := decode.Printable(c.Layout.Columns[xAxis]) + " and " + decode.Printable(c.Layout.Columns[yAxis])
 	isRegion := x.isOffset() || y.isOffset()
@@ -69,51 +69,54 @@ func (c Choice) degreesOnPlane(points sdk.Points) string {
 		// Metres of height dwarf the fraction of a degree that a survey covers.
 		extent := max(x.span(), y.span())
 		if !isRegion || extent > 1 || columnOf(points, zAxis).span() < 10*extent {
-			return ""
+			return setting.Message{}
 		}
-		return pair + " look like degrees beside a height, but all three are measured as lengths; " +
-			"give --metric geo if they are degrees, or else --metric euclidean"
+		return setting.Messagef("%s look like degrees beside a height, but all three are measured as lengths; "+
+			"give %s if they are degrees, or else %s", pair, setting.Metric.To("geo"), setting.Metric.To("euclidean"))
 	}
 	// Places on several continents reach far, and unlike an embedding are seldom centred on 0.
 	isWorld := hasNegative && (!x.within(-90, 90) || !x.within(-45, 45) && math.Abs(x.low+x.high) > x.span()/2)
 	if !isRegion && !isWorld {
-		return ""
+		return setting.Message{}
 	}
-	return pair + " look like longitude and latitude, but are measured on a plane; give --metric geo if they are, or else --metric euclidean"
+	return setting.Messagef("%s look like longitude and latitude, but are measured on a plane; give %s if they are, or else %s",
+		pair, setting.Metric.To("geo"), setting.Metric.To("euclidean"))
 }
 
 // hoursAsDegrees warns of right ascensions that fill 0 to 24 and no more, while the declinations range widely.
-func (c Choice) hoursAsDegrees(points sdk.Points) string {
+func (c Choice) hoursAsDegrees(points sdk.Points) setting.Message {
 	if c.metricGiven || frameOfRoles(c.Layout.origin.roles) != equatorial || c.Readings != nil || names.Of(c.Layout.Columns[1]).Unit != "" {
-		return ""
+		return setting.Message{}
 	}
 	if c.Layout.origin.units[1] != "" {
-		return ""
+		return setting.Message{}
 	}
 	dec, ra := columnOf(points, 0), columnOf(points, 1)
 	if !ra.within(0, 24) || ra.span() < 12 || dec.span() < ra.span() {
-		return ""
+		return setting.Message{}
 	}
-	return decode.Printable(c.Layout.Columns[1]) + " stays within 0 to 24, as hours do, but is read as degrees; name it ra_hours if it is hours, or else give --metric sky"
+	return setting.Messagef("%s stays within 0 to 24, as hours do, but is read as degrees; name it ra_hours if it is hours, or else give %s",
+		decode.Printable(c.Layout.Columns[1]), setting.Metric.To("sky"))
 }
 
 // skyIgnored warns that a catalogue is measured in its x and y, or in the place of its telescope.
-func (c Choice) skyIgnored() string {
+func (c Choice) skyIgnored() setting.Message {
 	s := c.chooser
 	if c.metricGiven || c.Layout.origin.basis != byName || c.Layout.Metric.Name == sdk.Sky || c.Layout.Dim > 2 {
-		return ""
+		return setting.Message{}
 	}
 	pairs := s.pairsIn(equatorial, s.all())
 	if len(pairs) == 0 {
-		return ""
+		return setting.Message{}
 	}
-	return fmt.Sprintf("%s are taken for the position, and not %s; give --metric sky for those, or --cols", decode.Abridge(c.Layout.Columns), s.list(pairs[0]))
+	return setting.Messagef("%s are taken for the position, and not %s; give %s for those, or %s",
+		decode.Abridge(c.Layout.Columns), s.list(pairs[0]), setting.Metric.To("sky"), setting.Cols)
 }
 
 // colours warns of a guess that has taken red, green and blue along with a position.
-func (c Choice) colours(points sdk.Points) string {
+func (c Choice) colours(points sdk.Points) setting.Message {
 	if !c.Guessed {
-		return ""
+		return setting.Message{}
 	}
 	s := c.chooser
 	tinted := filter(c.Coords, func(field int) bool { return s.meanings[field].Role == names.Colour })
@@ -129,14 +132,15 @@ func (c Choice) colours(points sdk.Points) string {
 		}
 	}
 	if tinted == nil {
-		return ""
+		return setting.Message{}
 	}
-	return fmt.Sprintf("columns %s look like colours, but are taken for coordinates; --cols names the coordinates, as in --cols %s",
-		s.list(tinted), strings.ReplaceAll(s.list(without(c.Coords, tinted...)[:min(3, len(c.Coords)-len(tinted))]), ", ", ","))
+	position := without(c.Coords, tinted...)[:min(3, len(c.Coords)-len(tinted))]
+	return setting.Messagef("columns %s look like colours, but are taken for coordinates; %s names the coordinates, as in %s",
+		s.list(tinted), setting.Cols, setting.Cols.To(strings.Split(s.list(position), ", ")...))
 }
 
 // indicators warns of a guess that has taken a column of 0 and 1 along with measurements.
-func (c Choice) indicators(points sdk.Points) string {
+func (c Choice) indicators(points sdk.Points) setting.Message {
 	const (
 		// Among fewer rows than leastRows, or than leastNamedRows in a wider table with a header, a coordinate is only 0 and 1 by chance.
 		leastRows, leastNamedRows = 8, 3
@@ -145,7 +149,7 @@ func (c Choice) indicators(points sdk.Points) string {
 	)
 	s := c.chooser
 	if !c.Guessed || !s.Named && points.Dim > widestArray {
-		return ""
+		return setting.Message{}
 	}
 	var indicators, measurements []int
 	for axis, field := range c.Coords {
@@ -158,16 +162,17 @@ func (c Choice) indicators(points sdk.Points) string {
 	}
 	hasRows := points.Len() >= leastRows || s.Named && len(measurements) >= 2 && points.Len() >= leastNamedRows
 	if indicators == nil || measurements == nil || !hasRows {
-		return ""
+		return setting.Message{}
 	}
-	return fmt.Sprintf("every numeric column is taken for a coordinate, even those that hold only 0 and 1 (%s); --cols names the coordinates", s.list(indicators))
+	return setting.Messagef("every numeric column is taken for a coordinate, even those that hold only 0 and 1 (%s); %s names the coordinates",
+		s.list(indicators), setting.Cols)
 }
 
 // axisLeftOut warns of an x and a y that were chosen by name, beside an unused column that looks like their z.
-func (c Choice) axisLeftOut() string {
+func (c Choice) axisLeftOut() setting.Message {
 	s := c.chooser
 	if c.Layout.origin.basis != byName || c.Layout.Dim != 2 || s.frameOf(c.Coords) != cartesian || onSphere(c.Layout.Metric) {
-		return ""
+		return setting.Message{}
 	}
 	for _, field := range s.withoutOwnPair() {
 		meaning, name := s.meanings[field], strings.ToLower(s.Fields[field].Name)
@@ -175,10 +180,10 @@ func (c Choice) axisLeftOut() string {
 		isNamed := meaning.Role == names.Z && !meaning.Survey || slices.Contains([]string{"zu", "zs", "zsu"}, name)
 		isPlaced := s.PositionWidth == 3 && slices.Equal(append(slices.Clone(c.Coords), field), []int{s.PositionStart, s.PositionStart + 1, s.PositionStart + 2})
 		if (isNamed || isPlaced) && s.Fields[field].Numeric && slices.Contains(c.Layout.Unused, s.Label(field)) {
-			return fmt.Sprintf("%s are measured on a plane, without %s; --cols names the coordinates", s.list(c.Coords), s.list([]int{field}))
+			return setting.Messagef("%s are measured on a plane, without %s; %s names the coordinates", s.list(c.Coords), s.list([]int{field}), setting.Cols)
 		}
 	}
-	return ""
+	return setting.Message{}
 }
 
 // withoutOwnPair returns the fields but for each z that belongs to an x with the same other words in its name.
@@ -230,11 +235,11 @@ func (c Choice) WithSamples(samples [][]string) Choice {
 }
 
 // Totals warns of a first or last row that sums up the others, by its label or by its values. Only a table with labels has one.
-func (c Choice) Totals(rows *Outline) string {
-	const warning = "row %d%s looks like a total of the others, but is taken for a point; remove it, or clear its coordinates and give --skip-invalid"
+func (c Choice) Totals(rows *Outline) setting.Message {
+	const warning = "row %d%s looks like a total of the others, but is taken for a point; remove it, or clear its coordinates and give %s"
 	labels := c.labels()
 	if len(labels) == 0 || rows.count < 2 {
-		return ""
+		return setting.Message{}
 	}
 	isTotal := func(cell string) bool {
 		return slices.Contains(totalLabels, strings.ToLower(strings.Trim(cell, " :")))
@@ -245,12 +250,12 @@ func (c Choice) Totals(rows *Outline) string {
 			// A label that other rows have too is a name, as that of a filling station.
 			sample := c.chooser.Fields[field].Sample
 			if row < len(sample) && isTotal(sample[row]) && !slices.Contains(slices.Concat(sample[:row], sample[row+1:]), sample[row]) {
-				return fmt.Sprintf(warning, row, " ("+decode.Printable(sample[row])+")")
+				return setting.Messagef(warning, row, " ("+decode.Printable(sample[row])+")", setting.SkipInvalid)
 			}
 		}
 		if rows.isSumOfOthers(ends[0], ends[1]) {
-			return fmt.Sprintf(warning, row, ", like a spreadsheet's Total,")
+			return setting.Messagef(warning, row, ", like a spreadsheet's Total,", setting.SkipInvalid)
 		}
 	}
-	return ""
+	return setting.Message{}
 }

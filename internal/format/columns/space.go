@@ -1,13 +1,13 @@
 package columns
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/names"
 	"github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -30,17 +30,18 @@ func (s Space) Resolve(dim int) (sdk.Metric, error) {
 	periodic := slices.ContainsFunc(box, func(length float64) bool { return length != 0 })
 	switch {
 	case periodic && onSphere(m):
-		return m, decode.Invalid("--box needs flat space, but the %s metric measures on a sphere: leave it out, or give --metric euclidean", m.Name)
+		return m, decode.Invalid("%s needs flat space, but the %s metric measures on a sphere: leave it out, or give %s",
+			setting.Box, m.Name, setting.Metric.To("euclidean"))
 	case len(box) > 0 && len(box) != dim:
-		return m, decode.Invalid("--box has %d lengths for points of dimension %d: give one, or one for each axis", len(box), dim)
+		return m, decode.Invalid("%s has %d lengths for points of dimension %d: give one, or one for each axis", setting.Box, len(box), dim)
 	case s.Units != "" && !onSphere(m):
-		return m, decode.Invalid("--units needs the geo or sky metric: under %s, distances are in the coordinates' own unit", m.Name)
+		return m, decode.Invalid("%s needs the geo or sky metric: under %s, distances are in the coordinates' own unit", setting.Units, m.Name)
 	case periodic:
 		m = m.WithBox(box)
 	case s.Units != "":
 		converted, err := metric.InUnit(m, s.Units)
 		if err != nil {
-			return m, fmt.Errorf("--units: %w", err)
+			return m, setting.Errorf("%s: %w", setting.Units.Heading(), err)
 		}
 		m = converted
 	}
@@ -60,14 +61,14 @@ func (s chooser) settleSpace(p *position, space Space) (err error) {
 	case space.Metric == "" && s.Declared.Scan && s.isGeodetic(p.coords):
 		p.earthCentred = true
 		if slices.ContainsFunc(space.Box, func(length float64) bool { return length != 0 }) {
-			return decode.Invalid("--box does not apply to a scan in degrees: leave it out, or give --metric euclidean")
+			return decode.Invalid("%s does not apply to a scan in degrees: leave it out, or give %s", setting.Box, setting.Metric.To("euclidean"))
 		}
 	case space.Metric == "" && implied != "":
 		space.Metric = string(implied)
 		s.dropHeight(p)
 		if len(p.coords) != 2 {
-			return decode.Invalid("%s imply the %s metric, which takes no other coordinate: give just those two in --cols, or --metric euclidean",
-				s.frameOf(p.coords), implied)
+			return decode.Invalid("%s imply the %s metric, which takes no other coordinate: give just those two in %s, or %s",
+				s.frameOf(p.coords), implied, setting.Cols, setting.Metric.To("euclidean"))
 		}
 	case space.Metric != "" && !space.isFlat():
 		s.dropHeight(p)
@@ -78,7 +79,7 @@ func (s chooser) settleSpace(p *position, space Space) (err error) {
 	}
 	p.metric, err = space.Resolve(len(p.coords))
 	if err == nil && space.SphereRadius != 0 && !onSphere(p.metric) {
-		err = decode.Invalid("--sphere-radius needs the geo metric: give --metric geo")
+		err = decode.Invalid("%s needs the geo metric: give %s", setting.SphereRadius, setting.Metric.To("geo"))
 	}
 	return err
 }
@@ -114,10 +115,8 @@ func (s chooser) declaredBox(coords []int) ([]float64, error) {
 	switch bad := s.Declared.BadBox; {
 	case !onAxis:
 		return nil, nil
-	case bad != nil && strings.Contains(bad.Error(), "--box none"):
-		return nil, decode.Invalid("%v", bad)
 	case bad != nil:
-		return nil, decode.Invalid("%v: give --box none to measure in open space", bad)
+		return nil, decode.Invalid("%v: give %s to measure in open space", bad, setting.Box.To("none"))
 	}
 	return box, nil
 }

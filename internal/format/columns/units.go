@@ -7,6 +7,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/names"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // This file honours what a file declares of single columns: their units, and that they are angles on the sky.
@@ -52,8 +53,8 @@ func (s chooser) applyUnits(p *position, readings []Reading, like *Layout) (note
 		target := targets[unit.Quantity]
 		switch isAngle := onSphere(p.metric) || p.earthCentred && axis < 2; {
 		case isAngle && unit.Quantity != names.Angle:
-			return nil, decode.Invalid("column %s is declared in %q, which is no unit of angle: choose others with %s, or give --metric euclidean",
-				s.list([]int{field}), decode.Clip(declared), s.flag)
+			return nil, decode.Invalid("column %s is declared in %q, which is no unit of angle: choose others with %s, or give %s",
+				s.list([]int{field}), decode.Clip(declared), s.flag, setting.Metric.To("euclidean"))
 		case isAngle:
 			target = "deg"
 		case p.earthCentred && unit.Quantity == names.Length:
@@ -74,16 +75,16 @@ func (s chooser) applyUnits(p *position, readings []Reading, like *Layout) (note
 }
 
 // doubtUnits warns where the quantities of the declared units do not fit a flat space that the user did not ask for.
-func (s chooser) doubtUnits(p position, quantities []string) []string {
+func (s chooser) doubtUnits(p position, quantities []string) []setting.Message {
 	if onSphere(p.metric) || p.earthCentred || s.spaceGiven {
 		return nil
 	}
 	switch {
 	case len(p.coords) == 2 && slices.Equal(quantities, []string{names.Angle, names.Angle}) && s.frameOf(p.coords) != cartesian:
-		return []string{s.list(p.coords) + " are declared as angles, but are measured on a plane; " +
-			"give --metric sky, and --cols with the latitude first, or else --metric euclidean"}
+		return []setting.Message{setting.Messagef("%s are declared as angles, but are measured on a plane; "+
+			"give %s, and %s with the latitude first, or else %s", s.list(p.coords), setting.Metric.To("sky"), setting.Cols, setting.Metric.To("euclidean"))}
 	case len(slices.Compact(quantities)) > 1 && p.basis != byFlag:
-		return []string{fmt.Sprintf("%s are declared in units that do not convert into each other; %s chooses the coordinates", s.list(p.coords), s.flag)}
+		return []setting.Message{setting.Messagef("%s are declared in units that do not convert into each other; %s chooses the coordinates", s.list(p.coords), s.flag)}
 	}
 	return nil
 }

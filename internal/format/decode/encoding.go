@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/ianaindex"
 
 	"github.com/geohost/geohost/internal/format/charset"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // DecodeText makes the input yield UTF-8 without a byte-order mark. A mark
@@ -38,7 +39,7 @@ func (in *Input) DecodeText(name string) error {
 
 // UnknownEncoding is the error for a value of --encoding that names none.
 func UnknownEncoding(name string) error {
-	return Invalid("--encoding %q is not known: try utf-8, windows-1252 or shift_jis", name)
+	return Invalid("%s %q is not known: try utf-8, windows-1252 or shift_jis", setting.Encoding.Heading(), name)
 }
 
 // pythonEncodings holds the names that Python users know, where the registries have others.

@@ -1,12 +1,12 @@
 package decode
 
 import (
-	"fmt"
 	"io"
 	"strconv"
 	"strings"
 
 	"github.com/geohost/geohost/internal/format/numeral"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -17,25 +17,32 @@ func Invalid(format string, args ...any) error { return sdk.Errorf(sdk.ErrInvali
 type Fault struct {
 	Place   string
 	Field   int // or NoField
-	Problem string
+	Problem setting.Message
 }
 
-func (f *Fault) Error() string { return f.Place + ": " + f.Problem }
+func (f *Fault) Error() string { return f.Message().String() }
+
+// Message returns the error's text with the settings that it mentions.
+func (f *Fault) Message() setting.Message {
+	return setting.Join(": ", setting.Plain(f.Place), f.Problem)
+}
 
 // NotANumber is the fault of a cell that holds text.
 func NotANumber(place string, field int, text string) *Fault {
 	text = strings.TrimSpace(text)
 	if text == "" {
-		return &Fault{place, field, "the cell is empty, but a number is needed"}
+		return &Fault{place, field, setting.Plain("the cell is empty, but a number is needed")}
 	}
 	if strings.ContainsAny(text, ".,") && numeral.Classify(strings.ReplaceAll(text, ".", ",")) == numeral.Number {
-		return &Fault{place, field, fmt.Sprintf("%q is not a number as it stands; check --decimal and --delimiter", Clip(text))}
+		return &Fault{place, field, setting.Messagef("%q is not a number as it stands; check %s and %s", Clip(text), setting.Decimal, setting.Delimiter)}
 	}
-	return &Fault{place, field, fmt.Sprintf("%q is not a number", Clip(text))}
+	return &Fault{place, field, setting.Messagef("%q is not a number", Clip(text))}
 }
 
 // FaultAt returns a fault that concerns no one column.
-func FaultAt(place, problem string) *Fault { return &Fault{place, NoField, problem} }
+func FaultAt(place, format string, args ...any) *Fault {
+	return &Fault{place, NoField, setting.Messagef(format, args...)}
+}
 
 // LinePlace names a line, counted from 1, as the place of a fault.
 func LinePlace(line int) string { return "line " + strconv.Itoa(line) }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/geohost/geohost/internal/formula"
 	"github.com/geohost/geohost/internal/params"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -85,7 +86,7 @@ func (f *Filter) CheckColumns(names []string) error {
 	for _, c := range f.columns {
 		if !slices.Contains(names, c.Name) {
 			distinct := slices.Compact(slices.Sorted(slices.Values(names)))
-			return fmt.Errorf("%w (a column of the data needs --keep)", params.Unknown("column", formula.Abridge(c.Name), distinct))
+			return setting.Errorf("%w (a column of the data needs %s)", params.Unknown("column", formula.Abridge(c.Name), distinct), setting.Keep)
 		}
 	}
 	return nil

@@ -2,7 +2,6 @@ package json
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/numeral"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 const point = "Point"
@@ -142,8 +142,8 @@ func (j *jsonRows) findGeometry() (*geometry, error) {
 		return &points[0], nil
 	case len(points) > 1:
 		axes := points[0].axes()
-		return nil, decode.Invalid("its rows hold several points (%s and %s); the first is --metric geo --cols %s,%s",
-			points[0].name(), points[1].name(), decode.Printable(axes[1]), decode.Printable(axes[0]))
+		return nil, decode.Invalid("its rows hold several points (%s and %s); the first is %s %s",
+			points[0].name(), points[1].name(), setting.Metric.To("geo"), setting.Cols.To(decode.Printable(axes[1]), decode.Printable(axes[0])))
 	case j.parser.skipInvalid: // Points may come further down.
 		return &all[0], nil
 	}
@@ -235,7 +235,7 @@ func (j *jsonRows) checkGeometry(row []jsonCell) error {
 			clear(j.values)
 			return nil
 		}
-		return decode.Invalid("row %d is a %s, but only points are read (--skip-invalid drops the rest)", j.taken-1, decode.Printable(kind))
+		return decode.Invalid("row %d is a %s, but only points are read (%s drops the rest)", j.taken-1, decode.Printable(kind), setting.SkipInvalid)
 	}
 	return j.checkReference(j.geometry.reference(row))
 }
@@ -246,8 +246,8 @@ func (j *jsonRows) checkNoGeometry(row []jsonCell) error {
 	if len(found) == 0 {
 		return nil
 	}
-	return decode.FaultAt(j.Place(j.taken-1), fmt.Sprintf("it has a geometry in %s, but the first rows have none: "+
-		"remove those rows, or name the coordinates with --cols", found[0].name()))
+	return decode.FaultAt(j.Place(j.taken-1), "it has a geometry in %s, but the first rows have none: "+
+		"remove those rows, or name the coordinates with %s", found[0].name(), setting.Cols)
 }
 
 // checkReference refuses a reference system that differs from the one that the rows are read in.
@@ -255,6 +255,6 @@ func (j *jsonRows) checkReference(other reference) error {
 	if other.name == "" || other.agrees(j.reference) {
 		return nil
 	}
-	return decode.FaultAt(j.Place(max(j.taken-1, 0)), fmt.Sprintf("the reference system changes from %s to %s: convert the file to one",
-		decode.Printable(cmp.Or(j.reference.name, "none")), decode.Printable(other.name)))
+	return decode.FaultAt(j.Place(max(j.taken-1, 0)), "the reference system changes from %s to %s: convert the file to one",
+		decode.Printable(cmp.Or(j.reference.name, "none")), decode.Printable(other.name))
 }

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // maxDepth bounds nesting, and so recursion.
@@ -152,11 +153,12 @@ func (p *parser) explain(err error) error {
 	_, isSyntax := errors.AsType[*json.SyntaxError](err)
 	switch {
 	case isSyntax && p.lines && !p.skipInvalid:
-		return decode.Invalid("row %d, near byte %d: it is not valid JSON: %v (--skip-invalid drops broken lines)", p.rows, p.offset+p.tokens.InputOffset(), err)
+		return decode.Invalid("row %d, near byte %d: it is not valid JSON: %v (%s drops broken lines)",
+			p.rows, p.offset+p.tokens.InputOffset(), err, setting.SkipInvalid)
 	case isSyntax:
 		return decode.Invalid("row %d, near byte %d: it is not valid JSON: %v", p.rows, p.offset+p.tokens.InputOffset(), err)
 	case errors.Is(err, encoding.ErrInvalidUTF8):
-		return decode.Invalid("it is not UTF-8, as JSON must be: name its encoding with --encoding")
+		return decode.Invalid("it is not UTF-8, as JSON must be: name its encoding with %s", setting.Encoding)
 	case err == io.ErrUnexpectedEOF:
 		return decode.Truncated(err, decode.RowPlace(p.rows))
 	}

@@ -5,7 +5,6 @@ import (
 	"bufio"
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 
 	"github.com/geohost/geohost/internal/format/decode"
@@ -50,7 +49,7 @@ func (r *Reader) Next() ([]byte, error) {
 	scanned := r.scanner.Scan()
 	switch err := r.scanner.Err(); {
 	case errors.Is(err, bufio.ErrTooLong):
-		return nil, decode.FaultAt(decode.LinePlace(r.Line+1), decode.ErrLongLine.Error())
+		return nil, decode.FaultAt(decode.LinePlace(r.Line+1), "%v", decode.ErrLongLine)
 	case err != nil:
 		return nil, err
 	case !scanned:
@@ -73,7 +72,7 @@ func (r *Reader) NextFilled() ([]byte, error) {
 
 // Fault returns an error that blames the latest line.
 func (r *Reader) Fault(format string, args ...any) error {
-	return decode.FaultAt(decode.LinePlace(r.Line), fmt.Sprintf(format, args...))
+	return decode.FaultAt(decode.LinePlace(r.Line), format, args...)
 }
 
 // Words appends the words of a line to words. It stops at one more than [decode.MaxFields].

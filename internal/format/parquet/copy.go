@@ -12,6 +12,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/astropy"
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -133,7 +134,7 @@ func listsColumns(key string) bool {
 }
 
 // Notes returns what the copy could not hold.
-func (c *copier) Notes() []string { return c.notes }
+func (c *copier) Notes() []setting.Message { return setting.PlainAll(c.notes) }
 
 // Close releases the current pages.
 func (c *copier) Close() error {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/cells"
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // axisNames end the names of a point's fields.
@@ -185,10 +186,10 @@ func (a pointAxis) text(row int64) string {
 	return strconv.FormatFloat(x, 'f', -1, 64)
 }
 
-func (a pointAxis) problem(row int64) string {
+func (a pointAxis) problem(row int64) setting.Message {
 	a.of.moveTo(row)
 	if a.of.err != nil {
-		return a.of.err.Error()
+		return setting.Of(a.of.err)
 	}
-	return "the point has no height, unlike the first ones"
+	return setting.Plain("the point has no height, unlike the first ones")
 }

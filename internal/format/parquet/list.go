@@ -12,6 +12,7 @@ import (
 	"github.com/geohost/geohost/internal/format/cells"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/names"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // listCursor reads a column of lists. As a [field], it gives each whole list as text.
@@ -54,8 +55,8 @@ func (l *listCursor) text(row int64) string {
 	return "[" + strings.Join(texts, ",") + "]"
 }
 
-func (l *listCursor) problem(int64) string {
-	return fmt.Sprintf("it is a list; name its elements, as %s.0, or give no columns and --drop any other lists", l.name)
+func (l *listCursor) problem(int64) setting.Message {
+	return setting.Messagef("it is a list; name its elements, as %s.0, or give no columns and %s any other lists", l.name, setting.Drop)
 }
 
 // element is the field for one index of a list.
@@ -80,11 +81,11 @@ func (e element) text(row int64) string {
 	return e.of.textOf(list[e.place])
 }
 
-func (e element) problem(row int64) string {
+func (e element) problem(row int64) setting.Message {
 	if length := len(e.of.list(row)); length != e.of.length {
-		return fmt.Sprintf("the list has %d values, but %d are needed", length, e.of.length)
+		return setting.Messagef("the list has %d values, but %d are needed", length, e.of.length)
 	}
-	return ""
+	return setting.Message{}
 }
 
 // listLength returns the length of the first list that has any elements, and whether the next few that do are as long.
@@ -181,8 +182,8 @@ func (t *table) declareEmbedding(lists []listFields) {
 	t.schema.Declared.By = fmt.Sprintf("its list column %q", first.name)
 	switch {
 	case len(lists) > 1:
-		t.schema.Declared.BadGeometry = decode.Invalid("both %q and %q hold lists that could be the coordinates: leave all but one out with --drop",
-			first.name, lists[1].name)
+		t.schema.Declared.BadGeometry = decode.Invalid("both %q and %q hold lists that could be the coordinates: leave all but one out with %s",
+			first.name, lists[1].name, setting.Drop)
 	case first.err != nil:
 		t.schema.Declared.BadGeometry = first.err
 	default:

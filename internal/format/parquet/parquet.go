@@ -11,6 +11,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // magic starts and ends a file, and encryptedMagic one whose footer is encrypted.
@@ -35,7 +36,7 @@ type field interface {
 // why a cell gave no number.
 type derivedField interface {
 	// problem returns why the row has no number, or "" if there is nothing special to say.
-	problem(row int64) string
+	problem(row int64) setting.Message
 }
 
 // recoverDamage turns the library's panics, and the cursors' own, into errors.

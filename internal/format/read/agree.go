@@ -10,6 +10,7 @@ import (
 	"github.com/geohost/geohost/internal/format/cells"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/names"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // This file tells whether a file belongs in a set: it must have the first file's columns, in any order, and declare its space.
@@ -28,7 +29,7 @@ func (s *tileSet) match(o *openTile) error {
 	if declared.BadBox != nil && s.schema.Declared.BadBox == nil && s.readsBox() {
 		return decode.Invalid("%s: %v", o.path, declared.BadBox)
 	}
-	if theirs, ours := s.differenceInSpace(o); theirs != ours {
+	if theirs, ours := s.differenceInSpace(o); theirs != ours.String() {
 		return decode.Invalid("%s has %s, but %s has %s; the files of one set must be in one space", o.path, theirs, s.first, ours)
 	}
 	return nil
@@ -88,37 +89,37 @@ func describeColumns(own, other decode.Schema) string {
 func (s *tileSet) readsBox() bool { return s.opts.Box == nil && s.opts.Like == nil }
 
 // differenceInSpace words the first thing that a file and the set declare differently. The words are equal if there is none.
-func (s *tileSet) differenceInSpace(o *openTile) (theirs, ours string) {
+func (s *tileSet) differenceInSpace(o *openTile) (theirs string, ours setting.Message) {
 	own, model := o.schema.Declared, s.schema.Declared
 	// A user who names the metric vouches for files that name no system.
 	vouched := s.opts.Metric != "" && (own.CRS == decode.UnknownCRS || model.CRS == decode.UnknownCRS)
 	differ, same := own.System.Compare(model.System)
 	switch {
 	case own.CRS != model.CRS && !vouched, differ && describeCRS(own) != describeCRS(model):
-		return describeCRS(own), describeCRS(model)
+		return describeCRS(own), setting.Plain(describeCRS(model))
 	case differ:
-		return describeCRS(own), "another of that name"
+		return describeCRS(own), setting.Plain("another of that name")
 	case own.CRS == decode.Projected && !same && s.opts.Metric == "":
-		return describeCRS(own), describeCRS(model) + ", which is stated in another way (give --metric euclidean if they are the same)"
+		return describeCRS(own), setting.Messagef("%s, which is stated in another way (give %s if they are the same)", describeCRS(model), setting.Metric.To("euclidean"))
 	case own.CRS == decode.Geographic && model.CRS == decode.Geographic && own.Scan && cmp.Or(own.MetresPerHeight, 1) != cmp.Or(model.MetresPerHeight, 1):
-		return describeHeights(own), describeHeights(model)
+		return describeHeights(own), setting.Plain(describeHeights(model))
 	case len(o.schema.Coords) != 2 && (own.System.HeightScale() == 0) != (model.System.HeightScale() == 0):
-		return describeCRS(own), describeCRS(model)
+		return describeCRS(own), setting.Plain(describeCRS(model))
 	case s.readsBox() && describeBox(own.Box) != describeBox(model.Box):
-		return describeBox(own.Box), describeBox(model.Box)
+		return describeBox(own.Box), setting.Plain(describeBox(model.Box))
 	case s.opts.Cols == nil && !vouched && !strings.EqualFold(describeCoords(o.schema), describeCoords(s.schema)):
-		return describeCoords(o.schema), describeCoords(s.schema)
+		return describeCoords(o.schema), setting.Plain(describeCoords(s.schema))
 	}
 	for i, field := range s.schema.Fields {
 		if other := o.schema.Fields[o.fields[i]]; names.ParseUnit(other.Unit) != names.ParseUnit(field.Unit) {
-			return describeUnit(other), describeUnit(field)
+			return describeUnit(other), setting.Plain(describeUnit(field))
 		}
-		theirs, ours = describePoints(o.schema.Fields[o.fields[i]]), describePoints(field)
+		theirs, ours := describePoints(o.schema.Fields[o.fields[i]]), describePoints(field)
 		if theirs != "" && ours != "" && !strings.EqualFold(theirs, ours) {
-			return theirs, ours
+			return theirs, setting.Plain(ours)
 		}
 	}
-	return "", ""
+	return "", setting.Message{}
 }
 
 func describeCRS(d decode.Declared) string {

@@ -1,7 +1,6 @@
 package read
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -9,6 +8,7 @@ import (
 	"github.com/geohost/geohost/internal/format/cells"
 	"github.com/geohost/geohost/internal/format/columns"
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -107,13 +107,13 @@ func (c *converter) appendRow(dst *decode.Batch) (first *decode.Fault) {
 	}
 	if first != nil && !slices.ContainsFunc(c.block.Kept, func(column sdk.Strings) bool { return column[c.row] != "" }) {
 		// A format delivers a malformed row as one of empty cells.
-		first.Problem = "the cell is empty, or its row is malformed"
+		first.Problem = setting.Plain("the cell is empty, or its row is malformed")
 	}
 	return first
 }
 
 func faultIn(field int, format string, args ...any) *decode.Fault {
-	return &decode.Fault{Field: field, Problem: fmt.Sprintf(format, args...)}
+	return &decode.Fault{Field: field, Problem: setting.Messagef(format, args...)}
 }
 
 func (c *converter) text(field int) string {

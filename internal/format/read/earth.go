@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/internal/stablemath"
 	"github.com/geohost/geohost/sdk"
 )
@@ -19,10 +20,10 @@ const (
 var geodeticRanges = [3]valueRange{
 	{"longitude", -180, 360, geodeticHint},
 	{"latitude", -90, 90, geodeticHint},
-	{"height", -sdk.MaxCoordinate / 2, sdk.MaxCoordinate / 2, ""},
+	{noun: "height", low: -sdk.MaxCoordinate / 2, high: sdk.MaxCoordinate / 2},
 }
 
-const geodeticHint = "; a scan in degrees, and its queries, have a longitude, a latitude and a height, in that order"
+var geodeticHint = setting.Plain("; a scan in degrees, and its queries, have a longitude, a latitude and a height, in that order")
 
 // EarthCentred returns points of longitude, latitude and height in metres as Earth-centred metres on WGS 84.
 func EarthCentred(points sdk.Points) (sdk.Points, error) {

@@ -14,6 +14,7 @@ import (
 	"github.com/geohost/geohost/internal/format/ply"
 	"github.com/geohost/geohost/internal/format/shapefile"
 	"github.com/geohost/geohost/internal/format/text"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // formats lists every kind of file that is recognised. The first that matches is taken.
@@ -70,7 +71,7 @@ func findFormat(in *decode.Input, opts Options) (*decode.Format, error) {
 	}
 	if format == nil && opts.Format != "" {
 		const names = "csv, tsv, txt, xyz, npy, parquet, json, jsonl, geojson, ply, pcd, las, laz, shp, npz and xlsx"
-		return nil, decode.Invalid("--input-format %q is not one of %s", opts.Format, names)
+		return nil, decode.Invalid("%s %q is not one of %s", setting.InputFormat.Heading(), opts.Format, names)
 	}
 	if format == nil {
 		format = formatOfText(in.Head)

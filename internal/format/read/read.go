@@ -150,14 +150,15 @@ func (r *Reader) Notes() []setting.Message {
 		notes = append(notes, fmt.Sprintf("left out %s: %d of %d rows; the rest keep their numbers", r.omittedAs, r.omitted, r.rows))
 	}
 	notes = append(notes, r.chosen.Layout.Notes()...)
+	messages := setting.PlainAll(notes)
 	if r.chosen.GuessedEncoding.Load() {
-		notes = append(notes, "its text is not UTF-8, and was read as Windows-1252; --encoding names another")
+		messages = append(messages, setting.Messagef("its text is not UTF-8, and was read as Windows-1252; %s names another", setting.Encoding))
 	}
-	return setting.PlainAll(notes)
+	return messages
 }
 
 // Warnings returns the reasons to doubt that the chosen coordinates are those meant. Reading a source to its end may add to them.
-func (r *Reader) Warnings() []setting.Message { return setting.PlainAll(r.chosen.Warnings) }
+func (r *Reader) Warnings() []setting.Message { return r.chosen.Warnings }
 
 // Span returns how many row numbers have been used so far, by rows that were left out too.
 func (r *Reader) Span() int64 { return r.rows }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/foreign"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // refusedFormats are recognised only to say what to do with them.
@@ -27,7 +28,7 @@ var refusedFormats = []decode.Format{
 	decode.Refused(refuseSpreadsheet("an old Excel workbook (.xls), or one with a password"), []string{"\xd0\xcf\x11\xe0"}, nil),
 	// A sound file of these kinds is known by its first bytes, before its extension is asked.
 	decode.Refused(decode.Invalid("it does not start as a zip archive does, though its extension calls for one; "+
-		"if it is text, give --input-format csv"), nil, []string{".npz", ".xlsx", ".ods"}),
+		"if it is text, give %s", setting.InputFormat.To("csv")), nil, []string{".npz", ".xlsx", ".ods"}),
 }
 
 // refuseForeign refuses the formats that take more than their first bytes to tell from a table. It consumes no input.

@@ -7,6 +7,7 @@ import (
 	"github.com/geohost/geohost/internal/format/columns"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/memory"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -155,7 +156,7 @@ func (r *Reader) setBudget(holding holding, inMemory int) error {
 func (r *Reader) whyEmpty() error {
 	switch {
 	case r.skipped > 0 && r.skipped+r.omitted == r.rows:
-		return r.explainWhole(decode.Invalid("every row is invalid; run without --skip-invalid to see why"))
+		return r.explainWhole(decode.Invalid("every row is invalid; run without %s to see why", setting.SkipInvalid))
 	case r.omitted > 0 && r.omitted == r.rows:
 		return r.explainWhole(decode.Invalid("it holds only %s, which are left out", r.omittedAs))
 	}

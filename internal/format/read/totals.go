@@ -1,10 +1,9 @@
 package read
 
 import (
-	"fmt"
-
 	"github.com/geohost/geohost/internal/format/columns"
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -15,7 +14,7 @@ type totalsWatch struct {
 	choice  columns.Choice
 	outline *columns.Outline
 	// warning is about the first of the files that seem to have such a row.
-	warning string
+	warning setting.Message
 	files   []string
 }
 
@@ -43,7 +42,7 @@ func (w *totalsWatch) finishFile() {
 	if w.file == nil {
 		return
 	}
-	if warning := w.choice.Totals(w.outline); warning != "" {
+	if warning := w.choice.Totals(w.outline); !warning.IsEmpty() {
 		if w.files == nil {
 			w.warning = warning
 		}
@@ -53,14 +52,14 @@ func (w *totalsWatch) finishFile() {
 }
 
 // warnings returns at most one, once all rows have been read.
-func (w *totalsWatch) warnings() []string {
+func (w *totalsWatch) warnings() []setting.Message {
 	w.finishFile()
 	if w.files == nil {
 		return nil
 	}
-	warning := fmt.Sprintf("in %s, %s", decode.Printable(w.files[0]), w.warning)
+	warning := setting.Messagef("in %s, %s", decode.Printable(w.files[0]), w.warning)
 	if len(w.files) > 1 {
-		warning += "; likewise in " + someOf(w.files[1:])
+		warning = setting.Messagef("%s; likewise in %s", warning, someOf(w.files[1:]))
 	}
-	return []string{warning}
+	return []setting.Message{warning}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -32,9 +33,9 @@ func (r *Reader) explain(err error) error {
 	if f.Field < len(r.schema.Fields) && r.schema.Fields[f.Field].Name != "" {
 		column = fmt.Sprintf("%q", decode.Clip(r.schema.Fields[f.Field].Name))
 	}
-	remedy := "--skip-invalid drops bad rows"
+	remedy := setting.Messagef("%s drops bad rows", setting.SkipInvalid)
 	if r.chosen.Guessed && len(r.chosen.Coords) > 1 && slices.Contains(r.chosen.Coords, f.Field) {
-		remedy += ", and --drop leaves a column out"
+		remedy = setting.Messagef("%s, and %s leaves a column out", remedy, setting.Drop)
 	}
 	return decode.Invalid("%s: %s, column %s: %s (%s)", r.file().Name, f.Place, column, f.Problem, remedy)
 }
@@ -43,31 +44,36 @@ func (r *Reader) explain(err error) error {
 type valueRange struct {
 	noun      string
 	low, high float64
-	hint      string
+	hint      setting.Message
 }
 
 var (
-	coordinateRange = valueRange{"coordinate", -sdk.MaxCoordinate, sdk.MaxCoordinate, ""}
-	weightRange     = valueRange{"weight", 0, sdk.MaxCoordinate, ""}
-	radiusRange     = valueRange{"radius", 0, sdk.MaxCoordinate, ""}
+	coordinateRange = valueRange{noun: "coordinate", low: -sdk.MaxCoordinate, high: sdk.MaxCoordinate}
+	weightRange     = valueRange{noun: "weight", high: sdk.MaxCoordinate}
+	radiusRange     = valueRange{noun: "radius", high: sdk.MaxCoordinate}
 )
 
 // sphereRanges returns the ranges of a latitude and a longitude that go by these names.
 func sphereRanges(names [2]string) [2]valueRange {
-	const flat = "if these are not degrees, give --metric euclidean"
-	return [2]valueRange{{names[0], -90, 90, "; are " + names[0] + " and " + names[1] + " swapped? Or, " + flat}, {names[1], -180, 360, "; " + flat}}
+	swapped := setting.Plain("; are " + names[0] + " and " + names[1] + " swapped? Or, ")
+	return [2]valueRange{
+		{names[0], -90, 90, setting.Join("", swapped, flatHint)},
+		{names[1], -180, 360, setting.Join("", setting.Plain("; "), flatHint)},
+	}
 }
 
-func (v valueRange) problem(x float64) string {
+var flatHint = setting.Messagef("if these are not degrees, give %s", setting.Metric.To("euclidean"))
+
+func (v valueRange) problem(x float64) setting.Message {
 	switch {
 	case math.IsNaN(x):
-		return fmt.Sprintf("the %s is NaN, but a number is needed", v.noun)
+		return setting.Messagef("the %s is NaN, but a number is needed", v.noun)
 	case math.IsInf(x, 0):
-		return fmt.Sprintf("the %s is infinite, or too large to hold", v.noun)
+		return setting.Messagef("the %s is infinite, or too large to hold", v.noun)
 	case x < 0 && v.low == 0:
-		return fmt.Sprintf("%s %v is negative", v.noun, x)
+		return setting.Messagef("%s %v is negative", v.noun, x)
 	}
-	return fmt.Sprintf("%s %v is outside %g to %g%s", v.noun, x, v.low, v.high, v.hint)
+	return setting.Messagef("%s %v is outside %g to %g%s", v.noun, x, v.low, v.high, v.hint)
 }
 
 // columnCheck is one chosen column of a batch, and the values that it may take.

@@ -9,6 +9,7 @@ import (
 	"github.com/geohost/geohost/internal/format/columns"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/read"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -26,8 +27,8 @@ func (m *memoryOutput) WriteAt(p []byte, at int64) (int, error) { return copy((*
 
 func (m *memoryOutput) written(writer any) Written {
 	w := Written{Content: string(*m)}
-	if noter, ok := writer.(interface{ Notes() []string }); ok {
-		w.Notes = strings.Join(noter.Notes(), "\n")
+	if noter, ok := writer.(interface{ Notes() []setting.Message }); ok {
+		w.Notes = setting.Join("\n", noter.Notes()...).String()
 	}
 	return w
 }

@@ -66,7 +66,7 @@ func (f *File) words(words [][]byte) ([][]byte, error) {
 			line = append(line, more...)
 		}
 		if len(line) > decode.MaxLine {
-			return nil, decode.FaultAt(decode.LinePlace(f.line+1), decode.ErrLongLine.Error())
+			return nil, decode.FaultAt(decode.LinePlace(f.line+1), "%v", decode.ErrLongLine)
 		}
 		if err != nil && (err != io.EOF || len(line) == 0) {
 			return nil, err
@@ -92,7 +92,7 @@ func (f *File) Header(take func(keyword string, rest []string) (last bool, err e
 		}
 		last, err := take(strings.ToLower(string(words[0])), rest)
 		if err != nil {
-			return decode.FaultAt(decode.LinePlace(f.line), err.Error())
+			return decode.FaultAt(decode.LinePlace(f.line), "%v", err)
 		}
 		if last {
 			return nil

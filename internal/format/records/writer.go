@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -91,7 +92,7 @@ func (w *Writer) End() error {
 func (w *Writer) Close() error { return w.rows.Close() }
 
 // Notes says, after End, what the file could not hold.
-func (w *Writer) Notes() []string { return w.notes }
+func (w *Writer) Notes() []setting.Message { return setting.PlainAll(w.notes) }
 
 // Note adds to the notes.
 func (w *Writer) Note(format string, args ...any) {

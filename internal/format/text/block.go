@@ -1,10 +1,10 @@
 package text
 
 import (
-	"fmt"
 	"sync"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // textBlock is a run of whole records, and the rows parsed from them.
@@ -36,7 +36,7 @@ func (b *textBlock) parse(d dialect, chosen *decode.Selection) *decode.Fault {
 	for {
 		ok, err := s.next()
 		if err != nil {
-			return decode.FaultAt(b.place(d, s.start), err.Error())
+			return decode.FaultAt(b.place(d, s.start), "%v", err)
 		}
 		if !ok {
 			return nil
@@ -53,9 +53,9 @@ func (b *textBlock) parse(d dialect, chosen *decode.Selection) *decode.Fault {
 		case chosen.SkipInvalid:
 			s.fields = make([][]byte, width)
 		case len(s.fields) < width:
-			return &decode.Fault{Place: b.place(d, s.start), Field: len(s.fields), Problem: fmt.Sprintf("the line ends after %d of the %d columns", len(s.fields), width)}
+			return &decode.Fault{Place: b.place(d, s.start), Field: len(s.fields), Problem: setting.Messagef("the line ends after %d of the %d columns", len(s.fields), width)}
 		default:
-			return &decode.Fault{Place: b.place(d, s.start), Field: width, Problem: fmt.Sprintf("the line has %d columns, but the first has %d", len(s.fields), width)}
+			return &decode.Fault{Place: b.place(d, s.start), Field: width, Problem: setting.Messagef("the line has %d columns, but the first has %d", len(s.fields), width)}
 		}
 		if bad := chosen.AddNumbers(&b.rows, number); bad != decode.NoField {
 			return decode.NotANumber(b.place(d, s.start), bad, string(s.fields[bad]))

@@ -8,6 +8,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/numeral"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // isHeader judges the first record by what it holds above the numeric columns.
@@ -32,7 +33,7 @@ func (h *head) isHeader(first record, rest []record) (bool, error) {
 		return true, nil
 	}
 	unclear := decode.NotANumber(h.place(first.start), word, first.fields[word])
-	unclear.Problem += ", but others on the line are; if the line is a header, give --header yes"
+	unclear.Problem = setting.Messagef("%s, but others on the line are; if the line is a header, give %s", unclear.Problem, setting.Header.To("yes"))
 	return false, unclear
 }
 
@@ -56,7 +57,8 @@ func (h *head) isPandasHeader(first record, rest []record) (bool, error) {
 		return false, nil
 	}
 	if len(names) == 2 {
-		return false, decode.FaultAt(h.place(first.start), "this may be a point, or the header that pandas gives columns without names: give --header yes or --header no")
+		return false, decode.FaultAt(h.place(first.start), "this may be a point, or the header that pandas gives columns without names: give %s or %s",
+			setting.Header.To("yes"), setting.Header.To("no"))
 	}
 	return true, nil
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/numeral"
 	"github.com/geohost/geohost/internal/format/trajectory"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // preambleRecords is how many leading records are searched for the start of the table.
@@ -110,7 +111,8 @@ func (h *head) skipTitle() error {
 		row := records[top]
 		mayBeOneColumn := top > 0 && !h.decimalGiven && h.delimiter == ',' && width == 2
 		if mayBeOneColumn && commaDecimal().MatchString(strings.Join(row.fields, ",")) {
-			return decode.FaultAt(h.place(row.start), "this may be two columns, or one with a decimal comma: give --decimal . or --decimal ,")
+			return decode.FaultAt(h.place(row.start), "this may be two columns, or one with a decimal comma: give %s or %s",
+				setting.Decimal.To("."), setting.Decimal.To(","))
 		}
 	}
 	h.start = records[top].start

@@ -1,8 +1,6 @@
 package text
 
 import (
-	"fmt"
-
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/trajectory"
 )
@@ -29,7 +27,7 @@ func (d *decoder) checkScans() error {
 		row := d.seenRows + int64(scan.row)
 		if row != d.scanEnd {
 			const problem = "the line holds one number, as if a scan started, but it comes after %d points and the counts above it announce %d"
-			return decode.FaultAt(d.current.place(d.dialect, scan.offset), fmt.Sprintf(problem, row, d.scanEnd))
+			return decode.FaultAt(d.current.place(d.dialect, scan.offset), problem, row, d.scanEnd)
 		}
 		d.scanEnd += scan.points
 	}

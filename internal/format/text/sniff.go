@@ -8,6 +8,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/numeral"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // sampleCells bounds how much of a file's start decides its header and column types.
@@ -40,7 +41,7 @@ func (h *head) sample(limit int) ([]record, error) {
 	for cells := 0; len(records) < limit && (cells < sampleCells || len(records) < 2); cells += len(s.fields) {
 		ok, err := s.next()
 		if err != nil && records == nil {
-			return nil, decode.FaultAt(h.place(s.start), err.Error())
+			return nil, decode.FaultAt(h.place(s.start), "%v", err)
 		}
 		if !ok {
 			break
@@ -78,7 +79,7 @@ func parseDelimiter(name string) (byte, error) {
 		return ';', nil
 	}
 	if len(name) != 1 || name[0] >= utf8.RuneSelf || strings.ContainsAny(name, "\"\r\n.+-0123456789") {
-		return 0, decode.Invalid("--delimiter %q cannot separate fields: give one character such as a comma, or tab or space", name)
+		return 0, decode.Invalid("%s %q cannot separate fields: give one character such as a comma, or tab or space", setting.Delimiter.Heading(), name)
 	}
 	return name[0], nil
 }

@@ -2,13 +2,13 @@ package text
 
 import (
 	"bytes"
-	"errors"
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/numeral"
+	"github.com/geohost/geohost/internal/setting"
 )
 
-var errStrayQuote = errors.New(`a quote is opened here and runs over lines that look like rows; a cell that starts with a quote is written """like this", and if the quote is meant, give --delimiter`)
+var errStrayQuote = setting.Errorf(`a quote is opened here and runs over lines that look like rows; a cell that starts with a quote is written """like this", and if the quote is meant, give %s`, setting.Delimiter)
 
 // splitWithQuotes splits the record that starts with line, which holds a quote.
 //

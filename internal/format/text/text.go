@@ -10,6 +10,7 @@ import (
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/lammps"
 	"github.com/geohost/geohost/internal/format/obj"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // Format describes these files to package read.
@@ -50,7 +51,7 @@ type decoder struct {
 
 func open(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema, error) {
 	if opts.Header != "" && opts.Header != "yes" && opts.Header != "no" {
-		return nil, decode.Schema{}, decode.Invalid("--header must be yes or no, not %q", opts.Header)
+		return nil, decode.Schema{}, decode.Invalid("%s must be yes or no, not %q", setting.Header.Heading(), opts.Header)
 	}
 	d := &decoder{source: in.Reader, size: in.Size, current: &textBlock{}}
 	h, err := d.readHead(in.Extension, 0, opts.Vocabulary)
@@ -97,7 +98,7 @@ func (h *head) isNamedAsXYZ() bool {
 func (d *decoder) openTable(h *head, opts decode.Options) (_ decode.Schema, err error) {
 	if opts.Decimal != "" {
 		if opts.Decimal != "." && opts.Decimal != "," {
-			return decode.Schema{}, decode.Invalid("--decimal must be . or , not %q", opts.Decimal)
+			return decode.Schema{}, decode.Invalid("%s must be . or , not %q", setting.Decimal.Heading(), opts.Decimal)
 		}
 		h.decimal, h.decimalGiven = opts.Decimal[0], true
 	}
@@ -148,7 +149,7 @@ func (d *decoder) readHead(extension string, linesAbove int, vocabulary decode.V
 		}
 		whole := bytes.LastIndexByte(h.text, h.lineEnd) + 1
 		if len(h.text)-whole > decode.MaxLine+len("\r") {
-			return nil, decode.FaultAt(h.place(whole), decode.ErrLongLine.Error())
+			return nil, decode.FaultAt(h.place(whole), "%v", decode.ErrLongLine)
 		}
 		h.text = h.text[:whole]
 		if records, _ := h.sample(2); len(records) == 2 || size >= maxHead {
@@ -191,7 +192,7 @@ func (d *decoder) cut(block *textBlock) bool {
 				problem = errOpenQuote
 			}
 			d.unparsed = nil
-			d.inputErr = decode.FaultAt(decode.LinePlace(d.line), problem.Error())
+			d.inputErr = decode.FaultAt(decode.LinePlace(d.line), "%v", problem)
 			return false
 		}
 	}

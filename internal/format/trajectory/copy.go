@@ -14,6 +14,7 @@ import (
 	"github.com/geohost/geohost/internal/format/lines"
 	"github.com/geohost/geohost/internal/format/numeral"
 	"github.com/geohost/geohost/internal/format/records"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -204,4 +205,4 @@ func (c *copier) End() error {
 func (c *copier) Close() error { return c.body.Close() }
 
 // Notes says, after End, what the file could not hold as it was.
-func (c *copier) Notes() []string { return c.notes }
+func (c *copier) Notes() []setting.Message { return setting.PlainAll(c.notes) }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/lines"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // Header is what a format writes above the atoms of each frame.
@@ -34,13 +35,13 @@ type Frame struct {
 // If want is nil, the first frame must turn out to be the only one.
 func Seek(text *lines.Reader, header Header, want *int) (*Frame, error) {
 	if want != nil && *want < 0 {
-		return nil, decode.Invalid("--frame counts from 0, so it cannot be %d", *want)
+		return nil, decode.Invalid("%s counts from 0, so it cannot be %d", setting.Frame.Heading(), *want)
 	}
 	for number := 0; ; number++ {
 		first, err := text.NextFilled()
 		switch {
 		case err == io.EOF && number > 0:
-			return nil, decode.Invalid("it has no frame %d: --frame counts from 0, and its last is %d", *want, number-1)
+			return nil, decode.Invalid("it has no frame %d: %s counts from 0, and its last is %d", *want, setting.Frame, number-1)
 		case err != nil:
 			return nil, decode.Truncated(err, "its header")
 		case !header.Starts(first):
@@ -88,9 +89,9 @@ func (f *Frame) end() error {
 	case err != nil:
 		return err
 	case f.header.Starts(line):
-		return decode.Invalid("it holds several frames: choose one with --frame, which counts from 0")
+		return decode.Invalid("it holds several frames: choose one with %s, which counts from 0", setting.Frame)
 	}
-	return f.text.Fault("more follows the %d atoms that the header announces: correct that number, or give --frame 0 to read just those", f.Atoms)
+	return f.text.Fault("more follows the %d atoms that the header announces: correct that number, or give %s to read just those", f.Atoms, setting.Frame.To("0"))
 }
 
 // Count parses a line that holds only a number of atoms or points.

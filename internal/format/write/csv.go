@@ -1,7 +1,6 @@
 package write
 
 import (
-	"fmt"
 	"math"
 	"regexp"
 	"strconv"
@@ -9,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -30,13 +30,13 @@ type guardsFormulas interface{ disableGuard() }
 func (d *delimited) disableGuard() { d.unguarded = true }
 
 // Notes says how many cells the guard against formulas has changed.
-func (d *delimited) Notes() []string {
+func (d *delimited) Notes() []setting.Message {
 	count := d.guarded.Load()
 	if count == 0 {
 		return nil
 	}
-	return []string{fmt.Sprintf("an apostrophe was put before text that a spreadsheet would run as a formula, in %d of the cells; "+
-		"--no-formula-guard (key no_formula_guard) writes them unchanged", count)}
+	return []setting.Message{setting.Messagef("an apostrophe was put before text that a spreadsheet would run as a formula, in %d of the cells; "+
+		"%s writes them unchanged", count, setting.NoFormulaGuard)}
 }
 
 func newCSV(out sink, shape Shape) encoder {

@@ -15,6 +15,7 @@ import (
 	"github.com/geohost/geohost/internal/format/pcd"
 	"github.com/geohost/geohost/internal/format/ply"
 	"github.com/geohost/geohost/internal/format/text"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -109,8 +110,8 @@ func chooseFormat(path, name string, streams bool) (format, error) {
 	case streams:
 		return formats["csv"], nil
 	}
-	return format{}, sdk.Errorf(sdk.ErrInvalid, "cannot tell which format to write to %s: end its name in one of .%s, or give --format",
-		path, strings.Join(known, ", ."))
+	return format{}, sdk.Errorf(sdk.ErrInvalid, "cannot tell which format to write to %s: end its name in one of .%s, or give %s",
+		path, strings.Join(known, ", ."), setting.Format)
 }
 
 // cloud is the encoder of a format that brings its own writer.

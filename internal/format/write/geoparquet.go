@@ -9,6 +9,7 @@ import (
 	"github.com/geohost/geohost/internal/format/crs"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/parquet"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -44,8 +45,8 @@ func (g *geoParquetFile) begin(t sdk.Table) error {
 func (g *geoParquetFile) rows(t sdk.Table) error { return g.parquetFile.rows(g.withPoints(t)) }
 
 // Notes tells of the column, which the rows did not have.
-func (g *geoParquetFile) Notes() []string {
-	return []string{"the added column " + g.name + " holds the points with their CRS, as GeoParquet"}
+func (g *geoParquetFile) Notes() []setting.Message {
+	return []setting.Message{setting.Messagef("the added column %s holds the points with their CRS, as GeoParquet", g.name)}
 }
 
 func (g *geoParquetFile) withPoints(t sdk.Table) sdk.Table {

@@ -4,6 +4,7 @@ import (
 	"io"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -65,8 +66,8 @@ func (w *Writer) Copy(rows []int64, extra sdk.Table) error {
 func (w *Writer) BeforeCommit(check func() error) { w.check = check }
 
 // Notes returns, after Commit, what the format could not hold as it was.
-func (w *Writer) Notes() []string {
-	if noter, ok := w.nativeWriter().(interface{ Notes() []string }); ok {
+func (w *Writer) Notes() []setting.Message {
+	if noter, ok := w.nativeWriter().(interface{ Notes() []setting.Message }); ok {
 		return noter.Notes()
 	}
 	return nil

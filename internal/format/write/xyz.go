@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -60,4 +61,6 @@ func (x *xyz) namedOnOneLine(t sdk.Table) sdk.Table {
 }
 
 // Notes says what was changed, and what other programs cannot read.
-func (x *xyz) Notes() []string { return slices.Concat(x.notes, x.delimited.Notes()) }
+func (x *xyz) Notes() []setting.Message {
+	return slices.Concat(setting.PlainAll(x.notes), x.delimited.Notes())
+}
