@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -16,7 +17,7 @@ func runCount(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) erro
 		return err
 	}
 	var positions sdk.Ints
-	return inPieces(req.Queries.Len(), chunkRows, func(from, to int) error {
+	return tables.InPieces(req.Queries.Len(), chunkRows, func(from, to int) error {
 		positions = counting(positions, from, to, 1)
 		return emit(append(sdk.Table{{Name: queryColumn, Cells: positions}}, boundsColumns("count", counts, from, to)...))
 	})
@@ -29,7 +30,7 @@ func countSeveral(ctx context.Context, req sdk.RunRequest, radii []float64, emit
 	var positions sdk.Ints
 	ask := sdk.RadialCountsRequest{Queries: req.Queries, Radii: radii, Eps: epsOf(req)}
 	return eachRadialCounts(ctx, req.Inputs[0], ask, func(first, end int, counts sdk.Bounds) error {
-		return inPieces(end-first, chunk, func(from, to int) error {
+		return tables.InPieces(end-first, chunk, func(from, to int) error {
 			positions = counting(positions, first+from, first+to, len(radii))
 			from, to = from*len(radii), to*len(radii)
 			labels := sdk.Table{{Name: queryColumn, Cells: positions}, {Name: "r", Cells: repeated[:to-from]}}
@@ -40,7 +41,7 @@ func countSeveral(ctx context.Context, req sdk.RunRequest, radii []float64, emit
 
 // eachRadialCounts asks req in pieces, and visits the answers of queries first to end-1.
 func eachRadialCounts(ctx context.Context, o sdk.Oracle, req sdk.RadialCountsRequest, visit func(first, end int, counts sdk.Bounds) error) error {
-	return inPieces(req.Queries.Len(), queriesPerRequest(req.Queries, len(req.Radii)), func(first, end int) error {
+	return tables.InPieces(req.Queries.Len(), queriesPerRequest(req.Queries, len(req.Radii)), func(first, end int) error {
 		piece := req
 		piece.Queries = req.Queries.Slice(first, end)
 		counts, err := sdk.RadialCounts(ctx, o, piece)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -46,10 +47,7 @@ func (l *labeller) apply(table sdk.Table, w window) (sdk.Table, error) {
 
 	l.kept = resized(l.kept, len(w.keep))
 	for c, name := range w.keep {
-		l.kept[c] = resized(l.kept[c], len(positions))
-		for i, at := range positions {
-			l.kept[c][i] = w.Kept[c][at]
-		}
+		l.kept[c] = tables.TakeCells(l.kept[c], w.Kept[c], positions)
 		labelled = append(labelled, sdk.Column{Name: freeName(labelled, name, "query_"), Cells: l.kept[c]})
 	}
 	return labelled, nil

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/format/read"
+	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -56,14 +57,12 @@ func (h *Host) extendLineage(j *job, rows sdk.Ints, added sdk.Table) (*lineage, 
 
 // trace returns the file's rows for some of the result's, and their earlier results followed by added.
 func (l *lineage) trace(rows sdk.Ints, added sdk.Table) (sdk.Ints, sdk.Table, error) {
-	positions := make([]int, len(rows))
-	for i, row := range rows {
+	for _, row := range rows {
 		if row < 0 || row >= int64(len(l.rows)) {
 			return nil, nil, sdk.Errorf(sdk.ErrInvalid, "a result is about row %d, which its data does not have", row)
 		}
-		positions[i] = int(row)
 	}
-	return pickCells(l.rows, positions), slices.Concat(pickRows(l.results, positions), added), nil
+	return tables.TakeCells(nil, l.rows, rows), slices.Concat(tables.Take(l.results, rows), added), nil
 }
 
 // rowOptions says how to read the rows that a job's result is about, as the job read them.

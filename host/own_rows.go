@@ -4,6 +4,7 @@ import (
 	"context"
 	"runtime"
 
+	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -68,7 +69,7 @@ func (j *job) ownRowQueries(ctx context.Context, src *source) (queries, error) {
 	count := int(in.Size)
 	size := max(sdk.Window(in.Dim), (count+windows-1)/windows)
 	each := func(_ context.Context, visit func(window) error) error {
-		return inPieces(count, size, func(from, to int) error {
+		return tables.InPieces(count, size, func(from, to int) error {
 			if from > 0 {
 				runtime.GC() // At its own pace, the collector would let several windows' answers pile up.
 			}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"io"
 
+	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/internal/plot"
 	"github.com/geohost/geohost/internal/plot/picture"
@@ -58,7 +59,7 @@ func (h *Host) runOp(ctx context.Context, name string, with map[string]any, orac
 			return err
 		}
 	}
-	return inPieces(queries.Len(), sdk.Window(queries.Points.Dim), func(from, to int) error {
+	return tables.InPieces(queries.Len(), sdk.Window(queries.Points.Dim), func(from, to int) error {
 		req.Queries = queries.Slice(from, to)
 		return o.Run(ctx, req, emit)
 	})

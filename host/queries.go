@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/geohost/geohost/internal/format/read"
+	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -168,7 +169,7 @@ func checkColumnLengths(items sdk.Items) error {
 func heldQueries(src *source) queries {
 	points := src.rows.Points
 	each := func(_ context.Context, visit func(window) error) error {
-		return inPieces(points.Len(), sdk.Window(points.Dim), func(from, to int) error {
+		return tables.InPieces(points.Len(), sdk.Window(points.Dim), func(from, to int) error {
 			w := src.window(from, to)
 			w.Points = points.Slice(from, to)
 			return visit(w)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -20,17 +21,6 @@ func epsOf(req sdk.RunRequest) float64 {
 		return req.Params.Float("eps")
 	}
 	return req.Inputs[0].Info().MinEps
-}
-
-// inPieces calls visit on consecutive ranges of at most size that cover 0 to n,
-// and once on an empty range if n is 0.
-func inPieces(n, size int, visit func(from, to int) error) error {
-	for from := 0; ; from += size {
-		to := min(from+size, n)
-		if err := visit(from, to); err != nil || to == n {
-			return err
-		}
-	}
 }
 
 func boundsColumns(name string, b sdk.Bounds, from, to int) sdk.Table {
@@ -68,12 +58,12 @@ func runKth(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error)
 	chunk := max(chunkRows/len(ks), 1)
 	ranks := sdk.Floats(slices.Repeat(ks, min(chunk, req.Queries.Len())))
 	var positions sdk.Ints
-	return inPieces(req.Queries.Len(), queriesPerRequest(req.Queries, len(ks)), func(first, end int) error {
+	return tables.InPieces(req.Queries.Len(), queriesPerRequest(req.Queries, len(ks)), func(first, end int) error {
 		res, err := sdk.Kth(ctx, req.Inputs[0], sdk.KthRequest{Queries: req.Queries.Slice(first, end), K: sdk.Ranks(ks...), Eps: epsOf(req)})
 		if err != nil {
 			return err
 		}
-		return inPieces(end-first, chunk, func(from, to int) error {
+		return tables.InPieces(end-first, chunk, func(from, to int) error {
 			positions = counting(positions, first+from, first+to, len(ks))
 			from, to = from*len(ks), to*len(ks)
 			return emit(slices.Concat(

@@ -2,12 +2,11 @@ package host
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/read"
+	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -39,28 +38,18 @@ func (h *Host) collected(ctx context.Context, j *job, next output) output {
 	return &collector{next: next, finish: finish}
 }
 
-func (c *collector) Write(t sdk.Table) error {
-	if c.table == nil {
-		for _, column := range t {
-			c.table = append(c.table, sdk.Column{Name: column.Name})
-		}
-	}
-	if !slices.EqualFunc(c.table, t, func(a, b sdk.Column) bool { return a.Name == b.Name }) {
-		return fmt.Errorf("the results' columns changed after %d rows", c.table.Len())
-	}
-	for i, column := range t {
-		if !appendColumn(&c.table[i], column, t.Len()) {
-			return fmt.Errorf("the results' column %q does not have one cell of its type for each row", column.Name)
-		}
-	}
-	if c.next == nil {
-		return nil
+func (c *collector) Write(t sdk.Table) (err error) {
+	if c.table, err = tables.Append(c.table, t); err != nil || c.next == nil {
+		return err
 	}
 	return c.next.Write(t)
 }
 
 func (c *collector) Commit() error {
 	defer c.Abort()
+	for i := range c.table {
+		c.table[i].AbsentText = "" // To later jobs, an absent value is a blank cell.
+	}
 	if err := c.finish(c.table); err != nil || c.next == nil {
 		return err
 	}
@@ -72,44 +61,6 @@ func (c *collector) Abort() {
 	if c.next != nil {
 		c.next.Abort()
 	}
-}
-
-// appendColumn adds src to dst. It returns false if src does not have so many rows, or is of another type.
-func appendColumn(dst *sdk.Column, src sdk.Column, rows int) (ok bool) {
-	if src.Cells == nil || src.Cells.Len() != rows || src.Absent != nil && len(src.Absent) != rows {
-		return false
-	}
-	switch cells := src.Cells.(type) {
-	case sdk.Floats:
-		ok = appendCells(dst, cells)
-	case sdk.Ints:
-		ok = appendCells(dst, cells)
-	case sdk.Bools:
-		ok = appendCells(dst, cells)
-	case sdk.Strings:
-		ok = appendCells(dst, cells)
-	case decode.Cells:
-		held, _ := dst.Cells.(decode.Cells)
-		dst.Cells, ok = decode.Cells{Strings: append(held.Strings, cells.Strings...), Type: cells.Type}, true
-	}
-	if ok && (src.Absent != nil || dst.Absent != nil) {
-		total := dst.Cells.Len()
-		dst.Absent = append(dst.Absent, make([]bool, total-len(dst.Absent))...)
-		copy(dst.Absent[total-rows:], src.Absent)
-	}
-	return ok
-}
-
-func appendCells[S interface {
-	~[]E
-	sdk.Cells
-}, E any](dst *sdk.Column, cells S) bool {
-	held, sameType := dst.Cells.(S)
-	if !sameType && dst.Cells != nil {
-		return false
-	}
-	dst.Cells = append(held, cells...)
-	return true
 }
 
 // resultAsPoints returns a result whose coordinates are the columns that are named as its oracle's are.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/read"
+	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -35,8 +36,8 @@ func (h *Host) rowsWithResults(ctx context.Context, j *job, table sdk.Table) (*r
 	}
 	if !slices.IsSorted(numbers) {
 		// A file of the same rows is in their order, and both must number them alike.
-		order := ascending(numbers)
-		table, numbers = pickRows(table, order), pickCells(numbers, order)
+		order := tables.Order(numbers)
+		table, numbers = tables.Take(table, order), tables.TakeCells(nil, numbers, order)
 	}
 	from, err := h.subjectOf(ctx, j)
 	if err != nil {
@@ -59,16 +60,6 @@ func (h *Host) rowsWithResults(ctx context.Context, j *job, table sdk.Table) (*r
 	rows.Columns = append(rows.Columns, added...)
 	j.result.lineage, err = h.extendLineage(j, numbers, added)
 	return rows, err
-}
-
-// ascending returns the positions of numbers in their stable order.
-func ascending(numbers []int64) []int {
-	order := make([]int, len(numbers))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(numbers[a], numbers[b]) })
-	return order
 }
 
 // subjectOf returns the rows that a job's result is about. Those of a file, or of an earlier result, take a second reading.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/internal/format/write"
 	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
@@ -59,7 +60,7 @@ func (h *Host) createRowsWriter(ctx context.Context, j *job) (output, error) {
 	}
 	var out output = &rowsWriter{ctx: ctx, host: h, job: j, file: file}
 	if !j.op.Queries {
-		out = &rowSorter{job: j, next: out, span: sortSpan}
+		out = &rowSorter{ctx: ctx, job: j, next: out}
 	}
 	return out, nil
 }
@@ -85,17 +86,18 @@ type rowsWriter struct {
 
 // rowNumbersOf returns the rows that a table of the job is about.
 func (j *job) rowNumbersOf(table sdk.Table) (sdk.Ints, error) {
-	for _, column := range table {
-		if column.Cells == nil || column.Cells.Len() != table.Len() || column.Absent != nil && len(column.Absent) != table.Len() {
-			return nil, fmt.Errorf("the results' column %q does not have one cell for each row", column.Name)
-		}
+	if err := tables.Check(table); err != nil {
+		return nil, err
 	}
-	for _, column := range table {
-		if rows, ok := column.Cells.(sdk.Ints); ok && column.Name == j.rowColumn() && !slices.Contains(column.Absent, true) {
-			return rows, nil
-		}
+	if at := slices.IndexFunc(table, j.isRowColumn); at >= 0 {
+		return table[at].Cells.(sdk.Ints), nil
 	}
 	return nil, j.namesNoRows()
+}
+
+func (j *job) isRowColumn(column sdk.Column) bool {
+	_, isInts := column.Cells.(sdk.Ints)
+	return isInts && column.Name == j.rowColumn() && !slices.Contains(column.Absent, true)
 }
 
 func (w *rowsWriter) Write(table sdk.Table) error {
@@ -129,18 +131,18 @@ func (w *rowsWriter) Write(table sdk.Table) error {
 		}
 	}
 	// The rows go in pieces, so that little of their text is held at once.
-	return inPieces(len(rows), w.source.pieceRows(), func(from, to int) error {
+	return tables.InPieces(len(rows), w.source.pieceRows(), func(from, to int) error {
 		if err := w.ctx.Err(); err != nil {
 			return err
 		}
 		if w.copies {
-			return w.file.Copy(rows[from:to], sliceTable(extra, from, to))
+			return w.file.Copy(rows[from:to], tables.Slice(extra, from, to))
 		}
 		own, err := w.source.gather(rows[from:to])
 		if err != nil {
 			return err
 		}
-		return w.file.Write(append(own, sliceTable(extra, from, to)...))
+		return w.file.Write(append(own, tables.Slice(extra, from, to)...))
 	})
 }
 
@@ -260,27 +262,4 @@ func (w *rowsWriter) Abort() {
 	if w.source != nil {
 		w.source.close()
 	}
-}
-
-// sliceTable returns rows from to to-1 of a table.
-func sliceTable(table sdk.Table, from, to int) sdk.Table {
-	part := slices.Clone(table)
-	for i, column := range table {
-		if column.Absent != nil {
-			part[i].Absent = column.Absent[from:to]
-		}
-		switch cells := column.Cells.(type) {
-		case sdk.Floats:
-			part[i].Cells = cells[from:to]
-		case sdk.Ints:
-			part[i].Cells = cells[from:to]
-		case sdk.Bools:
-			part[i].Cells = cells[from:to]
-		case sdk.Strings:
-			part[i].Cells = cells[from:to]
-		case decode.Cells:
-			part[i].Cells = decode.Cells{Strings: cells.Strings[from:to], Type: cells.Type}
-		}
-	}
-	return part
 }

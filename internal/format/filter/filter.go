@@ -13,6 +13,7 @@ import (
 	"github.com/expr-lang/expr/ast"
 	"github.com/expr-lang/expr/parser"
 
+	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/internal/formula"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/internal/setting"
@@ -39,7 +40,7 @@ type Filter struct {
 	interrupted atomic.Bool
 
 	// waiting holds the tables until the statistics are known.
-	waiting    spool
+	waiting    tables.Spool
 	seen, kept int64
 	chosen     []int
 }
@@ -99,7 +100,7 @@ func (f *Filter) Write(ctx context.Context, table sdk.Table, emit func(sdk.Table
 		return err
 	}
 	if len(f.statistics) > 0 {
-		return f.waiting.add(table)
+		return f.waiting.Add(table)
 	}
 	return f.choose(ctx, table, emit)
 }
@@ -109,7 +110,7 @@ func (f *Filter) Flush(ctx context.Context, emit func(sdk.Table) error) error {
 	samples := map[string]*sample{}
 	defer func() {
 		for _, s := range samples {
-			s.values.close()
+			s.values.Close()
 		}
 	}()
 	for _, s := range f.statistics {
@@ -131,7 +132,7 @@ func (f *Filter) Flush(ctx context.Context, emit func(sdk.Table) error) error {
 func (f *Filter) Counts() (seen, kept int64) { return f.seen, f.kept }
 
 // Close removes the temporary file, if there is one.
-func (f *Filter) Close() { f.waiting.close() }
+func (f *Filter) Close() { f.waiting.Close() }
 
 // bind points the condition's columns at a table's.
 func (f *Filter) bind(table sdk.Table) error {
@@ -150,7 +151,7 @@ func (f *Filter) bind(table sdk.Table) error {
 }
 
 func (f *Filter) replay(ctx context.Context, visit func(sdk.Table) error) error {
-	return f.waiting.each(ctx, func(table sdk.Table) error {
+	return f.waiting.Each(ctx, func(table sdk.Table) error {
 		if err := f.bind(table); err != nil {
 			return err
 		}
@@ -195,29 +196,5 @@ func (f *Filter) choose(ctx context.Context, table sdk.Table, emit func(sdk.Tabl
 	if len(f.chosen) == table.Len() {
 		return emit(table)
 	}
-	part := slices.Clone(table)
-	for i := range part {
-		switch cells := part[i].Cells.(type) {
-		case sdk.Floats:
-			part[i].Cells = gather(cells, f.chosen)
-		case sdk.Ints:
-			part[i].Cells = gather(cells, f.chosen)
-		case sdk.Bools:
-			part[i].Cells = gather(cells, f.chosen)
-		case sdk.Strings:
-			part[i].Cells = gather(cells, f.chosen)
-		}
-		if part[i].Absent != nil {
-			part[i].Absent = gather(part[i].Absent, f.chosen)
-		}
-	}
-	return emit(part)
-}
-
-func gather[S ~[]E, E any](cells S, rows []int) S {
-	chosen := make(S, len(rows))
-	for i, row := range rows {
-		chosen[i] = cells[row]
-	}
-	return chosen
+	return emit(tables.Take(table, f.chosen))
 }

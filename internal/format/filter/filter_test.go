@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -110,7 +111,7 @@ func TestStatisticsAgreeWithSorting(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	draws := []func() float64{random.NormFloat64, func() float64 { return float64(random.IntN(3)) }, func() float64 { return 1e6 + random.Float64() }}
 	for _, draw := range draws {
-		for _, n := range []int{2, 101, 2*spoolRows + 2} {
+		for _, n := range []int{2, 101, 2*tables.ChunkRows + 2} {
 			for _, scale := range []float64{1, 0x1p1000, 0x1p-900} {
 				var s sample
 				values, scaled := make([]float64, n), make([]float64, n)
@@ -132,7 +133,7 @@ func TestStatisticsAgreeWithSorting(t *testing.T) {
 						t.Errorf("%s %v of %d at scale %v: got %v, %v; want %v", call.name, call.share, n, scale, got, err, *want)
 					}
 				}
-				s.values.close()
+				s.values.Close()
 			}
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/expr-lang/expr/ast"
 
+	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/internal/formula"
 	"github.com/geohost/geohost/sdk"
 )
@@ -50,7 +51,7 @@ func (s *statistic) compute(ctx context.Context, of *sample) (err error) {
 // sample is numbers, none of them NaN, that are read again for each statistic.
 // No result depends on how they were cut into tables.
 type sample struct {
-	values      spool
+	values      tables.Spool
 	count       int64
 	least, most float64
 }
@@ -63,11 +64,11 @@ func (s *sample) add(values []float64) error {
 		s.least, s.most = min(s.least, x), max(s.most, x)
 	}
 	s.count += int64(len(values))
-	return s.values.add(sdk.Table{{Cells: sdk.Floats(values)}})
+	return s.values.Add(sdk.Table{{Cells: sdk.Floats(values)}})
 }
 
 func (s *sample) each(ctx context.Context, visit func([]float64)) error {
-	return s.values.each(ctx, func(table sdk.Table) error {
+	return s.values.Each(ctx, func(table sdk.Table) error {
 		visit(table[0].Cells.(sdk.Floats))
 		return nil
 	})
