@@ -16,7 +16,7 @@ import (
 // This file tells whether a file belongs in a set: it must have the first file's columns, in any order, and declare its space.
 
 // match finds a file's field for each of the set's. It refuses a file that disagrees with the first, and names both.
-func (s *tileSet) match(o *openTile) error {
+func (s *fileSet) match(o *openFile) error {
 	o.fields = matchFields(s.schema, o.schema)
 	if o.fields == nil {
 		theirs, ours := describeColumns(o.schema, s.schema), describeColumns(s.schema, o.schema)
@@ -86,10 +86,10 @@ func describeColumns(own, other decode.Schema) string {
 }
 
 // readsBox reports whether a box that the files declare counts. That of queries never does.
-func (s *tileSet) readsBox() bool { return s.opts.Box == nil && s.opts.Like == nil }
+func (s *fileSet) readsBox() bool { return s.opts.Box == nil && s.opts.Like == nil }
 
 // differenceInSpace words the first thing that a file and the set declare differently. The words are equal if there is none.
-func (s *tileSet) differenceInSpace(o *openTile) (theirs string, ours setting.Message) {
+func (s *fileSet) differenceInSpace(o *openFile) (theirs string, ours setting.Message) {
 	own, model := o.schema.Declared, s.schema.Declared
 	// A user who names the metric vouches for files that name no system.
 	vouched := s.opts.Metric != "" && (own.CRS == decode.UnknownCRS || model.CRS == decode.UnknownCRS)

@@ -82,10 +82,10 @@ func enterPartitions(paths []string) (entered []string, err error) {
 
 // partitionFields returns a field for each key in the files' paths that is no column of the files themselves.
 // A key within root, the folder that the user named, counts only if the user mentions it too.
-func (s *tileSet) partitionFields(root string) (fields []decode.Field) {
+func (s *fileSet) partitionFields(root string) (fields []decode.Field) {
 	mentioned := s.opts.decoding().Mentioned
-	for _, t := range s.all {
-		folders, _ := filepath.Split(t.path)
+	for _, f := range s.all {
+		folders, _ := filepath.Split(f.path)
 		keys, _ := partitionsOf(folders)
 		below, _ := partitionsOf(strings.TrimPrefix(folders, root))
 		for _, key := range keys {
@@ -99,7 +99,7 @@ func (s *tileSet) partitionFields(root string) (fields []decode.Field) {
 }
 
 // markStoredKeys keeps a guess from taking a key that the files hold as a column too, as those of Polars do.
-func (s *tileSet) markStoredKeys() {
+func (s *fileSet) markStoredKeys() {
 	_, values := partitionsOf(filepath.Dir(s.first))
 	for i, field := range s.schema.Fields {
 		value, isKey := values[strings.ToLower(field.Name)]
@@ -119,10 +119,10 @@ func hasField(fields []decode.Field, name string) bool {
 }
 
 // partitionType returns the type that fits all the values of a key.
-func (s *tileSet) partitionType(key string) decode.Type {
+func (s *fileSet) partitionType(key string) decode.Type {
 	joined := decode.Untyped
-	for _, t := range s.all {
-		value := t.partition(key)
+	for _, f := range s.all {
+		value := f.partition(key)
 		if _, err := time.Parse(time.DateOnly, value); err == nil {
 			joined = joined.Join(decode.TypeOfTimes(temporal.Type{Kind: temporal.Date, Tick: temporal.Day}))
 		} else if value != decode.Null {
@@ -136,8 +136,8 @@ func (s *tileSet) partitionType(key string) decode.Type {
 }
 
 // partition returns the value of a key in the file's path, which is [decode.Null] if it has none.
-func (t tile) partition(key string) string {
-	_, values := partitionsOf(filepath.Dir(t.path))
+func (f setFile) partition(key string) string {
+	_, values := partitionsOf(filepath.Dir(f.path))
 	if value, ok := values[strings.ToLower(key)]; ok {
 		return value
 	}
@@ -145,13 +145,13 @@ func (t tile) partition(key string) string {
 }
 
 // offered returns the set's schema: the files' fields, and then the keys of its partitions.
-func (s *tileSet) offered() decode.Schema {
+func (s *fileSet) offered() decode.Schema {
 	schema := s.schema
 	schema.Fields = slices.Concat(schema.Fields, s.keys)
 	return schema
 }
 
-func (s *tileSet) keyNames() (names []string) {
+func (s *fileSet) keyNames() (names []string) {
 	for _, key := range s.keys {
 		names = append(names, key.Name)
 	}
@@ -161,7 +161,7 @@ func (s *tileSet) keyNames() (names []string) {
 // addPartitions offers the keys of a set's partitions as columns. It returns options under which they are
 // coordinates only if the user names them, since folders such as x=3/y=5 number tiles and locate no row.
 func (r *Reader) addPartitions(opts Options) Options {
-	set, width := r.tiles, len(r.tiles.schema.Fields)
+	set, width := r.set, len(r.set.schema.Fields)
 	r.schema = set.offered()
 	r.decoder = &columnAdder{
 		Decoder: r.decoder,

@@ -3,7 +3,7 @@
 // It tells a file's format (format.go), which offers named, typed columns and
 // decodes the chosen ones. Package columns chooses them. In the same way for all formats,
 // convert.go reads geometries and angles, validate.go checks the values, and earth.go
-// turns a scan's degrees into metres. The like files of a folder or a glob (list.go) are decoded as one (tiles.go).
+// turns a scan's degrees into metres. The like files of a folder or a glob (list.go) are decoded as one (file_set.go).
 package read
 
 import (
@@ -26,7 +26,7 @@ type Reader struct {
 	ctx context.Context
 	// input only names a set, whose files are opened by tiles. That is nil for one file.
 	input   *decode.Input
-	tiles   *tileSet
+	set     *fileSet
 	decoder decode.Decoder
 	schema  decode.Schema
 	chosen  columns.Choice
@@ -58,9 +58,9 @@ func Open(ctx context.Context, opts Options) (*Reader, error) {
 	switch {
 	case opts.Table != nil:
 	case opts.First != "":
-		r.tiles, err = openTiles(ctx, opts, stampTiles([]string{opts.Path}))
+		r.set, err = openFiles(ctx, opts, statFiles([]string{opts.Path}))
 	case IsSet(opts.Path):
-		r.tiles, err = openSet(ctx, opts)
+		r.set, err = openSet(ctx, opts)
 	default:
 		r.input, err = opts.openInput(ctx)
 	}
@@ -76,8 +76,8 @@ func Open(ctx context.Context, opts Options) (*Reader, error) {
 
 // file returns the input that the latest rows came from.
 func (r *Reader) file() *decode.Input {
-	if r.tiles != nil && r.tiles.current != nil {
-		return r.tiles.current.input
+	if r.set != nil && r.set.current != nil {
+		return r.set.current.input
 	}
 	return r.input
 }
@@ -86,19 +86,19 @@ func (r *Reader) start(opts Options) (err error) {
 	choose := columns.Choose
 	if table := opts.Table; table != nil {
 		r.decoder, r.schema, choose = &tableDecoder{table: table.Columns}, table.schema(), table.choose
-	} else if r.tiles != nil {
-		r.decoder, r.schema = r.tiles, r.tiles.schema
+	} else if r.set != nil {
+		r.decoder, r.schema = r.set, r.set.schema
 	} else if r.decoder, r.schema, err = openFormat(r.input, opts); err != nil {
 		return err
 	}
-	if err := decode.CheckFrame(r.decoder, opts.Frame); err != nil && r.tiles == nil { // A set has checked each file.
+	if err := decode.CheckFrame(r.decoder, opts.Frame); err != nil && r.set == nil { // A set has checked each file.
 		return err
 	}
-	hasModel := r.tiles != nil && r.tiles.first != ""
+	hasModel := r.set != nil && r.set.first != ""
 	if len(r.schema.Fields) == 0 || r.schema.Empty && opts.Like == nil && !hasModel {
 		return ErrNoRows
 	}
-	if r.tiles != nil && r.tiles.keys != nil {
+	if r.set != nil && r.set.keys != nil {
 		opts = r.addPartitions(opts)
 	}
 	keep, namesFiles := opts.Keep, opts.keepsFile() && !hasFileColumn(r.schema)
@@ -119,7 +119,7 @@ func (r *Reader) start(opts Options) (err error) {
 	if r.chosen.Readings != nil {
 		r.decoder = newConverter(r.decoder, r.chosen)
 	}
-	if r.tiles != nil && len(r.tiles.withRows) > 1 && opts.Like == nil && !opts.everything {
+	if r.set != nil && len(r.set.withRows) > 1 && opts.Like == nil && !opts.everything {
 		r.totals, r.chosen = new(totalsWatch), r.chosen.WithSamples(nil)
 	}
 	if namesFiles && !opts.everything {
@@ -134,11 +134,11 @@ func (r *Reader) start(opts Options) (err error) {
 // Notes returns what the user should know about the rows read so far.
 func (r *Reader) Notes() []setting.Message {
 	notes := slices.Clone(r.input.Notes)
-	if r.tiles != nil {
-		notes = slices.Concat(r.tiles.overview, r.tiles.notes.lines())
+	if r.set != nil {
+		notes = slices.Concat(r.set.overview, r.set.notes.lines())
 	}
 	where := ""
-	if r.tiles != nil && len(r.tiles.all) > 1 && r.skipped > 0 {
+	if r.set != nil && len(r.set.all) > 1 && r.skipped > 0 {
 		where = ", in " + someOf(r.skippedIn)
 	}
 	if r.skipped == 1 {
@@ -169,8 +169,8 @@ func (r *Reader) Layout() columns.Layout { return r.chosen.Layout }
 // Skip passes over at most n rows, as many as the format can without reading them, and [Reader.Span] then
 // says how many. It comes before any row is read, and does nothing unless [Options.First] was given or the path is a set.
 func (r *Reader) Skip(n int64) (err error) {
-	if r.tiles != nil && n > 0 {
-		r.rows, err = r.tiles.skip(n)
+	if r.set != nil && n > 0 {
+		r.rows, err = r.set.skip(n)
 	}
 	return err
 }
@@ -272,8 +272,8 @@ func (r *Reader) Close() error {
 		return nil
 	}
 	r.err = os.ErrClosed
-	if r.tiles != nil {
-		r.tiles.close()
+	if r.set != nil {
+		r.set.close()
 	}
 	return r.input.Close()
 }

@@ -237,7 +237,7 @@ func (r *Rows) Copier(ctx context.Context, target decode.Format, out decode.Outp
 	if target.Copy == nil || r.opts.Table != nil {
 		return nil, nil
 	}
-	if r.reader.tiles != nil {
+	if r.reader.set != nil {
 		return r.setCopier(ctx, target, out)
 	}
 	in, err := r.opts.openInput(ctx)
@@ -254,8 +254,8 @@ func (r *Rows) Copier(ctx context.Context, target decode.Format, out decode.Outp
 
 // CheckUnchanged fails if the file has been written to since it was first read.
 func (r *Rows) CheckUnchanged() error {
-	if r.reader.tiles != nil {
-		return r.reader.tiles.checkUnchanged()
+	if r.reader.set != nil {
+		return r.reader.set.checkUnchanged()
 	}
 	if err := r.reader.input.CheckUnchanged(); err != nil {
 		return r.reader.explain(err)

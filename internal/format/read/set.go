@@ -12,7 +12,7 @@ import (
 
 // listedSet is a folder or a glob as it was at one moment.
 type listedSet struct {
-	tiles   []tile
+	files   []setFile
 	folders []string
 	err     error
 }
@@ -25,20 +25,20 @@ func (o Options) listOnce() listedSet {
 	}
 	r.listing.Do(func() {
 		found, err := listSet(o.Path)
-		r.set = listedSet{stampTiles(found.files), found.folders, err}
+		r.set = listedSet{statFiles(found.files), found.folders, err}
 	})
 	return r.set
 }
 
-func openSet(ctx context.Context, opts Options) (*tileSet, error) {
+func openSet(ctx context.Context, opts Options) (*fileSet, error) {
 	listed := opts.listOnce()
 	if listed.err != nil {
 		return nil, listed.err
 	}
 	// Some formats offer other columns if they are asked for one that they lack.
-	s, err := openTiles(ctx, opts.withoutFileColumn(), listed.tiles)
+	s, err := openFiles(ctx, opts.withoutFileColumn(), listed.files)
 	if err == nil && opts.keepsFile() && hasFileColumn(s.schema) {
-		s, err = openTiles(ctx, opts, listed.tiles)
+		s, err = openFiles(ctx, opts, listed.files)
 	}
 	if err != nil {
 		return nil, err
@@ -61,10 +61,10 @@ func openSet(ctx context.Context, opts Options) (*tileSet, error) {
 
 // setCopier is [Rows.Copier] for a set. It returns nil where the rows must be converted, and refuses if that would lose some of them.
 func (r *Rows) setCopier(ctx context.Context, target decode.Format, out decode.Output) (decode.Copier, error) {
-	set := r.reader.tiles
+	set := r.reader.set
 	var openers []decode.Opener
-	for _, t := range set.withRows {
-		openers = append(openers, func() (*decode.Input, error) { return t.openAs(ctx, r.opts, target) })
+	for _, f := range set.withRows {
+		openers = append(openers, func() (*decode.Input, error) { return f.openAs(ctx, r.opts, target) })
 	}
 	if openers == nil {
 		return nil, nil
@@ -96,8 +96,8 @@ func (r *Rows) setCopier(ctx context.Context, target decode.Format, out decode.O
 type otherFormatError struct{ error }
 
 // openAs opens a file as a format expects it.
-func (t tile) openAs(ctx context.Context, opts Options, wanted decode.Format) (*decode.Input, error) {
-	in, err := t.openInput(ctx)
+func (f setFile) openAs(ctx context.Context, opts Options, wanted decode.Format) (*decode.Input, error) {
+	in, err := f.openInput(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -107,7 +107,7 @@ func (t tile) openAs(ctx context.Context, opts Options, wanted decode.Format) (*
 	}
 	_ = in.Close() // Nothing was written that could be lost.
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", t.path, err)
+		return nil, fmt.Errorf("%s: %w", f.path, err)
 	}
-	return nil, otherFormatError{decode.Invalid("%s is not a %s file, as those before it are", t.path, wanted.Extensions[0])}
+	return nil, otherFormatError{decode.Invalid("%s is not a %s file, as those before it are", f.path, wanted.Extensions[0])}
 }

@@ -10,7 +10,7 @@ import (
 // totalsWatch looks for a row of totals in each file of a set, since each may have its own.
 type totalsWatch struct {
 	// file is the one being read, choice the set's with that file's cells, and outline has its rows.
-	file    *openTile
+	file    *openFile
 	choice  columns.Choice
 	outline *columns.Outline
 	// warning is about the first of the files that seem to have such a row.
@@ -20,7 +20,7 @@ type totalsWatch struct {
 
 // watchTotals takes in the rows of batch from row from on, which are those of the latest take.
 func (r *Reader) watchTotals(batch *decode.Batch, from int) {
-	w, file := r.totals, r.tiles.current
+	w, file := r.totals, r.set.current
 	if file != w.file {
 		w.finishFile()
 		samples := make([][]string, len(r.schema.Fields))

@@ -53,7 +53,7 @@ func writeMatrix(disk *smallDisk) (want []byte, err error) {
 	return want, w.Commit()
 }
 
-func TestMatrixIsWholeAcrossTilesAndPieces(t *testing.T) {
+func TestMatrixIsWholeAcrossBlocksAndBuffers(t *testing.T) {
 	disk := &smallDisk{room: math.MaxInt}
 	want, err := writeMatrix(disk)
 	if err != nil || !disk.committed || !bytes.Equal(disk.content[npyHeaderSize:], want) {

@@ -11,37 +11,37 @@ import (
 	"github.com/geohost/geohost/internal/format/decode"
 )
 
-// tile is one file of a set.
-type tile struct {
+// setFile is one file of a set.
+type setFile struct {
 	path string
 	// stamp is its state when the set was listed.
 	stamp fs.FileInfo
 }
 
-func stampTiles(paths []string) []tile {
-	tiles := make([]tile, len(paths))
+func statFiles(paths []string) []setFile {
+	files := make([]setFile, len(paths))
 	for i, path := range paths {
-		tiles[i].path = path
-		tiles[i].stamp, _ = os.Stat(path) // Opening the file reports why this failed.
+		files[i].path = path
+		files[i].stamp, _ = os.Stat(path) // Opening the file reports why this failed.
 	}
-	return tiles
+	return files
 }
 
 // checkUnchanged fails if the file has been written to, replaced or removed since it was listed.
-func (t tile) checkUnchanged() error {
-	if t.stamp == nil {
+func (f setFile) checkUnchanged() error {
+	if f.stamp == nil {
 		return nil
 	}
-	now, err := os.Stat(t.path)
-	if err != nil || !os.SameFile(now, t.stamp) || now.Size() != t.stamp.Size() || !now.ModTime().Equal(t.stamp.ModTime()) {
-		return decode.Invalid("%s: it changed while it was being read", t.path)
+	now, err := os.Stat(f.path)
+	if err != nil || !os.SameFile(now, f.stamp) || now.Size() != f.stamp.Size() || !now.ModTime().Equal(f.stamp.ModTime()) {
+		return decode.Invalid("%s: it changed while it was being read", f.path)
 	}
 	return nil
 }
 
-// openTile is a file of a set whose columns have been read.
-type openTile struct {
-	tile
+// openFile is a file of a set whose columns have been read.
+type openFile struct {
+	setFile
 	input   *decode.Input
 	decoder decode.Decoder
 	schema  decode.Schema
@@ -50,22 +50,22 @@ type openTile struct {
 	chosen *decode.Selection
 }
 
-func (t tile) openInput(ctx context.Context) (*decode.Input, error) {
-	if t.stamp != nil && !t.stamp.Mode().IsRegular() {
-		return nil, decode.Invalid("%s is not a regular file, which each of a set must be", t.path)
+func (f setFile) openInput(ctx context.Context) (*decode.Input, error) {
+	if f.stamp != nil && !f.stamp.Mode().IsRegular() {
+		return nil, decode.Invalid("%s is not a regular file, which each of a set must be", f.path)
 	}
-	if err := t.checkUnchanged(); err != nil {
+	if err := f.checkUnchanged(); err != nil {
 		return nil, err
 	}
-	return decode.OpenInput(ctx, t.path, nil)
+	return decode.OpenInput(ctx, f.path, nil)
 }
 
-func (t tile) open(ctx context.Context, opts Options) (*openTile, error) {
-	in, err := t.openInput(ctx)
+func (f setFile) open(ctx context.Context, opts Options) (*openFile, error) {
+	in, err := f.openInput(ctx)
 	if err != nil {
 		return nil, err
 	}
-	o := &openTile{tile: t, input: in}
+	o := &openFile{setFile: f, input: in}
 	if len(in.Head) == 0 { // A file of no bytes has no rows, whatever its format.
 		return o, nil
 	}
@@ -80,12 +80,12 @@ func (t tile) open(ctx context.Context, opts Options) (*openTile, error) {
 	return o, nil
 }
 
-func (o *openTile) isEmpty() bool { return o.schema.Empty || len(o.schema.Fields) == 0 }
+func (o *openFile) isEmpty() bool { return o.schema.Empty || len(o.schema.Fields) == 0 }
 
-func (o *openTile) close() { _ = o.input.Close() } // Nothing was written that could be lost.
+func (o *openFile) close() { _ = o.input.Close() } // Nothing was written that could be lost.
 
-// tileSet decodes like files as one, and has one of them open at a time. Its fields are those of its first file with rows.
-type tileSet struct {
+// fileSet decodes like files as one, and has one of them open at a time. Its fields are those of its first file with rows.
+type fileSet struct {
 	ctx  context.Context
 	opts Options
 	// first names the file that the others must agree with, and schema is made from that file's.
@@ -94,38 +94,38 @@ type tileSet struct {
 	// keys are the fields that the names of the files' folders add.
 	keys []decode.Field
 	// all are the set's files. pending are those with rows that have yet to be opened.
-	all, withRows, pending []tile
+	all, withRows, pending []setFile
 	// loss, unless empty, names something in some file that its fields do not hold.
 	loss string
 	// overview tells the user which files were found.
 	overview []string
-	current  *openTile
+	current  *openFile
 	taken    int64
 	notes    fileNotes
 }
 
-// openTiles looks at the start of every file, so that one that does not belong is refused before any row is read.
-func openTiles(ctx context.Context, opts Options, tiles []tile) (*tileSet, error) {
-	s := &tileSet{ctx: ctx, opts: opts, all: tiles}
+// openFiles looks at the start of every file, so that one that does not belong is refused before any row is read.
+func openFiles(ctx context.Context, opts Options, files []setFile) (*fileSet, error) {
+	s := &fileSet{ctx: ctx, opts: opts, all: files}
 	if opts.First != "" {
-		if _, err := s.inspect(tile{path: opts.First}); err != nil {
+		if _, err := s.inspect(setFile{path: opts.First}); err != nil {
 			return nil, err
 		}
 	}
 	stated, allState := int64(0), true
-	for _, t := range tiles {
-		o, err := s.inspect(t)
+	for _, f := range files {
+		o, err := s.inspect(f)
 		if err != nil {
 			return nil, err
 		}
 		if o.isEmpty() {
-			s.notes.add(t.path, "no rows")
+			s.notes.add(f.path, "no rows")
 			continue
 		}
 		if s.loss == "" && o.schema.Unconvertible != "" {
-			s.loss = o.schema.Unconvertible + " of " + t.path
+			s.loss = o.schema.Unconvertible + " of " + f.path
 		}
-		s.withRows = append(s.withRows, t)
+		s.withRows = append(s.withRows, f)
 		stated, allState = stated+o.schema.Rows, allState && o.schema.Rows > 0
 	}
 	s.pending = s.withRows
@@ -141,11 +141,11 @@ func openTiles(ctx context.Context, opts Options, tiles []tile) (*tileSet, error
 }
 
 // inspect checks a file's columns and space against the set's, and returns it closed.
-func (s *tileSet) inspect(t tile) (*openTile, error) {
+func (s *fileSet) inspect(f setFile) (*openFile, error) {
 	if err := s.ctx.Err(); err != nil {
 		return nil, err
 	}
-	o, err := t.open(s.ctx, s.opts)
+	o, err := f.open(s.ctx, s.opts)
 	if err != nil {
 		return nil, err
 	}
@@ -155,7 +155,7 @@ func (s *tileSet) inspect(t tile) (*openTile, error) {
 		s.schema = o.schema
 	case o.isEmpty():
 	case s.first == "":
-		s.first, s.schema = t.path, o.schema
+		s.first, s.schema = f.path, o.schema
 		s.schema.Fields = slices.Clone(s.schema.Fields)
 	default:
 		if err := s.match(o); err != nil {
@@ -169,7 +169,7 @@ func (s *tileSet) inspect(t tile) (*openTile, error) {
 }
 
 // openNext opens the next file that has rows.
-func (s *tileSet) openNext() error {
+func (s *fileSet) openNext() error {
 	o, err := s.pending[0].open(s.ctx, s.opts)
 	if err != nil {
 		return err
@@ -183,7 +183,7 @@ func (s *tileSet) openNext() error {
 }
 
 // choose puts the set's selection in the file's own terms.
-func (o *openTile) choose(chosen *decode.Selection) {
+func (o *openFile) choose(chosen *decode.Selection) {
 	own := func(field int) int {
 		if field == decode.NoField {
 			return field
@@ -202,7 +202,7 @@ func (o *openTile) choose(chosen *decode.Selection) {
 }
 
 // skip passes over at most n rows of the first file that has any, before any is read, and returns how many.
-func (s *tileSet) skip(n int64) (int64, error) {
+func (s *fileSet) skip(n int64) (int64, error) {
 	if len(s.pending) == 0 {
 		return 0, nil
 	}
@@ -213,7 +213,7 @@ func (s *tileSet) skip(n int64) (int64, error) {
 	return s.taken, nil
 }
 
-func (s *tileSet) Advance(chosen *decode.Selection) (ready, expected int, err error) {
+func (s *fileSet) Advance(chosen *decode.Selection) (ready, expected int, err error) {
 	for {
 		if s.current == nil && len(s.pending) == 0 {
 			return 0, 0, io.EOF
@@ -238,7 +238,7 @@ func (s *tileSet) Advance(chosen *decode.Selection) (ready, expected int, err er
 	}
 }
 
-func (s *tileSet) Take(dst *decode.Batch, n int) error {
+func (s *fileSet) Take(dst *decode.Batch, n int) error {
 	o := s.current
 	if err := o.decoder.Take(dst, n); err != nil {
 		return s.inSetTerms(err)
@@ -255,28 +255,28 @@ func (s *tileSet) Take(dst *decode.Batch, n int) error {
 }
 
 // inSetTerms makes a fault of the current file name the set's field.
-func (s *tileSet) inSetTerms(err error) error {
+func (s *fileSet) inSetTerms(err error) error {
 	if fault, ok := err.(*decode.Fault); ok && slices.Contains(s.current.fields, fault.Field) {
 		fault.Field = slices.Index(s.current.fields, fault.Field)
 	}
 	return err
 }
 
-func (s *tileSet) Place(i int) string { return s.current.decoder.Place(i) }
+func (s *fileSet) Place(i int) string { return s.current.decoder.Place(i) }
 
-func (s *tileSet) Omitted() (rows []int, what string) { return omittedBy(s.current.decoder) }
+func (s *fileSet) Omitted() (rows []int, what string) { return omittedBy(s.current.decoder) }
 
 // checkUnchanged fails if any file has changed since the set was listed.
-func (s *tileSet) checkUnchanged() error {
-	for _, t := range s.all {
-		if err := t.checkUnchanged(); err != nil {
+func (s *fileSet) checkUnchanged() error {
+	for _, f := range s.all {
+		if err := f.checkUnchanged(); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (s *tileSet) close() {
+func (s *fileSet) close() {
 	if s.current != nil {
 		s.current.close()
 		s.current = nil
