@@ -40,15 +40,15 @@ func (s *chooser) readNames(spherical bool) {
 	}
 	s.meanings = names.All(header)
 	for field, meaning := range s.meanings {
-		if !spherical && s.belies(field, meaning) {
+		if !spherical && s.contradictsName(field, meaning) {
 			s.meanings[field] = names.Meaning{}
 		}
 	}
 	s.applySkyAxes()
 }
 
-// belies reports whether a field's unit or first values show that its name does not mean what it may.
-func (s chooser) belies(field int, meaning names.Meaning) bool {
+// contradictsName reports whether a field's unit or first values show that its name does not mean what it may.
+func (s chooser) contradictsName(field int, meaning names.Meaning) bool {
 	if quantity := s.unitOf(field).Quantity; quantity != "" && frameOfRole(meaning.Role).metric() != "" {
 		// A declared unit tells more than the values do: l in metres is a length.
 		isAmbiguous := meaning.Doubtful || meaning.NeedsPartner && frameOfRole(meaning.Role) == galactic

@@ -174,7 +174,7 @@ func (c Choice) axisLeftOut() setting.Message {
 	if c.Layout.origin.basis != byName || c.Layout.Dim != 2 || s.frameOf(c.Coords) != cartesian || onSphere(c.Layout.Metric) {
 		return setting.Message{}
 	}
-	for _, field := range s.withoutOwnPair() {
+	for _, field := range s.withoutPairedZ() {
 		meaning, name := s.meanings[field], strings.ToLower(s.Fields[field].Name)
 		// LAMMPS has these names for a z that is unwrapped or scaled.
 		isNamed := meaning.Role == names.Z && !meaning.Survey || slices.Contains([]string{"zu", "zs", "zsu"}, name)
@@ -186,8 +186,8 @@ func (c Choice) axisLeftOut() setting.Message {
 	return setting.Message{}
 }
 
-// withoutOwnPair returns the fields but for each z that belongs to an x with the same other words in its name.
-func (s chooser) withoutOwnPair() []int {
+// withoutPairedZ returns the fields but for each z that belongs to an x with the same other words in its name.
+func (s chooser) withoutPairedZ() []int {
 	hasX := map[string]bool{}
 	for _, field := range s.withRole(s.all(), names.X) {
 		hasX[s.meanings[field].Rest] = true

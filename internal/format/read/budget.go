@@ -14,9 +14,9 @@ import (
 // A file that takes less is never checked, so small commands pay nothing.
 const budgetStep = decode.LargeAllocation
 
-// addressesOfAStep must stay free after every check, to last until the next. Until the collector
+// addressHeadroom must stay free after every check, to last until the next. Until the collector
 // runs, a step also takes the text that it was read from, and the decoder's own cells.
-const addressesOfAStep = 3 * budgetStep
+const addressHeadroom = 3 * budgetStep
 
 // allocating makes a check and the allocation that it allows one step, since files are read at the same time.
 var allocating sync.Mutex
@@ -83,13 +83,13 @@ func (b *budget) grow(batch *decode.Batch, need, wanted int) error {
 	}
 	allocating.Lock()
 	defer allocating.Unlock()
-	if free := memory.Allocatable() - addressesOfAStep; b.bytes(wanted) > free {
+	if free := memory.Allocatable() - addressHeadroom; b.bytes(wanted) > free {
 		// What is wanted may be only an estimate. An eighth is left for the buffers and the kept text.
 		spare := free / 8 * 7
 		least := need + need/16 // Smaller steps would copy the rows too often.
 		wanted = min(wanted, max(least, int(spare/b.bytes(1))))
 	}
-	if err := memory.Check(memory.Need{Address: b.bytes(wanted) + addressesOfAStep, Resident: b.bytes(batch.Len())}); err != nil {
+	if err := memory.Check(memory.Need{Address: b.bytes(wanted) + addressHeadroom, Resident: b.bytes(batch.Len())}); err != nil {
 		return b.errTooLarge(batch, err)
 	}
 	batch.Grow(wanted)
@@ -109,7 +109,7 @@ func (b *budget) checkProgress(batch *decode.Batch, from int) error {
 		return nil
 	}
 	b.unchecked = 0
-	if err := memory.Check(memory.Need{Address: addressesOfAStep, Resident: max(budgetStep, b.copyBytes(batch.Len()))}); err != nil {
+	if err := memory.Check(memory.Need{Address: addressHeadroom, Resident: max(budgetStep, b.copyBytes(batch.Len()))}); err != nil {
 		return b.errTooLarge(batch, err)
 	}
 	return nil

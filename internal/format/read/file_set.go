@@ -228,7 +228,7 @@ func (s *fileSet) Advance(chosen *decode.Selection) (ready, expected int, err er
 		}
 		ready, expected, err = s.current.decoder.Advance(s.current.chosen)
 		if err != io.EOF {
-			return ready, max(expected, int(s.schema.Rows-s.taken)), s.inSetTerms(err)
+			return ready, max(expected, int(s.schema.Rows-s.taken)), s.mapFaultField(err)
 		}
 		if err := s.current.input.CheckUnchanged(); err != nil {
 			return 0, 0, err
@@ -241,7 +241,7 @@ func (s *fileSet) Advance(chosen *decode.Selection) (ready, expected int, err er
 func (s *fileSet) Take(dst *decode.Batch, n int) error {
 	o := s.current
 	if err := o.decoder.Take(dst, n); err != nil {
-		return s.inSetTerms(err)
+		return s.mapFaultField(err)
 	}
 	s.taken += int64(n)
 	if plain := o.schema.PlainNumber; plain != nil && s.opts.everything {
@@ -254,8 +254,8 @@ func (s *fileSet) Take(dst *decode.Batch, n int) error {
 	return nil
 }
 
-// inSetTerms makes a fault of the current file name the set's field.
-func (s *fileSet) inSetTerms(err error) error {
+// mapFaultField makes a fault of the current file name the set's field.
+func (s *fileSet) mapFaultField(err error) error {
 	if fault, ok := err.(*decode.Fault); ok && slices.Contains(s.current.fields, fault.Field) {
 		fault.Field = slices.Index(s.current.fields, fault.Field)
 	}

@@ -233,7 +233,7 @@ func (r *Reader) extend(batch *decode.Batch, n int) error {
 	if err := r.decoder.Take(batch, count); err != nil {
 		return r.explain(err)
 	}
-	if err := r.sift(batch, have); err != nil {
+	if err := r.validateRows(batch, have); err != nil {
 		return r.explain(err)
 	}
 	if r.chosen.MetresPerHeight != 0 {

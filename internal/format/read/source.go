@@ -56,7 +56,7 @@ func (r *Reader) Rest(head decode.Batch) (decode.Batch, error) {
 		return decode.Batch{}, err
 	}
 	if head.Len() == 0 {
-		return head, r.whyEmpty()
+		return head, r.emptyError()
 	}
 	outline := r.chosen.NewOutline(head.Len())
 	outline.Add(&head)
@@ -152,8 +152,8 @@ func (r *Reader) setBudget(holding holding, inMemory int) error {
 	return nil
 }
 
-// whyEmpty returns an error if a file had rows, but none is left.
-func (r *Reader) whyEmpty() error {
+// emptyError returns an error if a file had rows, but none is left.
+func (r *Reader) emptyError() error {
 	switch {
 	case r.skipped > 0 && r.skipped+r.omitted == r.rows:
 		return r.explainWhole(decode.Invalid("every row is invalid; run without %s to see why", setting.SkipInvalid))

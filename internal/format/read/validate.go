@@ -120,9 +120,9 @@ func omittedBy(decoder decode.Decoder) (rows []int, what string) {
 	return nil, ""
 }
 
-// sift judges the latest take, which is the rows of batch from row from on. It removes those that the
+// validateRows judges the latest take, which is the rows of batch from row from on. It removes those that the
 // format omits. One with a bad value is a fault, or is removed too where such rows are skipped.
-func (r *Reader) sift(batch *decode.Batch, from int) error {
+func (r *Reader) validateRows(batch *decode.Batch, from int) error {
 	omitted, what := omittedBy(r.decoder)
 	if len(omitted) > 0 {
 		r.omittedAs = what
@@ -160,7 +160,7 @@ func (r *Reader) countSkipped() {
 	}
 }
 
-// dropRows does the work of [Reader.sift] a row at a time, and numbers the rows that stay.
+// dropRows does the work of [Reader.validateRows] a row at a time, and numbers the rows that stay.
 func (r *Reader) dropRows(batch *decode.Batch, from int, omitted []int) error {
 	if batch.Rows == nil {
 		batch.Rows = []int64{} // From here on the rows are numbered, even if none is left.

@@ -23,7 +23,7 @@ func (h *head) isHeader(first record, rest []record) (bool, error) {
 		}
 	}
 	switch {
-	case numbers == 0 && spellsLikeRows(first, rest):
+	case numbers == 0 && hasTextCoordinates(first, rest):
 		return false, nil
 	case numbers == 0:
 		return slices.ContainsFunc(first.fields, func(cell string) bool { return numeral.Classify(cell) == numeral.Word }), nil

@@ -57,11 +57,11 @@ func (h *head) isMolecule(wantsFrame bool) bool {
 	case h.isNamedAsTable() || mayBeTable && h.vocabulary.NamesCoordinates(title.fields):
 		return false
 	}
-	return h.bearsOut(count)
+	return h.frameHasAtoms(count)
 }
 
-// bearsOut reports whether the first frame ends after count atoms, as far as the head shows.
-func (h *head) bearsOut(count int64) bool {
+// frameHasAtoms reports whether the first frame ends after count atoms, as far as the head shows.
+func (h *head) frameHasAtoms(count int64) bool {
 	text := lines.NewReader(bytes.NewReader(h.text))
 	_, _ = text.Next() // The count and the title are known to be there.
 	_, _ = text.Next()

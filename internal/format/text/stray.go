@@ -89,7 +89,7 @@ func (s *splitter) holdsRowLike(first [][]byte, text []byte) bool {
 
 // sharesValues reports whether first has numbers or spelled coordinates, and other has one, or a gap, beneath each.
 func sharesValues(first, other [][]byte) (shares bool) {
-	kind := func(cell []byte) numeral.Kind { return classifySpelled(string(bytes.TrimSpace(cell))) }
+	kind := func(cell []byte) numeral.Kind { return classifyWithCoordinates(string(bytes.TrimSpace(cell))) }
 	for i, cell := range first {
 		if kind(cell) != numeral.Number {
 			continue

@@ -9,9 +9,9 @@ import (
 	"github.com/geohost/geohost/internal/format/numeral"
 )
 
-// isSpelled reports whether a cell spells a position or an angle, as POINT (1 2) and 48°51′24″N do.
+// isTextCoordinate reports whether a cell spells a position or an angle, as POINT (1 2) and 48°51′24″N do.
 // Such cells are data, though they are no numbers.
-func isSpelled(cell string) bool {
+func isTextCoordinate(cell string) bool {
 	if numeral.Classify(cell) != numeral.Word {
 		return false
 	}
@@ -22,19 +22,19 @@ func isSpelled(cell string) bool {
 	return cells.IsGeometry(cell) || isAngle(cells.Latitude) || isAngle(cells.Longitude) || isAngle(cells.RightAscension)
 }
 
-// classifySpelled counts a spelled cell as a number.
-func classifySpelled(cell string) numeral.Kind {
-	if isSpelled(cell) {
+// classifyWithCoordinates counts a spelled cell as a number.
+func classifyWithCoordinates(cell string) numeral.Kind {
+	if isTextCoordinate(cell) {
 		return numeral.Number
 	}
 	return numeral.Classify(cell)
 }
 
-// spellsLikeRows reports whether the first record has a spelled cell with another beneath it, and so is no header.
-func spellsLikeRows(first record, rest []record) bool {
+// hasTextCoordinates reports whether the first record has a spelled cell with another beneath it, and so is no header.
+func hasTextCoordinates(first record, rest []record) bool {
 	for i, cell := range first.fields {
-		beneath := func(r record) bool { return isSpelled(r.cell(i)) }
-		if isSpelled(cell) && (len(rest) == 0 || slices.ContainsFunc(rest, beneath)) {
+		beneath := func(r record) bool { return isTextCoordinate(r.cell(i)) }
+		if isTextCoordinate(cell) && (len(rest) == 0 || slices.ContainsFunc(rest, beneath)) {
 			return true
 		}
 	}
