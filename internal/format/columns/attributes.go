@@ -31,8 +31,9 @@ func (s chooser) findAttributes(opts Request, coords []int) (weight, radius int,
 	return weight, radius, cmp.Or(err, radiusErr)
 }
 
-// weightLike returns the field that has the name of a source's weights, or their
-// position if the source has no names. It is NoField if no such field is spare.
+// weightLike returns the query file's field for weights: the one with the name of the source's
+// weight column, or with its position if the source has no names. It returns NoField if there is
+// none, or if that field is needed as a coordinate.
 func (s chooser) weightLike(like Layout, coords []int) int {
 	field, err := s.find(setting.QueryWeightCol, like.WeightCol)
 	if err != nil || s.width <= like.Dim || slices.Contains(coords, field) {

@@ -1,8 +1,9 @@
 // Package columns decides which columns of a file are the coordinates, and under which metric. It knows no format.
 //
-// It goes by the first of these that tells: the user's flags, what the file declares (declared.go), the columns'
-// names (named.go), and a guess that takes no identifier. Queries are matched to their source (queries.go).
-// What stays in doubt becomes a warning (review.go).
+// It uses the first of these that decides: the user's options, what the file declares
+// (declared.go), the columns' names (named.go), and a guess of every numeric column except
+// identifiers. A file of queries is matched to its source, which is the data being searched
+// (queries.go). Any remaining doubt becomes a warning (review.go).
 package columns
 
 import (
@@ -36,13 +37,13 @@ type Choice struct {
 	Readings []Reading
 	// MetresPerHeight is not 0 if the coordinates are longitude, latitude and height, to be made Earth-centred.
 	MetresPerHeight float64
-	// Guessed tells that the coordinates are whatever looked numeric.
+	// Guessed is true if the coordinates are simply the columns that looked numeric.
 	Guessed bool
 	// Warnings name what is in doubt before any row is read. [Choice.Review] adds what the rows show.
 	Warnings []setting.Message
 
 	chooser chooser
-	// metricGiven tells that the user or the file has said what space the points are in.
+	// metricGiven is true if the user or the file has said what space the points are in.
 	metricGiven bool
 }
 
@@ -64,9 +65,9 @@ type position struct {
 	basis    basis
 	evidence setting.Message
 	warnings []setting.Message
-	// ordered tells that the user, or the source of these queries, gave the coordinates their order.
+	// ordered is true if the user, or the source of these queries, set the order of the coordinates.
 	ordered bool
-	// reversed tells that they have since been swapped, to put the latitude first.
+	// reversed is true if they were then swapped, to put the latitude first.
 	reversed     bool
 	metric       sdk.Metric
 	earthCentred bool
@@ -81,7 +82,8 @@ type chooser struct {
 	geometries []geometry
 	// flag is the one that names this file's coordinates.
 	flag setting.Name
-	// spaceGiven tells that a flag, or the source of these queries, says what space the points are in.
+	// spaceGiven is true if an option, or the source of these queries, says what space the points are
+	// in.
 	spaceGiven bool
 }
 

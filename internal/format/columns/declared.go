@@ -33,7 +33,8 @@ func (g geometry) position() (position, error) {
 	return position{coords: slices.Clone(g.coords), basis: byDeclaration, evidence: setting.Plain("the points in column " + g.label), warnings: g.warnings}, g.err
 }
 
-// applyCRS gives coords, in the order x, y, z, the meanings that they have in a sort of reference system, whatever their names.
+// applyCRS sets the roles of coords, which are in the order x, y, z, to those that a kind of
+// reference system implies. This overrides their names.
 func (s chooser) applyCRS(coords []int, sort decode.CRS) {
 	roles := map[decode.CRS][]names.Role{decode.Geographic: geodeticRoles, decode.Projected: frameRoles[cartesian]}[sort]
 	for axis, field := range coords[:min(len(coords), len(roles))] {
@@ -125,7 +126,8 @@ func (s *chooser) addGeometry(field int) {
 		// This is the column that the file's own declaration is about.
 		g.crs, g.system = s.Declared.CRS, s.Declared.System
 	}
-	// With no reference system, points are places if they can be. Queries follow their source.
+	// Without a reference system, the points are taken for longitude and latitude if all are in range.
+	// Queries use the space of their source instead.
 	sort := cmp.Or(g.crs, decode.Projected)
 	isPlace := func(p cells.Position) bool { return p.X >= -180 && p.X <= 360 && math.Abs(p.Y) <= 90 }
 	if g.crs == decode.UnknownCRS && !s.spaceGiven && all(points, isPlace) {

@@ -25,14 +25,16 @@ type Layout struct {
 	Lengths Lengths
 	// Evidence says what decided the coordinates and the metric.
 	Evidence setting.Message
-	// ReadFor, unless empty, is the kind of oracle that gives Columns their meaning. They are then no coordinates.
+	// ReadFor, if not empty, names a kind of oracle that interprets Columns itself. They are then not
+	// coordinates.
 	ReadFor string
 
 	// origin is the zero value in a layout that was not read from a file, such as that of a saved oracle.
 	origin origin
 }
 
-// origin is what a source's file adds to its layout, for matching queries to it.
+// origin records how a source's coordinates were found in its file, so that files of queries can be
+// matched to it.
 type origin struct {
 	// names and roles are those of the coordinates, before any conversion.
 	names []string
@@ -45,11 +47,12 @@ type origin struct {
 	basis     basis
 	crs       decode.CRS
 	system    decode.SystemID
-	// anyPlane tells that the user asked for a plane, and that nothing says its axes are lengths.
+	// anyPlane is true if the user asked for the Euclidean metric and nothing says that the axes are
+	// lengths. Queries in degrees are then accepted.
 	anyPlane bool
-	// namedInReverse tells that the user named the longitude before the latitude.
+	// namedInReverse is true if the user named the longitude before the latitude.
 	namedInReverse bool
-	// otherHeights tells that a scan's heights were not in metres.
+	// otherHeights is true if a scan's heights were not in metres.
 	otherHeights bool
 }
 
@@ -68,8 +71,8 @@ func (l Layout) MetresPerUnit() float64 {
 	return l.Lengths.MetresPerUnit
 }
 
-// System returns the reference system that the file declares for the coordinates.
-// It is zero unless they include both of its horizontal axes, and are measured as what they are.
+// System returns the reference system that the file declares for the coordinates. It is zero unless
+// they include both horizontal axes, and also if projected axes are measured on a sphere.
 func (l Layout) System() decode.SystemID {
 	has := func(x, y names.Role) bool {
 		return slices.Contains(l.origin.roles, x) && slices.Contains(l.origin.roles, y)
@@ -121,7 +124,8 @@ func (l Layout) String() string {
 	return line
 }
 
-// DoubtBarePoints returns a warning for queries that are given as bare numbers, where the user may expect another order of them.
+// DoubtBarePoints returns a warning for queries given as plain numbers, if the user named the
+// longitude first. Such numbers are always read latitude first.
 func (l Layout) DoubtBarePoints() []setting.Message {
 	if !l.origin.namedInReverse {
 		return nil

@@ -18,7 +18,7 @@ type Lengths struct {
 	// heightScale, unless 0, is the factor that puts the coordinate on heightAxis in the unit of x and y.
 	heightScale float64
 	heightAxis  int
-	// assumed tells that queries state no unit of heights, and have been given their source's.
+	// assumed is true if the queries state no unit of heights, and so use their source's.
 	assumed bool
 }
 
@@ -35,7 +35,7 @@ func (l Lengths) ScaleHeights(points sdk.Points) {
 	}
 }
 
-// note tells of the conversion of heights.
+// note returns the message that reports the conversion of heights.
 func (l Lengths) note() string {
 	if l.assumed {
 		return fmt.Sprintf("its heights are taken to be in the unit of the source's file, and are multiplied by %.7g as those are", l.heightScale)

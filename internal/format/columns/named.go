@@ -31,8 +31,8 @@ func NamesCoordinates(header []string) bool {
 	return frameOfRoles(roles) != noFrame
 }
 
-// readNames sets the meanings of the fields. Unless the points are known to be on
-// a sphere, a name with other meanings is believed only if its values bear it out.
+// readNames sets the meanings of the fields. Unless the points are known to be on a sphere, an
+// ambiguous name counts only if the field's values fit it.
 func (s *chooser) readNames(spherical bool) {
 	header := make([]string, s.width)
 	for i, field := range s.Fields {
@@ -47,7 +47,8 @@ func (s *chooser) readNames(spherical bool) {
 	s.applySkyAxes()
 }
 
-// contradictsName reports whether a field's unit or first values show that its name does not mean what it may.
+// contradictsName reports whether a field's unit or sampled values rule out the meaning that its
+// name suggests.
 func (s chooser) contradictsName(field int, meaning names.Meaning) bool {
 	if quantity := s.unitOf(field).Quantity; quantity != "" && frameOfRole(meaning.Role).metric() != "" {
 		// A declared unit tells more than the values do: l in metres is a length.
@@ -102,7 +103,8 @@ func (s chooser) namedPosition(free []int, frames []frame) (position, error) {
 		if len(pairs) == 0 {
 			continue
 		}
-		// Only a bare x and y come before angles. Beside those, X_IMAGE or an easting is a second form of the position.
+		// Only columns named just x and y take precedence over angles. Next to angles, X_IMAGE or an
+		// easting is a second form of the same position.
 		others := slices.DeleteFunc(slices.Clone(frames[i+1:]), func(other frame) bool { return other == cartesian || len(s.pairsIn(other, free)) == 0 })
 		if f == cartesian && len(others) > 0 && !s.isBare(pairs[0][0]) && s.flag == setting.Cols {
 			continue
@@ -111,7 +113,7 @@ func (s chooser) namedPosition(free []int, frames []frame) (position, error) {
 		isClear := len(pairs) == 1 || s.meanings[best[0]].Rest == ""
 		switch {
 		case !isClear && f == cartesian:
-			// These may as well be the features of a table.
+			// These may just as well be the features of a table, so leave them to the guess.
 			p.warnings = append(p.warnings, setting.Messagef("it has several positions (%s), and all are taken together as one point; %s chooses",
 				s.list(slices.Concat(pairs...)), s.flag))
 			continue
@@ -160,8 +162,9 @@ func (s chooser) pairsIn(f frame, free []int) [][]int {
 	return pairs
 }
 
-// withRole returns those of the fields that are named as the whole of a coordinate, or as its degrees.
-// A name that is hedged with other words counts only over numbers or angles.
+// withRole returns those of the fields that are named as the whole of a coordinate, or as its
+// degrees. A name that is ambiguous or has other words counts only if the field holds numbers or
+// angles.
 func (s chooser) withRole(fields []int, role names.Role) []int {
 	return filter(fields, func(field int) bool {
 		meaning := s.meanings[field]
@@ -173,8 +176,8 @@ func (s chooser) withRole(fields []int, role names.Role) []int {
 	})
 }
 
-// plainest returns those of the fields whose names have the other words rest. Of several
-// forms of one coordinate it keeps the plainest: numbers before text, and degrees before other units.
+// plainest returns the fields whose [names.Meaning.Rest] is rest. Of several forms of one
+// coordinate it keeps the plainest: numbers before text, and degrees before other units.
 func (s chooser) plainest(fields []int, rest string) []int {
 	fields = filter(fields, func(field int) bool { return s.meanings[field].Rest == rest })
 	for _, isPlain := range []func(field int) bool{

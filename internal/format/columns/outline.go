@@ -8,10 +8,12 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// reviewedRows is about how many rows, evenly spread, stand for a column in a review. So it costs the same for any file.
+// reviewedRows is roughly the size of the evenly spaced sample that [Choice.Review] looks at, so
+// that a review costs the same for any file.
 const reviewedRows = 2048
 
-// Outline is all that [Choice.Review] needs of a source's rows, which therefore need not be held.
+// Outline is a fixed-size summary of a source's rows. It holds all that [Choice.Review] needs, so
+// the rows themselves can be streamed.
 type Outline struct {
 	// Start is the number that the file's first row has.
 	Start int64
@@ -21,10 +23,12 @@ type Outline struct {
 	sample sdk.Points
 	stride int
 
-	// The rest is kept only for a table with labels, where the first or the last row may be a total.
+	// The fields below are filled only if the table has a text column, since only then may its first
+	// or last row be a total.
 	labelled    bool
 	first, last endRow
-	// sums are those of the rows between the two, and largest is the greatest size of their first coordinates.
+	// sums holds the sum of each axis over the rows between first and last. largest is the greatest
+	// absolute value on their first axis.
 	sums    []float64
 	largest float64
 }
@@ -35,7 +39,8 @@ type endRow struct {
 	point  []float64
 }
 
-// NewOutline returns an empty outline for at least so many rows.
+// NewOutline returns an empty outline. rows is a lower bound on the number of rows, and sets the
+// sample's initial stride.
 func (c Choice) NewOutline(rows int) *Outline {
 	dim := len(c.Coords)
 	return &Outline{sample: sdk.Points{Dim: dim}, stride: 1 + rows/reviewedRows, labelled: len(c.labels()) > 0, sums: make([]float64, dim)}
@@ -96,7 +101,8 @@ func endRowAt(rows *decode.Batch, i int) endRow {
 	return endRow{int(number), slices.Clone(rows.Points.At(i))}
 }
 
-// isSumOfOthers reports whether the row at one end lies beyond the rest and is their sum on every axis.
+// isSumOfOthers reports whether total, the first or the last row, is the sum of the other rows on
+// every axis, and larger than each of them on the first.
 func (o *Outline) isSumOfOthers(total, otherEnd endRow) bool {
 	const (
 		// Fewer rows of small whole numbers add up by chance.

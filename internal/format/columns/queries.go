@@ -50,8 +50,9 @@ func (s chooser) positionLike(like Layout, free, keep []int) (position, error) {
 	return s.inOrder(p, like, keep)
 }
 
-// namedAs returns the free field that has each of the names, or nil if one is missing.
-// Attributes do not stand in for a declared geometry, unless the user chose them in the source.
+// namedAs returns the free field that has each of the names, or nil if one is missing. If the file
+// declares a geometry, its other columns are not matched, unless the user chose the source's
+// columns by name.
 func (s chooser) namedAs(wanted []string, free []int, like Layout) []int {
 	offered := slices.Clone(free)
 	if (s.Coords != nil || s.Declared.BadGeometry != nil) && like.origin.basis != byFlag {
@@ -76,7 +77,7 @@ func (s chooser) namedAs(wanted []string, free []int, like Layout) []int {
 // alignAxes gives a position the axes of the source, in the source's order, as far as the meanings of both tell.
 func (s chooser) alignAxes(p *position, like Layout, free []int) {
 	if onSphere(like.Metric) {
-		return // There the order is always the same.
+		return // On a sphere the order is always latitude, longitude.
 	}
 	offered := p.coords
 	if !slices.Contains(s.roles(offered), names.Z) && slices.Contains(like.roles(), names.Z) {
@@ -111,7 +112,8 @@ func (s chooser) hasLayoutOf(like Layout, free []int) bool {
 // positionAt takes the fields that stand where the source's coordinates do.
 func (s chooser) positionAt(like Layout) position {
 	p := position{coords: slices.Clone(like.origin.positions), basis: byPosition, evidence: setting.Plain("the source's layout"), ordered: true}
-	// A bare list of points may follow the source's file, or the order in which --at takes them.
+	// Points without a header may be in the order of the source's file or in that of the source's
+	// axes, and here the two differ.
 	if like.origin.names != nil && like.origin.basis != byFlag && s.width == like.Dim && !slices.IsSorted(p.coords) {
 		inFile := make([]string, like.Dim)
 		for axis, field := range p.coords {
@@ -123,7 +125,8 @@ func (s chooser) positionAt(like Layout) position {
 	return p
 }
 
-// inOrder takes guessed coordinates as they come, less any that serve another purpose.
+// inOrder takes guessed coordinates in file order. If there are too many, it drops the weight,
+// radius and kept columns.
 func (s chooser) inOrder(p position, like Layout, keep []int) (position, error) {
 	if len(p.coords) > like.Dim {
 		for _, column := range []string{like.WeightCol, like.RadiusCol} {
@@ -147,7 +150,8 @@ func (s chooser) inOrder(p position, like Layout, keep []int) (position, error) 
 	return p, nil
 }
 
-// settleLike puts a position of queries in the space of their source, or says why it cannot be.
+// settleLike gives the queries' position the metric of their source, or returns an error if they
+// cannot be in that space.
 func (s chooser) settleLike(p *position, like Layout) error {
 	p.metric = like.Metric.Resolved()
 	if err := s.checkDim(p.coords); err != nil {

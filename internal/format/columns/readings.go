@@ -14,10 +14,12 @@ import (
 // Reading says how one coordinate comes from the cells of a row.
 type Reading struct {
 	Field int
-	// InGeometry tells that Field holds points in the system SRID, of which the coordinate is the one at Axis.
+	// InGeometry is true if Field holds point geometries in the system SRID. The coordinate is then
+	// their component Axis.
 	InGeometry bool
 	Axis, SRID int
-	// AsText tells that Field may hold an angle of that Kind in any notation, and not only a number.
+	// AsText is true if Field may hold an angle of the given Kind in any notation, and not only a
+	// number.
 	AsText bool
 	Kind   cells.Kind
 	// Minutes, Seconds and Hemisphere are the fields with the rest of an angle, or NoField.
@@ -110,7 +112,7 @@ func (s chooser) findParts(r *Reading, spare []int) {
 		}
 		return found[0]
 	}
-	// Beside an angle with a fraction, lat_min is something else.
+	// If the degrees have a fraction, a column such as lat_min does not hold their minutes.
 	degrees := s.numbers(r.Field)
 	if !r.AsText && all(degrees, isWhole) && (meaning.Part == names.Degrees || len(degrees) > 0) {
 		r.Minutes = part(names.Minutes)
@@ -140,7 +142,7 @@ func (s chooser) findUnnamedHemispheres(readings []Reading, spare []int) {
 			continue
 		}
 		found[axis] = slices.Max(r.Fields()) + 1
-		// A sign may as well belong to the column after it.
+		// Only letters count, since a column of signs could belong to the next angle instead.
 		isHemisphere := func(cell string) bool {
 			return strings.ContainsFunc(cell, unicode.IsLetter) && HemisphereSign(cell, r.Kind) != 0
 		}

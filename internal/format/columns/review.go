@@ -37,7 +37,8 @@ func columnOf(points sdk.Points, axis int) column {
 func (c column) span() float64                 { return c.high - c.low }
 func (c column) within(low, high float64) bool { return c.low >= low && c.high <= high }
 
-// isOffset reports whether the values keep well away from 0, as those of a region do and made-up ones seldom do.
+// isOffset reports whether the values are far from 0 for their range, as the degrees of a region
+// are and synthetic coordinates seldom are.
 func (c column) isOffset() bool {
 	const leastGap = 10 // degrees
 	gap := max(c.low, -c.high)
@@ -142,7 +143,8 @@ func (c Choice) colours(points sdk.Points) setting.Message {
 // indicators warns of a guess that has taken a column of 0 and 1 along with measurements.
 func (c Choice) indicators(points sdk.Points) setting.Message {
 	const (
-		// Among fewer rows than leastRows, or than leastNamedRows in a wider table with a header, a coordinate is only 0 and 1 by chance.
+		// With few rows, a real coordinate may hold only 0 and 1 by chance. So the warning needs
+		// leastRows, or leastNamedRows if the table has a header and two other coordinates.
 		leastRows, leastNamedRows = 8, 3
 		// A wider array is an embedding or an image, whose columns are all meant.
 		widestArray = 32
@@ -186,7 +188,8 @@ func (c Choice) axisLeftOut() setting.Message {
 	return setting.Message{}
 }
 
-// withoutPairedZ returns the fields but for each z that belongs to an x with the same other words in its name.
+// withoutPairedZ returns all fields except each z that belongs to an x of its own, as ball_z does
+// to ball_x.
 func (s chooser) withoutPairedZ() []int {
 	hasX := map[string]bool{}
 	for _, field := range s.withRole(s.all(), names.X) {
@@ -222,7 +225,8 @@ func (c Choice) labels() []int {
 	return filter(s.all(), func(field int) bool { return !s.Fields[field].Numeric && len(s.Fields[field].Sample) > 0 })
 }
 
-// WithSamples returns the choice as it applies to a file with these first cells of each field. Without any, no row is a total.
+// WithSamples returns a copy of the choice with the given sample for each field, so that
+// [Choice.Totals] can check another file of a set. nil samples turn that check off.
 func (c Choice) WithSamples(samples [][]string) Choice {
 	c.chooser.Fields = slices.Clone(c.chooser.Fields)
 	for field := range c.chooser.width {
@@ -247,7 +251,7 @@ func (c Choice) Totals(rows *Outline) setting.Message {
 	for _, ends := range [][2]endRow{{rows.last, rows.first}, {rows.first, rows.last}} {
 		row := ends[0].number - int(rows.Start)
 		for _, field := range labels {
-			// A label that other rows have too is a name, as that of a filling station.
+			// A label that other rows have too is a name, such as the filling stations called Total.
 			sample := c.chooser.Fields[field].Sample
 			if row < len(sample) && isTotal(sample[row]) && !slices.Contains(slices.Concat(sample[:row], sample[row+1:]), sample[row]) {
 				return setting.Messagef(warning, row, " ("+decode.Printable(sample[row])+")", setting.SkipInvalid)

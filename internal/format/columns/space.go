@@ -121,8 +121,9 @@ func (s chooser) declaredBox(coords []int) ([]float64, error) {
 	return box, nil
 }
 
-// putLatitudeFirst orders the two coordinates of a sphere, where their meanings tell how.
-// An x is the longitude, unless the columns were put in an order and are not the file's declared geometry.
+// putLatitudeFirst orders the two coordinates of a sphere, where their meanings tell how. A column
+// named x counts as the longitude, unless the order was given explicitly and the columns are not a
+// declared geometry.
 func (s chooser) putLatitudeFirst(p *position) {
 	if !onSphere(p.metric) || len(p.coords) != 2 {
 		return

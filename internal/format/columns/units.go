@@ -24,7 +24,8 @@ func (s chooser) unitOf(field int) names.Unit {
 	return names.ParseUnit(text)
 }
 
-// applySkyAxes gives the fields that are declared as a direction on the sky that meaning, unless their names tell the frame too.
+// applySkyAxes gives the role SkyLongitude or SkyLatitude to each field that the file declares as
+// such, unless its name already gives a specific frame on the sky.
 func (s chooser) applySkyAxes() {
 	roles := map[decode.SkyAxis]names.Role{decode.SkyLongitude: names.SkyLongitude, decode.SkyLatitude: names.SkyLatitude}
 	for field, own := range s.Fields {
@@ -74,7 +75,8 @@ func (s chooser) applyUnits(p *position, readings []Reading, like *Layout) (note
 	return notes, nil
 }
 
-// doubtUnits warns where the quantities of the declared units do not fit a flat space that the user did not ask for.
+// doubtUnits warns if the points are measured in flat space by default, but their declared units
+// are two angles or are of different quantities.
 func (s chooser) doubtUnits(p position, quantities []string) []setting.Message {
 	if onSphere(p.metric) || p.earthCentred || s.spaceGiven {
 		return nil

@@ -14,14 +14,14 @@ type Batch struct {
 	Kept []sdk.Strings
 }
 
-// trustedCoords is how many coordinates are allocated on an estimate alone.
+// trustedCoords is the most coordinates that are allocated at once on the strength of an estimate.
 const trustedCoords = 1 << 23
 
 // estimateStep is the factor by which room grows towards a large estimate.
 const estimateStep = 16
 
-// CapacityFor returns the rows to make room for, given that need are at hand and
-// about expected will come; or 0 if there is room already.
+// CapacityFor returns the capacity, in rows, that the batch should grow to, or 0 if it already has
+// room for need rows. expected is an estimate of the final number.
 //
 // A large estimate is approached in steps of estimateStep, so an allocation stays in
 // proportion to the rows really read, and only a small part of them is copied.
@@ -36,7 +36,8 @@ func (b *Batch) CapacityFor(need, expected int) int {
 	return max(need, expected, b.Len()+b.Len()/2)
 }
 
-// Grow moves the columns, which nothing else may refer to, to new ones with room for so many rows.
+// Grow reallocates the columns with capacity for the given number of rows. Nothing else may refer
+// to the old columns.
 func (b *Batch) Grow(rows int) {
 	b.Points.Coords = withCapacity(b.Points.Coords, rows*b.Points.Dim)
 	b.Weights, b.Radii = withCapacity(b.Weights, rows), withCapacity(b.Radii, rows)

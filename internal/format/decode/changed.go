@@ -24,8 +24,8 @@ func stampOf(source any) stamp {
 }
 
 // check fails if the file has been written to since. A write sets the file's time before it changes
-// the bytes, so whatever was read before a check that passes belongs to the file as it was.
-// It asks the open file, which renaming another over its path does not touch.
+// the bytes, so whatever was read before a check that passes belongs to the file as it was. It
+// checks the open descriptor, so renaming another file over the path is not a change.
 func (s stamp) check() error {
 	if s.file == nil {
 		return nil

@@ -97,7 +97,8 @@ func compressionSuffix(name string) string {
 	return ""
 }
 
-// CheckExpansion refuses a size to which the input may not expand. It follows Decompress or RandomAccess.
+// CheckExpansion refuses a size to which the input may not expand. It must be called after
+// Decompress or RandomAccess, which record the stored size.
 func (in *Input) CheckExpansion(size float64) error {
 	if size > float64(freeExpansion+maxRatio**in.stored) {
 		return errExpansion
@@ -130,7 +131,8 @@ func (c countingReader) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// expander reads from a decompressor. It keeps to the limit on expansion, and blames the input for damage.
+// expander reads from a decompressor. It keeps to the limit on expansion, and blames the input for
+// damage.
 type expander struct {
 	in     *Input
 	source io.Reader

@@ -57,7 +57,8 @@ func EncodingNamed(name string) encoding.Encoding {
 	return found
 }
 
-// FromCodePage takes bytes that are not UTF-8 for Windows-1252, and reports whether it had to.
+// FromCodePage decodes any bytes that are not valid UTF-8 as Windows-1252, and reports whether
+// there were any.
 func FromCodePage(text string) (string, bool) {
 	if utf8.ValidString(text) {
 		return text, false

@@ -47,7 +47,8 @@ func FaultAt(place, format string, args ...any) *Fault {
 // LinePlace names a line, counted from 1, as the place of a fault.
 func LinePlace(line int) string { return "line " + strconv.Itoa(line) }
 
-// Truncated names an early end of the file as such.
+// Truncated turns an EOF into an error that says the file ends inside what. It returns any other
+// error unchanged.
 func Truncated(err error, what string) error {
 	if err == io.EOF || err == io.ErrUnexpectedEOF {
 		return Invalid("it is truncated: it ends in %s", what)

@@ -20,9 +20,10 @@ type Format struct {
 	// Copy, unless nil, starts a file of this format that holds rows of in, which is as Open would get it.
 	// It returns nil, having written nothing, for a variant of the format whose rows must go through Create.
 	Copy func(in *Input, opts Options, out Output) (Copier, error)
-	// Join, unless nil, is Copy for several files whose rows are numbered through. It refuses those that one file cannot hold.
+	// Join, if not nil, is Copy for several files whose rows are numbered consecutively. It fails if
+	// the files cannot be combined in one.
 	Join func(first *Input, rest []Opener, out Output) (Copier, error)
-	// FixedColumns tells that such a copy takes no extra columns.
+	// FixedColumns is true if a copy cannot take extra columns.
 	FixedColumns bool
 }
 
@@ -43,7 +44,7 @@ type Decoder interface {
 	Advance(chosen *Selection) (ready, expected int, err error)
 	// Take appends n of the ready rows to dst, which has room for them.
 	Take(dst *Batch, n int) error
-	// Place says where row i of the latest take stands in the file, such as "line 7".
+	// Place describes where row i of the latest Take is in the file, such as "line 7".
 	Place(i int) string
 }
 
@@ -81,8 +82,8 @@ type Options struct {
 	Mentioned []string
 	// Attributes lists those of them that are read beside the coordinates. Either list may hold empty names.
 	Attributes []string
-	// Everything asks for a field for all that a row holds, even at the cost of a pass
-	// over the file. Such fields follow the usual ones, and are not [Field.Numeric].
+	// Everything asks for a field for every value in a row, even if finding them all takes a pass over
+	// the file. The extra fields follow the usual ones, and are not [Field.Numeric].
 	Everything bool
 	// Vocabulary tells a header from a title or a row. The reader of delimited text requires it.
 	Vocabulary Vocabulary

@@ -2,7 +2,8 @@ package decode
 
 import "github.com/geohost/geohost/internal/setting"
 
-// OneFrame marks the decoder of a format that has frames, and has heeded [Options.Frame].
+// OneFrame wraps the decoder of a format that has frames, to show that it has applied
+// [Options.Frame].
 type OneFrame struct{ Decoder }
 
 // CheckFrame refuses a frame that was asked of a file that has none.

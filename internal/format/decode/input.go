@@ -34,13 +34,16 @@ type Input struct {
 	// Notes tell the user of choices that were made among the file's parts.
 	Notes []string
 	// Sidecar opens the file of the same name with another extension, or returns nil if there is none.
-	// It is itself nil where the input has no place, as in a pipe. Closing the input closes its sidecars.
+	// The function is nil for an input that has no path, such as standard input. Closing the input
+	// closes its sidecars.
 	Sidecar func(extension string) (*Input, error)
 
 	ctx context.Context
-	// stored counts the bytes from which the input was expanded. It is nil until then.
+	// stored is the input's compressed size so far, against which expansion is limited. It is nil
+	// until Decompress or RandomAccess sets it.
 	stored *int64
-	// fileName ends in Extension, and in the extensions that undoing compression will uncover.
+	// fileName is the name whose last extension is Extension. Each layer of decompression strips one,
+	// as from a.csv.gz to a.csv.
 	fileName string
 	// file is set for a regular file, until its bytes are decompressed or converted.
 	file     *os.File

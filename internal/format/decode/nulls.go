@@ -2,8 +2,8 @@ package decode
 
 import "github.com/geohost/geohost/sdk"
 
-// Null stands in [Batch.Kept] for a null in a column of text, where an empty cell is a value.
-// It is not UTF-8, as every other kept cell is. [TakeNulls] removes it on the way into a table.
+// Null stands in [Batch.Kept] for a null in a column of text, where an empty cell is a value. It is
+// invalid UTF-8, so no real cell can equal it. [TakeNulls] removes it on the way into a table.
 const Null = "\xff"
 
 // NullReporter is a [RowSource] whose format tells a null from empty text.

@@ -26,9 +26,9 @@ type RowOmitter interface {
 // blockCoords is about how many coordinates a rowDecoder holds at once.
 const blockCoords = 4096
 
-// ByRows returns a decoder that gathers the rows of source into blocks.
-// count is the number of rows, if the file bears it out, or else 0.
-// The decoder is an [Omitter], which omits nothing unless source is a [RowOmitter].
+// ByRows returns a decoder that gathers the rows of source into blocks. count is the number of rows
+// if the file states a plausible one, and otherwise 0. The decoder is an [Omitter], which omits
+// nothing unless source is a [RowOmitter].
 func ByRows(source RowSource, count int64) Decoder {
 	omitter, _ := source.(RowOmitter)
 	return &rowDecoder{source: source, omitter: omitter, count: int(min(count, math.MaxInt32))}
@@ -44,9 +44,10 @@ type rowDecoder struct {
 	what    string
 
 	block Batch
-	// The block starts at row first, and the latest take was of its rows from to to-1.
+	// The block holds size rows, starting at row first of the file. The latest Take covered its rows
+	// [from, to).
 	first, size, from, to int
-	// err is what follows the block.
+	// err is the error, or io.EOF, to return once the block has been taken.
 	err error
 }
 
@@ -68,7 +69,7 @@ func (d *rowDecoder) Skip(n int64) int64 {
 
 // refill replaces the block, all of which has been taken, with the next rows.
 func (d *rowDecoder) refill(chosen *Selection) {
-	if d.size == 0 { // Only the first block follows an empty one.
+	if d.size == 0 { // Only the first call finds the size 0.
 		d.block = chosen.NewBatch()
 	}
 	d.first += d.size

@@ -12,33 +12,36 @@ type Schema struct {
 	Fields []Field
 	// Named is false where columns have only positions.
 	Named bool
-	// PositionWidth, if not 0, says that by the format's convention only so many
-	// columns, from PositionStart on, are coordinates.
+	// If PositionWidth is not 0, the format's convention is that the coordinates are that many
+	// columns, starting at PositionStart.
 	PositionStart, PositionWidth int
 	// Coords, unless nil, are the fields that the format itself makes the coordinates.
 	Coords []int
 	// Declared is what the file says of the space that its coordinates are in.
 	Declared Declared
-	// Warnings give the reasons to doubt that the file means what it is read as.
+	// Warnings holds any reasons to suspect that the file has been misread.
 	Warnings []string
 	// Empty is true if there are no rows.
 	Empty bool
 	// Rows is their number if the file states it, and else 0.
 	Rows int64
-	// Unconvertible, unless empty, names what the file holds that a copy of it keeps and its fields do not.
+	// Unconvertible names any content that a copy of the file keeps but its fields do not, such as a
+	// mesh's faces.
 	Unconvertible string
 	// PlainNumber, unless nil, rewrites a cell that is a number in the file's own notation, such as 1,5, in the usual one.
 	PlainNumber func(cell string) string
 }
 
-// Field is one column of a file. Numeric tells that it can be taken for a coordinate without being named.
+// Field is one column of a file. Numeric is true if it may be taken for a coordinate without the
+// user naming it.
 type Field struct {
 	Name    string
 	Numeric bool
 	Type    Type
 	// UsualName is what the format's convention calls a field that has no name, such as nx. It may be empty.
 	UsualName string
-	// Identifier tells that the file declares the field to label rows, as an index or a category does.
+	// Identifier is true if the file declares that the field labels rows, as an index or a category
+	// does.
 	Identifier bool
 	// Derived marks a field that repeats a part of another, such as the x of a geometry.
 	Derived bool
@@ -47,7 +50,8 @@ type Field struct {
 	Sample []string
 	// Unit is the one that the file declares for the field, such as "rad" or "kpc", or is empty.
 	Unit string
-	// Sky tells that the file declares the field to be one angle of a direction on the sky, in whatever frame.
+	// Sky is set if the file declares the field to be one angle of a direction on the sky, in any
+	// frame.
 	Sky SkyAxis
 }
 
@@ -70,10 +74,10 @@ type Declared struct {
 	By string
 	// CRS is the sort of reference system. Under a geographic one, [Schema.Coords] are longitude, latitude and any height.
 	CRS CRS
-	// System tells it from others of that sort.
+	// System identifies the particular reference system.
 	System SystemID
-	// Scan tells that the rows are a point cloud, whose heights count even beside degrees.
-	// MetresPerHeight is then the unit of those heights, or 0 for metres.
+	// Scan is true if the rows are a point cloud, whose heights are coordinates even if x and y are
+	// degrees. MetresPerHeight is then the unit of those heights, or 0 for metres.
 	Scan            bool
 	MetresPerHeight float64
 	// Box holds the lengths of a periodic box along x, y and z, with 0 for an open axis, or is nil.

@@ -6,7 +6,8 @@ import (
 	"math"
 )
 
-// SystemID tells a reference system from others of its sort. Any part is zero if the file does not state it.
+// SystemID identifies a reference system, for comparing it with others and declaring it in output.
+// Any part is zero if the file does not state it.
 type SystemID struct {
 	// Code is EPSG's or Esri's for the horizontal system, and Name is only for people.
 	Code int
@@ -39,8 +40,9 @@ func (id SystemID) HeightScale() float64 {
 	return id.MetresPerHeight / id.MetresPerUnit
 }
 
-// Compare reports whether two systems are known to differ, and else whether they are known to be the same.
-// Neither holds where they are stated in ways that only a register could compare.
+// Compare reports whether two systems are known to differ, and else whether they are known to be
+// the same. Both are false if the two are stated in ways that cannot be compared without the EPSG
+// database, such as a code and a definition.
 func (id SystemID) Compare(other SystemID) (differ, same bool) {
 	switch {
 	case unitsDiffer(id.MetresPerUnit, other.MetresPerUnit), unitsDiffer(id.MetresPerHeight, other.MetresPerHeight):
@@ -53,7 +55,7 @@ func (id SystemID) Compare(other SystemID) (differ, same bool) {
 	return false, id.Code == other.Code && id.Definition == other.Definition
 }
 
-// String words what is stated, or is empty.
+// String describes the system for a message. It is empty if nothing is stated.
 func (id SystemID) String() string {
 	text := Printable(Clip(cmp.Or(id.Name, id.Definition)))
 	if id.Code != 0 {

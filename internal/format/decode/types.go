@@ -19,7 +19,7 @@ type Type struct {
 // Categories lists the values that a column of text may have. Its cells may hold others too.
 type Categories struct {
 	Values []string
-	// Ordered tells that the order of Values is a ranking.
+	// Ordered is true if the order of Values is a ranking.
 	Ordered bool
 }
 

@@ -36,7 +36,7 @@ type Copier interface {
 type Geometry struct {
 	// Axes holds the indices of the two or three columns of [sdk.Floats] that are x, y and any z.
 	Axes []int
-	// Degrees tells that x and y are longitude and latitude.
+	// Degrees is true if x and y are longitude and latitude.
 	Degrees bool
 	// System is their reference system, if the rows came with one.
 	System SystemID

@@ -9,7 +9,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// term gives the value of part of a condition in a row of the table at hand.
+// term is a compiled subexpression. It returns its value in a row of the currently bound table.
 type term func(row int) value
 
 func constant(v value) term { return func(int) value { return v } }

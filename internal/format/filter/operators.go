@@ -96,7 +96,8 @@ func remainder(a, b value) value {
 	return numberOf(math.Mod(a.float(), b.float()))
 }
 
-// logical is "or" if true settles it, and "and" if false does. Unsettled, it is absent if any operand is.
+// logical compiles "or" if settling is true, and "and" if it is false, in three-valued logic. An
+// operand equal to settling decides the result. Otherwise the result is absent if any operand is.
 func (f *Filter) logical(settling bool, nodes ...ast.Node) (term, error) {
 	operands, err := f.compileAll(truth, nodes...)
 	return func(row int) value {

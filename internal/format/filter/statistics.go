@@ -19,7 +19,7 @@ type statistic struct {
 	// of is the argument as it was parsed.
 	of       ast.Node
 	argument term
-	// share is a quantile's.
+	// share is the quantile's probability, from 0 to 1.
 	share float64
 	// result is absent where there are too few values.
 	result value
@@ -48,8 +48,8 @@ func (s *statistic) compute(ctx context.Context, of *sample) (err error) {
 	return err
 }
 
-// sample is numbers, none of them NaN, that are read again for each statistic.
-// No result depends on how they were cut into tables.
+// sample is a spooled list of numbers, none of them NaN, which is read again for each pass of a
+// statistic. No result depends on how they were cut into tables.
 type sample struct {
 	values      tables.Spool
 	count       int64
@@ -101,7 +101,7 @@ func (s *sample) unit() float64 {
 	return math.Ldexp(1, exponent-1)
 }
 
-// mean never rounds to beyond the values, so that of equal values is exactly theirs.
+// mean clamps its result to the range of the values, so that the mean of equal values is exact.
 func (s *sample) mean(ctx context.Context) (float64, error) {
 	total, err := s.sum(ctx, func(x float64) float64 { return x })
 	return min(max(total/float64(s.count)*s.unit(), s.least), s.most), err
@@ -141,7 +141,7 @@ func (s *sample) quantile(ctx context.Context, share float64) (float64, error) {
 // digitBits is how many bits of a ranked value each pass finds.
 const digitBits = 16
 
-// ranked returns the value of a rank, from 0. Each pass counts the values that
+// ranked returns the value of a rank, from 0, by radix selection. Each pass counts the values that
 // share the leading bits found so far, by their next digit.
 func (s *sample) ranked(ctx context.Context, rank int64) (float64, error) {
 	var found uint64

@@ -29,7 +29,8 @@ type value struct {
 	kind kind
 	// bits holds a number's float64, a whole number, or 1 for true.
 	bits uint64
-	// text is also the word that an absent value is written as, if it has one.
+	// text holds a string. For an absent value it holds the word that stands for it in the output, if
+	// any.
 	text string
 }
 

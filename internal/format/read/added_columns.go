@@ -10,14 +10,16 @@ import (
 // adderRows bounds the rows that a columnAdder holds at once.
 const adderRows = 1 << 12
 
-// columnAdder is a decoder that fills the columns that are the same throughout a file, and leaves the others to the data's own.
+// columnAdder is a decoder that adds columns which are constant within a file, such as its name or
+// a partition key. The wrapped decoder supplies the rest.
 type columnAdder struct {
 	decode.Decoder
 	// adds tells which fields are added, and cell returns the text of one in the current file.
 	adds func(field int) bool
 	cell func(field int) string
 
-	// own is chosen without the added fields, and block holds its latest rows.
+	// own is the selection chosen without the added fields, for the wrapped decoder. block holds that
+	// decoder's latest rows.
 	chosen *decode.Selection
 	own    decode.Selection
 	block  decode.Batch

@@ -63,7 +63,8 @@ func pairFields(model, other decode.Schema, key func(name string) string) []int 
 	return fields
 }
 
-// describeColumns words a file's columns, with stress on those that another lacks.
+// describeColumns describes a file's columns for a message. Of a long list it names only those that
+// the other file lacks.
 func describeColumns(own, other decode.Schema) string {
 	if !own.Named {
 		return fmt.Sprintf("%d columns without names", len(own.Fields))
@@ -88,10 +89,12 @@ func describeColumns(own, other decode.Schema) string {
 // readsBox reports whether a box that the files declare counts. That of queries never does.
 func (s *fileSet) readsBox() bool { return s.opts.Box == nil && s.opts.Like == nil }
 
-// differenceInSpace words the first thing that a file and the set declare differently. The words are equal if there is none.
+// differenceInSpace describes the first thing that a file and the set declare differently, as each
+// has it. The two texts are equal if there is no difference.
 func (s *fileSet) differenceInSpace(o *openFile) (theirs string, ours setting.Message) {
 	own, model := o.schema.Declared, s.schema.Declared
-	// A user who names the metric vouches for files that name no system.
+	// If the user names the metric, a file without a reference system may be mixed with files that
+	// have one.
 	vouched := s.opts.Metric != "" && (own.CRS == decode.UnknownCRS || model.CRS == decode.UnknownCRS)
 	differ, same := own.System.Compare(model.System)
 	switch {
@@ -159,7 +162,7 @@ func describeCoords(schema decode.Schema) string {
 	return "no declared coordinates"
 }
 
-// describePoints words the geometry in a field's first cell that holds one, or returns "" if none does.
+// describePoints describes the first geometry in a field's sample, or returns "" if there is none.
 func describePoints(field decode.Field) string {
 	i := slices.IndexFunc(field.Sample, cells.IsGeometry)
 	if i < 0 {

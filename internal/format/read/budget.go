@@ -14,14 +14,17 @@ import (
 // A file that takes less is never checked, so small commands pay nothing.
 const budgetStep = decode.LargeAllocation
 
-// addressHeadroom must stay free after every check, to last until the next. Until the collector
-// runs, a step also takes the text that it was read from, and the decoder's own cells.
+// addressHeadroom is the address space that must be free after each check, to last until the next.
+// It is three steps: one for the rows, and one each for their source text and the decoder's cells,
+// which stay until the garbage collector runs.
 const addressHeadroom = 3 * budgetStep
 
-// allocating makes a check and the allocation that it allows one step, since files are read at the same time.
+// allocating makes a memory check and the allocation after it atomic, since several files may be
+// read at once.
 var allocating sync.Mutex
 
-// holding says where a source's numbers will be. Its kept text stays with the reader's caller.
+// holding says which processes will hold a source's numbers. Its kept text always stays with the
+// reader's caller.
 type holding int
 
 const (
@@ -38,7 +41,7 @@ type budget struct {
 	holding                holding
 	// passed counts the rows that a plugin has been given already.
 	passed int
-	// unchecked is how many bytes have been read since the last look.
+	// unchecked is how many bytes have been read since the last check.
 	unchecked int64
 }
 
@@ -52,10 +55,11 @@ func newBudget(chosen *decode.Selection, holding holding) *budget {
 	return &budget{numberBytes: int64(bulk.SizeOf[float64]() * numbers), textBytes: int64(unsafe.Sizeof("")) * int64(len(chosen.Keep)), holding: holding}
 }
 
-// bytes returns what the reader allocates for so many rows.
+// bytes returns the size of the reader's allocation for the given number of rows.
 func (b *budget) bytes(rows int) int64 { return int64(rows) * (b.numberBytes + b.textBytes) }
 
-// copyBytes returns what a second copy of them takes, at least, where there will be one.
+// copyBytes returns a lower bound on the size of a plugin's copy of the rows, or 0 if there will be
+// no second copy.
 func (b *budget) copyBytes(rows int) int64 {
 	if b.holding != heldAndCopied {
 		return 0

@@ -12,9 +12,9 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// converter is a decoder of coordinates that are not plain numbers: geometries, and angles in
-// any notation or in several cells. It takes each cell that it needs from the format's decoder
-// both as a number, which is NaN if it is none, and as text.
+// converter is a decoder of coordinates that are not plain numbers: geometries, and angles in any
+// notation or in several cells. It reads each cell that it needs twice from the format's decoder:
+// as a number, which is NaN if the cell is not one, and as text.
 type converter struct {
 	decode.Decoder
 	readings    []columns.Reading

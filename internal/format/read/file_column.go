@@ -27,7 +27,8 @@ func (o Options) withoutFileColumn() Options {
 	return o
 }
 
-// NamesFiles reports whether a kept column, of data that has been opened with the same Replay, is the added one.
+// NamesFiles reports whether a kept column is the added column of file names. The data must have
+// been opened with the same Replay.
 func (o Options) NamesFiles(column string) bool {
 	return isFileColumn(column) && o.Replay != nil && o.Replay.namesFiles.Load()
 }

@@ -45,7 +45,8 @@ type openFile struct {
 	input   *decode.Input
 	decoder decode.Decoder
 	schema  decode.Schema
-	// fields holds the file's own field for each of the set's, and chosen is the set's selection in those terms.
+	// fields maps each of the set's fields to this file's. chosen is the set's selection, with its
+	// fields mapped in that way.
 	fields []int
 	chosen *decode.Selection
 }
@@ -84,7 +85,8 @@ func (o *openFile) isEmpty() bool { return o.schema.Empty || len(o.schema.Fields
 
 func (o *openFile) close() { _ = o.input.Close() } // Nothing was written that could be lost.
 
-// fileSet decodes like files as one, and has one of them open at a time. Its fields are those of its first file with rows.
+// fileSet decodes files with the same columns as one table, and keeps one of them open at a time.
+// Its fields are those of its first file with rows.
 type fileSet struct {
 	ctx  context.Context
 	opts Options
@@ -93,9 +95,10 @@ type fileSet struct {
 	schema decode.Schema
 	// keys are the fields that the names of the files' folders add.
 	keys []decode.Field
-	// all are the set's files. pending are those with rows that have yet to be opened.
+	// all lists the set's files, withRows those that are not empty, and pending those of withRows that
+	// have yet to be opened.
 	all, withRows, pending []setFile
-	// loss, unless empty, names something in some file that its fields do not hold.
+	// loss names the first [decode.Schema.Unconvertible] content in any file, or is empty.
 	loss string
 	// overview tells the user which files were found.
 	overview []string
@@ -182,7 +185,7 @@ func (s *fileSet) openNext() error {
 	return nil
 }
 
-// choose puts the set's selection in the file's own terms.
+// choose maps the set's selection to this file's fields.
 func (o *openFile) choose(chosen *decode.Selection) {
 	own := func(field int) int {
 		if field == decode.NoField {
@@ -254,7 +257,7 @@ func (s *fileSet) Take(dst *decode.Batch, n int) error {
 	return nil
 }
 
-// mapFaultField makes a fault of the current file name the set's field.
+// mapFaultField maps the field in a fault from the current file's numbering to the set's.
 func (s *fileSet) mapFaultField(err error) error {
 	if fault, ok := err.(*decode.Fault); ok && slices.Contains(s.current.fields, fault.Field) {
 		fault.Field = slices.Index(s.current.fields, fault.Field)

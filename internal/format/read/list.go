@@ -18,7 +18,8 @@ import (
 // anyFolders is the part of a glob that matches any number of nested folders.
 const anyFolders = "**"
 
-// sideExtensions are those of files that lie beside data on a disk, besides those that do so in an archive.
+// sideExtensions are the extensions of files in a folder that are not data, in addition to those
+// that [archive.MayHoldData] rejects.
 var sideExtensions = []string{
 	".geo", ".svg", ".log", ".yaml", ".yml", ".toml", ".ini", ".py", ".ipynb", ".sh",
 	".crc", ".md5", ".sha1", ".sha256", ".tmp", ".bak", ".lasx", ".vpc", ".wdp", ".mtl",
@@ -98,7 +99,7 @@ func listSet(path string) (listing, error) {
 	return listing{}, sdk.Errorf(sdk.ErrInvalid, "%s: %w", path, Missing("no such file, and none matches it as a glob"))
 }
 
-// Missing is [fs.ErrNotExist] in other words.
+// Missing is an [fs.ErrNotExist] with its own message.
 type Missing string
 
 func (e Missing) Error() string { return string(e) }
@@ -108,7 +109,8 @@ func (Missing) Is(target error) bool { return target == fs.ErrNotExist }
 
 func isDataFile(path string) bool { return !isFolder(path) && !isSideFile(path) }
 
-// isSideFile reports whether a file's name marks it as a note, a sidecar, or the litter of some program.
+// isSideFile reports whether a file's name marks it as a note, a sidecar, or a program's temporary
+// or marker file.
 func isSideFile(path string) bool {
 	name := filepath.Base(path)
 	_, extension := decode.Stem(name)
@@ -177,7 +179,7 @@ type glob struct {
 	// root is empty, or ends in a separator.
 	root  string
 	parts []string
-	// folder tells that the whole path is a folder, which stands for all that it holds.
+	// folder is true if the whole path is a folder, which stands for all of its files.
 	folder bool
 }
 

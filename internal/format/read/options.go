@@ -14,8 +14,8 @@ type Options struct {
 	// Path is a file, a folder or a glob of like files, or "-" for Stdin.
 	Path  string
 	Stdin io.Reader
-	// First, unless empty, has the file at Path read as one of a set that starts with this
-	// other file. It must agree with that one, which decides the columns, and it may have no rows.
+	// First, if not empty, is the first file of the set that the file at Path belongs to. It decides
+	// the columns. The file at Path must agree with it, and may have no rows.
 	First string
 	// Cols are the coordinates, Drop are never taken for coordinates, and Keep are delivered as text.
 	Cols, Drop, Keep     []string
@@ -42,7 +42,7 @@ type Options struct {
 	Like *columns.Layout
 	// WeighQueries reads the queries' WeightCol or, by default, the source's column of weights if they have it too.
 	WeighQueries bool
-	// RadiiOfQueries tells that RadiusCol holds radii to search within, and not those of balls.
+	// RadiiOfQueries is true if RadiusCol holds radii to search within, and not the radii of balls.
 	RadiiOfQueries bool
 	// Copied tells [Reader.All] and [Reader.Rest] that a plugin will hold the rows too, so they must fit twice.
 	Copied bool

@@ -98,7 +98,8 @@ func (s *fileSet) partitionFields(root string) (fields []decode.Field) {
 	return fields
 }
 
-// markStoredKeys keeps a guess from taking a key that the files hold as a column too, as those of Polars do.
+// markStoredKeys marks a column as an identifier if it repeats a partition key, as in files from
+// Polars, so that it is not guessed to be a coordinate.
 func (s *fileSet) markStoredKeys() {
 	_, values := partitionsOf(filepath.Dir(s.first))
 	for i, field := range s.schema.Fields {
@@ -158,8 +159,9 @@ func (s *fileSet) keyNames() (names []string) {
 	return names
 }
 
-// addPartitions offers the keys of a set's partitions as columns. It returns options under which they are
-// coordinates only if the user names them, since folders such as x=3/y=5 number tiles and locate no row.
+// addPartitions offers the keys of a set's partitions as columns. It returns options under which
+// they are coordinates only if the user names them, since folders such as x=3/y=5 number the cells
+// of a grid and do not locate a row.
 func (r *Reader) addPartitions(opts Options) Options {
 	set, width := r.set, len(r.set.schema.Fields)
 	r.schema = set.offered()

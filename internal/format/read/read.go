@@ -24,13 +24,15 @@ import (
 // Errors for bad input wrap [sdk.ErrInvalid], and name the file, line and column.
 type Reader struct {
 	ctx context.Context
-	// input only names a set, whose files are opened by tiles. That is nil for one file.
+	// For a single file, input is that file and set is nil. For a folder or a glob, set opens the
+	// files and input holds only the name.
 	input   *decode.Input
 	set     *fileSet
 	decoder decode.Decoder
 	schema  decode.Schema
 	chosen  columns.Choice
-	// rows have been read so far. Of those, skipped were invalid, and the format marks omitted as what omittedAs says.
+	// rows counts the rows read so far. Of those, skipped were invalid, and omitted were excluded by
+	// their format. omittedAs is what messages call the latter.
 	rows, skipped, omitted int64
 	omittedAs              string
 	// skippedIn names the files that had invalid rows.
@@ -160,7 +162,8 @@ func (r *Reader) Notes() []setting.Message {
 // Warnings returns the reasons to doubt that the chosen coordinates are those meant. Reading a source to its end may add to them.
 func (r *Reader) Warnings() []setting.Message { return r.chosen.Warnings }
 
-// Span returns how many row numbers have been used so far, by rows that were left out too.
+// Span returns how many row numbers have been used so far, including those of skipped and omitted
+// rows.
 func (r *Reader) Span() int64 { return r.rows }
 
 // Layout returns what was chosen.

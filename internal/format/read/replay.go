@@ -10,8 +10,9 @@ import (
 	"github.com/geohost/geohost/internal/format/decode"
 )
 
-// Replay is what the first readers of a file leave for later: the types of its columns and, if
-// asked, its bytes, even those of a pipe. It takes its path from its first reader, and is safe for concurrent use.
+// Replay is the state that readers of one file share: the types of its columns and, if asked, its
+// bytes, so that even a pipe can be read again. It takes its path from its first reader, and is
+// safe for concurrent use.
 type Replay struct {
 	// Bytes asks that every reader see the same bytes. A pipe is then copied to a temporary file.
 	Bytes bool
@@ -21,7 +22,7 @@ type Replay struct {
 	err      error
 	// types holds a [decode.Type] under each column's position, name, and name in lower case.
 	types sync.Map
-	// namesFiles tells that the column that names each row's file was added to the data's own.
+	// namesFiles is true if the column of file names was added to the data's own columns.
 	namesFiles atomic.Bool
 	// set holds the files of a folder or a glob.
 	listing sync.Once

@@ -17,13 +17,15 @@ import (
 // rowsCells is about how many cells a [Rows] holds at once.
 const rowsCells = 1 << 17
 
-// Rows reads a file again for its rows as wholes: every column, beside the coordinates that were made of them.
+// Rows reads a file again to get whole rows: every column, together with the coordinates made from
+// them.
 type Rows struct {
 	// Columns describes the columns of each batch's Kept.
 	Columns []Column
 	// Named is false where the file has no header, and the columns' names were made up.
 	Named bool
-	// Converted tells that [Rows.Copier] declined a format that the rows are in, as they are in several files.
+	// Converted is true if [Rows.Copier] returned nil although the formats match, because the rows are
+	// in several files that the format cannot join.
 	Converted bool
 	// Omitted names the columns that its copier leaves out, as they come from the names of folders.
 	Omitted []string
@@ -40,7 +42,7 @@ type Column struct {
 	Type decode.Type
 	// UsualName is that of [decode.Field].
 	UsualName string
-	// InPoints tells that the coordinates hold all that the column does.
+	// InPoints is true if the coordinates hold all of the column's information.
 	InPoints bool
 }
 

@@ -35,7 +35,8 @@ func openSet(ctx context.Context, opts Options) (*fileSet, error) {
 	if listed.err != nil {
 		return nil, listed.err
 	}
-	// Some formats offer other columns if they are asked for one that they lack.
+	// Some formats offer extra columns if asked for one that they lack, so ask for the column "file"
+	// only if the files have it.
 	s, err := openFiles(ctx, opts.withoutFileColumn(), listed.files)
 	if err == nil && opts.keepsFile() && hasFileColumn(s.schema) {
 		s, err = openFiles(ctx, opts, listed.files)
@@ -92,7 +93,7 @@ func (r *Rows) setCopier(ctx context.Context, target decode.Format, out decode.O
 	return nil, nil
 }
 
-// otherFormatError tells that a file is not in the format that was wanted.
+// otherFormatError is the error for a file that is not in the wanted format.
 type otherFormatError struct{ error }
 
 // openAs opens a file as a format expects it.

@@ -16,7 +16,8 @@ import (
 const (
 	// headCoords is the most coordinates in a source that is too small to be worth streaming.
 	headCoords = 1 << 22
-	// partCoords is the most in a later part of a stream: few enough to stay in cache until they are sent.
+	// partCoords is the most coordinates in each later part of a stream: few enough to stay in cache
+	// until they are sent.
 	partCoords = 1 << 18
 )
 
@@ -34,8 +35,8 @@ func (r *Reader) Head() (head decode.Batch, more bool, err error) {
 	if err := r.fill(&head, headCoords/head.Points.Dim); err != nil {
 		return decode.Batch{}, false, err
 	}
-	// A limit on addresses binds each process alone, so streaming would gain nothing
-	// under one, and it is only here that running into it can be foreseen.
+	// Do not stream under a limit on address space. The limit applies to each process separately, so
+	// streaming saves nothing, and only this process can check it before memory runs out.
 	if r.err == nil && !memory.AddressesRunOutFirst() {
 		return head, true, nil
 	}
@@ -140,7 +141,8 @@ func (r *Reader) StatedRows() int64 {
 	return r.schema.Rows
 }
 
-// setBudget starts to watch the memory, and refuses a file that says it has too many rows. So many are in memory already.
+// setBudget starts to watch the memory, and refuses a file that says it has too many rows. inMemory
+// is the number of rows that have been read already.
 func (r *Reader) setBudget(holding holding, inMemory int) error {
 	r.budget = newBudget(&r.chosen.Selection, holding)
 	if r.StatedRows() > sdk.MaxRows {

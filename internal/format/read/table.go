@@ -27,10 +27,12 @@ type Table struct {
 	Lengths columns.Lengths
 }
 
-// givesLengths reports whether the table's own units count. Queries whose heights were never converted follow their source.
+// givesLengths reports whether the table's own Lengths apply. Queries whose heights were never
+// converted follow their source.
 func (t *Table) givesLengths(opts Options) bool { return opts.Like == nil || t.Lengths.ScalesHeights() }
 
-// lengthsFor returns the table's units, which say nothing of other columns than its coordinates.
+// lengthsFor returns the table's Lengths, or none if the options choose other columns than its
+// coordinates.
 func (t *Table) lengthsFor(opts Options) columns.Lengths {
 	if opts.Cols != nil || opts.Drop != nil {
 		return columns.Lengths{}
@@ -92,7 +94,8 @@ func (t *Table) choose(schema decode.Schema, req columns.Request) (columns.Choic
 		return choice, err
 	}
 	space, inherited := t.spaceFor(req)
-	// Naming a metric that the columns imply anyway would let queries in degrees pass for points of a plane.
+	// Set the table's metric explicitly only if the columns do not imply it. An explicit Euclidean
+	// metric would turn off the check that refuses queries in degrees.
 	if wanted, _ := space.Resolve(choice.Layout.Dim); !inherited || err == nil && choice.Layout.Metric == wanted {
 		return choice, err
 	}

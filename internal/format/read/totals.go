@@ -9,7 +9,8 @@ import (
 
 // totalsWatch looks for a row of totals in each file of a set, since each may have its own.
 type totalsWatch struct {
-	// file is the one being read, choice the set's with that file's cells, and outline has its rows.
+	// file is the file being read. choice is the set's choice with that file's samples, and outline
+	// summarises its rows.
 	file    *openFile
 	choice  columns.Choice
 	outline *columns.Outline

@@ -11,7 +11,8 @@ import (
 // maxLayers bounds how deep archives and compression may be nested. It also stops an archive that holds itself.
 const maxLayers = 4
 
-// wrappers are the extensions of what unwrap finds unasked, so that naming one as the format adds nothing.
+// wrappers are the extensions of the containers that unwrap detects by itself, so naming one as the
+// format has no effect.
 var wrappers = []string{".gz", ".zst", ".bz2", ".zip", ".npz", ".xlsx", ".xlsm"}
 
 // unwrap undoes compression and enters archives, until the input yields the data itself.
@@ -35,7 +36,8 @@ func unwrap(in *decode.Input) (*decode.Format, error) {
 	return nil, decode.Invalid("it is packed in more than the limit of %d layers; unpack it first", maxLayers)
 }
 
-// enterArchive returns the format of a zip archive that is one, or else makes the input yield its data file.
+// enterArchive opens a zip archive. If the archive is itself a format, such as .xlsx, it returns
+// that format. Otherwise it makes the input yield the archive's data file.
 func enterArchive(in *decode.Input) (*decode.Format, error) {
 	a, err := archive.Open(in)
 	switch {

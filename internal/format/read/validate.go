@@ -120,8 +120,9 @@ func omittedBy(decoder decode.Decoder) (rows []int, what string) {
 	return nil, ""
 }
 
-// validateRows judges the latest take, which is the rows of batch from row from on. It removes those that the
-// format omits. One with a bad value is a fault, or is removed too where such rows are skipped.
+// validateRows checks the rows of the latest Take, which start at row from of batch. It removes
+// those that the format omits. A row with a bad value is an error, or is removed too if invalid
+// rows are skipped.
 func (r *Reader) validateRows(batch *decode.Batch, from int) error {
 	omitted, what := omittedBy(r.decoder)
 	if len(omitted) > 0 {

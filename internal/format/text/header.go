@@ -11,7 +11,8 @@ import (
 	"github.com/geohost/geohost/internal/setting"
 )
 
-// isHeader judges the first record by what it holds above the numeric columns.
+// isHeader reports whether the first record is a header, by what it holds in the columns that are
+// numeric below it.
 func (h *head) isHeader(first record, rest []record) (bool, error) {
 	word, numbers := decode.NoField, 0
 	for i, cell := range first.fields {
@@ -100,7 +101,7 @@ func (h *head) fitHeader(header record, rows []record) []string {
 	if width != len(names)+1 || rows[0].cell(width-1) == "" {
 		return names
 	}
-	// R names no column of row names, which it quotes or counts from 1.
+	// R writes no header for its column of row names, which are either quoted or count from 1.
 	if h.text[rows[0].start] == '"' || rows[0].cell(0) == "1" && (len(rows) == 1 || rows[1].cell(0) == "2") {
 		return slices.Insert(names, 0, "")
 	}

@@ -24,7 +24,7 @@ var Molecules = decode.Format{
 const atomWidth = 4
 
 // isMolecule reports whether the text is chemical XYZ: a count, a title, and a line for each atom.
-// The less that the file's name and title say, the more its shape must.
+// The weaker the evidence from the extension and the title, the more closely the lines must fit.
 func (h *head) isMolecule(wantsFrame bool) bool {
 	if h.extension == ".extxyz" {
 		return true
@@ -60,7 +60,7 @@ func (h *head) isMolecule(wantsFrame bool) bool {
 	return h.frameHasAtoms(count)
 }
 
-// frameHasAtoms reports whether the first frame ends after count atoms, as far as the head shows.
+// frameHasAtoms reports whether the first frame has exactly count atoms, as far as the head shows.
 func (h *head) frameHasAtoms(count int64) bool {
 	text := lines.NewReader(bytes.NewReader(h.text))
 	_, _ = text.Next() // The count and the title are known to be there.

@@ -87,7 +87,7 @@ func (h *head) skipTitle() error {
 	}
 	firstRow := slices.IndexFunc(records, isRow)
 	if firstRow < 0 {
-		// Where no cell is a number, the coordinates may be spelled out.
+		// If no cell is a number, the coordinates may be text, such as WKT or sexagesimal angles.
 		isRow = func(r record) bool { return len(r.fields) == width && slices.ContainsFunc(r.fields, isTextCoordinate) }
 		firstRow = slices.IndexFunc(records, isRow)
 	}

@@ -19,7 +19,8 @@ type head struct {
 	text       []byte
 	extension  string
 	vocabulary decode.Vocabulary
-	// isWhole tells that nothing follows text, and linesAbove is how many lines of the file come before it.
+	// isWhole is true if text reaches the end of the file. linesAbove is how many lines of the file
+	// come before it.
 	isWhole    bool
 	linesAbove int
 	// start is where the table begins, after any title.
@@ -84,8 +85,8 @@ func parseDelimiter(name string) (byte, error) {
 	return name[0], nil
 }
 
-// detectDelimiter takes the first candidate that cuts most records alike, else
-// the first that cuts the first record at all. Commas come after tabs and
+// detectDelimiter picks the first candidate that splits most records into the same number of
+// fields, or else the first that splits the first record at all. Commas come after tabs and
 // semicolons, which seldom stand inside a field.
 func (h *head) detectDelimiter() byte {
 	if h.isGeometryList() {

@@ -24,16 +24,18 @@ var (
 // dialect is how a text file marks its fields and lines.
 type dialect struct {
 	delimiter, lineEnd, decimal byte
-	// decimalGiven tells that the user named the decimal mark, so the other groups digits.
+	// decimalGiven is true if the user named the decimal mark. The other mark is then a thousands
+	// separator.
 	decimalGiven bool
-	// delimiterGiven tells that the user named the delimiter. Unless it is a tab, a quote that closes properly is then trusted.
+	// delimiterGiven is true if the user named the delimiter. Unless it is a tab, a quote that closes
+	// properly is then trusted.
 	delimiterGiven bool
 	// labelledWidth is the number of columns if the first holds text, else 0.
 	// A line such as "#ff0000,1,2" is then a row, not a comment.
 	labelledWidth int
 	// width is the number of columns, or 0 where that is not yet known.
 	width int
-	// hasScans tells that a lone whole number starts another scan, as in PTS.
+	// hasScans is true if a line with a single whole number starts another scan, as in PTS.
 	hasScans bool
 }
 
@@ -41,7 +43,7 @@ type dialect struct {
 type splitter struct {
 	dialect
 	text []byte
-	// isPartial tells that more text may follow, and close a quote.
+	// isPartial is true if more text may follow, which could close an open quote.
 	isPartial bool
 	// The latest record is text[start:end]. Its fields last until the next call.
 	start, end int

@@ -72,8 +72,8 @@ func (s *splitter) cellHoldsRow() bool {
 }
 
 // holdsRowLike reports whether first is a whole row by itself, and some line of text is another.
-// Tabs seldom stand inside a cell, so their number is proof enough. Other delimiters
-// do, so the line must also have a value wherever first has one.
+// Tabs seldom occur inside a cell, so the same number of them is proof enough. Other delimiters do,
+// so the line must also have a value wherever first has one.
 func (s *splitter) holdsRowLike(first [][]byte, text []byte) bool {
 	if len(first) < 2 || s.width > 0 && len(first) != s.width {
 		return false
@@ -87,7 +87,9 @@ func (s *splitter) holdsRowLike(first [][]byte, text []byte) bool {
 	return false
 }
 
-// sharesValues reports whether first has numbers or spelled coordinates, and other has one, or a gap, beneath each.
+// sharesValues reports whether two lines look like rows of one table. Wherever first has a number
+// or a text coordinate, other must not have a word, and in at least one such column it must have a
+// value.
 func sharesValues(first, other [][]byte) (shares bool) {
 	kind := func(cell []byte) numeral.Kind { return classifyWithCoordinates(string(bytes.TrimSpace(cell))) }
 	for i, cell := range first {

@@ -41,9 +41,9 @@ type decoder struct {
 
 	queue, spare []*textBlock
 	current      *textBlock
-	// The latest take from current was of rows from to to-1.
+	// The latest Take covered the rows [from, to) of current.
 	from, to int
-	// The size of the blocks delivered so far.
+	// These are the total bytes and rows of the blocks delivered so far.
 	seenBytes, seenRows int64
 	// scanEnd is the row at which the latest scan should end.
 	scanEnd int64
@@ -198,8 +198,8 @@ func (d *decoder) cut(block *textBlock) bool {
 	}
 }
 
-// parseAhead starts on enough blocks to keep all cores busy. A task waits for
-// nothing, so there is none to stop when the reader closes.
+// parseAhead starts on enough blocks to keep all cores busy. The goroutines never block, so closing
+// the reader need not stop them.
 func (d *decoder) parseAhead(chosen *decode.Selection) {
 	for len(d.queue) < 2*runtime.GOMAXPROCS(0) {
 		if len(d.spare) == 0 {

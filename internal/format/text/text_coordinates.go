@@ -9,8 +9,8 @@ import (
 	"github.com/geohost/geohost/internal/format/numeral"
 )
 
-// isTextCoordinate reports whether a cell spells a position or an angle, as POINT (1 2) and 48°51′24″N do.
-// Such cells are data, though they are no numbers.
+// isTextCoordinate reports whether a cell is a position or an angle written as text, such as POINT
+// (1 2) or 48°51′24″N. Such cells are data, although they are not numbers.
 func isTextCoordinate(cell string) bool {
 	if numeral.Classify(cell) != numeral.Word {
 		return false
@@ -22,7 +22,7 @@ func isTextCoordinate(cell string) bool {
 	return cells.IsGeometry(cell) || isAngle(cells.Latitude) || isAngle(cells.Longitude) || isAngle(cells.RightAscension)
 }
 
-// classifyWithCoordinates counts a spelled cell as a number.
+// classifyWithCoordinates is [numeral.Classify], but counts a text coordinate as a number.
 func classifyWithCoordinates(cell string) numeral.Kind {
 	if isTextCoordinate(cell) {
 		return numeral.Number
@@ -30,7 +30,8 @@ func classifyWithCoordinates(cell string) numeral.Kind {
 	return numeral.Classify(cell)
 }
 
-// hasTextCoordinates reports whether the first record has a spelled cell with another beneath it, and so is no header.
+// hasTextCoordinates reports whether the first record has a text coordinate with another below it,
+// and so is not a header.
 func hasTextCoordinates(first record, rest []record) bool {
 	for i, cell := range first.fields {
 		beneath := func(r record) bool { return isTextCoordinate(r.cell(i)) }
