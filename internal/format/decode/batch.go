@@ -77,3 +77,11 @@ func (b *Batch) Clear() {
 		b.Kept[i] = b.Kept[i][:0]
 	}
 }
+
+// Reset drops the rows, and makes room for n new ones.
+func (b *Batch) Reset(n int) {
+	b.Clear()
+	if rows := b.CapacityFor(n, n); rows > 0 {
+		b.Grow(rows)
+	}
+}

@@ -86,10 +86,7 @@ func (t *table) Advance(chosen *decode.Selection) (ready, expected int, err erro
 
 func (t *table) Take(dst *decode.Batch, n int) error {
 	for _, a := range t.arrays {
-		a.rows.Clear()
-		if capacity := a.rows.CapacityFor(n, n); capacity > 0 {
-			a.rows.Grow(capacity)
-		}
+		a.rows.Reset(n)
 		if err := a.decoder.Take(&a.rows, n); err != nil {
 			return err
 		}

@@ -51,10 +51,7 @@ func (a *columnAdder) choose(chosen *decode.Selection) {
 func (a *columnAdder) Omitted() (rows []int, what string) { return omittedBy(a.Decoder) }
 
 func (a *columnAdder) Take(dst *decode.Batch, n int) error {
-	a.block.Clear()
-	if rows := a.block.CapacityFor(n, n); rows > 0 {
-		a.block.Grow(rows)
-	}
+	a.block.Reset(n)
 	if err := a.Decoder.Take(&a.block, n); err != nil {
 		return err
 	}

@@ -50,10 +50,7 @@ func (c *converter) Advance(*decode.Selection) (ready, expected int, err error) 
 func (c *converter) Omitted() (rows []int, what string) { return omittedBy(c.Decoder) }
 
 func (c *converter) Take(dst *decode.Batch, n int) error {
-	c.block.Clear()
-	if rows := c.block.CapacityFor(n, n); rows > 0 {
-		c.block.Grow(rows)
-	}
+	c.block.Reset(n)
 	if err := c.Decoder.Take(&c.block, n); err != nil {
 		return err
 	}
