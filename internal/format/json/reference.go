@@ -34,7 +34,7 @@ const esriAttributes = "attributes."
 
 func isEsriAttribute(cell jsonCell) bool { return strings.HasPrefix(cell.key, esriAttributes) }
 
-// isEsri reports whether the members around a list of rows are those of Esri JSON.
+// isEsri reports whether the outer members of a list of rows are those of Esri JSON.
 func isEsri(outerMembers []jsonCell) bool {
 	return slices.ContainsFunc(outerMembers, func(cell jsonCell) bool {
 		return strings.HasPrefix(cell.text, "esriGeometry") || strings.HasPrefix(cell.key, "spatialReference.")

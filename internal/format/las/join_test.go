@@ -13,8 +13,8 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// tileAt returns a file with a point of each class in flags, whose x is the offset.
-func tileAt(offset, scale float64, flags ...byte) string {
+// fileAt returns a file with a point of each class in flags, whose x is the offset.
+func fileAt(offset, scale float64, flags ...byte) string {
 	const scaleAt, offsetAt = 131, 155
 	content := []byte(scan{flags: flags, before: []vlr{geoKeys(1024, 1, 3072, 32610)}}.bytes())
 	copy(content[scaleAt:], packed(scale))
@@ -56,8 +56,8 @@ func join(t *testing.T, rows []int64, contents ...string) (string, error) {
 	return string(content), err
 }
 
-func TestTilesAreJoinedOnTheFirstOnesGrid(t *testing.T) {
-	content, err := join(t, []int64{1, 4, 4, 5}, tileAt(100, 0.5, 1, 2), tileAt(0, 1), tileAt(7, 0.5, 3, 4), tileAt(-20.5, 0.5, 5, 6))
+func TestFilesAreJoinedOnTheFirstOnesGrid(t *testing.T) {
+	content, err := join(t, []int64{1, 4, 4, 5}, fileAt(100, 0.5, 1, 2), fileAt(0, 1), fileAt(7, 0.5, 3, 4), fileAt(-20.5, 0.5, 5, 6))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -67,16 +67,16 @@ func TestTilesAreJoinedOnTheFirstOnesGrid(t *testing.T) {
 	}
 }
 
-func TestTilesThatOneFileCannotHoldAreRefusedByName(t *testing.T) {
-	for why, other := range map[string]string{"scales": tileAt(0, 0.25, 1), "one grid": tileAt(0.1, 0.5, 1), "32 bits": tileAt(2e9, 0.5, 1)} {
-		_, err := join(t, []int64{0, 1}, tileAt(0, 0.5, 1), other)
+func TestFilesThatOneFileCannotHoldAreRefusedByName(t *testing.T) {
+	for why, other := range map[string]string{"scales": fileAt(0, 0.25, 1), "one grid": fileAt(0.1, 0.5, 1), "32 bits": fileAt(2e9, 0.5, 1)} {
+		_, err := join(t, []int64{0, 1}, fileAt(0, 0.5, 1), other)
 		if err == nil || !strings.Contains(err.Error(), why) || !strings.Contains(err.Error(), "b.las and ") {
 			t.Errorf("%s: got %v", why, err)
 		}
 	}
 }
 
-func TestTilesMustShareTheirSystem(t *testing.T) {
+func TestFilesMustShareTheirSystem(t *testing.T) {
 	zone := func(meridian, code string) vlr {
 		return wkt(`PROJCS["UTM",GEOGCS["WGS 84"],PARAMETER["central_meridian",` + meridian + `],UNIT["metre",1]` + code + `]`)
 	}

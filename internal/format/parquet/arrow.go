@@ -115,7 +115,7 @@ func (f arrowField) child(index int) arrowField {
 	return arrowField{f.slot(fieldChildrenSlot).table(int64(index))}
 }
 
-// below returns the field that describes a child of f's node in the Parquet schema.
+// forChild returns the field that describes a child of f's node in the Parquet schema.
 func (f arrowField) forChild(index int, child *parquet.Column) arrowField {
 	isRecord := f.enum(fieldKindSlot, 0) == arrowStruct
 	if !isRecord && child.Repeated() && len(child.Columns()) == 1 {

@@ -13,7 +13,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-func writeTile(t *testing.T, folder string, number int, content string) {
+func writeSetFile(t *testing.T, folder string, number int, content string) {
 	t.Helper()
 	if err := os.WriteFile(filepath.Join(folder, fmt.Sprintf("%04d", number)), []byte(content), 0o600); err != nil {
 		t.Fatal(err)
@@ -27,7 +27,7 @@ func TestALargeSetIsStreamedAFileAtATime(t *testing.T) {
 		for i := range values {
 			values[i] = float32(file*rows + i)
 		}
-		writeTile(t, folder, file, readtest.NPYFile("<f4", false, fmt.Sprintf("%d,", rows), values))
+		writeSetFile(t, folder, file, readtest.NPYFile("<f4", false, fmt.Sprintf("%d,", rows), values))
 	}
 	before, _ := os.ReadDir("/dev/fd") // Where there is no such folder, descriptors go uncounted.
 	reader, err := read.Open(t.Context(), read.Options{Path: folder})
@@ -60,7 +60,7 @@ func TestALargeSetIsStreamedAFileAtATime(t *testing.T) {
 func TestNotesDoNotGrowWithTheFiles(t *testing.T) {
 	folder := t.TempDir()
 	for file := range 100 {
-		writeTile(t, folder, file, []string{"x,y\n1,2\n3,\n", "x,y\n"}[file%2])
+		writeSetFile(t, folder, file, []string{"x,y\n1,2\n3,\n", "x,y\n"}[file%2])
 	}
 	reader, err := read.Open(t.Context(), read.Options{Path: folder, SkipInvalid: true})
 	if err != nil {
@@ -77,12 +77,12 @@ func TestNotesDoNotGrowWithTheFiles(t *testing.T) {
 func TestASetIsReadAgainAsItWasListed(t *testing.T) {
 	opts := read.Options{Path: t.TempDir(), Replay: new(read.Replay)}
 	for file := 1; file >= 0; file-- {
-		writeTile(t, opts.Path, file, "x,y\n1,2\n")
+		writeSetFile(t, opts.Path, file, "x,y\n1,2\n")
 		if rows, _, err := readtest.LoadPath(t, opts); err != nil || rows.Len() != 1 {
 			t.Fatalf("got %v and %d rows", err, rows.Len())
 		}
 	}
-	writeTile(t, opts.Path, 1, "x,y\n1,2\n3,4\n")
+	writeSetFile(t, opts.Path, 1, "x,y\n1,2\n3,4\n")
 	if _, _, err := readtest.LoadPath(t, opts); err == nil || !strings.Contains(err.Error(), "0001: it changed") {
 		t.Errorf("got %v", err)
 	}
