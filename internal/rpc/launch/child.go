@@ -30,9 +30,9 @@ type child struct {
 	kill context.CancelFunc
 	// lifeline is the process's standard input. It closes if the host dies.
 	lifeline io.Closer
-	// greeted is closed once greeting holds the first line of standard output.
-	greeted  chan struct{}
-	greeting string
+	// gotFirstLine is closed once firstLine holds the first line of standard output.
+	gotFirstLine chan struct{}
+	firstLine    string
 	// offersTLS tells that the plugin is given the host's certificate, and may answer with its own.
 	offersTLS bool
 	// exited is closed once the process has ended and all its output is logged.
@@ -48,7 +48,7 @@ func newChild(program string, spec Spec) *child {
 	life, kill := context.WithCancel(context.Background())
 	c := &child{
 		cmd: exec.CommandContext(life, program, spec.Command[1:]...), log: newPluginLog(spec), kill: kill,
-		greeted: make(chan struct{}), exited: make(chan struct{}),
+		gotFirstLine: make(chan struct{}), exited: make(chan struct{}),
 		watchdog: newWatchdog(cmp.Or(spec.Timeout, defaultTimeout)),
 	}
 	// Settings meant for a host that is itself a plugin must not reach its own.
@@ -106,23 +106,23 @@ func (c *child) run(started chan<- error) bool {
 }
 
 func (c *child) takeOutput(line string) {
-	if closed(c.greeted) {
+	if closed(c.gotFirstLine) {
 		c.log.take(line)
 		return
 	}
-	c.greeting = line
-	close(c.greeted)
+	c.firstLine = line
+	close(c.gotFirstLine)
 }
 
 func (c *child) Stdout() io.ReadCloser {
 	r, w := io.Pipe()
 	go func() {
 		select {
-		case <-c.greeted:
+		case <-c.gotFirstLine:
 		case <-c.exited:
 		}
 		// A plugin may have greeted and exited by now, and its greeting must not then be lost.
-		if closed(c.greeted) {
+		if closed(c.gotFirstLine) {
 			_, _ = fmt.Fprintln(w, strings.Join(c.handshake(), "|")) // go-plugin reads to the end.
 		}
 		_ = w.Close()
@@ -194,10 +194,10 @@ func (c *child) explainStart(err error) error {
 	c.stop()
 	version := strconv.Itoa(int(wire.Handshake.ProtocolVersion))
 	switch fields := c.handshake(); {
-	case !closed(c.greeted):
+	case !closed(c.gotFirstLine):
 		err = fmt.Errorf("its process ended (%v) before the handshake", c.cmd.ProcessState)
 	case fields == nil:
-		err = fmt.Errorf("it printed %q in place of the handshake", shortened(c.greeting))
+		err = fmt.Errorf("it printed %q in place of the handshake", shortened(c.firstLine))
 	case fields[versionField] != version:
 		err = fmt.Errorf("it speaks protocol version %q, but this geohost speaks %q", shortened(fields[versionField]), version)
 	case exitedByItself:

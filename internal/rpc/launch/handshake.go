@@ -16,7 +16,7 @@ const (
 // handshake returns the fields of the greeting, or nil if it is no handshake.
 // They end with a certificate only if the host asked for one, and it is well formed.
 func (c *child) handshake() []string {
-	fields := strings.Split(c.greeting, "|")
+	fields := strings.Split(c.firstLine, "|")
 	switch {
 	case len(fields) < certificateField:
 		return nil

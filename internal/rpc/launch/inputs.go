@@ -28,12 +28,12 @@ func (w *inputWatch) wrap(p sdk.Plugin) sdk.Plugin {
 		p.Oracles[i].Open = func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
 			failure := new(inputFailure)
 			req.Inputs = w.watch(req.Inputs, failure)
-			o, err := w.adopt(kind.Open(ctx, req))
+			o, err := w.recordOwn(kind.Open(ctx, req))
 			return o, failure.rootCause(err)
 		}
 		if kind.Load != nil {
 			p.Oracles[i].Load = func(ctx context.Context, req sdk.LoadRequest) (sdk.Oracle, error) {
-				return w.adopt(kind.Load(ctx, req))
+				return w.recordOwn(kind.Load(ctx, req))
 			}
 		}
 	}
@@ -47,7 +47,7 @@ func (w *inputWatch) wrap(p sdk.Plugin) sdk.Plugin {
 	return p
 }
 
-func (w *inputWatch) adopt(o sdk.Oracle, err error) (sdk.Oracle, error) {
+func (w *inputWatch) recordOwn(o sdk.Oracle, err error) (sdk.Oracle, error) {
 	if err == nil {
 		w.own.Store(o, nil)
 	}
@@ -97,13 +97,13 @@ func (f *inputFailure) rootCause(err error) error {
 // computes, and runs again while a chunk of the answer, a note or progress waits for the plugin to read it.
 func (w *inputWatch) watchInput(o sdk.Oracle, failure *inputFailure) sdk.Oracle {
 	call := func(ctx context.Context, _ int, next func(context.Context) error) error {
-		defer w.watchdog.owe(1)()
+		defer w.watchdog.addPending(1)()
 		err := next(sdk.WithReporter(ctx, inputReporter{ctx: ctx, watchdog: w.watchdog}))
 		failure.record(ctx, err)
 		return err
 	}
 	emit := func(next func() error) error {
-		defer w.watchdog.owe(-1)()
+		defer w.watchdog.addPending(-1)()
 		return next()
 	}
 	return forward.New(o, o.Info(), forward.Hooks{Call: call, Emit: emit})
@@ -116,11 +116,11 @@ type inputReporter struct {
 }
 
 func (r inputReporter) Note(text string) {
-	defer r.watchdog.owe(-1)()
+	defer r.watchdog.addPending(-1)()
 	sdk.Notef(r.ctx, "%s", text)
 }
 
 func (r inputReporter) Progress(stage string, done, total int64) {
-	defer r.watchdog.owe(-1)()
+	defer r.watchdog.addPending(-1)()
 	sdk.Progress(r.ctx, stage, done, total)
 }

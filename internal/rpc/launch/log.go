@@ -29,9 +29,9 @@ var stackTrace = regexp.MustCompile(`^(goroutine \d+ .*\]|runtime stack):$`)
 type pluginLog struct {
 	logger hclog.Logger
 
-	mu      sync.Mutex
-	tail    []string
-	tracing bool
+	mu           sync.Mutex
+	tail         []string
+	inStackTrace bool
 }
 
 func newPluginLog(spec Spec) *pluginLog {
@@ -77,8 +77,8 @@ func (l *pluginLog) take(line string) {
 func (l *pluginLog) remember(line string, structured bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.tracing = !structured && (l.tracing || stackTrace.MatchString(line))
-	if !l.tracing && strings.TrimSpace(line) != "" {
+	l.inStackTrace = !structured && (l.inStackTrace || stackTrace.MatchString(line))
+	if !l.inStackTrace && strings.TrimSpace(line) != "" {
 		l.tail = append(l.tail[max(0, len(l.tail)-tailLines+1):], printable(shortened(line)))
 	}
 }

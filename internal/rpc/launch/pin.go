@@ -90,22 +90,22 @@ func (s Spec) codeFiles(program string) (files []string) {
 // codeArgument returns the first argument that is a script or a program, other than an interpreter or launcher, or "".
 func (s Spec) codeArgument(program string) string {
 	runner, previous := program, program
-	scriptDue := isAmong(interpreters, runner)
+	expectScript := hasNameIn(interpreters, runner)
 	for _, argument := range s.Command[1:] {
 		file := s.inDir(argument)
 		extension := strings.ToLower(filepath.Ext(file))
 		isData := slices.Contains(dataExtensions, extension)
 		switch {
-		case !scriptDue && isRunner(file):
+		case !expectScript && isRunner(file):
 			// An unknown program may mean anything by a word such as "r" or "time".
 			if isRunner(program) {
-				runner, scriptDue = argument, isAmong(interpreters, file)
+				runner, expectScript = argument, hasNameIn(interpreters, file)
 			}
 		case !isRegular(file):
-			scriptDue = scriptDue && !inlineOption.MatchString(previous)
-		case isAmong(launchers, runner) && !isPath(argument):
+			expectScript = expectScript && !inlineOption.MatchString(previous)
+		case hasNameIn(launchers, runner) && !isPath(argument):
 			// A launcher looks for a bare name on PATH, so it does not run this file.
-		case scriptDue && (previous == runner || !isData),
+		case expectScript && (previous == runner || !isData),
 			slices.Contains(scriptExtensions, extension),
 			!isData && isExecutable(file):
 			return file
@@ -116,11 +116,11 @@ func (s Spec) codeArgument(program string) string {
 }
 
 func isRunner(program string) bool {
-	return isAmong(interpreters, program) || isAmong(launchers, program)
+	return hasNameIn(interpreters, program) || hasNameIn(launchers, program)
 }
 
-// isAmong tells whether a program, or the file that it links to, has one of the names.
-func isAmong(names []string, program string) bool {
+// hasNameIn tells whether a program, or the file that it links to, has one of the names.
+func hasNameIn(names []string, program string) bool {
 	target, _ := filepath.EvalSymlinks(program) // A bare name has no target.
 	return slices.ContainsFunc([]string{program, target}, func(path string) bool {
 		return slices.Contains(names, versionSuffix.ReplaceAllString(strings.ToLower(filepath.Base(path)), ""))

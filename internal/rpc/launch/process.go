@@ -102,9 +102,9 @@ func startProcess(ctx context.Context, spec Spec, offerTLS bool) (*Process, erro
 	go wire.Prepare() // The host would otherwise be idle while the plugin starts.
 	starting, cancel := awake.WithTimeout(ctx, startTimeout)
 	defer cancel()
-	spare := context.AfterFunc(starting, p.child.kill)
+	stopKill := context.AfterFunc(starting, p.child.kill)
 	err = p.connect(starting, spec.Name, config)
-	if spare() && err == nil {
+	if stopKill() && err == nil {
 		return p, nil
 	}
 	if ctx.Err() != nil {

@@ -22,10 +22,10 @@ type watchdog struct {
 	mu sync.Mutex
 	// waits holds, for each wait on the plugin, the steps that it has lasted.
 	waits map[*int]struct{}
-	// owed counts the answers that the plugin is waiting for from its inputs.
-	owed int
-	// excused tells that it has waited for one during this step.
-	excused bool
+	// pendingInputs counts the answers that the plugin is waiting for from its inputs.
+	pendingInputs int
+	// paused tells that it has waited for one during this step.
+	paused bool
 }
 
 func newWatchdog(limit time.Duration) *watchdog {
@@ -48,12 +48,12 @@ func (w *watchdog) step() (overdue bool) {
 	defer w.mu.Unlock()
 	for lasted := range w.waits {
 		*lasted++
-		if w.excused {
+		if w.paused {
 			*lasted = 0
 		}
 		overdue = overdue || *lasted > awake.StepsPerLimit
 	}
-	w.excused = w.owed > 0
+	w.paused = w.pendingInputs > 0
 	return overdue
 }
 
@@ -70,13 +70,13 @@ func (w *watchdog) wait() (end func()) {
 	}
 }
 
-// owe adds n to the answers that the plugin is waiting for, until end is called.
-func (w *watchdog) owe(n int) (end func()) {
+// addPending adds n to the answers that the plugin is waiting for, until end is called.
+func (w *watchdog) addPending(n int) (end func()) {
 	add := func(n int) {
 		w.mu.Lock()
 		defer w.mu.Unlock()
-		w.owed += n
-		w.excused = w.excused || w.owed > 0
+		w.pendingInputs += n
+		w.paused = w.paused || w.pendingInputs > 0
 	}
 	add(n)
 	return func() { add(-n) }
@@ -123,21 +123,21 @@ func (w *watchdog) stream(ctx context.Context, desc *grpc.StreamDesc, conn *grpc
 	if err != nil {
 		return nil, err
 	}
-	return watched{stream, w}, nil
+	return watchedStream{stream, w}, nil
 }
 
-// watched is a stream on which each message is a wait of its own, so progress shows that a plugin is alive.
-type watched struct {
+// watchedStream is a stream on which each message is a wait of its own, so progress shows that a plugin is alive.
+type watchedStream struct {
 	grpc.ClientStream
 	watchdog *watchdog
 }
 
-func (w watched) SendMsg(m any) error {
+func (w watchedStream) SendMsg(m any) error {
 	defer w.watchdog.wait()()
 	return w.ClientStream.SendMsg(m)
 }
 
-func (w watched) RecvMsg(m any) error {
+func (w watchedStream) RecvMsg(m any) error {
 	defer w.watchdog.wait()()
 	return w.ClientStream.RecvMsg(m)
 }

@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	// admitted is the most queries that a server holds, running or not, and also the most other streams.
-	admitted = 256
+	// maxStreams is the most queries that a server holds, running or not, and also the most other streams.
+	maxStreams = 256
 	// requestTime bounds a request from its first turn on.
 	requestTime = 10 * time.Minute
 )
@@ -54,14 +54,14 @@ func (s *Server) guardStream(srv any, stream grpc.ServerStream, info *grpc.Strea
 	if err := s.authorize(stream.Context()); err != nil {
 		return err
 	}
-	// Health watches and reflection stay open at will, so they must not take the places of queries.
-	places := s.watches
+	// Health watches and reflection stay open at will, so they must not take the slots of queries.
+	slots := s.watches
 	if isQuery(info.FullMethod) {
-		places = s.queries
+		slots = s.queries
 	}
 	select {
-	case places <- struct{}{}:
-		defer func() { <-places }()
+	case slots <- struct{}{}:
+		defer func() { <-slots }()
 	default:
 		return errBusy
 	}

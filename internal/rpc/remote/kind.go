@@ -76,7 +76,7 @@ func open(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {
 	if err != nil {
 		return nil, invalid("%w", err)
 	}
-	oracle, err := wire.Borrow(ctx, conn, "the server at "+address, req.Params.String("oracle"))
+	oracle, err := wire.OpenServed(ctx, conn, "the server at "+address, req.Params.String("oracle"))
 	if err != nil && !errors.Is(err, sdk.ErrInvalid) {
 		if advice := tlsAdvice(ctx, address, tlsConfig); advice != "" {
 			return nil, invalid("the server at %s: %s", address, advice)

@@ -35,7 +35,7 @@ type Options struct {
 
 // Server serves a shelf of oracles, with health and reflection.
 type Server struct {
-	*wire.Shelf
+	*wire.Catalog
 	Listener net.Listener
 	grpc     *grpc.Server
 	health   *health.Server
@@ -81,14 +81,14 @@ func Listen(opts Options) (_ *Server, err error) {
 	}
 	s := &Server{health: health.NewServer(), scheduler: newScheduler()}
 	s.refusals = &refusalLog{logger: opts.Logger, interval: refusalInterval}
-	s.queries, s.watches = make(chan struct{}, admitted), make(chan struct{}, admitted)
+	s.queries, s.watches = make(chan struct{}, maxStreams), make(chan struct{}, maxStreams)
 	s.serving, s.stopServing = context.WithCancelCause(context.Background())
 	if s.token, err = readToken(opts.TokenFile); err != nil {
 		return nil, err
 	}
 	options := []grpc.ServerOption{
 		grpc.ChainUnaryInterceptor(s.guardUnary), grpc.ChainStreamInterceptor(s.guardStream), grpc.UnknownServiceHandler(refuseUnknown),
-		grpc.MaxConcurrentStreams(admitted), grpc.ConnectionTimeout(handshakeTime),
+		grpc.MaxConcurrentStreams(maxStreams), grpc.ConnectionTimeout(handshakeTime),
 	}
 	if opts.CertFile != "" {
 		tls, err := credentials.NewServerTLSFromFile(opts.CertFile, opts.KeyFile)
@@ -101,7 +101,7 @@ func Listen(opts Options) (_ *Server, err error) {
 		return nil, invalid("%w", err)
 	}
 	s.grpc = wire.NewServer(options)
-	s.Shelf = wire.NewShelf(s.grpc)
+	s.Catalog = wire.NewCatalog(s.grpc)
 	grpc_health_v1.RegisterHealthServer(s.grpc, s.health)
 	reflection.Register(s.grpc)
 	return s, nil

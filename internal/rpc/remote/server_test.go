@@ -24,8 +24,8 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// patience ends a test that would hang. It is shorter than drainTime and requestTime.
-const patience = 25 * time.Second
+// testTimeout ends a test that would hang. It is shorter than drainTime and requestTime.
+const testTimeout = 25 * time.Second
 
 // line has more items than the buffers between a server and a client hold.
 type line struct {
@@ -62,7 +62,7 @@ func check(t *testing.T, err error) {
 }
 
 func bounded(t *testing.T) context.Context {
-	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	ctx, cancel := context.WithTimeout(t.Context(), testTimeout)
 	t.Cleanup(cancel)
 	return ctx
 }
@@ -172,7 +172,7 @@ func TestSilentSendersAndWatchesHoldUpNobody(t *testing.T) {
 		_, err := pb.NewOraclesClient(senders).Ask(t.Context())
 		check(t, err)
 	}
-	for range admitted {
+	for range maxStreams {
 		watch, err := grpc_health_v1.NewHealthClient(watchers).Watch(t.Context(), &grpc_health_v1.HealthCheckRequest{})
 		check(t, err)
 		_, err = watch.Recv()

@@ -61,18 +61,18 @@ func (s *scheduler) newRequest(stream grpc.ServerStream) *request {
 
 func (r *request) Context() context.Context { return r.ctx }
 
-func (r *request) SendMsg(m any) error { return r.exchange(r.ServerStream.SendMsg, m) }
+func (r *request) SendMsg(m any) error { return r.transfer(r.ServerStream.SendMsg, m) }
 
-func (r *request) RecvMsg(m any) error { return r.exchange(r.ServerStream.RecvMsg, m) }
+func (r *request) RecvMsg(m any) error { return r.transfer(r.ServerStream.RecvMsg, m) }
 
-// exchange sends or receives a message. If the request loses its turn meanwhile, it waits for another.
-func (r *request) exchange(transfer func(any) error, m any) error {
+// transfer sends or receives a message. If the request loses its turn meanwhile, it waits for another.
+func (r *request) transfer(sendOrReceive func(any) error, m any) error {
 	s := r.scheduler
 	s.mu.Lock()
 	r.blockedAt = time.Now()
 	s.mu.Unlock()
 
-	err := transfer(m)
+	err := sendOrReceive(m)
 
 	s.mu.Lock()
 	r.waited += time.Since(r.blockedAt)
@@ -129,7 +129,7 @@ func (s *scheduler) keepReclaiming(ctx context.Context) {
 func (s *scheduler) reclaim() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	var slow, stillest *request
+	var slow, longestIdle *request
 	parked := 0
 	for r := range s.begun {
 		if !r.hasTurn {
@@ -141,24 +141,24 @@ func (s *scheduler) reclaim() {
 		if r.hasTurn && r.waited+time.Since(r.blockedAt) >= parkAfter {
 			slow = r
 		}
-		if stillest == nil || r.blockedAt.Before(stillest.blockedAt) {
-			stillest = r
+		if longestIdle == nil || r.blockedAt.Before(longestIdle.blockedAt) {
+			longestIdle = r
 		}
 	}
 	if slow == nil {
 		return
 	}
 	if parked >= maxParked {
-		if time.Since(stillest.blockedAt) < dropAfter {
+		if time.Since(longestIdle.blockedAt) < dropAfter {
 			return
 		}
-		freesTurn := stillest.hasTurn
-		s.end(stillest, errDropped)
+		freesTurn := longestIdle.hasTurn
+		s.end(longestIdle, errDropped)
 		if freesTurn {
 			return
 		}
 	}
-	s.takeTurn(slow)
+	s.releaseTurn(slow)
 }
 
 // finish ends r, if it has not ended, and frees its turn.
@@ -168,14 +168,14 @@ func (s *scheduler) finish(r *request) {
 	s.end(r, context.Canceled)
 }
 
-// end and takeTurn need the lock.
+// end and releaseTurn need the lock.
 func (s *scheduler) end(r *request, cause error) {
 	r.cancel(cause)
 	delete(s.begun, r)
-	s.takeTurn(r)
+	s.releaseTurn(r)
 }
 
-func (s *scheduler) takeTurn(r *request) {
+func (s *scheduler) releaseTurn(r *request) {
 	if r.hasTurn {
 		r.hasTurn = false
 		<-s.turns

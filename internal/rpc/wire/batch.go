@@ -12,11 +12,11 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// A column's announced size is believed up to trustedBytes, a full window's
-// coordinates. Beyond that, memory is at most trustedGrowth times what has arrived.
+// A column's announced size is believed up to maxPreallocation, a full window's
+// coordinates. Beyond that, memory is at most maxGrowth times what has arrived.
 const (
-	trustedBytes  = 32 << 20
-	trustedGrowth = 8
+	maxPreallocation = 32 << 20
+	maxGrowth        = 8
 )
 
 // batch is some named columns, which may differ in length.
@@ -75,7 +75,7 @@ func (s *stream) receiveBatch() (batch, error) {
 	copy(columns, s.previous)
 	for i, announced := range header.Columns {
 		if columns[i], err = s.receiveColumn(announced, columns[i].Cells); err != nil {
-			return batch{}, s.missing(fmt.Sprintf("all of column %q", announced.Name), err)
+			return batch{}, s.eofAsFault(fmt.Sprintf("all of column %q", announced.Name), err)
 		}
 	}
 	s.previous = slices.Clone(columns)
@@ -86,7 +86,7 @@ func (s *stream) receiveBatch() (batch, error) {
 func (s *stream) receiveOnly(l layout) error {
 	b, err := s.receiveBatch()
 	if err != nil {
-		return s.missing("a batch", err)
+		return s.eofAsFault("a batch", err)
 	}
 	if err := l.fill(b); err != nil {
 		return s.faultf("%v", err)
@@ -110,14 +110,14 @@ func (s *stream) receiveEach(take func(batch) error) error {
 	}
 }
 
-func (s *stream) receiveColumn(announced *pb.Column, spare sdk.Cells) (column sdk.Column, err error) {
+func (s *stream) receiveColumn(announced *pb.Column, buffer sdk.Cells) (column sdk.Column, err error) {
 	// Each column is charged for itself as well as for its cells, which bounds the number of empty ones.
 	const cellBytes, columnBytes = 8, 1024
-	s.announced += cellBytes*min(max(announced.Count, 0), sharedRequestBytes) + columnBytes
-	if s.limited && (s.announced > sharedRequestBytes || announced.Type == pb.Column_STRING) {
-		return column, s.faultf("it is over the limit of %d MiB, or holds text", sharedRequestBytes>>20)
+	s.announced += cellBytes*min(max(announced.Count, 0), maxPublicRequestBytes) + columnBytes
+	if s.limited && (s.announced > maxPublicRequestBytes || announced.Type == pb.Column_STRING) {
+		return column, s.faultf("it is over the limit of %d MiB, or holds text", maxPublicRequestBytes>>20)
 	}
-	return readColumn(s, announced, spare)
+	return readColumn(s, announced, buffer)
 }
 
 // cellReader gives the bytes of packed cells.
@@ -127,8 +127,8 @@ type cellReader interface {
 	faultf(format string, args ...any) error
 }
 
-// readColumn reads a column's cells, into spare if that is of their type and large enough.
-func readColumn(r cellReader, announced *pb.Column, spare sdk.Cells) (column sdk.Column, err error) {
+// readColumn reads a column's cells, into buffer if that is of their type and large enough.
+func readColumn(r cellReader, announced *pb.Column, buffer sdk.Cells) (column sdk.Column, err error) {
 	if announced.Count < 0 || announced.Count > math.MaxInt/8 {
 		return column, r.faultf("column %q has %d cells", announced.Name, announced.Count)
 	}
@@ -136,10 +136,10 @@ func readColumn(r cellReader, announced *pb.Column, spare sdk.Cells) (column sdk
 	column = sdk.Column{Name: announced.Name, AbsentText: announced.AbsentText}
 	switch announced.Type {
 	case pb.Column_FLOAT64:
-		floats, _ := spare.(sdk.Floats)
+		floats, _ := buffer.(sdk.Floats)
 		column.Cells, err = readPacked(r, floats, n)
 	case pb.Column_INT64:
-		ints, _ := spare.(sdk.Ints)
+		ints, _ := buffer.(sdk.Ints)
 		column.Cells, err = readPacked(r, ints, n)
 	case pb.Column_BOOL:
 		column.Cells, err = readBools(r, n)
@@ -196,17 +196,17 @@ func packed[T bulk.Fixed](cells []T) []byte {
 	return bulk.Bytes(bulk.LittleEndian(cells))
 }
 
-// readPacked reads n cells straight into their slice, which is spare if that is large enough.
-func readPacked[S ~[]T, T bulk.Fixed](r io.Reader, spare S, n int) (S, error) {
-	cells := spare[:0]
+// readPacked reads n cells straight into their slice, which is buffer if that is large enough.
+func readPacked[S ~[]T, T bulk.Fixed](r io.Reader, buffer S, n int) (S, error) {
+	cells := buffer[:0]
 	if cells == nil {
 		cells = S{}
 	}
 	for have := 0; have < n; have = len(cells) {
 		// Dividing down from n makes the last step the longest, so that few cells are moved.
 		next := n
-		for next > max(trustedBytes/bulk.SizeOf[T](), trustedGrowth*have) {
-			next = (next + trustedGrowth - 1) / trustedGrowth
+		for next > max(maxPreallocation/bulk.SizeOf[T](), maxGrowth*have) {
+			next = (next + maxGrowth - 1) / maxGrowth
 		}
 		if next > cap(cells) {
 			cells = bulk.Regrow(cells, next)

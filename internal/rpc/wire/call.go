@@ -82,7 +82,7 @@ func (c caller) RecvMsg(m any) error {
 	return c.translate(c.ctx, err)
 }
 
-func (c caller) overhear(frame *pb.Frame) {
+func (c caller) handleReport(frame *pb.Frame) {
 	switch body := frame.GetBody().(type) {
 	case *pb.Frame_Note:
 		sdk.Notef(c.ctx, "%s", body.Note)
@@ -91,7 +91,7 @@ func (c caller) overhear(frame *pb.Frame) {
 	case *pb.Frame_Probes:
 		for handle, total := range body.Probes.GetTotals() {
 			if o, ok := c.proxies.Load(handle); ok {
-				o.(*proxy).noteDirect(total)
+				o.(*proxy).recordDirect(total)
 			}
 		}
 	}

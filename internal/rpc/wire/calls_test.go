@@ -209,7 +209,7 @@ func TestSaveAndLoad(t *testing.T) {
 	}}
 	load := connect(t, sdk.Plugin{Name: "far", Oracles: []sdk.OracleKind{kind}}).Plugin().Oracles[0].Load
 
-	const offset = mapGranule + 64
+	const offset = mapAlignment + 64
 	inFile := sdk.LoadRequest{Bytes: saved, Path: filepath.Join(t.TempDir(), "a.geo"), Offset: offset}
 	wantFull(t, inFile)
 	wantEqual(t, "writing", os.WriteFile(inFile.Path, slices.Concat(make([]byte, offset), saved), 0o600), nil)

@@ -65,16 +65,16 @@ func checkAnswer(in sdk.Info, q question, a answer) error {
 		}
 	}
 	// Where there is no point to give, its place may hold anything.
-	vacant := func(i int) bool {
+	isPlaceholder := func(i int) bool {
 		return math.IsInf(a.Value[i], 1) || q.capability == sdk.CanKth && (a.items.Rows == nil || a.items.Rows[i] == sdk.NoRow)
 	}
 	geometry := q.capability == sdk.CanNearest || q.geometry && a.items.Rows != nil
-	return cmp.Or(checkOrdered(a.Lower, a.Upper), checkItems(in, a.items, n, geometry, vacant))
+	return cmp.Or(checkOrdered(a.Lower, a.Upper), checkItems(in, a.items, n, geometry, isPlaceholder))
 }
 
 // checkItems checks that each column present holds n items, and that the points
-// are among them if geometry is due. Vacant, unless nil, excuses an item's NaN.
-func checkItems(in sdk.Info, it sdk.Items, n int, geometry bool, vacant func(int) bool) error {
+// are among them if geometry is due. isPlaceholder, unless nil, excuses an item's NaN.
+func checkItems(in sdk.Info, it sdk.Items, n int, geometry bool, isPlaceholder func(int) bool) error {
 	if it.Rows != nil && len(it.Rows) != n {
 		return checkLen("rows", len(it.Rows), n)
 	}
@@ -97,7 +97,7 @@ func checkItems(in sdk.Info, it sdk.Items, n int, geometry bool, vacant func(int
 			return checkLen(column.name, len(column.cells), n*column.width)
 		}
 		for i, x := range column.cells {
-			if math.IsNaN(x) && (vacant == nil || !vacant(i/column.width)) {
+			if math.IsNaN(x) && (isPlaceholder == nil || !isPlaceholder(i/column.width)) {
 				return fmt.Errorf("NaN in column %q", column.name)
 			}
 		}

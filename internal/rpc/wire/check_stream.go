@@ -47,7 +47,7 @@ func (c *listingCheck) finish() error { return c.advance(c.question.queries.Len(
 
 // advance checks the lists of the queries before next, which are complete.
 func (c *listingCheck) advance(next int) error {
-	q, k := &c.question, c.question.soleK()
+	q, k := &c.question, c.question.singleK()
 	for ; c.query < next; c.query, c.listed, c.distance = c.query+1, 0, 0 {
 		if q.radius != nil && !ordered(c.distance, sdk.Values(q.radius).At(c.query)) {
 			return fmt.Errorf("query %d lists an item at distance %v, beyond its radius", c.query, c.distance)

@@ -37,12 +37,12 @@ type Remote struct {
 
 // Client presents a remote plugin as a local one.
 type Client struct {
-	remote  Remote
-	service pb.PluginClient
-	peer    peer
-	lender  lender
-	plugin  sdk.Plugin
-	closed  atomic.Bool
+	remote      Remote
+	service     pb.PluginClient
+	peer        peer
+	inputServer inputServer
+	plugin      sdk.Plugin
+	closed      atomic.Bool
 	// takesParts tells that the plugin's Open takes [Parts].
 	takesParts bool
 }
@@ -50,10 +50,10 @@ type Client struct {
 // Connect asks a plugin what it offers.
 func Connect(ctx context.Context, remote Remote) (*Client, error) {
 	c := &Client{
-		remote:  remote,
-		service: pb.NewPluginClient(remote.Conn),
-		peer:    peer{name: fmt.Sprintf("plugin %q", remote.Name), oracles: pb.NewOraclesClient(remote.Conn), explain: remote.Explain},
-		lender:  lender{socket: filepath.Join(remote.Dir, "host")},
+		remote:      remote,
+		service:     pb.NewPluginClient(remote.Conn),
+		peer:        peer{name: fmt.Sprintf("plugin %q", remote.Name), oracles: pb.NewOraclesClient(remote.Conn), explain: remote.Explain},
+		inputServer: inputServer{socket: filepath.Join(remote.Dir, "host")},
 	}
 	var header metadata.MD
 	description, err := c.service.Describe(ctx, &pb.Empty{}, grpc.Header(&header))
@@ -63,8 +63,8 @@ func Connect(ctx context.Context, remote Remote) (*Client, error) {
 	c.takesParts = len(header.Get(partsKey)) > 0
 	c.plugin = sdk.Plugin{
 		Name: remote.Name, Version: description.Version, Doc: description.Doc,
-		Oracles:    each(description.Oracles, c.oracleKind),
-		Algorithms: each(description.Algorithms, c.algorithmKind),
+		Oracles:    mapSlice(description.Oracles, c.oracleKind),
+		Algorithms: mapSlice(description.Algorithms, c.algorithmKind),
 	}
 	return c, nil
 }
@@ -77,18 +77,18 @@ func (c *Client) Plugin() sdk.Plugin { return c.plugin }
 // oracles afterwards does nothing.
 func (c *Client) Close() {
 	c.closed.Store(true)
-	c.lender.stop()
+	c.inputServer.stop()
 }
 
 func (c *Client) oracleKind(k *pb.OracleKind) sdk.OracleKind {
 	kind := sdk.OracleKind{
-		Name: k.Name, Doc: k.Doc, Params: each(k.Params, paramFromWire), Data: k.Data, DataColumns: k.DataColumns, AnyMetric: k.AnyMetric,
+		Name: k.Name, Doc: k.Doc, Params: mapSlice(k.Params, paramFromWire), Data: k.Data, DataColumns: k.DataColumns, AnyMetric: k.AnyMetric,
 		Inputs: inputsFromWire(k.Inputs), Offers: capabilitiesFromWire(k.Offers...), FixedRanks: k.FixedRanks,
 		Open: func(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) { return c.open(ctx, k.Name, req) },
 	}
 	if k.Derives {
 		kind.Derive = func(params sdk.Params, inputs []sdk.Offer) (sdk.Capability, error) {
-			offer, err := consult(c, c.service.Derive, k.Name, params, inputs)
+			offer, err := askAboutPlan(c, c.service.Derive, k.Name, params, inputs)
 			return capabilitiesFromWire(offer.GetCapabilities()...), err
 		}
 	}
@@ -100,38 +100,38 @@ func (c *Client) oracleKind(k *pb.OracleKind) sdk.OracleKind {
 
 func (c *Client) algorithmKind(k *pb.AlgorithmKind) sdk.AlgorithmKind {
 	kind := sdk.AlgorithmKind{
-		Name: k.Name, Doc: k.Doc, Params: each(k.Params, paramFromWire), Inputs: inputsFromWire(k.Inputs), Queries: k.Queries,
-		OwnRows: k.OwnRows, AnyMetric: k.AnyMetric, Columns: each(k.Columns, headingFromWire),
+		Name: k.Name, Doc: k.Doc, Params: mapSlice(k.Params, paramFromWire), Inputs: inputsFromWire(k.Inputs), Queries: k.Queries,
+		OwnRows: k.OwnRows, AnyMetric: k.AnyMetric, Columns: mapSlice(k.Columns, declaredColumnFromWire),
 		Run: func(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
 			return c.run(ctx, k, req, emit)
 		},
 	}
 	if k.Checks {
 		kind.Check = func(params sdk.Params, inputs []sdk.Offer) error {
-			_, err := consult(c, c.service.Check, k.Name, params, inputs)
+			_, err := askAboutPlan(c, c.service.Check, k.Name, params, inputs)
 			return err
 		}
 	}
 	return kind
 }
 
-// consult puts a plan to the plugin.
-func consult[T any](c *Client, ask func(context.Context, *pb.Plan, ...grpc.CallOption) (*T, error),
+// askAboutPlan puts a plan to the plugin.
+func askAboutPlan[T any](c *Client, ask func(context.Context, *pb.Plan, ...grpc.CallOption) (*T, error),
 	kind string, params sdk.Params, inputs []sdk.Offer,
 ) (res *T, err error) {
 	values, err := paramsToWire(params)
 	if err != nil {
 		return nil, err
 	}
-	err = c.within(planTimeout, func(ctx context.Context) (err error) {
-		res, err = ask(ctx, &pb.Plan{Kind: kind, Params: values, Inputs: each(inputs, offerToWire)})
+	err = c.withTimeout(planTimeout, func(ctx context.Context) (err error) {
+		res, err = ask(ctx, &pb.Plan{Kind: kind, Params: values, Inputs: mapSlice(inputs, offerToWire)})
 		return err
 	})
 	return res, err
 }
 
-// within makes a call that has no context of its own.
-func (c *Client) within(timeout time.Duration, call func(context.Context) error) error {
+// withTimeout makes a call that has no context of its own.
+func (c *Client) withTimeout(timeout time.Duration, call func(context.Context) error) error {
 	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()
 	err := call(ctx)
@@ -151,8 +151,8 @@ func (c *Client) open(ctx context.Context, kind string, req sdk.OpenRequest) (o 
 		if err != nil {
 			return err
 		}
-		task.Metric, task.Columns = metricToWire(req.Data.Metric), each(req.Data.Columns, text)
-		o, err = c.obtain(ctx, c.service.Open, kind, &pb.Frame{Body: &pb.Frame_Task{Task: task}}, itemsLayout(&req.Data.Items), undo)
+		task.Metric, task.Columns = metricToWire(req.Data.Metric), mapSlice(req.Data.Columns, text)
+		o, err = c.openOracle(ctx, c.service.Open, kind, &pb.Frame{Body: &pb.Frame_Task{Task: task}}, itemsLayout(&req.Data.Items), undo)
 		return err
 	})
 	return o, err
@@ -162,7 +162,7 @@ func (c *Client) load(ctx context.Context, kind string, req sdk.LoadRequest) (o 
 	err = scoped(func(undo *cleanup) (err error) {
 		if req.Path == "" {
 			req.Offset = 0
-			if req.Path, err = spill(c.remote.Dir, req.Bytes, undo); err != nil {
+			if req.Path, err = writeTempFile(c.remote.Dir, req.Bytes, undo); err != nil {
 				return err
 			}
 		}
@@ -171,20 +171,20 @@ func (c *Client) load(ctx context.Context, kind string, req sdk.LoadRequest) (o 
 			return err
 		}
 		saved := &pb.Saved{Kind: kind, Path: []byte(path), Offset: req.Offset, Length: int64(len(req.Bytes))}
-		o, err = c.obtain(ctx, c.service.Load, kind, &pb.Frame{Body: &pb.Frame_Saved{Saved: saved}}, nil, new(cleanup))
+		o, err = c.openOracle(ctx, c.service.Load, kind, &pb.Frame{Body: &pb.Frame_Saved{Saved: saved}}, nil, new(cleanup))
 		return err
 	})
 	return o, err
 }
 
-// obtain makes a call that opens an oracle, which takes over undo.
-func (c *Client) obtain(ctx context.Context, start method, kind string, header *pb.Frame, data layout, undo *cleanup) (sdk.Oracle, error) {
+// openOracle makes a call that opens an oracle, which takes over undo.
+func (c *Client) openOracle(ctx context.Context, start method, kind string, header *pb.Frame, data layout, undo *cleanup) (sdk.Oracle, error) {
 	var handle *pb.Handle
 	calling, more := takeParts(ctx)
 	err := c.peer.callInParts(calling, start, header, data, more, func(s *stream) error {
 		frame, err := s.receive()
 		if err != nil {
-			return s.missing("a handle", err)
+			return s.eofAsFault("a handle", err)
 		}
 		handle = frame.GetOpened()
 		if handle == nil {
@@ -210,7 +210,7 @@ func (c *Client) closeOracle(handle *pb.Handle) error {
 	if c.closed.Load() {
 		return nil
 	}
-	return c.within(closeTimeout, func(ctx context.Context) error {
+	return c.withTimeout(closeTimeout, func(ctx context.Context) error {
 		_, err := c.service.Close(ctx, handle)
 		return err
 	})
@@ -244,7 +244,7 @@ func (c *Client) task(kind string, params sdk.Params, inputs []sdk.Oracle, undo 
 	for i, o := range inputs {
 		if own, ok := o.(*proxy); ok && own.peer == &c.peer {
 			task.Inputs[i] = &pb.Input{Oracle: own.handle}
-		} else if task.Inputs[i], err = c.lender.lend(o, undo); err != nil {
+		} else if task.Inputs[i], err = c.inputServer.serve(o, undo); err != nil {
 			return nil, err
 		}
 	}

@@ -14,7 +14,7 @@ import (
 // text makes s fit for a protobuf string, which must be UTF-8. Names from files need not be.
 func text(s string) string { return strings.ToValidUTF8(s, "\uFFFD") }
 
-func each[A, B any](list []A, convert func(A) B) (converted []B) {
+func mapSlice[A, B any](list []A, convert func(A) B) (converted []B) {
 	for _, item := range list {
 		converted = append(converted, convert(item))
 	}
@@ -56,7 +56,7 @@ func infoToWire(in sdk.Info) *pb.Info {
 	}
 	return &pb.Info{
 		Kind: in.Kind, Dim: int32(in.Dim), Metric: metricToWire(in.Metric), Min: in.Min, Max: in.Max,
-		Columns: each(in.Columns, text), Size: in.Size, RowSpan: in.RowSpan, Weight: in.Weight,
+		Columns: mapSlice(in.Columns, text), Size: in.Size, RowSpan: in.RowSpan, Weight: in.Weight,
 		Weighted: in.Weighted, Balls: in.Balls, Capabilities: capabilitiesToWire(in.Capabilities),
 		Ranks: in.Ranks, MinRank: in.MinRank, MinEps: in.MinEps, Factor: in.Factor,
 		Confidence: in.Confidence, Field: text(in.Field), Details: details,
@@ -95,8 +95,8 @@ var emptyCells = map[pb.Column_Type]sdk.Cells{
 	pb.Column_FLOAT64: sdk.Floats{}, pb.Column_INT64: sdk.Ints{}, pb.Column_BOOL: sdk.Bools{}, pb.Column_STRING: sdk.Strings{},
 }
 
-// headingToWire converts a column that a kind declares.
-func headingToWire(c sdk.Column) *pb.Column {
+// declaredColumnToWire converts a column that a kind declares.
+func declaredColumnToWire(c sdk.Column) *pb.Column {
 	heading := &pb.Column{Name: text(c.Name)}
 	for wireType, cells := range emptyCells {
 		if reflect.TypeOf(cells) == reflect.TypeOf(c.Cells) {
@@ -106,14 +106,14 @@ func headingToWire(c sdk.Column) *pb.Column {
 	return heading
 }
 
-func headingFromWire(c *pb.Column) sdk.Column {
+func declaredColumnFromWire(c *pb.Column) sdk.Column {
 	return sdk.Column{Name: c.Name, Cells: emptyCells[c.Type]}
 }
 
 func descriptionToWire(p sdk.Plugin) (*pb.Description, error) {
 	var faults []error
 	params := func(kind string, list []sdk.Param) []*pb.Param {
-		return each(list, func(param sdk.Param) *pb.Param {
+		return mapSlice(list, func(param sdk.Param) *pb.Param {
 			converted, err := paramToWire(param)
 			if err != nil {
 				faults = append(faults, fmt.Errorf("kind %q: %w", kind, err))
@@ -132,7 +132,7 @@ func descriptionToWire(p sdk.Plugin) (*pb.Description, error) {
 	for _, k := range p.Algorithms {
 		description.Algorithms = append(description.Algorithms, &pb.AlgorithmKind{
 			Name: k.Name, Doc: k.Doc, Params: params(k.Name, k.Params), Inputs: inputsToWire(k.Inputs),
-			Queries: k.Queries, OwnRows: k.OwnRows, Checks: k.Check != nil, AnyMetric: k.AnyMetric, Columns: each(k.Columns, headingToWire),
+			Queries: k.Queries, OwnRows: k.OwnRows, Checks: k.Check != nil, AnyMetric: k.AnyMetric, Columns: mapSlice(k.Columns, declaredColumnToWire),
 		})
 	}
 	return description, errors.Join(faults...)

@@ -141,13 +141,13 @@ func TestFraming(t *testing.T) {
 		wantFault(t, err, want)
 	}
 	runtime.ReadMemStats(&after)
-	if allocated := after.TotalAlloc - before.TotalAlloc; allocated > 3*trustedBytes {
+	if allocated := after.TotalAlloc - before.TotalAlloc; allocated > 3*maxPreallocation {
 		t.Errorf("a claimed count cost %d bytes", allocated)
 	}
 }
 
 func TestColumnGrowsBeyondWhatIsTrusted(t *testing.T) {
-	sent := bytes.Repeat([]byte{1, 2, 3}, trustedBytes/3+9)
+	sent := bytes.Repeat([]byte{1, 2, 3}, maxPreallocation/3+9)
 	if got := must(readPacked(bytes.NewReader(sent), []byte(nil), len(sent)))(t); !bytes.Equal(got, sent) {
 		t.Error("the column changed")
 	}

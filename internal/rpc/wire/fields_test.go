@@ -92,7 +92,7 @@ func TestCapabilitiesKeepEveryField(t *testing.T) {
 				return c.result, nil
 			}}
 			wantEqual(t, "result", must(ask(t.Context(), remote(t, o), c.request))(t), c.result)
-			wantEqual(t, "result of a sibling", must(ask(t.Context(), sibling(&entry{oracle: o, info: info}), c.request))(t), c.result)
+			wantEqual(t, "result of a local input", must(ask(t.Context(), localInput(&entry{oracle: o, info: info}), c.request))(t), c.result)
 
 			narrowed := fake{info: info}
 			narrowed.info.Capabilities = sdk.CanSave

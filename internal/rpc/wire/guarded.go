@@ -29,7 +29,7 @@ func Guard(o sdk.Oracle, memory io.Closer) sdk.Oracle {
 	handle := open.add(o, "", &owned)
 	whileOpen := func(ctx context.Context, _ int, next func(context.Context) error) error {
 		return scoped(func(undo *cleanup) error {
-			if _, err := open.hold(handle, undo); err != nil {
+			if _, err := open.acquire(handle, undo); err != nil {
 				return sdk.Errorf(sdk.ErrInvalid, "the oracle is closed")
 			}
 			return next(ctx)

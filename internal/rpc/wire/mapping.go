@@ -14,8 +14,8 @@ import (
 const (
 	// savedAlignment is what [sdk.LoadRequest] promises.
 	savedAlignment = 64
-	// mapGranule is where a mapping may start on every platform; Windows is the strictest.
-	mapGranule = 64 << 10
+	// mapAlignment is where a mapping may start on every platform; Windows is the strictest.
+	mapAlignment = 64 << 10
 )
 
 // mapSection maps part of a file for reading, until undo runs.
@@ -29,14 +29,14 @@ func mapSection(path string, offset, length int64, undo *cleanup) ([]byte, error
 	switch {
 	case err != nil:
 		return nil, err
-	case offset < 0 || length < 0 || length > stat.Size()-offset || length > math.MaxInt-mapGranule:
+	case offset < 0 || length < 0 || length > stat.Size()-offset || length > math.MaxInt-mapAlignment:
 		return nil, sdk.Errorf(sdk.ErrInvalid, "%s has %d bytes, so it cannot hold %d from offset %d", path, stat.Size(), length, offset)
 	case offset%savedAlignment != 0:
 		return nil, sdk.Errorf(sdk.ErrInvalid, "%s: offset %d is not a multiple of %d", path, offset, savedAlignment)
 	case length == 0:
 		return nil, nil
 	}
-	lead := offset % mapGranule
+	lead := offset % mapAlignment
 	region, err := mmap.MapRegion(file, int(lead+length), mmap.RDONLY, 0, offset-lead)
 	if err != nil {
 		return nil, fmt.Errorf("mapping %s: %w", path, err)
@@ -45,8 +45,8 @@ func mapSection(path string, offset, length int64, undo *cleanup) ([]byte, error
 	return region[lead:], nil
 }
 
-// spill writes data to a new file in dir, which lasts until undo runs.
-func spill(dir string, data []byte, undo *cleanup) (path string, err error) {
+// writeTempFile writes data to a new file in dir, which lasts until undo runs.
+func writeTempFile(dir string, data []byte, undo *cleanup) (path string, err error) {
 	file, err := os.CreateTemp(dir, "saved")
 	if err != nil {
 		return "", err

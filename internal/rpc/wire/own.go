@@ -25,9 +25,9 @@ func ownFromWire(column sdk.Cells) (own *sdk.OwnRows, ok bool) {
 	return &sdk.OwnRows{From: int(cells[0]), To: int(cells[1]), ExcludeSelf: cells[2] != 0}, true
 }
 
-// makeRoom frees the answers to the last batch before those to one of over a window are allocated.
+// collectGarbageBefore frees the answers to the last batch before those to one of over a window are allocated.
 // They are a share of the whole set, and at its own pace the collector would let several pile up.
-func makeRoom(queries sdk.Queries) {
+func collectGarbageBefore(queries sdk.Queries) {
 	if queries.Len() > sdk.Window(1) {
 		runtime.GC()
 	}

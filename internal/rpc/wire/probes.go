@@ -17,15 +17,15 @@ func Probes(o sdk.Oracle) int64 {
 	return 0
 }
 
-// noteDirect keeps the highest total, as reports of concurrent calls come in any order.
-func (p *proxy) noteDirect(total int64) {
+// recordDirect keeps the highest total, as reports of concurrent calls come in any order.
+func (p *proxy) recordDirect(total int64) {
 	for known := p.direct.Load(); total > known && !p.direct.CompareAndSwap(known, total); {
 		known = p.direct.Load()
 	}
 }
 
-// sibling returns an oracle as an input to another kind in its process. It counts the queries.
-func sibling(e *entry) sdk.Oracle {
+// localInput returns an oracle as an input to another kind in its process. It counts the queries.
+func localInput(e *entry) sdk.Oracle {
 	count := func(ctx context.Context, queries int, next func(context.Context) error) error {
 		e.direct.Add(int64(queries))
 		return next(ctx)

@@ -18,8 +18,8 @@ type proxy struct {
 	info   sdk.Info
 	// exactGeometry tells that the oracle makes the declaration of [sdk.ExactGeometryOracle].
 	exactGeometry bool
-	// shelved tells that a [Shelf] serves it, within limits.
-	shelved bool
+	// inCatalog tells that a [Catalog] serves it, within limits.
+	inCatalog bool
 	// asked counts the queries sent from here, and direct those from within the peer.
 	asked, direct atomic.Int64
 
@@ -52,42 +52,42 @@ func (p *proxy) Close() error {
 }
 
 func (p *proxy) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.NearestResult, error) {
-	a, err := p.bound(ctx, question{capability: sdk.CanNearest, queries: req.Queries, eps: req.Eps})
+	a, err := p.askBounds(ctx, question{capability: sdk.CanNearest, queries: req.Queries, eps: req.Eps})
 	return sdk.NearestResult{Bounds: a.Bounds, Points: a.items.Points, Rows: a.items.Rows}, err
 }
 
 func (p *proxy) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, error) {
-	a, err := p.bound(ctx, question{capability: sdk.CanKth, queries: req.Queries, k: req.K, eps: req.Eps, geometry: req.Geometry})
+	a, err := p.askBounds(ctx, question{capability: sdk.CanKth, queries: req.Queries, k: req.K, eps: req.Eps, geometry: req.Geometry})
 	return sdk.KthResult{Bounds: a.Bounds, Witnesses: a.items}, err
 }
 
 func (p *proxy) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, error) {
-	a, err := p.bound(ctx, question{capability: sdk.CanCount, queries: req.Queries, radius: req.Radius, eps: req.Eps})
+	a, err := p.askBounds(ctx, question{capability: sdk.CanCount, queries: req.Queries, radius: req.Radius, eps: req.Eps})
 	return a.Bounds, err
 }
 
 func (p *proxy) RadialCounts(ctx context.Context, req sdk.RadialCountsRequest) (sdk.Bounds, error) {
-	a, err := p.bound(ctx, question{capability: sdk.CanRadialCounts, queries: req.Queries, radii: req.Radii, eps: req.Eps})
+	a, err := p.askBounds(ctx, question{capability: sdk.CanRadialCounts, queries: req.Queries, radii: req.Radii, eps: req.Eps})
 	return a.Bounds, err
 }
 
 func (p *proxy) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.Bounds, error) {
-	a, err := p.bound(ctx, question{capability: sdk.CanPowerSums, queries: req.Queries, k: []sdk.Values{req.K}, power: req.Power, eps: req.Eps})
+	a, err := p.askBounds(ctx, question{capability: sdk.CanPowerSums, queries: req.Queries, k: []sdk.Values{req.K}, power: req.Power, eps: req.Eps})
 	return a.Bounds, err
 }
 
 func (p *proxy) Field(ctx context.Context, req sdk.FieldRequest) (sdk.Bounds, error) {
-	a, err := p.bound(ctx, question{capability: sdk.CanField, queries: req.Queries})
+	a, err := p.askBounds(ctx, question{capability: sdk.CanField, queries: req.Queries})
 	return a.Bounds, err
 }
 
 func (p *proxy) Neighbors(ctx context.Context, req sdk.NeighborsRequest, emit func(sdk.Listing) error) error {
 	q := question{capability: sdk.CanNeighbors, queries: req.Queries, k: []sdk.Values{req.K}, radius: req.Radius, geometry: req.Geometry}
-	return p.list(ctx, q, emit)
+	return p.askListing(ctx, q, emit)
 }
 
 func (p *proxy) Within(ctx context.Context, req sdk.WithinRequest, emit func(sdk.Listing) error) error {
-	return p.list(ctx, question{capability: sdk.CanWithin, queries: req.Queries, radius: req.Radius, geometry: req.Geometry}, emit)
+	return p.askListing(ctx, question{capability: sdk.CanWithin, queries: req.Queries, radius: req.Radius, geometry: req.Geometry}, emit)
 }
 
 func (p *proxy) Items(ctx context.Context, emit func(sdk.Items) error) error {
@@ -119,14 +119,14 @@ func (p *proxy) ask(ctx context.Context, q question, read func(*stream) error) e
 // window returns how many of a question's queries one call may carry.
 // Own rows go whole, since the more of them come together, the closer together they lie.
 func (p *proxy) window(q question) int {
-	if q.queries.Own != nil && !p.shelved {
+	if q.queries.Own != nil && !p.inCatalog {
 		return q.queries.Len()
 	}
 	return sdk.Window(p.info.Dim)
 }
 
-// bound asks, window by window, a question that is answered with bounds.
-func (p *proxy) bound(ctx context.Context, q question) (whole answer, err error) {
+// askBounds asks, window by window, a question that is answered with bounds.
+func (p *proxy) askBounds(ctx context.Context, q question) (whole answer, err error) {
 	for first, window := range q.windows(p.window(q)) {
 		var part answer
 		if err := p.ask(ctx, window, func(s *stream) error { return s.receiveOnly(part.layout()) }); err != nil {
@@ -140,8 +140,8 @@ func (p *proxy) bound(ctx context.Context, q question) (whole answer, err error)
 	return whole, nil
 }
 
-// list asks, window by window, a question that is answered with a listing.
-func (p *proxy) list(ctx context.Context, q question, emit func(sdk.Listing) error) error {
+// askListing asks, window by window, a question that is answered with a listing.
+func (p *proxy) askListing(ctx context.Context, q question, emit func(sdk.Listing) error) error {
 	for first, window := range q.windows(p.window(q)) {
 		check := listingCheck{info: p.info, question: window}
 		err := askStream(ctx, p, window, listingLayout, check.next, func(l sdk.Listing) error {

@@ -34,8 +34,8 @@ func questionFromWire(h *pb.Question) question {
 	return question{capability: capabilitiesFromWire(h.Capability), eps: h.Eps, power: h.Power, geometry: h.Geometry}
 }
 
-// soleK returns the ranks of a capability that takes one column of them, or nil.
-func (q question) soleK() sdk.Values {
+// singleK returns the ranks of a capability that takes one column of them, or nil.
+func (q question) singleK() sdk.Values {
 	if len(q.k) != 1 {
 		return nil
 	}
@@ -100,7 +100,7 @@ func (a *answer) place(part answer, at, total int) {
 		*a = part
 		return
 	}
-	a.Value = placed(a.Value, part.Value, at, total, 0)
+	a.Value = copyInto(a.Value, part.Value, at, total, 0)
 	if a.Lower == nil && part.Lower != nil {
 		a.Lower, a.Upper = slices.Clone(a.Value), slices.Clone(a.Value)
 	}
@@ -112,13 +112,13 @@ func (a *answer) place(part answer, at, total int) {
 		copy(a.Upper[at:], part.Upper)
 	}
 	whole, dim := &a.items, max(a.items.Points.Dim, part.items.Points.Dim)
-	whole.Points = sdk.Points{Dim: dim, Coords: placed(whole.Points.Coords, part.items.Points.Coords, at*dim, total*dim, math.NaN())}
-	whole.Rows = placed(whole.Rows, part.items.Rows, at, total, sdk.NoRow)
-	whole.Radii = placed(whole.Radii, part.items.Radii, at, total, 0)
-	whole.Weights = placed(whole.Weights, part.items.Weights, at, total, 1)
+	whole.Points = sdk.Points{Dim: dim, Coords: copyInto(whole.Points.Coords, part.items.Points.Coords, at*dim, total*dim, math.NaN())}
+	whole.Rows = copyInto(whole.Rows, part.items.Rows, at, total, sdk.NoRow)
+	whole.Radii = copyInto(whole.Radii, part.items.Radii, at, total, 0)
+	whole.Weights = copyInto(whole.Weights, part.items.Weights, at, total, 1)
 }
 
-func placed[T any](whole, part []T, at, total int, absent T) []T {
+func copyInto[T any](whole, part []T, at, total int, absent T) []T {
 	if len(part) == 0 {
 		return whole
 	}

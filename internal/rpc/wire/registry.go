@@ -26,9 +26,9 @@ type registry struct {
 type entry struct {
 	oracle sdk.Oracle
 	// info is the oracle's, with Kind and Capabilities filled in.
-	info    sdk.Info
-	holders atomic.Int64
-	cleanup cleanup
+	info       sdk.Info
+	references atomic.Int64
+	cleanup    cleanup
 	// direct counts the queries from other kinds in this process.
 	direct atomic.Int64
 }
@@ -59,7 +59,7 @@ func (r *registry) add(o sdk.Oracle, kind string, undo *cleanup) (handle string)
 	if e.info.Kind == "" {
 		e.info.Kind = kind
 	}
-	e.holders.Store(1)
+	e.references.Store(1)
 	e.cleanup = undo.take()
 
 	r.mu.Lock()
@@ -73,8 +73,8 @@ func (r *registry) add(o sdk.Oracle, kind string, undo *cleanup) (handle string)
 	return handle
 }
 
-// hold returns an entry, which stays open until undo runs.
-func (r *registry) hold(handle string, undo *cleanup) (*entry, error) {
+// acquire returns an entry, which stays open until undo runs.
+func (r *registry) acquire(handle string, undo *cleanup) (*entry, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	e := r.entries[handle]
@@ -85,7 +85,7 @@ func (r *registry) hold(handle string, undo *cleanup) (*entry, error) {
 	if e == nil {
 		return nil, sdk.Errorf(sdk.ErrInvalid, "no oracle %q is open", handle)
 	}
-	e.holders.Add(1)
+	e.references.Add(1)
 	undo.add(e.release)
 	return e, nil
 }
@@ -103,7 +103,7 @@ func (r *registry) remove(handle string) error {
 }
 
 func (e *entry) release() error {
-	if e.holders.Add(-1) > 0 {
+	if e.references.Add(-1) > 0 {
 		return nil
 	}
 	return e.cleanup.run()

@@ -27,7 +27,7 @@ func (r *registry) reply(raw grpc.ServerStream, handle func(context.Context, *st
 	}()
 	header, err := s.receive()
 	if err != nil {
-		return s.missing("a header", err)
+		return s.eofAsFault("a header", err)
 	}
 	ctx := sdk.WithReporter(raw.Context(), &reporter{stream: s})
 	err = scoped(func(undo *cleanup) error { return handle(ctx, s, header, undo) })
@@ -54,7 +54,7 @@ func (c *callee) SendMsg(m any) error {
 	return c.ServerStream.SendMsg(m)
 }
 
-func (*callee) overhear(*pb.Frame) {}
+func (*callee) handleReport(*pb.Frame) {}
 
 func (*callee) faultf(format string, args ...any) error {
 	return sdk.Errorf(sdk.ErrInvalid, "malformed request: "+format, args...)

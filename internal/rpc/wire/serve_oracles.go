@@ -18,7 +18,7 @@ type oraclesServer struct {
 
 func (srv oraclesServer) Describe(_ context.Context, handle *pb.Handle) (info *pb.Info, err error) {
 	err = scoped(func(undo *cleanup) error {
-		e, err := srv.open.hold(handle.Oracle, undo)
+		e, err := srv.open.acquire(handle.Oracle, undo)
 		if err == nil {
 			info = infoToWire(e.info)
 			info.ExactGeometry = sdk.HasExactGeometry(e.oracle)
@@ -33,7 +33,7 @@ func (srv oraclesServer) Ask(raw pb.Oracles_AskServer) error {
 		if header.GetQuestion() == nil {
 			return s.faultf("the first frame is not a question")
 		}
-		e, err := srv.open.hold(header.GetQuestion().Oracle, undo)
+		e, err := srv.open.acquire(header.GetQuestion().Oracle, undo)
 		if err != nil {
 			return err
 		}
@@ -45,7 +45,7 @@ func (srv oraclesServer) Ask(raw pb.Oracles_AskServer) error {
 		if err := q.checkPublic(); err != nil && srv.public {
 			return err
 		}
-		makeRoom(q.queries)
+		collectGarbageBefore(q.queries)
 		if q.capability == sdk.CanSave {
 			return save(ctx, s, e.oracle)
 		}
@@ -66,7 +66,7 @@ func save(ctx context.Context, s *stream, o sdk.Oracle) error {
 func respond(ctx context.Context, o sdk.Oracle, q question, send func(batch) error) error {
 	switch q.capability {
 	case sdk.CanNeighbors:
-		req := sdk.NeighborsRequest{Queries: q.queries, K: q.soleK(), Radius: q.radius, Geometry: q.geometry}
+		req := sdk.NeighborsRequest{Queries: q.queries, K: q.singleK(), Radius: q.radius, Geometry: q.geometry}
 		return sdk.Neighbors(ctx, o, req, sender(send, listingLayout))
 	case sdk.CanWithin:
 		req := sdk.WithinRequest{Queries: q.queries, Radius: q.radius, Geometry: q.geometry}
@@ -76,7 +76,7 @@ func respond(ctx context.Context, o sdk.Oracle, q question, send func(batch) err
 	case sdk.CanCells:
 		return sdk.StreamCells(ctx, o, sender(send, cellsLayout))
 	}
-	a, err := bound(ctx, o, q)
+	a, err := answerBounds(ctx, o, q)
 	if err != nil {
 		return err
 	}
@@ -88,8 +88,8 @@ func sender[T any](send func(batch) error, layoutOf func(*T) layout) func(T) err
 	return func(part T) error { return send(layoutOf(&part).batch()) }
 }
 
-// bound puts to o a question that is answered with bounds.
-func bound(ctx context.Context, o sdk.Oracle, q question) (a answer, err error) {
+// answerBounds puts to o a question that is answered with bounds.
+func answerBounds(ctx context.Context, o sdk.Oracle, q question) (a answer, err error) {
 	switch q.capability {
 	case sdk.CanNearest:
 		res, err := sdk.Nearest(ctx, o, sdk.NearestRequest{Queries: q.queries, Eps: q.eps})
@@ -102,7 +102,7 @@ func bound(ctx context.Context, o sdk.Oracle, q question) (a answer, err error) 
 	case sdk.CanRadialCounts:
 		a.Bounds, err = sdk.RadialCounts(ctx, o, sdk.RadialCountsRequest{Queries: q.queries, Radii: q.radii, Eps: q.eps})
 	case sdk.CanPowerSums:
-		a.Bounds, err = sdk.PowerSums(ctx, o, sdk.PowerSumsRequest{Queries: q.queries, K: q.soleK(), Power: q.power, Eps: q.eps})
+		a.Bounds, err = sdk.PowerSums(ctx, o, sdk.PowerSumsRequest{Queries: q.queries, K: q.singleK(), Power: q.power, Eps: q.eps})
 	case sdk.CanField:
 		a.Bounds, err = sdk.Field(ctx, o, sdk.FieldRequest{Queries: q.queries})
 	default:

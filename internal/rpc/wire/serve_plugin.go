@@ -39,7 +39,7 @@ func (srv pluginServer) Derive(_ context.Context, plan *pb.Plan) (*pb.Offer, err
 	if kind.Derive == nil {
 		return nil, srv.cannot("derive", plan.Kind)
 	}
-	offered, err := kind.Derive(paramsFromWire(plan.Params), each(plan.Inputs, offerFromWire))
+	offered, err := kind.Derive(paramsFromWire(plan.Params), mapSlice(plan.Inputs, offerFromWire))
 	return &pb.Offer{Capabilities: capabilitiesToWire(offered)}, err
 }
 
@@ -48,7 +48,7 @@ func (srv pluginServer) Check(_ context.Context, plan *pb.Plan) (*pb.Empty, erro
 	if kind.Check == nil {
 		return nil, srv.cannot("check", plan.Kind)
 	}
-	return &pb.Empty{}, kind.Check(paramsFromWire(plan.Params), each(plan.Inputs, offerFromWire))
+	return &pb.Empty{}, kind.Check(paramsFromWire(plan.Params), mapSlice(plan.Inputs, offerFromWire))
 }
 
 func (srv pluginServer) Open(raw pb.Plugin_OpenServer) error {
@@ -73,7 +73,7 @@ func (srv pluginServer) Open(raw pb.Plugin_OpenServer) error {
 		if req.Inputs, err = srv.inputs(ctx, task.Inputs, undo); err != nil {
 			return err
 		}
-		large := 8*len(req.Data.Points.Coords) > trustedBytes
+		large := 8*len(req.Data.Points.Coords) > maxPreallocation
 		o, err := kind.Open(ctx, req)
 		if err != nil {
 			return err
@@ -123,7 +123,7 @@ func (srv pluginServer) Run(raw pb.Plugin_RunServer) error {
 		if req.Inputs, err = srv.inputs(ctx, task.Inputs, undo); err != nil {
 			return err
 		}
-		makeRoom(req.Queries)
+		collectGarbageBefore(req.Queries)
 		return kind.Run(ctx, req, func(t sdk.Table) error { return s.sendBatch(batch{columns: t}) })
 	})
 }
@@ -153,11 +153,11 @@ func (srv pluginServer) inputs(ctx context.Context, list []*pb.Input, undo *clea
 	var socket string
 	for _, input := range list {
 		if len(input.Socket) == 0 {
-			e, err := srv.open.hold(input.Oracle, undo)
+			e, err := srv.open.acquire(input.Oracle, undo)
 			if err != nil {
 				return nil, err
 			}
-			oracles = append(oracles, sibling(e))
+			oracles = append(oracles, localInput(e))
 			continue
 		}
 		if string(input.Socket) != socket {

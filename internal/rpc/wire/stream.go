@@ -16,8 +16,8 @@ type end interface {
 	SendMsg(any) error
 	// RecvMsg returns io.EOF at the stream's orderly end.
 	RecvMsg(any) error
-	// overhear takes a note, progress, probes or a frame of a later protocol.
-	overhear(*pb.Frame)
+	// handleReport takes a note, progress, probes or a frame of a later protocol.
+	handleReport(*pb.Frame)
 	// faultf reports that the other end broke the protocol.
 	faultf(format string, args ...any) error
 }
@@ -77,8 +77,8 @@ func (s *stream) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-// advance returns the next frame that matters, or nil once there is unread data.
-func (s *stream) advance() (*pb.Frame, error) {
+// nextFrame returns the next frame that matters, or nil once there is unread data.
+func (s *stream) nextFrame() (*pb.Frame, error) {
 	for s.unread == nil || s.unread.Remaining() == 0 {
 		if s.unread != nil {
 			_ = s.unread.Close() // It never fails.
@@ -93,7 +93,7 @@ func (s *stream) advance() (*pb.Frame, error) {
 		case *pb.Frame_Batch, *pb.Frame_Question, *pb.Frame_Task, *pb.Frame_Saved, *pb.Frame_Opened:
 			return next.frame, nil
 		default:
-			s.overhear(next.frame)
+			s.handleReport(next.frame)
 		}
 	}
 	return nil, nil
@@ -101,7 +101,7 @@ func (s *stream) advance() (*pb.Frame, error) {
 
 // receive returns the next frame, which must not be data, or io.EOF.
 func (s *stream) receive() (*pb.Frame, error) {
-	frame, err := s.advance()
+	frame, err := s.nextFrame()
 	if frame == nil && err == nil {
 		return nil, s.faultf("more data than its columns announce")
 	}
@@ -110,7 +110,7 @@ func (s *stream) receive() (*pb.Frame, error) {
 
 // Read reads from data frames, and fails at any other.
 func (s *stream) Read(p []byte) (int, error) {
-	frame, err := s.advance()
+	frame, err := s.nextFrame()
 	switch {
 	case err != nil:
 		return 0, err
@@ -132,8 +132,8 @@ func (s *stream) finish() error {
 	return err
 }
 
-// missing turns the end of the stream into a fault, for what was due instead.
-func (s *stream) missing(what string, err error) error {
+// eofAsFault turns the end of the stream into a fault, for what was due instead.
+func (s *stream) eofAsFault(what string, err error) error {
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return s.faultf("the stream ended without %s", what)
 	}

@@ -12,27 +12,27 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// lender serves to one plugin the inputs that live outside it. It listens only once there is one.
-type lender struct {
+// inputServer serves to one plugin the inputs that live outside it. It listens only once there is one.
+type inputServer struct {
 	socket string
-	lent   registry
+	served registry
 
 	mu      sync.Mutex
 	server  *grpc.Server
 	stopped bool
 }
 
-// lend serves o until undo runs.
-func (l *lender) lend(o sdk.Oracle, undo *cleanup) (*pb.Input, error) {
+// serve serves o until undo runs.
+func (l *inputServer) serve(o sdk.Oracle, undo *cleanup) (*pb.Input, error) {
 	if err := l.listen(); err != nil {
 		return nil, fmt.Errorf("serving an input to the plugin: %w", err)
 	}
-	handle := l.lent.add(o, "", new(cleanup))
-	undo.add(func() error { return l.lent.remove(handle) })
+	handle := l.served.add(o, "", new(cleanup))
+	undo.add(func() error { return l.served.remove(handle) })
 	return &pb.Input{Oracle: handle, Socket: []byte(l.socket)}, nil
 }
 
-func (l *lender) listen() error {
+func (l *inputServer) listen() error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.stopped {
@@ -46,13 +46,13 @@ func (l *lender) listen() error {
 		return err
 	}
 	server := NewServer(nil)
-	pb.RegisterOraclesServer(server, oraclesServer{open: &l.lent})
+	pb.RegisterOraclesServer(server, oraclesServer{open: &l.served})
 	go func() { _ = server.Serve(listener) }() // If it fails, so do the plugin's calls, which report it.
 	l.server = server
 	return nil
 }
 
-func (l *lender) stop() {
+func (l *inputServer) stop() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.stopped = true

@@ -10,23 +10,23 @@ import (
 )
 
 const (
-	// sharedRequestBytes admits a full window's coordinates with a rank, a radius and a row for each query.
-	sharedRequestBytes = 64 << 20
-	sharedAnswers      = 1 << 22
+	// maxPublicRequestBytes admits a full window's coordinates with a rank, a radius and a row for each query.
+	maxPublicRequestBytes = 64 << 20
+	maxPublicAnswers      = 1 << 22
 )
 
-// Shelf holds oracles under names, for clients that may only query them, within limits.
-type Shelf struct{ open registry }
+// Catalog holds oracles under names, for clients that may only query them, within limits.
+type Catalog struct{ open registry }
 
-// NewShelf registers the querying service, and no other, on a server.
-func NewShelf(server *grpc.Server) *Shelf {
-	s := &Shelf{open: registry{named: true}}
+// NewCatalog registers the querying service, and no other, on a server.
+func NewCatalog(server *grpc.Server) *Catalog {
+	s := &Catalog{open: registry{named: true}}
 	pb.RegisterOraclesServer(server, oraclesServer{open: &s.open, public: true})
 	return s
 }
 
 // Put serves o under a name, in place of any other. The caller still owns it.
-func (s *Shelf) Put(name string, o sdk.Oracle) {
+func (s *Catalog) Put(name string, o sdk.Oracle) {
 	handle := s.open.add(o, "", new(cleanup))
 	s.open.mu.Lock()
 	defer s.open.mu.Unlock()
@@ -41,21 +41,21 @@ func (q question) checkPublic() error {
 	if q.capability == sdk.CanSave {
 		return sdk.Errorf(sdk.ErrUnsupported, "a served oracle can only be queried")
 	}
-	if q.answersPerQuery()*q.queries.Len() > sharedAnswers {
-		return sdk.Errorf(sdk.ErrInvalid, "the request asks for over %d answers", sharedAnswers)
+	if q.answersPerQuery()*q.queries.Len() > maxPublicAnswers {
+		return sdk.Errorf(sdk.ErrInvalid, "the request asks for over %d answers", maxPublicAnswers)
 	}
 	return nil
 }
 
-// Borrow returns the oracle that a shelf at the other end of conn serves under a name.
+// OpenServed returns the oracle that a shelf at the other end of conn serves under a name.
 // Closing it closes conn. server stands for that end in errors.
-func Borrow(ctx context.Context, conn *grpc.ClientConn, server, name string) (sdk.Oracle, error) {
+func OpenServed(ctx context.Context, conn *grpc.ClientConn, server, name string) (sdk.Oracle, error) {
 	o, err := (&peer{name: server, oracles: pb.NewOraclesClient(conn)}).proxy(ctx, name)
 	if err != nil {
 		_ = conn.Close()
 		return nil, err
 	}
-	o.shelved = true
+	o.inCatalog = true
 	o.cleanup.add(conn.Close)
 	return o, nil
 }
