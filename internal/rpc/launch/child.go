@@ -20,15 +20,15 @@ import (
 // pipeGrace is how long a dead plugin's own children may hold its output open.
 const pipeGrace = 100 * time.Millisecond
 
-// child runs a plugin's process for go-plugin. It keeps the process's output to
-// itself and passes on only a vetted handshake, because go-plugin panics on an
-// odd log line or a certificate that it did not ask for, and hangs on a pipe that stays open.
+// child implements go-plugin's runner.Runner for a plugin's process. It reads the process's output itself, and
+// gives go-plugin only a validated handshake line. go-plugin would panic on some log lines and on a certificate
+// that it did not ask for, and would hang on a pipe that stays open.
 type child struct {
 	cmd *exec.Cmd
 	log *pluginLog
 	// kill ends the process group, and may be called at any time.
 	kill context.CancelFunc
-	// lifeline is the process's standard input. It closes if the host dies.
+	// lifeline is the process's standard input. The system closes it if the host dies, and a plugin exits when it is closed.
 	lifeline io.Closer
 	// gotFirstLine is closed once firstLine holds the first line of standard output.
 	gotFirstLine chan struct{}
@@ -37,10 +37,10 @@ type child struct {
 	offersTLS bool
 	// exited is closed once the process has ended and all its output is logged.
 	exited chan struct{}
-	// sockets is a private folder, which go-plugin makes.
+	// sockets is the private folder that go-plugin makes for the plugin's Unix sockets.
 	sockets  string
 	watchdog *watchdog
-	// hung tells that the process was ended for its silence.
+	// hung tells that the watchdog killed the process.
 	hung atomic.Bool
 }
 
@@ -51,10 +51,10 @@ func newChild(program string, spec Spec) *child {
 		gotFirstLine: make(chan struct{}), exited: make(chan struct{}),
 		watchdog: newWatchdog(cmp.Or(spec.Timeout, defaultTimeout)),
 	}
-	// Settings meant for a host that is itself a plugin must not reach its own.
+	// If the host was itself started by go-plugin, these variables are set, and its plugins must not inherit them.
 	c.cmd.Env = append(os.Environ(), "PLUGIN_CLIENT_CERT=", "PLUGIN_MULTIPLEX_GRPC=", "PLUGIN_UNIX_SOCKET_GROUP=")
 	if spec.Threads > 0 {
-		c.cmd.Env = append(c.cmd.Env, "GOMAXPROCS="+strconv.Itoa(min(spec.Threads, max(runtime.NumCPU(), 16)))) // Thousands would stall it.
+		c.cmd.Env = append(c.cmd.Env, "GOMAXPROCS="+strconv.Itoa(min(spec.Threads, max(runtime.NumCPU(), 16)))) // Thousands of threads would stall the plugin.
 	}
 	c.cmd.Dir, c.cmd.SysProcAttr, c.cmd.WaitDelay = spec.Dir, ownGroup(), pipeGrace
 	c.cmd.Cancel = func() error { return killGroup(c.cmd) }
@@ -87,9 +87,10 @@ func (c *child) Start(context.Context) (err error) {
 	return nil
 }
 
-// run starts the process and reports on that. If it started, run returns true once it and its children have ended.
+// run starts the process, and sends the outcome on started. If it did start, run waits
+// until it and its children have ended, and returns true.
 func (c *child) run(started chan<- error) bool {
-	// Linux ties a process to the thread that started it, so that thread must last.
+	// Linux sends the parent-death signal when the thread that started the process exits, so this goroutine keeps its thread.
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	tether := newTether(c.cmd, c.sockets)
@@ -121,7 +122,7 @@ func (c *child) Stdout() io.ReadCloser {
 		case <-c.gotFirstLine:
 		case <-c.exited:
 		}
-		// A plugin may have greeted and exited by now, and its greeting must not then be lost.
+		// The plugin may have printed its handshake and then exited, and the handshake must still be passed on.
 		if closed(c.gotFirstLine) {
 			_, _ = fmt.Fprintln(w, strings.Join(c.handshake(), "|")) // go-plugin reads to the end.
 		}
@@ -160,7 +161,7 @@ func (*child) HostToPlugin(network, address string) (string, string, error) {
 	return network, address, nil
 }
 
-// stop cuts the lifeline, kills a process that ignores it, and waits for the end.
+// stop closes the process's standard input, kills it if it has not exited within exitGrace, and waits for it to end.
 func (c *child) stop() {
 	defer c.kill()
 	if c.cmd.Process == nil {
@@ -175,7 +176,8 @@ func (c *child) stop() {
 
 func (c *child) awaitExit() bool { return !awake.Expires(exitGrace, c.exited, nil) }
 
-// explain adds the log to a fault. If the connection was lost because the process ended, it says that instead.
+// explain adds the plugin's last log lines to err. It replaces err if the watchdog killed the
+// process, or if the connection was lost because the process ended.
 func (c *child) explain(err error, lost bool) error {
 	if c.hung.Load() {
 		err = fmt.Errorf("it hangs: it sent nothing for %v, the limit that --plugin-timeout raises", c.watchdog.limit)
@@ -185,7 +187,7 @@ func (c *child) explain(err error, lost bool) error {
 	return c.log.attach(err)
 }
 
-// explainStart restates why go-plugin could not connect.
+// explainStart replaces go-plugin's error for a failed start with one that names the cause, and adds the last log lines.
 func (c *child) explainStart(err error) error {
 	if c.cmd.Process == nil {
 		return err

@@ -13,8 +13,8 @@ const (
 	certificateField = 5
 )
 
-// handshake returns the fields of the greeting, or nil if it is no handshake.
-// They end with a certificate only if the host asked for one, and it is well formed.
+// handshake returns the fields of the plugin's first line of output, or nil if that is not a handshake. It
+// includes the certificate only if the host asked for one and it is well formed.
 func (c *child) handshake() []string {
 	fields := strings.Split(c.firstLine, "|")
 	switch {

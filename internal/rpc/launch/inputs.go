@@ -13,15 +13,16 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// inputWatch keeps a plugin from being blamed for inputs that live outside it: neither
-// for the time that it waits on them, nor for the failures that it passes on.
+// inputWatch wraps the input oracles that the host serves to a plugin, so that the plugin is not blamed for them. Time spent
+// waiting for an input does not count toward its timeout, and an input's failure is reported as the input's.
 type inputWatch struct {
 	watchdog *watchdog
-	// own holds the plugin's own oracles as keys. The wire must get them unwrapped to know them.
+	// own is the set of oracles that live in this plugin. They are not wrapped, so that
+	// package wire can recognise them and pass their handles.
 	own sync.Map
 }
 
-// wrap returns p with the inputs of every kind watched.
+// wrap returns a copy of p in which every kind's inputs pass through watchInput.
 func (w *inputWatch) wrap(p sdk.Plugin) sdk.Plugin {
 	p.Oracles, p.Algorithms = slices.Clone(p.Oracles), slices.Clone(p.Algorithms)
 	for i, kind := range p.Oracles {
@@ -55,7 +56,7 @@ func (w *inputWatch) recordOwn(o sdk.Oracle, err error) (sdk.Oracle, error) {
 }
 
 func (w *inputWatch) isOwn(o sdk.Oracle) bool {
-	if !reflect.ValueOf(o).Comparable() { // It would panic as a key.
+	if !reflect.ValueOf(o).Comparable() { // A value that is not comparable would panic as a map key.
 		return false
 	}
 	_, own := w.own.Load(o)

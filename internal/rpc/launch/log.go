@@ -48,7 +48,7 @@ func (l *pluginLog) take(line string) {
 	var fields map[string]any
 	decoder := json.NewDecoder(strings.NewReader(line))
 	decoder.UseNumber()
-	_ = decoder.Decode(&fields) // Any other text leaves no message.
+	_ = decoder.Decode(&fields) // A line that is not JSON leaves fields empty, and is logged as plain text.
 	message, structured := fields["@message"].(string)
 	if !structured {
 		l.logger.Debug(printable(line))
@@ -100,7 +100,7 @@ func shortened(line string) string {
 	return line[:tailWidth] + "..."
 }
 
-// printable keeps a plugin's output from steering the terminal.
+// printable replaces control characters, so that a plugin's output cannot send escape sequences to the terminal.
 func printable(line string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) {

@@ -4,5 +4,6 @@ package launch
 
 import "syscall"
 
-// dieWithParent does nothing, as these systems always have a shell for the tether.
+// dieWithParent does nothing, as only Linux has a parent-death signal. Other Unix
+// systems always have the shell that [tether] needs.
 func dieWithParent(*syscall.SysProcAttr) {}

@@ -13,8 +13,8 @@ import (
 	"strings"
 )
 
-// A pin is the digest of the one file that holds a plugin's code. No system says which
-// word of a command that is, so these lists tell code from what runs it and what it reads.
+// A pin is the expected SHA-256 digest of the file that holds a plugin's code. In a command such as "python plugin.py data.csv",
+// nothing marks which argument that is, so these lists tell the code from its interpreter and its data.
 var (
 	// interpreters run a script that is named among their arguments.
 	interpreters = strings.Fields(`ash bash bun busybox cmd conda csh dash deno dotnet elixir escript fish go groovy guile
@@ -27,7 +27,7 @@ var (
 		.m .mjs .php .pl .ps1 .py .pyc .pyw .pyz .r .rb .rkt .scm .sh .tcl .ts .wasm .zsh`)
 	dataExtensions = strings.Fields(`.cfg .conf .config .csv .dat .env .geo .ini .json .lock .log .npy .properties .toml
 		.tsv .txt .xml .yaml .yml`)
-	// executableMagic begins a script, and an ELF, a PE, a Mach-O and a universal Mach-O file.
+	// executableMagic holds the first bytes of a script, and of an ELF, a PE, a Mach-O and a universal Mach-O file.
 	executableMagic = []string{"#!", "\x7fELF", "MZ", "\xcf\xfa\xed\xfe", "\xca\xfe\xba\xbe"}
 	// versionSuffix matches what follows a program's name in python3.13t or node.exe.
 	versionSuffix = regexp.MustCompile(`(-?[0-9][0-9.]*[a-z]?)?(\.exe)?$`)
@@ -132,7 +132,7 @@ func isRegular(path string) bool {
 	return err == nil && stat.Mode().IsRegular()
 }
 
-// isExecutable goes by content, since some file systems mark every file as executable.
+// isExecutable looks at a file's first bytes and not its mode, since some file systems mark every file as executable.
 func isExecutable(path string) bool {
 	file, err := os.Open(path)
 	if err != nil {

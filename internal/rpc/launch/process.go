@@ -86,7 +86,7 @@ func startProcess(ctx context.Context, spec Spec, offerTLS bool) (*Process, erro
 		Plugins:          goplugin.PluginSet{},
 		AllowedProtocols: []goplugin.Protocol{goplugin.ProtocolGRPC},
 		GRPCDialOptions:  append(wire.DialOptions(), p.child.watchdog.dialOptions()...),
-		StartTimeout:     math.MaxInt64, // It would run while the host is suspended; startTimeout does not.
+		StartTimeout:     math.MaxInt64, // go-plugin's timer runs while the host is suspended, so startTimeout replaces it.
 		UnixSocketConfig: &goplugin.UnixSocketConfig{TempDir: socketRoot()},
 		SkipHostEnv:      true,
 		SyncStdout:       p.child.log.writer(),
@@ -115,8 +115,8 @@ func startProcess(ctx context.Context, spec Spec, offerTLS bool) (*Process, erro
 	return nil, errors.Join(err, p.Close())
 }
 
-// dial starts the process and connects to it, without TLS if it answers the offer with no certificate.
-// That answer comes through the plugin's own standard output, so no other user can forge it.
+// dial starts the process and connects to it. If the host offered TLS and the handshake has no certificate, it connects without
+// TLS. The handshake comes through the plugin's own standard output, so no other user can force that downgrade.
 func (p *Process) dial(config *goplugin.ClientConfig) (goplugin.ClientProtocol, error) {
 	if _, err := p.manager.Start(); err != nil {
 		return nil, err
@@ -154,7 +154,7 @@ func (p *Process) Plugin() sdk.Plugin { return p.plugin }
 // Ended returns a channel that is closed once the process has ended.
 func (p *Process) Ended() <-chan struct{} { return p.child.exited }
 
-// LogEnd logs how the process ended, which it must have.
+// LogEnd logs the process's exit status and last log lines. Call it only once the process has ended.
 func (p *Process) LogEnd() { p.child.log.logger.Warn(p.child.explain(nil, true).Error()) }
 
 // Close ends the process and its children, and with them its oracles and any
@@ -172,7 +172,8 @@ func (p *Process) stop() error {
 
 // socketRoot returns the temporary folder, or /tmp if a socket's path would not work there.
 func socketRoot() string {
-	// A path may have 103 bytes on macOS, and go-plugin adds up to 38. A bar would split the handshake.
+	// A socket's path may have 103 bytes on macOS, of which go-plugin takes up to 38. A "|"
+	// in it would break the handshake, whose separator that is.
 	const longest = 103 - 38
 	root, err := filepath.Abs(os.TempDir())
 	if runtime.GOOS != "windows" && (err != nil || len(root) > longest || strings.ContainsAny(root, "|\n")) {

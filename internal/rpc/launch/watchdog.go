@@ -14,17 +14,17 @@ import (
 	"github.com/geohost/geohost/internal/rpc/wire/pb"
 )
 
-// watchdog finds that a plugin hangs: a call has waited on it for the whole of the limit,
-// with the host awake, and with the plugin waiting for nothing from the host.
+// watchdog detects a hung plugin: one that has kept a call waiting for the whole time limit. The time is measured
+// by package awake, and starts again whenever the plugin is itself waiting for an input.
 type watchdog struct {
 	limit time.Duration
 
 	mu sync.Mutex
-	// waits holds, for each wait on the plugin, the steps that it has lasted.
+	// waits holds a counter for each send, receive or call that is blocked on the plugin. It counts the timer's steps so far.
 	waits map[*int]struct{}
 	// pendingInputs counts the answers that the plugin is waiting for from its inputs.
 	pendingInputs int
-	// paused tells that it has waited for one during this step.
+	// paused tells that pendingInputs has been positive at some time in the current step.
 	paused bool
 }
 
@@ -42,7 +42,8 @@ func (w *watchdog) hangs(exited <-chan struct{}) bool {
 	return false
 }
 
-// step adds a step to every wait, and tells whether one is over the limit. A wait's first step is only a part of one.
+// step advances every wait's counter, and reports whether one is over the limit. A wait begins in
+// the middle of a step, so it is allowed one step more than the limit has.
 func (w *watchdog) step() (overdue bool) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -57,7 +58,7 @@ func (w *watchdog) step() (overdue bool) {
 	return overdue
 }
 
-// wait begins a wait on the plugin.
+// wait starts timing an operation that blocks on the plugin, until end is called.
 func (w *watchdog) wait() (end func()) {
 	lasted := new(int)
 	w.mu.Lock()
@@ -70,7 +71,8 @@ func (w *watchdog) wait() (end func()) {
 	}
 }
 
-// addPending adds n to the answers that the plugin is waiting for, until end is called.
+// addPending adds n to pendingInputs until end is called. A call to an input adds 1,
+// and subtracts it again while it is blocked on the plugin.
 func (w *watchdog) addPending(n int) (end func()) {
 	add := func(n int) {
 		w.mu.Lock()
@@ -86,12 +88,13 @@ func (w *watchdog) dialOptions() []grpc.DialOption {
 	return []grpc.DialOption{grpc.WithChainUnaryInterceptor(w.unary), grpc.WithChainStreamInterceptor(w.stream)}
 }
 
-// isWatched leaves out go-plugin's own streams, which are idle for good, and the call that is part of starting.
+// isWatched reports whether the watchdog times a method. It does not time go-plugin's own
+// streams, which are normally idle, or Describe, which startTimeout covers.
 func isWatched(method string) bool {
 	return strings.HasPrefix(method, "/geohost.") && method != pb.Plugin_Describe_FullMethodName
 }
 
-// hasFixedLimit tells whether a call's deadline is a limit on the plugin, and not a caller's own.
+// hasFixedLimit reports whether a method's deadline is one of package wire's fixed timeouts, rather than one that a caller set.
 func hasFixedLimit(method string) bool {
 	return method == pb.Plugin_Derive_FullMethodName || method == pb.Plugin_Check_FullMethodName || method == pb.Plugin_Close_FullMethodName
 }
@@ -104,7 +107,7 @@ func (w *watchdog) unary(ctx context.Context, method string, req, res any, conn 
 	if !limited || !hasFixedLimit(method) {
 		return invoke(ctx, method, req, res, conn, opts...)
 	}
-	// The deadline would pass while the host is suspended.
+	// A context's deadline would pass while the host is suspended, so it is replaced with a timeout of package awake.
 	limitedCtx, cancel := awake.WithTimeout(context.WithoutCancel(ctx), time.Until(deadline))
 	defer cancel()
 	err := invoke(limitedCtx, method, req, res, conn, opts...)
@@ -126,7 +129,7 @@ func (w *watchdog) stream(ctx context.Context, desc *grpc.StreamDesc, conn *grpc
 	return watchedStream{stream, w}, nil
 }
 
-// watchedStream is a stream on which each message is a wait of its own, so progress shows that a plugin is alive.
+// watchedStream times each message separately, so a plugin that reports progress never times out.
 type watchedStream struct {
 	grpc.ClientStream
 	watchdog *watchdog

@@ -15,9 +15,10 @@ import (
 )
 
 const (
-	// maxStreams is the most queries that a server holds, running or not, and also the most other streams.
+	// maxStreams limits the query streams that are open, whether running or queued. It
+	// also limits, separately, those of health and reflection.
 	maxStreams = 256
-	// requestTime bounds a request from its first turn on.
+	// requestTime limits how long a request may take, from when it first runs.
 	requestTime = 10 * time.Minute
 )
 
@@ -27,7 +28,7 @@ var (
 	errStopping = status.Error(codes.Unavailable, "the server is stopping")
 )
 
-// isQuery tells the protocol's methods from those of health and reflection.
+// isQuery reports whether a method belongs to geohost's protocol, rather than to the health or reflection service.
 func isQuery(method string) bool { return strings.HasPrefix(method, "/geohost.") }
 
 func (s *Server) authorize(ctx context.Context) error {
@@ -54,7 +55,7 @@ func (s *Server) guardStream(srv any, stream grpc.ServerStream, info *grpc.Strea
 	if err := s.authorize(stream.Context()); err != nil {
 		return err
 	}
-	// Health watches and reflection stay open at will, so they must not take the slots of queries.
+	// Health watches and reflection streams may stay open indefinitely, so they have a separate limit and cannot crowd out queries.
 	slots := s.watches
 	if isQuery(info.FullMethod) {
 		slots = s.queries
@@ -77,8 +78,8 @@ func (s *Server) guardStream(srv any, stream grpc.ServerStream, info *grpc.Strea
 	return runUntil(r.ctx, func() error { return handle(srv, r) })
 }
 
-// runUntil runs a stream's handler, but returns ctx's cause as soon as there is one.
-// Returning ends the stream, and with it a handler that waits for its client.
+// runUntil runs a stream's handler, but returns ctx's cause as soon as ctx is cancelled. gRPC then
+// closes the stream, which unblocks a handler that is waiting for its client.
 func runUntil(ctx context.Context, handle func() error) error {
 	done := make(chan error, 1)
 	go func() {

@@ -23,10 +23,10 @@ const DefaultAddress = "127.0.0.1:7411"
 // Kind is the full name of the kind that [Plugin] offers.
 const Kind = "host.remote"
 
-// defaultTimeout, in seconds, outlasts a server's draining, during which it answers no health check.
+// defaultTimeout is in seconds. It is as long as a server's graceful shutdown, during which the server answers no health check.
 const defaultTimeout = float64(drainTime / time.Second)
 
-// longestTimeout, in seconds, is as good as none, and still fits a [time.Duration].
+// longestTimeout caps the timeout, in seconds, so that it fits a [time.Duration]. It is over 30 years.
 const longestTimeout = 1e9
 
 // Plugin returns the plugin "host", which is built in.
@@ -49,7 +49,8 @@ func (b bearer) GetRequestMetadata(context.Context, ...string) (map[string]strin
 	return map[string]string{"authorization": "Bearer " + string(b)}, nil
 }
 
-// RequireTransportSecurity is false for loopback's sake; open always uses TLS elsewhere.
+// RequireTransportSecurity is false so that a token can be sent without TLS on
+// loopback. To any other address, open always uses TLS.
 func (bearer) RequireTransportSecurity() bool { return false }
 
 func open(ctx context.Context, req sdk.OpenRequest) (sdk.Oracle, error) {

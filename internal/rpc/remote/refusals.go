@@ -17,7 +17,7 @@ type refusalLog struct {
 	interval time.Duration
 
 	mu sync.Mutex
-	// waiting tells that an interval is running. In it, count calls have been refused, the last from client.
+	// waiting tells that an interval is running. count is the number of calls refused in it, and client is the address of the last.
 	waiting bool
 	count   int
 	client  string

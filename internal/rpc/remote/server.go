@@ -19,9 +19,9 @@ import (
 
 const (
 	drainTime = 30 * time.Second
-	// noticeTime lets health watches hear that the server is stopping before they are ended.
+	// noticeTime is the delay between telling health watches that the server is stopping and closing their streams.
 	noticeTime = 100 * time.Millisecond
-	// handshakeTime bounds a connection that never speaks, for which gRPC would wait even when told to stop.
+	// handshakeTime limits a new connection's handshake. gRPC waits for a silent connection even when the server is stopping.
 	handshakeTime = 5 * time.Second
 )
 
@@ -33,7 +33,7 @@ type Options struct {
 	Logger hclog.Logger
 }
 
-// Server serves a shelf of oracles, with health and reflection.
+// Server serves a catalog of oracles, with gRPC's health and reflection services.
 type Server struct {
 	*wire.Catalog
 	Listener net.Listener
@@ -41,10 +41,10 @@ type Server struct {
 	health   *health.Server
 	token    string
 	refusals *refusalLog
-	// queries and watches hold a token for each stream admitted.
+	// queries and watches are semaphores that limit the open streams: those of queries, and those of health and reflection.
 	queries, watches chan struct{}
 	scheduler        *scheduler
-	// serving bounds the streams of health and reflection, which never end by themselves.
+	// serving is cancelled at shutdown to close the streams of health and reflection, which never end by themselves.
 	serving     context.Context
 	stopServing context.CancelCauseFunc
 }

@@ -11,25 +11,25 @@ import (
 )
 
 const (
-	// maxRunning requests have a turn at once. Up to maxParked more have begun, and so hold
-	// memory, but have given up their turn because their client is slow to send or to read.
+	// At most maxRunning requests run at once, and such a request is said to have a turn. A request whose client is slow to send
+	// or to read may be parked: it loses its turn, but keeps its memory. At most maxParked are parked.
 	maxRunning, maxParked = 16, 48
-	// parkAfter is how long a request may spend of one turn waiting for its client, while others want a turn.
+	// parkAfter is how long in all a request may wait for its client during one turn, before it can be parked.
 	parkAfter = 100 * time.Millisecond
-	// dropAfter is how long a client must have been still before its request is ended to make room.
+	// dropAfter is how long a client must have been idle before its request can be cancelled to make room.
 	dropAfter = 2 * time.Second
 )
 
 var errDropped = status.Error(codes.ResourceExhausted, "the client stopped sending or reading, and the server needed the room")
 
-// scheduler shares out turns, so that memory is bounded and yet no client can hold up the others.
-// It takes a turn away only when another request is waiting for one.
+// scheduler limits the requests that run at once, which bounds memory, and keeps slow clients from
+// blocking the others. It parks a request only when another is waiting for a turn.
 type scheduler struct {
-	// turns holds a token for each request that has a turn.
+	// turns is a semaphore, with one slot taken by each request that has a turn.
 	turns chan struct{}
 
 	mu sync.Mutex
-	// begun holds the requests that have had a turn, and have not ended.
+	// begun holds the requests that are running or parked.
 	begun map[*request]struct{}
 }
 
@@ -124,8 +124,8 @@ func (s *scheduler) keepReclaiming(ctx context.Context) {
 	}
 }
 
-// reclaim frees one turn, if it can, by parking a request that waits for its client.
-// If too many are parked, it first ends the request whose client has been still the longest.
+// reclaim frees one turn, if it can, by parking a request that is waiting for its client. If maxParked are
+// parked already, it first cancels the request whose client has been idle the longest.
 func (s *scheduler) reclaim() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -168,7 +168,7 @@ func (s *scheduler) finish(r *request) {
 	s.end(r, context.Canceled)
 }
 
-// end and releaseTurn need the lock.
+// end cancels r and frees its turn. The caller of end, or of releaseTurn, must hold the lock.
 func (s *scheduler) end(r *request, cause error) {
 	r.cancel(cause)
 	delete(s.begun, r)

@@ -16,9 +16,9 @@ import (
 
 var errSilent = errors.New("the server is silent")
 
-// watchdog ends the calls of a connection whose server shows no sign of life. A server that
-// is only busy still answers the health check, so a call may take as long as it needs.
-// gRPC's own pings would not do: by default a server hangs up on more than one in five minutes.
+// watchdog cancels the calls to a server that has stopped responding. A server that is only busy still answers
+// health checks, so a call may take as long as it needs. gRPC's keepalive pings cannot serve here, because by
+// default a server disconnects a client that pings more than once in five minutes.
 type watchdog struct {
 	timeout time.Duration
 	// heard counts the messages from the server.
@@ -31,7 +31,8 @@ func (w *watchdog) dialOptions() []grpc.DialOption {
 	return []grpc.DialOption{grpc.WithChainUnaryInterceptor(w.unary), grpc.WithChainStreamInterceptor(w.stream)}
 }
 
-// watch returns a context that ends with ctx, or with errSilent. The caller must end ctx.
+// watch returns a child of ctx that is cancelled with errSilent if the server is silent
+// for the timeout. The caller must cancel ctx, to stop the timer.
 func (w *watchdog) watch(ctx context.Context, conn *grpc.ClientConn) context.Context {
 	ctx, cancel := context.WithCancelCause(ctx)
 	lastHeard := w.heard.Load()
@@ -81,7 +82,7 @@ func (w *watchdog) unary(ctx context.Context, method string, req, reply any, con
 	return w.explain(ctx, invoke(ctx, method, req, reply, conn, opts...))
 }
 
-// stream relies on the wire, which ends the context of every call that it makes.
+// stream watches a streaming call. It need not cancel the context, as package wire cancels that of every call that it makes.
 func (w *watchdog) stream(ctx context.Context, desc *grpc.StreamDesc, conn *grpc.ClientConn, method string, start grpc.Streamer, opts ...grpc.CallOption) (grpc.ClientStream, error) {
 	ctx = w.watch(ctx, conn)
 	stream, err := start(ctx, desc, conn, method, opts...)
@@ -91,7 +92,7 @@ func (w *watchdog) stream(ctx context.Context, desc *grpc.StreamDesc, conn *grpc
 	return watchedStream{stream, w, ctx}, nil
 }
 
-// watchedStream leaves SendMsg alone, which reports only io.EOF once the call has ended.
+// watchedStream records each message received. It does not wrap SendMsg, which returns only io.EOF once the call has ended.
 type watchedStream struct {
 	grpc.ClientStream
 	watchdog *watchdog

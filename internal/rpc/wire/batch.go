@@ -12,17 +12,17 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// A column's announced size is believed up to maxPreallocation, a full window's
-// coordinates. Beyond that, memory is at most maxGrowth times what has arrived.
+// A peer may announce a column far larger than it sends. So at most maxPreallocation bytes, which hold the coordinates of a full
+// window, are allocated before any cells arrive. After that, the buffer is at most maxGrowth times as large as what has arrived.
 const (
 	maxPreallocation = 32 << 20
 	maxGrowth        = 8
 )
 
-// batch is some named columns, which may differ in length.
+// batch is a list of named columns, which may differ in length.
 type batch struct {
 	columns sdk.Table
-	// dim is the dimension of those that hold points.
+	// dim is the number of coordinates of each point, in the columns that hold points.
 	dim int
 }
 
@@ -34,7 +34,7 @@ func (s *stream) sendBatch(b batch) error {
 	return s.sendData(&pb.Frame{Body: &pb.Frame_Batch{Batch: header}}, parts...)
 }
 
-// pack returns what announces a batch, and its cells as bytes to be joined.
+// pack returns the batch's header, and its cells as byte slices that are to be sent one after another.
 func (b batch) pack() (*pb.Batch, [][]byte, error) {
 	header := &pb.Batch{Dim: int32(b.dim), Columns: make([]*pb.Column, 0, len(b.columns))}
 	parts := make([][]byte, 0, 2*len(b.columns))
@@ -61,7 +61,7 @@ func (b batch) pack() (*pb.Batch, [][]byte, error) {
 	return header, parts, nil
 }
 
-// receiveBatch returns the next batch, which is valid until the one after, or io.EOF.
+// receiveBatch returns the next batch, or io.EOF at the end of the stream. The next call reuses the batch's memory.
 func (s *stream) receiveBatch() (batch, error) {
 	frame, err := s.receive()
 	if err != nil {
@@ -94,7 +94,7 @@ func (s *stream) receiveOnly(l layout) error {
 	return s.finish()
 }
 
-// receiveEach hands over every batch that is left in the stream.
+// receiveEach calls take with each batch that is left in the stream.
 func (s *stream) receiveEach(take func(batch) error) error {
 	for {
 		b, err := s.receiveBatch()
@@ -111,7 +111,7 @@ func (s *stream) receiveEach(take func(batch) error) error {
 }
 
 func (s *stream) receiveColumn(announced *pb.Column, buffer sdk.Cells) (column sdk.Column, err error) {
-	// Each column is charged for itself as well as for its cells, which bounds the number of empty ones.
+	// Each column counts a fixed overhead toward the size limit, so that a request cannot hold any number of empty columns.
 	const cellBytes, columnBytes = 8, 1024
 	s.announced += cellBytes*min(max(announced.Count, 0), maxPublicRequestBytes) + columnBytes
 	if s.limited && (s.announced > maxPublicRequestBytes || announced.Type == pb.Column_STRING) {
@@ -196,14 +196,14 @@ func packed[T bulk.Fixed](cells []T) []byte {
 	return bulk.Bytes(bulk.LittleEndian(cells))
 }
 
-// readPacked reads n cells straight into their slice, which is buffer if that is large enough.
+// readPacked reads n little-endian cells with no intermediate copy. It reuses buffer if that is large enough.
 func readPacked[S ~[]T, T bulk.Fixed](r io.Reader, buffer S, n int) (S, error) {
 	cells := buffer[:0]
 	if cells == nil {
 		cells = S{}
 	}
 	for have := 0; have < n; have = len(cells) {
-		// Dividing down from n makes the last step the longest, so that few cells are moved.
+		// The buffer's sizes are n divided by powers of maxGrowth. The last growth is then the largest, so few cells are copied.
 		next := n
 		for next > max(maxPreallocation/bulk.SizeOf[T](), maxGrowth*have) {
 			next = (next + maxGrowth - 1) / maxGrowth

@@ -12,26 +12,27 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// peer is a process that serves oracles, as its caller sees it.
+// peer is the client's view of another process that serves oracles.
 type peer struct {
-	// name stands for it in errors.
+	// name identifies the process in error messages.
 	name    string
 	oracles pb.OraclesClient
-	// explain is nil, or as in [Remote].
+	// explain is the Explain function of [Remote], and may be nil.
 	explain func(err error, lost bool) error
 	// proxies holds each open *proxy by handle.
 	proxies sync.Map
 }
 
-// method starts one of the calls that exchange frames.
+// method is a generated gRPC method that opens a bidirectional stream of frames.
 type method func(context.Context, ...grpc.CallOption) (grpc.BidiStreamingClient[pb.Frame, pb.Frame], error)
 
-// call sends a header and a batch, and lets read take the answer. Returning early cancels the callee.
+// call sends a header and a batch, and then has read receive the answer. If read
+// returns before the stream ends, the call is cancelled.
 func (p *peer) call(ctx context.Context, start method, header *pb.Frame, request layout, read func(*stream) error) error {
 	return p.callInParts(ctx, start, header, request, nil, read)
 }
 
-// callInParts is [peer.call] with a further batch for each of more, unless that is nil.
+// callInParts is like [peer.call], but if more is not nil it also sends each of those parts as a batch.
 func (p *peer) callInParts(ctx context.Context, start method, header *pb.Frame, request layout, more *Parts, read func(*stream) error) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
@@ -56,14 +57,14 @@ func (p *peer) callInParts(ctx context.Context, start method, header *pb.Frame, 
 	if err == nil {
 		err = raw.CloseSend()
 	}
-	// io.EOF means that the callee has given up, and reading tells why.
+	// A send returns io.EOF if the server has ended the call. The call's status then comes from the next read.
 	if err != nil && !errors.Is(err, io.EOF) {
 		return p.translate(ctx, err)
 	}
 	return read(s)
 }
 
-// caller is the end of a stream that asked.
+// caller is the client's end of a stream.
 type caller struct {
 	grpc.ClientStream
 	*peer
@@ -71,7 +72,7 @@ type caller struct {
 }
 
 func (c caller) RecvMsg(m any) error {
-	// gRPC would first hand over the frames that it has buffered.
+	// The context is checked first, because after a cancellation gRPC still delivers the frames that it has buffered.
 	if err := c.ctx.Err(); err != nil {
 		return err
 	}

@@ -15,7 +15,7 @@ const (
 	maxPublicAnswers      = 1 << 22
 )
 
-// Catalog holds oracles under names, for clients that may only query them, within limits.
+// Catalog serves named oracles to clients on the network. They may only query them, with requests of limited size.
 type Catalog struct{ open registry }
 
 // NewCatalog registers the querying service, and no other, on a server.
@@ -36,7 +36,7 @@ func (s *Catalog) Put(name string, o sdk.Oracle) {
 	s.open.entries[name] = e
 }
 
-// checkPublic refuses what a client of a shelf may not ask.
+// checkPublic refuses what a client of a [Catalog] may not ask.
 func (q question) checkPublic() error {
 	if q.capability == sdk.CanSave {
 		return sdk.Errorf(sdk.ErrUnsupported, "a served oracle can only be queried")
@@ -47,8 +47,8 @@ func (q question) checkPublic() error {
 	return nil
 }
 
-// OpenServed returns the oracle that a shelf at the other end of conn serves under a name.
-// Closing it closes conn. server stands for that end in errors.
+// OpenServed returns a proxy for the oracle that a [Catalog] at the other end of conn serves under name. It
+// takes ownership of conn, which closes with the proxy. Errors call the other end server.
 func OpenServed(ctx context.Context, conn *grpc.ClientConn, server, name string) (sdk.Oracle, error) {
 	o, err := (&peer{name: server, oracles: pb.NewOraclesClient(conn)}).proxy(ctx, name)
 	if err != nil {

@@ -10,7 +10,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// slack is how far two numbers may cross when each is within the laws' relative 1e-12 of the truth.
+// slack is the relative amount by which a lower bound may exceed an upper one. The laws let each be off by 1e-12.
 const slack = 2e-12
 
 // ordered reports whether a <= b, give or take slack. It is false for NaN.
@@ -59,12 +59,12 @@ func checkAnswer(in sdk.Info, q question, a answer) error {
 		if !(value >= least) {
 			return fmt.Errorf("value %d is %v", i, value)
 		}
-		// An approximate count may belong to a wider radius than its bounds do.
+		// A count is exempt: its bounds are for the radius r, but its value may be for any radius up to (1+eps)r.
 		if !exact && q.capability&(sdk.CanCount|sdk.CanRadialCounts) == 0 && (!ordered(a.Lower[i], value) || !ordered(value, a.Upper[i])) {
 			return fmt.Errorf("value %d is %v, but its bounds are %v and %v", i, value, a.Lower[i], a.Upper[i])
 		}
 	}
-	// Where there is no point to give, its place may hold anything.
+	// An answer that has no nearest point or no witness still has a slot for one, which may hold anything.
 	isPlaceholder := func(i int) bool {
 		return math.IsInf(a.Value[i], 1) || q.capability == sdk.CanKth && (a.items.Rows == nil || a.items.Rows[i] == sdk.NoRow)
 	}
@@ -72,8 +72,8 @@ func checkAnswer(in sdk.Info, q question, a answer) error {
 	return cmp.Or(checkOrdered(a.Lower, a.Upper), checkItems(in, a.items, n, geometry, isPlaceholder))
 }
 
-// checkItems checks that each column present holds n items, and that the points
-// are among them if geometry is due. isPlaceholder, unless nil, excuses an item's NaN.
+// checkItems checks that each column that is present holds n items. If geometry is true, the points must be present.
+// NaN is allowed only in the items for which isPlaceholder, which may be nil, returns true.
 func checkItems(in sdk.Info, it sdk.Items, n int, geometry bool, isPlaceholder func(int) bool) error {
 	if it.Rows != nil && len(it.Rows) != n {
 		return checkLen("rows", len(it.Rows), n)
@@ -122,7 +122,7 @@ func checkCells(in sdk.Info, c sdk.CellBatch) error {
 	return checkOrdered(c.Lower, c.Upper)
 }
 
-// checkOrdered takes columns of equal length.
+// checkOrdered checks that no lower bound exceeds its upper bound. The columns must be of equal length.
 func checkOrdered(lower, upper []float64) error {
 	for i := range lower {
 		if !ordered(lower[i], upper[i]) {

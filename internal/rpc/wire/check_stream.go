@@ -7,11 +7,11 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// listingCheck follows the listing of one window across its chunks.
+// listingCheck validates the listing of one window of queries, a chunk at a time.
 type listingCheck struct {
 	info     sdk.Info
 	question question
-	// query has had listed items so far, the last of them at distance and row.
+	// query is the current query, and listed counts its items so far. distance and row are those of the last item.
 	query, listed int
 	distance      float64
 	row           int64
@@ -45,7 +45,7 @@ func (c *listingCheck) next(l sdk.Listing) error {
 
 func (c *listingCheck) finish() error { return c.advance(c.question.queries.Len()) }
 
-// advance checks the lists of the queries before next, which are complete.
+// advance moves on to the query next, and checks the length and radius of each list that this completes.
 func (c *listingCheck) advance(next int) error {
 	q, k := &c.question, c.question.singleK()
 	for ; c.query < next; c.query, c.listed, c.distance = c.query+1, 0, 0 {
@@ -67,7 +67,7 @@ func (c *listingCheck) advance(next int) error {
 	return nil
 }
 
-// itemsCheck follows an oracle's items across their chunks.
+// itemsCheck validates the stream of an oracle's items, a chunk at a time.
 type itemsCheck struct {
 	info           sdk.Info
 	count, nextRow int64

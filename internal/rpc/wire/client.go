@@ -16,7 +16,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// Derive, Check and Close take no context, so a plugin that hangs in them is given up on.
+// The SDK gives Derive, Check and Close no context, so these calls have fixed timeouts.
 const (
 	planTimeout  = 30 * time.Second
 	closeTimeout = 2 * time.Second
@@ -26,12 +26,12 @@ const (
 type Remote struct {
 	// Name is what the host calls the plugin, whatever it calls itself.
 	Name string
-	// Conn was dialled with [DialOptions], and stays the caller's to close.
+	// Conn must have been dialled with [DialOptions]. The caller closes it.
 	Conn grpc.ClientConnInterface
 	// Dir is a private folder, with a short path, for a socket and temporary files.
 	Dir string
-	// Explain, unless nil, adds what is known of the process to an error that is
-	// the plugin's fault. Lost tells that the connection broke.
+	// Explain, unless nil, adds the process's exit status or log to an error that is the
+	// plugin's fault. Its argument lost is true if the connection broke.
 	Explain func(err error, lost bool) error
 }
 
@@ -69,8 +69,8 @@ func Connect(ctx context.Context, remote Remote) (*Client, error) {
 	return c, nil
 }
 
-// Plugin returns the plugin, whose functions go over the wire. Its oracles have
-// every capability's method, narrowed by their Info, and implement io.Closer.
+// Plugin returns the plugin, whose functions make remote calls. Its oracles implement io.Closer and every
+// capability's interface, so use [sdk.CapabilitiesOf] to learn what one offers.
 func (c *Client) Plugin() sdk.Plugin { return c.plugin }
 
 // Close stops serving inputs to the plugin, which is about to end. Closing its
@@ -115,7 +115,7 @@ func (c *Client) algorithmKind(k *pb.AlgorithmKind) sdk.AlgorithmKind {
 	return kind
 }
 
-// askAboutPlan puts a plan to the plugin.
+// askAboutPlan calls Derive or Check, which judge a kind's parameters and inputs before anything is opened.
 func askAboutPlan[T any](c *Client, ask func(context.Context, *pb.Plan, ...grpc.CallOption) (*T, error),
 	kind string, params sdk.Params, inputs []sdk.Offer,
 ) (res *T, err error) {
@@ -130,7 +130,7 @@ func askAboutPlan[T any](c *Client, ask func(context.Context, *pb.Plan, ...grpc.
 	return res, err
 }
 
-// withTimeout makes a call that has no context of its own.
+// withTimeout makes a call for which the SDK passes no context, and blames the plugin if it times out.
 func (c *Client) withTimeout(timeout time.Duration, call func(context.Context) error) error {
 	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()
@@ -177,7 +177,8 @@ func (c *Client) load(ctx context.Context, kind string, req sdk.LoadRequest) (o 
 	return o, err
 }
 
-// openOracle makes a call that opens an oracle, which takes over undo.
+// openOracle calls Open or Load, and returns a proxy for the new oracle. On success the
+// steps of undo move to the proxy, and run when it is closed.
 func (c *Client) openOracle(ctx context.Context, start method, kind string, header *pb.Frame, data layout, undo *cleanup) (sdk.Oracle, error) {
 	var handle *pb.Handle
 	calling, more := takeParts(ctx)
@@ -234,7 +235,8 @@ func (c *Client) run(ctx context.Context, kind *pb.AlgorithmKind, req sdk.RunReq
 	})
 }
 
-// task names the plugin's own oracles by handle, and lends it the others until undo runs.
+// task builds the header of Open or Run. An input that lives in this plugin is passed by its
+// handle. The host serves any other to the plugin until undo runs.
 func (c *Client) task(kind string, params sdk.Params, inputs []sdk.Oracle, undo *cleanup) (*pb.Task, error) {
 	values, err := paramsToWire(params)
 	if err != nil {

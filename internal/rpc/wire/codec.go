@@ -11,16 +11,16 @@ import (
 	"github.com/geohost/geohost/internal/rpc/wire/pb"
 )
 
-// dataTag opens a Frame that holds data: field 1, length-delimited.
+// dataTag is the first byte of an encoded Frame that holds data: protobuf's tag for field 1, length-delimited.
 const dataTag = 1<<3 | 2
 
-// codec is gRPC's protobuf codec with a short cut for data frames, which it
-// copies once on each side and never allocates. The bytes sent are the same.
+// codec is gRPC's protobuf codec with a fast path for data frames, which copies the data once on
+// each side and uses pooled buffers. Its encoding is ordinary protobuf.
 type codec struct{ encoding.CodecV2 }
 
 func newCodec() codec { return codec{encoding.GetCodecV2(protocodec.Name)} }
 
-// chunk is a data frame to send: parts, joined, hold size <= chunkSize bytes.
+// chunk is a data frame to send. Its data is the concatenation of parts, and has size bytes, at most chunkSize.
 type chunk struct {
 	parts [][]byte
 	size  int

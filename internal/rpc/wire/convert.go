@@ -11,7 +11,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// text makes s fit for a protobuf string, which must be UTF-8. Names from files need not be.
+// text replaces invalid UTF-8, which protobuf refuses in a string and which a name read from a file may hold.
 func text(s string) string { return strings.ToValidUTF8(s, "\uFFFD") }
 
 func mapSlice[A, B any](list []A, convert func(A) B) (converted []B) {
@@ -21,7 +21,7 @@ func mapSlice[A, B any](list []A, convert func(A) B) (converted []B) {
 	return converted
 }
 
-// capabilityToWire numbers one capability: the sdk's bit i is the protocol's i+1.
+// capabilityToWire converts a single capability. Bit i of the SDK's flags is the protocol's enum value i+1.
 func capabilityToWire(c sdk.Capability) pb.Capability { return pb.Capability(bits.Len32(uint32(c))) }
 
 func capabilitiesToWire(set sdk.Capability) (list []pb.Capability) {
@@ -31,7 +31,7 @@ func capabilitiesToWire(set sdk.Capability) (list []pb.Capability) {
 	return list
 }
 
-// capabilitiesFromWire drops those of a later protocol.
+// capabilitiesFromWire converts a list to flags. It ignores values that a newer version of the protocol has added.
 func capabilitiesFromWire(list ...pb.Capability) (set sdk.Capability) {
 	for _, c := range list {
 		if _, known := pb.Capability_name[int32(c)]; known && c > 0 {
@@ -90,7 +90,7 @@ func offerFromWire(o *pb.Offer) sdk.Offer {
 	return sdk.Offer{Kind: o.Kind, Capabilities: capabilitiesFromWire(o.Capabilities...), FixedRanks: o.FixedRanks}
 }
 
-// emptyCells holds, for each type of column, the cells that declare it.
+// emptyCells maps each column type to the empty cells by which [sdk.AlgorithmKind] declares a column of that type.
 var emptyCells = map[pb.Column_Type]sdk.Cells{
 	pb.Column_FLOAT64: sdk.Floats{}, pb.Column_INT64: sdk.Ints{}, pb.Column_BOOL: sdk.Bools{}, pb.Column_STRING: sdk.Strings{},
 }

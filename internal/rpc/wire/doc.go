@@ -5,7 +5,7 @@
 // server checks requests and turns panics into errors. The client checks the
 // shape of answers and names the plugin at fault.
 //
-// From the bottom up: a codec moves bytes between columns and gRPC's buffers, a
-// stream turns frames into batches, and a layout binds a batch's columns to the
-// fields of a request or a result, for both directions at once.
+// The layers, from the bottom up, are these. The codec copies bytes between columns and gRPC's buffers. A stream
+// cuts a batch of columns into frames, and joins them again. A layout maps a batch's columns to the fields of a
+// request or a result, and serves both for sending and for receiving.
 package wire

@@ -14,7 +14,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// errorClasses lists the errors that survive the wire, the narrower first.
+// errorClasses maps classes of error to gRPC codes and back. A class comes before any class that it wraps.
 var errorClasses = []struct {
 	class error
 	code  codes.Code
@@ -57,7 +57,7 @@ func guard(handle func() error) (err error) {
 	return err
 }
 
-// translate turns the status of a failed call into the error that its caller gets.
+// translate converts the gRPC status of a failed call to an error of the matching class, or to one that names the peer.
 func (p *peer) translate(ctx context.Context, err error) error {
 	if ctx.Err() != nil {
 		return ctx.Err()
@@ -86,7 +86,7 @@ type ReportedError struct{ peer, message string }
 
 func (e *ReportedError) Error() string { return e.peer + ": " + e.message }
 
-// blame names the peer as the cause of err. Lost tells that the connection broke.
+// blame returns an error that says that the peer failed. The argument lost is true if the connection broke.
 func (p *peer) blame(err error, lost bool) error {
 	if p.explain != nil {
 		err = p.explain(err, lost)

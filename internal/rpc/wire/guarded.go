@@ -18,8 +18,8 @@ func (g guarded) Close() error { return g.close() }
 
 func (g guarded) ExactGeometry() (sdk.Oracle, bool) { return g, sdk.HasExactGeometry(g.Oracle) }
 
-// Guard takes over o, and the memory that it reads. Once the result is closed, it refuses
-// new calls. Calls under way finish, and only after the last are o and then memory closed.
+// Guard takes ownership of o and of the memory that o reads, and returns an oracle that is safe to close at any time. Once
+// closed, it refuses new calls. When the last running call ends, it closes o and then memory.
 func Guard(o sdk.Oracle, memory io.Closer) sdk.Oracle {
 	var open registry
 	owned := cleanup{memory.Close}

@@ -9,7 +9,7 @@ import (
 // layout binds the columns of a batch to the fields of a value.
 type layout []binding
 
-// binding ties a column to a field. A nil slice is a column left out.
+// binding maps a column to a field. If the field is nil, the column is not sent.
 type binding struct {
 	name string
 	// field is a *[]float64, *[]int64, *sdk.Points, **sdk.OwnRows, or a *[]sdk.Values for a column that repeats.

@@ -12,9 +12,9 @@ import (
 )
 
 const (
-	// savedAlignment is what [sdk.LoadRequest] promises.
+	// savedAlignment is the alignment in bytes that [sdk.LoadRequest] promises.
 	savedAlignment = 64
-	// mapAlignment is where a mapping may start on every platform; Windows is the strictest.
+	// mapAlignment divides the file offset of every mapping. Windows requires 64 KiB, which suits every other platform too.
 	mapAlignment = 64 << 10
 )
 
@@ -52,7 +52,7 @@ func writeTempFile(dir string, data []byte, undo *cleanup) (path string, err err
 		return "", err
 	}
 	undo.add(func() error {
-		_ = os.Remove(file.Name()) // Windows refuses while it is mapped; it then goes with dir.
+		_ = os.Remove(file.Name()) // Windows cannot remove a mapped file, which is then removed later with dir.
 		return nil
 	})
 	_, err = file.Write(data)

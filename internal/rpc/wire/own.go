@@ -25,8 +25,8 @@ func ownFromWire(column sdk.Cells) (own *sdk.OwnRows, ok bool) {
 	return &sdk.OwnRows{From: int(cells[0]), To: int(cells[1]), ExcludeSelf: cells[2] != 0}, true
 }
 
-// collectGarbageBefore frees the answers to the last batch before those to one of over a window are allocated.
-// They are a share of the whole set, and at its own pace the collector would let several pile up.
+// collectGarbageBefore runs the garbage collector before a batch that is longer than a window. The answers to such a batch
+// grow with the data set, and the collector would otherwise let those of several batches pile up.
 func collectGarbageBefore(queries sdk.Queries) {
 	if queries.Len() > sdk.Window(1) {
 		runtime.GC()

@@ -28,7 +28,7 @@ func paramFromWire(p *pb.Param) sdk.Param {
 	}
 }
 
-// asType returns a default as the Go type that [sdk.Params] uses for want, or nil if it does not fit.
+// asType converts a parameter's default value to the Go type that [sdk.Params] uses for want. It returns nil if it cannot.
 func asType(want sdk.ParamType, v reflect.Value) any {
 	if v.Kind() == reflect.Interface {
 		v = v.Elem()

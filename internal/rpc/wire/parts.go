@@ -11,24 +11,24 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// partsKey is a key of gRPC metadata. In the header of the answer to Describe, it tells that Open takes
-// its data in any number of batches. On a call of Open that does so, it gives [Parts.Rows].
+// partsKey is a key of gRPC metadata, with two uses. A plugin sets it in its answer to Describe to say that Open accepts
+// data in several batches. The host sets it on such a call of Open, with the value [Parts.Rows].
 const partsKey = "geohost-parts"
 
-// Parts is the rest of a data set that its sender never holds whole.
+// Parts streams the rest of a data set after its first part, so that the sender need not hold it all in memory.
 type Parts struct {
-	// Rows is the length of the whole set, or 0 if that is unknown. The plugin makes room for so many.
+	// Rows is the length of the whole set, or 0 if that is unknown. The plugin preallocates that many rows.
 	Rows int64
-	// Next returns the next part, which is valid until the call after, or false at the end.
-	// Once a part has row numbers, all later ones have. An error ends the call, and is returned as it is.
+	// Next returns the next part, which is valid until Next is called again, or false at the end. Once a part has row
+	// numbers, all later parts must have them. An error aborts Open, which returns it unchanged.
 	Next func() (part sdk.Items, ok bool, err error)
 }
 
 type partsContextKey struct{}
 
-// WithParts returns a context for one call of a kind's Open, whose request then holds only the first part
-// of the data. The context carries the rest through whatever wraps that function, as the SDK has no place for it.
-// The kind must be of a plugin that [Client.TakesParts].
+// WithParts returns a context for one call of a kind's Open, whose request then holds only the first
+// part of the data. The rest travels in the context because [sdk.OpenRequest] has no field for it. Use
+// it only if [Client.TakesParts] is true for the kind's plugin.
 func WithParts(ctx context.Context, rest Parts) context.Context {
 	return context.WithValue(ctx, partsContextKey{}, &rest)
 }
@@ -36,7 +36,7 @@ func WithParts(ctx context.Context, rest Parts) context.Context {
 // TakesParts reports whether the plugin's kinds may be opened [WithParts].
 func (c *Client) TakesParts() bool { return c.takesParts }
 
-// takeParts returns the parts that ctx carries, or nil, and the context of a call that sends them.
+// takeParts returns the parts that [WithParts] put in ctx, or nil, and a context with the metadata that announces them.
 func takeParts(ctx context.Context) (context.Context, *Parts) {
 	rest, ok := ctx.Value(partsContextKey{}).(*Parts)
 	if !ok {
@@ -49,7 +49,7 @@ func offerParts(ctx context.Context) error {
 	return grpc.SetHeader(ctx, metadata.Pairs(partsKey, "yes"))
 }
 
-// receiveData fills items from what is left of a call of Open.
+// receiveData reads the data set of a call of Open into items, whether it comes in one batch or in several.
 func (s *stream) receiveData(ctx context.Context, items *sdk.Items) error {
 	announced := metadata.ValueFromIncomingContext(ctx, partsKey)
 	if len(announced) == 0 {
@@ -88,7 +88,7 @@ type itemsBuilder struct {
 func (b *itemsBuilder) add(part sdk.Items) {
 	b.dim = part.Points.Dim
 	if part.Rows != nil && b.rows.Len() == 0 {
-		// The parts so far had no gaps, and so no numbers.
+		// Earlier parts left out their row numbers, which means that those count up from 0.
 		for row := range int64(b.coords.Len() / b.dim) {
 			b.rows.Append([]int64{row})
 		}

@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	// pipeBuffer holds a small message whole. Large columns bypass it.
+	// pipeBuffer is the size of the read and write buffers. A small message fits in one, and large columns bypass them.
 	pipeBuffer = 1 << 16
 	// maxPipeText bounds a message's header and its announcement.
 	maxPipeText = 1 << 28
@@ -34,12 +34,13 @@ type Pipe struct {
 	reader  pipeReader
 	sending sync.Mutex
 	writer  *bufio.Writer
-	// text is space for a header and an announcement.
+	// text is the buffer for a received header and announcement.
 	text           []byte
 	received, sent announcement
 }
 
-// announcement is the last one to pass in one direction, in both of its forms. Most repeat the one before.
+// announcement caches the last description of a batch that was sent or received, with its JSON. Most
+// messages repeat the previous description, so this saves encoding and decoding it.
 type announcement struct {
 	batch *pb.Batch
 	text  []byte
@@ -73,12 +74,12 @@ func (pipeReader) faultf(format string, args ...any) error {
 	return sdk.Errorf(sdk.ErrInvalid, "malformed request: "+format, args...)
 }
 
-// NewPipe returns the callee's end of a stream.
+// NewPipe returns the server's end of a pipe over stream.
 func NewPipe(stream io.ReadWriter) *Pipe {
 	return &Pipe{reader: pipeReader{bufio.NewReaderSize(stream, pipeBuffer)}, writer: bufio.NewWriterSize(stream, pipeBuffer)}
 }
 
-// Message is what a pipe has received. Its header is valid until the next, and its columns are the receiver's.
+// Message is a received message. Its header is valid until the next call of [Pipe.Receive], and the caller may keep its columns.
 type Message struct {
 	Header []byte
 	batch  batch
@@ -114,13 +115,14 @@ func (p *Pipe) Receive() (Message, error) {
 	return m, nil
 }
 
-// Wait returns nil once the next message has begun, or an error once the stream has ended. It counts as receiving.
+// Wait blocks until the next message begins to arrive, or returns an error if the stream
+// ends. It must not run at the same time as [Pipe.Receive].
 func (p *Pipe) Wait() error {
 	_, err := p.reader.Peek(1)
 	return err
 }
 
-// Send writes a message, of which some may wait for [Pipe.Flush].
+// Send writes a message. Part of it may stay in the buffer until [Pipe.Flush].
 func (p *Pipe) Send(header []byte, columns sdk.Table) error {
 	b, parts, err := batch{columns: columns}.pack()
 	if err != nil {
@@ -153,7 +155,7 @@ func (p *Pipe) Flush() error {
 	return p.writer.Flush()
 }
 
-// Items returns the message's columns as a data set's.
+// Items interprets the message's columns as the items of a data set.
 func (m Message) Items() (*sdk.Items, error) {
 	items := new(sdk.Items)
 	return items, itemsLayout(items).fill(m.batch)
@@ -175,7 +177,7 @@ func (m Message) HasOwnRows() bool {
 	return slices.ContainsFunc(m.batch.columns, func(column sdk.Column) bool { return column.Name == "own" })
 }
 
-// Question is the protocol's header of that name, with a capability as [sdk.Capability.String] spells it.
+// Question mirrors the protocol's Question message. Capability is a name, as [sdk.Capability.String] gives it.
 type Question struct {
 	Capability string
 	Eps, Power float64
@@ -194,7 +196,8 @@ var capabilityNamed = sync.OnceValue(func() map[string]sdk.Capability {
 	return named
 })
 
-// Answer puts a question, whose queries are a message's columns, to an oracle. It sends each batch of the answer without a header.
+// Answer asks an oracle a question, with the columns of m as the queries. It sends
+// each batch of the answer as a message with no header.
 func (p *Pipe) Answer(ctx context.Context, o sdk.Oracle, asked Question, m Message) error {
 	q := question{capability: capabilityNamed()[asked.Capability], eps: asked.Eps, power: asked.Power, geometry: asked.Geometry}
 	if err := q.layout().fill(m.batch); err != nil {

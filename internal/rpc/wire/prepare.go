@@ -6,8 +6,8 @@ import (
 	"github.com/geohost/geohost/internal/rpc/wire/pb"
 )
 
-// Prepare does ahead of time what protobuf does at the first use of each type of message, which is
-// most of the cost of a small command's calls. It changes nothing else, and may run beside any call.
+// Prepare triggers protobuf's lazy initialisation of each message type, which is otherwise most of the cost of a small
+// command's calls. It has no other effect, and is safe to run concurrently with any call.
 func Prepare() {
 	// These are in the order in which a command first needs them.
 	for _, message := range []proto.Message{

@@ -7,9 +7,8 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// Probes returns how many queries have been asked of an oracle that a [Client]
-// opened: by the host, by other plugins, and by other kinds in its own process,
-// whose share arrives as each call ends. It returns 0 for any other oracle.
+// Probes returns how many queries have been asked of an oracle that a [Client] opened, or 0 for any other oracle. That includes
+// queries from other kinds in the oracle's own process, which the plugin reports at the end of each call.
 func Probes(o sdk.Oracle) int64 {
 	if p, ok := o.(*proxy); ok {
 		return p.asked.Load() + p.direct.Load()
@@ -17,14 +16,16 @@ func Probes(o sdk.Oracle) int64 {
 	return 0
 }
 
-// recordDirect keeps the highest total, as reports of concurrent calls come in any order.
+// recordDirect records the plugin's total of queries from within its process. It
+// keeps the highest, as concurrent calls report in any order.
 func (p *proxy) recordDirect(total int64) {
 	for known := p.direct.Load(); total > known && !p.direct.CompareAndSwap(known, total); {
 		known = p.direct.Load()
 	}
 }
 
-// localInput returns an oracle as an input to another kind in its process. It counts the queries.
+// localInput wraps an oracle for use as an input to another kind in the same
+// process, and counts the queries that the host cannot see.
 func localInput(e *entry) sdk.Oracle {
 	count := func(ctx context.Context, queries int, next func(context.Context) error) error {
 		e.direct.Add(int64(queries))

@@ -18,9 +18,9 @@ type proxy struct {
 	info   sdk.Info
 	// exactGeometry tells that the oracle makes the declaration of [sdk.ExactGeometryOracle].
 	exactGeometry bool
-	// inCatalog tells that a [Catalog] serves it, within limits.
+	// inCatalog tells that a [Catalog] serves the oracle, and so limits the size of a request.
 	inCatalog bool
-	// asked counts the queries sent from here, and direct those from within the peer.
+	// asked counts the queries sent through this proxy. direct counts those that the plugin asked in its own process.
 	asked, direct atomic.Int64
 
 	closing sync.Mutex
@@ -105,7 +105,7 @@ func (p *proxy) Cells(ctx context.Context, emit func(sdk.CellBatch) error) error
 
 func (p *proxy) Save(ctx context.Context, w io.Writer) error {
 	return p.ask(ctx, question{capability: sdk.CanSave}, func(s *stream) error {
-		// Hiding w's ReadFrom keeps the buffer in use, and the stream's errors as they are.
+		// The struct hides any ReadFrom method of w, which would ignore this buffer and might wrap the stream's errors.
 		_, err := io.CopyBuffer(struct{ io.Writer }{w}, s, make([]byte, chunkSize))
 		return err
 	})
@@ -116,8 +116,8 @@ func (p *proxy) ask(ctx context.Context, q question, read func(*stream) error) e
 	return p.peer.call(ctx, p.peer.oracles.Ask, q.header(p.handle), q.layout(), read)
 }
 
-// window returns how many of a question's queries one call may carry.
-// Own rows go whole, since the more of them come together, the closer together they lie.
+// window returns how many of a question's queries one call may carry. A range of the oracle's own rows is not
+// split, because a longer range is denser in space, and so faster for each query.
 func (p *proxy) window(q question) int {
 	if q.queries.Own != nil && !p.inCatalog {
 		return q.queries.Len()
@@ -125,7 +125,7 @@ func (p *proxy) window(q question) int {
 	return sdk.Window(p.info.Dim)
 }
 
-// askBounds asks, window by window, a question that is answered with bounds.
+// askBounds asks a question that is answered with bounds, one window of queries at a time, and joins the answers.
 func (p *proxy) askBounds(ctx context.Context, q question) (whole answer, err error) {
 	for first, window := range q.windows(p.window(q)) {
 		var part answer
@@ -140,7 +140,7 @@ func (p *proxy) askBounds(ctx context.Context, q question) (whole answer, err er
 	return whole, nil
 }
 
-// askListing asks, window by window, a question that is answered with a listing.
+// askListing asks a question that is answered with a listing, one window of queries at a time.
 func (p *proxy) askListing(ctx context.Context, q question, emit func(sdk.Listing) error) error {
 	for first, window := range q.windows(p.window(q)) {
 		check := listingCheck{info: p.info, question: window}
@@ -162,7 +162,7 @@ func (p *proxy) askListing(ctx context.Context, q question, emit func(sdk.Listin
 	return nil
 }
 
-// askStream hands to emit each part of a streamed answer that passes check.
+// askStream asks a question whose answer is streamed. It validates each chunk with check, and then passes it to emit.
 func askStream[T any](ctx context.Context, p *proxy, q question, layoutOf func(*T) layout, check, emit func(T) error) error {
 	return p.ask(ctx, q, func(s *stream) error {
 		return s.receiveEach(func(b batch) error {
@@ -179,7 +179,7 @@ func askStream[T any](ctx context.Context, p *proxy, q question, layoutOf func(*
 	})
 }
 
-// fault blames the peer for what a check found, if anything.
+// fault turns the error of a check into one that names the peer, the oracle and the capability. It returns nil for nil.
 func (p *proxy) fault(q question, found error) error {
 	if found == nil {
 		return nil

@@ -9,12 +9,13 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// question is the request of any capability.
+// question holds the request of any capability. Each capability uses only some of the fields.
 type question struct {
 	capability sdk.Capability
 	queries    sdk.Queries
 	k          []sdk.Values
-	// radius has a cell for the batch or for each query, and radii are all asked of every query.
+	// radius holds one value for the whole batch, or one for each query. radii holds
+	// several values, all of which apply to every query.
 	radius, radii []float64
 	eps, power    float64
 	geometry      bool
@@ -45,7 +46,7 @@ func (q question) singleK() sdk.Values {
 // answersPerQuery is the number of results that each query has in an [answer].
 func (q question) answersPerQuery() int { return max(1, len(q.k), len(q.radii)) }
 
-// windows cuts q at multiples of window, and yields each part with the index of its first query.
+// windows splits q into parts of at most window queries, and yields each with the index of its first query.
 func (q question) windows(window int) iter.Seq2[int, question] {
 	return func(yield func(int, question) bool) {
 		n := q.queries.Len()
@@ -79,7 +80,7 @@ func (a *answer) layout() layout {
 	return append(layout{{"value", &a.Value}, {"lower", &a.Lower}, {"upper", &a.Upper}}, itemsLayout(&a.items)...)
 }
 
-// compact drops the columns that the sdk fills in again for the caller.
+// compact drops the bounds of an exact answer, and rows that are all [sdk.NoRow]. The SDK restores both for the caller.
 func (a *answer) compact() {
 	if sameSlice(a.Lower, a.Value) && sameSlice(a.Upper, a.Value) {
 		a.Lower, a.Upper = nil, nil
@@ -93,8 +94,8 @@ func sameSlice(a, b []float64) bool {
 	return len(a) == len(b) && (len(a) == 0 || &a[0] == &b[0])
 }
 
-// place puts part at index at of an answer of total results. Parts come in
-// order, and may differ in which columns they leave out.
+// place copies part into a, starting at index at. The whole answer has total results. Parts must come in
+// order, and a column that only some of them have is filled with its default elsewhere.
 func (a *answer) place(part answer, at, total int) {
 	if len(part.Value) == total {
 		*a = part

@@ -21,8 +21,8 @@ type registry struct {
 	named bool
 }
 
-// entry is a served oracle. Its handle, the calls that use it and the oracles
-// built on it each hold it, so nothing is closed or unmapped while in use.
+// entry is a served oracle with a reference count. Its handle, each running call and each oracle built
+// on it hold a reference, so it is never closed or unmapped while in use.
 type entry struct {
 	oracle sdk.Oracle
 	// info is the oracle's, with Kind and Capabilities filled in.
@@ -33,12 +33,12 @@ type entry struct {
 	direct atomic.Int64
 }
 
-// cleanup lists what to undo, in the order in which it was done.
+// cleanup is a stack of functions that release resources. Like deferred calls, they run in reverse order.
 type cleanup []func() error
 
 func (c *cleanup) add(undo func() error) { *c = append(*c, undo) }
 
-// take moves the list to a new owner.
+// take empties the stack and returns its functions, for a new owner to run.
 func (c *cleanup) take() (taken cleanup) {
 	taken, *c = *c, nil
 	return taken
@@ -52,7 +52,8 @@ func (c *cleanup) run() (err error) {
 	return err
 }
 
-// add serves o under a new handle, and takes over undo. Kind names o unless it names itself.
+// add registers o under a new handle. The steps of undo move to the entry, and run when its last
+// reference is released. kind is used if the oracle's Info names none.
 func (r *registry) add(o sdk.Oracle, kind string, undo *cleanup) (handle string) {
 	e := &entry{oracle: o, info: o.Info()}
 	e.info.Capabilities = sdk.CapabilitiesOf(o)
@@ -73,7 +74,7 @@ func (r *registry) add(o sdk.Oracle, kind string, undo *cleanup) (handle string)
 	return handle
 }
 
-// acquire returns an entry, which stays open until undo runs.
+// acquire returns the entry for a handle, and holds a reference to it until undo runs.
 func (r *registry) acquire(handle string, undo *cleanup) (*entry, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -121,7 +122,7 @@ func (r *registry) directProbes() map[string]int64 {
 	return totals
 }
 
-// scoped runs work, and then whatever it has left in its cleanup, even after a panic.
+// scoped runs work with an empty cleanup stack, and afterwards runs what is still on the stack, even if work panics.
 func scoped(work func(undo *cleanup) error) (err error) {
 	var undo cleanup
 	defer func() {

@@ -15,8 +15,8 @@ import (
 // progressInterval is the least time between two reports from the middle of a stage.
 const progressInterval = 50 * time.Millisecond
 
-// reply runs the callee's side of a call. It gives handle the header, a context
-// whose notes and progress reach the caller, and a cleanup to run afterwards.
+// reply runs the server's side of a streaming call. It reads the header and passes it to handle, with a context whose
+// notes and progress go to the client, and a cleanup stack that runs when handle returns.
 func (r *registry) reply(raw grpc.ServerStream, handle func(context.Context, *stream, *pb.Frame, *cleanup) error) error {
 	end := &callee{ServerStream: raw}
 	s := &stream{end: end}
@@ -37,10 +37,10 @@ func (r *registry) reply(raw grpc.ServerStream, handle func(context.Context, *st
 	return err
 }
 
-// callee is the end of a stream that answers.
+// callee is the server's end of a stream.
 type callee struct {
 	grpc.ServerStream
-	// returned stops goroutines that outlive their call from using its stream.
+	// returned is set when the handler returns. gRPC forbids sending after that, which a leftover goroutine might try.
 	returned bool
 }
 

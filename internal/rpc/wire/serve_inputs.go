@@ -12,7 +12,8 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// inputServer serves to one plugin the inputs that live outside it. It listens only once there is one.
+// inputServer serves to one plugin those of its input oracles that live in other
+// processes. It starts listening when the first is needed.
 type inputServer struct {
 	socket string
 	served registry
@@ -22,7 +23,7 @@ type inputServer struct {
 	stopped bool
 }
 
-// serve serves o until undo runs.
+// serve makes o available to the plugin until undo runs, and returns the address by which the plugin reaches it.
 func (l *inputServer) serve(o sdk.Oracle, undo *cleanup) (*pb.Input, error) {
 	if err := l.listen(); err != nil {
 		return nil, fmt.Errorf("serving an input to the plugin: %w", err)

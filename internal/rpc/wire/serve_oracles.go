@@ -12,7 +12,7 @@ import (
 type oraclesServer struct {
 	pb.UnimplementedOraclesServer
 	open *registry
-	// public tells that the clients are strangers.
+	// public tells that clients come over the network, so their requests are limited in size and may not save an oracle.
 	public bool
 }
 
@@ -53,7 +53,7 @@ func (srv oraclesServer) Ask(raw pb.Oracles_AskServer) error {
 	})
 }
 
-// save sends an oracle's bytes as bare data frames.
+// save sends an oracle's saved form as data frames, with no batch header.
 func save(ctx context.Context, s *stream, o sdk.Oracle) error {
 	w := bufio.NewWriterSize(s, chunkSize)
 	if err := sdk.Save(ctx, o, w); err != nil {
@@ -62,7 +62,7 @@ func save(ctx context.Context, s *stream, o sdk.Oracle) error {
 	return w.Flush()
 }
 
-// respond puts q to o, and sends what it says.
+// respond asks o the question, and sends the answer as one or more batches.
 func respond(ctx context.Context, o sdk.Oracle, q question, send func(batch) error) error {
 	switch q.capability {
 	case sdk.CanNeighbors:
@@ -88,7 +88,7 @@ func sender[T any](send func(batch) error, layoutOf func(*T) layout) func(T) err
 	return func(part T) error { return send(layoutOf(&part).batch()) }
 }
 
-// answerBounds puts to o a question that is answered with bounds.
+// answerBounds asks o a question that is answered with bounds.
 func answerBounds(ctx context.Context, o sdk.Oracle, q question) (a answer, err error) {
 	switch q.capability {
 	case sdk.CanNearest:

@@ -79,7 +79,7 @@ func (srv pluginServer) Open(raw pb.Plugin_OpenServer) error {
 			return err
 		}
 		if large {
-			// The data is probably garbage now. At its own pace, the collector would let the first queries pile on top.
+			// The oracle has probably copied the data. Collecting it now keeps it from adding to the peak memory of the first queries.
 			req, s.previous = sdk.OpenRequest{}, nil
 			runtime.GC()
 		}
@@ -132,7 +132,7 @@ func (srv pluginServer) Close(_ context.Context, handle *pb.Handle) (*pb.Empty, 
 	return &pb.Empty{}, srv.open.remove(handle.Oracle)
 }
 
-// publish gives a new oracle its handle. What it was opened from now lasts as long as it does.
+// publish registers a new oracle and sends its handle. Its inputs and its mapped file then stay open until it is closed.
 func (srv pluginServer) publish(s *stream, kind string, o sdk.Oracle, undo *cleanup) error {
 	if o == nil {
 		return fmt.Errorf("kind %q gave neither an oracle nor an error", kind)

@@ -11,12 +11,12 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// end is what differs between the caller's and the callee's end of a stream.
+// end holds the operations that differ between the client's and the server's end of a stream.
 type end interface {
 	SendMsg(any) error
 	// RecvMsg returns io.EOF at the stream's orderly end.
 	RecvMsg(any) error
-	// handleReport takes a note, progress, probes or a frame of a later protocol.
+	// handleReport handles a frame that is no part of a request or an answer: a note, progress, probe counts, or an unknown type.
 	handleReport(*pb.Frame)
 	// faultf reports that the other end broke the protocol.
 	faultf(format string, args ...any) error
@@ -30,7 +30,7 @@ type stream struct {
 	unread *mem.Reader
 	// previous is the last batch received, whose memory the next one reuses.
 	previous sdk.Table
-	// announced counts the bytes of the columns so far, which must be few if the stream is limited.
+	// announced sums the sizes of the columns received so far. If limited is set, it may not exceed maxPublicRequestBytes.
 	announced int64
 	limited   bool
 }
@@ -77,7 +77,8 @@ func (s *stream) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-// nextFrame returns the next frame that matters, or nil once there is unread data.
+// nextFrame returns the next header frame, or nil if data comes first, which is
+// then in s.unread. It passes other frames to handleReport.
 func (s *stream) nextFrame() (*pb.Frame, error) {
 	for s.unread == nil || s.unread.Remaining() == 0 {
 		if s.unread != nil {
@@ -132,7 +133,8 @@ func (s *stream) finish() error {
 	return err
 }
 
-// eofAsFault turns the end of the stream into a fault, for what was due instead.
+// eofAsFault reports an early end of the stream as a protocol fault that names
+// what was expected. It returns other errors unchanged.
 func (s *stream) eofAsFault(what string, err error) error {
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return s.faultf("the stream ended without %s", what)

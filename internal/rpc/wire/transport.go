@@ -19,8 +19,8 @@ var Handshake = goplugin.HandshakeConfig{
 const (
 	// chunkSize is the most data in one frame: small enough to stay in cache between copies.
 	chunkSize = 256 << 10
-	// The flow-control windows are fixed, as gRPC's own start at 64 KiB. They
-	// bound the memory that a slow reader ties up.
+	// The flow-control windows are fixed, because gRPC's adaptive ones start at only 64 KiB.
+	// They also bound the memory that is buffered for a slow reader.
 	streamWindow = 4 * chunkSize
 	connWindow   = 16 * streamWindow
 	socketBuffer = 128 << 10
@@ -52,7 +52,8 @@ func DialOptions() []grpc.DialOption {
 	}
 }
 
-// DialSocket dials by itself because a gRPC target is a URL, which not every path fits.
+// DialSocket connects to a Unix socket. It uses a custom dialer because a gRPC
+// target is a URL, and not every path is valid in one.
 func DialSocket(path string) (*grpc.ClientConn, error) {
 	return grpc.NewClient("passthrough:///localhost", append(DialOptions(),
 		grpc.WithTransportCredentials(insecure.NewCredentials()),
