@@ -1,3 +1,5 @@
+import asyncio
+import contextlib
 import os
 import signal
 import sys
@@ -20,9 +22,12 @@ def dask_cluster(tmp_path_factory):
 
     from geohost.dask._cluster import LOOPBACK
 
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, memory_limit=10**9, silence_logs=50,
-                                  local_directory=str(tmp_path_factory.mktemp("spill")), **LOOPBACK) as cluster:
-        yield cluster
+    cluster = distributed.LocalCluster(n_workers=2, threads_per_worker=1, memory_limit=10**9, silence_logs=50,
+                                       local_directory=str(tmp_path_factory.mktemp("spill")), **LOOPBACK)
+    yield cluster
+    # Dask kills a worker that takes four seconds to stop, as one may on a busy machine, and can then raise this.
+    with contextlib.suppress(asyncio.TimeoutError):
+        cluster.close()
 
 
 @pytest.fixture
