@@ -19,7 +19,7 @@ const (
 // Classify returns the kind of a cell. Numbers joined by a separator, such as 1,5, count
 // as a number, since they are meant as data. NaN and infinities count as missing.
 func Classify(cell string) Kind {
-	if slices.Contains([]string{"na", "n/a", "null", "none"}, strings.ToLower(cell)) || slices.Contains(SpreadsheetErrors, cell) {
+	if IsMissingMark(cell) {
 		return Missing
 	}
 	kind := Missing
@@ -34,6 +34,11 @@ func Classify(cell string) Kind {
 		}
 	}
 	return kind
+}
+
+// IsMissingMark reports whether a cell is one of the words that programs write in place of a missing number.
+func IsMissingMark(cell string) bool {
+	return slices.Contains([]string{"na", "n/a", "null", "none"}, strings.ToLower(cell)) || slices.Contains(SpreadsheetErrors, cell)
 }
 
 // IsNumericColumn reports whether a column has any number, or no word. So a column

@@ -69,9 +69,10 @@ func parseValue(text string) (Value, bool) {
 	if x, ok := numeral.Parse([]byte(text)); ok {
 		return Real(x), true
 	}
-	switch strings.ToLower(text) {
-	case "", "na", "n/a", "null":
+	if text == "" || numeral.IsMissingMark(text) {
 		return Real(math.NaN()), true
+	}
+	switch strings.ToLower(text) {
 	case "false":
 		return Integer(0), true
 	case "true":
