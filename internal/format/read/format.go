@@ -70,7 +70,7 @@ func findFormat(in *decode.Input, opts Options) (*decode.Format, error) {
 		}
 	}
 	if format == nil && opts.Format != "" {
-		const names = "csv, tsv, txt, xyz, npy, parquet, json, jsonl, geojson, ply, pcd, las, laz, shp, npz and xlsx"
+		const names = "csv, tsv, txt, ecsv, xyz, extxyz, lammpstrj, obj, npy, parquet, json, jsonl, geojson, ply, pcd, las, laz, shp, npz and xlsx"
 		return nil, decode.Invalid("%s %q is not one of %s", setting.InputFormat.Heading(), opts.Format, names)
 	}
 	if format == nil {
