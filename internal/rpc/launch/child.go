@@ -15,6 +15,7 @@ import (
 
 	"github.com/geohost/geohost/internal/rpc/awake"
 	"github.com/geohost/geohost/internal/rpc/wire"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // pipeGrace is how long a dead plugin's own children may hold its output open.
@@ -180,7 +181,7 @@ func (c *child) awaitExit() bool { return !awake.Expires(exitGrace, c.exited, ni
 // process, or if the connection was lost because the process ended.
 func (c *child) explain(err error, lost bool) error {
 	if c.hung.Load() {
-		err = fmt.Errorf("it hangs: it sent nothing for %v, the limit that --plugin-timeout raises", c.watchdog.limit)
+		err = setting.Errorf("it hangs: it sent nothing for %v, the limit that %s raises", c.watchdog.limit, setting.PluginTimeout)
 	} else if lost && c.awaitExit() {
 		err = fmt.Errorf("its process ended (%v)", c.cmd.ProcessState)
 	}

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -42,8 +43,8 @@ func (f Finder) Find(name string) (path string, err error) {
 	}
 	return "", sdk.Errorf(sdk.ErrInvalid, "plugin %q was not found: there is no executable %s%s in\n  %s\n"+
 		"To install the bundled plugins, run `go install ./plugins/...` in a clone of geohost.\n"+
-		"For any other, put it beside geohost, or name its folder with --plugin-dir or %s",
-		name, executablePrefix, name, strings.Join(folders, "\n  "), pathVariable)
+		"For any other, put it beside geohost, or name its folder with %s or %s",
+		name, executablePrefix, name, strings.Join(folders, "\n  "), setting.PluginDir, pathVariable)
 }
 
 // List returns every plugin that Find would find, in order of name.

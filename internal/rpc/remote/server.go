@@ -14,6 +14,7 @@ import (
 	"google.golang.org/grpc/reflection"
 
 	"github.com/geohost/geohost/internal/rpc/wire"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -60,13 +61,13 @@ func (o Options) check() error {
 	_, _, err := net.SplitHostPort(o.Address)
 	switch {
 	case err != nil:
-		return invalid("--listen %q needs the form HOST:PORT", o.Address)
+		return invalid("%s %q needs the form HOST:PORT", setting.Listen, o.Address)
 	case !isLoopback(o.Address) && (o.CertFile == "" || o.TokenFile == ""):
-		return invalid("%q is not a loopback address and port, so it needs --tls-cert, --tls-key and --token-file", o.Address)
+		return invalid("%q is not a loopback address and port, so it needs %s, %s and %s", o.Address, setting.TLSCert, setting.TLSKey, setting.TokenFile)
 	case o.CertFile != "" && o.KeyFile == "":
-		return invalid("--tls-cert needs --tls-key, the file of the certificate's private key")
+		return invalid("%s needs %s, the file of the certificate's private key", setting.TLSCert, setting.TLSKey)
 	case o.KeyFile != "" && o.CertFile == "":
-		return invalid("--tls-key needs --tls-cert, the file of the key's certificate")
+		return invalid("%s needs %s, the file of the key's certificate", setting.TLSKey, setting.TLSCert)
 	}
 	return nil
 }
@@ -93,7 +94,7 @@ func Listen(opts Options) (_ *Server, err error) {
 	if opts.CertFile != "" {
 		tls, err := credentials.NewServerTLSFromFile(opts.CertFile, opts.KeyFile)
 		if err != nil {
-			return nil, invalid("--tls-cert and --tls-key: %w", err)
+			return nil, invalid("%s and %s: %w", setting.TLSCert, setting.TLSKey, err)
 		}
 		options = append(options, grpc.Creds(tls))
 	}
