@@ -12,6 +12,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/geohost/geohost/host"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // console owns the standard streams. Whatever it writes to standard error is
@@ -20,6 +21,8 @@ type console struct {
 	// results is standard output.
 	results io.Writer
 	quiet   bool
+	// spelling is how messages name settings: as flags, or as keys once a pipeline is being run.
+	spelling setting.Spelling
 
 	mu       sync.Mutex
 	messages io.Writer
@@ -58,7 +61,7 @@ func (c *console) Note(text string) {
 
 // fail indents an error's further lines, so that text quoted in it cannot pass for a message.
 func (c *console) fail(err error) {
-	message := strings.ReplaceAll(err.Error(), "\t", "  ")
+	message := strings.ReplaceAll(setting.Of(err).In(c.spelling), "\t", "  ")
 	_, _ = c.Write([]byte("geohost: " + strings.ReplaceAll(message, "\n", "\n  ")))
 }
 

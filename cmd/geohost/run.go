@@ -16,6 +16,7 @@ import (
 
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/host"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -40,7 +41,7 @@ can name programs to start as plugins, and they run with your rights.`,
   geohost kth scan.xyz -k 1000 --print-config > pipeline.yaml`,
 		Args: oneArgument("PIPELINE"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			p, err := config.Load(args[0], sets...)
+			p, err := a.loadPipeline(args[0], sets)
 			if err != nil {
 				return err
 			}
@@ -61,6 +62,15 @@ can name programs to start as plugins, and they run with your rights.`,
 	cmd.Flags().IntVar(&verify, "verify", 0, verifyUsage)
 	cmd.Flags().BoolVar(&printConfig, "print-config", false, printConfigUsage)
 	return cmd
+}
+
+// loadPipeline reads the user's pipeline. From then on, messages name its keys and not the flags of other commands.
+func (a *app) loadPipeline(path string, sets []string) (*config.Pipeline, error) {
+	p, err := config.Load(path, sets...)
+	if err == nil {
+		a.console.spelling = setting.Keys
+	}
+	return p, err
 }
 
 // runOrPrint is the one path by which every job runs.
@@ -116,7 +126,8 @@ func (a *app) withHost(cmd *cobra.Command, p *config.Pipeline, use func(context.
 
 	stopBar := a.console.showProgress()
 	defer stopBar()
-	if err := use(sdk.WithReporter(cmd.Context(), a.console), h); err != nil || !a.stats {
+	ctx := setting.WithSpelling(sdk.WithReporter(cmd.Context(), a.console), a.console.spelling)
+	if err := use(ctx, h); err != nil || !a.stats {
 		return err
 	}
 	return printStats(a.console, h.Stats(), time.Since(began))

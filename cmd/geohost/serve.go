@@ -13,6 +13,7 @@ import (
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/host"
 	"github.com/geohost/geohost/internal/rpc/remote"
+	"github.com/geohost/geohost/internal/setting"
 )
 
 // restartPause keeps a plugin that dies at once from being started in a tight loop.
@@ -30,7 +31,7 @@ geohost uses one as the kind host.remote. SIGTERM lets running requests finish.`
   geohost kth --oracle host.remote --with oracle=people -k 1e6 --at 48.86,2.35`,
 		Args: oneArgument("PIPELINE"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			p, err := config.Load(args[0], sets...)
+			p, err := a.loadPipeline(args[0], sets)
 			if err != nil {
 				return err
 			}
@@ -94,7 +95,7 @@ func (a *app) serve(cmd *cobra.Command, p *config.Pipeline, server *remote.Serve
 		}
 		server.SetHealthy(false)
 		if err != nil && cmd.Context().Err() == nil {
-			log.Error("the oracles are not open", "cause", err)
+			log.Error("the oracles are not open", "cause", setting.Of(err).In(a.console.spelling))
 		}
 		log.Warn(fmt.Sprintf("a plugin has ended; starting again in %v", pause))
 		select {
