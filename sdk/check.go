@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/geohost/geohost/internal/errclass"
 	"github.com/geohost/geohost/internal/metric"
 )
 
@@ -98,7 +99,7 @@ func (d Dataset) Check() error {
 		}
 	}
 	if i, err := d.Metric.checkPoints(d.Points); err != nil {
-		return Errorf(ErrInvalid, "row %d: %w", row(i), err)
+		return &errclass.RowError{Row: row(i), Err: err}
 	}
 	for _, column := range []struct {
 		name   string
@@ -109,7 +110,7 @@ func (d Dataset) Check() error {
 		}
 		for i, v := range column.values {
 			if !(v >= 0 && v <= MaxCoordinate) {
-				return Errorf(ErrInvalid, "row %d: %s %v must be from 0 to %g", row(i), column.name, v, MaxCoordinate)
+				return &errclass.RowError{Row: row(i), Err: fmt.Errorf("%s %v must be from 0 to %g", column.name, v, MaxCoordinate)}
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package errclass
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/geohost/geohost/internal/setting"
 )
@@ -18,6 +19,15 @@ var (
 func Errorf(class error, format string, args ...any) error {
 	return &classedError{class, setting.Errorf(format, args...)}
 }
+
+// RowError is invalid input in one row of a set.
+type RowError struct {
+	Row int64
+	Err error
+}
+
+func (e *RowError) Error() string   { return fmt.Sprintf("row %d: %v", e.Row, e.Err) }
+func (e *RowError) Unwrap() []error { return []error{ErrInvalid, e.Err} }
 
 type classedError struct{ class, cause error }
 

@@ -140,7 +140,7 @@ class Child:
         for warning in reply.warnings:
             _errors.warn(warning)
         if "error" in reply.header:
-            raise _errors.failure(reply.header["class"], reply.header["error"])
+            raise _errors.failure(reply.header["class"], reply.header["error"], reply.header.get("cause", ""))
         return reply
 
     def _idle_connection(self) -> Connection | None:

@@ -25,9 +25,16 @@ _CLASSES: dict[str, type[Exception]] = {
 }
 
 
-def failure(error_class: str, message: str) -> Exception:
+def failure(error_class: str, message: str, cause: str) -> Exception:
     """Returns the exception for an error that the child reports."""
-    return _CLASSES.get(error_class, Error)(message)
+    error = _CLASSES.get(error_class, Error)(message)
+    vars(error)["_cause"] = cause
+    return error
+
+
+def cause_of(error: Exception) -> str:
+    """Returns an error's message without the pipeline's key or the row that the child blames."""
+    return str(vars(error).get("_cause", error))
 
 
 def warn(message: str) -> None:

@@ -20,7 +20,7 @@ class Reading(NamedTuple):
 
     first, which is read with first_keys, is the source's first file that has rows: see first_with_rows. A file of the
     source must agree with it in columns and space. With as_queries, the file is matched against it as --queries is,
-    and has no weights.
+    and has no weights. With from_flags, messages name the keys as flags, and not as arguments.
     """
 
     path: str
@@ -28,6 +28,7 @@ class Reading(NamedTuple):
     first: str
     first_keys: Mapping[str, Any]
     as_queries: bool = False
+    from_flags: bool = False
 
 
 class Survey(NamedTuple):
@@ -68,10 +69,11 @@ def list_files(source: "str | os.PathLike[str]") -> list[str]:
     return list(child().call(_header(list=absolute(source))).header["result"])
 
 
-def first_with_rows(paths: Iterable[str], keys: Mapping[str, Any]) -> str:
+def first_with_rows(paths: Iterable[str], keys: Mapping[str, Any], from_flags: bool = False) -> str:
     """Returns the file that decides a set's columns and space. It reads only the start of each."""
     for path in paths:
-        if _read("rows", Reading(path, keys, path, keys), start=0, stop=0).header["result"]["dim"]:
+        reading = Reading(path, keys, path, keys, from_flags=from_flags)
+        if _read("rows", reading, start=0, stop=0).header["result"]["dim"]:
             return path
     raise ValueError("no file holds any rows of data")
 

@@ -11,9 +11,12 @@ import (
 	"strings"
 	"time"
 
+	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/host"
+	"github.com/geohost/geohost/internal/errclass"
 	"github.com/geohost/geohost/internal/parallel"
 	"github.com/geohost/geohost/internal/rpc/wire"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -34,6 +37,17 @@ type request struct {
 	Workers int
 }
 
+// spelling returns how the call's messages name settings, which is as its user gave them.
+func (r request) spelling() setting.Spelling {
+	switch {
+	case r.Pipeline != nil && r.Pipeline.UsersOwn:
+		return setting.Keys
+	case r.Survey != nil && r.Survey.FromFlags, r.Rows != nil && r.Rows.FromFlags:
+		return setting.Flags
+	}
+	return setting.Arguments
+}
+
 // reply is the header of a message to Python. One that has columns holds part of the result. One with Done ends the call.
 type reply struct {
 	// Job is the position of the job whose rows these are.
@@ -45,6 +59,8 @@ type reply struct {
 	Result any    `json:"result,omitempty"`
 	Error  string `json:"error,omitempty"`
 	Class  string `json:"class,omitempty"`
+	// Cause is Error without the key or the row at fault, for a caller that has its own name for that place.
+	Cause string `json:"cause,omitempty"`
 }
 
 // success ends most calls, so it is encoded once.
@@ -131,6 +147,9 @@ func (c *connection) answer(ctx context.Context, req request, m wire.Message) (r
 	if req.Workers > 0 {
 		ctx = parallel.WithLimit(ctx, req.Workers)
 	}
+	if spelling := req.spelling(); spelling != setting.SpellingOf(ctx) {
+		ctx = setting.WithSpelling(ctx, spelling)
+	}
 	switch {
 	case req.Question != nil:
 		oracle, err := c.oracle(req.Oracle)
@@ -162,7 +181,9 @@ func (c *connection) answer(ctx context.Context, req request, m wire.Message) (r
 func (c *connection) conclude(result any, failure error) (err error) {
 	switch {
 	case failure != nil:
-		err = c.send(reply{Done: true, Error: failure.Error(), Class: classOf(failure)}, nil)
+		spelling := c.last.spelling()
+		message, cause := setting.Of(failure).In(spelling), setting.Of(causeOf(failure)).In(spelling)
+		err = c.send(reply{Done: true, Error: message, Cause: cause, Class: classOf(failure)}, nil)
 	case result != nil:
 		err = c.send(reply{Done: true, Result: result}, nil)
 	default:
@@ -172,6 +193,17 @@ func (c *connection) conclude(result any, failure error) (err error) {
 		return err
 	}
 	return c.pipe.Flush()
+}
+
+// causeOf returns what is wrong at the row or the key that err blames, or err if it blames neither.
+func causeOf(err error) error {
+	if inRow, ok := errors.AsType[*errclass.RowError](err); ok {
+		return inRow.Err
+	}
+	if keyed, ok := errors.AsType[*config.KeyError](err); ok {
+		return keyed.Err
+	}
+	return err
 }
 
 func classOf(err error) string {

@@ -35,6 +35,8 @@ type reading struct {
 	Keys        map[string]any
 	FirstKeys   map[string]any `json:"first_keys"`
 	AsQueries   bool           `json:"as_queries"`
+	// FromFlags tells that the user gave the keys as flags of geohost-dask, which are those of geohost.
+	FromFlags bool `json:"from_flags"`
 }
 
 // dataOf checks the keys of a pipeline's data, and returns them with a path.
@@ -150,7 +152,9 @@ func (c *connection) survey(ctx context.Context, call *surveyCall) (*summary, er
 	if err != nil {
 		return nil, err
 	}
-	s.Span, s.Rows, s.Notes, s.Warnings = reader.Span(), sample.offered, setting.Flags.All(reader.Notes()), setting.Flags.All(reader.Warnings())
+	spelling := setting.SpellingOf(ctx)
+	s.Span, s.Rows = reader.Span(), sample.offered
+	s.Notes, s.Warnings = spelling.All(reader.Notes()), spelling.All(reader.Warnings())
 	for i, note := range s.Notes {
 		// The caller puts the path before every note, and the reader has done so for some.
 		s.Notes[i] = strings.TrimPrefix(note, decode.Printable(call.Path)+": ")

@@ -11,6 +11,7 @@ import (
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/host"
 	"github.com/geohost/geohost/internal/rpc/wire"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/plugins/balls"
 	"github.com/geohost/geohost/plugins/convexhull"
 	"github.com/geohost/geohost/plugins/density"
@@ -72,10 +73,9 @@ func (p *pipeline) explain(err error) error {
 	if _, parameter, found := strings.Cut(keyed.Key, ".with."); found {
 		return fmt.Errorf("%s: %w", parameter, keyed.Err)
 	}
-	for _, setting := range []string{"metric", "box", "units", "sphere_radius"} {
-		namesFlag := strings.HasPrefix(keyed.Err.Error(), "--")
-		if strings.HasSuffix(keyed.Key, "."+setting) && !namesFlag {
-			return fmt.Errorf("%s: %w", setting, keyed.Err)
+	for _, name := range []setting.Name{setting.Metric, setting.Box, setting.Units, setting.SphereRadius} {
+		if strings.HasSuffix(keyed.Key, "."+name.Key()) && !setting.Of(keyed.Err).Mentions(name) {
+			return setting.Errorf("%s: %w", name.Heading(), keyed.Err)
 		}
 	}
 	return keyed.Err

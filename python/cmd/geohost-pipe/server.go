@@ -9,6 +9,7 @@ import (
 
 	"github.com/geohost/geohost/host"
 	"github.com/geohost/geohost/internal/rpc/wire"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -44,7 +45,7 @@ func (s *server) serve(stream io.ReadWriteCloser) {
 	ctx, cancel := context.WithCancel(s.life)
 	defer cancel()
 	c := &connection{server: s, pipe: wire.NewPipe(stream), cancel: cancel}
-	ctx = sdk.WithReporter(ctx, c)
+	ctx = setting.WithSpelling(sdk.WithReporter(ctx, c), setting.Arguments)
 	for c.answerNext(ctx) == nil {
 		c.endWatch()
 	}

@@ -10,7 +10,7 @@ from typing import Any
 import distributed
 
 from .. import _pipeline
-from .._errors import Error
+from .._errors import Error, cause_of
 from .._files import first_with_rows, list_files
 from . import _cluster, _flags, _signals
 from ._console import Console
@@ -89,9 +89,9 @@ def _answer(flags: argparse.Namespace, source: list[str], queries: list[str], fo
         _signals.check()
         console.progress(stage, done, total)
 
-    data = Files(source, _flags.source_keys(flags))
+    data = Files(source, _flags.source_keys(flags), from_flags=True)
     question, layout = _question(flags, data)
-    asked = Files(queries, _flags.query_keys(flags)) if queries else None
+    asked = Files(queries, _flags.query_keys(flags), from_flags=True) if queries else None
     run = Run(question, data, asked, tile_rows=flags.tile_rows, report=report)
     for note in run.notes:
         console.note(note)
@@ -118,7 +118,7 @@ def _question(flags: argparse.Namespace, data: Files) -> tuple[Kth | Knn | Count
 
 def _space_of(data: Files) -> Mapping[str, Any]:
     """Returns the settings of a set's space, such as its metric and units. The first file with rows decides them."""
-    first = Files([first_with_rows(data.paths, data.keys)], data.keys)
+    first = Files([first_with_rows(data.paths, data.keys, from_flags=True)], data.keys, from_flags=True)
     first.survey(Stages(None), None)
     return first.space.keys
 
@@ -135,4 +135,4 @@ def _converted(radii: Sequence[str], space: Mapping[str, Any]) -> list[float]:
     try:
         return [float(radius) for radius in _pipeline.run(pipeline)[0]["r"][:-1]]
     except ValueError as error:
-        raise ValueError(f"-r: {str(error).removeprefix('jobs.0.with.r: ')}") from None
+        raise ValueError(f"-r: {cause_of(error)}") from None

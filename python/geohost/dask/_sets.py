@@ -2,7 +2,6 @@
 
 import bisect
 import os
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _arrays, _files
+from .._errors import cause_of
 from .._index import Index
 from .._wire import Array, Table
 from ._inputs import Input, are_shuffled_apart
@@ -85,7 +85,7 @@ def _row_error(points: Array, weights: Array | None, space: Space) -> str | None
     try:
         Index(corners, None if weights is None else [weights.min(), weights.max()], **space.keys)
     except ValueError as error:
-        return re.sub(r"^points: (row \d+: )?", "", str(error))
+        return cause_of(error)
     return None
 
 
@@ -176,8 +176,10 @@ def _file_block(reading: _files.Reading, start: int, stop: int, offset: int) -> 
 class Files(Set):
     """A file, a glob, a folder or a list of those, with the keys of a pipeline's data. Every worker must see them."""
 
-    def __init__(self, source: Any, keys: Mapping[str, Any]) -> None:
+    def __init__(self, source: Any, keys: Mapping[str, Any], from_flags: bool = False) -> None:
         super().__init__()
+        # Messages name the keys as the user gave them: as flags of the command, or else as arguments.
+        self._from_flags = from_flags
         patterns = [source] if isinstance(source, (str, os.PathLike)) else source
         self.paths = [path for pattern in patterns for path in _files.list_files(pattern)]
         self.keys = {key: value for key, value in keys.items() if value is not None}
@@ -191,8 +193,9 @@ class Files(Set):
             # then read as a source would be, in the arrays' space.
             like, as_queries, keys = self, False, {**self.keys, **(source.space.keys if source else {})}
             self.keys = keys
-        model = _files.first_with_rows(like.paths, like.keys)
-        self._readings = [_files.Reading(path, keys, model, like.keys, as_queries) for path in self.paths]
+        model = _files.first_with_rows(like.paths, like.keys, self._from_flags)
+        self._readings = [_files.Reading(path, keys, model, like.keys, as_queries, self._from_flags)
+                          for path in self.paths]
         samples = _samples_each(len(self.paths))
         tasks = [task(_files.survey, reading=reading, samples=samples) for reading in self._readings]
         surveys = stages.results("survey", tasks)
