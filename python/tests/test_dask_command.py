@@ -260,6 +260,8 @@ def test_a_killed_worker_changes_nothing(started):
     ("kth none/*.csv -k 1 -o out", "none/*.csv"),
     ("kth tiles -k 1 -o tiles", "holds the input"),
     ("kth tiles -k 1 -o out --cols x,\x1b[2J", r"\x1b[2J"),
+    ("kth tiles -k 1 -o out --metric geo --box 1", "--box needs flat space"),
+    ("kth tiles -k 1 -o out --queries tiles --query-cols x,nope", "--query-cols: unknown column"),
     ("count tiles -r 5m -o out", "-r: the unit m needs the geo"),
 ])
 def test_bad_input_is_refused(arguments, complaint, scheduler):
