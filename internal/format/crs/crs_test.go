@@ -33,6 +33,7 @@ var texts = map[System][]string{
 		wgs84, "\ufeff" + wgs84 + "\r\n\x00", strings.NewReplacer("[", " (", "]", ")\n").Replace(wgs84),
 		`GEODCRS["a ""PROJCS["" b",CS[ellipsoidal,2],AXIS["lat",north],AXIS["lon",east],ANGLEUNIT["degree",0.01745329]]`,
 		`GEOGCRS["",DATUM["",ELLIPSOID["Clarke 1858",20926348,294.26,LENGTHUNIT["foot",0.3047972654]]]]`,
+		`{"datum":{"ellipsoid":{"semi_major_axis":{"value":20926348,"unit":{"conversion_factor":0.3047972654}}}},` + degrees[1:],
 		`BOUNDCRS[SOURCECRS[` + wgs84 + `],TARGETCRS[PROJCRS["x"]]]`,
 		degrees, `{"id":{"authority":"OGC","code":"CRS84"}}`, `{"id":{"authority":"EPSG","code":4326}}`,
 	},
@@ -86,6 +87,19 @@ func TestEveryFormOfText(t *testing.T) {
 			if got := FromText(text); got != want || OfText(text) != want.Kind {
 				t.Errorf("%.200s: got %v, want %v", text, got, want)
 			}
+		}
+	}
+}
+
+func TestUnitsOfPROJStrings(t *testing.T) {
+	// The sizes are those that PROJ lists.
+	for name, metres := range map[string]float64{
+		"km": 1000, "dm": 0.1, "cm": 0.01, "mm": 0.001, "kmi": 1852,
+		"ft": 0.3048, "yd": 0.9144, "mi": 1609.344, "fath": 1.8288, "ch": 20.1168, "link": 0.201168,
+		"us-ft": 0.304800609601219, "us-yd": 0.914401828803658, "us-ch": 20.11684023368047, "us-mi": 1609.347218694437,
+	} {
+		if got := FromText("+proj=tmerc +units=" + name).MetresPerUnit; !decode.SameUnit(got, metres) {
+			t.Errorf("%s is %v m, want %v", name, got, metres)
 		}
 	}
 }

@@ -77,6 +77,13 @@ func TestBrokenDumps(t *testing.T) {
 	})
 }
 
+func TestLengthsAndFractionsDoNotMixInATiltedBox(t *testing.T) {
+	for _, xy := range []string{"2", "-2"} {
+		_, err := readtest.FromStdin(t, frame("xy xz yz pp pp pp\n-5 6 "+xy+"\n0 20 0\n2 6 0", "xs y z\n.25 1 3"), read.Options{})
+		readtest.WantInvalid(t, err, "mix lengths with fractions")
+	}
+}
+
 func FuzzDump(f *testing.F) {
 	seeds := map[string]string{}
 	for dump := range dumps {

@@ -85,6 +85,14 @@ func TestLooseFiles(t *testing.T) {
 	}
 }
 
+func TestFloatingAttributesAreNumbers(t *testing.T) {
+	floating := strings.Replace(dbf(0, " a   1.5", " b    20"), "\x00N\x00", "\x00F\x00", 1)
+	got, err := readtest.FromStdin(t, zipped(points, floating), read.Options{WeightCol: "pop", Keep: []string{"pop"}})
+	if err != nil || fmt.Sprint(got.Weights, got.Kept) != "[1.5 20] [[1.5 20]]" {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
 func TestEncodings(t *testing.T) {
 	for _, c := range []struct {
 		driver           byte

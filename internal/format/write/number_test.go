@@ -32,6 +32,17 @@ func TestFloatsAreShortestAndExact(t *testing.T) {
 	}
 }
 
+func TestIntegersAroundEachPowerOfTen(t *testing.T) {
+	for exponent := range 19 {
+		power := int64(math.Pow10(exponent))
+		for _, n := range []int64{power - 1, power, power + 1, -power} {
+			if got := string(appendInt(nil, n)); got != strconv.FormatInt(n, 10) {
+				t.Errorf("%d is written as %q", n, got)
+			}
+		}
+	}
+}
+
 func FuzzFloat(f *testing.F) {
 	f.Add(math.Float64bits(0.1))
 	f.Fuzz(func(t *testing.T, bits uint64) { checkAgainstStrconv(t, math.Float64frombits(bits)) })
