@@ -36,3 +36,20 @@ func TestBoxHoldsABallFarFromTheOrigin(t *testing.T) {
 		t.Errorf("got %v to %v", lo, hi)
 	}
 }
+
+func TestADegreeOfLongitudeIsLongestNearestTheEquator(t *testing.T) {
+	const degree = 6371.0088 * math.Pi / 180
+	for latitudes, share := range map[[2]float64]float64{{60, 80}: 0.5, {-80, -60}: 0.5, {-60, 70}: 1, {0, 70}: 1} {
+		box := Box{latitudes[0], 10, latitudes[1], 20}
+		if got := earth.Stretch(box, 1); math.Abs(got-share*degree) > 1e-12*degree {
+			t.Errorf("between the latitudes %v it is %v km, want %v", latitudes, got, share*degree)
+		}
+	}
+}
+
+// Only rounding brings such a rectangle here, so no radius reaches this case for certain.
+func TestARectangleInsideTheUnitDiscIsItsOwnShare(t *testing.T) {
+	if got, want := euclideanShare(2, []float64{0.5, 0.75}), 1*1.5/math.Pi; math.Abs(got-want) > 1e-15 {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/geohost/geohost/internal/engine/saved"
@@ -150,6 +151,20 @@ func TestBuiltAndLoadedTreesAreSound(t *testing.T) {
 					t.Errorf("%s, seed %d, %s: %v", shape.Name, seed, name, err)
 				}
 			}
+		}
+	}
+}
+
+func TestLoadRefusesWrongRowNumbers(t *testing.T) {
+	data := synth.Uniform.Dataset(rand.New(rand.NewPCG(1, 1)), 100, 2)
+	for _, rows := range [][]int32{{-1}, {math.MinInt32}, {NoRow}, {150, 150}, {1 << 20, 1 << 20}} {
+		damaged := mustBuild(t, data)
+		copy(damaged.rows, rows)
+		var file bytes.Buffer
+		damaged.Save(&saved.Writer{To: &file})
+		_, err := Load(t.Context(), &saved.Reader{Rest: file.Bytes()}, damaged.metric)
+		if err == nil || !strings.Contains(err.Error(), "row numbers are wrong") {
+			t.Errorf("the rows %v: got %v", rows, err)
 		}
 	}
 }

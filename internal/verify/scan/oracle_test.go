@@ -69,3 +69,12 @@ func TestOracleRefusesRanksBeyondTheRowsLeft(t *testing.T) {
 		t.Errorf("once cancelled: got %v", err)
 	}
 }
+
+func TestOnlyASetsOwnRowsHaveAnIndex(t *testing.T) {
+	set := scan.Set{Dataset: sdk.Dataset{Items: sdk.Items{Points: sdk.Points{Dim: 1, Coords: []float64{5, 6}}}}}
+	for row, want := range map[int64]bool{-1: false, 0: true, 1: true, 2: false} {
+		if _, found := set.Index(row); found != want {
+			t.Errorf("row %d: found is %v", row, found)
+		}
+	}
+}
