@@ -44,6 +44,9 @@ func exponentialWeights(r *rand.Rand, n int) []float64 {
 	return weights
 }
 
+// loneStar is a dense terrestrial scan.
+const loneStar = "laz/lone-star.laz"
+
 // dataVariable names the folder of the real data sets, unless -data does.
 const dataVariable = "GEOHOST_BENCH_DATA"
 

@@ -7,9 +7,6 @@ import (
 	"github.com/geohost/geohost/internal/format/read"
 )
 
-// loneStar is a dense terrestrial scan.
-const loneStar = "laz/lone-star.laz"
-
 // lazSuite measures the reading of compressed scans, on one core and on all.
 func lazSuite(s *session) error {
 	var paths []string

@@ -1,20 +1,15 @@
 package main
 
 import (
-	"bytes"
 	"encoding/binary"
 	"encoding/json"
 	"fmt"
 	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"slices"
 	"strconv"
 
 	"gonum.org/v1/gonum/spatial/kdtree"
-
-	"github.com/geohost/geohost/internal/engine/kernel"
 )
 
 // task asks a peer for rank k of the first so many queries.
@@ -156,29 +151,4 @@ func (s *session) askPeer(w workload, tasks [][2]string, command ...string) (t t
 // perQuery returns a task's microseconds for each query.
 func (t timing) perQuery(task int) float64 {
 	return t.Seconds[task] * 1e6 / float64(len(t.answers[task]))
-}
-
-// script runs one of the Python programs in peers/, and returns the number that it prints.
-func (s *session) script(name string, args ...string) (number float64, err error) {
-	printed, err := s.output(append([]string{*python, "bench/peers/" + name}, args...)...)
-	if err == nil {
-		_, err = fmt.Sscan(string(printed), &number)
-	}
-	return number, err
-}
-
-// output runs a program with its numeric libraries on one thread, and returns what it prints.
-func (s *session) output(command ...string) ([]byte, error) {
-	var stderr bytes.Buffer
-	cmd := exec.CommandContext(s.ctx, command[0], command[1:]...)
-	cmd.Env, cmd.Stderr = append(os.Environ(), "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1"), &stderr
-	if slices.Contains(kernel.Available(), kernel.AVX512) {
-		// An OpenBLAS that is older than the processor would fall back to slow kernels.
-		cmd.Env = append(cmd.Env, "OPENBLAS_CORETYPE=SkylakeX")
-	}
-	printed, err := cmd.Output()
-	if err != nil {
-		return nil, fmt.Errorf("%v: %w\n%s", command, err, &stderr)
-	}
-	return printed, nil
 }
