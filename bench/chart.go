@@ -33,25 +33,25 @@ var decades = plot.TickerFunc(func(lo, hi float64) (ticks []plot.Tick) {
 	return ticks
 })
 
-// panel is a plot with two logarithmic axes.
-type panel struct {
-	title, xLabel, yLabel string
-	// The y axis covers yMin to yMax, unless those are 0, and all of the curves.
-	yMin, yMax float64
-	// level, unless 0, is the height of a dashed line across the plot.
-	level     float64
-	levelName string
-	curves    []curve
+// Panel is a plot with two logarithmic axes.
+type Panel struct {
+	Title, XLabel, YLabel string
+	// The y axis covers YMin to YMax, unless those are 0, and all of the curves.
+	YMin, YMax float64
+	// Level, unless 0, is the height of a dashed line across the plot.
+	Level     float64
+	LevelName string
+	Curves    []Curve
 }
 
-// curve is a named line through some places.
-type curve struct {
-	name   string
-	places plotter.XYs
+// Curve is a named line through some places.
+type Curve struct {
+	Name   string
+	Places plotter.XYs
 }
 
-// drawChart writes panels side by side, as SVG if the path ends in .svg and otherwise as PNG.
-func drawChart(path string, panels ...panel) error {
+// DrawChart writes panels side by side, as SVG if the path ends in .svg and otherwise as PNG.
+func DrawChart(path string, panels ...Panel) error {
 	plot.DefaultFont.Variant = "Sans"
 	var plots []*plot.Plot
 	for _, panel := range panels {
@@ -87,38 +87,38 @@ func drawChart(path string, panels ...panel) error {
 	return os.WriteFile(path, content, 0o666)
 }
 
-func (c panel) plot() (*plot.Plot, error) {
+func (c Panel) plot() (*plot.Plot, error) {
 	p := plot.New()
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = c.title, c.xLabel, c.yLabel
+	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = c.Title, c.XLabel, c.YLabel
 	p.X.Scale, p.Y.Scale, p.X.Tick.Marker, p.Y.Tick.Marker = plot.LogScale{}, plot.LogScale{}, decades, decades
 	p.Legend.Top, p.Legend.Left, p.Legend.Padding = true, true, 2
-	if c.yMax > 0 {
-		p.Y.Min, p.Y.Max = c.yMin, c.yMax
+	if c.YMax > 0 {
+		p.Y.Min, p.Y.Max = c.YMin, c.YMax
 	}
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{230}, color.Gray{230}
 	p.Add(grid)
-	for i, curve := range c.curves {
-		line, marks, err := plotter.NewLinePoints(curve.places)
+	for i, curve := range c.Curves {
+		line, marks, err := plotter.NewLinePoints(curve.Places)
 		if err != nil {
 			return nil, err
 		}
 		line.Color, line.Width, marks.Color, marks.Shape = lineColours[i], 1.5, lineColours[i], plotutil.Shape(i)
 		p.Add(line, marks)
-		p.Legend.Add(curve.name, line, marks)
+		p.Legend.Add(curve.Name, line, marks)
 	}
-	if c.level == 0 {
+	if c.Level == 0 {
 		return p, nil
 	}
-	line, err := plotter.NewLine(plotter.XYs{{X: p.X.Min, Y: c.level}, {X: p.X.Max, Y: c.level}})
+	line, err := plotter.NewLine(plotter.XYs{{X: p.X.Min, Y: c.Level}, {X: p.X.Max, Y: c.Level}})
 	if err != nil {
 		return nil, err
 	}
 	line.Color, line.Dashes = color.Gray{90}, []vg.Length{4, 3}
 	p.Add(line)
-	p.Legend.Add(c.levelName, line)
+	p.Legend.Add(c.LevelName, line)
 	// The legend takes the top third of the plot, which must lie above the level.
 	p.Y.Min /= 1.5
-	p.Y.Max = max(p.Y.Max*1.5, c.level*math.Sqrt(c.level/p.Y.Min))
+	p.Y.Max = max(p.Y.Max*1.5, c.Level*math.Sqrt(c.Level/p.Y.Min))
 	return p, nil
 }

@@ -21,46 +21,46 @@ const (
 )
 
 // cleanSuite times `geohost clean`, from file to file on all cores, against PCL's tool and a SciPy script.
-func cleanSuite(s *session) error {
-	heading(fmt.Sprintf("The whole clean command, uniform 3-D, %d rows, k = %s, sigma = %s", *rows, cleanRank, cleanSigma),
+func cleanSuite(s *Session) error {
+	Heading(fmt.Sprintf("The whole clean command, uniform 3-D, %d rows, k = %s, sigma = %s", *Rows, cleanRank, cleanSigma),
 		"peer", "files", "geohost, s", "peer, s", "lead", "rows removed", "rows that differ")
-	cloud := synth.Uniform.Points(seeded(), *rows, 3)
-	in, err := s.store("in.npy", cloud)
+	cloud := synth.Uniform.Points(Seeded(), *Rows, 3)
+	in, err := s.Store("in.npy", cloud)
 	if err != nil {
 		return err
 	}
-	out := filepath.Join(s.dir, "peer.npy")
-	if err := s.compareCleaning("SciPy script", in, out, 0, *python, "bench/peers/clean.py", in, cleanRank, cleanSigma, out); err != nil {
+	out := filepath.Join(s.Dir, "peer.npy")
+	if err := compareCleaning(s, "SciPy script", in, out, 0, *Python, "bench/peers/clean.py", in, cleanRank, cleanSigma, out); err != nil {
 		return err
 	}
 	if _, absent := exec.LookPath(pclProgram); absent != nil {
-		row(pclProgram, "not installed", "", "", "", "", "")
+		Row(pclProgram, "not installed", "", "", "", "", "")
 		return nil
 	}
-	in, out = filepath.Join(s.dir, "in.pcd"), filepath.Join(s.dir, "peer.pcd")
+	in, out = filepath.Join(s.Dir, "in.pcd"), filepath.Join(s.Dir, "peer.pcd")
 	if err := storePCD(in, cloud); err != nil {
 		return err
 	}
-	return s.compareCleaning(pclProgram, in, out, int(pclSlack*float64(*rows))+1,
+	return compareCleaning(s, pclProgram, in, out, int(pclSlack*float64(*Rows))+1,
 		pclProgram, in, out, "-method", "statistical", "-mean_k", cleanRank, "-std_dev_mul", cleanSigma)
 }
 
 // compareCleaning times geohost and a peer's command on one file, and fails if they differ on more than slack rows.
-func (s *session) compareCleaning(peer, in, peerOut string, slack int, command ...string) error {
-	out := filepath.Join(s.dir, "out"+filepath.Ext(in))
-	ours, err := s.timeAfresh(geohost("clean", in, "-k", cleanRank, "--sigma", cleanSigma, "-o", out), out)
+func compareCleaning(s *Session, peer, in, peerOut string, slack int, command ...string) error {
+	out := filepath.Join(s.Dir, "out"+filepath.Ext(in))
+	ours, err := timeAfresh(s, Geohost("clean", in, "-k", cleanRank, "--sigma", cleanSigma, "-o", out), out)
 	if err != nil {
 		return err
 	}
-	theirs, err := s.timeAfresh(command, peerOut)
+	theirs, err := timeAfresh(s, command, peerOut)
 	if err != nil {
 		return err
 	}
-	got, err := s.load(read.Options{Path: out})
+	got, err := s.Load(read.Options{Path: out})
 	if err != nil {
 		return err
 	}
-	want, err := s.load(read.Options{Path: peerOut})
+	want, err := s.Load(read.Options{Path: peerOut})
 	if err != nil {
 		return err
 	}
@@ -68,7 +68,7 @@ func (s *session) compareCleaning(peer, in, peerOut string, slack int, command .
 	if differing > slack {
 		return fmt.Errorf("%s and geohost differ on %d rows", peer, differing)
 	}
-	row(peer, filepath.Ext(in), ours, theirs, times(theirs/ours), *rows-got.Points.Len(), differing)
+	Row(peer, filepath.Ext(in), ours, theirs, Times(theirs/ours), *Rows-got.Points.Len(), differing)
 	return nil
 }
 

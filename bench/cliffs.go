@@ -25,33 +25,33 @@ type cliff struct{ hard, twin trial }
 
 // cliffsSuite times each hard input against its twin, and on a quarter of the rows.
 // A hard input should take at most 3 times as long as its twin, and little over 4 times as long as its quarter.
-func cliffsSuite(s *session) error {
+func cliffsSuite(s *Session) error {
 	for _, table := range []struct {
 		title  string
 		n      int
 		cliffs []cliff
 	}{
-		{"diameter under geo, against the same rows as a plane", *rows, diameterCliffs()},
-		{"quorum -k 100 in 3-D, against even weights", *rows / 5, quorumCliffs()},
-		{"Building points.planar, against uniform points", *rows / 5, planarCliffs()},
+		{"diameter under geo, against the same rows as a plane", *Rows, diameterCliffs()},
+		{"quorum -k 100 in 3-D, against even weights", *Rows / 5, quorumCliffs()},
+		{"Building points.planar, against uniform points", *Rows / 5, planarCliffs()},
 	} {
-		heading(table.title+": s", "data", "rows", "hard", "twin", "ratio", "a quarter of the rows", "growth")
+		Heading(table.title+": s", "data", "rows", "hard", "twin", "ratio", "a quarter of the rows", "growth")
 		for _, c := range table.cliffs {
-			hard, hardErr := s.timeTrial(c.hard, table.n)
-			twin, twinErr := s.timeTrial(c.twin, table.n)
-			quarter, quarterErr := s.timeTrial(c.hard, table.n/4)
+			hard, hardErr := timeTrial(s, c.hard, table.n)
+			twin, twinErr := timeTrial(s, c.twin, table.n)
+			quarter, quarterErr := timeTrial(s, c.hard, table.n/4)
 			if err := cmp.Or(hardErr, twinErr, quarterErr); err != nil {
 				return fmt.Errorf("%s: %w", c.hard.name, err)
 			}
-			row(c.hard.name, table.n, hard, twin, times(hard/twin), quarter, times(hard/quarter))
+			Row(c.hard.name, table.n, hard, twin, Times(hard/twin), quarter, Times(hard/quarter))
 		}
 	}
 	return nil
 }
 
-func (s *session) timeTrial(t trial, n int) (float64, error) {
+func timeTrial(s *Session, t trial, n int) (float64, error) {
 	var points sdk.Points
-	r, total := seeded(), 0.0
+	r, total := Seeded(), 0.0
 	for i := range n {
 		drawn := t.draw(r, float64(i), float64(n))
 		points.Dim, points.Coords = len(drawn), append(points.Coords, drawn...)
@@ -60,7 +60,7 @@ func (s *session) timeTrial(t trial, n int) (float64, error) {
 	for i := 0; i < n && t.weighted; i++ {
 		points.At(i)[points.Dim-1] *= float64(n) / total
 	}
-	in, err := s.store("in.parquet", points)
+	in, err := s.Store("in.parquet", points)
 	if err != nil {
 		return 0, err
 	}
@@ -68,7 +68,7 @@ func (s *session) timeTrial(t trial, n int) (float64, error) {
 	if t.args[0] == "build" {
 		out = "out.geo"
 	}
-	return s.timeCommand(geohost(append(t.args, in, "-o", filepath.Join(s.dir, out))...)...)
+	return s.TimeCommand(Geohost(append(t.args, in, "-o", filepath.Join(s.Dir, out))...)...)
 }
 
 func diameterCliffs() []cliff {

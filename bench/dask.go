@@ -37,39 +37,39 @@ type daskSample struct {
 
 // daskSuite times `geohost-dask kth` against the single command, and on ten times the data.
 // The larger set takes about 100 bytes of disk a row.
-func daskSuite(s *session) error {
-	heading(fmt.Sprintf("geohost-dask kth -k %d, uniform 3-D, every row queried, two workers of %s", scaleRank, *daskMemory),
+func daskSuite(s *Session) error {
+	Heading(fmt.Sprintf("geohost-dask kth -k %d, uniform 3-D, every row queried, two workers of %s", scaleRank, *daskMemory),
 		"rows", "s", "against", "ratio", "at most", "tiles", "rows crossed, % (under 15)", "queries sent to tiles",
 		"peak MB of each worker and its child", "of the client", "spilled MB")
-	tiles, out := filepath.Join(s.dir, "tiles"), filepath.Join(s.dir, "results")
-	single := filepath.Join(s.dir, "single.parquet")
+	tiles, out := filepath.Join(s.Dir, "tiles"), filepath.Join(s.Dir, "results")
+	single := filepath.Join(s.Dir, "single.parquet")
 	var baseline float64
 	for _, n := range []int{*daskRows, 10 * *daskRows} {
 		var samples []daskSample
-		if err := s.daskStep(&samples, "write", tiles, strconv.Itoa(n), strconv.Itoa(*daskFileRows), strconv.Itoa(scaleRank)); err != nil {
+		if err := daskStep(s, &samples, "write", tiles, strconv.Itoa(n), strconv.Itoa(*daskFileRows), strconv.Itoa(scaleRank)); err != nil {
 			return err
 		}
 		against, target := "the smaller set", "13x"
 		if n == *daskRows {
 			start := time.Now()
-			if _, err := s.output(geohost("kth", tiles, "-k", strconv.Itoa(scaleRank), "-o", single)...); err != nil {
+			if _, err := s.Output(Geohost("kth", tiles, "-k", strconv.Itoa(scaleRank), "-o", single)...); err != nil {
 				return err
 			}
 			baseline = time.Since(start).Seconds()
-			against, target = "the single command, "+figures(baseline)+" s", "3x"
+			against, target = "the single command, "+Figures(baseline)+" s", "3x"
 		}
 		var run daskRun
-		if err := s.daskStep(&run, "run", s.dir, "kth", tiles, "-k", strconv.Itoa(scaleRank), "-o", out, "--workers", "2", "--memory-limit", *daskMemory); err != nil {
+		if err := daskStep(s, &run, "run", s.Dir, "kth", tiles, "-k", strconv.Itoa(scaleRank), "-o", out, "--workers", "2", "--memory-limit", *daskMemory); err != nil {
 			return err
 		}
-		if err := s.checkDaskSamples(out, samples); err != nil {
+		if err := checkDaskSamples(s, out, samples); err != nil {
 			return err
 		}
 		workers := ""
 		for _, peak := range run.Workers {
-			workers += figures(peak/1e6) + " "
+			workers += Figures(peak/1e6) + " "
 		}
-		row(n, run.Seconds, against, times(run.Seconds/baseline), target, run.Tiles, 100*float64(run.Crossed)/float64(n), run.Remote,
+		Row(n, run.Seconds, against, Times(run.Seconds/baseline), target, run.Tiles, 100*float64(run.Crossed)/float64(n), run.Remote,
 			workers, run.Client/1e6, run.Spill/1e6)
 		baseline = run.Seconds
 		for _, path := range []string{tiles, out, single} {
@@ -82,17 +82,17 @@ func daskSuite(s *session) error {
 }
 
 // daskStep runs a step of the script, and decodes what it prints.
-func (s *session) daskStep(result any, args ...string) error {
-	printed, err := s.output(append([]string{*python, daskScript}, args...)...)
+func daskStep(s *Session, result any, args ...string) error {
+	printed, err := s.Output(append([]string{*Python, daskScript}, args...)...)
 	if err != nil {
 		return err
 	}
 	return json.Unmarshal(printed, result)
 }
 
-func (s *session) checkDaskSamples(out string, samples []daskSample) error {
+func checkDaskSamples(s *Session, out string, samples []daskSample) error {
 	for _, sample := range samples {
-		result, err := s.load(read.Options{Path: filepath.Join(out, sample.Name+".parquet"), Cols: []string{"distance"}})
+		result, err := s.Load(read.Options{Path: filepath.Join(out, sample.Name+".parquet"), Cols: []string{"distance"}})
 		if err != nil {
 			return err
 		}
@@ -103,7 +103,7 @@ func (s *session) checkDaskSamples(out string, samples []daskSample) error {
 			}
 			got = append(got, result.Points.Coords[i])
 		}
-		if err := agree("a scan for "+sample.Name, sample.Distances, got, 1e-12); err != nil {
+		if err := Agree("a scan for "+sample.Name, sample.Distances, got, 1e-12); err != nil {
 			return err
 		}
 	}

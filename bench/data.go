@@ -14,29 +14,31 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// workload is a data set and the queries to ask of it.
-type workload struct {
-	name    string
-	data    sdk.Dataset
-	queries sdk.Queries
-	// own tells that the queries are the data's rows, in order.
-	own bool
+// Workload is a data set and the queries to ask of it.
+type Workload struct {
+	Name    string
+	Data    sdk.Dataset
+	Queries sdk.Queries
+	// Own tells that the queries are the data's rows, in order.
+	Own bool
 }
 
-func seeded() *rand.Rand { return rand.New(rand.NewPCG(1, 0)) }
+// Seeded returns a random source that gives the same numbers on every run.
+func Seeded() *rand.Rand { return rand.New(rand.NewPCG(1, 0)) }
 
-// generated draws n rows and, from the same distribution, n other points as queries, in random order.
-func generated(shape synth.Shape, n, dim int) workload {
-	drawn := shape.Dataset(seeded(), 2*n, dim)
+// Generated draws n rows and, from the same distribution, n other points as queries, in random order.
+func Generated(shape synth.Shape, n, dim int) Workload {
+	drawn := shape.Dataset(Seeded(), 2*n, dim)
 	all := drawn.Points
-	return workload{
-		name:    fmt.Sprintf("%s %d-D", shape.Name, dim),
-		data:    sdk.Dataset{Items: sdk.Items{Points: all.Slice(0, n)}, Metric: drawn.Metric},
-		queries: sdk.Queries{Points: all.Slice(n, 2*n)},
+	return Workload{
+		Name:    fmt.Sprintf("%s %d-D", shape.Name, dim),
+		Data:    sdk.Dataset{Items: sdk.Items{Points: all.Slice(0, n)}, Metric: drawn.Metric},
+		Queries: sdk.Queries{Points: all.Slice(n, 2*n)},
 	}
 }
 
-func exponentialWeights(r *rand.Rand, n int) []float64 {
+// ExponentialWeights draws n weights whose mean is 1.
+func ExponentialWeights(r *rand.Rand, n int) []float64 {
 	weights := make([]float64, n)
 	for i := range weights {
 		weights[i] = r.ExpFloat64()
@@ -44,14 +46,14 @@ func exponentialWeights(r *rand.Rand, n int) []float64 {
 	return weights
 }
 
-// loneStar is a dense terrestrial scan.
-const loneStar = "laz/lone-star.laz"
+// LoneStar is a dense terrestrial scan.
+const LoneStar = "laz/lone-star.laz"
 
 // dataVariable names the folder of the real data sets, unless -data does.
 const dataVariable = "GEOHOST_BENCH_DATA"
 
-// findData returns the path of a real data set. If there is none, it says that the set is left out, and returns "".
-func findData(name string) string {
+// FindData returns the path of a real data set. If there is none, it says that the set is left out, and returns "".
+func FindData(name string) string {
 	if *dataDir == "" {
 		fmt.Printf("\n%s is left out: neither -data nor %s names the folder of the real data sets.\n", name, dataVariable)
 		return ""
@@ -64,19 +66,19 @@ func findData(name string) string {
 	return path
 }
 
-// real reads a data set whose own rows, in file order, are the queries. It returns nil if the file is absent.
-func (s *session) real(name string, opts read.Options) (*workload, error) {
-	if opts.Path = findData(name); opts.Path == "" {
+// Real reads a data set whose own rows, in file order, are the queries. It returns nil if the file is absent.
+func (s *Session) Real(name string, opts read.Options) (*Workload, error) {
+	if opts.Path = FindData(name); opts.Path == "" {
 		return nil, nil
 	}
-	data, err := s.load(opts)
-	return &workload{name: filepath.Base(name), data: data, queries: sdk.Queries{Points: data.Points}, own: true}, err
+	data, err := s.Load(opts)
+	return &Workload{Name: filepath.Base(name), Data: data, Queries: sdk.Queries{Points: data.Points}, Own: true}, err
 }
 
-// scans returns those of the real scans that are present.
-func (s *session) scans() (found []workload, err error) {
-	for _, name := range []string{"building.xyz", loneStar} {
-		w, err := s.real(name, read.Options{})
+// Scans returns those of the real scans that are present.
+func (s *Session) Scans() (found []Workload, err error) {
+	for _, name := range []string{"building.xyz", LoneStar} {
+		w, err := s.Real(name, read.Options{})
 		if err != nil {
 			return nil, err
 		}
@@ -87,8 +89,9 @@ func (s *session) scans() (found []workload, err error) {
 	return found, nil
 }
 
-func (s *session) load(opts read.Options) (sdk.Dataset, error) {
-	reader, err := read.Open(s.ctx, opts)
+// Load reads a whole data set.
+func (s *Session) Load(opts read.Options) (sdk.Dataset, error) {
+	reader, err := read.Open(s.Ctx, opts)
 	if err != nil {
 		return sdk.Dataset{}, err
 	}
@@ -96,21 +99,23 @@ func (s *session) load(opts read.Options) (sdk.Dataset, error) {
 	return sdk.Dataset{Items: batch.Items, Metric: reader.Layout().Metric}, errors.Join(err, reader.Close())
 }
 
-// store writes points to a scratch file, in the format that its name implies, and returns the path.
-func (s *session) store(name string, points sdk.Points) (string, error) {
-	path := filepath.Join(s.dir, name)
-	return path, writeTable(path, tableOf(points))
+// Store writes points to a scratch file, in the format that its name implies, and returns the path.
+func (s *Session) Store(name string, points sdk.Points) (string, error) {
+	path := filepath.Join(s.Dir, name)
+	return path, WriteTable(path, TableOf(points))
 }
 
-func tableOf(points sdk.Points) sdk.Table {
+// TableOf returns points as the columns x0, x1 and so on.
+func TableOf(points sdk.Points) sdk.Table {
 	table := make(sdk.Table, points.Dim)
 	for axis := range table {
-		table[axis] = sdk.Column{Name: fmt.Sprint("x", axis), Cells: sdk.Floats(column(points, axis))}
+		table[axis] = sdk.Column{Name: fmt.Sprint("x", axis), Cells: sdk.Floats(Column(points, axis))}
 	}
 	return table
 }
 
-func writeTable(path string, table sdk.Table) error {
+// WriteTable writes a table in the format that its path implies.
+func WriteTable(path string, table sdk.Table) error {
 	w, err := write.Create(path, "", nil)
 	if err != nil {
 		return err
@@ -122,7 +127,8 @@ func writeTable(path string, table sdk.Table) error {
 	return w.Commit()
 }
 
-func column(points sdk.Points, axis int) []float64 {
+// Column returns one coordinate of every point.
+func Column(points sdk.Points, axis int) []float64 {
 	values := make([]float64, points.Len())
 	for i := range values {
 		values[i] = points.At(i)[axis]

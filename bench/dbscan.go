@@ -12,54 +12,54 @@ import (
 )
 
 // dbscanSuite times the whole of `geohost dbscan`, where pairs are too many to list and where they are few.
-func dbscanSuite(s *session) error {
-	if err := s.dbscanClumps(); err != nil {
+func dbscanSuite(s *Session) error {
+	if err := dbscanClumps(s); err != nil {
 		return err
 	}
-	heading("DBSCAN, uniform, about 20 rows in each ball: the whole command, against scikit-learn's fit alone",
+	Heading("DBSCAN, uniform, about 20 rows in each ball: the whole command, against scikit-learn's fit alone",
 		"rows", "dimensions", "k", "geohost, s", "on one thread, s", "scikit-learn, s", "lead")
 	const inBall = 20
 	for _, c := range []struct {
 		dim, k   int
 		unitBall float64
 	}{{2, 10, math.Pi}, {2, 20, math.Pi}, {3, 10, 4 * math.Pi / 3}} {
-		in, err := s.store("in.npy", synth.Uniform.Points(seeded(), *rows, c.dim))
+		in, err := s.Store("in.npy", synth.Uniform.Points(Seeded(), *Rows, c.dim))
 		if err != nil {
 			return err
 		}
-		radius := fmt.Sprint(stablemath.Pow(inBall/(c.unitBall*float64(*rows)), 1/float64(c.dim)))
-		k, out := fmt.Sprint(c.k), filepath.Join(s.dir, "out.npy")
-		command := geohost("dbscan", in, "-r", radius, "-k", k, "-o", out)
-		ours, err := s.timeCommand(command...)
+		radius := fmt.Sprint(stablemath.Pow(inBall/(c.unitBall*float64(*Rows)), 1/float64(c.dim)))
+		k, out := fmt.Sprint(c.k), filepath.Join(s.Dir, "out.npy")
+		command := Geohost("dbscan", in, "-r", radius, "-k", k, "-o", out)
+		ours, err := s.TimeCommand(command...)
 		if err != nil {
 			return err
 		}
-		alone, err := s.timeCommand(append(command, "--threads", "1")...)
+		alone, err := s.TimeCommand(append(command, "--threads", "1")...)
 		if err != nil {
 			return err
 		}
-		theirs, err := s.sklearnDBSCAN(in, radius, k, out)
+		theirs, err := sklearnDBSCAN(s, in, radius, k, out)
 		if err != nil {
 			return err
 		}
-		row(*rows, c.dim, c.k, ours, alone, theirs, times(theirs/ours))
+		Row(*Rows, c.dim, c.k, ours, alone, theirs, Times(theirs/ours))
 	}
 	return nil
 }
 
 // sklearnDBSCAN returns scikit-learn's seconds, and wants its core rows, their clusters and its noise to be those
 // of geohost's output. A border row between two clusters may go to either.
-func (s *session) sklearnDBSCAN(in, radius, k, ours string) (float64, error) {
-	out := filepath.Join(s.dir, "sklearn.npy")
-	seconds, err := s.script("sklearn_dbscan.py", in, radius, k, out)
+func sklearnDBSCAN(s *Session, in, radius, k, ours string) (float64, error) {
+	out := filepath.Join(s.Dir, "sklearn.npy")
+	seconds, err := s.Script("sklearn_dbscan.py", in, radius, k, out)
 	if err != nil {
 		return 0, err
 	}
-	theirs, err := s.load(read.Options{Path: out})
+	theirs, err := s.Load(read.Options{Path: out})
 	if err != nil {
 		return 0, err
 	}
-	labels, err := s.load(read.Options{Path: ours, Cols: []string{"1", "2"}})
+	labels, err := s.Load(read.Options{Path: ours, Cols: []string{"1", "2"}})
 	if err != nil {
 		return 0, err
 	}
@@ -70,28 +70,28 @@ func (s *session) sklearnDBSCAN(in, radius, k, ours string) (float64, error) {
 			}
 		}
 	}
-	return seconds, agree("scikit-learn", theirs.Points.Coords, labels.Points.Coords, 0)
+	return seconds, Agree("scikit-learn", theirs.Points.Coords, labels.Points.Coords, 0)
 }
 
 // dbscanClumps holds DBSCAN against `count` on Gaussian clumps of width 15, far apart, at a radius of 40.
-func (s *session) dbscanClumps() error {
+func dbscanClumps(s *Session) error {
 	const clumps, width, spacing, radius = 12, 15, 1000, "40"
-	r, n := seeded(), *rows*18/100
+	r, n := Seeded(), *Rows*18/100
 	points := sdk.Points{Dim: 2}
 	for i := range n {
 		x, y := float64(width*r.NormFloat64()), float64(width*r.NormFloat64())
 		points.Coords = append(points.Coords, x+float64(i%clumps%4*spacing), y+float64(i%clumps/4*spacing))
 	}
-	in, err := s.store("in.npy", points)
+	in, err := s.Store("in.npy", points)
 	if err != nil {
 		return err
 	}
-	out := filepath.Join(s.dir, "out.npy")
-	counting, err := s.timeCommand(geohost("count", in, "-r", radius, "-o", out)...)
+	out := filepath.Join(s.Dir, "out.npy")
+	counting, err := s.TimeCommand(Geohost("count", in, "-r", radius, "-o", out)...)
 	if err != nil {
 		return err
 	}
-	counts, err := s.load(read.Options{Path: out, Cols: []string{"1"}})
+	counts, err := s.Load(read.Options{Path: out, Cols: []string{"1"}})
 	if err != nil {
 		return err
 	}
@@ -99,25 +99,25 @@ func (s *session) dbscanClumps() error {
 	for _, count := range counts.Points.Coords {
 		pairs += count
 	}
-	heading("DBSCAN, twelve tight clumps: the whole command", "rows", "pairs within r, billions", "k", "dbscan, s", "count, s", "over count", "peak MB")
+	Heading("DBSCAN, twelve tight clumps: the whole command", "rows", "pairs within r, billions", "k", "dbscan, s", "count, s", "over count", "peak MB")
 	for _, k := range []int{10, n / clumps / 2} {
-		command := geohost("dbscan", in, "-r", radius, "-k", fmt.Sprint(k), "-o", out)
-		ours, err := s.timeCommand(command...)
+		command := Geohost("dbscan", in, "-r", radius, "-k", fmt.Sprint(k), "-o", out)
+		ours, err := s.TimeCommand(command...)
 		if err != nil {
 			return err
 		}
-		peak, err := s.peakBytes(command...)
+		peak, err := s.PeakBytes(command...)
 		if err != nil {
 			return err
 		}
-		labels, err := s.load(read.Options{Path: out, Cols: []string{"1", "2"}})
+		labels, err := s.Load(read.Options{Path: out, Cols: []string{"1", "2"}})
 		if err != nil {
 			return err
 		}
 		if err := checkClumps(labels.Points, counts.Points.Coords, float64(k), clumps); err != nil {
 			return err
 		}
-		row(n, pairs/1e9, k, ours, counting, times(ours/counting), peak/1e6)
+		Row(n, pairs/1e9, k, ours, counting, Times(ours/counting), peak/1e6)
 	}
 	return nil
 }

@@ -6,13 +6,13 @@ import (
 )
 
 // dimensionsSuite measures k-th distances in 8 and 64 dimensions against each of scikit-learn's methods, on one thread.
-func dimensionsSuite(s *session) error {
-	defer oneThread()()
-	peers := []peer{pythonPeer("sklearn-kd"), pythonPeer("sklearn-ball"), pythonPeer("sklearn-brute")}
-	eight, many := generated(synth.Uniform, *rows, 8), generated(synth.Uniform, *rows/10, 64)
-	eight.queries, many.queries = eight.queries.Slice(0, *rows/20), many.queries.Slice(0, *rows/200)
-	workloads := []workload{eight, many}
-	digits, err := s.real("digits.csv", read.Options{Drop: []string{"label"}})
+func dimensionsSuite(s *Session) error {
+	defer OneThread()()
+	peers := []Peer{PythonPeer("sklearn-kd"), PythonPeer("sklearn-ball"), PythonPeer("sklearn-brute")}
+	eight, many := Generated(synth.Uniform, *Rows, 8), Generated(synth.Uniform, *Rows/10, 64)
+	eight.Queries, many.Queries = eight.Queries.Slice(0, *Rows/20), many.Queries.Slice(0, *Rows/200)
+	workloads := []Workload{eight, many}
+	digits, err := s.Real("digits.csv", read.Options{Drop: []string{"label"}})
 	if err != nil {
 		return err
 	}
@@ -20,12 +20,12 @@ func dimensionsSuite(s *session) error {
 		workloads = append(workloads, *digits)
 	}
 	for _, w := range workloads {
-		var tasks []task
+		var tasks []Task
 		for _, k := range ranks[:4] {
-			tasks = append(tasks, task{min(k, w.data.Len()), min(w.queries.Len(), 1000)})
+			tasks = append(tasks, Task{K: min(k, w.Data.Len()), Queries: min(w.Queries.Len(), 1000)})
 		}
 		// A matrix product finds a squared distance only to an ulp of the squared lengths.
-		if _, err := s.compareKth(w, peers, tasks, 1e-9); err != nil {
+		if _, err := s.CompareKth(w, peers, tasks, 1e-9); err != nil {
 			return err
 		}
 	}

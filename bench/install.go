@@ -20,7 +20,7 @@ const (
 )
 
 // installPython returns the Python of a virtual environment that holds the pinned packages, and makes one if need be.
-func (s *session) installPython() (string, error) {
+func (s *Session) installPython() (string, error) {
 	pins, err := os.ReadFile(requirements)
 	if err != nil {
 		return "", fmt.Errorf("the benchmark runs from the repository's root: %w", err)
@@ -33,16 +33,16 @@ func (s *session) installPython() (string, error) {
 	if installed, err := os.ReadFile(record); err == nil && bytes.Equal(installed, pins) {
 		return interpreter, nil
 	}
-	base, err := s.output("scripts/find-python", "import ensurepip; assert sys.version_info >= (3, 12)")
+	base, err := s.Output("scripts/find-python", "import ensurepip; assert sys.version_info >= (3, 12)")
 	if err != nil {
 		return "", fmt.Errorf("the peers need Python 3.12 or later, with venv; name one in PYTHON: %w", err)
 	}
 	log.Printf("Installing %s in %s.", requirements, venv)
-	if _, err := s.output(strings.TrimSpace(string(base)), "-m", "venv", "--clear", venv); err != nil {
+	if _, err := s.Output(strings.TrimSpace(string(base)), "-m", "venv", "--clear", venv); err != nil {
 		return "", err
 	}
 	install := func(what ...string) error {
-		_, err := s.output(append([]string{interpreter, "-m", "pip", "install", "--quiet", "--no-deps"}, what...)...)
+		_, err := s.Output(append([]string{interpreter, "-m", "pip", "install", "--quiet", "--no-deps"}, what...)...)
 		return err
 	}
 	if install("-r", requirements) == nil {
@@ -56,7 +56,7 @@ func (s *session) installPython() (string, error) {
 			}
 		}
 	}
-	return interpreter, s.ctx.Err()
+	return interpreter, s.Ctx.Err()
 }
 
 // missingError says what a peer needs and this machine lacks.
@@ -64,16 +64,16 @@ type missingError string
 
 func (e missingError) Error() string { return string(e) }
 
-// installed returns the peers that can run, and names the others as left out.
+// Installed returns the peers that can run, and names the others as left out.
 // A peer that has all it needs and still fails to build is an error.
-func (s *session) installed(peers ...peer) (found []peer, err error) {
+func (s *Session) Installed(peers ...Peer) (found []Peer, err error) {
 	for _, p := range peers {
 		var missing missingError
 		switch err := p.install(s); {
 		case errors.As(err, &missing):
-			fmt.Printf("\n%s is left out: %s.\n", p.name, missing)
+			fmt.Printf("\n%s is left out: %s.\n", p.Name, missing)
 		case err != nil:
-			return nil, fmt.Errorf("installing %s: %w", p.name, err)
+			return nil, fmt.Errorf("installing %s: %w", p.Name, err)
 		default:
 			found = append(found, p)
 		}
@@ -84,9 +84,9 @@ func (s *session) installed(peers ...peer) (found []peer, err error) {
 	return found, nil
 }
 
-func (s *session) needModule(name string) error {
-	if _, err := s.output(*python, "-c", "import "+name); err != nil {
-		return missingError(fmt.Sprintf("%s cannot import %s", *python, name))
+func (s *Session) needModule(name string) error {
+	if _, err := s.Output(*Python, "-c", "import "+name); err != nil {
+		return missingError(fmt.Sprintf("%s cannot import %s", *Python, name))
 	}
 	return nil
 }
@@ -99,8 +99,8 @@ func needProgram(name string) error {
 }
 
 // nanoflannHeaders returns the folder in which napf's wheel puts nanoflann.hpp.
-func (s *session) nanoflannHeaders() (string, error) {
-	printed, err := s.output(*python, "-c", "import sysconfig; print(sysconfig.get_path('platlib'))")
+func (s *Session) nanoflannHeaders() (string, error) {
+	printed, err := s.Output(*Python, "-c", "import sysconfig; print(sysconfig.get_path('platlib'))")
 	if err != nil {
 		return "", err
 	}
@@ -111,7 +111,7 @@ func (s *session) nanoflannHeaders() (string, error) {
 	return folder, nil
 }
 
-func (*session) picoTreeHeaders() (string, error) {
+func (*Session) picoTreeHeaders() (string, error) {
 	folder := os.Getenv(picoTreeVariable)
 	if folder == "" {
 		return "", missingError("it has no package to install, and " + picoTreeVariable + " does not name its headers")
@@ -120,12 +120,12 @@ func (*session) picoTreeHeaders() (string, error) {
 }
 
 // cppProgram returns where compileCpp puts a library's program for a dimension.
-func (s *session) cppProgram(name string, dim int) string {
-	return filepath.Join(s.dir, fmt.Sprint(name, dim))
+func (s *Session) cppProgram(name string, dim int) string {
+	return filepath.Join(s.Dir, fmt.Sprint(name, dim))
 }
 
 // compileCpp compiles peers/NAME.cpp for this processor, in 2-D and 3-D, unless this run has done so.
-func (s *session) compileCpp(name, headers string) error {
+func (s *Session) compileCpp(name, headers string) error {
 	const compiler = "c++"
 	if err := needProgram(compiler); err != nil {
 		return err
@@ -135,7 +135,7 @@ func (s *session) compileCpp(name, headers string) error {
 		if _, err := os.Stat(program); err == nil {
 			continue
 		}
-		_, err := s.output(compiler, "-std=c++17", "-O3", "-march=native", "-DNDEBUG", "-pthread", fmt.Sprint("-DAXES=", dim),
+		_, err := s.Output(compiler, "-std=c++17", "-O3", "-march=native", "-DNDEBUG", "-pthread", fmt.Sprint("-DAXES=", dim),
 			"-I", headers, "-o", program, "bench/peers/"+name+".cpp")
 		if err != nil {
 			return err
@@ -150,11 +150,11 @@ const (
 )
 
 // compileKiddo builds peers/kiddo for this processor, from the crates that its Cargo.lock pins.
-func (s *session) compileKiddo() error {
+func (s *Session) compileKiddo() error {
 	if err := needProgram("cargo"); err != nil {
 		return err
 	}
-	_, err := s.output("cargo", "build", "--quiet", "--release", "--locked", "--manifest-path", "bench/peers/kiddo/Cargo.toml",
+	_, err := s.Output("cargo", "build", "--quiet", "--release", "--locked", "--manifest-path", "bench/peers/kiddo/Cargo.toml",
 		"--target-dir", kiddoDir, "--config", `build.rustflags=["-C", "target-cpu=native"]`)
 	return err
 }

@@ -14,54 +14,54 @@ import (
 )
 
 // knnCommandSuite times `geohost knn`, from .npy to .npy on all cores, against scripts that do the same.
-func knnCommandSuite(s *session) error {
-	heading(fmt.Sprintf("The whole knn command, uniform 3-D, %d rows, every row queried", *rows),
+func knnCommandSuite(s *Session) error {
+	Heading(fmt.Sprintf("The whole knn command, uniform 3-D, %d rows, every row queried", *Rows),
 		"k", "geohost, s", "pykdtree script, s", "SciPy script, s", "lead over the faster", "peak MB")
-	in, err := s.store("in.npy", synth.Uniform.Points(seeded(), *rows, 3))
+	in, err := s.Store("in.npy", synth.Uniform.Points(Seeded(), *Rows, 3))
 	if err != nil {
 		return err
 	}
-	out, distances, neighbors := filepath.Join(s.dir, "out.npy"), filepath.Join(s.dir, "distances.npy"), filepath.Join(s.dir, "rows.npy")
+	out, distances, neighbors := filepath.Join(s.Dir, "out.npy"), filepath.Join(s.Dir, "distances.npy"), filepath.Join(s.Dir, "rows.npy")
 	for _, k := range []string{"1", "10", "30"} {
-		command := geohost("knn", in, "-k", k, "-o", out)
-		ours, err := s.timeAfresh(command, out)
+		command := Geohost("knn", in, "-k", k, "-o", out)
+		ours, err := timeAfresh(s, command, out)
 		if err != nil {
 			return err
 		}
 		cells, best := []any{k, ours}, math.Inf(1)
 		for _, library := range []string{"pykdtree", "scipy"} {
-			theirs, err := s.timeAfresh([]string{*python, "bench/peers/knn.py", library, in, k, distances, neighbors}, distances, neighbors)
+			theirs, err := timeAfresh(s, []string{*Python, "bench/peers/knn.py", library, in, k, distances, neighbors}, distances, neighbors)
 			if err != nil {
 				return err
 			}
 			for column, path := range map[int]string{2: neighbors, 3: distances} {
-				if err := s.agreeWithColumn(library, path, out, column); err != nil {
+				if err := agreeWithColumn(s, library, path, out, column); err != nil {
 					return err
 				}
 			}
 			cells, best = append(cells, theirs), min(best, theirs)
 		}
-		peak, err := s.peakBytes(command...)
+		peak, err := s.PeakBytes(command...)
 		if err != nil {
 			return err
 		}
-		row(append(cells, times(best/ours), peak/1e6)...)
+		Row(append(cells, Times(best/ours), peak/1e6)...)
 	}
 	return nil
 }
 
 // timeAfresh times a command on all cores. Removing the outputs of the run before, which can take
 // as long as writing them, is not timed.
-func (s *session) timeAfresh(command []string, outputs ...string) (float64, error) {
+func timeAfresh(s *Session, command []string, outputs ...string) (float64, error) {
 	best := math.Inf(1)
-	for i, began := 0, time.Now(); i < *repeats && time.Since(began) < patience; i++ {
+	for i, began := 0, time.Now(); i < *Repeats && time.Since(began) < Patience; i++ {
 		for _, path := range outputs {
 			if err := os.RemoveAll(path); err != nil {
 				return 0, err
 			}
 		}
 		start := time.Now()
-		if printed, err := exec.CommandContext(s.ctx, command[0], command[1:]...).CombinedOutput(); err != nil {
+		if printed, err := exec.CommandContext(s.Ctx, command[0], command[1:]...).CombinedOutput(); err != nil {
 			return 0, fmt.Errorf("%v: %w\n%s", command, err, printed)
 		}
 		best = min(best, time.Since(start).Seconds())
@@ -70,12 +70,12 @@ func (s *session) timeAfresh(command []string, outputs ...string) (float64, erro
 }
 
 // agreeWithColumn compares a peer's file of one column with a column of geohost's output.
-func (s *session) agreeWithColumn(peer, theirs, ours string, column int) error {
-	want, err := s.load(read.Options{Path: theirs})
+func agreeWithColumn(s *Session, peer, theirs, ours string, column int) error {
+	want, err := s.Load(read.Options{Path: theirs})
 	if err != nil {
 		return err
 	}
-	got, err := s.load(read.Options{Path: ours, Cols: []string{strconv.Itoa(column)}})
+	got, err := s.Load(read.Options{Path: ours, Cols: []string{strconv.Itoa(column)}})
 	if err != nil {
 		return err
 	}

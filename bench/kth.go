@@ -27,114 +27,114 @@ const (
 )
 
 // peerShare returns how many of the queries a peer answers at rank k.
-func peerShare(w workload, k int) int {
-	return min(max(peerWork/(k+5+k*k/500), leastPeerShare), w.queries.Len())
+func peerShare(w Workload, k int) int {
+	return min(max(peerWork/(k+5+k*k/500), leastPeerShare), w.Queries.Len())
 }
 
 // kthSuite measures k-th distances in-process, on one thread.
-func kthSuite(s *session) error {
-	defer oneThread()()
-	peers, err := s.installed(treePeers...)
+func kthSuite(s *Session) error {
+	defer OneThread()()
+	peers, err := s.Installed(TreePeers...)
 	if err != nil {
 		return err
 	}
-	scans, err := s.scans()
+	scans, err := s.Scans()
 	if err != nil {
 		return err
 	}
-	var sets, kernels summary
-	var panels []panel
+	var sets, kernels Summary
+	var panels []Panel
 	for _, dim := range []int{2, 3} {
 		// gonum is far from the fastest, so it runs only on the sets that the chart shows.
-		c, err := s.measureKth(generated(synth.Uniform, *rows, dim), slices.Concat(peers, []peer{gonum}), &sets)
+		c, err := measureKth(s, Generated(synth.Uniform, *Rows, dim), slices.Concat(peers, []Peer{Gonum}), &sets)
 		if err != nil {
 			return err
 		}
-		if err := s.otherKernels(c, &kernels); err != nil {
+		if err := otherKernels(s, c, &kernels); err != nil {
 			return err
 		}
-		panels = append(panels, c.timeAgainstK())
+		panels = append(panels, timeAgainstK(c))
 	}
-	for _, w := range append([]workload{generated(synth.Clustered, *rows, 3)}, scans...) {
-		if _, err := s.measureKth(w, peers, &sets); err != nil {
+	for _, w := range append([]Workload{Generated(synth.Clustered, *Rows, 3)}, scans...) {
+		if _, err := measureKth(s, w, peers, &sets); err != nil {
 			return err
 		}
 	}
-	sets.print("Summary of the k-th distance: us a query, and the lead over the fastest peer")
-	kernels.print("The other kernels: us a query, and the lead over the fastest peer")
-	if *chartFile == "" {
+	sets.Print("Summary of the k-th distance: us a query, and the lead over the fastest peer")
+	kernels.Print("The other kernels: us a query, and the lead over the fastest peer")
+	if *ChartFile == "" {
 		return nil
 	}
-	return drawChart(*chartFile, panels...)
+	return DrawChart(*ChartFile, panels...)
 }
 
 // measureKth prints a workload's table, and adds its column to the summary.
-func (s *session) measureKth(w workload, peers []peer, sets *summary) (*comparison, error) {
-	var tasks []task
+func measureKth(s *Session, w Workload, peers []Peer, sets *Summary) (*Comparison, error) {
+	var tasks []Task
 	for _, k := range ranks {
-		tasks = append(tasks, task{min(k, w.data.Len()), peerShare(w, k)})
+		tasks = append(tasks, Task{K: min(k, w.Data.Len()), Queries: peerShare(w, k)})
 	}
-	c, err := s.compareKth(w, peers, tasks, 1e-12)
+	c, err := s.CompareKth(w, peers, tasks, 1e-12)
 	if err != nil {
 		return nil, err
 	}
-	sets.set("build, ms", w.name, c.lead(c.millis, buildMillis).String())
+	sets.Set("build, ms", w.Name, c.Lead(c.Millis, BuildMillis).String())
 	for i, task := range tasks {
-		sets.set(fmt.Sprint("k = ", task.k), w.name, c.lead(c.micros[i], queryMicros(i)).String())
+		sets.Set(fmt.Sprint("k = ", task.K), w.Name, c.Lead(c.Micros[i], QueryMicros(i)).String())
 	}
-	return c, s.variations(c, sets)
+	return c, variations(s, c, sets)
 }
 
 // timeAgainstK is a comparison as a panel of the chart.
-func (c *comparison) timeAgainstK() panel {
-	p := panel{title: c.name + ", one thread", xLabel: "k", yLabel: "microseconds a query", yMin: 0.09, yMax: 1.1e5}
+func timeAgainstK(c *Comparison) Panel {
+	p := Panel{Title: c.Name + ", one thread", XLabel: "k", YLabel: "microseconds a query", YMin: 0.09, YMax: 1.1e5}
 	add := func(name string, micros func(task int) float64) {
-		places := make(plotter.XYs, len(c.tasks))
-		for i, task := range c.tasks {
-			places[i] = plotter.XY{X: float64(task.k), Y: micros(i)}
+		places := make(plotter.XYs, len(c.Tasks))
+		for i, task := range c.Tasks {
+			places[i] = plotter.XY{X: float64(task.K), Y: micros(i)}
 		}
-		p.curves = append(p.curves, curve{name, places})
+		p.Curves = append(p.Curves, Curve{Name: name, Places: places})
 	}
-	add("geohost", func(task int) float64 { return c.micros[task] })
-	for i, peer := range c.peers {
-		add(peer.name, c.timings[i].perQuery)
+	add("geohost", func(task int) float64 { return c.Micros[task] })
+	for i, peer := range c.Peers {
+		add(peer.Name, c.Timings[i].PerQuery)
 	}
 	return p
 }
 
 // variations measures approximate answers and lone queries, and checks them against exact ones.
-func (s *session) variations(c *comparison, sets *summary) error {
+func variations(s *Session, c *Comparison, sets *Summary) error {
 	at := slices.Index(ranks, 1000)
-	k, exact := c.tasks[at].k, c.exact[at]
-	lone := make([]float64, min(c.queries.Len(), 50_000))
-	seconds, err := fastest(func() (err error) {
+	k, exact := c.Tasks[at].K, c.Exact[at]
+	lone := make([]float64, min(c.Queries.Len(), 50_000))
+	seconds, err := Fastest(func() (err error) {
 		for i := 0; i < len(lone) && err == nil; i++ {
-			lone[i], _, err = c.index.KthDistance(c.queries.Points.At(i), float64(k))
+			lone[i], _, err = c.Index.KthDistance(c.Queries.Points.At(i), float64(k))
 		}
 		return err
 	})
-	if err := cmp.Or(err, agree("a lone query", lone, exact, 0)); err != nil {
+	if err := cmp.Or(err, Agree("a lone query", lone, exact, 0)); err != nil {
 		return err
 	}
 	label := fmt.Sprintf("k = %d, one at a time", k)
-	sets.set(label, c.name, c.report(label, seconds*1e6/float64(len(lone)), queryMicros(at)).String())
+	sets.Set(label, c.Name, c.Report(label, seconds*1e6/float64(len(lone)), QueryMicros(at)).String())
 
-	for _, k := range []int{k, min(100_000, c.data.Len())} {
-		micros, bounds, err := s.timeKth(c.index, c.queries, k, 0.1)
+	for _, k := range []int{k, min(100_000, c.Data.Len())} {
+		micros, bounds, err := s.TimeKth(c.Index, c.Queries, k, 0.1)
 		if err != nil {
 			return err
 		}
-		truth, err := sdk.Kth(s.ctx, c.index, sdk.KthRequest{Queries: c.queries.Slice(0, len(lone)), K: sdk.Ranks(float64(k))})
-		if err := cmp.Or(err, bracket(bounds, truth.Value, 0.1)); err != nil {
+		truth, err := sdk.Kth(s.Ctx, c.Index, sdk.KthRequest{Queries: c.Queries.Slice(0, len(lone)), K: sdk.Ranks(float64(k))})
+		if err := cmp.Or(err, Bracket(bounds, truth.Value, 0.1)); err != nil {
 			return err
 		}
-		sets.set(fmt.Sprintf("k = %d, eps = 0.1", k), c.name, figures(micros))
+		sets.Set(fmt.Sprintf("k = %d, eps = 0.1", k), c.Name, Figures(micros))
 	}
 	return nil
 }
 
 // otherKernels repeats a comparison on the slower kernels, which must give the same bits.
-func (s *session) otherKernels(c *comparison, kernels *summary) (err error) {
+func otherKernels(s *Session, c *Comparison, kernels *Summary) (err error) {
 	const variable = "GEOHOST_KERNEL"
 	defer func(before string) { err = cmp.Or(err, os.Setenv(variable, before)) }(os.Getenv(variable))
 	units := kernel.Available()
@@ -142,22 +142,22 @@ func (s *session) otherKernels(c *comparison, kernels *summary) (err error) {
 		if err := os.Setenv(variable, unit.String()); err != nil {
 			return err
 		}
-		index, millis, err := s.timeBuild(c.data)
+		index, millis, err := s.TimeBuild(c.Data)
 		if err != nil {
 			return err
 		}
-		label := fmt.Sprintf("%s, %s", unit, c.name)
-		kernels.set(label, "build, ms", c.lead(millis, buildMillis).String())
-		for i, task := range c.tasks {
-			queries := c.queries
-			if task.k >= largeRank {
+		label := fmt.Sprintf("%s, %s", unit, c.Name)
+		kernels.Set(label, "build, ms", c.Lead(millis, BuildMillis).String())
+		for i, task := range c.Tasks {
+			queries := c.Queries
+			if task.K >= largeRank {
 				queries = queries.Slice(0, queries.Len()/slowKernelSampling)
 			}
-			micros, answers, err := s.timeKth(index, queries, task.k, 0)
-			if err := cmp.Or(err, agree(unit.String(), answers.Value, c.exact[i], 0)); err != nil {
+			micros, answers, err := s.TimeKth(index, queries, task.K, 0)
+			if err := cmp.Or(err, Agree(unit.String(), answers.Value, c.Exact[i], 0)); err != nil {
 				return err
 			}
-			kernels.set(label, fmt.Sprint("k = ", task.k), c.lead(micros, queryMicros(i)).String())
+			kernels.Set(label, fmt.Sprint("k = ", task.K), c.Lead(micros, QueryMicros(i)).String())
 		}
 	}
 	return nil

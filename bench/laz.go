@@ -8,21 +8,21 @@ import (
 )
 
 // lazSuite measures the reading of compressed scans, on one core and on all.
-func lazSuite(s *session) error {
+func lazSuite(s *Session) error {
 	var paths []string
-	for _, name := range []string{loneStar, "laz/autzen_trim.laz", "laz/append-bug.laz"} {
-		if path := findData(name); path != "" {
+	for _, name := range []string{LoneStar, "laz/autzen_trim.laz", "laz/append-bug.laz"} {
+		if path := FindData(name); path != "" {
 			paths = append(paths, path)
 		}
 	}
-	heading("Reading LAZ: millions of points a second", "file", "points", "one core", "all cores")
+	Heading("Reading LAZ: millions of points a second", "file", "points", "one core", "all cores")
 	for _, path := range paths {
 		var points int
 		var speeds [2]float64
 		for i, cores := range []int{1, runtime.NumCPU()} {
 			before := runtime.GOMAXPROCS(cores)
-			seconds, err := fastest(func() error {
-				data, err := s.load(read.Options{Path: path})
+			seconds, err := Fastest(func() error {
+				data, err := s.Load(read.Options{Path: path})
 				points = data.Len()
 				return err
 			})
@@ -32,7 +32,7 @@ func lazSuite(s *session) error {
 			}
 			speeds[i] = float64(points) / seconds / 1e6
 		}
-		row(filepath.Base(path), points, speeds[0], speeds[1])
+		Row(filepath.Base(path), points, speeds[0], speeds[1])
 	}
 	return nil
 }

@@ -27,99 +27,99 @@ type listMode struct {
 	// name is what the peers call it.
 	name, title string
 	// size returns the k or the radius that lists about k items.
-	size func(w workload, k int) float64
-	list func(s *session, index *points.Index, queries sdk.Queries, size float64, emit func(sdk.Listing) error) error
+	size func(w Workload, k int) float64
+	list func(s *Session, index *points.Index, queries sdk.Queries, size float64, emit func(sdk.Listing) error) error
 }
 
 var nearestMode = listMode{
 	name: "nearest", title: "k nearest",
-	size: func(w workload, k int) float64 { return float64(min(k, w.data.Len())) },
-	list: func(s *session, index *points.Index, queries sdk.Queries, k float64, emit func(sdk.Listing) error) error {
-		return index.Neighbors(s.ctx, sdk.NeighborsRequest{Queries: queries, K: sdk.Values{k}}, emit)
+	size: func(w Workload, k int) float64 { return float64(min(k, w.Data.Len())) },
+	list: func(s *Session, index *points.Index, queries sdk.Queries, k float64, emit func(sdk.Listing) error) error {
+		return index.Neighbors(s.Ctx, sdk.NeighborsRequest{Queries: queries, K: sdk.Values{k}}, emit)
 	},
 }
 
 // withinMode is for points that are uniform in the unit square or cube.
 var withinMode = listMode{
 	name: "within", title: "within the radius that holds k, sorted",
-	size: func(w workload, k int) float64 {
-		dim := w.data.Points.Dim
+	size: func(w Workload, k int) float64 {
+		dim := w.Data.Points.Dim
 		unitBall := map[int]float64{2: math.Pi, 3: 4 * math.Pi / 3}[dim]
-		return stablemath.Pow(float64(k)/float64(w.data.Len())/unitBall, 1/float64(dim))
+		return stablemath.Pow(float64(k)/float64(w.Data.Len())/unitBall, 1/float64(dim))
 	},
-	list: func(s *session, index *points.Index, queries sdk.Queries, radius float64, emit func(sdk.Listing) error) error {
-		return index.Within(s.ctx, sdk.WithinRequest{Queries: queries, Radius: sdk.Values{radius}}, emit)
+	list: func(s *Session, index *points.Index, queries sdk.Queries, radius float64, emit func(sdk.Listing) error) error {
+		return index.Within(s.Ctx, sdk.WithinRequest{Queries: queries, Radius: sdk.Values{radius}}, emit)
 	},
 }
 
 // listingSuite measures sorted lists in-process, on one thread.
-func listingSuite(s *session) error {
-	defer oneThread()()
-	peers, err := s.installed(treePeers...)
+func listingSuite(s *Session) error {
+	defer OneThread()()
+	peers, err := s.Installed(TreePeers...)
 	if err != nil {
 		return err
 	}
-	scans, err := s.scans()
+	scans, err := s.Scans()
 	if err != nil {
 		return err
 	}
-	var all summary
+	var all Summary
 	for _, dim := range []int{2, 3} {
-		if err := s.compareListings(generated(synth.Uniform, *rows, dim), peers, &all, nearestMode, withinMode); err != nil {
+		if err := compareListings(s, Generated(synth.Uniform, *Rows, dim), peers, &all, nearestMode, withinMode); err != nil {
 			return err
 		}
 	}
 	for _, scan := range scans {
-		if err := s.compareListings(scan, peers, &all, nearestMode); err != nil {
+		if err := compareListings(s, scan, peers, &all, nearestMode); err != nil {
 			return err
 		}
 	}
-	all.print("Summary of listing: us a query, and the lead over the fastest peer")
+	all.Print("Summary of listing: us a query, and the lead over the fastest peer")
 	return nil
 }
 
 // compareListings prints a table for each mode. Lone queries stand beside the k nearest, except for a set's own rows.
-func (s *session) compareListings(w workload, peers []peer, all *summary, modes ...listMode) error {
-	index, err := points.NewIndex(s.ctx, w.data)
+func compareListings(s *Session, w Workload, peers []Peer, all *Summary, modes ...listMode) error {
+	index, err := points.NewIndex(s.Ctx, w.Data)
 	if err != nil {
 		return err
 	}
 	for _, mode := range modes {
-		c := &comparison{workload: w, peers: peers, index: index}
-		if c.timings, err = s.timeListPeers(w, peers, mode); err != nil {
+		c := &Comparison{Workload: w, Peers: peers, Index: index}
+		if c.Timings, err = timeListPeers(s, w, peers, mode); err != nil {
 			return err
 		}
-		heading(fmt.Sprintf("%s, %d rows, %s: us a query", w.name, w.data.Len(), mode.title), comparisonColumns(peers)...)
+		Heading(fmt.Sprintf("%s, %d rows, %s: us a query", w.Name, w.Data.Len(), mode.title), ComparisonColumns(peers)...)
 		for i, k := range listRanks {
-			theirs := func(t timing) float64 { return t.Seconds[i] * 1e6 / float64(peerShare(w, k)) }
-			micros, first, err := s.timeListing(c, mode, k)
+			theirs := func(t Timing) float64 { return t.Seconds[i] * 1e6 / float64(peerShare(w, k)) }
+			micros, first, err := timeListing(s, c, mode, k)
 			if err != nil {
 				return err
 			}
-			if err := c.checkListing(first, i); err != nil {
+			if err := checkListing(c, first, i); err != nil {
 				return fmt.Errorf("%s, k = %d: %w", mode.title, k, err)
 			}
 			rank := fmt.Sprint("k = ", k)
-			all.set(mode.name+", "+w.name, rank, c.report(rank, micros, theirs).String())
-			if !w.own && mode.name == nearestMode.name && k <= maxLoneRank {
-				if micros, err = c.timeLone(k, first); err != nil {
+			all.Set(mode.name+", "+w.Name, rank, c.Report(rank, micros, theirs).String())
+			if !w.Own && mode.name == nearestMode.name && k <= maxLoneRank {
+				if micros, err = timeLone(c, k, first); err != nil {
 					return err
 				}
 				const lone = "the k-th distance, one at a time"
-				all.set(lone+", "+w.name, rank, c.report(rank+", "+lone, micros, theirs).String())
+				all.Set(lone+", "+w.Name, rank, c.Report(rank+", "+lone, micros, theirs).String())
 			}
 		}
 	}
 	return nil
 }
 
-func (s *session) timeListPeers(w workload, peers []peer, mode listMode) (timings []timing, err error) {
+func timeListPeers(s *Session, w Workload, peers []Peer, mode listMode) (timings []Timing, err error) {
 	var tasks [][2]string
 	for _, k := range listRanks {
 		tasks = append(tasks, [2]string{strconv.FormatFloat(mode.size(w, k), 'f', -1, 64), strconv.Itoa(peerShare(w, k))})
 	}
 	for _, p := range peers {
-		t, err := s.askPeer(w, tasks, append(p.lister(s, w.data.Points.Dim), mode.name)...)
+		t, err := s.AskPeer(w, tasks, append(p.Lister(s, w.Data.Points.Dim), mode.name)...)
 		if err != nil {
 			return nil, err
 		}
@@ -129,17 +129,17 @@ func (s *session) timeListPeers(w workload, peers []peer, mode listMode) (timing
 }
 
 // timeListing returns the microseconds that each query of a batch takes, and the lists of the peers' share.
-func (s *session) timeListing(c *comparison, mode listMode, k int) (micros float64, first sdk.Listing, err error) {
-	share := peerShare(c.workload, k)
-	queries := c.queries.Slice(0, min(listedItems/k, c.queries.Len()))
-	if c.own {
+func timeListing(s *Session, c *Comparison, mode listMode, k int) (micros float64, first sdk.Listing, err error) {
+	share := peerShare(c.Workload, k)
+	queries := c.Queries.Slice(0, min(listedItems/k, c.Queries.Len()))
+	if c.Own {
 		queries = sdk.Queries{Own: &sdk.OwnRows{To: queries.Len()}}
 	}
 	room := 2 * share * k
 	query, distances, rows := make([]int64, room), make([]float64, room), make([]int64, room)
-	seconds, err := fastest(func() error {
+	seconds, err := Fastest(func() error {
 		first = sdk.Listing{Query: query[:0], Distances: distances[:0], Items: sdk.Items{Rows: rows[:0]}}
-		return mode.list(s, c.index, queries, mode.size(c.workload, k), func(l sdk.Listing) error {
+		return mode.list(s, c.Index, queries, mode.size(c.Workload, k), func(l sdk.Listing) error {
 			n, _ := slices.BinarySearch(l.Query, int64(share))
 			first.Query = append(first.Query, l.Query[:n]...)
 			first.Distances = append(first.Distances, l.Distances[:n]...)
@@ -151,15 +151,15 @@ func (s *session) timeListing(c *comparison, mode listMode, k int) (micros float
 }
 
 // checkListing wants the same distances as every peer. Ties let rows differ, so each must lie at its distance instead.
-func (c *comparison) checkListing(ours sdk.Listing, task int) error {
-	for i, t := range c.timings {
-		if err := agreeWholly(c.peers[i].name, t.answers[task], ours.Distances); err != nil {
+func checkListing(c *Comparison, ours sdk.Listing, task int) error {
+	for i, t := range c.Timings {
+		if err := agreeWholly(c.Peers[i].Name, t.Answers[task], ours.Distances); err != nil {
 			return err
 		}
 	}
 	measured := make([]float64, len(ours.Query))
 	for i, query := range ours.Query {
-		measured[i] = math.Sqrt(squaredGap(c.queries.Points.At(int(query)), c.data.Points.At(int(ours.Items.Rows[i]))))
+		measured[i] = math.Sqrt(squaredGap(c.Queries.Points.At(int(query)), c.Data.Points.At(int(ours.Items.Rows[i]))))
 	}
 	return agreeWholly("the listed row", measured, ours.Distances)
 }
@@ -172,25 +172,25 @@ func squaredGap(a, b []float64) (sum float64) {
 	return sum
 }
 
-// agreeWholly is agree, to within rounding, where the peer must give every answer.
+// agreeWholly is harness.Agree, to within rounding, where the peer must give every answer.
 func agreeWholly(peer string, theirs, ours []float64) error {
 	if len(theirs) != len(ours) {
 		return fmt.Errorf("%s gave %d answers, and geohost %d", peer, len(theirs), len(ours))
 	}
-	return agree(peer, theirs, ours, 1e-12)
+	return Agree(peer, theirs, ours, 1e-12)
 }
 
 // timeLone returns the microseconds of one KthDistance, whose answers must end the lists of k nearest.
-func (c *comparison) timeLone(k int, lists sdk.Listing) (float64, error) {
-	lone, last := make([]float64, min(c.queries.Len(), 100_000)), make([]float64, len(lists.Distances)/k)
+func timeLone(c *Comparison, k int, lists sdk.Listing) (float64, error) {
+	lone, last := make([]float64, min(c.Queries.Len(), 100_000)), make([]float64, len(lists.Distances)/k)
 	for i := range last {
 		last[i] = lists.Distances[(i+1)*k-1]
 	}
-	seconds, err := fastest(func() (err error) {
+	seconds, err := Fastest(func() (err error) {
 		for i := 0; i < len(lone) && err == nil; i++ {
-			lone[i], _, err = c.index.KthDistance(c.queries.Points.At(i), float64(k))
+			lone[i], _, err = c.Index.KthDistance(c.Queries.Points.At(i), float64(k))
 		}
 		return err
 	})
-	return seconds * 1e6 / float64(len(lone)), cmp.Or(err, agree("the listing", last, lone, 0))
+	return seconds * 1e6 / float64(len(lone)), cmp.Or(err, Agree("the listing", last, lone, 0))
 }

@@ -16,7 +16,7 @@ import (
 func main() {
 	log.SetFlags(0)
 	flag.Parse()
-	if err := run(flag.Args(), standard, onRequest); err != nil {
+	if err := Run(flag.Args(), Standard, OnRequest); err != nil {
 		log.Fatal("bench: ", err)
 	}
 }

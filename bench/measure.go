@@ -9,13 +9,13 @@ import (
 	"time"
 )
 
-// patience is the time after which a measurement is not worth repeating.
-const patience = time.Second
+// Patience is the time after which a measurement is not worth repeating.
+const Patience = time.Second
 
-// fastest returns the seconds that the quickest of several runs took.
-func fastest(run func() error) (float64, error) {
+// Fastest returns the seconds that the quickest of several runs took.
+func Fastest(run func() error) (float64, error) {
 	best, began := math.Inf(1), time.Now()
-	for i := 0; i < *repeats && time.Since(began) < patience; i++ {
+	for i := 0; i < *Repeats && time.Since(began) < Patience; i++ {
 		runtime.GC()
 		start := time.Now()
 		if err := run(); err != nil {
@@ -26,14 +26,14 @@ func fastest(run func() error) (float64, error) {
 	return best, nil
 }
 
-// oneThread limits this process to one core until the function returned is called.
-func oneThread() (restore func()) {
+// OneThread limits this process to one core until the function returned is called.
+func OneThread() (restore func()) {
 	before := runtime.GOMAXPROCS(1)
 	return func() { runtime.GOMAXPROCS(before) }
 }
 
-// agree fails unless a peer's answers are the first of ours, within a relative tolerance.
-func agree(peer string, theirs, ours []float64, tolerance float64) error {
+// Agree fails unless a peer's answers are the first of ours, within a relative tolerance.
+func Agree(peer string, theirs, ours []float64, tolerance float64) error {
 	if len(theirs) == 0 || len(theirs) > len(ours) {
 		return fmt.Errorf("%s gave %d answers, and geohost %d", peer, len(theirs), len(ours))
 	}
@@ -45,31 +45,32 @@ func agree(peer string, theirs, ours []float64, tolerance float64) error {
 	return nil
 }
 
-// heading starts a Markdown table.
-func heading(title string, columns ...any) {
+// Heading starts a Markdown table.
+func Heading(title string, columns ...any) {
 	fmt.Printf("\n### %s\n\n", title)
-	row(columns...)
+	Row(columns...)
 	fmt.Println(strings.Repeat("|---", len(columns)) + "|")
 }
 
-// times is a ratio in a table.
-type times float64
+// Times is a ratio in a table.
+type Times float64
 
-// row prints a line of a table, with floats to three figures.
-func row(cells ...any) {
+// Row prints a line of a table, with floats to three figures.
+func Row(cells ...any) {
 	for _, cell := range cells {
 		switch value := cell.(type) {
 		case float64:
-			cell = figures(value)
-		case times:
-			cell = figures(float64(value)) + "x"
+			cell = Figures(value)
+		case Times:
+			cell = Figures(float64(value)) + "x"
 		}
 		fmt.Print("| ", cell, " ")
 	}
 	fmt.Println("|")
 }
 
-func figures(x float64) string {
+// Figures formats a number to three significant figures, or as a whole number from 100 up.
+func Figures(x float64) string {
 	decimals := 0
 	if x > 0 && x < 100 {
 		decimals = 2 - int(math.Floor(math.Log10(x)))

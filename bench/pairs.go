@@ -11,11 +11,11 @@ import (
 )
 
 // pairsSuite times the whole of `geohost pairs` against SciPy's tree and count_neighbors alone, without Python's start.
-func pairsSuite(s *session) error {
-	n := *rows / 10
-	heading("Pairs at ten radii from 0.005 to 0.1, uniform in a periodic unit cube",
+func pairsSuite(s *Session) error {
+	n := *Rows / 10
+	Heading("Pairs at ten radii from 0.005 to 0.1, uniform in a periodic unit cube",
 		"rows", "radii", "geohost, s", "on one thread, s", "count_neighbors, s", "lead", "on one thread")
-	in, err := s.store("in.npy", synth.Uniform.Points(seeded(), n, 3))
+	in, err := s.Store("in.npy", synth.Uniform.Points(Seeded(), n, 3))
 	if err != nil {
 		return err
 	}
@@ -31,39 +31,39 @@ func pairsSuite(s *session) error {
 		for i := range steps + 1 {
 			texts = append(texts, strconv.FormatFloat(spacing.radius(float64(i)/steps), 'g', 6, 64))
 		}
-		radii, out := strings.Join(texts, ","), filepath.Join(s.dir, "out.npy")
-		command := geohost("pairs", in, "--box", "1", "-r", radii, "-o", out)
-		ours, err := s.timeCommand(command...)
+		radii, out := strings.Join(texts, ","), filepath.Join(s.Dir, "out.npy")
+		command := Geohost("pairs", in, "--box", "1", "-r", radii, "-o", out)
+		ours, err := s.TimeCommand(command...)
 		if err != nil {
 			return err
 		}
-		alone, err := s.timeCommand(append(command, "--threads", "1")...)
+		alone, err := s.TimeCommand(append(command, "--threads", "1")...)
 		if err != nil {
 			return err
 		}
-		theirs, err := s.scipyPairs(in, radii, out)
+		theirs, err := scipyPairs(s, in, radii, out)
 		if err != nil {
 			return err
 		}
-		row(n, spacing.name, ours, alone, theirs, times(theirs/ours), times(theirs/alone))
+		Row(n, spacing.name, ours, alone, theirs, Times(theirs/ours), Times(theirs/alone))
 	}
 	return nil
 }
 
 // scipyPairs returns SciPy's seconds, and wants its counts to be exactly those of geohost's output.
-func (s *session) scipyPairs(in, radii, ours string) (float64, error) {
-	out := filepath.Join(s.dir, "scipy.npy")
-	seconds, err := s.script("scipy_pairs.py", in, radii, out, strconv.Itoa(*repeats))
+func scipyPairs(s *Session, in, radii, ours string) (float64, error) {
+	out := filepath.Join(s.Dir, "scipy.npy")
+	seconds, err := s.Script("scipy_pairs.py", in, radii, out, strconv.Itoa(*Repeats))
 	if err != nil {
 		return 0, err
 	}
-	theirs, err := s.load(read.Options{Path: out})
+	theirs, err := s.Load(read.Options{Path: out})
 	if err != nil {
 		return 0, err
 	}
-	pairs, err := s.load(read.Options{Path: ours, Cols: []string{"1"}})
+	pairs, err := s.Load(read.Options{Path: ours, Cols: []string{"1"}})
 	if err != nil {
 		return 0, err
 	}
-	return seconds, agree("count_neighbors", theirs.Points.Coords, pairs.Points.Coords, 0)
+	return seconds, Agree("count_neighbors", theirs.Points.Coords, pairs.Points.Coords, 0)
 }

@@ -12,123 +12,124 @@ import (
 	"gonum.org/v1/gonum/spatial/kdtree"
 )
 
-// task asks a peer for rank k of the first so many queries.
-type task struct{ k, queries int }
+// Task asks a peer for rank k of the first so many queries.
+type Task struct{ K, Queries int }
 
-// timing is a peer's seconds to build, and for each task its seconds and its answers.
-type timing struct {
-	Build   float64   `json:"build"`
-	Seconds []float64 `json:"seconds"`
-	answers [][]float64
+// Timing is a peer's seconds to build, and for each task its seconds and its answers.
+type Timing struct {
+	Build   float64     `json:"build"`
+	Seconds []float64   `json:"seconds"`
+	Answers [][]float64 `json:"-"`
 }
 
-// peer is another library, on one thread.
-type peer struct {
-	name string
+// Peer is another library, on one thread.
+type Peer struct {
+	Name string
 	// install makes it ready to run, or returns a missingError.
-	install func(s *session) error
-	// run times it at k-th distances.
-	run func(s *session, w workload, tasks []task) (timing, error)
-	// lister returns the command that times it at listing, to which the mode is added.
-	lister func(s *session, dim int) []string
+	install func(s *Session) error
+	// Run times it at k-th distances.
+	Run func(s *Session, w Workload, tasks []Task) (Timing, error)
+	// Lister returns the command that times it at listing, to which the mode is added.
+	Lister func(s *Session, dim int) []string
 }
 
-// pythonPeer runs one of the libraries in peers/library.py.
-func pythonPeer(name string) peer {
-	return peer{name: name, run: func(s *session, w workload, tasks []task) (timing, error) {
-		return s.external(w, tasks, *python, "bench/peers/library.py", name)
+// PythonPeer runs one of the libraries in peers/library.py.
+func PythonPeer(name string) Peer {
+	return Peer{Name: name, Run: func(s *Session, w Workload, tasks []Task) (Timing, error) {
+		return s.external(w, tasks, *Python, "bench/peers/library.py", name)
 	}}
 }
 
-// pythonPackage is a pythonPeer that is named after the package that it imports.
-func pythonPackage(name string) peer {
-	p := pythonPeer(name)
-	p.install = func(s *session) error { return s.needModule(name) }
-	p.lister = func(*session, int) []string { return []string{*python, "bench/peers/listing.py", name} }
+// PythonPackage is a PythonPeer that is named after the package that it imports.
+func PythonPackage(name string) Peer {
+	p := PythonPeer(name)
+	p.install = func(s *Session) error { return s.needModule(name) }
+	p.Lister = func(*Session, int) []string { return []string{*Python, "bench/peers/listing.py", name} }
 	return p
 }
 
 // compiledPeer is a program whose first argument is its mode: kth, or a kind of listing.
-func compiledPeer(name string, install func(*session) error, program func(s *session, dim int) string) peer {
-	return peer{
-		name: name, install: install,
-		run: func(s *session, w workload, tasks []task) (timing, error) {
-			return s.external(w, tasks, program(s, w.data.Points.Dim), "kth")
+func compiledPeer(name string, install func(*Session) error, program func(s *Session, dim int) string) Peer {
+	return Peer{
+		Name: name, install: install,
+		Run: func(s *Session, w Workload, tasks []Task) (Timing, error) {
+			return s.external(w, tasks, program(s, w.Data.Points.Dim), "kth")
 		},
-		lister: func(s *session, dim int) []string { return []string{program(s, dim)} },
+		Lister: func(s *Session, dim int) []string { return []string{program(s, dim)} },
 	}
 }
 
 // cppPeer is peers/NAME.cpp, compiled with the folder that headers finds.
-func cppPeer(name string, headers func(*session) (string, error)) peer {
-	install := func(s *session) error {
+func cppPeer(name string, headers func(*Session) (string, error)) Peer {
+	install := func(s *Session) error {
 		folder, err := headers(s)
 		if err != nil {
 			return err
 		}
 		return s.compileCpp(name, folder)
 	}
-	return compiledPeer(name, install, func(s *session, dim int) string { return s.cppProgram(name, dim) })
+	return compiledPeer(name, install, func(s *Session, dim int) string { return s.cppProgram(name, dim) })
 }
 
-// treePeers are the k-d trees that geohost is measured against in-process.
-var treePeers = []peer{
-	pythonPackage("scipy"),
-	pythonPackage("pykdtree"),
-	cppPeer("nanoflann", (*session).nanoflannHeaders),
-	cppPeer("pico_tree", (*session).picoTreeHeaders),
-	compiledPeer("kiddo", (*session).compileKiddo, func(*session, int) string { return kiddoProgram }),
+// TreePeers are the k-d trees that geohost is measured against in-process.
+var TreePeers = []Peer{
+	PythonPackage("scipy"),
+	PythonPackage("pykdtree"),
+	cppPeer("nanoflann", (*Session).nanoflannHeaders),
+	cppPeer("pico_tree", (*Session).picoTreeHeaders),
+	compiledPeer("kiddo", (*Session).compileKiddo, func(*Session, int) string { return kiddoProgram }),
 }
 
-var gonum = peer{name: "gonum", run: func(_ *session, w workload, tasks []task) (t timing, err error) {
+// Gonum is gonum's k-d tree, which runs in this process.
+var Gonum = Peer{Name: "gonum", Run: func(_ *Session, w Workload, tasks []Task) (t Timing, err error) {
 	var tree *kdtree.Tree
-	points := make(kdtree.Points, w.data.Len())
-	t.Build, err = fastest(func() error {
+	points := make(kdtree.Points, w.Data.Len())
+	t.Build, err = Fastest(func() error {
 		for i := range points {
-			points[i] = w.data.Points.At(i)
+			points[i] = w.Data.Points.At(i)
 		}
 		tree = kdtree.New(points, false)
 		return nil
 	})
 	for _, task := range tasks {
 		// It is several times slower than the others, so it gets a tenth of their queries.
-		answers := make([]float64, max(task.queries/10, 1))
-		seconds, _ := fastest(func() error {
+		answers := make([]float64, max(task.Queries/10, 1))
+		seconds, _ := Fastest(func() error {
 			for i := range answers {
-				keeper := kdtree.NewNKeeper(task.k)
-				tree.NearestSet(keeper, kdtree.Point(w.queries.Points.At(i)))
-				answers[i] = math.Sqrt(keeper.Heap[task.k-1].Dist)
+				keeper := kdtree.NewNKeeper(task.K)
+				tree.NearestSet(keeper, kdtree.Point(w.Queries.Points.At(i)))
+				answers[i] = math.Sqrt(keeper.Heap[task.K-1].Dist)
 			}
 			return nil
 		})
-		t.Seconds, t.answers = append(t.Seconds, seconds), append(t.answers, answers)
+		t.Seconds, t.Answers = append(t.Seconds, seconds), append(t.Answers, answers)
 	}
 	return t, err
 }}
 
 // external runs a peer as `COMMAND DIR DIM REPEATS K QUERIES...`. It reads data,
 // radii and queries from DIR as raw float64, writes answers0, answers1... there, and prints its timing.
-func (s *session) external(w workload, tasks []task, command ...string) (timing, error) {
+func (s *Session) external(w Workload, tasks []Task, command ...string) (Timing, error) {
 	var questions [][2]string
 	for _, task := range tasks {
-		questions = append(questions, [2]string{strconv.Itoa(task.k), strconv.Itoa(task.queries)})
+		questions = append(questions, [2]string{strconv.Itoa(task.K), strconv.Itoa(task.Queries)})
 	}
-	return s.askPeer(w, questions, command...)
+	return s.AskPeer(w, questions, command...)
 }
 
-// askPeer is external with each task as its two arguments.
-func (s *session) askPeer(w workload, tasks [][2]string, command ...string) (t timing, err error) {
-	for name, values := range map[string][]float64{"data": w.data.Points.Coords, "radii": w.data.Radii, "queries": w.queries.Points.Coords} {
+// AskPeer is external with each task as its two arguments.
+func (s *Session) AskPeer(w Workload, tasks [][2]string, command ...string) (t Timing, err error) {
+	for name, values := range map[string][]float64{"data": w.Data.Points.Coords, "radii": w.Data.Radii, "queries": w.Queries.Points.Coords} {
 		raw, _ := binary.Append(nil, binary.NativeEndian, values)
-		if err := os.WriteFile(filepath.Join(s.dir, name), raw, 0o600); err != nil {
+		if err := os.WriteFile(filepath.Join(s.Dir, name), raw, 0o600); err != nil {
 			return t, err
 		}
 	}
-	command = append(command, s.dir, strconv.Itoa(w.data.Points.Dim), strconv.Itoa(*repeats))
+	command = append(command, s.Dir, strconv.Itoa(w.Data.Points.Dim), strconv.Itoa(*Repeats))
 	for _, task := range tasks {
 		command = append(command, task[:]...)
 	}
-	printed, err := s.output(command...)
+	printed, err := s.Output(command...)
 	if err != nil {
 		return t, err
 	}
@@ -136,19 +137,19 @@ func (s *session) askPeer(w workload, tasks [][2]string, command ...string) (t t
 		return t, err
 	}
 	for i := range tasks {
-		raw, err := os.ReadFile(filepath.Join(s.dir, fmt.Sprint("answers", i)))
+		raw, err := os.ReadFile(filepath.Join(s.Dir, fmt.Sprint("answers", i)))
 		if err != nil {
 			return t, err
 		}
-		t.answers = append(t.answers, make([]float64, len(raw)/8))
-		if _, err := binary.Decode(raw, binary.NativeEndian, t.answers[i]); err != nil {
+		t.Answers = append(t.Answers, make([]float64, len(raw)/8))
+		if _, err := binary.Decode(raw, binary.NativeEndian, t.Answers[i]); err != nil {
 			return t, err
 		}
 	}
 	return t, nil
 }
 
-// perQuery returns a task's microseconds for each query.
-func (t timing) perQuery(task int) float64 {
-	return t.Seconds[task] * 1e6 / float64(len(t.answers[task]))
+// PerQuery returns a task's microseconds for each query.
+func (t Timing) PerQuery(task int) float64 {
+	return t.Seconds[task] * 1e6 / float64(len(t.Answers[task]))
 }

@@ -15,19 +15,19 @@ import (
 	"github.com/geohost/geohost/internal/engine/kernel"
 )
 
-// script runs one of the Python programs in peers/, and returns the number that it prints.
-func (s *session) script(name string, args ...string) (number float64, err error) {
-	printed, err := s.output(append([]string{*python, "bench/peers/" + name}, args...)...)
+// Script runs one of the Python programs in peers/, and returns the number that it prints.
+func (s *Session) Script(name string, args ...string) (number float64, err error) {
+	printed, err := s.Output(append([]string{*Python, "bench/peers/" + name}, args...)...)
 	if err == nil {
 		_, err = fmt.Sscan(string(printed), &number)
 	}
 	return number, err
 }
 
-// output runs a program with its numeric libraries on one thread, and returns what it prints.
-func (s *session) output(command ...string) ([]byte, error) {
+// Output runs a program with its numeric libraries on one thread, and returns what it prints.
+func (s *Session) Output(command ...string) ([]byte, error) {
 	var stderr bytes.Buffer
-	cmd := exec.CommandContext(s.ctx, command[0], command[1:]...)
+	cmd := exec.CommandContext(s.Ctx, command[0], command[1:]...)
 	cmd.Env, cmd.Stderr = append(os.Environ(), "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1"), &stderr
 	if slices.Contains(kernel.Available(), kernel.AVX512) {
 		// An OpenBLAS that is older than the processor would fall back to slow kernels.
@@ -40,21 +40,23 @@ func (s *session) output(command ...string) ([]byte, error) {
 	return printed, nil
 }
 
-func geohost(args ...string) []string {
-	return append([]string{filepath.Join(*binDir, "geohost")}, args...)
+// Geohost returns the command that runs geohost with some arguments.
+func Geohost(args ...string) []string {
+	return append([]string{filepath.Join(*BinDir, "geohost")}, args...)
 }
 
-func (s *session) timeCommand(command ...string) (float64, error) {
-	return fastest(func() error {
-		_, err := s.output(command...)
+// TimeCommand returns the seconds that the fastest run of a command took.
+func (s *Session) TimeCommand(command ...string) (float64, error) {
+	return Fastest(func() error {
+		_, err := s.Output(command...)
 		return err
 	})
 }
 
-// peakBytes runs a command and sums the peak resident memory of it and its children, which Linux alone reports.
-func (s *session) peakBytes(command ...string) (float64, error) {
+// PeakBytes runs a command and sums the peak resident memory of it and its children, which Linux alone reports.
+func (s *Session) PeakBytes(command ...string) (float64, error) {
 	var stderr bytes.Buffer
-	cmd := exec.CommandContext(s.ctx, command[0], command[1:]...)
+	cmd := exec.CommandContext(s.Ctx, command[0], command[1:]...)
 	cmd.Stderr = &stderr
 	if err := cmd.Start(); err != nil {
 		return 0, err
@@ -73,15 +75,15 @@ func (s *session) peakBytes(command ...string) (float64, error) {
 			}
 			return total, nil
 		case <-time.After(2 * time.Millisecond):
-			recordPeaks(strconv.Itoa(cmd.Process.Pid), peaks)
+			RecordPeaks(strconv.Itoa(cmd.Process.Pid), peaks)
 		}
 	}
 }
 
 var highWaterMark = regexp.MustCompile(`VmHWM:\s*(\d+) kB`)
 
-// recordPeaks ignores errors, as a process may end while it is read.
-func recordPeaks(pid string, peaks map[string]float64) {
+// RecordPeaks ignores errors, as a process may end while it is read.
+func RecordPeaks(pid string, peaks map[string]float64) {
 	status, _ := os.ReadFile("/proc/" + pid + "/status")
 	if match := highWaterMark.FindSubmatch(status); match != nil {
 		kilobytes, _ := strconv.ParseFloat(string(match[1]), 64)
@@ -91,7 +93,7 @@ func recordPeaks(pid string, peaks map[string]float64) {
 	for _, list := range lists {
 		children, _ := os.ReadFile(list)
 		for child := range strings.FieldsSeq(string(children)) {
-			recordPeaks(child, peaks)
+			RecordPeaks(child, peaks)
 		}
 	}
 }

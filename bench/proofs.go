@@ -22,25 +22,25 @@ const (
 )
 
 // sketchProofsSuite tries sketches' guarantees where their proofs are weakest, and fails if any is broken.
-func sketchProofsSuite(s *session) error {
-	n := max(*rows/50, 200)
+func sketchProofsSuite(s *Session) error {
+	n := max(*Rows/50, 200)
 	k := n * 3 / 200
-	heading(fmt.Sprintf("Sketches' proofs, %d rows, k = %d: how near the tightest answers come", n, k),
+	Heading(fmt.Sprintf("Sketches' proofs, %d rows, k = %d: how near the tightest answers come", n, k),
 		"set", "eps", "cells", "queries", "also scanned", "(truth - lower) / truth", "(upper - truth) / truth",
 		"widest bounds / eps", "worst witness / eps", "build, s", "checks, s")
 	var failures []error
 	total := 0
 	for _, set := range proofSets(n, k) {
-		if !chosen(set.name) {
+		if !Chosen(set.name) {
 			continue
 		}
-		tried, err := s.tryProofs(set, *rows*2/5)
+		tried, err := tryProofs(s, set, *Rows*2/5)
 		total += tried
-		if s.ctx.Err() != nil {
-			return s.ctx.Err()
+		if s.Ctx.Err() != nil {
+			return s.Ctx.Err()
 		}
 		if err != nil {
-			row(set.name, "FAILED")
+			Row(set.name, "FAILED")
 			failures = append(failures, fmt.Errorf("%s: %w", set.name, err))
 		}
 	}
@@ -60,19 +60,19 @@ type proofTrial struct {
 }
 
 // tryProofs builds a sketch, tries about so many queries on it, prints a row, and returns how many it tried.
-func (s *session) tryProofs(set proofSet, queries int) (tried int, err error) {
-	t := &proofTrial{ctx: s.ctx, referee: newReferee(set)}
-	if t.built, err = s.buildSketch(set.data, set.spec); err != nil {
+func tryProofs(s *Session, set proofSet, queries int) (tried int, err error) {
+	t := &proofTrial{ctx: s.Ctx, referee: newReferee(set)}
+	if t.built, err = buildSketch(s, set.data, set.spec); err != nil {
 		return 0, err
 	}
 	began := time.Now()
-	if t.reopened, err = reopen(s.ctx, t.built); err != nil {
+	if t.reopened, err = reopen(s.Ctx, t.built); err != nil {
 		return 0, err
 	}
 	if t.linear, err = scan.NewOracle(set.data); err != nil {
 		return 0, err
 	}
-	cells, err := allCells(s.ctx, t.built.sketch)
+	cells, err := allCells(s.Ctx, t.built.sketch)
 	if err != nil {
 		return 0, err
 	}
@@ -84,7 +84,7 @@ func (s *session) tryProofs(set proofSet, queries int) (tried int, err error) {
 	if r.witness {
 		witness = fmt.Sprintf("%.4f", r.worstWitness)
 	}
-	row(set.name, fmt.Sprint(r.eps), cells.Min.Len(), t.tried, t.scanned, fmt.Sprintf("%.2g", r.overLower), fmt.Sprintf("%.2g", r.underUpper),
+	Row(set.name, fmt.Sprint(r.eps), cells.Min.Len(), t.tried, t.scanned, fmt.Sprintf("%.2g", r.overLower), fmt.Sprintf("%.2g", r.underUpper),
 		fmt.Sprintf("%.4f", r.widest), witness, t.built.seconds, time.Since(began).Seconds())
 	return t.tried, nil
 }

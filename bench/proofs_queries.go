@@ -25,7 +25,7 @@ type prober struct {
 }
 
 func newProber(data sdk.Dataset, in sdk.Info, cells sdk.CellBatch) *prober {
-	p := &prober{Rand: seeded(), data: data, cells: cells}
+	p := &prober{Rand: Seeded(), data: data, cells: cells}
 	if !scan.OnSphere(data.Metric) {
 		p.norm, _ = data.Metric.Box()
 	}
@@ -33,7 +33,7 @@ func newProber(data sdk.Dataset, in sdk.Info, cells sdk.CellBatch) *prober {
 		p.centre = append(p.centre, (in.Min[axis]+in.Max[axis])/2)
 	}
 	p.radius = scan.Between(p.norm, p.centre, in.Max)
-	p.reach = slices.Max(column(cells.Max, 0)) - p.centre[0]
+	p.reach = slices.Max(Column(cells.Max, 0)) - p.centre[0]
 	return p
 }
 

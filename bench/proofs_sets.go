@@ -17,7 +17,7 @@ type proofSet struct {
 
 // proofSets returns sets of n rows that are hard for a sketch at about rank k.
 func proofSets(n, k int) []proofSet {
-	r := seeded()
+	r := Seeded()
 	draw := func(shape synth.Shape, dim int) sdk.Dataset { return shape.Dataset(r, n, dim) }
 	piled := func(shape synth.Shape, dim int) sdk.Dataset { return withPiles(draw(shape, dim), k) }
 	rank := float64(k)
@@ -38,7 +38,7 @@ func proofSets(n, k int) []proofSet {
 		p[0], p[1] = p[0]+1e9, p[1]-3e11
 	}
 	weighted := draw(synth.Uniform, 2)
-	weighted.Weights = exponentialWeights(r, n)
+	weighted.Weights = ExponentialWeights(r, n)
 	heavy := withHeavyRows(r, draw(synth.Uniform, 2), rank)
 	overlapping := draw(synth.Uniform, 2)
 	for range n {
@@ -99,7 +99,7 @@ func withPiles(data sdk.Dataset, k int) sdk.Dataset {
 
 // withHeavyRows gives rows weights of many sizes, 0 included. A few weigh just under, exactly and over k.
 func withHeavyRows(r *rand.Rand, data sdk.Dataset, k float64) sdk.Dataset {
-	data.Weights = exponentialWeights(r, data.Len())
+	data.Weights = ExponentialWeights(r, data.Len())
 	for i := range data.Weights {
 		data.Weights[i] *= []float64{0, 1e-9, 1, 3}[i%4]
 	}

@@ -8,22 +8,22 @@ import (
 )
 
 // pythonSuite times the Python package's KDTree against other packages, with the build, on one thread and on two.
-func pythonSuite(s *session) error {
-	peers, err := s.installed(pythonPackage("scipy"), pythonPackage("quitefastmst"), pythonPackage("flannrust"), pythonPackage("napf"))
+func pythonSuite(s *Session) error {
+	peers, err := s.Installed(PythonPackage("scipy"), PythonPackage("quitefastmst"), PythonPackage("flannrust"), PythonPackage("napf"))
 	if err != nil {
 		return err
 	}
 	var names []string
 	for _, p := range peers {
-		names = append(names, p.name)
+		names = append(names, p.Name)
 	}
-	scans, err := s.storeScans()
+	scans, err := storeScans(s)
 	if err != nil {
 		return err
 	}
 	for _, threads := range []string{"1", "2"} {
-		command := []string{*python, "bench/peers/from_python.py", strconv.Itoa(*rows), strconv.Itoa(*repeats), threads, strings.Join(names, ",")}
-		printed, err := s.output(append(command, scans...)...)
+		command := []string{*Python, "bench/peers/from_python.py", strconv.Itoa(*Rows), strconv.Itoa(*Repeats), threads, strings.Join(names, ",")}
+		printed, err := s.Output(append(command, scans...)...)
 		if err != nil {
 			return err
 		}
@@ -31,8 +31,8 @@ func pythonSuite(s *session) error {
 		if err := json.Unmarshal(printed, &measured); err != nil {
 			return err
 		}
-		heading(fmt.Sprintf("From Python, with the build, threads = %s; uniform is %d 3-D points and as many other queries", threads, *rows),
-			comparisonColumns(peers)...)
+		Heading(fmt.Sprintf("From Python, with the build, threads = %s; uniform is %d 3-D points and as many other queries", threads, *Rows),
+			ComparisonColumns(peers)...)
 		for _, r := range measured {
 			r.print(names)
 		}
@@ -41,17 +41,17 @@ func pythonSuite(s *session) error {
 }
 
 // storeScans writes the real scans as .npy, and returns each one's name followed by its path.
-func (s *session) storeScans() (args []string, err error) {
-	scans, err := s.scans()
+func storeScans(s *Session) (args []string, err error) {
+	scans, err := s.Scans()
 	if err != nil {
 		return nil, err
 	}
 	for i, scan := range scans {
-		path, err := s.store(fmt.Sprintf("scan%d.npy", i), scan.data.Points)
+		path, err := s.Store(fmt.Sprintf("scan%d.npy", i), scan.Data.Points)
 		if err != nil {
 			return nil, err
 		}
-		args = append(args, scan.name, path)
+		args = append(args, scan.Name, path)
 	}
 	return args, nil
 }
@@ -63,8 +63,8 @@ type pythonRow struct {
 }
 
 func (r pythonRow) print(peers []string) {
-	best := lead{ours: r.Times["geohost"]}
-	cells := []any{r.Label, best.ours}
+	best := Lead{Ours: r.Times["geohost"]}
+	cells := []any{r.Label, best.Ours}
 	for _, name := range peers {
 		theirs, ran := r.Times[name]
 		if !ran {
@@ -72,7 +72,7 @@ func (r pythonRow) print(peers []string) {
 			continue
 		}
 		cells = append(cells, theirs)
-		best.consider(name, theirs)
+		best.Consider(name, theirs)
 	}
-	row(append(cells, best.peer, best.ratio())...)
+	Row(append(cells, best.Peer, best.Ratio())...)
 }

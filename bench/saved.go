@@ -7,18 +7,18 @@ import (
 )
 
 // savedIndex times the commands that save an index and first query it.
-func (s *session) savedIndex(data sdk.Points) error {
-	in, err := s.store("in.npy", data)
+func savedIndex(s *Session, data sdk.Points) error {
+	in, err := s.Store("in.npy", data)
 	if err != nil {
 		return err
 	}
-	file := filepath.Join(s.dir, "index.geo")
-	build, err := s.timeCommand(geohost("build", in, "-o", file)...)
+	file := filepath.Join(s.Dir, "index.geo")
+	build, err := s.TimeCommand(Geohost("build", in, "-o", file)...)
 	if err != nil {
 		return err
 	}
-	first, err := s.timeCommand(geohost("kth", file, "-k", "1000", "--at", "0.5,0.5")...)
-	heading("A saved index, whole commands: s", "rows", "build", "first query", "share")
-	row(data.Len(), build, first, first/build)
+	first, err := s.TimeCommand(Geohost("kth", file, "-k", "1000", "--at", "0.5,0.5")...)
+	Heading("A saved index, whole commands: s", "rows", "build", "first query", "share")
+	Row(data.Len(), build, first, first/build)
 	return err
 }

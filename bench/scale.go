@@ -22,38 +22,38 @@ const (
 )
 
 // scaleSuite times `geohost kth` on -n rows and on a hundred times as many. That takes 72 bytes of disk a row.
-func scaleSuite(s *session) error {
-	heading("kth -k 100, from .npy to .npy, uniform 3-D, every row queried",
+func scaleSuite(s *Session) error {
+	Heading("kth -k 100, from .npy to .npy, uniform 3-D, every row queried",
 		"rows", "s", "over the smaller set", "peak MB", "50 bytes a row + 200 MB")
-	in, out := filepath.Join(s.dir, "in.npy"), filepath.Join(s.dir, "out.npy")
-	command := geohost("kth", in, "-k", strconv.Itoa(scaleRank), "-o", out)
+	in, out := filepath.Join(s.Dir, "in.npy"), filepath.Join(s.Dir, "out.npy")
+	command := Geohost("kth", in, "-k", strconv.Itoa(scaleRank), "-o", out)
 	var small float64
-	for _, n := range []int{*rows, 100 * *rows} {
+	for _, n := range []int{*Rows, 100 * *Rows} {
 		want, err := storeInPieces(in, n)
 		if err != nil {
 			return err
 		}
 		start := time.Now()
-		peak, err := s.peakBytes(command...)
+		peak, err := s.PeakBytes(command...)
 		if err != nil {
 			return err
 		}
 		seconds := time.Since(start).Seconds()
-		if n == *rows {
+		if n == *Rows {
 			// Watching the memory costs a short run more than a long one, which would flatter the ratio.
-			if seconds, err = s.timeAfresh(command, out); err != nil {
+			if seconds, err = timeAfresh(s, command, out); err != nil {
 				return err
 			}
 			small = seconds
 		}
-		got, err := s.load(read.Options{Path: out, Cols: []string{"2"}})
+		got, err := s.Load(read.Options{Path: out, Cols: []string{"2"}})
 		if err != nil {
 			return err
 		}
-		if err := agree("a scan", want, got.Points.Coords, 1e-12); err != nil {
+		if err := Agree("a scan", want, got.Points.Coords, 1e-12); err != nil {
 			return err
 		}
-		row(n, seconds, times(seconds/small), peak/1e6, float64(50*n)/1e6+200)
+		Row(n, seconds, Times(seconds/small), peak/1e6, float64(50*n)/1e6+200)
 	}
 	return nil
 }
@@ -67,7 +67,7 @@ func storeInPieces(path string, n int) (kth []float64, err error) {
 	defer w.Abort()
 	var queries sdk.Points
 	var nearest [scaleChecks][]float64
-	for from, random := 0, seeded(); from < n; from += scalePiece {
+	for from, random := 0, Seeded(); from < n; from += scalePiece {
 		piece := synth.Uniform.Points(random, min(scalePiece, n-from), 3)
 		if from == 0 {
 			queries = piece
@@ -75,7 +75,7 @@ func storeInPieces(path string, n int) (kth []float64, err error) {
 		for i := range nearest {
 			nearest[i] = keepNearest(nearest[i], queries.At(i), piece)
 		}
-		if err := w.Write(tableOf(piece)); err != nil {
+		if err := w.Write(TableOf(piece)); err != nil {
 			return nil, err
 		}
 	}

@@ -9,24 +9,24 @@ import (
 	"slices"
 )
 
-// suite is one group of measurements.
-type suite struct {
-	name string
-	run  func(*session) error
+// Suite is one group of measurements.
+type Suite struct {
+	Name string
+	Run  func(*Session) error
 }
 
-// session is what the suites share.
-type session struct {
-	ctx context.Context
-	// dir holds scratch files.
-	dir string
+// Session is what the suites share.
+type Session struct {
+	Ctx context.Context
+	// Dir holds scratch files.
+	Dir string
 }
 
-// run runs the suites that are named or, if none is, all the standard ones.
-func run(names []string, standard, onRequest []suite) (err error) {
+// Run runs the suites that are named or, if none is, all the standard ones.
+func Run(names []string, standard, onRequest []Suite) (err error) {
 	all := slices.Concat(standard, onRequest)
 	for _, name := range names {
-		if !slices.ContainsFunc(all, func(s suite) bool { return s.name == name }) {
+		if !slices.ContainsFunc(all, func(s Suite) bool { return s.Name == name }) {
 			return fmt.Errorf("there is no suite %q", name)
 		}
 	}
@@ -37,16 +37,16 @@ func run(names []string, standard, onRequest []suite) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
-	shared := &session{ctx, dir}
-	if *python == "" {
-		if *python, err = shared.installPython(); err != nil {
+	shared := &Session{ctx, dir}
+	if *Python == "" {
+		if *Python, err = shared.installPython(); err != nil {
 			return err
 		}
 	}
 	for i, s := range all {
-		if len(names) == 0 && i < len(standard) || slices.Contains(names, s.name) {
-			if err := s.run(shared); err != nil {
-				return fmt.Errorf("%s: %w", s.name, err)
+		if len(names) == 0 && i < len(standard) || slices.Contains(names, s.Name) {
+			if err := s.Run(shared); err != nil {
+				return fmt.Errorf("%s: %w", s.Name, err)
 			}
 		}
 	}

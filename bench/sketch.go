@@ -17,28 +17,28 @@ const sketchEps = 0.1
 type sketchCase struct {
 	name string
 	// load returns nil if the data is absent.
-	load    func() (*workload, error)
+	load    func() (*Workload, error)
 	k       []float64
 	witness bool
 }
 
-func (s *session) sketchCases() []sketchCase {
-	drawn := func(shape synth.Shape, n, dim int, changes ...func(*sdk.Dataset)) func() (*workload, error) {
-		return func() (*workload, error) {
-			w := generated(shape, n, dim)
-			w.queries = w.queries.Slice(0, min(n, *rows))
+func sketchCases(s *Session) []sketchCase {
+	drawn := func(shape synth.Shape, n, dim int, changes ...func(*sdk.Dataset)) func() (*Workload, error) {
+		return func() (*Workload, error) {
+			w := Generated(shape, n, dim)
+			w.Queries = w.Queries.Slice(0, min(n, *Rows))
 			for _, change := range changes {
-				change(&w.data)
+				change(&w.Data)
 			}
 			return &w, nil
 		}
 	}
-	file := func(name string) func() (*workload, error) {
-		return func() (*workload, error) { return s.real(name, read.Options{Metric: "euclidean"}) }
+	file := func(name string) func() (*Workload, error) {
+		return func() (*Workload, error) { return s.Real(name, read.Options{Metric: "euclidean"}) }
 	}
-	weigh := func(data *sdk.Dataset) { data.Weights = exponentialWeights(seeded(), data.Len()) }
-	toBalls := func(data *sdk.Dataset) { *data = synth.DisjointBalls(seeded(), data.Len(), 2) }
-	n, thousand := *rows, []float64{1000}
+	weigh := func(data *sdk.Dataset) { data.Weights = ExponentialWeights(Seeded(), data.Len()) }
+	toBalls := func(data *sdk.Dataset) { *data = synth.DisjointBalls(Seeded(), data.Len(), 2) }
+	n, thousand := *Rows, []float64{1000}
 	return []sketchCase{
 		{"2d", drawn(synth.Uniform, n, 2), thousand, false},
 		{"2d-witness", drawn(synth.Uniform, n, 2), thousand, true},
@@ -58,11 +58,11 @@ func (s *session) sketchCases() []sketchCase {
 }
 
 // sketchSuite measures sketches, built on all cores and queried on one, and the opening of a saved index.
-func sketchSuite(s *session) error {
-	heading("Sketches, eps = 0.1, with the build's own estimates in brackets",
+func sketchSuite(s *Session) error {
+	Heading("Sketches, eps = 0.1, with the build's own estimates in brackets",
 		"data", "rows", "k", "bytes", "% of the coordinates", "cells", "MB", "build, s", "us a query", "the index, exact")
-	for i, c := range s.sketchCases() {
-		if !chosen(c.name) {
+	for i, c := range sketchCases(s) {
+		if !Chosen(c.name) {
 			continue
 		}
 		w, err := c.load()
@@ -72,44 +72,44 @@ func sketchSuite(s *session) error {
 		if w == nil {
 			continue
 		}
-		build, query, err := s.measureSketch(c, *w)
-		if err == nil && i == 0 && chosen("scipy") {
-			err = s.sketchOverSciPy(*w, int(c.k[0]), build, query)
+		build, query, err := measureSketch(s, c, *w)
+		if err == nil && i == 0 && Chosen("scipy") {
+			err = sketchOverSciPy(s, *w, int(c.k[0]), build, query)
 		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", c.name, err)
 		}
 	}
-	if !chosen("saved-index") {
+	if !Chosen("saved-index") {
 		return nil
 	}
-	return s.savedIndex(synth.Uniform.Points(seeded(), 10**rows, 2))
+	return savedIndex(s, synth.Uniform.Points(Seeded(), 10**Rows, 2))
 }
 
 // measureSketch prints a row, and returns the build's seconds and a query's microseconds.
-func (s *session) measureSketch(c sketchCase, w workload) (build, query float64, err error) {
-	b, err := s.buildSketch(w.data, sketchSpec{k: c.k, eps: sketchEps, witness: c.witness})
+func measureSketch(s *Session, c sketchCase, w Workload) (build, query float64, err error) {
+	b, err := buildSketch(s, w.Data, sketchSpec{k: c.k, eps: sketchEps, witness: c.witness})
 	if err != nil {
 		return 0, 0, err
 	}
 	cells := 0
-	err = sdk.StreamCells(s.ctx, b.sketch, func(batch sdk.CellBatch) error {
+	err = sdk.StreamCells(s.Ctx, b.sketch, func(batch sdk.CellBatch) error {
 		cells += batch.Min.Len()
 		return nil
 	})
 	if err != nil {
 		return 0, 0, err
 	}
-	defer oneThread()()
-	query, bounds, err := s.timeRanks(b.sketch, w.queries, c.k, sketchEps)
+	defer OneThread()()
+	query, bounds, err := s.TimeRanks(b.sketch, w.Queries, c.k, sketchEps)
 	if err != nil {
 		return 0, 0, err
 	}
-	slow, exact, err := s.timeRanks(b.index, w.queries.Slice(0, w.queries.Len()/10), c.k, 0)
-	if err := cmp.Or(err, bracket(bounds, exact.Value, sketchEps)); err != nil {
+	slow, exact, err := s.TimeRanks(b.index, w.Queries.Slice(0, w.Queries.Len()/10), c.k, 0)
+	if err := cmp.Or(err, Bracket(bounds, exact.Value, sketchEps)); err != nil {
 		return 0, 0, err
 	}
-	row(c.name, w.data.Len(), strings.Trim(fmt.Sprint(c.k), "[]"), len(b.saved), b.share,
+	Row(c.name, w.Data.Len(), strings.Trim(fmt.Sprint(c.k), "[]"), len(b.saved), b.share,
 		besideEstimate(float64(cells), b.estimate.cells), besideEstimate(float64(len(b.saved))/1e6, b.estimate.megabytes),
 		besideEstimate(b.seconds, b.estimate.seconds), query, slow)
 	return b.seconds, query, nil
@@ -118,19 +118,19 @@ func (s *session) measureSketch(c sketchCase, w workload) (build, query float64,
 // besideEstimate writes a measured figure, and then its estimate and how many times the figure that is.
 func besideEstimate(measured, estimate float64) string {
 	if estimate == 0 {
-		return figures(measured) + " (no estimate)"
+		return Figures(measured) + " (no estimate)"
 	}
-	return fmt.Sprintf("%s (%s, %sx)", figures(measured), figures(estimate), figures(estimate/measured))
+	return fmt.Sprintf("%s (%s, %sx)", Figures(measured), Figures(estimate), Figures(estimate/measured))
 }
 
 // sketchOverSciPy prints how many builds of a sketch, and how many of its answers, fit in SciPy's time for the queries.
-func (s *session) sketchOverSciPy(w workload, k int, build, query float64) error {
-	scipy, err := pythonPeer("scipy").run(s, w, []task{{k, min(2000, w.queries.Len())}})
+func sketchOverSciPy(s *Session, w Workload, k int, build, query float64) error {
+	scipy, err := PythonPeer("scipy").Run(s, w, []Task{{K: k, Queries: min(2000, w.Queries.Len())}})
 	if err != nil {
 		return err
 	}
-	micros := scipy.perQuery(0)
-	row("SciPy's time for the queries, over that", "", "", "", "", "", "",
-		times(micros*float64(w.queries.Len())/1e6/build), times(micros/query), "")
+	micros := scipy.PerQuery(0)
+	Row("SciPy's time for the queries, over that", "", "", "", "", "", "",
+		Times(micros*float64(w.Queries.Len())/1e6/build), Times(micros/query), "")
 	return nil
 }

@@ -62,24 +62,24 @@ type builtSketch struct {
 }
 
 // buildSketch indexes a set, and builds and saves a sketch of it on all cores. Only the sketch's build is timed.
-func (s *session) buildSketch(data sdk.Dataset, spec sketchSpec) (b builtSketch, err error) {
+func buildSketch(s *Session, data sdk.Dataset, spec sketchSpec) (b builtSketch, err error) {
 	b = builtSketch{sketchSpec: spec, estimate: new(buildEstimate)}
 	if data.Radii != nil {
-		b.index, err = balls.NewIndex(s.ctx, data)
+		b.index, err = balls.NewIndex(s.Ctx, data)
 	} else {
-		b.index, err = points.NewIndex(s.ctx, data)
+		b.index, err = points.NewIndex(s.Ctx, data)
 	}
 	if err != nil {
 		return b, err
 	}
 	began := time.Now()
-	b.sketch, err = spec.build(sdk.WithReporter(s.ctx, b.estimate), b.index)
+	b.sketch, err = spec.build(sdk.WithReporter(s.Ctx, b.estimate), b.index)
 	b.seconds = time.Since(began).Seconds()
 	if err != nil {
 		return b, err
 	}
 	var file bytes.Buffer
-	err = sdk.Save(s.ctx, b.sketch, &file)
+	err = sdk.Save(s.Ctx, b.sketch, &file)
 	b.saved = file.Bytes()
 	b.share = 100 * float64(file.Len()) / float64(8*len(data.Points.Coords))
 	return b, err

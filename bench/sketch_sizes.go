@@ -10,8 +10,8 @@ import (
 )
 
 // sketchSizesSuite measures the size of sketches of uniform points against n/k, and draws it.
-func sketchSizesSuite(s *session) error {
-	n := *rows / 10
+func sketchSizesSuite(s *Session) error {
+	n := *Rows / 10
 	ratios := []int{3, 10, 30, 100, 300, 1000, 3000, 10000}
 	lines := []struct {
 		name, legend string
@@ -24,35 +24,35 @@ func sketchSizesSuite(s *session) error {
 		{"3d", "3-D", 3, false, ratios[:5]},
 	}
 	title := fmt.Sprintf("Sketches of %d uniform points, eps = %v", n, sketchEps)
-	chart := panel{
-		title: title, xLabel: "n / k", yLabel: "size, % of the data",
-		level: 100, levelName: "as large as the data",
+	chart := Panel{
+		Title: title, XLabel: "n / k", YLabel: "size, % of the data",
+		Level: 100, LevelName: "as large as the data",
 	}
-	heading(title, "data", "n/k", "k", "bytes", "% of the coordinates", "build, s")
+	Heading(title, "data", "n/k", "k", "bytes", "% of the coordinates", "build, s")
 	for _, line := range lines {
-		if !chosen(line.name) {
+		if !Chosen(line.name) {
 			continue
 		}
-		data := synth.Uniform.Dataset(seeded(), n, line.dim)
+		data := synth.Uniform.Dataset(Seeded(), n, line.dim)
 		var places plotter.XYs
 		for _, ratio := range line.ratios {
 			k := n / ratio
 			if k == 0 {
 				break
 			}
-			b, err := s.buildSketch(data, sketchSpec{k: []float64{float64(k)}, eps: sketchEps, witness: line.witness})
+			b, err := buildSketch(s, data, sketchSpec{k: []float64{float64(k)}, eps: sketchEps, witness: line.witness})
 			if err != nil {
 				return fmt.Errorf("%s, k = %d: %w", line.name, k, err)
 			}
-			row(line.name, ratio, k, len(b.saved), b.share, b.seconds)
+			Row(line.name, ratio, k, len(b.saved), b.share, b.seconds)
 			places = append(places, plotter.XY{X: float64(n) / float64(k), Y: b.share})
 		}
-		chart.curves = append(chart.curves, curve{line.legend, places})
+		chart.Curves = append(chart.Curves, Curve{Name: line.legend, Places: places})
 	}
 	// Only a whole run at the usual size replaces the manual's chart unasked.
-	usual := *rows == defaultRows && *only == ""
-	if len(chart.curves) == 0 || *chartFile == "" && !usual {
+	usual := *Rows == DefaultRows && *Only == ""
+	if len(chart.Curves) == 0 || *ChartFile == "" && !usual {
 		return nil
 	}
-	return drawChart(cmp.Or(*chartFile, "docs/sketch-size.svg"), chart)
+	return DrawChart(cmp.Or(*ChartFile, "docs/sketch-size.svg"), chart)
 }

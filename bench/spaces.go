@@ -10,8 +10,8 @@ import (
 
 // spacesSuite compares the other norms and periodic boxes with open Euclidean space, on one
 // thread. SciPy, with its p and boxsize, checks some of the answers in each.
-func spacesSuite(s *session) error {
-	defer oneThread()()
+func spacesSuite(s *Session) error {
+	defer OneThread()()
 	spaces := []struct {
 		name, peer string
 		metric     sdk.MetricName
@@ -28,16 +28,16 @@ func spacesSuite(s *session) error {
 		for i := range len(ranks) + 1 {
 			columns = append(columns, profileLabel(i))
 		}
-		heading(fmt.Sprintf("Other spaces, uniform %d-D: us a query, and over open space", dim), columns...)
+		Heading(fmt.Sprintf("Other spaces, uniform %d-D: us a query, and over open space", dim), columns...)
 		var open []float64
 		for _, space := range spaces {
-			w := generated(synth.Uniform, *rows, dim)
-			w.data.Metric = sdk.Metric{Name: space.metric}.WithBox([]float64{space.box, space.box, space.box}[:dim])
-			measured, index, err := s.profile(w, func() (sdk.Oracle, error) { return points.NewIndex(s.ctx, w.data) })
+			w := Generated(synth.Uniform, *Rows, dim)
+			w.Data.Metric = sdk.Metric{Name: space.metric}.WithBox([]float64{space.box, space.box, space.box}[:dim])
+			measured, index, err := profile(s, w, func() (sdk.Oracle, error) { return points.NewIndex(s.Ctx, w.Data) })
 			if err != nil {
 				return err
 			}
-			if err := s.checkAgainst(pythonPeer(space.peer), w, index); err != nil {
+			if err := checkAgainst(s, PythonPeer(space.peer), w, index); err != nil {
 				return err
 			}
 			if open == nil {
@@ -45,32 +45,32 @@ func spacesSuite(s *session) error {
 			}
 			cells := []any{space.name}
 			for i, figure := range measured {
-				cells = append(cells, fmt.Sprintf("%s (%.2fx)", figures(figure), figure/open[i]))
+				cells = append(cells, fmt.Sprintf("%s (%.2fx)", Figures(figure), figure/open[i]))
 			}
-			row(cells...)
+			Row(cells...)
 		}
 	}
 	return nil
 }
 
 // checkAgainst fails unless a peer agrees with an oracle on a few queries at every rank.
-func (s *session) checkAgainst(p peer, w workload, oracle sdk.Oracle) error {
-	few := w.queries.Slice(0, min(100, w.queries.Len()))
-	var tasks []task
+func checkAgainst(s *Session, p Peer, w Workload, oracle sdk.Oracle) error {
+	few := w.Queries.Slice(0, min(100, w.Queries.Len()))
+	var tasks []Task
 	for _, k := range ranks {
-		tasks = append(tasks, task{min(k, w.data.Len()), few.Len()})
+		tasks = append(tasks, Task{K: min(k, w.Data.Len()), Queries: few.Len()})
 	}
-	theirs, err := p.run(s, workload{name: w.name, data: w.data, queries: few}, tasks)
+	theirs, err := p.Run(s, Workload{Name: w.Name, Data: w.Data, Queries: few}, tasks)
 	if err != nil {
 		return err
 	}
 	for i, task := range tasks {
-		ours, err := sdk.Kth(s.ctx, oracle, sdk.KthRequest{Queries: few, K: sdk.Ranks(float64(task.k))})
+		ours, err := sdk.Kth(s.Ctx, oracle, sdk.KthRequest{Queries: few, K: sdk.Ranks(float64(task.K))})
 		if err != nil {
 			return err
 		}
 		// Across a face, SciPy's gap is only good to an ulp of the box, which is 1e-12 of a short distance.
-		if err := agree(p.name, theirs.answers[i], ours.Value, 1e-11); err != nil {
+		if err := Agree(p.Name, theirs.Answers[i], ours.Value, 1e-11); err != nil {
 			return err
 		}
 	}

@@ -10,53 +10,53 @@ import (
 )
 
 // straysSuite builds a 3-D sketch with and without a few rows that hold a marker for missing values.
-func straysSuite(s *session) error {
+func straysSuite(s *Session) error {
 	cases := []struct {
 		name  string
 		rows  int
 		value float64
 	}{{"none", 0, 0}, {"five at -9999", 5, -9999}, {"three at 3.4e38", 3, 3.4e38}}
-	heading("Stray rows in a 3-D sketch, k = n/100, eps = 0.2: build, s", "rows", "strays", "build", "over none")
-	for _, n := range []int{*rows / 10, *rows} {
+	Heading("Stray rows in a 3-D sketch, k = n/100, eps = 0.2: build, s", "rows", "strays", "build", "over none")
+	for _, n := range []int{*Rows / 10, *Rows} {
 		clean := 0.0
 		for _, c := range cases {
-			w := generated(synth.Uniform, n, 3)
+			w := Generated(synth.Uniform, n, 3)
 			for i := range 3 * c.rows {
-				w.data.Points.Coords[i] = c.value
+				w.Data.Points.Coords[i] = c.value
 			}
-			build, err := s.timeCheckedBuild(w, max(n/100, 10), 0.2)
+			build, err := timeCheckedBuild(s, w, max(n/100, 10), 0.2)
 			if err != nil {
 				return err
 			}
 			clean = cmp.Or(clean, build)
-			row(n, c.name, build, build/clean)
+			Row(n, c.name, build, build/clean)
 		}
 	}
 	return nil
 }
 
 // timeCheckedBuild times the build of a sketch, and holds some of its answers against the index.
-func (s *session) timeCheckedBuild(w workload, k int, eps float64) (seconds float64, err error) {
-	defer oneThread()()
-	index, err := points.NewIndex(s.ctx, w.data)
+func timeCheckedBuild(s *Session, w Workload, k int, eps float64) (seconds float64, err error) {
+	defer OneThread()()
+	index, err := points.NewIndex(s.Ctx, w.Data)
 	if err != nil {
 		return 0, err
 	}
 	began := time.Now()
-	sketch, err := points.NewSketch(s.ctx, index, points.SketchOptions{K: []float64{float64(k)}, Eps: eps})
+	sketch, err := points.NewSketch(s.Ctx, index, points.SketchOptions{K: []float64{float64(k)}, Eps: eps})
 	if err != nil {
 		return 0, err
 	}
 	seconds = time.Since(began).Seconds()
-	req := sdk.KthRequest{Queries: w.queries.Slice(0, min(w.queries.Len(), 1000)), K: sdk.Ranks(float64(k))}
-	exact, err := index.Kth(s.ctx, req)
+	req := sdk.KthRequest{Queries: w.Queries.Slice(0, min(w.Queries.Len(), 1000)), K: sdk.Ranks(float64(k))}
+	exact, err := index.Kth(s.Ctx, req)
 	if err != nil {
 		return 0, err
 	}
 	req.Eps = eps
-	res, err := sketch.Kth(s.ctx, req)
+	res, err := sketch.Kth(s.Ctx, req)
 	if err != nil {
 		return 0, err
 	}
-	return seconds, bracket(res.Bounds, exact.Value, eps)
+	return seconds, Bracket(res.Bounds, exact.Value, eps)
 }

@@ -1,37 +1,37 @@
 package main
 
-// standard holds the suites that run when none is named.
-var standard = []suite{
-	{"kth", kthSuite},
-	{"listing", listingSuite},
-	{"knn-command", knnCommandSuite},
-	{"clean", cleanSuite},
-	{"dimensions", dimensionsSuite},
-	{"command", commandSuite},
-	{"pairs", pairsSuite},
-	{"geo", geoSuite},
-	{"spaces", spacesSuite},
-	{"files", filesSuite},
-	{"laz", lazSuite},
-	{"balls", ballsSuite},
-	{"sketch", sketchSuite},
-	{"strays", straysSuite},
-	{"density", densitySuite},
-	{"cluster", clusterSuite},
-	{"dbscan", dbscanSuite},
-	{"probing", probingSuite},
-	{"planar", planarSuite},
-	{"cliffs", cliffsSuite},
-	{"wire", wireSuite},
-	{"serve", serveSuite},
-	{"python", pythonSuite},
+// Standard holds the suites that run when none is named.
+var Standard = []Suite{
+	{Name: "kth", Run: kthSuite},
+	{Name: "listing", Run: listingSuite},
+	{Name: "knn-command", Run: knnCommandSuite},
+	{Name: "clean", Run: cleanSuite},
+	{Name: "dimensions", Run: dimensionsSuite},
+	{Name: "command", Run: commandSuite},
+	{Name: "pairs", Run: pairsSuite},
+	{Name: "geo", Run: geoSuite},
+	{Name: "spaces", Run: spacesSuite},
+	{Name: "files", Run: filesSuite},
+	{Name: "laz", Run: lazSuite},
+	{Name: "balls", Run: ballsSuite},
+	{Name: "sketch", Run: sketchSuite},
+	{Name: "strays", Run: straysSuite},
+	{Name: "density", Run: densitySuite},
+	{Name: "cluster", Run: clusterSuite},
+	{Name: "dbscan", Run: dbscanSuite},
+	{Name: "probing", Run: probingSuite},
+	{Name: "planar", Run: planarSuite},
+	{Name: "cliffs", Run: cliffsSuite},
+	{Name: "wire", Run: wireSuite},
+	{Name: "serve", Run: serveSuite},
+	{Name: "python", Run: pythonSuite},
 }
 
-// onRequest holds the suites that run only when named, as they need many gigabytes of memory and disk,
+// OnRequest holds the suites that run only when named, as they need many gigabytes of memory and disk,
 // measure no speed, or write into docs.
-var onRequest = []suite{
-	{"scale", scaleSuite},
-	{"dask", daskSuite},
-	{"sketch-proofs", sketchProofsSuite},
-	{"sketch-sizes", sketchSizesSuite},
+var OnRequest = []Suite{
+	{Name: "scale", Run: scaleSuite},
+	{Name: "dask", Run: daskSuite},
+	{Name: "sketch-proofs", Run: sketchProofsSuite},
+	{Name: "sketch-sizes", Run: sketchSizesSuite},
 }

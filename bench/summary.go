@@ -6,34 +6,35 @@ import (
 	"slices"
 )
 
-// lead is geohost's time beside that of the fastest peer.
-type lead struct {
-	ours, theirs float64
-	peer         string
+// Lead is geohost's time beside that of the fastest peer.
+type Lead struct {
+	Ours, Theirs float64
+	Peer         string
 }
 
-// consider takes a peer as the fastest, if it is the first or the fastest so far.
-func (l *lead) consider(peer string, time float64) {
-	if l.peer == "" || time < l.theirs {
-		l.peer, l.theirs = peer, time
+// Consider takes a peer as the fastest, if it is the first or the fastest so far.
+func (l *Lead) Consider(peer string, time float64) {
+	if l.Peer == "" || time < l.Theirs {
+		l.Peer, l.Theirs = peer, time
 	}
 }
 
-// ratio is how many times as fast geohost is. Under 1, the peer wins.
-func (l lead) ratio() times { return times(l.theirs / l.ours) }
+// Ratio is how many times as fast geohost is. Under 1, the peer wins.
+func (l Lead) Ratio() Times { return Times(l.Theirs / l.Ours) }
 
-func (l lead) String() string {
-	return fmt.Sprintf("%s (%sx %s)", figures(l.ours), figures(float64(l.ratio())), l.peer)
+func (l Lead) String() string {
+	return fmt.Sprintf("%s (%sx %s)", Figures(l.Ours), Figures(float64(l.Ratio())), l.Peer)
 }
 
-// summary gathers cells from several tables into one, of the shape that docs/performance.md shows.
+// Summary gathers cells from several tables into one, of the shape that docs/performance.md shows.
 // Rows and columns stand in the order in which they were first named.
-type summary struct {
+type Summary struct {
 	rows, columns []string
 	cells         map[[2]string]string
 }
 
-func (t *summary) set(row, column, cell string) {
+// Set fills one cell.
+func (t *Summary) Set(row, column, cell string) {
 	if t.cells == nil {
 		t.cells = map[[2]string]string{}
 	}
@@ -46,17 +47,18 @@ func (t *summary) set(row, column, cell string) {
 	t.cells[[2]string{row, column}] = cell
 }
 
-func (t *summary) print(title string) {
+// Print prints the table under a title.
+func (t *Summary) Print(title string) {
 	header := []any{""}
 	for _, column := range t.columns {
 		header = append(header, column)
 	}
-	heading(title, header...)
+	Heading(title, header...)
 	for _, name := range t.rows {
 		cells := []any{name}
 		for _, column := range t.columns {
 			cells = append(cells, cmp.Or(t.cells[[2]string{name, column}], "-"))
 		}
-		row(cells...)
+		Row(cells...)
 	}
 }

@@ -22,53 +22,53 @@ import (
 )
 
 // wireSuite measures what a plugin's process adds to a large batch and to a tiny command.
-func wireSuite(s *session) error {
-	w := generated(synth.Uniform, *rows, 2)
+func wireSuite(s *Session) error {
+	w := Generated(synth.Uniform, *Rows, 2)
 	spec := func(name string) launch.Spec {
-		return launch.Spec{Name: name, Command: []string{filepath.Join(*binDir, "geohost-plugin-"+name)}}
+		return launch.Spec{Name: name, Command: []string{filepath.Join(*BinDir, "geohost-plugin-"+name)}}
 	}
-	process, err := launch.Start(s.ctx, spec("points"))
+	process, err := launch.Start(s.Ctx, spec("points"))
 	if err != nil {
 		return err
 	}
 	defer func() { _ = process.Close() }()
 	var micros [2]float64
 	for i, plugin := range []sdk.Plugin{points.Plugin(), process.Plugin()} {
-		data := w.data
+		data := w.Data
 		data.Points.Coords = slices.Clone(data.Points.Coords)
-		index, err := plugin.Oracles[0].Open(s.ctx, sdk.OpenRequest{Data: data})
+		index, err := plugin.Oracles[0].Open(s.Ctx, sdk.OpenRequest{Data: data})
 		if err == nil {
-			micros[i], _, err = s.timeKth(index, w.queries, 1000, 0)
+			micros[i], _, err = s.TimeKth(index, w.Queries, 1000, 0)
 		}
 		if err != nil {
 			return err
 		}
 	}
-	tiny, err := s.store("tiny.csv", w.data.Points.Slice(0, 10))
-	bare, bareErr := fastest(func() error {
-		process, err := launch.Start(s.ctx, spec("fractal"))
+	tiny, err := s.Store("tiny.csv", w.Data.Points.Slice(0, 10))
+	bare, bareErr := Fastest(func() error {
+		process, err := launch.Start(s.Ctx, spec("fractal"))
 		if err != nil {
 			return err
 		}
 		return process.Close()
 	})
-	whole, wholeErr := s.timeCommand(geohost("kth", tiny, "-k", "2")...)
-	heading("The wire", "us a query in-process", "through a plugin", "ratio", "a bare plugin's start, ms", "a tiny command", "twice that + 20")
-	row(micros[0], micros[1], times(micros[1]/micros[0]), bare*1e3, whole*1e3, 2*bare*1e3+20)
+	whole, wholeErr := s.TimeCommand(Geohost("kth", tiny, "-k", "2")...)
+	Heading("The wire", "us a query in-process", "through a plugin", "ratio", "a bare plugin's start, ms", "a tiny command", "twice that + 20")
+	Row(micros[0], micros[1], Times(micros[1]/micros[0]), bare*1e3, whole*1e3, 2*bare*1e3+20)
 	return errors.Join(err, bareErr, wholeErr)
 }
 
 // serveSuite keeps 32 clients asking a server on loopback for a minute.
-func serveSuite(s *session) error {
+func serveSuite(s *Session) error {
 	const clients, batch, duration = 32, 100, time.Minute
-	w := generated(synth.Uniform, *rows, 2)
-	in, err := s.store("in.npy", w.data.Points)
-	pipeline := filepath.Join(s.dir, "serve.yaml")
+	w := Generated(synth.Uniform, *Rows, 2)
+	in, err := s.Store("in.npy", w.Data.Points)
+	pipeline := filepath.Join(s.Dir, "serve.yaml")
 	if err := errors.Join(err, os.WriteFile(pipeline, fmt.Appendf(nil, "data: {d: {path: %q}}\noracles: {set: {data: d}}", in), 0o600)); err != nil {
 		return err
 	}
-	command := geohost("serve", pipeline, "--listen", "127.0.0.1:0")
-	server := exec.CommandContext(s.ctx, command[0], command[1:]...)
+	command := Geohost("serve", pipeline, "--listen", "127.0.0.1:0")
+	server := exec.CommandContext(s.Ctx, command[0], command[1:]...)
 	notes, err := server.StderrPipe()
 	if err := errors.Join(err, server.Start()); err != nil {
 		return err
@@ -82,10 +82,10 @@ func serveSuite(s *session) error {
 	latencies, failures, end := make([][]float64, clients), make([]error, clients), time.Now().Add(duration)
 	for client := range clients {
 		workers.Go(func() {
-			oracle, err := remote.Plugin().Oracles[0].Open(s.ctx, sdk.OpenRequest{Params: sdk.Params{"address": address, "oracle": "set"}})
+			oracle, err := remote.Plugin().Oracles[0].Open(s.Ctx, sdk.OpenRequest{Params: sdk.Params{"address": address, "oracle": "set"}})
 			for i := client; err == nil && time.Now().Before(end); i += clients {
-				from, began := i*batch%(*rows-batch), time.Now()
-				_, err = sdk.Kth(s.ctx, oracle, sdk.KthRequest{Queries: w.queries.Slice(from, from+batch), K: sdk.Ranks(1000)})
+				from, began := i*batch%(*Rows-batch), time.Now()
+				_, err = sdk.Kth(s.Ctx, oracle, sdk.KthRequest{Queries: w.Queries.Slice(from, from+batch), K: sdk.Ranks(1000)})
 				latencies[client] = append(latencies[client], time.Since(began).Seconds())
 			}
 			failures[client] = err
@@ -95,7 +95,7 @@ func serveSuite(s *session) error {
 	for i := range peaks {
 		time.Sleep(duration / 2)
 		each := map[string]float64{}
-		recordPeaks(strconv.Itoa(server.Process.Pid), each)
+		RecordPeaks(strconv.Itoa(server.Process.Pid), each)
 		for _, peak := range each {
 			peaks[i] += peak / 1e6
 		}
@@ -105,7 +105,7 @@ func serveSuite(s *session) error {
 		return err
 	}
 	all := slices.Sorted(slices.Values(slices.Concat(latencies...)))
-	heading("serve: 32 clients, batches of 100 at k = 1,000", "queries a second", "99th percentile, ms", "peak MB at 30 s", "at 60 s")
-	row(float64(len(all)*batch)/duration.Seconds(), all[len(all)*99/100]*1e3, peaks[0], peaks[1])
+	Heading("serve: 32 clients, batches of 100 at k = 1,000", "queries a second", "99th percentile, ms", "peak MB at 30 s", "at 60 s")
+	Row(float64(len(all)*batch)/duration.Seconds(), all[len(all)*99/100]*1e3, peaks[0], peaks[1])
 	return nil
 }
