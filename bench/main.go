@@ -11,12 +11,15 @@ package main
 import (
 	"flag"
 	"log"
+
+	"github.com/geohost/geohost/bench/internal/harness"
+	"github.com/geohost/geohost/bench/internal/suites"
 )
 
 func main() {
 	log.SetFlags(0)
 	flag.Parse()
-	if err := Run(flag.Args(), Standard, OnRequest); err != nil {
+	if err := harness.Run(flag.Args(), suites.Standard, suites.OnRequest); err != nil {
 		log.Fatal("bench: ", err)
 	}
 }

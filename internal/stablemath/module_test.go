@@ -21,7 +21,7 @@ import (
 )
 
 // exempt names the packages whose arithmetic reaches no answer: they time the others, or draw pictures.
-var exempt = []string{"bench", "picture", "plot"}
+var exempt = []string{"bench", "harness", "suites", "picture", "plot"}
 
 // goPackage is what "go list" tells of a package.
 type goPackage struct {

@@ -1,5 +1,5 @@
-//! Times kiddo for the benchmark. bench/peers.go describes the arguments, which follow the mode: kth, or a listing of
-//! bench/listing.go.
+//! Times kiddo for the benchmark. bench/internal/harness/peers.go describes the arguments, which follow the mode:
+//! kth, or a listing of bench/internal/suites/listing.go.
 
 use std::{env, error::Error, fs, hint::black_box, num::NonZero, path::Path, time::Instant};
 
@@ -8,7 +8,7 @@ use kiddo::{ImmutableKdTree, SquaredEuclidean};
 type Metric = SquaredEuclidean<f64>;
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
-/// The seconds after which a measurement is not repeated, as in bench/measure.go.
+/// The seconds after which a measurement is not repeated, as in bench/internal/harness/measure.go.
 const PATIENCE: f64 = 1.0;
 
 /// Returns the seconds of the quickest run, and the result of the last.

@@ -1,0 +1,41 @@
+// Package suites holds the benchmark's measurements. To add one, write a function that takes
+// a [harness.Session], and list it here and in docs/performance.md.
+package suites
+
+import "github.com/geohost/geohost/bench/internal/harness"
+
+// Standard holds the suites that run when none is named.
+var Standard = []harness.Suite{
+	{Name: "kth", Run: kthSuite},
+	{Name: "listing", Run: listingSuite},
+	{Name: "knn-command", Run: knnCommandSuite},
+	{Name: "clean", Run: cleanSuite},
+	{Name: "dimensions", Run: dimensionsSuite},
+	{Name: "command", Run: commandSuite},
+	{Name: "pairs", Run: pairsSuite},
+	{Name: "geo", Run: geoSuite},
+	{Name: "spaces", Run: spacesSuite},
+	{Name: "files", Run: filesSuite},
+	{Name: "laz", Run: lazSuite},
+	{Name: "balls", Run: ballsSuite},
+	{Name: "sketch", Run: sketchSuite},
+	{Name: "strays", Run: straysSuite},
+	{Name: "density", Run: densitySuite},
+	{Name: "cluster", Run: clusterSuite},
+	{Name: "dbscan", Run: dbscanSuite},
+	{Name: "probing", Run: probingSuite},
+	{Name: "planar", Run: planarSuite},
+	{Name: "cliffs", Run: cliffsSuite},
+	{Name: "wire", Run: wireSuite},
+	{Name: "serve", Run: serveSuite},
+	{Name: "python", Run: pythonSuite},
+}
+
+// OnRequest holds the suites that run only when named, as they need many gigabytes of memory and disk,
+// measure no speed, or write into docs.
+var OnRequest = []harness.Suite{
+	{Name: "scale", Run: scaleSuite},
+	{Name: "dask", Run: daskSuite},
+	{Name: "sketch-proofs", Run: sketchProofsSuite},
+	{Name: "sketch-sizes", Run: sketchSizesSuite},
+}
