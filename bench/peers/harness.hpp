@@ -1,5 +1,5 @@
-// Times a C++ library for the benchmark. ../peers.go describes the arguments, which follow the mode: kth, or a listing
-// of ../listing.go. AXES is set when compiling.
+// Times a C++ library for the benchmark. ../internal/harness/peers.go describes the arguments,
+// which follow the mode: kth, or a listing of ../internal/suites/listing.go. AXES is set when compiling.
 //
 // A library is adapted by a class that is built from a Cloud, works in squared distances, and has these methods:
 //
@@ -30,7 +30,7 @@ struct Cloud {
 
 template <class Run>
 double fastest(int repeats, Run run) {
-  constexpr double patience = 1;  // As in ../measure.go.
+  constexpr double patience = 1;  // As in ../internal/harness/measure.go.
   double best = INFINITY, spent = 0;
   for (; repeats > 0 && spent < patience; repeats--) {
     auto start = std::chrono::steady_clock::now();

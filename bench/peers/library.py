@@ -1,4 +1,4 @@
-"""Times one Python library for the benchmark; ../peers.go describes the arguments."""
+"""Times one Python library for the benchmark; ../internal/harness/peers.go describes the arguments."""
 
 import json
 import math
@@ -14,7 +14,7 @@ T = TypeVar("T")
 # A library builds over its data, and returns the function that answers rank k of some queries.
 Ask = Callable[[Any, int], Any]
 
-PATIENCE = 1.0  # As in ../measure.go.
+PATIENCE = 1.0  # As in ../internal/harness/measure.go.
 
 
 def scipy(data: Any, p: float = 2, box: float | None = None) -> Ask:

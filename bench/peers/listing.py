@@ -1,6 +1,7 @@
 """Times one Python library at listing.
 
-Usage: listing.py LIBRARY MODE, and then the arguments that ../peers.go describes. ../listing.go has the modes.
+Usage: listing.py LIBRARY MODE, and then the arguments that ../internal/harness/peers.go describes.
+../internal/suites/listing.go has the modes.
 """
 
 import json

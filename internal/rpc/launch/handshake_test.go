@@ -26,7 +26,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// relay is an algorithm that asks its input, which the host must lend to it.
+// relay is an algorithm that asks its input, which the host must serve to it.
 var relay = sdk.AlgorithmKind{
 	Name: "relay", Inputs: sdk.Inputs{Min: 1, Max: 1},
 	Run: func(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
