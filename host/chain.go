@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/format/atomicfile"
 	"github.com/geohost/geohost/internal/format/read"
 )
@@ -117,7 +118,7 @@ func (h *Host) jobOrder() (order []int, err error) {
 		}
 		step := "job " + h.jobName(i)
 		if at := slices.Index(path, step); at >= 0 {
-			return invalid(jobKey(i), "a cycle: %s needs %s", strings.Join(path[at:], " needs "), step)
+			return report.Invalid(jobKey(i), "a cycle: %s needs %s", strings.Join(path[at:], " needs "), step)
 		}
 		for _, name := range h.dataOf(h.pipeline.Jobs[i]) {
 			if r := h.resultOf(name); r != nil {
@@ -166,10 +167,10 @@ func (h *Host) linkResult(j *job, i int) error {
 		}
 		switch isHostOp := pluginOf(j.spec.Op) == j.spec.Op; {
 		case h.isSaved(name) && slices.ContainsFunc(h.pipeline.Jobs, isQueries):
-			return invalid("data."+name, "%s saves an oracle, which cannot serve as queries", h.jobName(i))
+			return report.Invalid("data."+name, "%s saves an oracle, which cannot serve as queries", h.jobName(i))
 		case h.isSaved(name):
 		case j.op.produce != nil:
-			return invalid("data."+name, "%s makes a picture, which cannot serve as data", h.jobName(i))
+			return report.Invalid("data."+name, "%s makes a picture, which cannot serve as data", h.jobName(i))
 		case isHostOp && !j.writesRows() && h.pipeline.Data[name].Cols == nil:
 			return h.lacksCoordinates(name)
 		}
@@ -178,7 +179,7 @@ func (h *Host) linkResult(j *job, i int) error {
 }
 
 func (h *Host) lacksCoordinates(data string) error {
-	return invalid("data."+data, "%s holds no coordinates: give that job rows: true, or name them in cols", h.pipeline.Data[data].Path)
+	return report.Invalid("data."+data, "%s holds no coordinates: give that job rows: true, or name them in cols", h.pipeline.Data[data].Path)
 }
 
 // hasRadii reports whether the named data are balls, by its own key or as the rows of a job on balls.

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/format/atomicfile"
 	"github.com/geohost/geohost/internal/format/write"
 	"github.com/geohost/geohost/sdk"
@@ -21,7 +22,7 @@ import (
 // which need not exist yet, and leaves no file. It returns the pipeline's graph: a line for each oracle
 // and job, after the lines that it depends on. A note says which file each pin covers.
 func (h *Host) Check(ctx context.Context) (graph []string, err error) {
-	defer recoverTo(&err)
+	defer report.Recover(&err)
 	jobs, err := h.planJobs(ctx, false)
 	if err != nil {
 		return nil, err
@@ -31,7 +32,7 @@ func (h *Host) Check(ctx context.Context) (graph []string, err error) {
 		case errors.Is(err, fs.ErrNotExist):
 			sdk.Notef(ctx, "data.%s: %s does not exist yet", name, h.pipeline.Data[name].Path)
 		case err != nil:
-			return nil, blame("data."+name+".path", err)
+			return nil, report.Blame("data."+name+".path", err)
 		}
 	}
 	oracles := slices.Sorted(maps.Keys(h.pipeline.Oracles))
@@ -97,7 +98,7 @@ func (h *Host) checkStatedSpace(ctx context.Context, name string) error {
 	}
 	// Two dimensions suit every metric, so only a box with more lengths needs more.
 	_, err := spaceOf(spec).Resolve(max(2, len(spec.Box)))
-	return blame("data."+name, err)
+	return report.Blame("data."+name, err)
 }
 
 // tryOutput creates a job's output and abandons it. A pipe is left unopened, since its reader would see it end.

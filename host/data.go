@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/host/internal/future"
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
@@ -39,14 +41,14 @@ func (h *Host) startReading(name string, copied bool) *reading {
 		options.Keep, options.Copied = slices.Concat(spec.Keep, spec.KeepNeighbor), copied
 		r := &reading{decided: make(chan struct{}), parts: make(chan sdk.Items)}
 		h.sources[name] = r
-		r.future = begin(func() (*source, error) {
+		r.Future = future.Start(func() (*source, error) {
 			if spec.Path == "" {
 				src := inlineSource(spec)
 				var err error
 				src.layout.Metric, err = spaceOf(spec).Resolve(src.layout.Dim)
 				return src, err
 			}
-			defer h.clock.start("read " + name)()
+			defer h.clock.Start("read " + name)()
 			reader, readFor, err := open(options)
 			if err != nil {
 				return nil, err
@@ -74,9 +76,9 @@ func (h *Host) source(ctx context.Context, name string) (*source, error) {
 	sdk.Progress(ctx, "read "+name, 0, 0)
 	r := h.startReading(name, false)
 	r.decide(false)
-	src, err := r.wait(ctx)
+	src, err := r.Wait(ctx)
 	if err != nil || src.announced {
-		return src, blame("data."+name, err)
+		return src, report.Blame("data."+name, err)
 	}
 	spec := h.pipeline.Data[name]
 	if spec.Path != "" {
@@ -97,7 +99,7 @@ func (h *Host) source(ctx context.Context, name string) (*source, error) {
 func (h *Host) checkData(name string, data sdk.Dataset) error {
 	if err := data.Check(); err != nil {
 		label := cmp.Or(describePath(h.pipeline.Data[name].Path), name)
-		return blame("data."+name, fmt.Errorf("%s: %w", label, err))
+		return report.Blame("data."+name, fmt.Errorf("%s: %w", label, err))
 	}
 	return nil
 }

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/geohost/geohost/host/internal/future"
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/bundled"
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/metric"
@@ -32,21 +34,21 @@ func (h *Host) checkDataColumns(ctx context.Context, n *oracleNode) error {
 	key, spec, want := "data."+n.spec.Data, h.pipeline.Data[n.spec.Data], n.kind.DataColumns
 	takes := fmt.Sprintf("%s takes the columns %s", n.spec.Kind, strings.Join(want, ", "))
 	if _, spherical := metric.Coordinates(sdk.MetricName(spec.Metric)); spherical {
-		return invalid(key+".metric", "%s, which are not one place on a sphere", takes)
+		return report.Invalid(key+".metric", "%s, which are not one place on a sphere", takes)
 	}
 	if len(spec.Cols) > 0 && len(spec.Cols) != len(want) {
-		return invalid(key+".cols", "%s, so name %d, not %d", takes, len(want), len(spec.Cols))
+		return report.Invalid(key+".cols", "%s, so name %d, not %d", takes, len(want), len(spec.Cols))
 	}
 	for _, name := range h.oraclesOn(n.spec.Data) {
 		var other sdk.OracleKind
 		if kind := h.pipeline.Oracles[name].Kind; kind != "" {
 			var err error
 			if other, _, err = h.oracleKind(ctx, kind); err != nil {
-				return blame("oracles."+name+".kind", err)
+				return report.Blame("oracles."+name+".kind", err)
 			}
 		}
 		if !slices.Equal(other.DataColumns, want) {
-			return invalid(key, "%s, but oracles.%s reads it otherwise; give each an entry of its own", takes, name)
+			return report.Invalid(key, "%s, but oracles.%s reads it otherwise; give each an entry of its own", takes, name)
 		}
 	}
 	return nil
@@ -55,7 +57,7 @@ func (h *Host) checkDataColumns(ctx context.Context, n *oracleNode) error {
 // opener returns the function that opens the named data, with the columns that the kind of its oracles declares, if any.
 // The function may run in the background. It waits for their plugins, except those of the indexes, which take points.
 func (h *Host) opener(data string) func(read.Options) (*read.Reader, string, error) {
-	plugins := map[string]*future[startedPlugin]{}
+	plugins := map[string]*future.Future[startedPlugin]{}
 	for _, name := range h.oraclesOn(data) {
 		kind := h.pipeline.Oracles[name].Kind
 		if plugin := pluginOf(kind); h.plugins[plugin] != nil && plugin != pluginOf(bundled.Points.Index) && plugin != pluginOf(bundled.Balls.Index) {
@@ -64,7 +66,7 @@ func (h *Host) opener(data string) func(read.Options) (*read.Reader, string, err
 	}
 	return func(options read.Options) (reader *read.Reader, readFor string, err error) {
 		for _, name := range slices.Sorted(maps.Keys(plugins)) {
-			plugin, _ := plugins[name].wait(h.life) // Planning reports a plugin that fails.
+			plugin, _ := plugins[name].Wait(h.life) // Planning reports a plugin that fails.
 			for _, kind := range plugin.Oracles {
 				if pluginOf(name)+"."+kind.Name == name && kind.DataColumns != nil {
 					reader, err = openColumns(h.life, options, name, kind.DataColumns)

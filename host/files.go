@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/format/atomicfile"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/read"
@@ -31,14 +32,14 @@ func (h *Host) checkPaths() error {
 		for earlier, taken := range outputs {
 			takeTurns := isStdout(job.Out) && isStdout(h.pipeline.Jobs[earlier].Out)
 			if output.Same(taken) && !takeTurns {
-				return invalid(key, "%s is also the output of jobs.%d", name, earlier)
+				return report.Invalid(key, "%s is also the output of jobs.%d", name, earlier)
 			}
 		}
 		if slices.ContainsFunc(inputs, output.Same) {
-			return invalid(key, "%s is one of the inputs; choose another name", name)
+			return report.Invalid(key, "%s is one of the inputs; choose another name", name)
 		}
 		if set := h.setJoinedBy(job.Out); set != "" {
-			return invalid(key, "%s would be read as one of the files of %s; write it elsewhere", name, set)
+			return report.Invalid(key, "%s would be read as one of the files of %s; write it elsewhere", name, set)
 		}
 		outputs = append(outputs, output)
 	}
@@ -98,7 +99,7 @@ func (h *Host) checkKeep(j *job) error {
 	_, extension := decode.Stem(data.Path)
 	areText := len(data.Keep) > 0 && slices.Contains([]string{".csv", ".tsv", ".txt"}, extension)
 	if areText && !j.writesRows() && write.FormatOf(j.spec.Out, j.spec.Format) == "npy" {
-		return invalid("data."+name+".keep", "kept columns are text, but .npy holds only numbers; write .csv instead")
+		return report.Invalid("data."+name+".keep", "kept columns are text, but .npy holds only numbers; write .csv instead")
 	}
 	return nil
 }
@@ -121,7 +122,7 @@ func (h *Host) checkInputs(jobs []*job) error {
 			continue
 		}
 		if stdinTaken {
-			return invalid("data."+name+".path", "standard input can be read only once")
+			return report.Invalid("data."+name+".path", "standard input can be read only once")
 		}
 		stdinTaken = true
 	}
@@ -136,7 +137,7 @@ func (h *Host) checkQueryFiles(jobs []*job) error {
 			continue
 		}
 		if err := h.findFiles(name); err != nil {
-			return invalid("data."+name+".path", "%v", err)
+			return report.Invalid("data."+name+".path", "%v", err)
 		}
 	}
 	return nil

@@ -16,14 +16,16 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/host/internal/future"
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/format/geofile"
 	"github.com/geohost/geohost/sdk"
 )
 
 // WarningPrefix starts a note that says why an answer may be to the wrong question. A reporter should never hide one.
-const WarningPrefix = "warning: "
+const WarningPrefix = report.WarningPrefix
 
-var errNoJobs = invalid("jobs", "the pipeline has none")
+var errNoJobs = report.Invalid("jobs", "the pipeline has none")
 
 // Options holds what a host needs beside its pipeline. The zero value is ready for use.
 type Options struct {
@@ -49,7 +51,7 @@ type Host struct {
 	life context.Context
 	end  context.CancelFunc
 
-	plugins map[string]*future[startedPlugin]
+	plugins map[string]*future.Future[startedPlugin]
 	sources map[string]*reading
 	oracles map[string]*oracleNode
 	// opened holds every oracle after its inputs.
@@ -61,7 +63,7 @@ type Host struct {
 	// snapshots holds the copies of saved files that plugins in other processes have mapped.
 	snapshots []*geofile.Snapshot
 	replays   replays
-	clock     clock
+	clock     report.Clock
 }
 
 // New validates p and returns its host, which starts nothing until it is needed.
@@ -82,7 +84,7 @@ func New(p *config.Pipeline, options Options) (*Host, error) {
 	h := &Host{
 		pipeline: p,
 		options:  options,
-		plugins:  map[string]*future[startedPlugin]{},
+		plugins:  map[string]*future.Future[startedPlugin]{},
 		sources:  map[string]*reading{},
 		oracles:  map[string]*oracleNode{},
 	}
@@ -95,7 +97,7 @@ func New(p *config.Pipeline, options Options) (*Host, error) {
 // oracle is closed after its last job. If Stdout returns [io.ErrClosedPipe], the job that writes
 // there ends without an error, unless it feeds another.
 func (h *Host) Run(ctx context.Context) (err error) {
-	defer recoverTo(&err)
+	defer report.Recover(&err)
 	if len(h.pipeline.Jobs) == 0 {
 		return errNoJobs
 	}
@@ -125,14 +127,14 @@ func (h *Host) Run(ctx context.Context) (err error) {
 // Oracle opens the pipeline's oracle of that name, unless it is open already.
 // It stays open until the host is closed.
 func (h *Host) Oracle(ctx context.Context, name string) (_ sdk.Oracle, err error) {
-	defer recoverTo(&err)
+	defer report.Recover(&err)
 	if _, ok := h.pipeline.Oracles[name]; !ok {
-		return nil, invalid("oracles", "none is named %q", name)
+		return nil, report.Invalid("oracles", "none is named %q", name)
 	}
 	isOpen := h.oracles[name] != nil && h.oracles[name].oracle != nil
 	for _, data := range h.dataOf(config.Job{Oracle: name}) {
 		if job := h.pipeline.Data[data].Job; job != "" && !isOpen {
-			return nil, invalid("data."+data, "the result of %s exists only while the pipeline runs; give that job an out, and read the file", job)
+			return nil, report.Invalid("data."+data, "the result of %s exists only while the pipeline runs; give that job an out, and read the file", job)
 		}
 	}
 	h.prefetchOracles([]string{name}, map[string]bool{})
@@ -162,7 +164,7 @@ func (h *Host) Evidence(name string) string {
 
 // Plugin returns what the named plugin offers, and starts it if need be.
 func (h *Host) Plugin(ctx context.Context, name string) (sdk.Plugin, error) {
-	started, err := h.startPlugin(name).wait(ctx)
+	started, err := h.startPlugin(name).Wait(ctx)
 	return started.Plugin, err
 }
 

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/format/atomicfile"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/internal/verify/laws"
@@ -69,22 +70,22 @@ func (h *Host) prefetchJob(spec config.Job) {
 func (h *Host) planJob(ctx context.Context, i int) (_ *job, err error) {
 	j := &job{index: i, key: jobKey(i), spec: h.pipeline.Jobs[i]}
 	if j.op, err = h.findOp(ctx, j.spec.Op); err != nil {
-		return nil, blame(j.key+".op", err)
+		return nil, report.Blame(j.key+".op", err)
 	}
 	if err := j.bindParams(); err != nil {
-		return nil, blame(j.key, err)
+		return nil, report.Blame(j.key, err)
 	}
 	if j.inputs, err = h.planInputs(ctx, j.spec.Op, j.op.Inputs, inputsOf(j.spec)); err != nil {
-		return nil, blame(j.key+".oracle", err)
+		return nil, report.Blame(j.key+".oracle", err)
 	}
 	if j.op.Check != nil {
 		if err := j.op.Check(j.params, offersOf(j.inputs)); err != nil {
-			return nil, blame(j.key, err)
+			return nil, report.Blame(j.key, err)
 		}
 	}
 	if j.op.foresee != nil {
 		if err := j.op.foresee(j); err != nil {
-			return nil, blame(j.key, err)
+			return nil, report.Blame(j.key, err)
 		}
 	}
 	if err := j.planQueries(); err != nil {
@@ -96,10 +97,10 @@ func (h *Host) planJob(ctx context.Context, i int) (_ *job, err error) {
 // checkVerify refuses a check of answers that no data could make possible.
 func (j *job) checkVerify() error {
 	if j.spec.Verify > 0 && j.op.produce == nil && len(j.inputs) != 1 {
-		return invalid(j.key+".verify", "needs a job on one oracle")
+		return report.Invalid(j.key+".verify", "needs a job on one oracle")
 	}
 	if n := j.params.Int("samples"); j.spec.Op == "verify" && (n < 1 || n > maxSamples) {
-		return invalid(j.key+".with.samples", "must be from 1 to %d", maxSamples)
+		return report.Invalid(j.key+".with.samples", "must be from 1 to %d", maxSamples)
 	}
 	return nil
 }
@@ -121,7 +122,7 @@ func (j *job) bindParams() (err error) {
 // prepareJob opens the job's oracles, and checks its parameters against what they turned out to hold.
 func (h *Host) prepareJob(ctx context.Context, j *job) (err error) {
 	if j.oracles, err = h.openInputs(ctx, j.spec.Op, j.op.Inputs, j.inputs); err != nil {
-		return blame(j.key+".oracle", err)
+		return report.Blame(j.key+".oracle", err)
 	}
 	for _, oracle := range j.oracles {
 		if in := oracle.Info(); in.Confidence > 0 {
@@ -131,11 +132,11 @@ func (h *Host) prepareJob(ctx context.Context, j *job) (err error) {
 		}
 	}
 	if err := j.applyUnits(); err != nil {
-		return blame(j.key, err)
+		return report.Blame(j.key, err)
 	}
 	if j.op.prepare != nil {
 		if err := j.op.prepare(h, ctx, j); err != nil {
-			return blame(j.key, err)
+			return report.Blame(j.key, err)
 		}
 	}
 	if len(j.inputs) > 0 {

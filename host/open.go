@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -14,23 +15,23 @@ func (h *Host) open(ctx context.Context, node *oracleNode) (sdk.Oracle, error) {
 	}
 	key := "oracles." + node.name
 	if node.saved != "" {
-		defer h.clock.start("load " + node.name)()
+		defer h.clock.Start("load " + node.name)()
 		oracle, err := h.load(ctx, node)
 		if err != nil {
-			return nil, blame(key, err)
+			return nil, report.Blame(key, err)
 		}
 		return h.adopt(ctx, node, oracle)
 	}
 	inputs, err := h.openInputs(ctx, node.spec.Kind, node.kind.Inputs, node.inputs)
 	if err != nil {
-		return nil, blame(key+".from", err)
+		return nil, report.Blame(key+".from", err)
 	}
 	req := sdk.OpenRequest{Params: node.params, Inputs: inputs}
 	stopClock := func() {}
 	defer func() { stopClock() }()
 	build := func() {
 		stage := "build " + node.name
-		stopClock = h.clock.start(stage)
+		stopClock = h.clock.Start(stage)
 		sdk.Progress(ctx, stage, 0, 0)
 	}
 	var oracle sdk.Oracle
@@ -39,7 +40,7 @@ func (h *Host) open(ctx context.Context, node *oracleNode) (sdk.Oracle, error) {
 	} else {
 		build()
 		oracle, err = node.kind.Open(ctx, req)
-		err = blame(key, err)
+		err = report.Blame(key, err)
 	}
 	if err != nil {
 		return nil, err

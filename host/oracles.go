@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/internal/rpc/remote"
@@ -98,22 +99,22 @@ func (h *Host) planSpec(ctx context.Context, name string, spec config.Oracle) (_
 	saved := h.isSaved(spec.Data)
 	switch {
 	case err != nil:
-		return nil, blame(key+".kind", err)
+		return nil, report.Blame(key+".kind", err)
 	case saved && spec.Kind == plain && kind.Load != nil:
 		if len(spec.With) > 0 || len(spec.From) > 0 {
-			return nil, invalid(key, "a saved oracle takes no parameters or inputs")
+			return nil, report.Invalid(key, "a saved oracle takes no parameters or inputs")
 		}
 		node.saved, node.savedData, node.spec.Data = h.pipeline.Data[spec.Data].Path, spec.Data, ""
 		node.offer = sdk.Offer{Kind: spec.Kind, Capabilities: kind.Offers, FixedRanks: kind.FixedRanks}
 		return node, nil
 	case kind.Open == nil:
-		return nil, invalid(key+".kind", "%s opens only saved files", spec.Kind)
+		return nil, report.Invalid(key+".kind", "%s opens only saved files", spec.Kind)
 	case kind.Data && spec.Data == "":
-		return nil, invalid(key+".data", "%s needs data", spec.Kind)
+		return nil, report.Invalid(key+".data", "%s needs data", spec.Kind)
 	case saved && (kind.Data || spec.Kind == plain):
-		return nil, invalid(key+".data", "%s cannot open a saved %s", spec.Kind, plain)
+		return nil, report.Invalid(key+".data", "%s cannot open a saved %s", spec.Kind, plain)
 	case !kind.Data && spec.Data != "" && (kind.Inputs.Max == 0 || len(spec.From) > 0 || spec.Kind == plain):
-		return nil, invalid(key+".data", "%s takes no data", spec.Kind)
+		return nil, report.Invalid(key+".data", "%s takes no data", spec.Kind)
 	case !kind.Data && spec.Data != "":
 		base, err := h.planSpec(ctx, name+" source", config.Oracle{Data: spec.Data})
 		if err == nil {
@@ -125,20 +126,20 @@ func (h *Host) planSpec(ctx context.Context, name string, spec config.Oracle) (_
 		node.inputs, node.spec.Data = []*oracleNode{base}, ""
 	default:
 		if node.inputs, err = h.planInputs(ctx, spec.Kind, kind.Inputs, spec.From); err != nil {
-			return nil, blame(key+".from", err)
+			return nil, report.Blame(key+".from", err)
 		}
 	}
 	if err := h.checkDataColumns(ctx, node); err != nil {
 		return nil, err
 	}
 	if node.params, err = params.Bind(spec.Kind, kind.Params, h.withInherited(name, kind)); err != nil {
-		return nil, blame(key, err)
+		return nil, report.Blame(key, err)
 	}
 	node.offer = sdk.Offer{Kind: spec.Kind, Capabilities: kind.Offers, FixedRanks: kind.FixedRanks}
 	if kind.Derive != nil {
 		derived, err := kind.Derive(node.params, offersOf(node.inputs))
 		if err != nil {
-			return nil, blame(key, fmt.Errorf("%s: %w", spec.Kind, err))
+			return nil, report.Blame(key, fmt.Errorf("%s: %w", spec.Kind, err))
 		}
 		node.offer.Capabilities &= derived
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"runtime"
 
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/sdk"
 )
@@ -33,7 +34,7 @@ func (j *job) sourceQueries(ctx context.Context, src *source) (queries, error) {
 		return heldQueries(src), nil
 	}
 	if in := j.own.oracle.Info(); int64(src.count) != in.Size {
-		return queries{}, invalid(j.key+".oracle", "%s is at fault: it offers %v, but holds %d of %d rows", in.Kind, sdk.CanOwnRows, in.Size, src.count)
+		return queries{}, report.Invalid(j.key+".oracle", "%s is at fault: it offers %v, but holds %d of %d rows", in.Kind, sdk.CanOwnRows, in.Size, src.count)
 	}
 	return j.ownRowQueries(ctx, src)
 }
@@ -60,7 +61,7 @@ func (j *job) completeRows(ctx context.Context, src *source) error {
 // ownRowQueries names all of the oracle's items. src is what the host holds of them, and may be empty.
 func (j *job) ownRowQueries(ctx context.Context, src *source) (queries, error) {
 	if err := j.completeRows(ctx, src); err != nil {
-		return queries{}, blame(j.key+".oracle", err)
+		return queries{}, report.Blame(j.key+".oracle", err)
 	}
 	in, windows := j.own.oracle.Info(), ownWindows
 	if pluginOf(j.spec.Op) != j.spec.Op {

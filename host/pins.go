@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -31,17 +32,17 @@ func (h *Host) checkPins(asked string) error {
 	for _, name := range pinned {
 		key := "plugins." + name + ".sha256"
 		if _, builtIn := h.builtIn(name); builtIn {
-			return invalid(key, "the pin protects nothing: %q is part of this program, not a file that it starts", name)
+			return report.Invalid(key, "the pin protects nothing: %q is part of this program, not a file that it starts", name)
 		}
 		if use.certain[name] {
 			continue
 		}
 		// A spare pin is harmless only if it is right, and cannot have been meant for a plugin that runs unpinned.
 		if len(unpinned) > 0 && !use.possible[name] && !use.open {
-			return invalid(key, "the pin protects nothing: the pipeline uses no plugin %q, and has no pin for %s", name, strings.Join(unpinned, " or "))
+			return report.Invalid(key, "the pin protects nothing: the pipeline uses no plugin %q, and has no pin for %s", name, strings.Join(unpinned, " or "))
 		}
 		if _, err := h.verifyPin(name); err != nil {
-			return blame(key, err)
+			return report.Blame(key, err)
 		}
 	}
 	return nil
@@ -53,7 +54,7 @@ func (h *Host) notePins(ctx context.Context) error {
 		key := "plugins." + name + ".sha256"
 		file, err := h.verifyPin(name)
 		if err != nil {
-			return blame(key, err)
+			return report.Blame(key, err)
 		}
 		sdk.Notef(ctx, "%s covers %s, and no other file", key, file)
 	}
@@ -126,8 +127,8 @@ func (h *Host) takesData(kind string) bool {
 		return false
 	}
 	select {
-	case <-plugin.done:
-		return slices.ContainsFunc(plugin.value.Oracles, func(k sdk.OracleKind) bool { return k.Data && pluginOf(kind)+"."+k.Name == kind })
+	case <-plugin.Done():
+		return slices.ContainsFunc(plugin.Value().Oracles, func(k sdk.OracleKind) bool { return k.Data && pluginOf(kind)+"."+k.Name == kind })
 	default:
 		return false
 	}

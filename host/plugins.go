@@ -2,12 +2,15 @@ package host
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strings"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/geohost/geohost/host/internal/future"
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/admit"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/internal/rpc/launch"
@@ -22,10 +25,10 @@ type startedPlugin struct {
 }
 
 // startPlugin starts the named plugin in the background, at most once. None starts while a pin protects nothing.
-func (h *Host) startPlugin(name string) *future[startedPlugin] {
+func (h *Host) startPlugin(name string) *future.Future[startedPlugin] {
 	if h.plugins[name] == nil {
 		refusal := h.checkPins(name)
-		h.plugins[name] = begin(func() (startedPlugin, error) {
+		h.plugins[name] = future.Start(func() (startedPlugin, error) {
 			if refusal != nil {
 				return startedPlugin{}, refusal
 			}
@@ -39,7 +42,7 @@ func (h *Host) launch(name string) (startedPlugin, error) {
 	if plugin, ok := h.builtIn(name); ok {
 		return startedPlugin{Plugin: admit.Plugin(plugin)}, nil
 	}
-	defer h.clock.start("start " + name)()
+	defer h.clock.Start("start " + name)()
 	spec, err := h.launchSpec(name)
 	if err != nil {
 		return startedPlugin{}, err
@@ -83,11 +86,10 @@ func (h *Host) stopPlugins() error {
 	var group errgroup.Group
 	for _, plugin := range h.plugins {
 		group.Go(func() error {
-			<-plugin.done
-			if plugin.value.process == nil {
+			if plugin.Value().process == nil {
 				return nil
 			}
-			return plugin.value.process.Close()
+			return plugin.Value().process.Close()
 		})
 	}
 	clear(h.plugins)
@@ -100,7 +102,7 @@ func pluginOf(kind string) string {
 }
 
 func (h *Host) oracleKind(ctx context.Context, name string) (kind sdk.OracleKind, inProcess bool, err error) {
-	plugin, err := h.startPlugin(pluginOf(name)).wait(ctx)
+	plugin, err := h.startPlugin(pluginOf(name)).Wait(ctx)
 	if err != nil {
 		return kind, false, err
 	}
@@ -130,10 +132,10 @@ func (h *Host) Lost() <-chan struct{} {
 	lost, lose := context.WithCancel(h.life)
 	for _, plugin := range h.plugins {
 		go func() {
-			if <-plugin.done; plugin.value.process != nil {
-				<-plugin.value.process.Ended()
+			if plugin.Value().process != nil {
+				<-plugin.Value().process.Ended()
 				if h.life.Err() == nil {
-					plugin.value.process.LogEnd()
+					plugin.Value().process.LogEnd()
 				}
 				lose()
 			}
@@ -141,4 +143,12 @@ func (h *Host) Lost() <-chan struct{} {
 	}
 	context.AfterFunc(h.life, lose)
 	return lost.Done()
+}
+
+// blameEntry ties err to the key of the named plugin's entry that is at fault, if one is.
+func blameEntry(plugin string, err error) error {
+	if bad, ok := errors.AsType[*launch.SpecError](err); ok {
+		return report.Blame("plugins."+plugin+"."+bad.Field, err)
+	}
+	return err
 }

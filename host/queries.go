@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/geohost/geohost/host/internal/future"
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/sdk"
@@ -60,7 +62,7 @@ func (j *job) planQueries() error {
 	key := j.key + ".queries"
 	if !j.op.Queries {
 		if j.spec.Queries != "" && !j.op.optionalPoints {
-			return invalid(key, "%s takes no queries", j.spec.Op)
+			return report.Invalid(key, "%s takes no queries", j.spec.Op)
 		}
 		return nil
 	}
@@ -79,11 +81,11 @@ func (j *job) planQueries() error {
 	}
 	switch {
 	case j.own == nil && j.spec.Queries == "":
-		return invalid(key, "required, as there are no rows to use as queries")
+		return report.Invalid(key, "required, as there are no rows to use as queries")
 	case j.excludeSelf && len(j.inputs) > 0 && j.inputs[0].offer.FixedRanks && !j.inputs[0].offer.Capabilities.Has(sdk.CanItems):
-		return invalid(j.key+".with."+excludeSelf.Name, "%s keeps no rows, so it cannot leave one out; build it for k+1 instead", j.inputs[0].spec.Kind)
+		return report.Invalid(j.key+".with."+excludeSelf.Name, "%s keeps no rows, so it cannot leave one out; build it for k+1 instead", j.inputs[0].spec.Kind)
 	case j.own == nil && j.excludeSelf:
-		return invalid(j.key+".with."+excludeSelf.Name, "goes by row, so it needs the source's own rows as the queries, not separate ones")
+		return report.Invalid(j.key+".with."+excludeSelf.Name, "goes by row, so it needs the source's own rows as the queries, not separate ones")
 	}
 	return nil
 }
@@ -109,7 +111,7 @@ func (h *Host) queriesFor(ctx context.Context, j *job) (queries, error) {
 	default:
 		src := inlineSource(spec)
 		if err := checkColumnLengths(src.rows.Items); err != nil {
-			return queries{}, blame("data."+j.spec.Queries, err)
+			return queries{}, report.Blame("data."+j.spec.Queries, err)
 		}
 		if len(j.oracles) == 0 {
 			return heldQueries(src), nil
@@ -120,7 +122,7 @@ func (h *Host) queriesFor(ctx context.Context, j *job) (queries, error) {
 		if j.queryLayout().EarthCentred() {
 			var err error
 			if src.rows.Points, err = read.EarthCentred(src.rows.Points); err != nil {
-				return queries{}, blame("data."+j.spec.Queries+".points", err)
+				return queries{}, report.Blame("data."+j.spec.Queries+".points", err)
 			}
 		}
 		if lengths := j.queryLayout().Lengths; lengths.ScalesHeights() {
@@ -129,7 +131,7 @@ func (h *Host) queriesFor(ctx context.Context, j *job) (queries, error) {
 		}
 		// A field request holds nothing but queries, so this checks only the points.
 		err := sdk.FieldRequest{Queries: sdk.Queries{Points: src.rows.Points}}.Check(j.oracles[0].Info())
-		return heldQueries(src), blame("data."+j.spec.Queries+".points", err)
+		return heldQueries(src), report.Blame("data."+j.spec.Queries+".points", err)
 	}
 }
 
@@ -244,9 +246,9 @@ func fileQueries(name string, options read.Options) queries {
 	each := func(ctx context.Context, visit func(window) error) error {
 		ctx, cancel := context.WithCancel(ctx)
 		defer cancel()
-		reader, err := begin(func() (*read.Reader, error) { return read.Open(ctx, options) }).wait(ctx)
+		reader, err := future.Start(func() (*read.Reader, error) { return read.Open(ctx, options) }).Wait(ctx)
 		if err != nil {
-			return blame(key, err)
+			return report.Blame(key, err)
 		}
 		layout := reader.Layout()
 		if like != nil && (!slices.Equal(layout.Columns, like.Columns) || layout.EarthCentred() || slices.ContainsFunc(layout.Unused, isHeight) || layout.WeightCol != "") {
@@ -254,12 +256,12 @@ func fileQueries(name string, options read.Options) queries {
 		}
 		warnAll(ctx, options.Path, reader.Warnings())
 		readWindow := func() (read.Batch, error) { return reader.Next(sdk.Window(layout.Dim)) }
-		next := begin(readWindow)
+		next := future.Start(readWindow)
 		defer func() { // A read may be under way, and may block for good.
-			go func() { <-next.done; _ = reader.Close() }()
+			go func() { <-next.Done(); _ = reader.Close() }()
 		}()
 		for first := true; ; first = false {
-			batch, err := next.wait(ctx)
+			batch, err := next.Wait(ctx)
 			if errors.Is(err, io.EOF) {
 				noteAll(ctx, options.Path, reader.Notes())
 			}
@@ -269,14 +271,14 @@ func fileQueries(name string, options read.Options) queries {
 			case errors.Is(err, io.EOF):
 				return nil
 			case err != nil:
-				return blame(key, err)
+				return report.Blame(key, err)
 			}
 			if batch.Len() == sdk.Window(layout.Dim) {
 				// The last window and its answers are tens of megabytes. At its own
 				// pace, the collector frees them only after the next are allocated.
 				runtime.GC()
 			}
-			next = begin(readWindow)
+			next = future.Start(readWindow)
 			if err := visit(window{Batch: batch, keep: layout.Keep}); err != nil {
 				return err
 			}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/internal/setting"
@@ -44,7 +45,7 @@ func (j *job) radiusCol() string {
 // checkRadiusCol refuses a column of radii for queries that come from no file.
 func (h *Host) checkRadiusCol(j *job) error {
 	if j.radiusCol() != "" && h.pipeline.Data[j.queryData()].Path == "" {
-		return invalid(j.key+".with."+radiusColumn.Name, "needs queries from a file with that column")
+		return report.Invalid(j.key+".with."+radiusColumn.Name, "needs queries from a file with that column")
 	}
 	return nil
 }
@@ -104,7 +105,7 @@ func (h *Host) ownQueries(ctx context.Context, j *job) (queries, error) {
 	}
 	options := h.queryOptions(j, name)
 	if options.Path == "-" {
-		return queries{}, invalid(j.key+".with."+radiusColumn.Name, "a second column of radii takes a second reading, which standard input cannot give")
+		return queries{}, report.Invalid(j.key+".with."+radiusColumn.Name, "a second column of radii takes a second reading, which standard input cannot give")
 	}
 	if options.Cols == nil {
 		others := slices.DeleteFunc(h.ownRadiusCols(name), func(col string) bool {

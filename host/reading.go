@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/geohost/geohost/host/internal/future"
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/rpc/wire"
 	"github.com/geohost/geohost/sdk"
@@ -12,7 +14,7 @@ import (
 // reading is a source that is being read in the background. That starts before the jobs are planned,
 // so the reading of a large file pauses after its head, until it is told whether to hold the rows or to stream them.
 type reading struct {
-	*future[*source]
+	*future.Future[*source]
 	// decided is closed once streamed is final.
 	decided  chan struct{}
 	streamed bool
@@ -65,7 +67,7 @@ func (r *reading) nextPart(ctx context.Context) (sdk.Items, bool) {
 	select {
 	case part := <-r.parts:
 		return part, true
-	case <-r.done:
+	case <-r.Done():
 	case <-ctx.Done():
 	}
 	return sdk.Items{}, false
@@ -97,7 +99,7 @@ func (j *job) readsRowsOf(data string) bool {
 
 // takesParts reports whether an oracle has yet to be opened, by a plugin that can be sent its data in parts.
 func (h *Host) takesParts(ctx context.Context, node *oracleNode) bool {
-	plugin, err := h.startPlugin(pluginOf(node.spec.Kind)).wait(ctx)
+	plugin, err := h.startPlugin(pluginOf(node.spec.Kind)).Wait(ctx)
 	return err == nil && node.oracle == nil && plugin.process != nil && plugin.process.TakesParts()
 }
 
@@ -125,7 +127,7 @@ func (h *Host) openFromData(ctx context.Context, node *oracleNode, req sdk.OpenR
 		}
 		req.Data = src.dataset(node.inProcess)
 		oracle, err := node.kind.Open(ctx, req)
-		return oracle, blame(key, err)
+		return oracle, report.Blame(key, err)
 	}
 	req.Data = sdk.Dataset{Items: head, Metric: r.layout.Metric, Columns: r.layout.Columns}
 	// The reader has checked every value, so the head can stand for the whole.
@@ -144,5 +146,5 @@ func (h *Host) openFromData(ctx context.Context, node *oracleNode, req sdk.OpenR
 	if readErr != nil {
 		return nil, readErr
 	}
-	return oracle, blame(key, err)
+	return oracle, report.Blame(key, err)
 }

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/geohost/geohost/host/internal/report"
+	"github.com/geohost/geohost/host/internal/units"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/format/tables"
@@ -70,7 +72,7 @@ func (h *Host) subjectOf(ctx context.Context, j *job) (subject, error) {
 		return h.rereadSubject(ctx, j, name)
 	}
 	if len(j.inputs) == 0 {
-		return subject{}, invalid(j.key+".rows", "needs rows from a file or an oracle")
+		return subject{}, report.Invalid(j.key+".rows", "needs rows from a file or an oracle")
 	}
 	in := j.oracles[0].Info()
 	from := subject{layout: read.Layout{Dim: in.Dim, Columns: in.Columns, Metric: in.Metric, Lengths: j.queryLayout().Lengths}}
@@ -90,7 +92,7 @@ func (h *Host) subjectOf(ctx context.Context, j *job) (subject, error) {
 		}
 		return sdk.StreamItems(ctx, cmp.Or(j.own, j.inputs[0].origin()).oracle, func(items sdk.Items) error {
 			if items.Radii != nil {
-				return invalid(j.key+".rows", "balls can be passed on only from a file of data")
+				return report.Invalid(j.key+".rows", "balls can be passed on only from a file of data")
 			}
 			items.Weights = appendWeights(nil, items, 0, items.Len())
 			return visit(read.Batch{Items: items})
@@ -112,7 +114,7 @@ func (h *Host) rereadSubject(ctx context.Context, j *job, name string) (subject,
 	}
 	open := func() (*read.Reader, error) {
 		reader, err := read.Open(ctx, options)
-		return reader, blame("data."+name, err)
+		return reader, report.Blame("data."+name, err)
 	}
 	reader, err := open()
 	if err != nil {
@@ -151,11 +153,11 @@ func (h *Host) rereadSubject(ctx context.Context, j *job, name string) (subject,
 				return nil
 			}
 			if err == nil {
-				batch.Radii = scaled(batch.Radii, radiusScale)
+				batch.Radii = units.Scaled(batch.Radii, radiusScale)
 				err = visit(batch)
 			}
 			if err != nil {
-				return blame("data."+name, err)
+				return report.Blame("data."+name, err)
 			}
 		}
 	}

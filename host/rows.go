@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/internal/format/write"
@@ -36,7 +37,7 @@ func (h *Host) checkRows(j *job) error {
 	case !j.writesRows():
 		return nil
 	case j.op.produce != nil:
-		return invalid(j.key+".rows", "%s gives no table to add to the rows", j.spec.Op)
+		return report.Invalid(j.key+".rows", "%s gives no table to add to the rows", j.spec.Op)
 	case j.op.summarize != nil, ownColumns[j.spec.Op] != nil && !slices.Contains(ownColumns[j.spec.Op], queryColumn),
 		!j.op.Queries && (len(j.inputs) == 0 || len(j.op.Columns) > 0 && !slices.ContainsFunc(j.op.Columns, isID)):
 		return j.namesNoRows()
@@ -47,9 +48,9 @@ func (h *Host) checkRows(j *job) error {
 func (j *job) namesNoRows() error {
 	const problem = "the result of %s is not about single rows"
 	if j.spec.Rows || j.spec.RowsOnly {
-		return invalid(j.key+".rows", problem, j.spec.Op)
+		return report.Invalid(j.key+".rows", problem, j.spec.Op)
 	}
-	return invalid(j.key+".out", problem+", so it cannot be written as points: write .csv instead", j.spec.Op)
+	return report.Invalid(j.key+".out", problem+", so it cannot be written as points: write .csv instead", j.spec.Op)
 }
 
 // createRowsWriter returns the output that writes the rows that a job's tables are about, each followed by its results.

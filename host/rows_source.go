@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/names"
 	"github.com/geohost/geohost/internal/format/numeral"
@@ -56,7 +57,7 @@ func (h *Host) openRowSource(ctx context.Context, j *job) (*rowSource, error) {
 	}
 	file, err := read.OpenRows(ctx, options)
 	if err != nil {
-		return nil, blame("data."+name, err)
+		return nil, report.Blame("data."+name, err)
 	}
 	s := &rowSource{file: file, next: file.Next, close: file.Close, layout: file.Layout(), named: file.Named}
 	for index, column := range file.Columns {

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/format/atomicfile"
 	"github.com/geohost/geohost/internal/format/write"
 	"github.com/geohost/geohost/sdk"
@@ -29,16 +30,16 @@ func (h *Host) createOutput(ctx context.Context, j *job) (err error) {
 			key = j.key + ".format"
 		}
 		j.out, err = h.createStages(ctx, j)
-		return blame(key, err)
+		return report.Blame(key, err)
 	case j.op.formats != nil && (isStdout(j.spec.Out) || !slices.Contains(j.op.formats, j.format())):
-		return invalid(key, "%s needs a file that ends in .%s", j.spec.Op, strings.Join(j.op.formats, " or ."))
+		return report.Invalid(key, "%s needs a file that ends in .%s", j.spec.Op, strings.Join(j.op.formats, " or ."))
 	case isStdout(j.spec.Out):
-		return invalid(key, "a file to write is required")
+		return report.Invalid(key, "a file to write is required")
 	case j.op.formats == nil && write.IsFormat(j.format()):
-		return invalid(key, "a saved oracle is not a table: name it .geo, and not .%s", j.format())
+		return report.Invalid(key, "a saved oracle is not a table: name it .geo, and not .%s", j.format())
 	}
 	if j.file, err = atomicfile.Create(j.spec.Out); err != nil {
-		return invalid(key, "cannot %w", err)
+		return report.Invalid(key, "cannot %w", err)
 	}
 	return nil
 }
@@ -55,11 +56,11 @@ func (j *job) abortOutput() {
 func (h *Host) runJob(ctx context.Context, j *job) error {
 	clock := &h.clock
 	if j.file != nil {
-		defer clock.start(j.spec.Op)()
+		defer clock.Start(j.spec.Op)()
 		if err := j.op.produce(h, ctx, j, j.file); err != nil {
-			return blame(j.key, err)
+			return report.Blame(j.key, err)
 		}
-		return blame(j.key, j.file.Commit())
+		return report.Blame(j.key, j.file.Commit())
 	}
 	began := time.Now()
 	sdk.Progress(ctx, j.spec.Op, 0, j.queries.total)
@@ -69,15 +70,15 @@ func (h *Host) runJob(ctx context.Context, j *job) error {
 	} else if err == nil && j.audit != nil {
 		sdk.Notef(ctx, verifiedNote, j.audit.Checked())
 	}
-	clock.add("run "+j.spec.Op, time.Since(began)-j.writing)
+	clock.Add("run "+j.spec.Op, time.Since(began)-j.writing)
 	if err == nil {
 		err = j.timeWriting(ctx, j.out.Commit)
 	}
-	clock.add("write "+j.spec.Op, j.writing)
+	clock.Add("write "+j.spec.Op, j.writing)
 	if j.result == nil && isStdout(j.spec.Out) && errors.Is(err, io.ErrClosedPipe) {
 		return nil
 	}
-	return blame(j.key, err)
+	return report.Blame(j.key, err)
 }
 
 func (j *job) answer(ctx context.Context) error {

@@ -7,6 +7,7 @@ import (
 	"reflect"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/bundled"
 	"github.com/geohost/geohost/internal/format/geofile"
 	"github.com/geohost/geohost/internal/format/read"
@@ -44,17 +45,17 @@ func (h *Host) plainKind(data string) (string, error) {
 	// The space is checked once the oracle is open.
 	spec.Metric, spec.SphereRadius, spec.Box, spec.Units = "", 0, nil, ""
 	if !reflect.DeepEqual(spec, config.Data{}) {
-		return "", invalid("data."+data, "%s is a saved oracle, whose columns are fixed, and which keeps no text", h.pipeline.Data[data].Path)
+		return "", report.Invalid("data."+data, "%s is a saved oracle, whose columns are fixed, and which keeps no text", h.pipeline.Data[data].Path)
 	}
 	if r := h.resultOf(data); r != nil {
 		if r.job == nil {
-			return "", invalid("data."+data, "the job that saves it is not planned")
+			return "", report.Invalid("data."+data, "the job that saves it is not planned")
 		}
 		return r.job.inputs[0].spec.Kind, nil
 	}
 	file, err := geofile.Open(h.pipeline.Data[data].Path)
 	if err != nil {
-		return "", blame("data."+data, err)
+		return "", report.Blame("data."+data, err)
 	}
 	return file.Kind, file.Close()
 }

@@ -5,6 +5,8 @@ import (
 	"context"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/host/internal/report"
+	"github.com/geohost/geohost/host/internal/units"
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
@@ -31,7 +33,7 @@ func checkSpace(name string, spec config.Data, oracle string, in sdk.Info) error
 	if key == "" {
 		return nil
 	}
-	return invalid("data."+name+"."+key, "contradicts %s, which is under the %s", oracle, metric.Describe(actual))
+	return report.Invalid("data."+name+"."+key, "contradicts %s, which is under the %s", oracle, metric.Describe(actual))
 }
 
 // settleSpace checks an open oracle against what the pipeline says of its space, and converts its unit.
@@ -46,9 +48,9 @@ func (h *Host) settleSpace(ctx context.Context, node *oracleNode, oracle sdk.Ora
 			key, unit = "data."+node.savedData+".units", spec.Units
 		}
 	}
-	oracle, err := inUnit(oracle, unit)
+	oracle, err := units.Convert(oracle, unit)
 	if err != nil {
-		return nil, blame(key, err)
+		return nil, report.Blame(key, err)
 	}
 	// A file of data has told its space already, and an oracle on others shares theirs.
 	space := oracle.Info().Metric.Resolved()
@@ -72,7 +74,7 @@ func (h *Host) checkQuerySpace(j *job) error {
 	spec, in := h.pipeline.Data[j.spec.Queries], j.oracles[0].Info()
 	if spec.Units != "" {
 		if wanted, err := metric.InUnit(in.Metric, spec.Units); err != nil || sdk.Metric(wanted) != in.Metric.Resolved() {
-			return invalid("data."+j.spec.Queries+".units", "contradicts the oracle, which is under the %s", metric.Describe(in.Metric))
+			return report.Invalid("data."+j.spec.Queries+".units", "contradicts the oracle, which is under the %s", metric.Describe(in.Metric))
 		}
 	}
 	// Released pipelines may set these on their queries, to no effect.

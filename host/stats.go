@@ -1,8 +1,6 @@
 package host
 
 import (
-	"slices"
-	"sync"
 	"time"
 
 	"github.com/geohost/geohost/internal/rpc/wire"
@@ -32,35 +30,14 @@ type OracleStats struct {
 
 // Stats returns the stages so far, and the oracles that are still open.
 func (h *Host) Stats() Stats {
-	stats := Stats{Stages: h.clock.snapshot()}
+	var stats Stats
+	for _, step := range h.clock.Steps() {
+		stats.Stages = append(stats.Stages, Stage(step))
+	}
 	for _, node := range h.opened {
 		stats.Oracles = append(stats.Oracles, OracleStats{
 			Name: node.name, Kind: node.spec.Kind, Info: node.oracle.Info(), Probes: wire.Probes(node.oracle),
 		})
 	}
 	return stats
-}
-
-// clock collects the stages' times from any goroutine.
-type clock struct {
-	mu     sync.Mutex
-	stages []Stage
-}
-
-func (c *clock) add(name string, spent time.Duration) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.stages = append(c.stages, Stage{Name: name, Time: spent})
-}
-
-// start begins a stage, and returns the function that ends it.
-func (c *clock) start(name string) (stop func()) {
-	began := time.Now()
-	return func() { c.add(name, time.Since(began)) }
-}
-
-func (c *clock) snapshot() []Stage {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return slices.Clone(c.stages)
 }

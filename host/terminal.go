@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/format/write"
 	"github.com/geohost/geohost/internal/setting"
 )
@@ -18,9 +19,9 @@ func (h *Host) checkTerminal(j *job) error {
 	switch {
 	case !j.writesBinary():
 	case !isStdout(j.spec.Out) && namesTerminal(j.spec.Out):
-		return invalid(j.key+".out", problem, setting.Out)
+		return report.Invalid(j.key+".out", problem, setting.Out)
 	case isStdout(j.spec.Out) && h.printsResult(j) && isTerminal(h.options.Stdout):
-		return invalid(j.key+".format", problem, setting.Out)
+		return report.Invalid(j.key+".format", problem, setting.Out)
 	}
 	return nil
 }

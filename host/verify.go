@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/internal/verify/laws"
@@ -78,7 +79,7 @@ func (h *Host) reference(ctx context.Context, j *job) (scan.Set, error) {
 	case !origin.holdsPoints():
 		return scan.Set{}, j.cannotScan(origin, "its items are not points or balls")
 	default:
-		return scan.Set{}, invalid(j.key+".against", "required, as %s has no rows to scan", origin.spec.Kind)
+		return scan.Set{}, report.Invalid(j.key+".against", "required, as %s has no rows to scan", origin.spec.Kind)
 	}
 	src, err := h.source(ctx, name)
 	if err != nil {
@@ -89,7 +90,7 @@ func (h *Host) reference(ctx context.Context, j *job) (scan.Set, error) {
 		if j.spec.Against == "" {
 			return scan.Set{}, j.cannotScan(origin, fmt.Sprintf("its rows are not points of the space of its queries, which is %d-D under the %s", in.Dim, metric.Describe(in.Metric)))
 		}
-		return scan.Set{}, invalid(j.key+".against", "it is %d-D under the %s, but the oracle is %d-D under the %s; give it the columns, metric, box and units that the oracle was built with",
+		return scan.Set{}, report.Invalid(j.key+".against", "it is %d-D under the %s, but the oracle is %d-D under the %s; give it the columns, metric, box and units that the oracle was built with",
 			src.layout.Dim, metric.Describe(src.layout.Metric), in.Dim, metric.Describe(in.Metric))
 	}
 	set := scan.Set{Dataset: src.dataset(false)}
@@ -117,7 +118,7 @@ func (j *job) cannotScan(origin *oracleNode, reason string) error {
 	if j.spec.Verify > 0 {
 		key += ".verify"
 	}
-	return invalid(key, "a linear scan cannot check %s: %s, so only its plugin knows how far they are; its author can test it with sdktest's Reference",
+	return report.Invalid(key, "a linear scan cannot check %s: %s, so only its plugin knows how far they are; its author can test it with sdktest's Reference",
 		origin.spec.Kind, reason)
 }
 

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/format/filter"
 	"github.com/geohost/geohost/sdk"
 )
@@ -29,11 +30,11 @@ func (h *Host) checkWhere(j *job) error {
 	case j.spec.Where == "":
 		return nil
 	case j.op.produce != nil:
-		return invalid(key, "%s gives no table to filter", j.spec.Op)
+		return report.Invalid(key, "%s gives no table to filter", j.spec.Op)
 	}
 	f, err := filter.New(j.spec.Where)
 	if err != nil {
-		return invalid(key, "%w", err)
+		return report.Invalid(key, "%w", err)
 	}
 	defer f.Close()
 	names := slices.Clone(ownColumns[j.spec.Op])
@@ -50,7 +51,7 @@ func (h *Host) checkWhere(j *job) error {
 		names = append(names, data.Keep...)
 	}
 	if err := f.CheckColumns(names); err != nil {
-		return invalid(key, "%w", err)
+		return report.Invalid(key, "%w", err)
 	}
 	return nil
 }
@@ -125,5 +126,5 @@ func (s *whereStage) blame(err error) error {
 	if err == nil || s.nextFailed || s.ctx.Err() != nil {
 		return err
 	}
-	return invalid(s.key, "%w", err)
+	return report.Invalid(s.key, "%w", err)
 }

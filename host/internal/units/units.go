@@ -1,4 +1,5 @@
-package host
+// Package units converts the distances of an oracle on a sphere to another unit.
+package units
 
 import (
 	"context"
@@ -10,8 +11,8 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// inUnit returns an oracle that gives and takes the distances of another in a unit. An empty unit changes nothing.
-func inUnit(oracle sdk.Oracle, unit string) (sdk.Oracle, error) {
+// Convert returns an oracle that gives and takes the distances of another in a unit. An empty unit changes nothing.
+func Convert(oracle sdk.Oracle, unit string) (sdk.Oracle, error) {
 	if unit == "" {
 		return oracle, nil
 	}
@@ -38,8 +39,8 @@ type rescaled struct {
 	factor float64
 }
 
-// scaled returns a copy of values, times a factor. Nil stays nil.
-func scaled(values []float64, factor float64) []float64 {
+// Scaled returns a copy of values, times a factor. Nil stays nil.
+func Scaled(values []float64, factor float64) []float64 {
 	if values == nil {
 		return nil
 	}
@@ -51,7 +52,7 @@ func scaled(values []float64, factor float64) []float64 {
 }
 
 func scaledBounds(b sdk.Bounds, factor float64) sdk.Bounds {
-	return sdk.Bounds{Value: scaled(b.Value, factor), Lower: scaled(b.Lower, factor), Upper: scaled(b.Upper, factor)}
+	return sdk.Bounds{Value: Scaled(b.Value, factor), Lower: Scaled(b.Lower, factor), Upper: Scaled(b.Upper, factor)}
 }
 
 // innerRadius returns the greatest distance of the inner oracle that is reported as at most radius.
@@ -80,13 +81,13 @@ func (o *rescaled) innerRadii(radii sdk.Values) (inner sdk.Values) {
 }
 
 func (o *rescaled) items(items sdk.Items) sdk.Items {
-	items.Radii = scaled(items.Radii, o.factor)
+	items.Radii = Scaled(items.Radii, o.factor)
 	return items
 }
 
 func (o *rescaled) listings(emit func(sdk.Listing) error) func(sdk.Listing) error {
 	return func(l sdk.Listing) error {
-		l.Distances, l.Items = scaled(l.Distances, o.factor), o.items(l.Items)
+		l.Distances, l.Items = Scaled(l.Distances, o.factor), o.items(l.Items)
 		return emit(l)
 	}
 }
@@ -143,7 +144,7 @@ func (o *rescaled) Items(ctx context.Context, emit func(sdk.Items) error) error 
 
 func (o *rescaled) Cells(ctx context.Context, emit func(sdk.CellBatch) error) error {
 	return sdk.StreamCells(ctx, o.inner, func(cells sdk.CellBatch) error {
-		cells.Lower, cells.Upper = scaled(cells.Lower, o.factor), scaled(cells.Upper, o.factor)
+		cells.Lower, cells.Upper = Scaled(cells.Lower, o.factor), Scaled(cells.Upper, o.factor)
 		return emit(cells)
 	})
 }
@@ -155,4 +156,9 @@ func (o *rescaled) refuse(action string) error {
 		o.info.Kind, action, metric.Describe(o.inner.Info().Metric))
 }
 
-func (o *rescaled) Close() error { return closeOracle(o.inner) }
+func (o *rescaled) Close() error {
+	if closer, ok := o.inner.(io.Closer); ok {
+		return closer.Close()
+	}
+	return nil
+}
