@@ -60,7 +60,7 @@ func Is(path string) bool {
 	}
 	defer func() { _ = file.Close() }()
 	var start [len(magic)]byte
-	_, err = io.ReadFull(file, start[:])
+	_, err = file.ReadAt(start[:], 0) // A path such as /dev/stdin may share its offset with the reader to come.
 	return err == nil && string(start[:]) == magic
 }
 
