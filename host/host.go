@@ -4,21 +4,36 @@
 //
 // Notes and progress go to the [sdk.Reporter] of a call's context. An error that
 // one key of the pipeline is to blame for is a [*config.KeyError].
+//
+// # Inside
+//
+// A [Host] is only the front. The work is done by three packages under internal, which are best read in order:
+//
+//   - plan turns the pipeline into a plan, and refuses whatever it can before any work is done.
+//   - run opens the plan's oracles and runs its jobs.
+//   - output takes each job's result through its stages to a file.
+//
+// Beneath them, ops holds what a job can run, input reads its data, and plugins starts and stops the plugins.
 package host
 
 import (
 	"context"
 	"errors"
 	"io"
+	"io/fs"
 	"maps"
 	"os"
+	"slices"
 
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/geohost/geohost/config"
-	"github.com/geohost/geohost/host/internal/future"
+	"github.com/geohost/geohost/host/internal/input"
+	"github.com/geohost/geohost/host/internal/output"
+	"github.com/geohost/geohost/host/internal/plan"
+	"github.com/geohost/geohost/host/internal/plugins"
 	"github.com/geohost/geohost/host/internal/report"
-	"github.com/geohost/geohost/internal/format/geofile"
+	"github.com/geohost/geohost/host/internal/run"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -44,26 +59,12 @@ type Options struct {
 // Host runs one pipeline. Its methods are for one goroutine at a time; the
 // oracles that it hands out are safe for any number.
 type Host struct {
-	pipeline *config.Pipeline
-	options  Options
-
-	// life ends at Close. It bounds the work that goes on between calls.
-	life context.Context
-	end  context.CancelFunc
-
-	plugins map[string]*future.Future[startedPlugin]
-	sources map[string]*reading
-	oracles map[string]*oracleNode
-	// opened holds every oracle after its inputs.
-	opened []*oracleNode
-	// handedOut holds the oracles that callers have, which stay open until Close.
-	handedOut []*oracleNode
-	// results holds, by the job's name or else its key, the results that data refer to.
-	results map[string]*result
-	// snapshots holds the copies of saved files that plugins in other processes have mapped.
-	snapshots []*geofile.Snapshot
-	replays   replays
-	clock     report.Clock
+	graph   *plan.Graph
+	stdin   io.Reader
+	planner *plan.Planner
+	runner  *run.Runner
+	// end stops the work that goes on between calls.
+	end context.CancelFunc
 }
 
 // New validates p and returns its host, which starts nothing until it is needed.
@@ -81,15 +82,17 @@ func New(p *config.Pipeline, options Options) (*Host, error) {
 	if options.Logger == nil {
 		options.Logger = hclog.NewNullLogger()
 	}
-	h := &Host{
-		pipeline: p,
-		options:  options,
-		plugins:  map[string]*future.Future[startedPlugin]{},
-		sources:  map[string]*reading{},
-		oracles:  map[string]*oracleNode{},
+	life, end := context.WithCancel(context.Background())
+	graph, clock := plan.NewGraph(p), new(report.Clock)
+	launcher := plugins.Launcher{Pipeline: p, InProcess: options.Plugins, Logger: options.Logger, Clock: clock}
+	set := plugins.NewSet(life, launcher, graph.PluginUse)
+	store := input.NewStore(graph, options.Stdin)
+	sources := input.NewSources(life, store, set, clock)
+	runner := &run.Runner{
+		Graph: graph, Plugins: set, Store: store, Sources: sources, Oracles: run.NewOracles(sources, clock),
+		Destinations: output.Destinations{Stdout: options.Stdout, Tables: options.Tables}, Clock: clock,
 	}
-	h.life, h.end = context.WithCancel(context.Background())
-	return h, nil
+	return &Host{graph: graph, stdin: options.Stdin, planner: plan.NewPlanner(graph, set), runner: runner, end: end}, nil
 }
 
 // Run runs the jobs in order, but each after those whose results it needs, and stops at the first
@@ -98,86 +101,122 @@ func New(p *config.Pipeline, options Options) (*Host, error) {
 // there ends without an error, unless it feeds another.
 func (h *Host) Run(ctx context.Context) (err error) {
 	defer report.Recover(&err)
-	if len(h.pipeline.Jobs) == 0 {
+	if len(h.graph.Pipeline.Jobs) == 0 {
 		return errNoJobs
 	}
-	jobs, err := h.planJobs(ctx, true)
+	order, err := h.graph.Order(h.stdin, h.runner.Destinations.Stdout)
 	if err != nil {
 		return err
 	}
-	if err := h.checkQueryFiles(jobs); err != nil {
+	h.runner.Store.ForgetResults()
+	h.runner.Prefetch(h.graph.Pipeline.Jobs...)
+	planned, err := h.planner.Plan(ctx, order)
+	if err != nil {
 		return err
 	}
-	for _, j := range jobs {
-		if err := h.checkTerminal(j); err != nil {
-			return err
-		}
-		if err := h.createOutput(ctx, j); err != nil {
-			return err
-		}
-		defer j.abortOutput() // It spares an output that was committed.
+	return h.runner.Run(ctx, planned)
+}
+
+// Check refuses what [Host.Run] would refuse before it reads data, and validates every oracle. It reads no data,
+// which need not exist yet, and leaves no file. It returns the pipeline's graph: a line for each oracle
+// and job, after the lines that it depends on. A note says which file each pin covers.
+func (h *Host) Check(ctx context.Context) (graph []string, err error) {
+	defer report.Recover(&err)
+	order, err := h.graph.Order(h.stdin, h.runner.Destinations.Stdout)
+	if err != nil {
+		return nil, err
 	}
-	if err := h.runJobs(ctx, jobs); err != nil {
-		return err
+	planned, err := h.planner.Plan(ctx, order)
+	if err != nil {
+		return nil, err
 	}
-	h.warnOfUnusedKeep(ctx, jobs)
-	return nil
+	for _, d := range h.graph.AllData() {
+		switch err := plan.FindFiles(d); {
+		case errors.Is(err, fs.ErrNotExist):
+			sdk.Notef(ctx, "%s: %s does not exist yet", d.Key(), d.Label())
+		case err != nil:
+			return nil, report.Blame(d.Key()+".path", err)
+		}
+	}
+	p := h.graph.Pipeline
+	for _, name := range slices.Sorted(maps.Keys(p.Oracles)) {
+		if _, err := h.planner.Oracle(ctx, name); err != nil {
+			return nil, err
+		}
+	}
+	if err := h.runner.Rehearse(ctx, planned); err != nil {
+		return nil, err
+	}
+	if err := h.runner.Plugins.NotePins(ctx); err != nil {
+		return nil, err
+	}
+	switch {
+	case len(p.Jobs) > 0:
+	case len(p.Oracles) == 0 && len(p.Plugins) == 0:
+		return nil, errNoJobs
+	default:
+		sdk.Notef(ctx, "the pipeline has no jobs, so it can be served but not run")
+	}
+	return h.planner.Describe(planned), nil
 }
 
 // Oracle opens the pipeline's oracle of that name, unless it is open already.
 // It stays open until the host is closed.
 func (h *Host) Oracle(ctx context.Context, name string) (_ sdk.Oracle, err error) {
 	defer report.Recover(&err)
-	if _, ok := h.pipeline.Oracles[name]; !ok {
+	if _, ok := h.graph.Pipeline.Oracles[name]; !ok {
 		return nil, report.Invalid("oracles", "none is named %q", name)
 	}
-	isOpen := h.oracles[name] != nil && h.oracles[name].oracle != nil
-	for _, data := range h.dataOf(config.Job{Oracle: name}) {
-		if job := h.pipeline.Data[data].Job; job != "" && !isOpen {
-			return nil, report.Invalid("data."+data, "the result of %s exists only while the pipeline runs; give that job an out, and read the file", job)
+	asJob := config.Job{Oracle: name}
+	for _, d := range h.graph.Needs(asJob) {
+		if job := plan.ProducerOf(d); job != nil && !h.runner.Oracles.HasOpen(name) {
+			return nil, report.Invalid(d.Key(), "the result of %s exists only while the pipeline runs; give that job an out, and read the file", job.Name)
 		}
 	}
-	h.prefetchOracles([]string{name}, map[string]bool{})
-	node, err := h.planOracle(ctx, name)
+	h.runner.Prefetch(asJob)
+	planned, err := h.planner.Oracle(ctx, name)
 	if err != nil {
 		return nil, err
 	}
-	h.handedOut = append(h.handedOut, node)
 	// Rows that are given in place are quick to take again, so the host need not keep them alive.
-	defer maps.DeleteFunc(h.sources, func(data string, _ *reading) bool { return h.pipeline.Data[data].Items != nil })
-	return h.open(ctx, node)
+	defer h.runner.Sources.Release(func(d plan.Data) bool { return d.Spec().Items != nil })
+	return h.runner.Oracles.Retain(ctx, planned)
 }
 
 // Evidence says what decided the coordinates and the metric of an open oracle's
 // file of data. It is empty for an oracle that has none, such as a saved one.
 func (h *Host) Evidence(name string) string {
-	node := h.oracles[name]
-	if node == nil || node.origin().layout == nil {
+	planned := h.planner.Planned(name)
+	if planned == nil {
 		return ""
 	}
-	layout := node.origin().layout
-	if layout.ReadFor != "" {
+	switch layout := h.runner.Oracles.Layout(planned.Origin()); {
+	case layout == nil:
+		return ""
+	case layout.ReadFor != "":
 		return "the columns that " + layout.ReadFor + " takes; its own space"
+	default:
+		return layout.Evidence.String()
 	}
-	return layout.Evidence.String()
 }
 
 // Plugin returns what the named plugin offers, and starts it if need be.
 func (h *Host) Plugin(ctx context.Context, name string) (sdk.Plugin, error) {
-	started, err := h.startPlugin(name).Wait(ctx)
+	started, err := h.runner.Plugins.Start(name).Wait(ctx)
 	return started.Plugin, err
 }
+
+// Lost returns a channel that is closed once any of the plugins started so far has
+// ended, or the host is closed. The oracles of a plugin that has ended only fail.
+// A plugin that ends before the host is closed is named in the log, with the cause.
+func (h *Host) Lost() <-chan struct{} { return h.runner.Plugins.Lost() }
 
 // Close closes the oracles and stops the plugins. It may be called more than once.
 // A saved oracle refuses calls from then on; one under way gives its right answer or an error.
 func (h *Host) Close() error {
-	errs := []error{h.closeOraclesBut(nil)}
-	h.end()
-	errs = append(errs, h.stopPlugins())
-	for _, snapshot := range h.snapshots {
-		errs = append(errs, snapshot.Close())
-	}
-	h.snapshots = nil
-	h.replays.close()
-	return errors.Join(errs...)
+	defer h.runner.Store.Close()
+	return h.runner.Oracles.Close(func() error {
+		h.end()
+		return h.runner.Plugins.Stop()
+	})
 }

@@ -31,13 +31,12 @@ type OracleStats struct {
 // Stats returns the stages so far, and the oracles that are still open.
 func (h *Host) Stats() Stats {
 	var stats Stats
-	for _, step := range h.clock.Steps() {
+	for _, step := range h.runner.Clock.Steps() {
 		stats.Stages = append(stats.Stages, Stage(step))
 	}
-	for _, node := range h.opened {
-		stats.Oracles = append(stats.Oracles, OracleStats{
-			Name: node.name, Kind: node.spec.Kind, Info: node.oracle.Info(), Probes: wire.Probes(node.oracle),
-		})
+	for _, o := range h.runner.Oracles.All() {
+		oracle := h.runner.Oracles.Get(o)
+		stats.Oracles = append(stats.Oracles, OracleStats{Name: o.Name, Kind: o.Kind, Info: oracle.Info(), Probes: wire.Probes(oracle)})
 	}
 	return stats
 }

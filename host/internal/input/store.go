@@ -1,0 +1,113 @@
+package input
+
+import (
+	"cmp"
+	"io"
+	"slices"
+
+	"github.com/geohost/geohost/host/internal/plan"
+	"github.com/geohost/geohost/internal/format/read"
+)
+
+// Store holds what the readers of a pipeline's data share: standard input, files that are read twice, and jobs' results.
+type Store struct {
+	graph *plan.Graph
+	stdin io.Reader
+	// replays holds, by label, what the first reader of some data has left for later ones.
+	replays map[string]*read.Replay
+	// results holds the jobs' results, by the jobs' positions.
+	results map[int]*Result
+}
+
+// Result is what a job leaves for later jobs.
+type Result struct {
+	// Done tells that the job has run.
+	Done bool
+	// Table holds the rows from then until their last use. It stays empty if the job saves an oracle.
+	Table read.Table
+	// Lineage is set with Table, if its rows are those of a file.
+	Lineage *Lineage
+}
+
+// NewStore returns an empty store, which the caller closes.
+func NewStore(graph *plan.Graph, stdin io.Reader) *Store {
+	return &Store{graph: graph, stdin: stdin, replays: map[string]*read.Replay{}, results: map[int]*Result{}}
+}
+
+// Result returns the place for the result of the job at a position.
+func (s *Store) Result(job int) *Result {
+	if s.results[job] == nil {
+		s.results[job] = new(Result)
+	}
+	return s.results[job]
+}
+
+// IsPending reports whether d is the output of a job that has yet to run.
+func (s *Store) IsPending(d plan.Data) bool {
+	p := plan.ProducerOf(d)
+	return p != nil && !s.Result(p.Index).Done
+}
+
+// ReleaseResultsBut frees the rows of every result that is not among needed.
+func (s *Store) ReleaseResultsBut(needed []plan.Data) {
+	for job, r := range s.results {
+		isThis := func(d plan.Data) bool { return plan.ProducerOf(d) != nil && plan.ProducerOf(d).Index == job }
+		if !slices.ContainsFunc(needed, isThis) {
+			r.Table, r.Lineage = read.Table{}, nil
+		}
+	}
+}
+
+// ForgetResults makes every job's result pending again.
+func (s *Store) ForgetResults() { clear(s.results) }
+
+// Options says how to read d, as its own keys ask.
+func (s *Store) Options(d plan.Data) read.Options {
+	options := read.OptionsFor(d.Spec())
+	if s.replays[d.Label()] == nil {
+		s.replays[d.Label()] = &read.Replay{Bytes: s.graph.MayWriteRows()}
+	}
+	options.Path, options.Stdin, options.Replay = d.Label(), s.stdin, s.replays[d.Label()]
+	if p := plan.ProducerOf(d); p != nil {
+		options.Table = &s.Result(p.Index).Table
+		options.WeightCol = cmp.Or(options.WeightCol, options.Table.WeightCol)
+		options.RadiusCol = cmp.Or(options.RadiusCol, options.Table.RadiusCol)
+	}
+	return options
+}
+
+// sourceOptions says how to read d for an oracle. No column of the queries' radii may be guessed to be a
+// coordinate. The first such column is read along with the rows, unless those have radii of their own.
+func (s *Store) sourceOptions(d plan.Data) read.Options {
+	options := s.Options(d)
+	options.Keep = slices.Concat(d.Spec().Keep, d.Spec().KeepNeighbor)
+	for _, col := range s.graph.QueryRadiusCols(d) {
+		switch {
+		case options.RadiusCol == "":
+			options.RadiusCol, options.RadiiOfQueries = col, true
+		case options.RadiusCol != col && options.Cols == nil && !slices.Contains(options.Drop, col):
+			options.Drop = append(slices.Clip(options.Drop), col)
+		}
+	}
+	return options
+}
+
+// dropQueryRadii keeps the columns of queries' radii from being taken for coordinates in a second reading of d.
+func (s *Store) dropQueryRadii(d plan.Data, options *read.Options) {
+	if options.Cols != nil {
+		return
+	}
+	for _, col := range s.graph.QueryRadiusCols(d) {
+		if col != options.RadiusCol && !slices.Contains(options.Drop, col) {
+			options.Drop = append(slices.Clip(options.Drop), col)
+		}
+	}
+}
+
+// Close releases the copies of files that were to be read twice.
+func (s *Store) Close() {
+	for _, replay := range s.replays {
+		replay.Close()
+	}
+	clear(s.replays)
+}

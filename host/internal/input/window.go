@@ -1,0 +1,51 @@
+package input
+
+import (
+	"github.com/geohost/geohost/internal/format/read"
+	"github.com/geohost/geohost/sdk"
+)
+
+// Window is a batch of consecutive queries, which may share work. Its Radii are those to search within.
+type Window struct {
+	read.Batch
+	// KeptNames names the columns of Kept.
+	KeptNames []string
+	// own, unless nil, gives the queries as a range of the oracle's items, and Points is empty.
+	own *sdk.OwnRows
+}
+
+func emptyWindow(dim int, keptNames []string) Window {
+	batch := read.Batch{Items: sdk.Items{Points: sdk.Points{Dim: dim}}, Kept: make([]sdk.Strings, len(keptNames))}
+	return Window{Batch: batch, KeptNames: keptNames}
+}
+
+// Len returns the number of queries.
+func (w Window) Len() int {
+	if w.own != nil {
+		return w.own.To - w.own.From
+	}
+	return w.Batch.Len()
+}
+
+// Queries returns the window as an oracle takes it.
+func (w Window) Queries(excludeSelf bool) sdk.Queries {
+	switch {
+	case w.own != nil:
+		return sdk.Queries{Own: &sdk.OwnRows{From: w.own.From, To: w.own.To, ExcludeSelf: excludeSelf}}
+	case excludeSelf:
+		return sdk.Queries{Points: w.Points, Exclude: RowNumbers(w.Batch)}
+	}
+	return sdk.Queries{Points: w.Points}
+}
+
+// RowNumbers returns the number of every row of a batch.
+func RowNumbers(batch read.Batch) []int64 {
+	if batch.Rows != nil {
+		return batch.Rows
+	}
+	rows := make([]int64, batch.Len())
+	for i := range rows {
+		rows[i] = batch.First + int64(i)
+	}
+	return rows
+}

@@ -1,0 +1,166 @@
+package output
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/geohost/geohost/host/internal/input"
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/tables"
+	"github.com/geohost/geohost/internal/format/write"
+	"github.com/geohost/geohost/sdk"
+)
+
+// rowsWriter is the destination that writes the rows that a job's tables are about, each followed by its results.
+// It joins the tables, which must be in ascending order of those rows, to a second pass over them.
+type rowsWriter struct {
+	ctx  context.Context
+	job  *input.Job
+	file *write.Writer
+
+	// These are set at the first table.
+	source *rowSource
+	// lineage, unless nil, leads from the job's rows to those of source.
+	lineage *input.Lineage
+	// copies tells that the file's format copies the rows itself.
+	copies bool
+	// added holds the positions of the result's columns that follow a row, and names what they are called there.
+	added []int
+	names []string
+	// last is the latest row that was written.
+	last int64
+}
+
+func (w *rowsWriter) Write(table sdk.Table) error {
+	key, err := findRowColumn(w.job.Job, table)
+	if err != nil {
+		return err
+	}
+	rows := table[key].Cells.(sdk.Ints)
+	if w.source == nil {
+		if err := w.start(table); err != nil {
+			return err
+		}
+	}
+	for _, row := range rows {
+		if row < w.last {
+			return fmt.Errorf("%s is at fault: its result about row %d is out of order", w.job.Spec.Op, row)
+		}
+		w.last = row
+	}
+	table = withKeptTypes(w.job, table)
+	extra := make(sdk.Table, len(w.added))
+	for i, at := range w.added {
+		if at >= len(table) {
+			return fmt.Errorf("%s is at fault: its columns changed", w.job.Spec.Op)
+		}
+		extra[i] = table[at]
+		extra[i].Name = w.names[i]
+	}
+	if w.lineage != nil {
+		if rows, extra, err = w.lineage.Trace(rows, extra); err != nil {
+			return err
+		}
+	}
+	return tables.InPieces(len(rows), w.source.pieceRows(), func(from, to int) error {
+		if err := w.ctx.Err(); err != nil {
+			return err
+		}
+		if w.copies {
+			return w.file.Copy(rows[from:to], tables.Slice(extra, from, to))
+		}
+		own, err := w.source.gather(rows[from:to])
+		if err != nil {
+			return err
+		}
+		return w.file.Write(append(own, tables.Slice(extra, from, to)...))
+	})
+}
+
+// start opens the rows, and settles the output's columns.
+func (w *rowsWriter) start(first sdk.Table) (err error) {
+	if w.source, err = openRowSource(w.ctx, w.job); err != nil {
+		return err
+	}
+	w.lineage = w.job.Lineage()
+	addsEarlier := w.lineage != nil && len(w.lineage.Added) > 0
+	if file := w.source.file; file != nil {
+		w.copies, err = w.file.StartCopy(func(target decode.Format, out decode.Output) (decode.Copier, error) {
+			if target.FixedColumns && (addsEarlier || !w.job.Spec.RowsOnly) {
+				return nil, nil
+			}
+			return file.Copier(w.ctx, target, out)
+		})
+		if err == nil && !w.copies && (w.file.HasTypes() || w.file.HoldsPoints()) {
+			err = file.InferTypes(w.ctx)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	var shape write.Shape
+	if w.file.HoldsPoints() && !w.copies {
+		if shape, err = w.source.putPositionFirst(write.FormatOf(w.job.Spec.Out, w.job.Spec.Format)); err != nil {
+			return err
+		}
+		if renamed := w.source.renameBehindPosition(shape.Axes); renamed != nil {
+			sdk.Notef(w.ctx, "the position takes that name, so the rows' %s", strings.Join(renamed, ", and "))
+		}
+	}
+	shape = w.carrySystem(shape)
+	w.noteLostSpace(shape)
+	w.chooseAdded(first)
+	shape.Unnamed = !w.source.named && len(w.added) == 0 && !addsEarlier
+	w.file.SetShape(shape)
+	return nil
+}
+
+// chooseAdded picks the result's columns to follow each row: all but the kept ones, which the row has already.
+// It renames those whose names are taken.
+func (w *rowsWriter) chooseAdded(table sdk.Table) {
+	if w.job.Spec.RowsOnly {
+		return
+	}
+	kept, taken := keptColumns(w.job, table), w.source.names()
+	if w.lineage != nil {
+		for _, column := range w.lineage.Added {
+			taken = append(taken, column.Name)
+		}
+	}
+	var renamed []string
+	for at, column := range table {
+		if kept[at].via == w.job.RowColumn() && !kept[at].namesFiles {
+			continue
+		}
+		name := input.UnusedName(taken, column.Name)
+		if name != column.Name {
+			renamed = append(renamed, decode.Printable(column.Name)+" is written as "+decode.Printable(name))
+		}
+		w.added, w.names, taken = append(w.added, at), append(w.names, name), append(taken, name)
+	}
+	if renamed != nil {
+		sdk.Notef(w.ctx, "the rows have a column of that name already, so the result's %s", strings.Join(renamed, ", and "))
+	}
+}
+
+func (w *rowsWriter) Commit() error {
+	defer w.Abort()
+	if w.source == nil {
+		// An op that found nothing may have given no table at all.
+		if err := w.Write(sdk.Table{{Name: w.job.RowColumn(), Cells: sdk.Ints{}}}); err != nil {
+			return err
+		}
+	}
+	if file := w.source.file; file != nil {
+		w.file.BeforeCommit(file.CheckUnchanged)
+	}
+	return commitFile(w.ctx, w.file)
+}
+
+func (w *rowsWriter) Abort() {
+	w.file.Abort()
+	if w.source != nil {
+		w.source.close()
+	}
+}

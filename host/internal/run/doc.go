@@ -1,0 +1,11 @@
+// Package run carries out a plan, and owns all that changes meanwhile. A [Runner] takes these steps:
+//
+//  1. [Runner.Prefetch] starts the plugins and the reading of data, so that they overlap each other and the planning.
+//  2. [Runner.Run] creates every job's output, so that a bad path fails before any work is done.
+//  3. It prepares every job that waits for no other job's result. That opens the job's [Oracles], checks its
+//     parameters against them, and opens its queries. The rows that oracles were built from are then freed.
+//  4. It runs each job, which sends its tables through the stages of package output, and then closes the oracles
+//     and frees the results that no later job needs. It returns to step 3 when it meets a job that is not prepared.
+//
+// The first error ends the run, and leaves no file of any job that had not finished.
+package run

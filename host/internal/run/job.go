@@ -1,0 +1,128 @@
+package run
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/geohost/geohost/host/internal/input"
+	"github.com/geohost/geohost/host/internal/ops"
+	"github.com/geohost/geohost/host/internal/report"
+	"github.com/geohost/geohost/internal/format/read"
+	"github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/params"
+	"github.com/geohost/geohost/internal/verify/laws"
+	"github.com/geohost/geohost/internal/verify/scan"
+	"github.com/geohost/geohost/sdk"
+)
+
+// job is the state of a planned job during one run.
+type job struct {
+	*input.Job
+	task task
+
+	// These are set once the job is prepared.
+	prepared bool
+	// params holds the planned parameters with their units converted and their defaults filled in.
+	params sdk.Params
+	// reference is the data that [ops.Verify] scans.
+	reference scan.Set
+	// audit, unless nil, stands in for the job's oracle and checks some of its answers.
+	audit *laws.Audit
+
+	// lacksNeighbors and lacksIDs tell that the job's last table had no such column to join kept text on.
+	lacksNeighbors, lacksIDs bool
+}
+
+// prepare opens the job's oracles, checks its parameters against what they turned out to hold, and opens its queries.
+func (j *job) prepare(ctx context.Context, oracles *Oracles, sources *input.Sources) (err error) {
+	if j.Oracles, err = oracles.openInputs(ctx, j.Spec.Op, j.Takes.Inputs.Need, j.Inputs); err != nil {
+		return report.Blame(j.Key+".oracle", err)
+	}
+	for _, oracle := range j.Oracles {
+		noteGuarantee(ctx, oracle.Info())
+	}
+	if len(j.Inputs) > 0 {
+		origin := j.Inputs[0].Origin()
+		j.Owner = oracles.Get(cmp.Or(j.Own, origin))
+		j.Layout = oracles.Layout(origin)
+		// Without a file of the same points to go by, queries are matched against what the oracle says of itself.
+		if in := j.Oracles[0].Info(); !origin.HoldsPoints() || j.Layout == nil || j.Layout.Dim != in.Dim {
+			j.Layout = &read.Layout{Columns: in.Columns, Dim: in.Dim, Metric: in.Metric}
+		}
+	}
+	if err := j.completeParams(); err != nil {
+		return report.Blame(j.Key, err)
+	}
+	if ops.Is[ops.Verify](j.Op) {
+		if j.reference, err = findReference(ctx, j, oracles, sources); err != nil {
+			return report.Blame(j.Key, err)
+		}
+	}
+	if err := j.LoadText(ctx, sources); err != nil {
+		return err
+	}
+	if j.Spec.Verify > 0 && ops.Is[ops.Table](j.Op) {
+		set, err := findReference(ctx, j, oracles, sources)
+		if err != nil {
+			return err
+		}
+		j.audit = &laws.Audit{Judge: laws.Judge{Oracle: j.Oracles[0], Set: set}, Samples: j.Spec.Verify}
+		j.Oracles = []sdk.Oracle{j.audit}
+	}
+	return j.OpenQueries(ctx, sources)
+}
+
+// release drops all that the finished job holds, so that it can be freed while later jobs run.
+func (j *job) release() {
+	*j.Job = input.Job{Job: j.Job.Job, Store: j.Store}
+	j.reference, j.audit = scan.Set{}, nil
+}
+
+// noteGuarantee tells the user if an oracle's answers are less certain than its eps suggests.
+func noteGuarantee(ctx context.Context, in sdk.Info) {
+	if in.Confidence > 0 {
+		sdk.Notef(ctx, "answers from %s are probable, not certain: each one's bounds hold with confidence %v", in.Kind, in.Confidence)
+	} else if in.Factor > 0 && !math.IsInf(in.Factor, 1) {
+		sdk.Notef(ctx, "answers from %s are within a factor of %v, whatever eps is", in.Kind, in.Factor)
+	}
+}
+
+// completeParams converts the radii that carry units to the unit of the job's oracle, and has the op check the result.
+func (j *job) completeParams() error {
+	j.params = maps.Clone(j.Params)
+	for _, name := range slices.Sorted(maps.Keys(j.WithUnits)) {
+		var radii []float64
+		for _, text := range j.WithUnits[name] {
+			radius, err := j.parseRadius(text)
+			if err != nil {
+				return &params.Error{Name: name, Err: err}
+			}
+			radii = append(radii, radius)
+		}
+		if _, single := j.params[name].(float64); single {
+			j.params[name] = radii[0]
+		} else {
+			j.params[name] = radii
+		}
+	}
+	if op, ok := j.Op.(ops.Builtin); ok {
+		return op.Complete(j.params, j.Oracles[0].Info())
+	}
+	return nil
+}
+
+// parseRadius reads a radius in the unit of the job's oracle. In flat space, only the source's reference system tells that unit.
+func (j *job) parseRadius(text string) (float64, error) {
+	if len(j.Oracles) == 0 {
+		return 0, errors.New("a unit needs an oracle to measure in")
+	}
+	space := j.Oracles[0].Info().Metric
+	if j.Layout.MetresPerUnit() != 0 && space.Resolved().SphereRadius == 0 {
+		return metric.ParseLength(text, j.Layout.MetresPerUnit())
+	}
+	return metric.ParseDistance(text, space)
+}
