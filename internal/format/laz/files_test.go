@@ -32,6 +32,16 @@ func TestFilesAreReadFromAPipe(t *testing.T) {
 	readtest.WantColumns(t, laz.File(6, few, []int{1, 4}, true), columns)
 }
 
+func TestAChunkSizeOfZeroMeansVariable(t *testing.T) {
+	for _, format := range []uint8{0, 6} {
+		before, after, found := strings.Cut(laz.File(format, few, []int{1, 4}, true), "\xff\xff\xff\xff")
+		if !found {
+			t.Fatal("the file does not declare variable chunks")
+		}
+		readtest.WantColumns(t, before+"\x00\x00\x00\x00"+after, map[string]string{"x": "1.5,3,-1,500000,0"})
+	}
+}
+
 func TestWholeChunksAreSkipped(t *testing.T) {
 	readtest.WantSkips(t, laz.File(0, few, []int{2, 2, 1}, false), map[int64]int64{1: 0, 2: 2, 3: 2, 4: 4, 9: 5})
 	readtest.WantSkips(t, laz.File(6, few, []int{1, 4}, true), map[int64]int64{1: 1, 4: 1})
