@@ -30,6 +30,13 @@ var formats = []format{
 	{"a CIF or mmCIF structure", withASE("cif") + " (mmCIF goes by way of PDB: `gemmi convert FILE out.pdb`)", []string{".cif", ".mmcif", ".mcif"}, isCIF},
 	{"a VASP structure (POSCAR)", withASE("vasp"), []string{".vasp", ".poscar"}, isPOSCAR},
 	{"a LAMMPS data file", withASE("lammps-data"), []string{".lmp"}, isLAMMPSData},
+	{"an MDL molfile or SDF", withASE("sdf"), []string{".mol", ".sdf"}, isMolfile},
+	{"a Tripos MOL2 structure", "XYZ, as with `obabel FILE -O out.xyz`", []string{".mol2"}, isMOL2},
+	{"an XSF structure", withASE("xsf"), []string{".xsf"}, isXSF},
+	{"a CASTEP cell", withASE("castep-cell"), nil, isCASTEP},
+	{"an Esri ASCII grid", "XYZ, as with `gdal_translate -of XYZ FILE out.xyz`", nil, isEsriGrid},
+	{"a MapInfo interchange file (MIF)", "a shapefile, as with `ogr2ogr out.shp FILE`", []string{".mif"}, isMIF},
+	{"a Matrix Market file", ".npy, as with SciPy's `numpy.save('out.npy', scipy.sparse.coo_array(scipy.io.mmread(FILE)).toarray())`", nil, isMatrixMarket},
 	{"a PTX scan", "LAS, as with `pdal translate -r readers.ptx FILE out.las`", []string{".ptx"}, isPTX},
 	{"an OFF mesh", withOpen3D, []string{".off"}, isOFF},
 	{"an STL mesh", withOpen3D, []string{".stl"}, isSTL},
@@ -112,6 +119,16 @@ func (h *head) isTable() bool {
 		}
 	}
 	return all(rows, func(row string) bool { return len(strings.Fields(row)) == len(strings.Fields(rows[0])) })
+}
+
+// startsWith reports whether the first filled lines start with the keywords, one each, in any case.
+func (h *head) startsWith(keywords ...string) bool {
+	for i, keyword := range keywords {
+		if !strings.HasPrefix(strings.ToLower(lineAt(h.filled, i)), keyword) {
+			return false
+		}
+	}
+	return true
 }
 
 // lineAt returns one of the lines, or "" if there are too few.

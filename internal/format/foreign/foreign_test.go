@@ -20,6 +20,13 @@ const atom = "ATOM      1  N   GLY A   1      11.104 -16.134-106.504  1.00  0.00
 // samples maps the start of a file to the name of its format.
 var samples = map[string]string{
 	atom: "PDB",
+	"water\n\n\n  3  2  0  0  0  0  0  0  0  0999 V2000\n":                                "molfile",
+	"# a ligand\n@<TRIPOS>MOLECULE\nwater\n":                                              "MOL2",
+	"CRYSTAL\nPRIMVEC\n 2 0 0\n 0 2 0\n 0 0 2\n":                                          "XSF",
+	"%BLOCK LATTICE_CART\n2 0 0\n":                                                        "CASTEP",
+	"NCOLS 2\nNROWS 1\nXLLCENTER 0\nYLLCENTER 0\nCELLSIZE 1\n5 6\n":                       "Esri ASCII grid",
+	"Version 300\nCharset \"Neutral\"\n":                                                  "MIF",
+	"%%MatrixMarket matrix coordinate real general\n3 3 1\n1 1 1.5\n":                     "Matrix Market",
 	"HEADER    PROTEIN\n" + strings.Repeat("REMARK   1 A REMARK\n", 2000) + atom:          "PDB",
 	"water\n 1\n    1SOL     OW    1   0.126   1.624   1.679\n 1.8 1.8 1.8\n":             "GRO",
 	"# made by hand\ndata_1ABC\n#\n_entry.id 1ABC\n":                                      "CIF",
@@ -80,6 +87,9 @@ func TestTablesAreStillRead(t *testing.T) {
 		"1 2\n3 4\n":                           "f.off",
 		"ATOM x y\nATOM 1 2\nHETATM 3 4\n":     "",
 		"OFF 1 2\nON 3 4\n":                    "",
+		"data_set x y\n_a 1 2\n_b 3 4\n":       "",
+		"data_set,x,y\n_a,1,2\n_b,3,4\n":       "",
+		"ncols,nrows\n1,2\n3,4\n":              "",
 		"OFF\n1\n2\n":                          "",
 		"data_x,data_y\n1,2\n3,4\n":            "",
 		"solid x y\nfacet 1 2\nedge 3 4\n":     "",

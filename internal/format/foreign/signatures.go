@@ -39,9 +39,13 @@ func isGRO(h *head) bool {
 }
 
 // isCIF looks for the name of a data block, and then a tag or a loop.
+// Some programs put a blank in that name, but more words are the header of a table.
 func isCIF(h *head) bool {
 	block, next := strings.ToLower(lineAt(h.filled, 0)), strings.ToLower(lineAt(h.filled, 1))
-	return strings.HasPrefix(block, "data_") && !strings.ContainsAny(block, "\t;") && (strings.HasPrefix(next, "_") || strings.HasPrefix(next, "loop_"))
+	block, _, _ = strings.Cut(block, "#")
+	tag := lineAt(strings.Fields(next), 0)
+	isBlock := strings.HasPrefix(block, "data_") && !strings.ContainsAny(block, "\t;") && len(strings.Fields(block)) <= 2
+	return isBlock && (strings.HasPrefix(tag, "_") || strings.HasPrefix(tag, "loop_")) && !strings.Contains(tag, ",")
 }
 
 // isPOSCAR looks for a title, a scale, three edges, perhaps the species, their counts, and the kind of coordinates.
@@ -76,6 +80,33 @@ func isLAMMPSData(h *head) bool {
 	}
 	return has(1, "atoms") && (has(2, "xlo") || has(3, "avec") || has(1, "atom"))
 }
+
+// isMolfile looks, after three lines of titles, for the counts of atoms and bonds, which end in the version.
+func isMolfile(h *head) bool {
+	counts := strings.TrimSpace(lineAt(h.lines, 3))
+	return leadingNumbers(counts) >= 2 && (strings.HasSuffix(counts, " V2000") || strings.HasSuffix(counts, " V3000"))
+}
+
+func isMOL2(h *head) bool { return strings.HasPrefix(lineAt(h.filled, 0), "@<TRIPOS>") }
+
+// isXSF looks for the keyword of the cell among the first few, and then an edge.
+func isXSF(h *head) bool {
+	at := slices.IndexFunc(h.filled[:min(len(h.filled), 3)], func(line string) bool { return strings.HasPrefix(line, "PRIMVEC") })
+	return at >= 0 && leadingNumbers(lineAt(h.filled, at+1)) == 3
+}
+
+func isCASTEP(h *head) bool {
+	return strings.HasPrefix(strings.ToUpper(lineAt(h.filled, 0)), "%BLOCK ")
+}
+
+// isEsriGrid looks for the numbers of columns and rows, and then the corner or centre of the first cell.
+func isEsriGrid(h *head) bool {
+	return h.startsWith("ncols", "nrows", "xll")
+}
+
+func isMIF(h *head) bool { return h.startsWith("version ", "charset ") }
+
+func isMatrixMarket(h *head) bool { return h.startsWith("%%matrixmarket matrix") }
 
 // isPTX looks for the numbers of columns and rows, the scanner's position and axes, and a 4 by 4 matrix.
 func isPTX(h *head) bool {
