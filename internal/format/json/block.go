@@ -44,14 +44,16 @@ func (r lineRow) noteTypes(s *survey) {
 type lineBlock struct {
 	text               string
 	named, skipInvalid bool
+	// replacesBroken is true if a line that is not JSON counts as null, as under a [lineFilter].
+	replacesBroken bool
 
 	parsed sync.WaitGroup // guards the rest
 	rows   []rowSpan
 	cells  []jsonCell
 	kinds  []jsonlite.Kind
-	// taken is the number of bytes of text that gave those rows. addedQuotes is the number of bytes
-	// that [nonFinite] would add to them, which the offsets in error messages must include.
-	taken, addedQuotes int
+	// taken is the number of bytes of text that gave those rows. addedBytes is the number
+	// that [nonFinite] and a [lineFilter] would add to them, which the offsets in error messages must include.
+	taken, addedBytes int
 
 	// tokens is the rest of the current line, and nonFinite counts the NaNs and infinities seen in
 	// that line.
@@ -78,11 +80,18 @@ func (b *lineBlock) parse() {
 	isUTF8 := utf8.ValidString(b.text)
 	for line := range strings.Lines(b.text) {
 		b.nonFinite = 0
-		if !isUTF8 && !utf8.ValidString(line) || !b.line(line) {
+		cells := len(b.cells)
+		isRow := (isUTF8 || utf8.ValidString(line)) && b.line(line)
+		if isRow {
+			b.addedBytes += len(`""`) * b.nonFinite
+		} else if b.replacesBroken && !isWhole([]byte(line)) {
+			b.cells, b.kinds = b.cells[:cells], b.kinds[:cells]
+			b.rows = append(b.rows, rowSpan{jsonlite.Null, cells, cells})
+			b.addedBytes += len(nullLine) - len(line)
+		} else {
 			break
 		}
 		b.taken += len(line)
-		b.addedQuotes += len(`""`) * b.nonFinite
 	}
 	if len(b.rows) == 0 {
 		b.taken = 0 // The general parser must see blank lines, as they count towards a row's length.
@@ -103,7 +112,8 @@ func (b *lineBlock) line(line string) bool {
 		isListOfRows := first == "]" || first == "{" || first == "["
 		span.kind, ok = jsonlite.Array, !isListOfRows && b.elements(first, 0)
 	case "null":
-		span.kind, ok = jsonlite.Null, b.skipInvalid
+		// Where broken lines are replaced, this is one, as its length may differ from that of nullLine.
+		span.kind, ok = jsonlite.Null, b.skipInvalid && !b.replacesBroken
 	}
 	if !ok || b.token() != "" {
 		return false

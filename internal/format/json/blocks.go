@@ -16,6 +16,8 @@ import (
 // the message.
 type lineReader struct {
 	source io.Reader
+	// filter is the source if broken lines are skipped, and otherwise nil.
+	filter *lineFilter
 	// named is true if the file's extension says JSON Lines. skipInvalid is as in [parser].
 	named, skipInvalid bool
 
@@ -43,7 +45,7 @@ func (r *lineReader) next() (lineRow, bool) {
 		r.spare = append(r.spare, r.current)
 		r.current, r.queue, r.delivered = r.queue[0], r.queue[1:], 0
 		r.current.parsed.Wait()
-		r.offset += int64(r.current.taken + r.current.addedQuotes)
+		r.offset += int64(r.current.taken + r.current.addedBytes)
 	}
 	r.delivered++
 	return r.current.row(r.delivered - 1), true
@@ -57,7 +59,7 @@ func (r *lineReader) parseAhead() {
 		if text == "" {
 			return
 		}
-		block := &lineBlock{named: r.named, skipInvalid: r.skipInvalid}
+		block := &lineBlock{named: r.named, skipInvalid: r.skipInvalid, replacesBroken: r.filter.leavesBrokenLines()}
 		if last := len(r.spare) - 1; last >= 0 {
 			block.cells, block.kinds, block.rows = r.spare[last].cells[:0], r.spare[last].kinds[:0], r.spare[last].rows[:0]
 			r.spare = r.spare[:last]
@@ -92,10 +94,14 @@ func (r *lineReader) rest() io.Reader {
 		read.WriteString(block.text)
 	}
 	read.Write(r.unparsed)
+	unread := r.source
 	if r.inputErr != nil {
-		return io.MultiReader(read, endedReader{r.inputErr})
+		unread = endedReader{r.inputErr}
 	}
-	return io.MultiReader(read, r.source)
+	if r.filter.leavesBrokenLines() {
+		return resumeFilter(io.MultiReader(read, unread))
+	}
+	return io.MultiReader(read, unread)
 }
 
 // endedReader repeats the error with which a stream ended.

@@ -88,3 +88,21 @@ func TestBlocksKeepTheirOrderAndTheirOffsets(t *testing.T) {
 	}
 	checkParsersAgree(t, failing, true, false)
 }
+
+func TestBrokenLinesAreSkippedInBlocks(t *testing.T) {
+	plain := strings.Join(plainLines, "\n") + "\n"
+	many := strings.Repeat(`{"s":"`+strings.Repeat("a", 1000)+"\"}\n", decode.BlockSize/500)
+	// Rows that share a line go to the general parser, which must skip the later damage too.
+	text := many + "{\"x\":1,\n" + many + "{}{}\n{]\n" + many + `{"i"`
+	checkParsersAgree(t, func() io.Reader { return strings.NewReader(text) }, true, true)
+	for at := range len(plain) {
+		damaged := plain + plain[:at] + plain[at+1:] + plain
+		checkParsersAgree(t, func() io.Reader { return strings.NewReader(damaged) }, true, true)
+	}
+
+	block := lineBlock{text: plain + "{\"x\":1,\n" + plain, skipInvalid: true, replacesBroken: true}
+	block.parse()
+	if block.taken != len(block.text) {
+		t.Errorf("stopped at %s", block.text[block.taken:])
+	}
+}

@@ -15,6 +15,9 @@ import (
 // recordSeparator starts each text of a JSON text sequence (RFC 7464, and RFC 8142 for GeoJSON).
 const recordSeparator = '\x1e'
 
+// nullLine takes the place of a broken line.
+const nullLine = "null\n"
+
 // sniffedLines is how many leading lines tell whether a file has a row on each.
 const sniffedLines = 8
 
@@ -27,14 +30,26 @@ type lineFilter struct {
 	started bool
 	// passThrough is set once the input turns out not to be in lines. The rest is then left as it is.
 	passThrough bool
-	ready       bytes.Buffer
-	err         error
+	// deferred is true if the reader replaces broken lines itself, which it can do on all cores.
+	deferred bool
+	ready    bytes.Buffer
+	err      error
 }
 
 // withoutBrokenLines returns a reader in which each invalid line is replaced by null. It leaves a
 // file whose values span lines unchanged, since the extent of any damage cannot be known there.
-func withoutBrokenLines(in io.Reader, named bool) io.Reader {
+func withoutBrokenLines(in io.Reader, named bool) *lineFilter {
 	return &lineFilter{source: bufio.NewReader(in), delimiter: '\n', named: named}
+}
+
+// leavesBrokenLines reports whether the reader has to replace them. It is settled by the first Read.
+func (f *lineFilter) leavesBrokenLines() bool {
+	return f != nil && f.deferred && !f.passThrough && f.delimiter == '\n'
+}
+
+// resumeFilter returns a filter for the rest of an input that is known to be in lines.
+func resumeFilter(rest io.Reader) io.Reader {
+	return &lineFilter{source: bufio.NewReader(rest), delimiter: '\n', started: true}
 }
 
 func (f *lineFilter) Read(p []byte) (int, error) {
@@ -45,7 +60,7 @@ func (f *lineFilter) Read(p []byte) (int, error) {
 		switch {
 		case f.err != nil:
 			return 0, f.err
-		case f.passThrough:
+		case f.passThrough || f.leavesBrokenLines():
 			return f.source.Read(p)
 		}
 		f.put(f.line())
@@ -99,7 +114,7 @@ func (f *lineFilter) put(line []byte) {
 	if f.passThrough || isWhole(line) {
 		f.ready.Write(line)
 	} else {
-		f.ready.WriteString("null\n")
+		f.ready.WriteString(nullLine)
 	}
 }
 

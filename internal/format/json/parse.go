@@ -85,18 +85,23 @@ func (m *rowLimiter) Read(p []byte) (int, error) {
 
 // newParser returns a parser that reads every token itself, and so knows where each value ends.
 func newParser(in io.Reader, lines, skipInvalid bool) *parser {
-	p := newParallelParser(in, lines, skipInvalid)
-	p.readTokens(p.ahead.source)
+	if skipInvalid {
+		in = withoutBrokenLines(in, lines)
+	}
+	p := &parser{ahead: new(lineReader), lines: lines, skipInvalid: skipInvalid}
+	p.readTokens(in)
 	return p
 }
 
 // newParallelParser returns a parser that uses all cores for as long as each row has a line to itself.
 // It is read by [parser.next] alone.
 func newParallelParser(in io.Reader, lines, skipInvalid bool) *parser {
-	if skipInvalid {
-		in = withoutBrokenLines(in, lines)
-	}
 	ahead := &lineReader{source: in, named: lines, skipInvalid: skipInvalid, current: new(lineBlock)}
+	if skipInvalid {
+		ahead.filter = withoutBrokenLines(in, lines)
+		ahead.filter.deferred = true
+		ahead.source = ahead.filter
+	}
 	return &parser{ahead: ahead, lines: lines, skipInvalid: skipInvalid}
 }
 
