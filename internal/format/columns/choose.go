@@ -232,7 +232,7 @@ func (s chooser) layout(p position, chosen decode.Selection, unused []int, space
 		layout.Columns = s.Labels(p.coords)
 	}
 	layout.origin = origin{names: layout.Columns, roles: s.roles(p.coords), numeric: s.numeric(), basis: p.basis, crs: s.crsOf(p.coords)}
-	layout.origin.namedInReverse = p.reversed && p.basis == byFlag
+	layout.origin.namedInReverse = p.reversed && (p.basis == byFlag || p.basis == byName && s.frameOf(p.coords) != cartesian)
 	layout.origin.system = s.systemOf(p.coords)
 	if p.basis != byDeclaration {
 		layout.origin.positions = p.coords

@@ -50,7 +50,7 @@ type origin struct {
 	// anyPlane is true if the user asked for the Euclidean metric and nothing says that the axes are
 	// lengths. Queries in degrees are then accepted.
 	anyPlane bool
-	// namedInReverse is true if the user named the longitude before the latitude.
+	// namedInReverse is true if the user, or the header, names the longitude before the latitude.
 	namedInReverse bool
 	// otherHeights is true if a scan's heights were not in metres.
 	otherHeights bool
@@ -124,21 +124,25 @@ func (l Layout) String() string {
 	return line
 }
 
-// DoubtBarePoints returns a warning for queries given as plain numbers, if the user named the
-// longitude first. Such numbers are always read latitude first.
+// DoubtBarePoints returns a warning for queries given as plain numbers, if the user or the header
+// names the longitude first. Such numbers are always read latitude first.
 func (l Layout) DoubtBarePoints() []setting.Message {
 	if !l.origin.namedInReverse {
 		return nil
 	}
 	const warning = "%s names %s first, but %s are read as %s,%s; if they are in that order, give %s"
 	first, second := decode.Printable(l.Columns[0]), decode.Printable(l.Columns[1])
-	return []setting.Message{setting.Messagef(warning, setting.Cols, second, setting.BarePoints, first, second, setting.Cols.To(first, second))}
+	var namer any = "the source"
+	if l.origin.basis == byFlag {
+		namer = setting.Cols
+	}
+	return []setting.Message{setting.Messagef(warning, namer, second, setting.BarePoints, first, second, setting.Cols.To(first, second))}
 }
 
 // Notes returns what the user should know about converted units, and about a choice that may be the wrong one.
 func (l Layout) Notes() []string {
 	if l.Lengths.ScalesHeights() {
-		return []string{l.Lengths.note()}
+		return append(slices.Clip(l.origin.conversions), l.Lengths.note())
 	}
 	angles, spherical := metric.Coordinates(l.Metric.Name)
 	if !spherical || l.Columns == nil || names.Of(l.Columns[0]).Role != names.X {

@@ -16,7 +16,10 @@ func (c Choice) Review(rows *Outline) []setting.Message {
 	if rows.count < 2 || c.Layout.EarthCentred() {
 		return nil
 	}
-	warnings := []setting.Message{c.degreesOnPlane(rows.sample), c.hoursAsDegrees(rows.sample), c.skyIgnored(), c.colours(rows.sample), c.indicators(rows.sample), c.axisLeftOut(), c.Totals(rows)}
+	warnings := []setting.Message{
+		c.degreesOnPlane(rows.sample), c.hoursAsDegrees(rows.sample), c.skyIgnored(), c.colours(rows.sample), c.indicators(rows.sample),
+		c.axisLeftOut(), c.keyLeftOut(), c.vectorsLeftOut(), c.Totals(rows),
+	}
 	return slices.DeleteFunc(warnings, setting.Message.IsEmpty)
 }
 
@@ -168,36 +171,6 @@ func (c Choice) indicators(points sdk.Points) setting.Message {
 	}
 	return setting.Messagef("every numeric column is taken for a coordinate, even those that hold only 0 and 1 (%s); %s names the coordinates",
 		s.list(indicators), setting.Cols)
-}
-
-// axisLeftOut warns of an x and a y that were chosen by name, beside an unused column that looks like their z.
-func (c Choice) axisLeftOut() setting.Message {
-	s := c.chooser
-	if c.Layout.origin.basis != byName || c.Layout.Dim != 2 || s.frameOf(c.Coords) != cartesian || onSphere(c.Layout.Metric) {
-		return setting.Message{}
-	}
-	for _, field := range s.withoutPairedZ() {
-		meaning, name := s.meanings[field], strings.ToLower(s.Fields[field].Name)
-		// LAMMPS has these names for a z that is unwrapped or scaled.
-		isNamed := meaning.Role == names.Z && !meaning.Survey || slices.Contains([]string{"zu", "zs", "zsu"}, name)
-		isPlaced := s.PositionWidth == 3 && slices.Equal(append(slices.Clone(c.Coords), field), []int{s.PositionStart, s.PositionStart + 1, s.PositionStart + 2})
-		if (isNamed || isPlaced) && s.Fields[field].Numeric && slices.Contains(c.Layout.Unused, s.Label(field)) {
-			return setting.Messagef("%s are measured on a plane, without %s; %s names the coordinates", s.list(c.Coords), s.list([]int{field}), setting.Cols)
-		}
-	}
-	return setting.Message{}
-}
-
-// withoutPairedZ returns all fields except each z that belongs to an x of its own, as ball_z does
-// to ball_x.
-func (s chooser) withoutPairedZ() []int {
-	hasX := map[string]bool{}
-	for _, field := range s.withRole(s.all(), names.X) {
-		hasX[s.meanings[field].Rest] = true
-	}
-	return filter(s.all(), func(field int) bool {
-		return s.meanings[field].Role != names.Z || s.meanings[field].Survey || !hasX[s.meanings[field].Rest]
-	})
 }
 
 // areColours reports whether three coordinates, from first on, are bytes that reach into the upper half of their range.

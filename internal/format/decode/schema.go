@@ -43,6 +43,8 @@ type Field struct {
 	// Identifier is true if the file declares that the field labels rows, as an index or a category
 	// does.
 	Identifier bool
+	// FromFolders marks the key of a partition, which the names of folders hold.
+	FromFolders bool
 	// Derived marks a field that repeats a part of another, such as the x of a geometry.
 	Derived bool
 	// Sample holds the text of up to [SampleRows] of its first cells, where a format can see them as it opens.

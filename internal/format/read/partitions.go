@@ -91,7 +91,7 @@ func (s *fileSet) partitionFields(root string) (fields []decode.Field) {
 		for _, key := range keys {
 			isWanted := slices.Contains(below, key) || hasName(mentioned, key)
 			if isWanted && !hasField(s.schema.Fields, key) && !hasField(fields, key) {
-				fields = append(fields, decode.Field{Name: key, Type: s.partitionType(key)})
+				fields = append(fields, decode.Field{Name: key, Type: s.partitionType(key), FromFolders: true})
 			}
 		}
 	}
