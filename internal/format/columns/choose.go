@@ -141,6 +141,10 @@ func Choose(offered decode.Schema, opts Request) (Choice, error) {
 	if err != nil {
 		return Choice{}, err
 	}
+	if opts.Like != nil {
+		warnings, notes := s.doubtQueryUnit(p, *opts.Like)
+		p.warnings, conversions = append(p.warnings, warnings...), append(conversions, notes...)
+	}
 
 	c := Choice{chooser: s, Warnings: slices.Concat(setting.PlainAll(offered.Warnings), p.warnings), Guessed: p.basis == byGuess && opts.Like == nil}
 	c.metricGiven = s.spaceGiven || s.crsOf(p.coords) != decode.UnknownCRS

@@ -11,7 +11,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// Lengths is what a projected reference system says of the units of some coordinates.
+// Lengths is what a projected reference system, or the columns themselves, declare of the units of some coordinates.
 type Lengths struct {
 	// MetresPerUnit is the unit that distances come out in, or 0 if that is not known.
 	MetresPerUnit float64
@@ -47,6 +47,9 @@ func (l Lengths) note() string {
 // lengthsOf returns the units of coords. like is the source's layout if they are queries, and otherwise nil.
 func (s chooser) lengthsOf(coords []int, like *Layout) Lengths {
 	lengths := Lengths{MetresPerUnit: s.systemOf(coords).MetresPerUnit}
+	if all(coords, s.declaresLength) {
+		lengths.MetresPerUnit = s.unitOf(coords[0]).Size // applyUnits gives this unit to the other axes.
+	}
 	var heights decode.SystemID
 	if axis := slices.Index(s.roles(coords), names.Z); axis >= 0 {
 		lengths.heightAxis, heights = axis, s.systemOf(coords[axis:axis+1])
@@ -54,6 +57,9 @@ func (s chooser) lengthsOf(coords []int, like *Layout) Lengths {
 	if like != nil && heights.MetresPerHeight == 0 {
 		lengths = like.Lengths
 		lengths.assumed = true
+		if lengths.heightAxis < len(coords) && s.declaresLength(coords[lengths.heightAxis]) {
+			lengths.heightScale = 0 // applyUnits converts such heights.
+		}
 		return lengths
 	}
 	if like != nil && heights.MetresPerUnit != 0 {
@@ -62,6 +68,8 @@ func (s chooser) lengthsOf(coords []int, like *Layout) Lengths {
 	lengths.heightScale = heights.HeightScale()
 	return lengths
 }
+
+func (s chooser) declaresLength(field int) bool { return s.unitOf(field).Quantity == names.Length }
 
 // mercatorWarning is for a source whose metric the user has not named.
 var mercatorWarning = setting.Messagef("its CRS is a Mercator projection, which stretches distances away from the equator: "+

@@ -41,6 +41,9 @@ func (s chooser) applySkyAxes() {
 func (s chooser) applyUnits(p *position, readings []Reading, like *Layout) (notes []string, err error) {
 	targets := map[string]string{} // the unit for each quantity
 	if like != nil {
+		if metres := like.Lengths.MetresPerUnit; metres != 0 {
+			targets[names.Length] = inMetres(metres)
+		}
 		for _, unit := range slices.Backward(like.origin.units) {
 			targets[names.ParseUnit(unit).Quantity] = unit
 		}
