@@ -54,7 +54,7 @@ func (w *rowsWriter) noteLostSpace(shape write.Shape) {
 	}
 	spherical := layout.Metric.Name == sdk.Geo || layout.Metric.Name == sdk.Sky
 	switch {
-	case box != nil && !(w.copies && file.DeclaresBox(box)):
+	case box != nil && (!w.copies || !file.DeclaresBox(box)):
 		sdk.Notef(w.ctx, "the output does not record the periodic box; give %s when it is read", setting.Box)
 	case w.copies:
 	case layout.EarthCentred() && file != nil && format != "las":

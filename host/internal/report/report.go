@@ -37,7 +37,7 @@ func Blame(key string, err error) error {
 	return &config.KeyError{Key: key, Err: err}
 }
 
-// Recover, when deferred, turns a panic into an error, as a fault in a plugin
+// Recover turns a panic into an error when it is deferred, as a fault in a plugin
 // of this process must not leave the others running.
 func Recover(err *error) {
 	if cause := recover(); cause != nil {

@@ -85,7 +85,7 @@ func (t *tableTask) run(ctx context.Context) error {
 	case j.audit.Checked() == 0:
 		sdk.Notef(ctx, "nothing was verified: %s asked its oracle no queries", j.Spec.Op)
 	default:
-		ops.NoteVerified(ctx, int64(j.audit.Checked()))
+		ops.NoteVerified(ctx, j.audit.Checked())
 	}
 	t.clock.Add("run "+j.Spec.Op, time.Since(began)-t.writing)
 	if err == nil {
