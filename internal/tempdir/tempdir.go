@@ -9,13 +9,31 @@ import (
 	"runtime"
 )
 
-// Create makes a new file in the temporary folder. The caller removes it.
-func Create() (*os.File, error) {
+// File is a temporary file that is gone once it is closed.
+type File struct {
+	*os.File
+	// linked tells that the file still has a name, as not every system can remove an open file.
+	linked bool
+}
+
+// Create makes a new file in the temporary folder. Where the system allows it, the file loses
+// its name at once, so that even a killed process leaves nothing behind.
+func Create() (*File, error) {
 	file, err := os.CreateTemp("", "geohost-*")
 	if err != nil {
 		return nil, Unusable(os.TempDir(), err)
 	}
-	return file, nil
+	return &File{File: file, linked: os.Remove(file.Name()) != nil}, nil
+}
+
+// Close closes the file and removes it.
+func (f *File) Close() error {
+	err := f.File.Close()
+	if f.linked {
+		f.linked = false
+		err = errors.Join(err, os.Remove(f.Name()))
+	}
+	return err
 }
 
 // Unusable restates the failure to make something in the temporary folder dir.

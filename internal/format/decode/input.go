@@ -148,14 +148,11 @@ func (in *Input) RandomAccess() (*io.SectionReader, error) {
 		return nil, err
 	}
 	in.cleanups = append(in.cleanups, spool.Close)
-	if os.Remove(spool.Name()) != nil { // not every system can remove an open file
-		in.cleanups = append(in.cleanups, func() error { return os.Remove(spool.Name()) })
-	}
 	size, err := io.Copy(spool, in.Reader)
 	if in.stored == nil {
 		in.stored = &size
 	}
-	return io.NewSectionReader(spool, 0, size), err
+	return io.NewSectionReader(spool.File, 0, size), err
 }
 
 // Close releases the file and any temporary copy. It leaves standard input open.

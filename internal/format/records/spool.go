@@ -3,7 +3,6 @@ package records
 import (
 	"bufio"
 	"bytes"
-	"errors"
 	"io"
 	"os"
 
@@ -17,10 +16,8 @@ const maxHeldBytes = 16 << 20
 // Spool holds bytes to be read again: the latest in memory, and those before them in a temporary file.
 type Spool struct {
 	held    []byte
-	file    *os.File
+	file    *tempdir.File
 	spilled int64
-	// linked tells that the file still has a name, as not every system can remove an open file.
-	linked bool
 }
 
 // spillIfFull moves the held bytes to the file once they are many.
@@ -32,7 +29,6 @@ func (s *Spool) spillIfFull() (err error) {
 		if s.file, err = tempdir.Create(); err != nil {
 			return err
 		}
-		s.linked = os.Remove(s.file.Name()) != nil
 	}
 	if _, err := s.file.Write(s.held); err != nil {
 		return tempdir.Unusable(os.TempDir(), err)
@@ -62,9 +58,6 @@ func (s *Spool) Close() error {
 		return nil
 	}
 	err := s.file.Close()
-	if s.linked {
-		err = errors.Join(err, os.Remove(s.file.Name()))
-	}
 	s.file = nil
 	return err
 }

@@ -26,7 +26,7 @@ const ChunkRows = 1 << 13
 // The file is a series of chunks. For each column, a chunk has a byte that tells whether there are marks of
 // absence, then those marks, then the cells. Text is stored as its cells' lengths, then their bytes.
 type Spool struct {
-	file *os.File
+	file *tempdir.File
 	// out remembers its first error, which Flush returns.
 	out *bufio.Writer
 	// header has the columns' names and types, and no rows.
@@ -47,7 +47,6 @@ func (s *Spool) Add(table sdk.Table) (err error) {
 		if s.file, err = tempdir.Create(); err != nil {
 			return err
 		}
-		_ = os.Remove(s.file.Name()) // Where an open file can be removed, not even a kill leaves it behind.
 		s.out, s.header = bufio.NewWriter(s.file), Take(table, []int{})
 	}
 	if err := checkFollows(s.header, s.rows, table); err != nil {
@@ -119,14 +118,13 @@ func (s *Spool) Each(ctx context.Context, visit func(sdk.Table) error) error {
 func (s *Spool) Close() {
 	if s.file != nil {
 		_ = s.file.Close() // Nothing in it is wanted.
-		_ = os.Remove(s.file.Name())
 		*s = Spool{}
 	}
 }
 
 // chunkReader reads a spool's chunks in any order. It reads nothing after its first error.
 type chunkReader struct {
-	file *os.File
+	file *tempdir.File
 	in   *bufio.Reader
 	// table holds the last chunk, whose numbers the next one overwrites.
 	table sdk.Table

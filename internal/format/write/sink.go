@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 
 	"github.com/geohost/geohost/internal/tempdir"
 )
@@ -26,9 +25,8 @@ func (stream) Abort()                             {}
 
 // spool holds output in a temporary file, and passes it on at Commit.
 type spool struct {
-	*os.File
-	next   sink
-	linked bool // the file still has a name to remove
+	*tempdir.File
+	next sink
 }
 
 // newSpool takes charge of next, even when it fails.
@@ -38,9 +36,7 @@ func newSpool(next sink) (sink, error) {
 		next.Abort()
 		return nil, fmt.Errorf("spooling the output: %w", err)
 	}
-	// Unlinking the open file, where the system allows it, means that even a killed process leaves
-	// nothing behind.
-	return &spool{File: file, next: next, linked: os.Remove(file.Name()) != nil}, nil
+	return &spool{File: file, next: next}, nil
 }
 
 func (s *spool) Commit() error {
@@ -55,8 +51,5 @@ func (s *spool) Commit() error {
 
 func (s *spool) Abort() {
 	_ = s.Close()
-	if s.linked {
-		s.linked = os.Remove(s.Name()) != nil
-	}
 	s.next.Abort()
 }
