@@ -58,14 +58,23 @@ func (c *copier) End() error {
 	return err
 }
 
-// header has the same length for any number of rows, so that the true one can be patched in at the end.
 func (c *copier) header() []byte {
-	shape := fmt.Sprintf("(%d, %d), }", c.written, c.source.width)
 	if c.source.oneAxis || c.source.record != nil {
-		shape = fmt.Sprintf("(%d,), }", c.written)
+		return formatHeader(c.source.descr, fmt.Sprintf("(%d,)", c.written))
 	}
+	return formatHeader(c.source.descr, fmt.Sprintf("(%d, %d)", c.written, c.source.width))
+}
+
+// MatrixHeader returns the header of a matrix of float64 in C order. Its length is the same for any height.
+func MatrixHeader(height, width int) []byte {
+	return formatHeader("'<f8'", fmt.Sprintf("(%d, %d)", height, width))
+}
+
+// formatHeader returns the header of an array in C order, given its type and shape as Python writes them.
+// It has the same length for any shape, so that the true one can be patched in at the end.
+func formatHeader(descr, shape string) []byte {
 	const shapeRoom = 40 // A 64-bit height, a width and their punctuation take fewer bytes.
-	text := fmt.Sprintf("{'descr': %s, 'fortran_order': False, 'shape': %-*s", c.source.descr, shapeRoom, shape)
+	text := fmt.Sprintf("{'descr': %s, 'fortran_order': False, 'shape': %-*s", descr, shapeRoom, shape+", }")
 	// Version 3 is in UTF-8, and gives its length in four bytes rather than two.
 	version, lengthSize := byte(1), 2
 	if len(text)+headerAlignment > math.MaxUint16 || strings.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }) {

@@ -54,9 +54,10 @@ func writeMatrix(disk *smallDisk) (want []byte, err error) {
 }
 
 func TestMatrixIsWholeAcrossBlocksAndBuffers(t *testing.T) {
+	const headerSize = 128
 	disk := &smallDisk{room: math.MaxInt}
 	want, err := writeMatrix(disk)
-	if err != nil || !disk.committed || !bytes.Equal(disk.content[npyHeaderSize:], want) {
+	if err != nil || !disk.committed || !bytes.Equal(disk.content[headerSize:], want) {
 		t.Errorf("wrote %d bytes that are not the header and the %d expected; error %v", len(disk.content), len(want), err)
 	}
 }

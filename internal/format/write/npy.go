@@ -1,16 +1,12 @@
 package write
 
 import (
-	"encoding/binary"
-	"fmt"
 	"math"
 
 	"github.com/geohost/geohost/internal/bulk"
+	numpy "github.com/geohost/geohost/internal/format/npy"
 	"github.com/geohost/geohost/sdk"
 )
-
-// npyHeaderSize fits any shape, so that the true one can be patched in at the end.
-const npyHeaderSize = 128
 
 // transposeCells is how many cells are transposed from columns to rows at a time: few enough to fit
 // in the L1 cache.
@@ -28,7 +24,7 @@ func newNPY(out sink, _ Shape) encoder { return &npy{out: out} }
 func (n *npy) begin(t sdk.Table) error {
 	n.width = len(t)
 	n.block = make([]float64, max(transposeCells, n.width))
-	_, err := n.out.Write(n.header())
+	_, err := n.out.Write(numpy.MatrixHeader(n.height, n.width))
 	return err
 }
 
@@ -56,15 +52,8 @@ func (n *npy) rows(t sdk.Table) error {
 }
 
 func (n *npy) end() error {
-	_, err := n.out.WriteAt(n.header(), 0)
+	_, err := n.out.WriteAt(numpy.MatrixHeader(n.height, n.width), 0)
 	return err
-}
-
-func (n *npy) header() []byte {
-	const magic = "\x93NUMPY\x01\x00"
-	const textSize = npyHeaderSize - len(magic) - 2
-	text := fmt.Sprintf("{'descr': '<f8', 'fortran_order': False, 'shape': (%d, %d), }", n.height, n.width)
-	return fmt.Appendf(binary.LittleEndian.AppendUint16([]byte(magic), uint16(textSize)), "%-*s\n", textSize-1, text)
 }
 
 // fillMatrix stores the rows [from, to) of t in matrix, in row-major order.
