@@ -57,6 +57,9 @@ func (w *Writer) Copy(rows []int64, extra sdk.Table) error {
 				v, isNumber = valueAt(&extra[j], i)
 				column.hasText = !isNumber
 				column.observe(v)
+				if text, ok := extra[j].Cells.(sdk.Strings); ok && isNumber && !v.isInteger && decode.LosesDigits(text[i]) {
+					column.hasLongInteger = true
+				}
 			}
 			held = append(binary.LittleEndian.AppendUint64(held, v.bits), 0)
 			if v.isInteger {

@@ -121,13 +121,13 @@ func cloudFormat(native decode.Format) format {
 	newEncoder := func(out sink, shape Shape) encoder {
 		return cloud{native.Create(out, decode.Geometry{Axes: []int{0, 1, 2}[:shape.Axes], Degrees: shape.Degrees, System: shape.System})}
 	}
-	return format{newEncoder: newEncoder, patches: true, points: true, native: native}
+	return format{newEncoder: newEncoder, patches: true, points: true, native: native, values: cloudValues}
 }
 
 func (cloud) begin(sdk.Table) error { return nil }
 
 func (c cloud) rows(t sdk.Table) error {
-	values, err := Values(t)
+	values, err := cloudValues(t)
 	if err != nil {
 		return err
 	}

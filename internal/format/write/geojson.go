@@ -5,8 +5,11 @@ import (
 	"encoding/json"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/geohost/geohost/internal/format/crs"
+	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -16,6 +19,7 @@ type geoJSON struct {
 	shape   Shape
 	keys    jsonKeys
 	started bool
+	quoted  columnSet
 }
 
 func newGeoJSON(out sink, shape Shape) encoder {
@@ -43,9 +47,29 @@ func crsMember(shape Shape) (string, error) {
 }
 
 func (g *geoJSON) rows(t sdk.Table) error {
-	err := g.blocks.write(t, g.appendRows)
+	err := g.blocks.write(g.quoteWideIntegers(t), g.appendRows)
 	g.started = g.started || t.Len() > 0
 	return err
+}
+
+// quoteWideIntegers marks the columns that have numbers from 2^63 up, since GDAL refuses a whole file for one.
+func (g *geoJSON) quoteWideIntegers(t sdk.Table) sdk.Table {
+	t = slices.Clone(t)
+	for i, column := range t {
+		if cells, ok := column.Cells.(decode.Cells); ok && cells.Type == decode.Uint64 && slices.ContainsFunc(cells.Strings, exceedsInt64) {
+			t[i].Cells = quotedIfWide{cells}
+			g.quoted.add(column.Name)
+		}
+	}
+	return t
+}
+
+// Notes names the columns in which numbers became text.
+func (g *geoJSON) Notes() []setting.Message {
+	if g.quoted == nil {
+		return nil
+	}
+	return []setting.Message{setting.Messagef("GDAL reads no integers from 2^63 up, so they are written as text in these columns: %s", decode.Abridge(g.quoted))}
 }
 
 func (g *geoJSON) end() error {

@@ -61,6 +61,8 @@ func (k jsonKeys) appendMembers(buf []byte, t sdk.Table, row int) []byte {
 			buf = strconv.AppendBool(buf, cells[row])
 		case sdk.Strings:
 			buf = appendJSONString(buf, cells[row])
+		case quotedIfWide:
+			buf = cells.appendJSON(buf, row)
 		case decode.Cells:
 			buf = appendJSONValue(buf, cells.Strings[row], cells.Type)
 		}

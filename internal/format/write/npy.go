@@ -4,7 +4,9 @@ import (
 	"math"
 
 	"github.com/geohost/geohost/internal/bulk"
+	"github.com/geohost/geohost/internal/format/decode"
 	numpy "github.com/geohost/geohost/internal/format/npy"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -17,6 +19,7 @@ type npy struct {
 	out           sink
 	block         []float64
 	height, width int
+	rounded       columnSet
 }
 
 func newNPY(out sink, _ Shape) encoder { return &npy{out: out} }
@@ -29,6 +32,11 @@ func (n *npy) begin(t sdk.Table) error {
 }
 
 func (n *npy) rows(t sdk.Table) error {
+	for _, column := range t {
+		if roundsInFloat64(column) {
+			n.rounded.add(column.Name)
+		}
+	}
 	t, err := Values(t)
 	if err != nil {
 		return err
@@ -54,6 +62,15 @@ func (n *npy) rows(t sdk.Table) error {
 func (n *npy) end() error {
 	_, err := n.out.WriteAt(numpy.MatrixHeader(n.height, n.width), 0)
 	return err
+}
+
+// Notes names the columns that lost digits.
+func (n *npy) Notes() []setting.Message {
+	if n.rounded == nil {
+		return nil
+	}
+	return []setting.Message{setting.Messagef(".npy holds float64, so integers beyond 2^53 are rounded in these columns: %s; .parquet and .csv keep them",
+		decode.Abridge(n.rounded))}
 }
 
 // fillMatrix stores the rows [from, to) of t in matrix, in row-major order.
