@@ -26,6 +26,8 @@ type format struct {
 	patches bool
 	// points marks a format whose rows need a position, and text one whose cells have no types.
 	points, text bool
+	// nameless marks a format that stores no names of columns.
+	nameless bool
 	// declares, unless nil, reports whether the format can declare a reference system.
 	declares func(decode.SystemID) bool
 	// native is the format as it is read, if it can copy the rows of its own files.
@@ -43,7 +45,7 @@ var formats = map[string]format{
 	"tsv":        {newEncoder: newTSV, text: true},
 	"jsonl":      {newEncoder: newJSONL, native: json.Lines(jsonMembers)},
 	"parquet":    {newEncoder: newParquet, declares: fitsGeoParquet, native: parquet.Format, values: parquetValues},
-	"npy":        {newEncoder: newNPY, patches: true, native: numpy.Format},
+	"npy":        {newEncoder: newNPY, patches: true, nameless: true, native: numpy.Format},
 	"xyz":        {newEncoder: newXYZ, points: true, text: true, native: text.Molecules},
 	"extxyz":     copiedFormat(text.Molecules, "one chemical or extended XYZ file"),
 	"lammpstrj":  lammpsDump,

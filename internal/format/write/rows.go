@@ -2,6 +2,7 @@ package write
 
 import (
 	"io"
+	"slices"
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/setting"
@@ -68,9 +69,9 @@ func (w *Writer) BeforeCommit(check func() error) { w.check = check }
 // Notes returns, after Commit, what the format could not hold as it was.
 func (w *Writer) Notes() []setting.Message {
 	if noter, ok := w.nativeWriter().(interface{ Notes() []setting.Message }); ok {
-		return noter.Notes()
+		return slices.Concat(w.renamed, noter.Notes())
 	}
-	return nil
+	return w.renamed
 }
 
 // closeNativeWriter releases any temporary file that a format's own writer holds.

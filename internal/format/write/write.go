@@ -11,6 +11,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/atomicfile"
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -36,6 +37,8 @@ type Writer struct {
 	err      error    // the first failure, or errClosed
 	check    func() error
 	released bool
+	// renamed tells of the columns whose names the format could not take.
+	renamed []setting.Message
 	// unguarded is set by [Writer.DisableFormulaGuard].
 	unguarded bool
 }
@@ -100,6 +103,9 @@ func (w *Writer) write(t sdk.Table) error {
 		if guard, ok := w.encoder.(guardsFormulas); ok && w.unguarded {
 			guard.disableGuard()
 		}
+		if !w.format.text && !w.format.nameless {
+			w.renamed = renamingNotes(t[w.shape.Axes:])
+		}
 		if err := w.encoder.begin(t); err != nil {
 			return err
 		}
@@ -134,6 +140,16 @@ func distinctNames(t sdk.Table) (names []string) {
 		names = append(names, name)
 	}
 	return names
+}
+
+// renamingNotes tells of each name that [distinctNames] changes.
+func renamingNotes(t sdk.Table) (notes []setting.Message) {
+	for i, name := range distinctNames(t) {
+		if name != t[i].Name {
+			notes = append(notes, setting.Messagef("names must be distinct and not empty, so a column %q is written as %q", decode.Clip(t[i].Name), decode.Clip(name)))
+		}
+	}
+	return notes
 }
 
 // Commit completes the output; a file appears only now. On failure it acts as Abort.
