@@ -25,6 +25,7 @@ type method struct {
 var (
 	naturalOrigin = map[string]string{
 		"latitude_of_origin": "Latitude of natural origin", "central_meridian": "Longitude of natural origin",
+		"latitude_of_center": "Latitude of natural origin", "longitude_of_center": "Longitude of natural origin",
 		"scale_factor": "Scale factor at natural origin", "false_easting": "False easting", "false_northing": "False northing",
 	}
 	falseOrigin = map[string]string{
@@ -35,25 +36,27 @@ var (
 	}
 	// methods holds the projections of most national grids.
 	methods = map[string]method{
-		"transverse_mercator":         {"Transverse Mercator", naturalOrigin},
-		"gauss_kruger":                {"Transverse Mercator", naturalOrigin},
-		"oblique_stereographic":       {"Oblique Stereographic", naturalOrigin},
-		"double_stereographic":        {"Oblique Stereographic", naturalOrigin},
-		"lambert_conformal_conic_1sp": {"Lambert Conic Conformal (1SP)", naturalOrigin},
-		"lambert_conformal_conic_2sp": {"Lambert Conic Conformal (2SP)", falseOrigin},
-		"lambert_conformal_conic":     {"Lambert Conic Conformal (2SP)", falseOrigin},
-		"albers_conic_equal_area":     {"Albers Equal Area", falseOrigin},
-		"albers":                      {"Albers Equal Area", falseOrigin},
+		"transverse_mercator":                   {"Transverse Mercator", naturalOrigin},
+		"gauss_kruger":                          {"Transverse Mercator", naturalOrigin},
+		"oblique_stereographic":                 {"Oblique Stereographic", naturalOrigin},
+		"double_stereographic":                  {"Oblique Stereographic", naturalOrigin},
+		"lambert_conformal_conic_1sp":           {"Lambert Conic Conformal (1SP)", naturalOrigin},
+		"lambert_conformal_conic_2sp":           {"Lambert Conic Conformal (2SP)", falseOrigin},
+		"lambert_conformal_conic":               {"Lambert Conic Conformal (2SP)", falseOrigin},
+		"albers_conic_equal_area":               {"Albers Equal Area", falseOrigin},
+		"lambert_azimuthal_equal_area":          {"Lambert Azimuthal Equal Area", naturalOrigin},
+		"popular_visualisation_pseudo_mercator": {"Popular Visualisation Pseudo Mercator", naturalOrigin},
+		"albers":                                {"Albers Equal Area", falseOrigin},
 	}
 )
 
-// PROJJSON returns a system's definition in PROJJSON. It returns nil if only the system's code is
-// known, or if the definition is of a kind that cannot be converted.
+// PROJJSON returns a system's definition in PROJJSON. It returns nil if the system has only a code
+// that [definitionByCode] lacks, or a definition of a kind that cannot be converted.
 func PROJJSON(id decode.SystemID) json.RawMessage {
 	if IsPROJJSON(id.Text) && json.Valid([]byte(id.Text)) {
 		return json.RawMessage(id.Text)
 	}
-	whole, _, _ := parseContents(id.Text+"]", 0) // What cannot be parsed is empty.
+	whole, _, _ := parseContents(cmp.Or(definitionByCode(id), id.Text)+"]", 0) // What cannot be parsed is empty.
 	restated := whole.toJSON()
 	if restated == nil {
 		return nil
