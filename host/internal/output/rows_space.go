@@ -45,6 +45,9 @@ func (w *rowsWriter) noteLostSpace(shape write.Shape) {
 	if file != nil && file.Omitted != nil && w.copies {
 		sdk.Notef(w.ctx, "the rows are copied as their files hold them, without the columns from the names of folders: %s", decode.Abridge(file.Omitted))
 	}
+	if file != nil && file.LeftOut() != nil && !w.copies {
+		sdk.Notef(w.ctx, "the rows are converted, and these parts of the source fit no column, so they are left out: %s", decode.Abridge(file.LeftOut()))
+	}
 	if file != nil && file.Converted {
 		sdk.Notef(w.ctx, "the rows of several files are written from their columns, as from another format, so the types in the output may differ")
 	}

@@ -28,6 +28,8 @@ type Schema struct {
 	// Unconvertible names any content that a copy of the file keeps but its fields do not, such as a
 	// mesh's faces.
 	Unconvertible string
+	// LeftOut names each part of the file that no field holds in any form.
+	LeftOut []string
 	// PlainNumber, unless nil, rewrites a cell that is a number in the file's own notation, such as 1,5, in the usual one.
 	PlainNumber func(cell string) string
 }

@@ -49,11 +49,6 @@ type column struct {
 	identifier bool
 }
 
-// columnsOf returns the leaves that hold a value or a plain list for each row. Maps and lists of lists or of records are left out.
-func columnsOf(file *parquet.File) []*column {
-	return slices.DeleteFunc(leavesOf(file), func(c *column) bool { return c.repeats && !c.isList })
-}
-
 // leavesOf returns every leaf, with what Arrow and pandas declare of it.
 func leavesOf(file *parquet.File) []*column {
 	var leaves []*column

@@ -14,7 +14,8 @@ import (
 // table gathers the schema of a file, and the fields that read it. The parts of points
 // and lists come last, so that they do not shift the positions of the plain columns.
 type table struct {
-	file    *parquet.File
+	file *parquet.File
+	// columns holds the leaves that have a value or a plain list for each row, so no maps, and no lists of lists or of records.
 	columns []*column
 	schema  decode.Schema
 	// fields is parallel to the schema's.
@@ -23,9 +24,17 @@ type table struct {
 
 // newTable starts with the columns that hold one value for each row.
 func newTable(file *parquet.File) *table {
-	t := &table{file: file, columns: columnsOf(file)}
+	t := &table{file: file}
 	t.schema = decode.Schema{Named: true, Empty: file.NumRows() == 0, Rows: statedRows(file)}
-	for _, c := range t.columns {
+	for _, c := range leavesOf(file) {
+		// Of all that repeats, only plain lists of numbers get fields.
+		if c.repeats && (!c.isList || !c.numeric) {
+			t.schema.LeftOut = append(t.schema.LeftOut, c.name)
+		}
+		if c.repeats && !c.isList {
+			continue
+		}
+		t.columns = append(t.columns, c)
 		if !c.isList {
 			t.add(decode.Field{Name: c.name, Numeric: c.numeric, Identifier: c.identifier, Type: c.cellType(), Sample: c.sample()}, &cursor{column: c})
 		} else {

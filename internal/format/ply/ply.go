@@ -75,10 +75,12 @@ func open(in *decode.Input, _ decode.Options) (decode.Decoder, decode.Schema, er
 	for _, element := range h.elements {
 		if element.Count > 0 && element != h.vertices {
 			schema.Unconvertible = "the " + element.What
+			schema.LeftOut = append(schema.LeftOut, schema.Unconvertible)
 		}
 	}
 	if h.vertices.HasLists() {
 		schema.Unconvertible = "the vertices' lists"
+		schema.LeftOut = append(schema.LeftOut, schema.Unconvertible)
 	}
 	return decoder, schema, err
 }

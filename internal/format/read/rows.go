@@ -111,6 +111,9 @@ func AxisNames(metric sdk.Metric, dim int) []string {
 // Layout returns what was chosen. Where that is Earth-centred, the points stay longitude, latitude and height.
 func (r *Rows) Layout() Layout { return r.reader.Layout() }
 
+// LeftOut names the parts of the file that only a copy keeps, since no column holds them.
+func (r *Rows) LeftOut() []string { return r.reader.schema.LeftOut }
+
 // IsProjected reports whether the file declares a reference system of lengths, such as a map projection.
 func (r *Rows) IsProjected() bool { return r.reader.schema.Declared.CRS == decode.Projected }
 
