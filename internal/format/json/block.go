@@ -237,7 +237,7 @@ func cutDigits(text string) (rest string, found bool) {
 }
 
 func (b *lineBlock) add(kind jsonlite.Kind, text string) {
-	b.cells = append(b.cells, jsonCell{b.key(), text})
+	b.cells = append(b.cells, jsonCell{key: b.key(), text: text, null: kind == jsonlite.Null})
 	b.kinds = append(b.kinds, kind)
 }
 

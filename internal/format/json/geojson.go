@@ -64,9 +64,9 @@ func (p *parser) addFeature(path string) error {
 	}
 	axes := geometry{path: featureGeometry}.axes()
 	add := func(kind, prefix string) {
-		row := append(make([]jsonCell, 0, 1+len(axes)+len(shared)), jsonCell{featureGeometry + "type", kind})
+		row := append(make([]jsonCell, 0, 1+len(axes)+len(shared)), jsonCell{key: featureGeometry + "type", text: kind})
 		for axis, key := range axes {
-			row = append(row, jsonCell{key, positions[prefix+strconv.Itoa(axis)]})
+			row = append(row, jsonCell{key: key, text: positions[prefix+strconv.Itoa(axis)]})
 		}
 		p.pending = append(p.pending, append(row, shared...))
 	}

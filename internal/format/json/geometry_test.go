@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/format/readtest"
 	"github.com/geohost/geohost/sdk"
@@ -125,12 +126,12 @@ func TestKeptProperties(t *testing.T) {
 	with := func(members string) string { return `{"type":"Feature","geometry":` + first + `,` + members + "}\n" }
 	both := with(`"properties":{"id":"A","lat":9},"id":0`) + with(`"id":1,"properties":{"id":"B"}`) + with(`"id":2`)
 	for _, c := range []struct{ content, keep, want string }{
-		{both, "id", "[A B ]"},
+		{both, "id", "[A B " + decode.Null + "]"},
 		{both, "feature.id", "[0 1 2]"},
 		{both, "properties.lat", "[9  ]"},
 		{with(`"id":7`), "id", "[7]"},
 		{strings.Repeat(with(`"id":7`), 1500) + with(`"properties":{"id":"late"},"id":8`), "id", "7 late]"},
-		{strings.Repeat(with(`"id":7`), 1500) + with(`"properties":{"n":"late"}`), "n", " late]"},
+		{strings.Repeat(with(`"id":7`), 1500) + with(`"properties":{"n":"late"}`), "n", decode.Null + " late]"},
 		{places["wkid"], "n", "[7 8]"},
 		{places["wkid"], "attributes.n", "[7 8]"},
 	} {

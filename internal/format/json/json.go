@@ -41,6 +41,8 @@ type jsonRows struct {
 	err     error
 	taken   int
 	values  []string
+	// holdsText marks the columns that may hold text, and empty those in which the current row has "" and not a null.
+	holdsText, empty map[int]bool
 	// digits is a buffer, which spares each number an allocation.
 	digits []byte
 	// recent caches the key and column at each position of the previous row, since rows usually repeat
@@ -190,6 +192,7 @@ func (j *jsonRows) describe() decode.Schema {
 // column.
 func (j *jsonRows) setValues(row []jsonCell) (fits bool) {
 	clear(j.values)
+	clear(j.empty)
 	fits = true
 	for i, cell := range row {
 		column, known := j.columnOf(i, cell.key)
@@ -200,6 +203,9 @@ func (j *jsonRows) setValues(row []jsonCell) (fits bool) {
 		hidesProperty := j.parser.features && cell.key == featureID && j.values[column] != ""
 		if !hidesProperty {
 			j.values[column] = cell.text
+		}
+		if cell.text == "" && !cell.null && j.holdsText[column] {
+			j.empty[column] = true
 		}
 		if len(j.unseen) > 0 {
 			delete(j.unseen, column)
@@ -272,5 +278,10 @@ func (j *jsonRows) Number(field int) (float64, bool) {
 
 // Text copies the cell, which would otherwise keep a whole block of lines in memory.
 func (j *jsonRows) Text(field int) string { return strings.Clone(j.values[field]) }
+
+// IsNullText implements [decode.NullReporter]. A key that the row lacks counts as a null.
+func (j *jsonRows) IsNullText(field int) bool {
+	return j.holdsText[field] && j.values[field] == "" && !j.empty[field]
+}
 
 func (*jsonRows) Place(row int) string { return decode.RowPlace(row) }

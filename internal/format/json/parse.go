@@ -24,8 +24,11 @@ const maxDepth = 32
 // maxRowBytes bounds a row's text together with its cells' paths, which repeat the keys above them.
 const maxRowBytes = 4 * decode.MaxLine
 
-// jsonCell is a scalar of a row under its path, such as "a.b". Null is empty text.
-type jsonCell struct{ key, text string }
+// jsonCell is a scalar of a row under its path, such as "a.b". A null has empty text.
+type jsonCell struct {
+	key, text string
+	null      bool
+}
 
 // cellAt returns the text under a key, which is empty if there is none.
 func cellAt(cells []jsonCell, key string) string {
@@ -275,9 +278,9 @@ func (p *parser) value(token json.Token, key string, depth int) (err error) {
 	case json.Delim('['):
 		err = p.elements(key+".", depth+1)
 	case nil:
-		p.cells = append(p.cells, jsonCell{key, ""})
+		p.cells = append(p.cells, jsonCell{key: key, null: true})
 	default:
-		p.cells = append(p.cells, jsonCell{key, fmt.Sprint(token)})
+		p.cells = append(p.cells, jsonCell{key: key, text: fmt.Sprint(token)})
 		if p.survey != nil {
 			p.survey.note(key, token)
 		}

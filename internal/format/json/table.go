@@ -11,7 +11,10 @@ import (
 )
 
 // indexedCell is a cell whose path, such as data.3.x, passes through a list, or an object with numbers for keys.
-type indexedCell struct{ index, rest, text string }
+type indexedCell struct {
+	jsonCell
+	index, rest string
+}
 
 // tableBesideGeometry is tableInObject for an object that may have a geometry of its own. Such an
 // object is a single row, unless it holds a table whose rows have coordinates of their own.
@@ -60,18 +63,19 @@ func tableInObject(object []jsonCell) (rows [][]jsonCell, positional bool, err e
 				nested = append(nested, list)
 			}
 		}
-		lists[list] = append(lists[list], indexedCell{path[at], rest, cell.text})
+		lists[list] = append(lists[list], indexedCell{cell, path[at], rest})
 	}
 	if slices.Contains(nested, "data") {
 		nested = []string{"data"}
 	}
 	table := map[string]int{}
-	put := func(index, column, text string) {
+	put := func(column string, cell indexedCell) {
+		index := cell.index
 		if _, known := table[index]; !known {
 			table[index] = len(rows)
 			rows = append(rows, nil)
 		}
-		rows[table[index]] = append(rows[table[index]], jsonCell{column, text})
+		rows[table[index]] = append(rows[table[index]], jsonCell{key: column, text: cell.text, null: cell.null})
 	}
 	switch {
 	case columns.NamesCoordinates(plain) || len(nested) == 0 && len(lists) < 2:
@@ -83,7 +87,7 @@ func tableInObject(object []jsonCell) (rows [][]jsonCell, positional bool, err e
 			names[name.index] = name.text
 		}
 		for _, cell := range lists[nested[0]] {
-			put(cell.index, cmp.Or(names[cell.rest], cell.rest), cell.text)
+			put(cmp.Or(names[cell.rest], cell.rest), cell)
 		}
 		positional = len(names) == 0 && isDigits(rows[0][0].key)
 	default:
@@ -92,7 +96,7 @@ func tableInObject(object []jsonCell) (rows [][]jsonCell, positional bool, err e
 				return nil, false, decode.Invalid("its lists %s and %s differ in length, so they are not columns", decode.Printable(order[0]), decode.Printable(column))
 			}
 			for _, cell := range lists[column] {
-				put(cell.index, column, cell.text)
+				put(column, cell)
 			}
 		}
 	}

@@ -93,7 +93,9 @@ func (j *jsonRows) setTypes(fields []decode.Field, found *survey, complete bool)
 	for key, column := range j.columns {
 		fields[column].Type = fields[column].Type.Join(found.types[key])
 	}
+	j.holdsText, j.empty = map[int]bool{}, map[int]bool{}
 	for i, field := range fields {
+		j.holdsText[i] = field.Type.IsText() || field.Type == decode.Untyped
 		// JSON does not tell integers from floats, so a column of whole numbers may hold a fraction after
 		// the sample. It stays an integer only if a value is too large for a float64 to hold exactly, as
 		// identifiers may be.

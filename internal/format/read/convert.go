@@ -102,7 +102,7 @@ func (c *converter) appendRow(dst *decode.Batch) (first *decode.Fault) {
 	if dst.Radii != nil {
 		dst.Radii = append(dst.Radii, checked(c.number(c.radius)))
 	}
-	if first != nil && !slices.ContainsFunc(c.block.Kept, func(column sdk.Strings) bool { return column[c.row] != "" }) {
+	if first != nil && !slices.ContainsFunc(c.block.Kept, func(column sdk.Strings) bool { return column[c.row] != "" && column[c.row] != decode.Null }) {
 		// A format delivers a malformed row as one of empty cells.
 		first.Problem = setting.Plain("the cell is empty, or its row is malformed")
 	}

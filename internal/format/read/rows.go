@@ -231,7 +231,7 @@ func typeOfCell(cell string) decode.Type {
 	case "true", "false", "True", "False", "TRUE", "FALSE":
 		return decode.Bool
 	}
-	if numeral.Classify(cell) == numeral.Missing {
+	if cell == decode.Null || numeral.Classify(cell) == numeral.Missing {
 		return decode.Untyped
 	}
 	return decode.Text

@@ -118,7 +118,8 @@ func TestJSONRowsHaveLateColumnsAndTypes(t *testing.T) {
 
 func TestLargeUnsignedNumbersAreExact(t *testing.T) {
 	const largest = "18446744073709551615"
-	for _, format := range []string{"parquet", "jsonl"} {
+	// JSON has no unsigned type, so such a column is read back from it as text.
+	for format, null := range map[string]string{"parquet": "", "jsonl": decode.Null} {
 		var out bytes.Buffer
 		w, err := Create("", format, &out)
 		check(t, err)
@@ -127,7 +128,7 @@ func TestLargeUnsignedNumbersAreExact(t *testing.T) {
 		}))
 		check(t, w.Commit())
 		batch, err := openRows(t, out.Bytes()).Next()
-		if err != nil || !reflect.DeepEqual(batch.Kept[1], sdk.Strings{largest, ""}) {
+		if err != nil || !reflect.DeepEqual(batch.Kept[1], sdk.Strings{largest, null}) {
 			t.Errorf("%s: got %q, %v", format, batch.Kept, err)
 		}
 	}
