@@ -49,8 +49,9 @@ type Options struct {
 	// Stdin and Stdout stand for the path "-". They default to the process's own.
 	Stdin  io.Reader
 	Stdout io.Writer
-	// Tables, unless nil, takes in place of Stdout the result of each job, by its position, a few rows at a time.
-	// It must not keep them. Kept columns are text. A job that writes the rows themselves still writes to Stdout.
+	// Tables, unless nil, receives the results that would go to Stdout, a few rows at a time, with their job's position.
+	// It must not retain the rows. Columns that a job keeps from its input arrive as text. A job that writes its
+	// input rows still writes to Stdout.
 	Tables func(job int, rows sdk.Table) error
 	// Logger receives the plugins' logs. By default they are dropped.
 	Logger hclog.Logger
@@ -63,7 +64,7 @@ type Host struct {
 	stdin   io.Reader
 	planner *plan.Planner
 	runner  *run.Runner
-	// end stops the work that goes on between calls.
+	// end cancels the background work, such as reading and plugins, that outlives a single call.
 	end context.CancelFunc
 }
 
@@ -144,7 +145,7 @@ func (h *Host) Check(ctx context.Context) (graph []string, err error) {
 			return nil, err
 		}
 	}
-	if err := h.runner.Rehearse(ctx, planned); err != nil {
+	if err := h.runner.DryRun(ctx, planned); err != nil {
 		return nil, err
 	}
 	if err := h.runner.Plugins.NotePins(ctx); err != nil {
@@ -178,13 +179,13 @@ func (h *Host) Oracle(ctx context.Context, name string) (_ sdk.Oracle, err error
 	if err != nil {
 		return nil, err
 	}
-	// Rows that are given in place are quick to take again, so the host need not keep them alive.
+	// Inline rows are cheap to load again, so the host need not hold a reference to them.
 	defer h.runner.Sources.Release(func(d plan.Data) bool { return d.Spec().Items != nil })
 	return h.runner.Oracles.Retain(ctx, planned)
 }
 
-// Evidence says what decided the coordinates and the metric of an open oracle's
-// file of data. It is empty for an oracle that has none, such as a saved one.
+// Evidence explains how the coordinate columns and the metric were chosen for the data file of an
+// open oracle. It is empty for an oracle without such a file, such as a saved one.
 func (h *Host) Evidence(name string) string {
 	planned := h.planner.Planned(name)
 	if planned == nil {
@@ -212,7 +213,7 @@ func (h *Host) Plugin(ctx context.Context, name string) (sdk.Plugin, error) {
 func (h *Host) Lost() <-chan struct{} { return h.runner.Plugins.Lost() }
 
 // Close closes the oracles and stops the plugins. It may be called more than once.
-// A saved oracle refuses calls from then on; one under way gives its right answer or an error.
+// An oracle that was loaded from a file refuses calls from then on. A call under way gives its right answer or an error.
 func (h *Host) Close() error {
 	defer h.runner.Store.Close()
 	return h.runner.Oracles.Close(func() error {

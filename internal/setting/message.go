@@ -105,20 +105,20 @@ func mentionsIn(value any) Message {
 		error
 		Unwrap() error
 	}:
-		return wrapping(value, value.Unwrap())
+		return wrapperMessage(value, value.Unwrap())
 	case interface {
 		error
 		Unwrap() []error
 	}:
-		return wrapping(value, value.Unwrap()...)
+		return wrapperMessage(value, value.Unwrap()...)
 	}
 	return Message{}
 }
 
-// wrapping returns the message of an error that knows nothing of settings, such as one from [fmt.Errorf], but wraps causes
+// wrapperMessage returns the message of an error that knows nothing of settings, such as one from [fmt.Errorf], but wraps causes
 // that may. Each cause's whole message is put in the place where the wrapper quotes it. That place is sought from the end,
 // since a wrapper puts its own words, such as a path, before its cause.
-func wrapping(wrapper error, causes ...error) (m Message) {
+func wrapperMessage(wrapper error, causes ...error) (m Message) {
 	var head string
 	for _, cause := range slices.Backward(causes) {
 		part := mentionsIn(cause)

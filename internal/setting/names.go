@@ -57,13 +57,13 @@ const (
 	text form = iota
 	number
 	list
-	// boolean is mentioned only as being on.
+	// boolean is a switch, which messages only ever advise turning on.
 	boolean
 	// ofQueries is a key of the data that holds the queries. Python puts query_ before it.
 	ofQueries
-	// notInPython is no argument of any function, so Python's users are sent to a pipeline.
+	// notInPython has no argument in Python, so a message there names the pipeline's key.
 	notInPython
-	// onlyFlag is a flag to everyone.
+	// onlyFlag exists only on the command line, so every spelling shows the flag.
 	onlyFlag
 )
 

@@ -23,9 +23,9 @@ type startingKind struct {
 // startingKinds are kinds that may declare which columns of some data they take.
 type startingKinds []startingKind
 
-// kindsToAsk returns the kinds whose plugins the reading of d must wait for. It leaves out the kind that the host
-// would choose for d by default, which it chooses because it takes points. So the usual command reads while its plugin starts.
-func kindsToAsk(graph *plan.Graph, set *plugins.Set, d plan.Data) (kinds startingKinds) {
+// kindsToAwait returns the kinds that may declare the columns of d, whose plugins must start before d is read. It leaves
+// out the default kind, which is known to take points, so that the usual command reads while its plugin starts.
+func kindsToAwait(graph *plan.Graph, set *plugins.Set, d plan.Data) (kinds startingKinds) {
 	defaultKind, _ := plan.DefaultKind(d) // The planner reports any error.
 	for _, name := range graph.OraclesOn(d) {
 		kind := graph.Pipeline.Oracles[name].Kind

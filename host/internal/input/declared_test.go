@@ -31,7 +31,7 @@ func TestReadingWaitsForEveryKindButTheDefault(t *testing.T) {
 		for _, plugin := range all {
 			set.Start(plugin.Name)
 		}
-		kinds := kindsToAsk(graph, set, graph.Data("d"))
+		kinds := kindsToAwait(graph, set, graph.Data("d"))
 		if waits := slices.ContainsFunc(kinds, func(k startingKind) bool { return k.name == c.kind }); waits != c.waits {
 			t.Errorf("%+v: waits is %v", c, waits)
 		}

@@ -17,7 +17,7 @@ type Job struct {
 
 	// Oracles are the job's inputs.
 	Oracles []sdk.Oracle
-	// Owner is the oracle that holds the rows: that of [plan.Job.Own], or else the origin of the first input.
+	// Owner is the open oracle that holds the rows: [plan.Job.Own], or else the [plan.Oracle.Origin] of the first input.
 	Owner sdk.Oracle
 	// Layout is what the columns of separate queries are matched against. It is nil for a job without oracles.
 	Layout *read.Layout
@@ -27,7 +27,7 @@ type Job struct {
 	Stream Queries
 }
 
-// LoadText sets the source's kept columns, if it has any.
+// LoadText sets NeighborText and RowText, if the job's source keeps any columns.
 func (j *Job) LoadText(ctx context.Context, sources *Sources) error {
 	if spec := plan.SpecOf(j.Source()); len(spec.Keep)+len(spec.KeepNeighbor) == 0 {
 		return nil

@@ -15,13 +15,14 @@ type Lineage struct {
 	// File is the data that the rows came from, and Options say how it was read.
 	File    plan.Data
 	Options read.Options
-	// Rows holds the file's row for each of the result's. They never descend.
+	// Rows holds the file's row number for each row of the result. They are sorted, and may repeat.
 	Rows sdk.Ints
 	// Added holds the columns that the jobs so far have added.
 	Added sdk.Table
 }
 
-// Trace returns the file's rows for some of the result's, and their earlier added columns followed by added.
+// Trace maps row numbers of the result to row numbers of the file. It also returns the
+// columns that earlier jobs added to those rows, followed by the columns in added.
 func (l *Lineage) Trace(rows sdk.Ints, added sdk.Table) (sdk.Ints, sdk.Table, error) {
 	for _, row := range rows {
 		if row < 0 || row >= int64(len(l.Rows)) {

@@ -11,10 +11,10 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// An oracle's own rows are asked in a fixed number of windows, if the set is large, so that the queries of a window lie
-// as close together whatever the set's size and order. Both the oracle and the host hold a window's answers. For exact
-// k-th distances that is 32 bytes a query, and so 8 for each row of the set. A plugin's algorithm adds a process,
-// and about four times the bytes.
+// The own rows of a large set are queried in a fixed number of windows. A window is then a fixed fraction of the set, so
+// its queries lie equally close together whatever the set's size and order. The number bounds memory: the oracle and the
+// host both hold a window's answers, which for exact k-th distances take 32 bytes a query, or 8 for each row of the set.
+// A plugin's algorithm adds a process and takes about four times the bytes, so it gets four times the windows.
 const (
 	ownWindows             = 4
 	ownWindowsOfAlgorithms = 16

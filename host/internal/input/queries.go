@@ -88,7 +88,7 @@ func fileQueries(d plan.Data, options read.Options) Queries {
 			return report.Blame(d.Key(), err)
 		}
 		layout := reader.Layout()
-		if options.Like != nil && maySurprise(layout, options.Like) {
+		if options.Like != nil && needsLayoutNote(layout, options.Like) {
 			sdk.Notef(ctx, "%s: %v", describe(d), layout)
 		}
 		warnAll(ctx, d, reader.Warnings())
@@ -124,8 +124,9 @@ func fileQueries(d plan.Data, options read.Options) Queries {
 	return Queries{Each: each}
 }
 
-// maySurprise reports whether the user should be told how a file of queries was matched to its source.
-func maySurprise(queries read.Layout, source *read.Layout) bool {
+// needsLayoutNote reports whether the user should be told which columns of a file of queries were chosen:
+// they differ from the source's, are converted, leave out a height, or include weights.
+func needsLayoutNote(queries read.Layout, source *read.Layout) bool {
 	leavesHeight := slices.ContainsFunc(queries.Unused, func(column string) bool { return strings.EqualFold(column, "z") })
 	return !slices.Equal(queries.Columns, source.Columns) || queries.EarthCentred() || leavesHeight || queries.WeightCol != ""
 }

@@ -59,7 +59,7 @@ func (r *reading) readRows(ctx context.Context, reader *read.Reader) (rows read.
 	return rows, count, err
 }
 
-// nextPart returns the next part, which is valid until the call after. It returns false once the reading or ctx has ended.
+// nextPart returns the next part, which is valid until the next call. It returns false once the reading or ctx has ended.
 func (r *reading) nextPart(ctx context.Context) (sdk.Items, bool) {
 	select {
 	case part := <-r.parts:

@@ -25,7 +25,7 @@ type Source struct {
 	queryRadiusCol string
 	queryRadii     []float64
 
-	// The user gets the notes and warnings once, and announced is then set.
+	// notes and warnings are reported only once, after which announced is true.
 	notes, warnings []setting.Message
 	announced       bool
 }
@@ -61,9 +61,9 @@ func inlineSource(spec config.Data) *Source {
 	return src
 }
 
-// setAside separates from the rows what was read with them only for the sake of jobs: the radii of
-// queries, which make no balls, and the text for neighbours, which follows the first kept columns.
-func (s *Source) setAside(options read.Options, kept int) {
+// splitOffJobColumns moves out of the rows the columns that are not the oracle's data: the queries' radii, which must not
+// turn the points into balls, and the text for neighbours. That text follows the first kept columns of rows.Kept.
+func (s *Source) splitOffJobColumns(options read.Options, kept int) {
 	s.queryRadiusCol, s.queryRadii = options.RadiusCol, s.rows.Radii
 	if options.RadiiOfQueries {
 		s.notes = append(s.notes, setting.Messagef("the queries' radii are from %s", s.Layout.RadiusCol))
@@ -93,7 +93,7 @@ func cloneDataset(data sdk.Dataset) sdk.Dataset {
 	return data
 }
 
-// window returns all that is held of rows from to to-1, apart from their coordinates.
+// window returns the rows in [from, to), with everything but their coordinates.
 func (s *Source) window(from, to int) Window {
 	w := Window{KeptNames: s.Layout.Keep}
 	w.First = s.rows.First + int64(from)

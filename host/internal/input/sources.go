@@ -40,8 +40,8 @@ func (s *Sources) Release(unneeded func(plan.Data) bool) {
 	maps.DeleteFunc(s.readings, func(d plan.Data, _ *reading) bool { return unneeded(d) })
 }
 
-// ChooseStreaming decides, for every source that is being read, whether the host will hold its rows. It streams them
-// instead if these jobs build only one oracle from them, which isOpen denies, and have no other use for their values.
+// ChooseStreaming decides, for every source that is being read, whether to hold its rows or stream them to a plugin.
+// It streams them if these jobs need their values only to build one oracle, which is not open yet and accepts parts.
 func (s *Sources) ChooseStreaming(jobs []*plan.Job, isOpen func(*plan.Oracle) bool) {
 	var inputs []*plan.Oracle
 	for _, j := range jobs {
@@ -141,7 +141,7 @@ func (s *Sources) start(d plan.Data, copied bool) *reading {
 		})
 		return r
 	}
-	options, kinds := s.store.sourceOptions(d), kindsToAsk(s.store.graph, s.plugins, d)
+	options, kinds := s.store.sourceOptions(d), kindsToAwait(s.store.graph, s.plugins, d)
 	options.Copied = copied
 	r.Future = future.Start(func() (*Source, error) {
 		defer s.clock.Start("read " + d.Name())()
@@ -156,7 +156,7 @@ func (s *Sources) start(d plan.Data, copied bool) *reading {
 		}
 		src := &Source{Layout: reader.Layout(), rows: rows, count: count, notes: reader.Notes(), warnings: reader.Warnings()}
 		src.Layout.ReadFor = readFor
-		src.setAside(options, len(d.Spec().Keep))
+		src.splitOffJobColumns(options, len(d.Spec().Keep))
 		return src, nil
 	})
 	return r

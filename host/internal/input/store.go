@@ -13,7 +13,7 @@ import (
 type Store struct {
 	graph *plan.Graph
 	stdin io.Reader
-	// replays holds, by label, what the first reader of some data has left for later ones.
+	// replays holds, by label, what lets some data be read again, such as a copy of standard input.
 	replays map[string]*read.Replay
 	// results holds the jobs' results, by the jobs' positions.
 	results map[int]*Result
@@ -23,7 +23,7 @@ type Store struct {
 type Result struct {
 	// Done tells that the job has run.
 	Done bool
-	// Table holds the rows from then until their last use. It stays empty if the job saves an oracle.
+	// Table holds the job's rows until the last job that reads them has run. It stays empty if the job saves an oracle.
 	Table read.Table
 	// Lineage is set with Table, if its rows are those of a file.
 	Lineage *Lineage
@@ -48,8 +48,8 @@ func (s *Store) IsPending(d plan.Data) bool {
 	return p != nil && !s.Result(p.Index).Done
 }
 
-// ReleaseResultsBut frees the rows of every result that is not among needed.
-func (s *Store) ReleaseResultsBut(needed []plan.Data) {
+// ReleaseResultsExcept frees the rows of every result that is not among needed.
+func (s *Store) ReleaseResultsExcept(needed []plan.Data) {
 	for job, r := range s.results {
 		isThis := func(d plan.Data) bool { return plan.ProducerOf(d) != nil && plan.ProducerOf(d).Index == job }
 		if !slices.ContainsFunc(needed, isThis) {
@@ -76,23 +76,19 @@ func (s *Store) Options(d plan.Data) read.Options {
 	return options
 }
 
-// sourceOptions says how to read d for an oracle. No column of the queries' radii may be guessed to be a
-// coordinate. The first such column is read along with the rows, unless those have radii of their own.
+// sourceOptions says how to read d for an oracle. Columns that hold the queries' radii must not be mistaken for
+// coordinates, so they are dropped. The first is read along with the rows instead, unless those have radii of their own.
 func (s *Store) sourceOptions(d plan.Data) read.Options {
 	options := s.Options(d)
 	options.Keep = slices.Concat(d.Spec().Keep, d.Spec().KeepNeighbor)
-	for _, col := range s.graph.QueryRadiusCols(d) {
-		switch {
-		case options.RadiusCol == "":
-			options.RadiusCol, options.RadiiOfQueries = col, true
-		case options.RadiusCol != col && options.Cols == nil && !slices.Contains(options.Drop, col):
-			options.Drop = append(slices.Clip(options.Drop), col)
-		}
+	if cols := s.graph.QueryRadiusCols(d); len(cols) > 0 && options.RadiusCol == "" {
+		options.RadiusCol, options.RadiiOfQueries = cols[0], true
 	}
+	s.dropQueryRadii(d, &options)
 	return options
 }
 
-// dropQueryRadii keeps the columns of queries' radii from being taken for coordinates in a second reading of d.
+// dropQueryRadii drops the columns of queries' radii that options does not read, so that they are not taken for coordinates.
 func (s *Store) dropQueryRadii(d plan.Data, options *read.Options) {
 	if options.Cols != nil {
 		return

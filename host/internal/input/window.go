@@ -5,7 +5,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// Window is a batch of consecutive queries, which may share work. Its Radii are those to search within.
+// Window is a batch of consecutive queries that an op answers together. Its Radii, if any, are their search radii.
 type Window struct {
 	read.Batch
 	// KeptNames names the columns of Kept.

@@ -49,8 +49,8 @@ type Streaming interface {
 // Builtin is an op of the host's own that asks one oracle, so its parameters can be checked against that oracle.
 type Builtin interface {
 	Table
-	// CheckValues names the first parameter that the oracle cannot serve. Given an Info that
-	// says nothing, it finds those that no oracle can.
+	// CheckValues returns an error for the first parameter that the oracle cannot serve. Given an
+	// empty Info, it refuses only the values that no oracle could serve.
 	CheckValues(p sdk.Params, in sdk.Info) error
 	// Complete adds to p the defaults that only the open oracle can tell, and checks p against it.
 	Complete(p sdk.Params, in sdk.Info) error

@@ -79,8 +79,8 @@ func (t *pairTotal) add(term float64) {
 	t.lost += smaller - (t.sum - larger)
 }
 
-// mostPairs is above the pairs of two sets of [sdk.MaxRows] rows, and fits an int64.
-const mostPairs = 1 << 62
+// maxPairs exceeds the number of pairs between two sets of [sdk.MaxRows] rows, and fits an int64.
+const maxPairs = 1 << 62
 
 // pairCells returns whole numbers where the totals count rows, and otherwise floats.
 func pairCells(totals []pairTotal, weighted bool) (sdk.Cells, error) {
@@ -90,7 +90,7 @@ func pairCells(totals []pairTotal, weighted bool) (sdk.Cells, error) {
 		if math.IsInf(t.sum, 0) {
 			return nil, sdk.Errorf(sdk.ErrInvalid, "the products of the weights sum to more than %g: scale the weights down", math.MaxFloat64)
 		}
-		whole = whole && t.sum <= mostPairs && t.sum == math.Trunc(t.sum) && t.lost == math.Trunc(t.lost)
+		whole = whole && t.sum <= maxPairs && t.sum == math.Trunc(t.sum) && t.lost == math.Trunc(t.lost)
 		ints[i], floats[i] = int64(t.sum)+int64(t.lost), t.sum+t.lost
 	}
 	if whole {

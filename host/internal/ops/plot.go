@@ -16,7 +16,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// Plot draws a picture of an oracle. A job may give it queries to mark, though it gives no rows for them.
+// Plot draws a picture of an oracle. A job may give it queries, which it marks on the picture but does not answer.
 type Plot struct{}
 
 // Signature implements [Op].
@@ -42,7 +42,7 @@ func (Plot) Write(ctx context.Context, to io.Writer, format string, req plot.Req
 		if err != nil {
 			return err
 		}
-		return runAlone(ctx, name, op.(Streaming), with, oracle, queries, emit)
+		return runStandalone(ctx, name, op.(Streaming), with, oracle, queries, emit)
 	}
 	scene, err := plot.Scene(ctx, req)
 	if err != nil {
@@ -54,8 +54,8 @@ func (Plot) Write(ctx context.Context, to io.Writer, format string, req plot.Req
 	return scene.Write(to, format)
 }
 
-// runAlone checks and runs an op outside any job, a window of queries at a time.
-func runAlone(ctx context.Context, name string, op Streaming, with map[string]any, oracle sdk.Oracle, queries sdk.Queries, emit func(sdk.Table) error) error {
+// runStandalone checks and runs an op outside any job, a window of queries at a time.
+func runStandalone(ctx context.Context, name string, op Streaming, with map[string]any, oracle sdk.Oracle, queries sdk.Queries, emit func(sdk.Table) error) error {
 	signature, in := op.Signature(), oracle.Info()
 	bound, err := params.Bind(name, signature.Params, with)
 	if err := cmp.Or(err, sdk.Require(oracle, signature.Inputs.Need)); err != nil {

@@ -18,7 +18,7 @@ func runCount(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) erro
 	}
 	var positions sdk.Ints
 	return tables.InPieces(req.Queries.Len(), chunkRows, func(from, to int) error {
-		positions = counting(positions, from, to, 1)
+		positions = fillPositions(positions, from, to, 1)
 		return emit(append(sdk.Table{{Name: QueryColumn, Cells: positions}}, boundsColumns("count", counts, from, to)...))
 	})
 }
@@ -31,7 +31,7 @@ func countSeveral(ctx context.Context, req sdk.RunRequest, radii []float64, emit
 	ask := sdk.RadialCountsRequest{Queries: req.Queries, Radii: radii, Eps: epsOf(req)}
 	return eachRadialCounts(ctx, req.Inputs[0], ask, func(first, end int, counts sdk.Bounds) error {
 		return tables.InPieces(end-first, chunk, func(from, to int) error {
-			positions = counting(positions, first+from, first+to, len(radii))
+			positions = fillPositions(positions, first+from, first+to, len(radii))
 			from, to = from*len(radii), to*len(radii)
 			labels := sdk.Table{{Name: QueryColumn, Cells: positions}, {Name: "r", Cells: repeated[:to-from]}}
 			return emit(append(labels, boundsColumns("count", counts, from, to)...))

@@ -34,8 +34,8 @@ func neighborColumn(rows []int64) sdk.Column {
 	return column
 }
 
-// counting fills buffer with from, from+1 and so on below to, each repeated so many times.
-func counting(buffer sdk.Ints, from, to, repeat int) sdk.Ints {
+// fillPositions fills buffer with the integers in [from, to), each repeated repeat times.
+func fillPositions(buffer sdk.Ints, from, to, repeat int) sdk.Ints {
 	buffer = buffer[:0]
 	for i := from; i < to; i++ {
 		for range repeat {
@@ -56,7 +56,7 @@ func runKth(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error)
 			return err
 		}
 		return tables.InPieces(end-first, chunk, func(from, to int) error {
-			positions = counting(positions, first+from, first+to, len(ks))
+			positions = fillPositions(positions, first+from, first+to, len(ks))
 			from, to = from*len(ks), to*len(ks)
 			return emit(slices.Concat(
 				sdk.Table{{Name: QueryColumn, Cells: positions}, {Name: "k", Cells: ranks[:to-from]}},
@@ -75,14 +75,14 @@ func listingTable(l sdk.Listing) sdk.Table {
 	}
 }
 
-// listed is an item's place in a listing. Ranks count from 1 within each query.
-type listed struct{ query, rank int64 }
+// listingPlace is an item's place in a listing. Ranks count from 1 within each query.
+type listingPlace struct{ query, rank int64 }
 
-// rankNext fills ranks for the items after this one, whose queries are given, and returns the place of the last.
-func (l listed) rankNext(ranks, queries []int64) listed {
+// fillRanks fills ranks for the items that follow l, given the query of each, and returns the place of the last.
+func (l listingPlace) fillRanks(ranks, queries []int64) listingPlace {
 	for i, query := range queries {
 		if query != l.query {
-			l = listed{query: query}
+			l = listingPlace{query: query}
 		}
 		l.rank++
 		ranks[i] = l.rank
@@ -93,10 +93,10 @@ func (l listed) rankNext(ranks, queries []int64) listed {
 func runKnn(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
 	ask := sdk.NeighborsRequest{Queries: req.Queries, K: sdk.Values{float64(req.Params.Int("k"))}, Radius: radiusOf(req.Params)}
 	var ranks sdk.Ints
-	var last listed // One query's items may span several chunks.
+	var last listingPlace // One query's items may span several chunks.
 	list := func(l sdk.Listing) error {
 		ranks = slices.Grow(ranks[:0], len(l.Query))[:len(l.Query)]
-		last = last.rankNext(ranks, l.Query)
+		last = last.fillRanks(ranks, l.Query)
 		return emit(slices.Insert(listingTable(l), 1, sdk.Column{Name: "rank", Cells: ranks}))
 	}
 	if err := sdk.Neighbors(ctx, req.Inputs[0], ask, list); err != nil {
@@ -114,8 +114,8 @@ func runWithin(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) err
 	return list(sdk.Listing{}) // The header, in case nothing was listed.
 }
 
-// queriesPerRequest returns how many of a window's queries one request may hold, with so many answers to each.
-// A request has no more answers than the window has queries, or than maxAnswers if that is more.
+// queriesPerRequest returns how many of a window's queries one request may hold, if each has answersEach answers.
+// The answers to a request are limited to maxAnswers, or to the window's length if that is more.
 func queriesPerRequest(window sdk.Queries, answersEach int) int {
 	return max(max(maxAnswers, window.Len())/answersEach, 1)
 }

@@ -23,7 +23,7 @@ var verify = Verify{builtin{name: "verify", need: sdk.CanKth, params: []checkedP
 func (v Verify) Signature() Signature {
 	s := v.builtin.Signature()
 	s.Params = append(s.Params, sdk.Param{Name: "samples", Type: sdk.IntParam, Default: 100})
-	// Either of two capabilities will do, which only Check can say.
+	// Verify needs either kth or field. Need cannot express a choice, so Check tests for them.
 	s.Queries, s.Inputs.Need = false, 0
 	return s
 }

@@ -48,7 +48,7 @@ func (c *collector) Abort() {
 	c.next.Abort()
 }
 
-// rowsWithResults returns, for each row of a job's table, the row that it is about and then its own cells.
+// rowsWithResults joins a job's table to its subject. Each row that it returns is an input row, followed by the result's columns.
 func rowsWithResults(ctx context.Context, j *input.Job, table sdk.Table) (read.Table, *input.Lineage, error) {
 	if table == nil {
 		return read.Table{}, nil, nil
@@ -83,7 +83,7 @@ func rowsWithResults(ctx context.Context, j *input.Job, table sdk.Table) (read.T
 	return rows, lineage, err
 }
 
-// gatherAsData returns the rows of those numbers, which never descend, as a table that knows its space.
+// gatherAsData returns the rows of those numbers as a table, with their metric and units. The numbers must be sorted, and may repeat.
 func gatherAsData(pass input.Pass, numbers []int64) (read.Table, error) {
 	layout := pass.Layout
 	data := read.Table{Metric: layout.Metric, WeightCol: layout.WeightCol, RadiusCol: layout.RadiusCol, Lengths: layout.Lengths}

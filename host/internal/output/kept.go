@@ -61,7 +61,7 @@ type keptColumn struct {
 	// via is the column that holds the numbers of the rows that it was copied from.
 	via      string
 	fileType decode.Type
-	// namesFiles tells that it is no column of those rows, but was added to name their files.
+	// namesFiles is true for the column that the reader adds to say which file each row came from.
 	namesFiles bool
 }
 

@@ -15,7 +15,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// This file lays the rows' columns out for formats of points, which start with x, y and any z.
+// This file orders the rows' columns for point formats, such as LAS and PLY, whose records start with x, y and an optional z.
 
 // putPositionFirst replaces the coordinates' columns by a leading x, y and any z, for the named format of points.
 func (s *rowSource) putPositionFirst(format string) (write.Shape, error) {
@@ -53,8 +53,8 @@ func (s *rowSource) putPositionFirst(format string) (write.Shape, error) {
 	return write.Shape{Axes: len(position), Degrees: degrees}, nil
 }
 
-// renameBehindPosition renames the columns that share a name with one of the leading axes, and describes each change.
-func (s *rowSource) renameBehindPosition(axes int) (renamed []string) {
+// renameAxisClashes renames the columns that share a name with one of the leading axes, and describes each change.
+func (s *rowSource) renameAxisClashes(axes int) (renamed []string) {
 	position := s.names()[:axes]
 	for i := axes; i < len(s.columns); i++ {
 		old := s.columns[i].name

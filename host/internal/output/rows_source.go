@@ -141,7 +141,7 @@ func (s *rowSource) pieceRows() int {
 	return max(pieceCells/len(s.columns), 1)
 }
 
-// gather returns the rows of those numbers, which never descend, from call to call either.
+// gather returns the rows of those numbers. The pass only moves forward, so the numbers must be sorted, across calls too.
 func (s *rowSource) gather(rows []int64) (sdk.Table, error) {
 	numbers, texts := make([]sdk.Floats, len(s.columns)), make([]sdk.Strings, len(s.columns))
 	for c, column := range s.columns {

@@ -9,12 +9,13 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// This file carries the rows' space over to a new file, or says what of it is lost.
+// This file records the rows' coordinate reference system (CRS) in the output, and notes whatever
+// the output cannot record of their CRS, metric and units.
 
-// carrySystem adds the rows' reference system to the shape of an output that can declare it, and otherwise notes its loss.
-func (w *rowsWriter) carrySystem(shape write.Shape) write.Shape {
+// carryCRS adds the rows' reference system to the shape of an output that can declare it, and otherwise notes its loss.
+func (w *rowsWriter) carryCRS(shape write.Shape) write.Shape {
 	file := w.source.file
-	// In a table, a geometry that names its own system goes on doing so.
+	// A table needs no CRS unless the source file declared one. A geometry cell that names its own CRS is copied with it.
 	if file == nil || w.copies || !w.file.HoldsPoints() && !file.DeclaresSystem() {
 		return shape
 	}

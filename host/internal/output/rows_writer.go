@@ -23,9 +23,9 @@ type rowsWriter struct {
 	source *rowSource
 	// lineage, unless nil, leads from the job's rows to those of source.
 	lineage *input.Lineage
-	// copies tells that the file's format copies the rows itself.
+	// copies is true if the output takes the source's records as they are, without decoding them into columns.
 	copies bool
-	// added holds the positions of the result's columns that follow a row, and names what they are called there.
+	// added holds the positions of the result's columns that are appended to each row, and names holds their names in the output.
 	added []int
 	names []string
 	// last is the latest row that was written.
@@ -104,11 +104,11 @@ func (w *rowsWriter) start(first sdk.Table) (err error) {
 		if shape, err = w.source.putPositionFirst(write.FormatOf(w.job.Spec.Out, w.job.Spec.Format)); err != nil {
 			return err
 		}
-		if renamed := w.source.renameBehindPosition(shape.Axes); renamed != nil {
+		if renamed := w.source.renameAxisClashes(shape.Axes); renamed != nil {
 			sdk.Notef(w.ctx, "the position takes that name, so the rows' %s", strings.Join(renamed, ", and "))
 		}
 	}
-	shape = w.carrySystem(shape)
+	shape = w.carryCRS(shape)
 	w.noteLostSpace(shape)
 	w.chooseAdded(first)
 	shape.Unnamed = !w.source.named && len(w.added) == 0 && !addsEarlier

@@ -41,7 +41,7 @@ func (d Destinations) Create(ctx context.Context, j *input.Job) (next Stage, err
 	if len(j.Feeds) > 0 {
 		next = &collector{ctx: ctx, job: j, next: next}
 	}
-	// Nulls are marked after the condition, to which they are blank cells, as they are in any other format.
+	// Nulls are marked after the condition, so that it sees them as blank cells, just as it would in a text file.
 	next = nullMarker{next}
 	if j.Spec.Where != "" {
 		next = newWhereStage(ctx, j.Job, next)
@@ -50,7 +50,7 @@ func (d Destinations) Create(ctx context.Context, j *input.Job) (next Stage, err
 }
 
 func (d Destinations) destination(ctx context.Context, j *input.Job) (Stage, error) {
-	if d.handsOver(j.Job) {
+	if d.usesCallback(j.Job) {
 		return callback(func(rows sdk.Table) error { return d.Tables(j.Index, rows) }), nil
 	}
 	file, err := write.Create(j.Spec.Out, j.Spec.Format, d.Stdout)
@@ -70,8 +70,8 @@ func (d Destinations) destination(ctx context.Context, j *input.Job) (Stage, err
 	return &rowSorter{ctx: ctx, job: j.Job, next: writer}, nil
 }
 
-// handsOver reports whether a job's tables go to the host's caller.
-func (d Destinations) handsOver(j *plan.Job) bool {
+// usesCallback reports whether a job's tables go to the host's caller.
+func (d Destinations) usesCallback(j *plan.Job) bool {
 	return d.Tables != nil && plan.IsStdout(j.Spec.Out) && !j.WritesRows()
 }
 

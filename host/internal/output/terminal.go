@@ -22,7 +22,7 @@ func (d Destinations) CheckTerminal(j *plan.Job) error {
 	case !writesBinary(j):
 	case !plan.IsStdout(j.Spec.Out) && namesTerminal(j.Spec.Out):
 		return report.Invalid(j.Key+".out", problem, setting.Out)
-	case plan.IsStdout(j.Spec.Out) && ops.Is[ops.Table](j.Op) && !j.OnlyFeeds() && !d.handsOver(j) && isTerminal(d.Stdout):
+	case plan.IsStdout(j.Spec.Out) && ops.Is[ops.Table](j.Op) && !j.OnlyFeeds() && !d.usesCallback(j) && isTerminal(d.Stdout):
 		return report.Invalid(j.Key+".format", problem, setting.Out)
 	}
 	return nil

@@ -15,7 +15,7 @@ type whereStage struct {
 	key    string
 	filter *filter.Filter
 	next   Stage
-	// nextFailed tells that an error is not the filter's own.
+	// nextFailed is true if the last error came from a later stage, so that the condition is not to blame.
 	nextFailed bool
 }
 

@@ -17,7 +17,7 @@ type Data interface {
 	Key() string
 	// Spec is the entry as the user wrote it.
 	Spec() config.Data
-	// Label is what messages call its rows.
+	// Label names the entry in messages. For a file it is the path.
 	Label() string
 }
 
@@ -117,7 +117,7 @@ func NoCoordinates(d Data) error {
 	return report.Invalid(d.Key(), "%s holds no coordinates: give that job rows: true, or name them in cols", d.Label())
 }
 
-// hasRadii reports whether d holds balls, by its own key or as the rows of a job on balls.
+// hasRadii reports whether d holds balls: either it names their radii, or it is rows that a job on balls has passed on.
 func hasRadii(d Data) bool {
 	if spec := SpecOf(d); spec.RadiusCol != "" || spec.Items != nil && spec.Items.Radii != nil {
 		return true
@@ -134,7 +134,7 @@ func DefaultKind(d Data) (string, error) {
 	}
 	rest := saved.spec
 	rest.Path, rest.Job = "", ""
-	// The options for text may be there for the sake of a file of queries.
+	// The options for parsing text are allowed, since they may be meant for a file of queries.
 	rest.Delimiter, rest.Header, rest.Decimal, rest.Encoding, rest.SkipInvalid = "", "", "", "", false
 	// The space is checked once the oracle is open.
 	rest.Metric, rest.SphereRadius, rest.Box, rest.Units = "", 0, nil, ""

@@ -18,7 +18,7 @@ type Graph struct {
 	// Pipeline is the user's own, and is only read.
 	Pipeline *config.Pipeline
 
-	// data holds the entries that have been looked at.
+	// data caches the entries that [Graph.Data] has resolved.
 	data map[string]Data
 	// producers holds, by position, the jobs whose outputs are data. It is nil until the jobs are linked.
 	producers map[int]*Producer
@@ -126,7 +126,7 @@ func (g *Graph) MayWriteRows() bool {
 // PluginUse returns what is known so far of the plugins that the pipeline needs.
 func (g *Graph) PluginUse() plugins.Use {
 	use := plugins.Use{Certain: map[string]bool{}, Indexes: map[string][]string{}}
-	// A pipeline of plugins alone is there for a caller that asks for them by name.
+	// A pipeline that lists only plugins serves a caller that may ask for any plugin by name.
 	use.Unknown = len(g.Pipeline.Oracles)+len(g.Pipeline.Jobs) == 0
 	for _, job := range g.Pipeline.Jobs {
 		if plugin, ok := plugins.Of(job.Op); ok {

@@ -37,11 +37,11 @@ type Job struct {
 	Own *Oracle
 	// Queries and Against are the data that the keys of those names refer to, or nil.
 	Queries, Against Data
-	// Needs holds all the data that the job needs, itself or through its oracles.
+	// Needs holds all the data that the job reads, directly or through its oracles.
 	Needs []Data
-	// Feeds holds the entries through which later jobs take its output, and takers holds those jobs.
-	Feeds  []Data
-	takers []*Job
+	// Feeds holds the entries of data through which later jobs read its output, and consumers holds those jobs.
+	Feeds     []Data
+	consumers []*Job
 }
 
 // Source returns the data that the job's first oracle was built from, or nil.
@@ -131,7 +131,7 @@ func IsTraceable(d Data) bool {
 	return IsOnDisk(subject) || IsTraceable(subject)
 }
 
-// MustPassOn reports whether a later job may want a column of the rows that this one passes on.
+// MustPassOn reports whether a later job may read the named column of the rows that this job outputs.
 // The other columns are not held, as text takes much memory.
 func (j *Job) MustPassOn(column string) bool {
 	isColumn := func(name string) bool { return strings.EqualFold(name, column) }
@@ -140,9 +140,9 @@ func (j *Job) MustPassOn(column string) bool {
 		if slices.ContainsFunc(slices.Concat(spec.Cols, spec.Drop, spec.Keep, spec.KeepNeighbor, []string{spec.WeightCol, spec.RadiusCol}), isColumn) {
 			return true
 		}
-		for _, taker := range j.takers {
-			writesThem := taker.WritesRows() && taker.Subject() == d
-			if isColumn(taker.RadiusCol) || writesThem && (!IsTraceable(d) || taker.MustPassOn(column)) {
+		for _, consumer := range j.consumers {
+			writesThem := consumer.WritesRows() && consumer.Subject() == d
+			if isColumn(consumer.RadiusCol) || writesThem && (!IsTraceable(d) || consumer.MustPassOn(column)) {
 				return true
 			}
 		}

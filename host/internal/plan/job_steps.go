@@ -97,7 +97,7 @@ func ownerOfQueries(asked *Oracle, queries Data) *Oracle {
 	return nil
 }
 
-// checkVerify refuses a check of answers that no data could make possible.
+// checkVerify refuses settings for verification that are wrong whatever the data holds.
 func checkVerify(j *Job) error {
 	if j.Spec.Verify > 0 && ops.Is[ops.Table](j.Op) && len(j.Inputs) != 1 {
 		return report.Invalid(j.Key+".verify", "needs a job on one oracle")
@@ -116,7 +116,8 @@ func checkRadiusCol(j *Job) error {
 	return nil
 }
 
-// checkKeep refuses the kept columns of a text file for a format that holds only numbers. Those of other files may be numbers.
+// checkKeep refuses to write the kept columns of a text file to .npy, which holds only numbers.
+// Those of a binary file may be numbers, so they are not refused here.
 func checkKeep(j *Job) error {
 	d := j.QueryData()
 	_, extension := decode.Stem(pathOf(d))
@@ -159,14 +160,14 @@ func checkWhere(j *Job) error {
 	return nil
 }
 
-// mayBeKeptAs reports whether a kept column may have a name in the output. That name
-// may have a prefix, and only the file can tell the name of a column given by position.
+// mayBeKeptAs reports whether the kept column could appear in the output under the given name. The output may
+// add a prefix, and a column that is given by position could have any name.
 func mayBeKeptAs(kept, name string) bool {
 	_, notPosition := strconv.Atoi(kept)
 	return notPosition == nil || strings.HasSuffix(strings.ToLower(name), strings.ToLower(kept))
 }
 
-// checkRows refuses a job that should write rows, if its result is known not to name any.
+// checkRows refuses a job that is to write its input rows, if its result is known to have no column of row numbers.
 func checkRows(j *Job) error {
 	if !j.WritesRows() {
 		return nil

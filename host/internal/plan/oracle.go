@@ -44,7 +44,7 @@ func (o *Oracle) Origin() *Oracle {
 // HoldsPoints reports whether the oracle's data are points or balls, and not items that its kind alone understands.
 func (o *Oracle) HoldsPoints() bool { return o.Declared.DataColumns == nil }
 
-// Require fails unless offered has all that the named kind or op needs of the oracle.
+// Require fails unless offered includes every capability in need. user names the kind or op that needs them.
 func (o *Oracle) Require(user string, need, offered sdk.Capability) error {
 	if offered.Has(need) {
 		return nil

@@ -10,7 +10,7 @@ import (
 	"github.com/geohost/geohost/host/internal/report"
 )
 
-// Plan is the jobs of a pipeline in the order in which they run. They lead to their oracles and data.
+// Plan holds the jobs of a pipeline in the order in which they run. Each job points to its oracles and data.
 type Plan struct{ Jobs []*Job }
 
 // Planner checks the entries of a pipeline against the kinds that its plugins declare.
@@ -67,11 +67,12 @@ func (p *Planner) job(ctx context.Context, i int) (_ *Job, err error) {
 	return j, nil
 }
 
-// link ties a job to those whose outputs it takes, and refuses its own output if that is known not to serve as data.
+// link records a job as a consumer of the jobs whose outputs it reads. It fails if later
+// jobs read this job's own output, and that output cannot serve them as data.
 func (p *Planner) link(j *Job) error {
 	for _, d := range j.Needs {
 		if producer := ProducerOf(d); producer != nil {
-			producer.job.takers = append(producer.job.takers, j)
+			producer.job.consumers = append(producer.job.consumers, j)
 		}
 	}
 	producer := p.graph.producers[j.Index]

@@ -99,7 +99,7 @@ func (p *Planner) chooseSource(ctx context.Context, o *Oracle, spec config.Oracl
 	return base.Require(o.Kind, kind.Inputs.Need, base.Offer.Capabilities)
 }
 
-// inputs checks that the named oracles are what a kind or an op takes. Messages call that user.
+// inputs checks that the named oracles are what a kind or an op takes. user is its name, for messages.
 func (p *Planner) inputs(ctx context.Context, user string, want sdk.Inputs, names []string) ([]*Oracle, error) {
 	if len(names) < want.Min || want.Max >= 0 && len(names) > want.Max {
 		return nil, sdk.Errorf(sdk.ErrInvalid, "%s takes %s, not %d", user, countOracles(want), len(names))

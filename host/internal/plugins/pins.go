@@ -14,7 +14,8 @@ import (
 type Use struct {
 	// Certain holds the plugins that it names or implies.
 	Certain map[string]bool
-	// Indexes lists the kinds that are given data, by the plugin that will index it should the kind take only oracles.
+	// Indexes maps the plugin of a default index to the kinds that may need it. A kind that is
+	// given data but takes only oracles is built on such an index.
 	Indexes map[string][]string
 	// Unknown tells that any other plugin may be needed as well.
 	Unknown bool
@@ -47,7 +48,8 @@ func (s *Set) checkPins(starting string) error {
 		if use.Certain[name] {
 			continue
 		}
-		// A spare pin is harmless only if it is right, and cannot have been meant for a plugin that runs unpinned.
+		// The pin of an unused plugin is accepted only if its checksum matches, and it cannot
+		// be a misspelling of a plugin that runs without a pin.
 		mayBeUsed := use.Unknown || slices.ContainsFunc(use.Indexes[name], s.mayNeedIndex)
 		if len(unpinned) > 0 && !mayBeUsed {
 			return report.Invalid(pinKey(name), "the pin protects nothing: the pipeline uses no plugin %q, and has no pin for %s", name, strings.Join(unpinned, " or "))
@@ -59,7 +61,8 @@ func (s *Set) checkPins(starting string) error {
 	return nil
 }
 
-// mayNeedIndex reports true until a kind is known to open data by itself. It does not wait for the kind's plugin.
+// mayNeedIndex reports whether a kind may need the default index beneath it. It does not
+// wait for the kind's plugin, so it reports true while that plugin is starting.
 func (s *Set) mayNeedIndex(kind string) bool {
 	started := s.Started(kind)
 	if started == nil {

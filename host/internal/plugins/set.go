@@ -46,7 +46,8 @@ func (p Plugin) AlgorithmKind(name string) (sdk.AlgorithmKind, error) {
 	return Pick("algorithm", name, p.Algorithms, func(k sdk.AlgorithmKind) string { return plugin + "." + k.Name })
 }
 
-// Pick returns the option of that name, or an error that calls it an unknown what and suggests the nearest name.
+// Pick returns the option of that name, or else an error that suggests the nearest name.
+// what is the error's noun for an option, such as "algorithm".
 func Pick[T any](what, name string, options []T, nameOf func(T) string) (none T, err error) {
 	var known []string
 	for _, option := range options {

@@ -25,8 +25,8 @@ func Invalid(key, format string, args ...any) error {
 	return &config.KeyError{Key: key, Err: sdk.Errorf(sdk.ErrInvalid, format, args...)}
 }
 
-// Blame ties err to the entry at key, or to its parameter if err names one. An
-// error that is nil or already has a key passes unchanged.
+// Blame wraps err in a [config.KeyError] for the entry at key, or for that entry's parameter if err
+// names one. An error that is nil or already has a key passes unchanged.
 func Blame(key string, err error) error {
 	if _, keyed := errors.AsType[*config.KeyError](err); keyed || err == nil {
 		return err

@@ -30,7 +30,7 @@ type job struct {
 	params sdk.Params
 	// reference is the data that [ops.Verify] scans.
 	reference scan.Set
-	// audit, unless nil, stands in for the job's oracle and checks some of its answers.
+	// audit, unless nil, wraps the job's oracle and checks a sample of its answers.
 	audit *laws.Audit
 
 	// lacksNeighbors and lacksIDs tell that the job's last table had no such column to join kept text on.
@@ -49,7 +49,7 @@ func (j *job) prepare(ctx context.Context, oracles *Oracles, sources *input.Sour
 		origin := j.Inputs[0].Origin()
 		j.Owner = oracles.Get(cmp.Or(j.Own, origin))
 		j.Layout = oracles.Layout(origin)
-		// Without a file of the same points to go by, queries are matched against what the oracle says of itself.
+		// Queries are matched against the layout of the oracle's data, or against its Info if that data is not points of its space.
 		if in := j.Oracles[0].Info(); !origin.HoldsPoints() || j.Layout == nil || j.Layout.Dim != in.Dim {
 			j.Layout = &read.Layout{Columns: in.Columns, Dim: in.Dim, Metric: in.Metric}
 		}

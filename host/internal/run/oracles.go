@@ -23,7 +23,7 @@ type Oracles struct {
 	open  map[*plan.Oracle]sdk.Oracle
 	// layouts says how the data of each oracle was read. It outlasts the oracle.
 	layouts map[*plan.Oracle]*read.Layout
-	// retained holds the oracles that the host's caller has.
+	// retained holds the oracles that were returned to the host's caller, which stay open until Close.
 	retained []*plan.Oracle
 	loader   loader
 }
@@ -44,7 +44,7 @@ func (s *Oracles) Get(o *plan.Oracle) sdk.Oracle {
 // All returns the oracles that have been opened and not closed, each after its inputs.
 func (s *Oracles) All() []*plan.Oracle { return slices.Clone(s.order) }
 
-// HasOpen reports whether one of those has that name.
+// HasOpen reports whether the named oracle has been opened and not closed.
 func (s *Oracles) HasOpen(name string) bool {
 	return slices.ContainsFunc(s.order, func(o *plan.Oracle) bool { return o.Name == name })
 }
@@ -119,8 +119,8 @@ func (s *Oracles) build(ctx context.Context, o *plan.Oracle) (sdk.Oracle, error)
 	})
 }
 
-// CloseUnused closes every oracle but those that are needed or retained, and their inputs.
-func (s *Oracles) CloseUnused(needed []*plan.Oracle) error {
+// closeUnused closes every oracle but those that are needed or retained, and their inputs.
+func (s *Oracles) closeUnused(needed []*plan.Oracle) error {
 	spared := plan.WithInputs(slices.Concat(s.retained, needed))
 	var errs []error
 	for _, o := range slices.Backward(s.order) {
@@ -136,7 +136,7 @@ func (s *Oracles) CloseUnused(needed []*plan.Oracle) error {
 // Close closes every oracle. It then calls stopPlugins, and only afterwards frees the saved files that plugins had mapped.
 func (s *Oracles) Close(stopPlugins func() error) error {
 	s.retained = nil
-	return errors.Join(s.CloseUnused(nil), stopPlugins(), s.loader.close())
+	return errors.Join(s.closeUnused(nil), stopPlugins(), s.loader.close())
 }
 
 func closeOracle(oracle sdk.Oracle) error {

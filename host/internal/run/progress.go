@@ -27,7 +27,7 @@ func (w *windowProgress) Progress(_ string, done, total int64) {
 	}
 }
 
-// reach reports that so many of the window's queries are done.
+// reach reports how many of the window's queries are done. The count never goes down.
 func (w *windowProgress) reach(queries int64) {
 	w.mu.Lock()
 	defer w.mu.Unlock()

@@ -14,7 +14,8 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// findReference returns the data to scan for a job's right answers: what the job names, or else what its oracle holds.
+// findReference returns the data whose linear scan gives a job's right answers: the data
+// that its key "against" names, or else its oracle's data or items.
 func findReference(ctx context.Context, j *job, oracles *Oracles, sources *input.Sources) (scan.Set, error) {
 	origin, d := j.Inputs[0].Origin(), j.Against
 	if origin.HoldsPoints() {

@@ -87,7 +87,7 @@ func (r *Runner) Run(ctx context.Context, p *plan.Plan) error {
 		j.release()
 		// What the last job uses stays open, for the host's caller to ask for.
 		if rest := p.Jobs[i+1:]; len(rest) > 0 {
-			if err := r.releaseAllBut(rest); err != nil {
+			if err := r.releaseAllExcept(rest); err != nil {
 				return err
 			}
 		}
@@ -151,19 +151,19 @@ func (r *Runner) prepareReady(ctx context.Context, jobs []*job, planned []*plan.
 	return nil
 }
 
-// releaseAllBut frees the results and closes the oracles that these jobs do not need.
-func (r *Runner) releaseAllBut(jobs []*plan.Job) error {
+// releaseAllExcept frees the results and closes the oracles that these jobs do not need.
+func (r *Runner) releaseAllExcept(jobs []*plan.Job) error {
 	var oracles []*plan.Oracle
 	var data []plan.Data
 	for _, j := range jobs {
 		oracles, data = append(oracles, j.Inputs...), append(data, j.Needs...)
 	}
-	r.Store.ReleaseResultsBut(data)
-	return r.Oracles.CloseUnused(oracles)
+	r.Store.ReleaseResultsExcept(data)
+	return r.Oracles.closeUnused(oracles)
 }
 
-// Rehearse refuses what [Runner.Run] would refuse of a plan before it reads a file. It leaves no file behind.
-func (r *Runner) Rehearse(ctx context.Context, p *plan.Plan) error {
+// DryRun makes the checks that [Runner.Run] makes before it reads a file. It creates each output and removes it again.
+func (r *Runner) DryRun(ctx context.Context, p *plan.Plan) error {
 	for _, planned := range p.Jobs {
 		for _, o := range plan.WithInputs(planned.Inputs) {
 			if err := checkStatedSpace(ctx, r.Sources, o.Data); err != nil {

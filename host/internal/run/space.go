@@ -29,7 +29,7 @@ func inStatedSpace(ctx context.Context, o *plan.Oracle, oracle sdk.Oracle) (sdk.
 	if err != nil {
 		return nil, report.Blame(key, err)
 	}
-	// The space of a file of data has been noted already, and an oracle on others shares theirs.
+	// Only an oracle without data or inputs needs this note. Otherwise its data or its inputs have given it.
 	space := oracle.Info().Metric.Resolved()
 	if o.Data == nil && len(o.Inputs) == 0 && space != (sdk.Metric{}).Resolved() {
 		sdk.Notef(ctx, "%s: %s", label, metric.Describe(space))
@@ -60,7 +60,7 @@ func isSameBox(stated config.Box, actual []float64, dim int) bool {
 }
 
 // checkQuerySpace refuses a space that is set on a job's queries alone, since queries are measured as their oracle measures.
-// Data that also opens an oracle has its own use for those keys.
+// If an oracle is also built from that data, the keys are meant for that oracle and are not checked.
 func checkQuerySpace(graph *plan.Graph, j *job) error {
 	if j.Queries == nil || len(j.Oracles) == 0 || len(graph.OraclesOn(j.Queries)) > 0 {
 		return nil
@@ -89,7 +89,7 @@ func checkStatedSpace(ctx context.Context, sources *input.Sources, d plan.Data) 
 	if spec.Metric == "" {
 		return nil
 	}
-	// Two dimensions suit every metric, so only a box with more lengths needs more.
+	// The true dimension is not known yet. Every metric allows two, and a box may call for more.
 	_, err := read.OptionsFor(spec).Space().Resolve(max(2, len(spec.Box)))
 	return report.Blame(d.Key(), err)
 }

@@ -17,7 +17,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// task is the way from a job's op to its output, which has been created.
+// task runs a job's op and writes the result to an output that has already been created.
 type task interface {
 	// run runs the op of the prepared job, and commits the output.
 	run(ctx context.Context) error

@@ -23,8 +23,8 @@ const ChunkRows = 1 << 13
 // Spool holds tables of the same columns in a temporary file, to be read any number of times.
 // The zero value is empty. The caller closes it.
 //
-// The file is a series of chunks. For each column, a chunk has a byte that tells whether there are marks of
-// absence, then those marks, then the cells. Text is stored as its cells' lengths, then their bytes.
+// The file is a series of chunks. For each column, a chunk has a byte that tells whether there is a mask of
+// absent values, then that mask, then the cells. Text is stored as its cells' lengths, then their bytes.
 type Spool struct {
 	file *tempdir.File
 	// out remembers its first error, which Flush returns.
@@ -49,7 +49,7 @@ func (s *Spool) Add(table sdk.Table) (err error) {
 		}
 		s.out, s.header = bufio.NewWriter(s.file), Take(table, []int{})
 	}
-	if err := checkFollows(s.header, s.rows, table); err != nil {
+	if err := checkSameColumns(s.header, s.rows, table); err != nil {
 		return err
 	}
 	// A first table without rows still makes a chunk, so that a reader learns the columns.

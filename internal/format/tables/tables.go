@@ -1,8 +1,8 @@
 // Package tables works on the rows of an [sdk.Table], whatever the types of its columns. It slices, takes and
 // appends rows in memory, holds them in a temporary file with a [Spool], and sorts them there with a [Sorter].
 //
-// Every operation keeps a column's name, its type and its marks of absence. Beside the SDK's four types of
-// cells, it knows [decode.Cells], which is text that remembers its type in a file.
+// Every operation keeps a column's name, its type and its mask of absent values. Beside the SDK's four types of
+// cells, it knows [decode.Cells], which is text together with the type that it had in its file.
 package tables
 
 import (
@@ -25,13 +25,13 @@ func Check(table sdk.Table) error {
 	return nil
 }
 
-// hasRows reports whether a column is as long as its table. It is safe to call on the columns in order.
+// hasRows reports whether a column is as long as its table. Check the first column first, since table.Len needs its cells.
 func hasRows(column sdk.Column, table sdk.Table) bool {
 	return column.Cells != nil && column.Cells.Len() == table.Len() && (column.Absent == nil || len(column.Absent) == table.Len())
 }
 
-// checkFollows returns an error unless next has the same columns as a table that has so many rows already.
-func checkFollows(table sdk.Table, rows int, next sdk.Table) error {
+// checkSameColumns returns an error unless next has the same columns as table. rows, the count so far, is only for the message.
+func checkSameColumns(table sdk.Table, rows int, next sdk.Table) error {
 	if !slices.EqualFunc(table, next, func(a, b sdk.Column) bool { return a.Name == b.Name }) {
 		return fmt.Errorf("the results' columns changed after %d rows", rows)
 	}
@@ -58,7 +58,7 @@ func Ints(table sdk.Table, name string) (sdk.Ints, bool) {
 	return cells, ok
 }
 
-// Slice returns rows from to to-1. They share the table's memory.
+// Slice returns the rows in [from, to). They share the table's memory.
 func Slice(table sdk.Table, from, to int) sdk.Table {
 	part := slices.Clone(table)
 	for i, column := range table {
@@ -123,7 +123,7 @@ func Append(table, rows sdk.Table) (sdk.Table, error) {
 	if table == nil {
 		grown = Take(rows, []int{})
 	}
-	if err := checkFollows(grown, table.Len(), rows); err != nil {
+	if err := checkSameColumns(grown, table.Len(), rows); err != nil {
 		return table, err
 	}
 	before := table.Len()
