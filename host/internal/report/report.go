@@ -37,8 +37,8 @@ func Blame(key string, err error) error {
 	return &config.KeyError{Key: key, Err: err}
 }
 
-// Recover turns a panic into an error when it is deferred, as a fault in a plugin
-// of this process must not leave the others running.
+// Recover turns a panic into an error when it is deferred. A panic in an in-process plugin would
+// otherwise end the program and leave the other plugins' processes running.
 func Recover(err *error) {
 	if cause := recover(); cause != nil {
 		*err = fmt.Errorf("internal error: %v", cause)
