@@ -2,8 +2,11 @@ package host_test
 
 import (
 	"context"
+	"errors"
 	"io"
+	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/geohost/geohost/config"
@@ -51,5 +54,35 @@ func TestOraclesCloseAfterTheirLastJob(t *testing.T) {
 	}
 	if want := []string{"job", "job", "job", "b", "job", "onA", "a", "job", "last", "held"}; !slices.Equal(events, want) {
 		t.Errorf("jobs ran and oracles closed in the order %q, want %q", events, want)
+	}
+}
+
+func TestAnOpenOracleKeepsItsOwnRowsWhenAJobRewritesItsFile(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if err := os.WriteFile("sizes.csv", []byte("size\n0\n1\n5\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	p := &config.Pipeline{
+		Data: map[string]config.Data{"sizes": {Path: "sizes.csv", Cols: []string{"size"}}},
+		Oracles: map[string]config.Oracle{
+			"zeros": {Kind: "fake.zeros", With: map[string]any{"n": 9}},
+			"scan":  {Kind: "fake.scan", Data: "sizes"},
+		},
+		Jobs: []config.Job{
+			{Op: "fake.sizes", Oracle: "zeros", Out: "sizes.csv"},
+			{Op: "kth", Oracle: "scan", With: map[string]any{"k": 2}},
+		},
+	}
+	var out strings.Builder
+	h, err := host.New(p, host.Options{Plugins: []sdk.Plugin{new(fake).plugin()}, Stdout: &out})
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, err = h.Oracle(t.Context(), "scan")
+	if err := errors.Join(err, h.Run(t.Context()), h.Close()); err != nil {
+		t.Fatal(err)
+	}
+	if want := "query,k,distance,lower,upper,neighbor\n0,2,1,1,1,\n1,2,1,1,1,\n2,2,4,4,4,\n"; out.String() != want {
+		t.Errorf("got\n%swant\n%s", &out, want)
 	}
 }

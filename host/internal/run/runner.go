@@ -147,7 +147,10 @@ func (r *Runner) prepareReady(ctx context.Context, jobs []*job, planned []*plan.
 		}
 		j.prepared = true
 	}
-	r.Sources.Release(func(d plan.Data) bool { return !slices.Contains(neededLater, d) })
+	// Names are compared, since an oracle that was opened before the jobs were linked still knows a job's output as a plain file.
+	r.Sources.Release(func(d plan.Data) bool {
+		return !slices.ContainsFunc(neededLater, func(later plan.Data) bool { return later.Name() == d.Name() })
+	})
 	return nil
 }
 
