@@ -31,8 +31,8 @@ cross() {
   # This shares its compiled packages with .ci/same-bits.
   make "$1" VERSION=ci PLATFORMS=linux/arm64
   [ $# = 1 ] || "${@:2}" linux/arm64
-  # These are never run, so they need no optimising.
+  # These are never run, so they need no optimising and no bounds checks. Packages, not their functions, share the cores.
   local others=({darwin,windows}/{amd64,arm64})
-  GOFLAGS="'-gcflags=all=-N -l -dwarf=false'" make "$1" VERSION=ci PLATFORMS="${others[*]}"
+  GOFLAGS="'-gcflags=all=-N -l -B -c=1 -dwarf=false'" make "$1" VERSION=ci PLATFORMS="${others[*]}"
   [ $# = 1 ] || "${@:2}" "${others[@]}"
 }
