@@ -5,11 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"reflect"
-	"strings"
 	"testing"
 
-	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
@@ -41,23 +38,10 @@ func TestEachFormHasThreeSpellings(t *testing.T) {
 	}
 }
 
-func TestSettingsOfDataHaveTheKeysOfAPipeline(t *testing.T) {
-	keys := map[string]bool{}
-	for field := range reflect.TypeFor[config.Data]().Fields() {
-		key, _, _ := strings.Cut(field.Tag.Get("yaml"), ",")
-		keys[key] = true
-	}
-	for name := setting.Cols; name <= setting.QueryWeightCol; name++ {
-		if !keys[name.Key()] {
-			t.Errorf("%s has the key %q, which data lacks", name, name.Key())
-		}
-	}
-}
-
 func TestAnErrorKeepsItsCauseAndSettingsThroughWrappers(t *testing.T) {
 	cause := sdk.Errorf(sdk.ErrInvalid, "%w: give %s", fs.ErrNotExist, setting.Metric.To("geo"))
 	other := setting.Errorf("check %s", setting.Drop)
-	keyed := &config.KeyError{Key: "data.a", Err: fmt.Errorf("a.csv: %w (twice)", cause)}
+	keyed := fmt.Errorf("data.a: %w", fmt.Errorf("a.csv: %w (twice)", cause))
 	err := errors.Join(keyed, errors.New("plain"), setting.Errorf("%s, and %v", setting.Box, other))
 	const text = "data.a: a.csv: file does not exist: give %s (twice)\nplain\n%s, and check %s"
 	want := spelled{

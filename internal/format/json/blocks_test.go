@@ -34,7 +34,7 @@ func outcome(p *parser) (all []string) {
 	p.survey = newSurvey()
 	for {
 		row, err := p.next()
-		all = append(all, fmt.Sprintf("%q %v %v %v %v", row, err, p.arrays, p.features, p.listed))
+		all = append(all, fmt.Sprintf("%+v %v %v %v %v", row, err, p.arrays, p.features, p.listed))
 		if err != nil {
 			for _, key := range slices.Sorted(maps.Keys(p.survey.types)) {
 				all = append(all, fmt.Sprint(key, p.survey.types[key]))
