@@ -8,7 +8,7 @@ import pytest
 import geohost
 
 if not os.environ.get("CI"):
-    pytest.importorskip("distributed")
+    pytest.importorskip("distributed", "2025.5")
 
 import dask  # noqa: E402
 import dask.array as da  # noqa: E402

@@ -16,7 +16,7 @@ import numpy as np
 import pytest
 
 if not os.environ.get("CI"):
-    pytest.importorskip("distributed", reason="geohost-dask needs Dask")
+    pytest.importorskip("distributed", "2025.5")
 
 import psutil
 

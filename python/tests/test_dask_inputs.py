@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 if not os.environ.get("CI"):
-    pytest.importorskip("distributed")
+    pytest.importorskip("distributed", "2025.5")
 
 import dask.array as da  # noqa: E402
 

@@ -16,6 +16,8 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 BLOCK = re.compile(r"^ *```python\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)
 IMPORT = re.compile(r"^(?:>>> )?(?:import (\w+)|from (\w+)[\w.]* import )", re.MULTILINE)
+# The package's extras need at least these releases.
+FLOORS = {"dask": "2025.5", "sklearn": "1.6"}
 
 
 def imported(code):
@@ -68,6 +70,9 @@ def test_examples_run(page, tmp_path):
     missing = sorted(name for name in needed if importlib.util.find_spec(name) is None)
     if missing and not os.environ.get("CI"):
         pytest.skip(f"{page.name} needs {', '.join(missing)}")
+    if not os.environ.get("CI"):
+        for name in needed & FLOORS.keys():
+            pytest.importorskip(name, FLOORS[name])
     result = run_page(page, tmp_path)
     assert result.returncode == 0, result.stdout
 
