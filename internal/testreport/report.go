@@ -83,10 +83,10 @@ func (r *reporter) print(lines ...string) {
 // logged matches the first line of a test's message, and takes what follows the position.
 var logged = regexp.MustCompile(`^\s+\S+\.go:\d+: (.+)`)
 
-// skipReason returns the last message of a skipped test.
+// skipReason returns the last message of a skipped test, but for the transcript that testscript logs after it.
 func skipReason(lines []string) string {
 	for _, line := range slices.Backward(lines) {
-		if message := logged.FindStringSubmatch(line); message != nil {
+		if message := logged.FindStringSubmatch(line); message != nil && !strings.HasPrefix(message[1], "WORK=") {
 			return message[1]
 		}
 	}

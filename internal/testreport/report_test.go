@@ -13,6 +13,7 @@ func TestReportShowsFailuresAndCountsSkips(t *testing.T) {
 		{"pass", "a", "Passes", ""},
 		{"output", "a", "Skips", "    a_test.go:2: looking\n"},
 		{"output", "a", "Skips", "    a_test.go:3: no Python\n"},
+		{"output", "a", "Skips", "    testscript.go:9: WORK=$WORK\n"},
 		{"output", "a", "Skips", "--- SKIP: Skips\n"},
 		{"skip", "a", "Skips", ""},
 		{"output", "a", "", "PASS\n"},
