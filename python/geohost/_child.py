@@ -23,6 +23,8 @@ _TOKEN_BYTES = 32
 _ORDER_BYTES = 8
 # The child gives its cancelled calls 3 s to tidy up.
 _EXIT_SECONDS = 4
+# With the usual 200 KB, the two processes wake each other too often during a large answer. Linux may cap this.
+_SEND_BUFFER_BYTES = 4 << 20
 
 _Stream = TypeVar("_Stream", Socket, Pipe)
 
@@ -167,6 +169,9 @@ class Child:
         """
         ours, theirs = map(self._tracked, Socket.pair())
         with contextlib.closing(theirs), _closed_on_failure(ours):
+            for end in ours, theirs:
+                with contextlib.suppress(OSError):  # Other systems refuse a size above their cap.
+                    end.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER_BYTES)
             rights = (socket.SOL_SOCKET, socket.SCM_RIGHTS, array.array("i", [theirs.fileno()]))
             lifeline.sendmsg([bytes(_ORDER_BYTES)], [rights])
             ours.settimeout(POLL_INTERVAL)
