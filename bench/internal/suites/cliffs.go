@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"path/filepath"
+	"slices"
 
 	"github.com/geohost/geohost/bench/internal/harness"
 	"github.com/geohost/geohost/sdk"
@@ -17,6 +18,10 @@ type trial struct {
 	args []string
 	// draw returns row i of n.
 	draw func(r *rand.Rand, i, n float64) []float64
+	// query, unless nil, returns one of n queries. Otherwise the rows are their own.
+	query func(r *rand.Rand) []float64
+	// out names the output file, which is a CSV file by default.
+	out string
 	// weighted says that the last column is a weight. Weights are scaled to a mean of 1, so that k means the same for all.
 	weighted bool
 }
@@ -35,6 +40,9 @@ func cliffsSuite(s *harness.Session) error {
 		{"diameter under geo, against the same rows as a plane", *harness.Rows, diameterCliffs()},
 		{"quorum -k 100 in 3-D, against even weights", *harness.Rows / 5, quorumCliffs()},
 		{"Building points.planar, against uniform points", *harness.Rows / 5, planarCliffs()},
+		{"Duplicates, against distinct rows", *harness.Rows / 10, duplicateCliffs()},
+		{"Rows that weigh 0, against rows that all weigh something", *harness.Rows / 10, weightlessCliffs()},
+		{"Queries away from the rows, against queries among them", *harness.Rows / 10, distantCliffs()},
 	} {
 		harness.Heading(table.title+": s", "data", "rows", "hard", "twin", "ratio", "a quarter of the rows", "growth")
 		for _, c := range table.cliffs {
@@ -65,11 +73,20 @@ func timeTrial(s *harness.Session, t trial, n int) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	out := "out.csv"
-	if t.args[0] == "build" {
-		out = "out.geo"
+	args := slices.Concat(t.args, []string{in, "-o", filepath.Join(s.Dir, cmp.Or(t.out, "out.csv"))})
+	if t.query != nil {
+		var queries sdk.Points
+		for range n {
+			drawn := t.query(r)
+			queries.Dim, queries.Coords = len(drawn), append(queries.Coords, drawn...)
+		}
+		path, err := s.Store("queries.parquet", queries)
+		if err != nil {
+			return 0, err
+		}
+		args = append(args, "--queries", path)
 	}
-	return s.TimeCommand(harness.Geohost(append(t.args, in, "-o", filepath.Join(s.Dir, out))...)...)
+	return s.TimeCommand(harness.Geohost(args...)...)
 }
 
 func diameterCliffs() []cliff {
@@ -119,13 +136,13 @@ func quorumCliffs() []cliff {
 
 func planarCliffs() []cliff {
 	args := []string{"build", "--oracle", "points.planar"}
-	uniform := trial{args: args, draw: func(r *rand.Rand, _, _ float64) []float64 { return []float64{r.Float64(), r.Float64()} }}
+	uniform := trial{args: args, out: "out.geo", draw: func(r *rand.Rand, _, _ float64) []float64 { return []float64{r.Float64(), r.Float64()} }}
 	curve := func(name string, at func(i, n float64) (x, y float64)) cliff {
 		draw := func(_ *rand.Rand, i, n float64) []float64 {
 			x, y := at(i, n)
 			return []float64{x, y}
 		}
-		return cliff{trial{name: name, args: args, draw: draw}, uniform}
+		return cliff{trial{name: name, args: args, out: uniform.out, draw: draw}, uniform}
 	}
 	return []cliff{
 		curve("the line (0.1i, 0.2i)", func(i, _ float64) (float64, float64) { return 0.1 * i, 0.2 * i }),
