@@ -75,3 +75,24 @@ func extentAVX512(values *float64, count int) (lo float64, hi float64)
 
 //go:noescape
 func partitionAVX512(keys *float64, values *float64, count int, pivot float64, left *float64, right *float64) (n int)
+
+//go:noescape
+func measureChildren2AVX2(group *Group, boxes *float64, c *Children)
+
+//go:noescape
+func measureLeaf2AVX2(group *Group, columns *float64, strideBytes int)
+
+//go:noescape
+func measureChildren3AVX2(group *Group, boxes *float64, c *Children)
+
+//go:noescape
+func measureLeaf3AVX2(group *Group, columns *float64, strideBytes int)
+
+//go:noescape
+func pickChildAVX2(group *Group, c *Children)
+
+//go:noescape
+func keepFewAVX2(group *Group, kth *Vector)
+
+//go:noescape
+func keepManyAVX2(group *Group, kth *Vector, lastBlock *Vector)

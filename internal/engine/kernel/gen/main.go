@@ -33,6 +33,7 @@ func main() {
 		isa.extent()
 		isa.partition()
 	}
+	groupKernels{avx2Lanes{tables, map[uint32]Mem{}}}.all()
 	Generate()
 }
 
