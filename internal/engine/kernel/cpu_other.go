@@ -20,5 +20,4 @@ var (
 	splitAVX2, splitAVX512               func(keys *float64, ids *int32, count int, pivot float64, spareKeys *float64, spareIDs *int32) int
 	findAVX2, findAVX512                 func(keys *float64, count int, key float64) (int, int)
 	extentAVX2, extentAVX512             func(values *float64, count int) (float64, float64)
-	partitionAVX2, partitionAVX512       func(keys, values *float64, count int, pivot float64, left, right *float64) int
 )

@@ -132,22 +132,6 @@ func (isa ISA) KeyRange(keys []metric.Key) (lo, hi metric.Key) {
 	return metric.Key(least), metric.Key(most)
 }
 
-// Partition copies, in order, the values whose key is under pivot to left and
-// the rest to right, and returns how many went left. It writes only the first
-// len(keys) elements of left, which may therefore overlap the start of values.
-func (isa ISA) Partition(keys, values []float64, pivot float64, left, right []float64) int {
-	whole, n := len(keys)&^(Lanes-1), 0
-	switch {
-	case vectorized && isa == AVX512:
-		n = partitionAVX512(at(keys), at(values), whole, pivot, at(left), at(right))
-	case vectorized && isa == AVX2:
-		n = partitionAVX2(at(keys), at(values), whole, pivot, at(left), at(right))
-	default:
-		whole = 0
-	}
-	return n + partitionGo(keys[whole:], values[whole:], pivot, left[n:], right[whole-n:])
-}
-
 // floats views keys as the plain numbers that the loops work on.
 func floats(keys []metric.Key) []float64 { return *(*[]float64)(unsafe.Pointer(&keys)) }
 

@@ -106,11 +106,6 @@ func TestKeyKernelsAgree(t *testing.T) {
 				least, most := isa.Extent(keys)
 				return []any{least, most}
 			})
-			sameOnEveryISA(t, name+": Partition", referencePartition(keys, weights, a), func(isa ISA) []any {
-				left, right := slices.Clone(weights), space[float64](n)
-				cut := isa.Partition(keys, left, a, left, right)
-				return []any{left[:cut], right[:n-cut]}
-			})
 		}
 	}
 }

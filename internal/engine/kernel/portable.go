@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"unsafe"
 
 	"github.com/geohost/geohost/internal/metric"
 )
@@ -156,26 +157,39 @@ func findGo(keys []float64, key float64) (first, count int) {
 	return first, count
 }
 
+// extentGo compares bits, which needs no branch. As unsigned numbers they order values of one sign by size, and the negative last.
 func extentGo(values []float64) (lo, hi float64) {
-	lo, hi = math.Inf(1), math.Inf(-1)
-	for _, x := range values {
-		if x < lo {
-			lo = x
-		}
-		if x > hi {
-			hi = x
-		}
+	if len(values) == 0 {
+		return math.Inf(1), math.Inf(-1)
 	}
-	return lo, hi
+	patterns := unsafe.Slice((*uint64)(unsafe.Pointer(&values[0])), len(values))
+	first, last := patternRange(patterns)
+	switch {
+	case int64(last) >= 0:
+		return math.Float64frombits(first), math.Float64frombits(last)
+	case int64(first) < 0:
+		return math.Float64frombits(last), math.Float64frombits(first)
+	}
+	// There are both signs, and as signed numbers the greatest value comes last.
+	most := int64(first)
+	for _, pattern := range patterns {
+		most = max(most, int64(pattern))
+	}
+	return math.Float64frombits(last), math.Float64frombits(uint64(most))
 }
 
-func partitionGo(keys, values []float64, pivot float64, left, right []float64) int {
-	left, right = left[:cap(left)], right[:cap(right)]
-	n := 0
-	for i, key := range keys {
-		value := values[i]
-		left[n], right[i-n] = value, value
-		n += bit(key < pivot)
+// patternRange returns the least and the greatest of some numbers. Inlined beside the
+// conversion of its results to floats, it would be compiled to branches.
+//
+//go:noinline
+func patternRange(patterns []uint64) (first, last uint64) {
+	first, last = patterns[0], patterns[0]
+	for ; len(patterns) > 4; patterns = patterns[4:] {
+		a, b, c, d := patterns[0], patterns[1], patterns[2], patterns[3]
+		first, last = min(first, min(min(a, b), min(c, d))), max(last, max(max(a, b), max(c, d)))
 	}
-	return n
+	for _, pattern := range patterns {
+		first, last = min(first, pattern), max(last, pattern)
+	}
+	return first, last
 }

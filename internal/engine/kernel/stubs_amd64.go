@@ -38,9 +38,6 @@ func findAVX2(keys *float64, count int, key float64) (first int, found int)
 func extentAVX2(values *float64, count int) (lo float64, hi float64)
 
 //go:noescape
-func partitionAVX2(keys *float64, values *float64, count int, pivot float64, left *float64, right *float64) (n int)
-
-//go:noescape
 func boxKeysAVX512(p *Probe, level *Level, nodes *int32, count int, near *float64, far *float64)
 
 //go:noescape
@@ -74,7 +71,16 @@ func findAVX512(keys *float64, count int, key float64) (first int, found int)
 func extentAVX512(values *float64, count int) (lo float64, hi float64)
 
 //go:noescape
-func partitionAVX512(keys *float64, values *float64, count int, pivot float64, left *float64, right *float64) (n int)
+func encodeAVX2(keys *float64, count int, lo float64, scale float64, codes *byte)
+
+//go:noescape
+func bisectAVX2(codes *byte, count int, rank int, under *uint32, undecided *uint32) (n int)
+
+//go:noescape
+func separate64AVX2(marks *uint32, values *byte, count int, to *byte, length int) (marked int)
+
+//go:noescape
+func separate32AVX2(marks *uint32, values *byte, count int, to *byte, length int) (marked int)
 
 //go:noescape
 func measureChildren2AVX2(group *Group, boxes *float64, c *Children)

@@ -35,18 +35,9 @@ func Build(ctx context.Context, m *metric.Metric, items sdk.Items, ownership Own
 	if err := b.arrange(ctx); err != nil {
 		return nil, err
 	}
-	bulk.Release(b.scratch)
+	bulk.Release(b.spare)
 	t := b.Tree
 	t.separated = true
-	t.rows = bulk.Make[int32](t.size)
-	for position, index := range b.order {
-		t.rows[position] = int32(index)
-	}
-	if items.Rows != nil {
-		for position, index := range t.rows {
-			t.rows[position] = int32(items.Rows[index])
-		}
-	}
 	t.given = t.columns
 	if t.keepsCopy() {
 		t.given = b.gather(items.Points.Coords, m.Dim)
@@ -57,7 +48,13 @@ func Build(ctx context.Context, m *metric.Metric, items sdk.Items, ownership Own
 		t.radii = b.gather(items.Radii, 1)
 	}
 	weights := b.gather(items.Weights, 1)
-	bulk.Release(b.order)
+	t.rows, t.rowSpan = b.order, int64(t.size)
+	if items.Rows != nil {
+		for position, index := range t.rows {
+			t.rows[position] = int32(items.Rows[index])
+		}
+		t.rowSpan = spanOf(t.rows)
+	}
 	if ownership == Owned {
 		bulk.Release(items.Points.Coords)
 	}
@@ -67,10 +64,10 @@ func Build(ctx context.Context, m *metric.Metric, items sdk.Items, ownership Own
 // builder is a tree whose items are being put in order.
 type builder struct {
 	*Tree
-	// order holds each position's index among the items, as a float so that it moves like a column.
-	order []float64
-	// scratch is space for splitting, of which each task uses its own part.
-	scratch []float64
+	// order holds each position's index among the items.
+	order []int32
+	// spare is one more column, which gives the others somewhere to move to.
+	spare []float64
 }
 
 func newBuilder(ctx context.Context, m *metric.Metric, items sdk.Items, ownership Ownership) (*builder, error) {
@@ -84,7 +81,7 @@ func newBuilder(ctx context.Context, m *metric.Metric, items sdk.Items, ownershi
 		shape = m.BallShape()
 	}
 	b := &builder{Tree: newTree(m, shape, items.Points.Len(), isa)}
-	space, need := items.Points.Coords, b.size+scratchAt(b.size)+kernel.Slack
+	space, need := items.Points.Coords, b.size+kernel.Slack
 	// The first coordinates stay in memory, as their space is about to be used again. Embedded ones may all be gathered again.
 	retained := len(space)
 	if ownership == Owned && !m.Embeds() {
@@ -100,19 +97,16 @@ func newBuilder(ctx context.Context, m *metric.Metric, items sdk.Items, ownershi
 	}
 	// Coordinates that have been copied, and will not be gathered again, are free for other use.
 	if ownership == Borrowed || b.keepsCopy() || len(space) < need {
-		space = bulk.Make[float64](need)
+		space = bulk.Uninitialized[float64](need)
 	}
-	b.order, b.scratch = space[:b.size], space[b.size:need]
+	b.spare = space[:need]
 	bulk.Release(space[need:])
+	b.order = bulk.Uninitialized[int32](b.size)
 	for i := range b.order {
-		b.order[i] = float64(i)
+		b.order[i] = int32(i)
 	}
 	return b, nil
 }
-
-// scratchAt returns where the scratch space of a task starts. The task needs half
-// its length, and the sixty-fourth keeps the kernels' slack off the next task's part.
-func scratchAt(position int) int { return position/2 + position/64 }
 
 // positiveZero turns -0 into 0, as the instruction sets disagree on which is the smaller.
 func positiveZero(x float64) float64 { return x + 0 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/geohost/geohost/internal/engine/kernel"
 	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
@@ -16,24 +15,23 @@ func Groups(ctx context.Context, m *metric.Metric, items sdk.Items, weight float
 	if err != nil {
 		return nil, err
 	}
-	task, indices := splitter{b, &kernel.Selector{ISA: b.isa}, b.scratch}, make([]int32, b.size)
-	var divide func(s span)
-	divide = func(s span) {
+	task := b.newSplitter()
+	var divide func(p part)
+	divide = func(p part) {
+		// The weights are summed, and a group is listed, in the order given.
+		s := b.settle(p).span
 		size := float64(s.size())
 		parts := min(math.Ceil(b.weightOf(s, items.Weights)/weight), size)
 		if parts <= 1 || ctx.Err() != nil {
-			for i := s.from; i < s.to; i++ {
-				indices[i] = int32(b.order[i])
-			}
-			groups = append(groups, indices[s.from:s.to])
+			groups = append(groups, b.order[s.from:s.to])
 			return
 		}
 		rightSize := int(size * math.Floor(parts/2) / parts)
-		left, right := task.splitAt(s, s.size()-rightSize)
+		left, right := task.splitAt(part{span: s}, s.size()-rightSize)
 		divide(left)
 		divide(right)
 	}
-	divide(span{0, b.size})
+	divide(part{span: span{0, b.size}})
 	return groups, ctx.Err()
 }
 
@@ -44,7 +42,7 @@ func (b *builder) weightOf(s span, weights []float64) float64 {
 	}
 	total := 0.0
 	for _, index := range b.order[s.from:s.to] {
-		total += weights[int(index)]
+		total += weights[index]
 	}
 	return total
 }

@@ -30,7 +30,9 @@ func (t *Tree) Position(row int64) int32 {
 }
 
 // RowSpan returns one more than the highest row.
-func (t *Tree) RowSpan() int64 { return int64(slices.Max(t.rows[:t.size])) + 1 }
+func (t *Tree) RowSpan() int64 { return t.rowSpan }
+
+func spanOf(rows []int32) int64 { return int64(slices.Max(rows)) + 1 }
 
 func (t *Tree) sortByRow() []int32 {
 	byRow := bulk.Make[int32](t.size)

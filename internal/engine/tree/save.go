@@ -61,6 +61,7 @@ func Load(ctx context.Context, r *saved.Reader, m *metric.Metric) (*Tree, error)
 	if err := t.checkItems(ctx, weights); err != nil {
 		return nil, err
 	}
+	t.rowSpan = spanOf(rows)
 	return t, t.summarize(ctx, weights)
 }
 

@@ -64,6 +64,7 @@ type Tree struct {
 	columns []float64
 	stride  int
 	rows    []int32
+	rowSpan int64
 	// given holds the coordinates as they were given, laid out like columns. It is columns unless they were embedded.
 	given []float64
 	// shifts, unless nil, lets given be columns in a periodic box: see metric.Metric.Shifts.

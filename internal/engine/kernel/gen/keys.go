@@ -130,41 +130,26 @@ func (isa instructionSet) find() {
 	end()
 }
 
-// extent starts from the last vector, which may overlap the one before.
+// extent starts from the last kernel.Lanes values, which may overlap those before.
 func (isa instructionSet) extent() {
 	isa.begin("extent", "func(values *float64, count int) (lo, hi float64)")
 	values, last := param("values"), param("count")
-	LEAQ(Mem{Base: values, Index: last, Scale: 8, Disp: -isa.bytes()}, last)
-	lo := isa.load(Mem{Base: last})
-	hi := isa.load(lo)
+	LEAQ(Mem{Base: values, Index: last, Scale: 8, Disp: -8 * kernel.Lanes}, last)
+	var lo, hi []VecVirtual
+	for part := range isa.parts() {
+		lo = append(lo, isa.load(Mem{Base: last, Disp: part * isa.bytes()}))
+		hi = append(hi, isa.load(lo[part]))
+	}
 	Label("scan")
-	VMINPD(Mem{Base: values}, lo, lo)
-	VMAXPD(Mem{Base: values}, hi, hi)
-	ADDQ(Imm(uint64(isa.bytes())), values)
+	for part := range isa.parts() {
+		value := isa.load(Mem{Base: values, Disp: part * isa.bytes()})
+		VMINPD(value, lo[part], lo[part])
+		VMAXPD(value, hi[part], hi[part])
+	}
+	ADDQ(Imm(8*kernel.Lanes), values)
 	CMPQ(values, last)
 	JCS(LabelRef("scan"))
-	storeFloat(isa.fold(VMINPD, lo), "lo")
-	storeFloat(isa.fold(VMAXPD, hi), "hi")
-	end()
-}
-
-func (isa instructionSet) partition() {
-	isa.begin("partition", "func(keys, values *float64, count int, pivot float64, left, right *float64) (n int)")
-	pivot := isa.broadcastParam("pivot")
-	keys, values, count, left, right := param("keys"), param("values"), param("count"), param("left"), param("right")
-	index, lefts, rights := zeroed(), zeroed(), zeroed()
-	JMP(LabelRef("test"))
-	Label("scan")
-	key, value := isa.load(Mem{Base: keys, Index: index, Scale: 8}), isa.load(Mem{Base: values, Index: index, Scale: 8})
-	under, rest := isa.selected(isa.compare(key, less, pivot)), isa.selected(isa.compare(key, atLeast, pivot))
-	isa.packValues(under, value, left, lefts)
-	isa.packValues(rest, value, right, rights)
-	under.advance(lefts)
-	rest.advance(rights)
-	ADDQ(Imm(uint64(isa.lanes)), index)
-	Label("test")
-	CMPQ(index, count)
-	JLT(LabelRef("scan"))
-	Store(lefts, Return("n"))
+	storeFloat(isa.fold(VMINPD, lo...), "lo")
+	storeFloat(isa.fold(VMAXPD, hi...), "hi")
 	end()
 }

@@ -31,8 +31,8 @@ func main() {
 		isa.split()
 		isa.find()
 		isa.extent()
-		isa.partition()
 	}
+	cutKernels(tables)
 	groupKernels{avx2Lanes{tables, map[uint32]Mem{}}}.all()
 	Generate()
 }

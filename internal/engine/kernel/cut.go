@@ -1,0 +1,158 @@
+package kernel
+
+import (
+	"math"
+	"math/bits"
+	"unsafe"
+
+	"github.com/geohost/geohost/internal/bulk"
+	"github.com/geohost/geohost/internal/metric"
+)
+
+// This file holds the two steps of a cut in a tree's build: marking the items that go left, and moving a column by the marks.
+// Processors with AVX-512 run the AVX2 loops.
+
+// MarksPerWord is the number of items that one word of [Marks] describes.
+const MarksPerWord = 32
+
+// Marks is a set of items, in which item i is bit i%32 of word i/32. The bits after the last item are 0.
+type Marks []uint32
+
+// Leads reports whether the marked items, of which there are so many, come before all others.
+func (m Marks) Leads(count int) bool {
+	for _, word := range m[:count/MarksPerWord] {
+		if word != math.MaxUint32 {
+			return false
+		}
+	}
+	rest := count % MarksPerWord
+	return rest == 0 || m[count/MarksPerWord] == 1<<rest-1
+}
+
+// Marker finds the least of some keys. It owns scratch space, so each goroutine needs its own.
+type Marker struct {
+	Selector
+	// words holds both sets of marks that buckets describes.
+	words Marks
+	// fewCodes serves keys so few that their spare space cannot hold a word's worth of codes.
+	fewCodes [MarksPerWord]byte
+}
+
+// buckets is what sorting keys into even steps of their range tells about one rank.
+type buckets struct {
+	// under marks the keys in the buckets before the one that holds the rank, and undecided those in that bucket.
+	under, undecided Marks
+	// codes holds each key's bucket. Its length is rounded up to whole words of marks.
+	codes []byte
+}
+
+// MarkLeast marks the count least keys of a pool without weights, where 0 < count < len(pool.Keys). Of equal keys it
+// prefers the first, or the last if fromEnd is set. It overwrites spare, which is as long as the keys.
+// The marks are valid until the next call.
+//
+// Each key is rounded to one byte, so that vectors take many at a time. Rounding keeps the order, so only the keys
+// of a single bucket are compared exactly, and the result does not depend on how an instruction set rounds.
+func (m *Marker) MarkLeast(pool *Pool, count int, fromEnd bool, spare []float64) Marks {
+	keys := floats(pool.Keys)
+	words := (len(keys) + MarksPerWord - 1) / MarksPerWord
+	if len(m.words) < 2*words {
+		m.words = make(Marks, 2*words)
+	}
+	b := buckets{under: m.words[:words], undecided: m.words[words : 2*words], codes: m.fewCodes[:]}
+	if words > 1 {
+		b.codes = bulk.Bytes(spare)[:words*MarksPerWord]
+	}
+	under := m.ISA.bucket(&b, keys, float64(pool.Lo), float64(pool.Hi), count)
+	if under < count {
+		// The last bucket may have taken in the codes after the last key.
+		b.undecided[words-1] &= math.MaxUint32 >> (words*MarksPerWord - len(keys))
+		m.decide(&b, keys, count-under, fromEnd, spare)
+	}
+	return b.under
+}
+
+// decide adds the count least of the undecided keys to those under them.
+func (m *Marker) decide(b *buckets, keys []float64, count int, fromEnd bool, spare []float64) {
+	candidates := spare[:0]
+	for i, word := range b.undecided {
+		for ; word != 0; word &= word - 1 {
+			candidates = append(candidates, keys[i*MarksPerWord+bits.TrailingZeros32(word)])
+		}
+	}
+	pivot, early := m.pivot(AsKeys(candidates), count, fromEnd)
+	// The early keys that equal the pivot go to one side, and the later ones to the other.
+	earlyMark, next := 1-bit(fromEnd), 0
+	for i, word := range b.undecided {
+		marked := uint32(0)
+		for ; word != 0; word &= word - 1 {
+			key := metric.Key(candidates[next])
+			equal := bit(key == pivot)
+			mark := bit(key < pivot) | equal&(bit(early <= 0)^earlyMark)
+			marked |= word & -word & -uint32(mark)
+			early -= equal
+			next++
+		}
+		b.under[i] |= marked
+	}
+}
+
+// pivot returns the greatest of the count least keys. Of the keys that equal it, early is
+// how many are among those least or, if fromEnd is set, how many are not.
+func (m *Marker) pivot(keys []metric.Key, count int, fromEnd bool) (pivot metric.Key, early int) {
+	var atMost int
+	if len(keys) <= m.ISA.MaxRanked() {
+		pivot, atMost = m.ISA.Ranked(keys, count-1)
+	} else {
+		pool := Pool{Keys: keys, Total: float64(len(keys))}
+		pool.Lo, pool.Hi = m.ISA.KeyRange(keys)
+		pivot, atMost = m.SelectAmongMany(&pool, float64(count))
+	}
+	surplus := atMost - count
+	switch {
+	case fromEnd:
+		return pivot, surplus
+	case surplus == 0:
+		return pivot, count // No fewer than equal it, which is as good.
+	}
+	_, equal := m.ISA.Find(keys, pivot)
+	return pivot, equal - surplus
+}
+
+// bucketScale returns the factor that takes a width to the number of the last bucket. It is finite however small the width.
+func bucketScale(width float64, last int) float64 { return min(float64(last)/width, math.MaxFloat64) }
+
+// bucket fills in b for the key that sorting would put at index rank, and returns how many keys it marks as under.
+func (isa ISA) bucket(b *buckets, keys []float64, lo, hi float64, rank int) int {
+	if !isa.hasAVX2() {
+		return bucketGo(b, keys, lo, hi, rank)
+	}
+	encodeAVX2(at(keys), len(b.codes), lo, bucketScale(hi-lo, math.MaxUint8), at(b.codes))
+	for i := len(keys); i < len(b.codes); i++ {
+		b.codes[i] = math.MaxInt8 // These codes are signed.
+	}
+	return bisectAVX2(at(b.codes), len(b.codes), rank, at(b.under), at(b.undecided))
+}
+
+func (isa ISA) hasAVX2() bool { return vectorized && (isa == AVX2 || isa == AVX512) }
+
+// Separate copies values to a slice of the same length: the marked ones to its start, in order, and the others to its
+// end, in reverse order. Filling it from both ends lets one shuffle of a vector serve both sides. It needs no slack.
+func Separate[T int32 | float64](isa ISA, marks Marks, values, to []T) {
+	done, marked := 0, 0
+	if isa.hasAVX2() {
+		// A vector is stored whole at both ends of the gap, so the gap must fit it exactly or twice.
+		done = len(values)
+		if done%MarksPerWord != 0 {
+			done = max(done-Lanes, 0) &^ (MarksPerWord - 1)
+		}
+		source, target := (*byte)(unsafe.Pointer(at(values))), (*byte)(unsafe.Pointer(at(to)))
+		if unsafe.Sizeof(values[0]) == 8 {
+			marked = separate64AVX2(at(marks), source, done, target, len(values))
+		} else {
+			marked = separate32AVX2(at(marks), source, done, target, len(values))
+		}
+	}
+	if done < len(values) {
+		separateGo(marks[done/MarksPerWord:], values[done:], to[marked:][:len(values)-done])
+	}
+}
