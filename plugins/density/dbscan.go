@@ -76,10 +76,7 @@ type dbscan struct {
 func (d *dbscan) findCore(ctx context.Context, k float64) error {
 	d.isCore = make([]bool, d.all.Len())
 	err := inSpans(ctx, "finding core rows", d.all.Len(), func(from, to int32) {
-		s := search.New(d.all, d.all.Weights())
-		for position := from; position < to; position++ {
-			d.isCore[position] = s.ItemReaches(position, k, d.radius)
-		}
+		search.New(d.all, d.all.Weights()).ItemsReach(d.isCore, from, to, k, d.radius)
 	})
 	if err != nil {
 		return err

@@ -12,6 +12,7 @@ type Searcher struct {
 	summer       powerSummer
 	scanner      scanner
 	finder       finder
+	tally        tally
 }
 
 // New returns a searcher that weighs a tree's items by one of its weights.
