@@ -3,6 +3,7 @@ package index
 import (
 	"context"
 
+	"github.com/geohost/geohost/internal/engine/search"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -14,10 +15,13 @@ func (x *Index) RadialCounts(ctx context.Context, req sdk.RadialCountsRequest) (
 	}
 	width := len(req.Radii)
 	res := newBounds(req.Queries.Len()*width, req.Eps)
+	shells := search.NewShells(x.tree.Metric(), req.Radii)
 	exactly := func(r *run) error {
-		counter := r.RadialCounter(req.Radii)
+		counter := r.RadialCounter(shells)
 		for i := range r.indices {
-			counter.Count(res.Value[r.seek(i)*width:][:width])
+			query := r.seek(i)
+			counter.Add(1)
+			counter.Drain(res.Value[query*width:][:width])
 		}
 		return nil
 	}
