@@ -73,6 +73,15 @@ func countEachRadius(ctx context.Context, o Oracle, req RadialCountsRequest) (Bo
 	return all, nil
 }
 
+// PairCounts checks req and asks o for the weight of the pairs of a query and an item within each radius.
+func PairCounts(ctx context.Context, o Oracle, req PairCountsRequest) ([]float64, error) {
+	oracle, err := prepare[PairCountsOracle](o, CanPairCounts, req.Check)
+	if err != nil {
+		return nil, err
+	}
+	return oracle.PairCounts(ctx, req)
+}
+
 // Neighbors checks req and streams the k nearest items of each query to emit.
 // An error from emit ends the stream and is returned.
 func Neighbors(ctx context.Context, o Oracle, req NeighborsRequest, emit func(Listing) error) error {

@@ -65,6 +65,9 @@ type CountRequest struct {
 	Queries Queries
 	Radius  Values
 	Eps     float64
+	// Ceiling, if positive, lets the oracle stop counting there: where the weight is more, it may
+	// answer as if that were Ceiling. An oracle is free to ignore it.
+	Ceiling float64
 }
 
 // RadialCountsOracle counts at several radii at once, for less than they would cost one by one.
@@ -81,6 +84,23 @@ type RadialCountsRequest struct {
 	// Radii holds one or more, in any order. They are the same for every query.
 	Radii []float64
 	Eps   float64
+}
+
+// PairCountsOracle sums exact counts over a batch of queries, for less than the counts of each would cost.
+// An oracle that offers it offers [CountOracle] too.
+type PairCountsOracle interface {
+	Oracle
+	// PairCounts returns, for each radius, the sum over the queries of the query's weight times the weight within that radius of it.
+	PairCounts(ctx context.Context, req PairCountsRequest) ([]float64, error)
+}
+
+// PairCountsRequest asks for the number, or the weight, of the pairs of a query and an item within each of several closed radii.
+type PairCountsRequest struct {
+	Queries Queries
+	// Weights holds one for each query, finite and not negative, or is nil where each weighs 1.
+	Weights []float64
+	// Radii holds one or more, in any order.
+	Radii []float64
 }
 
 // NeighborsOracle lists the k nearest items exactly.

@@ -29,6 +29,9 @@ func (req KthRequest) Check(in Info) error {
 
 // Check returns an error unless the oracle that in describes can serve req.
 func (req CountRequest) Check(in Info) error {
+	if !(req.Ceiling >= 0) {
+		return Errorf(ErrInvalid, "the ceiling of a count is %s: it must not be negative", number(req.Ceiling))
+	}
 	return cmp.Or(req.Queries.check(in), checkRadii(req.Radius, req.Queries), checkEps(in, req.Eps))
 }
 
@@ -42,6 +45,22 @@ func (req RadialCountsRequest) Check(in Info) error {
 		err = cmp.Or(err, checkRadii(Values{r}, req.Queries))
 	}
 	return cmp.Or(err, checkEps(in, req.Eps))
+}
+
+// Check returns an error unless the oracle that in describes can serve req.
+func (req PairCountsRequest) Check(in Info) error {
+	if err := (RadialCountsRequest{Queries: req.Queries, Radii: req.Radii}).Check(in); err != nil {
+		return err
+	}
+	if req.Weights != nil && len(req.Weights) != req.Queries.Len() {
+		return Errorf(ErrInvalid, "there are %d weights for %d queries", len(req.Weights), req.Queries.Len())
+	}
+	for i, weight := range req.Weights {
+		if !(weight >= 0) || math.IsInf(weight, 1) {
+			return Errorf(ErrInvalid, "the weight of query %d is %s: it must be finite and not negative", i, number(weight))
+		}
+	}
+	return nil
 }
 
 // Check returns an error unless the oracle that in describes can serve req.

@@ -72,6 +72,7 @@ const (
 	CanSave
 	CanRadialCounts
 	CanOwnRows
+	CanPairCounts
 )
 
 var capabilityTable = []struct {
@@ -91,6 +92,7 @@ var capabilityTable = []struct {
 	{CanSave, "save", implements[SaveOracle]},
 	{CanRadialCounts, "radial-counts", implements[RadialCountsOracle]},
 	{CanOwnRows, "own-rows", implements[OwnRowsOracle]},
+	{CanPairCounts, "pair-counts", implements[PairCountsOracle]},
 }
 
 func implements[T Oracle](o Oracle) bool {

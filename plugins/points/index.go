@@ -10,7 +10,7 @@ import "github.com/geohost/geohost/sdk"
 // and eps chosen at query time. It is safe for concurrent use.
 //
 // It implements [sdk.NearestOracle], [sdk.KthOracle], [sdk.CountOracle], [sdk.RadialCountsOracle],
-// [sdk.NeighborsOracle], [sdk.WithinOracle], [sdk.PowerSumsOracle],
+// [sdk.PairCountsOracle], [sdk.NeighborsOracle], [sdk.WithinOracle], [sdk.PowerSumsOracle],
 // [sdk.ItemsOracle] and [sdk.SaveOracle], whose methods
 // check their requests and use all cores. A batch is several times faster for
 // each query than a lone one, because nearby queries share work.

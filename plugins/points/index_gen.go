@@ -71,6 +71,12 @@ func (x Index) RadialCounts(ctx context.Context, req sdk.RadialCountsRequest) (s
 	return x.shared.RadialCounts(ctx, req)
 }
 
+// PairCounts sums the exact counts at each radius over the queries, each times that query's weight.
+// A thousand radii cost little more than twenty.
+func (x Index) PairCounts(ctx context.Context, req sdk.PairCountsRequest) ([]float64, error) {
+	return x.shared.PairCounts(ctx, req)
+}
+
 // Neighbors streams the k nearest points of each query exactly, ordered by query, then distance, then row.
 // Here k is a whole number of rows, whatever they weigh, and a radius ends a list early.
 // A chunk is valid only until emit returns. An error from emit ends the stream and is returned.

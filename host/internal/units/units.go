@@ -119,6 +119,11 @@ func (o *rescaled) RadialCounts(ctx context.Context, req sdk.RadialCountsRequest
 	return sdk.RadialCounts(ctx, o.inner, req)
 }
 
+func (o *rescaled) PairCounts(ctx context.Context, req sdk.PairCountsRequest) ([]float64, error) {
+	req.Radii = o.innerRadii(req.Radii)
+	return sdk.PairCounts(ctx, o.inner, req)
+}
+
 func (o *rescaled) Neighbors(ctx context.Context, req sdk.NeighborsRequest, emit func(sdk.Listing) error) error {
 	req.Radius = o.innerRadii(req.Radius)
 	return sdk.Neighbors(ctx, o.inner, req, o.listings(emit))

@@ -21,6 +21,10 @@ func (x *Index) count(ctx context.Context, req sdk.CountRequest, weights *tree.W
 	err := x.eachRun(ctx, req.Queries, weights, func(r *run) error {
 		for i := range r.indices {
 			query := r.seek(i)
+			if req.Ceiling > 0 && req.Eps == 0 {
+				res.Value[query] = r.CountUpTo(req.Radius.At(query), req.Ceiling)
+				continue
+			}
 			res.Lower[query], res.Upper[query] = r.Count(req.Radius.At(query), req.Eps)
 			res.Value[query] = res.Upper[query]
 		}

@@ -86,6 +86,11 @@ func (o *Oracle) RadialCounts(ctx context.Context, req sdk.RadialCountsRequest) 
 	return unary(ctx, o, req.Queries, req, sdk.RadialCounts)
 }
 
+// PairCounts implements [sdk.PairCountsOracle].
+func (o *Oracle) PairCounts(ctx context.Context, req sdk.PairCountsRequest) ([]float64, error) {
+	return unary(ctx, o, req.Queries, req, sdk.PairCounts)
+}
+
 // PowerSums implements [sdk.PowerSumsOracle].
 func (o *Oracle) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.Bounds, error) {
 	return unary(ctx, o, req.Queries, req, sdk.PowerSums)

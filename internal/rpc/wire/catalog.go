@@ -41,7 +41,7 @@ func (q question) checkPublic() error {
 	if q.capability == sdk.CanSave {
 		return sdk.Errorf(sdk.ErrUnsupported, "a served oracle can only be queried")
 	}
-	if q.answersPerQuery()*q.queries.Len() > maxPublicAnswers {
+	if max(q.answers(), q.queries.Len()) > maxPublicAnswers {
 		return sdk.Errorf(sdk.ErrInvalid, "the request asks for over %d answers", maxPublicAnswers)
 	}
 	return nil

@@ -42,7 +42,7 @@ func checkInfo(in sdk.Info) error {
 }
 
 func checkAnswer(in sdk.Info, q question, a answer) error {
-	n := q.queries.Len() * q.answersPerQuery()
+	n := q.answers()
 	exact := a.Lower == nil && a.Upper == nil
 	err := checkLen("value", len(a.Value), n)
 	if !exact {

@@ -76,7 +76,11 @@ func TestCapabilitiesKeepEveryField(t *testing.T) {
 			sdk.RadialCountsRequest{Queries: fullQueries, Radii: []float64{3}, Eps: .3},
 			fullBounds,
 		},
-		pb.Capability_COUNT:      {sdk.CountRequest{Queries: fullQueries, Radius: sdk.Values{3, 4}, Eps: .3}, fullBounds},
+		pb.Capability_PAIR_COUNTS: {
+			sdk.PairCountsRequest{Queries: fullQueries, Weights: []float64{.5, 2}, Radii: []float64{3, 1, 2}},
+			[]float64{6, 4, 5},
+		},
+		pb.Capability_COUNT:      {sdk.CountRequest{Queries: fullQueries, Radius: sdk.Values{3, 4}, Eps: .3, Ceiling: 7}, fullBounds},
 		pb.Capability_NEIGHBORS:  {sdk.NeighborsRequest{Queries: fullQueries, K: sdk.Values{1, 2}, Radius: sdk.Values{9}, Geometry: true}, listing},
 		pb.Capability_WITHIN:     {sdk.WithinRequest{Queries: fullQueries, Radius: sdk.Values{1, 2}, Geometry: true}, listing},
 		pb.Capability_POWER_SUMS: {sdk.PowerSumsRequest{Queries: fullQueries, K: sdk.Values{2}, Power: 3, Eps: .4}, fullBounds},

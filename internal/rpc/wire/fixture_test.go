@@ -113,6 +113,10 @@ func (f fake) RadialCounts(ctx context.Context, req sdk.RadialCountsRequest) (sd
 	return play[sdk.Bounds](ctx, f, req)
 }
 
+func (f fake) PairCounts(ctx context.Context, req sdk.PairCountsRequest) ([]float64, error) {
+	return play[[]float64](ctx, f, req)
+}
+
 func (f fake) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.Bounds, error) {
 	return play[sdk.Bounds](ctx, f, req)
 }
@@ -155,6 +159,8 @@ func ask(ctx context.Context, o sdk.Oracle, request any) (any, error) {
 		return sdk.Count(ctx, o, req)
 	case sdk.RadialCountsRequest:
 		return sdk.RadialCounts(ctx, o, req)
+	case sdk.PairCountsRequest:
+		return sdk.PairCounts(ctx, o, req)
 	case sdk.PowerSumsRequest:
 		return sdk.PowerSums(ctx, o, req)
 	case sdk.FieldRequest:

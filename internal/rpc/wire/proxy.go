@@ -62,13 +62,28 @@ func (p *proxy) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, err
 }
 
 func (p *proxy) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, error) {
-	a, err := p.askBounds(ctx, question{capability: sdk.CanCount, queries: req.Queries, radius: req.Radius, eps: req.Eps})
+	a, err := p.askBounds(ctx, question{capability: sdk.CanCount, queries: req.Queries, radius: req.Radius, eps: req.Eps, ceiling: req.Ceiling})
 	return a.Bounds, err
 }
 
 func (p *proxy) RadialCounts(ctx context.Context, req sdk.RadialCountsRequest) (sdk.Bounds, error) {
 	a, err := p.askBounds(ctx, question{capability: sdk.CanRadialCounts, queries: req.Queries, radii: req.Radii, eps: req.Eps})
 	return a.Bounds, err
+}
+
+func (p *proxy) PairCounts(ctx context.Context, req sdk.PairCountsRequest) ([]float64, error) {
+	q := question{capability: sdk.CanPairCounts, queries: req.Queries, weights: req.Weights, radii: req.Radii}
+	totals := make([]float64, len(req.Radii))
+	for _, window := range q.windows(p.window(q)) {
+		part, err := p.askWindow(ctx, window)
+		if err != nil {
+			return nil, err
+		}
+		for i, sum := range part.Value {
+			totals[i] += sum
+		}
+	}
+	return totals, nil
 }
 
 func (p *proxy) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.Bounds, error) {
@@ -128,16 +143,21 @@ func (p *proxy) window(q question) int {
 // askBounds asks a question that is answered with bounds, one window of queries at a time, and joins the answers.
 func (p *proxy) askBounds(ctx context.Context, q question) (whole answer, err error) {
 	for first, window := range q.windows(p.window(q)) {
-		var part answer
-		if err := p.ask(ctx, window, func(s *stream) error { return s.receiveOnly(part.layout()) }); err != nil {
+		part, err := p.askWindow(ctx, window)
+		if err != nil {
 			return answer{}, err
 		}
-		if err := p.fault(q, checkAnswer(p.info, window, part)); err != nil {
-			return answer{}, err
-		}
-		whole.place(part, first*q.answersPerQuery(), q.queries.Len()*q.answersPerQuery())
+		whole.place(part, first*q.answersPerQuery(), q.answers())
 	}
 	return whole, nil
+}
+
+// askWindow asks a question that one call can carry, and checks its answer.
+func (p *proxy) askWindow(ctx context.Context, q question) (a answer, err error) {
+	if err := p.ask(ctx, q, func(s *stream) error { return s.receiveOnly(a.layout()) }); err != nil {
+		return answer{}, err
+	}
+	return a, p.fault(q, checkAnswer(p.info, q, a))
 }
 
 // askListing asks a question that is answered with a listing, one window of queries at a time.

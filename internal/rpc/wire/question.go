@@ -17,22 +17,24 @@ type question struct {
 	// radius holds one value for the whole batch, or one for each query. radii holds
 	// several values, all of which apply to every query.
 	radius, radii []float64
-	eps, power    float64
-	geometry      bool
+	// weights holds one for each query, or is nil.
+	weights             []float64
+	eps, power, ceiling float64
+	geometry            bool
 }
 
 func (q *question) layout() layout {
-	return append(queriesLayout(&q.queries), layout{{"k", &q.k}, {"radius", &q.radius}, {"radii", &q.radii}}...)
+	return append(queriesLayout(&q.queries), layout{{"k", &q.k}, {"radius", &q.radius}, {"radii", &q.radii}, {"weights", &q.weights}}...)
 }
 
 func (q question) header(handle string) *pb.Frame {
 	return &pb.Frame{Body: &pb.Frame_Question{Question: &pb.Question{
-		Oracle: handle, Capability: capabilityToWire(q.capability), Eps: q.eps, Power: q.power, Geometry: q.geometry,
+		Oracle: handle, Capability: capabilityToWire(q.capability), Eps: q.eps, Power: q.power, Geometry: q.geometry, Ceiling: q.ceiling,
 	}}}
 }
 
 func questionFromWire(h *pb.Question) question {
-	return question{capability: capabilitiesFromWire(h.Capability), eps: h.Eps, power: h.Power, geometry: h.Geometry}
+	return question{capability: capabilitiesFromWire(h.Capability), eps: h.Eps, power: h.Power, geometry: h.Geometry, ceiling: h.Ceiling}
 }
 
 // singleK returns the ranks of a capability that takes one column of them, or nil.
@@ -45,6 +47,14 @@ func (q question) singleK() sdk.Values {
 
 // answersPerQuery is the number of results that each query has in an [answer].
 func (q question) answersPerQuery() int { return max(1, len(q.k), len(q.radii)) }
+
+// answers is the number of results in an [answer].
+func (q question) answers() int {
+	if q.capability == sdk.CanPairCounts {
+		return len(q.radii)
+	}
+	return q.queries.Len() * q.answersPerQuery()
+}
 
 // windows splits q into parts of at most window queries, and yields each with the index of its first query.
 func (q question) windows(window int) iter.Seq2[int, question] {
@@ -60,6 +70,7 @@ func (q question) windows(window int) iter.Seq2[int, question] {
 			}
 			part := q
 			part.queries, part.radius, part.k = q.queries.Slice(from, to), cut(q.radius), nil
+			part.weights = cut(q.weights)
 			for _, k := range q.k {
 				part.k = append(part.k, cut(k))
 			}

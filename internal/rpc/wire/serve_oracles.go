@@ -98,9 +98,11 @@ func answerBounds(ctx context.Context, o sdk.Oracle, q question) (a answer, err 
 		res, err := sdk.Kth(ctx, o, sdk.KthRequest{Queries: q.queries, K: q.k, Eps: q.eps, Geometry: q.geometry})
 		return answer{res.Bounds, res.Witnesses}, err
 	case sdk.CanCount:
-		a.Bounds, err = sdk.Count(ctx, o, sdk.CountRequest{Queries: q.queries, Radius: q.radius, Eps: q.eps})
+		a.Bounds, err = sdk.Count(ctx, o, sdk.CountRequest{Queries: q.queries, Radius: q.radius, Eps: q.eps, Ceiling: q.ceiling})
 	case sdk.CanRadialCounts:
 		a.Bounds, err = sdk.RadialCounts(ctx, o, sdk.RadialCountsRequest{Queries: q.queries, Radii: q.radii, Eps: q.eps})
+	case sdk.CanPairCounts:
+		a.Value, err = sdk.PairCounts(ctx, o, sdk.PairCountsRequest{Queries: q.queries, Weights: q.weights, Radii: q.radii})
 	case sdk.CanPowerSums:
 		a.Bounds, err = sdk.PowerSums(ctx, o, sdk.PowerSumsRequest{Queries: q.queries, K: q.singleK(), Power: q.power, Eps: q.eps})
 	case sdk.CanField:

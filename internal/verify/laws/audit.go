@@ -25,6 +25,8 @@ func (a *Audit) Checked() int64 { return a.checked.Load() }
 func (a *Audit) Info() sdk.Info {
 	in := a.Judge.Oracle.Info()
 	in.Capabilities = sdk.CapabilitiesOf(a.Judge.Oracle)
+	// Only the counts of single queries can be sampled.
+	in.Capabilities &^= sdk.CanPairCounts
 	// Asked one radius at a time, the audit would spend all its samples on the first.
 	if in.Capabilities.Has(sdk.CanCount) {
 		in.Capabilities |= sdk.CanRadialCounts
@@ -92,6 +94,7 @@ func (a *Audit) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.Neares
 
 // Count passes on and checks counts.
 func (a *Audit) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, error) {
+	req.Ceiling = 0 // The judge holds a count against the whole weight.
 	res, err := sdk.Count(ctx, a.Judge.Oracle, req)
 	return res, a.check(err, req.Queries, replay{bounds: res}, func(j Judge) error { return j.Count(ctx, req) })
 }

@@ -15,6 +15,7 @@ type faults struct {
 	kth                        func(*sdk.KthResult)
 	nearest                    func(*sdk.NearestResult)
 	count, radial, sums, field func(*sdk.Bounds)
+	pairs                      func(*[]float64)
 	neighbors, within          func(*sdk.Listing)
 	items                      func(*sdk.Items)
 	cells                      func(*sdk.CellBatch)
@@ -64,6 +65,18 @@ func (b broken) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, er
 func (b broken) RadialCounts(ctx context.Context, req sdk.RadialCountsRequest) (sdk.Bounds, error) {
 	res, err := b.Oracle.RadialCounts(ctx, req)
 	return apply(b.radial, separate(res)), err
+}
+
+func (b broken) PairCounts(ctx context.Context, req sdk.PairCountsRequest) ([]float64, error) {
+	res, err := b.Oracle.RadialCounts(ctx, sdk.RadialCountsRequest{Queries: req.Queries, Radii: req.Radii})
+	sums := make([]float64, len(req.Radii))
+	for i, count := range res.Value {
+		if req.Weights != nil {
+			count = float64(count * req.Weights[i/len(sums)])
+		}
+		sums[i%len(sums)] += count
+	}
+	return apply(b.pairs, sums), err
 }
 
 func (b broken) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.Bounds, error) {

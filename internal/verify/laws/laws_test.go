@@ -217,6 +217,7 @@ func TestTrialTriesEveryCapability(t *testing.T) {
 		sdk.CanKth:          inKth(raise),
 		sdk.CanCount:        {count: raise},
 		sdk.CanRadialCounts: {radial: raise},
+		sdk.CanPairCounts:   {pairs: func(sums *[]float64) { (*sums)[0]++ }},
 		sdk.CanPowerSums:    {sums: raise},
 		sdk.CanNeighbors:    {neighbors: misplace},
 		sdk.CanWithin:       {within: misplace},

@@ -65,6 +65,9 @@ func (t *trial) run(ctx context.Context) error {
 		{sdk.CanRadialCounts, func() error {
 			return j.RadialCounts(ctx, sdk.RadialCountsRequest{Queries: t.queries, Radii: t.severalRadii(), Eps: eps})
 		}},
+		{sdk.CanPairCounts, func() error {
+			return j.PairCounts(ctx, sdk.PairCountsRequest{Queries: t.queries, Weights: t.queryWeights(), Radii: t.severalRadii()})
+		}},
 		{sdk.CanItems, func() error {
 			if !arePoints {
 				return nil

@@ -146,6 +146,10 @@ const (
 	// Exact answers are those that the items' coordinates would get. Offer it beside
 	// ITEMS, with a size, and only if every row of the data is an item.
 	Capability_OWN_ROWS Capability = 12
+	// Exact RADIAL_COUNTS, each times its query's weight, summed over the queries. Takes
+	// "radii", and "weights" of n cells unless each query weighs 1. Answers with one batch
+	// of m: "value". Offer it beside COUNT.
+	Capability_PAIR_COUNTS Capability = 13
 )
 
 // Enum value maps for Capability.
@@ -164,6 +168,7 @@ var (
 		10: "SAVE",
 		11: "RADIAL_COUNTS",
 		12: "OWN_ROWS",
+		13: "PAIR_COUNTS",
 	}
 	Capability_value = map[string]int32{
 		"CAPABILITY_UNSPECIFIED": 0,
@@ -179,6 +184,7 @@ var (
 		"SAVE":                   10,
 		"RADIAL_COUNTS":          11,
 		"OWN_ROWS":               12,
+		"PAIR_COUNTS":            13,
 	}
 )
 
@@ -613,7 +619,10 @@ type Question struct {
 	Eps        float64    `protobuf:"fixed64,3,opt,name=eps,proto3" json:"eps,omitempty"`
 	Power      float64    `protobuf:"fixed64,4,opt,name=power,proto3" json:"power,omitempty"`
 	// Asks for the items' GEOMETRY.
-	Geometry      bool `protobuf:"varint,5,opt,name=geometry,proto3" json:"geometry,omitempty"`
+	Geometry bool `protobuf:"varint,5,opt,name=geometry,proto3" json:"geometry,omitempty"`
+	// If positive, lets COUNT stop there: where the weight is more, it may answer as if
+	// that were the ceiling. An oracle is free to ignore it.
+	Ceiling       float64 `protobuf:"fixed64,6,opt,name=ceiling,proto3" json:"ceiling,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -681,6 +690,13 @@ func (x *Question) GetGeometry() bool {
 		return x.Geometry
 	}
 	return false
+}
+
+func (x *Question) GetCeiling() float64 {
+	if x != nil {
+		return x.Ceiling
+	}
+	return 0
 }
 
 // Handle names an open oracle to the process that serves it.
@@ -2157,7 +2173,7 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\x05INT64\x10\x02\x12\b\n" +
 	"\x04BOOL\x10\x03\x12\n" +
 	"\n" +
-	"\x06STRING\x10\x04\"\x9e\x01\n" +
+	"\x06STRING\x10\x04\"\xb8\x01\n" +
 	"\bQuestion\x12\x16\n" +
 	"\x06oracle\x18\x01 \x01(\tR\x06oracle\x126\n" +
 	"\n" +
@@ -2165,7 +2181,8 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"capability\x12\x10\n" +
 	"\x03eps\x18\x03 \x01(\x01R\x03eps\x12\x14\n" +
 	"\x05power\x18\x04 \x01(\x01R\x05power\x12\x1a\n" +
-	"\bgeometry\x18\x05 \x01(\bR\bgeometry\" \n" +
+	"\bgeometry\x18\x05 \x01(\bR\bgeometry\x12\x18\n" +
+	"\aceiling\x18\x06 \x01(\x01R\aceiling\" \n" +
 	"\x06Handle\x12\x16\n" +
 	"\x06oracle\x18\x01 \x01(\tR\x06oracle\"\xff\x04\n" +
 	"\x04Info\x12\x12\n" +
@@ -2293,7 +2310,7 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\vTotalsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x03R\x05value:\x028\x01\"\a\n" +
-	"\x05Empty*\xc0\x01\n" +
+	"\x05Empty*\xd1\x01\n" +
 	"\n" +
 	"Capability\x12\x1a\n" +
 	"\x16CAPABILITY_UNSPECIFIED\x10\x00\x12\v\n" +
@@ -2311,7 +2328,8 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\x04SAVE\x10\n" +
 	"\x12\x11\n" +
 	"\rRADIAL_COUNTS\x10\v\x12\f\n" +
-	"\bOWN_ROWS\x10\f2l\n" +
+	"\bOWN_ROWS\x10\f\x12\x0f\n" +
+	"\vPAIR_COUNTS\x10\r2l\n" +
 	"\aOracles\x120\n" +
 	"\bDescribe\x12\x12.geohost.v1.Handle\x1a\x10.geohost.v1.Info\x12/\n" +
 	"\x03Ask\x12\x11.geohost.v1.Frame\x1a\x11.geohost.v1.Frame(\x010\x012\xe2\x02\n" +
