@@ -78,5 +78,9 @@ func cleanByRadius(job *config.Job) (keep string, err error) {
 	}
 	delete(job.With, "min_neighbors")
 	job.Op = "count"
+	// The rule needs no more of a count than this, but the user's own condition may.
+	if job.Where == "" && least > 0 {
+		job.With["ceiling"] = least
+	}
 	return fmt.Sprintf("count >= %v", least), nil
 }

@@ -96,6 +96,12 @@ var (
 			return sdk.NearestRequest{Queries: none, Eps: p.Float("eps")}.Check(in)
 		},
 	}
+	ceilingParam = checkedParam{
+		sdk.Param{Name: "ceiling", Type: sdk.FloatParam},
+		func(p sdk.Params, in sdk.Info, none sdk.Queries) error {
+			return sdk.CountRequest{Queries: none, Radius: sdk.Values{0}, Eps: in.MinEps, Ceiling: p.Float("ceiling")}.Check(in)
+		},
+	}
 	radiusParam = checkedParam{sdk.Param{Name: "r", Type: sdk.FloatParam}, checkRadii}
 	radiiParam  = checkedParam{sdk.Param{Name: "r", Type: sdk.FloatsParam}, checkRadii}
 )

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -37,6 +38,32 @@ type PairSum struct {
 // Add counts the pairs of a window of queries, whose weights may be nil. It calls progress with the number done so far.
 func (s *PairSum) Add(ctx context.Context, queries sdk.Queries, weights []float64, progress func(done int64)) error {
 	s.queriesWeighted = s.queriesWeighted || weights != nil
+	if !sdk.CapabilitiesOf(s.oracle).Has(sdk.CanPairCounts) {
+		return s.addEachQuery(ctx, queries, weights, progress)
+	}
+	perRequest := maxExactCount / max(s.oracle.Info().Size, 1)
+	return tables.InPieces(queries.Len(), int(min(perRequest, sdk.MaxRows)), func(first, end int) error {
+		ask := sdk.PairCountsRequest{Queries: queries.Slice(first, end), Radii: s.radii}
+		if weights != nil {
+			ask.Weights = weights[first:end]
+		}
+		sums, err := sdk.PairCounts(ctx, s.oracle, ask)
+		if err != nil {
+			return err
+		}
+		for r, sum := range sums {
+			s.totals[r].add(sum)
+		}
+		progress(int64(end))
+		return nil
+	})
+}
+
+// maxExactCount is the most pairs that one request may find, as floats hold every whole number up to it.
+const maxExactCount = 1 << 53
+
+// addEachQuery is Add for an oracle that cannot sum its own counts.
+func (s *PairSum) addEachQuery(ctx context.Context, queries sdk.Queries, weights []float64, progress func(done int64)) error {
 	ask := sdk.RadialCountsRequest{Queries: queries, Radii: s.radii}
 	return eachRadialCounts(ctx, s.oracle, ask, func(first, end int, counts sdk.Bounds) error {
 		for i := range end - first {

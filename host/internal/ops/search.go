@@ -42,7 +42,7 @@ var (
 		columns: []string{QueryColumn, NeighborColumn, "distance"},
 	}}
 	count = Search{run: runCount, radius: requiredRadius, builtin: builtin{
-		name: "count", need: sdk.CanCount, params: []checkedParam{radiiParam, epsParam},
+		name: "count", need: sdk.CanCount, params: []checkedParam{radiiParam, epsParam, ceilingParam},
 		columns: []string{QueryColumn, "r", "count", "lower", "upper"},
 	}}
 )

@@ -12,15 +12,30 @@ func runCount(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) erro
 	if radii := req.Params.Floats("r"); len(radii) > 1 {
 		return countSeveral(ctx, req, radii, emit)
 	}
-	counts, err := sdk.Count(ctx, req.Inputs[0], sdk.CountRequest{Queries: req.Queries, Radius: radiusOf(req.Params), Eps: epsOf(req)})
+	ask := sdk.CountRequest{Queries: req.Queries, Radius: radiusOf(req.Params), Eps: epsOf(req), Ceiling: req.Params.Float("ceiling")}
+	counts, err := sdk.Count(ctx, req.Inputs[0], ask)
 	if err != nil {
 		return err
 	}
+	lowerToCeiling(counts, req.Params)
 	var positions sdk.Ints
 	return tables.InPieces(req.Queries.Len(), chunkRows, func(from, to int) error {
 		positions = fillPositions(positions, from, to, 1)
 		return emit(append(sdk.Table{{Name: QueryColumn, Cells: positions}}, boundsColumns("count", counts, from, to)...))
 	})
+}
+
+// lowerToCeiling applies the parameter ceiling, if there is one, as an oracle is free to count beyond it.
+func lowerToCeiling(counts sdk.Bounds, p sdk.Params) {
+	if !p.Has("ceiling") {
+		return
+	}
+	ceiling := p.Float("ceiling")
+	for _, column := range [][]float64{counts.Value, counts.Lower, counts.Upper} {
+		for i, count := range column {
+			column[i] = min(count, ceiling)
+		}
+	}
 }
 
 // countSeveral writes a row for each query and radius.
@@ -30,6 +45,7 @@ func countSeveral(ctx context.Context, req sdk.RunRequest, radii []float64, emit
 	var positions sdk.Ints
 	ask := sdk.RadialCountsRequest{Queries: req.Queries, Radii: radii, Eps: epsOf(req)}
 	return eachRadialCounts(ctx, req.Inputs[0], ask, func(first, end int, counts sdk.Bounds) error {
+		lowerToCeiling(counts, req.Params)
 		return tables.InPieces(end-first, chunk, func(from, to int) error {
 			positions = fillPositions(positions, first+from, first+to, len(radii))
 			from, to = from*len(radii), to*len(radii)
