@@ -78,20 +78,20 @@ class MinkowskiSearch(Search):
             counts[block] = np.bincount(query, minlength=block.stop - block.start)
         return counts
 
-    def shells(self, queries: Floats, radii: Floats, weights: Floats | None) -> Iterator[tuple[slice, Floats]]:
-        for block, query, rows, lengths in self._sift(queries, radii[-1:], 0, len(radii)):
-            cells = query * len(radii) + np.searchsorted(radii, lengths)
-            size = (block.stop - block.start) * len(radii)
-            sums = np.bincount(cells, None if weights is None else weights[rows], size)
-            yield block, sums.astype(np.float64).reshape(-1, len(radii))
+    def shells(
+        self, queries: Floats, radii: Floats, query_weights: Floats | None, weights: Floats | None
+    ) -> Iterator[Floats]:
+        for block, query, rows, lengths in self._sift(queries, radii[-1:], 0):
+            products = np.ones(len(rows)) if weights is None else weights[rows]
+            if query_weights is not None:
+                products *= query_weights[block][query]
+            yield np.bincount(np.searchsorted(radii, lengths), products, len(radii)).astype(np.float64)
 
-    def _sift(
-        self, queries: Floats, radii: Floats, workers: int, cells_each: int = 1
-    ) -> Iterator[tuple[slice, Ints, Ints, Floats]]:
+    def _sift(self, queries: Floats, radii: Floats, workers: int) -> Iterator[tuple[slice, Ints, Ints, Floats]]:
         """Yield blocks of queries with the points within their radii: query (from the block's start), row, distance."""
         radii = np.broadcast_to(radii, len(queries))
         wider = np.minimum(radii * self._stretch + self._slack, LONGEST)
-        cells = np.cumsum(self._candidates.count(queries, wider, workers) * queries.shape[1] + cells_each)
+        cells = np.cumsum(self._candidates.count(queries, wider, workers) * queries.shape[1] + 1)
         starts = np.flatnonzero(np.diff(cells // BLOCK_CELLS, prepend=-1)).tolist()
         for block in map(slice, starts, [*starts[1:], len(queries)]):
             found = self._candidates.within(queries[block], wider[block], workers, ("query", "rows"))

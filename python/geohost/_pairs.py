@@ -35,10 +35,8 @@ def count_pairs(
     if not (len(usable) and len(first.points) and len(second.points)):
         return totals
     distinct, places = np.unique(np.minimum(radii[usable], LONGEST), return_index=True)
-    for block, shells in second.in_box(first.box).search(p).shells(first.points, distinct, second_weights):
-        if first_weights is not None:
-            shells *= first_weights[block, None]
-        totals[usable[places]] += shells.sum(axis=0, dtype=totals.dtype)
+    for shells in second.in_box(first.box).search(p).shells(first.points, distinct, first_weights, second_weights):
+        totals[usable[places]] += shells.astype(totals.dtype)
     return totals
 
 

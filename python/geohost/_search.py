@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,9 @@ LONGEST = 1e154
 
 # The cells that a temporary array may hold, where work is cut into blocks.
 BLOCK_CELLS = 1 << 22
+
+# The most pairs that one request may find, as floats hold every whole number up to it.
+_EXACT_COUNT = 1 << 53
 
 # Ranks are picked from a list if it is this short, or has no more than this many rows for each rank.
 _LISTED_PER_RANK = 16
@@ -39,6 +43,12 @@ def places_in_lists(query: Ints, count: int) -> Ints:
     lengths = np.bincount(query, minlength=count)
     places: Ints = np.arange(len(query)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
     return places
+
+
+def _by_sign(weights: Floats) -> list[tuple[float, Floats]]:
+    """Return each sign that some weight has, with the sizes of those weights. The engine takes no negative ones."""
+    parts = ((sign, np.maximum(sign * weights, 0.0)) for sign in (1.0, -1.0))
+    return [(sign, part) for sign, part in parts if part.any()]
 
 
 @lru_cache(maxsize=64)
@@ -107,22 +117,27 @@ class Search:
         found = self.oracle.ask("count", [self._column(queries), ("radius", radii)], want=("value",), workers=workers)
         return found["value"].astype(np.int64)
 
-    def shells(self, queries: Floats, radii: Floats, weights: Floats | None) -> Iterator[tuple[slice, Floats]]:
-        """Yield blocks of queries, each with the weight of the points between successive radii, a row to a query.
+    def shells(
+        self, queries: Floats, radii: Floats, query_weights: Floats | None, weights: Floats | None
+    ) -> Iterator[Floats]:
+        """Yield terms whose sum is the weight of the pairs of a query and a point between successive radii.
 
-        The radii ascend, and all queries share them. The first shell is a whole ball. Weights may be negative.
+        The radii ascend. The first shell is a whole ball. Weights may be negative.
         """
         signed = [(1.0, self.oracle)]
         if weights is not None:
-            # The engine takes no negative weights, so those are counted apart.
-            parts = ((sign, np.maximum(sign * weights, 0.0)) for sign in (1.0, -1.0))
             signed = [(sign, Oracle(Arrays(self.points, weights=part, space=self._space)))
-                      for sign, part in parts if part.any()]
-        for block in blocks(len(queries), len(radii)):
-            part = queries if block.stop >= len(queries) and block.start == 0 else queries[block]
-            for sign, oracle in signed:
-                found = oracle.ask("radial-counts", [self._column(part), ("radii", radii)], want=("value",))
-                yield block, sign * np.diff(found["value"].reshape(-1, len(radii)), prepend=0.0)
+                      for sign, part in _by_sign(weights)]
+        step = _EXACT_COUNT // len(self.points)
+        for start in range(0, len(queries), step):
+            block = slice(start, start + step)
+            columns = [self._column(queries if step >= len(queries) else queries[block]), ("radii", radii)]
+            requests = [(1.0, columns)]
+            if query_weights is not None:
+                requests = [(sign, [*columns, ("weights", part)]) for sign, part in _by_sign(query_weights[block])]
+            for (sign, oracle), (query_sign, request) in product(signed, requests):
+                found = oracle.ask("pair-counts", request, want=("value",))
+                yield sign * query_sign * np.diff(found["value"], prepend=0.0)
 
     def _list(self, capability: str, columns: Columns, want: tuple[str, ...], workers: int) -> Table:
         return self.oracle.ask(capability, columns, want=want, workers=workers) or empty_listing(want)
