@@ -43,6 +43,8 @@ func cliffsSuite(s *harness.Session) error {
 		{"Duplicates, against distinct rows", *harness.Rows / 10, duplicateCliffs()},
 		{"Rows that weigh 0, against rows that all weigh something", *harness.Rows / 10, weightlessCliffs()},
 		{"Queries away from the rows, against queries among them", *harness.Rows / 10, distantCliffs()},
+		{"Counting to k in a crowded ball, against k = 32 or a small ball", *harness.Rows / 5, thresholdCliffs()},
+		{"pairs at 1,000 radii, against 20", *harness.Rows / 5, radiiCliffs()},
 	} {
 		harness.Heading(table.title+": s", "data", "rows", "hard", "twin", "ratio", "a quarter of the rows", "growth")
 		for _, c := range table.cliffs {
@@ -55,7 +57,7 @@ func cliffsSuite(s *harness.Session) error {
 			harness.Row(c.hard.name, table.n, hard, twin, harness.Times(hard/twin), quarter, harness.Times(hard/quarter))
 		}
 	}
-	return nil
+	return timeCopper(s)
 }
 
 func timeTrial(s *harness.Session, t trial, n int) (float64, error) {
