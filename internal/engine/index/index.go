@@ -54,11 +54,14 @@ func over(t *tree.Tree, info sdk.Info) *Index {
 
 // InProcess reports whether an oracle is an Index, or embeds one, rather than standing for one elsewhere.
 func InProcess(o sdk.Oracle) bool {
-	_, ok := o.(interface{ inProcess() })
+	_, ok := o.(embedder)
 	return ok
 }
 
-func (*Index) inProcess() {}
+// embedder is an Index, or a type that embeds one.
+type embedder interface{ index() *Index }
+
+func (x *Index) index() *Index { return x }
 
 // Info describes the set. It narrows no capabilities, so a type that embeds an index may add its own.
 func (x *Index) Info() sdk.Info {
