@@ -15,12 +15,15 @@ from typing import Any, TypeVar
 from . import _errors
 from ._concurrency import Locks
 from ._descriptors import Pipe, Socket
-from ._wire import POLL_INTERVAL, Array, Columns, Connection, Reply
+from ._rings import Rings, share_memory
+from ._streams import POLL_INTERVAL, Stream
+from ._wire import Array, Columns, Connection, Reply
 
 # Windows cannot hand a socket to a process that is already running, so there the child listens on a port.
 USE_LOOPBACK = sys.platform == "win32"
 _TOKEN_BYTES = 32
 _ORDER_BYTES = 8
+_SHARES_MEMORY = b"\1"
 # The child gives its cancelled calls 3 s to tidy up.
 _EXIT_SECONDS = 4
 # With the usual 200 KB, the two processes wake each other too often during a large answer. Linux may cap this.
@@ -159,29 +162,40 @@ class Child:
         if not self.alive:
             raise EOFError
         if isinstance(self._lifeline, Socket):
-            return Connection(self._hand_over_socket(self._lifeline))
-        return Connection(self._connect_on_loopback(self._lifeline))
+            return self._hand_over_connection(self._lifeline)
+        return Connection(Stream(self._connect_on_loopback(self._lifeline)))
 
-    def _hand_over_socket(self, lifeline: Socket) -> Socket:
-        """Sends the child one of a pair of sockets, and returns the other.
+    def _hand_over_connection(self, lifeline: Socket) -> Connection:
+        """Sends the child its end of a new connection, with memory to share if there is any, and returns this end.
 
-        The first stays open here until the child acknowledges it, as macOS may otherwise discard it on the way.
+        What is sent stays open here until the child acknowledges it, as macOS may otherwise discard it on the way.
         """
-        ours, theirs = map(self._tracked, Socket.pair())
-        with contextlib.closing(theirs), _closed_on_failure(ours):
-            for end in ours, theirs:
-                with contextlib.suppress(OSError):  # Other systems refuse a size above their cap.
-                    end.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER_BYTES)
-            rights = (socket.SOL_SOCKET, socket.SCM_RIGHTS, array.array("i", [theirs.fileno()]))
-            lifeline.sendmsg([bytes(_ORDER_BYTES)], [rights])
-            ours.settimeout(POLL_INTERVAL)
-            while not _receives_byte(ours):
-                # While both ends are open here, the child's death shows only as the end of the lifeline.
-                with contextlib.suppress(BlockingIOError):
-                    lifeline.recv(1, socket.MSG_DONTWAIT)
-                    raise EOFError
-            ours.settimeout(None)
-        return ours
+        with contextlib.ExitStack() as sent, contextlib.ExitStack() as kept:
+            descriptors = array.array("i")
+
+            def new_socket() -> Socket:
+                ours, theirs = map(self._tracked, Socket.pair())
+                kept.callback(ours.close)
+                sent.callback(theirs.close)
+                descriptors.append(theirs.fileno())
+                for end in ours, theirs:
+                    with contextlib.suppress(OSError):  # Other systems refuse a size above their cap.
+                        end.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER_BYTES)
+                return ours
+
+            sock, rings = new_socket(), None
+            if shared := share_memory():
+                descriptor, memory = shared
+                sent.callback(os.close, descriptor)
+                rings = Rings(memory, Stream(new_socket()))
+                descriptors.append(descriptor)
+            lifeline.sendmsg([bytes(_ORDER_BYTES)], [(socket.SOL_SOCKET, socket.SCM_RIGHTS, descriptors)])
+            if _acknowledgement(sock, lifeline) != _SHARES_MEMORY and rings is not None:
+                rings.receipts.close()
+                rings = None
+            connection = Connection(Stream(sock), rings)
+            kept.pop_all()
+        return connection
 
     def _connect_on_loopback(self, lifeline: Pipe) -> Socket:
         with self._listening.current():
@@ -249,13 +263,18 @@ class Child:
             connection.close()
 
 
-def _receives_byte(sock: Socket) -> bool:
-    """Tells whether a byte came before the socket's timeout."""
-    try:
-        sock.recv(1)
-    except TimeoutError:
-        return False
-    return True
+def _acknowledgement(sock: Socket, lifeline: Socket) -> bytes:
+    """Waits for the byte that the child sends on a new connection."""
+    sock.settimeout(POLL_INTERVAL)
+    while True:
+        with contextlib.suppress(TimeoutError):
+            byte = sock.recv(1)
+            sock.settimeout(None)
+            return byte
+        # While both ends are open here, the child's death shows only as the end of the lifeline.
+        with contextlib.suppress(BlockingIOError):
+            lifeline.recv(1, socket.MSG_DONTWAIT)
+            raise EOFError
 
 
 def _first_line(pipe: Pipe) -> str:

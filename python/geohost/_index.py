@@ -11,6 +11,7 @@ from . import _arrays, _sources
 from ._child import child
 from ._oracle import Arrays, Oracle, Request, Source
 from ._results import Bounds, Kth, Lists, Neighbors
+from ._search import full_lists
 from ._wire import Array, Columns, Table
 
 Shape = tuple[int, ...]
@@ -196,9 +197,8 @@ class Index:
             raise ValueError(f"k must be a whole number from 1 to the set's {len(self)} rows, not {k}")
         n, k = int(np.prod(shape)), int(k)
         if r is None:
-            into: Table = {"distances": np.empty(n * k), "rows": np.empty(n * k, np.int64)}
-            answer = self._oracle.ask("neighbors", columns, want=tuple(into), into=into, workers=_arrays.cores(workers))
-            return Neighbors(answer["distances"].reshape(*shape, k), answer["rows"].reshape(*shape, k))
+            distances, rows = full_lists(self._oracle, columns, n, k, _arrays.cores(workers))
+            return Neighbors(distances.reshape(*shape, k), rows.reshape(*shape, k))
         lists = self._list("neighbors", [*columns, ("radius", self._radius(r, shape))], n, workers)
         listed = np.arange(k) < np.diff(lists.starts).reshape(*shape, 1)
         padded = Neighbors(np.full(listed.shape, np.inf), np.full(listed.shape, -1, np.int64))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ._oracle import Arrays, Oracle
-from ._wire import Array, Columns, Floats, Ints, Table
+from ._wire import PLACES, Array, Columns, Floats, Ints, Table
 
 METRICS = {1.0: "manhattan", 2.0: "euclidean", np.inf: "chebyshev"}
 
@@ -25,6 +25,11 @@ _EXACT_COUNT = 1 << 53
 
 # Ranks are picked from a list if it is this short, or has no more than this many rows for each rank.
 _LISTED_PER_RANK = 16
+
+# An answer of so few cells comes in one piece, and is quickest taken as it comes.
+_SHORT_ANSWER_CELLS = 1 << 11
+# Lists up to this length may come in any order. Longer ones would gain nothing, and NumPy limits what it moves as one.
+_LONGEST_PLACED_LIST = 1 << 20
 
 
 def blocks(count: int, cells_each: int) -> Iterator[slice]:
@@ -49,6 +54,18 @@ def _by_sign(weights: Floats) -> list[tuple[float, Floats]]:
     """Return each sign that some weight has, with the sizes of those weights. The engine takes no negative ones."""
     parts = ((sign, np.maximum(sign * weights, 0.0)) for sign in (1.0, -1.0))
     return [(sign, part) for sign, part in parts if part.any()]
+
+
+def full_lists(oracle: Oracle, columns: Columns, count: int, k: int, workers: int) -> tuple[Floats, Ints]:
+    """Return the distances and rows of the k nearest of so many queries, whose lists no radius ends early."""
+    if count * k <= _SHORT_ANSWER_CELLS:
+        found = oracle.ask("neighbors", columns, 0.0, ("distances", "rows"), None, workers)
+        found = found or empty_listing(("distances", "rows"))
+    else:
+        into: Table = {"distances": np.empty(count * k), "rows": np.empty(count * k, np.int64)}
+        want = (PLACES, *into) if k <= _LONGEST_PLACED_LIST else tuple(into)
+        found = oracle.ask("neighbors", columns, 0.0, want, into, workers)
+    return found["distances"].reshape(count, k), found["rows"].reshape(count, k)
 
 
 @lru_cache(maxsize=64)
@@ -77,12 +94,7 @@ class Search:
         count = len(queries)
         columns = [self._column(queries), _rank_column(k)]
         if radius >= LONGEST:
-            into: Table | None = None
-            if count > 1:
-                # A long answer comes in pieces, which then need no joining.
-                into = {"distances": np.empty(count * k), "rows": np.empty(count * k, np.int64)}
-            found = self.oracle.ask("neighbors", columns, 0.0, ("distances", "rows"), into, workers)
-            return found["distances"].reshape(count, k), found["rows"].reshape(count, k)
+            return full_lists(self.oracle, columns, count, k, workers)
         columns.append(("radius", np.array([radius])))
         found = self._list("neighbors", columns, ("query", "distances", "rows"), workers)
         distances, rows = self._missing(count, k)

@@ -1,12 +1,8 @@
 """The messages that pass between this process and its child. Go's wire.Pipe specifies them."""
 
-import io
 import json
-import select
 import struct
-import sys
-import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -14,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _errors
-from ._concurrency import uses_gevent, wait_in_gevent
-from ._descriptors import Socket
+from ._rings import RING_CELLS, SLOT_BYTES, Rings
+from ._streams import Stream
 
 Array = NDArray[Any]
 Floats = NDArray[np.float64]
@@ -28,15 +24,11 @@ _FLOAT64, _INT64, _BOOL, _STRING = 1, 2, 3, 4
 _DTYPES: dict[int, "np.dtype[Any]"] = {_FLOAT64: np.dtype("<f8"), _INT64: np.dtype("<i8"), _BOOL: np.dtype("?")}
 _TYPES: dict[str, int] = {dtype.kind: number for number, dtype in _DTYPES.items()}
 # Columns of fewer bytes are joined to their header, which saves calls to the system.
-_JOINED_BYTES = 1 << 15
-# macOS refuses to send or receive 2 GiB or more in one call.
-_MOST_BYTES = 1 << 30
+_JOINED_BYTES = 8 * RING_CELLS
 _SUCCESS = b'{"done":true}'
-# A reply is polled for over so many seconds, as waking a sleeping core takes longer than a lone query.
-# After a poll has failed, so many replies are awaited asleep.
-_EAGER_SECONDS, _RESTING_CALLS = 60e-6, 32
-# Windows does not interrupt a socket that waits, so one there looks for Ctrl-C this often, in seconds.
-POLL_INTERVAL = 0.05
+# A call that wants this column lets the pieces of its answer come in any order. Each then starts with the column, which
+# says which of the queries the piece is about.
+PLACES = "places"
 
 
 class _Column(NamedTuple):
@@ -77,62 +69,21 @@ def _announced(text: bytes) -> list[_Column]:
     return list(columns.values())
 
 
-class _PolledSocket(io.RawIOBase):
-    """A socket that has a timeout or does not block, read and written as if it blocked."""
-
-    def __init__(self, sock: Socket) -> None:
-        self._socket = sock
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        return self._retried(self._socket.recv_into, buffer[:_MOST_BYTES], to_write=False)
-
-    def send(self, data: Any) -> int:
-        return self._retried(self._socket.send, data, to_write=True)
-
-    def _retried(self, transfer: Callable[[Any], int], data: Any, to_write: bool) -> int:
-        while True:
-            try:
-                return transfer(data)
-            except TimeoutError:
-                continue
-            except BlockingIOError:
-                pass
-            wait_in_gevent(self._socket.fileno(), to_write)
-
-
 class Connection:
     """Carries one call at a time. Once a call has raised, the connection must be closed, which cancels that call."""
 
-    def __init__(self, sock: Socket) -> None:
-        self._socket = sock
-        self._in_gevent = uses_gevent()
-        if self._in_gevent:
-            sock.setblocking(False)
-        raw: io.RawIOBase
-        self._send: Callable[[Any], int]
-        if sock.gettimeout() is None:
-            raw = io.FileIO(sock.fileno(), "r", closefd=False)
-            self._send = sock.send
-        else:
-            raw = polled = _PolledSocket(sock)
-            self._send = polled.send
-        self._reader = io.BufferedReader(raw, 1 << 14)
-        # So many more replies are awaited without polling.
-        self._resting = 0 if isinstance(raw, io.FileIO) and hasattr(select, "poll") else sys.maxsize
-        if not self._resting:
-            self._poller = select.poll()
-            self._poller.register(sock, select.POLLIN)
+    def __init__(self, stream: Stream, rings: Rings | None = None) -> None:
+        self._stream, self._rings = stream, rings
+        self._read, self._write = stream.read, stream.write
 
     def is_usable(self) -> bool:
-        """Tells whether the program has neither closed the descriptor nor patched in gevent since the last call."""
-        return self._socket.is_ours() and self._in_gevent == uses_gevent()
+        """Tells whether the program has neither closed a descriptor nor patched in gevent since the last call."""
+        return self._stream.is_usable() and (self._rings is None or self._rings.receipts.is_usable())
 
     def close(self) -> None:
-        # The reader is left alone, since after a fork its lock may belong to a thread that no longer exists.
-        self._socket.close()
+        self._stream.close()
+        if self._rings is not None:
+            self._rings.receipts.close()
 
     def send(self, header: bytes, columns: Columns = ()) -> None:
         """Sends a message. Its columns are C-contiguous, and float64, int64 or bool."""
@@ -143,14 +94,12 @@ class Connection:
                 parts.append(cells.tobytes())
             else:
                 self._write(b"".join(parts))
-                self._write(cells.data)
+                if self._rings is not None and cells.dtype.kind != "b":
+                    self._rings.write(self._stream, cells.reshape(-1).view(np.uint8))
+                else:
+                    self._write(cells.data)
                 parts = []
         self._write(b"".join(parts))
-
-    def _write(self, data: bytes | memoryview) -> None:
-        rest = memoryview(data).cast("B")
-        while rest:
-            rest = rest[self._send(rest[:_MOST_BYTES]):]
 
     def receive(self, into: Mapping[str, Array] | None = None) -> Reply:
         """Reads a call's messages to the last. A column that is named in into fills that flat array from its start."""
@@ -160,7 +109,7 @@ class Connection:
         room = dict(into) if into else {}
         warnings = []
         header: dict[str, Any]
-        self._poll()
+        self._stream.poll()
         while True:
             header_length, announcement_length = _LENGTHS.unpack(self._read(_LENGTHS.size))
             text = self._read(header_length + announcement_length)
@@ -176,7 +125,11 @@ class Connection:
                 warnings.append(header["warning"])
             if announcement_length:
                 job = header.get("job", 0)
-                piece = self._read_columns(_announced(text[header_length:]), room)
+                columns = _announced(text[header_length:])
+                if into and columns[0].name == PLACES:
+                    self._read_to_places(columns, into, room)
+                    continue
+                piece = self._read_columns(columns, room)
                 if tables.setdefault(job, piece) is not piece:
                     for name, cells in piece.items():
                         later.setdefault((job, name), []).append(cells)
@@ -189,31 +142,47 @@ class Connection:
                 table[name] = whole[:len(whole) - len(room[name])]
         return Reply(tables, header, warnings)
 
-    def _poll(self) -> None:
-        if self._resting:
-            self._resting -= 1
-            return
-        deadline = time.perf_counter() + _EAGER_SECONDS
-        while not self._poller.poll(0):
-            if time.perf_counter() > deadline:
-                self._resting = _RESTING_CALLS
-                return
-
     def _read_columns(self, columns: list[_Column], room: Table) -> Table:
         """Returns a message's columns, but for those that it reads into the start of room, which it then shortens."""
         piece = {}
-        for name, column_type, n, masked in columns:
+        for column in columns:
+            name, column_type, n, masked = column
             if name in room:
-                if n > len(room[name]) or room[name].dtype != _DTYPES[column_type]:
-                    raise _errors.Error(f"the column {name!r} of the answer does not fit its array")
-                self._fill(room[name][:n])
-                room[name] = room[name][n:]
+                self._read_cells(column, _reserve(room, column))
                 continue
-            cells = self._read_strings(n) if column_type == _STRING else self._fill(np.empty(n, _DTYPES[column_type]))
+            if column_type == _STRING:
+                cells = self._read_strings(n)
+            else:
+                cells = self._read_cells(column, np.empty(n, _DTYPES[column_type]))
             if masked:
                 cells = _masked(cells, self._fill(np.empty(n, bool)))
             piece[name] = cells
         return piece
+
+    def _read_to_places(self, columns: list[_Column], into: Mapping[str, Array], room: Table) -> None:
+        """Reads a piece that starts with PLACES, and puts each query's cells where they belong in into."""
+        places = self._read_cells(columns[0], np.empty(columns[0].cells, np.int64))
+        for column in columns[1:]:
+            size = _reserve(room, column).nbytes
+            # As one opaque value, a query's cells are moved in one step.
+            query = np.dtype((np.void, size // len(places)))
+            whole: Iterable[Array]
+            if self._rings is not None and _fits_ring(column) and size <= SLOT_BYTES:
+                whole = self._rings.read(self._stream, size)
+            else:
+                whole = [self._read_cells(column, np.empty(column.cells, _DTYPES[column.type]))]
+            for cells in whole:
+                into[column.name].view(query).put(places, cells.view(query))
+
+    def _read_cells(self, column: _Column, cells: Array) -> Array:
+        """Fills an array with a column's cells, from wherever those come."""
+        if self._rings is None or not _fits_ring(column):
+            return self._fill(cells)
+        rest = cells.view(np.uint8)
+        for slot in self._rings.read(self._stream, len(rest)):
+            rest[:len(slot)] = slot
+            rest = rest[len(slot):]
+        return cells
 
     def _read_strings(self, n: int) -> Array:
         ends = np.cumsum(self._fill(np.empty(n, "<i8"))).tolist()
@@ -222,16 +191,22 @@ class Connection:
         cells[:] = [text[start:end].decode(errors="replace") for start, end in zip([0, *ends], ends)]
         return cells
 
-    def _read(self, size: int) -> bytes:
-        data = self._reader.read(size)
-        if len(data) < size:
-            raise EOFError
-        return data
-
     def _fill(self, cells: Array) -> Array:
-        if self._reader.readinto(cells.data) < cells.nbytes:
-            raise EOFError
+        self._stream.read_into(cells.data)
         return cells
+
+
+def _fits_ring(column: _Column) -> bool:
+    return column.cells >= RING_CELLS and not column.masked and column.type in (_FLOAT64, _INT64)
+
+
+def _reserve(room: Table, column: _Column) -> Array:
+    """Cuts the room for a column's cells off the start of what is left of its array, and returns it."""
+    left = room[column.name]
+    if column.cells > len(left) or left.dtype != _DTYPES[column.type]:
+        raise _errors.Error(f"the column {column.name!r} of the answer does not fit its array")
+    room[column.name] = left[column.cells:]
+    return left[:column.cells]
 
 
 def _masked(cells: Array, absent: Array) -> Array:

@@ -10,22 +10,25 @@ import sys
 import textwrap
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import geohost
-from geohost import _child, _descriptors, _oracle, _wire
+from geohost import _child, _descriptors, _oracle, _streams, _wire
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="these tests look at processes through /proc")
 POINTS = np.random.default_rng(0).random((20000, 3))
 
 
-@pytest.fixture(params=["descriptors", "loopback"], autouse=True)
+@pytest.fixture(params=["rings", "descriptors", "loopback"], autouse=True)
 def transport(request, monkeypatch):
-    """Runs each test on both kinds of connection, each with a new child."""
+    """Runs each test on every kind of connection, each with a new child."""
     _child.stop()
     monkeypatch.setattr(_child, "USE_LOOPBACK", request.param == "loopback")
+    if request.param == "descriptors":
+        monkeypatch.delattr(os, "memfd_create")
     yield request.param
     _child.stop()
 
@@ -59,6 +62,7 @@ def is_idle(pid):
 
 def python(transport, code, **options):
     start = f"import geohost, geohost._child as c, os, sys, time\nc.USE_LOOPBACK = {transport == 'loopback'}\n"
+    start += "del os.memfd_create\n" if transport == "descriptors" else ""
     command = [sys.executable, "-W", "error", "-X", "dev", "-c", start + textwrap.dedent(code)]
     return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
 
@@ -213,7 +217,7 @@ def test_descriptors_that_the_program_closed_are_left_to_it(transport, tmp_path)
         import gc
         index, dropped = geohost.Index([1, 2, 3]), geohost.Index([1])
         # First a connection alone is closed, and then everything.
-        for first in (c.child()._idle[0]._socket.fileno(), 3):
+        for first in (c.child()._idle[0]._stream._socket.fileno(), 3):
             os.closerange(first, 256)
             files = [open(f"{first}-{i}", "w+") for i in range(12)]
             if first == 3:
@@ -231,12 +235,38 @@ def test_descriptors_that_the_program_closed_are_left_to_it(transport, tmp_path)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"] * 24
 
 
+@pytest.mark.parametrize("count, k", [(0, 3), (4095, 1), (4096, 1), (2**16 + 1, 2), (600_000, 1), (3, 70_000)])
+def test_answers_of_any_size_arrive_whole(transport, count, k):
+    line = np.arange(70_000.0)[:, None]
+    queries = -np.random.default_rng(count).permutation(count)[:, None].astype(float)
+    distances, rows = geohost.Index(line).knn(queries, k)
+    assert np.array_equal(distances, np.arange(k) - queries) and (rows == np.arange(k)).all()
+    assert (_child.child()._idle[0]._rings is not None) == (transport == "rings")
+
+
+def test_an_interrupted_listing_frees_its_memory(monkeypatch):
+    def mappings():
+        return [Path(f"/proc/{pid}/maps").read_text().count("memfd:geohost") for pid in ("self", _child.child().pid)]
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+    tree = geohost.KDTree(POINTS)
+    gc.collect()
+    before = mappings()
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(_wire.Connection, "_read_to_places", interrupt)
+        tree.query(POINTS, 100)
+    assert tree.query(POINTS, 2)[1][:, 0].tolist() == list(range(len(POINTS)))
+    gc.collect()
+    eventually(lambda: mappings() == before)
+
+
 def test_no_send_reaches_2_gib(monkeypatch):
     sizes = []
     monkeypatch.setattr(_descriptors.Socket, "send", lambda self, data: sizes.append(len(data)) or len(data))
     ours, _ = _descriptors.Socket.pair()
     cells = np.zeros(2**28 + 1)  # Its pages are never touched.
-    _wire.Connection(ours).send(b"", [("cells", cells)])
+    _wire.Connection(_streams.Stream(ours)).send(b"", [("cells", cells)])
     assert max(sizes) < 2**31 and sum(sizes[1:]) == cells.nbytes
 
 

@@ -61,6 +61,14 @@ func (b batch) pack() (*pb.Batch, [][]byte, error) {
 	return header, parts, nil
 }
 
+// partsOf returns how many of the parts that [batch.pack] gives are a column's. The last is its mask, which may be empty.
+func partsOf(c *pb.Column) int {
+	if c.Type == pb.Column_STRING {
+		return 3
+	}
+	return 2
+}
+
 // receiveBatch returns the next batch, or io.EOF at the end of the stream. The next call reuses the batch's memory.
 func (s *stream) receiveBatch() (batch, error) {
 	frame, err := s.receive()

@@ -29,7 +29,7 @@ const (
 //	...       the announcement: the protocol's Batch as JSON, or nothing if there are no columns
 //	...       the columns' cells, packed as the protocol has them
 //
-// Many goroutines may send; one receives.
+// The cells of large columns may go through [Shared] memory instead. Many goroutines may send; one receives.
 type Pipe struct {
 	reader  pipeReader
 	sending sync.Mutex
@@ -37,6 +37,9 @@ type Pipe struct {
 	// text is the buffer for a received header and announcement.
 	text           []byte
 	received, sent announcement
+	// These are nil unless memory is shared.
+	ringIn  *ringReader
+	ringOut *ringWriter
 }
 
 // announcement caches the last description of a batch that was sent or received, with its JSON. Most
@@ -79,6 +82,13 @@ func NewPipe(stream io.ReadWriter) *Pipe {
 	return &Pipe{reader: pipeReader{bufio.NewReaderSize(stream, pipeBuffer)}, writer: bufio.NewWriterSize(stream, pipeBuffer)}
 }
 
+// Share has large columns pass through memory. It must precede the first message.
+func (p *Pipe) Share(s Shared) {
+	const half = SharedBytes / 2
+	p.ringIn = &ringReader{ring: ring{memory: s.Memory[:half], receipts: s.Receipts}, pipeReader: p.reader}
+	p.ringOut = &ringWriter{ring: ring{memory: s.Memory[half:], receipts: s.Receipts}}
+}
+
 // Message is a received message. Its header is valid until the next call of [Pipe.Receive], and the caller may keep its columns.
 type Message struct {
 	Header []byte
@@ -106,7 +116,11 @@ func (p *Pipe) Receive() (Message, error) {
 	}
 	m := Message{Header: p.text[:header], batch: batch{columns: make(sdk.Table, 0, len(b.Columns)), dim: int(b.Dim)}}
 	for _, c := range b.Columns {
-		column, err := readColumn(p.reader, c, nil)
+		var cells cellReader = p.reader
+		if p.ringIn != nil && fitsRing(c) {
+			cells = p.ringIn.column(c)
+		}
+		column, err := readColumn(cells, c, nil)
 		if err != nil {
 			return Message{}, err
 		}
@@ -144,7 +158,19 @@ func (p *Pipe) Send(header []byte, columns sdk.Table) error {
 		}
 	}
 	write(lengths, header, text)
-	write(parts...)
+	filled := false
+	for _, c := range b.Columns {
+		own := parts[:partsOf(c)]
+		parts = parts[len(own):]
+		if err == nil && p.ringOut != nil && fitsRing(c) {
+			filled, err = true, p.ringOut.writeColumn(p.writer, own[0])
+		} else {
+			write(own...)
+		}
+	}
+	if filled && err == nil {
+		return p.writer.Flush() // The bytes that stand for slots would never fill the buffer.
+	}
 	return err
 }
 
@@ -159,6 +185,13 @@ func (p *Pipe) Flush() error {
 func (m Message) Items() (*sdk.Items, error) {
 	items := new(sdk.Items)
 	return items, itemsLayout(items).fill(m.batch)
+}
+
+// NeighborsRequest interprets the message's columns as those of a question for the nearest items.
+func (m Message) NeighborsRequest() (sdk.NeighborsRequest, error) {
+	var q question
+	err := q.layout().fill(m.batch)
+	return sdk.NeighborsRequest{Queries: q.queries, K: q.singleK(), Radius: q.radius}, err
 }
 
 // Table returns the message's columns.
@@ -186,6 +219,11 @@ type Question struct {
 	Want []string
 }
 
+// Wanted removes from a piece of the answer the columns that are not to be sent.
+func (q Question) Wanted(columns sdk.Table) sdk.Table {
+	return slices.DeleteFunc(columns, func(column sdk.Column) bool { return len(q.Want) > 0 && !slices.Contains(q.Want, column.Name) })
+}
+
 // capabilityNamed holds each capability by its name.
 var capabilityNamed = sync.OnceValue(func() map[string]sdk.Capability {
 	named := map[string]sdk.Capability{}
@@ -203,6 +241,5 @@ func (p *Pipe) Answer(ctx context.Context, o sdk.Oracle, asked Question, m Messa
 	if err := q.layout().fill(m.batch); err != nil {
 		return p.reader.faultf("%v", err)
 	}
-	unwanted := func(column sdk.Column) bool { return len(asked.Want) > 0 && !slices.Contains(asked.Want, column.Name) }
-	return respond(ctx, o, q, func(b batch) error { return p.Send(nil, slices.DeleteFunc(b.columns, unwanted)) })
+	return respond(ctx, o, q, func(b batch) error { return p.Send(nil, asked.Wanted(b.columns)) })
 }

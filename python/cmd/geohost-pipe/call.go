@@ -156,7 +156,7 @@ func (c *connection) answer(ctx context.Context, req request, m wire.Message) (r
 		if err != nil {
 			return nil, err
 		}
-		return nil, c.pipe.Answer(ctx, oracle.Oracle, *req.Question, m)
+		return nil, c.ask(ctx, oracle.Oracle, *req.Question, m)
 	case req.List != nil:
 		return listFiles(*req.List)
 	case req.Survey != nil:

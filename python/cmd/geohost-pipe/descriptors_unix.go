@@ -9,16 +9,21 @@ import (
 	"os"
 	"syscall"
 	"time"
+
+	"github.com/geohost/geohost/internal/rpc/wire"
 )
+
+// sharingDescriptors is how many descriptors a connection with shared memory has: its socket, its receipts and the memory.
+const sharingDescriptors = 3
 
 // descriptorReader reads from a Unix socket, and serves each connection that comes with the bytes.
 type descriptorReader struct {
 	socket *net.UnixConn
-	serve  func(io.ReadWriteCloser)
+	serve  func(io.ReadWriteCloser, *wire.Shared)
 }
 
 // takeDescriptors returns the orders that arrive on a Unix socket.
-func takeDescriptors(socket *os.File, serve func(io.ReadWriteCloser)) (io.Reader, error) {
+func takeDescriptors(socket *os.File, serve func(io.ReadWriteCloser, *wire.Shared)) (io.Reader, error) {
 	conn, err := net.FileConn(socket)
 	if err != nil {
 		return nil, err
@@ -32,7 +37,7 @@ func takeDescriptors(socket *os.File, serve func(io.ReadWriteCloser)) (io.Reader
 
 func (r descriptorReader) Read(p []byte) (int, error) {
 	const descriptorSize = 4
-	control := make([]byte, syscall.CmsgSpace(descriptorSize))
+	control := make([]byte, syscall.CmsgSpace(sharingDescriptors*descriptorSize))
 	n, controlLength, flags, _, err := r.socket.ReadMsgUnix(p, control)
 	if err != nil {
 		return 0, err
@@ -44,8 +49,8 @@ func (r descriptorReader) Read(p []byte) (int, error) {
 	messages, err := syscall.ParseSocketControlMessage(control[:controlLength])
 	for _, message := range messages {
 		descriptors, _ := syscall.ParseUnixRights(&message) // Any other kind of message holds none.
-		for _, descriptor := range descriptors {
-			go r.accept(descriptor)
+		if len(descriptors) > 0 {
+			go r.accept(descriptors)
 		}
 	}
 	return n, err
@@ -53,10 +58,22 @@ func (r descriptorReader) Read(p []byte) (int, error) {
 
 // accept acknowledges a connection with one byte, and serves it. The sender keeps its copy of the
 // descriptor open until then, since macOS may discard a socket that only a message refers to.
-func (r descriptorReader) accept(descriptor int) {
-	socket := &pollingSocket{File: os.NewFile(uintptr(descriptor), "connection"), descriptor: descriptor}
-	_, _ = socket.Write([]byte{0}) // If the sender has left, serve finds that out.
-	r.serve(socket)
+func (r descriptorReader) accept(descriptors []int) {
+	var shared *wire.Shared
+	acknowledgement := []byte{0}
+	if len(descriptors) == sharingDescriptors {
+		receipts := os.NewFile(uintptr(descriptors[1]), "receipts")
+		defer func() { _ = receipts.Close() }()
+		memory, err := syscall.Mmap(descriptors[2], 0, wire.SharedBytes, syscall.PROT_READ|syscall.PROT_WRITE, syscall.MAP_SHARED)
+		_ = syscall.Close(descriptors[2])
+		if err == nil { // Otherwise the socket carries everything.
+			defer func() { _ = syscall.Munmap(memory) }()
+			shared, acknowledgement[0] = &wire.Shared{Memory: memory, Receipts: receipts}, 1
+		}
+	}
+	socket := &pollingSocket{File: os.NewFile(uintptr(descriptors[0]), "connection"), descriptor: descriptors[0]}
+	_, _ = socket.Write(acknowledgement) // If the sender has left, serve finds that out.
+	r.serve(socket, shared)
 }
 
 const (

@@ -6,6 +6,7 @@
 //
 // Standard input is a lifeline: the process ends when it does. It also carries orders, of 8 bytes each. An order is
 // the handle of an oracle to free, or else 0 to hand over a new connection, on which the process then sends one byte.
+// Two more descriptors may come with the connection's: those of [wire.Shared]'s receipts and memory. The byte is 1 if they are used.
 // Where descriptors cannot be handed over, the argument "loopback" makes the process listen on a port instead; see loopback.go.
 package main
 
@@ -59,7 +60,7 @@ func listen(args []string, s *server) (io.Reader, error) {
 	case len(args) == 1 && args[0] == "loopback":
 		return os.Stdin, listenOnLoopback(os.Stdin, os.Stdout, s.serve)
 	case len(args) == 1 && args[0] == "descriptors":
-		return takeDescriptors(os.Stdin, s.serve)
+		return takeDescriptors(os.Stdin, s.serveShared)
 	}
 	return nil, fmt.Errorf("only geohost's Python package starts this program")
 }

@@ -40,11 +40,17 @@ func newServer(life context.Context) *server {
 }
 
 // serve answers a connection's calls, one after another, until it ends.
-func (s *server) serve(stream io.ReadWriteCloser) {
+func (s *server) serve(stream io.ReadWriteCloser) { s.serveShared(stream, nil) }
+
+// serveShared is serve for a connection that has shared memory, unless that is nil.
+func (s *server) serveShared(stream io.ReadWriteCloser, shared *wire.Shared) {
 	defer func() { _ = stream.Close() }()
 	ctx, cancel := context.WithCancel(s.life)
 	defer cancel()
 	c := &connection{server: s, pipe: wire.NewPipe(stream), cancel: cancel}
+	if shared != nil {
+		c.pipe.Share(*shared)
+	}
 	ctx = setting.WithSpelling(sdk.WithReporter(ctx, c), setting.Arguments)
 	for c.answerNext(ctx) == nil {
 		c.endWatch()
