@@ -5,7 +5,13 @@ package kernel
 const vectorized = false
 
 // Available returns the instruction sets that this processor runs, slowest first.
-func Available() []ISA { return []ISA{Portable} }
+func Available() []ISA {
+	if hasNEON {
+		// Every arm64 processor that Go supports has it.
+		return []ISA{Portable, NEON}
+	}
+	return []ISA{Portable}
+}
 
 // These let the dispatch compile. It never reaches them, as vectorized is false.
 var (

@@ -13,6 +13,8 @@ func (isa ISA) BoxKeys(p *Probe, level *Level, nodes []int32, near, far []metric
 		boxKeysAVX512(p, level, at(nodes), len(nodes), at(floats(near)), at(floats(far)))
 	case vectorized && isa == AVX2:
 		boxKeysAVX2(p, level, at(nodes), len(nodes), at(floats(near)), at(floats(far)))
+	case hasNEON && isa == NEON:
+		boxKeysNEON(p, level, at(nodes), len(nodes), at(floats(near)), at(floats(far)))
 	default:
 		boxKeysGo(p, level, nodes, floats(near), floats(far))
 	}
@@ -27,6 +29,8 @@ func (isa ISA) FilterBoxes(p *Probe, level *Level, nodes, open []int32) (n int, 
 		return filterBoxesAVX512(p, level, at(nodes), len(nodes), at(open))
 	case vectorized && isa == AVX2:
 		return filterBoxesAVX2(p, level, at(nodes), len(nodes), at(open))
+	case hasNEON && isa == NEON:
+		return filterBoxesNEON(p, level, at(nodes), len(nodes), at(open))
 	}
 	return filterBoxesGo(p, level, nodes, open)
 }
@@ -39,6 +43,8 @@ func (isa ISA) FilterLeaves(p *Probe, leaves *Leaves, ids []int32, keys []metric
 		return filterLeavesAVX512(p, leaves, at(ids), len(ids), at(floats(keys)), at(positions))
 	case vectorized && isa == AVX2:
 		return filterLeavesAVX2(p, leaves, at(ids), len(ids), at(floats(keys)), at(positions))
+	case hasNEON && isa == NEON:
+		return filterLeavesNEON(p, leaves, at(ids), len(ids), at(floats(keys)), at(positions))
 	}
 	return filterLeavesGo(p, leaves, ids, floats(keys), positions)
 }
@@ -50,6 +56,8 @@ func (isa ISA) WeighLeaves(p *Probe, leaves *Leaves, ids []int32) (below, atMost
 		return weighLeavesAVX512(p, leaves, at(ids), len(ids))
 	case vectorized && isa == AVX2:
 		return weighLeavesAVX2(p, leaves, at(ids), len(ids))
+	case hasNEON && isa == NEON:
+		return weighLeavesNEON(p, leaves, at(ids), len(ids))
 	}
 	return weighLeavesGo(p, leaves, ids)
 }

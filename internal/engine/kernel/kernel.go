@@ -1,5 +1,5 @@
-// Package kernel holds the inner loops of the tree in three forms, AVX-512, AVX2
-// and portable Go, that give the same bits.
+// Package kernel holds the inner loops of the tree in four forms, AVX-512, AVX2, NEON
+// and portable Go, that give the same bits. Where NEON would gain little, it runs the portable loop.
 //
 // They agree because none but [ISA.Screen] fuses a multiply with an add, all add gaps
 // in axis order, and all sum weights in [Lanes] separate lanes that fold in one order.
@@ -35,11 +35,12 @@ type ISA uint8
 // The instruction sets, slowest first.
 const (
 	Portable ISA = iota
+	NEON
 	AVX2
 	AVX512
 )
 
-var isaNames = [...]string{Portable: "portable", AVX2: "avx2", AVX512: "avx512"}
+var isaNames = [...]string{Portable: "portable", NEON: "neon", AVX2: "avx2", AVX512: "avx512"}
 
 func (isa ISA) String() string { return isaNames[isa] }
 

@@ -224,7 +224,7 @@ DATA packLanes<>+252(SB)/4, $0x00000003
 GLOBL packLanes<>(SB), RODATA|NOPTR, $256
 
 // func boxKeysAVX2(p *Probe, level *Level, nodes *int32, count int, near *float64, far *float64)
-// Requires: AVX, CMOV
+// Requires: AVX
 TEXT ·boxKeysAVX2(SB), NOSPLIT, $0-48
 	MOVQ         near+32(FP), AX
 	MOVQ         far+40(FP), CX
@@ -241,127 +241,112 @@ TEXT ·boxKeysAVX2(SB), NOSPLIT, $0-48
 	MOVQ         40(R9), R10
 	MOVQ         48(R9), R11
 	LEAQ         (R10)(R11*4), R10
-	LEAQ         16(R10), R11
-	CMPQ         64(R9), $0x00
-	CMOVQNE      R11, R10
-	TESTQ        R10, R10
-	JZ           formula0
-	CMPQ         R10, $0x01
-	JEQ          formula1
-	CMPQ         R10, $0x02
-	JEQ          formula2
-	CMPQ         R10, $0x10
-	JEQ          formula16
-	CMPQ         R10, $0x04
-	JEQ          formula4
-	CMPQ         R10, $0x14
-	JEQ          formula20
-	CMPQ         R10, $0x08
-	JEQ          formula8
-	CMPQ         R10, $0x18
-	JEQ          formula24
-	CMPQ         R10, $0x11
-	JEQ          formula17
-	CMPQ         R10, $0x05
-	JEQ          formula5
-	CMPQ         R10, $0x15
-	JEQ          formula21
-	CMPQ         R10, $0x09
-	JEQ          formula9
-	CMPQ         R10, $0x19
-	JEQ          formula25
+	MOVQ         64(R9), R9
+	TESTQ        R9, R9
+	JEQ          open_space
+	ADDQ         $+16, R10
+
+open_space:
+	TESTQ R10, R10
+	JEQ   formula0
+	CMPQ  R10, $+1
+	JEQ   formula1
+	CMPQ  R10, $+2
+	JEQ   formula2
+	CMPQ  R10, $+16
+	JEQ   formula16
+	CMPQ  R10, $+4
+	JEQ   formula4
+	CMPQ  R10, $+20
+	JEQ   formula20
+	CMPQ  R10, $+8
+	JEQ   formula8
+	CMPQ  R10, $+24
+	JEQ   formula24
+	CMPQ  R10, $+17
+	JEQ   formula17
+	CMPQ  R10, $+5
+	JEQ   formula5
+	CMPQ  R10, $+21
+	JEQ   formula21
+	CMPQ  R10, $+9
+	JEQ   formula9
+	CMPQ  R10, $+25
+	JEQ   formula25
 
 formula0:
 	TESTQ R8, R8
-	JZ    formula0_loop_done
+	JEQ   formula0_loop_done
 
 formula0_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         (SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      (R10), Y1
 	VSUBPD       Y0, Y1, Y1
-	VSUBPD       64(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
-	ADDQ         $0x00000080, R10
-	VMULPD       Y2, Y2, Y2
-	VMULPD       Y0, Y0, Y0
-	MOVL         $0x00000001, R11
-	CMPQ         R11, SI
-	JGE          formula0_loop_axis0_false_done
-
-formula0_loop_axis0_false:
-	VBROADCASTSD (BX)(R11*8), Y1
-	VMOVUPD      (R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       64(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
+	VSUBPD       64(R10), Y0, Y2
+	VMAXPD       Y2, Y1, Y3
+	VXORPD       Y4, Y4, Y4
+	VMAXPD       Y4, Y3, Y3
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      32(R10), Y2
+	VSUBPD       Y0, Y2, Y2
+	VSUBPD       96(R10), Y0, Y0
+	VMAXPD       Y0, Y2, Y4
 	VXORPD       Y5, Y5, Y5
 	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
-	ADDQ         $0x00000080, R10
+	VMINPD       Y0, Y2, Y0
+	ADDQ         $+128, R10
+	VMULPD       Y3, Y3, Y3
 	VMULPD       Y4, Y4, Y4
-	VADDPD       Y4, Y2, Y2
 	VMULPD       Y1, Y1, Y1
-	VADDPD       Y1, Y0, Y0
-	INCQ         R11
-	CMPQ         R11, SI
-	JLT          formula0_loop_axis0_false
-
-formula0_loop_axis0_false_done:
-	VMOVUPD      Y2, (AX)
-	VMOVUPD      Y0, (CX)
-	ADDQ         $0x20, AX
-	ADDQ         $0x20, CX
-	LEAQ         (SI), R10
-	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
-	ADDQ         DX, R10
-	VBROADCASTSD (BX), Y0
-	VMOVUPD      32(R10), Y1
-	VSUBPD       Y0, Y1, Y1
-	VSUBPD       96(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
-	ADDQ         $0x00000080, R10
-	VMULPD       Y2, Y2, Y2
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
-	JGE          formula0_loop_axis1_false_done
+	JGE          formula0_loop_axis0_false_done
 
-formula0_loop_axis1_false:
-	VBROADCASTSD (BX)(R9*8), Y1
-	VMOVUPD      32(R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       96(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
-	ADDQ         $0x00000080, R10
-	VMULPD       Y4, Y4, Y4
-	VADDPD       Y4, Y2, Y2
-	VMULPD       Y1, Y1, Y1
-	VADDPD       Y1, Y0, Y0
-	INCQ         R9
+formula0_loop_axis0_false:
+	VBROADCASTSD (BX)(R9*8), Y2
+	VMOVUPD      (R10), Y5
+	VSUBPD       Y2, Y5, Y5
+	VSUBPD       64(R10), Y2, Y6
+	VMAXPD       Y6, Y5, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y6, Y5, Y5
+	VMOVUPD      32(R10), Y6
+	VSUBPD       Y2, Y6, Y6
+	VSUBPD       96(R10), Y2, Y2
+	VMAXPD       Y2, Y6, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y2, Y6, Y2
+	ADDQ         $+128, R10
+	VMULPD       Y7, Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VMULPD       Y5, Y5, Y5
+	VADDPD       Y5, Y1, Y1
+	VMULPD       Y2, Y2, Y2
+	VADDPD       Y2, Y0, Y0
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
-	JLT          formula0_loop_axis1_false
+	JLT          formula0_loop_axis0_false
 
-formula0_loop_axis1_false_done:
-	VMOVUPD Y2, (AX)
+formula0_loop_axis0_false_done:
+	VMOVUPD Y3, (AX)
+	VMOVUPD Y1, (CX)
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	VMOVUPD Y4, (AX)
 	VMOVUPD Y0, (CX)
-	ADDQ    $0x20, AX
-	ADDQ    $0x20, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula0_loop
 
@@ -370,115 +355,97 @@ formula0_loop_done:
 
 formula1:
 	TESTQ R8, R8
-	JZ    formula1_loop_done
+	JEQ   formula1_loop_done
 
 formula1_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         1(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      (R10), Y1
 	VSUBPD       Y0, Y1, Y1
-	VSUBPD       64(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
-	ADDQ         $0x00000080, R10
-	VMULPD       Y2, Y2, Y2
-	VMULPD       Y0, Y0, Y0
-	MOVL         $0x00000001, R11
-	CMPQ         R11, SI
-	JGE          formula1_loop_axis0_false_done
-
-formula1_loop_axis0_false:
-	VBROADCASTSD (BX)(R11*8), Y1
-	VMOVUPD      (R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       64(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
+	VSUBPD       64(R10), Y0, Y2
+	VMAXPD       Y2, Y1, Y3
+	VXORPD       Y4, Y4, Y4
+	VMAXPD       Y4, Y3, Y3
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      32(R10), Y2
+	VSUBPD       Y0, Y2, Y2
+	VSUBPD       96(R10), Y0, Y0
+	VMAXPD       Y0, Y2, Y4
 	VXORPD       Y5, Y5, Y5
 	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
-	ADDQ         $0x00000080, R10
+	VMINPD       Y0, Y2, Y0
+	ADDQ         $+128, R10
+	VMULPD       Y3, Y3, Y3
 	VMULPD       Y4, Y4, Y4
-	VADDPD       Y4, Y2, Y2
 	VMULPD       Y1, Y1, Y1
-	VADDPD       Y1, Y0, Y0
-	INCQ         R11
-	CMPQ         R11, SI
-	JLT          formula1_loop_axis0_false
-
-formula1_loop_axis0_false_done:
-	VSQRTPD      Y2, Y2
-	VSUBPD       64(R10), Y2, Y1
-	VXORPD       Y2, Y2, Y2
-	VMAXPD       Y2, Y1, Y1
-	VMULPD       Y1, Y1, Y1
-	VSQRTPD      Y0, Y0
-	VSUBPD       (R10), Y0, Y0
-	VXORPD       Y2, Y2, Y2
-	VMAXPD       Y2, Y0, Y0
-	VMULPD       Y0, Y0, Y0
-	VMOVUPD      Y1, (AX)
-	VMOVUPD      Y0, (CX)
-	ADDQ         $0x20, AX
-	ADDQ         $0x20, CX
-	LEAQ         1(SI), R10
-	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
-	ADDQ         DX, R10
-	VBROADCASTSD (BX), Y0
-	VMOVUPD      32(R10), Y1
-	VSUBPD       Y0, Y1, Y1
-	VSUBPD       96(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
-	ADDQ         $0x00000080, R10
-	VMULPD       Y2, Y2, Y2
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
-	JGE          formula1_loop_axis1_false_done
+	JGE          formula1_loop_axis0_false_done
 
-formula1_loop_axis1_false:
-	VBROADCASTSD (BX)(R9*8), Y1
-	VMOVUPD      32(R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       96(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
-	ADDQ         $0x00000080, R10
-	VMULPD       Y4, Y4, Y4
-	VADDPD       Y4, Y2, Y2
-	VMULPD       Y1, Y1, Y1
-	VADDPD       Y1, Y0, Y0
-	INCQ         R9
+formula1_loop_axis0_false:
+	VBROADCASTSD (BX)(R9*8), Y2
+	VMOVUPD      (R10), Y5
+	VSUBPD       Y2, Y5, Y5
+	VSUBPD       64(R10), Y2, Y6
+	VMAXPD       Y6, Y5, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y6, Y5, Y5
+	VMOVUPD      32(R10), Y6
+	VSUBPD       Y2, Y6, Y6
+	VSUBPD       96(R10), Y2, Y2
+	VMAXPD       Y2, Y6, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y2, Y6, Y2
+	ADDQ         $+128, R10
+	VMULPD       Y7, Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VMULPD       Y5, Y5, Y5
+	VADDPD       Y5, Y1, Y1
+	VMULPD       Y2, Y2, Y2
+	VADDPD       Y2, Y0, Y0
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
-	JLT          formula1_loop_axis1_false
+	JLT          formula1_loop_axis0_false
 
-formula1_loop_axis1_false_done:
-	VSQRTPD Y2, Y2
-	VSUBPD  96(R10), Y2, Y1
-	VXORPD  Y2, Y2, Y2
-	VMAXPD  Y2, Y1, Y1
+formula1_loop_axis0_false_done:
+	VSQRTPD Y3, Y3
+	VSUBPD  64(R10), Y3, Y2
+	VXORPD  Y3, Y3, Y3
+	VMAXPD  Y3, Y2, Y2
+	VMULPD  Y2, Y2, Y2
+	VSQRTPD Y1, Y1
+	VSUBPD  (R10), Y1, Y1
+	VXORPD  Y3, Y3, Y3
+	VMAXPD  Y3, Y1, Y1
 	VMULPD  Y1, Y1, Y1
+	VSQRTPD Y4, Y4
+	VSUBPD  96(R10), Y4, Y3
+	VXORPD  Y4, Y4, Y4
+	VMAXPD  Y4, Y3, Y3
+	VMULPD  Y3, Y3, Y3
 	VSQRTPD Y0, Y0
 	VSUBPD  32(R10), Y0, Y0
-	VXORPD  Y2, Y2, Y2
-	VMAXPD  Y2, Y0, Y0
+	VXORPD  Y4, Y4, Y4
+	VMAXPD  Y4, Y0, Y0
 	VMULPD  Y0, Y0, Y0
-	VMOVUPD Y1, (AX)
+	VMOVUPD Y2, (AX)
+	VMOVUPD Y1, (CX)
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	VMOVUPD Y3, (AX)
 	VMOVUPD Y0, (CX)
-	ADDQ    $0x20, AX
-	ADDQ    $0x20, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula1_loop
 
@@ -487,13 +454,13 @@ formula1_loop_done:
 
 formula2:
 	TESTQ R8, R8
-	JZ    formula2_loop_done
+	JEQ   formula2_loop_done
 
 formula2_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         2(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      (R10), Y1
@@ -503,7 +470,7 @@ formula2_loop:
 	VXORPD       Y3, Y3, Y3
 	VMAXPD       Y3, Y2, Y2
 	VMINPD       Y0, Y1, Y0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Y2, Y2, Y2
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R11
@@ -519,19 +486,19 @@ formula2_loop_axis0_false:
 	VXORPD       Y5, Y5, Y5
 	VMAXPD       Y5, Y4, Y4
 	VMINPD       Y1, Y3, Y1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Y4, Y4, Y4
 	VADDPD       Y4, Y2, Y2
 	VMULPD       Y1, Y1, Y1
 	VADDPD       Y1, Y0, Y0
-	INCQ         R11
+	ADDQ         $+1, R11
 	CMPQ         R11, SI
 	JLT          formula2_loop_axis0_false
 
 formula2_loop_axis0_false_done:
 	LEAQ         2(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y1
 	VXORPD       Y3, Y3, Y3
@@ -543,7 +510,7 @@ formula2_loop_axis0_false_done:
 	VXORPD       Y5, Y5, Y5
 	VMAXPD       Y5, Y4, Y4
 	VMINPD       Y1, Y3, Y1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Y4, Y4, Y4
 	VMULPD       Y1, Y1, Y1
 	MOVL         $0x00000001, R11
@@ -561,12 +528,12 @@ formula2_loop_axis0_true:
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
 	VMINPD       Y3, Y5, Y3
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Y6, Y6, Y6
 	VADDPD       Y6, Y4, Y4
 	VMULPD       Y3, Y3, Y3
 	VADDPD       Y3, Y1, Y1
-	INCQ         R11
+	ADDQ         $+1, R11
 	CMPQ         R11, SI
 	JLT          formula2_loop_axis0_true
 
@@ -589,11 +556,11 @@ formula2_loop_axis0_true_done:
 	VMULPD       Y0, Y0, Y0
 	VMOVUPD      Y1, (AX)
 	VMOVUPD      Y0, (CX)
-	ADDQ         $0x20, AX
-	ADDQ         $0x20, CX
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
 	LEAQ         2(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      32(R10), Y1
@@ -603,14 +570,14 @@ formula2_loop_axis0_true_done:
 	VXORPD       Y3, Y3, Y3
 	VMAXPD       Y3, Y2, Y2
 	VMINPD       Y0, Y1, Y0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Y2, Y2, Y2
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R11
 	CMPQ         R11, SI
-	JGE          formula2_loop_axis1_false_done
+	JGE          formula2_loop_axis4_false_done
 
-formula2_loop_axis1_false:
+formula2_loop_axis4_false:
 	VBROADCASTSD (BX)(R11*8), Y1
 	VMOVUPD      32(R10), Y3
 	VSUBPD       Y1, Y3, Y3
@@ -619,19 +586,19 @@ formula2_loop_axis1_false:
 	VXORPD       Y5, Y5, Y5
 	VMAXPD       Y5, Y4, Y4
 	VMINPD       Y1, Y3, Y1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Y4, Y4, Y4
 	VADDPD       Y4, Y2, Y2
 	VMULPD       Y1, Y1, Y1
 	VADDPD       Y1, Y0, Y0
-	INCQ         R11
+	ADDQ         $+1, R11
 	CMPQ         R11, SI
-	JLT          formula2_loop_axis1_false
+	JLT          formula2_loop_axis4_false
 
-formula2_loop_axis1_false_done:
+formula2_loop_axis4_false_done:
 	LEAQ         2(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y1
 	VXORPD       Y3, Y3, Y3
@@ -643,14 +610,14 @@ formula2_loop_axis1_false_done:
 	VXORPD       Y5, Y5, Y5
 	VMAXPD       Y5, Y4, Y4
 	VMINPD       Y1, Y3, Y1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Y4, Y4, Y4
 	VMULPD       Y1, Y1, Y1
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
-	JGE          formula2_loop_axis1_true_done
+	JGE          formula2_loop_axis4_true_done
 
-formula2_loop_axis1_true:
+formula2_loop_axis4_true:
 	VBROADCASTSD (BX)(R9*8), Y3
 	VXORPD       Y5, Y5, Y5
 	VSUBPD       Y3, Y5, Y3
@@ -661,16 +628,16 @@ formula2_loop_axis1_true:
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
 	VMINPD       Y3, Y5, Y3
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Y6, Y6, Y6
 	VADDPD       Y6, Y4, Y4
 	VMULPD       Y3, Y3, Y3
 	VADDPD       Y3, Y1, Y1
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
-	JLT          formula2_loop_axis1_true
+	JLT          formula2_loop_axis4_true
 
-formula2_loop_axis1_true_done:
+formula2_loop_axis4_true_done:
 	VSQRTPD Y2, Y2
 	VMULPD  32(R10), Y2, Y2
 	VSQRTPD Y1, Y1
@@ -689,9 +656,9 @@ formula2_loop_axis1_true_done:
 	VMULPD  Y0, Y0, Y0
 	VMOVUPD Y1, (AX)
 	VMOVUPD Y0, (CX)
-	ADDQ    $0x20, AX
-	ADDQ    $0x20, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula2_loop
 
@@ -700,13 +667,13 @@ formula2_loop_done:
 
 formula16:
 	TESTQ R8, R8
-	JZ    formula16_loop_done
+	JEQ   formula16_loop_done
 
 formula16_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         (SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      (R10), Y1
@@ -732,7 +699,7 @@ formula16_loop:
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VMINPD       Y1, Y0, Y0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Y2, Y2, Y2
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R11
@@ -768,23 +735,23 @@ formula16_loop_axis0_false:
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VMINPD       Y3, Y1, Y1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Y4, Y4, Y4
 	VADDPD       Y4, Y2, Y2
 	VMULPD       Y1, Y1, Y1
 	VADDPD       Y1, Y0, Y0
-	INCQ         R11
+	ADDQ         $+1, R11
 	CMPQ         R11, SI
 	JLT          formula16_loop_axis0_false
 
 formula16_loop_axis0_false_done:
 	VMOVUPD      Y2, (AX)
 	VMOVUPD      Y0, (CX)
-	ADDQ         $0x20, AX
-	ADDQ         $0x20, CX
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
 	LEAQ         (SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      32(R10), Y1
@@ -810,14 +777,14 @@ formula16_loop_axis0_false_done:
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VMINPD       Y1, Y0, Y0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Y2, Y2, Y2
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
-	JGE          formula16_loop_axis1_false_done
+	JGE          formula16_loop_axis4_false_done
 
-formula16_loop_axis1_false:
+formula16_loop_axis4_false:
 	VBROADCASTSD (BX)(R9*8), Y1
 	VMOVUPD      32(R10), Y3
 	VSUBPD       Y1, Y3, Y3
@@ -846,21 +813,21 @@ formula16_loop_axis1_false:
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VMINPD       Y3, Y1, Y1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Y4, Y4, Y4
 	VADDPD       Y4, Y2, Y2
 	VMULPD       Y1, Y1, Y1
 	VADDPD       Y1, Y0, Y0
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
-	JLT          formula16_loop_axis1_false
+	JLT          formula16_loop_axis4_false
 
-formula16_loop_axis1_false_done:
+formula16_loop_axis4_false_done:
 	VMOVUPD Y2, (AX)
 	VMOVUPD Y0, (CX)
-	ADDQ    $0x20, AX
-	ADDQ    $0x20, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula16_loop
 
@@ -869,99 +836,81 @@ formula16_loop_done:
 
 formula4:
 	TESTQ R8, R8
-	JZ    formula4_loop_done
+	JEQ   formula4_loop_done
 
 formula4_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         (SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      (R10), Y1
 	VSUBPD       Y0, Y1, Y1
-	VSUBPD       64(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
-	ADDQ         $0x00000080, R10
-	VANDPD       magnitude<>+0(SB), Y2, Y2
-	VANDPD       magnitude<>+0(SB), Y0, Y0
-	MOVL         $0x00000001, R11
-	CMPQ         R11, SI
-	JGE          formula4_loop_axis0_false_done
-
-formula4_loop_axis0_false:
-	VBROADCASTSD (BX)(R11*8), Y1
-	VMOVUPD      (R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       64(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
+	VSUBPD       64(R10), Y0, Y2
+	VMAXPD       Y2, Y1, Y3
+	VXORPD       Y4, Y4, Y4
+	VMAXPD       Y4, Y3, Y3
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      32(R10), Y2
+	VSUBPD       Y0, Y2, Y2
+	VSUBPD       96(R10), Y0, Y0
+	VMAXPD       Y0, Y2, Y4
 	VXORPD       Y5, Y5, Y5
 	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
-	ADDQ         $0x00000080, R10
+	VMINPD       Y0, Y2, Y0
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VADDPD       Y4, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VADDPD       Y1, Y0, Y0
-	INCQ         R11
-	CMPQ         R11, SI
-	JLT          formula4_loop_axis0_false
-
-formula4_loop_axis0_false_done:
-	VMULPD       Y2, Y2, Y1
-	VMULPD       Y0, Y0, Y0
-	VMOVUPD      Y1, (AX)
-	VMOVUPD      Y0, (CX)
-	ADDQ         $0x20, AX
-	ADDQ         $0x20, CX
-	LEAQ         (SI), R10
-	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
-	ADDQ         DX, R10
-	VBROADCASTSD (BX), Y0
-	VMOVUPD      32(R10), Y1
-	VSUBPD       Y0, Y1, Y1
-	VSUBPD       96(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
-	ADDQ         $0x00000080, R10
-	VANDPD       magnitude<>+0(SB), Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
-	JGE          formula4_loop_axis1_false_done
+	JGE          formula4_loop_axis0_false_done
 
-formula4_loop_axis1_false:
-	VBROADCASTSD (BX)(R9*8), Y1
-	VMOVUPD      32(R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       96(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
-	ADDQ         $0x00000080, R10
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VADDPD       Y4, Y2, Y2
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VADDPD       Y1, Y0, Y0
-	INCQ         R9
+formula4_loop_axis0_false:
+	VBROADCASTSD (BX)(R9*8), Y2
+	VMOVUPD      (R10), Y5
+	VSUBPD       Y2, Y5, Y5
+	VSUBPD       64(R10), Y2, Y6
+	VMAXPD       Y6, Y5, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y6, Y5, Y5
+	VMOVUPD      32(R10), Y6
+	VSUBPD       Y2, Y6, Y6
+	VSUBPD       96(R10), Y2, Y2
+	VMAXPD       Y2, Y6, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y2, Y6, Y2
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VADDPD       Y5, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VADDPD       Y2, Y0, Y0
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
-	JLT          formula4_loop_axis1_false
+	JLT          formula4_loop_axis0_false
 
-formula4_loop_axis1_false_done:
-	VMULPD  Y2, Y2, Y1
+formula4_loop_axis0_false_done:
+	VMULPD  Y3, Y3, Y2
+	VMULPD  Y1, Y1, Y1
+	VMULPD  Y4, Y4, Y3
 	VMULPD  Y0, Y0, Y0
-	VMOVUPD Y1, (AX)
+	VMOVUPD Y2, (AX)
+	VMOVUPD Y1, (CX)
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	VMOVUPD Y3, (AX)
 	VMOVUPD Y0, (CX)
-	ADDQ    $0x20, AX
-	ADDQ    $0x20, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula4_loop
 
@@ -970,13 +919,13 @@ formula4_loop_done:
 
 formula20:
 	TESTQ R8, R8
-	JZ    formula20_loop_done
+	JEQ   formula20_loop_done
 
 formula20_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         (SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      (R10), Y1
@@ -1002,7 +951,7 @@ formula20_loop:
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VMINPD       Y1, Y0, Y0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R11
@@ -1038,12 +987,12 @@ formula20_loop_axis0_false:
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VMINPD       Y3, Y1, Y1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y4, Y4
 	VADDPD       Y4, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VADDPD       Y1, Y0, Y0
-	INCQ         R11
+	ADDQ         $+1, R11
 	CMPQ         R11, SI
 	JLT          formula20_loop_axis0_false
 
@@ -1052,11 +1001,11 @@ formula20_loop_axis0_false_done:
 	VMULPD       Y0, Y0, Y0
 	VMOVUPD      Y1, (AX)
 	VMOVUPD      Y0, (CX)
-	ADDQ         $0x20, AX
-	ADDQ         $0x20, CX
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
 	LEAQ         (SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      32(R10), Y1
@@ -1082,14 +1031,14 @@ formula20_loop_axis0_false_done:
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VMINPD       Y1, Y0, Y0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
-	JGE          formula20_loop_axis1_false_done
+	JGE          formula20_loop_axis4_false_done
 
-formula20_loop_axis1_false:
+formula20_loop_axis4_false:
 	VBROADCASTSD (BX)(R9*8), Y1
 	VMOVUPD      32(R10), Y3
 	VSUBPD       Y1, Y3, Y3
@@ -1118,23 +1067,23 @@ formula20_loop_axis1_false:
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VMINPD       Y3, Y1, Y1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y4, Y4
 	VADDPD       Y4, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VADDPD       Y1, Y0, Y0
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
-	JLT          formula20_loop_axis1_false
+	JLT          formula20_loop_axis4_false
 
-formula20_loop_axis1_false_done:
+formula20_loop_axis4_false_done:
 	VMULPD  Y2, Y2, Y1
 	VMULPD  Y0, Y0, Y0
 	VMOVUPD Y1, (AX)
 	VMOVUPD Y0, (CX)
-	ADDQ    $0x20, AX
-	ADDQ    $0x20, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula20_loop
 
@@ -1143,99 +1092,81 @@ formula20_loop_done:
 
 formula8:
 	TESTQ R8, R8
-	JZ    formula8_loop_done
+	JEQ   formula8_loop_done
 
 formula8_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         (SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      (R10), Y1
 	VSUBPD       Y0, Y1, Y1
-	VSUBPD       64(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
-	ADDQ         $0x00000080, R10
-	VANDPD       magnitude<>+0(SB), Y2, Y2
-	VANDPD       magnitude<>+0(SB), Y0, Y0
-	MOVL         $0x00000001, R11
-	CMPQ         R11, SI
-	JGE          formula8_loop_axis0_false_done
-
-formula8_loop_axis0_false:
-	VBROADCASTSD (BX)(R11*8), Y1
-	VMOVUPD      (R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       64(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
+	VSUBPD       64(R10), Y0, Y2
+	VMAXPD       Y2, Y1, Y3
+	VXORPD       Y4, Y4, Y4
+	VMAXPD       Y4, Y3, Y3
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      32(R10), Y2
+	VSUBPD       Y0, Y2, Y2
+	VSUBPD       96(R10), Y0, Y0
+	VMAXPD       Y0, Y2, Y4
 	VXORPD       Y5, Y5, Y5
 	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
-	ADDQ         $0x00000080, R10
+	VMINPD       Y0, Y2, Y0
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VMAXPD       Y4, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMAXPD       Y1, Y0, Y0
-	INCQ         R11
-	CMPQ         R11, SI
-	JLT          formula8_loop_axis0_false
-
-formula8_loop_axis0_false_done:
-	VMULPD       Y2, Y2, Y1
-	VMULPD       Y0, Y0, Y0
-	VMOVUPD      Y1, (AX)
-	VMOVUPD      Y0, (CX)
-	ADDQ         $0x20, AX
-	ADDQ         $0x20, CX
-	LEAQ         (SI), R10
-	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
-	ADDQ         DX, R10
-	VBROADCASTSD (BX), Y0
-	VMOVUPD      32(R10), Y1
-	VSUBPD       Y0, Y1, Y1
-	VSUBPD       96(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
-	ADDQ         $0x00000080, R10
-	VANDPD       magnitude<>+0(SB), Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
-	JGE          formula8_loop_axis1_false_done
+	JGE          formula8_loop_axis0_false_done
 
-formula8_loop_axis1_false:
-	VBROADCASTSD (BX)(R9*8), Y1
-	VMOVUPD      32(R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       96(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
-	ADDQ         $0x00000080, R10
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VMAXPD       Y4, Y2, Y2
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMAXPD       Y1, Y0, Y0
-	INCQ         R9
+formula8_loop_axis0_false:
+	VBROADCASTSD (BX)(R9*8), Y2
+	VMOVUPD      (R10), Y5
+	VSUBPD       Y2, Y5, Y5
+	VSUBPD       64(R10), Y2, Y6
+	VMAXPD       Y6, Y5, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y6, Y5, Y5
+	VMOVUPD      32(R10), Y6
+	VSUBPD       Y2, Y6, Y6
+	VSUBPD       96(R10), Y2, Y2
+	VMAXPD       Y2, Y6, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y2, Y6, Y2
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMAXPD       Y7, Y3, Y3
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMAXPD       Y8, Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMAXPD       Y5, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMAXPD       Y2, Y0, Y0
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
-	JLT          formula8_loop_axis1_false
+	JLT          formula8_loop_axis0_false
 
-formula8_loop_axis1_false_done:
-	VMULPD  Y2, Y2, Y1
+formula8_loop_axis0_false_done:
+	VMULPD  Y3, Y3, Y2
+	VMULPD  Y1, Y1, Y1
+	VMULPD  Y4, Y4, Y3
 	VMULPD  Y0, Y0, Y0
-	VMOVUPD Y1, (AX)
+	VMOVUPD Y2, (AX)
+	VMOVUPD Y1, (CX)
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	VMOVUPD Y3, (AX)
 	VMOVUPD Y0, (CX)
-	ADDQ    $0x20, AX
-	ADDQ    $0x20, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula8_loop
 
@@ -1244,13 +1175,13 @@ formula8_loop_done:
 
 formula24:
 	TESTQ R8, R8
-	JZ    formula24_loop_done
+	JEQ   formula24_loop_done
 
 formula24_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         (SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      (R10), Y1
@@ -1276,7 +1207,7 @@ formula24_loop:
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VMINPD       Y1, Y0, Y0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R11
@@ -1312,12 +1243,12 @@ formula24_loop_axis0_false:
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VMINPD       Y3, Y1, Y1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y4, Y4
 	VMAXPD       Y4, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VMAXPD       Y1, Y0, Y0
-	INCQ         R11
+	ADDQ         $+1, R11
 	CMPQ         R11, SI
 	JLT          formula24_loop_axis0_false
 
@@ -1326,11 +1257,11 @@ formula24_loop_axis0_false_done:
 	VMULPD       Y0, Y0, Y0
 	VMOVUPD      Y1, (AX)
 	VMOVUPD      Y0, (CX)
-	ADDQ         $0x20, AX
-	ADDQ         $0x20, CX
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
 	LEAQ         (SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      32(R10), Y1
@@ -1356,14 +1287,14 @@ formula24_loop_axis0_false_done:
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VMINPD       Y1, Y0, Y0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
-	JGE          formula24_loop_axis1_false_done
+	JGE          formula24_loop_axis4_false_done
 
-formula24_loop_axis1_false:
+formula24_loop_axis4_false:
 	VBROADCASTSD (BX)(R9*8), Y1
 	VMOVUPD      32(R10), Y3
 	VSUBPD       Y1, Y3, Y3
@@ -1392,23 +1323,23 @@ formula24_loop_axis1_false:
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VMINPD       Y3, Y1, Y1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y4, Y4
 	VMAXPD       Y4, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VMAXPD       Y1, Y0, Y0
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
-	JLT          formula24_loop_axis1_false
+	JLT          formula24_loop_axis4_false
 
-formula24_loop_axis1_false_done:
+formula24_loop_axis4_false_done:
 	VMULPD  Y2, Y2, Y1
 	VMULPD  Y0, Y0, Y0
 	VMOVUPD Y1, (AX)
 	VMOVUPD Y0, (CX)
-	ADDQ    $0x20, AX
-	ADDQ    $0x20, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula24_loop
 
@@ -1417,13 +1348,13 @@ formula24_loop_done:
 
 formula17:
 	TESTQ R8, R8
-	JZ    formula17_loop_done
+	JEQ   formula17_loop_done
 
 formula17_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         1(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      (R10), Y1
@@ -1449,7 +1380,7 @@ formula17_loop:
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VMINPD       Y1, Y0, Y0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Y2, Y2, Y2
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R11
@@ -1485,12 +1416,12 @@ formula17_loop_axis0_false:
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VMINPD       Y3, Y1, Y1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Y4, Y4, Y4
 	VADDPD       Y4, Y2, Y2
 	VMULPD       Y1, Y1, Y1
 	VADDPD       Y1, Y0, Y0
-	INCQ         R11
+	ADDQ         $+1, R11
 	CMPQ         R11, SI
 	JLT          formula17_loop_axis0_false
 
@@ -1507,11 +1438,11 @@ formula17_loop_axis0_false_done:
 	VMULPD       Y0, Y0, Y0
 	VMOVUPD      Y1, (AX)
 	VMOVUPD      Y0, (CX)
-	ADDQ         $0x20, AX
-	ADDQ         $0x20, CX
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
 	LEAQ         1(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      32(R10), Y1
@@ -1537,14 +1468,14 @@ formula17_loop_axis0_false_done:
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VMINPD       Y1, Y0, Y0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Y2, Y2, Y2
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
-	JGE          formula17_loop_axis1_false_done
+	JGE          formula17_loop_axis4_false_done
 
-formula17_loop_axis1_false:
+formula17_loop_axis4_false:
 	VBROADCASTSD (BX)(R9*8), Y1
 	VMOVUPD      32(R10), Y3
 	VSUBPD       Y1, Y3, Y3
@@ -1573,16 +1504,16 @@ formula17_loop_axis1_false:
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VMINPD       Y3, Y1, Y1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Y4, Y4, Y4
 	VADDPD       Y4, Y2, Y2
 	VMULPD       Y1, Y1, Y1
 	VADDPD       Y1, Y0, Y0
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
-	JLT          formula17_loop_axis1_false
+	JLT          formula17_loop_axis4_false
 
-formula17_loop_axis1_false_done:
+formula17_loop_axis4_false_done:
 	VSQRTPD Y2, Y2
 	VSUBPD  96(R10), Y2, Y1
 	VXORPD  Y2, Y2, Y2
@@ -1595,9 +1526,9 @@ formula17_loop_axis1_false_done:
 	VMULPD  Y0, Y0, Y0
 	VMOVUPD Y1, (AX)
 	VMOVUPD Y0, (CX)
-	ADDQ    $0x20, AX
-	ADDQ    $0x20, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula17_loop
 
@@ -1606,111 +1537,93 @@ formula17_loop_done:
 
 formula5:
 	TESTQ R8, R8
-	JZ    formula5_loop_done
+	JEQ   formula5_loop_done
 
 formula5_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         1(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      (R10), Y1
 	VSUBPD       Y0, Y1, Y1
-	VSUBPD       64(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
-	ADDQ         $0x00000080, R10
-	VANDPD       magnitude<>+0(SB), Y2, Y2
-	VANDPD       magnitude<>+0(SB), Y0, Y0
-	MOVL         $0x00000001, R11
-	CMPQ         R11, SI
-	JGE          formula5_loop_axis0_false_done
-
-formula5_loop_axis0_false:
-	VBROADCASTSD (BX)(R11*8), Y1
-	VMOVUPD      (R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       64(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
+	VSUBPD       64(R10), Y0, Y2
+	VMAXPD       Y2, Y1, Y3
+	VXORPD       Y4, Y4, Y4
+	VMAXPD       Y4, Y3, Y3
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      32(R10), Y2
+	VSUBPD       Y0, Y2, Y2
+	VSUBPD       96(R10), Y0, Y0
+	VMAXPD       Y0, Y2, Y4
 	VXORPD       Y5, Y5, Y5
 	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
-	ADDQ         $0x00000080, R10
+	VMINPD       Y0, Y2, Y0
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VADDPD       Y4, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VADDPD       Y1, Y0, Y0
-	INCQ         R11
-	CMPQ         R11, SI
-	JLT          formula5_loop_axis0_false
-
-formula5_loop_axis0_false_done:
-	VSUBPD       64(R10), Y2, Y1
-	VXORPD       Y2, Y2, Y2
-	VMAXPD       Y2, Y1, Y1
-	VMULPD       Y1, Y1, Y1
-	VSUBPD       (R10), Y0, Y0
-	VXORPD       Y2, Y2, Y2
-	VMAXPD       Y2, Y0, Y0
-	VMULPD       Y0, Y0, Y0
-	VMOVUPD      Y1, (AX)
-	VMOVUPD      Y0, (CX)
-	ADDQ         $0x20, AX
-	ADDQ         $0x20, CX
-	LEAQ         1(SI), R10
-	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
-	ADDQ         DX, R10
-	VBROADCASTSD (BX), Y0
-	VMOVUPD      32(R10), Y1
-	VSUBPD       Y0, Y1, Y1
-	VSUBPD       96(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
-	ADDQ         $0x00000080, R10
-	VANDPD       magnitude<>+0(SB), Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
-	JGE          formula5_loop_axis1_false_done
+	JGE          formula5_loop_axis0_false_done
 
-formula5_loop_axis1_false:
-	VBROADCASTSD (BX)(R9*8), Y1
-	VMOVUPD      32(R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       96(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
-	ADDQ         $0x00000080, R10
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VADDPD       Y4, Y2, Y2
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VADDPD       Y1, Y0, Y0
-	INCQ         R9
+formula5_loop_axis0_false:
+	VBROADCASTSD (BX)(R9*8), Y2
+	VMOVUPD      (R10), Y5
+	VSUBPD       Y2, Y5, Y5
+	VSUBPD       64(R10), Y2, Y6
+	VMAXPD       Y6, Y5, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y6, Y5, Y5
+	VMOVUPD      32(R10), Y6
+	VSUBPD       Y2, Y6, Y6
+	VSUBPD       96(R10), Y2, Y2
+	VMAXPD       Y2, Y6, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y2, Y6, Y2
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VADDPD       Y8, Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VADDPD       Y5, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VADDPD       Y2, Y0, Y0
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
-	JLT          formula5_loop_axis1_false
+	JLT          formula5_loop_axis0_false
 
-formula5_loop_axis1_false_done:
-	VSUBPD  96(R10), Y2, Y1
-	VXORPD  Y2, Y2, Y2
-	VMAXPD  Y2, Y1, Y1
+formula5_loop_axis0_false_done:
+	VSUBPD  64(R10), Y3, Y2
+	VXORPD  Y3, Y3, Y3
+	VMAXPD  Y3, Y2, Y2
+	VMULPD  Y2, Y2, Y2
+	VSUBPD  (R10), Y1, Y1
+	VXORPD  Y3, Y3, Y3
+	VMAXPD  Y3, Y1, Y1
 	VMULPD  Y1, Y1, Y1
+	VSUBPD  96(R10), Y4, Y3
+	VXORPD  Y4, Y4, Y4
+	VMAXPD  Y4, Y3, Y3
+	VMULPD  Y3, Y3, Y3
 	VSUBPD  32(R10), Y0, Y0
-	VXORPD  Y2, Y2, Y2
-	VMAXPD  Y2, Y0, Y0
+	VXORPD  Y4, Y4, Y4
+	VMAXPD  Y4, Y0, Y0
 	VMULPD  Y0, Y0, Y0
-	VMOVUPD Y1, (AX)
+	VMOVUPD Y2, (AX)
+	VMOVUPD Y1, (CX)
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	VMOVUPD Y3, (AX)
 	VMOVUPD Y0, (CX)
-	ADDQ    $0x20, AX
-	ADDQ    $0x20, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula5_loop
 
@@ -1719,13 +1632,13 @@ formula5_loop_done:
 
 formula21:
 	TESTQ R8, R8
-	JZ    formula21_loop_done
+	JEQ   formula21_loop_done
 
 formula21_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         1(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      (R10), Y1
@@ -1751,7 +1664,7 @@ formula21_loop:
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VMINPD       Y1, Y0, Y0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R11
@@ -1787,12 +1700,12 @@ formula21_loop_axis0_false:
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VMINPD       Y3, Y1, Y1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y4, Y4
 	VADDPD       Y4, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VADDPD       Y1, Y0, Y0
-	INCQ         R11
+	ADDQ         $+1, R11
 	CMPQ         R11, SI
 	JLT          formula21_loop_axis0_false
 
@@ -1807,11 +1720,11 @@ formula21_loop_axis0_false_done:
 	VMULPD       Y0, Y0, Y0
 	VMOVUPD      Y1, (AX)
 	VMOVUPD      Y0, (CX)
-	ADDQ         $0x20, AX
-	ADDQ         $0x20, CX
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
 	LEAQ         1(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      32(R10), Y1
@@ -1837,14 +1750,14 @@ formula21_loop_axis0_false_done:
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VMINPD       Y1, Y0, Y0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
-	JGE          formula21_loop_axis1_false_done
+	JGE          formula21_loop_axis4_false_done
 
-formula21_loop_axis1_false:
+formula21_loop_axis4_false:
 	VBROADCASTSD (BX)(R9*8), Y1
 	VMOVUPD      32(R10), Y3
 	VSUBPD       Y1, Y3, Y3
@@ -1873,16 +1786,16 @@ formula21_loop_axis1_false:
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VMINPD       Y3, Y1, Y1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y4, Y4
 	VADDPD       Y4, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VADDPD       Y1, Y0, Y0
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
-	JLT          formula21_loop_axis1_false
+	JLT          formula21_loop_axis4_false
 
-formula21_loop_axis1_false_done:
+formula21_loop_axis4_false_done:
 	VSUBPD  96(R10), Y2, Y1
 	VXORPD  Y2, Y2, Y2
 	VMAXPD  Y2, Y1, Y1
@@ -1893,9 +1806,9 @@ formula21_loop_axis1_false_done:
 	VMULPD  Y0, Y0, Y0
 	VMOVUPD Y1, (AX)
 	VMOVUPD Y0, (CX)
-	ADDQ    $0x20, AX
-	ADDQ    $0x20, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula21_loop
 
@@ -1904,111 +1817,93 @@ formula21_loop_done:
 
 formula9:
 	TESTQ R8, R8
-	JZ    formula9_loop_done
+	JEQ   formula9_loop_done
 
 formula9_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         1(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      (R10), Y1
 	VSUBPD       Y0, Y1, Y1
-	VSUBPD       64(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
-	ADDQ         $0x00000080, R10
-	VANDPD       magnitude<>+0(SB), Y2, Y2
-	VANDPD       magnitude<>+0(SB), Y0, Y0
-	MOVL         $0x00000001, R11
-	CMPQ         R11, SI
-	JGE          formula9_loop_axis0_false_done
-
-formula9_loop_axis0_false:
-	VBROADCASTSD (BX)(R11*8), Y1
-	VMOVUPD      (R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       64(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
+	VSUBPD       64(R10), Y0, Y2
+	VMAXPD       Y2, Y1, Y3
+	VXORPD       Y4, Y4, Y4
+	VMAXPD       Y4, Y3, Y3
+	VMINPD       Y2, Y1, Y1
+	VMOVUPD      32(R10), Y2
+	VSUBPD       Y0, Y2, Y2
+	VSUBPD       96(R10), Y0, Y0
+	VMAXPD       Y0, Y2, Y4
 	VXORPD       Y5, Y5, Y5
 	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
-	ADDQ         $0x00000080, R10
+	VMINPD       Y0, Y2, Y0
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VMAXPD       Y4, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMAXPD       Y1, Y0, Y0
-	INCQ         R11
-	CMPQ         R11, SI
-	JLT          formula9_loop_axis0_false
-
-formula9_loop_axis0_false_done:
-	VSUBPD       64(R10), Y2, Y1
-	VXORPD       Y2, Y2, Y2
-	VMAXPD       Y2, Y1, Y1
-	VMULPD       Y1, Y1, Y1
-	VSUBPD       (R10), Y0, Y0
-	VXORPD       Y2, Y2, Y2
-	VMAXPD       Y2, Y0, Y0
-	VMULPD       Y0, Y0, Y0
-	VMOVUPD      Y1, (AX)
-	VMOVUPD      Y0, (CX)
-	ADDQ         $0x20, AX
-	ADDQ         $0x20, CX
-	LEAQ         1(SI), R10
-	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
-	ADDQ         DX, R10
-	VBROADCASTSD (BX), Y0
-	VMOVUPD      32(R10), Y1
-	VSUBPD       Y0, Y1, Y1
-	VSUBPD       96(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
-	ADDQ         $0x00000080, R10
-	VANDPD       magnitude<>+0(SB), Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
-	JGE          formula9_loop_axis1_false_done
+	JGE          formula9_loop_axis0_false_done
 
-formula9_loop_axis1_false:
-	VBROADCASTSD (BX)(R9*8), Y1
-	VMOVUPD      32(R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       96(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
-	ADDQ         $0x00000080, R10
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VMAXPD       Y4, Y2, Y2
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMAXPD       Y1, Y0, Y0
-	INCQ         R9
+formula9_loop_axis0_false:
+	VBROADCASTSD (BX)(R9*8), Y2
+	VMOVUPD      (R10), Y5
+	VSUBPD       Y2, Y5, Y5
+	VSUBPD       64(R10), Y2, Y6
+	VMAXPD       Y6, Y5, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y6, Y5, Y5
+	VMOVUPD      32(R10), Y6
+	VSUBPD       Y2, Y6, Y6
+	VSUBPD       96(R10), Y2, Y2
+	VMAXPD       Y2, Y6, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y2, Y6, Y2
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMAXPD       Y7, Y3, Y3
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMAXPD       Y8, Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	VMAXPD       Y5, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMAXPD       Y2, Y0, Y0
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
-	JLT          formula9_loop_axis1_false
+	JLT          formula9_loop_axis0_false
 
-formula9_loop_axis1_false_done:
-	VSUBPD  96(R10), Y2, Y1
-	VXORPD  Y2, Y2, Y2
-	VMAXPD  Y2, Y1, Y1
+formula9_loop_axis0_false_done:
+	VSUBPD  64(R10), Y3, Y2
+	VXORPD  Y3, Y3, Y3
+	VMAXPD  Y3, Y2, Y2
+	VMULPD  Y2, Y2, Y2
+	VSUBPD  (R10), Y1, Y1
+	VXORPD  Y3, Y3, Y3
+	VMAXPD  Y3, Y1, Y1
 	VMULPD  Y1, Y1, Y1
+	VSUBPD  96(R10), Y4, Y3
+	VXORPD  Y4, Y4, Y4
+	VMAXPD  Y4, Y3, Y3
+	VMULPD  Y3, Y3, Y3
 	VSUBPD  32(R10), Y0, Y0
-	VXORPD  Y2, Y2, Y2
-	VMAXPD  Y2, Y0, Y0
+	VXORPD  Y4, Y4, Y4
+	VMAXPD  Y4, Y0, Y0
 	VMULPD  Y0, Y0, Y0
-	VMOVUPD Y1, (AX)
+	VMOVUPD Y2, (AX)
+	VMOVUPD Y1, (CX)
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	VMOVUPD Y3, (AX)
 	VMOVUPD Y0, (CX)
-	ADDQ    $0x20, AX
-	ADDQ    $0x20, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula9_loop
 
@@ -2017,13 +1912,13 @@ formula9_loop_done:
 
 formula25:
 	TESTQ R8, R8
-	JZ    formula25_loop_done
+	JEQ   formula25_loop_done
 
 formula25_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         1(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      (R10), Y1
@@ -2049,7 +1944,7 @@ formula25_loop:
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VMINPD       Y1, Y0, Y0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R11
@@ -2085,12 +1980,12 @@ formula25_loop_axis0_false:
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VMINPD       Y3, Y1, Y1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y4, Y4
 	VMAXPD       Y4, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VMAXPD       Y1, Y0, Y0
-	INCQ         R11
+	ADDQ         $+1, R11
 	CMPQ         R11, SI
 	JLT          formula25_loop_axis0_false
 
@@ -2105,11 +2000,11 @@ formula25_loop_axis0_false_done:
 	VMULPD       Y0, Y0, Y0
 	VMOVUPD      Y1, (AX)
 	VMOVUPD      Y0, (CX)
-	ADDQ         $0x20, AX
-	ADDQ         $0x20, CX
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
 	LEAQ         1(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
 	VMOVUPD      32(R10), Y1
@@ -2135,14 +2030,14 @@ formula25_loop_axis0_false_done:
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VMINPD       Y1, Y0, Y0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
-	JGE          formula25_loop_axis1_false_done
+	JGE          formula25_loop_axis4_false_done
 
-formula25_loop_axis1_false:
+formula25_loop_axis4_false:
 	VBROADCASTSD (BX)(R9*8), Y1
 	VMOVUPD      32(R10), Y3
 	VSUBPD       Y1, Y3, Y3
@@ -2171,16 +2066,16 @@ formula25_loop_axis1_false:
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VMINPD       Y3, Y1, Y1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y4, Y4
 	VMAXPD       Y4, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VMAXPD       Y1, Y0, Y0
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
-	JLT          formula25_loop_axis1_false
+	JLT          formula25_loop_axis4_false
 
-formula25_loop_axis1_false_done:
+formula25_loop_axis4_false_done:
 	VSUBPD  96(R10), Y2, Y1
 	VXORPD  Y2, Y2, Y2
 	VMAXPD  Y2, Y1, Y1
@@ -2191,9 +2086,9 @@ formula25_loop_axis1_false_done:
 	VMULPD  Y0, Y0, Y0
 	VMOVUPD Y1, (AX)
 	VMOVUPD Y0, (CX)
-	ADDQ    $0x20, AX
-	ADDQ    $0x20, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula25_loop
 
@@ -2203,7 +2098,7 @@ finish:
 	RET
 
 // func filterBoxesAVX2(p *Probe, level *Level, nodes *int32, count int, open *int32) (n int, below float64, tied bool)
-// Requires: AVX, AVX2, CMOV, POPCNT
+// Requires: AVX, AVX2, POPCNT
 TEXT ·filterBoxesAVX2(SB), NOSPLIT, $0-57
 	MOVQ         p+0(FP), AX
 	MOVQ         (AX), CX
@@ -2225,163 +2120,146 @@ TEXT ·filterBoxesAVX2(SB), NOSPLIT, $0-57
 	MOVQ         40(R11), R12
 	MOVQ         48(R11), R13
 	LEAQ         (R12)(R13*4), R12
-	LEAQ         16(R12), R13
-	CMPQ         64(R11), $0x00
-	CMOVQNE      R13, R12
-	TESTQ        R12, R12
-	JZ           formula0
-	CMPQ         R12, $0x01
-	JEQ          formula1
-	CMPQ         R12, $0x02
-	JEQ          formula2
-	CMPQ         R12, $0x10
-	JEQ          formula16
-	CMPQ         R12, $0x04
-	JEQ          formula4
-	CMPQ         R12, $0x14
-	JEQ          formula20
-	CMPQ         R12, $0x08
-	JEQ          formula8
-	CMPQ         R12, $0x18
-	JEQ          formula24
-	CMPQ         R12, $0x11
-	JEQ          formula17
-	CMPQ         R12, $0x05
-	JEQ          formula5
-	CMPQ         R12, $0x15
-	JEQ          formula21
-	CMPQ         R12, $0x09
-	JEQ          formula9
-	CMPQ         R12, $0x19
-	JEQ          formula25
+	MOVQ         64(R11), R11
+	TESTQ        R11, R11
+	JEQ          open_space
+	ADDQ         $+16, R12
+
+open_space:
+	TESTQ R12, R12
+	JEQ   formula0
+	CMPQ  R12, $+1
+	JEQ   formula1
+	CMPQ  R12, $+2
+	JEQ   formula2
+	CMPQ  R12, $+16
+	JEQ   formula16
+	CMPQ  R12, $+4
+	JEQ   formula4
+	CMPQ  R12, $+20
+	JEQ   formula20
+	CMPQ  R12, $+8
+	JEQ   formula8
+	CMPQ  R12, $+24
+	JEQ   formula24
+	CMPQ  R12, $+17
+	JEQ   formula17
+	CMPQ  R12, $+5
+	JEQ   formula5
+	CMPQ  R12, $+21
+	JEQ   formula21
+	CMPQ  R12, $+9
+	JEQ   formula9
+	CMPQ  R12, $+25
+	JEQ   formula25
 
 formula0:
 	TESTQ R10, R10
-	JZ    formula0_loop_done
+	JEQ   formula0_loop_done
 
 formula0_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         (DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      (R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       64(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	ADDQ         $0x00000080, R12
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VMOVD        R12, X4
+	VPBROADCASTD X4, X4
+	LEAQ         (DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      (R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       64(R13), Y5, Y7
+	VMAXPD       Y7, Y6, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y7, Y6, Y6
+	VMOVUPD      32(R13), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R13), Y5, Y5
+	VMAXPD       Y5, Y7, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y5, Y7, Y5
+	ADDQ         $+128, R13
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
 	VMULPD       Y6, Y6, Y6
-	VMULPD       Y4, Y4, Y4
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
+	VMULPD       Y5, Y5, Y5
+	MOVL         $0x00000001, R11
+	CMPQ         R11, DX
 	JGE          formula0_loop_axis0_false_done
 
 formula0_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      (R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       64(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	ADDQ         $0x00000080, R12
-	VMULPD       Y8, Y8, Y8
-	VADDPD       Y8, Y6, Y6
-	VMULPD       Y5, Y5, Y5
-	VADDPD       Y5, Y4, Y4
-	INCQ         R13
-	CMPQ         R13, DX
+	VBROADCASTSD (CX)(R11*8), Y7
+	VMOVUPD      (R13), Y10
+	VSUBPD       Y7, Y10, Y10
+	VSUBPD       64(R13), Y7, Y11
+	VMAXPD       Y11, Y10, Y12
+	VXORPD       Y13, Y13, Y13
+	VMAXPD       Y13, Y12, Y12
+	VMINPD       Y11, Y10, Y10
+	VMOVUPD      32(R13), Y11
+	VSUBPD       Y7, Y11, Y11
+	VSUBPD       96(R13), Y7, Y7
+	VMAXPD       Y7, Y11, Y13
+	VXORPD       Y14, Y14, Y14
+	VMAXPD       Y14, Y13, Y13
+	VMINPD       Y7, Y11, Y7
+	ADDQ         $+128, R13
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VMULPD       Y13, Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	VMULPD       Y7, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	ADDQ         $+1, R11
+	CMPQ         R11, DX
 	JLT          formula0_loop_axis0_false
 
 formula0_loop_axis0_false_done:
-	IMUL3Q       $0x08, R11, R12
-	VCMPPD       $0x11, Y0, Y4, Y5
-	VANDPD       (AX)(R12*8), Y5, Y7
-	VADDPD       Y7, Y2, Y2
-	VMOVD        R12, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y6, Y8
-	VANDNPD      Y8, Y5, Y5
-	VMOVMSKPD    Y5, R12
-	VPBROADCASTD counting<>+0(SB), X5
-	VPADDD       X7, X5, X5
-	MOVQ         R12, R14
+	VCMPPD       $0x11, Y0, Y6, Y7
+	VANDPD       (AX)(R12*8), Y7, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y8, Y10
+	VANDNPD      Y10, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X4, X7, X7
+	MOVQ         R11, R14
 	LEAQ         packLanes<>+0(SB), R13
 	SHLQ         $0x04, R14
-	VPADDD       (R13)(R14*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
-	POPCNTQ      R12, R13
+	VPADDD       (R13)(R14*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R11, R13
 	ADDQ         R13, SI
-	VCMPPD       $0x00, Y4, Y6, Y4
-	VMOVMSKPD    Y4, R13
-	ANDQ         R13, R12
-	ORQ          R12, DI
-	LEAQ         (DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      32(R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       96(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	ADDQ         $0x00000080, R12
-	VMULPD       Y6, Y6, Y6
-	VMULPD       Y4, Y4, Y4
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
-	JGE          formula0_loop_axis1_false_done
-
-formula0_loop_axis1_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      32(R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       96(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	ADDQ         $0x00000080, R12
-	VMULPD       Y8, Y8, Y8
-	VADDPD       Y8, Y6, Y6
-	VMULPD       Y5, Y5, Y5
-	VADDPD       Y5, Y4, Y4
-	INCQ         R13
-	CMPQ         R13, DX
-	JLT          formula0_loop_axis1_false
-
-formula0_loop_axis1_false_done:
-	IMUL3Q       $0x08, R11, R11
-	VCMPPD       $0x11, Y0, Y4, Y5
-	VANDPD       32(AX)(R11*8), Y5, Y7
+	VCMPPD       $0x00, Y6, Y8, Y6
+	VMOVMSKPD    Y6, R13
+	ANDQ         R11, R13
+	ORQ          R13, DI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	VANDPD       32(AX)(R12*8), Y6, Y7
 	VADDPD       Y7, Y3, Y3
-	VMOVD        R11, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y6, Y8
-	VANDNPD      Y8, Y5, Y5
-	VMOVMSKPD    Y5, R11
-	VPBROADCASTD counting<>+16(SB), X5
-	VPADDD       X7, X5, X5
+	VCMPPD       $0x12, Y1, Y9, Y7
+	VANDNPD      Y7, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
-	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y4, Y6, Y4
+	VCMPPD       $0x00, Y5, Y9, Y4
 	VMOVMSKPD    Y4, R12
-	ANDQ         R12, R11
-	ORQ          R11, DI
-	ADDQ         $0x04, R9
+	ANDQ         R11, R12
+	ORQ          R12, DI
+	ADDQ         $+4, R9
 	DECQ         R10
 	JNZ          formula0_loop
 
@@ -2390,139 +2268,119 @@ formula0_loop_done:
 
 formula1:
 	TESTQ R10, R10
-	JZ    formula1_loop_done
+	JEQ   formula1_loop_done
 
 formula1_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         1(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      (R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       64(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	ADDQ         $0x00000080, R12
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VMOVD        R12, X4
+	VPBROADCASTD X4, X4
+	LEAQ         1(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      (R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       64(R13), Y5, Y7
+	VMAXPD       Y7, Y6, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y7, Y6, Y6
+	VMOVUPD      32(R13), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R13), Y5, Y5
+	VMAXPD       Y5, Y7, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y5, Y7, Y5
+	ADDQ         $+128, R13
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
 	VMULPD       Y6, Y6, Y6
-	VMULPD       Y4, Y4, Y4
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
+	VMULPD       Y5, Y5, Y5
+	MOVL         $0x00000001, R11
+	CMPQ         R11, DX
 	JGE          formula1_loop_axis0_false_done
 
 formula1_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      (R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       64(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	ADDQ         $0x00000080, R12
-	VMULPD       Y8, Y8, Y8
-	VADDPD       Y8, Y6, Y6
-	VMULPD       Y5, Y5, Y5
-	VADDPD       Y5, Y4, Y4
-	INCQ         R13
-	CMPQ         R13, DX
+	VBROADCASTSD (CX)(R11*8), Y7
+	VMOVUPD      (R13), Y10
+	VSUBPD       Y7, Y10, Y10
+	VSUBPD       64(R13), Y7, Y11
+	VMAXPD       Y11, Y10, Y12
+	VXORPD       Y13, Y13, Y13
+	VMAXPD       Y13, Y12, Y12
+	VMINPD       Y11, Y10, Y10
+	VMOVUPD      32(R13), Y11
+	VSUBPD       Y7, Y11, Y11
+	VSUBPD       96(R13), Y7, Y7
+	VMAXPD       Y7, Y11, Y13
+	VXORPD       Y14, Y14, Y14
+	VMAXPD       Y14, Y13, Y13
+	VMINPD       Y7, Y11, Y7
+	ADDQ         $+128, R13
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VMULPD       Y13, Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	VMULPD       Y7, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	ADDQ         $+1, R11
+	CMPQ         R11, DX
 	JLT          formula1_loop_axis0_false
 
 formula1_loop_axis0_false_done:
+	VSQRTPD      Y8, Y8
+	VSUBPD       64(R13), Y8, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
 	VSQRTPD      Y6, Y6
-	VSUBPD       64(R12), Y6, Y5
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y5, Y5
-	VMULPD       Y5, Y5, Y5
-	VSQRTPD      Y4, Y4
-	VSUBPD       (R12), Y4, Y4
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y4, Y4
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R12
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       (AX)(R12*8), Y6, Y7
-	VADDPD       Y7, Y2, Y2
-	VMOVD        R12, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
-	VMOVMSKPD    Y6, R12
-	VPBROADCASTD counting<>+0(SB), X6
-	VPADDD       X7, X6, X6
-	MOVQ         R12, R14
-	LEAQ         packLanes<>+0(SB), R13
-	SHLQ         $0x04, R14
-	VPADDD       (R13)(R14*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
-	POPCNTQ      R12, R13
-	ADDQ         R13, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
-	VMOVMSKPD    Y4, R13
-	ANDQ         R13, R12
-	ORQ          R12, DI
-	LEAQ         1(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      32(R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       96(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	ADDQ         $0x00000080, R12
+	VSUBPD       (R13), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
 	VMULPD       Y6, Y6, Y6
-	VMULPD       Y4, Y4, Y4
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
-	JGE          formula1_loop_axis1_false_done
-
-formula1_loop_axis1_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      32(R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       96(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
+	VSQRTPD      Y9, Y9
+	VSUBPD       96(R13), Y9, Y8
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	ADDQ         $0x00000080, R12
 	VMULPD       Y8, Y8, Y8
-	VADDPD       Y8, Y6, Y6
+	VSQRTPD      Y5, Y5
+	VSUBPD       32(R13), Y5, Y5
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y5, Y5
 	VMULPD       Y5, Y5, Y5
-	VADDPD       Y5, Y4, Y4
-	INCQ         R13
-	CMPQ         R13, DX
-	JLT          formula1_loop_axis1_false
-
-formula1_loop_axis1_false_done:
-	VSQRTPD      Y6, Y6
-	VSUBPD       96(R12), Y6, Y5
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y5, Y5
-	VMULPD       Y5, Y5, Y5
-	VSQRTPD      Y4, Y4
-	VSUBPD       32(R12), Y4, Y4
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y4, Y4
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R11
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       32(AX)(R11*8), Y6, Y7
+	VCMPPD       $0x11, Y0, Y6, Y9
+	VANDPD       (AX)(R12*8), Y9, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y10
+	VANDNPD      Y10, Y9, Y9
+	VMOVMSKPD    Y9, R11
+	VPBROADCASTD counting<>+0(SB), X9
+	VPADDD       X4, X9, X9
+	MOVQ         R11, R14
+	LEAQ         packLanes<>+0(SB), R13
+	SHLQ         $0x04, R14
+	VPADDD       (R13)(R14*1), X9, X9
+	VMOVDQU      X9, (BX)(SI*4)
+	POPCNTQ      R11, R13
+	ADDQ         R13, SI
+	VCMPPD       $0x00, Y6, Y7, Y6
+	VMOVMSKPD    Y6, R13
+	ANDQ         R11, R13
+	ORQ          R13, DI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	VANDPD       32(AX)(R12*8), Y6, Y7
 	VADDPD       Y7, Y3, Y3
-	VMOVD        R11, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDNPD      Y7, Y6, Y6
 	VMOVMSKPD    Y6, R11
 	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X7, X6, X6
+	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
@@ -2530,11 +2388,11 @@ formula1_loop_axis1_false_done:
 	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
+	VCMPPD       $0x00, Y5, Y8, Y4
 	VMOVMSKPD    Y4, R12
-	ANDQ         R12, R11
-	ORQ          R11, DI
-	ADDQ         $0x04, R9
+	ANDQ         R11, R12
+	ORQ          R12, DI
+	ADDQ         $+4, R9
 	DECQ         R10
 	JNZ          formula1_loop
 
@@ -2543,247 +2401,245 @@ formula1_loop_done:
 
 formula2:
 	TESTQ R10, R10
-	JZ    formula2_loop_done
+	JEQ   formula2_loop_done
 
 formula2_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         2(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      (R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       64(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	ADDQ         $0x00000080, R12
-	VMULPD       Y6, Y6, Y6
-	VMULPD       Y4, Y4, Y4
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VMOVD        R12, X4
+	VPBROADCASTD X4, X4
+	LEAQ         2(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      (R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       64(R13), Y5, Y5
+	VMAXPD       Y5, Y6, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y5, Y6, Y5
+	ADDQ         $+128, R13
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y5, Y5, Y5
+	MOVL         $0x00000001, R14
+	CMPQ         R14, DX
 	JGE          formula2_loop_axis0_false_done
 
 formula2_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      (R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       64(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	ADDQ         $0x00000080, R12
-	VMULPD       Y8, Y8, Y8
-	VADDPD       Y8, Y6, Y6
-	VMULPD       Y5, Y5, Y5
-	VADDPD       Y5, Y4, Y4
-	INCQ         R13
-	CMPQ         R13, DX
+	VBROADCASTSD (CX)(R14*8), Y6
+	VMOVUPD      (R13), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       64(R13), Y6, Y6
+	VMAXPD       Y6, Y8, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y6, Y8, Y6
+	ADDQ         $+128, R13
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	ADDQ         $+1, R14
+	CMPQ         R14, DX
 	JLT          formula2_loop_axis0_false
 
 formula2_loop_axis0_false_done:
-	LEAQ         2(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y5
-	VXORPD       Y7, Y7, Y7
-	VSUBPD       Y5, Y7, Y5
-	VMOVUPD      (R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       64(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	ADDQ         $0x00000080, R12
-	VMULPD       Y8, Y8, Y8
-	VMULPD       Y5, Y5, Y5
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
+	LEAQ         2(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y6
+	VXORPD       Y8, Y8, Y8
+	VSUBPD       Y6, Y8, Y6
+	VMOVUPD      (R13), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       64(R13), Y6, Y6
+	VMAXPD       Y6, Y8, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y6, Y8, Y6
+	ADDQ         $+128, R13
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y6, Y6, Y6
+	MOVL         $0x00000001, R14
+	CMPQ         R14, DX
 	JGE          formula2_loop_axis0_true_done
 
 formula2_loop_axis0_true:
-	VBROADCASTSD (CX)(R13*8), Y7
-	VXORPD       Y9, Y9, Y9
-	VSUBPD       Y7, Y9, Y7
-	VMOVUPD      (R12), Y9
-	VSUBPD       Y7, Y9, Y9
-	VSUBPD       64(R12), Y7, Y7
-	VMAXPD       Y7, Y9, Y10
-	VXORPD       Y11, Y11, Y11
-	VMAXPD       Y11, Y10, Y10
-	VMINPD       Y7, Y9, Y7
-	ADDQ         $0x00000080, R12
-	VMULPD       Y10, Y10, Y10
-	VADDPD       Y10, Y8, Y8
-	VMULPD       Y7, Y7, Y7
-	VADDPD       Y7, Y5, Y5
-	INCQ         R13
-	CMPQ         R13, DX
+	VBROADCASTSD (CX)(R14*8), Y8
+	VXORPD       Y10, Y10, Y10
+	VSUBPD       Y8, Y10, Y8
+	VMOVUPD      (R13), Y10
+	VSUBPD       Y8, Y10, Y10
+	VSUBPD       64(R13), Y8, Y8
+	VMAXPD       Y8, Y10, Y11
+	VXORPD       Y12, Y12, Y12
+	VMAXPD       Y12, Y11, Y11
+	VMINPD       Y8, Y10, Y8
+	ADDQ         $+128, R13
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y9, Y9
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	ADDQ         $+1, R14
+	CMPQ         R14, DX
 	JLT          formula2_loop_axis0_true
 
 formula2_loop_axis0_true_done:
+	VSQRTPD      Y7, Y7
+	VMULPD       (R13), Y7, Y7
 	VSQRTPD      Y6, Y6
-	VMULPD       (R12), Y6, Y6
-	VSQRTPD      Y5, Y5
-	VMULPD       192(R12), Y5, Y5
-	VSUBPD       Y5, Y6, Y5
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y5, Y5
-	VMULPD       Y5, Y5, Y5
-	VSQRTPD      Y4, Y4
-	VMULPD       64(R12), Y4, Y4
-	VSQRTPD      Y8, Y8
-	VMULPD       128(R12), Y8, Y6
-	VSUBPD       Y6, Y4, Y4
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y4, Y4
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R12
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       (AX)(R12*8), Y6, Y7
-	VADDPD       Y7, Y2, Y2
-	VMOVD        R12, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
-	VMOVMSKPD    Y6, R12
-	VPBROADCASTD counting<>+0(SB), X6
-	VPADDD       X7, X6, X6
-	MOVQ         R12, R14
-	LEAQ         packLanes<>+0(SB), R13
-	SHLQ         $0x04, R14
-	VPADDD       (R13)(R14*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
-	POPCNTQ      R12, R13
-	ADDQ         R13, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
-	VMOVMSKPD    Y4, R13
-	ANDQ         R13, R12
-	ORQ          R12, DI
-	LEAQ         2(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      32(R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       96(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
+	VMULPD       192(R13), Y6, Y6
+	VSUBPD       Y6, Y7, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	ADDQ         $0x00000080, R12
 	VMULPD       Y6, Y6, Y6
-	VMULPD       Y4, Y4, Y4
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
-	JGE          formula2_loop_axis1_false_done
+	VSQRTPD      Y5, Y5
+	VMULPD       64(R13), Y5, Y5
+	VSQRTPD      Y9, Y9
+	VMULPD       128(R13), Y9, Y7
+	VSUBPD       Y7, Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       (AX)(R12*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R13
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X4, X7, X7
+	MOVQ         R13, R15
+	LEAQ         packLanes<>+0(SB), R14
+	SHLQ         $0x04, R15
+	VPADDD       (R14)(R15*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R13, R14
+	ADDQ         R14, SI
+	VCMPPD       $0x00, Y5, Y6, Y5
+	VMOVMSKPD    Y5, R14
+	ANDQ         R13, R14
+	ORQ          R14, DI
+	LEAQ         2(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      32(R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       96(R13), Y5, Y5
+	VMAXPD       Y5, Y6, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y5, Y6, Y5
+	ADDQ         $+128, R13
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y5, Y5, Y5
+	MOVL         $0x00000001, R14
+	CMPQ         R14, DX
+	JGE          formula2_loop_axis4_false_done
 
-formula2_loop_axis1_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      32(R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       96(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	ADDQ         $0x00000080, R12
+formula2_loop_axis4_false:
+	VBROADCASTSD (CX)(R14*8), Y6
+	VMOVUPD      32(R13), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       96(R13), Y6, Y6
+	VMAXPD       Y6, Y8, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y6, Y8, Y6
+	ADDQ         $+128, R13
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
+	VMULPD       Y6, Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	ADDQ         $+1, R14
+	CMPQ         R14, DX
+	JLT          formula2_loop_axis4_false
+
+formula2_loop_axis4_false_done:
+	LEAQ         2(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y6
+	VXORPD       Y8, Y8, Y8
+	VSUBPD       Y6, Y8, Y6
+	VMOVUPD      32(R13), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       96(R13), Y6, Y6
+	VMAXPD       Y6, Y8, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y6, Y8, Y6
+	ADDQ         $+128, R13
+	VMULPD       Y9, Y9, Y9
+	VMULPD       Y6, Y6, Y6
+	MOVL         $0x00000001, R11
+	CMPQ         R11, DX
+	JGE          formula2_loop_axis4_true_done
+
+formula2_loop_axis4_true:
+	VBROADCASTSD (CX)(R11*8), Y8
+	VXORPD       Y10, Y10, Y10
+	VSUBPD       Y8, Y10, Y8
+	VMOVUPD      32(R13), Y10
+	VSUBPD       Y8, Y10, Y10
+	VSUBPD       96(R13), Y8, Y8
+	VMAXPD       Y8, Y10, Y11
+	VXORPD       Y12, Y12, Y12
+	VMAXPD       Y12, Y11, Y11
+	VMINPD       Y8, Y10, Y8
+	ADDQ         $+128, R13
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y9, Y9
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
-	VMULPD       Y5, Y5, Y5
-	VADDPD       Y5, Y4, Y4
-	INCQ         R13
-	CMPQ         R13, DX
-	JLT          formula2_loop_axis1_false
+	ADDQ         $+1, R11
+	CMPQ         R11, DX
+	JLT          formula2_loop_axis4_true
 
-formula2_loop_axis1_false_done:
-	LEAQ         2(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y5
-	VXORPD       Y7, Y7, Y7
-	VSUBPD       Y5, Y7, Y5
-	VMOVUPD      32(R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       96(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	ADDQ         $0x00000080, R12
-	VMULPD       Y8, Y8, Y8
-	VMULPD       Y5, Y5, Y5
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
-	JGE          formula2_loop_axis1_true_done
-
-formula2_loop_axis1_true:
-	VBROADCASTSD (CX)(R13*8), Y7
-	VXORPD       Y9, Y9, Y9
-	VSUBPD       Y7, Y9, Y7
-	VMOVUPD      32(R12), Y9
-	VSUBPD       Y7, Y9, Y9
-	VSUBPD       96(R12), Y7, Y7
-	VMAXPD       Y7, Y9, Y10
-	VXORPD       Y11, Y11, Y11
-	VMAXPD       Y11, Y10, Y10
-	VMINPD       Y7, Y9, Y7
-	ADDQ         $0x00000080, R12
-	VMULPD       Y10, Y10, Y10
-	VADDPD       Y10, Y8, Y8
-	VMULPD       Y7, Y7, Y7
-	VADDPD       Y7, Y5, Y5
-	INCQ         R13
-	CMPQ         R13, DX
-	JLT          formula2_loop_axis1_true
-
-formula2_loop_axis1_true_done:
+formula2_loop_axis4_true_done:
+	VSQRTPD      Y7, Y7
+	VMULPD       32(R13), Y7, Y7
 	VSQRTPD      Y6, Y6
-	VMULPD       32(R12), Y6, Y6
+	VMULPD       224(R13), Y6, Y6
+	VSUBPD       Y6, Y7, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMULPD       Y6, Y6, Y6
 	VSQRTPD      Y5, Y5
-	VMULPD       224(R12), Y5, Y5
-	VSUBPD       Y5, Y6, Y5
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y5, Y5
+	VMULPD       96(R13), Y5, Y5
+	VSQRTPD      Y9, Y9
+	VMULPD       160(R13), Y9, Y7
+	VSUBPD       Y7, Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
 	VMULPD       Y5, Y5, Y5
-	VSQRTPD      Y4, Y4
-	VMULPD       96(R12), Y4, Y4
-	VSQRTPD      Y8, Y8
-	VMULPD       160(R12), Y8, Y6
-	VSUBPD       Y6, Y4, Y4
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y4, Y4
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R11
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       32(AX)(R11*8), Y6, Y7
-	VADDPD       Y7, Y3, Y3
-	VMOVD        R11, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
-	VMOVMSKPD    Y6, R11
-	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X7, X6, X6
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       32(AX)(R12*8), Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	VPBROADCASTD counting<>+16(SB), X7
+	VPADDD       X4, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
-	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
+	VCMPPD       $0x00, Y5, Y6, Y4
 	VMOVMSKPD    Y4, R12
-	ANDQ         R12, R11
-	ORQ          R11, DI
-	ADDQ         $0x04, R9
+	ANDQ         R11, R12
+	ORQ          R12, DI
+	ADDQ         $+4, R9
 	DECQ         R10
 	JNZ          formula2_loop
 
@@ -2792,223 +2648,221 @@ formula2_loop_done:
 
 formula16:
 	TESTQ R10, R10
-	JZ    formula16_loop_done
+	JEQ   formula16_loop_done
 
 formula16_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         (DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      (R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       64(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	MOVQ         p+0(FP), R13
-	MOVQ         56(R13), R13
-	VMAXSD       X0, X1, X5
-	VUCOMISD     16(R13), X5
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VMOVD        R12, X4
+	VPBROADCASTD X4, X4
+	LEAQ         (DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      (R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       64(R13), Y5, Y5
+	VMAXPD       Y5, Y6, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y5, Y6, Y5
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R14), X6
 	JCS          formula16_loop_axis0_false_first_direct
-	VBROADCASTSD (R13), Y5
-	VBROADCASTSD 8(R13), Y7
-	VSUBPD       (R12), Y5, Y8
-	VADDPD       Y7, Y8, Y8
-	VSUBPD       64(R12), Y5, Y5
-	VADDPD       Y7, Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VBROADCASTSD (R14), Y6
+	VBROADCASTSD 8(R14), Y8
+	VSUBPD       (R13), Y6, Y9
+	VADDPD       Y8, Y9, Y9
+	VSUBPD       64(R13), Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y9, Y8
+	VMINPD       Y8, Y7, Y7
+	VMAXPD       Y6, Y9, Y6
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y8, Y7
-	VMINPD       Y7, Y6, Y6
-	VMAXPD       Y5, Y8, Y5
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y5, Y5
 
 formula16_loop_axis0_false_first_direct:
-	ADDQ   $0x00000080, R12
-	VMULPD Y6, Y6, Y6
-	VMULPD Y4, Y4, Y4
-	MOVL   $0x00000001, R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VMULPD Y7, Y7, Y7
+	VMULPD Y5, Y5, Y5
+	MOVL   $0x00000001, R14
+	CMPQ   R14, DX
 	JGE    formula16_loop_axis0_false_done
 
 formula16_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      (R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       64(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	MOVQ         p+0(FP), R14
-	MOVQ         56(R14), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	VMAXSD       X0, X1, X7
-	VUCOMISD     16(R14), X7
+	VBROADCASTSD (CX)(R14*8), Y6
+	VMOVUPD      (R13), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       64(R13), Y6, Y6
+	VMAXPD       Y6, Y8, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y6, Y8, Y6
+	MOVQ         p+0(FP), R15
+	MOVQ         56(R15), R15
+	LEAQ         (R15)(R14*8), R15
+	LEAQ         (R15)(R14*8), R15
+	LEAQ         (R15)(R14*8), R15
+	LEAQ         (R15)(R14*8), R15
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R15), X8
 	JCS          formula16_loop_axis0_false_next_direct
-	VBROADCASTSD (R14), Y7
-	VBROADCASTSD 8(R14), Y9
-	VSUBPD       (R12), Y7, Y10
-	VADDPD       Y9, Y10, Y10
-	VSUBPD       64(R12), Y7, Y7
-	VADDPD       Y9, Y7, Y7
-	VANDPD       magnitude<>+0(SB), Y10, Y10
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y10, Y9
-	VMINPD       Y9, Y8, Y8
-	VMAXPD       Y7, Y10, Y7
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y5, Y5
+	VBROADCASTSD (R15), Y8
+	VBROADCASTSD 8(R15), Y10
+	VSUBPD       (R13), Y8, Y11
+	VADDPD       Y10, Y11, Y11
+	VSUBPD       64(R13), Y8, Y8
+	VADDPD       Y10, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y11, Y10
+	VMINPD       Y10, Y9, Y9
+	VMAXPD       Y8, Y11, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
 
 formula16_loop_axis0_false_next_direct:
-	ADDQ   $0x00000080, R12
-	VMULPD Y8, Y8, Y8
-	VADDPD Y8, Y6, Y6
-	VMULPD Y5, Y5, Y5
-	VADDPD Y5, Y4, Y4
-	INCQ   R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	VADDPD Y6, Y5, Y5
+	ADDQ   $+1, R14
+	CMPQ   R14, DX
 	JLT    formula16_loop_axis0_false
 
 formula16_loop_axis0_false_done:
-	IMUL3Q       $0x08, R11, R12
-	VCMPPD       $0x11, Y0, Y4, Y5
-	VANDPD       (AX)(R12*8), Y5, Y7
-	VADDPD       Y7, Y2, Y2
-	VMOVD        R12, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y6, Y8
-	VANDNPD      Y8, Y5, Y5
-	VMOVMSKPD    Y5, R12
-	VPBROADCASTD counting<>+0(SB), X5
-	VPADDD       X7, X5, X5
-	MOVQ         R12, R14
-	LEAQ         packLanes<>+0(SB), R13
-	SHLQ         $0x04, R14
-	VPADDD       (R13)(R14*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
-	POPCNTQ      R12, R13
-	ADDQ         R13, SI
-	VCMPPD       $0x00, Y4, Y6, Y4
-	VMOVMSKPD    Y4, R13
-	ANDQ         R13, R12
-	ORQ          R12, DI
-	LEAQ         (DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      32(R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       96(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	MOVQ         p+0(FP), R13
-	MOVQ         56(R13), R13
-	VMAXSD       X0, X1, X5
-	VUCOMISD     16(R13), X5
-	JCS          formula16_loop_axis1_false_first_direct
-	VBROADCASTSD (R13), Y5
-	VBROADCASTSD 8(R13), Y7
-	VSUBPD       32(R12), Y5, Y8
-	VADDPD       Y7, Y8, Y8
-	VSUBPD       96(R12), Y5, Y5
-	VADDPD       Y7, Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VCMPPD       $0x11, Y0, Y5, Y6
+	VANDPD       (AX)(R12*8), Y6, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R13
+	VPBROADCASTD counting<>+0(SB), X6
+	VPADDD       X4, X6, X6
+	MOVQ         R13, R15
+	LEAQ         packLanes<>+0(SB), R14
+	SHLQ         $0x04, R15
+	VPADDD       (R14)(R15*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
+	POPCNTQ      R13, R14
+	ADDQ         R14, SI
+	VCMPPD       $0x00, Y5, Y7, Y5
+	VMOVMSKPD    Y5, R14
+	ANDQ         R13, R14
+	ORQ          R14, DI
+	LEAQ         (DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      32(R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       96(R13), Y5, Y5
+	VMAXPD       Y5, Y6, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y5, Y6, Y5
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R11), X6
+	JCS          formula16_loop_axis4_false_first_direct
+	VBROADCASTSD (R11), Y6
+	VBROADCASTSD 8(R11), Y8
+	VSUBPD       32(R13), Y6, Y9
+	VADDPD       Y8, Y9, Y9
+	VSUBPD       96(R13), Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y9, Y8
+	VMINPD       Y8, Y7, Y7
+	VMAXPD       Y6, Y9, Y6
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y8, Y7
-	VMINPD       Y7, Y6, Y6
-	VMAXPD       Y5, Y8, Y5
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y5, Y5
 
-formula16_loop_axis1_false_first_direct:
-	ADDQ   $0x00000080, R12
-	VMULPD Y6, Y6, Y6
-	VMULPD Y4, Y4, Y4
-	MOVL   $0x00000001, R13
-	CMPQ   R13, DX
-	JGE    formula16_loop_axis1_false_done
+formula16_loop_axis4_false_first_direct:
+	ADDQ   $+128, R13
+	VMULPD Y7, Y7, Y7
+	VMULPD Y5, Y5, Y5
+	MOVL   $0x00000001, R11
+	CMPQ   R11, DX
+	JGE    formula16_loop_axis4_false_done
 
-formula16_loop_axis1_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      32(R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       96(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
+formula16_loop_axis4_false:
+	VBROADCASTSD (CX)(R11*8), Y6
+	VMOVUPD      32(R13), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       96(R13), Y6, Y6
+	VMAXPD       Y6, Y8, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y6, Y8, Y6
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	VMAXSD       X0, X1, X7
-	VUCOMISD     16(R14), X7
-	JCS          formula16_loop_axis1_false_next_direct
-	VBROADCASTSD (R14), Y7
-	VBROADCASTSD 8(R14), Y9
-	VSUBPD       32(R12), Y7, Y10
-	VADDPD       Y9, Y10, Y10
-	VSUBPD       96(R12), Y7, Y7
-	VADDPD       Y9, Y7, Y7
-	VANDPD       magnitude<>+0(SB), Y10, Y10
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y10, Y9
-	VMINPD       Y9, Y8, Y8
-	VMAXPD       Y7, Y10, Y7
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y5, Y5
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R14), X8
+	JCS          formula16_loop_axis4_false_next_direct
+	VBROADCASTSD (R14), Y8
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       32(R13), Y8, Y11
+	VADDPD       Y10, Y11, Y11
+	VSUBPD       96(R13), Y8, Y8
+	VADDPD       Y10, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y11, Y10
+	VMINPD       Y10, Y9, Y9
+	VMAXPD       Y8, Y11, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
 
-formula16_loop_axis1_false_next_direct:
-	ADDQ   $0x00000080, R12
-	VMULPD Y8, Y8, Y8
-	VADDPD Y8, Y6, Y6
-	VMULPD Y5, Y5, Y5
-	VADDPD Y5, Y4, Y4
-	INCQ   R13
-	CMPQ   R13, DX
-	JLT    formula16_loop_axis1_false
+formula16_loop_axis4_false_next_direct:
+	ADDQ   $+128, R13
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	VADDPD Y6, Y5, Y5
+	ADDQ   $+1, R11
+	CMPQ   R11, DX
+	JLT    formula16_loop_axis4_false
 
-formula16_loop_axis1_false_done:
-	IMUL3Q       $0x08, R11, R11
-	VCMPPD       $0x11, Y0, Y4, Y5
-	VANDPD       32(AX)(R11*8), Y5, Y7
-	VADDPD       Y7, Y3, Y3
-	VMOVD        R11, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y6, Y8
-	VANDNPD      Y8, Y5, Y5
-	VMOVMSKPD    Y5, R11
-	VPBROADCASTD counting<>+16(SB), X5
-	VPADDD       X7, X5, X5
+formula16_loop_axis4_false_done:
+	VCMPPD       $0x11, Y0, Y5, Y6
+	VANDPD       32(AX)(R12*8), Y6, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y7, Y8
+	VANDNPD      Y8, Y6, Y6
+	VMOVMSKPD    Y6, R11
+	VPBROADCASTD counting<>+16(SB), X6
+	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
-	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VPADDD       (R12)(R13*1), X6, X6
+	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y4, Y6, Y4
+	VCMPPD       $0x00, Y5, Y7, Y4
 	VMOVMSKPD    Y4, R12
-	ANDQ         R12, R11
-	ORQ          R11, DI
-	ADDQ         $0x04, R9
+	ANDQ         R11, R12
+	ORQ          R12, DI
+	ADDQ         $+4, R9
 	DECQ         R10
 	JNZ          formula16_loop
 
@@ -3017,123 +2871,103 @@ formula16_loop_done:
 
 formula4:
 	TESTQ R10, R10
-	JZ    formula4_loop_done
+	JEQ   formula4_loop_done
 
 formula4_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         (DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      (R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       64(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	ADDQ         $0x00000080, R12
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VMOVD        R12, X4
+	VPBROADCASTD X4, X4
+	LEAQ         (DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      (R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       64(R13), Y5, Y7
+	VMAXPD       Y7, Y6, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y7, Y6, Y6
+	VMOVUPD      32(R13), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R13), Y5, Y5
+	VMAXPD       Y5, Y7, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y5, Y7, Y5
+	ADDQ         $+128, R13
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	MOVL         $0x00000001, R11
+	CMPQ         R11, DX
 	JGE          formula4_loop_axis0_false_done
 
 formula4_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      (R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       64(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VADDPD       Y8, Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VADDPD       Y5, Y4, Y4
-	INCQ         R13
-	CMPQ         R13, DX
+	VBROADCASTSD (CX)(R11*8), Y7
+	VMOVUPD      (R13), Y10
+	VSUBPD       Y7, Y10, Y10
+	VSUBPD       64(R13), Y7, Y11
+	VMAXPD       Y11, Y10, Y12
+	VXORPD       Y13, Y13, Y13
+	VMAXPD       Y13, Y12, Y12
+	VMINPD       Y11, Y10, Y10
+	VMOVUPD      32(R13), Y11
+	VSUBPD       Y7, Y11, Y11
+	VSUBPD       96(R13), Y7, Y7
+	VMAXPD       Y7, Y11, Y13
+	VXORPD       Y14, Y14, Y14
+	VMAXPD       Y14, Y13, Y13
+	VMINPD       Y7, Y11, Y7
+	ADDQ         $+128, R13
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	ADDQ         $+1, R11
+	CMPQ         R11, DX
 	JLT          formula4_loop_axis0_false
 
 formula4_loop_axis0_false_done:
-	VMULPD       Y6, Y6, Y5
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R12
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       (AX)(R12*8), Y6, Y7
-	VADDPD       Y7, Y2, Y2
-	VMOVD        R12, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
-	VMOVMSKPD    Y6, R12
-	VPBROADCASTD counting<>+0(SB), X6
-	VPADDD       X7, X6, X6
-	MOVQ         R12, R14
+	VMULPD       Y8, Y8, Y7
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y9, Y9, Y8
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y9
+	VANDPD       (AX)(R12*8), Y9, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y10
+	VANDNPD      Y10, Y9, Y9
+	VMOVMSKPD    Y9, R11
+	VPBROADCASTD counting<>+0(SB), X9
+	VPADDD       X4, X9, X9
+	MOVQ         R11, R14
 	LEAQ         packLanes<>+0(SB), R13
 	SHLQ         $0x04, R14
-	VPADDD       (R13)(R14*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
-	POPCNTQ      R12, R13
+	VPADDD       (R13)(R14*1), X9, X9
+	VMOVDQU      X9, (BX)(SI*4)
+	POPCNTQ      R11, R13
 	ADDQ         R13, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
-	VMOVMSKPD    Y4, R13
-	ANDQ         R13, R12
-	ORQ          R12, DI
-	LEAQ         (DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      32(R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       96(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
-	JGE          formula4_loop_axis1_false_done
-
-formula4_loop_axis1_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      32(R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       96(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VADDPD       Y8, Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VADDPD       Y5, Y4, Y4
-	INCQ         R13
-	CMPQ         R13, DX
-	JLT          formula4_loop_axis1_false
-
-formula4_loop_axis1_false_done:
-	VMULPD       Y6, Y6, Y5
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R11
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       32(AX)(R11*8), Y6, Y7
+	VCMPPD       $0x00, Y6, Y7, Y6
+	VMOVMSKPD    Y6, R13
+	ANDQ         R11, R13
+	ORQ          R13, DI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	VANDPD       32(AX)(R12*8), Y6, Y7
 	VADDPD       Y7, Y3, Y3
-	VMOVD        R11, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDNPD      Y7, Y6, Y6
 	VMOVMSKPD    Y6, R11
 	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X7, X6, X6
+	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
@@ -3141,11 +2975,11 @@ formula4_loop_axis1_false_done:
 	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
+	VCMPPD       $0x00, Y5, Y8, Y4
 	VMOVMSKPD    Y4, R12
-	ANDQ         R12, R11
-	ORQ          R11, DI
-	ADDQ         $0x04, R9
+	ANDQ         R11, R12
+	ORQ          R12, DI
+	ADDQ         $+4, R9
 	DECQ         R10
 	JNZ          formula4_loop
 
@@ -3154,227 +2988,225 @@ formula4_loop_done:
 
 formula20:
 	TESTQ R10, R10
-	JZ    formula20_loop_done
+	JEQ   formula20_loop_done
 
 formula20_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         (DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      (R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       64(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	MOVQ         p+0(FP), R13
-	MOVQ         56(R13), R13
-	VMAXSD       X0, X1, X5
-	VUCOMISD     16(R13), X5
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VMOVD        R12, X4
+	VPBROADCASTD X4, X4
+	LEAQ         (DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      (R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       64(R13), Y5, Y5
+	VMAXPD       Y5, Y6, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y5, Y6, Y5
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R14), X6
 	JCS          formula20_loop_axis0_false_first_direct
-	VBROADCASTSD (R13), Y5
-	VBROADCASTSD 8(R13), Y7
-	VSUBPD       (R12), Y5, Y8
-	VADDPD       Y7, Y8, Y8
-	VSUBPD       64(R12), Y5, Y5
-	VADDPD       Y7, Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VBROADCASTSD (R14), Y6
+	VBROADCASTSD 8(R14), Y8
+	VSUBPD       (R13), Y6, Y9
+	VADDPD       Y8, Y9, Y9
+	VSUBPD       64(R13), Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y9, Y8
+	VMINPD       Y8, Y7, Y7
+	VMAXPD       Y6, Y9, Y6
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y8, Y7
-	VMINPD       Y7, Y6, Y6
-	VMAXPD       Y5, Y8, Y5
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y5, Y5
 
 formula20_loop_axis0_false_first_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Y6, Y6
-	VANDPD magnitude<>+0(SB), Y4, Y4
-	MOVL   $0x00000001, R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R14
+	CMPQ   R14, DX
 	JGE    formula20_loop_axis0_false_done
 
 formula20_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      (R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       64(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	MOVQ         p+0(FP), R14
-	MOVQ         56(R14), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	VMAXSD       X0, X1, X7
-	VUCOMISD     16(R14), X7
+	VBROADCASTSD (CX)(R14*8), Y6
+	VMOVUPD      (R13), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       64(R13), Y6, Y6
+	VMAXPD       Y6, Y8, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y6, Y8, Y6
+	MOVQ         p+0(FP), R15
+	MOVQ         56(R15), R15
+	LEAQ         (R15)(R14*8), R15
+	LEAQ         (R15)(R14*8), R15
+	LEAQ         (R15)(R14*8), R15
+	LEAQ         (R15)(R14*8), R15
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R15), X8
 	JCS          formula20_loop_axis0_false_next_direct
-	VBROADCASTSD (R14), Y7
-	VBROADCASTSD 8(R14), Y9
-	VSUBPD       (R12), Y7, Y10
-	VADDPD       Y9, Y10, Y10
-	VSUBPD       64(R12), Y7, Y7
-	VADDPD       Y9, Y7, Y7
-	VANDPD       magnitude<>+0(SB), Y10, Y10
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y10, Y9
-	VMINPD       Y9, Y8, Y8
-	VMAXPD       Y7, Y10, Y7
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y5, Y5
+	VBROADCASTSD (R15), Y8
+	VBROADCASTSD 8(R15), Y10
+	VSUBPD       (R13), Y8, Y11
+	VADDPD       Y10, Y11, Y11
+	VSUBPD       64(R13), Y8, Y8
+	VADDPD       Y10, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y11, Y10
+	VMINPD       Y10, Y9, Y9
+	VMAXPD       Y8, Y11, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
 
 formula20_loop_axis0_false_next_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Y8, Y8
-	VADDPD Y8, Y6, Y6
-	VANDPD magnitude<>+0(SB), Y5, Y5
-	VADDPD Y5, Y4, Y4
-	INCQ   R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VADDPD Y6, Y5, Y5
+	ADDQ   $+1, R14
+	CMPQ   R14, DX
 	JLT    formula20_loop_axis0_false
 
 formula20_loop_axis0_false_done:
-	VMULPD       Y6, Y6, Y5
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R12
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       (AX)(R12*8), Y6, Y7
-	VADDPD       Y7, Y2, Y2
-	VMOVD        R12, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
-	VMOVMSKPD    Y6, R12
-	VPBROADCASTD counting<>+0(SB), X6
-	VPADDD       X7, X6, X6
-	MOVQ         R12, R14
-	LEAQ         packLanes<>+0(SB), R13
-	SHLQ         $0x04, R14
-	VPADDD       (R13)(R14*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
-	POPCNTQ      R12, R13
-	ADDQ         R13, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
-	VMOVMSKPD    Y4, R13
-	ANDQ         R13, R12
-	ORQ          R12, DI
-	LEAQ         (DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      32(R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       96(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	MOVQ         p+0(FP), R13
-	MOVQ         56(R13), R13
-	VMAXSD       X0, X1, X5
-	VUCOMISD     16(R13), X5
-	JCS          formula20_loop_axis1_false_first_direct
-	VBROADCASTSD (R13), Y5
-	VBROADCASTSD 8(R13), Y7
-	VSUBPD       32(R12), Y5, Y8
-	VADDPD       Y7, Y8, Y8
-	VSUBPD       96(R12), Y5, Y5
-	VADDPD       Y7, Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMULPD       Y7, Y7, Y6
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       (AX)(R12*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R13
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X4, X7, X7
+	MOVQ         R13, R15
+	LEAQ         packLanes<>+0(SB), R14
+	SHLQ         $0x04, R15
+	VPADDD       (R14)(R15*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R13, R14
+	ADDQ         R14, SI
+	VCMPPD       $0x00, Y5, Y6, Y5
+	VMOVMSKPD    Y5, R14
+	ANDQ         R13, R14
+	ORQ          R14, DI
+	LEAQ         (DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      32(R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       96(R13), Y5, Y5
+	VMAXPD       Y5, Y6, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y5, Y6, Y5
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R11), X6
+	JCS          formula20_loop_axis4_false_first_direct
+	VBROADCASTSD (R11), Y6
+	VBROADCASTSD 8(R11), Y8
+	VSUBPD       32(R13), Y6, Y9
+	VADDPD       Y8, Y9, Y9
+	VSUBPD       96(R13), Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y9, Y8
+	VMINPD       Y8, Y7, Y7
+	VMAXPD       Y6, Y9, Y6
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y8, Y7
-	VMINPD       Y7, Y6, Y6
-	VMAXPD       Y5, Y8, Y5
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y5, Y5
 
-formula20_loop_axis1_false_first_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Y6, Y6
-	VANDPD magnitude<>+0(SB), Y4, Y4
-	MOVL   $0x00000001, R13
-	CMPQ   R13, DX
-	JGE    formula20_loop_axis1_false_done
+formula20_loop_axis4_false_first_direct:
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R11
+	CMPQ   R11, DX
+	JGE    formula20_loop_axis4_false_done
 
-formula20_loop_axis1_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      32(R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       96(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
+formula20_loop_axis4_false:
+	VBROADCASTSD (CX)(R11*8), Y6
+	VMOVUPD      32(R13), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       96(R13), Y6, Y6
+	VMAXPD       Y6, Y8, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y6, Y8, Y6
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	VMAXSD       X0, X1, X7
-	VUCOMISD     16(R14), X7
-	JCS          formula20_loop_axis1_false_next_direct
-	VBROADCASTSD (R14), Y7
-	VBROADCASTSD 8(R14), Y9
-	VSUBPD       32(R12), Y7, Y10
-	VADDPD       Y9, Y10, Y10
-	VSUBPD       96(R12), Y7, Y7
-	VADDPD       Y9, Y7, Y7
-	VANDPD       magnitude<>+0(SB), Y10, Y10
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y10, Y9
-	VMINPD       Y9, Y8, Y8
-	VMAXPD       Y7, Y10, Y7
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y5, Y5
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R14), X8
+	JCS          formula20_loop_axis4_false_next_direct
+	VBROADCASTSD (R14), Y8
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       32(R13), Y8, Y11
+	VADDPD       Y10, Y11, Y11
+	VSUBPD       96(R13), Y8, Y8
+	VADDPD       Y10, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y11, Y10
+	VMINPD       Y10, Y9, Y9
+	VMAXPD       Y8, Y11, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
 
-formula20_loop_axis1_false_next_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Y8, Y8
-	VADDPD Y8, Y6, Y6
-	VANDPD magnitude<>+0(SB), Y5, Y5
-	VADDPD Y5, Y4, Y4
-	INCQ   R13
-	CMPQ   R13, DX
-	JLT    formula20_loop_axis1_false
+formula20_loop_axis4_false_next_direct:
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VADDPD Y6, Y5, Y5
+	ADDQ   $+1, R11
+	CMPQ   R11, DX
+	JLT    formula20_loop_axis4_false
 
-formula20_loop_axis1_false_done:
-	VMULPD       Y6, Y6, Y5
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R11
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       32(AX)(R11*8), Y6, Y7
-	VADDPD       Y7, Y3, Y3
-	VMOVD        R11, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
-	VMOVMSKPD    Y6, R11
-	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X7, X6, X6
+formula20_loop_axis4_false_done:
+	VMULPD       Y7, Y7, Y6
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       32(AX)(R12*8), Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	VPBROADCASTD counting<>+16(SB), X7
+	VPADDD       X4, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
-	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
+	VCMPPD       $0x00, Y5, Y6, Y4
 	VMOVMSKPD    Y4, R12
-	ANDQ         R12, R11
-	ORQ          R11, DI
-	ADDQ         $0x04, R9
+	ANDQ         R11, R12
+	ORQ          R12, DI
+	ADDQ         $+4, R9
 	DECQ         R10
 	JNZ          formula20_loop
 
@@ -3383,123 +3215,103 @@ formula20_loop_done:
 
 formula8:
 	TESTQ R10, R10
-	JZ    formula8_loop_done
+	JEQ   formula8_loop_done
 
 formula8_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         (DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      (R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       64(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	ADDQ         $0x00000080, R12
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VMOVD        R12, X4
+	VPBROADCASTD X4, X4
+	LEAQ         (DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      (R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       64(R13), Y5, Y7
+	VMAXPD       Y7, Y6, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y7, Y6, Y6
+	VMOVUPD      32(R13), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R13), Y5, Y5
+	VMAXPD       Y5, Y7, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y5, Y7, Y5
+	ADDQ         $+128, R13
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	MOVL         $0x00000001, R11
+	CMPQ         R11, DX
 	JGE          formula8_loop_axis0_false_done
 
 formula8_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      (R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       64(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMAXPD       Y8, Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	INCQ         R13
-	CMPQ         R13, DX
+	VBROADCASTSD (CX)(R11*8), Y7
+	VMOVUPD      (R13), Y10
+	VSUBPD       Y7, Y10, Y10
+	VSUBPD       64(R13), Y7, Y11
+	VMAXPD       Y11, Y10, Y12
+	VXORPD       Y13, Y13, Y13
+	VMAXPD       Y13, Y12, Y12
+	VMINPD       Y11, Y10, Y10
+	VMOVUPD      32(R13), Y11
+	VSUBPD       Y7, Y11, Y11
+	VSUBPD       96(R13), Y7, Y7
+	VMAXPD       Y7, Y11, Y13
+	VXORPD       Y14, Y14, Y14
+	VMAXPD       Y14, Y13, Y13
+	VMINPD       Y7, Y11, Y7
+	ADDQ         $+128, R13
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMAXPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	ADDQ         $+1, R11
+	CMPQ         R11, DX
 	JLT          formula8_loop_axis0_false
 
 formula8_loop_axis0_false_done:
-	VMULPD       Y6, Y6, Y5
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R12
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       (AX)(R12*8), Y6, Y7
-	VADDPD       Y7, Y2, Y2
-	VMOVD        R12, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
-	VMOVMSKPD    Y6, R12
-	VPBROADCASTD counting<>+0(SB), X6
-	VPADDD       X7, X6, X6
-	MOVQ         R12, R14
+	VMULPD       Y8, Y8, Y7
+	VMULPD       Y6, Y6, Y6
+	VMULPD       Y9, Y9, Y8
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y6, Y9
+	VANDPD       (AX)(R12*8), Y9, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y10
+	VANDNPD      Y10, Y9, Y9
+	VMOVMSKPD    Y9, R11
+	VPBROADCASTD counting<>+0(SB), X9
+	VPADDD       X4, X9, X9
+	MOVQ         R11, R14
 	LEAQ         packLanes<>+0(SB), R13
 	SHLQ         $0x04, R14
-	VPADDD       (R13)(R14*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
-	POPCNTQ      R12, R13
+	VPADDD       (R13)(R14*1), X9, X9
+	VMOVDQU      X9, (BX)(SI*4)
+	POPCNTQ      R11, R13
 	ADDQ         R13, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
-	VMOVMSKPD    Y4, R13
-	ANDQ         R13, R12
-	ORQ          R12, DI
-	LEAQ         (DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      32(R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       96(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
-	JGE          formula8_loop_axis1_false_done
-
-formula8_loop_axis1_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      32(R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       96(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMAXPD       Y8, Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	INCQ         R13
-	CMPQ         R13, DX
-	JLT          formula8_loop_axis1_false
-
-formula8_loop_axis1_false_done:
-	VMULPD       Y6, Y6, Y5
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R11
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       32(AX)(R11*8), Y6, Y7
+	VCMPPD       $0x00, Y6, Y7, Y6
+	VMOVMSKPD    Y6, R13
+	ANDQ         R11, R13
+	ORQ          R13, DI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	VANDPD       32(AX)(R12*8), Y6, Y7
 	VADDPD       Y7, Y3, Y3
-	VMOVD        R11, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDNPD      Y7, Y6, Y6
 	VMOVMSKPD    Y6, R11
 	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X7, X6, X6
+	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
@@ -3507,11 +3319,11 @@ formula8_loop_axis1_false_done:
 	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
+	VCMPPD       $0x00, Y5, Y8, Y4
 	VMOVMSKPD    Y4, R12
-	ANDQ         R12, R11
-	ORQ          R11, DI
-	ADDQ         $0x04, R9
+	ANDQ         R11, R12
+	ORQ          R12, DI
+	ADDQ         $+4, R9
 	DECQ         R10
 	JNZ          formula8_loop
 
@@ -3520,227 +3332,225 @@ formula8_loop_done:
 
 formula24:
 	TESTQ R10, R10
-	JZ    formula24_loop_done
+	JEQ   formula24_loop_done
 
 formula24_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         (DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      (R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       64(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	MOVQ         p+0(FP), R13
-	MOVQ         56(R13), R13
-	VMAXSD       X0, X1, X5
-	VUCOMISD     16(R13), X5
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VMOVD        R12, X4
+	VPBROADCASTD X4, X4
+	LEAQ         (DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      (R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       64(R13), Y5, Y5
+	VMAXPD       Y5, Y6, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y5, Y6, Y5
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R14), X6
 	JCS          formula24_loop_axis0_false_first_direct
-	VBROADCASTSD (R13), Y5
-	VBROADCASTSD 8(R13), Y7
-	VSUBPD       (R12), Y5, Y8
-	VADDPD       Y7, Y8, Y8
-	VSUBPD       64(R12), Y5, Y5
-	VADDPD       Y7, Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VBROADCASTSD (R14), Y6
+	VBROADCASTSD 8(R14), Y8
+	VSUBPD       (R13), Y6, Y9
+	VADDPD       Y8, Y9, Y9
+	VSUBPD       64(R13), Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y9, Y8
+	VMINPD       Y8, Y7, Y7
+	VMAXPD       Y6, Y9, Y6
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y8, Y7
-	VMINPD       Y7, Y6, Y6
-	VMAXPD       Y5, Y8, Y5
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y5, Y5
 
 formula24_loop_axis0_false_first_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Y6, Y6
-	VANDPD magnitude<>+0(SB), Y4, Y4
-	MOVL   $0x00000001, R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R14
+	CMPQ   R14, DX
 	JGE    formula24_loop_axis0_false_done
 
 formula24_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      (R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       64(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	MOVQ         p+0(FP), R14
-	MOVQ         56(R14), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	VMAXSD       X0, X1, X7
-	VUCOMISD     16(R14), X7
+	VBROADCASTSD (CX)(R14*8), Y6
+	VMOVUPD      (R13), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       64(R13), Y6, Y6
+	VMAXPD       Y6, Y8, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y6, Y8, Y6
+	MOVQ         p+0(FP), R15
+	MOVQ         56(R15), R15
+	LEAQ         (R15)(R14*8), R15
+	LEAQ         (R15)(R14*8), R15
+	LEAQ         (R15)(R14*8), R15
+	LEAQ         (R15)(R14*8), R15
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R15), X8
 	JCS          formula24_loop_axis0_false_next_direct
-	VBROADCASTSD (R14), Y7
-	VBROADCASTSD 8(R14), Y9
-	VSUBPD       (R12), Y7, Y10
-	VADDPD       Y9, Y10, Y10
-	VSUBPD       64(R12), Y7, Y7
-	VADDPD       Y9, Y7, Y7
-	VANDPD       magnitude<>+0(SB), Y10, Y10
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y10, Y9
-	VMINPD       Y9, Y8, Y8
-	VMAXPD       Y7, Y10, Y7
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y5, Y5
+	VBROADCASTSD (R15), Y8
+	VBROADCASTSD 8(R15), Y10
+	VSUBPD       (R13), Y8, Y11
+	VADDPD       Y10, Y11, Y11
+	VSUBPD       64(R13), Y8, Y8
+	VADDPD       Y10, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y11, Y10
+	VMINPD       Y10, Y9, Y9
+	VMAXPD       Y8, Y11, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
 
 formula24_loop_axis0_false_next_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Y8, Y8
-	VMAXPD Y8, Y6, Y6
-	VANDPD magnitude<>+0(SB), Y5, Y5
-	VMAXPD Y5, Y4, Y4
-	INCQ   R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VMAXPD Y6, Y5, Y5
+	ADDQ   $+1, R14
+	CMPQ   R14, DX
 	JLT    formula24_loop_axis0_false
 
 formula24_loop_axis0_false_done:
-	VMULPD       Y6, Y6, Y5
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R12
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       (AX)(R12*8), Y6, Y7
-	VADDPD       Y7, Y2, Y2
-	VMOVD        R12, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
-	VMOVMSKPD    Y6, R12
-	VPBROADCASTD counting<>+0(SB), X6
-	VPADDD       X7, X6, X6
-	MOVQ         R12, R14
-	LEAQ         packLanes<>+0(SB), R13
-	SHLQ         $0x04, R14
-	VPADDD       (R13)(R14*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
-	POPCNTQ      R12, R13
-	ADDQ         R13, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
-	VMOVMSKPD    Y4, R13
-	ANDQ         R13, R12
-	ORQ          R12, DI
-	LEAQ         (DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      32(R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       96(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	MOVQ         p+0(FP), R13
-	MOVQ         56(R13), R13
-	VMAXSD       X0, X1, X5
-	VUCOMISD     16(R13), X5
-	JCS          formula24_loop_axis1_false_first_direct
-	VBROADCASTSD (R13), Y5
-	VBROADCASTSD 8(R13), Y7
-	VSUBPD       32(R12), Y5, Y8
-	VADDPD       Y7, Y8, Y8
-	VSUBPD       96(R12), Y5, Y5
-	VADDPD       Y7, Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMULPD       Y7, Y7, Y6
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       (AX)(R12*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R13
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X4, X7, X7
+	MOVQ         R13, R15
+	LEAQ         packLanes<>+0(SB), R14
+	SHLQ         $0x04, R15
+	VPADDD       (R14)(R15*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R13, R14
+	ADDQ         R14, SI
+	VCMPPD       $0x00, Y5, Y6, Y5
+	VMOVMSKPD    Y5, R14
+	ANDQ         R13, R14
+	ORQ          R14, DI
+	LEAQ         (DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      32(R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       96(R13), Y5, Y5
+	VMAXPD       Y5, Y6, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y5, Y6, Y5
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R11), X6
+	JCS          formula24_loop_axis4_false_first_direct
+	VBROADCASTSD (R11), Y6
+	VBROADCASTSD 8(R11), Y8
+	VSUBPD       32(R13), Y6, Y9
+	VADDPD       Y8, Y9, Y9
+	VSUBPD       96(R13), Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y9, Y8
+	VMINPD       Y8, Y7, Y7
+	VMAXPD       Y6, Y9, Y6
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y8, Y7
-	VMINPD       Y7, Y6, Y6
-	VMAXPD       Y5, Y8, Y5
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y5, Y5
 
-formula24_loop_axis1_false_first_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Y6, Y6
-	VANDPD magnitude<>+0(SB), Y4, Y4
-	MOVL   $0x00000001, R13
-	CMPQ   R13, DX
-	JGE    formula24_loop_axis1_false_done
+formula24_loop_axis4_false_first_direct:
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R11
+	CMPQ   R11, DX
+	JGE    formula24_loop_axis4_false_done
 
-formula24_loop_axis1_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      32(R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       96(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
+formula24_loop_axis4_false:
+	VBROADCASTSD (CX)(R11*8), Y6
+	VMOVUPD      32(R13), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       96(R13), Y6, Y6
+	VMAXPD       Y6, Y8, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y6, Y8, Y6
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	VMAXSD       X0, X1, X7
-	VUCOMISD     16(R14), X7
-	JCS          formula24_loop_axis1_false_next_direct
-	VBROADCASTSD (R14), Y7
-	VBROADCASTSD 8(R14), Y9
-	VSUBPD       32(R12), Y7, Y10
-	VADDPD       Y9, Y10, Y10
-	VSUBPD       96(R12), Y7, Y7
-	VADDPD       Y9, Y7, Y7
-	VANDPD       magnitude<>+0(SB), Y10, Y10
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y10, Y9
-	VMINPD       Y9, Y8, Y8
-	VMAXPD       Y7, Y10, Y7
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y5, Y5
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R14), X8
+	JCS          formula24_loop_axis4_false_next_direct
+	VBROADCASTSD (R14), Y8
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       32(R13), Y8, Y11
+	VADDPD       Y10, Y11, Y11
+	VSUBPD       96(R13), Y8, Y8
+	VADDPD       Y10, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y11, Y10
+	VMINPD       Y10, Y9, Y9
+	VMAXPD       Y8, Y11, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
 
-formula24_loop_axis1_false_next_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Y8, Y8
-	VMAXPD Y8, Y6, Y6
-	VANDPD magnitude<>+0(SB), Y5, Y5
-	VMAXPD Y5, Y4, Y4
-	INCQ   R13
-	CMPQ   R13, DX
-	JLT    formula24_loop_axis1_false
+formula24_loop_axis4_false_next_direct:
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VMAXPD Y6, Y5, Y5
+	ADDQ   $+1, R11
+	CMPQ   R11, DX
+	JLT    formula24_loop_axis4_false
 
-formula24_loop_axis1_false_done:
-	VMULPD       Y6, Y6, Y5
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R11
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       32(AX)(R11*8), Y6, Y7
-	VADDPD       Y7, Y3, Y3
-	VMOVD        R11, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
-	VMOVMSKPD    Y6, R11
-	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X7, X6, X6
+formula24_loop_axis4_false_done:
+	VMULPD       Y7, Y7, Y6
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       32(AX)(R12*8), Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	VPBROADCASTD counting<>+16(SB), X7
+	VPADDD       X4, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
-	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
+	VCMPPD       $0x00, Y5, Y6, Y4
 	VMOVMSKPD    Y4, R12
-	ANDQ         R12, R11
-	ORQ          R11, DI
-	ADDQ         $0x04, R9
+	ANDQ         R11, R12
+	ORQ          R12, DI
+	ADDQ         $+4, R9
 	DECQ         R10
 	JNZ          formula24_loop
 
@@ -3749,243 +3559,241 @@ formula24_loop_done:
 
 formula17:
 	TESTQ R10, R10
-	JZ    formula17_loop_done
+	JEQ   formula17_loop_done
 
 formula17_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         1(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      (R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       64(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	MOVQ         p+0(FP), R13
-	MOVQ         56(R13), R13
-	VMAXSD       X0, X1, X5
-	VUCOMISD     16(R13), X5
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VMOVD        R12, X4
+	VPBROADCASTD X4, X4
+	LEAQ         1(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      (R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       64(R13), Y5, Y5
+	VMAXPD       Y5, Y6, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y5, Y6, Y5
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R14), X6
 	JCS          formula17_loop_axis0_false_first_direct
-	VBROADCASTSD (R13), Y5
-	VBROADCASTSD 8(R13), Y7
-	VSUBPD       (R12), Y5, Y8
-	VADDPD       Y7, Y8, Y8
-	VSUBPD       64(R12), Y5, Y5
-	VADDPD       Y7, Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VBROADCASTSD (R14), Y6
+	VBROADCASTSD 8(R14), Y8
+	VSUBPD       (R13), Y6, Y9
+	VADDPD       Y8, Y9, Y9
+	VSUBPD       64(R13), Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y9, Y8
+	VMINPD       Y8, Y7, Y7
+	VMAXPD       Y6, Y9, Y6
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y8, Y7
-	VMINPD       Y7, Y6, Y6
-	VMAXPD       Y5, Y8, Y5
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y5, Y5
 
 formula17_loop_axis0_false_first_direct:
-	ADDQ   $0x00000080, R12
-	VMULPD Y6, Y6, Y6
-	VMULPD Y4, Y4, Y4
-	MOVL   $0x00000001, R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VMULPD Y7, Y7, Y7
+	VMULPD Y5, Y5, Y5
+	MOVL   $0x00000001, R14
+	CMPQ   R14, DX
 	JGE    formula17_loop_axis0_false_done
 
 formula17_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      (R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       64(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	MOVQ         p+0(FP), R14
-	MOVQ         56(R14), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	VMAXSD       X0, X1, X7
-	VUCOMISD     16(R14), X7
+	VBROADCASTSD (CX)(R14*8), Y6
+	VMOVUPD      (R13), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       64(R13), Y6, Y6
+	VMAXPD       Y6, Y8, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y6, Y8, Y6
+	MOVQ         p+0(FP), R15
+	MOVQ         56(R15), R15
+	LEAQ         (R15)(R14*8), R15
+	LEAQ         (R15)(R14*8), R15
+	LEAQ         (R15)(R14*8), R15
+	LEAQ         (R15)(R14*8), R15
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R15), X8
 	JCS          formula17_loop_axis0_false_next_direct
-	VBROADCASTSD (R14), Y7
-	VBROADCASTSD 8(R14), Y9
-	VSUBPD       (R12), Y7, Y10
-	VADDPD       Y9, Y10, Y10
-	VSUBPD       64(R12), Y7, Y7
-	VADDPD       Y9, Y7, Y7
-	VANDPD       magnitude<>+0(SB), Y10, Y10
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y10, Y9
-	VMINPD       Y9, Y8, Y8
-	VMAXPD       Y7, Y10, Y7
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y5, Y5
+	VBROADCASTSD (R15), Y8
+	VBROADCASTSD 8(R15), Y10
+	VSUBPD       (R13), Y8, Y11
+	VADDPD       Y10, Y11, Y11
+	VSUBPD       64(R13), Y8, Y8
+	VADDPD       Y10, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y11, Y10
+	VMINPD       Y10, Y9, Y9
+	VMAXPD       Y8, Y11, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
 
 formula17_loop_axis0_false_next_direct:
-	ADDQ   $0x00000080, R12
-	VMULPD Y8, Y8, Y8
-	VADDPD Y8, Y6, Y6
-	VMULPD Y5, Y5, Y5
-	VADDPD Y5, Y4, Y4
-	INCQ   R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	VADDPD Y6, Y5, Y5
+	ADDQ   $+1, R14
+	CMPQ   R14, DX
 	JLT    formula17_loop_axis0_false
 
 formula17_loop_axis0_false_done:
-	VSQRTPD      Y6, Y6
-	VSUBPD       64(R12), Y6, Y5
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y5, Y5
-	VMULPD       Y5, Y5, Y5
-	VSQRTPD      Y4, Y4
-	VSUBPD       (R12), Y4, Y4
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y4, Y4
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R12
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       (AX)(R12*8), Y6, Y7
-	VADDPD       Y7, Y2, Y2
-	VMOVD        R12, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
-	VMOVMSKPD    Y6, R12
-	VPBROADCASTD counting<>+0(SB), X6
-	VPADDD       X7, X6, X6
-	MOVQ         R12, R14
-	LEAQ         packLanes<>+0(SB), R13
-	SHLQ         $0x04, R14
-	VPADDD       (R13)(R14*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
-	POPCNTQ      R12, R13
-	ADDQ         R13, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
-	VMOVMSKPD    Y4, R13
-	ANDQ         R13, R12
-	ORQ          R12, DI
-	LEAQ         1(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      32(R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       96(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
+	VSQRTPD      Y7, Y7
+	VSUBPD       64(R13), Y7, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	MOVQ         p+0(FP), R13
-	MOVQ         56(R13), R13
-	VMAXSD       X0, X1, X5
-	VUCOMISD     16(R13), X5
-	JCS          formula17_loop_axis1_false_first_direct
-	VBROADCASTSD (R13), Y5
-	VBROADCASTSD 8(R13), Y7
-	VSUBPD       32(R12), Y5, Y8
-	VADDPD       Y7, Y8, Y8
-	VSUBPD       96(R12), Y5, Y5
-	VADDPD       Y7, Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y5, Y5
+	VSUBPD       (R13), Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       (AX)(R12*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R13
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X4, X7, X7
+	MOVQ         R13, R15
+	LEAQ         packLanes<>+0(SB), R14
+	SHLQ         $0x04, R15
+	VPADDD       (R14)(R15*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R13, R14
+	ADDQ         R14, SI
+	VCMPPD       $0x00, Y5, Y6, Y5
+	VMOVMSKPD    Y5, R14
+	ANDQ         R13, R14
+	ORQ          R14, DI
+	LEAQ         1(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      32(R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       96(R13), Y5, Y5
+	VMAXPD       Y5, Y6, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y5, Y6, Y5
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R11), X6
+	JCS          formula17_loop_axis4_false_first_direct
+	VBROADCASTSD (R11), Y6
+	VBROADCASTSD 8(R11), Y8
+	VSUBPD       32(R13), Y6, Y9
+	VADDPD       Y8, Y9, Y9
+	VSUBPD       96(R13), Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y9, Y8
+	VMINPD       Y8, Y7, Y7
+	VMAXPD       Y6, Y9, Y6
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y8, Y7
-	VMINPD       Y7, Y6, Y6
-	VMAXPD       Y5, Y8, Y5
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y5, Y5
 
-formula17_loop_axis1_false_first_direct:
-	ADDQ   $0x00000080, R12
-	VMULPD Y6, Y6, Y6
-	VMULPD Y4, Y4, Y4
-	MOVL   $0x00000001, R13
-	CMPQ   R13, DX
-	JGE    formula17_loop_axis1_false_done
+formula17_loop_axis4_false_first_direct:
+	ADDQ   $+128, R13
+	VMULPD Y7, Y7, Y7
+	VMULPD Y5, Y5, Y5
+	MOVL   $0x00000001, R11
+	CMPQ   R11, DX
+	JGE    formula17_loop_axis4_false_done
 
-formula17_loop_axis1_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      32(R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       96(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
+formula17_loop_axis4_false:
+	VBROADCASTSD (CX)(R11*8), Y6
+	VMOVUPD      32(R13), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       96(R13), Y6, Y6
+	VMAXPD       Y6, Y8, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y6, Y8, Y6
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	VMAXSD       X0, X1, X7
-	VUCOMISD     16(R14), X7
-	JCS          formula17_loop_axis1_false_next_direct
-	VBROADCASTSD (R14), Y7
-	VBROADCASTSD 8(R14), Y9
-	VSUBPD       32(R12), Y7, Y10
-	VADDPD       Y9, Y10, Y10
-	VSUBPD       96(R12), Y7, Y7
-	VADDPD       Y9, Y7, Y7
-	VANDPD       magnitude<>+0(SB), Y10, Y10
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y10, Y9
-	VMINPD       Y9, Y8, Y8
-	VMAXPD       Y7, Y10, Y7
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y5, Y5
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R14), X8
+	JCS          formula17_loop_axis4_false_next_direct
+	VBROADCASTSD (R14), Y8
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       32(R13), Y8, Y11
+	VADDPD       Y10, Y11, Y11
+	VSUBPD       96(R13), Y8, Y8
+	VADDPD       Y10, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y11, Y10
+	VMINPD       Y10, Y9, Y9
+	VMAXPD       Y8, Y11, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
 
-formula17_loop_axis1_false_next_direct:
-	ADDQ   $0x00000080, R12
-	VMULPD Y8, Y8, Y8
-	VADDPD Y8, Y6, Y6
-	VMULPD Y5, Y5, Y5
-	VADDPD Y5, Y4, Y4
-	INCQ   R13
-	CMPQ   R13, DX
-	JLT    formula17_loop_axis1_false
+formula17_loop_axis4_false_next_direct:
+	ADDQ   $+128, R13
+	VMULPD Y9, Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VMULPD Y6, Y6, Y6
+	VADDPD Y6, Y5, Y5
+	ADDQ   $+1, R11
+	CMPQ   R11, DX
+	JLT    formula17_loop_axis4_false
 
-formula17_loop_axis1_false_done:
-	VSQRTPD      Y6, Y6
-	VSUBPD       96(R12), Y6, Y5
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y5, Y5
+formula17_loop_axis4_false_done:
+	VSQRTPD      Y7, Y7
+	VSUBPD       96(R13), Y7, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y5, Y5
+	VSUBPD       32(R13), Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
 	VMULPD       Y5, Y5, Y5
-	VSQRTPD      Y4, Y4
-	VSUBPD       32(R12), Y4, Y4
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y4, Y4
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R11
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       32(AX)(R11*8), Y6, Y7
-	VADDPD       Y7, Y3, Y3
-	VMOVD        R11, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
-	VMOVMSKPD    Y6, R11
-	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X7, X6, X6
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       32(AX)(R12*8), Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	VPBROADCASTD counting<>+16(SB), X7
+	VPADDD       X4, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
-	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
+	VCMPPD       $0x00, Y5, Y6, Y4
 	VMOVMSKPD    Y4, R12
-	ANDQ         R12, R11
-	ORQ          R11, DI
-	ADDQ         $0x04, R9
+	ANDQ         R11, R12
+	ORQ          R12, DI
+	ADDQ         $+4, R9
 	DECQ         R10
 	JNZ          formula17_loop
 
@@ -3994,135 +3802,115 @@ formula17_loop_done:
 
 formula5:
 	TESTQ R10, R10
-	JZ    formula5_loop_done
+	JEQ   formula5_loop_done
 
 formula5_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         1(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      (R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       64(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	ADDQ         $0x00000080, R12
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VMOVD        R12, X4
+	VPBROADCASTD X4, X4
+	LEAQ         1(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      (R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       64(R13), Y5, Y7
+	VMAXPD       Y7, Y6, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y7, Y6, Y6
+	VMOVUPD      32(R13), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R13), Y5, Y5
+	VMAXPD       Y5, Y7, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y5, Y7, Y5
+	ADDQ         $+128, R13
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	MOVL         $0x00000001, R11
+	CMPQ         R11, DX
 	JGE          formula5_loop_axis0_false_done
 
 formula5_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      (R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       64(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VADDPD       Y8, Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VADDPD       Y5, Y4, Y4
-	INCQ         R13
-	CMPQ         R13, DX
+	VBROADCASTSD (CX)(R11*8), Y7
+	VMOVUPD      (R13), Y10
+	VSUBPD       Y7, Y10, Y10
+	VSUBPD       64(R13), Y7, Y11
+	VMAXPD       Y11, Y10, Y12
+	VXORPD       Y13, Y13, Y13
+	VMAXPD       Y13, Y12, Y12
+	VMINPD       Y11, Y10, Y10
+	VMOVUPD      32(R13), Y11
+	VSUBPD       Y7, Y11, Y11
+	VSUBPD       96(R13), Y7, Y7
+	VMAXPD       Y7, Y11, Y13
+	VXORPD       Y14, Y14, Y14
+	VMAXPD       Y14, Y13, Y13
+	VMINPD       Y7, Y11, Y7
+	ADDQ         $+128, R13
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VADDPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VADDPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VADDPD       Y10, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	ADDQ         $+1, R11
+	CMPQ         R11, DX
 	JLT          formula5_loop_axis0_false
 
 formula5_loop_axis0_false_done:
-	VSUBPD       64(R12), Y6, Y5
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y5, Y5
-	VMULPD       Y5, Y5, Y5
-	VSUBPD       (R12), Y4, Y4
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y4, Y4
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R12
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       (AX)(R12*8), Y6, Y7
-	VADDPD       Y7, Y2, Y2
-	VMOVD        R12, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
-	VMOVMSKPD    Y6, R12
-	VPBROADCASTD counting<>+0(SB), X6
-	VPADDD       X7, X6, X6
-	MOVQ         R12, R14
-	LEAQ         packLanes<>+0(SB), R13
-	SHLQ         $0x04, R14
-	VPADDD       (R13)(R14*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
-	POPCNTQ      R12, R13
-	ADDQ         R13, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
-	VMOVMSKPD    Y4, R13
-	ANDQ         R13, R12
-	ORQ          R12, DI
-	LEAQ         1(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      32(R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       96(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
-	JGE          formula5_loop_axis1_false_done
-
-formula5_loop_axis1_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      32(R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       96(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
+	VSUBPD       64(R13), Y8, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       (R13), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSUBPD       96(R13), Y9, Y8
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VADDPD       Y8, Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VADDPD       Y5, Y4, Y4
-	INCQ         R13
-	CMPQ         R13, DX
-	JLT          formula5_loop_axis1_false
-
-formula5_loop_axis1_false_done:
-	VSUBPD       96(R12), Y6, Y5
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y5, Y5
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       32(R13), Y5, Y5
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y5, Y5
 	VMULPD       Y5, Y5, Y5
-	VSUBPD       32(R12), Y4, Y4
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y4, Y4
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R11
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       32(AX)(R11*8), Y6, Y7
+	VCMPPD       $0x11, Y0, Y6, Y9
+	VANDPD       (AX)(R12*8), Y9, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y10
+	VANDNPD      Y10, Y9, Y9
+	VMOVMSKPD    Y9, R11
+	VPBROADCASTD counting<>+0(SB), X9
+	VPADDD       X4, X9, X9
+	MOVQ         R11, R14
+	LEAQ         packLanes<>+0(SB), R13
+	SHLQ         $0x04, R14
+	VPADDD       (R13)(R14*1), X9, X9
+	VMOVDQU      X9, (BX)(SI*4)
+	POPCNTQ      R11, R13
+	ADDQ         R13, SI
+	VCMPPD       $0x00, Y6, Y7, Y6
+	VMOVMSKPD    Y6, R13
+	ANDQ         R11, R13
+	ORQ          R13, DI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	VANDPD       32(AX)(R12*8), Y6, Y7
 	VADDPD       Y7, Y3, Y3
-	VMOVD        R11, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDNPD      Y7, Y6, Y6
 	VMOVMSKPD    Y6, R11
 	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X7, X6, X6
+	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
@@ -4130,11 +3918,11 @@ formula5_loop_axis1_false_done:
 	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
+	VCMPPD       $0x00, Y5, Y8, Y4
 	VMOVMSKPD    Y4, R12
-	ANDQ         R12, R11
-	ORQ          R11, DI
-	ADDQ         $0x04, R9
+	ANDQ         R11, R12
+	ORQ          R12, DI
+	ADDQ         $+4, R9
 	DECQ         R10
 	JNZ          formula5_loop
 
@@ -4143,239 +3931,237 @@ formula5_loop_done:
 
 formula21:
 	TESTQ R10, R10
-	JZ    formula21_loop_done
+	JEQ   formula21_loop_done
 
 formula21_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         1(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      (R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       64(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	MOVQ         p+0(FP), R13
-	MOVQ         56(R13), R13
-	VMAXSD       X0, X1, X5
-	VUCOMISD     16(R13), X5
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VMOVD        R12, X4
+	VPBROADCASTD X4, X4
+	LEAQ         1(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      (R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       64(R13), Y5, Y5
+	VMAXPD       Y5, Y6, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y5, Y6, Y5
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R14), X6
 	JCS          formula21_loop_axis0_false_first_direct
-	VBROADCASTSD (R13), Y5
-	VBROADCASTSD 8(R13), Y7
-	VSUBPD       (R12), Y5, Y8
-	VADDPD       Y7, Y8, Y8
-	VSUBPD       64(R12), Y5, Y5
-	VADDPD       Y7, Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VBROADCASTSD (R14), Y6
+	VBROADCASTSD 8(R14), Y8
+	VSUBPD       (R13), Y6, Y9
+	VADDPD       Y8, Y9, Y9
+	VSUBPD       64(R13), Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y9, Y8
+	VMINPD       Y8, Y7, Y7
+	VMAXPD       Y6, Y9, Y6
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y8, Y7
-	VMINPD       Y7, Y6, Y6
-	VMAXPD       Y5, Y8, Y5
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y5, Y5
 
 formula21_loop_axis0_false_first_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Y6, Y6
-	VANDPD magnitude<>+0(SB), Y4, Y4
-	MOVL   $0x00000001, R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R14
+	CMPQ   R14, DX
 	JGE    formula21_loop_axis0_false_done
 
 formula21_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      (R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       64(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	MOVQ         p+0(FP), R14
-	MOVQ         56(R14), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	VMAXSD       X0, X1, X7
-	VUCOMISD     16(R14), X7
+	VBROADCASTSD (CX)(R14*8), Y6
+	VMOVUPD      (R13), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       64(R13), Y6, Y6
+	VMAXPD       Y6, Y8, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y6, Y8, Y6
+	MOVQ         p+0(FP), R15
+	MOVQ         56(R15), R15
+	LEAQ         (R15)(R14*8), R15
+	LEAQ         (R15)(R14*8), R15
+	LEAQ         (R15)(R14*8), R15
+	LEAQ         (R15)(R14*8), R15
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R15), X8
 	JCS          formula21_loop_axis0_false_next_direct
-	VBROADCASTSD (R14), Y7
-	VBROADCASTSD 8(R14), Y9
-	VSUBPD       (R12), Y7, Y10
-	VADDPD       Y9, Y10, Y10
-	VSUBPD       64(R12), Y7, Y7
-	VADDPD       Y9, Y7, Y7
-	VANDPD       magnitude<>+0(SB), Y10, Y10
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y10, Y9
-	VMINPD       Y9, Y8, Y8
-	VMAXPD       Y7, Y10, Y7
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y5, Y5
+	VBROADCASTSD (R15), Y8
+	VBROADCASTSD 8(R15), Y10
+	VSUBPD       (R13), Y8, Y11
+	VADDPD       Y10, Y11, Y11
+	VSUBPD       64(R13), Y8, Y8
+	VADDPD       Y10, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y11, Y10
+	VMINPD       Y10, Y9, Y9
+	VMAXPD       Y8, Y11, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
 
 formula21_loop_axis0_false_next_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Y8, Y8
-	VADDPD Y8, Y6, Y6
-	VANDPD magnitude<>+0(SB), Y5, Y5
-	VADDPD Y5, Y4, Y4
-	INCQ   R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VADDPD Y6, Y5, Y5
+	ADDQ   $+1, R14
+	CMPQ   R14, DX
 	JLT    formula21_loop_axis0_false
 
 formula21_loop_axis0_false_done:
-	VSUBPD       64(R12), Y6, Y5
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y5, Y5
-	VMULPD       Y5, Y5, Y5
-	VSUBPD       (R12), Y4, Y4
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y4, Y4
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R12
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       (AX)(R12*8), Y6, Y7
-	VADDPD       Y7, Y2, Y2
-	VMOVD        R12, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
-	VMOVMSKPD    Y6, R12
-	VPBROADCASTD counting<>+0(SB), X6
-	VPADDD       X7, X6, X6
-	MOVQ         R12, R14
-	LEAQ         packLanes<>+0(SB), R13
-	SHLQ         $0x04, R14
-	VPADDD       (R13)(R14*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
-	POPCNTQ      R12, R13
-	ADDQ         R13, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
-	VMOVMSKPD    Y4, R13
-	ANDQ         R13, R12
-	ORQ          R12, DI
-	LEAQ         1(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      32(R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       96(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
+	VSUBPD       64(R13), Y7, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	MOVQ         p+0(FP), R13
-	MOVQ         56(R13), R13
-	VMAXSD       X0, X1, X5
-	VUCOMISD     16(R13), X5
-	JCS          formula21_loop_axis1_false_first_direct
-	VBROADCASTSD (R13), Y5
-	VBROADCASTSD 8(R13), Y7
-	VSUBPD       32(R12), Y5, Y8
-	VADDPD       Y7, Y8, Y8
-	VSUBPD       96(R12), Y5, Y5
-	VADDPD       Y7, Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMULPD       Y6, Y6, Y6
+	VSUBPD       (R13), Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       (AX)(R12*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R13
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X4, X7, X7
+	MOVQ         R13, R15
+	LEAQ         packLanes<>+0(SB), R14
+	SHLQ         $0x04, R15
+	VPADDD       (R14)(R15*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R13, R14
+	ADDQ         R14, SI
+	VCMPPD       $0x00, Y5, Y6, Y5
+	VMOVMSKPD    Y5, R14
+	ANDQ         R13, R14
+	ORQ          R14, DI
+	LEAQ         1(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      32(R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       96(R13), Y5, Y5
+	VMAXPD       Y5, Y6, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y5, Y6, Y5
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R11), X6
+	JCS          formula21_loop_axis4_false_first_direct
+	VBROADCASTSD (R11), Y6
+	VBROADCASTSD 8(R11), Y8
+	VSUBPD       32(R13), Y6, Y9
+	VADDPD       Y8, Y9, Y9
+	VSUBPD       96(R13), Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y9, Y8
+	VMINPD       Y8, Y7, Y7
+	VMAXPD       Y6, Y9, Y6
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y8, Y7
-	VMINPD       Y7, Y6, Y6
-	VMAXPD       Y5, Y8, Y5
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y5, Y5
 
-formula21_loop_axis1_false_first_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Y6, Y6
-	VANDPD magnitude<>+0(SB), Y4, Y4
-	MOVL   $0x00000001, R13
-	CMPQ   R13, DX
-	JGE    formula21_loop_axis1_false_done
+formula21_loop_axis4_false_first_direct:
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R11
+	CMPQ   R11, DX
+	JGE    formula21_loop_axis4_false_done
 
-formula21_loop_axis1_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      32(R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       96(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
+formula21_loop_axis4_false:
+	VBROADCASTSD (CX)(R11*8), Y6
+	VMOVUPD      32(R13), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       96(R13), Y6, Y6
+	VMAXPD       Y6, Y8, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y6, Y8, Y6
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	VMAXSD       X0, X1, X7
-	VUCOMISD     16(R14), X7
-	JCS          formula21_loop_axis1_false_next_direct
-	VBROADCASTSD (R14), Y7
-	VBROADCASTSD 8(R14), Y9
-	VSUBPD       32(R12), Y7, Y10
-	VADDPD       Y9, Y10, Y10
-	VSUBPD       96(R12), Y7, Y7
-	VADDPD       Y9, Y7, Y7
-	VANDPD       magnitude<>+0(SB), Y10, Y10
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y10, Y9
-	VMINPD       Y9, Y8, Y8
-	VMAXPD       Y7, Y10, Y7
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y5, Y5
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R14), X8
+	JCS          formula21_loop_axis4_false_next_direct
+	VBROADCASTSD (R14), Y8
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       32(R13), Y8, Y11
+	VADDPD       Y10, Y11, Y11
+	VSUBPD       96(R13), Y8, Y8
+	VADDPD       Y10, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y11, Y10
+	VMINPD       Y10, Y9, Y9
+	VMAXPD       Y8, Y11, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
 
-formula21_loop_axis1_false_next_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Y8, Y8
-	VADDPD Y8, Y6, Y6
-	VANDPD magnitude<>+0(SB), Y5, Y5
-	VADDPD Y5, Y4, Y4
-	INCQ   R13
-	CMPQ   R13, DX
-	JLT    formula21_loop_axis1_false
+formula21_loop_axis4_false_next_direct:
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VADDPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VADDPD Y6, Y5, Y5
+	ADDQ   $+1, R11
+	CMPQ   R11, DX
+	JLT    formula21_loop_axis4_false
 
-formula21_loop_axis1_false_done:
-	VSUBPD       96(R12), Y6, Y5
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y5, Y5
+formula21_loop_axis4_false_done:
+	VSUBPD       96(R13), Y7, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSUBPD       32(R13), Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
 	VMULPD       Y5, Y5, Y5
-	VSUBPD       32(R12), Y4, Y4
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y4, Y4
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R11
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       32(AX)(R11*8), Y6, Y7
-	VADDPD       Y7, Y3, Y3
-	VMOVD        R11, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
-	VMOVMSKPD    Y6, R11
-	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X7, X6, X6
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       32(AX)(R12*8), Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	VPBROADCASTD counting<>+16(SB), X7
+	VPADDD       X4, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
-	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
+	VCMPPD       $0x00, Y5, Y6, Y4
 	VMOVMSKPD    Y4, R12
-	ANDQ         R12, R11
-	ORQ          R11, DI
-	ADDQ         $0x04, R9
+	ANDQ         R11, R12
+	ORQ          R12, DI
+	ADDQ         $+4, R9
 	DECQ         R10
 	JNZ          formula21_loop
 
@@ -4384,135 +4170,115 @@ formula21_loop_done:
 
 formula9:
 	TESTQ R10, R10
-	JZ    formula9_loop_done
+	JEQ   formula9_loop_done
 
 formula9_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         1(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      (R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       64(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	ADDQ         $0x00000080, R12
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VMOVD        R12, X4
+	VPBROADCASTD X4, X4
+	LEAQ         1(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      (R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       64(R13), Y5, Y7
+	VMAXPD       Y7, Y6, Y8
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y8, Y8
+	VMINPD       Y7, Y6, Y6
+	VMOVUPD      32(R13), Y7
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       96(R13), Y5, Y5
+	VMAXPD       Y5, Y7, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y5, Y7, Y5
+	ADDQ         $+128, R13
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
+	VANDPD       magnitude<>+0(SB), Y5, Y5
+	MOVL         $0x00000001, R11
+	CMPQ         R11, DX
 	JGE          formula9_loop_axis0_false_done
 
 formula9_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      (R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       64(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMAXPD       Y8, Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	INCQ         R13
-	CMPQ         R13, DX
+	VBROADCASTSD (CX)(R11*8), Y7
+	VMOVUPD      (R13), Y10
+	VSUBPD       Y7, Y10, Y10
+	VSUBPD       64(R13), Y7, Y11
+	VMAXPD       Y11, Y10, Y12
+	VXORPD       Y13, Y13, Y13
+	VMAXPD       Y13, Y12, Y12
+	VMINPD       Y11, Y10, Y10
+	VMOVUPD      32(R13), Y11
+	VSUBPD       Y7, Y11, Y11
+	VSUBPD       96(R13), Y7, Y7
+	VMAXPD       Y7, Y11, Y13
+	VXORPD       Y14, Y14, Y14
+	VMAXPD       Y14, Y13, Y13
+	VMINPD       Y7, Y11, Y7
+	ADDQ         $+128, R13
+	VANDPD       magnitude<>+0(SB), Y12, Y12
+	VMAXPD       Y12, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y13, Y13
+	VMAXPD       Y13, Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y10, Y10
+	VMAXPD       Y10, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	ADDQ         $+1, R11
+	CMPQ         R11, DX
 	JLT          formula9_loop_axis0_false
 
 formula9_loop_axis0_false_done:
-	VSUBPD       64(R12), Y6, Y5
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y5, Y5
-	VMULPD       Y5, Y5, Y5
-	VSUBPD       (R12), Y4, Y4
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y4, Y4
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R12
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       (AX)(R12*8), Y6, Y7
-	VADDPD       Y7, Y2, Y2
-	VMOVD        R12, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
-	VMOVMSKPD    Y6, R12
-	VPBROADCASTD counting<>+0(SB), X6
-	VPADDD       X7, X6, X6
-	MOVQ         R12, R14
-	LEAQ         packLanes<>+0(SB), R13
-	SHLQ         $0x04, R14
-	VPADDD       (R13)(R14*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
-	POPCNTQ      R12, R13
-	ADDQ         R13, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
-	VMOVMSKPD    Y4, R13
-	ANDQ         R13, R12
-	ORQ          R12, DI
-	LEAQ         1(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      32(R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       96(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
-	JGE          formula9_loop_axis1_false_done
-
-formula9_loop_axis1_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      32(R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       96(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
+	VSUBPD       64(R13), Y8, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       (R13), Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSUBPD       96(R13), Y9, Y8
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMAXPD       Y8, Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	INCQ         R13
-	CMPQ         R13, DX
-	JLT          formula9_loop_axis1_false
-
-formula9_loop_axis1_false_done:
-	VSUBPD       96(R12), Y6, Y5
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y5, Y5
+	VMULPD       Y8, Y8, Y8
+	VSUBPD       32(R13), Y5, Y5
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y5, Y5
 	VMULPD       Y5, Y5, Y5
-	VSUBPD       32(R12), Y4, Y4
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y4, Y4
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R11
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       32(AX)(R11*8), Y6, Y7
+	VCMPPD       $0x11, Y0, Y6, Y9
+	VANDPD       (AX)(R12*8), Y9, Y10
+	VADDPD       Y10, Y2, Y2
+	VCMPPD       $0x12, Y1, Y7, Y10
+	VANDNPD      Y10, Y9, Y9
+	VMOVMSKPD    Y9, R11
+	VPBROADCASTD counting<>+0(SB), X9
+	VPADDD       X4, X9, X9
+	MOVQ         R11, R14
+	LEAQ         packLanes<>+0(SB), R13
+	SHLQ         $0x04, R14
+	VPADDD       (R13)(R14*1), X9, X9
+	VMOVDQU      X9, (BX)(SI*4)
+	POPCNTQ      R11, R13
+	ADDQ         R13, SI
+	VCMPPD       $0x00, Y6, Y7, Y6
+	VMOVMSKPD    Y6, R13
+	ANDQ         R11, R13
+	ORQ          R13, DI
+	VCMPPD       $0x11, Y0, Y5, Y6
+	VANDPD       32(AX)(R12*8), Y6, Y7
 	VADDPD       Y7, Y3, Y3
-	VMOVD        R11, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
+	VCMPPD       $0x12, Y1, Y8, Y7
+	VANDNPD      Y7, Y6, Y6
 	VMOVMSKPD    Y6, R11
 	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X7, X6, X6
+	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
@@ -4520,11 +4286,11 @@ formula9_loop_axis1_false_done:
 	VMOVDQU      X6, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
+	VCMPPD       $0x00, Y5, Y8, Y4
 	VMOVMSKPD    Y4, R12
-	ANDQ         R12, R11
-	ORQ          R11, DI
-	ADDQ         $0x04, R9
+	ANDQ         R11, R12
+	ORQ          R12, DI
+	ADDQ         $+4, R9
 	DECQ         R10
 	JNZ          formula9_loop
 
@@ -4533,239 +4299,237 @@ formula9_loop_done:
 
 formula25:
 	TESTQ R10, R10
-	JZ    formula25_loop_done
+	JEQ   formula25_loop_done
 
 formula25_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         1(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      (R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       64(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	MOVQ         p+0(FP), R13
-	MOVQ         56(R13), R13
-	VMAXSD       X0, X1, X5
-	VUCOMISD     16(R13), X5
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VMOVD        R12, X4
+	VPBROADCASTD X4, X4
+	LEAQ         1(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      (R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       64(R13), Y5, Y5
+	VMAXPD       Y5, Y6, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y5, Y6, Y5
+	MOVQ         p+0(FP), R14
+	MOVQ         56(R14), R14
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R14), X6
 	JCS          formula25_loop_axis0_false_first_direct
-	VBROADCASTSD (R13), Y5
-	VBROADCASTSD 8(R13), Y7
-	VSUBPD       (R12), Y5, Y8
-	VADDPD       Y7, Y8, Y8
-	VSUBPD       64(R12), Y5, Y5
-	VADDPD       Y7, Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VBROADCASTSD (R14), Y6
+	VBROADCASTSD 8(R14), Y8
+	VSUBPD       (R13), Y6, Y9
+	VADDPD       Y8, Y9, Y9
+	VSUBPD       64(R13), Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y9, Y8
+	VMINPD       Y8, Y7, Y7
+	VMAXPD       Y6, Y9, Y6
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y8, Y7
-	VMINPD       Y7, Y6, Y6
-	VMAXPD       Y5, Y8, Y5
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y5, Y5
 
 formula25_loop_axis0_false_first_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Y6, Y6
-	VANDPD magnitude<>+0(SB), Y4, Y4
-	MOVL   $0x00000001, R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R14
+	CMPQ   R14, DX
 	JGE    formula25_loop_axis0_false_done
 
 formula25_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      (R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       64(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
-	MOVQ         p+0(FP), R14
-	MOVQ         56(R14), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	VMAXSD       X0, X1, X7
-	VUCOMISD     16(R14), X7
+	VBROADCASTSD (CX)(R14*8), Y6
+	VMOVUPD      (R13), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       64(R13), Y6, Y6
+	VMAXPD       Y6, Y8, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y6, Y8, Y6
+	MOVQ         p+0(FP), R15
+	MOVQ         56(R15), R15
+	LEAQ         (R15)(R14*8), R15
+	LEAQ         (R15)(R14*8), R15
+	LEAQ         (R15)(R14*8), R15
+	LEAQ         (R15)(R14*8), R15
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R15), X8
 	JCS          formula25_loop_axis0_false_next_direct
-	VBROADCASTSD (R14), Y7
-	VBROADCASTSD 8(R14), Y9
-	VSUBPD       (R12), Y7, Y10
-	VADDPD       Y9, Y10, Y10
-	VSUBPD       64(R12), Y7, Y7
-	VADDPD       Y9, Y7, Y7
-	VANDPD       magnitude<>+0(SB), Y10, Y10
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y10, Y9
-	VMINPD       Y9, Y8, Y8
-	VMAXPD       Y7, Y10, Y7
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y5, Y5
+	VBROADCASTSD (R15), Y8
+	VBROADCASTSD 8(R15), Y10
+	VSUBPD       (R13), Y8, Y11
+	VADDPD       Y10, Y11, Y11
+	VSUBPD       64(R13), Y8, Y8
+	VADDPD       Y10, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y11, Y10
+	VMINPD       Y10, Y9, Y9
+	VMAXPD       Y8, Y11, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
 
 formula25_loop_axis0_false_next_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Y8, Y8
-	VMAXPD Y8, Y6, Y6
-	VANDPD magnitude<>+0(SB), Y5, Y5
-	VMAXPD Y5, Y4, Y4
-	INCQ   R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VMAXPD Y6, Y5, Y5
+	ADDQ   $+1, R14
+	CMPQ   R14, DX
 	JLT    formula25_loop_axis0_false
 
 formula25_loop_axis0_false_done:
-	VSUBPD       64(R12), Y6, Y5
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y5, Y5
-	VMULPD       Y5, Y5, Y5
-	VSUBPD       (R12), Y4, Y4
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y4, Y4
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R12
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       (AX)(R12*8), Y6, Y7
-	VADDPD       Y7, Y2, Y2
-	VMOVD        R12, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
-	VMOVMSKPD    Y6, R12
-	VPBROADCASTD counting<>+0(SB), X6
-	VPADDD       X7, X6, X6
-	MOVQ         R12, R14
-	LEAQ         packLanes<>+0(SB), R13
-	SHLQ         $0x04, R14
-	VPADDD       (R13)(R14*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
-	POPCNTQ      R12, R13
-	ADDQ         R13, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
-	VMOVMSKPD    Y4, R13
-	ANDQ         R13, R12
-	ORQ          R12, DI
-	LEAQ         1(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Y4
-	VMOVUPD      32(R12), Y5
-	VSUBPD       Y4, Y5, Y5
-	VSUBPD       96(R12), Y4, Y4
-	VMAXPD       Y4, Y5, Y6
+	VSUBPD       64(R13), Y7, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y4, Y5, Y4
-	MOVQ         p+0(FP), R13
-	MOVQ         56(R13), R13
-	VMAXSD       X0, X1, X5
-	VUCOMISD     16(R13), X5
-	JCS          formula25_loop_axis1_false_first_direct
-	VBROADCASTSD (R13), Y5
-	VBROADCASTSD 8(R13), Y7
-	VSUBPD       32(R12), Y5, Y8
-	VADDPD       Y7, Y8, Y8
-	VSUBPD       96(R12), Y5, Y5
-	VADDPD       Y7, Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMULPD       Y6, Y6, Y6
+	VSUBPD       (R13), Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VMULPD       Y5, Y5, Y5
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       (AX)(R12*8), Y7, Y8
+	VADDPD       Y8, Y2, Y2
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R13
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X4, X7, X7
+	MOVQ         R13, R15
+	LEAQ         packLanes<>+0(SB), R14
+	SHLQ         $0x04, R15
+	VPADDD       (R14)(R15*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
+	POPCNTQ      R13, R14
+	ADDQ         R14, SI
+	VCMPPD       $0x00, Y5, Y6, Y5
+	VMOVMSKPD    Y5, R14
+	ANDQ         R13, R14
+	ORQ          R14, DI
+	LEAQ         1(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Y5
+	VMOVUPD      32(R13), Y6
+	VSUBPD       Y5, Y6, Y6
+	VSUBPD       96(R13), Y5, Y5
+	VMAXPD       Y5, Y6, Y7
+	VXORPD       Y8, Y8, Y8
+	VMAXPD       Y8, Y7, Y7
+	VMINPD       Y5, Y6, Y5
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R11), X6
+	JCS          formula25_loop_axis4_false_first_direct
+	VBROADCASTSD (R11), Y6
+	VBROADCASTSD 8(R11), Y8
+	VSUBPD       32(R13), Y6, Y9
+	VADDPD       Y8, Y9, Y9
+	VSUBPD       96(R13), Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y9, Y8
+	VMINPD       Y8, Y7, Y7
+	VMAXPD       Y6, Y9, Y6
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y8, Y7
-	VMINPD       Y7, Y6, Y6
-	VMAXPD       Y5, Y8, Y5
-	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VMINPD       Y5, Y4, Y4
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMINPD       Y6, Y5, Y5
 
-formula25_loop_axis1_false_first_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Y6, Y6
-	VANDPD magnitude<>+0(SB), Y4, Y4
-	MOVL   $0x00000001, R13
-	CMPQ   R13, DX
-	JGE    formula25_loop_axis1_false_done
+formula25_loop_axis4_false_first_direct:
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y5, Y5
+	MOVL   $0x00000001, R11
+	CMPQ   R11, DX
+	JGE    formula25_loop_axis4_false_done
 
-formula25_loop_axis1_false:
-	VBROADCASTSD (CX)(R13*8), Y5
-	VMOVUPD      32(R12), Y7
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       96(R12), Y5, Y5
-	VMAXPD       Y5, Y7, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y5, Y7, Y5
+formula25_loop_axis4_false:
+	VBROADCASTSD (CX)(R11*8), Y6
+	VMOVUPD      32(R13), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       96(R13), Y6, Y6
+	VMAXPD       Y6, Y8, Y9
+	VXORPD       Y10, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VMINPD       Y6, Y8, Y6
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	VMAXSD       X0, X1, X7
-	VUCOMISD     16(R14), X7
-	JCS          formula25_loop_axis1_false_next_direct
-	VBROADCASTSD (R14), Y7
-	VBROADCASTSD 8(R14), Y9
-	VSUBPD       32(R12), Y7, Y10
-	VADDPD       Y9, Y10, Y10
-	VSUBPD       96(R12), Y7, Y7
-	VADDPD       Y9, Y7, Y7
-	VANDPD       magnitude<>+0(SB), Y10, Y10
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y10, Y9
-	VMINPD       Y9, Y8, Y8
-	VMAXPD       Y7, Y10, Y7
-	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMINPD       Y7, Y5, Y5
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R14), X8
+	JCS          formula25_loop_axis4_false_next_direct
+	VBROADCASTSD (R14), Y8
+	VBROADCASTSD 8(R14), Y10
+	VSUBPD       32(R13), Y8, Y11
+	VADDPD       Y10, Y11, Y11
+	VSUBPD       96(R13), Y8, Y8
+	VADDPD       Y10, Y8, Y8
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y11, Y10
+	VMINPD       Y10, Y9, Y9
+	VMAXPD       Y8, Y11, Y8
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMINPD       Y8, Y6, Y6
 
-formula25_loop_axis1_false_next_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Y8, Y8
-	VMAXPD Y8, Y6, Y6
-	VANDPD magnitude<>+0(SB), Y5, Y5
-	VMAXPD Y5, Y4, Y4
-	INCQ   R13
-	CMPQ   R13, DX
-	JLT    formula25_loop_axis1_false
+formula25_loop_axis4_false_next_direct:
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Y9, Y9
+	VMAXPD Y9, Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
+	VMAXPD Y6, Y5, Y5
+	ADDQ   $+1, R11
+	CMPQ   R11, DX
+	JLT    formula25_loop_axis4_false
 
-formula25_loop_axis1_false_done:
-	VSUBPD       96(R12), Y6, Y5
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y5, Y5
+formula25_loop_axis4_false_done:
+	VSUBPD       96(R13), Y7, Y6
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VSUBPD       32(R13), Y5, Y5
+	VXORPD       Y7, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
 	VMULPD       Y5, Y5, Y5
-	VSUBPD       32(R12), Y4, Y4
-	VXORPD       Y6, Y6, Y6
-	VMAXPD       Y6, Y4, Y4
-	VMULPD       Y4, Y4, Y4
-	IMUL3Q       $0x08, R11, R11
-	VCMPPD       $0x11, Y0, Y4, Y6
-	VANDPD       32(AX)(R11*8), Y6, Y7
-	VADDPD       Y7, Y3, Y3
-	VMOVD        R11, X7
-	VPBROADCASTD X7, X7
-	VCMPPD       $0x12, Y1, Y5, Y8
-	VANDNPD      Y8, Y6, Y6
-	VMOVMSKPD    Y6, R11
-	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X7, X6, X6
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       32(AX)(R12*8), Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	VPBROADCASTD counting<>+16(SB), X7
+	VPADDD       X4, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
-	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y4, Y5, Y4
+	VCMPPD       $0x00, Y5, Y6, Y4
 	VMOVMSKPD    Y4, R12
-	ANDQ         R12, R11
-	ORQ          R11, DI
-	ADDQ         $0x04, R9
+	ANDQ         R11, R12
+	ORQ          R12, DI
+	ADDQ         $+4, R9
 	DECQ         R10
 	JNZ          formula25_loop
 
@@ -4785,18 +4549,18 @@ finish:
 	RET
 
 // func filterLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)
-// Requires: AVX, AVX2, CMOV, POPCNT
+// Requires: AVX, AVX2, POPCNT
 TEXT ·filterLeavesAVX2(SB), NOSPLIT, $0-64
 	MOVQ         p+0(FP), AX
 	MOVQ         (AX), CX
 	MOVQ         8(AX), DX
 	VBROADCASTSD 24(AX), Y0
 	VBROADCASTSD 32(AX), Y1
-	MOVQ         keys+32(FP), AX
-	MOVQ         positions+40(FP), BX
-	XORL         SI, SI
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
+	MOVQ         positions+40(FP), AX
+	MOVQ         keys+32(FP), BX
+	XORL         SI, SI
 	MOVQ         leaves+8(FP), DI
 	MOVQ         ids+16(FP), R8
 	MOVQ         count+24(FP), R9
@@ -4805,45 +4569,49 @@ TEXT ·filterLeavesAVX2(SB), NOSPLIT, $0-64
 	MOVQ         40(R10), R11
 	MOVQ         48(R10), R12
 	LEAQ         (R11)(R12*4), R11
-	LEAQ         16(R11), R12
-	CMPQ         64(R10), $0x00
-	CMOVQNE      R12, R11
-	TESTQ        R11, R11
-	JZ           formula0
-	CMPQ         R11, $0x01
-	JEQ          formula1
-	CMPQ         R11, $0x02
-	JEQ          formula2
-	CMPQ         R11, $0x10
-	JEQ          formula16
-	CMPQ         R11, $0x04
-	JEQ          formula4
-	CMPQ         R11, $0x14
-	JEQ          formula20
-	CMPQ         R11, $0x08
-	JEQ          formula8
-	CMPQ         R11, $0x18
-	JEQ          formula24
-	CMPQ         R11, $0x11
-	JEQ          formula17
-	CMPQ         R11, $0x05
-	JEQ          formula5
-	CMPQ         R11, $0x15
-	JEQ          formula21
-	CMPQ         R11, $0x09
-	JEQ          formula9
-	CMPQ         R11, $0x19
-	JEQ          formula25
+	MOVQ         64(R10), R10
+	TESTQ        R10, R10
+	JEQ          open_space
+	ADDQ         $+16, R11
+
+open_space:
+	TESTQ R11, R11
+	JEQ   formula0
+	CMPQ  R11, $+1
+	JEQ   formula1
+	CMPQ  R11, $+2
+	JEQ   formula2
+	CMPQ  R11, $+16
+	JEQ   formula16
+	CMPQ  R11, $+4
+	JEQ   formula4
+	CMPQ  R11, $+20
+	JEQ   formula20
+	CMPQ  R11, $+8
+	JEQ   formula8
+	CMPQ  R11, $+24
+	JEQ   formula24
+	CMPQ  R11, $+17
+	JEQ   formula17
+	CMPQ  R11, $+5
+	JEQ   formula5
+	CMPQ  R11, $+21
+	JEQ   formula21
+	CMPQ  R11, $+9
+	JEQ   formula9
+	CMPQ  R11, $+25
+	JEQ   formula25
 
 formula0:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula0_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula0_loop_plain_done
+	JEQ   formula0_loop_plain_done
 
 formula0_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X5
 	VPBROADCASTD X5, X5
 	MOVQ         24(DI), R11
@@ -4878,7 +4646,7 @@ formula0_loop_plain_axis0_false:
 	VADDPD       Y13, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula0_loop_plain_axis0_false
 
@@ -4894,14 +4662,14 @@ formula0_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y10
 	VPERMD       Y7, Y10, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y7
@@ -4915,14 +4683,14 @@ formula0_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y8, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y9, Y7
@@ -4936,14 +4704,14 @@ formula0_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y9, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -4957,14 +4725,14 @@ formula0_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -4999,7 +4767,7 @@ formula0_loop_plain_axis16_false:
 	VADDPD       Y13, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula0_loop_plain_axis16_false
 
@@ -5015,14 +4783,14 @@ formula0_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y10
 	VPERMD       Y7, Y10, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y8, Y7
@@ -5036,14 +4804,14 @@ formula0_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y8, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y9, Y7
@@ -5057,14 +4825,14 @@ formula0_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y9, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -5078,17 +4846,17 @@ formula0_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula0_loop_plain
 
@@ -5097,11 +4865,11 @@ formula0_loop_plain_done:
 
 formula0_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula0_loop_weighted_done
+	JEQ   formula0_loop_weighted_done
 
 formula0_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X4
 	VPBROADCASTD X4, X4
 	MOVQ         24(DI), R11
@@ -5136,7 +4904,7 @@ formula0_loop_weighted_axis0_false:
 	VADDPD       Y12, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y5, Y5
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula0_loop_weighted_axis0_false
 
@@ -5153,14 +4921,14 @@ formula0_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y9
 	VPERMD       Y6, Y9, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y7, Y6
@@ -5175,14 +4943,14 @@ formula0_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y7, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y6
@@ -5197,14 +4965,14 @@ formula0_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y8, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -5219,14 +4987,14 @@ formula0_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -5261,7 +5029,7 @@ formula0_loop_weighted_axis16_false:
 	VADDPD       Y12, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y5, Y5
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula0_loop_weighted_axis16_false
 
@@ -5278,14 +5046,14 @@ formula0_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y9
 	VPERMD       Y6, Y9, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y7, Y6
@@ -5300,14 +5068,14 @@ formula0_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y7, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y6
@@ -5322,14 +5090,14 @@ formula0_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y8, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -5344,17 +5112,17 @@ formula0_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula0_loop_weighted
 
@@ -5362,14 +5130,15 @@ formula0_loop_weighted_done:
 	JMP finish
 
 formula1:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula1_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula1_loop_plain_done
+	JEQ   formula1_loop_plain_done
 
 formula1_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X5
 	VPBROADCASTD X5, X5
 	MOVQ         24(DI), R11
@@ -5404,7 +5173,7 @@ formula1_loop_plain_axis0_false:
 	VADDPD       Y13, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula1_loop_plain_axis0_false
 
@@ -5440,14 +5209,14 @@ formula1_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y10
 	VPERMD       Y7, Y10, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y7
@@ -5461,14 +5230,14 @@ formula1_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y8, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y9, Y7
@@ -5482,14 +5251,14 @@ formula1_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y9, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -5503,14 +5272,14 @@ formula1_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -5545,7 +5314,7 @@ formula1_loop_plain_axis16_false:
 	VADDPD       Y13, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula1_loop_plain_axis16_false
 
@@ -5581,14 +5350,14 @@ formula1_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y10
 	VPERMD       Y7, Y10, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y8, Y7
@@ -5602,14 +5371,14 @@ formula1_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y8, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y9, Y7
@@ -5623,14 +5392,14 @@ formula1_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y9, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -5644,17 +5413,17 @@ formula1_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula1_loop_plain
 
@@ -5663,11 +5432,11 @@ formula1_loop_plain_done:
 
 formula1_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula1_loop_weighted_done
+	JEQ   formula1_loop_weighted_done
 
 formula1_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X4
 	VPBROADCASTD X4, X4
 	MOVQ         24(DI), R11
@@ -5702,7 +5471,7 @@ formula1_loop_weighted_axis0_false:
 	VADDPD       Y12, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y5, Y5
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula1_loop_weighted_axis0_false
 
@@ -5739,14 +5508,14 @@ formula1_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y9
 	VPERMD       Y6, Y9, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y7, Y6
@@ -5761,14 +5530,14 @@ formula1_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y7, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y6
@@ -5783,14 +5552,14 @@ formula1_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y8, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -5805,14 +5574,14 @@ formula1_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -5847,7 +5616,7 @@ formula1_loop_weighted_axis16_false:
 	VADDPD       Y12, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y5, Y5
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula1_loop_weighted_axis16_false
 
@@ -5884,14 +5653,14 @@ formula1_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y9
 	VPERMD       Y6, Y9, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y7, Y6
@@ -5906,14 +5675,14 @@ formula1_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y7, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y6
@@ -5928,14 +5697,14 @@ formula1_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y8, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -5950,17 +5719,17 @@ formula1_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula1_loop_weighted
 
@@ -5968,14 +5737,15 @@ formula1_loop_weighted_done:
 	JMP finish
 
 formula2:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula2_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula2_loop_plain_done
+	JEQ   formula2_loop_plain_done
 
 formula2_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X5
 	VPBROADCASTD X5, X5
 	MOVQ         24(DI), R11
@@ -6000,7 +5770,7 @@ formula2_loop_plain_axis0_false:
 	VADDPD       Y9, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_plain_axis0_false
 
@@ -6026,7 +5796,7 @@ formula2_loop_plain_axis0_true:
 	VADDPD       Y11, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_plain_axis0_true
 
@@ -6058,14 +5828,14 @@ formula2_loop_plain_axis0_true_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -6079,14 +5849,14 @@ formula2_loop_plain_axis0_true_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -6111,7 +5881,7 @@ formula2_loop_plain_axis8_false:
 	VADDPD       Y9, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_plain_axis8_false
 
@@ -6137,7 +5907,7 @@ formula2_loop_plain_axis8_true:
 	VADDPD       Y11, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_plain_axis8_true
 
@@ -6169,14 +5939,14 @@ formula2_loop_plain_axis8_true_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -6190,14 +5960,14 @@ formula2_loop_plain_axis8_true_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -6222,7 +5992,7 @@ formula2_loop_plain_axis16_false:
 	VADDPD       Y9, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_plain_axis16_false
 
@@ -6248,7 +6018,7 @@ formula2_loop_plain_axis16_true:
 	VADDPD       Y11, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_plain_axis16_true
 
@@ -6280,14 +6050,14 @@ formula2_loop_plain_axis16_true_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -6301,14 +6071,14 @@ formula2_loop_plain_axis16_true_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -6333,7 +6103,7 @@ formula2_loop_plain_axis24_false:
 	VADDPD       Y9, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_plain_axis24_false
 
@@ -6359,7 +6129,7 @@ formula2_loop_plain_axis24_true:
 	VADDPD       Y11, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_plain_axis24_true
 
@@ -6391,14 +6161,14 @@ formula2_loop_plain_axis24_true_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -6412,17 +6182,17 @@ formula2_loop_plain_axis24_true_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula2_loop_plain
 
@@ -6431,11 +6201,11 @@ formula2_loop_plain_done:
 
 formula2_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula2_loop_weighted_done
+	JEQ   formula2_loop_weighted_done
 
 formula2_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X4
 	VPBROADCASTD X4, X4
 	MOVQ         24(DI), R11
@@ -6460,7 +6230,7 @@ formula2_loop_weighted_axis0_false:
 	VADDPD       Y8, Y6, Y6
 	VMULPD       Y7, Y7, Y7
 	VADDPD       Y7, Y5, Y5
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_weighted_axis0_false
 
@@ -6486,7 +6256,7 @@ formula2_loop_weighted_axis0_true:
 	VADDPD       Y10, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_weighted_axis0_true
 
@@ -6519,14 +6289,14 @@ formula2_loop_weighted_axis0_true_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -6541,14 +6311,14 @@ formula2_loop_weighted_axis0_true_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -6573,7 +6343,7 @@ formula2_loop_weighted_axis8_false:
 	VADDPD       Y8, Y6, Y6
 	VMULPD       Y7, Y7, Y7
 	VADDPD       Y7, Y5, Y5
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_weighted_axis8_false
 
@@ -6599,7 +6369,7 @@ formula2_loop_weighted_axis8_true:
 	VADDPD       Y10, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_weighted_axis8_true
 
@@ -6632,14 +6402,14 @@ formula2_loop_weighted_axis8_true_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -6654,14 +6424,14 @@ formula2_loop_weighted_axis8_true_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -6686,7 +6456,7 @@ formula2_loop_weighted_axis16_false:
 	VADDPD       Y8, Y6, Y6
 	VMULPD       Y7, Y7, Y7
 	VADDPD       Y7, Y5, Y5
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_weighted_axis16_false
 
@@ -6712,7 +6482,7 @@ formula2_loop_weighted_axis16_true:
 	VADDPD       Y10, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_weighted_axis16_true
 
@@ -6745,14 +6515,14 @@ formula2_loop_weighted_axis16_true_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -6767,14 +6537,14 @@ formula2_loop_weighted_axis16_true_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -6799,7 +6569,7 @@ formula2_loop_weighted_axis24_false:
 	VADDPD       Y8, Y6, Y6
 	VMULPD       Y7, Y7, Y7
 	VADDPD       Y7, Y5, Y5
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_weighted_axis24_false
 
@@ -6825,7 +6595,7 @@ formula2_loop_weighted_axis24_true:
 	VADDPD       Y10, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_weighted_axis24_true
 
@@ -6858,14 +6628,14 @@ formula2_loop_weighted_axis24_true_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -6880,17 +6650,17 @@ formula2_loop_weighted_axis24_true_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula2_loop_weighted
 
@@ -6898,14 +6668,15 @@ formula2_loop_weighted_done:
 	JMP finish
 
 formula16:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula16_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula16_loop_plain_done
+	JEQ   formula16_loop_plain_done
 
 formula16_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X5
 	VPBROADCASTD X5, X5
 	MOVQ         24(DI), R11
@@ -6972,7 +6743,7 @@ formula16_loop_plain_axis0_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VMULPD Y8, Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula16_loop_plain_axis0_false
 
@@ -6988,14 +6759,14 @@ formula16_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -7009,14 +6780,14 @@ formula16_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -7083,7 +6854,7 @@ formula16_loop_plain_axis8_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VMULPD Y8, Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula16_loop_plain_axis8_false
 
@@ -7099,14 +6870,14 @@ formula16_loop_plain_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -7120,14 +6891,14 @@ formula16_loop_plain_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -7194,7 +6965,7 @@ formula16_loop_plain_axis16_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VMULPD Y8, Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula16_loop_plain_axis16_false
 
@@ -7210,14 +6981,14 @@ formula16_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -7231,14 +7002,14 @@ formula16_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -7305,7 +7076,7 @@ formula16_loop_plain_axis24_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VMULPD Y8, Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula16_loop_plain_axis24_false
 
@@ -7321,14 +7092,14 @@ formula16_loop_plain_axis24_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -7342,17 +7113,17 @@ formula16_loop_plain_axis24_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula16_loop_plain
 
@@ -7361,11 +7132,11 @@ formula16_loop_plain_done:
 
 formula16_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula16_loop_weighted_done
+	JEQ   formula16_loop_weighted_done
 
 formula16_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X4
 	VPBROADCASTD X4, X4
 	MOVQ         24(DI), R11
@@ -7432,7 +7203,7 @@ formula16_loop_weighted_axis0_false_next_direct:
 	VADDPD Y8, Y6, Y6
 	VMULPD Y7, Y7, Y7
 	VADDPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula16_loop_weighted_axis0_false
 
@@ -7449,14 +7220,14 @@ formula16_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -7471,14 +7242,14 @@ formula16_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -7545,7 +7316,7 @@ formula16_loop_weighted_axis8_false_next_direct:
 	VADDPD Y8, Y6, Y6
 	VMULPD Y7, Y7, Y7
 	VADDPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula16_loop_weighted_axis8_false
 
@@ -7562,14 +7333,14 @@ formula16_loop_weighted_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -7584,14 +7355,14 @@ formula16_loop_weighted_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -7658,7 +7429,7 @@ formula16_loop_weighted_axis16_false_next_direct:
 	VADDPD Y8, Y6, Y6
 	VMULPD Y7, Y7, Y7
 	VADDPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula16_loop_weighted_axis16_false
 
@@ -7675,14 +7446,14 @@ formula16_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -7697,14 +7468,14 @@ formula16_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -7771,7 +7542,7 @@ formula16_loop_weighted_axis24_false_next_direct:
 	VADDPD Y8, Y6, Y6
 	VMULPD Y7, Y7, Y7
 	VADDPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula16_loop_weighted_axis24_false
 
@@ -7788,14 +7559,14 @@ formula16_loop_weighted_axis24_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -7810,17 +7581,17 @@ formula16_loop_weighted_axis24_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula16_loop_weighted
 
@@ -7828,14 +7599,15 @@ formula16_loop_weighted_done:
 	JMP finish
 
 formula4:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula4_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula4_loop_plain_done
+	JEQ   formula4_loop_plain_done
 
 formula4_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X5
 	VPBROADCASTD X5, X5
 	MOVQ         24(DI), R11
@@ -7870,7 +7642,7 @@ formula4_loop_plain_axis0_false:
 	VADDPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula4_loop_plain_axis0_false
 
@@ -7890,14 +7662,14 @@ formula4_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y10
 	VPERMD       Y7, Y10, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y7
@@ -7911,14 +7683,14 @@ formula4_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y8, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y9, Y7
@@ -7932,14 +7704,14 @@ formula4_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y9, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -7953,14 +7725,14 @@ formula4_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -7995,7 +7767,7 @@ formula4_loop_plain_axis16_false:
 	VADDPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula4_loop_plain_axis16_false
 
@@ -8015,14 +7787,14 @@ formula4_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y10
 	VPERMD       Y7, Y10, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y8, Y7
@@ -8036,14 +7808,14 @@ formula4_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y8, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y9, Y7
@@ -8057,14 +7829,14 @@ formula4_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y9, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -8078,17 +7850,17 @@ formula4_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula4_loop_plain
 
@@ -8097,11 +7869,11 @@ formula4_loop_plain_done:
 
 formula4_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula4_loop_weighted_done
+	JEQ   formula4_loop_weighted_done
 
 formula4_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X4
 	VPBROADCASTD X4, X4
 	MOVQ         24(DI), R11
@@ -8136,7 +7908,7 @@ formula4_loop_weighted_axis0_false:
 	VADDPD       Y12, Y8, Y8
 	VANDPD       magnitude<>+0(SB), Y9, Y9
 	VADDPD       Y9, Y5, Y5
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula4_loop_weighted_axis0_false
 
@@ -8157,14 +7929,14 @@ formula4_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y9
 	VPERMD       Y6, Y9, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y7, Y6
@@ -8179,14 +7951,14 @@ formula4_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y7, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y6
@@ -8201,14 +7973,14 @@ formula4_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y8, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -8223,14 +7995,14 @@ formula4_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -8265,7 +8037,7 @@ formula4_loop_weighted_axis16_false:
 	VADDPD       Y12, Y8, Y8
 	VANDPD       magnitude<>+0(SB), Y9, Y9
 	VADDPD       Y9, Y5, Y5
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula4_loop_weighted_axis16_false
 
@@ -8286,14 +8058,14 @@ formula4_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y9
 	VPERMD       Y6, Y9, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y7, Y6
@@ -8308,14 +8080,14 @@ formula4_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y7, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y6
@@ -8330,14 +8102,14 @@ formula4_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y8, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -8352,17 +8124,17 @@ formula4_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula4_loop_weighted
 
@@ -8370,14 +8142,15 @@ formula4_loop_weighted_done:
 	JMP finish
 
 formula20:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula20_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula20_loop_plain_done
+	JEQ   formula20_loop_plain_done
 
 formula20_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X5
 	VPBROADCASTD X5, X5
 	MOVQ         24(DI), R11
@@ -8444,7 +8217,7 @@ formula20_loop_plain_axis0_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula20_loop_plain_axis0_false
 
@@ -8462,14 +8235,14 @@ formula20_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -8483,14 +8256,14 @@ formula20_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -8557,7 +8330,7 @@ formula20_loop_plain_axis8_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula20_loop_plain_axis8_false
 
@@ -8575,14 +8348,14 @@ formula20_loop_plain_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -8596,14 +8369,14 @@ formula20_loop_plain_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -8670,7 +8443,7 @@ formula20_loop_plain_axis16_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula20_loop_plain_axis16_false
 
@@ -8688,14 +8461,14 @@ formula20_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -8709,14 +8482,14 @@ formula20_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -8783,7 +8556,7 @@ formula20_loop_plain_axis24_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula20_loop_plain_axis24_false
 
@@ -8801,14 +8574,14 @@ formula20_loop_plain_axis24_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -8822,17 +8595,17 @@ formula20_loop_plain_axis24_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula20_loop_plain
 
@@ -8841,11 +8614,11 @@ formula20_loop_plain_done:
 
 formula20_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula20_loop_weighted_done
+	JEQ   formula20_loop_weighted_done
 
 formula20_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X4
 	VPBROADCASTD X4, X4
 	MOVQ         24(DI), R11
@@ -8912,7 +8685,7 @@ formula20_loop_weighted_axis0_false_next_direct:
 	VADDPD Y8, Y6, Y6
 	VANDPD magnitude<>+0(SB), Y7, Y7
 	VADDPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula20_loop_weighted_axis0_false
 
@@ -8931,14 +8704,14 @@ formula20_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -8953,14 +8726,14 @@ formula20_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -9027,7 +8800,7 @@ formula20_loop_weighted_axis8_false_next_direct:
 	VADDPD Y8, Y6, Y6
 	VANDPD magnitude<>+0(SB), Y7, Y7
 	VADDPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula20_loop_weighted_axis8_false
 
@@ -9046,14 +8819,14 @@ formula20_loop_weighted_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -9068,14 +8841,14 @@ formula20_loop_weighted_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -9142,7 +8915,7 @@ formula20_loop_weighted_axis16_false_next_direct:
 	VADDPD Y8, Y6, Y6
 	VANDPD magnitude<>+0(SB), Y7, Y7
 	VADDPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula20_loop_weighted_axis16_false
 
@@ -9161,14 +8934,14 @@ formula20_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -9183,14 +8956,14 @@ formula20_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -9257,7 +9030,7 @@ formula20_loop_weighted_axis24_false_next_direct:
 	VADDPD Y8, Y6, Y6
 	VANDPD magnitude<>+0(SB), Y7, Y7
 	VADDPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula20_loop_weighted_axis24_false
 
@@ -9276,14 +9049,14 @@ formula20_loop_weighted_axis24_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -9298,17 +9071,17 @@ formula20_loop_weighted_axis24_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula20_loop_weighted
 
@@ -9316,14 +9089,15 @@ formula20_loop_weighted_done:
 	JMP finish
 
 formula8:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula8_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula8_loop_plain_done
+	JEQ   formula8_loop_plain_done
 
 formula8_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X5
 	VPBROADCASTD X5, X5
 	MOVQ         24(DI), R11
@@ -9358,7 +9132,7 @@ formula8_loop_plain_axis0_false:
 	VMAXPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VMAXPD       Y10, Y6, Y6
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula8_loop_plain_axis0_false
 
@@ -9378,14 +9152,14 @@ formula8_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y10
 	VPERMD       Y7, Y10, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y7
@@ -9399,14 +9173,14 @@ formula8_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y8, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y9, Y7
@@ -9420,14 +9194,14 @@ formula8_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y9, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -9441,14 +9215,14 @@ formula8_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -9483,7 +9257,7 @@ formula8_loop_plain_axis16_false:
 	VMAXPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VMAXPD       Y10, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula8_loop_plain_axis16_false
 
@@ -9503,14 +9277,14 @@ formula8_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y10
 	VPERMD       Y7, Y10, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y8, Y7
@@ -9524,14 +9298,14 @@ formula8_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y8, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y9, Y7
@@ -9545,14 +9319,14 @@ formula8_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y9, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -9566,17 +9340,17 @@ formula8_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula8_loop_plain
 
@@ -9585,11 +9359,11 @@ formula8_loop_plain_done:
 
 formula8_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula8_loop_weighted_done
+	JEQ   formula8_loop_weighted_done
 
 formula8_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X4
 	VPBROADCASTD X4, X4
 	MOVQ         24(DI), R11
@@ -9624,7 +9398,7 @@ formula8_loop_weighted_axis0_false:
 	VMAXPD       Y12, Y8, Y8
 	VANDPD       magnitude<>+0(SB), Y9, Y9
 	VMAXPD       Y9, Y5, Y5
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula8_loop_weighted_axis0_false
 
@@ -9645,14 +9419,14 @@ formula8_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y9
 	VPERMD       Y6, Y9, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y7, Y6
@@ -9667,14 +9441,14 @@ formula8_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y7, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y6
@@ -9689,14 +9463,14 @@ formula8_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y8, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -9711,14 +9485,14 @@ formula8_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -9753,7 +9527,7 @@ formula8_loop_weighted_axis16_false:
 	VMAXPD       Y12, Y8, Y8
 	VANDPD       magnitude<>+0(SB), Y9, Y9
 	VMAXPD       Y9, Y5, Y5
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula8_loop_weighted_axis16_false
 
@@ -9774,14 +9548,14 @@ formula8_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y9
 	VPERMD       Y6, Y9, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y7, Y6
@@ -9796,14 +9570,14 @@ formula8_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y7, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y6
@@ -9818,14 +9592,14 @@ formula8_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y8, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -9840,17 +9614,17 @@ formula8_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula8_loop_weighted
 
@@ -9858,14 +9632,15 @@ formula8_loop_weighted_done:
 	JMP finish
 
 formula24:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula24_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula24_loop_plain_done
+	JEQ   formula24_loop_plain_done
 
 formula24_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X5
 	VPBROADCASTD X5, X5
 	MOVQ         24(DI), R11
@@ -9932,7 +9707,7 @@ formula24_loop_plain_axis0_false_next_direct:
 	VMAXPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VMAXPD Y8, Y6, Y6
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula24_loop_plain_axis0_false
 
@@ -9950,14 +9725,14 @@ formula24_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -9971,14 +9746,14 @@ formula24_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -10045,7 +9820,7 @@ formula24_loop_plain_axis8_false_next_direct:
 	VMAXPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VMAXPD Y8, Y6, Y6
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula24_loop_plain_axis8_false
 
@@ -10063,14 +9838,14 @@ formula24_loop_plain_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -10084,14 +9859,14 @@ formula24_loop_plain_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -10158,7 +9933,7 @@ formula24_loop_plain_axis16_false_next_direct:
 	VMAXPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VMAXPD Y8, Y6, Y6
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula24_loop_plain_axis16_false
 
@@ -10176,14 +9951,14 @@ formula24_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -10197,14 +9972,14 @@ formula24_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -10271,7 +10046,7 @@ formula24_loop_plain_axis24_false_next_direct:
 	VMAXPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VMAXPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula24_loop_plain_axis24_false
 
@@ -10289,14 +10064,14 @@ formula24_loop_plain_axis24_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -10310,17 +10085,17 @@ formula24_loop_plain_axis24_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula24_loop_plain
 
@@ -10329,11 +10104,11 @@ formula24_loop_plain_done:
 
 formula24_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula24_loop_weighted_done
+	JEQ   formula24_loop_weighted_done
 
 formula24_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X4
 	VPBROADCASTD X4, X4
 	MOVQ         24(DI), R11
@@ -10400,7 +10175,7 @@ formula24_loop_weighted_axis0_false_next_direct:
 	VMAXPD Y8, Y6, Y6
 	VANDPD magnitude<>+0(SB), Y7, Y7
 	VMAXPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula24_loop_weighted_axis0_false
 
@@ -10419,14 +10194,14 @@ formula24_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -10441,14 +10216,14 @@ formula24_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -10515,7 +10290,7 @@ formula24_loop_weighted_axis8_false_next_direct:
 	VMAXPD Y8, Y6, Y6
 	VANDPD magnitude<>+0(SB), Y7, Y7
 	VMAXPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula24_loop_weighted_axis8_false
 
@@ -10534,14 +10309,14 @@ formula24_loop_weighted_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -10556,14 +10331,14 @@ formula24_loop_weighted_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -10630,7 +10405,7 @@ formula24_loop_weighted_axis16_false_next_direct:
 	VMAXPD Y8, Y6, Y6
 	VANDPD magnitude<>+0(SB), Y7, Y7
 	VMAXPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula24_loop_weighted_axis16_false
 
@@ -10649,14 +10424,14 @@ formula24_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -10671,14 +10446,14 @@ formula24_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -10745,7 +10520,7 @@ formula24_loop_weighted_axis24_false_next_direct:
 	VMAXPD Y8, Y6, Y6
 	VANDPD magnitude<>+0(SB), Y7, Y7
 	VMAXPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula24_loop_weighted_axis24_false
 
@@ -10764,14 +10539,14 @@ formula24_loop_weighted_axis24_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -10786,17 +10561,17 @@ formula24_loop_weighted_axis24_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula24_loop_weighted
 
@@ -10804,14 +10579,15 @@ formula24_loop_weighted_done:
 	JMP finish
 
 formula17:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula17_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula17_loop_plain_done
+	JEQ   formula17_loop_plain_done
 
 formula17_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X5
 	VPBROADCASTD X5, X5
 	MOVQ         24(DI), R11
@@ -10878,7 +10654,7 @@ formula17_loop_plain_axis0_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VMULPD Y8, Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula17_loop_plain_axis0_false
 
@@ -10904,14 +10680,14 @@ formula17_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -10925,14 +10701,14 @@ formula17_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -10999,7 +10775,7 @@ formula17_loop_plain_axis8_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VMULPD Y8, Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula17_loop_plain_axis8_false
 
@@ -11025,14 +10801,14 @@ formula17_loop_plain_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -11046,14 +10822,14 @@ formula17_loop_plain_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -11120,7 +10896,7 @@ formula17_loop_plain_axis16_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VMULPD Y8, Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula17_loop_plain_axis16_false
 
@@ -11146,14 +10922,14 @@ formula17_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -11167,14 +10943,14 @@ formula17_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -11241,7 +11017,7 @@ formula17_loop_plain_axis24_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VMULPD Y8, Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula17_loop_plain_axis24_false
 
@@ -11267,14 +11043,14 @@ formula17_loop_plain_axis24_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -11288,17 +11064,17 @@ formula17_loop_plain_axis24_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula17_loop_plain
 
@@ -11307,11 +11083,11 @@ formula17_loop_plain_done:
 
 formula17_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula17_loop_weighted_done
+	JEQ   formula17_loop_weighted_done
 
 formula17_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X4
 	VPBROADCASTD X4, X4
 	MOVQ         24(DI), R11
@@ -11378,7 +11154,7 @@ formula17_loop_weighted_axis0_false_next_direct:
 	VADDPD Y8, Y6, Y6
 	VMULPD Y7, Y7, Y7
 	VADDPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula17_loop_weighted_axis0_false
 
@@ -11405,14 +11181,14 @@ formula17_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -11427,14 +11203,14 @@ formula17_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -11501,7 +11277,7 @@ formula17_loop_weighted_axis8_false_next_direct:
 	VADDPD Y8, Y6, Y6
 	VMULPD Y7, Y7, Y7
 	VADDPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula17_loop_weighted_axis8_false
 
@@ -11528,14 +11304,14 @@ formula17_loop_weighted_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -11550,14 +11326,14 @@ formula17_loop_weighted_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -11624,7 +11400,7 @@ formula17_loop_weighted_axis16_false_next_direct:
 	VADDPD Y8, Y6, Y6
 	VMULPD Y7, Y7, Y7
 	VADDPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula17_loop_weighted_axis16_false
 
@@ -11651,14 +11427,14 @@ formula17_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -11673,14 +11449,14 @@ formula17_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -11747,7 +11523,7 @@ formula17_loop_weighted_axis24_false_next_direct:
 	VADDPD Y8, Y6, Y6
 	VMULPD Y7, Y7, Y7
 	VADDPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula17_loop_weighted_axis24_false
 
@@ -11774,14 +11550,14 @@ formula17_loop_weighted_axis24_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -11796,17 +11572,17 @@ formula17_loop_weighted_axis24_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula17_loop_weighted
 
@@ -11814,14 +11590,15 @@ formula17_loop_weighted_done:
 	JMP finish
 
 formula5:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula5_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula5_loop_plain_done
+	JEQ   formula5_loop_plain_done
 
 formula5_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X5
 	VPBROADCASTD X5, X5
 	MOVQ         24(DI), R11
@@ -11856,7 +11633,7 @@ formula5_loop_plain_axis0_false:
 	VADDPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula5_loop_plain_axis0_false
 
@@ -11888,14 +11665,14 @@ formula5_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y10
 	VPERMD       Y7, Y10, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y7
@@ -11909,14 +11686,14 @@ formula5_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y8, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y9, Y7
@@ -11930,14 +11707,14 @@ formula5_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y9, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -11951,14 +11728,14 @@ formula5_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -11993,7 +11770,7 @@ formula5_loop_plain_axis16_false:
 	VADDPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula5_loop_plain_axis16_false
 
@@ -12025,14 +11802,14 @@ formula5_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y10
 	VPERMD       Y7, Y10, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y8, Y7
@@ -12046,14 +11823,14 @@ formula5_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y8, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y9, Y7
@@ -12067,14 +11844,14 @@ formula5_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y9, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -12088,17 +11865,17 @@ formula5_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula5_loop_plain
 
@@ -12107,11 +11884,11 @@ formula5_loop_plain_done:
 
 formula5_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula5_loop_weighted_done
+	JEQ   formula5_loop_weighted_done
 
 formula5_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X4
 	VPBROADCASTD X4, X4
 	MOVQ         24(DI), R11
@@ -12146,7 +11923,7 @@ formula5_loop_weighted_axis0_false:
 	VADDPD       Y12, Y8, Y8
 	VANDPD       magnitude<>+0(SB), Y9, Y9
 	VADDPD       Y9, Y5, Y5
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula5_loop_weighted_axis0_false
 
@@ -12179,14 +11956,14 @@ formula5_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y9
 	VPERMD       Y6, Y9, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y7, Y6
@@ -12201,14 +11978,14 @@ formula5_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y7, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y6
@@ -12223,14 +12000,14 @@ formula5_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y8, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -12245,14 +12022,14 @@ formula5_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -12287,7 +12064,7 @@ formula5_loop_weighted_axis16_false:
 	VADDPD       Y12, Y8, Y8
 	VANDPD       magnitude<>+0(SB), Y9, Y9
 	VADDPD       Y9, Y5, Y5
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula5_loop_weighted_axis16_false
 
@@ -12320,14 +12097,14 @@ formula5_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y9
 	VPERMD       Y6, Y9, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y7, Y6
@@ -12342,14 +12119,14 @@ formula5_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y7, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y6
@@ -12364,14 +12141,14 @@ formula5_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y8, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -12386,17 +12163,17 @@ formula5_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula5_loop_weighted
 
@@ -12404,14 +12181,15 @@ formula5_loop_weighted_done:
 	JMP finish
 
 formula21:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula21_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula21_loop_plain_done
+	JEQ   formula21_loop_plain_done
 
 formula21_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X5
 	VPBROADCASTD X5, X5
 	MOVQ         24(DI), R11
@@ -12478,7 +12256,7 @@ formula21_loop_plain_axis0_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula21_loop_plain_axis0_false
 
@@ -12502,14 +12280,14 @@ formula21_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -12523,14 +12301,14 @@ formula21_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -12597,7 +12375,7 @@ formula21_loop_plain_axis8_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula21_loop_plain_axis8_false
 
@@ -12621,14 +12399,14 @@ formula21_loop_plain_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -12642,14 +12420,14 @@ formula21_loop_plain_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -12716,7 +12494,7 @@ formula21_loop_plain_axis16_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula21_loop_plain_axis16_false
 
@@ -12740,14 +12518,14 @@ formula21_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -12761,14 +12539,14 @@ formula21_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -12835,7 +12613,7 @@ formula21_loop_plain_axis24_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula21_loop_plain_axis24_false
 
@@ -12859,14 +12637,14 @@ formula21_loop_plain_axis24_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -12880,17 +12658,17 @@ formula21_loop_plain_axis24_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula21_loop_plain
 
@@ -12899,11 +12677,11 @@ formula21_loop_plain_done:
 
 formula21_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula21_loop_weighted_done
+	JEQ   formula21_loop_weighted_done
 
 formula21_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X4
 	VPBROADCASTD X4, X4
 	MOVQ         24(DI), R11
@@ -12970,7 +12748,7 @@ formula21_loop_weighted_axis0_false_next_direct:
 	VADDPD Y8, Y6, Y6
 	VANDPD magnitude<>+0(SB), Y7, Y7
 	VADDPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula21_loop_weighted_axis0_false
 
@@ -12995,14 +12773,14 @@ formula21_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -13017,14 +12795,14 @@ formula21_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -13091,7 +12869,7 @@ formula21_loop_weighted_axis8_false_next_direct:
 	VADDPD Y8, Y6, Y6
 	VANDPD magnitude<>+0(SB), Y7, Y7
 	VADDPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula21_loop_weighted_axis8_false
 
@@ -13116,14 +12894,14 @@ formula21_loop_weighted_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -13138,14 +12916,14 @@ formula21_loop_weighted_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -13212,7 +12990,7 @@ formula21_loop_weighted_axis16_false_next_direct:
 	VADDPD Y8, Y6, Y6
 	VANDPD magnitude<>+0(SB), Y7, Y7
 	VADDPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula21_loop_weighted_axis16_false
 
@@ -13237,14 +13015,14 @@ formula21_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -13259,14 +13037,14 @@ formula21_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -13333,7 +13111,7 @@ formula21_loop_weighted_axis24_false_next_direct:
 	VADDPD Y8, Y6, Y6
 	VANDPD magnitude<>+0(SB), Y7, Y7
 	VADDPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula21_loop_weighted_axis24_false
 
@@ -13358,14 +13136,14 @@ formula21_loop_weighted_axis24_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -13380,17 +13158,17 @@ formula21_loop_weighted_axis24_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula21_loop_weighted
 
@@ -13398,14 +13176,15 @@ formula21_loop_weighted_done:
 	JMP finish
 
 formula9:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula9_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula9_loop_plain_done
+	JEQ   formula9_loop_plain_done
 
 formula9_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X5
 	VPBROADCASTD X5, X5
 	MOVQ         24(DI), R11
@@ -13440,7 +13219,7 @@ formula9_loop_plain_axis0_false:
 	VMAXPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VMAXPD       Y10, Y6, Y6
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula9_loop_plain_axis0_false
 
@@ -13472,14 +13251,14 @@ formula9_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y10
 	VPERMD       Y7, Y10, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y7
@@ -13493,14 +13272,14 @@ formula9_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y8, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y9, Y7
@@ -13514,14 +13293,14 @@ formula9_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y9, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -13535,14 +13314,14 @@ formula9_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -13577,7 +13356,7 @@ formula9_loop_plain_axis16_false:
 	VMAXPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VMAXPD       Y10, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula9_loop_plain_axis16_false
 
@@ -13609,14 +13388,14 @@ formula9_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y10
 	VPERMD       Y7, Y10, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y8, Y7
@@ -13630,14 +13409,14 @@ formula9_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y8, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y9, Y7
@@ -13651,14 +13430,14 @@ formula9_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y9, Y7, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -13672,17 +13451,17 @@ formula9_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula9_loop_plain
 
@@ -13691,11 +13470,11 @@ formula9_loop_plain_done:
 
 formula9_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula9_loop_weighted_done
+	JEQ   formula9_loop_weighted_done
 
 formula9_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X4
 	VPBROADCASTD X4, X4
 	MOVQ         24(DI), R11
@@ -13730,7 +13509,7 @@ formula9_loop_weighted_axis0_false:
 	VMAXPD       Y12, Y8, Y8
 	VANDPD       magnitude<>+0(SB), Y9, Y9
 	VMAXPD       Y9, Y5, Y5
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula9_loop_weighted_axis0_false
 
@@ -13763,14 +13542,14 @@ formula9_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y9
 	VPERMD       Y6, Y9, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y7, Y6
@@ -13785,14 +13564,14 @@ formula9_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y7, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y6
@@ -13807,14 +13586,14 @@ formula9_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y8, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -13829,14 +13608,14 @@ formula9_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -13871,7 +13650,7 @@ formula9_loop_weighted_axis16_false:
 	VMAXPD       Y12, Y8, Y8
 	VANDPD       magnitude<>+0(SB), Y9, Y9
 	VMAXPD       Y9, Y5, Y5
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula9_loop_weighted_axis16_false
 
@@ -13904,14 +13683,14 @@ formula9_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y9
 	VPERMD       Y6, Y9, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y7, Y6
@@ -13926,14 +13705,14 @@ formula9_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y7, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y8, Y6
@@ -13948,14 +13727,14 @@ formula9_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y8, Y6, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -13970,17 +13749,17 @@ formula9_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula9_loop_weighted
 
@@ -13988,14 +13767,15 @@ formula9_loop_weighted_done:
 	JMP finish
 
 formula25:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula25_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula25_loop_plain_done
+	JEQ   formula25_loop_plain_done
 
 formula25_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X5
 	VPBROADCASTD X5, X5
 	MOVQ         24(DI), R11
@@ -14062,7 +13842,7 @@ formula25_loop_plain_axis0_false_next_direct:
 	VMAXPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VMAXPD Y8, Y6, Y6
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula25_loop_plain_axis0_false
 
@@ -14086,14 +13866,14 @@ formula25_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -14107,14 +13887,14 @@ formula25_loop_plain_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -14181,7 +13961,7 @@ formula25_loop_plain_axis8_false_next_direct:
 	VMAXPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VMAXPD Y8, Y6, Y6
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula25_loop_plain_axis8_false
 
@@ -14205,14 +13985,14 @@ formula25_loop_plain_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -14226,14 +14006,14 @@ formula25_loop_plain_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -14300,7 +14080,7 @@ formula25_loop_plain_axis16_false_next_direct:
 	VMAXPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VMAXPD Y8, Y6, Y6
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula25_loop_plain_axis16_false
 
@@ -14324,14 +14104,14 @@ formula25_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -14345,14 +14125,14 @@ formula25_loop_plain_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -14419,7 +14199,7 @@ formula25_loop_plain_axis24_false_next_direct:
 	VMAXPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VMAXPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula25_loop_plain_axis24_false
 
@@ -14443,14 +14223,14 @@ formula25_loop_plain_axis24_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y8
 	VPERMD       Y7, Y8, Y7
-	VMOVUPD      Y7, (AX)(SI*8)
+	VMOVUPD      Y7, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X7
 	VPADDD       X5, X7, X7
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VMOVDQU      X7, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
 	VCMPPD       $0x11, Y0, Y6, Y7
@@ -14464,17 +14244,17 @@ formula25_loop_plain_axis24_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X6
 	VPADDD       X5, X6, X6
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula25_loop_plain
 
@@ -14483,11 +14263,11 @@ formula25_loop_plain_done:
 
 formula25_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula25_loop_weighted_done
+	JEQ   formula25_loop_weighted_done
 
 formula25_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VMOVD        R10, X4
 	VPBROADCASTD X4, X4
 	MOVQ         24(DI), R11
@@ -14554,7 +14334,7 @@ formula25_loop_weighted_axis0_false_next_direct:
 	VMAXPD Y8, Y6, Y6
 	VANDPD magnitude<>+0(SB), Y7, Y7
 	VMAXPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula25_loop_weighted_axis0_false
 
@@ -14579,14 +14359,14 @@ formula25_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+0(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -14601,14 +14381,14 @@ formula25_loop_weighted_axis0_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+16(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -14675,7 +14455,7 @@ formula25_loop_weighted_axis8_false_next_direct:
 	VMAXPD Y8, Y6, Y6
 	VANDPD magnitude<>+0(SB), Y7, Y7
 	VMAXPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula25_loop_weighted_axis8_false
 
@@ -14700,14 +14480,14 @@ formula25_loop_weighted_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+32(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -14722,14 +14502,14 @@ formula25_loop_weighted_axis8_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+48(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -14796,7 +14576,7 @@ formula25_loop_weighted_axis16_false_next_direct:
 	VMAXPD Y8, Y6, Y6
 	VANDPD magnitude<>+0(SB), Y7, Y7
 	VMAXPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula25_loop_weighted_axis16_false
 
@@ -14821,14 +14601,14 @@ formula25_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+64(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -14843,14 +14623,14 @@ formula25_loop_weighted_axis16_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+80(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	MOVQ         24(DI), R11
@@ -14917,7 +14697,7 @@ formula25_loop_weighted_axis24_false_next_direct:
 	VMAXPD Y8, Y6, Y6
 	VANDPD magnitude<>+0(SB), Y7, Y7
 	VMAXPD Y7, Y5, Y5
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula25_loop_weighted_axis24_false
 
@@ -14942,14 +14722,14 @@ formula25_loop_weighted_axis24_false_done:
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y7
 	VPERMD       Y6, Y7, Y6
-	VMOVUPD      Y6, (AX)(SI*8)
+	VMOVUPD      Y6, (BX)(SI*8)
 	VPBROADCASTD counting<>+96(SB), X6
 	VPADDD       X4, X6, X6
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
 	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VMOVDQU      X6, (AX)(SI*4)
 	POPCNTQ      R11, R11
 	ADDQ         R11, SI
 	VCMPPD       $0x11, Y0, Y5, Y6
@@ -14964,17 +14744,17 @@ formula25_loop_weighted_axis24_false_done:
 	SHLQ         $0x05, R12
 	VMOVUPD      (R11)(R12*1), Y6
 	VPERMD       Y5, Y6, Y5
-	VMOVUPD      Y5, (AX)(SI*8)
+	VMOVUPD      Y5, (BX)(SI*8)
 	VPBROADCASTD counting<>+112(SB), X5
 	VPADDD       X4, X5, X5
 	MOVQ         R10, R12
 	LEAQ         packLanes<>+0(SB), R11
 	SHLQ         $0x04, R12
 	VPADDD       (R11)(R12*1), X5, X5
-	VMOVDQU      X5, (BX)(SI*4)
+	VMOVDQU      X5, (AX)(SI*4)
 	POPCNTQ      R10, R10
 	ADDQ         R10, SI
-	ADDQ         $0x04, R8
+	ADDQ         $+4, R8
 	DECQ         R9
 	JNZ          formula25_loop_weighted
 
@@ -14991,7 +14771,7 @@ finish:
 	RET
 
 // func weighLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
-// Requires: AVX, CMOV
+// Requires: AVX
 TEXT ·weighLeavesAVX2(SB), NOSPLIT, $0-48
 	MOVQ         p+0(FP), AX
 	MOVQ         (AX), CX
@@ -15010,45 +14790,49 @@ TEXT ·weighLeavesAVX2(SB), NOSPLIT, $0-48
 	MOVQ         40(DI), R8
 	MOVQ         48(DI), R9
 	LEAQ         (R8)(R9*4), R8
-	LEAQ         16(R8), R9
-	CMPQ         64(DI), $0x00
-	CMOVQNE      R9, R8
-	TESTQ        R8, R8
-	JZ           formula0
-	CMPQ         R8, $0x01
-	JEQ          formula1
-	CMPQ         R8, $0x02
-	JEQ          formula2
-	CMPQ         R8, $0x10
-	JEQ          formula16
-	CMPQ         R8, $0x04
-	JEQ          formula4
-	CMPQ         R8, $0x14
-	JEQ          formula20
-	CMPQ         R8, $0x08
-	JEQ          formula8
-	CMPQ         R8, $0x18
-	JEQ          formula24
-	CMPQ         R8, $0x11
-	JEQ          formula17
-	CMPQ         R8, $0x05
-	JEQ          formula5
-	CMPQ         R8, $0x15
-	JEQ          formula21
-	CMPQ         R8, $0x09
-	JEQ          formula9
-	CMPQ         R8, $0x19
-	JEQ          formula25
+	MOVQ         64(DI), DI
+	TESTQ        DI, DI
+	JEQ          open_space
+	ADDQ         $+16, R8
+
+open_space:
+	TESTQ R8, R8
+	JEQ   formula0
+	CMPQ  R8, $+1
+	JEQ   formula1
+	CMPQ  R8, $+2
+	JEQ   formula2
+	CMPQ  R8, $+16
+	JEQ   formula16
+	CMPQ  R8, $+4
+	JEQ   formula4
+	CMPQ  R8, $+20
+	JEQ   formula20
+	CMPQ  R8, $+8
+	JEQ   formula8
+	CMPQ  R8, $+24
+	JEQ   formula24
+	CMPQ  R8, $+17
+	JEQ   formula17
+	CMPQ  R8, $+5
+	JEQ   formula5
+	CMPQ  R8, $+21
+	JEQ   formula21
+	CMPQ  R8, $+9
+	JEQ   formula9
+	CMPQ  R8, $+25
+	JEQ   formula25
 
 formula0:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula0_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula0_loop_plain_done
+	JEQ   formula0_loop_plain_done
 
 formula0_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -15081,7 +14865,7 @@ formula0_loop_plain_axis0_false:
 	VADDPD       Y14, Y10, Y10
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y7, Y7
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula0_loop_plain_axis0_false
 
@@ -15142,7 +14926,7 @@ formula0_loop_plain_axis16_false:
 	VADDPD       Y14, Y10, Y10
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y7, Y7
-	INCQ         DI
+	ADDQ         $+1, DI
 	CMPQ         DI, DX
 	JLT          formula0_loop_plain_axis16_false
 
@@ -15171,7 +14955,7 @@ formula0_loop_plain_axis16_false_done:
 	VCMPPD $0x12, Y1, Y7, Y7
 	VANDPD Y6, Y7, Y7
 	VADDPD Y7, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula0_loop_plain
 
@@ -15180,11 +14964,11 @@ formula0_loop_plain_done:
 
 formula0_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula0_loop_weighted_done
+	JEQ   formula0_loop_weighted_done
 
 formula0_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -15217,7 +15001,7 @@ formula0_loop_weighted_axis0_false:
 	VADDPD       Y13, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula0_loop_weighted_axis0_false
 
@@ -15282,7 +15066,7 @@ formula0_loop_weighted_axis16_false:
 	VADDPD       Y13, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula0_loop_weighted_axis16_false
 
@@ -15315,7 +15099,7 @@ formula0_loop_weighted_axis16_false_done:
 	VCMPPD $0x12, Y1, Y6, Y6
 	VANDPD 224(R8)(DI*8), Y6, Y6
 	VADDPD Y6, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula0_loop_weighted
 
@@ -15323,14 +15107,15 @@ formula0_loop_weighted_done:
 	JMP finish
 
 formula1:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula1_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula1_loop_plain_done
+	JEQ   formula1_loop_plain_done
 
 formula1_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -15363,7 +15148,7 @@ formula1_loop_plain_axis0_false:
 	VADDPD       Y14, Y10, Y10
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y7, Y7
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula1_loop_plain_axis0_false
 
@@ -15444,7 +15229,7 @@ formula1_loop_plain_axis16_false:
 	VADDPD       Y14, Y10, Y10
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y7, Y7
-	INCQ         DI
+	ADDQ         $+1, DI
 	CMPQ         DI, DX
 	JLT          formula1_loop_plain_axis16_false
 
@@ -15493,7 +15278,7 @@ formula1_loop_plain_axis16_false_done:
 	VCMPPD  $0x12, Y1, Y7, Y7
 	VANDPD  Y6, Y7, Y7
 	VADDPD  Y7, Y5, Y5
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula1_loop_plain
 
@@ -15502,11 +15287,11 @@ formula1_loop_plain_done:
 
 formula1_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula1_loop_weighted_done
+	JEQ   formula1_loop_weighted_done
 
 formula1_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -15539,7 +15324,7 @@ formula1_loop_weighted_axis0_false:
 	VADDPD       Y13, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula1_loop_weighted_axis0_false
 
@@ -15624,7 +15409,7 @@ formula1_loop_weighted_axis16_false:
 	VADDPD       Y13, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula1_loop_weighted_axis16_false
 
@@ -15677,7 +15462,7 @@ formula1_loop_weighted_axis16_false_done:
 	VCMPPD  $0x12, Y1, Y6, Y6
 	VANDPD  224(R8)(DI*8), Y6, Y6
 	VADDPD  Y6, Y5, Y5
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula1_loop_weighted
 
@@ -15685,14 +15470,15 @@ formula1_loop_weighted_done:
 	JMP finish
 
 formula2:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula2_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula2_loop_plain_done
+	JEQ   formula2_loop_plain_done
 
 formula2_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -15715,7 +15501,7 @@ formula2_loop_plain_axis0_false:
 	VADDPD       Y10, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_plain_axis0_false
 
@@ -15741,7 +15527,7 @@ formula2_loop_plain_axis0_true:
 	VADDPD       Y12, Y10, Y10
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y9, Y9
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_plain_axis0_true
 
@@ -15796,7 +15582,7 @@ formula2_loop_plain_axis8_false:
 	VADDPD       Y10, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_plain_axis8_false
 
@@ -15822,7 +15608,7 @@ formula2_loop_plain_axis8_true:
 	VADDPD       Y12, Y10, Y10
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y9, Y9
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_plain_axis8_true
 
@@ -15877,7 +15663,7 @@ formula2_loop_plain_axis16_false:
 	VADDPD       Y10, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_plain_axis16_false
 
@@ -15903,7 +15689,7 @@ formula2_loop_plain_axis16_true:
 	VADDPD       Y12, Y10, Y10
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y9, Y9
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_plain_axis16_true
 
@@ -15958,7 +15744,7 @@ formula2_loop_plain_axis24_false:
 	VADDPD       Y10, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VADDPD       Y9, Y7, Y7
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_plain_axis24_false
 
@@ -15984,7 +15770,7 @@ formula2_loop_plain_axis24_true:
 	VADDPD       Y12, Y10, Y10
 	VMULPD       Y11, Y11, Y11
 	VADDPD       Y11, Y9, Y9
-	INCQ         DI
+	ADDQ         $+1, DI
 	CMPQ         DI, DX
 	JLT          formula2_loop_plain_axis24_true
 
@@ -16017,7 +15803,7 @@ formula2_loop_plain_axis24_true_done:
 	VCMPPD  $0x12, Y1, Y7, Y7
 	VANDPD  Y6, Y7, Y7
 	VADDPD  Y7, Y5, Y5
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula2_loop_plain
 
@@ -16026,11 +15812,11 @@ formula2_loop_plain_done:
 
 formula2_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula2_loop_weighted_done
+	JEQ   formula2_loop_weighted_done
 
 formula2_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -16053,7 +15839,7 @@ formula2_loop_weighted_axis0_false:
 	VADDPD       Y9, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_weighted_axis0_false
 
@@ -16079,7 +15865,7 @@ formula2_loop_weighted_axis0_true:
 	VADDPD       Y11, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_weighted_axis0_true
 
@@ -16136,7 +15922,7 @@ formula2_loop_weighted_axis8_false:
 	VADDPD       Y9, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_weighted_axis8_false
 
@@ -16162,7 +15948,7 @@ formula2_loop_weighted_axis8_true:
 	VADDPD       Y11, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_weighted_axis8_true
 
@@ -16219,7 +16005,7 @@ formula2_loop_weighted_axis16_false:
 	VADDPD       Y9, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_weighted_axis16_false
 
@@ -16245,7 +16031,7 @@ formula2_loop_weighted_axis16_true:
 	VADDPD       Y11, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_weighted_axis16_true
 
@@ -16302,7 +16088,7 @@ formula2_loop_weighted_axis24_false:
 	VADDPD       Y9, Y7, Y7
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_weighted_axis24_false
 
@@ -16328,7 +16114,7 @@ formula2_loop_weighted_axis24_true:
 	VADDPD       Y11, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y8, Y8
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_weighted_axis24_true
 
@@ -16363,7 +16149,7 @@ formula2_loop_weighted_axis24_true_done:
 	VCMPPD  $0x12, Y1, Y6, Y6
 	VANDPD  224(R8)(DI*8), Y6, Y6
 	VADDPD  Y6, Y5, Y5
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula2_loop_weighted
 
@@ -16371,14 +16157,15 @@ formula2_loop_weighted_done:
 	JMP finish
 
 formula16:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula16_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula16_loop_plain_done
+	JEQ   formula16_loop_plain_done
 
 formula16_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -16443,7 +16230,7 @@ formula16_loop_plain_axis0_false_next_direct:
 	VADDPD Y10, Y8, Y8
 	VMULPD Y9, Y9, Y9
 	VADDPD Y9, Y7, Y7
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula16_loop_plain_axis0_false
 
@@ -16524,7 +16311,7 @@ formula16_loop_plain_axis8_false_next_direct:
 	VADDPD Y10, Y8, Y8
 	VMULPD Y9, Y9, Y9
 	VADDPD Y9, Y7, Y7
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula16_loop_plain_axis8_false
 
@@ -16605,7 +16392,7 @@ formula16_loop_plain_axis16_false_next_direct:
 	VADDPD Y10, Y8, Y8
 	VMULPD Y9, Y9, Y9
 	VADDPD Y9, Y7, Y7
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula16_loop_plain_axis16_false
 
@@ -16686,7 +16473,7 @@ formula16_loop_plain_axis24_false_next_direct:
 	VADDPD Y10, Y8, Y8
 	VMULPD Y9, Y9, Y9
 	VADDPD Y9, Y7, Y7
-	INCQ   DI
+	ADDQ   $+1, DI
 	CMPQ   DI, DX
 	JLT    formula16_loop_plain_axis24_false
 
@@ -16703,7 +16490,7 @@ formula16_loop_plain_axis24_false_done:
 	VCMPPD $0x12, Y1, Y7, Y7
 	VANDPD Y6, Y7, Y7
 	VADDPD Y7, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula16_loop_plain
 
@@ -16712,11 +16499,11 @@ formula16_loop_plain_done:
 
 formula16_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula16_loop_weighted_done
+	JEQ   formula16_loop_weighted_done
 
 formula16_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -16781,7 +16568,7 @@ formula16_loop_weighted_axis0_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VMULPD Y8, Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula16_loop_weighted_axis0_false
 
@@ -16864,7 +16651,7 @@ formula16_loop_weighted_axis8_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VMULPD Y8, Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula16_loop_weighted_axis8_false
 
@@ -16947,7 +16734,7 @@ formula16_loop_weighted_axis16_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VMULPD Y8, Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula16_loop_weighted_axis16_false
 
@@ -17030,7 +16817,7 @@ formula16_loop_weighted_axis24_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VMULPD Y8, Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula16_loop_weighted_axis24_false
 
@@ -17049,7 +16836,7 @@ formula16_loop_weighted_axis24_false_done:
 	VCMPPD $0x12, Y1, Y6, Y6
 	VANDPD 224(R8)(DI*8), Y6, Y6
 	VADDPD Y6, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula16_loop_weighted
 
@@ -17057,14 +16844,15 @@ formula16_loop_weighted_done:
 	JMP finish
 
 formula4:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula4_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula4_loop_plain_done
+	JEQ   formula4_loop_plain_done
 
 formula4_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -17097,7 +16885,7 @@ formula4_loop_plain_axis0_false:
 	VADDPD       Y14, Y10, Y10
 	VANDPD       magnitude<>+0(SB), Y11, Y11
 	VADDPD       Y11, Y7, Y7
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula4_loop_plain_axis0_false
 
@@ -17162,7 +16950,7 @@ formula4_loop_plain_axis16_false:
 	VADDPD       Y14, Y10, Y10
 	VANDPD       magnitude<>+0(SB), Y11, Y11
 	VADDPD       Y11, Y7, Y7
-	INCQ         DI
+	ADDQ         $+1, DI
 	CMPQ         DI, DX
 	JLT          formula4_loop_plain_axis16_false
 
@@ -17195,7 +16983,7 @@ formula4_loop_plain_axis16_false_done:
 	VCMPPD $0x12, Y1, Y7, Y7
 	VANDPD Y6, Y7, Y7
 	VADDPD Y7, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula4_loop_plain
 
@@ -17204,11 +16992,11 @@ formula4_loop_plain_done:
 
 formula4_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula4_loop_weighted_done
+	JEQ   formula4_loop_weighted_done
 
 formula4_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -17241,7 +17029,7 @@ formula4_loop_weighted_axis0_false:
 	VADDPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula4_loop_weighted_axis0_false
 
@@ -17310,7 +17098,7 @@ formula4_loop_weighted_axis16_false:
 	VADDPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula4_loop_weighted_axis16_false
 
@@ -17347,7 +17135,7 @@ formula4_loop_weighted_axis16_false_done:
 	VCMPPD $0x12, Y1, Y6, Y6
 	VANDPD 224(R8)(DI*8), Y6, Y6
 	VADDPD Y6, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula4_loop_weighted
 
@@ -17355,14 +17143,15 @@ formula4_loop_weighted_done:
 	JMP finish
 
 formula20:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula20_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula20_loop_plain_done
+	JEQ   formula20_loop_plain_done
 
 formula20_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -17427,7 +17216,7 @@ formula20_loop_plain_axis0_false_next_direct:
 	VADDPD Y10, Y8, Y8
 	VANDPD magnitude<>+0(SB), Y9, Y9
 	VADDPD Y9, Y7, Y7
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula20_loop_plain_axis0_false
 
@@ -17510,7 +17299,7 @@ formula20_loop_plain_axis8_false_next_direct:
 	VADDPD Y10, Y8, Y8
 	VANDPD magnitude<>+0(SB), Y9, Y9
 	VADDPD Y9, Y7, Y7
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula20_loop_plain_axis8_false
 
@@ -17593,7 +17382,7 @@ formula20_loop_plain_axis16_false_next_direct:
 	VADDPD Y10, Y8, Y8
 	VANDPD magnitude<>+0(SB), Y9, Y9
 	VADDPD Y9, Y7, Y7
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula20_loop_plain_axis16_false
 
@@ -17676,7 +17465,7 @@ formula20_loop_plain_axis24_false_next_direct:
 	VADDPD Y10, Y8, Y8
 	VANDPD magnitude<>+0(SB), Y9, Y9
 	VADDPD Y9, Y7, Y7
-	INCQ   DI
+	ADDQ   $+1, DI
 	CMPQ   DI, DX
 	JLT    formula20_loop_plain_axis24_false
 
@@ -17695,7 +17484,7 @@ formula20_loop_plain_axis24_false_done:
 	VCMPPD $0x12, Y1, Y7, Y7
 	VANDPD Y6, Y7, Y7
 	VADDPD Y7, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula20_loop_plain
 
@@ -17704,11 +17493,11 @@ formula20_loop_plain_done:
 
 formula20_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula20_loop_weighted_done
+	JEQ   formula20_loop_weighted_done
 
 formula20_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -17773,7 +17562,7 @@ formula20_loop_weighted_axis0_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula20_loop_weighted_axis0_false
 
@@ -17858,7 +17647,7 @@ formula20_loop_weighted_axis8_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula20_loop_weighted_axis8_false
 
@@ -17943,7 +17732,7 @@ formula20_loop_weighted_axis16_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula20_loop_weighted_axis16_false
 
@@ -18028,7 +17817,7 @@ formula20_loop_weighted_axis24_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula20_loop_weighted_axis24_false
 
@@ -18049,7 +17838,7 @@ formula20_loop_weighted_axis24_false_done:
 	VCMPPD $0x12, Y1, Y6, Y6
 	VANDPD 224(R8)(DI*8), Y6, Y6
 	VADDPD Y6, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula20_loop_weighted
 
@@ -18057,14 +17846,15 @@ formula20_loop_weighted_done:
 	JMP finish
 
 formula8:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula8_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula8_loop_plain_done
+	JEQ   formula8_loop_plain_done
 
 formula8_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -18097,7 +17887,7 @@ formula8_loop_plain_axis0_false:
 	VMAXPD       Y14, Y10, Y10
 	VANDPD       magnitude<>+0(SB), Y11, Y11
 	VMAXPD       Y11, Y7, Y7
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula8_loop_plain_axis0_false
 
@@ -18162,7 +17952,7 @@ formula8_loop_plain_axis16_false:
 	VMAXPD       Y14, Y10, Y10
 	VANDPD       magnitude<>+0(SB), Y11, Y11
 	VMAXPD       Y11, Y7, Y7
-	INCQ         DI
+	ADDQ         $+1, DI
 	CMPQ         DI, DX
 	JLT          formula8_loop_plain_axis16_false
 
@@ -18195,7 +17985,7 @@ formula8_loop_plain_axis16_false_done:
 	VCMPPD $0x12, Y1, Y7, Y7
 	VANDPD Y6, Y7, Y7
 	VADDPD Y7, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula8_loop_plain
 
@@ -18204,11 +17994,11 @@ formula8_loop_plain_done:
 
 formula8_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula8_loop_weighted_done
+	JEQ   formula8_loop_weighted_done
 
 formula8_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -18241,7 +18031,7 @@ formula8_loop_weighted_axis0_false:
 	VMAXPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VMAXPD       Y10, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula8_loop_weighted_axis0_false
 
@@ -18310,7 +18100,7 @@ formula8_loop_weighted_axis16_false:
 	VMAXPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VMAXPD       Y10, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula8_loop_weighted_axis16_false
 
@@ -18347,7 +18137,7 @@ formula8_loop_weighted_axis16_false_done:
 	VCMPPD $0x12, Y1, Y6, Y6
 	VANDPD 224(R8)(DI*8), Y6, Y6
 	VADDPD Y6, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula8_loop_weighted
 
@@ -18355,14 +18145,15 @@ formula8_loop_weighted_done:
 	JMP finish
 
 formula24:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula24_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula24_loop_plain_done
+	JEQ   formula24_loop_plain_done
 
 formula24_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -18427,7 +18218,7 @@ formula24_loop_plain_axis0_false_next_direct:
 	VMAXPD Y10, Y8, Y8
 	VANDPD magnitude<>+0(SB), Y9, Y9
 	VMAXPD Y9, Y7, Y7
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula24_loop_plain_axis0_false
 
@@ -18510,7 +18301,7 @@ formula24_loop_plain_axis8_false_next_direct:
 	VMAXPD Y10, Y8, Y8
 	VANDPD magnitude<>+0(SB), Y9, Y9
 	VMAXPD Y9, Y7, Y7
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula24_loop_plain_axis8_false
 
@@ -18593,7 +18384,7 @@ formula24_loop_plain_axis16_false_next_direct:
 	VMAXPD Y10, Y8, Y8
 	VANDPD magnitude<>+0(SB), Y9, Y9
 	VMAXPD Y9, Y7, Y7
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula24_loop_plain_axis16_false
 
@@ -18676,7 +18467,7 @@ formula24_loop_plain_axis24_false_next_direct:
 	VMAXPD Y10, Y8, Y8
 	VANDPD magnitude<>+0(SB), Y9, Y9
 	VMAXPD Y9, Y7, Y7
-	INCQ   DI
+	ADDQ   $+1, DI
 	CMPQ   DI, DX
 	JLT    formula24_loop_plain_axis24_false
 
@@ -18695,7 +18486,7 @@ formula24_loop_plain_axis24_false_done:
 	VCMPPD $0x12, Y1, Y7, Y7
 	VANDPD Y6, Y7, Y7
 	VADDPD Y7, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula24_loop_plain
 
@@ -18704,11 +18495,11 @@ formula24_loop_plain_done:
 
 formula24_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula24_loop_weighted_done
+	JEQ   formula24_loop_weighted_done
 
 formula24_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -18773,7 +18564,7 @@ formula24_loop_weighted_axis0_false_next_direct:
 	VMAXPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VMAXPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula24_loop_weighted_axis0_false
 
@@ -18858,7 +18649,7 @@ formula24_loop_weighted_axis8_false_next_direct:
 	VMAXPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VMAXPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula24_loop_weighted_axis8_false
 
@@ -18943,7 +18734,7 @@ formula24_loop_weighted_axis16_false_next_direct:
 	VMAXPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VMAXPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula24_loop_weighted_axis16_false
 
@@ -19028,7 +18819,7 @@ formula24_loop_weighted_axis24_false_next_direct:
 	VMAXPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VMAXPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula24_loop_weighted_axis24_false
 
@@ -19049,7 +18840,7 @@ formula24_loop_weighted_axis24_false_done:
 	VCMPPD $0x12, Y1, Y6, Y6
 	VANDPD 224(R8)(DI*8), Y6, Y6
 	VADDPD Y6, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula24_loop_weighted
 
@@ -19057,14 +18848,15 @@ formula24_loop_weighted_done:
 	JMP finish
 
 formula17:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula17_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula17_loop_plain_done
+	JEQ   formula17_loop_plain_done
 
 formula17_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -19129,7 +18921,7 @@ formula17_loop_plain_axis0_false_next_direct:
 	VADDPD Y10, Y8, Y8
 	VMULPD Y9, Y9, Y9
 	VADDPD Y9, Y7, Y7
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula17_loop_plain_axis0_false
 
@@ -19220,7 +19012,7 @@ formula17_loop_plain_axis8_false_next_direct:
 	VADDPD Y10, Y8, Y8
 	VMULPD Y9, Y9, Y9
 	VADDPD Y9, Y7, Y7
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula17_loop_plain_axis8_false
 
@@ -19311,7 +19103,7 @@ formula17_loop_plain_axis16_false_next_direct:
 	VADDPD Y10, Y8, Y8
 	VMULPD Y9, Y9, Y9
 	VADDPD Y9, Y7, Y7
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula17_loop_plain_axis16_false
 
@@ -19402,7 +19194,7 @@ formula17_loop_plain_axis24_false_next_direct:
 	VADDPD Y10, Y8, Y8
 	VMULPD Y9, Y9, Y9
 	VADDPD Y9, Y7, Y7
-	INCQ   DI
+	ADDQ   $+1, DI
 	CMPQ   DI, DX
 	JLT    formula17_loop_plain_axis24_false
 
@@ -19429,7 +19221,7 @@ formula17_loop_plain_axis24_false_done:
 	VCMPPD  $0x12, Y1, Y7, Y7
 	VANDPD  Y6, Y7, Y7
 	VADDPD  Y7, Y5, Y5
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula17_loop_plain
 
@@ -19438,11 +19230,11 @@ formula17_loop_plain_done:
 
 formula17_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula17_loop_weighted_done
+	JEQ   formula17_loop_weighted_done
 
 formula17_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -19507,7 +19299,7 @@ formula17_loop_weighted_axis0_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VMULPD Y8, Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula17_loop_weighted_axis0_false
 
@@ -19600,7 +19392,7 @@ formula17_loop_weighted_axis8_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VMULPD Y8, Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula17_loop_weighted_axis8_false
 
@@ -19693,7 +19485,7 @@ formula17_loop_weighted_axis16_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VMULPD Y8, Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula17_loop_weighted_axis16_false
 
@@ -19786,7 +19578,7 @@ formula17_loop_weighted_axis24_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VMULPD Y8, Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula17_loop_weighted_axis24_false
 
@@ -19815,7 +19607,7 @@ formula17_loop_weighted_axis24_false_done:
 	VCMPPD  $0x12, Y1, Y6, Y6
 	VANDPD  224(R8)(DI*8), Y6, Y6
 	VADDPD  Y6, Y5, Y5
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula17_loop_weighted
 
@@ -19823,14 +19615,15 @@ formula17_loop_weighted_done:
 	JMP finish
 
 formula5:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula5_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula5_loop_plain_done
+	JEQ   formula5_loop_plain_done
 
 formula5_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -19863,7 +19656,7 @@ formula5_loop_plain_axis0_false:
 	VADDPD       Y14, Y10, Y10
 	VANDPD       magnitude<>+0(SB), Y11, Y11
 	VADDPD       Y11, Y7, Y7
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula5_loop_plain_axis0_false
 
@@ -19940,7 +19733,7 @@ formula5_loop_plain_axis16_false:
 	VADDPD       Y14, Y10, Y10
 	VANDPD       magnitude<>+0(SB), Y11, Y11
 	VADDPD       Y11, Y7, Y7
-	INCQ         DI
+	ADDQ         $+1, DI
 	CMPQ         DI, DX
 	JLT          formula5_loop_plain_axis16_false
 
@@ -19985,7 +19778,7 @@ formula5_loop_plain_axis16_false_done:
 	VCMPPD $0x12, Y1, Y7, Y7
 	VANDPD Y6, Y7, Y7
 	VADDPD Y7, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula5_loop_plain
 
@@ -19994,11 +19787,11 @@ formula5_loop_plain_done:
 
 formula5_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula5_loop_weighted_done
+	JEQ   formula5_loop_weighted_done
 
 formula5_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -20031,7 +19824,7 @@ formula5_loop_weighted_axis0_false:
 	VADDPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula5_loop_weighted_axis0_false
 
@@ -20112,7 +19905,7 @@ formula5_loop_weighted_axis16_false:
 	VADDPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula5_loop_weighted_axis16_false
 
@@ -20161,7 +19954,7 @@ formula5_loop_weighted_axis16_false_done:
 	VCMPPD $0x12, Y1, Y6, Y6
 	VANDPD 224(R8)(DI*8), Y6, Y6
 	VADDPD Y6, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula5_loop_weighted
 
@@ -20169,14 +19962,15 @@ formula5_loop_weighted_done:
 	JMP finish
 
 formula21:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula21_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula21_loop_plain_done
+	JEQ   formula21_loop_plain_done
 
 formula21_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -20241,7 +20035,7 @@ formula21_loop_plain_axis0_false_next_direct:
 	VADDPD Y10, Y8, Y8
 	VANDPD magnitude<>+0(SB), Y9, Y9
 	VADDPD Y9, Y7, Y7
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula21_loop_plain_axis0_false
 
@@ -20330,7 +20124,7 @@ formula21_loop_plain_axis8_false_next_direct:
 	VADDPD Y10, Y8, Y8
 	VANDPD magnitude<>+0(SB), Y9, Y9
 	VADDPD Y9, Y7, Y7
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula21_loop_plain_axis8_false
 
@@ -20419,7 +20213,7 @@ formula21_loop_plain_axis16_false_next_direct:
 	VADDPD Y10, Y8, Y8
 	VANDPD magnitude<>+0(SB), Y9, Y9
 	VADDPD Y9, Y7, Y7
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula21_loop_plain_axis16_false
 
@@ -20508,7 +20302,7 @@ formula21_loop_plain_axis24_false_next_direct:
 	VADDPD Y10, Y8, Y8
 	VANDPD magnitude<>+0(SB), Y9, Y9
 	VADDPD Y9, Y7, Y7
-	INCQ   DI
+	ADDQ   $+1, DI
 	CMPQ   DI, DX
 	JLT    formula21_loop_plain_axis24_false
 
@@ -20533,7 +20327,7 @@ formula21_loop_plain_axis24_false_done:
 	VCMPPD $0x12, Y1, Y7, Y7
 	VANDPD Y6, Y7, Y7
 	VADDPD Y7, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula21_loop_plain
 
@@ -20542,11 +20336,11 @@ formula21_loop_plain_done:
 
 formula21_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula21_loop_weighted_done
+	JEQ   formula21_loop_weighted_done
 
 formula21_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -20611,7 +20405,7 @@ formula21_loop_weighted_axis0_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula21_loop_weighted_axis0_false
 
@@ -20702,7 +20496,7 @@ formula21_loop_weighted_axis8_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula21_loop_weighted_axis8_false
 
@@ -20793,7 +20587,7 @@ formula21_loop_weighted_axis16_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula21_loop_weighted_axis16_false
 
@@ -20884,7 +20678,7 @@ formula21_loop_weighted_axis24_false_next_direct:
 	VADDPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VADDPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula21_loop_weighted_axis24_false
 
@@ -20911,7 +20705,7 @@ formula21_loop_weighted_axis24_false_done:
 	VCMPPD $0x12, Y1, Y6, Y6
 	VANDPD 224(R8)(DI*8), Y6, Y6
 	VADDPD Y6, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula21_loop_weighted
 
@@ -20919,14 +20713,15 @@ formula21_loop_weighted_done:
 	JMP finish
 
 formula9:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula9_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula9_loop_plain_done
+	JEQ   formula9_loop_plain_done
 
 formula9_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -20959,7 +20754,7 @@ formula9_loop_plain_axis0_false:
 	VMAXPD       Y14, Y10, Y10
 	VANDPD       magnitude<>+0(SB), Y11, Y11
 	VMAXPD       Y11, Y7, Y7
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula9_loop_plain_axis0_false
 
@@ -21036,7 +20831,7 @@ formula9_loop_plain_axis16_false:
 	VMAXPD       Y14, Y10, Y10
 	VANDPD       magnitude<>+0(SB), Y11, Y11
 	VMAXPD       Y11, Y7, Y7
-	INCQ         DI
+	ADDQ         $+1, DI
 	CMPQ         DI, DX
 	JLT          formula9_loop_plain_axis16_false
 
@@ -21081,7 +20876,7 @@ formula9_loop_plain_axis16_false_done:
 	VCMPPD $0x12, Y1, Y7, Y7
 	VANDPD Y6, Y7, Y7
 	VADDPD Y7, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula9_loop_plain
 
@@ -21090,11 +20885,11 @@ formula9_loop_plain_done:
 
 formula9_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula9_loop_weighted_done
+	JEQ   formula9_loop_weighted_done
 
 formula9_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -21127,7 +20922,7 @@ formula9_loop_weighted_axis0_false:
 	VMAXPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VMAXPD       Y10, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula9_loop_weighted_axis0_false
 
@@ -21208,7 +21003,7 @@ formula9_loop_weighted_axis16_false:
 	VMAXPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VMAXPD       Y10, Y6, Y6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula9_loop_weighted_axis16_false
 
@@ -21257,7 +21052,7 @@ formula9_loop_weighted_axis16_false_done:
 	VCMPPD $0x12, Y1, Y6, Y6
 	VANDPD 224(R8)(DI*8), Y6, Y6
 	VADDPD Y6, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula9_loop_weighted
 
@@ -21265,14 +21060,15 @@ formula9_loop_weighted_done:
 	JMP finish
 
 formula25:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula25_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula25_loop_plain_done
+	JEQ   formula25_loop_plain_done
 
 formula25_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -21337,7 +21133,7 @@ formula25_loop_plain_axis0_false_next_direct:
 	VMAXPD Y10, Y8, Y8
 	VANDPD magnitude<>+0(SB), Y9, Y9
 	VMAXPD Y9, Y7, Y7
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula25_loop_plain_axis0_false
 
@@ -21426,7 +21222,7 @@ formula25_loop_plain_axis8_false_next_direct:
 	VMAXPD Y10, Y8, Y8
 	VANDPD magnitude<>+0(SB), Y9, Y9
 	VMAXPD Y9, Y7, Y7
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula25_loop_plain_axis8_false
 
@@ -21515,7 +21311,7 @@ formula25_loop_plain_axis16_false_next_direct:
 	VMAXPD Y10, Y8, Y8
 	VANDPD magnitude<>+0(SB), Y9, Y9
 	VMAXPD Y9, Y7, Y7
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula25_loop_plain_axis16_false
 
@@ -21604,7 +21400,7 @@ formula25_loop_plain_axis24_false_next_direct:
 	VMAXPD Y10, Y8, Y8
 	VANDPD magnitude<>+0(SB), Y9, Y9
 	VMAXPD Y9, Y7, Y7
-	INCQ   DI
+	ADDQ   $+1, DI
 	CMPQ   DI, DX
 	JLT    formula25_loop_plain_axis24_false
 
@@ -21629,7 +21425,7 @@ formula25_loop_plain_axis24_false_done:
 	VCMPPD $0x12, Y1, Y7, Y7
 	VANDPD Y6, Y7, Y7
 	VADDPD Y7, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula25_loop_plain
 
@@ -21638,11 +21434,11 @@ formula25_loop_plain_done:
 
 formula25_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula25_loop_weighted_done
+	JEQ   formula25_loop_weighted_done
 
 formula25_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -21707,7 +21503,7 @@ formula25_loop_weighted_axis0_false_next_direct:
 	VMAXPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VMAXPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula25_loop_weighted_axis0_false
 
@@ -21798,7 +21594,7 @@ formula25_loop_weighted_axis8_false_next_direct:
 	VMAXPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VMAXPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula25_loop_weighted_axis8_false
 
@@ -21889,7 +21685,7 @@ formula25_loop_weighted_axis16_false_next_direct:
 	VMAXPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VMAXPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula25_loop_weighted_axis16_false
 
@@ -21980,7 +21776,7 @@ formula25_loop_weighted_axis24_false_next_direct:
 	VMAXPD Y9, Y7, Y7
 	VANDPD magnitude<>+0(SB), Y8, Y8
 	VMAXPD Y8, Y6, Y6
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula25_loop_weighted_axis24_false
 
@@ -22007,7 +21803,7 @@ formula25_loop_weighted_axis24_false_done:
 	VCMPPD $0x12, Y1, Y6, Y6
 	VANDPD 224(R8)(DI*8), Y6, Y6
 	VADDPD Y6, Y5, Y5
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula25_loop_weighted
 
@@ -22025,6 +21821,125 @@ finish:
 	VUNPCKHPD    X1, X1, X0
 	VADDPD       X1, X0, X0
 	VMOVSD       X0, atMost+40(FP)
+	VZEROUPPER
+	RET
+
+// func rankAllAVX2(keys *float64, count int, lo float64, scale float64, codes *int32, ranks *int32)
+// Requires: AVX, AVX2
+TEXT ·rankAllAVX2(SB), NOSPLIT, $0-48
+	MOVQ         count+8(FP), AX
+	MOVQ         codes+32(FP), CX
+	TESTQ        AX, AX
+	JEQ          done
+	VMOVSD       lo+16(FP), X0
+	VBROADCASTSD X0, Y0
+	VMOVSD       scale+24(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVQ         keys+0(FP), DX
+	XORL         BX, BX
+
+code:
+	VMOVUPD      (DX)(BX*8), Y2
+	VSUBPD       Y0, Y2, Y2
+	VMULPD       Y1, Y2, Y2
+	VMOVD        BX, X3
+	VPBROADCASTD X3, X3
+	VPADDD       counting<>+0(SB), X3, X3
+	VCVTTPD2DQY  Y2, X2
+	VPSLLD       $0x06, X2, X2
+	VPOR         X3, X2, X2
+	VMOVDQU      X2, (CX)(BX*4)
+	ADDQ         $+4, BX
+	CMPQ         BX, AX
+	JLT          code
+	MOVQ         ranks+40(FP), DX
+	CMPQ         AX, $+8
+	JGT          vectors1_skip
+	VMOVUPD      (CX), Y0
+	VXORPD       Y1, Y1, Y1
+
+vectors1:
+	VPBROADCASTD -4(CX)(AX*4), Y2
+	VPCMPGTD     Y2, Y0, Y2
+	VPSUBD       Y2, Y1, Y1
+	DECQ         AX
+	JNZ          vectors1
+	VMOVUPD      Y1, (DX)
+	JMP          done
+
+vectors1_skip:
+	CMPQ    AX, $+16
+	JGT     vectors2_skip
+	VMOVUPD (CX), Y0
+	VXORPD  Y1, Y1, Y1
+	VMOVUPD 32(CX), Y2
+	VXORPD  Y3, Y3, Y3
+
+vectors2:
+	VPBROADCASTD -4(CX)(AX*4), Y4
+	VPCMPGTD     Y4, Y0, Y5
+	VPSUBD       Y5, Y1, Y1
+	VPCMPGTD     Y4, Y2, Y4
+	VPSUBD       Y4, Y3, Y3
+	DECQ         AX
+	JNZ          vectors2
+	VMOVUPD      Y1, (DX)
+	VMOVUPD      Y3, 32(DX)
+	JMP          done
+
+vectors2_skip:
+	CMPQ    AX, $+24
+	JGT     vectors3_skip
+	VMOVUPD (CX), Y0
+	VXORPD  Y1, Y1, Y1
+	VMOVUPD 32(CX), Y2
+	VXORPD  Y3, Y3, Y3
+	VMOVUPD 64(CX), Y4
+	VXORPD  Y5, Y5, Y5
+
+vectors3:
+	VPBROADCASTD -4(CX)(AX*4), Y6
+	VPCMPGTD     Y6, Y0, Y7
+	VPSUBD       Y7, Y1, Y1
+	VPCMPGTD     Y6, Y2, Y7
+	VPSUBD       Y7, Y3, Y3
+	VPCMPGTD     Y6, Y4, Y6
+	VPSUBD       Y6, Y5, Y5
+	DECQ         AX
+	JNZ          vectors3
+	VMOVUPD      Y1, (DX)
+	VMOVUPD      Y3, 32(DX)
+	VMOVUPD      Y5, 64(DX)
+	JMP          done
+
+vectors3_skip:
+	VMOVUPD (CX), Y0
+	VXORPD  Y1, Y1, Y1
+	VMOVUPD 32(CX), Y2
+	VXORPD  Y3, Y3, Y3
+	VMOVUPD 64(CX), Y4
+	VXORPD  Y5, Y5, Y5
+	VMOVUPD 96(CX), Y6
+	VXORPD  Y7, Y7, Y7
+
+vectors4:
+	VPBROADCASTD -4(CX)(AX*4), Y8
+	VPCMPGTD     Y8, Y0, Y9
+	VPSUBD       Y9, Y1, Y1
+	VPCMPGTD     Y8, Y2, Y9
+	VPSUBD       Y9, Y3, Y3
+	VPCMPGTD     Y8, Y4, Y9
+	VPSUBD       Y9, Y5, Y5
+	VPCMPGTD     Y8, Y6, Y8
+	VPSUBD       Y8, Y7, Y7
+	DECQ         AX
+	JNZ          vectors4
+	VMOVUPD      Y1, (DX)
+	VMOVUPD      Y3, 32(DX)
+	VMOVUPD      Y5, 64(DX)
+	VMOVUPD      Y7, 96(DX)
+
+done:
 	VZEROUPPER
 	RET
 
@@ -22725,129 +22640,6 @@ vectors4:
 	VZEROUPPER
 	RET
 
-// func rankAllAVX2(keys *float64, count int, lo float64, scale float64, codes *int32, ranks *int32)
-// Requires: AVX, AVX2
-TEXT ·rankAllAVX2(SB), NOSPLIT, $0-48
-	MOVQ         count+8(FP), AX
-	MOVQ         codes+32(FP), CX
-	TESTQ        AX, AX
-	JZ           done
-	VMOVSD       lo+16(FP), X0
-	VBROADCASTSD X0, Y0
-	VMOVSD       scale+24(FP), X1
-	VBROADCASTSD X1, Y1
-	MOVQ         keys+0(FP), DX
-	XORL         BX, BX
-
-code:
-	VMOVUPD      (DX)(BX*8), Y2
-	VSUBPD       Y0, Y2, Y2
-	VMULPD       Y1, Y2, Y2
-	VMOVD        BX, X3
-	VPBROADCASTD X3, X3
-	VPADDD       counting<>+0(SB), X3, X3
-	VCVTTPD2DQY  Y2, X2
-	VPSLLD       $0x06, X2, X2
-	VPOR         X3, X2, X2
-	VMOVDQU      X2, (CX)(BX*4)
-	ADDQ         $0x04, BX
-	CMPQ         BX, AX
-	JLT          code
-	MOVQ         ranks+40(FP), DX
-	CMPQ         AX, $0x08
-	JGT          vectors1_skip
-	VPBROADCASTD magnitude<>+0(SB), Y0
-	VMOVUPD      (CX), Y0
-	VXORPD       Y1, Y1, Y1
-
-vectors1:
-	VPBROADCASTD -4(CX)(AX*4), Y2
-	VPCMPGTD     Y2, Y0, Y2
-	VPSUBD       Y2, Y1, Y1
-	DECQ         AX
-	JNZ          vectors1
-	VMOVUPD      Y1, (DX)
-	JMP          done
-
-vectors1_skip:
-	CMPQ         AX, $0x10
-	JGT          vectors2_skip
-	VPBROADCASTD magnitude<>+0(SB), Y0
-	VMOVUPD      (CX), Y0
-	VXORPD       Y1, Y1, Y1
-	VMOVUPD      32(CX), Y2
-	VXORPD       Y3, Y3, Y3
-
-vectors2:
-	VPBROADCASTD -4(CX)(AX*4), Y4
-	VPCMPGTD     Y4, Y0, Y5
-	VPSUBD       Y5, Y1, Y1
-	VPCMPGTD     Y4, Y2, Y4
-	VPSUBD       Y4, Y3, Y3
-	DECQ         AX
-	JNZ          vectors2
-	VMOVUPD      Y1, (DX)
-	VMOVUPD      Y3, 32(DX)
-	JMP          done
-
-vectors2_skip:
-	CMPQ         AX, $0x18
-	JGT          vectors3_skip
-	VPBROADCASTD magnitude<>+0(SB), Y0
-	VMOVUPD      (CX), Y0
-	VXORPD       Y1, Y1, Y1
-	VMOVUPD      32(CX), Y2
-	VXORPD       Y3, Y3, Y3
-	VMOVUPD      64(CX), Y4
-	VXORPD       Y5, Y5, Y5
-
-vectors3:
-	VPBROADCASTD -4(CX)(AX*4), Y6
-	VPCMPGTD     Y6, Y0, Y7
-	VPSUBD       Y7, Y1, Y1
-	VPCMPGTD     Y6, Y2, Y7
-	VPSUBD       Y7, Y3, Y3
-	VPCMPGTD     Y6, Y4, Y6
-	VPSUBD       Y6, Y5, Y5
-	DECQ         AX
-	JNZ          vectors3
-	VMOVUPD      Y1, (DX)
-	VMOVUPD      Y3, 32(DX)
-	VMOVUPD      Y5, 64(DX)
-	JMP          done
-
-vectors3_skip:
-	VPBROADCASTD magnitude<>+0(SB), Y0
-	VMOVUPD      (CX), Y0
-	VXORPD       Y1, Y1, Y1
-	VMOVUPD      32(CX), Y2
-	VXORPD       Y3, Y3, Y3
-	VMOVUPD      64(CX), Y4
-	VXORPD       Y5, Y5, Y5
-	VMOVUPD      96(CX), Y6
-	VXORPD       Y7, Y7, Y7
-
-vectors4:
-	VPBROADCASTD -4(CX)(AX*4), Y8
-	VPCMPGTD     Y8, Y0, Y9
-	VPSUBD       Y9, Y1, Y1
-	VPCMPGTD     Y8, Y2, Y9
-	VPSUBD       Y9, Y3, Y3
-	VPCMPGTD     Y8, Y4, Y9
-	VPSUBD       Y9, Y5, Y5
-	VPCMPGTD     Y8, Y6, Y8
-	VPSUBD       Y8, Y7, Y7
-	DECQ         AX
-	JNZ          vectors4
-	VMOVUPD      Y1, (DX)
-	VMOVUPD      Y3, 32(DX)
-	VMOVUPD      Y5, 64(DX)
-	VMOVUPD      Y7, 96(DX)
-
-done:
-	VZEROUPPER
-	RET
-
 // func splitAVX2(keys *float64, ids *int32, count int, pivot float64, spareKeys *float64, spareIDs *int32) (n int)
 // Requires: AVX, AVX2, POPCNT
 TEXT ·splitAVX2(SB), NOSPLIT, $0-56
@@ -23015,7 +22807,7 @@ scan:
 	RET
 
 // func boxKeysAVX512(p *Probe, level *Level, nodes *int32, count int, near *float64, far *float64)
-// Requires: AVX, AVX512DQ, AVX512F, CMOV
+// Requires: AVX, AVX512DQ, AVX512F
 TEXT ·boxKeysAVX512(SB), NOSPLIT, $0-48
 	MOVQ         near+32(FP), AX
 	MOVQ         far+40(FP), CX
@@ -23032,45 +22824,48 @@ TEXT ·boxKeysAVX512(SB), NOSPLIT, $0-48
 	MOVQ         40(R9), R10
 	MOVQ         48(R9), R11
 	LEAQ         (R10)(R11*4), R10
-	LEAQ         16(R10), R11
-	CMPQ         64(R9), $0x00
-	CMOVQNE      R11, R10
-	TESTQ        R10, R10
-	JZ           formula0
-	CMPQ         R10, $0x01
-	JEQ          formula1
-	CMPQ         R10, $0x02
-	JEQ          formula2
-	CMPQ         R10, $0x10
-	JEQ          formula16
-	CMPQ         R10, $0x04
-	JEQ          formula4
-	CMPQ         R10, $0x14
-	JEQ          formula20
-	CMPQ         R10, $0x08
-	JEQ          formula8
-	CMPQ         R10, $0x18
-	JEQ          formula24
-	CMPQ         R10, $0x11
-	JEQ          formula17
-	CMPQ         R10, $0x05
-	JEQ          formula5
-	CMPQ         R10, $0x15
-	JEQ          formula21
-	CMPQ         R10, $0x09
-	JEQ          formula9
-	CMPQ         R10, $0x19
-	JEQ          formula25
+	MOVQ         64(R9), R9
+	TESTQ        R9, R9
+	JEQ          open_space
+	ADDQ         $+16, R10
+
+open_space:
+	TESTQ R10, R10
+	JEQ   formula0
+	CMPQ  R10, $+1
+	JEQ   formula1
+	CMPQ  R10, $+2
+	JEQ   formula2
+	CMPQ  R10, $+16
+	JEQ   formula16
+	CMPQ  R10, $+4
+	JEQ   formula4
+	CMPQ  R10, $+20
+	JEQ   formula20
+	CMPQ  R10, $+8
+	JEQ   formula8
+	CMPQ  R10, $+24
+	JEQ   formula24
+	CMPQ  R10, $+17
+	JEQ   formula17
+	CMPQ  R10, $+5
+	JEQ   formula5
+	CMPQ  R10, $+21
+	JEQ   formula21
+	CMPQ  R10, $+9
+	JEQ   formula9
+	CMPQ  R10, $+25
+	JEQ   formula25
 
 formula0:
 	TESTQ R8, R8
-	JZ    formula0_loop_done
+	JEQ   formula0_loop_done
 
 formula0_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         (SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
 	VMOVUPD      (R10), Z1
@@ -23080,7 +22875,7 @@ formula0_loop:
 	VXORPD       Z3, Z3, Z3
 	VMAXPD       Z3, Z2, Z2
 	VMINPD       Z0, Z1, Z0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Z2, Z2, Z2
 	VMULPD       Z0, Z0, Z0
 	MOVL         $0x00000001, R9
@@ -23096,21 +22891,21 @@ formula0_loop_axis0_false:
 	VXORPD       Z5, Z5, Z5
 	VMAXPD       Z5, Z4, Z4
 	VMINPD       Z1, Z3, Z1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Z4, Z4, Z4
 	VADDPD       Z4, Z2, Z2
 	VMULPD       Z1, Z1, Z1
 	VADDPD       Z1, Z0, Z0
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula0_loop_axis0_false
 
 formula0_loop_axis0_false_done:
 	VMOVUPD Z2, (AX)
 	VMOVUPD Z0, (CX)
-	ADDQ    $0x40, AX
-	ADDQ    $0x40, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula0_loop
 
@@ -23119,13 +22914,13 @@ formula0_loop_done:
 
 formula1:
 	TESTQ R8, R8
-	JZ    formula1_loop_done
+	JEQ   formula1_loop_done
 
 formula1_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         1(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
 	VMOVUPD      (R10), Z1
@@ -23135,7 +22930,7 @@ formula1_loop:
 	VXORPD       Z3, Z3, Z3
 	VMAXPD       Z3, Z2, Z2
 	VMINPD       Z0, Z1, Z0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Z2, Z2, Z2
 	VMULPD       Z0, Z0, Z0
 	MOVL         $0x00000001, R9
@@ -23151,12 +22946,12 @@ formula1_loop_axis0_false:
 	VXORPD       Z5, Z5, Z5
 	VMAXPD       Z5, Z4, Z4
 	VMINPD       Z1, Z3, Z1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Z4, Z4, Z4
 	VADDPD       Z4, Z2, Z2
 	VMULPD       Z1, Z1, Z1
 	VADDPD       Z1, Z0, Z0
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula1_loop_axis0_false
 
@@ -23173,9 +22968,9 @@ formula1_loop_axis0_false_done:
 	VMULPD  Z0, Z0, Z0
 	VMOVUPD Z1, (AX)
 	VMOVUPD Z0, (CX)
-	ADDQ    $0x40, AX
-	ADDQ    $0x40, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula1_loop
 
@@ -23184,13 +22979,13 @@ formula1_loop_done:
 
 formula2:
 	TESTQ R8, R8
-	JZ    formula2_loop_done
+	JEQ   formula2_loop_done
 
 formula2_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         2(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
 	VMOVUPD      (R10), Z1
@@ -23200,7 +22995,7 @@ formula2_loop:
 	VXORPD       Z3, Z3, Z3
 	VMAXPD       Z3, Z2, Z2
 	VMINPD       Z0, Z1, Z0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Z2, Z2, Z2
 	VMULPD       Z0, Z0, Z0
 	MOVL         $0x00000001, R11
@@ -23216,19 +23011,19 @@ formula2_loop_axis0_false:
 	VXORPD       Z5, Z5, Z5
 	VMAXPD       Z5, Z4, Z4
 	VMINPD       Z1, Z3, Z1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Z4, Z4, Z4
 	VADDPD       Z4, Z2, Z2
 	VMULPD       Z1, Z1, Z1
 	VADDPD       Z1, Z0, Z0
-	INCQ         R11
+	ADDQ         $+1, R11
 	CMPQ         R11, SI
 	JLT          formula2_loop_axis0_false
 
 formula2_loop_axis0_false_done:
 	LEAQ         2(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z1
 	VXORPD       Z3, Z3, Z3
@@ -23240,7 +23035,7 @@ formula2_loop_axis0_false_done:
 	VXORPD       Z5, Z5, Z5
 	VMAXPD       Z5, Z4, Z4
 	VMINPD       Z1, Z3, Z1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Z4, Z4, Z4
 	VMULPD       Z1, Z1, Z1
 	MOVL         $0x00000001, R9
@@ -23258,12 +23053,12 @@ formula2_loop_axis0_true:
 	VXORPD       Z7, Z7, Z7
 	VMAXPD       Z7, Z6, Z6
 	VMINPD       Z3, Z5, Z3
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Z6, Z6, Z6
 	VADDPD       Z6, Z4, Z4
 	VMULPD       Z3, Z3, Z3
 	VADDPD       Z3, Z1, Z1
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula2_loop_axis0_true
 
@@ -23286,9 +23081,9 @@ formula2_loop_axis0_true_done:
 	VMULPD  Z0, Z0, Z0
 	VMOVUPD Z1, (AX)
 	VMOVUPD Z0, (CX)
-	ADDQ    $0x40, AX
-	ADDQ    $0x40, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula2_loop
 
@@ -23297,13 +23092,13 @@ formula2_loop_done:
 
 formula16:
 	TESTQ R8, R8
-	JZ    formula16_loop_done
+	JEQ   formula16_loop_done
 
 formula16_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         (SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
 	VMOVUPD      (R10), Z1
@@ -23327,7 +23122,7 @@ formula16_loop:
 	VMINPD       Z3, Z2, Z2
 	VMAXPD       Z1, Z4, Z1
 	VRANGEPD     $0x0a, Z1, Z0, Z0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Z2, Z2, Z2
 	VMULPD       Z0, Z0, Z0
 	MOVL         $0x00000001, R9
@@ -23361,21 +23156,21 @@ formula16_loop_axis0_false:
 	VMINPD       Z5, Z4, Z4
 	VMAXPD       Z3, Z6, Z3
 	VRANGEPD     $0x0a, Z3, Z1, Z1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Z4, Z4, Z4
 	VADDPD       Z4, Z2, Z2
 	VMULPD       Z1, Z1, Z1
 	VADDPD       Z1, Z0, Z0
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula16_loop_axis0_false
 
 formula16_loop_axis0_false_done:
 	VMOVUPD Z2, (AX)
 	VMOVUPD Z0, (CX)
-	ADDQ    $0x40, AX
-	ADDQ    $0x40, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula16_loop
 
@@ -23384,13 +23179,13 @@ formula16_loop_done:
 
 formula4:
 	TESTQ R8, R8
-	JZ    formula4_loop_done
+	JEQ   formula4_loop_done
 
 formula4_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         (SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
 	VMOVUPD      (R10), Z1
@@ -23400,7 +23195,7 @@ formula4_loop:
 	VXORPD       Z3, Z3, Z3
 	VMAXPD       Z3, Z2, Z2
 	VMINPD       Z0, Z1, Z0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z0, Z0
 	MOVL         $0x00000001, R9
@@ -23416,12 +23211,12 @@ formula4_loop_axis0_false:
 	VXORPD       Z5, Z5, Z5
 	VMAXPD       Z5, Z4, Z4
 	VMINPD       Z1, Z3, Z1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z4, Z4
 	VADDPD       Z4, Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z1, Z1
 	VADDPD       Z1, Z0, Z0
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula4_loop_axis0_false
 
@@ -23430,9 +23225,9 @@ formula4_loop_axis0_false_done:
 	VMULPD  Z0, Z0, Z0
 	VMOVUPD Z1, (AX)
 	VMOVUPD Z0, (CX)
-	ADDQ    $0x40, AX
-	ADDQ    $0x40, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula4_loop
 
@@ -23441,13 +23236,13 @@ formula4_loop_done:
 
 formula20:
 	TESTQ R8, R8
-	JZ    formula20_loop_done
+	JEQ   formula20_loop_done
 
 formula20_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         (SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
 	VMOVUPD      (R10), Z1
@@ -23471,7 +23266,7 @@ formula20_loop:
 	VMINPD       Z3, Z2, Z2
 	VMAXPD       Z1, Z4, Z1
 	VRANGEPD     $0x0a, Z1, Z0, Z0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z0, Z0
 	MOVL         $0x00000001, R9
@@ -23505,12 +23300,12 @@ formula20_loop_axis0_false:
 	VMINPD       Z5, Z4, Z4
 	VMAXPD       Z3, Z6, Z3
 	VRANGEPD     $0x0a, Z3, Z1, Z1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z4, Z4
 	VADDPD       Z4, Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z1, Z1
 	VADDPD       Z1, Z0, Z0
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula20_loop_axis0_false
 
@@ -23519,9 +23314,9 @@ formula20_loop_axis0_false_done:
 	VMULPD  Z0, Z0, Z0
 	VMOVUPD Z1, (AX)
 	VMOVUPD Z0, (CX)
-	ADDQ    $0x40, AX
-	ADDQ    $0x40, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula20_loop
 
@@ -23530,13 +23325,13 @@ formula20_loop_done:
 
 formula8:
 	TESTQ R8, R8
-	JZ    formula8_loop_done
+	JEQ   formula8_loop_done
 
 formula8_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         (SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
 	VMOVUPD      (R10), Z1
@@ -23546,7 +23341,7 @@ formula8_loop:
 	VXORPD       Z3, Z3, Z3
 	VMAXPD       Z3, Z2, Z2
 	VMINPD       Z0, Z1, Z0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z0, Z0
 	MOVL         $0x00000001, R9
@@ -23562,12 +23357,12 @@ formula8_loop_axis0_false:
 	VXORPD       Z5, Z5, Z5
 	VMAXPD       Z5, Z4, Z4
 	VMINPD       Z1, Z3, Z1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z4, Z4
 	VMAXPD       Z4, Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z1, Z1
 	VMAXPD       Z1, Z0, Z0
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula8_loop_axis0_false
 
@@ -23576,9 +23371,9 @@ formula8_loop_axis0_false_done:
 	VMULPD  Z0, Z0, Z0
 	VMOVUPD Z1, (AX)
 	VMOVUPD Z0, (CX)
-	ADDQ    $0x40, AX
-	ADDQ    $0x40, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula8_loop
 
@@ -23587,13 +23382,13 @@ formula8_loop_done:
 
 formula24:
 	TESTQ R8, R8
-	JZ    formula24_loop_done
+	JEQ   formula24_loop_done
 
 formula24_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         (SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
 	VMOVUPD      (R10), Z1
@@ -23617,7 +23412,7 @@ formula24_loop:
 	VMINPD       Z3, Z2, Z2
 	VMAXPD       Z1, Z4, Z1
 	VRANGEPD     $0x0a, Z1, Z0, Z0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z0, Z0
 	MOVL         $0x00000001, R9
@@ -23651,12 +23446,12 @@ formula24_loop_axis0_false:
 	VMINPD       Z5, Z4, Z4
 	VMAXPD       Z3, Z6, Z3
 	VRANGEPD     $0x0a, Z3, Z1, Z1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z4, Z4
 	VMAXPD       Z4, Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z1, Z1
 	VMAXPD       Z1, Z0, Z0
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula24_loop_axis0_false
 
@@ -23665,9 +23460,9 @@ formula24_loop_axis0_false_done:
 	VMULPD  Z0, Z0, Z0
 	VMOVUPD Z1, (AX)
 	VMOVUPD Z0, (CX)
-	ADDQ    $0x40, AX
-	ADDQ    $0x40, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula24_loop
 
@@ -23676,13 +23471,13 @@ formula24_loop_done:
 
 formula17:
 	TESTQ R8, R8
-	JZ    formula17_loop_done
+	JEQ   formula17_loop_done
 
 formula17_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         1(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
 	VMOVUPD      (R10), Z1
@@ -23706,7 +23501,7 @@ formula17_loop:
 	VMINPD       Z3, Z2, Z2
 	VMAXPD       Z1, Z4, Z1
 	VRANGEPD     $0x0a, Z1, Z0, Z0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Z2, Z2, Z2
 	VMULPD       Z0, Z0, Z0
 	MOVL         $0x00000001, R9
@@ -23740,12 +23535,12 @@ formula17_loop_axis0_false:
 	VMINPD       Z5, Z4, Z4
 	VMAXPD       Z3, Z6, Z3
 	VRANGEPD     $0x0a, Z3, Z1, Z1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VMULPD       Z4, Z4, Z4
 	VADDPD       Z4, Z2, Z2
 	VMULPD       Z1, Z1, Z1
 	VADDPD       Z1, Z0, Z0
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula17_loop_axis0_false
 
@@ -23762,9 +23557,9 @@ formula17_loop_axis0_false_done:
 	VMULPD  Z0, Z0, Z0
 	VMOVUPD Z1, (AX)
 	VMOVUPD Z0, (CX)
-	ADDQ    $0x40, AX
-	ADDQ    $0x40, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula17_loop
 
@@ -23773,13 +23568,13 @@ formula17_loop_done:
 
 formula5:
 	TESTQ R8, R8
-	JZ    formula5_loop_done
+	JEQ   formula5_loop_done
 
 formula5_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         1(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
 	VMOVUPD      (R10), Z1
@@ -23789,7 +23584,7 @@ formula5_loop:
 	VXORPD       Z3, Z3, Z3
 	VMAXPD       Z3, Z2, Z2
 	VMINPD       Z0, Z1, Z0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z0, Z0
 	MOVL         $0x00000001, R9
@@ -23805,12 +23600,12 @@ formula5_loop_axis0_false:
 	VXORPD       Z5, Z5, Z5
 	VMAXPD       Z5, Z4, Z4
 	VMINPD       Z1, Z3, Z1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z4, Z4
 	VADDPD       Z4, Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z1, Z1
 	VADDPD       Z1, Z0, Z0
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula5_loop_axis0_false
 
@@ -23825,9 +23620,9 @@ formula5_loop_axis0_false_done:
 	VMULPD  Z0, Z0, Z0
 	VMOVUPD Z1, (AX)
 	VMOVUPD Z0, (CX)
-	ADDQ    $0x40, AX
-	ADDQ    $0x40, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula5_loop
 
@@ -23836,13 +23631,13 @@ formula5_loop_done:
 
 formula21:
 	TESTQ R8, R8
-	JZ    formula21_loop_done
+	JEQ   formula21_loop_done
 
 formula21_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         1(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
 	VMOVUPD      (R10), Z1
@@ -23866,7 +23661,7 @@ formula21_loop:
 	VMINPD       Z3, Z2, Z2
 	VMAXPD       Z1, Z4, Z1
 	VRANGEPD     $0x0a, Z1, Z0, Z0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z0, Z0
 	MOVL         $0x00000001, R9
@@ -23900,12 +23695,12 @@ formula21_loop_axis0_false:
 	VMINPD       Z5, Z4, Z4
 	VMAXPD       Z3, Z6, Z3
 	VRANGEPD     $0x0a, Z3, Z1, Z1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z4, Z4
 	VADDPD       Z4, Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z1, Z1
 	VADDPD       Z1, Z0, Z0
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula21_loop_axis0_false
 
@@ -23920,9 +23715,9 @@ formula21_loop_axis0_false_done:
 	VMULPD  Z0, Z0, Z0
 	VMOVUPD Z1, (AX)
 	VMOVUPD Z0, (CX)
-	ADDQ    $0x40, AX
-	ADDQ    $0x40, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula21_loop
 
@@ -23931,13 +23726,13 @@ formula21_loop_done:
 
 formula9:
 	TESTQ R8, R8
-	JZ    formula9_loop_done
+	JEQ   formula9_loop_done
 
 formula9_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         1(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
 	VMOVUPD      (R10), Z1
@@ -23947,7 +23742,7 @@ formula9_loop:
 	VXORPD       Z3, Z3, Z3
 	VMAXPD       Z3, Z2, Z2
 	VMINPD       Z0, Z1, Z0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z0, Z0
 	MOVL         $0x00000001, R9
@@ -23963,12 +23758,12 @@ formula9_loop_axis0_false:
 	VXORPD       Z5, Z5, Z5
 	VMAXPD       Z5, Z4, Z4
 	VMINPD       Z1, Z3, Z1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z4, Z4
 	VMAXPD       Z4, Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z1, Z1
 	VMAXPD       Z1, Z0, Z0
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula9_loop_axis0_false
 
@@ -23983,9 +23778,9 @@ formula9_loop_axis0_false_done:
 	VMULPD  Z0, Z0, Z0
 	VMOVUPD Z1, (AX)
 	VMOVUPD Z0, (CX)
-	ADDQ    $0x40, AX
-	ADDQ    $0x40, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula9_loop
 
@@ -23994,13 +23789,13 @@ formula9_loop_done:
 
 formula25:
 	TESTQ R8, R8
-	JZ    formula25_loop_done
+	JEQ   formula25_loop_done
 
 formula25_loop:
 	MOVLQSX      (DI), R9
 	LEAQ         1(SI), R10
 	IMULQ        R9, R10
-	IMUL3Q       $0x00000080, R10, R10
+	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
 	VMOVUPD      (R10), Z1
@@ -24024,7 +23819,7 @@ formula25_loop:
 	VMINPD       Z3, Z2, Z2
 	VMAXPD       Z1, Z4, Z1
 	VRANGEPD     $0x0a, Z1, Z0, Z0
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z0, Z0
 	MOVL         $0x00000001, R9
@@ -24058,12 +23853,12 @@ formula25_loop_axis0_false:
 	VMINPD       Z5, Z4, Z4
 	VMAXPD       Z3, Z6, Z3
 	VRANGEPD     $0x0a, Z3, Z1, Z1
-	ADDQ         $0x00000080, R10
+	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z4, Z4
 	VMAXPD       Z4, Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z1, Z1
 	VMAXPD       Z1, Z0, Z0
-	INCQ         R9
+	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula25_loop_axis0_false
 
@@ -24078,9 +23873,9 @@ formula25_loop_axis0_false_done:
 	VMULPD  Z0, Z0, Z0
 	VMOVUPD Z1, (AX)
 	VMOVUPD Z0, (CX)
-	ADDQ    $0x40, AX
-	ADDQ    $0x40, CX
-	ADDQ    $0x04, DI
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+4, DI
 	DECQ    R8
 	JNZ     formula25_loop
 
@@ -24090,7 +23885,7 @@ finish:
 	RET
 
 // func filterBoxesAVX512(p *Probe, level *Level, nodes *int32, count int, open *int32) (n int, below float64, tied bool)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL, CMOV, POPCNT
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL, POPCNT
 TEXT ·filterBoxesAVX512(SB), NOSPLIT, $0-57
 	MOVQ         p+0(FP), AX
 	MOVQ         (AX), CX
@@ -24111,98 +23906,102 @@ TEXT ·filterBoxesAVX512(SB), NOSPLIT, $0-57
 	MOVQ         40(R11), R12
 	MOVQ         48(R11), R13
 	LEAQ         (R12)(R13*4), R12
-	LEAQ         16(R12), R13
-	CMPQ         64(R11), $0x00
-	CMOVQNE      R13, R12
-	TESTQ        R12, R12
-	JZ           formula0
-	CMPQ         R12, $0x01
-	JEQ          formula1
-	CMPQ         R12, $0x02
-	JEQ          formula2
-	CMPQ         R12, $0x10
-	JEQ          formula16
-	CMPQ         R12, $0x04
-	JEQ          formula4
-	CMPQ         R12, $0x14
-	JEQ          formula20
-	CMPQ         R12, $0x08
-	JEQ          formula8
-	CMPQ         R12, $0x18
-	JEQ          formula24
-	CMPQ         R12, $0x11
-	JEQ          formula17
-	CMPQ         R12, $0x05
-	JEQ          formula5
-	CMPQ         R12, $0x15
-	JEQ          formula21
-	CMPQ         R12, $0x09
-	JEQ          formula9
-	CMPQ         R12, $0x19
-	JEQ          formula25
+	MOVQ         64(R11), R11
+	TESTQ        R11, R11
+	JEQ          open_space
+	ADDQ         $+16, R12
+
+open_space:
+	TESTQ R12, R12
+	JEQ   formula0
+	CMPQ  R12, $+1
+	JEQ   formula1
+	CMPQ  R12, $+2
+	JEQ   formula2
+	CMPQ  R12, $+16
+	JEQ   formula16
+	CMPQ  R12, $+4
+	JEQ   formula4
+	CMPQ  R12, $+20
+	JEQ   formula20
+	CMPQ  R12, $+8
+	JEQ   formula8
+	CMPQ  R12, $+24
+	JEQ   formula24
+	CMPQ  R12, $+17
+	JEQ   formula17
+	CMPQ  R12, $+5
+	JEQ   formula5
+	CMPQ  R12, $+21
+	JEQ   formula21
+	CMPQ  R12, $+9
+	JEQ   formula9
+	CMPQ  R12, $+25
+	JEQ   formula25
 
 formula0:
 	TESTQ R10, R10
-	JZ    formula0_loop_done
+	JEQ   formula0_loop_done
 
 formula0_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         (DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Z3
-	VMOVUPD      (R12), Z4
-	VSUBPD       Z3, Z4, Z4
-	VSUBPD       64(R12), Z3, Z3
-	VMAXPD       Z3, Z4, Z5
-	VXORPD       Z6, Z6, Z6
-	VMAXPD       Z6, Z5, Z5
-	VMINPD       Z3, Z4, Z3
-	ADDQ         $0x00000080, R12
-	VMULPD       Z5, Z5, Z5
-	VMULPD       Z3, Z3, Z3
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VPBROADCASTD R12, Y3
+	LEAQ         (DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Z4
+	VMOVUPD      (R13), Z5
+	VSUBPD       Z4, Z5, Z5
+	VSUBPD       64(R13), Z4, Z4
+	VMAXPD       Z4, Z5, Z6
+	VXORPD       Z7, Z7, Z7
+	VMAXPD       Z7, Z6, Z6
+	VMINPD       Z4, Z5, Z4
+	ADDQ         $+128, R13
+	VMULPD       Z6, Z6, Z6
+	VMULPD       Z4, Z4, Z4
+	MOVL         $0x00000001, R11
+	CMPQ         R11, DX
 	JGE          formula0_loop_axis0_false_done
 
 formula0_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Z4
-	VMOVUPD      (R12), Z6
-	VSUBPD       Z4, Z6, Z6
-	VSUBPD       64(R12), Z4, Z4
-	VMAXPD       Z4, Z6, Z7
-	VXORPD       Z8, Z8, Z8
-	VMAXPD       Z8, Z7, Z7
-	VMINPD       Z4, Z6, Z4
-	ADDQ         $0x00000080, R12
-	VMULPD       Z7, Z7, Z7
-	VADDPD       Z7, Z5, Z5
-	VMULPD       Z4, Z4, Z4
-	VADDPD       Z4, Z3, Z3
-	INCQ         R13
-	CMPQ         R13, DX
+	VBROADCASTSD (CX)(R11*8), Z5
+	VMOVUPD      (R13), Z7
+	VSUBPD       Z5, Z7, Z7
+	VSUBPD       64(R13), Z5, Z5
+	VMAXPD       Z5, Z7, Z8
+	VXORPD       Z9, Z9, Z9
+	VMAXPD       Z9, Z8, Z8
+	VMINPD       Z5, Z7, Z5
+	ADDQ         $+128, R13
+	VMULPD       Z8, Z8, Z8
+	VADDPD       Z8, Z6, Z6
+	VMULPD       Z5, Z5, Z5
+	VADDPD       Z5, Z4, Z4
+	ADDQ         $+1, R11
+	CMPQ         R11, DX
 	JLT          formula0_loop_axis0_false
 
 formula0_loop_axis0_false_done:
-	IMUL3Q        $0x08, R11, R11
-	VCMPPD        $0x11, Z0, Z3, K1
-	VMOVUPD       (AX)(R11*8), Z4
-	VADDPD        Z4, Z2, K1, Z2
-	VPBROADCASTD  R11, Y4
-	VCMPPD        $0x12, Z1, Z5, K2
+	VCMPPD        $0x11, Z0, Z4, K1
+	VMOVUPD       (AX)(R12*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
-	VPADDD        counting<>+0(SB), Y4, Y4
-	VPCOMPRESSD.Z Y4, K1, Y4
-	VMOVDQU32     Y4, (BX)(SI*4)
+	VPADDD        counting<>+0(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
 	POPCNTQ       R11, R12
 	ADDQ          R12, SI
-	VCMPPD        $0x00, Z3, Z5, K1
+	VCMPPD        $0x00, Z4, Z6, K1
 	KMOVB         K1, R12
-	ANDQ          R12, R11
-	ORQ           R11, DI
-	ADDQ          $0x04, R9
+	ANDQ          R11, R12
+	ORQ           R12, DI
+	ADDQ          $+4, R9
 	DECQ          R10
 	JNZ           formula0_loop
 
@@ -24211,76 +24010,77 @@ formula0_loop_done:
 
 formula1:
 	TESTQ R10, R10
-	JZ    formula1_loop_done
+	JEQ   formula1_loop_done
 
 formula1_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         1(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Z3
-	VMOVUPD      (R12), Z4
-	VSUBPD       Z3, Z4, Z4
-	VSUBPD       64(R12), Z3, Z3
-	VMAXPD       Z3, Z4, Z5
-	VXORPD       Z6, Z6, Z6
-	VMAXPD       Z6, Z5, Z5
-	VMINPD       Z3, Z4, Z3
-	ADDQ         $0x00000080, R12
-	VMULPD       Z5, Z5, Z5
-	VMULPD       Z3, Z3, Z3
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VPBROADCASTD R12, Y3
+	LEAQ         1(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Z4
+	VMOVUPD      (R13), Z5
+	VSUBPD       Z4, Z5, Z5
+	VSUBPD       64(R13), Z4, Z4
+	VMAXPD       Z4, Z5, Z6
+	VXORPD       Z7, Z7, Z7
+	VMAXPD       Z7, Z6, Z6
+	VMINPD       Z4, Z5, Z4
+	ADDQ         $+128, R13
+	VMULPD       Z6, Z6, Z6
+	VMULPD       Z4, Z4, Z4
+	MOVL         $0x00000001, R11
+	CMPQ         R11, DX
 	JGE          formula1_loop_axis0_false_done
 
 formula1_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Z4
-	VMOVUPD      (R12), Z6
-	VSUBPD       Z4, Z6, Z6
-	VSUBPD       64(R12), Z4, Z4
-	VMAXPD       Z4, Z6, Z7
-	VXORPD       Z8, Z8, Z8
-	VMAXPD       Z8, Z7, Z7
-	VMINPD       Z4, Z6, Z4
-	ADDQ         $0x00000080, R12
-	VMULPD       Z7, Z7, Z7
-	VADDPD       Z7, Z5, Z5
-	VMULPD       Z4, Z4, Z4
-	VADDPD       Z4, Z3, Z3
-	INCQ         R13
-	CMPQ         R13, DX
+	VBROADCASTSD (CX)(R11*8), Z5
+	VMOVUPD      (R13), Z7
+	VSUBPD       Z5, Z7, Z7
+	VSUBPD       64(R13), Z5, Z5
+	VMAXPD       Z5, Z7, Z8
+	VXORPD       Z9, Z9, Z9
+	VMAXPD       Z9, Z8, Z8
+	VMINPD       Z5, Z7, Z5
+	ADDQ         $+128, R13
+	VMULPD       Z8, Z8, Z8
+	VADDPD       Z8, Z6, Z6
+	VMULPD       Z5, Z5, Z5
+	VADDPD       Z5, Z4, Z4
+	ADDQ         $+1, R11
+	CMPQ         R11, DX
 	JLT          formula1_loop_axis0_false
 
 formula1_loop_axis0_false_done:
-	VSQRTPD       Z5, Z5
-	VSUBPD        64(R12), Z5, Z4
-	VXORPD        Z5, Z5, Z5
-	VMAXPD        Z5, Z4, Z4
+	VSQRTPD       Z6, Z6
+	VSUBPD        64(R13), Z6, Z5
+	VXORPD        Z6, Z6, Z6
+	VMAXPD        Z6, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VSQRTPD       Z4, Z4
+	VSUBPD        (R13), Z4, Z4
+	VXORPD        Z6, Z6, Z6
+	VMAXPD        Z6, Z4, Z4
 	VMULPD        Z4, Z4, Z4
-	VSQRTPD       Z3, Z3
-	VSUBPD        (R12), Z3, Z3
-	VXORPD        Z5, Z5, Z5
-	VMAXPD        Z5, Z3, Z3
-	VMULPD        Z3, Z3, Z3
-	IMUL3Q        $0x08, R11, R11
-	VCMPPD        $0x11, Z0, Z3, K1
-	VMOVUPD       (AX)(R11*8), Z5
-	VADDPD        Z5, Z2, K1, Z2
-	VPBROADCASTD  R11, Y5
-	VCMPPD        $0x12, Z1, Z4, K2
+	VCMPPD        $0x11, Z0, Z4, K1
+	VMOVUPD       (AX)(R12*8), Z6
+	VADDPD        Z6, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
-	VPADDD        counting<>+0(SB), Y5, Y5
-	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VPADDD        counting<>+0(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
 	POPCNTQ       R11, R12
 	ADDQ          R12, SI
-	VCMPPD        $0x00, Z3, Z4, K1
+	VCMPPD        $0x00, Z4, Z5, K1
 	KMOVB         K1, R12
-	ANDQ          R12, R11
-	ORQ           R11, DI
-	ADDQ          $0x04, R9
+	ANDQ          R11, R12
+	ORQ           R12, DI
+	ADDQ          $+4, R9
 	DECQ          R10
 	JNZ           formula1_loop
 
@@ -24289,124 +24089,125 @@ formula1_loop_done:
 
 formula2:
 	TESTQ R10, R10
-	JZ    formula2_loop_done
+	JEQ   formula2_loop_done
 
 formula2_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         2(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Z3
-	VMOVUPD      (R12), Z4
-	VSUBPD       Z3, Z4, Z4
-	VSUBPD       64(R12), Z3, Z3
-	VMAXPD       Z3, Z4, Z5
-	VXORPD       Z6, Z6, Z6
-	VMAXPD       Z6, Z5, Z5
-	VMINPD       Z3, Z4, Z3
-	ADDQ         $0x00000080, R12
-	VMULPD       Z5, Z5, Z5
-	VMULPD       Z3, Z3, Z3
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VPBROADCASTD R12, Y3
+	LEAQ         2(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Z4
+	VMOVUPD      (R13), Z5
+	VSUBPD       Z4, Z5, Z5
+	VSUBPD       64(R13), Z4, Z4
+	VMAXPD       Z4, Z5, Z6
+	VXORPD       Z7, Z7, Z7
+	VMAXPD       Z7, Z6, Z6
+	VMINPD       Z4, Z5, Z4
+	ADDQ         $+128, R13
+	VMULPD       Z6, Z6, Z6
+	VMULPD       Z4, Z4, Z4
+	MOVL         $0x00000001, R14
+	CMPQ         R14, DX
 	JGE          formula2_loop_axis0_false_done
 
 formula2_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Z4
-	VMOVUPD      (R12), Z6
-	VSUBPD       Z4, Z6, Z6
-	VSUBPD       64(R12), Z4, Z4
-	VMAXPD       Z4, Z6, Z7
-	VXORPD       Z8, Z8, Z8
-	VMAXPD       Z8, Z7, Z7
-	VMINPD       Z4, Z6, Z4
-	ADDQ         $0x00000080, R12
-	VMULPD       Z7, Z7, Z7
-	VADDPD       Z7, Z5, Z5
-	VMULPD       Z4, Z4, Z4
-	VADDPD       Z4, Z3, Z3
-	INCQ         R13
-	CMPQ         R13, DX
+	VBROADCASTSD (CX)(R14*8), Z5
+	VMOVUPD      (R13), Z7
+	VSUBPD       Z5, Z7, Z7
+	VSUBPD       64(R13), Z5, Z5
+	VMAXPD       Z5, Z7, Z8
+	VXORPD       Z9, Z9, Z9
+	VMAXPD       Z9, Z8, Z8
+	VMINPD       Z5, Z7, Z5
+	ADDQ         $+128, R13
+	VMULPD       Z8, Z8, Z8
+	VADDPD       Z8, Z6, Z6
+	VMULPD       Z5, Z5, Z5
+	VADDPD       Z5, Z4, Z4
+	ADDQ         $+1, R14
+	CMPQ         R14, DX
 	JLT          formula2_loop_axis0_false
 
 formula2_loop_axis0_false_done:
-	LEAQ         2(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Z4
-	VXORPD       Z6, Z6, Z6
-	VSUBPD       Z4, Z6, Z4
-	VMOVUPD      (R12), Z6
-	VSUBPD       Z4, Z6, Z6
-	VSUBPD       64(R12), Z4, Z4
-	VMAXPD       Z4, Z6, Z7
-	VXORPD       Z8, Z8, Z8
-	VMAXPD       Z8, Z7, Z7
-	VMINPD       Z4, Z6, Z4
-	ADDQ         $0x00000080, R12
-	VMULPD       Z7, Z7, Z7
-	VMULPD       Z4, Z4, Z4
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
+	LEAQ         2(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Z5
+	VXORPD       Z7, Z7, Z7
+	VSUBPD       Z5, Z7, Z5
+	VMOVUPD      (R13), Z7
+	VSUBPD       Z5, Z7, Z7
+	VSUBPD       64(R13), Z5, Z5
+	VMAXPD       Z5, Z7, Z8
+	VXORPD       Z9, Z9, Z9
+	VMAXPD       Z9, Z8, Z8
+	VMINPD       Z5, Z7, Z5
+	ADDQ         $+128, R13
+	VMULPD       Z8, Z8, Z8
+	VMULPD       Z5, Z5, Z5
+	MOVL         $0x00000001, R11
+	CMPQ         R11, DX
 	JGE          formula2_loop_axis0_true_done
 
 formula2_loop_axis0_true:
-	VBROADCASTSD (CX)(R13*8), Z6
-	VXORPD       Z8, Z8, Z8
-	VSUBPD       Z6, Z8, Z6
-	VMOVUPD      (R12), Z8
-	VSUBPD       Z6, Z8, Z8
-	VSUBPD       64(R12), Z6, Z6
-	VMAXPD       Z6, Z8, Z9
-	VXORPD       Z10, Z10, Z10
-	VMAXPD       Z10, Z9, Z9
-	VMINPD       Z6, Z8, Z6
-	ADDQ         $0x00000080, R12
-	VMULPD       Z9, Z9, Z9
-	VADDPD       Z9, Z7, Z7
-	VMULPD       Z6, Z6, Z6
-	VADDPD       Z6, Z4, Z4
-	INCQ         R13
-	CMPQ         R13, DX
+	VBROADCASTSD (CX)(R11*8), Z7
+	VXORPD       Z9, Z9, Z9
+	VSUBPD       Z7, Z9, Z7
+	VMOVUPD      (R13), Z9
+	VSUBPD       Z7, Z9, Z9
+	VSUBPD       64(R13), Z7, Z7
+	VMAXPD       Z7, Z9, Z10
+	VXORPD       Z11, Z11, Z11
+	VMAXPD       Z11, Z10, Z10
+	VMINPD       Z7, Z9, Z7
+	ADDQ         $+128, R13
+	VMULPD       Z10, Z10, Z10
+	VADDPD       Z10, Z8, Z8
+	VMULPD       Z7, Z7, Z7
+	VADDPD       Z7, Z5, Z5
+	ADDQ         $+1, R11
+	CMPQ         R11, DX
 	JLT          formula2_loop_axis0_true
 
 formula2_loop_axis0_true_done:
+	VSQRTPD       Z6, Z6
+	VMULPD        (R13), Z6, Z6
 	VSQRTPD       Z5, Z5
-	VMULPD        (R12), Z5, Z5
+	VMULPD        192(R13), Z5, Z5
+	VSUBPD        Z5, Z6, Z5
+	VXORPD        Z6, Z6, Z6
+	VMAXPD        Z6, Z5, Z5
+	VMULPD        Z5, Z5, Z5
 	VSQRTPD       Z4, Z4
-	VMULPD        192(R12), Z4, Z4
-	VSUBPD        Z4, Z5, Z4
-	VXORPD        Z5, Z5, Z5
-	VMAXPD        Z5, Z4, Z4
+	VMULPD        64(R13), Z4, Z4
+	VSQRTPD       Z8, Z8
+	VMULPD        128(R13), Z8, Z6
+	VSUBPD        Z6, Z4, Z4
+	VXORPD        Z6, Z6, Z6
+	VMAXPD        Z6, Z4, Z4
 	VMULPD        Z4, Z4, Z4
-	VSQRTPD       Z3, Z3
-	VMULPD        64(R12), Z3, Z3
-	VSQRTPD       Z7, Z7
-	VMULPD        128(R12), Z7, Z5
-	VSUBPD        Z5, Z3, Z3
-	VXORPD        Z5, Z5, Z5
-	VMAXPD        Z5, Z3, Z3
-	VMULPD        Z3, Z3, Z3
-	IMUL3Q        $0x08, R11, R11
-	VCMPPD        $0x11, Z0, Z3, K1
-	VMOVUPD       (AX)(R11*8), Z5
-	VADDPD        Z5, Z2, K1, Z2
-	VPBROADCASTD  R11, Y5
-	VCMPPD        $0x12, Z1, Z4, K2
+	VCMPPD        $0x11, Z0, Z4, K1
+	VMOVUPD       (AX)(R12*8), Z6
+	VADDPD        Z6, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
-	VPADDD        counting<>+0(SB), Y5, Y5
-	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VPADDD        counting<>+0(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
 	POPCNTQ       R11, R12
 	ADDQ          R12, SI
-	VCMPPD        $0x00, Z3, Z4, K1
+	VCMPPD        $0x00, Z4, Z5, K1
 	KMOVB         K1, R12
-	ANDQ          R12, R11
-	ORQ           R11, DI
-	ADDQ          $0x04, R9
+	ANDQ          R11, R12
+	ORQ           R12, DI
+	ADDQ          $+4, R9
 	DECQ          R10
 	JNZ           formula2_loop
 
@@ -24415,108 +24216,109 @@ formula2_loop_done:
 
 formula16:
 	TESTQ R10, R10
-	JZ    formula16_loop_done
+	JEQ   formula16_loop_done
 
 formula16_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         (DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Z3
-	VMOVUPD      (R12), Z4
-	VSUBPD       Z3, Z4, Z4
-	VSUBPD       64(R12), Z3, Z3
-	VMAXPD       Z3, Z4, Z5
-	VXORPD       Z6, Z6, Z6
-	VMAXPD       Z6, Z5, Z5
-	VMINPD       Z3, Z4, Z3
-	MOVQ         p+0(FP), R13
-	MOVQ         56(R13), R13
-	VMAXSD       X0, X1, X4
-	VUCOMISD     16(R13), X4
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VPBROADCASTD R12, Y3
+	LEAQ         (DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Z4
+	VMOVUPD      (R13), Z5
+	VSUBPD       Z4, Z5, Z5
+	VSUBPD       64(R13), Z4, Z4
+	VMAXPD       Z4, Z5, Z6
+	VXORPD       Z7, Z7, Z7
+	VMAXPD       Z7, Z6, Z6
+	VMINPD       Z4, Z5, Z4
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	VMAXSD       X0, X1, X5
+	VUCOMISD     16(R11), X5
 	JCS          formula16_loop_axis0_false_first_direct
-	VBROADCASTSD (R13), Z4
-	VBROADCASTSD 8(R13), Z6
-	VSUBPD       (R12), Z4, Z7
-	VADDPD       Z6, Z7, Z7
-	VSUBPD       64(R12), Z4, Z4
-	VADDPD       Z6, Z4, Z4
-	VANDPD       magnitude<>+0(SB), Z7, Z7
-	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VMINPD       Z4, Z7, Z6
-	VMINPD       Z6, Z5, Z5
-	VMAXPD       Z4, Z7, Z4
-	VRANGEPD     $0x0a, Z4, Z3, Z3
+	VBROADCASTSD (R11), Z5
+	VBROADCASTSD 8(R11), Z7
+	VSUBPD       (R13), Z5, Z8
+	VADDPD       Z7, Z8, Z8
+	VSUBPD       64(R13), Z5, Z5
+	VADDPD       Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VMINPD       Z5, Z8, Z7
+	VMINPD       Z7, Z6, Z6
+	VMAXPD       Z5, Z8, Z5
+	VRANGEPD     $0x0a, Z5, Z4, Z4
 
 formula16_loop_axis0_false_first_direct:
-	ADDQ   $0x00000080, R12
-	VMULPD Z5, Z5, Z5
-	VMULPD Z3, Z3, Z3
-	MOVL   $0x00000001, R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VMULPD Z6, Z6, Z6
+	VMULPD Z4, Z4, Z4
+	MOVL   $0x00000001, R11
+	CMPQ   R11, DX
 	JGE    formula16_loop_axis0_false_done
 
 formula16_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Z4
-	VMOVUPD      (R12), Z6
-	VSUBPD       Z4, Z6, Z6
-	VSUBPD       64(R12), Z4, Z4
-	VMAXPD       Z4, Z6, Z7
-	VXORPD       Z8, Z8, Z8
-	VMAXPD       Z8, Z7, Z7
-	VMINPD       Z4, Z6, Z4
+	VBROADCASTSD (CX)(R11*8), Z5
+	VMOVUPD      (R13), Z7
+	VSUBPD       Z5, Z7, Z7
+	VSUBPD       64(R13), Z5, Z5
+	VMAXPD       Z5, Z7, Z8
+	VXORPD       Z9, Z9, Z9
+	VMAXPD       Z9, Z8, Z8
+	VMINPD       Z5, Z7, Z5
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	VMAXSD       X0, X1, X6
-	VUCOMISD     16(R14), X6
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
 	JCS          formula16_loop_axis0_false_next_direct
-	VBROADCASTSD (R14), Z6
-	VBROADCASTSD 8(R14), Z8
-	VSUBPD       (R12), Z6, Z9
-	VADDPD       Z8, Z9, Z9
-	VSUBPD       64(R12), Z6, Z6
-	VADDPD       Z8, Z6, Z6
-	VANDPD       magnitude<>+0(SB), Z9, Z9
-	VANDPD       magnitude<>+0(SB), Z6, Z6
-	VMINPD       Z6, Z9, Z8
-	VMINPD       Z8, Z7, Z7
-	VMAXPD       Z6, Z9, Z6
-	VRANGEPD     $0x0a, Z6, Z4, Z4
+	VBROADCASTSD (R14), Z7
+	VBROADCASTSD 8(R14), Z9
+	VSUBPD       (R13), Z7, Z10
+	VADDPD       Z9, Z10, Z10
+	VSUBPD       64(R13), Z7, Z7
+	VADDPD       Z9, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VMINPD       Z7, Z10, Z9
+	VMINPD       Z9, Z8, Z8
+	VMAXPD       Z7, Z10, Z7
+	VRANGEPD     $0x0a, Z7, Z5, Z5
 
 formula16_loop_axis0_false_next_direct:
-	ADDQ   $0x00000080, R12
-	VMULPD Z7, Z7, Z7
-	VADDPD Z7, Z5, Z5
-	VMULPD Z4, Z4, Z4
-	VADDPD Z4, Z3, Z3
-	INCQ   R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VMULPD Z8, Z8, Z8
+	VADDPD Z8, Z6, Z6
+	VMULPD Z5, Z5, Z5
+	VADDPD Z5, Z4, Z4
+	ADDQ   $+1, R11
+	CMPQ   R11, DX
 	JLT    formula16_loop_axis0_false
 
 formula16_loop_axis0_false_done:
-	IMUL3Q        $0x08, R11, R11
-	VCMPPD        $0x11, Z0, Z3, K1
-	VMOVUPD       (AX)(R11*8), Z4
-	VADDPD        Z4, Z2, K1, Z2
-	VPBROADCASTD  R11, Y4
-	VCMPPD        $0x12, Z1, Z5, K2
+	VCMPPD        $0x11, Z0, Z4, K1
+	VMOVUPD       (AX)(R12*8), Z5
+	VADDPD        Z5, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z6, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
-	VPADDD        counting<>+0(SB), Y4, Y4
-	VPCOMPRESSD.Z Y4, K1, Y4
-	VMOVDQU32     Y4, (BX)(SI*4)
+	VPADDD        counting<>+0(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
 	POPCNTQ       R11, R12
 	ADDQ          R12, SI
-	VCMPPD        $0x00, Z3, Z5, K1
+	VCMPPD        $0x00, Z4, Z6, K1
 	KMOVB         K1, R12
-	ANDQ          R12, R11
-	ORQ           R11, DI
-	ADDQ          $0x04, R9
+	ANDQ          R11, R12
+	ORQ           R12, DI
+	ADDQ          $+4, R9
 	DECQ          R10
 	JNZ           formula16_loop
 
@@ -24525,68 +24327,69 @@ formula16_loop_done:
 
 formula4:
 	TESTQ R10, R10
-	JZ    formula4_loop_done
+	JEQ   formula4_loop_done
 
 formula4_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         (DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Z3
-	VMOVUPD      (R12), Z4
-	VSUBPD       Z3, Z4, Z4
-	VSUBPD       64(R12), Z3, Z3
-	VMAXPD       Z3, Z4, Z5
-	VXORPD       Z6, Z6, Z6
-	VMAXPD       Z6, Z5, Z5
-	VMINPD       Z3, Z4, Z3
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Z5, Z5
-	VANDPD       magnitude<>+0(SB), Z3, Z3
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VPBROADCASTD R12, Y3
+	LEAQ         (DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Z4
+	VMOVUPD      (R13), Z5
+	VSUBPD       Z4, Z5, Z5
+	VSUBPD       64(R13), Z4, Z4
+	VMAXPD       Z4, Z5, Z6
+	VXORPD       Z7, Z7, Z7
+	VMAXPD       Z7, Z6, Z6
+	VMINPD       Z4, Z5, Z4
+	ADDQ         $+128, R13
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	MOVL         $0x00000001, R11
+	CMPQ         R11, DX
 	JGE          formula4_loop_axis0_false_done
 
 formula4_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Z4
-	VMOVUPD      (R12), Z6
-	VSUBPD       Z4, Z6, Z6
-	VSUBPD       64(R12), Z4, Z4
-	VMAXPD       Z4, Z6, Z7
-	VXORPD       Z8, Z8, Z8
-	VMAXPD       Z8, Z7, Z7
-	VMINPD       Z4, Z6, Z4
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Z7, Z7
-	VADDPD       Z7, Z5, Z5
-	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VADDPD       Z4, Z3, Z3
-	INCQ         R13
-	CMPQ         R13, DX
+	VBROADCASTSD (CX)(R11*8), Z5
+	VMOVUPD      (R13), Z7
+	VSUBPD       Z5, Z7, Z7
+	VSUBPD       64(R13), Z5, Z5
+	VMAXPD       Z5, Z7, Z8
+	VXORPD       Z9, Z9, Z9
+	VMAXPD       Z9, Z8, Z8
+	VMINPD       Z5, Z7, Z5
+	ADDQ         $+128, R13
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VADDPD       Z8, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VADDPD       Z5, Z4, Z4
+	ADDQ         $+1, R11
+	CMPQ         R11, DX
 	JLT          formula4_loop_axis0_false
 
 formula4_loop_axis0_false_done:
-	VMULPD        Z5, Z5, Z4
-	VMULPD        Z3, Z3, Z3
-	IMUL3Q        $0x08, R11, R11
-	VCMPPD        $0x11, Z0, Z3, K1
-	VMOVUPD       (AX)(R11*8), Z5
-	VADDPD        Z5, Z2, K1, Z2
-	VPBROADCASTD  R11, Y5
-	VCMPPD        $0x12, Z1, Z4, K2
+	VMULPD        Z6, Z6, Z5
+	VMULPD        Z4, Z4, Z4
+	VCMPPD        $0x11, Z0, Z4, K1
+	VMOVUPD       (AX)(R12*8), Z6
+	VADDPD        Z6, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
-	VPADDD        counting<>+0(SB), Y5, Y5
-	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VPADDD        counting<>+0(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
 	POPCNTQ       R11, R12
 	ADDQ          R12, SI
-	VCMPPD        $0x00, Z3, Z4, K1
+	VCMPPD        $0x00, Z4, Z5, K1
 	KMOVB         K1, R12
-	ANDQ          R12, R11
-	ORQ           R11, DI
-	ADDQ          $0x04, R9
+	ANDQ          R11, R12
+	ORQ           R12, DI
+	ADDQ          $+4, R9
 	DECQ          R10
 	JNZ           formula4_loop
 
@@ -24595,110 +24398,111 @@ formula4_loop_done:
 
 formula20:
 	TESTQ R10, R10
-	JZ    formula20_loop_done
+	JEQ   formula20_loop_done
 
 formula20_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         (DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Z3
-	VMOVUPD      (R12), Z4
-	VSUBPD       Z3, Z4, Z4
-	VSUBPD       64(R12), Z3, Z3
-	VMAXPD       Z3, Z4, Z5
-	VXORPD       Z6, Z6, Z6
-	VMAXPD       Z6, Z5, Z5
-	VMINPD       Z3, Z4, Z3
-	MOVQ         p+0(FP), R13
-	MOVQ         56(R13), R13
-	VMAXSD       X0, X1, X4
-	VUCOMISD     16(R13), X4
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VPBROADCASTD R12, Y3
+	LEAQ         (DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Z4
+	VMOVUPD      (R13), Z5
+	VSUBPD       Z4, Z5, Z5
+	VSUBPD       64(R13), Z4, Z4
+	VMAXPD       Z4, Z5, Z6
+	VXORPD       Z7, Z7, Z7
+	VMAXPD       Z7, Z6, Z6
+	VMINPD       Z4, Z5, Z4
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	VMAXSD       X0, X1, X5
+	VUCOMISD     16(R11), X5
 	JCS          formula20_loop_axis0_false_first_direct
-	VBROADCASTSD (R13), Z4
-	VBROADCASTSD 8(R13), Z6
-	VSUBPD       (R12), Z4, Z7
-	VADDPD       Z6, Z7, Z7
-	VSUBPD       64(R12), Z4, Z4
-	VADDPD       Z6, Z4, Z4
-	VANDPD       magnitude<>+0(SB), Z7, Z7
-	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VMINPD       Z4, Z7, Z6
-	VMINPD       Z6, Z5, Z5
-	VMAXPD       Z4, Z7, Z4
-	VRANGEPD     $0x0a, Z4, Z3, Z3
+	VBROADCASTSD (R11), Z5
+	VBROADCASTSD 8(R11), Z7
+	VSUBPD       (R13), Z5, Z8
+	VADDPD       Z7, Z8, Z8
+	VSUBPD       64(R13), Z5, Z5
+	VADDPD       Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VMINPD       Z5, Z8, Z7
+	VMINPD       Z7, Z6, Z6
+	VMAXPD       Z5, Z8, Z5
+	VRANGEPD     $0x0a, Z5, Z4, Z4
 
 formula20_loop_axis0_false_first_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Z5, Z5
-	VANDPD magnitude<>+0(SB), Z3, Z3
-	MOVL   $0x00000001, R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z4, Z4
+	MOVL   $0x00000001, R11
+	CMPQ   R11, DX
 	JGE    formula20_loop_axis0_false_done
 
 formula20_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Z4
-	VMOVUPD      (R12), Z6
-	VSUBPD       Z4, Z6, Z6
-	VSUBPD       64(R12), Z4, Z4
-	VMAXPD       Z4, Z6, Z7
-	VXORPD       Z8, Z8, Z8
-	VMAXPD       Z8, Z7, Z7
-	VMINPD       Z4, Z6, Z4
+	VBROADCASTSD (CX)(R11*8), Z5
+	VMOVUPD      (R13), Z7
+	VSUBPD       Z5, Z7, Z7
+	VSUBPD       64(R13), Z5, Z5
+	VMAXPD       Z5, Z7, Z8
+	VXORPD       Z9, Z9, Z9
+	VMAXPD       Z9, Z8, Z8
+	VMINPD       Z5, Z7, Z5
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	VMAXSD       X0, X1, X6
-	VUCOMISD     16(R14), X6
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
 	JCS          formula20_loop_axis0_false_next_direct
-	VBROADCASTSD (R14), Z6
-	VBROADCASTSD 8(R14), Z8
-	VSUBPD       (R12), Z6, Z9
-	VADDPD       Z8, Z9, Z9
-	VSUBPD       64(R12), Z6, Z6
-	VADDPD       Z8, Z6, Z6
-	VANDPD       magnitude<>+0(SB), Z9, Z9
-	VANDPD       magnitude<>+0(SB), Z6, Z6
-	VMINPD       Z6, Z9, Z8
-	VMINPD       Z8, Z7, Z7
-	VMAXPD       Z6, Z9, Z6
-	VRANGEPD     $0x0a, Z6, Z4, Z4
+	VBROADCASTSD (R14), Z7
+	VBROADCASTSD 8(R14), Z9
+	VSUBPD       (R13), Z7, Z10
+	VADDPD       Z9, Z10, Z10
+	VSUBPD       64(R13), Z7, Z7
+	VADDPD       Z9, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VMINPD       Z7, Z10, Z9
+	VMINPD       Z9, Z8, Z8
+	VMAXPD       Z7, Z10, Z7
+	VRANGEPD     $0x0a, Z7, Z5, Z5
 
 formula20_loop_axis0_false_next_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Z7, Z7
-	VADDPD Z7, Z5, Z5
-	VANDPD magnitude<>+0(SB), Z4, Z4
-	VADDPD Z4, Z3, Z3
-	INCQ   R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VADDPD Z8, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	VADDPD Z5, Z4, Z4
+	ADDQ   $+1, R11
+	CMPQ   R11, DX
 	JLT    formula20_loop_axis0_false
 
 formula20_loop_axis0_false_done:
-	VMULPD        Z5, Z5, Z4
-	VMULPD        Z3, Z3, Z3
-	IMUL3Q        $0x08, R11, R11
-	VCMPPD        $0x11, Z0, Z3, K1
-	VMOVUPD       (AX)(R11*8), Z5
-	VADDPD        Z5, Z2, K1, Z2
-	VPBROADCASTD  R11, Y5
-	VCMPPD        $0x12, Z1, Z4, K2
+	VMULPD        Z6, Z6, Z5
+	VMULPD        Z4, Z4, Z4
+	VCMPPD        $0x11, Z0, Z4, K1
+	VMOVUPD       (AX)(R12*8), Z6
+	VADDPD        Z6, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
-	VPADDD        counting<>+0(SB), Y5, Y5
-	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VPADDD        counting<>+0(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
 	POPCNTQ       R11, R12
 	ADDQ          R12, SI
-	VCMPPD        $0x00, Z3, Z4, K1
+	VCMPPD        $0x00, Z4, Z5, K1
 	KMOVB         K1, R12
-	ANDQ          R12, R11
-	ORQ           R11, DI
-	ADDQ          $0x04, R9
+	ANDQ          R11, R12
+	ORQ           R12, DI
+	ADDQ          $+4, R9
 	DECQ          R10
 	JNZ           formula20_loop
 
@@ -24707,68 +24511,69 @@ formula20_loop_done:
 
 formula8:
 	TESTQ R10, R10
-	JZ    formula8_loop_done
+	JEQ   formula8_loop_done
 
 formula8_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         (DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Z3
-	VMOVUPD      (R12), Z4
-	VSUBPD       Z3, Z4, Z4
-	VSUBPD       64(R12), Z3, Z3
-	VMAXPD       Z3, Z4, Z5
-	VXORPD       Z6, Z6, Z6
-	VMAXPD       Z6, Z5, Z5
-	VMINPD       Z3, Z4, Z3
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Z5, Z5
-	VANDPD       magnitude<>+0(SB), Z3, Z3
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VPBROADCASTD R12, Y3
+	LEAQ         (DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Z4
+	VMOVUPD      (R13), Z5
+	VSUBPD       Z4, Z5, Z5
+	VSUBPD       64(R13), Z4, Z4
+	VMAXPD       Z4, Z5, Z6
+	VXORPD       Z7, Z7, Z7
+	VMAXPD       Z7, Z6, Z6
+	VMINPD       Z4, Z5, Z4
+	ADDQ         $+128, R13
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	MOVL         $0x00000001, R11
+	CMPQ         R11, DX
 	JGE          formula8_loop_axis0_false_done
 
 formula8_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Z4
-	VMOVUPD      (R12), Z6
-	VSUBPD       Z4, Z6, Z6
-	VSUBPD       64(R12), Z4, Z4
-	VMAXPD       Z4, Z6, Z7
-	VXORPD       Z8, Z8, Z8
-	VMAXPD       Z8, Z7, Z7
-	VMINPD       Z4, Z6, Z4
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Z7, Z7
-	VMAXPD       Z7, Z5, Z5
-	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VMAXPD       Z4, Z3, Z3
-	INCQ         R13
-	CMPQ         R13, DX
+	VBROADCASTSD (CX)(R11*8), Z5
+	VMOVUPD      (R13), Z7
+	VSUBPD       Z5, Z7, Z7
+	VSUBPD       64(R13), Z5, Z5
+	VMAXPD       Z5, Z7, Z8
+	VXORPD       Z9, Z9, Z9
+	VMAXPD       Z9, Z8, Z8
+	VMINPD       Z5, Z7, Z5
+	ADDQ         $+128, R13
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VMAXPD       Z8, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VMAXPD       Z5, Z4, Z4
+	ADDQ         $+1, R11
+	CMPQ         R11, DX
 	JLT          formula8_loop_axis0_false
 
 formula8_loop_axis0_false_done:
-	VMULPD        Z5, Z5, Z4
-	VMULPD        Z3, Z3, Z3
-	IMUL3Q        $0x08, R11, R11
-	VCMPPD        $0x11, Z0, Z3, K1
-	VMOVUPD       (AX)(R11*8), Z5
-	VADDPD        Z5, Z2, K1, Z2
-	VPBROADCASTD  R11, Y5
-	VCMPPD        $0x12, Z1, Z4, K2
+	VMULPD        Z6, Z6, Z5
+	VMULPD        Z4, Z4, Z4
+	VCMPPD        $0x11, Z0, Z4, K1
+	VMOVUPD       (AX)(R12*8), Z6
+	VADDPD        Z6, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
-	VPADDD        counting<>+0(SB), Y5, Y5
-	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VPADDD        counting<>+0(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
 	POPCNTQ       R11, R12
 	ADDQ          R12, SI
-	VCMPPD        $0x00, Z3, Z4, K1
+	VCMPPD        $0x00, Z4, Z5, K1
 	KMOVB         K1, R12
-	ANDQ          R12, R11
-	ORQ           R11, DI
-	ADDQ          $0x04, R9
+	ANDQ          R11, R12
+	ORQ           R12, DI
+	ADDQ          $+4, R9
 	DECQ          R10
 	JNZ           formula8_loop
 
@@ -24777,110 +24582,111 @@ formula8_loop_done:
 
 formula24:
 	TESTQ R10, R10
-	JZ    formula24_loop_done
+	JEQ   formula24_loop_done
 
 formula24_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         (DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Z3
-	VMOVUPD      (R12), Z4
-	VSUBPD       Z3, Z4, Z4
-	VSUBPD       64(R12), Z3, Z3
-	VMAXPD       Z3, Z4, Z5
-	VXORPD       Z6, Z6, Z6
-	VMAXPD       Z6, Z5, Z5
-	VMINPD       Z3, Z4, Z3
-	MOVQ         p+0(FP), R13
-	MOVQ         56(R13), R13
-	VMAXSD       X0, X1, X4
-	VUCOMISD     16(R13), X4
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VPBROADCASTD R12, Y3
+	LEAQ         (DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Z4
+	VMOVUPD      (R13), Z5
+	VSUBPD       Z4, Z5, Z5
+	VSUBPD       64(R13), Z4, Z4
+	VMAXPD       Z4, Z5, Z6
+	VXORPD       Z7, Z7, Z7
+	VMAXPD       Z7, Z6, Z6
+	VMINPD       Z4, Z5, Z4
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	VMAXSD       X0, X1, X5
+	VUCOMISD     16(R11), X5
 	JCS          formula24_loop_axis0_false_first_direct
-	VBROADCASTSD (R13), Z4
-	VBROADCASTSD 8(R13), Z6
-	VSUBPD       (R12), Z4, Z7
-	VADDPD       Z6, Z7, Z7
-	VSUBPD       64(R12), Z4, Z4
-	VADDPD       Z6, Z4, Z4
-	VANDPD       magnitude<>+0(SB), Z7, Z7
-	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VMINPD       Z4, Z7, Z6
-	VMINPD       Z6, Z5, Z5
-	VMAXPD       Z4, Z7, Z4
-	VRANGEPD     $0x0a, Z4, Z3, Z3
+	VBROADCASTSD (R11), Z5
+	VBROADCASTSD 8(R11), Z7
+	VSUBPD       (R13), Z5, Z8
+	VADDPD       Z7, Z8, Z8
+	VSUBPD       64(R13), Z5, Z5
+	VADDPD       Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VMINPD       Z5, Z8, Z7
+	VMINPD       Z7, Z6, Z6
+	VMAXPD       Z5, Z8, Z5
+	VRANGEPD     $0x0a, Z5, Z4, Z4
 
 formula24_loop_axis0_false_first_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Z5, Z5
-	VANDPD magnitude<>+0(SB), Z3, Z3
-	MOVL   $0x00000001, R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z4, Z4
+	MOVL   $0x00000001, R11
+	CMPQ   R11, DX
 	JGE    formula24_loop_axis0_false_done
 
 formula24_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Z4
-	VMOVUPD      (R12), Z6
-	VSUBPD       Z4, Z6, Z6
-	VSUBPD       64(R12), Z4, Z4
-	VMAXPD       Z4, Z6, Z7
-	VXORPD       Z8, Z8, Z8
-	VMAXPD       Z8, Z7, Z7
-	VMINPD       Z4, Z6, Z4
+	VBROADCASTSD (CX)(R11*8), Z5
+	VMOVUPD      (R13), Z7
+	VSUBPD       Z5, Z7, Z7
+	VSUBPD       64(R13), Z5, Z5
+	VMAXPD       Z5, Z7, Z8
+	VXORPD       Z9, Z9, Z9
+	VMAXPD       Z9, Z8, Z8
+	VMINPD       Z5, Z7, Z5
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	VMAXSD       X0, X1, X6
-	VUCOMISD     16(R14), X6
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
 	JCS          formula24_loop_axis0_false_next_direct
-	VBROADCASTSD (R14), Z6
-	VBROADCASTSD 8(R14), Z8
-	VSUBPD       (R12), Z6, Z9
-	VADDPD       Z8, Z9, Z9
-	VSUBPD       64(R12), Z6, Z6
-	VADDPD       Z8, Z6, Z6
-	VANDPD       magnitude<>+0(SB), Z9, Z9
-	VANDPD       magnitude<>+0(SB), Z6, Z6
-	VMINPD       Z6, Z9, Z8
-	VMINPD       Z8, Z7, Z7
-	VMAXPD       Z6, Z9, Z6
-	VRANGEPD     $0x0a, Z6, Z4, Z4
+	VBROADCASTSD (R14), Z7
+	VBROADCASTSD 8(R14), Z9
+	VSUBPD       (R13), Z7, Z10
+	VADDPD       Z9, Z10, Z10
+	VSUBPD       64(R13), Z7, Z7
+	VADDPD       Z9, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VMINPD       Z7, Z10, Z9
+	VMINPD       Z9, Z8, Z8
+	VMAXPD       Z7, Z10, Z7
+	VRANGEPD     $0x0a, Z7, Z5, Z5
 
 formula24_loop_axis0_false_next_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Z7, Z7
-	VMAXPD Z7, Z5, Z5
-	VANDPD magnitude<>+0(SB), Z4, Z4
-	VMAXPD Z4, Z3, Z3
-	INCQ   R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VMAXPD Z8, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	VMAXPD Z5, Z4, Z4
+	ADDQ   $+1, R11
+	CMPQ   R11, DX
 	JLT    formula24_loop_axis0_false
 
 formula24_loop_axis0_false_done:
-	VMULPD        Z5, Z5, Z4
-	VMULPD        Z3, Z3, Z3
-	IMUL3Q        $0x08, R11, R11
-	VCMPPD        $0x11, Z0, Z3, K1
-	VMOVUPD       (AX)(R11*8), Z5
-	VADDPD        Z5, Z2, K1, Z2
-	VPBROADCASTD  R11, Y5
-	VCMPPD        $0x12, Z1, Z4, K2
+	VMULPD        Z6, Z6, Z5
+	VMULPD        Z4, Z4, Z4
+	VCMPPD        $0x11, Z0, Z4, K1
+	VMOVUPD       (AX)(R12*8), Z6
+	VADDPD        Z6, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
-	VPADDD        counting<>+0(SB), Y5, Y5
-	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VPADDD        counting<>+0(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
 	POPCNTQ       R11, R12
 	ADDQ          R12, SI
-	VCMPPD        $0x00, Z3, Z4, K1
+	VCMPPD        $0x00, Z4, Z5, K1
 	KMOVB         K1, R12
-	ANDQ          R12, R11
-	ORQ           R11, DI
-	ADDQ          $0x04, R9
+	ANDQ          R11, R12
+	ORQ           R12, DI
+	ADDQ          $+4, R9
 	DECQ          R10
 	JNZ           formula24_loop
 
@@ -24889,118 +24695,119 @@ formula24_loop_done:
 
 formula17:
 	TESTQ R10, R10
-	JZ    formula17_loop_done
+	JEQ   formula17_loop_done
 
 formula17_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         1(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Z3
-	VMOVUPD      (R12), Z4
-	VSUBPD       Z3, Z4, Z4
-	VSUBPD       64(R12), Z3, Z3
-	VMAXPD       Z3, Z4, Z5
-	VXORPD       Z6, Z6, Z6
-	VMAXPD       Z6, Z5, Z5
-	VMINPD       Z3, Z4, Z3
-	MOVQ         p+0(FP), R13
-	MOVQ         56(R13), R13
-	VMAXSD       X0, X1, X4
-	VUCOMISD     16(R13), X4
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VPBROADCASTD R12, Y3
+	LEAQ         1(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Z4
+	VMOVUPD      (R13), Z5
+	VSUBPD       Z4, Z5, Z5
+	VSUBPD       64(R13), Z4, Z4
+	VMAXPD       Z4, Z5, Z6
+	VXORPD       Z7, Z7, Z7
+	VMAXPD       Z7, Z6, Z6
+	VMINPD       Z4, Z5, Z4
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	VMAXSD       X0, X1, X5
+	VUCOMISD     16(R11), X5
 	JCS          formula17_loop_axis0_false_first_direct
-	VBROADCASTSD (R13), Z4
-	VBROADCASTSD 8(R13), Z6
-	VSUBPD       (R12), Z4, Z7
-	VADDPD       Z6, Z7, Z7
-	VSUBPD       64(R12), Z4, Z4
-	VADDPD       Z6, Z4, Z4
-	VANDPD       magnitude<>+0(SB), Z7, Z7
-	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VMINPD       Z4, Z7, Z6
-	VMINPD       Z6, Z5, Z5
-	VMAXPD       Z4, Z7, Z4
-	VRANGEPD     $0x0a, Z4, Z3, Z3
+	VBROADCASTSD (R11), Z5
+	VBROADCASTSD 8(R11), Z7
+	VSUBPD       (R13), Z5, Z8
+	VADDPD       Z7, Z8, Z8
+	VSUBPD       64(R13), Z5, Z5
+	VADDPD       Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VMINPD       Z5, Z8, Z7
+	VMINPD       Z7, Z6, Z6
+	VMAXPD       Z5, Z8, Z5
+	VRANGEPD     $0x0a, Z5, Z4, Z4
 
 formula17_loop_axis0_false_first_direct:
-	ADDQ   $0x00000080, R12
-	VMULPD Z5, Z5, Z5
-	VMULPD Z3, Z3, Z3
-	MOVL   $0x00000001, R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VMULPD Z6, Z6, Z6
+	VMULPD Z4, Z4, Z4
+	MOVL   $0x00000001, R11
+	CMPQ   R11, DX
 	JGE    formula17_loop_axis0_false_done
 
 formula17_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Z4
-	VMOVUPD      (R12), Z6
-	VSUBPD       Z4, Z6, Z6
-	VSUBPD       64(R12), Z4, Z4
-	VMAXPD       Z4, Z6, Z7
-	VXORPD       Z8, Z8, Z8
-	VMAXPD       Z8, Z7, Z7
-	VMINPD       Z4, Z6, Z4
+	VBROADCASTSD (CX)(R11*8), Z5
+	VMOVUPD      (R13), Z7
+	VSUBPD       Z5, Z7, Z7
+	VSUBPD       64(R13), Z5, Z5
+	VMAXPD       Z5, Z7, Z8
+	VXORPD       Z9, Z9, Z9
+	VMAXPD       Z9, Z8, Z8
+	VMINPD       Z5, Z7, Z5
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	VMAXSD       X0, X1, X6
-	VUCOMISD     16(R14), X6
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
 	JCS          formula17_loop_axis0_false_next_direct
-	VBROADCASTSD (R14), Z6
-	VBROADCASTSD 8(R14), Z8
-	VSUBPD       (R12), Z6, Z9
-	VADDPD       Z8, Z9, Z9
-	VSUBPD       64(R12), Z6, Z6
-	VADDPD       Z8, Z6, Z6
-	VANDPD       magnitude<>+0(SB), Z9, Z9
-	VANDPD       magnitude<>+0(SB), Z6, Z6
-	VMINPD       Z6, Z9, Z8
-	VMINPD       Z8, Z7, Z7
-	VMAXPD       Z6, Z9, Z6
-	VRANGEPD     $0x0a, Z6, Z4, Z4
+	VBROADCASTSD (R14), Z7
+	VBROADCASTSD 8(R14), Z9
+	VSUBPD       (R13), Z7, Z10
+	VADDPD       Z9, Z10, Z10
+	VSUBPD       64(R13), Z7, Z7
+	VADDPD       Z9, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VMINPD       Z7, Z10, Z9
+	VMINPD       Z9, Z8, Z8
+	VMAXPD       Z7, Z10, Z7
+	VRANGEPD     $0x0a, Z7, Z5, Z5
 
 formula17_loop_axis0_false_next_direct:
-	ADDQ   $0x00000080, R12
-	VMULPD Z7, Z7, Z7
-	VADDPD Z7, Z5, Z5
-	VMULPD Z4, Z4, Z4
-	VADDPD Z4, Z3, Z3
-	INCQ   R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VMULPD Z8, Z8, Z8
+	VADDPD Z8, Z6, Z6
+	VMULPD Z5, Z5, Z5
+	VADDPD Z5, Z4, Z4
+	ADDQ   $+1, R11
+	CMPQ   R11, DX
 	JLT    formula17_loop_axis0_false
 
 formula17_loop_axis0_false_done:
-	VSQRTPD       Z5, Z5
-	VSUBPD        64(R12), Z5, Z4
-	VXORPD        Z5, Z5, Z5
-	VMAXPD        Z5, Z4, Z4
+	VSQRTPD       Z6, Z6
+	VSUBPD        64(R13), Z6, Z5
+	VXORPD        Z6, Z6, Z6
+	VMAXPD        Z6, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VSQRTPD       Z4, Z4
+	VSUBPD        (R13), Z4, Z4
+	VXORPD        Z6, Z6, Z6
+	VMAXPD        Z6, Z4, Z4
 	VMULPD        Z4, Z4, Z4
-	VSQRTPD       Z3, Z3
-	VSUBPD        (R12), Z3, Z3
-	VXORPD        Z5, Z5, Z5
-	VMAXPD        Z5, Z3, Z3
-	VMULPD        Z3, Z3, Z3
-	IMUL3Q        $0x08, R11, R11
-	VCMPPD        $0x11, Z0, Z3, K1
-	VMOVUPD       (AX)(R11*8), Z5
-	VADDPD        Z5, Z2, K1, Z2
-	VPBROADCASTD  R11, Y5
-	VCMPPD        $0x12, Z1, Z4, K2
+	VCMPPD        $0x11, Z0, Z4, K1
+	VMOVUPD       (AX)(R12*8), Z6
+	VADDPD        Z6, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
-	VPADDD        counting<>+0(SB), Y5, Y5
-	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VPADDD        counting<>+0(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
 	POPCNTQ       R11, R12
 	ADDQ          R12, SI
-	VCMPPD        $0x00, Z3, Z4, K1
+	VCMPPD        $0x00, Z4, Z5, K1
 	KMOVB         K1, R12
-	ANDQ          R12, R11
-	ORQ           R11, DI
-	ADDQ          $0x04, R9
+	ANDQ          R11, R12
+	ORQ           R12, DI
+	ADDQ          $+4, R9
 	DECQ          R10
 	JNZ           formula17_loop
 
@@ -25009,74 +24816,75 @@ formula17_loop_done:
 
 formula5:
 	TESTQ R10, R10
-	JZ    formula5_loop_done
+	JEQ   formula5_loop_done
 
 formula5_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         1(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Z3
-	VMOVUPD      (R12), Z4
-	VSUBPD       Z3, Z4, Z4
-	VSUBPD       64(R12), Z3, Z3
-	VMAXPD       Z3, Z4, Z5
-	VXORPD       Z6, Z6, Z6
-	VMAXPD       Z6, Z5, Z5
-	VMINPD       Z3, Z4, Z3
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Z5, Z5
-	VANDPD       magnitude<>+0(SB), Z3, Z3
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VPBROADCASTD R12, Y3
+	LEAQ         1(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Z4
+	VMOVUPD      (R13), Z5
+	VSUBPD       Z4, Z5, Z5
+	VSUBPD       64(R13), Z4, Z4
+	VMAXPD       Z4, Z5, Z6
+	VXORPD       Z7, Z7, Z7
+	VMAXPD       Z7, Z6, Z6
+	VMINPD       Z4, Z5, Z4
+	ADDQ         $+128, R13
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	MOVL         $0x00000001, R11
+	CMPQ         R11, DX
 	JGE          formula5_loop_axis0_false_done
 
 formula5_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Z4
-	VMOVUPD      (R12), Z6
-	VSUBPD       Z4, Z6, Z6
-	VSUBPD       64(R12), Z4, Z4
-	VMAXPD       Z4, Z6, Z7
-	VXORPD       Z8, Z8, Z8
-	VMAXPD       Z8, Z7, Z7
-	VMINPD       Z4, Z6, Z4
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Z7, Z7
-	VADDPD       Z7, Z5, Z5
-	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VADDPD       Z4, Z3, Z3
-	INCQ         R13
-	CMPQ         R13, DX
+	VBROADCASTSD (CX)(R11*8), Z5
+	VMOVUPD      (R13), Z7
+	VSUBPD       Z5, Z7, Z7
+	VSUBPD       64(R13), Z5, Z5
+	VMAXPD       Z5, Z7, Z8
+	VXORPD       Z9, Z9, Z9
+	VMAXPD       Z9, Z8, Z8
+	VMINPD       Z5, Z7, Z5
+	ADDQ         $+128, R13
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VADDPD       Z8, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VADDPD       Z5, Z4, Z4
+	ADDQ         $+1, R11
+	CMPQ         R11, DX
 	JLT          formula5_loop_axis0_false
 
 formula5_loop_axis0_false_done:
-	VSUBPD        64(R12), Z5, Z4
-	VXORPD        Z5, Z5, Z5
-	VMAXPD        Z5, Z4, Z4
+	VSUBPD        64(R13), Z6, Z5
+	VXORPD        Z6, Z6, Z6
+	VMAXPD        Z6, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VSUBPD        (R13), Z4, Z4
+	VXORPD        Z6, Z6, Z6
+	VMAXPD        Z6, Z4, Z4
 	VMULPD        Z4, Z4, Z4
-	VSUBPD        (R12), Z3, Z3
-	VXORPD        Z5, Z5, Z5
-	VMAXPD        Z5, Z3, Z3
-	VMULPD        Z3, Z3, Z3
-	IMUL3Q        $0x08, R11, R11
-	VCMPPD        $0x11, Z0, Z3, K1
-	VMOVUPD       (AX)(R11*8), Z5
-	VADDPD        Z5, Z2, K1, Z2
-	VPBROADCASTD  R11, Y5
-	VCMPPD        $0x12, Z1, Z4, K2
+	VCMPPD        $0x11, Z0, Z4, K1
+	VMOVUPD       (AX)(R12*8), Z6
+	VADDPD        Z6, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
-	VPADDD        counting<>+0(SB), Y5, Y5
-	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VPADDD        counting<>+0(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
 	POPCNTQ       R11, R12
 	ADDQ          R12, SI
-	VCMPPD        $0x00, Z3, Z4, K1
+	VCMPPD        $0x00, Z4, Z5, K1
 	KMOVB         K1, R12
-	ANDQ          R12, R11
-	ORQ           R11, DI
-	ADDQ          $0x04, R9
+	ANDQ          R11, R12
+	ORQ           R12, DI
+	ADDQ          $+4, R9
 	DECQ          R10
 	JNZ           formula5_loop
 
@@ -25085,116 +24893,117 @@ formula5_loop_done:
 
 formula21:
 	TESTQ R10, R10
-	JZ    formula21_loop_done
+	JEQ   formula21_loop_done
 
 formula21_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         1(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Z3
-	VMOVUPD      (R12), Z4
-	VSUBPD       Z3, Z4, Z4
-	VSUBPD       64(R12), Z3, Z3
-	VMAXPD       Z3, Z4, Z5
-	VXORPD       Z6, Z6, Z6
-	VMAXPD       Z6, Z5, Z5
-	VMINPD       Z3, Z4, Z3
-	MOVQ         p+0(FP), R13
-	MOVQ         56(R13), R13
-	VMAXSD       X0, X1, X4
-	VUCOMISD     16(R13), X4
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VPBROADCASTD R12, Y3
+	LEAQ         1(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Z4
+	VMOVUPD      (R13), Z5
+	VSUBPD       Z4, Z5, Z5
+	VSUBPD       64(R13), Z4, Z4
+	VMAXPD       Z4, Z5, Z6
+	VXORPD       Z7, Z7, Z7
+	VMAXPD       Z7, Z6, Z6
+	VMINPD       Z4, Z5, Z4
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	VMAXSD       X0, X1, X5
+	VUCOMISD     16(R11), X5
 	JCS          formula21_loop_axis0_false_first_direct
-	VBROADCASTSD (R13), Z4
-	VBROADCASTSD 8(R13), Z6
-	VSUBPD       (R12), Z4, Z7
-	VADDPD       Z6, Z7, Z7
-	VSUBPD       64(R12), Z4, Z4
-	VADDPD       Z6, Z4, Z4
-	VANDPD       magnitude<>+0(SB), Z7, Z7
-	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VMINPD       Z4, Z7, Z6
-	VMINPD       Z6, Z5, Z5
-	VMAXPD       Z4, Z7, Z4
-	VRANGEPD     $0x0a, Z4, Z3, Z3
+	VBROADCASTSD (R11), Z5
+	VBROADCASTSD 8(R11), Z7
+	VSUBPD       (R13), Z5, Z8
+	VADDPD       Z7, Z8, Z8
+	VSUBPD       64(R13), Z5, Z5
+	VADDPD       Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VMINPD       Z5, Z8, Z7
+	VMINPD       Z7, Z6, Z6
+	VMAXPD       Z5, Z8, Z5
+	VRANGEPD     $0x0a, Z5, Z4, Z4
 
 formula21_loop_axis0_false_first_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Z5, Z5
-	VANDPD magnitude<>+0(SB), Z3, Z3
-	MOVL   $0x00000001, R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z4, Z4
+	MOVL   $0x00000001, R11
+	CMPQ   R11, DX
 	JGE    formula21_loop_axis0_false_done
 
 formula21_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Z4
-	VMOVUPD      (R12), Z6
-	VSUBPD       Z4, Z6, Z6
-	VSUBPD       64(R12), Z4, Z4
-	VMAXPD       Z4, Z6, Z7
-	VXORPD       Z8, Z8, Z8
-	VMAXPD       Z8, Z7, Z7
-	VMINPD       Z4, Z6, Z4
+	VBROADCASTSD (CX)(R11*8), Z5
+	VMOVUPD      (R13), Z7
+	VSUBPD       Z5, Z7, Z7
+	VSUBPD       64(R13), Z5, Z5
+	VMAXPD       Z5, Z7, Z8
+	VXORPD       Z9, Z9, Z9
+	VMAXPD       Z9, Z8, Z8
+	VMINPD       Z5, Z7, Z5
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	VMAXSD       X0, X1, X6
-	VUCOMISD     16(R14), X6
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
 	JCS          formula21_loop_axis0_false_next_direct
-	VBROADCASTSD (R14), Z6
-	VBROADCASTSD 8(R14), Z8
-	VSUBPD       (R12), Z6, Z9
-	VADDPD       Z8, Z9, Z9
-	VSUBPD       64(R12), Z6, Z6
-	VADDPD       Z8, Z6, Z6
-	VANDPD       magnitude<>+0(SB), Z9, Z9
-	VANDPD       magnitude<>+0(SB), Z6, Z6
-	VMINPD       Z6, Z9, Z8
-	VMINPD       Z8, Z7, Z7
-	VMAXPD       Z6, Z9, Z6
-	VRANGEPD     $0x0a, Z6, Z4, Z4
+	VBROADCASTSD (R14), Z7
+	VBROADCASTSD 8(R14), Z9
+	VSUBPD       (R13), Z7, Z10
+	VADDPD       Z9, Z10, Z10
+	VSUBPD       64(R13), Z7, Z7
+	VADDPD       Z9, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VMINPD       Z7, Z10, Z9
+	VMINPD       Z9, Z8, Z8
+	VMAXPD       Z7, Z10, Z7
+	VRANGEPD     $0x0a, Z7, Z5, Z5
 
 formula21_loop_axis0_false_next_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Z7, Z7
-	VADDPD Z7, Z5, Z5
-	VANDPD magnitude<>+0(SB), Z4, Z4
-	VADDPD Z4, Z3, Z3
-	INCQ   R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VADDPD Z8, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	VADDPD Z5, Z4, Z4
+	ADDQ   $+1, R11
+	CMPQ   R11, DX
 	JLT    formula21_loop_axis0_false
 
 formula21_loop_axis0_false_done:
-	VSUBPD        64(R12), Z5, Z4
-	VXORPD        Z5, Z5, Z5
-	VMAXPD        Z5, Z4, Z4
+	VSUBPD        64(R13), Z6, Z5
+	VXORPD        Z6, Z6, Z6
+	VMAXPD        Z6, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VSUBPD        (R13), Z4, Z4
+	VXORPD        Z6, Z6, Z6
+	VMAXPD        Z6, Z4, Z4
 	VMULPD        Z4, Z4, Z4
-	VSUBPD        (R12), Z3, Z3
-	VXORPD        Z5, Z5, Z5
-	VMAXPD        Z5, Z3, Z3
-	VMULPD        Z3, Z3, Z3
-	IMUL3Q        $0x08, R11, R11
-	VCMPPD        $0x11, Z0, Z3, K1
-	VMOVUPD       (AX)(R11*8), Z5
-	VADDPD        Z5, Z2, K1, Z2
-	VPBROADCASTD  R11, Y5
-	VCMPPD        $0x12, Z1, Z4, K2
+	VCMPPD        $0x11, Z0, Z4, K1
+	VMOVUPD       (AX)(R12*8), Z6
+	VADDPD        Z6, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
-	VPADDD        counting<>+0(SB), Y5, Y5
-	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VPADDD        counting<>+0(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
 	POPCNTQ       R11, R12
 	ADDQ          R12, SI
-	VCMPPD        $0x00, Z3, Z4, K1
+	VCMPPD        $0x00, Z4, Z5, K1
 	KMOVB         K1, R12
-	ANDQ          R12, R11
-	ORQ           R11, DI
-	ADDQ          $0x04, R9
+	ANDQ          R11, R12
+	ORQ           R12, DI
+	ADDQ          $+4, R9
 	DECQ          R10
 	JNZ           formula21_loop
 
@@ -25203,74 +25012,75 @@ formula21_loop_done:
 
 formula9:
 	TESTQ R10, R10
-	JZ    formula9_loop_done
+	JEQ   formula9_loop_done
 
 formula9_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         1(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Z3
-	VMOVUPD      (R12), Z4
-	VSUBPD       Z3, Z4, Z4
-	VSUBPD       64(R12), Z3, Z3
-	VMAXPD       Z3, Z4, Z5
-	VXORPD       Z6, Z6, Z6
-	VMAXPD       Z6, Z5, Z5
-	VMINPD       Z3, Z4, Z3
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Z5, Z5
-	VANDPD       magnitude<>+0(SB), Z3, Z3
-	MOVL         $0x00000001, R13
-	CMPQ         R13, DX
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VPBROADCASTD R12, Y3
+	LEAQ         1(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Z4
+	VMOVUPD      (R13), Z5
+	VSUBPD       Z4, Z5, Z5
+	VSUBPD       64(R13), Z4, Z4
+	VMAXPD       Z4, Z5, Z6
+	VXORPD       Z7, Z7, Z7
+	VMAXPD       Z7, Z6, Z6
+	VMINPD       Z4, Z5, Z4
+	ADDQ         $+128, R13
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	MOVL         $0x00000001, R11
+	CMPQ         R11, DX
 	JGE          formula9_loop_axis0_false_done
 
 formula9_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Z4
-	VMOVUPD      (R12), Z6
-	VSUBPD       Z4, Z6, Z6
-	VSUBPD       64(R12), Z4, Z4
-	VMAXPD       Z4, Z6, Z7
-	VXORPD       Z8, Z8, Z8
-	VMAXPD       Z8, Z7, Z7
-	VMINPD       Z4, Z6, Z4
-	ADDQ         $0x00000080, R12
-	VANDPD       magnitude<>+0(SB), Z7, Z7
-	VMAXPD       Z7, Z5, Z5
-	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VMAXPD       Z4, Z3, Z3
-	INCQ         R13
-	CMPQ         R13, DX
+	VBROADCASTSD (CX)(R11*8), Z5
+	VMOVUPD      (R13), Z7
+	VSUBPD       Z5, Z7, Z7
+	VSUBPD       64(R13), Z5, Z5
+	VMAXPD       Z5, Z7, Z8
+	VXORPD       Z9, Z9, Z9
+	VMAXPD       Z9, Z8, Z8
+	VMINPD       Z5, Z7, Z5
+	ADDQ         $+128, R13
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VMAXPD       Z8, Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VMAXPD       Z5, Z4, Z4
+	ADDQ         $+1, R11
+	CMPQ         R11, DX
 	JLT          formula9_loop_axis0_false
 
 formula9_loop_axis0_false_done:
-	VSUBPD        64(R12), Z5, Z4
-	VXORPD        Z5, Z5, Z5
-	VMAXPD        Z5, Z4, Z4
+	VSUBPD        64(R13), Z6, Z5
+	VXORPD        Z6, Z6, Z6
+	VMAXPD        Z6, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VSUBPD        (R13), Z4, Z4
+	VXORPD        Z6, Z6, Z6
+	VMAXPD        Z6, Z4, Z4
 	VMULPD        Z4, Z4, Z4
-	VSUBPD        (R12), Z3, Z3
-	VXORPD        Z5, Z5, Z5
-	VMAXPD        Z5, Z3, Z3
-	VMULPD        Z3, Z3, Z3
-	IMUL3Q        $0x08, R11, R11
-	VCMPPD        $0x11, Z0, Z3, K1
-	VMOVUPD       (AX)(R11*8), Z5
-	VADDPD        Z5, Z2, K1, Z2
-	VPBROADCASTD  R11, Y5
-	VCMPPD        $0x12, Z1, Z4, K2
+	VCMPPD        $0x11, Z0, Z4, K1
+	VMOVUPD       (AX)(R12*8), Z6
+	VADDPD        Z6, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
-	VPADDD        counting<>+0(SB), Y5, Y5
-	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VPADDD        counting<>+0(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
 	POPCNTQ       R11, R12
 	ADDQ          R12, SI
-	VCMPPD        $0x00, Z3, Z4, K1
+	VCMPPD        $0x00, Z4, Z5, K1
 	KMOVB         K1, R12
-	ANDQ          R12, R11
-	ORQ           R11, DI
-	ADDQ          $0x04, R9
+	ANDQ          R11, R12
+	ORQ           R12, DI
+	ADDQ          $+4, R9
 	DECQ          R10
 	JNZ           formula9_loop
 
@@ -25279,116 +25089,117 @@ formula9_loop_done:
 
 formula25:
 	TESTQ R10, R10
-	JZ    formula25_loop_done
+	JEQ   formula25_loop_done
 
 formula25_loop:
 	MOVLQSX      (R9), R11
-	LEAQ         1(DX), R12
-	IMULQ        R11, R12
-	IMUL3Q       $0x00000080, R12, R12
-	ADDQ         R8, R12
-	VBROADCASTSD (CX), Z3
-	VMOVUPD      (R12), Z4
-	VSUBPD       Z3, Z4, Z4
-	VSUBPD       64(R12), Z3, Z3
-	VMAXPD       Z3, Z4, Z5
-	VXORPD       Z6, Z6, Z6
-	VMAXPD       Z6, Z5, Z5
-	VMINPD       Z3, Z4, Z3
-	MOVQ         p+0(FP), R13
-	MOVQ         56(R13), R13
-	VMAXSD       X0, X1, X4
-	VUCOMISD     16(R13), X4
+	LEAQ         (R11), R12
+	IMUL3Q       $+8, R12, R12
+	VPBROADCASTD R12, Y3
+	LEAQ         1(DX), R13
+	IMULQ        R11, R13
+	IMUL3Q       $+128, R13, R13
+	ADDQ         R8, R13
+	VBROADCASTSD (CX), Z4
+	VMOVUPD      (R13), Z5
+	VSUBPD       Z4, Z5, Z5
+	VSUBPD       64(R13), Z4, Z4
+	VMAXPD       Z4, Z5, Z6
+	VXORPD       Z7, Z7, Z7
+	VMAXPD       Z7, Z6, Z6
+	VMINPD       Z4, Z5, Z4
+	MOVQ         p+0(FP), R11
+	MOVQ         56(R11), R11
+	VMAXSD       X0, X1, X5
+	VUCOMISD     16(R11), X5
 	JCS          formula25_loop_axis0_false_first_direct
-	VBROADCASTSD (R13), Z4
-	VBROADCASTSD 8(R13), Z6
-	VSUBPD       (R12), Z4, Z7
-	VADDPD       Z6, Z7, Z7
-	VSUBPD       64(R12), Z4, Z4
-	VADDPD       Z6, Z4, Z4
-	VANDPD       magnitude<>+0(SB), Z7, Z7
-	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VMINPD       Z4, Z7, Z6
-	VMINPD       Z6, Z5, Z5
-	VMAXPD       Z4, Z7, Z4
-	VRANGEPD     $0x0a, Z4, Z3, Z3
+	VBROADCASTSD (R11), Z5
+	VBROADCASTSD 8(R11), Z7
+	VSUBPD       (R13), Z5, Z8
+	VADDPD       Z7, Z8, Z8
+	VSUBPD       64(R13), Z5, Z5
+	VADDPD       Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VANDPD       magnitude<>+0(SB), Z5, Z5
+	VMINPD       Z5, Z8, Z7
+	VMINPD       Z7, Z6, Z6
+	VMAXPD       Z5, Z8, Z5
+	VRANGEPD     $0x0a, Z5, Z4, Z4
 
 formula25_loop_axis0_false_first_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Z5, Z5
-	VANDPD magnitude<>+0(SB), Z3, Z3
-	MOVL   $0x00000001, R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z4, Z4
+	MOVL   $0x00000001, R11
+	CMPQ   R11, DX
 	JGE    formula25_loop_axis0_false_done
 
 formula25_loop_axis0_false:
-	VBROADCASTSD (CX)(R13*8), Z4
-	VMOVUPD      (R12), Z6
-	VSUBPD       Z4, Z6, Z6
-	VSUBPD       64(R12), Z4, Z4
-	VMAXPD       Z4, Z6, Z7
-	VXORPD       Z8, Z8, Z8
-	VMAXPD       Z8, Z7, Z7
-	VMINPD       Z4, Z6, Z4
+	VBROADCASTSD (CX)(R11*8), Z5
+	VMOVUPD      (R13), Z7
+	VSUBPD       Z5, Z7, Z7
+	VSUBPD       64(R13), Z5, Z5
+	VMAXPD       Z5, Z7, Z8
+	VXORPD       Z9, Z9, Z9
+	VMAXPD       Z9, Z8, Z8
+	VMINPD       Z5, Z7, Z5
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	LEAQ         (R14)(R13*8), R14
-	VMAXSD       X0, X1, X6
-	VUCOMISD     16(R14), X6
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	LEAQ         (R14)(R11*8), R14
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
 	JCS          formula25_loop_axis0_false_next_direct
-	VBROADCASTSD (R14), Z6
-	VBROADCASTSD 8(R14), Z8
-	VSUBPD       (R12), Z6, Z9
-	VADDPD       Z8, Z9, Z9
-	VSUBPD       64(R12), Z6, Z6
-	VADDPD       Z8, Z6, Z6
-	VANDPD       magnitude<>+0(SB), Z9, Z9
-	VANDPD       magnitude<>+0(SB), Z6, Z6
-	VMINPD       Z6, Z9, Z8
-	VMINPD       Z8, Z7, Z7
-	VMAXPD       Z6, Z9, Z6
-	VRANGEPD     $0x0a, Z6, Z4, Z4
+	VBROADCASTSD (R14), Z7
+	VBROADCASTSD 8(R14), Z9
+	VSUBPD       (R13), Z7, Z10
+	VADDPD       Z9, Z10, Z10
+	VSUBPD       64(R13), Z7, Z7
+	VADDPD       Z9, Z7, Z7
+	VANDPD       magnitude<>+0(SB), Z10, Z10
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VMINPD       Z7, Z10, Z9
+	VMINPD       Z9, Z8, Z8
+	VMAXPD       Z7, Z10, Z7
+	VRANGEPD     $0x0a, Z7, Z5, Z5
 
 formula25_loop_axis0_false_next_direct:
-	ADDQ   $0x00000080, R12
-	VANDPD magnitude<>+0(SB), Z7, Z7
-	VMAXPD Z7, Z5, Z5
-	VANDPD magnitude<>+0(SB), Z4, Z4
-	VMAXPD Z4, Z3, Z3
-	INCQ   R13
-	CMPQ   R13, DX
+	ADDQ   $+128, R13
+	VANDPD magnitude<>+0(SB), Z8, Z8
+	VMAXPD Z8, Z6, Z6
+	VANDPD magnitude<>+0(SB), Z5, Z5
+	VMAXPD Z5, Z4, Z4
+	ADDQ   $+1, R11
+	CMPQ   R11, DX
 	JLT    formula25_loop_axis0_false
 
 formula25_loop_axis0_false_done:
-	VSUBPD        64(R12), Z5, Z4
-	VXORPD        Z5, Z5, Z5
-	VMAXPD        Z5, Z4, Z4
+	VSUBPD        64(R13), Z6, Z5
+	VXORPD        Z6, Z6, Z6
+	VMAXPD        Z6, Z5, Z5
+	VMULPD        Z5, Z5, Z5
+	VSUBPD        (R13), Z4, Z4
+	VXORPD        Z6, Z6, Z6
+	VMAXPD        Z6, Z4, Z4
 	VMULPD        Z4, Z4, Z4
-	VSUBPD        (R12), Z3, Z3
-	VXORPD        Z5, Z5, Z5
-	VMAXPD        Z5, Z3, Z3
-	VMULPD        Z3, Z3, Z3
-	IMUL3Q        $0x08, R11, R11
-	VCMPPD        $0x11, Z0, Z3, K1
-	VMOVUPD       (AX)(R11*8), Z5
-	VADDPD        Z5, Z2, K1, Z2
-	VPBROADCASTD  R11, Y5
-	VCMPPD        $0x12, Z1, Z4, K2
+	VCMPPD        $0x11, Z0, Z4, K1
+	VMOVUPD       (AX)(R12*8), Z6
+	VADDPD        Z6, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
-	VPADDD        counting<>+0(SB), Y5, Y5
-	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VPADDD        counting<>+0(SB), Y3, Y3
+	VPCOMPRESSD.Z Y3, K1, Y3
+	VMOVDQU32     Y3, (BX)(SI*4)
 	POPCNTQ       R11, R12
 	ADDQ          R12, SI
-	VCMPPD        $0x00, Z3, Z4, K1
+	VCMPPD        $0x00, Z4, Z5, K1
 	KMOVB         K1, R12
-	ANDQ          R12, R11
-	ORQ           R11, DI
-	ADDQ          $0x04, R9
+	ANDQ          R11, R12
+	ORQ           R12, DI
+	ADDQ          $+4, R9
 	DECQ          R10
 	JNZ           formula25_loop
 
@@ -25409,17 +25220,17 @@ finish:
 	RET
 
 // func filterLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL, CMOV, POPCNT
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL, POPCNT
 TEXT ·filterLeavesAVX512(SB), NOSPLIT, $0-64
 	MOVQ         p+0(FP), AX
 	MOVQ         (AX), CX
 	MOVQ         8(AX), DX
 	VBROADCASTSD 24(AX), Z0
 	VBROADCASTSD 32(AX), Z1
-	MOVQ         keys+32(FP), AX
-	MOVQ         positions+40(FP), BX
-	XORL         SI, SI
 	VXORPD       Z2, Z2, Z2
+	MOVQ         positions+40(FP), AX
+	MOVQ         keys+32(FP), BX
+	XORL         SI, SI
 	MOVQ         leaves+8(FP), DI
 	MOVQ         ids+16(FP), R8
 	MOVQ         count+24(FP), R9
@@ -25428,45 +25239,49 @@ TEXT ·filterLeavesAVX512(SB), NOSPLIT, $0-64
 	MOVQ         40(R10), R11
 	MOVQ         48(R10), R12
 	LEAQ         (R11)(R12*4), R11
-	LEAQ         16(R11), R12
-	CMPQ         64(R10), $0x00
-	CMOVQNE      R12, R11
-	TESTQ        R11, R11
-	JZ           formula0
-	CMPQ         R11, $0x01
-	JEQ          formula1
-	CMPQ         R11, $0x02
-	JEQ          formula2
-	CMPQ         R11, $0x10
-	JEQ          formula16
-	CMPQ         R11, $0x04
-	JEQ          formula4
-	CMPQ         R11, $0x14
-	JEQ          formula20
-	CMPQ         R11, $0x08
-	JEQ          formula8
-	CMPQ         R11, $0x18
-	JEQ          formula24
-	CMPQ         R11, $0x11
-	JEQ          formula17
-	CMPQ         R11, $0x05
-	JEQ          formula5
-	CMPQ         R11, $0x15
-	JEQ          formula21
-	CMPQ         R11, $0x09
-	JEQ          formula9
-	CMPQ         R11, $0x19
-	JEQ          formula25
+	MOVQ         64(R10), R10
+	TESTQ        R10, R10
+	JEQ          open_space
+	ADDQ         $+16, R11
+
+open_space:
+	TESTQ R11, R11
+	JEQ   formula0
+	CMPQ  R11, $+1
+	JEQ   formula1
+	CMPQ  R11, $+2
+	JEQ   formula2
+	CMPQ  R11, $+16
+	JEQ   formula16
+	CMPQ  R11, $+4
+	JEQ   formula4
+	CMPQ  R11, $+20
+	JEQ   formula20
+	CMPQ  R11, $+8
+	JEQ   formula8
+	CMPQ  R11, $+24
+	JEQ   formula24
+	CMPQ  R11, $+17
+	JEQ   formula17
+	CMPQ  R11, $+5
+	JEQ   formula5
+	CMPQ  R11, $+21
+	JEQ   formula21
+	CMPQ  R11, $+9
+	JEQ   formula9
+	CMPQ  R11, $+25
+	JEQ   formula25
 
 formula0:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula0_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula0_loop_plain_done
+	JEQ   formula0_loop_plain_done
 
 formula0_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y4
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -25500,7 +25315,7 @@ formula0_loop_plain_axis0_false:
 	VADDPD       Z12, Z8, Z8
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z5, Z5
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula0_loop_plain_axis0_false
 
@@ -25511,10 +25326,10 @@ formula0_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z6, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -25523,10 +25338,10 @@ formula0_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z7, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z8, K1
@@ -25535,10 +25350,10 @@ formula0_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z8, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z5, K1
@@ -25547,13 +25362,13 @@ formula0_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y4, Y4
 	VPCOMPRESSD.Z Y4, K1, Y4
-	VMOVDQU32     Y4, (BX)(SI*4)
+	VMOVDQU32     Y4, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula0_loop_plain
 
@@ -25562,11 +25377,11 @@ formula0_loop_plain_done:
 
 formula0_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula0_loop_weighted_done
+	JEQ   formula0_loop_weighted_done
 
 formula0_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y3
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -25600,7 +25415,7 @@ formula0_loop_weighted_axis0_false:
 	VADDPD       Z11, Z7, Z7
 	VMULPD       Z8, Z8, Z8
 	VADDPD       Z8, Z4, Z4
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula0_loop_weighted_axis0_false
 
@@ -25613,10 +25428,10 @@ formula0_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z6, K1
@@ -25627,10 +25442,10 @@ formula0_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z6, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -25641,10 +25456,10 @@ formula0_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z7, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z4, K1
@@ -25655,13 +25470,13 @@ formula0_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z4, K1, Z4
-	VMOVUPD       Z4, (AX)(SI*8)
+	VMOVUPD       Z4, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y3, Y3
 	VPCOMPRESSD.Z Y3, K1, Y3
-	VMOVDQU32     Y3, (BX)(SI*4)
+	VMOVDQU32     Y3, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula0_loop_weighted
 
@@ -25669,14 +25484,15 @@ formula0_loop_weighted_done:
 	JMP finish
 
 formula1:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula1_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula1_loop_plain_done
+	JEQ   formula1_loop_plain_done
 
 formula1_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y4
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -25710,7 +25526,7 @@ formula1_loop_plain_axis0_false:
 	VADDPD       Z12, Z8, Z8
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z5, Z5
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula1_loop_plain_axis0_false
 
@@ -25741,10 +25557,10 @@ formula1_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z6, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -25753,10 +25569,10 @@ formula1_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z7, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z8, K1
@@ -25765,10 +25581,10 @@ formula1_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z8, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z5, K1
@@ -25777,13 +25593,13 @@ formula1_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y4, Y4
 	VPCOMPRESSD.Z Y4, K1, Y4
-	VMOVDQU32     Y4, (BX)(SI*4)
+	VMOVDQU32     Y4, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula1_loop_plain
 
@@ -25792,11 +25608,11 @@ formula1_loop_plain_done:
 
 formula1_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula1_loop_weighted_done
+	JEQ   formula1_loop_weighted_done
 
 formula1_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y3
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -25830,7 +25646,7 @@ formula1_loop_weighted_axis0_false:
 	VADDPD       Z11, Z7, Z7
 	VMULPD       Z8, Z8, Z8
 	VADDPD       Z8, Z4, Z4
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula1_loop_weighted_axis0_false
 
@@ -25863,10 +25679,10 @@ formula1_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z6, K1
@@ -25877,10 +25693,10 @@ formula1_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z6, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -25891,10 +25707,10 @@ formula1_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z7, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z4, K1
@@ -25905,13 +25721,13 @@ formula1_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z4, K1, Z4
-	VMOVUPD       Z4, (AX)(SI*8)
+	VMOVUPD       Z4, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y3, Y3
 	VPCOMPRESSD.Z Y3, K1, Y3
-	VMOVDQU32     Y3, (BX)(SI*4)
+	VMOVDQU32     Y3, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula1_loop_weighted
 
@@ -25919,14 +25735,15 @@ formula1_loop_weighted_done:
 	JMP finish
 
 formula2:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula2_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula2_loop_plain_done
+	JEQ   formula2_loop_plain_done
 
 formula2_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y4
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -25950,7 +25767,7 @@ formula2_loop_plain_axis0_false:
 	VADDPD       Z8, Z6, Z6
 	VMULPD       Z7, Z7, Z7
 	VADDPD       Z7, Z5, Z5
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_plain_axis0_false
 
@@ -25976,7 +25793,7 @@ formula2_loop_plain_axis0_true:
 	VADDPD       Z10, Z8, Z8
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z7, Z7
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_plain_axis0_true
 
@@ -26003,10 +25820,10 @@ formula2_loop_plain_axis0_true_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z6, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z5, K1
@@ -26015,10 +25832,10 @@ formula2_loop_plain_axis0_true_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y4, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	MOVQ          24(DI), R11
@@ -26043,7 +25860,7 @@ formula2_loop_plain_axis16_false:
 	VADDPD       Z8, Z6, Z6
 	VMULPD       Z7, Z7, Z7
 	VADDPD       Z7, Z5, Z5
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_plain_axis16_false
 
@@ -26069,7 +25886,7 @@ formula2_loop_plain_axis16_true:
 	VADDPD       Z10, Z8, Z8
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z7, Z7
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_plain_axis16_true
 
@@ -26096,10 +25913,10 @@ formula2_loop_plain_axis16_true_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z6, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z5, K1
@@ -26108,13 +25925,13 @@ formula2_loop_plain_axis16_true_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y4, Y4
 	VPCOMPRESSD.Z Y4, K1, Y4
-	VMOVDQU32     Y4, (BX)(SI*4)
+	VMOVDQU32     Y4, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula2_loop_plain
 
@@ -26123,11 +25940,11 @@ formula2_loop_plain_done:
 
 formula2_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula2_loop_weighted_done
+	JEQ   formula2_loop_weighted_done
 
 formula2_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y3
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -26151,7 +25968,7 @@ formula2_loop_weighted_axis0_false:
 	VADDPD       Z7, Z5, Z5
 	VMULPD       Z6, Z6, Z6
 	VADDPD       Z6, Z4, Z4
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_weighted_axis0_false
 
@@ -26177,7 +25994,7 @@ formula2_loop_weighted_axis0_true:
 	VADDPD       Z9, Z7, Z7
 	VMULPD       Z8, Z8, Z8
 	VADDPD       Z8, Z6, Z6
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_weighted_axis0_true
 
@@ -26206,10 +26023,10 @@ formula2_loop_weighted_axis0_true_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z4, K1
@@ -26220,10 +26037,10 @@ formula2_loop_weighted_axis0_true_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z4, K1, Z4
-	VMOVUPD       Z4, (AX)(SI*8)
+	VMOVUPD       Z4, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y3, Y4
 	VPCOMPRESSD.Z Y4, K1, Y4
-	VMOVDQU32     Y4, (BX)(SI*4)
+	VMOVDQU32     Y4, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	MOVQ          24(DI), R11
@@ -26248,7 +26065,7 @@ formula2_loop_weighted_axis16_false:
 	VADDPD       Z7, Z5, Z5
 	VMULPD       Z6, Z6, Z6
 	VADDPD       Z6, Z4, Z4
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_weighted_axis16_false
 
@@ -26274,7 +26091,7 @@ formula2_loop_weighted_axis16_true:
 	VADDPD       Z9, Z7, Z7
 	VMULPD       Z8, Z8, Z8
 	VADDPD       Z8, Z6, Z6
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula2_loop_weighted_axis16_true
 
@@ -26303,10 +26120,10 @@ formula2_loop_weighted_axis16_true_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z4, K1
@@ -26317,13 +26134,13 @@ formula2_loop_weighted_axis16_true_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z4, K1, Z4
-	VMOVUPD       Z4, (AX)(SI*8)
+	VMOVUPD       Z4, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y3, Y3
 	VPCOMPRESSD.Z Y3, K1, Y3
-	VMOVDQU32     Y3, (BX)(SI*4)
+	VMOVDQU32     Y3, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula2_loop_weighted
 
@@ -26331,14 +26148,15 @@ formula2_loop_weighted_done:
 	JMP finish
 
 formula16:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula16_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula16_loop_plain_done
+	JEQ   formula16_loop_plain_done
 
 formula16_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y4
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -26418,7 +26236,7 @@ formula16_loop_plain_axis0_false_next_direct:
 	VADDPD Z12, Z8, Z8
 	VMULPD Z9, Z9, Z9
 	VADDPD Z9, Z5, Z5
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula16_loop_plain_axis0_false
 
@@ -26429,10 +26247,10 @@ formula16_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z6, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -26441,10 +26259,10 @@ formula16_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z7, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z8, K1
@@ -26453,10 +26271,10 @@ formula16_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z8, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z5, K1
@@ -26465,13 +26283,13 @@ formula16_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y4, Y4
 	VPCOMPRESSD.Z Y4, K1, Y4
-	VMOVDQU32     Y4, (BX)(SI*4)
+	VMOVDQU32     Y4, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula16_loop_plain
 
@@ -26480,11 +26298,11 @@ formula16_loop_plain_done:
 
 formula16_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula16_loop_weighted_done
+	JEQ   formula16_loop_weighted_done
 
 formula16_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y3
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -26564,7 +26382,7 @@ formula16_loop_weighted_axis0_false_next_direct:
 	VADDPD Z11, Z7, Z7
 	VMULPD Z8, Z8, Z8
 	VADDPD Z8, Z4, Z4
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula16_loop_weighted_axis0_false
 
@@ -26577,10 +26395,10 @@ formula16_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z6, K1
@@ -26591,10 +26409,10 @@ formula16_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z6, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -26605,10 +26423,10 @@ formula16_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z7, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z4, K1
@@ -26619,13 +26437,13 @@ formula16_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z4, K1, Z4
-	VMOVUPD       Z4, (AX)(SI*8)
+	VMOVUPD       Z4, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y3, Y3
 	VPCOMPRESSD.Z Y3, K1, Y3
-	VMOVDQU32     Y3, (BX)(SI*4)
+	VMOVDQU32     Y3, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula16_loop_weighted
 
@@ -26633,14 +26451,15 @@ formula16_loop_weighted_done:
 	JMP finish
 
 formula4:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula4_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula4_loop_plain_done
+	JEQ   formula4_loop_plain_done
 
 formula4_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y4
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -26674,7 +26493,7 @@ formula4_loop_plain_axis0_false:
 	VADDPD       Z12, Z8, Z8
 	VANDPD       magnitude<>+0(SB), Z9, Z9
 	VADDPD       Z9, Z5, Z5
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula4_loop_plain_axis0_false
 
@@ -26689,10 +26508,10 @@ formula4_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z6, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -26701,10 +26520,10 @@ formula4_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z7, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z8, K1
@@ -26713,10 +26532,10 @@ formula4_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z8, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z5, K1
@@ -26725,13 +26544,13 @@ formula4_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y4, Y4
 	VPCOMPRESSD.Z Y4, K1, Y4
-	VMOVDQU32     Y4, (BX)(SI*4)
+	VMOVDQU32     Y4, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula4_loop_plain
 
@@ -26740,11 +26559,11 @@ formula4_loop_plain_done:
 
 formula4_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula4_loop_weighted_done
+	JEQ   formula4_loop_weighted_done
 
 formula4_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y3
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -26778,7 +26597,7 @@ formula4_loop_weighted_axis0_false:
 	VADDPD       Z11, Z7, Z7
 	VANDPD       magnitude<>+0(SB), Z8, Z8
 	VADDPD       Z8, Z4, Z4
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula4_loop_weighted_axis0_false
 
@@ -26795,10 +26614,10 @@ formula4_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z6, K1
@@ -26809,10 +26628,10 @@ formula4_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z6, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -26823,10 +26642,10 @@ formula4_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z7, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z4, K1
@@ -26837,13 +26656,13 @@ formula4_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z4, K1, Z4
-	VMOVUPD       Z4, (AX)(SI*8)
+	VMOVUPD       Z4, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y3, Y3
 	VPCOMPRESSD.Z Y3, K1, Y3
-	VMOVDQU32     Y3, (BX)(SI*4)
+	VMOVDQU32     Y3, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula4_loop_weighted
 
@@ -26851,14 +26670,15 @@ formula4_loop_weighted_done:
 	JMP finish
 
 formula20:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula20_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula20_loop_plain_done
+	JEQ   formula20_loop_plain_done
 
 formula20_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y4
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -26938,7 +26758,7 @@ formula20_loop_plain_axis0_false_next_direct:
 	VADDPD Z12, Z8, Z8
 	VANDPD magnitude<>+0(SB), Z9, Z9
 	VADDPD Z9, Z5, Z5
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula20_loop_plain_axis0_false
 
@@ -26953,10 +26773,10 @@ formula20_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z6, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -26965,10 +26785,10 @@ formula20_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z7, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z8, K1
@@ -26977,10 +26797,10 @@ formula20_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z8, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z5, K1
@@ -26989,13 +26809,13 @@ formula20_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y4, Y4
 	VPCOMPRESSD.Z Y4, K1, Y4
-	VMOVDQU32     Y4, (BX)(SI*4)
+	VMOVDQU32     Y4, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula20_loop_plain
 
@@ -27004,11 +26824,11 @@ formula20_loop_plain_done:
 
 formula20_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula20_loop_weighted_done
+	JEQ   formula20_loop_weighted_done
 
 formula20_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y3
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -27088,7 +26908,7 @@ formula20_loop_weighted_axis0_false_next_direct:
 	VADDPD Z11, Z7, Z7
 	VANDPD magnitude<>+0(SB), Z8, Z8
 	VADDPD Z8, Z4, Z4
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula20_loop_weighted_axis0_false
 
@@ -27105,10 +26925,10 @@ formula20_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z6, K1
@@ -27119,10 +26939,10 @@ formula20_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z6, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -27133,10 +26953,10 @@ formula20_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z7, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z4, K1
@@ -27147,13 +26967,13 @@ formula20_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z4, K1, Z4
-	VMOVUPD       Z4, (AX)(SI*8)
+	VMOVUPD       Z4, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y3, Y3
 	VPCOMPRESSD.Z Y3, K1, Y3
-	VMOVDQU32     Y3, (BX)(SI*4)
+	VMOVDQU32     Y3, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula20_loop_weighted
 
@@ -27161,14 +26981,15 @@ formula20_loop_weighted_done:
 	JMP finish
 
 formula8:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula8_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula8_loop_plain_done
+	JEQ   formula8_loop_plain_done
 
 formula8_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y4
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -27202,7 +27023,7 @@ formula8_loop_plain_axis0_false:
 	VMAXPD       Z12, Z8, Z8
 	VANDPD       magnitude<>+0(SB), Z9, Z9
 	VMAXPD       Z9, Z5, Z5
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula8_loop_plain_axis0_false
 
@@ -27217,10 +27038,10 @@ formula8_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z6, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -27229,10 +27050,10 @@ formula8_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z7, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z8, K1
@@ -27241,10 +27062,10 @@ formula8_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z8, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z5, K1
@@ -27253,13 +27074,13 @@ formula8_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y4, Y4
 	VPCOMPRESSD.Z Y4, K1, Y4
-	VMOVDQU32     Y4, (BX)(SI*4)
+	VMOVDQU32     Y4, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula8_loop_plain
 
@@ -27268,11 +27089,11 @@ formula8_loop_plain_done:
 
 formula8_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula8_loop_weighted_done
+	JEQ   formula8_loop_weighted_done
 
 formula8_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y3
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -27306,7 +27127,7 @@ formula8_loop_weighted_axis0_false:
 	VMAXPD       Z11, Z7, Z7
 	VANDPD       magnitude<>+0(SB), Z8, Z8
 	VMAXPD       Z8, Z4, Z4
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula8_loop_weighted_axis0_false
 
@@ -27323,10 +27144,10 @@ formula8_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z6, K1
@@ -27337,10 +27158,10 @@ formula8_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z6, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -27351,10 +27172,10 @@ formula8_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z7, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z4, K1
@@ -27365,13 +27186,13 @@ formula8_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z4, K1, Z4
-	VMOVUPD       Z4, (AX)(SI*8)
+	VMOVUPD       Z4, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y3, Y3
 	VPCOMPRESSD.Z Y3, K1, Y3
-	VMOVDQU32     Y3, (BX)(SI*4)
+	VMOVDQU32     Y3, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula8_loop_weighted
 
@@ -27379,14 +27200,15 @@ formula8_loop_weighted_done:
 	JMP finish
 
 formula24:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula24_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula24_loop_plain_done
+	JEQ   formula24_loop_plain_done
 
 formula24_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y4
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -27466,7 +27288,7 @@ formula24_loop_plain_axis0_false_next_direct:
 	VMAXPD Z12, Z8, Z8
 	VANDPD magnitude<>+0(SB), Z9, Z9
 	VMAXPD Z9, Z5, Z5
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula24_loop_plain_axis0_false
 
@@ -27481,10 +27303,10 @@ formula24_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z6, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -27493,10 +27315,10 @@ formula24_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z7, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z8, K1
@@ -27505,10 +27327,10 @@ formula24_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z8, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z5, K1
@@ -27517,13 +27339,13 @@ formula24_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y4, Y4
 	VPCOMPRESSD.Z Y4, K1, Y4
-	VMOVDQU32     Y4, (BX)(SI*4)
+	VMOVDQU32     Y4, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula24_loop_plain
 
@@ -27532,11 +27354,11 @@ formula24_loop_plain_done:
 
 formula24_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula24_loop_weighted_done
+	JEQ   formula24_loop_weighted_done
 
 formula24_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y3
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -27616,7 +27438,7 @@ formula24_loop_weighted_axis0_false_next_direct:
 	VMAXPD Z11, Z7, Z7
 	VANDPD magnitude<>+0(SB), Z8, Z8
 	VMAXPD Z8, Z4, Z4
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula24_loop_weighted_axis0_false
 
@@ -27633,10 +27455,10 @@ formula24_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z6, K1
@@ -27647,10 +27469,10 @@ formula24_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z6, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -27661,10 +27483,10 @@ formula24_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z7, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z4, K1
@@ -27675,13 +27497,13 @@ formula24_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z4, K1, Z4
-	VMOVUPD       Z4, (AX)(SI*8)
+	VMOVUPD       Z4, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y3, Y3
 	VPCOMPRESSD.Z Y3, K1, Y3
-	VMOVDQU32     Y3, (BX)(SI*4)
+	VMOVDQU32     Y3, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula24_loop_weighted
 
@@ -27689,14 +27511,15 @@ formula24_loop_weighted_done:
 	JMP finish
 
 formula17:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula17_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula17_loop_plain_done
+	JEQ   formula17_loop_plain_done
 
 formula17_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y4
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -27776,7 +27599,7 @@ formula17_loop_plain_axis0_false_next_direct:
 	VADDPD Z12, Z8, Z8
 	VMULPD Z9, Z9, Z9
 	VADDPD Z9, Z5, Z5
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula17_loop_plain_axis0_false
 
@@ -27807,10 +27630,10 @@ formula17_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z6, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -27819,10 +27642,10 @@ formula17_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z7, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z8, K1
@@ -27831,10 +27654,10 @@ formula17_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z8, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z5, K1
@@ -27843,13 +27666,13 @@ formula17_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y4, Y4
 	VPCOMPRESSD.Z Y4, K1, Y4
-	VMOVDQU32     Y4, (BX)(SI*4)
+	VMOVDQU32     Y4, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula17_loop_plain
 
@@ -27858,11 +27681,11 @@ formula17_loop_plain_done:
 
 formula17_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula17_loop_weighted_done
+	JEQ   formula17_loop_weighted_done
 
 formula17_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y3
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -27942,7 +27765,7 @@ formula17_loop_weighted_axis0_false_next_direct:
 	VADDPD Z11, Z7, Z7
 	VMULPD Z8, Z8, Z8
 	VADDPD Z8, Z4, Z4
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula17_loop_weighted_axis0_false
 
@@ -27975,10 +27798,10 @@ formula17_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z6, K1
@@ -27989,10 +27812,10 @@ formula17_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z6, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -28003,10 +27826,10 @@ formula17_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z7, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z4, K1
@@ -28017,13 +27840,13 @@ formula17_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z4, K1, Z4
-	VMOVUPD       Z4, (AX)(SI*8)
+	VMOVUPD       Z4, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y3, Y3
 	VPCOMPRESSD.Z Y3, K1, Y3
-	VMOVDQU32     Y3, (BX)(SI*4)
+	VMOVDQU32     Y3, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula17_loop_weighted
 
@@ -28031,14 +27854,15 @@ formula17_loop_weighted_done:
 	JMP finish
 
 formula5:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula5_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula5_loop_plain_done
+	JEQ   formula5_loop_plain_done
 
 formula5_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y4
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -28072,7 +27896,7 @@ formula5_loop_plain_axis0_false:
 	VADDPD       Z12, Z8, Z8
 	VANDPD       magnitude<>+0(SB), Z9, Z9
 	VADDPD       Z9, Z5, Z5
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula5_loop_plain_axis0_false
 
@@ -28099,10 +27923,10 @@ formula5_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z6, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -28111,10 +27935,10 @@ formula5_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z7, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z8, K1
@@ -28123,10 +27947,10 @@ formula5_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z8, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z5, K1
@@ -28135,13 +27959,13 @@ formula5_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y4, Y4
 	VPCOMPRESSD.Z Y4, K1, Y4
-	VMOVDQU32     Y4, (BX)(SI*4)
+	VMOVDQU32     Y4, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula5_loop_plain
 
@@ -28150,11 +27974,11 @@ formula5_loop_plain_done:
 
 formula5_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula5_loop_weighted_done
+	JEQ   formula5_loop_weighted_done
 
 formula5_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y3
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -28188,7 +28012,7 @@ formula5_loop_weighted_axis0_false:
 	VADDPD       Z11, Z7, Z7
 	VANDPD       magnitude<>+0(SB), Z8, Z8
 	VADDPD       Z8, Z4, Z4
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula5_loop_weighted_axis0_false
 
@@ -28217,10 +28041,10 @@ formula5_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z6, K1
@@ -28231,10 +28055,10 @@ formula5_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z6, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -28245,10 +28069,10 @@ formula5_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z7, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z4, K1
@@ -28259,13 +28083,13 @@ formula5_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z4, K1, Z4
-	VMOVUPD       Z4, (AX)(SI*8)
+	VMOVUPD       Z4, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y3, Y3
 	VPCOMPRESSD.Z Y3, K1, Y3
-	VMOVDQU32     Y3, (BX)(SI*4)
+	VMOVDQU32     Y3, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula5_loop_weighted
 
@@ -28273,14 +28097,15 @@ formula5_loop_weighted_done:
 	JMP finish
 
 formula21:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula21_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula21_loop_plain_done
+	JEQ   formula21_loop_plain_done
 
 formula21_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y4
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -28360,7 +28185,7 @@ formula21_loop_plain_axis0_false_next_direct:
 	VADDPD Z12, Z8, Z8
 	VANDPD magnitude<>+0(SB), Z9, Z9
 	VADDPD Z9, Z5, Z5
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula21_loop_plain_axis0_false
 
@@ -28387,10 +28212,10 @@ formula21_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z6, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -28399,10 +28224,10 @@ formula21_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z7, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z8, K1
@@ -28411,10 +28236,10 @@ formula21_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z8, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z5, K1
@@ -28423,13 +28248,13 @@ formula21_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y4, Y4
 	VPCOMPRESSD.Z Y4, K1, Y4
-	VMOVDQU32     Y4, (BX)(SI*4)
+	VMOVDQU32     Y4, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula21_loop_plain
 
@@ -28438,11 +28263,11 @@ formula21_loop_plain_done:
 
 formula21_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula21_loop_weighted_done
+	JEQ   formula21_loop_weighted_done
 
 formula21_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y3
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -28522,7 +28347,7 @@ formula21_loop_weighted_axis0_false_next_direct:
 	VADDPD Z11, Z7, Z7
 	VANDPD magnitude<>+0(SB), Z8, Z8
 	VADDPD Z8, Z4, Z4
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula21_loop_weighted_axis0_false
 
@@ -28551,10 +28376,10 @@ formula21_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z6, K1
@@ -28565,10 +28390,10 @@ formula21_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z6, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -28579,10 +28404,10 @@ formula21_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z7, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z4, K1
@@ -28593,13 +28418,13 @@ formula21_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z4, K1, Z4
-	VMOVUPD       Z4, (AX)(SI*8)
+	VMOVUPD       Z4, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y3, Y3
 	VPCOMPRESSD.Z Y3, K1, Y3
-	VMOVDQU32     Y3, (BX)(SI*4)
+	VMOVDQU32     Y3, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula21_loop_weighted
 
@@ -28607,14 +28432,15 @@ formula21_loop_weighted_done:
 	JMP finish
 
 formula9:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula9_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula9_loop_plain_done
+	JEQ   formula9_loop_plain_done
 
 formula9_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y4
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -28648,7 +28474,7 @@ formula9_loop_plain_axis0_false:
 	VMAXPD       Z12, Z8, Z8
 	VANDPD       magnitude<>+0(SB), Z9, Z9
 	VMAXPD       Z9, Z5, Z5
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula9_loop_plain_axis0_false
 
@@ -28675,10 +28501,10 @@ formula9_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z6, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -28687,10 +28513,10 @@ formula9_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z7, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z8, K1
@@ -28699,10 +28525,10 @@ formula9_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z8, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z5, K1
@@ -28711,13 +28537,13 @@ formula9_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y4, Y4
 	VPCOMPRESSD.Z Y4, K1, Y4
-	VMOVDQU32     Y4, (BX)(SI*4)
+	VMOVDQU32     Y4, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula9_loop_plain
 
@@ -28726,11 +28552,11 @@ formula9_loop_plain_done:
 
 formula9_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula9_loop_weighted_done
+	JEQ   formula9_loop_weighted_done
 
 formula9_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y3
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -28764,7 +28590,7 @@ formula9_loop_weighted_axis0_false:
 	VMAXPD       Z11, Z7, Z7
 	VANDPD       magnitude<>+0(SB), Z8, Z8
 	VMAXPD       Z8, Z4, Z4
-	INCQ         R13
+	ADDQ         $+1, R13
 	CMPQ         R13, DX
 	JLT          formula9_loop_weighted_axis0_false
 
@@ -28793,10 +28619,10 @@ formula9_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z6, K1
@@ -28807,10 +28633,10 @@ formula9_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z6, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -28821,10 +28647,10 @@ formula9_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z7, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z4, K1
@@ -28835,13 +28661,13 @@ formula9_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z4, K1, Z4
-	VMOVUPD       Z4, (AX)(SI*8)
+	VMOVUPD       Z4, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y3, Y3
 	VPCOMPRESSD.Z Y3, K1, Y3
-	VMOVDQU32     Y3, (BX)(SI*4)
+	VMOVDQU32     Y3, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula9_loop_weighted
 
@@ -28849,14 +28675,15 @@ formula9_loop_weighted_done:
 	JMP finish
 
 formula25:
-	CMPQ  32(DI), $0x00
+	MOVQ  32(DI), R10
+	TESTQ R10, R10
 	JNE   formula25_loop_with_weights
 	TESTQ R9, R9
-	JZ    formula25_loop_plain_done
+	JEQ   formula25_loop_plain_done
 
 formula25_loop_plain:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y4
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -28936,7 +28763,7 @@ formula25_loop_plain_axis0_false_next_direct:
 	VMAXPD Z12, Z8, Z8
 	VANDPD magnitude<>+0(SB), Z9, Z9
 	VMAXPD Z9, Z5, Z5
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula25_loop_plain_axis0_false
 
@@ -28963,10 +28790,10 @@ formula25_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z6, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -28975,10 +28802,10 @@ formula25_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z7, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z8, K1
@@ -28987,10 +28814,10 @@ formula25_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z8, K1, Z6
-	VMOVUPD       Z6, (AX)(SI*8)
+	VMOVUPD       Z6, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y4, Y6
 	VPCOMPRESSD.Z Y6, K1, Y6
-	VMOVDQU32     Y6, (BX)(SI*4)
+	VMOVDQU32     Y6, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
 	VCMPPD        $0x11, Z0, Z5, K1
@@ -28999,13 +28826,13 @@ formula25_loop_plain_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y4, Y4
 	VPCOMPRESSD.Z Y4, K1, Y4
-	VMOVDQU32     Y4, (BX)(SI*4)
+	VMOVDQU32     Y4, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula25_loop_plain
 
@@ -29014,11 +28841,11 @@ formula25_loop_plain_done:
 
 formula25_loop_with_weights:
 	TESTQ R9, R9
-	JZ    formula25_loop_weighted_done
+	JEQ   formula25_loop_weighted_done
 
 formula25_loop_weighted:
 	MOVLQSX      (R8), R10
-	IMUL3Q       $0x20, R10, R10
+	IMUL3Q       $+32, R10, R10
 	VPBROADCASTD R10, Y3
 	MOVQ         24(DI), R11
 	MOVQ         (DI), R12
@@ -29098,7 +28925,7 @@ formula25_loop_weighted_axis0_false_next_direct:
 	VMAXPD Z11, Z7, Z7
 	VANDPD magnitude<>+0(SB), Z8, Z8
 	VMAXPD Z8, Z4, Z4
-	INCQ   R13
+	ADDQ   $+1, R13
 	CMPQ   R13, DX
 	JLT    formula25_loop_weighted_axis0_false
 
@@ -29127,10 +28954,10 @@ formula25_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z5, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+0(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z6, K1
@@ -29141,10 +28968,10 @@ formula25_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z6, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+32(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z7, K1
@@ -29155,10 +28982,10 @@ formula25_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VCOMPRESSPD.Z Z7, K1, Z5
-	VMOVUPD       Z5, (AX)(SI*8)
+	VMOVUPD       Z5, (BX)(SI*8)
 	VPADDD        counting<>+64(SB), Y3, Y5
 	VPCOMPRESSD.Z Y5, K1, Y5
-	VMOVDQU32     Y5, (BX)(SI*4)
+	VMOVDQU32     Y5, (AX)(SI*4)
 	POPCNTQ       R11, R11
 	ADDQ          R11, SI
 	VCMPPD        $0x11, Z0, Z4, K1
@@ -29169,13 +28996,13 @@ formula25_loop_weighted_axis0_false_done:
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R10
 	VCOMPRESSPD.Z Z4, K1, Z4
-	VMOVUPD       Z4, (AX)(SI*8)
+	VMOVUPD       Z4, (BX)(SI*8)
 	VPADDD        counting<>+96(SB), Y3, Y3
 	VPCOMPRESSD.Z Y3, K1, Y3
-	VMOVDQU32     Y3, (BX)(SI*4)
+	VMOVDQU32     Y3, (AX)(SI*4)
 	POPCNTQ       R10, R10
 	ADDQ          R10, SI
-	ADDQ          $0x04, R8
+	ADDQ          $+4, R8
 	DECQ          R9
 	JNZ           formula25_loop_weighted
 
@@ -29193,7 +29020,7 @@ finish:
 	RET
 
 // func weighLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, CMOV
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
 TEXT ·weighLeavesAVX512(SB), NOSPLIT, $0-48
 	MOVQ         p+0(FP), AX
 	MOVQ         (AX), CX
@@ -29210,45 +29037,49 @@ TEXT ·weighLeavesAVX512(SB), NOSPLIT, $0-48
 	MOVQ         40(DI), R8
 	MOVQ         48(DI), R9
 	LEAQ         (R8)(R9*4), R8
-	LEAQ         16(R8), R9
-	CMPQ         64(DI), $0x00
-	CMOVQNE      R9, R8
-	TESTQ        R8, R8
-	JZ           formula0
-	CMPQ         R8, $0x01
-	JEQ          formula1
-	CMPQ         R8, $0x02
-	JEQ          formula2
-	CMPQ         R8, $0x10
-	JEQ          formula16
-	CMPQ         R8, $0x04
-	JEQ          formula4
-	CMPQ         R8, $0x14
-	JEQ          formula20
-	CMPQ         R8, $0x08
-	JEQ          formula8
-	CMPQ         R8, $0x18
-	JEQ          formula24
-	CMPQ         R8, $0x11
-	JEQ          formula17
-	CMPQ         R8, $0x05
-	JEQ          formula5
-	CMPQ         R8, $0x15
-	JEQ          formula21
-	CMPQ         R8, $0x09
-	JEQ          formula9
-	CMPQ         R8, $0x19
-	JEQ          formula25
+	MOVQ         64(DI), DI
+	TESTQ        DI, DI
+	JEQ          open_space
+	ADDQ         $+16, R8
+
+open_space:
+	TESTQ R8, R8
+	JEQ   formula0
+	CMPQ  R8, $+1
+	JEQ   formula1
+	CMPQ  R8, $+2
+	JEQ   formula2
+	CMPQ  R8, $+16
+	JEQ   formula16
+	CMPQ  R8, $+4
+	JEQ   formula4
+	CMPQ  R8, $+20
+	JEQ   formula20
+	CMPQ  R8, $+8
+	JEQ   formula8
+	CMPQ  R8, $+24
+	JEQ   formula24
+	CMPQ  R8, $+17
+	JEQ   formula17
+	CMPQ  R8, $+5
+	JEQ   formula5
+	CMPQ  R8, $+21
+	JEQ   formula21
+	CMPQ  R8, $+9
+	JEQ   formula9
+	CMPQ  R8, $+25
+	JEQ   formula25
 
 formula0:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula0_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula0_loop_plain_done
+	JEQ   formula0_loop_plain_done
 
 formula0_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -29281,7 +29112,7 @@ formula0_loop_plain_axis0_false:
 	VADDPD       Z12, Z8, Z8
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z5, Z5
-	INCQ         DI
+	ADDQ         $+1, DI
 	CMPQ         DI, DX
 	JLT          formula0_loop_plain_axis0_false
 
@@ -29302,7 +29133,7 @@ formula0_loop_plain_axis0_false_done:
 	VADDPD Z4, Z2, K1, Z2
 	VCMPPD $0x12, Z1, Z5, K1
 	VADDPD Z4, Z3, K1, Z3
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula0_loop_plain
 
@@ -29311,11 +29142,11 @@ formula0_loop_plain_done:
 
 formula0_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula0_loop_weighted_done
+	JEQ   formula0_loop_weighted_done
 
 formula0_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -29348,7 +29179,7 @@ formula0_loop_weighted_axis0_false:
 	VADDPD       Z11, Z7, Z7
 	VMULPD       Z8, Z8, Z8
 	VADDPD       Z8, Z4, Z4
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula0_loop_weighted_axis0_false
 
@@ -29381,7 +29212,7 @@ formula0_loop_weighted_axis0_false_done:
 	VCMPPD  $0x12, Z1, Z4, K1
 	VMOVUPD 192(R8)(DI*8), Z4
 	VADDPD  Z4, Z3, K1, Z3
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula0_loop_weighted
 
@@ -29389,14 +29220,15 @@ formula0_loop_weighted_done:
 	JMP finish
 
 formula1:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula1_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula1_loop_plain_done
+	JEQ   formula1_loop_plain_done
 
 formula1_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -29429,7 +29261,7 @@ formula1_loop_plain_axis0_false:
 	VADDPD       Z12, Z8, Z8
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z5, Z5
-	INCQ         DI
+	ADDQ         $+1, DI
 	CMPQ         DI, DX
 	JLT          formula1_loop_plain_axis0_false
 
@@ -29470,7 +29302,7 @@ formula1_loop_plain_axis0_false_done:
 	VADDPD  Z4, Z2, K1, Z2
 	VCMPPD  $0x12, Z1, Z5, K1
 	VADDPD  Z4, Z3, K1, Z3
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula1_loop_plain
 
@@ -29479,11 +29311,11 @@ formula1_loop_plain_done:
 
 formula1_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula1_loop_weighted_done
+	JEQ   formula1_loop_weighted_done
 
 formula1_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -29516,7 +29348,7 @@ formula1_loop_weighted_axis0_false:
 	VADDPD       Z11, Z7, Z7
 	VMULPD       Z8, Z8, Z8
 	VADDPD       Z8, Z4, Z4
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula1_loop_weighted_axis0_false
 
@@ -29569,7 +29401,7 @@ formula1_loop_weighted_axis0_false_done:
 	VCMPPD  $0x12, Z1, Z4, K1
 	VMOVUPD 192(R8)(DI*8), Z4
 	VADDPD  Z4, Z3, K1, Z3
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula1_loop_weighted
 
@@ -29577,14 +29409,15 @@ formula1_loop_weighted_done:
 	JMP finish
 
 formula2:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula2_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula2_loop_plain_done
+	JEQ   formula2_loop_plain_done
 
 formula2_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -29607,7 +29440,7 @@ formula2_loop_plain_axis0_false:
 	VADDPD       Z8, Z6, Z6
 	VMULPD       Z7, Z7, Z7
 	VADDPD       Z7, Z5, Z5
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_plain_axis0_false
 
@@ -29633,7 +29466,7 @@ formula2_loop_plain_axis0_true:
 	VADDPD       Z10, Z8, Z8
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z7, Z7
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_plain_axis0_true
 
@@ -29684,7 +29517,7 @@ formula2_loop_plain_axis16_false:
 	VADDPD       Z8, Z6, Z6
 	VMULPD       Z7, Z7, Z7
 	VADDPD       Z7, Z5, Z5
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_plain_axis16_false
 
@@ -29710,7 +29543,7 @@ formula2_loop_plain_axis16_true:
 	VADDPD       Z10, Z8, Z8
 	VMULPD       Z9, Z9, Z9
 	VADDPD       Z9, Z7, Z7
-	INCQ         DI
+	ADDQ         $+1, DI
 	CMPQ         DI, DX
 	JLT          formula2_loop_plain_axis16_true
 
@@ -29739,7 +29572,7 @@ formula2_loop_plain_axis16_true_done:
 	VADDPD  Z4, Z2, K1, Z2
 	VCMPPD  $0x12, Z1, Z5, K1
 	VADDPD  Z4, Z3, K1, Z3
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula2_loop_plain
 
@@ -29748,11 +29581,11 @@ formula2_loop_plain_done:
 
 formula2_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula2_loop_weighted_done
+	JEQ   formula2_loop_weighted_done
 
 formula2_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -29775,7 +29608,7 @@ formula2_loop_weighted_axis0_false:
 	VADDPD       Z7, Z5, Z5
 	VMULPD       Z6, Z6, Z6
 	VADDPD       Z6, Z4, Z4
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_weighted_axis0_false
 
@@ -29801,7 +29634,7 @@ formula2_loop_weighted_axis0_true:
 	VADDPD       Z9, Z7, Z7
 	VMULPD       Z8, Z8, Z8
 	VADDPD       Z8, Z6, Z6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_weighted_axis0_true
 
@@ -29858,7 +29691,7 @@ formula2_loop_weighted_axis16_false:
 	VADDPD       Z7, Z5, Z5
 	VMULPD       Z6, Z6, Z6
 	VADDPD       Z6, Z4, Z4
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_weighted_axis16_false
 
@@ -29884,7 +29717,7 @@ formula2_loop_weighted_axis16_true:
 	VADDPD       Z9, Z7, Z7
 	VMULPD       Z8, Z8, Z8
 	VADDPD       Z8, Z6, Z6
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula2_loop_weighted_axis16_true
 
@@ -29919,7 +29752,7 @@ formula2_loop_weighted_axis16_true_done:
 	VCMPPD  $0x12, Z1, Z4, K1
 	VMOVUPD 192(R8)(DI*8), Z4
 	VADDPD  Z4, Z3, K1, Z3
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula2_loop_weighted
 
@@ -29927,14 +29760,15 @@ formula2_loop_weighted_done:
 	JMP finish
 
 formula16:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula16_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula16_loop_plain_done
+	JEQ   formula16_loop_plain_done
 
 formula16_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -30013,7 +29847,7 @@ formula16_loop_plain_axis0_false_next_direct:
 	VADDPD Z12, Z8, Z8
 	VMULPD Z9, Z9, Z9
 	VADDPD Z9, Z5, Z5
-	INCQ   DI
+	ADDQ   $+1, DI
 	CMPQ   DI, DX
 	JLT    formula16_loop_plain_axis0_false
 
@@ -30034,7 +29868,7 @@ formula16_loop_plain_axis0_false_done:
 	VADDPD Z4, Z2, K1, Z2
 	VCMPPD $0x12, Z1, Z5, K1
 	VADDPD Z4, Z3, K1, Z3
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula16_loop_plain
 
@@ -30043,11 +29877,11 @@ formula16_loop_plain_done:
 
 formula16_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula16_loop_weighted_done
+	JEQ   formula16_loop_weighted_done
 
 formula16_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -30126,7 +29960,7 @@ formula16_loop_weighted_axis0_false_next_direct:
 	VADDPD Z11, Z7, Z7
 	VMULPD Z8, Z8, Z8
 	VADDPD Z8, Z4, Z4
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula16_loop_weighted_axis0_false
 
@@ -30159,7 +29993,7 @@ formula16_loop_weighted_axis0_false_done:
 	VCMPPD  $0x12, Z1, Z4, K1
 	VMOVUPD 192(R8)(DI*8), Z4
 	VADDPD  Z4, Z3, K1, Z3
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula16_loop_weighted
 
@@ -30167,14 +30001,15 @@ formula16_loop_weighted_done:
 	JMP finish
 
 formula4:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula4_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula4_loop_plain_done
+	JEQ   formula4_loop_plain_done
 
 formula4_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -30207,7 +30042,7 @@ formula4_loop_plain_axis0_false:
 	VADDPD       Z12, Z8, Z8
 	VANDPD       magnitude<>+0(SB), Z9, Z9
 	VADDPD       Z9, Z5, Z5
-	INCQ         DI
+	ADDQ         $+1, DI
 	CMPQ         DI, DX
 	JLT          formula4_loop_plain_axis0_false
 
@@ -30232,7 +30067,7 @@ formula4_loop_plain_axis0_false_done:
 	VADDPD Z4, Z2, K1, Z2
 	VCMPPD $0x12, Z1, Z5, K1
 	VADDPD Z4, Z3, K1, Z3
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula4_loop_plain
 
@@ -30241,11 +30076,11 @@ formula4_loop_plain_done:
 
 formula4_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula4_loop_weighted_done
+	JEQ   formula4_loop_weighted_done
 
 formula4_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -30278,7 +30113,7 @@ formula4_loop_weighted_axis0_false:
 	VADDPD       Z11, Z7, Z7
 	VANDPD       magnitude<>+0(SB), Z8, Z8
 	VADDPD       Z8, Z4, Z4
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula4_loop_weighted_axis0_false
 
@@ -30315,7 +30150,7 @@ formula4_loop_weighted_axis0_false_done:
 	VCMPPD  $0x12, Z1, Z4, K1
 	VMOVUPD 192(R8)(DI*8), Z4
 	VADDPD  Z4, Z3, K1, Z3
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula4_loop_weighted
 
@@ -30323,14 +30158,15 @@ formula4_loop_weighted_done:
 	JMP finish
 
 formula20:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula20_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula20_loop_plain_done
+	JEQ   formula20_loop_plain_done
 
 formula20_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -30409,7 +30245,7 @@ formula20_loop_plain_axis0_false_next_direct:
 	VADDPD Z12, Z8, Z8
 	VANDPD magnitude<>+0(SB), Z9, Z9
 	VADDPD Z9, Z5, Z5
-	INCQ   DI
+	ADDQ   $+1, DI
 	CMPQ   DI, DX
 	JLT    formula20_loop_plain_axis0_false
 
@@ -30434,7 +30270,7 @@ formula20_loop_plain_axis0_false_done:
 	VADDPD Z4, Z2, K1, Z2
 	VCMPPD $0x12, Z1, Z5, K1
 	VADDPD Z4, Z3, K1, Z3
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula20_loop_plain
 
@@ -30443,11 +30279,11 @@ formula20_loop_plain_done:
 
 formula20_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula20_loop_weighted_done
+	JEQ   formula20_loop_weighted_done
 
 formula20_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -30526,7 +30362,7 @@ formula20_loop_weighted_axis0_false_next_direct:
 	VADDPD Z11, Z7, Z7
 	VANDPD magnitude<>+0(SB), Z8, Z8
 	VADDPD Z8, Z4, Z4
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula20_loop_weighted_axis0_false
 
@@ -30563,7 +30399,7 @@ formula20_loop_weighted_axis0_false_done:
 	VCMPPD  $0x12, Z1, Z4, K1
 	VMOVUPD 192(R8)(DI*8), Z4
 	VADDPD  Z4, Z3, K1, Z3
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula20_loop_weighted
 
@@ -30571,14 +30407,15 @@ formula20_loop_weighted_done:
 	JMP finish
 
 formula8:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula8_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula8_loop_plain_done
+	JEQ   formula8_loop_plain_done
 
 formula8_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -30611,7 +30448,7 @@ formula8_loop_plain_axis0_false:
 	VMAXPD       Z12, Z8, Z8
 	VANDPD       magnitude<>+0(SB), Z9, Z9
 	VMAXPD       Z9, Z5, Z5
-	INCQ         DI
+	ADDQ         $+1, DI
 	CMPQ         DI, DX
 	JLT          formula8_loop_plain_axis0_false
 
@@ -30636,7 +30473,7 @@ formula8_loop_plain_axis0_false_done:
 	VADDPD Z4, Z2, K1, Z2
 	VCMPPD $0x12, Z1, Z5, K1
 	VADDPD Z4, Z3, K1, Z3
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula8_loop_plain
 
@@ -30645,11 +30482,11 @@ formula8_loop_plain_done:
 
 formula8_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula8_loop_weighted_done
+	JEQ   formula8_loop_weighted_done
 
 formula8_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -30682,7 +30519,7 @@ formula8_loop_weighted_axis0_false:
 	VMAXPD       Z11, Z7, Z7
 	VANDPD       magnitude<>+0(SB), Z8, Z8
 	VMAXPD       Z8, Z4, Z4
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula8_loop_weighted_axis0_false
 
@@ -30719,7 +30556,7 @@ formula8_loop_weighted_axis0_false_done:
 	VCMPPD  $0x12, Z1, Z4, K1
 	VMOVUPD 192(R8)(DI*8), Z4
 	VADDPD  Z4, Z3, K1, Z3
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula8_loop_weighted
 
@@ -30727,14 +30564,15 @@ formula8_loop_weighted_done:
 	JMP finish
 
 formula24:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula24_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula24_loop_plain_done
+	JEQ   formula24_loop_plain_done
 
 formula24_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -30813,7 +30651,7 @@ formula24_loop_plain_axis0_false_next_direct:
 	VMAXPD Z12, Z8, Z8
 	VANDPD magnitude<>+0(SB), Z9, Z9
 	VMAXPD Z9, Z5, Z5
-	INCQ   DI
+	ADDQ   $+1, DI
 	CMPQ   DI, DX
 	JLT    formula24_loop_plain_axis0_false
 
@@ -30838,7 +30676,7 @@ formula24_loop_plain_axis0_false_done:
 	VADDPD Z4, Z2, K1, Z2
 	VCMPPD $0x12, Z1, Z5, K1
 	VADDPD Z4, Z3, K1, Z3
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula24_loop_plain
 
@@ -30847,11 +30685,11 @@ formula24_loop_plain_done:
 
 formula24_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula24_loop_weighted_done
+	JEQ   formula24_loop_weighted_done
 
 formula24_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -30930,7 +30768,7 @@ formula24_loop_weighted_axis0_false_next_direct:
 	VMAXPD Z11, Z7, Z7
 	VANDPD magnitude<>+0(SB), Z8, Z8
 	VMAXPD Z8, Z4, Z4
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula24_loop_weighted_axis0_false
 
@@ -30967,7 +30805,7 @@ formula24_loop_weighted_axis0_false_done:
 	VCMPPD  $0x12, Z1, Z4, K1
 	VMOVUPD 192(R8)(DI*8), Z4
 	VADDPD  Z4, Z3, K1, Z3
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula24_loop_weighted
 
@@ -30975,14 +30813,15 @@ formula24_loop_weighted_done:
 	JMP finish
 
 formula17:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula17_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula17_loop_plain_done
+	JEQ   formula17_loop_plain_done
 
 formula17_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -31061,7 +30900,7 @@ formula17_loop_plain_axis0_false_next_direct:
 	VADDPD Z12, Z8, Z8
 	VMULPD Z9, Z9, Z9
 	VADDPD Z9, Z5, Z5
-	INCQ   DI
+	ADDQ   $+1, DI
 	CMPQ   DI, DX
 	JLT    formula17_loop_plain_axis0_false
 
@@ -31102,7 +30941,7 @@ formula17_loop_plain_axis0_false_done:
 	VADDPD  Z4, Z2, K1, Z2
 	VCMPPD  $0x12, Z1, Z5, K1
 	VADDPD  Z4, Z3, K1, Z3
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula17_loop_plain
 
@@ -31111,11 +30950,11 @@ formula17_loop_plain_done:
 
 formula17_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula17_loop_weighted_done
+	JEQ   formula17_loop_weighted_done
 
 formula17_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -31194,7 +31033,7 @@ formula17_loop_weighted_axis0_false_next_direct:
 	VADDPD Z11, Z7, Z7
 	VMULPD Z8, Z8, Z8
 	VADDPD Z8, Z4, Z4
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula17_loop_weighted_axis0_false
 
@@ -31247,7 +31086,7 @@ formula17_loop_weighted_axis0_false_done:
 	VCMPPD  $0x12, Z1, Z4, K1
 	VMOVUPD 192(R8)(DI*8), Z4
 	VADDPD  Z4, Z3, K1, Z3
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula17_loop_weighted
 
@@ -31255,14 +31094,15 @@ formula17_loop_weighted_done:
 	JMP finish
 
 formula5:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula5_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula5_loop_plain_done
+	JEQ   formula5_loop_plain_done
 
 formula5_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -31295,7 +31135,7 @@ formula5_loop_plain_axis0_false:
 	VADDPD       Z12, Z8, Z8
 	VANDPD       magnitude<>+0(SB), Z9, Z9
 	VADDPD       Z9, Z5, Z5
-	INCQ         DI
+	ADDQ         $+1, DI
 	CMPQ         DI, DX
 	JLT          formula5_loop_plain_axis0_false
 
@@ -31332,7 +31172,7 @@ formula5_loop_plain_axis0_false_done:
 	VADDPD Z4, Z2, K1, Z2
 	VCMPPD $0x12, Z1, Z5, K1
 	VADDPD Z4, Z3, K1, Z3
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula5_loop_plain
 
@@ -31341,11 +31181,11 @@ formula5_loop_plain_done:
 
 formula5_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula5_loop_weighted_done
+	JEQ   formula5_loop_weighted_done
 
 formula5_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -31378,7 +31218,7 @@ formula5_loop_weighted_axis0_false:
 	VADDPD       Z11, Z7, Z7
 	VANDPD       magnitude<>+0(SB), Z8, Z8
 	VADDPD       Z8, Z4, Z4
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula5_loop_weighted_axis0_false
 
@@ -31427,7 +31267,7 @@ formula5_loop_weighted_axis0_false_done:
 	VCMPPD  $0x12, Z1, Z4, K1
 	VMOVUPD 192(R8)(DI*8), Z4
 	VADDPD  Z4, Z3, K1, Z3
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula5_loop_weighted
 
@@ -31435,14 +31275,15 @@ formula5_loop_weighted_done:
 	JMP finish
 
 formula21:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula21_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula21_loop_plain_done
+	JEQ   formula21_loop_plain_done
 
 formula21_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -31521,7 +31362,7 @@ formula21_loop_plain_axis0_false_next_direct:
 	VADDPD Z12, Z8, Z8
 	VANDPD magnitude<>+0(SB), Z9, Z9
 	VADDPD Z9, Z5, Z5
-	INCQ   DI
+	ADDQ   $+1, DI
 	CMPQ   DI, DX
 	JLT    formula21_loop_plain_axis0_false
 
@@ -31558,7 +31399,7 @@ formula21_loop_plain_axis0_false_done:
 	VADDPD Z4, Z2, K1, Z2
 	VCMPPD $0x12, Z1, Z5, K1
 	VADDPD Z4, Z3, K1, Z3
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula21_loop_plain
 
@@ -31567,11 +31408,11 @@ formula21_loop_plain_done:
 
 formula21_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula21_loop_weighted_done
+	JEQ   formula21_loop_weighted_done
 
 formula21_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -31650,7 +31491,7 @@ formula21_loop_weighted_axis0_false_next_direct:
 	VADDPD Z11, Z7, Z7
 	VANDPD magnitude<>+0(SB), Z8, Z8
 	VADDPD Z8, Z4, Z4
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula21_loop_weighted_axis0_false
 
@@ -31699,7 +31540,7 @@ formula21_loop_weighted_axis0_false_done:
 	VCMPPD  $0x12, Z1, Z4, K1
 	VMOVUPD 192(R8)(DI*8), Z4
 	VADDPD  Z4, Z3, K1, Z3
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula21_loop_weighted
 
@@ -31707,14 +31548,15 @@ formula21_loop_weighted_done:
 	JMP finish
 
 formula9:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula9_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula9_loop_plain_done
+	JEQ   formula9_loop_plain_done
 
 formula9_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -31747,7 +31589,7 @@ formula9_loop_plain_axis0_false:
 	VMAXPD       Z12, Z8, Z8
 	VANDPD       magnitude<>+0(SB), Z9, Z9
 	VMAXPD       Z9, Z5, Z5
-	INCQ         DI
+	ADDQ         $+1, DI
 	CMPQ         DI, DX
 	JLT          formula9_loop_plain_axis0_false
 
@@ -31784,7 +31626,7 @@ formula9_loop_plain_axis0_false_done:
 	VADDPD Z4, Z2, K1, Z2
 	VCMPPD $0x12, Z1, Z5, K1
 	VADDPD Z4, Z3, K1, Z3
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula9_loop_plain
 
@@ -31793,11 +31635,11 @@ formula9_loop_plain_done:
 
 formula9_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula9_loop_weighted_done
+	JEQ   formula9_loop_weighted_done
 
 formula9_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -31830,7 +31672,7 @@ formula9_loop_weighted_axis0_false:
 	VMAXPD       Z11, Z7, Z7
 	VANDPD       magnitude<>+0(SB), Z8, Z8
 	VMAXPD       Z8, Z4, Z4
-	INCQ         R10
+	ADDQ         $+1, R10
 	CMPQ         R10, DX
 	JLT          formula9_loop_weighted_axis0_false
 
@@ -31879,7 +31721,7 @@ formula9_loop_weighted_axis0_false_done:
 	VCMPPD  $0x12, Z1, Z4, K1
 	VMOVUPD 192(R8)(DI*8), Z4
 	VADDPD  Z4, Z3, K1, Z3
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula9_loop_weighted
 
@@ -31887,14 +31729,15 @@ formula9_loop_weighted_done:
 	JMP finish
 
 formula25:
-	CMPQ  32(AX), $0x00
+	MOVQ  32(AX), DI
+	TESTQ DI, DI
 	JNE   formula25_loop_with_weights
 	TESTQ SI, SI
-	JZ    formula25_loop_plain_done
+	JEQ   formula25_loop_plain_done
 
 formula25_loop_plain:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -31973,7 +31816,7 @@ formula25_loop_plain_axis0_false_next_direct:
 	VMAXPD Z12, Z8, Z8
 	VANDPD magnitude<>+0(SB), Z9, Z9
 	VMAXPD Z9, Z5, Z5
-	INCQ   DI
+	ADDQ   $+1, DI
 	CMPQ   DI, DX
 	JLT    formula25_loop_plain_axis0_false
 
@@ -32010,7 +31853,7 @@ formula25_loop_plain_axis0_false_done:
 	VADDPD Z4, Z2, K1, Z2
 	VCMPPD $0x12, Z1, Z5, K1
 	VADDPD Z4, Z3, K1, Z3
-	ADDQ   $0x04, BX
+	ADDQ   $+4, BX
 	DECQ   SI
 	JNZ    formula25_loop_plain
 
@@ -32019,11 +31862,11 @@ formula25_loop_plain_done:
 
 formula25_loop_with_weights:
 	TESTQ SI, SI
-	JZ    formula25_loop_weighted_done
+	JEQ   formula25_loop_weighted_done
 
 formula25_loop_weighted:
 	MOVLQSX      (BX), DI
-	IMUL3Q       $0x20, DI, DI
+	IMUL3Q       $+32, DI, DI
 	MOVQ         24(AX), R8
 	MOVQ         (AX), R9
 	LEAQ         (R9)(DI*8), R9
@@ -32102,7 +31945,7 @@ formula25_loop_weighted_axis0_false_next_direct:
 	VMAXPD Z11, Z7, Z7
 	VANDPD magnitude<>+0(SB), Z8, Z8
 	VMAXPD Z8, Z4, Z4
-	INCQ   R10
+	ADDQ   $+1, R10
 	CMPQ   R10, DX
 	JLT    formula25_loop_weighted_axis0_false
 
@@ -32151,7 +31994,7 @@ formula25_loop_weighted_axis0_false_done:
 	VCMPPD  $0x12, Z1, Z4, K1
 	VMOVUPD 192(R8)(DI*8), Z4
 	VADDPD  Z4, Z3, K1, Z3
-	ADDQ    $0x04, BX
+	ADDQ    $+4, BX
 	DECQ    SI
 	JNZ     formula25_loop_weighted
 
@@ -32171,6 +32014,128 @@ finish:
 	VUNPCKHPD     X1, X1, X0
 	VADDPD        X1, X0, X0
 	VMOVSD        X0, atMost+40(FP)
+	VZEROUPPER
+	RET
+
+// func rankAllAVX512(keys *float64, count int, lo float64, scale float64, codes *int32, ranks *int32)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL
+TEXT ·rankAllAVX512(SB), NOSPLIT, $0-48
+	MOVQ         count+8(FP), AX
+	MOVQ         codes+32(FP), CX
+	TESTQ        AX, AX
+	JEQ          done
+	VMOVSD       lo+16(FP), X0
+	VBROADCASTSD X0, Z0
+	VMOVSD       scale+24(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVQ         keys+0(FP), DX
+	XORL         BX, BX
+
+code:
+	VMOVUPD      (DX)(BX*8), Z2
+	VSUBPD       Z0, Z2, Z2
+	VMULPD       Z1, Z2, Z2
+	VPBROADCASTD BX, Y3
+	VPADDD       counting<>+0(SB), Y3, Y3
+	VCVTTPD2DQ   Z2, Y2
+	VPSLLD       $0x06, Y2, Y2
+	VPOR         Y3, Y2, Y2
+	VMOVDQU      Y2, (CX)(BX*4)
+	ADDQ         $+8, BX
+	CMPQ         BX, AX
+	JLT          code
+	MOVQ         ranks+40(FP), DX
+	CMPQ         AX, $+16
+	JGT          vectors1_skip
+	VPBROADCASTD magnitude<>+0(SB), Z0
+	VMOVUPD      (CX), Z1
+	VXORPD       Z2, Z2, Z2
+
+vectors1:
+	VPBROADCASTD -4(CX)(AX*4), Z3
+	VPCMPGTD     Z3, Z1, K1
+	VPSUBD       Z0, Z2, K1, Z2
+	DECQ         AX
+	JNZ          vectors1
+	VMOVUPD      Z2, (DX)
+	JMP          done
+
+vectors1_skip:
+	CMPQ         AX, $+32
+	JGT          vectors2_skip
+	VPBROADCASTD magnitude<>+0(SB), Z0
+	VMOVUPD      (CX), Z1
+	VXORPD       Z2, Z2, Z2
+	VMOVUPD      64(CX), Z3
+	VXORPD       Z4, Z4, Z4
+
+vectors2:
+	VPBROADCASTD -4(CX)(AX*4), Z5
+	VPCMPGTD     Z5, Z1, K1
+	VPSUBD       Z0, Z2, K1, Z2
+	VPCMPGTD     Z5, Z3, K1
+	VPSUBD       Z0, Z4, K1, Z4
+	DECQ         AX
+	JNZ          vectors2
+	VMOVUPD      Z2, (DX)
+	VMOVUPD      Z4, 64(DX)
+	JMP          done
+
+vectors2_skip:
+	CMPQ         AX, $+48
+	JGT          vectors3_skip
+	VPBROADCASTD magnitude<>+0(SB), Z0
+	VMOVUPD      (CX), Z1
+	VXORPD       Z2, Z2, Z2
+	VMOVUPD      64(CX), Z3
+	VXORPD       Z4, Z4, Z4
+	VMOVUPD      128(CX), Z5
+	VXORPD       Z6, Z6, Z6
+
+vectors3:
+	VPBROADCASTD -4(CX)(AX*4), Z7
+	VPCMPGTD     Z7, Z1, K1
+	VPSUBD       Z0, Z2, K1, Z2
+	VPCMPGTD     Z7, Z3, K1
+	VPSUBD       Z0, Z4, K1, Z4
+	VPCMPGTD     Z7, Z5, K1
+	VPSUBD       Z0, Z6, K1, Z6
+	DECQ         AX
+	JNZ          vectors3
+	VMOVUPD      Z2, (DX)
+	VMOVUPD      Z4, 64(DX)
+	VMOVUPD      Z6, 128(DX)
+	JMP          done
+
+vectors3_skip:
+	VPBROADCASTD magnitude<>+0(SB), Z0
+	VMOVUPD      (CX), Z1
+	VXORPD       Z2, Z2, Z2
+	VMOVUPD      64(CX), Z3
+	VXORPD       Z4, Z4, Z4
+	VMOVUPD      128(CX), Z5
+	VXORPD       Z6, Z6, Z6
+	VMOVUPD      192(CX), Z7
+	VXORPD       Z8, Z8, Z8
+
+vectors4:
+	VPBROADCASTD -4(CX)(AX*4), Z9
+	VPCMPGTD     Z9, Z1, K1
+	VPSUBD       Z0, Z2, K1, Z2
+	VPCMPGTD     Z9, Z3, K1
+	VPSUBD       Z0, Z4, K1, Z4
+	VPCMPGTD     Z9, Z5, K1
+	VPSUBD       Z0, Z6, K1, Z6
+	VPCMPGTD     Z9, Z7, K1
+	VPSUBD       Z0, Z8, K1, Z8
+	DECQ         AX
+	JNZ          vectors4
+	VMOVUPD      Z2, (DX)
+	VMOVUPD      Z4, 64(DX)
+	VMOVUPD      Z6, 128(DX)
+	VMOVUPD      Z8, 192(DX)
+
+done:
 	VZEROUPPER
 	RET
 
@@ -32600,128 +32565,6 @@ vectors4:
 	VUNPCKHPD     X0, X0, X1
 	VMAXPD        X0, X1, X1
 	VMOVSD        X1, key+24(FP)
-	VZEROUPPER
-	RET
-
-// func rankAllAVX512(keys *float64, count int, lo float64, scale float64, codes *int32, ranks *int32)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL
-TEXT ·rankAllAVX512(SB), NOSPLIT, $0-48
-	MOVQ         count+8(FP), AX
-	MOVQ         codes+32(FP), CX
-	TESTQ        AX, AX
-	JZ           done
-	VMOVSD       lo+16(FP), X0
-	VBROADCASTSD X0, Z0
-	VMOVSD       scale+24(FP), X1
-	VBROADCASTSD X1, Z1
-	MOVQ         keys+0(FP), DX
-	XORL         BX, BX
-
-code:
-	VMOVUPD      (DX)(BX*8), Z2
-	VSUBPD       Z0, Z2, Z2
-	VMULPD       Z1, Z2, Z2
-	VPBROADCASTD BX, Y3
-	VPADDD       counting<>+0(SB), Y3, Y3
-	VCVTTPD2DQ   Z2, Y2
-	VPSLLD       $0x06, Y2, Y2
-	VPOR         Y3, Y2, Y2
-	VMOVDQU      Y2, (CX)(BX*4)
-	ADDQ         $0x08, BX
-	CMPQ         BX, AX
-	JLT          code
-	MOVQ         ranks+40(FP), DX
-	CMPQ         AX, $0x10
-	JGT          vectors1_skip
-	VPBROADCASTD magnitude<>+0(SB), Z0
-	VMOVUPD      (CX), Z1
-	VXORPD       Z2, Z2, Z2
-
-vectors1:
-	VPBROADCASTD -4(CX)(AX*4), Z3
-	VPCMPGTD     Z3, Z1, K1
-	VPSUBD       Z0, Z2, K1, Z2
-	DECQ         AX
-	JNZ          vectors1
-	VMOVUPD      Z2, (DX)
-	JMP          done
-
-vectors1_skip:
-	CMPQ         AX, $0x20
-	JGT          vectors2_skip
-	VPBROADCASTD magnitude<>+0(SB), Z0
-	VMOVUPD      (CX), Z1
-	VXORPD       Z2, Z2, Z2
-	VMOVUPD      64(CX), Z3
-	VXORPD       Z4, Z4, Z4
-
-vectors2:
-	VPBROADCASTD -4(CX)(AX*4), Z5
-	VPCMPGTD     Z5, Z1, K1
-	VPSUBD       Z0, Z2, K1, Z2
-	VPCMPGTD     Z5, Z3, K1
-	VPSUBD       Z0, Z4, K1, Z4
-	DECQ         AX
-	JNZ          vectors2
-	VMOVUPD      Z2, (DX)
-	VMOVUPD      Z4, 64(DX)
-	JMP          done
-
-vectors2_skip:
-	CMPQ         AX, $0x30
-	JGT          vectors3_skip
-	VPBROADCASTD magnitude<>+0(SB), Z0
-	VMOVUPD      (CX), Z1
-	VXORPD       Z2, Z2, Z2
-	VMOVUPD      64(CX), Z3
-	VXORPD       Z4, Z4, Z4
-	VMOVUPD      128(CX), Z5
-	VXORPD       Z6, Z6, Z6
-
-vectors3:
-	VPBROADCASTD -4(CX)(AX*4), Z7
-	VPCMPGTD     Z7, Z1, K1
-	VPSUBD       Z0, Z2, K1, Z2
-	VPCMPGTD     Z7, Z3, K1
-	VPSUBD       Z0, Z4, K1, Z4
-	VPCMPGTD     Z7, Z5, K1
-	VPSUBD       Z0, Z6, K1, Z6
-	DECQ         AX
-	JNZ          vectors3
-	VMOVUPD      Z2, (DX)
-	VMOVUPD      Z4, 64(DX)
-	VMOVUPD      Z6, 128(DX)
-	JMP          done
-
-vectors3_skip:
-	VPBROADCASTD magnitude<>+0(SB), Z0
-	VMOVUPD      (CX), Z1
-	VXORPD       Z2, Z2, Z2
-	VMOVUPD      64(CX), Z3
-	VXORPD       Z4, Z4, Z4
-	VMOVUPD      128(CX), Z5
-	VXORPD       Z6, Z6, Z6
-	VMOVUPD      192(CX), Z7
-	VXORPD       Z8, Z8, Z8
-
-vectors4:
-	VPBROADCASTD -4(CX)(AX*4), Z9
-	VPCMPGTD     Z9, Z1, K1
-	VPSUBD       Z0, Z2, K1, Z2
-	VPCMPGTD     Z9, Z3, K1
-	VPSUBD       Z0, Z4, K1, Z4
-	VPCMPGTD     Z9, Z5, K1
-	VPSUBD       Z0, Z6, K1, Z6
-	VPCMPGTD     Z9, Z7, K1
-	VPSUBD       Z0, Z8, K1, Z8
-	DECQ         AX
-	JNZ          vectors4
-	VMOVUPD      Z2, (DX)
-	VMOVUPD      Z4, 64(DX)
-	VMOVUPD      Z6, 128(DX)
-	VMOVUPD      Z8, 192(DX)
-
-done:
 	VZEROUPPER
 	RET
 

@@ -10,9 +10,9 @@ const (
 	orderSteps = 1 << 24
 )
 
-// MaxOrdered returns the most keys that [Orderer.Order] takes. It compares every pair, which pays for up to four vectors of them.
+// MaxOrdered returns the most keys that [Orderer.Order] takes. It compares every pair, which pays for a few vectors of them.
 func (isa ISA) MaxOrdered() int {
-	return [...]int{Portable: 12, AVX2: 32, AVX512: maxOrdered}[isa]
+	return [...]int{Portable: 12, NEON: 32, AVX2: 32, AVX512: maxOrdered}[isa]
 }
 
 // Orderer sorts a few keys roughly. It owns scratch space, so each goroutine needs its own.
@@ -35,6 +35,8 @@ func (o *Orderer) Order(isa ISA, keys []metric.Key, lo, hi metric.Key) (order []
 		rankAllAVX512(at(floats(keys)), len(keys), float64(lo), scale, &o.codes[0], &o.ranks[0])
 	case vectorized && isa == AVX2:
 		rankAllAVX2(at(floats(keys)), len(keys), float64(lo), scale, &o.codes[0], &o.ranks[0])
+	case hasNEON && isa == NEON:
+		rankAllNEON(at(floats(keys)), len(keys), float64(lo), scale, &o.codes[0], &o.ranks[0])
 	default:
 		rankAllGo(floats(keys), float64(lo), scale, o.codes[:len(keys)], o.ranks[:len(keys)])
 	}

@@ -17,6 +17,9 @@ func filterLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int, keys *flo
 func weighLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
 
 //go:noescape
+func rankAllAVX2(keys *float64, count int, lo float64, scale float64, codes *int32, ranks *int32)
+
+//go:noescape
 func screenAVX2(queries *float64, dim int, leaves *Leaves, first int, least *float64)
 
 //go:noescape
@@ -24,9 +27,6 @@ func narrowAVX2(keys *float64, weights *float64, count int, lo float64, hi float
 
 //go:noescape
 func rankedAVX2(keys *float64, count int, rank int) (key float64, atMost int)
-
-//go:noescape
-func rankAllAVX2(keys *float64, count int, lo float64, scale float64, codes *int32, ranks *int32)
 
 //go:noescape
 func splitAVX2(keys *float64, ids *int32, count int, pivot float64, spareKeys *float64, spareIDs *int32) (n int)
@@ -50,6 +50,9 @@ func filterLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int, keys *f
 func weighLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
 
 //go:noescape
+func rankAllAVX512(keys *float64, count int, lo float64, scale float64, codes *int32, ranks *int32)
+
+//go:noescape
 func screenAVX512(queries *float64, dim int, leaves *Leaves, first int, least *float64)
 
 //go:noescape
@@ -57,9 +60,6 @@ func narrowAVX512(keys *float64, weights *float64, count int, lo float64, hi flo
 
 //go:noescape
 func rankedAVX512(keys *float64, count int, rank int) (key float64, atMost int)
-
-//go:noescape
-func rankAllAVX512(keys *float64, count int, lo float64, scale float64, codes *int32, ranks *int32)
 
 //go:noescape
 func splitAVX512(keys *float64, ids *int32, count int, pivot float64, spareKeys *float64, spareIDs *int32) (n int)

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"unsafe"
 
-	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
 
@@ -32,11 +31,14 @@ func formulas() []formula {
 	return all
 }
 
+// periodicCode is above the code of every formula for open space.
+const periodicCode = 16
+
 // code numbers a formula, as eachFormula does at run time.
 func (f formula) code() uint64 {
 	code := uint64(f.shape) + 4*uint64(f.norm)
 	if f.periodic {
-		code += 16
+		code += periodicCode
 	}
 	return code
 }
@@ -57,69 +59,63 @@ const (
 	keysInBand exactness = false
 )
 
-func probeField(offset uintptr) Mem { return Mem{Base: param("p"), Disp: int(offset)} }
-
-func (isa instructionSet) loadProbe(exactness exactness) probe {
-	p := param("p")
+func (w writer) loadProbe(exactness exactness) probe {
+	p := w.param("p")
 	return probe{
-		query:     field(p, unsafe.Offsetof(probeLayout.Query)),
-		dim:       field(p, unsafe.Offsetof(probeLayout.Query)+sliceLen),
-		lo:        isa.broadcast(Mem{Base: p, Disp: int(unsafe.Offsetof(probeLayout.Lo))}),
-		hi:        isa.broadcast(Mem{Base: p, Disp: int(unsafe.Offsetof(probeLayout.Hi))}),
+		query:     w.field(p, unsafe.Offsetof(probeLayout.Query)),
+		dim:       w.field(p, unsafe.Offsetof(probeLayout.Query)+sliceLen),
+		lo:        w.broadcast(Mem{Base: p, Disp: int(unsafe.Offsetof(probeLayout.Lo))}),
+		hi:        w.broadcast(Mem{Base: p, Disp: int(unsafe.Offsetof(probeLayout.Hi))}),
 		exactness: exactness,
 	}
 }
 
 // eachFormula writes body once for each formula, and runs the one that the probe names.
-func eachFormula(p probe, body func(label string, p probe)) {
-	base := param("p")
-	code, norm := field(base, unsafe.Offsetof(probeLayout.Shape)), field(base, unsafe.Offsetof(probeLayout.Norm))
-	LEAQ(Mem{Base: code, Index: norm, Scale: 4}, code)
-	LEAQ(Mem{Base: code, Disp: 16}, norm)
-	CMPQ(Mem{Base: base, Disp: int(unsafe.Offsetof(probeLayout.Seams)) + sliceLen}, Imm(0))
-	CMOVQNE(norm, code)
+func (w writer) eachFormula(p probe, body func(label string, p probe)) {
+	base := w.param("p")
+	code := w.field(base, unsafe.Offsetof(probeLayout.Shape))
+	w.point(code, Mem{Base: code, Index: w.field(base, unsafe.Offsetof(probeLayout.Norm)), Scale: 4})
+	w.jumpIf(w.field(base, unsafe.Offsetof(probeLayout.Seams)+sliceLen), equal, I32(0), "open_space")
+	w.increase(code, I32(periodicCode))
+	w.label("open_space")
 	all := formulas()
 	label := func(f formula) string { return fmt.Sprint("formula", f.code()) }
-	// The first formula is the one fallen into.
-	TESTQ(code, code)
-	JZ(LabelRef(label(all[0])))
-	for _, f := range all[1:] {
-		CMPQ(code, Imm(f.code()))
-		JEQ(LabelRef(label(f)))
+	for _, f := range all {
+		w.jumpIf(code, equal, I32(f.code()), label(f))
 	}
 	for _, p.formula = range all {
-		Label(label(p.formula))
+		w.label(label(p.formula))
 		body(label(p.formula)+"_loop", p)
-		JMP(LabelRef("finish"))
+		w.jump("finish")
 	}
-	Label("finish")
+	w.label("finish")
 }
 
-func (isa instructionSet) root(v VecVirtual) VecVirtual {
-	VSQRTPD(v, v)
+func (w writer) root(v VecVirtual) VecVirtual {
+	w.takeRoot(v)
 	return v
 }
 
-func (isa instructionSet) positiveSquared(v VecVirtual) VecVirtual {
-	v = isa.apply(VMAXPD, v, isa.zero())
-	return isa.apply(VMULPD, v, v)
+func (w writer) positiveSquared(v VecVirtual) VecVirtual {
+	v = w.positivePart(v)
+	return w.apply(times, v, v)
 }
 
 // finish turns a total of the norm into the key of a point, or of a ball of some radius.
-func (isa instructionSet) finish(f formula, total VecVirtual, radius Mem) VecVirtual {
+func (w writer) finish(f formula, total VecVirtual, radius Mem) VecVirtual {
 	switch {
 	case f.shape == metric.Points && f.norm == metric.L2:
 		return total
 	case f.shape == metric.Points:
-		return isa.apply(VMULPD, total, total)
+		return w.apply(times, total, total)
 	case f.norm == metric.L2:
-		total = isa.root(total)
+		total = w.root(total)
 	}
-	return isa.positiveSquared(isa.apply(VSUBPD, total, radius))
+	return w.positiveSquared(w.apply(minus, total, radius))
 }
 
-func (isa instructionSet) capKey(direct, mirrored VecVirtual, cos, sin Mem) VecVirtual {
-	return isa.positiveSquared(isa.apply(VSUBPD, isa.apply(VMULPD, isa.root(direct), cos), isa.apply(VMULPD, isa.root(mirrored), sin)))
+func (w writer) capKey(direct, mirrored VecVirtual, cos, sin Mem) VecVirtual {
+	return w.positiveSquared(w.apply(minus, w.apply(times, w.root(direct), cos), w.apply(times, w.root(mirrored), sin)))
 }
 
 // axisSteps is how to find some vectors of gaps, whose signs do not matter, on one axis after another.
@@ -133,146 +129,152 @@ type axisSteps struct {
 }
 
 // gaps writes the steps for the axis whose number is in a register, or for axis 0 if that is nil.
-func (isa instructionSet) gaps(label string, p probe, axis Register, steps axisSteps) []VecVirtual {
+func (w writer) gaps(label string, p probe, axis Register, steps axisSteps) []VecVirtual {
 	coordinate := Mem{Base: p.query}
 	if axis != nil {
 		coordinate = coordinate.Idx(axis, 8)
 	}
-	gaps := steps.direct(isa.broadcast(coordinate))
+	gaps := steps.direct(w.broadcast(coordinate))
 	if p.periodic {
-		seam := GP64()
-		MOVQ(probeField(unsafe.Offsetof(probeLayout.Seams)), seam)
+		seam := w.field(w.param("p"), unsafe.Offsetof(probeLayout.Seams))
 		// A seam has four words.
 		for i := 0; axis != nil && i < int(unsafe.Sizeof(seamLayout))/8; i++ {
-			LEAQ(Mem{Base: seam, Index: axis, Scale: 8}, seam)
+			w.point(seam, Mem{Base: seam, Index: axis, Scale: 8})
 		}
 		at := func(offset uintptr) Mem { return Mem{Base: seam, Disp: int(offset)} }
 		if p.exactness == keysInBand {
-			limit := XMM()
-			VMAXSD(p.lo.AsX(), p.hi.AsX(), limit)
-			VUCOMISD(at(unsafe.Offsetof(seamLayout.Least)), limit)
-			JCS(LabelRef(label + "_direct"))
+			w.jumpIfBothUnder(p.lo, p.hi, at(unsafe.Offsetof(seamLayout.Least)), label+"_direct")
 		}
-		far, past := isa.broadcast(at(unsafe.Offsetof(seamLayout.Far))), isa.broadcast(at(unsafe.Offsetof(seamLayout.Past)))
+		far, past := w.broadcast(at(unsafe.Offsetof(seamLayout.Far))), w.broadcast(at(unsafe.Offsetof(seamLayout.Past)))
 		steps.shorten(gaps, func(coordinates Mem) VecVirtual {
 			// This is x - Far - Past with the other sign.
-			return isa.apply(VADDPD, isa.apply(VSUBPD, far, coordinates), past)
+			return w.apply(plus, w.apply(minus, far, coordinates), past)
 		})
-		Label(label + "_direct")
+		w.label(label + "_direct")
 	}
 	steps.advance()
 	return gaps
 }
 
 // totals returns what the norm makes of the gaps on all axes.
-func (isa instructionSet) totals(label string, p probe, steps axisSteps) []VecVirtual {
+func (w writer) totals(label string, p probe, steps axisSteps) []VecVirtual {
 	// size replaces a gap by what is summed or compared.
 	size := func(gap VecVirtual) {
 		if p.norm == metric.L2 {
-			VMULPD(gap, gap, gap)
+			w.compute(gap, times, gap, gap)
 		} else {
-			isa.dropSign(gap)
+			w.dropSign(gap)
 		}
 	}
-	totals := isa.gaps(label+"_first", p, nil, steps)
+	totals := w.gaps(label+"_first", p, nil, steps)
 	for _, total := range totals {
 		size(total)
 	}
-	axis := GP64()
-	MOVL(U32(1), axis.As32())
-	CMPQ(axis, p.dim)
-	JGE(LabelRef(label + "_done"))
-	Label(label)
-	for i, gap := range isa.gaps(label+"_next", p, axis, steps) {
+	axis := w.constant(1)
+	w.jumpIf(axis, atLeast, p.dim, label+"_done")
+	w.label(label)
+	for i, gap := range w.gaps(label+"_next", p, axis, steps) {
 		size(gap)
 		if p.norm == metric.LInf {
-			VMAXPD(gap, totals[i], totals[i])
+			w.compute(totals[i], larger, totals[i], gap)
 		} else {
-			VADDPD(gap, totals[i], totals[i])
+			w.compute(totals[i], plus, totals[i], gap)
 		}
 	}
-	INCQ(axis)
-	CMPQ(axis, p.dim)
-	JLT(LabelRef(label))
-	Label(label + "_done")
+	w.increase(axis, I32(1))
+	w.jumpIf(axis, less, p.dim, label)
+	w.label(label + "_done")
 	return totals
 }
 
-// childKeys returns the least and greatest keys of one vector of a node's children.
-func (isa instructionSet) childKeys(label string, p probe, boxes Register, node GPVirtual, part int) (near, far VecVirtual) {
+// childKeys returns the least and greatest keys of some vectors of a node's children, from child number offset.
+func (w writer) childKeys(label string, p probe, boxes, node Register, offset, vectors int) (near, far []VecVirtual) {
 	var box Register
-	// side returns the minima (0) or maxima (1) of the current axis, or those (2, 3) of the next.
-	side := func(i int) Mem { return Mem{Base: box, Disp: i*axisBytes/2 + part*isa.bytes()} }
-	totals := func(mirror bool) []VecVirtual {
-		box = GP64()
-		LEAQ(Mem{Base: p.dim, Disp: int(p.shape)}, box)
-		IMULQ(node, box)
-		IMUL3Q(U32(axisBytes), box, box)
-		ADDQ(boxes, box)
-		return isa.totals(fmt.Sprintf("%s_axis%d_%t", label, part, mirror), p, axisSteps{
+	// side returns vector i of the minima (0) or maxima (1) of the current axis, or of those (2, 3) of the next.
+	side := func(which, i int) Mem { return Mem{Base: box, Disp: which*axisBytes/2 + 8*offset + i*w.bytes()} }
+	totals := func(mirror bool) (least, greatest []VecVirtual) {
+		box = w.pointer(Mem{Base: p.dim, Disp: int(p.shape)})
+		w.scale(box, node)
+		w.scale(box, I32(axisBytes))
+		w.increase(box, boxes)
+		// The least gaps come first, and then the greatest.
+		both := w.totals(fmt.Sprintf("%s_axis%d_%t", label, offset, mirror), p, axisSteps{
 			direct: func(q VecVirtual) []VecVirtual {
 				if mirror {
-					q = isa.apply(VSUBPD, isa.zero(), q)
+					q = w.apply(minus, w.zero(), q)
 				}
-				under := isa.apply(VSUBPD, isa.load(side(0)), q)
-				over := isa.apply(VSUBPD, q, side(1))
-				return []VecVirtual{isa.apply(VMAXPD, isa.apply(VMAXPD, under, over), isa.zero()), isa.apply(VMINPD, under, over)}
+				gaps := make([]VecVirtual, 2*vectors)
+				for i := range vectors {
+					under := w.apply(minus, w.load(side(0, i)), q)
+					over := w.apply(minus, q, side(1, i))
+					gaps[i], gaps[vectors+i] = w.positivePart(w.apply(larger, under, over)), w.apply(lesser, under, over)
+				}
+				return gaps
 			},
 			shorten: func(gaps []VecVirtual, across func(Mem) VecVirtual) {
-				toMinima, toMaxima := across(side(0)), across(side(1))
-				isa.dropSign(toMinima)
-				isa.dropSign(toMaxima)
-				VMINPD(isa.apply(VMINPD, toMinima, toMaxima), gaps[0], gaps[0])
-				isa.keepSmaller(gaps[1], isa.apply(VMAXPD, toMinima, toMaxima))
+				for i := range vectors {
+					toMinima, toMaxima := across(side(0, i)), across(side(1, i))
+					w.dropSign(toMinima)
+					w.dropSign(toMaxima)
+					w.compute(gaps[i], lesser, gaps[i], w.apply(lesser, toMinima, toMaxima))
+					w.keepSmaller(gaps[vectors+i], w.apply(larger, toMinima, toMaxima))
+				}
 			},
-			advance: func() { ADDQ(U32(axisBytes), box) },
+			advance: func() { w.increase(box, I32(axisBytes)) },
 		})
+		return both[:vectors], both[vectors:]
 	}
 	// After the last coordinate, the current axis is the first that the shape adds.
-	direct := totals(false)
+	near, far = totals(false)
 	if p.shape != metric.Caps {
-		return isa.finish(p.formula, direct[0], side(1)), isa.finish(p.formula, direct[1], side(0))
+		for i := range vectors {
+			near[i], far[i] = w.finish(p.formula, near[i], side(1, i)), w.finish(p.formula, far[i], side(0, i))
+		}
+		return near, far
 	}
-	mirrored := totals(true)
-	return isa.capKey(direct[0], mirrored[1], side(0), side(3)), isa.capKey(direct[1], mirrored[0], side(1), side(2))
+	mirroredNear, mirroredFar := totals(true)
+	for i := range vectors {
+		near[i], far[i] = w.capKey(near[i], mirroredFar[i], side(0, i), side(3, i)), w.capKey(far[i], mirroredNear[i], side(1, i), side(2, i))
+	}
+	return near, far
 }
 
 // itemKeys returns the keys of some vectors of items, from position first + offset.
-func (isa instructionSet) itemKeys(label string, p probe, leaves, first Register, offset, vectors int) []VecVirtual {
+func (w writer) itemKeys(label string, p probe, leaves, first Register, offset, vectors int) []VecVirtual {
 	var column Register
-	at := func(i int) Mem { return Mem{Base: column, Disp: i * isa.bytes()} }
-	stride := field(leaves, unsafe.Offsetof(leavesLayout.Stride))
+	at := func(i int) Mem { return Mem{Base: column, Disp: i * w.bytes()} }
+	stride := w.field(leaves, unsafe.Offsetof(leavesLayout.Stride))
 	totals := func(mirror bool) []VecVirtual {
-		column = field(leaves, unsafe.Offsetof(leavesLayout.Columns))
-		LEAQ(Mem{Base: column, Index: first, Scale: 8, Disp: 8 * offset}, column)
-		return isa.totals(fmt.Sprintf("%s_axis%d_%t", label, offset, mirror), p, axisSteps{
+		column = w.field(leaves, unsafe.Offsetof(leavesLayout.Columns))
+		w.point(column, Mem{Base: column, Index: first, Scale: 8, Disp: 8 * offset})
+		return w.totals(fmt.Sprintf("%s_axis%d_%t", label, offset, mirror), p, axisSteps{
 			direct: func(q VecVirtual) (gaps []VecVirtual) {
-				op := VSUBPD
+				op := minus
 				if mirror {
-					op = VADDPD
+					op = plus
 				}
 				for i := range vectors {
-					gaps = append(gaps, isa.apply(op, q, at(i)))
+					gaps = append(gaps, w.apply(op, q, at(i)))
 				}
 				return gaps
 			},
 			shorten: func(gaps []VecVirtual, across func(Mem) VecVirtual) {
 				for i, gap := range gaps {
-					isa.keepSmaller(gap, across(at(i)))
+					w.keepSmaller(gap, across(at(i)))
 				}
 			},
-			advance: func() { LEAQ(Mem{Base: column, Index: stride, Scale: 8}, column) },
+			advance: func() { w.point(column, Mem{Base: column, Index: stride, Scale: 8}) },
 		})
 	}
 	keys := totals(false)
 	if p.shape != metric.Caps {
 		for i := range keys {
-			keys[i] = isa.finish(p.formula, keys[i], at(i))
+			keys[i] = w.finish(p.formula, keys[i], at(i))
 		}
 		return keys
 	}
 	for i, mirrored := range totals(true) {
-		keys[i] = isa.capKey(keys[i], mirrored, at(i), at(i).Idx(stride, 8))
+		keys[i] = w.capKey(keys[i], mirrored, at(i), at(i).Idx(stride, 8))
 	}
 	return keys
 }

@@ -19,9 +19,10 @@ type instructionSet struct {
 	tables
 }
 
-// The predicates of VCMPPD.
+// The predicates of comparisons, numbered as for VCMPPD.
 const (
 	equal   = 0x00
+	unequal = 0x04
 	less    = 0x11
 	atMost  = 0x12
 	atLeast = 0x1d
@@ -278,15 +279,6 @@ func (isa instructionSet) packIDs(s selection, first VecVirtual, offset int, bas
 	VPADDD(first, ids, ids)
 	VPADDD(s.tableRow(isa.packLanes, 4), ids, ids)
 	VMOVDQU(ids, to)
-}
-
-// laneSum returns the vectors that hold kernel.Lanes running sums.
-func (isa instructionSet) laneSum() []VecVirtual {
-	sum := make([]VecVirtual, isa.parts())
-	for i := range sum {
-		sum[i] = isa.zero()
-	}
-	return sum
 }
 
 // fold reduces vectors to one value, pairing lanes 4 apart, then 2, then 1.

@@ -40,7 +40,7 @@ func (isa instructionSet) narrow() {
 	isa.begin("narrow", "func(keys, weights *float64, count int, lo, hi float64, keptKeys, keptWeights *float64) (n int, below, kept float64)")
 	lo, hi := isa.broadcastParam("lo"), isa.broadcastParam("hi")
 	keys, weights, count, keptKeys := param("keys"), param("weights"), param("count"), param("keptKeys")
-	n, below := zeroed(), isa.laneSum()
+	n, below := zeroed(), writer{isa}.laneSum()
 	keep := func(key VecVirtual, weight Op, part int) selection {
 		under := isa.compare(key, less, lo)
 		isa.addWhere(under, weight, below[part])
@@ -61,7 +61,7 @@ func (isa instructionSet) narrow() {
 	finish(isa.broadcastInt(n).AsX())
 
 	Label("with_weights")
-	keptWeights, kept := param("keptWeights"), isa.laneSum()
+	keptWeights, kept := param("keptWeights"), writer{isa}.laneSum()
 	isa.eachKeys("weighted", keys, count, func(key VecVirtual, index Register, part int) {
 		weight := isa.load(Mem{Base: weights, Index: index, Scale: 8, Disp: part * isa.bytes()})
 		inBand := keep(key, weight, part)

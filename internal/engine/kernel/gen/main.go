@@ -1,5 +1,5 @@
-// Command gen writes the AVX2 and AVX-512 kernels. Each kernel is described once,
-// over the operations of an instruction set; portable.go in the parent package says what it computes.
+// Command gen writes the AVX2, AVX-512 and NEON kernels; portable.go in the parent package says what they compute.
+// Each is described once: over a [machine] if every processor has it, and over x86's [instructionSet] otherwise.
 package main
 
 import (
@@ -20,14 +20,10 @@ func main() {
 	ConstraintExpr("!purego")
 	tables := declareTables()
 	for _, isa := range []instructionSet{{"AVX2", 4, tables}, {"AVX512", 8, tables}} {
-		isa.boxKeys()
-		isa.filterBoxes()
-		isa.filterLeaves()
-		isa.weighLeaves()
+		writer{isa}.commonKernels()
 		isa.screen()
 		isa.narrow()
 		isa.ranked()
-		isa.rankAll()
 		isa.split()
 		isa.find()
 		isa.extent()
@@ -35,6 +31,12 @@ func main() {
 	cutKernels(tables)
 	groupKernels{avx2Lanes{tables, map[uint32]Mem{}}}.all()
 	Generate()
+
+	arm := &neon{}
+	writer{arm}.commonKernels()
+	if err := arm.save(); err != nil {
+		log.Fatal(err)
+	}
 }
 
 func (isa instructionSet) begin(name, signature string) {
@@ -66,18 +68,4 @@ func zeroed() Register {
 	r := GP64()
 	XORL(r.As32(), r.As32())
 	return r
-}
-
-// eachID runs body for each of count int32 values from list.
-func eachID(label string, list, count Register, body func(id GPVirtual)) {
-	TESTQ(count, count)
-	JZ(LabelRef(label + "_done"))
-	Label(label)
-	id := GP64()
-	MOVLQSX(Mem{Base: list}, id)
-	body(id)
-	ADDQ(Imm(4), list)
-	DECQ(count)
-	JNZ(LabelRef(label))
-	Label(label + "_done")
 }

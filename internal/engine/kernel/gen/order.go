@@ -12,73 +12,51 @@ import (
 const orderIndexBits = 6
 
 // rankAll writes each key's code, and then how many codes are below each. Both arrays get rubbish in their slack.
-func (isa instructionSet) rankAll() {
-	isa.begin("rankAll", "func(keys *float64, count int, lo, scale float64, codes, ranks *int32)")
-	count, codes := param("count"), param("codes")
-	TESTQ(count, count)
-	JZ(LabelRef("done"))
-	isa.writeCodes(count, codes)
-	isa.countBelow(count, codes, param("ranks"))
-	Label("done")
-	end()
+func (w writer) rankAll() {
+	w.begin("rankAll", "func(keys *float64, count int, lo, scale float64, codes, ranks *int32)")
+	count, codes := w.param("count"), w.param("codes")
+	w.jumpIf(count, equal, I32(0), "done")
+	w.writeCodes(count, codes)
+	w.countBelow(count, codes, w.param("ranks"))
+	w.label("done")
+	w.end()
 }
 
-func (isa instructionSet) writeCodes(count, codes Register) {
-	lo, scale, keys, index := isa.broadcastParam("lo"), isa.broadcastParam("scale"), param("keys"), GP64()
-	XORL(index.As32(), index.As32())
-	Label("code")
-	scaled := isa.apply(VMULPD, isa.apply(VSUBPD, isa.load(Mem{Base: keys, Index: index, Scale: 8}), lo), scale)
-	indices := isa.broadcastID(index)
-	VPADDD(isa.counting, indices, indices)
-	code := isa.halfVector()
-	if isa.wide() {
-		VCVTTPD2DQ(scaled, code)
-	} else {
-		VCVTTPD2DQY(scaled, code)
-	}
-	VPSLLD(U8(orderIndexBits), code, code)
-	VPOR(indices, code, code)
-	VMOVDQU(code, Mem{Base: codes, Index: index, Scale: 4})
-	ADDQ(Imm(uint64(isa.lanes)), index)
-	CMPQ(index, count)
-	JLT(LabelRef("code"))
+func (w writer) writeCodes(count, codes Register) {
+	lo, scale, keys, index := w.broadcastParam("lo"), w.broadcastParam("scale"), w.param("keys"), w.constant(0)
+	w.label("code")
+	scaled := w.apply(times, w.apply(minus, w.load(Mem{Base: keys, Index: index, Scale: 8}), lo), scale)
+	w.storeCodes(scaled, index, Mem{Base: codes, Index: index, Scale: 4})
+	w.increase(index, I32(w.width()))
+	w.jumpIf(index, less, count, "code")
 }
 
-// countBelow holds all codes in up to four vectors, and passes every code over them.
-func (isa instructionSet) countBelow(count, codes, ranks Register) {
-	const most = 4
+// countBelow holds all codes in vectors, and passes every code over them. It takes as many as ISA.MaxOrdered says.
+func (w writer) countBelow(count, codes, ranks Register) {
+	perVector := w.bytes() / 4
+	most := max(4, 32/perVector)
 	for vectors := 1; vectors <= most; vectors++ {
 		label := fmt.Sprint("vectors", vectors)
 		if vectors < most {
-			CMPQ(count, Imm(uint64(vectors*isa.bytes()/4)))
-			JGT(LabelRef(label + "_skip"))
+			w.jumpIf(count, greater, I32(vectors*perVector), label+"_skip")
 		}
-		minusOne := isa.vector()
-		VPBROADCASTD(isa.magnitude, minusOne) // The low half of its first lane has every bit.
+		countGreater := w.int32Counter()
 		var own, below []VecVirtual
 		for i := range vectors {
-			own, below = append(own, isa.load(Mem{Base: codes, Disp: i * isa.bytes()})), append(below, isa.zero())
+			own, below = append(own, w.load(Mem{Base: codes, Disp: i * w.bytes()})), append(below, w.zero())
 		}
-		Label(label)
-		other := isa.vector()
-		VPBROADCASTD(Mem{Base: codes, Index: count, Scale: 4, Disp: -4}, other)
+		w.label(label)
+		other := w.broadcastInt32(Mem{Base: codes, Index: count, Scale: 4, Disp: -4})
 		for i := range own {
-			if isa.wide() {
-				greater := K()
-				VPCMPGTD(other, own[i], greater)
-				VPSUBD(minusOne, below[i], greater, below[i])
-			} else {
-				VPSUBD(isa.apply(VPCMPGTD, own[i], other), below[i], below[i])
-			}
+			countGreater(below[i], own[i], other)
 		}
-		DECQ(count)
-		JNZ(LabelRef(label))
+		w.countDown(count, label)
 		for i := range below {
-			VMOVUPD(below[i], Mem{Base: ranks, Disp: i * isa.bytes()})
+			w.store(below[i], Mem{Base: ranks, Disp: i * w.bytes()})
 		}
-		JMP(LabelRef("done"))
+		w.jump("done")
 		if vectors < most {
-			Label(label + "_skip")
+			w.label(label + "_skip")
 		}
 	}
 }

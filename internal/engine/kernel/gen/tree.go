@@ -3,7 +3,6 @@ package main
 import (
 	"unsafe"
 
-	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
 
@@ -24,120 +23,136 @@ const (
 	axisBytes = 2 * kernel.Lanes * 8 // one axis of a node's boxes
 )
 
-// eachChildren runs body on each vector of the children of some nodes.
-func (isa instructionSet) eachChildren(p probe, body func(node GPVirtual, part int, near, far VecVirtual)) {
-	boxes, nodes, count := field(param("level"), unsafe.Offsetof(levelLayout.Boxes)), param("nodes"), param("count")
-	eachFormula(p, func(label string, p probe) {
-		eachID(label, nodes, count, func(node GPVirtual) {
-			for part := range isa.parts() {
-				near, far := isa.childKeys(label, p, boxes, node, part)
-				body(node, part, near, far)
+// vectorsAtOnce returns how many vectors of keys to find side by side. It is as many as the registers allow,
+// up to four or a half of a leaf. A box has two keys.
+func (w writer) vectorsAtOnce(f formula) int {
+	switch {
+	case f.shape == metric.Caps:
+		return 2
+	case f.periodic:
+		return w.registers() / 8
+	}
+	return max(4, kernel.LeafSize/2/w.width())
+}
+
+// childVisitor is given a vector of a node's children, from child number offset.
+type childVisitor func(near, far VecVirtual, offset int)
+
+// eachChildren runs the visitor that enter returns for each of some nodes on each vector of the node's children.
+func (w writer) eachChildren(p probe, enter func(label string, node Register) childVisitor) {
+	boxes, nodes, count := w.field(w.param("level"), unsafe.Offsetof(levelLayout.Boxes)), w.param("nodes"), w.param("count")
+	w.eachFormula(p, func(label string, p probe) {
+		vectors := min(w.vectorsAtOnce(p.formula)/2, w.parts())
+		w.eachID(label, nodes, count, func(node Register) {
+			visit := enter(label, node)
+			for from := 0; from < kernel.Lanes; from += vectors * w.width() {
+				near, far := w.childKeys(label, p, boxes, node, from, vectors)
+				for i := range vectors {
+					visit(near[i], far[i], from+i*w.width())
+				}
 			}
 		})
 	})
 }
 
-func (isa instructionSet) boxKeys() {
-	isa.begin("boxKeys", "func(p *Probe, level *Level, nodes *int32, count int, near, far *float64)")
-	nearOut, farOut := param("near"), param("far")
-	isa.eachChildren(isa.loadProbe(anyKey), func(_ GPVirtual, _ int, near, far VecVirtual) {
-		VMOVUPD(near, Mem{Base: nearOut})
-		VMOVUPD(far, Mem{Base: farOut})
-		ADDQ(Imm(uint64(isa.bytes())), nearOut)
-		ADDQ(Imm(uint64(isa.bytes())), farOut)
-	})
-	end()
-}
-
-func (isa instructionSet) filterBoxes() {
-	isa.begin("filterBoxes", "func(p *Probe, level *Level, nodes *int32, count int, open *int32) (n int, below float64, tied bool)")
-	p, weights := isa.loadProbe(keysInBand), field(param("level"), unsafe.Offsetof(levelLayout.Weights))
-	open, n, ties, below := param("open"), zeroed(), zeroed(), isa.laneSum()
-	isa.eachChildren(p, func(node GPVirtual, part int, near, far VecVirtual) {
-		child := GP64()
-		IMUL3Q(U8(kernel.Lanes), node, child)
-		under := isa.compare(far, less, p.lo)
-		isa.addWhere(under, Mem{Base: weights, Index: child, Scale: 8, Disp: part * isa.bytes()}, below[part])
-		first := isa.broadcastID(child)
-		opened := isa.selected(isa.without(isa.compare(near, atMost, p.hi), under))
-		isa.packIDs(opened, first, part*isa.lanes, open, n)
-		opened.advance(n)
-		ANDQ(isa.bits(isa.compare(near, equal, far)), opened.bits)
-		ORQ(opened.bits, ties)
-	})
-	tied := GP8()
-	TESTQ(ties, ties)
-	SETNE(tied)
-	Store(tied, Return("tied"))
-	Store(n, Return("n"))
-	storeFloat(isa.fold(VADDPD, below...), "below")
-	end()
-}
-
-// eachItems runs body on each vector of the items of some leaves, with their keys and weights.
-// enter gets each leaf's first position, and body the vector's offset from it.
-func (isa instructionSet) eachItems(p probe, enter func(first GPVirtual), body func(key VecVirtual, weight func() Op, offset int)) {
-	leaves, ids, count, one := param("leaves"), param("ids"), param("count"), isa.broadcast(isa.one)
-	loop := func(label string, p probe, weightAt func(first Register, offset int) Op) {
-		// As many vectors side by side as the registers allow.
-		vectors := 4
-		if p.shape == metric.Caps || p.periodic && !isa.wide() {
-			vectors = 2
+func (w writer) boxKeys() {
+	w.begin("boxKeys", "func(p *Probe, level *Level, nodes *int32, count int, near, far *float64)")
+	nearOut, farOut := w.param("near"), w.param("far")
+	w.eachChildren(w.loadProbe(anyKey), func(string, Register) childVisitor {
+		return func(near, far VecVirtual, _ int) {
+			w.store(near, Mem{Base: nearOut})
+			w.store(far, Mem{Base: farOut})
+			w.increase(nearOut, I32(w.bytes()))
+			w.increase(farOut, I32(w.bytes()))
 		}
-		eachID(label, ids, count, func(first GPVirtual) {
-			IMUL3Q(U8(kernel.LeafSize), first, first)
-			enter(first)
-			for from := 0; from < kernel.LeafSize; from += vectors * isa.lanes {
-				for i, key := range isa.itemKeys(label, p, leaves, first, from, vectors) {
-					offset := from + i*isa.lanes
-					body(key, func() Op { return weightAt(first, offset) }, offset)
+	})
+	w.end()
+}
+
+func (w writer) filterBoxes() {
+	w.begin("filterBoxes", "func(p *Probe, level *Level, nodes *int32, count int, open *int32) (n int, below float64, tied bool)")
+	p, weights := w.loadProbe(keysInBand), w.field(w.param("level"), unsafe.Offsetof(levelLayout.Weights))
+	open, tied, below := list{ids: w.param("open"), n: w.constant(0)}, w.newFlag(), w.laneSum()
+	w.eachChildren(p, func(label string, node Register) childVisitor {
+		first := w.pointer(Mem{Base: node})
+		w.scale(first, I32(kernel.Lanes))
+		keep := w.collect(label, first, kernel.Lanes, open)
+		return func(near, far VecVirtual, offset int) {
+			under := w.compare(far, less, p.lo)
+			w.addWhere(under, Mem{Base: weights, Index: first, Scale: 8, Disp: 8 * offset}, below[w.part(offset)])
+			opened := keep(w.without(w.compare(near, atMost, p.hi), under), nil, offset)
+			w.raiseWhere(tied, opened, w.compare(near, equal, far))
+		}
+	})
+	w.setFlagResult("tied", tied)
+	w.setResult("n", open.n)
+	w.setFolded("below", plus, below...)
+	w.end()
+}
+
+// itemVisitor is given a vector of a leaf's items, from item number offset.
+type itemVisitor func(key VecVirtual, weight func() Op, offset int)
+
+// eachItems runs the visitor that enter returns for each of some leaves on each vector of the leaf's items.
+// enter gets the leaf's first position.
+func (w writer) eachItems(p probe, enter func(label string, first Register) itemVisitor) {
+	leaves, ids, count, one := w.param("leaves"), w.param("ids"), w.param("count"), w.ones()
+	loop := func(label string, p probe, weightAt func(first Register, offset int) Op) {
+		vectors := w.vectorsAtOnce(p.formula)
+		w.eachID(label, ids, count, func(first Register) {
+			w.scale(first, I32(kernel.LeafSize))
+			visit := enter(label, first)
+			for from := 0; from < kernel.LeafSize; from += vectors * w.width() {
+				for i, key := range w.itemKeys(label, p, leaves, first, from, vectors) {
+					offset := from + i*w.width()
+					visit(key, func() Op { return weightAt(first, offset) }, offset)
 				}
 			}
 		})
 	}
-	weightsOffset := unsafe.Offsetof(leavesLayout.Weights)
-	eachFormula(p, func(label string, p probe) {
-		CMPQ(Mem{Base: leaves, Disp: int(weightsOffset)}, Imm(0))
-		JNE(LabelRef(label + "_with_weights"))
+	weights := func() Register { return w.field(leaves, unsafe.Offsetof(leavesLayout.Weights)) }
+	w.eachFormula(p, func(label string, p probe) {
+		w.jumpIf(weights(), unequal, I32(0), label+"_with_weights")
 		loop(label+"_plain", p, func(Register, int) Op { return one })
-		JMP(LabelRef("finish"))
-		Label(label + "_with_weights")
+		w.jump("finish")
+		w.label(label + "_with_weights")
 		loop(label+"_weighted", p, func(first Register, offset int) Op {
-			return Mem{Base: field(leaves, weightsOffset), Index: first, Scale: 8, Disp: 8 * offset}
+			return Mem{Base: weights(), Index: first, Scale: 8, Disp: 8 * offset}
 		})
 	})
 }
 
 // part returns which vector of a lane sum takes the items at an offset.
-func (isa instructionSet) part(offset int) int { return offset % kernel.Lanes / isa.lanes }
+func (w writer) part(offset int) int { return offset % kernel.Lanes / w.width() }
 
-func (isa instructionSet) filterLeaves() {
-	isa.begin("filterLeaves", "func(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)")
-	p, keys, positions := isa.loadProbe(keysInBand), param("keys"), param("positions")
-	n, below := zeroed(), isa.laneSum()
-	var firstID VecVirtual
-	isa.eachItems(p, func(first GPVirtual) { firstID = isa.broadcastID(first) }, func(key VecVirtual, weight func() Op, offset int) {
-		under := isa.compare(key, less, p.lo)
-		isa.addWhere(under, weight(), below[isa.part(offset)])
-		inBand := isa.selected(isa.without(isa.compare(key, atMost, p.hi), under))
-		isa.packValues(inBand, key, keys, n)
-		isa.packIDs(inBand, firstID, offset, positions, n)
-		inBand.advance(n)
+func (w writer) filterLeaves() {
+	w.begin("filterLeaves", "func(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)")
+	p, below := w.loadProbe(keysInBand), w.laneSum()
+	inBand := list{ids: w.param("positions"), keys: w.param("keys"), n: w.constant(0)}
+	w.eachItems(p, func(label string, first Register) itemVisitor {
+		keep := w.collect(label, first, kernel.LeafSize, inBand)
+		return func(key VecVirtual, weight func() Op, offset int) {
+			under := w.compare(key, less, p.lo)
+			w.addWhere(under, weight(), below[w.part(offset)])
+			keep(w.without(w.compare(key, atMost, p.hi), under), key, offset)
+		}
 	})
-	Store(n, Return("n"))
-	storeFloat(isa.fold(VADDPD, below...), "below")
-	end()
+	w.setResult("n", inBand.n)
+	w.setFolded("below", plus, below...)
+	w.end()
 }
 
-func (isa instructionSet) weighLeaves() {
-	isa.begin("weighLeaves", "func(p *Probe, leaves *Leaves, ids *int32, count int) (below, atMost float64)")
-	p, below, within := isa.loadProbe(keysInBand), isa.laneSum(), isa.laneSum()
-	isa.eachItems(p, func(GPVirtual) {}, func(key VecVirtual, weightOf func() Op, offset int) {
-		weight := weightOf()
-		isa.addWhere(isa.compare(key, less, p.lo), weight, below[isa.part(offset)])
-		isa.addWhere(isa.compare(key, atMost, p.hi), weight, within[isa.part(offset)])
+func (w writer) weighLeaves() {
+	w.begin("weighLeaves", "func(p *Probe, leaves *Leaves, ids *int32, count int) (below, atMost float64)")
+	p, below, within := w.loadProbe(keysInBand), w.laneSum(), w.laneSum()
+	w.eachItems(p, func(string, Register) itemVisitor {
+		return func(key VecVirtual, weightOf func() Op, offset int) {
+			weight := weightOf()
+			w.addWhere(w.compare(key, less, p.lo), weight, below[w.part(offset)])
+			w.addWhere(w.compare(key, atMost, p.hi), weight, within[w.part(offset)])
+		}
 	})
-	storeFloat(isa.fold(VADDPD, below...), "below")
-	storeFloat(isa.fold(VADDPD, within...), "atMost")
-	end()
+	w.setFolded("below", plus, below...)
+	w.setFolded("atMost", plus, within...)
+	w.end()
 }

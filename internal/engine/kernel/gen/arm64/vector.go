@@ -1,0 +1,73 @@
+package arm64
+
+import (
+	"fmt"
+
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// Instruction is a vector instruction on one to three registers, the destination first.
+type Instruction struct {
+	// bits is its encoding when every register is number 0.
+	bits uint32
+	// syntax is how Arm writes it, with a verb for the number of each register.
+	syntax string
+}
+
+// The instructions on two float64 lanes. The maximum and the minimum of a number and a NaN are the number.
+var (
+	AddFloat64      = Instruction{0x4e60d400, "fadd v%d.2d, v%d.2d, v%d.2d"}
+	SubtractFloat64 = Instruction{0x4ee0d400, "fsub v%d.2d, v%d.2d, v%d.2d"}
+	MultiplyFloat64 = Instruction{0x6e60dc00, "fmul v%d.2d, v%d.2d, v%d.2d"}
+	MaxFloat64      = Instruction{0x4e60c400, "fmaxnm v%d.2d, v%d.2d, v%d.2d"}
+	MinFloat64      = Instruction{0x4ee0c400, "fminnm v%d.2d, v%d.2d, v%d.2d"}
+	EqualFloat64    = Instruction{0x4e60e400, "fcmeq v%d.2d, v%d.2d, v%d.2d"}
+	AtLeastFloat64  = Instruction{0x6e60e400, "fcmge v%d.2d, v%d.2d, v%d.2d"}
+	GreaterFloat64  = Instruction{0x6ee0e400, "fcmgt v%d.2d, v%d.2d, v%d.2d"}
+	AbsFloat64      = Instruction{0x4ee0f800, "fabs v%d.2d, v%d.2d"}
+	SqrtFloat64     = Instruction{0x6ee1f800, "fsqrt v%d.2d, v%d.2d"}
+	TruncateFloat64 = Instruction{0x4ee1b800, "fcvtzs v%d.2d, v%d.2d"}
+)
+
+// The instructions on four int32 lanes.
+var (
+	SubtractInt32 = Instruction{0x6ea08400, "sub v%d.4s, v%d.4s, v%d.4s"}
+	GreaterInt32  = Instruction{0x4ea03400, "cmgt v%d.4s, v%d.4s, v%d.4s"}
+)
+
+// The instructions on bits, and those that move lanes.
+var (
+	Zero   = Instruction{0x6f00e400, "movi v%d.2d, #0"}
+	And    = Instruction{0x4e201c00, "and v%d.16b, v%d.16b, v%d.16b"}
+	AndNot = Instruction{0x4e601c00, "bic v%d.16b, v%d.16b, v%d.16b"}
+	Or     = Instruction{0x4ea01c00, "orr v%d.16b, v%d.16b, v%d.16b"}
+	// Broadcast64 reads a general register.
+	Broadcast64 = Instruction{0x4e080c00, "dup v%d.2d, x%d"}
+	UpperHalf   = Instruction{0x4e180400, "dup v%d.2d, v%d.d[1]"}
+	Narrow64    = Instruction{0x0ea12800, "xtn v%d.2s, v%d.2d"}
+)
+
+// ShiftLeft32 shifts each int32 lane left.
+func ShiftLeft32(by uint32) Instruction {
+	return Instruction{0x4f005400 | (32+by)<<16, fmt.Sprint("shl v%d.4s, v%d.4s, #", by)}
+}
+
+// InsertRight64 keeps the top bits of each 64-bit lane of the destination, and fills the rest from the top of the source.
+func InsertRight64(kept uint32) Instruction {
+	return Instruction{0x6f004400 | (128-kept)<<16, fmt.Sprint("sri v%d.2d, v%d.2d, #", kept)}
+}
+
+// registerFields holds the lowest bit of each operand's number in an encoding.
+var registerFields = [...]int{0, 5, 16}
+
+// Vector adds a vector instruction as a WORD, with its usual spelling as a comment.
+func (f *Function) Vector(in Instruction, registers ...reg.Register) {
+	f.lines = append(f.lines, line{registers: registers, text: func(numbers []int) string {
+		word, operands := in.bits, []any{}
+		for i, n := range numbers {
+			word |= uint32(n) << registerFields[i]
+			operands = append(operands, n)
+		}
+		return fmt.Sprintf("\tWORD $0x%08x // %s", word, fmt.Sprintf(in.syntax, operands...))
+	}})
+}
