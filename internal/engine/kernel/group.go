@@ -71,6 +71,10 @@ func Kept(k int) int {
 func (isa ISA) MeasureChildren(g *Group, level *Level, node int32, c *Children) {
 	boxes := level.Boxes[int(node)*g.Axes*2*Lanes:]
 	switch {
+	case hasNEON && isa == NEON && g.Axes == 2:
+		measureChildren2NEON(g, at(boxes), c)
+	case hasNEON && isa == NEON:
+		measureChildren3NEON(g, at(boxes), c)
 	case !vectorized || isa == Portable:
 		measureChildrenGo(g, boxes, c)
 	case g.Axes == 2:
@@ -82,10 +86,13 @@ func (isa ISA) MeasureChildren(g *Group, level *Level, node int32, c *Children) 
 
 // NextChild returns the child of least rank that is within some query's bound and has not been returned before.
 func (isa ISA) NextChild(g *Group, c *Children) (child int32, ok bool) {
-	if vectorized && isa != Portable {
-		pickChildAVX2(g, c)
-	} else {
+	switch {
+	case hasNEON && isa == NEON:
+		pickChildNEON(g, c)
+	case !vectorized || isa == Portable:
 		pickChildGo(g, c)
+	default:
+		pickChildAVX2(g, c)
 	}
 	child = int32(c.Least % Lanes)
 	c.Ranks[child] = noChild
@@ -97,6 +104,10 @@ func (isa ISA) MeasureLeaf(g *Group, leaves *Leaves, leaf int32, first uint32) {
 	g.Number = first
 	columns := leaves.Columns[int(leaf)*LeafSize:]
 	switch {
+	case hasNEON && isa == NEON && g.Axes == 2:
+		measureLeaf2NEON(g, at(columns), 8*leaves.Stride)
+	case hasNEON && isa == NEON:
+		measureLeaf3NEON(g, at(columns), 8*leaves.Stride)
 	case !vectorized || isa == Portable:
 		measureLeafGo(g, columns, leaves.Stride)
 	case g.Axes == 2:
@@ -110,6 +121,10 @@ func (isa ISA) MeasureLeaf(g *Group, leaves *Leaves, leaf int32, first uint32) {
 // (k-th best + floor) * [BoundRatio], with the bits of [NumberMask] set both in the k-th best and in the result.
 func (isa ISA) Keep(g *Group, k int) {
 	switch {
+	case hasNEON && isa == NEON && k <= fewKept:
+		keepFewNEON(g, &g.Best[k-1])
+	case hasNEON && isa == NEON:
+		keepManyNEON(g, &g.Best[k-1], &g.Best[Kept(k)-Lanes])
 	case !vectorized || isa == Portable:
 		keepGo(g, k)
 	case k <= fewKept:

@@ -285,64 +285,62 @@ formula0_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      (R10), Y1
-	VSUBPD       Y0, Y1, Y1
-	VSUBPD       64(R10), Y0, Y2
-	VMAXPD       Y2, Y1, Y3
-	VXORPD       Y4, Y4, Y4
-	VMAXPD       Y4, Y3, Y3
-	VMINPD       Y2, Y1, Y1
-	VMOVUPD      32(R10), Y2
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      (R10), Y2
 	VSUBPD       Y0, Y2, Y2
+	VSUBPD       64(R10), Y0, Y3
+	VMAXPD       Y3, Y2, Y4
+	VMAXPD       Y1, Y4, Y4
+	VMINPD       Y3, Y2, Y2
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y0, Y3, Y3
 	VSUBPD       96(R10), Y0, Y0
-	VMAXPD       Y0, Y2, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y0, Y2, Y0
+	VMAXPD       Y0, Y3, Y5
+	VMAXPD       Y1, Y5, Y1
+	VMINPD       Y0, Y3, Y0
 	ADDQ         $+128, R10
-	VMULPD       Y3, Y3, Y3
 	VMULPD       Y4, Y4, Y4
 	VMULPD       Y1, Y1, Y1
+	VMULPD       Y2, Y2, Y2
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula0_loop_axis0_false_done
 
 formula0_loop_axis0_false:
-	VBROADCASTSD (BX)(R9*8), Y2
-	VMOVUPD      (R10), Y5
-	VSUBPD       Y2, Y5, Y5
-	VSUBPD       64(R10), Y2, Y6
-	VMAXPD       Y6, Y5, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y6, Y5, Y5
-	VMOVUPD      32(R10), Y6
-	VSUBPD       Y2, Y6, Y6
-	VSUBPD       96(R10), Y2, Y2
-	VMAXPD       Y2, Y6, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y2, Y6, Y2
+	VBROADCASTSD (BX)(R9*8), Y3
+	VXORPD       Y5, Y5, Y5
+	VMOVUPD      (R10), Y6
+	VSUBPD       Y3, Y6, Y6
+	VSUBPD       64(R10), Y3, Y7
+	VMAXPD       Y7, Y6, Y8
+	VMAXPD       Y5, Y8, Y8
+	VMINPD       Y7, Y6, Y6
+	VMOVUPD      32(R10), Y7
+	VSUBPD       Y3, Y7, Y7
+	VSUBPD       96(R10), Y3, Y3
+	VMAXPD       Y3, Y7, Y9
+	VMAXPD       Y5, Y9, Y5
+	VMINPD       Y3, Y7, Y3
 	ADDQ         $+128, R10
-	VMULPD       Y7, Y7, Y7
-	VADDPD       Y7, Y3, Y3
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y4, Y4
 	VMULPD       Y5, Y5, Y5
 	VADDPD       Y5, Y1, Y1
-	VMULPD       Y2, Y2, Y2
-	VADDPD       Y2, Y0, Y0
+	VMULPD       Y6, Y6, Y6
+	VADDPD       Y6, Y2, Y2
+	VMULPD       Y3, Y3, Y3
+	VADDPD       Y3, Y0, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula0_loop_axis0_false
 
 formula0_loop_axis0_false_done:
-	VMOVUPD Y3, (AX)
-	VMOVUPD Y1, (CX)
+	VMOVUPD Y4, (AX)
+	VMOVUPD Y2, (CX)
 	ADDQ    $+32, AX
 	ADDQ    $+32, CX
-	VMOVUPD Y4, (AX)
+	VMOVUPD Y1, (AX)
 	VMOVUPD Y0, (CX)
 	ADDQ    $+32, AX
 	ADDQ    $+32, CX
@@ -364,84 +362,82 @@ formula1_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      (R10), Y1
-	VSUBPD       Y0, Y1, Y1
-	VSUBPD       64(R10), Y0, Y2
-	VMAXPD       Y2, Y1, Y3
-	VXORPD       Y4, Y4, Y4
-	VMAXPD       Y4, Y3, Y3
-	VMINPD       Y2, Y1, Y1
-	VMOVUPD      32(R10), Y2
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      (R10), Y2
 	VSUBPD       Y0, Y2, Y2
+	VSUBPD       64(R10), Y0, Y3
+	VMAXPD       Y3, Y2, Y4
+	VMAXPD       Y1, Y4, Y4
+	VMINPD       Y3, Y2, Y2
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y0, Y3, Y3
 	VSUBPD       96(R10), Y0, Y0
-	VMAXPD       Y0, Y2, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y0, Y2, Y0
+	VMAXPD       Y0, Y3, Y5
+	VMAXPD       Y1, Y5, Y1
+	VMINPD       Y0, Y3, Y0
 	ADDQ         $+128, R10
-	VMULPD       Y3, Y3, Y3
 	VMULPD       Y4, Y4, Y4
 	VMULPD       Y1, Y1, Y1
+	VMULPD       Y2, Y2, Y2
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula1_loop_axis0_false_done
 
 formula1_loop_axis0_false:
-	VBROADCASTSD (BX)(R9*8), Y2
-	VMOVUPD      (R10), Y5
-	VSUBPD       Y2, Y5, Y5
-	VSUBPD       64(R10), Y2, Y6
-	VMAXPD       Y6, Y5, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y6, Y5, Y5
-	VMOVUPD      32(R10), Y6
-	VSUBPD       Y2, Y6, Y6
-	VSUBPD       96(R10), Y2, Y2
-	VMAXPD       Y2, Y6, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y2, Y6, Y2
+	VBROADCASTSD (BX)(R9*8), Y3
+	VXORPD       Y5, Y5, Y5
+	VMOVUPD      (R10), Y6
+	VSUBPD       Y3, Y6, Y6
+	VSUBPD       64(R10), Y3, Y7
+	VMAXPD       Y7, Y6, Y8
+	VMAXPD       Y5, Y8, Y8
+	VMINPD       Y7, Y6, Y6
+	VMOVUPD      32(R10), Y7
+	VSUBPD       Y3, Y7, Y7
+	VSUBPD       96(R10), Y3, Y3
+	VMAXPD       Y3, Y7, Y9
+	VMAXPD       Y5, Y9, Y5
+	VMINPD       Y3, Y7, Y3
 	ADDQ         $+128, R10
-	VMULPD       Y7, Y7, Y7
-	VADDPD       Y7, Y3, Y3
 	VMULPD       Y8, Y8, Y8
 	VADDPD       Y8, Y4, Y4
 	VMULPD       Y5, Y5, Y5
 	VADDPD       Y5, Y1, Y1
-	VMULPD       Y2, Y2, Y2
-	VADDPD       Y2, Y0, Y0
+	VMULPD       Y6, Y6, Y6
+	VADDPD       Y6, Y2, Y2
+	VMULPD       Y3, Y3, Y3
+	VADDPD       Y3, Y0, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula1_loop_axis0_false
 
 formula1_loop_axis0_false_done:
-	VSQRTPD Y3, Y3
-	VSUBPD  64(R10), Y3, Y2
-	VXORPD  Y3, Y3, Y3
-	VMAXPD  Y3, Y2, Y2
-	VMULPD  Y2, Y2, Y2
-	VSQRTPD Y1, Y1
-	VSUBPD  (R10), Y1, Y1
-	VXORPD  Y3, Y3, Y3
-	VMAXPD  Y3, Y1, Y1
-	VMULPD  Y1, Y1, Y1
 	VSQRTPD Y4, Y4
-	VSUBPD  96(R10), Y4, Y3
+	VSUBPD  64(R10), Y4, Y3
 	VXORPD  Y4, Y4, Y4
 	VMAXPD  Y4, Y3, Y3
 	VMULPD  Y3, Y3, Y3
+	VSQRTPD Y2, Y2
+	VSUBPD  (R10), Y2, Y2
+	VXORPD  Y4, Y4, Y4
+	VMAXPD  Y4, Y2, Y2
+	VMULPD  Y2, Y2, Y2
+	VSQRTPD Y1, Y1
+	VSUBPD  96(R10), Y1, Y1
+	VXORPD  Y4, Y4, Y4
+	VMAXPD  Y4, Y1, Y1
+	VMULPD  Y1, Y1, Y1
 	VSQRTPD Y0, Y0
 	VSUBPD  32(R10), Y0, Y0
 	VXORPD  Y4, Y4, Y4
 	VMAXPD  Y4, Y0, Y0
 	VMULPD  Y0, Y0, Y0
-	VMOVUPD Y2, (AX)
-	VMOVUPD Y1, (CX)
+	VMOVUPD Y3, (AX)
+	VMOVUPD Y2, (CX)
 	ADDQ    $+32, AX
 	ADDQ    $+32, CX
-	VMOVUPD Y3, (AX)
+	VMOVUPD Y1, (AX)
 	VMOVUPD Y0, (CX)
 	ADDQ    $+32, AX
 	ADDQ    $+32, CX
@@ -463,34 +459,34 @@ formula2_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      (R10), Y1
-	VSUBPD       Y0, Y1, Y1
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      (R10), Y2
+	VSUBPD       Y0, Y2, Y2
 	VSUBPD       64(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
+	VMAXPD       Y0, Y2, Y3
+	VMAXPD       Y1, Y3, Y1
+	VMINPD       Y0, Y2, Y0
 	ADDQ         $+128, R10
-	VMULPD       Y2, Y2, Y2
+	VMULPD       Y1, Y1, Y1
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R11
 	CMPQ         R11, SI
 	JGE          formula2_loop_axis0_false_done
 
 formula2_loop_axis0_false:
-	VBROADCASTSD (BX)(R11*8), Y1
-	VMOVUPD      (R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       64(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
+	VBROADCASTSD (BX)(R11*8), Y2
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      (R10), Y4
+	VSUBPD       Y2, Y4, Y4
+	VSUBPD       64(R10), Y2, Y2
+	VMAXPD       Y2, Y4, Y5
+	VMAXPD       Y3, Y5, Y3
+	VMINPD       Y2, Y4, Y2
 	ADDQ         $+128, R10
-	VMULPD       Y4, Y4, Y4
-	VADDPD       Y4, Y2, Y2
-	VMULPD       Y1, Y1, Y1
-	VADDPD       Y1, Y0, Y0
+	VMULPD       Y3, Y3, Y3
+	VADDPD       Y3, Y1, Y1
+	VMULPD       Y2, Y2, Y2
+	VADDPD       Y2, Y0, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, SI
 	JLT          formula2_loop_axis0_false
@@ -500,56 +496,56 @@ formula2_loop_axis0_false_done:
 	IMULQ        R9, R10
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
-	VBROADCASTSD (BX), Y1
+	VBROADCASTSD (BX), Y2
 	VXORPD       Y3, Y3, Y3
-	VSUBPD       Y1, Y3, Y1
-	VMOVUPD      (R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       64(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
+	VSUBPD       Y2, Y3, Y2
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      (R10), Y4
+	VSUBPD       Y2, Y4, Y4
+	VSUBPD       64(R10), Y2, Y2
+	VMAXPD       Y2, Y4, Y5
+	VMAXPD       Y3, Y5, Y3
+	VMINPD       Y2, Y4, Y2
 	ADDQ         $+128, R10
-	VMULPD       Y4, Y4, Y4
-	VMULPD       Y1, Y1, Y1
+	VMULPD       Y3, Y3, Y3
+	VMULPD       Y2, Y2, Y2
 	MOVL         $0x00000001, R11
 	CMPQ         R11, SI
 	JGE          formula2_loop_axis0_true_done
 
 formula2_loop_axis0_true:
-	VBROADCASTSD (BX)(R11*8), Y3
+	VBROADCASTSD (BX)(R11*8), Y4
 	VXORPD       Y5, Y5, Y5
-	VSUBPD       Y3, Y5, Y3
-	VMOVUPD      (R10), Y5
-	VSUBPD       Y3, Y5, Y5
-	VSUBPD       64(R10), Y3, Y3
-	VMAXPD       Y3, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y3, Y5, Y3
+	VSUBPD       Y4, Y5, Y4
+	VXORPD       Y5, Y5, Y5
+	VMOVUPD      (R10), Y6
+	VSUBPD       Y4, Y6, Y6
+	VSUBPD       64(R10), Y4, Y4
+	VMAXPD       Y4, Y6, Y7
+	VMAXPD       Y5, Y7, Y5
+	VMINPD       Y4, Y6, Y4
 	ADDQ         $+128, R10
-	VMULPD       Y6, Y6, Y6
-	VADDPD       Y6, Y4, Y4
-	VMULPD       Y3, Y3, Y3
-	VADDPD       Y3, Y1, Y1
+	VMULPD       Y5, Y5, Y5
+	VADDPD       Y5, Y3, Y3
+	VMULPD       Y4, Y4, Y4
+	VADDPD       Y4, Y2, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, SI
 	JLT          formula2_loop_axis0_true
 
 formula2_loop_axis0_true_done:
-	VSQRTPD      Y2, Y2
-	VMULPD       (R10), Y2, Y2
 	VSQRTPD      Y1, Y1
-	VMULPD       192(R10), Y1, Y1
-	VSUBPD       Y1, Y2, Y1
+	VMULPD       (R10), Y1, Y1
+	VSQRTPD      Y2, Y2
+	VMULPD       192(R10), Y2, Y2
+	VSUBPD       Y2, Y1, Y1
 	VXORPD       Y2, Y2, Y2
 	VMAXPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y1
 	VSQRTPD      Y0, Y0
 	VMULPD       64(R10), Y0, Y0
-	VSQRTPD      Y4, Y4
-	VMULPD       128(R10), Y4, Y2
+	VSQRTPD      Y3, Y3
+	VMULPD       128(R10), Y3, Y2
 	VSUBPD       Y2, Y0, Y0
 	VXORPD       Y2, Y2, Y2
 	VMAXPD       Y2, Y0, Y0
@@ -563,34 +559,34 @@ formula2_loop_axis0_true_done:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      32(R10), Y1
-	VSUBPD       Y0, Y1, Y1
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      32(R10), Y2
+	VSUBPD       Y0, Y2, Y2
 	VSUBPD       96(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
+	VMAXPD       Y0, Y2, Y3
+	VMAXPD       Y1, Y3, Y1
+	VMINPD       Y0, Y2, Y0
 	ADDQ         $+128, R10
-	VMULPD       Y2, Y2, Y2
+	VMULPD       Y1, Y1, Y1
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R11
 	CMPQ         R11, SI
 	JGE          formula2_loop_axis4_false_done
 
 formula2_loop_axis4_false:
-	VBROADCASTSD (BX)(R11*8), Y1
-	VMOVUPD      32(R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       96(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
+	VBROADCASTSD (BX)(R11*8), Y2
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      32(R10), Y4
+	VSUBPD       Y2, Y4, Y4
+	VSUBPD       96(R10), Y2, Y2
+	VMAXPD       Y2, Y4, Y5
+	VMAXPD       Y3, Y5, Y3
+	VMINPD       Y2, Y4, Y2
 	ADDQ         $+128, R10
-	VMULPD       Y4, Y4, Y4
-	VADDPD       Y4, Y2, Y2
-	VMULPD       Y1, Y1, Y1
-	VADDPD       Y1, Y0, Y0
+	VMULPD       Y3, Y3, Y3
+	VADDPD       Y3, Y1, Y1
+	VMULPD       Y2, Y2, Y2
+	VADDPD       Y2, Y0, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, SI
 	JLT          formula2_loop_axis4_false
@@ -600,56 +596,56 @@ formula2_loop_axis4_false_done:
 	IMULQ        R9, R10
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
-	VBROADCASTSD (BX), Y1
+	VBROADCASTSD (BX), Y2
 	VXORPD       Y3, Y3, Y3
-	VSUBPD       Y1, Y3, Y1
-	VMOVUPD      32(R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       96(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
+	VSUBPD       Y2, Y3, Y2
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      32(R10), Y4
+	VSUBPD       Y2, Y4, Y4
+	VSUBPD       96(R10), Y2, Y2
+	VMAXPD       Y2, Y4, Y5
+	VMAXPD       Y3, Y5, Y3
+	VMINPD       Y2, Y4, Y2
 	ADDQ         $+128, R10
-	VMULPD       Y4, Y4, Y4
-	VMULPD       Y1, Y1, Y1
+	VMULPD       Y3, Y3, Y3
+	VMULPD       Y2, Y2, Y2
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula2_loop_axis4_true_done
 
 formula2_loop_axis4_true:
-	VBROADCASTSD (BX)(R9*8), Y3
+	VBROADCASTSD (BX)(R9*8), Y4
 	VXORPD       Y5, Y5, Y5
-	VSUBPD       Y3, Y5, Y3
-	VMOVUPD      32(R10), Y5
-	VSUBPD       Y3, Y5, Y5
-	VSUBPD       96(R10), Y3, Y3
-	VMAXPD       Y3, Y5, Y6
-	VXORPD       Y7, Y7, Y7
-	VMAXPD       Y7, Y6, Y6
-	VMINPD       Y3, Y5, Y3
+	VSUBPD       Y4, Y5, Y4
+	VXORPD       Y5, Y5, Y5
+	VMOVUPD      32(R10), Y6
+	VSUBPD       Y4, Y6, Y6
+	VSUBPD       96(R10), Y4, Y4
+	VMAXPD       Y4, Y6, Y7
+	VMAXPD       Y5, Y7, Y5
+	VMINPD       Y4, Y6, Y4
 	ADDQ         $+128, R10
-	VMULPD       Y6, Y6, Y6
-	VADDPD       Y6, Y4, Y4
-	VMULPD       Y3, Y3, Y3
-	VADDPD       Y3, Y1, Y1
+	VMULPD       Y5, Y5, Y5
+	VADDPD       Y5, Y3, Y3
+	VMULPD       Y4, Y4, Y4
+	VADDPD       Y4, Y2, Y2
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula2_loop_axis4_true
 
 formula2_loop_axis4_true_done:
-	VSQRTPD Y2, Y2
-	VMULPD  32(R10), Y2, Y2
 	VSQRTPD Y1, Y1
-	VMULPD  224(R10), Y1, Y1
-	VSUBPD  Y1, Y2, Y1
+	VMULPD  32(R10), Y1, Y1
+	VSQRTPD Y2, Y2
+	VMULPD  224(R10), Y2, Y2
+	VSUBPD  Y2, Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VMAXPD  Y2, Y1, Y1
 	VMULPD  Y1, Y1, Y1
 	VSQRTPD Y0, Y0
 	VMULPD  96(R10), Y0, Y0
-	VSQRTPD Y4, Y4
-	VMULPD  160(R10), Y4, Y2
+	VSQRTPD Y3, Y3
+	VMULPD  160(R10), Y3, Y2
 	VSUBPD  Y2, Y0, Y0
 	VXORPD  Y2, Y2, Y2
 	VMAXPD  Y2, Y0, Y0
@@ -676,76 +672,76 @@ formula16_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      (R10), Y1
-	VSUBPD       Y0, Y1, Y1
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      (R10), Y2
+	VSUBPD       Y0, Y2, Y2
 	VSUBPD       64(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
+	VMAXPD       Y0, Y2, Y3
+	VMAXPD       Y1, Y3, Y1
+	VMINPD       Y0, Y2, Y0
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
-	VBROADCASTSD (R11), Y1
+	VBROADCASTSD (R11), Y2
 	VBROADCASTSD 8(R11), Y3
-	VSUBPD       (R10), Y1, Y4
+	VSUBPD       (R10), Y2, Y4
 	VADDPD       Y3, Y4, Y4
-	VSUBPD       64(R10), Y1, Y1
-	VADDPD       Y3, Y1, Y1
+	VSUBPD       64(R10), Y2, Y2
+	VADDPD       Y3, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y4, Y3
-	VMINPD       Y3, Y2, Y2
-	VMAXPD       Y1, Y4, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y4, Y3
+	VMINPD       Y3, Y1, Y1
+	VMAXPD       Y2, Y4, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y0, Y0
 	ADDQ         $+128, R10
-	VMULPD       Y2, Y2, Y2
+	VMULPD       Y1, Y1, Y1
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R11
 	CMPQ         R11, SI
 	JGE          formula16_loop_axis0_false_done
 
 formula16_loop_axis0_false:
-	VBROADCASTSD (BX)(R11*8), Y1
-	VMOVUPD      (R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       64(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
+	VBROADCASTSD (BX)(R11*8), Y2
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      (R10), Y4
+	VSUBPD       Y2, Y4, Y4
+	VSUBPD       64(R10), Y2, Y2
+	VMAXPD       Y2, Y4, Y5
+	VMAXPD       Y3, Y5, Y3
+	VMINPD       Y2, Y4, Y2
 	MOVQ         p+0(FP), R12
 	MOVQ         56(R12), R12
 	LEAQ         (R12)(R11*8), R12
 	LEAQ         (R12)(R11*8), R12
 	LEAQ         (R12)(R11*8), R12
 	LEAQ         (R12)(R11*8), R12
-	VBROADCASTSD (R12), Y3
+	VBROADCASTSD (R12), Y4
 	VBROADCASTSD 8(R12), Y5
-	VSUBPD       (R10), Y3, Y6
+	VSUBPD       (R10), Y4, Y6
 	VADDPD       Y5, Y6, Y6
-	VSUBPD       64(R10), Y3, Y3
-	VADDPD       Y5, Y3, Y3
+	VSUBPD       64(R10), Y4, Y4
+	VADDPD       Y5, Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y6, Y5
-	VMINPD       Y5, Y4, Y4
-	VMAXPD       Y3, Y6, Y3
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMINPD       Y4, Y6, Y5
+	VMINPD       Y5, Y3, Y3
+	VMAXPD       Y4, Y6, Y4
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMINPD       Y4, Y2, Y2
 	ADDQ         $+128, R10
-	VMULPD       Y4, Y4, Y4
-	VADDPD       Y4, Y2, Y2
-	VMULPD       Y1, Y1, Y1
-	VADDPD       Y1, Y0, Y0
+	VMULPD       Y3, Y3, Y3
+	VADDPD       Y3, Y1, Y1
+	VMULPD       Y2, Y2, Y2
+	VADDPD       Y2, Y0, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, SI
 	JLT          formula16_loop_axis0_false
 
 formula16_loop_axis0_false_done:
-	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y1, (AX)
 	VMOVUPD      Y0, (CX)
 	ADDQ         $+32, AX
 	ADDQ         $+32, CX
@@ -754,76 +750,76 @@ formula16_loop_axis0_false_done:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      32(R10), Y1
-	VSUBPD       Y0, Y1, Y1
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      32(R10), Y2
+	VSUBPD       Y0, Y2, Y2
 	VSUBPD       96(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
+	VMAXPD       Y0, Y2, Y3
+	VMAXPD       Y1, Y3, Y1
+	VMINPD       Y0, Y2, Y0
 	MOVQ         p+0(FP), R9
 	MOVQ         56(R9), R9
-	VBROADCASTSD (R9), Y1
+	VBROADCASTSD (R9), Y2
 	VBROADCASTSD 8(R9), Y3
-	VSUBPD       32(R10), Y1, Y4
+	VSUBPD       32(R10), Y2, Y4
 	VADDPD       Y3, Y4, Y4
-	VSUBPD       96(R10), Y1, Y1
-	VADDPD       Y3, Y1, Y1
+	VSUBPD       96(R10), Y2, Y2
+	VADDPD       Y3, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y4, Y3
-	VMINPD       Y3, Y2, Y2
-	VMAXPD       Y1, Y4, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y4, Y3
+	VMINPD       Y3, Y1, Y1
+	VMAXPD       Y2, Y4, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y0, Y0
 	ADDQ         $+128, R10
-	VMULPD       Y2, Y2, Y2
+	VMULPD       Y1, Y1, Y1
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula16_loop_axis4_false_done
 
 formula16_loop_axis4_false:
-	VBROADCASTSD (BX)(R9*8), Y1
-	VMOVUPD      32(R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       96(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
+	VBROADCASTSD (BX)(R9*8), Y2
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      32(R10), Y4
+	VSUBPD       Y2, Y4, Y4
+	VSUBPD       96(R10), Y2, Y2
+	VMAXPD       Y2, Y4, Y5
+	VMAXPD       Y3, Y5, Y3
+	VMINPD       Y2, Y4, Y2
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
-	VBROADCASTSD (R11), Y3
+	VBROADCASTSD (R11), Y4
 	VBROADCASTSD 8(R11), Y5
-	VSUBPD       32(R10), Y3, Y6
+	VSUBPD       32(R10), Y4, Y6
 	VADDPD       Y5, Y6, Y6
-	VSUBPD       96(R10), Y3, Y3
-	VADDPD       Y5, Y3, Y3
+	VSUBPD       96(R10), Y4, Y4
+	VADDPD       Y5, Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y6, Y5
-	VMINPD       Y5, Y4, Y4
-	VMAXPD       Y3, Y6, Y3
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMINPD       Y4, Y6, Y5
+	VMINPD       Y5, Y3, Y3
+	VMAXPD       Y4, Y6, Y4
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMINPD       Y4, Y2, Y2
 	ADDQ         $+128, R10
-	VMULPD       Y4, Y4, Y4
-	VADDPD       Y4, Y2, Y2
-	VMULPD       Y1, Y1, Y1
-	VADDPD       Y1, Y0, Y0
+	VMULPD       Y3, Y3, Y3
+	VADDPD       Y3, Y1, Y1
+	VMULPD       Y2, Y2, Y2
+	VADDPD       Y2, Y0, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula16_loop_axis4_false
 
 formula16_loop_axis4_false_done:
-	VMOVUPD Y2, (AX)
+	VMOVUPD Y1, (AX)
 	VMOVUPD Y0, (CX)
 	ADDQ    $+32, AX
 	ADDQ    $+32, CX
@@ -845,68 +841,66 @@ formula4_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      (R10), Y1
-	VSUBPD       Y0, Y1, Y1
-	VSUBPD       64(R10), Y0, Y2
-	VMAXPD       Y2, Y1, Y3
-	VXORPD       Y4, Y4, Y4
-	VMAXPD       Y4, Y3, Y3
-	VMINPD       Y2, Y1, Y1
-	VMOVUPD      32(R10), Y2
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      (R10), Y2
 	VSUBPD       Y0, Y2, Y2
+	VSUBPD       64(R10), Y0, Y3
+	VMAXPD       Y3, Y2, Y4
+	VMAXPD       Y1, Y4, Y4
+	VMINPD       Y3, Y2, Y2
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y0, Y3, Y3
 	VSUBPD       96(R10), Y0, Y0
-	VMAXPD       Y0, Y2, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y0, Y2, Y0
+	VMAXPD       Y0, Y3, Y5
+	VMAXPD       Y1, Y5, Y1
+	VMINPD       Y0, Y3, Y0
 	ADDQ         $+128, R10
-	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VANDPD       magnitude<>+0(SB), Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula4_loop_axis0_false_done
 
 formula4_loop_axis0_false:
-	VBROADCASTSD (BX)(R9*8), Y2
-	VMOVUPD      (R10), Y5
-	VSUBPD       Y2, Y5, Y5
-	VSUBPD       64(R10), Y2, Y6
-	VMAXPD       Y6, Y5, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y6, Y5, Y5
-	VMOVUPD      32(R10), Y6
-	VSUBPD       Y2, Y6, Y6
-	VSUBPD       96(R10), Y2, Y2
-	VMAXPD       Y2, Y6, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y2, Y6, Y2
+	VBROADCASTSD (BX)(R9*8), Y3
+	VXORPD       Y5, Y5, Y5
+	VMOVUPD      (R10), Y6
+	VSUBPD       Y3, Y6, Y6
+	VSUBPD       64(R10), Y3, Y7
+	VMAXPD       Y7, Y6, Y8
+	VMAXPD       Y5, Y8, Y8
+	VMINPD       Y7, Y6, Y6
+	VMOVUPD      32(R10), Y7
+	VSUBPD       Y3, Y7, Y7
+	VSUBPD       96(R10), Y3, Y3
+	VMAXPD       Y3, Y7, Y9
+	VMAXPD       Y5, Y9, Y5
+	VMINPD       Y3, Y7, Y3
 	ADDQ         $+128, R10
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VADDPD       Y7, Y3, Y3
 	VANDPD       magnitude<>+0(SB), Y8, Y8
 	VADDPD       Y8, Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y5, Y5
 	VADDPD       Y5, Y1, Y1
-	VANDPD       magnitude<>+0(SB), Y2, Y2
-	VADDPD       Y2, Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VADDPD       Y6, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VADDPD       Y3, Y0, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula4_loop_axis0_false
 
 formula4_loop_axis0_false_done:
-	VMULPD  Y3, Y3, Y2
-	VMULPD  Y1, Y1, Y1
 	VMULPD  Y4, Y4, Y3
+	VMULPD  Y2, Y2, Y2
+	VMULPD  Y1, Y1, Y1
 	VMULPD  Y0, Y0, Y0
-	VMOVUPD Y2, (AX)
-	VMOVUPD Y1, (CX)
+	VMOVUPD Y3, (AX)
+	VMOVUPD Y2, (CX)
 	ADDQ    $+32, AX
 	ADDQ    $+32, CX
-	VMOVUPD Y3, (AX)
+	VMOVUPD Y1, (AX)
 	VMOVUPD Y0, (CX)
 	ADDQ    $+32, AX
 	ADDQ    $+32, CX
@@ -928,76 +922,76 @@ formula20_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      (R10), Y1
-	VSUBPD       Y0, Y1, Y1
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      (R10), Y2
+	VSUBPD       Y0, Y2, Y2
 	VSUBPD       64(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
+	VMAXPD       Y0, Y2, Y3
+	VMAXPD       Y1, Y3, Y1
+	VMINPD       Y0, Y2, Y0
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
-	VBROADCASTSD (R11), Y1
+	VBROADCASTSD (R11), Y2
 	VBROADCASTSD 8(R11), Y3
-	VSUBPD       (R10), Y1, Y4
+	VSUBPD       (R10), Y2, Y4
 	VADDPD       Y3, Y4, Y4
-	VSUBPD       64(R10), Y1, Y1
-	VADDPD       Y3, Y1, Y1
+	VSUBPD       64(R10), Y2, Y2
+	VADDPD       Y3, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y4, Y3
-	VMINPD       Y3, Y2, Y2
-	VMAXPD       Y1, Y4, Y1
-	VANDPD       magnitude<>+0(SB), Y0, Y0
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y0, Y0
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y4, Y3
+	VMINPD       Y3, Y1, Y1
+	VMAXPD       Y2, Y4, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y0, Y0
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R11
 	CMPQ         R11, SI
 	JGE          formula20_loop_axis0_false_done
 
 formula20_loop_axis0_false:
-	VBROADCASTSD (BX)(R11*8), Y1
-	VMOVUPD      (R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       64(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
+	VBROADCASTSD (BX)(R11*8), Y2
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      (R10), Y4
+	VSUBPD       Y2, Y4, Y4
+	VSUBPD       64(R10), Y2, Y2
+	VMAXPD       Y2, Y4, Y5
+	VMAXPD       Y3, Y5, Y3
+	VMINPD       Y2, Y4, Y2
 	MOVQ         p+0(FP), R12
 	MOVQ         56(R12), R12
 	LEAQ         (R12)(R11*8), R12
 	LEAQ         (R12)(R11*8), R12
 	LEAQ         (R12)(R11*8), R12
 	LEAQ         (R12)(R11*8), R12
-	VBROADCASTSD (R12), Y3
+	VBROADCASTSD (R12), Y4
 	VBROADCASTSD 8(R12), Y5
-	VSUBPD       (R10), Y3, Y6
+	VSUBPD       (R10), Y4, Y6
 	VADDPD       Y5, Y6, Y6
-	VSUBPD       64(R10), Y3, Y3
-	VADDPD       Y5, Y3, Y3
+	VSUBPD       64(R10), Y4, Y4
+	VADDPD       Y5, Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y6, Y5
-	VMINPD       Y5, Y4, Y4
-	VMAXPD       Y3, Y6, Y3
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y1, Y1
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VADDPD       Y4, Y2, Y2
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VADDPD       Y1, Y0, Y0
+	VMINPD       Y4, Y6, Y5
+	VMINPD       Y5, Y3, Y3
+	VMAXPD       Y4, Y6, Y4
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMINPD       Y4, Y2, Y2
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VADDPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VADDPD       Y2, Y0, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, SI
 	JLT          formula20_loop_axis0_false
 
 formula20_loop_axis0_false_done:
-	VMULPD       Y2, Y2, Y1
+	VMULPD       Y1, Y1, Y1
 	VMULPD       Y0, Y0, Y0
 	VMOVUPD      Y1, (AX)
 	VMOVUPD      Y0, (CX)
@@ -1008,76 +1002,76 @@ formula20_loop_axis0_false_done:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      32(R10), Y1
-	VSUBPD       Y0, Y1, Y1
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      32(R10), Y2
+	VSUBPD       Y0, Y2, Y2
 	VSUBPD       96(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
+	VMAXPD       Y0, Y2, Y3
+	VMAXPD       Y1, Y3, Y1
+	VMINPD       Y0, Y2, Y0
 	MOVQ         p+0(FP), R9
 	MOVQ         56(R9), R9
-	VBROADCASTSD (R9), Y1
+	VBROADCASTSD (R9), Y2
 	VBROADCASTSD 8(R9), Y3
-	VSUBPD       32(R10), Y1, Y4
+	VSUBPD       32(R10), Y2, Y4
 	VADDPD       Y3, Y4, Y4
-	VSUBPD       96(R10), Y1, Y1
-	VADDPD       Y3, Y1, Y1
+	VSUBPD       96(R10), Y2, Y2
+	VADDPD       Y3, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y4, Y3
-	VMINPD       Y3, Y2, Y2
-	VMAXPD       Y1, Y4, Y1
-	VANDPD       magnitude<>+0(SB), Y0, Y0
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y0, Y0
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y4, Y3
+	VMINPD       Y3, Y1, Y1
+	VMAXPD       Y2, Y4, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y0, Y0
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula20_loop_axis4_false_done
 
 formula20_loop_axis4_false:
-	VBROADCASTSD (BX)(R9*8), Y1
-	VMOVUPD      32(R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       96(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
+	VBROADCASTSD (BX)(R9*8), Y2
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      32(R10), Y4
+	VSUBPD       Y2, Y4, Y4
+	VSUBPD       96(R10), Y2, Y2
+	VMAXPD       Y2, Y4, Y5
+	VMAXPD       Y3, Y5, Y3
+	VMINPD       Y2, Y4, Y2
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
-	VBROADCASTSD (R11), Y3
+	VBROADCASTSD (R11), Y4
 	VBROADCASTSD 8(R11), Y5
-	VSUBPD       32(R10), Y3, Y6
+	VSUBPD       32(R10), Y4, Y6
 	VADDPD       Y5, Y6, Y6
-	VSUBPD       96(R10), Y3, Y3
-	VADDPD       Y5, Y3, Y3
+	VSUBPD       96(R10), Y4, Y4
+	VADDPD       Y5, Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y6, Y5
-	VMINPD       Y5, Y4, Y4
-	VMAXPD       Y3, Y6, Y3
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y1, Y1
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VADDPD       Y4, Y2, Y2
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VADDPD       Y1, Y0, Y0
+	VMINPD       Y4, Y6, Y5
+	VMINPD       Y5, Y3, Y3
+	VMAXPD       Y4, Y6, Y4
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMINPD       Y4, Y2, Y2
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VADDPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VADDPD       Y2, Y0, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula20_loop_axis4_false
 
 formula20_loop_axis4_false_done:
-	VMULPD  Y2, Y2, Y1
+	VMULPD  Y1, Y1, Y1
 	VMULPD  Y0, Y0, Y0
 	VMOVUPD Y1, (AX)
 	VMOVUPD Y0, (CX)
@@ -1101,68 +1095,66 @@ formula8_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      (R10), Y1
-	VSUBPD       Y0, Y1, Y1
-	VSUBPD       64(R10), Y0, Y2
-	VMAXPD       Y2, Y1, Y3
-	VXORPD       Y4, Y4, Y4
-	VMAXPD       Y4, Y3, Y3
-	VMINPD       Y2, Y1, Y1
-	VMOVUPD      32(R10), Y2
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      (R10), Y2
 	VSUBPD       Y0, Y2, Y2
+	VSUBPD       64(R10), Y0, Y3
+	VMAXPD       Y3, Y2, Y4
+	VMAXPD       Y1, Y4, Y4
+	VMINPD       Y3, Y2, Y2
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y0, Y3, Y3
 	VSUBPD       96(R10), Y0, Y0
-	VMAXPD       Y0, Y2, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y0, Y2, Y0
+	VMAXPD       Y0, Y3, Y5
+	VMAXPD       Y1, Y5, Y1
+	VMINPD       Y0, Y3, Y0
 	ADDQ         $+128, R10
-	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VANDPD       magnitude<>+0(SB), Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula8_loop_axis0_false_done
 
 formula8_loop_axis0_false:
-	VBROADCASTSD (BX)(R9*8), Y2
-	VMOVUPD      (R10), Y5
-	VSUBPD       Y2, Y5, Y5
-	VSUBPD       64(R10), Y2, Y6
-	VMAXPD       Y6, Y5, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y6, Y5, Y5
-	VMOVUPD      32(R10), Y6
-	VSUBPD       Y2, Y6, Y6
-	VSUBPD       96(R10), Y2, Y2
-	VMAXPD       Y2, Y6, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y2, Y6, Y2
+	VBROADCASTSD (BX)(R9*8), Y3
+	VXORPD       Y5, Y5, Y5
+	VMOVUPD      (R10), Y6
+	VSUBPD       Y3, Y6, Y6
+	VSUBPD       64(R10), Y3, Y7
+	VMAXPD       Y7, Y6, Y8
+	VMAXPD       Y5, Y8, Y8
+	VMINPD       Y7, Y6, Y6
+	VMOVUPD      32(R10), Y7
+	VSUBPD       Y3, Y7, Y7
+	VSUBPD       96(R10), Y3, Y3
+	VMAXPD       Y3, Y7, Y9
+	VMAXPD       Y5, Y9, Y5
+	VMINPD       Y3, Y7, Y3
 	ADDQ         $+128, R10
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMAXPD       Y7, Y3, Y3
 	VANDPD       magnitude<>+0(SB), Y8, Y8
 	VMAXPD       Y8, Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y5, Y5
 	VMAXPD       Y5, Y1, Y1
-	VANDPD       magnitude<>+0(SB), Y2, Y2
-	VMAXPD       Y2, Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMAXPD       Y6, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMAXPD       Y3, Y0, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula8_loop_axis0_false
 
 formula8_loop_axis0_false_done:
-	VMULPD  Y3, Y3, Y2
-	VMULPD  Y1, Y1, Y1
 	VMULPD  Y4, Y4, Y3
+	VMULPD  Y2, Y2, Y2
+	VMULPD  Y1, Y1, Y1
 	VMULPD  Y0, Y0, Y0
-	VMOVUPD Y2, (AX)
-	VMOVUPD Y1, (CX)
+	VMOVUPD Y3, (AX)
+	VMOVUPD Y2, (CX)
 	ADDQ    $+32, AX
 	ADDQ    $+32, CX
-	VMOVUPD Y3, (AX)
+	VMOVUPD Y1, (AX)
 	VMOVUPD Y0, (CX)
 	ADDQ    $+32, AX
 	ADDQ    $+32, CX
@@ -1184,76 +1176,76 @@ formula24_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      (R10), Y1
-	VSUBPD       Y0, Y1, Y1
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      (R10), Y2
+	VSUBPD       Y0, Y2, Y2
 	VSUBPD       64(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
+	VMAXPD       Y0, Y2, Y3
+	VMAXPD       Y1, Y3, Y1
+	VMINPD       Y0, Y2, Y0
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
-	VBROADCASTSD (R11), Y1
+	VBROADCASTSD (R11), Y2
 	VBROADCASTSD 8(R11), Y3
-	VSUBPD       (R10), Y1, Y4
+	VSUBPD       (R10), Y2, Y4
 	VADDPD       Y3, Y4, Y4
-	VSUBPD       64(R10), Y1, Y1
-	VADDPD       Y3, Y1, Y1
+	VSUBPD       64(R10), Y2, Y2
+	VADDPD       Y3, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y4, Y3
-	VMINPD       Y3, Y2, Y2
-	VMAXPD       Y1, Y4, Y1
-	VANDPD       magnitude<>+0(SB), Y0, Y0
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y0, Y0
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y4, Y3
+	VMINPD       Y3, Y1, Y1
+	VMAXPD       Y2, Y4, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y0, Y0
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R11
 	CMPQ         R11, SI
 	JGE          formula24_loop_axis0_false_done
 
 formula24_loop_axis0_false:
-	VBROADCASTSD (BX)(R11*8), Y1
-	VMOVUPD      (R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       64(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
+	VBROADCASTSD (BX)(R11*8), Y2
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      (R10), Y4
+	VSUBPD       Y2, Y4, Y4
+	VSUBPD       64(R10), Y2, Y2
+	VMAXPD       Y2, Y4, Y5
+	VMAXPD       Y3, Y5, Y3
+	VMINPD       Y2, Y4, Y2
 	MOVQ         p+0(FP), R12
 	MOVQ         56(R12), R12
 	LEAQ         (R12)(R11*8), R12
 	LEAQ         (R12)(R11*8), R12
 	LEAQ         (R12)(R11*8), R12
 	LEAQ         (R12)(R11*8), R12
-	VBROADCASTSD (R12), Y3
+	VBROADCASTSD (R12), Y4
 	VBROADCASTSD 8(R12), Y5
-	VSUBPD       (R10), Y3, Y6
+	VSUBPD       (R10), Y4, Y6
 	VADDPD       Y5, Y6, Y6
-	VSUBPD       64(R10), Y3, Y3
-	VADDPD       Y5, Y3, Y3
+	VSUBPD       64(R10), Y4, Y4
+	VADDPD       Y5, Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y6, Y5
-	VMINPD       Y5, Y4, Y4
-	VMAXPD       Y3, Y6, Y3
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y1, Y1
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VMAXPD       Y4, Y2, Y2
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMAXPD       Y1, Y0, Y0
+	VMINPD       Y4, Y6, Y5
+	VMINPD       Y5, Y3, Y3
+	VMAXPD       Y4, Y6, Y4
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMINPD       Y4, Y2, Y2
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMAXPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMAXPD       Y2, Y0, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, SI
 	JLT          formula24_loop_axis0_false
 
 formula24_loop_axis0_false_done:
-	VMULPD       Y2, Y2, Y1
+	VMULPD       Y1, Y1, Y1
 	VMULPD       Y0, Y0, Y0
 	VMOVUPD      Y1, (AX)
 	VMOVUPD      Y0, (CX)
@@ -1264,76 +1256,76 @@ formula24_loop_axis0_false_done:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      32(R10), Y1
-	VSUBPD       Y0, Y1, Y1
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      32(R10), Y2
+	VSUBPD       Y0, Y2, Y2
 	VSUBPD       96(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
+	VMAXPD       Y0, Y2, Y3
+	VMAXPD       Y1, Y3, Y1
+	VMINPD       Y0, Y2, Y0
 	MOVQ         p+0(FP), R9
 	MOVQ         56(R9), R9
-	VBROADCASTSD (R9), Y1
+	VBROADCASTSD (R9), Y2
 	VBROADCASTSD 8(R9), Y3
-	VSUBPD       32(R10), Y1, Y4
+	VSUBPD       32(R10), Y2, Y4
 	VADDPD       Y3, Y4, Y4
-	VSUBPD       96(R10), Y1, Y1
-	VADDPD       Y3, Y1, Y1
+	VSUBPD       96(R10), Y2, Y2
+	VADDPD       Y3, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y4, Y3
-	VMINPD       Y3, Y2, Y2
-	VMAXPD       Y1, Y4, Y1
-	VANDPD       magnitude<>+0(SB), Y0, Y0
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y0, Y0
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y4, Y3
+	VMINPD       Y3, Y1, Y1
+	VMAXPD       Y2, Y4, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y0, Y0
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula24_loop_axis4_false_done
 
 formula24_loop_axis4_false:
-	VBROADCASTSD (BX)(R9*8), Y1
-	VMOVUPD      32(R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       96(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
+	VBROADCASTSD (BX)(R9*8), Y2
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      32(R10), Y4
+	VSUBPD       Y2, Y4, Y4
+	VSUBPD       96(R10), Y2, Y2
+	VMAXPD       Y2, Y4, Y5
+	VMAXPD       Y3, Y5, Y3
+	VMINPD       Y2, Y4, Y2
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
-	VBROADCASTSD (R11), Y3
+	VBROADCASTSD (R11), Y4
 	VBROADCASTSD 8(R11), Y5
-	VSUBPD       32(R10), Y3, Y6
+	VSUBPD       32(R10), Y4, Y6
 	VADDPD       Y5, Y6, Y6
-	VSUBPD       96(R10), Y3, Y3
-	VADDPD       Y5, Y3, Y3
+	VSUBPD       96(R10), Y4, Y4
+	VADDPD       Y5, Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y6, Y5
-	VMINPD       Y5, Y4, Y4
-	VMAXPD       Y3, Y6, Y3
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y1, Y1
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VMAXPD       Y4, Y2, Y2
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMAXPD       Y1, Y0, Y0
+	VMINPD       Y4, Y6, Y5
+	VMINPD       Y5, Y3, Y3
+	VMAXPD       Y4, Y6, Y4
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMINPD       Y4, Y2, Y2
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMAXPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMAXPD       Y2, Y0, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula24_loop_axis4_false
 
 formula24_loop_axis4_false_done:
-	VMULPD  Y2, Y2, Y1
+	VMULPD  Y1, Y1, Y1
 	VMULPD  Y0, Y0, Y0
 	VMOVUPD Y1, (AX)
 	VMOVUPD Y0, (CX)
@@ -1357,77 +1349,77 @@ formula17_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      (R10), Y1
-	VSUBPD       Y0, Y1, Y1
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      (R10), Y2
+	VSUBPD       Y0, Y2, Y2
 	VSUBPD       64(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
+	VMAXPD       Y0, Y2, Y3
+	VMAXPD       Y1, Y3, Y1
+	VMINPD       Y0, Y2, Y0
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
-	VBROADCASTSD (R11), Y1
+	VBROADCASTSD (R11), Y2
 	VBROADCASTSD 8(R11), Y3
-	VSUBPD       (R10), Y1, Y4
+	VSUBPD       (R10), Y2, Y4
 	VADDPD       Y3, Y4, Y4
-	VSUBPD       64(R10), Y1, Y1
-	VADDPD       Y3, Y1, Y1
+	VSUBPD       64(R10), Y2, Y2
+	VADDPD       Y3, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y4, Y3
-	VMINPD       Y3, Y2, Y2
-	VMAXPD       Y1, Y4, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y4, Y3
+	VMINPD       Y3, Y1, Y1
+	VMAXPD       Y2, Y4, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y0, Y0
 	ADDQ         $+128, R10
-	VMULPD       Y2, Y2, Y2
+	VMULPD       Y1, Y1, Y1
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R11
 	CMPQ         R11, SI
 	JGE          formula17_loop_axis0_false_done
 
 formula17_loop_axis0_false:
-	VBROADCASTSD (BX)(R11*8), Y1
-	VMOVUPD      (R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       64(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
+	VBROADCASTSD (BX)(R11*8), Y2
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      (R10), Y4
+	VSUBPD       Y2, Y4, Y4
+	VSUBPD       64(R10), Y2, Y2
+	VMAXPD       Y2, Y4, Y5
+	VMAXPD       Y3, Y5, Y3
+	VMINPD       Y2, Y4, Y2
 	MOVQ         p+0(FP), R12
 	MOVQ         56(R12), R12
 	LEAQ         (R12)(R11*8), R12
 	LEAQ         (R12)(R11*8), R12
 	LEAQ         (R12)(R11*8), R12
 	LEAQ         (R12)(R11*8), R12
-	VBROADCASTSD (R12), Y3
+	VBROADCASTSD (R12), Y4
 	VBROADCASTSD 8(R12), Y5
-	VSUBPD       (R10), Y3, Y6
+	VSUBPD       (R10), Y4, Y6
 	VADDPD       Y5, Y6, Y6
-	VSUBPD       64(R10), Y3, Y3
-	VADDPD       Y5, Y3, Y3
+	VSUBPD       64(R10), Y4, Y4
+	VADDPD       Y5, Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y6, Y5
-	VMINPD       Y5, Y4, Y4
-	VMAXPD       Y3, Y6, Y3
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMINPD       Y4, Y6, Y5
+	VMINPD       Y5, Y3, Y3
+	VMAXPD       Y4, Y6, Y4
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMINPD       Y4, Y2, Y2
 	ADDQ         $+128, R10
-	VMULPD       Y4, Y4, Y4
-	VADDPD       Y4, Y2, Y2
-	VMULPD       Y1, Y1, Y1
-	VADDPD       Y1, Y0, Y0
+	VMULPD       Y3, Y3, Y3
+	VADDPD       Y3, Y1, Y1
+	VMULPD       Y2, Y2, Y2
+	VADDPD       Y2, Y0, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, SI
 	JLT          formula17_loop_axis0_false
 
 formula17_loop_axis0_false_done:
-	VSQRTPD      Y2, Y2
-	VSUBPD       64(R10), Y2, Y1
+	VSQRTPD      Y1, Y1
+	VSUBPD       64(R10), Y1, Y1
 	VXORPD       Y2, Y2, Y2
 	VMAXPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y1
@@ -1445,77 +1437,77 @@ formula17_loop_axis0_false_done:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      32(R10), Y1
-	VSUBPD       Y0, Y1, Y1
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      32(R10), Y2
+	VSUBPD       Y0, Y2, Y2
 	VSUBPD       96(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
+	VMAXPD       Y0, Y2, Y3
+	VMAXPD       Y1, Y3, Y1
+	VMINPD       Y0, Y2, Y0
 	MOVQ         p+0(FP), R9
 	MOVQ         56(R9), R9
-	VBROADCASTSD (R9), Y1
+	VBROADCASTSD (R9), Y2
 	VBROADCASTSD 8(R9), Y3
-	VSUBPD       32(R10), Y1, Y4
+	VSUBPD       32(R10), Y2, Y4
 	VADDPD       Y3, Y4, Y4
-	VSUBPD       96(R10), Y1, Y1
-	VADDPD       Y3, Y1, Y1
+	VSUBPD       96(R10), Y2, Y2
+	VADDPD       Y3, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y4, Y3
-	VMINPD       Y3, Y2, Y2
-	VMAXPD       Y1, Y4, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y4, Y3
+	VMINPD       Y3, Y1, Y1
+	VMAXPD       Y2, Y4, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y0, Y0
 	ADDQ         $+128, R10
-	VMULPD       Y2, Y2, Y2
+	VMULPD       Y1, Y1, Y1
 	VMULPD       Y0, Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula17_loop_axis4_false_done
 
 formula17_loop_axis4_false:
-	VBROADCASTSD (BX)(R9*8), Y1
-	VMOVUPD      32(R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       96(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
+	VBROADCASTSD (BX)(R9*8), Y2
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      32(R10), Y4
+	VSUBPD       Y2, Y4, Y4
+	VSUBPD       96(R10), Y2, Y2
+	VMAXPD       Y2, Y4, Y5
+	VMAXPD       Y3, Y5, Y3
+	VMINPD       Y2, Y4, Y2
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
-	VBROADCASTSD (R11), Y3
+	VBROADCASTSD (R11), Y4
 	VBROADCASTSD 8(R11), Y5
-	VSUBPD       32(R10), Y3, Y6
+	VSUBPD       32(R10), Y4, Y6
 	VADDPD       Y5, Y6, Y6
-	VSUBPD       96(R10), Y3, Y3
-	VADDPD       Y5, Y3, Y3
+	VSUBPD       96(R10), Y4, Y4
+	VADDPD       Y5, Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y6, Y5
-	VMINPD       Y5, Y4, Y4
-	VMAXPD       Y3, Y6, Y3
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMINPD       Y4, Y6, Y5
+	VMINPD       Y5, Y3, Y3
+	VMAXPD       Y4, Y6, Y4
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMINPD       Y4, Y2, Y2
 	ADDQ         $+128, R10
-	VMULPD       Y4, Y4, Y4
-	VADDPD       Y4, Y2, Y2
-	VMULPD       Y1, Y1, Y1
-	VADDPD       Y1, Y0, Y0
+	VMULPD       Y3, Y3, Y3
+	VADDPD       Y3, Y1, Y1
+	VMULPD       Y2, Y2, Y2
+	VADDPD       Y2, Y0, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula17_loop_axis4_false
 
 formula17_loop_axis4_false_done:
-	VSQRTPD Y2, Y2
-	VSUBPD  96(R10), Y2, Y1
+	VSQRTPD Y1, Y1
+	VSUBPD  96(R10), Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VMAXPD  Y2, Y1, Y1
 	VMULPD  Y1, Y1, Y1
@@ -1546,80 +1538,78 @@ formula5_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      (R10), Y1
-	VSUBPD       Y0, Y1, Y1
-	VSUBPD       64(R10), Y0, Y2
-	VMAXPD       Y2, Y1, Y3
-	VXORPD       Y4, Y4, Y4
-	VMAXPD       Y4, Y3, Y3
-	VMINPD       Y2, Y1, Y1
-	VMOVUPD      32(R10), Y2
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      (R10), Y2
 	VSUBPD       Y0, Y2, Y2
+	VSUBPD       64(R10), Y0, Y3
+	VMAXPD       Y3, Y2, Y4
+	VMAXPD       Y1, Y4, Y4
+	VMINPD       Y3, Y2, Y2
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y0, Y3, Y3
 	VSUBPD       96(R10), Y0, Y0
-	VMAXPD       Y0, Y2, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y0, Y2, Y0
+	VMAXPD       Y0, Y3, Y5
+	VMAXPD       Y1, Y5, Y1
+	VMINPD       Y0, Y3, Y0
 	ADDQ         $+128, R10
-	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VANDPD       magnitude<>+0(SB), Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula5_loop_axis0_false_done
 
 formula5_loop_axis0_false:
-	VBROADCASTSD (BX)(R9*8), Y2
-	VMOVUPD      (R10), Y5
-	VSUBPD       Y2, Y5, Y5
-	VSUBPD       64(R10), Y2, Y6
-	VMAXPD       Y6, Y5, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y6, Y5, Y5
-	VMOVUPD      32(R10), Y6
-	VSUBPD       Y2, Y6, Y6
-	VSUBPD       96(R10), Y2, Y2
-	VMAXPD       Y2, Y6, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y2, Y6, Y2
+	VBROADCASTSD (BX)(R9*8), Y3
+	VXORPD       Y5, Y5, Y5
+	VMOVUPD      (R10), Y6
+	VSUBPD       Y3, Y6, Y6
+	VSUBPD       64(R10), Y3, Y7
+	VMAXPD       Y7, Y6, Y8
+	VMAXPD       Y5, Y8, Y8
+	VMINPD       Y7, Y6, Y6
+	VMOVUPD      32(R10), Y7
+	VSUBPD       Y3, Y7, Y7
+	VSUBPD       96(R10), Y3, Y3
+	VMAXPD       Y3, Y7, Y9
+	VMAXPD       Y5, Y9, Y5
+	VMINPD       Y3, Y7, Y3
 	ADDQ         $+128, R10
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VADDPD       Y7, Y3, Y3
 	VANDPD       magnitude<>+0(SB), Y8, Y8
 	VADDPD       Y8, Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y5, Y5
 	VADDPD       Y5, Y1, Y1
-	VANDPD       magnitude<>+0(SB), Y2, Y2
-	VADDPD       Y2, Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VADDPD       Y6, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VADDPD       Y3, Y0, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula5_loop_axis0_false
 
 formula5_loop_axis0_false_done:
-	VSUBPD  64(R10), Y3, Y2
-	VXORPD  Y3, Y3, Y3
-	VMAXPD  Y3, Y2, Y2
-	VMULPD  Y2, Y2, Y2
-	VSUBPD  (R10), Y1, Y1
-	VXORPD  Y3, Y3, Y3
-	VMAXPD  Y3, Y1, Y1
-	VMULPD  Y1, Y1, Y1
-	VSUBPD  96(R10), Y4, Y3
+	VSUBPD  64(R10), Y4, Y3
 	VXORPD  Y4, Y4, Y4
 	VMAXPD  Y4, Y3, Y3
 	VMULPD  Y3, Y3, Y3
+	VSUBPD  (R10), Y2, Y2
+	VXORPD  Y4, Y4, Y4
+	VMAXPD  Y4, Y2, Y2
+	VMULPD  Y2, Y2, Y2
+	VSUBPD  96(R10), Y1, Y1
+	VXORPD  Y4, Y4, Y4
+	VMAXPD  Y4, Y1, Y1
+	VMULPD  Y1, Y1, Y1
 	VSUBPD  32(R10), Y0, Y0
 	VXORPD  Y4, Y4, Y4
 	VMAXPD  Y4, Y0, Y0
 	VMULPD  Y0, Y0, Y0
-	VMOVUPD Y2, (AX)
-	VMOVUPD Y1, (CX)
+	VMOVUPD Y3, (AX)
+	VMOVUPD Y2, (CX)
 	ADDQ    $+32, AX
 	ADDQ    $+32, CX
-	VMOVUPD Y3, (AX)
+	VMOVUPD Y1, (AX)
 	VMOVUPD Y0, (CX)
 	ADDQ    $+32, AX
 	ADDQ    $+32, CX
@@ -1641,76 +1631,76 @@ formula21_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      (R10), Y1
-	VSUBPD       Y0, Y1, Y1
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      (R10), Y2
+	VSUBPD       Y0, Y2, Y2
 	VSUBPD       64(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
+	VMAXPD       Y0, Y2, Y3
+	VMAXPD       Y1, Y3, Y1
+	VMINPD       Y0, Y2, Y0
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
-	VBROADCASTSD (R11), Y1
+	VBROADCASTSD (R11), Y2
 	VBROADCASTSD 8(R11), Y3
-	VSUBPD       (R10), Y1, Y4
+	VSUBPD       (R10), Y2, Y4
 	VADDPD       Y3, Y4, Y4
-	VSUBPD       64(R10), Y1, Y1
-	VADDPD       Y3, Y1, Y1
+	VSUBPD       64(R10), Y2, Y2
+	VADDPD       Y3, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y4, Y3
-	VMINPD       Y3, Y2, Y2
-	VMAXPD       Y1, Y4, Y1
-	VANDPD       magnitude<>+0(SB), Y0, Y0
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y0, Y0
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y4, Y3
+	VMINPD       Y3, Y1, Y1
+	VMAXPD       Y2, Y4, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y0, Y0
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R11
 	CMPQ         R11, SI
 	JGE          formula21_loop_axis0_false_done
 
 formula21_loop_axis0_false:
-	VBROADCASTSD (BX)(R11*8), Y1
-	VMOVUPD      (R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       64(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
+	VBROADCASTSD (BX)(R11*8), Y2
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      (R10), Y4
+	VSUBPD       Y2, Y4, Y4
+	VSUBPD       64(R10), Y2, Y2
+	VMAXPD       Y2, Y4, Y5
+	VMAXPD       Y3, Y5, Y3
+	VMINPD       Y2, Y4, Y2
 	MOVQ         p+0(FP), R12
 	MOVQ         56(R12), R12
 	LEAQ         (R12)(R11*8), R12
 	LEAQ         (R12)(R11*8), R12
 	LEAQ         (R12)(R11*8), R12
 	LEAQ         (R12)(R11*8), R12
-	VBROADCASTSD (R12), Y3
+	VBROADCASTSD (R12), Y4
 	VBROADCASTSD 8(R12), Y5
-	VSUBPD       (R10), Y3, Y6
+	VSUBPD       (R10), Y4, Y6
 	VADDPD       Y5, Y6, Y6
-	VSUBPD       64(R10), Y3, Y3
-	VADDPD       Y5, Y3, Y3
+	VSUBPD       64(R10), Y4, Y4
+	VADDPD       Y5, Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y6, Y5
-	VMINPD       Y5, Y4, Y4
-	VMAXPD       Y3, Y6, Y3
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y1, Y1
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VADDPD       Y4, Y2, Y2
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VADDPD       Y1, Y0, Y0
+	VMINPD       Y4, Y6, Y5
+	VMINPD       Y5, Y3, Y3
+	VMAXPD       Y4, Y6, Y4
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMINPD       Y4, Y2, Y2
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VADDPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VADDPD       Y2, Y0, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, SI
 	JLT          formula21_loop_axis0_false
 
 formula21_loop_axis0_false_done:
-	VSUBPD       64(R10), Y2, Y1
+	VSUBPD       64(R10), Y1, Y1
 	VXORPD       Y2, Y2, Y2
 	VMAXPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y1
@@ -1727,76 +1717,76 @@ formula21_loop_axis0_false_done:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      32(R10), Y1
-	VSUBPD       Y0, Y1, Y1
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      32(R10), Y2
+	VSUBPD       Y0, Y2, Y2
 	VSUBPD       96(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
+	VMAXPD       Y0, Y2, Y3
+	VMAXPD       Y1, Y3, Y1
+	VMINPD       Y0, Y2, Y0
 	MOVQ         p+0(FP), R9
 	MOVQ         56(R9), R9
-	VBROADCASTSD (R9), Y1
+	VBROADCASTSD (R9), Y2
 	VBROADCASTSD 8(R9), Y3
-	VSUBPD       32(R10), Y1, Y4
+	VSUBPD       32(R10), Y2, Y4
 	VADDPD       Y3, Y4, Y4
-	VSUBPD       96(R10), Y1, Y1
-	VADDPD       Y3, Y1, Y1
+	VSUBPD       96(R10), Y2, Y2
+	VADDPD       Y3, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y4, Y3
-	VMINPD       Y3, Y2, Y2
-	VMAXPD       Y1, Y4, Y1
-	VANDPD       magnitude<>+0(SB), Y0, Y0
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y0, Y0
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y4, Y3
+	VMINPD       Y3, Y1, Y1
+	VMAXPD       Y2, Y4, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y0, Y0
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula21_loop_axis4_false_done
 
 formula21_loop_axis4_false:
-	VBROADCASTSD (BX)(R9*8), Y1
-	VMOVUPD      32(R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       96(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
+	VBROADCASTSD (BX)(R9*8), Y2
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      32(R10), Y4
+	VSUBPD       Y2, Y4, Y4
+	VSUBPD       96(R10), Y2, Y2
+	VMAXPD       Y2, Y4, Y5
+	VMAXPD       Y3, Y5, Y3
+	VMINPD       Y2, Y4, Y2
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
-	VBROADCASTSD (R11), Y3
+	VBROADCASTSD (R11), Y4
 	VBROADCASTSD 8(R11), Y5
-	VSUBPD       32(R10), Y3, Y6
+	VSUBPD       32(R10), Y4, Y6
 	VADDPD       Y5, Y6, Y6
-	VSUBPD       96(R10), Y3, Y3
-	VADDPD       Y5, Y3, Y3
+	VSUBPD       96(R10), Y4, Y4
+	VADDPD       Y5, Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y6, Y5
-	VMINPD       Y5, Y4, Y4
-	VMAXPD       Y3, Y6, Y3
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y1, Y1
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VADDPD       Y4, Y2, Y2
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VADDPD       Y1, Y0, Y0
+	VMINPD       Y4, Y6, Y5
+	VMINPD       Y5, Y3, Y3
+	VMAXPD       Y4, Y6, Y4
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMINPD       Y4, Y2, Y2
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VADDPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VADDPD       Y2, Y0, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula21_loop_axis4_false
 
 formula21_loop_axis4_false_done:
-	VSUBPD  96(R10), Y2, Y1
+	VSUBPD  96(R10), Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VMAXPD  Y2, Y1, Y1
 	VMULPD  Y1, Y1, Y1
@@ -1826,80 +1816,78 @@ formula9_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      (R10), Y1
-	VSUBPD       Y0, Y1, Y1
-	VSUBPD       64(R10), Y0, Y2
-	VMAXPD       Y2, Y1, Y3
-	VXORPD       Y4, Y4, Y4
-	VMAXPD       Y4, Y3, Y3
-	VMINPD       Y2, Y1, Y1
-	VMOVUPD      32(R10), Y2
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      (R10), Y2
 	VSUBPD       Y0, Y2, Y2
+	VSUBPD       64(R10), Y0, Y3
+	VMAXPD       Y3, Y2, Y4
+	VMAXPD       Y1, Y4, Y4
+	VMINPD       Y3, Y2, Y2
+	VMOVUPD      32(R10), Y3
+	VSUBPD       Y0, Y3, Y3
 	VSUBPD       96(R10), Y0, Y0
-	VMAXPD       Y0, Y2, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y0, Y2, Y0
+	VMAXPD       Y0, Y3, Y5
+	VMAXPD       Y1, Y5, Y1
+	VMINPD       Y0, Y3, Y0
 	ADDQ         $+128, R10
-	VANDPD       magnitude<>+0(SB), Y3, Y3
 	VANDPD       magnitude<>+0(SB), Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula9_loop_axis0_false_done
 
 formula9_loop_axis0_false:
-	VBROADCASTSD (BX)(R9*8), Y2
-	VMOVUPD      (R10), Y5
-	VSUBPD       Y2, Y5, Y5
-	VSUBPD       64(R10), Y2, Y6
-	VMAXPD       Y6, Y5, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y6, Y5, Y5
-	VMOVUPD      32(R10), Y6
-	VSUBPD       Y2, Y6, Y6
-	VSUBPD       96(R10), Y2, Y2
-	VMAXPD       Y2, Y6, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y2, Y6, Y2
+	VBROADCASTSD (BX)(R9*8), Y3
+	VXORPD       Y5, Y5, Y5
+	VMOVUPD      (R10), Y6
+	VSUBPD       Y3, Y6, Y6
+	VSUBPD       64(R10), Y3, Y7
+	VMAXPD       Y7, Y6, Y8
+	VMAXPD       Y5, Y8, Y8
+	VMINPD       Y7, Y6, Y6
+	VMOVUPD      32(R10), Y7
+	VSUBPD       Y3, Y7, Y7
+	VSUBPD       96(R10), Y3, Y3
+	VMAXPD       Y3, Y7, Y9
+	VMAXPD       Y5, Y9, Y5
+	VMINPD       Y3, Y7, Y3
 	ADDQ         $+128, R10
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMAXPD       Y7, Y3, Y3
 	VANDPD       magnitude<>+0(SB), Y8, Y8
 	VMAXPD       Y8, Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y5, Y5
 	VMAXPD       Y5, Y1, Y1
-	VANDPD       magnitude<>+0(SB), Y2, Y2
-	VMAXPD       Y2, Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VMAXPD       Y6, Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMAXPD       Y3, Y0, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula9_loop_axis0_false
 
 formula9_loop_axis0_false_done:
-	VSUBPD  64(R10), Y3, Y2
-	VXORPD  Y3, Y3, Y3
-	VMAXPD  Y3, Y2, Y2
-	VMULPD  Y2, Y2, Y2
-	VSUBPD  (R10), Y1, Y1
-	VXORPD  Y3, Y3, Y3
-	VMAXPD  Y3, Y1, Y1
-	VMULPD  Y1, Y1, Y1
-	VSUBPD  96(R10), Y4, Y3
+	VSUBPD  64(R10), Y4, Y3
 	VXORPD  Y4, Y4, Y4
 	VMAXPD  Y4, Y3, Y3
 	VMULPD  Y3, Y3, Y3
+	VSUBPD  (R10), Y2, Y2
+	VXORPD  Y4, Y4, Y4
+	VMAXPD  Y4, Y2, Y2
+	VMULPD  Y2, Y2, Y2
+	VSUBPD  96(R10), Y1, Y1
+	VXORPD  Y4, Y4, Y4
+	VMAXPD  Y4, Y1, Y1
+	VMULPD  Y1, Y1, Y1
 	VSUBPD  32(R10), Y0, Y0
 	VXORPD  Y4, Y4, Y4
 	VMAXPD  Y4, Y0, Y0
 	VMULPD  Y0, Y0, Y0
-	VMOVUPD Y2, (AX)
-	VMOVUPD Y1, (CX)
+	VMOVUPD Y3, (AX)
+	VMOVUPD Y2, (CX)
 	ADDQ    $+32, AX
 	ADDQ    $+32, CX
-	VMOVUPD Y3, (AX)
+	VMOVUPD Y1, (AX)
 	VMOVUPD Y0, (CX)
 	ADDQ    $+32, AX
 	ADDQ    $+32, CX
@@ -1921,76 +1909,76 @@ formula25_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      (R10), Y1
-	VSUBPD       Y0, Y1, Y1
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      (R10), Y2
+	VSUBPD       Y0, Y2, Y2
 	VSUBPD       64(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
+	VMAXPD       Y0, Y2, Y3
+	VMAXPD       Y1, Y3, Y1
+	VMINPD       Y0, Y2, Y0
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
-	VBROADCASTSD (R11), Y1
+	VBROADCASTSD (R11), Y2
 	VBROADCASTSD 8(R11), Y3
-	VSUBPD       (R10), Y1, Y4
+	VSUBPD       (R10), Y2, Y4
 	VADDPD       Y3, Y4, Y4
-	VSUBPD       64(R10), Y1, Y1
-	VADDPD       Y3, Y1, Y1
+	VSUBPD       64(R10), Y2, Y2
+	VADDPD       Y3, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y4, Y3
-	VMINPD       Y3, Y2, Y2
-	VMAXPD       Y1, Y4, Y1
-	VANDPD       magnitude<>+0(SB), Y0, Y0
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y0, Y0
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y4, Y3
+	VMINPD       Y3, Y1, Y1
+	VMAXPD       Y2, Y4, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y0, Y0
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R11
 	CMPQ         R11, SI
 	JGE          formula25_loop_axis0_false_done
 
 formula25_loop_axis0_false:
-	VBROADCASTSD (BX)(R11*8), Y1
-	VMOVUPD      (R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       64(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
+	VBROADCASTSD (BX)(R11*8), Y2
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      (R10), Y4
+	VSUBPD       Y2, Y4, Y4
+	VSUBPD       64(R10), Y2, Y2
+	VMAXPD       Y2, Y4, Y5
+	VMAXPD       Y3, Y5, Y3
+	VMINPD       Y2, Y4, Y2
 	MOVQ         p+0(FP), R12
 	MOVQ         56(R12), R12
 	LEAQ         (R12)(R11*8), R12
 	LEAQ         (R12)(R11*8), R12
 	LEAQ         (R12)(R11*8), R12
 	LEAQ         (R12)(R11*8), R12
-	VBROADCASTSD (R12), Y3
+	VBROADCASTSD (R12), Y4
 	VBROADCASTSD 8(R12), Y5
-	VSUBPD       (R10), Y3, Y6
+	VSUBPD       (R10), Y4, Y6
 	VADDPD       Y5, Y6, Y6
-	VSUBPD       64(R10), Y3, Y3
-	VADDPD       Y5, Y3, Y3
+	VSUBPD       64(R10), Y4, Y4
+	VADDPD       Y5, Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y6, Y5
-	VMINPD       Y5, Y4, Y4
-	VMAXPD       Y3, Y6, Y3
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y1, Y1
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VMAXPD       Y4, Y2, Y2
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMAXPD       Y1, Y0, Y0
+	VMINPD       Y4, Y6, Y5
+	VMINPD       Y5, Y3, Y3
+	VMAXPD       Y4, Y6, Y4
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMINPD       Y4, Y2, Y2
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMAXPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMAXPD       Y2, Y0, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, SI
 	JLT          formula25_loop_axis0_false
 
 formula25_loop_axis0_false_done:
-	VSUBPD       64(R10), Y2, Y1
+	VSUBPD       64(R10), Y1, Y1
 	VXORPD       Y2, Y2, Y2
 	VMAXPD       Y2, Y1, Y1
 	VMULPD       Y1, Y1, Y1
@@ -2007,76 +1995,76 @@ formula25_loop_axis0_false_done:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Y0
-	VMOVUPD      32(R10), Y1
-	VSUBPD       Y0, Y1, Y1
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      32(R10), Y2
+	VSUBPD       Y0, Y2, Y2
 	VSUBPD       96(R10), Y0, Y0
-	VMAXPD       Y0, Y1, Y2
-	VXORPD       Y3, Y3, Y3
-	VMAXPD       Y3, Y2, Y2
-	VMINPD       Y0, Y1, Y0
+	VMAXPD       Y0, Y2, Y3
+	VMAXPD       Y1, Y3, Y1
+	VMINPD       Y0, Y2, Y0
 	MOVQ         p+0(FP), R9
 	MOVQ         56(R9), R9
-	VBROADCASTSD (R9), Y1
+	VBROADCASTSD (R9), Y2
 	VBROADCASTSD 8(R9), Y3
-	VSUBPD       32(R10), Y1, Y4
+	VSUBPD       32(R10), Y2, Y4
 	VADDPD       Y3, Y4, Y4
-	VSUBPD       96(R10), Y1, Y1
-	VADDPD       Y3, Y1, Y1
+	VSUBPD       96(R10), Y2, Y2
+	VADDPD       Y3, Y2, Y2
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y4, Y3
-	VMINPD       Y3, Y2, Y2
-	VMAXPD       Y1, Y4, Y1
-	VANDPD       magnitude<>+0(SB), Y0, Y0
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMINPD       Y1, Y0, Y0
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y4, Y3
+	VMINPD       Y3, Y1, Y1
+	VMAXPD       Y2, Y4, Y2
+	VANDPD       magnitude<>+0(SB), Y0, Y0
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMINPD       Y2, Y0, Y0
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y1, Y1
 	VANDPD       magnitude<>+0(SB), Y0, Y0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula25_loop_axis4_false_done
 
 formula25_loop_axis4_false:
-	VBROADCASTSD (BX)(R9*8), Y1
-	VMOVUPD      32(R10), Y3
-	VSUBPD       Y1, Y3, Y3
-	VSUBPD       96(R10), Y1, Y1
-	VMAXPD       Y1, Y3, Y4
-	VXORPD       Y5, Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	VMINPD       Y1, Y3, Y1
+	VBROADCASTSD (BX)(R9*8), Y2
+	VXORPD       Y3, Y3, Y3
+	VMOVUPD      32(R10), Y4
+	VSUBPD       Y2, Y4, Y4
+	VSUBPD       96(R10), Y2, Y2
+	VMAXPD       Y2, Y4, Y5
+	VMAXPD       Y3, Y5, Y3
+	VMINPD       Y2, Y4, Y2
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
-	VBROADCASTSD (R11), Y3
+	VBROADCASTSD (R11), Y4
 	VBROADCASTSD 8(R11), Y5
-	VSUBPD       32(R10), Y3, Y6
+	VSUBPD       32(R10), Y4, Y6
 	VADDPD       Y5, Y6, Y6
-	VSUBPD       96(R10), Y3, Y3
-	VADDPD       Y5, Y3, Y3
+	VSUBPD       96(R10), Y4, Y4
+	VADDPD       Y5, Y4, Y4
 	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y6, Y5
-	VMINPD       Y5, Y4, Y4
-	VMAXPD       Y3, Y6, Y3
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VANDPD       magnitude<>+0(SB), Y3, Y3
-	VMINPD       Y3, Y1, Y1
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Y4, Y4
-	VMAXPD       Y4, Y2, Y2
-	VANDPD       magnitude<>+0(SB), Y1, Y1
-	VMAXPD       Y1, Y0, Y0
+	VMINPD       Y4, Y6, Y5
+	VMINPD       Y5, Y3, Y3
+	VMAXPD       Y4, Y6, Y4
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VANDPD       magnitude<>+0(SB), Y4, Y4
+	VMINPD       Y4, Y2, Y2
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Y3, Y3
+	VMAXPD       Y3, Y1, Y1
+	VANDPD       magnitude<>+0(SB), Y2, Y2
+	VMAXPD       Y2, Y0, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula25_loop_axis4_false
 
 formula25_loop_axis4_false_done:
-	VSUBPD  96(R10), Y2, Y1
+	VSUBPD  96(R10), Y1, Y1
 	VXORPD  Y2, Y2, Y2
 	VMAXPD  Y2, Y1, Y1
 	VMULPD  Y1, Y1, Y1
@@ -2168,94 +2156,92 @@ formula0_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      (R13), Y6
-	VSUBPD       Y5, Y6, Y6
-	VSUBPD       64(R13), Y5, Y7
-	VMAXPD       Y7, Y6, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y7, Y6, Y6
-	VMOVUPD      32(R13), Y7
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      (R13), Y7
 	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R13), Y5, Y8
+	VMAXPD       Y8, Y7, Y9
+	VMAXPD       Y6, Y9, Y9
+	VMINPD       Y8, Y7, Y7
+	VMOVUPD      32(R13), Y8
+	VSUBPD       Y5, Y8, Y8
 	VSUBPD       96(R13), Y5, Y5
-	VMAXPD       Y5, Y7, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y5, Y7, Y5
+	VMAXPD       Y5, Y8, Y10
+	VMAXPD       Y6, Y10, Y6
+	VMINPD       Y5, Y8, Y5
 	ADDQ         $+128, R13
-	VMULPD       Y8, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y6, Y6, Y6
+	VMULPD       Y7, Y7, Y7
 	VMULPD       Y5, Y5, Y5
 	MOVL         $0x00000001, R11
 	CMPQ         R11, DX
 	JGE          formula0_loop_axis0_false_done
 
 formula0_loop_axis0_false:
-	VBROADCASTSD (CX)(R11*8), Y7
-	VMOVUPD      (R13), Y10
-	VSUBPD       Y7, Y10, Y10
-	VSUBPD       64(R13), Y7, Y11
-	VMAXPD       Y11, Y10, Y12
-	VXORPD       Y13, Y13, Y13
-	VMAXPD       Y13, Y12, Y12
-	VMINPD       Y11, Y10, Y10
-	VMOVUPD      32(R13), Y11
-	VSUBPD       Y7, Y11, Y11
-	VSUBPD       96(R13), Y7, Y7
-	VMAXPD       Y7, Y11, Y13
-	VXORPD       Y14, Y14, Y14
-	VMAXPD       Y14, Y13, Y13
-	VMINPD       Y7, Y11, Y7
+	VBROADCASTSD (CX)(R11*8), Y8
+	VXORPD       Y10, Y10, Y10
+	VMOVUPD      (R13), Y11
+	VSUBPD       Y8, Y11, Y11
+	VSUBPD       64(R13), Y8, Y12
+	VMAXPD       Y12, Y11, Y13
+	VMAXPD       Y10, Y13, Y13
+	VMINPD       Y12, Y11, Y11
+	VMOVUPD      32(R13), Y12
+	VSUBPD       Y8, Y12, Y12
+	VSUBPD       96(R13), Y8, Y8
+	VMAXPD       Y8, Y12, Y14
+	VMAXPD       Y10, Y14, Y10
+	VMINPD       Y8, Y12, Y8
 	ADDQ         $+128, R13
-	VMULPD       Y12, Y12, Y12
-	VADDPD       Y12, Y8, Y8
 	VMULPD       Y13, Y13, Y13
 	VADDPD       Y13, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	VMULPD       Y7, Y7, Y7
-	VADDPD       Y7, Y5, Y5
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y5, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, DX
 	JLT          formula0_loop_axis0_false
 
 formula0_loop_axis0_false_done:
-	VCMPPD       $0x11, Y0, Y6, Y7
-	VANDPD       (AX)(R12*8), Y7, Y10
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VANDPD       (AX)(R12*8), Y8, Y10
 	VADDPD       Y10, Y2, Y2
-	VCMPPD       $0x12, Y1, Y8, Y10
-	VANDNPD      Y10, Y7, Y7
-	VMOVMSKPD    Y7, R11
-	VPBROADCASTD counting<>+0(SB), X7
-	VPADDD       X4, X7, X7
+	VCMPPD       $0x12, Y1, Y9, Y10
+	VANDNPD      Y10, Y8, Y8
+	VMOVMSKPD    Y8, R11
+	VPBROADCASTD counting<>+0(SB), X8
+	VPADDD       X4, X8, X8
 	MOVQ         R11, R14
 	LEAQ         packLanes<>+0(SB), R13
 	SHLQ         $0x04, R14
-	VPADDD       (R13)(R14*1), X7, X7
-	VMOVDQU      X7, (BX)(SI*4)
+	VPADDD       (R13)(R14*1), X8, X8
+	VMOVDQU      X8, (BX)(SI*4)
 	POPCNTQ      R11, R13
 	ADDQ         R13, SI
-	VCMPPD       $0x00, Y6, Y8, Y6
-	VMOVMSKPD    Y6, R13
+	VCMPPD       $0x00, Y7, Y9, Y7
+	VMOVMSKPD    Y7, R13
 	ANDQ         R11, R13
 	ORQ          R13, DI
-	VCMPPD       $0x11, Y0, Y5, Y6
-	VANDPD       32(AX)(R12*8), Y6, Y7
-	VADDPD       Y7, Y3, Y3
-	VCMPPD       $0x12, Y1, Y9, Y7
-	VANDNPD      Y7, Y6, Y6
-	VMOVMSKPD    Y6, R11
-	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X4, X6, X6
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       32(AX)(R12*8), Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	VPBROADCASTD counting<>+16(SB), X7
+	VPADDD       X4, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
-	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y5, Y9, Y4
+	VCMPPD       $0x00, Y5, Y6, Y4
 	VMOVMSKPD    Y4, R12
 	ANDQ         R11, R12
 	ORQ          R12, DI
@@ -2281,83 +2267,81 @@ formula1_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      (R13), Y6
-	VSUBPD       Y5, Y6, Y6
-	VSUBPD       64(R13), Y5, Y7
-	VMAXPD       Y7, Y6, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y7, Y6, Y6
-	VMOVUPD      32(R13), Y7
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      (R13), Y7
 	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R13), Y5, Y8
+	VMAXPD       Y8, Y7, Y9
+	VMAXPD       Y6, Y9, Y9
+	VMINPD       Y8, Y7, Y7
+	VMOVUPD      32(R13), Y8
+	VSUBPD       Y5, Y8, Y8
 	VSUBPD       96(R13), Y5, Y5
-	VMAXPD       Y5, Y7, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y5, Y7, Y5
+	VMAXPD       Y5, Y8, Y10
+	VMAXPD       Y6, Y10, Y6
+	VMINPD       Y5, Y8, Y5
 	ADDQ         $+128, R13
-	VMULPD       Y8, Y8, Y8
 	VMULPD       Y9, Y9, Y9
 	VMULPD       Y6, Y6, Y6
+	VMULPD       Y7, Y7, Y7
 	VMULPD       Y5, Y5, Y5
 	MOVL         $0x00000001, R11
 	CMPQ         R11, DX
 	JGE          formula1_loop_axis0_false_done
 
 formula1_loop_axis0_false:
-	VBROADCASTSD (CX)(R11*8), Y7
-	VMOVUPD      (R13), Y10
-	VSUBPD       Y7, Y10, Y10
-	VSUBPD       64(R13), Y7, Y11
-	VMAXPD       Y11, Y10, Y12
-	VXORPD       Y13, Y13, Y13
-	VMAXPD       Y13, Y12, Y12
-	VMINPD       Y11, Y10, Y10
-	VMOVUPD      32(R13), Y11
-	VSUBPD       Y7, Y11, Y11
-	VSUBPD       96(R13), Y7, Y7
-	VMAXPD       Y7, Y11, Y13
-	VXORPD       Y14, Y14, Y14
-	VMAXPD       Y14, Y13, Y13
-	VMINPD       Y7, Y11, Y7
+	VBROADCASTSD (CX)(R11*8), Y8
+	VXORPD       Y10, Y10, Y10
+	VMOVUPD      (R13), Y11
+	VSUBPD       Y8, Y11, Y11
+	VSUBPD       64(R13), Y8, Y12
+	VMAXPD       Y12, Y11, Y13
+	VMAXPD       Y10, Y13, Y13
+	VMINPD       Y12, Y11, Y11
+	VMOVUPD      32(R13), Y12
+	VSUBPD       Y8, Y12, Y12
+	VSUBPD       96(R13), Y8, Y8
+	VMAXPD       Y8, Y12, Y14
+	VMAXPD       Y10, Y14, Y10
+	VMINPD       Y8, Y12, Y8
 	ADDQ         $+128, R13
-	VMULPD       Y12, Y12, Y12
-	VADDPD       Y12, Y8, Y8
 	VMULPD       Y13, Y13, Y13
 	VADDPD       Y13, Y9, Y9
 	VMULPD       Y10, Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	VMULPD       Y7, Y7, Y7
-	VADDPD       Y7, Y5, Y5
+	VMULPD       Y11, Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y5, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, DX
 	JLT          formula1_loop_axis0_false
 
 formula1_loop_axis0_false_done:
-	VSQRTPD      Y8, Y8
-	VSUBPD       64(R13), Y8, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMULPD       Y7, Y7, Y7
-	VSQRTPD      Y6, Y6
-	VSUBPD       (R13), Y6, Y6
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y6, Y6
-	VMULPD       Y6, Y6, Y6
 	VSQRTPD      Y9, Y9
-	VSUBPD       96(R13), Y9, Y8
+	VSUBPD       64(R13), Y9, Y8
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y8, Y8
 	VMULPD       Y8, Y8, Y8
+	VSQRTPD      Y7, Y7
+	VSUBPD       (R13), Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSQRTPD      Y6, Y6
+	VSUBPD       96(R13), Y6, Y6
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y6, Y6
+	VMULPD       Y6, Y6, Y6
 	VSQRTPD      Y5, Y5
 	VSUBPD       32(R13), Y5, Y5
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y5, Y5
 	VMULPD       Y5, Y5, Y5
-	VCMPPD       $0x11, Y0, Y6, Y9
+	VCMPPD       $0x11, Y0, Y7, Y9
 	VANDPD       (AX)(R12*8), Y9, Y10
 	VADDPD       Y10, Y2, Y2
-	VCMPPD       $0x12, Y1, Y7, Y10
+	VCMPPD       $0x12, Y1, Y8, Y10
 	VANDNPD      Y10, Y9, Y9
 	VMOVMSKPD    Y9, R11
 	VPBROADCASTD counting<>+0(SB), X9
@@ -2369,26 +2353,26 @@ formula1_loop_axis0_false_done:
 	VMOVDQU      X9, (BX)(SI*4)
 	POPCNTQ      R11, R13
 	ADDQ         R13, SI
-	VCMPPD       $0x00, Y6, Y7, Y6
-	VMOVMSKPD    Y6, R13
+	VCMPPD       $0x00, Y7, Y8, Y7
+	VMOVMSKPD    Y7, R13
 	ANDQ         R11, R13
 	ORQ          R13, DI
-	VCMPPD       $0x11, Y0, Y5, Y6
-	VANDPD       32(AX)(R12*8), Y6, Y7
-	VADDPD       Y7, Y3, Y3
-	VCMPPD       $0x12, Y1, Y8, Y7
-	VANDNPD      Y7, Y6, Y6
-	VMOVMSKPD    Y6, R11
-	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X4, X6, X6
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       32(AX)(R12*8), Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	VPBROADCASTD counting<>+16(SB), X7
+	VPADDD       X4, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
-	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y5, Y8, Y4
+	VCMPPD       $0x00, Y5, Y6, Y4
 	VMOVMSKPD    Y4, R12
 	ANDQ         R11, R12
 	ORQ          R12, DI
@@ -2414,34 +2398,34 @@ formula2_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      (R13), Y6
-	VSUBPD       Y5, Y6, Y6
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      (R13), Y7
+	VSUBPD       Y5, Y7, Y7
 	VSUBPD       64(R13), Y5, Y5
-	VMAXPD       Y5, Y6, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y5, Y6, Y5
+	VMAXPD       Y5, Y7, Y8
+	VMAXPD       Y6, Y8, Y6
+	VMINPD       Y5, Y7, Y5
 	ADDQ         $+128, R13
-	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
 	VMULPD       Y5, Y5, Y5
 	MOVL         $0x00000001, R14
 	CMPQ         R14, DX
 	JGE          formula2_loop_axis0_false_done
 
 formula2_loop_axis0_false:
-	VBROADCASTSD (CX)(R14*8), Y6
-	VMOVUPD      (R13), Y8
-	VSUBPD       Y6, Y8, Y8
-	VSUBPD       64(R13), Y6, Y6
-	VMAXPD       Y6, Y8, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y6, Y8, Y6
+	VBROADCASTSD (CX)(R14*8), Y7
+	VXORPD       Y8, Y8, Y8
+	VMOVUPD      (R13), Y9
+	VSUBPD       Y7, Y9, Y9
+	VSUBPD       64(R13), Y7, Y7
+	VMAXPD       Y7, Y9, Y10
+	VMAXPD       Y8, Y10, Y8
+	VMINPD       Y7, Y9, Y7
 	ADDQ         $+128, R13
-	VMULPD       Y9, Y9, Y9
-	VADDPD       Y9, Y7, Y7
-	VMULPD       Y6, Y6, Y6
-	VADDPD       Y6, Y5, Y5
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VMULPD       Y7, Y7, Y7
+	VADDPD       Y7, Y5, Y5
 	ADDQ         $+1, R14
 	CMPQ         R14, DX
 	JLT          formula2_loop_axis0_false
@@ -2451,56 +2435,56 @@ formula2_loop_axis0_false_done:
 	IMULQ        R11, R13
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
-	VBROADCASTSD (CX), Y6
+	VBROADCASTSD (CX), Y7
 	VXORPD       Y8, Y8, Y8
-	VSUBPD       Y6, Y8, Y6
-	VMOVUPD      (R13), Y8
-	VSUBPD       Y6, Y8, Y8
-	VSUBPD       64(R13), Y6, Y6
-	VMAXPD       Y6, Y8, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y6, Y8, Y6
+	VSUBPD       Y7, Y8, Y7
+	VXORPD       Y8, Y8, Y8
+	VMOVUPD      (R13), Y9
+	VSUBPD       Y7, Y9, Y9
+	VSUBPD       64(R13), Y7, Y7
+	VMAXPD       Y7, Y9, Y10
+	VMAXPD       Y8, Y10, Y8
+	VMINPD       Y7, Y9, Y7
 	ADDQ         $+128, R13
-	VMULPD       Y9, Y9, Y9
-	VMULPD       Y6, Y6, Y6
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y7, Y7, Y7
 	MOVL         $0x00000001, R14
 	CMPQ         R14, DX
 	JGE          formula2_loop_axis0_true_done
 
 formula2_loop_axis0_true:
-	VBROADCASTSD (CX)(R14*8), Y8
+	VBROADCASTSD (CX)(R14*8), Y9
 	VXORPD       Y10, Y10, Y10
-	VSUBPD       Y8, Y10, Y8
-	VMOVUPD      (R13), Y10
-	VSUBPD       Y8, Y10, Y10
-	VSUBPD       64(R13), Y8, Y8
-	VMAXPD       Y8, Y10, Y11
-	VXORPD       Y12, Y12, Y12
-	VMAXPD       Y12, Y11, Y11
-	VMINPD       Y8, Y10, Y8
+	VSUBPD       Y9, Y10, Y9
+	VXORPD       Y10, Y10, Y10
+	VMOVUPD      (R13), Y11
+	VSUBPD       Y9, Y11, Y11
+	VSUBPD       64(R13), Y9, Y9
+	VMAXPD       Y9, Y11, Y12
+	VMAXPD       Y10, Y12, Y10
+	VMINPD       Y9, Y11, Y9
 	ADDQ         $+128, R13
-	VMULPD       Y11, Y11, Y11
-	VADDPD       Y11, Y9, Y9
-	VMULPD       Y8, Y8, Y8
-	VADDPD       Y8, Y6, Y6
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
 	ADDQ         $+1, R14
 	CMPQ         R14, DX
 	JLT          formula2_loop_axis0_true
 
 formula2_loop_axis0_true_done:
-	VSQRTPD      Y7, Y7
-	VMULPD       (R13), Y7, Y7
 	VSQRTPD      Y6, Y6
-	VMULPD       192(R13), Y6, Y6
-	VSUBPD       Y6, Y7, Y6
+	VMULPD       (R13), Y6, Y6
+	VSQRTPD      Y7, Y7
+	VMULPD       192(R13), Y7, Y7
+	VSUBPD       Y7, Y6, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
 	VMULPD       Y6, Y6, Y6
 	VSQRTPD      Y5, Y5
 	VMULPD       64(R13), Y5, Y5
-	VSQRTPD      Y9, Y9
-	VMULPD       128(R13), Y9, Y7
+	VSQRTPD      Y8, Y8
+	VMULPD       128(R13), Y8, Y7
 	VSUBPD       Y7, Y5, Y5
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y5, Y5
@@ -2529,34 +2513,34 @@ formula2_loop_axis0_true_done:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      32(R13), Y6
-	VSUBPD       Y5, Y6, Y6
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      32(R13), Y7
+	VSUBPD       Y5, Y7, Y7
 	VSUBPD       96(R13), Y5, Y5
-	VMAXPD       Y5, Y6, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y5, Y6, Y5
+	VMAXPD       Y5, Y7, Y8
+	VMAXPD       Y6, Y8, Y6
+	VMINPD       Y5, Y7, Y5
 	ADDQ         $+128, R13
-	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
 	VMULPD       Y5, Y5, Y5
 	MOVL         $0x00000001, R14
 	CMPQ         R14, DX
 	JGE          formula2_loop_axis4_false_done
 
 formula2_loop_axis4_false:
-	VBROADCASTSD (CX)(R14*8), Y6
-	VMOVUPD      32(R13), Y8
-	VSUBPD       Y6, Y8, Y8
-	VSUBPD       96(R13), Y6, Y6
-	VMAXPD       Y6, Y8, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y6, Y8, Y6
+	VBROADCASTSD (CX)(R14*8), Y7
+	VXORPD       Y8, Y8, Y8
+	VMOVUPD      32(R13), Y9
+	VSUBPD       Y7, Y9, Y9
+	VSUBPD       96(R13), Y7, Y7
+	VMAXPD       Y7, Y9, Y10
+	VMAXPD       Y8, Y10, Y8
+	VMINPD       Y7, Y9, Y7
 	ADDQ         $+128, R13
-	VMULPD       Y9, Y9, Y9
-	VADDPD       Y9, Y7, Y7
-	VMULPD       Y6, Y6, Y6
-	VADDPD       Y6, Y5, Y5
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VMULPD       Y7, Y7, Y7
+	VADDPD       Y7, Y5, Y5
 	ADDQ         $+1, R14
 	CMPQ         R14, DX
 	JLT          formula2_loop_axis4_false
@@ -2566,56 +2550,56 @@ formula2_loop_axis4_false_done:
 	IMULQ        R11, R13
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
-	VBROADCASTSD (CX), Y6
+	VBROADCASTSD (CX), Y7
 	VXORPD       Y8, Y8, Y8
-	VSUBPD       Y6, Y8, Y6
-	VMOVUPD      32(R13), Y8
-	VSUBPD       Y6, Y8, Y8
-	VSUBPD       96(R13), Y6, Y6
-	VMAXPD       Y6, Y8, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y6, Y8, Y6
+	VSUBPD       Y7, Y8, Y7
+	VXORPD       Y8, Y8, Y8
+	VMOVUPD      32(R13), Y9
+	VSUBPD       Y7, Y9, Y9
+	VSUBPD       96(R13), Y7, Y7
+	VMAXPD       Y7, Y9, Y10
+	VMAXPD       Y8, Y10, Y8
+	VMINPD       Y7, Y9, Y7
 	ADDQ         $+128, R13
-	VMULPD       Y9, Y9, Y9
-	VMULPD       Y6, Y6, Y6
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y7, Y7, Y7
 	MOVL         $0x00000001, R11
 	CMPQ         R11, DX
 	JGE          formula2_loop_axis4_true_done
 
 formula2_loop_axis4_true:
-	VBROADCASTSD (CX)(R11*8), Y8
+	VBROADCASTSD (CX)(R11*8), Y9
 	VXORPD       Y10, Y10, Y10
-	VSUBPD       Y8, Y10, Y8
-	VMOVUPD      32(R13), Y10
-	VSUBPD       Y8, Y10, Y10
-	VSUBPD       96(R13), Y8, Y8
-	VMAXPD       Y8, Y10, Y11
-	VXORPD       Y12, Y12, Y12
-	VMAXPD       Y12, Y11, Y11
-	VMINPD       Y8, Y10, Y8
+	VSUBPD       Y9, Y10, Y9
+	VXORPD       Y10, Y10, Y10
+	VMOVUPD      32(R13), Y11
+	VSUBPD       Y9, Y11, Y11
+	VSUBPD       96(R13), Y9, Y9
+	VMAXPD       Y9, Y11, Y12
+	VMAXPD       Y10, Y12, Y10
+	VMINPD       Y9, Y11, Y9
 	ADDQ         $+128, R13
-	VMULPD       Y11, Y11, Y11
-	VADDPD       Y11, Y9, Y9
-	VMULPD       Y8, Y8, Y8
-	VADDPD       Y8, Y6, Y6
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VADDPD       Y9, Y7, Y7
 	ADDQ         $+1, R11
 	CMPQ         R11, DX
 	JLT          formula2_loop_axis4_true
 
 formula2_loop_axis4_true_done:
-	VSQRTPD      Y7, Y7
-	VMULPD       32(R13), Y7, Y7
 	VSQRTPD      Y6, Y6
-	VMULPD       224(R13), Y6, Y6
-	VSUBPD       Y6, Y7, Y6
+	VMULPD       32(R13), Y6, Y6
+	VSQRTPD      Y7, Y7
+	VMULPD       224(R13), Y7, Y7
+	VSUBPD       Y7, Y6, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
 	VMULPD       Y6, Y6, Y6
 	VSQRTPD      Y5, Y5
 	VMULPD       96(R13), Y5, Y5
-	VSQRTPD      Y9, Y9
-	VMULPD       160(R13), Y9, Y7
+	VSQRTPD      Y8, Y8
+	VMULPD       160(R13), Y8, Y7
 	VSUBPD       Y7, Y5, Y5
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y5, Y5
@@ -2661,101 +2645,101 @@ formula16_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      (R13), Y6
-	VSUBPD       Y5, Y6, Y6
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      (R13), Y7
+	VSUBPD       Y5, Y7, Y7
 	VSUBPD       64(R13), Y5, Y5
-	VMAXPD       Y5, Y6, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y5, Y6, Y5
+	VMAXPD       Y5, Y7, Y8
+	VMAXPD       Y6, Y8, Y6
+	VMINPD       Y5, Y7, Y5
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
-	VMAXSD       X0, X1, X6
-	VUCOMISD     16(R14), X6
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
 	JCS          formula16_loop_axis0_false_first_direct
-	VBROADCASTSD (R14), Y6
+	VBROADCASTSD (R14), Y7
 	VBROADCASTSD 8(R14), Y8
-	VSUBPD       (R13), Y6, Y9
+	VSUBPD       (R13), Y7, Y9
 	VADDPD       Y8, Y9, Y9
-	VSUBPD       64(R13), Y6, Y6
-	VADDPD       Y8, Y6, Y6
+	VSUBPD       64(R13), Y7, Y7
+	VADDPD       Y8, Y7, Y7
 	VANDPD       magnitude<>+0(SB), Y9, Y9
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y9, Y8
-	VMINPD       Y8, Y7, Y7
-	VMAXPD       Y6, Y9, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y9, Y8
+	VMINPD       Y8, Y6, Y6
+	VMAXPD       Y7, Y9, Y7
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
 
 formula16_loop_axis0_false_first_direct:
 	ADDQ   $+128, R13
-	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
 	VMULPD Y5, Y5, Y5
 	MOVL   $0x00000001, R14
 	CMPQ   R14, DX
 	JGE    formula16_loop_axis0_false_done
 
 formula16_loop_axis0_false:
-	VBROADCASTSD (CX)(R14*8), Y6
-	VMOVUPD      (R13), Y8
-	VSUBPD       Y6, Y8, Y8
-	VSUBPD       64(R13), Y6, Y6
-	VMAXPD       Y6, Y8, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y6, Y8, Y6
+	VBROADCASTSD (CX)(R14*8), Y7
+	VXORPD       Y8, Y8, Y8
+	VMOVUPD      (R13), Y9
+	VSUBPD       Y7, Y9, Y9
+	VSUBPD       64(R13), Y7, Y7
+	VMAXPD       Y7, Y9, Y10
+	VMAXPD       Y8, Y10, Y8
+	VMINPD       Y7, Y9, Y7
 	MOVQ         p+0(FP), R15
 	MOVQ         56(R15), R15
 	LEAQ         (R15)(R14*8), R15
 	LEAQ         (R15)(R14*8), R15
 	LEAQ         (R15)(R14*8), R15
 	LEAQ         (R15)(R14*8), R15
-	VMAXSD       X0, X1, X8
-	VUCOMISD     16(R15), X8
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R15), X9
 	JCS          formula16_loop_axis0_false_next_direct
-	VBROADCASTSD (R15), Y8
+	VBROADCASTSD (R15), Y9
 	VBROADCASTSD 8(R15), Y10
-	VSUBPD       (R13), Y8, Y11
+	VSUBPD       (R13), Y9, Y11
 	VADDPD       Y10, Y11, Y11
-	VSUBPD       64(R13), Y8, Y8
-	VADDPD       Y10, Y8, Y8
+	VSUBPD       64(R13), Y9, Y9
+	VADDPD       Y10, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y11, Y10
-	VMINPD       Y10, Y9, Y9
-	VMAXPD       Y8, Y11, Y8
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y11, Y10
+	VMINPD       Y10, Y8, Y8
+	VMAXPD       Y9, Y11, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
 
 formula16_loop_axis0_false_next_direct:
 	ADDQ   $+128, R13
-	VMULPD Y9, Y9, Y9
-	VADDPD Y9, Y7, Y7
-	VMULPD Y6, Y6, Y6
-	VADDPD Y6, Y5, Y5
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VMULPD Y7, Y7, Y7
+	VADDPD Y7, Y5, Y5
 	ADDQ   $+1, R14
 	CMPQ   R14, DX
 	JLT    formula16_loop_axis0_false
 
 formula16_loop_axis0_false_done:
-	VCMPPD       $0x11, Y0, Y5, Y6
-	VANDPD       (AX)(R12*8), Y6, Y8
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       (AX)(R12*8), Y7, Y8
 	VADDPD       Y8, Y2, Y2
-	VCMPPD       $0x12, Y1, Y7, Y8
-	VANDNPD      Y8, Y6, Y6
-	VMOVMSKPD    Y6, R13
-	VPBROADCASTD counting<>+0(SB), X6
-	VPADDD       X4, X6, X6
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R13
+	VPBROADCASTD counting<>+0(SB), X7
+	VPADDD       X4, X7, X7
 	MOVQ         R13, R15
 	LEAQ         packLanes<>+0(SB), R14
 	SHLQ         $0x04, R15
-	VPADDD       (R14)(R15*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VPADDD       (R14)(R15*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R13, R14
 	ADDQ         R14, SI
-	VCMPPD       $0x00, Y5, Y7, Y5
+	VCMPPD       $0x00, Y5, Y6, Y5
 	VMOVMSKPD    Y5, R14
 	ANDQ         R13, R14
 	ORQ          R14, DI
@@ -2764,101 +2748,101 @@ formula16_loop_axis0_false_done:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      32(R13), Y6
-	VSUBPD       Y5, Y6, Y6
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      32(R13), Y7
+	VSUBPD       Y5, Y7, Y7
 	VSUBPD       96(R13), Y5, Y5
-	VMAXPD       Y5, Y6, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y5, Y6, Y5
+	VMAXPD       Y5, Y7, Y8
+	VMAXPD       Y6, Y8, Y6
+	VMINPD       Y5, Y7, Y5
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
-	VMAXSD       X0, X1, X6
-	VUCOMISD     16(R11), X6
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R11), X7
 	JCS          formula16_loop_axis4_false_first_direct
-	VBROADCASTSD (R11), Y6
+	VBROADCASTSD (R11), Y7
 	VBROADCASTSD 8(R11), Y8
-	VSUBPD       32(R13), Y6, Y9
+	VSUBPD       32(R13), Y7, Y9
 	VADDPD       Y8, Y9, Y9
-	VSUBPD       96(R13), Y6, Y6
-	VADDPD       Y8, Y6, Y6
+	VSUBPD       96(R13), Y7, Y7
+	VADDPD       Y8, Y7, Y7
 	VANDPD       magnitude<>+0(SB), Y9, Y9
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y9, Y8
-	VMINPD       Y8, Y7, Y7
-	VMAXPD       Y6, Y9, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y9, Y8
+	VMINPD       Y8, Y6, Y6
+	VMAXPD       Y7, Y9, Y7
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
 
 formula16_loop_axis4_false_first_direct:
 	ADDQ   $+128, R13
-	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
 	VMULPD Y5, Y5, Y5
 	MOVL   $0x00000001, R11
 	CMPQ   R11, DX
 	JGE    formula16_loop_axis4_false_done
 
 formula16_loop_axis4_false:
-	VBROADCASTSD (CX)(R11*8), Y6
-	VMOVUPD      32(R13), Y8
-	VSUBPD       Y6, Y8, Y8
-	VSUBPD       96(R13), Y6, Y6
-	VMAXPD       Y6, Y8, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y6, Y8, Y6
+	VBROADCASTSD (CX)(R11*8), Y7
+	VXORPD       Y8, Y8, Y8
+	VMOVUPD      32(R13), Y9
+	VSUBPD       Y7, Y9, Y9
+	VSUBPD       96(R13), Y7, Y7
+	VMAXPD       Y7, Y9, Y10
+	VMAXPD       Y8, Y10, Y8
+	VMINPD       Y7, Y9, Y7
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
-	VMAXSD       X0, X1, X8
-	VUCOMISD     16(R14), X8
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
 	JCS          formula16_loop_axis4_false_next_direct
-	VBROADCASTSD (R14), Y8
+	VBROADCASTSD (R14), Y9
 	VBROADCASTSD 8(R14), Y10
-	VSUBPD       32(R13), Y8, Y11
+	VSUBPD       32(R13), Y9, Y11
 	VADDPD       Y10, Y11, Y11
-	VSUBPD       96(R13), Y8, Y8
-	VADDPD       Y10, Y8, Y8
+	VSUBPD       96(R13), Y9, Y9
+	VADDPD       Y10, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y11, Y10
-	VMINPD       Y10, Y9, Y9
-	VMAXPD       Y8, Y11, Y8
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y11, Y10
+	VMINPD       Y10, Y8, Y8
+	VMAXPD       Y9, Y11, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
 
 formula16_loop_axis4_false_next_direct:
 	ADDQ   $+128, R13
-	VMULPD Y9, Y9, Y9
-	VADDPD Y9, Y7, Y7
-	VMULPD Y6, Y6, Y6
-	VADDPD Y6, Y5, Y5
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VMULPD Y7, Y7, Y7
+	VADDPD Y7, Y5, Y5
 	ADDQ   $+1, R11
 	CMPQ   R11, DX
 	JLT    formula16_loop_axis4_false
 
 formula16_loop_axis4_false_done:
-	VCMPPD       $0x11, Y0, Y5, Y6
-	VANDPD       32(AX)(R12*8), Y6, Y8
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       32(AX)(R12*8), Y7, Y8
 	VADDPD       Y8, Y3, Y3
-	VCMPPD       $0x12, Y1, Y7, Y8
-	VANDNPD      Y8, Y6, Y6
-	VMOVMSKPD    Y6, R11
-	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X4, X6, X6
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	VPBROADCASTD counting<>+16(SB), X7
+	VPADDD       X4, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
-	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y5, Y7, Y4
+	VCMPPD       $0x00, Y5, Y6, Y4
 	VMOVMSKPD    Y4, R12
 	ANDQ         R11, R12
 	ORQ          R12, DI
@@ -2884,67 +2868,65 @@ formula4_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      (R13), Y6
-	VSUBPD       Y5, Y6, Y6
-	VSUBPD       64(R13), Y5, Y7
-	VMAXPD       Y7, Y6, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y7, Y6, Y6
-	VMOVUPD      32(R13), Y7
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      (R13), Y7
 	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R13), Y5, Y8
+	VMAXPD       Y8, Y7, Y9
+	VMAXPD       Y6, Y9, Y9
+	VMINPD       Y8, Y7, Y7
+	VMOVUPD      32(R13), Y8
+	VSUBPD       Y5, Y8, Y8
 	VSUBPD       96(R13), Y5, Y5
-	VMAXPD       Y5, Y7, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y5, Y7, Y5
+	VMAXPD       Y5, Y8, Y10
+	VMAXPD       Y6, Y10, Y6
+	VMINPD       Y5, Y8, Y5
 	ADDQ         $+128, R13
-	VANDPD       magnitude<>+0(SB), Y8, Y8
 	VANDPD       magnitude<>+0(SB), Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
 	VANDPD       magnitude<>+0(SB), Y5, Y5
 	MOVL         $0x00000001, R11
 	CMPQ         R11, DX
 	JGE          formula4_loop_axis0_false_done
 
 formula4_loop_axis0_false:
-	VBROADCASTSD (CX)(R11*8), Y7
-	VMOVUPD      (R13), Y10
-	VSUBPD       Y7, Y10, Y10
-	VSUBPD       64(R13), Y7, Y11
-	VMAXPD       Y11, Y10, Y12
-	VXORPD       Y13, Y13, Y13
-	VMAXPD       Y13, Y12, Y12
-	VMINPD       Y11, Y10, Y10
-	VMOVUPD      32(R13), Y11
-	VSUBPD       Y7, Y11, Y11
-	VSUBPD       96(R13), Y7, Y7
-	VMAXPD       Y7, Y11, Y13
-	VXORPD       Y14, Y14, Y14
-	VMAXPD       Y14, Y13, Y13
-	VMINPD       Y7, Y11, Y7
+	VBROADCASTSD (CX)(R11*8), Y8
+	VXORPD       Y10, Y10, Y10
+	VMOVUPD      (R13), Y11
+	VSUBPD       Y8, Y11, Y11
+	VSUBPD       64(R13), Y8, Y12
+	VMAXPD       Y12, Y11, Y13
+	VMAXPD       Y10, Y13, Y13
+	VMINPD       Y12, Y11, Y11
+	VMOVUPD      32(R13), Y12
+	VSUBPD       Y8, Y12, Y12
+	VSUBPD       96(R13), Y8, Y8
+	VMAXPD       Y8, Y12, Y14
+	VMAXPD       Y10, Y14, Y10
+	VMINPD       Y8, Y12, Y8
 	ADDQ         $+128, R13
-	VANDPD       magnitude<>+0(SB), Y12, Y12
-	VADDPD       Y12, Y8, Y8
 	VANDPD       magnitude<>+0(SB), Y13, Y13
 	VADDPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VADDPD       Y7, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VADDPD       Y8, Y5, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, DX
 	JLT          formula4_loop_axis0_false
 
 formula4_loop_axis0_false_done:
-	VMULPD       Y8, Y8, Y7
-	VMULPD       Y6, Y6, Y6
 	VMULPD       Y9, Y9, Y8
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
 	VMULPD       Y5, Y5, Y5
-	VCMPPD       $0x11, Y0, Y6, Y9
+	VCMPPD       $0x11, Y0, Y7, Y9
 	VANDPD       (AX)(R12*8), Y9, Y10
 	VADDPD       Y10, Y2, Y2
-	VCMPPD       $0x12, Y1, Y7, Y10
+	VCMPPD       $0x12, Y1, Y8, Y10
 	VANDNPD      Y10, Y9, Y9
 	VMOVMSKPD    Y9, R11
 	VPBROADCASTD counting<>+0(SB), X9
@@ -2956,26 +2938,26 @@ formula4_loop_axis0_false_done:
 	VMOVDQU      X9, (BX)(SI*4)
 	POPCNTQ      R11, R13
 	ADDQ         R13, SI
-	VCMPPD       $0x00, Y6, Y7, Y6
-	VMOVMSKPD    Y6, R13
+	VCMPPD       $0x00, Y7, Y8, Y7
+	VMOVMSKPD    Y7, R13
 	ANDQ         R11, R13
 	ORQ          R13, DI
-	VCMPPD       $0x11, Y0, Y5, Y6
-	VANDPD       32(AX)(R12*8), Y6, Y7
-	VADDPD       Y7, Y3, Y3
-	VCMPPD       $0x12, Y1, Y8, Y7
-	VANDNPD      Y7, Y6, Y6
-	VMOVMSKPD    Y6, R11
-	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X4, X6, X6
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       32(AX)(R12*8), Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	VPBROADCASTD counting<>+16(SB), X7
+	VPADDD       X4, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
-	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y5, Y8, Y4
+	VCMPPD       $0x00, Y5, Y6, Y4
 	VMOVMSKPD    Y4, R12
 	ANDQ         R11, R12
 	ORQ          R12, DI
@@ -3001,86 +2983,86 @@ formula20_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      (R13), Y6
-	VSUBPD       Y5, Y6, Y6
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      (R13), Y7
+	VSUBPD       Y5, Y7, Y7
 	VSUBPD       64(R13), Y5, Y5
-	VMAXPD       Y5, Y6, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y5, Y6, Y5
+	VMAXPD       Y5, Y7, Y8
+	VMAXPD       Y6, Y8, Y6
+	VMINPD       Y5, Y7, Y5
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
-	VMAXSD       X0, X1, X6
-	VUCOMISD     16(R14), X6
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
 	JCS          formula20_loop_axis0_false_first_direct
-	VBROADCASTSD (R14), Y6
+	VBROADCASTSD (R14), Y7
 	VBROADCASTSD 8(R14), Y8
-	VSUBPD       (R13), Y6, Y9
+	VSUBPD       (R13), Y7, Y9
 	VADDPD       Y8, Y9, Y9
-	VSUBPD       64(R13), Y6, Y6
-	VADDPD       Y8, Y6, Y6
+	VSUBPD       64(R13), Y7, Y7
+	VADDPD       Y8, Y7, Y7
 	VANDPD       magnitude<>+0(SB), Y9, Y9
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y9, Y8
-	VMINPD       Y8, Y7, Y7
-	VMAXPD       Y6, Y9, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y9, Y8
+	VMINPD       Y8, Y6, Y6
+	VMAXPD       Y7, Y9, Y7
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
 
 formula20_loop_axis0_false_first_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
 	VANDPD magnitude<>+0(SB), Y5, Y5
 	MOVL   $0x00000001, R14
 	CMPQ   R14, DX
 	JGE    formula20_loop_axis0_false_done
 
 formula20_loop_axis0_false:
-	VBROADCASTSD (CX)(R14*8), Y6
-	VMOVUPD      (R13), Y8
-	VSUBPD       Y6, Y8, Y8
-	VSUBPD       64(R13), Y6, Y6
-	VMAXPD       Y6, Y8, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y6, Y8, Y6
+	VBROADCASTSD (CX)(R14*8), Y7
+	VXORPD       Y8, Y8, Y8
+	VMOVUPD      (R13), Y9
+	VSUBPD       Y7, Y9, Y9
+	VSUBPD       64(R13), Y7, Y7
+	VMAXPD       Y7, Y9, Y10
+	VMAXPD       Y8, Y10, Y8
+	VMINPD       Y7, Y9, Y7
 	MOVQ         p+0(FP), R15
 	MOVQ         56(R15), R15
 	LEAQ         (R15)(R14*8), R15
 	LEAQ         (R15)(R14*8), R15
 	LEAQ         (R15)(R14*8), R15
 	LEAQ         (R15)(R14*8), R15
-	VMAXSD       X0, X1, X8
-	VUCOMISD     16(R15), X8
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R15), X9
 	JCS          formula20_loop_axis0_false_next_direct
-	VBROADCASTSD (R15), Y8
+	VBROADCASTSD (R15), Y9
 	VBROADCASTSD 8(R15), Y10
-	VSUBPD       (R13), Y8, Y11
+	VSUBPD       (R13), Y9, Y11
 	VADDPD       Y10, Y11, Y11
-	VSUBPD       64(R13), Y8, Y8
-	VADDPD       Y10, Y8, Y8
+	VSUBPD       64(R13), Y9, Y9
+	VADDPD       Y10, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y11, Y10
-	VMINPD       Y10, Y9, Y9
-	VMAXPD       Y8, Y11, Y8
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y11, Y10
+	VMINPD       Y10, Y8, Y8
+	VMAXPD       Y9, Y11, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
 
 formula20_loop_axis0_false_next_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Y9, Y9
-	VADDPD Y9, Y7, Y7
-	VANDPD magnitude<>+0(SB), Y6, Y6
-	VADDPD Y6, Y5, Y5
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VADDPD Y7, Y5, Y5
 	ADDQ   $+1, R14
 	CMPQ   R14, DX
 	JLT    formula20_loop_axis0_false
 
 formula20_loop_axis0_false_done:
-	VMULPD       Y7, Y7, Y6
+	VMULPD       Y6, Y6, Y6
 	VMULPD       Y5, Y5, Y5
 	VCMPPD       $0x11, Y0, Y5, Y7
 	VANDPD       (AX)(R12*8), Y7, Y8
@@ -3106,86 +3088,86 @@ formula20_loop_axis0_false_done:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      32(R13), Y6
-	VSUBPD       Y5, Y6, Y6
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      32(R13), Y7
+	VSUBPD       Y5, Y7, Y7
 	VSUBPD       96(R13), Y5, Y5
-	VMAXPD       Y5, Y6, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y5, Y6, Y5
+	VMAXPD       Y5, Y7, Y8
+	VMAXPD       Y6, Y8, Y6
+	VMINPD       Y5, Y7, Y5
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
-	VMAXSD       X0, X1, X6
-	VUCOMISD     16(R11), X6
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R11), X7
 	JCS          formula20_loop_axis4_false_first_direct
-	VBROADCASTSD (R11), Y6
+	VBROADCASTSD (R11), Y7
 	VBROADCASTSD 8(R11), Y8
-	VSUBPD       32(R13), Y6, Y9
+	VSUBPD       32(R13), Y7, Y9
 	VADDPD       Y8, Y9, Y9
-	VSUBPD       96(R13), Y6, Y6
-	VADDPD       Y8, Y6, Y6
+	VSUBPD       96(R13), Y7, Y7
+	VADDPD       Y8, Y7, Y7
 	VANDPD       magnitude<>+0(SB), Y9, Y9
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y9, Y8
-	VMINPD       Y8, Y7, Y7
-	VMAXPD       Y6, Y9, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y9, Y8
+	VMINPD       Y8, Y6, Y6
+	VMAXPD       Y7, Y9, Y7
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
 
 formula20_loop_axis4_false_first_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
 	VANDPD magnitude<>+0(SB), Y5, Y5
 	MOVL   $0x00000001, R11
 	CMPQ   R11, DX
 	JGE    formula20_loop_axis4_false_done
 
 formula20_loop_axis4_false:
-	VBROADCASTSD (CX)(R11*8), Y6
-	VMOVUPD      32(R13), Y8
-	VSUBPD       Y6, Y8, Y8
-	VSUBPD       96(R13), Y6, Y6
-	VMAXPD       Y6, Y8, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y6, Y8, Y6
+	VBROADCASTSD (CX)(R11*8), Y7
+	VXORPD       Y8, Y8, Y8
+	VMOVUPD      32(R13), Y9
+	VSUBPD       Y7, Y9, Y9
+	VSUBPD       96(R13), Y7, Y7
+	VMAXPD       Y7, Y9, Y10
+	VMAXPD       Y8, Y10, Y8
+	VMINPD       Y7, Y9, Y7
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
-	VMAXSD       X0, X1, X8
-	VUCOMISD     16(R14), X8
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
 	JCS          formula20_loop_axis4_false_next_direct
-	VBROADCASTSD (R14), Y8
+	VBROADCASTSD (R14), Y9
 	VBROADCASTSD 8(R14), Y10
-	VSUBPD       32(R13), Y8, Y11
+	VSUBPD       32(R13), Y9, Y11
 	VADDPD       Y10, Y11, Y11
-	VSUBPD       96(R13), Y8, Y8
-	VADDPD       Y10, Y8, Y8
+	VSUBPD       96(R13), Y9, Y9
+	VADDPD       Y10, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y11, Y10
-	VMINPD       Y10, Y9, Y9
-	VMAXPD       Y8, Y11, Y8
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y11, Y10
+	VMINPD       Y10, Y8, Y8
+	VMAXPD       Y9, Y11, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
 
 formula20_loop_axis4_false_next_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Y9, Y9
-	VADDPD Y9, Y7, Y7
-	VANDPD magnitude<>+0(SB), Y6, Y6
-	VADDPD Y6, Y5, Y5
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VADDPD Y7, Y5, Y5
 	ADDQ   $+1, R11
 	CMPQ   R11, DX
 	JLT    formula20_loop_axis4_false
 
 formula20_loop_axis4_false_done:
-	VMULPD       Y7, Y7, Y6
+	VMULPD       Y6, Y6, Y6
 	VMULPD       Y5, Y5, Y5
 	VCMPPD       $0x11, Y0, Y5, Y7
 	VANDPD       32(AX)(R12*8), Y7, Y8
@@ -3228,67 +3210,65 @@ formula8_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      (R13), Y6
-	VSUBPD       Y5, Y6, Y6
-	VSUBPD       64(R13), Y5, Y7
-	VMAXPD       Y7, Y6, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y7, Y6, Y6
-	VMOVUPD      32(R13), Y7
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      (R13), Y7
 	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R13), Y5, Y8
+	VMAXPD       Y8, Y7, Y9
+	VMAXPD       Y6, Y9, Y9
+	VMINPD       Y8, Y7, Y7
+	VMOVUPD      32(R13), Y8
+	VSUBPD       Y5, Y8, Y8
 	VSUBPD       96(R13), Y5, Y5
-	VMAXPD       Y5, Y7, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y5, Y7, Y5
+	VMAXPD       Y5, Y8, Y10
+	VMAXPD       Y6, Y10, Y6
+	VMINPD       Y5, Y8, Y5
 	ADDQ         $+128, R13
-	VANDPD       magnitude<>+0(SB), Y8, Y8
 	VANDPD       magnitude<>+0(SB), Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
 	VANDPD       magnitude<>+0(SB), Y5, Y5
 	MOVL         $0x00000001, R11
 	CMPQ         R11, DX
 	JGE          formula8_loop_axis0_false_done
 
 formula8_loop_axis0_false:
-	VBROADCASTSD (CX)(R11*8), Y7
-	VMOVUPD      (R13), Y10
-	VSUBPD       Y7, Y10, Y10
-	VSUBPD       64(R13), Y7, Y11
-	VMAXPD       Y11, Y10, Y12
-	VXORPD       Y13, Y13, Y13
-	VMAXPD       Y13, Y12, Y12
-	VMINPD       Y11, Y10, Y10
-	VMOVUPD      32(R13), Y11
-	VSUBPD       Y7, Y11, Y11
-	VSUBPD       96(R13), Y7, Y7
-	VMAXPD       Y7, Y11, Y13
-	VXORPD       Y14, Y14, Y14
-	VMAXPD       Y14, Y13, Y13
-	VMINPD       Y7, Y11, Y7
+	VBROADCASTSD (CX)(R11*8), Y8
+	VXORPD       Y10, Y10, Y10
+	VMOVUPD      (R13), Y11
+	VSUBPD       Y8, Y11, Y11
+	VSUBPD       64(R13), Y8, Y12
+	VMAXPD       Y12, Y11, Y13
+	VMAXPD       Y10, Y13, Y13
+	VMINPD       Y12, Y11, Y11
+	VMOVUPD      32(R13), Y12
+	VSUBPD       Y8, Y12, Y12
+	VSUBPD       96(R13), Y8, Y8
+	VMAXPD       Y8, Y12, Y14
+	VMAXPD       Y10, Y14, Y10
+	VMINPD       Y8, Y12, Y8
 	ADDQ         $+128, R13
-	VANDPD       magnitude<>+0(SB), Y12, Y12
-	VMAXPD       Y12, Y8, Y8
 	VANDPD       magnitude<>+0(SB), Y13, Y13
 	VMAXPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VMAXPD       Y10, Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMAXPD       Y7, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMAXPD       Y8, Y5, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, DX
 	JLT          formula8_loop_axis0_false
 
 formula8_loop_axis0_false_done:
-	VMULPD       Y8, Y8, Y7
-	VMULPD       Y6, Y6, Y6
 	VMULPD       Y9, Y9, Y8
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y6, Y6, Y6
 	VMULPD       Y5, Y5, Y5
-	VCMPPD       $0x11, Y0, Y6, Y9
+	VCMPPD       $0x11, Y0, Y7, Y9
 	VANDPD       (AX)(R12*8), Y9, Y10
 	VADDPD       Y10, Y2, Y2
-	VCMPPD       $0x12, Y1, Y7, Y10
+	VCMPPD       $0x12, Y1, Y8, Y10
 	VANDNPD      Y10, Y9, Y9
 	VMOVMSKPD    Y9, R11
 	VPBROADCASTD counting<>+0(SB), X9
@@ -3300,26 +3280,26 @@ formula8_loop_axis0_false_done:
 	VMOVDQU      X9, (BX)(SI*4)
 	POPCNTQ      R11, R13
 	ADDQ         R13, SI
-	VCMPPD       $0x00, Y6, Y7, Y6
-	VMOVMSKPD    Y6, R13
+	VCMPPD       $0x00, Y7, Y8, Y7
+	VMOVMSKPD    Y7, R13
 	ANDQ         R11, R13
 	ORQ          R13, DI
-	VCMPPD       $0x11, Y0, Y5, Y6
-	VANDPD       32(AX)(R12*8), Y6, Y7
-	VADDPD       Y7, Y3, Y3
-	VCMPPD       $0x12, Y1, Y8, Y7
-	VANDNPD      Y7, Y6, Y6
-	VMOVMSKPD    Y6, R11
-	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X4, X6, X6
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       32(AX)(R12*8), Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	VPBROADCASTD counting<>+16(SB), X7
+	VPADDD       X4, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
-	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y5, Y8, Y4
+	VCMPPD       $0x00, Y5, Y6, Y4
 	VMOVMSKPD    Y4, R12
 	ANDQ         R11, R12
 	ORQ          R12, DI
@@ -3345,86 +3325,86 @@ formula24_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      (R13), Y6
-	VSUBPD       Y5, Y6, Y6
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      (R13), Y7
+	VSUBPD       Y5, Y7, Y7
 	VSUBPD       64(R13), Y5, Y5
-	VMAXPD       Y5, Y6, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y5, Y6, Y5
+	VMAXPD       Y5, Y7, Y8
+	VMAXPD       Y6, Y8, Y6
+	VMINPD       Y5, Y7, Y5
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
-	VMAXSD       X0, X1, X6
-	VUCOMISD     16(R14), X6
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
 	JCS          formula24_loop_axis0_false_first_direct
-	VBROADCASTSD (R14), Y6
+	VBROADCASTSD (R14), Y7
 	VBROADCASTSD 8(R14), Y8
-	VSUBPD       (R13), Y6, Y9
+	VSUBPD       (R13), Y7, Y9
 	VADDPD       Y8, Y9, Y9
-	VSUBPD       64(R13), Y6, Y6
-	VADDPD       Y8, Y6, Y6
+	VSUBPD       64(R13), Y7, Y7
+	VADDPD       Y8, Y7, Y7
 	VANDPD       magnitude<>+0(SB), Y9, Y9
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y9, Y8
-	VMINPD       Y8, Y7, Y7
-	VMAXPD       Y6, Y9, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y9, Y8
+	VMINPD       Y8, Y6, Y6
+	VMAXPD       Y7, Y9, Y7
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
 
 formula24_loop_axis0_false_first_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
 	VANDPD magnitude<>+0(SB), Y5, Y5
 	MOVL   $0x00000001, R14
 	CMPQ   R14, DX
 	JGE    formula24_loop_axis0_false_done
 
 formula24_loop_axis0_false:
-	VBROADCASTSD (CX)(R14*8), Y6
-	VMOVUPD      (R13), Y8
-	VSUBPD       Y6, Y8, Y8
-	VSUBPD       64(R13), Y6, Y6
-	VMAXPD       Y6, Y8, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y6, Y8, Y6
+	VBROADCASTSD (CX)(R14*8), Y7
+	VXORPD       Y8, Y8, Y8
+	VMOVUPD      (R13), Y9
+	VSUBPD       Y7, Y9, Y9
+	VSUBPD       64(R13), Y7, Y7
+	VMAXPD       Y7, Y9, Y10
+	VMAXPD       Y8, Y10, Y8
+	VMINPD       Y7, Y9, Y7
 	MOVQ         p+0(FP), R15
 	MOVQ         56(R15), R15
 	LEAQ         (R15)(R14*8), R15
 	LEAQ         (R15)(R14*8), R15
 	LEAQ         (R15)(R14*8), R15
 	LEAQ         (R15)(R14*8), R15
-	VMAXSD       X0, X1, X8
-	VUCOMISD     16(R15), X8
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R15), X9
 	JCS          formula24_loop_axis0_false_next_direct
-	VBROADCASTSD (R15), Y8
+	VBROADCASTSD (R15), Y9
 	VBROADCASTSD 8(R15), Y10
-	VSUBPD       (R13), Y8, Y11
+	VSUBPD       (R13), Y9, Y11
 	VADDPD       Y10, Y11, Y11
-	VSUBPD       64(R13), Y8, Y8
-	VADDPD       Y10, Y8, Y8
+	VSUBPD       64(R13), Y9, Y9
+	VADDPD       Y10, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y11, Y10
-	VMINPD       Y10, Y9, Y9
-	VMAXPD       Y8, Y11, Y8
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y11, Y10
+	VMINPD       Y10, Y8, Y8
+	VMAXPD       Y9, Y11, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
 
 formula24_loop_axis0_false_next_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Y9, Y9
-	VMAXPD Y9, Y7, Y7
-	VANDPD magnitude<>+0(SB), Y6, Y6
-	VMAXPD Y6, Y5, Y5
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VMAXPD Y7, Y5, Y5
 	ADDQ   $+1, R14
 	CMPQ   R14, DX
 	JLT    formula24_loop_axis0_false
 
 formula24_loop_axis0_false_done:
-	VMULPD       Y7, Y7, Y6
+	VMULPD       Y6, Y6, Y6
 	VMULPD       Y5, Y5, Y5
 	VCMPPD       $0x11, Y0, Y5, Y7
 	VANDPD       (AX)(R12*8), Y7, Y8
@@ -3450,86 +3430,86 @@ formula24_loop_axis0_false_done:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      32(R13), Y6
-	VSUBPD       Y5, Y6, Y6
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      32(R13), Y7
+	VSUBPD       Y5, Y7, Y7
 	VSUBPD       96(R13), Y5, Y5
-	VMAXPD       Y5, Y6, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y5, Y6, Y5
+	VMAXPD       Y5, Y7, Y8
+	VMAXPD       Y6, Y8, Y6
+	VMINPD       Y5, Y7, Y5
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
-	VMAXSD       X0, X1, X6
-	VUCOMISD     16(R11), X6
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R11), X7
 	JCS          formula24_loop_axis4_false_first_direct
-	VBROADCASTSD (R11), Y6
+	VBROADCASTSD (R11), Y7
 	VBROADCASTSD 8(R11), Y8
-	VSUBPD       32(R13), Y6, Y9
+	VSUBPD       32(R13), Y7, Y9
 	VADDPD       Y8, Y9, Y9
-	VSUBPD       96(R13), Y6, Y6
-	VADDPD       Y8, Y6, Y6
+	VSUBPD       96(R13), Y7, Y7
+	VADDPD       Y8, Y7, Y7
 	VANDPD       magnitude<>+0(SB), Y9, Y9
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y9, Y8
-	VMINPD       Y8, Y7, Y7
-	VMAXPD       Y6, Y9, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y9, Y8
+	VMINPD       Y8, Y6, Y6
+	VMAXPD       Y7, Y9, Y7
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
 
 formula24_loop_axis4_false_first_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
 	VANDPD magnitude<>+0(SB), Y5, Y5
 	MOVL   $0x00000001, R11
 	CMPQ   R11, DX
 	JGE    formula24_loop_axis4_false_done
 
 formula24_loop_axis4_false:
-	VBROADCASTSD (CX)(R11*8), Y6
-	VMOVUPD      32(R13), Y8
-	VSUBPD       Y6, Y8, Y8
-	VSUBPD       96(R13), Y6, Y6
-	VMAXPD       Y6, Y8, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y6, Y8, Y6
+	VBROADCASTSD (CX)(R11*8), Y7
+	VXORPD       Y8, Y8, Y8
+	VMOVUPD      32(R13), Y9
+	VSUBPD       Y7, Y9, Y9
+	VSUBPD       96(R13), Y7, Y7
+	VMAXPD       Y7, Y9, Y10
+	VMAXPD       Y8, Y10, Y8
+	VMINPD       Y7, Y9, Y7
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
-	VMAXSD       X0, X1, X8
-	VUCOMISD     16(R14), X8
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
 	JCS          formula24_loop_axis4_false_next_direct
-	VBROADCASTSD (R14), Y8
+	VBROADCASTSD (R14), Y9
 	VBROADCASTSD 8(R14), Y10
-	VSUBPD       32(R13), Y8, Y11
+	VSUBPD       32(R13), Y9, Y11
 	VADDPD       Y10, Y11, Y11
-	VSUBPD       96(R13), Y8, Y8
-	VADDPD       Y10, Y8, Y8
+	VSUBPD       96(R13), Y9, Y9
+	VADDPD       Y10, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y11, Y10
-	VMINPD       Y10, Y9, Y9
-	VMAXPD       Y8, Y11, Y8
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y11, Y10
+	VMINPD       Y10, Y8, Y8
+	VMAXPD       Y9, Y11, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
 
 formula24_loop_axis4_false_next_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Y9, Y9
-	VMAXPD Y9, Y7, Y7
-	VANDPD magnitude<>+0(SB), Y6, Y6
-	VMAXPD Y6, Y5, Y5
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VMAXPD Y7, Y5, Y5
 	ADDQ   $+1, R11
 	CMPQ   R11, DX
 	JLT    formula24_loop_axis4_false
 
 formula24_loop_axis4_false_done:
-	VMULPD       Y7, Y7, Y6
+	VMULPD       Y6, Y6, Y6
 	VMULPD       Y5, Y5, Y5
 	VCMPPD       $0x11, Y0, Y5, Y7
 	VANDPD       32(AX)(R12*8), Y7, Y8
@@ -3572,87 +3552,87 @@ formula17_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      (R13), Y6
-	VSUBPD       Y5, Y6, Y6
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      (R13), Y7
+	VSUBPD       Y5, Y7, Y7
 	VSUBPD       64(R13), Y5, Y5
-	VMAXPD       Y5, Y6, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y5, Y6, Y5
+	VMAXPD       Y5, Y7, Y8
+	VMAXPD       Y6, Y8, Y6
+	VMINPD       Y5, Y7, Y5
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
-	VMAXSD       X0, X1, X6
-	VUCOMISD     16(R14), X6
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
 	JCS          formula17_loop_axis0_false_first_direct
-	VBROADCASTSD (R14), Y6
+	VBROADCASTSD (R14), Y7
 	VBROADCASTSD 8(R14), Y8
-	VSUBPD       (R13), Y6, Y9
+	VSUBPD       (R13), Y7, Y9
 	VADDPD       Y8, Y9, Y9
-	VSUBPD       64(R13), Y6, Y6
-	VADDPD       Y8, Y6, Y6
+	VSUBPD       64(R13), Y7, Y7
+	VADDPD       Y8, Y7, Y7
 	VANDPD       magnitude<>+0(SB), Y9, Y9
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y9, Y8
-	VMINPD       Y8, Y7, Y7
-	VMAXPD       Y6, Y9, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y9, Y8
+	VMINPD       Y8, Y6, Y6
+	VMAXPD       Y7, Y9, Y7
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
 
 formula17_loop_axis0_false_first_direct:
 	ADDQ   $+128, R13
-	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
 	VMULPD Y5, Y5, Y5
 	MOVL   $0x00000001, R14
 	CMPQ   R14, DX
 	JGE    formula17_loop_axis0_false_done
 
 formula17_loop_axis0_false:
-	VBROADCASTSD (CX)(R14*8), Y6
-	VMOVUPD      (R13), Y8
-	VSUBPD       Y6, Y8, Y8
-	VSUBPD       64(R13), Y6, Y6
-	VMAXPD       Y6, Y8, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y6, Y8, Y6
+	VBROADCASTSD (CX)(R14*8), Y7
+	VXORPD       Y8, Y8, Y8
+	VMOVUPD      (R13), Y9
+	VSUBPD       Y7, Y9, Y9
+	VSUBPD       64(R13), Y7, Y7
+	VMAXPD       Y7, Y9, Y10
+	VMAXPD       Y8, Y10, Y8
+	VMINPD       Y7, Y9, Y7
 	MOVQ         p+0(FP), R15
 	MOVQ         56(R15), R15
 	LEAQ         (R15)(R14*8), R15
 	LEAQ         (R15)(R14*8), R15
 	LEAQ         (R15)(R14*8), R15
 	LEAQ         (R15)(R14*8), R15
-	VMAXSD       X0, X1, X8
-	VUCOMISD     16(R15), X8
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R15), X9
 	JCS          formula17_loop_axis0_false_next_direct
-	VBROADCASTSD (R15), Y8
+	VBROADCASTSD (R15), Y9
 	VBROADCASTSD 8(R15), Y10
-	VSUBPD       (R13), Y8, Y11
+	VSUBPD       (R13), Y9, Y11
 	VADDPD       Y10, Y11, Y11
-	VSUBPD       64(R13), Y8, Y8
-	VADDPD       Y10, Y8, Y8
+	VSUBPD       64(R13), Y9, Y9
+	VADDPD       Y10, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y11, Y10
-	VMINPD       Y10, Y9, Y9
-	VMAXPD       Y8, Y11, Y8
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y11, Y10
+	VMINPD       Y10, Y8, Y8
+	VMAXPD       Y9, Y11, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
 
 formula17_loop_axis0_false_next_direct:
 	ADDQ   $+128, R13
-	VMULPD Y9, Y9, Y9
-	VADDPD Y9, Y7, Y7
-	VMULPD Y6, Y6, Y6
-	VADDPD Y6, Y5, Y5
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VMULPD Y7, Y7, Y7
+	VADDPD Y7, Y5, Y5
 	ADDQ   $+1, R14
 	CMPQ   R14, DX
 	JLT    formula17_loop_axis0_false
 
 formula17_loop_axis0_false_done:
-	VSQRTPD      Y7, Y7
-	VSUBPD       64(R13), Y7, Y6
+	VSQRTPD      Y6, Y6
+	VSUBPD       64(R13), Y6, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
 	VMULPD       Y6, Y6, Y6
@@ -3685,87 +3665,87 @@ formula17_loop_axis0_false_done:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      32(R13), Y6
-	VSUBPD       Y5, Y6, Y6
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      32(R13), Y7
+	VSUBPD       Y5, Y7, Y7
 	VSUBPD       96(R13), Y5, Y5
-	VMAXPD       Y5, Y6, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y5, Y6, Y5
+	VMAXPD       Y5, Y7, Y8
+	VMAXPD       Y6, Y8, Y6
+	VMINPD       Y5, Y7, Y5
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
-	VMAXSD       X0, X1, X6
-	VUCOMISD     16(R11), X6
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R11), X7
 	JCS          formula17_loop_axis4_false_first_direct
-	VBROADCASTSD (R11), Y6
+	VBROADCASTSD (R11), Y7
 	VBROADCASTSD 8(R11), Y8
-	VSUBPD       32(R13), Y6, Y9
+	VSUBPD       32(R13), Y7, Y9
 	VADDPD       Y8, Y9, Y9
-	VSUBPD       96(R13), Y6, Y6
-	VADDPD       Y8, Y6, Y6
+	VSUBPD       96(R13), Y7, Y7
+	VADDPD       Y8, Y7, Y7
 	VANDPD       magnitude<>+0(SB), Y9, Y9
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y9, Y8
-	VMINPD       Y8, Y7, Y7
-	VMAXPD       Y6, Y9, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y9, Y8
+	VMINPD       Y8, Y6, Y6
+	VMAXPD       Y7, Y9, Y7
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
 
 formula17_loop_axis4_false_first_direct:
 	ADDQ   $+128, R13
-	VMULPD Y7, Y7, Y7
+	VMULPD Y6, Y6, Y6
 	VMULPD Y5, Y5, Y5
 	MOVL   $0x00000001, R11
 	CMPQ   R11, DX
 	JGE    formula17_loop_axis4_false_done
 
 formula17_loop_axis4_false:
-	VBROADCASTSD (CX)(R11*8), Y6
-	VMOVUPD      32(R13), Y8
-	VSUBPD       Y6, Y8, Y8
-	VSUBPD       96(R13), Y6, Y6
-	VMAXPD       Y6, Y8, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y6, Y8, Y6
+	VBROADCASTSD (CX)(R11*8), Y7
+	VXORPD       Y8, Y8, Y8
+	VMOVUPD      32(R13), Y9
+	VSUBPD       Y7, Y9, Y9
+	VSUBPD       96(R13), Y7, Y7
+	VMAXPD       Y7, Y9, Y10
+	VMAXPD       Y8, Y10, Y8
+	VMINPD       Y7, Y9, Y7
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
-	VMAXSD       X0, X1, X8
-	VUCOMISD     16(R14), X8
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
 	JCS          formula17_loop_axis4_false_next_direct
-	VBROADCASTSD (R14), Y8
+	VBROADCASTSD (R14), Y9
 	VBROADCASTSD 8(R14), Y10
-	VSUBPD       32(R13), Y8, Y11
+	VSUBPD       32(R13), Y9, Y11
 	VADDPD       Y10, Y11, Y11
-	VSUBPD       96(R13), Y8, Y8
-	VADDPD       Y10, Y8, Y8
+	VSUBPD       96(R13), Y9, Y9
+	VADDPD       Y10, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y11, Y10
-	VMINPD       Y10, Y9, Y9
-	VMAXPD       Y8, Y11, Y8
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y11, Y10
+	VMINPD       Y10, Y8, Y8
+	VMAXPD       Y9, Y11, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
 
 formula17_loop_axis4_false_next_direct:
 	ADDQ   $+128, R13
-	VMULPD Y9, Y9, Y9
-	VADDPD Y9, Y7, Y7
-	VMULPD Y6, Y6, Y6
-	VADDPD Y6, Y5, Y5
+	VMULPD Y8, Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VMULPD Y7, Y7, Y7
+	VADDPD Y7, Y5, Y5
 	ADDQ   $+1, R11
 	CMPQ   R11, DX
 	JLT    formula17_loop_axis4_false
 
 formula17_loop_axis4_false_done:
-	VSQRTPD      Y7, Y7
-	VSUBPD       96(R13), Y7, Y6
+	VSQRTPD      Y6, Y6
+	VSUBPD       96(R13), Y6, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
 	VMULPD       Y6, Y6, Y6
@@ -3815,79 +3795,77 @@ formula5_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      (R13), Y6
-	VSUBPD       Y5, Y6, Y6
-	VSUBPD       64(R13), Y5, Y7
-	VMAXPD       Y7, Y6, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y7, Y6, Y6
-	VMOVUPD      32(R13), Y7
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      (R13), Y7
 	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R13), Y5, Y8
+	VMAXPD       Y8, Y7, Y9
+	VMAXPD       Y6, Y9, Y9
+	VMINPD       Y8, Y7, Y7
+	VMOVUPD      32(R13), Y8
+	VSUBPD       Y5, Y8, Y8
 	VSUBPD       96(R13), Y5, Y5
-	VMAXPD       Y5, Y7, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y5, Y7, Y5
+	VMAXPD       Y5, Y8, Y10
+	VMAXPD       Y6, Y10, Y6
+	VMINPD       Y5, Y8, Y5
 	ADDQ         $+128, R13
-	VANDPD       magnitude<>+0(SB), Y8, Y8
 	VANDPD       magnitude<>+0(SB), Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
 	VANDPD       magnitude<>+0(SB), Y5, Y5
 	MOVL         $0x00000001, R11
 	CMPQ         R11, DX
 	JGE          formula5_loop_axis0_false_done
 
 formula5_loop_axis0_false:
-	VBROADCASTSD (CX)(R11*8), Y7
-	VMOVUPD      (R13), Y10
-	VSUBPD       Y7, Y10, Y10
-	VSUBPD       64(R13), Y7, Y11
-	VMAXPD       Y11, Y10, Y12
-	VXORPD       Y13, Y13, Y13
-	VMAXPD       Y13, Y12, Y12
-	VMINPD       Y11, Y10, Y10
-	VMOVUPD      32(R13), Y11
-	VSUBPD       Y7, Y11, Y11
-	VSUBPD       96(R13), Y7, Y7
-	VMAXPD       Y7, Y11, Y13
-	VXORPD       Y14, Y14, Y14
-	VMAXPD       Y14, Y13, Y13
-	VMINPD       Y7, Y11, Y7
+	VBROADCASTSD (CX)(R11*8), Y8
+	VXORPD       Y10, Y10, Y10
+	VMOVUPD      (R13), Y11
+	VSUBPD       Y8, Y11, Y11
+	VSUBPD       64(R13), Y8, Y12
+	VMAXPD       Y12, Y11, Y13
+	VMAXPD       Y10, Y13, Y13
+	VMINPD       Y12, Y11, Y11
+	VMOVUPD      32(R13), Y12
+	VSUBPD       Y8, Y12, Y12
+	VSUBPD       96(R13), Y8, Y8
+	VMAXPD       Y8, Y12, Y14
+	VMAXPD       Y10, Y14, Y10
+	VMINPD       Y8, Y12, Y8
 	ADDQ         $+128, R13
-	VANDPD       magnitude<>+0(SB), Y12, Y12
-	VADDPD       Y12, Y8, Y8
 	VANDPD       magnitude<>+0(SB), Y13, Y13
 	VADDPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VADDPD       Y10, Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VADDPD       Y7, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VADDPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VADDPD       Y8, Y5, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, DX
 	JLT          formula5_loop_axis0_false
 
 formula5_loop_axis0_false_done:
-	VSUBPD       64(R13), Y8, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMULPD       Y7, Y7, Y7
-	VSUBPD       (R13), Y6, Y6
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y6, Y6
-	VMULPD       Y6, Y6, Y6
-	VSUBPD       96(R13), Y9, Y8
+	VSUBPD       64(R13), Y9, Y8
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y8, Y8
 	VMULPD       Y8, Y8, Y8
+	VSUBPD       (R13), Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       96(R13), Y6, Y6
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y6, Y6
+	VMULPD       Y6, Y6, Y6
 	VSUBPD       32(R13), Y5, Y5
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y5, Y5
 	VMULPD       Y5, Y5, Y5
-	VCMPPD       $0x11, Y0, Y6, Y9
+	VCMPPD       $0x11, Y0, Y7, Y9
 	VANDPD       (AX)(R12*8), Y9, Y10
 	VADDPD       Y10, Y2, Y2
-	VCMPPD       $0x12, Y1, Y7, Y10
+	VCMPPD       $0x12, Y1, Y8, Y10
 	VANDNPD      Y10, Y9, Y9
 	VMOVMSKPD    Y9, R11
 	VPBROADCASTD counting<>+0(SB), X9
@@ -3899,26 +3877,26 @@ formula5_loop_axis0_false_done:
 	VMOVDQU      X9, (BX)(SI*4)
 	POPCNTQ      R11, R13
 	ADDQ         R13, SI
-	VCMPPD       $0x00, Y6, Y7, Y6
-	VMOVMSKPD    Y6, R13
+	VCMPPD       $0x00, Y7, Y8, Y7
+	VMOVMSKPD    Y7, R13
 	ANDQ         R11, R13
 	ORQ          R13, DI
-	VCMPPD       $0x11, Y0, Y5, Y6
-	VANDPD       32(AX)(R12*8), Y6, Y7
-	VADDPD       Y7, Y3, Y3
-	VCMPPD       $0x12, Y1, Y8, Y7
-	VANDNPD      Y7, Y6, Y6
-	VMOVMSKPD    Y6, R11
-	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X4, X6, X6
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       32(AX)(R12*8), Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	VPBROADCASTD counting<>+16(SB), X7
+	VPADDD       X4, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
-	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y5, Y8, Y4
+	VCMPPD       $0x00, Y5, Y6, Y4
 	VMOVMSKPD    Y4, R12
 	ANDQ         R11, R12
 	ORQ          R12, DI
@@ -3944,86 +3922,86 @@ formula21_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      (R13), Y6
-	VSUBPD       Y5, Y6, Y6
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      (R13), Y7
+	VSUBPD       Y5, Y7, Y7
 	VSUBPD       64(R13), Y5, Y5
-	VMAXPD       Y5, Y6, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y5, Y6, Y5
+	VMAXPD       Y5, Y7, Y8
+	VMAXPD       Y6, Y8, Y6
+	VMINPD       Y5, Y7, Y5
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
-	VMAXSD       X0, X1, X6
-	VUCOMISD     16(R14), X6
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
 	JCS          formula21_loop_axis0_false_first_direct
-	VBROADCASTSD (R14), Y6
+	VBROADCASTSD (R14), Y7
 	VBROADCASTSD 8(R14), Y8
-	VSUBPD       (R13), Y6, Y9
+	VSUBPD       (R13), Y7, Y9
 	VADDPD       Y8, Y9, Y9
-	VSUBPD       64(R13), Y6, Y6
-	VADDPD       Y8, Y6, Y6
+	VSUBPD       64(R13), Y7, Y7
+	VADDPD       Y8, Y7, Y7
 	VANDPD       magnitude<>+0(SB), Y9, Y9
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y9, Y8
-	VMINPD       Y8, Y7, Y7
-	VMAXPD       Y6, Y9, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y9, Y8
+	VMINPD       Y8, Y6, Y6
+	VMAXPD       Y7, Y9, Y7
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
 
 formula21_loop_axis0_false_first_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
 	VANDPD magnitude<>+0(SB), Y5, Y5
 	MOVL   $0x00000001, R14
 	CMPQ   R14, DX
 	JGE    formula21_loop_axis0_false_done
 
 formula21_loop_axis0_false:
-	VBROADCASTSD (CX)(R14*8), Y6
-	VMOVUPD      (R13), Y8
-	VSUBPD       Y6, Y8, Y8
-	VSUBPD       64(R13), Y6, Y6
-	VMAXPD       Y6, Y8, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y6, Y8, Y6
+	VBROADCASTSD (CX)(R14*8), Y7
+	VXORPD       Y8, Y8, Y8
+	VMOVUPD      (R13), Y9
+	VSUBPD       Y7, Y9, Y9
+	VSUBPD       64(R13), Y7, Y7
+	VMAXPD       Y7, Y9, Y10
+	VMAXPD       Y8, Y10, Y8
+	VMINPD       Y7, Y9, Y7
 	MOVQ         p+0(FP), R15
 	MOVQ         56(R15), R15
 	LEAQ         (R15)(R14*8), R15
 	LEAQ         (R15)(R14*8), R15
 	LEAQ         (R15)(R14*8), R15
 	LEAQ         (R15)(R14*8), R15
-	VMAXSD       X0, X1, X8
-	VUCOMISD     16(R15), X8
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R15), X9
 	JCS          formula21_loop_axis0_false_next_direct
-	VBROADCASTSD (R15), Y8
+	VBROADCASTSD (R15), Y9
 	VBROADCASTSD 8(R15), Y10
-	VSUBPD       (R13), Y8, Y11
+	VSUBPD       (R13), Y9, Y11
 	VADDPD       Y10, Y11, Y11
-	VSUBPD       64(R13), Y8, Y8
-	VADDPD       Y10, Y8, Y8
+	VSUBPD       64(R13), Y9, Y9
+	VADDPD       Y10, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y11, Y10
-	VMINPD       Y10, Y9, Y9
-	VMAXPD       Y8, Y11, Y8
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y11, Y10
+	VMINPD       Y10, Y8, Y8
+	VMAXPD       Y9, Y11, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
 
 formula21_loop_axis0_false_next_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Y9, Y9
-	VADDPD Y9, Y7, Y7
-	VANDPD magnitude<>+0(SB), Y6, Y6
-	VADDPD Y6, Y5, Y5
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VADDPD Y7, Y5, Y5
 	ADDQ   $+1, R14
 	CMPQ   R14, DX
 	JLT    formula21_loop_axis0_false
 
 formula21_loop_axis0_false_done:
-	VSUBPD       64(R13), Y7, Y6
+	VSUBPD       64(R13), Y6, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
 	VMULPD       Y6, Y6, Y6
@@ -4055,86 +4033,86 @@ formula21_loop_axis0_false_done:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      32(R13), Y6
-	VSUBPD       Y5, Y6, Y6
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      32(R13), Y7
+	VSUBPD       Y5, Y7, Y7
 	VSUBPD       96(R13), Y5, Y5
-	VMAXPD       Y5, Y6, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y5, Y6, Y5
+	VMAXPD       Y5, Y7, Y8
+	VMAXPD       Y6, Y8, Y6
+	VMINPD       Y5, Y7, Y5
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
-	VMAXSD       X0, X1, X6
-	VUCOMISD     16(R11), X6
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R11), X7
 	JCS          formula21_loop_axis4_false_first_direct
-	VBROADCASTSD (R11), Y6
+	VBROADCASTSD (R11), Y7
 	VBROADCASTSD 8(R11), Y8
-	VSUBPD       32(R13), Y6, Y9
+	VSUBPD       32(R13), Y7, Y9
 	VADDPD       Y8, Y9, Y9
-	VSUBPD       96(R13), Y6, Y6
-	VADDPD       Y8, Y6, Y6
+	VSUBPD       96(R13), Y7, Y7
+	VADDPD       Y8, Y7, Y7
 	VANDPD       magnitude<>+0(SB), Y9, Y9
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y9, Y8
-	VMINPD       Y8, Y7, Y7
-	VMAXPD       Y6, Y9, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y9, Y8
+	VMINPD       Y8, Y6, Y6
+	VMAXPD       Y7, Y9, Y7
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
 
 formula21_loop_axis4_false_first_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
 	VANDPD magnitude<>+0(SB), Y5, Y5
 	MOVL   $0x00000001, R11
 	CMPQ   R11, DX
 	JGE    formula21_loop_axis4_false_done
 
 formula21_loop_axis4_false:
-	VBROADCASTSD (CX)(R11*8), Y6
-	VMOVUPD      32(R13), Y8
-	VSUBPD       Y6, Y8, Y8
-	VSUBPD       96(R13), Y6, Y6
-	VMAXPD       Y6, Y8, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y6, Y8, Y6
+	VBROADCASTSD (CX)(R11*8), Y7
+	VXORPD       Y8, Y8, Y8
+	VMOVUPD      32(R13), Y9
+	VSUBPD       Y7, Y9, Y9
+	VSUBPD       96(R13), Y7, Y7
+	VMAXPD       Y7, Y9, Y10
+	VMAXPD       Y8, Y10, Y8
+	VMINPD       Y7, Y9, Y7
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
-	VMAXSD       X0, X1, X8
-	VUCOMISD     16(R14), X8
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
 	JCS          formula21_loop_axis4_false_next_direct
-	VBROADCASTSD (R14), Y8
+	VBROADCASTSD (R14), Y9
 	VBROADCASTSD 8(R14), Y10
-	VSUBPD       32(R13), Y8, Y11
+	VSUBPD       32(R13), Y9, Y11
 	VADDPD       Y10, Y11, Y11
-	VSUBPD       96(R13), Y8, Y8
-	VADDPD       Y10, Y8, Y8
+	VSUBPD       96(R13), Y9, Y9
+	VADDPD       Y10, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y11, Y10
-	VMINPD       Y10, Y9, Y9
-	VMAXPD       Y8, Y11, Y8
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y11, Y10
+	VMINPD       Y10, Y8, Y8
+	VMAXPD       Y9, Y11, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
 
 formula21_loop_axis4_false_next_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Y9, Y9
-	VADDPD Y9, Y7, Y7
-	VANDPD magnitude<>+0(SB), Y6, Y6
-	VADDPD Y6, Y5, Y5
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VADDPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VADDPD Y7, Y5, Y5
 	ADDQ   $+1, R11
 	CMPQ   R11, DX
 	JLT    formula21_loop_axis4_false
 
 formula21_loop_axis4_false_done:
-	VSUBPD       96(R13), Y7, Y6
+	VSUBPD       96(R13), Y6, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
 	VMULPD       Y6, Y6, Y6
@@ -4183,79 +4161,77 @@ formula9_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      (R13), Y6
-	VSUBPD       Y5, Y6, Y6
-	VSUBPD       64(R13), Y5, Y7
-	VMAXPD       Y7, Y6, Y8
-	VXORPD       Y9, Y9, Y9
-	VMAXPD       Y9, Y8, Y8
-	VMINPD       Y7, Y6, Y6
-	VMOVUPD      32(R13), Y7
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      (R13), Y7
 	VSUBPD       Y5, Y7, Y7
+	VSUBPD       64(R13), Y5, Y8
+	VMAXPD       Y8, Y7, Y9
+	VMAXPD       Y6, Y9, Y9
+	VMINPD       Y8, Y7, Y7
+	VMOVUPD      32(R13), Y8
+	VSUBPD       Y5, Y8, Y8
 	VSUBPD       96(R13), Y5, Y5
-	VMAXPD       Y5, Y7, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y5, Y7, Y5
+	VMAXPD       Y5, Y8, Y10
+	VMAXPD       Y6, Y10, Y6
+	VMINPD       Y5, Y8, Y5
 	ADDQ         $+128, R13
-	VANDPD       magnitude<>+0(SB), Y8, Y8
 	VANDPD       magnitude<>+0(SB), Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
 	VANDPD       magnitude<>+0(SB), Y5, Y5
 	MOVL         $0x00000001, R11
 	CMPQ         R11, DX
 	JGE          formula9_loop_axis0_false_done
 
 formula9_loop_axis0_false:
-	VBROADCASTSD (CX)(R11*8), Y7
-	VMOVUPD      (R13), Y10
-	VSUBPD       Y7, Y10, Y10
-	VSUBPD       64(R13), Y7, Y11
-	VMAXPD       Y11, Y10, Y12
-	VXORPD       Y13, Y13, Y13
-	VMAXPD       Y13, Y12, Y12
-	VMINPD       Y11, Y10, Y10
-	VMOVUPD      32(R13), Y11
-	VSUBPD       Y7, Y11, Y11
-	VSUBPD       96(R13), Y7, Y7
-	VMAXPD       Y7, Y11, Y13
-	VXORPD       Y14, Y14, Y14
-	VMAXPD       Y14, Y13, Y13
-	VMINPD       Y7, Y11, Y7
+	VBROADCASTSD (CX)(R11*8), Y8
+	VXORPD       Y10, Y10, Y10
+	VMOVUPD      (R13), Y11
+	VSUBPD       Y8, Y11, Y11
+	VSUBPD       64(R13), Y8, Y12
+	VMAXPD       Y12, Y11, Y13
+	VMAXPD       Y10, Y13, Y13
+	VMINPD       Y12, Y11, Y11
+	VMOVUPD      32(R13), Y12
+	VSUBPD       Y8, Y12, Y12
+	VSUBPD       96(R13), Y8, Y8
+	VMAXPD       Y8, Y12, Y14
+	VMAXPD       Y10, Y14, Y10
+	VMINPD       Y8, Y12, Y8
 	ADDQ         $+128, R13
-	VANDPD       magnitude<>+0(SB), Y12, Y12
-	VMAXPD       Y12, Y8, Y8
 	VANDPD       magnitude<>+0(SB), Y13, Y13
 	VMAXPD       Y13, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y10, Y10
 	VMAXPD       Y10, Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y7, Y7
-	VMAXPD       Y7, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y11, Y11
+	VMAXPD       Y11, Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y8, Y8
+	VMAXPD       Y8, Y5, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, DX
 	JLT          formula9_loop_axis0_false
 
 formula9_loop_axis0_false_done:
-	VSUBPD       64(R13), Y8, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMULPD       Y7, Y7, Y7
-	VSUBPD       (R13), Y6, Y6
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y6, Y6
-	VMULPD       Y6, Y6, Y6
-	VSUBPD       96(R13), Y9, Y8
+	VSUBPD       64(R13), Y9, Y8
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y8, Y8
 	VMULPD       Y8, Y8, Y8
+	VSUBPD       (R13), Y7, Y7
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VSUBPD       96(R13), Y6, Y6
+	VXORPD       Y9, Y9, Y9
+	VMAXPD       Y9, Y6, Y6
+	VMULPD       Y6, Y6, Y6
 	VSUBPD       32(R13), Y5, Y5
 	VXORPD       Y9, Y9, Y9
 	VMAXPD       Y9, Y5, Y5
 	VMULPD       Y5, Y5, Y5
-	VCMPPD       $0x11, Y0, Y6, Y9
+	VCMPPD       $0x11, Y0, Y7, Y9
 	VANDPD       (AX)(R12*8), Y9, Y10
 	VADDPD       Y10, Y2, Y2
-	VCMPPD       $0x12, Y1, Y7, Y10
+	VCMPPD       $0x12, Y1, Y8, Y10
 	VANDNPD      Y10, Y9, Y9
 	VMOVMSKPD    Y9, R11
 	VPBROADCASTD counting<>+0(SB), X9
@@ -4267,26 +4243,26 @@ formula9_loop_axis0_false_done:
 	VMOVDQU      X9, (BX)(SI*4)
 	POPCNTQ      R11, R13
 	ADDQ         R13, SI
-	VCMPPD       $0x00, Y6, Y7, Y6
-	VMOVMSKPD    Y6, R13
+	VCMPPD       $0x00, Y7, Y8, Y7
+	VMOVMSKPD    Y7, R13
 	ANDQ         R11, R13
 	ORQ          R13, DI
-	VCMPPD       $0x11, Y0, Y5, Y6
-	VANDPD       32(AX)(R12*8), Y6, Y7
-	VADDPD       Y7, Y3, Y3
-	VCMPPD       $0x12, Y1, Y8, Y7
-	VANDNPD      Y7, Y6, Y6
-	VMOVMSKPD    Y6, R11
-	VPBROADCASTD counting<>+16(SB), X6
-	VPADDD       X4, X6, X6
+	VCMPPD       $0x11, Y0, Y5, Y7
+	VANDPD       32(AX)(R12*8), Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VANDNPD      Y8, Y7, Y7
+	VMOVMSKPD    Y7, R11
+	VPBROADCASTD counting<>+16(SB), X7
+	VPADDD       X4, X7, X7
 	MOVQ         R11, R13
 	LEAQ         packLanes<>+0(SB), R12
 	SHLQ         $0x04, R13
-	VPADDD       (R12)(R13*1), X6, X6
-	VMOVDQU      X6, (BX)(SI*4)
+	VPADDD       (R12)(R13*1), X7, X7
+	VMOVDQU      X7, (BX)(SI*4)
 	POPCNTQ      R11, R12
 	ADDQ         R12, SI
-	VCMPPD       $0x00, Y5, Y8, Y4
+	VCMPPD       $0x00, Y5, Y6, Y4
 	VMOVMSKPD    Y4, R12
 	ANDQ         R11, R12
 	ORQ          R12, DI
@@ -4312,86 +4288,86 @@ formula25_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      (R13), Y6
-	VSUBPD       Y5, Y6, Y6
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      (R13), Y7
+	VSUBPD       Y5, Y7, Y7
 	VSUBPD       64(R13), Y5, Y5
-	VMAXPD       Y5, Y6, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y5, Y6, Y5
+	VMAXPD       Y5, Y7, Y8
+	VMAXPD       Y6, Y8, Y6
+	VMINPD       Y5, Y7, Y5
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
-	VMAXSD       X0, X1, X6
-	VUCOMISD     16(R14), X6
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R14), X7
 	JCS          formula25_loop_axis0_false_first_direct
-	VBROADCASTSD (R14), Y6
+	VBROADCASTSD (R14), Y7
 	VBROADCASTSD 8(R14), Y8
-	VSUBPD       (R13), Y6, Y9
+	VSUBPD       (R13), Y7, Y9
 	VADDPD       Y8, Y9, Y9
-	VSUBPD       64(R13), Y6, Y6
-	VADDPD       Y8, Y6, Y6
+	VSUBPD       64(R13), Y7, Y7
+	VADDPD       Y8, Y7, Y7
 	VANDPD       magnitude<>+0(SB), Y9, Y9
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y9, Y8
-	VMINPD       Y8, Y7, Y7
-	VMAXPD       Y6, Y9, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y9, Y8
+	VMINPD       Y8, Y6, Y6
+	VMAXPD       Y7, Y9, Y7
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
 
 formula25_loop_axis0_false_first_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
 	VANDPD magnitude<>+0(SB), Y5, Y5
 	MOVL   $0x00000001, R14
 	CMPQ   R14, DX
 	JGE    formula25_loop_axis0_false_done
 
 formula25_loop_axis0_false:
-	VBROADCASTSD (CX)(R14*8), Y6
-	VMOVUPD      (R13), Y8
-	VSUBPD       Y6, Y8, Y8
-	VSUBPD       64(R13), Y6, Y6
-	VMAXPD       Y6, Y8, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y6, Y8, Y6
+	VBROADCASTSD (CX)(R14*8), Y7
+	VXORPD       Y8, Y8, Y8
+	VMOVUPD      (R13), Y9
+	VSUBPD       Y7, Y9, Y9
+	VSUBPD       64(R13), Y7, Y7
+	VMAXPD       Y7, Y9, Y10
+	VMAXPD       Y8, Y10, Y8
+	VMINPD       Y7, Y9, Y7
 	MOVQ         p+0(FP), R15
 	MOVQ         56(R15), R15
 	LEAQ         (R15)(R14*8), R15
 	LEAQ         (R15)(R14*8), R15
 	LEAQ         (R15)(R14*8), R15
 	LEAQ         (R15)(R14*8), R15
-	VMAXSD       X0, X1, X8
-	VUCOMISD     16(R15), X8
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R15), X9
 	JCS          formula25_loop_axis0_false_next_direct
-	VBROADCASTSD (R15), Y8
+	VBROADCASTSD (R15), Y9
 	VBROADCASTSD 8(R15), Y10
-	VSUBPD       (R13), Y8, Y11
+	VSUBPD       (R13), Y9, Y11
 	VADDPD       Y10, Y11, Y11
-	VSUBPD       64(R13), Y8, Y8
-	VADDPD       Y10, Y8, Y8
+	VSUBPD       64(R13), Y9, Y9
+	VADDPD       Y10, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y11, Y10
-	VMINPD       Y10, Y9, Y9
-	VMAXPD       Y8, Y11, Y8
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y11, Y10
+	VMINPD       Y10, Y8, Y8
+	VMAXPD       Y9, Y11, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
 
 formula25_loop_axis0_false_next_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Y9, Y9
-	VMAXPD Y9, Y7, Y7
-	VANDPD magnitude<>+0(SB), Y6, Y6
-	VMAXPD Y6, Y5, Y5
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VMAXPD Y7, Y5, Y5
 	ADDQ   $+1, R14
 	CMPQ   R14, DX
 	JLT    formula25_loop_axis0_false
 
 formula25_loop_axis0_false_done:
-	VSUBPD       64(R13), Y7, Y6
+	VSUBPD       64(R13), Y6, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
 	VMULPD       Y6, Y6, Y6
@@ -4423,86 +4399,86 @@ formula25_loop_axis0_false_done:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Y5
-	VMOVUPD      32(R13), Y6
-	VSUBPD       Y5, Y6, Y6
+	VXORPD       Y6, Y6, Y6
+	VMOVUPD      32(R13), Y7
+	VSUBPD       Y5, Y7, Y7
 	VSUBPD       96(R13), Y5, Y5
-	VMAXPD       Y5, Y6, Y7
-	VXORPD       Y8, Y8, Y8
-	VMAXPD       Y8, Y7, Y7
-	VMINPD       Y5, Y6, Y5
+	VMAXPD       Y5, Y7, Y8
+	VMAXPD       Y6, Y8, Y6
+	VMINPD       Y5, Y7, Y5
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
-	VMAXSD       X0, X1, X6
-	VUCOMISD     16(R11), X6
+	VMAXSD       X0, X1, X7
+	VUCOMISD     16(R11), X7
 	JCS          formula25_loop_axis4_false_first_direct
-	VBROADCASTSD (R11), Y6
+	VBROADCASTSD (R11), Y7
 	VBROADCASTSD 8(R11), Y8
-	VSUBPD       32(R13), Y6, Y9
+	VSUBPD       32(R13), Y7, Y9
 	VADDPD       Y8, Y9, Y9
-	VSUBPD       96(R13), Y6, Y6
-	VADDPD       Y8, Y6, Y6
+	VSUBPD       96(R13), Y7, Y7
+	VADDPD       Y8, Y7, Y7
 	VANDPD       magnitude<>+0(SB), Y9, Y9
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y9, Y8
-	VMINPD       Y8, Y7, Y7
-	VMAXPD       Y6, Y9, Y6
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y9, Y8
+	VMINPD       Y8, Y6, Y6
+	VMAXPD       Y7, Y9, Y7
 	VANDPD       magnitude<>+0(SB), Y5, Y5
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VMINPD       Y6, Y5, Y5
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VMINPD       Y7, Y5, Y5
 
 formula25_loop_axis4_false_first_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Y7, Y7
+	VANDPD magnitude<>+0(SB), Y6, Y6
 	VANDPD magnitude<>+0(SB), Y5, Y5
 	MOVL   $0x00000001, R11
 	CMPQ   R11, DX
 	JGE    formula25_loop_axis4_false_done
 
 formula25_loop_axis4_false:
-	VBROADCASTSD (CX)(R11*8), Y6
-	VMOVUPD      32(R13), Y8
-	VSUBPD       Y6, Y8, Y8
-	VSUBPD       96(R13), Y6, Y6
-	VMAXPD       Y6, Y8, Y9
-	VXORPD       Y10, Y10, Y10
-	VMAXPD       Y10, Y9, Y9
-	VMINPD       Y6, Y8, Y6
+	VBROADCASTSD (CX)(R11*8), Y7
+	VXORPD       Y8, Y8, Y8
+	VMOVUPD      32(R13), Y9
+	VSUBPD       Y7, Y9, Y9
+	VSUBPD       96(R13), Y7, Y7
+	VMAXPD       Y7, Y9, Y10
+	VMAXPD       Y8, Y10, Y8
+	VMINPD       Y7, Y9, Y7
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
-	VMAXSD       X0, X1, X8
-	VUCOMISD     16(R14), X8
+	VMAXSD       X0, X1, X9
+	VUCOMISD     16(R14), X9
 	JCS          formula25_loop_axis4_false_next_direct
-	VBROADCASTSD (R14), Y8
+	VBROADCASTSD (R14), Y9
 	VBROADCASTSD 8(R14), Y10
-	VSUBPD       32(R13), Y8, Y11
+	VSUBPD       32(R13), Y9, Y11
 	VADDPD       Y10, Y11, Y11
-	VSUBPD       96(R13), Y8, Y8
-	VADDPD       Y10, Y8, Y8
+	VSUBPD       96(R13), Y9, Y9
+	VADDPD       Y10, Y9, Y9
 	VANDPD       magnitude<>+0(SB), Y11, Y11
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y11, Y10
-	VMINPD       Y10, Y9, Y9
-	VMAXPD       Y8, Y11, Y8
-	VANDPD       magnitude<>+0(SB), Y6, Y6
-	VANDPD       magnitude<>+0(SB), Y8, Y8
-	VMINPD       Y8, Y6, Y6
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y11, Y10
+	VMINPD       Y10, Y8, Y8
+	VMAXPD       Y9, Y11, Y9
+	VANDPD       magnitude<>+0(SB), Y7, Y7
+	VANDPD       magnitude<>+0(SB), Y9, Y9
+	VMINPD       Y9, Y7, Y7
 
 formula25_loop_axis4_false_next_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Y9, Y9
-	VMAXPD Y9, Y7, Y7
-	VANDPD magnitude<>+0(SB), Y6, Y6
-	VMAXPD Y6, Y5, Y5
+	VANDPD magnitude<>+0(SB), Y8, Y8
+	VMAXPD Y8, Y6, Y6
+	VANDPD magnitude<>+0(SB), Y7, Y7
+	VMAXPD Y7, Y5, Y5
 	ADDQ   $+1, R11
 	CMPQ   R11, DX
 	JLT    formula25_loop_axis4_false
 
 formula25_loop_axis4_false_done:
-	VSUBPD       96(R13), Y7, Y6
+	VSUBPD       96(R13), Y6, Y6
 	VXORPD       Y7, Y7, Y7
 	VMAXPD       Y7, Y6, Y6
 	VMULPD       Y6, Y6, Y6
@@ -22868,40 +22844,40 @@ formula0_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
-	VMOVUPD      (R10), Z1
-	VSUBPD       Z0, Z1, Z1
+	VXORPD       Z1, Z1, Z1
+	VMOVUPD      (R10), Z2
+	VSUBPD       Z0, Z2, Z2
 	VSUBPD       64(R10), Z0, Z0
-	VMAXPD       Z0, Z1, Z2
-	VXORPD       Z3, Z3, Z3
-	VMAXPD       Z3, Z2, Z2
-	VMINPD       Z0, Z1, Z0
+	VMAXPD       Z0, Z2, Z3
+	VMAXPD       Z1, Z3, Z1
+	VMINPD       Z0, Z2, Z0
 	ADDQ         $+128, R10
-	VMULPD       Z2, Z2, Z2
+	VMULPD       Z1, Z1, Z1
 	VMULPD       Z0, Z0, Z0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula0_loop_axis0_false_done
 
 formula0_loop_axis0_false:
-	VBROADCASTSD (BX)(R9*8), Z1
-	VMOVUPD      (R10), Z3
-	VSUBPD       Z1, Z3, Z3
-	VSUBPD       64(R10), Z1, Z1
-	VMAXPD       Z1, Z3, Z4
-	VXORPD       Z5, Z5, Z5
-	VMAXPD       Z5, Z4, Z4
-	VMINPD       Z1, Z3, Z1
+	VBROADCASTSD (BX)(R9*8), Z2
+	VXORPD       Z3, Z3, Z3
+	VMOVUPD      (R10), Z4
+	VSUBPD       Z2, Z4, Z4
+	VSUBPD       64(R10), Z2, Z2
+	VMAXPD       Z2, Z4, Z5
+	VMAXPD       Z3, Z5, Z3
+	VMINPD       Z2, Z4, Z2
 	ADDQ         $+128, R10
-	VMULPD       Z4, Z4, Z4
-	VADDPD       Z4, Z2, Z2
-	VMULPD       Z1, Z1, Z1
-	VADDPD       Z1, Z0, Z0
+	VMULPD       Z3, Z3, Z3
+	VADDPD       Z3, Z1, Z1
+	VMULPD       Z2, Z2, Z2
+	VADDPD       Z2, Z0, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula0_loop_axis0_false
 
 formula0_loop_axis0_false_done:
-	VMOVUPD Z2, (AX)
+	VMOVUPD Z1, (AX)
 	VMOVUPD Z0, (CX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
@@ -22923,41 +22899,41 @@ formula1_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
-	VMOVUPD      (R10), Z1
-	VSUBPD       Z0, Z1, Z1
+	VXORPD       Z1, Z1, Z1
+	VMOVUPD      (R10), Z2
+	VSUBPD       Z0, Z2, Z2
 	VSUBPD       64(R10), Z0, Z0
-	VMAXPD       Z0, Z1, Z2
-	VXORPD       Z3, Z3, Z3
-	VMAXPD       Z3, Z2, Z2
-	VMINPD       Z0, Z1, Z0
+	VMAXPD       Z0, Z2, Z3
+	VMAXPD       Z1, Z3, Z1
+	VMINPD       Z0, Z2, Z0
 	ADDQ         $+128, R10
-	VMULPD       Z2, Z2, Z2
+	VMULPD       Z1, Z1, Z1
 	VMULPD       Z0, Z0, Z0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula1_loop_axis0_false_done
 
 formula1_loop_axis0_false:
-	VBROADCASTSD (BX)(R9*8), Z1
-	VMOVUPD      (R10), Z3
-	VSUBPD       Z1, Z3, Z3
-	VSUBPD       64(R10), Z1, Z1
-	VMAXPD       Z1, Z3, Z4
-	VXORPD       Z5, Z5, Z5
-	VMAXPD       Z5, Z4, Z4
-	VMINPD       Z1, Z3, Z1
+	VBROADCASTSD (BX)(R9*8), Z2
+	VXORPD       Z3, Z3, Z3
+	VMOVUPD      (R10), Z4
+	VSUBPD       Z2, Z4, Z4
+	VSUBPD       64(R10), Z2, Z2
+	VMAXPD       Z2, Z4, Z5
+	VMAXPD       Z3, Z5, Z3
+	VMINPD       Z2, Z4, Z2
 	ADDQ         $+128, R10
-	VMULPD       Z4, Z4, Z4
-	VADDPD       Z4, Z2, Z2
-	VMULPD       Z1, Z1, Z1
-	VADDPD       Z1, Z0, Z0
+	VMULPD       Z3, Z3, Z3
+	VADDPD       Z3, Z1, Z1
+	VMULPD       Z2, Z2, Z2
+	VADDPD       Z2, Z0, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula1_loop_axis0_false
 
 formula1_loop_axis0_false_done:
-	VSQRTPD Z2, Z2
-	VSUBPD  64(R10), Z2, Z1
+	VSQRTPD Z1, Z1
+	VSUBPD  64(R10), Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VMAXPD  Z2, Z1, Z1
 	VMULPD  Z1, Z1, Z1
@@ -22988,34 +22964,34 @@ formula2_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
-	VMOVUPD      (R10), Z1
-	VSUBPD       Z0, Z1, Z1
+	VXORPD       Z1, Z1, Z1
+	VMOVUPD      (R10), Z2
+	VSUBPD       Z0, Z2, Z2
 	VSUBPD       64(R10), Z0, Z0
-	VMAXPD       Z0, Z1, Z2
-	VXORPD       Z3, Z3, Z3
-	VMAXPD       Z3, Z2, Z2
-	VMINPD       Z0, Z1, Z0
+	VMAXPD       Z0, Z2, Z3
+	VMAXPD       Z1, Z3, Z1
+	VMINPD       Z0, Z2, Z0
 	ADDQ         $+128, R10
-	VMULPD       Z2, Z2, Z2
+	VMULPD       Z1, Z1, Z1
 	VMULPD       Z0, Z0, Z0
 	MOVL         $0x00000001, R11
 	CMPQ         R11, SI
 	JGE          formula2_loop_axis0_false_done
 
 formula2_loop_axis0_false:
-	VBROADCASTSD (BX)(R11*8), Z1
-	VMOVUPD      (R10), Z3
-	VSUBPD       Z1, Z3, Z3
-	VSUBPD       64(R10), Z1, Z1
-	VMAXPD       Z1, Z3, Z4
-	VXORPD       Z5, Z5, Z5
-	VMAXPD       Z5, Z4, Z4
-	VMINPD       Z1, Z3, Z1
+	VBROADCASTSD (BX)(R11*8), Z2
+	VXORPD       Z3, Z3, Z3
+	VMOVUPD      (R10), Z4
+	VSUBPD       Z2, Z4, Z4
+	VSUBPD       64(R10), Z2, Z2
+	VMAXPD       Z2, Z4, Z5
+	VMAXPD       Z3, Z5, Z3
+	VMINPD       Z2, Z4, Z2
 	ADDQ         $+128, R10
-	VMULPD       Z4, Z4, Z4
-	VADDPD       Z4, Z2, Z2
-	VMULPD       Z1, Z1, Z1
-	VADDPD       Z1, Z0, Z0
+	VMULPD       Z3, Z3, Z3
+	VADDPD       Z3, Z1, Z1
+	VMULPD       Z2, Z2, Z2
+	VADDPD       Z2, Z0, Z0
 	ADDQ         $+1, R11
 	CMPQ         R11, SI
 	JLT          formula2_loop_axis0_false
@@ -23025,56 +23001,56 @@ formula2_loop_axis0_false_done:
 	IMULQ        R9, R10
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
-	VBROADCASTSD (BX), Z1
+	VBROADCASTSD (BX), Z2
 	VXORPD       Z3, Z3, Z3
-	VSUBPD       Z1, Z3, Z1
-	VMOVUPD      (R10), Z3
-	VSUBPD       Z1, Z3, Z3
-	VSUBPD       64(R10), Z1, Z1
-	VMAXPD       Z1, Z3, Z4
-	VXORPD       Z5, Z5, Z5
-	VMAXPD       Z5, Z4, Z4
-	VMINPD       Z1, Z3, Z1
+	VSUBPD       Z2, Z3, Z2
+	VXORPD       Z3, Z3, Z3
+	VMOVUPD      (R10), Z4
+	VSUBPD       Z2, Z4, Z4
+	VSUBPD       64(R10), Z2, Z2
+	VMAXPD       Z2, Z4, Z5
+	VMAXPD       Z3, Z5, Z3
+	VMINPD       Z2, Z4, Z2
 	ADDQ         $+128, R10
-	VMULPD       Z4, Z4, Z4
-	VMULPD       Z1, Z1, Z1
+	VMULPD       Z3, Z3, Z3
+	VMULPD       Z2, Z2, Z2
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula2_loop_axis0_true_done
 
 formula2_loop_axis0_true:
-	VBROADCASTSD (BX)(R9*8), Z3
+	VBROADCASTSD (BX)(R9*8), Z4
 	VXORPD       Z5, Z5, Z5
-	VSUBPD       Z3, Z5, Z3
-	VMOVUPD      (R10), Z5
-	VSUBPD       Z3, Z5, Z5
-	VSUBPD       64(R10), Z3, Z3
-	VMAXPD       Z3, Z5, Z6
-	VXORPD       Z7, Z7, Z7
-	VMAXPD       Z7, Z6, Z6
-	VMINPD       Z3, Z5, Z3
+	VSUBPD       Z4, Z5, Z4
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      (R10), Z6
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       64(R10), Z4, Z4
+	VMAXPD       Z4, Z6, Z7
+	VMAXPD       Z5, Z7, Z5
+	VMINPD       Z4, Z6, Z4
 	ADDQ         $+128, R10
-	VMULPD       Z6, Z6, Z6
-	VADDPD       Z6, Z4, Z4
-	VMULPD       Z3, Z3, Z3
-	VADDPD       Z3, Z1, Z1
+	VMULPD       Z5, Z5, Z5
+	VADDPD       Z5, Z3, Z3
+	VMULPD       Z4, Z4, Z4
+	VADDPD       Z4, Z2, Z2
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula2_loop_axis0_true
 
 formula2_loop_axis0_true_done:
-	VSQRTPD Z2, Z2
-	VMULPD  (R10), Z2, Z2
 	VSQRTPD Z1, Z1
-	VMULPD  192(R10), Z1, Z1
-	VSUBPD  Z1, Z2, Z1
+	VMULPD  (R10), Z1, Z1
+	VSQRTPD Z2, Z2
+	VMULPD  192(R10), Z2, Z2
+	VSUBPD  Z2, Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VMAXPD  Z2, Z1, Z1
 	VMULPD  Z1, Z1, Z1
 	VSQRTPD Z0, Z0
 	VMULPD  64(R10), Z0, Z0
-	VSQRTPD Z4, Z4
-	VMULPD  128(R10), Z4, Z2
+	VSQRTPD Z3, Z3
+	VMULPD  128(R10), Z3, Z2
 	VSUBPD  Z2, Z0, Z0
 	VXORPD  Z2, Z2, Z2
 	VMAXPD  Z2, Z0, Z0
@@ -23101,72 +23077,72 @@ formula16_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
-	VMOVUPD      (R10), Z1
-	VSUBPD       Z0, Z1, Z1
+	VXORPD       Z1, Z1, Z1
+	VMOVUPD      (R10), Z2
+	VSUBPD       Z0, Z2, Z2
 	VSUBPD       64(R10), Z0, Z0
-	VMAXPD       Z0, Z1, Z2
-	VXORPD       Z3, Z3, Z3
-	VMAXPD       Z3, Z2, Z2
-	VMINPD       Z0, Z1, Z0
+	VMAXPD       Z0, Z2, Z3
+	VMAXPD       Z1, Z3, Z1
+	VMINPD       Z0, Z2, Z0
 	MOVQ         p+0(FP), R9
 	MOVQ         56(R9), R9
-	VBROADCASTSD (R9), Z1
+	VBROADCASTSD (R9), Z2
 	VBROADCASTSD 8(R9), Z3
-	VSUBPD       (R10), Z1, Z4
+	VSUBPD       (R10), Z2, Z4
 	VADDPD       Z3, Z4, Z4
-	VSUBPD       64(R10), Z1, Z1
-	VADDPD       Z3, Z1, Z1
+	VSUBPD       64(R10), Z2, Z2
+	VADDPD       Z3, Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VANDPD       magnitude<>+0(SB), Z1, Z1
-	VMINPD       Z1, Z4, Z3
-	VMINPD       Z3, Z2, Z2
-	VMAXPD       Z1, Z4, Z1
-	VRANGEPD     $0x0a, Z1, Z0, Z0
+	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VMINPD       Z2, Z4, Z3
+	VMINPD       Z3, Z1, Z1
+	VMAXPD       Z2, Z4, Z2
+	VRANGEPD     $0x0a, Z2, Z0, Z0
 	ADDQ         $+128, R10
-	VMULPD       Z2, Z2, Z2
+	VMULPD       Z1, Z1, Z1
 	VMULPD       Z0, Z0, Z0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula16_loop_axis0_false_done
 
 formula16_loop_axis0_false:
-	VBROADCASTSD (BX)(R9*8), Z1
-	VMOVUPD      (R10), Z3
-	VSUBPD       Z1, Z3, Z3
-	VSUBPD       64(R10), Z1, Z1
-	VMAXPD       Z1, Z3, Z4
-	VXORPD       Z5, Z5, Z5
-	VMAXPD       Z5, Z4, Z4
-	VMINPD       Z1, Z3, Z1
+	VBROADCASTSD (BX)(R9*8), Z2
+	VXORPD       Z3, Z3, Z3
+	VMOVUPD      (R10), Z4
+	VSUBPD       Z2, Z4, Z4
+	VSUBPD       64(R10), Z2, Z2
+	VMAXPD       Z2, Z4, Z5
+	VMAXPD       Z3, Z5, Z3
+	VMINPD       Z2, Z4, Z2
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
-	VBROADCASTSD (R11), Z3
+	VBROADCASTSD (R11), Z4
 	VBROADCASTSD 8(R11), Z5
-	VSUBPD       (R10), Z3, Z6
+	VSUBPD       (R10), Z4, Z6
 	VADDPD       Z5, Z6, Z6
-	VSUBPD       64(R10), Z3, Z3
-	VADDPD       Z5, Z3, Z3
+	VSUBPD       64(R10), Z4, Z4
+	VADDPD       Z5, Z4, Z4
 	VANDPD       magnitude<>+0(SB), Z6, Z6
-	VANDPD       magnitude<>+0(SB), Z3, Z3
-	VMINPD       Z3, Z6, Z5
-	VMINPD       Z5, Z4, Z4
-	VMAXPD       Z3, Z6, Z3
-	VRANGEPD     $0x0a, Z3, Z1, Z1
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VMINPD       Z4, Z6, Z5
+	VMINPD       Z5, Z3, Z3
+	VMAXPD       Z4, Z6, Z4
+	VRANGEPD     $0x0a, Z4, Z2, Z2
 	ADDQ         $+128, R10
-	VMULPD       Z4, Z4, Z4
-	VADDPD       Z4, Z2, Z2
-	VMULPD       Z1, Z1, Z1
-	VADDPD       Z1, Z0, Z0
+	VMULPD       Z3, Z3, Z3
+	VADDPD       Z3, Z1, Z1
+	VMULPD       Z2, Z2, Z2
+	VADDPD       Z2, Z0, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula16_loop_axis0_false
 
 formula16_loop_axis0_false_done:
-	VMOVUPD Z2, (AX)
+	VMOVUPD Z1, (AX)
 	VMOVUPD Z0, (CX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
@@ -23188,40 +23164,40 @@ formula4_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
-	VMOVUPD      (R10), Z1
-	VSUBPD       Z0, Z1, Z1
+	VXORPD       Z1, Z1, Z1
+	VMOVUPD      (R10), Z2
+	VSUBPD       Z0, Z2, Z2
 	VSUBPD       64(R10), Z0, Z0
-	VMAXPD       Z0, Z1, Z2
-	VXORPD       Z3, Z3, Z3
-	VMAXPD       Z3, Z2, Z2
-	VMINPD       Z0, Z1, Z0
+	VMAXPD       Z0, Z2, Z3
+	VMAXPD       Z1, Z3, Z1
+	VMINPD       Z0, Z2, Z0
 	ADDQ         $+128, R10
-	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z1, Z1
 	VANDPD       magnitude<>+0(SB), Z0, Z0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula4_loop_axis0_false_done
 
 formula4_loop_axis0_false:
-	VBROADCASTSD (BX)(R9*8), Z1
-	VMOVUPD      (R10), Z3
-	VSUBPD       Z1, Z3, Z3
-	VSUBPD       64(R10), Z1, Z1
-	VMAXPD       Z1, Z3, Z4
-	VXORPD       Z5, Z5, Z5
-	VMAXPD       Z5, Z4, Z4
-	VMINPD       Z1, Z3, Z1
+	VBROADCASTSD (BX)(R9*8), Z2
+	VXORPD       Z3, Z3, Z3
+	VMOVUPD      (R10), Z4
+	VSUBPD       Z2, Z4, Z4
+	VSUBPD       64(R10), Z2, Z2
+	VMAXPD       Z2, Z4, Z5
+	VMAXPD       Z3, Z5, Z3
+	VMINPD       Z2, Z4, Z2
 	ADDQ         $+128, R10
-	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VADDPD       Z4, Z2, Z2
-	VANDPD       magnitude<>+0(SB), Z1, Z1
-	VADDPD       Z1, Z0, Z0
+	VANDPD       magnitude<>+0(SB), Z3, Z3
+	VADDPD       Z3, Z1, Z1
+	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VADDPD       Z2, Z0, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula4_loop_axis0_false
 
 formula4_loop_axis0_false_done:
-	VMULPD  Z2, Z2, Z1
+	VMULPD  Z1, Z1, Z1
 	VMULPD  Z0, Z0, Z0
 	VMOVUPD Z1, (AX)
 	VMOVUPD Z0, (CX)
@@ -23245,72 +23221,72 @@ formula20_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
-	VMOVUPD      (R10), Z1
-	VSUBPD       Z0, Z1, Z1
+	VXORPD       Z1, Z1, Z1
+	VMOVUPD      (R10), Z2
+	VSUBPD       Z0, Z2, Z2
 	VSUBPD       64(R10), Z0, Z0
-	VMAXPD       Z0, Z1, Z2
-	VXORPD       Z3, Z3, Z3
-	VMAXPD       Z3, Z2, Z2
-	VMINPD       Z0, Z1, Z0
+	VMAXPD       Z0, Z2, Z3
+	VMAXPD       Z1, Z3, Z1
+	VMINPD       Z0, Z2, Z0
 	MOVQ         p+0(FP), R9
 	MOVQ         56(R9), R9
-	VBROADCASTSD (R9), Z1
+	VBROADCASTSD (R9), Z2
 	VBROADCASTSD 8(R9), Z3
-	VSUBPD       (R10), Z1, Z4
+	VSUBPD       (R10), Z2, Z4
 	VADDPD       Z3, Z4, Z4
-	VSUBPD       64(R10), Z1, Z1
-	VADDPD       Z3, Z1, Z1
+	VSUBPD       64(R10), Z2, Z2
+	VADDPD       Z3, Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VANDPD       magnitude<>+0(SB), Z1, Z1
-	VMINPD       Z1, Z4, Z3
-	VMINPD       Z3, Z2, Z2
-	VMAXPD       Z1, Z4, Z1
-	VRANGEPD     $0x0a, Z1, Z0, Z0
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VMINPD       Z2, Z4, Z3
+	VMINPD       Z3, Z1, Z1
+	VMAXPD       Z2, Z4, Z2
+	VRANGEPD     $0x0a, Z2, Z0, Z0
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Z1, Z1
 	VANDPD       magnitude<>+0(SB), Z0, Z0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula20_loop_axis0_false_done
 
 formula20_loop_axis0_false:
-	VBROADCASTSD (BX)(R9*8), Z1
-	VMOVUPD      (R10), Z3
-	VSUBPD       Z1, Z3, Z3
-	VSUBPD       64(R10), Z1, Z1
-	VMAXPD       Z1, Z3, Z4
-	VXORPD       Z5, Z5, Z5
-	VMAXPD       Z5, Z4, Z4
-	VMINPD       Z1, Z3, Z1
+	VBROADCASTSD (BX)(R9*8), Z2
+	VXORPD       Z3, Z3, Z3
+	VMOVUPD      (R10), Z4
+	VSUBPD       Z2, Z4, Z4
+	VSUBPD       64(R10), Z2, Z2
+	VMAXPD       Z2, Z4, Z5
+	VMAXPD       Z3, Z5, Z3
+	VMINPD       Z2, Z4, Z2
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
-	VBROADCASTSD (R11), Z3
+	VBROADCASTSD (R11), Z4
 	VBROADCASTSD 8(R11), Z5
-	VSUBPD       (R10), Z3, Z6
+	VSUBPD       (R10), Z4, Z6
 	VADDPD       Z5, Z6, Z6
-	VSUBPD       64(R10), Z3, Z3
-	VADDPD       Z5, Z3, Z3
+	VSUBPD       64(R10), Z4, Z4
+	VADDPD       Z5, Z4, Z4
 	VANDPD       magnitude<>+0(SB), Z6, Z6
-	VANDPD       magnitude<>+0(SB), Z3, Z3
-	VMINPD       Z3, Z6, Z5
-	VMINPD       Z5, Z4, Z4
-	VMAXPD       Z3, Z6, Z3
-	VRANGEPD     $0x0a, Z3, Z1, Z1
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VADDPD       Z4, Z2, Z2
-	VANDPD       magnitude<>+0(SB), Z1, Z1
-	VADDPD       Z1, Z0, Z0
+	VMINPD       Z4, Z6, Z5
+	VMINPD       Z5, Z3, Z3
+	VMAXPD       Z4, Z6, Z4
+	VRANGEPD     $0x0a, Z4, Z2, Z2
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Z3, Z3
+	VADDPD       Z3, Z1, Z1
+	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VADDPD       Z2, Z0, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula20_loop_axis0_false
 
 formula20_loop_axis0_false_done:
-	VMULPD  Z2, Z2, Z1
+	VMULPD  Z1, Z1, Z1
 	VMULPD  Z0, Z0, Z0
 	VMOVUPD Z1, (AX)
 	VMOVUPD Z0, (CX)
@@ -23334,40 +23310,40 @@ formula8_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
-	VMOVUPD      (R10), Z1
-	VSUBPD       Z0, Z1, Z1
+	VXORPD       Z1, Z1, Z1
+	VMOVUPD      (R10), Z2
+	VSUBPD       Z0, Z2, Z2
 	VSUBPD       64(R10), Z0, Z0
-	VMAXPD       Z0, Z1, Z2
-	VXORPD       Z3, Z3, Z3
-	VMAXPD       Z3, Z2, Z2
-	VMINPD       Z0, Z1, Z0
+	VMAXPD       Z0, Z2, Z3
+	VMAXPD       Z1, Z3, Z1
+	VMINPD       Z0, Z2, Z0
 	ADDQ         $+128, R10
-	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z1, Z1
 	VANDPD       magnitude<>+0(SB), Z0, Z0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula8_loop_axis0_false_done
 
 formula8_loop_axis0_false:
-	VBROADCASTSD (BX)(R9*8), Z1
-	VMOVUPD      (R10), Z3
-	VSUBPD       Z1, Z3, Z3
-	VSUBPD       64(R10), Z1, Z1
-	VMAXPD       Z1, Z3, Z4
-	VXORPD       Z5, Z5, Z5
-	VMAXPD       Z5, Z4, Z4
-	VMINPD       Z1, Z3, Z1
+	VBROADCASTSD (BX)(R9*8), Z2
+	VXORPD       Z3, Z3, Z3
+	VMOVUPD      (R10), Z4
+	VSUBPD       Z2, Z4, Z4
+	VSUBPD       64(R10), Z2, Z2
+	VMAXPD       Z2, Z4, Z5
+	VMAXPD       Z3, Z5, Z3
+	VMINPD       Z2, Z4, Z2
 	ADDQ         $+128, R10
-	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VMAXPD       Z4, Z2, Z2
-	VANDPD       magnitude<>+0(SB), Z1, Z1
-	VMAXPD       Z1, Z0, Z0
+	VANDPD       magnitude<>+0(SB), Z3, Z3
+	VMAXPD       Z3, Z1, Z1
+	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VMAXPD       Z2, Z0, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula8_loop_axis0_false
 
 formula8_loop_axis0_false_done:
-	VMULPD  Z2, Z2, Z1
+	VMULPD  Z1, Z1, Z1
 	VMULPD  Z0, Z0, Z0
 	VMOVUPD Z1, (AX)
 	VMOVUPD Z0, (CX)
@@ -23391,72 +23367,72 @@ formula24_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
-	VMOVUPD      (R10), Z1
-	VSUBPD       Z0, Z1, Z1
+	VXORPD       Z1, Z1, Z1
+	VMOVUPD      (R10), Z2
+	VSUBPD       Z0, Z2, Z2
 	VSUBPD       64(R10), Z0, Z0
-	VMAXPD       Z0, Z1, Z2
-	VXORPD       Z3, Z3, Z3
-	VMAXPD       Z3, Z2, Z2
-	VMINPD       Z0, Z1, Z0
+	VMAXPD       Z0, Z2, Z3
+	VMAXPD       Z1, Z3, Z1
+	VMINPD       Z0, Z2, Z0
 	MOVQ         p+0(FP), R9
 	MOVQ         56(R9), R9
-	VBROADCASTSD (R9), Z1
+	VBROADCASTSD (R9), Z2
 	VBROADCASTSD 8(R9), Z3
-	VSUBPD       (R10), Z1, Z4
+	VSUBPD       (R10), Z2, Z4
 	VADDPD       Z3, Z4, Z4
-	VSUBPD       64(R10), Z1, Z1
-	VADDPD       Z3, Z1, Z1
+	VSUBPD       64(R10), Z2, Z2
+	VADDPD       Z3, Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VANDPD       magnitude<>+0(SB), Z1, Z1
-	VMINPD       Z1, Z4, Z3
-	VMINPD       Z3, Z2, Z2
-	VMAXPD       Z1, Z4, Z1
-	VRANGEPD     $0x0a, Z1, Z0, Z0
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VMINPD       Z2, Z4, Z3
+	VMINPD       Z3, Z1, Z1
+	VMAXPD       Z2, Z4, Z2
+	VRANGEPD     $0x0a, Z2, Z0, Z0
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Z1, Z1
 	VANDPD       magnitude<>+0(SB), Z0, Z0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula24_loop_axis0_false_done
 
 formula24_loop_axis0_false:
-	VBROADCASTSD (BX)(R9*8), Z1
-	VMOVUPD      (R10), Z3
-	VSUBPD       Z1, Z3, Z3
-	VSUBPD       64(R10), Z1, Z1
-	VMAXPD       Z1, Z3, Z4
-	VXORPD       Z5, Z5, Z5
-	VMAXPD       Z5, Z4, Z4
-	VMINPD       Z1, Z3, Z1
+	VBROADCASTSD (BX)(R9*8), Z2
+	VXORPD       Z3, Z3, Z3
+	VMOVUPD      (R10), Z4
+	VSUBPD       Z2, Z4, Z4
+	VSUBPD       64(R10), Z2, Z2
+	VMAXPD       Z2, Z4, Z5
+	VMAXPD       Z3, Z5, Z3
+	VMINPD       Z2, Z4, Z2
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
-	VBROADCASTSD (R11), Z3
+	VBROADCASTSD (R11), Z4
 	VBROADCASTSD 8(R11), Z5
-	VSUBPD       (R10), Z3, Z6
+	VSUBPD       (R10), Z4, Z6
 	VADDPD       Z5, Z6, Z6
-	VSUBPD       64(R10), Z3, Z3
-	VADDPD       Z5, Z3, Z3
+	VSUBPD       64(R10), Z4, Z4
+	VADDPD       Z5, Z4, Z4
 	VANDPD       magnitude<>+0(SB), Z6, Z6
-	VANDPD       magnitude<>+0(SB), Z3, Z3
-	VMINPD       Z3, Z6, Z5
-	VMINPD       Z5, Z4, Z4
-	VMAXPD       Z3, Z6, Z3
-	VRANGEPD     $0x0a, Z3, Z1, Z1
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VMAXPD       Z4, Z2, Z2
-	VANDPD       magnitude<>+0(SB), Z1, Z1
-	VMAXPD       Z1, Z0, Z0
+	VMINPD       Z4, Z6, Z5
+	VMINPD       Z5, Z3, Z3
+	VMAXPD       Z4, Z6, Z4
+	VRANGEPD     $0x0a, Z4, Z2, Z2
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Z3, Z3
+	VMAXPD       Z3, Z1, Z1
+	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VMAXPD       Z2, Z0, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula24_loop_axis0_false
 
 formula24_loop_axis0_false_done:
-	VMULPD  Z2, Z2, Z1
+	VMULPD  Z1, Z1, Z1
 	VMULPD  Z0, Z0, Z0
 	VMOVUPD Z1, (AX)
 	VMOVUPD Z0, (CX)
@@ -23480,73 +23456,73 @@ formula17_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
-	VMOVUPD      (R10), Z1
-	VSUBPD       Z0, Z1, Z1
+	VXORPD       Z1, Z1, Z1
+	VMOVUPD      (R10), Z2
+	VSUBPD       Z0, Z2, Z2
 	VSUBPD       64(R10), Z0, Z0
-	VMAXPD       Z0, Z1, Z2
-	VXORPD       Z3, Z3, Z3
-	VMAXPD       Z3, Z2, Z2
-	VMINPD       Z0, Z1, Z0
+	VMAXPD       Z0, Z2, Z3
+	VMAXPD       Z1, Z3, Z1
+	VMINPD       Z0, Z2, Z0
 	MOVQ         p+0(FP), R9
 	MOVQ         56(R9), R9
-	VBROADCASTSD (R9), Z1
+	VBROADCASTSD (R9), Z2
 	VBROADCASTSD 8(R9), Z3
-	VSUBPD       (R10), Z1, Z4
+	VSUBPD       (R10), Z2, Z4
 	VADDPD       Z3, Z4, Z4
-	VSUBPD       64(R10), Z1, Z1
-	VADDPD       Z3, Z1, Z1
+	VSUBPD       64(R10), Z2, Z2
+	VADDPD       Z3, Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VANDPD       magnitude<>+0(SB), Z1, Z1
-	VMINPD       Z1, Z4, Z3
-	VMINPD       Z3, Z2, Z2
-	VMAXPD       Z1, Z4, Z1
-	VRANGEPD     $0x0a, Z1, Z0, Z0
+	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VMINPD       Z2, Z4, Z3
+	VMINPD       Z3, Z1, Z1
+	VMAXPD       Z2, Z4, Z2
+	VRANGEPD     $0x0a, Z2, Z0, Z0
 	ADDQ         $+128, R10
-	VMULPD       Z2, Z2, Z2
+	VMULPD       Z1, Z1, Z1
 	VMULPD       Z0, Z0, Z0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula17_loop_axis0_false_done
 
 formula17_loop_axis0_false:
-	VBROADCASTSD (BX)(R9*8), Z1
-	VMOVUPD      (R10), Z3
-	VSUBPD       Z1, Z3, Z3
-	VSUBPD       64(R10), Z1, Z1
-	VMAXPD       Z1, Z3, Z4
-	VXORPD       Z5, Z5, Z5
-	VMAXPD       Z5, Z4, Z4
-	VMINPD       Z1, Z3, Z1
+	VBROADCASTSD (BX)(R9*8), Z2
+	VXORPD       Z3, Z3, Z3
+	VMOVUPD      (R10), Z4
+	VSUBPD       Z2, Z4, Z4
+	VSUBPD       64(R10), Z2, Z2
+	VMAXPD       Z2, Z4, Z5
+	VMAXPD       Z3, Z5, Z3
+	VMINPD       Z2, Z4, Z2
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
-	VBROADCASTSD (R11), Z3
+	VBROADCASTSD (R11), Z4
 	VBROADCASTSD 8(R11), Z5
-	VSUBPD       (R10), Z3, Z6
+	VSUBPD       (R10), Z4, Z6
 	VADDPD       Z5, Z6, Z6
-	VSUBPD       64(R10), Z3, Z3
-	VADDPD       Z5, Z3, Z3
+	VSUBPD       64(R10), Z4, Z4
+	VADDPD       Z5, Z4, Z4
 	VANDPD       magnitude<>+0(SB), Z6, Z6
-	VANDPD       magnitude<>+0(SB), Z3, Z3
-	VMINPD       Z3, Z6, Z5
-	VMINPD       Z5, Z4, Z4
-	VMAXPD       Z3, Z6, Z3
-	VRANGEPD     $0x0a, Z3, Z1, Z1
+	VANDPD       magnitude<>+0(SB), Z4, Z4
+	VMINPD       Z4, Z6, Z5
+	VMINPD       Z5, Z3, Z3
+	VMAXPD       Z4, Z6, Z4
+	VRANGEPD     $0x0a, Z4, Z2, Z2
 	ADDQ         $+128, R10
-	VMULPD       Z4, Z4, Z4
-	VADDPD       Z4, Z2, Z2
-	VMULPD       Z1, Z1, Z1
-	VADDPD       Z1, Z0, Z0
+	VMULPD       Z3, Z3, Z3
+	VADDPD       Z3, Z1, Z1
+	VMULPD       Z2, Z2, Z2
+	VADDPD       Z2, Z0, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula17_loop_axis0_false
 
 formula17_loop_axis0_false_done:
-	VSQRTPD Z2, Z2
-	VSUBPD  64(R10), Z2, Z1
+	VSQRTPD Z1, Z1
+	VSUBPD  64(R10), Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VMAXPD  Z2, Z1, Z1
 	VMULPD  Z1, Z1, Z1
@@ -23577,40 +23553,40 @@ formula5_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
-	VMOVUPD      (R10), Z1
-	VSUBPD       Z0, Z1, Z1
+	VXORPD       Z1, Z1, Z1
+	VMOVUPD      (R10), Z2
+	VSUBPD       Z0, Z2, Z2
 	VSUBPD       64(R10), Z0, Z0
-	VMAXPD       Z0, Z1, Z2
-	VXORPD       Z3, Z3, Z3
-	VMAXPD       Z3, Z2, Z2
-	VMINPD       Z0, Z1, Z0
+	VMAXPD       Z0, Z2, Z3
+	VMAXPD       Z1, Z3, Z1
+	VMINPD       Z0, Z2, Z0
 	ADDQ         $+128, R10
-	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z1, Z1
 	VANDPD       magnitude<>+0(SB), Z0, Z0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula5_loop_axis0_false_done
 
 formula5_loop_axis0_false:
-	VBROADCASTSD (BX)(R9*8), Z1
-	VMOVUPD      (R10), Z3
-	VSUBPD       Z1, Z3, Z3
-	VSUBPD       64(R10), Z1, Z1
-	VMAXPD       Z1, Z3, Z4
-	VXORPD       Z5, Z5, Z5
-	VMAXPD       Z5, Z4, Z4
-	VMINPD       Z1, Z3, Z1
+	VBROADCASTSD (BX)(R9*8), Z2
+	VXORPD       Z3, Z3, Z3
+	VMOVUPD      (R10), Z4
+	VSUBPD       Z2, Z4, Z4
+	VSUBPD       64(R10), Z2, Z2
+	VMAXPD       Z2, Z4, Z5
+	VMAXPD       Z3, Z5, Z3
+	VMINPD       Z2, Z4, Z2
 	ADDQ         $+128, R10
-	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VADDPD       Z4, Z2, Z2
-	VANDPD       magnitude<>+0(SB), Z1, Z1
-	VADDPD       Z1, Z0, Z0
+	VANDPD       magnitude<>+0(SB), Z3, Z3
+	VADDPD       Z3, Z1, Z1
+	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VADDPD       Z2, Z0, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula5_loop_axis0_false
 
 formula5_loop_axis0_false_done:
-	VSUBPD  64(R10), Z2, Z1
+	VSUBPD  64(R10), Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VMAXPD  Z2, Z1, Z1
 	VMULPD  Z1, Z1, Z1
@@ -23640,72 +23616,72 @@ formula21_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
-	VMOVUPD      (R10), Z1
-	VSUBPD       Z0, Z1, Z1
+	VXORPD       Z1, Z1, Z1
+	VMOVUPD      (R10), Z2
+	VSUBPD       Z0, Z2, Z2
 	VSUBPD       64(R10), Z0, Z0
-	VMAXPD       Z0, Z1, Z2
-	VXORPD       Z3, Z3, Z3
-	VMAXPD       Z3, Z2, Z2
-	VMINPD       Z0, Z1, Z0
+	VMAXPD       Z0, Z2, Z3
+	VMAXPD       Z1, Z3, Z1
+	VMINPD       Z0, Z2, Z0
 	MOVQ         p+0(FP), R9
 	MOVQ         56(R9), R9
-	VBROADCASTSD (R9), Z1
+	VBROADCASTSD (R9), Z2
 	VBROADCASTSD 8(R9), Z3
-	VSUBPD       (R10), Z1, Z4
+	VSUBPD       (R10), Z2, Z4
 	VADDPD       Z3, Z4, Z4
-	VSUBPD       64(R10), Z1, Z1
-	VADDPD       Z3, Z1, Z1
+	VSUBPD       64(R10), Z2, Z2
+	VADDPD       Z3, Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VANDPD       magnitude<>+0(SB), Z1, Z1
-	VMINPD       Z1, Z4, Z3
-	VMINPD       Z3, Z2, Z2
-	VMAXPD       Z1, Z4, Z1
-	VRANGEPD     $0x0a, Z1, Z0, Z0
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VMINPD       Z2, Z4, Z3
+	VMINPD       Z3, Z1, Z1
+	VMAXPD       Z2, Z4, Z2
+	VRANGEPD     $0x0a, Z2, Z0, Z0
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Z1, Z1
 	VANDPD       magnitude<>+0(SB), Z0, Z0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula21_loop_axis0_false_done
 
 formula21_loop_axis0_false:
-	VBROADCASTSD (BX)(R9*8), Z1
-	VMOVUPD      (R10), Z3
-	VSUBPD       Z1, Z3, Z3
-	VSUBPD       64(R10), Z1, Z1
-	VMAXPD       Z1, Z3, Z4
-	VXORPD       Z5, Z5, Z5
-	VMAXPD       Z5, Z4, Z4
-	VMINPD       Z1, Z3, Z1
+	VBROADCASTSD (BX)(R9*8), Z2
+	VXORPD       Z3, Z3, Z3
+	VMOVUPD      (R10), Z4
+	VSUBPD       Z2, Z4, Z4
+	VSUBPD       64(R10), Z2, Z2
+	VMAXPD       Z2, Z4, Z5
+	VMAXPD       Z3, Z5, Z3
+	VMINPD       Z2, Z4, Z2
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
-	VBROADCASTSD (R11), Z3
+	VBROADCASTSD (R11), Z4
 	VBROADCASTSD 8(R11), Z5
-	VSUBPD       (R10), Z3, Z6
+	VSUBPD       (R10), Z4, Z6
 	VADDPD       Z5, Z6, Z6
-	VSUBPD       64(R10), Z3, Z3
-	VADDPD       Z5, Z3, Z3
+	VSUBPD       64(R10), Z4, Z4
+	VADDPD       Z5, Z4, Z4
 	VANDPD       magnitude<>+0(SB), Z6, Z6
-	VANDPD       magnitude<>+0(SB), Z3, Z3
-	VMINPD       Z3, Z6, Z5
-	VMINPD       Z5, Z4, Z4
-	VMAXPD       Z3, Z6, Z3
-	VRANGEPD     $0x0a, Z3, Z1, Z1
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VADDPD       Z4, Z2, Z2
-	VANDPD       magnitude<>+0(SB), Z1, Z1
-	VADDPD       Z1, Z0, Z0
+	VMINPD       Z4, Z6, Z5
+	VMINPD       Z5, Z3, Z3
+	VMAXPD       Z4, Z6, Z4
+	VRANGEPD     $0x0a, Z4, Z2, Z2
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Z3, Z3
+	VADDPD       Z3, Z1, Z1
+	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VADDPD       Z2, Z0, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula21_loop_axis0_false
 
 formula21_loop_axis0_false_done:
-	VSUBPD  64(R10), Z2, Z1
+	VSUBPD  64(R10), Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VMAXPD  Z2, Z1, Z1
 	VMULPD  Z1, Z1, Z1
@@ -23735,40 +23711,40 @@ formula9_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
-	VMOVUPD      (R10), Z1
-	VSUBPD       Z0, Z1, Z1
+	VXORPD       Z1, Z1, Z1
+	VMOVUPD      (R10), Z2
+	VSUBPD       Z0, Z2, Z2
 	VSUBPD       64(R10), Z0, Z0
-	VMAXPD       Z0, Z1, Z2
-	VXORPD       Z3, Z3, Z3
-	VMAXPD       Z3, Z2, Z2
-	VMINPD       Z0, Z1, Z0
+	VMAXPD       Z0, Z2, Z3
+	VMAXPD       Z1, Z3, Z1
+	VMINPD       Z0, Z2, Z0
 	ADDQ         $+128, R10
-	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VANDPD       magnitude<>+0(SB), Z1, Z1
 	VANDPD       magnitude<>+0(SB), Z0, Z0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula9_loop_axis0_false_done
 
 formula9_loop_axis0_false:
-	VBROADCASTSD (BX)(R9*8), Z1
-	VMOVUPD      (R10), Z3
-	VSUBPD       Z1, Z3, Z3
-	VSUBPD       64(R10), Z1, Z1
-	VMAXPD       Z1, Z3, Z4
-	VXORPD       Z5, Z5, Z5
-	VMAXPD       Z5, Z4, Z4
-	VMINPD       Z1, Z3, Z1
+	VBROADCASTSD (BX)(R9*8), Z2
+	VXORPD       Z3, Z3, Z3
+	VMOVUPD      (R10), Z4
+	VSUBPD       Z2, Z4, Z4
+	VSUBPD       64(R10), Z2, Z2
+	VMAXPD       Z2, Z4, Z5
+	VMAXPD       Z3, Z5, Z3
+	VMINPD       Z2, Z4, Z2
 	ADDQ         $+128, R10
-	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VMAXPD       Z4, Z2, Z2
-	VANDPD       magnitude<>+0(SB), Z1, Z1
-	VMAXPD       Z1, Z0, Z0
+	VANDPD       magnitude<>+0(SB), Z3, Z3
+	VMAXPD       Z3, Z1, Z1
+	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VMAXPD       Z2, Z0, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula9_loop_axis0_false
 
 formula9_loop_axis0_false_done:
-	VSUBPD  64(R10), Z2, Z1
+	VSUBPD  64(R10), Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VMAXPD  Z2, Z1, Z1
 	VMULPD  Z1, Z1, Z1
@@ -23798,72 +23774,72 @@ formula25_loop:
 	IMUL3Q       $+128, R10, R10
 	ADDQ         DX, R10
 	VBROADCASTSD (BX), Z0
-	VMOVUPD      (R10), Z1
-	VSUBPD       Z0, Z1, Z1
+	VXORPD       Z1, Z1, Z1
+	VMOVUPD      (R10), Z2
+	VSUBPD       Z0, Z2, Z2
 	VSUBPD       64(R10), Z0, Z0
-	VMAXPD       Z0, Z1, Z2
-	VXORPD       Z3, Z3, Z3
-	VMAXPD       Z3, Z2, Z2
-	VMINPD       Z0, Z1, Z0
+	VMAXPD       Z0, Z2, Z3
+	VMAXPD       Z1, Z3, Z1
+	VMINPD       Z0, Z2, Z0
 	MOVQ         p+0(FP), R9
 	MOVQ         56(R9), R9
-	VBROADCASTSD (R9), Z1
+	VBROADCASTSD (R9), Z2
 	VBROADCASTSD 8(R9), Z3
-	VSUBPD       (R10), Z1, Z4
+	VSUBPD       (R10), Z2, Z4
 	VADDPD       Z3, Z4, Z4
-	VSUBPD       64(R10), Z1, Z1
-	VADDPD       Z3, Z1, Z1
+	VSUBPD       64(R10), Z2, Z2
+	VADDPD       Z3, Z2, Z2
 	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VANDPD       magnitude<>+0(SB), Z1, Z1
-	VMINPD       Z1, Z4, Z3
-	VMINPD       Z3, Z2, Z2
-	VMAXPD       Z1, Z4, Z1
-	VRANGEPD     $0x0a, Z1, Z0, Z0
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VMINPD       Z2, Z4, Z3
+	VMINPD       Z3, Z1, Z1
+	VMAXPD       Z2, Z4, Z2
+	VRANGEPD     $0x0a, Z2, Z0, Z0
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Z1, Z1
 	VANDPD       magnitude<>+0(SB), Z0, Z0
 	MOVL         $0x00000001, R9
 	CMPQ         R9, SI
 	JGE          formula25_loop_axis0_false_done
 
 formula25_loop_axis0_false:
-	VBROADCASTSD (BX)(R9*8), Z1
-	VMOVUPD      (R10), Z3
-	VSUBPD       Z1, Z3, Z3
-	VSUBPD       64(R10), Z1, Z1
-	VMAXPD       Z1, Z3, Z4
-	VXORPD       Z5, Z5, Z5
-	VMAXPD       Z5, Z4, Z4
-	VMINPD       Z1, Z3, Z1
+	VBROADCASTSD (BX)(R9*8), Z2
+	VXORPD       Z3, Z3, Z3
+	VMOVUPD      (R10), Z4
+	VSUBPD       Z2, Z4, Z4
+	VSUBPD       64(R10), Z2, Z2
+	VMAXPD       Z2, Z4, Z5
+	VMAXPD       Z3, Z5, Z3
+	VMINPD       Z2, Z4, Z2
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
 	LEAQ         (R11)(R9*8), R11
-	VBROADCASTSD (R11), Z3
+	VBROADCASTSD (R11), Z4
 	VBROADCASTSD 8(R11), Z5
-	VSUBPD       (R10), Z3, Z6
+	VSUBPD       (R10), Z4, Z6
 	VADDPD       Z5, Z6, Z6
-	VSUBPD       64(R10), Z3, Z3
-	VADDPD       Z5, Z3, Z3
+	VSUBPD       64(R10), Z4, Z4
+	VADDPD       Z5, Z4, Z4
 	VANDPD       magnitude<>+0(SB), Z6, Z6
-	VANDPD       magnitude<>+0(SB), Z3, Z3
-	VMINPD       Z3, Z6, Z5
-	VMINPD       Z5, Z4, Z4
-	VMAXPD       Z3, Z6, Z3
-	VRANGEPD     $0x0a, Z3, Z1, Z1
-	ADDQ         $+128, R10
 	VANDPD       magnitude<>+0(SB), Z4, Z4
-	VMAXPD       Z4, Z2, Z2
-	VANDPD       magnitude<>+0(SB), Z1, Z1
-	VMAXPD       Z1, Z0, Z0
+	VMINPD       Z4, Z6, Z5
+	VMINPD       Z5, Z3, Z3
+	VMAXPD       Z4, Z6, Z4
+	VRANGEPD     $0x0a, Z4, Z2, Z2
+	ADDQ         $+128, R10
+	VANDPD       magnitude<>+0(SB), Z3, Z3
+	VMAXPD       Z3, Z1, Z1
+	VANDPD       magnitude<>+0(SB), Z2, Z2
+	VMAXPD       Z2, Z0, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, SI
 	JLT          formula25_loop_axis0_false
 
 formula25_loop_axis0_false_done:
-	VSUBPD  64(R10), Z2, Z1
+	VSUBPD  64(R10), Z1, Z1
 	VXORPD  Z2, Z2, Z2
 	VMAXPD  Z2, Z1, Z1
 	VMULPD  Z1, Z1, Z1
@@ -23953,43 +23929,43 @@ formula0_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Z4
-	VMOVUPD      (R13), Z5
-	VSUBPD       Z4, Z5, Z5
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      (R13), Z6
+	VSUBPD       Z4, Z6, Z6
 	VSUBPD       64(R13), Z4, Z4
-	VMAXPD       Z4, Z5, Z6
-	VXORPD       Z7, Z7, Z7
-	VMAXPD       Z7, Z6, Z6
-	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z6, Z7
+	VMAXPD       Z5, Z7, Z5
+	VMINPD       Z4, Z6, Z4
 	ADDQ         $+128, R13
-	VMULPD       Z6, Z6, Z6
+	VMULPD       Z5, Z5, Z5
 	VMULPD       Z4, Z4, Z4
 	MOVL         $0x00000001, R11
 	CMPQ         R11, DX
 	JGE          formula0_loop_axis0_false_done
 
 formula0_loop_axis0_false:
-	VBROADCASTSD (CX)(R11*8), Z5
-	VMOVUPD      (R13), Z7
-	VSUBPD       Z5, Z7, Z7
-	VSUBPD       64(R13), Z5, Z5
-	VMAXPD       Z5, Z7, Z8
-	VXORPD       Z9, Z9, Z9
-	VMAXPD       Z9, Z8, Z8
-	VMINPD       Z5, Z7, Z5
+	VBROADCASTSD (CX)(R11*8), Z6
+	VXORPD       Z7, Z7, Z7
+	VMOVUPD      (R13), Z8
+	VSUBPD       Z6, Z8, Z8
+	VSUBPD       64(R13), Z6, Z6
+	VMAXPD       Z6, Z8, Z9
+	VMAXPD       Z7, Z9, Z7
+	VMINPD       Z6, Z8, Z6
 	ADDQ         $+128, R13
-	VMULPD       Z8, Z8, Z8
-	VADDPD       Z8, Z6, Z6
-	VMULPD       Z5, Z5, Z5
-	VADDPD       Z5, Z4, Z4
+	VMULPD       Z7, Z7, Z7
+	VADDPD       Z7, Z5, Z5
+	VMULPD       Z6, Z6, Z6
+	VADDPD       Z6, Z4, Z4
 	ADDQ         $+1, R11
 	CMPQ         R11, DX
 	JLT          formula0_loop_axis0_false
 
 formula0_loop_axis0_false_done:
 	VCMPPD        $0x11, Z0, Z4, K1
-	VMOVUPD       (AX)(R12*8), Z5
-	VADDPD        Z5, Z2, K1, Z2
-	VCMPPD        $0x12, Z1, Z6, K2
+	VMOVUPD       (AX)(R12*8), Z6
+	VADDPD        Z6, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VPADDD        counting<>+0(SB), Y3, Y3
@@ -23997,7 +23973,7 @@ formula0_loop_axis0_false_done:
 	VMOVDQU32     Y3, (BX)(SI*4)
 	POPCNTQ       R11, R12
 	ADDQ          R12, SI
-	VCMPPD        $0x00, Z4, Z6, K1
+	VCMPPD        $0x00, Z4, Z5, K1
 	KMOVB         K1, R12
 	ANDQ          R11, R12
 	ORQ           R12, DI
@@ -24022,41 +23998,41 @@ formula1_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Z4
-	VMOVUPD      (R13), Z5
-	VSUBPD       Z4, Z5, Z5
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      (R13), Z6
+	VSUBPD       Z4, Z6, Z6
 	VSUBPD       64(R13), Z4, Z4
-	VMAXPD       Z4, Z5, Z6
-	VXORPD       Z7, Z7, Z7
-	VMAXPD       Z7, Z6, Z6
-	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z6, Z7
+	VMAXPD       Z5, Z7, Z5
+	VMINPD       Z4, Z6, Z4
 	ADDQ         $+128, R13
-	VMULPD       Z6, Z6, Z6
+	VMULPD       Z5, Z5, Z5
 	VMULPD       Z4, Z4, Z4
 	MOVL         $0x00000001, R11
 	CMPQ         R11, DX
 	JGE          formula1_loop_axis0_false_done
 
 formula1_loop_axis0_false:
-	VBROADCASTSD (CX)(R11*8), Z5
-	VMOVUPD      (R13), Z7
-	VSUBPD       Z5, Z7, Z7
-	VSUBPD       64(R13), Z5, Z5
-	VMAXPD       Z5, Z7, Z8
-	VXORPD       Z9, Z9, Z9
-	VMAXPD       Z9, Z8, Z8
-	VMINPD       Z5, Z7, Z5
+	VBROADCASTSD (CX)(R11*8), Z6
+	VXORPD       Z7, Z7, Z7
+	VMOVUPD      (R13), Z8
+	VSUBPD       Z6, Z8, Z8
+	VSUBPD       64(R13), Z6, Z6
+	VMAXPD       Z6, Z8, Z9
+	VMAXPD       Z7, Z9, Z7
+	VMINPD       Z6, Z8, Z6
 	ADDQ         $+128, R13
-	VMULPD       Z8, Z8, Z8
-	VADDPD       Z8, Z6, Z6
-	VMULPD       Z5, Z5, Z5
-	VADDPD       Z5, Z4, Z4
+	VMULPD       Z7, Z7, Z7
+	VADDPD       Z7, Z5, Z5
+	VMULPD       Z6, Z6, Z6
+	VADDPD       Z6, Z4, Z4
 	ADDQ         $+1, R11
 	CMPQ         R11, DX
 	JLT          formula1_loop_axis0_false
 
 formula1_loop_axis0_false_done:
-	VSQRTPD       Z6, Z6
-	VSUBPD        64(R13), Z6, Z5
+	VSQRTPD       Z5, Z5
+	VSUBPD        64(R13), Z5, Z5
 	VXORPD        Z6, Z6, Z6
 	VMAXPD        Z6, Z5, Z5
 	VMULPD        Z5, Z5, Z5
@@ -24101,34 +24077,34 @@ formula2_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Z4
-	VMOVUPD      (R13), Z5
-	VSUBPD       Z4, Z5, Z5
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      (R13), Z6
+	VSUBPD       Z4, Z6, Z6
 	VSUBPD       64(R13), Z4, Z4
-	VMAXPD       Z4, Z5, Z6
-	VXORPD       Z7, Z7, Z7
-	VMAXPD       Z7, Z6, Z6
-	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z6, Z7
+	VMAXPD       Z5, Z7, Z5
+	VMINPD       Z4, Z6, Z4
 	ADDQ         $+128, R13
-	VMULPD       Z6, Z6, Z6
+	VMULPD       Z5, Z5, Z5
 	VMULPD       Z4, Z4, Z4
 	MOVL         $0x00000001, R14
 	CMPQ         R14, DX
 	JGE          formula2_loop_axis0_false_done
 
 formula2_loop_axis0_false:
-	VBROADCASTSD (CX)(R14*8), Z5
-	VMOVUPD      (R13), Z7
-	VSUBPD       Z5, Z7, Z7
-	VSUBPD       64(R13), Z5, Z5
-	VMAXPD       Z5, Z7, Z8
-	VXORPD       Z9, Z9, Z9
-	VMAXPD       Z9, Z8, Z8
-	VMINPD       Z5, Z7, Z5
+	VBROADCASTSD (CX)(R14*8), Z6
+	VXORPD       Z7, Z7, Z7
+	VMOVUPD      (R13), Z8
+	VSUBPD       Z6, Z8, Z8
+	VSUBPD       64(R13), Z6, Z6
+	VMAXPD       Z6, Z8, Z9
+	VMAXPD       Z7, Z9, Z7
+	VMINPD       Z6, Z8, Z6
 	ADDQ         $+128, R13
-	VMULPD       Z8, Z8, Z8
-	VADDPD       Z8, Z6, Z6
-	VMULPD       Z5, Z5, Z5
-	VADDPD       Z5, Z4, Z4
+	VMULPD       Z7, Z7, Z7
+	VADDPD       Z7, Z5, Z5
+	VMULPD       Z6, Z6, Z6
+	VADDPD       Z6, Z4, Z4
 	ADDQ         $+1, R14
 	CMPQ         R14, DX
 	JLT          formula2_loop_axis0_false
@@ -24138,56 +24114,56 @@ formula2_loop_axis0_false_done:
 	IMULQ        R11, R13
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
-	VBROADCASTSD (CX), Z5
+	VBROADCASTSD (CX), Z6
 	VXORPD       Z7, Z7, Z7
-	VSUBPD       Z5, Z7, Z5
-	VMOVUPD      (R13), Z7
-	VSUBPD       Z5, Z7, Z7
-	VSUBPD       64(R13), Z5, Z5
-	VMAXPD       Z5, Z7, Z8
-	VXORPD       Z9, Z9, Z9
-	VMAXPD       Z9, Z8, Z8
-	VMINPD       Z5, Z7, Z5
+	VSUBPD       Z6, Z7, Z6
+	VXORPD       Z7, Z7, Z7
+	VMOVUPD      (R13), Z8
+	VSUBPD       Z6, Z8, Z8
+	VSUBPD       64(R13), Z6, Z6
+	VMAXPD       Z6, Z8, Z9
+	VMAXPD       Z7, Z9, Z7
+	VMINPD       Z6, Z8, Z6
 	ADDQ         $+128, R13
-	VMULPD       Z8, Z8, Z8
-	VMULPD       Z5, Z5, Z5
+	VMULPD       Z7, Z7, Z7
+	VMULPD       Z6, Z6, Z6
 	MOVL         $0x00000001, R11
 	CMPQ         R11, DX
 	JGE          formula2_loop_axis0_true_done
 
 formula2_loop_axis0_true:
-	VBROADCASTSD (CX)(R11*8), Z7
+	VBROADCASTSD (CX)(R11*8), Z8
 	VXORPD       Z9, Z9, Z9
-	VSUBPD       Z7, Z9, Z7
-	VMOVUPD      (R13), Z9
-	VSUBPD       Z7, Z9, Z9
-	VSUBPD       64(R13), Z7, Z7
-	VMAXPD       Z7, Z9, Z10
-	VXORPD       Z11, Z11, Z11
-	VMAXPD       Z11, Z10, Z10
-	VMINPD       Z7, Z9, Z7
+	VSUBPD       Z8, Z9, Z8
+	VXORPD       Z9, Z9, Z9
+	VMOVUPD      (R13), Z10
+	VSUBPD       Z8, Z10, Z10
+	VSUBPD       64(R13), Z8, Z8
+	VMAXPD       Z8, Z10, Z11
+	VMAXPD       Z9, Z11, Z9
+	VMINPD       Z8, Z10, Z8
 	ADDQ         $+128, R13
-	VMULPD       Z10, Z10, Z10
-	VADDPD       Z10, Z8, Z8
-	VMULPD       Z7, Z7, Z7
-	VADDPD       Z7, Z5, Z5
+	VMULPD       Z9, Z9, Z9
+	VADDPD       Z9, Z7, Z7
+	VMULPD       Z8, Z8, Z8
+	VADDPD       Z8, Z6, Z6
 	ADDQ         $+1, R11
 	CMPQ         R11, DX
 	JLT          formula2_loop_axis0_true
 
 formula2_loop_axis0_true_done:
-	VSQRTPD       Z6, Z6
-	VMULPD        (R13), Z6, Z6
 	VSQRTPD       Z5, Z5
-	VMULPD        192(R13), Z5, Z5
-	VSUBPD        Z5, Z6, Z5
+	VMULPD        (R13), Z5, Z5
+	VSQRTPD       Z6, Z6
+	VMULPD        192(R13), Z6, Z6
+	VSUBPD        Z6, Z5, Z5
 	VXORPD        Z6, Z6, Z6
 	VMAXPD        Z6, Z5, Z5
 	VMULPD        Z5, Z5, Z5
 	VSQRTPD       Z4, Z4
 	VMULPD        64(R13), Z4, Z4
-	VSQRTPD       Z8, Z8
-	VMULPD        128(R13), Z8, Z6
+	VSQRTPD       Z7, Z7
+	VMULPD        128(R13), Z7, Z6
 	VSUBPD        Z6, Z4, Z4
 	VXORPD        Z6, Z6, Z6
 	VMAXPD        Z6, Z4, Z4
@@ -24228,85 +24204,85 @@ formula16_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Z4
-	VMOVUPD      (R13), Z5
-	VSUBPD       Z4, Z5, Z5
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      (R13), Z6
+	VSUBPD       Z4, Z6, Z6
 	VSUBPD       64(R13), Z4, Z4
-	VMAXPD       Z4, Z5, Z6
-	VXORPD       Z7, Z7, Z7
-	VMAXPD       Z7, Z6, Z6
-	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z6, Z7
+	VMAXPD       Z5, Z7, Z5
+	VMINPD       Z4, Z6, Z4
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
-	VMAXSD       X0, X1, X5
-	VUCOMISD     16(R11), X5
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R11), X6
 	JCS          formula16_loop_axis0_false_first_direct
-	VBROADCASTSD (R11), Z5
+	VBROADCASTSD (R11), Z6
 	VBROADCASTSD 8(R11), Z7
-	VSUBPD       (R13), Z5, Z8
+	VSUBPD       (R13), Z6, Z8
 	VADDPD       Z7, Z8, Z8
-	VSUBPD       64(R13), Z5, Z5
-	VADDPD       Z7, Z5, Z5
+	VSUBPD       64(R13), Z6, Z6
+	VADDPD       Z7, Z6, Z6
 	VANDPD       magnitude<>+0(SB), Z8, Z8
-	VANDPD       magnitude<>+0(SB), Z5, Z5
-	VMINPD       Z5, Z8, Z7
-	VMINPD       Z7, Z6, Z6
-	VMAXPD       Z5, Z8, Z5
-	VRANGEPD     $0x0a, Z5, Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VMINPD       Z6, Z8, Z7
+	VMINPD       Z7, Z5, Z5
+	VMAXPD       Z6, Z8, Z6
+	VRANGEPD     $0x0a, Z6, Z4, Z4
 
 formula16_loop_axis0_false_first_direct:
 	ADDQ   $+128, R13
-	VMULPD Z6, Z6, Z6
+	VMULPD Z5, Z5, Z5
 	VMULPD Z4, Z4, Z4
 	MOVL   $0x00000001, R11
 	CMPQ   R11, DX
 	JGE    formula16_loop_axis0_false_done
 
 formula16_loop_axis0_false:
-	VBROADCASTSD (CX)(R11*8), Z5
-	VMOVUPD      (R13), Z7
-	VSUBPD       Z5, Z7, Z7
-	VSUBPD       64(R13), Z5, Z5
-	VMAXPD       Z5, Z7, Z8
-	VXORPD       Z9, Z9, Z9
-	VMAXPD       Z9, Z8, Z8
-	VMINPD       Z5, Z7, Z5
+	VBROADCASTSD (CX)(R11*8), Z6
+	VXORPD       Z7, Z7, Z7
+	VMOVUPD      (R13), Z8
+	VSUBPD       Z6, Z8, Z8
+	VSUBPD       64(R13), Z6, Z6
+	VMAXPD       Z6, Z8, Z9
+	VMAXPD       Z7, Z9, Z7
+	VMINPD       Z6, Z8, Z6
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
-	VMAXSD       X0, X1, X7
-	VUCOMISD     16(R14), X7
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R14), X8
 	JCS          formula16_loop_axis0_false_next_direct
-	VBROADCASTSD (R14), Z7
+	VBROADCASTSD (R14), Z8
 	VBROADCASTSD 8(R14), Z9
-	VSUBPD       (R13), Z7, Z10
+	VSUBPD       (R13), Z8, Z10
 	VADDPD       Z9, Z10, Z10
-	VSUBPD       64(R13), Z7, Z7
-	VADDPD       Z9, Z7, Z7
+	VSUBPD       64(R13), Z8, Z8
+	VADDPD       Z9, Z8, Z8
 	VANDPD       magnitude<>+0(SB), Z10, Z10
-	VANDPD       magnitude<>+0(SB), Z7, Z7
-	VMINPD       Z7, Z10, Z9
-	VMINPD       Z9, Z8, Z8
-	VMAXPD       Z7, Z10, Z7
-	VRANGEPD     $0x0a, Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VMINPD       Z8, Z10, Z9
+	VMINPD       Z9, Z7, Z7
+	VMAXPD       Z8, Z10, Z8
+	VRANGEPD     $0x0a, Z8, Z6, Z6
 
 formula16_loop_axis0_false_next_direct:
 	ADDQ   $+128, R13
-	VMULPD Z8, Z8, Z8
-	VADDPD Z8, Z6, Z6
-	VMULPD Z5, Z5, Z5
-	VADDPD Z5, Z4, Z4
+	VMULPD Z7, Z7, Z7
+	VADDPD Z7, Z5, Z5
+	VMULPD Z6, Z6, Z6
+	VADDPD Z6, Z4, Z4
 	ADDQ   $+1, R11
 	CMPQ   R11, DX
 	JLT    formula16_loop_axis0_false
 
 formula16_loop_axis0_false_done:
 	VCMPPD        $0x11, Z0, Z4, K1
-	VMOVUPD       (AX)(R12*8), Z5
-	VADDPD        Z5, Z2, K1, Z2
-	VCMPPD        $0x12, Z1, Z6, K2
+	VMOVUPD       (AX)(R12*8), Z6
+	VADDPD        Z6, Z2, K1, Z2
+	VCMPPD        $0x12, Z1, Z5, K2
 	KANDNB        K2, K1, K1
 	KMOVB         K1, R11
 	VPADDD        counting<>+0(SB), Y3, Y3
@@ -24314,7 +24290,7 @@ formula16_loop_axis0_false_done:
 	VMOVDQU32     Y3, (BX)(SI*4)
 	POPCNTQ       R11, R12
 	ADDQ          R12, SI
-	VCMPPD        $0x00, Z4, Z6, K1
+	VCMPPD        $0x00, Z4, Z5, K1
 	KMOVB         K1, R12
 	ANDQ          R11, R12
 	ORQ           R12, DI
@@ -24339,40 +24315,40 @@ formula4_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Z4
-	VMOVUPD      (R13), Z5
-	VSUBPD       Z4, Z5, Z5
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      (R13), Z6
+	VSUBPD       Z4, Z6, Z6
 	VSUBPD       64(R13), Z4, Z4
-	VMAXPD       Z4, Z5, Z6
-	VXORPD       Z7, Z7, Z7
-	VMAXPD       Z7, Z6, Z6
-	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z6, Z7
+	VMAXPD       Z5, Z7, Z5
+	VMINPD       Z4, Z6, Z4
 	ADDQ         $+128, R13
-	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z5, Z5
 	VANDPD       magnitude<>+0(SB), Z4, Z4
 	MOVL         $0x00000001, R11
 	CMPQ         R11, DX
 	JGE          formula4_loop_axis0_false_done
 
 formula4_loop_axis0_false:
-	VBROADCASTSD (CX)(R11*8), Z5
-	VMOVUPD      (R13), Z7
-	VSUBPD       Z5, Z7, Z7
-	VSUBPD       64(R13), Z5, Z5
-	VMAXPD       Z5, Z7, Z8
-	VXORPD       Z9, Z9, Z9
-	VMAXPD       Z9, Z8, Z8
-	VMINPD       Z5, Z7, Z5
+	VBROADCASTSD (CX)(R11*8), Z6
+	VXORPD       Z7, Z7, Z7
+	VMOVUPD      (R13), Z8
+	VSUBPD       Z6, Z8, Z8
+	VSUBPD       64(R13), Z6, Z6
+	VMAXPD       Z6, Z8, Z9
+	VMAXPD       Z7, Z9, Z7
+	VMINPD       Z6, Z8, Z6
 	ADDQ         $+128, R13
-	VANDPD       magnitude<>+0(SB), Z8, Z8
-	VADDPD       Z8, Z6, Z6
-	VANDPD       magnitude<>+0(SB), Z5, Z5
-	VADDPD       Z5, Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VADDPD       Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VADDPD       Z6, Z4, Z4
 	ADDQ         $+1, R11
 	CMPQ         R11, DX
 	JLT          formula4_loop_axis0_false
 
 formula4_loop_axis0_false_done:
-	VMULPD        Z6, Z6, Z5
+	VMULPD        Z5, Z5, Z5
 	VMULPD        Z4, Z4, Z4
 	VCMPPD        $0x11, Z0, Z4, K1
 	VMOVUPD       (AX)(R12*8), Z6
@@ -24410,82 +24386,82 @@ formula20_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Z4
-	VMOVUPD      (R13), Z5
-	VSUBPD       Z4, Z5, Z5
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      (R13), Z6
+	VSUBPD       Z4, Z6, Z6
 	VSUBPD       64(R13), Z4, Z4
-	VMAXPD       Z4, Z5, Z6
-	VXORPD       Z7, Z7, Z7
-	VMAXPD       Z7, Z6, Z6
-	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z6, Z7
+	VMAXPD       Z5, Z7, Z5
+	VMINPD       Z4, Z6, Z4
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
-	VMAXSD       X0, X1, X5
-	VUCOMISD     16(R11), X5
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R11), X6
 	JCS          formula20_loop_axis0_false_first_direct
-	VBROADCASTSD (R11), Z5
+	VBROADCASTSD (R11), Z6
 	VBROADCASTSD 8(R11), Z7
-	VSUBPD       (R13), Z5, Z8
+	VSUBPD       (R13), Z6, Z8
 	VADDPD       Z7, Z8, Z8
-	VSUBPD       64(R13), Z5, Z5
-	VADDPD       Z7, Z5, Z5
+	VSUBPD       64(R13), Z6, Z6
+	VADDPD       Z7, Z6, Z6
 	VANDPD       magnitude<>+0(SB), Z8, Z8
-	VANDPD       magnitude<>+0(SB), Z5, Z5
-	VMINPD       Z5, Z8, Z7
-	VMINPD       Z7, Z6, Z6
-	VMAXPD       Z5, Z8, Z5
-	VRANGEPD     $0x0a, Z5, Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VMINPD       Z6, Z8, Z7
+	VMINPD       Z7, Z5, Z5
+	VMAXPD       Z6, Z8, Z6
+	VRANGEPD     $0x0a, Z6, Z4, Z4
 
 formula20_loop_axis0_false_first_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z5, Z5
 	VANDPD magnitude<>+0(SB), Z4, Z4
 	MOVL   $0x00000001, R11
 	CMPQ   R11, DX
 	JGE    formula20_loop_axis0_false_done
 
 formula20_loop_axis0_false:
-	VBROADCASTSD (CX)(R11*8), Z5
-	VMOVUPD      (R13), Z7
-	VSUBPD       Z5, Z7, Z7
-	VSUBPD       64(R13), Z5, Z5
-	VMAXPD       Z5, Z7, Z8
-	VXORPD       Z9, Z9, Z9
-	VMAXPD       Z9, Z8, Z8
-	VMINPD       Z5, Z7, Z5
+	VBROADCASTSD (CX)(R11*8), Z6
+	VXORPD       Z7, Z7, Z7
+	VMOVUPD      (R13), Z8
+	VSUBPD       Z6, Z8, Z8
+	VSUBPD       64(R13), Z6, Z6
+	VMAXPD       Z6, Z8, Z9
+	VMAXPD       Z7, Z9, Z7
+	VMINPD       Z6, Z8, Z6
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
-	VMAXSD       X0, X1, X7
-	VUCOMISD     16(R14), X7
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R14), X8
 	JCS          formula20_loop_axis0_false_next_direct
-	VBROADCASTSD (R14), Z7
+	VBROADCASTSD (R14), Z8
 	VBROADCASTSD 8(R14), Z9
-	VSUBPD       (R13), Z7, Z10
+	VSUBPD       (R13), Z8, Z10
 	VADDPD       Z9, Z10, Z10
-	VSUBPD       64(R13), Z7, Z7
-	VADDPD       Z9, Z7, Z7
+	VSUBPD       64(R13), Z8, Z8
+	VADDPD       Z9, Z8, Z8
 	VANDPD       magnitude<>+0(SB), Z10, Z10
-	VANDPD       magnitude<>+0(SB), Z7, Z7
-	VMINPD       Z7, Z10, Z9
-	VMINPD       Z9, Z8, Z8
-	VMAXPD       Z7, Z10, Z7
-	VRANGEPD     $0x0a, Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VMINPD       Z8, Z10, Z9
+	VMINPD       Z9, Z7, Z7
+	VMAXPD       Z8, Z10, Z8
+	VRANGEPD     $0x0a, Z8, Z6, Z6
 
 formula20_loop_axis0_false_next_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Z8, Z8
-	VADDPD Z8, Z6, Z6
-	VANDPD magnitude<>+0(SB), Z5, Z5
-	VADDPD Z5, Z4, Z4
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VADDPD Z7, Z5, Z5
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VADDPD Z6, Z4, Z4
 	ADDQ   $+1, R11
 	CMPQ   R11, DX
 	JLT    formula20_loop_axis0_false
 
 formula20_loop_axis0_false_done:
-	VMULPD        Z6, Z6, Z5
+	VMULPD        Z5, Z5, Z5
 	VMULPD        Z4, Z4, Z4
 	VCMPPD        $0x11, Z0, Z4, K1
 	VMOVUPD       (AX)(R12*8), Z6
@@ -24523,40 +24499,40 @@ formula8_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Z4
-	VMOVUPD      (R13), Z5
-	VSUBPD       Z4, Z5, Z5
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      (R13), Z6
+	VSUBPD       Z4, Z6, Z6
 	VSUBPD       64(R13), Z4, Z4
-	VMAXPD       Z4, Z5, Z6
-	VXORPD       Z7, Z7, Z7
-	VMAXPD       Z7, Z6, Z6
-	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z6, Z7
+	VMAXPD       Z5, Z7, Z5
+	VMINPD       Z4, Z6, Z4
 	ADDQ         $+128, R13
-	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z5, Z5
 	VANDPD       magnitude<>+0(SB), Z4, Z4
 	MOVL         $0x00000001, R11
 	CMPQ         R11, DX
 	JGE          formula8_loop_axis0_false_done
 
 formula8_loop_axis0_false:
-	VBROADCASTSD (CX)(R11*8), Z5
-	VMOVUPD      (R13), Z7
-	VSUBPD       Z5, Z7, Z7
-	VSUBPD       64(R13), Z5, Z5
-	VMAXPD       Z5, Z7, Z8
-	VXORPD       Z9, Z9, Z9
-	VMAXPD       Z9, Z8, Z8
-	VMINPD       Z5, Z7, Z5
+	VBROADCASTSD (CX)(R11*8), Z6
+	VXORPD       Z7, Z7, Z7
+	VMOVUPD      (R13), Z8
+	VSUBPD       Z6, Z8, Z8
+	VSUBPD       64(R13), Z6, Z6
+	VMAXPD       Z6, Z8, Z9
+	VMAXPD       Z7, Z9, Z7
+	VMINPD       Z6, Z8, Z6
 	ADDQ         $+128, R13
-	VANDPD       magnitude<>+0(SB), Z8, Z8
-	VMAXPD       Z8, Z6, Z6
-	VANDPD       magnitude<>+0(SB), Z5, Z5
-	VMAXPD       Z5, Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VMAXPD       Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VMAXPD       Z6, Z4, Z4
 	ADDQ         $+1, R11
 	CMPQ         R11, DX
 	JLT          formula8_loop_axis0_false
 
 formula8_loop_axis0_false_done:
-	VMULPD        Z6, Z6, Z5
+	VMULPD        Z5, Z5, Z5
 	VMULPD        Z4, Z4, Z4
 	VCMPPD        $0x11, Z0, Z4, K1
 	VMOVUPD       (AX)(R12*8), Z6
@@ -24594,82 +24570,82 @@ formula24_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Z4
-	VMOVUPD      (R13), Z5
-	VSUBPD       Z4, Z5, Z5
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      (R13), Z6
+	VSUBPD       Z4, Z6, Z6
 	VSUBPD       64(R13), Z4, Z4
-	VMAXPD       Z4, Z5, Z6
-	VXORPD       Z7, Z7, Z7
-	VMAXPD       Z7, Z6, Z6
-	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z6, Z7
+	VMAXPD       Z5, Z7, Z5
+	VMINPD       Z4, Z6, Z4
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
-	VMAXSD       X0, X1, X5
-	VUCOMISD     16(R11), X5
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R11), X6
 	JCS          formula24_loop_axis0_false_first_direct
-	VBROADCASTSD (R11), Z5
+	VBROADCASTSD (R11), Z6
 	VBROADCASTSD 8(R11), Z7
-	VSUBPD       (R13), Z5, Z8
+	VSUBPD       (R13), Z6, Z8
 	VADDPD       Z7, Z8, Z8
-	VSUBPD       64(R13), Z5, Z5
-	VADDPD       Z7, Z5, Z5
+	VSUBPD       64(R13), Z6, Z6
+	VADDPD       Z7, Z6, Z6
 	VANDPD       magnitude<>+0(SB), Z8, Z8
-	VANDPD       magnitude<>+0(SB), Z5, Z5
-	VMINPD       Z5, Z8, Z7
-	VMINPD       Z7, Z6, Z6
-	VMAXPD       Z5, Z8, Z5
-	VRANGEPD     $0x0a, Z5, Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VMINPD       Z6, Z8, Z7
+	VMINPD       Z7, Z5, Z5
+	VMAXPD       Z6, Z8, Z6
+	VRANGEPD     $0x0a, Z6, Z4, Z4
 
 formula24_loop_axis0_false_first_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z5, Z5
 	VANDPD magnitude<>+0(SB), Z4, Z4
 	MOVL   $0x00000001, R11
 	CMPQ   R11, DX
 	JGE    formula24_loop_axis0_false_done
 
 formula24_loop_axis0_false:
-	VBROADCASTSD (CX)(R11*8), Z5
-	VMOVUPD      (R13), Z7
-	VSUBPD       Z5, Z7, Z7
-	VSUBPD       64(R13), Z5, Z5
-	VMAXPD       Z5, Z7, Z8
-	VXORPD       Z9, Z9, Z9
-	VMAXPD       Z9, Z8, Z8
-	VMINPD       Z5, Z7, Z5
+	VBROADCASTSD (CX)(R11*8), Z6
+	VXORPD       Z7, Z7, Z7
+	VMOVUPD      (R13), Z8
+	VSUBPD       Z6, Z8, Z8
+	VSUBPD       64(R13), Z6, Z6
+	VMAXPD       Z6, Z8, Z9
+	VMAXPD       Z7, Z9, Z7
+	VMINPD       Z6, Z8, Z6
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
-	VMAXSD       X0, X1, X7
-	VUCOMISD     16(R14), X7
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R14), X8
 	JCS          formula24_loop_axis0_false_next_direct
-	VBROADCASTSD (R14), Z7
+	VBROADCASTSD (R14), Z8
 	VBROADCASTSD 8(R14), Z9
-	VSUBPD       (R13), Z7, Z10
+	VSUBPD       (R13), Z8, Z10
 	VADDPD       Z9, Z10, Z10
-	VSUBPD       64(R13), Z7, Z7
-	VADDPD       Z9, Z7, Z7
+	VSUBPD       64(R13), Z8, Z8
+	VADDPD       Z9, Z8, Z8
 	VANDPD       magnitude<>+0(SB), Z10, Z10
-	VANDPD       magnitude<>+0(SB), Z7, Z7
-	VMINPD       Z7, Z10, Z9
-	VMINPD       Z9, Z8, Z8
-	VMAXPD       Z7, Z10, Z7
-	VRANGEPD     $0x0a, Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VMINPD       Z8, Z10, Z9
+	VMINPD       Z9, Z7, Z7
+	VMAXPD       Z8, Z10, Z8
+	VRANGEPD     $0x0a, Z8, Z6, Z6
 
 formula24_loop_axis0_false_next_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Z8, Z8
-	VMAXPD Z8, Z6, Z6
-	VANDPD magnitude<>+0(SB), Z5, Z5
-	VMAXPD Z5, Z4, Z4
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VMAXPD Z7, Z5, Z5
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VMAXPD Z6, Z4, Z4
 	ADDQ   $+1, R11
 	CMPQ   R11, DX
 	JLT    formula24_loop_axis0_false
 
 formula24_loop_axis0_false_done:
-	VMULPD        Z6, Z6, Z5
+	VMULPD        Z5, Z5, Z5
 	VMULPD        Z4, Z4, Z4
 	VCMPPD        $0x11, Z0, Z4, K1
 	VMOVUPD       (AX)(R12*8), Z6
@@ -24707,83 +24683,83 @@ formula17_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Z4
-	VMOVUPD      (R13), Z5
-	VSUBPD       Z4, Z5, Z5
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      (R13), Z6
+	VSUBPD       Z4, Z6, Z6
 	VSUBPD       64(R13), Z4, Z4
-	VMAXPD       Z4, Z5, Z6
-	VXORPD       Z7, Z7, Z7
-	VMAXPD       Z7, Z6, Z6
-	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z6, Z7
+	VMAXPD       Z5, Z7, Z5
+	VMINPD       Z4, Z6, Z4
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
-	VMAXSD       X0, X1, X5
-	VUCOMISD     16(R11), X5
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R11), X6
 	JCS          formula17_loop_axis0_false_first_direct
-	VBROADCASTSD (R11), Z5
+	VBROADCASTSD (R11), Z6
 	VBROADCASTSD 8(R11), Z7
-	VSUBPD       (R13), Z5, Z8
+	VSUBPD       (R13), Z6, Z8
 	VADDPD       Z7, Z8, Z8
-	VSUBPD       64(R13), Z5, Z5
-	VADDPD       Z7, Z5, Z5
+	VSUBPD       64(R13), Z6, Z6
+	VADDPD       Z7, Z6, Z6
 	VANDPD       magnitude<>+0(SB), Z8, Z8
-	VANDPD       magnitude<>+0(SB), Z5, Z5
-	VMINPD       Z5, Z8, Z7
-	VMINPD       Z7, Z6, Z6
-	VMAXPD       Z5, Z8, Z5
-	VRANGEPD     $0x0a, Z5, Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VMINPD       Z6, Z8, Z7
+	VMINPD       Z7, Z5, Z5
+	VMAXPD       Z6, Z8, Z6
+	VRANGEPD     $0x0a, Z6, Z4, Z4
 
 formula17_loop_axis0_false_first_direct:
 	ADDQ   $+128, R13
-	VMULPD Z6, Z6, Z6
+	VMULPD Z5, Z5, Z5
 	VMULPD Z4, Z4, Z4
 	MOVL   $0x00000001, R11
 	CMPQ   R11, DX
 	JGE    formula17_loop_axis0_false_done
 
 formula17_loop_axis0_false:
-	VBROADCASTSD (CX)(R11*8), Z5
-	VMOVUPD      (R13), Z7
-	VSUBPD       Z5, Z7, Z7
-	VSUBPD       64(R13), Z5, Z5
-	VMAXPD       Z5, Z7, Z8
-	VXORPD       Z9, Z9, Z9
-	VMAXPD       Z9, Z8, Z8
-	VMINPD       Z5, Z7, Z5
+	VBROADCASTSD (CX)(R11*8), Z6
+	VXORPD       Z7, Z7, Z7
+	VMOVUPD      (R13), Z8
+	VSUBPD       Z6, Z8, Z8
+	VSUBPD       64(R13), Z6, Z6
+	VMAXPD       Z6, Z8, Z9
+	VMAXPD       Z7, Z9, Z7
+	VMINPD       Z6, Z8, Z6
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
-	VMAXSD       X0, X1, X7
-	VUCOMISD     16(R14), X7
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R14), X8
 	JCS          formula17_loop_axis0_false_next_direct
-	VBROADCASTSD (R14), Z7
+	VBROADCASTSD (R14), Z8
 	VBROADCASTSD 8(R14), Z9
-	VSUBPD       (R13), Z7, Z10
+	VSUBPD       (R13), Z8, Z10
 	VADDPD       Z9, Z10, Z10
-	VSUBPD       64(R13), Z7, Z7
-	VADDPD       Z9, Z7, Z7
+	VSUBPD       64(R13), Z8, Z8
+	VADDPD       Z9, Z8, Z8
 	VANDPD       magnitude<>+0(SB), Z10, Z10
-	VANDPD       magnitude<>+0(SB), Z7, Z7
-	VMINPD       Z7, Z10, Z9
-	VMINPD       Z9, Z8, Z8
-	VMAXPD       Z7, Z10, Z7
-	VRANGEPD     $0x0a, Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VMINPD       Z8, Z10, Z9
+	VMINPD       Z9, Z7, Z7
+	VMAXPD       Z8, Z10, Z8
+	VRANGEPD     $0x0a, Z8, Z6, Z6
 
 formula17_loop_axis0_false_next_direct:
 	ADDQ   $+128, R13
-	VMULPD Z8, Z8, Z8
-	VADDPD Z8, Z6, Z6
-	VMULPD Z5, Z5, Z5
-	VADDPD Z5, Z4, Z4
+	VMULPD Z7, Z7, Z7
+	VADDPD Z7, Z5, Z5
+	VMULPD Z6, Z6, Z6
+	VADDPD Z6, Z4, Z4
 	ADDQ   $+1, R11
 	CMPQ   R11, DX
 	JLT    formula17_loop_axis0_false
 
 formula17_loop_axis0_false_done:
-	VSQRTPD       Z6, Z6
-	VSUBPD        64(R13), Z6, Z5
+	VSQRTPD       Z5, Z5
+	VSUBPD        64(R13), Z5, Z5
 	VXORPD        Z6, Z6, Z6
 	VMAXPD        Z6, Z5, Z5
 	VMULPD        Z5, Z5, Z5
@@ -24828,40 +24804,40 @@ formula5_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Z4
-	VMOVUPD      (R13), Z5
-	VSUBPD       Z4, Z5, Z5
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      (R13), Z6
+	VSUBPD       Z4, Z6, Z6
 	VSUBPD       64(R13), Z4, Z4
-	VMAXPD       Z4, Z5, Z6
-	VXORPD       Z7, Z7, Z7
-	VMAXPD       Z7, Z6, Z6
-	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z6, Z7
+	VMAXPD       Z5, Z7, Z5
+	VMINPD       Z4, Z6, Z4
 	ADDQ         $+128, R13
-	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z5, Z5
 	VANDPD       magnitude<>+0(SB), Z4, Z4
 	MOVL         $0x00000001, R11
 	CMPQ         R11, DX
 	JGE          formula5_loop_axis0_false_done
 
 formula5_loop_axis0_false:
-	VBROADCASTSD (CX)(R11*8), Z5
-	VMOVUPD      (R13), Z7
-	VSUBPD       Z5, Z7, Z7
-	VSUBPD       64(R13), Z5, Z5
-	VMAXPD       Z5, Z7, Z8
-	VXORPD       Z9, Z9, Z9
-	VMAXPD       Z9, Z8, Z8
-	VMINPD       Z5, Z7, Z5
+	VBROADCASTSD (CX)(R11*8), Z6
+	VXORPD       Z7, Z7, Z7
+	VMOVUPD      (R13), Z8
+	VSUBPD       Z6, Z8, Z8
+	VSUBPD       64(R13), Z6, Z6
+	VMAXPD       Z6, Z8, Z9
+	VMAXPD       Z7, Z9, Z7
+	VMINPD       Z6, Z8, Z6
 	ADDQ         $+128, R13
-	VANDPD       magnitude<>+0(SB), Z8, Z8
-	VADDPD       Z8, Z6, Z6
-	VANDPD       magnitude<>+0(SB), Z5, Z5
-	VADDPD       Z5, Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VADDPD       Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VADDPD       Z6, Z4, Z4
 	ADDQ         $+1, R11
 	CMPQ         R11, DX
 	JLT          formula5_loop_axis0_false
 
 formula5_loop_axis0_false_done:
-	VSUBPD        64(R13), Z6, Z5
+	VSUBPD        64(R13), Z5, Z5
 	VXORPD        Z6, Z6, Z6
 	VMAXPD        Z6, Z5, Z5
 	VMULPD        Z5, Z5, Z5
@@ -24905,82 +24881,82 @@ formula21_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Z4
-	VMOVUPD      (R13), Z5
-	VSUBPD       Z4, Z5, Z5
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      (R13), Z6
+	VSUBPD       Z4, Z6, Z6
 	VSUBPD       64(R13), Z4, Z4
-	VMAXPD       Z4, Z5, Z6
-	VXORPD       Z7, Z7, Z7
-	VMAXPD       Z7, Z6, Z6
-	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z6, Z7
+	VMAXPD       Z5, Z7, Z5
+	VMINPD       Z4, Z6, Z4
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
-	VMAXSD       X0, X1, X5
-	VUCOMISD     16(R11), X5
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R11), X6
 	JCS          formula21_loop_axis0_false_first_direct
-	VBROADCASTSD (R11), Z5
+	VBROADCASTSD (R11), Z6
 	VBROADCASTSD 8(R11), Z7
-	VSUBPD       (R13), Z5, Z8
+	VSUBPD       (R13), Z6, Z8
 	VADDPD       Z7, Z8, Z8
-	VSUBPD       64(R13), Z5, Z5
-	VADDPD       Z7, Z5, Z5
+	VSUBPD       64(R13), Z6, Z6
+	VADDPD       Z7, Z6, Z6
 	VANDPD       magnitude<>+0(SB), Z8, Z8
-	VANDPD       magnitude<>+0(SB), Z5, Z5
-	VMINPD       Z5, Z8, Z7
-	VMINPD       Z7, Z6, Z6
-	VMAXPD       Z5, Z8, Z5
-	VRANGEPD     $0x0a, Z5, Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VMINPD       Z6, Z8, Z7
+	VMINPD       Z7, Z5, Z5
+	VMAXPD       Z6, Z8, Z6
+	VRANGEPD     $0x0a, Z6, Z4, Z4
 
 formula21_loop_axis0_false_first_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z5, Z5
 	VANDPD magnitude<>+0(SB), Z4, Z4
 	MOVL   $0x00000001, R11
 	CMPQ   R11, DX
 	JGE    formula21_loop_axis0_false_done
 
 formula21_loop_axis0_false:
-	VBROADCASTSD (CX)(R11*8), Z5
-	VMOVUPD      (R13), Z7
-	VSUBPD       Z5, Z7, Z7
-	VSUBPD       64(R13), Z5, Z5
-	VMAXPD       Z5, Z7, Z8
-	VXORPD       Z9, Z9, Z9
-	VMAXPD       Z9, Z8, Z8
-	VMINPD       Z5, Z7, Z5
+	VBROADCASTSD (CX)(R11*8), Z6
+	VXORPD       Z7, Z7, Z7
+	VMOVUPD      (R13), Z8
+	VSUBPD       Z6, Z8, Z8
+	VSUBPD       64(R13), Z6, Z6
+	VMAXPD       Z6, Z8, Z9
+	VMAXPD       Z7, Z9, Z7
+	VMINPD       Z6, Z8, Z6
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
-	VMAXSD       X0, X1, X7
-	VUCOMISD     16(R14), X7
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R14), X8
 	JCS          formula21_loop_axis0_false_next_direct
-	VBROADCASTSD (R14), Z7
+	VBROADCASTSD (R14), Z8
 	VBROADCASTSD 8(R14), Z9
-	VSUBPD       (R13), Z7, Z10
+	VSUBPD       (R13), Z8, Z10
 	VADDPD       Z9, Z10, Z10
-	VSUBPD       64(R13), Z7, Z7
-	VADDPD       Z9, Z7, Z7
+	VSUBPD       64(R13), Z8, Z8
+	VADDPD       Z9, Z8, Z8
 	VANDPD       magnitude<>+0(SB), Z10, Z10
-	VANDPD       magnitude<>+0(SB), Z7, Z7
-	VMINPD       Z7, Z10, Z9
-	VMINPD       Z9, Z8, Z8
-	VMAXPD       Z7, Z10, Z7
-	VRANGEPD     $0x0a, Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VMINPD       Z8, Z10, Z9
+	VMINPD       Z9, Z7, Z7
+	VMAXPD       Z8, Z10, Z8
+	VRANGEPD     $0x0a, Z8, Z6, Z6
 
 formula21_loop_axis0_false_next_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Z8, Z8
-	VADDPD Z8, Z6, Z6
-	VANDPD magnitude<>+0(SB), Z5, Z5
-	VADDPD Z5, Z4, Z4
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VADDPD Z7, Z5, Z5
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VADDPD Z6, Z4, Z4
 	ADDQ   $+1, R11
 	CMPQ   R11, DX
 	JLT    formula21_loop_axis0_false
 
 formula21_loop_axis0_false_done:
-	VSUBPD        64(R13), Z6, Z5
+	VSUBPD        64(R13), Z5, Z5
 	VXORPD        Z6, Z6, Z6
 	VMAXPD        Z6, Z5, Z5
 	VMULPD        Z5, Z5, Z5
@@ -25024,40 +25000,40 @@ formula9_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Z4
-	VMOVUPD      (R13), Z5
-	VSUBPD       Z4, Z5, Z5
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      (R13), Z6
+	VSUBPD       Z4, Z6, Z6
 	VSUBPD       64(R13), Z4, Z4
-	VMAXPD       Z4, Z5, Z6
-	VXORPD       Z7, Z7, Z7
-	VMAXPD       Z7, Z6, Z6
-	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z6, Z7
+	VMAXPD       Z5, Z7, Z5
+	VMINPD       Z4, Z6, Z4
 	ADDQ         $+128, R13
-	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VANDPD       magnitude<>+0(SB), Z5, Z5
 	VANDPD       magnitude<>+0(SB), Z4, Z4
 	MOVL         $0x00000001, R11
 	CMPQ         R11, DX
 	JGE          formula9_loop_axis0_false_done
 
 formula9_loop_axis0_false:
-	VBROADCASTSD (CX)(R11*8), Z5
-	VMOVUPD      (R13), Z7
-	VSUBPD       Z5, Z7, Z7
-	VSUBPD       64(R13), Z5, Z5
-	VMAXPD       Z5, Z7, Z8
-	VXORPD       Z9, Z9, Z9
-	VMAXPD       Z9, Z8, Z8
-	VMINPD       Z5, Z7, Z5
+	VBROADCASTSD (CX)(R11*8), Z6
+	VXORPD       Z7, Z7, Z7
+	VMOVUPD      (R13), Z8
+	VSUBPD       Z6, Z8, Z8
+	VSUBPD       64(R13), Z6, Z6
+	VMAXPD       Z6, Z8, Z9
+	VMAXPD       Z7, Z9, Z7
+	VMINPD       Z6, Z8, Z6
 	ADDQ         $+128, R13
-	VANDPD       magnitude<>+0(SB), Z8, Z8
-	VMAXPD       Z8, Z6, Z6
-	VANDPD       magnitude<>+0(SB), Z5, Z5
-	VMAXPD       Z5, Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z7, Z7
+	VMAXPD       Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VMAXPD       Z6, Z4, Z4
 	ADDQ         $+1, R11
 	CMPQ         R11, DX
 	JLT          formula9_loop_axis0_false
 
 formula9_loop_axis0_false_done:
-	VSUBPD        64(R13), Z6, Z5
+	VSUBPD        64(R13), Z5, Z5
 	VXORPD        Z6, Z6, Z6
 	VMAXPD        Z6, Z5, Z5
 	VMULPD        Z5, Z5, Z5
@@ -25101,82 +25077,82 @@ formula25_loop:
 	IMUL3Q       $+128, R13, R13
 	ADDQ         R8, R13
 	VBROADCASTSD (CX), Z4
-	VMOVUPD      (R13), Z5
-	VSUBPD       Z4, Z5, Z5
+	VXORPD       Z5, Z5, Z5
+	VMOVUPD      (R13), Z6
+	VSUBPD       Z4, Z6, Z6
 	VSUBPD       64(R13), Z4, Z4
-	VMAXPD       Z4, Z5, Z6
-	VXORPD       Z7, Z7, Z7
-	VMAXPD       Z7, Z6, Z6
-	VMINPD       Z4, Z5, Z4
+	VMAXPD       Z4, Z6, Z7
+	VMAXPD       Z5, Z7, Z5
+	VMINPD       Z4, Z6, Z4
 	MOVQ         p+0(FP), R11
 	MOVQ         56(R11), R11
-	VMAXSD       X0, X1, X5
-	VUCOMISD     16(R11), X5
+	VMAXSD       X0, X1, X6
+	VUCOMISD     16(R11), X6
 	JCS          formula25_loop_axis0_false_first_direct
-	VBROADCASTSD (R11), Z5
+	VBROADCASTSD (R11), Z6
 	VBROADCASTSD 8(R11), Z7
-	VSUBPD       (R13), Z5, Z8
+	VSUBPD       (R13), Z6, Z8
 	VADDPD       Z7, Z8, Z8
-	VSUBPD       64(R13), Z5, Z5
-	VADDPD       Z7, Z5, Z5
+	VSUBPD       64(R13), Z6, Z6
+	VADDPD       Z7, Z6, Z6
 	VANDPD       magnitude<>+0(SB), Z8, Z8
-	VANDPD       magnitude<>+0(SB), Z5, Z5
-	VMINPD       Z5, Z8, Z7
-	VMINPD       Z7, Z6, Z6
-	VMAXPD       Z5, Z8, Z5
-	VRANGEPD     $0x0a, Z5, Z4, Z4
+	VANDPD       magnitude<>+0(SB), Z6, Z6
+	VMINPD       Z6, Z8, Z7
+	VMINPD       Z7, Z5, Z5
+	VMAXPD       Z6, Z8, Z6
+	VRANGEPD     $0x0a, Z6, Z4, Z4
 
 formula25_loop_axis0_false_first_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Z6, Z6
+	VANDPD magnitude<>+0(SB), Z5, Z5
 	VANDPD magnitude<>+0(SB), Z4, Z4
 	MOVL   $0x00000001, R11
 	CMPQ   R11, DX
 	JGE    formula25_loop_axis0_false_done
 
 formula25_loop_axis0_false:
-	VBROADCASTSD (CX)(R11*8), Z5
-	VMOVUPD      (R13), Z7
-	VSUBPD       Z5, Z7, Z7
-	VSUBPD       64(R13), Z5, Z5
-	VMAXPD       Z5, Z7, Z8
-	VXORPD       Z9, Z9, Z9
-	VMAXPD       Z9, Z8, Z8
-	VMINPD       Z5, Z7, Z5
+	VBROADCASTSD (CX)(R11*8), Z6
+	VXORPD       Z7, Z7, Z7
+	VMOVUPD      (R13), Z8
+	VSUBPD       Z6, Z8, Z8
+	VSUBPD       64(R13), Z6, Z6
+	VMAXPD       Z6, Z8, Z9
+	VMAXPD       Z7, Z9, Z7
+	VMINPD       Z6, Z8, Z6
 	MOVQ         p+0(FP), R14
 	MOVQ         56(R14), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
 	LEAQ         (R14)(R11*8), R14
-	VMAXSD       X0, X1, X7
-	VUCOMISD     16(R14), X7
+	VMAXSD       X0, X1, X8
+	VUCOMISD     16(R14), X8
 	JCS          formula25_loop_axis0_false_next_direct
-	VBROADCASTSD (R14), Z7
+	VBROADCASTSD (R14), Z8
 	VBROADCASTSD 8(R14), Z9
-	VSUBPD       (R13), Z7, Z10
+	VSUBPD       (R13), Z8, Z10
 	VADDPD       Z9, Z10, Z10
-	VSUBPD       64(R13), Z7, Z7
-	VADDPD       Z9, Z7, Z7
+	VSUBPD       64(R13), Z8, Z8
+	VADDPD       Z9, Z8, Z8
 	VANDPD       magnitude<>+0(SB), Z10, Z10
-	VANDPD       magnitude<>+0(SB), Z7, Z7
-	VMINPD       Z7, Z10, Z9
-	VMINPD       Z9, Z8, Z8
-	VMAXPD       Z7, Z10, Z7
-	VRANGEPD     $0x0a, Z7, Z5, Z5
+	VANDPD       magnitude<>+0(SB), Z8, Z8
+	VMINPD       Z8, Z10, Z9
+	VMINPD       Z9, Z7, Z7
+	VMAXPD       Z8, Z10, Z8
+	VRANGEPD     $0x0a, Z8, Z6, Z6
 
 formula25_loop_axis0_false_next_direct:
 	ADDQ   $+128, R13
-	VANDPD magnitude<>+0(SB), Z8, Z8
-	VMAXPD Z8, Z6, Z6
-	VANDPD magnitude<>+0(SB), Z5, Z5
-	VMAXPD Z5, Z4, Z4
+	VANDPD magnitude<>+0(SB), Z7, Z7
+	VMAXPD Z7, Z5, Z5
+	VANDPD magnitude<>+0(SB), Z6, Z6
+	VMAXPD Z6, Z4, Z4
 	ADDQ   $+1, R11
 	CMPQ   R11, DX
 	JLT    formula25_loop_axis0_false
 
 formula25_loop_axis0_false_done:
-	VSUBPD        64(R13), Z6, Z5
+	VSUBPD        64(R13), Z5, Z5
 	VXORPD        Z6, Z6, Z6
 	VMAXPD        Z6, Z5, Z5
 	VMULPD        Z5, Z5, Z5

@@ -21,3 +21,24 @@ func weighLeavesNEON(p *Probe, leaves *Leaves, ids *int32, count int) (below, at
 
 //go:noescape
 func rankAllNEON(keys *float64, count int, lo, scale float64, codes, ranks *int32)
+
+//go:noescape
+func measureChildren2NEON(group *Group, boxes *float64, c *Children)
+
+//go:noescape
+func measureLeaf2NEON(group *Group, columns *float64, strideBytes int)
+
+//go:noescape
+func measureChildren3NEON(group *Group, boxes *float64, c *Children)
+
+//go:noescape
+func measureLeaf3NEON(group *Group, columns *float64, strideBytes int)
+
+//go:noescape
+func pickChildNEON(group *Group, c *Children)
+
+//go:noescape
+func keepFewNEON(group *Group, kth *Vector)
+
+//go:noescape
+func keepManyNEON(group *Group, kth, lastBlock *Vector)

@@ -16,3 +16,17 @@ var filterLeavesNEON func(p *Probe, leaves *Leaves, ids *int32, count int, keys 
 var weighLeavesNEON func(p *Probe, leaves *Leaves, ids *int32, count int) (below, atMost float64)
 
 var rankAllNEON func(keys *float64, count int, lo, scale float64, codes, ranks *int32)
+
+var measureChildren2NEON func(group *Group, boxes *float64, c *Children)
+
+var measureLeaf2NEON func(group *Group, columns *float64, strideBytes int)
+
+var measureChildren3NEON func(group *Group, boxes *float64, c *Children)
+
+var measureLeaf3NEON func(group *Group, columns *float64, strideBytes int)
+
+var pickChildNEON func(group *Group, c *Children)
+
+var keepFewNEON func(group *Group, kth *Vector)
+
+var keepManyNEON func(group *Group, kth, lastBlock *Vector)

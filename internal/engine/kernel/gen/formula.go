@@ -97,7 +97,7 @@ func (w writer) root(v VecVirtual) VecVirtual {
 }
 
 func (w writer) positiveSquared(v VecVirtual) VecVirtual {
-	v = w.positivePart(v)
+	v = w.apply(larger, v, w.zero())
 	return w.apply(times, v, v)
 }
 
@@ -203,11 +203,11 @@ func (w writer) childKeys(label string, p probe, boxes, node Register, offset, v
 				if mirror {
 					q = w.apply(minus, w.zero(), q)
 				}
-				gaps := make([]VecVirtual, 2*vectors)
+				gaps, zero := make([]VecVirtual, 2*vectors), w.zero()
 				for i := range vectors {
 					under := w.apply(minus, w.load(side(0, i)), q)
 					over := w.apply(minus, q, side(1, i))
-					gaps[i], gaps[vectors+i] = w.positivePart(w.apply(larger, under, over)), w.apply(lesser, under, over)
+					gaps[i], gaps[vectors+i] = w.apply(larger, w.apply(larger, under, over), zero), w.apply(lesser, under, over)
 				}
 				return gaps
 			},

@@ -53,10 +53,8 @@ type vectorMachine interface {
 	broadcast(from Op) VecVirtual
 	broadcastParam(name string) VecVirtual
 
-	// compute sets a vector to a op b.
+	// compute sets a vector to a op b. The larger of a NaN and b is b.
 	compute(to Register, op arithmetic, a, b Op)
-	// positivePart returns the greater of each lane and 0, which is 0 for a NaN.
-	positivePart(v VecVirtual) VecVirtual
 	// takeRoot, dropSign and keepSmaller work in place.
 	takeRoot(v VecVirtual)
 	dropSign(v VecVirtual)

@@ -34,6 +34,7 @@ func main() {
 
 	arm := &neon{}
 	writer{arm}.commonKernels()
+	groupKernels{&neonLanes{neon: arm}}.all()
 	if err := arm.save(); err != nil {
 		log.Fatal(err)
 	}

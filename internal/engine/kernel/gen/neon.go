@@ -26,8 +26,6 @@ type neonKernel struct {
 	*Collection
 	name, signature string
 	frame           *gotypes.Signature
-	// zeros is a vector that is never changed.
-	zeros VecVirtual
 }
 
 // pointerType matches the pointers of a signature. Their places in the frame do not depend on what they point to.
@@ -40,7 +38,6 @@ func (m *neon) begin(name, signature string) {
 	}
 	m.neonKernel = &neonKernel{Collection: NewCollection(), name: name + "NEON", signature: signature, frame: frame}
 	m.kernels = append(m.kernels, m.neonKernel)
-	m.zeros = m.zero()
 }
 
 func (m *neon) end() { m.Emit("RET") }

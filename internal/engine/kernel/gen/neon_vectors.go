@@ -77,9 +77,8 @@ func (m *neon) compute(to Register, op arithmetic, a, b Op) {
 	m.Vector(neonArithmetic[op], to, m.held(a), m.held(b))
 }
 
-func (m *neon) positivePart(v VecVirtual) VecVirtual { return m.apply(arm64.MaxFloat64, v, m.zeros) }
-func (m *neon) takeRoot(v VecVirtual)                { m.Vector(arm64.SqrtFloat64, v, v) }
-func (m *neon) dropSign(v VecVirtual)                { m.Vector(arm64.AbsFloat64, v, v) }
+func (m *neon) takeRoot(v VecVirtual) { m.Vector(arm64.SqrtFloat64, v, v) }
+func (m *neon) dropSign(v VecVirtual) { m.Vector(arm64.AbsFloat64, v, v) }
 
 func (m *neon) keepSmaller(v, other VecVirtual) {
 	m.dropSign(v)

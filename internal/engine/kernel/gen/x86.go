@@ -81,10 +81,6 @@ func (instructionSet) store(v Register, to Mem)                    { VMOVUPD(v, 
 func (instructionSet) compute(to Register, op arithmetic, a, b Op) { x86Arithmetic[op](b, a, to) }
 func (instructionSet) takeRoot(v VecVirtual)                       { VSQRTPD(v, v) }
 
-func (isa instructionSet) positivePart(v VecVirtual) VecVirtual {
-	return isa.apply(VMAXPD, v, isa.zero())
-}
-
 func (isa instructionSet) setFolded(result string, op arithmetic, vectors ...VecVirtual) {
 	storeFloat(isa.fold(x86Arithmetic[op], vectors...), result)
 }

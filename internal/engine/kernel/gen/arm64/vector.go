@@ -29,8 +29,24 @@ var (
 	TruncateFloat64 = Instruction{0x4ee1b800, "fcvtzs v%d.2d, v%d.2d"}
 )
 
-// The instructions on four int32 lanes.
+// The instructions on four float32 lanes.
 var (
+	AddFloat32      = Instruction{0x4e20d400, "fadd v%d.4s, v%d.4s, v%d.4s"}
+	SubtractFloat32 = Instruction{0x4ea0d400, "fsub v%d.4s, v%d.4s, v%d.4s"}
+	MultiplyFloat32 = Instruction{0x6e20dc00, "fmul v%d.4s, v%d.4s, v%d.4s"}
+	MaxFloat32      = Instruction{0x4e20c400, "fmaxnm v%d.4s, v%d.4s, v%d.4s"}
+	MinFloat32      = Instruction{0x4ea0c400, "fminnm v%d.4s, v%d.4s, v%d.4s"}
+	// These round two float64 lanes into half of the destination. The first clears the other half, and the second keeps it.
+	RoundToLowerFloat32 = Instruction{0x0e616800, "fcvtn v%d.2s, v%d.2d"}
+	RoundToUpperFloat32 = Instruction{0x4e616800, "fcvtn2 v%d.4s, v%d.2d"}
+)
+
+// The instructions on four integer lanes.
+var (
+	AddInt32      = Instruction{0x4ea08400, "add v%d.4s, v%d.4s, v%d.4s"}
+	MaxUint32     = Instruction{0x6ea06400, "umax v%d.4s, v%d.4s, v%d.4s"}
+	MinUint32     = Instruction{0x6ea06c00, "umin v%d.4s, v%d.4s, v%d.4s"}
+	LeastUint32   = Instruction{0x6eb1a800, "uminv s%d, v%d.4s"}
 	SubtractInt32 = Instruction{0x6ea08400, "sub v%d.4s, v%d.4s, v%d.4s"}
 	GreaterInt32  = Instruction{0x4ea03400, "cmgt v%d.4s, v%d.4s, v%d.4s"}
 )
@@ -41,7 +57,8 @@ var (
 	And    = Instruction{0x4e201c00, "and v%d.16b, v%d.16b, v%d.16b"}
 	AndNot = Instruction{0x4e601c00, "bic v%d.16b, v%d.16b, v%d.16b"}
 	Or     = Instruction{0x4ea01c00, "orr v%d.16b, v%d.16b, v%d.16b"}
-	// Broadcast64 reads a general register.
+	// Broadcast32 and Broadcast64 read a general register.
+	Broadcast32 = Instruction{0x4e040c00, "dup v%d.4s, w%d"}
 	Broadcast64 = Instruction{0x4e080c00, "dup v%d.2d, x%d"}
 	UpperHalf   = Instruction{0x4e180400, "dup v%d.2d, v%d.d[1]"}
 	Narrow64    = Instruction{0x0ea12800, "xtn v%d.2s, v%d.2d"}
