@@ -147,6 +147,10 @@ func TestChoose(t *testing.T) {
 			t.Errorf("asked for %v, got %v, %v", isa, got, err)
 		}
 	}
+	t.Setenv("GEOHOST_KERNEL", "")
+	if got, err := Choose(); got != slices.Max(Available()) || err != nil {
+		t.Errorf("chose %v, %v from %v", got, err, Available())
+	}
 	t.Setenv("GEOHOST_KERNEL", "mmx")
 	if _, err := Choose(); err == nil {
 		t.Error("an unknown kernel was accepted")
