@@ -6,7 +6,6 @@ import (
 	"unsafe"
 
 	"github.com/geohost/geohost/internal/bulk"
-	"github.com/geohost/geohost/internal/metric"
 )
 
 // This file holds the two steps of a cut in a tree's build: marking the items that go left, and moving a column by the marks.
@@ -66,56 +65,68 @@ func (m *Marker) MarkLeast(pool *Pool, count int, fromEnd bool, spare []float64)
 	if under < count {
 		// The last bucket may have taken in the codes after the last key.
 		b.undecided[words-1] &= math.MaxUint32 >> (words*MarksPerWord - len(keys))
-		m.decide(&b, keys, count-under, fromEnd, spare)
+		under += m.narrowToTies(&b, keys, count-under, spare)
+		b.takeTies(count-under, fromEnd)
 	}
 	return b.under
 }
 
-// decide adds the count least of the undecided keys to those under them.
-func (m *Marker) decide(b *buckets, keys []float64, count int, fromEnd bool, spare []float64) {
-	candidates := spare[:0]
+// narrowToTies finds the count-th least of the undecided keys, and leaves undecided only those that equal it.
+// It marks the lesser ones as under, and returns how many they are.
+func (m *Marker) narrowToTies(b *buckets, keys []float64, count int, spare []float64) (lesser int) {
+	n := 0
 	for i, word := range b.undecided {
 		for ; word != 0; word &= word - 1 {
-			candidates = append(candidates, keys[i*MarksPerWord+bits.TrailingZeros32(word)])
+			spare[n] = keys[i*MarksPerWord+bits.TrailingZeros32(word)]
+			n++
 		}
 	}
-	pivot, early := m.pivot(AsKeys(candidates), count, fromEnd)
-	// The early keys that equal the pivot go to one side, and the later ones to the other.
-	earlyMark, next := 1-bit(fromEnd), 0
+	pool := Pool{Keys: AsKeys(spare[:n]), Total: float64(n)}
+	pool.Lo, pool.Hi = m.ISA.KeyRange(pool.Keys)
+	if pool.Lo == pool.Hi {
+		return 0
+	}
+	pivot, _ := m.SelectAmongMany(&pool, float64(count))
+	next := 0
 	for i, word := range b.undecided {
-		marked := uint32(0)
+		var under, equal uint32
 		for ; word != 0; word &= word - 1 {
-			key := metric.Key(candidates[next])
-			equal := bit(key == pivot)
-			mark := bit(key < pivot) | equal&(bit(early <= 0)^earlyMark)
-			marked |= word & -word & -uint32(mark)
-			early -= equal
+			key, own := pool.Keys[next], word&-word
+			under |= own & -uint32(bit(key < pivot))
+			equal |= own & -uint32(bit(key == pivot))
 			next++
 		}
-		b.under[i] |= marked
+		b.under[i] |= under
+		b.undecided[i] = equal
+		lesser += bits.OnesCount32(under)
+	}
+	return lesser
+}
+
+// takeTies marks as under the first count of the undecided keys, or the last.
+func (b *buckets) takeTies(count int, fromEnd bool) {
+	i, step := 0, 1
+	if fromEnd {
+		i, step = len(b.undecided)-1, -1
+	}
+	for ; bits.OnesCount32(b.undecided[i]) < count; i += step {
+		b.under[i] |= b.undecided[i]
+		count -= bits.OnesCount32(b.undecided[i])
+	}
+	word := b.undecided[i]
+	if fromEnd {
+		b.under[i] |= withoutLowest(word, bits.OnesCount32(word)-count)
+	} else {
+		b.under[i] |= word &^ withoutLowest(word, count)
 	}
 }
 
-// pivot returns the greatest of the count least keys. Of the keys that equal it, early is
-// how many are among those least or, if fromEnd is set, how many are not.
-func (m *Marker) pivot(keys []metric.Key, count int, fromEnd bool) (pivot metric.Key, early int) {
-	var atMost int
-	if len(keys) <= m.ISA.MaxRanked() {
-		pivot, atMost = m.ISA.Ranked(keys, count-1)
-	} else {
-		pool := Pool{Keys: keys, Total: float64(len(keys))}
-		pool.Lo, pool.Hi = m.ISA.KeyRange(keys)
-		pivot, atMost = m.SelectAmongMany(&pool, float64(count))
+// withoutLowest clears so many of the lowest bits that are set in a word.
+func withoutLowest(word uint32, count int) uint32 {
+	for range count {
+		word &= word - 1
 	}
-	surplus := atMost - count
-	switch {
-	case fromEnd:
-		return pivot, surplus
-	case surplus == 0:
-		return pivot, count // No fewer than equal it, which is as good.
-	}
-	_, equal := m.ISA.Find(keys, pivot)
-	return pivot, equal - surplus
+	return word
 }
 
 // bucketScale returns the factor that takes a width to the number of the last bucket. It is finite however small the width.
