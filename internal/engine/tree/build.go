@@ -66,7 +66,7 @@ type builder struct {
 	*Tree
 	// order holds each position's index among the items.
 	order []int32
-	// spare is one more column, which gives the others somewhere to move to.
+	// spare is one more column, which gives the others somewhere to move to. It is nil until there is a use for it.
 	spare []float64
 }
 
@@ -81,7 +81,7 @@ func newBuilder(ctx context.Context, m *metric.Metric, items sdk.Items, ownershi
 		shape = m.BallShape()
 	}
 	b := &builder{Tree: newTree(m, shape, items.Points.Len(), isa)}
-	space, need := items.Points.Coords, b.size+kernel.Slack
+	space, need := items.Points.Coords, b.spareSize()
 	// The first coordinates stay in memory, as their space is about to be used again. Embedded ones may all be gathered again.
 	retained := len(space)
 	if ownership == Owned && !m.Embeds() {
@@ -96,28 +96,33 @@ func newBuilder(ctx context.Context, m *metric.Metric, items sdk.Items, ownershi
 		}
 	}
 	// Coordinates that have been copied, and will not be gathered again, are free for other use.
-	if ownership == Borrowed || b.keepsCopy() || len(space) < need {
-		space = bulk.Uninitialized[float64](need)
-	}
-	b.spare = space[:need]
-	bulk.Release(space[need:])
-	b.order = bulk.Uninitialized[int32](b.size)
-	for i := range b.order {
-		b.order[i] = int32(i)
+	if ownership == Owned && !b.keepsCopy() && len(space) >= need {
+		b.spare = space[:need]
+		bulk.Release(space[need:])
 	}
 	return b, nil
+}
+
+func (b *builder) spareSize() int { return b.size + kernel.Slack }
+
+// reserveSpare makes the spare column, unless the items' own memory serves as one.
+func (b *builder) reserveSpare() {
+	if b.spare == nil {
+		b.spare = bulk.Uninitialized[float64](b.spareSize())
+	}
 }
 
 // positiveZero turns -0 into 0, as the instruction sets disagree on which is the smaller.
 func positiveZero(x float64) float64 { return x + 0 }
 
-// fill makes the columns, with the items in the order given. It releases all but so many of their coordinates as it goes.
+// fill makes the columns and the order, with the items in the order given. It releases all but so many of their coordinates as it goes.
 func (b *builder) fill(ctx context.Context, items sdk.Items, retained int) error {
 	b.columns = bulk.Uninitialized[float64](b.columnCount() * b.stride)
+	b.order = bulk.Uninitialized[int32](b.size)
 	for column := range b.columnCount() {
-		padding := b.column(column)[b.size:]
-		for i := range padding {
-			padding[i] = b.padding(column)
+		rest, padding := b.column(column)[b.size:], b.padding(column)
+		for i := range rest {
+			rest[i] = padding
 		}
 	}
 	dim := items.Points.Dim
@@ -138,6 +143,10 @@ func (b *builder) fill(ctx context.Context, items sdk.Items, retained int) error
 func (b *builder) fillSpan(ctx context.Context, items sdk.Items, s span) error {
 	return parallel.Spans(ctx, s.size(), max(taskSize/b.metric.Axes, LeafSize), func(from, to int) error {
 		from, to = s.from+from, s.from+to
+		order := b.order[from:to]
+		for i := range order {
+			order[i] = int32(from + i)
+		}
 		if b.metric.Flat {
 			b.copyPoints(items.Points, from, to)
 		} else {
@@ -164,11 +173,28 @@ func (b *builder) wrap(ctx context.Context) error {
 }
 
 func (b *builder) copyPoints(points sdk.Points, from, to int) {
-	for axis := range points.Dim {
-		column, source := b.column(axis)[from:to], points.Coords[from*points.Dim+axis:]
-		for i := range column {
-			column[i] = positiveZero(source[i*points.Dim])
-		}
+	dim := points.Dim
+	axis := 0
+	// Taking three axes at a time reads a scan just once.
+	for ; axis+3 <= dim; axis += 3 {
+		copyThreeAxes(points.Coords[from*dim+axis:], dim, b.column(axis)[from:to], b.column(axis + 1)[from:to], b.column(axis + 2)[from:to])
+	}
+	for ; axis < dim; axis++ {
+		copyAxis(points.Coords[from*dim+axis:], dim, b.column(axis)[from:to])
+	}
+}
+
+func copyAxis(coords []float64, dim int, column []float64) {
+	for i := range column {
+		column[i] = positiveZero(coords[i*dim])
+	}
+}
+
+func copyThreeAxes(coords []float64, dim int, xs, ys, zs []float64) {
+	ys, zs = ys[:len(xs)], zs[:len(xs)]
+	for i := range xs {
+		point := coords[i*dim : i*dim+3]
+		xs[i], ys[i], zs[i] = positiveZero(point[0]), positiveZero(point[1]), positiveZero(point[2])
 	}
 }
 

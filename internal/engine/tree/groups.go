@@ -15,6 +15,7 @@ func Groups(ctx context.Context, m *metric.Metric, items sdk.Items, weight float
 	if err != nil {
 		return nil, err
 	}
+	b.reserveSpare()
 	task := b.newSplitter()
 	var divide func(p part)
 	divide = func(p part) {

@@ -10,7 +10,7 @@ type Moments struct {
 }
 
 // Moments returns the moments under the tree's own weights. The first call computes them.
-func (t *Tree) Moments() *Moments { return t.moments() }
+func (t *Tree) Moments() *Moments { return t.moments.get(t, (*Tree).sumMoments) }
 
 func (t *Tree) sumMoments() *Moments {
 	m := &Moments{tree: t, levels: make([][]float64, len(t.levels))}

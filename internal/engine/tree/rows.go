@@ -11,14 +11,14 @@ import (
 func (t *Tree) Rows() []int32 { return t.rows }
 
 // ByRow returns every position, in order of row. The caller must not change it.
-func (t *Tree) ByRow() []int32 { return t.byRow() }
+func (t *Tree) ByRow() []int32 { return t.byRow.get(t, (*Tree).sortByRow) }
 
 // Position returns the position of a row, or [None].
 func (t *Tree) Position(row int64) int32 {
 	if row < 0 {
 		return None
 	}
-	byRow := t.byRow()
+	byRow := t.ByRow()
 	if row < int64(t.size) && t.Row(byRow[row]) == row {
 		return byRow[row]
 	}

@@ -80,11 +80,12 @@ func (b *builder) finishedSize() int {
 
 // arrange splits the large parts a round at a time, and finishes each small one on one core.
 func (b *builder) arrange(ctx context.Context) error {
-	whole := part{span: span{0, b.size}}
-	switch {
-	case b.size <= LeafSize:
+	if b.size <= LeafSize {
 		return nil
-	case b.size <= taskSize:
+	}
+	b.reserveSpare()
+	whole := part{span: span{0, b.size}}
+	if b.size <= taskSize {
 		b.newSplitter().splitIntoLeaves(whole)
 		return nil
 	}

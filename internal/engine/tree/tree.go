@@ -78,8 +78,19 @@ type Tree struct {
 	// separated tells that no leaf's items lie inside another's box. A build makes it so, but a file is not trusted to.
 	separated bool
 
-	byRow   func() []int32
-	moments func() *Moments
+	byRow   lazy[[]int32]
+	moments lazy[*Moments]
+}
+
+// lazy is a value that is derived from a tree when it is first needed. Unlike [sync.OnceValue], it costs a tiny tree no allocations.
+type lazy[T any] struct {
+	once  sync.Once
+	value T
+}
+
+func (l *lazy[T]) get(t *Tree, derive func(*Tree) T) T {
+	l.once.Do(func() { l.value = derive(t) })
+	return l.value
 }
 
 // level describes the subtrees of one level. Their number is padded to a multiple of FanOut.
@@ -93,8 +104,6 @@ func newTree(m *metric.Metric, shape metric.Shape, size int, isa kernel.ISA) *Tr
 	t := &Tree{isa: isa, metric: m, shape: shape, size: size}
 	// An odd number of cache lines keeps the columns out of each other's cache sets.
 	t.stride = t.Leaves()*LeafSize + kernel.Slack + kernel.Lanes
-	t.moments = sync.OnceValue(t.sumMoments)
-	t.byRow = sync.OnceValue(t.sortByRow)
 	return t
 }
 

@@ -13,10 +13,11 @@ type Weights struct {
 // newWeights sums the items' weights, which are by position and padded with 0, or nil where all are 1.
 func (t *Tree) newWeights(items []float64) *Weights {
 	w := &Weights{size: t.size, leaves: kernel.Leaves{Columns: t.columns, Stride: t.stride, Weights: items}}
+	w.levels = make([]kernel.Level, len(t.levels))
 	subtrees := t.Leaves()
 	for i, level := range t.levels {
 		sums := make([]float64, t.Width(i))
-		w.levels = append(w.levels, kernel.Level{Boxes: level.boxes, Weights: sums})
+		w.levels[i] = kernel.Level{Boxes: level.boxes, Weights: sums}
 		for id := range int32(subtrees) {
 			sums[id] = w.sumParts(Subtree{i, id})
 		}
