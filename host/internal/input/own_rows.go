@@ -63,8 +63,11 @@ func rangeQueries(ctx context.Context, j *Job, src *Source) (Queries, error) {
 		return Queries{}, report.Blame(j.Key+".oracle", err)
 	}
 	in, windows := j.Owner.Info(), ownWindows
-	if ops.Is[ops.Algorithm](j.Op) {
+	switch {
+	case ops.Is[ops.Algorithm](j.Op):
 		windows = ownWindowsOfAlgorithms
+	case ops.Is[ops.Pairs](j.Op):
+		windows = 1 // Its answers do not grow with the queries, and an index that is asked for all its rows finds each pair once.
 	}
 	count := int(in.Size)
 	size := max(sdk.Window(in.Dim), (count+windows-1)/windows)

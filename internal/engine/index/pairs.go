@@ -6,7 +6,9 @@ import (
 	"math/big"
 	"sync"
 
+	"github.com/geohost/geohost/internal/engine/kernel"
 	"github.com/geohost/geohost/internal/engine/search"
+	"github.com/geohost/geohost/internal/metric"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -17,17 +19,14 @@ func (x *Index) PairCounts(ctx context.Context, req sdk.PairCountsRequest) ([]fl
 	}
 	shells := search.NewShells(x.tree.Metric(), req.Radii)
 	totals := newRunTotals(len(req.Radii), x.info.Weighted || req.Weights != nil)
+	symmetric := x.pairsAreSymmetric(req)
 	err := x.eachRun(ctx, req.Queries, x.tree.Weights(), func(r *run) error {
-		counter := r.RadialCounter(shells)
-		for i := range r.indices {
-			query, weight := r.seek(i), 1.0
-			if req.Weights != nil {
-				weight = req.Weights[query]
-			}
-			counter.Add(weight)
+		counter, sums := r.RadialCounter(shells), make([]float64, len(req.Radii))
+		if symmetric {
+			x.sumPairsOnce(r.own, req.Queries.Own.ExcludeSelf, counter, sums)
+		} else {
+			r.sumPairs(req.Weights, counter, sums)
 		}
-		sums := make([]float64, len(req.Radii))
-		counter.Drain(sums)
 		totals.add(sums)
 		return nil
 	})
@@ -35,6 +34,50 @@ func (x *Index) PairCounts(ctx context.Context, req sdk.PairCountsRequest) ([]fl
 		return nil, err
 	}
 	return totals.values(), nil
+}
+
+// sumPairs sets sums to the weight of the pairs of the run's queries. weights is by query, or nil.
+func (r *run) sumPairs(weights []float64, counter *search.RadialCounter, sums []float64) {
+	for i := range r.indices {
+		query, weight := r.seek(i), 1.0
+		if weights != nil {
+			weight = weights[query]
+		}
+		counter.Add(weight)
+	}
+	counter.Drain(sums)
+}
+
+// pairsAreSymmetric reports whether the queries are all the set's points with their own weights, so that each pair counts alike both ways.
+func (x *Index) pairsAreSymmetric(req sdk.PairCountsRequest) bool {
+	if req.Queries.Own == nil || req.Queries.Len() != x.tree.Len() || x.tree.Shape() != metric.Points {
+		return false
+	}
+	if req.Weights == nil {
+		return !x.info.Weighted
+	}
+	ordinals := x.own.ordinals()
+	for position := range int32(x.tree.Len()) {
+		if req.Weights[x.own.ordinal(ordinals, position)] != x.tree.Weights().Of(position) {
+			return false
+		}
+	}
+	return true
+}
+
+// sumPairsOnce sets sums to some items' share of symmetric pairs. A pair is found from its earlier item alone, and counts twice.
+func (x *Index) sumPairsOnce(positions []int32, excludeSelf bool, counter *search.RadialCounter, sums []float64) {
+	var selves kernel.Sum
+	for _, position := range positions {
+		counter.AddLater(position)
+		if weight := x.tree.Weights().Of(position); !excludeSelf {
+			selves.Add(float64(weight * weight))
+		}
+	}
+	counter.Drain(sums)
+	for i, once := range sums {
+		sums[i] = once + once + selves.Value()
+	}
 }
 
 // exactBits holds any sum of under 2^64 floats without rounding, as their bits lie from 2^-1074 to 2^1023.

@@ -29,6 +29,8 @@ type RadialCounter struct {
 	widest metric.Key
 	// scale is the current query's own weight.
 	scale float64
+	// laterOnly leaves out, with the excluded item, all that come before it in the tree.
+	laterOnly bool
 
 	// whole[j] is weight that counts towards limit j and all above it, and part[j] towards limit j alone.
 	// units[j] is more of whole[j]: the number of items that were added singly and weigh 1.
@@ -63,7 +65,19 @@ func (s *Searcher) RadialCounter(shells *Shells) *RadialCounter {
 
 // Add adds the weight around the searcher's query, times a weight of the query's own.
 func (c *RadialCounter) Add(weight float64) {
-	c.scale = weight
+	c.scale, c.laterOnly = weight, false
+	c.descend()
+}
+
+// AddLater adds the pairs of the item at a position with those at later positions. It makes that item the query.
+func (c *RadialCounter) AddLater(position int32) {
+	c.setItem(position)
+	c.excluded = position
+	c.scale, c.laterOnly = c.weights.Of(position), true
+	c.descend()
+}
+
+func (c *RadialCounter) descend() {
 	c.open(c.root())
 	c.binWaiting()
 	for _, pair := range c.pending {
@@ -100,6 +114,10 @@ func (c *RadialCounter) open(node tree.Subtree) {
 	for i := range keys.near {
 		inReach |= uint(1-isBelow(c.widest, keys.near[i])) << i
 	}
+	if c.laterOnly && node.Spans(c.excluded) {
+		earlier := tree.Ancestor(node.Level-1, c.excluded) % tree.FanOut
+		inReach = inReach >> earlier << earlier
+	}
 	for ; inReach != 0; inReach &= inReach - 1 {
 		i := bits.TrailingZeros(inReach)
 		child := node.Child(int32(i))
@@ -134,7 +152,7 @@ func (c *RadialCounter) openExcluded(s tree.Subtree) {
 	keys, positions := c.filter([]int32{s.ID})
 	others := 0
 	for i, position := range positions {
-		if position != c.excluded {
+		if position > c.excluded || position < c.excluded && !c.laterOnly {
 			keys[others], positions[others] = keys[i], position
 			others++
 		}
