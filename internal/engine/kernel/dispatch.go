@@ -108,6 +108,8 @@ func (isa ISA) ranked(keys []float64, rank int) (key float64, atMost int) {
 		return rankedAVX512(at(keys), len(keys), rank)
 	case vectorized && isa == AVX2:
 		return rankedAVX2(at(keys), len(keys), rank)
+	case hasNEON && isa == NEON:
+		return rankedNEON(at(keys), len(keys), rank)
 	}
 	return rankedGo(keys, rank)
 }
@@ -130,6 +132,8 @@ func (isa ISA) Extent(values []float64) (lo, hi float64) {
 		return extentAVX512(at(values), len(values))
 	case vectorized && isa == AVX2 && len(values) >= Lanes:
 		return extentAVX2(at(values), len(values))
+	case hasNEON && isa == NEON && len(values) >= Lanes:
+		return extentNEON(at(values), len(values))
 	}
 	return extentGo(values)
 }

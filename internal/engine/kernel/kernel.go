@@ -108,7 +108,7 @@ type Leaves struct {
 	Weights []float64
 }
 
-// MaxRanked returns the most keys that [ISA.Ranked] takes: four vectors.
+// MaxRanked returns the most keys that [ISA.Ranked] takes. It holds them all in vectors.
 func (isa ISA) MaxRanked() int {
 	if isa == AVX512 {
 		return 32

@@ -21800,6 +21800,177 @@ finish:
 	VZEROUPPER
 	RET
 
+// func rankedAVX2(keys *float64, count int, rank int) (key float64, atMost int)
+// Requires: AVX, AVX2, POPCNT
+TEXT ·rankedAVX2(SB), NOSPLIT, $0-40
+	MOVQ         keys+0(FP), AX
+	MOVQ         count+8(FP), CX
+	CMPQ         CX, $+4
+	JGT          vectors1_skip
+	VXORPD       X0, X0, X0
+	VCVTSI2SDQ   CX, X0, X0
+	VBROADCASTSD X0, Y0
+	VBROADCASTSD one<>+0(SB), Y1
+	VCMPPD       $0x1e, ramp<>+0(SB), Y0, Y0
+	VBROADCASTSD inf<>+0(SB), Y2
+	VBLENDVPD    Y0, (AX), Y2, Y0
+	VXORPD       Y2, Y2, Y2
+
+vectors1:
+	VBROADCASTSD -8(AX)(CX*8), Y3
+	VCMPPD       $0x11, Y0, Y3, Y3
+	VANDPD       Y1, Y3, Y3
+	VADDPD       Y3, Y2, Y2
+	DECQ         CX
+	JNZ          vectors1
+	MOVQ         rank+16(FP), AX
+	VXORPD       X1, X1, X1
+	VCVTSI2SDQ   AX, X1, X1
+	VBROADCASTSD X1, Y1
+	VBROADCASTSD minusInf<>+0(SB), Y3
+	XORL         AX, AX
+	VCMPPD       $0x1d, Y2, Y1, Y1
+	VMOVMSKPD    Y1, CX
+	POPCNTQ      CX, CX
+	ADDQ         CX, AX
+	VBLENDVPD    Y1, Y0, Y3, Y0
+	MOVQ         AX, atMost+32(FP)
+	VEXTRACTF128 $0x01, Y0, X1
+	VMAXPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VMAXPD       X1, X0, X0
+	VMOVSD       X0, key+24(FP)
+	VZEROUPPER
+	RET
+
+vectors1_skip:
+	CMPQ         CX, $+8
+	JGT          vectors2_skip
+	VXORPD       X0, X0, X0
+	VCVTSI2SDQ   CX, X0, X0
+	VBROADCASTSD X0, Y0
+	VBROADCASTSD one<>+0(SB), Y1
+	VCMPPD       $0x1e, ramp<>+0(SB), Y0, Y2
+	VBROADCASTSD inf<>+0(SB), Y3
+	VBLENDVPD    Y2, (AX), Y3, Y2
+	VXORPD       Y3, Y3, Y3
+	VCMPPD       $0x1e, ramp<>+32(SB), Y0, Y0
+	VBROADCASTSD inf<>+0(SB), Y4
+	VBLENDVPD    Y0, 32(AX), Y4, Y0
+	VXORPD       Y4, Y4, Y4
+
+vectors2:
+	VBROADCASTSD -8(AX)(CX*8), Y5
+	VCMPPD       $0x11, Y2, Y5, Y6
+	VANDPD       Y1, Y6, Y6
+	VADDPD       Y6, Y3, Y3
+	VCMPPD       $0x11, Y0, Y5, Y5
+	VANDPD       Y1, Y5, Y5
+	VADDPD       Y5, Y4, Y4
+	DECQ         CX
+	JNZ          vectors2
+	MOVQ         rank+16(FP), AX
+	VXORPD       X1, X1, X1
+	VCVTSI2SDQ   AX, X1, X1
+	VBROADCASTSD X1, Y1
+	VBROADCASTSD minusInf<>+0(SB), Y5
+	XORL         AX, AX
+	VCMPPD       $0x1d, Y3, Y1, Y3
+	VMOVMSKPD    Y3, CX
+	POPCNTQ      CX, CX
+	ADDQ         CX, AX
+	VBLENDVPD    Y3, Y2, Y5, Y2
+	VCMPPD       $0x1d, Y4, Y1, Y1
+	VMOVMSKPD    Y1, CX
+	POPCNTQ      CX, CX
+	ADDQ         CX, AX
+	VBLENDVPD    Y1, Y0, Y5, Y0
+	MOVQ         AX, atMost+32(FP)
+	VMAXPD       Y0, Y2, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMAXPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VMAXPD       X1, X0, X0
+	VMOVSD       X0, key+24(FP)
+	VZEROUPPER
+	RET
+
+vectors2_skip:
+	VXORPD       X0, X0, X0
+	VCVTSI2SDQ   CX, X0, X0
+	VBROADCASTSD X0, Y0
+	VBROADCASTSD one<>+0(SB), Y1
+	VCMPPD       $0x1e, ramp<>+0(SB), Y0, Y2
+	VBROADCASTSD inf<>+0(SB), Y3
+	VBLENDVPD    Y2, (AX), Y3, Y2
+	VXORPD       Y3, Y3, Y3
+	VCMPPD       $0x1e, ramp<>+32(SB), Y0, Y4
+	VBROADCASTSD inf<>+0(SB), Y5
+	VBLENDVPD    Y4, 32(AX), Y5, Y4
+	VXORPD       Y5, Y5, Y5
+	VCMPPD       $0x1e, ramp<>+64(SB), Y0, Y6
+	VBROADCASTSD inf<>+0(SB), Y7
+	VBLENDVPD    Y6, 64(AX), Y7, Y6
+	VXORPD       Y7, Y7, Y7
+	VCMPPD       $0x1e, ramp<>+96(SB), Y0, Y0
+	VBROADCASTSD inf<>+0(SB), Y8
+	VBLENDVPD    Y0, 96(AX), Y8, Y0
+	VXORPD       Y8, Y8, Y8
+
+vectors4:
+	VBROADCASTSD -8(AX)(CX*8), Y9
+	VCMPPD       $0x11, Y2, Y9, Y10
+	VANDPD       Y1, Y10, Y10
+	VADDPD       Y10, Y3, Y3
+	VCMPPD       $0x11, Y4, Y9, Y10
+	VANDPD       Y1, Y10, Y10
+	VADDPD       Y10, Y5, Y5
+	VCMPPD       $0x11, Y6, Y9, Y10
+	VANDPD       Y1, Y10, Y10
+	VADDPD       Y10, Y7, Y7
+	VCMPPD       $0x11, Y0, Y9, Y9
+	VANDPD       Y1, Y9, Y9
+	VADDPD       Y9, Y8, Y8
+	DECQ         CX
+	JNZ          vectors4
+	MOVQ         rank+16(FP), AX
+	VXORPD       X1, X1, X1
+	VCVTSI2SDQ   AX, X1, X1
+	VBROADCASTSD X1, Y1
+	VBROADCASTSD minusInf<>+0(SB), Y9
+	XORL         AX, AX
+	VCMPPD       $0x1d, Y3, Y1, Y3
+	VMOVMSKPD    Y3, CX
+	POPCNTQ      CX, CX
+	ADDQ         CX, AX
+	VBLENDVPD    Y3, Y2, Y9, Y2
+	VCMPPD       $0x1d, Y5, Y1, Y3
+	VMOVMSKPD    Y3, CX
+	POPCNTQ      CX, CX
+	ADDQ         CX, AX
+	VBLENDVPD    Y3, Y4, Y9, Y3
+	VCMPPD       $0x1d, Y7, Y1, Y4
+	VMOVMSKPD    Y4, CX
+	POPCNTQ      CX, CX
+	ADDQ         CX, AX
+	VBLENDVPD    Y4, Y6, Y9, Y4
+	VCMPPD       $0x1d, Y8, Y1, Y1
+	VMOVMSKPD    Y1, CX
+	POPCNTQ      CX, CX
+	ADDQ         CX, AX
+	VBLENDVPD    Y1, Y0, Y9, Y0
+	MOVQ         AX, atMost+32(FP)
+	VMAXPD       Y3, Y2, Y1
+	VMAXPD       Y4, Y1, Y1
+	VMAXPD       Y0, Y1, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMAXPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VMAXPD       X1, X0, X0
+	VMOVSD       X0, key+24(FP)
+	VZEROUPPER
+	RET
+
 // func rankAllAVX2(keys *float64, count int, lo float64, scale float64, codes *int32, ranks *int32)
 // Requires: AVX, AVX2
 TEXT ·rankAllAVX2(SB), NOSPLIT, $0-48
@@ -21916,6 +22087,42 @@ vectors4:
 	VMOVUPD      Y7, 96(DX)
 
 done:
+	VZEROUPPER
+	RET
+
+// func extentAVX2(values *float64, count int) (lo float64, hi float64)
+// Requires: AVX
+TEXT ·extentAVX2(SB), NOSPLIT, $0-32
+	MOVQ    values+0(FP), AX
+	MOVQ    count+8(FP), CX
+	LEAQ    -64(AX)(CX*8), CX
+	VMOVUPD (CX), Y0
+	VMOVUPD Y0, Y1
+	VMOVUPD 32(CX), Y2
+	VMOVUPD Y2, Y3
+
+scan:
+	VMOVUPD      (AX), Y4
+	VMINPD       Y4, Y0, Y0
+	VMAXPD       Y4, Y1, Y1
+	VMOVUPD      32(AX), Y4
+	VMINPD       Y4, Y2, Y2
+	VMAXPD       Y4, Y3, Y3
+	ADDQ         $+64, AX
+	CMPQ         AX, CX
+	JLT          scan
+	VMINPD       Y2, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X2
+	VMINPD       X0, X2, X2
+	VUNPCKHPD    X2, X2, X0
+	VMINPD       X2, X0, X0
+	VMOVSD       X0, lo+16(FP)
+	VMAXPD       Y3, Y1, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMAXPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VMAXPD       X1, X0, X0
+	VMOVSD       X0, hi+24(FP)
 	VZEROUPPER
 	RET
 
@@ -22445,177 +22652,6 @@ weighted_tail:
 	VZEROUPPER
 	RET
 
-// func rankedAVX2(keys *float64, count int, rank int) (key float64, atMost int)
-// Requires: AVX, AVX2, POPCNT
-TEXT ·rankedAVX2(SB), NOSPLIT, $0-40
-	MOVQ         keys+0(FP), AX
-	MOVQ         count+8(FP), CX
-	CMPQ         CX, $0x04
-	JGT          vectors1_skip
-	VXORPD       X0, X0, X0
-	VCVTSI2SDQ   CX, X0, X0
-	VBROADCASTSD X0, Y0
-	VBROADCASTSD one<>+0(SB), Y1
-	VCMPPD       $0x1e, ramp<>+0(SB), Y0, Y0
-	VBROADCASTSD inf<>+0(SB), Y2
-	VBLENDVPD    Y0, (AX), Y2, Y0
-	VXORPD       Y2, Y2, Y2
-
-vectors1:
-	VBROADCASTSD -8(AX)(CX*8), Y3
-	VCMPPD       $0x11, Y0, Y3, Y3
-	VANDPD       Y1, Y3, Y3
-	VADDPD       Y3, Y2, Y2
-	DECQ         CX
-	JNZ          vectors1
-	MOVQ         rank+16(FP), AX
-	VXORPD       X1, X1, X1
-	VCVTSI2SDQ   AX, X1, X1
-	VBROADCASTSD X1, Y1
-	VBROADCASTSD minusInf<>+0(SB), Y3
-	XORL         AX, AX
-	VCMPPD       $0x1d, Y2, Y1, Y1
-	VMOVMSKPD    Y1, CX
-	POPCNTQ      CX, CX
-	ADDQ         CX, AX
-	VBLENDVPD    Y1, Y0, Y3, Y0
-	MOVQ         AX, atMost+32(FP)
-	VEXTRACTF128 $0x01, Y0, X1
-	VMAXPD       X0, X1, X1
-	VUNPCKHPD    X1, X1, X0
-	VMAXPD       X1, X0, X0
-	VMOVSD       X0, key+24(FP)
-	VZEROUPPER
-	RET
-
-vectors1_skip:
-	CMPQ         CX, $0x08
-	JGT          vectors2_skip
-	VXORPD       X0, X0, X0
-	VCVTSI2SDQ   CX, X0, X0
-	VBROADCASTSD X0, Y0
-	VBROADCASTSD one<>+0(SB), Y1
-	VCMPPD       $0x1e, ramp<>+0(SB), Y0, Y2
-	VBROADCASTSD inf<>+0(SB), Y3
-	VBLENDVPD    Y2, (AX), Y3, Y2
-	VXORPD       Y3, Y3, Y3
-	VCMPPD       $0x1e, ramp<>+32(SB), Y0, Y0
-	VBROADCASTSD inf<>+0(SB), Y4
-	VBLENDVPD    Y0, 32(AX), Y4, Y0
-	VXORPD       Y4, Y4, Y4
-
-vectors2:
-	VBROADCASTSD -8(AX)(CX*8), Y5
-	VCMPPD       $0x11, Y2, Y5, Y6
-	VANDPD       Y1, Y6, Y6
-	VADDPD       Y6, Y3, Y3
-	VCMPPD       $0x11, Y0, Y5, Y5
-	VANDPD       Y1, Y5, Y5
-	VADDPD       Y5, Y4, Y4
-	DECQ         CX
-	JNZ          vectors2
-	MOVQ         rank+16(FP), AX
-	VXORPD       X1, X1, X1
-	VCVTSI2SDQ   AX, X1, X1
-	VBROADCASTSD X1, Y1
-	VBROADCASTSD minusInf<>+0(SB), Y5
-	XORL         AX, AX
-	VCMPPD       $0x1d, Y3, Y1, Y3
-	VMOVMSKPD    Y3, CX
-	POPCNTQ      CX, CX
-	ADDQ         CX, AX
-	VBLENDVPD    Y3, Y2, Y5, Y2
-	VCMPPD       $0x1d, Y4, Y1, Y1
-	VMOVMSKPD    Y1, CX
-	POPCNTQ      CX, CX
-	ADDQ         CX, AX
-	VBLENDVPD    Y1, Y0, Y5, Y0
-	MOVQ         AX, atMost+32(FP)
-	VMAXPD       Y0, Y2, Y0
-	VEXTRACTF128 $0x01, Y0, X1
-	VMAXPD       X0, X1, X1
-	VUNPCKHPD    X1, X1, X0
-	VMAXPD       X1, X0, X0
-	VMOVSD       X0, key+24(FP)
-	VZEROUPPER
-	RET
-
-vectors2_skip:
-	VXORPD       X0, X0, X0
-	VCVTSI2SDQ   CX, X0, X0
-	VBROADCASTSD X0, Y0
-	VBROADCASTSD one<>+0(SB), Y1
-	VCMPPD       $0x1e, ramp<>+0(SB), Y0, Y2
-	VBROADCASTSD inf<>+0(SB), Y3
-	VBLENDVPD    Y2, (AX), Y3, Y2
-	VXORPD       Y3, Y3, Y3
-	VCMPPD       $0x1e, ramp<>+32(SB), Y0, Y4
-	VBROADCASTSD inf<>+0(SB), Y5
-	VBLENDVPD    Y4, 32(AX), Y5, Y4
-	VXORPD       Y5, Y5, Y5
-	VCMPPD       $0x1e, ramp<>+64(SB), Y0, Y6
-	VBROADCASTSD inf<>+0(SB), Y7
-	VBLENDVPD    Y6, 64(AX), Y7, Y6
-	VXORPD       Y7, Y7, Y7
-	VCMPPD       $0x1e, ramp<>+96(SB), Y0, Y0
-	VBROADCASTSD inf<>+0(SB), Y8
-	VBLENDVPD    Y0, 96(AX), Y8, Y0
-	VXORPD       Y8, Y8, Y8
-
-vectors4:
-	VBROADCASTSD -8(AX)(CX*8), Y9
-	VCMPPD       $0x11, Y2, Y9, Y10
-	VANDPD       Y1, Y10, Y10
-	VADDPD       Y10, Y3, Y3
-	VCMPPD       $0x11, Y4, Y9, Y10
-	VANDPD       Y1, Y10, Y10
-	VADDPD       Y10, Y5, Y5
-	VCMPPD       $0x11, Y6, Y9, Y10
-	VANDPD       Y1, Y10, Y10
-	VADDPD       Y10, Y7, Y7
-	VCMPPD       $0x11, Y0, Y9, Y9
-	VANDPD       Y1, Y9, Y9
-	VADDPD       Y9, Y8, Y8
-	DECQ         CX
-	JNZ          vectors4
-	MOVQ         rank+16(FP), AX
-	VXORPD       X1, X1, X1
-	VCVTSI2SDQ   AX, X1, X1
-	VBROADCASTSD X1, Y1
-	VBROADCASTSD minusInf<>+0(SB), Y9
-	XORL         AX, AX
-	VCMPPD       $0x1d, Y3, Y1, Y3
-	VMOVMSKPD    Y3, CX
-	POPCNTQ      CX, CX
-	ADDQ         CX, AX
-	VBLENDVPD    Y3, Y2, Y9, Y2
-	VCMPPD       $0x1d, Y5, Y1, Y3
-	VMOVMSKPD    Y3, CX
-	POPCNTQ      CX, CX
-	ADDQ         CX, AX
-	VBLENDVPD    Y3, Y4, Y9, Y3
-	VCMPPD       $0x1d, Y7, Y1, Y4
-	VMOVMSKPD    Y4, CX
-	POPCNTQ      CX, CX
-	ADDQ         CX, AX
-	VBLENDVPD    Y4, Y6, Y9, Y4
-	VCMPPD       $0x1d, Y8, Y1, Y1
-	VMOVMSKPD    Y1, CX
-	POPCNTQ      CX, CX
-	ADDQ         CX, AX
-	VBLENDVPD    Y1, Y0, Y9, Y0
-	MOVQ         AX, atMost+32(FP)
-	VMAXPD       Y3, Y2, Y1
-	VMAXPD       Y4, Y1, Y1
-	VMAXPD       Y0, Y1, Y0
-	VEXTRACTF128 $0x01, Y0, X1
-	VMAXPD       X0, X1, X1
-	VUNPCKHPD    X1, X1, X0
-	VMAXPD       X1, X0, X0
-	VMOVSD       X0, key+24(FP)
-	VZEROUPPER
-	RET
-
 // func splitAVX2(keys *float64, ids *int32, count int, pivot float64, spareKeys *float64, spareIDs *int32) (n int)
 // Requires: AVX, AVX2, POPCNT
 TEXT ·splitAVX2(SB), NOSPLIT, $0-56
@@ -22743,42 +22779,6 @@ scan_tail:
 	CMOVQCS      DX, AX
 	MOVQ         AX, first+24(FP)
 	MOVQ         CX, found+32(FP)
-	VZEROUPPER
-	RET
-
-// func extentAVX2(values *float64, count int) (lo float64, hi float64)
-// Requires: AVX
-TEXT ·extentAVX2(SB), NOSPLIT, $0-32
-	MOVQ    values+0(FP), AX
-	MOVQ    count+8(FP), CX
-	LEAQ    -64(AX)(CX*8), CX
-	VMOVUPD (CX), Y0
-	VMOVUPD Y0, Y1
-	VMOVUPD 32(CX), Y2
-	VMOVUPD Y2, Y3
-
-scan:
-	VMOVUPD      (AX), Y4
-	VMINPD       Y4, Y0, Y0
-	VMAXPD       Y4, Y1, Y1
-	VMOVUPD      32(AX), Y4
-	VMINPD       Y4, Y2, Y2
-	VMAXPD       Y4, Y3, Y3
-	ADDQ         $0x40, AX
-	CMPQ         AX, CX
-	JCS          scan
-	VMINPD       Y2, Y0, Y0
-	VEXTRACTF128 $0x01, Y0, X2
-	VMINPD       X0, X2, X2
-	VUNPCKHPD    X2, X2, X0
-	VMINPD       X2, X0, X0
-	VMOVSD       X0, lo+16(FP)
-	VMAXPD       Y3, Y1, Y0
-	VEXTRACTF128 $0x01, Y0, X1
-	VMAXPD       X0, X1, X1
-	VUNPCKHPD    X1, X1, X0
-	VMAXPD       X1, X0, X0
-	VMOVSD       X0, hi+24(FP)
 	VZEROUPPER
 	RET
 
@@ -31993,6 +31993,183 @@ finish:
 	VZEROUPPER
 	RET
 
+// func rankedAVX512(keys *float64, count int, rank int) (key float64, atMost int)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, POPCNT
+TEXT ·rankedAVX512(SB), NOSPLIT, $0-40
+	MOVQ         keys+0(FP), AX
+	MOVQ         count+8(FP), CX
+	CMPQ         CX, $+8
+	JGT          vectors1_skip
+	VXORPD       X0, X0, X0
+	VCVTSI2SDQ   CX, X0, X0
+	VBROADCASTSD X0, Z0
+	VBROADCASTSD one<>+0(SB), Z3
+	VCMPPD       $0x1e, ramp<>+0(SB), Z0, K1
+	VBROADCASTSD inf<>+0(SB), Z0
+	VMOVUPD      (AX), Z4
+	VBLENDMPD    Z4, Z0, K1, Z1
+	VXORPD       Z0, Z0, Z0
+
+vectors1:
+	VBROADCASTSD  -8(AX)(CX*8), Z4
+	VCMPPD        $0x11, Z1, Z4, K1
+	VADDPD        Z3, Z0, K1, Z0
+	DECQ          CX
+	JNZ           vectors1
+	MOVQ          rank+16(FP), AX
+	VXORPD        X3, X3, X3
+	VCVTSI2SDQ    AX, X3, X3
+	VBROADCASTSD  X3, Z3
+	VBROADCASTSD  minusInf<>+0(SB), Z4
+	XORL          AX, AX
+	VCMPPD        $0x1d, Z0, Z3, K1
+	KMOVB         K1, CX
+	POPCNTQ       CX, CX
+	ADDQ          CX, AX
+	VBLENDMPD     Z1, Z4, K1, Z2
+	MOVQ          AX, atMost+32(FP)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VMAXPD        Y2, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VMAXPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VMAXPD        X1, X0, X0
+	VMOVSD        X0, key+24(FP)
+	VZEROUPPER
+	RET
+
+vectors1_skip:
+	CMPQ         CX, $+16
+	JGT          vectors2_skip
+	VXORPD       X0, X0, X0
+	VCVTSI2SDQ   CX, X0, X0
+	VBROADCASTSD X0, Z0
+	VBROADCASTSD one<>+0(SB), Z5
+	VCMPPD       $0x1e, ramp<>+0(SB), Z0, K1
+	VBROADCASTSD inf<>+0(SB), Z6
+	VMOVUPD      (AX), Z7
+	VBLENDMPD    Z7, Z6, K1, Z1
+	VXORPD       Z6, Z6, Z6
+	VCMPPD       $0x1e, ramp<>+64(SB), Z0, K1
+	VBROADCASTSD inf<>+0(SB), Z0
+	VMOVUPD      64(AX), Z7
+	VBLENDMPD    Z7, Z0, K1, Z2
+	VXORPD       Z0, Z0, Z0
+
+vectors2:
+	VBROADCASTSD  -8(AX)(CX*8), Z7
+	VCMPPD        $0x11, Z1, Z7, K1
+	VADDPD        Z5, Z6, K1, Z6
+	VCMPPD        $0x11, Z2, Z7, K1
+	VADDPD        Z5, Z0, K1, Z0
+	DECQ          CX
+	JNZ           vectors2
+	MOVQ          rank+16(FP), AX
+	VXORPD        X5, X5, X5
+	VCVTSI2SDQ    AX, X5, X5
+	VBROADCASTSD  X5, Z5
+	VBROADCASTSD  minusInf<>+0(SB), Z7
+	XORL          AX, AX
+	VCMPPD        $0x1d, Z6, Z5, K1
+	KMOVB         K1, CX
+	POPCNTQ       CX, CX
+	ADDQ          CX, AX
+	VBLENDMPD     Z1, Z7, K1, Z3
+	VCMPPD        $0x1d, Z0, Z5, K1
+	KMOVB         K1, CX
+	POPCNTQ       CX, CX
+	ADDQ          CX, AX
+	VBLENDMPD     Z2, Z7, K1, Z4
+	MOVQ          AX, atMost+32(FP)
+	VMAXPD        Z4, Z3, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VMAXPD        Y0, Y1, Y1
+	VEXTRACTF64X2 $0x01, Y1, X0
+	VMAXPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VMAXPD        X0, X1, X1
+	VMOVSD        X1, key+24(FP)
+	VZEROUPPER
+	RET
+
+vectors2_skip:
+	VXORPD       X0, X0, X0
+	VCVTSI2SDQ   CX, X0, X0
+	VBROADCASTSD X0, Z0
+	VBROADCASTSD one<>+0(SB), Z9
+	VCMPPD       $0x1e, ramp<>+0(SB), Z0, K1
+	VBROADCASTSD inf<>+0(SB), Z10
+	VMOVUPD      (AX), Z11
+	VBLENDMPD    Z11, Z10, K1, Z1
+	VXORPD       Z10, Z10, Z10
+	VCMPPD       $0x1e, ramp<>+64(SB), Z0, K1
+	VBROADCASTSD inf<>+0(SB), Z11
+	VMOVUPD      64(AX), Z12
+	VBLENDMPD    Z12, Z11, K1, Z2
+	VXORPD       Z11, Z11, Z11
+	VCMPPD       $0x1e, ramp<>+128(SB), Z0, K1
+	VBROADCASTSD inf<>+0(SB), Z12
+	VMOVUPD      128(AX), Z13
+	VBLENDMPD    Z13, Z12, K1, Z3
+	VXORPD       Z12, Z12, Z12
+	VCMPPD       $0x1e, ramp<>+192(SB), Z0, K1
+	VBROADCASTSD inf<>+0(SB), Z0
+	VMOVUPD      192(AX), Z13
+	VBLENDMPD    Z13, Z0, K1, Z4
+	VXORPD       Z0, Z0, Z0
+
+vectors4:
+	VBROADCASTSD  -8(AX)(CX*8), Z13
+	VCMPPD        $0x11, Z1, Z13, K1
+	VADDPD        Z9, Z10, K1, Z10
+	VCMPPD        $0x11, Z2, Z13, K1
+	VADDPD        Z9, Z11, K1, Z11
+	VCMPPD        $0x11, Z3, Z13, K1
+	VADDPD        Z9, Z12, K1, Z12
+	VCMPPD        $0x11, Z4, Z13, K1
+	VADDPD        Z9, Z0, K1, Z0
+	DECQ          CX
+	JNZ           vectors4
+	MOVQ          rank+16(FP), AX
+	VXORPD        X9, X9, X9
+	VCVTSI2SDQ    AX, X9, X9
+	VBROADCASTSD  X9, Z9
+	VBROADCASTSD  minusInf<>+0(SB), Z13
+	XORL          AX, AX
+	VCMPPD        $0x1d, Z10, Z9, K1
+	KMOVB         K1, CX
+	POPCNTQ       CX, CX
+	ADDQ          CX, AX
+	VBLENDMPD     Z1, Z13, K1, Z5
+	VCMPPD        $0x1d, Z11, Z9, K1
+	KMOVB         K1, CX
+	POPCNTQ       CX, CX
+	ADDQ          CX, AX
+	VBLENDMPD     Z2, Z13, K1, Z6
+	VCMPPD        $0x1d, Z12, Z9, K1
+	KMOVB         K1, CX
+	POPCNTQ       CX, CX
+	ADDQ          CX, AX
+	VBLENDMPD     Z3, Z13, K1, Z7
+	VCMPPD        $0x1d, Z0, Z9, K1
+	KMOVB         K1, CX
+	POPCNTQ       CX, CX
+	ADDQ          CX, AX
+	VBLENDMPD     Z4, Z13, K1, Z8
+	MOVQ          AX, atMost+32(FP)
+	VMAXPD        Z6, Z5, Z0
+	VMAXPD        Z7, Z0, Z0
+	VMAXPD        Z8, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VMAXPD        Y0, Y1, Y1
+	VEXTRACTF64X2 $0x01, Y1, X0
+	VMAXPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VMAXPD        X0, X1, X1
+	VMOVSD        X1, key+24(FP)
+	VZEROUPPER
+	RET
+
 // func rankAllAVX512(keys *float64, count int, lo float64, scale float64, codes *int32, ranks *int32)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL
 TEXT ·rankAllAVX512(SB), NOSPLIT, $0-48
@@ -32112,6 +32289,39 @@ vectors4:
 	VMOVUPD      Z8, 192(DX)
 
 done:
+	VZEROUPPER
+	RET
+
+// func extentAVX512(values *float64, count int) (lo float64, hi float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·extentAVX512(SB), NOSPLIT, $0-32
+	MOVQ    values+0(FP), AX
+	MOVQ    count+8(FP), CX
+	LEAQ    -64(AX)(CX*8), CX
+	VMOVUPD (CX), Z0
+	VMOVUPD Z0, Z1
+
+scan:
+	VMOVUPD       (AX), Z2
+	VMINPD        Z2, Z0, Z0
+	VMAXPD        Z2, Z1, Z1
+	ADDQ          $+64, AX
+	CMPQ          AX, CX
+	JLT           scan
+	VEXTRACTF64X4 $0x01, Z0, Y2
+	VMINPD        Y0, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X0
+	VMINPD        X2, X0, X0
+	VUNPCKHPD     X0, X0, X2
+	VMINPD        X0, X2, X2
+	VMOVSD        X2, lo+16(FP)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VMAXPD        Y1, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VMAXPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VMAXPD        X1, X0, X0
+	VMOVSD        X0, hi+24(FP)
 	VZEROUPPER
 	RET
 
@@ -32367,183 +32577,6 @@ weighted_tail:
 	VZEROUPPER
 	RET
 
-// func rankedAVX512(keys *float64, count int, rank int) (key float64, atMost int)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, POPCNT
-TEXT ·rankedAVX512(SB), NOSPLIT, $0-40
-	MOVQ         keys+0(FP), AX
-	MOVQ         count+8(FP), CX
-	CMPQ         CX, $0x08
-	JGT          vectors1_skip
-	VXORPD       X0, X0, X0
-	VCVTSI2SDQ   CX, X0, X0
-	VBROADCASTSD X0, Z0
-	VBROADCASTSD one<>+0(SB), Z3
-	VCMPPD       $0x1e, ramp<>+0(SB), Z0, K1
-	VBROADCASTSD inf<>+0(SB), Z0
-	VMOVUPD      (AX), Z4
-	VBLENDMPD    Z4, Z0, K1, Z1
-	VXORPD       Z0, Z0, Z0
-
-vectors1:
-	VBROADCASTSD  -8(AX)(CX*8), Z4
-	VCMPPD        $0x11, Z1, Z4, K1
-	VADDPD        Z3, Z0, K1, Z0
-	DECQ          CX
-	JNZ           vectors1
-	MOVQ          rank+16(FP), AX
-	VXORPD        X3, X3, X3
-	VCVTSI2SDQ    AX, X3, X3
-	VBROADCASTSD  X3, Z3
-	VBROADCASTSD  minusInf<>+0(SB), Z4
-	XORL          AX, AX
-	VCMPPD        $0x1d, Z0, Z3, K1
-	KMOVB         K1, CX
-	POPCNTQ       CX, CX
-	ADDQ          CX, AX
-	VBLENDMPD     Z1, Z4, K1, Z2
-	MOVQ          AX, atMost+32(FP)
-	VEXTRACTF64X4 $0x01, Z2, Y0
-	VMAXPD        Y2, Y0, Y0
-	VEXTRACTF64X2 $0x01, Y0, X1
-	VMAXPD        X0, X1, X1
-	VUNPCKHPD     X1, X1, X0
-	VMAXPD        X1, X0, X0
-	VMOVSD        X0, key+24(FP)
-	VZEROUPPER
-	RET
-
-vectors1_skip:
-	CMPQ         CX, $0x10
-	JGT          vectors2_skip
-	VXORPD       X0, X0, X0
-	VCVTSI2SDQ   CX, X0, X0
-	VBROADCASTSD X0, Z0
-	VBROADCASTSD one<>+0(SB), Z5
-	VCMPPD       $0x1e, ramp<>+0(SB), Z0, K1
-	VBROADCASTSD inf<>+0(SB), Z6
-	VMOVUPD      (AX), Z7
-	VBLENDMPD    Z7, Z6, K1, Z1
-	VXORPD       Z6, Z6, Z6
-	VCMPPD       $0x1e, ramp<>+64(SB), Z0, K1
-	VBROADCASTSD inf<>+0(SB), Z0
-	VMOVUPD      64(AX), Z7
-	VBLENDMPD    Z7, Z0, K1, Z2
-	VXORPD       Z0, Z0, Z0
-
-vectors2:
-	VBROADCASTSD  -8(AX)(CX*8), Z7
-	VCMPPD        $0x11, Z1, Z7, K1
-	VADDPD        Z5, Z6, K1, Z6
-	VCMPPD        $0x11, Z2, Z7, K1
-	VADDPD        Z5, Z0, K1, Z0
-	DECQ          CX
-	JNZ           vectors2
-	MOVQ          rank+16(FP), AX
-	VXORPD        X5, X5, X5
-	VCVTSI2SDQ    AX, X5, X5
-	VBROADCASTSD  X5, Z5
-	VBROADCASTSD  minusInf<>+0(SB), Z7
-	XORL          AX, AX
-	VCMPPD        $0x1d, Z6, Z5, K1
-	KMOVB         K1, CX
-	POPCNTQ       CX, CX
-	ADDQ          CX, AX
-	VBLENDMPD     Z1, Z7, K1, Z3
-	VCMPPD        $0x1d, Z0, Z5, K1
-	KMOVB         K1, CX
-	POPCNTQ       CX, CX
-	ADDQ          CX, AX
-	VBLENDMPD     Z2, Z7, K1, Z4
-	MOVQ          AX, atMost+32(FP)
-	VMAXPD        Z4, Z3, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y1
-	VMAXPD        Y0, Y1, Y1
-	VEXTRACTF64X2 $0x01, Y1, X0
-	VMAXPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VMAXPD        X0, X1, X1
-	VMOVSD        X1, key+24(FP)
-	VZEROUPPER
-	RET
-
-vectors2_skip:
-	VXORPD       X0, X0, X0
-	VCVTSI2SDQ   CX, X0, X0
-	VBROADCASTSD X0, Z0
-	VBROADCASTSD one<>+0(SB), Z9
-	VCMPPD       $0x1e, ramp<>+0(SB), Z0, K1
-	VBROADCASTSD inf<>+0(SB), Z10
-	VMOVUPD      (AX), Z11
-	VBLENDMPD    Z11, Z10, K1, Z1
-	VXORPD       Z10, Z10, Z10
-	VCMPPD       $0x1e, ramp<>+64(SB), Z0, K1
-	VBROADCASTSD inf<>+0(SB), Z11
-	VMOVUPD      64(AX), Z12
-	VBLENDMPD    Z12, Z11, K1, Z2
-	VXORPD       Z11, Z11, Z11
-	VCMPPD       $0x1e, ramp<>+128(SB), Z0, K1
-	VBROADCASTSD inf<>+0(SB), Z12
-	VMOVUPD      128(AX), Z13
-	VBLENDMPD    Z13, Z12, K1, Z3
-	VXORPD       Z12, Z12, Z12
-	VCMPPD       $0x1e, ramp<>+192(SB), Z0, K1
-	VBROADCASTSD inf<>+0(SB), Z0
-	VMOVUPD      192(AX), Z13
-	VBLENDMPD    Z13, Z0, K1, Z4
-	VXORPD       Z0, Z0, Z0
-
-vectors4:
-	VBROADCASTSD  -8(AX)(CX*8), Z13
-	VCMPPD        $0x11, Z1, Z13, K1
-	VADDPD        Z9, Z10, K1, Z10
-	VCMPPD        $0x11, Z2, Z13, K1
-	VADDPD        Z9, Z11, K1, Z11
-	VCMPPD        $0x11, Z3, Z13, K1
-	VADDPD        Z9, Z12, K1, Z12
-	VCMPPD        $0x11, Z4, Z13, K1
-	VADDPD        Z9, Z0, K1, Z0
-	DECQ          CX
-	JNZ           vectors4
-	MOVQ          rank+16(FP), AX
-	VXORPD        X9, X9, X9
-	VCVTSI2SDQ    AX, X9, X9
-	VBROADCASTSD  X9, Z9
-	VBROADCASTSD  minusInf<>+0(SB), Z13
-	XORL          AX, AX
-	VCMPPD        $0x1d, Z10, Z9, K1
-	KMOVB         K1, CX
-	POPCNTQ       CX, CX
-	ADDQ          CX, AX
-	VBLENDMPD     Z1, Z13, K1, Z5
-	VCMPPD        $0x1d, Z11, Z9, K1
-	KMOVB         K1, CX
-	POPCNTQ       CX, CX
-	ADDQ          CX, AX
-	VBLENDMPD     Z2, Z13, K1, Z6
-	VCMPPD        $0x1d, Z12, Z9, K1
-	KMOVB         K1, CX
-	POPCNTQ       CX, CX
-	ADDQ          CX, AX
-	VBLENDMPD     Z3, Z13, K1, Z7
-	VCMPPD        $0x1d, Z0, Z9, K1
-	KMOVB         K1, CX
-	POPCNTQ       CX, CX
-	ADDQ          CX, AX
-	VBLENDMPD     Z4, Z13, K1, Z8
-	MOVQ          AX, atMost+32(FP)
-	VMAXPD        Z6, Z5, Z0
-	VMAXPD        Z7, Z0, Z0
-	VMAXPD        Z8, Z0, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y1
-	VMAXPD        Y0, Y1, Y1
-	VEXTRACTF64X2 $0x01, Y1, X0
-	VMAXPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VMAXPD        X0, X1, X1
-	VMOVSD        X1, key+24(FP)
-	VZEROUPPER
-	RET
-
 // func splitAVX512(keys *float64, ids *int32, count int, pivot float64, spareKeys *float64, spareIDs *int32) (n int)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, POPCNT
 TEXT ·splitAVX512(SB), NOSPLIT, $0-56
@@ -32636,39 +32669,6 @@ scan_tail:
 	CMOVQCS      DX, AX
 	MOVQ         AX, first+24(FP)
 	MOVQ         CX, found+32(FP)
-	VZEROUPPER
-	RET
-
-// func extentAVX512(values *float64, count int) (lo float64, hi float64)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
-TEXT ·extentAVX512(SB), NOSPLIT, $0-32
-	MOVQ    values+0(FP), AX
-	MOVQ    count+8(FP), CX
-	LEAQ    -64(AX)(CX*8), CX
-	VMOVUPD (CX), Z0
-	VMOVUPD Z0, Z1
-
-scan:
-	VMOVUPD       (AX), Z2
-	VMINPD        Z2, Z0, Z0
-	VMAXPD        Z2, Z1, Z1
-	ADDQ          $0x40, AX
-	CMPQ          AX, CX
-	JCS           scan
-	VEXTRACTF64X4 $0x01, Z0, Y2
-	VMINPD        Y0, Y2, Y2
-	VEXTRACTF64X2 $0x01, Y2, X0
-	VMINPD        X2, X0, X0
-	VUNPCKHPD     X0, X0, X2
-	VMINPD        X0, X2, X2
-	VMOVSD        X2, lo+16(FP)
-	VEXTRACTF64X4 $0x01, Z1, Y0
-	VMAXPD        Y1, Y0, Y0
-	VEXTRACTF64X2 $0x01, Y0, X1
-	VMAXPD        X0, X1, X1
-	VUNPCKHPD     X1, X1, X0
-	VMAXPD        X1, X0, X0
-	VMOVSD        X0, hi+24(FP)
 	VZEROUPPER
 	RET
 

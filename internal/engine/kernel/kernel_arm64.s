@@ -36336,6 +36336,392 @@ finish:
 	FMOVD F0, atMost+40(FP)
 	RET
 
+// func rankedNEON(keys *float64, count, rank int) (key float64, atMost int)
+TEXT ·rankedNEON(SB), NOSPLIT, $0-40
+	MOVD keys+0(FP), R0
+	MOVD count+8(FP), R1
+	CMP $2, R1
+	BGT vectors1_skip
+	WORD $0x4e080c20 // dup v0.2d, x1
+	WORD $0x4e61d800 // scvtf v0.2d, v0.2d
+	MOVD $4607182418800017408, R2
+	WORD $0x4e080c41 // dup v1.2d, x2
+	VMOVQ $0x0, $0x3ff0000000000000, V2
+	WORD $0x6ee2e400 // fcmgt v0.2d, v0.2d, v2.2d
+	MOVD $9218868437227405312, R2
+	WORD $0x4e080c42 // dup v2.2d, x2
+	WORD $0x4ea01c00 // orr v0.16b, v0.16b, v0.16b
+	FMOVQ 0(R0), F3
+	WORD $0x6e621c60 // bsl v0.16b, v3.16b, v2.16b
+	WORD $0x6f00e402 // movi v2.2d, #0
+
+vectors1:
+	ADD R1<<3, R0, R2
+	ADD $-8, R2, R2
+	VLD1R (R2), [V3.D2]
+	WORD $0x6ee3e403 // fcmgt v3.2d, v0.2d, v3.2d
+	WORD $0x4e211c63 // and v3.16b, v3.16b, v1.16b
+	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	SUB $1, R1
+	CBNZ R1, vectors1
+	MOVD rank+16(FP), R2
+	WORD $0x4e080c41 // dup v1.2d, x2
+	WORD $0x4e61d821 // scvtf v1.2d, v1.2d
+	MOVD $-4503599627370496, R2
+	WORD $0x4e080c43 // dup v3.2d, x2
+	MOVD $0, R2
+	WORD $0x6e62e421 // fcmge v1.2d, v1.2d, v2.2d
+	VMOV V1.D[0], R3
+	VMOV V1.D[1], R4
+	SUB R3, R2
+	SUB R4, R2
+	WORD $0x4ea11c21 // orr v1.16b, v1.16b, v1.16b
+	WORD $0x6e631c01 // bsl v1.16b, v0.16b, v3.16b
+	MOVD R2, atMost+32(FP)
+	WORD $0x4e180420 // dup v0.2d, v1.d[1]
+	WORD $0x4e60c420 // fmaxnm v0.2d, v1.2d, v0.2d
+	FMOVD F0, key+24(FP)
+	RET
+
+vectors1_skip:
+	CMP $4, R1
+	BGT vectors2_skip
+	WORD $0x4e080c20 // dup v0.2d, x1
+	WORD $0x4e61d800 // scvtf v0.2d, v0.2d
+	MOVD $4607182418800017408, R2
+	WORD $0x4e080c41 // dup v1.2d, x2
+	VMOVQ $0x0, $0x3ff0000000000000, V2
+	WORD $0x6ee2e402 // fcmgt v2.2d, v0.2d, v2.2d
+	MOVD $9218868437227405312, R2
+	WORD $0x4e080c43 // dup v3.2d, x2
+	WORD $0x4ea21c42 // orr v2.16b, v2.16b, v2.16b
+	FMOVQ 0(R0), F4
+	WORD $0x6e631c82 // bsl v2.16b, v4.16b, v3.16b
+	WORD $0x6f00e403 // movi v3.2d, #0
+	VMOVQ $0x4000000000000000, $0x4008000000000000, V4
+	WORD $0x6ee4e400 // fcmgt v0.2d, v0.2d, v4.2d
+	MOVD $9218868437227405312, R2
+	WORD $0x4e080c44 // dup v4.2d, x2
+	WORD $0x4ea01c00 // orr v0.16b, v0.16b, v0.16b
+	FMOVQ 16(R0), F5
+	WORD $0x6e641ca0 // bsl v0.16b, v5.16b, v4.16b
+	WORD $0x6f00e404 // movi v4.2d, #0
+
+vectors2:
+	ADD R1<<3, R0, R2
+	ADD $-8, R2, R2
+	VLD1R (R2), [V5.D2]
+	WORD $0x6ee5e446 // fcmgt v6.2d, v2.2d, v5.2d
+	WORD $0x4e211cc6 // and v6.16b, v6.16b, v1.16b
+	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
+	WORD $0x6ee5e405 // fcmgt v5.2d, v0.2d, v5.2d
+	WORD $0x4e211ca5 // and v5.16b, v5.16b, v1.16b
+	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
+	SUB $1, R1
+	CBNZ R1, vectors2
+	MOVD rank+16(FP), R2
+	WORD $0x4e080c41 // dup v1.2d, x2
+	WORD $0x4e61d821 // scvtf v1.2d, v1.2d
+	MOVD $-4503599627370496, R2
+	WORD $0x4e080c45 // dup v5.2d, x2
+	MOVD $0, R2
+	WORD $0x6e63e423 // fcmge v3.2d, v1.2d, v3.2d
+	VMOV V3.D[0], R3
+	VMOV V3.D[1], R4
+	SUB R3, R2
+	SUB R4, R2
+	WORD $0x4ea31c63 // orr v3.16b, v3.16b, v3.16b
+	WORD $0x6e651c43 // bsl v3.16b, v2.16b, v5.16b
+	WORD $0x6e64e421 // fcmge v1.2d, v1.2d, v4.2d
+	VMOV V1.D[0], R3
+	VMOV V1.D[1], R4
+	SUB R3, R2
+	SUB R4, R2
+	WORD $0x4ea11c21 // orr v1.16b, v1.16b, v1.16b
+	WORD $0x6e651c01 // bsl v1.16b, v0.16b, v5.16b
+	MOVD R2, atMost+32(FP)
+	WORD $0x4e61c460 // fmaxnm v0.2d, v3.2d, v1.2d
+	WORD $0x4e180401 // dup v1.2d, v0.d[1]
+	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
+	FMOVD F0, key+24(FP)
+	RET
+
+vectors2_skip:
+	CMP $8, R1
+	BGT vectors4_skip
+	WORD $0x4e080c20 // dup v0.2d, x1
+	WORD $0x4e61d800 // scvtf v0.2d, v0.2d
+	MOVD $4607182418800017408, R2
+	WORD $0x4e080c41 // dup v1.2d, x2
+	VMOVQ $0x0, $0x3ff0000000000000, V2
+	WORD $0x6ee2e402 // fcmgt v2.2d, v0.2d, v2.2d
+	MOVD $9218868437227405312, R2
+	WORD $0x4e080c43 // dup v3.2d, x2
+	WORD $0x4ea21c42 // orr v2.16b, v2.16b, v2.16b
+	FMOVQ 0(R0), F4
+	WORD $0x6e631c82 // bsl v2.16b, v4.16b, v3.16b
+	WORD $0x6f00e403 // movi v3.2d, #0
+	VMOVQ $0x4000000000000000, $0x4008000000000000, V4
+	WORD $0x6ee4e404 // fcmgt v4.2d, v0.2d, v4.2d
+	MOVD $9218868437227405312, R2
+	WORD $0x4e080c45 // dup v5.2d, x2
+	WORD $0x4ea41c84 // orr v4.16b, v4.16b, v4.16b
+	FMOVQ 16(R0), F6
+	WORD $0x6e651cc4 // bsl v4.16b, v6.16b, v5.16b
+	WORD $0x6f00e405 // movi v5.2d, #0
+	VMOVQ $0x4010000000000000, $0x4014000000000000, V6
+	WORD $0x6ee6e406 // fcmgt v6.2d, v0.2d, v6.2d
+	MOVD $9218868437227405312, R2
+	WORD $0x4e080c47 // dup v7.2d, x2
+	WORD $0x4ea61cc6 // orr v6.16b, v6.16b, v6.16b
+	FMOVQ 32(R0), F8
+	WORD $0x6e671d06 // bsl v6.16b, v8.16b, v7.16b
+	WORD $0x6f00e407 // movi v7.2d, #0
+	VMOVQ $0x4018000000000000, $0x401c000000000000, V8
+	WORD $0x6ee8e400 // fcmgt v0.2d, v0.2d, v8.2d
+	MOVD $9218868437227405312, R2
+	WORD $0x4e080c48 // dup v8.2d, x2
+	WORD $0x4ea01c00 // orr v0.16b, v0.16b, v0.16b
+	FMOVQ 48(R0), F9
+	WORD $0x6e681d20 // bsl v0.16b, v9.16b, v8.16b
+	WORD $0x6f00e408 // movi v8.2d, #0
+
+vectors4:
+	ADD R1<<3, R0, R2
+	ADD $-8, R2, R2
+	VLD1R (R2), [V9.D2]
+	WORD $0x6ee9e44a // fcmgt v10.2d, v2.2d, v9.2d
+	WORD $0x4e211d4a // and v10.16b, v10.16b, v1.16b
+	WORD $0x4e6ad463 // fadd v3.2d, v3.2d, v10.2d
+	WORD $0x6ee9e48a // fcmgt v10.2d, v4.2d, v9.2d
+	WORD $0x4e211d4a // and v10.16b, v10.16b, v1.16b
+	WORD $0x4e6ad4a5 // fadd v5.2d, v5.2d, v10.2d
+	WORD $0x6ee9e4ca // fcmgt v10.2d, v6.2d, v9.2d
+	WORD $0x4e211d4a // and v10.16b, v10.16b, v1.16b
+	WORD $0x4e6ad4e7 // fadd v7.2d, v7.2d, v10.2d
+	WORD $0x6ee9e409 // fcmgt v9.2d, v0.2d, v9.2d
+	WORD $0x4e211d29 // and v9.16b, v9.16b, v1.16b
+	WORD $0x4e69d508 // fadd v8.2d, v8.2d, v9.2d
+	SUB $1, R1
+	CBNZ R1, vectors4
+	MOVD rank+16(FP), R2
+	WORD $0x4e080c41 // dup v1.2d, x2
+	WORD $0x4e61d821 // scvtf v1.2d, v1.2d
+	MOVD $-4503599627370496, R2
+	WORD $0x4e080c49 // dup v9.2d, x2
+	MOVD $0, R2
+	WORD $0x6e63e423 // fcmge v3.2d, v1.2d, v3.2d
+	VMOV V3.D[0], R3
+	VMOV V3.D[1], R4
+	SUB R3, R2
+	SUB R4, R2
+	WORD $0x4ea31c63 // orr v3.16b, v3.16b, v3.16b
+	WORD $0x6e691c43 // bsl v3.16b, v2.16b, v9.16b
+	WORD $0x6e65e422 // fcmge v2.2d, v1.2d, v5.2d
+	VMOV V2.D[0], R3
+	VMOV V2.D[1], R4
+	SUB R3, R2
+	SUB R4, R2
+	WORD $0x4ea21c42 // orr v2.16b, v2.16b, v2.16b
+	WORD $0x6e691c82 // bsl v2.16b, v4.16b, v9.16b
+	WORD $0x6e67e424 // fcmge v4.2d, v1.2d, v7.2d
+	VMOV V4.D[0], R3
+	VMOV V4.D[1], R4
+	SUB R3, R2
+	SUB R4, R2
+	WORD $0x4ea41c84 // orr v4.16b, v4.16b, v4.16b
+	WORD $0x6e691cc4 // bsl v4.16b, v6.16b, v9.16b
+	WORD $0x6e68e421 // fcmge v1.2d, v1.2d, v8.2d
+	VMOV V1.D[0], R3
+	VMOV V1.D[1], R4
+	SUB R3, R2
+	SUB R4, R2
+	WORD $0x4ea11c21 // orr v1.16b, v1.16b, v1.16b
+	WORD $0x6e691c01 // bsl v1.16b, v0.16b, v9.16b
+	MOVD R2, atMost+32(FP)
+	WORD $0x4e64c460 // fmaxnm v0.2d, v3.2d, v4.2d
+	WORD $0x4e61c441 // fmaxnm v1.2d, v2.2d, v1.2d
+	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
+	WORD $0x4e180401 // dup v1.2d, v0.d[1]
+	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
+	FMOVD F0, key+24(FP)
+	RET
+
+vectors4_skip:
+	WORD $0x4e080c20 // dup v0.2d, x1
+	WORD $0x4e61d800 // scvtf v0.2d, v0.2d
+	MOVD $4607182418800017408, R2
+	WORD $0x4e080c41 // dup v1.2d, x2
+	VMOVQ $0x0, $0x3ff0000000000000, V2
+	WORD $0x6ee2e402 // fcmgt v2.2d, v0.2d, v2.2d
+	MOVD $9218868437227405312, R2
+	WORD $0x4e080c43 // dup v3.2d, x2
+	WORD $0x4ea21c42 // orr v2.16b, v2.16b, v2.16b
+	FMOVQ 0(R0), F4
+	WORD $0x6e631c82 // bsl v2.16b, v4.16b, v3.16b
+	WORD $0x6f00e403 // movi v3.2d, #0
+	VMOVQ $0x4000000000000000, $0x4008000000000000, V4
+	WORD $0x6ee4e404 // fcmgt v4.2d, v0.2d, v4.2d
+	MOVD $9218868437227405312, R2
+	WORD $0x4e080c45 // dup v5.2d, x2
+	WORD $0x4ea41c84 // orr v4.16b, v4.16b, v4.16b
+	FMOVQ 16(R0), F6
+	WORD $0x6e651cc4 // bsl v4.16b, v6.16b, v5.16b
+	WORD $0x6f00e405 // movi v5.2d, #0
+	VMOVQ $0x4010000000000000, $0x4014000000000000, V6
+	WORD $0x6ee6e406 // fcmgt v6.2d, v0.2d, v6.2d
+	MOVD $9218868437227405312, R2
+	WORD $0x4e080c47 // dup v7.2d, x2
+	WORD $0x4ea61cc6 // orr v6.16b, v6.16b, v6.16b
+	FMOVQ 32(R0), F8
+	WORD $0x6e671d06 // bsl v6.16b, v8.16b, v7.16b
+	WORD $0x6f00e407 // movi v7.2d, #0
+	VMOVQ $0x4018000000000000, $0x401c000000000000, V8
+	WORD $0x6ee8e408 // fcmgt v8.2d, v0.2d, v8.2d
+	MOVD $9218868437227405312, R2
+	WORD $0x4e080c49 // dup v9.2d, x2
+	WORD $0x4ea81d08 // orr v8.16b, v8.16b, v8.16b
+	FMOVQ 48(R0), F10
+	WORD $0x6e691d48 // bsl v8.16b, v10.16b, v9.16b
+	WORD $0x6f00e409 // movi v9.2d, #0
+	VMOVQ $0x4020000000000000, $0x4022000000000000, V10
+	WORD $0x6eeae40a // fcmgt v10.2d, v0.2d, v10.2d
+	MOVD $9218868437227405312, R2
+	WORD $0x4e080c4b // dup v11.2d, x2
+	WORD $0x4eaa1d4a // orr v10.16b, v10.16b, v10.16b
+	FMOVQ 64(R0), F12
+	WORD $0x6e6b1d8a // bsl v10.16b, v12.16b, v11.16b
+	WORD $0x6f00e40b // movi v11.2d, #0
+	VMOVQ $0x4024000000000000, $0x4026000000000000, V12
+	WORD $0x6eece40c // fcmgt v12.2d, v0.2d, v12.2d
+	MOVD $9218868437227405312, R2
+	WORD $0x4e080c4d // dup v13.2d, x2
+	WORD $0x4eac1d8c // orr v12.16b, v12.16b, v12.16b
+	FMOVQ 80(R0), F14
+	WORD $0x6e6d1dcc // bsl v12.16b, v14.16b, v13.16b
+	WORD $0x6f00e40d // movi v13.2d, #0
+	VMOVQ $0x4028000000000000, $0x402a000000000000, V14
+	WORD $0x6eeee40e // fcmgt v14.2d, v0.2d, v14.2d
+	MOVD $9218868437227405312, R2
+	WORD $0x4e080c4f // dup v15.2d, x2
+	WORD $0x4eae1dce // orr v14.16b, v14.16b, v14.16b
+	FMOVQ 96(R0), F16
+	WORD $0x6e6f1e0e // bsl v14.16b, v16.16b, v15.16b
+	WORD $0x6f00e40f // movi v15.2d, #0
+	VMOVQ $0x402c000000000000, $0x402e000000000000, V16
+	WORD $0x6ef0e400 // fcmgt v0.2d, v0.2d, v16.2d
+	MOVD $9218868437227405312, R2
+	WORD $0x4e080c50 // dup v16.2d, x2
+	WORD $0x4ea01c00 // orr v0.16b, v0.16b, v0.16b
+	FMOVQ 112(R0), F17
+	WORD $0x6e701e20 // bsl v0.16b, v17.16b, v16.16b
+	WORD $0x6f00e410 // movi v16.2d, #0
+
+vectors8:
+	ADD R1<<3, R0, R2
+	ADD $-8, R2, R2
+	VLD1R (R2), [V17.D2]
+	WORD $0x6ef1e452 // fcmgt v18.2d, v2.2d, v17.2d
+	WORD $0x4e211e52 // and v18.16b, v18.16b, v1.16b
+	WORD $0x4e72d463 // fadd v3.2d, v3.2d, v18.2d
+	WORD $0x6ef1e492 // fcmgt v18.2d, v4.2d, v17.2d
+	WORD $0x4e211e52 // and v18.16b, v18.16b, v1.16b
+	WORD $0x4e72d4a5 // fadd v5.2d, v5.2d, v18.2d
+	WORD $0x6ef1e4d2 // fcmgt v18.2d, v6.2d, v17.2d
+	WORD $0x4e211e52 // and v18.16b, v18.16b, v1.16b
+	WORD $0x4e72d4e7 // fadd v7.2d, v7.2d, v18.2d
+	WORD $0x6ef1e512 // fcmgt v18.2d, v8.2d, v17.2d
+	WORD $0x4e211e52 // and v18.16b, v18.16b, v1.16b
+	WORD $0x4e72d529 // fadd v9.2d, v9.2d, v18.2d
+	WORD $0x6ef1e552 // fcmgt v18.2d, v10.2d, v17.2d
+	WORD $0x4e211e52 // and v18.16b, v18.16b, v1.16b
+	WORD $0x4e72d56b // fadd v11.2d, v11.2d, v18.2d
+	WORD $0x6ef1e592 // fcmgt v18.2d, v12.2d, v17.2d
+	WORD $0x4e211e52 // and v18.16b, v18.16b, v1.16b
+	WORD $0x4e72d5ad // fadd v13.2d, v13.2d, v18.2d
+	WORD $0x6ef1e5d2 // fcmgt v18.2d, v14.2d, v17.2d
+	WORD $0x4e211e52 // and v18.16b, v18.16b, v1.16b
+	WORD $0x4e72d5ef // fadd v15.2d, v15.2d, v18.2d
+	WORD $0x6ef1e411 // fcmgt v17.2d, v0.2d, v17.2d
+	WORD $0x4e211e31 // and v17.16b, v17.16b, v1.16b
+	WORD $0x4e71d610 // fadd v16.2d, v16.2d, v17.2d
+	SUB $1, R1
+	CBNZ R1, vectors8
+	MOVD rank+16(FP), R0
+	WORD $0x4e080c01 // dup v1.2d, x0
+	WORD $0x4e61d821 // scvtf v1.2d, v1.2d
+	MOVD $-4503599627370496, R0
+	WORD $0x4e080c11 // dup v17.2d, x0
+	MOVD $0, R0
+	WORD $0x6e63e423 // fcmge v3.2d, v1.2d, v3.2d
+	VMOV V3.D[0], R1
+	VMOV V3.D[1], R2
+	SUB R1, R0
+	SUB R2, R0
+	WORD $0x4ea31c63 // orr v3.16b, v3.16b, v3.16b
+	WORD $0x6e711c43 // bsl v3.16b, v2.16b, v17.16b
+	WORD $0x6e65e422 // fcmge v2.2d, v1.2d, v5.2d
+	VMOV V2.D[0], R1
+	VMOV V2.D[1], R2
+	SUB R1, R0
+	SUB R2, R0
+	WORD $0x4ea21c42 // orr v2.16b, v2.16b, v2.16b
+	WORD $0x6e711c82 // bsl v2.16b, v4.16b, v17.16b
+	WORD $0x6e67e424 // fcmge v4.2d, v1.2d, v7.2d
+	VMOV V4.D[0], R1
+	VMOV V4.D[1], R2
+	SUB R1, R0
+	SUB R2, R0
+	WORD $0x4ea41c84 // orr v4.16b, v4.16b, v4.16b
+	WORD $0x6e711cc4 // bsl v4.16b, v6.16b, v17.16b
+	WORD $0x6e69e425 // fcmge v5.2d, v1.2d, v9.2d
+	VMOV V5.D[0], R1
+	VMOV V5.D[1], R2
+	SUB R1, R0
+	SUB R2, R0
+	WORD $0x4ea51ca5 // orr v5.16b, v5.16b, v5.16b
+	WORD $0x6e711d05 // bsl v5.16b, v8.16b, v17.16b
+	WORD $0x6e6be426 // fcmge v6.2d, v1.2d, v11.2d
+	VMOV V6.D[0], R1
+	VMOV V6.D[1], R2
+	SUB R1, R0
+	SUB R2, R0
+	WORD $0x4ea61cc6 // orr v6.16b, v6.16b, v6.16b
+	WORD $0x6e711d46 // bsl v6.16b, v10.16b, v17.16b
+	WORD $0x6e6de427 // fcmge v7.2d, v1.2d, v13.2d
+	VMOV V7.D[0], R1
+	VMOV V7.D[1], R2
+	SUB R1, R0
+	SUB R2, R0
+	WORD $0x4ea71ce7 // orr v7.16b, v7.16b, v7.16b
+	WORD $0x6e711d87 // bsl v7.16b, v12.16b, v17.16b
+	WORD $0x6e6fe428 // fcmge v8.2d, v1.2d, v15.2d
+	VMOV V8.D[0], R1
+	VMOV V8.D[1], R2
+	SUB R1, R0
+	SUB R2, R0
+	WORD $0x4ea81d08 // orr v8.16b, v8.16b, v8.16b
+	WORD $0x6e711dc8 // bsl v8.16b, v14.16b, v17.16b
+	WORD $0x6e70e421 // fcmge v1.2d, v1.2d, v16.2d
+	VMOV V1.D[0], R1
+	VMOV V1.D[1], R2
+	SUB R1, R0
+	SUB R2, R0
+	WORD $0x4ea11c21 // orr v1.16b, v1.16b, v1.16b
+	WORD $0x6e711c01 // bsl v1.16b, v0.16b, v17.16b
+	MOVD R0, atMost+32(FP)
+	WORD $0x4e66c460 // fmaxnm v0.2d, v3.2d, v6.2d
+	WORD $0x4e67c442 // fmaxnm v2.2d, v2.2d, v7.2d
+	WORD $0x4e68c483 // fmaxnm v3.2d, v4.2d, v8.2d
+	WORD $0x4e61c4a1 // fmaxnm v1.2d, v5.2d, v1.2d
+	WORD $0x4e63c400 // fmaxnm v0.2d, v0.2d, v3.2d
+	WORD $0x4e61c441 // fmaxnm v1.2d, v2.2d, v1.2d
+	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
+	WORD $0x4e180401 // dup v1.2d, v0.d[1]
+	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
+	FMOVD F0, key+24(FP)
+	RET
+
 // func rankAllNEON(keys *float64, count int, lo, scale float64, codes, ranks *int32)
 TEXT ·rankAllNEON(SB), NOSPLIT, $0-48
 	MOVD count+8(FP), R0
@@ -36641,6 +37027,51 @@ vectors8:
 	B done
 
 done:
+	RET
+
+// func extentNEON(values *float64, count int) (lo, hi float64)
+TEXT ·extentNEON(SB), NOSPLIT, $0-32
+	MOVD values+0(FP), R0
+	MOVD count+8(FP), R1
+	ADD R1<<3, R0, R1
+	ADD $-64, R1, R1
+	FMOVQ 0(R1), F0
+	WORD $0x4ea01c01 // orr v1.16b, v0.16b, v0.16b
+	FMOVQ 16(R1), F2
+	WORD $0x4ea21c43 // orr v3.16b, v2.16b, v2.16b
+	FMOVQ 32(R1), F4
+	WORD $0x4ea41c85 // orr v5.16b, v4.16b, v4.16b
+	FMOVQ 48(R1), F6
+	WORD $0x4ea61cc7 // orr v7.16b, v6.16b, v6.16b
+
+scan:
+	FMOVQ 0(R0), F8
+	WORD $0x4ee8c400 // fminnm v0.2d, v0.2d, v8.2d
+	WORD $0x4e68c421 // fmaxnm v1.2d, v1.2d, v8.2d
+	FMOVQ 16(R0), F8
+	WORD $0x4ee8c442 // fminnm v2.2d, v2.2d, v8.2d
+	WORD $0x4e68c463 // fmaxnm v3.2d, v3.2d, v8.2d
+	FMOVQ 32(R0), F8
+	WORD $0x4ee8c484 // fminnm v4.2d, v4.2d, v8.2d
+	WORD $0x4e68c4a5 // fmaxnm v5.2d, v5.2d, v8.2d
+	FMOVQ 48(R0), F8
+	WORD $0x4ee8c4c6 // fminnm v6.2d, v6.2d, v8.2d
+	WORD $0x4e68c4e7 // fmaxnm v7.2d, v7.2d, v8.2d
+	ADD $64, R0
+	CMP R1, R0
+	BLT scan
+	WORD $0x4ee4c400 // fminnm v0.2d, v0.2d, v4.2d
+	WORD $0x4ee6c442 // fminnm v2.2d, v2.2d, v6.2d
+	WORD $0x4ee2c400 // fminnm v0.2d, v0.2d, v2.2d
+	WORD $0x4e180402 // dup v2.2d, v0.d[1]
+	WORD $0x4ee2c400 // fminnm v0.2d, v0.2d, v2.2d
+	FMOVD F0, lo+16(FP)
+	WORD $0x4e65c420 // fmaxnm v0.2d, v1.2d, v5.2d
+	WORD $0x4e67c461 // fmaxnm v1.2d, v3.2d, v7.2d
+	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
+	WORD $0x4e180401 // dup v1.2d, v0.d[1]
+	WORD $0x4e61c400 // fmaxnm v0.2d, v0.2d, v1.2d
+	FMOVD F0, hi+24(FP)
 	RET
 
 // func measureChildren2NEON(group *Group, boxes *float64, c *Children)

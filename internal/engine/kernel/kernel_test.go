@@ -102,6 +102,13 @@ func TestKeyKernelsAgree(t *testing.T) {
 					return []any{first, count}
 				})
 			}
+			few := keys[:min(n, Portable.MaxRanked())]
+			rank, sorted := (n*n/3)%len(few), slices.Sorted(slices.Values(few))
+			wantAtMost, _ := slices.BinarySearch(sorted, math.Nextafter(sorted[rank], math.Inf(1)))
+			sameOnEveryISA(t, name+": Ranked", []any{sorted[rank], wantAtMost}, func(isa ISA) []any {
+				key, atMost := isa.ranked(few, rank)
+				return []any{key, atMost}
+			})
 			sameOnEveryISA(t, name+": Extent", []any{slices.Min(keys), slices.Max(keys)}, func(isa ISA) []any {
 				least, most := isa.Extent(keys)
 				return []any{least, most}

@@ -17,7 +17,13 @@ func filterLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int, keys *flo
 func weighLeavesAVX2(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
 
 //go:noescape
+func rankedAVX2(keys *float64, count int, rank int) (key float64, atMost int)
+
+//go:noescape
 func rankAllAVX2(keys *float64, count int, lo float64, scale float64, codes *int32, ranks *int32)
+
+//go:noescape
+func extentAVX2(values *float64, count int) (lo float64, hi float64)
 
 //go:noescape
 func screenAVX2(queries *float64, dim int, leaves *Leaves, first int, least *float64)
@@ -26,16 +32,10 @@ func screenAVX2(queries *float64, dim int, leaves *Leaves, first int, least *flo
 func narrowAVX2(keys *float64, weights *float64, count int, lo float64, hi float64, keptKeys *float64, keptWeights *float64) (n int, below float64, kept float64)
 
 //go:noescape
-func rankedAVX2(keys *float64, count int, rank int) (key float64, atMost int)
-
-//go:noescape
 func splitAVX2(keys *float64, ids *int32, count int, pivot float64, spareKeys *float64, spareIDs *int32) (n int)
 
 //go:noescape
 func findAVX2(keys *float64, count int, key float64) (first int, found int)
-
-//go:noescape
-func extentAVX2(values *float64, count int) (lo float64, hi float64)
 
 //go:noescape
 func boxKeysAVX512(p *Probe, level *Level, nodes *int32, count int, near *float64, far *float64)
@@ -50,7 +50,13 @@ func filterLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int, keys *f
 func weighLeavesAVX512(p *Probe, leaves *Leaves, ids *int32, count int) (below float64, atMost float64)
 
 //go:noescape
+func rankedAVX512(keys *float64, count int, rank int) (key float64, atMost int)
+
+//go:noescape
 func rankAllAVX512(keys *float64, count int, lo float64, scale float64, codes *int32, ranks *int32)
+
+//go:noescape
+func extentAVX512(values *float64, count int) (lo float64, hi float64)
 
 //go:noescape
 func screenAVX512(queries *float64, dim int, leaves *Leaves, first int, least *float64)
@@ -59,16 +65,10 @@ func screenAVX512(queries *float64, dim int, leaves *Leaves, first int, least *f
 func narrowAVX512(keys *float64, weights *float64, count int, lo float64, hi float64, keptKeys *float64, keptWeights *float64) (n int, below float64, kept float64)
 
 //go:noescape
-func rankedAVX512(keys *float64, count int, rank int) (key float64, atMost int)
-
-//go:noescape
 func splitAVX512(keys *float64, ids *int32, count int, pivot float64, spareKeys *float64, spareIDs *int32) (n int)
 
 //go:noescape
 func findAVX512(keys *float64, count int, key float64) (first int, found int)
-
-//go:noescape
-func extentAVX512(values *float64, count int) (lo float64, hi float64)
 
 //go:noescape
 func encodeAVX2(keys *float64, count int, lo float64, scale float64, codes *byte)

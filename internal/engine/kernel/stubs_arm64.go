@@ -20,7 +20,13 @@ func filterLeavesNEON(p *Probe, leaves *Leaves, ids *int32, count int, keys *flo
 func weighLeavesNEON(p *Probe, leaves *Leaves, ids *int32, count int) (below, atMost float64)
 
 //go:noescape
+func rankedNEON(keys *float64, count, rank int) (key float64, atMost int)
+
+//go:noescape
 func rankAllNEON(keys *float64, count int, lo, scale float64, codes, ranks *int32)
+
+//go:noescape
+func extentNEON(values *float64, count int) (lo, hi float64)
 
 //go:noescape
 func measureChildren2NEON(group *Group, boxes *float64, c *Children)

@@ -15,7 +15,11 @@ var filterLeavesNEON func(p *Probe, leaves *Leaves, ids *int32, count int, keys 
 
 var weighLeavesNEON func(p *Probe, leaves *Leaves, ids *int32, count int) (below, atMost float64)
 
+var rankedNEON func(keys *float64, count, rank int) (key float64, atMost int)
+
 var rankAllNEON func(keys *float64, count int, lo, scale float64, codes, ranks *int32)
+
+var extentNEON func(values *float64, count int) (lo, hi float64)
 
 var measureChildren2NEON func(group *Group, boxes *float64, c *Children)
 

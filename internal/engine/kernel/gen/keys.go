@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
@@ -11,8 +12,8 @@ import (
 )
 
 // loadPadded loads a vector of keys whose first is number offset, with +Inf from number limit on.
-func (isa instructionSet) loadPadded(from Mem, offset int, limit VecVirtual) VecVirtual {
-	return isa.choose(isa.compare(limit, greater, isa.ramp.Offset(8*offset)), from, isa.broadcast(isa.inf))
+func (w writer) loadPadded(from Mem, offset int, limit VecVirtual) VecVirtual {
+	return w.choose(w.compare(limit, greater, w.laneNumbers(offset)), from, w.filled(math.Inf(1)))
 }
 
 // eachKeys runs body on each vector of count keys, padded with +Inf to a multiple of kernel.Lanes.
@@ -32,7 +33,7 @@ func (isa instructionSet) eachKeys(label string, keys, count Register, body func
 	SUBQ(index, count)
 	rest := isa.broadcastInt(count)
 	for part := range isa.parts() {
-		body(isa.loadPadded(at(part), part*isa.lanes, rest), index, part)
+		body(writer{isa}.loadPadded(at(part), part*isa.lanes, rest), index, part)
 	}
 }
 
@@ -74,40 +75,40 @@ func (isa instructionSet) narrow() {
 
 // ranked counts, for every key at once, the keys under it. The answer is the
 // largest key with at most rank under it.
-func (isa instructionSet) ranked() {
-	isa.begin("ranked", "func(keys *float64, count, rank int) (key float64, atMost int)")
-	keys, count := param("keys"), param("count")
-	for _, vectors := range []int{1, 2, 4} {
+func (w writer) ranked() {
+	w.begin("ranked", "func(keys *float64, count, rank int) (key float64, atMost int)")
+	keys, count := w.param("keys"), w.param("count")
+	// These hold as many keys as ISA.MaxRanked says.
+	most := max(4, 16/w.width())
+	for vectors := 1; vectors <= most; vectors *= 2 {
 		label := fmt.Sprint("vectors", vectors)
-		if vectors < 4 {
-			CMPQ(count, Imm(uint64(vectors*isa.lanes)))
-			JGT(LabelRef(label + "_skip"))
+		if vectors < most {
+			w.jumpIf(count, greater, I32(vectors*w.width()), label+"_skip")
 		}
-		limit, one := isa.broadcastInt(count), isa.broadcast(isa.one)
+		limit, one := w.broadcastInt(count), w.filled(1)
 		var all, under []VecVirtual
 		for i := range vectors {
-			all = append(all, isa.loadPadded(Mem{Base: keys, Disp: i * isa.bytes()}, i*isa.lanes, limit))
-			under = append(under, isa.zero())
+			all = append(all, w.loadPadded(Mem{Base: keys, Disp: i * w.bytes()}, i*w.width(), limit))
+			under = append(under, w.zero())
 		}
-		Label(label)
-		other := isa.broadcast(Mem{Base: keys, Index: count, Scale: 8, Disp: -8})
+		w.label(label)
+		other := w.broadcast(Mem{Base: keys, Index: count, Scale: 8, Disp: -8})
 		for i := range vectors {
-			isa.addWhere(isa.compare(other, less, all[i]), one, under[i])
+			w.addWhere(w.compare(other, less, all[i]), one, under[i])
 		}
-		DECQ(count)
-		JNZ(LabelRef(label))
-		rank, none := isa.broadcastInt(param("rank")), isa.broadcast(isa.minusInf)
-		n := zeroed()
+		w.countDown(count, label)
+		rank, none := w.broadcastInt(w.param("rank")), w.filled(math.Inf(-1))
+		n := w.constant(0)
 		for i := range vectors {
-			early := isa.compare(rank, atLeast, under[i])
-			isa.selected(early).advance(n)
-			all[i] = isa.choose(early, all[i], none)
+			early := w.compare(rank, atLeast, under[i])
+			w.countLanes(early, n)
+			all[i] = w.choose(early, all[i], none)
 		}
-		Store(n, Return("atMost"))
-		storeFloat(isa.fold(VMAXPD, all...), "key")
-		end()
-		if vectors < 4 {
-			Label(label + "_skip")
+		w.setResult("atMost", n)
+		w.setFolded("key", larger, all...)
+		w.end()
+		if vectors < most {
+			w.label(label + "_skip")
 		}
 	}
 }
@@ -131,25 +132,24 @@ func (isa instructionSet) find() {
 }
 
 // extent starts from the last kernel.Lanes values, which may overlap those before.
-func (isa instructionSet) extent() {
-	isa.begin("extent", "func(values *float64, count int) (lo, hi float64)")
-	values, last := param("values"), param("count")
-	LEAQ(Mem{Base: values, Index: last, Scale: 8, Disp: -8 * kernel.Lanes}, last)
+func (w writer) extent() {
+	w.begin("extent", "func(values *float64, count int) (lo, hi float64)")
+	values := w.param("values")
+	last := w.pointer(Mem{Base: values, Index: w.param("count"), Scale: 8, Disp: -8 * kernel.Lanes})
 	var lo, hi []VecVirtual
-	for part := range isa.parts() {
-		lo = append(lo, isa.load(Mem{Base: last, Disp: part * isa.bytes()}))
-		hi = append(hi, isa.load(lo[part]))
+	for part := range w.parts() {
+		lo = append(lo, w.load(Mem{Base: last, Disp: part * w.bytes()}))
+		hi = append(hi, w.load(lo[part]))
 	}
-	Label("scan")
-	for part := range isa.parts() {
-		value := isa.load(Mem{Base: values, Disp: part * isa.bytes()})
-		VMINPD(value, lo[part], lo[part])
-		VMAXPD(value, hi[part], hi[part])
+	w.label("scan")
+	for part := range w.parts() {
+		value := w.load(Mem{Base: values, Disp: part * w.bytes()})
+		w.compute(lo[part], lesser, lo[part], value)
+		w.compute(hi[part], larger, hi[part], value)
 	}
-	ADDQ(Imm(8*kernel.Lanes), values)
-	CMPQ(values, last)
-	JCS(LabelRef("scan"))
-	storeFloat(isa.fold(VMINPD, lo...), "lo")
-	storeFloat(isa.fold(VMAXPD, hi...), "hi")
-	end()
+	w.increase(values, I32(8*kernel.Lanes))
+	w.jumpIf(values, less, last, "scan")
+	w.setFolded("lo", lesser, lo...)
+	w.setFolded("hi", larger, hi...)
+	w.end()
 }

@@ -47,11 +47,15 @@ type vectorMachine interface {
 
 	vector() VecVirtual
 	zero() VecVirtual
-	ones() VecVirtual
+	// filled takes 1 or an infinity.
+	filled(x float64) VecVirtual
+	// laneNumbers returns an operand whose lanes count up from a number under kernel.LeafSize.
+	laneNumbers(from int) Op
 	load(from Op) VecVirtual
 	store(v Register, to Mem)
 	broadcast(from Op) VecVirtual
 	broadcastParam(name string) VecVirtual
+	broadcastInt(r Register) VecVirtual
 
 	// compute sets a vector to a op b. The larger of a NaN and b is b.
 	compute(to Register, op arithmetic, a, b Op)
@@ -67,6 +71,9 @@ type vectorMachine interface {
 	// compare returns a mask of lanes.
 	compare(a Op, predicate uint64, b Op) Register
 	without(a, b Register) Register
+	choose(mask Register, yes Op, no Register) VecVirtual
+	// countLanes adds the number of lanes in a mask to n.
+	countLanes(mask, n Register)
 	addWhere(mask Register, term Op, sum Register)
 	// collect starts a run of count items, which are numbered from first.
 	collect(label string, first Register, count int, to list) collector
@@ -109,7 +116,9 @@ func (w writer) commonKernels() {
 	w.filterBoxes()
 	w.filterLeaves()
 	w.weighLeaves()
+	w.ranked()
 	w.rankAll()
+	w.extent()
 }
 
 func (w writer) bytes() int { return 8 * w.width() }

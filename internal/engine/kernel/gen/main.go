@@ -23,10 +23,8 @@ func main() {
 		writer{isa}.commonKernels()
 		isa.screen()
 		isa.narrow()
-		isa.ranked()
 		isa.split()
 		isa.find()
-		isa.extent()
 	}
 	cutKernels(tables)
 	groupKernels{avx2Lanes{tables, map[uint32]Mem{}}}.all()

@@ -37,8 +37,18 @@ func (m *neon) apply(in arm64.Instruction, operands ...Op) VecVirtual {
 
 func (m *neon) zero() VecVirtual { return m.apply(arm64.Zero) }
 
-func (m *neon) ones() VecVirtual {
-	return m.apply(arm64.Broadcast64, m.constant(int(math.Float64bits(1))))
+func (m *neon) filled(x float64) VecVirtual {
+	return m.apply(arm64.Broadcast64, m.constant(int(math.Float64bits(x))))
+}
+
+func (m *neon) laneNumbers(from int) Op {
+	v := m.vector()
+	m.Emit("VMOVQ $%#x, $%#x, V%d", math.Float64bits(float64(from)), math.Float64bits(float64(from+1)), v)
+	return v
+}
+
+func (m *neon) broadcastInt(r Register) VecVirtual {
+	return m.apply(arm64.Int64ToFloat64, m.apply(arm64.Broadcast64, r))
 }
 
 func (m *neon) load(from Op) VecVirtual {
@@ -115,6 +125,19 @@ func (m *neon) compare(a Op, predicate uint64, b Op) Register {
 }
 
 func (m *neon) without(a, b Register) Register { return m.apply(arm64.AndNot, a, b) }
+
+func (m *neon) choose(mask Register, yes Op, no Register) VecVirtual {
+	v := m.load(mask)
+	m.Vector(arm64.Select, v, m.held(yes), no)
+	return v
+}
+
+// countLanes subtracts the lanes, each of which is -1 or 0.
+func (m *neon) countLanes(mask, n Register) {
+	lower, upper := m.halves(mask)
+	m.combine("SUB", lower, n)
+	m.combine("SUB", upper, n)
+}
 
 func (m *neon) addWhere(mask Register, term Op, sum Register) {
 	m.compute(sum, plus, sum, m.apply(arm64.And, mask, term))

@@ -96,7 +96,7 @@ type itemVisitor func(key VecVirtual, weight func() Op, offset int)
 // eachItems runs the visitor that enter returns for each of some leaves on each vector of the leaf's items.
 // enter gets the leaf's first position.
 func (w writer) eachItems(p probe, enter func(label string, first Register) itemVisitor) {
-	leaves, ids, count, one := w.param("leaves"), w.param("ids"), w.param("count"), w.ones()
+	leaves, ids, count, one := w.param("leaves"), w.param("ids"), w.param("count"), w.filled(1)
 	loop := func(label string, p probe, weightAt func(first Register, offset int) Op) {
 		vectors := w.vectorsAtOnce(p.formula)
 		w.eachID(label, ids, count, func(first Register) {

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"math"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
@@ -76,7 +78,12 @@ func (isa instructionSet) registers() int {
 
 var x86Arithmetic = [...]func(...Op){plus: VADDPD, minus: VSUBPD, times: VMULPD, lesser: VMINPD, larger: VMAXPD}
 
-func (isa instructionSet) ones() VecVirtual                        { return isa.broadcast(isa.one) }
+func (isa instructionSet) filled(x float64) VecVirtual {
+	return isa.broadcast(map[float64]Mem{1: isa.one, math.Inf(1): isa.inf, math.Inf(-1): isa.minusInf}[x])
+}
+
+func (isa instructionSet) laneNumbers(from int) Op                 { return isa.ramp.Offset(8 * from) }
+func (isa instructionSet) countLanes(mask, n Register)             { isa.selected(mask).advance(n) }
 func (instructionSet) store(v Register, to Mem)                    { VMOVUPD(v, to) }
 func (instructionSet) compute(to Register, op arithmetic, a, b Op) { x86Arithmetic[op](b, a, to) }
 func (instructionSet) takeRoot(v VecVirtual)                       { VSQRTPD(v, v) }

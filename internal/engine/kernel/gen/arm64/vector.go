@@ -26,6 +26,7 @@ var (
 	GreaterFloat64  = Instruction{0x6ee0e400, "fcmgt v%d.2d, v%d.2d, v%d.2d"}
 	AbsFloat64      = Instruction{0x4ee0f800, "fabs v%d.2d, v%d.2d"}
 	SqrtFloat64     = Instruction{0x6ee1f800, "fsqrt v%d.2d, v%d.2d"}
+	Int64ToFloat64  = Instruction{0x4e61d800, "scvtf v%d.2d, v%d.2d"}
 	TruncateFloat64 = Instruction{0x4ee1b800, "fcvtzs v%d.2d, v%d.2d"}
 )
 
@@ -57,6 +58,8 @@ var (
 	And    = Instruction{0x4e201c00, "and v%d.16b, v%d.16b, v%d.16b"}
 	AndNot = Instruction{0x4e601c00, "bic v%d.16b, v%d.16b, v%d.16b"}
 	Or     = Instruction{0x4ea01c00, "orr v%d.16b, v%d.16b, v%d.16b"}
+	// Select takes the first source where the destination has a bit, and the second elsewhere.
+	Select = Instruction{0x6e601c00, "bsl v%d.16b, v%d.16b, v%d.16b"}
 	// Broadcast32 and Broadcast64 read a general register.
 	Broadcast32 = Instruction{0x4e040c00, "dup v%d.4s, w%d"}
 	Broadcast64 = Instruction{0x4e080c00, "dup v%d.2d, x%d"}
