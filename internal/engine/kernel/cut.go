@@ -28,6 +28,13 @@ func (m Marks) Leads(count int) bool {
 	return rest == 0 || m[count/MarksPerWord] == 1<<rest-1
 }
 
+func (m Marks) count() (n int) {
+	for _, word := range m {
+		n += bits.OnesCount32(word)
+	}
+	return n
+}
+
 // Marker finds the least of some keys. It owns scratch space, so each goroutine needs its own.
 type Marker struct {
 	Selector
@@ -62,12 +69,23 @@ func (m *Marker) MarkLeast(pool *Pool, count int, fromEnd bool, spare []float64)
 		b.codes = bulk.Bytes(spare)[:words*MarksPerWord]
 	}
 	under := m.ISA.bucket(&b, keys, float64(pool.Lo), float64(pool.Hi), count)
-	if under < count {
-		// The last bucket may have taken in the codes after the last key.
-		b.undecided[words-1] &= math.MaxUint32 >> (words*MarksPerWord - len(keys))
-		under += m.narrowToTies(&b, keys, count-under, spare)
-		b.takeTies(count-under, fromEnd)
+	if under == count {
+		return b.under
 	}
+	// The last bucket may have taken in the codes after the last key.
+	lastWord := uint32(math.MaxUint32) >> (words*MarksPerWord - len(keys))
+	b.undecided[words-1] &= lastWord
+	if 3*b.undecided.count() > 2*len(keys) {
+		// The keys are so skewed that picking out the undecided ones would cost more than it saves.
+		pivot, _ := m.SelectAmongMany(pool, float64(count))
+		m.ISA.compare(&b, keys, float64(pivot))
+		b.under[words-1] &= lastWord
+		b.undecided[words-1] &= lastWord
+		under = b.under.count()
+	} else {
+		under += m.narrowToTies(&b, keys, count-under, spare)
+	}
+	b.takeTies(count-under, fromEnd)
 	return b.under
 }
 
@@ -142,6 +160,15 @@ func (isa ISA) bucket(b *buckets, keys []float64, lo, hi float64, rank int) int 
 		b.codes[i] = math.MaxInt8 // These codes are signed.
 	}
 	return bisectAVX2(at(b.codes), len(b.codes), rank, at(b.under), at(b.undecided))
+}
+
+// compare marks the keys below a pivot as under, and those that equal it as undecided. The marks after the last key are rubbish.
+func (isa ISA) compare(b *buckets, keys []float64, pivot float64) {
+	if isa.hasAVX2() {
+		compareAVX2(at(keys), len(keys), pivot, at(b.under), at(b.undecided))
+	} else {
+		compareGo(keys, pivot, b.under, b.undecided)
+	}
 }
 
 func (isa ISA) hasAVX2() bool { return vectorized && (isa == AVX2 || isa == AVX512) }

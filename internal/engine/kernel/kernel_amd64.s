@@ -32792,6 +32792,93 @@ mark:
 	VZEROUPPER
 	RET
 
+// func compareAVX2(keys *float64, count int, pivot float64, under *uint32, same *uint32)
+// Requires: AVX, AVX2
+TEXT ·compareAVX2(SB), NOSPLIT, $0-40
+	VMOVSD       pivot+16(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         keys+0(FP), AX
+	MOVQ         count+8(FP), CX
+	MOVQ         under+24(FP), DX
+	MOVQ         same+32(FP), BX
+
+word:
+	XORL      SI, SI
+	VCMPPD    $0x1e, (AX), Y0, Y1
+	VMOVMSKPD Y1, DI
+	SHLQ      $0x00, DI
+	ORQ       DI, SI
+	VCMPPD    $0x1e, 32(AX), Y0, Y1
+	VMOVMSKPD Y1, DI
+	SHLQ      $0x04, DI
+	ORQ       DI, SI
+	VCMPPD    $0x1e, 64(AX), Y0, Y1
+	VMOVMSKPD Y1, DI
+	SHLQ      $0x08, DI
+	ORQ       DI, SI
+	VCMPPD    $0x1e, 96(AX), Y0, Y1
+	VMOVMSKPD Y1, DI
+	SHLQ      $0x0c, DI
+	ORQ       DI, SI
+	VCMPPD    $0x1e, 128(AX), Y0, Y1
+	VMOVMSKPD Y1, DI
+	SHLQ      $0x10, DI
+	ORQ       DI, SI
+	VCMPPD    $0x1e, 160(AX), Y0, Y1
+	VMOVMSKPD Y1, DI
+	SHLQ      $0x14, DI
+	ORQ       DI, SI
+	VCMPPD    $0x1e, 192(AX), Y0, Y1
+	VMOVMSKPD Y1, DI
+	SHLQ      $0x18, DI
+	ORQ       DI, SI
+	VCMPPD    $0x1e, 224(AX), Y0, Y1
+	VMOVMSKPD Y1, DI
+	SHLQ      $0x1c, DI
+	ORQ       DI, SI
+	MOVL      SI, (DX)
+	ADDQ      $0x04, DX
+	XORL      SI, SI
+	VCMPPD    $0x00, (AX), Y0, Y1
+	VMOVMSKPD Y1, DI
+	SHLQ      $0x00, DI
+	ORQ       DI, SI
+	VCMPPD    $0x00, 32(AX), Y0, Y1
+	VMOVMSKPD Y1, DI
+	SHLQ      $0x04, DI
+	ORQ       DI, SI
+	VCMPPD    $0x00, 64(AX), Y0, Y1
+	VMOVMSKPD Y1, DI
+	SHLQ      $0x08, DI
+	ORQ       DI, SI
+	VCMPPD    $0x00, 96(AX), Y0, Y1
+	VMOVMSKPD Y1, DI
+	SHLQ      $0x0c, DI
+	ORQ       DI, SI
+	VCMPPD    $0x00, 128(AX), Y0, Y1
+	VMOVMSKPD Y1, DI
+	SHLQ      $0x10, DI
+	ORQ       DI, SI
+	VCMPPD    $0x00, 160(AX), Y0, Y1
+	VMOVMSKPD Y1, DI
+	SHLQ      $0x14, DI
+	ORQ       DI, SI
+	VCMPPD    $0x00, 192(AX), Y0, Y1
+	VMOVMSKPD Y1, DI
+	SHLQ      $0x18, DI
+	ORQ       DI, SI
+	VCMPPD    $0x00, 224(AX), Y0, Y1
+	VMOVMSKPD Y1, DI
+	SHLQ      $0x1c, DI
+	ORQ       DI, SI
+	MOVL      SI, (BX)
+	ADDQ      $0x04, BX
+	ADDQ      $0x00000100, AX
+	SUBQ      $0x20, CX
+	JGT       word
+	VZEROUPPER
+	RET
+
 DATA separate4Lanes<>+0(SB)/8, $0x0100030205040706
 DATA separate4Lanes<>+8(SB)/8, $0x0302050407060100
 DATA separate4Lanes<>+16(SB)/8, $0x0100050407060302

@@ -50,6 +50,17 @@ func codesUnder(codes *[MarksPerWord]byte, limit int) uint32 {
 	return eight(0) | eight(8) | eight(16) | eight(24)
 }
 
+func compareGo(keys []float64, pivot float64, under, same Marks) {
+	for word := range under {
+		var less, equal uint32
+		for i, key := range keys[word*MarksPerWord : min((word+1)*MarksPerWord, len(keys))] {
+			less |= uint32(bit(key < pivot)) << (i % MarksPerWord)
+			equal |= uint32(bit(key == pivot)) << (i % MarksPerWord)
+		}
+		under[word], same[word] = less, equal
+	}
+}
+
 func separateGo[T int32 | float64](marks Marks, values, to []T) {
 	// to shrinks to the gap between the two sides, so it is always as long as values.
 	for ; len(values) >= MarksPerWord; marks, values = marks[1:], values[MarksPerWord:] {

@@ -77,6 +77,9 @@ func encodeAVX2(keys *float64, count int, lo float64, scale float64, codes *byte
 func bisectAVX2(codes *byte, count int, rank int, under *uint32, undecided *uint32) (n int)
 
 //go:noescape
+func compareAVX2(keys *float64, count int, pivot float64, under *uint32, same *uint32)
+
+//go:noescape
 func separate64AVX2(marks *uint32, values *byte, count int, to *byte, length int) (marked int)
 
 //go:noescape

@@ -17,6 +17,7 @@ func cutKernels(t tables) {
 	isa := instructionSet{"AVX2", 4, t}
 	isa.encode()
 	isa.bisect()
+	isa.compareWithPivot()
 	isa.separate(8)
 	isa.separate(4)
 }
@@ -99,6 +100,29 @@ func (isa instructionSet) bisect() {
 		ADDQ(Imm(4), undecided)
 	})
 	Store(n, Return("n"))
+	end()
+}
+
+// compareWithPivot marks the keys that are under a pivot, and those that are the same as it.
+func (isa instructionSet) compareWithPivot() {
+	isa.begin("compare", "func(keys *float64, count int, pivot float64, under, same *uint32)")
+	pivot, keys, count, under, same := isa.broadcastParam("pivot"), param("keys"), param("count"), param("under"), param("same")
+	mark := func(predicate uint64, marks Register) {
+		word := zeroed()
+		for first := 0; first < marksPerWord; first += isa.lanes {
+			bits := isa.bits(isa.compare(pivot, predicate, Mem{Base: keys, Disp: 8 * first}))
+			SHLQ(Imm(uint64(first)), bits)
+			ORQ(bits, word)
+		}
+		MOVL(word.(GPVirtual).As32(), Mem{Base: marks})
+		ADDQ(Imm(4), marks)
+	}
+	Label("word")
+	mark(greater, under)
+	mark(equal, same)
+	ADDQ(U32(8*marksPerWord), keys)
+	SUBQ(Imm(marksPerWord), count)
+	JGT(LabelRef("word"))
 	end()
 }
 
