@@ -29,6 +29,7 @@ var Standard = []harness.Suite{
 	{Name: "wire", Run: wireSuite},
 	{Name: "serve", Run: serveSuite},
 	{Name: "python", Run: pythonSuite},
+	{Name: "dropin", Run: dropinSuite},
 }
 
 // OnRequest holds the suites that run only when named, as they need many gigabytes of memory and disk,
