@@ -44,24 +44,27 @@ func Spans(ctx context.Context, n, size int, do func(from, to int) error) error 
 		failedAt = n
 		failure  error
 	)
-	for range min(limit(ctx), (n+size-1)/size) {
-		workers.Go(func() {
-			for ctx.Err() == nil {
-				from := int(next.Add(int64(size))) - size
-				if from >= n {
-					return
-				}
-				if err := guarded(do, from, min(from+size, n)); err != nil {
-					next.Add(int64(n))
-					mu.Lock()
-					if from < failedAt {
-						failedAt, failure = from, err
-					}
-					mu.Unlock()
-				}
+	work := func() {
+		for ctx.Err() == nil {
+			from := int(next.Add(int64(size))) - size
+			if from >= n {
+				return
 			}
-		})
+			if err := guarded(do, from, min(from+size, n)); err != nil {
+				next.Add(int64(n))
+				mu.Lock()
+				if from < failedAt {
+					failedAt, failure = from, err
+				}
+				mu.Unlock()
+			}
+		}
 	}
+	// The caller is one of the workers, so short work does not wait for another thread to wake.
+	for range min(limit(ctx), (n+size-1)/size) - 1 {
+		workers.Go(work)
+	}
+	work()
 	workers.Wait()
 	if err := ctx.Err(); err != nil {
 		return err
