@@ -50,7 +50,7 @@ func TestGarbageIsBoundedUnlessCollectingIsCostly(t *testing.T) {
 	for _, c := range []struct {
 		live, scanned uint64
 		want          int
-	}{{0, 0, 30}, {100 << 20, 0, 30}, {640 << 20, 0, 10}, {100 << 30, 0, 1}, {10 << 30, 5 << 30, 30}} {
+	}{{0, 0, 600}, {8 << 20, 0, 200}, {23 << 20, 0, 30}, {100 << 20, 0, 30}, {640 << 20, 0, 10}, {100 << 30, 0, 1}, {10 << 30, 5 << 30, 30}} {
 		if got := garbagePercent(30, c.live, c.scanned); got != c.want {
 			t.Errorf("%d bytes live and %d scanned: got %d%%, want %d%%", c.live, c.scanned, got, c.want)
 		}
