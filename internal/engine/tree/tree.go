@@ -78,6 +78,11 @@ type Tree struct {
 	// separated tells that no leaf's items lie inside another's box. A build makes it so, but a file is not trusted to.
 	separated bool
 
+	*derived
+}
+
+// derived is what a tree works out on first use. It is apart so that a tree can be copied.
+type derived struct {
 	byRow   lazy[[]int32]
 	moments lazy[*Moments]
 }
@@ -101,7 +106,7 @@ type level struct {
 }
 
 func newTree(m *metric.Metric, shape metric.Shape, size int, isa kernel.ISA) *Tree {
-	t := &Tree{isa: isa, metric: m, shape: shape, size: size}
+	t := &Tree{isa: isa, metric: m, shape: shape, size: size, derived: new(derived)}
 	// An odd number of cache lines keeps the columns out of each other's cache sets.
 	t.stride = t.Leaves()*LeafSize + kernel.Slack + kernel.Lanes
 	return t
