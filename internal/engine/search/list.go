@@ -56,6 +56,12 @@ type lister struct {
 
 // within returns the first k items within a radius. A history, unless nil, gives it a head start.
 func (l *lister) within(k int, radius float64, h *History) []Neighbor {
+	l.collectWithin(radius, h)
+	return l.firstOf(&l.found, k, radius)
+}
+
+// collectWithin leaves in found the items within a radius.
+func (l *lister) collectWithin(radius float64, h *History) {
 	limit := l.keyLimit(radius)
 	if h == nil {
 		l.begin(0, limit, 0)
@@ -67,7 +73,6 @@ func (l *lister) within(k int, radius float64, h *History) []Neighbor {
 		l.descend(l.expand())
 	}
 	l.collect(&l.found)
-	return l.firstOf(&l.found, k, radius)
 }
 
 // tryGuess lists from a ball that probably holds k items and few more. It
