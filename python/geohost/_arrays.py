@@ -41,6 +41,8 @@ def floats_as_scipy(values: ArrayLike, name: str) -> Array:
     """Is like `floats`, but as SciPy's trees do, it ignores a mask and takes an array of nothing but times."""
     if type(values) is np.ndarray and values.dtype.kind == "f":
         return np.asarray(values, np.float64, "C")
+    if type(values) in (float, int):
+        return np.array(values, np.float64)
     if not all(np.asarray(cells).dtype.kind in "mM" for _, cells in _columns(values)):
         return floats(values, name)
     given = np.asarray(values)

@@ -24,6 +24,7 @@ USE_LOOPBACK = sys.platform == "win32"
 _TOKEN_BYTES = 32
 _ORDER_BYTES = 8
 _SHARES_MEMORY = b"\1"
+_FREED_TOGETHER = 32
 # The child gives its cancelled calls 3 s to tidy up.
 _EXIT_SECONDS = 4
 # With the usual 200 KB, the two processes wake each other too often during a large answer. Linux may cap this.
@@ -69,6 +70,7 @@ class Child:
         self.is_stopped = False
         # Each call under way has a connection to itself. A list's append and pop are atomic, so these need no lock.
         self._idle: list[Connection] = []
+        self._dropped: list[int] = []
         self._streams: weakref.WeakSet[Socket | Pipe] = weakref.WeakSet()
         self._death: str | None = None
         self._dying = Locks()
@@ -213,11 +215,21 @@ class Child:
         ours.settimeout(POLL_INTERVAL)
         return ours
 
-    def free(self, handle: int) -> None:
-        """Frees an oracle. It takes no lock and waits for no reply, so a finalizer may call it at any time."""
+    def free_soon(self, handle: int) -> None:
+        """Frees a small oracle once there are several, as waking the child for each would cost as much as its build."""
+        self._dropped.append(handle)
+        if len(self._dropped) >= _FREED_TOGETHER:
+            handles = []
+            with contextlib.suppress(IndexError):
+                while True:
+                    handles.append(self._dropped.pop())
+            self.free(*handles)
+
+    def free(self, *handles: int) -> None:
+        """Frees oracles. It takes no lock and waits for no reply, so a finalizer may call it at any time."""
         if not self.alive:
             return
-        order = handle.to_bytes(_ORDER_BYTES, "little")
+        order = b"".join([handle.to_bytes(_ORDER_BYTES, "little") for handle in handles])
         try:
             if isinstance(self._lifeline, Socket):
                 self._lifeline.sendall(order)

@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike
 
 from ._arrays import cores, floats_as_scipy
 from ._errors import warn
-from ._pairs import MATRIX_TYPES, as_lists, as_matrix, count_pairs, find_pairs, sort_rows
+from ._pairs import MATRIX_TYPES, as_lists, as_matrix, as_tuples, count_pairs, find_pairs, own_pairs
 from ._pointset import PointSet
-from ._wire import Floats, Ints
+from ._search import DISTANCES, NEAREST_FIRST
+from ._wire import Array, Floats, Ints
 
 # A positive eps widens a ball by at most this share: enough for the rounding of a sum over 4,096 axes (2**-41).
 _ROUNDING = 1e-12
@@ -141,32 +142,29 @@ class cKDTree:
             radii = _spread(radii, shape)
         radii = _widened(radii, eps)
         norm, threads = _norm(p), _threads(workers)
+        form = () if return_sorted is None or return_sorted else (NEAREST_FIRST,)
         try:
             if return_length:
                 return self._set.count(queries, radii, norm, threads).reshape(shape)[()]
-            found = self._set.within(queries, radii, norm, threads)
+            pairs = self._set.pairs(queries, radii, norm, threads, form)
         except ValueError:
             _check_finite(queries)
             raise
-        sort = return_sorted is None or bool(return_sorted)
-        lists = as_lists(found["query"], found["rows"], len(queries), sort)
+        lists = as_lists(pairs, (len(queries), self.n))
         return np.fromiter(lists, object, len(lists)).reshape(shape) if shape else lists[0]
 
     def query_ball_tree(self, other: cKDTree, r: float, p: float = 2.0, eps: float = 0) -> list[list[int]]:
         """Return, for each row of this tree, the ascending rows of the other that lie within r."""
         partner = self._partner(other, "query_ball_tree")
-        found = find_pairs(self._set, partner, _widened(_one_radius(r, "r"), eps), _norm(p))
-        return as_lists(found["query"], found["rows"], self.n, sort=True)
+        pairs = find_pairs(self._set, partner, _widened(_one_radius(r, "r"), eps), _norm(p))
+        return as_lists(pairs, (self.n, other.n))
 
     def query_pairs(self, r: float, p: float = 2.0, eps: float = 0, output_type: str = "set") -> Any:
         """Return the pairs of rows i < j within r, as a "set" of tuples or a sorted "ndarray" with a row for each."""
         if output_type not in ("set", "ndarray"):
             raise ValueError(f"Invalid output type {output_type!r}: it must be set or ndarray")
-        found = find_pairs(self._set, self._set, _widened(_one_radius(r, "r"), eps), _norm(p))
-        ascending = found["query"] < found["rows"]
-        i, j = found["query"][ascending], found["rows"][ascending]
-        j = sort_rows(i, j)  # Even a set's order depends on that of its making.
-        return set(zip(i.tolist(), j.tolist())) if output_type == "set" else np.column_stack((i, j))
+        pairs = own_pairs(self._set, _widened(_one_radius(r, "r"), eps), _norm(p))
+        return set(as_tuples(pairs, (self.n, self.n))) if output_type == "set" else pairs.view(np.int64).reshape(-1, 2)
 
     def count_neighbors(
         self,
@@ -195,11 +193,11 @@ class cKDTree:
             weights = (weights, weights)
         own_weights, other_weights = weights
         both = _weights(own_weights, self.n), _weights(other_weights, other.n)
-        order = np.argsort(radii, kind="stable")
-        shells = count_pairs(self._set, partner, radii[order], _norm(p), both)
-        counts = np.empty_like(shells)
-        counts[order] = np.cumsum(shells) if cumulative else shells
-        counts[np.isnan(radii)] = 0
+        counts = count_pairs(self._set, partner, radii, _norm(p), both)
+        if own_weights is None and other_weights is None:
+            counts = counts.astype(np.int64, copy=False)
+        if not cumulative:
+            counts = _shells(radii, counts)
         if given.ndim:
             return counts
         return counts[0] if counts.dtype == np.float64 else int(counts[0])
@@ -215,8 +213,8 @@ class cKDTree:
         partner = self._partner(other, "sparse_distance_matrix")
         if output_type not in MATRIX_TYPES:
             raise ValueError(f"Invalid output type {output_type!r}: it must be one of {', '.join(MATRIX_TYPES)}")
-        found = find_pairs(self._set, partner, _one_radius(max_distance, "max_distance"), _norm(p), distances=True)
-        return as_matrix(found, (self.n, other.n), output_type)
+        pairs = find_pairs(self._set, partner, _one_radius(max_distance, "max_distance"), _norm(p), (DISTANCES,))
+        return as_matrix(pairs, (self.n, other.n), output_type)
 
     def _queries(self, x: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
         """Return x with a row for each query, and the shape in which it held them."""
@@ -318,6 +316,14 @@ def _widened(radii: Floats, eps: float) -> Floats:
     """Return radii as a flat array. A positive eps is spent on the points that rounding alone puts outside them."""
     flat = radii.reshape(-1)
     return flat * (1 + min(eps, _ROUNDING)) if eps > 0 else flat
+
+
+def _shells(radii: Floats, counts: Array) -> Array:
+    """Return each count less that of the next smaller radius. A radius that is NaN keeps its count of 0."""
+    order = np.argsort(radii, kind="stable")[:np.count_nonzero(~np.isnan(radii))]
+    shells = counts.copy()
+    shells[order[1:]] -= counts[order[:-1]]
+    return shells
 
 
 def _weights(weights: ArrayLike | None, count: int) -> Floats | None:

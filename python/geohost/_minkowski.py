@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ._search import BLOCK_CELLS, LONGEST, Search, blocks, places_in_lists
-from ._wire import Floats, Ints, Table
+from ._search import (BLOCK_CELLS, DISTANCES, LONGEST, MEASURED_PAIR, NEAREST_FIRST, ONCE, PAIR, TRANSPOSED, Search,
+                      blocks, in_range, places_in_lists)
+from ._wire import Array, Floats, Ints
 
 # Two norms of the same gaps, each a sum of up to 4,096 terms, are each off by less than 4,096 * 2**-53 = 4.6e-13.
 _ROUNDING = 1e-12
@@ -66,11 +67,20 @@ class MinkowskiSearch(Search):
     def at_ranks(self, queries: Floats, ranks: Ints, radius: float, workers: int) -> tuple[Floats, Ints]:
         return self._pick_from_lists(queries, ranks, radius, workers)
 
-    def within(self, queries: Floats, radii: Floats, workers: int, want: tuple[str, ...]) -> Table:
-        parts: list[Table] = [
-            {"query": query + block.start, "rows": rows, "distances": lengths}
-            for block, query, rows, lengths in self._sift(queries, radii, workers)]
-        return {name: np.concatenate([part[name] for part in parts]) for name in want}
+    def pairs(self, queries: Floats, radii: Floats, workers: int, form: tuple[str, ...]) -> Array:
+        parts = [(query + block.start, rows, lengths)
+                 for block, query, rows, lengths in self._sift(queries, radii, workers)]
+        i, j, distances = map(np.concatenate, zip(*parts))
+        if TRANSPOSED in form:
+            i, j = j, i
+        kept = np.flatnonzero(i < j) if ONCE in form else np.arange(len(i))
+        if NEAREST_FIRST not in form:
+            kept = kept[np.argsort(i[kept] * (int(j.max(initial=0)) + 1) + j[kept])]
+        records = np.empty(len(kept), MEASURED_PAIR if DISTANCES in form else PAIR)
+        records["i"], records["j"] = i[kept], j[kept]
+        if DISTANCES in form:
+            records["v"] = distances[kept]
+        return records
 
     def count(self, queries: Floats, radii: Floats, workers: int) -> Ints:
         counts = np.empty(len(queries), np.int64)
@@ -78,24 +88,27 @@ class MinkowskiSearch(Search):
             counts[block] = np.bincount(query, minlength=block.stop - block.start)
         return counts
 
-    def shells(
-        self, queries: Floats, radii: Floats, query_weights: Floats | None, weights: Floats | None
-    ) -> Iterator[Floats]:
-        for block, query, rows, lengths in self._sift(queries, radii[-1:], 0):
-            products = np.ones(len(rows)) if weights is None else weights[rows]
+    def count_pairs(self, queries: Floats, radii: Floats, weights: tuple[Floats | None, Floats | None],
+                    transposed: bool) -> Floats:
+        query_weights, point_weights = weights[::-1] if transposed else weights
+        limits, places = np.unique(in_range(radii), return_inverse=True)
+        shells = np.zeros(len(limits))
+        for block, query, rows, lengths in self._sift(queries, limits[-1:], 0):
+            products = np.ones(len(rows)) if point_weights is None else point_weights[rows]
             if query_weights is not None:
                 products *= query_weights[block][query]
-            yield np.bincount(np.searchsorted(radii, lengths), products, len(radii)).astype(np.float64)
+            shells += np.bincount(np.searchsorted(limits, lengths), products, len(limits))
+        return np.where(radii >= 0, np.cumsum(shells)[places], 0.0)
 
     def _sift(self, queries: Floats, radii: Floats, workers: int) -> Iterator[tuple[slice, Ints, Ints, Floats]]:
         """Yield blocks of queries with the points within their radii: query (from the block's start), row, distance."""
         radii = np.broadcast_to(radii, len(queries))
-        wider = np.minimum(radii * self._stretch + self._slack, LONGEST)
+        wider = np.minimum(in_range(radii) * self._stretch + self._slack, LONGEST)
         cells = np.cumsum(self._candidates.count(queries, wider, workers) * queries.shape[1] + 1)
         starts = np.flatnonzero(np.diff(cells // BLOCK_CELLS, prepend=-1)).tolist()
         for block in map(slice, starts, [*starts[1:], len(queries)]):
-            found = self._candidates.within(queries[block], wider[block], workers, ("query", "rows"))
-            query, rows = found["query"], found["rows"]
+            found = self._candidates.pairs(queries[block], wider[block], workers, (NEAREST_FIRST,))
+            query, rows = found["i"], found["j"]
             lengths = self._distances(queries[block][query], rows)
             inside = lengths <= radii[block][query]
             yield block, query[inside], rows[inside], lengths[inside]

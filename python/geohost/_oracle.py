@@ -17,6 +17,10 @@ from ._child import Child, child, scripts_folder
 from ._concurrency import Locks
 from ._wire import Array, Columns, Reply, Table
 
+_TREE_HEADER = b'{"oracle":%d,"tree":{"dim":%d,"metric":"%b","of":%d}}'
+# Trees with up to so many bytes of points may outlive their use for a while.
+_SMALL_TREE_BYTES = 1 << 16
+
 
 class Request(NamedTuple):
     """A pipeline for the child: the fields that hold its keys or name its file, its arrays, and oracles to borrow."""
@@ -89,20 +93,50 @@ class Arrays(NamedTuple):
         yield Request({"keys": keys}, {"points": self.columns()})
 
 
+class Tree(NamedTuple):
+    """Points for a KDTree, which the child indexes without a pipeline. `of` is a tree of them under another metric."""
+
+    points: Array
+    box: Array | None
+    metric: str
+    of: "Oracle | None" = None
+
+    def send(self, to: Child, handle: int) -> None:
+        """Opens the tree under a handle."""
+        columns, shared = [], 0
+        if self.of is not None:
+            shared = self.of.open_in(to).handle
+        else:
+            columns.append(("points", self.points))
+            if self.box is not None:
+                columns.append(("box", self.box))
+        to.call(_TREE_HEADER % (handle, self.points.shape[1], self.metric.encode(), shared), columns)
+
+
 class Opened:
-    """An oracle in one child. It is freed there once this is collected."""
+    """An oracle in one child. It is freed there once this is collected. A Tree has no `info`."""
 
     _handles = itertools.count(1)
 
-    def __init__(self, owner: Child, source: Source) -> None:
+    def __init__(self, owner: Child, source: Source | Tree) -> None:
         self.child = owner
         self.handle = next(self._handles)
+        small = isinstance(source, Tree) and source.points.nbytes <= _SMALL_TREE_BYTES
         # An interrupted call may yet have opened it, so this comes first.
-        weakref.finalize(self, owner.free, self.handle).atexit = False
+        weakref.finalize(self, owner.free_soon if small else owner.free, self.handle).atexit = False
+        if isinstance(source, Tree):
+            source.send(owner, self.handle)
+            return
         with source.request() as request:
             self.info: dict[str, Any] = request.send(owner, self.handle).header["result"]
             # An oracle may ask its inputs for as long as it lives.
             self.inputs = [oracle.open_in(owner) for oracle in request.lent.values()]
+
+
+@lru_cache(maxsize=256)
+def _flagged(call: str, flags: tuple[str, ...]) -> bytes:
+    """Returns the header of a call with some flags set, to be filled in with a handle and a number of workers."""
+    return b'{"oracle":%d,"workers":%d,' + json.dumps({call: dict.fromkeys(flags, True)}).encode()[1:]
 
 
 @lru_cache(maxsize=256)
@@ -116,7 +150,7 @@ def _question(handle: int, capability: str, eps: float, power: float, want: tupl
 class Oracle:
     """An oracle that opens on first use. It pickles as its source."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source | Tree) -> None:
         self.source = source
         self._opened: Opened | None = None
         self._opening = Locks()
@@ -147,3 +181,8 @@ class Oracle:
         opened = self.open()
         header = _question(opened.handle, capability, eps, power, tuple(want), workers)
         return opened.child.call(header, columns, into=into).tables.get(0, {})
+
+    def call(self, name: str, flags: tuple[str, ...], columns: Columns, workers: int = 0) -> Table:
+        """Makes one of the calls that only a Tree takes, with some of its flags set, and returns its columns."""
+        opened = self.open()
+        return opened.child.call(_flagged(name, flags) % (opened.handle, workers), columns).tables[0]

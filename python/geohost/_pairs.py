@@ -2,81 +2,92 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ._pointset import PointSet
-from ._search import LONGEST
-from ._wire import Floats, Ints, Table
+from ._search import ONCE, TRANSPOSED
+from ._wire import Array, Floats, Ints
 
 MATRIX_TYPES = ("dok_matrix", "coo_matrix", "dok_array", "coo_array", "dict", "ndarray")
 
+# Python keeps one object for each integer up to this.
+_GREATEST_CACHED_INT = 256
 
-def find_pairs(first: PointSet, second: PointSet, radii: Floats, p: float, distances: bool = False) -> Table:
-    """List the pairs within one radius, in the first set's box, as its rows ("query") and the second's ("rows")."""
-    found = second.in_box(first.box).within(first.points, radii, p, 0, distances)
-    found["query"] = first.rows_of(found["query"])
-    return found
+
+def _asks_first(first: PointSet, second: PointSet) -> bool:
+    """Tell whether to search the first set's tree with the second's points, and not the reverse.
+
+    A query costs far more than a point does, so a much smaller set supplies the queries. The box is the first's.
+    """
+    return len(first.points) > 2 * len(second.points) or not first.shares_box(second)
+
+
+def find_pairs(first: PointSet, second: PointSet, radius: Floats, p: float, form: tuple[str, ...] = ()) -> Array:
+    """Return the ascending records of the first set's rows i and the second's rows j within one radius."""
+    if _asks_first(first, second):
+        pairs = first.pairs(second.points, radius, p, 0, (*form, TRANSPOSED))
+        second.renumber(pairs, "j")
+    else:
+        pairs = second.pairs(first.points, radius, p, 0, form)
+        first.renumber(pairs, "i")
+    return pairs
+
+
+def own_pairs(points: PointSet, radius: Floats, p: float) -> Array:
+    """Return the ascending records of a set's rows i < j within one radius."""
+    return find_pairs(points, points, radius, p, (ONCE,))
 
 
 def count_pairs(
     first: PointSet, second: PointSet, radii: Floats, p: float, weights: tuple[Floats | None, Floats | None]
-) -> NDArray[Any]:
-    """Return the number, or the weight, of the pairs within each radius, in the first set's box, shell by shell.
-
-    The radii ascend. Each shell holds the pairs within its radius that the one before does not.
-    """
-    first_weights, second_weights = first.of_points(weights[0]), second.of_points(weights[1])
-    weighted = first_weights is not None or second_weights is not None
-    totals: NDArray[Any] = np.zeros(len(radii), np.float64 if weighted else np.int64)
-    usable = np.flatnonzero(radii >= 0)
-    if not (len(usable) and len(first.points) and len(second.points)):
-        return totals
-    distinct, places = np.unique(np.minimum(radii[usable], LONGEST), return_index=True)
-    for shells in second.in_box(first.box).search(p).shells(first.points, distinct, first_weights, second_weights):
-        totals[usable[places]] += shells.astype(totals.dtype)
-    return totals
+) -> Array:
+    """Return the number, or the weight, of the pairs within each radius."""
+    if not (len(radii) and len(first.points) and len(second.points)):
+        return np.zeros(len(radii))
+    weights = first.of_points(weights[0]), second.of_points(weights[1])
+    if _asks_first(first, second):
+        return first.search(p).count_pairs(second.points, radii, weights, transposed=True)
+    return second.search(p).count_pairs(first.points, radii, weights, transposed=False)
 
 
-def sort_rows(query: Ints, rows: Ints) -> Ints:
-    """Return the rows in ascending order within each query, given the ascending query of each row."""
-    offsets = _offsets(query, rows)
-    keys: Ints = rows + offsets
-    keys.sort()
-    keys -= offsets
-    return keys
+def _as_ints(rows: Ints, span: int) -> list[int]:
+    """Return rows below `span` as a list. Where they repeat they share objects, which take most of the time to make."""
+    if span > _GREATEST_CACHED_INT and len(rows) > 2 * span:
+        rows = np.arange(span).astype(object)[rows]
+    ints: list[int] = rows.tolist()
+    return ints
 
 
-def _offsets(query: Ints, rows: Ints) -> Ints:
-    """Return what to add to each row to make one key, which orders pairs by query and then by row."""
-    return query * (int(rows.max(initial=0)) + 1)
+def as_tuples(pairs: Array, shape: tuple[int, int]) -> zip[tuple[int, int]]:
+    """Return an iterator of each pair's (i, j), given the numbers of rows in the two sets."""
+    return zip(_as_ints(pairs["i"], shape[0]), _as_ints(pairs["j"], shape[1]))
 
 
-def as_lists(query: Ints, rows: Ints, count: int, sort: bool) -> list[list[int]]:
-    """Return a list of rows for each of `count` queries, given the ascending query of each row."""
-    if count == 1:
-        return [(np.sort(rows) if sort else rows).tolist()]
-    flat = (sort_rows(query, rows) if sort else rows).tolist()
-    ends = np.cumsum(np.bincount(query, minlength=count)).tolist()
-    return [flat[start:end] for start, end in zip([0, *ends], ends)]
+def as_lists(pairs: Array, shape: tuple[int, int]) -> list[list[int]]:
+    """Return a list of the j for each i, given the numbers of rows in the two sets."""
+    flat = _as_ints(pairs["j"], shape[1])
+    if shape[0] == 1:
+        return [flat]
+    starts = pairs["i"].searchsorted(np.arange(shape[0] + 1)).tolist()
+    return [flat[start:end] for start, end in pairwise(starts)]
 
 
-def as_matrix(pairs: Table, shape: tuple[int, int], output_type: str) -> Any:
-    """Return pairs and their distances as one of MATRIX_TYPES, in ascending order. Distances of 0 are stored too."""
-    i, j = pairs["query"], pairs["rows"]
-    order = np.argsort(j + _offsets(i, j))
-    j, distances = j[order], pairs["distances"][order]
-    if output_type == "dict":
-        return dict(zip(zip(i.tolist(), j.tolist()), distances.tolist()))
+def as_matrix(pairs: Array, shape: tuple[int, int], output_type: str) -> Any:
+    """Return pairs and their distances as one of MATRIX_TYPES. Distances of 0 are stored too."""
     if output_type == "ndarray":
-        records = np.empty(len(i), np.dtype([("i", np.intp), ("j", np.intp), ("v", np.float64)], align=True))
-        records["i"], records["j"], records["v"] = i, j, distances
-        return records
+        return pairs
+    if output_type == "dict":
+        return dict(zip(as_tuples(pairs, shape), pairs["v"].tolist()))
     try:
         from scipy import sparse
     except ImportError as error:
         raise ImportError(f"output_type={output_type!r} needs SciPy; 'dict' and 'ndarray' do not") from error
     layout, kind = output_type.split("_")
-    return getattr(sparse, f"coo_{kind}")((distances, (i, j)), shape=shape).asformat(layout)
+    matrix = getattr(sparse, f"coo_{kind}")((pairs["v"].copy(), (pairs["i"].copy(), pairs["j"].copy())), shape=shape)
+    if layout == "coo":
+        return matrix
+    matrix.has_canonical_format = True  # The pairs ascend and differ, so the conversion need not sort them.
+    return matrix.todok()

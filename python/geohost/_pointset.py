@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from ._minkowski import MinkowskiSearch, candidate_norm
-from ._search import LONGEST, METRICS, Search, empty_listing
-from ._wire import Floats, Ints, Table
+from ._search import DISTANCES, MEASURED_PAIR, METRICS, PAIR, TRANSPOSED, Search, in_range
+from ._wire import Array, Floats, Ints
 
 
 class PointSet:
@@ -37,22 +37,29 @@ class PointSet:
         return PointSet, (self.data, self.box)
 
     def search(self, p: float) -> Search:
-        """Return the search under a norm. Each of the engine's norms gets its own index, on first use."""
+        """Return the search under a norm. The engine's norms share one tree."""
         search = self._searches.get(p)
         if search is not None:
             return search
         if p in METRICS:
-            return self._searches.setdefault(p, Search(self.points, self.box, p))
+            like = None if p == 2 else self.search(2.0)
+            return self._searches.setdefault(p, Search(self.points, self.box, p, like))
         return MinkowskiSearch(self.search(candidate_norm(p)), p)
 
-    def in_box(self, box: Floats | None) -> PointSet:
-        """Return the same points in a box that may be another."""
-        same = self.box is box or (self.box is not None and box is not None and np.array_equal(self.box, box))
-        return self if same else PointSet(self.data, box)
+    def shares_box(self, other: PointSet) -> bool:
+        """Tell whether two sets lie in the same periodic box, or both in none."""
+        if self.box is None or other.box is None:
+            return self.box is other.box
+        return self.box.tolist() == other.box.tolist()
 
     def rows_of(self, points: Ints) -> Ints:
         """Turn places in `points` into rows of `data`."""
         return points if self._rows is None else self._rows[points]
+
+    def renumber(self, pairs: Array, field: str) -> None:
+        """Turn one field of some pairs from places in `points` into rows of `data`."""
+        if self._rows is not None:
+            pairs[field] = self._rows[pairs[field]]
 
     def of_points(self, values: Floats | None) -> Floats | None:
         """Given a value for each row of `data`, return those of `points`."""
@@ -84,23 +91,14 @@ class PointSet:
         """Return the number of points within each query's closed radius. One radius may stand for all."""
         if not (len(self.points) and len(queries)):
             return np.zeros(len(queries), np.int64)
-        counts = self.search(p).count(queries, _in_range(radii), workers)
+        counts = self.search(p).count(queries, in_range(radii), workers)
         counts *= radii >= 0
         return counts
 
-    def within(self, queries: Floats, radii: Floats, p: float, workers: int, distances: bool = False) -> Table:
-        """List the points that `count` counts, as the columns "query" (ascending), "rows" and perhaps "distances"."""
-        want = ("query", "rows", "distances") if distances else ("query", "rows")
+    def pairs(self, queries: Floats, radii: Floats, p: float, workers: int, form: tuple[str, ...]) -> Array:
+        """Return what `count` counts, as Search.pairs does."""
         if not (len(self.points) and len(queries)):
-            return empty_listing(want)
-        found = self.search(p).within(queries, _in_range(radii), workers, want)
-        if not (radii >= 0).all():
-            kept = np.broadcast_to(radii >= 0, len(queries))[found["query"]]
-            found = {name: column[kept] for name, column in found.items()}
-        found["rows"] = self.rows_of(found["rows"])
-        return found
-
-
-def _in_range(radii: Floats) -> Floats:
-    """Return the nearest radii that a Search takes. NaN becomes 0."""
-    return np.minimum(np.fmax(radii, 0.0), LONGEST)
+            return np.empty(0, MEASURED_PAIR if DISTANCES in form else PAIR)
+        pairs = self.search(p).pairs(queries, radii, workers, form)
+        self.renumber(pairs, "i" if TRANSPOSED in form else "j")
+        return pairs

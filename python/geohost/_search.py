@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import product
-from typing import Any
 
 import numpy as np
 
-from ._oracle import Arrays, Oracle
+from ._oracle import Oracle, Tree
 from ._wire import PLACES, Array, Columns, Floats, Ints, Table
 
 METRICS = {1.0: "manhattan", 2.0: "euclidean", np.inf: "chebyshev"}
@@ -20,8 +18,15 @@ LONGEST = 1e154
 # The cells that a temporary array may hold, where work is cut into blocks.
 BLOCK_CELLS = 1 << 22
 
-# The most pairs that one request may find, as floats hold every whole number up to it.
-_EXACT_COUNT = 1 << 53
+# The records of a pair, and of one with its distance.
+PAIR = np.dtype([("i", np.int64), ("j", np.int64)])
+MEASURED_PAIR = np.dtype([("i", np.int64), ("j", np.int64), ("v", np.float64)], align=True)
+
+# The flags that change a table of pairs, as the engine's PairForm names them.
+DISTANCES = "distances"  # Records are MEASURED_PAIR.
+ONCE = "once"  # Only pairs with i < j are kept.
+TRANSPOSED = "transposed"  # The queries are j, and the points i.
+NEAREST_FIRST = "nearestFirst"  # The j of each i need not ascend.
 
 # Ranks are picked from a list if it is this short, or has no more than this many rows for each rank.
 _LISTED_PER_RANK = 16
@@ -43,17 +48,16 @@ def empty_listing(names: tuple[str, ...]) -> Table:
     return {name: np.empty(0, np.float64 if name == "distances" else np.int64) for name in names}
 
 
+def in_range(radii: Floats) -> Floats:
+    """Return the nearest radii from 0 to LONGEST. NaN becomes 0."""
+    return np.minimum(np.fmax(radii, 0.0), LONGEST)
+
+
 def places_in_lists(query: Ints, count: int) -> Ints:
     """Return the place of each entry in its query's list, given the ascending query of each entry."""
     lengths = np.bincount(query, minlength=count)
     places: Ints = np.arange(len(query)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
     return places
-
-
-def _by_sign(weights: Floats) -> list[tuple[float, Floats]]:
-    """Return each sign that some weight has, with the sizes of those weights. The engine takes no negative ones."""
-    parts = ((sign, np.maximum(sign * weights, 0.0)) for sign in (1.0, -1.0))
-    return [(sign, part) for sign, part in parts if part.any()]
 
 
 def full_lists(oracle: Oracle, columns: Columns, count: int, k: int, workers: int) -> tuple[Floats, Ints]:
@@ -77,17 +81,15 @@ def _rank_column(k: int) -> tuple[str, Floats]:
 class Search:
     """Exact searches of one or more finite points, for p = 1, 2 or infinity.
 
-    Queries are C-contiguous, of shape (count, dim), and there is at least one. Radii are closed and lie from 0 to
-    LONGEST; there is one for all queries, or one for each. A missing neighbour has distance inf and row len(points).
+    Queries are C-contiguous, of shape (count, dim), and there is at least one. Radii are closed, and there is one
+    for all queries or one for each. A missing neighbour has distance inf and row len(points).
+    `like` is a search of the same points under another norm, whose tree this one shares.
     """
 
-    def __init__(self, points: Floats, box: Floats | None, p: float) -> None:
+    def __init__(self, points: Floats, box: Floats | None, p: float, like: Search | None = None) -> None:
         self.points = points
         self.box = box
-        self._space: dict[str, Any] = {"metric": METRICS[p]}
-        if box is not None:
-            self._space["box"] = box.tolist()
-        self.oracle = Oracle(Arrays(points, space=self._space))
+        self.oracle = Oracle(Tree(points, box, METRICS[p], like and like.oracle))
 
     def nearest(self, queries: Floats, k: int, radius: float, workers: int) -> tuple[Floats, Ints]:
         """Return the distances and rows of the k <= len(points) nearest within a radius, which may be inf."""
@@ -120,36 +122,32 @@ class Search:
             distances[beyond], rows[beyond] = np.inf, len(self.points)
         return distances, rows
 
-    def within(self, queries: Floats, radii: Floats, workers: int, want: tuple[str, ...]) -> Table:
-        """List the points within the radii, in order of query. `want` is some of "query", "rows" and "distances"."""
-        return self._list("within", [self._column(queries), ("radius", radii)], want, workers)
+    def pairs(self, queries: Floats, radii: Floats, workers: int, form: tuple[str, ...]) -> Array:
+        """Return the ascending records of each query i and point j within its radius, but as the flags in `form` say.
+
+        A radius that is negative or NaN holds nothing.
+        """
+        columns = [("radius", radii)] if queries is self.points else [("radius", radii), ("points", queries)]
+        cells = self.oracle.call("pairs", form, columns, workers)["pairs"]
+        return cells.view(MEASURED_PAIR if DISTANCES in form else PAIR)
 
     def count(self, queries: Floats, radii: Floats, workers: int) -> Ints:
-        """Return the number of points within each query's radius."""
+        """Return the number of points within each query's radius, which lies from 0 to LONGEST."""
         found = self.oracle.ask("count", [self._column(queries), ("radius", radii)], want=("value",), workers=workers)
         return found["value"].astype(np.int64)
 
-    def shells(
-        self, queries: Floats, radii: Floats, query_weights: Floats | None, weights: Floats | None
-    ) -> Iterator[Floats]:
-        """Yield terms whose sum is the weight of the pairs of a query and a point between successive radii.
+    def count_pairs(self, queries: Floats, radii: Floats, weights: tuple[Floats | None, Floats | None],
+                    transposed: bool) -> Array:
+        """Return the number, or the weight, of the pairs within each of some radii, which all queries share.
 
-        The radii ascend. The first shell is a whole ball. Weights may be negative.
+        `weights` are those of the queries and of the points, or the reverse if `transposed`, and may be negative.
         """
-        signed = [(1.0, self.oracle)]
-        if weights is not None:
-            signed = [(sign, Oracle(Arrays(self.points, weights=part, space=self._space)))
-                      for sign, part in _by_sign(weights)]
-        step = _EXACT_COUNT // len(self.points)
-        for start in range(0, len(queries), step):
-            block = slice(start, start + step)
-            columns = [self._column(queries if step >= len(queries) else queries[block]), ("radii", radii)]
-            requests = [(1.0, columns)]
-            if query_weights is not None:
-                requests = [(sign, [*columns, ("weights", part)]) for sign, part in _by_sign(query_weights[block])]
-            for (sign, oracle), (query_sign, request) in product(signed, requests):
-                found = oracle.ask("pair-counts", request, want=("value",))
-                yield sign * query_sign * np.diff(found["value"], prepend=0.0)
+        names = ("weights", "query weights") if transposed else ("query weights", "weights")
+        columns = [(name, cells) for name, cells in zip(names, weights) if cells is not None]
+        columns.append(("radii", radii))
+        if queries is not self.points:
+            columns.append(("points", queries))
+        return self.oracle.call("pairCounts", (TRANSPOSED,) if transposed else (), columns)["value"]
 
     def _list(self, capability: str, columns: Columns, want: tuple[str, ...], workers: int) -> Table:
         return self.oracle.ask(capability, columns, want=want, workers=workers) or empty_listing(want)

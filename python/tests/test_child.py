@@ -67,6 +67,13 @@ def python(transport, code, **options):
     return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
 
 
+def is_closed(owner, question):
+    try:
+        owner.call(question)
+    except ValueError as error:
+        return "closed" in str(error)
+
+
 def test_a_collected_index_is_freed():
     index, other = geohost.Index(POINTS), geohost.Index([1])
     opened = index._oracle.open()
@@ -75,14 +82,22 @@ def test_a_collected_index_is_freed():
     owner.call(question)
     del index, opened
     gc.collect()
-
-    def is_closed():
-        try:
-            owner.call(question)
-        except ValueError as error:
-            return "closed" in str(error)
-    eventually(is_closed)
+    eventually(lambda: is_closed(owner, question))
     assert other.kth(3, 1).distance == 2
+
+
+def test_small_trees_are_freed_together():
+    kept, owner = geohost.KDTree([[1]]), _child.child()
+    handles = [geohost.KDTree([[i]])._set.search(2.0).oracle.open().handle for i in range(_child._FREED_TOGETHER)]
+    eventually(lambda: all(is_closed(owner, _oracle._question(each, "items", 0, 0, (), 0)) for each in handles))
+    assert kept.query([3]) == (2, 0)
+
+
+def test_a_tree_opens_again_under_any_norm():
+    tree = geohost.KDTree([[3, 4], [0, 6]])
+    assert tree.query([0, 0], p=1) == (6, 1)
+    _child.stop()
+    assert (tree.query([0, 0], p=1), tree.query([0, 0])) == ((6, 1), (5, 0))
 
 
 def test_threads_share_an_index():

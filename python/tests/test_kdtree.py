@@ -110,6 +110,30 @@ def test_pairs(case):
         assert_allclose(records["v"], truth[truth <= r], rtol=1e-12, atol=1e-14)
 
 
+@pytest.mark.parametrize("p", [1, 2, inf, 3])
+@pytest.mark.parametrize("box", [None, 4.0])
+def test_pairs_ascend_whichever_tree_is_asked(p, box):
+    # Rows need two digits of a radix sort, lists are long and short, and the pile fills whole subtrees.
+    rng = np.random.default_rng(5)
+    points = rng.permutation(np.vstack([rng.random((600, 2)) * 4, np.ones((600, 2))]))
+    large = KDTree(points, boxsize=box)
+    lengths = None if box is None else [box, box]
+    for few in (points[:7], points[:700]):
+        small, truth = KDTree(few, boxsize=box), scan(few, points, p, lengths)
+        for first, second, distances in ((small, large, truth), (large, small, truth.T)):
+            weights = rng.normal(size=first.n), rng.normal(size=second.n)
+            for r in (0.1, 0.9):
+                inside = distances <= r
+                records = first.sparse_distance_matrix(second, r, p, "ndarray")
+                assert_array_equal([records["i"], records["j"]], np.nonzero(inside))
+                assert_allclose(records["v"], distances[inside], rtol=1e-12, atol=1e-14)
+                assert first.query_ball_tree(second, r, p) == [np.flatnonzero(row).tolist() for row in inside]
+                assert first.count_neighbors(second, r, p) == inside.sum()
+                assert_allclose(first.count_neighbors(second, r, p, weights), weights[0] @ inside @ weights[1])
+    own = np.triu(scan(points, points, p, lengths) <= 0.9, 1)
+    assert_array_equal(large.query_pairs(0.9, p, output_type="ndarray"), np.argwhere(own))
+
+
 def test_count_neighbors(case):
     radii = np.array([1.9, -1, inf, 0, 1, 0.7, 1])
     for other in (case.tree, KDTree(case.queries)):
@@ -147,6 +171,11 @@ def test_rows_that_are_not_finite_are_left_out():
     assert tree.query_ball_tree(tree, 1) == [[], [1, 3], [], [1, 3], [4]]
     assert tree.count_neighbors(tree, 1, weights=np.arange(5)) == (1 + 3) ** 2 + 4**2
     assert tree.maxes.tolist() == [3, 0]
+    with pytest.warns(geohost.GeohostWarning, match="1 of 2 rows"):
+        lone = KDTree([[nan, nan], [3, 0]])
+    assert tree.sparse_distance_matrix(lone, 2, output_type="dict") == {(3, 1): 2, (4, 1): 0}
+    assert lone.sparse_distance_matrix(tree, 2, output_type="dict") == {(1, 3): 2, (1, 4): 0}
+    assert tree.count_neighbors(lone, 2, weights=(np.arange(5), [7, 2])) == (3 + 4) * 2
 
 
 def test_data_is_a_view_that_need_not_be_sent_again():
@@ -165,6 +194,7 @@ def test_attributes_and_arrays_stay_writable():
     points += 1
     tree.leafsize, tree.data = 3, None
     assert (tree.leafsize, tree.data, tree.query([1.5])) == (3, None, (0.5, 1))
+    assert tree.query([1.5], p=1) == (0.5, 1)
 
 
 @pytest.mark.parametrize("clone", [copy.copy, copy.deepcopy, lambda tree: pickle.loads(pickle.dumps(tree))])
@@ -188,7 +218,10 @@ def test_copies_outlive_the_tree(clone):
     (lambda tree: tree.query([0, 0], 1.5), "k must be"),
     (lambda tree: tree.query_pairs(1, p=0.5), "p-norms"),
     (lambda tree: tree.count_neighbors(tree, 1, weights=[nan]), "finite"),
-    (lambda tree: KDTree([[1e200]]), "1e\\+?200"),
+    (lambda tree: KDTree([[1e200]]), "^points: row 0: .* 1e\\+?200"),
+    (lambda tree: KDTree([[0]], boxsize=1e200), "^box: the length 1e\\+?200"),
+    (lambda tree: KDTree(np.zeros((1, 4097))), "4097 dimensions"),
+    (lambda tree: tree.count_neighbors(tree, 1, weights=[1e200]), "row 0: weight 1e\\+?200"),
     (lambda tree: KDTree([[1]], boxsize=nan), "NaN"),
 ])
 def test_input_without_a_right_answer_is_refused(call, message):

@@ -13,6 +13,7 @@ import (
 
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/host"
+	"github.com/geohost/geohost/internal/engine/index"
 	"github.com/geohost/geohost/internal/errclass"
 	"github.com/geohost/geohost/internal/parallel"
 	"github.com/geohost/geohost/internal/rpc/wire"
@@ -20,13 +21,17 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// request is the header of a call. It has a question, a pipeline, or one of the calls of files.go, write.go, density.go and keys.go.
+// request is the header of a call. It has a question, a pipeline, or one of the calls of
+// trees.go, pairs.go, files.go, write.go, density.go and keys.go.
 type request struct {
 	// Oracle is the handle of the oracle to ask. With a pipeline, it is the handle to give the one
-	// that is named "oracle", or 0 to run the pipeline's jobs.
-	Oracle   uint64
-	Question *wire.Question
-	Pipeline *pipeline
+	// that is named "oracle", or 0 to run the pipeline's jobs. With a tree, it is the handle to give that.
+	Oracle     uint64
+	Question   *wire.Question
+	Pipeline   *pipeline
+	Tree       *treeCall
+	Pairs      *index.PairForm
+	PairCounts *pairCountsCall
 	// List is a path whose files to list, and Write that of a file to make from the tables that follow.
 	List, Write *string
 	Survey      *surveyCall
@@ -36,6 +41,9 @@ type request struct {
 	// Workers limits the cores that the call uses, unless it is 0.
 	Workers int
 }
+
+// asks reports whether the call searches an oracle that is open.
+func (r request) asks() bool { return r.Question != nil || r.Pairs != nil || r.PairCounts != nil }
 
 // spelling returns how the call's messages name settings, which is as its user gave them.
 func (r request) spelling() setting.Spelling {
@@ -71,6 +79,10 @@ const (
 	watchDelay = 10 * time.Millisecond
 	// A question of up to quickCells cells is not, as a timer would cost more than its answer.
 	quickCells = 64
+	// Nor is a call to a tree that a linear scan would answer by comparing up to quickScan coordinates.
+	quickScan = 1 << 23
+	// Up to briefScan, waking another core would cost more than it saves.
+	briefScan = 1 << 17
 )
 
 // connection answers one call at a time.
@@ -94,7 +106,7 @@ func (c *connection) answerNext(ctx context.Context) error {
 		return err
 	}
 	// A pipeline's values are handed on, so only a question can be used twice.
-	if c.last.Question == nil || !bytes.Equal(m.Header, c.lastHeader) {
+	if !c.last.asks() || !bytes.Equal(m.Header, c.lastHeader) {
 		c.last, c.lastHeader = request{}, slices.Clone(m.Header)
 		if err := json.Unmarshal(m.Header, &c.last); err != nil {
 			return err
@@ -109,12 +121,16 @@ func (c *connection) answerNext(ctx context.Context) error {
 	if req.Write != nil {
 		return c.writeTable(ctx, *req.Write)
 	}
-	if req.Question == nil || m.Cells() > quickCells || m.HasOwnRows() {
+	scan := c.scanSize(req, m)
+	if scan <= briefScan {
+		req.Workers = 1
+	}
+	if scan > quickScan && (req.Question == nil || m.Cells() > quickCells || m.HasOwnRows()) {
 		c.watch()
 	}
 	result, err := c.answer(ctx, req, m)
 	err = c.conclude(result, err)
-	if err != nil && req.Pipeline != nil {
+	if err != nil && (req.Pipeline != nil || req.Tree != nil) {
 		c.free(req.Oracle) // Its caller has left, and may have asked for that too soon.
 	}
 	return err
@@ -157,6 +173,12 @@ func (c *connection) answer(ctx context.Context, req request, m wire.Message) (r
 			return nil, err
 		}
 		return nil, c.ask(ctx, oracle.Oracle, *req.Question, m)
+	case req.Tree != nil:
+		return nil, c.openTree(ctx, req.Tree, m.Table(), req.Oracle)
+	case req.Pairs != nil:
+		return nil, c.sendPairs(ctx, req.Oracle, *req.Pairs, m.Table())
+	case req.PairCounts != nil:
+		return nil, c.sendPairCounts(ctx, req.Oracle, req.PairCounts, m.Table())
 	case req.List != nil:
 		return listFiles(*req.List)
 	case req.Survey != nil:

@@ -13,10 +13,14 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// releaseDelay is how long after the last oracle is freed its memory goes back to the system. A burst of them shares one collection.
-const releaseDelay = 20 * time.Millisecond
+const (
+	// releaseDelay is how long after the last oracle is freed its memory goes back to the system. A burst of them shares one collection.
+	releaseDelay = 20 * time.Millisecond
+	// A tree of up to keptCoordinates is not worth that collection, and waits for an ordinary one.
+	keptCoordinates = 1 << 17
+)
 
-// held is an open oracle, with the host that owns it.
+// held is an open oracle, with the host that owns it. A tree has none.
 type held struct {
 	sdk.Oracle
 	kind string
@@ -66,10 +70,16 @@ func (s *server) oracle(handle uint64) (held, error) {
 
 // free closes an oracle, if there is one with that handle.
 func (s *server) free(handle uint64) {
-	if found, ok := s.oracles.LoadAndDelete(handle); ok {
-		_ = found.(held).host.Close() // No caller waits for the outcome.
-		s.release.Reset(releaseDelay)
+	found, ok := s.oracles.LoadAndDelete(handle)
+	if !ok {
+		return
 	}
+	if o := found.(held); o.host != nil {
+		_ = o.host.Close() // No caller waits for the outcome.
+	} else if info := o.Info(); info.Size*int64(info.Dim) <= keptCoordinates {
+		return
+	}
+	s.release.Reset(releaseDelay)
 }
 
 // close waits for the calls, which life has cancelled, and then closes every oracle.
