@@ -156,8 +156,8 @@ func (l *listing) fillWith(ctx context.Context, b *block, first, queries, items 
 	}
 	b.first, b.lists = first, resize(b.lists, queries)
 	b.reserved.Store(0)
-	perQuery := items/queries + 1
-	return l.eachRun(ctx, l.queries.Slice(first, first+queries), l.tree.Counts(), func(r *run) error {
+	perQuery := (items + queries - 1) / queries
+	return l.eachRunToList(ctx, l.queries.Slice(first, first+queries), func(r *run) error {
 		r.places = resize(r.places, len(r.indices))
 		page := page{block: b}
 		l.answer(r, first, func(i, _ int, list []search.Neighbor) {

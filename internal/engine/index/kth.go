@@ -3,6 +3,7 @@ package index
 import (
 	"cmp"
 	"context"
+	"math"
 
 	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/engine/search"
@@ -20,7 +21,8 @@ func (x *Index) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, err
 	if req.Geometry {
 		table.positions = make([]int32, n)
 	}
-	err := x.eachRun(ctx, req.Queries, weights, func(r *run) error {
+	grouped := req.Eps == 0 && x.prefersGroups(weights, req.K...)
+	err := x.eachRunOf(ctx, req.Queries, weights, grouped, func(r *run) error {
 		for column, k := range req.K {
 			if err := x.checkRanks(r, weights, k); err != nil {
 				return err
@@ -44,7 +46,7 @@ func (x *Index) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, err
 func (r *run) answerKth(k sdk.Values, eps float64, weighted bool) {
 	var history search.History
 	r.answers = resize(r.answers, len(r.indices))
-	r.each(k.At,
+	r.each(k.At, math.Inf(1),
 		func(i, query int) {
 			if list, found := r.self(i, k.At(query)); found && !weighted {
 				r.answers[i] = search.Answer{Witness: list[0].Position}
@@ -52,7 +54,7 @@ func (r *run) answerKth(k sdk.Values, eps float64, weighted bool) {
 				r.answers[i] = r.Kth(k.At(query), eps, &history)
 			}
 		},
-		func(i, _ int, result search.Scanned) { r.answers[i] = result.Kth() })
+		func(i int, result search.Found) { r.answers[i] = result.Kth() })
 }
 
 // kthTable holds a batch's answers, with so many ranks for each query.

@@ -40,7 +40,7 @@ func (x *Index) NeighborsInto(ctx context.Context, queries sdk.Queries, k int, d
 		return sdk.Errorf(sdk.ErrInvalid, "%d queries at k = %d need %d distances and rows, not %d and %d", queries.Len(), k, n, len(distances), len(rows))
 	}
 	l := listing{Index: x, queries: queries, k: req.K, radius: sdk.Values{math.Inf(1)}}
-	return x.eachRun(ctx, queries, x.tree.Counts(), func(r *run) error {
+	return l.eachRunToList(ctx, queries, func(r *run) error {
 		l.answer(r, 0, func(_, query int, list []search.Neighbor) {
 			distances, rows := distances[query*k:][:len(list)], rows[query*k:][:len(list)]
 			for j, item := range list {
@@ -78,6 +78,12 @@ type listing struct {
 	geometry  bool
 }
 
+// eachRunToList is eachRun for some of the listing's queries. Groups need one radius for all.
+func (l *listing) eachRunToList(ctx context.Context, queries sdk.Queries, answer func(*run) error) error {
+	grouped := len(l.radius) == 1 && l.prefersGroups(l.tree.Counts(), l.k)
+	return l.eachRunOf(ctx, queries, l.tree.Counts(), grouped, answer)
+}
+
 // answer passes the list of each query of a run to take. The run's batch starts at query first of the listing's.
 func (l *listing) answer(r *run, first int, take func(i, query int, list []search.Neighbor)) {
 	var history search.History
@@ -89,7 +95,7 @@ func (l *listing) answer(r *run, first int, take func(i, query int, list []searc
 		return
 	}
 	k := func(query int) float64 { return l.k.At(first + query) }
-	r.each(k,
+	r.each(k, l.radius[0],
 		func(i, query int) {
 			list, found := r.self(i, k(query))
 			if !found {
@@ -97,5 +103,8 @@ func (l *listing) answer(r *run, first int, take func(i, query int, list []searc
 			}
 			take(i, query, list)
 		},
-		func(i, query int, result search.Scanned) { take(i, query, result.Neighbors(l.radius.At(first+query))) })
+		func(i int, result search.Found) {
+			query := r.query(i)
+			take(i, query, result.Neighbors(l.radius.At(first+query)))
+		})
 }

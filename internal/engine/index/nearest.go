@@ -18,14 +18,14 @@ func (x *Index) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.Neares
 		bounds.Value[query], positions[query] = list[0].Distance, list[0].Position
 	}
 	one := sdk.Values{1}
-	err := x.eachRun(ctx, req.Queries, x.tree.Counts(), func(r *run) error {
+	err := x.eachRunOf(ctx, req.Queries, x.tree.Counts(), x.prefersGroups(x.tree.Counts(), one), func(r *run) error {
 		if err := x.checkRanks(r, x.tree.Counts(), one); err != nil {
 			return err
 		}
 		var history search.History
-		r.each(one.At,
+		r.each(one.At, math.Inf(1),
 			func(_, query int) { take(query, r.Neighbors(1, math.Inf(1), &history)) },
-			func(_, query int, result search.Scanned) { take(query, result.Neighbors(math.Inf(1))) })
+			func(i int, result search.Found) { take(r.query(i), result.Neighbors(math.Inf(1))) })
 		return nil
 	})
 	if err != nil {

@@ -67,6 +67,9 @@ func (o ownRows) positions(from, to int) []int32 {
 
 // arrange makes the items at some positions a run's queries. It overwrites positions with the run's indices.
 func (o ownRows) arrange(r *run, positions []int32, own sdk.OwnRows) {
+	if r.grouped {
+		r.OrderForGroups(positions)
+	}
 	dim, ordinals := o.tree.Metric().Dim, o.ordinals()
 	coords := slices.Grow(r.points.Coords[:0], len(positions)*dim)
 	r.excluded, r.own = resize(r.excluded, len(positions)), append(r.own[:0], positions...)

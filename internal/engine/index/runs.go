@@ -22,6 +22,8 @@ type run struct {
 	excluded []int32
 	// own holds the queries' positions where they are the tree's own items, and is empty otherwise.
 	own []int32
+	// grouped tells that the queries are to be searched for in groups, and are in an order for that.
+	grouped bool
 
 	answers []search.Answer
 	places  []listPlace
@@ -47,13 +49,18 @@ func (r *run) self(i int, k float64) ([]search.Neighbor, bool) {
 	return r.Self(r.own[i])
 }
 
-// each calls alone for each query of the run in turn. But where the rank is the same for all and
-// the tree does not prune, it makes one pass over the data for all of them, and calls scanned instead.
-func (r *run) each(k func(query int) float64, alone func(i, query int), scanned func(i, query int, result search.Scanned)) {
+// each calls alone for each query of the run in turn, having made it the current one. But where it is quicker to search
+// for several together, it calls found with their results instead. That is in groups, for a run that was arranged
+// for them, or else in one pass over the data, where the rank is the same for all and the tree does not prune.
+func (r *run) each(k func(query int) float64, radius float64, alone func(i, query int), found func(i int, result search.Found)) {
 	rank := k(r.seek(0))
+	if r.grouped {
+		r.SearchGroups(r.points, r.excluded, rank, radius, found, func(i int) { alone(i, r.seek(i)) })
+		return
+	}
 	hasOtherRank := func(index int32) bool { return k(r.offset+int(index)) != rank }
 	if r.PrefersScan(rank, len(r.indices)) && !slices.ContainsFunc(r.indices, hasOtherRank) {
-		r.Scan(r.points, r.excluded, rank, func(i int, result search.Scanned) { scanned(i, r.query(i), result) })
+		r.Scan(r.points, r.excluded, rank, found)
 		return
 	}
 	for i := range r.indices {
@@ -79,13 +86,24 @@ func runSize(queries, dim int) int {
 	return max(min(wanted, limit), shortRun)
 }
 
+// prefersGroups reports whether exact searches at some ranks are best made in groups, which need one rank for all queries.
+func (x *Index) prefersGroups(weights *tree.Weights, ranks ...sdk.Values) bool {
+	return !slices.ContainsFunc(ranks, func(k sdk.Values) bool { return len(k) != 1 || !search.PrefersGroups(x.tree, weights, k[0]) })
+}
+
 // eachRun calls answer on runs that together cover the queries once, on all cores.
 func (x *Index) eachRun(ctx context.Context, queries sdk.Queries, weights *tree.Weights, answer func(*run) error) error {
+	return x.eachRunOf(ctx, queries, weights, false, answer)
+}
+
+// eachRunOf is eachRun, with the runs arranged for searches in groups if grouped is set.
+func (x *Index) eachRunOf(ctx context.Context, queries sdk.Queries, weights *tree.Weights, grouped bool, answer func(*run) error) error {
 	var done atomic.Int64
 	answerRuns := func(count int, arrange func(r *run, i int)) error {
 		return parallel.Spans(ctx, count, 1, func(i, _ int) error {
 			r := x.borrowRun(weights)
 			defer x.returnRun(r)
+			r.grouped = grouped
 			arrange(r, i)
 			err := answer(r)
 			sdk.Progress(ctx, "queries", done.Add(int64(len(r.indices))), int64(queries.Len()))
@@ -94,14 +112,17 @@ func (x *Index) eachRun(ctx context.Context, queries sdk.Queries, weights *tree.
 	}
 	if own := queries.Own; own != nil {
 		positions := x.own.positions(own.From, own.To)
-		groups := slices.Collect(slices.Chunk(positions, runSize(len(positions), x.info.Dim)))
-		return answerRuns(len(groups), func(r *run, i int) { x.own.arrange(r, groups[i], *own) })
+		runs := x.cut(positions, grouped)
+		return answerRuns(len(runs), func(r *run, i int) { x.own.arrange(r, runs[i], *own) })
 	}
 	for offset, size := 0, sdk.Window(x.info.Dim); offset < queries.Len(); offset += size {
 		window := queries.Slice(offset, min(offset+size, queries.Len()))
-		groups := locality.Split(window.Points, runSize(window.Len(), x.info.Dim))
-		err := answerRuns(len(groups), func(r *run, i int) {
-			r.offset, r.indices = offset, groups[i]
+		runs, err := x.split(ctx, window.Points, grouped)
+		if err != nil {
+			return err
+		}
+		err = answerRuns(len(runs), func(r *run, i int) {
+			r.offset, r.indices = offset, runs[i]
 			r.arrange(x.tree, window)
 		})
 		if err != nil {
@@ -109,6 +130,24 @@ func (x *Index) eachRun(ctx context.Context, queries sdk.Queries, weights *tree.
 		}
 	}
 	return nil
+}
+
+// split divides the indices of a window's points into runs.
+func (x *Index) split(ctx context.Context, points sdk.Points, grouped bool) ([][]int32, error) {
+	if !grouped {
+		return locality.Split(points, runSize(points.Len(), x.info.Dim)), nil
+	}
+	order, err := locality.AlongCurve(ctx, points)
+	return x.cut(order, grouped), err
+}
+
+// cut divides queries that are in order into runs. Those for groups hold whole leaves' worth.
+func (x *Index) cut(order []int32, grouped bool) [][]int32 {
+	size := runSize(len(order), x.info.Dim)
+	if grouped {
+		size -= size % tree.LeafSize
+	}
+	return slices.Collect(slices.Chunk(order, size))
 }
 
 // borrowRun returns an empty run, with the scratch space of an earlier one if there is any.
@@ -129,7 +168,9 @@ func (x *Index) returnRun(r *run) {
 
 // arrange puts the run's queries in order, and copies them next to each other.
 func (r *run) arrange(t *tree.Tree, window sdk.Queries) {
-	r.sorter.Sort(window.Points, r.indices)
+	if !r.grouped {
+		r.sorter.Sort(window.Points, r.indices)
+	}
 	r.points = sdk.Points{Dim: window.Points.Dim, Coords: locality.Gather(r.points.Coords, window.Points, r.indices)}
 	r.excluded = resize(r.excluded, len(r.indices))
 	for i, index := range r.indices {

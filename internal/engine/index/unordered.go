@@ -34,7 +34,7 @@ func NeighborsUnordered(ctx context.Context, o sdk.Oracle, queries sdk.Queries, 
 	}
 	l := listing{Index: x, queries: queries, k: req.K, radius: sdk.Values{math.Inf(1)}}
 	pieces := pieceSet{k: int(k), lists: max(min(pieceItems/int(k), queries.Len()), 1)}
-	err := x.eachRun(ctx, queries, x.tree.Counts(), func(r *run) (err error) {
+	err := l.eachRunToList(ctx, queries, func(r *run) (err error) {
 		piece := pieces.borrow()
 		defer pieces.giveBack(piece)
 		l.answer(r, 0, func(_, query int, list []search.Neighbor) {

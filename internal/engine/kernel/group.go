@@ -133,3 +133,9 @@ func (isa ISA) Keep(g *Group, k int) {
 		keepManyAVX2(g, &g.Best[k-1], &g.Best[Kept(k)-Lanes])
 	}
 }
+
+// Bound returns the bound that [ISA.Keep] finds for a lane whose k-th best is a given candidate.
+func (g *Group) Bound(lane int, candidate uint32) uint32 {
+	bound := (math.Float32frombits(candidate|NumberMask) + g.Floors[lane]) * BoundRatio
+	return math.Float32bits(bound) | NumberMask
+}

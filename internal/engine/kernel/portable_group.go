@@ -65,8 +65,7 @@ func keepGo(g *Group, k int) {
 		}
 	}
 	for lane, kth := range best[k-1] {
-		bound := (math.Float32frombits(kth|NumberMask) + g.Floors[lane]) * BoundRatio
-		g.Bounds[lane] = min(g.Bounds[lane], math.Float32bits(bound)|NumberMask)
+		g.Bounds[lane] = min(g.Bounds[lane], g.Bound(lane, kth))
 	}
 }
 

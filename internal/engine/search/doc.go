@@ -1,4 +1,4 @@
-// Package search answers one query at a time from a tree.
+// Package search answers queries from a tree, one at a time or a few together.
 //
 // Searches compare keys, as package metric defines them, and convert only their answers. A band
 // is a closed range of keys. A subtree's box gives a near and a far key that bound its items' keys
@@ -12,7 +12,10 @@
 //   - bandSearch finds the k-th key in a band that is guessed, or else narrowed level by level.
 //   - nearestFirst finds a few nearest items with no guess.
 //   - lister lists items in order, and powerSummer sums their distances.
-//   - scanner reads the whole set once for many queries, where boxes prune nothing. It alone replaces the query.
+//   - scanner reads the whole set once for many queries, where boxes prune nothing. It replaces the query.
+//   - grouper finds a few nearest items for eight nearby queries in one walk, in 2-D and 3-D. It alone has a tolerance,
+//     since its keys are rough ones in float32. They only choose each query's finalists, which are then measured exactly.
+//     It replaces the query too, and leaves to the other searches whatever it cannot narrow down, or only slowly.
 //
 // A [History], which the caller keeps, predicts the next band from earlier answers, and may reuse one outright.
 package search

@@ -43,7 +43,7 @@ func (s *Searcher) PrefersScan(k float64, queries int) bool {
 }
 
 // Scan reads the tree once for all the queries, a leaf at a time, and then calls done for each in turn.
-func (s *Searcher) Scan(queries sdk.Points, excluded []int32, k float64, done func(i int, result Scanned)) {
+func (s *Searcher) Scan(queries sdk.Points, excluded []int32, k float64, done func(i int, result Found)) {
 	s.scanner.run(queries, excluded, k)
 	for i := range queries.Len() {
 		s.SetQuery(queries.At(i), excluded[i])

@@ -20,7 +20,7 @@ func TestAScanAnswersEveryQuery(t *testing.T) {
 		}
 		for _, k := range []int{1, 20, 500} {
 			answered := 0
-			f.Scan(queries, excluded, float64(k), func(q int, result Scanned) {
+			f.Scan(queries, excluded, float64(k), func(q int, result Found) {
 				answered++
 				f.ranking = f.set.Rank(queries.At(q), int64(q)-1)
 				if err := cmp.Or(f.checkExact(result.Kth(), float64(k)), f.checkList(result.Neighbors(math.Inf(1)), k, math.Inf(1))); err != nil {

@@ -13,6 +13,8 @@ type Searcher struct {
 	scanner      scanner
 	finder       finder
 	tally        tally
+	// grouper is large, so it is made when it is first needed.
+	grouper *grouper
 }
 
 // New returns a searcher that weighs a tree's items by one of its weights.
