@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/sdk"
 )
@@ -25,7 +26,7 @@ func boundsColumns(name string, b sdk.Bounds, from, to int) sdk.Table {
 
 func neighborColumn(rows []int64) sdk.Column {
 	column := sdk.Column{Name: NeighborColumn, Cells: sdk.Ints(rows)}
-	if slices.Contains(rows, sdk.NoRow) {
+	if bulk.IndexOutside(rows, sdk.NoRow+1, sdk.MaxRows) >= 0 {
 		column.Absent = make([]bool, len(rows))
 		for i, row := range rows {
 			column.Absent[i] = row == sdk.NoRow
@@ -79,7 +80,11 @@ func listingTable(l sdk.Listing) sdk.Table {
 type listingPlace struct{ query, rank int64 }
 
 // fillRanks fills ranks for the items that follow l, given the query of each, and returns the place of the last.
+// Inlined, its loop would keep its variables on the stack.
+//
+//go:noinline
 func (l listingPlace) fillRanks(ranks, queries []int64) listingPlace {
+	ranks = ranks[:len(queries)]
 	for i, query := range queries {
 		if query != l.query {
 			l = listingPlace{query: query}

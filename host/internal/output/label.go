@@ -6,6 +6,7 @@ import (
 
 	"github.com/geohost/geohost/host/internal/input"
 	"github.com/geohost/geohost/host/internal/ops"
+	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/sdk"
 )
@@ -31,20 +32,11 @@ func (l *Labeller) Apply(table sdk.Table, w input.Window) (sdk.Table, error) {
 	if !ok {
 		return nil, fmt.Errorf("%s is at fault: its table does not start with a %q column of whole numbers", l.Op, ops.QueryColumn)
 	}
-	size := int64(w.Len())
-	l.rows = resized(l.rows, len(positions))
-	for i, at := range positions {
-		switch {
-		case at < 0 || at >= size:
-			return nil, fmt.Errorf("%s is at fault: it answered query %d of %d", l.Op, at, size)
-		case w.Rows == nil:
-			l.rows[i] = w.First + at
-		default:
-			l.rows[i] = w.Rows[at]
-		}
+	if i := bulk.IndexOutside(positions, 0, int64(w.Len())); i >= 0 {
+		return nil, fmt.Errorf("%s is at fault: it answered query %d of %d", l.Op, positions[i], w.Len())
 	}
 	labelled := slices.Clone(table)
-	labelled[0].Cells = l.rows
+	labelled[0].Cells = l.rowNumbers(positions, w)
 
 	l.kept = resized(l.kept, len(w.KeptNames))
 	for c, name := range w.KeptNames {
@@ -52,6 +44,25 @@ func (l *Labeller) Apply(table sdk.Table, w input.Window) (sdk.Table, error) {
 		labelled = append(labelled, sdk.Column{Name: freeName(labelled, name, "query_"), Cells: l.kept[c]})
 	}
 	return labelled, nil
+}
+
+// rowNumbers returns the rows at some positions in a window.
+func (l *Labeller) rowNumbers(positions sdk.Ints, w input.Window) sdk.Ints {
+	if w.Rows == nil && w.First == 0 {
+		return positions
+	}
+	l.rows = resized(l.rows, len(positions))
+	rows, first := l.rows[:len(positions)], w.First
+	if w.Rows == nil {
+		for i, at := range positions {
+			rows[i] = first + at
+		}
+		return rows
+	}
+	for i, at := range positions {
+		rows[i] = w.Rows[at]
+	}
+	return rows
 }
 
 // freeName adds prefix to name until no column of the table has it.

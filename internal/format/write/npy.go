@@ -2,6 +2,7 @@ package write
 
 import (
 	"math"
+	"slices"
 
 	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/format/decode"
@@ -32,11 +33,7 @@ func (n *npy) begin(t sdk.Table) error {
 }
 
 func (n *npy) rows(t sdk.Table) error {
-	for _, column := range t {
-		if roundsInFloat64(column) {
-			n.rounded.add(column.Name)
-		}
-	}
+	given := t
 	t, err := Values(t)
 	if err != nil {
 		return err
@@ -47,13 +44,22 @@ func (n *npy) rows(t sdk.Table) error {
 		}
 	}
 	n.height += t.Len()
+	mayRound := slices.ContainsFunc(given, func(column sdk.Column) bool {
+		_, typed := column.Cells.(decode.Cells)
+		return typed
+	})
 	step := len(n.block) / n.width
 	for from := 0; from < t.Len(); from += step {
 		to := min(from+step, t.Len())
 		block := n.block[:(to-from)*n.width]
-		fillMatrix(block, t, from, to)
+		mayRound = fillMatrix(block, t, from, to) || mayRound
 		if _, err := n.out.Write(bulk.Bytes(bulk.LittleEndian(block))); err != nil {
 			return err
+		}
+	}
+	for _, column := range given {
+		if mayRound && roundsInFloat64(column) {
+			n.rounded.add(column.Name)
 		}
 	}
 	return nil
@@ -73,15 +79,15 @@ func (n *npy) Notes() []setting.Message {
 		decode.Abridge(n.rounded))}
 }
 
-// fillMatrix stores the rows [from, to) of t in matrix, in row-major order.
-func fillMatrix(matrix []float64, t sdk.Table, from, to int) {
+// fillMatrix stores the rows [from, to) of t in matrix, in row-major order. It reports whether it may have rounded an integer.
+func fillMatrix(matrix []float64, t sdk.Table, from, to int) (mayRound bool) {
 	width := len(t)
 	for i, column := range t {
 		switch cells := column.Cells.(type) {
 		case sdk.Floats:
-			scatter(matrix[i:], width, cells[from:to])
+			scatterFloats(matrix[i:], width, cells[from:to])
 		case sdk.Ints:
-			scatter(matrix[i:], width, cells[from:to])
+			mayRound = scatterInts(matrix[i:], width, cells[from:to]) || mayRound
 		case sdk.Bools:
 			for row, x := range cells[from:to] {
 				matrix[row*width+i] = 0
@@ -98,15 +104,30 @@ func fillMatrix(matrix []float64, t sdk.Table, from, to int) {
 			}
 		}
 	}
+	return mayRound
 }
 
-// scatter stores cells a stride apart. Inlined, its loop would keep its variables on the stack.
+// scatterFloats stores cells a stride apart. Inlined, its loop would keep its variables on the stack.
 //
 //go:noinline
-func scatter[T int64 | float64](matrix []float64, stride int, cells []T) {
+func scatterFloats(matrix []float64, stride int, cells []float64) {
 	at := 0
 	for _, x := range cells {
-		matrix[at] = float64(x)
+		matrix[at] = x
 		at += stride
 	}
+}
+
+// scatterInts is [scatterFloats] for integers. It reports whether any is outside [-2^53, 2^53), where a float64 holds them all.
+//
+//go:noinline
+func scatterInts(matrix []float64, stride int, cells []int64) (wide bool) {
+	const limit = 1 << 53
+	at, bits := 0, uint64(0)
+	for _, x := range cells {
+		matrix[at] = float64(x)
+		bits |= uint64(x + limit)
+		at += stride
+	}
+	return bits >= 2*limit
 }

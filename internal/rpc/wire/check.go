@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -79,10 +80,8 @@ func checkItems(in sdk.Info, it sdk.Items, n int, geometry bool, isPlaceholder f
 		return checkLen("rows", len(it.Rows), n)
 	}
 	span := cmp.Or(in.RowSpan, in.Size, math.MaxInt64)
-	for _, row := range it.Rows {
-		if row < sdk.NoRow || row >= span {
-			return fmt.Errorf("row %d is not in the set", row)
-		}
+	if i := bulk.IndexOutside(it.Rows, sdk.NoRow, span); i >= 0 {
+		return fmt.Errorf("row %d is not in the set", it.Rows[i])
 	}
 	if len(it.Points.Coords) > 0 && it.Points.Dim != in.Dim {
 		return fmt.Errorf("points of dimension %d, not %d", it.Points.Dim, in.Dim)

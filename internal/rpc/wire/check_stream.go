@@ -25,7 +25,8 @@ func (c *listingCheck) next(l sdk.Listing) error {
 		return err
 	}
 	queries := int64(c.question.queries.Len())
-	for i, query := range l.Query {
+	for i := 0; i < n; i++ {
+		query := l.Query[i]
 		if query != int64(c.query) {
 			if query < int64(c.query) || query >= queries {
 				return fmt.Errorf("query %d follows query %d of %d", query, c.query, queries)
@@ -38,9 +39,26 @@ func (c *listingCheck) next(l sdk.Listing) error {
 		if !(distance >= c.distance) || distance == c.distance && c.listed > 0 && row <= c.row && row != sdk.NoRow {
 			return fmt.Errorf("query %d lists row %d, at distance %v, out of order", query, row, distance)
 		}
-		c.listed, c.distance, c.row = c.listed+1, distance, row
+		more := farther(l.Query[i:], l.Distances[i:])
+		i += more
+		c.listed, c.distance, c.row = c.listed+1+more, l.Distances[i], l.Items.Rows[i]
 	}
 	return nil
+}
+
+// farther counts the items after the first that have its query, and are each farther than the one before. They need no other check.
+//
+//go:noinline
+func farther(queries []int64, distances []float64) int {
+	distances = distances[:len(queries)]
+	query, last := queries[0], distances[0]
+	for i := 1; i < len(queries); i++ {
+		if queries[i] != query || !(distances[i] > last) {
+			return i - 1
+		}
+		last = distances[i]
+	}
+	return len(queries) - 1
 }
 
 func (c *listingCheck) finish() error { return c.advance(c.question.queries.Len()) }

@@ -75,18 +75,32 @@ func (c codec) Unmarshal(message mem.BufferSlice, v any) error {
 	return nil
 }
 
-// chunkPool recycles buffers for one data frame. Unlike gRPC's pool, it does not clear them.
-type chunkPool struct{ pool sync.Pool }
+// bufferPool recycles buffers of one capacity. Unlike gRPC's pool, it does not clear them.
+type bufferPool struct {
+	capacity int
+	pool     sync.Pool
+}
 
-var chunkBuffers chunkPool
+var (
+	// chunkBuffers hold one data frame that is being sent.
+	chunkBuffers = bufferPool{capacity: 1 + binary.MaxVarintLen32 + chunkSize}
+	// transportBuffers hold one of the frames of HTTP/2 in which those arrive.
+	transportBuffers = bufferPool{capacity: 16 << 10}
+)
 
-func (p *chunkPool) Get(length int) *[]byte {
-	if buffer, ok := p.pool.Get().(*[]byte); ok {
-		*buffer = (*buffer)[:length]
-		return buffer
+func (p *bufferPool) Get(length int) *[]byte {
+	if length <= p.capacity {
+		if buffer, ok := p.pool.Get().(*[]byte); ok {
+			*buffer = (*buffer)[:length]
+			return buffer
+		}
 	}
-	buffer := make([]byte, length, 1+binary.MaxVarintLen32+chunkSize)
+	buffer := make([]byte, length, max(length, p.capacity))
 	return &buffer
 }
 
-func (p *chunkPool) Put(buffer *[]byte) { p.pool.Put(buffer) }
+func (p *bufferPool) Put(buffer *[]byte) {
+	if cap(*buffer) == p.capacity {
+		p.pool.Put(buffer)
+	}
+}
