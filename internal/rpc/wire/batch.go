@@ -31,6 +31,11 @@ func (s *stream) sendBatch(b batch) error {
 	if err != nil {
 		return err
 	}
+	if s.sendsCompact {
+		scratch := compactBuffers.Get().(*[]int32)
+		defer compactBuffers.Put(scratch)
+		*scratch = b.compact(header, parts, *scratch)
+	}
 	return s.sendData(&pb.Frame{Body: &pb.Frame_Batch{Batch: header}}, parts...)
 }
 
@@ -79,6 +84,9 @@ func (s *stream) receiveBatch() (batch, error) {
 	if header == nil {
 		return batch{}, s.faultf("another frame where a batch was due")
 	}
+	if slices.ContainsFunc(header.Columns, isCompact) && (!s.takesCompact || !allowsCompact(header)) {
+		return batch{}, s.faultf("a compact column where none is allowed")
+	}
 	columns := make(sdk.Table, len(header.Columns))
 	copy(columns, s.previous)
 	for i, announced := range header.Columns {
@@ -124,6 +132,9 @@ func (s *stream) receiveColumn(announced *pb.Column, buffer sdk.Cells) (column s
 	s.announced += cellBytes*min(max(announced.Count, 0), maxPublicRequestBytes) + columnBytes
 	if s.limited && (s.announced > maxPublicRequestBytes || announced.Type == pb.Column_STRING) {
 		return column, s.faultf("it is over the limit of %d MiB, or holds text", maxPublicRequestBytes>>20)
+	}
+	if isCompact(announced) {
+		return s.readCompact(announced, buffer)
 	}
 	return readColumn(s, announced, buffer)
 }

@@ -40,7 +40,7 @@ func (p *peer) callInParts(ctx context.Context, start method, header *pb.Frame, 
 	if err != nil {
 		return p.translate(ctx, err)
 	}
-	s := &stream{end: caller{ClientStream: raw, peer: p, ctx: ctx}}
+	s := &stream{end: caller{ClientStream: raw, peer: p, ctx: ctx}, takesCompact: header.GetQuestion().GetCompact()}
 	if err = s.send(header); err == nil {
 		err = s.sendBatch(request.batch())
 	}

@@ -29,7 +29,7 @@ func (q *question) layout() layout {
 
 func (q question) header(handle string) *pb.Frame {
 	return &pb.Frame{Body: &pb.Frame_Question{Question: &pb.Question{
-		Oracle: handle, Capability: capabilityToWire(q.capability), Eps: q.eps, Power: q.power, Geometry: q.geometry, Ceiling: q.ceiling,
+		Oracle: handle, Capability: capabilityToWire(q.capability), Eps: q.eps, Power: q.power, Geometry: q.geometry, Compact: true, Ceiling: q.ceiling,
 	}}}
 }
 

@@ -38,7 +38,7 @@ func (srv oraclesServer) Ask(raw pb.Oracles_AskServer) error {
 			return err
 		}
 		q := questionFromWire(header.GetQuestion())
-		s.limited = srv.public
+		s.limited, s.sendsCompact = srv.public, header.GetQuestion().Compact
 		if err := s.receiveOnly(q.layout()); err != nil {
 			return err
 		}

@@ -33,6 +33,10 @@ type stream struct {
 	// announced sums the sizes of the columns received so far. If limited is set, it may not exceed maxPublicRequestBytes.
 	announced int64
 	limited   bool
+	// These tell whether this end may send compact columns, and whether the other may.
+	sendsCompact, takesCompact bool
+	// narrowed is the buffer for a compact column that is received.
+	narrowed []int32
 }
 
 func (s *stream) send(frame *pb.Frame) error {

@@ -540,7 +540,14 @@ type Column struct {
 	// In tables only: the cells are followed by one BOOL each, 1 where the cell holds no value.
 	Masked bool `protobuf:"varint,4,opt,name=masked,proto3" json:"masked,omitempty"`
 	// What text formats write for such a cell, such as "unknown".
-	AbsentText    string `protobuf:"bytes,5,opt,name=absent_text,json=absentText,proto3" json:"absent_text,omitempty"`
+	AbsentText string `protobuf:"bytes,5,opt,name=absent_text,json=absentText,proto3" json:"absent_text,omitempty"`
+	// The two compact forms of INT64 cells, of which a column has at most one. They are allowed
+	// only in an answer to a Question that sets `compact`, and in a batch of at most 2^20 cells.
+	// If narrow is set, each cell takes 4 bytes, signed.
+	Narrow bool `protobuf:"varint,6,opt,name=narrow,proto3" json:"narrow,omitempty"`
+	// If positive, the cells are so many runs of equal ones. A run is its value and then its
+	// length, of 4 bytes each, signed.
+	Runs          int64 `protobuf:"varint,7,opt,name=runs,proto3" json:"runs,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -610,6 +617,20 @@ func (x *Column) GetAbsentText() string {
 	return ""
 }
 
+func (x *Column) GetNarrow() bool {
+	if x != nil {
+		return x.Narrow
+	}
+	return false
+}
+
+func (x *Column) GetRuns() int64 {
+	if x != nil {
+		return x.Runs
+	}
+	return 0
+}
+
 // Question is the header of Ask.
 type Question struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -622,7 +643,9 @@ type Question struct {
 	Geometry bool `protobuf:"varint,5,opt,name=geometry,proto3" json:"geometry,omitempty"`
 	// If positive, lets COUNT stop there: where the weight is more, it may answer as if
 	// that were the ceiling. An oracle is free to ignore it.
-	Ceiling       float64 `protobuf:"fixed64,6,opt,name=ceiling,proto3" json:"ceiling,omitempty"`
+	Ceiling float64 `protobuf:"fixed64,6,opt,name=ceiling,proto3" json:"ceiling,omitempty"`
+	// Allows the answer's columns their compact forms. An oracle is free to ignore it.
+	Compact       bool `protobuf:"varint,7,opt,name=compact,proto3" json:"compact,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -697,6 +720,13 @@ func (x *Question) GetCeiling() float64 {
 		return x.Ceiling
 	}
 	return 0
+}
+
+func (x *Question) GetCompact() bool {
+	if x != nil {
+		return x.Compact
+	}
+	return false
 }
 
 // Handle names an open oracle to the process that serves it.
@@ -2159,21 +2189,23 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\x04body\"G\n" +
 	"\x05Batch\x12,\n" +
 	"\acolumns\x18\x01 \x03(\v2\x12.geohost.v1.ColumnR\acolumns\x12\x10\n" +
-	"\x03dim\x18\x02 \x01(\x05R\x03dim\"\xe4\x01\n" +
+	"\x03dim\x18\x02 \x01(\x05R\x03dim\"\x90\x02\n" +
 	"\x06Column\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12+\n" +
 	"\x04type\x18\x02 \x01(\x0e2\x17.geohost.v1.Column.TypeR\x04type\x12\x14\n" +
 	"\x05count\x18\x03 \x01(\x03R\x05count\x12\x16\n" +
 	"\x06masked\x18\x04 \x01(\bR\x06masked\x12\x1f\n" +
 	"\vabsent_text\x18\x05 \x01(\tR\n" +
-	"absentText\"J\n" +
+	"absentText\x12\x16\n" +
+	"\x06narrow\x18\x06 \x01(\bR\x06narrow\x12\x12\n" +
+	"\x04runs\x18\a \x01(\x03R\x04runs\"J\n" +
 	"\x04Type\x12\x14\n" +
 	"\x10TYPE_UNSPECIFIED\x10\x00\x12\v\n" +
 	"\aFLOAT64\x10\x01\x12\t\n" +
 	"\x05INT64\x10\x02\x12\b\n" +
 	"\x04BOOL\x10\x03\x12\n" +
 	"\n" +
-	"\x06STRING\x10\x04\"\xb8\x01\n" +
+	"\x06STRING\x10\x04\"\xd2\x01\n" +
 	"\bQuestion\x12\x16\n" +
 	"\x06oracle\x18\x01 \x01(\tR\x06oracle\x126\n" +
 	"\n" +
@@ -2182,7 +2214,8 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\x03eps\x18\x03 \x01(\x01R\x03eps\x12\x14\n" +
 	"\x05power\x18\x04 \x01(\x01R\x05power\x12\x1a\n" +
 	"\bgeometry\x18\x05 \x01(\bR\bgeometry\x12\x18\n" +
-	"\aceiling\x18\x06 \x01(\x01R\aceiling\" \n" +
+	"\aceiling\x18\x06 \x01(\x01R\aceiling\x12\x18\n" +
+	"\acompact\x18\a \x01(\bR\acompact\" \n" +
 	"\x06Handle\x12\x16\n" +
 	"\x06oracle\x18\x01 \x01(\tR\x06oracle\"\xff\x04\n" +
 	"\x04Info\x12\x12\n" +
