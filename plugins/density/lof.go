@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/geohost/geohost/internal/engine/kernel"
+	"github.com/geohost/geohost/internal/engine/locality"
 	"github.com/geohost/geohost/internal/engine/search"
 	"github.com/geohost/geohost/internal/engine/tree"
 	"github.com/geohost/geohost/internal/metric"
@@ -25,6 +26,7 @@ const (
 // lofModel holds what the local outlier factor of any point needs to know of a set.
 type lofModel struct {
 	data sdk.Dataset
+	// tree holds the rows that weigh anything, as no others are ever neighbours.
 	tree *tree.Tree
 	k    float64
 	// kth and reachability hold, by position, each item's k-th distance and its mean reachability distance.
@@ -58,7 +60,7 @@ func (c *lofCache) estimate(ctx context.Context, source sdk.Oracle, queries sdk.
 	if err != nil {
 		return sdk.Bounds{}, err
 	}
-	if queries.Own != nil && queries.Own.To == model.tree.Len() {
+	if queries.Own != nil && queries.Own.To == model.data.Len() {
 		c.last.Store(nil) // That was the last window.
 	}
 	if opts.Log {
@@ -145,8 +147,23 @@ func lofRank(data sdk.Dataset, k float64) (float64, error) {
 // lessItself returns what a row weighs among its own neighbours. One of weight w stands for w copies, of which one is left out.
 func lessItself(weight float64) float64 { return max(weight-1, 0) }
 
+// withoutWeightless returns the points that weigh anything. The items must have their rows.
+func withoutWeightless(items sdk.Items) sdk.Items {
+	if !slices.Contains(items.Weights, 0) {
+		return items
+	}
+	kept := sdk.Items{Points: sdk.Points{Dim: items.Points.Dim}}
+	for i, weight := range items.Weights {
+		if weight > 0 {
+			kept.Points.Coords = append(kept.Points.Coords, items.Points.At(i)...)
+			kept.Rows, kept.Weights = append(kept.Rows, items.Rows[i]), append(kept.Weights, weight)
+		}
+	}
+	return kept
+}
+
 func newLOFModel(ctx context.Context, data sdk.Dataset, m *metric.Metric, k float64) (*lofModel, error) {
-	t, err := tree.Build(ctx, m, data.Items, tree.Borrowed)
+	t, err := tree.Build(ctx, m, withoutWeightless(data.Items), tree.Borrowed)
 	if err != nil {
 		return nil, err
 	}
@@ -182,27 +199,48 @@ func (m *lofModel) eachItem(ctx context.Context, stage string, wanted func(row i
 	})
 }
 
+// factorsStage names the last pass, for its progress.
+const factorsStage = "finding outlier factors"
+
 // factors returns the factor of each query. The set's own rows are always left out of their neighbours.
 func (m *lofModel) factors(ctx context.Context, queries sdk.Queries) ([]float64, error) {
-	const stage = "finding outlier factors"
-	factors := make([]float64, queries.Len())
-	if own := queries.Own; own != nil && len(factors) > 0 {
-		rows := m.data.Rows[own.From:own.To]
-		first, last := rows[0], rows[len(rows)-1]
-		wanted := func(row int64) bool { return first <= row && row <= last }
-		return factors, m.eachItem(ctx, stage, wanted, func(position int32, h *neighborhood) {
-			row := m.tree.Row(position)
-			query := int(row - first)
-			if query >= len(rows) || rows[query] != row { // Rows were skipped.
-				query, _ = slices.BinarySearch(rows, row)
-			}
-			factors[query] = h.factor()
-		})
+	own := queries.Own
+	switch {
+	case queries.Len() == 0:
+		return []float64{}, nil
+	case own == nil:
+		return m.factorsOfPoints(ctx, queries)
+	case m.tree.Len() < m.data.Len():
+		// Some of the rows are not in the tree.
+		return m.factorsOfPoints(ctx, sdk.Queries{Points: m.data.Points.Slice(own.From, own.To), Exclude: m.data.Rows[own.From:own.To]})
 	}
-	return factors, inSpans(ctx, stage, len(factors), func(from, to int32) {
-		h := m.newNeighborhood()
-		for i := int(from); i < int(to); i++ {
-			h.find(queries.Points.At(i), m.tree.Position(queries.Excluded(i)), nil)
+	return m.factorsOfRows(ctx, m.data.Rows[own.From:own.To])
+}
+
+// factorsOfRows returns the factors of some consecutive rows of the tree.
+func (m *lofModel) factorsOfRows(ctx context.Context, rows []int64) ([]float64, error) {
+	factors := make([]float64, len(rows))
+	first, last := rows[0], rows[len(rows)-1]
+	wanted := func(row int64) bool { return first <= row && row <= last }
+	return factors, m.eachItem(ctx, factorsStage, wanted, func(position int32, h *neighborhood) {
+		row := m.tree.Row(position)
+		query := int(row - first)
+		if query >= len(rows) || rows[query] != row { // Rows were skipped.
+			query, _ = slices.BinarySearch(rows, row)
+		}
+		factors[query] = h.factor()
+	})
+}
+
+// factorsOfPoints returns the factors of any points. It takes them in the order of space, so that each search helps the next.
+func (m *lofModel) factorsOfPoints(ctx context.Context, queries sdk.Queries) ([]float64, error) {
+	factors := make([]float64, queries.Len())
+	order := slices.Concat(locality.Split(queries.Points, searchSpan)...)
+	return factors, inSpans(ctx, factorsStage, len(order), func(from, to int32) {
+		h, history := m.newNeighborhood(), new(search.History)
+		new(locality.Sorter).Sort(queries.Points, order[from:to])
+		for _, i := range order[from:to] {
+			h.find(queries.Points.At(int(i)), m.tree.Position(queries.Excluded(int(i))), history)
 			factors[i] = h.factor()
 		}
 	})
