@@ -55,7 +55,10 @@ func (x *Index) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.Bo
 		for i := range r.indices {
 			query := r.seek(i)
 			k := req.K.At(query)
-			res.Value[query] = r.PowerSum(k, req.Power, r.Kth(k, 0, &history).Distance)
+			r.WeighBy(x.tree.Fitted())
+			kth := r.Kth(k, 0, &history).Distance
+			r.WeighBy(x.tree.Weights())
+			res.Value[query] = r.PowerSum(k, req.Power, kth)
 		}
 		return nil
 	})

@@ -16,7 +16,7 @@ func (x *Index) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, err
 	if err := req.Check(x.info); err != nil {
 		return sdk.KthResult{}, err
 	}
-	n, weights := req.Queries.Len()*len(req.K), x.tree.Weights()
+	n, weights := req.Queries.Len()*len(req.K), x.tree.Fitted()
 	table := kthTable{Bounds: newBounds(n, req.Eps), rows: bulk.Make[int64](n), ranks: len(req.K), exact: req.Eps == 0}
 	if req.Geometry {
 		table.positions = make([]int32, n)
@@ -95,7 +95,7 @@ func (x *Index) KthDistance(query []float64, k float64) (distance float64, row i
 	if err := cmp.Or(req.Check(x.info), x.checkRank(x.tree.Weights(), k, tree.None)); err != nil {
 		return 0, sdk.NoRow, err
 	}
-	r := x.borrowRun(x.tree.Weights())
+	r := x.borrowRun(x.tree.Fitted())
 	defer x.returnRun(r)
 	r.SetQuery(query, tree.None)
 	r.lone.Forget()

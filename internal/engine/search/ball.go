@@ -9,14 +9,5 @@ import (
 func (s *Searcher) Ball(radius float64, h *History) (keys []metric.Key, positions []int32) {
 	l := &s.lister
 	l.collectWithin(radius, h)
-	found := &l.found
-	for _, subtree := range found.tied {
-		end := int32(l.tree.Len())
-		for position := subtree.First(); position < end && subtree.Spans(position); position++ {
-			if position != l.excluded {
-				found.keys, found.positions = append(found.keys, subtree.key), append(found.positions, position)
-			}
-		}
-	}
-	return found.keys, found.positions
+	return l.found.keys, l.found.positions
 }

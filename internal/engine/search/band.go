@@ -16,6 +16,7 @@ type bandSearch struct {
 	descent
 	found candidates
 	leaf  leafItems
+	crowd *crowdSearch
 	// boxWeights goes with the keys of the boxes that tighten selects from.
 	boxWeights []float64
 }
@@ -49,11 +50,14 @@ func (b *bandSearch) try(h *History, lo, hi metric.Length, eps float64) (keyAnsw
 	}
 	for b.childLevel >= 0 {
 		next := b.expand()
-		if len(next.children) > g.maxOpen[b.childLevel] {
+		if len(next.children) > h.maxOpen(b.childLevel) {
 			if g.smallRank {
 				return keyAnswer{}, abandoned
 			}
 			b.tighten(g.need)
+			if answer, ok := b.stopAtCrowd(g); ok {
+				return answer, hit
+			}
 			next = b.expand()
 		}
 		b.descend(next)
@@ -165,7 +169,24 @@ func (b *bandSearch) retry(h *History, eps float64, miss outcome, floor, ceiling
 			return answer
 		}
 	}
-	return b.searchUnguided(h.goal.need, 0)
+	return b.searchUnguided(&h.goal, 0)
+}
+
+// retryBeside is retry for a distant query, where weight follows no known power of length. After a band of some width, it tries ever wider ones.
+func (b *bandSearch) retryBeside(h *History, eps float64, miss outcome, width metric.Length) keyAnswer {
+	for i := 0; i < maxRetries && width > 0; i++ {
+		width *= 2
+		lo, hi := b.hi.Length(), b.hi.Length()+width
+		if miss == answerIsLower {
+			lo, hi = b.lo.Length()-width, b.lo.Length()
+		}
+		var answer keyAnswer
+		answer, miss = b.try(h, lo, hi, eps)
+		if miss == hit {
+			return answer
+		}
+	}
+	return b.searchUnguided(&h.goal, 0)
 }
 
 // extrapolate guesses a band from the weight inside some length. Were the set even, weight would grow as length^dim.

@@ -42,11 +42,12 @@ func TestNarrowingNeedsNoGuess(t *testing.T) {
 			return nil
 		}
 		const eps = 0.5
-		rough := f.band.searchUnguided(f.query.need(k), eps)
+		g := newGoal(&f.query, k)
+		rough := f.band.searchUnguided(&g, eps)
 		if got, truth := rough.distances(f.query.metric), f.ranking.Kth(k); got.Lower > truth || got.Upper < truth || got.Upper > (1+eps)*got.Lower {
 			return fmt.Errorf("k = %v: got %+v, but the truth is %v", k, got, truth)
 		}
-		exact := f.band.searchUnguided(f.query.need(k), 0)
+		exact := f.band.searchUnguided(&g, 0)
 		return f.checkExact(exact.distances(f.query.metric), k)
 	})
 }

@@ -90,7 +90,7 @@ func (c *candidates) answerAt(need float64) keyAnswer {
 	if count == 1 && len(c.tied) == 0 {
 		return exactly(key, c.positions[first])
 	}
-	witness := int32(tree.None)
+	witness, ties := int32(tree.None), count
 	for i := first; count > 0; i++ {
 		if c.keys[i] == key {
 			witness = c.lowerRow(witness, c.positions[i])
@@ -100,9 +100,12 @@ func (c *candidates) answerAt(need float64) keyAnswer {
 	for _, subtree := range c.tied {
 		if subtree.key == key {
 			witness = c.lowestWitness(subtree.Subtree, witness)
+			ties += int(c.tree.Counts().OfSubtree(subtree.Subtree))
 		}
 	}
-	return exactly(key, witness)
+	answer := exactly(key, witness)
+	answer.ties = int32(ties)
+	return answer
 }
 
 // lowestWitness returns the witness with the lowest row, among best and a subtree's items.

@@ -205,7 +205,8 @@ func (d *descent) weigh() (below, atMost float64) {
 // eachCorrection passes on the weights that the excluded item leaves to be added at the end of
 // a descent: those of its leaf's other items after a bypass, or else its own, negated.
 func (d *descent) eachCorrection(correct func(position int32, key metric.Key, weight float64)) {
-	if d.excluded == tree.None {
+	// An item that weighs nothing needs no correction, and may be in no box.
+	if d.excluded == tree.None || d.weights.Of(d.excluded) == 0 {
 		return
 	}
 	if !d.bypassing {

@@ -11,6 +11,7 @@
 //   - descent sorts the whole tree against a band. Counts, the band search and listings are built on it.
 //   - bandSearch finds the k-th key in a band that is guessed, or else narrowed level by level.
 //   - nearestFirst finds a few nearest items with no guess.
+//   - crowdSearch answers a rank that falls among very many items at one distance, and finds their lowest rows.
 //   - lister lists items in order, and powerSummer sums their distances.
 //   - scanner reads the whole set once for many queries, where boxes prune nothing. It replaces the query.
 //   - grouper finds a few nearest items for eight nearby queries in one walk, in 2-D and 3-D. It alone has a tolerance,

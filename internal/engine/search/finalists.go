@@ -91,7 +91,7 @@ func (f *finalists) collectTied() bool {
 // Neighbors implements [Found].
 func (f *finalists) Neighbors(radius float64) (list []Neighbor) {
 	if f.overflowed {
-		list = f.lister.firstOf(&f.tied, f.k, radius)
+		list = f.lister.sorter.first(f.k, &f.tied)
 	} else {
 		list = f.inOrder(f.measure(0))
 	}

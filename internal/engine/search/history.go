@@ -29,7 +29,15 @@ type History struct {
 	// meanChange and meanStep are running means of how far length and point move from one search to the next.
 	meanChange, meanStep metric.Length
 
+	// tracking tells that the last band was the tracker's prediction.
+	tracker  tracker
+	tracking bool
+	// item is the position that gave the last answer, or tree.None. crowded tells that it is one of a crowd.
+	item    int32
+	crowded bool
+
 	start  startNodes
+	repeat repeatedList
 	recent recentAnswers
 }
 
@@ -41,6 +49,9 @@ const (
 	smoothing = 1.0 / 16
 	// fitMargin keeps a band that is cut to fit eps inside it after rounding, and on a sphere's curve.
 	fitMargin = 0.99
+	// trackingGain is how many times narrower the tracker's band must be to be taken. With eps > 0
+	// it is roughTrackingGain, as the other band may itself be the answer.
+	trackingGain, roughTrackingGain = 1.5, 8
 )
 
 // setRank forgets everything if the rank or eps is another than before.
@@ -53,7 +64,7 @@ func (h *History) setRank(q *query, k, eps float64) {
 }
 
 // predict guesses a band for a query that is a step away from the last.
-func (h *History) predict(step metric.Length, eps float64) (lo, hi metric.Length) {
+func (h *History) predict(q *query, step metric.Length, eps float64) (lo, hi metric.Length) {
 	halfWidth := bandChanges * h.meanChange
 	if step > h.meanStep {
 		// Changes add up like a random walk.
@@ -66,11 +77,29 @@ func (h *History) predict(step metric.Length, eps float64) (lo, hi metric.Length
 		// The step is then no bound, as another row is left out now, or length is only an estimate.
 		halfWidth += metric.Length(h.meanChange / 2)
 	}
+	gain := metric.Length(trackingGain)
+	if eps > 0 {
+		gain = roughTrackingGain
+	}
+	tracked := h.tracker.halfWidth()
+	if h.tracking = gain*tracked < halfWidth; h.tracking {
+		centre := h.tracker.predict(q)
+		return centre - tracked, centre + tracked
+	}
 	// A band that can itself be the answer is so much cheaper that it is worth more misses.
 	if fit := halfWidthWithin(fitMargin*h.length, eps); halfWidth > fit && halfWidth < 2*fit {
 		halfWidth = fit
 	}
 	return h.length - halfWidth, h.length + halfWidth
+}
+
+// maxOpen returns the number of open subtrees of a level past which a predicted band is too wide.
+func (h *History) maxOpen(level int) int {
+	if h.warm && h.tracking {
+		// A distant query's ball cuts a thin slice off the set, in which each item may have a leaf of its own.
+		return h.goal.maxOpen[level] + 2*int(h.goal.items)
+	}
+	return h.goal.maxOpen[level]
 }
 
 // halfWidthWithin returns the half-width of the band about a length whose ends are in the ratio 1+eps.
@@ -92,7 +121,7 @@ const ceilingDeviations = 1.8
 // guessCeiling guesses a length that the answer is just within. It is +Inf where there is nothing to go by.
 func (h *History) guessCeiling(q *query, step metric.Length) metric.Length {
 	if h.warm {
-		_, hi := h.predict(step, 0)
+		_, hi := h.predict(q, step, 0)
 		return hi
 	}
 	if h.goal.need < minEstimatedRank {
@@ -109,23 +138,30 @@ func (h *History) guessCeiling(q *query, step metric.Length) metric.Length {
 
 // record takes in the answer to a query that was a step away from the last.
 func (h *History) record(q *query, answer keyAnswer, step metric.Length) {
-	h.recordLength(q, answer.estimate.Length(), step)
+	item := answer.witness
+	if answer.lo < answer.hi {
+		item = tree.None
+	}
+	h.recordLength(q, answer.estimate.Length(), item, step)
+	h.crowded = float64(answer.ties) > h.goal.items+2*minCrowd
 	h.last, h.reusable = pastAnswer{answer, q.excluded}, true
 }
 
-// recordLength takes in just the length of such an answer, which serves to predict but not to answer.
-func (h *History) recordLength(q *query, length, step metric.Length) {
+// recordLength takes in just the length of such an answer, and its item or [tree.None]. They serve to predict but not to answer.
+func (h *History) recordLength(q *query, length metric.Length, item int32, step metric.Length) {
 	if h.warm {
 		change := metric.Length(math.Abs(float64(length - h.length)))
 		h.meanChange += metric.Length(smoothing * (change - h.meanChange))
 		h.meanStep += metric.Length(smoothing * (step - h.meanStep))
+		h.tracker.record(q, length, item, h.tracking)
 	} else {
 		// Among evenly spread items, the k-th distance varies by 1/(dim * sqrt(k)) of itself from place to place.
 		h.meanChange = length / metric.Length(float64(q.metric.Dim)*math.Sqrt(h.goal.items+1))
 		h.meanStep = length
+		h.tracker, h.tracking = tracker{item: tree.None}, false
 	}
 	h.moveTo(q)
-	h.warm, h.length, h.reusable = true, length, false
+	h.warm, h.length, h.item, h.reusable = true, length, item, false
 	h.last.lo, h.last.hi, h.last.excluded = length.Key(), length.Key(), q.excluded
 }
 

@@ -36,9 +36,10 @@ func TestTheWitnessDoesNotDependOnTheHistory(t *testing.T) {
 		f := newFixture(t, nil, data)
 		for _, k := range []float64{2, 3, 9, 30} {
 			var h History
+			g := newGoal(&f.query, k)
 			for row := range data.Len() / 3 {
 				f.SetQuery(data.Points.At(row), tree.None)
-				unguided := f.band.searchUnguided(k, 0)
+				unguided := f.band.searchUnguided(&g, 0)
 				if warm, cold := f.Kth(k, 0, &h), f.Kth(k, 0, new(History)); warm != cold || warm.Witness != unguided.witness {
 					t.Fatalf("%d-D, k = %v, row %d: %+v when warm, %+v when cold, and %d unguided", dim, k, row, warm, cold, unguided.witness)
 				}

@@ -20,6 +20,8 @@ type keyAnswer struct {
 	// estimate is the best guess at the exact key.
 	estimate metric.Key
 	witness  int32
+	// ties is about how many items have an exact answer's key, or 0 where they were not counted.
+	ties int32
 }
 
 func exactly(key metric.Key, witness int32) keyAnswer {
@@ -97,20 +99,26 @@ const (
 	estimateMargin = 0.04
 )
 
-// search takes the cheapest way that works: a band predicted from the last answer,
+// search takes the cheapest way that works: the last answer's crowd, a band predicted from that answer,
 // a nearest-first search for small k, a band estimated from the density around the
 // query, and at last the narrowing that needs no guess.
 func (s *Searcher) search(h *History, step metric.Length, eps float64) keyAnswer {
 	q, g := &s.query, &h.goal
 	if eps > 0 && g.stopsEarly(eps, q.metric.Dim) {
 		// Half of eps is left for the queries that reuse this answer.
-		return s.band.searchUnguided(g.need, eps/2)
+		return s.band.searchUnguided(g, eps/2)
+	}
+	if answer, ok := s.searchCrowd(h); ok {
+		return answer
 	}
 	if h.warm && (!g.smallRank || q.metric.Axes <= maxPredictedAxes) {
-		lo, hi := h.predict(step, eps)
+		lo, hi := h.predict(q, step, eps)
 		answer, outcome := s.band.try(h, lo, hi, eps)
 		if outcome == hit {
 			return answer
+		}
+		if !g.smallRank && h.tracking {
+			return s.band.retryBeside(h, eps, outcome, hi-lo)
 		}
 		if !g.smallRank {
 			return s.band.retry(h, eps, outcome, h.last.lo.Length()-step, h.last.hi.Length()+step)
@@ -126,7 +134,16 @@ func (s *Searcher) search(h *History, step metric.Length, eps float64) keyAnswer
 		}
 		return s.band.retry(h, eps, outcome, 0, metric.Length(math.Inf(1)))
 	}
-	return s.band.searchUnguided(g.need, 0)
+	return s.band.searchUnguided(g, 0)
+}
+
+// searchCrowd finds the answer if the last one fell in a crowd, and this one does too.
+func (s *Searcher) searchCrowd(h *History) (answer keyAnswer, ok bool) {
+	s.eachCrowdGuess(h, func(key metric.Key) bool {
+		answer, ok = s.crowd.answerAt(&h.goal, key, h.item)
+		return ok
+	})
+	return answer, ok
 }
 
 // searchSmall finds a small rank among items that weigh 1 each, with the same witness as a band search gives.
@@ -147,7 +164,18 @@ func (s *Searcher) searchSmall(h *History) keyAnswer {
 		return exactly(key, last.Position)
 	}
 	// A list is in order of distance, and several keys may report one distance. This band holds them all.
-	s.band.toLeaves(key.TieFloor(), key.TieCeiling())
-	answer, _ := s.band.selectAnswer(need)
+	b := &s.band
+	b.begin(key.TieFloor(), key.TieCeiling(), 0)
+	for mayBeCrowd := true; b.childLevel >= 0; {
+		next := b.expand()
+		if mayBeCrowd && len(next.children) > h.goal.maxOpen[b.childLevel] {
+			if answer, ok := s.crowd.answerAt(&h.goal, key, last.Position); ok {
+				return answer
+			}
+			mayBeCrowd = false
+		}
+		b.descend(next)
+	}
+	answer, _ := b.selectAnswer(need)
 	return answer
 }

@@ -10,6 +10,32 @@ import (
 // Neighbors lists the k nearest items within a radius, which may be +Inf, in order of distance and then row.
 // The searcher must weigh by [tree.Tree.Counts]. The history may be nil. The list is valid until the next search.
 func (s *Searcher) Neighbors(k int, radius float64, h *History) []Neighbor {
+	return s.unlessRepeated(k, radius, h, func() []Neighbor { return s.searchNeighbors(k, radius, h) })
+}
+
+// Within lists every item within a radius, as [Searcher.Neighbors] does. The history may be nil.
+func (s *Searcher) Within(radius float64, h *History) []Neighbor {
+	all := s.query.tree.Len()
+	return s.unlessRepeated(all, radius, h, func() []Neighbor { return s.lister.within(all, radius, h) })
+}
+
+// unlessRepeated returns the first k items within a radius, which search finds unless the history has them.
+func (s *Searcher) unlessRepeated(k int, radius float64, h *History, search func() []Neighbor) []Neighbor {
+	q := &s.query
+	if h == nil || !h.repeat.note(q, k, radius) {
+		return search()
+	}
+	list, ok := h.repeat.answer(q)
+	if !ok {
+		list = search()
+		h.repeat.keep(q, list)
+	}
+	return list
+}
+
+// searchNeighbors takes the cheapest way that works: the last answer's crowd, a guessed ball,
+// a nearest-first search for small k, and at last a search for the k-th distance.
+func (s *Searcher) searchNeighbors(k int, radius float64, h *History) []Neighbor {
 	q := &s.query
 	if k <= maxNearestFirst && (h == nil || q.metric.Axes > maxPredictedAxes) {
 		return s.nearestFirst.nearest(k, radius)
@@ -22,42 +48,59 @@ func (s *Searcher) Neighbors(k int, radius float64, h *History) []Neighbor {
 	}
 	h.setRank(q, float64(k), 0)
 	step := h.stepTo(q)
-	list, found := s.lister.tryGuess(k, radius, h, step)
+	var list []Neighbor
+	crowded := s.eachCrowdGuess(h, func(key metric.Key) (ok bool) {
+		list, ok = s.listIntoCrowd(k, radius, q.metric.Distance(key), h)
+		return ok
+	})
+	found := crowded
+	if !found {
+		list, found = s.lister.tryGuess(k, radius, h, step)
+		crowded = found && len(list) == k && s.lister.endsInCrowd(list)
+	}
 	switch {
 	case found:
-		// The guess held.
+		// A guess held.
 	case k <= maxNearestFirst:
 		list = s.nearestFirst.nearest(k, radius)
+		crowded = len(list) == k && s.nearestFirst.lastIsTied()
 	default:
-		return s.lister.within(k, min(radius, s.Kth(float64(k), 0, h).Distance), nil)
+		return s.listUpToKth(k, radius, h)
 	}
 	// A list that the radius cut short says only that the k-th distance is beyond it.
-	last := radius
+	last := Neighbor{Distance: radius, Position: tree.None}
 	if len(list) == k {
-		last = list[k-1].Distance
+		last = list[k-1]
 	}
-	h.recordLength(q, q.metric.LengthOf(last), step)
+	h.recordLength(q, q.metric.LengthOf(last.Distance), last.Position, step)
+	h.crowded = crowded
 	return list
 }
 
-// Within lists every item within a radius, as [Searcher.Neighbors] does. The history may be nil.
-func (s *Searcher) Within(radius float64, h *History) []Neighbor {
-	return s.lister.within(s.query.tree.Len(), radius, h)
+// listUpToKth finds the k-th distance, and then lists the first k items within that and a radius.
+func (s *Searcher) listUpToKth(k int, radius float64, h *History) []Neighbor {
+	kth := s.Kth(float64(k), 0, h).Distance
+	if h.crowded {
+		if list, ok := s.listIntoCrowd(k, radius, kth, h); ok {
+			return list
+		}
+	}
+	return s.lister.within(k, min(radius, kth), nil)
 }
 
-// lister puts the items within a radius in order. However many are tied,
-// it holds at most those that were collected, twice k and a leaf.
+// lister puts the items within a radius in order. It opens tied subtrees like any others.
 type lister struct {
 	descent
 	found  candidates
 	sorter sorter
-	list   []Neighbor
+	// list is what [Searcher.listIntoCrowd] returns.
+	list []Neighbor
 }
 
 // within returns the first k items within a radius. A history, unless nil, gives it a head start.
 func (l *lister) within(k int, radius float64, h *History) []Neighbor {
 	l.collectWithin(radius, h)
-	return l.firstOf(&l.found, k, radius)
+	return l.sorter.first(k, &l.found)
 }
 
 // collectWithin leaves in found the items within a radius.
@@ -70,7 +113,7 @@ func (l *lister) collectWithin(radius float64, h *History) {
 		l.beginNear(h, 0, limit, min(limit.Length(), metric.MaxLength), 0)
 	}
 	for l.childLevel >= 0 {
-		l.descend(l.expand())
+		l.descend(expansion{children: l.expand().children})
 	}
 	l.collect(&l.found)
 }
@@ -99,19 +142,19 @@ func (l *lister) tryGuess(k int, radius float64, h *History, step metric.Length)
 	inside := 2 * k / tree.LeafSize
 	for l.childLevel >= 0 {
 		next := l.expand()
-		if len(next.children) > h.goal.maxOpen[l.childLevel]+inside {
+		if len(next.children) > h.maxOpen(l.childLevel)+inside {
 			return nil, false
 		}
-		l.descend(next)
+		l.descend(expansion{children: next.children})
 	}
 	if !h.warm {
 		l.touch(l.open...)
 	}
 	l.collect(&l.found)
-	if !reachesRadius && len(l.found.keys) < k && len(l.found.tied) == 0 {
+	if !reachesRadius && len(l.found.keys) < k {
 		return nil, false
 	}
-	list = l.firstOf(&l.found, k, radius)
+	list = l.sorter.first(k, &l.found)
 	if reachesRadius {
 		return list, true
 	}
@@ -119,48 +162,12 @@ func (l *lister) tryGuess(k int, radius float64, h *History, step metric.Length)
 	return list, len(list) == k && l.metric.Key(list[k-1].Distance).TieCeiling() <= l.hi && list[k-1].Distance <= radius
 }
 
-// firstOf returns the first k of some candidates. Those of tied subtrees must be within the radius.
-func (l *lister) firstOf(found *candidates, k int, radius float64) []Neighbor {
-	list := l.sorter.first(k, found.keys, found.positions, found.hi)
-	if len(found.tied) == 0 {
-		return list
+// endsInCrowd reports whether the last item of the list that tryGuess returned is in a crowd.
+func (l *lister) endsInCrowd(list []Neighbor) bool {
+	many := len(list) + 2*minCrowd
+	if len(l.found.keys) <= many {
+		return false
 	}
-	l.list = append(l.list[:0], list...)
-	cutoff := Neighbor{Distance: radius, row: tree.NoRow}
-	for _, subtree := range found.tied {
-		l.addTied(subtree.Subtree, l.metric.Distance(subtree.key), k, &cutoff)
-	}
-	l.keepFirst(k, &cutoff)
-	return l.list
-}
-
-// addTied adds the items of a tied subtree that may come before the cutoff, so
-// that a pile of duplicates costs as much as the k of them that are listed.
-func (l *lister) addTied(s tree.Subtree, distance float64, k int, cutoff *Neighbor) {
-	first := Neighbor{Distance: distance, row: l.tree.LowestRow(s)}
-	if first.row == tree.NoRow || !first.before(*cutoff) {
-		return
-	}
-	if s.Level > 0 {
-		for i := range int32(tree.FanOut) {
-			l.addTied(s.Child(i), distance, k, cutoff)
-		}
-		return
-	}
-	for position := s.First(); position < l.tree.End(s); position++ {
-		if position != l.excluded {
-			l.list = append(l.list, Neighbor{distance, position, int32(l.tree.Row(position))})
-		}
-	}
-	if len(l.list) >= 2*k {
-		l.keepFirst(k, cutoff)
-	}
-}
-
-// keepFirst sorts the list and cuts it to k items. If it has as many, the last becomes the cutoff.
-func (l *lister) keepFirst(k int, cutoff *Neighbor) {
-	sortByComparing(l.list)
-	if len(l.list) >= k {
-		l.list, *cutoff = l.list[:k], l.list[k-1]
-	}
+	_, ties := l.isa.Find(l.found.keys, l.key(list[len(list)-1].Position))
+	return ties > many
 }

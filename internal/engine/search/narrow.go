@@ -13,7 +13,8 @@ const sumRounding = 2e-13
 // searchUnguided finds the answer with no guess, by the narrowing of "Down the Rabbit Hole", section 6:
 // each level's boxes prove a band, and only those in it are opened. It stops as
 // soon as the band's ratio is within 1+eps, after work that does not grow with k.
-func (b *bandSearch) searchUnguided(need, eps float64) keyAnswer {
+func (b *bandSearch) searchUnguided(g *goal, eps float64) keyAnswer {
+	need := g.need
 	b.begin(0, metric.MaxKey, need)
 	for b.childLevel >= 0 {
 		b.tighten(need)
@@ -22,6 +23,9 @@ func (b *bandSearch) searchUnguided(need, eps float64) keyAnswer {
 			if answer, ok := b.stopEarly(next.children, eps); ok {
 				return answer
 			}
+		}
+		if answer, ok := b.stopAtCrowd(g); ok {
+			return answer
 		}
 		b.descend(next)
 	}
@@ -42,6 +46,14 @@ func (b *bandSearch) stopEarly(subtrees []int32, eps float64) (keyAnswer, bool) 
 		}
 	}
 	return keyAnswer{}, false
+}
+
+// stopAtCrowd ends a descent whose band has shrunk to one key, if the answer is a crowd there.
+func (b *bandSearch) stopAtCrowd(g *goal) (keyAnswer, bool) {
+	if b.lo < b.hi {
+		return keyAnswer{}, false
+	}
+	return b.crowd.answerAt(g, b.lo, tree.None)
 }
 
 // tighten shrinks the band by what the open nodes' children prove. Were all their

@@ -63,7 +63,7 @@ func (r Scanned) Kth() Answer {
 
 // Neighbors returns the k nearest items within a radius, as [Searcher.Neighbors] does.
 func (r Scanned) Neighbors(radius float64) []Neighbor {
-	list := r.s.lister.firstOf(&r.s.scanner.found, int(r.s.scanner.goal), radius)
+	list := r.s.lister.sorter.first(int(r.s.scanner.goal), &r.s.scanner.found)
 	for len(list) > 0 && list[len(list)-1].Distance > radius {
 		list = list[:len(list)-1]
 	}

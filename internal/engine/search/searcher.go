@@ -7,6 +7,7 @@ type Searcher struct {
 	query        query
 	band         bandSearch
 	nearestFirst nearestFirst
+	crowd        crowdSearch
 	counter      descent
 	lister       lister
 	summer       powerSummer
@@ -21,7 +22,8 @@ type Searcher struct {
 func New(t *tree.Tree, weights *tree.Weights) *Searcher {
 	s := &Searcher{query: newQuery(t, weights)}
 	q := &s.query
-	s.band = bandSearch{descent: descent{query: q}, found: newCandidates(q)}
+	s.band = bandSearch{descent: descent{query: q}, found: newCandidates(q), crowd: &s.crowd}
+	s.crowd = crowdSearch{query: q, tally: &s.tally}
 	s.nearestFirst.query = q
 	s.counter.query = q
 	s.lister = lister{descent: descent{query: q}, found: newCandidates(q)}

@@ -25,6 +25,7 @@ type sorter struct {
 
 	spareKeys []metric.Key
 	spareIDs  []int32
+	byRow     []queued
 }
 
 // maxMovesPerItem is the mean number of moves past which sorting by comparisons is the quicker.
@@ -34,8 +35,9 @@ const maxMovesPerItem = 16
 // Keys that are spread at all evenly never need as many, nor does a set of the most rows.
 const maxSplits = 40
 
-// first returns the first k of some items, whose keys are at most hi. It may reorder them. The list is valid until the next call.
-func (s *sorter) first(k int, keys []metric.Key, positions []int32, hi metric.Key) []Neighbor {
+// first returns the first k of some candidates, of which none is a tied subtree. It may reorder them. The list is valid until the next call.
+func (s *sorter) first(k int, found *candidates) []Neighbor {
+	keys, positions, hi := found.keys, found.positions, found.hi
 	s.list = slices.Grow(s.list[:0], len(keys))
 	s.k, s.moves, s.gaveUp, s.greatest = k, maxMovesPerItem*len(keys), false, 0
 	if len(keys) == 1 {
@@ -57,8 +59,12 @@ func (s *sorter) appendRange(keys []metric.Key, positions []int32, lo, hi metric
 			s.appendFew(keys, positions, lo, hi)
 			return
 		}
-		if splits == 0 || lo == hi {
-			s.appendCrowded(keys, positions, hi)
+		if lo == hi {
+			s.appendTied(hi, positions)
+			return
+		}
+		if splits == 0 {
+			s.appendUnsplit(keys, positions, hi)
 			return
 		}
 		splits--
@@ -100,8 +106,24 @@ func (s *sorter) appendFew(keys []metric.Key, positions []int32, lo, hi metric.K
 	s.mend(start)
 }
 
-// appendCrowded appends all of some items that splitting does not separate.
-func (s *sorter) appendCrowded(keys []metric.Key, positions []int32, hi metric.Key) {
+// appendTied appends, of some items that have one key, the k with the lowest rows.
+func (s *sorter) appendTied(key metric.Key, positions []int32) {
+	items, rows := s.byRow[:0], s.tree.Rows()
+	for _, position := range positions {
+		items = append(items, queuedItem(rows[position], position))
+	}
+	s.byRow = items
+	slices.Sort(items)
+	start, distance := len(s.list), s.metric.Distance(key)
+	for _, item := range items[:min(s.k, len(items))] {
+		s.list = append(s.list, Neighbor{distance, item.position(), rows[item.position()]})
+	}
+	s.greatest = key
+	s.mend(start)
+}
+
+// appendUnsplit appends all of some items that splitting does not separate.
+func (s *sorter) appendUnsplit(keys []metric.Key, positions []int32, hi metric.Key) {
 	start := len(s.list)
 	for i, key := range keys {
 		s.list = append(s.list, s.neighbor(key, positions[i]))

@@ -85,6 +85,8 @@ type Tree struct {
 type derived struct {
 	byRow   lazy[[]int32]
 	moments lazy[*Moments]
+	fitted  lazy[*Weights]
+	lowRows lazy[*LowRows]
 }
 
 // lazy is a value that is derived from a tree when it is first needed. Unlike [sync.OnceValue], it costs a tiny tree no allocations.
