@@ -7,6 +7,7 @@ import "github.com/geohost/geohost/bench/internal/harness"
 // Standard holds the suites that run when none is named.
 var Standard = []harness.Suite{
 	{Name: "kth", Run: kthSuite},
+	{Name: "build", Run: buildSuite},
 	{Name: "listing", Run: listingSuite},
 	{Name: "knn-command", Run: knnCommandSuite},
 	{Name: "clean", Run: cleanSuite},
