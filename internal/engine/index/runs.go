@@ -96,8 +96,9 @@ func (x *Index) eachRun(ctx context.Context, queries sdk.Queries, weights *tree.
 	return x.eachRunOf(ctx, queries, weights, false, answer)
 }
 
-// eachRunOf is eachRun, with the runs arranged for searches in groups if grouped is set.
+// eachRunOf is eachRun, with the runs arranged for searches in groups if grouped is set and the queries fill one.
 func (x *Index) eachRunOf(ctx context.Context, queries sdk.Queries, weights *tree.Weights, grouped bool, answer func(*run) error) error {
+	grouped = grouped && queries.Len() >= search.GroupSize
 	var done atomic.Int64
 	answerRuns := func(count int, arrange func(r *run, i int)) error {
 		return parallel.Spans(ctx, count, 1, func(i, _ int) error {

@@ -104,25 +104,35 @@ func (f *finalists) Neighbors(radius float64) (list []Neighbor) {
 
 // inOrder makes a listing of items that are nearly in order.
 func (f *finalists) inOrder(keys []metric.Key, positions []int32) []Neighbor {
-	list, rows := f.list[:len(keys)], f.tree.Rows()
-	if f.metric.Flat {
-		for i, position := range positions[:len(list)] {
-			list[i] = Neighbor{float64(keys[i].Length()), position, rows[position]}
+	list := f.list[:len(keys)]
+	if !f.metric.Flat {
+		for i, key := range keys {
+			list[i] = f.neighbor(key, positions[i])
+			moveBack(list[:i+1])
 		}
-	} else {
-		for i, position := range positions[:len(list)] {
-			list[i] = f.neighbor(keys[i], position)
-		}
+		return list
 	}
-	for i := 1; i < len(list); i++ {
-		if list[i].Distance > list[i-1].Distance {
-			continue
-		}
-		for at := i; at > 0 && list[at].before(list[at-1]); at-- {
-			list[at], list[at-1] = list[at-1], list[at]
+	rows, farthest := f.tree.Rows(), -1.0
+	for i, position := range positions[:len(list)] {
+		distance := float64(keys[i].Length())
+		list[i] = Neighbor{distance, position, rows[position]}
+		if distance > farthest {
+			farthest = distance
+		} else {
+			moveBack(list[:i+1])
 		}
 	}
 	return list
+}
+
+// moveBack moves the last item of a list to its place among the others, which are in order.
+func moveBack(list []Neighbor) {
+	at := len(list) - 1
+	item := list[at]
+	for ; at > 0 && item.before(list[at-1]); at-- {
+		list[at] = list[at-1]
+	}
+	list[at] = item
 }
 
 // Kth implements [Found]. It measures only the finalists that rough keys do not prove to be nearer than the k-th.

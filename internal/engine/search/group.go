@@ -71,9 +71,10 @@ type grouper struct {
 	// No query leaves out an item of a leaf before firstLeft or after lastLeft.
 	firstLeft, lastLeft int32
 	// leaves holds the first opened leaves, in the order in which their items are numbered.
-	leaves   [maxGroupLeaves]int32
-	opened   int
-	children [tree.MaxLevels]kernel.Children
+	// The position of an item is its number plus its leaf's offset.
+	leaves, offsets [maxGroupLeaves]int32
+	opened          int
+	children        [tree.MaxLevels]kernel.Children
 
 	finalists finalists
 	backoff   backoff
@@ -191,8 +192,9 @@ func (g *grouper) visit(node tree.Subtree) bool {
 
 func (g *grouper) visitLeaf(leaf int32) {
 	g.work.leaves++
-	g.isa.MeasureLeaf(&g.lanes, g.weights.Leaves(), leaf, uint32(g.opened*tree.LeafSize))
-	g.leaves[g.opened] = leaf
+	firstNumber := int32(g.opened * tree.LeafSize)
+	g.isa.MeasureLeaf(&g.lanes, g.weights.Leaves(), leaf, uint32(firstNumber))
+	g.leaves[g.opened], g.offsets[g.opened] = leaf, leaf*tree.LeafSize-firstNumber
 	g.opened++
 	if g.firstLeft <= leaf && leaf <= g.lastLeft {
 		for lane, position := range &g.left {
@@ -207,7 +209,7 @@ func (g *grouper) visitLeaf(leaf int32) {
 // position returns the position of a candidate's item.
 func (g *grouper) position(candidate uint32) int32 {
 	number := candidate & kernel.NumberMask
-	return g.leaves[number/tree.LeafSize]*tree.LeafSize + int32(number%tree.LeafSize)
+	return int32(number) + g.offsets[number/tree.LeafSize]
 }
 
 // backoff skips ever more groups while they keep failing or being slow, as they do among piles of duplicates, so that trying costs little.
