@@ -50,10 +50,10 @@ func AlongCurve(ctx context.Context, points sdk.Points) ([]int32, error) {
 	if err != nil {
 		return nil, err
 	}
-	starts, left := all.deal(new(cellStarts), codeBits)
+	starts := all.deal(new(cellStarts), codeBits)
 	cells := len(starts) - 1
 	return all.order, parallel.Spans(ctx, cells, max(cells*curveTask/n, 1), func(from, to int) error {
-		new(curveSorter).sortCells(all, starts[from:to+1], left, 1)
+		new(curveSorter).sortCells(all, starts[from:to+1], 1)
 		return nil
 	})
 }
@@ -69,9 +69,9 @@ type curveSpan struct {
 // cellStarts has room for the counters of one pass.
 type cellStarts [1<<maxDigitBits + 2]int32
 
-// deal moves the entries to the spare space, in order of the first few of the bits that are left of their codes.
-// It returns where each cell starts and the last one ends, and how many bits are then left.
-func (s curveSpan) deal(room *cellStarts, left int) (starts []int32, stillLeft int) {
+// deal moves the entries to the spare space, in order of the first few of the low bits that are left to sort by.
+// It returns where each cell starts and the last one ends.
+func (s curveSpan) deal(room *cellStarts, left int) (starts []int32) {
 	digitBits := min(bits.Len(uint(len(s.entries)))-1, maxDigitBits, left)
 	shift, mask := uint(32+left-digitBits)%64, entry(1)<<digitBits-1
 	starts = room[:mask+3]
@@ -92,22 +92,27 @@ func (s curveSpan) deal(room *cellStarts, left int) (starts []int32, stillLeft i
 	for i, e := range s.spare {
 		s.order[i] = int32(e)
 	}
-	return starts[:mask+2], left - digitBits
+	return starts[:mask+2]
 }
 
 // curveSorter owns the counters of one goroutine: a set for each pass that is under way.
 type curveSorter struct{ idle []*cellStarts }
 
 // sortCells sorts each crowded cell of a span that has just been dealt. depth counts the curves that it has been given.
-func (c *curveSorter) sortCells(s curveSpan, starts []int32, left, depth int) {
+func (c *curveSorter) sortCells(s curveSpan, starts []int32, depth int) {
 	for i, to := range starts[1:] {
 		if from := starts[i]; to-from > looseCell {
-			c.sort(curveSpan{s.points, s.spare[from:to], s.entries[from:to], s.order[from:to]}, left, depth)
+			c.sort(curveSpan{s.points, s.spare[from:to], s.entries[from:to], s.order[from:to]}, depth)
 		}
 	}
 }
 
-func (c *curveSorter) sort(s curveSpan, left, depth int) {
+func (c *curveSorter) sort(s curveSpan, depth int) {
+	differing := entry(0)
+	for _, e := range s.entries {
+		differing |= e ^ s.entries[0]
+	}
+	left := bits.Len64(uint64(differing >> 32))
 	if left == 0 {
 		if b := boxOf(s.points, s.entries); depth == maxDepth || !b.encode(s.points, s.entries) {
 			return
@@ -119,7 +124,6 @@ func (c *curveSorter) sort(s curveSpan, left, depth int) {
 	}
 	room := c.idle[len(c.idle)-1]
 	c.idle = c.idle[:len(c.idle)-1]
-	starts, left := s.deal(room, left)
-	c.sortCells(s, starts, left, depth)
+	c.sortCells(s, s.deal(room, left), depth)
 	c.idle = append(c.idle, room)
 }

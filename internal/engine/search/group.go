@@ -41,13 +41,13 @@ func (s *Searcher) SearchGroups(queries sdk.Points, excluded []int32, k, radius 
 	for first := 0; first < len(excluded); first += GroupSize {
 		end := min(first+GroupSize, len(excluded))
 		i := first
-		if g.backoff.allows() {
+		if s.backoff.allows() {
 			if g.load(queries.Slice(first, end), excluded[first:end]) && g.visit(g.root()) {
 				for ; i < end && g.finalists.choose(i-first); i++ {
 					found(i, &g.finalists)
 				}
 			}
-			g.backoff.record(i == end && g.opened <= maxWorthwhileLeaves && g.finalists.overflows <= maxWorthwhileOverflows)
+			s.backoff.record(i == end && g.opened <= maxWorthwhileLeaves && g.finalists.overflows <= maxWorthwhileOverflows)
 		}
 		for ; i < end; i++ {
 			alone(i)
@@ -77,7 +77,6 @@ type grouper struct {
 	children        [tree.MaxLevels]kernel.Children
 
 	finalists finalists
-	backoff   backoff
 }
 
 func newGrouper(s *Searcher) *grouper {
@@ -216,16 +215,19 @@ func (g *grouper) position(candidate uint32) int32 {
 type backoff struct{ skipping, penalty int }
 
 // maxPenalty is the most groups that one failure skips. A failure costs about as much as ten groups that are answered alone.
-const maxPenalty = 511
+const maxPenalty = 2047
 
 func (b *backoff) allows() bool {
+	if b.skipping == 0 {
+		return true
+	}
 	b.skipping--
-	return b.skipping < 0
+	return false
 }
 
 func (b *backoff) record(succeeded bool) {
 	if succeeded {
-		b.skipping, b.penalty = 0, b.penalty/2
+		b.penalty /= 2
 	} else {
 		b.skipping, b.penalty = b.penalty, min(2*b.penalty+1, maxPenalty)
 	}

@@ -41,7 +41,7 @@ func (f *fixture) checkGroups(t *testing.T, name string, queries sdk.Points, exc
 		}
 		next++
 	}
-	f.grouper = nil // No earlier failure is to hold this search back.
+	f.backoff = backoff{} // No earlier failure is to hold this search back.
 	f.SearchGroups(queries, excluded, float64(k), radius, func(i int, result Found) {
 		inTurn(i)
 		answered++
@@ -156,7 +156,7 @@ func TestGroupsMatchLoneSearchesOnTheGlobe(t *testing.T) {
 		s, queries := New(built, built.Counts()), synth.Queries(r, data, 40)
 		for _, k := range groupRanks {
 			radius := []float64{math.Inf(1), m.Between(queries.At(0), data.Points.At(0))}[k%2]
-			s.grouper = nil
+			s.backoff = backoff{}
 			s.SearchGroups(queries, slices.Repeat([]int32{7}, queries.Len()), float64(k), radius, func(i int, result Found) {
 				answered++
 				got := slices.Clone(result.Neighbors(radius))

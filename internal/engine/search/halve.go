@@ -11,8 +11,10 @@ import (
 // OrderForGroups reorders ascending positions so that each [GroupSize] of their items lie close together.
 // A leaf's items are in no order, so it goes on halving each leaf's worth as a build would.
 func (s *Searcher) OrderForGroups(positions []int32) {
+	// Those that the next search will leave alone stay in order of row, in which a grid's steps are shortest.
+	alone := min(s.backoff.skipping*GroupSize/tree.LeafSize*tree.LeafSize, len(positions))
 	h := halver{query: &s.query}
-	for part := range slices.Chunk(positions, tree.LeafSize) {
+	for part := range slices.Chunk(positions[alone:], tree.LeafSize) {
 		if len(part) == tree.LeafSize {
 			h.halve(part)
 		}

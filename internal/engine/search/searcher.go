@@ -16,6 +16,7 @@ type Searcher struct {
 	tally        tally
 	// grouper is large, so it is made when it is first needed.
 	grouper *grouper
+	backoff backoff
 }
 
 // New returns a searcher that weighs a tree's items by one of its weights.
