@@ -27,13 +27,16 @@ const (
 type listMode struct {
 	// name is what the peers call it.
 	name, title string
+	ranks       []int
+	// lone tells that queries are also timed one at a time, unless they are a set's own rows.
+	lone bool
 	// size returns the k or the radius that lists about k items.
 	size func(w harness.Workload, k int) float64
 	list func(s *harness.Session, index *points.Index, queries sdk.Queries, size float64, emit func(sdk.Listing) error) error
 }
 
 var nearestMode = listMode{
-	name: "nearest", title: "k nearest",
+	name: "nearest", title: "k nearest", ranks: listRanks, lone: true,
 	size: func(w harness.Workload, k int) float64 { return float64(min(k, w.Data.Len())) },
 	list: func(s *harness.Session, index *points.Index, queries sdk.Queries, k float64, emit func(sdk.Listing) error) error {
 		return index.Neighbors(s.Ctx, sdk.NeighborsRequest{Queries: queries, K: sdk.Values{k}}, emit)
@@ -42,7 +45,7 @@ var nearestMode = listMode{
 
 // withinMode is for points that are uniform in the unit square or cube.
 var withinMode = listMode{
-	name: "within", title: "within the radius that holds k, sorted",
+	name: "within", title: "within the radius that holds k, sorted", ranks: listRanks,
 	size: func(w harness.Workload, k int) float64 {
 		dim := w.Data.Points.Dim
 		unitBall := map[int]float64{2: math.Pi, 3: 4 * math.Pi / 3}[dim]
@@ -79,7 +82,35 @@ func listingSuite(s *harness.Session) error {
 	return nil
 }
 
-// compareListings prints a table for each mode. Lone queries stand beside the k nearest, except for a set's own rows.
+// scansSuite measures the few nearest of every point of a scan, which is asked for as its own rows and as points.
+// k counts the point itself, so k = 2 finds the nearest other row.
+func scansSuite(s *harness.Session) error {
+	defer harness.OneThread()()
+	peers, err := s.Installed(harness.TreePeers...)
+	if err != nil {
+		return err
+	}
+	scans, err := s.Scans()
+	if err != nil {
+		return err
+	}
+	mode := nearestMode
+	mode.ranks, mode.lone = []int{2, 8, 16, 32}, false
+	var all harness.Summary
+	for _, own := range scans {
+		asPoints := own
+		asPoints.Name, asPoints.Own = own.Name+" as points", false
+		for _, w := range []harness.Workload{own, asPoints} {
+			if err := compareListings(s, w, peers, &all, mode); err != nil {
+				return err
+			}
+		}
+	}
+	all.Print("Summary of scans: us a query, and the lead over the fastest peer")
+	return nil
+}
+
+// compareListings prints a table for each mode.
 func compareListings(s *harness.Session, w harness.Workload, peers []harness.Peer, all *harness.Summary, modes ...listMode) error {
 	index, err := points.NewIndex(s.Ctx, w.Data)
 	if err != nil {
@@ -91,7 +122,7 @@ func compareListings(s *harness.Session, w harness.Workload, peers []harness.Pee
 			return err
 		}
 		harness.Heading(fmt.Sprintf("%s, %d rows, %s: us a query", w.Name, w.Data.Len(), mode.title), harness.ComparisonColumns(peers)...)
-		for i, k := range listRanks {
+		for i, k := range mode.ranks {
 			theirs := func(t harness.Timing) float64 { return t.Seconds[i] * 1e6 / float64(peerShare(w, k)) }
 			micros, first, err := timeListing(s, c, mode, k)
 			if err != nil {
@@ -102,7 +133,7 @@ func compareListings(s *harness.Session, w harness.Workload, peers []harness.Pee
 			}
 			rank := fmt.Sprint("k = ", k)
 			all.Set(mode.name+", "+w.Name, rank, c.Report(rank, micros, theirs).String())
-			if !w.Own && mode.name == nearestMode.name && k <= maxLoneRank {
+			if !w.Own && mode.lone && k <= maxLoneRank {
 				if micros, err = timeLone(c, k, first); err != nil {
 					return err
 				}
@@ -116,7 +147,7 @@ func compareListings(s *harness.Session, w harness.Workload, peers []harness.Pee
 
 func timeListPeers(s *harness.Session, w harness.Workload, peers []harness.Peer, mode listMode) (timings []harness.Timing, err error) {
 	var tasks [][2]string
-	for _, k := range listRanks {
+	for _, k := range mode.ranks {
 		tasks = append(tasks, [2]string{strconv.FormatFloat(mode.size(w, k), 'f', -1, 64), strconv.Itoa(peerShare(w, k))})
 	}
 	for _, p := range peers {

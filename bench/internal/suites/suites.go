@@ -9,6 +9,7 @@ var Standard = []harness.Suite{
 	{Name: "kth", Run: kthSuite},
 	{Name: "build", Run: buildSuite},
 	{Name: "listing", Run: listingSuite},
+	{Name: "scans", Run: scansSuite},
 	{Name: "knn-command", Run: knnCommandSuite},
 	{Name: "clean", Run: cleanSuite},
 	{Name: "dimensions", Run: dimensionsSuite},
