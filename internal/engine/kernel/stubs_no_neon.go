@@ -7,30 +7,58 @@ package kernel
 // hasNEON tells whether this build has the NEON kernels, and so may call them.
 const hasNEON = false
 
-var boxKeysNEON func(p *Probe, level *Level, nodes *int32, count int, near, far *float64)
+func boxKeysNEON(p *Probe, level *Level, nodes *int32, count int, near, far *float64) {
+	panic("unreachable")
+}
 
-var filterBoxesNEON func(p *Probe, level *Level, nodes *int32, count int, open *int32) (n int, below float64, tied bool)
+func filterBoxesNEON(p *Probe, level *Level, nodes *int32, count int, open *int32) (n int, below float64, tied bool) {
+	panic("unreachable")
+}
 
-var filterLeavesNEON func(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64)
+func filterLeavesNEON(p *Probe, leaves *Leaves, ids *int32, count int, keys *float64, positions *int32) (n int, below float64) {
+	panic("unreachable")
+}
 
-var weighLeavesNEON func(p *Probe, leaves *Leaves, ids *int32, count int) (below, atMost float64)
+func weighLeavesNEON(p *Probe, leaves *Leaves, ids *int32, count int) (below, atMost float64) {
+	panic("unreachable")
+}
 
-var rankedNEON func(keys *float64, count, rank int) (key float64, atMost int)
+func rankedNEON(keys *float64, count, rank int) (key float64, atMost int) {
+	panic("unreachable")
+}
 
-var rankAllNEON func(keys *float64, count int, lo, scale float64, codes, ranks *int32)
+func rankAllNEON(keys *float64, count int, lo, scale float64, codes, ranks *int32) {
+	panic("unreachable")
+}
 
-var extentNEON func(values *float64, count int) (lo, hi float64)
+func extentNEON(values *float64, count int) (lo, hi float64) {
+	panic("unreachable")
+}
 
-var measureChildren2NEON func(group *Group, boxes *float64, c *Children)
+func measureChildren2NEON(group *Group, boxes *float64, c *Children) {
+	panic("unreachable")
+}
 
-var measureLeaf2NEON func(group *Group, columns *float64, strideBytes int)
+func measureLeaf2NEON(group *Group, columns *float64, strideBytes int) {
+	panic("unreachable")
+}
 
-var measureChildren3NEON func(group *Group, boxes *float64, c *Children)
+func measureChildren3NEON(group *Group, boxes *float64, c *Children) {
+	panic("unreachable")
+}
 
-var measureLeaf3NEON func(group *Group, columns *float64, strideBytes int)
+func measureLeaf3NEON(group *Group, columns *float64, strideBytes int) {
+	panic("unreachable")
+}
 
-var pickChildNEON func(group *Group, c *Children)
+func pickChildNEON(group *Group, c *Children) {
+	panic("unreachable")
+}
 
-var keepFewNEON func(group *Group, kth *Vector)
+func keepFewNEON(group *Group, kth *Vector) {
+	panic("unreachable")
+}
 
-var keepManyNEON func(group *Group, kth, lastBlock *Vector)
+func keepManyNEON(group *Group, kth, lastBlock *Vector) {
+	panic("unreachable")
+}

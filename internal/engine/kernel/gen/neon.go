@@ -57,7 +57,8 @@ func (m *neon) save() error {
 		declaration := "func " + k.name + strings.TrimPrefix(k.signature, "func")
 		assembly += fmt.Sprintf("\n// %s\nTEXT ·%s(SB), NOSPLIT, $0-%d\n%s", declaration, k.name, k.frame.Bytes(), body)
 		stubs += fmt.Sprintf("\n//go:noescape\n%s\n", declaration)
-		standIns += fmt.Sprintf("\nvar %s %s\n", k.name, k.signature)
+		// A variable of the function's type would make every caller's arguments escape to the heap.
+		standIns += fmt.Sprintf("\n%s {\n\tpanic(\"unreachable\")\n}\n", declaration)
 	}
 	for name, text := range map[string]string{"kernel_arm64.s": assembly, "stubs_arm64.go": stubs, "stubs_no_neon.go": standIns} {
 		if err := os.WriteFile(name, []byte(text), 0o644); err != nil {
