@@ -69,12 +69,12 @@ var (
 
 // ShiftLeft32 shifts each int32 lane left.
 func ShiftLeft32(by uint32) Instruction {
-	return Instruction{0x4f005400 | (32+by)<<16, fmt.Sprint("shl v%d.4s, v%d.4s, #", by)}
+	return Instruction{0x4f005400 | (32+by)<<16, "shl v%d.4s, v%d.4s, #" + fmt.Sprint(by)}
 }
 
 // InsertRight64 keeps the top bits of each 64-bit lane of the destination, and fills the rest from the top of the source.
 func InsertRight64(kept uint32) Instruction {
-	return Instruction{0x6f004400 | (128-kept)<<16, fmt.Sprint("sri v%d.2d, v%d.2d, #", kept)}
+	return Instruction{0x6f004400 | (128-kept)<<16, "sri v%d.2d, v%d.2d, #" + fmt.Sprint(kept)}
 }
 
 // registerFields holds the lowest bit of each operand's number in an encoding.
