@@ -63,8 +63,8 @@ func BenchmarkScan(b *testing.B) {
 		distances, rows := make([]float64, k*data.Len()), make([]int64, k*data.Len())
 		run(fmt.Sprint("knn-", k), func() error { return x.NeighborsInto(ctx, own, k, distances, rows) })
 	}
-	run("kth-1000", func() error {
-		_, err := x.Kth(ctx, sdk.KthRequest{Queries: own, K: sdk.Ranks(1000)})
+	run("kth-100", func() error {
+		_, err := x.Kth(ctx, sdk.KthRequest{Queries: own, K: sdk.Ranks(100)})
 		return err
 	})
 }

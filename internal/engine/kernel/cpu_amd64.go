@@ -4,6 +4,7 @@ package kernel
 
 import "golang.org/x/sys/cpu"
 
+// vectorized tells whether this build has the kernels for x86, as hasNEON does for arm64.
 const vectorized = true
 
 // Available returns the instruction sets that this processor runs, slowest first.

@@ -2,6 +2,7 @@
 
 package kernel
 
+// vectorized tells whether this build has the kernels for x86, as hasNEON does for arm64.
 const vectorized = false
 
 // Available returns the instruction sets that this processor runs, slowest first.

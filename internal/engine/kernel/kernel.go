@@ -1,5 +1,5 @@
 // Package kernel holds the inner loops of the tree in four forms, AVX-512, AVX2, NEON
-// and portable Go, that give the same bits. Where NEON would gain little, it runs the portable loop.
+// and portable Go, that give the same bits. A loop that has no NEON form runs portable Go on arm64.
 //
 // They agree because none but [ISA.Screen] fuses a multiply with an add, all add gaps
 // in axis order, and all sum weights in [Lanes] separate lanes that fold in one order.
