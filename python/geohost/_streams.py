@@ -1,8 +1,9 @@
 """A socket as a stream of bytes, which waits in the way that suits the system and the program."""
 
 import io
+import math
+import os
 import select
-import sys
 import time
 from collections.abc import Callable
 from typing import Any
@@ -12,9 +13,11 @@ from ._descriptors import Socket
 
 # macOS refuses to send or receive 2 GiB or more in one call.
 _MOST_BYTES = 1 << 30
-# A reply is polled for over so many seconds, as waking a sleeping core takes longer than a lone query.
-# After a poll has failed, so many replies are awaited asleep.
-_EAGER_SECONDS, _RESTING_CALLS = 60e-6, 32
+# A reply is polled for over so many seconds, as waking a sleeping core takes longer than a short call. That covers
+# waking the child too, or else each side's sleep would keep the other's poll from succeeding.
+_EAGER_SECONDS = 250e-6
+# After a poll has failed, replies are awaited asleep for so long, which bounds the share of time that polls waste.
+_RESTING_SECONDS = 20 * _EAGER_SECONDS
 # Windows does not interrupt a socket that waits, so one there looks for Ctrl-C this often, in seconds.
 POLL_INTERVAL = 0.05
 
@@ -62,9 +65,10 @@ class Stream:
             raw = polled = _PolledSocket(sock)
             self._send = polled.send
         self._reader = io.BufferedReader(raw, 1 << 14)
-        # So many more replies are awaited without polling.
-        self._resting = 0 if isinstance(raw, io.FileIO) and hasattr(select, "poll") else sys.maxsize
-        if not self._resting:
+        # Until this time, replies are awaited without polling.
+        self._resting_until = math.inf
+        if isinstance(raw, io.FileIO) and hasattr(select, "poll"):
+            self._resting_until = -math.inf
             self._poller = select.poll()
             self._poller.register(sock, select.POLLIN)
 
@@ -93,11 +97,12 @@ class Stream:
 
     def poll(self) -> None:
         """Stays awake briefly for bytes that are about to come, unless that was in vain of late."""
-        if self._resting:
-            self._resting -= 1
+        now = time.perf_counter()
+        if now < self._resting_until:
             return
-        deadline = time.perf_counter() + _EAGER_SECONDS
+        deadline = now + _EAGER_SECONDS
         while not self._poller.poll(0):
+            os.sched_yield()  # The child may want this core.
             if time.perf_counter() > deadline:
-                self._resting = _RESTING_CALLS
+                self._resting_until = deadline + _RESTING_SECONDS
                 return

@@ -7,6 +7,7 @@ import (
 	"io"
 	"net"
 	"os"
+	"runtime"
 	"syscall"
 	"time"
 
@@ -80,9 +81,9 @@ const (
 	// maxRead keeps a read under 2 GiB, from which macOS refuses it. Package os does the same for its own calls.
 	maxRead = 1 << 30
 	// pollTime is how long a socket polls before it sleeps. It covers a turn of a Python loop, and waking Python's core.
-	pollTime = 100 * time.Microsecond
-	// After a poll has failed, so many reads sleep at once. The caller is then slow, or needs the core that a poll would hold.
-	restingReads = 32
+	pollTime = 250 * time.Microsecond
+	// After a poll has failed, reads sleep at once for restTime. The caller is then slow, or needs the core that a poll would hold.
+	restTime = 20 * pollTime
 )
 
 // pollingSocket is a blocking socket that polls while its caller's requests come in quick succession.
@@ -90,21 +91,21 @@ const (
 type pollingSocket struct {
 	*os.File
 	descriptor int
-	// resting is how many more reads will not poll.
-	resting int
+	// failed is when the last poll that failed began.
+	failed time.Time
 }
 
 func (s *pollingSocket) Read(p []byte) (int, error) {
-	if s.resting > 0 {
-		s.resting--
+	began := time.Now()
+	if began.Sub(s.failed) < restTime || runtime.NumCPU() == 1 {
 		return s.File.Read(p)
 	}
-	for began := time.Now(); time.Since(began) < pollTime; {
+	for time.Since(began) < pollTime {
 		if n, _, err := syscall.Recvfrom(s.descriptor, p[:min(len(p), maxRead)], syscall.MSG_DONTWAIT); err == nil {
 			return n, endIfEmpty(n)
 		}
 	}
-	s.resting = restingReads
+	s.failed = began
 	return s.File.Read(p)
 }
 
