@@ -150,7 +150,8 @@ func (l *listing) meanLength(ctx context.Context, first, queries int) (float64, 
 // fillWith answers so many queries in a block with room for so many items, or returns errBlockFull.
 func (l *listing) fillWith(ctx context.Context, b *block, first, queries, items int) error {
 	// Pages end with some room unused: under an eighth, and the last page of each core's latest run.
-	room := min(items+items/8+4*pageItems, sdk.MaxRows)
+	// No page is much larger than all the items, so a small batch needs less.
+	room := min(items+items/8+4*min(pageItems, items+queries), sdk.MaxRows)
 	if cap(b.ids) < room {
 		b.distances, b.ids = bulk.Make[float64](room), bulk.Make[int32](room)
 	}

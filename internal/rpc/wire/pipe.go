@@ -2,7 +2,6 @@ package wire
 
 import (
 	"bufio"
-	"bytes"
 	"context"
 	"encoding/binary"
 	"encoding/json"
@@ -35,15 +34,16 @@ type Pipe struct {
 	sending sync.Mutex
 	writer  *bufio.Writer
 	// text is the buffer for a received header and announcement.
-	text           []byte
-	received, sent announcement
+	text     []byte
+	received decodedAnnouncements
+	sent     announcement
 	// These are nil unless memory is shared.
 	ringIn  *ringReader
 	ringOut *ringWriter
 }
 
-// announcement caches the last description of a batch that was sent or received, with its JSON. Most
-// messages repeat the previous description, so this saves encoding and decoding it.
+// announcement caches the last description of a batch that was sent, with its JSON. Most
+// messages repeat the previous description, so this saves encoding it.
 type announcement struct {
 	batch *pb.Batch
 	text  []byte
@@ -60,15 +60,24 @@ func (a *announcement) encode(b *pb.Batch) (text []byte, err error) {
 	return a.text, err
 }
 
+// decodedAnnouncements caches the descriptions of received batches by their JSON. A caller's loop makes few kinds of call.
+type decodedAnnouncements map[string]*pb.Batch
+
 // decode returns nil if the text announces no batch.
-func (a *announcement) decode(text []byte) *pb.Batch {
-	if !bytes.Equal(text, a.text) {
-		a.batch, a.text = new(pb.Batch), slices.Clone(text)
-		if json.Unmarshal(text, a.batch) != nil || slices.Contains(a.batch.Columns, nil) {
-			a.batch = nil
-		}
+func (d decodedAnnouncements) decode(text []byte) *pb.Batch {
+	const capacity = 64
+	if b := d[string(text)]; b != nil {
+		return b
 	}
-	return a.batch
+	b := new(pb.Batch)
+	if json.Unmarshal(text, b) != nil || slices.Contains(b.Columns, nil) {
+		return nil
+	}
+	if len(d) == capacity {
+		clear(d)
+	}
+	d[string(text)] = b
+	return b
 }
 
 type pipeReader struct{ *bufio.Reader }
@@ -79,7 +88,11 @@ func (pipeReader) faultf(format string, args ...any) error {
 
 // NewPipe returns the server's end of a pipe over stream.
 func NewPipe(stream io.ReadWriter) *Pipe {
-	return &Pipe{reader: pipeReader{bufio.NewReaderSize(stream, pipeBuffer)}, writer: bufio.NewWriterSize(stream, pipeBuffer)}
+	return &Pipe{
+		reader:   pipeReader{bufio.NewReaderSize(stream, pipeBuffer)},
+		writer:   bufio.NewWriterSize(stream, pipeBuffer),
+		received: decodedAnnouncements{},
+	}
 }
 
 // Share has large columns pass through memory. It must precede the first message.
