@@ -128,11 +128,16 @@ class Child:
         return self._lifeline.is_ours()
 
     def call(self, header: bytes, columns: Columns = (), more: Iterable[Columns] = (),
-             into: Mapping[str, Array] | None = None) -> Reply:
-        """Sends a request and any further messages, and returns the reply. Raises the error that it reports."""
+             into: Mapping[str, Array] | None = None, first: tuple[bytes, Columns] | None = None) -> Reply:
+        """Sends a request and any further messages, and returns the reply. Raises the error that it reports.
+
+        first is a call to send before the request, which has no reply of its own.
+        """
         connection = None
         try:
             connection = self._idle_connection() or self._connect()
+            if first is not None:
+                connection.send(*first)
             connection.send(header, columns)
             for message in more:
                 connection.send(b"", message)

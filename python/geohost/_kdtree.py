@@ -64,7 +64,7 @@ class cKDTree:
             first = np.isfinite(points).all(axis=1).argmin()
             warn(f"{left_out} of {self.n} rows are not finite, and are left out; the first is row {first}")
         if len(self._set.points):
-            self._set.search(2.0).oracle.open()
+            self._set.search(2.0).oracle.check()
 
     @cached_property
     def mins(self) -> Floats:

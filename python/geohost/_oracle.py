@@ -17,9 +17,11 @@ from ._child import Child, child, scripts_folder
 from ._concurrency import Locks
 from ._wire import Array, Columns, Reply, Table
 
-_TREE_HEADER = b'{"oracle":%d,"tree":{"dim":%d,"metric":"%b","of":%d}}'
-# Trees with up to so many bytes of points may outlive their use for a while.
+_TREE_HEADER = b'{"oracle":%d,"tree":{"dim":%d,"metric":"%b","of":%d,"quiet":%b}}'
+# Points of up to so many bytes are indexed in about the time of a round trip or two.
 _SMALL_TREE_BYTES = 1 << 16
+# These are far inside the child's limits. It alone judges what lies beyond them.
+_ORDINARY_SIZE, _ORDINARY_DIM = 1e100, 1000
 
 
 class Request(NamedTuple):
@@ -94,15 +96,30 @@ class Arrays(NamedTuple):
 
 
 class Tree(NamedTuple):
-    """Points for a KDTree, which the child indexes without a pipeline. `of` is a tree of them under another metric."""
+    """Finite points for a KDTree, which the child indexes without a pipeline.
+
+    A deferred tree is small, and sure to be accepted. It has its own copy of the points, and goes with its first
+    question, which saves a round trip. `of` is an oracle of the same points under another metric, to be shared.
+    """
 
     points: Array
     box: Array | None
     metric: str
+    deferred: bool = False
     of: "Oracle | None" = None
 
-    def send(self, to: Child, handle: int) -> None:
-        """Opens the tree under a handle."""
+    @classmethod
+    def new(cls, points: Array, box: Array | None, metric: str) -> "Tree":
+        """Returns a tree that is deferred if it can be."""
+        small = points.nbytes <= _SMALL_TREE_BYTES and points.shape[1] <= _ORDINARY_DIM
+        lengths = [] if box is None else box.tolist()
+        ordinary_box = all([length == 0 or 1 / _ORDINARY_SIZE < length < _ORDINARY_SIZE for length in lengths])
+        if small and ordinary_box and np.abs(points).max() < _ORDINARY_SIZE:
+            return cls(points.copy(), box, metric, True)
+        return cls(points, box, metric)
+
+    def message(self, to: Child, handle: int, quiet: bool) -> tuple[bytes, Columns]:
+        """Returns the call that opens the tree under a handle. A quiet one has no reply."""
         columns, shared = [], 0
         if self.of is not None:
             shared = self.of.open_in(to).handle
@@ -110,41 +127,50 @@ class Tree(NamedTuple):
             columns.append(("points", self.points))
             if self.box is not None:
                 columns.append(("box", self.box))
-        to.call(_TREE_HEADER % (handle, self.points.shape[1], self.metric.encode(), shared), columns)
+        fields = handle, self.points.shape[1], self.metric.encode(), shared, b"true" if quiet else b"false"
+        return _TREE_HEADER % fields, columns
 
 
 class Opened:
-    """An oracle in one child. It is freed there once this is collected. A Tree has no `info`."""
+    """The handle of an oracle in one child, where it is freed once this is collected."""
 
     _handles = itertools.count(1)
 
-    def __init__(self, owner: Child, source: Source | Tree) -> None:
+    def __init__(self, owner: Child, small: bool = False) -> None:
         self.child = owner
         self.handle = next(self._handles)
-        small = isinstance(source, Tree) and source.points.nbytes <= _SMALL_TREE_BYTES
-        # An interrupted call may yet have opened it, so this comes first.
         weakref.finalize(self, owner.free_soon if small else owner.free, self.handle).atexit = False
+
+    def fill(self, source: Source | Tree) -> None:
+        """Opens the oracle. A Tree has no `info`."""
         if isinstance(source, Tree):
-            source.send(owner, self.handle)
+            self.child.call(*source.message(self.child, self.handle, quiet=False))
             return
         with source.request() as request:
-            self.info: dict[str, Any] = request.send(owner, self.handle).header["result"]
+            self.info: dict[str, Any] = request.send(self.child, self.handle).header["result"]
             # An oracle may ask its inputs for as long as it lives.
-            self.inputs = [oracle.open_in(owner) for oracle in request.lent.values()]
+            self.inputs = [oracle.open_in(self.child) for oracle in request.lent.values()]
+
+
+def _fields(workers: int, call: str, fields: Mapping[str, Any]) -> bytes:
+    """Returns what follows the handle in the header of a call to an oracle."""
+    return json.dumps({"workers": int(workers), call: fields}).encode()[1:]
+
+
+def _header(handle: int, fields: bytes) -> bytes:
+    return b'{"oracle":%d,%b' % (handle, fields)
 
 
 @lru_cache(maxsize=256)
-def _flagged(call: str, flags: tuple[str, ...]) -> bytes:
-    """Returns the header of a call with some flags set, to be filled in with a handle and a number of workers."""
-    return b'{"oracle":%d,"workers":%d,' + json.dumps({call: dict.fromkeys(flags, True)}).encode()[1:]
+def _flagged(call: str, flags: tuple[str, ...], workers: int) -> bytes:
+    return _fields(workers, call, dict.fromkeys(flags, True))
 
 
 @lru_cache(maxsize=256)
-def _question(handle: int, capability: str, eps: float, power: float, want: tuple[str, ...], workers: int) -> bytes:
+def _question(capability: str, eps: float, power: float, want: tuple[str, ...], workers: int) -> bytes:
     if not 0 <= eps < np.inf:
         raise ValueError(f"eps must be finite and not negative, not {eps}")
-    question = {"capability": capability, "eps": float(eps), "power": power, "want": want}
-    return json.dumps({"oracle": handle, "workers": int(workers), "question": question}).encode()
+    return _fields(workers, "question", {"capability": capability, "eps": float(eps), "power": power, "want": want})
 
 
 class Oracle:
@@ -152,11 +178,24 @@ class Oracle:
 
     def __init__(self, source: Source | Tree) -> None:
         self.source = source
+        self._deferred = source if isinstance(source, Tree) and source.deferred else None
         self._opened: Opened | None = None
         self._opening = Locks()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Oracle, (self.source,)
+
+    def check(self) -> None:
+        """Raises whatever opening the oracle would."""
+        if self._deferred is None:
+            self.open()
+        else:
+            child()
+
+    def under(self, metric: str) -> "Oracle":
+        """Returns the oracle of a Tree under another metric."""
+        assert isinstance(self.source, Tree)
+        return Oracle(self.source._replace(metric=metric, of=None if self.source.deferred else self))
 
     def open(self) -> Opened:
         """Returns the oracle in the running child."""
@@ -168,7 +207,9 @@ class Oracle:
     def open_in(self, owner: Child) -> Opened:
         with self._opening.current():
             if self._opened is None or self._opened.child is not owner:
-                self._opened = Opened(owner, self.source)
+                opened = Opened(owner)  # An interrupted call may yet open the oracle, so its handle comes first.
+                opened.fill(self.source)
+                self._opened = opened
             return self._opened
 
     def ask(self, capability: str, columns: Columns = (), eps: float = 0.0, want: Sequence[str] = (),
@@ -178,11 +219,22 @@ class Oracle:
         want names the columns to send, or is empty for all. Those in into are read into the arrays given there.
         A listing of nothing has no columns but those. workers limits the cores, unless it is 0.
         """
-        opened = self.open()
-        header = _question(opened.handle, capability, eps, power, tuple(want), workers)
-        return opened.child.call(header, columns, into=into).tables.get(0, {})
+        return self._send(_question(capability, eps, power, tuple(want), workers), columns, into)
 
     def call(self, name: str, flags: tuple[str, ...], columns: Columns, workers: int = 0) -> Table:
         """Makes one of the calls that only a Tree takes, with some of its flags set, and returns its columns."""
-        opened = self.open()
-        return opened.child.call(_flagged(name, flags) % (opened.handle, workers), columns).tables[0]
+        return self._send(_flagged(name, flags, workers), columns)
+
+    def _send(self, fields: bytes, columns: Columns, into: Mapping[str, Array] | None = None) -> Table:
+        opened, opening = self._opened, None
+        if opened is None or not opened.child.alive:
+            if self._deferred is None:
+                opened = self.open()
+            else:
+                opened = Opened(child(), small=True)
+                opening = self._deferred.message(opened.child, opened.handle, quiet=True)
+        reply = opened.child.call(_header(opened.handle, fields), columns, into=into, first=opening)
+        if opening is not None:
+            # Only now may other connections use the handle. Threads that came meanwhile have each opened their own.
+            self._opened = opened
+        return reply.tables.get(0, {})

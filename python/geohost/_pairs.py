@@ -71,6 +71,12 @@ def as_lists(pairs: Array, shape: tuple[int, int]) -> list[list[int]]:
     flat = _as_ints(pairs["j"], shape[1])
     if shape[0] == 1:
         return [flat]
+    if len(flat) < shape[0]:
+        # An empty list costs less to make than to slice off.
+        lists: list[list[int]] = [[] for _ in range(shape[0])]
+        for i, j in zip(pairs["i"].tolist(), flat):
+            lists[i].append(j)
+        return lists
     starts = pairs["i"].searchsorted(np.arange(shape[0] + 1)).tolist()
     return [flat[start:end] for start, end in pairwise(starts)]
 

@@ -67,9 +67,13 @@ def python(transport, code, **options):
     return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
 
 
-def is_closed(owner, question):
+def ask_for_items(owner, handle):
+    owner.call(_oracle._header(handle, _oracle._question("items", 0, 0, (), 0)))
+
+
+def is_closed(owner, handle):
     try:
-        owner.call(question)
+        ask_for_items(owner, handle)
     except ValueError as error:
         return "closed" in str(error)
 
@@ -77,24 +81,44 @@ def is_closed(owner, question):
 def test_a_collected_index_is_freed():
     index, other = geohost.Index(POINTS), geohost.Index([1])
     opened = index._oracle.open()
-    owner, question = opened.child, _oracle._question(opened.handle, "items", 0, 0, (), 0)
+    owner, handle = opened.child, opened.handle
     assert owner is other._oracle.open().child
-    owner.call(question)
+    ask_for_items(owner, handle)
     del index, opened
     gc.collect()
-    eventually(lambda: is_closed(owner, question))
+    eventually(lambda: is_closed(owner, handle))
     assert other.kth(3, 1).distance == 2
 
 
 def test_small_trees_are_freed_together():
+    def handle_of(tree):
+        tree.query([0])
+        return tree._set.search(2.0).oracle._opened.handle
     kept, owner = geohost.KDTree([[1]]), _child.child()
-    handles = [geohost.KDTree([[i]])._set.search(2.0).oracle.open().handle for i in range(_child._FREED_TOGETHER)]
-    eventually(lambda: all(is_closed(owner, _oracle._question(each, "items", 0, 0, (), 0)) for each in handles))
-    assert kept.query([3]) == (2, 0)
+    held = handle_of(kept)
+    dropped = [handle_of(geohost.KDTree([[i]])) for i in range(_child._FREED_TOGETHER)]
+    eventually(lambda: all(is_closed(owner, handle) for handle in dropped))
+    ask_for_items(owner, held)
 
 
-def test_a_tree_opens_again_under_any_norm():
-    tree = geohost.KDTree([[3, 4], [0, 6]])
+def test_threads_may_all_ask_a_small_tree_first():
+    with ThreadPoolExecutor(8) as pool:
+        for first in range(0, 200, 20):
+            tree = geohost.KDTree(POINTS[first:first + 20])
+            assert [row for _, row in pool.map(tree.query, tree.data)] == list(range(20))
+
+
+def test_a_deferred_tree_that_fails_says_why(monkeypatch):
+    monkeypatch.setattr(_oracle, "_ORDINARY_SIZE", np.inf)
+    tree = geohost.KDTree([[1e200]])
+    with pytest.raises(ValueError, match="points: row 0"):
+        tree.query([0])
+    assert geohost.KDTree([[1]]).query([3]) == (2, 0)
+
+
+@pytest.mark.parametrize("copies", [1, 10000])
+def test_a_tree_opens_again_under_any_norm(copies):
+    tree = geohost.KDTree([[3, 4], [0, 6]] * copies)
     assert tree.query([0, 0], p=1) == (6, 1)
     _child.stop()
     assert (tree.query([0, 0], p=1), tree.query([0, 0])) == ((6, 1), (5, 0))

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import geohost
-from geohost import KDTree, _minkowski, _search
+from geohost import KDTree, _minkowski, _oracle, _search
 
 inf, nan = np.inf, np.nan
 
@@ -58,6 +58,8 @@ CASES = [("lattice", *space) for space in SPACES] + [
 
 @pytest.fixture(params=CASES, ids=str)
 def case(request, monkeypatch):
+    if request.param[0] in ("lattice", "wide"):
+        monkeypatch.setattr(_oracle, "_SMALL_TREE_BYTES", 0)  # As for a large set, the norms then share one tree.
     if request.param[0] == "lattice":
         # Even so small a set then takes several blocks.
         monkeypatch.setattr(_search, "BLOCK_CELLS", 300)
@@ -220,6 +222,7 @@ def test_copies_outlive_the_tree(clone):
     (lambda tree: tree.count_neighbors(tree, 1, weights=[nan]), "finite"),
     (lambda tree: KDTree([[1e200]]), "^points: row 0: .* 1e\\+?200"),
     (lambda tree: KDTree([[0]], boxsize=1e200), "^box: the length 1e\\+?200"),
+    (lambda tree: KDTree([[0]], boxsize=1e-200), "length 1e-200"),
     (lambda tree: KDTree(np.zeros((1, 4097))), "4097 dimensions"),
     (lambda tree: tree.count_neighbors(tree, 1, weights=[1e200]), "row 0: weight 1e\\+?200"),
     (lambda tree: KDTree([[1]], boxsize=nan), "NaN"),

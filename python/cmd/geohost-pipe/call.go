@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -96,6 +97,8 @@ type connection struct {
 	// Callers repeat themselves, so the last header is kept parsed.
 	lastHeader []byte
 	last       request
+	// unreported is the failure of a quiet call.
+	unreported error
 }
 
 // answerNext receives a call and answers it. It fails only if the connection is of no more use.
@@ -129,6 +132,11 @@ func (c *connection) answerNext(ctx context.Context) error {
 		c.watch()
 	}
 	result, err := c.answer(ctx, req, m)
+	err, c.unreported = cmp.Or(c.unreported, err), nil
+	if req.Tree != nil && req.Tree.Quiet {
+		c.unreported = err
+		return nil
+	}
 	err = c.conclude(result, err)
 	if err != nil && (req.Pipeline != nil || req.Tree != nil) {
 		c.free(req.Oracle) // Its caller has left, and may have asked for that too soon.

@@ -27,6 +27,8 @@ type treeCall struct {
 	Metric string
 	// Of, unless 0, is the handle of a tree to share in place of the columns.
 	Of uint64
+	// Quiet asks for no reply. A failure is then that of the connection's next call.
+	Quiet bool
 }
 
 // openTree opens a tree, and holds it under a handle.
