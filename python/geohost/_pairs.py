@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
+from itertools import repeat
+from operator import getitem
 from typing import Any
 
 import numpy as np
@@ -71,14 +72,14 @@ def as_lists(pairs: Array, shape: tuple[int, int]) -> list[list[int]]:
     flat = _as_ints(pairs["j"], shape[1])
     if shape[0] == 1:
         return [flat]
-    if len(flat) < shape[0]:
-        # An empty list costs less to make than to slice off.
-        lists: list[list[int]] = [[] for _ in range(shape[0])]
+    # No loop of Python's makes the lists, as it would let the garbage collector walk them again and again.
+    if 2 * len(flat) < shape[0]:
+        lists: list[list[int]] = np.empty((shape[0], 0)).tolist()
         for i, j in zip(pairs["i"].tolist(), flat):
             lists[i].append(j)
         return lists
     starts = pairs["i"].searchsorted(np.arange(shape[0] + 1)).tolist()
-    return [flat[start:end] for start, end in pairwise(starts)]
+    return list(map(getitem, repeat(flat), map(slice, starts, starts[1:])))
 
 
 def as_matrix(pairs: Array, shape: tuple[int, int], output_type: str) -> Any:
