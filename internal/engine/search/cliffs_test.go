@@ -197,7 +197,7 @@ func TestBothWaysFindTheLowestRows(t *testing.T) {
 				want = append(want, position)
 			}
 		}
-		for _, likelyEnd := range []int64{0, scannedPerFound*int64(n) + 1, tree.NoRow} {
+		for _, likelyEnd := range []int64{0, f.crowd.scannedPerFound()*int64(n) + 1, tree.NoRow} {
 			if got := f.crowd.lowestRows(n, 0, f.query.keyLimit(radius), likelyEnd); !slices.Equal(got, want) {
 				return fmt.Errorf("ending by row %d: got %v, want %v", likelyEnd, got, want)
 			}

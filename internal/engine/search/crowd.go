@@ -55,13 +55,18 @@ func (c *crowdSearch) answerAt(g *goal, key metric.Key, hint int32) (answer keyA
 	return answer, true
 }
 
-// scannedPerFound is how many items a scan reads in the time that a search of the tree takes to find one.
-const scannedPerFound = 256
+// scannedPerFound returns how many items a scan reads in the time that a search of the tree takes to find one.
+func (c *crowdSearch) scannedPerFound() int64 {
+	if c.metric.Norm == metric.LInf {
+		return 256 // The crowd may be spread out, so that each of its lowest rows has a leaf of its own.
+	}
+	return 16 // The lowest rows of a pile lie side by side.
+}
 
 // lowestRows returns, in order of row, the positions of the first n witnesses whose keys are from lo to hi, or
 // of all if there are fewer. They probably end by the row likelyEnd. They are valid until the next call.
 func (c *crowdSearch) lowestRows(n int, lo, hi metric.Key, likelyEnd int64) []int32 {
-	if likelyEnd <= scannedPerFound*int64(n) && c.scanRows(n, lo, hi) {
+	if worthwhile := c.scannedPerFound() * int64(n); likelyEnd <= worthwhile && c.scanRows(n, lo, hi, 2*worthwhile) {
 		return c.found
 	}
 	for maxRow := likelyEnd; ; maxRow = 4*maxRow + 1 {
@@ -72,11 +77,11 @@ func (c *crowdSearch) lowestRows(n int, lo, hi metric.Key, likelyEnd int64) []in
 	}
 }
 
-// scanRows reads items in order of row, which is quickest where the crowd is a fair share of the set. It reports whether it soon found n.
-func (c *crowdSearch) scanRows(n int, lo, hi metric.Key) bool {
+// scanRows reads items in order of row, which is quickest where the crowd is a fair share of the set. It reports whether it found n in the first so many.
+func (c *crowdSearch) scanRows(n int, lo, hi metric.Key, most int64) bool {
 	low := c.tree.LowRows()
 	c.found, c.probe.Lo, c.probe.Hi = c.found[:0], lo, hi
-	most := min(int64(len(low.Positions)), 2*scannedPerFound*int64(n))
+	most = min(most, int64(len(low.Positions)))
 	for leaf := int32(0); int64(leaf)*tree.LeafSize < most && len(c.found) < n; leaf++ {
 		c.work.leaves++
 		count, _ := c.isa.FilterLeaves(&c.probe, &low.Leaves, []int32{leaf}, c.leaf.keys[:], c.leaf.positions[:])

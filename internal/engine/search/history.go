@@ -29,7 +29,7 @@ type History struct {
 	// meanChange and meanStep are running means of how far length and point move from one search to the next.
 	meanChange, meanStep metric.Length
 
-	// tracking tells that the last band was the tracker's prediction.
+	// tracking tells that the current query's band is the tracker's prediction.
 	tracker  tracker
 	tracking bool
 	// item is the position that gave the last answer, or tree.None. crowded tells that it is one of a crowd.
@@ -158,10 +158,11 @@ func (h *History) recordLength(q *query, length metric.Length, item int32, step 
 		// Among evenly spread items, the k-th distance varies by 1/(dim * sqrt(k)) of itself from place to place.
 		h.meanChange = length / metric.Length(float64(q.metric.Dim)*math.Sqrt(h.goal.items+1))
 		h.meanStep = length
-		h.tracker, h.tracking = tracker{item: tree.None}, false
+		h.tracker = tracker{item: tree.None}
 	}
 	h.moveTo(q)
-	h.warm, h.length, h.item, h.reusable = true, length, item, false
+	h.length, h.item = length, item
+	h.warm, h.reusable, h.tracking = true, false, false
 	h.last.lo, h.last.hi, h.last.excluded = length.Key(), length.Key(), q.excluded
 }
 

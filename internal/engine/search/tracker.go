@@ -14,6 +14,8 @@ type tracker struct {
 	// item is the position that gave the last answer, or tree.None. depth is how far that answer was beyond the nearest box.
 	item  int32
 	depth metric.Length
+	// floor is the length to the nearest box, and predicted the prediction, when predict was last called.
+	floor, predicted metric.Length
 	// meanSquare is a running mean of the squared errors of so many predictions.
 	meanSquare metric.Key
 	samples    int
@@ -41,32 +43,30 @@ func (t *tracker) record(q *query, length metric.Length, item int32, used bool) 
 		t.item, t.samples = tree.None, 0
 		return
 	}
-	floor := lengthToBoxes(q)
+	if !used {
+		t.predict(q)
+	}
 	if t.item != tree.None {
 		t.samples++
 		share := metric.Key(max(1/float64(t.samples), smoothing))
-		square := (length - t.predictFrom(q, floor)).Key()
-		t.meanSquare += metric.Key(share * (square - t.meanSquare))
+		t.meanSquare += metric.Key(share * ((length - t.predicted).Key() - t.meanSquare))
 	}
-	t.item, t.depth = item, max(length-floor, 0)
+	t.item, t.depth = item, max(length-t.floor, 0)
 }
 
-// lengthToBoxes returns the length to the nearest child of the root.
-func lengthToBoxes(q *query) metric.Length {
+// predict guesses the length of the current query's answer.
+func (t *tracker) predict(q *query) metric.Length {
 	var keys childKeys
 	keys.measure(q, q.root())
-	return keys.near[keys.nearest()].Length()
-}
-
-func (t *tracker) predict(q *query) metric.Length { return t.predictFrom(q, lengthToBoxes(q)) }
-
-// predictFrom is predict, given the length to the nearest box.
-func (t *tracker) predictFrom(q *query, floor metric.Length) metric.Length {
-	if length := q.key(t.item).Length(); length-floor <= 2*t.depth {
-		return length
+	t.floor = keys.near[keys.nearest()].Length()
+	// This serves where the query has come to face another side of the set.
+	t.predicted = t.floor + t.depth
+	if t.item != tree.None {
+		if length := q.key(t.item).Length(); length-t.floor <= 2*t.depth {
+			t.predicted = length
+		}
 	}
-	// The query now faces another side of the set.
-	return floor + t.depth
+	return t.predicted
 }
 
 // halfWidth returns how far a prediction may well be off, which is +Inf where there is too little to go by.
