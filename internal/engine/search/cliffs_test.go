@@ -56,6 +56,8 @@ func (d draw) points(r *rand.Rand, n, dim int) sdk.Points {
 type cliff struct {
 	name   string
 	metric sdk.Metric
+	// periodic makes the unit cube a periodic box.
+	periodic bool
 	// queries is nil where the rows are the queries, and each leaves itself out.
 	rows, queries draw
 	// weigh is nil where the rows have no weights.
@@ -72,6 +74,8 @@ func cliffs() []cliff {
 		{name: "own rows, half in a pile", rows: halfInPile, metric: manhattan},
 		{name: "between piles", rows: atPlaces(5), queries: inCube},
 		{name: "around a pile", rows: halfInPile, queries: inCube},
+		{name: "between piles in a box", rows: atPlaces(5), queries: inCube, periodic: true},
+		{name: "half of a box weighs 0", rows: inCube, weigh: inHalf, periodic: true},
 		{name: "weighted piles", rows: atPlaces(5), weigh: scattered},
 		{name: "half of space weighs 0", rows: inCube, weigh: inHalf},
 		{name: "most rows weigh 0", rows: inCube, weigh: scattered},
@@ -91,6 +95,9 @@ func (c cliff) open(t *testing.T, n, dim, count int) (f *fixture, queries sdk.Po
 	data := sdk.Dataset{Items: sdk.Items{Points: c.rows.points(r, n, dim)}, Metric: c.metric}
 	for i := 0; c.weigh != nil && i < n; i++ {
 		data.Weights = append(data.Weights, c.weigh(r, data.Points.At(i)))
+	}
+	if c.periodic {
+		data.Metric = sdk.Metric{Name: sdk.Euclidean}.WithBox(slices.Repeat([]float64{1}, dim))
 	}
 	m, err := metric.Of(data.Metric, dim)
 	if err != nil {
@@ -125,9 +132,13 @@ func (f *fixture) checkWitness(got Answer, k float64) error {
 
 func TestCliffsAgreeWithTheScan(t *testing.T) {
 	ranks := []int{1, 20, 33, 150}
-	for i, c := range cliffs() {
-		t.Run(c.name, func(t *testing.T) {
-			f, queries, excluded := c.open(t, 1500, []int{3, 2, 3, 6}[i%4], 80)
+	for i, c := range slices.Concat(cliffs(), cliffs()) {
+		dim := 3
+		if i >= len(cliffs()) {
+			dim = []int{2, 6}[i%2]
+		}
+		t.Run(fmt.Sprintf("%s, %d-D", c.name, dim), func(t *testing.T) {
+			f, queries, excluded := c.open(t, 1500, dim, 50)
 			kth, rough, lists, cut := make([]History, len(ranks)), make([]History, len(ranks)), make([]History, len(ranks)), make([]History, len(ranks))
 			var within History
 			// Each point is asked three times, so that lists repeat while the row left out changes.

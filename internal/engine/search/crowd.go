@@ -55,10 +55,13 @@ func (c *crowdSearch) answerAt(g *goal, key metric.Key, hint int32) (answer keyA
 	return answer, true
 }
 
+// maySpread reports whether a crowd is likely to cover a region, rather than be a pile.
+func (c *crowdSearch) maySpread() bool { return c.metric.Norm == metric.LInf }
+
 // scannedPerFound returns how many items a scan reads in the time that a search of the tree takes to find one.
 func (c *crowdSearch) scannedPerFound() int64 {
-	if c.metric.Norm == metric.LInf {
-		return 256 // The crowd may be spread out, so that each of its lowest rows has a leaf of its own.
+	if c.maySpread() {
+		return 256 // Each of the lowest rows may have a leaf of its own.
 	}
 	return 16 // The lowest rows of a pile lie side by side.
 }
@@ -132,17 +135,34 @@ func (c *crowdSearch) pushItems(leaf int32, lo, hi metric.Key, maxRow int32) {
 
 // eachCrowdGuess calls try on the keys at which the crowd of the last answer probably is now, until one call
 // succeeds: that of the last answer's item, and that of the nearest item.
-func (s *Searcher) eachCrowdGuess(h *History, try func(key metric.Key) bool) bool {
+func (s *Searcher) eachCrowdGuess(h *History, try func(key metric.Key) bool) {
 	q := &s.query
 	if !h.warm || !h.crowded {
-		return false
+		return
 	}
 	first := q.key(h.item)
 	if try(first) {
-		return true
+		return
 	}
 	second := q.key(s.nearestFirst.nearest(1, math.Inf(1))[0].Position)
-	return second != first && try(second)
+	if second != first {
+		try(second)
+	}
+}
+
+// listLastCrowd lists the first k items within a radius, if the last answer fell in a crowd and this one does too.
+func (s *Searcher) listLastCrowd(k int, radius float64, h *History) (list []Neighbor, ok bool) {
+	q := &s.query
+	if h.warm && h.crowded && k <= maxNearestFirst && !s.crowd.maySpread() {
+		// One search takes a pile's rows in order, and needs no counts. The last pile bounds it.
+		list = s.nearestFirst.nearest(k, min(radius, q.metric.Distance(q.key(h.item))))
+		return list, s.nearestFirst.endsInCrowd()
+	}
+	s.eachCrowdGuess(h, func(key metric.Key) bool {
+		list, ok = s.listIntoCrowd(k, radius, q.metric.Distance(key), h)
+		return ok
+	})
+	return list, ok
 }
 
 // rowMargin is how many times the row of the last list's last item a list probably ends within.

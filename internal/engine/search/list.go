@@ -37,7 +37,8 @@ func (s *Searcher) unlessRepeated(k int, radius float64, h *History, search func
 // a nearest-first search for small k, and at last a search for the k-th distance.
 func (s *Searcher) searchNeighbors(k int, radius float64, h *History) []Neighbor {
 	q := &s.query
-	if k <= maxNearestFirst && (h == nil || q.metric.Axes > maxPredictedAxes) {
+	guesses := k > maxNearestFirst || h != nil && q.metric.Axes <= maxPredictedAxes
+	if !guesses && (h == nil || !s.crowd.maySpread()) {
 		return s.nearestFirst.nearest(k, radius)
 	}
 	if h == nil {
@@ -48,13 +49,9 @@ func (s *Searcher) searchNeighbors(k int, radius float64, h *History) []Neighbor
 	}
 	h.setRank(q, float64(k), 0)
 	step := h.stepTo(q)
-	var list []Neighbor
-	crowded := s.eachCrowdGuess(h, func(key metric.Key) (ok bool) {
-		list, ok = s.listIntoCrowd(k, radius, q.metric.Distance(key), h)
-		return ok
-	})
+	list, crowded := s.listLastCrowd(k, radius, h)
 	found := crowded
-	if !found {
+	if !found && guesses {
 		list, found = s.lister.tryGuess(k, radius, h, step)
 		crowded = found && len(list) == k && s.lister.endsInCrowd(list)
 	}
@@ -63,7 +60,7 @@ func (s *Searcher) searchNeighbors(k int, radius float64, h *History) []Neighbor
 		// A guess held.
 	case k <= maxNearestFirst:
 		list = s.nearestFirst.nearest(k, radius)
-		crowded = len(list) == k && s.nearestFirst.lastIsTied()
+		crowded = s.nearestFirst.endsInCrowd()
 	default:
 		return s.listUpToKth(k, radius, h)
 	}

@@ -23,8 +23,9 @@ type nearestFirst struct {
 	// No key under tieFloor reports the cutoff's distance, and no key above limit can be listed.
 	tieFloor, limit metric.Key
 
-	// nearestLeftOut is the least distance of what was left out within the limit.
+	// nearestLeftOut is the least distance of what was left out within the limit, and leftOutTies about how many items are as far.
 	nearestLeftOut float64
+	leftOutTies    int
 
 	leaf leafItems
 }
@@ -44,9 +45,17 @@ func (b *nearestFirst) lastIsTied() bool {
 	return b.nearestLeftOut <= last || b.n > 1 && b.list[b.n-2].Distance == last
 }
 
-func (b *nearestFirst) leaveOut(distance float64) {
+// endsInCrowd reports whether the list is full, and its last item seems to be in a crowd.
+func (b *nearestFirst) endsInCrowd() bool {
+	return b.n == b.k && b.nearestLeftOut <= b.cutoff.Distance && b.leftOutTies >= minCrowd
+}
+
+// leaveOut notes that so many items at a distance are not listed.
+func (b *nearestFirst) leaveOut(distance float64, items int) {
 	if distance < b.nearestLeftOut {
-		b.nearestLeftOut = distance
+		b.nearestLeftOut, b.leftOutTies = distance, items
+	} else if distance == b.nearestLeftOut {
+		b.leftOutTies += items
 	}
 }
 
@@ -68,7 +77,11 @@ func (b *nearestFirst) visit(node tree.Subtree) {
 		keys.strike(i)
 		// Only at the cutoff's own distance does the row decide.
 		if key >= b.tieFloor && !(Neighbor{Distance: b.metric.Distance(key), row: b.tree.LowestRow(child)}).before(b.cutoff) {
-			b.leaveOut(b.metric.Distance(key))
+			items := 1
+			if key == keys.far[i] {
+				items = tree.LeafSize
+			}
+			b.leaveOut(b.metric.Distance(key), items)
 			continue
 		}
 		if child.Level == 0 {
@@ -95,7 +108,7 @@ func (b *nearestFirst) visitLeaf(leaf int32) {
 		if item := b.neighbor(key, positions[i]); item.before(b.cutoff) {
 			b.insert(item)
 		} else {
-			b.leaveOut(item.Distance)
+			b.leaveOut(item.Distance, 1)
 		}
 	}
 }
@@ -103,7 +116,7 @@ func (b *nearestFirst) visitLeaf(leaf int32) {
 // insert puts an item in its place, and drops the last of a list that was full.
 func (b *nearestFirst) insert(item Neighbor) {
 	if b.n == b.k {
-		b.leaveOut(b.cutoff.Distance)
+		b.leaveOut(b.cutoff.Distance, 1)
 	}
 	b.n = min(b.n+1, b.k)
 	at := b.n - 1
