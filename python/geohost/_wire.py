@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _errors
+from ._pieces import Pieces
 from ._rings import RING_CELLS, SLOT_BYTES, Rings
 from ._streams import Stream
 
@@ -102,10 +103,13 @@ class Connection:
         self._write(b"".join(parts))
 
     def receive(self, into: Mapping[str, Array] | None = None) -> Reply:
-        """Reads a call's messages to the last. A column that is named in into fills that flat array from its start."""
-        # tables has the first piece of each column, and later any others.
+        """Reads a call's messages to the last. A column that is named in into fills that flat array from its start.
+
+        If the call wanted PLACES, those arrays must have just the answer's size.
+        """
+        # tables has the first piece of each column, and longer the columns that came in several.
         tables: dict[int, Table] = {}
-        later: dict[tuple[int, str], list[Array]] = {}
+        longer: dict[tuple[int, str], Pieces] = {}
         room = dict(into) if into else {}
         warnings = []
         header: dict[str, Any]
@@ -132,10 +136,12 @@ class Connection:
                 piece = self._read_columns(columns, room)
                 if tables.setdefault(job, piece) is not piece:
                     for name, cells in piece.items():
-                        later.setdefault((job, name), []).append(cells)
-        for (job, name), parts in later.items():
-            tables[job][name] = _joined([tables[job][name], *parts])
-            parts.clear()  # The next column may need the memory.
+                        if (job, name) not in longer:
+                            longer[job, name] = Pieces(tables[job][name])
+                        longer[job, name].append(cells)
+        while longer:
+            (job, name), pieces = longer.popitem()  # The next column may need the memory.
+            tables[job][name] = pieces.joined()
         if into:
             table = tables.setdefault(0, {})
             for name, whole in into.items():
@@ -214,10 +220,3 @@ def _masked(cells: Array, absent: Array) -> Array:
     make: Any = np.ma.MaskedArray
     column: Array = make(cells, absent) if absent.any() else cells
     return column
-
-
-def _joined(parts: list[Array]) -> Array:
-    masked = any(isinstance(part, np.ma.MaskedArray) for part in parts)
-    join: Any = np.ma.concatenate if masked else np.concatenate
-    joined: Array = join(parts)
-    return joined
