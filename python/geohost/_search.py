@@ -94,7 +94,8 @@ class Search:
     def nearest(self, queries: Floats, k: int, radius: float, workers: int) -> tuple[Floats, Ints]:
         """Return the distances and rows of the k <= len(points) nearest within a radius, which may be inf."""
         count = len(queries)
-        columns = [self._column(queries), _rank_column(k)]
+        # Even the tree's own array is sent, as it may have changed since. The engine notices if it has not.
+        columns = [("points", queries), _rank_column(k)]
         if radius >= LONGEST:
             return full_lists(self.oracle, columns, count, k, workers)
         columns.append(("radius", np.array([radius])))
@@ -109,7 +110,7 @@ class Search:
         """Return what `nearest` would at some ascending ranks, but perhaps with other rows among ties."""
         if ranks[-1] <= _LISTED_PER_RANK * len(ranks):
             return self._pick_from_lists(queries, ranks, radius, workers)
-        columns = [self._column(queries), *map(_rank_column, ranks.tolist())]
+        columns = [("points", queries), *map(_rank_column, ranks.tolist())]
         found = self.oracle.ask("kth", columns, want=("value", "rows"), workers=workers)
         distances, rows = found["value"].reshape(-1, len(ranks)), found["rows"].reshape(-1, len(ranks))
         if len(ranks) > 1:

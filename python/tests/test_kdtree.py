@@ -297,3 +297,12 @@ def test_same_as_scipy(name, call):
             return TypeError if isinstance(error, TypeError) else ValueError
 
     assert_alike(outcome(geohost), outcome(pytest.importorskip("scipy.spatial")))
+
+
+@pytest.mark.parametrize("k", [1, 4, [2, 300]])
+def test_the_trees_own_array_is_queried_as_it_is_now(k):
+    points = np.random.default_rng(0).random((5000, 3))
+    tree, untouched = geohost.KDTree(points), geohost.KDTree(points.copy())
+    points[-1] = 2
+    for got, want in zip(tree.query(points, k), untouched.query(points[::-1], k)):
+        assert np.array_equal(got, want[::-1])

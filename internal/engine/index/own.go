@@ -1,12 +1,15 @@
 package index
 
 import (
+	"context"
+	"errors"
 	"math/bits"
 	"slices"
 	"sync"
 
 	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/engine/tree"
+	"github.com/geohost/geohost/internal/parallel"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -35,6 +38,29 @@ func (x *Index) pointOf(queries sdk.Queries, i int) []float64 {
 	}
 	return x.tree.AppendPoint(nil, x.own.byOrdinal()[queries.Own.From+i])
 }
+
+// asOwnRows returns the set's own rows if the queries are just their points, in order, and otherwise the queries.
+// Own rows get the same lists, and need no sorting. Other queries are told from them at their first point that differs.
+func (x *Index) asOwnRows(ctx context.Context, queries sdk.Queries) sdk.Queries {
+	const span = 1 << 14
+	points, size := queries.Points, x.tree.Len()
+	if queries.Own != nil || queries.Exclude != nil || points.Dim != x.info.Dim || len(points.Coords) != size*points.Dim ||
+		x.info.RowSpan != x.info.Size || x.tree.Metric().Embeds() {
+		return queries
+	}
+	err := parallel.Spans(ctx, size, span, func(from, to int) error {
+		if !x.tree.HasPoints(from, to, points.Coords) {
+			return errOtherPoints
+		}
+		return nil
+	})
+	if err != nil {
+		return queries
+	}
+	return sdk.Queries{Own: &sdk.OwnRows{To: size}}
+}
+
+var errOtherPoints = errors.New("the queries are not the set's points")
 
 // ordinal takes the result of ordinals, so that a loop need fetch that only once.
 func (o ownRows) ordinal(ordinals []int32, position int32) int {

@@ -19,15 +19,22 @@ type Piece struct {
 	Rows      []int64
 }
 
-var idlePieces = sync.Pool{New: func() any { return new(Piece) }}
+// openPiece is a piece that is being filled. Its columns have their full length, and hold so many lists.
+type openPiece struct {
+	Piece
+	lists int
+}
+
+var idlePieces = sync.Pool{New: func() any { return new(openPiece) }}
 
 // NeighborsUnordered lists the k nearest items of each query, for an oracle that is [InProcess]. It emits the lists as they
 // are found, from several goroutines at once, and so spares a caller that can put them in order the blocks of
 // [Index.Neighbors]. A piece is valid until emit returns.
 //
 // It is no method, since the public indexes would inherit one.
-func NeighborsUnordered(ctx context.Context, o sdk.Oracle, queries sdk.Queries, k float64, emit func(*Piece) error) error {
+func NeighborsUnordered(ctx context.Context, o sdk.Oracle, queries sdk.Queries, k float64, emit func(Piece) error) error {
 	x := o.(embedder).index()
+	queries = x.asOwnRows(ctx, queries)
 	req := sdk.NeighborsRequest{Queries: queries, K: sdk.Values{k}}
 	if err := x.checkNeighbors(req); err != nil {
 		return err
@@ -39,18 +46,17 @@ func NeighborsUnordered(ctx context.Context, o sdk.Oracle, queries sdk.Queries, 
 		defer pieces.giveBack(piece)
 		l.answer(r, 0, func(_, query int, list []search.Neighbor) {
 			piece.add(query, list)
-			if len(piece.Queries) == pieces.lists {
-				if err == nil {
-					err = emit(piece)
+			if piece.lists == pieces.lists {
+				if full := piece.take(pieces.k); err == nil {
+					err = emit(full)
 				}
-				piece.clear()
 			}
 		})
 		return err
 	})
 	for _, piece := range pieces.unfinished {
-		if err == nil && len(piece.Queries) > 0 {
-			err = emit(piece)
+		if rest := piece.take(pieces.k); err == nil && len(rest.Queries) > 0 {
+			err = emit(rest)
 		}
 		if cap(piece.Rows) <= pieceItems {
 			idlePieces.Put(piece)
@@ -59,18 +65,21 @@ func NeighborsUnordered(ctx context.Context, o sdk.Oracle, queries sdk.Queries, 
 	return err
 }
 
-// add appends a list, for which the piece must have room.
-func (p *Piece) add(query int, list []search.Neighbor) {
-	from, to := len(p.Rows), len(p.Rows)+len(list)
-	p.Queries, p.Distances, p.Rows = append(p.Queries, int64(query)), p.Distances[:to], p.Rows[:to]
-	distances, rows := p.Distances[from:][:len(list)], p.Rows[from:][:len(list)]
+// add appends a list.
+func (p *openPiece) add(query int, list []search.Neighbor) {
+	p.Queries[p.lists] = int64(query)
+	distances, rows := p.Distances[p.lists*len(list):][:len(list)], p.Rows[p.lists*len(list):][:len(list)]
 	for j := range list {
 		distances[j], rows[j] = list[j].Distance, list[j].Row()
 	}
+	p.lists++
 }
 
-func (p *Piece) clear() {
-	p.Queries, p.Distances, p.Rows = p.Queries[:0], p.Distances[:0], p.Rows[:0]
+// take returns the lists so far, which have k items each, and starts again.
+func (p *openPiece) take(k int) Piece {
+	lists := p.lists
+	p.lists = 0
+	return Piece{Queries: p.Queries[:lists], Distances: p.Distances[:lists*k], Rows: p.Rows[:lists*k]}
 }
 
 // pieceSet lends pieces to runs. A run goes on with what an earlier one left unfinished, so that short runs emit no small pieces.
@@ -79,10 +88,10 @@ type pieceSet struct {
 	lists, k int
 
 	mu         sync.Mutex
-	unfinished []*Piece
+	unfinished []*openPiece
 }
 
-func (s *pieceSet) borrow() *Piece {
+func (s *pieceSet) borrow() *openPiece {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if last := len(s.unfinished) - 1; last >= 0 {
@@ -90,13 +99,13 @@ func (s *pieceSet) borrow() *Piece {
 		s.unfinished = s.unfinished[:last]
 		return piece
 	}
-	piece := idlePieces.Get().(*Piece)
+	piece := idlePieces.Get().(*openPiece)
 	piece.Distances, piece.Rows = resize(piece.Distances, s.lists*s.k), resize(piece.Rows, s.lists*s.k)
-	piece.clear()
+	piece.Queries = resize(piece.Queries, s.lists)
 	return piece
 }
 
-func (s *pieceSet) giveBack(piece *Piece) {
+func (s *pieceSet) giveBack(piece *openPiece) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.unfinished = append(s.unfinished, piece)

@@ -22,10 +22,15 @@ func TestUnorderedPiecesHoldEachListOnce(t *testing.T) {
 		t.Fatal(err)
 	}
 	asPoints, own := sdk.Queries{Points: points}, sdk.Queries{Own: &sdk.OwnRows{From: 5, To: 9000, ExcludeSelf: true}}
+	moved := sdk.Queries{Points: sdk.Points{Dim: 2, Coords: slices.Clone(points.Coords)}}
+	moved.Points.Coords[2*rows-1] += 0.25
+	if x.asOwnRows(t.Context(), asPoints).Own == nil || x.asOwnRows(t.Context(), moved).Own != nil {
+		t.Error("just the set's own points must be taken for its own rows")
+	}
 	for _, c := range []struct {
 		queries sdk.Queries
 		k       int
-	}{{asPoints, 1}, {own, 17}, {asPoints.Slice(0, 3), rows}, {asPoints.Slice(0, 0), 4}} {
+	}{{asPoints, 1}, {moved, 2}, {own, 17}, {asPoints.Slice(0, 3), rows}, {asPoints.Slice(0, 0), 4}} {
 		size := c.queries.Len() * c.k
 		wantDistances, wantRows := make([]float64, size), make([]int64, size)
 		if err := x.NeighborsInto(t.Context(), c.queries, c.k, wantDistances, wantRows); err != nil {
@@ -33,7 +38,7 @@ func TestUnorderedPiecesHoldEachListOnce(t *testing.T) {
 		}
 		var mu sync.Mutex
 		distances, found, lists := make([]float64, size), make([]int64, size), 0
-		err := NeighborsUnordered(t.Context(), x, c.queries, float64(c.k), func(p *Piece) error {
+		err := NeighborsUnordered(t.Context(), x, c.queries, float64(c.k), func(p Piece) error {
 			mu.Lock()
 			defer mu.Unlock()
 			for i, query := range p.Queries {
@@ -49,7 +54,7 @@ func TestUnorderedPiecesHoldEachListOnce(t *testing.T) {
 	}
 
 	refusal := errors.New("refused")
-	refuse := func(*Piece) error { return refusal }
+	refuse := func(Piece) error { return refusal }
 	for k, want := range map[float64]error{1: refusal, 100: refusal, 0: sdk.ErrRank, 1.5: sdk.ErrRank, rows + 1: sdk.ErrRank} {
 		if err := NeighborsUnordered(t.Context(), x, own, k, refuse); !errors.Is(err, want) {
 			t.Errorf("k = %v: got %v, want %v", k, err, want)

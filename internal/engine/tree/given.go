@@ -16,6 +16,20 @@ func (t *Tree) AppendPoint(coords []float64, position int32) []float64 {
 	return coords
 }
 
+// HasPoints reports whether the items at positions from to to-1 are stored with the coordinates that byRow has for their rows.
+func (t *Tree) HasPoints(from, to int, byRow []float64) bool {
+	dim, rows := t.metric.Dim, t.rows[from:to]
+	for axis := range dim {
+		column := t.given[axis*t.stride+from:][:len(rows)]
+		for i, row := range rows {
+			if column[i] != byRow[int(row)*dim+axis] {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 // coordinate returns one coordinate of an item, as it was given.
 func (t *Tree) coordinate(axis int, position int32) float64 {
 	x := t.given[axis*t.stride+int(position)]

@@ -22,7 +22,7 @@ func (c *connection) ask(ctx context.Context, o sdk.Oracle, asked wire.Question,
 	if err != nil || len(req.K) != 1 || req.Radius != nil || asked.Geometry {
 		return c.pipe.Answer(ctx, o, asked, m)
 	}
-	return index.NeighborsUnordered(ctx, o, req.Queries, req.K[0], func(piece *index.Piece) error {
+	return index.NeighborsUnordered(ctx, o, req.Queries, req.K[0], func(piece index.Piece) error {
 		return c.pipe.Send(nil, asked.Wanted(sdk.Table{
 			{Name: placesColumn, Cells: sdk.Ints(piece.Queries)},
 			{Name: "distances", Cells: sdk.Floats(piece.Distances)},
