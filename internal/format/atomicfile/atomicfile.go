@@ -15,6 +15,9 @@ import (
 // maxLinks is how many symbolic links are followed before a loop is assumed.
 const maxLinks = 40
 
+// reservedBytes is how much room a file of at least that size reserves ahead of its writes.
+const reservedBytes = 16 << 20
+
 // File gathers content in a nameless or hidden file beside its destination, and renames it
 // on Commit. A stream (see [IsStream]) cannot be replaced, so it is written
 // directly. Errors name the destination, never the hidden file.
@@ -25,6 +28,9 @@ type File struct {
 	// hidden is the temporary name. A nameless file (O_TMPFILE) is linked under it only in Commit.
 	hidden           string
 	nameless, closed bool
+	// written counts the bytes so far, and room has been asked for up to reservedTo. reserves tells whether to ask for more.
+	written, reservedTo int64
+	reserves            bool
 }
 
 // IsStream reports whether path names a device, a pipe or an open descriptor
@@ -94,6 +100,8 @@ func (f *File) createBeside() error {
 	perm, dir := fs.FileMode(0o666), filepath.Dir(f.target)
 	old, err := os.Stat(f.target)
 	replaces := err == nil
+	// ext4 writes out a file that replaces another before it renames it, but not if its room was reserved.
+	f.reserves = !replaces
 	if replaces {
 		perm = old.Mode().Perm()
 		// A rename would replace even a read-only file, so check first that the file can be written.
@@ -117,7 +125,11 @@ func (f *File) createBeside() error {
 
 // Write appends p.
 func (f *File) Write(p []byte) (int, error) {
+	if f.reserves && f.written >= max(f.reservedTo, reservedBytes) {
+		f.reserves, f.reservedTo = reserve(f.file, f.written, reservedBytes), f.written+reservedBytes
+	}
 	n, err := f.file.Write(p)
+	f.written += int64(n)
 	return n, f.failure("write", err)
 }
 
@@ -131,6 +143,9 @@ func (f *File) WriteAt(p []byte, offset int64) (int, error) {
 // for the disk: the guarantee covers a failed process, not a loss of power.
 func (f *File) Commit() error {
 	var err error
+	if f.reservedTo > f.written {
+		_ = f.file.Truncate(f.written) // It gives back the spare room. The content is complete either way.
+	}
 	if f.nameless {
 		err = giveName(f.file, f.hidden)
 	}
