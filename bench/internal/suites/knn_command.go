@@ -6,7 +6,9 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/geohost/geohost/bench/internal/harness"
@@ -47,6 +49,33 @@ func knnCommandSuite(s *harness.Session) error {
 			return err
 		}
 		harness.Row(append(cells, harness.Times(best/ours), peak/1e6)...)
+	}
+	return knnAgainstPackage(s, in, out)
+}
+
+// knnAgainstPackage times the command at k = 16 against the same search from Python, which starts no process and writes no file.
+func knnAgainstPackage(s *harness.Session, uniform, out string) error {
+	const k = "16"
+	scans, err := storeScans(s)
+	if err != nil {
+		return err
+	}
+	harness.Heading("The whole knn command at k = "+k+", against geohost's KDTree with its build", "data", "command, s", "Python, s", "command over Python")
+	for set := range slices.Chunk(append(scans, "uniform", uniform), 2) {
+		name, in := set[0], set[1]
+		command, err := timeAfresh(s, harness.Geohost("knn", in, "-k", k, "-o", out), out)
+		if err != nil {
+			return err
+		}
+		printed, err := s.Output(*harness.Python, "bench/peers/knn_package.py", in, k, strconv.Itoa(*harness.Repeats), out)
+		if err != nil {
+			return err
+		}
+		python, err := strconv.ParseFloat(strings.TrimSpace(string(printed)), 64)
+		if err != nil {
+			return err
+		}
+		harness.Row(name, command, python, harness.Times(command/python))
 	}
 	return nil
 }
