@@ -25,13 +25,20 @@ func (c *listingCheck) next(l sdk.Listing) error {
 		return err
 	}
 	queries := int64(c.question.queries.Len())
+	// Under one k and no radius, a list of that length is complete, and needs no other check.
+	fullLength := -1
+	if k := c.question.singleK(); len(k) == 1 && c.question.radius == nil {
+		fullLength = int(k[0])
+	}
 	for i := 0; i < n; i++ {
 		query := l.Query[i]
 		if query != int64(c.query) {
 			if query < int64(c.query) || query >= queries {
 				return fmt.Errorf("query %d follows query %d of %d", query, c.query, queries)
 			}
-			if err := c.advance(int(query)); err != nil {
+			if int(query) == c.query+1 && c.listed == fullLength {
+				c.query, c.listed, c.distance = c.query+1, 0, 0
+			} else if err := c.advance(int(query)); err != nil {
 				return err
 			}
 		}
