@@ -125,17 +125,24 @@ func (t *pairTable) appendByRow(s *pairScratch, r *run, query int, radius float6
 	}
 	entries = entries[:n]
 	if !t.Transposed {
-		entries = s.sorter.sort(entries, t.info.RowSpan)
+		entries = s.sorter.sortDistinct(entries, t.info.RowSpan)
 	}
-	for _, entry := range entries {
-		s.rows = append(s.rows, entry.row())
+	listed := extend(&s.rows, n)
+	for i, entry := range entries {
+		listed[i] = entry.row()
 	}
 	if t.Distances {
-		m := t.tree.Metric()
-		for _, entry := range entries {
-			s.distances = append(s.distances, m.Distance(keys[entry.place()]))
+		m, distances := t.tree.Metric(), extend(&s.distances, n)
+		for i, entry := range entries {
+			distances[i] = m.Distance(keys[entry.place()])
 		}
 	}
+}
+
+// extend lengthens a slice by n elements, whose values are arbitrary, and returns those.
+func extend[T any](s *[]T, n int) []T {
+	*s = slices.Grow(*s, n)[:len(*s)+n]
+	return (*s)[len(*s)-n:]
 }
 
 // assemble returns the records of all runs, in order of query.

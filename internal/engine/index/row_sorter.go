@@ -18,13 +18,19 @@ func (e rowEntry) row() int32 { return int32(e >> placeBits) }
 func (e rowEntry) place() int { return int(e & (1<<placeBits - 1)) }
 
 // rowSorter sorts entries in linear time, however their rows are spread. It keeps its space between calls.
-type rowSorter struct{ entries, spare []rowEntry }
+type rowSorter struct {
+	entries, spare []rowEntry
+	// present has a bit for each row. All are 0 between calls.
+	present []uint64
+}
 
 const (
 	// maxInserted is the most entries that insertion sorts faster than the passes of a radix sort do.
 	maxInserted = 24
 	// maxDigitBits keeps a pass's counters few beside a short list.
 	maxDigitBits = 8
+	// Where a list holds at least one row in denseRows, a bitmap of all rows sorts it fastest.
+	denseRows = 64
 )
 
 // room returns space for n entries.
@@ -51,6 +57,30 @@ func (s *rowSorter) sort(entries []rowEntry, rowSpan int64) []rowEntry {
 		sortByDigit(spare, entries, uint(placeBits+pass*digitBits), uint8(1<<digitBits-1))
 		entries, spare = spare, entries
 	}
+	return entries
+}
+
+// sortDistinct is sort for entries whose rows all differ.
+func (s *rowSorter) sortDistinct(entries []rowEntry, rowSpan int64) []rowEntry {
+	const wordBits = 64
+	if len(entries) <= maxInserted/2 || int64(len(entries))*denseRows < rowSpan {
+		return s.sort(entries, rowSpan)
+	}
+	s.present = resize(s.present, int(rowSpan/wordBits)+1)
+	present, byRow := s.present, grown(&s.spare, int(rowSpan))
+	for _, entry := range entries {
+		row := uint32(entry.row())
+		present[row/wordBits] |= 1 << (row % wordBits)
+		byRow[row] = entry
+	}
+	n := 0
+	for i, word := range present {
+		for ; word != 0; word &= word - 1 {
+			entries[n] = byRow[i*wordBits+bits.TrailingZeros64(word)]
+			n++
+		}
+	}
+	clear(present)
 	return entries
 }
 

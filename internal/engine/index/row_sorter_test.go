@@ -24,3 +24,20 @@ func TestRowsSortInAnyNumberOfPasses(t *testing.T) {
 		}
 	}
 }
+
+func TestDistinctRowsSortAtAnyDensity(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	var sorter rowSorter
+	for _, span := range []int{5000, 64, 65, 1, 1000} {
+		for _, n := range []int{span, span / 2, span / denseRows, span/denseRows + 1} {
+			entries := sorter.room(n)
+			for i, row := range random.Perm(span)[:n] {
+				entries[i] = entryOf(int32(row), i)
+			}
+			want := slices.Sorted(slices.Values(entries))
+			if got := sorter.sortDistinct(entries, int64(span)); !slices.Equal(got, want) {
+				t.Errorf("%d of %d rows are out of order", n, span)
+			}
+		}
+	}
+}
