@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from ._arrays import cores, floats_as_scipy
 from ._errors import warn
-from ._pairs import MATRIX_TYPES, as_lists, as_matrix, as_tuples, count_pairs, find_pairs, own_pairs
+from ._pairs import MATRIX_TYPES, as_lists, as_matrix, as_tuples, count_pairs, find_pairs
 from ._pointset import PointSet
-from ._search import DISTANCES, NEAREST_FIRST
+from ._search import DISTANCES, NEAREST_FIRST, ONCE
 from ._wire import Array, Floats, Ints
 
 # A positive eps widens a ball by at most this share: enough for the rounding of a sum over 4,096 axes (2**-41).
@@ -163,7 +163,7 @@ class cKDTree:
         """Return the pairs of rows i < j within r, as a "set" of tuples or a sorted "ndarray" with a row for each."""
         if output_type not in ("set", "ndarray"):
             raise ValueError(f"Invalid output type {output_type!r}: it must be set or ndarray")
-        pairs = own_pairs(self._set, _widened(_one_radius(r, "r"), eps), _norm(p))
+        pairs = find_pairs(self._set, self._set, _widened(_one_radius(r, "r"), eps), _norm(p), (ONCE,))
         return set(as_tuples(pairs, (self.n, self.n))) if output_type == "set" else pairs.view(np.int64).reshape(-1, 2)
 
     def count_neighbors(

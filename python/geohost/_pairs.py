@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ._pointset import PointSet
-from ._search import ONCE, TRANSPOSED
+from ._search import TRANSPOSED
 from ._wire import Array, Floats, Ints
 
 MATRIX_TYPES = ("dok_matrix", "coo_matrix", "dok_array", "coo_array", "dict", "ndarray")
@@ -35,11 +35,6 @@ def find_pairs(first: PointSet, second: PointSet, radius: Floats, p: float, form
         pairs = second.pairs(first.points, radius, p, 0, form)
         first.renumber(pairs, "i")
     return pairs
-
-
-def own_pairs(points: PointSet, radius: Floats, p: float) -> Array:
-    """Return the ascending records of a set's rows i < j within one radius."""
-    return find_pairs(points, points, radius, p, (ONCE,))
 
 
 def count_pairs(

@@ -74,16 +74,16 @@ class PointSet:
 
     def at_ranks(self, queries: Floats, ranks: Ints, p: float, radius: float, workers: int) -> tuple[Floats, Ints]:
         """Return what `nearest` would at some ranks, which count from 1 and may repeat and come in any order."""
+        asked = len(queries) and radius >= 0
+        if asked and ranks[-1] <= len(self.points) and (ranks[1:] > ranks[:-1]).all():
+            lengths, found = self.search(p).at_ranks(queries, ranks, radius, workers)
+            return lengths, self.rows_of(found)
         held = ranks <= len(self.points)
-        distinct, column = np.unique(ranks[held], return_inverse=True)
-        answerable = len(distinct) and len(queries) and radius >= 0
-        if answerable:
-            lengths, found = self.search(p).at_ranks(queries, distinct, radius, workers)
-            if np.array_equal(distinct, ranks):
-                return lengths, self.rows_of(found)
         distances = np.full((len(queries), len(ranks)), np.inf)
         rows = np.full(distances.shape, len(self.data), np.int64)
-        if answerable:
+        if asked and held.any():
+            distinct, column = np.unique(ranks[held], return_inverse=True)
+            lengths, found = self.search(p).at_ranks(queries, distinct, radius, workers)
             distances[:, held], rows[:, held] = lengths[:, column], self.rows_of(found)[:, column]
         return distances, rows
 
