@@ -11,7 +11,7 @@ import re
 import sys
 import time
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -61,7 +61,7 @@ def cases(x: Inputs) -> dict[str, Callable[[], Any]]:
     """Returns the calls by label. Balls hold about 10 points, unless the label gives another number."""
     r, wide, r1, r_inf = x.radius(10), x.radius(300), x.radius(10, 1), x.radius(10, math.inf)
     radii = np.linspace(0, x.radius(100), 50)
-    calls = {
+    calls: dict[str, Callable[[], Any]] = {
         "build": lambda: x.build(x.points),
         "build, boxsize": lambda: x.build(x.points, boxsize=1),
         "build and one query": lambda: x.build(x.points).query(x.queries[0]),
@@ -97,8 +97,12 @@ def cases(x: Inputs) -> dict[str, Callable[[], Any]]:
         "sparse_distance_matrix, against ten": lambda: x.tree.sparse_distance_matrix(x.ten, r, output_type="ndarray"),
         "sparse_distance_matrix, ndarray, 300": lambda: x.tree.sparse_distance_matrix(x.other, wide, 2, "ndarray"),
     }
+
+    def matrix(form: str) -> Any:
+        return x.tree.sparse_distance_matrix(x.other, r, output_type=form)
+
     for form in ("ndarray", "dict", "coo_matrix", "dok_matrix"):
-        calls[f"sparse_distance_matrix, {form}"] = lambda form=form: x.tree.sparse_distance_matrix(x.other, r, 2, form)
+        calls[f"sparse_distance_matrix, {form}"] = partial(matrix, form)
     return {label: call for label, call in calls.items() if "300" not in label or 300 * len(x.points) <= MOST_PAIRS}
 
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import repeat
-from operator import getitem
 from typing import Any
 
 import numpy as np
@@ -69,12 +67,12 @@ def as_lists(pairs: Array, shape: tuple[int, int]) -> list[list[int]]:
         return [flat]
     # No loop of Python's makes the lists, as it would let the garbage collector walk them again and again.
     if 2 * len(flat) < shape[0]:
-        lists: list[list[int]] = np.empty((shape[0], 0)).tolist()
+        lists: list[list[int]] = np.empty((shape[0], 0), np.int64).tolist()
         for i, j in zip(pairs["i"].tolist(), flat):
             lists[i].append(j)
         return lists
     starts = pairs["i"].searchsorted(np.arange(shape[0] + 1)).tolist()
-    return list(map(getitem, repeat(flat), map(slice, starts, starts[1:])))
+    return list(map(flat.__getitem__, map(slice, starts, starts[1:])))
 
 
 def as_matrix(pairs: Array, shape: tuple[int, int], output_type: str) -> Any:

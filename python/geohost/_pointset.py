@@ -50,7 +50,7 @@ class PointSet:
         """Tell whether two sets lie in the same periodic box, or both in none."""
         if self.box is None or other.box is None:
             return self.box is other.box
-        return self.box.tolist() == other.box.tolist()
+        return bool((self.box == other.box).all())
 
     def rows_of(self, points: Ints) -> Ints:
         """Turn places in `points` into rows of `data`."""

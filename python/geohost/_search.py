@@ -89,7 +89,8 @@ class Search:
     def __init__(self, points: Floats, box: Floats | None, p: float, like: Search | None = None) -> None:
         self.points = points
         self.box = box
-        self.oracle = Oracle(Tree.new(points, box, METRICS[p])) if like is None else like.oracle.under(METRICS[p])
+        metric = METRICS[p]
+        self.oracle: Oracle = Oracle(Tree.new(points, box, metric)) if like is None else like.oracle.under(metric)
 
     def nearest(self, queries: Floats, k: int, radius: float, workers: int) -> tuple[Floats, Ints]:
         """Return the distances and rows of the k <= len(points) nearest within a radius, which may be inf."""
