@@ -17,7 +17,7 @@ func (x *Index) Neighbors(ctx context.Context, req sdk.NeighborsRequest, emit fu
 	if req.Radius == nil {
 		req.Radius = sdk.Values{math.Inf(1)}
 	}
-	l := listing{Index: x, queries: req.Queries, k: req.K, radius: req.Radius, geometry: req.Geometry}
+	l := listing{Index: x, queries: x.asOwnRows(ctx, req.Queries), k: req.K, radius: req.Radius, geometry: req.Geometry}
 	return l.stream(ctx, emit)
 }
 
@@ -26,7 +26,7 @@ func (x *Index) Within(ctx context.Context, req sdk.WithinRequest, emit func(sdk
 	if err := req.Check(x.info); err != nil {
 		return err
 	}
-	l := listing{Index: x, queries: req.Queries, radius: req.Radius, geometry: req.Geometry}
+	l := listing{Index: x, queries: x.asOwnRows(ctx, req.Queries), radius: req.Radius, geometry: req.Geometry}
 	return l.stream(ctx, emit)
 }
 
@@ -39,8 +39,8 @@ func (x *Index) NeighborsInto(ctx context.Context, queries sdk.Queries, k int, d
 	if n := queries.Len() * k; len(distances) != n || len(rows) != n {
 		return sdk.Errorf(sdk.ErrInvalid, "%d queries at k = %d need %d distances and rows, not %d and %d", queries.Len(), k, n, len(distances), len(rows))
 	}
-	l := listing{Index: x, queries: queries, k: req.K, radius: sdk.Values{math.Inf(1)}}
-	return l.eachRunToList(ctx, queries, func(r *run) error {
+	l := listing{Index: x, queries: x.asOwnRows(ctx, queries), k: req.K, radius: sdk.Values{math.Inf(1)}}
+	return l.eachRunToList(ctx, l.queries, func(r *run) error {
 		l.answer(r, 0, func(_, query int, list []search.Neighbor) {
 			distances, rows := distances[query*k:][:len(list)], rows[query*k:][:len(list)]
 			for j, item := range list {

@@ -40,7 +40,7 @@ func (x *Index) pointOf(queries sdk.Queries, i int) []float64 {
 }
 
 // asOwnRows returns the set's own rows if the queries are just their points, in order, and otherwise the queries.
-// Own rows get the same lists, and need no sorting. Other queries are told from them at their first point that differs.
+// Own rows get the same exact answers, and need no sorting. Other queries are told from them at their first point that differs.
 func (x *Index) asOwnRows(ctx context.Context, queries sdk.Queries) sdk.Queries {
 	const span = 1 << 14
 	points, size := queries.Points, x.tree.Len()

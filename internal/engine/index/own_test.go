@@ -71,7 +71,7 @@ func TestOwnRowsAreAnsweredAsTheirPoints(t *testing.T) {
 			given.Exclude = data.Rows
 		}
 		radius := set.Rank(data.Points.At(0), sdk.NoRow)[4].Distance
-		for _, part := range [][2]int{{0, n}, {n / 3, n / 2}, {n - 2, n}} {
+		for _, part := range [][2]int{{0, n}, {1, n}, {n / 3, n / 2}, {n - 2, n}} {
 			got := exactAnswers(t.Context(), x, own.Slice(part[0], part[1]), radius)
 			if !reflect.DeepEqual(got, exactAnswers(t.Context(), x, given.Slice(part[0], part[1]), radius)) {
 				t.Fatalf("seed %d: own rows %v are not answered as their points are", seed, part)
