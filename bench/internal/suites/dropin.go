@@ -9,8 +9,14 @@ import (
 	"github.com/geohost/geohost/bench/internal/harness"
 )
 
-// dropinSizes are the numbers of points of the suite's trees.
-var dropinSizes = []string{"100", "1000", "10000", "100000"}
+// dropinSizes returns the numbers of points of the suite's trees, which go up to 100,000 unless -n is less.
+func dropinSizes() []string {
+	sizes := []string{"100"}
+	for n := 1000; n <= min(*harness.Rows, 100_000); n *= 10 {
+		sizes = append(sizes, strconv.Itoa(n))
+	}
+	return sizes
+}
 
 // dropinSuite times each method of the Python package's KDTree against SciPy's, both called with their defaults.
 func dropinSuite(s *harness.Session) error {
@@ -19,7 +25,8 @@ func dropinSuite(s *harness.Session) error {
 		return err
 	}
 	const dim = "3"
-	printed, err := s.Output(*harness.Python, "bench/peers/dropin.py", strconv.Itoa(*harness.Repeats), strings.Join(dropinSizes, ","), dim)
+	sizes := dropinSizes()
+	printed, err := s.Output(*harness.Python, "bench/peers/dropin.py", strconv.Itoa(*harness.Repeats), strings.Join(sizes, ","), dim)
 	if err != nil {
 		return err
 	}
@@ -40,13 +47,13 @@ func dropinSuite(s *harness.Session) error {
 		ratios[m.Label][strconv.Itoa(m.Points)] = harness.Times(m.Ours / m.SciPy)
 	}
 	columns := []any{"call"}
-	for _, size := range dropinSizes {
+	for _, size := range sizes {
 		columns = append(columns, size+" points")
 	}
 	harness.Heading(fmt.Sprintf("KDTree's time over SciPy's, on uniform %s-D points; balls hold 10 points unless a number is given", dim), columns...)
 	for _, label := range labels {
 		cells := []any{label}
-		for _, size := range dropinSizes {
+		for _, size := range sizes {
 			if ratio, ran := ratios[label][size]; ran {
 				cells = append(cells, ratio)
 			} else {
