@@ -48,6 +48,9 @@ func (b *bandSearch) try(h *History, lo, hi metric.Length, eps float64) (keyAnsw
 	} else {
 		b.begin(lo.Key().TieFloor(), hi.Key().TieCeiling(), g.need)
 	}
+	if eps == 0 {
+		b.takeSlice(h)
+	}
 	for b.childLevel >= 0 {
 		next := b.expand()
 		if len(next.children) > h.maxOpen(b.childLevel) {
@@ -175,7 +178,7 @@ func (b *bandSearch) retry(h *History, eps float64, miss outcome, floor, ceiling
 // retryBeside is retry for a distant query, where weight follows no known power of length. After a band of some width, it tries ever wider ones.
 func (b *bandSearch) retryBeside(h *History, eps float64, miss outcome, width metric.Length) keyAnswer {
 	for i := 0; i < maxRetries && width > 0; i++ {
-		width *= 2
+		width += width
 		lo, hi := b.hi.Length(), b.hi.Length()+width
 		if miss == answerIsLower {
 			lo, hi = b.lo.Length()-width, b.lo.Length()

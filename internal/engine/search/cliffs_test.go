@@ -199,6 +199,61 @@ func TestCliffsOpenLittleMoreThanEvenRows(t *testing.T) {
 	}
 }
 
+func TestDistantQueriesShareACopyOfTheirSlice(t *testing.T) {
+	uneven := func(r *rand.Rand, _ []float64) float64 { return float64(r.IntN(3)) }
+	for _, name := range []sdk.MetricName{sdk.Euclidean, sdk.Chebyshev} {
+		for _, weigh := range []func(*rand.Rand, []float64) float64{nil, uneven} {
+			const k = 60
+			f, _, _ := cliff{rows: inCube, metric: sdk.Metric{Name: name}, weigh: weigh}.open(t, 6000, 3, 1)
+			var ranking, listing History
+			point, copied := []float64{1000, 0.5, 0.5}, 0
+			for q := range 100 {
+				// Most steps are short, and some leave the slice behind.
+				point[f.IntN(3)] += float64(f.IntN(65)-32) / []float64{64, 1024, 1024, 1024}[f.IntN(4)]
+				f.ask(point, sdk.NoRow)
+				if q%2 == 1 {
+					f.ask(point, f.ranking[f.IntN(2*k)].Row)
+				}
+				f.WeighBy(f.tree.Fitted())
+				err := f.checkWitness(f.Kth(k, 0, &ranking), k)
+				f.WeighBy(f.tree.Counts())
+				if err = cmp.Or(err, f.checkList(f.Neighbors(k, math.Inf(1), &listing), k, math.Inf(1))); err != nil {
+					t.Fatalf("%s, query %d: %v", name, q, err)
+				}
+				if f.lister.slice != nil {
+					copied++
+				}
+			}
+			if copied < 50 {
+				t.Errorf("%s: only %d queries read a copy", name, copied)
+			}
+		}
+	}
+}
+
+func TestNoItemOutsideASliceIsUnderItsBound(t *testing.T) {
+	for _, name := range []sdk.MetricName{sdk.Euclidean, sdk.Manhattan, sdk.Chebyshev} {
+		f, centres, _ := cliff{rows: inCube, queries: farAround, metric: sdk.Metric{Name: name}}.open(t, 300, 3, 200)
+		q := &f.query
+		for i := range centres.Len() {
+			point := centres.At(i)
+			for axis := range point {
+				point[axis] *= []float64{1, 1e-3, 1e-3, 1e9}[f.IntN(4)]
+			}
+			f.SetQuery(point, tree.None)
+			c := sliceCopy{centre: slices.Clone(point), limit: q.key(f.Int32N(300))}
+			outside := slices.DeleteFunc(slices.Clone(f.tree.ByRow()), func(position int32) bool { return q.key(position) <= c.limit })
+			point[f.IntN(3)] += float64(f.IntN(201)-100) / []float64{1, 300, 1e7}[f.IntN(3)]
+			f.SetQuery(point, tree.None)
+			for _, position := range outside {
+				if key, least := q.key(position), c.leastKeyOutside(q); key < least {
+					t.Fatalf("%s, centre %d: the key %v is under the bound %v", name, i, key, least)
+				}
+			}
+		}
+	}
+}
+
 func TestBothWaysFindTheLowestRows(t *testing.T) {
 	eachQuery(t, true, func(f *fixture) error {
 		n, radius := 1+f.IntN(50), f.someDistance()

@@ -28,6 +28,8 @@ type descent struct {
 	tied       []tiedSubtree
 	// bypassing tells that the excluded item's ancestors are left out.
 	bypassing bool
+	// slice, unless nil, is the copy whose leaves are open, in place of the tree's.
+	slice *sliceCopy
 
 	// Levels write their open nodes to two buffers in turn.
 	buffers   [2][]int32
@@ -56,7 +58,7 @@ var rootOnly = []int32{0}
 func (d *descent) begin(lo, hi metric.Key, bypassAbove float64) {
 	d.lo, d.hi = lo, hi
 	d.childLevel, d.open = d.tree.Top(), rootOnly
-	d.below, d.tied = kernel.Sum{}, d.tied[:0]
+	d.below, d.tied, d.slice = kernel.Sum{}, d.tied[:0], nil
 	d.bypassing = d.excluded != tree.None && d.weights.Weighted() && d.weights.Of(d.excluded) > bypassAbove
 	if d.bypassing {
 		d.open = nil
@@ -148,13 +150,19 @@ func (d *descent) collect(found *candidates) {
 	d.probe.Lo, d.probe.Hi = d.lo, d.hi
 	// The extra leaf makes room for the items that a bypass adds.
 	keys, positions := found.resize((len(d.open) + 1) * tree.LeafSize)
-	total := 0
+	total, items := 0, d.weights.Leaves()
+	if d.slice != nil {
+		items = &d.slice.items
+	}
 	for leaves := d.open; len(leaves) > 0; {
 		run := min(len(leaves), leafRun)
-		n, below := d.isa.FilterLeaves(&d.probe, d.weights.Leaves(), leaves[:run], keys[total:], positions[total:])
+		n, below := d.isa.FilterLeaves(&d.probe, items, leaves[:run], keys[total:], positions[total:])
 		total += n
 		d.below.Add(below)
 		leaves = leaves[run:]
+	}
+	for i := 0; d.slice != nil && i < total; i++ {
+		positions[i] = d.slice.positions[positions[i]]
 	}
 	if len(d.tied) > 0 {
 		d.placeTied()

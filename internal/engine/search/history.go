@@ -37,6 +37,7 @@ type History struct {
 	crowded bool
 
 	start  startNodes
+	slice  sliceCopy
 	repeat repeatedList
 	recent recentAnswers
 }
@@ -159,6 +160,7 @@ func (h *History) recordLength(q *query, length metric.Length, item int32, step 
 		h.meanChange = length / metric.Length(float64(q.metric.Dim)*math.Sqrt(h.goal.items+1))
 		h.meanStep = length
 		h.tracker = tracker{item: tree.None}
+		h.slice.clear()
 	}
 	h.moveTo(q)
 	h.length, h.item = length, item

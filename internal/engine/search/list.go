@@ -135,6 +135,7 @@ func (l *lister) tryGuess(k int, radius float64, h *History, step metric.Length)
 	if reachesRadius {
 		l.hi = hi
 	}
+	l.takeSlice(h)
 	// A listing opens the inside of the ball as well as its shell.
 	inside := 2 * k / tree.LeafSize
 	for l.childLevel >= 0 {

@@ -74,5 +74,5 @@ func (t *tracker) halfWidth() metric.Length {
 	if t.item == tree.None || t.samples < minTrackedSamples {
 		return metric.Length(math.Inf(1))
 	}
-	return trackedDeviations * t.meanSquare.Length()
+	return metric.Length(trackedDeviations * t.meanSquare.Length())
 }

@@ -1,10 +1,6 @@
 package tree
 
-import (
-	"slices"
-
-	"github.com/geohost/geohost/internal/engine/kernel"
-)
+import "github.com/geohost/geohost/internal/engine/kernel"
 
 // maxLowValues bounds the copy that [LowRows] is, at 2 MiB.
 const maxLowValues = 1 << 18
@@ -21,14 +17,27 @@ func (t *Tree) LowRows() *LowRows { return t.lowRows.get(t, (*Tree).copyLowRows)
 
 func (t *Tree) copyLowRows() *LowRows {
 	positions := t.ByRow()[:min(t.size, maxLowValues/t.columnCount())]
+	return &LowRows{t.Copy(positions, t.counts), positions}
+}
+
+// Copy returns the items at some positions, with their weights, as leaves of their own.
+func (t *Tree) Copy(positions []int32, weights *Weights) kernel.Leaves {
 	stride := len(positions) + LeafSize + kernel.Slack
-	var columns []float64
+	leaves := kernel.Leaves{Columns: make([]float64, t.columnCount()*stride), Stride: stride}
 	for column := range t.columnCount() {
-		values := t.column(column)
-		for _, position := range positions {
-			columns = append(columns, values[position])
+		from, to := t.column(column), leaves.Columns[column*stride:][:stride]
+		for i, position := range positions {
+			to[i] = from[position]
 		}
-		columns = append(columns, slices.Repeat([]float64{t.padding(column)}, stride-len(positions))...)
+		for i := len(positions); i < stride; i++ {
+			to[i] = t.padding(column)
+		}
 	}
-	return &LowRows{kernel.Leaves{Columns: columns, Stride: stride}, positions}
+	if weights.Weighted() {
+		leaves.Weights = make([]float64, stride)
+		for i, position := range positions {
+			leaves.Weights[i] = weights.Of(position)
+		}
+	}
+	return leaves
 }

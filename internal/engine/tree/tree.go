@@ -187,6 +187,9 @@ func (t *Tree) Extent(s Subtree, column int) (lo, hi float64) {
 	return side[0], side[FanOut]
 }
 
+// WholeExtent returns the least and the greatest value of a column.
+func (t *Tree) WholeExtent(column int) (lo, hi float64) { return t.childrenExtent(t.root(), column) }
+
 // side returns where a subtree's minimum in a column is kept. Its maximum is FanOut further on.
 func (t *Tree) side(s Subtree, column int) []float64 {
 	parent, child := int(s.ID/FanOut), int(s.ID%FanOut)
