@@ -1,11 +1,9 @@
 """Memory that is shared with the child, through which large columns pass. Go's wire.Shared specifies it."""
 
-import ctypes
 import mmap
 import os
 import weakref
 from collections.abc import Iterator
-from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,15 +19,6 @@ _SHARED_BYTES = 2 * _SLOTS * SLOT_BYTES
 RING_CELLS = 1 << 12
 
 
-@cache
-def _libc() -> ctypes.CDLL:
-    libc = ctypes.CDLL(None, use_errno=True)
-    libc.mmap.argtypes = [ctypes.c_void_p, ctypes.c_size_t, ctypes.c_int, ctypes.c_int, ctypes.c_int, ctypes.c_long]
-    libc.mmap.restype = ctypes.c_ssize_t
-    libc.munmap.argtypes = [ctypes.c_ssize_t, ctypes.c_size_t]
-    return libc
-
-
 def share_memory() -> tuple[int, Bytes] | None:
     """Returns new memory with a descriptor of it, which the caller closes, or None if the system has none to share.
 
@@ -37,9 +26,14 @@ def share_memory() -> tuple[int, Bytes] | None:
     a descriptor, and would close that number even after the program had closed it and opened a file in its place.
     """
     try:
-        libc, descriptor = _libc(), os.memfd_create("geohost")
-    except (AttributeError, OSError):
+        import ctypes  # Some builds of Python lack it.
+
+        libc, descriptor = ctypes.CDLL(None), os.memfd_create("geohost")
+    except (ImportError, AttributeError, OSError):
         return None
+    libc.mmap.argtypes = [ctypes.c_void_p, ctypes.c_size_t, ctypes.c_int, ctypes.c_int, ctypes.c_int, ctypes.c_long]
+    libc.mmap.restype = ctypes.c_ssize_t
+    libc.munmap.argtypes = [ctypes.c_ssize_t, ctypes.c_size_t]
     try:
         os.ftruncate(descriptor, _SHARED_BYTES)
         address = libc.mmap(None, _SHARED_BYTES, mmap.PROT_READ | mmap.PROT_WRITE, mmap.MAP_SHARED, descriptor, 0)
