@@ -58,7 +58,7 @@ class cKDTree:
         self.boxsize: Floats | None = None
         if boxsize is not None:
             self.boxsize = _spread(floats_as_scipy(boxsize, "boxsize"), (self.m,))
-        self._set = PointSet(self.data, _periods(self.boxsize, self.data), None if copy_data else points)
+        self._set = PointSet(self.data, _periods(self.boxsize, self.data))
         left_out = self.n - len(self._set.points)
         if left_out:
             first = np.isfinite(points).all(axis=1).argmin()
@@ -219,8 +219,8 @@ class cKDTree:
     def _queries(self, x: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
         """Return x with a row for each query, and the shape in which it held them."""
         queries = floats_as_scipy(x, "x")
-        if queries is self._set.viewed:
-            queries = self._set.data  # A search knows its own points, which need not be sent again.
+        if queries is self.data:
+            queries = queries.view()  # It may have changed since the build, so it must not pass for the rows.
         shape = queries.shape or (1,)
         if shape[-1] != self.m:
             raise ValueError(f"x must consist of vectors of length {self.m} but has shape {shape}")

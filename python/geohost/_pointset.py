@@ -16,14 +16,10 @@ from ._wire import Array, Floats, Ints
 
 
 class PointSet:
-    """The finite rows of `data`, as `points`. Answers give rows of `data`, and len(data) for a missing neighbour.
+    """The finite rows of `data`, as `points`. Answers give rows of `data`, and len(data) for a missing neighbour."""
 
-    `viewed` is the caller's array, if `data` is a view of all of it.
-    """
-
-    def __init__(self, data: Floats, box: Floats | None, viewed: Floats | None = None) -> None:
+    def __init__(self, data: Floats, box: Floats | None) -> None:
         self.data = self.points = data
-        self.viewed = viewed
         self.box = box
         # The row of each point and then len(data), or None if every row is a point.
         self._rows: Ints | None = None

@@ -306,3 +306,13 @@ def test_the_trees_own_array_is_queried_as_it_is_now(k):
     points[-1] = 2
     for got, want in zip(tree.query(points, k), untouched.query(points[::-1], k)):
         assert np.array_equal(got, want[::-1])
+
+
+@pytest.mark.parametrize("return_length", [False, True])
+def test_the_trees_own_array_gives_the_centres_of_balls_as_it_is_now(return_length):
+    points = np.random.default_rng(0).random((5000, 3))
+    tree, untouched = geohost.KDTree(points), geohost.KDTree(points.copy())
+    points[-1] = 2
+    want = untouched.query_ball_point(points[::-1], 0.05, return_length=return_length)[::-1]
+    for centres in points, tree.data:
+        assert list(tree.query_ball_point(centres, 0.05, return_length=return_length)) == list(want)

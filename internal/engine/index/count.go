@@ -18,6 +18,9 @@ func (x *Index) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, er
 
 func (x *Index) count(ctx context.Context, req sdk.CountRequest, weights *tree.Weights) (sdk.Bounds, error) {
 	res := newBounds(req.Queries.Len(), req.Eps)
+	if req.Eps == 0 {
+		req.Queries = x.asOwnRows(ctx, req.Queries)
+	}
 	err := x.eachRun(ctx, req.Queries, weights, func(r *run) error {
 		for i := range r.indices {
 			query := r.seek(i)

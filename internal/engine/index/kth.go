@@ -21,8 +21,7 @@ func (x *Index) Kth(ctx context.Context, req sdk.KthRequest) (sdk.KthResult, err
 	if req.Geometry {
 		table.positions = make([]int32, n)
 	}
-	// Approximate answers depend on where runs begin, and cutting a batch into windows must not change even a witness.
-	if req.Eps == 0 && req.Queries.Len() <= sdk.Window(x.info.Dim) {
+	if req.Eps == 0 { // Approximate answers depend on where runs begin.
 		req.Queries = x.asOwnRows(ctx, req.Queries)
 	}
 	grouped := req.Eps == 0 && x.prefersGroups(weights, req.K...)

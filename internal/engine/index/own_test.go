@@ -42,9 +42,7 @@ func exactAnswers(ctx context.Context, x *Index, queries sdk.Queries, radius flo
 		return nil
 	}
 	keep(x.Nearest(ctx, sdk.NearestRequest{Queries: queries}))
-	// Among keys that report one distance the witness depends on the search (see search.Answer), so the scan judges those.
-	kth, err := x.Kth(ctx, sdk.KthRequest{Queries: queries, K: sdk.Ranks(1, 5)})
-	keep(kth.Bounds, err)
+	keep(x.Kth(ctx, sdk.KthRequest{Queries: queries, K: sdk.Ranks(1, 5)}))
 	keep(x.Count(ctx, sdk.CountRequest{Queries: queries, Radius: sdk.Values{radius}}))
 	keep(x.RadialCounts(ctx, sdk.RadialCountsRequest{Queries: queries, Radii: []float64{radius, 0}}))
 	keep(x.PowerSums(ctx, sdk.PowerSumsRequest{Queries: queries, K: sdk.Values{4}, Power: 2}))

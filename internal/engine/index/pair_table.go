@@ -40,7 +40,7 @@ func PairTable(ctx context.Context, x *Index, queries sdk.Queries, radius sdk.Va
 		return nil, err
 	}
 	t := pairTable{Index: x, PairForm: form, radius: radius, starts: bulk.Make[int](queries.Len() + 1)}
-	if err := x.eachRun(ctx, queries, x.tree.Counts(), t.search); err != nil {
+	if err := x.eachRun(ctx, x.asOwnRows(ctx, queries), x.tree.Counts(), t.search); err != nil {
 		return nil, err
 	}
 	records, err := t.assemble(ctx)
