@@ -29,6 +29,9 @@ func main() {
 	cutKernels(tables)
 	groupKernels{avx2Lanes{tables, map[uint32]Mem{}}}.all()
 	Generate()
+	if err := writeStandIns("stubs_no_avx.go", "!amd64 || purego", "package kernel", "stubs_amd64.go"); err != nil {
+		log.Fatal(err)
+	}
 
 	arm := &neon{}
 	writer{arm}.commonKernels()
