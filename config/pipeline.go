@@ -56,6 +56,9 @@ type Data struct {
 	KeepNeighbor []string `yaml:"keep_neighbor,omitempty,flow"`
 	WeightCol    string   `yaml:"weight_col,omitempty"`
 	RadiusCol    string   `yaml:"radius_col,omitempty"`
+	// By names the columns that split the rows into groups. Each group is a set of its own, and a query sees only
+	// its own group. Separate queries are grouped by the columns of the same names, unless they name others here.
+	By []string `yaml:"by,omitempty,flow"`
 
 	// Metric is euclidean, manhattan, chebyshev, geo or sky, or empty to go by the columns' names.
 	Metric       string  `yaml:"metric,omitempty"`

@@ -17,6 +17,7 @@ const (
 	KeepNeighbor
 	WeightCol
 	RadiusCol
+	By
 	Metric
 	Box
 	Units
@@ -78,6 +79,7 @@ var table = [names]struct {
 	KeepNeighbor:   {"--keep-neighbor", "keep_neighbor", list},
 	WeightCol:      {"--weight-col", "weight_col", text},
 	RadiusCol:      {"--radius-col", "radius_col", text},
+	By:             {"--by", "by", list},
 	Metric:         {"--metric", "metric", text},
 	Box:            {"--box", "box", text},
 	Units:          {"--units", "units", text},
