@@ -117,6 +117,9 @@ type Job struct {
 	Against string `yaml:"against,omitempty"`
 	// Where is an expression. Only the result's rows for which it holds are kept.
 	Where string `yaml:"where,omitempty"`
+	// Select chooses the result's columns and their order. An entry is a column's name, or "new=old" to rename it.
+	// With Rows, it chooses the columns that are added.
+	Select []string `yaml:"select,omitempty,flow"`
 	// Rows puts the rows that the result is about, with all their columns, before the result's columns.
 	Rows bool `yaml:"rows,omitempty"`
 	// RowsOnly is like Rows, but leaves the result's columns out.

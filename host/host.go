@@ -51,8 +51,11 @@ type Options struct {
 	Stdout io.Writer
 	// Tables, unless nil, receives the results that would go to Stdout, a few rows at a time, with their job's position.
 	// It must not retain the rows. Columns that a job keeps from its input arrive as text. A job that writes its
-	// input rows still writes to Stdout.
+	// input rows still writes to Stdout, unless RowTables is set.
 	Tables func(job int, rows sdk.Table) error
+	// RowTables has Tables receive the input rows that would go to Stdout too. Their columns
+	// have the types that a format with types, such as Parquet, would get, but times are text.
+	RowTables bool
 	// Logger receives the plugins' logs. By default they are dropped.
 	Logger hclog.Logger
 }
@@ -91,7 +94,7 @@ func New(p *config.Pipeline, options Options) (*Host, error) {
 	sources := input.NewSources(life, store, set, clock)
 	runner := &run.Runner{
 		Graph: graph, Plugins: set, Store: store, Sources: sources, Oracles: run.NewOracles(sources, clock),
-		Destinations: output.Destinations{Stdout: options.Stdout, Tables: options.Tables}, Clock: clock,
+		Destinations: output.Destinations{Stdout: options.Stdout, Tables: options.Tables, RowTables: options.RowTables}, Clock: clock,
 	}
 	return &Host{graph: graph, stdin: options.Stdin, planner: plan.NewPlanner(graph, set), runner: runner, end: end}, nil
 }

@@ -141,7 +141,7 @@ func (a *app) addAlgorithmCommand(root *cobra.Command, name string, kind sdk.Alg
 	}
 	root.AddCommand(cmd)
 
-	// The host's flags are made first, as they keep their names, and are listed last.
+	// The host's flags are made first, as most keep their names, and are listed last.
 	hosts := &cobra.Command{}
 	hosts.Flags().SortFlags = false
 	asked.register(hosts.Flags(), q.yields)
@@ -152,8 +152,9 @@ func (a *app) addAlgorithmCommand(root *cobra.Command, name string, kind sdk.Alg
 	hosts.InitDefaultHelpFlag()
 	hosts.Flags().Lookup("help").Usage = "help for " + name
 	cmd.Flags().SortFlags = false
-	q.flags = registerParams(cmd, kind, hosts.Flags(), root.PersistentFlags())
-	cmd.Flags().AddFlagSet(hosts.Flags())
+	hostFlags := yieldToParams(hosts.Flags(), kind)
+	q.flags = registerParams(cmd, kind, hostFlags, root.PersistentFlags())
+	cmd.Flags().AddFlagSet(hostFlags)
 }
 
 // yieldOf offers the flags for kept columns unless the declared columns show that they would do nothing.

@@ -13,6 +13,45 @@ import (
 // paramPrefix starts the flag of a parameter whose own name is taken. It works for every other parameter too.
 const paramPrefix = "param-"
 
+// hostPrefix starts a flag of the host whose own name a parameter has.
+const hostPrefix = "host-"
+
+// reservedFlags are the host's flags that keep their names whatever an algorithm's parameters are called.
+// The list must never grow: a released plugin may have a parameter of any other name, which its users type as it is.
+var reservedFlags = strings.Fields(`
+	queries query-cols at keep-neighbor exclude-self keep out format where rows no-formula-guard data verify print-config
+	cols drop weight-col radius-col metric box units sphere-radius input-format frame skip-invalid
+	delimiter header decimal encoding oracle with help`)
+
+// yieldToParams returns the host's flags, with [hostPrefix] before each that leaves its name to one of a kind's parameters.
+func yieldToParams(hosts *pflag.FlagSet, kind sdk.AlgorithmKind) *pflag.FlagSet {
+	isParam := func(name string) bool {
+		return slices.ContainsFunc(kind.Params, func(p sdk.Param) bool { return plainFlagName(p) == name })
+	}
+	renamed := pflag.NewFlagSet("", pflag.ContinueOnError)
+	renamed.SortFlags = false
+	hosts.VisitAll(func(flag *pflag.Flag) {
+		for isParam(flag.Name) && !slices.Contains(reservedFlags, flag.Name) {
+			flag.Name = hostPrefix + flag.Name
+		}
+		renamed.AddFlag(flag)
+	})
+	return renamed
+}
+
+// hostFlagName returns the name that one of the host's flags has beside those of some parameters.
+func hostFlagName(name string, params []paramFlag) string {
+	for slices.ContainsFunc(params, func(flag paramFlag) bool { return flag.name == name }) {
+		name = hostPrefix + name
+	}
+	return name
+}
+
+// plainFlagName returns the name of a parameter's flag, unless that is taken.
+func plainFlagName(p sdk.Param) string {
+	return strings.NewReplacer("_", "-", "=", "-", " ", "-").Replace(printable(p.Name))
+}
+
 // typedFlag shows a parameter's type in help, though its value is held as text.
 type typedFlag struct {
 	pflag.Value
@@ -39,7 +78,7 @@ func registerParams(cmd *cobra.Command, kind sdk.AlgorithmKind, hosts ...*pflag.
 		if kind.Queries && p.Name == "exclude_self" && p.Type == sdk.BoolParam {
 			continue // The host's flag sets it.
 		}
-		plain := strings.NewReplacer("_", "-", "=", "-", " ", "-").Replace(printable(p.Name))
+		plain := plainFlagName(p)
 		// To pflag, a word in backquotes is the name of the value.
 		flag := paramFlag{param: p.Name, name: plain, kind: p.Type, usage: strings.ReplaceAll(printable(describeParam(p)), "`", "'")}
 		for flag.name == "" || flag.name[0] == '-' || taken(flag.name) {

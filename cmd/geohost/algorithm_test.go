@@ -25,6 +25,10 @@ func init() {
 				{Name: "q", Type: sdk.IntParam}, {Name: "k", Type: sdk.FloatsParam, Doc: "the `ranks`"},
 				{Name: "tie_break", Type: sdk.StringParam, Choices: []string{"low", "high"}},
 			}},
+			{Name: "older", Inputs: one, Run: echo, Params: []sdk.Param{
+				{Name: "select", Type: sdk.StringParam}, {Name: "filter", Type: sdk.StringParam}, {Name: "query_filter", Type: sdk.StringParam},
+				{Name: "by", Type: sdk.StringParam}, {Name: "unmatched", Type: sdk.IntParam},
+			}},
 			{Name: "alone", Run: echo, Params: []sdk.Param{{Name: "word", Type: sdk.StringParam, Required: true}}},
 			{Name: "several", Inputs: sdk.Inputs{Min: 2, Max: -1}, Run: echo},
 			{Name: "liar", Inputs: one, Run: echo, Columns: sdk.Table{{Name: "got", Cells: sdk.Floats{}}}},

@@ -22,7 +22,7 @@ var cleanCommand = query{
 means by more than sigma sample standard deviations. With -r, remove instead each row that
 has fewer than N others within R.
 
-Columns: the source's own, with nothing added.`,
+Columns: the source's own, with nothing added but what --select names.`,
 	example: `  geohost clean scan.xyz -o clean.xyz
   geohost clean scan.xyz -r 0.5 --min-neighbors 4 -o clean.xyz`,
 	flags: []paramFlag{
@@ -43,7 +43,7 @@ func adaptClean(_ *config.Oracle, job *config.Job, _ bool) error {
 	if job.Where != "" {
 		keep += " and (" + job.Where + ")"
 	}
-	job.Where, job.Rows, job.RowsOnly = keep, true, true
+	job.Where, job.Rows, job.RowsOnly = keep, true, job.Select == nil
 	job.With["exclude_self"] = true
 	return err
 }
@@ -78,8 +78,8 @@ func cleanByRadius(job *config.Job) (keep string, err error) {
 	}
 	delete(job.With, "min_neighbors")
 	job.Op = "count"
-	// The rule needs no more of a count than this, but the user's own condition may.
-	if job.Where == "" && least > 0 {
+	// The rule needs no more of a count than this, but the user's own condition or selection may.
+	if job.Where == "" && job.Select == nil && least > 0 {
 		job.With["ceiling"] = least
 	}
 	return fmt.Sprintf("count >= %v", least), nil

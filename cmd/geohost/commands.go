@@ -42,6 +42,7 @@ var (
 	radiusFlag    = paramFlag{"r", "radius", "r", sdk.FloatParam, "the `radius`, which is closed; it may carry a unit, as in 500m"}
 	radiiFlag     = paramFlag{"r", "radius", "r", sdk.FloatParam, "one or more closed `radii`, separated by commas; each may carry a unit, as in 500m"}
 	radiusColFlag = paramFlag{"r_col", "query-radius-col", "", sdk.StringParam, "the `column` of the queries that holds a radius for each, in place of -r"}
+	unmatchedFlag = paramFlag{"unmatched", "unmatched", "", sdk.BoolParam, "give a query that has no neighbour one row of absent values"}
 	exactEpsFlag  = paramFlag{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed; listings are exact whatever it is"}
 )
 
@@ -75,6 +76,7 @@ Columns: query, rank, neighbor, distance.`,
 			{"k", "k", "k", sdk.IntParam, "how many `rows` to list"},
 			{"r", "radius", "r", sdk.FloatParam, "end each list at this `radius`"},
 			radiusColFlag,
+			unmatchedFlag,
 			exactEpsFlag,
 		},
 	},
@@ -87,7 +89,7 @@ Columns: query, rank, neighbor, distance.`,
 Columns: query, neighbor, distance.`,
 		example: `  geohost within shops.csv -r 2 --at 12.5,40
   geohost within atoms.csv -r 1.9 --exclude-self -o bonds.csv`,
-		flags: []paramFlag{radiusFlag, radiusColFlag, exactEpsFlag},
+		flags: []paramFlag{radiusFlag, radiusColFlag, unmatchedFlag, exactEpsFlag},
 	},
 	{
 		op:    "count",

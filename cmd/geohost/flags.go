@@ -134,5 +134,5 @@ func flagFor(key string, flags []paramFlag) string {
 	if wholeEntry := len(path) == 2; wholeEntry {
 		return ""
 	}
-	return "--" + strings.ReplaceAll(path[len(path)-1], "_", "-")
+	return "--" + hostFlagName(strings.ReplaceAll(path[len(path)-1], "_", "-"), flags)
 }

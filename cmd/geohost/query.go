@@ -19,6 +19,7 @@ const queryGroup = "queries"
 type queryFlags struct {
 	file, weightCol              string
 	at, cols, keep, keepNeighbor []string
+	selected                     []string
 	excludeSelf                  bool
 	out, format, where           string
 	rows, noFormulaGuard         bool
@@ -92,6 +93,7 @@ func (f *queryFlags) register(flags *pflag.FlagSet, yields yield) {
 		flags.StringVarP(&f.out, "out", "o", "", "output `file`, in the format of its extension (default standard output)")
 		flags.StringVar(&f.format, "format", "", "output `format`: csv, tsv, jsonl, parquet, npy, xyz, geojson, las, ply, pcd, extxyz or lammpstrj")
 		flags.StringVar(&f.where, "where", "", "keep the result's rows for which this `condition` holds, such as 'distance < 2 * median(distance)'")
+		flags.StringSliceVar(&f.selected, "select", nil, "the result's `columns` to write, in order; NEW=OLD renames one")
 		flags.BoolVar(&f.rows, "rows", false, "write the rows themselves, with every column, followed by the result's columns")
 		flags.BoolVar(&f.noFormulaGuard, "no-formula-guard", false, "write text such as =A1 or +33 1 unchanged, though a spreadsheet may run it")
 		flags.StringVar(&f.against, "data", "", "the `file` to verify against, which the flags for data then describe (default SOURCE's own rows)")
@@ -105,7 +107,7 @@ func (f *queryFlags) register(flags *pflag.FlagSet, yields yield) {
 // addJob completes a pipeline that holds the source and its oracle.
 func (f *queryFlags) addJob(p *config.Pipeline, q query, flags *pflag.FlagSet) (err error) {
 	job := config.Job{Op: q.op, Oracle: oracleName, With: map[string]any{}, Out: f.out, Format: f.format, Verify: f.verify}
-	job.Where, job.Rows, job.NoFormulaGuard = f.where, f.rows, f.noFormulaGuard
+	job.Where, job.Select, job.Rows, job.NoFormulaGuard = f.where, f.selected, f.rows, f.noFormulaGuard
 	if flags.Changed("where") && strings.TrimSpace(f.where) == "" {
 		return usageError("--where: the condition is empty")
 	}

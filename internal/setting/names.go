@@ -34,6 +34,8 @@ const (
 	QueryRadiusCol
 	BarePoints
 	ExcludeSelf
+	Select
+	Unmatched
 	Probe
 	MaxProbes
 	MaxCells
@@ -96,6 +98,8 @@ var table = [names]struct {
 	QueryRadiusCol: {"--query-radius-col", "r_col", text},
 	BarePoints:     {"--at and a pipeline's points", "points", notInPython},
 	ExcludeSelf:    {"--exclude-self", "exclude_self", boolean},
+	Select:         {"--select", "select", list},
+	Unmatched:      {"--unmatched", "unmatched", boolean},
 	Probe:          {"--probe", "probe", boolean},
 	MaxProbes:      {"--max-probes", "max_probes", number},
 	MaxCells:       {"--max-cells (the parameter max_cells)", "max_cells", number},

@@ -16,8 +16,12 @@ const RadiusColumn = "r_col"
 type Search struct {
 	builtin
 	radius radiusUse
-	run    func(context.Context, sdk.RunRequest, func(sdk.Table) error) error
+	// lists tells that a query has a row for each of its neighbours, and so may have none.
+	lists bool
+	run   searchFunc
 }
+
+type searchFunc func(context.Context, sdk.RunRequest, func(sdk.Table) error) error
 
 // radiusUse says whether a search takes a radius, which is given either as r or as [RadiusColumn].
 type radiusUse int
@@ -33,11 +37,11 @@ var (
 		name: "kth", need: sdk.CanKth, params: []checkedParam{ranksParam, epsParam},
 		columns: []string{QueryColumn, "k", "distance", "lower", "upper", NeighborColumn},
 	}}
-	knn = Search{run: runKnn, radius: optionalRadius, builtin: builtin{
+	knn = Search{run: runKnn, radius: optionalRadius, lists: true, builtin: builtin{
 		name: "knn", need: sdk.CanNeighbors, params: []checkedParam{neighborsParam, radiusParam, epsParam},
 		columns: []string{QueryColumn, "rank", NeighborColumn, "distance"},
 	}}
-	within = Search{run: runWithin, radius: requiredRadius, builtin: builtin{
+	within = Search{run: runWithin, radius: requiredRadius, lists: true, builtin: builtin{
 		name: "within", need: sdk.CanWithin, params: []checkedParam{radiusParam, epsParam},
 		columns: []string{QueryColumn, NeighborColumn, "distance"},
 	}}
@@ -52,6 +56,9 @@ func (s Search) Signature() Signature {
 	signature := s.builtin.Signature()
 	if s.radius != noRadius {
 		signature.Params = append(signature.Params, sdk.Param{Name: RadiusColumn, Type: sdk.StringParam})
+	}
+	if s.lists {
+		signature.Params = append(signature.Params, unmatchedParam)
 	}
 	return signature
 }
@@ -71,5 +78,8 @@ func (s Search) Check(p sdk.Params, inputs []sdk.Offer) error {
 
 // Run implements [Streaming].
 func (s Search) Run(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error) error {
+	if req.Params.Bool(unmatchedParam.Name) {
+		return runWithUnmatched(ctx, s.run, req, emit)
+	}
 	return s.run(ctx, req, emit)
 }

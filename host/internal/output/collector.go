@@ -70,13 +70,14 @@ func rowsWithResults(ctx context.Context, j *input.Job, table sdk.Table) (read.T
 	if err != nil {
 		return read.Table{}, nil, err
 	}
-	taken, kept := slices.Concat(rows.Coords, pass.Others), keptColumns(j, table)
-	var added sdk.Table
-	for at, column := range table {
-		if !j.Spec.RowsOnly && kept[at].via != j.RowColumn() {
-			column.Name = input.UnusedName(taken, column.Name)
-			added, taken = append(added, column), append(taken, column.Name)
-		}
+	columns, err := columnsToAdd(j, table, func(kept keptColumn) bool { return kept.via == j.RowColumn() })
+	if err != nil {
+		return read.Table{}, nil, err
+	}
+	added, taken := takeColumns(table, columns), slices.Concat(rows.Coords, pass.Others)
+	for i := range added {
+		added[i].Name = input.UnusedName(taken, added[i].Name)
+		taken = append(taken, added[i].Name)
 	}
 	rows.Columns = append(rows.Columns, added...)
 	lineage, err := j.ExtendLineage(numbers, added)
@@ -107,7 +108,12 @@ func gatherAsData(pass input.Pass, numbers []int64) (read.Table, error) {
 }
 
 // resultAsPoints returns a result whose coordinates are the columns that are named as its oracle's are.
-func resultAsPoints(j *input.Job, table sdk.Table) (read.Table, error) {
+func resultAsPoints(j *input.Job, table sdk.Table) (_ read.Table, err error) {
+	if table != nil {
+		if table, err = selectFrom(j.Job, table); err != nil {
+			return read.Table{}, err
+		}
+	}
 	if len(j.Oracles) == 0 {
 		return read.Table{Columns: table}, nil
 	}

@@ -13,6 +13,8 @@
 //	rowsWriter   writes the rows that it is about, each with its results, after a rowSorter if they may come in any order
 //	callback     hands it to the host's caller
 //
+// The collector and each destination take only the columns that the job selects, so the condition sees the others too.
+//
 // [Destinations.Create] builds the chain before any oracle is open, so that a bad path fails early. A stage therefore
 // looks at the job's oracles no sooner than its first table. A file appears whole when it is committed, or not at all.
 package output

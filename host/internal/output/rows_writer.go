@@ -3,6 +3,7 @@ package output
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/geohost/geohost/host/internal/input"
@@ -25,9 +26,8 @@ type rowsWriter struct {
 	lineage *input.Lineage
 	// copies is true if the output takes the source's records as they are, without decoding them into columns.
 	copies bool
-	// added holds the positions of the result's columns that are appended to each row, and names holds their names in the output.
-	added []int
-	names []string
+	// added holds the result's columns that are appended to each row.
+	added []outputColumn
 	// last is the latest row that was written.
 	last int64
 }
@@ -49,15 +49,10 @@ func (w *rowsWriter) Write(table sdk.Table) error {
 		}
 		w.last = row
 	}
-	table = withKeptTypes(w.job, table)
-	extra := make(sdk.Table, len(w.added))
-	for i, at := range w.added {
-		if at >= len(table) {
-			return fmt.Errorf("%s is at fault: its columns changed", w.job.Spec.Op)
-		}
-		extra[i] = table[at]
-		extra[i].Name = w.names[i]
+	if slices.ContainsFunc(w.added, func(column outputColumn) bool { return column.at >= len(table) }) {
+		return fmt.Errorf("%s is at fault: its columns changed", w.job.Spec.Op)
 	}
+	extra := takeColumns(withKeptTypes(w.job, table), w.added)
 	if w.lineage != nil {
 		if rows, extra, err = w.lineage.Trace(rows, extra); err != nil {
 			return err
@@ -110,45 +105,49 @@ func (w *rowsWriter) start(first sdk.Table) (err error) {
 	}
 	shape = w.carryCRS(shape)
 	w.noteLostSpace(shape)
-	w.chooseAdded(first)
+	if err := w.chooseAdded(first); err != nil {
+		return err
+	}
 	shape.Unnamed = !w.source.named && len(w.added) == 0 && !addsEarlier
 	w.file.SetShape(shape)
 	return nil
 }
 
-// chooseAdded picks the result's columns to follow each row: all but the kept ones, which the row has already.
-// It renames those whose names are taken.
-func (w *rowsWriter) chooseAdded(table sdk.Table) {
-	if w.job.Spec.RowsOnly {
-		return
+// chooseAdded picks the result's columns to follow each row, and renames those whose names are taken.
+func (w *rowsWriter) chooseAdded(table sdk.Table) (err error) {
+	inRow := func(kept keptColumn) bool { return kept.via == w.job.RowColumn() && !kept.namesFiles }
+	if w.added, err = columnsToAdd(w.job, table, inRow); err != nil {
+		return err
 	}
-	kept, taken := keptColumns(w.job, table), w.source.names()
+	taken := w.source.names()
 	if w.lineage != nil {
 		for _, column := range w.lineage.Added {
 			taken = append(taken, column.Name)
 		}
 	}
 	var renamed []string
-	for at, column := range table {
-		if kept[at].via == w.job.RowColumn() && !kept[at].namesFiles {
-			continue
+	for i, column := range w.added {
+		name := input.UnusedName(taken, column.name)
+		if name != column.name {
+			renamed = append(renamed, decode.Printable(column.name)+" is written as "+decode.Printable(name))
 		}
-		name := input.UnusedName(taken, column.Name)
-		if name != column.Name {
-			renamed = append(renamed, decode.Printable(column.Name)+" is written as "+decode.Printable(name))
-		}
-		w.added, w.names, taken = append(w.added, at), append(w.names, name), append(taken, name)
+		w.added[i].name, taken = name, append(taken, name)
 	}
 	if renamed != nil {
 		sdk.Notef(w.ctx, "the rows have a column of that name already, so the result's %s", strings.Join(renamed, ", and "))
 	}
+	return nil
 }
 
 func (w *rowsWriter) Commit() error {
 	defer w.Abort()
 	if w.source == nil {
 		// An op that found nothing may have given no table at all.
-		if err := w.Write(sdk.Table{{Name: w.job.RowColumn(), Cells: sdk.Ints{}}}); err != nil {
+		empty := sdk.Table{{Name: w.job.RowColumn(), Cells: sdk.Ints{}}}
+		for _, selected := range w.job.Select {
+			empty = append(empty, sdk.Column{Name: selected.Column, Cells: sdk.Floats{}})
+		}
+		if err := w.Write(empty); err != nil {
 			return err
 		}
 	}

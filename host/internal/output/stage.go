@@ -26,8 +26,9 @@ type Stage interface {
 // Destinations says where the results of jobs that name no file go.
 type Destinations struct {
 	Stdout io.Writer
-	// Tables, unless nil, takes them in place of Stdout, unless the job writes rows.
-	Tables func(job int, rows sdk.Table) error
+	// Tables, unless nil, takes them in place of Stdout, unless the job writes rows and RowTables is false.
+	Tables    func(job int, rows sdk.Table) error
+	RowTables bool
 }
 
 // Create returns the first stage for a job whose op gives a table.
@@ -50,10 +51,16 @@ func (d Destinations) Create(ctx context.Context, j *input.Job) (next Stage, err
 }
 
 func (d Destinations) destination(ctx context.Context, j *input.Job) (Stage, error) {
-	if d.usesCallback(j.Job) {
-		return callback(func(rows sdk.Table) error { return d.Tables(j.Index, rows) }), nil
+	if d.usesCallback(j.Job) && !j.WritesRows() {
+		return callback(func(table sdk.Table) error {
+			selected, err := selectFrom(j.Job, table)
+			if err != nil {
+				return err
+			}
+			return d.Tables(j.Index, selected)
+		}), nil
 	}
-	file, err := write.Create(j.Spec.Out, j.Spec.Format, d.Stdout)
+	file, err := d.createWriter(j.Job)
 	if err != nil {
 		return nil, err
 	}
@@ -70,9 +77,16 @@ func (d Destinations) destination(ctx context.Context, j *input.Job) (Stage, err
 	return &rowSorter{ctx: ctx, job: j.Job, next: writer}, nil
 }
 
+func (d Destinations) createWriter(j *plan.Job) (*write.Writer, error) {
+	if d.usesCallback(j) {
+		return write.ToFunction(func(rows sdk.Table) error { return d.Tables(j.Index, rows) }), nil
+	}
+	return write.Create(j.Spec.Out, j.Spec.Format, d.Stdout)
+}
+
 // usesCallback reports whether a job's tables go to the host's caller.
 func (d Destinations) usesCallback(j *plan.Job) bool {
-	return d.Tables != nil && plan.IsStdout(j.Spec.Out) && !j.WritesRows()
+	return d.Tables != nil && plan.IsStdout(j.Spec.Out) && (d.RowTables || !j.WritesRows())
 }
 
 // outputKey returns the key that is at fault if a job's table cannot be written.
@@ -115,7 +129,11 @@ func (w tableWriter) Write(table sdk.Table) error {
 	if w.HasTypes() {
 		table = withKeptTypes(w.job, table)
 	}
-	return w.Writer.Write(table)
+	selected, err := selectFrom(w.job.Job, table)
+	if err != nil {
+		return err
+	}
+	return w.Writer.Write(selected)
 }
 
 func (w tableWriter) Commit() error { return commitFile(w.ctx, w.Writer) }

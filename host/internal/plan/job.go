@@ -31,6 +31,8 @@ type Job struct {
 	RadiusCol string
 	// ExcludeSelf tells that each query's own row is left out of its answer.
 	ExcludeSelf bool
+	// Select, unless nil, holds the columns to output.
+	Select []Selected
 
 	Inputs []*Oracle
 	// Own is the oracle whose own rows are the queries. It is nil if they are separate, or if there are none.

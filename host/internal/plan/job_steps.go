@@ -122,7 +122,8 @@ func checkKeep(j *Job) error {
 	d := j.QueryData()
 	_, extension := decode.Stem(pathOf(d))
 	areText := len(SpecOf(d).Keep) > 0 && slices.Contains([]string{".csv", ".tsv", ".txt"}, extension)
-	if areText && !j.WritesRows() && write.FormatOf(j.Spec.Out, j.Spec.Format) == "npy" {
+	// A selection may leave them out.
+	if areText && !j.WritesRows() && j.Spec.Select == nil && write.FormatOf(j.Spec.Out, j.Spec.Format) == "npy" {
 		return report.Invalid(d.Key()+".keep", "kept columns are text, but .npy holds only numbers; write .csv instead")
 	}
 	return nil

@@ -128,15 +128,6 @@ func cloudFormat(native decode.Format) format {
 
 func (cloud) begin(sdk.Table) error { return nil }
 
-func (c cloud) rows(t sdk.Table) error {
-	values, err := cloudValues(t)
-	if err != nil {
-		return err
-	}
-	for i, name := range distinctNames(t) {
-		values[i].Name = name
-	}
-	return c.Write(values)
-}
+func (c cloud) rows(t sdk.Table) error { return function(c.Write).rows(t) }
 
 func (c cloud) end() error { return c.End() }

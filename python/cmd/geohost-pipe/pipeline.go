@@ -126,7 +126,7 @@ func hostOptions(p *config.Pipeline) host.Options {
 			return named
 		}),
 		Stdin:  refusal("Python's pipelines have no standard input"),
-		Stdout: refusal("from Python, a job that writes the rows themselves needs an out"),
+		Stdout: refusal("Python's pipelines have no standard output"),
 	}
 }
 
@@ -139,6 +139,7 @@ func (c *connection) run(ctx context.Context, p *pipeline) (names []string, err 
 	}
 	options := hostOptions(described)
 	options.Tables = func(job int, rows sdk.Table) error { return c.send(reply{Job: job}, rows) }
+	options.RowTables = true
 	h, err := host.New(described, options)
 	if err != nil {
 		return nil, err
