@@ -112,7 +112,7 @@ type NeighborsOracle interface {
 // NeighborsRequest asks for the items nearest to each query.
 type NeighborsRequest struct {
 	Queries Queries
-	// K is a whole number of rows, whatever they weigh.
+	// K is a whole number of rows, whatever they weigh. Only [Neighborhoods] lets it be nil.
 	K Values
 	// Radius, unless nil, ends each list early at that distance.
 	Radius Values

@@ -5,7 +5,8 @@
 // of queries through whichever capability interfaces it implements, such as
 // [NearestOracle] and [KthOracle]. Callers ask through the function of the same
 // name, such as [Kth], which checks the capability and the request first, so an
-// oracle's methods may assume a valid request.
+// oracle's methods may assume a valid request. [Neighborhoods] joins a listing's
+// chunks, and hands over each query's neighbours whole.
 //
 // A [Plugin] lists kinds of oracles and algorithms; package
 // github.com/geohost/geohost/sdk/plugin serves one from a main function.

@@ -18,10 +18,7 @@ func ReadItems(ctx context.Context, o Oracle) (Dataset, error) {
 	data.Rows = bulk.Make[int64](expected)[:0]
 	data.Points = Points{Dim: info.Dim, Coords: bulk.Make[float64](expected * info.Dim)[:0]}
 	err := StreamItems(ctx, o, func(items Items) error {
-		data.Rows = append(data.Rows, items.Rows...)
-		data.Points.Coords = append(data.Points.Coords, items.Points.Coords...)
-		data.Radii = append(data.Radii, items.Radii...)
-		data.Weights = append(data.Weights, items.Weights...)
+		appendItems(&data.Items, items)
 		return nil
 	})
 	if err != nil {

@@ -50,6 +50,33 @@ type Items struct {
 // Len returns the number of items.
 func (it Items) Len() int { return max(len(it.Rows), it.Points.Len()) }
 
+// slice returns items from to to-1, without copying. A column that is empty becomes nil.
+func (it Items) slice(from, to int) Items {
+	dim := it.Points.Dim
+	return Items{
+		Rows:    sliceColumn(it.Rows, from, to),
+		Points:  Points{Dim: dim, Coords: sliceColumn(it.Points.Coords, from*dim, to*dim)},
+		Radii:   sliceColumn(it.Radii, from, to),
+		Weights: sliceColumn(it.Weights, from, to),
+	}
+}
+
+func sliceColumn[T any](column []T, from, to int) []T {
+	if len(column) == 0 {
+		return nil
+	}
+	return column[from:to:to]
+}
+
+// appendItems adds copies of more items to it.
+func appendItems(it *Items, more Items) {
+	it.Rows = append(it.Rows, more.Rows...)
+	it.Points.Dim = max(it.Points.Dim, more.Points.Dim)
+	it.Points.Coords = append(it.Points.Coords, more.Points.Coords...)
+	it.Radii = append(it.Radii, more.Radii...)
+	it.Weights = append(it.Weights, more.Weights...)
+}
+
 // Dataset is the data that an oracle is built from.
 type Dataset struct {
 	// Items holds the rows. Its Rows ascend, with gaps where a file's rows were
@@ -106,6 +133,15 @@ func (q Queries) Slice(from, to int) Queries {
 		part.Exclude = q.Exclude[from:to]
 	}
 	return part
+}
+
+// Column returns the column "query" that starts a table with one row for each query.
+func (q Queries) Column() Column {
+	indices := make(Ints, q.Len())
+	for i := range indices {
+		indices[i] = int64(i)
+	}
+	return Column{Name: "query", Cells: indices}
 }
 
 // Values is a rank or a radius: one for the whole batch, or one for each query.

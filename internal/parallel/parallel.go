@@ -16,8 +16,8 @@ func WithLimit(ctx context.Context, goroutines int) context.Context {
 	return context.WithValue(ctx, limitKey{}, max(goroutines, 1))
 }
 
-// limit returns how many goroutines one call may use.
-func limit(ctx context.Context) int {
+// Limit returns how many goroutines one call may use.
+func Limit(ctx context.Context) int {
 	if goroutines, ok := ctx.Value(limitKey{}).(int); ok {
 		return min(goroutines, runtime.GOMAXPROCS(0))
 	}
@@ -61,7 +61,7 @@ func Spans(ctx context.Context, n, size int, do func(from, to int) error) error 
 		}
 	}
 	// The caller is one of the workers, so short work does not wait for another thread to wake.
-	for range min(limit(ctx), (n+size-1)/size) - 1 {
+	for range min(Limit(ctx), (n+size-1)/size) - 1 {
 		workers.Go(work)
 	}
 	work()
@@ -72,11 +72,16 @@ func Spans(ctx context.Context, n, size int, do func(from, to int) error) error 
 	return failure
 }
 
-func guarded(do func(from, to int) error, from, to int) (err error) {
+func guarded(do func(from, to int) error, from, to int) error {
+	return Guard(func() error { return do(from, to) })
+}
+
+// Guard calls do, and returns a panic in it as an error.
+func Guard(do func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic: %v", cause)
 		}
 	}()
-	return do(from, to)
+	return do()
 }
