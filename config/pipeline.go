@@ -46,6 +46,9 @@ type Data struct {
 	// Items is Points for a Go program: columns in memory, which may have weights, radii and
 	// row numbers. It has no key. The host never changes it, and reads it until it is closed.
 	Items *sdk.Items `yaml:"-"`
+	// Columns, which has no key either, gives Items named columns, with a cell for each item. Unless it is nil, the
+	// items are read as a file's rows are: they have no row numbers of their own, and the keys that name columns apply.
+	Columns sdk.Table `yaml:"-"`
 
 	// Cols names the coordinates; Drop names columns that are not.
 	Cols []string `yaml:"cols,omitempty,flow"`

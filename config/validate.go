@@ -75,7 +75,7 @@ func (p *Pipeline) checkData(key string, data Data) error {
 	case !(data.SphereRadius >= 0 && data.SphereRadius <= sdk.MaxCoordinate):
 		return invalid(key+".sphere_radius", "%v must be positive and at most %g", data.SphereRadius, sdk.MaxCoordinate)
 	}
-	return cmp.Or(checkChoice(key+".metric", data.Metric, metric.Names()...), data.Box.check(key+".box"), checkPoints(key, data), p.checkResult(key, data))
+	return cmp.Or(checkChoice(key+".metric", data.Metric, metric.Names()...), data.Box.check(key+".box"), checkColumns(key, data), checkPoints(key, data), p.checkResult(key, data))
 }
 
 // checkResult checks data that is a job's result.
@@ -85,7 +85,7 @@ func (p *Pipeline) checkResult(key string, data Data) error {
 	}
 	for field, value := range reflect.ValueOf(data).Fields() {
 		name := keyOf(field)
-		if !value.IsZero() && slices.Contains([]string{"path", "input_format", "frame", "delimiter", "header", "decimal", "encoding"}, name) {
+		if !value.IsZero() && slices.Contains(fileKeys, name) {
 			return invalid(join(key, name), "does not apply to the result of a job")
 		}
 	}
@@ -118,7 +118,7 @@ func checkPoints(key string, data Data) error {
 	}
 	for field, value := range reflect.ValueOf(data).Fields() {
 		name := keyOf(field)
-		if !value.IsZero() && !slices.Contains([]string{"points", noKey, "cols", "metric", "sphere_radius", "box", "units"}, name) {
+		if !value.IsZero() && !data.appliesInPlace(name) {
 			return invalid(join(key, name), "does not apply to points that are given in place")
 		}
 	}

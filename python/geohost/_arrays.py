@@ -20,7 +20,7 @@ def floats(values: ArrayLike, name: str, copy: bool = False) -> Array:
     It takes the tables and series of pandas, Polars and Arrow too. Their missing values become NaN, so whatever
     refuses a NaN names the row of a missing value as well.
     """
-    columns = _columns(values)
+    columns = columns_of(values)
     if columns:
         # Converted whole, a table would give its columns one type, under which dates may pass for numbers.
         return np.ascontiguousarray(np.column_stack(
@@ -43,7 +43,7 @@ def floats_as_scipy(values: ArrayLike, name: str) -> Array:
         return np.asarray(values, np.float64, "C")
     if type(values) in (float, int):
         return np.array(values, np.float64)
-    if not all(np.asarray(cells).dtype.kind in "mM" for _, cells in _columns(values)):
+    if not all(np.asarray(cells).dtype.kind in "mM" for _, cells in columns_of(values)):
         return floats(values, name)
     given = np.asarray(values)
     if given.dtype.kind == "c":
@@ -54,7 +54,7 @@ def floats_as_scipy(values: ArrayLike, name: str) -> Array:
     return floats(given, name)
 
 
-def _columns(values: Any) -> list[tuple[Any, Any]]:
+def columns_of(values: Any) -> list[tuple[Any, Any]]:
     """Returns the label and the cells of each column of a table, or nothing if values is no table."""
     if isinstance(values, (np.ndarray, list, tuple, float, int)):
         return []
@@ -88,7 +88,7 @@ def _objects_as_floats(cells: Array, name: str) -> Array:
 
 def as_python(values: Any, name: str) -> Any:
     """Returns any library's array, series or scalar as Python's own lists, numbers and text."""
-    if not _columns(values):
+    if not columns_of(values):
         cells = np.asanyarray(values)
         # NumPy wraps what it does not know, such as a Decimal, in an array of no dimensions.
         if cells.dtype.kind in "biuUT" or cells.dtype.kind == "O" and cells.ndim > 0:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _sources
+from . import _arrays, _columns, _sources
 from ._child import child
 from ._oracle import Arrays, Oracle, Request, Source
 from ._results import Bounds, Kth, Lists, Neighbors
@@ -45,6 +45,7 @@ class Index:
     "sky" (declination and right ascension; distances in degrees). units and sphere_radius change those distances.
     box makes space periodic: one length, or one for each axis, where 0 leaves that axis open.
     kind names another plugin's oracle in place of the bundled index, and params holds its parameters.
+    columns, a mapping or a table, gives the rows named columns of numbers or text. None and NaN are absent values.
 
     Queries have their coordinates on the last axis, and results have the shape of the other axes. queries=None means
     the set's own rows, which exclude_self=True leaves out of their own answers. workers=-1 uses every core.
@@ -53,13 +54,13 @@ class Index:
     def __init__(self, points: ArrayLike, weights: ArrayLike | None = None, radii: ArrayLike | None = None,
                  metric: str = "euclidean", box: ArrayLike | None = None, *, units: str | None = None,
                  sphere_radius: float | None = None, kind: str | None = None,
-                 params: Mapping[str, Any] | None = None) -> None:
+                 params: Mapping[str, Any] | None = None, columns: Any = None) -> None:
         rows = _arrays.points(points, "points", copy=True)
         lengths = None if box is None else _arrays.floats(box, "box").reshape(-1).tolist()
         self._adopt(Arrays(
             rows, _arrays.per_row(weights, len(rows), "weights"), _arrays.per_row(radii, len(rows), "radii"),
             _given(metric=metric, box=lengths, units=units, sphere_radius=sphere_radius),
-            _given(kind=kind, **{"with": params})))
+            _given(kind=kind, **{"with": params}), _columns.named(columns)))
 
     def _adopt(self, source: Source) -> None:
         self._oracle = Oracle(source)

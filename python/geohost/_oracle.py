@@ -77,17 +77,21 @@ class Source(Protocol):
 
 
 class Arrays(NamedTuple):
-    """Rows in memory, as C-contiguous float64. space has keys of a pipeline's data, and kind of its oracle."""
+    """Rows in memory, as C-contiguous float64. space has keys of a pipeline's data, and kind of its oracle.
+
+    named holds the rows' other columns, as `_columns.named` gives them. With any, the keys that name columns apply too.
+    """
 
     points: Array
     weights: Array | None = None
     radii: Array | None = None
     space: Mapping[str, Any] = {}
     kind: Mapping[str, Any] = {}
+    named: Columns = ()
 
     def columns(self) -> Columns:
-        named = [("points", self.points), ("weights", self.weights), ("radii", self.radii)]
-        return [(name, cells) for name, cells in named if cells is not None]
+        own = [("points", self.points), ("weights", self.weights), ("radii", self.radii)]
+        return [(name, cells) for name, cells in own if cells is not None] + list(self.named)
 
     @contextlib.contextmanager
     def request(self) -> Iterator[Request]:

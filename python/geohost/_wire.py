@@ -23,7 +23,7 @@ Table = dict[str, Array]
 _LENGTHS = struct.Struct("<II")
 _FLOAT64, _INT64, _BOOL, _STRING = 1, 2, 3, 4
 _DTYPES: dict[int, "np.dtype[Any]"] = {_FLOAT64: np.dtype("<f8"), _INT64: np.dtype("<i8"), _BOOL: np.dtype("?")}
-_TYPES: dict[str, int] = {dtype.kind: number for number, dtype in _DTYPES.items()}
+_TYPES: dict[str, int] = {dtype.kind: number for number, dtype in _DTYPES.items()} | {"O": _STRING}
 # Columns of fewer bytes are joined to their header, which saves calls to the system.
 _JOINED_BYTES = 8 * RING_CELLS
 _SUCCESS = b'{"done":true}'
@@ -87,11 +87,14 @@ class Connection:
             self._rings.receipts.close()
 
     def send(self, header: bytes, columns: Columns = ()) -> None:
-        """Sends a message. Its columns are C-contiguous, and float64, int64 or bool."""
+        """Sends a message. Its columns are C-contiguous, and float64, int64, bool or objects that are text."""
         announcement = _announce(tuple([(name, cells.dtype.kind, cells.shape) for name, cells in columns]))
         parts: list[Any] = [_LENGTHS.pack(len(header), len(announcement)), header, announcement]
         for _, cells in columns:
-            if cells.nbytes < _JOINED_BYTES:
+            if cells.dtype.kind == "O":
+                texts = [text.encode(errors="replace") for text in cells.tolist()]
+                parts += [np.fromiter(map(len, texts), "<i8", len(texts)).tobytes(), b"".join(texts)]
+            elif cells.nbytes < _JOINED_BYTES:
                 parts.append(cells.tobytes())
             else:
                 self._write(b"".join(parts))

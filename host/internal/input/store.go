@@ -68,6 +68,9 @@ func (s *Store) Options(d plan.Data) read.Options {
 		s.replays[d.Label()] = &read.Replay{Bytes: s.graph.MayWriteRows()}
 	}
 	options.Path, options.Stdin, options.Replay = d.Label(), s.stdin, s.replays[d.Label()]
+	if _, inMemory := d.(*plan.Memory); inMemory {
+		return memoryOptions(options, d.Spec())
+	}
 	if p := plan.ProducerOf(d); p != nil {
 		options.Table = &s.Result(p.Index).Table
 		options.WeightCol = cmp.Or(options.WeightCol, options.Table.WeightCol)

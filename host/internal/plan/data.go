@@ -9,7 +9,7 @@ import (
 	"github.com/geohost/geohost/internal/format/geofile"
 )
 
-// Data is an entry of the pipeline's data. It is a [*File], [*Inline], [*Result] or [*Saved].
+// Data is an entry of the pipeline's data. It is a [*File], [*Inline], [*Memory], [*Result] or [*Saved].
 // An entry has one value, so two can be compared with ==. Nil stands for no data.
 type Data interface {
 	// Name is the entry's name, and Key the path to it in the pipeline.
@@ -36,6 +36,9 @@ type File struct{ entry }
 // Inline is points that the pipeline holds itself.
 type Inline struct{ entry }
 
+// Memory is items in memory that have named columns.
+type Memory struct{ entry }
+
 // Result is the table that a job gives, which later jobs take from memory.
 type Result struct {
 	entry
@@ -55,6 +58,9 @@ func (f *File) Label() string { return f.spec.Path }
 
 // Label implements [Data].
 func (*Inline) Label() string { return "points in place" }
+
+// Label implements [Data].
+func (*Memory) Label() string { return "the data in memory" }
 
 // Label implements [Data].
 func (r *Result) Label() string { return "the result of " + r.producer.Name }
@@ -99,7 +105,7 @@ func HasColumns(d Data) bool {
 }
 
 // IsOnDisk reports whether d is read from a path that no job of the pipeline writes.
-func IsOnDisk(d Data) bool { return HasColumns(d) && ProducerOf(d) == nil }
+func IsOnDisk(d Data) bool { return pathOf(d) != "" && ProducerOf(d) == nil }
 
 // pathOf returns where d is or will be on disk, "-" for standard input, or else "".
 func pathOf(d Data) string {

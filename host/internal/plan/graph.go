@@ -36,6 +36,8 @@ func (g *Graph) Data(name string) Data {
 	switch path := e.spec.Path; {
 	case e.spec.Job != "":
 		g.data[name] = &Result{e, &Producer{Index: g.findProducer(e.spec, nil), Name: e.spec.Job}}
+	case e.spec.Columns != nil:
+		g.data[name] = &Memory{e}
 	case path == "":
 		g.data[name] = &Inline{e}
 	case path != "-" && geofile.Is(path) && !read.IsSet(path):

@@ -39,6 +39,8 @@ type pipeline struct {
 	// Arrays names the entries of the pipeline's data whose rows follow the header, a message for each.
 	Arrays []string
 	items  []*sdk.Items
+	// columns holds the named columns of each, or nil.
+	columns []sdk.Table
 }
 
 func (p *pipeline) receiveArrays(pipe *wire.Pipe) error {
@@ -51,7 +53,7 @@ func (p *pipeline) receiveArrays(pipe *wire.Pipe) error {
 		if err != nil {
 			return err
 		}
-		p.items = append(p.items, items)
+		p.items, p.columns = append(p.items, items), append(p.columns, namedColumns(m.Table()))
 	}
 	return nil
 }
@@ -100,6 +102,12 @@ func (s *server) describe(p *pipeline) (described *config.Pipeline, err error) {
 		// The arrays replace the entry's rows, and all that says how to read them. Its space stays.
 		was := data[name]
 		data[name] = config.Data{Items: p.items[i], Metric: was.Metric, SphereRadius: was.SphereRadius, Box: was.Box, Units: was.Units}
+		if p.columns[i] != nil {
+			// Named columns are read as a file's are, so the keys that name them stay too.
+			items := *p.items[i]
+			was.Path, was.Items, was.Columns = "", &items, p.columns[i]
+			data[name] = was
+		}
 	}
 	for name, handle := range p.Lent {
 		lent, err := s.oracle(handle)

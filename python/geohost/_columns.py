@@ -1,0 +1,66 @@
+"""Named columns of numbers or text, as the child takes them: an absent value is NaN, or empty text."""
+
+import numbers
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from . import _arrays
+from ._wire import Array, Columns
+
+# Every whole number up to this size is a float64 too.
+_EXACT = 2**53
+
+
+def named(columns: Any) -> Columns:
+    """Returns private copies of the columns of a mapping or a table, under the names that the child knows them by."""
+    if columns is None:
+        return []
+    labelled = list(columns.items()) if isinstance(columns, Mapping) else _arrays.columns_of(columns)
+    if not labelled and not isinstance(columns, Mapping):
+        raise TypeError(f"columns must be a mapping from names to values, or a table, not {type(columns).__name__}")
+    return [(f"column:{label}", cells(values, f"the column {label!r}")) for label, values in labelled]
+
+
+def cells(values: Any, name: str) -> Array:
+    """Returns a private copy of one column, as float64, int64, bool, or objects that are all text."""
+    # NumPy would turn a list's numbers into text, NaN among them, if any item is text.
+    given = np.array(values, object) if isinstance(values, (list, tuple)) else np.asarray(values)
+    if given.ndim != 1:
+        raise ValueError(f"{name} must have one value for each row, not the shape {given.shape}")
+    absent = np.ma.getmaskarray(values) if isinstance(values, np.ma.MaskedArray) else np.zeros(len(given), bool)
+    kind = given.dtype.kind
+    if kind == "c":
+        raise TypeError(f"{name} must hold real numbers or text, not {given.dtype}")
+    if kind == "b" and not absent.any():
+        return given.copy()
+    if kind in "iu" and not absent.any() and int(given.max(initial=0)) < 2**63:
+        return given.astype(np.int64)
+    if kind == "f":
+        return np.where(absent, np.nan, given.astype(np.float64, copy=False))
+    if kind in "mM":
+        absent, given = absent | np.isnat(given), given.astype(str)
+    return _from_objects((given.astype(str) if kind == "S" else given).tolist(), absent)
+
+
+def _from_objects(items: list[Any], absent: Array) -> Array:
+    """Returns Python's objects as numbers if that loses no digit of a whole one, and otherwise as text."""
+    pandas = sys.modules.get("pandas")
+    missing = (pandas.NA, pandas.NaT) if pandas else (None, None)
+    absent = absent | np.array([x is None or x is missing[0] or x is missing[1] or x != x for x in items], bool)
+    present = [item for item, gone in zip(items, absent.tolist()) if not gone]
+    if all(map(_is_float, present)):
+        column = np.full(len(items), np.nan)
+        column[~absent] = present
+    else:
+        column = np.full(len(items), "", object)
+        column[~absent] = [str(item) for item in present]
+    return column
+
+
+def _is_float(item: Any) -> bool:
+    if isinstance(item, (int, np.integer)):
+        return -_EXACT <= item <= _EXACT
+    return isinstance(item, (numbers.Number, np.bool_))
