@@ -94,7 +94,6 @@ func (a *Audit) Nearest(ctx context.Context, req sdk.NearestRequest) (sdk.Neares
 
 // Count passes on and checks counts.
 func (a *Audit) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, error) {
-	req.Ceiling = 0 // The judge holds a count against the whole weight.
 	res, err := sdk.Count(ctx, a.Judge.Oracle, req)
 	return res, a.check(err, req.Queries, replay{bounds: res}, func(j Judge) error { return j.Count(ctx, req) })
 }

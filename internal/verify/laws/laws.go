@@ -226,13 +226,16 @@ func (j Judge) Count(ctx context.Context, req sdk.CountRequest) error {
 		return err
 	}
 	return j.eachQuery(req.Queries, func(i int, ranking scan.Ranking) error {
-		return j.count(res, i, ranking, req.Radius.At(i), req.Eps)
+		return j.count(res, i, ranking, req.Radius.At(i), req.Eps, req.Ceiling)
 	})
 }
 
-// count checks that answer i is the weight within r.
-func (j Judge) count(res sdk.Bounds, i int, ranking scan.Ranking, r, eps float64) error {
+// count checks that answer i is the weight within r. It may stop at a ceiling that is positive.
+func (j Judge) count(res sdk.Bounds, i int, ranking scan.Ranking, r, eps, ceiling float64) error {
 	least := ranking.Count(r-j.edgeSlack(r)) * (1 - relativeSlack)
+	if ceiling > 0 {
+		least = min(least, ceiling)
+	}
 	most := ranking.Count(r+j.edgeSlack(r)) * (1 + relativeSlack)
 	widest := float64(r * (1 + eps))
 	outer := ranking.Count(widest+j.edgeSlack(widest)) * (1 + relativeSlack)

@@ -230,6 +230,33 @@ func TestTrialTriesEveryCapability(t *testing.T) {
 	}
 }
 
+// capped stops counting at a share of the ceiling.
+type capped struct {
+	sdk.CountOracle
+	share float64
+}
+
+func (c capped) Count(ctx context.Context, req sdk.CountRequest) (sdk.Bounds, error) {
+	res, err := c.CountOracle.Count(ctx, req)
+	for i, count := range res.Value {
+		if req.Ceiling > 0 {
+			res.Value[i] = min(count, c.share*req.Ceiling)
+		}
+	}
+	return sdk.Bounds{Value: res.Value}, err
+}
+
+func TestACountMayStopAtItsCeilingAndNoSooner(t *testing.T) {
+	for share, fails := range map[float64]bool{1: false, 0.5: true} {
+		judge := judgeOf(t, faults{})
+		judge.Oracle = capped{judge.Oracle.(sdk.CountOracle), share}
+		err := judge.Trial(t.Context(), rand.New(rand.NewPCG(1, 2)), queries.Points)
+		if (err != nil) != fails || fails && !strings.Contains(err.Error(), "with a ceiling") {
+			t.Errorf("stopping at %v of the ceiling: got %v", share, err)
+		}
+	}
+}
+
 // ownRows answers for its own rows, but takes each to be the row that is shift further on.
 type ownRows struct {
 	broken

@@ -22,7 +22,7 @@ func (j Judge) radialCounts(req sdk.RadialCountsRequest, res sdk.Bounds) error {
 	}
 	return j.eachQuery(req.Queries, func(i int, ranking scan.Ranking) error {
 		for place, radius := range req.Radii {
-			if err := j.count(res, i*len(req.Radii)+place, ranking, radius, req.Eps); err != nil {
+			if err := j.count(res, i*len(req.Radii)+place, ranking, radius, req.Eps, 0); err != nil {
 				return err
 			}
 		}

@@ -44,7 +44,17 @@ func (t *trial) run(ctx context.Context) error {
 			}
 			return j.Kth(ctx, sdk.KthRequest{Queries: t.queries, K: ranks, Eps: eps, Geometry: geometry})
 		}},
-		{sdk.CanCount, func() error { return j.Count(ctx, sdk.CountRequest{Queries: t.queries, Radius: t.radii(), Eps: eps}) }},
+		{sdk.CanCount, func() error {
+			req := sdk.CountRequest{Queries: t.queries, Radius: t.radii(), Eps: eps}
+			if err := j.Count(ctx, req); err != nil {
+				return err
+			}
+			req.Ceiling = max(t.info.Weight/4, 1)
+			if err := j.Count(ctx, req); err != nil {
+				return fmt.Errorf("with a ceiling of %v: %w", req.Ceiling, err)
+			}
+			return nil
+		}},
 		{sdk.CanNeighbors, func() error {
 			req := sdk.NeighborsRequest{Queries: t.queries, K: t.values(t.rowCount), Geometry: geometry}
 			if r.IntN(2) == 0 {
