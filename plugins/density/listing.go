@@ -1,13 +1,14 @@
 package density
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"sync"
 
 	"github.com/geohost/geohost/internal/engine/index"
 	"github.com/geohost/geohost/internal/engine/kernel"
 	"github.com/geohost/geohost/internal/engine/tree"
-	"github.com/geohost/geohost/internal/parallel"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -22,19 +23,64 @@ func (m *measure) byListing(ctx context.Context, source sdk.Oracle, queries sdk.
 			return sdk.Bounds{}, err
 		}
 	}
-	s := listingSummer{measure: m, kth: kth.Value, sums: make([]float64, queries.Len()), last: sample{0, m.at(0)}}
-	take := func(l sdk.Listing) error { return s.take(ctx, l) }
+	req := sdk.NeighborsRequest{Queries: queries}
 	if !m.in.Weighted && sdk.CapabilitiesOf(source).Has(sdk.CanNeighbors) {
-		err = sdk.Neighbors(ctx, source, sdk.NeighborsRequest{Queries: queries, K: sdk.Values{math.Ceil(sdk.Threshold(m.K))}}, take)
+		req.K = sdk.Values{math.Ceil(sdk.Threshold(m.K))}
 	} else {
-		nearer := make(sdk.Values, queries.Len())
+		req.Radius, req.Geometry = make(sdk.Values, queries.Len()), m.in.Weighted
 		for i, distance := range kth.Value {
-			nearer[i] = math.Nextafter(distance, 0)
+			req.Radius[i] = math.Nextafter(distance, 0)
 		}
-		err = sdk.Within(ctx, source, sdk.WithinRequest{Queries: queries, Radius: nearer, Geometry: m.in.Weighted}, take)
 	}
-	s.finishBefore(queries.Len())
-	return sdk.Bounds{Value: s.sums, Lower: s.sums, Upper: s.sums}, err
+	sums, origin := make([]float64, queries.Len()), sample{0, m.at(0)}
+	var oneAtATime sync.Mutex
+	err = sdk.Neighborhoods(ctx, source, req, func(h sdk.Neighborhood) (err error) {
+		if m.Expr == "" { // A caller's own function may not be safe for concurrent use.
+			oneAtATime.Lock()
+			defer oneAtATime.Unlock()
+		}
+		sums[h.Query], err = m.sumOver(h, kth.Value[h.Query], origin)
+		return err
+	})
+	return sdk.Bounds{Value: sums, Lower: sums, Upper: sums}, cmp.Or(m.failure(), err)
+}
+
+// sumOver sums f over one query's items, given its k-th distance. It checks each value of f against the last,
+// starting from origin, which is f at 0.
+func (m *measure) sumOver(h sdk.Neighborhood, kth float64, origin sample) (float64, error) {
+	var sum, counted kernel.Sum
+	last := origin
+	for i, distance := range h.Distances {
+		if distance >= kth {
+			break
+		}
+		if distance != last.x {
+			next := sample{distance, m.F(distance)}
+			// Only a value under the last, or one that is not a number, can be at fault.
+			if !(next.y >= last.y) {
+				if err := checkStep(last, next); err != nil {
+					return 0, err
+				}
+			}
+			last = next
+		}
+		weight := 1.0
+		if h.Items.Weights != nil {
+			weight = h.Items.Weights[i]
+		}
+		// A copy may round the k-th item's distance lower than its source did, and that item counts only up to K.
+		if rest := m.K - counted.Value(); weight > rest {
+			weight = max(rest, 0)
+		}
+		sum.Add(float64(weight * last.y))
+		counted.Add(weight)
+	}
+	end := sample{kth, m.F(kth)}
+	if err := checkStep(last, end); err != nil || math.IsInf(end.y, 1) {
+		return end.y, err
+	}
+	sum.Add(float64(max(m.K-counted.Value(), 0) * end.y))
+	return sum.Value(), nil
 }
 
 const (
@@ -63,89 +109,4 @@ func copyIndex(ctx context.Context, source sdk.Oracle) (sdk.Oracle, error) {
 		return nil, err
 	}
 	return index.New(ctx, source.Info().Kind, data, tree.Owned)
-}
-
-// listingSummer sums f over each query's items, as the chunks of a listing arrive.
-type listingSummer struct {
-	*measure
-	// kth and sums hold each query's k-th distance and result.
-	kth, sums []float64
-
-	// current is the query in hand, and sum and weight are its totals so far.
-	current     int
-	sum, weight kernel.Sum
-	// last is the latest value of f, which the next is checked against.
-	last sample
-	// values holds f at each distance of a chunk.
-	values []float64
-}
-
-func (s *listingSummer) take(ctx context.Context, l sdk.Listing) error {
-	if err := s.evaluate(ctx, l.Distances); err != nil {
-		return err
-	}
-	for i, query := range l.Query {
-		if int(query) != s.current {
-			s.finishBefore(int(query))
-		}
-		weight := 1.0
-		if l.Items.Weights != nil {
-			weight = l.Items.Weights[i]
-		}
-		if l.Distances[i] < s.kth[query] {
-			// A copy may round the k-th item's distance lower than its source did, and that item counts only up to K.
-			if rest := s.K - s.weight.Value(); weight > rest {
-				weight = max(rest, 0)
-			}
-			s.add(sample{l.Distances[i], s.values[i]}, weight)
-		}
-	}
-	return s.failure()
-}
-
-// evaluationSpan is enough values of f to repay handing them to another core.
-const evaluationSpan = 4096
-
-// evaluate sets values. It does so apart from the sums, so that one value need not wait for another.
-func (s *listingSummer) evaluate(ctx context.Context, distances []float64) error {
-	f, values := s.F, kernel.Scratch(&s.values, len(distances))
-	s.values = values
-	span := evaluationSpan
-	if s.Expr == "" {
-		span = len(distances) // A caller's own function may not be safe for concurrent use.
-	}
-	return parallel.Spans(ctx, len(distances), span, func(from, to int) error {
-		for i := from; i < to; i++ {
-			if i > from && distances[i] == distances[i-1] {
-				values[i] = values[i-1]
-			} else {
-				values[i] = f(distances[i])
-			}
-		}
-		return nil
-	})
-}
-
-func (s *listingSummer) add(next sample, weight float64) {
-	// Only a value under the last, or one that is not a number, can be at fault.
-	if !(next.y >= s.last.y) {
-		s.checkValue(next)
-		s.rises(s.last, next)
-	}
-	s.last = next
-	s.sum.Add(float64(weight * next.y))
-	s.weight.Add(weight)
-}
-
-// finishBefore completes the sums of the queries before a given one.
-func (s *listingSummer) finishBefore(query int) {
-	for ; s.current < query; s.current++ {
-		kth := sample{s.kth[s.current], s.F(s.kth[s.current])}
-		s.add(kth, max(s.K-s.weight.Value(), 0))
-		s.sums[s.current] = s.sum.Value()
-		if math.IsInf(kth.y, 1) {
-			s.sums[s.current] = kth.y
-		}
-		s.sum, s.weight = kernel.Sum{}, kernel.Sum{}
-	}
 }

@@ -143,10 +143,14 @@ func (m *measure) String() string {
 	return name
 }
 
-func (m *measure) fail(format string, args ...any) {
+// fail notes an error, unless it is nil or another came first.
+func (m *measure) fail(err error) {
+	if err == nil {
+		return
+	}
 	m.fault.Lock()
 	defer m.fault.Unlock()
-	m.fault.err = cmp.Or(m.fault.err, invalid(format, args...))
+	m.fault.err = cmp.Or(m.fault.err, err)
 }
 
 func (m *measure) failure() error {
@@ -158,27 +162,37 @@ func (m *measure) failure() error {
 // at returns f(x), and notes a value that f may not take.
 func (m *measure) at(x float64) float64 {
 	y := m.F(x)
-	m.checkValue(sample{x, y})
+	m.fail(checkValue(sample{x, y}))
 	return y
-}
-
-func (m *measure) checkValue(s sample) {
-	if math.IsNaN(s.y) {
-		m.fail("f fails at x = %v", s.x)
-	} else if s.y < 0 {
-		m.fail("f is negative at x = %v, where it is %v", s.x, s.y)
-	}
 }
 
 // sample is f at a distance.
 type sample struct{ x, y float64 }
 
-// rises notes an f that falls, by more than its rounding, from a to b.
-func (m *measure) rises(a, b sample) {
-	if a.x <= b.x && a.y > b.y*(1+lawTolerance) {
-		m.fail("f falls from %v at x = %v to %v at x = %v", a.y, a.x, b.y, b.x)
+// checkValue refuses a value that f may not take.
+func checkValue(s sample) error {
+	switch {
+	case math.IsNaN(s.y):
+		return invalid("f fails at x = %v", s.x)
+	case s.y < 0:
+		return invalid("f is negative at x = %v, where it is %v", s.x, s.y)
 	}
+	return nil
 }
+
+// checkStep refuses an f that has a bad value at b, or that falls from a to b by more than its rounding.
+func checkStep(a, b sample) error {
+	if err := checkValue(b); err != nil {
+		return err
+	}
+	if a.x <= b.x && a.y > b.y*(1+lawTolerance) {
+		return invalid("f falls from %v at x = %v to %v at x = %v", a.y, a.x, b.y, b.x)
+	}
+	return nil
+}
+
+// rises notes an f that fails [checkStep].
+func (m *measure) rises(a, b sample) { m.fail(checkStep(a, b)) }
 
 // lawTolerance is the relative error that the laws of package sdk forgive.
 const lawTolerance = 1e-12

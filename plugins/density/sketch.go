@@ -79,7 +79,7 @@ func (m *measure) checkGrowth() {
 		next := sample{last.x * step, m.at(last.x * step)}
 		m.rises(last, next)
 		if next.y > max(last.y*stablemath.Pow(step, maxPower)*(1+epsMargin), minValue) {
-			m.fail("%s needs a slowly growing f, but %s grows faster than x^%d near x = %.3g", sketchKind, cmp.Or(m.Expr, "this one"), maxPower, last.x)
+			m.fail(invalid("%s needs a slowly growing f, but %s grows faster than x^%d near x = %.3g", sketchKind, cmp.Or(m.Expr, "this one"), maxPower, last.x))
 		}
 		last = next
 	}
