@@ -97,14 +97,14 @@ func runHull(ctx context.Context, req sdk.RunRequest, emit func(sdk.Table) error
 		return err
 	}
 	n := len(answers)
-	numbers, probes, lower, upper := make(sdk.Ints, n), make(sdk.Ints, n), make(sdk.Floats, n), make(sdk.Floats, n)
+	probes, lower, upper := make(sdk.Ints, n), make(sdk.Floats, n), make(sdk.Floats, n)
 	inside, unknown := make(sdk.Bools, n), make([]bool, n)
 	for i, a := range answers {
-		numbers[i], probes[i], lower[i], upper[i] = int64(i), a.Probes, a.Lower, a.Upper
+		probes[i], lower[i], upper[i] = a.Probes, a.Lower, a.Upper
 		inside[i], unknown[i] = a.Verdict == Inside, a.Verdict == Unknown
 	}
 	table := sdk.Table{
-		{Name: "query", Cells: numbers}, {Name: "inside", Cells: inside, Absent: unknown, AbsentText: "unknown"},
+		req.Queries.Column(), {Name: "inside", Cells: inside, Absent: unknown, AbsentText: "unknown"},
 		{Name: "lower", Cells: lower}, {Name: "upper", Cells: upper}, {Name: "probes", Cells: probes},
 	}
 	if opts.Proof {

@@ -127,12 +127,8 @@ func runEstimate(ctx context.Context, cache *lofCache, req sdk.RunRequest, emit 
 	if err != nil {
 		return err
 	}
-	numbers := make(sdk.Ints, len(b.Value))
-	for i := range numbers {
-		numbers[i] = int64(i)
-	}
 	return emit(sdk.Table{
-		{Name: "query", Cells: numbers}, {Name: "value", Cells: sdk.Floats(b.Value)},
+		req.Queries.Column(), {Name: "value", Cells: sdk.Floats(b.Value)},
 		{Name: "lower", Cells: sdk.Floats(b.Lower)}, {Name: "upper", Cells: sdk.Floats(b.Upper)},
 	})
 }
