@@ -27,7 +27,7 @@ func (f paramFlag) register(flags *pflag.FlagSet) {
 	switch f.kind {
 	case sdk.BoolParam:
 		flags.BoolP(f.name, f.shorthand, false, f.usage)
-	case sdk.FloatsParam:
+	case sdk.FloatsParam, sdk.ColumnsParam:
 		flags.StringArrayP(f.name, f.shorthand, nil, f.usage)
 	default:
 		flags.StringP(f.name, f.shorthand, "", f.usage)
@@ -35,10 +35,10 @@ func (f paramFlag) register(flags *pflag.FlagSet) {
 }
 
 // value returns the flag's value for a pipeline. A radius that is no plain number stays
-// text, as only the host can tell whether the op takes a list, and what a unit comes to.
+// text, as only the host can tell whether the op takes a list, and what a unit comes to. So do the names of columns.
 func (f paramFlag) value(flags *pflag.FlagSet) (any, error) {
 	value, err := params.Convert(f.kind, f.text(flags))
-	if err != nil && params.IsRadius(f.param, f.kind) {
+	if err != nil && params.IsRadius(f.param, f.kind) || err == nil && params.NamesColumns(f.kind) {
 		return f.text(flags), nil
 	}
 	return value, err

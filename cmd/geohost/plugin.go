@@ -9,6 +9,7 @@ import (
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/host"
 	"github.com/geohost/geohost/internal/admit"
+	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/internal/rpc/launch"
 	"github.com/geohost/geohost/sdk"
 )
@@ -117,10 +118,25 @@ func describeParam(p sdk.Param) string {
 	if len(p.Choices) > 0 {
 		text += " (one of " + plainText(p.Choices) + ")"
 	}
+	if params.NamesColumns(p.Type) {
+		text += " (" + describeColumns(p) + ")"
+	}
 	if p.Required {
 		text += " (required)"
 	} else if p.Default != nil {
 		text += " (default " + plainText(p.Default) + ")"
 	}
 	return text
+}
+
+// describeColumns says what the columns that a parameter names may hold, and whose they are.
+func describeColumns(p sdk.Param) string {
+	holds, owner := "numbers or text", "the source"
+	if p.Numeric {
+		holds = "numbers"
+	}
+	if p.OfQueries {
+		owner = "the queries"
+	}
+	return holds + ", of " + owner
 }

@@ -72,6 +72,10 @@ func Convert(t sdk.ParamType, value any) (any, error) {
 		return toInt(value)
 	case sdk.BoolParam:
 		return toBool(value)
+	case sdk.ColumnParam:
+		return toColumn(value)
+	case sdk.ColumnsParam:
+		return toColumns(value)
 	case sdk.StringParam:
 		if text, ok := value.(string); ok {
 			return text, nil

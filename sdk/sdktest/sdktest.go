@@ -8,6 +8,9 @@
 //
 // Algorithms run on linear scans of the same sets. They must not panic or fail but with [sdk.ErrInvalid],
 // and must emit well-formed tables, as declared and the same each time.
+//
+// A parameter that names columns gets seeded ones, with absent values, negative numbers and, unless
+// it is Numeric, text. The rows of such a kind's data have gaps in most trials.
 package sdktest
 
 import (

@@ -29,11 +29,14 @@ type method func(context.Context, ...grpc.CallOption) (grpc.BidiStreamingClient[
 // call sends a header and a batch, and then has read receive the answer. If read
 // returns before the stream ends, the call is cancelled.
 func (p *peer) call(ctx context.Context, start method, header *pb.Frame, request layout, read func(*stream) error) error {
-	return p.callInParts(ctx, start, header, request, nil, read)
+	return p.callInParts(ctx, start, header, nil, request, nil, read)
 }
 
 // callInParts is like [peer.call], but if more is not nil it also sends each of those parts as a batch.
-func (p *peer) callInParts(ctx context.Context, start method, header *pb.Frame, request layout, more *Parts, read func(*stream) error) error {
+// Unless nil, values are those of the columns that a task's parameters name, and go first.
+func (p *peer) callInParts(ctx context.Context, start method, header *pb.Frame, values sdk.Table, request layout, more *Parts,
+	read func(*stream) error,
+) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	raw, err := start(ctx)
@@ -41,7 +44,10 @@ func (p *peer) callInParts(ctx context.Context, start method, header *pb.Frame, 
 		return p.translate(ctx, err)
 	}
 	s := &stream{end: caller{ClientStream: raw, peer: p, ctx: ctx}, takesCompact: header.GetQuestion().GetCompact()}
-	if err = s.send(header); err == nil {
+	if err = s.send(header); err == nil && values != nil {
+		err = s.sendBatch(batch{columns: values})
+	}
+	if err == nil {
 		err = s.sendBatch(request.batch())
 	}
 	for more != nil && err == nil {

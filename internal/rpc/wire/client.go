@@ -152,7 +152,9 @@ func (c *Client) open(ctx context.Context, kind string, req sdk.OpenRequest) (o 
 			return err
 		}
 		task.Metric, task.Columns = metricToWire(req.Data.Metric), mapSlice(req.Data.Columns, text)
-		o, err = c.openOracle(ctx, c.service.Open, kind, &pb.Frame{Body: &pb.Frame_Task{Task: task}}, itemsLayout(&req.Data.Items), undo)
+		values := attributesBatch(req.Params, nil)
+		task.Values = values != nil
+		o, err = c.openOracle(ctx, c.service.Open, kind, &pb.Frame{Body: &pb.Frame_Task{Task: task}}, values, itemsLayout(&req.Data.Items), undo)
 		return err
 	})
 	return o, err
@@ -171,7 +173,7 @@ func (c *Client) load(ctx context.Context, kind string, req sdk.LoadRequest) (o 
 			return err
 		}
 		saved := &pb.Saved{Kind: kind, Path: []byte(path), Offset: req.Offset, Length: int64(len(req.Bytes))}
-		o, err = c.openOracle(ctx, c.service.Load, kind, &pb.Frame{Body: &pb.Frame_Saved{Saved: saved}}, nil, new(cleanup))
+		o, err = c.openOracle(ctx, c.service.Load, kind, &pb.Frame{Body: &pb.Frame_Saved{Saved: saved}}, nil, nil, new(cleanup))
 		return err
 	})
 	return o, err
@@ -179,10 +181,12 @@ func (c *Client) load(ctx context.Context, kind string, req sdk.LoadRequest) (o 
 
 // openOracle calls Open or Load, and returns a proxy for the new oracle. On success the
 // steps of undo move to the proxy, and run when it is closed.
-func (c *Client) openOracle(ctx context.Context, start method, kind string, header *pb.Frame, data layout, undo *cleanup) (sdk.Oracle, error) {
+func (c *Client) openOracle(ctx context.Context, start method, kind string, header *pb.Frame, values sdk.Table, data layout,
+	undo *cleanup,
+) (sdk.Oracle, error) {
 	var handle *pb.Handle
 	calling, more := takeParts(ctx)
-	err := c.peer.callInParts(calling, start, header, data, more, func(s *stream) error {
+	err := c.peer.callInParts(calling, start, header, values, data, more, func(s *stream) error {
 		frame, err := s.receive()
 		if err != nil {
 			return s.eofAsFault("a handle", err)
@@ -224,7 +228,10 @@ func (c *Client) run(ctx context.Context, kind *pb.AlgorithmKind, req sdk.RunReq
 			return err
 		}
 		check := admit.TableCheck{Indexed: kind.Queries, Queries: int64(req.Queries.Len())}
-		return c.peer.call(ctx, c.service.Run, &pb.Frame{Body: &pb.Frame_Task{Task: task}}, queriesLayout(&req.Queries), func(s *stream) error {
+		values := attributesBatch(req.Params, c.keep(ctx, kind, req.Params, task))
+		task.Values = values != nil
+		header := &pb.Frame{Body: &pb.Frame_Task{Task: task}}
+		return c.peer.callInParts(ctx, c.service.Run, header, values, queriesLayout(&req.Queries), nil, func(s *stream) error {
 			return s.receiveEach(func(b batch) error {
 				if err := check.Next(b.columns); err != nil {
 					return s.faultf("%s.%s: %v", c.remote.Name, kind.Name, err)

@@ -132,7 +132,8 @@ func descriptionToWire(p sdk.Plugin) (*pb.Description, error) {
 	for _, k := range p.Algorithms {
 		description.Algorithms = append(description.Algorithms, &pb.AlgorithmKind{
 			Name: k.Name, Doc: k.Doc, Params: params(k.Name, k.Params), Inputs: inputsToWire(k.Inputs),
-			Queries: k.Queries, OwnRows: k.OwnRows, Checks: k.Check != nil, AnyMetric: k.AnyMetric, Columns: mapSlice(k.Columns, declaredColumnToWire),
+			Queries: k.Queries, OwnRows: k.OwnRows, Checks: k.Check != nil, Keeps: true,
+			AnyMetric: k.AnyMetric, Columns: mapSlice(k.Columns, declaredColumnToWire),
 		})
 	}
 	return description, errors.Join(faults...)

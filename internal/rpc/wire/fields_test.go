@@ -108,7 +108,7 @@ func TestCapabilitiesKeepEveryField(t *testing.T) {
 }
 
 func TestKindsKeepEveryField(t *testing.T) {
-	params := []sdk.Param{{Name: "p", Type: sdk.StringParam, Doc: "P.", Default: "a", Required: true, Choices: []string{"a", "b"}}}
+	params := []sdk.Param{{Name: "p", Type: sdk.StringParam, Doc: "P.", Default: "a", Required: true, Choices: []string{"a", "b"}, Numeric: true, OfQueries: true}}
 	inputs := sdk.Inputs{Min: 1, Max: -1, Need: sdk.CanKth | sdk.CanCount}
 	offers := []sdk.Offer{{Kind: "a.b", Capabilities: sdk.CanWithin, FixedRanks: true}}
 	input := fake{info: box(2)}

@@ -10,7 +10,9 @@ import (
 )
 
 func paramToWire(p sdk.Param) (*pb.Param, error) {
-	converted := &pb.Param{Name: p.Name, Type: string(p.Type), Doc: p.Doc, Required: p.Required, Choices: p.Choices}
+	converted := &pb.Param{
+		Name: p.Name, Type: string(p.Type), Doc: p.Doc, Required: p.Required, Choices: p.Choices, Numeric: p.Numeric, OfQueries: p.OfQueries,
+	}
 	if p.Default == nil {
 		return converted, nil
 	}
@@ -24,7 +26,7 @@ func paramToWire(p sdk.Param) (*pb.Param, error) {
 func paramFromWire(p *pb.Param) sdk.Param {
 	return sdk.Param{
 		Name: p.Name, Type: sdk.ParamType(p.Type), Doc: p.Doc,
-		Default: valueFromWire(p.DefaultValue), Required: p.Required, Choices: p.Choices,
+		Default: valueFromWire(p.DefaultValue), Required: p.Required, Choices: p.Choices, Numeric: p.Numeric, OfQueries: p.OfQueries,
 	}
 }
 
@@ -77,6 +79,11 @@ func valueToWire(value any) *pb.Value {
 		return &pb.Value{Value: &pb.Value_BoolValue{BoolValue: v}}
 	case string:
 		return &pb.Value{Value: &pb.Value_StringValue{StringValue: text(v)}}
+	case sdk.Attribute:
+		return &pb.Value{Value: &pb.Value_ColumnValue{ColumnValue: text(v.Name)}}
+	case []sdk.Attribute:
+		names := mapSlice(v, func(a sdk.Attribute) string { return text(a.Name) })
+		return &pb.Value{Value: &pb.Value_ColumnsValue{ColumnsValue: &pb.Value_Names{Names: names}}}
 	}
 	return nil
 }
@@ -93,6 +100,10 @@ func valueFromWire(value *pb.Value) any {
 		return v.BoolValue
 	case *pb.Value_StringValue:
 		return v.StringValue
+	case *pb.Value_ColumnValue:
+		return sdk.Attribute{Name: v.ColumnValue}
+	case *pb.Value_ColumnsValue:
+		return mapSlice(v.ColumnsValue.GetNames(), func(name string) sdk.Attribute { return sdk.Attribute{Name: name} })
 	}
 	return nil
 }
@@ -105,7 +116,7 @@ func paramsToWire(params sdk.Params) (map[string]*pb.Value, error) {
 		}
 		values[name] = valueToWire(value)
 		if values[name] == nil {
-			return nil, sdk.Errorf(sdk.ErrInvalid, "parameter %q is a %T, not a float64, []float64, int64, bool or string", name, value)
+			return nil, sdk.Errorf(sdk.ErrInvalid, "parameter %q is a %T, not a float64, []float64, int64, bool, string or Attribute", name, value)
 		}
 	}
 	return values, nil

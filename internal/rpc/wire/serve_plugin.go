@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"runtime"
+	"sync"
 
 	"google.golang.org/grpc"
 
@@ -18,13 +19,15 @@ import (
 func Register(server *grpc.Server, p sdk.Plugin) {
 	open := new(registry)
 	pb.RegisterOraclesServer(server, oraclesServer{open: open})
-	pb.RegisterPluginServer(server, pluginServer{plugin: admit.Plugin(p), open: open})
+	pb.RegisterPluginServer(server, pluginServer{plugin: admit.Plugin(p), open: open, kept: new(sync.Map)})
 }
 
 type pluginServer struct {
 	pb.UnimplementedPluginServer
 	plugin sdk.Plugin
 	open   *registry
+	// kept holds, by handle, the [sdk.Params] whose values the host will not send again.
+	kept *sync.Map
 }
 
 func (srv pluginServer) Describe(ctx context.Context, _ *pb.Empty) (*pb.Description, error) {
@@ -58,9 +61,9 @@ func (srv pluginServer) Open(raw pb.Plugin_OpenServer) error {
 		if task == nil || kind.Open == nil {
 			return srv.cannot("open", task.GetKind())
 		}
-		req := sdk.OpenRequest{
-			Params: paramsFromWire(task.Params),
-			Data:   sdk.Dataset{Metric: metricFromWire(task.Metric), Columns: task.Columns},
+		req := sdk.OpenRequest{Data: sdk.Dataset{Metric: metricFromWire(task.Metric), Columns: task.Columns}}
+		if req.Params, err = srv.receiveParams(s, task, kind.Params); err != nil {
+			return err
 		}
 		if err := s.receiveData(ctx, &req.Data.Items); err != nil {
 			return err
@@ -116,7 +119,10 @@ func (srv pluginServer) Run(raw pb.Plugin_RunServer) error {
 		if task == nil || kind.Run == nil {
 			return srv.cannot("run", task.GetKind())
 		}
-		req := sdk.RunRequest{Params: paramsFromWire(task.Params)}
+		var req sdk.RunRequest
+		if req.Params, err = srv.receiveParams(s, task, kind.Params); err != nil {
+			return err
+		}
 		if err := s.receiveOnly(queriesLayout(&req.Queries)); err != nil {
 			return err
 		}
@@ -129,6 +135,7 @@ func (srv pluginServer) Run(raw pb.Plugin_RunServer) error {
 }
 
 func (srv pluginServer) Close(_ context.Context, handle *pb.Handle) (*pb.Empty, error) {
+	srv.kept.Delete(handle.Oracle)
 	return &pb.Empty{}, srv.open.remove(handle.Oracle)
 }
 

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/admit"
+	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -40,7 +41,7 @@ func (t trial) guessParams() map[string]any {
 	with := map[string]any{}
 	for _, p := range t.kind.Params {
 		switch {
-		case !p.Required && p.Name != "k":
+		case !p.Required && p.Name != "k", params.NamesColumns(p.Type):
 		case len(p.Choices) > 0:
 			with[p.Name] = p.Choices[t.seed%uint64(len(p.Choices))]
 		case p.Type == sdk.BoolParam:
@@ -105,6 +106,7 @@ func (t trial) runRequest() (req sdk.RunRequest, err error) {
 	if t.algorithm.Check != nil {
 		err = t.algorithm.Check(req.Params, offers)
 	}
+	req.Params = t.withSourceColumns(req.Params, req.Inputs)
 	return req, err
 }
 
@@ -133,6 +135,7 @@ func (t trial) otherQueries(req sdk.RunRequest) []namedQueries {
 func (t trial) tables(ctx context.Context, req sdk.RunRequest) (tables []sdk.Table, err error) {
 	check := admit.TableCheck{Indexed: t.algorithm.Queries, Queries: int64(req.Queries.Len())}
 	req.Queries.Points.Coords = slices.Clone(req.Queries.Points.Coords)
+	req.Params = t.withColumns(req.Params, true, req.Queries.Len(), nil)
 	var fault error
 	err = t.algorithm.Run(ctx, req, func(table sdk.Table) error {
 		if fault == nil {

@@ -197,10 +197,12 @@ func (t trial) open(ctx context.Context) (_ sdk.Oracle, err error) {
 	if t.kind.Data {
 		req.Data = t.rows(0, t.data.Len())
 	}
+	req.Params = t.withSourceColumns(req.Params, req.Inputs)
 	return t.kind.Open(ctx, req)
 }
 
 func (t trial) bind(with map[string]any) (sdk.Params, error) {
+	t.guessColumns(with)
 	return params.Bind(t.kind.Name, t.kind.Params, with)
 }
 
@@ -231,6 +233,9 @@ func (t trial) inputs() (inputs []sdk.Oracle, err error) {
 func (t trial) rows(from, to int) sdk.Dataset {
 	part := t.data
 	part.Points.Coords = slices.Clone(t.data.Points.Slice(from, to).Coords)
+	if part.Rows != nil {
+		part.Rows = slices.Clone(part.Rows[from:to])
+	}
 	if part.Radii != nil {
 		part.Radii = slices.Clone(part.Radii[from:to])
 	}
@@ -246,6 +251,9 @@ func (t trial) run(ctx context.Context) (err error) {
 			err = fmt.Errorf("it panics: %v", cause)
 		}
 	}()
+	if t.namesColumns() {
+		t.data.Rows = t.rowsWithGaps()
+	}
 	if t.algorithm != nil {
 		return t.runAlgorithm(ctx)
 	}

@@ -33,6 +33,15 @@
 // another, without padding. They may be cut anywhere, but each stays under 1 MiB
 // and belongs to one batch. Receivers ignore columns and frames that they do not know.
 //
+// COLUMNS AS PARAMETERS
+//
+// A parameter of the type "column" or "columns" names columns of the user's data.
+// If a Task sets `values`, one more batch comes before its usual one. For such a
+// parameter P it holds, for each name in order, a column "values:P": FLOAT64 with
+// NaN for an absent value, or STRING with "". The column "rows:P" (INT64, ascending)
+// gives the row of each value; without it they are 0, 1, 2 and so on. A parameter
+// with `of_queries` has a value for each query of the call, and no rows.
+//
 // ERRORS
 //
 // A call fails with a gRPC status, whose message is shown to the user.
@@ -1272,7 +1281,9 @@ type AlgorithmKind struct {
 	OwnRows bool `protobuf:"varint,8,opt,name=own_rows,json=ownRows,proto3" json:"own_rows,omitempty"`
 	// If any, the name and type of each column of its tables, in order; the host refuses others.
 	// TYPE_UNSPECIFIED allows any type.
-	Columns       []*Column `protobuf:"bytes,9,rep,name=columns,proto3" json:"columns,omitempty"`
+	Columns []*Column `protobuf:"bytes,9,rep,name=columns,proto3" json:"columns,omitempty"`
+	// Whether Run heeds Task.keep. If not, every call carries all of its values.
+	Keeps         bool `protobuf:"varint,10,opt,name=keeps,proto3" json:"keeps,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1370,6 +1381,13 @@ func (x *AlgorithmKind) GetColumns() []*Column {
 	return nil
 }
 
+func (x *AlgorithmKind) GetKeeps() bool {
+	if x != nil {
+		return x.Keeps
+	}
+	return false
+}
+
 // Inputs describes the oracles that a kind takes.
 type Inputs struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1437,13 +1455,18 @@ func (x *Inputs) GetNeed() []Capability {
 type Param struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
-	// "float", "floats", "int", "bool" or "string".
+	// "float", "floats", "int", "bool", "string", "column" or "columns".
 	Type         string `protobuf:"bytes,2,opt,name=type,proto3" json:"type,omitempty"`
 	Doc          string `protobuf:"bytes,3,opt,name=doc,proto3" json:"doc,omitempty"`
 	DefaultValue *Value `protobuf:"bytes,4,opt,name=default_value,json=defaultValue,proto3" json:"default_value,omitempty"`
 	Required     bool   `protobuf:"varint,5,opt,name=required,proto3" json:"required,omitempty"`
 	// The values that a string may take, or none if any will do.
-	Choices       []string `protobuf:"bytes,6,rep,name=choices,proto3" json:"choices,omitempty"`
+	Choices []string `protobuf:"bytes,6,rep,name=choices,proto3" json:"choices,omitempty"`
+	// Whether the columns that it names must hold numbers. The host then refuses text.
+	Numeric bool `protobuf:"varint,7,opt,name=numeric,proto3" json:"numeric,omitempty"`
+	// Whether they are columns of an algorithm's queries. Otherwise they are the source's:
+	// the data of Open, or that beneath the first input.
+	OfQueries     bool `protobuf:"varint,8,opt,name=of_queries,json=ofQueries,proto3" json:"of_queries,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1520,6 +1543,20 @@ func (x *Param) GetChoices() []string {
 	return nil
 }
 
+func (x *Param) GetNumeric() bool {
+	if x != nil {
+		return x.Numeric
+	}
+	return false
+}
+
+func (x *Param) GetOfQueries() bool {
+	if x != nil {
+		return x.OfQueries
+	}
+	return false
+}
+
 // Value is a parameter's value, in the field that matches its type.
 type Value struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1530,6 +1567,8 @@ type Value struct {
 	//	*Value_IntValue
 	//	*Value_BoolValue
 	//	*Value_StringValue
+	//	*Value_ColumnValue
+	//	*Value_ColumnsValue
 	Value         isValue_Value `protobuf_oneof:"value"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1617,6 +1656,24 @@ func (x *Value) GetStringValue() string {
 	return ""
 }
 
+func (x *Value) GetColumnValue() string {
+	if x != nil {
+		if x, ok := x.Value.(*Value_ColumnValue); ok {
+			return x.ColumnValue
+		}
+	}
+	return ""
+}
+
+func (x *Value) GetColumnsValue() *Value_Names {
+	if x != nil {
+		if x, ok := x.Value.(*Value_ColumnsValue); ok {
+			return x.ColumnsValue
+		}
+	}
+	return nil
+}
+
 type isValue_Value interface {
 	isValue_Value()
 }
@@ -1641,6 +1698,14 @@ type Value_StringValue struct {
 	StringValue string `protobuf:"bytes,5,opt,name=string_value,json=stringValue,proto3,oneof"`
 }
 
+type Value_ColumnValue struct {
+	ColumnValue string `protobuf:"bytes,6,opt,name=column_value,json=columnValue,proto3,oneof"`
+}
+
+type Value_ColumnsValue struct {
+	ColumnsValue *Value_Names `protobuf:"bytes,7,opt,name=columns_value,json=columnsValue,proto3,oneof"`
+}
+
 func (*Value_FloatValue) isValue_Value() {}
 
 func (*Value_FloatsValue) isValue_Value() {}
@@ -1650,6 +1715,10 @@ func (*Value_IntValue) isValue_Value() {}
 func (*Value_BoolValue) isValue_Value() {}
 
 func (*Value_StringValue) isValue_Value() {}
+
+func (*Value_ColumnValue) isValue_Value() {}
+
+func (*Value_ColumnsValue) isValue_Value() {}
 
 // Plan is a use of a kind, before anything is opened.
 type Plan struct {
@@ -1782,8 +1851,14 @@ type Task struct {
 	Params map[string]*Value `protobuf:"bytes,2,rep,name=params,proto3" json:"params,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	Inputs []*Input          `protobuf:"bytes,3,rep,name=inputs,proto3" json:"inputs,omitempty"`
 	// The metric of the data set, and its coordinates' names if it has any.
-	Metric        *Metric  `protobuf:"bytes,4,opt,name=metric,proto3" json:"metric,omitempty"`
-	Columns       []string `protobuf:"bytes,5,rep,name=columns,proto3" json:"columns,omitempty"`
+	Metric  *Metric  `protobuf:"bytes,4,opt,name=metric,proto3" json:"metric,omitempty"`
+	Columns []string `protobuf:"bytes,5,rep,name=columns,proto3" json:"columns,omitempty"`
+	// Whether a batch of values comes first; see COLUMNS AS PARAMETERS.
+	Values bool `protobuf:"varint,6,opt,name=values,proto3" json:"values,omitempty"`
+	// Unless empty, a handle of the host's choosing, which starts with "values ". The first
+	// Run with it carries the source's values, and the plugin keeps them until the handle
+	// is closed. Later ones leave them out.
+	Keep          string `protobuf:"bytes,7,opt,name=keep,proto3" json:"keep,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1851,6 +1926,20 @@ func (x *Task) GetColumns() []string {
 		return x.Columns
 	}
 	return nil
+}
+
+func (x *Task) GetValues() bool {
+	if x != nil {
+		return x.Values
+	}
+	return false
+}
+
+func (x *Task) GetKeep() string {
+	if x != nil {
+		return x.Keep
+	}
+	return ""
 }
 
 // Input is an oracle that a task may ask: until Run returns, or until the oracle
@@ -2170,6 +2259,51 @@ func (x *Value_Floats) GetValues() []float64 {
 	return nil
 }
 
+// Names is a list of columns' names.
+type Value_Names struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Names         []string               `protobuf:"bytes,1,rep,name=names,proto3" json:"names,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Value_Names) Reset() {
+	*x = Value_Names{}
+	mi := &file_geohost_v1_geohost_proto_msgTypes[23]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Value_Names) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Value_Names) ProtoMessage() {}
+
+func (x *Value_Names) ProtoReflect() protoreflect.Message {
+	mi := &file_geohost_v1_geohost_proto_msgTypes[23]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Value_Names.ProtoReflect.Descriptor instead.
+func (*Value_Names) Descriptor() ([]byte, []int) {
+	return file_geohost_v1_geohost_proto_rawDescGZIP(), []int{12, 1}
+}
+
+func (x *Value_Names) GetNames() []string {
+	if x != nil {
+		return x.Names
+	}
+	return nil
+}
+
 var File_geohost_v1_geohost_proto protoreflect.FileDescriptor
 
 const file_geohost_v1_geohost_proto_rawDesc = "" +
@@ -2271,7 +2405,7 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\n" +
 	"any_metric\x18\n" +
 	" \x01(\bR\tanyMetric\x12!\n" +
-	"\fdata_columns\x18\v \x03(\tR\vdataColumns\"\xa6\x02\n" +
+	"\fdata_columns\x18\v \x03(\tR\vdataColumns\"\xbc\x02\n" +
 	"\rAlgorithmKind\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x10\n" +
 	"\x03doc\x18\x02 \x01(\tR\x03doc\x12)\n" +
@@ -2282,18 +2416,23 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\n" +
 	"any_metric\x18\a \x01(\bR\tanyMetric\x12\x19\n" +
 	"\bown_rows\x18\b \x01(\bR\aownRows\x12,\n" +
-	"\acolumns\x18\t \x03(\v2\x12.geohost.v1.ColumnR\acolumns\"X\n" +
+	"\acolumns\x18\t \x03(\v2\x12.geohost.v1.ColumnR\acolumns\x12\x14\n" +
+	"\x05keeps\x18\n" +
+	" \x01(\bR\x05keeps\"X\n" +
 	"\x06Inputs\x12\x10\n" +
 	"\x03min\x18\x01 \x01(\x05R\x03min\x12\x10\n" +
 	"\x03max\x18\x02 \x01(\x05R\x03max\x12*\n" +
-	"\x04need\x18\x03 \x03(\x0e2\x16.geohost.v1.CapabilityR\x04need\"\xaf\x01\n" +
+	"\x04need\x18\x03 \x03(\x0e2\x16.geohost.v1.CapabilityR\x04need\"\xe8\x01\n" +
 	"\x05Param\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
 	"\x04type\x18\x02 \x01(\tR\x04type\x12\x10\n" +
 	"\x03doc\x18\x03 \x01(\tR\x03doc\x126\n" +
 	"\rdefault_value\x18\x04 \x01(\v2\x11.geohost.v1.ValueR\fdefaultValue\x12\x1a\n" +
 	"\brequired\x18\x05 \x01(\bR\brequired\x12\x18\n" +
-	"\achoices\x18\x06 \x03(\tR\achoices\"\xf9\x01\n" +
+	"\achoices\x18\x06 \x03(\tR\achoices\x12\x18\n" +
+	"\anumeric\x18\a \x01(\bR\anumeric\x12\x1d\n" +
+	"\n" +
+	"of_queries\x18\b \x01(\bR\tofQueries\"\xfd\x02\n" +
 	"\x05Value\x12!\n" +
 	"\vfloat_value\x18\x01 \x01(\x01H\x00R\n" +
 	"floatValue\x12=\n" +
@@ -2301,9 +2440,13 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\tint_value\x18\x03 \x01(\x03H\x00R\bintValue\x12\x1f\n" +
 	"\n" +
 	"bool_value\x18\x04 \x01(\bH\x00R\tboolValue\x12#\n" +
-	"\fstring_value\x18\x05 \x01(\tH\x00R\vstringValue\x1a \n" +
+	"\fstring_value\x18\x05 \x01(\tH\x00R\vstringValue\x12#\n" +
+	"\fcolumn_value\x18\x06 \x01(\tH\x00R\vcolumnValue\x12>\n" +
+	"\rcolumns_value\x18\a \x01(\v2\x17.geohost.v1.Value.NamesH\x00R\fcolumnsValue\x1a \n" +
 	"\x06Floats\x12\x16\n" +
-	"\x06values\x18\x01 \x03(\x01R\x06valuesB\a\n" +
+	"\x06values\x18\x01 \x03(\x01R\x06values\x1a\x1d\n" +
+	"\x05Names\x12\x14\n" +
+	"\x05names\x18\x01 \x03(\tR\x05namesB\a\n" +
 	"\x05value\"\xc9\x01\n" +
 	"\x04Plan\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x124\n" +
@@ -2316,13 +2459,15 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12:\n" +
 	"\fcapabilities\x18\x02 \x03(\x0e2\x16.geohost.v1.CapabilityR\fcapabilities\x12\x1f\n" +
 	"\vfixed_ranks\x18\x03 \x01(\bR\n" +
-	"fixedRanks\"\x8f\x02\n" +
+	"fixedRanks\"\xbb\x02\n" +
 	"\x04Task\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x124\n" +
 	"\x06params\x18\x02 \x03(\v2\x1c.geohost.v1.Task.ParamsEntryR\x06params\x12)\n" +
 	"\x06inputs\x18\x03 \x03(\v2\x11.geohost.v1.InputR\x06inputs\x12*\n" +
 	"\x06metric\x18\x04 \x01(\v2\x12.geohost.v1.MetricR\x06metric\x12\x18\n" +
-	"\acolumns\x18\x05 \x03(\tR\acolumns\x1aL\n" +
+	"\acolumns\x18\x05 \x03(\tR\acolumns\x12\x16\n" +
+	"\x06values\x18\x06 \x01(\bR\x06values\x12\x12\n" +
+	"\x04keep\x18\a \x01(\tR\x04keep\x1aL\n" +
 	"\vParamsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12'\n" +
 	"\x05value\x18\x02 \x01(\v2\x11.geohost.v1.ValueR\x05value:\x028\x01\"7\n" +
@@ -2388,7 +2533,7 @@ func file_geohost_v1_geohost_proto_rawDescGZIP() []byte {
 }
 
 var file_geohost_v1_geohost_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_geohost_v1_geohost_proto_msgTypes = make([]protoimpl.MessageInfo, 26)
+var file_geohost_v1_geohost_proto_msgTypes = make([]protoimpl.MessageInfo, 27)
 var file_geohost_v1_geohost_proto_goTypes = []any{
 	(Capability)(0),       // 0: geohost.v1.Capability
 	(Column_Type)(0),      // 1: geohost.v1.Column.Type
@@ -2415,9 +2560,10 @@ var file_geohost_v1_geohost_proto_goTypes = []any{
 	(*Empty)(nil),         // 22: geohost.v1.Empty
 	nil,                   // 23: geohost.v1.Info.DetailsEntry
 	(*Value_Floats)(nil),  // 24: geohost.v1.Value.Floats
-	nil,                   // 25: geohost.v1.Plan.ParamsEntry
-	nil,                   // 26: geohost.v1.Task.ParamsEntry
-	nil,                   // 27: geohost.v1.Probes.TotalsEntry
+	(*Value_Names)(nil),   // 25: geohost.v1.Value.Names
+	nil,                   // 26: geohost.v1.Plan.ParamsEntry
+	nil,                   // 27: geohost.v1.Task.ParamsEntry
+	nil,                   // 28: geohost.v1.Probes.TotalsEntry
 }
 var file_geohost_v1_geohost_proto_depIdxs = []int32{
 	3,  // 0: geohost.v1.Frame.batch:type_name -> geohost.v1.Batch
@@ -2444,38 +2590,39 @@ var file_geohost_v1_geohost_proto_depIdxs = []int32{
 	0,  // 21: geohost.v1.Inputs.need:type_name -> geohost.v1.Capability
 	14, // 22: geohost.v1.Param.default_value:type_name -> geohost.v1.Value
 	24, // 23: geohost.v1.Value.floats_value:type_name -> geohost.v1.Value.Floats
-	25, // 24: geohost.v1.Plan.params:type_name -> geohost.v1.Plan.ParamsEntry
-	16, // 25: geohost.v1.Plan.inputs:type_name -> geohost.v1.Offer
-	0,  // 26: geohost.v1.Offer.capabilities:type_name -> geohost.v1.Capability
-	26, // 27: geohost.v1.Task.params:type_name -> geohost.v1.Task.ParamsEntry
-	18, // 28: geohost.v1.Task.inputs:type_name -> geohost.v1.Input
-	8,  // 29: geohost.v1.Task.metric:type_name -> geohost.v1.Metric
-	27, // 30: geohost.v1.Probes.totals:type_name -> geohost.v1.Probes.TotalsEntry
-	14, // 31: geohost.v1.Plan.ParamsEntry.value:type_name -> geohost.v1.Value
-	14, // 32: geohost.v1.Task.ParamsEntry.value:type_name -> geohost.v1.Value
-	6,  // 33: geohost.v1.Oracles.Describe:input_type -> geohost.v1.Handle
-	2,  // 34: geohost.v1.Oracles.Ask:input_type -> geohost.v1.Frame
-	22, // 35: geohost.v1.Plugin.Describe:input_type -> geohost.v1.Empty
-	15, // 36: geohost.v1.Plugin.Derive:input_type -> geohost.v1.Plan
-	15, // 37: geohost.v1.Plugin.Check:input_type -> geohost.v1.Plan
-	2,  // 38: geohost.v1.Plugin.Open:input_type -> geohost.v1.Frame
-	2,  // 39: geohost.v1.Plugin.Load:input_type -> geohost.v1.Frame
-	2,  // 40: geohost.v1.Plugin.Run:input_type -> geohost.v1.Frame
-	6,  // 41: geohost.v1.Plugin.Close:input_type -> geohost.v1.Handle
-	7,  // 42: geohost.v1.Oracles.Describe:output_type -> geohost.v1.Info
-	2,  // 43: geohost.v1.Oracles.Ask:output_type -> geohost.v1.Frame
-	9,  // 44: geohost.v1.Plugin.Describe:output_type -> geohost.v1.Description
-	16, // 45: geohost.v1.Plugin.Derive:output_type -> geohost.v1.Offer
-	22, // 46: geohost.v1.Plugin.Check:output_type -> geohost.v1.Empty
-	2,  // 47: geohost.v1.Plugin.Open:output_type -> geohost.v1.Frame
-	2,  // 48: geohost.v1.Plugin.Load:output_type -> geohost.v1.Frame
-	2,  // 49: geohost.v1.Plugin.Run:output_type -> geohost.v1.Frame
-	22, // 50: geohost.v1.Plugin.Close:output_type -> geohost.v1.Empty
-	42, // [42:51] is the sub-list for method output_type
-	33, // [33:42] is the sub-list for method input_type
-	33, // [33:33] is the sub-list for extension type_name
-	33, // [33:33] is the sub-list for extension extendee
-	0,  // [0:33] is the sub-list for field type_name
+	25, // 24: geohost.v1.Value.columns_value:type_name -> geohost.v1.Value.Names
+	26, // 25: geohost.v1.Plan.params:type_name -> geohost.v1.Plan.ParamsEntry
+	16, // 26: geohost.v1.Plan.inputs:type_name -> geohost.v1.Offer
+	0,  // 27: geohost.v1.Offer.capabilities:type_name -> geohost.v1.Capability
+	27, // 28: geohost.v1.Task.params:type_name -> geohost.v1.Task.ParamsEntry
+	18, // 29: geohost.v1.Task.inputs:type_name -> geohost.v1.Input
+	8,  // 30: geohost.v1.Task.metric:type_name -> geohost.v1.Metric
+	28, // 31: geohost.v1.Probes.totals:type_name -> geohost.v1.Probes.TotalsEntry
+	14, // 32: geohost.v1.Plan.ParamsEntry.value:type_name -> geohost.v1.Value
+	14, // 33: geohost.v1.Task.ParamsEntry.value:type_name -> geohost.v1.Value
+	6,  // 34: geohost.v1.Oracles.Describe:input_type -> geohost.v1.Handle
+	2,  // 35: geohost.v1.Oracles.Ask:input_type -> geohost.v1.Frame
+	22, // 36: geohost.v1.Plugin.Describe:input_type -> geohost.v1.Empty
+	15, // 37: geohost.v1.Plugin.Derive:input_type -> geohost.v1.Plan
+	15, // 38: geohost.v1.Plugin.Check:input_type -> geohost.v1.Plan
+	2,  // 39: geohost.v1.Plugin.Open:input_type -> geohost.v1.Frame
+	2,  // 40: geohost.v1.Plugin.Load:input_type -> geohost.v1.Frame
+	2,  // 41: geohost.v1.Plugin.Run:input_type -> geohost.v1.Frame
+	6,  // 42: geohost.v1.Plugin.Close:input_type -> geohost.v1.Handle
+	7,  // 43: geohost.v1.Oracles.Describe:output_type -> geohost.v1.Info
+	2,  // 44: geohost.v1.Oracles.Ask:output_type -> geohost.v1.Frame
+	9,  // 45: geohost.v1.Plugin.Describe:output_type -> geohost.v1.Description
+	16, // 46: geohost.v1.Plugin.Derive:output_type -> geohost.v1.Offer
+	22, // 47: geohost.v1.Plugin.Check:output_type -> geohost.v1.Empty
+	2,  // 48: geohost.v1.Plugin.Open:output_type -> geohost.v1.Frame
+	2,  // 49: geohost.v1.Plugin.Load:output_type -> geohost.v1.Frame
+	2,  // 50: geohost.v1.Plugin.Run:output_type -> geohost.v1.Frame
+	22, // 51: geohost.v1.Plugin.Close:output_type -> geohost.v1.Empty
+	43, // [43:52] is the sub-list for method output_type
+	34, // [34:43] is the sub-list for method input_type
+	34, // [34:34] is the sub-list for extension type_name
+	34, // [34:34] is the sub-list for extension extendee
+	0,  // [0:34] is the sub-list for field type_name
 }
 
 func init() { file_geohost_v1_geohost_proto_init() }
@@ -2500,6 +2647,8 @@ func file_geohost_v1_geohost_proto_init() {
 		(*Value_IntValue)(nil),
 		(*Value_BoolValue)(nil),
 		(*Value_StringValue)(nil),
+		(*Value_ColumnValue)(nil),
+		(*Value_ColumnsValue)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -2507,7 +2656,7 @@ func file_geohost_v1_geohost_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_geohost_v1_geohost_proto_rawDesc), len(file_geohost_v1_geohost_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   26,
+			NumMessages:   27,
 			NumExtensions: 0,
 			NumServices:   2,
 		},

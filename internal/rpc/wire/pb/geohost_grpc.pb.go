@@ -264,7 +264,7 @@ type PluginClient interface {
 	// with `queries`, the request holds "points" and perhaps "exclude", and the
 	// table's first column is "query": INT64, ascending, indexing those points.
 	Run(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[Frame, Frame], error)
-	// Close releases an oracle.
+	// Close releases an oracle, or the values that Task.keep named.
 	Close(ctx context.Context, in *Handle, opts ...grpc.CallOption) (*Empty, error)
 }
 
@@ -387,7 +387,7 @@ type PluginServer interface {
 	// with `queries`, the request holds "points" and perhaps "exclude", and the
 	// table's first column is "query": INT64, ascending, indexing those points.
 	Run(grpc.BidiStreamingServer[Frame, Frame]) error
-	// Close releases an oracle.
+	// Close releases an oracle, or the values that Task.keep named.
 	Close(context.Context, *Handle) (*Empty, error)
 	mustEmbedUnimplementedPluginServer()
 }
