@@ -18,6 +18,9 @@ const (
 	IDColumn = "id"
 )
 
+// ClusterColumn holds the number of a row's cluster, from 0, or a negative one for noise.
+const ClusterColumn = "cluster"
+
 // Signature is what an op takes. Its fields mean what those of [sdk.AlgorithmKind] do.
 type Signature struct {
 	Name             string
