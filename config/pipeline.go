@@ -99,6 +99,8 @@ type Oracle struct {
 	// Open, which has no key, is an oracle of this Kind that is open already, such as another
 	// host's. It takes the place of all the other fields, and the host never closes it.
 	Open sdk.Oracle `yaml:"-"`
+	// OpenedFrom, which has no key, may give the data that Open was opened from. It is read only if a parameter names its columns.
+	OpenedFrom *Data `yaml:"-"`
 }
 
 // Job yields one table.

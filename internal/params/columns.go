@@ -69,6 +69,9 @@ func toColumn(value any) (sdk.Attribute, error) {
 }
 
 func toColumns(value any) ([]sdk.Attribute, error) {
+	if given := Attributes(value); len(given) > 0 {
+		return given, nil
+	}
 	list := listOf(value)
 	if list.Len() == 0 {
 		return nil, errors.New("want at least one column, got an empty list")

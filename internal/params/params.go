@@ -87,6 +87,9 @@ func Convert(t sdk.ParamType, value any) (any, error) {
 
 // Mismatch returns the error for a value that is not the wanted sort of thing.
 func Mismatch(want string, got any) error {
+	if Attributes(got) != nil {
+		return fmt.Errorf("want %s, got a list", want)
+	}
 	switch v := reflect.ValueOf(got); v.Kind() {
 	case reflect.Invalid:
 		return fmt.Errorf("want %s, got nothing", want)

@@ -38,7 +38,13 @@ func SplitUnits(value any) (texts []string, bare string) {
 }
 
 // listOf returns a list as it is, text as the items between its commas, and anything else as a list of one.
+// The values of a column, which is how Python sends any array, count as a list.
 func listOf(value any) reflect.Value {
+	if a, ok := value.(sdk.Attribute); ok && a.Texts != nil {
+		value = a.Texts
+	} else if ok {
+		value = a.Numbers
+	}
 	if text, ok := value.(string); ok {
 		if strings.HasPrefix(text, "[") && strings.HasSuffix(text, "]") {
 			text = text[1 : len(text)-1]

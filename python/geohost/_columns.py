@@ -24,6 +24,20 @@ def named(columns: Any) -> Columns:
     return [(f"column:{label}", cells(values, f"the column {label!r}")) for label, values in labelled]
 
 
+def of_parameter(name: str, value: Any) -> Columns:
+    """Returns the columns that a parameter is given as values: an array, a list of numbers, or a mapping or table.
+
+    It returns nothing for any other value, such as the names of columns.
+    """
+    if isinstance(value, Mapping) or _arrays.columns_of(value):
+        return named(value)
+    if isinstance(value, (list, tuple)):
+        is_values = len(value) > 1 and all(item is None or _is_float(item) for item in value)
+    else:
+        is_values = hasattr(value, "__array__") and np.ndim(value) == 1
+    return named({name: value}) if is_values else []
+
+
 def cells(values: Any, name: str) -> Array:
     """Returns a private copy of one column, as float64, int64, bool, or objects that are all text."""
     # NumPy would turn a list's numbers into text, NaN among them, if any item is text.

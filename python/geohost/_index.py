@@ -244,10 +244,13 @@ class Index:
     def run(self, op: str, queries: ArrayLike | None = None, *, workers: int = -1, **params: Any) -> Table:
         """Runs any plugin's algorithm by name, such as "density.dbscan", or an op such as "pairs".
 
+        A parameter that takes columns is given their names, or else an array, or a mapping of them, by row.
         Returns its columns by name. One that lacks some values is a masked array.
         """
-        job = {"op": op, "oracle": "index", "with": params}
-        arrays = {}
+        arrays = {f"with.{name}": values for name, value in params.items()
+                  if (values := _columns.of_parameter(name, value))}
+        settings = {name: value for name, value in params.items() if f"with.{name}" not in arrays}
+        job = {"op": op, "oracle": "index", "with": settings}
         if queries is not None:
             job["queries"] = "queries"
             arrays["queries"], _ = self._queries(queries, False)

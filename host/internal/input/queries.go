@@ -80,6 +80,8 @@ func appendWeights(weights []float64, items sdk.Items, from, to int) []float64 {
 
 // fileQueries returns the rows of d. It reads one window ahead of the one being answered, and no further.
 func fileQueries(d plan.Data, options read.Options) Queries {
+	kept, named := len(options.Keep), d.NamedColumns()
+	options.Keep = slices.Concat(options.Keep, named)
 	each := func(ctx context.Context, visit func(Window) error) error {
 		ctx, cancel := context.WithCancel(ctx)
 		defer cancel()
@@ -88,6 +90,7 @@ func fileQueries(d plan.Data, options read.Options) Queries {
 			return report.Blame(d.Key(), err)
 		}
 		layout := reader.Layout()
+		layout.Keep = layout.Keep[:kept]
 		if options.Like != nil && needsLayoutNote(layout, options.Like) {
 			sdk.Notef(ctx, "%s: %v", describe(d), layout)
 		}
@@ -116,7 +119,8 @@ func fileQueries(d plan.Data, options read.Options) Queries {
 				runtime.GC()
 			}
 			next = future.Start(readWindow)
-			if err := visit(Window{Batch: batch, KeptNames: layout.Keep}); err != nil {
+			values := splitOffValues(&batch, len(named))
+			if err := visit(Window{Batch: batch, KeptNames: layout.Keep, values: values}); err != nil {
 				return err
 			}
 		}

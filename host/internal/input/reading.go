@@ -12,6 +12,8 @@ import (
 // so the reading of a large file pauses after its first rows, until it is told whether to hold the rows or to stream them.
 type reading struct {
 	*future.Future[*Source]
+	// named holds the columns that are read for parameters.
+	named []string
 	// decided is closed once streamed is final.
 	decided  chan struct{}
 	streamed bool

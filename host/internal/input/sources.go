@@ -52,7 +52,8 @@ func (s *Sources) ChooseStreaming(jobs []*plan.Job, isOpen func(*plan.Oracle) bo
 		users[o.Data] = append(users[o.Data], o)
 	}
 	for d, r := range s.readings {
-		needed := len(s.store.graph.QueryRadiusCols(d)) > 0 || slices.ContainsFunc(jobs, func(j *plan.Job) bool { return j.ReadsValuesOf(d) })
+		needed := len(s.store.graph.QueryRadiusCols(d)) > 0 || slices.ContainsFunc(plan.WithInputs(inputs), namesColumnsOf(d)) ||
+			slices.ContainsFunc(jobs, func(j *plan.Job) bool { return j.ReadsValuesOf(d) })
 		r.decide(!needed && len(users[d]) == 1 && !isOpen(users[d][0]) && users[d][0].Plugin.TakesParts())
 	}
 }
@@ -131,7 +132,7 @@ func (s *Sources) start(d plan.Data, copied bool) *reading {
 	if s.readings[d] != nil {
 		return s.readings[d]
 	}
-	r := &reading{decided: make(chan struct{}), parts: make(chan sdk.Items)}
+	r := &reading{named: d.NamedColumns(), decided: make(chan struct{}), parts: make(chan sdk.Items)}
 	s.readings[d] = r
 	if !plan.HasColumns(d) {
 		r.Future = future.Start(func() (src *Source, err error) {
@@ -142,7 +143,7 @@ func (s *Sources) start(d plan.Data, copied bool) *reading {
 		return r
 	}
 	options, kinds := s.store.sourceOptions(d), kindsToAwait(s.store.graph, s.plugins, d)
-	options.Copied = copied
+	options.Copied, options.Keep = copied, slices.Concat(options.Keep, r.named)
 	r.Future = future.Start(func() (*Source, error) {
 		defer s.clock.Start("read " + d.Name())()
 		reader, readFor, err := kinds.open(s.life, options)
@@ -154,8 +155,10 @@ func (s *Sources) start(d plan.Data, copied bool) *reading {
 		if err != nil {
 			return nil, err
 		}
-		src := &Source{Layout: reader.Layout(), rows: rows, count: count, notes: reader.Notes(), warnings: reader.Warnings()}
+		src := &Source{Layout: reader.Layout(), rows: rows, named: r.named, count: count, notes: reader.Notes(), warnings: reader.Warnings()}
 		src.Layout.ReadFor = readFor
+		src.values = splitOffValues(&src.rows, len(r.named))
+		src.Layout.Keep = src.Layout.Keep[:len(src.rows.Kept)]
 		src.splitOffJobColumns(options, len(d.Spec().Keep))
 		return src, nil
 	})

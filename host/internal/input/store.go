@@ -68,6 +68,7 @@ func (s *Store) Options(d plan.Data) read.Options {
 		s.replays[d.Label()] = &read.Replay{Bytes: s.graph.MayWriteRows()}
 	}
 	options.Path, options.Stdin, options.Replay = d.Label(), s.stdin, s.replays[d.Label()]
+	options.NotGuessed = d.NamedColumns()
 	if _, inMemory := d.(*plan.Memory); inMemory {
 		return memoryOptions(options, d.Spec())
 	}

@@ -10,6 +10,8 @@ type Window struct {
 	read.Batch
 	// KeptNames names the columns of Kept.
 	KeptNames []string
+	// values holds the columns of a file of queries that parameters name.
+	values sdk.Table
 	// own, unless nil, gives the queries as a range of the oracle's items, and Points is empty.
 	own *sdk.OwnRows
 }

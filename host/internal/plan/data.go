@@ -19,11 +19,15 @@ type Data interface {
 	Spec() config.Data
 	// Label names the entry in messages. For a file it is the path.
 	Label() string
+	// NamedColumns returns the columns that the parameters planned so far name.
+	NamedColumns() []string
+	addNamed(column string)
 }
 
 type entry struct {
-	name string
-	spec config.Data
+	name  string
+	spec  config.Data
+	named []string
 }
 
 func (e *entry) Name() string      { return e.name }

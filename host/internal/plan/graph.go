@@ -32,20 +32,22 @@ func (g *Graph) Data(name string) Data {
 	if name == "" || g.data[name] != nil {
 		return g.data[name]
 	}
-	e := entry{name, g.Pipeline.Data[name]}
+	g.data[name] = g.newData(entry{name: name, spec: g.Pipeline.Data[name]})
+	return g.data[name]
+}
+
+func (g *Graph) newData(e entry) Data {
 	switch path := e.spec.Path; {
 	case e.spec.Job != "":
-		g.data[name] = &Result{e, &Producer{Index: g.findProducer(e.spec, nil), Name: e.spec.Job}}
+		return &Result{e, &Producer{Index: g.findProducer(e.spec, nil), Name: e.spec.Job}}
 	case e.spec.Columns != nil:
-		g.data[name] = &Memory{e}
+		return &Memory{e}
 	case path == "":
-		g.data[name] = &Inline{e}
+		return &Inline{e}
 	case path != "-" && geofile.Is(path) && !read.IsSet(path):
-		g.data[name] = &Saved{entry: e, Path: path}
-	default:
-		g.data[name] = &File{e}
+		return &Saved{entry: e, Path: path}
 	}
-	return g.data[name]
+	return &File{e}
 }
 
 // AllData returns every entry, in the order of their names.

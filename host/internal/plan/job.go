@@ -139,7 +139,7 @@ func (j *Job) MustPassOn(column string) bool {
 	isColumn := func(name string) bool { return strings.EqualFold(name, column) }
 	for _, d := range j.Feeds {
 		spec := d.Spec()
-		if slices.ContainsFunc(slices.Concat(spec.Cols, spec.Drop, spec.Keep, spec.KeepNeighbor, []string{spec.WeightCol, spec.RadiusCol}), isColumn) {
+		if slices.ContainsFunc(slices.Concat(spec.Cols, spec.Drop, spec.Keep, spec.KeepNeighbor, d.NamedColumns(), []string{spec.WeightCol, spec.RadiusCol}), isColumn) {
 			return true
 		}
 		for _, consumer := range j.consumers {

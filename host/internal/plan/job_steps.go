@@ -26,7 +26,10 @@ func bindParams(j *Job) (err error) {
 	declared, with := j.Takes.Params, maps.Clone(j.Spec.With)
 	j.WithUnits = map[string][]string{}
 	for _, p := range declared {
-		if texts, bare := params.SplitUnits(with[p.Name]); texts != nil && params.IsRadius(p.Name, p.Type) {
+		if !params.IsRadius(p.Name, p.Type) {
+			continue
+		}
+		if texts, bare := params.SplitUnits(with[p.Name]); texts != nil {
 			j.WithUnits[p.Name], with[p.Name] = texts, bare
 		}
 	}

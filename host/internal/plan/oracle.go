@@ -28,6 +28,8 @@ type Oracle struct {
 	Saved *Saved
 	// Borrowed, unless nil, is the oracle itself, which the host's caller opened and will close.
 	Borrowed sdk.Oracle
+	// borrowedData, unless nil, is the data that it was opened from.
+	borrowedData Data
 }
 
 // Key returns the path to the oracle in the pipeline.

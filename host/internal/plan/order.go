@@ -66,7 +66,7 @@ func (g *Graph) linkJobs() {
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(g.Pipeline.Data)) {
-		e := entry{name, g.Pipeline.Data[name]}
+		e := entry{name: name, spec: g.Pipeline.Data[name]}
 		i := g.findProducer(e.spec, usedBy[name])
 		if i < 0 {
 			continue

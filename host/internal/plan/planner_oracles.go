@@ -31,6 +31,9 @@ func (p *Planner) oracle(ctx context.Context, name string, spec config.Oracle) (
 	o := &Oracle{Name: name, Kind: spec.Kind, Units: spec.Units, Borrowed: spec.Open}
 	if o.Borrowed != nil {
 		o.Offer = sdk.Offer{Kind: o.Kind, Capabilities: sdk.CapabilitiesOf(o.Borrowed), FixedRanks: len(o.Borrowed.Info().Ranks) > 0}
+		if spec.OpenedFrom != nil {
+			o.borrowedData = p.graph.newData(entry{name: name, spec: *spec.OpenedFrom})
+		}
 		return o, nil
 	}
 	defaultKind := ""
@@ -54,6 +57,9 @@ func (p *Planner) oracle(ctx context.Context, name string, spec config.Oracle) (
 		return nil, err
 	}
 	if o.Params, err = params.Bind(o.Kind, o.Declared.Params, inheritedParams(p.graph.Pipeline, o)); err != nil {
+		return nil, report.Blame(o.Key(), err)
+	}
+	if err := planOracleColumns(o); err != nil {
 		return nil, report.Blame(o.Key(), err)
 	}
 	if o.Declared.Derive != nil {

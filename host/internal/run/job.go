@@ -26,7 +26,7 @@ type job struct {
 
 	// These are set once the job is prepared.
 	prepared bool
-	// params holds the planned parameters with their units converted and their defaults filled in.
+	// params holds the planned parameters with their units converted, their defaults filled in and their columns read.
 	params sdk.Params
 	// reference is the data that [ops.Verify] scans.
 	reference scan.Set
@@ -73,13 +73,17 @@ func (j *job) prepare(ctx context.Context, oracles *Oracles, sources *input.Sour
 		j.audit = &laws.Audit{Judge: laws.Judge{Oracle: j.Oracles[0], Set: set}, Samples: j.Spec.Verify}
 		j.Oracles = []sdk.Oracle{j.audit}
 	}
-	return j.OpenQueries(ctx, sources)
+	if err := j.OpenQueries(ctx, sources); err != nil {
+		return err
+	}
+	j.params, err = j.WithColumns(ctx, sources, j.params)
+	return report.Blame(j.Key, err)
 }
 
 // release drops all that the finished job holds, so that it can be freed while later jobs run.
 func (j *job) release() {
 	*j.Job = input.Job{Job: j.Job.Job, Store: j.Store}
-	j.reference, j.audit = scan.Set{}, nil
+	j.params, j.reference, j.audit = nil, scan.Set{}, nil
 }
 
 // noteGuarantee tells the user if an oracle's answers are less certain than its eps suggests.

@@ -108,7 +108,10 @@ func (s *Oracles) build(ctx context.Context, o *plan.Oracle) (sdk.Oracle, error)
 		stopClock = s.clock.Start("build " + o.Name)
 		sdk.Progress(ctx, "build "+o.Name, 0, 0)
 	}
-	req := sdk.OpenRequest{Params: o.Params, Inputs: inputs}
+	req := sdk.OpenRequest{Inputs: inputs}
+	if req.Params, err = s.sources.WithColumns(ctx, o.Declared.Params, o.Params, false, o.Described(), s.Get(o.Described())); err != nil {
+		return nil, err
+	}
 	if o.Data == nil {
 		startClock()
 		return o.Declared.Open(ctx, req)

@@ -27,8 +27,12 @@ type Runner struct {
 	Clock        *report.Clock
 }
 
-// Prefetch starts in the background the plugins and the reading that some jobs will need.
-func (r *Runner) Prefetch(jobs ...config.Job) {
+// Prefetch starts in the background the plugins and the reading that some jobs will need, before they are planned.
+// It leaves the data whose columns depend on that planning.
+func (r *Runner) Prefetch(jobs ...config.Job) { r.prefetch(jobs, r.Graph.MayNameColumns) }
+
+// prefetch starts the plugins of some jobs, and the reading of their data but for that which must wait.
+func (r *Runner) prefetch(jobs []config.Job, mustWait func(plan.Data) bool) {
 	seen := map[string]bool{}
 	var visit func(oracles []string)
 	visit = func(oracles []string) {
@@ -42,7 +46,7 @@ func (r *Runner) Prefetch(jobs ...config.Job) {
 				r.Plugins.Start(plugin)
 			}
 			d := r.Graph.Data(spec.Data)
-			if _, isSaved := d.(*plan.Saved); d != nil && !isSaved && !r.Store.IsPending(d) && !r.Oracles.HasOpen(name) {
+			if _, isSaved := d.(*plan.Saved); d != nil && !isSaved && !r.Store.IsPending(d) && !r.Oracles.HasOpen(name) && !mustWait(d) {
 				r.Sources.Prefetch(d)
 			}
 			visit(spec.From)
@@ -134,7 +138,7 @@ func (r *Runner) prepareReady(ctx context.Context, jobs []*job, planned []*plan.
 			neededLater = append(neededLater, j.Needs...)
 		default:
 			ready = append(ready, j)
-			r.Prefetch(j.Spec)
+			r.prefetch([]config.Job{j.Spec}, func(plan.Data) bool { return false })
 		}
 	}
 	r.Sources.ChooseStreaming(planned, func(o *plan.Oracle) bool { return r.Oracles.Get(o) != nil })

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"maps"
 	"time"
 
 	"github.com/geohost/geohost/host/internal/input"
@@ -14,6 +13,7 @@ import (
 	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/format/atomicfile"
 	"github.com/geohost/geohost/internal/plot"
+	"github.com/geohost/geohost/internal/rpc/wire"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -129,13 +129,17 @@ func (t *tableTask) answer(ctx context.Context) error {
 
 // answerWindows runs an op on each window of the job's queries.
 func (t *tableTask) answerWindows(ctx context.Context, op ops.Streaming, req sdk.RunRequest, emit func(sdk.Table) error) error {
+	ctx, release := wire.KeepSourceColumns(ctx)
+	defer func() { _ = release() }() // If the plugin has failed, so has a window.
 	j := t.job
 	labeller := output.Labeller{Op: j.Spec.Op}
-	return t.eachWindow(ctx, func(ctx context.Context, w input.Window, progress *windowProgress) error {
+	return t.eachWindow(ctx, func(ctx context.Context, w input.Window, progress *windowProgress) (err error) {
 		req := req // A copy, so that the window is freed after this call.
+		if req.Params, err = j.ParamsFor(req.Params, w); err != nil {
+			return err
+		}
 		req.Queries = w.Queries(j.ExcludeSelf)
 		if j.RadiusCol != "" {
-			req.Params = maps.Clone(req.Params)
 			req.Params[ops.RadiusColumn] = w.Radii
 		}
 		return op.Run(ctx, req, func(table sdk.Table) error {

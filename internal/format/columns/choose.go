@@ -20,7 +20,9 @@ import (
 
 // Request is what the user asked of a file's columns. The fields mean what those of read.Options do.
 type Request struct {
-	Cols, Drop, Keep     []string
+	Cols, Drop, Keep []string
+	// NotGuessed are coordinates only if something says so, such as their names.
+	NotGuessed           []string
 	WeightCol, RadiusCol string
 	Space                Space
 	SkipInvalid          bool
@@ -75,6 +77,8 @@ type position struct {
 
 // chooser finds columns in a file's schema. After the file's own fields come the x, y and z of each of its geometries.
 type chooser struct {
+	// notGuessed holds the fields of [Request.NotGuessed].
+	notGuessed []int
 	decode.Schema
 	// width is the number of the file's own fields.
 	width      int
@@ -109,6 +113,12 @@ func Choose(offered decode.Schema, opts Request) (Choice, error) {
 	weight, radius, attributeErr := s.findAttributes(opts, given)
 	if err := cmp.Or(colsErr, dropErr, keepErr, attributeErr); err != nil {
 		return Choice{}, err
+	}
+
+	for _, column := range opts.NotGuessed {
+		if field, err := s.find(setting.Keep, column); err == nil { // Whoever reads the column reports a wrong name.
+			s.notGuessed = append(s.notGuessed, field)
+		}
 	}
 
 	// The free fields are those that may be coordinates.
@@ -203,6 +213,7 @@ func (s chooser) defaultPosition(free []int, frames []frame) (position, error) {
 		return p, nil
 	}
 	numeric := filter(free, func(field int) bool { return s.Fields[field].Numeric })
+	numeric = without(numeric, s.notGuessed...)
 	p.coords = filter(numeric, func(field int) bool { return !s.isIdentifier(field) })
 	p.basis, p.evidence = byGuess, setting.Plain("a guess: every numeric column")
 	if identifiers := without(numeric, p.coords...); len(identifiers) > 0 {

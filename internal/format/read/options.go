@@ -20,6 +20,8 @@ type Options struct {
 	// Cols are the coordinates, Drop are never taken for coordinates, and Keep are delivered as text.
 	Cols, Drop, Keep     []string
 	WeightCol, RadiusCol string
+	// NotGuessed are coordinates only if something says so, such as their names.
+	NotGuessed []string
 	// Metric is inferred from the columns' names if it is empty.
 	Metric       string
 	SphereRadius float64
@@ -85,7 +87,7 @@ func (o Options) decoding() decode.Options {
 func (o Options) request() columns.Request {
 	return columns.Request{
 		Cols: o.Cols, Drop: o.Drop, Keep: o.Keep, WeightCol: o.WeightCol, RadiusCol: o.RadiusCol,
-		Space:       o.Space(),
+		Space: o.Space(), NotGuessed: o.NotGuessed,
 		SkipInvalid: o.SkipInvalid, Like: o.Like,
 		WeighQueries: o.WeighQueries, RadiiOfQueries: o.RadiiOfQueries,
 	}

@@ -37,6 +37,7 @@ type pipeline struct {
 	// Lent adds oracles that are open already, by name and handle.
 	Lent map[string]uint64
 	// Arrays names the entries of the pipeline's data whose rows follow the header, a message for each.
+	// The name "with.P" stands instead for values that the first job's parameter P is given.
 	Arrays []string
 	items  []*sdk.Items
 	// columns holds the named columns of each, or nil.
@@ -99,6 +100,10 @@ func (s *server) describe(p *pipeline) (described *config.Pipeline, err error) {
 	maps.Copy(oracles, described.Oracles)
 	described.Data, described.Oracles = data, oracles
 	for i, name := range p.Arrays {
+		if param, isParam := strings.CutPrefix(name, "with."); isParam && !p.UsersOwn {
+			setValues(&described.Jobs[0], param, p.columns[i])
+			continue
+		}
 		// The arrays replace the entry's rows, and all that says how to read them. Its space stays.
 		was := data[name]
 		data[name] = config.Data{Items: p.items[i], Metric: was.Metric, SphereRadius: was.SphereRadius, Box: was.Box, Units: was.Units}
@@ -114,7 +119,7 @@ func (s *server) describe(p *pipeline) (described *config.Pipeline, err error) {
 		if err != nil {
 			return nil, err
 		}
-		oracles[name] = config.Oracle{Kind: lent.kind, Open: lent.Oracle}
+		oracles[name] = config.Oracle{Kind: lent.kind, Open: lent.Oracle, OpenedFrom: lent.origin.data()}
 	}
 	return described, nil
 }
@@ -166,6 +171,7 @@ func (c *connection) open(ctx context.Context, p *pipeline, handle uint64) (*des
 	if err != nil {
 		return nil, err
 	}
+	from := originOf(described)
 	h, err := host.New(described, hostOptions(described))
 	if err != nil {
 		return nil, err
@@ -174,7 +180,7 @@ func (c *connection) open(ctx context.Context, p *pipeline, handle uint64) (*des
 	if err != nil {
 		return nil, errors.Join(err, h.Close())
 	}
-	o := held{Oracle: oracle, host: h}
+	o := held{Oracle: oracle, host: h, origin: from}
 	for _, stats := range h.Stats().Oracles {
 		if stats.Name == opened {
 			o.kind = stats.Kind

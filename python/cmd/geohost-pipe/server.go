@@ -25,6 +25,8 @@ type held struct {
 	sdk.Oracle
 	kind string
 	host *host.Host
+	// origin is nil unless the oracle's rows have named columns.
+	origin *origin
 }
 
 // server holds the oracles, by the handles that Python gave them.
