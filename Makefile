@@ -7,7 +7,7 @@ export GOFLAGS := -trimpath $(shell go env GOFLAGS)
 .PHONY: dist wheel build demo test test-go test-python bench generate clean
 
 build:
-	go build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/... ./plugins/... ./python/cmd/... ./examples/geohost-plugin-fractal ./examples/geohost-plugin-roads
+	go build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/... ./plugins/... ./python/cmd/... ./examples/geohost-plugin-...
 
 # The five towns that must reach furthest, in kilometres, to hold a million people.
 demo: build

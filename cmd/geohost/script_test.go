@@ -65,7 +65,7 @@ var buildOnce = sync.OnceValues(func() (string, error) {
 		return "", err
 	}
 	build := exec.Command("go", "build", "-ldflags=-s -w", "-o", folder+string(os.PathSeparator),
-		"./cmd/geohost", "./plugins/.../cmd/...", "./examples/geohost-plugin-fractal", "./examples/geohost-plugin-roads")
+		"./cmd/geohost", "./plugins/.../cmd/...", "./examples/geohost-plugin-...")
 	build.Dir = "../.."
 	if output, err := build.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("%w\n%s", err, output)
