@@ -109,7 +109,7 @@ func Choose(offered decode.Schema, opts Request) (Choice, error) {
 	s := newChooser(offered, opts)
 	given, colsErr := s.findEach(s.flag, opts.Cols)
 	dropped, dropErr := s.findEach(setting.Drop, opts.Drop)
-	keep, keepErr := s.findKept(opts.Keep)
+	keep, keepErr := s.findKept(opts.Keep, opts.NotGuessed)
 	weight, radius, attributeErr := s.findAttributes(opts, given)
 	if err := cmp.Or(colsErr, dropErr, keepErr, attributeErr); err != nil {
 		return Choice{}, err

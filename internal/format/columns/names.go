@@ -53,11 +53,15 @@ func (s chooser) find(flag setting.Name, column string) (int, error) {
 	case !s.Named:
 		return 0, decode.Invalid("%s: there is no column %q, as the file has no header: give a position from 0 to %d", flag.Heading(), column, last)
 	}
-	known := s.Labels(s.all())
-	for i := range known {
-		known[i] = decode.Printable(known[i])
+	return 0, decode.Invalid("%s: %w", flag.Heading(), params.Unknown("column", column, s.printableLabels()))
+}
+
+func (s chooser) printableLabels() []string {
+	labels := s.Labels(s.all())
+	for i := range labels {
+		labels[i] = decode.Printable(labels[i])
 	}
-	return 0, decode.Invalid("%s: %w", flag.Heading(), params.Unknown("column", column, known))
+	return labels
 }
 
 func (s chooser) findEach(flag setting.Name, columns []string) ([]int, error) {
@@ -101,10 +105,14 @@ func without(fields []int, others ...int) []int {
 }
 
 // findKept allows a column twice, since it may be kept both for queries and for their neighbours.
-func (s chooser) findKept(columns []string) ([]int, error) {
+// Those among values were named by a parameter, so their absence is not blamed on the setting that keeps columns.
+func (s chooser) findKept(columns, values []string) ([]int, error) {
 	var fields []int
 	for _, column := range columns {
 		field, err := s.find(setting.Keep, column)
+		if err != nil && slices.Contains(values, column) && len(s.matching(s.all(), column)) == 0 {
+			err = decode.Invalid("%w", params.Unknown("column", column, s.printableLabels()))
+		}
 		if err != nil {
 			return nil, err
 		}
