@@ -59,6 +59,8 @@ type Data struct {
 	KeepNeighbor []string `yaml:"keep_neighbor,omitempty,flow"`
 	WeightCol    string   `yaml:"weight_col,omitempty"`
 	RadiusCol    string   `yaml:"radius_col,omitempty"`
+	// Filter is a condition on the columns. Only the rows for which it holds take part, and they keep their numbers.
+	Filter string `yaml:"filter,omitempty"`
 	// By names the columns that split the rows into groups. Each group is a set of its own, and a query sees only
 	// its own group. Separate queries are grouped by the columns of the same names, unless they name others here.
 	By []string `yaml:"by,omitempty,flow"`

@@ -15,7 +15,7 @@ const (
 )
 
 var cleanCommand = query{
-	op: bundled.DensityEstimate, yields: perSet, adapt: adaptClean,
+	op: bundled.DensityEstimate, yields: perSet, adapt: adaptClean, asksOwnRows: true,
 	use:   "clean SOURCE [-k 20] [--sigma 2] | -r R --min-neighbors N",
 	short: "Write the rows back, less the outliers",
 	long: `Remove each row whose mean distance to its k nearest others exceeds the mean of those

@@ -16,6 +16,8 @@ type query struct {
 	yields                    yield
 	// adapt, unless nil, changes the pipeline that the flags would give. chosen tells that --oracle was given.
 	adapt func(oracle *config.Oracle, job *config.Job, chosen bool) error
+	// asksOwnRows marks a command whose queries are always its source's rows.
+	asksOwnRows bool
 }
 
 // yield is the sort of a command's result, which decides its common flags.

@@ -103,6 +103,7 @@ var irregularFlags = map[string]string{
 	"data." + sourceName + ".path":    "SOURCE",
 	"data." + queriesName + ".path":   "--queries",
 	"data." + queriesName + ".cols":   "--query-cols",
+	"data." + queriesName + ".filter": "--query-filter",
 	"data." + queriesName + ".points": "--at",
 	"oracles." + oracleName + ".data": "SOURCE",
 	"oracles." + oracleName + ".from": "--oracle",

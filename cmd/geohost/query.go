@@ -17,7 +17,7 @@ const queryGroup = "queries"
 
 // queryFlags holds the flags that say what to ask and where to write the answers.
 type queryFlags struct {
-	file, weightCol              string
+	file, weightCol, filter      string
 	at, cols, keep, keepNeighbor []string
 	selected                     []string
 	excludeSelf                  bool
@@ -57,6 +57,9 @@ func (a *app) queryCommand(q query, commandLine []string) *cobra.Command {
 		flag.register(flags)
 	}
 	asked.register(flags, q.yields)
+	if q.asksOwnRows {
+		asked.registerFilter(flags)
+	}
 	source.register(cmd)
 	return cmd
 }
@@ -69,6 +72,7 @@ func (f *queryFlags) register(flags *pflag.FlagSet, yields yield) {
 		}
 		flags.StringVar(&f.file, "queries", "", usage)
 		flags.StringSliceVar(&f.cols, "query-cols", nil, "the coordinate `columns` of --queries (default the source's, by meaning or else by position)")
+		f.registerFilter(flags)
 		flags.StringArrayVar(&f.at, "at", nil, "one query `point`, such as 1,2; may be repeated")
 	}
 	switch yields {
@@ -151,12 +155,14 @@ func (f *queryFlags) addJob(p *config.Pipeline, q query, flags *pflag.FlagSet) (
 		return usageError("--query-cols: needs --queries")
 	case !flags.Changed("queries") && f.weightCol != "":
 		return usageError("--query-weight-col: needs --queries")
+	case !flags.Changed("queries") && f.filter != "" && (f.at != nil || !hasSource):
+		return usageError("--query-filter: needs queries with columns, from --queries or SOURCE")
 	case f.against != "" && f.verify == 0 && q.yields != verdict:
 		return usageError("--data: needs --verify")
 	case flags.Changed("queries"):
 		job.Queries = queriesName
 		p.Data[queriesName] = config.Data{
-			Path: f.file, Cols: f.cols, Keep: f.keep, WeightCol: f.weightCol, SkipInvalid: source.SkipInvalid,
+			Path: f.file, Filter: f.filter, Cols: f.cols, Keep: f.keep, WeightCol: f.weightCol, SkipInvalid: source.SkipInvalid,
 			Delimiter: source.Delimiter, Header: source.Header, Decimal: source.Decimal, Encoding: source.Encoding,
 		}
 	case f.at != nil:
@@ -166,6 +172,9 @@ func (f *queryFlags) addJob(p *config.Pipeline, q query, flags *pflag.FlagSet) (
 		}
 		job.Queries = queriesName
 		p.Data[queriesName] = config.Data{Points: points, Keep: f.keep}
+	case f.filter != "":
+		job.Queries = queriesName
+		p.Data[queriesName] = f.ownRowsAsQueries(source)
 	case hasSource:
 		source.Keep = f.keep
 		p.Data[sourceName] = source

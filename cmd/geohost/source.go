@@ -74,6 +74,7 @@ func (f *sourceFlags) register(cmd *cobra.Command) {
 	flags.StringSliceVar(&f.data.Drop, "drop", nil, "`columns` that are not coordinates")
 	flags.StringVar(&f.data.WeightCol, "weight-col", "", "the `column` of weights")
 	flags.StringVar(&f.data.RadiusCol, "radius-col", "", "the `column` of radii, which makes the rows balls")
+	flags.Var(conditionFlag{&f.data.Filter}, "filter", "only the rows for which this `condition` holds take part, such as 'classification == 2'")
 	flags.StringSliceVar(&f.data.By, "by", nil, "`columns` that split the rows into groups, each of which is a set of its own")
 	flags.StringVar(&f.data.Metric, "metric", "", "the `metric`: "+strings.Join(metric.Names(), ", ")+" (default by the file's CRS or its columns' names)")
 	flags.Var(&boxFlag{box: &f.data.Box}, "box", "the `lengths` of a periodic box: one, one for each axis (0 leaves it open), or none")

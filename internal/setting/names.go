@@ -29,6 +29,8 @@ const (
 	Header
 	Decimal
 	Encoding
+	Filter
+	QueryFilter
 	QueryCols
 	QueryWeightCol
 	QueryRadiusCol
@@ -93,6 +95,8 @@ var table = [names]struct {
 	Header:         {"--header", "header", text},
 	Decimal:        {"--decimal", "decimal", text},
 	Encoding:       {"--encoding", "encoding", text},
+	Filter:         {"--filter", "filter", text},
+	QueryFilter:    {"--query-filter", "filter", ofQueries},
 	QueryCols:      {"--query-cols", "cols", ofQueries},
 	QueryWeightCol: {"--query-weight-col", "weight_col", ofQueries},
 	QueryRadiusCol: {"--query-radius-col", "r_col", text},
