@@ -38,3 +38,39 @@ def test_bad_columns_are_named():
         geohost.Index(POINTS[:3], columns={"t": [1, 2]})
     with pytest.raises(ValueError, match='"T" needs a name of its own'):
         geohost.Index(POINTS[:1], columns={"t": [1], "T": [2]})
+
+
+LINE, TEMPERATURES = [[0, 0], [1, 0], [5, 0], [9, 0]], [-5, 3, None, 7.5]
+
+
+def nearest_values(index, value, queries=((0.1, 0), (1, 1), (5, 1), (8, 0))):
+    return index.run("idw.mean", queries, value=value, k=1)["mean"].tolist()
+
+
+def test_a_parameter_takes_a_name_or_values():
+    index = geohost.Index(LINE, columns={"temperature": TEMPERATURES, "name": list("abcd")})
+    for value in "temperature", TEMPERATURES, np.array(TEMPERATURES, float), {"t": TEMPERATURES}:
+        assert nearest_values(index, value) == TEMPERATURES
+    assert nearest_values(index, "temperature", None) == TEMPERATURES
+    assert nearest_values(geohost.Index(LINE), np.arange(4)) == [0, 1, 2, 3]
+    with pytest.raises(ValueError, match='value: .*"name" must hold numbers, but row 0'):
+        nearest_values(index, "name")
+    for n in 3, 5:
+        with pytest.raises(ValueError, match=f"value: {n} values were given for 4 rows"):
+            nearest_values(index, np.ones(n))
+    with pytest.raises(ValueError, match='no column "temperature"'):
+        nearest_values(geohost.Index(LINE), "temperature")
+
+
+def test_a_file_gives_its_columns(tmp_path):
+    path = tmp_path / "line.csv"
+    path.write_text("x,y,temperature\n0,0,-5\nbad,0,99\n1,0,3\n5,0,\n9,0,7.5\n")
+    index = geohost.Index.open(path, skip_invalid=True)
+    assert nearest_values(index, "temperature") == TEMPERATURES
+    assert nearest_values(index, np.arange(5)) == [0, 2, 3, 4]
+    index.save(tmp_path / "line.geo")
+    with pytest.raises(ValueError, match='no column "temperature".*saved'):
+        nearest_values(geohost.Index.open(tmp_path / "line.geo"), "temperature")
+    path.write_text("x,y,temperature\n0,0,1\n")
+    with pytest.raises(ValueError, match="changed"):
+        nearest_values(index, "temperature")
