@@ -76,5 +76,5 @@ def _from_objects(items: list[Any], absent: Array) -> Array:
 
 def _is_float(item: Any) -> bool:
     if isinstance(item, (int, np.integer)):
-        return -_EXACT <= item <= _EXACT
+        return abs(int(item)) <= _EXACT
     return isinstance(item, (numbers.Number, np.bool_))

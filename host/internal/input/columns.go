@@ -36,7 +36,7 @@ func (s *Sources) WithColumns(ctx context.Context, declared []sdk.Param, bound s
 			return attributeOf(p, a.Name, src.values[slices.Index(src.named, a.Name)], src.rows, describe(d))
 		}
 		if open != nil {
-			if err := checkLength(a, open.Info(), plan.SpecOf(d).SkipInvalid); err != nil {
+			if err := checkLength(a, open.Info(), plan.SpecOf(d).SkipInvalid || plan.SpecOf(d).Filter != ""); err != nil {
 				return a, err
 			}
 		}
