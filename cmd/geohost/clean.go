@@ -61,7 +61,8 @@ func cleanByStatistics(job *config.Job) (keep string, err error) {
 		job.With["k"] = defaultCleanRank
 	}
 	job.With["measure"], job.With["power"] = "dtm", 1
-	return fmt.Sprintf("value <= mean(value) + %v * std(value)", sigma), nil
+	// A row has no value if its group is too small for k. Nothing then shows it to be an outlier.
+	return fmt.Sprintf("(value == nil or value <= mean(value) + %v * std(value))", sigma), nil
 }
 
 func cleanByRadius(job *config.Job) (keep string, err error) {

@@ -11,6 +11,7 @@ var Standard = []harness.Suite{
 	{Name: "listing", Run: listingSuite},
 	{Name: "scans", Run: scansSuite},
 	{Name: "knn-command", Run: knnCommandSuite},
+	{Name: "groups", Run: groupsSuite},
 	{Name: "clean", Run: cleanSuite},
 	{Name: "dimensions", Run: dimensionsSuite},
 	{Name: "command", Run: commandSuite},

@@ -25,6 +25,10 @@ type Job struct {
 	NeighborText, RowText Text
 	// Stream gives the queries, if the job has any.
 	Stream Queries
+	// Grouping is nil unless the oracles have groups. TableGroups then holds the group of each row
+	// of the table that is being written, or [group.None], if the job has a condition.
+	Grouping    *Grouping
+	TableGroups []int32
 }
 
 // LoadText sets NeighborText and RowText, if the job's source keeps any columns.
@@ -45,7 +49,7 @@ func (j *Job) OpenQueries(ctx context.Context, sources *Sources) (err error) {
 	case j.Own != nil:
 		j.Stream, err = ownQueries(ctx, j, sources)
 	case plan.HasColumns(j.Queries):
-		j.Stream = fileQueries(j.Queries, j.queryOptions(j.Queries))
+		j.Stream = j.fileQueries(j.Queries, j.queryOptions(j.Queries))
 	case j.Queries != nil:
 		j.Stream, err = j.inlineQueries(ctx)
 	}
@@ -83,7 +87,7 @@ func (j *Job) inlineQueries(ctx context.Context) (_ Queries, err error) {
 func (j *Job) queryOptions(d plan.Data) read.Options {
 	options := j.Store.Options(d)
 	if j.Layout != nil {
-		options.Like = j.Layout
+		options.Like, options.By = j.Layout, j.QueryGroupColumns()
 		options.RadiusCol, options.RadiiOfQueries = j.RadiusCol, true
 		options.WeighQueries = j.WeighsQueries()
 	}

@@ -54,7 +54,7 @@ func rereadQueries(j *Job, d plan.Data) (Queries, error) {
 		return Queries{}, report.Invalid(j.Key+".with."+ops.RadiusColumn, "a second column of radii takes a second reading, which standard input cannot give")
 	}
 	j.Store.dropQueryRadii(d, &options)
-	return fileQueries(d, options), nil
+	return j.fileQueries(d, options), nil
 }
 
 // rangeQueries returns all of the oracle's items as ranges. src is what the host holds of them, and may be empty.

@@ -16,6 +16,8 @@ import (
 // Source is an entry of the pipeline's data that has been read.
 type Source struct {
 	Layout read.Layout
+	// Grouping is nil unless the rows are split into groups.
+	Grouping *Grouping
 	// rows holds only the row numbers and the kept text if the values were streamed to a plugin. count is right either way.
 	rows  read.Batch
 	count int
@@ -102,6 +104,9 @@ func (s *Source) window(from, to int) Window {
 	w.First = s.rows.First + int64(from)
 	if s.rows.Rows != nil {
 		w.Rows = s.rows.Rows[from:to]
+	}
+	if s.Grouping != nil {
+		w.Groups = s.Grouping.At[from:to]
 	}
 	if s.queryRadii != nil {
 		w.Radii = s.queryRadii[from:to]

@@ -52,7 +52,7 @@ func (s *Sources) ChooseStreaming(jobs []*plan.Job, isOpen func(*plan.Oracle) bo
 		users[o.Data] = append(users[o.Data], o)
 	}
 	for d, r := range s.readings {
-		needed := len(s.store.graph.QueryRadiusCols(d)) > 0 || slices.ContainsFunc(plan.WithInputs(inputs), namesColumnsOf(d)) ||
+		needed := plan.GroupColumns(d) != nil || len(s.store.graph.QueryRadiusCols(d)) > 0 || slices.ContainsFunc(plan.WithInputs(inputs), namesColumnsOf(d)) ||
 			slices.ContainsFunc(jobs, func(j *plan.Job) bool { return j.ReadsValuesOf(d) })
 		r.decide(!needed && len(users[d]) == 1 && !isOpen(users[d][0]) && users[d][0].Plugin.TakesParts())
 	}
@@ -146,7 +146,7 @@ func (s *Sources) start(d plan.Data, copied bool) *reading {
 	options.Copied, options.Keep = copied, slices.Concat(options.Keep, r.named)
 	r.Future = future.Start(func() (*Source, error) {
 		defer s.clock.Start("read " + d.Name())()
-		reader, readFor, err := kinds.open(s.life, options)
+		reader, readFor, err := kinds.open(s.life, withKeys(options))
 		if err != nil {
 			return nil, err
 		}
@@ -157,6 +157,7 @@ func (s *Sources) start(d plan.Data, copied bool) *reading {
 		}
 		src := &Source{Layout: reader.Layout(), rows: rows, named: r.named, count: count, notes: reader.Notes(), warnings: reader.Warnings()}
 		src.Layout.ReadFor = readFor
+		src.splitOffKeys(options)
 		src.values = splitOffValues(&src.rows, len(r.named))
 		src.Layout.Keep = src.Layout.Keep[:len(src.rows.Kept)]
 		src.splitOffJobColumns(options, len(d.Spec().Keep))

@@ -67,7 +67,7 @@ func (j *Job) PassOverSubject(ctx context.Context) (Pass, error) {
 func (j *Job) reread(ctx context.Context, d plan.Data) (Pass, error) {
 	options := j.Store.Options(d)
 	if j.HasSeparateQueries() {
-		options.Like = j.Layout
+		options.Like, options.By = j.Layout, j.QueryGroupColumns()
 		options.WeighQueries, options.RadiiOfQueries = options.WeightCol != "", true
 	} else {
 		j.Store.dropQueryRadii(d, &options)
@@ -89,7 +89,7 @@ func (j *Job) reread(ctx context.Context, d plan.Data) (Pass, error) {
 			pass.Layout.Metric, radiusScale = ofOracle, ofOracle.SphereRadius/ofData.SphereRadius
 		}
 	}
-	for _, column := range slices.Concat([]string{layout.WeightCol, layout.RadiusCol}, layout.Keep, layout.Unused, options.Drop) {
+	for _, column := range slices.Concat([]string{layout.WeightCol, layout.RadiusCol}, layout.Keep, layout.Unused, options.Drop, options.By) {
 		if column == "" || HasName(pass.Others, column) || HasName(layout.Columns, column) {
 			continue
 		}

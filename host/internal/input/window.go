@@ -10,6 +10,8 @@ type Window struct {
 	read.Batch
 	// KeptNames names the columns of Kept.
 	KeptNames []string
+	// Groups holds the group of each query, or [group.None]. It is nil unless the oracle has groups.
+	Groups []int32
 	// values holds the columns of a file of queries that parameters name.
 	values sdk.Table
 	// own, unless nil, gives the queries as a range of the oracle's items, and Points is empty.
@@ -34,6 +36,8 @@ func (w Window) Queries(excludeSelf bool) sdk.Queries {
 	switch {
 	case w.own != nil:
 		return sdk.Queries{Own: &sdk.OwnRows{From: w.own.From, To: w.own.To, ExcludeSelf: excludeSelf}}
+	case w.Groups != nil:
+		return w.addressed(excludeSelf)
 	case excludeSelf:
 		return sdk.Queries{Points: w.Points, Exclude: RowNumbers(w.Batch)}
 	}

@@ -3,6 +3,7 @@ package ops
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/geohost/geohost/host/internal/plugins"
 	"github.com/geohost/geohost/sdk"
@@ -113,6 +114,14 @@ func (a Algorithm) Columns() (names []string) {
 		names = append(names, column.Name)
 	}
 	return names
+}
+
+// Header returns a table of the declared columns without rows, or nil unless all their types are declared.
+func (a Algorithm) Header() sdk.Table {
+	if len(a.kind.Columns) == 0 || slices.ContainsFunc(a.kind.Columns, func(c sdk.Column) bool { return c.Cells == nil }) {
+		return nil
+	}
+	return slices.Clone(a.kind.Columns)
 }
 
 // Run implements [Streaming].

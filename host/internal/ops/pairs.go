@@ -3,6 +3,7 @@ package ops
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/sdk"
@@ -39,7 +40,7 @@ type PairSum struct {
 func (s *PairSum) Add(ctx context.Context, queries sdk.Queries, weights []float64, progress func(done int64)) error {
 	s.queriesWeighted = s.queriesWeighted || weights != nil
 	if !sdk.CapabilitiesOf(s.oracle).Has(sdk.CanPairCounts) {
-		return s.addEachQuery(ctx, queries, weights, progress)
+		return s.addEachQuery(ctx, queries, weights, progress, func(int) []pairTotal { return s.totals })
 	}
 	perRequest := maxExactCount / max(s.oracle.Info().Size, 1)
 	return tables.InPieces(queries.Len(), int(min(perRequest, sdk.MaxRows)), func(first, end int) error {
@@ -62,8 +63,8 @@ func (s *PairSum) Add(ctx context.Context, queries sdk.Queries, weights []float6
 // maxExactCount is the most pairs that one request may find, as floats hold every whole number up to it.
 const maxExactCount = 1 << 53
 
-// addEachQuery is Add for an oracle that cannot sum its own counts.
-func (s *PairSum) addEachQuery(ctx context.Context, queries sdk.Queries, weights []float64, progress func(done int64)) error {
+// addEachQuery is Add for an oracle that cannot sum its own counts. totalsOf gives the totals that a query adds to, if any.
+func (s *PairSum) addEachQuery(ctx context.Context, queries sdk.Queries, weights []float64, progress func(done int64), totalsOf func(query int) []pairTotal) error {
 	ask := sdk.RadialCountsRequest{Queries: queries, Radii: s.radii}
 	return eachRadialCounts(ctx, s.oracle, ask, func(first, end int, counts sdk.Bounds) error {
 		for i := range end - first {
@@ -71,8 +72,9 @@ func (s *PairSum) addEachQuery(ctx context.Context, queries sdk.Queries, weights
 			if weights != nil {
 				weight = weights[first+i]
 			}
-			for r, count := range counts.Value[i*len(s.radii):][:len(s.radii)] {
-				s.totals[r].add(float64(weight * count))
+			totals := totalsOf(first + i)
+			for r := range totals {
+				totals[r].add(float64(weight * counts.Value[i*len(s.radii)+r]))
 			}
 		}
 		progress(int64(end))
@@ -80,7 +82,7 @@ func (s *PairSum) addEachQuery(ctx context.Context, queries sdk.Queries, weights
 	})
 }
 
-// Finish emits the totals, with a row for each radius.
+// Finish emits the totals, with a row for each radius, group after group if there are several.
 func (s *PairSum) Finish(ctx context.Context, emit func(sdk.Table) error) error {
 	rowsWeighted := s.oracle.Info().Weighted
 	if rowsWeighted && !s.queriesWeighted {
@@ -90,7 +92,7 @@ func (s *PairSum) Finish(ctx context.Context, emit func(sdk.Table) error) error 
 	if err != nil {
 		return err
 	}
-	return emit(sdk.Table{{Name: "r", Cells: sdk.Floats(s.radii)}, {Name: "pairs", Cells: cells}})
+	return emit(sdk.Table{{Name: "r", Cells: sdk.Floats(slices.Repeat(s.radii, len(s.totals)/len(s.radii)))}, {Name: "pairs", Cells: cells}})
 }
 
 // pairTotal is a compensated sum of terms that are not negative: lost holds what the additions rounded away.

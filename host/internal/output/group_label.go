@@ -19,7 +19,12 @@ func IsByID(table sdk.Table) bool {
 // WithGroupColumns returns a table that starts with the columns of its group. key holds those, in one row.
 // A group's column is renamed if the table has one of its name.
 func WithGroupColumns(key, table sdk.Table) sdk.Table {
-	leading := tables.Take(key, make([]int, table.Len()))
+	return WithGroupsOfRows(key, make([]int32, table.Len()), table)
+}
+
+// WithGroupsOfRows is [WithGroupColumns] for a table about several groups. groupAt says which row of keys each of its rows gets.
+func WithGroupsOfRows(keys sdk.Table, groupAt []int32, table sdk.Table) sdk.Table {
+	leading := tables.Take(keys, groupAt)
 	for i := range leading {
 		leading[i].Name = freeName(table, leading[i].Name, "group_")
 	}

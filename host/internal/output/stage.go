@@ -45,7 +45,7 @@ func (d Destinations) Create(ctx context.Context, j *input.Job) (next Stage, err
 	// Nulls are marked after the condition, so that it sees them as blank cells, just as it would in a text file.
 	next = nullMarker{next}
 	if j.Spec.Where != "" {
-		next = newWhereStage(ctx, j.Job, next)
+		next = newWhereStage(ctx, j, next)
 	}
 	return textJoiner{next, j}, nil
 }

@@ -3,9 +3,11 @@ package output
 import (
 	"context"
 
+	"github.com/geohost/geohost/host/internal/input"
 	"github.com/geohost/geohost/host/internal/plan"
 	"github.com/geohost/geohost/host/internal/report"
 	"github.com/geohost/geohost/internal/format/filter"
+	"github.com/geohost/geohost/internal/group"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -13,20 +15,28 @@ import (
 type whereStage struct {
 	ctx    context.Context
 	key    string
+	job    *input.Job
 	filter *filter.Filter
 	next   Stage
 	// nextFailed is true if the last error came from a later stage, so that the condition is not to blame.
 	nextFailed bool
 }
 
-func newWhereStage(ctx context.Context, j *plan.Job, next Stage) *whereStage {
+func newWhereStage(ctx context.Context, j *input.Job, next Stage) *whereStage {
 	f, _ := filter.New(j.Spec.Where) // The planner has checked it.
 	f.DecimalComma = plan.SpecOf(j.QueryData()).Decimal == "," || plan.SpecOf(j.Source()).Decimal == ","
-	return &whereStage{ctx: ctx, key: j.Key + ".where", filter: f, next: next}
+	return &whereStage{ctx: ctx, job: j, key: j.Key + ".where", filter: f, next: next}
 }
 
 func (s *whereStage) Write(table sdk.Table) error {
-	return s.blame(s.filter.Write(s.ctx, table, s.pass))
+	if s.job.Grouping == nil {
+		return s.blame(s.filter.Write(s.ctx, table, s.pass))
+	}
+	groups := make(sdk.Ints, table.Len())
+	for i := range groups {
+		groups[i] = int64(s.job.TableGroups[i] - group.None) // The queries in no group count as the first.
+	}
+	return s.blame(s.filter.WriteGroups(s.ctx, table, groups, s.pass))
 }
 
 func (s *whereStage) Commit() error {

@@ -139,12 +139,12 @@ func (j *Job) MustPassOn(column string) bool {
 	isColumn := func(name string) bool { return strings.EqualFold(name, column) }
 	for _, d := range j.Feeds {
 		spec := d.Spec()
-		if slices.ContainsFunc(slices.Concat(spec.Cols, spec.Drop, spec.Keep, spec.KeepNeighbor, d.NamedColumns(), []string{spec.WeightCol, spec.RadiusCol}), isColumn) {
+		if slices.ContainsFunc(slices.Concat(spec.Cols, spec.Drop, spec.Keep, spec.KeepNeighbor, spec.By, d.NamedColumns(), []string{spec.WeightCol, spec.RadiusCol}), isColumn) {
 			return true
 		}
 		for _, consumer := range j.consumers {
 			writesThem := consumer.WritesRows() && consumer.Subject() == d
-			if isColumn(consumer.RadiusCol) || writesThem && (!IsTraceable(d) || consumer.MustPassOn(column)) {
+			if isColumn(consumer.RadiusCol) || slices.ContainsFunc(consumer.QueryGroupColumns(), isColumn) || writesThem && (!IsTraceable(d) || consumer.MustPassOn(column)) {
 				return true
 			}
 		}

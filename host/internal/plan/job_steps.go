@@ -148,7 +148,7 @@ func checkWhere(j *Job) error {
 		return report.Invalid(key, "%w", err)
 	}
 	defer f.Close()
-	columns := op.Columns()
+	columns := j.knownColumns(op)
 	if columns == nil {
 		return nil
 	}

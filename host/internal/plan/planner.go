@@ -59,7 +59,7 @@ func (p *Planner) job(ctx context.Context, i int) (_ *Job, err error) {
 	if j.Inputs, err = p.inputs(ctx, spec.Op, j.Takes.Inputs, InputsOf(spec)); err != nil {
 		return nil, report.Blame(j.Key+".oracle", err)
 	}
-	for _, step := range []func(*Job) error{checkOp, chooseQueries, planJobColumns, checkVerify, checkRadiusCol, checkKeep, checkWhere, parseSelect, checkRows} {
+	for _, step := range []func(*Job) error{checkOp, chooseQueries, checkGroups, planJobColumns, checkVerify, checkRadiusCol, checkKeep, checkWhere, parseSelect, checkRows} {
 		if err := step(j); err != nil {
 			return nil, report.Blame(j.Key, err)
 		}

@@ -53,7 +53,7 @@ func (p *Planner) oracle(ctx context.Context, name string, spec config.Oracle) (
 	if o.Saved != nil {
 		return o, nil
 	}
-	if err := p.checkDataColumns(ctx, o); err != nil {
+	if err := cmp.Or(p.checkDataColumns(ctx, o), checkSameGroups(o.Kind, o.GroupedData(), o.Inputs)); err != nil {
 		return nil, err
 	}
 	if o.Params, err = params.Bind(o.Kind, o.Declared.Params, inheritedParams(p.graph.Pipeline, o)); err != nil {

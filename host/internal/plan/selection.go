@@ -46,7 +46,7 @@ func parseSelect(j *Job) error {
 		}
 		j.Select = append(j.Select, selected)
 	}
-	if op.Columns() == nil {
+	if j.knownColumns(op) == nil {
 		return nil
 	}
 	return checkSelected(j, op.Columns())

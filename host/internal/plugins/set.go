@@ -34,6 +34,9 @@ func (p Plugin) InProcess() bool { return p.process == nil }
 // TakesParts reports whether the plugin can be sent an oracle's data in parts, while the rest is being read.
 func (p Plugin) TakesParts() bool { return p.process != nil && p.process.TakesParts() }
 
+// TakesGroups reports whether the plugin can open a kind for many groups in one call.
+func (p Plugin) TakesGroups() bool { return p.process != nil && p.process.TakesGroups() }
+
 // OracleKind returns the plugin's kind of that full name.
 func (p Plugin) OracleKind(name string) (sdk.OracleKind, error) {
 	plugin, _ := Of(name)

@@ -7,5 +7,8 @@
 //  4. It runs each job, which sends its tables through the stages of package output, and then closes the oracles
 //     and frees the results that no later job needs. It returns to step 3 when it meets a job that is not prepared.
 //
+// An oracle whose data has groups is opened as a family, with an oracle for each group. A search asks their router as
+// it would ask one set. Any other op runs once for each group, and its tables are joined before the stages see them.
+//
 // The first error ends the run, and leaves no file of any job that had not finished.
 package run

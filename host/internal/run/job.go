@@ -32,6 +32,8 @@ type job struct {
 	reference scan.Set
 	// audit, unless nil, wraps the job's oracle and checks a sample of its answers.
 	audit *laws.Audit
+	// groups is nil unless the job's oracles have groups. It then holds their audits instead.
+	groups *grouped
 
 	// lacksNeighbors and lacksIDs tell that the job's last table had no such column to join kept text on.
 	lacksNeighbors, lacksIDs bool
@@ -54,6 +56,10 @@ func (j *job) prepare(ctx context.Context, oracles *Oracles, sources *input.Sour
 			j.Layout = &read.Layout{Columns: in.Columns, Dim: in.Dim, Metric: in.Metric}
 		}
 	}
+	if j.GroupedData() != nil {
+		f := j.Oracles[0].(*family)
+		j.groups, j.Grouping = &grouped{family: f, job: j, small: make([]bool, f.Keys.Count())}, f.Grouping
+	}
 	if err := j.completeParams(); err != nil {
 		return report.Blame(j.Key, err)
 	}
@@ -70,8 +76,12 @@ func (j *job) prepare(ctx context.Context, oracles *Oracles, sources *input.Sour
 		if err != nil {
 			return err
 		}
-		j.audit = &laws.Audit{Judge: laws.Judge{Oracle: j.Oracles[0], Set: set}, Samples: j.Spec.Verify}
-		j.Oracles = []sdk.Oracle{j.audit}
+		if j.groups != nil {
+			j.reference = set
+		} else {
+			j.audit = &laws.Audit{Judge: laws.Judge{Oracle: j.Oracles[0], Set: set}, Samples: j.Spec.Verify}
+			j.Oracles = []sdk.Oracle{j.audit}
+		}
 	}
 	if err := j.OpenQueries(ctx, sources); err != nil {
 		return err
@@ -83,7 +93,23 @@ func (j *job) prepare(ctx context.Context, oracles *Oracles, sources *input.Sour
 // release drops all that the finished job holds, so that it can be freed while later jobs run.
 func (j *job) release() {
 	*j.Job = input.Job{Job: j.Job.Job, Store: j.Store}
-	j.params, j.reference, j.audit = nil, scan.Set{}, nil
+	j.params, j.reference, j.audit, j.groups = nil, scan.Set{}, nil, nil
+}
+
+// runWindow runs the job's op on a window of its queries.
+func (j *job) runWindow(ctx context.Context, op ops.Streaming, req sdk.RunRequest, w input.Window, emit func(sdk.Table) error) error {
+	if j.groups != nil {
+		return j.groups.runWindow(ctx, op, req, w, emit)
+	}
+	return op.Run(ctx, req, emit)
+}
+
+// checked returns how many answers have been verified, of a job that asks for that.
+func (j *job) checked() int64 {
+	if j.groups != nil {
+		return j.groups.checked()
+	}
+	return j.audit.Checked()
 }
 
 // noteGuarantee tells the user if an oracle's answers are less certain than its eps suggests.
@@ -114,6 +140,9 @@ func (j *job) completeParams() error {
 		}
 	}
 	if op, ok := j.Op.(ops.Builtin); ok {
+		if j.groups != nil { // A router refuses no k for being too large.
+			return op.Complete(j.params, j.groups.router.Info())
+		}
 		return op.Complete(j.params, j.Oracles[0].Info())
 	}
 	return nil

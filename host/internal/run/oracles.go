@@ -54,6 +54,9 @@ func (s *Oracles) Layout(o *plan.Oracle) *read.Layout { return s.layouts[o] }
 
 // Retain opens an oracle, and keeps it open until [Oracles.Close].
 func (s *Oracles) Retain(ctx context.Context, o *plan.Oracle) (sdk.Oracle, error) {
+	if d := o.GroupedData(); d != nil {
+		return nil, report.Invalid(d.Key()+".by", "only a job can have groups; an oracle that is served, described or held open is one set")
+	}
 	s.retained = append(s.retained, o)
 	return s.openOne(ctx, o)
 }
@@ -111,6 +114,18 @@ func (s *Oracles) build(ctx context.Context, o *plan.Oracle) (sdk.Oracle, error)
 	req := sdk.OpenRequest{Inputs: inputs}
 	if req.Params, err = s.sources.WithColumns(ctx, o.Declared.Params, o.Params, false, o.Described(), s.Get(o.Described())); err != nil {
 		return nil, err
+	}
+	if o.GroupedData() != nil {
+		var src *input.Source
+		if o.Data != nil {
+			if src, err = s.sources.Get(ctx, o.Data); err != nil {
+				return nil, err
+			}
+			layout := src.Layout
+			s.layouts[o] = &layout
+		}
+		startClock()
+		return openFamily(ctx, o, req, src)
 	}
 	if o.Data == nil {
 		startClock()

@@ -81,11 +81,14 @@ func (t *tableTask) run(ctx context.Context) error {
 	sdk.Progress(ctx, j.Spec.Op, 0, j.Stream.Total)
 	err := t.answer(ctx)
 	switch {
-	case err != nil || j.audit == nil:
-	case j.audit.Checked() == 0:
+	case err != nil || j.Spec.Verify == 0:
+	case j.checked() == 0:
 		sdk.Notef(ctx, "nothing was verified: %s asked its oracle no queries", j.Spec.Op)
 	default:
-		ops.NoteVerified(ctx, j.audit.Checked())
+		ops.NoteVerified(ctx, j.checked())
+	}
+	if err == nil && j.groups != nil {
+		j.groups.note(ctx)
 	}
 	t.clock.Add("run "+j.Spec.Op, time.Since(began)-t.writing)
 	if err == nil {
@@ -106,11 +109,14 @@ func (t *tableTask) answer(ctx context.Context) error {
 		j.lacksNeighbors, j.lacksIDs = lacksRowNumbers(table, ops.NeighborColumn), lacksRowNumbers(table, ops.IDColumn)
 		return t.timeWriting(ctx, func() error { return t.out.Write(table) })
 	}
+	if op, ok := j.Op.(ops.Streaming); ok && j.Takes.Queries {
+		return t.answerWindows(ctx, op, req, emit)
+	}
+	if j.groups != nil {
+		return j.groups.run(ctx, req, emit)
+	}
 	switch op := j.Op.(type) {
 	case ops.Streaming:
-		if j.Takes.Queries {
-			return t.answerWindows(ctx, op, req, emit)
-		}
 		return op.Run(ctx, req, emit)
 	case ops.Verify:
 		return op.Run(ctx, j.reference, req, emit)
@@ -129,9 +135,12 @@ func (t *tableTask) answer(ctx context.Context) error {
 
 // answerWindows runs an op on each window of the job's queries.
 func (t *tableTask) answerWindows(ctx context.Context, op ops.Streaming, req sdk.RunRequest, emit func(sdk.Table) error) error {
-	ctx, release := wire.KeepSourceColumns(ctx)
-	defer func() { _ = release() }() // If the plugin has failed, so has a window.
 	j := t.job
+	if j.groups == nil { // Each group has source columns of its own.
+		var release func() error
+		ctx, release = wire.KeepSourceColumns(ctx)
+		defer func() { _ = release() }() // If the plugin has failed, so has a window.
+	}
 	labeller := output.Labeller{Op: j.Spec.Op}
 	return t.eachWindow(ctx, func(ctx context.Context, w input.Window, progress *windowProgress) (err error) {
 		req := req // A copy, so that the window is freed after this call.
@@ -142,7 +151,7 @@ func (t *tableTask) answerWindows(ctx context.Context, op ops.Streaming, req sdk
 		if j.RadiusCol != "" {
 			req.Params[ops.RadiusColumn] = w.Radii
 		}
-		return op.Run(ctx, req, func(table sdk.Table) error {
+		return j.runWindow(ctx, op, req, w, func(table sdk.Table) error {
 			labelled, err := labeller.Apply(table, w)
 			if err != nil {
 				return err

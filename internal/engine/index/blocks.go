@@ -3,6 +3,7 @@ package index
 import (
 	"context"
 	"errors"
+	"sync"
 	"sync/atomic"
 
 	"github.com/geohost/geohost/internal/bulk"
@@ -44,9 +45,9 @@ type listPlace struct{ start, length uint32 }
 
 // stream emits the lists of all queries.
 func (l *listing) stream(ctx context.Context, emit func(sdk.Listing) error) error {
-	blocks := [2]*block{l.borrowBlock(), l.borrowBlock()}
-	defer l.idleBlocks.Put(blocks[1])
-	defer l.idleBlocks.Put(blocks[0])
+	blocks := [2]*block{borrowBlock(), borrowBlock()}
+	defer idleBlocks.Put(blocks[1])
+	defer idleBlocks.Put(blocks[0])
 	out := chunker{listing: l, emit: emit}
 	if l.queries.Len() == 0 {
 		return nil
@@ -88,8 +89,11 @@ func (l *listing) fillWhile(ctx context.Context, b *block, first int, do func() 
 	return fillErr
 }
 
-func (x *Index) borrowBlock() *block {
-	if b, ok := x.idleBlocks.Get().(*block); ok {
+// idleBlocks keeps blocks between calls. All indexes share it, as many small ones may each be asked once.
+var idleBlocks sync.Pool
+
+func borrowBlock() *block {
+	if b, ok := idleBlocks.Get().(*block); ok {
 		return b
 	}
 	return new(block)

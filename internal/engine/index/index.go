@@ -22,8 +22,8 @@ type Index struct {
 	// info lists the capabilities, which the checks of requests go by.
 	info sdk.Info
 	own  ownRows
-	// These keep scratch space between calls.
-	idleRuns, idleBlocks sync.Pool
+	// idleRuns keeps scratch space between calls.
+	idleRuns sync.Pool
 }
 
 // New checks and copies a data set. kind names the index in messages.

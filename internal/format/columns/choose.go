@@ -20,7 +20,7 @@ import (
 
 // Request is what the user asked of a file's columns. The fields mean what those of read.Options do.
 type Request struct {
-	Cols, Drop, Keep []string
+	Cols, Drop, Keep, By []string
 	// NotGuessed are coordinates only if something says so, such as their names.
 	NotGuessed           []string
 	WeightCol, RadiusCol string
@@ -110,8 +110,9 @@ func Choose(offered decode.Schema, opts Request) (Choice, error) {
 	given, colsErr := s.findEach(s.flag, opts.Cols)
 	dropped, dropErr := s.findEach(setting.Drop, opts.Drop)
 	keep, keepErr := s.findKept(opts.Keep, opts.NotGuessed)
+	keys, byErr := s.findEach(setting.By, opts.By)
 	weight, radius, attributeErr := s.findAttributes(opts, given)
-	if err := cmp.Or(colsErr, dropErr, keepErr, attributeErr); err != nil {
+	if err := cmp.Or(colsErr, dropErr, byErr, keepErr, attributeErr); err != nil {
 		return Choice{}, err
 	}
 
@@ -122,7 +123,7 @@ func Choose(offered decode.Schema, opts Request) (Choice, error) {
 	}
 
 	// The free fields are those that may be coordinates.
-	free := without(without(s.all(), dropped...), weight, radius)
+	free := without(without(s.all(), slices.Concat(dropped, keys)...), weight, radius)
 	var p position
 	var err error
 	switch {

@@ -43,6 +43,9 @@ type Filter struct {
 	waiting    tables.Spool
 	seen, kept int64
 	chosen     []int
+	// grouped tells that each waiting table ends with a column of groups. groups holds that of the one being replayed.
+	grouped bool
+	groups  sdk.Ints
 }
 
 func newFilter(source string) *Filter { return &Filter{source: source, shared: map[ast.Node]term{}} }
@@ -114,6 +117,12 @@ func (f *Filter) Flush(ctx context.Context, emit func(sdk.Table) error) error {
 		}
 	}()
 	for _, s := range f.statistics {
+		if f.grouped {
+			if err := f.computeByGroup(ctx, s); err != nil {
+				return err
+			}
+			continue
+		}
 		key := s.sampleKey()
 		if samples[key] == nil {
 			samples[key] = new(sample)
@@ -122,10 +131,15 @@ func (f *Filter) Flush(ctx context.Context, emit func(sdk.Table) error) error {
 			}
 		}
 		if err := s.compute(ctx, samples[key]); err != nil {
-			return fmt.Errorf("%s(%s): %w", s.name, f.show(s.of), err)
+			return f.blame(s, err)
 		}
 	}
 	return f.replay(ctx, func(table sdk.Table) error { return f.choose(ctx, table, emit) })
+}
+
+// blame names the statistic that could not be computed.
+func (f *Filter) blame(s *statistic, err error) error {
+	return fmt.Errorf("%s(%s): %w", s.name, f.show(s.of), err)
 }
 
 // Counts returns how many rows have been tested, and how many of them passed.
@@ -152,6 +166,9 @@ func (f *Filter) bind(table sdk.Table) error {
 
 func (f *Filter) replay(ctx context.Context, visit func(sdk.Table) error) error {
 	return f.waiting.Each(ctx, func(table sdk.Table) error {
+		if last := len(table) - 1; f.grouped {
+			table, f.groups = table[:last], table[last].Cells.(sdk.Ints)
+		}
 		if err := f.bind(table); err != nil {
 			return err
 		}

@@ -86,7 +86,12 @@ func (f *Filter) statistic(name string, arguments []ast.Node) (_ term, err error
 		return nil, fmt.Errorf("it has more than the limit of %d calls of mean, std, median and quantile", maxStatistics)
 	}
 	f.statistics = append(f.statistics, s)
-	return func(int) value { return s.result }, nil
+	return func(row int) value {
+		if f.grouped {
+			return s.ofGroup[f.groups[row]]
+		}
+		return s.result
+	}, nil
 }
 
 // shareOf evaluates the second argument of quantile.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/expr-lang/expr/ast"
 
@@ -23,6 +24,8 @@ type statistic struct {
 	share float64
 	// result is absent where there are too few values.
 	result value
+	// ofGroup holds each group's result instead, if the rows have groups.
+	ofGroup []value
 }
 
 // sampleKey is the same for two statistics only if they can share one sample.
@@ -51,7 +54,9 @@ func (s *statistic) compute(ctx context.Context, of *sample) (err error) {
 // sample is a spooled list of numbers, none of them NaN, which is read again for each pass of a
 // statistic. No result depends on how they were cut into tables.
 type sample struct {
-	values      tables.Spool
+	values tables.Spool
+	// held, unless nil, holds the numbers instead.
+	held        []float64
 	count       int64
 	least, most float64
 }
@@ -68,6 +73,10 @@ func (s *sample) add(values []float64) error {
 }
 
 func (s *sample) each(ctx context.Context, visit func([]float64)) error {
+	if s.held != nil {
+		visit(s.held)
+		return nil
+	}
 	return s.values.Each(ctx, func(table sdk.Table) error {
 		visit(table[0].Cells.(sdk.Floats))
 		return nil
@@ -144,6 +153,10 @@ const digitBits = 16
 // ranked returns the value of a rank, from 0, by radix selection. Each pass counts the values that
 // share the leading bits found so far, by their next digit.
 func (s *sample) ranked(ctx context.Context, rank int64) (float64, error) {
+	if s.held != nil {
+		slices.Sort(s.held)
+		return s.held[rank], nil
+	}
 	var found uint64
 	counts := make([]int64, 1<<digitBits)
 	for shift := 64 - digitBits; shift >= 0; shift -= digitBits {

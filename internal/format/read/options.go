@@ -22,6 +22,8 @@ type Options struct {
 	WeightCol, RadiusCol string
 	// NotGuessed are coordinates only if something says so, such as their names.
 	NotGuessed []string
+	// By names the columns that group the rows. They must exist, and are coordinates only if Cols names them.
+	By []string
 	// Metric is inferred from the columns' names if it is empty.
 	Metric       string
 	SphereRadius float64
@@ -60,7 +62,7 @@ type Options struct {
 // OptionsFor returns the options that an entry of a pipeline's data asks for.
 func OptionsFor(spec config.Data) Options {
 	return Options{
-		Path: spec.Path,
+		Path: spec.Path, By: spec.By,
 		Cols: spec.Cols, Drop: spec.Drop, Keep: spec.Keep, WeightCol: spec.WeightCol, RadiusCol: spec.RadiusCol,
 		Metric: spec.Metric, SphereRadius: spec.SphereRadius, Box: spec.Box, Units: spec.Units,
 		Delimiter: spec.Delimiter, Header: spec.Header, Frame: spec.Frame,
@@ -75,7 +77,7 @@ func (o Options) Space() Space {
 
 // decoding returns the options that a format sees.
 func (o Options) decoding() decode.Options {
-	attributes := slices.Concat(o.Keep, []string{o.WeightCol, o.RadiusCol})
+	attributes := slices.Concat(o.Keep, o.By, []string{o.WeightCol, o.RadiusCol})
 	return decode.Options{
 		Delimiter: o.Delimiter, Header: o.Header, Decimal: o.Decimal, SkipInvalid: o.SkipInvalid, Frame: o.Frame,
 		Mentioned: slices.Concat(o.Cols, o.Drop, attributes), Attributes: attributes, Everything: o.everything,
@@ -86,7 +88,7 @@ func (o Options) decoding() decode.Options {
 // request returns the options that choose columns.
 func (o Options) request() columns.Request {
 	return columns.Request{
-		Cols: o.Cols, Drop: o.Drop, Keep: o.Keep, WeightCol: o.WeightCol, RadiusCol: o.RadiusCol,
+		Cols: o.Cols, Drop: o.Drop, Keep: o.Keep, By: o.By, WeightCol: o.WeightCol, RadiusCol: o.RadiusCol,
 		Space: o.Space(), NotGuessed: o.NotGuessed,
 		SkipInvalid: o.SkipInvalid, Like: o.Like,
 		WeighQueries: o.WeighQueries, RadiiOfQueries: o.RadiiOfQueries,

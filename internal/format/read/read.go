@@ -107,6 +107,9 @@ func (r *Reader) start(opts Options) (err error) {
 	if namesFiles {
 		opts = opts.withoutFileColumn()
 	}
+	if opts.Table == nil && !hasFileColumn(r.schema) {
+		opts.By = slices.DeleteFunc(slices.Clone(opts.By), isFileColumn)
+	}
 	if r.chosen, err = choose(r.schema, opts.request()); err != nil {
 		return err
 	}

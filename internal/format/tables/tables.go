@@ -82,7 +82,7 @@ func Slice(table sdk.Table, from, to int) sdk.Table {
 }
 
 // Take returns a copy of the rows at those positions, which may repeat and come in any order.
-func Take[P int | int64](table sdk.Table, positions []P) sdk.Table {
+func Take[P int | int32 | int64](table sdk.Table, positions []P) sdk.Table {
 	taken := slices.Clone(table)
 	for i, column := range table {
 		if column.Absent != nil {
@@ -105,7 +105,7 @@ func Take[P int | int64](table sdk.Table, positions []P) sdk.Table {
 }
 
 // TakeCells is [Take] for one column. It reuses the memory of buffer, which may be nil, and never returns nil.
-func TakeCells[S ~[]E, E any, P int | int64](buffer, cells S, positions []P) S {
+func TakeCells[S ~[]E, E any, P int | int32 | int64](buffer, cells S, positions []P) S {
 	if buffer == nil || cap(buffer) < len(positions) {
 		buffer = make(S, len(positions))
 	}

@@ -11,6 +11,8 @@ import (
 type listingCheck struct {
 	info     sdk.Info
 	question question
+	// mayBeShort allows lists of fewer than k items.
+	mayBeShort bool
 	// query is the current query, and listed counts its items so far. distance and row are those of the last item.
 	query, listed int
 	distance      float64
@@ -85,7 +87,7 @@ func (c *listingCheck) advance(next int) error {
 			available--
 		}
 		want, listed := int64(k.At(c.query)), int64(c.listed)
-		if listed > want || q.radius == nil && listed < min(want, available) {
+		if listed > want || q.radius == nil && !c.mayBeShort && listed < min(want, available) {
 			return fmt.Errorf("query %d lists %d items, not %d", c.query, listed, want)
 		}
 	}

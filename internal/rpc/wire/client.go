@@ -45,6 +45,8 @@ type Client struct {
 	closed      atomic.Bool
 	// takesParts tells that the plugin's Open takes [Parts].
 	takesParts bool
+	// takesGroups tells that it may be called [WithGroups].
+	takesGroups bool
 }
 
 // Connect asks a plugin what it offers.
@@ -61,6 +63,7 @@ func Connect(ctx context.Context, remote Remote) (*Client, error) {
 		return nil, c.peer.translate(ctx, err)
 	}
 	c.takesParts = len(header.Get(partsKey)) > 0
+	c.takesGroups = len(header.Get(groupsKey)) > 0
 	c.plugin = sdk.Plugin{
 		Name: remote.Name, Version: description.Version, Doc: description.Doc,
 		Oracles:    mapSlice(description.Oracles, c.oracleKind),
@@ -151,10 +154,11 @@ func (c *Client) open(ctx context.Context, kind string, req sdk.OpenRequest) (o 
 		if err != nil {
 			return err
 		}
+		groups := groupsToWire(ctx)
 		task.Metric, task.Columns = metricToWire(req.Data.Metric), mapSlice(req.Data.Columns, text)
 		values := attributesBatch(req.Params, nil)
 		task.Values = values != nil
-		o, err = c.openOracle(ctx, c.service.Open, kind, &pb.Frame{Body: &pb.Frame_Task{Task: task}}, values, itemsLayout(&req.Data.Items), undo)
+		o, err = c.openOracle(ctx, c.service.Open, kind, &pb.Frame{Body: &pb.Frame_Task{Task: task}}, values, dataLayout(&req.Data.Items, &groups), undo)
 		return err
 	})
 	return o, err
@@ -206,6 +210,7 @@ func (c *Client) openOracle(ctx context.Context, start method, kind string, head
 		return nil, err
 	}
 	o.info.Kind, o.cleanup = c.remote.Name+"."+kind, undo.take()
+	o.routes = ctx.Value(groupsContextKey{}) != nil
 	c.peer.proxies.Store(handle.Oracle, o)
 	return o, nil
 }

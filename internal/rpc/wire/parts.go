@@ -45,15 +45,16 @@ func takeParts(ctx context.Context) (context.Context, *Parts) {
 	return metadata.AppendToOutgoingContext(ctx, partsKey, strconv.FormatInt(rest.Rows, 10)), rest
 }
 
-func offerParts(ctx context.Context) error {
-	return grpc.SetHeader(ctx, metadata.Pairs(partsKey, "yes"))
+// offerExtensions tells the host that Open takes parts, and groups.
+func offerExtensions(ctx context.Context) error {
+	return grpc.SetHeader(ctx, metadata.Pairs(partsKey, "yes", groupsKey, "yes"))
 }
 
 // receiveData reads the data set of a call of Open into items, whether it comes in one batch or in several.
-func (s *stream) receiveData(ctx context.Context, items *sdk.Items) error {
+func (s *stream) receiveData(ctx context.Context, items *sdk.Items, groups *[]int64) error {
 	announced := metadata.ValueFromIncomingContext(ctx, partsKey)
 	if len(announced) == 0 {
-		return s.receiveOnly(itemsLayout(items))
+		return s.receiveOnly(dataLayout(items, groups))
 	}
 	expected, err := strconv.Atoi(announced[0])
 	if err != nil || expected < 0 || expected > sdk.MaxRows {

@@ -20,6 +20,8 @@ type proxy struct {
 	exactGeometry bool
 	// inCatalog tells that a [Catalog] serves the oracle, and so limits the size of a request.
 	inCatalog bool
+	// routes tells that the oracle is a [group.Router], whose lists may be shorter than k.
+	routes bool
 	// asked counts the queries sent through this proxy. direct counts those that the plugin asked in its own process.
 	asked, direct atomic.Int64
 
@@ -163,7 +165,7 @@ func (p *proxy) askWindow(ctx context.Context, q question) (a answer, err error)
 // askListing asks a question that is answered with a listing, one window of queries at a time.
 func (p *proxy) askListing(ctx context.Context, q question, emit func(sdk.Listing) error) error {
 	for first, window := range q.windows(p.window(q)) {
-		check := listingCheck{info: p.info, question: window}
+		check := listingCheck{info: p.info, mayBeShort: p.routes, question: window}
 		err := askStream(ctx, p, window, listingLayout, check.next, func(l sdk.Listing) error {
 			if first > 0 {
 				for i := range l.Query {

@@ -52,14 +52,19 @@ func (c *cleanup) run() (err error) {
 	return err
 }
 
-// add registers o under a new handle. The steps of undo move to the entry, and run when its last
-// reference is released. kind is used if the oracle's Info names none.
-func (r *registry) add(o sdk.Oracle, kind string, undo *cleanup) (handle string) {
+func newEntry(o sdk.Oracle, kind string) *entry {
 	e := &entry{oracle: o, info: o.Info()}
 	e.info.Capabilities = sdk.CapabilitiesOf(o)
 	if e.info.Kind == "" {
 		e.info.Kind = kind
 	}
+	return e
+}
+
+// add registers o under a new handle. The steps of undo move to the entry, and run when its last
+// reference is released. kind is used if the oracle's Info names none.
+func (r *registry) add(o sdk.Oracle, kind string, undo *cleanup) (handle string) {
+	e := newEntry(o, kind)
 	e.references.Store(1)
 	e.cleanup = undo.take()
 
@@ -74,8 +79,8 @@ func (r *registry) add(o sdk.Oracle, kind string, undo *cleanup) (handle string)
 	return handle
 }
 
-// acquire returns the entry for a handle, and holds a reference to it until undo runs.
-func (r *registry) acquire(handle string, undo *cleanup) (*entry, error) {
+// acquireWhole returns the entry that was added under a handle, and holds a reference to it until undo runs.
+func (r *registry) acquireWhole(handle string, undo *cleanup) (*entry, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	e := r.entries[handle]

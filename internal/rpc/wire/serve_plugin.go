@@ -19,19 +19,20 @@ import (
 func Register(server *grpc.Server, p sdk.Plugin) {
 	open := new(registry)
 	pb.RegisterOraclesServer(server, oraclesServer{open: open})
-	pb.RegisterPluginServer(server, pluginServer{plugin: admit.Plugin(p), open: open, kept: new(sync.Map)})
+	pb.RegisterPluginServer(server, pluginServer{plugin: admit.Plugin(p), open: open, kept: new(sync.Map), lenders: new(lenders)})
 }
 
 type pluginServer struct {
 	pb.UnimplementedPluginServer
-	plugin sdk.Plugin
-	open   *registry
+	plugin  sdk.Plugin
+	open    *registry
+	lenders *lenders
 	// kept holds, by handle, the [sdk.Params] whose values the host will not send again.
 	kept *sync.Map
 }
 
 func (srv pluginServer) Describe(ctx context.Context, _ *pb.Empty) (*pb.Description, error) {
-	if err := offerParts(ctx); err != nil {
+	if err := offerExtensions(ctx); err != nil {
 		return nil, err
 	}
 	return descriptionToWire(srv.plugin)
@@ -65,7 +66,8 @@ func (srv pluginServer) Open(raw pb.Plugin_OpenServer) error {
 		if req.Params, err = srv.receiveParams(s, task, kind.Params); err != nil {
 			return err
 		}
-		if err := s.receiveData(ctx, &req.Data.Items); err != nil {
+		var groups []int64
+		if err := s.receiveData(ctx, &req.Data.Items, &groups); err != nil {
 			return err
 		}
 		if kind.Data {
@@ -77,7 +79,7 @@ func (srv pluginServer) Open(raw pb.Plugin_OpenServer) error {
 			return err
 		}
 		large := 8*len(req.Data.Points.Coords) > maxPreallocation
-		o, err := kind.Open(ctx, req)
+		o, err := openWhole(ctx, s, kind, req, groups)
 		if err != nil {
 			return err
 		}
@@ -156,8 +158,6 @@ func (srv pluginServer) publish(s *stream, kind string, o sdk.Oracle, undo *clea
 
 // inputs returns a task's oracles, which can be asked until undo runs.
 func (srv pluginServer) inputs(ctx context.Context, list []*pb.Input, undo *cleanup) (oracles []sdk.Oracle, err error) {
-	var host *peer
-	var socket string
 	for _, input := range list {
 		if len(input.Socket) == 0 {
 			e, err := srv.open.acquire(input.Oracle, undo)
@@ -167,14 +167,9 @@ func (srv pluginServer) inputs(ctx context.Context, list []*pb.Input, undo *clea
 			oracles = append(oracles, localInput(e))
 			continue
 		}
-		if string(input.Socket) != socket {
-			socket = string(input.Socket)
-			conn, err := DialSocket(socket)
-			if err != nil {
-				return nil, err
-			}
-			undo.add(conn.Close)
-			host = &peer{name: "the host", oracles: pb.NewOraclesClient(conn)}
+		host, err := srv.lenders.at(string(input.Socket))
+		if err != nil {
+			return nil, err
 		}
 		o, err := host.proxy(ctx, input.Oracle)
 		if err != nil {

@@ -62,6 +62,8 @@ func optionsOf(path string, keys map[string]any) (read.Options, error) {
 		return read.Options{}, err
 	case geofile.Is(path):
 		return read.Options{}, sdk.Errorf(sdk.ErrInvalid, "%s is a saved oracle, which cannot be read in parts: give the data that it was built from", path)
+	case len(data.By) > 0:
+		return read.Options{}, sdk.Errorf(sdk.ErrInvalid, "by splits the rows into groups, but only one set can be read in parts")
 	case data.RadiusCol != "":
 		return read.Options{}, sdk.Errorf(sdk.ErrInvalid, "radius_col makes the rows balls, but only points can be read in parts")
 	}
