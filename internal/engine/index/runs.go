@@ -3,6 +3,7 @@ package index
 import (
 	"context"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/geohost/geohost/internal/engine/locality"
@@ -88,7 +89,7 @@ func runSize(queries, dim int) int {
 
 // prefersGroups reports whether exact searches at some ranks are best made in groups, which need one rank for all queries.
 func (x *Index) prefersGroups(weights *tree.Weights, ranks ...sdk.Values) bool {
-	return !slices.ContainsFunc(ranks, func(k sdk.Values) bool { return len(k) != 1 || !search.PrefersGroups(x.tree, weights, k[0]) })
+	return !x.isTiny() && !slices.ContainsFunc(ranks, func(k sdk.Values) bool { return len(k) != 1 || !search.PrefersGroups(x.tree, weights, k[0]) })
 }
 
 // eachRun calls answer on runs that together cover the queries once, on all cores.
@@ -151,8 +152,22 @@ func (x *Index) cut(order []int32, grouped bool) [][]int32 {
 	return slices.Collect(slices.Chunk(order, size))
 }
 
+// tinyRows is the most rows of an index whose searches cost less than allocating their scratch space, which is some 20 KB.
+const tinyRows = 32
+
+func (x *Index) isTiny() bool { return x.tree.Len() <= tinyRows }
+
+// idleTinyRuns stands for the idleRuns of all tiny indexes, of which there may be one for each of very many groups.
+var idleTinyRuns = sync.Pool{New: func() any { return &run{Searcher: new(search.Searcher)} }}
+
 // borrowRun returns an empty run, with the scratch space of an earlier one if there is any.
 func (x *Index) borrowRun(weights *tree.Weights) *run {
+	if x.isTiny() {
+		r := idleTinyRuns.Get().(*run)
+		r.Reset(x.tree, weights)
+		r.lone = search.History{}
+		return r
+	}
 	r, ok := x.idleRuns.Get().(*run)
 	if !ok {
 		return &run{Searcher: search.New(x.tree, weights)}
@@ -164,7 +179,11 @@ func (x *Index) borrowRun(weights *tree.Weights) *run {
 func (x *Index) returnRun(r *run) {
 	r.own = r.own[:0]
 	r.indices = nil // It would keep the whole window's order in memory.
-	x.idleRuns.Put(r)
+	if x.isTiny() {
+		idleTinyRuns.Put(r)
+	} else {
+		x.idleRuns.Put(r)
+	}
 }
 
 // arrange puts the run's queries in order, and copies them next to each other.

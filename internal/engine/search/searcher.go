@@ -21,7 +21,15 @@ type Searcher struct {
 
 // New returns a searcher that weighs a tree's items by one of its weights.
 func New(t *tree.Tree, weights *tree.Weights) *Searcher {
-	s := &Searcher{query: newQuery(t, weights)}
+	s := new(Searcher)
+	s.Reset(t, weights)
+	return s
+}
+
+// Reset makes the searcher what [New] would return, for any tree, in the memory that it has.
+func (s *Searcher) Reset(t *tree.Tree, weights *tree.Weights) {
+	*s = Searcher{}
+	s.query = newQuery(t, weights)
 	q := &s.query
 	s.band = bandSearch{descent: descent{query: q}, found: newCandidates(q), crowd: &s.crowd}
 	s.crowd = crowdSearch{query: q, tally: &s.tally}
@@ -31,7 +39,6 @@ func New(t *tree.Tree, weights *tree.Weights) *Searcher {
 	s.lister.sorter.query = q
 	s.summer.query = q
 	s.scanner = scanner{query: q, found: newCandidates(q)}
-	return s
 }
 
 // WeighBy changes to another of the tree's weights.
