@@ -17,7 +17,8 @@ def main() -> None:
     for members in frame.groupby("image").indices.values():
         own = points[members]
         # Threads cost more than they save on a small group.
-        found, at = cKDTree(own, balanced_tree=False, compact_nodes=False).query(own, k=k, workers=-1 if len(own) > 1000 else 1)
+        workers = -1 if len(own) > 1000 else 1
+        found, at = cKDTree(own, balanced_tree=False, compact_nodes=False).query(own, k=k, workers=workers)
         distances[members], rows[members] = found, members[at]
     np.save(sys.argv[3], distances.reshape(-1, 1))
     np.save(sys.argv[4], rows.reshape(-1, 1))
