@@ -33,15 +33,26 @@ func (s chooser) matching(fields []int, name string) []int {
 
 // find returns the field that a user means by a name or a position, given with flag.
 func (s chooser) find(flag setting.Name, column string) (int, error) {
+	field, err := s.lookUp(column)
+	if err != nil {
+		return 0, decode.Invalid("%s: %w", flag.Heading(), err)
+	}
+	return field, nil
+}
+
+// Find returns the field that a user means by a name or a position.
+func (c Choice) Find(column string) (int, error) { return c.chooser.lookUp(column) }
+
+func (s chooser) lookUp(column string) (int, error) {
 	column = strings.TrimSpace(column)
 	if column == "" {
-		return 0, decode.Invalid("%s: a column's name is empty", flag.Heading())
+		return 0, decode.Invalid("a column's name is empty")
 	}
 	switch found := s.matching(s.all(), column); {
 	case len(found) == 1:
 		return found[0], nil
 	case len(found) > 1:
-		return 0, decode.Invalid("%s: columns %d and %d are both named %q; give a position instead", flag.Heading(), found[0], found[1], column)
+		return 0, decode.Invalid("columns %d and %d are both named %q; give a position instead", found[0], found[1], column)
 	}
 	last := s.width - 1
 	position, err := strconv.Atoi(column)
@@ -49,11 +60,11 @@ func (s chooser) find(flag setting.Name, column string) (int, error) {
 	case err == nil && position >= 0 && position <= last:
 		return position, nil
 	case err == nil:
-		return 0, decode.Invalid("%s: there is no column %d: positions run from 0 to %d", flag.Heading(), position, last)
+		return 0, decode.Invalid("there is no column %d: positions run from 0 to %d", position, last)
 	case !s.Named:
-		return 0, decode.Invalid("%s: there is no column %q, as the file has no header: give a position from 0 to %d", flag.Heading(), column, last)
+		return 0, decode.Invalid("there is no column %q, as the file has no header: give a position from 0 to %d", column, last)
 	}
-	return 0, decode.Invalid("%s: %w", flag.Heading(), params.Unknown("column", column, s.printableLabels()))
+	return 0, decode.Invalid("%w", params.Unknown("column", column, s.printableLabels()))
 }
 
 func (s chooser) printableLabels() []string {

@@ -12,6 +12,10 @@ type Batch struct {
 	First int64
 	// Kept has one column of text for each of [Selection.Keep]. A cell may be [Null].
 	Kept []sdk.Strings
+	// Odd lists cells in ascending order, and only under [Selection.DefersFaults].
+	Odd []OddCell
+	// Values holds further columns that package read was asked for by name. Decoders leave it alone.
+	Values sdk.Table
 }
 
 // trustedCoords is the most coordinates that are allocated at once on the strength of an estimate.
@@ -58,7 +62,7 @@ func withCapacity(s []float64, capacity int) []float64 {
 
 // AppendRows adds rows from to to-1 of src, which has the same columns.
 func (b *Batch) AppendRows(src *Batch, from, to int) {
-	b.Points.Coords = append(b.Points.Coords, src.Points.Slice(from, to).Coords...)
+	b.AppendCoords(src, from, to)
 	if b.Weights != nil {
 		b.Weights = append(b.Weights, src.Weights[from:to]...)
 	}
@@ -73,6 +77,7 @@ func (b *Batch) AppendRows(src *Batch, from, to int) {
 // Clear drops the rows and keeps their memory.
 func (b *Batch) Clear() {
 	b.Points.Coords, b.Weights, b.Radii = b.Points.Coords[:0], b.Weights[:0], b.Radii[:0]
+	b.Odd = b.Odd[:0]
 	for i := range b.Kept {
 		b.Kept[i] = b.Kept[i][:0]
 	}

@@ -90,7 +90,7 @@ func (d *rowDecoder) addRow(chosen *Selection) error {
 		return err
 	}
 	omitted := d.noteOmission()
-	if bad := chosen.AddNumbers(&d.block, d.source.Number); bad != NoField && !omitted {
+	if bad := chosen.AddNumbers(&d.block, d.source.Number, d.source.Text); bad != NoField && !omitted {
 		return NotANumber(d.source.Place(d.first+d.size), bad, d.source.Text(bad))
 	}
 	for i, field := range chosen.Keep {
@@ -141,7 +141,12 @@ func (d *rowDecoder) Place(i int) string { return d.source.Place(d.first + d.fro
 
 // AddNumbers appends a row's chosen numbers. It returns the first field that
 // holds none, or NoField. Where bad rows are skipped, NaN marks them instead.
-func (s *Selection) AddNumbers(rows *Batch, number func(field int) (float64, bool)) (bad int) {
+// text gives a field's cell, and is called only under [Selection.DefersFaults].
+func (s *Selection) AddNumbers(rows *Batch, number func(field int) (float64, bool), text func(field int) string) (bad int) {
+	if s.DefersFaults {
+		s.addDeferring(rows, number, text)
+		return NoField
+	}
 	bad = NoField
 	get := func(field int) float64 {
 		x, ok := number(field)

@@ -141,6 +141,9 @@ type Selection struct {
 	Coords, Keep   []int
 	Weight, Radius int // or NoField
 	SkipInvalid    bool
+	// DefersFaults asks that a cell that is no number give NaN, and be listed in [Batch.Odd]. A malformed
+	// row is still a fault, unless SkipInvalid is set. Such a selection has no weight and no radius.
+	DefersFaults bool
 	// GuessedEncoding is set once kept text turns out not to be UTF-8.
 	GuessedEncoding *atomic.Bool
 }

@@ -6,7 +6,6 @@ import (
 	"github.com/expr-lang/expr/ast"
 
 	"github.com/geohost/geohost/internal/format/decode"
-	"github.com/geohost/geohost/sdk"
 )
 
 // term is a compiled subexpression. It returns its value in a row of the currently bound table.
@@ -33,10 +32,10 @@ func (f *Filter) compile(node ast.Node) (term, error) {
 		}
 		return constant(value{kind: text, text: n.Value}), nil
 	case *ast.IdentifierNode:
-		return f.column(n.Value), nil
+		return f.column(n, n.Value), nil
 	case *ast.MemberNode:
 		if name, ok := n.Property.(*ast.StringNode); ok && nameOf(n.Node) == "$env" {
-			return f.column(name.Value), nil
+			return f.column(n, name.Value), nil
 		}
 	case *ast.UnaryNode:
 		return f.unary(n)
@@ -65,14 +64,23 @@ func nameOf(node ast.Node) string {
 // compileAs returns a term whose values are of one kind, or absent.
 func (f *Filter) compileAs(to kind, node ast.Node) (term, error) {
 	inner, err := f.compile(node)
-	return func(row int) value {
+	converted := func(row int) value {
 		v := inner(row)
 		f.stopIfInterrupted()
 		if v.kind == to {
 			return v
 		}
 		return f.require(v, to, node)
-	}, err
+	}
+	if to == number {
+		f.noteUse(node, AsNumber)
+	} else {
+		f.noteUse(node, AsText)
+	}
+	if to == truth {
+		f.tests[node] = converted
+	}
+	return converted, err
 }
 
 // require converts the value of a node, which it names if it cannot.
@@ -98,9 +106,9 @@ func (f *Filter) compileAll(to kind, nodes ...ast.Node) (terms []term, err error
 	return terms, nil
 }
 
-func (f *Filter) column(name string) term {
-	c := &column{sdk.Column{Name: name}}
-	f.columns = append(f.columns, c)
+func (f *Filter) column(node ast.Node, name string) term {
+	c := &column{name: name}
+	f.columns, f.columnAt[node] = append(f.columns, c), c
 	return c.at
 }
 

@@ -16,7 +16,6 @@ import (
 	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/internal/formula"
 	"github.com/geohost/geohost/internal/params"
-	"github.com/geohost/geohost/internal/setting"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -27,7 +26,14 @@ type Filter struct {
 
 	source    string
 	condition term
-	columns   []*column
+	// sieve gives the same verdicts as condition, for many rows at once.
+	sieve   sieve
+	columns []*column
+	// The sieve is made from these: the nodes that are columns, those that are an "and" or
+	// an "or", and the terms of those that are taken as truth values.
+	columnAt  map[ast.Node]*column
+	junctions map[ast.Node]junction
+	tests     map[ast.Node]term
 	// statistics are in an order in which each depends only on those before it.
 	statistics []*statistic
 	// shared holds the terms of the nodes that have several parents.
@@ -36,19 +42,27 @@ type Filter struct {
 	patternSize int
 
 	// tables counts the tables that have been bound.
-	tables      int
+	tables int
+	// row is the latest that a sieve gave to a term.
+	row         int
 	interrupted atomic.Bool
 
 	// waiting holds the tables until the statistics are known.
 	waiting    tables.Spool
 	seen, kept int64
+	marks      []bool
 	chosen     []int
 	// grouped tells that each waiting table ends with a column of groups. groups holds that of the one being replayed.
 	grouped bool
 	groups  sdk.Ints
 }
 
-func newFilter(source string) *Filter { return &Filter{source: source, shared: map[ast.Node]term{}} }
+func newFilter(source string) *Filter {
+	return &Filter{
+		source: source, shared: map[ast.Node]term{},
+		columnAt: map[ast.Node]*column{}, junctions: map[ast.Node]junction{}, tests: map[ast.Node]term{},
+	}
+}
 
 // New checks a condition as far as is possible without the columns. The caller closes the filter.
 func New(condition string) (*Filter, error) {
@@ -63,6 +77,7 @@ func New(condition string) (*Filter, error) {
 	if f.condition, err = f.compileAs(truth, tree.Node); err != nil {
 		return nil, err
 	}
+	f.sieve = f.sieveFor(tree.Node, true)
 	// A row of ones suits every use of a column, so whatever fails on it is the condition's own fault.
 	for _, c := range f.columns {
 		c.Cells = sdk.Strings{"1"}
@@ -76,21 +91,25 @@ func New(condition string) (*Filter, error) {
 	return f, err
 }
 
-// Columns returns the names of the columns that the condition uses.
-func (f *Filter) Columns() []string {
-	names := make([]string, len(f.columns))
-	for i, c := range f.columns {
-		names[i] = c.Name
+// Columns returns the names of the columns that the condition uses, each once.
+func (f *Filter) Columns() (names []string) {
+	for _, c := range f.columns {
+		if !slices.Contains(names, c.name) {
+			names = append(names, c.name)
+		}
 	}
 	return names
 }
 
+// HasStatistics reports whether the condition needs all the rows before it can judge one.
+func (f *Filter) HasStatistics() bool { return len(f.statistics) > 0 }
+
 // CheckColumns returns an error if the condition uses a column that is not among names.
 func (f *Filter) CheckColumns(names []string) error {
 	for _, c := range f.columns {
-		if !slices.Contains(names, c.Name) {
+		if !slices.Contains(names, c.name) {
 			distinct := slices.Compact(slices.Sorted(slices.Values(names)))
-			return setting.Errorf("%w (a column of the data needs %s)", params.Unknown("column", formula.Abridge(c.Name), distinct), setting.Keep)
+			return params.Unknown("column", formula.Abridge(c.name), distinct)
 		}
 	}
 	return nil
@@ -110,6 +129,17 @@ func (f *Filter) Write(ctx context.Context, table sdk.Table, emit func(sdk.Table
 
 // Flush emits the rows that were held back and pass.
 func (f *Filter) Flush(ctx context.Context, emit func(sdk.Table) error) error {
+	if err := f.Settle(ctx, f.waiting.Each); err != nil {
+		return err
+	}
+	return f.replay(ctx, f.waiting.Each, func(table sdk.Table) error { return f.choose(ctx, table, emit) })
+}
+
+// Pass visits all the tables of a stream.
+type Pass func(ctx context.Context, visit func(sdk.Table) error) error
+
+// Settle computes the statistics, with one pass for each distinct argument.
+func (f *Filter) Settle(ctx context.Context, pass Pass) error {
 	samples := map[string]*sample{}
 	defer func() {
 		for _, s := range samples {
@@ -126,7 +156,7 @@ func (f *Filter) Flush(ctx context.Context, emit func(sdk.Table) error) error {
 		key := s.sampleKey()
 		if samples[key] == nil {
 			samples[key] = new(sample)
-			if err := f.collect(ctx, s.argument, samples[key]); err != nil {
+			if err := f.collect(ctx, pass, s.argument, samples[key]); err != nil {
 				return err
 			}
 		}
@@ -134,7 +164,30 @@ func (f *Filter) Flush(ctx context.Context, emit func(sdk.Table) error) error {
 			return f.blame(s, err)
 		}
 	}
-	return f.replay(ctx, func(table sdk.Table) error { return f.choose(ctx, table, emit) })
+	return nil
+}
+
+// Sift unmarks the rows of a table that fail. It tests only those that are marked, and any statistics
+// must have been settled. If a cell is of the wrong kind, it returns that row with the error.
+func (f *Filter) Sift(ctx context.Context, table sdk.Table, marks []bool) (row int, err error) {
+	if err := f.bind(table); err != nil {
+		return 0, err
+	}
+	f.seen += countMarked(marks)
+	err = f.guard(ctx, func() {
+		for first := 0; first < len(marks); first += sieveRows {
+			f.sieve(first, marks[first:min(first+sieveRows, len(marks))])
+		}
+	})
+	f.kept += countMarked(marks)
+	return f.row, err
+}
+
+func countMarked(marks []bool) (count int64) {
+	for _, marked := range marks {
+		count += int64(bit(marked))
+	}
+	return count
 }
 
 // blame names the statistic that could not be computed.
@@ -158,14 +211,14 @@ func (f *Filter) bind(table sdk.Table) error {
 		return err
 	}
 	for _, c := range f.columns {
-		c.Column = table[slices.Index(names, c.Name)]
+		c.Column = table[slices.Index(names, c.name)]
 	}
 	f.tables++
 	return nil
 }
 
-func (f *Filter) replay(ctx context.Context, visit func(sdk.Table) error) error {
-	return f.waiting.Each(ctx, func(table sdk.Table) error {
+func (f *Filter) replay(ctx context.Context, pass Pass, visit func(sdk.Table) error) error {
+	return pass(ctx, func(table sdk.Table) error {
 		if last := len(table) - 1; f.grouped {
 			table, f.groups = table[:last], table[last].Cells.(sdk.Ints)
 		}
@@ -176,10 +229,10 @@ func (f *Filter) replay(ctx context.Context, visit func(sdk.Table) error) error 
 	})
 }
 
-// collect adds the argument's value in each waiting row to a sample.
-func (f *Filter) collect(ctx context.Context, argument term, into *sample) error {
+// collect adds the argument's value in each row of a pass to a sample.
+func (f *Filter) collect(ctx context.Context, pass Pass, argument term, into *sample) error {
 	var values []float64
-	return f.replay(ctx, func(table sdk.Table) error {
+	return f.replay(ctx, pass, func(table sdk.Table) error {
 		values = values[:0]
 		err := f.guard(ctx, func() {
 			for row := range table.Len() {
@@ -195,21 +248,20 @@ func (f *Filter) collect(ctx context.Context, argument term, into *sample) error
 	})
 }
 
-// choose emits the rows that pass, of the table that is bound.
+// choose emits the rows of a table that pass.
 func (f *Filter) choose(ctx context.Context, table sdk.Table, emit func(sdk.Table) error) error {
-	f.chosen = f.chosen[:0]
-	err := f.guard(ctx, func() {
-		for row := range table.Len() {
-			if f.condition(row).isTrue() {
-				f.chosen = append(f.chosen, row)
-			}
-		}
-	})
-	if err != nil {
+	f.marks, f.chosen = slices.Grow(f.marks[:0], table.Len())[:table.Len()], f.chosen[:0]
+	for row := range f.marks {
+		f.marks[row] = true
+	}
+	if _, err := f.Sift(ctx, table, f.marks); err != nil {
 		return err
 	}
-	f.seen += int64(table.Len())
-	f.kept += int64(len(f.chosen))
+	for row, passes := range f.marks {
+		if passes {
+			f.chosen = append(f.chosen, row)
+		}
+	}
 	if len(f.chosen) == table.Len() {
 		return emit(table)
 	}

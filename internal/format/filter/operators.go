@@ -47,9 +47,9 @@ func (f *Filter) binary(n *ast.BinaryNode) (term, error) {
 				return nil, err
 			}
 		}
-		return f.logical(false, n.Left, n.Right)
+		return f.logical(n, false, n.Left, n.Right)
 	case "or", "||":
-		return f.logical(true, n.Left, n.Right)
+		return f.logical(n, true, n.Left, n.Right)
 	case "<", "<=", "==", "!=", ">=", ">":
 		return f.comparison(n)
 	case "+", "-", "*", "/", "^":
@@ -98,7 +98,8 @@ func remainder(a, b value) value {
 
 // logical compiles "or" if settling is true, and "and" if it is false, in three-valued logic. An
 // operand equal to settling decides the result. Otherwise the result is absent if any operand is.
-func (f *Filter) logical(settling bool, nodes ...ast.Node) (term, error) {
+func (f *Filter) logical(n ast.Node, settling bool, nodes ...ast.Node) (term, error) {
+	f.junctions[n] = junction{settling, nodes}
 	operands, err := f.compileAll(truth, nodes...)
 	return func(row int) value {
 		result := truthOf(!settling)
@@ -117,6 +118,9 @@ func (f *Filter) logical(settling bool, nodes ...ast.Node) (term, error) {
 func (f *Filter) comparison(n *ast.BinaryNode) (term, error) {
 	left, right, err := f.compileBoth(n.Left, n.Right)
 	holds := orders[n.Operator]
+	f.noteComparison(n.Left, n.Right, holds)
+	f.noteComparison(n.Right, n.Left, holds)
+	left, right = f.against(left, n.Left, n.Right), f.against(right, n.Right, n.Left)
 	if isNil(n.Left) || isNil(n.Right) {
 		if holds[0] != holds[2] {
 			return nil, fmt.Errorf("%s: only == and != can compare with nil", f.show(n))
@@ -175,7 +179,7 @@ func (f *Filter) membership(n *ast.BinaryNode) (term, error) {
 		return comparison
 	}
 	if span, ok := n.Right.(*ast.BinaryNode); ok && span.Operator == ".." {
-		return f.logical(false, compare(">=", span.Left), compare("<=", span.Right))
+		return f.logical(n, false, compare(">=", span.Left), compare("<=", span.Right))
 	}
 	list, ok := n.Right.(*ast.ArrayNode)
 	if !ok {
@@ -185,5 +189,5 @@ func (f *Filter) membership(n *ast.BinaryNode) (term, error) {
 	for i, item := range list.Nodes {
 		tests[i] = compare("==", item)
 	}
-	return f.logical(true, tests...)
+	return f.logical(n, true, tests...)
 }

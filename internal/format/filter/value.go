@@ -130,7 +130,15 @@ func compareNumbers(a, b value) int {
 }
 
 // column is a column that the condition uses, in the table at hand.
-type column struct{ sdk.Column }
+type column struct {
+	name string
+	sdk.Column
+	// use is the most demanding use that has been noted, if hasUse is true.
+	use    Use
+	hasUse bool
+	// matched and isFloat32 belong to [Filter.Matches] and [Filter.MarkFloat32].
+	matched, isFloat32 bool
+}
 
 func (c *column) at(row int) value {
 	if c.Absent != nil && c.Absent[row] {

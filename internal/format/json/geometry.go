@@ -235,6 +235,12 @@ func (j *jsonRows) checkGeometry(row []jsonCell) error {
 			clear(j.values)
 			return nil
 		}
+		if j.defersFaults {
+			for _, column := range j.position {
+				j.values[column] = "a " + kind
+			}
+			return nil
+		}
 		return decode.Invalid("row %d is a %s, but only points are read (%s drops the rest)", j.taken-1, decode.Printable(kind), setting.SkipInvalid)
 	}
 	return j.checkReference(j.geometry.reference(row))

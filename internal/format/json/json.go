@@ -61,6 +61,8 @@ type jsonRows struct {
 	// measured is true if any of those columns is a chosen coordinate. Every row must then have a
 	// point.
 	measured bool
+	// defersFaults is that of the selection.
+	defersFaults bool
 	// guessed is true if no geometry, column name or option says which columns are the coordinates.
 	guessed bool
 }
@@ -78,6 +80,7 @@ type decoder struct {
 
 func (d decoder) Advance(chosen *decode.Selection) (ready, expected int, err error) {
 	d.rows.measured = slices.ContainsFunc(d.rows.position, func(column int) bool { return slices.Contains(chosen.Coords, column) })
+	d.rows.defersFaults = chosen.DefersFaults
 	return d.Decoder.Advance(chosen)
 }
 

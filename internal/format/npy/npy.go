@@ -88,7 +88,7 @@ func (d *decoder) Advance(chosen *decode.Selection) (ready, expected int, err er
 	if d.chosen == nil {
 		d.chosen = chosen
 		d.direct = d.Scalar == records.NativeFloat64 && !d.fortran && len(chosen.Coords) == d.width && slices.IsSorted(chosen.Coords) &&
-			chosen.Weight == decode.NoField && chosen.Radius == decode.NoField && len(chosen.Keep) == 0
+			chosen.Weight == decode.NoField && chosen.Radius == decode.NoField && len(chosen.Keep) == 0 && !chosen.DefersFaults
 	}
 	if d.to == d.height {
 		return 0, 0, io.EOF
@@ -129,6 +129,12 @@ func (d *decoder) Take(dst *decode.Batch, n int) error {
 	}
 	for axis, field := range d.chosen.Coords {
 		convert(coords[axis:], dim, field)
+	}
+	for i := 0; d.chosen.DefersFaults && i < len(coords); i++ {
+		if !decode.IsOrdinary(coords[i]) {
+			text := d.Text(d.raw[i/dim*rowStep+d.chosen.Coords[i%dim]*fieldStep:])
+			dst.Odd = append(dst.Odd, decode.OddCell{At: len(dst.Points.Coords) - len(coords) + i, Text: text})
+		}
 	}
 	if d.chosen.Weight != decode.NoField {
 		convert(lengthen(&dst.Weights, n), 1, d.chosen.Weight)

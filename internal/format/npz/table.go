@@ -41,7 +41,8 @@ func (t *table) choose(chosen *decode.Selection) {
 	numeric := slices.Concat(chosen.Coords, []int{chosen.Weight, chosen.Radius})
 	for _, a := range t.arrays {
 		a.chosen = decode.Selection{
-			Weight: decode.NoField, Radius: decode.NoField, SkipInvalid: chosen.SkipInvalid, GuessedEncoding: chosen.GuessedEncoding,
+			Weight: decode.NoField, Radius: decode.NoField, SkipInvalid: chosen.SkipInvalid, DefersFaults: chosen.DefersFaults,
+			GuessedEncoding: chosen.GuessedEncoding,
 		}
 		for _, field := range numeric {
 			if a.has(field) && t.numbers[field].rows == nil {
@@ -58,7 +59,7 @@ func (t *table) choose(chosen *decode.Selection) {
 		if a.chosen.Coords == nil && a.chosen.Keep != nil {
 			// A batch counts its rows by their coordinates, so an array that gives only text needs a dummy
 			// coordinate.
-			a.chosen.Coords, a.chosen.SkipInvalid = []int{0}, true
+			a.chosen.Coords, a.chosen.SkipInvalid, a.chosen.DefersFaults = []int{0}, true, false
 		}
 		a.rows = a.chosen.NewBatch()
 	}
@@ -95,6 +96,9 @@ func (t *table) Take(dst *decode.Batch, n int) error {
 		t.chosen.AddNumbers(dst, func(field int) (float64, bool) {
 			c := t.numbers[field]
 			return c.rows.Points.At(row)[c.index], true
+		}, func(field int) string {
+			c := t.numbers[field]
+			return c.rows.OddText(row, c.index)
 		})
 	}
 	for i, c := range t.texts {

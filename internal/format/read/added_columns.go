@@ -73,7 +73,7 @@ func (a *columnAdder) Take(dst *decode.Batch, n int) error {
 func (a *columnAdder) appendNumbers(dst *decode.Batch, n int) error {
 	numeric := append(slices.Clone(a.chosen.Coords), a.chosen.Weight, a.chosen.Radius)
 	if !slices.ContainsFunc(numeric, a.adds) {
-		dst.Points.Coords = append(dst.Points.Coords, a.block.Points.Coords...)
+		dst.AppendCoords(&a.block, 0, n)
 		dst.Weights, dst.Radii = append(dst.Weights, a.block.Weights...), append(dst.Radii, a.block.Radii...)
 		return nil
 	}
@@ -95,6 +95,11 @@ func (a *columnAdder) appendNumbers(dst *decode.Batch, n int) error {
 				return a.block.Points.At(row)[axis], true
 			}
 			return numeral.Parse([]byte(added[field]))
+		}, func(field int) string {
+			if axis := slices.Index(a.own.Coords, field); axis >= 0 {
+				return a.block.OddText(row, axis)
+			}
+			return added[field]
 		})
 		if bad != decode.NoField {
 			return decode.NotANumber(a.Place(row), bad, added[bad])

@@ -68,6 +68,13 @@ func (c *converter) Take(dst *decode.Batch, n int) error {
 	return nil
 }
 
+// faultAt returns the first fault, without a place, in a row of the latest take, or nil.
+func (c *converter) faultAt(row int, chosen *decode.Selection) *decode.Fault {
+	scratch := chosen.NewBatch()
+	c.row = row
+	return c.appendRow(&scratch)
+}
+
 // appendRow adds the row's numbers to dst, with NaN for any that is at fault. It returns the first fault, without a place.
 func (c *converter) appendRow(dst *decode.Batch) (first *decode.Fault) {
 	checked := func(x float64, fault *decode.Fault) float64 {

@@ -7,6 +7,7 @@ import (
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/internal/format/columns"
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/sdk"
 )
 
 // Options says what to read. A column is given by name, in any letter case, or by position from 0.
@@ -24,6 +25,15 @@ type Options struct {
 	NotGuessed []string
 	// By names the columns that group the rows. They must exist, and are coordinates only if Cols names them.
 	By []string
+	// Filter, unless empty, is a condition on the columns as the file has them. The rows that fail it are
+	// left out unchecked, and the rest keep their numbers. If it has statistics, a pipe needs Replay.Bytes.
+	Filter string
+	// Values are delivered in [Batch.Values], each as [sdk.Floats] or as [sdk.Strings], with its absent cells
+	// marked and NaN or empty. A column of numbers turns into text in a batch where a cell holds a word,
+	// or more digits than a float64. A guess does not take these columns for coordinates.
+	Values []string
+	// Texts follow them there. They are text wherever the file has a cell for them, and have no bearing on the coordinates.
+	Texts []string
 	// Metric is inferred from the columns' names if it is empty.
 	Metric       string
 	SphereRadius float64
@@ -57,12 +67,16 @@ type Options struct {
 
 	// everything keeps every column, and leaves heights, and a scan in degrees, as they are.
 	everything bool
+	// tested holds the columns that the filter names.
+	tested []string
+	// survey, unless nil, is shown the filter's columns in place of the filter, and no row passes.
+	survey func(sdk.Table) error
 }
 
 // OptionsFor returns the options that an entry of a pipeline's data asks for.
 func OptionsFor(spec config.Data) Options {
 	return Options{
-		Path: spec.Path, By: spec.By,
+		Path: spec.Path, Filter: spec.Filter, By: spec.By,
 		Cols: spec.Cols, Drop: spec.Drop, Keep: spec.Keep, WeightCol: spec.WeightCol, RadiusCol: spec.RadiusCol,
 		Metric: spec.Metric, SphereRadius: spec.SphereRadius, Box: spec.Box, Units: spec.Units,
 		Delimiter: spec.Delimiter, Header: spec.Header, Frame: spec.Frame,
@@ -78,6 +92,12 @@ func (o Options) Space() Space {
 // decoding returns the options that a format sees.
 func (o Options) decoding() decode.Options {
 	attributes := slices.Concat(o.Keep, o.By, []string{o.WeightCol, o.RadiusCol})
+	for _, name := range slices.Concat(o.Values, o.Texts, o.tested) {
+		// A format that is asked for a column expects to find it, and does not take it for a coordinate.
+		if !isFileColumn(name) && !hasName(o.Cols, name) {
+			attributes = append(attributes, name)
+		}
+	}
 	return decode.Options{
 		Delimiter: o.Delimiter, Header: o.Header, Decimal: o.Decimal, SkipInvalid: o.SkipInvalid, Frame: o.Frame,
 		Mentioned: slices.Concat(o.Cols, o.Drop, attributes), Attributes: attributes, Everything: o.everything,

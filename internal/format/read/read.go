@@ -3,7 +3,8 @@
 // It tells a file's format (format.go), which offers named, typed columns and
 // decodes the chosen ones. Package columns chooses them. In the same way for all formats,
 // convert.go reads geometries and angles, validate.go checks the values, and earth.go
-// turns a scan's degrees into metres. The like files of a folder or a glob (list.go) are decoded as one (file_set.go).
+// turns a scan's degrees into metres. Other columns are read beside the coordinates (values.go), and
+// may choose the rows (filter.go). The like files of a folder or a glob (list.go) are decoded as one (file_set.go).
 package read
 
 import (
@@ -45,6 +46,15 @@ type Reader struct {
 	totals *totalsWatch
 	// budget is set for a source. Batches of queries have a bounded size, and need none.
 	budget *budget
+
+	// side is set if there are values or a filter. It lies beneath converter, if there is one.
+	side      *sideDecoder
+	converter *converter
+	values    []*sideColumn
+	filter    *rowFilter
+	// marks tells which rows of the latest take stay.
+	marks   []bool
+	isTable bool
 }
 
 // ErrNoRows is the cause where data cannot be opened because it is empty.
@@ -55,8 +65,14 @@ var errTooManyRows = decode.Invalid("it has more than the limit of %d rows", sdk
 // Open reads the start of a file and chooses its columns. ctx governs all later
 // reading too. Only a file of queries may have no rows.
 func Open(ctx context.Context, opts Options) (*Reader, error) {
-	r := &Reader{ctx: ctx, input: &decode.Input{Name: opts.Path}, copied: opts.Copied}
+	r := &Reader{ctx: ctx, input: &decode.Input{Name: opts.Path}, copied: opts.Copied, isTable: opts.Table != nil}
 	var err error
+	if r.filter, err = newRowFilter(opts); err != nil {
+		return nil, err
+	}
+	if r.filter != nil {
+		opts.tested = r.filter.Columns()
+	}
 	switch {
 	case opts.Table != nil:
 	case opts.First != "":
@@ -72,6 +88,12 @@ func Open(ctx context.Context, opts Options) (*Reader, error) {
 	if err := r.start(opts); err != nil {
 		_ = r.Close()
 		return nil, r.explain(err)
+	}
+	if r.filter != nil && opts.survey == nil {
+		if err := r.settleStatistics(ctx, opts); err != nil {
+			_ = r.Close()
+			return nil, err
+		}
 	}
 	return r, nil
 }
@@ -113,6 +135,12 @@ func (r *Reader) start(opts Options) (err error) {
 	if r.chosen, err = choose(r.schema, opts.request()); err != nil {
 		return err
 	}
+	if guessed := r.guessedValues(opts.Values); guessed != nil {
+		opts.Drop = slices.Concat(opts.Drop, guessed)
+		if r.chosen, err = choose(r.schema, opts.request()); err != nil {
+			return err
+		}
+	}
 	if opts.Table != nil && opts.Table.givesLengths(opts) {
 		r.chosen.Layout.Lengths = opts.Table.lengthsFor(opts)
 	} else if !opts.everything {
@@ -121,8 +149,13 @@ func (r *Reader) start(opts Options) (err error) {
 	if opts.everything {
 		r.chosen.Keep, r.chosen.MetresPerHeight = r.schema.OwnFields(), 0
 	}
+	if err := r.addSideDecoder(opts); err != nil {
+		return err
+	}
 	if r.chosen.Readings != nil {
-		r.decoder = newConverter(r.decoder, r.chosen)
+		r.converter = newConverter(r.decoder, r.chosen)
+		r.converter.skipInvalid = r.converter.skipInvalid || r.side != nil // See [Reader.causeOf].
+		r.decoder = r.converter
 	}
 	if r.set != nil && len(r.set.withRows) > 1 && opts.Like == nil && !opts.everything {
 		r.totals, r.chosen = new(totalsWatch), r.chosen.WithSamples(nil)
@@ -134,6 +167,19 @@ func (r *Reader) start(opts Options) (err error) {
 		opts.Replay.namesFiles.Store(true)
 	}
 	return nil
+}
+
+// addSideDecoder reads the columns that the options ask for beside the coordinates, if there are any.
+func (r *Reader) addSideDecoder(opts Options) error {
+	if r.filter == nil && len(opts.Values)+len(opts.Texts) == 0 {
+		return nil
+	}
+	r.side = &sideDecoder{Decoder: r.decoder, skipInvalid: opts.SkipInvalid}
+	r.decoder = r.side
+	if err := r.addValues(opts); err != nil || r.filter == nil {
+		return err
+	}
+	return r.addFilterColumns()
 }
 
 // Notes returns what the user should know about the rows read so far.
@@ -156,6 +202,9 @@ func (r *Reader) Notes() []setting.Message {
 	}
 	notes = append(notes, r.chosen.Layout.Notes()...)
 	messages := setting.PlainAll(notes)
+	if r.filter != nil {
+		messages = append(messages, r.filter.note())
+	}
 	if r.chosen.GuessedEncoding.Load() {
 		messages = append(messages, setting.Messagef("its text is not UTF-8, and was read as Windows-1252; %s names another", setting.Encoding))
 	}
@@ -199,7 +248,7 @@ func (r *Reader) Next(n int) (decode.Batch, error) {
 // newBatch returns an empty batch that starts at the next row.
 func (r *Reader) newBatch() decode.Batch {
 	batch := r.chosen.NewBatch()
-	batch.First = r.rows
+	batch.First, batch.Values = r.rows, r.emptyValues()
 	return batch
 }
 

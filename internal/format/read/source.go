@@ -66,11 +66,11 @@ func (r *Reader) Rest(head decode.Batch) (decode.Batch, error) {
 }
 
 // Stream emits head and then the remaining rows, in parts. Each is valid until the next emit returns, and
-// once one has row numbers, all have. It returns the numbers and the kept text of all the rows, and nothing else of them.
+// once one has row numbers, all have. It returns the numbers, kept text and values of all the rows, and nothing else of them.
 func (r *Reader) Stream(head decode.Batch, emit func(sdk.Items) error) (decode.Batch, error) {
 	outline := r.chosen.NewOutline(max(head.Len(), int(r.StatedRows())))
 	labels := decode.Batch{First: head.First, Kept: make([]sdk.Strings, len(head.Kept))}
-	labels.Points.Dim = head.Points.Dim
+	labels.Points.Dim, labels.Values = head.Points.Dim, r.emptyValues()
 	part, spare := head, r.newBatch()
 	for part.Len() > 0 {
 		outline.Add(&part)
@@ -81,7 +81,7 @@ func (r *Reader) Stream(head decode.Batch, emit func(sdk.Items) error) (decode.B
 		r.budget.passed += part.Len()
 		part, spare = spare, part
 		part.Clear()
-		part.First, part.Rows = r.rows, part.Rows[:0]
+		part.First, part.Rows, part.Values = r.rows, part.Rows[:0], r.emptyValues()
 		if labels.Rows != nil && part.Rows == nil {
 			part.Rows = []int64{}
 		}
@@ -130,12 +130,15 @@ func appendLabels(labels, part *decode.Batch) {
 	for i, column := range part.Kept {
 		labels.Kept[i] = append(labels.Kept[i], column...)
 	}
+	for i, column := range part.Values {
+		labels.Values[i] = appendColumn(labels.Values[i], column)
+	}
 }
 
 // StatedRows returns how many rows the file says that it has, or 0.
-// It is 0 too where any number of them may turn out to be invalid, and take no memory.
+// It is 0 too where any number of them may turn out to be invalid or be filtered out, and take no memory.
 func (r *Reader) StatedRows() int64 {
-	if r.chosen.SkipInvalid {
+	if r.chosen.SkipInvalid || r.filter != nil {
 		return 0
 	}
 	return r.schema.Rows
@@ -161,6 +164,8 @@ func (r *Reader) emptyError() error {
 		return r.explainWhole(decode.Invalid("every row is invalid; run without %s to see why", setting.SkipInvalid))
 	case r.omitted > 0 && r.omitted == r.rows:
 		return r.explainWhole(decode.Invalid("it holds only %s, which are left out", r.omittedAs))
+	case r.filter != nil && r.filter.emptyError() != nil:
+		return r.explainWhole(r.filter.emptyError())
 	}
 	return nil
 }

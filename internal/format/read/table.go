@@ -153,15 +153,9 @@ func (d *tableDecoder) Advance(chosen *decode.Selection) (ready, expected int, e
 func (d *tableDecoder) Take(dst *decode.Batch, n int) error {
 	d.first, d.next = d.next, d.next+n
 	for row := d.first; row < d.next; row++ {
-		for _, field := range d.chosen.Coords {
-			dst.Points.Coords = append(dst.Points.Coords, numberAt(&d.table[field], row))
-		}
-		if field := d.chosen.Weight; field != decode.NoField {
-			dst.Weights = append(dst.Weights, numberAt(&d.table[field], row))
-		}
-		if field := d.chosen.Radius; field != decode.NoField {
-			dst.Radii = append(dst.Radii, numberAt(&d.table[field], row))
-		}
+		d.chosen.AddNumbers(dst,
+			func(field int) (float64, bool) { return numberAt(&d.table[field], row), true },
+			func(field int) string { return textAt(&d.table[field], row) })
 		for i, field := range d.chosen.Keep {
 			dst.Kept[i] = append(dst.Kept[i], keptAt(&d.table[field], row))
 		}

@@ -1,6 +1,7 @@
 package read
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -121,37 +122,79 @@ func omittedBy(decoder decode.Decoder) (rows []int, what string) {
 }
 
 // validateRows checks the rows of the latest Take, which start at row from of batch. It removes
-// those that the format omits. A row with a bad value is an error, or is removed too if invalid
-// rows are skipped.
+// those that the format omits, and those that fail the filter. Any other row with a bad value
+// is an error, or is removed too if invalid rows are skipped.
 func (r *Reader) validateRows(batch *decode.Batch, from int) error {
+	marks := r.markAll(batch.Len() - from)
 	omitted, what := omittedBy(r.decoder)
-	if len(omitted) > 0 {
-		r.omittedAs = what
+	for _, row := range omitted {
+		marks[row], r.omittedAs = false, what
 	}
-	if r.chosen.SkipInvalid || len(omitted) > 0 || batch.Rows != nil {
-		return r.dropRows(batch, from, omitted)
+	r.omitted += int64(len(omitted))
+	if r.chosen.SkipInvalid {
+		r.unmarkInvalid(batch, from, marks)
 	}
-	if row, bad := r.firstInvalid(batch, from); bad != nil {
-		bad.Place = r.decoder.Place(row - from)
+	if r.filter != nil {
+		if err := r.applyFilter(batch.Points.Slice(from, batch.Len()), marks); err != nil {
+			return err
+		}
+	}
+	if row, bad := r.firstInvalid(batch, from, marks); bad != nil {
+		bad = r.causeOf(bad, row)
+		bad.Place = r.decoder.Place(row)
 		return bad
 	}
+	r.appendValues(batch, from, marks)
+	r.keepRows(batch, from, marks)
 	return nil
 }
 
-// firstInvalid returns the first row of batch, from row from on, that has a bad
+// markAll returns n marks that are all true. They last until the next call.
+func (r *Reader) markAll(n int) []bool {
+	r.marks = append(slices.Grow(r.marks[:0], n), true)
+	for len(r.marks) < n {
+		r.marks = append(r.marks, r.marks[:min(len(r.marks), n-len(r.marks))]...)
+	}
+	return r.marks[:n]
+}
+
+// firstInvalid returns the first marked row of the latest take that has a bad
 // value, and its fault without a place; or a nil fault.
-func (r *Reader) firstInvalid(batch *decode.Batch, from int) (int, *decode.Fault) {
+func (r *Reader) firstInvalid(batch *decode.Batch, from int, marks []bool) (int, *decode.Fault) {
 	var first *decode.Fault
 	end := batch.Len()
 	for _, c := range r.checks(batch) {
 		for row := from; row < end; row++ {
-			if !c.passes(row) {
+			if !c.passes(row) && marks[row-from] {
 				end = row // Later columns need only be searched above this row.
 				first = c.fault(row)
 			}
 		}
 	}
-	return end, first
+	return end - from, first
+}
+
+// causeOf returns the fault that the decoders deferred in a row of the latest take, and else the one that was found there.
+func (r *Reader) causeOf(found *decode.Fault, row int) *decode.Fault {
+	switch {
+	case r.side == nil:
+		return found
+	case r.converter != nil:
+		return cmp.Or(r.converter.faultAt(row, &r.chosen.Selection), found)
+	}
+	return cmp.Or(r.side.faultAt(row, found.Field), found)
+}
+
+// unmarkInvalid unmarks and counts the marked rows of the latest take that have a bad value.
+func (r *Reader) unmarkInvalid(batch *decode.Batch, from int, marks []bool) {
+	for _, c := range r.checks(batch) {
+		for i, marked := range marks {
+			if !c.passes(from+i) && marked {
+				marks[i] = false
+				r.countSkipped()
+			}
+		}
+	}
 }
 
 func (r *Reader) countSkipped() {
@@ -159,47 +202,4 @@ func (r *Reader) countSkipped() {
 	if name, n := r.file().Name, len(r.skippedIn); n == 0 || r.skippedIn[n-1] != name {
 		r.skippedIn = append(r.skippedIn, name)
 	}
-}
-
-// dropRows does the work of [Reader.validateRows] a row at a time, and numbers the rows that stay.
-func (r *Reader) dropRows(batch *decode.Batch, from int, omitted []int) error {
-	if batch.Rows == nil {
-		batch.Rows = []int64{} // From here on the rows are numbered, even if none is left.
-	}
-	for row := len(batch.Rows); row < from; row++ {
-		batch.Rows = append(batch.Rows, batch.First+int64(row))
-	}
-	checks := r.checks(batch)
-	kept := from
-	for row := from; row < batch.Len(); row++ {
-		if len(omitted) > 0 && omitted[0] == row-from {
-			omitted = omitted[1:]
-			r.omitted++
-			continue
-		}
-		if i := slices.IndexFunc(checks, func(c columnCheck) bool { return !c.passes(row) }); i >= 0 {
-			if !r.chosen.SkipInvalid {
-				bad := checks[i].fault(row)
-				bad.Place = r.decoder.Place(row - from)
-				return bad
-			}
-			r.countSkipped()
-			continue
-		}
-		for _, c := range checks {
-			c.values[kept*c.stride] = c.values[row*c.stride]
-		}
-		for _, column := range batch.Kept {
-			column[kept] = column[row]
-		}
-		batch.Rows = append(batch.Rows, r.rows+int64(row-from))
-		kept++
-	}
-	batch.Points = batch.Points.Slice(0, kept)
-	batch.Weights = batch.Weights[:min(kept, len(batch.Weights))]
-	batch.Radii = batch.Radii[:min(kept, len(batch.Radii))]
-	for i, column := range batch.Kept {
-		batch.Kept[i] = column[:kept]
-	}
-	return nil
 }

@@ -33,6 +33,7 @@ func (b *textBlock) parse(d dialect, chosen *decode.Selection) *decode.Fault {
 	width := d.width
 	s := splitter{dialect: d, text: b.text}
 	number := func(field int) (float64, bool) { return d.number(s.fields[field]) }
+	text := func(field int) string { return string(s.fields[field]) }
 	for {
 		ok, err := s.next()
 		if err != nil {
@@ -57,7 +58,7 @@ func (b *textBlock) parse(d dialect, chosen *decode.Selection) *decode.Fault {
 		default:
 			return &decode.Fault{Place: b.place(d, s.start), Field: width, Problem: setting.Messagef("the line has %d columns, but the first has %d", len(s.fields), width)}
 		}
-		if bad := chosen.AddNumbers(&b.rows, number); bad != decode.NoField {
+		if bad := chosen.AddNumbers(&b.rows, number, text); bad != decode.NoField {
 			return decode.NotANumber(b.place(d, s.start), bad, string(s.fields[bad]))
 		}
 		for i, field := range chosen.Keep {

@@ -78,6 +78,9 @@ func (d restoringDecoder) Take(dst *decode.Batch, n int) error {
 	if err := d.Decoder.Take(dst, n); err != nil || len(d.sheet.repeats) == 0 {
 		return err
 	}
+	for i := range dst.Odd {
+		dst.Odd[i].Text = d.sheet.restore(dst.Odd[i].Text)
+	}
 	for _, column := range dst.Kept {
 		for row := len(column) - n; row < len(column); row++ {
 			column[row] = d.sheet.restore(column[row])
