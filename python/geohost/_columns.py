@@ -12,6 +12,8 @@ from ._wire import Array, Columns
 
 # Every whole number up to this size is a float64 too.
 _EXACT = 2**53
+# The child knows a named column by this prefix.
+PREFIX = "column:"
 
 
 def named(columns: Any) -> Columns:
@@ -21,7 +23,7 @@ def named(columns: Any) -> Columns:
     labelled = list(columns.items()) if isinstance(columns, Mapping) else _arrays.columns_of(columns)
     if not labelled and not isinstance(columns, Mapping):
         raise TypeError(f"columns must be a mapping from names to values, or a table, not {type(columns).__name__}")
-    return [(f"column:{label}", cells(values, f"the column {label!r}")) for label, values in labelled]
+    return [(f"{PREFIX}{label}", cells(values, f"the column {label!r}")) for label, values in labelled]
 
 
 def of_parameter(name: str, value: Any) -> Columns:

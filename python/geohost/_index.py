@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _columns, _sources
+from . import _arrays, _columns, _sources, _subsets
 from ._child import child
 from ._oracle import Arrays, Oracle, Request, Source
 from ._results import Bounds, Kth, Lists, Neighbors
 from ._search import full_lists
+from ._subsets import Jobs, Subset
 from ._wire import Array, Columns, Table
 
 Shape = tuple[int, ...]
@@ -46,25 +47,45 @@ class Index:
     box makes space periodic: one length, or one for each axis, where 0 leaves that axis open.
     kind names another plugin's oracle in place of the bundled index, and params holds its parameters.
     columns, a mapping or a table, gives the rows named columns of numbers or text. None and NaN are absent values.
+    filter is a condition on those columns, which a row must meet to take part. Rows keep their numbers. by makes each
+    group of rows a set of its own: it is a column's name, a list of names, or an array with a label for each row.
 
     Queries have their coordinates on the last axis, and results have the shape of the other axes. queries=None means
     the set's own rows, which exclude_self=True leaves out of their own answers. workers=-1 uses every core.
+
+    Every question also takes filter and by, and these: query_filter, a condition that chooses the queries;
+    query_columns, the named columns of separate queries; and query_by, their labels, or the names of those columns.
+    Under any filter or groups, queries=None gives an answer for every row of the data, in its order. That of a row
+    which is no query is NaN, with the neighbour -1, or an empty list.
     """
 
     def __init__(self, points: ArrayLike, weights: ArrayLike | None = None, radii: ArrayLike | None = None,
                  metric: str = "euclidean", box: ArrayLike | None = None, *, units: str | None = None,
                  sphere_radius: float | None = None, kind: str | None = None,
-                 params: Mapping[str, Any] | None = None, columns: Any = None) -> None:
+                 params: Mapping[str, Any] | None = None, columns: Any = None, filter: str | None = None,
+                 by: Any = None) -> None:
         rows = _arrays.points(points, "points", copy=True)
         lengths = None if box is None else _arrays.floats(box, "box").reshape(-1).tolist()
-        self._adopt(Arrays(
+        source = Arrays(
             rows, _arrays.per_row(weights, len(rows), "weights"), _arrays.per_row(radii, len(rows), "radii"),
             _given(metric=metric, box=lengths, units=units, sphere_radius=sphere_radius),
-            _given(kind=kind, **{"with": params}), _columns.named(columns)))
+            _given(kind=kind, **{"with": params}), _columns.named(columns))
+        self._adopt(_subsets.narrowed(source, filter, by))
 
     def _adopt(self, source: Source) -> None:
-        self._oracle = Oracle(source)
-        self._info = self._oracle.open().info
+        self._source = source
+        # Each group has an oracle of its own, which lasts only for a job. That of all the rows just describes them.
+        grouped = bool(_subsets.keys_of(source).get("by"))
+        oracle = Oracle(_subsets.with_keys(source, by=None) if grouped else source)
+        self._info = oracle.open().info
+        self._whole = None if grouped else oracle
+
+    @property
+    def _oracle(self) -> Oracle:
+        """The one oracle that answers for the index. With groups there is none, so that no answer can ignore them."""
+        if self._whole is None:
+            raise ValueError("an Index with groups is many sets, so it cannot be saved, sketched or used as one oracle")
+        return self._whole
 
     @classmethod
     def _of(cls, source: Source) -> "Index":
@@ -74,12 +95,14 @@ class Index:
 
     @classmethod
     def open(cls, path: "str | os.PathLike[str]", *, kind: str | None = None,
-             params: Mapping[str, Any] | None = None, **keys: Any) -> "Index":
+             params: Mapping[str, Any] | None = None, filter: str | None = None, by: Any = None,
+             **keys: Any) -> "Index":
         """Opens a saved .geo file, or indexes a file of data in any format that geohost reads.
 
-        keys are those of a pipeline's data, such as cols, weight_col or metric.
+        keys are those of a pipeline's data, such as cols, weight_col or metric. filter and by name the file's columns.
         """
-        return cls._of(_sources.File(os.fspath(path), keys, _given(kind=kind, **{"with": params})))
+        source = _sources.File(os.fspath(path), keys, _given(kind=kind, **{"with": params}))
+        return cls._of(_subsets.narrowed(source, filter, by))
 
     @classmethod
     def of_kind(cls, kind: str, *inputs: "Index", **params: Any) -> "Index":
@@ -96,8 +119,8 @@ class Index:
         _sources.save(self._oracle, os.fspath(path))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        source = self._oracle.source
-        if isinstance(source, _sources.File) and "save" in self._info["offers"]:
+        source = self._source
+        if isinstance(source, _sources.File) and "save" in self._info["offers"] and not self._is_narrowed():
             source = _sources.Saved.of(self._oracle)  # The file may not be where the pickle goes.
         return self._of, (source,)
 
@@ -112,10 +135,31 @@ class Index:
     def __repr__(self) -> str:
         return "<geohost.Index {kind}: {rows} rows, {dim}-D, {metric}>".format(**self._info)
 
+    def _is_narrowed(self) -> bool:
+        return self._whole is None or "filter" in _subsets.keys_of(self._source)
+
+    def _jobs(self, queries: ArrayLike | None, exclude_self: bool, workers: int,
+              arguments: Mapping[str, Any]) -> Jobs | None:
+        """Returns what answers a question under filters or groups, or None if the open oracle can."""
+        # An oracle's own rows are only those that passed its filter, so their answers would be out of place.
+        is_direct = not self._is_narrowed() if queries is None else self._whole is not None
+        if is_direct and not arguments:
+            return None
+        subset = Subset.of(arguments)
+        if is_direct and not subset.is_given():
+            return None
+        points = None if queries is None else self._points(queries, exclude_self)
+        return Jobs(self._source, subset, points, _arrays.cores(workers))
+
     def _queries(self, queries: ArrayLike | None, exclude_self: bool) -> tuple[Columns, Shape]:
         """Returns the columns that state some queries, and the shape of one answer for each."""
         if queries is None:
             return self._own_rows(exclude_self)
+        points = self._points(queries, exclude_self)
+        return [("points", points.reshape(-1, points.shape[-1]))], points.shape[:-1]
+
+    def _points(self, queries: ArrayLike, exclude_self: bool) -> Array:
+        """Returns separate queries, with their coordinates on the last axis."""
         if exclude_self:
             raise ValueError("exclude_self goes by row, so it needs queries=None, the set's own rows")
         points, dim = _arrays.floats(queries, "queries"), self._info["dim"]
@@ -123,7 +167,7 @@ class Index:
             points = points[..., np.newaxis]
         if points.shape[-1:] != (dim,):
             raise ValueError(f"queries must have {dim} coordinates on their last axis, not the shape {points.shape}")
-        return [("points", points.reshape(-1, dim))], points.shape[:-1]
+        return points
 
     def _own_rows(self, exclude_self: bool) -> tuple[Columns, Shape]:
         if "own-rows" in self._info["offers"]:
@@ -140,7 +184,7 @@ class Index:
         return float(self._info["eps"] if eps is None else eps)
 
     def kth(self, queries: ArrayLike | None = None, k: ArrayLike | None = None, eps: float | None = None, *,
-            exclude_self: bool = False, workers: int = -1) -> Kth:
+            exclude_self: bool = False, workers: int = -1, **subset: Any) -> Kth:
         """Returns the distance to the k-th nearest item, within 1 + eps, without listing k items.
 
         A list of ranks adds a last axis. eps is 0 by default, and a sketch supplies its own k and eps.
@@ -153,6 +197,8 @@ class Index:
         ranks = _arrays.floats(k, "k")
         if ranks.ndim > 1:
             raise ValueError(f"k must be a rank or a list of them, not of the shape {ranks.shape}")
+        if jobs := self._jobs(queries, exclude_self, workers, subset):
+            return jobs.kth(ranks, _given(eps=eps, exclude_self=exclude_self))
         columns, shape = self._queries(queries, exclude_self)
         columns = [*columns, *(("k", rank) for rank in ranks.reshape(-1, 1))]
         answer = self._oracle.ask("kth", columns, self._eps(eps), workers=_arrays.cores(workers))
@@ -161,21 +207,25 @@ class Index:
         return Kth(*_bounds(answer, shape), neighbor)
 
     def count(self, queries: ArrayLike | None, r: ArrayLike, eps: float | None = None, *, each: bool = False,
-              exclude_self: bool = False, workers: int = -1) -> Bounds:
+              exclude_self: bool = False, workers: int = -1, **subset: Any) -> Bounds:
         """Returns the rows, or weight, within a closed radius, as floats.
 
         A list of radii adds a last axis, unless each=True, which gives each query its own.
         With eps, a value lies between the exact counts at r and (1 + eps) r.
         """
         radii = _arrays.floats(r, "r")
+        several = not each and radii.ndim > 0
+        if several and radii.ndim > 1:
+            raise ValueError(f"r must be a radius or a list of them, not of the shape {radii.shape}")
+        if jobs := self._jobs(queries, exclude_self, workers, subset):
+            params = _given(eps=eps, exclude_self=exclude_self) | ({"r": radii} if several else self._r(jobs, radii))
+            return jobs.bounds("count", "count", params, radii.shape if several else ())
         columns, shape = self._queries(queries, exclude_self)
-        if each or radii.ndim == 0:
-            capability, column = "count", ("radius", self._radius(radii, shape))
-        elif radii.ndim == 1:
+        if several:
             capability, column = "radial-counts", ("radii", radii)
             shape += radii.shape
         else:
-            raise ValueError(f"r must be a radius or a list of them, not of the shape {radii.shape}")
+            capability, column = "count", ("radius", self._radius(radii, shape))
         answer = self._oracle.ask(capability, [*columns, column], self._eps(eps), workers=_arrays.cores(workers))
         return _bounds(answer, shape)
 
@@ -189,13 +239,22 @@ class Index:
             raise ValueError(f"query {np.isnan(radius).argmax()}: radius NaN must be finite and not negative")
         return radius.reshape(-1)
 
+    def _r(self, jobs: Jobs, r: ArrayLike) -> dict[str, Any]:
+        """Returns a job's parameter for one radius for all queries, or one for each."""
+        if np.ndim(r) == 0:
+            return {"r": self._radius(r, ()).item()}
+        return {"r_col": jobs.add_radii(self._radius(r, jobs.shape))}
+
     def knn(self, queries: ArrayLike | None, k: int, r: ArrayLike | None = None, *, exclude_self: bool = False,
-            workers: int = -1) -> Neighbors:
+            workers: int = -1, **subset: Any) -> Neighbors:
         """Returns the k nearest rows, whatever they weigh, on a new last axis. r ends each list at a closed radius."""
-        columns, shape = self._queries(queries, exclude_self)
-        columns = [*columns, ("k", _arrays.floats(k, "k").reshape(-1))]
+        rank = _arrays.floats(k, "k").reshape(-1)
         if k is None or np.ndim(k) or not (1 <= k <= len(self) or len(self) == 0 < k) or k != int(k):
             raise ValueError(f"k must be a whole number from 1 to the set's {len(self)} rows, not {k}")
+        if jobs := self._jobs(queries, exclude_self, workers, subset):
+            return jobs.knn(int(k), {"exclude_self": exclude_self, **({} if r is None else self._r(jobs, r))})
+        columns, shape = self._queries(queries, exclude_self)
+        columns = [*columns, ("k", rank)]
         n, k = int(np.prod(shape)), int(k)
         if r is None:
             distances, rows = full_lists(self._oracle, columns, n, k, _arrays.cores(workers))
@@ -208,8 +267,10 @@ class Index:
         return padded
 
     def within(self, queries: ArrayLike | None, r: ArrayLike, *, exclude_self: bool = False,
-               workers: int = -1) -> Lists:
+               workers: int = -1, **subset: Any) -> Lists:
         """Returns the rows within a closed radius, which is one for all queries or one for each."""
+        if jobs := self._jobs(queries, exclude_self, workers, subset):
+            return jobs.within({"exclude_self": exclude_self, **self._r(jobs, r)})
         columns, shape = self._queries(queries, exclude_self)
         return self._list("within", [*columns, ("radius", self._radius(r, shape))], int(np.prod(shape)), workers)
 
@@ -221,9 +282,11 @@ class Index:
 
     def density(self, queries: ArrayLike | None = None, k: float | None = None, measure: str | None = None,
                 eps: float | None = None, *, power: float | None = None, f: str | None = None, log: bool | None = None,
-                exclude_self: bool = False, workers: int = -1) -> Bounds:
+                exclude_self: bool = False, workers: int = -1, **subset: Any) -> Bounds:
         """Returns a measure of density: "knn" by default, "dtm", "sum" or "lof". A density sketch supplies its own."""
         params = _given(k=k, measure=measure, eps=eps, power=power, f=f, log=log)
+        if jobs := self._jobs(queries, exclude_self, workers, subset):
+            return jobs.bounds("density.estimate", "value", {**params, "exclude_self": exclude_self})
         columns, shape = self._queries(queries, exclude_self)
         if "field" in self._info["offers"] and not params:
             return _bounds(self._oracle.ask("field", columns, workers=_arrays.cores(workers)), shape)
@@ -245,12 +308,19 @@ class Index:
         """Runs any plugin's algorithm by name, such as "density.dbscan", or an op such as "pairs".
 
         A parameter that takes columns is given their names, or else an array, or a mapping of them, by row.
-        Returns its columns by name. One that lacks some values is a masked array.
+        Returns its columns by name. One that lacks some values is a masked array. select chooses them, as a list of
+        names or of "new=old", and the arguments for filters and groups apply. An algorithm's parameter keeps its name
+        if it is one of those, and host_select, host_filter and so on then stand for ours.
         """
+        ours = _subsets.take_host_arguments(op, params)
         arrays = {f"with.{name}": values for name, value in params.items()
                   if (values := _columns.of_parameter(name, value))}
         settings = {name: value for name, value in params.items() if f"with.{name}" not in arrays}
-        job = {"op": op, "oracle": "index", "with": settings}
+        select = ours.pop("select", None)
+        job = _given(op=op, select=[select] if isinstance(select, str) else select, **{"with": settings})
+        if jobs := self._jobs(queries, False, workers, ours):
+            return jobs.run(job, arrays)
+        job["oracle"] = "index"
         if queries is not None:
             job["queries"] = "queries"
             arrays["queries"], _ = self._queries(queries, False)

@@ -1,6 +1,7 @@
 """The sources of oracles other than arrays: files, saved bytes and other oracles."""
 
 import contextlib
+import copy
 import os
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -25,17 +26,32 @@ def _version(path: str) -> list[tuple[str, int, int]]:
 class File:
     """A file, folder or glob of data, or a saved oracle, with the keys of a pipeline's data and of its oracle."""
 
+    _span: int | None = None
+
     def __init__(self, path: str, data: Mapping[str, Any], kind: Mapping[str, Any]) -> None:
         self._path = absolute(path)
-        self._data = data
+        self.data = data
         self._kind = kind
         self._version = _version(self._path)
+
+    def with_data(self, data: Mapping[str, Any]) -> "File":
+        """Returns the same version of the file, with other keys."""
+        other = copy.copy(self)
+        other.data = data
+        return other
+
+    def span(self) -> int:
+        """Returns how many rows the file has, counting those that are filtered out or skipped."""
+        if self._span is None:
+            with self.request() as request:
+                self._span = Request({**request.fields, "spanOf": "file"}).send(child()).header["result"]
+        return self._span
 
     @contextlib.contextmanager
     def request(self) -> Iterator[Request]:
         if _version(self._path) != self._version:
-            raise Error(f"{self._path} must be read again in a new process, but has changed since it was opened")
-        yield _file_request(self._path, self._data, self._kind)
+            raise Error(f"{self._path} must be read again, but has changed since it was opened")
+        yield _file_request(self._path, self.data, self._kind)
 
 
 class Saved(NamedTuple):

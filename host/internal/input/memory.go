@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/config"
+	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/sdk"
 )
@@ -15,6 +16,12 @@ func memoryOptions(options read.Options, spec config.Data) read.Options {
 		taken = append(taken, column.Name)
 	}
 	table := &read.Table{Columns: slices.Clone(spec.Columns)}
+	for i, column := range table.Columns {
+		// With its type, text that is absent stays apart from empty text, as in Parquet.
+		if cells, isText := column.Cells.(sdk.Strings); isText {
+			table.Columns[i].Cells = decode.Cells{Strings: cells, Type: decode.Text}
+		}
+	}
 	add := func(column sdk.Column) string {
 		column.Name = UnusedName(taken, column.Name)
 		table.Columns, taken = append(table.Columns, column), append(taken, column.Name)

@@ -36,6 +36,10 @@ type pipeline struct {
 	PluginDirs []string
 	// Lent adds oracles that are open already, by name and handle.
 	Lent map[string]uint64
+	// ParamsOf names an op, and SpanOf an entry of the data. Either asks for a fact of facts.go, and nothing is run.
+	ParamsOf, SpanOf string
+	// SameArrays names the entries of the data that share the rows of one of Arrays, each with the name of that one.
+	SameArrays map[string]string
 	// Arrays names the entries of the pipeline's data whose rows follow the header, a message for each.
 	// The name "with.P" stands instead for values that the first job's parameter P is given.
 	Arrays []string
@@ -104,15 +108,13 @@ func (s *server) describe(p *pipeline) (described *config.Pipeline, err error) {
 			setValues(&described.Jobs[0], param, p.columns[i])
 			continue
 		}
-		// The arrays replace the entry's rows, and all that says how to read them. Its space stays.
-		was := data[name]
-		data[name] = config.Data{Items: p.items[i], Metric: was.Metric, SphereRadius: was.SphereRadius, Box: was.Box, Units: was.Units}
-		if p.columns[i] != nil {
-			// Named columns are read as a file's are, so the keys that name them stay too.
-			items := *p.items[i]
-			was.Path, was.Items, was.Columns = "", &items, p.columns[i]
-			data[name] = was
-		}
+		data[name] = p.withArrays(data[name], i)
+	}
+	for name, other := range p.SameArrays {
+		// One set of items makes the two entries the same rows.
+		entry := p.withArrays(data[name], slices.Index(p.Arrays, other))
+		entry.Items = data[other].Items
+		data[name] = entry
 	}
 	for name, handle := range p.Lent {
 		lent, err := s.oracle(handle)
@@ -122,6 +124,22 @@ func (s *server) describe(p *pipeline) (described *config.Pipeline, err error) {
 		oracles[name] = config.Oracle{Kind: lent.kind, Open: lent.Oracle, OpenedFrom: lent.origin.data()}
 	}
 	return described, nil
+}
+
+// withArrays returns an entry of data whose rows are those of p.Arrays[i].
+func (p *pipeline) withArrays(entry config.Data, i int) config.Data {
+	columns := p.columns[i]
+	if columns == nil && (entry.Filter != "" || entry.By != nil || p.SameArrays != nil) {
+		columns = sdk.Table{} // Even bare points must heed a filter and groups.
+	}
+	if columns == nil {
+		// The arrays replace the entry's rows, and all that says how to read them. Its space stays.
+		return config.Data{Items: p.items[i], Metric: entry.Metric, SphereRadius: entry.SphereRadius, Box: entry.Box, Units: entry.Units}
+	}
+	// Named columns are read as a file's are, so the keys that name them stay too.
+	items := *p.items[i]
+	entry.Path, entry.Items, entry.Columns = "", &items, columns
+	return entry
 }
 
 // refusal is a standard stream that belongs to no pipeline.
