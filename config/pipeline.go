@@ -75,7 +75,7 @@ type Data struct {
 
 	// InputFormat, such as "jsonl", stands in for the file's extension.
 	InputFormat string `yaml:"input_format,omitempty"`
-	// Frame picks one frame of a trajectory, from 0. A file of several frames needs it.
+	// Frame picks one frame of a trajectory, from 0. A file of several frames needs it, or else "frame" in By.
 	Frame *int `yaml:"frame,omitempty"`
 	// SkipInvalid drops bad rows, and keeps the numbers of the rest.
 	SkipInvalid bool `yaml:"skip_invalid,omitempty"`

@@ -16,6 +16,7 @@ var Standard = []harness.Suite{
 	{Name: "dimensions", Run: dimensionsSuite},
 	{Name: "command", Run: commandSuite},
 	{Name: "pairs", Run: pairsSuite},
+	{Name: "frames", Run: framesSuite},
 	{Name: "geo", Run: geoSuite},
 	{Name: "spaces", Run: spacesSuite},
 	{Name: "files", Run: filesSuite},

@@ -39,7 +39,9 @@ func (s *Source) splitOffKeys(options read.Options) {
 	s.Grouping.Name = keys.describe
 	clear(s.rows.Kept[kept:])
 	s.Layout.Keep, s.rows.Kept = s.Layout.Keep[:kept], s.rows.Kept[:kept]
-	s.notes = append(s.notes, setting.Messagef("groups by %s: %d", decode.Abridge(names), keys.Count()))
+	if options.Section == nil {
+		s.notes = append(s.notes, setting.Messagef("groups by %s: %d", decode.Abridge(names), keys.Count()))
+	}
 	if keys.hasAbsent() {
 		s.notes = append(s.notes, setting.Messagef("some rows have no value to be grouped by; having none counts as one more value"))
 	}

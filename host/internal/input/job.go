@@ -29,6 +29,8 @@ type Job struct {
 	// of the table that is being written, or [group.None], if the job has a condition.
 	Grouping    *Grouping
 	TableGroups []int32
+	// GroupsBefore counts the groups of earlier [Sections], which a condition must tell from these.
+	GroupsBefore int64
 }
 
 // LoadText sets NeighborText and RowText, if the job's source keeps any columns.

@@ -30,7 +30,12 @@ func NewSources(life context.Context, store *Store, set *plugins.Set, clock *rep
 }
 
 // Prefetch starts to read d for an oracle, unless it is being read or has been.
-func (s *Sources) Prefetch(d plan.Data) { s.start(d, true) }
+// It leaves data that may turn out to be read in [Sections].
+func (s *Sources) Prefetch(d plan.Data) {
+	if !mayHaveSections(d) {
+		s.start(d, true)
+	}
+}
 
 // Has reports whether d is being read, or has been read and not released.
 func (s *Sources) Has(d plan.Data) bool { return s.readings[d] != nil }

@@ -15,6 +15,9 @@ type Store struct {
 	stdin io.Reader
 	// replays holds, by label, what lets some data be read again, such as a copy of standard input.
 	replays map[string]*read.Replay
+	// sections holds, by label, the frame or the file that a job is at. consumed marks the pipes that a job goes through in that way.
+	sections map[string]*read.Section
+	consumed map[string]bool
 	// results holds the jobs' results, by the jobs' positions.
 	results map[int]*Result
 }
@@ -31,7 +34,10 @@ type Result struct {
 
 // NewStore returns an empty store, which the caller closes.
 func NewStore(graph *plan.Graph, stdin io.Reader) *Store {
-	return &Store{graph: graph, stdin: stdin, replays: map[string]*read.Replay{}, results: map[int]*Result{}}
+	return &Store{
+		graph: graph, stdin: stdin, replays: map[string]*read.Replay{}, results: map[int]*Result{},
+		sections: map[string]*read.Section{}, consumed: map[string]bool{},
+	}
 }
 
 // Result returns the place for the result of the job at a position.
@@ -68,6 +74,7 @@ func (s *Store) Options(d plan.Data) read.Options {
 		s.replays[d.Label()] = &read.Replay{Bytes: s.graph.MayWriteRows()}
 	}
 	options.Path, options.Stdin, options.Replay = d.Label(), s.stdin, s.replays[d.Label()]
+	options.Section = s.sections[d.Label()]
 	options.NotGuessed = d.NamedColumns()
 	if _, inMemory := d.(*plan.Memory); inMemory {
 		return memoryOptions(options, d.Spec())

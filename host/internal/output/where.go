@@ -34,7 +34,7 @@ func (s *whereStage) Write(table sdk.Table) error {
 	}
 	groups := make(sdk.Ints, table.Len())
 	for i := range groups {
-		groups[i] = int64(s.job.TableGroups[i] - group.None) // The queries in no group count as the first.
+		groups[i] = s.job.GroupsBefore + int64(s.job.TableGroups[i]-group.None) // The queries in no group count as the first.
 	}
 	return s.blame(s.filter.WriteGroups(s.ctx, table, groups, s.pass))
 }

@@ -37,3 +37,18 @@ func (c *Clock) Steps() []Step {
 	defer c.mu.Unlock()
 	return slices.Clone(c.steps)
 }
+
+// SumFrom makes one step of those that share a name, among the steps from position first on.
+func (c *Clock) SumFrom(first int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	var sums []Step
+	for _, step := range c.steps[first:] {
+		if at := slices.IndexFunc(sums, func(sum Step) bool { return sum.Name == step.Name }); at >= 0 {
+			sums[at].Time += step.Time
+		} else {
+			sums = append(sums, step)
+		}
+	}
+	c.steps = append(c.steps[:first], sums...)
+}

@@ -10,5 +10,7 @@
 // An oracle whose data has groups is opened as a family, with an oracle for each group. A search asks their router as
 // it would ask one set. Any other op runs once for each group, and its tables are joined before the stages see them.
 //
+// A job whose source is grouped by its frames or files takes steps 3 and 4 once for each, into one output.
+//
 // The first error ends the run, and leaves no file of any job that had not finished.
 package run

@@ -216,14 +216,3 @@ func (s *grouped) emitSummary(table sdk.Table, groupAt []int32, emit func(sdk.Ta
 	}
 	return emit(output.WithGroupsOfRows(s.Keys.Table(), groupAt, table))
 }
-
-// note tells the user of the queries and the groups that had no full answer.
-func (s *grouped) note(ctx context.Context) {
-	if s.strays > 0 {
-		sdk.Notef(ctx, "queries whose group is not in the source, and which so have no neighbours: %d", s.strays)
-	}
-	if first := slices.Index(s.small, true); first >= 0 {
-		count := len(slices.DeleteFunc(slices.Clone(s.small), func(small bool) bool { return !small }))
-		sdk.Notef(ctx, "%d of %d groups had too few rows for k, and got absent values or shorter lists; the first is %s", count, s.Keys.Count(), s.Name(first))
-	}
-}

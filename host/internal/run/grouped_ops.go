@@ -168,7 +168,7 @@ func (s *grouped) runForSets(ctx context.Context, req sdk.RunRequest, run runFun
 		return nil
 	}
 	byID := output.IsByID(s.header)
-	var clusters output.ClusterNumbers
+	clusters := &s.job.totals.clusters
 	for g := range results {
 		results[g] = clusters.Apply(results[g])
 		clusters.NextGroup()

@@ -23,6 +23,9 @@ import (
 type job struct {
 	*input.Job
 	task task
+	// sections is nil unless the job is run for each frame or file. totals counts what it met in all its groups.
+	sections *sectionLoop
+	totals   groupTotals
 
 	// These are set once the job is prepared.
 	prepared bool

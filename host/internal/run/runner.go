@@ -77,6 +77,12 @@ func (r *Runner) Run(ctx context.Context, p *plan.Plan) error {
 		defer j.task.abort()
 		jobs = append(jobs, j)
 	}
+	for _, j := range jobs {
+		if err := r.findSections(ctx, j); err != nil {
+			return err
+		}
+		defer j.closeSections()
+	}
 	defer r.Sources.Release(func(plan.Data) bool { return true })
 	for i, j := range jobs {
 		if !j.prepared {
@@ -88,6 +94,7 @@ func (r *Runner) Run(ctx context.Context, p *plan.Plan) error {
 			return report.Blame(j.Key, err)
 		}
 		r.Store.Result(j.Index).Done = true
+		j.closeSections()
 		j.release()
 		// What the last job uses stays open, for the host's caller to ask for.
 		if rest := p.Jobs[i+1:]; len(rest) > 0 {

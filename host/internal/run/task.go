@@ -77,20 +77,36 @@ type tableTask struct {
 func (t *tableTask) abort() { t.out.Abort() }
 
 func (t *tableTask) run(ctx context.Context) error {
-	j, began := t.job, time.Now()
-	sdk.Progress(ctx, j.Spec.Op, 0, j.Stream.Total)
-	err := t.answer(ctx)
+	j := t.job
+	var checked int64
+	var answering time.Duration
+	err := j.eachSection(ctx, func(ctx context.Context) error {
+		began := time.Now()
+		defer func() { answering += time.Since(began) }()
+		sdk.Progress(ctx, j.Spec.Op, 0, j.Stream.Total)
+		if err := t.answer(ctx); err != nil {
+			return err
+		}
+		if j.Spec.Verify > 0 {
+			checked += j.checked()
+		}
+		if j.groups != nil {
+			j.totals.add(j.groups)
+			j.GroupsBefore += int64(j.groups.Keys.Count()) + 1 // The queries in no group count as one more.
+		}
+		return nil
+	})
 	switch {
 	case err != nil || j.Spec.Verify == 0:
-	case j.checked() == 0:
+	case checked == 0:
 		sdk.Notef(ctx, "nothing was verified: %s asked its oracle no queries", j.Spec.Op)
 	default:
-		ops.NoteVerified(ctx, j.checked())
+		ops.NoteVerified(ctx, checked)
 	}
-	if err == nil && j.groups != nil {
-		j.groups.note(ctx)
+	if err == nil {
+		j.totals.note(ctx)
 	}
-	t.clock.Add("run "+j.Spec.Op, time.Since(began)-t.writing)
+	t.clock.Add("run "+j.Spec.Op, answering-t.writing)
 	if err == nil {
 		err = t.timeWriting(ctx, t.out.Commit)
 	}

@@ -15,6 +15,9 @@ type Format struct {
 	Text bool
 	// Open reads as much of the input as it needs to describe the columns.
 	Open func(in *Input, opts Options) (Decoder, Schema, error)
+	// Frames, unless nil, is called in place of Open to go through a trajectory. It returns nil
+	// if the input is none, and leaves that to be opened.
+	Frames func(in *Input, opts Options) (Frames, error)
 	// Create, unless nil, starts a file of this format that holds a table of points.
 	Create func(out Output, where Geometry) TableWriter
 	// Copy, unless nil, starts a file of this format that holds rows of in, which is as Open would get it.
@@ -78,6 +81,8 @@ type Options struct {
 	Encoding string
 	// Frame picks one frame of a trajectory, from 0. It is nil if the user gave none.
 	Frame *int
+	// AllFrames has a [Copier] take rows from every frame, with numbers that run on from one to the next.
+	AllFrames bool
 	// Mentioned lists every column that the user named, for any purpose.
 	Mentioned []string
 	// Attributes lists those of them that are read beside the coordinates. Either list may hold empty names.

@@ -37,8 +37,14 @@ type Input struct {
 	// The function is nil for an input that has no path, such as standard input. Closing the input
 	// closes its sidecars.
 	Sidecar func(extension string) (*Input, error)
+	// Format is set once the input's format has been told, and the input is as that format expects it.
+	Format *Format
+	// LinesAbove is how many lines of its file come before an input that is one frame.
+	LinesAbove int
 
-	ctx context.Context
+	// heldBytes is the size of such a frame, and otherwise 0.
+	heldBytes int
+	ctx       context.Context
 	// stored is the input's compressed size so far, against which expansion is limited. It is nil
 	// until Decompress or RandomAccess sets it.
 	stored *int64

@@ -11,7 +11,7 @@ import (
 )
 
 func copyFrame(in *decode.Input, opts decode.Options, out decode.Output) (decode.Copier, error) {
-	return trajectory.Copy(lines.NewReader(in.Reader), &header{keepsLines: true}, opts.Frame, out)
+	return trajectory.Copy(lines.NewReader(in.Reader), &header{keepsLines: true}, opts, out)
 }
 
 // Names implements [trajectory.CopiedHeader]. An added x would be taken for the position.

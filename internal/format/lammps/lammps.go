@@ -1,4 +1,4 @@
-// Package lammps reads and copies one frame of a LAMMPS text dump, in the atom or the custom style.
+// Package lammps reads and copies the frames of a LAMMPS text dump, in the atom or the custom style.
 package lammps
 
 import (
@@ -13,7 +13,10 @@ import (
 )
 
 // Format describes these files to package read. A .dump file is known by its first bytes, as others share that extension.
-var Format = decode.Format{Magic: []string{itemMark + " "}, Extensions: []string{".lammpstrj", ".lammpsdump"}, Text: true, Open: open, Copy: copyFrame}
+var Format = decode.Format{
+	Magic: []string{itemMark + " "}, Extensions: []string{".lammpstrj", ".lammpsdump"}, Text: true,
+	Open: open, Frames: cut, Copy: copyFrame,
+}
 
 var axes = []string{"x", "y", "z"}
 
@@ -30,8 +33,12 @@ type atoms struct {
 	words     [][]byte
 }
 
+func cut(in *decode.Input, _ decode.Options) (decode.Frames, error) {
+	return trajectory.Cut(in, new(header), open), nil
+}
+
 func open(in *decode.Input, opts decode.Options) (_ decode.Decoder, s decode.Schema, err error) {
-	a := &atoms{text: lines.NewReader(in.Reader), skipInvalid: opts.SkipInvalid}
+	a := &atoms{text: lines.Of(in), skipInvalid: opts.SkipInvalid}
 	if a.frame, err = trajectory.Seek(a.text, &a.header, opts.Frame); err != nil {
 		return nil, s, err
 	}

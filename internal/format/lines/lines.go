@@ -13,15 +13,27 @@ import (
 // Reader yields lines that end in LF or CR LF, or in CR if the first line does.
 type Reader struct {
 	// Line is the number of the latest line, from 1.
-	Line    int
+	Line int
+	// Transcript, unless nil, has each line appended to it, with a line feed.
+	Transcript *[]byte
+
 	scanner *bufio.Scanner
 	lineEnd byte // 0 until the first line has ended
 }
 
 // NewReader starts at the first line of text.
-func NewReader(text io.Reader) *Reader {
+func NewReader(text io.Reader) *Reader { return newReader(text, decode.BlockSize) }
+
+// Of starts at the first line of an input, and numbers the lines as they are in its file.
+func Of(in *decode.Input) *Reader {
+	r := newReader(in.Reader, in.BufferSize())
+	r.Line = in.LinesAbove
+	return r
+}
+
+func newReader(text io.Reader, bufferSize int) *Reader {
 	r := &Reader{scanner: bufio.NewScanner(text)}
-	r.scanner.Buffer(make([]byte, decode.BlockSize), decode.MaxLine+len("\r\n"))
+	r.scanner.Buffer(make([]byte, bufferSize), decode.MaxLine+len("\r\n"))
 	r.scanner.Split(r.split)
 	return r
 }
@@ -56,6 +68,9 @@ func (r *Reader) Next() ([]byte, error) {
 		return nil, io.EOF
 	}
 	r.Line++
+	if r.Transcript != nil {
+		*r.Transcript = append(append(*r.Transcript, r.scanner.Bytes()...), '\n')
+	}
 	return r.scanner.Bytes(), nil
 }
 

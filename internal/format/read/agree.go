@@ -86,8 +86,8 @@ func describeColumns(own, other decode.Schema) string {
 	return fmt.Sprintf("%d columns", len(all))
 }
 
-// readsBox reports whether a box that the files declare counts. That of queries never does.
-func (s *fileSet) readsBox() bool { return s.opts.Box == nil && s.opts.Like == nil }
+// readsBox reports whether a box that the files declare counts. That of queries never does, nor one that is for its file alone.
+func (s *fileSet) readsBox() bool { return s.opts.Box == nil && s.opts.Like == nil && !s.opts.ownBoxes }
 
 // differenceInSpace describes the first thing that a file and the set declare differently, as each
 // has it. The two texts are equal if there is no difference.

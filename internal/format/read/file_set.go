@@ -100,6 +100,8 @@ type fileSet struct {
 	all, withRows, pending []setFile
 	// loss names the first [decode.Schema.Unconvertible] content in any file, or is empty.
 	loss string
+	// hasFrames is true if any file is read as all the frames of a trajectory.
+	hasFrames bool
 	// overview tells the user which files were found.
 	overview []string
 	current  *openFile
@@ -128,6 +130,11 @@ func openFiles(ctx context.Context, opts Options, files []setFile) (*fileSet, er
 		if s.loss == "" && o.schema.Unconvertible != "" {
 			s.loss = o.schema.Unconvertible + " of " + f.path
 		}
+		if opts.Section != nil {
+			s.schema.Declared = o.schema.Declared
+		}
+		_, isChain := o.decoder.(*frameChain)
+		s.hasFrames = s.hasFrames || isChain
 		s.withRows = append(s.withRows, f)
 		stated, allState = stated+o.schema.Rows, allState && o.schema.Rows > 0
 	}

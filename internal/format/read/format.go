@@ -2,6 +2,7 @@ package read
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 	"strings"
 
@@ -34,9 +35,24 @@ func openFormat(in *decode.Input, opts Options) (decode.Decoder, decode.Schema, 
 	if err != nil {
 		return nil, decode.Schema{}, err
 	}
+	if opts.allFrames {
+		frames, err := cutFrames(in, opts)
+		if err != nil {
+			return nil, decode.Schema{}, err
+		}
+		if frames != nil {
+			return openFrameChain(in.Name, frames, opts)
+		}
+	}
+	return openAsFormat(in, format, opts, *cmp.Or(opts.Frame, new(int)))
+}
+
+// openAsFormat opens an input that is as its format expects it. If that format has frames, the one that is read has the given number.
+func openAsFormat(in *decode.Input, format *decode.Format, opts Options, frame int) (decode.Decoder, decode.Schema, error) {
 	decoding := opts.decoding()
 	decoding.Encoding = opts.Encoding
 	decoder, schema, err := format.Open(in, decoding)
+	decoder, schema = addFrameColumn(decoder, schema, opts, frame)
 	if opts.Replay != nil && !opts.everything {
 		opts.Replay.noteTypes(schema)
 	}
@@ -44,7 +60,15 @@ func openFormat(in *decode.Input, opts Options) (decode.Decoder, decode.Schema, 
 }
 
 // findFormat unwraps the input and tells its format. It leaves the input as that format expects it.
-func findFormat(in *decode.Input, opts Options) (*decode.Format, error) {
+func findFormat(in *decode.Input, opts Options) (_ *decode.Format, err error) {
+	if in.Format == nil {
+		in.Format, err = detectFormat(in, opts)
+	}
+	return in.Format, err
+}
+
+// detectFormat does the work of findFormat, which must not be done twice.
+func detectFormat(in *decode.Input, opts Options) (*decode.Format, error) {
 	format, err := unwrap(in)
 	switch {
 	case err != nil:

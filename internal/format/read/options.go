@@ -48,6 +48,8 @@ type Options struct {
 	Encoding, Decimal string
 	// Frame, unless nil, picks one frame of a trajectory, from 0.
 	Frame *int
+	// Section, unless nil, is the one frame or file of the data at Path that is read.
+	Section *Section
 	// SkipInvalid drops bad rows, and keeps the numbers of the rest.
 	SkipInvalid bool
 	// Like is set for a file of queries, to the layout of their source. Columns
@@ -71,6 +73,8 @@ type Options struct {
 	tested []string
 	// survey, unless nil, is shown the filter's columns in place of the filter, and no row passes.
 	survey func(sdk.Table) error
+	// allFrames reads the frames of a trajectory as one table, and ownBoxes lets the files of a set differ in their boxes.
+	allFrames, ownBoxes bool
 }
 
 // OptionsFor returns the options that an entry of a pipeline's data asks for.
@@ -99,7 +103,7 @@ func (o Options) decoding() decode.Options {
 		}
 	}
 	return decode.Options{
-		Delimiter: o.Delimiter, Header: o.Header, Decimal: o.Decimal, SkipInvalid: o.SkipInvalid, Frame: o.Frame,
+		Delimiter: o.Delimiter, Header: o.Header, Decimal: o.Decimal, SkipInvalid: o.SkipInvalid, Frame: o.Frame, AllFrames: o.allFrames,
 		Mentioned: slices.Concat(o.Cols, o.Drop, attributes), Attributes: attributes, Everything: o.everything,
 		Vocabulary: columns.Vocabulary{},
 	}

@@ -27,8 +27,10 @@ type Reader struct {
 	ctx context.Context
 	// For a single file, input is that file and set is nil. For a folder or a glob, set opens the
 	// files and input holds only the name.
-	input   *decode.Input
-	set     *fileSet
+	input *decode.Input
+	set   *fileSet
+	// section, unless nil, is the frame or the file that is read.
+	section *Section
 	decoder decode.Decoder
 	schema  decode.Schema
 	chosen  columns.Choice
@@ -75,6 +77,8 @@ func Open(ctx context.Context, opts Options) (*Reader, error) {
 	}
 	switch {
 	case opts.Table != nil:
+	case opts.Section != nil:
+		err = r.openSection(opts)
 	case opts.First != "":
 		r.set, err = openFiles(ctx, opts, statFiles([]string{opts.Path}))
 	case IsSet(opts.Path):
@@ -112,6 +116,10 @@ func (r *Reader) start(opts Options) (err error) {
 		r.decoder, r.schema, choose = &tableDecoder{table: table.Columns}, table.schema(), table.choose
 	} else if r.set != nil {
 		r.decoder, r.schema = r.set, r.set.schema
+	} else if r.section != nil {
+		if r.decoder, r.schema, err = openFrame(r.input.Name, r.section.frame, opts); err != nil {
+			return err
+		}
 	} else if r.decoder, r.schema, err = openFormat(r.input, opts); err != nil {
 		return err
 	}
@@ -249,6 +257,9 @@ func (r *Reader) Next(n int) (decode.Batch, error) {
 func (r *Reader) newBatch() decode.Batch {
 	batch := r.chosen.NewBatch()
 	batch.First, batch.Values = r.rows, r.emptyValues()
+	if r.section != nil {
+		batch.Rows = []int64{} // A section's rows do not count from 0.
+	}
 	return batch
 }
 
@@ -299,6 +310,9 @@ func (r *Reader) extend(batch *decode.Batch, n int) error {
 		r.watchTotals(batch, have)
 	}
 	r.rows += int64(count)
+	if r.section != nil {
+		r.numberInWhole(batch, have)
+	}
 	if r.budget == nil {
 		return nil
 	}

@@ -24,6 +24,8 @@ type Replay struct {
 	types sync.Map
 	// namesFiles is true if the column of file names was added to the data's own columns.
 	namesFiles atomic.Bool
+	// unread, unless nil, is an input whose start has been looked at, for the next reader to take.
+	unread atomic.Pointer[decode.Input]
 	// set holds the files of a folder or a glob.
 	listing sync.Once
 	set     listedSet
@@ -31,6 +33,11 @@ type Replay struct {
 
 func (o Options) openInput(ctx context.Context) (*decode.Input, error) {
 	r := o.Replay
+	if r != nil {
+		if in := r.unread.Swap(nil); in != nil {
+			return in, nil
+		}
+	}
 	if r == nil || !r.Bytes {
 		return decode.OpenInput(ctx, o.Path, o.Stdin)
 	}
@@ -39,6 +46,14 @@ func (o Options) openInput(ctx context.Context) (*decode.Input, error) {
 		return nil, r.err
 	}
 	return r.original.Open(ctx)
+}
+
+// putBack leaves an input that has not been opened as its format to the next reader, since a pipe cannot start again.
+// It closes any that was left before.
+func (r *Replay) putBack(in *decode.Input) {
+	if earlier := r.unread.Swap(in); earlier != nil {
+		_ = earlier.Close() // Nothing was written that could be lost.
+	}
 }
 
 func (r *Replay) noteTypes(schema decode.Schema) {
@@ -70,6 +85,7 @@ func (o Options) TypeOf(column string) decode.Type {
 
 // Close releases the bytes. If a pipe is still being copied, the context of its reader must have ended.
 func (r *Replay) Close() {
+	r.putBack(nil)
 	r.once.Do(func() { r.err = context.Canceled })
 	if r.original != nil {
 		_ = r.original.Close() // Nothing was written that could be lost.

@@ -47,7 +47,9 @@ type Column struct {
 }
 
 // OpenRows opens a file for its rows. It reads the file more than once, so a pipe needs opts.Replay.
+// Given a section, it opens all the data that the section is in.
 func OpenRows(ctx context.Context, opts Options) (*Rows, error) {
+	opts = opts.wholeData()
 	opts.everything = true
 	reader, err := Open(ctx, opts)
 	if err != nil {
@@ -82,7 +84,7 @@ func (r *Reader) describeColumn(field int) Column {
 		}
 	}
 	switch {
-	case r.schema.Named:
+	case r.schema.Named, own.Name == frameColumn:
 	case axis >= 0 && r.chosen.Layout.Columns == nil:
 		column.Name = AxisNames(r.chosen.Layout.Metric, r.chosen.Layout.Dim)[axis]
 	default:

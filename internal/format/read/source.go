@@ -57,7 +57,7 @@ func (r *Reader) Rest(head decode.Batch) (decode.Batch, error) {
 		return decode.Batch{}, err
 	}
 	if head.Len() == 0 {
-		return head, r.emptyError()
+		return head, r.markEmptySection(r.emptyError())
 	}
 	outline := r.chosen.NewOutline(head.Len())
 	outline.Add(&head)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/extxyz"
+	"github.com/geohost/geohost/internal/format/lammps"
 	"github.com/geohost/geohost/internal/format/lines"
 	"github.com/geohost/geohost/internal/format/numeral"
 	"github.com/geohost/geohost/internal/format/trajectory"
@@ -78,7 +79,7 @@ func (h *head) frameHasAtoms(count int64) bool {
 
 // openMolecule reads one frame of chemical XYZ, whose atoms are a table without a header.
 func openMolecule(in *decode.Input, opts decode.Options) (decode.Decoder, decode.Schema, error) {
-	text := lines.NewReader(in.Reader)
+	text := lines.Of(in)
 	var header extxyz.Header
 	frame, err := trajectory.Seek(text, &header, opts.Frame)
 	if err != nil {
@@ -88,10 +89,13 @@ func openMolecule(in *decode.Input, opts decode.Options) (decode.Decoder, decode
 	if err != nil {
 		return nil, s, err
 	}
-	d := &decoder{source: &atomReader{frame: frame, text: text, line: text.Line}, expected: frame.Atoms, current: &textBlock{}}
+	d := &decoder{source: &atomReader{frame: frame, text: text, line: text.Line}, expected: frame.Atoms, headSize: in.BufferSize(), current: &textBlock{}}
 	h, err := d.readHead(".xyz", text.Line, opts.Vocabulary)
 	if err != nil {
 		return nil, s, err
+	}
+	if s.Named {
+		h.keepFewAtoms()
 	}
 	opts.Header = "no"
 	table, err := d.openTable(h, opts)
@@ -114,14 +118,44 @@ func openMolecule(in *decode.Input, opts decode.Options) (decode.Decoder, decode
 	return decode.OneFrame{Decoder: d}, s, nil
 }
 
+// keepFewAtoms shortens the head of atoms whose columns are declared. A full sample could then tell only whether
+// a comma is a delimiter or a decimal mark, and taking it costs a small frame more than parsing it does.
+func (h *head) keepFewAtoms() {
+	const sampled = 4
+	top := bytes.SplitAfterN(h.text, []byte{h.lineEnd}, sampled+1)
+	if len(top) <= sampled || bytes.IndexByte(h.text, ',') >= 0 {
+		return
+	}
+	if few := h.text[:len(h.text)-len(top[sampled])]; len(bytes.TrimSpace(few)) > 0 {
+		h.text, h.isWhole = few, false
+	}
+}
+
+// cutFrames returns the frames of text that is a trajectory, and otherwise nil.
+func cutFrames(in *decode.Input, opts decode.Options) (decode.Frames, error) {
+	d := &decoder{source: in.Reader}
+	h, err := d.readHead(in.Extension, 0, opts.Vocabulary)
+	if err != nil {
+		return nil, err
+	}
+	in.Reader = io.MultiReader(bytes.NewReader(d.unparsed), in.Reader)
+	switch {
+	case h.isMolecule(true):
+		return trajectory.Cut(in, new(extxyz.Header), openMolecule), nil
+	case h.isDump():
+		return lammps.Format.Frames(in, opts)
+	}
+	return nil, nil
+}
+
 func copyMolecule(in *decode.Input, opts decode.Options, out decode.Output) (decode.Copier, error) {
 	d := &decoder{source: in.Reader}
 	h, err := d.readHead(in.Extension, 0, opts.Vocabulary)
-	if err != nil || !h.isMolecule(opts.Frame != nil) {
+	if err != nil || !h.isMolecule(opts.Frame != nil || opts.AllFrames) {
 		return nil, err
 	}
 	text := lines.NewReader(io.MultiReader(bytes.NewReader(d.unparsed), in.Reader))
-	return trajectory.Copy(text, new(extxyz.Header), opts.Frame, out)
+	return trajectory.Copy(text, new(extxyz.Header), opts, out)
 }
 
 // atomReader yields the text of a frame's atoms. It leaves an empty line for each that the frame

@@ -3,6 +3,7 @@ package text
 
 import (
 	"bytes"
+	"cmp"
 	"io"
 	"runtime"
 	"slices"
@@ -14,7 +15,7 @@ import (
 )
 
 // Format describes these files to package read.
-var Format = decode.Format{Extensions: []string{".csv", ".tsv", ".txt", ".ecsv", ".xyz", ".xyzn", ".xyzrgb", ".xyzi", ".extxyz"}, Text: true, Open: open}
+var Format = decode.Format{Extensions: []string{".csv", ".tsv", ".txt", ".ecsv", ".xyz", ".xyzn", ".xyzrgb", ".xyzi", ".extxyz"}, Text: true, Open: open, Frames: cutFrames}
 
 const (
 	// maxHead bounds the search for a header and a first row.
@@ -34,6 +35,8 @@ type decoder struct {
 	source io.Reader
 	// size is the bytes of source and expected its rows, each 0 if it is not known.
 	size, expected int64
+	// headSize, unless 0, is how many bytes to read first, in place of a block.
+	headSize int
 
 	unparsed []byte // read, but not yet in a block
 	line     int    // the number of the line that starts it
@@ -76,13 +79,16 @@ func (h *head) otherFormat(opts decode.Options) func(*decode.Input, decode.Optio
 	switch {
 	case h.isMolecule(opts.Frame != nil):
 		return openMolecule
-	case bytes.HasPrefix(h.text, []byte(lammps.Format.Magic[0])):
-		return lammps.Format.Open // Its first bytes were hidden by an encoding.
+	case h.isDump():
+		return lammps.Format.Open
 	case !h.isNamedAsTable() && !h.isNamedAsXYZ() && obj.Resembles(h.text):
 		return obj.Format.Open
 	}
 	return nil
 }
+
+// isDump reports whether the text is a LAMMPS dump, whose first bytes an encoding had hidden.
+func (h *head) isDump() bool { return bytes.HasPrefix(h.text, []byte(lammps.Format.Magic[0])) }
 
 func (h *head) isNamedAsTable() bool {
 	return h.extension == ".csv" || h.extension == ".tsv" || h.extension == ".txt"
@@ -132,7 +138,7 @@ func (d *decoder) openTable(h *head, opts decode.Options) (_ decode.Schema, err 
 // readHead reads at least a block, and on until it has two records.
 func (d *decoder) readHead(extension string, linesAbove int, vocabulary decode.Vocabulary) (*head, error) {
 	h := &head{extension: extension, vocabulary: vocabulary, linesAbove: linesAbove, dialect: dialect{delimiter: ','}}
-	for size := decode.BlockSize; ; size *= 4 {
+	for size := cmp.Or(d.headSize, decode.BlockSize); ; size *= 4 {
 		d.fill(size)
 		h.text, h.lineEnd = d.unparsed, '\n'
 		if bytes.IndexByte(h.text, '\n') < 0 && bytes.IndexByte(h.text, '\r') >= 0 {
@@ -160,6 +166,9 @@ func (d *decoder) readHead(extension string, linesAbove int, vocabulary decode.V
 
 // fill reads until size bytes are unparsed, or the input ends.
 func (d *decoder) fill(size int) {
+	if d.inputErr != nil {
+		return
+	}
 	d.unparsed = slices.Grow(d.unparsed, max(0, size-len(d.unparsed)))
 	for len(d.unparsed) < size && d.inputErr == nil {
 		var n int

@@ -1,7 +1,6 @@
 package trajectory
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 	"math"
@@ -36,11 +35,15 @@ type Column struct {
 	Type decode.Type
 }
 
-// copier is a [decode.Copier]. It holds the lines back until the end, since the header gives their count and types.
+// copier is a [decode.Copier]. It holds the lines of a frame back until its end, since the header gives their count and types.
 type copier struct {
 	frame  *Frame
 	header CopiedHeader
 	out    io.Writer
+	// allFrames is true if the rows run on through later frames. number is then that of the current frame, and first that of its first row.
+	allFrames bool
+	number    int
+	first     int64
 
 	atom  []byte // the frame's latest line
 	body  records.Spool
@@ -55,12 +58,13 @@ type copier struct {
 }
 
 // Copy starts a file that holds chosen atoms of the frame that [Seek] finds, under that frame's header.
-func Copy(text *lines.Reader, header CopiedHeader, want *int, out io.Writer) (decode.Copier, error) {
-	frame, err := Seek(text, header, want)
+// With [decode.Options.AllFrames] it holds every frame of which an atom is chosen.
+func Copy(text *lines.Reader, header CopiedHeader, opts decode.Options, out io.Writer) (decode.Copier, error) {
+	frame, err := Seek(text, header, opts.Frame)
 	if err != nil {
 		return nil, err
 	}
-	return &copier{frame: frame, header: header, out: out}, nil
+	return &copier{frame: frame, header: header, out: out, allFrames: opts.AllFrames}, nil
 }
 
 func (c *copier) Copy(rows []int64, extra sdk.Table) error {
@@ -110,6 +114,12 @@ func (c *copier) nameColumns(extra sdk.Table) {
 
 // moveTo reads up to the atom at row. Rows must be requested in ascending order, but may repeat.
 func (c *copier) moveTo(row int64) (err error) {
+	for c.allFrames && row >= c.first+c.frame.Atoms {
+		if err := c.nextFrame(); err != nil {
+			return decode.Truncated(err, "the frames that were read before")
+		}
+	}
+	row -= c.first
 	if row >= c.frame.Atoms || row+1 < c.frame.read {
 		return decode.Invalid("row %d is not among those left of its %d atoms", row, c.frame.Atoms)
 	}
@@ -131,6 +141,39 @@ func (c *copier) moveTo(row int64) (err error) {
 	for i, word := range words {
 		c.own[i] = c.own[i].Join(typeOfWord(word))
 	}
+	return nil
+}
+
+// nextFrame writes the current frame, unless none of its atoms was chosen, and reads the header of the next.
+func (c *copier) nextFrame() (err error) {
+	if c.count > 0 {
+		if err := c.writeFrame(); err != nil {
+			return err
+		}
+	}
+	if err := c.frame.skipRest(); err != nil {
+		return err
+	}
+	c.number++
+	c.first += c.frame.Atoms
+	if c.frame, err = start(c.frame.text, c.header, c.number); err != nil {
+		return err
+	}
+	_, declared := c.header.Names()
+	c.infersOwn, c.own = c.added != nil && !declared, nil
+	return nil
+}
+
+// writeFrame writes the atoms that were held back, under their header.
+func (c *copier) writeFrame() error {
+	if _, err := io.WriteString(c.out, c.header.Text(c.count, c.own, c.added)); err != nil {
+		return err
+	}
+	if _, err := io.Copy(c.out, c.body.Reader()); err != nil {
+		return err
+	}
+	_ = c.body.Close() // A failure to remove the spool does not harm the output.
+	c.body, c.count = records.Spool{}, 0
 	return nil
 }
 
@@ -194,11 +237,7 @@ func (c *copier) End() error {
 	if c.changed > 0 {
 		c.notes = append(c.notes, fmt.Sprintf("a cell must be one word here, so blanks, quotes and delimiters became _ in %d of the cells", c.changed))
 	}
-	out := bufio.NewWriterSize(c.out, decode.BlockSize)
-	if _, err := io.Copy(out, io.MultiReader(strings.NewReader(c.header.Text(c.count, c.own, c.added)), c.body.Reader())); err != nil {
-		return err
-	}
-	return out.Flush()
+	return c.writeFrame()
 }
 
 // Close releases the temporary file, if there is one.

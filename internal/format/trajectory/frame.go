@@ -38,28 +38,48 @@ func Seek(text *lines.Reader, header Header, want *int) (*Frame, error) {
 		return nil, decode.Invalid("%s counts from 0, so it cannot be %d", setting.Frame.Heading(), *want)
 	}
 	for number := 0; ; number++ {
-		first, err := text.NextFilled()
+		frame, err := start(text, header, number)
 		switch {
-		case err == io.EOF && number > 0:
+		case err == io.EOF:
 			return nil, decode.Invalid("it has no frame %d: %s counts from 0, and its last is %d", *want, setting.Frame, number-1)
 		case err != nil:
-			return nil, decode.Truncated(err, "its header")
-		case !header.Starts(first):
-			return nil, text.Fault("frame %d should start here, but the line is %q", number, decode.Clip(string(first)))
-		}
-		frame := &Frame{text: text, header: header, chosen: want != nil}
-		if frame.Atoms, err = header.Parse(first, text); err != nil {
-			return nil, decode.Truncated(err, fmt.Sprintf("the header of frame %d", number))
-		}
-		if want == nil || *want == number {
+			return nil, err
+		case want == nil || *want == number:
+			frame.chosen = want != nil
 			return frame, nil
 		}
-		for range frame.Atoms {
-			if _, err := frame.Next(); err != nil {
-				return nil, err
-			}
+		if err := frame.skipRest(); err != nil {
+			return nil, err
 		}
 	}
+}
+
+// start reads the header of the frame of that number, which comes next. It returns io.EOF if the file ends after an earlier frame.
+func start(text *lines.Reader, header Header, number int) (*Frame, error) {
+	first, err := text.NextFilled()
+	switch {
+	case err == io.EOF && number > 0:
+		return nil, err
+	case err != nil:
+		return nil, decode.Truncated(err, "its header")
+	case !header.Starts(first):
+		return nil, text.Fault("frame %d should start here, but the line is %q", number, decode.Clip(string(first)))
+	}
+	frame := &Frame{text: text, header: header}
+	if frame.Atoms, err = header.Parse(first, text); err != nil {
+		return nil, decode.Truncated(err, fmt.Sprintf("the header of frame %d", number))
+	}
+	return frame, nil
+}
+
+// skipRest passes over the atoms that have not been read.
+func (f *Frame) skipRest() error {
+	for f.read < f.Atoms {
+		if _, err := f.Next(); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Next returns the line of the next atom, or io.EOF. It must not be called again after an error.
@@ -89,7 +109,7 @@ func (f *Frame) end() error {
 	case err != nil:
 		return err
 	case f.header.Starts(line):
-		return decode.Invalid("it holds several frames: choose one with %s, which counts from 0", setting.Frame)
+		return decode.Invalid("it holds several frames: choose one with %s, which counts from 0, or take each in turn with %s", setting.Frame, setting.By.To("frame"))
 	}
 	return f.text.Fault("more follows the %d atoms that the header announces: correct that number, or give %s to read just those", f.Atoms, setting.Frame.To("0"))
 }
