@@ -20,6 +20,7 @@ var Standard = []harness.Suite{
 	{Name: "geo", Run: geoSuite},
 	{Name: "spaces", Run: spacesSuite},
 	{Name: "files", Run: filesSuite},
+	{Name: "filter", Run: filterSuite},
 	{Name: "laz", Run: lazSuite},
 	{Name: "balls", Run: ballsSuite},
 	{Name: "sketch", Run: sketchSuite},

@@ -9,7 +9,6 @@ import (
 
 	"github.com/geohost/geohost/host/internal/plan"
 	"github.com/geohost/geohost/host/internal/report"
-	"github.com/geohost/geohost/internal/format/decode"
 	"github.com/geohost/geohost/internal/format/numeral"
 	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/params"
@@ -156,25 +155,4 @@ func (w Window) rowNumbers() []int64 {
 // namesColumnsOf returns a test for the oracles that cannot be opened until all of d has been read.
 func namesColumnsOf(d plan.Data) func(*plan.Oracle) bool {
 	return func(o *plan.Oracle) bool { return o.Data == d && o.NamesColumns() }
-}
-
-// splitOffValues takes the last n kept columns out of a batch. It returns each as numbers if all its values are, and else as text.
-func splitOffValues(batch *read.Batch, n int) (values sdk.Table) {
-	kept := len(batch.Kept) - n
-	for _, cells := range batch.Kept[kept:] {
-		texts := append(sdk.Strings{}, cells...)
-		for i, text := range texts {
-			if text == decode.Null {
-				texts[i] = ""
-			}
-		}
-		a, err := conformed(sdk.Param{Numeric: true}, sdk.Attribute{Texts: texts})
-		if err == nil && !slices.ContainsFunc(texts, decode.LosesDigits) {
-			values = append(values, sdk.Column{Cells: sdk.Floats(a.Numbers)})
-		} else {
-			values = append(values, sdk.Column{Cells: texts})
-		}
-	}
-	batch.Kept = batch.Kept[:kept]
-	return values
 }

@@ -80,8 +80,7 @@ func appendWeights(weights []float64, items sdk.Items, from, to int) []float64 {
 
 // fileQueries returns the rows of d. It reads one window ahead of the one being answered, and no further.
 func fileQueries(d plan.Data, options read.Options) Queries {
-	kept, named := len(options.Keep), d.NamedColumns()
-	options.Keep = slices.Concat(options.Keep, named)
+	options.Values = d.NamedColumns()
 	each := func(ctx context.Context, visit func(Window) error) error {
 		ctx, cancel := context.WithCancel(ctx)
 		defer cancel()
@@ -90,7 +89,6 @@ func fileQueries(d plan.Data, options read.Options) Queries {
 			return report.Blame(d.Key(), err)
 		}
 		layout := reader.Layout()
-		layout.Keep = layout.Keep[:kept]
 		if options.Like != nil && needsLayoutNote(layout, options.Like) {
 			sdk.Notef(ctx, "%s: %v", describe(d), layout)
 		}
@@ -119,8 +117,7 @@ func fileQueries(d plan.Data, options read.Options) Queries {
 				runtime.GC()
 			}
 			next = future.Start(readWindow)
-			values := splitOffValues(&batch, len(named))
-			if err := visit(Window{Batch: batch, KeptNames: layout.Keep, values: values}); err != nil {
+			if err := visit(Window{Batch: batch, KeptNames: layout.Keep, values: batch.Values}); err != nil {
 				return err
 			}
 		}

@@ -148,7 +148,7 @@ func (s *Sources) start(d plan.Data, copied bool) *reading {
 		return r
 	}
 	options, kinds := s.store.sourceOptions(d), kindsToAwait(s.store.graph, s.plugins, d)
-	options.Copied, options.Keep = copied, slices.Concat(options.Keep, r.named)
+	options.Copied, options.Values = copied, r.named
 	r.Future = future.Start(func() (*Source, error) {
 		defer s.clock.Start("read " + d.Name())()
 		reader, readFor, err := kinds.open(s.life, withKeys(options))
@@ -163,8 +163,7 @@ func (s *Sources) start(d plan.Data, copied bool) *reading {
 		src := &Source{Layout: reader.Layout(), rows: rows, named: r.named, count: count, notes: reader.Notes(), warnings: reader.Warnings()}
 		src.Layout.ReadFor = readFor
 		src.splitOffKeys(options)
-		src.values = splitOffValues(&src.rows, len(r.named))
-		src.Layout.Keep = src.Layout.Keep[:len(src.rows.Kept)]
+		src.values = rows.Values
 		src.splitOffJobColumns(options, len(d.Spec().Keep))
 		return src, nil
 	})

@@ -71,7 +71,7 @@ func (s *Store) ForgetResults() { clear(s.results) }
 func (s *Store) Options(d plan.Data) read.Options {
 	options := read.OptionsFor(d.Spec())
 	if s.replays[d.Label()] == nil {
-		s.replays[d.Label()] = &read.Replay{Bytes: s.graph.MayWriteRows()}
+		s.replays[d.Label()] = &read.Replay{Bytes: s.graph.MayWriteRows() || s.graph.ConditionsReadAgain(d)}
 	}
 	options.Path, options.Stdin, options.Replay = d.Label(), s.stdin, s.replays[d.Label()]
 	options.Section = s.sections[d.Label()]
@@ -104,7 +104,7 @@ func (s *Store) dropQueryRadii(d plan.Data, options *read.Options) {
 	if options.Cols != nil {
 		return
 	}
-	for _, col := range s.graph.QueryRadiusCols(d) {
+	for _, col := range slices.Concat(s.graph.QueryRadiusCols(d), s.graph.SharedRadiusCols(d)) {
 		if col != options.RadiusCol && !slices.Contains(options.Drop, col) {
 			options.Drop = append(slices.Clip(options.Drop), col)
 		}

@@ -79,6 +79,11 @@ func (j *Job) reread(ctx context.Context, d plan.Data) (Pass, error) {
 	layout := reader.Layout()
 	_ = reader.Close()
 
+	tested, err := j.testedColumns(ctx, options)
+	if err != nil {
+		return Pass{}, report.Blame(d.Key(), err)
+	}
+
 	pass := Pass{Layout: layout}
 	pass.Layout.Keep = nil
 	// The oracle may measure in another unit than its data.
@@ -89,7 +94,7 @@ func (j *Job) reread(ctx context.Context, d plan.Data) (Pass, error) {
 			pass.Layout.Metric, radiusScale = ofOracle, ofOracle.SphereRadius/ofData.SphereRadius
 		}
 	}
-	for _, column := range slices.Concat([]string{layout.WeightCol, layout.RadiusCol}, layout.Keep, layout.Unused, options.Drop, options.By) {
+	for _, column := range slices.Concat([]string{layout.WeightCol, layout.RadiusCol}, layout.Keep, layout.Unused, options.Drop, options.By, tested) {
 		if column == "" || HasName(pass.Others, column) || HasName(layout.Columns, column) {
 			continue
 		}
@@ -107,6 +112,16 @@ func (j *Job) reread(ctx context.Context, d plan.Data) (Pass, error) {
 		return report.Blame(d.Key(), err)
 	}
 	return pass, nil
+}
+
+// testedColumns returns the columns of some data that later conditions name. A format may offer those only when it is asked.
+func (j *Job) testedColumns(ctx context.Context, options read.Options) ([]string, error) {
+	tested := j.TestedLater()
+	if tested == nil {
+		return nil, nil
+	}
+	names, named, err := read.ColumnNames(ctx, options)
+	return slices.DeleteFunc(names, func(name string) bool { return !named || !HasName(tested, name) }), err
 }
 
 func eachBatch(ctx context.Context, options read.Options, visit func(read.Batch) error) error {

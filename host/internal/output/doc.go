@@ -3,7 +3,7 @@
 //
 //	Labeller     turns positions in a window into row numbers, and adds the queries' kept columns
 //	textJoiner   adds the source's kept columns, for neighbours and for ids
-//	whereStage   drops the rows that fail the job's condition
+//	whereStage   drops the rows that fail the job's condition, for which it fetches any other columns of the data
 //	nullMarker   turns the nulls of kept text into absent values
 //	collector    holds the result for later jobs
 //

@@ -45,7 +45,9 @@ func (d Destinations) Create(ctx context.Context, j *input.Job) (next Stage, err
 	// Nulls are marked after the condition, so that it sees them as blank cells, just as it would in a text file.
 	next = nullMarker{next}
 	if j.Spec.Where != "" {
-		next = newWhereStage(ctx, j, next)
+		if next, err = newWhereStage(ctx, j, next); err != nil {
+			return nil, err
+		}
 	}
 	return textJoiner{next, j}, nil
 }

@@ -145,6 +145,9 @@ func DefaultKind(d Data) (string, error) {
 	if GroupColumns(d) != nil {
 		return "", report.Invalid(d.Key()+".by", "%s is a saved oracle, which is one set and keeps no columns to group by", saved.Path)
 	}
+	if saved.spec.Filter != "" {
+		return "", saved.refuseFilter()
+	}
 	rest := saved.spec
 	rest.Path, rest.Job = "", ""
 	// The options for parsing text are allowed, since they may be meant for a file of queries.

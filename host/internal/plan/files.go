@@ -84,7 +84,7 @@ func inputFiles(p *config.Pipeline, given []Data, stdin io.Reader) (files []atom
 }
 
 // checkStdin refuses a second reading of standard input. Oracles share one reading
-// of their data, but each job reads its separate queries for itself.
+// of their data, but each job reads its separate queries for itself, unless they are its source's rows.
 func checkStdin(jobs []*Job) error {
 	var sources, queries []Data
 	for _, j := range jobs {
@@ -93,7 +93,7 @@ func checkStdin(jobs []*Job) error {
 				sources = append(sources, o.Data)
 			}
 		}
-		if j.Own == nil {
+		if !j.queriesAreSourceRows() {
 			queries = append(queries, j.Queries)
 		}
 	}

@@ -22,10 +22,14 @@ type Graph struct {
 	data map[string]Data
 	// producers holds, by position, the jobs whose outputs are data. It is nil until the jobs are linked.
 	producers map[int]*Producer
+	// resultColumns holds, by position, the columns that the ops of the jobs planned so far declare.
+	resultColumns map[int][]string
 }
 
 // NewGraph returns the graph of a valid pipeline.
-func NewGraph(p *config.Pipeline) *Graph { return &Graph{Pipeline: p, data: map[string]Data{}} }
+func NewGraph(p *config.Pipeline) *Graph {
+	return &Graph{Pipeline: p, data: map[string]Data{}, resultColumns: map[int][]string{}}
+}
 
 // Data returns the entry of that name, or nil for "". A path that a job writes is a plain file until [Graph.Order] is called.
 func (g *Graph) Data(name string) Data {
@@ -116,6 +120,17 @@ func (g *Graph) QueryRadiusCols(d Data) (cols []string) {
 			origin = g.Pipeline.Oracles[origin.From[0]]
 		}
 		if origin.Data == d.Name() && !slices.Contains(cols, col) {
+			cols = append(cols, col)
+		}
+	}
+	return cols
+}
+
+// SharedRadiusCols returns the columns of d from which jobs take a radius for each query, where the queries are another filter of its rows.
+func (g *Graph) SharedRadiusCols(d Data) (cols []string) {
+	for _, spec := range g.Pipeline.Jobs {
+		col, _ := spec.With[ops.RadiusColumn].(string)
+		if _, isAlgorithm := plugins.Of(spec.Op); col != "" && !isAlgorithm && SharesRows(g.Data(spec.Queries), d) {
 			cols = append(cols, col)
 		}
 	}

@@ -31,6 +31,8 @@ type Job struct {
 	RadiusCol string
 	// ExcludeSelf tells that each query's own row is left out of its answer.
 	ExcludeSelf bool
+	// ResultColumns holds the names that the result's columns may have, if the job has a condition and they are known.
+	ResultColumns []string
 	// Select, unless nil, holds the columns to output.
 	Select []Selected
 
@@ -137,6 +139,9 @@ func IsTraceable(d Data) bool {
 // The other columns are not held, as text takes much memory.
 func (j *Job) MustPassOn(column string) bool {
 	isColumn := func(name string) bool { return strings.EqualFold(name, column) }
+	if slices.ContainsFunc(j.TestedLater(), isColumn) {
+		return true
+	}
 	for _, d := range j.Feeds {
 		spec := d.Spec()
 		if slices.ContainsFunc(slices.Concat(spec.Cols, spec.Drop, spec.Keep, spec.KeepNeighbor, spec.By, d.NamedColumns(), []string{spec.WeightCol, spec.RadiusCol}), isColumn) {

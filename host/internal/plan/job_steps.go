@@ -78,7 +78,7 @@ func chooseQueries(j *Job) error {
 		return report.Invalid(key, "required, as there are no rows to use as queries")
 	case j.ExcludeSelf && len(j.Inputs) > 0 && j.Inputs[0].Offer.FixedRanks && !j.Inputs[0].Offer.Capabilities.Has(sdk.CanItems):
 		return report.Invalid(excludeKey, "%s keeps no rows, so it cannot leave one out; build it for k+1 instead", j.Inputs[0].Kind)
-	case j.ExcludeSelf && j.Own == nil:
+	case j.ExcludeSelf && !j.queriesAreSourceRows():
 		return report.Invalid(excludeKey, "goes by row, so it needs the source's own rows as the queries, not separate ones")
 	}
 	return nil
@@ -158,7 +158,8 @@ func checkWhere(j *Job) error {
 		}
 		columns = append(columns, data.Keep...)
 	}
-	if err := f.CheckColumns(columns); err != nil {
+	j.ResultColumns = columns
+	if err := f.CheckColumns(columns); err != nil && !j.HasRowColumns() {
 		return report.Invalid(key, "%w", err)
 	}
 	return nil

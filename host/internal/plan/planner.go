@@ -53,13 +53,16 @@ func (p *Planner) job(ctx context.Context, i int) (_ *Job, err error) {
 		return nil, report.Blame(j.Key+".op", err)
 	}
 	j.Takes = j.Op.Signature()
+	if op, ok := j.Op.(ops.Table); ok {
+		p.graph.resultColumns[i] = op.Columns()
+	}
 	if err := bindParams(j); err != nil {
 		return nil, report.Blame(j.Key, err)
 	}
 	if j.Inputs, err = p.inputs(ctx, spec.Op, j.Takes.Inputs, InputsOf(spec)); err != nil {
 		return nil, report.Blame(j.Key+".oracle", err)
 	}
-	for _, step := range []func(*Job) error{checkOp, chooseQueries, checkGroups, planJobColumns, checkVerify, checkRadiusCol, checkKeep, checkWhere, parseSelect, checkRows} {
+	for _, step := range []func(*Job) error{checkFilters, checkOp, chooseQueries, checkGroups, planJobColumns, checkVerify, checkRadiusCol, checkKeep, checkWhere, parseSelect, checkRows} {
 		if err := step(j); err != nil {
 			return nil, report.Blame(j.Key, err)
 		}

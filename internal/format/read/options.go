@@ -30,9 +30,9 @@ type Options struct {
 	Filter string
 	// Values are delivered in [Batch.Values], each as [sdk.Floats] or as [sdk.Strings], with its absent cells
 	// marked and NaN or empty. A column of numbers turns into text in a batch where a cell holds a word,
-	// or more digits than a float64. A guess does not take these columns for coordinates.
+	// or more digits than a float64.
 	Values []string
-	// Texts follow them there. They are text wherever the file has a cell for them, and have no bearing on the coordinates.
+	// Texts follow them there. They are always text. Neither has a bearing on the choice of coordinates.
 	Texts []string
 	// Metric is inferred from the columns' names if it is empty.
 	Metric       string

@@ -143,12 +143,6 @@ func (r *Reader) start(opts Options) (err error) {
 	if r.chosen, err = choose(r.schema, opts.request()); err != nil {
 		return err
 	}
-	if guessed := r.guessedValues(opts.Values); guessed != nil {
-		opts.Drop = slices.Concat(opts.Drop, guessed)
-		if r.chosen, err = choose(r.schema, opts.request()); err != nil {
-			return err
-		}
-	}
 	if opts.Table != nil && opts.Table.givesLengths(opts) {
 		r.chosen.Layout.Lengths = opts.Table.lengthsFor(opts)
 	} else if !opts.everything {

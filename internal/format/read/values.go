@@ -101,6 +101,7 @@ func (r *Reader) addSideColumn(name string, asNumbers func(decode.Field) bool) (
 	}
 	c := &sideColumn{name: name, field: field}
 	if field == fileField || field >= len(r.schema.Fields) {
+		c.asText = field == fileField || !asNumbers(decode.Field{Type: decode.Float64})
 		return c, nil
 	}
 	own := r.schema.Fields[field]
@@ -116,7 +117,7 @@ func (r *Reader) addSideColumn(name string, asNumbers func(decode.Field) bool) (
 // holdsNumbers tells by a field's type, or else by its first cells. Digits that a number would not preserve, as in a postcode, are text.
 func holdsNumbers(field decode.Field) bool {
 	isLabel := func(cell string) bool { return decode.TypeOfNumber(cell) == decode.Text && !isMissing(cell) }
-	return field.Type.IsNumber() || field.Numeric && !slices.ContainsFunc(field.Sample, isLabel)
+	return field.Type.IsNumber() || (field.Numeric || field.Sample == nil) && !slices.ContainsFunc(field.Sample, isLabel)
 }
 
 // addValues adds the columns of [Batch.Values].
@@ -131,20 +132,6 @@ func (r *Reader) addValues(opts Options) error {
 	return nil
 }
 
-// guessedValues returns those of the columns that a guess took for coordinates, unless it took no others.
-func (r *Reader) guessedValues(columns []string) (guessed []string) {
-	for _, column := range columns {
-		field, err := r.chosen.Find(column)
-		if err == nil && r.chosen.Guessed && slices.Contains(r.chosen.Coords, field) && !slices.Contains(guessed, strconv.Itoa(field)) {
-			guessed = append(guessed, strconv.Itoa(field))
-		}
-	}
-	if len(guessed) == len(r.chosen.Coords) {
-		return nil
-	}
-	return guessed
-}
-
 // cellsOf returns a column's cells in the latest take, whose coordinates are points. They last until the next take.
 func (r *Reader) cellsOf(c *sideColumn, points sdk.Points) sdk.Cells {
 	switch {
@@ -152,6 +139,9 @@ func (r *Reader) cellsOf(c *sideColumn, points sdk.Points) sdk.Cells {
 		return slices.Repeat(sdk.Strings{r.file().Name}, points.Len())
 	case c.field >= len(r.schema.Fields):
 		c.buffer = appendAxis(c.buffer[:0], points, slices.Index(r.chosen.Coords, c.field))
+		if c.asText {
+			return asTexts(sdk.Column{Cells: c.buffer})
+		}
 		return c.buffer
 	case !c.asText:
 		c.buffer = r.side.appendNumbers(c.buffer[:0], c.field)
@@ -199,7 +189,7 @@ func (r *Reader) appendValues(batch *decode.Batch, from int, marks []bool) {
 func (r *Reader) emptyValues() (values sdk.Table) {
 	for _, c := range r.values {
 		column := sdk.Column{Name: c.name, Cells: sdk.Floats{}}
-		if c.asText || c.field == fileField {
+		if c.asText {
 			column.Cells = sdk.Strings{}
 		}
 		values = append(values, column)

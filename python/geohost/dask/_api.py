@@ -69,6 +69,9 @@ def _names_files(source: Any) -> bool:
 def _sets(points: Any, queries: Any, weights: Any = None, query_cols: Any = None,
           **keys: Any) -> tuple[Set, Set | None]:
     """Returns the set and its queries."""
+    for key in ("filter", "query_filter", "by"):
+        if keys.get(key) is not None:
+            raise TypeError(f"{key} is not an option of geohost.dask yet; geohost.Index takes it")
     text_keys = {key: keys[key] for key in _TEXT_KEYS if key in keys}
     data: Set
     if _names_files(points):

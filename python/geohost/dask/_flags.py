@@ -139,6 +139,9 @@ def _parser() -> argparse.ArgumentParser:
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
     """Returns the flags, or raises ValueError."""
+    for name in (argument.partition("=")[0] for argument in arguments):
+        if name in ("--filter", "--query-filter", "--by"):
+            raise ValueError(f"{name}: geohost-dask does not take it yet; geohost does")
     flags = _parser().parse_args(arguments)
     if not flags.out:
         raise ValueError("-o: the folder's name is empty")
