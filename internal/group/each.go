@@ -18,16 +18,39 @@ const (
 	wantedSpans, longestSpan = 256, 64
 	// maxNotes is how many different notes of the groups are passed on.
 	maxNotes = 3
+	// callsPerCore is how many calls about small groups are under way for each core. They then share their
+	// system calls and their threads' waking, which cost more than the work itself.
+	callsPerCore = 32
+	// maxSmallRows is the most rows of a small group. It bounds the memory and the wait of calls that overlap.
+	maxSmallRows = 1024
 )
 
 // Each calls do for every group, on all cores, and returns the error of the first group that fails, with its name.
 // It reports progress by groups, and passes on the groups' notes at the end, each one once.
 func (s *Groups) Each(ctx context.Context, do func(ctx context.Context, g int) error) error {
+	return s.each(ctx, 1, do)
+}
+
+// CallEach is [Groups.Each] for work that another process does. If all the groups are small, many calls overlap.
+func (s *Groups) CallEach(ctx context.Context, do func(ctx context.Context, g int) error) error {
+	if len(s.Positions(s.Largest())) > maxSmallRows {
+		return s.each(ctx, 1, do)
+	}
+	return s.each(ctx, callsPerCore, do)
+}
+
+type withinKey struct{}
+
+// IsWithin reports whether ctx is that of the work on one group, whose own progress nobody sees.
+func IsWithin(ctx context.Context) bool { return ctx.Value(withinKey{}) != nil }
+
+func (s *Groups) each(ctx context.Context, perCore int, do func(ctx context.Context, g int) error) error {
+	within := context.WithValue(ctx, withinKey{}, true)
 	notes := &noteBook{entries: map[string]*noteEntry{}}
 	var done atomic.Int64
-	err := parallel.Spans(ctx, s.Count(), min(s.Count()/wantedSpans+1, longestSpan), func(from, to int) error {
+	err := parallel.Overlapped(ctx, s.Count(), min(s.Count()/(perCore*wantedSpans)+1, longestSpan), perCore, func(from, to int) error {
 		for g := from; g < to; g++ {
-			if err := do(sdk.WithReporter(ctx, noteTaker{notes, g}), g); err != nil {
+			if err := do(sdk.WithReporter(within, noteTaker{notes, g}), g); err != nil {
 				return fmt.Errorf("in %s: %w", s.Name(g), err)
 			}
 		}

@@ -44,6 +44,16 @@ func (p Partition) Count() int { return len(p.starts) - 1 }
 // Positions returns those of a group, in ascending order.
 func (p Partition) Positions(g int) []int32 { return p.order[p.starts[g]:p.starts[g+1]] }
 
+// Largest returns the first of the groups with the most positions.
+func (p Partition) Largest() (largest int) {
+	for g := range p.Count() {
+		if len(p.Positions(g)) > len(p.Positions(largest)) {
+			largest = g
+		}
+	}
+	return largest
+}
+
 // Order returns the positions of one group after another.
 func (p Partition) Order() []int32 { return p.order }
 

@@ -31,6 +31,11 @@ func Limit(ctx context.Context) int {
 // It stops early when ctx is cancelled or a call fails, and returns the error of
 // the lowest span that failed. A panic in do becomes an error.
 func Spans(ctx context.Context, n, size int, do func(from, to int) error) error {
+	return Overlapped(ctx, n, size, 1, do)
+}
+
+// Overlapped is [Spans] with so many goroutines for each core. It is for work that mostly waits for another process.
+func Overlapped(ctx context.Context, n, size, perCore int, do func(from, to int) error) error {
 	if n <= size {
 		if err := ctx.Err(); err != nil || n == 0 {
 			return err
@@ -61,7 +66,7 @@ func Spans(ctx context.Context, n, size int, do func(from, to int) error) error 
 		}
 	}
 	// The caller is one of the workers, so short work does not wait for another thread to wake.
-	for range min(Limit(ctx), (n+size-1)/size) - 1 {
+	for range min(perCore*Limit(ctx), (n+size-1)/size) - 1 {
 		workers.Go(work)
 	}
 	work()

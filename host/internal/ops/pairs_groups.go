@@ -30,7 +30,7 @@ func (s *PairSum) AddGroups(ctx context.Context, groups *group.Groups, member fu
 	}
 	totalsOf := func(g int) []pairTotal { return s.totals[g*len(s.radii):][:len(s.radii)] }
 	if queries.Len() >= manyPairs*groups.Count() {
-		return groups.Each(ctx, func(ctx context.Context, g int) error {
+		return groups.CallEach(ctx, func(ctx context.Context, g int) error {
 			oracle, err := member(ctx, g)
 			if err != nil || len(b.Positions(g)) == 0 {
 				return err

@@ -75,7 +75,7 @@ func (f *family) open(ctx context.Context, o *plan.Oracle, req sdk.OpenRequest) 
 			return err
 		}
 		f.router, f.Closer = router, router.(io.Closer)
-		f.find = func(ctx context.Context, g int) (sdk.Oracle, error) { return wire.Member(ctx, router, g) }
+		f.find = wire.MembersOf(router).Get
 		return nil
 	}
 	router, err := group.Open(ctx, f.Groups, func(ctx context.Context, g int) (_ sdk.Oracle, err error) {

@@ -26,7 +26,7 @@ type runFunc func(ctx context.Context, g int, req sdk.RunRequest, emit func(sdk.
 // runEach returns the table of each group for which asked is true. That of a group which is too small for k is nil.
 func (s *grouped) runEach(ctx context.Context, req sdk.RunRequest, asked func(g int) bool, run runFunc) ([]sdk.Table, error) {
 	results := make([]sdk.Table, s.Keys.Count())
-	err := s.Each(ctx, func(ctx context.Context, g int) (err error) {
+	err := s.CallEach(ctx, func(ctx context.Context, g int) (err error) {
 		if !asked(g) {
 			return nil
 		}
@@ -100,7 +100,7 @@ func (s *grouped) runForQueries(ctx context.Context, op ops.Streaming, req sdk.R
 	}
 	if s.header == nil {
 		// No group answered. Given no queries, the largest is the likeliest to show the columns.
-		largest := s.largest()
+		largest := s.Largest()
 		wasSmall := s.small[largest]
 		if _, err := s.runEach(ctx, req, func(g int) bool { return g == largest && !wasSmall }, run); err != nil {
 			return err
@@ -125,16 +125,6 @@ func (s *grouped) runForQueries(ctx context.Context, op ops.Streaming, req sdk.R
 		return err
 	}
 	return inOrderOfFirstColumn(joined, func(table sdk.Table, _ []int32) error { return emit(table) })
-}
-
-// largest returns the first of the groups with the most rows.
-func (s *grouped) largest() (largest int) {
-	for g := range s.Keys.Count() {
-		if len(s.Positions(g)) > len(s.Positions(largest)) {
-			largest = g
-		}
-	}
-	return largest
 }
 
 // run runs an op that takes no queries, or that sums over them.

@@ -12,6 +12,7 @@ import (
 	"google.golang.org/grpc/metadata"
 
 	"github.com/geohost/geohost/internal/admit"
+	"github.com/geohost/geohost/internal/group"
 	"github.com/geohost/geohost/internal/rpc/wire/pb"
 	"github.com/geohost/geohost/sdk"
 )
@@ -234,7 +235,7 @@ func (c *Client) run(ctx context.Context, kind *pb.AlgorithmKind, req sdk.RunReq
 		}
 		check := admit.TableCheck{Indexed: kind.Queries, Queries: int64(req.Queries.Len())}
 		values := attributesBatch(req.Params, c.keep(ctx, kind, req.Params, task))
-		task.Values = values != nil
+		task.Values, task.Quiet = values != nil, group.IsWithin(ctx)
 		header := &pb.Frame{Body: &pb.Frame_Task{Task: task}}
 		return c.peer.callInParts(ctx, c.service.Run, header, values, queriesLayout(&req.Queries), nil, func(s *stream) error {
 			return s.receiveEach(func(b batch) error {

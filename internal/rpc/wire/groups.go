@@ -5,8 +5,10 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/geohost/geohost/internal/group"
+	"github.com/geohost/geohost/internal/rpc/wire/pb"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -73,16 +75,73 @@ func openWhole(ctx context.Context, s *stream, kind sdk.OracleKind, req sdk.Open
 	return router, nil
 }
 
-// Member returns a proxy for the oracle of one group, given what was opened [WithGroups]. It is valid as long as
-// that router is, and needs no closing. The error is an [sdk.ErrRank] if the group was too small to open.
-func Member(ctx context.Context, router sdk.Oracle, g int) (sdk.Oracle, error) {
-	whole := router.(*proxy)
-	member, err := whole.peer.proxy(ctx, whole.handle+memberSeparator+strconv.Itoa(g))
+// Members gives proxies for the oracles of single groups. They are valid as long as their router is, and need no closing.
+type Members struct {
+	router *proxy
+
+	mu sync.Mutex
+	// ahead holds, by group, the descriptions that came with that of an earlier group, until they are used.
+	ahead map[int]*pb.Info
+}
+
+// MembersOf returns the members of what was opened [WithGroups].
+func MembersOf(router sdk.Oracle) *Members {
+	return &Members{router: router.(*proxy), ahead: map[int]*pb.Info{}}
+}
+
+// One call describes at most maxFollowing further members. Their dimensions sum to at most maxFollowingAxes, which keeps the answer small.
+const maxFollowing, maxFollowingAxes = 128, 1024
+
+// Get returns the oracle of a group. The error is an [sdk.ErrRank] if the group was too small to open.
+func (m *Members) Get(ctx context.Context, g int) (sdk.Oracle, error) {
+	described, err := m.describe(ctx, g)
 	if err != nil {
 		return nil, err
 	}
-	member.info.Kind = whole.info.Kind
+	member, err := m.router.peer.describedProxy(memberHandle(m.router.handle, g), described)
+	if err != nil {
+		return nil, err
+	}
+	member.info.Kind = m.router.info.Kind
 	return member, nil
+}
+
+// describe holds the lock during its call, since the answer is likely to serve those who wait.
+func (m *Members) describe(ctx context.Context, g int) (*pb.Info, error) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if described := m.ahead[g]; described != nil {
+		delete(m.ahead, g)
+		return described, nil
+	}
+	following := min(maxFollowing, maxFollowingAxes/m.router.info.Dim)
+	described, err := m.router.peer.oracles.Describe(ctx, &pb.Handle{Oracle: memberHandle(m.router.handle, g), Following: int32(following)})
+	if err != nil {
+		return nil, m.router.peer.translate(ctx, err)
+	}
+	for i, next := range described.Following {
+		m.ahead[g+1+i] = next
+	}
+	return described, nil
+}
+
+func memberHandle(router string, g int) string { return router + memberSeparator + strconv.Itoa(g) }
+
+// describeFollowing describes the members that a handle asks for after its own, up to the first that is missing.
+func (r *registry) describeFollowing(handle *pb.Handle, undo *cleanup) (following []*pb.Info) {
+	router, number, _ := strings.Cut(handle.Oracle, memberSeparator)
+	g, err := strconv.Atoi(number)
+	if err != nil || r.named {
+		return nil
+	}
+	for i := range min(int(handle.Following), maxFollowing) {
+		e, err := r.acquire(memberHandle(router, g+1+i), undo)
+		if err != nil {
+			break
+		}
+		following = append(following, e.describe())
+	}
+	return following
 }
 
 // acquire returns the entry for a handle, which may be that of a router's member, and keeps it open until undo runs.

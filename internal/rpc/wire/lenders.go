@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"context"
 	"sync"
 
 	"github.com/geohost/geohost/internal/rpc/wire/pb"
@@ -11,6 +12,18 @@ import (
 type lenders struct {
 	mu    sync.Mutex
 	peers map[string]*peer
+}
+
+// borrow returns a proxy for an input that the host serves.
+func (l *lenders) borrow(ctx context.Context, input *pb.Input) (*proxy, error) {
+	host, err := l.at(string(input.Socket))
+	if err != nil {
+		return nil, err
+	}
+	if input.Info == nil {
+		return host.proxy(ctx, input.Oracle)
+	}
+	return host.describedProxy(input.Oracle, input.Info)
 }
 
 // at returns the peer that listens on a socket.

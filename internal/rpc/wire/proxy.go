@@ -34,6 +34,11 @@ func (p *peer) proxy(ctx context.Context, handle string) (*proxy, error) {
 	if err != nil {
 		return nil, p.translate(ctx, err)
 	}
+	return p.describedProxy(handle, described)
+}
+
+// describedProxy is [peer.proxy] for an oracle whose description is at hand.
+func (p *peer) describedProxy(handle string, described *pb.Info) (*proxy, error) {
 	info := infoFromWire(described)
 	if err := checkInfo(info); err != nil {
 		return nil, p.faultf("its oracle %v", err)

@@ -29,7 +29,7 @@ func (r *registry) reply(raw grpc.ServerStream, handle func(context.Context, *st
 	if err != nil {
 		return s.eofAsFault("a header", err)
 	}
-	ctx := sdk.WithReporter(raw.Context(), &reporter{stream: s})
+	ctx := sdk.WithReporter(raw.Context(), &reporter{stream: s, quiet: header.GetTask().GetQuiet(), sent: time.Now()})
 	err = scoped(func(undo *cleanup) error { return handle(ctx, s, header, undo) })
 	if totals := r.directProbes(); len(totals) > 0 {
 		err = cmp.Or(err, s.send(&pb.Frame{Body: &pb.Frame_Probes{Probes: &pb.Probes{Totals: totals}}}))
@@ -64,9 +64,12 @@ func (*callee) faultf(format string, args ...any) error {
 // which the call learns of through its context.
 type reporter struct {
 	stream *stream
-	mu     sync.Mutex
-	stage  string
-	sent   time.Time
+	// quiet tells that even the start and the end of a stage wait for progressInterval.
+	quiet bool
+
+	mu    sync.Mutex
+	stage string
+	sent  time.Time
 }
 
 func (r *reporter) Note(note string) {
@@ -76,7 +79,8 @@ func (r *reporter) Note(note string) {
 func (r *reporter) Progress(stage string, done, total int64) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if stage == r.stage && done != total && time.Since(r.sent) < progressInterval {
+	midStage := stage == r.stage && done != total
+	if (midStage || r.quiet) && time.Since(r.sent) < progressInterval {
 		return
 	}
 	r.stage, r.sent = stage, time.Now()

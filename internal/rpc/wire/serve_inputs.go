@@ -30,7 +30,7 @@ func (l *inputServer) serve(o sdk.Oracle, undo *cleanup) (*pb.Input, error) {
 	}
 	handle := l.served.add(o, "", new(cleanup))
 	undo.add(func() error { return l.served.remove(handle) })
-	return &pb.Input{Oracle: handle, Socket: []byte(l.socket)}, nil
+	return &pb.Input{Oracle: handle, Socket: []byte(l.socket), Info: newEntry(o, "").describe()}, nil
 }
 
 func (l *inputServer) listen() error {

@@ -19,13 +19,20 @@ type oraclesServer struct {
 func (srv oraclesServer) Describe(_ context.Context, handle *pb.Handle) (info *pb.Info, err error) {
 	err = scoped(func(undo *cleanup) error {
 		e, err := srv.open.acquire(handle.Oracle, undo)
-		if err == nil {
-			info = infoToWire(e.info)
-			info.ExactGeometry = sdk.HasExactGeometry(e.oracle)
+		if err != nil {
+			return err
 		}
-		return err
+		info = e.describe()
+		info.Following = srv.open.describeFollowing(handle, undo)
+		return nil
 	})
 	return info, err
+}
+
+func (e *entry) describe() *pb.Info {
+	info := infoToWire(e.info)
+	info.ExactGeometry = sdk.HasExactGeometry(e.oracle)
+	return info
 }
 
 func (srv oraclesServer) Ask(raw pb.Oracles_AskServer) error {

@@ -167,11 +167,7 @@ func (srv pluginServer) inputs(ctx context.Context, list []*pb.Input, undo *clea
 			oracles = append(oracles, localInput(e))
 			continue
 		}
-		host, err := srv.lenders.at(string(input.Socket))
-		if err != nil {
-			return nil, err
-		}
-		o, err := host.proxy(ctx, input.Oracle)
+		o, err := srv.lenders.borrow(ctx, input)
 		if err != nil {
 			return nil, err
 		}

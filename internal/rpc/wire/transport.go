@@ -26,6 +26,8 @@ const (
 	connWindow   = 16 * streamWindow
 	socketBuffer = 128 << 10
 	maxMessage   = 4 << 20
+	// streamWorkers is how many goroutines wait for calls, to spare each call the growing of a new stack. Further calls get their own.
+	streamWorkers = 64
 )
 
 // NewServer returns a gRPC server that is tuned for batches.
@@ -37,6 +39,7 @@ func NewServer(options []grpc.ServerOption) *grpc.Server {
 		grpc.ReadBufferSize(socketBuffer),
 		grpc.WriteBufferSize(socketBuffer),
 		grpc.MaxRecvMsgSize(maxMessage),
+		grpc.NumStreamWorkers(streamWorkers),
 		grpc.ChainUnaryInterceptor(guardUnary),
 		grpc.ChainStreamInterceptor(guardStream),
 	}, options...)...)

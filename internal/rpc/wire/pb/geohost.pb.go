@@ -740,8 +740,10 @@ func (x *Question) GetCompact() bool {
 
 // Handle names an open oracle to the process that serves it.
 type Handle struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Oracle        string                 `protobuf:"bytes,1,opt,name=oracle,proto3" json:"oracle,omitempty"`
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Oracle string                 `protobuf:"bytes,1,opt,name=oracle,proto3" json:"oracle,omitempty"`
+	// In Describe of a group's oracle, asks for those of so many groups after it too.
+	Following     int32 `protobuf:"varint,2,opt,name=following,proto3" json:"following,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -781,6 +783,13 @@ func (x *Handle) GetOracle() string {
 		return x.Oracle
 	}
 	return ""
+}
+
+func (x *Handle) GetFollowing() int32 {
+	if x != nil {
+		return x.Following
+	}
+	return 0
 }
 
 // Info describes an oracle. Only dim, min, max and capabilities are required.
@@ -823,6 +832,8 @@ type Info struct {
 	// WITHIN gives on request, and that every distance is measured to those under the
 	// metric. Callers may then rely on that without testing it. Set it only beside WITHIN.
 	ExactGeometry bool `protobuf:"varint,20,opt,name=exact_geometry,json=exactGeometry,proto3" json:"exact_geometry,omitempty"`
+	// The oracles that Handle.following asks for, in order. It may stop short, or be empty.
+	Following     []*Info `protobuf:"bytes,21,rep,name=following,proto3" json:"following,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -995,6 +1006,13 @@ func (x *Info) GetExactGeometry() bool {
 		return x.ExactGeometry
 	}
 	return false
+}
+
+func (x *Info) GetFollowing() []*Info {
+	if x != nil {
+		return x.Following
+	}
+	return nil
 }
 
 // Metric says how distances are measured. Refuse a name that you do not know.
@@ -1858,7 +1876,9 @@ type Task struct {
 	// Unless empty, a handle of the host's choosing, which starts with "values ". The first
 	// Run with it carries the source's values, and the plugin keeps them until the handle
 	// is closed. Later ones leave them out.
-	Keep          string `protobuf:"bytes,7,opt,name=keep,proto3" json:"keep,omitempty"`
+	Keep string `protobuf:"bytes,7,opt,name=keep,proto3" json:"keep,omitempty"`
+	// Whether progress serves only as a sign of life, as when the task is one group's. A short task then need send none.
+	Quiet         bool `protobuf:"varint,8,opt,name=quiet,proto3" json:"quiet,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1942,6 +1962,13 @@ func (x *Task) GetKeep() string {
 	return ""
 }
 
+func (x *Task) GetQuiet() bool {
+	if x != nil {
+		return x.Quiet
+	}
+	return false
+}
+
 // Input is an oracle that a task may ask: until Run returns, or until the oracle
 // that Open made is closed.
 type Input struct {
@@ -1949,7 +1976,9 @@ type Input struct {
 	Oracle string                 `protobuf:"bytes,1,opt,name=oracle,proto3" json:"oracle,omitempty"`
 	// If empty, the oracle is one of the plugin's own. Otherwise it is the path of
 	// a Unix socket on which the host serves Oracles.
-	Socket        []byte `protobuf:"bytes,2,opt,name=socket,proto3" json:"socket,omitempty"`
+	Socket []byte `protobuf:"bytes,2,opt,name=socket,proto3" json:"socket,omitempty"`
+	// What Describe would answer on that socket, which spares the call. Older hosts leave it out.
+	Info          *Info `protobuf:"bytes,3,opt,name=info,proto3" json:"info,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1994,6 +2023,13 @@ func (x *Input) GetOracle() string {
 func (x *Input) GetSocket() []byte {
 	if x != nil {
 		return x.Socket
+	}
+	return nil
+}
+
+func (x *Input) GetInfo() *Info {
+	if x != nil {
+		return x.Info
 	}
 	return nil
 }
@@ -2349,9 +2385,10 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\x05power\x18\x04 \x01(\x01R\x05power\x12\x1a\n" +
 	"\bgeometry\x18\x05 \x01(\bR\bgeometry\x12\x18\n" +
 	"\aceiling\x18\x06 \x01(\x01R\aceiling\x12\x18\n" +
-	"\acompact\x18\a \x01(\bR\acompact\" \n" +
+	"\acompact\x18\a \x01(\bR\acompact\">\n" +
 	"\x06Handle\x12\x16\n" +
-	"\x06oracle\x18\x01 \x01(\tR\x06oracle\"\xff\x04\n" +
+	"\x06oracle\x18\x01 \x01(\tR\x06oracle\x12\x1c\n" +
+	"\tfollowing\x18\x02 \x01(\x05R\tfollowing\"\xaf\x05\n" +
 	"\x04Info\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12\x10\n" +
 	"\x03dim\x18\x02 \x01(\x05R\x03dim\x12*\n" +
@@ -2375,7 +2412,8 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"confidence\x12\x14\n" +
 	"\x05field\x18\x12 \x01(\tR\x05field\x127\n" +
 	"\adetails\x18\x13 \x03(\v2\x1d.geohost.v1.Info.DetailsEntryR\adetails\x12%\n" +
-	"\x0eexact_geometry\x18\x14 \x01(\bR\rexactGeometry\x1a:\n" +
+	"\x0eexact_geometry\x18\x14 \x01(\bR\rexactGeometry\x12.\n" +
+	"\tfollowing\x18\x15 \x03(\v2\x10.geohost.v1.InfoR\tfollowing\x1a:\n" +
 	"\fDetailsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"A\n" +
@@ -2459,7 +2497,7 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12:\n" +
 	"\fcapabilities\x18\x02 \x03(\x0e2\x16.geohost.v1.CapabilityR\fcapabilities\x12\x1f\n" +
 	"\vfixed_ranks\x18\x03 \x01(\bR\n" +
-	"fixedRanks\"\xbb\x02\n" +
+	"fixedRanks\"\xd1\x02\n" +
 	"\x04Task\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x124\n" +
 	"\x06params\x18\x02 \x03(\v2\x1c.geohost.v1.Task.ParamsEntryR\x06params\x12)\n" +
@@ -2467,13 +2505,15 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\x06metric\x18\x04 \x01(\v2\x12.geohost.v1.MetricR\x06metric\x12\x18\n" +
 	"\acolumns\x18\x05 \x03(\tR\acolumns\x12\x16\n" +
 	"\x06values\x18\x06 \x01(\bR\x06values\x12\x12\n" +
-	"\x04keep\x18\a \x01(\tR\x04keep\x1aL\n" +
+	"\x04keep\x18\a \x01(\tR\x04keep\x12\x14\n" +
+	"\x05quiet\x18\b \x01(\bR\x05quiet\x1aL\n" +
 	"\vParamsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12'\n" +
-	"\x05value\x18\x02 \x01(\v2\x11.geohost.v1.ValueR\x05value:\x028\x01\"7\n" +
+	"\x05value\x18\x02 \x01(\v2\x11.geohost.v1.ValueR\x05value:\x028\x01\"]\n" +
 	"\x05Input\x12\x16\n" +
 	"\x06oracle\x18\x01 \x01(\tR\x06oracle\x12\x16\n" +
-	"\x06socket\x18\x02 \x01(\fR\x06socket\"_\n" +
+	"\x06socket\x18\x02 \x01(\fR\x06socket\x12$\n" +
+	"\x04info\x18\x03 \x01(\v2\x10.geohost.v1.InfoR\x04info\"_\n" +
 	"\x05Saved\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12\x12\n" +
 	"\x04path\x18\x02 \x01(\fR\x04path\x12\x16\n" +
@@ -2579,50 +2619,52 @@ var file_geohost_v1_geohost_proto_depIdxs = []int32{
 	8,  // 10: geohost.v1.Info.metric:type_name -> geohost.v1.Metric
 	0,  // 11: geohost.v1.Info.capabilities:type_name -> geohost.v1.Capability
 	23, // 12: geohost.v1.Info.details:type_name -> geohost.v1.Info.DetailsEntry
-	10, // 13: geohost.v1.Description.oracles:type_name -> geohost.v1.OracleKind
-	11, // 14: geohost.v1.Description.algorithms:type_name -> geohost.v1.AlgorithmKind
-	13, // 15: geohost.v1.OracleKind.params:type_name -> geohost.v1.Param
-	12, // 16: geohost.v1.OracleKind.inputs:type_name -> geohost.v1.Inputs
-	0,  // 17: geohost.v1.OracleKind.offers:type_name -> geohost.v1.Capability
-	13, // 18: geohost.v1.AlgorithmKind.params:type_name -> geohost.v1.Param
-	12, // 19: geohost.v1.AlgorithmKind.inputs:type_name -> geohost.v1.Inputs
-	4,  // 20: geohost.v1.AlgorithmKind.columns:type_name -> geohost.v1.Column
-	0,  // 21: geohost.v1.Inputs.need:type_name -> geohost.v1.Capability
-	14, // 22: geohost.v1.Param.default_value:type_name -> geohost.v1.Value
-	24, // 23: geohost.v1.Value.floats_value:type_name -> geohost.v1.Value.Floats
-	25, // 24: geohost.v1.Value.columns_value:type_name -> geohost.v1.Value.Names
-	26, // 25: geohost.v1.Plan.params:type_name -> geohost.v1.Plan.ParamsEntry
-	16, // 26: geohost.v1.Plan.inputs:type_name -> geohost.v1.Offer
-	0,  // 27: geohost.v1.Offer.capabilities:type_name -> geohost.v1.Capability
-	27, // 28: geohost.v1.Task.params:type_name -> geohost.v1.Task.ParamsEntry
-	18, // 29: geohost.v1.Task.inputs:type_name -> geohost.v1.Input
-	8,  // 30: geohost.v1.Task.metric:type_name -> geohost.v1.Metric
-	28, // 31: geohost.v1.Probes.totals:type_name -> geohost.v1.Probes.TotalsEntry
-	14, // 32: geohost.v1.Plan.ParamsEntry.value:type_name -> geohost.v1.Value
-	14, // 33: geohost.v1.Task.ParamsEntry.value:type_name -> geohost.v1.Value
-	6,  // 34: geohost.v1.Oracles.Describe:input_type -> geohost.v1.Handle
-	2,  // 35: geohost.v1.Oracles.Ask:input_type -> geohost.v1.Frame
-	22, // 36: geohost.v1.Plugin.Describe:input_type -> geohost.v1.Empty
-	15, // 37: geohost.v1.Plugin.Derive:input_type -> geohost.v1.Plan
-	15, // 38: geohost.v1.Plugin.Check:input_type -> geohost.v1.Plan
-	2,  // 39: geohost.v1.Plugin.Open:input_type -> geohost.v1.Frame
-	2,  // 40: geohost.v1.Plugin.Load:input_type -> geohost.v1.Frame
-	2,  // 41: geohost.v1.Plugin.Run:input_type -> geohost.v1.Frame
-	6,  // 42: geohost.v1.Plugin.Close:input_type -> geohost.v1.Handle
-	7,  // 43: geohost.v1.Oracles.Describe:output_type -> geohost.v1.Info
-	2,  // 44: geohost.v1.Oracles.Ask:output_type -> geohost.v1.Frame
-	9,  // 45: geohost.v1.Plugin.Describe:output_type -> geohost.v1.Description
-	16, // 46: geohost.v1.Plugin.Derive:output_type -> geohost.v1.Offer
-	22, // 47: geohost.v1.Plugin.Check:output_type -> geohost.v1.Empty
-	2,  // 48: geohost.v1.Plugin.Open:output_type -> geohost.v1.Frame
-	2,  // 49: geohost.v1.Plugin.Load:output_type -> geohost.v1.Frame
-	2,  // 50: geohost.v1.Plugin.Run:output_type -> geohost.v1.Frame
-	22, // 51: geohost.v1.Plugin.Close:output_type -> geohost.v1.Empty
-	43, // [43:52] is the sub-list for method output_type
-	34, // [34:43] is the sub-list for method input_type
-	34, // [34:34] is the sub-list for extension type_name
-	34, // [34:34] is the sub-list for extension extendee
-	0,  // [0:34] is the sub-list for field type_name
+	7,  // 13: geohost.v1.Info.following:type_name -> geohost.v1.Info
+	10, // 14: geohost.v1.Description.oracles:type_name -> geohost.v1.OracleKind
+	11, // 15: geohost.v1.Description.algorithms:type_name -> geohost.v1.AlgorithmKind
+	13, // 16: geohost.v1.OracleKind.params:type_name -> geohost.v1.Param
+	12, // 17: geohost.v1.OracleKind.inputs:type_name -> geohost.v1.Inputs
+	0,  // 18: geohost.v1.OracleKind.offers:type_name -> geohost.v1.Capability
+	13, // 19: geohost.v1.AlgorithmKind.params:type_name -> geohost.v1.Param
+	12, // 20: geohost.v1.AlgorithmKind.inputs:type_name -> geohost.v1.Inputs
+	4,  // 21: geohost.v1.AlgorithmKind.columns:type_name -> geohost.v1.Column
+	0,  // 22: geohost.v1.Inputs.need:type_name -> geohost.v1.Capability
+	14, // 23: geohost.v1.Param.default_value:type_name -> geohost.v1.Value
+	24, // 24: geohost.v1.Value.floats_value:type_name -> geohost.v1.Value.Floats
+	25, // 25: geohost.v1.Value.columns_value:type_name -> geohost.v1.Value.Names
+	26, // 26: geohost.v1.Plan.params:type_name -> geohost.v1.Plan.ParamsEntry
+	16, // 27: geohost.v1.Plan.inputs:type_name -> geohost.v1.Offer
+	0,  // 28: geohost.v1.Offer.capabilities:type_name -> geohost.v1.Capability
+	27, // 29: geohost.v1.Task.params:type_name -> geohost.v1.Task.ParamsEntry
+	18, // 30: geohost.v1.Task.inputs:type_name -> geohost.v1.Input
+	8,  // 31: geohost.v1.Task.metric:type_name -> geohost.v1.Metric
+	7,  // 32: geohost.v1.Input.info:type_name -> geohost.v1.Info
+	28, // 33: geohost.v1.Probes.totals:type_name -> geohost.v1.Probes.TotalsEntry
+	14, // 34: geohost.v1.Plan.ParamsEntry.value:type_name -> geohost.v1.Value
+	14, // 35: geohost.v1.Task.ParamsEntry.value:type_name -> geohost.v1.Value
+	6,  // 36: geohost.v1.Oracles.Describe:input_type -> geohost.v1.Handle
+	2,  // 37: geohost.v1.Oracles.Ask:input_type -> geohost.v1.Frame
+	22, // 38: geohost.v1.Plugin.Describe:input_type -> geohost.v1.Empty
+	15, // 39: geohost.v1.Plugin.Derive:input_type -> geohost.v1.Plan
+	15, // 40: geohost.v1.Plugin.Check:input_type -> geohost.v1.Plan
+	2,  // 41: geohost.v1.Plugin.Open:input_type -> geohost.v1.Frame
+	2,  // 42: geohost.v1.Plugin.Load:input_type -> geohost.v1.Frame
+	2,  // 43: geohost.v1.Plugin.Run:input_type -> geohost.v1.Frame
+	6,  // 44: geohost.v1.Plugin.Close:input_type -> geohost.v1.Handle
+	7,  // 45: geohost.v1.Oracles.Describe:output_type -> geohost.v1.Info
+	2,  // 46: geohost.v1.Oracles.Ask:output_type -> geohost.v1.Frame
+	9,  // 47: geohost.v1.Plugin.Describe:output_type -> geohost.v1.Description
+	16, // 48: geohost.v1.Plugin.Derive:output_type -> geohost.v1.Offer
+	22, // 49: geohost.v1.Plugin.Check:output_type -> geohost.v1.Empty
+	2,  // 50: geohost.v1.Plugin.Open:output_type -> geohost.v1.Frame
+	2,  // 51: geohost.v1.Plugin.Load:output_type -> geohost.v1.Frame
+	2,  // 52: geohost.v1.Plugin.Run:output_type -> geohost.v1.Frame
+	22, // 53: geohost.v1.Plugin.Close:output_type -> geohost.v1.Empty
+	45, // [45:54] is the sub-list for method output_type
+	36, // [36:45] is the sub-list for method input_type
+	36, // [36:36] is the sub-list for extension type_name
+	36, // [36:36] is the sub-list for extension extendee
+	0,  // [0:36] is the sub-list for field type_name
 }
 
 func init() { file_geohost_v1_geohost_proto_init() }
