@@ -15,12 +15,15 @@ type groupTotals struct {
 	firstSmall    string
 	// strays counts the queries that are in no group.
 	strays int64
+	// header holds the columns of an algorithm's tables, once they are known.
+	header sdk.Table
 }
 
 // add counts the groups of a section that has been answered.
 func (t *groupTotals) add(s *grouped) {
 	t.groups += s.Keys.Count()
 	t.strays += s.strays
+	t.header = s.header
 	for g, isSmall := range s.small {
 		if !isSmall {
 			continue

@@ -65,16 +65,6 @@ func hasImpossibleRank(p sdk.Params) bool {
 	return false
 }
 
-// settleHeader sets the columns of an op that has given no table yet: those that it declares, or else the fallback.
-func (s *grouped) settleHeader(fallback sdk.Table) {
-	if op, ok := s.job.Op.(ops.Algorithm); ok && s.header == nil {
-		s.header = op.Header()
-	}
-	if s.header == nil {
-		s.header = fallback
-	}
-}
-
 // runForQueries runs an algorithm on each group's queries. One that it could not answer gets a row of absent values.
 func (s *grouped) runForQueries(ctx context.Context, op ops.Streaming, req sdk.RunRequest, emit func(sdk.Table) error) error {
 	b, err := s.Divide(req.Queries)
@@ -84,8 +74,8 @@ func (s *grouped) runForQueries(ctx context.Context, op ops.Streaming, req sdk.R
 	if err := s.startAudits(ctx, b.Partition); err != nil {
 		return err
 	}
-	run := func(ctx context.Context, g int, req sdk.RunRequest, emit func(sdk.Table) error) error {
-		req.Queries, req.Params = b.Queries(g), paramsOfGroup(s.job.Takes.Params, req.Params, s.Groups, g, b.Positions(g))
+	answer := func(ctx context.Context, g int, req sdk.RunRequest, emit func(sdk.Table) error) error {
+		req.Params = paramsOfGroup(s.job.Takes.Params, req.Params, s.Groups, g, b.Positions(g))
 		check := admit.TableCheck{Indexed: true, Queries: int64(req.Queries.Len())}
 		return op.Run(ctx, req, func(table sdk.Table) error {
 			if err := check.Next(table); err != nil {
@@ -94,19 +84,25 @@ func (s *grouped) runForQueries(ctx context.Context, op ops.Streaming, req sdk.R
 			return emit(table)
 		})
 	}
+	run := func(ctx context.Context, g int, req sdk.RunRequest, emit func(sdk.Table) error) error {
+		req.Queries = b.Queries(g)
+		return answer(ctx, g, req, emit)
+	}
 	results, err := s.runEach(ctx, req, func(g int) bool { return len(b.Positions(g)) > 0 }, run)
 	if err != nil {
 		return err
 	}
 	if s.header == nil {
-		// No group answered. Given no queries, the largest is the likeliest to show the columns.
-		largest := s.Largest()
-		wasSmall := s.small[largest]
-		if _, err := s.runEach(ctx, req, func(g int) bool { return g == largest && !wasSmall }, run); err != nil {
+		sample := func(ctx context.Context, g int, req sdk.RunRequest, emit func(sdk.Table) error) error {
+			req.Queries = withoutExclusions(b.Queries(g))
+			return answer(ctx, g, req, emit)
+		}
+		if err := s.findHeader(ctx, req, sample); err != nil {
 			return err
 		}
-		s.small[largest] = wasSmall
-		s.settleHeader(sdk.Table{{Name: ops.QueryColumn, Cells: sdk.Ints{}}})
+	}
+	if s.header == nil {
+		s.header = sdk.Table{{Name: ops.QueryColumn, Cells: sdk.Ints{}}}
 	}
 	var unanswered sdk.Ints
 	for query, g := range b.At {
@@ -154,8 +150,10 @@ func (s *grouped) runForSets(ctx context.Context, req sdk.RunRequest, run runFun
 	if err != nil {
 		return err
 	}
-	if s.settleHeader(nil); s.header == nil {
-		return nil
+	if s.header == nil {
+		if err := s.findHeader(ctx, req, run); err != nil || s.header == nil {
+			return err
+		}
 	}
 	byID := output.IsByID(s.header)
 	clusters := &s.job.totals.clusters

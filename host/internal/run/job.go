@@ -61,7 +61,7 @@ func (j *job) prepare(ctx context.Context, oracles *Oracles, sources *input.Sour
 	}
 	if j.GroupedData() != nil {
 		f := j.Oracles[0].(*family)
-		j.groups, j.Grouping = &grouped{family: f, job: j, small: make([]bool, f.Keys.Count())}, f.Grouping
+		j.groups, j.Grouping = &grouped{family: f, job: j, small: make([]bool, f.Keys.Count()), header: j.totals.header}, f.Grouping
 	}
 	if err := j.completeParams(); err != nil {
 		return report.Blame(j.Key, err)
