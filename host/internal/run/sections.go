@@ -71,6 +71,9 @@ func (j *job) eachSection(ctx context.Context, answer func(context.Context) erro
 	if l.emptied > 0 {
 		sdk.Notef(ctx, "frames or files that had no row left, and were skipped: %d of %d", l.emptied, l.emptied+l.answered)
 	}
+	if l.emptied > 0 && j.HasSeparateQueries() {
+		report.Warnf(ctx, "any queries in the frames or files that had no row of the source are missing from the result, not given 0 or absent values")
+	}
 	if l.Unpaired > 0 {
 		report.Warnf(ctx, "frames of the queries that were skipped, as the source has no rows in them: %d", l.Unpaired)
 	}
