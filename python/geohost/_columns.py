@@ -1,5 +1,6 @@
 """Named columns of numbers or text, as the child takes them: an absent value is NaN, or empty text."""
 
+import datetime
 import numbers
 import sys
 from collections.abc import Mapping
@@ -14,6 +15,8 @@ from ._wire import Array, Columns
 _EXACT = 2**53
 # The child knows a named column by this prefix.
 PREFIX = "column:"
+# Truth values have no NaN, so a column of this name follows them if any is absent.
+_ABSENT = "absent"
 
 
 def named(columns: Any) -> Columns:
@@ -23,7 +26,15 @@ def named(columns: Any) -> Columns:
     labelled = list(columns.items()) if isinstance(columns, Mapping) else _arrays.columns_of(columns)
     if not labelled and not isinstance(columns, Mapping):
         raise TypeError(f"columns must be a mapping from names to values, or a table, not {type(columns).__name__}")
-    return [(f"{PREFIX}{label}", cells(values, f"the column {label!r}")) for label, values in labelled]
+    return [part for label, values in labelled for part in column(label, values, f"the column {label!r}")]
+
+
+def column(label: Any, values: Any, name: str) -> Columns:
+    """Returns one column as the child takes it. Errors call it name."""
+    copied = cells(values, name)
+    if isinstance(copied, np.ma.MaskedArray):
+        return [(f"{PREFIX}{label}", copied.filled(False)), (_ABSENT, np.ma.getmaskarray(copied))]
+    return [(f"{PREFIX}{label}", copied)]
 
 
 def of_parameter(name: str, value: Any) -> Columns:
@@ -41,9 +52,8 @@ def of_parameter(name: str, value: Any) -> Columns:
 
 
 def cells(values: Any, name: str) -> Array:
-    """Returns a private copy of one column, as float64, int64, bool, or objects that are all text."""
-    # NumPy would turn a list's numbers into text, NaN among them, if any item is text.
-    given = np.array(values, object) if isinstance(values, (list, tuple)) else np.asarray(values)
+    """Returns a private copy of one column, as float64, int64, bool that may be masked, or objects that are text."""
+    given = _as_array(values)
     if given.ndim != 1:
         raise ValueError(f"{name} must have one value for each row, not the shape {given.shape}")
     absent = np.ma.getmaskarray(values) if isinstance(values, np.ma.MaskedArray) else np.zeros(len(given), bool)
@@ -56,9 +66,25 @@ def cells(values: Any, name: str) -> Array:
         return given.astype(np.int64)
     if kind == "f":
         return np.where(absent, np.nan, given.astype(np.float64, copy=False))
-    if kind in "mM":
+    if kind == "M":
+        # Equal times must be equal text, whatever their units.
+        absent, given = absent | np.isnat(given), np.datetime_as_string(given, "auto")
+    if kind == "m":
         absent, given = absent | np.isnat(given), given.astype(str)
     return _from_objects((given.astype(str) if kind == "S" else given).tolist(), absent)
+
+
+def _as_array(values: Any) -> Array:
+    """Returns values as an array that has lost none of them."""
+    if isinstance(values, (list, tuple)):
+        return np.array(values, object)  # NumPy would turn numbers into text, NaN among them, if any item is text.
+    given = np.asarray(values)
+    if given.dtype.kind == "f" and not isinstance(values, np.ndarray) and (np.abs(given) >= _EXACT).any():
+        # Tables make floats of whole numbers if any is absent, which would merge long identifiers.
+        if hasattr(values, "to_pylist"):
+            return np.array(values.to_pylist(), object)
+        return np.array(list(values), object)
+    return given
 
 
 def _from_objects(items: list[Any], absent: Array) -> Array:
@@ -67,13 +93,24 @@ def _from_objects(items: list[Any], absent: Array) -> Array:
     missing = (pandas.NA, pandas.NaT) if pandas else (None, None)
     absent = absent | np.array([x is None or x is missing[0] or x is missing[1] or x != x for x in items], bool)
     present = [item for item, gone in zip(items, absent.tolist()) if not gone]
+    if present and all(isinstance(item, (bool, np.bool_)) for item in present):
+        truths = np.zeros(len(items), bool)
+        truths[~absent] = present
+        return np.ma.MaskedArray(truths, absent) if absent.any() else truths
     if all(map(_is_float, present)):
         column = np.full(len(items), np.nan)
         column[~absent] = present
     else:
         column = np.full(len(items), "", object)
-        column[~absent] = [str(item) for item in present]
+        column[~absent] = [item if type(item) is str else _as_text(item) for item in present]
     return column
+
+
+def _as_text(item: Any) -> str:
+    """Returns an object as text. A time without a zone is written as it is in an array of times."""
+    if isinstance(item, (datetime.date, np.datetime64)) and getattr(item, "tzinfo", None) is None:
+        return str(np.datetime_as_string(np.datetime64(getattr(item, "asm8", item)), "auto"))
+    return str(item)
 
 
 def _is_float(item: Any) -> bool:

@@ -16,9 +16,15 @@ import (
 // columnPrefix starts the name of a message's column that is one of the user's own.
 const columnPrefix = "column:"
 
+// absentColumn names a column that marks the absent values of the user's column before it, which holds truth values.
+const absentColumn = "absent"
+
 // namedColumns returns the user's own among a message's columns, or nil. Python sends an absent value as NaN or as empty text.
 func namedColumns(message sdk.Table) (named sdk.Table) {
 	for _, column := range message {
+		if absent, isMask := column.Cells.(sdk.Bools); isMask && column.Name == absentColumn && named != nil {
+			named[len(named)-1].Absent = absent
+		}
 		name, isNamed := strings.CutPrefix(column.Name, columnPrefix)
 		if !isNamed {
 			continue
