@@ -48,7 +48,7 @@ class Index:
     kind names another plugin's oracle in place of the bundled index, and params holds its parameters.
     columns, a mapping or a table, gives the rows named columns of numbers or text. None and NaN are absent values.
     filter is a condition on those columns, which a row must meet to take part. Rows keep their numbers. by makes each
-    group of rows a set of its own: it is a column's name, a list of names, or an array with a label for each row.
+    group of rows a set of its own: it is a column's name, a list of names, or an array or a table of each row's labels.
 
     Queries have their coordinates on the last axis, and results have the shape of the other axes. queries=None means
     the set's own rows, which exclude_self=True leaves out of their own answers. workers=-1 uses every core.
@@ -74,11 +74,9 @@ class Index:
 
     def _adopt(self, source: Source) -> None:
         self._source = source
-        # Each group has an oracle of its own, which lasts only for a job. That of all the rows just describes them.
-        grouped = bool(_subsets.keys_of(source).get("by"))
-        oracle = Oracle(_subsets.with_keys(source, by=None) if grouped else source)
-        self._info = oracle.open().info
-        self._whole = None if grouped else oracle
+        # Each group has an oracle of its own, which lasts only for a job.
+        self._whole = None if _subsets.keys_of(source).get("by") else Oracle(source)
+        self._info = _subsets.describe_groups(source) if self._whole is None else self._whole.open().info
 
     @property
     def _oracle(self) -> Oracle:

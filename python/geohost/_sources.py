@@ -26,7 +26,7 @@ def _version(path: str) -> list[tuple[str, int, int]]:
 class File:
     """A file, folder or glob of data, or a saved oracle, with the keys of a pipeline's data and of its oracle."""
 
-    _span: int | None = None
+    _census: Mapping[str, Any] | None = None
 
     def __init__(self, path: str, data: Mapping[str, Any], kind: Mapping[str, Any]) -> None:
         self._path = absolute(path)
@@ -38,14 +38,32 @@ class File:
         """Returns the same version of the file, with other keys."""
         other = copy.copy(self)
         other.data = data
+        if data.get("by") != self.data.get("by"):
+            other._census = None  # Groups may be frames, which are not read without them.
         return other
+
+    def _take_census(self) -> Mapping[str, Any]:
+        """Returns what a pass over the file finds. census.go describes it."""
+        if self._census is None:
+            with self.request() as request:
+                self._census = Request({**request.fields, "censusOf": "file"}).send(child()).header["result"]
+        return self._census
 
     def span(self) -> int:
         """Returns how many rows the file has, counting those that are filtered out or skipped."""
-        if self._span is None:
-            with self.request() as request:
-                self._span = Request({**request.fields, "spanOf": "file"}).send(child()).header["result"]
-        return self._span
+        return int(self._take_census()["span"])
+
+    def describe_groups(self) -> dict[str, Any]:
+        """Returns the info of all the rows of a file that has groups."""
+        census = self._take_census()
+        keys = {key: value for key, value in {**self.data, **census["sample"]}.items() if value is not None}
+        info = dict(Oracle(File(keys.pop("path", self._path), keys, self._kind)).open().info)
+        if census["in_sections"]:
+            if not census["rows"]:
+                raise ValueError(f"{self._path}: no row is left in any frame or file")
+            # Each frame or file has a box and bounds of its own.
+            info.update(rows=census["rows"], weight=census["weight"], box=None, min=None, max=None)
+        return info
 
     @contextlib.contextmanager
     def request(self) -> Iterator[Request]:

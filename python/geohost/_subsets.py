@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import _columns
+from . import _arrays, _columns
 from ._child import child
 from ._errors import Error
-from ._oracle import Arrays, Request, Source
+from ._oracle import Arrays, Oracle, Request, Source
 from ._results import Bounds, Kth, Lists, Neighbors
 from ._search import places_in_lists
 from ._sources import File
@@ -55,6 +55,13 @@ def with_keys(source: Source, **keys: Any) -> Source:
     raise ValueError("filters and groups need an Index of arrays or of a file of data, as no other has columns")
 
 
+def describe_groups(source: Source) -> Mapping[str, Any]:
+    """Returns the info of all the rows of a source that has groups."""
+    if isinstance(source, File):
+        return source.describe_groups()
+    return Oracle(with_keys(source, by=None)).open().info
+
+
 def narrowed(source: Source, filter: str | None, by: Any) -> Source:
     """Returns a source with a further filter, and with groups, where those are given."""
     if filter is not None:
@@ -64,10 +71,17 @@ def narrowed(source: Source, filter: str | None, by: Any) -> Source:
         return source
     if keys_of(source).get("by"):
         raise ValueError("the index has its groups already; query_by gives those of separate queries")
+    return _grouped(source, by, "by")
+
+
+def _grouped(source: Source, by: Any, argument: str) -> Source:
+    """Returns a source with groups, given the names of columns, an array of labels, or a table of them."""
     names = _names(by, source)
     if names is None:
-        source, name = _with_column(source, _LABELS, by, "by")
-        names = [name]
+        names = []
+        for label, values in _arrays.columns_of(by) or [(_LABELS, by)]:
+            source, name = _with_column(source, str(label), values, argument)
+            names.append(name)
     return with_keys(source, by=names)
 
 
@@ -104,7 +118,7 @@ def _with_column(source: Source, name: str, values: Any, argument: str) -> tuple
         raise TypeError(f"{argument} can be an array only for an Index of arrays; name a column of the file instead")
     while _has(source, name):
         name += "_"
-    added = _columns.named({name: values})
+    added = _columns.column(name, values, argument)
     if len(added[0][1]) != len(source.points):
         raise ValueError(f"{argument} must have one value for each of the {len(source.points)} rows, "
                          f"not {len(added[0][1])}")
@@ -146,18 +160,14 @@ class Jobs:
             raise ValueError("query_by needs groups in the index too: give by")
         if by and labels is None and subset.query_columns is None:
             raise ValueError("each query sees only its own group, so give the queries' labels as query_by")
-        if np.ndim(labels) > 1 and np.shape(labels) == self._shape:
+        if self._shape == () and labels is not None and np.ndim(labels) == 0 and subset.query_columns is None:
+            labels = [labels]
+        elif not _arrays.columns_of(labels) and np.ndim(labels) > 1 and np.shape(labels) == self._shape:
             labels = np.ravel(labels)
         queries: Source = Arrays(points.reshape(-1, points.shape[-1]), named=_columns.named(subset.query_columns))
         if subset.query_filter is not None:
             queries = with_keys(queries, filter=_condition(subset.query_filter, "query_filter"))
-        if labels is None:
-            return queries
-        names = _names(labels, queries)
-        if names is None:
-            queries, name = _with_column(queries, _LABELS, labels, "query_by")
-            names = [name]
-        return with_keys(queries, by=names)
+        return queries if labels is None else _grouped(queries, labels, "query_by")
 
     def run(self, keys: Mapping[str, Any], values: Mapping[str, Columns]) -> Table:
         """Returns the table of a job that has those keys, and those arrays for its parameters."""

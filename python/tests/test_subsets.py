@@ -1,5 +1,6 @@
 """Filters, groups, selections and rows, against distances that NumPy measures."""
 
+import datetime
 import pickle
 
 import numpy as np
@@ -64,7 +65,8 @@ def test_a_filter_keeps_the_numbers_and_places_of_rows(make):
 
 
 def test_a_filter_of_queries_ignores_that_of_the_rows(make):
-    check(make(filter="kind > 0"), None, KIND > 0, KIND < 2, query_filter="kind < 2")
+    check(make(filter="kind > 0"), None, (KIND > 0) & OTHERS, KIND < 2, query_filter="kind < 2", exclude_self=True)
+    check(make(by="image"), None, SAME_IMAGE & OTHERS, KIND < 2, query_filter="kind < 2", exclude_self=True)
     check(make(), QUERIES, np.ones(60, bool), np.arange(6) > 1, query_filter="n > 1", query_columns={"n": range(6)})
 
 
@@ -168,3 +170,73 @@ def test_rows_come_back_as_arrays(tmp_path):
     given = geohost.run(pipeline, data={"p": [0, 1, 9]}, columns={"p": {"name": ["a", None, "c"], "n": [1, 2, None]}})
     assert {name: cells.tolist() for name, cells in given[0].items()} == {
         "x0": [0, 1, 9], "name": ["a", None, "c"], "n": [1, 2, None], "near": [1, 0, None]}
+
+
+def nearest_in_group(by):
+    return Index([0, 1, 3, 7, 15, 31], by=by).kth(None, 1, exclude_self=True).neighbor.tolist()
+
+
+@pytest.mark.parametrize("library, make_column", [
+    ("pandas", lambda pandas, ids: pandas.Series(ids, dtype="Int64")),
+    ("pandas", lambda pandas, ids: pandas.Series(ids, dtype="Int64").astype("category")),
+    ("polars", lambda polars, ids: polars.Series(ids)),
+    ("pyarrow", lambda arrow, ids: arrow.chunked_array([ids]))])
+def test_long_identifiers_stay_apart_beside_absent_ones(library, make_column):
+    ids = [2**60, 2**60 + 1, 2**60, None, 2**60 + 1, None]
+    assert nearest_in_group(make_column(pytest.importorskip(library), ids)) == [2, 4, 0, 5, 1, 3]
+
+
+def test_a_table_of_labels():
+    table = pytest.importorskip("pandas").DataFrame({"a": [1, 1, 1, 2, 1, 2], "b": list("xyxxyx")})
+    assert nearest_in_group(table) == [2, 4, 0, 5, 1, 3]
+    assert Index(range(6), by=table).kth([0, 0], 1, query_by=table[3:5]).neighbor.tolist() == [3, 1]
+
+
+@pytest.mark.parametrize("labels, same", [
+    (np.array([True, False]), [False, True]),
+    ([True, False, None], np.array([False, True])),
+    (np.array(["2020-01-01", "2020-01-02"], "M8[ns]"), np.array(["2020-01-02", "2020-01-01"], "M8[D]")),
+    (np.array(["2020-01-01T05", "2020-01-02"], "M8[s]"), [datetime.date(2020, 1, 2), datetime.datetime(2020, 1, 1, 5)]),
+    (["a", "b"], ["b", "a"])])
+def test_equal_labels_match_whatever_holds_them(labels, same):
+    index = Index(range(len(labels)), by=labels)
+    assert index.kth([0, 0], 1, query_by=same).neighbor.tolist() == [1, 0]
+    assert index.kth(0, 1, query_by=same[0]).neighbor == 1
+
+
+def test_truth_values_may_be_absent():
+    index = Index(range(3), columns={"ok": [True, None, False]})
+    for condition, row in ("ok == true", 0), ("ok == nil", 1), ("ok == false", 2):
+        assert index.run("count", r=9, filter=condition)["query"].tolist() == [row]
+    assert nearest_in_group([True, False, True, None, False, None]) == [2, 4, 0, 5, 1, 3]
+
+
+@pytest.mark.parametrize("keys", [{}, {"box": [100, 100]}])
+def test_the_column_of_groups_is_no_coordinate(tmp_path, keys):
+    (tmp_path / "cells.csv").write_text("a,b,img\n0,0,1\n1,0,1\n3,0,2\n")
+    index = Index.open(tmp_path / "cells.csv", by="img", **keys)
+    assert index.info["columns"] == ["a", "b"]
+    assert index.kth([[0, 0]], 1, query_by=[2]).distance.tolist() == [3]
+
+
+def test_frames_and_files_have_their_own_boxes(tmp_path):
+    frames = [f'2\nLattice="{side} 0 0 0 {side} 0 0 0 {side}" Properties=species:S:1:pos:R:3\nAr 0 0 0\nAr 4 0 0\n'
+              for side in (5, 6, 7)]
+    (tmp_path / "all.xyz").write_text("".join(frames))
+    (tmp_path / "each").mkdir()
+    for number, frame in enumerate(frames):
+        (tmp_path / "each" / f"{number}.xyz").write_text(frame)
+    for name, by in ("all.xyz", "frame"), ("each", "file"), ("each", ["file", "frame"]):
+        index = pickle.loads(pickle.dumps(Index.open(tmp_path / name, by=by)))
+        found = index.kth(None, 1, exclude_self=True)
+        assert (len(index), index.info["box"]) == (6, None)
+        assert (found.distance.tolist(), found.neighbor.tolist()) == ([1, 1, 2, 2, 3, 3], [1, 0, 3, 2, 5, 4])
+    middle = Index.open(tmp_path / "all.xyz", by="frame", filter="frame == 1")
+    assert len(middle) == 2
+    assert middle.knn(None, 1, exclude_self=True).neighbor.ravel().tolist() == [-1, -1, 3, 2, -1, -1]
+    with pytest.raises(ValueError, match="no row"):
+        Index.open(tmp_path / "all.xyz", by="frame", filter="frame == 3")
+    job = {"op": "count", "oracle": "o", "with": {"r": 2}, "rows": True}
+    data = {"p": {"path": tmp_path / "all.xyz", "by": ["frame"]}}
+    rows = geohost.run({"data": data, "oracles": {"o": {"data": "p"}}, "jobs": [job]})[0]
+    assert (rows["frame"].tolist(), rows["count"].tolist()) == ([0, 0, 1, 1, 2, 2], [2, 2, 2, 2, 1, 1])

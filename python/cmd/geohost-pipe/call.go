@@ -201,8 +201,8 @@ func (c *connection) answer(ctx context.Context, req request, m wire.Message) (r
 		return nil, errors.New("the call has no question and no pipeline")
 	case req.Pipeline.ParamsOf != "":
 		result, err = c.parameterNames(ctx, req.Pipeline)
-	case req.Pipeline.SpanOf != "":
-		result, err = c.span(ctx, req.Pipeline)
+	case req.Pipeline.CensusOf != "":
+		result, err = c.takeCensus(ctx, req.Pipeline)
 	case req.Oracle == 0:
 		result, err = c.run(ctx, req.Pipeline)
 	default:

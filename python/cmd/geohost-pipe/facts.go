@@ -6,10 +6,9 @@ import (
 	"strings"
 
 	"github.com/geohost/geohost/host"
-	"github.com/geohost/geohost/internal/format/read"
 )
 
-// This file answers what Python must know about a pipeline's parts before it writes a job, or shapes a result.
+// This file answers what Python must know about a pipeline's parts before it writes a job.
 
 // parameterNames returns the parameters of the plugin's algorithm that p.ParamsOf names. Any other op has none here.
 func (c *connection) parameterNames(ctx context.Context, p *pipeline) (names []string, err error) {
@@ -36,21 +35,4 @@ func (c *connection) parameterNames(ctx context.Context, p *pipeline) (names []s
 		}
 	}
 	return names, errors.Join(err, h.Close())
-}
-
-// span returns how many row numbers the file that p.SpanOf names has, counting the rows that are filtered out or skipped.
-func (c *connection) span(ctx context.Context, p *pipeline) (int64, error) {
-	described, err := c.describe(p)
-	if err != nil {
-		return 0, err
-	}
-	options := read.OptionsFor(described.Data[p.SpanOf])
-	options.Keep = nil
-	reader, err := read.Open(ctx, options)
-	if err != nil {
-		return 0, err
-	}
-	defer func() { _ = reader.Close() }()
-	err = reader.Scan(func(read.Batch) {})
-	return reader.Span(), err
 }

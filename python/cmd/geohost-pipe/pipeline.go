@@ -36,8 +36,8 @@ type pipeline struct {
 	PluginDirs []string
 	// Lent adds oracles that are open already, by name and handle.
 	Lent map[string]uint64
-	// ParamsOf names an op, and SpanOf an entry of the data. Either asks for a fact of facts.go, and nothing is run.
-	ParamsOf, SpanOf string
+	// ParamsOf names an op, and CensusOf an entry of the data. Either asks for facts about that, and nothing is run.
+	ParamsOf, CensusOf string
 	// SameArrays names the entries of the data that share the rows of one of Arrays, each with the name of that one.
 	SameArrays map[string]string
 	// Arrays names the entries of the pipeline's data whose rows follow the header, a message for each.
