@@ -19,8 +19,10 @@ const forwardRows = 1 << 16
 // RowColumns is a second reading of some data, in which columns are looked up by row number.
 // It streams the data while the rows ascend, and otherwise holds all of it.
 type RowColumns struct {
-	data    plan.Data
+	data plan.Data
+	// options are those of the reading. latest gives the job's present ones, which move on with its frames or files.
 	options read.Options
+	latest  func() read.Options
 	reader  *read.Reader
 	// batch holds the latest rows that were read, and numbers their numbers. All the rows before passed are behind it.
 	batch   read.Batch
@@ -34,7 +36,7 @@ func (j *Job) SubjectColumns() *RowColumns {
 	if !plan.HasColumns(j.Subject()) {
 		return nil
 	}
-	return &RowColumns{data: j.Subject(), options: j.SubjectOptions()}
+	return &RowColumns{data: j.Subject(), options: j.SubjectOptions(), latest: j.SubjectOptions}
 }
 
 // SourceColumns is [Job.SubjectColumns] for the job's source.
@@ -42,7 +44,8 @@ func (j *Job) SourceColumns() *RowColumns {
 	if !plan.HasColumns(j.Source()) {
 		return nil
 	}
-	return &RowColumns{data: j.Source(), options: j.Store.sourceOptions(j.Source())}
+	latest := func() read.Options { return j.Store.sourceOptions(j.Source()) }
+	return &RowColumns{data: j.Source(), options: latest(), latest: latest}
 }
 
 // Names returns the names of all the columns, and whether the data has a header.
@@ -56,6 +59,10 @@ func (c *RowColumns) Add(name string) { c.options.Texts = append(c.options.Texts
 
 // At returns the chosen columns in the given rows. A row that the data lacks has absent values.
 func (c *RowColumns) At(ctx context.Context, rows sdk.Ints, absent []bool) (sdk.Table, error) {
+	if options := c.latest(); options.Section != c.options.Section {
+		options.Texts = c.options.Texts
+		c.restart(options)
+	}
 	texts, lacking := make([]sdk.Strings, len(c.options.Texts)), make([]bool, len(rows))
 	for i := range texts {
 		texts[i] = make(sdk.Strings, len(rows))
@@ -91,8 +98,8 @@ func (c *RowColumns) At(ctx context.Context, rows sdk.Ints, absent []bool) (sdk.
 func (c *RowColumns) seek(ctx context.Context, row int64) (err error) {
 	size := forwardRows
 	if row < c.passed {
-		c.Close()
-		*c, size = RowColumns{data: c.data, options: c.options}, math.MaxInt
+		c.restart(c.options)
+		size = math.MaxInt
 	}
 	if c.reader == nil {
 		if c.reader, err = read.Open(ctx, c.options); err != nil {
@@ -113,6 +120,12 @@ func (c *RowColumns) seek(ctx context.Context, row int64) (err error) {
 		c.batch, c.numbers = next, RowNumbers(next)
 	}
 	return nil
+}
+
+// restart drops the reading so far, so that the next row that is sought starts one with these options.
+func (c *RowColumns) restart(options read.Options) {
+	c.Close()
+	*c = RowColumns{data: c.data, options: options, latest: c.latest}
 }
 
 // Close releases the file.
