@@ -32,7 +32,7 @@ func (s *Sources) WithColumns(ctx context.Context, declared []sdk.Param, bound s
 	}
 	return params.MapAttributes(declared, bound, ofQueries, func(p sdk.Param, a sdk.Attribute) (sdk.Attribute, error) {
 		if !params.HasValues(a) {
-			return attributeOf(p, a.Name, src.values[slices.Index(src.named, a.Name)], src.rows, describe(d))
+			return attributeOf(p, a.Name, src.rows.Values[slices.Index(src.named, a.Name)], src.rows, describe(d))
 		}
 		if open != nil {
 			if err := checkLength(a, open.Info(), plan.SpecOf(d).SkipInvalid || plan.SpecOf(d).Filter != ""); err != nil {
@@ -113,7 +113,7 @@ func (j *Job) ParamsFor(bound sdk.Params, w Window) (sdk.Params, error) {
 		if params.HasValues(a) || w.Len() == 0 {
 			return params.TakeRows(a, w.rowNumbers()), nil
 		}
-		a, err = attributeOf(p, a.Name, w.values[slices.Index(j.Queries.NamedColumns(), a.Name)], w.Batch, describe(j.Queries))
+		a, err = attributeOf(p, a.Name, w.Values[slices.Index(j.Queries.NamedColumns(), a.Name)], w.Batch, describe(j.Queries))
 		return a.WithRows(nil), err
 	})
 }

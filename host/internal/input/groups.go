@@ -18,29 +18,19 @@ type Grouping struct {
 	Keys *Keys
 }
 
-// withKeys returns options that deliver the columns of the groups too, after all other kept ones.
-func withKeys(options read.Options) read.Options {
-	options.Keep = slices.Concat(options.Keep, options.By)
-	return options
-}
-
-// splitOffKeys groups the rows, if they were read [withKeys], and drops the keys' text.
+// splitOffKeys groups the rows, if the options have keys, and drops those columns.
 func (s *Source) splitOffKeys(options read.Options) {
-	if len(options.By) == 0 {
+	if len(options.Keys) == 0 {
 		return
 	}
-	kept := len(s.Layout.Keep) - len(options.By)
-	names, types := s.Layout.Keep[kept:], make([]decode.Type, len(options.By))
-	for c, name := range names {
-		types[c] = options.TypeOf(name)
-	}
-	keys, groupAt := newKeys(names, types, s.rows.Kept[kept:])
+	columns := s.rows.Values[len(options.Values):]
+	keys, groupAt := newKeys(columns, options.TypeOf)
 	s.Grouping = &Grouping{Groups: group.New(groupAt, keys.Count(), s.rows.Rows), Keys: keys}
 	s.Grouping.Name = keys.describe
-	clear(s.rows.Kept[kept:])
-	s.Layout.Keep, s.rows.Kept = s.Layout.Keep[:kept], s.rows.Kept[:kept]
+	clear(columns)
+	s.rows.Values = s.rows.Values[:len(options.Values)]
 	if options.Section == nil {
-		s.notes = append(s.notes, setting.Messagef("groups by %s: %d", decode.Abridge(names), keys.Count()))
+		s.notes = append(s.notes, setting.Messagef("groups by %s: %d", decode.Abridge(keys.Names()), keys.Count()))
 	}
 	if keys.hasAbsent() {
 		s.notes = append(s.notes, setting.Messagef("some rows have no value to be grouped by; having none counts as one more value"))
@@ -52,12 +42,14 @@ func (j *Job) fileQueries(d plan.Data, options read.Options) Queries {
 	if j.Grouping == nil {
 		return fileQueries(d, options)
 	}
-	queries := fileQueries(d, withKeys(options))
+	options.Keys = options.By
+	queries := fileQueries(d, options)
 	each := func(ctx context.Context, visit func(Window) error) error {
 		return queries.Each(ctx, func(w Window) error {
-			kept := len(w.Kept) - len(options.By)
-			w.Groups = j.Grouping.Keys.Find(w.Kept[kept:])
-			w.Kept, w.KeptNames = w.Kept[:kept], w.KeptNames[:kept]
+			w.Groups = []int32{}
+			if w.Len() > 0 {
+				w.Groups = j.Grouping.Keys.Find(w.Values[len(w.Values)-len(options.Keys):])
+			}
 			return visit(w)
 		})
 	}

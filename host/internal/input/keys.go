@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/internal/group"
 	"github.com/geohost/geohost/sdk"
 )
@@ -25,6 +26,8 @@ type keyColumn struct {
 	// values holds the canonical form of each value, and numbers finds a value by any of its spellings.
 	values  []string
 	numbers map[string]int32
+	// byBits finds a value that came as a number, by the bits of its float64.
+	byBits map[uint64]int32
 	// pairs numbers each pair of a combination of the earlier columns and a value. The first column needs none.
 	pairs map[[2]int32]int32
 	// ofGroup holds each group's value.
@@ -34,22 +37,23 @@ type keyColumn struct {
 // absentKey is the canonical form of an absent value.
 const absentKey = ""
 
-// newKeys numbers the groups of a source's rows, and returns the group of each. types are those that its file gives the columns.
-func newKeys(names []string, types []decode.Type, cells []sdk.Strings) (*Keys, []int32) {
+// newKeys numbers the groups of a source's rows, and returns the group of each. typeOf gives the type of a column in its file.
+func newKeys(columns sdk.Table, typeOf func(name string) decode.Type) (*Keys, []int32) {
 	k := new(Keys)
-	for c, name := range names {
-		k.columns = append(k.columns, &keyColumn{name: name, isText: types[c].IsText(), numbers: map[string]int32{}, pairs: map[[2]int32]int32{}})
+	for _, column := range columns {
+		k.columns = append(k.columns, &keyColumn{
+			name: column.Name, isText: typeOf(column.Name).IsText(),
+			numbers: map[string]int32{}, byBits: map[uint64]int32{}, pairs: map[[2]int32]int32{},
+		})
 	}
-	groupAt := k.number(cells, true)
+	groupAt := k.number(columns, true)
 	for at, g := range groupAt {
 		if int(g) == len(k.first) {
 			k.first = append(k.first, int32(at))
 		}
 	}
 	for c, column := range k.columns {
-		for _, at := range k.first {
-			column.ofGroup = append(column.ofGroup, column.find(cells[c][at], false))
-		}
+		column.ofGroup = column.findAll(tables.Take(columns[c:c+1], k.first)[0].Cells, false)
 	}
 	return k, groupAt
 }
@@ -58,25 +62,54 @@ func newKeys(names []string, types []decode.Type, cells []sdk.Strings) (*Keys, [
 func (k *Keys) Count() int { return len(k.first) }
 
 // Find returns the group of each row of other data, or [group.None] where the source has no such key.
-func (k *Keys) Find(cells []sdk.Strings) []int32 { return k.number(cells, false) }
+func (k *Keys) Find(columns sdk.Table) []int32 { return k.number(columns, false) }
 
 // number returns each row's group. If adds is set, a new key starts a new group.
-func (k *Keys) number(cells []sdk.Strings, adds bool) []int32 {
-	groupAt := make([]int32, len(cells[0]))
-	for c, column := range k.columns {
-		var value int32
-		for at, cell := range cells[c] {
-			if at == 0 || cell != cells[c][at-1] {
-				value = column.find(cell, adds)
-			}
-			if c == 0 {
-				groupAt[at] = value
-			} else {
-				groupAt[at] = column.pair(groupAt[at], value, adds)
-			}
+func (k *Keys) number(columns sdk.Table, adds bool) []int32 {
+	groupAt := k.columns[0].findAll(columns[0].Cells, adds)
+	for c := 1; c < len(k.columns); c++ {
+		for at, value := range k.columns[c].findAll(columns[c].Cells, adds) {
+			groupAt[at] = k.columns[c].pair(groupAt[at], value, adds)
 		}
 	}
 	return groupAt
+}
+
+// findAll is [keyColumn.find] for a column of numbers or of text.
+func (c *keyColumn) findAll(cells sdk.Cells, adds bool) []int32 {
+	if numbers, ok := cells.(sdk.Floats); ok {
+		return findEach(numbers, func(x float64) int32 { return c.findNumber(x, adds) })
+	}
+	return findEach(cells.(sdk.Strings), func(cell string) int32 { return c.find(cell, adds) })
+}
+
+// findEach calls find once for each run of equal cells.
+func findEach[S ~[]E, E comparable](cells S, find func(E) int32) []int32 {
+	found := make([]int32, len(cells))
+	for at, cell := range cells {
+		if at > 0 && cell == cells[at-1] {
+			found[at] = found[at-1]
+		} else {
+			found[at] = find(cell)
+		}
+	}
+	return found
+}
+
+// findNumber is [keyColumn.find] for a whole number, or for NaN, which is absent.
+func (c *keyColumn) findNumber(x float64, adds bool) int32 {
+	number, ok := c.byBits[math.Float64bits(x)]
+	if ok {
+		return number
+	}
+	cell := absentKey
+	if !math.IsNaN(x) {
+		cell = strconv.FormatFloat(x, 'f', -1, 64)
+	}
+	if number = c.find(cell, adds); adds {
+		c.byBits[math.Float64bits(x)] = number
+	}
+	return number
 }
 
 // find returns the number of a cell's value. Unless adds is set, an unknown one is [group.None].

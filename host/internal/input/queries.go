@@ -117,7 +117,7 @@ func fileQueries(d plan.Data, options read.Options) Queries {
 				runtime.GC()
 			}
 			next = future.Start(readWindow)
-			if err := visit(Window{Batch: batch, KeptNames: layout.Keep, values: batch.Values}); err != nil {
+			if err := visit(Window{Batch: batch, KeptNames: layout.Keep}); err != nil {
 				return err
 			}
 		}

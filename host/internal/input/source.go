@@ -21,9 +21,8 @@ type Source struct {
 	// rows holds only the row numbers and the kept text if the values were streamed to a plugin. count is right either way.
 	rows  read.Batch
 	count int
-	// named holds the names, as parameters give them, of the columns in values.
-	named  []string
-	values sdk.Table
+	// named holds the names, as parameters give them, of the columns in rows.Values.
+	named []string
 	// neighborText holds the columns that are copied where these rows are the neighbours.
 	neighborText Text
 	// queryRadii holds the column queryRadiusCol, for jobs that take a radius from each of these rows.

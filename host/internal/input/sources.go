@@ -148,10 +148,10 @@ func (s *Sources) start(d plan.Data, copied bool) *reading {
 		return r
 	}
 	options, kinds := s.store.sourceOptions(d), kindsToAwait(s.store.graph, s.plugins, d)
-	options.Copied, options.Values = copied, r.named
+	options.Copied, options.Values, options.Keys = copied, r.named, options.By
 	r.Future = future.Start(func() (*Source, error) {
 		defer s.clock.Start("read " + d.Name())()
-		reader, readFor, err := kinds.open(s.life, withKeys(options))
+		reader, readFor, err := kinds.open(s.life, options)
 		if err != nil {
 			return nil, err
 		}
@@ -163,7 +163,6 @@ func (s *Sources) start(d plan.Data, copied bool) *reading {
 		src := &Source{Layout: reader.Layout(), rows: rows, named: r.named, count: count, notes: reader.Notes(), warnings: reader.Warnings()}
 		src.Layout.ReadFor = readFor
 		src.splitOffKeys(options)
-		src.values = rows.Values
 		src.splitOffJobColumns(options, len(d.Spec().Keep))
 		return src, nil
 	})

@@ -6,14 +6,13 @@ import (
 )
 
 // Window is a batch of consecutive queries that an op answers together. Its Radii, if any, are their search radii.
+// Its Values start with the columns of a file of queries that parameters name.
 type Window struct {
 	read.Batch
 	// KeptNames names the columns of Kept.
 	KeptNames []string
 	// Groups holds the group of each query, or [group.None]. It is nil unless the oracle has groups.
 	Groups []int32
-	// values holds the columns of a file of queries that parameters name.
-	values sdk.Table
 	// own, unless nil, gives the queries as a range of the oracle's items, and Points is empty.
 	own *sdk.OwnRows
 }

@@ -109,7 +109,7 @@ func Choose(offered decode.Schema, opts Request) (Choice, error) {
 	s := newChooser(offered, opts)
 	given, colsErr := s.findEach(s.flag, opts.Cols)
 	dropped, dropErr := s.findEach(setting.Drop, opts.Drop)
-	keep, keepErr := s.findKept(opts.Keep, opts.NotGuessed)
+	keep, keepErr := s.findKept(opts.Keep)
 	keys, byErr := s.findEach(setting.By, opts.By)
 	weight, radius, attributeErr := s.findAttributes(opts, given)
 	if err := cmp.Or(colsErr, dropErr, byErr, keepErr, attributeErr); err != nil {

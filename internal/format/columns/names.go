@@ -116,14 +116,10 @@ func without(fields []int, others ...int) []int {
 }
 
 // findKept allows a column twice, since it may be kept both for queries and for their neighbours.
-// Those among values were named by a parameter, so their absence is not blamed on the setting that keeps columns.
-func (s chooser) findKept(columns, values []string) ([]int, error) {
+func (s chooser) findKept(columns []string) ([]int, error) {
 	var fields []int
 	for _, column := range columns {
 		field, err := s.find(setting.Keep, column)
-		if err != nil && slices.Contains(values, column) && len(s.matching(s.all(), column)) == 0 {
-			err = decode.Invalid("%w", params.Unknown("column", column, s.printableLabels()))
-		}
 		if err != nil {
 			return nil, err
 		}

@@ -34,6 +34,9 @@ type Options struct {
 	Values []string
 	// Texts follow them there. They are always text. Neither has a bearing on the choice of coordinates.
 	Texts []string
+	// Keys come last there, under the file's own names. They are numbers only where the file declares
+	// whole numbers, since a code such as 007 may first appear in any row of other columns.
+	Keys []string
 	// Metric is inferred from the columns' names if it is empty.
 	Metric       string
 	SphereRadius float64

@@ -173,7 +173,7 @@ func (r *Reader) start(opts Options) (err error) {
 
 // addSideDecoder reads the columns that the options ask for beside the coordinates, if there are any.
 func (r *Reader) addSideDecoder(opts Options) error {
-	if r.filter == nil && len(opts.Values)+len(opts.Texts) == 0 {
+	if r.filter == nil && len(opts.Values)+len(opts.Texts)+len(opts.Keys) == 0 {
 		return nil
 	}
 	r.side = &sideDecoder{Decoder: r.decoder, skipInvalid: opts.SkipInvalid}

@@ -12,7 +12,7 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
-// This file reads named columns beside the coordinates: those of [Options.Values] and [Options.Texts], and the filter's.
+// This file reads named columns beside the coordinates: those of [Options.Values], [Options.Texts] and [Options.Keys], and the filter's.
 
 // sideColumn is a column that is read beside the coordinates.
 type sideColumn struct {
@@ -126,6 +126,24 @@ func (r *Reader) addValues(opts Options) error {
 		c, err := r.addSideColumn(name, func(field decode.Field) bool { return i < len(opts.Values) && holdsNumbers(field) })
 		if err != nil {
 			return err
+		}
+		r.values = append(r.values, c)
+	}
+	const exactDigits = 15 // A float64 holds every whole number of so many digits.
+	// A later file of a set may give a column another type, and long identifiers would only turn into text again.
+	isLong := func(cell string) bool { return len(cell) > exactDigits }
+	isWhole := func(field decode.Field) bool {
+		return r.set == nil && field.Type == decode.Int64 && !slices.ContainsFunc(field.Sample, isLong)
+	}
+	for _, name := range opts.Keys {
+		c, err := r.addSideColumn(name, isWhole)
+		if err != nil {
+			return err
+		}
+		if c.field == fileField {
+			c.name = fileColumn
+		} else if c.field < len(r.schema.Fields) {
+			c.name = r.schema.Label(c.field)
 		}
 		r.values = append(r.values, c)
 	}
