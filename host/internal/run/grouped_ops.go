@@ -10,6 +10,7 @@ import (
 	"github.com/geohost/geohost/host/internal/ops"
 	"github.com/geohost/geohost/host/internal/output"
 	"github.com/geohost/geohost/internal/admit"
+	"github.com/geohost/geohost/internal/bulk"
 	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/internal/group"
 	"github.com/geohost/geohost/sdk"
@@ -179,7 +180,11 @@ func (s *grouped) runForSets(ctx context.Context, req sdk.RunRequest, run runFun
 
 // join makes one table of several, which it frees, and says from which each row came.
 func (s *grouped) join(parts []sdk.Table) (joined sdk.Table, partAt []int32, err error) {
-	joined, partAt = tables.Take(s.header, []int{}), []int32{}
+	rows := 0
+	for _, part := range parts {
+		rows += part.Len()
+	}
+	joined, partAt = withRoomFor(s.header, rows), make([]int32, 0, rows)
 	for i, part := range parts {
 		if part == nil {
 			continue
@@ -190,6 +195,20 @@ func (s *grouped) join(parts []sdk.Table) (joined sdk.Table, partAt []int32, err
 		partAt, parts[i] = append(partAt, slices.Repeat([]int32{int32(i)}, part.Len())...), nil
 	}
 	return joined, partAt, nil
+}
+
+// withRoomFor returns a table of the header's columns without rows, whose numbers take so many rows without being copied.
+func withRoomFor(header sdk.Table, rows int) sdk.Table {
+	table := tables.Take(header, []int{})
+	for i := range table {
+		switch table[i].Cells.(type) {
+		case sdk.Floats:
+			table[i].Cells = sdk.Floats(bulk.Make[float64](rows)[:0])
+		case sdk.Ints:
+			table[i].Cells = sdk.Ints(bulk.Make[int64](rows)[:0])
+		}
+	}
+	return table
 }
 
 // absentRows returns a table with the header's columns, of which the first holds the numbers and all others are absent.
