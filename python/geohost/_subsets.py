@@ -222,7 +222,8 @@ class Jobs:
 
     def knn(self, k: int, params: Mapping[str, Any]) -> Neighbors:
         # With unmatched, every query is in the table, which tells an empty list from a row that is no query.
-        table = self._ask("knn", {**params, "k": k, "unmatched": True})
+        job = {"op": "knn", "with": {**params, "k": k, "unmatched": True}, "select": ["query", "neighbor", "distance"]}
+        table = self.run(job, {})
         spread = _Spread(table, self.shape, (k,))
         distance = spread("distance", np.inf)
         asked = np.zeros(distance.size // k, bool)
@@ -251,10 +252,14 @@ class _Spread:
         count, width = int(np.prod(shape)), int(np.prod(each))
         query = _query_numbers(table, count)
         self._table, self._shape = table, shape + each
-        self._cells = query * width + places_in_lists(query, count)
+        # A table with every row needs only another shape.
+        self._cells = None if len(query) == count * width else query * width + places_in_lists(query, count)
 
     def __call__(self, column: str, blank: float = np.nan) -> Array:
         """Returns a column, with blank wherever the table has no row or an absent value."""
-        values = np.full(self._shape, blank, self._table[column].dtype)
-        values.reshape(-1)[self._cells] = np.ma.filled(self._table[column], blank)
+        given: Array = np.ma.filled(self._table[column], blank)
+        if self._cells is None:
+            return given.reshape(self._shape)
+        values = np.full(self._shape, blank, given.dtype)
+        values.reshape(-1)[self._cells] = given
         return values
