@@ -47,8 +47,15 @@ def of_parameter(name: str, value: Any) -> Columns:
     if isinstance(value, (list, tuple)):
         is_values = len(value) > 1 and all(item is None or _is_float(item) for item in value)
     else:
-        is_values = hasattr(value, "__array__") and np.ndim(value) == 1
+        is_values = hasattr(value, "__array__") and np.ndim(value) == 1 and not _has_durations(np.asarray(value))
     return named({name: value}) if is_values else []
+
+
+def _has_durations(values: Array) -> bool:
+    """Tells whether an array holds durations, whose text a parameter might read as numbers with a unit."""
+    if values.dtype.kind == "O":
+        return any(isinstance(item, (datetime.timedelta, np.timedelta64)) for item in values)
+    return values.dtype.kind == "m"
 
 
 def cells(values: Any, name: str) -> Array:
