@@ -180,12 +180,13 @@ def test_rows_that_are_not_finite_are_left_out():
     assert tree.count_neighbors(lone, 2, weights=(np.arange(5), [7, 2])) == (3 + 4) * 2
 
 
-def test_data_is_a_view_that_need_not_be_sent_again():
+def test_data_is_a_view_that_is_queried_as_it_is_now():
     points = np.array([[0.0], [2.0]])
     tree = KDTree(points)
     assert tree.data.base is points
+    points[0] = 1.5
     for own in (points, tree.data):
-        assert tree._set.search(2.0)._column(tree._queries(own)[0])[0] == "own"
+        assert tree.query(own)[0].tolist() == [0.5, 0]
 
 
 def test_attributes_and_arrays_stay_writable():
