@@ -73,6 +73,7 @@ const (
 	CanRadialCounts
 	CanOwnRows
 	CanPairCounts
+	CanSums
 )
 
 var capabilityTable = []struct {
@@ -93,6 +94,7 @@ var capabilityTable = []struct {
 	{CanRadialCounts, "radial-counts", implements[RadialCountsOracle]},
 	{CanOwnRows, "own-rows", implements[OwnRowsOracle]},
 	{CanPairCounts, "pair-counts", implements[PairCountsOracle]},
+	{CanSums, "sums", implements[SumsOracle]},
 }
 
 func implements[T Oracle](o Oracle) bool {

@@ -5,6 +5,13 @@ import (
 	"math"
 )
 
+// SumsOracle sums over each query's neighbourhood, for less than its list would cost.
+// An oracle that offers it offers [NeighborsOracle] and [WithinOracle] too.
+type SumsOracle interface {
+	Oracle
+	Sums(ctx context.Context, req SumsRequest) (SumsResult, error)
+}
+
 // SumsRequest asks for sums over each query's neighbourhood. An item counts as much as it weighs, so one
 // that weighs 0 is among the K nearest and in the count, but in no other result.
 type SumsRequest struct {
@@ -53,6 +60,9 @@ func Sums(ctx context.Context, o Oracle, req SumsRequest) (SumsResult, error) {
 	in.Capabilities = CapabilitiesOf(o)
 	if err := req.Check(in); err != nil {
 		return SumsResult{}, err
+	}
+	if oracle, ok := o.(SumsOracle); ok && in.Capabilities.Has(CanSums) {
+		return oracle.Sums(ctx, req)
 	}
 	return sumListings(ctx, o, req)
 }

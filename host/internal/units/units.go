@@ -143,6 +143,15 @@ func (o *rescaled) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk
 	return scaledBounds(sums, factor), err
 }
 
+func (o *rescaled) Sums(ctx context.Context, req sdk.SumsRequest) (sdk.SumsResult, error) {
+	req.Radius = o.innerRadii(req.Radius)
+	res, err := sdk.Sums(ctx, o.inner, req)
+	for i, column := range res.Columns {
+		res.Columns[i].Nearest = Scaled(column.Nearest, o.factor)
+	}
+	return res, err
+}
+
 func (o *rescaled) Items(ctx context.Context, emit func(sdk.Items) error) error {
 	return sdk.StreamItems(ctx, o.inner, func(items sdk.Items) error { return emit(o.items(items)) })
 }

@@ -96,6 +96,11 @@ func (o *Oracle) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.B
 	return unary(ctx, o, req.Queries, req, sdk.PowerSums)
 }
 
+// Sums implements [sdk.SumsOracle].
+func (o *Oracle) Sums(ctx context.Context, req sdk.SumsRequest) (sdk.SumsResult, error) {
+	return unary(ctx, o, req.Queries, req, sdk.Sums)
+}
+
 // Field implements [sdk.FieldOracle].
 func (o *Oracle) Field(ctx context.Context, req sdk.FieldRequest) (sdk.Bounds, error) {
 	return unary(ctx, o, req.Queries, req, sdk.Field)

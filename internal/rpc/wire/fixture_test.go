@@ -117,6 +117,10 @@ func (f fake) PairCounts(ctx context.Context, req sdk.PairCountsRequest) ([]floa
 	return play[[]float64](ctx, f, req)
 }
 
+func (f fake) Sums(ctx context.Context, req sdk.SumsRequest) (sdk.SumsResult, error) {
+	return play[sdk.SumsResult](ctx, f, req)
+}
+
 func (f fake) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.Bounds, error) {
 	return play[sdk.Bounds](ctx, f, req)
 }

@@ -159,6 +159,16 @@ const (
 	// "radii", and "weights" of n cells unless each query weighs 1. Answers with one batch
 	// of m: "value". Offer it beside COUNT.
 	Capability_PAIR_COUNTS Capability = 13
+	// Weighted sums over the rows that NEIGHBORS would list, or WITHIN if there is no "k".
+	// Takes "k", "radius" or both, moments, spread, an inverse power or 0, and m >= 0
+	// columns all named "values", with NaN for an absent one. Each has a "value_rows",
+	// in the same order: the ascending row of each value, or no cells for 0, 1, 2 and so on.
+	// Answers with one batch of n: "count" (INT64) and "weight"; with moments, "mean" (dim
+	// each, less the query) and "scatter" (the upper triangle about the mean, row by row);
+	// m each of "value_weight" and "sum"; with spread, of "squares" (about their mean),
+	// "min" and "max"; with a power, of "nearest", and a value's weight is then multiplied
+	// by (nearest/distance)^power. Sums of no weight are all 0. Offer it beside both listings.
+	Capability_SUMS Capability = 14
 )
 
 // Enum value maps for Capability.
@@ -178,6 +188,7 @@ var (
 		11: "RADIAL_COUNTS",
 		12: "OWN_ROWS",
 		13: "PAIR_COUNTS",
+		14: "SUMS",
 	}
 	Capability_value = map[string]int32{
 		"CAPABILITY_UNSPECIFIED": 0,
@@ -194,6 +205,7 @@ var (
 		"RADIAL_COUNTS":          11,
 		"OWN_ROWS":               12,
 		"PAIR_COUNTS":            13,
+		"SUMS":                   14,
 	}
 )
 
@@ -487,7 +499,7 @@ func (*Frame_Probes) isFrame_Body() {}
 type Batch struct {
 	state   protoimpl.MessageState `protogen:"open.v1"`
 	Columns []*Column              `protobuf:"bytes,1,rep,name=columns,proto3" json:"columns,omitempty"`
-	// The number of coordinates of each point in "points", "min" and "max", where
+	// The number of coordinates of each point in "points", "mean" and CELLS' corners, where
 	// point i is cells i*dim to (i+1)*dim - 1. It is 0 if there is no such column.
 	Dim           int32 `protobuf:"varint,2,opt,name=dim,proto3" json:"dim,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -538,8 +550,8 @@ func (x *Batch) GetDim() int32 {
 	return 0
 }
 
-// Column announces one column. Outside algorithms' tables, "rows", "exclude", "own"
-// and "query" are INT64 and all others FLOAT64.
+// Column announces one column. Outside algorithms' tables, "rows", "exclude", "own",
+// "query", "count" and "value_rows" are INT64 and all others FLOAT64.
 type Column struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
@@ -654,7 +666,10 @@ type Question struct {
 	// that were the ceiling. An oracle is free to ignore it.
 	Ceiling float64 `protobuf:"fixed64,6,opt,name=ceiling,proto3" json:"ceiling,omitempty"`
 	// Allows the answer's columns their compact forms. An oracle is free to ignore it.
-	Compact       bool `protobuf:"varint,7,opt,name=compact,proto3" json:"compact,omitempty"`
+	Compact bool `protobuf:"varint,7,opt,name=compact,proto3" json:"compact,omitempty"`
+	// These ask SUMS for the moments of the coordinates, and for the spread of the values.
+	Moments       bool `protobuf:"varint,8,opt,name=moments,proto3" json:"moments,omitempty"`
+	Spread        bool `protobuf:"varint,9,opt,name=spread,proto3" json:"spread,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -734,6 +749,20 @@ func (x *Question) GetCeiling() float64 {
 func (x *Question) GetCompact() bool {
 	if x != nil {
 		return x.Compact
+	}
+	return false
+}
+
+func (x *Question) GetMoments() bool {
+	if x != nil {
+		return x.Moments
+	}
+	return false
+}
+
+func (x *Question) GetSpread() bool {
+	if x != nil {
+		return x.Spread
 	}
 	return false
 }
@@ -2375,7 +2404,7 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\x05INT64\x10\x02\x12\b\n" +
 	"\x04BOOL\x10\x03\x12\n" +
 	"\n" +
-	"\x06STRING\x10\x04\"\xd2\x01\n" +
+	"\x06STRING\x10\x04\"\x84\x02\n" +
 	"\bQuestion\x12\x16\n" +
 	"\x06oracle\x18\x01 \x01(\tR\x06oracle\x126\n" +
 	"\n" +
@@ -2385,7 +2414,9 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\x05power\x18\x04 \x01(\x01R\x05power\x12\x1a\n" +
 	"\bgeometry\x18\x05 \x01(\bR\bgeometry\x12\x18\n" +
 	"\aceiling\x18\x06 \x01(\x01R\aceiling\x12\x18\n" +
-	"\acompact\x18\a \x01(\bR\acompact\">\n" +
+	"\acompact\x18\a \x01(\bR\acompact\x12\x18\n" +
+	"\amoments\x18\b \x01(\bR\amoments\x12\x16\n" +
+	"\x06spread\x18\t \x01(\bR\x06spread\">\n" +
 	"\x06Handle\x12\x16\n" +
 	"\x06oracle\x18\x01 \x01(\tR\x06oracle\x12\x1c\n" +
 	"\tfollowing\x18\x02 \x01(\x05R\tfollowing\"\xaf\x05\n" +
@@ -2528,7 +2559,7 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\vTotalsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x03R\x05value:\x028\x01\"\a\n" +
-	"\x05Empty*\xd1\x01\n" +
+	"\x05Empty*\xdb\x01\n" +
 	"\n" +
 	"Capability\x12\x1a\n" +
 	"\x16CAPABILITY_UNSPECIFIED\x10\x00\x12\v\n" +
@@ -2547,7 +2578,8 @@ const file_geohost_v1_geohost_proto_rawDesc = "" +
 	"\x12\x11\n" +
 	"\rRADIAL_COUNTS\x10\v\x12\f\n" +
 	"\bOWN_ROWS\x10\f\x12\x0f\n" +
-	"\vPAIR_COUNTS\x10\r2l\n" +
+	"\vPAIR_COUNTS\x10\r\x12\b\n" +
+	"\x04SUMS\x10\x0e2l\n" +
 	"\aOracles\x120\n" +
 	"\bDescribe\x12\x12.geohost.v1.Handle\x1a\x10.geohost.v1.Info\x12/\n" +
 	"\x03Ask\x12\x11.geohost.v1.Frame\x1a\x11.geohost.v1.Frame(\x010\x012\xe2\x02\n" +
