@@ -143,6 +143,7 @@ Columns: query, value, lower, upper.`,
 		}, measureFlags),
 	},
 	cleanCommand,
+	thinCommand,
 	{
 		op: bundled.DensityCluster, yields: perRow,
 		use:   "cluster SOURCE --max-size S",

@@ -24,6 +24,9 @@ const (
 	Hull            = "convexhull.hull"
 )
 
+// Thin is the kind that thins points.
+const Thin = "points.thin"
+
 // ForItems returns the family for items with or without radii. Its index is their default oracle.
 func ForItems(radii bool) Family {
 	if radii {

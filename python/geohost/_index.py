@@ -292,6 +292,17 @@ class Index:
         table = self.run("density.estimate", points, workers=workers, exclude_self=exclude_self, **params)
         return _bounds(table, shape)
 
+    def thin(self, r: float, priority: ArrayLike | None = None, *, workers: int = -1, **subset: Any) -> Array:
+        """Returns, in ascending order, the rows that are left when each is kept unless a kept one is within r.
+
+        Rows take their turns in order, or from the highest priority down. That is a column's name, or a number for
+        each row of the data. Ties go by row, and absent values come last.
+        """
+        Subset.of(subset)  # Any other keyword would be taken for a parameter.
+        column = priority if priority is None or isinstance(priority, str) else {"priority": priority}
+        table = self.run("points.thin", workers=workers, r=r, **_given(priority=column), **subset)
+        return table.get("id", np.empty(0, np.int64))
+
     def sketch(self, k: ArrayLike, eps: float = 0.1, *, witness: bool | None = None, measure: str | None = None,
                **params: Any) -> "Index":
         """Returns a small index that answers only kth at these ranks, within 1 + eps, and needs no data.

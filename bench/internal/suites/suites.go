@@ -13,6 +13,7 @@ var Standard = []harness.Suite{
 	{Name: "knn-command", Run: knnCommandSuite},
 	{Name: "groups", Run: groupsSuite},
 	{Name: "clean", Run: cleanSuite},
+	{Name: "thin", Run: thinSuite},
 	{Name: "dimensions", Run: dimensionsSuite},
 	{Name: "command", Run: commandSuite},
 	{Name: "pairs", Run: pairsSuite},
