@@ -233,17 +233,21 @@ Columns: query, inside (true, false or unknown), lower, upper, probes.`,
 	{
 		op: "plot", yields: pictureFile, adapt: adaptPlot,
 		use:   "plot SOURCE -k K -o map.png",
-		short: "Draw the k-th distance or a density as a heat map",
+		short: "Draw a heat map, or the rows in the colours of a column",
 		long: `Draw a heat map, with the data on top, as .png or .svg: the k-th distance with -k, a
-density with --measure, or else the distance to the set. 3-D data is sliced or projected.`,
+density with --measure, or else the distance to the set. 3-D data is sliced or projected.
+With --color, draw the rows in the colours of a column, over a heat map only if you ask for one.`,
 		example: `  geohost plot towns.csv --weight-col people -k 1e7 -o reach.png
   geohost plot scan.xyz --measure dtm --project -o outliers.png
+  geohost plot scan.laz --color classification -o classes.png
   geohost plot points.csv -k 1000 --cells -o cells.svg
   geohost plot points.csv --dbscan -r 0.5 -k 10 -o clusters.png`,
 		flags: slices.Concat([]paramFlag{
 			{"k", "k", "k", sdk.FloatParam, "the `rank`"},
 			{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed"},
 			{"title", "title", "", sdk.StringParam, "the picture's `title`"},
+			{"color", "color", "", sdk.StringParam, "colour the rows by this `column`"},
+			{"color_as", "color-as", "", sdk.StringParam, "the `reading` of that column: numbers or labels (default a guess)"},
 			{"slice", "slice", "", sdk.FloatParam, "the `height` at which 3-D data is cut (default the middle)"},
 			{"project", "project", "", sdk.BoolParam, "show 3-D data from above, by its rows' own values"},
 			{"cells", "cells", "", sdk.BoolParam, "draw a sketch's cells; SOURCE is sketched unless it is saved"},

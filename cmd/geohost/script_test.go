@@ -53,7 +53,7 @@ func TestScripts(t *testing.T) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"refused": refused, "prints": prints, "tally": tally, "generate": generate, "cut": cut, "snippets": snippets, "npy": npy, "scan": scan,
-			"rounds": rounds,
+			"rounds": rounds, "dots": dots,
 		},
 	})
 }

@@ -122,6 +122,8 @@ func (p *painter) axisLabel(axis int) string {
 // viewpoint ends the title of a 3-D set.
 func (p *painter) viewpoint() string {
 	switch {
+	case p.flattened && !p.hasHeat():
+		return ", seen from above"
 	case p.flattened:
 		return ", averaged along " + p.axisLabel(2)
 	case p.in.Dim == 3:

@@ -11,17 +11,31 @@ import (
 	"github.com/geohost/geohost/sdk"
 )
 
+// showsDensity and showsKth report whether the parameters or a sketch call for that heat. A density comes first.
+func (p *painter) showsDensity() bool {
+	given := p.Params
+	return given.Has("measure") || given.Has("power") || given.Has("f") || given.Bool("log") || p.in.Field != ""
+}
+
+func (p *painter) showsKth() bool { return p.Params.Has("k") || p.in.Ranks != nil }
+
+// hasHeat reports whether there is a heat map. Rows that are coloured by a column get one only on request.
+func (p *painter) hasHeat() bool { return !p.Params.Has("color") || p.showsDensity() || p.showsKth() }
+
 // paintHeat measures a density, a k-th distance or the distance to the set. Crowded places come out bright.
 func (p *painter) paintHeat(ctx context.Context) (err error) {
+	if !p.hasHeat() {
+		return nil
+	}
 	queries := p.data.Points
 	if !p.flattened {
 		queries = p.grid(p.scene.Frame)
 	}
 	measure := p.nearest
-	switch given := p.Params; {
-	case given.Has("measure") || given.Has("power") || given.Has("f") || given.Bool("log") || p.in.Field != "":
+	switch {
+	case p.showsDensity():
 		measure = p.density
-	case given.Has("k") || p.in.Ranks != nil:
+	case p.showsKth():
 		measure = p.kth
 	}
 	p.scene.HeatLabel, p.scene.LowIsBright = p.distanceName()+", in "+p.unit(), true

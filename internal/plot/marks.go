@@ -32,7 +32,7 @@ const (
 
 func (p *painter) add(layers ...picture.Layer) { p.scene.Layers = append(p.scene.Layers, layers...) }
 
-// clusters returns the cluster of each row, or nil if the rows are not to be coloured.
+// clusters returns the cluster of each row, or nil if the plot asks for none.
 func (p *painter) clusters(ctx context.Context) ([]float64, error) {
 	switch {
 	case p.Params.Has("cluster"):
@@ -45,17 +45,30 @@ func (p *painter) clusters(ctx context.Context) ([]float64, error) {
 		}
 		clusters := r.column("cluster")
 		p.scene.Title = fmt.Sprintf("DBSCAN, r = %.6g, k = %s; clusters: %.0f", p.Params["r"], plain(p.Params["k"]), slices.Max(clusters)+1)
-		p.add(picture.Layer{Name: "noise", Color: picture.Ungrouped, Size: 1.5, Dots: []picture.XY{}})
+		p.addKey("noise", picture.Ungrouped)
 		return clusters, nil
 	}
 	return nil, nil
 }
 
+// paintData draws the rows, in the colours of a column or of their clusters if the plot asks for those.
 func (p *painter) paintData(ctx context.Context) error {
 	clusters, err := p.clusters(ctx)
 	if err != nil {
 		return err
 	}
+	shown := p.placeItems(clusters != nil || p.Params.Has("color"))
+	if p.Params.Has("color") {
+		return p.colorByColumn(shown)
+	}
+	if clusters != nil {
+		p.scene.DustColors = valuesAt(shown, func(i int) color.NRGBA { return picture.GroupColor(int64(clusters[i])) })
+	}
+	return nil
+}
+
+// placeItems outlines the balls and scatters the dust. It returns the position in the data of each item that became dust.
+func (p *painter) placeItems(colored bool) (shown []int) {
 	balls, smallest := picture.Layer{Size: 0.35}, 0.0
 	if len(p.data.Radii) > maxCircles {
 		smallest = slices.Sorted(slices.Values(p.data.Radii))[len(p.data.Radii)-maxCircles-1]
@@ -68,15 +81,16 @@ func (p *painter) paintData(ctx context.Context) error {
 			balls.Lines = append(balls.Lines, p.outline(point, p.data.Radii[i])...)
 		}
 		inView := p.in.Dim == 2 || p.flattened || p.inSlab(point)
-		if inView && (clusters != nil || !circled && !p.flattened) {
-			p.scene.Dust = append(p.scene.Dust, p.place(point))
-			if clusters != nil {
-				p.scene.Groups = append(p.scene.Groups, int64(clusters[i]))
-			}
+		if inView && (colored || !circled && !p.flattened) {
+			shown = append(shown, i)
 		}
 	}
 	p.add(balls)
-	return nil
+	p.scene.Dust = valuesAt(shown, func(i int) picture.XY { return p.place(p.data.Points.At(i)) })
+	if p.flattened {
+		p.scene.DustHeights = valuesAt(shown, func(i int) float64 { return p.data.Points.At(i)[2] })
+	}
+	return shown
 }
 
 func (p *painter) inSlab(point []float64) bool {

@@ -30,6 +30,8 @@ var Params = []sdk.Param{
 	{Name: "dbscan", Type: sdk.BoolParam},
 	{Name: "r", Type: sdk.FloatParam},
 	{Name: "hull", Type: sdk.BoolParam},
+	{Name: "color", Type: sdk.ColumnParam},
+	{Name: "color_as", Type: sdk.StringParam, Choices: []string{asNumbers, asLabels}},
 }
 
 // Check refuses parameters that contradict each other or the oracle, before any data is read.
@@ -41,6 +43,10 @@ func Check(p sdk.Params, inputs []sdk.Offer) error {
 		return sdk.Errorf(sdk.ErrInvalid, "the slice at %v must be a number of size up to %g", p.Float("slice"), sdk.MaxCoordinate)
 	case p.Bool("dbscan") && p.Has("cluster"):
 		return sdk.Errorf(sdk.ErrInvalid, "colour the rows by dbscan or by cluster, not both")
+	case p.Has("color") && (p.Bool("dbscan") || p.Has("cluster")):
+		return sdk.Errorf(sdk.ErrInvalid, "colour the rows by a column or by clusters, not both")
+	case p.Has("color_as") && !p.Has("color"):
+		return sdk.Errorf(sdk.ErrInvalid, "there is no column to colour as %s: name one as the color", p.String("color_as"))
 	case p.Bool("dbscan") && (!p.Has("r") || !p.Has("k")):
 		return sdk.Errorf(sdk.ErrInvalid, "dbscan needs a radius, r, and the rows of a core, k")
 	case p.Has("r") && !p.Bool("dbscan"):
@@ -74,7 +80,7 @@ type painter struct {
 	unboxed *metric.Metric
 	// data is empty if the origin has no items.
 	data sdk.Dataset
-	// A 3-D set is averaged along its third axis, or else sliced at depth.
+	// A 3-D set is seen along its third axis, or else sliced at depth.
 	flattened bool
 	depth     float64
 }
@@ -90,10 +96,13 @@ func Scene(ctx context.Context, req Request) (_ *picture.Scene, err error) {
 		return nil, sdk.Errorf(sdk.ErrUnsupported, "a plot takes 2 or 3 dimensions, not %d: choose some with %s", p.in.Dim, setting.Cols)
 	case p.in.Dim == 2 && (p.flattened || p.Params.Has("slice")):
 		return nil, sdk.Errorf(sdk.ErrInvalid, "a slice or a projection needs 3 dimensions, but the set has 2")
-	case p.flattened || sdk.CapabilitiesOf(p.Origin).Has(sdk.CanItems):
+	case p.flattened || p.Params.Has("color") || sdk.CapabilitiesOf(p.Origin).Has(sdk.CanItems):
 		if p.data, err = sdk.ReadItems(ctx, p.Origin); err != nil {
 			return nil, err
 		}
+	}
+	if p.in.Dim == 3 && !p.hasHeat() && !p.Params.Has("slice") {
+		p.flattened = true // A slice would hide most of the rows, and they are all that there is to see.
 	}
 	p.frame()
 	for _, paint := range []func(context.Context) error{p.paintHeat, p.paintData, p.paintCells, p.paintQuorum, p.paintCentres, p.paintHull} {

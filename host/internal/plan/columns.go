@@ -37,7 +37,7 @@ func ColumnNames(declared []sdk.Param, bound sdk.Params, ofQueries bool) (names 
 	return names
 }
 
-// MayNameColumns reports whether a plugin's kind may turn out to name columns of d, which should then not be read
+// MayNameColumns reports whether a plot or a plugin's kind may turn out to name columns of d, which should then not be read
 // before the pipeline is planned. Nearly every job has a rank, a radius or an eps, and those are not waited for.
 func (g *Graph) MayNameColumns(d Data) bool {
 	mayName := func(with map[string]any, oracles []string) bool {
@@ -50,7 +50,8 @@ func (g *Graph) MayNameColumns(d Data) bool {
 		return false
 	}
 	for _, job := range g.Pipeline.Jobs {
-		if _, isAlgorithm := plugins.Of(job.Op); isAlgorithm && mayName(job.With, InputsOf(job)) {
+		_, isAlgorithm := plugins.Of(job.Op)
+		if (isAlgorithm || job.With["color"] != nil) && mayName(job.With, InputsOf(job)) {
 			return true
 		}
 	}

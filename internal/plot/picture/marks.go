@@ -4,7 +4,6 @@ import (
 	"image/color"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
@@ -42,6 +41,9 @@ func (m marks) Plot(c draw.Canvas, p *plot.Plot) {
 
 // contrast returns a colour that shows on the heat under a line: at its middle, or the next point that is in the frame.
 func (m marks) contrast(line []XY) color.Color {
+	if m.Heat == nil {
+		return lightLine
+	}
 	for i := range line {
 		pixel := m.Pixel(line[(len(line)/2+i)%len(line)])
 		if pixel < 0 {
@@ -59,18 +61,4 @@ func (m marks) contrast(line []XY) color.Color {
 func (l Layer) drawDot(c draw.Canvas, at vg.Point) {
 	c.DrawGlyph(draw.GlyphStyle{Color: ink, Radius: vg.Length(l.Size + 0.6), Shape: draw.CircleGlyph{}}, at)
 	c.DrawGlyph(draw.GlyphStyle{Color: l.Color, Radius: vg.Length(l.Size), Shape: draw.CircleGlyph{}}, at)
-}
-
-// drawKey draws the layer's entry in the legend: its mark on the darkest heat, and its name.
-func (l Layer) drawKey(c draw.Canvas, style text.Style) {
-	const half = 7
-	at := vg.Point{X: c.Min.X + half, Y: c.Center().Y}
-	c.DrawGlyph(draw.GlyphStyle{Color: ramp[0], Radius: half, Shape: draw.BoxGlyph{}}, at)
-	if l.Dots != nil {
-		l.drawDot(c, at)
-	} else {
-		c.DrawGlyph(draw.GlyphStyle{Color: l.Color, Radius: half - 3, Shape: draw.RingGlyph{}}, at)
-	}
-	style.XAlign, style.YAlign = draw.XLeft, draw.YCenter
-	c.FillText(style, vg.Point{X: at.X + half + 4, Y: at.Y}, l.Name)
 }

@@ -3,7 +3,6 @@ package picture
 import (
 	"image/color"
 	"io"
-	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -16,11 +15,10 @@ import (
 
 // The page, in points. A pixel of heat is one point, so in a PNG a pixel of dust is one pixel.
 const (
-	margin     = 12
-	barWidth   = 12
-	legendLine = 20
-	minWidth   = 420
-	dpi        = 72 * grain
+	margin   = 12
+	barWidth = 12
+	minWidth = 420
+	dpi      = 72 * grain
 )
 
 var ink = color.NRGBA{40, 40, 48, 255}
@@ -29,19 +27,25 @@ var ink = color.NRGBA{40, 40, 48, 255}
 func (s *Scene) Write(w io.Writer, format string) error {
 	s = s.withDrawableText(format)
 	colours := newScale(s.Heat, s.LowIsBright)
-	colours.muted = s.Groups != nil
-	main, bar := s.mainPlot(colours), barPlot(colours, s.HeatLabel)
-	named := slices.DeleteFunc(slices.Clone(s.Layers), func(l Layer) bool { return l.Name == "" })
+	colours.muted = s.DustColors != nil
+	main, bars := s.mainPlot(colours), s.barPlots(colours)
+	key := newLegend(s.Layers, main.X.Tick.Label)
 
 	// Labels take the same room on any page, so a trial on a large one measures them.
 	const large = 2000
 	trial := draw.New(vgsvg.New(large, large))
-	frame, barLabels := main.DataCanvas(trial), bar.DataCanvas(trial).Min.X
+	frame := main.DataCanvas(trial)
 	mainWidth := vg.Length(s.Width) + large - frame.Size().X
 	mainHeight := vg.Length(s.Height) + large - frame.Size().Y
-	legendHeight := vg.Length(legendLine * ((len(named) + 2) / 3))
-	used := mainWidth + 2*margin + barLabels + barWidth
-	width := max(used, minWidth, titleWidth(main)+barLabels+barWidth+2*margin) + 2*margin
+	widthOf := func(bar *plot.Plot) vg.Length { return bar.DataCanvas(trial).Min.X + barWidth }
+	var barsWidth vg.Length
+	for _, bar := range bars {
+		barsWidth += 2*margin + widthOf(bar)
+	}
+	used := mainWidth + barsWidth
+	width := max(used, minWidth, titleWidth(main)+barsWidth, frame.Min.X+key.entryWidth) + 2*margin
+	legendWidth := width - 2*margin - frame.Min.X
+	legendHeight := key.height(legendWidth)
 	height := mainHeight + legendHeight + 2*margin
 
 	var canvas vg.CanvasWriterTo = vgsvg.New(width, height)
@@ -55,12 +59,12 @@ func (s *Scene) Write(w io.Writer, format string) error {
 	}
 	left, bottom := (width-used)/2, margin+legendHeight
 	main.Draw(part(left, bottom, mainWidth, mainHeight))
-	bar.Draw(part(left+mainWidth+2*margin, bottom+frame.Min.Y, barLabels+barWidth, vg.Length(s.Height)))
-	for i, layer := range named {
-		column := (width - 2*margin - frame.Min.X) / 3
-		entry := part(margin+frame.Min.X+vg.Length(i%3)*column, bottom-vg.Length(legendLine*(i/3+1)), column, legendLine)
-		layer.drawKey(entry, main.X.Tick.Label)
+	left += mainWidth
+	for _, bar := range bars {
+		bar.Draw(part(left+2*margin, bottom+frame.Min.Y, widthOf(bar), vg.Length(s.Height)))
+		left += 2*margin + widthOf(bar)
 	}
+	key.draw(part(margin+frame.Min.X, margin, legendWidth, legendHeight))
 	_, err := canvas.WriteTo(w)
 	return err
 }
@@ -92,6 +96,17 @@ func (s *Scene) mainPlot(colours scale) *plot.Plot {
 	p.Add(plotter.NewImage(s.raster(colours), s.Min.X, s.Min.Y, s.Max.X, s.Max.Y))
 	p.Add(marks{s, colours})
 	return p
+}
+
+// barPlots returns the colour bars of the dust and of the heat, for those that have one.
+func (s *Scene) barPlots(heat scale) (bars []*plot.Plot) {
+	if s.DustBar != nil {
+		bars = append(bars, barPlot(s.DustBar.scale, s.DustBar.label))
+	}
+	if s.Heat != nil {
+		bars = append(bars, barPlot(heat, s.HeatLabel))
+	}
+	return bars
 }
 
 func barPlot(colours scale, label string) *plot.Plot {

@@ -14,16 +14,21 @@ const (
 	shades = 256
 	// Values that span over logRatio get a logarithmic scale, of at most maxDecades.
 	logRatio, maxDecades = 4, 6
+	// A scale spans enough for ticks to be hundreds of ulps apart, and for their step not to underflow.
+	minRelativeSpan, minSpan = 1e-12, 1e-300
 )
 
-// ramp runs from night through purple and orange to pale yellow, and brightens evenly to the eye.
-var ramp = func() (table [shades]color.NRGBA) {
-	colours, err := moreland.NewLuminance([]color.Color{
-		color.NRGBA{10, 8, 32, 255}, color.NRGBA{62, 22, 108, 255}, color.NRGBA{160, 44, 112, 255},
-		color.NRGBA{238, 110, 66, 255}, color.NRGBA{252, 196, 94, 255}, color.NRGBA{253, 248, 196, 255},
-	})
+// heatRamp runs from night through purple and orange to pale yellow.
+var heatRamp = newRamp(
+	color.NRGBA{10, 8, 32, 255}, color.NRGBA{62, 22, 108, 255}, color.NRGBA{160, 44, 112, 255},
+	color.NRGBA{238, 110, 66, 255}, color.NRGBA{252, 196, 94, 255}, color.NRGBA{253, 248, 196, 255},
+)
+
+// newRamp returns shades that brighten evenly to the eye. They pass through some colours, each brighter than the last.
+func newRamp(through ...color.Color) (table [shades]color.NRGBA) {
+	colours, err := moreland.NewLuminance(through)
 	if err != nil {
-		panic(err) // The colours above do brighten.
+		panic(err) // The colours are constants that do brighten.
 	}
 	colours.SetMax(shades)
 	for i := range table {
@@ -31,46 +36,65 @@ var ramp = func() (table [shades]color.NRGBA) {
 		table[i] = color.NRGBAModel.Convert(c).(color.NRGBA)
 	}
 	return table
-}()
+}
 
 var blank = color.NRGBA{44, 52, 66, 255}
 
-// scale maps values to the ramp.
+// scale maps values to a ramp.
 type scale struct {
+	ramp *[shades]color.NRGBA
 	// lo and hi are logarithms if log is set.
 	lo, hi        float64
 	log, reversed bool
 	// muted makes it grey, to leave colour to the dust.
 	muted bool
+	// openBelow and openAbove have the bar say that values lie beyond an end.
+	openBelow, openAbove bool
 }
 
-// newScale spans all but the outer two-thousandths of the finite values.
+// newScale spans all but the outer two-thousandths of the heat's finite values.
 func newScale(heat []float64, reversed bool) scale {
-	values := slices.DeleteFunc(slices.Clone(heat), func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
+	s := scale{ramp: &heatRamp, hi: 1, reversed: reversed}
+	values := sortedFinite(heat)
 	if len(values) == 0 {
-		return scale{hi: 1, reversed: reversed}
+		return s
 	}
-	slices.Sort(values)
 	outer := len(values) / 2000
-	s := scale{lo: values[outer], hi: values[len(values)-1-outer], reversed: reversed}
-	switch {
-	case s.lo > 0 && s.hi > logRatio*s.lo:
+	s.lo, s.hi = values[outer], values[len(values)-1-outer]
+	if s.lo > 0 && s.hi > logRatio*s.lo {
 		s.log, s.hi = true, math.Log10(s.hi)
 		s.lo = max(math.Log10(s.lo), s.hi-maxDecades)
-	case s.hi-s.lo <= 1e-9*math.Abs(s.lo): // The labels could not tell them apart.
-		s.hi = s.lo + max(math.Abs(s.lo), 1)
 	}
+	s.widenIfFlat()
 	return s
 }
 
-func (s scale) colour(value float64) color.NRGBA {
-	if s.log {
-		value = math.Log10(value)
+func sortedFinite(values []float64) []float64 {
+	finite := slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
+	slices.Sort(finite)
+	return finite
+}
+
+// widenIfFlat raises the high end if labels could not tell it from the low one.
+func (s *scale) widenIfFlat() {
+	if s.hi-s.lo <= max(minRelativeSpan*math.Abs(s.lo), minSpan) {
+		s.hi = s.lo + max(math.Abs(s.lo), 1)
 	}
+}
+
+// position returns where a value lies on the scale: at 0 for the low end, and at 1 for the high one.
+func (s scale) position(value float64) float64 {
+	if s.log {
+		value = math.Log10(max(value, 0))
+	}
+	return (value - s.lo) / (s.hi - s.lo)
+}
+
+func (s scale) colour(value float64) color.NRGBA {
 	if math.IsNaN(value) {
 		return blank
 	}
-	return s.shade(int(min(max((value-s.lo)/(s.hi-s.lo)*shades, 0), shades-1)))
+	return s.shade(int(min(max(s.position(value)*shades, 0), shades-1)))
 }
 
 // shade returns the i-th colour from the low end.
@@ -82,11 +106,33 @@ func (s scale) shade(i int) color.NRGBA {
 		level := uint8(8 + i/3)
 		return color.NRGBA{level, level, level + 8, 255}
 	}
-	return ramp[i]
+	return s.ramp[i]
 }
 
-// Ticks labels a logarithmic bar with the values themselves.
-func (s scale) Ticks(lo, hi float64) (ticks []plot.Tick) {
+// Ticks marks round values, and each end beyond which there are more.
+func (s scale) Ticks(lo, hi float64) []plot.Tick {
+	ticks := s.roundValues(lo, hi)
+	markEnd := func(end float64, sign string) {
+		const clearance = 0.06 // This share of the shortest bar is a line of text.
+		ticks = slices.DeleteFunc(ticks, func(t plot.Tick) bool { return math.Abs(t.Value-end) < clearance*(hi-lo) })
+		value, digits := end, int(math.Log10(max(-lo, hi)/(hi-lo)))+3
+		if s.log {
+			value, digits = math.Pow(10, end), 3
+		}
+		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'g', digits, 64), 64) // It is a number.
+		ticks = append(ticks, plot.Tick{Value: end, Label: sign + strconv.FormatFloat(rounded, 'g', max(digits, 6), 64)})
+	}
+	if s.openBelow {
+		markEnd(lo, "≤ ")
+	}
+	if s.openAbove {
+		markEnd(hi, "≥ ")
+	}
+	return ticks
+}
+
+// roundValues labels a logarithmic bar with the values themselves.
+func (s scale) roundValues(lo, hi float64) (ticks []plot.Tick) {
 	if !s.log {
 		return roundTicks{}.Ticks(lo, hi)
 	}

@@ -10,7 +10,7 @@ import (
 func TestRampBrightens(t *testing.T) {
 	grey := func(c color.Color) uint16 { return color.Gray16Model.Convert(c).(color.Gray16).Y }
 	for i := 4; i < shades; i++ {
-		if grey(ramp[i]) <= grey(ramp[i-4]) {
+		if grey(heatRamp[i]) <= grey(heatRamp[i-4]) {
 			t.Fatalf("shade %d is no brighter than shade %d", i, i-4)
 		}
 	}
@@ -18,7 +18,7 @@ func TestRampBrightens(t *testing.T) {
 
 func TestScaleIsLogarithmicOverAWideRange(t *testing.T) {
 	s := newScale([]float64{1, 100, math.Inf(1), math.NaN()}, false)
-	for value, want := range map[float64]color.NRGBA{0: ramp[0], 1: ramp[0], 10: ramp[shades/2], math.Inf(1): ramp[shades-1], math.NaN(): blank} {
+	for value, want := range map[float64]color.NRGBA{0: heatRamp[0], 1: heatRamp[0], 10: heatRamp[shades/2], math.Inf(1): heatRamp[shades-1], math.NaN(): blank} {
 		if got := s.colour(value); got != want {
 			t.Errorf("%v is %v, want %v", value, got, want)
 		}

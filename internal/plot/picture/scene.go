@@ -53,7 +53,7 @@ type Scene struct {
 	// Sky tells that they are the negative of a right ascension, and a declination.
 	Sky bool
 
-	// Heat holds a value for each pixel, or NaN for none. HeatLabel says what they are.
+	// Heat holds a value for each pixel, or NaN for none. HeatLabel says what they are. Without it, the ground is plain.
 	Heat      []float64
 	HeatLabel string
 	// LowIsBright turns the colour scale over.
@@ -61,7 +61,11 @@ type Scene struct {
 
 	// Dust is the data. It is drawn into the heat map, so that a million points stay cheap.
 	Dust []XY
-	// Groups, unless nil, colours the dust. A negative one is drawn as [Ungrouped].
-	Groups []int64
+	// DustColors, unless nil, colours the dust, and turns the heat grey. DustBar, unless nil, is the scale that they are from.
+	DustColors []color.NRGBA
+	DustBar    *ColorBar
+	// DustHeights, unless nil, tells which coloured dust hides which: the highest shows.
+	DustHeights []float64
+
 	Layers []Layer
 }

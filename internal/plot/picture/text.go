@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 )
 
@@ -41,6 +42,9 @@ func escaped(text string) string {
 // texts returns all the text that a scene is given.
 func (s *Scene) texts() []*string {
 	texts := []*string{&s.Title, &s.XLabel, &s.YLabel, &s.HeatLabel}
+	if s.DustBar != nil {
+		texts = append(texts, &s.DustBar.label)
+	}
 	for i := range s.Layers {
 		texts = append(texts, &s.Layers[i].Name)
 	}
@@ -63,6 +67,10 @@ func (s *Scene) Undrawable(format string) (lacking []rune) {
 func (s *Scene) withDrawableText(format string) *Scene {
 	drawable := *s
 	drawable.Layers = slices.Clone(s.Layers)
+	if s.DustBar != nil {
+		bar := *s.DustBar
+		drawable.DustBar = &bar
+	}
 	for _, text := range drawable.texts() {
 		*text = strings.Map(func(r rune) rune {
 			if canDraw(format, r) {
@@ -74,15 +82,18 @@ func (s *Scene) withDrawableText(format string) *Scene {
 	return &drawable
 }
 
-// titleWidth returns the room that a plot's title needs. An SVG's viewer may draw a character that the font
-// lacks a full em wide. All of that excess goes to the right of the centred title, so it counts twice.
-func titleWidth(p *plot.Plot) vg.Length {
-	style := p.Title.TextStyle
-	width := style.Width(p.Title.Text)
-	for _, r := range p.Title.Text {
+// excessWidth returns how much wider than it measures a line may be: an SVG's viewer may draw a character that the font lacks a full em wide.
+func excessWidth(style text.Style, line string) (excess vg.Length) {
+	for _, r := range line {
 		if !inFont(r) {
-			width += 2 * (style.Font.Size - style.Width(string(r)))
+			excess += style.Font.Size - style.Width(string(r))
 		}
 	}
-	return width
+	return excess
+}
+
+// titleWidth returns the room that a plot's title needs. All of its excess goes to the right of the centred title, so that counts twice.
+func titleWidth(p *plot.Plot) vg.Length {
+	style := p.Title.TextStyle
+	return style.Width(p.Title.Text) + 2*excessWidth(style, p.Title.Text)
 }
