@@ -103,6 +103,12 @@ func (x Index) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.Bou
 	return x.shared.PowerSums(ctx, req)
 }
 
+// Sums sums weights, coordinates and columns over each query's neighbourhood, which is the points that
+// [Index.Neighbors] or [Index.Within] would list. Without an inverse power, a large one costs about as much as its surface.
+func (x Index) Sums(ctx context.Context, req sdk.SumsRequest) (sdk.SumsResult, error) {
+	return x.shared.Sums(ctx, req)
+}
+
 // Items streams the points, with their geometry, in order of row. A chunk is valid
 // only until emit returns; [sdk.ReadItems] gathers them all.
 func (x Index) Items(ctx context.Context, emit func(sdk.Items) error) error {

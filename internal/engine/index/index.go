@@ -13,7 +13,7 @@ import (
 
 // Offers is what every index can do.
 const Offers = sdk.CanNearest | sdk.CanKth | sdk.CanCount | sdk.CanNeighbors | sdk.CanWithin | sdk.CanPowerSums | sdk.CanItems | sdk.CanSave |
-	sdk.CanRadialCounts | sdk.CanOwnRows | sdk.CanPairCounts
+	sdk.CanRadialCounts | sdk.CanOwnRows | sdk.CanPairCounts | sdk.CanSums
 
 // Index is an exact oracle over a data set. Its methods check their requests,
 // as Go programs call them directly.

@@ -13,6 +13,7 @@
 //   - nearestFirst finds a few nearest items with no guess.
 //   - crowdSearch answers a rank that falls among very many items at one distance, and finds their lowest rows.
 //   - lister lists items in order, and powerSummer sums their distances.
+//   - divider gives a neighbourhood as whole subtrees and single items, for sums over it.
 //   - scanner reads the whole set once for many queries, where boxes prune nothing. It replaces the query.
 //   - grouper finds a few nearest items for eight nearby queries in one walk, in 2-D and 3-D. It alone has a tolerance,
 //     since its keys are rough ones in float32. They only choose each query's finalists, which are then measured exactly.

@@ -10,6 +10,7 @@ type Searcher struct {
 	crowd        crowdSearch
 	counter      descent
 	lister       lister
+	divider      divider
 	summer       powerSummer
 	scanner      scanner
 	finder       finder
@@ -37,6 +38,7 @@ func (s *Searcher) Reset(t *tree.Tree, weights *tree.Weights) {
 	s.counter.query = q
 	s.lister = lister{descent: descent{query: q}, found: newCandidates(q)}
 	s.lister.sorter.query = q
+	s.divider.query = q
 	s.summer.query = q
 	s.scanner = scanner{query: q, found: newCandidates(q)}
 }

@@ -1,12 +1,14 @@
 package tree
 
 // Moments holds the weighted mean and variance of every subtree's points, from
-// which the mean of their squared Euclidean distances to any query follows.
+// which the mean of their squared Euclidean distances to any query follows, and on request their scatter.
 type Moments struct {
 	tree *Tree
 	// levels holds, for each subtree, its mean less its box's minimum on each axis, and then its weighted sum
 	// of squared distances from that mean. Measuring from the box keeps a large offset out of the rounding.
 	levels [][]float64
+	// scatters holds the scatter of each subtree, by level. Only sums over neighbourhoods need it.
+	scatters lazy[[][]float64]
 }
 
 // Moments returns the moments under the tree's own weights. The first call computes them.
@@ -82,4 +84,77 @@ func (m *Moments) MeanSquare(query []float64, s Subtree) float64 {
 		sum += float64(gap * gap)
 	}
 	return sum
+}
+
+// MaxScatterAxes is the most axes for which scatters are kept. They then take about half as much memory as the items.
+const MaxScatterAxes = 32
+
+// ScatterSize returns the length of a scatter, which is the upper triangle of a matrix, row by row.
+func ScatterSize(axes int) int { return axes * (axes + 1) / 2 }
+
+// Scatter returns a subtree's mean, less its box's minimum, and the weighted sums of the products of its points' offsets
+// from that mean. The first call computes them all.
+func (m *Moments) Scatter(s Subtree) (mean, scatter []float64) {
+	mean, _ = m.of(s)
+	size := ScatterSize(len(mean))
+	return mean, m.scatters.get(m.tree, m.sumScatters)[s.Level][int(s.ID)*size:][:size]
+}
+
+// sumScatters finds each subtree's scatter from its parts, as sum does its squares.
+func (m *Moments) sumScatters(t *Tree) [][]float64 {
+	size := ScatterSize(t.metric.Axes)
+	levels, centred := make([][]float64, len(t.levels)), make([]float64, t.metric.Axes*LeafSize)
+	for level := range levels {
+		levels[level] = make([]float64, t.Width(level)*size)
+		for id := range t.Width(level) {
+			s, scatter := Subtree{level, int32(id)}, levels[level][id*size:][:size]
+			if t.weights.OfSubtree(s) == 0 {
+				continue
+			}
+			var offsets, weights [LeafSize]float64
+			mean, _ := m.of(s)
+			for axis := range mean {
+				offsets, weights = m.parts(s, axis)
+				for i, offset := range &offsets {
+					centred[axis*LeafSize+i] = offset - mean[axis]
+				}
+			}
+			AddProducts(scatter, centred, weights[:])
+			for i := 0; level > 0 && i < FanOut*size; i++ {
+				scatter[i%size] += levels[level-1][id*FanOut*size+i]
+			}
+		}
+	}
+	return levels
+}
+
+// AddProducts adds to a scatter the weighted products of some offsets, which are given axis by axis.
+func AddProducts(scatter, offsets, weights []float64) {
+	n, at := len(weights), 0
+	for a := 0; a < len(offsets); a += n {
+		for b := a; b < len(offsets); b += n {
+			first, second, sum := offsets[a:][:n], offsets[b:][:n], 0.0
+			for i, weight := range weights {
+				sum += float64(weight * first[i] * second[i])
+			}
+			scatter[at] += sum
+			at++
+		}
+	}
+}
+
+// SumProducts returns the first of some points in 3-D, and the unweighted sums of their offsets
+// from it and of those offsets' products: x, y, z, xx, xy, xz, yy, yz, zz.
+func (t *Tree) SumProducts(positions []int32) (sums [9]float64, pivot [3]float64) {
+	xs := t.column(0)
+	ys, zs := t.column(1)[:len(xs)], t.column(2)[:len(xs)]
+	pivot = [3]float64{xs[positions[0]], ys[positions[0]], zs[positions[0]]}
+	var sx, sy, sz, xx, xy, xz, yy, yz, zz float64
+	for _, position := range positions {
+		x, y, z := xs[position]-pivot[0], ys[position]-pivot[1], zs[position]-pivot[2]
+		sx, sy, sz = sx+x, sy+y, sz+z
+		xx, xy, xz = xx+float64(x*x), xy+float64(x*y), xz+float64(x*z)
+		yy, yz, zz = yy+float64(y*y), yz+float64(y*z), zz+float64(z*z)
+	}
+	return [9]float64{sx, sy, sz, xx, xy, xz, yy, yz, zz}, pivot
 }

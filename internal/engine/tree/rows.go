@@ -52,3 +52,20 @@ func (t *Tree) sortByRow() []int32 {
 	}
 	return byRow
 }
+
+// HighestRow returns the highest row in a subtree. The first call finds them all.
+func (t *Tree) HighestRow(s Subtree) int32 {
+	return t.highestRows.get(t, (*Tree).findHighestRows)[s.Level][s.ID]
+}
+
+func (t *Tree) findHighestRows() [][]int32 {
+	levels := make([][]int32, len(t.levels))
+	parts, each := t.rows[:t.size], LeafSize
+	for level := range levels {
+		for rows := range slices.Chunk(parts, each) {
+			levels[level] = append(levels[level], slices.Max(rows))
+		}
+		parts, each = levels[level], FanOut
+	}
+	return levels
+}

@@ -83,10 +83,11 @@ type Tree struct {
 
 // derived is what a tree works out on first use. It is apart so that a tree can be copied.
 type derived struct {
-	byRow   lazy[[]int32]
-	moments lazy[*Moments]
-	fitted  lazy[*Weights]
-	lowRows lazy[*LowRows]
+	byRow       lazy[[]int32]
+	moments     lazy[*Moments]
+	fitted      lazy[*Weights]
+	lowRows     lazy[*LowRows]
+	highestRows lazy[[][]int32]
 }
 
 // lazy is a value that is derived from a tree when it is first needed. Unlike [sync.OnceValue], it costs a tiny tree no allocations.
@@ -152,6 +153,17 @@ func (t *Tree) LowestRow(s Subtree) int32 { return t.levels[s.Level].lowestRow[s
 
 // End returns the position after the last item of a leaf.
 func (t *Tree) End(leaf Subtree) int32 { return int32(min(int(leaf.First())+LeafSize, t.size)) }
+
+// AppendPositions appends the positions of a subtree's items.
+func (t *Tree) AppendPositions(positions []int32, s Subtree) []int32 {
+	for i := range int32(t.counts.OfSubtree(s)) {
+		positions = append(positions, s.First()+i)
+	}
+	return positions
+}
+
+// Coordinates returns the embedded coordinates on an axis, by position. The caller must not change them.
+func (t *Tree) Coordinates(axis int) []float64 { return t.column(axis) }
 
 // Interior reports whether an item is a point so far inside its leaf's box that the key to any item of another leaf is above 0.
 func (t *Tree) Interior(position int32) bool {
