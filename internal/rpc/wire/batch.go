@@ -19,6 +19,9 @@ const (
 	maxGrowth        = 8
 )
 
+// These count toward the size limit. Each column has a fixed overhead, so that a request cannot hold any number of empty ones.
+const cellBytes, columnBytes = 8, 1024
+
 // batch is a list of named columns, which may differ in length.
 type batch struct {
 	columns sdk.Table
@@ -127,8 +130,6 @@ func (s *stream) receiveEach(take func(batch) error) error {
 }
 
 func (s *stream) receiveColumn(announced *pb.Column, buffer sdk.Cells) (column sdk.Column, err error) {
-	// Each column counts a fixed overhead toward the size limit, so that a request cannot hold any number of empty columns.
-	const cellBytes, columnBytes = 8, 1024
 	s.announced += cellBytes*min(max(announced.Count, 0), maxPublicRequestBytes) + columnBytes
 	if s.limited && (s.announced > maxPublicRequestBytes || announced.Type == pb.Column_STRING) {
 		return column, s.faultf("it is over the limit of %d MiB, or holds text", maxPublicRequestBytes>>20)

@@ -6,6 +6,7 @@ import (
 	"google.golang.org/grpc"
 
 	"github.com/geohost/geohost/internal/rpc/wire/pb"
+	"github.com/geohost/geohost/internal/sums"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -36,12 +37,13 @@ func (s *Catalog) Put(name string, o sdk.Oracle) {
 	s.open.entries[name] = e
 }
 
-// checkPublic refuses what a client of a [Catalog] may not ask.
-func (q question) checkPublic() error {
+// checkPublic refuses what a client of a [Catalog] may not ask of an oracle in dim dimensions.
+func (q question) checkPublic(dim int) error {
 	if q.capability == sdk.CanSave {
 		return sdk.Errorf(sdk.ErrUnsupported, "a served oracle can only be queried")
 	}
-	if max(q.answers(), q.queries.Len()) > maxPublicAnswers {
+	tooManySums := q.capability == sdk.CanSums && q.queries.Len() > maxPublicAnswers/sums.Width(q.sumsRequest(), dim)
+	if tooManySums || max(q.answers(), q.queries.Len()) > maxPublicAnswers {
 		return sdk.Errorf(sdk.ErrInvalid, "the request asks for over %d answers", maxPublicAnswers)
 	}
 	return nil

@@ -12,7 +12,7 @@ type layout []binding
 // binding maps a column to a field. If the field is nil, the column is not sent.
 type binding struct {
 	name string
-	// field is a *[]float64, *[]int64, *sdk.Points, **sdk.OwnRows, or a *[]sdk.Values for a column that repeats.
+	// field is a *[]float64, *[]int64, *sdk.Points, **sdk.OwnRows, or a *[]sdk.Values or *[][]int64 for a column that repeats.
 	field any
 }
 
@@ -55,6 +55,10 @@ func (l layout) batch() (b batch) {
 			for _, values := range *field {
 				add(bound.name, sdk.Floats(values), true)
 			}
+		case *[][]int64:
+			for _, values := range *field {
+				add(bound.name, sdk.Ints(values), true)
+			}
 		}
 	}
 	return b
@@ -88,6 +92,10 @@ func (b binding) set(cells sdk.Cells) bool {
 		*field, ok = ownFromWire(cells)
 	case *[]sdk.Values:
 		*field = append(*field, sdk.Values(floats))
+	case *[][]int64:
+		var ints sdk.Ints
+		ints, ok = cells.(sdk.Ints)
+		*field = append(*field, ints)
 	}
 	return ok
 }

@@ -21,20 +21,30 @@ type question struct {
 	weights             []float64
 	eps, power, ceiling float64
 	geometry            bool
+	// values holds the columns to sum, and valueRows the rows of each.
+	values          []sdk.Values
+	valueRows       [][]int64
+	moments, spread bool
 }
 
 func (q *question) layout() layout {
-	return append(queriesLayout(&q.queries), layout{{"k", &q.k}, {"radius", &q.radius}, {"radii", &q.radii}, {"weights", &q.weights}}...)
+	return append(queriesLayout(&q.queries), layout{
+		{"k", &q.k}, {"radius", &q.radius}, {"radii", &q.radii}, {"weights", &q.weights}, {"values", &q.values}, {"value_rows", &q.valueRows},
+	}...)
 }
 
 func (q question) header(handle string) *pb.Frame {
 	return &pb.Frame{Body: &pb.Frame_Question{Question: &pb.Question{
 		Oracle: handle, Capability: capabilityToWire(q.capability), Eps: q.eps, Power: q.power, Geometry: q.geometry, Compact: true, Ceiling: q.ceiling,
+		Moments: q.moments, Spread: q.spread,
 	}}}
 }
 
 func questionFromWire(h *pb.Question) question {
-	return question{capability: capabilitiesFromWire(h.Capability), eps: h.Eps, power: h.Power, geometry: h.Geometry, ceiling: h.Ceiling}
+	return question{
+		capability: capabilitiesFromWire(h.Capability), eps: h.Eps, power: h.Power, geometry: h.Geometry, ceiling: h.Ceiling,
+		moments: h.Moments, spread: h.Spread,
+	}
 }
 
 // singleK returns the ranks of a capability that takes one column of them, or nil.

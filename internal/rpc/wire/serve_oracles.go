@@ -49,7 +49,7 @@ func (srv oraclesServer) Ask(raw pb.Oracles_AskServer) error {
 		if err := s.receiveOnly(q.layout()); err != nil {
 			return err
 		}
-		if err := q.checkPublic(); err != nil && srv.public {
+		if err := q.checkPublic(e.info.Dim); err != nil && srv.public {
 			return err
 		}
 		collectGarbageBefore(q.queries)
@@ -78,6 +78,8 @@ func respond(ctx context.Context, o sdk.Oracle, q question, send func(batch) err
 	case sdk.CanWithin:
 		req := sdk.WithinRequest{Queries: q.queries, Radius: q.radius, Geometry: q.geometry}
 		return sdk.Within(ctx, o, req, sender(send, listingLayout))
+	case sdk.CanSums:
+		return respondSums(ctx, o, q, send)
 	case sdk.CanItems:
 		return sdk.StreamItems(ctx, o, sender(send, itemsLayout))
 	case sdk.CanCells:

@@ -163,11 +163,12 @@ const (
 	// Takes "k", "radius" or both, moments, spread, an inverse power or 0, and m >= 0
 	// columns all named "values", with NaN for an absent one. Each has a "value_rows",
 	// in the same order: the ascending row of each value, or no cells for 0, 1, 2 and so on.
-	// Answers with one batch of n: "count" (INT64) and "weight"; with moments, "mean" (dim
-	// each, less the query) and "scatter" (the upper triangle about the mean, row by row);
-	// m each of "value_weight" and "sum"; with spread, of "squares" (about their mean),
-	// "min" and "max"; with a power, of "nearest", and a value's weight is then multiplied
-	// by (nearest/distance)^power. Sums of no weight are all 0. Offer it beside both listings.
+	// Answers with one batch of n: "count" and "weight"; with moments, "mean" (dim cells each,
+	// less the query) and "scatter" (the upper triangle about the mean, row by row). For
+	// column C of the values, from 0, it has "weight:C" and "sum:C"; with spread, "squares:C"
+	// (about their mean), "min:C" and "max:C"; with a power, "nearest:C", and a value's weight
+	// is then multiplied by (nearest/distance)^power. A row of weight 0 counts in "count"
+	// alone, and sums of no weight are all 0. Offer it beside NEIGHBORS and WITHIN.
 	Capability_SUMS Capability = 14
 )
 
@@ -499,7 +500,7 @@ func (*Frame_Probes) isFrame_Body() {}
 type Batch struct {
 	state   protoimpl.MessageState `protogen:"open.v1"`
 	Columns []*Column              `protobuf:"bytes,1,rep,name=columns,proto3" json:"columns,omitempty"`
-	// The number of coordinates of each point in "points", "mean" and CELLS' corners, where
+	// The number of coordinates of each point in "points", "min" and "max", where
 	// point i is cells i*dim to (i+1)*dim - 1. It is 0 if there is no such column.
 	Dim           int32 `protobuf:"varint,2,opt,name=dim,proto3" json:"dim,omitempty"`
 	unknownFields protoimpl.UnknownFields
