@@ -97,6 +97,19 @@ func (s *Groups) Dataset(whole sdk.Dataset, g int) sdk.Dataset {
 	return part
 }
 
+// Attribute returns a copy of a group's part of a column of the whole set.
+func (s *Groups) Attribute(whole sdk.Attribute, g int) sdk.Attribute {
+	rows, part := s.Rows(g), sdk.Attribute{Name: whole.Name}
+	for _, row := range rows {
+		if whole.Texts != nil {
+			part.Texts = append(part.Texts, whole.Text(row))
+		} else {
+			part.Numbers = append(part.Numbers, whole.Number(row))
+		}
+	}
+	return part.WithRows(rows)
+}
+
 // Gather copies the values at some positions, each of which has width of them. Nil stays nil.
 func Gather[S ~[]E, E any](values S, positions []int32, width int) S {
 	if values == nil {

@@ -73,6 +73,9 @@ func describe(members []sdk.Oracle) (all sdk.Info) {
 		all.Weighted, all.Balls = all.Weighted || in.Weighted, all.Balls || in.Balls
 		all.MinEps, all.MinRank, all.Factor = max(all.MinEps, in.MinEps), min(all.MinRank, in.MinRank), max(all.Factor, in.Factor)
 	}
+	if all.Capabilities.Has(sdk.CanNeighbors | sdk.CanWithin) {
+		all.Capabilities |= sdk.CanSums // The SDK sums the lists of a member that lacks it.
+	}
 	all.Size, all.RowSpan, all.Weight = sdk.MaxRows, sdk.MaxRows, 0
 	all.Capabilities |= sdk.CanItems // An empty set of capabilities would narrow nothing.
 	return all

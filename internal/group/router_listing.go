@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"sync/atomic"
 
 	"github.com/geohost/geohost/sdk"
@@ -122,21 +123,30 @@ func (l listing) ask(ctx context.Context, b *Batch, g int, into *lists, reserve 
 		room := min(queries.Len()*int(k[0]), l.limit)
 		into.rows, into.distances = make([]int32, 0, room), make([]float64, 0, room)
 	}
-	// A query that leaves out the group's only row has no list, and no k that could be asked for.
-	for first := 0; first < queries.Len(); {
-		end := first
-		for end < queries.Len() && k.At(end) > 0 {
-			end++
+	for first, end := range askable(k, queries.Len()) {
+		req := sdk.NeighborsRequest{Queries: queries.Slice(first, end), K: sliceValues(k, first, end), Radius: sliceValues(radius, first, end)}
+		if err := sdk.Neighbors(ctx, member, req, takeFrom(first)); err != nil {
+			return err
 		}
-		if end > first {
-			req := sdk.NeighborsRequest{Queries: queries.Slice(first, end), K: sliceValues(k, first, end), Radius: sliceValues(radius, first, end)}
-			if err := sdk.Neighbors(ctx, member, req, takeFrom(first)); err != nil {
-				return err
-			}
-		}
-		first = end + 1
 	}
 	return nil
+}
+
+// askable yields the start and the end of each run of n queries whose k is positive, or nil. A query
+// that leaves out its group's only row has no neighbours, and no k that could be asked for.
+func askable(k sdk.Values, n int) iter.Seq2[int, int] {
+	return func(yield func(int, int) bool) {
+		for first := 0; first < n; {
+			end := first
+			for end < n && (k == nil || k.At(end) > 0) {
+				end++
+			}
+			if end > first && !yield(first, end) {
+				return
+			}
+			first = end + 1
+		}
+	}
 }
 
 // availableRanks lowers k to the number of rows that each of a group's queries sees.

@@ -81,6 +81,18 @@ func TestRouterMatchesAScanOfEachGroup(t *testing.T) {
 				}
 			}
 		}
+		for want, req := range map[*[]item]sdk.SumsRequest{&nearest: {K: sdk.Values{k}}, &within: {Radius: sdk.Values{radius}}} {
+			req.Queries, req.Moments, req.Columns = *queries, true, []sdk.Attribute{sdk.Attribute{Numbers: data.Points.Coords}.WithRows(data.Rows)}
+			lengths, totals := make([]int64, n), make([]float64, n)
+			for _, it := range *want {
+				lengths[it.query]++
+				totals[it.query] += data.Points.Coords[it.row/3]
+			}
+			got, err := sdk.Sums(t.Context(), router, req)
+			if err != nil || !slices.Equal(got.Count, lengths) || !slices.Equal(got.Columns[0].Sum, totals) {
+				t.Errorf("k = %v, radius %v: sums differ: %v", req.K, req.Radius, err)
+			}
+		}
 		if got, err := sdk.Kth(t.Context(), router, sdk.KthRequest{Queries: *queries, K: sdk.Ranks(1, k)}); err != nil || !slices.Equal(got.Value, kth) {
 			t.Errorf("k-th distances differ: %v", err)
 		}

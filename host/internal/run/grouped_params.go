@@ -21,7 +21,7 @@ func paramsOfGroup(declared []sdk.Param, whole sdk.Params, groups *group.Groups,
 			if p.OfQueries {
 				return sdk.Attribute{Name: a.Name, Numbers: group.Gather(a.Numbers, queries, 1), Texts: group.Gather(a.Texts, queries, 1)}
 			}
-			return attributeOfRows(a, groups.Rows(g))
+			return groups.Attribute(a, g)
 		}
 		switch value := whole[p.Name].(type) {
 		case sdk.Attribute:
@@ -35,16 +35,4 @@ func paramsOfGroup(declared []sdk.Param, whole sdk.Params, groups *group.Groups,
 		}
 	}
 	return part
-}
-
-func attributeOfRows(whole sdk.Attribute, rows []int64) sdk.Attribute {
-	part := sdk.Attribute{Name: whole.Name}
-	for _, row := range rows {
-		if whole.Texts != nil {
-			part.Texts = append(part.Texts, whole.Text(row))
-		} else {
-			part.Numbers = append(part.Numbers, whole.Number(row))
-		}
-	}
-	return part.WithRows(rows)
 }
