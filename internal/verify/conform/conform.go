@@ -251,7 +251,7 @@ func (t trial) run(ctx context.Context) (err error) {
 			err = fmt.Errorf("it panics: %v", cause)
 		}
 	}()
-	if t.namesColumns() {
+	if t.namesColumns() || t.kind.Data && t.kind.Offers.Has(sdk.CanSums) {
 		t.data.Rows = t.rowsWithGaps()
 	}
 	if t.algorithm != nil {

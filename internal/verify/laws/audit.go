@@ -110,6 +110,12 @@ func (a *Audit) PowerSums(ctx context.Context, req sdk.PowerSumsRequest) (sdk.Bo
 	return res, a.check(err, req.Queries, replay{bounds: res}, func(j Judge) error { return j.PowerSums(ctx, req) })
 }
 
+// Sums passes on and checks sums over neighbourhoods.
+func (a *Audit) Sums(ctx context.Context, req sdk.SumsRequest) (sdk.SumsResult, error) {
+	res, err := sdk.Sums(ctx, a.Judge.Oracle, req)
+	return res, a.check(err, req.Queries, replay{}, func(j Judge) error { return j.neighborhoodSums(req, res) })
+}
+
 // Field passes on and checks a density measure.
 func (a *Audit) Field(ctx context.Context, req sdk.FieldRequest) (sdk.Bounds, error) {
 	res, err := sdk.Field(ctx, a.Judge.Oracle, req)

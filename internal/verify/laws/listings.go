@@ -59,8 +59,7 @@ func (j Judge) listings(queries sdk.Queries, k, radius sdk.Values, geometry bool
 	}
 	return j.eachQuery(queries, func(i int, ranking scan.Ranking) error {
 		list, r := lists[i], radius.At(i)
-		fewest := min(len(ranking.Within(r-j.edgeSlack(r))), int(k.At(i)))
-		most := min(len(ranking.Within(r+j.edgeSlack(r))), int(k.At(i)))
+		fewest, most := j.listLengths(ranking, int(k.At(i)), r)
 		if len(list) < fewest || len(list) > most {
 			return fmt.Errorf("k = %v, r = %v: %d items are listed, not %d", k.At(i), r, len(list), most)
 		}
@@ -75,6 +74,11 @@ func (j Judge) listings(queries sdk.Queries, k, radius sdk.Values, geometry bool
 		}
 		return nil
 	})
+}
+
+// listLengths returns how few and how many the k nearest items within r may be.
+func (j Judge) listLengths(ranking scan.Ranking, k int, r float64) (fewest, most int) {
+	return min(len(ranking.Within(r-j.edgeSlack(r))), k), min(len(ranking.Within(r+j.edgeSlack(r))), k)
 }
 
 // Items checks that the oracle hands over the whole set, in order of row.

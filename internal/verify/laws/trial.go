@@ -84,6 +84,7 @@ func (t *trial) run(ctx context.Context) error {
 			}
 			return j.Items(ctx)
 		}},
+		{sdk.CanSums, func() error { return t.trySums(ctx, j) }},
 	}
 	for _, check := range checks {
 		if sdk.CapabilitiesOf(j.Oracle).Has(check.capability) {

@@ -43,7 +43,7 @@ func TestOracleObeysTheLaws(t *testing.T) {
 
 func TestOracleOffersAllThatAnIndexDoesButSaving(t *testing.T) {
 	o := newOracle(t, sdk.Dataset{Items: sdk.Items{Points: sdk.Points{Dim: 1, Coords: []float64{0}}}})
-	const want = "nearest, kth, count, neighbors, within, power-sums, items, radial-counts"
+	const want = "nearest, kth, count, neighbors, within, power-sums, items, radial-counts, sums"
 	if got := sdk.CapabilitiesOf(o).String(); got != want {
 		t.Errorf("it offers %s, want %s", got, want)
 	}
