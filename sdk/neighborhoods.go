@@ -29,11 +29,16 @@ type Neighborhood struct {
 // The oracle must offer [CanNeighbors] or [CanWithin]. Where it knows its size, either stands in for the
 // other, though that may list the whole set for each query.
 func Neighborhoods(ctx context.Context, o Oracle, req NeighborsRequest, visit func(Neighborhood) error) error {
+	return neighborhoods(ctx, o, req, req.Geometry, visit)
+}
+
+// neighborhoods is [Neighborhoods], but gives each query's Point only if withPoint is set.
+func neighborhoods(ctx context.Context, o Oracle, req NeighborsRequest, withPoint bool, visit func(Neighborhood) error) error {
 	if err := checkNeighborhoods(o, req); err != nil {
 		return err
 	}
 	var points Points
-	if req.Geometry {
+	if withPoint {
 		var err error
 		if points, err = pointsOf(ctx, o, req.Queries); err != nil {
 			return err

@@ -20,7 +20,7 @@ type SumsRequest struct {
 	K, Radius Values
 	// Moments asks for the mean and the scatter of the items' coordinates, which a sphere's angles do not have.
 	Moments bool
-	// Columns holds columns of numbers to sum, which are finite or absent.
+	// Columns holds columns of numbers to sum, by row. A row that a column lacks is absent, and an infinite value is refused.
 	Columns []Attribute
 	// Spread asks for each column's Squares, Min and Max too.
 	Spread bool
@@ -28,13 +28,15 @@ type SumsRequest struct {
 	InversePower float64
 }
 
-// SumsResult holds the sums of each query, exact but for rounding. What was not asked for is empty.
+// SumsResult holds the sums of each query, exact but for rounding. What was not asked for is empty. The rounding of
+// Mean, Scatter and Squares goes by the extent of a neighbourhood and of its values, and not by their distance from 0.
 type SumsResult struct {
 	// Count is the number of items, and Weight what they weigh.
 	Count  []int64
 	Weight []float64
-	// Mean is the items' weighted mean less the query, the shortest way round a periodic box. A ball stands
-	// at its centre. Scatter holds the weighted sums of products of their offsets from that mean: for
+	// Mean is the items' weighted mean less the query, the shortest way round a periodic box, and either way
+	// at just half a period. A ball stands at its centre.
+	// Scatter holds the weighted sums of products of their offsets from that mean: for
 	// each query the upper triangle, row by row, as xx, xy, xz, yy, yz, zz. Both are 0 where Weight is.
 	Mean    Points
 	Scatter []float64
@@ -42,14 +44,15 @@ type SumsResult struct {
 	Columns []ColumnSums
 }
 
-// ColumnSums holds the sums of one column for each query, over the items that have a value. All are 0 where Weight is.
+// ColumnSums holds the sums of one column for each query, over the items that have a value and some weight. All are 0 where Weight is.
 type ColumnSums struct {
 	// Weight is what those items weigh, and Sum is the sum of weight * value.
 	Weight, Sum []float64
 	// Squares is the sum of weight * (value - Sum/Weight)^2. Min and Max are the extremes of the values.
 	Squares, Min, Max []float64
 	// Nearest is the distance of the nearest of those items, under an InversePower p. Each weight is then multiplied
-	// by (Nearest/distance)^p, which cannot overflow as distance^-p can. So items at distance 0, if any, count alone.
+	// by (Nearest/distance)^p, which cannot overflow as distance^-p can. So items at distance 0, if any, count alone,
+	// in Min and Max too.
 	Nearest []float64
 }
 
@@ -78,14 +81,34 @@ func (req SumsRequest) Check(in Info) error {
 		return Errorf(ErrUnsupported, "the coordinates of %s are angles, which have no mean or scatter", in.name())
 	}
 	for _, column := range req.Columns {
-		if column.Texts != nil {
-			return Errorf(ErrInvalid, "the column %q is text, which has no sum", column.Name)
+		if err := checkSummable(column); err != nil {
+			return err
 		}
 	}
 	if req.K == nil {
 		return req.listing().within().Check(in)
 	}
 	return req.listing().Check(in)
+}
+
+func checkSummable(column Attribute) error {
+	if column.Texts != nil {
+		return Errorf(ErrInvalid, "the column %q is text, which has no sum", column.Name)
+	}
+	rows := column.Rows()
+	if rows != nil && len(rows) != len(column.Numbers) {
+		return Errorf(ErrInvalid, "the column %q has %d values for %d rows", column.Name, len(column.Numbers), len(rows))
+	}
+	for i, value := range column.Numbers {
+		if math.Abs(value) > math.MaxFloat64 {
+			row := int64(i)
+			if rows != nil {
+				row = rows[i]
+			}
+			return Errorf(ErrInvalid, "the column %q holds %v in row %d, which has no sum", column.Name, value, row)
+		}
+	}
+	return nil
 }
 
 func (req SumsRequest) listing() NeighborsRequest {

@@ -13,7 +13,8 @@ func sumListings(ctx context.Context, o Oracle, req SumsRequest) (SumsResult, er
 	_, periods := in.Metric.Box()
 	res, listing := req.NewResult(in.Dim), req.listing()
 	listing.Geometry = req.Moments || in.Weighted
-	err := Neighborhoods(ctx, o, listing, func(h Neighborhood) error {
+	// Weights come only with geometry. The queries' own coordinates, which may cost a pass over the items, serve only moments.
+	err := neighborhoods(ctx, o, listing, req.Moments, func(h Neighborhood) error {
 		res.Count[h.Query] = int64(len(h.Distances))
 		for i := range h.Distances {
 			res.Weight[h.Query] += h.weight(i)
@@ -41,32 +42,42 @@ func (h Neighborhood) weight(i int) float64 {
 
 // sumMoments fills in the query's mean and scatter. Offsets from the query keep their digits far from the origin.
 func (h Neighborhood) sumMoments(res *SumsResult, periods []float64) {
-	offset := func(i, axis int) float64 {
-		gap := h.Items.Points.At(i)[axis] - h.Point[axis]
-		if periods != nil && periods[axis] > 0 {
-			return math.Remainder(gap, periods[axis])
-		}
-		return gap
-	}
 	mean := res.Mean.At(h.Query)
-	for axis := range mean {
-		for i := range h.Distances {
-			mean[axis] += float64(h.weight(i) * offset(i, axis))
+	for i := range h.Distances {
+		for axis := range mean {
+			mean[axis] += float64(h.weight(i) * h.offset(i, axis, periods))
 		}
+	}
+	for axis := range mean {
 		mean[axis] /= res.Weight[h.Query]
 	}
-	at := h.Query * len(mean) * (len(mean) + 1) / 2
-	for a := range mean {
-		for b := a; b < len(mean); b++ {
-			for i := range h.Distances {
-				res.Scatter[at] += float64(h.weight(i) * (offset(i, a) - mean[a]) * (offset(i, b) - mean[b]))
+	scatter, gaps := res.Scatter[h.Query*len(mean)*(len(mean)+1)/2:], make([]float64, len(mean))
+	for i := range h.Distances {
+		for axis := range gaps {
+			gaps[axis] = h.offset(i, axis, periods) - mean[axis]
+		}
+		at := 0
+		for a, gap := range gaps {
+			for _, other := range gaps[a:] {
+				scatter[at] += float64(h.weight(i) * gap * other)
+				at++
 			}
-			at++
 		}
 	}
 }
 
-// sumColumn fills in the query's sums of one column. The squares take a second pass, about the mean that the first gives.
+// offset returns the shortest move on one axis from the query to item i.
+func (h Neighborhood) offset(i, axis int, periods []float64) float64 {
+	from, to := h.Point[axis], h.Items.Points.At(i)[axis]
+	if periods == nil || periods[axis] == 0 {
+		return to - from
+	}
+	// Remainders are exact, so taking them first keeps the digits of coordinates that are many periods apart.
+	period := periods[axis]
+	return math.Remainder(math.Remainder(to, period)-math.Remainder(from, period), period)
+}
+
+// sumColumn fills in the query's sums of one column.
 func (h Neighborhood) sumColumn(sums *ColumnSums, column Attribute, power float64) {
 	q := h.Query
 	lowest, highest := math.Inf(1), math.Inf(-1)
@@ -82,10 +93,14 @@ func (h Neighborhood) sumColumn(sums *ColumnSums, column Attribute, power float6
 		sums.Nearest[q] = nearest
 	}
 	if sums.Squares != nil {
-		mean := sums.Sum[q] / sums.Weight[q]
 		sums.Min[q], sums.Max[q] = lowest, highest
+		// Measured from the lowest value, the mean keeps its digits however far the values are from 0.
+		excess := 0.0
+		h.eachValue(column, power, func(weight, value float64) { excess += float64(weight * (value - lowest)) })
+		excess /= sums.Weight[q]
 		h.eachValue(column, power, func(weight, value float64) {
-			sums.Squares[q] += float64(weight * (value - mean) * (value - mean))
+			gap := value - lowest - excess
+			sums.Squares[q] += float64(weight * gap * gap)
 		})
 	}
 }
