@@ -140,18 +140,6 @@ func (j *Job) WithColumns(ctx context.Context, sources *Sources, bound sdk.Param
 	})
 }
 
-// rowNumbers returns the row of each query.
-func (w Window) rowNumbers() []int64 {
-	if w.Rows != nil {
-		return w.Rows
-	}
-	rows := make([]int64, w.Len())
-	for i := range rows {
-		rows[i] = w.First + int64(i)
-	}
-	return rows
-}
-
 // namesColumnsOf returns a test for the oracles that cannot be opened until all of d has been read.
 func namesColumnsOf(d plan.Data) func(*plan.Oracle) bool {
 	return func(o *plan.Oracle) bool { return o.Data == d && o.NamesColumns() }

@@ -44,13 +44,16 @@ func (w Window) Queries(excludeSelf bool) sdk.Queries {
 }
 
 // RowNumbers returns the number of every row of a batch.
-func RowNumbers(batch read.Batch) []int64 {
-	if batch.Rows != nil {
-		return batch.Rows
+func RowNumbers(batch read.Batch) []int64 { return Window{Batch: batch}.rowNumbers() }
+
+// rowNumbers returns the row of each query, even where the window holds a range of the oracle's items and no points.
+func (w Window) rowNumbers() []int64 {
+	if w.Rows != nil {
+		return w.Rows
 	}
-	rows := make([]int64, batch.Len())
+	rows := make([]int64, w.Len())
 	for i := range rows {
-		rows[i] = batch.First + int64(i)
+		rows[i] = w.First + int64(i)
 	}
 	return rows
 }
