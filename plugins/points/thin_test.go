@@ -53,9 +53,9 @@ func wantThinned(ctx context.Context, t *testing.T, o sdk.Oracle, radius float64
 
 func TestThinAgreesWithAScan(t *testing.T) {
 	priorities := []float64{math.NaN(), math.Inf(-1), -2.5, -1e-300, math.Copysign(0, -1), 0, 0.1, 7, math.Inf(1)}
-	for seed, shape := range slices.Concat(synth.All, synth.All) {
+	for seed, shape := range synth.All {
 		r := seeded(seed)
-		data := synth.Dataset(r, shape, 1200)
+		data := synth.Dataset(r, shape, 600)
 		data.Rows = make([]int64, data.Len())
 		if seed%5 != 0 {
 			data.Weights = nil

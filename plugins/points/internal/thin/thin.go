@@ -62,6 +62,9 @@ func Rows(ctx context.Context, source sdk.Oracle, radius float64, priority sdk.A
 		source: source, radius: radius, metric: m, points: data.Points,
 		itemOfRow: numbered(data.Rows), states: make([]state, len(data.Rows)),
 	}
+	if err := t.keepIsolated(sdk.WithReporter(ctx, nil), data.Rows); err != nil {
+		return nil, err
+	}
 	if err := t.decideAll(ctx, byPriority(data.Rows, priority)); err != nil {
 		return nil, err
 	}
