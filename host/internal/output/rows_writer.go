@@ -8,6 +8,7 @@ import (
 
 	"github.com/geohost/geohost/host/internal/input"
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/read"
 	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/internal/format/write"
 	"github.com/geohost/geohost/sdk"
@@ -87,7 +88,7 @@ func (w *rowsWriter) start(first sdk.Table) (err error) {
 			}
 			return file.Copier(w.ctx, target, out)
 		})
-		if err == nil && !w.copies && (w.file.HasTypes() || w.file.HoldsPoints()) {
+		if err == nil && !w.copies && w.needsTypes(file) {
 			err = file.InferTypes(w.ctx)
 		}
 		if err != nil {
@@ -111,6 +112,20 @@ func (w *rowsWriter) start(first sdk.Table) (err error) {
 	shape.Unnamed = !w.source.named && len(w.added) == 0 && !addsEarlier
 	w.file.SetShape(shape)
 	return nil
+}
+
+// needsTypes reports whether the output depends on the types of a file's columns, which take a pass to infer.
+// A format of points writes the coordinates as numbers, whatever their columns' types.
+func (w *rowsWriter) needsTypes(file *read.Rows) bool {
+	if !w.file.HoldsPoints() {
+		return w.file.HasTypes()
+	}
+	for _, column := range file.Columns {
+		if !column.InPoints {
+			return true
+		}
+	}
+	return false
 }
 
 // chooseAdded picks the result's columns to follow each row, and renames those whose names are taken.
