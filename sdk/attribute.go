@@ -14,6 +14,9 @@ type Attribute struct {
 	Numbers []float64
 	// Texts holds them instead if the column is text, with "" for an absent one.
 	Texts []string
+	// Whole tells that every number of the source's column is whole or absent, in all groups, and fits an int64. A result
+	// that repeats such values can then be [Ints] throughout. It is never set where a job goes by frame or file.
+	Whole bool
 
 	// index is nil where the rows are 0, 1, 2 and so on.
 	index *rowIndex

@@ -70,3 +70,13 @@ func TakeRows(a sdk.Attribute, rows []int64) sdk.Attribute {
 	}
 	return sdk.Attribute{Name: a.Name, Numbers: converted(rows, a.Number)}
 }
+
+// MarkWhole returns a copy of bound in which the source's columns tell whether they are [sdk.Attribute].Whole.
+func MarkWhole(declared []sdk.Param, bound sdk.Params) sdk.Params {
+	isOther := func(x float64) bool { return !math.IsNaN(x) && (x != math.Trunc(x) || math.Abs(x) > maxExactInt) }
+	bound, _ = MapAttributes(declared, bound, false, func(_ sdk.Param, a sdk.Attribute) (sdk.Attribute, error) {
+		a.Whole = a.Numbers != nil && !slices.ContainsFunc(a.Numbers, isOther)
+		return a, nil // So MapAttributes cannot fail.
+	})
+	return bound
+}

@@ -89,8 +89,13 @@ func (j *job) prepare(ctx context.Context, oracles *Oracles, sources *input.Sour
 	if err := j.OpenQueries(ctx, sources); err != nil {
 		return err
 	}
-	j.params, err = j.WithColumns(ctx, sources, j.params)
-	return report.Blame(j.Key, err)
+	if j.params, err = j.WithColumns(ctx, sources, j.params); err != nil {
+		return report.Blame(j.Key, err)
+	}
+	if j.sections == nil { // A later frame or file may have other values.
+		j.params = params.MarkWhole(j.Takes.Params, j.params)
+	}
+	return nil
 }
 
 // release drops all that the finished job holds, so that it can be freed while later jobs run.

@@ -15,7 +15,7 @@ import (
 // This file carries the values of the columns that parameters name. A task's header has only their names.
 
 // These start the names of a batch's columns, and a parameter's name follows.
-const valuesPrefix, rowsPrefix = "values:", "rows:"
+const valuesPrefix, rowsPrefix, wholePrefix = "values:", "rows:", "whole:"
 
 // minKeptCells is the fewest values that a plugin is asked to keep. Fewer are sent again in about the time of the call that frees them.
 const minKeptCells = 1 << 14
@@ -37,6 +37,9 @@ func attributesBatch(bound sdk.Params, skipped []string) (columns sdk.Table) {
 				column.Cells = sdk.Strings(a.Texts)
 			}
 			columns = append(columns, column)
+		}
+		if whole := mapSlice(list, func(a sdk.Attribute) bool { return a.Whole }); slices.Contains(whole, true) {
+			columns = append(columns, sdk.Column{Name: wholePrefix + name, Cells: sdk.Bools(whole)})
 		}
 	}
 	return columns
@@ -83,11 +86,14 @@ func (srv pluginServer) receiveParams(s *stream, task *pb.Task, declared []sdk.P
 // fillAttributes gives a parameter's columns their values and rows, and reports whether those were well formed.
 func fillAttributes(list []sdk.Attribute, param string, columns sdk.Table) bool {
 	var rows sdk.Ints
+	var whole sdk.Bools
 	var values []sdk.Cells
 	for _, column := range columns {
 		switch column.Name {
 		case rowsPrefix + param:
 			rows, _ = column.Cells.(sdk.Ints)
+		case wholePrefix + param:
+			whole, _ = column.Cells.(sdk.Bools)
 		case valuesPrefix + param:
 			values = append(values, column.Cells)
 		}
@@ -100,6 +106,7 @@ func fillAttributes(list []sdk.Attribute, param string, columns sdk.Table) bool 
 		a.Name = list[i].Name
 		a.Numbers, _ = cells.(sdk.Floats)
 		a.Texts, _ = cells.(sdk.Strings)
+		a.Whole = i < len(whole) && whole[i] && a.Numbers != nil
 		if !params.HasValues(a) || rows != nil && len(rows) != a.Len() {
 			return false
 		}
