@@ -48,6 +48,9 @@ func Bind(kind string, declared []sdk.Param, given map[string]any) (sdk.Params, 
 		if value == nil {
 			continue
 		}
+		if p.Type == sdk.StringParam && len(p.Choices) == 0 {
+			value = withCommas(value)
+		}
 		typed, err := Convert(p.Type, value)
 		if text, ok := typed.(string); ok && len(p.Choices) > 0 && !slices.Contains(p.Choices, text) {
 			err = Unknown("value", text, p.Choices)
@@ -101,6 +104,23 @@ func Mismatch(want string, got any) error {
 		return fmt.Errorf("want %s, got the text %.80q", want, got)
 	}
 	return fmt.Errorf("want %s, got %v", want, got)
+}
+
+// withCommas returns a list of texts as a flag has it, and any other value as it is.
+func withCommas(value any) any {
+	if reflect.ValueOf(value).Kind() != reflect.Slice {
+		return value
+	}
+	list := listOf(value)
+	texts := make([]string, list.Len())
+	for i := range texts {
+		text, isText := list.Index(i).Interface().(string)
+		if !isText {
+			return value
+		}
+		texts[i] = text
+	}
+	return strings.Join(texts, ",")
 }
 
 func toFloat(value any) (float64, error) {
