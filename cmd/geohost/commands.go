@@ -142,6 +142,7 @@ Columns: query, value, lower, upper.`,
 			{"eps", "eps", "", sdk.FloatParam, "the relative `error` allowed (default 0, exact)"},
 		}, measureFlags),
 	},
+	aggregateCommand,
 	cleanCommand,
 	thinCommand,
 	{

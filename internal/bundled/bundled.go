@@ -18,6 +18,7 @@ const (
 	DensitySketch   = "density.sketch"
 	DensityEstimate = "density.estimate"
 	DensityCluster  = "density.cluster"
+	Aggregate       = "density.aggregate"
 	DBSCAN          = "density.dbscan"
 	KCenter         = "convexhull.kcenter"
 	Diameter        = "convexhull.diameter"

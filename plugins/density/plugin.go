@@ -89,7 +89,7 @@ func Plugin() sdk.Plugin {
 				}
 				return emit(sdk.Table{{Name: "id", Cells: sdk.Ints(c.Rows)}, {Name: "center", Cells: sdk.Ints(c.Centers)}, {Name: "distance", Cells: sdk.Floats(c.Distances)}})
 			},
-		}, dbscanKind()},
+		}, dbscanKind(), aggregateKind()},
 	}
 }
 
