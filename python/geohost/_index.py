@@ -1,13 +1,13 @@
 """Index: all that geohost can do with one set, on arrays."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _columns, _sources, _subsets
+from . import _aggregate, _arrays, _columns, _sources, _subsets
 from ._child import child
 from ._oracle import Arrays, Oracle, Request, Source
 from ._results import Bounds, Kth, Lists, Neighbors
@@ -303,6 +303,26 @@ class Index:
         table = self.run("points.thin", workers=workers, r=r, **_given(priority=column), **subset)
         return table.get("id", np.empty(0, np.int64))
 
+    def aggregate(self, values: Any, queries: ArrayLike | None = None, k: int | None = None, r: float | None = None,
+                  stat: str | Sequence[str] = "mean", idw: float | None = None, *, exclude_self: bool = False,
+                  workers: int = -1, **subset: Any) -> Array:
+        """Returns a statistic of the values of each query's k nearest rows, those within r, or the nearest within r.
+
+        values has one for each row of the data, or is a column's name. A 2-D array, a table or a list of names adds
+        an axis of columns, and a list of statistics a last axis. Those are "mean", "sum", "min", "max", "std",
+        "median" and "mode". idw=p weighs each neighbour by distance ** -p. Absent values are left out, and an
+        absent result is NaN. A lone "mode" takes text too and keeps the values' type, masked if that has no NaN.
+        """
+        question = _aggregate.Question(values, stat, self._source)
+        params = _given(k=k, r=r, idw=idw, exclude_self=exclude_self, **question.params)
+        job = {"op": "density.aggregate", "with": params}
+        if jobs := self._jobs(queries, exclude_self, workers, subset):
+            return question.answer(jobs.spread(jobs.run(job, question.arrays)))
+        points = None if queries is None else self._points(queries, exclude_self)
+        table = self._run({**job, "select": question.results}, question.arrays, points, workers)
+        shape = (-1,) if points is None else points.shape[:-1]
+        return question.answer(lambda column: table[column].reshape(shape))
+
     def sketch(self, k: ArrayLike, eps: float = 0.1, *, witness: bool | None = None, measure: str | None = None,
                **params: Any) -> "Index":
         """Returns a small index that answers only kth at these ranks, within 1 + eps, and needs no data.
@@ -329,7 +349,12 @@ class Index:
         job = _given(op=op, select=[select] if isinstance(select, str) else select, **{"with": settings})
         if jobs := self._jobs(queries, False, workers, ours):
             return jobs.run(job, arrays)
-        job["oracle"] = "index"
+        return self._run(job, arrays, queries, workers)
+
+    def _run(self, keys: Mapping[str, Any], values: Mapping[str, Columns], queries: ArrayLike | None,
+             workers: int) -> Table:
+        """Returns the table of a job on the open oracle, which has those keys, and those arrays for its parameters."""
+        job, arrays = {**keys, "oracle": "index"}, dict(values)
         if queries is not None:
             job["queries"] = "queries"
             arrays["queries"], _ = self._queries(queries, False)

@@ -1,6 +1,6 @@
 """Filters and groups. Only a job applies them, so such a question is a pipeline on the data of an Index."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -76,7 +76,7 @@ def narrowed(source: Source, filter: str | None, by: Any) -> Source:
 
 def _grouped(source: Source, by: Any, argument: str) -> Source:
     """Returns a source with groups, given the names of columns, an array of labels, or a table of them."""
-    names = _names(by, source)
+    names = names_in(by, source)
     if names is None:
         names = []
         for label, values in _arrays.columns_of(by) or [(_LABELS, by)]:
@@ -94,7 +94,7 @@ def _condition(expression: Any, name: str) -> str:
     return expression
 
 
-def _names(by: Any, source: Source) -> list[str] | None:
+def names_in(by: Any, source: Source) -> list[str] | None:
     """Returns the names of columns that an argument lists, or None if it holds labels.
 
     A list of text holds labels if it has one for each row, unless all of them name columns.
@@ -211,6 +211,10 @@ class Jobs:
             self._source, name = _with_column(self._source, _RADII, radii, "r")
         return name
 
+    def spread(self, table: Table) -> Callable[[str], Array]:
+        """Returns a function that gives a column of a table with one row for each query, masked where it has none."""
+        return _Spread(table, self.shape, ()).masked
+
     def kth(self, ranks: Array, params: Mapping[str, Any]) -> Kth:
         table = self._ask("kth", {**params, "k": ranks.reshape(-1)})
         spread = _Spread(table, self.shape, ranks.shape)
@@ -263,3 +267,12 @@ class _Spread:
         values = np.full(self._shape, blank, given.dtype)
         values.reshape(-1)[self._cells] = given
         return values
+
+    def masked(self, column: str) -> Array:
+        """Returns a column of any type, masked wherever the table has no row or an absent value."""
+        given = self._table[column]
+        if self._cells is None:
+            return given.reshape(self._shape)
+        values = np.ma.MaskedArray(np.zeros(int(np.prod(self._shape)), given.dtype), True)
+        values[self._cells] = given
+        return values.reshape(self._shape)
