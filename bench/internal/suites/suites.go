@@ -27,6 +27,7 @@ var Standard = []harness.Suite{
 	{Name: "sketch", Run: sketchSuite},
 	{Name: "strays", Run: straysSuite},
 	{Name: "density", Run: densitySuite},
+	{Name: "aggregate", Run: aggregateSuite},
 	{Name: "cluster", Run: clusterSuite},
 	{Name: "dbscan", Run: dbscanSuite},
 	{Name: "probing", Run: probingSuite},
