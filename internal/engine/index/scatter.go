@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/geohost/geohost/internal/engine/kernel"
 	"github.com/geohost/geohost/internal/engine/search"
 	"github.com/geohost/geohost/internal/engine/tree"
 )
@@ -59,18 +60,19 @@ func (s *scatterer) startPlain(positions []int32) bool {
 	if len(positions) == 0 {
 		return true
 	}
-	sums, pivot := s.tree.SumProducts(positions)
+	var p kernel.Products
+	s.tree.ISA().SumProducts(s.tree.Counts().Leaves(), positions, &p)
 	n := float64(len(positions))
-	x, y, z := sums[0]/n, sums[1]/n, sums[2]/n
-	xx, yy, zz := float64(x*sums[0]), float64(y*sums[1]), float64(z*sums[2])
-	if xx > maxCancelled*sums[3] || yy > maxCancelled*sums[6] || zz > maxCancelled*sums[8] {
+	x, y, z := p.Sums[0]/n, p.Sums[1]/n, p.Sums[2]/n
+	xx, yy, zz := float64(x*p.Sums[0]), float64(y*p.Sums[1]), float64(z*p.Sums[2])
+	if xx > maxCancelled*p.Squares[0] || yy > maxCancelled*p.Squares[1] || zz > maxCancelled*p.Squares[2] {
 		return false
 	}
 	s.weight = n
 	mean, scatter, query := s.mean[:3], s.scatter[:6], s.query[:3]
-	mean[0], mean[1], mean[2] = pivot[0]-query[0]+x, pivot[1]-query[1]+y, pivot[2]-query[2]+z
-	scatter[0], scatter[1], scatter[2] = sums[3]-xx, sums[4]-float64(x*sums[1]), sums[5]-float64(x*sums[2])
-	scatter[3], scatter[4], scatter[5] = sums[6]-yy, sums[7]-float64(y*sums[2]), sums[8]-zz
+	mean[0], mean[1], mean[2] = p.Pivot[0]-query[0]+x, p.Pivot[1]-query[1]+y, p.Pivot[2]-query[2]+z
+	scatter[0], scatter[3], scatter[5] = p.Squares[0]-xx, p.Squares[1]-yy, p.Squares[2]-zz
+	scatter[1], scatter[4], scatter[2] = p.Crossed[0]-float64(x*p.Sums[1]), p.Crossed[1]-float64(y*p.Sums[2]), p.Crossed[2]-float64(z*p.Sums[0])
 	return true
 }
 

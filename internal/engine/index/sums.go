@@ -29,15 +29,18 @@ func (x *Index) Sums(ctx context.Context, req sdk.SumsRequest) (sdk.SumsResult, 
 		batch.columns = append(batch.columns, x.tree.Column(column, req.Spread))
 	}
 	l := listing{Index: x, queries: x.asOwnRows(ctx, req.Queries), k: req.K, radius: req.Radius}
-	listsAll := req.K != nil && (batch.weighsByDistance() || !slices.ContainsFunc(req.K, func(k float64) bool { return k > maxListedRank }))
+	allFew := req.K != nil && !slices.ContainsFunc(req.K, func(k float64) bool { return k > maxListedRank })
 	err := l.eachRunToList(ctx, l.queries, func(r *run) error {
 		s := summer{sumsBatch: &batch, run: r}
 		if req.Moments {
 			s.scatter = newScatterer(x.tree)
 		}
-		if listsAll {
+		switch {
+		case req.K != nil && batch.weighsByDistance():
 			l.answer(r, 0, s.sumList)
-		} else {
+		case allFew:
+			s.sumFew()
+		default:
 			s.sumEach()
 		}
 		return nil
@@ -67,6 +70,20 @@ type summer struct {
 
 	listed          search.Parts
 	values, weights []float64
+}
+
+// sumFew answers a run whose every k is small, in groups where those apply.
+func (s *summer) sumFew() {
+	var history search.History
+	r := s.run
+	r.each(s.K.At, s.Radius[0],
+		func(i, query int) { s.sumList(i, query, r.Neighbors(int(s.K.At(query)), s.Radius.At(query), &history)) },
+		func(i int, result search.Found) {
+			query := r.query(i)
+			s.listed.Positions = result.AppendPositions(s.listed.Positions[:0], s.Radius.At(query))
+			s.listed.Count = len(s.listed.Positions)
+			s.sumParts(i, query, &s.listed)
+		})
 }
 
 // sumEach searches for the run's queries one at a time.
@@ -123,10 +140,7 @@ func (s *summer) scatterOf(query int) []float64 {
 
 // sumList answers the run's i-th query, which has some index in the batch, from its listing.
 func (s *summer) sumList(i, query int, list []search.Neighbor) {
-	positions := resize(s.listed.Positions, len(list))
-	for j := range list {
-		positions[j] = list[j].Position
-	}
+	positions := search.AppendPositions(s.listed.Positions[:0], list)
 	s.listed.Positions, s.listed.Count = positions, len(list)
 	if !s.weighsByDistance() {
 		s.sumParts(i, query, &s.listed)

@@ -83,6 +83,12 @@ func (isa ISA) Screen(queries []float64, leaves *Leaves, leaf int32, least *[Scr
 	}
 }
 
+// Narrow copies the n keys from lo to hi, both finite, and counts those below them.
+func (isa ISA) Narrow(keys []metric.Key, lo, hi metric.Key, kept []metric.Key) (n, below int) {
+	n, under, _ := isa.narrow(floats(keys), nil, float64(lo), float64(hi), floats(kept), nil)
+	return n, int(under)
+}
+
 // narrow copies the n keys from lo to hi, both finite, with their weights, and
 // sums the weight below them and their own. Nil weights are all 1, and not copied.
 func (isa ISA) narrow(keys, weights []float64, lo, hi float64, keptKeys, keptWeights []float64) (n int, below, kept float64) {

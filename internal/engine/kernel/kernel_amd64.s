@@ -32672,6 +32672,54 @@ scan_tail:
 	VZEROUPPER
 	RET
 
+// func sumProductsAVX2(columns *float64, stride int, positions *int32, count int, out *Products)
+// Requires: AVX, AVX2
+TEXT ·sumProductsAVX2(SB), NOSPLIT, $0-40
+	MOVQ         columns+0(FP), AX
+	MOVQ         stride+8(FP), CX
+	MOVQ         positions+16(FP), DX
+	MOVQ         out+32(FP), BX
+	LEAQ         (AX)(CX*8), SI
+	LEAQ         (SI)(CX*8), CX
+	MOVLQSX      (DX), DI
+	VBROADCASTSD (AX)(DI*8), Y0
+	VBROADCASTSD (SI)(DI*8), Y1
+	VBLENDPD     $0x02, Y1, Y0, Y0
+	VBROADCASTSD (CX)(DI*8), Y1
+	VBLENDPD     $0x04, Y1, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	MOVQ         count+24(FP), DI
+	TESTQ        DI, DI
+	JEQ          point_done
+
+point:
+	MOVLQSX      (DX), R8
+	VBROADCASTSD (AX)(R8*8), Y4
+	VBROADCASTSD (SI)(R8*8), Y5
+	VBLENDPD     $0x02, Y5, Y4, Y4
+	VBROADCASTSD (CX)(R8*8), Y5
+	VBLENDPD     $0x04, Y5, Y4, Y4
+	VSUBPD       Y0, Y4, Y4
+	VPERMPD      $0x09, Y4, Y5
+	VADDPD       Y4, Y1, Y1
+	VMULPD       Y4, Y4, Y6
+	VADDPD       Y6, Y2, Y2
+	VMULPD       Y5, Y4, Y4
+	VADDPD       Y4, Y3, Y3
+	ADDQ         $+4, DX
+	DECQ         DI
+	JNZ          point
+
+point_done:
+	VMOVUPD Y0, (BX)
+	VMOVUPD Y1, 32(BX)
+	VMOVUPD Y2, 64(BX)
+	VMOVUPD Y3, 96(BX)
+	VZEROUPPER
+	RET
+
 DATA codeRounding<>+0(SB)/8, $0x4337ffffffffff80
 GLOBL codeRounding<>(SB), RODATA|NOPTR, $8
 

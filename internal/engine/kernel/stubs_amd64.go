@@ -71,6 +71,9 @@ func splitAVX512(keys *float64, ids *int32, count int, pivot float64, spareKeys 
 func findAVX512(keys *float64, count int, key float64) (first int, found int)
 
 //go:noescape
+func sumProductsAVX2(columns *float64, stride int, positions *int32, count int, out *Products)
+
+//go:noescape
 func encodeAVX2(keys *float64, count int, lo float64, scale float64, codes *byte)
 
 //go:noescape

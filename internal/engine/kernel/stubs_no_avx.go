@@ -92,6 +92,10 @@ func findAVX512(keys *float64, count int, key float64) (first int, found int) {
 	panic("unreachable")
 }
 
+func sumProductsAVX2(columns *float64, stride int, positions *int32, count int, out *Products) {
+	panic("unreachable")
+}
+
 func encodeAVX2(keys *float64, count int, lo float64, scale float64, codes *byte) {
 	panic("unreachable")
 }

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"math"
 	"slices"
 
 	"github.com/geohost/geohost/internal/engine/kernel"
@@ -100,6 +101,40 @@ func (f *finalists) Neighbors(radius float64) (list []Neighbor) {
 		n--
 	}
 	return list[:n]
+}
+
+// AppendPositions implements [Found]. It measures only the finalists whose order rough keys do not prove.
+func (f *finalists) AppendPositions(positions []int32, radius float64) []int32 {
+	if f.overflowed || !math.IsInf(radius, 1) {
+		return AppendPositions(positions, f.Neighbors(radius))
+	}
+	g, lane, start := f.grouper, int(uint(f.lane)%GroupSize), len(positions)
+	positions = slices.Grow(positions, f.count)
+	best, added := g.lanes.Best[:f.count], positions[start:][:f.count]
+	// bound is that of the candidate before, and a chain of nearly tied ones starts at the index chain.
+	bound, chain := uint32(0), 0
+	for i := range best {
+		candidate := best[i][lane]
+		added[i] = g.position(candidate)
+		if candidate > bound {
+			chain = i
+		} else {
+			f.moveBackExactly(added[chain : i+1])
+		}
+		bound = g.lanes.Bound(lane, candidate)
+	}
+	return positions[:start+min(f.k, f.count)]
+}
+
+// moveBackExactly is moveBack for positions.
+func (f *finalists) moveBackExactly(positions []int32) {
+	copy(f.probe.Query, f.points[f.lane][:])
+	at := len(positions) - 1
+	item := f.neighbor(f.key(positions[at]), positions[at])
+	for ; at > 0 && item.before(f.neighbor(f.key(positions[at-1]), positions[at-1])); at-- {
+		positions[at] = positions[at-1]
+	}
+	positions[at] = item.Position
 }
 
 // inOrder makes a listing of items that are nearly in order.

@@ -19,6 +19,8 @@ type Found interface {
 	Kth() Answer
 	// Neighbors returns the k nearest items within the search's radius, as [Searcher.Neighbors] does.
 	Neighbors(radius float64) []Neighbor
+	// AppendPositions appends the positions of those items, in their order.
+	AppendPositions(positions []int32, radius float64) []int32
 }
 
 // PrefersGroups reports whether [Searcher.SearchGroups] applies to a tree, its weights and a rank, and is the quicker way.

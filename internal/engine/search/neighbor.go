@@ -17,6 +17,14 @@ type Neighbor struct {
 // Row returns the item's row.
 func (a Neighbor) Row() int64 { return int64(a.row) }
 
+// AppendPositions appends the position of each item of a list.
+func AppendPositions(positions []int32, list []Neighbor) []int32 {
+	for i := range list {
+		positions = append(positions, list[i].Position)
+	}
+	return positions
+}
+
 func (q *query) neighbor(key metric.Key, position int32) Neighbor {
 	return Neighbor{q.metric.Distance(key), position, int32(q.tree.Row(position))}
 }

@@ -23,51 +23,104 @@ type Parts struct {
 func (s *Searcher) PartsWithin(radius float64) *Parts {
 	p := &s.divider
 	limit := p.keyLimit(radius)
-	p.divide(limit.Next(), limit)
+	p.divide(limit.Next(), limit, nil)
 	return &p.parts
 }
 
 // NearestParts is [Searcher.PartsWithin] for the items that [Searcher.Neighbors] lists. There must be k items besides the excluded one.
 func (s *Searcher) NearestParts(k int, radius float64, h *History) *Parts {
-	kth := s.Kth(float64(k), 0, h)
-	if kth.Distance > radius {
+	p := &s.divider
+	p.divided = false
+	key, ok := p.tryGuess(k, radius, h)
+	if !ok {
+		key = p.key(s.Kth(float64(k), 0, h).Witness)
+	}
+	if p.metric.Distance(key) > radius {
 		return s.PartsWithin(radius)
 	}
-	p := &s.divider
-	key := p.key(kth.Witness)
-	p.divide(key.TieFloor(), key.TieCeiling())
-	if p.parts.Count > k || len(p.ties) > 0 {
-		p.setTiedItemsAside(key.TieFloor())
-		p.takeTies(k)
+	lo, hi := key.TieFloor(), key.TieCeiling()
+	if !p.divided || p.lo != coarse(lo) || p.hi < hi {
+		p.divide(coarse(lo), hi, nil)
 	}
+	p.keepBelow(lo, hi)
+	p.takeTies(k)
 	return &p.parts
+}
+
+// coarse rounds a key down to one of four steps in each doubling. Subtrees are whole only below the coarse
+// k-th key, which a guess usually gets right, so that one descent both finds that key and divides the items.
+func coarse(key metric.Key) metric.Key {
+	const droppedBits = 50
+	return metric.Key(math.Float64frombits(math.Float64bits(float64(key)) >> droppedBits << droppedBits))
 }
 
 // divider divides a neighbourhood into its parts.
 type divider struct {
 	*query
 	parts Parts
+	// divided tells that the parts are what divide made of the keys lo and hi, for the current query.
+	divided bool
+	lo, hi  metric.Key
 	// keys goes with the positions that divide finds.
 	keys []metric.Key
 	// ties holds what is about as far as the k-th item, and is not yet among the parts.
 	ties []tie
 
 	// Levels write their open nodes to two buffers in turn.
-	buffers [2][]int32
-	met     []int32
-	queue   rowQueue
+	buffers  [2][]int32
+	met      []int32
+	queue    rowQueue
+	band     []metric.Key
+	selector kernel.Selector
 }
 
-// tie is an item, or a tied subtree, with its distance and its number of items.
+// tie is an item, or a tied subtree, with its key and its number of items.
 type tie struct {
 	queued
-	distance float64
-	count    int
+	key   metric.Key
+	count int
+}
+
+// tryGuess divides the items by the band that a history predicts, and returns the k-th key if that is a single item's in the band.
+func (d *divider) tryGuess(k int, radius float64, h *History) (key metric.Key, ok bool) {
+	h.setRank(d.query, float64(k), 0)
+	if !h.warm || h.crowded {
+		return 0, false
+	}
+	step := h.stepTo(d.query)
+	shortest, longest := h.predict(d.query, step, 0)
+	if h.tracking || !(longest < metric.MaxLength) || d.metric.Distance(h.length.Key()) > radius {
+		return 0, false
+	}
+	lo, hi := max(shortest, 0).Key().TieFloor(), longest.Key().TieCeiling()
+	if d.divide(coarse(h.length.Key()), hi.TieCeiling(), h); !d.divided {
+		return 0, false
+	}
+	// Whole subtrees are below d.lo, and only there is their place among the keys known.
+	lo = max(lo, d.lo)
+	band := kernel.Scratch(&d.band, len(d.keys))
+	n, below := d.isa.Narrow(d.keys, lo, hi, band)
+	below += d.parts.Count - len(d.keys)
+	for _, t := range d.ties {
+		if t.key >= lo {
+			return 0, false
+		}
+		below += t.count
+	}
+	if below >= k || below+n < k {
+		return 0, false
+	}
+	d.selector.ISA = d.isa
+	key, _ = d.selector.Select(&kernel.Pool{Keys: band[:n], Total: float64(n), Lo: lo, Hi: hi}, float64(k-below))
+	h.recordLength(d.query, key.Length(), tree.None, step)
+	return key, true
 }
 
 // divide sets the parts to the largest subtrees that are wholly below the key lo, and the other items up to hi.
 // But it leaves in ties the tied subtrees from lo to hi. The excluded item's ancestors are always opened.
-func (d *divider) divide(lo, hi metric.Key) {
+// Given a history, it gives up where it would open more than a good guess does.
+func (d *divider) divide(lo, hi metric.Key, h *History) {
+	d.divided, d.lo, d.hi = false, lo, hi
 	d.parts.Subtrees, d.parts.Count, d.ties = d.parts.Subtrees[:0], 0, d.ties[:0]
 	open := rootOnly
 	for level := d.tree.Top(); level >= 0; level-- {
@@ -82,6 +135,9 @@ func (d *divider) divide(lo, hi metric.Key) {
 		if anyTied {
 			cut = d.setTiedAside(level, cut, lo)
 		}
+		if h != nil && len(cut) > h.maxOpen(level) {
+			return
+		}
 		open = cut
 	}
 	d.work.leaves += len(open)
@@ -90,12 +146,14 @@ func (d *divider) divide(lo, hi metric.Key) {
 	n, _ := d.isa.FilterLeaves(&d.probe, d.weights.Leaves(), open, keys, positions)
 	if d.excluded != tree.None {
 		if i := slices.Index(positions[:n], d.excluded); i >= 0 {
+			copy(keys[i:], keys[i+1:n])
+			copy(positions[i:], positions[i+1:n])
 			n--
-			keys[i], positions[i] = keys[n], positions[n]
 		}
 	}
 	d.keys, d.parts.Positions = keys[:n], positions[:n]
 	d.parts.Count += n
+	d.divided = true
 }
 
 // takeInner takes the children of some nodes that are below the probe's band, given those that it cuts. It returns the children to open.
@@ -128,7 +186,7 @@ func (d *divider) setTiedAside(level int, ids []int32, lo metric.Key) []int32 {
 		}
 		s, key := tree.Subtree{Level: level, ID: id}, keys.near[id%tree.FanOut]
 		if key == keys.far[id%tree.FanOut] && key >= lo && !s.Spans(d.excluded) {
-			d.ties = append(d.ties, tie{queuedSubtree(d.tree.LowestRow(s), s), d.metric.Distance(key), d.size(s)})
+			d.ties = append(d.ties, tie{queuedSubtree(d.tree.LowestRow(s), s), key, d.size(s)})
 		} else {
 			rest = append(rest, id)
 		}
@@ -136,19 +194,41 @@ func (d *divider) setTiedAside(level int, ids []int32, lo metric.Key) []int32 {
 	return rest
 }
 
-// setTiedItemsAside moves to the ties the single items whose keys are from lo on.
-func (d *divider) setTiedItemsAside(lo metric.Key) {
-	positions, rows, n := d.parts.Positions, d.tree.Rows(), 0
-	for i, position := range positions {
-		if key := d.keys[i]; key >= lo {
-			d.ties = append(d.ties, tie{queuedItem(rows[position], position), d.metric.Distance(key), 1})
-		} else {
-			positions[n] = position
-			n++
+// keepBelow leaves in the parts all that is below the key lo, and in the ties all that is from lo to hi.
+func (d *divider) keepBelow(lo, hi metric.Key) {
+	ties := d.ties[:0]
+	for _, t := range d.ties {
+		if t.key < lo {
+			d.take(t.queued)
+		} else if t.key <= hi {
+			ties = append(ties, t)
+		}
+	}
+	d.ties = ties
+	positions, n := d.parts.Positions, 0
+	for from := 0; from < len(positions); from++ {
+		if from, n = packBelow(d.keys, positions, from, n, lo, hi); from < len(positions) {
+			d.ties = append(d.ties, tie{queuedItem(d.tree.Rows()[positions[from]], positions[from]), d.keys[from], 1})
 		}
 	}
 	d.parts.Positions = positions[:n]
 	d.parts.Count -= len(positions) - n
+}
+
+// packBelow moves the positions from one index on whose keys are below lo to another index on, until it meets a
+// key from lo to hi. It returns the two indices that it reached. Keys order as their bits do, which needs no branch.
+func packBelow(keys []metric.Key, positions []int32, from, to int, lo, hi metric.Key) (int, int) {
+	first := math.Float64bits(float64(lo))
+	width := math.Float64bits(float64(hi)) - first
+	for keys = keys[:len(positions)]; uint(from) < uint(len(keys)); from++ {
+		above := math.Float64bits(float64(keys[from])) - first
+		if above <= width {
+			break
+		}
+		positions[to] = positions[from]
+		to += int(above >> 63)
+	}
+	return from, to
 }
 
 // takeTies takes ties in order of distance and then row, until the parts have k items.
@@ -156,12 +236,12 @@ func (d *divider) takeTies(k int) {
 	for d.parts.Count < k && len(d.ties) > 0 {
 		least := math.Inf(1)
 		for _, t := range d.ties {
-			least = min(least, t.distance)
+			least = min(least, d.metric.Distance(t.key))
 		}
 		d.queue = d.queue[:0]
 		farther, count := d.ties[:0], 0
 		for _, t := range d.ties {
-			if t.distance > least {
+			if d.metric.Distance(t.key) > least {
 				farther = append(farther, t)
 			} else {
 				d.queue.push(t.queued)

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"github.com/geohost/geohost/internal/engine/tree"
+	"github.com/geohost/geohost/internal/metric"
+	"github.com/geohost/geohost/internal/verify/synth"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -58,6 +60,35 @@ func TestAPileIsTakenInWholeSubtrees(t *testing.T) {
 		}
 		if pieces := len(parts.Positions) + len(parts.Subtrees); pieces > 16*tree.LeafSize {
 			t.Errorf("from %v, the pile is in %d parts", query, pieces)
+		}
+	}
+}
+
+func TestPartsDoNotDependOnTheHistory(t *testing.T) {
+	for i, shape := range synth.All {
+		r := seeded(i)
+		data := shape.Dataset(r, 4000, 2+i%2)
+		for range i % 3 * 600 {
+			copy(data.Points.At(r.IntN(data.Len())), data.Points.At(r.IntN(1<<r.IntN(9))))
+		}
+		m, err := metric.Of(data.Metric, data.Points.Dim)
+		if err != nil {
+			t.Fatal(err)
+		}
+		built, err := tree.Build(t.Context(), m, data.Items, tree.Borrowed)
+		if err != nil {
+			t.Fatal(err)
+		}
+		warm, cold, k := New(built, built.Counts()), New(built, built.Counts()), 65+r.IntN(1200)
+		var history History
+		for position := range int32(400) {
+			excluded := []int32{tree.None, position}[i/2%2]
+			warm.SetQuery(built.AppendPoint(nil, position), excluded)
+			cold.SetQuery(built.AppendPoint(nil, position), excluded)
+			got, want := warm.NearestParts(k, math.Inf(1), &history), cold.NearestParts(k, math.Inf(1), new(History))
+			if got.Count != k || !slices.Equal(got.Subtrees, want.Subtrees) || !slices.Equal(got.Positions, want.Positions) {
+				t.Fatalf("%s, k = %d: the parts of query %d differ from those of a cold search", shape.Name, k, position)
+			}
 		}
 	}
 }

@@ -70,6 +70,11 @@ func (r Scanned) Neighbors(radius float64) []Neighbor {
 	return list
 }
 
+// AppendPositions implements [Found].
+func (r Scanned) AppendPositions(positions []int32, radius float64) []int32 {
+	return AppendPositions(positions, r.Neighbors(radius))
+}
+
 // scanner answers several queries in one pass over the leaves, so that each leaf is fetched from memory once.
 type scanner struct {
 	*query

@@ -161,6 +161,16 @@ func (c *Column) Values(values []float64, positions []int32) {
 
 // SumItems sums the items at some positions, under the tree's own weights. values and weights are scratch space for as many.
 func (c *Column) SumItems(positions []int32, values, weights []float64) ValueSums {
+	if table := c.table.Load(); table != nil && !c.spread && !c.tree.weights.Weighted() {
+		// This one pass serves unless some value is absent.
+		sum, byPosition := 0.0, table.values
+		for _, position := range positions {
+			sum += byPosition[position]
+		}
+		if !math.IsNaN(sum) {
+			return ValueSums{Weight: float64(len(positions)), Sum: sum}
+		}
+	}
 	c.Values(values, positions)
 	n := 0
 	if !c.tree.weights.Weighted() {

@@ -142,19 +142,3 @@ func AddProducts(scatter, offsets, weights []float64) {
 		}
 	}
 }
-
-// SumProducts returns the first of some points in 3-D, and the unweighted sums of their offsets
-// from it and of those offsets' products: x, y, z, xx, xy, xz, yy, yz, zz.
-func (t *Tree) SumProducts(positions []int32) (sums [9]float64, pivot [3]float64) {
-	xs := t.column(0)
-	ys, zs := t.column(1)[:len(xs)], t.column(2)[:len(xs)]
-	pivot = [3]float64{xs[positions[0]], ys[positions[0]], zs[positions[0]]}
-	var sx, sy, sz, xx, xy, xz, yy, yz, zz float64
-	for _, position := range positions {
-		x, y, z := xs[position]-pivot[0], ys[position]-pivot[1], zs[position]-pivot[2]
-		sx, sy, sz = sx+x, sy+y, sz+z
-		xx, xy, xz = xx+float64(x*x), xy+float64(x*y), xz+float64(x*z)
-		yy, yz, zz = yy+float64(y*y), yz+float64(y*z), zz+float64(z*z)
-	}
-	return [9]float64{sx, sy, sz, xx, xy, xz, yy, yz, zz}, pivot
-}

@@ -26,6 +26,7 @@ func main() {
 		isa.split()
 		isa.find()
 	}
+	instructionSet{"AVX2", 4, tables}.sumProducts()
 	cutKernels(tables)
 	groupKernels{avx2Lanes{tables, map[uint32]Mem{}}}.all()
 	Generate()
