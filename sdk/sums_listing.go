@@ -74,7 +74,13 @@ func (h Neighborhood) offset(i, axis int, periods []float64) float64 {
 	}
 	// Remainders are exact, so taking them first keeps the digits of coordinates that are many periods apart.
 	period := periods[axis]
-	return math.Remainder(math.Remainder(to, period)-math.Remainder(from, period), period)
+	offset := math.Remainder(math.Remainder(to, period)-math.Remainder(from, period), period)
+	// Where both ways are about as short, the coordinates as they were given decide, as they do in the bundled indexes.
+	const nearlyHalf = 0.5 - 0x1p-30
+	if math.Abs(offset) >= nearlyHalf*period {
+		return math.Remainder(to-from, period)
+	}
+	return offset
 }
 
 // sumColumn fills in the query's sums of one column.
