@@ -24,7 +24,7 @@ func (s *grouped) findHeader(ctx context.Context, req sdk.RunRequest, run runFun
 		return nil
 	}
 	g := s.Largest()
-	req.Params = withLeastRank(req.Params)
+	req.Params = withLeastRank(s.job.Takes.Params, req.Params)
 	if req.Inputs, err = membersOf(ctx, s.job.Oracles, g); err == nil {
 		err = run(sdk.WithReporter(ctx, silence{}), g, req, func(table sdk.Table) error {
 			if s.header == nil && tables.Check(table) == nil {
@@ -39,14 +39,18 @@ func (s *grouped) findHeader(ctx context.Context, req sdk.RunRequest, run runFun
 	return err
 }
 
-// withLeastRank returns the parameters with k at 1, if it is one number.
-func withLeastRank(p sdk.Params) sdk.Params {
-	p = maps.Clone(p)
-	switch p["k"].(type) {
-	case int64:
-		p["k"] = int64(1)
-	case float64:
-		p["k"] = 1.0
+// withLeastRank returns the parameters with k at 1, if it is one number. That goes for one that was left to the algorithm too.
+func withLeastRank(declared []sdk.Param, given sdk.Params) sdk.Params {
+	p := sdk.Params{}
+	maps.Copy(p, given)
+	for _, param := range declared {
+		switch {
+		case param.Name != "k":
+		case param.Type == sdk.IntParam:
+			p["k"] = int64(1)
+		case param.Type == sdk.FloatParam:
+			p["k"] = 1.0
+		}
 	}
 	return p
 }
