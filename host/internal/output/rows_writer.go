@@ -29,6 +29,8 @@ type rowsWriter struct {
 	copies bool
 	// added holds the result's columns that are appended to each row.
 	added []outputColumn
+	// rounded holds the positions in added of those that are written in 32 bits.
+	rounded []int
 	// last is the latest row that was written.
 	last int64
 }
@@ -54,6 +56,7 @@ func (w *rowsWriter) Write(table sdk.Table) error {
 		return fmt.Errorf("%s is at fault: its columns changed", w.job.Spec.Op)
 	}
 	extra := takeColumns(withKeptTypes(w.job, table), w.added)
+	roundColumns(extra, w.rounded)
 	if w.lineage != nil {
 		if rows, extra, err = w.lineage.Trace(rows, extra); err != nil {
 			return err
@@ -134,7 +137,7 @@ func (w *rowsWriter) chooseAdded(table sdk.Table) (err error) {
 	if w.added, err = columnsToAdd(w.job, table, inRow); err != nil {
 		return err
 	}
-	taken := w.source.names()
+	taken := w.replaceNormal()
 	if w.lineage != nil {
 		for _, column := range w.lineage.Added {
 			taken = append(taken, column.Name)

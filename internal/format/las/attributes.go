@@ -168,11 +168,7 @@ func parseExtraBytes(h *Header, descriptors []byte) extraBytes {
 		if _, err := binary.Decode(packed, binary.LittleEndian, &d); err != nil || int(d.Type) > 3*len(extraTypes) {
 			break
 		}
-		size, values := int(d.Options), 0
-		if d.Type > 0 {
-			values = int(d.Type-1)/len(extraTypes) + 1
-			size = values * d.scalar().Size
-		}
+		size, values := d.layout()
 		if e.end+size > int(h.RecordSize) {
 			break
 		}
@@ -188,6 +184,15 @@ func parseExtraBytes(h *Header, descriptors []byte) extraBytes {
 		e.end += size
 	}
 	return e
+}
+
+// layout returns the bytes that a descriptor describes, and how many values they hold: none, if they are undocumented.
+func (d *descriptor) layout() (size, values int) {
+	if d.Type == 0 {
+		return int(d.Options), 0
+	}
+	values = int(d.Type-1)/len(extraTypes) + 1
+	return values * d.scalar().Size, values
 }
 
 func (d *descriptor) scalar() records.Scalar { return extraTypes[int(d.Type-1)%len(extraTypes)] }

@@ -24,7 +24,8 @@ func newCopier(source *joined, out decode.Output) decode.Copier {
 	}
 	return records.NewWriter(out, func(w *records.Writer) error {
 		defer source.close()
-		c := copier{points: source.first, source: source, w: w, added: w.Attributes(decode.Geometry{}), recordSize: source.first.header.RecordSize}
+		c := copier{points: source.first, source: source, w: w, recordSize: source.first.header.RecordSize}
+		c.added, c.normal = w.Added(records.LAS)
 		return c.write(out)
 	})
 }
@@ -39,6 +40,9 @@ type copier struct {
 	w          *records.Writer
 	added      []*records.Column
 	recordSize uint16
+	// normal is that among the added columns, and dropped the parts of a record that it replaces.
+	normal  records.NewNormal
+	dropped []byteRange
 	// edits are in the order of the file.
 	edits []edit
 }
@@ -93,7 +97,9 @@ func (c *copier) write(out decode.Output) error {
 
 // describeAdded makes the VLR of the extra bytes. It replaces all of the file's own, or else follows the other VLRs.
 func (c *copier) describeAdded(header []byte) error {
-	descriptors, size, err := addExtraBytes(c.w, &c.header, c.extra, c.added)
+	h, extra, dropped := withoutExtraBytes(c.header, c.extra, c.normal.Replaces)
+	c.dropped = dropped
+	descriptors, size, err := addExtraBytes(c.w, &h, extra, c.added)
 	var replaced vlr
 	if i := slices.IndexFunc(c.vlrs, vlr.describesExtraBytes); i >= 0 {
 		replaced = c.vlrs[i]
@@ -160,7 +166,7 @@ func (c *copier) copyPoints() (*summary, error) {
 			return err
 		}
 		written.add(record, &c.header)
-		_, err = out.Write(records.AppendValues(append(out.AvailableBuffer(), record...), c.added, values, false))
+		_, err = out.Write(records.AppendValues(appendWithout(out.AvailableBuffer(), record, c.dropped), c.added, values, false))
 		return err
 	})
 }

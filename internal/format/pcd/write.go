@@ -3,6 +3,7 @@ package pcd
 import (
 	"bytes"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -133,21 +134,37 @@ func copyFile(in *decode.Input, _ decode.Options, out decode.Output) (decode.Cop
 		return nil, err
 	}
 	return records.NewWriter(out, func(w *records.Writer) error {
-		added := w.Attributes(decode.Geometry{})
-		taken := slices.Clone(source.Properties)
-		fields, _, _, _ := fieldLines(source.header)
-		for _, name := range fields {
-			taken = append(taken, records.Property{Name: name})
-		}
+		added, normal := w.Added(records.PCD)
+		header, widths, taken := source.without(normal.Replaces)
 		w.NameAsWords(added, taken)
-		writeHeader(w, source.header, added)
-		if encodingOf(source.header) != compressed {
+		writeHeader(w, header, added)
+		if encodingOf(header) != compressed {
 			return w.CopyRows(w.Out(), source.Table, added)
 		}
-		widths := slices.Clone(source.widths)
 		for _, column := range added {
 			widths = append(widths, column.Size)
 		}
 		return pack(w.Out(), widths, w.Count, func(byPoint *bytes.Buffer) error { return w.CopyRows(byPoint, source.Table, added) })
 	}), source.Start()
+}
+
+// without drops the fields of one value whose names unwanted selects. It returns the header that then describes the
+// points, the bytes of each field, and the names that are still taken.
+func (c *cloud) without(unwanted func(name string) bool) (header map[string][]string, widths []int, taken []records.Property) {
+	header = maps.Clone(c.header)
+	for _, keyword := range []string{"fields", "columns", "size", "type", "count"} {
+		delete(header, keyword)
+	}
+	var dropped []string
+	names, sizes, types, counts := fieldLines(c.header)
+	for i, name := range names {
+		if count, _ := strconv.Atoi(counts[i]); count == 1 && unwanted(name) {
+			dropped = append(dropped, name)
+			continue
+		}
+		header["fields"], header["size"] = append(header["fields"], name), append(header["size"], sizes[i])
+		header["type"], header["count"] = append(header["type"], types[i]), append(header["count"], counts[i])
+		widths, taken = append(widths, c.widths[i]), append(taken, records.Property{Name: name})
+	}
+	return header, widths, append(taken, c.Drop(func(name string) bool { return slices.Contains(dropped, name) })...)
 }

@@ -52,8 +52,9 @@ func copyFile(in *decode.Input, _ decode.Options, out decode.Output) (decode.Cop
 		return nil, err
 	}
 	return records.NewWriter(out, func(w *records.Writer) error {
-		c := copier{plyHeader: h, w: w, added: w.Attributes(decode.Geometry{}), keepsAll: w.KeepsAll(h.vertices.Count)}
-		w.NameAsWords(c.added, h.vertices.Properties)
+		c := copier{plyHeader: h, w: w, keepsAll: w.KeepsAll(h.vertices.Count)}
+		c.added, c.normal = w.Added(records.PLY)
+		w.NameAsWords(c.added, h.vertices.Drop(c.normal.Replaces))
 		c.writeHeader()
 		return c.writeElements()
 	}), nil
@@ -64,6 +65,7 @@ type copier struct {
 	*plyHeader
 	w        *records.Writer
 	added    []*records.Column
+	normal   records.NewNormal
 	keepsAll bool
 }
 
@@ -88,6 +90,7 @@ func (c copier) writeHeader() {
 			}
 		case line.element == c.vertices && line.keyword == "element":
 			printLine(out, "element %s %d", line.words[0], c.w.Count)
+		case line.element == c.vertices && line.keyword == "property" && c.normal.Replaces(c.vertices.Properties[properties].Name):
 		default:
 			printLine(out, "%s", strings.Join(append([]string{line.keyword}, line.words...), " "))
 		}

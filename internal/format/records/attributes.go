@@ -10,9 +10,9 @@ import (
 
 // Convention is how a format stores colours and normals.
 type Convention struct {
-	// Normal names the components of a normal. NormalIn32Bits is true if other programs read them only
-	// as float32.
-	Normal         [3]string
+	// Normal names the components of a normal, and then its curvature. NormalIn32Bits is true if other
+	// programs read them only as float32.
+	Normal         [4]string
 	NormalIn32Bits bool
 	// ColourBits is the size of a channel, 8 or 16. PacksColour is true if the channels share one
 	// field of 32 bits.
@@ -22,16 +22,13 @@ type Convention struct {
 
 // The conventions of the formats. LAS defines no normal, so it gets the names that PDAL gives one.
 var (
-	PLY = Convention{Normal: [3]string{"nx", "ny", "nz"}, ColourBits: 8}
-	PCD = Convention{Normal: [3]string{"normal_x", "normal_y", "normal_z"}, NormalIn32Bits: true, ColourBits: 8, PacksColour: true}
-	LAS = Convention{Normal: [3]string{"NormalX", "NormalY", "NormalZ"}, ColourBits: 16}
+	PLY = Convention{Normal: [4]string{"nx", "ny", "nz", curvatureName}, ColourBits: 8}
+	PCD = Convention{Normal: [4]string{"normal_x", "normal_y", "normal_z", curvatureName}, NormalIn32Bits: true, ColourBits: 8, PacksColour: true}
+	LAS = Convention{Normal: [4]string{"NormalX", "NormalY", "NormalZ", "Curvature"}, ColourBits: 16}
 )
 
-// The names under which normals and colours are recognised, in any letter case.
-var (
-	normalNames = [][3]string{PLY.Normal, PCD.Normal, LAS.Normal, {"normal.x", "normal.y", "normal.z"}}
-	colourNames = [][3]string{{"red", "green", "blue"}, {"r", "g", "b"}, {"diffuse_red", "diffuse_green", "diffuse_blue"}}
-)
+// colourNames holds the names under which colours are recognised, in any letter case.
+var colourNames = [][3]string{{"red", "green", "blue"}, {"r", "g", "b"}, {"diffuse_red", "diffuse_green", "diffuse_blue"}}
 
 // Channel is one byte of a packed colour.
 type Channel struct {
@@ -70,23 +67,6 @@ func (w *Writer) Convert(columns []*Column, to Convention) ([]*Column, error) {
 	isSource := func(c *Column) bool { return slices.Contains(colour.sources, c) }
 	at := slices.IndexFunc(columns, isSource)
 	return slices.Insert(slices.DeleteFunc(columns, isSource), at, w.convertColour(colour, to)...), nil
-}
-
-func (w *Writer) convertNormal(columns []*Column, to Convention) {
-	normal := findTriple(columns, append([][3]string{to.Normal}, normalNames...))
-	isRounded := false
-	for axis, column := range normal {
-		column.Property = Property{Name: to.Normal[axis], Scalar: Float64}
-		isRounded = isRounded || column.NeedsFloat64
-	}
-	if to.NormalIn32Bits || !isRounded {
-		for _, column := range normal {
-			column.Scalar = Float32
-		}
-	}
-	if to.NormalIn32Bits && isRounded {
-		w.Note("the normals are rounded to 32 bits, in which PCL and Open3D read them")
-	}
 }
 
 // findTriple returns the columns of the first set of names that is complete, or nil.

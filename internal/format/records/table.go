@@ -37,6 +37,9 @@ type Table struct {
 	// KeepsLists asks that packed lists be read, for [Table.AppendRecord], and not skipped.
 	KeepsLists bool
 
+	// dropped, unless nil, marks the properties that [Table.AppendRecord] leaves out.
+	dropped []bool
+
 	read uint64
 	// firstLine is the line number of the first record. Those of later records follow from it, unless
 	// there are blank lines.

@@ -99,6 +99,9 @@ func HoldsPoints(name string) bool { return formats[name].points }
 // HoldsColours reports whether a format of that name has its own way to store colours and normals.
 func HoldsColours(name string) bool { return formats[name].native.Create != nil && HoldsPoints(name) }
 
+// HasShortNormals reports whether a computed normal belongs in 32 bits in a format of that name, as PCL's point types need.
+func HasShortNormals(name string) bool { return name == "ply" || name == "pcd" }
+
 func chooseFormat(path, name string, streams bool) (format, error) {
 	if chosen, ok := formats[FormatOf(path, name)]; ok {
 		return chosen, nil
