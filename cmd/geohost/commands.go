@@ -143,6 +143,7 @@ Columns: query, value, lower, upper.`,
 		}, measureFlags),
 	},
 	aggregateCommand,
+	normalsCommand,
 	cleanCommand,
 	thinCommand,
 	{

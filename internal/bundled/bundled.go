@@ -20,6 +20,7 @@ const (
 	DensityCluster  = "density.cluster"
 	Aggregate       = "density.aggregate"
 	DBSCAN          = "density.dbscan"
+	Normals         = "points.normals"
 	KCenter         = "convexhull.kcenter"
 	Diameter        = "convexhull.diameter"
 	Hull            = "convexhull.hull"

@@ -72,6 +72,6 @@ func Plugin() sdk.Plugin {
 				return NewUnion(ctx, req.Inputs...)
 			},
 		}},
-		Algorithms: []sdk.AlgorithmKind{quorum.Kind(), thinKind()},
+		Algorithms: []sdk.AlgorithmKind{quorum.Kind(), normalsKind(), thinKind()},
 	}
 }

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ._errors import ChildError, Error, GeohostWarning
 from ._index import Index
 from ._kdtree import KDTree, cKDTree
+from ._normals import Normals
 from ._pipeline import run
 from ._results import Bounds, Kth, Lists, Neighbors
 
@@ -17,7 +18,8 @@ if TYPE_CHECKING:
 
 # KNeighborsTransformer is left out, so that `from geohost import *` needs no scikit-learn.
 __all__ = [
-    "Bounds", "ChildError", "Error", "GeohostWarning", "Index", "KDTree", "Kth", "Lists", "Neighbors", "cKDTree", "run",
+    "Bounds", "ChildError", "Error", "GeohostWarning", "Index", "KDTree", "Kth", "Lists", "Neighbors", "Normals",
+    "cKDTree", "run",
 ]
 
 

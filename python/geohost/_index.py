@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _aggregate, _arrays, _columns, _sources, _subsets
+from . import _aggregate, _arrays, _columns, _normals, _sources, _subsets
 from ._child import child
 from ._oracle import Arrays, Oracle, Request, Source
 from ._results import Bounds, Kth, Lists, Neighbors
@@ -291,6 +291,21 @@ class Index:
         points = None if queries is None else columns[0][1]
         table = self.run("density.estimate", points, workers=workers, exclude_self=exclude_self, **params)
         return _bounds(table, shape)
+
+    def normals(self, k: int | None = None, r: float | None = None, *, queries: ArrayLike | None = None,
+                towards: ArrayLike | None = None, features: bool = False, exclude_self: bool = False,
+                workers: int = -1, **subset: Any) -> _normals.Normals:
+        """Returns the normal and the curvature of the plane that best fits each query's neighbours.
+
+        Those are the k nearest rows, all the rows within r, or with both the k nearest within r. With neither, k is 16.
+        Normals point up, or towards a place. features=True adds the measures of shape, and the eigenvalues.
+        """
+        op, params = "points.normals", _given(k=k, r=r, towards=towards, features=features, exclude_self=exclude_self)
+        if jobs := self._jobs(queries, exclude_self, workers, subset):
+            return _normals.of_columns(jobs.columns(op, params), features)
+        _, shape = self._queries(queries, exclude_self)
+        table = self.run(op, queries, workers=workers, **params)
+        return _normals.of_columns(lambda name: np.ma.filled(table[name], np.nan).reshape(shape), features)
 
     def thin(self, r: float, priority: ArrayLike | None = None, *, workers: int = -1, **subset: Any) -> Array:
         """Returns, in ascending order, the rows that are left when each is kept unless a kept one is within r.

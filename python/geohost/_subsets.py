@@ -224,6 +224,10 @@ class Jobs:
         spread = _Spread(self._ask(op, params), self.shape, each)
         return Bounds(spread(column), spread("lower"), spread("upper"))
 
+    def columns(self, op: str, params: Mapping[str, Any]) -> "_Spread":
+        """Runs an op that gives one row for each query, and returns a function that gives a column by its name."""
+        return _Spread(self._ask(op, params), self.shape, ())
+
     def knn(self, k: int, params: Mapping[str, Any]) -> Neighbors:
         # With unmatched, every query is in the table, which tells an empty list from a row that is no query.
         job = {"op": "knn", "with": {**params, "k": k, "unmatched": True}, "select": ["query", "neighbor", "distance"]}
