@@ -14,6 +14,7 @@ var Standard = []harness.Suite{
 	{Name: "groups", Run: groupsSuite},
 	{Name: "clean", Run: cleanSuite},
 	{Name: "thin", Run: thinSuite},
+	{Name: "normals", Run: normalsSuite},
 	{Name: "dimensions", Run: dimensionsSuite},
 	{Name: "command", Run: commandSuite},
 	{Name: "pairs", Run: pairsSuite},
