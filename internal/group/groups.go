@@ -99,7 +99,7 @@ func (s *Groups) Dataset(whole sdk.Dataset, g int) sdk.Dataset {
 
 // Attribute returns a copy of a group's part of a column of the whole set.
 func (s *Groups) Attribute(whole sdk.Attribute, g int) sdk.Attribute {
-	rows, part := s.Rows(g), sdk.Attribute{Name: whole.Name}
+	rows, part := s.Rows(g), sdk.Attribute{Name: whole.Name, Whole: whole.Whole}
 	for _, row := range rows {
 		if whole.Texts != nil {
 			part.Texts = append(part.Texts, whole.Text(row))

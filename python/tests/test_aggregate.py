@@ -92,6 +92,7 @@ def test_filters_and_groups():
     np.testing.assert_equal(index.aggregate("n", k=2, by="g"), [2, 3.25, 2, 3.25, np.nan])
     np.testing.assert_equal(index.aggregate("n", k=2, by="g", stat="mode"), [1, 2, 1, 2, np.nan])
     np.testing.assert_equal(index.aggregate([1, 2, 3, 4, 5], k=2, filter="g != 'a'"), [np.nan, 3, np.nan, 4.5, 4.5])
+    assert Index([0, 1], columns={"n": [7, 8]}).aggregate("n", k=1, stat="mode", by=[0, 1]).dtype == np.int64
     assert index.aggregate("g", k=1, stat="mode", filter="n > 2").tolist() == [None, None, "a", "b", "c"]
     assert index.aggregate(np.arange(5), [0, 0], 1, stat="mode", by="g", query_by=["b", "z"]).tolist() == [1, None]
 

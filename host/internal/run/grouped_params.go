@@ -36,15 +36,3 @@ func paramsOfGroup(declared []sdk.Param, whole sdk.Params, groups *group.Groups,
 	}
 	return part
 }
-
-func attributeOfRows(whole sdk.Attribute, rows []int64) sdk.Attribute {
-	part := sdk.Attribute{Name: whole.Name, Whole: whole.Whole}
-	for _, row := range rows {
-		if whole.Texts != nil {
-			part.Texts = append(part.Texts, whole.Text(row))
-		} else {
-			part.Numbers = append(part.Numbers, whole.Number(row))
-		}
-	}
-	return part.WithRows(rows)
-}
