@@ -3,6 +3,8 @@ package sdk
 import (
 	"context"
 	"math"
+
+	"github.com/geohost/geohost/internal/bulk"
 )
 
 // SumsOracle sums over each query's neighbourhood, for less than its list would cost.
@@ -118,18 +120,18 @@ func (req SumsRequest) listing() NeighborsRequest {
 // NewResult returns the sums of empty neighbourhoods in dim dimensions, for an oracle to fill in.
 func (req SumsRequest) NewResult(dim int) SumsResult {
 	n := req.Queries.Len()
-	res := SumsResult{Count: make([]int64, n), Weight: make([]float64, n), Columns: make([]ColumnSums, len(req.Columns))}
+	res := SumsResult{Count: bulk.Make[int64](n), Weight: bulk.Make[float64](n), Columns: make([]ColumnSums, len(req.Columns))}
 	if req.Moments {
-		res.Mean, res.Scatter = Points{Dim: dim, Coords: make([]float64, n*dim)}, make([]float64, n*dim*(dim+1)/2)
+		res.Mean, res.Scatter = Points{Dim: dim, Coords: bulk.Make[float64](n*dim)}, bulk.Make[float64](n*dim*(dim+1)/2)
 	}
 	for i := range res.Columns {
 		sums := &res.Columns[i]
-		sums.Weight, sums.Sum = make([]float64, n), make([]float64, n)
+		sums.Weight, sums.Sum = bulk.Make[float64](n), bulk.Make[float64](n)
 		if req.Spread {
-			sums.Squares, sums.Min, sums.Max = make([]float64, n), make([]float64, n), make([]float64, n)
+			sums.Squares, sums.Min, sums.Max = bulk.Make[float64](n), bulk.Make[float64](n), bulk.Make[float64](n)
 		}
 		if req.InversePower > 0 {
-			sums.Nearest = make([]float64, n)
+			sums.Nearest = bulk.Make[float64](n)
 		}
 	}
 	return res

@@ -1,6 +1,9 @@
 package sdk
 
-import "github.com/geohost/geohost/internal/metric"
+import (
+	"github.com/geohost/geohost/internal/bulk"
+	"github.com/geohost/geohost/internal/metric"
+)
 
 // Limits beyond which input is refused.
 const (
@@ -137,7 +140,7 @@ func (q Queries) Slice(from, to int) Queries {
 
 // Column returns the column "query" that starts a table with one row for each query.
 func (q Queries) Column() Column {
-	indices := make(Ints, q.Len())
+	indices := Ints(bulk.Make[int64](q.Len()))
 	for i := range indices {
 		indices[i] = int64(i)
 	}

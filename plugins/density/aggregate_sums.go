@@ -43,8 +43,11 @@ func (a aggregation) addFromSums(ctx context.Context, source sdk.Oracle, queries
 	found.counts = res.Count
 	for c := range columns {
 		signs, hasInfinite := signsAt[c]
-		for _, stat := range stats {
-			cells := bulk.Make[float64](queries.Len())
+		for i, stat := range stats {
+			cells := res.Columns[c].Sum // The last statistic overwrites the sums, which saves a column's memory.
+			if i < len(stats)-1 {
+				cells = bulk.Make[float64](len(cells))
+			}
 			err := parallel.Spans(ctx, len(cells), finishedSpan, func(from, to int) error {
 				for q := from; q < to; q++ {
 					cells[q] = a.ofSums(stat, &res.Columns[c], q)
