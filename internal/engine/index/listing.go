@@ -78,11 +78,13 @@ type listing struct {
 	geometry  bool
 }
 
-// eachRunToList is eachRun for some of the listing's queries. Groups need one radius for all.
+// eachRunToList is eachRun for some of the listing's queries.
 func (l *listing) eachRunToList(ctx context.Context, queries sdk.Queries, answer func(*run) error) error {
-	grouped := len(l.radius) == 1 && l.prefersGroups(l.tree.Counts(), l.k)
-	return l.eachRunOf(ctx, queries, l.tree.Counts(), grouped, answer)
+	return l.eachRunOf(ctx, queries, l.tree.Counts(), l.grouped(), answer)
 }
+
+// grouped reports whether the queries are best searched for in groups, which need one radius for all.
+func (l *listing) grouped() bool { return len(l.radius) == 1 && l.prefersGroups(l.tree.Counts(), l.k) }
 
 // answer passes the list of each query of a run to take. The run's batch starts at query first of the listing's.
 func (l *listing) answer(r *run, first int, take func(i, query int, list []search.Neighbor)) {

@@ -30,7 +30,9 @@ func (x *Index) Sums(ctx context.Context, req sdk.SumsRequest) (sdk.SumsResult, 
 	}
 	l := listing{Index: x, queries: x.asOwnRows(ctx, req.Queries), k: req.K, radius: req.Radius}
 	allFew := req.K != nil && !slices.ContainsFunc(req.K, func(k float64) bool { return k > maxListedRank })
-	err := l.eachRunToList(ctx, l.queries, func(r *run) error {
+	// Large neighbourhoods are not searched for in groups, but that order of own rows makes each a better guess at the next.
+	ordered := req.K != nil && !allFew && !batch.weighsByDistance() && l.queries.Own != nil && x.prefersGroups(x.tree.Counts(), sdk.Values{1})
+	err := x.eachRunOf(ctx, l.queries, x.tree.Counts(), ordered || l.grouped(), func(r *run) error {
 		s := summer{sumsBatch: &batch, run: r}
 		if req.Moments {
 			s.scatter = newScatterer(x.tree)

@@ -93,11 +93,23 @@ func (d *divider) tryGuess(k int, radius float64, h *History) (key metric.Key, o
 		return 0, false
 	}
 	lo, hi := max(shortest, 0).Key().TieFloor(), longest.Key().TieCeiling()
-	if d.divide(coarse(h.length.Key()), hi.TieCeiling(), h); !d.divided {
+	likely := coarse(h.length.Key())
+	key, ok = d.selectFrom(k, likely, lo, hi, h)
+	if !ok && d.divided && len(d.ties) == 0 && lo < likely {
+		key, ok = d.selectFrom(k, coarse(likely.Previous()), lo, likely, h)
+	}
+	if ok {
+		h.recordLength(d.query, key.Length(), tree.None, step)
+	}
+	return key, ok
+}
+
+// selectFrom divides the items with whole subtrees below the key inner, and looks for the k-th key from there and from lo, up to hi.
+func (d *divider) selectFrom(k int, inner, lo, hi metric.Key, h *History) (key metric.Key, ok bool) {
+	if d.divide(inner, hi.TieCeiling(), h); !d.divided {
 		return 0, false
 	}
-	// Whole subtrees are below d.lo, and only there is their place among the keys known.
-	lo = max(lo, d.lo)
+	lo = max(lo, inner)
 	band := kernel.Scratch(&d.band, len(d.keys))
 	n, below := d.isa.Narrow(d.keys, lo, hi, band)
 	below += d.parts.Count - len(d.keys)
@@ -112,7 +124,6 @@ func (d *divider) tryGuess(k int, radius float64, h *History) (key metric.Key, o
 	}
 	d.selector.ISA = d.isa
 	key, _ = d.selector.Select(&kernel.Pool{Keys: band[:n], Total: float64(n), Lo: lo, Hi: hi}, float64(k-below))
-	h.recordLength(d.query, key.Length(), tree.None, step)
 	return key, true
 }
 

@@ -22,10 +22,7 @@ type ValueSums struct {
 func SumValues(values, weights []float64, spread bool) (sums ValueSums) {
 	weight, sum := 0.0, 0.0
 	if weights == nil {
-		weight = float64(len(values))
-		for _, value := range values {
-			sum += value
-		}
+		weight, sum = float64(len(values)), sumInFours(values)
 	}
 	for i, w := range weights {
 		weight += w
@@ -36,6 +33,28 @@ func SumValues(values, weights []float64, spread bool) (sums ValueSums) {
 		sums.findSpread(values, weights)
 	}
 	return sums
+}
+
+// sumInFours adds values four at a time, so that few additions wait for the one before.
+func sumInFours(values []float64) (sum float64) {
+	for ; len(values) >= 4; values = values[4:] {
+		sum += (values[0] + values[1]) + (values[2] + values[3])
+	}
+	for _, value := range values {
+		sum += value
+	}
+	return sum
+}
+
+// sumInFoursAt is sumInFours for the values at some positions.
+func sumInFoursAt(values []float64, positions []int32) (sum float64) {
+	for ; len(positions) >= 4; positions = positions[4:] {
+		sum += (values[positions[0]] + values[positions[1]]) + (values[positions[2]] + values[positions[3]])
+	}
+	for _, position := range positions {
+		sum += values[position]
+	}
+	return sum
 }
 
 // findSpread takes the heaviest value as the pivot, and sums the squares in a second pass.
@@ -163,11 +182,7 @@ func (c *Column) Values(values []float64, positions []int32) {
 func (c *Column) SumItems(positions []int32, values, weights []float64) ValueSums {
 	if table := c.table.Load(); table != nil && !c.spread && !c.tree.weights.Weighted() {
 		// This one pass serves unless some value is absent.
-		sum, byPosition := 0.0, table.values
-		for _, position := range positions {
-			sum += byPosition[position]
-		}
-		if !math.IsNaN(sum) {
+		if sum := sumInFoursAt(table.values, positions); !math.IsNaN(sum) {
 			return ValueSums{Weight: float64(len(positions)), Sum: sum}
 		}
 	}
