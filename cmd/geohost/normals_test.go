@@ -1,6 +1,10 @@
 package main
 
 import (
+	"bytes"
+	"fmt"
+	"os"
+	"os/exec"
 	"path/filepath"
 	"testing"
 
@@ -83,4 +87,28 @@ assert_allclose(np.asarray(o3d.io.read_point_cloud("seen.ply").normals), np.asar
 func TestOpen3DAndLaspyFindOurNormals(t *testing.T) {
 	t.Parallel()
 	readtest.Python(t, normalsScript, filepath.Join(builtPrograms(t), "geohost"), t.TempDir())
+}
+
+// The released plugin "points" has no normals, so it is the index of balls that stands for an oracle which only lists.
+func TestNormalsOfAReleasedIndex(t *testing.T) {
+	released := os.Getenv("RELEASED_PLUGINS")
+	if released == "" {
+		t.Skip("RELEASED_PLUGINS does not name the released plugins, which .ci/build-released builds")
+	}
+	folder, today := t.TempDir(), builtPrograms(t)
+	const balls = "geohost-plugin-balls"
+	must(t, os.Symlink(filepath.Join(released, "f941670", balls), filepath.Join(folder, balls)))
+	rows := []byte("x,y,z,r\n")
+	for i := range 100 {
+		rows = fmt.Appendf(rows, "%d,%d,%d,0\n", 5_000_000+i/10, i%10, i/10)
+	}
+	path := filepath.Join(folder, "slope.csv")
+	must(t, os.WriteFile(path, rows, 0o600))
+	for _, size := range []string{"-k16", "-r3"} {
+		got, err := exec.Command(filepath.Join(today, "geohost"), "normals", path, size, "--radius-col", "r", "--plugin-dir", folder, "-q",
+			"--where", "abs(nx + sqrt(0.5)) + abs(ny) + abs(nz - sqrt(0.5)) < 1e-12").CombinedOutput()
+		if err != nil || bytes.Count(got, []byte("\n")) != 101 {
+			t.Errorf("with %s: %v\n%s", size, err, got)
+		}
+	}
 }
