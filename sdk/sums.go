@@ -122,7 +122,7 @@ func (req SumsRequest) NewResult(dim int) SumsResult {
 	n := req.Queries.Len()
 	res := SumsResult{Count: bulk.Make[int64](n), Weight: bulk.Make[float64](n), Columns: make([]ColumnSums, len(req.Columns))}
 	if req.Moments {
-		res.Mean, res.Scatter = Points{Dim: dim, Coords: bulk.Make[float64](n*dim)}, bulk.Make[float64](n*dim*(dim+1)/2)
+		res.Mean, res.Scatter = Points{Dim: dim, Coords: bulk.Make[float64](n * dim)}, bulk.Make[float64](n*dim*(dim+1)/2)
 	}
 	for i := range res.Columns {
 		sums := &res.Columns[i]

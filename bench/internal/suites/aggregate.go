@@ -32,7 +32,7 @@ func aggregateSuite(s *harness.Session) error {
 	for _, c := range []struct {
 		stat string
 		k    int
-	}{{"mean", 10}, {"mean", 1000}, {"mean", 10_000}, {"median", 10}, {"median", 100}} {
+	}{{"mean", 10}, {"mean", 1000}, {"mean", 10_000}, {"median", 30}, {"median", 200}} {
 		peak, err := s.PeakBytes(append(script, c.stat, strconv.Itoa(rows), strconv.Itoa(min(c.k, rows)))...)
 		if err != nil {
 			return err
