@@ -27,11 +27,11 @@ def by_geohost(points: Any, k: int | None = None, r: float | None = None) -> Any
     return geohost.Index(points).normals(k, r).normal
 
 
-def by_open3d(points: Any, k: int | None = None, r: float | None = None) -> Any:
+def by_open3d(points: Any, k: int = 0, r: float = 0) -> Any:
     from open3d import geometry, utility
 
     cloud = geometry.PointCloud(utility.Vector3dVector(points))
-    cloud.estimate_normals(geometry.KDTreeSearchParamKNN(k) if k else geometry.KDTreeSearchParamRadius(r))
+    cloud.estimate_normals(geometry.KDTreeSearchParamRadius(r) if r else geometry.KDTreeSearchParamKNN(k))
     return np.asarray(cloud.normals)
 
 
