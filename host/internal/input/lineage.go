@@ -19,6 +19,8 @@ type Lineage struct {
 	Rows sdk.Ints
 	// Added holds the columns that the jobs so far have added.
 	Added sdk.Table
+	// Given holds, job by job, the names that those columns had before any was renamed to avoid a clash.
+	Given [][]string
 }
 
 // Trace maps row numbers of the result to row numbers of the file. It also returns the
@@ -46,15 +48,15 @@ func (j *Job) Lineage() *Lineage {
 }
 
 // ExtendLineage returns the lineage of a result that adds columns to those rows of the job's subject.
-// It is nil if no file lies behind them.
-func (j *Job) ExtendLineage(rows sdk.Ints, added sdk.Table) (*Lineage, error) {
+// given holds the names that the job gave them. The lineage is nil if no file lies behind the rows.
+func (j *Job) ExtendLineage(rows sdk.Ints, added sdk.Table, given []string) (*Lineage, error) {
 	if d := j.Subject(); plan.IsOnDisk(d) {
-		return &Lineage{File: d, Options: j.SubjectOptions(), Rows: rows, Added: added}, nil
+		return &Lineage{File: d, Options: j.SubjectOptions(), Rows: rows, Added: added, Given: [][]string{given}}, nil
 	}
 	parent := j.Lineage()
 	if parent == nil {
 		return nil, nil
 	}
 	rows, added, err := parent.Trace(rows, added)
-	return &Lineage{File: parent.File, Options: parent.Options, Rows: rows, Added: added}, err
+	return &Lineage{File: parent.File, Options: parent.Options, Rows: rows, Added: added, Given: append(slices.Clip(parent.Given), given)}, err
 }

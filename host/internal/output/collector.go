@@ -75,12 +75,14 @@ func rowsWithResults(ctx context.Context, j *input.Job, table sdk.Table) (read.T
 		return read.Table{}, nil, err
 	}
 	added, taken := takeColumns(table, columns), slices.Concat(rows.Coords, pass.Others)
+	var given []string
 	for i := range added {
+		given = append(given, added[i].Name)
 		added[i].Name = input.UnusedName(taken, added[i].Name)
 		taken = append(taken, added[i].Name)
 	}
 	rows.Columns = append(rows.Columns, added...)
-	lineage, err := j.ExtendLineage(numbers, added)
+	lineage, err := j.ExtendLineage(numbers, added, given)
 	return rows, lineage, err
 }
 
