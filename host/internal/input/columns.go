@@ -140,6 +140,12 @@ func (j *Job) WithColumns(ctx context.Context, sources *Sources, bound sdk.Param
 	})
 }
 
+// withNamedAsUsed returns the layout of d to show the user, in which no column that a parameter names is said to be unused.
+func withNamedAsUsed(layout read.Layout, d plan.Data) read.Layout {
+	layout.Unused = slices.DeleteFunc(slices.Clone(layout.Unused), func(column string) bool { return HasName(d.NamedColumns(), column) })
+	return layout
+}
+
 // namesColumnsOf returns a test for the oracles that cannot be opened until all of d has been read.
 func namesColumnsOf(d plan.Data) func(*plan.Oracle) bool {
 	return func(o *plan.Oracle) bool { return o.Data == d && o.NamesColumns() }

@@ -90,7 +90,7 @@ func fileQueries(d plan.Data, options read.Options) Queries {
 		}
 		layout := reader.Layout()
 		if options.Like != nil && needsLayoutNote(layout, options.Like) {
-			sdk.Notef(ctx, "%s: %v", describe(d), layout)
+			sdk.Notef(ctx, "%s: %v", describe(d), withNamedAsUsed(layout, d))
 		}
 		warnAll(ctx, d, reader.Warnings())
 		readWindow := func() (read.Batch, error) { return reader.Next(sdk.Window(layout.Dim)) }

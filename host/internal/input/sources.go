@@ -73,7 +73,7 @@ func (s *Sources) Get(ctx context.Context, d plan.Data) (*Source, error) {
 		return src, report.Blame(d.Key(), err)
 	}
 	if plan.HasColumns(d) {
-		sdk.Notef(ctx, "%s: %v", describe(d), src.Layout)
+		sdk.Notef(ctx, "%s: %v", describe(d), withNamedAsUsed(src.Layout, d))
 		noteAll(ctx, d, src.notes)
 		warnAll(ctx, d, src.warnings)
 	}
