@@ -8,6 +8,7 @@ import (
 	"github.com/geohost/geohost/host/internal/ops"
 	"github.com/geohost/geohost/host/internal/plan"
 	"github.com/geohost/geohost/host/internal/report"
+	"github.com/geohost/geohost/internal/bundled"
 	"github.com/geohost/geohost/internal/format/atomicfile"
 	"github.com/geohost/geohost/internal/format/write"
 	"github.com/geohost/geohost/sdk"
@@ -48,6 +49,9 @@ func (d Destinations) Create(ctx context.Context, j *input.Job) (next Stage, err
 		if next, err = newWhereStage(ctx, j, next); err != nil {
 			return nil, err
 		}
+	}
+	if j.Spec.Op == bundled.Thin {
+		next = &thinnedCounter{Stage: next, ctx: ctx, job: j}
 	}
 	return textJoiner{next, j}, nil
 }
