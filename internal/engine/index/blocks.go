@@ -161,12 +161,14 @@ func (l *listing) fillWith(ctx context.Context, b *block, first, queries, items 
 	}
 	b.first, b.lists = first, resize(b.lists, queries)
 	b.reserved.Store(0)
-	perQuery := (items + queries - 1) / queries
+	// Rounding this up would let the runs of short lists reserve more than the block has.
+	perQuery := float64(items) / float64(queries)
 	return l.eachRunToList(ctx, l.queries.Slice(first, first+queries), func(r *run) error {
 		r.places = resize(r.places, len(r.indices))
 		page := page{block: b}
 		l.answer(r, first, func(i, _ int, list []search.Neighbor) {
-			r.places[i] = page.store(list, l.geometry, (len(r.indices)-i)*perQuery)
+			expected := int(float64(len(r.indices)-i) * perQuery)
+			r.places[i] = page.store(list, l.geometry, expected)
 		})
 		if page.overflowed {
 			return errBlockFull
