@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/geohost/geohost/internal/stablemath"
-	"github.com/geohost/geohost/internal/sums"
 	"github.com/geohost/geohost/sdk"
 )
 
@@ -28,10 +27,28 @@ func (o *Oracle) Sums(ctx context.Context, req sdk.SumsRequest) (sdk.SumsResult,
 		}
 		slices.SortFunc(entries, byDistanceThenRow)
 		one := o.set.Sums(req, req.Queries.Points.At(i), entries[:min(k, len(entries))])
-		sums.Place(req, o.info.Dim, res, one, func(int) int { return i })
+		placeSums(res, one, i)
 		return nil
 	})
 	return res, err
+}
+
+// placeSums copies the sums of one query to its place in a batch's.
+func placeSums(batch, one sdk.SumsResult, query int) {
+	place := func(to, from []float64) { copy(to[query*len(from):], from) }
+	batch.Count[query] = one.Count[0]
+	place(batch.Weight, one.Weight)
+	place(batch.Mean.Coords, one.Mean.Coords)
+	place(batch.Scatter, one.Scatter)
+	for c, from := range one.Columns {
+		to := batch.Columns[c]
+		place(to.Weight, from.Weight)
+		place(to.Sum, from.Sum)
+		place(to.Squares, from.Squares)
+		place(to.Min, from.Min)
+		place(to.Max, from.Max)
+		place(to.Nearest, from.Nearest)
+	}
 }
 
 // Sums returns what req asks of one query, given its neighbours.
