@@ -101,6 +101,8 @@ linters:
             - "!${base-path}/internal/rpc/**"
             - "!${base-path}/internal/verify/**"
             - "!${base-path}/internal/plot/**"
+            # The router's tests open a bundled plugin as their subject, as those of the layers may.
+            - "!${base-path}/internal/group/*_test.go"
           deny:
             - {pkg: github.com/geohost/geohost/config, desc: &leaves a leaf imports no layer}
             - {pkg: github.com/geohost/geohost/host, desc: *leaves}

@@ -23,7 +23,7 @@ func (f *Filter) WriteGroups(ctx context.Context, table sdk.Table, groups sdk.In
 // computeByGroup finds a statistic of each group. It holds the values in memory, as groups may be many and interleaved.
 func (f *Filter) computeByGroup(ctx context.Context, s *statistic) error {
 	var values [][]float64
-	err := f.replay(ctx, f.waiting.Each, func(table sdk.Table) error {
+	err := f.replay(ctx, f.waiting.Each, func(sdk.Table) error {
 		return f.guard(ctx, func() {
 			for row, g := range f.groups {
 				for int(g) >= len(values) {
