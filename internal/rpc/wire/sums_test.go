@@ -33,6 +33,7 @@ func TestSumsKeepEveryField(t *testing.T) {
 	named := req
 	named.Columns = []sdk.Attribute{req.Columns[0]}
 	named.Columns[0].Name, named.Columns[0].Texts = "not sent", []string{"refused"}
+	named.Columns[0].Whole = true // It changes no sum, so it is not sent either.
 	wantFull(t, named)
 	wantFull(t, res)
 	o := fake{box(2), func(_ context.Context, got any) (any, error) {
