@@ -231,7 +231,8 @@ func (t *trial) columns() []sdk.Attribute {
 			row = t.Set.Rows[i]
 		}
 		rows = append(rows, row)
-		signed.Numbers, far.Numbers = append(signed.Numbers, t.Float64()-0.5), append(far.Numbers, offset+t.Float64())
+		signed.Numbers = append(signed.Numbers, float64(t.Float64())-0.5)
+		far.Numbers = append(far.Numbers, offset+float64(t.Float64()))
 		switch t.IntN(4) {
 		case 0:
 		case 1:

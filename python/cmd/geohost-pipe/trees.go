@@ -94,7 +94,7 @@ func (s *server) scanSize(req request, m wire.Message) float64 {
 	}
 	info := x.Info()
 	if floatsNamed(m.Table(), "points") == nil {
-		cells += float64(info.Size) * float64(info.Dim)
+		cells += float64(float64(info.Size) * float64(info.Dim))
 	}
 	// However few the rows, a query costs about as much as a scan of a node's leaves.
 	return cells * float64(max(info.Size, tree.FanOut*tree.LeafSize))
