@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/sdk"
 )
@@ -192,11 +193,11 @@ func (r *Reader) appendValues(batch *decode.Batch, from int, marks []bool) {
 		switch cells := r.cellsOf(c, batch.Points.Slice(from, batch.Len())).(type) {
 		case sdk.Floats:
 			numbers := keepMarked(cells, marks)
-			taken.Cells, taken.Absent = numbers, absentAmong(numbers, math.IsNaN)
+			taken.Cells, taken.Absent = numbers, tables.AbsentAmong(numbers, math.IsNaN)
 		case sdk.Strings:
 			texts := keepMarked(slices.Clone(cells), marks)
 			blankIsValue := r.typeOf(c).IsText()
-			taken.Cells, taken.Absent = texts, absentAmong(texts, func(cell string) bool { return cell == decode.Null || cell == "" && !blankIsValue })
+			taken.Cells, taken.Absent = texts, tables.AbsentAmong(texts, func(cell string) bool { return cell == decode.Null || cell == "" && !blankIsValue })
 			decode.TakeNulls(texts, taken.Absent)
 		}
 		batch.Values[i] = appendColumn(batch.Values[i], taken)
@@ -213,18 +214,6 @@ func (r *Reader) emptyValues() (values sdk.Table) {
 		values = append(values, column)
 	}
 	return values
-}
-
-// absentAmong returns which cells are absent, or nil if none is.
-func absentAmong[S ~[]E, E any](cells S, isAbsent func(E) bool) []bool {
-	if !slices.ContainsFunc(cells, isAbsent) {
-		return nil
-	}
-	absent := make([]bool, len(cells))
-	for i, cell := range cells {
-		absent[i] = isAbsent(cell)
-	}
-	return absent
 }
 
 // appendColumn returns a column of numbers or text with more rows. If either holds text, the result does.

@@ -4,11 +4,11 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"slices"
 	"strings"
 
 	"github.com/geohost/geohost/config"
 	"github.com/geohost/geohost/internal/format/decode"
+	"github.com/geohost/geohost/internal/format/tables"
 	"github.com/geohost/geohost/internal/params"
 	"github.com/geohost/geohost/sdk"
 )
@@ -32,25 +32,13 @@ func namedColumns(message sdk.Table) (named sdk.Table) {
 		column.Name = name
 		switch cells := column.Cells.(type) {
 		case sdk.Floats:
-			column.Absent = mark(cells, math.IsNaN)
+			column.Absent = tables.AbsentAmong(cells, math.IsNaN)
 		case sdk.Strings:
-			column.Absent = mark(cells, func(text string) bool { return text == "" })
+			column.Absent = tables.AbsentAmong(cells, func(text string) bool { return text == "" })
 		}
 		named = append(named, column)
 	}
 	return named
-}
-
-// mark tells which cells are absent. It returns nil if none is.
-func mark[S ~[]T, T any](cells S, isAbsent func(T) bool) []bool {
-	if !slices.ContainsFunc(cells, isAbsent) {
-		return nil
-	}
-	absent := make([]bool, len(cells))
-	for i, cell := range cells {
-		absent[i] = isAbsent(cell)
-	}
-	return absent
 }
 
 // setValues gives a job's parameter the values of one or more columns.
